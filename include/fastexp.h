@@ -1,0 +1,342 @@
+/* fastexp: the exponential of a truncated power series, and the functions that go with it.
+ *
+ * These rules hold for every function.
+ *
+ * Arguments   The context comes first, then outputs, then inputs. A length follows its array.
+ *             Coefficients go lowest first, and modular ones must be below the modulus.
+ * Lengths     n is the number of coefficients written: a result is taken modulo x^n. A shorter
+ *             input counts as padded with zeros, and of a longer one only the first n terms are
+ *             read. n = 0 succeeds and writes nothing. A pointer may be null if its length is 0.
+ * Overlap     An output may overlap an input in any way. What it held before does not matter.
+ * Errors      On any status but FASTEXP_OK the outputs are untouched and the context stays usable.
+ *             Nothing aborts, unwinds into the caller, or keeps state outside a context.
+ * Indices     A function that "divides by indices" needs 1, ..., n - 1 to share no factor with the
+ *             modulus; for a prime, n may be as large as the prime. Otherwise it returns
+ *             FASTEXP_ERR_NOT_INVERTIBLE, whatever the coefficients are.
+ * Threads     Any number of threads may compute with one context at once. The setters and _free need
+ *             it to themselves. No thread is started unless fastexp_ctx_set_threads asks for one.
+ * Memory      A context keeps its tables and scratch, so a repeated one-thread call of the same size
+ *             allocates nothing.
+ * Results     Modular results are exact, fully reduced, and the same on every backend, algorithm and
+ *             thread count.
+ *
+ * cbindgen generates this file from src/ffi; `make header` refreshes it.
+ */
+
+#ifndef FASTEXP_H
+#define FASTEXP_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define FASTEXP_VERSION_MAJOR 1
+#define FASTEXP_VERSION_MINOR 0
+#define FASTEXP_VERSION_PATCH 0
+
+/*
+ The largest n and reserve_len: 2^28.
+ */
+#define FASTEXP_MAX_LEN 268435456
+
+/*
+ The fastest for each input; the default.
+ */
+#define FASTEXP_ALGORITHM_AUTO 0
+
+/*
+ The iteration of Bostan and Schost, above a small base case.
+ */
+#define FASTEXP_ALGORITHM_BOSTAN_SCHOST 1
+
+/*
+ Newton iteration by blocks, after van der Hoeven and Harvey.
+ */
+#define FASTEXP_ALGORITHM_BLOCK 2
+
+/*
+ Divide and conquer on f' = h'f.
+ */
+#define FASTEXP_ALGORITHM_RELAXED 3
+
+/*
+ A modulus, with the tables and scratch memory that calls share.
+ */
+typedef struct fastexp_ctx fastexp_ctx;
+
+/*
+ The plans and scratch memory that floating-point calls share.
+ */
+typedef struct fastexp_float_ctx fastexp_float_ctx;
+
+/*
+ FASTEXP_OK or one of the FASTEXP_ERR_ values.
+ */
+typedef int32_t fastexp_status;
+
+/*
+ Success.
+ */
+#define FASTEXP_OK 0
+
+/*
+ A null context, or a null array with a length above 0.
+ */
+#define FASTEXP_ERR_NULL_POINTER 1
+
+/*
+ The modulus is below 2.
+ */
+#define FASTEXP_ERR_MODULUS 2
+
+/*
+ A coefficient that is read is not below the modulus.
+ */
+#define FASTEXP_ERR_UNREDUCED 3
+
+/*
+ The constant term is wrong: exp needs 0, log needs 1, inv and div need a unit.
+ */
+#define FASTEXP_ERR_CONSTANT_TERM 4
+
+/*
+ The function divides by 1, ..., n - 1 or by a leading coefficient, and one of them is no unit.
+ */
+#define FASTEXP_ERR_NOT_INVERTIBLE 5
+
+/*
+ n or reserve_len is above FASTEXP_MAX_LEN, or a size overflows. No array has been read.
+ */
+#define FASTEXP_ERR_TOO_LONG 6
+
+/*
+ The system or the context's memory limit refused.
+ */
+#define FASTEXP_ERR_OUT_OF_MEMORY 7
+
+/*
+ An unknown algorithm, an unknown or unavailable backend, a misaligned pointer, or two outputs that
+ overlap.
+ */
+#define FASTEXP_ERR_ARGUMENT 8
+
+/*
+ A NaN or an infinity in the input, or a result too large for a double.
+ */
+#define FASTEXP_ERR_NOT_FINITE 9
+
+/*
+ A bug in the library, which was caught. Please report it.
+ */
+#define FASTEXP_ERR_INTERNAL 10
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/*
+ Returns a static sentence that names the cause of a status and its remedy. Any value is allowed.
+ */
+const char *fastexp_strerror(fastexp_status status);
+
+/*
+ Returns the version of the library that is running, as a static "major.minor.patch".
+ */
+const char *fastexp_version(void);
+
+/*
+ Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx.
+
+ Tables and scratch grow on demand. A reserve_len above 0 builds those of an exponential of that
+ length now. The context takes the best backend that the processor has, unless the environment
+ variable FASTEXP_BACKEND names another.
+ */
+fastexp_status fastexp_ctx_new(struct fastexp_ctx **ctx, uint64_t modulus, size_t reserve_len);
+
+/*
+ Frees a context and stops its threads. Null is allowed.
+ */
+void fastexp_ctx_free(struct fastexp_ctx *ctx);
+
+/*
+ Returns the static string "portable", "avx2" or "avx512", or "" for a null context.
+ */
+const char *fastexp_ctx_backend(const struct fastexp_ctx *ctx);
+
+/*
+ Chooses how exponentials are computed: one of the FASTEXP_ALGORITHM_ values.
+ */
+fastexp_status fastexp_ctx_set_algorithm(struct fastexp_ctx *ctx, uint32_t algorithm);
+
+/*
+ Spreads large calls and batches over up to this many threads, which start now. The default is 1,
+ which starts none, and 0 takes all cores. If the system refuses a thread, returns
+ FASTEXP_ERR_OUT_OF_MEMORY and keeps the old setting.
+ */
+fastexp_status fastexp_ctx_set_threads(struct fastexp_ctx *ctx, size_t threads);
+
+/*
+ Caps the bytes that the context holds in tables and scratch, and frees them if they are more now.
+ A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, sets no cap.
+ */
+fastexp_status fastexp_ctx_set_memory_limit(struct fastexp_ctx *ctx, size_t bytes);
+
+/*
+ Writes exp(h). h[0] must be 0. Divides by indices.
+ */
+fastexp_status fastexp_exp_u64(const struct fastexp_ctx *ctx,
+                               uint64_t *out,
+                               size_t n,
+                               const uint64_t *h,
+                               size_t h_len);
+
+/*
+ Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
+ count rows of n. If any row is refused, none is written.
+ */
+fastexp_status fastexp_exp_batch_u64(const struct fastexp_ctx *ctx,
+                                     uint64_t *out,
+                                     size_t n,
+                                     const uint64_t *h,
+                                     size_t h_len,
+                                     size_t count);
+
+/*
+ Writes exp(h) to out and exp(-h) to out_inv, which must not overlap. h[0] must be 0. Divides by
+ indices.
+ */
+fastexp_status fastexp_exp_expinv_u64(const struct fastexp_ctx *ctx,
+                                      uint64_t *out,
+                                      uint64_t *out_inv,
+                                      size_t n,
+                                      const uint64_t *h,
+                                      size_t h_len);
+
+/*
+ Writes the product ab: all of it when n = a_len + b_len - 1.
+ */
+fastexp_status fastexp_mul_u64(const struct fastexp_ctx *ctx,
+                               uint64_t *out,
+                               size_t n,
+                               const uint64_t *a,
+                               size_t a_len,
+                               const uint64_t *b,
+                               size_t b_len);
+
+/*
+ Writes 1/a. a[0] must be a unit.
+ */
+fastexp_status fastexp_inv_u64(const struct fastexp_ctx *ctx,
+                               uint64_t *out,
+                               size_t n,
+                               const uint64_t *a,
+                               size_t a_len);
+
+/*
+ Writes a/b. b[0] must be a unit.
+ */
+fastexp_status fastexp_div_u64(const struct fastexp_ctx *ctx,
+                               uint64_t *out,
+                               size_t n,
+                               const uint64_t *a,
+                               size_t a_len,
+                               const uint64_t *b,
+                               size_t b_len);
+
+/*
+ Writes log(a). a[0] must be 1. Divides by indices.
+ */
+fastexp_status fastexp_log_u64(const struct fastexp_ctx *ctx,
+                               uint64_t *out,
+                               size_t n,
+                               const uint64_t *a,
+                               size_t a_len);
+
+/*
+ Writes a^e, for any a and any modulus. 0^0 is 1.
+ */
+fastexp_status fastexp_pow_u64(const struct fastexp_ctx *ctx,
+                               uint64_t *out,
+                               size_t n,
+                               const uint64_t *a,
+                               size_t a_len,
+                               uint64_t e);
+
+/*
+ Writes the y with y' = ay + b and y(0) = y0, which must be below the modulus. Divides by indices.
+ */
+fastexp_status fastexp_solve_ode_u64(const struct fastexp_ctx *ctx,
+                                     uint64_t *out,
+                                     size_t n,
+                                     const uint64_t *a,
+                                     size_t a_len,
+                                     const uint64_t *b,
+                                     size_t b_len,
+                                     uint64_t y0);
+
+/*
+ Writes the product over k >= 1 of (1 - x^k)^(-c[k]), which counts multisets when there are c[k]
+ kinds of item of size k. c[0] must be 0. Divides by indices.
+ */
+fastexp_status fastexp_euler_transform_u64(const struct fastexp_ctx *ctx,
+                                           uint64_t *out,
+                                           size_t n,
+                                           const uint64_t *c,
+                                           size_t c_len);
+
+/*
+ Writes the monic polynomial of degree n - 1 whose roots' k-th powers add up to p[k]. p[0] is
+ ignored. Divides by indices.
+ */
+fastexp_status fastexp_poly_from_power_sums_u64(const struct fastexp_ctx *ctx,
+                                                uint64_t *out,
+                                                size_t n,
+                                                const uint64_t *p,
+                                                size_t p_len);
+
+/*
+ Writes to out[k] the sum of the k-th powers of the roots of the polynomial a; out[0] is its degree
+ a_len - 1, reduced. Reads all of a, whatever n is. a[a_len - 1] must exist and be a unit, or the
+ status is FASTEXP_ERR_NOT_INVERTIBLE.
+ */
+fastexp_status fastexp_power_sums_u64(const struct fastexp_ctx *ctx,
+                                      uint64_t *out,
+                                      size_t n,
+                                      const uint64_t *a,
+                                      size_t a_len);
+
+/*
+ Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the plans and
+ scratch for that length now.
+ */
+fastexp_status fastexp_float_ctx_new(struct fastexp_float_ctx **ctx, size_t reserve_len);
+
+/*
+ Frees a floating-point context. Null is allowed.
+ */
+void fastexp_float_ctx_free(struct fastexp_float_ctx *ctx);
+
+/*
+ Writes exp(h) over the reals. h[0] may be any finite number, even if e^h[0] is too small for a
+ double. Errors are relative to the largest coefficient, so far smaller ones may be only noise.
+ */
+fastexp_status fastexp_exp_f64(const struct fastexp_float_ctx *ctx,
+                               double *out,
+                               size_t n,
+                               const double *h,
+                               size_t h_len);
+
+/*
+ The same over the complex numbers. The arrays hold real and imaginary parts in turn, as
+ double _Complex and std::complex<double> do, and n and h_len count complex numbers.
+ */
+fastexp_status fastexp_exp_cf64(const struct fastexp_float_ctx *ctx,
+                                double *out,
+                                size_t n,
+                                const double *h,
+                                size_t h_len);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* FASTEXP_H */

@@ -1,0 +1,89 @@
+//! Many exponentials in one call.
+
+use super::{Answer, Context, Job, check_len};
+use crate::error::{Error, Result};
+use crate::memory::Scratch;
+use crate::threads::Threads;
+
+/// Rows are cut into this many shares a thread, so that one slow thread holds up little.
+const SHARES_PER_THREAD: usize = 8;
+
+/// Input rows, back to back.
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    h: &'a [u64],
+    h_len: usize,
+    /// The coefficients to compute for each.
+    n: usize,
+}
+
+impl<'a> Rows<'a> {
+    /// The last row may stop after its first n terms.
+    fn job(self, row: usize) -> Job<'a> {
+        Job::Exp(&self.h[row * self.h_len..][..self.h_len.min(self.n)])
+    }
+}
+
+impl Context {
+    /// Computes `n` coefficients of exp for each of `count` rows of `h_len` terms.
+    pub(crate) fn compute_batch(
+        &self,
+        n: usize,
+        h: &[u64],
+        h_len: usize,
+        count: usize,
+    ) -> Result<Answer<'_>> {
+        let (len, rows) = (batch_len(n, count)?, Rows { h, h_len, n });
+        if len == 0 {
+            return Ok(Answer::EMPTY);
+        }
+        // Empty rows are all alike, and there may be more of them than memory allows.
+        for row in 0..if h_len == 0 { 1 } else { count } {
+            rows.job(row).check(n, &self.modulus, &self.units)?;
+        }
+        self.answer(len, |out, scratch, threads| {
+            if count < threads.count() || threads.count() == 1 {
+                self.run_rows(rows, 0, out, scratch, threads)
+            } else {
+                self.share_rows(rows, 0, out, count.div_ceil(SHARES_PER_THREAD * threads.count()))
+            }
+        })
+    }
+
+    fn run_rows(
+        &self,
+        rows: Rows,
+        first: usize,
+        out: &mut [u8],
+        mut scratch: Scratch,
+        threads: Threads,
+    ) -> Result<()> {
+        let mut outputs = out.chunks_exact_mut(rows.n * self.word_size()).zip(first..);
+        outputs.try_for_each(|(out, row)| self.run(rows.job(row), rows.n - 1, out, scratch.nested(), threads))
+    }
+
+    fn share_rows(&self, rows: Rows, first: usize, out: &mut [u8], share: usize) -> Result<()> {
+        let row_size = rows.n * self.word_size();
+        let count = out.len() / row_size;
+        if count <= share {
+            return self.run_rows(rows, first, out, self.workspaces.lease()?.scratch(), Threads::ONE);
+        }
+        let (front, back) = out.split_at_mut(count / 2 * row_size);
+        let (front, back) = rayon_core::join(
+            || self.share_rows(rows, first, front, share),
+            || self.share_rows(rows, first + count / 2, back, share),
+        );
+        front.and(back)
+    }
+}
+
+/// The words in `count` rows of `len`, if an array can hold them.
+pub fn array_len(len: usize, count: usize) -> Result<usize> {
+    len.checked_mul(count)
+        .filter(|&words| words <= isize::MAX as usize / size_of::<u64>())
+        .ok_or(Error::TooLong)
+}
+
+fn batch_len(n: usize, count: usize) -> Result<usize> {
+    check_len(n).and_then(|()| array_len(n, count))
+}

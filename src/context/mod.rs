@@ -1,0 +1,23 @@
+//! The safe interface: checks input, owns tables and scratch, and picks the engine.
+
+mod answer;
+mod batch;
+mod float;
+mod functions;
+mod job;
+mod modular;
+
+pub use answer::Answer;
+pub use batch::array_len;
+pub use float::FloatContext;
+pub use job::Job;
+pub use modular::Context;
+
+use crate::error::{Error, Result};
+
+/// The most coefficients that a function writes for one series.
+pub const MAX_LEN: usize = 1 << 28;
+
+pub fn check_len(n: usize) -> Result<()> {
+    if n <= MAX_LEN { Ok(()) } else { Err(Error::TooLong) }
+}

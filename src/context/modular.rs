@@ -1,0 +1,182 @@
+//! The context of one modulus: what it owns, and how a job reaches its engine.
+
+use std::ffi::CStr;
+use std::fmt;
+
+use bytemuck::cast_slice_mut;
+
+use super::{Answer, Job, check_len};
+use crate::engine::{Fourier, Remainders, RootTables};
+use crate::error::{Error, Result};
+use crate::lanes::{Backend, DefaultFloatMode, Simd, with_simd};
+use crate::memory::{Buffer, Lease, Scratch, Table, Workspaces};
+use crate::ring::{Modulus, Residues, Units, Word, inverse_table};
+use crate::series::exp::Algorithm;
+use crate::threads::{Pool, Threads};
+
+/// Power series modulo one integer, with the tables and scratch memory that calls share.
+///
+/// Any number of threads may compute with one context at once. Coefficients go lowest first, and must
+/// be below the modulus. A function fills its output, whose length is n: it reads the first n terms
+/// of each input, and pads a shorter one with zeros. After an error the output is untouched.
+pub struct Context {
+    pub(super) modulus: Modulus,
+    pub(super) units: Units,
+    pub(super) pool: Pool,
+    pub(super) workspaces: Workspaces,
+    backend: Backend,
+    algorithm: Algorithm,
+    roots: RootTables,
+    inverses: Table<Buffer>,
+}
+
+impl Context {
+    /// A context for any modulus from 2 up. It takes the best backend that the processor has, unless
+    /// the environment variable `FASTEXP_BACKEND` names another.
+    pub fn new(modulus: u64) -> Result<Self> {
+        if modulus < 2 {
+            return Err(Error::Modulus);
+        }
+        Self::on(Backend::from_environment()?, modulus)
+    }
+
+    pub(crate) fn on(backend: Backend, modulus: u64) -> Result<Self> {
+        Ok(Self {
+            modulus: Modulus::new(modulus),
+            units: Units::default(),
+            pool: Pool::default(),
+            workspaces: Workspaces::new()?,
+            backend,
+            algorithm: Algorithm::Auto,
+            roots: RootTables::default(),
+            inverses: Table::default(),
+        })
+    }
+
+    /// Builds the tables and scratch of an exponential of length `n` now, or of the longest that the
+    /// modulus allows.
+    pub fn reserve(&self, n: usize) -> Result<()> {
+        check_len(n)?;
+        self.compute(Job::Reserve, self.units.longest(&self.modulus, n)).map(drop)
+    }
+
+    /// `"portable"`, `"avx2"` or `"avx512"`.
+    pub fn backend(&self) -> &'static str {
+        self.backend_name().to_str().unwrap_or_default()
+    }
+
+    pub(crate) fn backend_name(&self) -> &'static CStr {
+        self.backend.name()
+    }
+
+    /// Chooses how exponentials are computed.
+    pub fn set_algorithm(&mut self, algorithm: Algorithm) {
+        self.algorithm = algorithm;
+    }
+
+    /// Spreads large calls and batches over up to this many threads. The default is 1, and 0 takes
+    /// all cores.
+    pub fn set_threads(&mut self, threads: usize) -> Result<()> {
+        self.pool = Pool::new(threads)?;
+        Ok(())
+    }
+
+    /// Caps the bytes held in tables and scratch. The default, 0, sets no cap.
+    pub fn set_memory_limit(&mut self, bytes: usize) {
+        let budget = self.workspaces.budget();
+        budget.set_limit(bytes);
+        if budget.limit().is_some_and(|limit| budget.used() > limit) {
+            self.release();
+        }
+    }
+
+    /// Computes `n` coefficients of a job.
+    pub(crate) fn compute(&self, job: Job, n: usize) -> Result<Answer<'_>> {
+        check_len(n)?;
+        if n == 0 {
+            return Ok(Answer::EMPTY);
+        }
+        let inverses = job.check(n, &self.modulus, &self.units)?;
+        self.answer(job.result_len(n), |out, scratch, threads| self.run(job, inverses, out, scratch, threads))
+    }
+
+    /// The bytes in a word of a result.
+    pub(super) fn word_size(&self) -> usize {
+        if self.modulus.narrow.is_some() { 4 } else { 8 }
+    }
+
+    /// Has `fill` build a result of `len` words. What earlier calls left behind must not be the reason
+    /// that this one breaks the memory limit, so then it goes, and the call starts again.
+    pub(super) fn answer(
+        &self,
+        len: usize,
+        fill: impl Fn(&mut [u8], Scratch, Threads) -> Result<()> + Sync,
+    ) -> Result<Answer<'_>> {
+        let attempt = || -> Result<Lease> {
+            let _mode = DefaultFloatMode::enter();
+            let mut lease = self.workspaces.lease()?;
+            let mut scratch = lease.scratch();
+            let out = scratch.take(len * self.word_size())?;
+            self.pool.run(len, |threads| fill(out, scratch, threads)).map(|()| lease)
+        };
+        let budget = self.workspaces.budget();
+        let may_be_crowded = budget.limit().is_some() && budget.used() > 0;
+        let mut lease = attempt();
+        if may_be_crowded && matches!(lease, Err(Error::OutOfMemory)) {
+            self.release();
+            lease = attempt();
+        }
+        if matches!(lease, Err(Error::OutOfMemory)) {
+            self.release();
+        }
+        Ok(Answer {
+            lease: Some(lease?),
+            narrow: self.modulus.narrow.map(|_| self.backend),
+            pool: Some(&self.pool),
+        })
+    }
+
+    /// Runs a job that passed its checks, which asked for this many `inverses`.
+    pub(super) fn run(
+        &self,
+        job: Job,
+        inverses: usize,
+        out: &mut [u8],
+        scratch: Scratch,
+        threads: Threads,
+    ) -> Result<()> {
+        with_simd!(self.backend, simd => if self.modulus.narrow.is_some() {
+            self.with_engine(simd, inverses, threads, |engine| job.run(&Fourier(engine), self.algorithm, cast_slice_mut(out), scratch))
+        } else {
+            self.with_engine(simd, inverses, threads, |engine| job.run::<_, u64, _>(&engine, self.algorithm, cast_slice_mut(out), scratch))
+        })
+    }
+
+    fn with_engine<S: Simd, W: Word>(
+        &self,
+        simd: S,
+        inverses: usize,
+        threads: Threads,
+        work: impl FnOnce(Remainders<S, W>) -> Result<()>,
+    ) -> Result<()> {
+        let ring = Residues::<S, W>::new(simd, &self.modulus, Threads::ONE);
+        let build = || inverse_table(&ring, inverses, self.workspaces.budget());
+        let table = (inverses > 0).then(|| self.inverses.at_least(inverses, build)).transpose()?;
+        let inverses = table.as_ref().map_or(&[][..], |table| &table.as_slice()[..inverses]);
+        work(Remainders { ring: Residues { threads, inverses, ..ring }, roots: &self.roots })
+    }
+
+    /// Frees all tables and scratch that no call is using.
+    fn release(&self) {
+        self.workspaces.release();
+        self.roots.release();
+        self.inverses.release();
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Context");
+        fields.field("modulus", &self.modulus.value).field("backend", &self.backend()).finish_non_exhaustive()
+    }
+}

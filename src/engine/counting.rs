@@ -1,0 +1,80 @@
+//! An engine that counts the points that another transforms.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{Engine, MIN_LEN, Part, Plan, Spectrum, Tuning};
+use crate::error::Result;
+use crate::memory::Scratch;
+
+pub struct Counting<'a, T> {
+    pub inner: T,
+    pub points: &'a AtomicUsize,
+}
+
+impl<'a, E: Engine> Engine for Counting<'a, E> {
+    type Ring = E::Ring;
+    type Plan<'s> = Counting<'a, E::Plan<'s>>;
+
+    fn ring(&self) -> &E::Ring {
+        self.inner.ring()
+    }
+
+    fn tuning(&self) -> &'static Tuning {
+        self.inner.tuning()
+    }
+
+    fn round_up(&self, len: usize) -> usize {
+        self.inner.round_up(len)
+    }
+
+    fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
+        Ok(Counting { inner: self.inner.plan(len, depth, scratch)?, points: self.points })
+    }
+}
+
+impl<P: Plan> Counting<'_, P> {
+    fn count(&mut self, transforms: usize, spectrum: &Spectrum) -> &mut P {
+        self.points.fetch_add(transforms * spectrum.len() * MIN_LEN / self.inner.lines(MIN_LEN), Relaxed);
+        &mut self.inner
+    }
+}
+
+impl<P: Plan> Plan for Counting<'_, P> {
+    type Coef = P::Coef;
+
+    fn lines(&self, len: usize) -> usize {
+        self.inner.lines(len)
+    }
+
+    fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[P::Coef]) {
+        self.count(1, spectrum).forward(spectrum, part, coefs);
+    }
+
+    fn multiply(&mut self, coefs: &mut [P::Coef], used: usize, other: &Spectrum) {
+        self.count(2, other).multiply(coefs, used, other);
+    }
+
+    fn sum(&mut self, out: &mut [P::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
+        self.count(1, terms[0][0]).sum(out, part, terms);
+    }
+
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
+        self.inner.add_shifted(spectrum, other);
+    }
+
+    fn halve(&mut self, short: &mut Spectrum, long: &Spectrum) {
+        self.inner.halve(short, long);
+    }
+
+    fn extend(&mut self, long: &mut Spectrum, short: &Spectrum, coefs: &[P::Coef]) {
+        self.count(1, short).extend(long, short, coefs);
+    }
+
+    fn has_triple(&self) -> bool {
+        self.inner.has_triple()
+    }
+
+    fn triple(&mut self, out: &mut [P::Coef], a: &Spectrum, b: &Spectrum) {
+        self.count(1, a).triple(out, a, b);
+    }
+}

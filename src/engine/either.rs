@@ -1,0 +1,57 @@
+//! A plan that is one of two kinds.
+
+use super::{Part, Plan, Spectrum};
+
+pub enum Either<A, B> {
+    Left(A),
+    Right(B),
+}
+
+macro_rules! either {
+    ($self:expr, $plan:ident => $call:expr) => {
+        match $self {
+            Either::Left($plan) => $call,
+            Either::Right($plan) => $call,
+        }
+    };
+}
+
+impl<A: Plan, B: Plan<Coef = A::Coef>> Plan for Either<A, B> {
+    type Coef = A::Coef;
+
+    fn lines(&self, len: usize) -> usize {
+        either!(self, plan => plan.lines(len))
+    }
+
+    fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[A::Coef]) {
+        either!(self, plan => plan.forward(spectrum, part, coefs));
+    }
+
+    fn multiply(&mut self, coefs: &mut [A::Coef], used: usize, other: &Spectrum) {
+        either!(self, plan => plan.multiply(coefs, used, other));
+    }
+
+    fn sum(&mut self, out: &mut [A::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
+        either!(self, plan => plan.sum(out, part, terms));
+    }
+
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
+        either!(self, plan => plan.add_shifted(spectrum, other));
+    }
+
+    fn halve(&mut self, short: &mut Spectrum, long: &Spectrum) {
+        either!(self, plan => plan.halve(short, long));
+    }
+
+    fn extend(&mut self, long: &mut Spectrum, short: &Spectrum, coefs: &[A::Coef]) {
+        either!(self, plan => plan.extend(long, short, coefs));
+    }
+
+    fn has_triple(&self) -> bool {
+        either!(self, plan => plan.has_triple())
+    }
+
+    fn triple(&mut self, out: &mut [A::Coef], a: &Spectrum, b: &Spectrum) {
+        either!(self, plan => plan.triple(out, a, b));
+    }
+}

@@ -1,0 +1,83 @@
+//! A ring's way to multiply: transform, multiply pointwise, transform back.
+
+#[cfg(test)]
+pub mod counting;
+mod either;
+mod float;
+mod fourier;
+mod garner;
+mod planes;
+mod remainders;
+mod tuning;
+
+pub use float::{ComplexFft, Fft, FloatEngine, FloatTables, RealFft};
+pub use fourier::Fourier;
+#[cfg(test)]
+pub use garner::primes_needed;
+pub use remainders::{Remainders, RootTables};
+pub use tuning::Tuning;
+
+pub use crate::transform::{MIN_LEN, Part};
+
+use crate::error::Result;
+use crate::memory::{Line, Scratch};
+use crate::ring::Ring;
+
+/// The coefficients of an engine.
+pub type Coef<E> = <<E as Engine>::Ring as Ring>::Coef;
+
+/// A polynomial modulo x^len − 1, in a form that only its plan can read.
+pub type Spectrum = [Line];
+
+pub trait Engine: Sync {
+    type Ring: Ring;
+    type Plan<'s>: Plan<Coef = Coef<Self>>;
+
+    fn ring(&self) -> &Self::Ring;
+    fn tuning(&self) -> &'static Tuning;
+
+    /// The shortest transform from `len` up. Every power of two from [`MIN_LEN`] is one. Any other
+    /// length is for products that fit it without wrapping around.
+    fn round_up(&self, len: usize) -> usize;
+
+    /// The length past which a transform costs several times more.
+    fn fast_len(&self) -> usize {
+        usize::MAX
+    }
+
+    /// Prepares transforms up to `len`, for results in which each coefficient is a sum of at most
+    /// `depth` products of two coefficients.
+    fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>>;
+}
+
+/// Transforms whose spectra fit each other. The size of a spectrum tells its length.
+pub trait Plan {
+    type Coef;
+
+    /// The size of a spectrum of length `len`.
+    fn lines(&self, len: usize) -> usize;
+
+    /// The spectrum of the polynomial that has `coefs` from `part` on, and zeros elsewhere.
+    fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[Self::Coef]);
+
+    /// Fills `coefs` with the low terms of `coefs[..used]` times `other`. Two transforms.
+    fn multiply(&mut self, coefs: &mut [Self::Coef], used: usize, other: &Spectrum);
+
+    /// Fills `out` with Σ ab from `part` on, over at least one term. One transform.
+    fn sum(&mut self, out: &mut [Self::Coef], part: Part, terms: &[[&Spectrum; 2]]);
+
+    /// Adds x^(len/2) times `other`.
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
+
+    /// Copies DFT(f, m) out of DFT(f, 2m).
+    fn halve(&mut self, short: &mut Spectrum, long: &Spectrum);
+
+    /// Makes DFT(f, 2m) from DFT(f, m) and the at most m `coefs` of f. One transform of length m.
+    fn extend(&mut self, long: &mut Spectrum, short: &Spectrum, coefs: &[Self::Coef]);
+
+    /// Whether [`Self::triple`] may be used. Under Chinese remainders its integers would not fit.
+    fn has_triple(&self) -> bool;
+
+    /// Fills `out` with the low terms of ab². One transform.
+    fn triple(&mut self, out: &mut [Self::Coef], a: &Spectrum, b: &Spectrum);
+}

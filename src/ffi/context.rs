@@ -1,0 +1,90 @@
+//! The handle for one modulus.
+
+use std::ffi::c_char;
+
+use super::pointers::{exclusive, free_handle, new_handle, shared};
+use super::status::{fastexp_status, guard};
+use crate::context::{Context, MAX_LEN};
+use crate::error::Error;
+use crate::series::exp::Algorithm;
+
+/// The largest n and reserve_len: 2^28.
+pub const FASTEXP_MAX_LEN: usize = 268_435_456;
+const _: () = assert!(FASTEXP_MAX_LEN == MAX_LEN);
+
+/// The fastest for each input; the default.
+pub const FASTEXP_ALGORITHM_AUTO: u32 = 0;
+/// The iteration of Bostan and Schost, above a small base case.
+pub const FASTEXP_ALGORITHM_BOSTAN_SCHOST: u32 = 1;
+/// Newton iteration by blocks, after van der Hoeven and Harvey.
+pub const FASTEXP_ALGORITHM_BLOCK: u32 = 2;
+/// Divide and conquer on f' = h'f.
+pub const FASTEXP_ALGORITHM_RELAXED: u32 = 3;
+
+/// A modulus, with the tables and scratch memory that calls share.
+pub struct fastexp_ctx(pub(super) Context);
+
+/// Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx.
+///
+/// Tables and scratch grow on demand. A reserve_len above 0 builds those of an exponential of that
+/// length now. The context takes the best backend that the processor has, unless the environment
+/// variable FASTEXP_BACKEND names another.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_ctx_new(
+    ctx: *mut *mut fastexp_ctx,
+    modulus: u64,
+    reserve_len: usize,
+) -> fastexp_status {
+    let make = || {
+        Context::new(modulus).and_then(|context| context.reserve(reserve_len).map(|()| fastexp_ctx(context)))
+    };
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| unsafe { new_handle(ctx, make) })
+}
+
+/// Frees a context and stops its threads. Null is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_ctx_free(ctx: *mut fastexp_ctx) {
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| unsafe { free_handle(ctx) });
+}
+
+/// Returns the static string "portable", "avx2" or "avx512", or "" for a null context.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_ctx_backend(ctx: *const fastexp_ctx) -> *const c_char {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { shared(ctx) }.map_or(c"", |ctx| ctx.0.backend_name()).as_ptr()
+}
+
+/// Chooses how exponentials are computed: one of the FASTEXP_ALGORITHM_ values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_ctx_set_algorithm(ctx: *mut fastexp_ctx, algorithm: u32) -> fastexp_status {
+    guard(|| {
+        // SAFETY: the caller keeps the header's rules.
+        unsafe { exclusive(ctx) }?.0.set_algorithm(match algorithm {
+            FASTEXP_ALGORITHM_AUTO => Algorithm::Auto,
+            FASTEXP_ALGORITHM_BOSTAN_SCHOST => Algorithm::BostanSchost,
+            FASTEXP_ALGORITHM_BLOCK => Algorithm::Block,
+            FASTEXP_ALGORITHM_RELAXED => Algorithm::Relaxed,
+            _ => return Err(Error::Argument.into()),
+        });
+        Ok(())
+    })
+}
+
+/// Spreads large calls and batches over up to this many threads, which start now. The default is 1,
+/// which starts none, and 0 takes all cores. If the system refuses a thread, returns
+/// FASTEXP_ERR_OUT_OF_MEMORY and keeps the old setting.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_ctx_set_threads(ctx: *mut fastexp_ctx, threads: usize) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| Ok(unsafe { exclusive(ctx) }?.0.set_threads(threads)?))
+}
+
+/// Caps the bytes that the context holds in tables and scratch, and frees them if they are more now.
+/// A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, sets no cap.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_ctx_set_memory_limit(ctx: *mut fastexp_ctx, bytes: usize) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.0.set_memory_limit(bytes)))
+}

@@ -1,0 +1,220 @@
+//! Series modulo the modulus.
+
+use super::context::fastexp_ctx;
+use super::pointers::{Output, input, shared};
+use super::status::{Failure, fastexp_status, guard};
+use crate::context::{Job, array_len, check_len};
+use crate::error::Error;
+
+/// Runs the job that `job` makes from the inputs, and writes its `n` coefficients.
+///
+/// # Safety
+/// `ctx` and `out` keep the header's rules.
+unsafe fn call<'a>(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    job: impl FnOnce() -> Result<Job<'a>, Failure>,
+) -> fastexp_status {
+    guard(|| {
+        // SAFETY: the caller's promise.
+        let context = &unsafe { shared(ctx) }?.0;
+        check_len(n)?;
+        let out = Output::new(out, n)?;
+        let answer = context.compute(job()?, n)?;
+        // SAFETY: the caller's promise, and the job is gone with its inputs.
+        unsafe { out.write(&answer, 0) };
+        Ok(())
+    })
+}
+
+/// Writes exp(h). h[0] must be 0. Divides by indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_exp_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    h: *const u64,
+    h_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::Exp(input(h, h_len, n)?))) }
+}
+
+/// Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
+/// count rows of n. If any row is refused, none is written.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_exp_batch_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    h: *const u64,
+    h_len: usize,
+    count: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules, and the input is gone before the output is written.
+    guard(|| unsafe {
+        let context = &shared(ctx)?.0;
+        check_len(n)?;
+        let (out_len, in_len) = (array_len(n, count)?, array_len(h_len, count)?);
+        let out = Output::new(out, out_len)?;
+        let read = in_len.saturating_sub(h_len.saturating_sub(n));
+        out.write(&context.compute_batch(n, input(h, in_len, read)?, h_len, count)?, 0);
+        Ok(())
+    })
+}
+
+/// Writes exp(h) to out and exp(-h) to out_inv, which must not overlap. h[0] must be 0. Divides by
+/// indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_exp_expinv_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    out_inv: *mut u64,
+    n: usize,
+    h: *const u64,
+    h_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules, and the input is gone before an output is written.
+    guard(|| unsafe {
+        let context = &shared(ctx)?.0;
+        check_len(n)?;
+        let (out, out_inv) = (Output::new(out, n)?, Output::new(out_inv, n)?);
+        if out.overlaps(&out_inv) {
+            return Err(Error::Argument.into());
+        }
+        let answer = context.compute(Job::ExpExpinv(input(h, h_len, n)?), n)?;
+        out.write(&answer, 0);
+        out_inv.write(&answer, n);
+        Ok(())
+    })
+}
+
+/// Writes the product ab: all of it when n = a_len + b_len - 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_mul_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+    b: *const u64,
+    b_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::Mul(input(a, a_len, n)?, input(b, b_len, n)?))) }
+}
+
+/// Writes 1/a. a[0] must be a unit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_inv_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::Inv(input(a, a_len, n)?))) }
+}
+
+/// Writes a/b. b[0] must be a unit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_div_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+    b: *const u64,
+    b_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::Div(input(a, a_len, n)?, input(b, b_len, n)?))) }
+}
+
+/// Writes log(a). a[0] must be 1. Divides by indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_log_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::Log(input(a, a_len, n)?))) }
+}
+
+/// Writes a^e, for any a and any modulus. 0^0 is 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_pow_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+    e: u64,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::Pow(input(a, a_len, n)?, e))) }
+}
+
+/// Writes the y with y' = ay + b and y(0) = y0, which must be below the modulus. Divides by indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_solve_ode_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+    b: *const u64,
+    b_len: usize,
+    y0: u64,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::SolveOde(input(a, a_len, n)?, input(b, b_len, n)?, y0))) }
+}
+
+/// Writes the product over k >= 1 of (1 - x^k)^(-c[k]), which counts multisets when there are c[k]
+/// kinds of item of size k. c[0] must be 0. Divides by indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_euler_transform_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    c: *const u64,
+    c_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::EulerTransform(input(c, c_len, n)?))) }
+}
+
+/// Writes the monic polynomial of degree n - 1 whose roots' k-th powers add up to p[k]. p[0] is
+/// ignored. Divides by indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_poly_from_power_sums_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    p: *const u64,
+    p_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::PolyFromPowerSums(input(p, p_len, n)?))) }
+}
+
+/// Writes to out[k] the sum of the k-th powers of the roots of the polynomial a; out[0] is its degree
+/// a_len - 1, reduced. Reads all of a, whatever n is. a[a_len - 1] must exist and be a unit, or the
+/// status is FASTEXP_ERR_NOT_INVERTIBLE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_power_sums_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(Job::PowerSums(input(a, a_len, usize::MAX)?))) }
+}

@@ -1,0 +1,95 @@
+//! Statuses, and the guard that every fallible function runs under.
+
+use std::ffi::c_char;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use crate::error::Error;
+
+/// FASTEXP_OK or one of the FASTEXP_ERR_ values.
+pub type fastexp_status = i32;
+
+/// Success.
+pub const FASTEXP_OK: fastexp_status = 0;
+/// A null context, or a null array with a length above 0.
+pub const FASTEXP_ERR_NULL_POINTER: fastexp_status = 1;
+/// The modulus is below 2.
+pub const FASTEXP_ERR_MODULUS: fastexp_status = 2;
+/// A coefficient that is read is not below the modulus.
+pub const FASTEXP_ERR_UNREDUCED: fastexp_status = 3;
+/// The constant term is wrong: exp needs 0, log needs 1, inv and div need a unit.
+pub const FASTEXP_ERR_CONSTANT_TERM: fastexp_status = 4;
+/// The function divides by 1, ..., n - 1 or by a leading coefficient, and one of them is no unit.
+pub const FASTEXP_ERR_NOT_INVERTIBLE: fastexp_status = 5;
+/// n or reserve_len is above FASTEXP_MAX_LEN, or a size overflows. No array has been read.
+pub const FASTEXP_ERR_TOO_LONG: fastexp_status = 6;
+/// The system or the context's memory limit refused.
+pub const FASTEXP_ERR_OUT_OF_MEMORY: fastexp_status = 7;
+/// An unknown algorithm, an unknown or unavailable backend, a misaligned pointer, or two outputs that
+/// overlap.
+pub const FASTEXP_ERR_ARGUMENT: fastexp_status = 8;
+/// A NaN or an infinity in the input, or a result too large for a double.
+pub const FASTEXP_ERR_NOT_FINITE: fastexp_status = 9;
+/// A bug in the library, which was caught. Please report it.
+pub const FASTEXP_ERR_INTERNAL: fastexp_status = 10;
+
+const STATUSES: [(Error, fastexp_status); 8] = [
+    (Error::Modulus, FASTEXP_ERR_MODULUS),
+    (Error::Unreduced, FASTEXP_ERR_UNREDUCED),
+    (Error::ConstantTerm, FASTEXP_ERR_CONSTANT_TERM),
+    (Error::NotInvertible, FASTEXP_ERR_NOT_INVERTIBLE),
+    (Error::TooLong, FASTEXP_ERR_TOO_LONG),
+    (Error::OutOfMemory, FASTEXP_ERR_OUT_OF_MEMORY),
+    (Error::Argument, FASTEXP_ERR_ARGUMENT),
+    (Error::NotFinite, FASTEXP_ERR_NOT_FINITE),
+];
+
+/// Any status but FASTEXP_OK.
+pub(super) struct Failure(pub fastexp_status);
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(STATUSES.iter().find(|entry| entry.0 == error).map_or(FASTEXP_ERR_INTERNAL, |entry| entry.1))
+    }
+}
+
+/// A panic cannot leave a context broken: tables are replaced whole, and scratch has no meaning.
+pub(super) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> fastexp_status {
+    match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(())) => FASTEXP_OK,
+        Ok(Err(Failure(status))) => status,
+        Err(_) => FASTEXP_ERR_INTERNAL,
+    }
+}
+
+/// Returns a static sentence that names the cause of a status and its remedy. Any value is allowed.
+#[unsafe(no_mangle)]
+pub extern "C" fn fastexp_strerror(status: fastexp_status) -> *const c_char {
+    let message = match status {
+        FASTEXP_OK => c"The call succeeded.",
+        FASTEXP_ERR_NULL_POINTER => {
+            c"A context or an array is null: pass a context, and null only with a length of 0."
+        }
+        FASTEXP_ERR_INTERNAL => c"fastexp caught a bug of its own: please report it with the input.",
+        _ => match STATUSES.iter().find(|entry| entry.1 == status) {
+            Some((error, _)) => error.message(),
+            None => c"This status is unknown: check that it came from this version of fastexp.",
+        },
+    };
+    message.as_ptr()
+}
+
+/// Returns the version of the library that is running, as a static "major.minor.patch".
+#[unsafe(no_mangle)]
+pub extern "C" fn fastexp_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_status() {
+        assert_eq!(guard(|| panic!("a bug")), FASTEXP_ERR_INTERNAL);
+    }
+}

@@ -1,0 +1,80 @@
+//! The choice of instruction set, made once for each context.
+
+use std::ffi::CStr;
+
+use super::portable::Portable;
+#[cfg(target_arch = "x86_64")]
+use super::{avx2::Avx2, avx512::Avx512};
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy)]
+pub enum Backend {
+    Portable(Portable<4, 2>),
+    /// The width of AVX-512 in software, so that every machine tests it.
+    #[cfg(test)]
+    Portable16(Portable<16, 8>),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+}
+
+impl Backend {
+    /// What this processor can run, slowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let backends = [
+            #[cfg(test)]
+            Some(Self::Portable16(Portable)),
+            Some(Self::Portable(Portable)),
+            #[cfg(target_arch = "x86_64")]
+            Avx2::detect().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            Avx512::detect().map(Self::Avx512),
+        ];
+        backends.into_iter().flatten()
+    }
+
+    /// The backend that `FASTEXP_BACKEND` names, or the best if that is unset or empty.
+    pub fn from_environment() -> Result<Self> {
+        // `std::env::var_os` allocates, and would abort if that failed.
+        // SAFETY: `getenv` returns null or a C string that lives until the environment changes,
+        // which no program may do while another thread reads it.
+        let name = unsafe {
+            let name = libc::getenv(c"FASTEXP_BACKEND".as_ptr());
+            (!name.is_null()).then(|| CStr::from_ptr(name))
+        };
+        let name = name.filter(|name| !name.is_empty());
+        Self::available()
+            .filter(|backend| name.is_none_or(|name| name == backend.name()))
+            .last()
+            .ok_or(Error::Argument)
+    }
+
+    pub fn name(self) -> &'static CStr {
+        match self {
+            Self::Portable(_) => c"portable",
+            #[cfg(test)]
+            Self::Portable16(_) => c"portable16",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => c"avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => c"avx512",
+        }
+    }
+}
+
+/// Evaluates an expression that is generic in `$simd`, for the instruction set of `$backend`.
+macro_rules! with_simd {
+    ($backend:expr, $simd:ident => $body:expr) => {
+        match $backend {
+            $crate::lanes::Backend::Portable($simd) => $body,
+            #[cfg(test)]
+            $crate::lanes::Backend::Portable16($simd) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::lanes::Backend::Avx2($simd) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::lanes::Backend::Avx512($simd) => $body,
+        }
+    };
+}
+pub(crate) use with_simd;

@@ -1,0 +1,184 @@
+//! Moduli below 2^50, as integers in doubles.
+//!
+//! Residues are signed. Reduced is |x| ≤ p/2 + 1, tight is |x| ≤ p and loose is |x| ≤ 4p.
+//!
+//! A quotient w/p is off by less than 3/2^55, so a product by w leaves at most p/2 + |x|/10. In units
+//! of p, two forward layers that tighten once turn a bound M into 3/2 + M/10 + (M + 1/2 + M/10)/10,
+//! which stays below 2; two more without it reach 3.5. Two inverse layers double a tight value twice.
+
+use bytemuck::cast_slice;
+
+use super::{Factor, Lanes, Simd};
+
+/// Adding this rounds a number below 2^51 in size to an integer, which is then in the low bits.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+/// Adding this rounds a number below 2^101 in size to a multiple of 2^50.
+const COARSE_ROUNDER: f64 = (3u128 << 101) as f64;
+
+#[derive(Clone, Copy)]
+pub struct Double50<S> {
+    simd: S,
+    p: f64,
+    inverse: f64,
+}
+
+impl<S: Simd> Double50<S> {
+    /// Moduli are below this.
+    pub const LIMIT: u64 = (1 << 50) - 16;
+
+    pub fn new(simd: S, p: u64) -> Self {
+        debug_assert!(p < Self::LIMIT);
+        Self { simd, p: p as f64, inverse: 1.0 / p as f64 }
+    }
+
+    /// The doubles with the values of 64-bit integers below 2^51.
+    #[inline(always)]
+    pub fn to_doubles(self, integers: S::Reg) -> S::Reg {
+        let (s, rounder) = (self.simd, self.simd.splat_f64(ROUNDER));
+        s.sub_f64(s.or(integers, rounder), rounder)
+    }
+
+    /// Tight to 64-bit integers in [0, p).
+    #[inline(always)]
+    pub fn to_residues(self, x: S::Reg) -> S::Reg {
+        let (s, x) = (self.simd, self.reduce(x));
+        self.to_integers(s.add_f64(x, s.if_negative(x, s.splat_f64(self.p))))
+    }
+
+    /// The 64-bit integers with the values of doubles in [0, 2^51).
+    #[inline(always)]
+    pub fn to_integers(self, x: S::Reg) -> S::Reg {
+        let s = self.simd;
+        s.and(s.add_f64(x, s.splat_f64(ROUNDER)), s.splat_u64((1 << 51) - 1))
+    }
+
+    /// The integer nearest to xy, for |xy| < 2^51.
+    #[inline(always)]
+    pub fn round_product(self, x: S::Reg, y: S::Reg) -> S::Reg {
+        let (s, rounder) = (self.simd, self.simd.splat_f64(ROUNDER));
+        s.sub_f64(s.mul_add(x, y, rounder), rounder)
+    }
+
+    /// x − qp for the q nearest to x/p, given |x/p| < 2^51. At most p/2 + |x|/2^53 in size, and exact.
+    #[inline(always)]
+    pub fn remainder(self, x: S::Reg) -> S::Reg {
+        let s = self.simd;
+        s.neg_mul_add(self.round_product(x, s.splat_f64(self.inverse)), s.splat_f64(self.p), x)
+    }
+
+    fn within(self, multiple: f64, x: S::Reg) -> bool {
+        cast_slice(&[x])
+            .iter()
+            .all(|&half: &[u32; 2]| bytemuck::cast::<_, f64>(half).abs() <= multiple * self.p + 1.0)
+    }
+}
+
+impl<S: Simd> Lanes for Double50<S> {
+    type Simd = S;
+    type Word = f64;
+    /// The sum rounded to a multiple of 2^50, on top of `COARSE_ROUNDER`, and what that left out.
+    type Sum = [S::Reg; 2];
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.simd
+    }
+
+    #[inline(always)]
+    fn modulus(self) -> u64 {
+        self.p as u64
+    }
+
+    #[inline(always)]
+    fn radix(self) -> u64 {
+        1
+    }
+
+    #[inline(always)]
+    fn word(self, x: u64) -> f64 {
+        let x = x as i64 as f64;
+        if 2.0 * x > self.p { x - self.p } else { x }
+    }
+
+    #[inline(always)]
+    fn repeat(self, words: &[f64], times: usize) -> S::Reg {
+        self.simd.repeat_u64(cast_slice(words), times)
+    }
+
+    #[inline(always)]
+    fn factor(self, value: S::Reg) -> Factor<S::Reg> {
+        debug_assert!(self.within(0.5, value));
+        Factor { value, quotient: self.simd.mul_f64(value, self.simd.splat_f64(self.inverse)) }
+    }
+
+    #[inline(always)]
+    fn add(self, x: S::Reg, y: S::Reg) -> S::Reg {
+        self.simd.add_f64(x, y)
+    }
+
+    #[inline(always)]
+    fn sub(self, x: S::Reg, y: S::Reg) -> S::Reg {
+        self.simd.sub_f64(x, y)
+    }
+
+    #[inline(always)]
+    fn tighten(self, x: S::Reg) -> S::Reg {
+        self.reduce(x)
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: S::Reg) -> S::Reg {
+        debug_assert!(self.within(4.0, x));
+        self.remainder(x)
+    }
+
+    /// xw = high + low exactly, and high − qp is a small integer, so no step rounds.
+    #[inline(always)]
+    fn mul(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
+        let s = self.simd;
+        let (high, q) = (s.mul_f64(x, w.value), self.round_product(x, w.quotient));
+        let result = s.add_f64(s.neg_mul_add(q, s.splat_f64(self.p), high), s.mul_sub(x, w.value, high));
+        debug_assert!(self.within(1.0, result));
+        result
+    }
+
+    #[inline(always)]
+    fn product(self, x: S::Reg, y: S::Reg) -> S::Reg {
+        debug_assert!(self.within(4.0, x));
+        self.mul(x, self.factor(y))
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Self::Sum {
+        [self.simd.splat_f64(COARSE_ROUNDER), self.simd.splat_f64(0.0)]
+    }
+
+    /// Eight products stay below 2^101, and their rounding errors add up to at most 2^52.
+    #[inline(always)]
+    fn accumulate(self, [high, low]: Self::Sum, x: S::Reg, y: S::Reg) -> Self::Sum {
+        debug_assert!(self.within(0.5, x) && self.within(0.5, y));
+        let s = self.simd;
+        let next = s.mul_add(x, y, high);
+        [next, s.add_f64(low, s.mul_add(x, y, s.sub_f64(high, next)))]
+    }
+
+    #[inline(always)]
+    fn finish(self, [high, low]: Self::Sum) -> S::Reg {
+        let s = self.simd;
+        self.remainder(s.add_f64(self.remainder(s.sub_f64(high, s.splat_f64(COARSE_ROUNDER))), low))
+    }
+
+    #[inline(always)]
+    fn split(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, due: bool) -> [S::Reg; 2] {
+        debug_assert!(self.within(4.0, y));
+        let (x, y) = (if due { self.tighten(x) } else { x }, self.mul(y, w));
+        [self.add(x, y), self.sub(x, y)]
+    }
+
+    #[inline(always)]
+    fn merge(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, due: bool) -> [S::Reg; 2] {
+        debug_assert!(self.within(2.0, x) && self.within(2.0, y));
+        let sum = self.add(x, y);
+        [if due { self.tighten(sum) } else { sum }, self.mul(self.sub(x, y), w)]
+    }
+}

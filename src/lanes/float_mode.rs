@@ -1,0 +1,81 @@
+//! The floating-point mode that the arithmetic assumes.
+//!
+//! A C caller may round upwards, flush subnormal numbers or trap on inexact results. Modular
+//! products in doubles are exact only under rounding to nearest, and no trap may reach the caller.
+
+/// Holds the default mode, and gives the thread its own mode and flags back when dropped.
+pub struct DefaultFloatMode(control::Word);
+
+impl DefaultFloatMode {
+    pub fn enter() -> Self {
+        let saved = control::read();
+        if saved & !control::FLAGS != control::DEFAULT {
+            control::write(control::DEFAULT);
+        }
+        Self(saved)
+    }
+}
+
+impl Drop for DefaultFloatMode {
+    fn drop(&mut self) {
+        if control::read() != self.0 {
+            control::write(self.0);
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod control {
+    use std::arch::asm;
+
+    pub type Word = u32;
+    pub const DEFAULT: Word = 0x1f80;
+    pub const FLAGS: Word = 0x3f;
+
+    pub fn read() -> Word {
+        let mut word: Word = 0;
+        // SAFETY: stores four bytes into `word`.
+        unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut word, options(nostack, preserves_flags)) };
+        word
+    }
+
+    pub fn write(word: Word) {
+        // SAFETY: loads the mode that Rust assumes, or the one that the caller ran under.
+        unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack)) };
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+mod control {
+    use std::arch::asm;
+
+    pub type Word = u64;
+    pub const DEFAULT: Word = 0;
+    pub const FLAGS: Word = 0;
+
+    pub fn read() -> Word {
+        let word: Word;
+        // SAFETY: reads a register that every program may read.
+        unsafe { asm!("mrs {}, fpcr", out(reg) word, options(nostack, preserves_flags)) };
+        word
+    }
+
+    pub fn write(word: Word) {
+        // SAFETY: loads the mode that Rust assumes, or the one that the caller ran under.
+        unsafe { asm!("msr fpcr, {}", in(reg) word, options(nostack, preserves_flags)) };
+    }
+}
+
+/// Elsewhere the caller has to keep the default mode.
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod control {
+    pub type Word = u32;
+    pub const DEFAULT: Word = 0;
+    pub const FLAGS: Word = 0;
+
+    pub fn read() -> Word {
+        DEFAULT
+    }
+
+    pub fn write(_: Word) {}
+}

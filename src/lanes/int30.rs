@@ -1,0 +1,195 @@
+//! Odd moduli below 2^30, in 32-bit lanes.
+//!
+//! Reduced is [0, p), tight is [0, 2p) and loose is [0, 4p). A product by a [`Factor`] is Shoup's,
+//! and any other is Montgomery's, with R = 2^32.
+
+use bytemuck::cast_slice;
+
+use super::{Factor, Lanes, Simd};
+
+/// The constants of one modulus.
+#[derive(Clone, Copy)]
+pub struct Montgomery {
+    p: u32,
+    /// −1/p modulo R.
+    neg_inverse: u32,
+    /// R modulo p.
+    radix: u32,
+    radix_quotient: u32,
+}
+
+impl Montgomery {
+    /// `None` unless p is odd and below 2^30.
+    pub fn new(p: u64) -> Option<Self> {
+        let p = u32::try_from(p).ok().filter(|p| p % 2 == 1 && *p < 1 << 30)?;
+        // p is its own inverse modulo 8, and each Newton step doubles the correct bits.
+        let inverse = (0..4).fold(p, |x, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x))));
+        let radix = p.wrapping_neg() % p;
+        let radix_quotient = ((u64::from(radix) << 32) / u64::from(p)) as u32;
+        Some(Self { p, neg_inverse: inverse.wrapping_neg(), radix, radix_quotient })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Int30<S> {
+    simd: S,
+    m: Montgomery,
+}
+
+impl<S: Simd> Int30<S> {
+    pub fn new(simd: S, m: Montgomery) -> Self {
+        Self { simd, m }
+    }
+
+    /// xR, reduced, for any x.
+    #[inline(always)]
+    pub fn times_radix(self, x: S::Reg) -> S::Reg {
+        let s = self.simd;
+        let radix = Factor { value: s.splat_u32(self.m.radix), quotient: s.splat_u32(self.m.radix_quotient) };
+        self.reduce_tight(self.mul(x, radix))
+    }
+
+    /// Tight to reduced.
+    #[inline(always)]
+    pub fn reduce_tight(self, x: S::Reg) -> S::Reg {
+        debug_assert!(self.below(2, x));
+        self.wrap(x, self.simd.splat_u32(self.m.p))
+    }
+
+    /// Makes room for [`Lanes::SUM_TERMS`] more products. They add less than 8p² < 2pR, so a sum
+    /// that is brought below 2pR stays below 4pR < 2^64.
+    #[inline(always)]
+    pub fn fold(self, [even, odd]: [S::Reg; 2]) -> [S::Reg; 2] {
+        let bound = self.simd.splat_u64(u64::from(2 * self.m.p) << 32);
+        [self.wrap(even, bound), self.wrap(odd, bound)]
+    }
+
+    /// x − bound where that is not negative: elsewhere it wraps around to more than x.
+    #[inline(always)]
+    fn wrap(self, x: S::Reg, bound: S::Reg) -> S::Reg {
+        self.simd.min_u32(x, self.simd.sub_u32(x, bound))
+    }
+
+    /// (t + mp)/R with m = −t/p mod R, which is below t/R + p.
+    #[inline(always)]
+    fn divide_by_radix(self, [even, odd]: [S::Reg; 2]) -> S::Reg {
+        let s = self.simd;
+        let (p, neg_inverse) = (s.splat_u32(self.m.p), s.splat_u32(self.m.neg_inverse));
+        let even = s.add_u64(even, s.mul_even(s.mul_even(even, neg_inverse), p));
+        let odd = s.add_u64(odd, s.mul_even(s.mul_even(odd, neg_inverse), p));
+        s.blend(s.odd(even), odd)
+    }
+
+    fn below(self, multiple: u32, x: S::Reg) -> bool {
+        cast_slice(&[x]).iter().all(|&lane: &u32| lane < multiple * self.m.p)
+    }
+}
+
+impl<S: Simd> Lanes for Int30<S> {
+    type Simd = S;
+    type Word = u32;
+    /// 64-bit sums for the even lanes and for the odd ones.
+    type Sum = [S::Reg; 2];
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.simd
+    }
+
+    #[inline(always)]
+    fn modulus(self) -> u64 {
+        self.m.p.into()
+    }
+
+    #[inline(always)]
+    fn radix(self) -> u64 {
+        self.m.radix.into()
+    }
+
+    #[inline(always)]
+    fn word(self, x: u64) -> u32 {
+        x as u32
+    }
+
+    #[inline(always)]
+    fn repeat(self, words: &[u32], times: usize) -> S::Reg {
+        self.simd.repeat_u32(words, times)
+    }
+
+    /// The quotient ⌊wR/p⌋ = (wR − (wR mod p))/p is an exact division, so it can be done modulo R.
+    #[inline(always)]
+    fn factor(self, value: S::Reg) -> Factor<S::Reg> {
+        debug_assert!(self.below(1, value));
+        let quotient = self.simd.mul_u32(self.times_radix(value), self.simd.splat_u32(self.m.neg_inverse));
+        Factor { value, quotient }
+    }
+
+    #[inline(always)]
+    fn add(self, x: S::Reg, y: S::Reg) -> S::Reg {
+        debug_assert!(self.below(2, x) && self.below(2, y));
+        self.simd.add_u32(x, y)
+    }
+
+    #[inline(always)]
+    fn sub(self, x: S::Reg, y: S::Reg) -> S::Reg {
+        debug_assert!(self.below(2, x) && self.below(2, y));
+        let s = self.simd;
+        s.sub_u32(s.add_u32(x, s.splat_u32(2 * self.m.p)), y)
+    }
+
+    #[inline(always)]
+    fn tighten(self, x: S::Reg) -> S::Reg {
+        debug_assert!(self.below(4, x));
+        self.wrap(x, self.simd.splat_u32(2 * self.m.p))
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: S::Reg) -> S::Reg {
+        self.reduce_tight(self.tighten(x))
+    }
+
+    /// q = ⌊x·quotient/R⌋ is less than 2 below xw/p, so xw − qp is tight and fits 32 bits.
+    #[inline(always)]
+    fn mul(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
+        let s = self.simd;
+        let q = s.blend(s.odd(s.mul_even(x, w.quotient)), s.mul_even(s.odd(x), s.odd(w.quotient)));
+        s.sub_u32(s.mul_u32(x, w.value), s.mul_u32(q, s.splat_u32(self.m.p)))
+    }
+
+    /// xy < 4p² < pR.
+    #[inline(always)]
+    fn product(self, x: S::Reg, y: S::Reg) -> S::Reg {
+        debug_assert!(self.below(4, x) && self.below(1, y));
+        let s = self.simd;
+        self.divide_by_radix([s.mul_even(x, y), s.mul_even(s.odd(x), s.odd(y))])
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Self::Sum {
+        [self.simd.splat_u32(0); 2]
+    }
+
+    #[inline(always)]
+    fn accumulate(self, [even, odd]: Self::Sum, x: S::Reg, y: S::Reg) -> Self::Sum {
+        debug_assert!(self.below(1, x) && self.below(1, y));
+        let s = self.simd;
+        [s.add_u64(even, s.mul_even(x, y)), s.add_u64(odd, s.mul_even(s.odd(x), s.odd(y)))]
+    }
+
+    /// The sum is below 2pR, so the quotient is below 3p.
+    #[inline(always)]
+    fn finish(self, sum: Self::Sum) -> S::Reg {
+        self.tighten(self.divide_by_radix(sum))
+    }
+
+    #[inline(always)]
+    fn split(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, _due: bool) -> [S::Reg; 2] {
+        let (x, y) = (self.tighten(x), self.mul(y, w));
+        [self.add(x, y), self.sub(x, y)]
+    }
+
+    #[inline(always)]
+    fn merge(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, _due: bool) -> [S::Reg; 2] {
+        [self.tighten(self.add(x, y)), self.mul(self.sub(x, y), w)]
+    }
+}

@@ -1,0 +1,107 @@
+//! Modular arithmetic on one register.
+//!
+//! [`Simd`] is what an instruction set provides, one file each. [`Lanes`] is the arithmetic that
+//! transforms need, written over it twice: [`Int30`] in 32-bit integers and [`Double50`] in doubles.
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
+#[allow(unsafe_code)]
+mod backend;
+mod double50;
+#[allow(unsafe_code)]
+mod float_mode;
+mod int30;
+mod portable;
+mod simd;
+
+pub use backend::Backend;
+pub(crate) use backend::with_simd;
+pub use double50::Double50;
+pub use float_mode::DefaultFloatMode;
+pub use int30::{Int30, Montgomery};
+pub use simd::Simd;
+pub(crate) use simd::vectorized;
+
+use bytemuck::Pod;
+
+/// The register type of `L`.
+pub type Reg<L> = <<L as Lanes>::Simd as Simd>::Reg;
+
+/// A multiplier, with what makes products by it cheap.
+#[derive(Clone, Copy)]
+pub struct Factor<R> {
+    pub value: R,
+    /// `value / p` in a form that suits the lanes.
+    pub quotient: R,
+}
+
+/// Arithmetic modulo p in every lane of a register.
+///
+/// Reduction is lazy. A residue lies in one of three nested ranges, *reduced*, *tight* or *loose*,
+/// whose bounds each implementation states and asserts in debug builds.
+pub trait Lanes: Copy + Send + Sync {
+    type Simd: Simd;
+    /// What one lane holds.
+    type Word: Pod + Send + Sync;
+    /// An unreduced sum of products.
+    type Sum: Copy;
+
+    const WIDTH: usize = size_of::<Reg<Self>>() / size_of::<Self::Word>();
+    /// The most products that a [`Self::Sum`] can hold.
+    const SUM_TERMS: usize = 8;
+
+    fn simd(self) -> Self::Simd;
+    fn modulus(self) -> u64;
+    /// R, the constant that [`Self::product`] and [`Self::finish`] divide by.
+    fn radix(self) -> u64;
+
+    /// The reduced form of x < p.
+    fn word(self, x: u64) -> Self::Word;
+    /// The leading words, each `times` in a row, until the register is full.
+    fn repeat(self, words: &[Self::Word], times: usize) -> Reg<Self>;
+    /// The reduced `value` as a multiplier.
+    fn factor(self, value: Reg<Self>) -> Factor<Reg<Self>>;
+
+    /// Tight and tight to loose.
+    fn add(self, x: Reg<Self>, y: Reg<Self>) -> Reg<Self>;
+    /// Tight and tight to loose.
+    fn sub(self, x: Reg<Self>, y: Reg<Self>) -> Reg<Self>;
+    /// Loose to tight.
+    fn tighten(self, x: Reg<Self>) -> Reg<Self>;
+    /// Loose to reduced.
+    fn reduce(self, x: Reg<Self>) -> Reg<Self>;
+    /// Loose to tight.
+    fn mul(self, x: Reg<Self>, w: Factor<Reg<Self>>) -> Reg<Self>;
+    /// xy/R. Loose and reduced to tight.
+    fn product(self, x: Reg<Self>, y: Reg<Self>) -> Reg<Self>;
+
+    fn zero(self) -> Self::Sum;
+    /// Adds the product of two reduced values.
+    fn accumulate(self, sum: Self::Sum, x: Reg<Self>, y: Reg<Self>) -> Self::Sum;
+    /// sum/R, tight.
+    fn finish(self, sum: Self::Sum) -> Reg<Self>;
+
+    /// The forward butterfly (x + wy, x − wy), loose to loose. Lanes with bits to spare tighten x
+    /// only when `due`, which a transform must set once on the x path of every two layers. It may
+    /// leave out the last two.
+    fn split(self, x: Reg<Self>, y: Reg<Self>, w: Factor<Reg<Self>>, due: bool) -> [Reg<Self>; 2];
+    /// The inverse butterfly (x + y, w(x − y)), tight to tight. Lanes with bits to spare tighten
+    /// the sum only when `due`, which must be set in every second layer and in the last.
+    fn merge(self, x: Reg<Self>, y: Reg<Self>, w: Factor<Reg<Self>>, due: bool) -> [Reg<Self>; 2];
+
+    /// x < p in every lane, reduced.
+    #[inline(always)]
+    fn splat(self, x: u64) -> Reg<Self> {
+        self.repeat(&[self.word(x)], Self::WIDTH)
+    }
+
+    /// x < p as a multiplier in every lane.
+    #[inline(always)]
+    fn constant(self, x: u64) -> Factor<Reg<Self>> {
+        self.factor(self.splat(x))
+    }
+}

@@ -1,0 +1,112 @@
+//! Registers in software, for any processor. The compiler vectorises them as far as it can.
+
+use bytemuck::{Pod, cast};
+
+use super::simd::Simd;
+
+// The even 32-bit lanes must be the low halves of the 64-bit ones.
+const _: () = assert!(cfg!(target_endian = "little"), "fastexp needs a little-endian processor");
+
+/// Registers of `W` 32-bit lanes, or `H` = `W`/2 64-bit lanes.
+#[derive(Clone, Copy)]
+pub struct Portable<const W: usize, const H: usize>;
+
+/// `array::from_fn`, but certain to be inlined.
+#[inline(always)]
+pub fn lanes_from<T: Pod, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {
+    let mut lanes = [T::zeroed(); N];
+    for (i, slot) in lanes.iter_mut().enumerate() {
+        *slot = lane(i);
+    }
+    lanes
+}
+
+/// Where lane `i` of result `which` of [`Simd::exchange`] comes from, counting through both inputs.
+#[inline(always)]
+pub fn exchange_source(which: usize, i: usize, run: usize, width: usize) -> usize {
+    (i & !run) + which * run + if i & run == 0 { 0 } else { width }
+}
+
+/// Implements methods of [`Simd`] that treat each of the `$count` lanes of type `$lane` alike.
+macro_rules! lanewise {
+    ($lane:ty, $count:ident: $($method:ident($($argument:ident),+) = $value:expr;)+) => {$(
+        #[inline(always)]
+        fn $method(self, $($argument: Self::Reg),+) -> Self::Reg {
+            $(let $argument: [$lane; $count] = cast($argument);)+
+            cast::<[$lane; $count], _>(lanes_from(|i| {
+                $(let $argument = $argument[i];)+
+                $value
+            }))
+        }
+    )+};
+}
+
+impl<const W: usize, const H: usize> Simd for Portable<W, H> {
+    type Reg = [u32; W];
+
+    #[inline(always)]
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    lanewise! { u32, W:
+        and(a, b) = a & b;
+        or(a, b) = a | b;
+        add_u32(a, b) = a.wrapping_add(b);
+        sub_u32(a, b) = a.wrapping_sub(b);
+        min_u32(a, b) = a.min(b);
+        mul_u32(a, b) = a.wrapping_mul(b);
+    }
+
+    lanewise! { u64, H:
+        add_u64(a, b) = a.wrapping_add(b);
+        mul_even(a, b) = u64::from(a as u32) * u64::from(b as u32);
+    }
+
+    lanewise! { f64, H:
+        add_f64(a, b) = a + b;
+        sub_f64(a, b) = a - b;
+        mul_f64(a, b) = a * b;
+        mul_add(a, b, c) = a.mul_add(b, c);
+        mul_sub(a, b, c) = a.mul_add(b, -c);
+        neg_mul_add(a, b, c) = (-a).mul_add(b, c);
+        if_negative(a, b) = if a < 0.0 { b } else { 0.0 };
+    }
+
+    #[inline(always)]
+    fn odd(self, a: [u32; W]) -> [u32; W] {
+        lanes_from(|i| a[i | 1])
+    }
+
+    #[inline(always)]
+    fn blend(self, even: [u32; W], odd: [u32; W]) -> [u32; W] {
+        lanes_from(|i| if i % 2 == 0 { even[i] } else { odd[i] })
+    }
+
+    #[inline(always)]
+    fn exchange(self, a: [u32; W], b: [u32; W], bytes: usize) -> [[u32; W]; 2] {
+        let both = [a, b];
+        let lane = |which: usize, i: usize| both.as_flattened()[exchange_source(which, i, bytes / 4, W)];
+        [lanes_from(|i| lane(0, i)), lanes_from(|i| lane(1, i))]
+    }
+
+    #[inline(always)]
+    fn repeat_u32(self, words: &[u32], times: usize) -> [u32; W] {
+        lanes_from(|i| words[i / times])
+    }
+
+    #[inline(always)]
+    fn repeat_u64(self, words: &[u64], times: usize) -> [u32; W] {
+        cast::<[u64; H], _>(lanes_from(|i| words[i / times]))
+    }
+
+    #[inline(always)]
+    fn widen(self, words: &[u32]) -> [u32; W] {
+        cast::<[u64; H], _>(lanes_from(|i| u64::from(words[i])))
+    }
+
+    #[inline(always)]
+    fn narrow(self, a: [u32; W], words: &mut [u32]) {
+        words[..H].copy_from_slice(&lanes_from::<u32, H>(|i| a[2 * i]));
+    }
+}

@@ -1,0 +1,105 @@
+//! What an instruction set has to provide.
+
+use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
+
+/// Proof that the processor has an instruction set, and the operations on its registers.
+///
+/// A register is plain bits; each operation says how it reads them. The *even* and *odd* 32-bit
+/// lanes are the low and high halves of the 64-bit lanes.
+pub trait Simd: Copy + Send + Sync + 'static {
+    type Reg: Pod + Send + Sync;
+
+    /// Runs `work` with the instruction set enabled. Only what is inlined into it benefits, so use
+    /// [`vectorized!`] and mark every function and closure below it `#[inline(always)]`.
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
+
+    fn and(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn or(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+
+    fn add_u32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn sub_u32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn min_u32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn mul_u32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn add_u64(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// The 64-bit products of the even lanes.
+    fn mul_even(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// Copies each odd lane into the even lane beside it.
+    fn odd(self, a: Self::Reg) -> Self::Reg;
+    /// The even lanes of `even` and the odd lanes of `odd`.
+    fn blend(self, even: Self::Reg, odd: Self::Reg) -> Self::Reg;
+
+    fn add_f64(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn sub_f64(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    fn mul_f64(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+    /// ab + c, rounded once.
+    fn mul_add(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
+    /// ab − c, rounded once.
+    fn mul_sub(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
+    /// c − ab, rounded once.
+    fn neg_mul_add(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
+    /// `b` where the double in `a` is below zero, and zero elsewhere.
+    fn if_negative(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
+
+    /// Cuts both registers into runs of `bytes`, and swaps the second of each pair of runs in `a`
+    /// with the first in `b`. Its own inverse.
+    fn exchange(self, a: Self::Reg, b: Self::Reg, bytes: usize) -> [Self::Reg; 2];
+    /// Lane i holds `words[i / times]`, for a power of two `times`.
+    fn repeat_u32(self, words: &[u32], times: usize) -> Self::Reg;
+    /// Lane i holds `words[i / times]`, for a power of two `times`.
+    fn repeat_u64(self, words: &[u64], times: usize) -> Self::Reg;
+    /// The leading words, one in each 64-bit lane.
+    fn widen(self, words: &[u32]) -> Self::Reg;
+    /// Stores the even lanes in the leading words.
+    fn narrow(self, a: Self::Reg, words: &mut [u32]);
+
+    #[inline(always)]
+    fn splat_u32(self, x: u32) -> Self::Reg {
+        self.repeat_u32(&[x], size_of::<Self::Reg>() / 4)
+    }
+
+    #[inline(always)]
+    fn splat_u64(self, x: u64) -> Self::Reg {
+        self.repeat_u64(&[x], size_of::<Self::Reg>() / 8)
+    }
+
+    #[inline(always)]
+    fn splat_f64(self, x: f64) -> Self::Reg {
+        self.splat_u64(x.to_bits())
+    }
+
+    #[inline(always)]
+    fn load<T: Pod>(self, words: &[T]) -> Self::Reg {
+        pod_read_unaligned(cast_slice(&words[..size_of::<Self::Reg>() / size_of::<T>()]))
+    }
+
+    #[inline(always)]
+    fn store<T: Pod>(self, a: Self::Reg, words: &mut [T]) {
+        cast_slice_mut(&mut words[..size_of::<Self::Reg>() / size_of::<T>()]).copy_from_slice(bytes_of(&a));
+    }
+}
+
+/// Evaluates an expression with the instruction set of `$simd` enabled.
+macro_rules! vectorized {
+    ($simd:expr, $body:expr) => {
+        $crate::lanes::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+pub(crate) use vectorized;
+
+/// Implements methods of [`Simd`] that are one intrinsic each.
+#[cfg(target_arch = "x86_64")]
+macro_rules! intrinsics {
+    ($($method:ident($($argument:ident),+) = $intrinsic:ident;)+) => {$(
+        #[inline(always)]
+        fn $method(self, $($argument: Self::Reg),+) -> Self::Reg {
+            // SAFETY: `self` proves that the processor has the instruction, which reads no memory.
+            bytemuck::cast(unsafe { $intrinsic($(bytemuck::cast($argument)),+) })
+        }
+    )+};
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use intrinsics;

@@ -1,0 +1,33 @@
+//! The exponential of a truncated power series, and the functions that go with it: exactly modulo any
+//! 64-bit integer with a [`Context`], or in doubles with a [`FloatContext`].
+//!
+//! ```
+//! // The partition numbers are the Euler transform of 1, 1, 1, ….
+//! let context = fastexp::Context::new(998_244_353)?;
+//! let mut partitions = [0; 8];
+//! context.euler_transform(&mut partitions, &[0, 1, 1, 1, 1, 1, 1, 1])?;
+//! assert_eq!(partitions, [1, 1, 2, 3, 5, 7, 11, 15]);
+//! # Ok::<(), fastexp::Error>(())
+//! ```
+//!
+//! The same library has a C interface, `include/fastexp.h`.
+
+mod context;
+mod engine;
+mod error;
+#[allow(unsafe_code)]
+mod ffi;
+mod lanes;
+mod memory;
+mod ring;
+mod series;
+#[cfg(test)]
+mod tests;
+mod threads;
+mod transform;
+
+pub use context::{Context, FloatContext, MAX_LEN};
+pub use error::Error;
+pub use series::exp::Algorithm;
+
+const _: () = assert!(usize::BITS == 64, "fastexp needs a 64-bit processor");

@@ -1,0 +1,17 @@
+//! Memory that is counted, may be refused, and is kept for the next call.
+
+#[allow(unsafe_code)]
+mod buffer;
+mod scratch;
+mod table;
+
+pub use buffer::{Budget, Buffer, Line};
+pub use scratch::{Lease, Scratch, Workspaces};
+pub use table::{Shared, Table};
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Every value behind a lock in this crate is valid at all times, so poison means nothing.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,57 @@
+//! Dividing by 1, 2, 3, …: whether a modulus allows it, and the table that does it.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{Modulus, Residues, Ring, Word};
+use crate::error::Result;
+use crate::lanes::Simd;
+use crate::memory::{Budget, Buffer};
+
+/// The width of the rows in which inverses are computed side by side.
+const ROW: usize = 128;
+
+/// How far the indices are known to be units: the progress of a search for the least prime factor.
+#[derive(Default)]
+pub struct Units(AtomicUsize);
+
+impl Units {
+    /// The largest length up to `n` for which 1, …, length − 1 are all units.
+    pub fn longest(&self, m: &Modulus, n: usize) -> usize {
+        if m.fourier_len > 0 {
+            return n.min(m.value as usize);
+        }
+        if m.value.is_multiple_of(2) {
+            return n.min(2);
+        }
+        let mut candidates = (self.0.load(Relaxed).max(3) | 1..n).step_by(2);
+        let longest = candidates.find(|&k| m.value.is_multiple_of(k as u64)).unwrap_or(n);
+        self.0.fetch_max(longest, Relaxed);
+        longest
+    }
+}
+
+/// 1/1, …, 1/`count`, which must all exist.
+///
+/// Montgomery's trick needs one inversion and three products an entry. It runs down the columns of
+/// the table, so that the products are whole rows.
+pub fn inverse_table<S: Simd, W: Word>(
+    ring: &Residues<S, W>,
+    count: usize,
+    budget: &Budget,
+) -> Result<Buffer> {
+    let mut buffer = Buffer::new::<W>(count, budget)?;
+    let table = &mut buffer.as_mut_slice()[..count];
+    let mut running = [W::ONE; ROW];
+    for (i, row) in table.chunks_mut(ROW).enumerate() {
+        row.copy_from_slice(&running[..row.len()]);
+        ring.times_indices(&mut running[..row.len()], i * ROW + 1);
+    }
+    for x in &mut running[..count.min(ROW)] {
+        *x = ring.inverse(*x).expect("a product of units is a unit");
+    }
+    for (i, row) in table.chunks_mut(ROW).enumerate().rev() {
+        ring.multiply(row, &running);
+        ring.times_indices(&mut running[..row.len()], i * ROW + 1);
+    }
+    Ok(buffer)
+}

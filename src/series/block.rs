@@ -1,0 +1,216 @@
+//! Newton iteration by blocks, after van der Hoeven and Harvey.
+//!
+//! Let f₀ and g₀ be exp(h) and exp(−h) modulo x^B. If the earlier blocks add ψ to block k of
+//! δf = f·δh, then block k of f is f₀·δ⁻¹(g₀ψ), with the indices of block k. That is van der Hoeven's
+//! step: seven transforms of length 2B, or 14 E(n) in all.
+//!
+//! Harvey takes it for the first half of f only. With ε = h − log(that half), the second half is the
+//! first times ε: a quotient at four transforms a block and a product at two. That makes 13 E(n), and
+//! it keeps half as many spectra, which counts for more once they outgrow the cache.
+
+use bytemuck::{Zeroable, fill_zeroes};
+
+use super::quotient::Division;
+use super::spectra::{
+    Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block, product_blocks,
+};
+use super::{clip, exp};
+use crate::engine::{Coef, Engine, Part, Plan};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::Ring;
+
+/// For an `f` of more than one block.
+pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
+    let mut solver = Solver::for_exp(engine, f, dh, &mut scratch)?;
+    let (low, high) = f.split_at_mut(solver.marched(f.len()));
+    solver.march(low, !high.is_empty());
+    if !high.is_empty() {
+        let half = solver.blocks.count;
+        // δ(low)/low starts as δh does, and its numerator has ended.
+        fill_zeroes(high);
+        solver.division().run(high, half, false);
+        solver.ring.negate(high);
+        solver.epsilon(high, low.len());
+        multiply_by_blocks(&mut solver.plan, high, &solver.blocks, &mut solver.windows);
+    }
+    Ok(())
+}
+
+/// Takes all the memory and tables that [`exp`] would.
+pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
+    Solver::for_exp(engine, f, dh, &mut scratch).map(drop)
+}
+
+/// exp(h) and exp(−h), of more than one block, in 19 E(n). Knowing the first half of g = 1/f turns
+/// Harvey's quotient into a product.
+pub fn exp_both<E: Engine>(
+    engine: &E,
+    f: &mut [Coef<E>],
+    g: &mut [Coef<E>],
+    dh: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, block) = (engine.ring(), block_len(engine, f.len(), f.len()));
+    let half = f.len().div_ceil(2 * block);
+    let mut solver = Solver::new(engine, dh, block, half, &mut scratch)?;
+    let mut spare = Spectra::new(&solver.plan, block, half, &mut scratch)?;
+    let ((f_low, f_high), (g_low, g_high)) = (f.split_at_mut(half * block), g.split_at_mut(half * block));
+    solver.start(engine, &mut f_low[..block], scratch)?;
+    g_low[..block].copy_from_slice(solver.remainder);
+    solver.march(f_low, true);
+
+    // f_low·δh_low = δf_low + x^half·r, and f_low·g_low = 1 + x^half·e.
+    let (r, e) = (&mut *f_high, &mut *g_high);
+    product_blocks(&mut solver.plan, r, half, (&solver.blocks, half), (&solver.windows, half));
+    solver.division().run_from_inverse(g_low);
+    product_blocks(&mut solver.plan, e, half, (&solver.blocks, half), (&solver.windows, half));
+
+    // δε = δh_high + g_low·r. Then f_high = f_low·ε and g_high = −g_low·(e + ε).
+    multiply_by_windows(&mut solver.plan, r, &solver.windows, &mut spare);
+    solver.epsilon(r, f_low.len());
+    ring.add_assign(e, r);
+    multiply_by_blocks(&mut solver.plan, f_high, &solver.blocks, &mut spare);
+    multiply_by_windows(&mut solver.plan, g_high, &solver.windows, &mut spare);
+    ring.negate(g_high);
+    Ok(())
+}
+
+/// Solves δy = y·δh + r for more than one block, where `y` holds r and the initial value. This is
+/// Brent and Kung's integrating factor, applied block by block.
+pub fn integrate<E: Engine>(
+    engine: &E,
+    y: &mut [Coef<E>],
+    dh: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, n, block) = (engine.ring(), y.len(), block_len(engine, y.len(), dh.len()));
+    let mut solver = Solver::new(engine, dh, block, dh.len().max(1).div_ceil(block), &mut scratch)?;
+    let psi = scratch.take(block)?;
+    solver.start(engine, psi, scratch)?;
+
+    let initial = std::mem::replace(&mut y[0], Zeroable::zeroed());
+    solver.plan.multiply(&mut y[..block], block, solver.head.get(1));
+    ring.over_indices(&mut y[1..block], 1);
+    y[0] = initial;
+    solver.plan.multiply(&mut y[..block], block, solver.head.get(0));
+    for k in 1..n.div_ceil(block) {
+        solver.blocks.set_block(&mut solver.plan, k - 1, y);
+        let y = &mut y[solver.blocks.span(k, n)];
+        solver.contribution(k, psi);
+        ring.add_assign(y, psi);
+        solver.finish_block(k, y);
+    }
+    Ok(())
+}
+
+struct Solver<'a, 's, E: Engine> {
+    ring: &'a E::Ring,
+    dh: &'a [Coef<E>],
+    plan: E::Plan<'s>,
+    /// f₀ and g₀.
+    head: Spectra<'s>,
+    /// The latest blocks of f.
+    blocks: Spectra<'s>,
+    /// The windows of δh, at first.
+    windows: Spectra<'s>,
+    /// One block of scratch, which `start` leaves g₀ in.
+    remainder: &'s mut [Coef<E>],
+}
+
+impl<'a, 's, E: Engine> Solver<'a, 's, E> {
+    /// With room for the latest `count` blocks of f.
+    fn new(
+        engine: &'a E,
+        dh: &'a [Coef<E>],
+        block: usize,
+        count: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
+        let plan = engine.plan(2 * block, count * block, scratch)?;
+        let blocks = Spectra::new(&plan, block, count, scratch)?;
+        let windows = Spectra::new(&plan, block, count + 1, scratch)?;
+        let head = Spectra::new(&plan, block, 2, scratch)?;
+        Ok(Self { ring: engine.ring(), dh, plan, head, blocks, windows, remainder: scratch.take(block)? })
+    }
+
+    /// Keeps half of f, or as much as a short δh reaches back. Fills the first block of `f`.
+    fn for_exp(
+        engine: &'a E,
+        f: &mut [Coef<E>],
+        dh: &'a [Coef<E>],
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
+        let block = block_len(engine, f.len(), dh.len());
+        let count = f.len().div_ceil(2).min(dh.len().max(1)).div_ceil(block);
+        let mut solver = Self::new(engine, dh, block, count, scratch)?;
+        solver.start(engine, &mut f[..block], scratch.nested())?;
+        Ok(solver)
+    }
+
+    /// How many of `n` terms take van der Hoeven's step. With a short δh all do: it then has no new
+    /// windows to transform, and costs no more than Harvey's.
+    fn marched(&self, n: usize) -> usize {
+        let kept = self.blocks.count * self.blocks.block;
+        if self.dh.len() <= kept { n } else { kept }
+    }
+
+    fn start(&mut self, engine: &E, f0: &mut [Coef<E>], scratch: Scratch) -> Result<()> {
+        exp::both(engine, exp::Algorithm::Auto, f0, self.remainder, self.dh, scratch)?;
+        self.plan.forward(self.head.get_mut(0), Part::Low, f0);
+        self.plan.forward(self.head.get_mut(1), Part::Low, self.remainder);
+        Ok(())
+    }
+
+    /// Extends `f` from its first block. If `complete`, leaves all its blocks, and all windows of δh
+    /// cut to its length.
+    fn march(&mut self, f: &mut [Coef<E>], complete: bool) {
+        let (n, count) = (f.len(), f.len().div_ceil(self.blocks.block));
+        self.blocks.get_mut(0).copy_from_slice(self.head.get(0));
+        for k in 1..count {
+            let block = &mut f[self.blocks.span(k, n)];
+            self.contribution(k, block);
+            self.finish_block(k, block);
+            if complete || k + 1 < count {
+                self.blocks.set_block(&mut self.plan, k, f);
+            }
+        }
+        if complete {
+            self.windows.set_window(&mut self.plan, count, clip(self.dh, 0..n));
+        }
+    }
+
+    /// What the blocks before `k` add to block k of f·δh.
+    fn contribution(&mut self, k: usize, psi: &mut [Coef<E>]) {
+        if k <= self.blocks.count {
+            self.windows.set_window(&mut self.plan, k, self.dh);
+        }
+        product_block(
+            &mut self.plan,
+            psi,
+            &self.blocks,
+            &self.windows,
+            k,
+            k.saturating_sub(self.blocks.count)..k,
+        );
+    }
+
+    /// From ψ to block `k` of the solution.
+    fn finish_block(&mut self, k: usize, block: &mut [Coef<E>]) {
+        self.plan.multiply(block, block.len(), self.head.get(1));
+        self.ring.over_indices(block, k * self.blocks.block);
+        self.plan.multiply(block, block.len(), self.head.get(0));
+    }
+
+    /// From −δ log(low) to ε = h − log(low), both starting at the index `first`.
+    fn epsilon(&self, series: &mut [Coef<E>], first: usize) {
+        self.ring.add_assign(series, clip(self.dh, first..usize::MAX));
+        self.ring.over_indices(series, first);
+    }
+
+    /// Division by the blocks of f.
+    fn division(&mut self) -> Division<'_, 's, E> {
+        let Self { ring, plan, head, blocks, windows, remainder, .. } = self;
+        Division { ring, plan, divisor: blocks, inverse: head.get(1), windows, remainder }
+    }
+}

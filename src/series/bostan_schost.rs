@@ -1,0 +1,165 @@
+//! The iteration of Bostan and Schost (2009): the right half of their Figure 1, in 16½ E(n).
+//!
+//! The letters and step labels are the paper's, except that q is multiplied by x, which makes it δh.
+//!
+//! When n is no power of two, the last pass adds only the terms that are wanted, and its products
+//! take truncated transforms. Step 2.c′ keeps its power of two, since it needs x^m = 1.
+
+use super::recurrence::Recurrence;
+use super::{assign, clip};
+use crate::engine::{Coef, Engine, MIN_LEN, Part, Plan, Spectrum};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::Ring;
+
+/// Up to this many terms past a power of two are cheaper one by one than by a pass.
+const FEW: usize = 16;
+
+pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
+    let (ring, base) = (engine.ring(), Recurrence::Dense(dh));
+    let power_of_two = 1 << f.len().ilog2();
+    let n = if f.len() - power_of_two <= FEW { power_of_two } else { f.len() };
+
+    // 1′, and the passes that are too short for a transform.
+    let mut m = MIN_LEN.min(n);
+    assign(f, &[E::Ring::ONE]);
+    base.integrate(ring, &mut f[..m], 0);
+    if m < n {
+        let mut state = State::new(engine, &f[..m], n, &mut scratch)?;
+        while m < n {
+            let (known, new) = f[..n.min(2 * m)].split_at_mut(m);
+            state.pass(known, new, dh, n > 3 * m);
+            m *= 2;
+        }
+    }
+    base.run(ring, f, n, |k, sum| ring.over_index(sum, k));
+    Ok(())
+}
+
+/// What one pass hands to the next, and its scratch.
+struct State<'a, 's, E: Engine> {
+    engine: &'a E,
+    plan: E::Plan<'s>,
+    /// 1/f modulo x^(m/2).
+    g: &'s mut [Coef<E>],
+    /// DFT(g, m).
+    g_short: &'s mut Spectrum,
+    f_short: &'s mut Spectrum,
+    f_long: &'s mut Spectrum,
+    spare: &'s mut Spectrum,
+    s: &'s mut [Coef<E>],
+    t: &'s mut [Coef<E>],
+}
+
+impl<'a, 's, E: Engine> State<'a, 's, E> {
+    fn new(engine: &'a E, f: &[Coef<E>], n: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
+        let (ring, m, last) = (engine.ring(), f.len(), n.next_power_of_two() / 2);
+        let longest = if 2 * n > 3 * last { 2 * last } else { last };
+        let mut plan = engine.plan(longest, last, scratch)?;
+        let (g_short, f_short) = (scratch.take(plan.lines(last))?, scratch.take(plan.lines(last))?);
+        let (f_long, spare) =
+            (scratch.take(plan.lines(longest))?, scratch.take(2 * plan.lines(longest / 2))?);
+        let (g, s, t) = (scratch.take(last)?, scratch.take(last)?, scratch.take(last)?);
+
+        assign(&mut g[..m / 2], &[E::Ring::ONE]);
+        Recurrence::Dense(f).run(ring, &mut g[..m / 2], 1, |_, sum| ring.neg(sum));
+        plan.forward(&mut g_short[..plan.lines(m)], Part::Low, &g[..m / 2]);
+        Ok(Self { engine, plan, g, g_short, f_short, f_long, spare, s, t })
+    }
+
+    /// From f = exp(h) modulo x^m to its next terms v, of which there are at most m. `g_goes_on`
+    /// says that the next pass will update g.
+    fn pass(&mut self, f: &[Coef<E>], v: &mut [Coef<E>], dh: &[Coef<E>], g_goes_on: bool) {
+        let (ring, m, wanted) = (self.engine.ring(), f.len(), v.len());
+        let (short, long) = (..self.plan.lines(m), ..self.plan.lines(2 * m));
+        let is_truncated = 4 * wanted < 3 * m;
+
+        // 2.a′  g = (2g − fg²) mod x^m
+        if 2 * wanted > m {
+            self.plan.forward(&mut self.f_long[long], Part::Low, f);
+            self.plan.halve(&mut self.f_short[short], &self.f_long[long]);
+            self.update_g(m);
+        } else {
+            self.plan.forward(&mut self.f_short[short], Part::Low, f);
+        }
+
+        // 2.b′  q = δh mod x^m
+        // 2.c′  r = fq mod (x^m − 1)
+        let r = &mut self.t[..m];
+        assign(r, dh);
+        self.plan.multiply(r, m, &self.f_short[short]);
+
+        // 2.d′  s = δf − r
+        let s = &mut self.s[..wanted];
+        s.copy_from_slice(&f[..wanted]);
+        ring.times_indices(s, 0);
+        ring.sub_assign(s, r);
+
+        // 2.e′  t = gs mod x^m
+        if g_goes_on {
+            self.plan.forward(&mut self.g_short[long], Part::Low, &self.g[..m]);
+            self.plan.multiply(s, m, &self.g_short[long]);
+        } else if is_truncated {
+            multiply_truncated(self.engine, &mut self.plan, s, self.g, self.spare);
+        } else {
+            self.multiply_by_halves(m, wanted);
+        }
+
+        // 2.f′  u = (h − ∫ t·x^(m−1)) div x^m
+        let (u, t) = (&mut *v, &self.s[..wanted]);
+        assign(u, clip(dh, m..2 * m));
+        ring.sub_assign(u, t);
+        ring.over_indices(u, m);
+
+        // 2.g′  v = fu mod x^m
+        // 2.h′  f = f + x^m·v
+        if is_truncated {
+            multiply_truncated(self.engine, &mut self.plan, v, f, self.spare);
+        } else {
+            self.plan.multiply(v, wanted, &self.f_long[long]);
+        }
+    }
+
+    /// The upper half of the new g is that of −fg², for 3 E(m) either way.
+    fn update_g(&mut self, m: usize) {
+        let (short, long) = (..self.plan.lines(m), ..self.plan.lines(2 * m));
+        let ((g, upper), g_short) = (self.g[..m].split_at_mut(m / 2), &self.g_short[short]);
+        if self.plan.has_triple() {
+            self.plan.extend(&mut self.spare[long], g_short, g);
+            self.plan.triple(&mut self.t[..m], &self.f_long[long], &self.spare[long]);
+            upper.copy_from_slice(&self.t[m / 2..m]);
+        } else {
+            // fg = 1 + x^(m/2)·e, and only the known 1 suffers from wrapping around.
+            self.plan.sum(upper, Part::High, &[[&self.f_short[short], g_short]]);
+            self.plan.multiply(upper, m / 2, g_short);
+        }
+        self.engine.ring().negate(upper);
+    }
+
+    /// The last pass needs no DFT(g, 2m), and gets gs = g₀s₀ + x^(m/2)·(g₀s₁ + g₁s₀) for 5 E(m).
+    fn multiply_by_halves(&mut self, m: usize, wanted: usize) {
+        let lines = self.plan.lines(m);
+        let (g0, g1) = (&self.g_short[..lines], &mut self.f_short[..lines]);
+        let (s0, s1) = self.spare[..2 * lines].split_at_mut(lines);
+        let (s, cross) = (&mut self.s[..wanted], &mut self.t[..wanted - m / 2]);
+        self.plan.forward(g1, Part::Low, &self.g[m / 2..m]);
+        self.plan.forward(s0, Part::Low, &s[..m / 2]);
+        self.plan.forward(s1, Part::Low, &s[m / 2..]);
+        self.plan.sum(s, Part::Low, &[[g0, s0]]);
+        self.plan.sum(cross, Part::Low, &[[g0, s1], [g1, s0]]);
+        self.engine.ring().add_assign(&mut s[m / 2..], cross);
+    }
+}
+
+/// Multiplies `series` by `factor`, with a transform no longer than its terms need.
+fn multiply_truncated<E: Engine>(
+    engine: &E,
+    plan: &mut E::Plan<'_>,
+    series: &mut [Coef<E>],
+    factor: &[Coef<E>],
+    spare: &mut Spectrum,
+) {
+    let spectrum = &mut spare[..plan.lines(engine.round_up(2 * series.len() - 1))];
+    plan.forward(spectrum, Part::Low, &factor[..series.len()]);
+    plan.multiply(series, series.len(), spectrum);
+}

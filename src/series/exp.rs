@@ -1,0 +1,136 @@
+//! The choice among the ways to an exponential.
+
+use super::recurrence::Recurrence;
+use super::spectra::MIN_BLOCK;
+use super::{assign, block, bostan_schost, quotient, relaxed, trim};
+use crate::engine::{Coef, Engine};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::Ring;
+
+/// How to compute exponentials. Every choice gives the same coefficients.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The fastest for each input.
+    #[default]
+    Auto,
+    /// The iteration of Bostan and Schost, above a small base case.
+    BostanSchost,
+    /// Newton iteration by blocks, after van der Hoeven and Harvey.
+    Block,
+    /// Divide and conquer on f′ = h′f.
+    Relaxed,
+}
+
+enum Method<'a, C> {
+    Recurrence(Recurrence<'a, C>),
+    BostanSchost,
+    Block,
+    Relaxed,
+}
+
+fn choose<'a, E: Engine>(
+    engine: &E,
+    algorithm: Algorithm,
+    n: usize,
+    dh: &'a [Coef<E>],
+    scratch: &mut Scratch<'a>,
+) -> Result<Method<'a, Coef<E>>> {
+    Ok(match algorithm {
+        Algorithm::Auto => match Recurrence::if_fastest(engine.tuning(), n, dh, scratch)? {
+            Some(recurrence) => Method::Recurrence(recurrence),
+            None if n <= engine.tuning().relaxed => Method::Relaxed,
+            None => Method::Block,
+        },
+        _ if n <= MIN_BLOCK => Method::Recurrence(Recurrence::Dense(dh)),
+        Algorithm::BostanSchost => Method::BostanSchost,
+        Algorithm::Block => Method::Block,
+        Algorithm::Relaxed => Method::Relaxed,
+    })
+}
+
+pub fn exp<E: Engine>(
+    engine: &E,
+    algorithm: Algorithm,
+    f: &mut [Coef<E>],
+    dh: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (dh, mut scratch) = (trim(dh, f.len()), scratch.nested());
+    match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
+        Method::BostanSchost => bostan_schost::exp(engine, f, dh, scratch),
+        Method::Block => block::exp(engine, f, dh, scratch),
+        method => {
+            assign(f, &[E::Ring::ONE]);
+            integrate_by(engine, method, f, dh, scratch)
+        }
+    }
+}
+
+/// Takes the memory and tables that [`exp`] would by default, with little of the work.
+pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], scratch: Scratch) -> Result<()> {
+    if f.len() > engine.tuning().relaxed {
+        block::reserve(engine, f, dh, scratch)
+    } else {
+        exp(engine, Algorithm::Auto, f, dh, scratch)
+    }
+}
+
+/// f = exp(h) and g = exp(−h).
+pub fn both<E: Engine>(
+    engine: &E,
+    algorithm: Algorithm,
+    f: &mut [Coef<E>],
+    g: &mut [Coef<E>],
+    dh: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, dh, mut scratch) = (engine.ring(), trim(dh, f.len()), scratch.nested());
+    match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
+        Method::Recurrence(recurrence) => {
+            assign(f, &[E::Ring::ONE]);
+            assign(g, &[E::Ring::ONE]);
+            recurrence.integrate(ring, f, 0);
+            recurrence.run(ring, g, 1, |k, sum| ring.neg(ring.over_index(sum, k)));
+            Ok(())
+        }
+        _ if matches!(algorithm, Algorithm::Auto | Algorithm::Block) => {
+            block::exp_both(engine, f, g, dh, scratch)
+        }
+        _ => {
+            exp(engine, algorithm, f, dh, scratch.nested())?;
+            quotient::inv(engine, g, f, E::Ring::ONE, scratch)
+        }
+    }
+}
+
+/// Solves δy = y·δh + r, where `y` holds r and the initial value.
+pub fn integrate<E: Engine>(
+    engine: &E,
+    algorithm: Algorithm,
+    y: &mut [Coef<E>],
+    dh: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (dh, mut scratch) = (trim(dh, y.len()), scratch.nested());
+    let method = choose(engine, algorithm, y.len(), dh, &mut scratch)?;
+    integrate_by(engine, method, y, dh, scratch)
+}
+
+fn integrate_by<E: Engine>(
+    engine: &E,
+    method: Method<Coef<E>>,
+    y: &mut [Coef<E>],
+    dh: &[Coef<E>],
+    scratch: Scratch,
+) -> Result<()> {
+    match method {
+        Method::Recurrence(recurrence) => {
+            recurrence.integrate(engine.ring(), y, 0);
+            Ok(())
+        }
+        Method::Relaxed => relaxed::integrate(engine, y, 0, dh, scratch),
+        Method::Block | Method::BostanSchost => block::integrate(engine, y, dh, scratch),
+    }
+}

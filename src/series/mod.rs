@@ -1,0 +1,39 @@
+//! The mathematics: one algorithm a file, each written once over [`Engine`](crate::engine::Engine).
+//!
+//! δ is the operator x·d/dx, which multiplies coefficient k by k. An exponential is given by `dh` =
+//! δh, since f = exp(h) is the solution of δf = f·δh with f(0) = 1. A result fills its slice, and an
+//! input that is shorter counts as padded with zeros.
+
+pub mod block;
+pub mod bostan_schost;
+pub mod exp;
+pub mod power;
+pub mod product;
+pub mod quotient;
+mod recurrence;
+pub mod relaxed;
+pub mod scaled;
+mod spectra;
+pub mod symmetric;
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+
+/// The terms of `series` in `range`, as far as it has them.
+fn clip<C>(series: &[C], range: Range<usize>) -> &[C] {
+    &series[range.start.min(series.len())..range.end.min(series.len())]
+}
+
+/// The first `len` terms of `series`, without trailing zeros.
+pub fn trim<C: Pod + PartialEq>(series: &[C], len: usize) -> &[C] {
+    let series = clip(series, 0..len);
+    &series[..series.iter().rposition(|&x| x != C::zeroed()).map_or(0, |last| last + 1)]
+}
+
+/// Sets `series` to `values`, cut or padded with zeros.
+pub fn assign<C: Pod>(series: &mut [C], values: &[C]) {
+    let (head, tail) = series.split_at_mut(values.len().min(series.len()));
+    head.copy_from_slice(&values[..head.len()]);
+    bytemuck::fill_zeroes(tail);
+}

@@ -1,0 +1,189 @@
+//! Quotients, inverses and logarithms, by blocks.
+//!
+//! With g = 1/b modulo x^B, block k of q = a/b is g times what the earlier blocks of q leave of block
+//! k of a. That is five transforms of length 2B a block, or 10 E(n). An inverse gets its second half
+//! from one Newton step, at four transforms a block, for 9 E(n).
+
+use bytemuck::fill_zeroes;
+
+use super::recurrence::Recurrence;
+use super::spectra::{MIN_BLOCK, Spectra, block_len, multiply_by_windows, product_block, product_blocks};
+use super::{assign, trim};
+use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::Ring;
+
+/// Divides `q` by b, given the inverse of its constant term.
+pub fn div<E: Engine>(
+    engine: &E,
+    q: &mut [Coef<E>],
+    b: &[Coef<E>],
+    b0_inverse: Coef<E>,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (n, b) = (q.len(), trim(b, q.len()));
+    if !by_recurrence(engine, q, b, b0_inverse, scratch.nested())? {
+        let mut setup = Setup::new(engine, n, b, b0_inverse, n, &mut scratch)?;
+        setup.division(engine).run(q, 0, false);
+    }
+    Ok(())
+}
+
+pub fn inv<E: Engine>(
+    engine: &E,
+    g: &mut [Coef<E>],
+    b: &[Coef<E>],
+    b0_inverse: Coef<E>,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, n, b) = (engine.ring(), g.len(), trim(b, g.len()));
+    assign(g, &[E::Ring::ONE]);
+    if 2 * b.len() <= n || n <= engine.tuning().quadratic.max(MIN_BLOCK) {
+        return div(engine, g, b, b0_inverse, scratch);
+    }
+    if by_recurrence(engine, g, b, b0_inverse, scratch.nested())? {
+        return Ok(());
+    }
+    let mut setup = Setup::new(engine, n, b, b0_inverse, n.div_ceil(2), &mut scratch)?;
+    let half = n.div_ceil(2 * setup.blocks.block);
+    let (low, high) = g.split_at_mut(half * setup.blocks.block);
+    low[..setup.remainder.len()].copy_from_slice(setup.remainder);
+    setup.division(engine).run_from_inverse(low);
+
+    // b·low = 1 + x^len(low)·e, and the rest of the inverse is −low·e.
+    let Setup { plan, blocks, windows, .. } = &mut setup;
+    product_blocks(plan, high, half, (blocks, blocks.count), (windows, half));
+    multiply_by_windows(plan, high, windows, blocks);
+    ring.negate(high);
+    Ok(())
+}
+
+/// Sets `out` to δa/a, which is δ log a.
+pub fn log_derivative<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    a: &[Coef<E>],
+    a0_inverse: Coef<E>,
+    scratch: Scratch,
+) -> Result<()> {
+    assign(out, a);
+    let used = a.len().min(out.len());
+    engine.ring().times_indices(&mut out[..used], 0);
+    div(engine, out, a, a0_inverse, scratch)
+}
+
+/// For a(0) = 1.
+pub fn log<E: Engine>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], scratch: Scratch) -> Result<()> {
+    log_derivative(engine, out, a, E::Ring::ONE, scratch)?;
+    engine.ring().over_indices(&mut out[1..], 1);
+    Ok(())
+}
+
+/// Divides term by term if that is fastest, and says whether it did.
+fn by_recurrence<E: Engine>(
+    engine: &E,
+    q: &mut [Coef<E>],
+    b: &[Coef<E>],
+    b0_inverse: Coef<E>,
+    scratch: Scratch,
+) -> Result<bool> {
+    let (ring, mut scratch) = (engine.ring(), scratch);
+    let Some(recurrence) = Recurrence::if_fastest(engine.tuning(), q.len(), b, &mut scratch)? else {
+        return Ok(false);
+    };
+    let factor = ring.neg(b0_inverse);
+    ring.negate(q);
+    recurrence.run(ring, q, 0, |_, sum| ring.mul(sum, factor));
+    Ok(true)
+}
+
+/// The buffers and spectra that a division starts from.
+struct Setup<'s, E: Engine> {
+    plan: E::Plan<'s>,
+    blocks: Spectra<'s>,
+    windows: Spectra<'s>,
+    inverse: &'s Spectrum,
+    /// Starts out as 1/b modulo x^B.
+    remainder: &'s mut [Coef<E>],
+}
+
+impl<'s, E: Engine> Setup<'s, E> {
+    /// For a quotient of `n` terms, of which `divided` come from [`Division`].
+    fn new(
+        engine: &E,
+        n: usize,
+        b: &[Coef<E>],
+        b0_inverse: Coef<E>,
+        divided: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
+        let block = block_len(engine, n, b.len());
+        let count = b.len().div_ceil(block);
+        let mut plan = engine.plan(2 * block, b.len().max(block), scratch)?;
+        let mut blocks = Spectra::new(&plan, block, count, scratch)?;
+        let windows = Spectra::new(&plan, block, count.min(divided.div_ceil(block)) + 1, scratch)?;
+        let (inverse, remainder) = (scratch.take(plan.lines(2 * block))?, scratch.take(block)?);
+        inv(engine, remainder, b, b0_inverse, scratch.nested())?;
+        plan.forward(inverse, Part::Low, remainder);
+        (0..count).for_each(|i| blocks.set_block(&mut plan, i, b));
+        Ok(Self { plan, blocks, windows, inverse, remainder })
+    }
+
+    fn division<'a>(&'a mut self, engine: &'a E) -> Division<'a, 's, E> {
+        let Self { plan, blocks, windows, inverse, remainder } = self;
+        Division { ring: engine.ring(), plan, divisor: blocks, inverse, windows, remainder }
+    }
+}
+
+/// Division by a series whose spectra are at hand.
+pub(super) struct Division<'a, 's, E: Engine> {
+    pub ring: &'a E::Ring,
+    pub plan: &'a mut E::Plan<'s>,
+    /// All blocks of the divisor.
+    pub divisor: &'a Spectra<'s>,
+    /// Of the inverse of the divisor modulo x^B.
+    pub inverse: &'a Spectrum,
+    /// The windows of the quotient so far. The latest still lacks its upper block.
+    pub windows: &'a mut Spectra<'s>,
+    /// One block of scratch.
+    pub remainder: &'a mut [Coef<E>],
+}
+
+impl<E: Engine> Division<'_, '_, E> {
+    /// Turns `q` from blocks `first`, `first + 1`, … of the numerator into those of the quotient.
+    /// The last of them enters the windows only if `keep_last`.
+    pub fn run(&mut self, q: &mut [Coef<E>], first: usize, keep_last: bool) {
+        let end = first + q.len().div_ceil(self.divisor.block);
+        for (block, k) in q.chunks_mut(self.divisor.block).zip(first..) {
+            if k == 0 {
+                fill_zeroes(self.windows.get_mut(0));
+            } else {
+                let earlier = &mut self.remainder[..block.len()];
+                product_block(
+                    self.plan,
+                    earlier,
+                    self.divisor,
+                    self.windows,
+                    k,
+                    0..k.min(self.divisor.count - 1) + 1,
+                );
+                self.ring.sub_assign(block, earlier);
+            }
+            self.plan.multiply(block, block.len(), self.inverse);
+            if keep_last || k + 1 < end {
+                self.windows.grow_windows(self.plan, k, block);
+            }
+        }
+    }
+
+    /// Extends the inverse of the divisor from the first block of `g` to all of it, with its windows.
+    pub fn run_from_inverse(&mut self, g: &mut [Coef<E>]) {
+        let rest = &mut g[self.divisor.block..];
+        fill_zeroes(self.windows.get_mut(0));
+        self.windows.get_mut(1).copy_from_slice(self.inverse);
+        self.plan.add_shifted(self.windows.get_mut(0), self.inverse);
+        fill_zeroes(rest);
+        self.run(rest, 1, true);
+    }
+}

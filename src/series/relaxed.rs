@@ -1,0 +1,96 @@
+//! Divide and conquer on k·f[k] = Σ δh[j]·f[k − j], several ways at each level.
+//!
+//! A level cuts its range into blocks. Before it hands a block down, it adds what the earlier blocks
+//! of the range contribute, at two transforms a block; the windows of δh serve all ranges of the
+//! level. It never forms 1/f, which is what keeps it stable in floating point.
+
+use arrayvec::ArrayVec;
+
+use super::recurrence::Recurrence;
+use super::spectra::{MIN_BLOCK, Spectra, block_len, product_block};
+use crate::engine::{Coef, Engine, Part, Plan};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::Ring;
+
+/// Lower levels split up to 2^WAY_BITS ways.
+const WAY_BITS: u32 = 4;
+const MAX_LEVELS: usize = 8;
+
+/// Solves δf = f·δh + r, where `f` holds r and its first term has the index `first`. The term of
+/// index 0 is the initial value.
+pub fn integrate<E: Engine>(
+    engine: &E,
+    f: &mut [Coef<E>],
+    first: usize,
+    dh: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (mut solver, mut levels) = Solver::new(engine, f.len(), dh, &mut scratch)?;
+    for Level { windows, .. } in &mut levels {
+        (1..=windows.count).for_each(|j| windows.set_window(&mut solver.plan, j, dh));
+    }
+    solver.solve(f, first, &mut levels);
+    Ok(())
+}
+
+/// Takes all the memory and tables that [`integrate`] would for a dense `dh` of the length of f.
+pub fn reserve<E: Engine>(engine: &E, dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
+    Solver::new(engine, dh.len(), dh, &mut scratch).map(drop)
+}
+
+type Levels<'s> = ArrayVec<Level<'s>, MAX_LEVELS>;
+
+struct Level<'s> {
+    /// The latest blocks of f in the current range.
+    blocks: Spectra<'s>,
+    /// Windows 1, 2, … of δh.
+    windows: Spectra<'s>,
+}
+
+struct Solver<'a, 's, E: Engine> {
+    ring: &'a E::Ring,
+    dh: &'a [Coef<E>],
+    plan: E::Plan<'s>,
+    psi: &'s mut [Coef<E>],
+}
+
+impl<'a, 's, E: Engine> Solver<'a, 's, E> {
+    fn new(
+        engine: &'a E,
+        n: usize,
+        dh: &'a [Coef<E>],
+        scratch: &mut Scratch<'s>,
+    ) -> Result<(Self, Levels<'s>)> {
+        let (mut range, mut block, reach) = (n, block_len(engine, n, dh.len()), dh.len().clamp(1, n));
+        let plan = engine.plan(2 * block, reach.next_multiple_of(block), scratch)?;
+        let (psi, mut levels) = (scratch.take(block)?, Levels::new());
+        while range > MIN_BLOCK {
+            let count = reach.div_ceil(block).min((range - 1) / block);
+            let blocks = Spectra::new(&plan, block, count, scratch)?;
+            levels.push(Level { blocks, windows: Spectra::new(&plan, block, count, scratch)? });
+            // Share the remaining halvings evenly among the fewest levels.
+            let bits = (block / MIN_BLOCK).ilog2();
+            (range, block) = (block, block >> (bits / bits.div_ceil(WAY_BITS).max(1)));
+        }
+        Ok((Self { ring: engine.ring(), dh, plan, psi }, levels))
+    }
+
+    fn solve(&mut self, f: &mut [Coef<E>], first: usize, levels: &mut [Level]) {
+        let Some((Level { blocks, windows }, below)) = levels.split_first_mut() else {
+            return Recurrence::Dense(self.dh).integrate(self.ring, f, first);
+        };
+        let last = (f.len() - 1) / blocks.block;
+        for (k, block) in f.chunks_mut(blocks.block).enumerate() {
+            if k > 0 {
+                let psi = &mut self.psi[..block.len()];
+                product_block(&mut self.plan, psi, blocks, windows, k, k.saturating_sub(blocks.count)..k);
+                self.ring.add_assign(block, psi);
+            }
+            self.solve(block, first + k * blocks.block, below);
+            if k < last {
+                self.plan.forward(blocks.get_mut(k), Part::Low, block);
+            }
+        }
+    }
+}

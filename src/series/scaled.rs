@@ -1,0 +1,187 @@
+//! The exponential in floating point: the relaxed method, with a scale carried beside the doubles.
+//!
+//! At a Poisson rate of 10,000 the coefficients climb through 4,000 orders of magnitude. So f is
+//! computed in stretches. When a term outgrows the working range, the terms up to it are kept, scaled
+//! down, and fed into the next stretch. No term depends on a later one, so those kept are sound.
+
+use std::f64::consts::LN_2;
+
+use bytemuck::fill_zeroes;
+
+use super::recurrence::Recurrence;
+use super::{product, relaxed, trim};
+use crate::engine::{Coef, Engine, Fft, FloatEngine};
+use crate::error::{Error, Result};
+use crate::lanes::Simd;
+use crate::memory::Scratch;
+use crate::ring::{Floats, Ring, Scalar};
+
+/// ln 2 − `LN_2`.
+const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
+/// A stretch may grow by this many bits.
+const GROWTH: i32 = 350;
+/// If Σ |h[j]| is below this, f grows by less than `GROWTH` and needs one stretch.
+const CALM: f64 = 200.0;
+const FIRST_STRETCH: usize = 256;
+/// A transform spreads the rounding error of its largest input over all its outputs. A term of h above
+/// `STEEP`, at a lag from `FAR` on, would swamp the terms of f before it, so such an h gets none.
+const STEEP: f64 = 16384.0;
+const FAR: usize = 32;
+/// History this many bits below the latest term is under the noise of a transform.
+const FORGOTTEN: i32 = 100;
+
+pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
+    mut engine: FloatEngine<S, F>,
+    out: &mut [T],
+    h: &[T],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let n = out.len();
+    let (h0, h) = h.split_first().map_or((T::zero(), h), |(&h0, rest)| (h0, rest));
+    let (near, far) = h.split_at(h.len().min(FAR));
+    let (near, far) = (Sizes::of(near), Sizes::of(far));
+    let largest = near.largest.max(far.largest);
+    if !largest.max(size(h0)).is_finite() {
+        return Err(Error::NotFinite);
+    }
+
+    engine.ring.unit = if largest > two_to(900) { two_to(-64) } else { 1.0 };
+    let (ring, dh) = (&engine.ring, scratch.take(h.len() + 1)?);
+    let negligible = largest.min(1.0) * Floats::<S, T>::NEGLIGIBLE;
+    dh[0] = T::zero();
+    dh[1..]
+        .iter_mut()
+        .zip(h)
+        .for_each(|(dh, &h)| *dh = h.map(|x| if x.abs() < negligible { 0.0 } else { x }));
+    ring.times_indices(dh, 0);
+    let dh = trim(dh, n);
+
+    // Sums need 90 bits above a term of f times the largest of h. Next to a huge h there is no room to
+    // grow as well, and every term ends a stretch.
+    let top = 930 - libm::ilogb(largest.max(1.0));
+    let start = (top - GROWTH).max(-100);
+    let (f, mut scale) = (scratch.take(n)?, Scale::exp(h0, -start));
+    let recurrence = match Recurrence::if_fastest(engine.tuning(), n, dh, &mut scratch)? {
+        None if far.largest > STEEP => {
+            Recurrence::sparse(dh, dh.len() / 8, &mut scratch)?.or(Some(Recurrence::Dense(dh)))
+        }
+        fastest => fastest,
+    };
+
+    // `f[live..done]` is the history that still counts.
+    let (mut live, mut done) = (0, 0);
+    let mut stretch = if near.sum + far.sum < CALM { n } else { FIRST_STRETCH };
+    while done < n {
+        let end = n.min(done + stretch);
+        fill_zeroes(&mut f[done..end]);
+        if done == 0 {
+            f[0] = T::ONE * two_to(start);
+        }
+        if let Some(recurrence) = &recurrence {
+            recurrence
+                .run(ring, &mut f[live..end], done.max(1) - live, |k, sum| ring.over_index(sum, live + k));
+        } else {
+            let (history, new) = f[live..end].split_at_mut(done - live);
+            add_history(&engine, new, history, dh, scratch.nested())?;
+            relaxed::integrate(&engine, new, done, dh, scratch.nested())?;
+        }
+
+        let outgrown = f[done..end].iter().position(|&x| size(x) > two_to(top));
+        let kept = outgrown.map_or(end - done, |last| last + 1);
+        scale.apply(&mut out[done..done + kept], &f[done..done + kept])?;
+        (done, stretch) = (done + kept, if outgrown.is_some() { kept + kept / 2 } else { 4 * kept });
+        if outgrown.is_some() {
+            let shift = libm::ilogb(size(f[done - 1])) - start;
+            let floor =
+                if recurrence.is_some() { Floats::<S, T>::NEGLIGIBLE } else { two_to(start - FORGOTTEN) };
+            live = live.max(done.saturating_sub(dh.len()));
+            for x in &mut f[live..done] {
+                *x = x.map(|x| libm::scalbn(x, -shift)).map(|x| if x.abs() < floor { 0.0 } else { x });
+            }
+            live += f[live..done].iter().take_while(|x| x.is_zero()).count();
+            scale.exponent += i64::from(shift);
+        }
+    }
+    Ok(())
+}
+
+/// Takes the memory and plans that [`exp`] would for one stretch of a dense h.
+pub fn reserve<E: Engine>(engine: &E, n: usize, mut scratch: Scratch) -> Result<()> {
+    let (dh, _f) = (scratch.take(n)?, scratch.take::<Coef<E>>(n)?);
+    relaxed::reserve(engine, dh, scratch)
+}
+
+/// Adds what `history` contributes to the terms of f·δh that follow it.
+fn add_history<E: Engine<Ring: Ring<Coef = T>>, T: Scalar>(
+    engine: &E,
+    new: &mut [T],
+    history: &[T],
+    dh: &[T],
+    mut scratch: Scratch,
+) -> Result<()> {
+    if !history.is_empty() {
+        let all = scratch.take(history.len() + new.len())?;
+        product::mul(engine, all, history, dh, scratch)?;
+        engine.ring().add_assign(new, &all[history.len()..]);
+    }
+    Ok(())
+}
+
+/// The larger of the absolute values of the parts, and infinite for a NaN.
+#[inline(always)]
+fn size<T: Scalar>(x: T) -> f64 {
+    let bits = x.parts().iter().fold(0, |largest, part| part.abs().to_bits().max(largest));
+    f64::from_bits(bits.min(f64::INFINITY.to_bits()))
+}
+
+/// For an exponent from −1022 to 1023.
+const fn two_to(exponent: i32) -> f64 {
+    f64::from_bits(((exponent + 1023) as u64) << 52)
+}
+
+struct Sizes {
+    largest: f64,
+    sum: f64,
+}
+
+impl Sizes {
+    fn of<T: Scalar>(series: &[T]) -> Self {
+        let sizes = series.iter().map(|&x| size(x));
+        let (bits, sum) = sizes.fold((0, 0.0), |(bits, sum), size| (size.to_bits().max(bits), sum + size));
+        Self { largest: f64::from_bits(bits), sum }
+    }
+}
+
+/// mantissa·2^exponent, where the mantissa is between 1/2 and 2 in modulus.
+struct Scale<T> {
+    mantissa: T,
+    exponent: i64,
+}
+
+impl<T: Scalar> Scale<T> {
+    /// e^z·2^shift.
+    fn exp(z: T, shift: i32) -> Self {
+        // No series that fits in memory climbs back from beyond this.
+        let x = z.parts()[0].clamp(-1e12, 1e12);
+        let (mantissa, exponent) = if x.abs() < 700.0 {
+            let (mantissa, exponent) = libm::frexp(x.exp());
+            (mantissa, f64::from(exponent))
+        } else {
+            let q = (x / LN_2).round();
+            (q.mul_add(-LN_2_REST, q.mul_add(-LN_2, x)).exp(), q)
+        };
+        Self { mantissa: z.phase() * mantissa, exponent: exponent as i64 + i64::from(shift) }
+    }
+
+    /// The power of two goes in two steps, since it may be no double itself.
+    fn apply(&self, out: &mut [T], f: &[T]) -> Result<()> {
+        let exponent = self.exponent.clamp(-2040, 2040) as i32;
+        let first = self.mantissa * if self.exponent < -2040 { 0.0 } else { two_to(exponent / 2) };
+        let mut is_finite = true;
+        for (out, &x) in out.iter_mut().zip(f) {
+            *out = x * first * two_to(exponent - exponent / 2);
+            is_finite &= size(*out).is_finite();
+        }
+        is_finite.then_some(()).ok_or(Error::NotFinite)
+    }
+}

@@ -1,0 +1,131 @@
+//! Series cut into blocks of length B, with their spectra of length 2B kept for reuse.
+//!
+//! *Block* i of a series is its terms from iB up to (i + 1)B. *Window* j is blocks j − 1 and j side by
+//! side. Block k of a product ab is the upper half of Σ (block i of a)·(window k − i of b) modulo
+//! x^2B − 1: one inverse transform, however many terms there are.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::clip;
+use crate::engine::{Engine, MIN_LEN, Part, Plan, Spectrum};
+use crate::error::Result;
+use crate::memory::Scratch;
+
+pub const MIN_BLOCK: usize = MIN_LEN / 2;
+/// The most terms in a sum of spectra.
+pub const MAX_TERMS: usize = 128;
+/// Lines between spectra, so that equal points of different spectra do not fight for a cache set.
+const GAP: usize = 9;
+
+/// The block length for `n` terms of a series that is multiplied by one of `reach` terms.
+pub fn block_len<E: Engine>(engine: &E, n: usize, reach: usize) -> usize {
+    let span = n.min(2 * reach);
+    let best = span.div_ceil(engine.tuning().blocks).next_power_of_two().max(MIN_BLOCK);
+    let fast = engine.fast_len() / 2;
+    if best > fast && span.div_ceil(fast) < MAX_TERMS { fast } else { best }
+}
+
+/// The latest `count` spectra of the blocks, or of the windows, of one series.
+pub struct Spectra<'s> {
+    lines: &'s mut Spectrum,
+    size: usize,
+    pub block: usize,
+    pub count: usize,
+}
+
+impl<'s> Spectra<'s> {
+    pub fn new(plan: &impl Plan, block: usize, count: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
+        let size = plan.lines(2 * block);
+        Ok(Self { lines: scratch.take(count * (size + GAP))?, size, block, count })
+    }
+
+    fn range(&self, i: usize) -> Range<usize> {
+        let start = i % self.count * (self.size + GAP);
+        start..start + self.size
+    }
+
+    pub fn get(&self, i: usize) -> &Spectrum {
+        &self.lines[self.range(i)]
+    }
+
+    pub fn get_mut(&mut self, i: usize) -> &mut Spectrum {
+        let range = self.range(i);
+        &mut self.lines[range]
+    }
+
+    /// The terms of block `i` in a series of length `n`.
+    pub fn span(&self, i: usize, n: usize) -> Range<usize> {
+        (i * self.block).min(n)..((i + 1) * self.block).min(n)
+    }
+
+    pub fn set_block<P: Plan>(&mut self, plan: &mut P, i: usize, series: &[P::Coef]) {
+        let block = &series[self.span(i, series.len())];
+        plan.forward(self.get_mut(i), Part::Low, block);
+    }
+
+    pub fn set_window<P: Plan>(&mut self, plan: &mut P, j: usize, series: &[P::Coef]) {
+        let window = clip(series, j.saturating_sub(1) * self.block..(j + 1) * self.block);
+        plan.forward(self.get_mut(j), if j == 0 { Part::High } else { Part::Low }, window);
+    }
+
+    /// Adds block `j` to window j, which lacked it, and starts window j + 1 with it.
+    pub fn grow_windows<P: Plan>(&mut self, plan: &mut P, j: usize, block: &[P::Coef]) {
+        let ranges = [self.range(j), self.range(j + 1)];
+        let [window, next] = self.lines.get_disjoint_mut(ranges).expect("there are two windows or more");
+        plan.forward(next, Part::Low, block);
+        plan.add_shifted(window, next);
+    }
+}
+
+/// Block `k` of the product, from the blocks in `range` alone.
+pub fn product_block<P: Plan>(
+    plan: &mut P,
+    out: &mut [P::Coef],
+    blocks: &Spectra,
+    windows: &Spectra,
+    k: usize,
+    range: Range<usize>,
+) {
+    let terms: ArrayVec<_, MAX_TERMS> = range.map(|i| [blocks.get(i), windows.get(k - i)]).collect();
+    plan.sum(out, Part::High, &terms);
+}
+
+/// Fills `out` with blocks `first`, `first + 1`, … of the product of a series that has `block_count`
+/// blocks with one that has the windows up to `last_window`.
+pub fn product_blocks<P: Plan>(
+    plan: &mut P,
+    out: &mut [P::Coef],
+    first: usize,
+    (blocks, block_count): (&Spectra, usize),
+    (windows, last_window): (&Spectra, usize),
+) {
+    for (out, k) in out.chunks_mut(blocks.block).zip(first..) {
+        product_block(plan, out, blocks, windows, k, k.saturating_sub(last_window)..block_count.min(k + 1));
+    }
+}
+
+/// Multiplies `series` by the series whose `blocks` are given, with `windows` as scratch.
+pub fn multiply_by_blocks<P: Plan>(
+    plan: &mut P,
+    series: &mut [P::Coef],
+    blocks: &Spectra,
+    windows: &mut Spectra,
+) {
+    let count = series.len().div_ceil(blocks.block);
+    (0..count).for_each(|j| windows.set_window(plan, j, series));
+    product_blocks(plan, series, 0, (blocks, count), (windows, count));
+}
+
+/// Multiplies `series` by the series whose `windows` are given, with `blocks` as scratch.
+pub fn multiply_by_windows<P: Plan>(
+    plan: &mut P,
+    series: &mut [P::Coef],
+    windows: &Spectra,
+    blocks: &mut Spectra,
+) {
+    let count = series.len().div_ceil(blocks.block);
+    (0..count).for_each(|i| blocks.set_block(plan, i, series));
+    product_blocks(plan, series, 0, (blocks, count), (windows, count));
+}

@@ -1,0 +1,63 @@
+//! Products of linear and cyclotomic factors, through their logarithmic derivatives.
+//!
+//! If the roots of a monic polynomial have the power sums p[k], its reverse r has δr/r = −Σ p[k]·x^k.
+
+use super::exp::{self, Algorithm};
+use super::quotient;
+use crate::engine::{Coef, Engine};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::Ring;
+
+/// Schönhage's method. `p[0]` must be zero, and `p` is overwritten.
+pub fn poly_from_power_sums<E: Engine>(
+    engine: &E,
+    algorithm: Algorithm,
+    out: &mut [Coef<E>],
+    p: &mut [Coef<E>],
+    scratch: Scratch,
+) -> Result<()> {
+    engine.ring().negate(p);
+    exp::exp(engine, algorithm, out, p, scratch)?;
+    out.reverse();
+    Ok(())
+}
+
+/// The power sums from the first on; `out[0]` becomes zero.
+pub fn power_sums<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    reverse: &[Coef<E>],
+    leading_inverse: Coef<E>,
+    scratch: Scratch,
+) -> Result<()> {
+    quotient::log_derivative(engine, out, reverse, leading_inverse, scratch)?;
+    engine.ring().negate(out);
+    Ok(())
+}
+
+/// Π (1 − x^k)^(−c[k]), where `c` is as long as `out` and is overwritten.
+///
+/// Term k of its δ log is the sum of d·c[d] over the divisors d of k. Summing along one prime at a
+/// time takes n log log n additions.
+pub fn euler_transform<E: Engine>(
+    engine: &E,
+    algorithm: Algorithm,
+    out: &mut [Coef<E>],
+    c: &mut [Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, n) = (engine.ring(), c.len());
+    let is_composite = scratch.take::<u8>(n)?;
+    is_composite.fill(0);
+    ring.times_indices(c, 0);
+    for p in 2..n {
+        if is_composite[p] == 0 {
+            for (d, multiple) in (1..).zip((p..n).step_by(p)) {
+                is_composite[multiple] = 1;
+                c[multiple] = ring.add(c[multiple], c[d]);
+            }
+        }
+    }
+    exp::exp(engine, algorithm, out, c, scratch)
+}

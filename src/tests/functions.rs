@@ -1,0 +1,165 @@
+//! Seeded properties: each function equals its quadratic definition, for moduli of every size.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::oracle::{Oracle, Random};
+use super::{ALGORITHMS, CLASSES, MODULI, contexts, output};
+use crate::{Context, Error};
+
+#[derive(Debug)]
+struct Case {
+    context: Context,
+    m: u64,
+    n: usize,
+    a: Vec<u64>,
+    b: Vec<u64>,
+}
+
+impl Case {
+    /// With n cut to what dividing by indices allows.
+    fn dividing(mut self) -> Self {
+        self.n = Oracle(self.m).longest(self.n);
+        self
+    }
+}
+
+fn modulus() -> impl Strategy<Value = u64> {
+    let of_any_size = || (0..63u32, any::<u64>()).prop_map(|(shift, x)| (x | 1 << 63) >> shift);
+    let prime = of_any_size().prop_map(|x| (2..=x).rev().find(|&p| primal_check::miller_rabin(p)).unwrap());
+    prop_oneof![of_any_size(), prime, proptest::sample::select(&MODULI), proptest::sample::select(&CLASSES)]
+}
+
+fn case(longest: usize) -> impl Strategy<Value = Case> {
+    let len = move || prop_oneof![1 => 0..3usize, 1 => 0..150usize, 4 => 0..longest];
+    (modulus(), len(), len(), len(), any::<u64>()).prop_map(|(m, n, a_len, b_len, seed)| {
+        let mut random = Random(seed);
+        let mut context = contexts(m).nth(random.word() as usize % contexts(m).count()).unwrap();
+        context.set_algorithm(ALGORITHMS[(random.word() % 6).saturating_sub(2) as usize]);
+        let mut series = |len| match random.word() % 5 {
+            0 => vec![m - 1; len],
+            1 => (0..len).map(|k| if k % 97 == 0 { random.word() % m } else { 0 }).collect(),
+            _ => random.series(m, len),
+        };
+        Case { context, m, n, a: series(a_len), b: series(b_len) }
+    })
+}
+
+fn starting_with(constant: u64, a: &[u64]) -> Vec<u64> {
+    [&[constant], a].concat()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(2009),
+        failure_persistence: None,
+        max_shrink_iters: 50,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn mul(Case { context, m, n, a, b } in case(2500)) {
+        prop_assert!(output(n, |out| context.mul(out, &a, &b)) == Oracle(m).mul(&a, &b, n));
+    }
+
+    #[test]
+    fn exp_and_its_inverse(Case { context, m, n, a, .. } in case(2500).prop_map(Case::dividing)) {
+        let (ring, h) = (Oracle(m), starting_with(0, &a));
+        let (mut g, expected) = (vec![u64::MAX; n], ring.exp(&h, n));
+        prop_assert!(output(n, |f| context.exp(f, &h)) == expected);
+        prop_assert!(output(n, |f| context.exp_expinv(f, &mut g, &h)) == expected);
+        prop_assert!(g == ring.exp(&ring.negated(&h), n));
+    }
+
+    #[test]
+    fn inv_and_div(Case { context, m, n, a, b } in case(2500)) {
+        let ring = Oracle(m);
+        if n == 0 || b.first().and_then(|&b0| ring.inverse(b0)).is_some() {
+            prop_assert!(output(n, |out| context.inv(out, &b)) == ring.div(&[1], &b, n));
+            prop_assert!(output(n, |out| context.div(out, &a, &b)) == ring.div(&a, &b, n));
+        } else {
+            prop_assert_eq!(context.inv(&mut vec![0; n], &b), Err(Error::ConstantTerm));
+            prop_assert_eq!(context.div(&mut vec![0; n], &a, &b), Err(Error::ConstantTerm));
+        }
+    }
+
+    #[test]
+    fn log(Case { context, m, n, a, .. } in case(2500).prop_map(Case::dividing)) {
+        let a = starting_with(1, &a);
+        prop_assert!(output(n, |out| context.log(out, &a)) == Oracle(m).log(&a, n));
+    }
+
+    #[test]
+    fn pow(
+        Case { context, m, n, a, .. } in case(400),
+        e in prop_oneof![0..4u64, 0..100u64, any::<u64>(), Just(1 << 63), Just(u64::MAX)],
+        zeros in prop_oneof![3 => Just(0), 1 => 0..5usize],
+    ) {
+        let a = [vec![0; zeros], a].concat();
+        prop_assert!(output(n, |out| context.pow(out, &a, e)) == Oracle(m).pow(&a, e, n));
+    }
+
+    #[test]
+    fn solve_ode(Case { context, m, n, a, b } in case(2500).prop_map(Case::dividing), y0: u64) {
+        prop_assert!(output(n, |y| context.solve_ode(y, &a, &b, y0 % m)) == Oracle(m).solve_ode(&a, &b, y0 % m, n));
+    }
+
+    #[test]
+    fn euler_transform(Case { context, m, n, a, .. } in case(400).prop_map(Case::dividing)) {
+        let c = starting_with(0, &a);
+        prop_assert!(output(n, |out| context.euler_transform(out, &c)) == Oracle(m).euler_transform(&c, n));
+    }
+
+    #[test]
+    fn poly_from_power_sums(Case { context, m, n, a, .. } in case(1500).prop_map(Case::dividing)) {
+        let p = starting_with(u64::MAX, &a);
+        prop_assert!(output(n, |out| context.poly_from_power_sums(out, &p)) == Oracle(m).poly_from_power_sums(&p, n));
+    }
+
+    #[test]
+    fn power_sums(Case { context, m, n, a, .. } in case(1500)) {
+        if n == 0 || a.last().and_then(|&leading| Oracle(m).inverse(leading)).is_some() {
+            prop_assert!(output(n, |out| context.power_sums(out, &a)) == Oracle(m).power_sums(&a, n));
+        } else {
+            prop_assert_eq!(context.power_sums(&mut vec![0; n], &a), Err(Error::NotInvertible));
+        }
+    }
+
+    #[test]
+    fn power_sums_of_known_roots(Case { context, m, a: roots, .. } in case(200)) {
+        let ring = Oracle(m);
+        let poly = roots.iter().fold(vec![1], |poly, &root| ring.mul(&poly, &[ring.neg(root), 1], poly.len() + 1));
+        let (mut powers, mut sums) = (vec![1; roots.len()], Vec::new());
+        for _ in 0..poly.len() {
+            sums.push(powers.iter().fold(0, |sum, &x| ring.add(sum, x)));
+            powers.iter_mut().zip(&roots).for_each(|(power, &root)| *power = ring.times(*power, root));
+        }
+        prop_assert!(output(poly.len(), |out| context.power_sums(out, &poly)) == sums);
+        if ring.longest(poly.len()) == poly.len() {
+            prop_assert!(output(poly.len(), |out| context.poly_from_power_sums(out, &sums)) == poly);
+        }
+    }
+}
+
+#[test]
+fn long_series_satisfy_their_identities_on_threads() {
+    let n = 100_003;
+    for m in CLASSES.into_iter().chain([1_032_193]) {
+        let mut context = Context::new(m).unwrap();
+        context.set_threads(2).unwrap();
+        let (h, b) = (Random(1).starting_with(0, m, n), Random(2).starting_with(7, m, n));
+        let mul = |a: &[u64], b: &[u64]| output(n, |out| context.mul(out, a, b));
+        let mut g = vec![0; n];
+        let f = output(n, |f| context.exp_expinv(f, &mut g, &h));
+        assert!(Oracle(m).is_exp_at_samples(&f, &h, 20));
+        assert!(output(n, |out| context.log(out, &f)) == h);
+        assert!(output(n, |out| context.inv(out, &f)) == g);
+        assert!(mul(&output(n, |out| context.div(out, &h, &b)), &b) == h);
+        assert!(
+            mul(&output(n, |out| context.pow(out, &b, 1000)), &b)
+                == output(n, |out| context.pow(out, &b, 1001))
+        );
+        assert!(output(n, |out| context.solve_ode(out, &Oracle(m).derivative(&h), &[], 1)) == f);
+    }
+}

@@ -1,0 +1,79 @@
+//! Products: every shape of transform, and the edges of the Chinese remainders.
+
+use super::oracle::{Oracle, Random};
+use super::{CLASSES, MODULI, contexts, extremes, output};
+use crate::Context;
+use crate::engine::primes_needed;
+
+#[test]
+fn every_truncated_length() {
+    for m in CLASSES {
+        let (a, b) = (Random(1).series(m, 1100), Random(2).series(m, 1100));
+        for len in (1..1100).step_by(31) {
+            let (a, b, n) = (&a[..len], &b[..len], 2 * len + 1);
+            let (product, square) = (Oracle(m).mul(a, b, n), Oracle(m).mul(a, a, n));
+            for context in contexts(m) {
+                assert!(output(n, |out| context.mul(out, a, b)) == product, "{context:?} {len}");
+                assert!(output(n, |out| context.mul(out, a, a)) == square, "{context:?} {len}");
+            }
+        }
+    }
+}
+
+#[test]
+fn lopsided_cut_and_extreme() {
+    let shapes =
+        [(5000, 1, 5000), (5000, 130, 5129), (5000, 130, 3000), (4500, 4500, 4500), (900, 700, 1599)];
+    for m in MODULI.into_iter().chain(CLASSES) {
+        for (a_len, b_len, n) in shapes {
+            let random = (Random(3).series(m, a_len), Random(4).series(m, b_len));
+            for (a, b) in extremes(m, a_len).into_iter().zip(extremes(m, b_len)).chain([random]) {
+                let expected = Oracle(m).mul(&a, &b, n);
+                for context in contexts(m) {
+                    assert!(
+                        output(n, |out| context.mul(out, &a, &b)) == expected,
+                        "{context:?} {a_len} {b_len} {n}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// At the last modulus before one more prime is needed, with the largest sums of either sign.
+#[test]
+fn remainders_are_exact_at_the_edge_of_their_range() {
+    for (primes, len) in [(1, 1 << 10), (2, 1 << 10), (3, (1 << 23) + (1 << 12))] {
+        let (mut last, mut beyond) = (2, u64::MAX);
+        while last + 1 < beyond {
+            let middle = last.midpoint(beyond);
+            *(if primes_needed(middle, len) <= primes { &mut last } else { &mut beyond }) = middle;
+        }
+        assert_eq!([last, beyond].map(|m| primes_needed(m, len)), [primes, primes + 1]);
+        let cases = [(last, 0), (last, 1 << 33), (last - 1, 1), (beyond, 0), (last, last / 2)];
+        for (m, offset) in cases.into_iter().take(if primes < 3 { 5 } else { 2 }) {
+            let (ring, context) = (Oracle(m), Context::new(m).unwrap());
+            let (x, y) = (m / 2, (m / 2 + offset) % m);
+            let product = output(len, |out| context.mul(out, &vec![x; len], &vec![y; len]));
+            let xy = ring.times(x, y);
+            assert!(product.iter().zip(1..).all(|(&term, k)| term == ring.times(xy, k)), "m = {m}");
+        }
+    }
+}
+
+#[test]
+fn long_products_past_the_roots_and_on_threads() {
+    for m in CLASSES.into_iter().chain([65537, 7681, 1_073_750_017]) {
+        let mut context = Context::new(m).unwrap();
+        for (threads, a_len, b_len) in
+            [(1, 90_000, 80_000), (2, 90_000, 80_000), (1, 200_000, 3000), (2, 65536, 65536)]
+        {
+            context.set_threads(threads).unwrap();
+            let (a, b, n) = (Random(5).series(m, a_len), Random(6).series(m, b_len), a_len + b_len - 1);
+            let (ring, product) = (Oracle(m), output(n, |out| context.mul(out, &a, &b)));
+            let value = |a: &[u64]| a.iter().rev().fold(0, |sum, &x| ring.add(ring.times(sum, 1234), x));
+            assert_eq!(value(&product), ring.times(value(&a), value(&b)), "m = {m}");
+            assert!((0..n).step_by(9973).all(|k| product[k] == ring.coefficient(&a, &b, k)), "m = {m}");
+        }
+    }
+}

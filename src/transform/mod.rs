@@ -1,0 +1,110 @@
+//! The number-theoretic transform, written once over [`Lanes`].
+//!
+//! Spectra stay in the order that the butterflies leave them in. DFT(f, m) is then the first half of
+//! DFT(f, 2m), and the paper's DFT′(f, m) is the second.
+
+mod boundary;
+mod passes;
+mod pointwise;
+mod roots;
+mod truncated;
+mod walk;
+
+pub use boundary::{Coefficients, Part, Source, write_coefficients};
+pub use roots::Roots;
+pub use truncated::round_up;
+
+use crate::lanes::{Lanes, Reg};
+use crate::memory::Shared;
+use crate::threads::Threads;
+use walk::{Pointwise, Walk};
+
+/// The shortest transform: each half is one group of the widest registers.
+pub const MIN_LEN: usize = 2 * passes::GROUP * 16;
+
+/// Transforms modulo one prime. The length of each is that of the slice that it is given.
+pub struct Transform<L> {
+    pub lanes: L,
+    pub roots: Shared<Roots>,
+    pub threads: Threads,
+}
+
+impl<L: Lanes> Transform<L> {
+    pub fn forward(&self, spectrum: &mut [Reg<L>], source: impl Source<L>) {
+        self.load(spectrum, source);
+        self.walk(spectrum, true, &|_, _| {}, false);
+    }
+
+    /// Fills the second half of `spectrum` with DFT′ of a source that is at most half as long.
+    pub fn forward_odd(&self, spectrum: &mut [Reg<L>], source: impl Source<L>) {
+        let (odd, [roots, _]) =
+            (spectrum.split_at_mut(spectrum.len() / 2).1, self.roots.twiddles(self.lanes));
+        self.copy(odd, source);
+        Walk { forward: Some(roots), pointwise: &|_, _| {}, inverse: None }.block(odd, 1, self.threads);
+    }
+
+    /// The product of `source` with the polynomial whose spectrum is `other`.
+    pub fn multiply<'w>(
+        &self,
+        work: &'w mut [Reg<L>],
+        source: impl Source<L>,
+        other: &[Reg<L>],
+    ) -> Coefficients<'w, L> {
+        self.load(work, source);
+        self.walk(
+            work,
+            true,
+            &|offset, points| pointwise::multiply(self.lanes, points, &other[offset..]),
+            true,
+        );
+        self.coefficients(work, 1)
+    }
+
+    /// Σ a·b over `terms`, which are pairs of spectra.
+    pub fn sum<'w, 'a>(
+        &self,
+        work: &'w mut [Reg<L>],
+        terms: impl Iterator<Item = [&'a [Reg<L>]; 2]> + Clone + Sync,
+    ) -> Coefficients<'w, L> {
+        let sum = |offset: usize, points: &mut [Reg<L>]| {
+            pointwise::sum(self.lanes, points, terms.clone().map(|[a, b]| [&a[offset..], &b[offset..]]));
+        };
+        self.walk(work, false, &sum, true);
+        self.coefficients(work, 1)
+    }
+
+    /// a·b², from the spectra of a and b.
+    pub fn triple<'w>(&self, work: &'w mut [Reg<L>], a: &[Reg<L>], b: &[Reg<L>]) -> Coefficients<'w, L> {
+        let triple = |offset: usize, points: &mut [Reg<L>]| {
+            points.copy_from_slice(&a[offset..][..points.len()]);
+            pointwise::multiply(self.lanes, points, &b[offset..]);
+            pointwise::multiply(self.lanes, points, &b[offset..]);
+        };
+        self.walk(work, false, &triple, true);
+        self.coefficients(work, 2)
+    }
+
+    /// Adds x^(len/2) times the polynomial of `other`. That power is 1 on the first half of the
+    /// points and −1 on the second.
+    pub fn add_shifted(&self, spectrum: &mut [Reg<L>], other: &[Reg<L>]) {
+        let ((low, high), half) = (spectrum.split_at_mut(other.len() / 2), other.len() / 2);
+        self.threads.for_each_pair(low, high, |offset, low, high| {
+            pointwise::add_signed(self.lanes, [low, high], [&other[offset..], &other[half + offset..]]);
+        });
+    }
+
+    /// Everything between [`Self::load`] and [`Self::coefficients`], which do the outermost layer.
+    fn walk(&self, data: &mut [Reg<L>], forward: bool, pointwise: Pointwise<L>, inverse: bool) {
+        let [roots, inverse_roots] = self.roots.twiddles(self.lanes);
+        let walk =
+            Walk { forward: forward.then_some(roots), pointwise, inverse: inverse.then_some(inverse_roots) };
+        if data.len().is_power_of_two() {
+            let (low, high) = data.split_at_mut(data.len() / 2);
+            walk.halves(low, high, 0, self.threads);
+        } else {
+            for block in truncated::blocks(data.len()) {
+                walk.block(&mut data[block.clone()], block.start / block.len(), self.threads);
+            }
+        }
+    }
+}

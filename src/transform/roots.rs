@@ -1,0 +1,92 @@
+//! Tables of roots of unity.
+//!
+//! A transform splits a residue modulo x^2k − w² into those modulo x^k − w and x^k + w. Number the
+//! blocks of each layer from 0: block j splits by the same root w[j] in every layer, where w[0] = 1
+//! and w[2j]² = w[j] = −w[2j + 1]². So one table serves all lengths up to twice its own.
+
+use num_modular::{ModularCoreOps, ModularPow};
+
+use crate::error::Result;
+use crate::lanes::{Factor, Lanes, Reg, Simd, vectorized};
+use crate::memory::{Budget, Buffer};
+
+/// w[j] and 1/w[j] for one prime, each with its quotient.
+pub struct Roots {
+    buffer: Buffer,
+    count: usize,
+}
+
+impl Roots {
+    /// The roots for transforms up to `len`, a power of two that divides p − 1.
+    pub fn new<L: Lanes>(lanes: L, len: usize, budget: &Budget) -> Result<Self> {
+        let (p, count) = (lanes.modulus(), len / 2);
+        let non_square =
+            (2..p).find(|x| x.powm(p / 2, &p) != 1).expect("half of all residues are no squares");
+        let root = non_square.powm(p / len as u64, &p);
+
+        let mut buffer = Buffer::new::<L::Word>(4 * count, budget)?;
+        let tables = buffer.as_mut_slice::<L::Word>().chunks_exact_mut(2 * count);
+        for (table, root) in tables.zip([root, root.powm(len as u64 - 1, &p)]) {
+            let (values, quotients) = table.split_at_mut(count);
+            vectorized!(lanes.simd(), fill(lanes, root, values, quotients));
+        }
+        Ok(Self { buffer, count })
+    }
+
+    /// The forward roots and the inverse ones.
+    pub fn twiddles<L: Lanes>(&self, lanes: L) -> [Twiddles<'_, L>; 2] {
+        let column = |i: usize| &self.buffer.as_slice()[i * self.count..][..self.count];
+        [0, 2].map(|i| Twiddles { lanes, values: column(i), quotients: column(i + 1) })
+    }
+}
+
+/// w[k + j] = w[k]·w[j] for a power of two k above j, and w[k] has order 4k.
+#[inline(always)]
+fn fill<L: Lanes>(lanes: L, root: u64, values: &mut [L::Word], quotients: &mut [L::Word]) {
+    let (simd, p, count) = (lanes.simd(), lanes.modulus(), values.len());
+    let mut first = [1; 16];
+    for k in (0..count.ilog2()).map(|bit| 1 << bit) {
+        let step = root.powm((count / (2 * k)) as u64, &p);
+        if k < first.len() {
+            (0..k).for_each(|j| first[k + j] = first[j].mulm(step, &p));
+            values.iter_mut().zip(first).for_each(|(value, w)| *value = lanes.word(w));
+        } else {
+            let (step, (known, new)) = (lanes.constant(step), values[..2 * k].split_at_mut(k));
+            for (known, new) in known.chunks_exact(L::WIDTH).zip(new.chunks_exact_mut(L::WIDTH)) {
+                simd.store(lanes.reduce(lanes.mul(simd.load(known), step)), new);
+            }
+        }
+    }
+    for (value, quotient) in values.chunks_exact(L::WIDTH).zip(quotients.chunks_exact_mut(L::WIDTH)) {
+        simd.store(lanes.factor(simd.load(value)).quotient, quotient);
+    }
+}
+
+/// A stretch of one direction's roots.
+#[derive(Clone, Copy)]
+pub struct Twiddles<'a, L: Lanes> {
+    pub lanes: L,
+    values: &'a [L::Word],
+    quotients: &'a [L::Word],
+}
+
+impl<L: Lanes> Twiddles<'_, L> {
+    /// Root j in every lane.
+    #[inline(always)]
+    pub fn at(self, j: usize) -> Factor<Reg<L>> {
+        self.repeated(j, L::WIDTH)
+    }
+
+    /// Roots j, j + 1, …, each in `times` lanes.
+    #[inline(always)]
+    pub fn repeated(self, j: usize, times: usize) -> Factor<Reg<L>> {
+        let Self { lanes, values, quotients } = self.window(j, L::WIDTH / times);
+        Factor { value: lanes.repeat(values, times), quotient: lanes.repeat(quotients, times) }
+    }
+
+    /// `len` roots, with root j as the new root 0.
+    #[inline(always)]
+    pub fn window(self, j: usize, len: usize) -> Self {
+        Self { lanes: self.lanes, values: &self.values[j..j + len], quotients: &self.quotients[j..j + len] }
+    }
+}

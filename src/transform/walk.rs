@@ -1,0 +1,83 @@
+//! The order of the passes: depth first, so that most of them run in the first-level cache.
+
+use super::passes::{radix2, radix4, within_registers};
+use super::roots::Twiddles;
+use crate::lanes::{Lanes, Reg};
+use crate::threads::Threads;
+
+/// A block of this many bytes or fewer is a leaf, and is finished one layer after another.
+const LEAF_BYTES: usize = 1 << 14;
+
+/// What to do to the points of a leaf, given their offset in the spectrum in registers.
+pub type Pointwise<'a, L> = &'a (dyn Fn(usize, &mut [Reg<L>]) + Sync);
+
+/// A forward transform, pointwise work, and an inverse transform, of which either end may be left
+/// out. Doing all three in one walk spares two trips through the outer caches.
+#[derive(Clone, Copy)]
+pub struct Walk<'a, L: Lanes> {
+    pub forward: Option<Twiddles<'a, L>>,
+    pub pointwise: Pointwise<'a, L>,
+    pub inverse: Option<Twiddles<'a, L>>,
+}
+
+impl<L: Lanes> Walk<'_, L> {
+    /// Walks the block with this `index` among those of its size, a power of two.
+    pub fn block(&self, data: &mut [Reg<L>], index: usize, threads: Threads) {
+        let (size, threads) = (data.len(), threads.suited_to(data));
+        if threads.count() > 1 {
+            let (low, high) = data.split_at_mut(size / 2);
+            if let Some(roots) = self.forward {
+                threads.for_each_pair(low, high, |_, low, high| radix2::<L, true>(roots, low, high, index));
+            }
+            self.halves(low, high, index, threads);
+            if let Some(roots) = self.inverse {
+                threads.for_each_pair(low, high, |_, low, high| radix2::<L, false>(roots, low, high, index));
+            }
+        } else if size_of_val(data) > LEAF_BYTES {
+            if let Some(roots) = self.forward {
+                radix4::<L, true>(roots, data, size, index);
+            }
+            for (quarter, j) in data.chunks_exact_mut(size / 4).zip(4 * index..) {
+                self.block(quarter, j, threads);
+            }
+            if let Some(roots) = self.inverse {
+                radix4::<L, false>(roots, data, size, index);
+            }
+        } else {
+            self.leaf(data, index);
+        }
+    }
+
+    /// Walks what lies below the first layer of block `index`.
+    pub fn halves(&self, low: &mut [Reg<L>], high: &mut [Reg<L>], index: usize, threads: Threads) {
+        threads
+            .suited_to(low)
+            .join(|share| self.block(low, 2 * index, share), |share| self.block(high, 2 * index + 1, share));
+    }
+
+    fn leaf(&self, data: &mut [Reg<L>], index: usize) {
+        let (size, layers) = (data.len(), data.len().ilog2());
+        let radix4_sizes = (1..=layers / 2).map(|k| 2 * k);
+        if let Some(roots) = self.forward {
+            if layers % 2 == 1 {
+                let (low, high) = data.split_at_mut(size / 2);
+                radix2::<L, true>(roots, low, high, index);
+            }
+            for bits in radix4_sizes.clone().rev() {
+                radix4::<L, true>(roots, data, 1 << bits, index << (layers - bits));
+            }
+            within_registers::<L, true>(roots, data, index * size);
+        }
+        (self.pointwise)(index * size, data);
+        if let Some(roots) = self.inverse {
+            within_registers::<L, false>(roots, data, index * size);
+            for bits in radix4_sizes {
+                radix4::<L, false>(roots, data, 1 << bits, index << (layers - bits));
+            }
+            if layers % 2 == 1 {
+                let (low, high) = data.split_at_mut(size / 2);
+                radix2::<L, false>(roots, low, high, index);
+            }
+        }
+    }
+}
