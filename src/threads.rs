@@ -30,46 +30,40 @@ impl Threads {
         if size_of_val(data) < MIN_SHARED_BYTES { Self::ONE } else { self }
     }
 
-    /// Runs both, each with its share of the threads.
-    pub fn join<A: Send, B: Send>(
-        self,
-        a: impl FnOnce(Self) -> A + Send,
-        b: impl FnOnce(Self) -> B + Send,
-    ) -> (A, B) {
+    /// Runs both, each with its share of the threads. Closures are passed as `dyn` throughout this file,
+    /// because a copy of the scheduler for each kernel would multiply the build time.
+    pub fn join(self, a: &mut (dyn FnMut(Self) + Send), b: &mut (dyn FnMut(Self) + Send)) {
         let share = Self(self.0.div_ceil(2));
-        if self.0 > 1 { rayon_core::join(|| a(share), || b(share)) } else { (a(share), b(share)) }
+        if self.0 > 1 {
+            rayon_core::join(|| a(share), || b(share));
+        } else {
+            a(share);
+            b(share);
+        }
     }
 
     /// Calls `work(offset, piece)` on pieces that cover `data`. Offsets are multiples of 64.
     pub fn for_each<T: Send>(self, data: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-        self.for_each_pair(data, &mut [], |offset, piece, _| work(offset, piece));
+        self.cut(0, data, &mut [], &|offset, piece, _| work(offset, piece));
     }
 
     /// As [`Self::for_each`], with `b` cut at the same offsets as far as it reaches.
-    pub fn for_each_pair<T: Send>(
-        self,
-        a: &mut [T],
-        b: &mut [T],
-        work: impl Fn(usize, &mut [T], &mut [T]) + Sync,
-    ) {
+    pub fn for_each_pair<T: Send>(self, a: &mut [T], b: &mut [T], work: impl Fn(usize, &mut [T], &mut [T]) + Sync) {
         self.cut(0, a, b, &work);
     }
 
-    fn cut<T: Send>(
-        self,
-        offset: usize,
-        a: &mut [T],
-        b: &mut [T],
-        work: &(impl Fn(usize, &mut [T], &mut [T]) + Sync),
-    ) {
+    #[inline(never)]
+    fn cut<T: Send>(self, offset: usize, a: &mut [T], b: &mut [T], work: &PairWork<T>) {
         if self.suited_to(a).0 == 1 {
             return work(offset, a, b);
         }
         let middle = (a.len() / 2).next_multiple_of(64);
         let ((a0, a1), (b0, b1)) = (a.split_at_mut(middle), b.split_at_mut(middle.min(b.len())));
-        self.join(|share| share.cut(offset, a0, b0, work), |share| share.cut(offset + middle, a1, b1, work));
+        self.join(&mut |share| share.cut(offset, a0, b0, work), &mut |share| share.cut(offset + middle, a1, b1, work));
     }
 }
+
+type PairWork<'a, T> = dyn Fn(usize, &mut [T], &mut [T]) + Sync + 'a;
 
 /// The worker threads of a context, if it has any.
 #[derive(Default)]

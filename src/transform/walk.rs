@@ -52,7 +52,7 @@ impl<L: Lanes> Walk<'_, L> {
     pub fn halves(&self, low: &mut [Reg<L>], high: &mut [Reg<L>], index: usize, threads: Threads) {
         threads
             .suited_to(low)
-            .join(|share| self.block(low, 2 * index, share), |share| self.block(high, 2 * index + 1, share));
+            .join(&mut |share| self.block(low, 2 * index, share), &mut |share| self.block(high, 2 * index + 1, share));
     }
 
     fn leaf(&self, data: &mut [Reg<L>], index: usize) {

@@ -1,0 +1,76 @@
+/* What the sections of the side-by-side benchmark share. */
+#ifndef BENCH_H
+#define BENCH_H
+
+#include <fastexp.h>
+#include <stdbool.h>
+
+#define P30 UINT64_C(998244353)
+#define P1E9 UINT64_C(1000000007)
+#define P50 UINT64_C(1108307720798209)
+#define P61 ((UINT64_C(1) << 61) - 1)
+#define P64 (UINT64_MAX - 58)
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+#define POW2(k) ((size_t)1 << (k))
+
+/* Something to time. */
+typedef struct {
+    void (*run)(void *);
+    void *state;
+    double seconds;
+} runner;
+
+/* Times the runners in turn, round after round, and leaves in each its best time. */
+void race(runner *runners, size_t count);
+
+typedef enum {
+    EXP,
+    EXP_EXPINV,
+    MUL,
+    MUL_LOW,
+    INV,
+    DIV,
+    LOG,
+    POW,
+    CUBE,
+    POLY_FROM_POWER_SUMS,
+    POWER_SUMS,
+    FUNCTION_COUNT
+} function;
+
+extern const char *const function_names[FUNCTION_COUNT];
+
+/* One call with its random input, for either library. */
+typedef struct {
+    function f;
+    uint64_t modulus;
+    size_t n, len;
+    uint64_t *a, *b, *out;
+    fastexp_ctx *ctx;
+} call;
+
+call call_new(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm);
+void call_free(call *c);
+size_t call_outputs(const call *c);
+/* Each takes a call. */
+void run_fastexp(void *state);
+void run_flint(void *state);
+
+void check(fastexp_status status);
+void *allocate(size_t count, size_t size);
+uint64_t random_word(void);
+
+void section_exp(void);
+void section_small(void);
+void section_paper(void);
+void section_functions(void);
+void section_lengths(void);
+void section_curves(void);
+void section_first_call(void);
+void section_memory(void);
+void section_threads(void);
+void section_growth(void);
+void section_float(void);
+
+#endif
