@@ -16,12 +16,14 @@ fn series(criterion: &mut Criterion) {
         let (mut group, mut context) = (criterion.benchmark_group(m.to_string()), Context::new(m).unwrap());
         group.sample_size(10);
         for n in [1 << 12, 1 << 16, 1 << 20] {
-            let (h, other, mut out) = (Random(1).starting_with(0, m, n), Random(2).series(m, n), vec![0; 2 * n - 1]);
+            let (h, other, mut out) =
+                (Random(1).starting_with(0, m, n), Random(2).series(m, n), vec![0; 2 * n - 1]);
             group.throughput(Throughput::Elements(n as u64));
             group.bench_function(BenchmarkId::new("product", n), |bencher| {
                 bencher.iter(|| context.mul(&mut out, &h, &other).unwrap());
             });
-            for algorithm in [Algorithm::Auto, Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed] {
+            for algorithm in [Algorithm::Auto, Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed]
+            {
                 context.set_algorithm(algorithm);
                 group.bench_function(BenchmarkId::new(format!("exp {algorithm:?}"), n), |bencher| {
                     bencher.iter(|| context.exp(&mut out[..n], &h).unwrap());

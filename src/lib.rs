@@ -12,6 +12,8 @@
 //!
 //! The same library has a C interface, `include/fastexp.h`.
 
+#![deny(unsafe_code)]
+
 mod context;
 mod engine;
 mod error;

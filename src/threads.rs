@@ -44,12 +44,17 @@ impl Threads {
 
     /// Calls `work(offset, piece)` on pieces that cover `data`. Offsets are multiples of 64.
     pub fn for_each<T: Send>(self, data: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-        self.cut(0, data, &mut [], &|offset, piece, _| work(offset, piece));
+        self.for_each_pair(data, &mut [], |offset, piece, _| work(offset, piece));
     }
 
     /// As [`Self::for_each`], with `b` cut at the same offsets as far as it reaches.
-    pub fn for_each_pair<T: Send>(self, a: &mut [T], b: &mut [T], work: impl Fn(usize, &mut [T], &mut [T]) + Sync) {
-        self.cut(0, a, b, &work);
+    pub fn for_each_pair<T: Send>(
+        self,
+        a: &mut [T],
+        b: &mut [T],
+        work: impl Fn(usize, &mut [T], &mut [T]) + Sync,
+    ) {
+        if self.0 == 1 { work(0, a, b) } else { self.cut(0, a, b, &work) }
     }
 
     #[inline(never)]
@@ -59,7 +64,9 @@ impl Threads {
         }
         let middle = (a.len() / 2).next_multiple_of(64);
         let ((a0, a1), (b0, b1)) = (a.split_at_mut(middle), b.split_at_mut(middle.min(b.len())));
-        self.join(&mut |share| share.cut(offset, a0, b0, work), &mut |share| share.cut(offset + middle, a1, b1, work));
+        self.join(&mut |share| share.cut(offset, a0, b0, work), &mut |share| {
+            share.cut(offset + middle, a1, b1, work)
+        });
     }
 }
 
@@ -97,6 +104,7 @@ impl Pool {
     }
 
     /// Runs `work` among the workers, or on this thread alone if `size` coefficients are too few.
+    #[inline]
     pub fn run<R: Send>(&self, size: usize, work: impl FnOnce(Threads) -> R + Send) -> R {
         match &self.pool {
             Some(pool) if size >= MIN_SHARED_CALL && self.process == process::id() => {

@@ -32,24 +32,29 @@ static void run_ours(void *state) {
     check(fastexp_exp_f64(p->ctx, p->f, p->n, p->h, p->n));
 }
 
-/* Panjer's recursion, as contiguous dot products that the compiler vectorises and unrolls. */
+typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
+
+static double dot(const double *x, const double *y, size_t len) {
+    size_t i = 0;
+    double sum = 0;
+    if (len >= 16) {
+        four sums[4] = {{0}};
+        for (; i + 16 <= len; i += 16)
+            for (size_t j = 0; j < 4; j++) sums[j] += ((const four *)(x + i))[j] * ((const four *)(y + i))[j];
+        four all = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        sum = (all[0] + all[1]) + (all[2] + all[3]);
+    }
+    for (; i < len; i++) sum += x[i] * y[i];
+    return sum;
+}
+
+/* Panjer's recursion, as contiguous dot products in four vector accumulators. */
 static void run_quadratic(void *state) {
     const problem *p = state;
     size_t n = p->n;
-    double *restrict f = p->f, *restrict reversed = p->reversed;
-    for (size_t k = 0; k < n; k++) reversed[n - 1 - k] = (double)k * p->h[k];
-    f[0] = exp(p->h[0]);
-    for (size_t k = 1; k < n; k++) {
-        const double *weights = reversed + n - 1 - k;
-        double sum = 0;
-        if (k < 32) {
-            for (size_t i = 0; i < k; i++) sum += f[i] * weights[i];
-        } else {
-#pragma omp simd reduction(+ : sum) simdlen(16)
-            for (size_t i = 0; i < k; i++) sum += f[i] * weights[i];
-        }
-        f[k] = sum / (double)k;
-    }
+    for (size_t k = 0; k < n; k++) p->reversed[n - 1 - k] = (double)k * p->h[k];
+    p->f[0] = exp(p->h[0]);
+    for (size_t k = 1; k < n; k++) p->f[k] = dot(p->f, p->reversed + n - 1 - k, k) / (double)k;
 }
 
 void section_float(void) {

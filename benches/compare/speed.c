@@ -19,7 +19,7 @@ static void versus(function f, uint64_t modulus, size_t n, size_t len, uint32_t 
         fprintf(stderr, "%s modulo %" PRIu64 " at n = %zu differs from FLINT\n", function_names[f], modulus, n);
         exit(EXIT_FAILURE);
     }
-    printf("%-20s mod %-20" PRIu64 " n %-8zu len %-8zu fastexp %10.4f ms  FLINT %10.4f ms  %5.2fx\n",
+    printf("%-20s mod %-20" PRIu64 " n %-8zu len %-8zu fastexp %10.4g ms  FLINT %10.4g ms  %5.2fx\n",
            function_names[f], modulus, n, len, 1e3 * runners[0].seconds, 1e3 * runners[1].seconds,
            runners[1].seconds / runners[0].seconds);
     free(theirs.out);

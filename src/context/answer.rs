@@ -2,9 +2,9 @@
 
 use bytemuck::{Pod, cast_slice_mut};
 
+use super::Context;
 use crate::lanes::{Backend, vectorized, with_simd};
 use crate::memory::Lease;
-use crate::threads::Pool;
 
 /// Results are built in scratch memory and copied out in a step that cannot fail. That is what leaves
 /// an output untouched after an error, and what lets it overlap an input: by then no input is borrowed.
@@ -12,32 +12,32 @@ use crate::threads::Pool;
 pub struct Answer<'a> {
     /// `None` for an empty result.
     pub(super) lease: Option<Lease<'a>>,
-    /// The backend to widen with, if the result is in 32-bit words.
-    pub(super) narrow: Option<Backend>,
-    pub(super) pool: Option<&'a Pool>,
+    /// The context of a modular result, which may be in 32-bit words and may be shared among threads.
+    pub(super) context: Option<&'a Context>,
 }
 
 impl Answer<'_> {
-    pub(super) const EMPTY: Self = Self { lease: None, narrow: None, pool: None };
+    pub(super) const EMPTY: Self = Self { lease: None, context: None };
 
     /// Fills `out` with the result, from its 64-bit word `first` on.
+    #[inline]
     pub fn write<T: Pod>(&self, first: usize, out: &mut [T]) {
-        let Some(lease) = &self.lease else { return };
-        let copy = |offset: usize, out: &mut [u64]| match self.narrow {
-            None => out.copy_from_slice(&lease.first()[first + offset..][..out.len()]),
-            Some(backend) => {
-                let words = &lease.first::<u32>()[first + offset..];
-                with_simd!(backend, simd => vectorized!(simd, {
-                    for (x, &word) in out.iter_mut().zip(words) {
-                        *x = word.into();
-                    }
-                }));
-            }
+        let (Some(lease), out) = (&self.lease, cast_slice_mut::<T, u64>(out)) else { return };
+        let Some(context) = self.context else {
+            return out.copy_from_slice(&lease.first()[first..][..out.len()]);
         };
-        let out = cast_slice_mut(out);
-        match self.pool {
-            Some(pool) => pool.run(out.len(), |threads| threads.for_each(out, copy)),
-            None => copy(0, out),
-        }
+        let copy = |offset: usize, out: &mut [u64]| match context.modulus.narrow {
+            None => out.copy_from_slice(&lease.first()[first + offset..][..out.len()]),
+            Some(_) => widen(context.backend, out, &lease.first()[first + offset..]),
+        };
+        context.pool.run(out.len(), |threads| threads.for_each(out, copy));
     }
+}
+
+fn widen(backend: Backend, out: &mut [u64], words: &[u32]) {
+    with_simd!(backend, simd => vectorized!(simd, {
+        for (x, &word) in out.iter_mut().zip(words) {
+            *x = word.into();
+        }
+    }));
 }

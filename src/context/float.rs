@@ -46,10 +46,12 @@ impl FloatContext {
         self.compute_complex(h, out.len()).map(|answer| answer.write(0, out))
     }
 
+    #[inline]
     pub(crate) fn compute_real(&self, h: &[f64], n: usize) -> Result<Answer<'_>> {
         self.compute(&self.real, Some(h), n)
     }
 
+    #[inline]
     pub(crate) fn compute_complex(&self, h: &[[f64; 2]], n: usize) -> Result<Answer<'_>> {
         self.compute(&self.complex, Some(cast_slice(h)), n)
     }
@@ -59,6 +61,7 @@ impl FloatContext {
     }
 
     /// Without an `h`, only takes the memory.
+    #[inline]
     fn compute<F: Fft>(
         &self,
         tables: &FloatTables<F>,
@@ -70,22 +73,21 @@ impl FloatContext {
             return Ok(Answer::EMPTY);
         }
         let _mode = DefaultFloatMode::enter();
-        let lease = self.workspaces.lease().and_then(|mut lease| {
-            let mut scratch = lease.scratch();
-            let out = scratch.take(n)?;
+        let mut lease = self.workspaces.lease()?;
+        let mut scratch = lease.scratch();
+        let outcome = scratch.take(n).and_then(|out| {
             with_simd!(self.backend, simd => {
                 let engine = FloatEngine { ring: Floats::new(simd), tables };
                 match h {
                     Some(h) => scaled::exp(engine, out, first(h, n), scratch),
                     None => scaled::reserve(&engine, n, scratch),
                 }
-            })?;
-            Ok(lease)
+            })
         });
-        if matches!(lease, Err(Error::OutOfMemory)) {
-            self.workspaces.release();
+        if outcome == Err(Error::OutOfMemory) {
+            lease.release();
         }
-        Ok(Answer { lease: Some(lease?), ..Answer::EMPTY })
+        outcome.map(|()| Answer { lease: Some(lease), context: None })
     }
 }
 

@@ -34,6 +34,7 @@ impl Job<'_> {
     }
 
     /// The checks that need no memory. Returns how many inverses of indices the job takes.
+    #[inline]
     pub(super) fn check(self, n: usize, m: &Modulus, units: &Units) -> Result<usize> {
         let reduced =
             |x: Option<&u64>| x.map_or(Ok(0), |&x| if x < m.value { Ok(x) } else { Err(Error::Unreduced) });
@@ -68,7 +69,7 @@ impl Job<'_> {
         out: &mut [W],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (ring, n) = (engine.ring(), out.len() / self.result_len(1));
+        let (ring, n) = (engine.ring(), if self.result_len(1) == 2 { out.len() / 2 } else { out.len() });
         let unit_inverse = |x: W| ring.inverse(x).expect("`check` found a unit");
         let mut import = |input: &[u64]| {
             let series = scratch.take(input.len().min(n))?;

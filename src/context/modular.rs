@@ -1,7 +1,7 @@
 //! The context of one modulus: what it owns, and how a job reaches its engine.
 
 use std::ffi::CStr;
-use std::fmt;
+use std::{fmt, mem};
 
 use bytemuck::cast_slice_mut;
 
@@ -9,7 +9,7 @@ use super::{Answer, Job, check_len};
 use crate::engine::{Fourier, Remainders, RootTables};
 use crate::error::{Error, Result};
 use crate::lanes::{Backend, DefaultFloatMode, Simd, with_simd};
-use crate::memory::{Buffer, Lease, Scratch, Table, Workspaces};
+use crate::memory::{Buffer, Scratch, Table, Workspaces};
 use crate::ring::{Modulus, Residues, Units, Word, inverse_table};
 use crate::series::exp::Algorithm;
 use crate::threads::{Pool, Threads};
@@ -24,7 +24,7 @@ pub struct Context {
     pub(super) units: Units,
     pub(super) pool: Pool,
     pub(super) workspaces: Workspaces,
-    backend: Backend,
+    pub(super) backend: Backend,
     algorithm: Algorithm,
     roots: RootTables,
     inverses: Table<Buffer>,
@@ -91,6 +91,7 @@ impl Context {
     }
 
     /// Computes `n` coefficients of a job.
+    #[inline]
     pub(crate) fn compute(&self, job: Job, n: usize) -> Result<Answer<'_>> {
         check_len(n)?;
         if n == 0 {
@@ -107,33 +108,30 @@ impl Context {
 
     /// Has `fill` build a result of `len` words. What earlier calls left behind must not be the reason
     /// that this one breaks the memory limit, so then it goes, and the call starts again.
+    #[inline]
     pub(super) fn answer(
         &self,
         len: usize,
         fill: impl Fn(&mut [u8], Scratch, Threads) -> Result<()> + Sync,
     ) -> Result<Answer<'_>> {
-        let attempt = || -> Result<Lease> {
-            let _mode = DefaultFloatMode::enter();
-            let mut lease = self.workspaces.lease()?;
+        let mut lease = self.workspaces.lease()?;
+        let (budget, _mode) = (self.workspaces.budget(), DefaultFloatMode::enter());
+        let mut may_be_crowded = budget.limit().is_some() && budget.used() > 0;
+        loop {
             let mut scratch = lease.scratch();
-            let out = scratch.take(len * self.word_size())?;
-            self.pool.run(len, |threads| fill(out, scratch, threads)).map(|()| lease)
-        };
-        let budget = self.workspaces.budget();
-        let may_be_crowded = budget.limit().is_some() && budget.used() > 0;
-        let mut lease = attempt();
-        if may_be_crowded && matches!(lease, Err(Error::OutOfMemory)) {
-            self.release();
-            lease = attempt();
+            let out = scratch.take(len * self.word_size());
+            match out.and_then(|out| self.pool.run(len, |threads| fill(out, scratch, threads))) {
+                Ok(()) => return Ok(Answer { lease: Some(lease), context: Some(self) }),
+                Err(Error::OutOfMemory) => {
+                    lease.release();
+                    self.release();
+                    if !mem::take(&mut may_be_crowded) {
+                        return Err(Error::OutOfMemory);
+                    }
+                }
+                Err(error) => return Err(error),
+            }
         }
-        if matches!(lease, Err(Error::OutOfMemory)) {
-            self.release();
-        }
-        Ok(Answer {
-            lease: Some(lease?),
-            narrow: self.modulus.narrow.map(|_| self.backend),
-            pool: Some(&self.pool),
-        })
     }
 
     /// Runs a job that passed its checks, which asked for this many `inverses`.

@@ -2,18 +2,18 @@
 
 #[cfg(test)]
 pub mod counting;
+mod crt;
 mod either;
 mod float;
 mod fourier;
-mod garner;
 mod planes;
 mod remainders;
 mod tuning;
 
+#[cfg(test)]
+pub use crt::primes_needed;
 pub use float::{ComplexFft, Fft, FloatEngine, FloatTables, RealFft};
 pub use fourier::Fourier;
-#[cfg(test)]
-pub use garner::primes_needed;
 pub use remainders::{Remainders, RootTables};
 pub use tuning::Tuning;
 

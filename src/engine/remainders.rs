@@ -3,7 +3,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::garner::{Garner, PRIMES, primes_needed};
+use super::crt::{Crt, PRIMES, primes_needed};
 use super::planes::{MAX_PLANES, Planes};
 use super::{Engine, MIN_LEN, Tuning};
 use crate::error::Result;
@@ -61,7 +61,7 @@ impl<S: Simd, W: Word> Remainders<'_, S, W> {
 
 impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
     type Ring = Residues<'a, S, W>;
-    type Plan<'s> = Planes<'s, Garner<S, W>>;
+    type Plan<'s> = Planes<'s, Crt<S, W>>;
 
     fn ring(&self) -> &Self::Ring {
         &self.ring
@@ -86,16 +86,15 @@ impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
         let Residues { simd, modulus, .. } = self.ring;
-        let (mut transforms, direct) = (ArrayVec::new(), len <= self.direct_len());
-        if direct {
-            transforms.push(self.direct_transform(Double50::new(simd, modulus.value), len, scratch)?);
-        } else {
-            for (&prime, table) in
-                PRIMES.iter().zip(&self.roots.primes).take(primes_needed(modulus.value, depth))
-            {
+        let primes = (len > self.direct_len()).then(|| primes_needed(modulus.value, depth));
+        let mut transforms = ArrayVec::new();
+        if let Some(count) = primes {
+            for (&prime, table) in PRIMES.iter().zip(&self.roots.primes).take(count) {
                 transforms.push(self.transform(Double50::new(simd, prime), table, len, scratch)?);
             }
+        } else {
+            transforms.push(self.direct_transform(Double50::new(simd, modulus.value), len, scratch)?);
         }
-        Planes::new(Garner::new(simd, modulus, direct), transforms, len, scratch)
+        Planes::new(Crt::new(simd, modulus, primes), transforms, len, scratch)
     }
 }

@@ -1,29 +1,30 @@
-//! Crossovers between algorithms, measured with `cargo bench --bench crossovers` on AVX2.
+//! Crossovers between algorithms, measured on AVX2 by timing both sides of each with the limit moved away.
 
 pub struct Tuning {
     /// Up to this length, a series comes from its quadratic recurrence.
     pub quadratic: usize,
     /// Up to this length, the relaxed exponential beats that by blocks.
     pub relaxed: usize,
+    /// It also does for any length, if h has up to this many terms.
+    pub relaxed_reach: usize,
     /// Up to this many non-zero terms, a recurrence over them beats any transform.
     pub sparse: usize,
     /// Up to this many consecutive terms, so does a dense recurrence.
     pub short: usize,
     /// Up to this length of the shorter factor, the schoolbook product wins.
     pub schoolbook: usize,
-    /// The most blocks to cut a series into, and the most ways to split at a relaxed level.
-    pub blocks: usize,
 }
 
+#[rustfmt::skip]
 impl Tuning {
     pub const NARROW_DIRECT: Self =
-        Self { quadratic: 128, relaxed: 256, sparse: 12, short: 64, schoolbook: 32, blocks: 16 };
+        Self { quadratic: 320, relaxed: 640, relaxed_reach: 0, sparse: 14, short: 80, schoolbook: 64 };
     pub const NARROW_REMAINDERS: Self =
-        Self { quadratic: 512, relaxed: 1024, sparse: 40, short: 256, schoolbook: 96, blocks: 16 };
+        Self { quadratic: 768, relaxed: 4096, relaxed_reach: 1024, sparse: 40, short: 320, schoolbook: 192 };
     pub const WIDE_DIRECT: Self =
-        Self { quadratic: 64, relaxed: 256, sparse: 24, short: 24, schoolbook: 12, blocks: 16 };
+        Self { quadratic: 80, relaxed: 192, relaxed_reach: 0, sparse: 26, short: 40, schoolbook: 32 };
     pub const WIDE_REMAINDERS: Self =
-        Self { quadratic: 192, relaxed: 1024, sparse: 80, short: 96, schoolbook: 40, blocks: 16 };
+        Self { quadratic: 192, relaxed: 2048, relaxed_reach: 1024, sparse: 56, short: 56, schoolbook: 48 };
     pub const FLOAT: Self =
-        Self { quadratic: 256, relaxed: usize::MAX, sparse: 16, short: 128, schoolbook: 96, blocks: 16 };
+        Self { quadratic: 384, relaxed: usize::MAX, relaxed_reach: usize::MAX, sparse: 16, short: 128, schoolbook: 96 };
 }

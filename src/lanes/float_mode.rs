@@ -7,6 +7,7 @@
 pub struct DefaultFloatMode(control::Word);
 
 impl DefaultFloatMode {
+    #[inline]
     pub fn enter() -> Self {
         let saved = control::read();
         if saved & !control::FLAGS != control::DEFAULT {
@@ -17,6 +18,7 @@ impl DefaultFloatMode {
 }
 
 impl Drop for DefaultFloatMode {
+    #[inline]
     fn drop(&mut self) {
         if control::read() != self.0 {
             control::write(self.0);

@@ -7,6 +7,11 @@ use bytemuck::cast_slice;
 
 use super::{Factor, Lanes, Simd};
 
+/// 1/m modulo 2^64, for an odd m. It is its own inverse modulo 8, and each step doubles the bits.
+pub fn word_inverse(m: u64) -> u64 {
+    (0..5).fold(m, |x, _| x.wrapping_mul(2u64.wrapping_sub(m.wrapping_mul(x))))
+}
+
 /// The constants of one modulus.
 #[derive(Clone, Copy)]
 pub struct Montgomery {
@@ -22,8 +27,7 @@ impl Montgomery {
     /// `None` unless p is odd and below 2^30.
     pub fn new(p: u64) -> Option<Self> {
         let p = u32::try_from(p).ok().filter(|p| p % 2 == 1 && *p < 1 << 30)?;
-        // p is its own inverse modulo 8, and each Newton step doubles the correct bits.
-        let inverse = (0..4).fold(p, |x, _| x.wrapping_mul(2u32.wrapping_sub(p.wrapping_mul(x))));
+        let inverse = word_inverse(p.into()) as u32;
         let radix = p.wrapping_neg() % p;
         let radix_quotient = ((u64::from(radix) << 32) / u64::from(p)) as u32;
         Some(Self { p, neg_inverse: inverse.wrapping_neg(), radix, radix_quotient })

@@ -11,6 +11,7 @@ mod avx2;
 mod avx512;
 #[allow(unsafe_code)]
 mod backend;
+
 mod double50;
 #[allow(unsafe_code)]
 mod float_mode;
@@ -20,9 +21,10 @@ mod simd;
 
 pub use backend::Backend;
 pub(crate) use backend::with_simd;
+
 pub use double50::Double50;
 pub use float_mode::DefaultFloatMode;
-pub use int30::{Int30, Montgomery};
+pub use int30::{Int30, Montgomery, word_inverse};
 pub use simd::Simd;
 pub(crate) use simd::vectorized;
 

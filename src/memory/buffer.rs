@@ -77,6 +77,7 @@ unsafe impl Sync for Buffer {}
 
 impl Buffer {
     /// Room for at least `len` values of type `T`, all zero.
+    #[cold]
     pub fn new<T>(len: usize, budget: &Budget) -> Result<Self> {
         let layout = layout_of::<T>(len).ok_or(Error::OutOfMemory)?;
         budget.charge(layout.size())?;

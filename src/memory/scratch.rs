@@ -11,10 +11,10 @@ use bytemuck::Pod;
 use super::{Budget, Buffer, lock};
 use crate::error::{Error, Result};
 
-/// The deepest stack is that of the block method: five buffers a level, on at most ten levels.
+/// The deepest stack is that of the block method: six buffers a level, on at most eight levels.
 const SLOTS: usize = 80;
 
-type Workspace = Vec<Option<Buffer>>;
+type Workspace = Box<[Option<Buffer>]>;
 
 /// The free part of a call's stack of buffers.
 pub struct Scratch<'a> {
@@ -24,13 +24,17 @@ pub struct Scratch<'a> {
 
 impl<'a> Scratch<'a> {
     /// `len` values with arbitrary contents, aligned to a cache line.
+    #[inline]
     pub fn take<T: Pod>(&mut self, len: usize) -> Result<&'a mut [T]> {
         let slot = self.slots.split_off_first_mut().expect("the stack of buffers is deep enough");
-        let buffer = match slot.take().filter(|buffer| buffer.as_slice::<T>().len() >= len) {
+        if slot.as_ref().is_some_and(|buffer| buffer.as_slice::<T>().len() < len) {
+            *slot = None;
+        }
+        let buffer = match slot {
             Some(buffer) => buffer,
-            None => Buffer::new::<T>(len, self.budget)?,
+            None => slot.insert(Buffer::new::<T>(len, self.budget)?),
         };
-        Ok(&mut slot.insert(buffer).as_mut_slice()[..len])
+        Ok(&mut buffer.as_mut_slice()[..len])
     }
 
     pub fn budget(&self) -> &Budget {
@@ -38,6 +42,7 @@ impl<'a> Scratch<'a> {
     }
 
     /// A stack whose buffers are free again once it is gone.
+    #[inline]
     pub fn nested(&mut self) -> Scratch<'_> {
         Scratch { slots: self.slots, budget: self.budget }
     }
@@ -65,17 +70,21 @@ impl Workspaces {
         &self.budget
     }
 
+    #[inline(always)]
     pub fn lease(&self) -> Result<Lease<'_>> {
-        let mut pool = lock(&self.pool);
-        if let Some(slots) = pool.idle.pop() {
-            return Ok(Lease { slots, owner: self });
-        }
-        let (mut slots, count) = (Workspace::new(), pool.count + 1);
-        pool.idle.try_reserve(count).map_err(|_| Error::OutOfMemory)?;
-        slots.try_reserve_exact(SLOTS).map_err(|_| Error::OutOfMemory)?;
-        slots.resize_with(SLOTS, || None);
-        pool.count = count;
+        let slots = self.idle_or_new().ok_or(Error::OutOfMemory)?;
         Ok(Lease { slots, owner: self })
+    }
+
+    fn idle_or_new(&self) -> Option<Workspace> {
+        let mut pool = lock(&self.pool);
+        pool.idle.pop().or_else(|| {
+            let (mut slots, count) = (Vec::new(), pool.count + 1);
+            pool.idle.try_reserve(count).and_then(|()| slots.try_reserve_exact(SLOTS)).ok()?;
+            slots.resize_with(SLOTS, || None);
+            pool.count = count;
+            Some(slots.into_boxed_slice())
+        })
     }
 
     /// Frees the buffers that no call is using.
@@ -91,11 +100,17 @@ pub struct Lease<'a> {
 }
 
 impl Lease<'_> {
+    #[inline]
     pub fn scratch(&mut self) -> Scratch<'_> {
         Scratch { slots: &mut self.slots, budget: &self.owner.budget }
     }
 
+    pub fn release(&mut self) {
+        self.slots.fill_with(|| None);
+    }
+
     /// What the first buffer taken from [`Self::scratch`] holds: a call builds its result there.
+    #[inline]
     pub fn first<T: Pod>(&self) -> &[T] {
         self.slots[0].as_ref().map_or(&[], Buffer::as_slice)
     }

@@ -24,8 +24,19 @@ pub trait Scalar: Pod + NumAssign + NumOps<f64> + ConstOne + Neg<Output = Self> 
     }
 
     #[inline(always)]
+    fn parts_mut(&mut self) -> &mut [f64] {
+        cast_slice_mut(std::slice::from_mut(self))
+    }
+
+    /// With zero for each part below `floor` in size.
+    #[inline(always)]
+    fn flushed(self, floor: f64) -> Self {
+        self.map(|part| if part.abs() < floor { 0.0 } else { part })
+    }
+
+    #[inline(always)]
     fn map(mut self, op: impl Fn(f64) -> f64) -> Self {
-        cast_slice_mut(std::slice::from_mut(&mut self)).iter_mut().for_each(|part| *part = op(*part));
+        self.parts_mut().iter_mut().for_each(|part| *part = op(*part));
         self
     }
 }
@@ -61,8 +72,15 @@ impl<S: Simd, T: Scalar> Floats<S, T> {
 
 impl<S: Simd, T: Scalar> Ring for Floats<S, T> {
     type Coef = T;
+    type Sum = T;
+    type Simd = S;
 
     const ONE: T = T::ONE;
+
+    #[inline(always)]
+    fn simd(&self) -> S {
+        self.simd
+    }
 
     #[inline(always)]
     fn neg(&self, x: T) -> T {
@@ -75,18 +93,25 @@ impl<S: Simd, T: Scalar> Ring for Floats<S, T> {
     }
 
     #[inline(always)]
-    fn mul(&self, x: T, y: T) -> T {
-        x * y
+    fn sum_of(&self, x: T) -> T {
+        x
     }
 
     #[inline(always)]
-    fn over_index(&self, x: T, k: usize) -> T {
-        x.map(|part| if part.abs() < Self::NEGLIGIBLE { 0.0 } else { part / (k as i64 as f64 * self.unit) })
+    fn mul_add(&self, sum: T, x: T, y: T) -> T {
+        sum + x * y
     }
 
     #[inline(always)]
-    fn dot(&self, start: T, terms: impl Iterator<Item = (T, T)>) -> T {
-        terms.fold(start, |sum, (x, y)| sum + x * y)
+    fn times(&self, sum: T, factor: T) -> T {
+        sum.flushed(Self::NEGLIGIBLE) * factor
+    }
+
+    #[inline(always)]
+    fn reciprocal(&self, k: usize) -> T {
+        let mut real = T::zero();
+        real.parts_mut()[0] = 1.0 / (f64::from(k as i32) * self.unit);
+        real
     }
 
     fn add_middle(&self, out: &mut [T], x: &[T], w: &[T]) {
@@ -98,11 +123,15 @@ impl<S: Simd, T: Scalar> Ring for Floats<S, T> {
     }
 
     fn over_indices(&self, series: &mut [T], first: usize) {
-        series.iter_mut().zip(first..).for_each(|(x, k)| *x = self.over_index(*x, k));
+        series.iter_mut().zip(first..).for_each(|(x, k)| *x = self.times(*x, self.reciprocal(k)));
     }
 
-    fn combine(&self, series: &mut [T], other: &[T], op: impl Fn(&Self, T, T) -> T + Sync) {
-        series.iter_mut().zip(other).for_each(|(x, &y)| *x = op(self, *x, y));
+    fn add_assign(&self, series: &mut [T], other: &[T]) {
+        series.iter_mut().zip(other).for_each(|(x, &y)| *x += y);
+    }
+
+    fn sub_assign(&self, series: &mut [T], other: &[T]) {
+        series.iter_mut().zip(other).for_each(|(x, &y)| *x -= y);
     }
 
     fn negate(&self, series: &mut [T]) {
@@ -121,7 +150,7 @@ fn add_group<T: Scalar>(group: &mut [T; GROUP], x: &[T], w: &[T]) {
             }
         }
         let mut unit = T::zero();
-        cast_slice_mut(std::slice::from_mut(&mut unit))[part] = 1.0;
+        unit.parts_mut()[part] = 1.0;
         for (out, sum) in group.iter_mut().zip(sums) {
             *out += if part == 0 { sum } else { sum * unit };
         }

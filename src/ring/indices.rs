@@ -16,6 +16,7 @@ pub struct Units(AtomicUsize);
 
 impl Units {
     /// The largest length up to `n` for which 1, …, length − 1 are all units.
+    #[inline]
     pub fn longest(&self, m: &Modulus, n: usize) -> usize {
         if m.fourier_len > 0 {
             return n.min(m.value as usize);

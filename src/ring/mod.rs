@@ -14,24 +14,32 @@ pub use residues::{Residues, Word};
 
 use bytemuck::Pod;
 
+use crate::lanes::Simd;
+
 /// The outputs that a vectorised quadratic kernel computes side by side.
 pub const GROUP: usize = 16;
 
 /// What the series algorithms need from their coefficients. Zero is all zero bits.
 pub trait Ring: Sync {
     type Coef: Pod + PartialEq + Send + Sync;
+    /// A sum of products, not yet reduced.
+    type Sum: Copy;
+    type Simd: Simd;
 
     const ONE: Self::Coef;
     /// How many terms of a recurrence to take through [`Self::add_middle`] at a time.
     const STRIDE: usize = GROUP;
 
+    fn simd(&self) -> Self::Simd;
+
     fn neg(&self, x: Self::Coef) -> Self::Coef;
     fn add(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef;
-    fn mul(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef;
-    /// x/k, for k ≥ 1.
-    fn over_index(&self, x: Self::Coef, k: usize) -> Self::Coef;
-    /// start + Σ xy.
-    fn dot(&self, start: Self::Coef, terms: impl Iterator<Item = (Self::Coef, Self::Coef)>) -> Self::Coef;
+
+    fn sum_of(&self, x: Self::Coef) -> Self::Sum;
+    fn mul_add(&self, sum: Self::Sum, x: Self::Coef, y: Self::Coef) -> Self::Sum;
+    fn times(&self, sum: Self::Sum, factor: Self::Coef) -> Self::Coef;
+    /// 1/k, for k ≥ 1.
+    fn reciprocal(&self, k: usize) -> Self::Coef;
     /// Adds coefficient `x.len() − 1 + k` of the product xw to each `out[k]`, in quadratic time.
     fn add_middle(&self, out: &mut [Self::Coef], x: &[Self::Coef], w: &[Self::Coef]);
 
@@ -39,22 +47,11 @@ pub trait Ring: Sync {
     fn times_indices(&self, series: &mut [Self::Coef], first: usize);
     /// Divides `series[k]` by `first + k`, for `first` ≥ 1.
     fn over_indices(&self, series: &mut [Self::Coef], first: usize);
-    /// Sets each `series[k]` to `op(series[k], other[k])`, as far as both reach.
-    fn combine(
-        &self,
-        series: &mut [Self::Coef],
-        other: &[Self::Coef],
-        op: impl Fn(&Self, Self::Coef, Self::Coef) -> Self::Coef + Sync,
-    );
+    /// Term by term, as far as both reach.
+    fn add_assign(&self, series: &mut [Self::Coef], other: &[Self::Coef]);
+    /// Term by term, as far as both reach.
+    fn sub_assign(&self, series: &mut [Self::Coef], other: &[Self::Coef]);
     fn negate(&self, series: &mut [Self::Coef]);
-
-    fn add_assign(&self, series: &mut [Self::Coef], other: &[Self::Coef]) {
-        self.combine(series, other, Self::add);
-    }
-
-    fn sub_assign(&self, series: &mut [Self::Coef], other: &[Self::Coef]) {
-        self.combine(series, other, |ring, x, y| ring.add(x, ring.neg(y)));
-    }
 }
 
 /// [`Ring::add_middle`] from a kernel for whole groups, which may read `x.len() + GROUP − 1` terms

@@ -1,8 +1,10 @@
 //! Scalar arithmetic modulo any 64-bit number.
 
+use std::hint::select_unpredictable;
+
 use num_modular::{ModularUnaryOps, Normalized2by1Divisor};
 
-use crate::lanes::{Int30, Montgomery, Simd};
+use crate::lanes::{Int30, Montgomery, Simd, word_inverse};
 
 #[derive(Clone, Copy)]
 pub struct Modulus {
@@ -11,8 +13,12 @@ pub struct Modulus {
     pub fourier_len: usize,
     /// Present if residues fit the 32-bit kernels.
     pub narrow: Option<Montgomery>,
-    /// ⌊(2^64 − 1)/m⌋.
-    reciprocal: u64,
+    /// 2^128 modulo m.
+    word_squared: u64,
+    /// 2^256 modulo m.
+    pub word_fourth: u64,
+    /// 1/m modulo 2^64, if m is odd.
+    word_inverse: u64,
     /// Shifting m left by this sets its top bit, as `divisor` needs.
     shift: u32,
     divisor: Normalized2by1Divisor<u64>,
@@ -23,8 +29,18 @@ impl Modulus {
     pub fn new(m: u64) -> Self {
         let shift = m.leading_zeros();
         let fourier_len = if primal_check::miller_rabin(m) { 1 << (m - 1).trailing_zeros() } else { 0 };
+        let word_squared = (m.wrapping_neg() % m).sqm(&m);
         let divisor = Normalized2by1Divisor::<u64>::new(m << shift);
-        Self { value: m, fourier_len, narrow: Montgomery::new(m), reciprocal: u64::MAX / m, shift, divisor }
+        Self {
+            value: m,
+            fourier_len,
+            narrow: Montgomery::new(m),
+            word_squared,
+            word_fourth: word_squared.sqm(&m),
+            word_inverse: word_inverse(m),
+            shift,
+            divisor,
+        }
     }
 
     /// For a narrow modulus.
@@ -33,35 +49,50 @@ impl Modulus {
         Int30::new(simd, self.narrow.expect("32-bit words serve narrow moduli only"))
     }
 
-    /// x modulo m, for m below 2^63. The estimated quotient is at most 1 too small.
-    #[inline(always)]
-    pub fn reduce(&self, x: u64) -> u64 {
-        let r = x - ((u128::from(x) * u128::from(self.reciprocal)) >> 64) as u64 * self.value;
-        r.min(r.wrapping_sub(self.value))
-    }
-
     /// x modulo m, for x below m·2^64.
     #[inline(always)]
     pub fn reduce_wide(&self, x: u128) -> u64 {
         self.reduce_shifted(x << (self.shift % 64))
     }
 
-    /// The form of a reduced factor whose products go to [`Self::reduce_shifted`].
     #[inline(always)]
-    pub fn shifted(&self, x: u64) -> u128 {
-        u128::from(x << self.shift)
-    }
-
-    /// Reduces Σ `shifted(x)`·y, where the y add up to less than 2^64.
-    #[inline(always)]
-    pub fn reduce_shifted(&self, sum: u128) -> u64 {
-        self.divisor.div_rem_2by1(sum).1 >> self.shift
+    fn reduce_shifted(&self, x: u128) -> u64 {
+        self.divisor.div_rem_2by1(x).1 >> self.shift
     }
 
     /// For a reduced x and any y.
     #[inline(always)]
     pub fn mul(&self, x: u64, y: u64) -> u64 {
-        self.reduce_shifted(self.shifted(x) * u128::from(y))
+        self.reduce_shifted(u128::from(x << self.shift) * u128::from(y))
+    }
+
+    /// The upper word of the multiple of an odd m whose lower word is `low`.
+    #[inline(always)]
+    pub fn matching_multiple(&self, low: u64) -> u64 {
+        ((u128::from(low.wrapping_mul(self.word_inverse)) * u128::from(self.value)) >> 64) as u64
+    }
+
+    /// x/2^64 modulo an odd m, for x below m·2^64: Montgomery's reduction.
+    #[inline(always)]
+    pub fn over_word(&self, x: u128) -> u64 {
+        let (r, is_negative) = ((x >> 64) as u64).overflowing_sub(self.matching_multiple(x as u64));
+        select_unpredictable(is_negative, r.wrapping_add(self.value), r)
+    }
+
+    /// The form of a reduced x whose multiples are cheapest to reduce: x·2^64, if m is odd.
+    #[inline(always)]
+    pub fn weight(&self, x: u64) -> u64 {
+        if self.value % 2 == 1 {
+            self.over_word(u128::from(x) * u128::from(self.word_squared))
+        } else {
+            x << self.shift
+        }
+    }
+
+    /// Σ xy modulo m from Σ `weight(x)`·y, where the y add up to less than 2^64.
+    #[inline(always)]
+    pub fn reduce_weighted(&self, sum: u128) -> u64 {
+        if self.value % 2 == 1 { self.over_word(sum) } else { self.reduce_shifted(sum) }
     }
 
     pub fn neg(&self, x: u64) -> u64 {

@@ -4,6 +4,8 @@ use super::{GROUP, Modulus, Word, add_middle_by_groups};
 use crate::lanes::{Int30, Lanes, Simd, vectorized};
 
 impl Word for u32 {
+    type Sum = u128;
+
     const ONE: Self = 1;
     const STRIDE: usize = GROUP;
 
@@ -23,15 +25,20 @@ impl Word for u32 {
     }
 
     #[inline(always)]
-    fn product(m: &Modulus, x: Self, y: Self) -> Self {
-        m.reduce(u64::from(x) * u64::from(y)) as Self
+    fn sum_of(x: Self) -> u128 {
+        x.into()
     }
 
-    /// Sixteen products fit 64 bits, so short sums take the cheap reduction.
     #[inline(always)]
-    fn dot(m: &Modulus, start: Self, terms: impl Iterator<Item = (Self, Self)>) -> Self {
-        let sum = terms.fold(u128::from(start), |sum, (x, y)| sum + u128::from(u64::from(x) * u64::from(y)));
-        u64::try_from(sum).map_or_else(|_| m.reduce_wide(sum), |sum| m.reduce(sum)) as Self
+    fn mul_add(sum: u128, x: Self, y: Self) -> u128 {
+        sum + u128::from(u64::from(x) * u64::from(y))
+    }
+
+    /// Sixteen products fit 64 bits, so most sums need one reduction only.
+    #[inline(always)]
+    fn times(m: &Modulus, sum: u128, factor: Self) -> Self {
+        let sum = u64::try_from(sum).unwrap_or_else(|_| m.reduce_wide(sum));
+        m.over_word(u128::from(sum) * u128::from(m.weight(factor.into()))) as Self
     }
 
     fn add_middle<S: Simd>(simd: S, m: &Modulus, out: &mut [Self], x: &[Self], w: &[Self]) {
@@ -50,7 +57,7 @@ impl Word for u32 {
                 );
             }
             for (x, &y) in rest.iter_mut().zip(&factors[whole.len()..]) {
-                *x = Self::product(m, *x, y);
+                *x = m.mul((*x).into(), y.into()) as Self;
             }
         });
     }

@@ -1,5 +1,6 @@
 //! The integers modulo m, fully reduced, in the narrowest word that serves.
 
+use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::Pod;
@@ -11,10 +12,12 @@ use crate::lanes::{Simd, vectorized};
 use crate::threads::Threads;
 
 /// The stretch of multipliers that [`Residues::multiply_by`] lays out at a time.
-const CHUNK: usize = 256;
+const CHUNK: usize = 64;
 
 /// A machine word that holds residues, with the kernels that depend on its size.
 pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + Sync {
+    type Sum: Copy;
+
     const ONE: Self;
     const STRIDE: usize;
 
@@ -23,8 +26,9 @@ pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + S
     fn load<S: Simd>(simd: S, words: &[Self]) -> S::Reg;
     fn store<S: Simd>(simd: S, lanes: S::Reg, words: &mut [Self]);
 
-    fn product(m: &Modulus, x: Self, y: Self) -> Self;
-    fn dot(m: &Modulus, start: Self, terms: impl Iterator<Item = (Self, Self)>) -> Self;
+    fn sum_of(x: Self) -> Self::Sum;
+    fn mul_add(sum: Self::Sum, x: Self, y: Self) -> Self::Sum;
+    fn times(m: &Modulus, sum: Self::Sum, factor: Self) -> Self;
     fn add_middle<S: Simd>(simd: S, m: &Modulus, out: &mut [Self], x: &[Self], w: &[Self]);
     /// Multiplies term by term. A factor is a residue or an index, which need not be reduced.
     fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]);
@@ -90,48 +94,80 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
 
     fn multiply_by(&self, series: &mut [W], factor: impl Fn(usize) -> W + Copy + Sync) {
         self.threads.for_each(series, |offset, series| {
-            let mut factors = arrayvec::ArrayVec::<W, CHUNK>::new();
+            let mut factors = [W::zero(); CHUNK];
             for (chunk, start) in series.chunks_mut(CHUNK).zip((offset..).step_by(CHUNK)) {
-                let (indices, slots) = (start..start + chunk.len(), &mut factors);
-                slots.clear();
-                vectorized!(self.simd, slots.extend(indices.map(factor)));
+                let slots = &mut factors[..chunk.len()];
+                vectorized!(self.simd, {
+                    for (k, slot) in slots.iter_mut().enumerate() {
+                        *slot = factor(start + k);
+                    }
+                });
                 W::multiply(self.simd, self.modulus, chunk, &factors);
             }
         });
     }
+
+    /// Sets each term to `op(m, term, other)`. A modulus passed by value lets the loop vectorise.
+    fn combine(&self, series: &mut [W], other: &[W], op: impl Fn(W, W, W) -> W + Copy + Sync) {
+        let (m, len) = (W::truncate(self.modulus.value), series.len().min(other.len()));
+        self.threads.for_each(&mut series[..len], |offset, series| {
+            vectorized!(self.simd, {
+                for (x, &y) in series.iter_mut().zip(&other[offset..]) {
+                    *x = op(m, *x, y);
+                }
+            });
+        });
+    }
+}
+
+/// x − y modulo m, for x < m and y ≤ m.
+#[inline(always)]
+fn difference<W: Word>(m: W, x: W, y: W) -> W {
+    x.wrapping_sub(&y).wrapping_add(&select_unpredictable(x < y, m, W::zero()))
 }
 
 impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
     type Coef = W;
+    type Sum = W::Sum;
+    type Simd = S;
 
     const ONE: W = W::ONE;
     const STRIDE: usize = W::STRIDE;
 
     #[inline(always)]
-    fn neg(&self, x: W) -> W {
-        if x.is_zero() { x } else { W::truncate(self.modulus.value).wrapping_sub(&x) }
+    fn simd(&self) -> S {
+        self.simd
     }
 
-    /// x + y may overflow, but x − (m − y) cannot.
+    #[inline(always)]
+    fn neg(&self, x: W) -> W {
+        difference(W::truncate(self.modulus.value), W::zero(), x)
+    }
+
     #[inline(always)]
     fn add(&self, x: W, y: W) -> W {
-        let gap = W::truncate(self.modulus.value).wrapping_sub(&y);
-        std::hint::select_unpredictable(x < gap, x.wrapping_add(&y), x.wrapping_sub(&gap))
+        let m = W::truncate(self.modulus.value);
+        difference(m, x, m - y)
     }
 
     #[inline(always)]
-    fn mul(&self, x: W, y: W) -> W {
-        W::product(self.modulus, x, y)
+    fn sum_of(&self, x: W) -> W::Sum {
+        W::sum_of(x)
     }
 
     #[inline(always)]
-    fn over_index(&self, x: W, k: usize) -> W {
-        self.mul(x, self.inverses[k - 1])
+    fn mul_add(&self, sum: W::Sum, x: W, y: W) -> W::Sum {
+        W::mul_add(sum, x, y)
     }
 
     #[inline(always)]
-    fn dot(&self, start: W, terms: impl Iterator<Item = (W, W)>) -> W {
-        W::dot(self.modulus, start, terms)
+    fn times(&self, sum: W::Sum, factor: W) -> W {
+        W::times(self.modulus, sum, factor)
+    }
+
+    #[inline(always)]
+    fn reciprocal(&self, k: usize) -> W {
+        self.inverses[k - 1]
     }
 
     fn add_middle(&self, out: &mut [W], x: &[W], w: &[W]) {
@@ -146,22 +182,20 @@ impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
         self.multiply(series, &self.inverses[first - 1..]);
     }
 
-    fn combine(&self, series: &mut [W], other: &[W], op: impl Fn(&Self, W, W) -> W + Sync) {
-        let (len, op) = (series.len().min(other.len()), &op);
-        self.threads.for_each(&mut series[..len], |offset, series| {
-            vectorized!(self.simd, {
-                for (x, &y) in series.iter_mut().zip(&other[offset..]) {
-                    *x = op(self, *x, y);
-                }
-            });
-        });
+    fn add_assign(&self, series: &mut [W], other: &[W]) {
+        self.combine(series, other, |m, x, y| difference(m, x, m - y));
+    }
+
+    fn sub_assign(&self, series: &mut [W], other: &[W]) {
+        self.combine(series, other, difference);
     }
 
     fn negate(&self, series: &mut [W]) {
+        let m = W::truncate(self.modulus.value);
         self.threads.for_each(series, |_, series| {
             vectorized!(self.simd, {
                 for x in series {
-                    *x = self.neg(*x);
+                    *x = difference(m, W::zero(), *x);
                 }
             });
         });

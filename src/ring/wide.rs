@@ -4,6 +4,9 @@ use super::{Modulus, Word};
 use crate::lanes::{Double50, Lanes, Simd, vectorized};
 
 impl Word for u64 {
+    /// The low 128 bits, and the carries out of them.
+    type Sum = (u128, u64);
+
     const ONE: Self = 1;
     /// Sums are scalar, so cutting them in two would only add a reduction.
     const STRIDE: usize = usize::MAX;
@@ -24,26 +27,33 @@ impl Word for u64 {
     }
 
     #[inline(always)]
-    fn product(m: &Modulus, x: Self, y: Self) -> Self {
-        m.mul(x, y)
+    fn sum_of(x: Self) -> Self::Sum {
+        (x.into(), 0)
     }
 
-    /// Sums in 192 bits. Fewer than 2^64 products carry fewer than m times.
     #[inline(always)]
-    fn dot(m: &Modulus, start: Self, terms: impl Iterator<Item = (Self, Self)>) -> Self {
-        let (sum, carries) = terms.fold((u128::from(start), 0), |(sum, carries): (u128, u64), (x, y)| {
-            let (sum, carry) = sum.overflowing_add(u128::from(x) * u128::from(y));
-            (sum, carries + u64::from(carry))
-        });
-        let high = u128::from(carries) << 64 | sum >> 64;
-        let high = if high < u128::from(m.value) { high as u64 } else { m.reduce_wide(high) };
-        m.reduce_wide(u128::from(high) << 64 | u128::from(sum as u64))
+    fn mul_add((sum, carries): Self::Sum, x: Self, y: Self) -> Self::Sum {
+        let (sum, carry) = sum.overflowing_add(u128::from(x) * u128::from(y));
+        (sum, carries + u64::from(carry))
+    }
+
+    /// A recurrence waits for this, and three of Montgomery's steps are quicker than three divisions.
+    /// The factor is known early, and makes up for their 2^−192.
+    #[inline(always)]
+    fn times(m: &Modulus, sum: Self::Sum, factor: Self) -> Self {
+        if m.value.is_multiple_of(2) {
+            return m.mul(reduce(m, sum), factor);
+        }
+        let factor = m.over_word(u128::from(factor) * u128::from(m.word_fourth));
+        let once = upper(sum) + u128::from(m.value - m.matching_multiple(sum.0 as u64));
+        m.over_word(u128::from(m.over_word(once)) * u128::from(factor))
     }
 
     fn add_middle<S: Simd>(simd: S, m: &Modulus, out: &mut [Self], x: &[Self], w: &[Self]) {
         vectorized!(simd, {
             for (out, k) in out.iter_mut().zip(0..w.len()) {
-                *out = Self::dot(m, *out, x.iter().rev().copied().zip(w[k..].iter().copied()));
+                let terms = x.iter().rev().zip(&w[k..]);
+                *out = reduce(m, terms.fold(Self::sum_of(*out), |sum, (&x, &w)| Self::mul_add(sum, x, w)));
             }
         });
     }
@@ -65,4 +75,16 @@ impl Word for u64 {
             }
         });
     }
+}
+
+/// The sum over 2^64. Fewer than 2^63 products leave it below (m − 1)·2^64.
+#[inline(always)]
+fn upper((sum, carries): (u128, u64)) -> u128 {
+    u128::from(carries) << 64 | sum >> 64
+}
+
+#[inline(always)]
+fn reduce(m: &Modulus, sum: (u128, u64)) -> u64 {
+    let high = if upper(sum) < u128::from(m.value) { upper(sum) as u64 } else { m.reduce_wide(upper(sum)) };
+    m.reduce_wide(u128::from(high) << 64 | u128::from(sum.0 as u64))
 }

@@ -32,7 +32,7 @@ pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch
             m *= 2;
         }
     }
-    base.run(ring, f, n, |k, sum| ring.over_index(sum, k));
+    base.run(ring, f, n, |k| ring.reciprocal(k));
     Ok(())
 }
 
@@ -62,7 +62,7 @@ impl<'a, 's, E: Engine> State<'a, 's, E> {
         let (g, s, t) = (scratch.take(last)?, scratch.take(last)?, scratch.take(last)?);
 
         assign(&mut g[..m / 2], &[E::Ring::ONE]);
-        Recurrence::Dense(f).run(ring, &mut g[..m / 2], 1, |_, sum| ring.neg(sum));
+        Recurrence::Dense(f).run(ring, &mut g[..m / 2], 1, |_| ring.neg(E::Ring::ONE));
         plan.forward(&mut g_short[..plan.lines(m)], Part::Low, &g[..m / 2]);
         Ok(Self { engine, plan, g, g_short, f_short, f_long, spare, s, t })
     }

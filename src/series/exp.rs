@@ -30,6 +30,7 @@ enum Method<'a, C> {
     Relaxed,
 }
 
+#[inline(always)]
 fn choose<'a, E: Engine>(
     engine: &E,
     algorithm: Algorithm,
@@ -40,7 +41,9 @@ fn choose<'a, E: Engine>(
     Ok(match algorithm {
         Algorithm::Auto => match Recurrence::if_fastest(engine.tuning(), n, dh, scratch)? {
             Some(recurrence) => Method::Recurrence(recurrence),
-            None if n <= engine.tuning().relaxed => Method::Relaxed,
+            None if n <= engine.tuning().relaxed || dh.len() <= engine.tuning().relaxed_reach => {
+                Method::Relaxed
+            }
             None => Method::Block,
         },
         _ if n <= MIN_BLOCK => Method::Recurrence(Recurrence::Dense(dh)),
@@ -92,7 +95,7 @@ pub fn both<E: Engine>(
             assign(f, &[E::Ring::ONE]);
             assign(g, &[E::Ring::ONE]);
             recurrence.integrate(ring, f, 0);
-            recurrence.run(ring, g, 1, |k, sum| ring.neg(ring.over_index(sum, k)));
+            recurrence.run(ring, g, 0, |k| if k == 0 { E::Ring::ONE } else { ring.neg(ring.reciprocal(k)) });
             Ok(())
         }
         _ if matches!(algorithm, Algorithm::Auto | Algorithm::Block) => {

@@ -94,7 +94,7 @@ fn by_recurrence<E: Engine>(
     };
     let factor = ring.neg(b0_inverse);
     ring.negate(q);
-    recurrence.run(ring, q, 0, |_, sum| ring.mul(sum, factor));
+    recurrence.run(ring, q, 0, |_| factor);
     Ok(true)
 }
 

@@ -1,14 +1,18 @@
-//! f[k] = finish(k, f[k] + Σ a[j]·f[k − j]) over j ≥ 1, term by term.
+//! f[k] = factor(k)·(f[k] + Σ a[j]·f[k − j]) over j ≥ 1, term by term.
 //!
-//! With `finish` a division by k this is δf = af + r, and with a fixed factor it is a quotient. It is
-//! the base case of every algorithm, and the whole of it when a has few terms.
+//! With the factor 1/k this is δf = af + r, and with a fixed factor it is a quotient. It is the base
+//! case of every algorithm, and the whole of it when a has few terms.
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 
 use crate::engine::Tuning;
 use crate::error::Result;
+use crate::lanes::vectorized;
 use crate::memory::Scratch;
 use crate::ring::Ring;
+
+/// Looking for zeros pays if there are this many terms to compute for each that is not zero.
+const MIN_SPARSE_LEN: usize = 32;
 
 pub enum Recurrence<'a, C> {
     Dense(&'a [C]),
@@ -21,6 +25,7 @@ pub enum Recurrence<'a, C> {
 
 impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
     /// The recurrence for `n` terms, if it beats transforms.
+    #[inline(always)]
     pub fn if_fastest(
         tuning: &Tuning,
         n: usize,
@@ -28,7 +33,10 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
         scratch: &mut Scratch<'a>,
     ) -> Result<Option<Self>> {
         let dense = (n <= tuning.quadratic || a.len() <= tuning.short).then_some(Self::Dense(a));
-        Ok(Self::sparse(a, tuning.sparse.min(n / 32), scratch)?.or(dense))
+        if n < MIN_SPARSE_LEN {
+            return Ok(dense);
+        }
+        Ok(Self::sparse(a, tuning.sparse.min(n / MIN_SPARSE_LEN), scratch)?.or(dense))
     }
 
     /// The sparse form, if `a` has at most `limit` terms.
@@ -46,22 +54,18 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
     }
 
     /// Finishes `f[known..]`.
-    pub fn run<R: Ring<Coef = C>>(
-        &self,
-        ring: &R,
-        f: &mut [C],
-        known: usize,
-        finish: impl Fn(usize, C) -> C,
-    ) {
+    pub fn run<R: Ring<Coef = C>>(&self, ring: &R, f: &mut [C], known: usize, factor: impl Fn(usize) -> C) {
         match *self {
-            Self::Dense(a) => dense(ring, f, known, a.get(1..).unwrap_or(&[]), finish),
+            Self::Dense(a) => dense(ring, f, known, a.get(1..).unwrap_or(&[]), factor),
             Self::Sparse { lags, coefs } => {
                 let mut active = 0;
                 for k in known..f.len() {
                     active += lags[active..].iter().take_while(|&&lag| lag <= k).count();
                     // The latest term goes last, so that the rest need not wait for it.
                     let terms = lags[..active].iter().zip(&coefs[..active]).rev();
-                    f[k] = finish(k, ring.dot(f[k], terms.map(|(&lag, &coef)| (coef, f[k - lag]))));
+                    let sum = terms
+                        .fold(ring.sum_of(f[k]), |sum, (&lag, &coef)| ring.mul_add(sum, coef, f[k - lag]));
+                    f[k] = ring.times(sum, factor(k));
                 }
             }
         }
@@ -70,7 +74,7 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
     /// Solves δf = af + r, where `f` holds r and its first term has the index `first`. The term of
     /// index 0 is the initial value, and stays.
     pub fn integrate<R: Ring<Coef = C>>(&self, ring: &R, f: &mut [C], first: usize) {
-        self.run(ring, f, 0, |k, sum| if first + k == 0 { sum } else { ring.over_index(sum, first + k) });
+        self.run(ring, f, 0, |k| if first + k == 0 { R::ONE } else { ring.reciprocal(first + k) });
     }
 }
 
@@ -80,19 +84,38 @@ fn dense<R: Ring>(
     f: &mut [R::Coef],
     known: usize,
     a: &[R::Coef],
-    finish: impl Fn(usize, R::Coef) -> R::Coef,
+    factor: impl Fn(usize) -> R::Coef,
 ) {
-    for start in (known..f.len()).step_by(R::STRIDE) {
+    let mut start = known;
+    while start < f.len() {
         let (earlier, later) = f.split_at_mut(start);
         let len = later.len().min(R::STRIDE);
         let group = &mut later[..len];
         if start > 0 {
             ring.add_middle(group, earlier, a);
         }
-        for k in 0..len {
-            let reach = k.min(a.len());
-            let terms = a[..reach].iter().rev().zip(&group[k - reach..k]);
-            group[k] = finish(start + k, ring.dot(group[k], terms.map(|(&x, &y)| (x, y))));
+        let factor = &factor;
+        vectorized!(ring.simd(), triangle(ring, group, a, |k| factor(start + k)));
+        start += len;
+    }
+}
+
+/// The terms of a group depend on each other, so they are finished one by one.
+#[inline(always)]
+fn triangle<R: Ring>(ring: &R, group: &mut [R::Coef], a: &[R::Coef], factor: impl Fn(usize) -> R::Coef) {
+    // Two terms a round share their pass over the earlier ones, which halves the loads and the loops.
+    for k in (0..group.len()).step_by(2) {
+        let (earlier, later) = group.split_at_mut(k);
+        let mut sums = [ring.sum_of(later[0]), ring.sum_of(*later.get(1).unwrap_or(&later[0]))];
+        let reach = k.min(a.len());
+        let mut longer = a.get(reach).copied().unwrap_or(Zeroable::zeroed());
+        for (&x, &shorter) in earlier[k - reach..].iter().zip(a[..reach].iter().rev()) {
+            sums = [ring.mul_add(sums[0], x, shorter), ring.mul_add(sums[1], x, longer)];
+            longer = shorter;
+        }
+        later[0] = ring.times(sums[0], factor(k));
+        if let [first, second, ..] = later {
+            *second = ring.times(ring.mul_add(sums[1], *first, longer), factor(k + 1));
         }
     }
 }

@@ -7,7 +7,7 @@
 use arrayvec::ArrayVec;
 
 use super::recurrence::Recurrence;
-use super::spectra::{MIN_BLOCK, Spectra, block_len, product_block};
+use super::spectra::{MIN_BLOCK, Spectra, block_len_for_span, product_block};
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
@@ -62,7 +62,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         dh: &'a [Coef<E>],
         scratch: &mut Scratch<'s>,
     ) -> Result<(Self, Levels<'s>)> {
-        let (mut range, mut block, reach) = (n, block_len(engine, n, dh.len()), dh.len().clamp(1, n));
+        let reach = dh.len().clamp(1, n);
+        let (mut range, mut block) = (n, block_len_for_span(engine, n.min(2 * reach)));
         let plan = engine.plan(2 * block, reach.next_multiple_of(block), scratch)?;
         let (psi, mut levels) = (scratch.take(block)?, Levels::new());
         while range > MIN_BLOCK {

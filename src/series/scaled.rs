@@ -6,7 +6,7 @@
 
 use std::f64::consts::LN_2;
 
-use bytemuck::fill_zeroes;
+use bytemuck::{cast_slice, fill_zeroes};
 
 use super::recurrence::Recurrence;
 use super::{product, relaxed, trim};
@@ -38,22 +38,20 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
 ) -> Result<()> {
     let n = out.len();
     let (h0, h) = h.split_first().map_or((T::zero(), h), |(&h0, rest)| (h0, rest));
+    let total = total_size(h);
+    if total + size(h0) < CALM && n <= engine.tuning().quadratic {
+        return exp_short(&engine.ring, out, h0, h, scratch);
+    }
     let (near, far) = h.split_at(h.len().min(FAR));
-    let (near, far) = (Sizes::of(near), Sizes::of(far));
-    let largest = near.largest.max(far.largest);
+    let (near, far) = (largest_size(near), largest_size(far));
+    let largest = near.max(far);
     if !largest.max(size(h0)).is_finite() {
         return Err(Error::NotFinite);
     }
 
     engine.ring.unit = if largest > two_to(900) { two_to(-64) } else { 1.0 };
     let (ring, dh) = (&engine.ring, scratch.take(h.len() + 1)?);
-    let negligible = largest.min(1.0) * Floats::<S, T>::NEGLIGIBLE;
-    dh[0] = T::zero();
-    dh[1..]
-        .iter_mut()
-        .zip(h)
-        .for_each(|(dh, &h)| *dh = h.map(|x| if x.abs() < negligible { 0.0 } else { x }));
-    ring.times_indices(dh, 0);
+    delta(ring, dh, h, largest.min(1.0) * Floats::<S, T>::NEGLIGIBLE);
     let dh = trim(dh, n);
 
     // Sums need 90 bits above a term of f times the largest of h. Next to a huge h there is no room to
@@ -62,7 +60,7 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
     let start = (top - GROWTH).max(-100);
     let (f, mut scale) = (scratch.take(n)?, Scale::exp(h0, -start));
     let recurrence = match Recurrence::if_fastest(engine.tuning(), n, dh, &mut scratch)? {
-        None if far.largest > STEEP => {
+        None if far > STEEP => {
             Recurrence::sparse(dh, dh.len() / 8, &mut scratch)?.or(Some(Recurrence::Dense(dh)))
         }
         fastest => fastest,
@@ -70,7 +68,7 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
 
     // `f[live..done]` is the history that still counts.
     let (mut live, mut done) = (0, 0);
-    let mut stretch = if near.sum + far.sum < CALM { n } else { FIRST_STRETCH };
+    let mut stretch = if total < CALM { n } else { FIRST_STRETCH };
     while done < n {
         let end = n.min(done + stretch);
         fill_zeroes(&mut f[done..end]);
@@ -78,8 +76,7 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
             f[0] = T::ONE * two_to(start);
         }
         if let Some(recurrence) = &recurrence {
-            recurrence
-                .run(ring, &mut f[live..end], done.max(1) - live, |k, sum| ring.over_index(sum, live + k));
+            recurrence.run(ring, &mut f[live..end], done.max(1) - live, |k| ring.reciprocal(live + k));
         } else {
             let (history, new) = f[live..end].split_at_mut(done - live);
             add_history(&engine, new, history, dh, scratch.nested())?;
@@ -96,13 +93,38 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
                 if recurrence.is_some() { Floats::<S, T>::NEGLIGIBLE } else { two_to(start - FORGOTTEN) };
             live = live.max(done.saturating_sub(dh.len()));
             for x in &mut f[live..done] {
-                *x = x.map(|x| libm::scalbn(x, -shift)).map(|x| if x.abs() < floor { 0.0 } else { x });
+                *x = x.map(|x| libm::scalbn(x, -shift)).flushed(floor);
             }
             live += f[live..done].iter().take_while(|x| x.is_zero()).count();
             scale.exponent += i64::from(shift);
         }
     }
     Ok(())
+}
+
+/// For a few terms that stay in range, where setting up a stretch would be much of the work.
+fn exp_short<S: Simd, T: Scalar>(
+    ring: &Floats<S, T>,
+    f: &mut [T],
+    h0: T,
+    h: &[T],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let dh = scratch.take(h.len() + 1)?;
+    delta(ring, dh, h, f64::MIN_POSITIVE);
+    fill_zeroes(f);
+    f[0] = T::ONE * two_to(2 * GROWTH);
+    Recurrence::Dense(dh).integrate(ring, f, 0);
+    let scale = h0.phase() * (h0.parts()[0].exp() * two_to(-2 * GROWTH));
+    f.iter_mut().for_each(|x| *x *= scale);
+    Ok(())
+}
+
+/// δh from the terms of h after the first, without those below `negligible`.
+fn delta<S: Simd, T: Scalar>(ring: &Floats<S, T>, dh: &mut [T], h: &[T], negligible: f64) {
+    dh[0] = T::zero();
+    dh[1..].iter_mut().zip(h).for_each(|(dh, &h)| *dh = h.flushed(negligible));
+    ring.times_indices(dh, 0);
 }
 
 /// Takes the memory and plans that [`exp`] would for one stretch of a dense h.
@@ -139,17 +161,16 @@ const fn two_to(exponent: i32) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
 
-struct Sizes {
-    largest: f64,
-    sum: f64,
+fn largest_size<T: Scalar>(series: &[T]) -> f64 {
+    f64::from_bits(series.iter().map(|&x| size(x).to_bits()).max().unwrap_or(0))
 }
 
-impl Sizes {
-    fn of<T: Scalar>(series: &[T]) -> Self {
-        let sizes = series.iter().map(|&x| size(x));
-        let (bits, sum) = sizes.fold((0, 0.0), |(bits, sum), size| (size.to_bits().max(bits), sum + size));
-        Self { largest: f64::from_bits(bits), sum }
-    }
+/// At least Σ |x|, or a NaN. Four partial sums need not wait for each other.
+fn total_size<T: Scalar>(series: &[T]) -> f64 {
+    let (quadruples, rest) = cast_slice::<T, f64>(series).as_chunks::<4>();
+    let sums =
+        quadruples.iter().fold([0.0; 4], |sums: [f64; 4], x| std::array::from_fn(|i| sums[i] + x[i].abs()));
+    sums.iter().chain(rest).map(|x| x.abs()).sum()
 }
 
 /// mantissa·2^exponent, where the mantissa is between 1/2 and 2 in modulus.

@@ -14,6 +14,10 @@ use crate::error::Result;
 use crate::memory::Scratch;
 
 pub const MIN_BLOCK: usize = MIN_LEN / 2;
+/// More blocks make shorter transforms but longer sums. The total is flat from 8 to 32.
+const MAX_BLOCKS: usize = 20;
+/// A shorter factor counts as this long, since a transform has a fixed cost too.
+const MIN_REACH: usize = 1024;
 /// The most terms in a sum of spectra.
 pub const MAX_TERMS: usize = 128;
 /// Lines between spectra, so that equal points of different spectra do not fight for a cache set.
@@ -21,8 +25,12 @@ const GAP: usize = 9;
 
 /// The block length for `n` terms of a series that is multiplied by one of `reach` terms.
 pub fn block_len<E: Engine>(engine: &E, n: usize, reach: usize) -> usize {
-    let span = n.min(2 * reach);
-    let best = span.div_ceil(engine.tuning().blocks).next_power_of_two().max(MIN_BLOCK);
+    block_len_for_span(engine, n.min(2 * reach.max(MIN_REACH)))
+}
+
+/// The length that cuts `span` terms into a good number of blocks.
+pub fn block_len_for_span<E: Engine>(engine: &E, span: usize) -> usize {
+    let best = span.div_ceil(MAX_BLOCKS).next_power_of_two().max(MIN_BLOCK);
     let fast = engine.fast_len() / 2;
     if best > fast && span.div_ceil(fast) < MAX_TERMS { fast } else { best }
 }
@@ -88,7 +96,8 @@ pub fn product_block<P: Plan>(
     k: usize,
     range: Range<usize>,
 ) {
-    let terms: ArrayVec<_, MAX_TERMS> = range.map(|i| [blocks.get(i), windows.get(k - i)]).collect();
+    let mut terms = ArrayVec::<_, MAX_TERMS>::new();
+    terms.extend(range.map(|i| [blocks.get(i), windows.get(k - i)]));
     plan.sum(out, Part::High, &terms);
 }
 

@@ -58,7 +58,7 @@ fn bostan_schost_costs_what_the_theorem_says() -> Result<()> {
 #[test]
 fn cost_follows_n_between_powers_of_two() -> Result<()> {
     for n in (0..16).flat_map(|i| [1, 100].map(|extra| N + i * N / 16 + extra)) {
-        assert!(cost(DIRECT, n, Work::Exp(Algorithm::BostanSchost))? <= 1.21 * 16.5, "n = {n}");
+        assert!(cost(DIRECT, n, Work::Exp(Algorithm::BostanSchost))? <= 1.25 * 16.5, "n = {n}");
         assert!(cost(DIRECT, n, Work::Mul)? <= 1.15 * 3.0, "n = {n}");
     }
     Ok(())

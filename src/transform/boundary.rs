@@ -100,12 +100,14 @@ impl<L: Lanes> Transform<L> {
     /// Finishes an inverse walk whose points went through this many `products`.
     pub(super) fn coefficients<'w>(&self, data: &'w mut [Reg<L>], products: usize) -> Coefficients<'w, L> {
         let (lanes, p) = (self.lanes, self.lanes.modulus());
-        truncated::merge(self.roots.twiddles(lanes), data, 0, self.threads);
+        if !data.len().is_power_of_two() {
+            truncated::merge(self.roots.twiddles(lanes), data, 0, self.threads);
+        }
         // A power of two k divides p − 1, so p − (p − 1)/k is 1/k.
         let inverse_len = p - ((p - 1) >> (data.len() * L::WIDTH).ilog2());
         let scale = vectorized!(lanes.simd(), {
             let mut scale = lanes.splat(inverse_len);
-            for _ in 0..products {
+            for _ in 0..if lanes.radix() == 1 { 0 } else { products } {
                 scale = lanes.reduce(lanes.mul(scale, lanes.constant(lanes.radix())));
             }
             lanes.factor(scale)
@@ -128,6 +130,15 @@ pub struct Coefficients<'a, L: Lanes> {
 }
 
 impl<L: Lanes> Coefficients<'_, L> {
+    /// The same, times x < p.
+    pub fn times(self, x: u64) -> Self {
+        let (lanes, scale) = (self.lanes, self.scale);
+        Self {
+            scale: vectorized!(lanes.simd(), lanes.factor(lanes.reduce(lanes.mul(lanes.splat(x), scale)))),
+            ..self
+        }
+    }
+
     /// Register `i` of that part, tight.
     #[inline(always)]
     pub fn register(&self, part: Part, i: usize) -> Reg<L> {

@@ -34,9 +34,14 @@ impl Roots {
     }
 
     /// The forward roots and the inverse ones.
+    #[inline]
     pub fn twiddles<L: Lanes>(&self, lanes: L) -> [Twiddles<'_, L>; 2] {
-        let column = |i: usize| &self.buffer.as_slice()[i * self.count..][..self.count];
-        [0, 2].map(|i| Twiddles { lanes, values: column(i), quotients: column(i + 1) })
+        let (forward, inverse) = self.buffer.as_slice().split_at(2 * self.count);
+        let (forward, inverse) = (forward.split_at(self.count), inverse.split_at(self.count));
+        [
+            Twiddles { lanes, values: forward.0, quotients: forward.1 },
+            Twiddles { lanes, values: inverse.0, quotients: inverse.1 },
+        ]
     }
 }
 

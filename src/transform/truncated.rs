@@ -15,11 +15,14 @@ use super::roots::Twiddles;
 use crate::lanes::{Lanes, Reg, vectorized};
 use crate::threads::Threads;
 
-/// The shortest length from `len` up that has at most three blocks, the last at least an eighth of
+/// The shortest length from `len` up that has at most three blocks, the last at least a sixteenth of
 /// the first. Each block costs one more pass, so finer steps would gain nothing.
 pub fn round_up(len: usize) -> usize {
-    let rounded = len.max(MIN_LEN).next_multiple_of((len.next_power_of_two() / 16).max(MIN_LEN / 2));
-    if rounded.count_ones() > 3 { rounded.next_power_of_two() } else { rounded }
+    let mut len = len.max(MIN_LEN).next_multiple_of((len.next_power_of_two() / 32).max(MIN_LEN / 2));
+    while len.count_ones() > 3 {
+        len += 1 << len.trailing_zeros();
+    }
+    len
 }
 
 /// The blocks of a spectrum of `len` registers, longest first.

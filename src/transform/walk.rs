@@ -50,9 +50,9 @@ impl<L: Lanes> Walk<'_, L> {
 
     /// Walks what lies below the first layer of block `index`.
     pub fn halves(&self, low: &mut [Reg<L>], high: &mut [Reg<L>], index: usize, threads: Threads) {
-        threads
-            .suited_to(low)
-            .join(&mut |share| self.block(low, 2 * index, share), &mut |share| self.block(high, 2 * index + 1, share));
+        threads.suited_to(low).join(&mut |share| self.block(low, 2 * index, share), &mut |share| {
+            self.block(high, 2 * index + 1, share)
+        });
     }
 
     fn leaf(&self, data: &mut [Reg<L>], index: usize) {

@@ -1,0 +1,159 @@
+//! Memory: every allocation may fail, a repeated call makes none, and the limit holds.
+
+mod common;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use fastexp::{Error, FloatContext};
+
+use common::CLASSES;
+use common::c_api::*;
+use common::oracle::Random;
+
+const DIRT: u64 = u64::MAX;
+
+thread_local! {
+    static COUNT: Cell<usize> = const { Cell::new(0) };
+    static FAILING: Cell<Option<usize>> = const { Cell::new(None) };
+    static LIVE: Cell<isize> = const { Cell::new(0) };
+    static PEAK: Cell<isize> = const { Cell::new(0) };
+}
+
+struct Watched;
+
+// SAFETY: the system allocator does the work, and returning null is always allowed.
+unsafe impl GlobalAlloc for Watched {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if FAILING.get() == Some(COUNT.replace(COUNT.get() + 1)) {
+            return std::ptr::null_mut();
+        }
+        LIVE.set(LIVE.get() + layout.size() as isize);
+        PEAK.set(PEAK.get().max(LIVE.get()));
+        // SAFETY: the caller's layout is passed on.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        LIVE.set(LIVE.get() - layout.size() as isize);
+        // SAFETY: `alloc` got the pointer from the system allocator.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Watched = Watched;
+
+/// Runs `work` with one of its allocations failing, and says how many it tried.
+fn watch<R>(failing: Option<usize>, work: impl FnOnce() -> R) -> (R, usize) {
+    COUNT.set(0);
+    FAILING.set(failing);
+    let result = work();
+    FAILING.set(None);
+    (result, COUNT.get())
+}
+
+/// Every function under the default algorithm, and exp under the others.
+fn cases() -> impl Iterator<Item = (u64, Function, u32)> {
+    let functions =
+        FUNCTIONS.map(|function| (function, 0)).into_iter().chain((1..4).map(|i| (Function::Exp, i)));
+    functions.flat_map(|(function, algorithm)| CLASSES.map(|m| (m, function, algorithm)))
+}
+
+#[test]
+fn each_allocation_of_a_call_may_fail_and_a_repeat_makes_none() {
+    for ((m, function, algorithm), n) in cases().flat_map(|case| [(case, 100), (case, 5000)]) {
+        let (a, b, mut expected) =
+            (function.input(m, n), Random(1).series(m, n), vec![0; n * function.rows()]);
+        assert_eq!(Handle::new(m, 0).unwrap().call(function, &mut expected, &a, &b, 1000), OK);
+        for failing in 0.. {
+            let (mut handle, mut out) = (Handle::new(m, 0).unwrap(), vec![DIRT; expected.len()]);
+            handle.set_algorithm(algorithm);
+            let (status, count) = watch(Some(failing), || handle.call(function, &mut out, &a, &b, 1000));
+            if count <= failing {
+                assert!(status == OK && failing > 2 && out == expected);
+                assert_eq!(
+                    watch(None, || handle.call(function, &mut out, &a, &b, 1000)),
+                    (OK, 0),
+                    "{function:?}"
+                );
+                break;
+            }
+            assert!(status == OUT_OF_MEMORY && out.iter().all(|&x| x == DIRT), "{function:?} {m} {failing}");
+            assert!(handle.call(function, &mut out, &a, &b, 1000) == OK && out == expected);
+        }
+    }
+}
+
+#[test]
+fn each_allocation_of_a_new_context_may_fail_and_none_leaks() {
+    for failing in 0.. {
+        let before = LIVE.get();
+        let (status, count) = watch(Some(failing), || Handle::new(CLASSES[3], 5000).err());
+        assert_eq!(LIVE.get(), before);
+        assert_eq!(status, (failing < count).then_some(OUT_OF_MEMORY));
+        if status.is_none() {
+            return assert!(failing > 5);
+        }
+    }
+}
+
+#[test]
+fn a_reserved_length_needs_no_more_memory() {
+    for n in [10, 500, 3000, 70_000] {
+        for m in CLASSES {
+            let (handle, h, mut out) = (Handle::new(m, n).unwrap(), Function::Exp.input(m, n), vec![0; n]);
+            assert_eq!(watch(None, || handle.call(Function::Exp, &mut out, &h, &[], 0)), (OK, 0), "{m} {n}");
+        }
+        let (context, h, mut out) = (FloatContext::new().unwrap(), vec![1e-3; n], vec![0.0; n]);
+        context.reserve(n).unwrap();
+        assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0), "{n}");
+    }
+}
+
+/// rustfft's own allocations cannot fail gently, so a first call makes the plans.
+#[test]
+fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
+    let h: Vec<_> = (0..3000).map(|k| if k == 0 { -2000.0 } else { 1200.0 / f64::from(k * k) }).collect();
+    let (context, mut expected) = (FloatContext::new().unwrap(), vec![0.0; 3000]);
+    context.exp(&mut expected, &h).unwrap();
+    let (mut out, mut huge) = (vec![7.0; 3000], vec![0.0; 1 << 20]);
+    assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0));
+    for failing in 0.. {
+        // A refusal frees all scratch.
+        assert_eq!(watch(Some(0), || context.exp(&mut huge, &h)).0, Err(Error::OutOfMemory));
+        out.fill(7.0);
+        let (result, count) = watch(Some(failing), || context.exp(&mut out, &h));
+        if count <= failing {
+            return assert!(result.is_ok() && failing > 5 && out == expected);
+        }
+        assert!(result == Err(Error::OutOfMemory) && out.iter().all(|&x| x == 7.0));
+    }
+}
+
+#[test]
+fn the_limit_holds_whatever_came_before() {
+    let n = 20_000;
+    for (m, function, algorithm) in cases() {
+        let (a, mut out) = (function.input(m, n), vec![DIRT; n * function.rows()]);
+        let (mut expected, mut handle) = (out.clone(), Handle::new(m, 0).unwrap());
+        handle.set_algorithm(algorithm);
+        let peak_of = |handle: &Handle, out: &mut [u64], status| {
+            let before = LIVE.get();
+            PEAK.set(before);
+            assert_eq!(handle.call(function, out, &a, &a[1..], 1000), status, "{function:?} {m}");
+            (PEAK.get() - before) as usize
+        };
+        let needed = peak_of(&handle, &mut expected, OK);
+
+        handle.set_memory_limit(needed / 2);
+        assert!(peak_of(&handle, &mut out, OUT_OF_MEMORY) <= needed / 2 + 1024);
+        assert!(out.iter().all(|&x| x == DIRT));
+
+        // Another function fills the budget with buffers of other shapes.
+        handle.set_memory_limit(needed);
+        assert_eq!(handle.call(Function::Mul, &mut out[..n / 8], &a, &a[1..], 0), OK);
+        peak_of(&handle, &mut out, OK);
+        assert!(out == expected);
+    }
+}

@@ -1,0 +1,234 @@
+//! The C interface as a C program sees it, and what its rules say that each call must give.
+
+use std::ffi::{c_char, c_void};
+use std::ptr;
+
+use fastexp as _;
+
+use super::oracle::{Oracle, Random};
+
+pub const OK: i32 = 0;
+pub const NULL_POINTER: i32 = 1;
+pub const MODULUS: i32 = 2;
+pub const UNREDUCED: i32 = 3;
+pub const CONSTANT_TERM: i32 = 4;
+pub const NOT_INVERTIBLE: i32 = 5;
+pub const TOO_LONG: i32 = 6;
+pub const OUT_OF_MEMORY: i32 = 7;
+pub const ARGUMENT: i32 = 8;
+pub const NOT_FINITE: i32 = 9;
+
+pub type Ctx = *mut c_void;
+type Out = *mut u64;
+type In = *const u64;
+
+unsafe extern "C" {
+    pub safe fn fastexp_strerror(status: i32) -> *const c_char;
+    pub safe fn fastexp_version() -> *const c_char;
+    pub fn fastexp_ctx_new(ctx: *mut Ctx, modulus: u64, reserve_len: usize) -> i32;
+    pub fn fastexp_ctx_free(ctx: Ctx);
+    pub fn fastexp_ctx_backend(ctx: Ctx) -> *const c_char;
+    pub fn fastexp_ctx_set_algorithm(ctx: Ctx, algorithm: u32) -> i32;
+    pub fn fastexp_ctx_set_threads(ctx: Ctx, threads: usize) -> i32;
+    pub fn fastexp_ctx_set_memory_limit(ctx: Ctx, bytes: usize) -> i32;
+    pub fn fastexp_exp_u64(ctx: Ctx, out: Out, n: usize, h: In, h_len: usize) -> i32;
+    pub fn fastexp_exp_batch_u64(ctx: Ctx, out: Out, n: usize, h: In, h_len: usize, count: usize) -> i32;
+    pub fn fastexp_exp_expinv_u64(ctx: Ctx, out: Out, out_inv: Out, n: usize, h: In, h_len: usize) -> i32;
+    fn fastexp_mul_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, b: In, b_len: usize) -> i32;
+    fn fastexp_inv_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
+    fn fastexp_div_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, b: In, b_len: usize) -> i32;
+    fn fastexp_log_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
+    fn fastexp_pow_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, e: u64) -> i32;
+    fn fastexp_solve_ode_u64(
+        ctx: Ctx,
+        out: Out,
+        n: usize,
+        a: In,
+        a_len: usize,
+        b: In,
+        b_len: usize,
+        y0: u64,
+    ) -> i32;
+    fn fastexp_euler_transform_u64(ctx: Ctx, out: Out, n: usize, c: In, c_len: usize) -> i32;
+    fn fastexp_poly_from_power_sums_u64(ctx: Ctx, out: Out, n: usize, p: In, p_len: usize) -> i32;
+    fn fastexp_power_sums_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
+    pub fn fastexp_float_ctx_new(ctx: *mut Ctx, reserve_len: usize) -> i32;
+    pub fn fastexp_float_ctx_free(ctx: Ctx);
+    pub fn fastexp_exp_f64(ctx: Ctx, out: *mut f64, n: usize, h: *const f64, h_len: usize) -> i32;
+    pub fn fastexp_exp_cf64(ctx: Ctx, out: *mut f64, n: usize, h: *const f64, h_len: usize) -> i32;
+}
+
+/// A context that frees itself.
+pub struct Handle(pub Ctx);
+
+impl Handle {
+    pub fn new(modulus: u64, reserve_len: usize) -> Result<Self, i32> {
+        let mut ctx = ptr::null_mut();
+        // SAFETY: `ctx` is writable.
+        let status = unsafe { fastexp_ctx_new(&mut ctx, modulus, reserve_len) };
+        assert_eq!(status == OK, !ctx.is_null());
+        if status == OK { Ok(Self(ctx)) } else { Err(status) }
+    }
+
+    pub fn set_algorithm(&mut self, algorithm: u32) -> i32 {
+        // SAFETY: the context is alive and ours alone.
+        unsafe { fastexp_ctx_set_algorithm(self.0, algorithm) }
+    }
+
+    pub fn set_threads(&mut self, threads: usize) -> i32 {
+        // SAFETY: the context is alive and ours alone.
+        unsafe { fastexp_ctx_set_threads(self.0, threads) }
+    }
+
+    pub fn set_memory_limit(&mut self, bytes: usize) -> i32 {
+        // SAFETY: the context is alive and ours alone.
+        unsafe { fastexp_ctx_set_memory_limit(self.0, bytes) }
+    }
+
+    /// `out` has `function.rows()` rows.
+    pub fn call(&self, function: Function, out: &mut [u64], a: &[u64], b: &[u64], scalar: u64) -> i32 {
+        let n = out.len() / function.rows();
+        // SAFETY: the context is alive, and the slices have these lengths.
+        unsafe {
+            function.call(self.0, out.as_mut_ptr(), n, (a.as_ptr(), a.len()), (b.as_ptr(), b.len()), scalar)
+        }
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        // SAFETY: the context is alive and ours alone.
+        unsafe { fastexp_ctx_free(self.0) }
+    }
+}
+
+/// The modular functions in one shape: two inputs and a scalar, of which each takes what it needs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Function {
+    Exp,
+    /// On the two halves of a.
+    Batch,
+    ExpExpinv,
+    Mul,
+    Inv,
+    /// b/a.
+    Div,
+    Log,
+    Pow,
+    SolveOde,
+    Euler,
+    FromSums,
+    ToSums,
+}
+
+use Function::*;
+
+pub const FUNCTIONS: [Function; 12] =
+    [Exp, Batch, ExpExpinv, Mul, Inv, Div, Log, Pow, SolveOde, Euler, FromSums, ToSums];
+
+impl Function {
+    /// How many series of n terms it writes, back to back.
+    pub fn rows(self) -> usize {
+        if matches!(self, Batch | ExpExpinv) { 2 } else { 1 }
+    }
+
+    pub fn reads_b(self) -> bool {
+        matches!(self, Mul | Div | SolveOde)
+    }
+
+    pub fn divides_by_indices(self) -> bool {
+        !matches!(self, Mul | Inv | Div | Pow | ToSums)
+    }
+
+    /// A random first input that it accepts.
+    pub fn input(self, m: u64, len: usize) -> Vec<u64> {
+        let mut a = Random(len as u64).starting_with(matches!(self, Inv | Div | Log | Pow).into(), m, len);
+        match self {
+            Batch => a[len / 2] = 0,
+            ToSums => a[len - 1] = 1,
+            _ => {}
+        }
+        a
+    }
+
+    /// # Safety
+    /// The arguments keep the header's rules, or break one that the library checks.
+    pub unsafe fn call(
+        self,
+        ctx: Ctx,
+        out: Out,
+        n: usize,
+        a: (In, usize),
+        b: (In, usize),
+        scalar: u64,
+    ) -> i32 {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match self {
+                Exp => fastexp_exp_u64(ctx, out, n, a.0, a.1),
+                Batch => fastexp_exp_batch_u64(ctx, out, n, a.0, a.1 / 2, 2),
+                ExpExpinv => fastexp_exp_expinv_u64(ctx, out, out.wrapping_add(n), n, a.0, a.1),
+                Mul => fastexp_mul_u64(ctx, out, n, a.0, a.1, b.0, b.1),
+                Inv => fastexp_inv_u64(ctx, out, n, a.0, a.1),
+                Div => fastexp_div_u64(ctx, out, n, b.0, b.1, a.0, a.1),
+                Log => fastexp_log_u64(ctx, out, n, a.0, a.1),
+                Pow => fastexp_pow_u64(ctx, out, n, a.0, a.1, scalar),
+                SolveOde => fastexp_solve_ode_u64(ctx, out, n, a.0, a.1, b.0, b.1, scalar),
+                Euler => fastexp_euler_transform_u64(ctx, out, n, a.0, a.1),
+                FromSums => fastexp_poly_from_power_sums_u64(ctx, out, n, a.0, a.1),
+                ToSums => fastexp_power_sums_u64(ctx, out, n, a.0, a.1),
+            }
+        }
+    }
+
+    /// The statuses that the input deserves. Where there are several, any of them is right.
+    pub fn faults(self, m: u64, n: usize, a: &[u64], b: &[u64], scalar: u64) -> Vec<i32> {
+        if n == 0 {
+            return vec![];
+        }
+        if self == Batch {
+            return halves(a).iter().flat_map(|h| Exp.faults(m, n, h, b, scalar)).collect();
+        }
+        let (ring, a0) = (Oracle(m), a.first().copied().unwrap_or(0));
+        let read_a = a.iter().take(if self == ToSums { a.len() } else { n }).skip((self == FromSums).into());
+        let mut read = read_a.chain(b.iter().take(if self.reads_b() { n } else { 0 }));
+        let has_wrong_constant = match self {
+            Exp | ExpExpinv | Euler => a0 != 0,
+            Log => a0 != 1,
+            Inv | Div => ring.inverse(a0).is_none(),
+            _ => false,
+        };
+        let faults = [
+            (UNREDUCED, read.any(|&x| x >= m) || self == SolveOde && scalar >= m),
+            (CONSTANT_TERM, has_wrong_constant),
+            (NOT_INVERTIBLE, self.divides_by_indices() && ring.longest(n) < n),
+            (NOT_INVERTIBLE, self == ToSums && a.last().and_then(|&x| ring.inverse(x)).is_none()),
+        ];
+        faults.into_iter().filter_map(|(status, applies)| applies.then_some(status)).collect()
+    }
+
+    /// The result for an input without faults.
+    pub fn expected(self, m: u64, n: usize, a: &[u64], b: &[u64], scalar: u64) -> Vec<u64> {
+        let (ring, whole) = (Oracle(m), a);
+        let (a, b) = (&a[..a.len().min(n)], &b[..b.len().min(n)]);
+        match self {
+            _ if n == 0 => vec![],
+            Exp => ring.exp(a, n),
+            Batch => halves(whole).map(|h| Exp.expected(m, n, h, b, scalar)).concat(),
+            ExpExpinv => [ring.exp(a, n), ring.exp(&ring.negated(a), n)].concat(),
+            Mul => ring.mul(a, b, n),
+            Inv => ring.div(&[1], a, n),
+            Div => ring.div(b, a, n),
+            Log => ring.log(a, n),
+            Pow => ring.pow(a, scalar, n),
+            SolveOde => ring.solve_ode(a, b, scalar, n),
+            Euler => ring.euler_transform(a, n),
+            FromSums => ring.poly_from_power_sums(a, n),
+            ToSums => ring.power_sums(whole, n),
+        }
+    }
+}
+
+fn halves(a: &[u64]) -> [&[u64]; 2] {
+    [0, 1].map(|row| &a[row * (a.len() / 2)..][..a.len() / 2])
+}
