@@ -177,9 +177,11 @@ fn every_short_length() {
 
 #[test]
 fn terms_of_h_that_grow() {
-    check_real("1/(1 - 2x)", &series(0.0, 1000, |k| k.exp2() / k), 1000);
+    let powers = exp(&series(0.0, 1000, |k| k.exp2() / k), 1000).unwrap();
+    assert_close("1/(1 - 2x)", &complex(&powers), &complex(&series(1.0, 1000, f64::exp2)));
     check_real("1/(1 - 1.02x)", &series(0.0, 5000, |k| 1.02f64.powf(k) / k), 5000);
-    check_real("one huge term", &series(0.0, 3000, |k| if k == 1600.0 { 1e20 } else { 1.0 / k }), 3000);
+    check_real("a huge near term", &series(-600.0, 700, |k| if k == 20.0 { 1e14 } else { 1.0 / k }), 700);
+    check_real("a huge far term", &series(0.0, 3000, |k| if k == 1600.0 { 1e20 } else { 1.0 / k }), 3000);
 }
 
 #[test]

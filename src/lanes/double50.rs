@@ -66,6 +66,7 @@ impl<S: Simd> Double50<S> {
         s.neg_mul_add(self.round_product(x, s.splat_f64(self.inverse)), s.splat_f64(self.p), x)
     }
 
+    #[inline(never)]
     fn within(self, multiple: f64, x: S::Reg) -> bool {
         cast_slice(&[x])
             .iter()

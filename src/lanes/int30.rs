@@ -84,6 +84,7 @@ impl<S: Simd> Int30<S> {
         s.blend(s.odd(even), odd)
     }
 
+    #[inline(never)]
     fn below(self, multiple: u32, x: S::Reg) -> bool {
         cast_slice(&[x]).iter().all(|&lane: &u32| lane < multiple * self.m.p)
     }

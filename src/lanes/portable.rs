@@ -1,4 +1,6 @@
 //! Registers in software, for any processor. The compiler vectorises them as far as it can.
+//!
+//! No instruction set has to be enabled here, so inlining is left to the compiler, which builds faster.
 
 use bytemuck::{Pod, cast};
 
@@ -30,7 +32,7 @@ pub fn exchange_source(which: usize, i: usize, run: usize, width: usize) -> usiz
 /// Implements methods of [`Simd`] that treat each of the `$count` lanes of type `$lane` alike.
 macro_rules! lanewise {
     ($lane:ty, $count:ident: $($method:ident($($argument:ident),+) = $value:expr;)+) => {$(
-        #[inline(always)]
+        #[inline]
         fn $method(self, $($argument: Self::Reg),+) -> Self::Reg {
             $(let $argument: [$lane; $count] = cast($argument);)+
             cast::<[$lane; $count], _>(lanes_from(|i| {
@@ -44,7 +46,7 @@ macro_rules! lanewise {
 impl<const W: usize, const H: usize> Simd for Portable<W, H> {
     type Reg = [u32; W];
 
-    #[inline(always)]
+    #[inline]
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
         work()
     }
@@ -73,39 +75,39 @@ impl<const W: usize, const H: usize> Simd for Portable<W, H> {
         if_negative(a, b) = if a < 0.0 { b } else { 0.0 };
     }
 
-    #[inline(always)]
+    #[inline]
     fn odd(self, a: [u32; W]) -> [u32; W] {
         lanes_from(|i| a[i | 1])
     }
 
-    #[inline(always)]
+    #[inline]
     fn blend(self, even: [u32; W], odd: [u32; W]) -> [u32; W] {
         lanes_from(|i| if i % 2 == 0 { even[i] } else { odd[i] })
     }
 
-    #[inline(always)]
+    #[inline]
     fn exchange(self, a: [u32; W], b: [u32; W], bytes: usize) -> [[u32; W]; 2] {
         let both = [a, b];
         let lane = |which: usize, i: usize| both.as_flattened()[exchange_source(which, i, bytes / 4, W)];
         [lanes_from(|i| lane(0, i)), lanes_from(|i| lane(1, i))]
     }
 
-    #[inline(always)]
+    #[inline]
     fn repeat_u32(self, words: &[u32], times: usize) -> [u32; W] {
         lanes_from(|i| words[i / times])
     }
 
-    #[inline(always)]
+    #[inline]
     fn repeat_u64(self, words: &[u64], times: usize) -> [u32; W] {
         cast::<[u64; H], _>(lanes_from(|i| words[i / times]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn widen(self, words: &[u32]) -> [u32; W] {
         cast::<[u64; H], _>(lanes_from(|i| u64::from(words[i])))
     }
 
-    #[inline(always)]
+    #[inline]
     fn narrow(self, a: [u32; W], words: &mut [u32]) {
         words[..H].copy_from_slice(&lanes_from::<u32, H>(|i| a[2 * i]));
     }

@@ -1,7 +1,7 @@
 //! The exponential in floating point: the relaxed method, with a scale carried beside the doubles.
 //!
 //! At a Poisson rate of 10,000 the coefficients climb through 4,000 orders of magnitude. So f is
-//! computed in stretches. When a term outgrows the working range, the terms up to it are kept, scaled
+//! computed in stretches. When a term outgrows the working range, the terms before it are kept, scaled
 //! down, and fed into the next stretch. No term depends on a later one, so those kept are sound.
 
 use std::f64::consts::LN_2;
@@ -14,21 +14,25 @@ use crate::engine::{Coef, Engine, Fft, FloatEngine};
 use crate::error::{Error, Result};
 use crate::lanes::Simd;
 use crate::memory::Scratch;
-use crate::ring::{Floats, Ring, Scalar};
+use crate::ring::{Floats, GROUP, Ring, Scalar};
 
 /// ln 2 − `LN_2`.
 const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
-/// A stretch may grow by this many bits.
+/// f starts at 2^START, and is scaled down by 2^GROWTH whenever a term passes 2^(START + GROWTH).
+/// That leaves room above for the sums of a transform, and a double's whole range below.
+const START: i32 = 550;
 const GROWTH: i32 = 350;
 /// If Σ |h[j]| is below this, f grows by less than `GROWTH` and needs one stretch.
 const CALM: f64 = 200.0;
 const FIRST_STRETCH: usize = 256;
 /// A transform spreads the rounding error of its largest input over all its outputs. A term of h above
-/// `STEEP`, at a lag from `FAR` on, would swamp the terms of f before it, so such an h gets none.
-const STEEP: f64 = 16384.0;
-const FAR: usize = 32;
-/// History this many bits below the latest term is under the noise of a transform.
-const FORGOTTEN: i32 = 100;
+/// `STEEP_FAR`, at a lag beyond `NEAR`, would swamp the terms of f before it, so such an h gets none.
+/// At a near lag its own effect follows too soon for that, until it is far larger.
+const STEEP_FAR: f64 = two_to(14);
+const STEEP_NEAR: f64 = two_to(30);
+const NEAR: usize = 32;
+/// History below this is under the noise of a transform.
+const FORGOTTEN: f64 = two_to(START - 160);
 
 pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
     mut engine: FloatEngine<S, F>,
@@ -42,7 +46,7 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
     if total + size(h0) < CALM && n <= engine.tuning().quadratic {
         return exp_short(&engine.ring, out, h0, h, scratch);
     }
-    let (near, far) = h.split_at(h.len().min(FAR));
+    let (near, far) = h.split_at(h.len().min(NEAR));
     let (near, far) = (largest_size(near), largest_size(far));
     let largest = near.max(far);
     if !largest.max(size(h0)).is_finite() {
@@ -54,17 +58,14 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
     delta(ring, dh, h, largest.min(1.0) * Floats::<S, T>::NEGLIGIBLE);
     let dh = trim(dh, n);
 
-    // Sums need 90 bits above a term of f times the largest of h. Next to a huge h there is no room to
-    // grow as well, and every term ends a stretch.
-    let top = 930 - libm::ilogb(largest.max(1.0));
-    let start = (top - GROWTH).max(-100);
-    let (f, mut scale) = (scratch.take(n)?, Scale::exp(h0, -start));
+    let (f, mut scale) = (scratch.take(n)?, Scale::exp(h0, -START));
     let recurrence = match Recurrence::if_fastest(engine.tuning(), n, dh, &mut scratch)? {
-        None if far > STEEP => {
+        None if far > STEEP_FAR || near > STEEP_NEAR => {
             Recurrence::sparse(dh, dh.len() / 8, &mut scratch)?.or(Some(Recurrence::Dense(dh)))
         }
         fastest => fastest,
     };
+    let floor = if recurrence.is_some() { Floats::<S, T>::NEGLIGIBLE / largest.max(1.0) } else { FORGOTTEN };
 
     // `f[live..done]` is the history that still counts.
     let (mut live, mut done) = (0, 0);
@@ -73,7 +74,7 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
         let end = n.min(done + stretch);
         fill_zeroes(&mut f[done..end]);
         if done == 0 {
-            f[0] = T::ONE * two_to(start);
+            f[0] = T::ONE * two_to(START);
         }
         if let Some(recurrence) = &recurrence {
             recurrence.run(ring, &mut f[live..end], done.max(1) - live, |k| ring.reciprocal(live + k));
@@ -83,20 +84,15 @@ pub fn exp<S: Simd, T: Scalar, F: Fft<Coef = T>>(
             relaxed::integrate(&engine, new, done, dh, scratch.nested())?;
         }
 
-        let outgrown = f[done..end].iter().position(|&x| size(x) > two_to(top));
-        let kept = outgrown.map_or(end - done, |last| last + 1);
+        let kept = f[done..end].iter().take_while(|&&x| size(x) <= two_to(START + GROWTH)).count();
         scale.apply(&mut out[done..done + kept], &f[done..done + kept])?;
-        (done, stretch) = (done + kept, if outgrown.is_some() { kept + kept / 2 } else { 4 * kept });
-        if outgrown.is_some() {
-            let shift = libm::ilogb(size(f[done - 1])) - start;
-            let floor =
-                if recurrence.is_some() { Floats::<S, T>::NEGLIGIBLE } else { two_to(start - FORGOTTEN) };
+        done += kept;
+        stretch = if done == end { 4 * kept } else { kept + kept / 2 + GROUP };
+        if done < end {
             live = live.max(done.saturating_sub(dh.len()));
-            for x in &mut f[live..done] {
-                *x = x.map(|x| libm::scalbn(x, -shift)).flushed(floor);
-            }
+            f[live..done].iter_mut().for_each(|x| *x = (*x * two_to(-GROWTH)).flushed(floor));
             live += f[live..done].iter().take_while(|x| x.is_zero()).count();
-            scale.exponent += i64::from(shift);
+            scale.exponent += i64::from(GROWTH);
         }
     }
     Ok(())

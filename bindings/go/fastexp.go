@@ -1,0 +1,91 @@
+// Package fastexp computes exponentials of truncated power series, and the functions that go with
+// them, through the C library that pkg-config finds under the same name.
+//
+// Coefficients go lowest first. A function fills its output, whose length is n: it reads the first n
+// terms of each input, and pads a shorter one with zeros. An output may overlap an input. After an
+// error, which is a Status, the output is untouched and the context stays usable.
+package fastexp
+
+// #cgo pkg-config: fastexp
+// #include <fastexp.h>
+import "C"
+
+import (
+	"sync"
+	"unsafe"
+)
+
+// MaxLen is the largest n.
+const MaxLen = C.FASTEXP_MAX_LEN
+
+// Status is why a call was refused. Compare it with errors.Is.
+type Status int32
+
+// The statuses of fastexp.h. ErrClosed is its null context.
+const (
+	ErrClosed        Status = C.FASTEXP_ERR_NULL_POINTER
+	ErrModulus       Status = C.FASTEXP_ERR_MODULUS
+	ErrUnreduced     Status = C.FASTEXP_ERR_UNREDUCED
+	ErrConstantTerm  Status = C.FASTEXP_ERR_CONSTANT_TERM
+	ErrNotInvertible Status = C.FASTEXP_ERR_NOT_INVERTIBLE
+	ErrTooLong       Status = C.FASTEXP_ERR_TOO_LONG
+	ErrOutOfMemory   Status = C.FASTEXP_ERR_OUT_OF_MEMORY
+	ErrArgument      Status = C.FASTEXP_ERR_ARGUMENT
+	ErrNotFinite     Status = C.FASTEXP_ERR_NOT_FINITE
+	ErrInternal      Status = C.FASTEXP_ERR_INTERNAL
+)
+
+func (s Status) Error() string {
+	if s == ErrClosed {
+		return "fastexp: the context is closed"
+	}
+	return "fastexp: " + C.GoString(C.fastexp_strerror(C.fastexp_status(s)))
+}
+
+// Version returns the version of the C library.
+func Version() string { return C.GoString(C.fastexp_version()) }
+
+func check(status C.fastexp_status) error {
+	if status == C.FASTEXP_OK {
+		return nil
+	}
+	return Status(status)
+}
+
+// handle guards a C context: calls share it, while setters and Close wait to have it alone. The
+// deferred unlock also keeps the finalizer away until a call is over.
+type handle struct {
+	mutex sync.RWMutex
+	ctx   unsafe.Pointer
+}
+
+func (h *handle) shared(call func(unsafe.Pointer) C.fastexp_status) error {
+	h.mutex.RLock()
+	defer h.mutex.RUnlock()
+	return check(call(h.ctx))
+}
+
+func (h *handle) exclusive(call func(unsafe.Pointer) C.fastexp_status) error {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	return check(call(h.ctx))
+}
+
+func (h *handle) close(free func(unsafe.Pointer)) error {
+	return h.exclusive(func(ctx unsafe.Pointer) C.fastexp_status {
+		free(ctx)
+		h.ctx = nil
+		return C.FASTEXP_OK
+	})
+}
+
+func start[T any](values []T) unsafe.Pointer {
+	if len(values) == 0 {
+		return nil
+	}
+	return unsafe.Pointer(&values[0])
+}
+
+func words(values []uint64) *C.uint64_t { return (*C.uint64_t)(start(values)) }
+
+func size[T any](values []T) C.size_t { return C.size_t(len(values)) }

@@ -1,0 +1,3 @@
+module fastexp
+
+go 1.19

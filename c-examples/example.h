@@ -1,0 +1,23 @@
+/* The two checks that every example makes. */
+#ifndef EXAMPLE_H
+#define EXAMPLE_H
+
+#include <fastexp.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Stops with the library's own explanation if a call failed. */
+static inline void check(fastexp_status status) {
+    if (status == FASTEXP_OK) return;
+    fprintf(stderr, "%s\n", fastexp_strerror(status));
+    exit(EXIT_FAILURE);
+}
+
+/* Stops if a result is not what mathematics says it is. */
+static inline void expect(int holds, const char *claim) {
+    if (holds) return;
+    fprintf(stderr, "This should hold, but does not: %s\n", claim);
+    exit(EXIT_FAILURE);
+}
+
+#endif

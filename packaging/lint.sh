@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# The formatter, linter and type checker of each language. Julia's cannot be installed from Debian.
+set -euxo pipefail
+target=$(realpath "${CARGO_TARGET_DIR:-target}")
+
+cargo fmt --check
+cargo clippy --locked --all-targets -- -D warnings
+cargo fmt --check --manifest-path fuzz/Cargo.toml
+cargo clippy --manifest-path fuzz/Cargo.toml --target-dir "$target" -- -D warnings
+
+warnings=(-fsyntax-only -Wall -Wextra -Wpedantic -Wconversion -Werror -Iinclude)
+cc -std=c99 "${warnings[@]}" -x c include/fastexp.h c-examples/*.c
+for standard in c++11 c++20; do
+    c++ -std=$standard "${warnings[@]}" -x c++ include/fastexp.h include/fastexp.hpp bindings/cpp/*.cpp
+done
+cppcheck -q --error-exitcode=1 --enable=warning,portability,performance --inline-suppr -Iinclude \
+    c-examples benches/compare bindings/cpp tests/install
+
+test -z "$(gofmt -l bindings/go)"
+# Vetting compiles against the header but links nothing, so a stub of the .pc file serves.
+mkdir -p "$target/lint"
+printf 'Name: fastexp\nDescription: header only\nVersion: 0\nCflags: -I%s/include\n' "$PWD" >"$target/lint/fastexp.pc"
+(cd bindings/go && PKG_CONFIG_PATH=$target/lint go vet ./...)
+
+"$target/venv/bin/ruff" check --no-cache bindings/python benches
+"$target/venv/bin/ruff" format --no-cache --check bindings/python benches
+"$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/*.py benches/*.py
+
+shellcheck .ci/run packaging/*.sh c-examples/*.sh tests/install/*.sh

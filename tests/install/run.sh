@@ -1,0 +1,80 @@
+#!/usr/bin/env bash
+# Installs from the package that cargo builds and from a git clone, removes both sources, and builds
+# and runs programs in C, C++, Go and Python against what is left.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+target=$(realpath "${CARGO_TARGET_DIR:-$root/target}")
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# Shared with the main build, so that the dependencies are not compiled again.
+export CARGO_TARGET_DIR=$work/target
+mkdir target
+[[ ! -d $target/release ]] || cp -a "$target/release" target/
+
+echo "== from the cargo package"
+cargo package -q --locked --no-verify --allow-dirty --manifest-path "$root/Cargo.toml"
+mkdir source
+tar -xzf target/package/fastexp-*.crate -C source --strip-components 1
+rm -f target/release/libfastexp.*
+make -s -C source install PREFIX="$work/prefix"
+
+# The clone takes the place of the package. Files that are equal keep their times, which spares a build.
+echo "== from a git clone, staged in DESTDIR"
+git init -q origin
+git -C "$root" ls-files -z --cached --others --exclude-standard | tar -c -C "$root" --null --ignore-failed-read -T - | tar -x -C origin
+git -C origin add -A
+git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm "The working tree"
+mv source package
+git clone -q "file://$work/origin" source
+(cd source && git ls-files) | while read -r file; do
+    if cmp -s "source/$file" "package/$file"; then touch -r "package/$file" "source/$file"; fi
+done
+make -s -C source install PREFIX=/opt/fastexp DESTDIR="$work/stage"
+diff <(cd prefix && find . | sort) <(cd stage/opt/fastexp && find . | sort)
+grep -qx prefix=/opt/fastexp stage/opt/fastexp/lib/pkgconfig/fastexp.pc
+cp -a stage/opt/fastexp moved
+make -s -C source uninstall PREFIX=/opt/fastexp DESTDIR="$work/stage"
+[[ -z $(find stage ! -type d) ]]
+
+mkdir programs
+cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python} source/tests/install/{CMakeLists.txt,released.cpp} programs
+rm -rf source package origin target
+cd programs
+
+echo "== the soname and the exports"
+library=$work/prefix/lib/libfastexp.so
+[[ $(readelf -d "$library") == *"soname: [libfastexp.so.1]"* ]]
+diff <(nm -D --defined-only "$library" | awk '{print $3}' | sort) \
+    <(grep -o 'fastexp_[a-z0-9_]*(' "$work/prefix/include/fastexp.h" | tr -d '(' | sort -u)
+
+echo "== CMake, against the moved copy"
+cmake -S . -B build -DCMAKE_PREFIX_PATH="$work/moved" >/dev/null
+cmake --build build >/dev/null
+build/shared
+build/static
+[[ $(ldd build/shared) == *libfastexp* && $(ldd build/static) != *libfastexp* ]]
+
+echo "== pkg-config"
+export PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig
+read -ra flags <<<"$(pkg-config --cflags --libs fastexp)"
+read -ra static_flags <<<"$(pkg-config --cflags --libs --static fastexp)"
+cc -static bell.c "${static_flags[@]}" -Wl,--gc-sections -o bell
+./bell
+export LD_LIBRARY_PATH=$work/prefix/lib
+cc bell.c "${flags[@]}" -o bell
+./bell
+FASTEXP_BACKEND=portable ./bell
+[[ $(FASTEXP_BACKEND=unknown ./bell 2>&1 || true) == *FASTEXP_BACKEND* ]]
+
+echo "== the released C interface, and C++"
+for program in released test; do
+    c++ -std=c++11 $program.cpp "${flags[@]}" -o $program
+    ./$program
+done
+
+echo "== Go and Python"
+# Go's cache does not notice that pkg-config's answer has changed.
+(cd go && GOCACHE=$work/go-cache go test -count=1 ./...)
+"$target/venv/bin/python" python/example.py
