@@ -21,17 +21,17 @@ use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_m
 use lanes::{Backend, Double50, Int30, Lanes, Montgomery, Reg, Simd, with_simd};
 use memory::{Budget, Buffer, Shared};
 use threads::Threads;
-use transform::{Part, Roots, Source, Transform};
+use transform::{Part, RUN, Roots, Source, Transform};
 
 #[derive(Clone, Copy)]
-struct Words<'a, L: Lanes>(L, &'a [L::Word]);
+struct Words<'a, L: Lanes>(&'a [L::Word]);
 
 impl<L: Lanes> Source<L> for Words<'_, L> {
     type Coef = L::Word;
 
     #[inline(always)]
     fn coefs(&self) -> &[L::Word] {
-        self.1
+        self.0
     }
 
     #[inline(always)]
@@ -40,8 +40,8 @@ impl<L: Lanes> Source<L> for Words<'_, L> {
     }
 
     #[inline(always)]
-    fn convert(&self, coefs: &[L::Word]) -> Reg<L> {
-        self.0.simd().load(coefs)
+    fn convert(&self, coefs: &[L::Word; RUN], registers: &mut [Reg<L>]) {
+        cast_slice_mut(registers).copy_from_slice(coefs);
     }
 }
 
@@ -54,11 +54,11 @@ fn bench_lanes<L: Lanes>(criterion: &mut Criterion, name: &str, lanes: L) {
         let mut buffer = Buffer::new::<L::Word>(2 * len, &budget).unwrap();
         let registers = cast_slice_mut(&mut buffer.as_mut_slice::<L::Word>()[..2 * len]);
         let (spectrum, work) = registers.split_at_mut(len / L::WIDTH);
-        transform.forward(spectrum, Words(lanes, &words));
+        transform.forward(spectrum, Words(&words));
 
         group.throughput(Throughput::Elements(len as u64));
         group.bench_function(BenchmarkId::new("forward", len), |bencher| {
-            bencher.iter(|| transform.forward(work, Words(lanes, &words)));
+            bencher.iter(|| transform.forward(work, Words(&words)));
         });
         group.bench_function(BenchmarkId::new("pointwise and inverse", len), |bencher| {
             bencher.iter(|| _ = transform.sum(work, [[&*spectrum, &*spectrum]].into_iter()));

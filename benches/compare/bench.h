@@ -36,6 +36,8 @@ typedef enum {
     CUBE,
     POLY_FROM_POWER_SUMS,
     POWER_SUMS,
+    /* FLINT has none of those below. */
+    SOLVE_ODE,
     FUNCTION_COUNT
 } function;
 

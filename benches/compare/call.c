@@ -9,7 +9,7 @@ static const uint64_t exponent = UINT64_C(1000000000000000009);
 
 const char *const function_names[FUNCTION_COUNT] = {
     "exp", "exp_expinv", "mul",    "mul, low half",        "inv",        "div",
-    "log", "pow 10^18+9", "pow 3", "poly_from_power_sums", "power_sums",
+    "log", "pow 10^18+9", "pow 3", "poly_from_power_sums", "power_sums", "solve_ode",
 };
 
 size_t call_outputs(const call *c) {
@@ -52,6 +52,7 @@ static fastexp_status compute(const call *c) {
     case POW: return fastexp_pow_u64(ctx, out, n, c->a, len, exponent);
     case CUBE: return fastexp_pow_u64(ctx, out, n, c->a, len, 3);
     case POLY_FROM_POWER_SUMS: return fastexp_poly_from_power_sums_u64(ctx, out, n, c->a, len);
+    case SOLVE_ODE: return fastexp_solve_ode_u64(ctx, out, n, c->a, len, NULL, 0, 1);
     default: return fastexp_power_sums_u64(ctx, out, n, c->a, len);
     }
 }

@@ -71,10 +71,12 @@ void section_functions(void) {
     const uint64_t moduli[] = {P30, P1E9, P50, P64};
     const size_t lengths[] = {1024, 20000, 500000};
     for (size_t i = 0; i < COUNT(moduli); i++) {
-        for (function f = EXP_EXPINV; f < FUNCTION_COUNT; f++)
+        for (function f = EXP_EXPINV; f < SOLVE_ODE; f++)
             for (size_t j = 0; j < COUNT(lengths) - (f == POW); j++) versus(f, moduli[i], lengths[j], lengths[j], AUTO);
-        printf("exp_expinv over exp, n = 500000: %.2f\n",
-               ratio(dense(EXP_EXPINV, moduli[i], 500000, AUTO), dense(EXP, moduli[i], 500000, AUTO)));
+        /* With b = 0, solve_ode is an exponential by van der Hoeven's step alone. */
+        printf("over exp at n = 500000: exp_expinv %.2f, van der Hoeven without Harvey %.2f\n",
+               ratio(dense(EXP_EXPINV, moduli[i], 500000, AUTO), dense(EXP, moduli[i], 500000, AUTO)),
+               ratio(dense(SOLVE_ODE, moduli[i], 500000, AUTO), dense(EXP, moduli[i], 500000, AUTO)));
     }
 }
 

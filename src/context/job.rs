@@ -71,38 +71,33 @@ impl Job<'_> {
     ) -> Result<()> {
         let (ring, n) = (engine.ring(), if self.result_len(1) == 2 { out.len() / 2 } else { out.len() });
         let unit_inverse = |x: W| ring.inverse(x).expect("`check` found a unit");
-        let mut import = |input: &[u64]| {
-            let series = scratch.take(input.len().min(n))?;
-            ring.import(series, input).map(|()| series)
-        };
-        let delta = |series: &mut [W]| ring.times_indices(series, 0);
+        let mut scratch = scratch.nested();
+        let mut view = |input| ring.view(first(input, n), &mut scratch);
         match self {
-            Self::Exp(h) => {
-                let h = import(h)?;
-                delta(h);
-                exp::exp(engine, algorithm, out, h, scratch)
+            Self::Exp(h) | Self::ExpExpinv(h) => {
+                let dh = scratch.take(h.len().min(n))?;
+                ring.import(dh, h)?;
+                ring.times_indices(dh, 0);
+                match out.split_at_mut(n) {
+                    (f, []) => exp::exp(engine, algorithm, f, dh, scratch),
+                    (f, g) => exp::both(engine, algorithm, f, g, dh, scratch),
+                }
             }
-            Self::ExpExpinv(h) => {
-                let (h, (f, g)) = (import(h)?, out.split_at_mut(n));
-                delta(h);
-                exp::both(engine, algorithm, f, g, h, scratch)
+            Self::Mul(a, b) => {
+                let first = view(a)?;
+                product::mul(engine, out, first, if std::ptr::eq(a, b) { first } else { view(b)? }, scratch)
             }
-            Self::Mul(a, b) if std::ptr::eq(a, b) => {
-                let a = import(a)?;
-                product::mul(engine, out, a, a, scratch)
-            }
-            Self::Mul(a, b) => product::mul(engine, out, import(a)?, import(b)?, scratch),
             Self::Inv(b) => {
-                let b = import(b)?;
+                let b = view(b)?;
                 quotient::inv(engine, out, b, unit_inverse(b[0]), scratch)
             }
             Self::Div(a, b) => {
-                let b = import(b)?;
+                let b = view(b)?;
                 ring.import(out, a)?;
                 quotient::div(engine, out, b, unit_inverse(b[0]), scratch)
             }
-            Self::Log(a) => quotient::log(engine, out, import(a)?, scratch),
-            Self::Pow(a, e) => power::pow(engine, algorithm, out, import(a)?, e, scratch),
+            Self::Log(a) => quotient::log(engine, out, view(a)?, scratch),
+            Self::Pow(a, e) => power::pow(engine, algorithm, out, view(a)?, e, scratch),
             Self::SolveOde(a, b, y0) => {
                 // Times x, the equation reads δy = (xa)·y + xb.
                 ring.check(a.get(n - 1..n).unwrap_or(&[]))?;
@@ -126,7 +121,8 @@ impl Job<'_> {
             }
             Self::PowerSums(a) => {
                 let (lower, upper) = a.split_at(a.len().saturating_sub(n));
-                let reverse = import(upper)?;
+                let reverse = scratch.take(upper.len())?;
+                ring.import(reverse, upper)?;
                 ring.check(lower)?;
                 reverse.reverse();
                 symmetric::power_sums(engine, out, reverse, unit_inverse(reverse[0]), scratch)?;

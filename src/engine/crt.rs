@@ -6,14 +6,12 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::Zeroable;
-
 use super::Part;
 use super::planes::{Codec, MAX_PLANES};
 use crate::lanes::{Double50, Lanes, Simd, vectorized};
 use crate::ring::{Modulus, Word};
 use crate::threads::Threads;
-use crate::transform::{Coefficients, write_coefficients};
+use crate::transform::{Coefficients, RUN, write_coefficients};
 
 /// The largest primes below 2^50 that are 1 modulo 2^30.
 pub const PRIMES: [u64; MAX_PLANES] =
@@ -22,8 +20,6 @@ pub const PRIMES: [u64; MAX_PLANES] =
 /// Added to a signed y to make it positive.
 const BIAS: u64 = 1 << 50;
 const TWO_32: f64 = (1u64 << 32) as f64;
-/// The coefficients that go through the vector stage of a wide reconstruction before the scalar one.
-const CHUNK: usize = 64;
 
 /// The fewest primes that determine a sum of `depth` products of two residues modulo `m`.
 ///
@@ -86,20 +82,19 @@ impl<S: Simd, W: Word> Crt<S, W> {
         }
     }
 
-    /// One prime: the reduced residue is the integer.
-    fn decode_single(&self, out: &mut [W], part: Part, plane: Coefficients<Double50<S>>, threads: Threads) {
-        let (prime, small) = (plane.lanes, self.small.expect("one prime serves small moduli only"));
+    /// The one prime is the modulus.
+    fn decode_direct(out: &mut [W], part: Part, plane: Coefficients<Double50<S>>, threads: Threads) {
+        let (lanes, simd) = (plane.lanes, plane.lanes.simd());
         write_coefficients(
-            prime,
-            threads,
             out,
+            part,
+            [plane],
+            threads,
             #[inline(always)]
-            move |i, out| {
-                W::store(
-                    prime.simd(),
-                    small.to_residues(small.remainder(prime.reduce(plane.register(part, i)))),
-                    out,
-                )
+            move |[residues], out| {
+                for k in registers::<S>() {
+                    W::store(simd, lanes.to_residues(simd.load(&residues[k..])), &mut out[k..]);
+                }
             },
         );
     }
@@ -112,66 +107,89 @@ impl<S: Simd, W: Word> Crt<S, W> {
         threads: Threads,
     ) {
         let inverses = const { cofactor_inverses::<K>() };
-        let terms = Terms::<S, K> { planes: std::array::from_fn(|i| planes[i].times(inverses[i])), part };
+        let planes: [_; K] = std::array::from_fn(|i| planes[i].times(inverses[i]));
         match self.small {
-            Some(small) => self.decode_in_doubles(out, terms, small, threads),
-            None => self.decode_in_integers(out, terms, threads),
+            Some(small) => self.decode_in_doubles(out, part, planes, small, threads),
+            None => self.decode_in_integers(out, part, planes, threads),
         }
     }
 
     fn decode_in_doubles<const K: usize>(
         &self,
         out: &mut [W],
-        terms: Terms<S, K>,
+        part: Part,
+        planes: [Coefficients<Double50<S>>; K],
         small: Double50<S>,
         threads: Threads,
     ) {
         let (simd, weights, wrap) =
             (small.simd(), self.weights.map(|weight| small.word(weight)), small.word(self.wrap));
         write_coefficients(
-            small,
-            threads,
             out,
+            part,
+            planes,
+            threads,
             #[inline(always)]
-            move |i, out| {
-                // |t| ≤ 3 and each product is below 0.6m, so the sum is loose.
-                let (y, t) = terms.at(i);
-                let mut sum = simd.mul_f64(t, simd.splat_f64(wrap));
-                for (y, weight) in y.into_iter().zip(weights) {
-                    sum = small.add(sum, small.mul(y, small.factor(simd.splat_f64(weight))));
+            move |ys, out| {
+                for k in registers::<S>() {
+                    // |t| ≤ 3 and each product is below 0.6m, so the sum is loose.
+                    let mut sum = simd.mul_f64(wraps(small, ys, k), simd.splat_f64(wrap));
+                    for (y, weight) in ys.iter().zip(weights) {
+                        sum = small
+                            .add(sum, small.mul(simd.load(&y[k..]), small.factor(simd.splat_f64(weight))));
+                    }
+                    W::store(simd, small.to_residues(small.reduce(sum)), &mut out[k..]);
                 }
-                W::store(simd, small.to_residues(sum), out);
             },
         );
     }
 
-    fn decode_in_integers<const K: usize>(&self, out: &mut [W], terms: Terms<S, K>, threads: Threads) {
-        let (m, lanes, width) = (self.modulus, terms.planes[0].lanes, Double50::<S>::WIDTH);
-        let (simd, weights, wrap) =
-            (lanes.simd(), self.weights.map(|weight| m.weight(weight)), m.weight(self.wrap));
+    fn decode_in_integers<const K: usize>(
+        &self,
+        out: &mut [W],
+        part: Part,
+        planes: [Coefficients<Double50<S>>; K],
+        threads: Threads,
+    ) {
+        let (m, lanes, simd) = (self.modulus, planes[0].lanes, planes[0].lanes.simd());
+        let (weights, wrap) = (self.weights.map(|weight| m.weight(weight)), m.weight(self.wrap));
         let all_weights = weights[..K].iter().fold(u128::from(wrap), |sum, &weight| sum + u128::from(weight));
         let unbias = m.weight(m.neg(m.reduce_weighted(all_weights * u128::from(BIAS))));
-        threads.for_each(out, |offset, out| {
-            vectorized!(simd, {
-                let (mut ys, mut ts, bias) = ([[0u64; CHUNK]; K], [0u64; CHUNK], simd.splat_f64(BIAS as f64));
-                for (out, first) in out.chunks_mut(CHUNK).zip((offset / width..).step_by(CHUNK / width)) {
-                    for i in 0..out.len().div_ceil(width) {
-                        let (y, t) = terms.at(first + i);
-                        for (ys, y) in ys.iter_mut().zip(y) {
-                            simd.store(lanes.to_integers(lanes.add(y, bias)), &mut ys[i * width..]);
-                        }
-                        simd.store(lanes.to_integers(lanes.add(t, bias)), &mut ts[i * width..]);
-                    }
-                    for (k, (out, &t)) in out.iter_mut().zip(&ts).enumerate() {
-                        let mut sum = u128::from(unbias) + u128::from(wrap) * u128::from(t);
-                        for (ys, weight) in ys.iter().zip(weights) {
-                            sum += u128::from(weight) * u128::from(ys[k]);
-                        }
-                        *out = W::truncate(m.reduce_weighted(sum));
+        write_coefficients(
+            out,
+            part,
+            planes,
+            threads,
+            #[inline(always)]
+            move |ys, out| {
+                let (mut ts, bias) = ([0u64; RUN], simd.splat_f64(BIAS as f64));
+                for k in registers::<S>() {
+                    simd.store(lanes.to_integers(lanes.add(wraps(lanes, ys, k), bias)), &mut ts[k..]);
+                    for y in &mut *ys {
+                        simd.store(lanes.to_integers(lanes.add(simd.load(&y[k..]), bias)), &mut y[k..]);
                     }
                 }
-            });
-        });
+                for (k, (out, t)) in out.iter_mut().zip(ts).enumerate() {
+                    let mut sum = u128::from(unbias) + u128::from(wrap) * u128::from(t);
+                    for (y, weight) in ys.iter().zip(weights) {
+                        sum += u128::from(weight) * u128::from(y[k].to_bits());
+                    }
+                    *out = W::truncate(m.reduce_weighted(sum));
+                }
+            },
+        );
+    }
+
+    /// From a residue modulo a wide m to one modulo the prime, less m if it is in the upper half.
+    #[inline(always)]
+    fn center_wide(&self, prime: Double50<S>, x: S::Reg) -> S::Reg {
+        let (s, m) = (prime.simd(), self.modulus.value);
+        let mask = s.splat_u64(u32::MAX.into());
+        let high = s.mul_f64(prime.to_doubles(s.and(s.odd(x), mask)), s.splat_f64(TWO_32));
+        let low = prime.to_doubles(s.and(x, mask));
+        let is_upper = prime.round_product(high, s.splat_f64(1.0 / m as f64));
+        let high = s.neg_mul_add(is_upper, s.splat_f64((m >> 32 << 32) as f64), high);
+        prime.add(prime.remainder(high), s.neg_mul_add(is_upper, s.splat_f64(f64::from(m as u32)), low))
     }
 }
 
@@ -183,25 +201,34 @@ impl<S: Simd, W: Word> Codec for Crt<S, W> {
         self.direct
     }
 
-    /// Takes m off the upper half of the residues first, which gains a bit of depth.
+    /// Centring the residues around zero gains a bit of depth.
     #[inline(always)]
-    fn encode(&self, prime: Double50<S>, coefs: &[W]) -> S::Reg {
-        let (s, m) = (prime.simd(), self.modulus.value);
-        let x = W::load(s, coefs);
-        if let Some(small) = self.small {
-            return small.remainder(small.to_doubles(x));
+    fn encode(&self, prime: Double50<S>, coefs: &[W; RUN], registers: &mut [S::Reg]) {
+        let (simd, pairs) =
+            (prime.simd(), registers.iter_mut().zip(coefs.chunks_exact(Double50::<S>::WIDTH)));
+        match self.small {
+            Some(_) if self.direct => {
+                for (x, coefs) in pairs {
+                    *x = prime.to_doubles(W::load(simd, coefs));
+                }
+            }
+            Some(small) => {
+                for (x, coefs) in pairs {
+                    *x = small.remainder(small.to_doubles(W::load(simd, coefs)));
+                }
+            }
+            None => {
+                for (x, coefs) in pairs {
+                    *x = self.center_wide(prime, W::load(simd, coefs));
+                }
+            }
         }
-        let mask = s.splat_u64(u32::MAX.into());
-        let high = s.mul_f64(prime.to_doubles(s.and(s.odd(x), mask)), s.splat_f64(TWO_32));
-        let low = prime.to_doubles(s.and(x, mask));
-        let is_upper = prime.round_product(high, s.splat_f64(1.0 / m as f64));
-        let high = s.neg_mul_add(is_upper, s.splat_f64((m >> 32 << 32) as f64), high);
-        prime.add(prime.remainder(high), s.neg_mul_add(is_upper, s.splat_f64(f64::from(m as u32)), low))
     }
 
     fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Double50<S>>], threads: Threads) {
         match planes.len() {
-            1 => self.decode_single(out, part, planes[0], threads),
+            1 if self.direct => Self::decode_direct(out, part, planes[0], threads),
+            1 => self.decode_planes::<1>(out, part, planes, threads),
             2 => self.decode_planes::<2>(out, part, planes, threads),
             3 => self.decode_planes::<3>(out, part, planes, threads),
             _ => self.decode_planes::<4>(out, part, planes, threads),
@@ -209,23 +236,19 @@ impl<S: Simd, W: Word> Codec for Crt<S, W> {
     }
 }
 
-/// The y and t of a run of coefficients.
-#[derive(Clone, Copy)]
-struct Terms<'a, S: Simd, const K: usize> {
-    planes: [Coefficients<'a, Double50<S>>; K],
-    part: Part,
+/// Where each register of a run starts.
+#[inline(always)]
+fn registers<S: Simd>() -> impl Iterator<Item = usize> {
+    (0..RUN / Double50::<S>::WIDTH).map(|i| i * Double50::<S>::WIDTH)
 }
 
-impl<S: Simd, const K: usize> Terms<'_, S, K> {
-    /// For one register. Each y is below 0.7p in size.
-    #[inline(always)]
-    fn at(&self, register: usize) -> ([S::Reg; K], S::Reg) {
-        let (lanes, simd) = (self.planes[0].lanes, self.planes[0].lanes.simd());
-        let (mut y, mut sum) = ([S::Reg::zeroed(); K], S::Reg::zeroed());
-        for i in 0..K {
-            y[i] = self.planes[i].register(self.part, register);
-            sum = simd.mul_add(y[i], simd.splat_f64(1.0 / PRIMES[i] as f64), sum);
-        }
-        (y, lanes.round_product(sum, simd.splat_f64(1.0)))
+/// The t of the register that starts at `k`. Each y is below 0.8p in size.
+#[inline(always)]
+fn wraps<S: Simd, const K: usize>(lanes: Double50<S>, ys: &[[f64; RUN]; K], k: usize) -> S::Reg {
+    let simd = lanes.simd();
+    let mut sum = simd.splat_f64(0.0);
+    for (y, p) in ys.iter().zip(PRIMES) {
+        sum = simd.mul_add(simd.load(&y[k..]), simd.splat_f64(1.0 / p as f64), sum);
     }
+    lanes.round_product(sum, simd.splat_f64(1.0))
 }

@@ -1,6 +1,8 @@
 //! The engine for odd moduli below 2^30: one transform in 32-bit lanes, where the modulus is a prime
 //! with enough roots of unity, and Chinese remainders for every other transform.
 
+use bytemuck::cast_slice_mut;
+
 use super::either::Either;
 use super::planes::{Codec, Planes};
 use super::{Engine, Part, Remainders, Tuning};
@@ -9,7 +11,7 @@ use crate::lanes::{Int30, Lanes, Simd};
 use crate::memory::Scratch;
 use crate::ring::Residues;
 use crate::threads::Threads;
-use crate::transform::{Coefficients, write_coefficients};
+use crate::transform::{Coefficients, RUN, write_coefficients};
 
 pub struct Fourier<'a, S>(pub Remainders<'a, S, u32>);
 
@@ -54,18 +56,23 @@ impl<S: Simd> Codec for Int30<S> {
     }
 
     #[inline(always)]
-    fn encode(&self, _prime: Self, coefs: &[u32]) -> S::Reg {
-        self.simd().load(coefs)
+    fn encode(&self, _prime: Self, coefs: &[u32; RUN], registers: &mut [S::Reg]) {
+        cast_slice_mut(registers).copy_from_slice(coefs);
     }
 
     fn decode(&self, out: &mut [u32], part: Part, planes: &[Coefficients<Self>], threads: Threads) {
-        let (lanes, plane) = (*self, planes[0]);
+        let (lanes, simd) = (*self, self.simd());
         write_coefficients(
-            lanes,
-            threads,
             out,
+            part,
+            [planes[0]],
+            threads,
             #[inline(always)]
-            move |i, out| lanes.simd().store(lanes.reduce_tight(plane.register(part, i)), out),
+            move |[residues], out| {
+                for k in (0..RUN).step_by(Self::WIDTH) {
+                    simd.store(lanes.reduce_tight(simd.load(&residues[k..])), &mut out[k..]);
+                }
+            },
         );
     }
 }

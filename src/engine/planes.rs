@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::lanes::{Lanes, Reg};
 use crate::memory::{Line, Scratch};
 use crate::threads::Threads;
-use crate::transform::{Coefficients, Source, Transform};
+use crate::transform::{Coefficients, RUN, Source, Transform};
 
 pub const MAX_PLANES: usize = 4;
 
@@ -19,8 +19,8 @@ pub trait Codec: Copy + Send + Sync {
 
     /// Whether the one transform prime is the modulus itself.
     fn is_direct(&self) -> bool;
-    /// The leading coefficients modulo one prime, tight.
-    fn encode(&self, prime: Self::Lanes, coefs: &[Self::Coef]) -> Reg<Self::Lanes>;
+    /// The coefficients modulo one prime, tight.
+    fn encode(&self, prime: Self::Lanes, coefs: &[Self::Coef; RUN], registers: &mut [Reg<Self::Lanes>]);
     fn decode(
         &self,
         out: &mut [Self::Coef],
@@ -164,7 +164,7 @@ impl<C: Codec> Source<C::Lanes> for Encoded<'_, C> {
     }
 
     #[inline(always)]
-    fn convert(&self, coefs: &[C::Coef]) -> Reg<C::Lanes> {
-        self.codec.encode(self.prime, coefs)
+    fn convert(&self, coefs: &[C::Coef; RUN], registers: &mut [Reg<C::Lanes>]) {
+        self.codec.encode(self.prime, coefs, registers);
     }
 }

@@ -38,10 +38,10 @@ impl<S: Simd> Double50<S> {
         s.sub_f64(s.or(integers, rounder), rounder)
     }
 
-    /// Tight to 64-bit integers in [0, p).
+    /// From |x| < p, as a product or a reduction leaves it, to 64-bit integers in [0, p).
     #[inline(always)]
     pub fn to_residues(self, x: S::Reg) -> S::Reg {
-        let (s, x) = (self.simd, self.reduce(x));
+        let s = self.simd;
         self.to_integers(s.add_f64(x, s.if_negative(x, s.splat_f64(self.p))))
     }
 

@@ -3,12 +3,13 @@
 use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, cast_slice};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
 use super::{Modulus, Ring};
 use crate::error::{Error, Result};
 use crate::lanes::{Simd, vectorized};
+use crate::memory::Scratch;
 use crate::threads::Threads;
 
 /// The stretch of multipliers that [`Residues::multiply_by`] lays out at a time.
@@ -49,7 +50,19 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
     }
 
     pub fn check(&self, input: &[u64]) -> Result<()> {
-        input.iter().all(|&x| x < self.modulus.value).then_some(()).ok_or(Error::Unreduced)
+        let m = self.modulus.value;
+        vectorized!(self.simd, input.iter().fold(true, |all, &x| all & (x < m)))
+            .then_some(())
+            .ok_or(Error::Unreduced)
+    }
+
+    /// A caller's coefficients, checked. They are copied only if the words differ.
+    pub fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [W]> {
+        if size_of::<W>() == size_of::<u64>() {
+            return self.check(input).map(|()| cast_slice(input));
+        }
+        let series = scratch.take(input.len())?;
+        self.import(series, input).map(|()| &*series)
     }
 
     /// Copies a caller's coefficients, cut or padded with zeros, and checks them on the way.

@@ -11,8 +11,6 @@ use crate::ring::Ring;
 
 /// A lopsided product takes transforms about this many times as long as its short factor.
 const PIECE_RATIO: usize = 8;
-/// From this length on, the low half of a product is cheaper by blocks.
-const MIN_BY_BLOCKS: usize = 1 << 12;
 
 pub fn mul<E: Engine>(
     engine: &E,
@@ -32,13 +30,10 @@ pub fn mul<E: Engine>(
 
     let piece = (PIECE_RATIO * short.len()).next_power_of_two().min(engine.fast_len().max(4 * short.len()));
     let len = engine.round_up(if piece < whole { piece.next_power_of_two() } else { whole });
-    let is_square = std::ptr::eq(a, b);
-    let is_low_half = out.len() >= MIN_BY_BLOCKS && 2 * len >= 3 * out.len() && 2 * whole >= 3 * out.len();
     let block = block_len(engine, long.len(), short.len());
-    let blocks_stay_fast = len > engine.fast_len() && 2 * block <= engine.fast_len();
-    if (blocks_stay_fast || is_low_half && !is_square) && short.len().div_ceil(block) <= MAX_TERMS {
+    if len > engine.fast_len() && 2 * block <= engine.fast_len() && short.len().div_ceil(block) <= MAX_TERMS {
         by_blocks(engine, out, long, short, block, scratch)
-    } else if is_square {
+    } else if std::ptr::eq(a, b) {
         square(engine, out, a, len, scratch)
     } else {
         by_pieces(engine, out, long, short, len, scratch)
@@ -100,6 +95,7 @@ fn by_pieces<E: Engine>(
     Ok(())
 }
 
+/// For a product too long for the engine's fastest transforms.
 fn by_blocks<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],

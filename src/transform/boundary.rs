@@ -1,15 +1,17 @@
 //! Between coefficients and registers. The outermost layer, whose root is 1, happens on the way.
+//!
+//! Coefficients move in runs of a fixed length, so that the inner loops have no bounds to check.
 
 use bytemuck::{Pod, Zeroable, fill_zeroes};
 
-use super::{Transform, truncated};
+use super::{MIN_LEN, Transform, truncated};
 use crate::lanes::{Factor, Lanes, Reg, Simd, vectorized};
 use crate::threads::Threads;
 
-/// The most lanes that any register has.
-const MAX_WIDTH: usize = 16;
+/// Divides every half and every block of a transform.
+pub const RUN: usize = MIN_LEN / 2;
 
-/// Where in a polynomial of a transform's length a run of coefficients starts.
+/// Where in a polynomial of a transform's length some coefficients start.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     /// At the constant term.
@@ -30,68 +32,70 @@ pub trait Source<L: Lanes>: Copy + Sync + Send {
 
     fn coefs(&self) -> &[Self::Coef];
     fn part(&self) -> Part;
-    /// The leading coefficients as a tight register.
-    fn convert(&self, coefs: &[Self::Coef]) -> Reg<L>;
+    /// Fills `RUN / L::WIDTH` registers with tight residues.
+    fn convert(&self, coefs: &[Self::Coef; RUN], registers: &mut [Reg<L>]);
 
-    /// The number of registers that the coefficients reach into.
+    /// Converts the run from coefficient `start` on, padded with zeros.
     #[inline(always)]
-    fn registers(&self) -> usize {
-        self.coefs().len().div_ceil(L::WIDTH)
-    }
-
-    /// Register `i`, padded with zeros.
-    #[inline(always)]
-    fn register(&self, i: usize) -> Reg<L> {
-        match self.coefs().get(i * L::WIDTH..(i + 1) * L::WIDTH) {
-            Some(coefs) => self.convert(coefs),
-            None => self.convert(&padded(&self.coefs()[i * L::WIDTH..])),
+    fn read(&self, start: usize, registers: &mut [Reg<L>]) {
+        let (coefs, padded) = (self.coefs().get(start..).unwrap_or(&[]), &mut None);
+        if coefs.is_empty() {
+            return fill_zeroes(registers);
         }
+        self.convert(coefs.first_chunk().unwrap_or_else(|| padded.insert(pad(coefs))), registers);
     }
 }
 
 #[cold]
-fn padded<C: Pod>(coefs: &[C]) -> [C; MAX_WIDTH] {
-    let mut padded = [C::zeroed(); MAX_WIDTH];
+fn pad<C: Pod>(coefs: &[C]) -> [C; RUN] {
+    let mut padded = [C::zeroed(); RUN];
     padded[..coefs.len()].copy_from_slice(coefs);
     padded
+}
+
+/// The runs of `data`, which starts at register `offset`, each with the index of its first coefficient.
+#[inline(always)]
+fn runs<L: Lanes>(data: &mut [Reg<L>], offset: usize) -> impl Iterator<Item = (&mut [Reg<L>], usize)> {
+    data.chunks_exact_mut(RUN / L::WIDTH).zip((offset * L::WIDTH..).step_by(RUN))
 }
 
 impl<L: Lanes> Transform<L> {
     /// Fills `data` with the source as it is.
     pub(super) fn copy(&self, data: &mut [Reg<L>], source: impl Source<L>) {
-        let (used, rest) = data.split_at_mut(source.registers());
-        self.threads.for_each(used, |offset, data| {
+        self.threads.for_each(data, |offset, data| {
             vectorized!(self.lanes.simd(), {
-                for (x, i) in data.iter_mut().zip(offset..) {
-                    *x = source.register(i);
+                for (run, start) in runs::<L>(data, offset) {
+                    source.read(start, run);
                 }
             });
         });
-        fill_zeroes(rest);
     }
 
     /// Fills `data` with the residues of the source modulo the outermost blocks.
     pub(super) fn load(&self, data: &mut [Reg<L>], source: impl Source<L>) {
-        let (lanes, half, used) = (self.lanes, data.len() / 2, source.registers());
-        assert!(used <= if source.part() == Part::Low { data.len() } else { half });
-        if !data.len().is_power_of_two() {
+        let (lanes, len, used) = (self.lanes, data.len() * L::WIDTH, source.coefs().len());
+        assert!(source.part().start(len) + used <= len);
+        if !len.is_power_of_two() {
             self.copy(data, source);
             return truncated::split(self.roots.twiddles(lanes)[0], data, 0, self.threads);
         }
-        let (low, high) = data.split_at_mut(half);
+        let (low, high) = data.split_at_mut(data.len() / 2);
         self.threads.for_each_pair(low, high, |offset, low, high| {
             vectorized!(lanes.simd(), {
-                let (zero, part) = (Reg::<L>::zeroed(), source.part());
-                for ((x, y), i) in low.iter_mut().zip(high).zip(offset..) {
-                    let a = if i < used { source.register(i) } else { zero };
-                    [*x, *y] = if half + i < used {
-                        let b = source.register(half + i);
-                        [lanes.add(a, b), lanes.sub(a, b)]
-                    } else if part == Part::Low {
-                        [a, a]
+                for ((low, start), (high, _)) in runs::<L>(low, offset).zip(runs::<L>(high, offset)) {
+                    source.read(start, low);
+                    if len / 2 + start < used {
+                        source.read(len / 2 + start, high);
+                        for (x, y) in low.iter_mut().zip(high) {
+                            [*x, *y] = [lanes.add(*x, *y), lanes.sub(*x, *y)];
+                        }
+                    } else if source.part() == Part::Low {
+                        high.copy_from_slice(low);
                     } else {
-                        [a, lanes.sub(zero, a)]
-                    };
+                        for (x, y) in low.iter().zip(high) {
+                            *y = lanes.sub(Zeroable::zeroed(), *x);
+                        }
+                    }
                 }
             });
         });
@@ -105,16 +109,11 @@ impl<L: Lanes> Transform<L> {
         }
         // A power of two k divides p − 1, so p − (p − 1)/k is 1/k.
         let inverse_len = p - ((p - 1) >> (data.len() * L::WIDTH).ilog2());
-        let scale = vectorized!(lanes.simd(), {
-            let mut scale = lanes.splat(inverse_len);
-            for _ in 0..if lanes.radix() == 1 { 0 } else { products } {
-                scale = lanes.reduce(lanes.mul(scale, lanes.constant(lanes.radix())));
-            }
-            lanes.factor(scale)
-        });
         let (low, high) =
             data.split_at(if data.len().is_power_of_two() { data.len() / 2 } else { data.len() });
-        Coefficients { lanes, low, high, scale }
+        let unscaled =
+            Coefficients { lanes, low, high, scale: vectorized!(lanes.simd(), lanes.constant(inverse_len)) };
+        (0..products).fold(unscaled, |coefficients, _| coefficients.times(lanes.radix()))
     }
 }
 
@@ -131,52 +130,71 @@ pub struct Coefficients<'a, L: Lanes> {
 
 impl<L: Lanes> Coefficients<'_, L> {
     /// The same, times x < p.
+    #[inline]
     pub fn times(self, x: u64) -> Self {
         let (lanes, scale) = (self.lanes, self.scale);
+        if x == 1 {
+            return self;
+        }
         Self {
             scale: vectorized!(lanes.simd(), lanes.factor(lanes.reduce(lanes.mul(lanes.splat(x), scale)))),
             ..self
         }
     }
 
-    /// Register `i` of that part, tight.
+    /// The run that starts at coefficient `start` of that part, as [`Lanes::mul`] leaves it.
     #[inline(always)]
-    pub fn register(&self, part: Part, i: usize) -> Reg<L> {
-        let (lanes, half) = (self.lanes, self.low.len());
-        let i = if part == Part::Low { i } else { half + i };
-        let x = if i >= half {
-            lanes.sub(self.low[i - half], self.high[i - half])
-        } else if let Some(&y) = self.high.get(i) {
-            lanes.add(self.low[i], y)
-        } else {
-            self.low[i]
-        };
-        lanes.mul(x, self.scale)
+    fn read(&self, part: Part, start: usize, words: &mut [L::Word; RUN]) {
+        let (lanes, simd, half, count) = (self.lanes, self.lanes.simd(), self.low.len(), RUN / L::WIDTH);
+        let (first, out) = (part.start(2 * half) + start / L::WIDTH, words.chunks_exact_mut(L::WIDTH));
+        let is_upper = first >= half;
+        let range = if is_upper { first - half..first - half + count } else { first..first + count };
+        let low = &self.low[range.clone()][..count];
+        match self.high.get(range) {
+            Some(high) if is_upper => {
+                for ((out, &x), &y) in out.zip(low).zip(&high[..count]) {
+                    simd.store(lanes.mul(lanes.sub(x, y), self.scale), out);
+                }
+            }
+            Some(high) => {
+                for ((out, &x), &y) in out.zip(low).zip(&high[..count]) {
+                    simd.store(lanes.mul(lanes.add(x, y), self.scale), out);
+                }
+            }
+            None => {
+                for (out, &x) in out.zip(low) {
+                    simd.store(lanes.mul(x, self.scale), out);
+                }
+            }
+        }
     }
 }
 
-/// Fills `out` by calling `write(i, coefs)` for each register's worth of it.
+/// Fills `out` run by run, with what `convert` makes of the residues in each of the `planes`.
 #[inline(always)]
-pub fn write_coefficients<L: Lanes, C: Pod + Send>(
-    lanes: L,
-    threads: Threads,
+pub fn write_coefficients<L: Lanes, C: Pod + Send, const K: usize>(
     out: &mut [C],
-    write: impl Fn(usize, &mut [C]) + Copy + Sync,
+    part: Part,
+    planes: [Coefficients<L>; K],
+    threads: Threads,
+    convert: impl Fn(&mut [[L::Word; RUN]; K], &mut [C; RUN]) + Copy + Sync,
 ) {
     threads.for_each(out, |offset, out| {
-        lanes.simd().vectorize(
-            #[inline(always)]
-            move || {
-                let (whole, rest) = out.split_at_mut(out.len() / L::WIDTH * L::WIDTH);
-                for (coefs, i) in whole.chunks_exact_mut(L::WIDTH).zip(offset / L::WIDTH..) {
-                    write(i, coefs);
+        let planes = &planes;
+        vectorized!(planes[0].lanes.simd(), {
+            let (mut residues, mut last) = ([[L::Word::zeroed(); RUN]; K], None);
+            for (out, start) in out.chunks_mut(RUN).zip((offset..).step_by(RUN)) {
+                for (plane, residues) in planes.iter().zip(&mut residues) {
+                    plane.read(part, start, residues);
                 }
-                if !rest.is_empty() {
-                    let mut coefs = [C::zeroed(); MAX_WIDTH];
-                    write((offset + whole.len()) / L::WIDTH, &mut coefs[..L::WIDTH]);
-                    rest.copy_from_slice(&coefs[..rest.len()]);
+                convert(
+                    &mut residues,
+                    out.first_chunk_mut().unwrap_or_else(|| last.insert([C::zeroed(); RUN])),
+                );
+                if let Some(last) = &last {
+                    out.copy_from_slice(&last[..out.len()]);
                 }
-            },
-        );
+            }
+        });
     });
 }

@@ -10,7 +10,7 @@ mod roots;
 mod truncated;
 mod walk;
 
-pub use boundary::{Coefficients, Part, Source, write_coefficients};
+pub use boundary::{Coefficients, Part, RUN, Source, write_coefficients};
 pub use roots::Roots;
 pub use truncated::round_up;
 

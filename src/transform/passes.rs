@@ -66,7 +66,7 @@ fn radix4_blocks<L: Lanes, const FORWARD: bool>(
     }
 }
 
-/// The layers inside each register, where each register is a block. Going forward they end reduced.
+/// The layers inside each register, where each register is a block. Going forward, they end reduced if asked.
 ///
 /// Two registers trade halves, then quarters, and so on, so that every butterfly has its x in one and
 /// its y in the other. A spectrum keeps that order, since all spectra share it.
@@ -74,6 +74,7 @@ pub fn within_registers<L: Lanes, const FORWARD: bool>(
     roots: Twiddles<L>,
     data: &mut [Reg<L>],
     index: usize,
+    reduce: bool,
 ) {
     let lanes = roots.lanes;
     vectorized!(lanes.simd(), {
@@ -84,8 +85,10 @@ pub fn within_registers<L: Lanes, const FORWARD: bool>(
                 lane_layer::<L, FORWARD, 1>(roots, &mut x, j);
                 lane_layer::<L, FORWARD, 2>(roots, &mut x, j);
                 lane_layer::<L, FORWARD, 3>(roots, &mut x, j);
-                for x in &mut x {
-                    *x = lanes.reduce(*x);
+                if reduce {
+                    for x in &mut x {
+                        *x = lanes.reduce(*x);
+                    }
                 }
             } else {
                 lane_layer::<L, FORWARD, 3>(roots, &mut x, j);

@@ -66,11 +66,12 @@ impl<L: Lanes> Walk<'_, L> {
             for bits in radix4_sizes.clone().rev() {
                 radix4::<L, true>(roots, data, 1 << bits, index << (layers - bits));
             }
-            within_registers::<L, true>(roots, data, index * size);
+            // Only a spectrum that is kept has to be reduced.
+            within_registers::<L, true>(roots, data, index * size, self.inverse.is_none());
         }
         (self.pointwise)(index * size, data);
         if let Some(roots) = self.inverse {
-            within_registers::<L, false>(roots, data, index * size);
+            within_registers::<L, false>(roots, data, index * size, false);
             for bits in radix4_sizes {
                 radix4::<L, false>(roots, data, 1 << bits, index << (layers - bits));
             }
