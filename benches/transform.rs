@@ -18,7 +18,7 @@ mod transform;
 use bytemuck::cast_slice_mut;
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 
-use lanes::{Backend, Double50, Int30, Lanes, Montgomery, Reg, Simd, with_simd};
+use lanes::{Backend, Double50, Int30, Lanes, Montgomery, Reg, with_simd};
 use memory::{Budget, Buffer, Shared};
 use threads::Threads;
 use transform::{Part, RUN, Roots, Source, Transform};

@@ -60,7 +60,7 @@ impl<S: Simd> Int30<S> {
         self.wrap(x, self.simd.splat_u32(self.m.p))
     }
 
-    /// Makes room for [`Lanes::SUM_TERMS`] more products. They add less than 8p² < 2pR, so a sum
+    /// Makes room for [`SUM_TERMS`](super::SUM_TERMS) more products. They add less than 8p² < 2pR, so a sum
     /// that is brought below 2pR stays below 4pR < 2^64.
     #[inline(always)]
     pub fn fold(self, [even, odd]: [S::Reg; 2]) -> [S::Reg; 2] {

@@ -30,6 +30,9 @@ pub(crate) use simd::vectorized;
 
 use bytemuck::Pod;
 
+/// The most products that a [`Lanes::Sum`] can hold.
+pub const SUM_TERMS: usize = 8;
+
 /// The register type of `L`.
 pub type Reg<L> = <<L as Lanes>::Simd as Simd>::Reg;
 
@@ -53,8 +56,6 @@ pub trait Lanes: Copy + Send + Sync {
     type Sum: Copy;
 
     const WIDTH: usize = size_of::<Reg<Self>>() / size_of::<Self::Word>();
-    /// The most products that a [`Self::Sum`] can hold.
-    const SUM_TERMS: usize = 8;
 
     fn simd(self) -> Self::Simd;
     fn modulus(self) -> u64;

@@ -1,7 +1,7 @@
 //! Odd moduli below 2^30, in 32-bit words.
 
 use super::{GROUP, Modulus, Word, add_middle_by_groups};
-use crate::lanes::{Int30, Lanes, Simd, vectorized};
+use crate::lanes::{Int30, Lanes, SUM_TERMS, Simd, vectorized};
 
 impl Word for u32 {
     type Sum = u128;
@@ -65,10 +65,11 @@ impl Word for u32 {
 
 #[inline(always)]
 fn add_group<S: Simd>(lanes: Int30<S>, group: &mut [u32; GROUP], x: &[u32], w: &[u32]) {
-    let (simd, width, terms) = (lanes.simd(), Int30::<S>::WIDTH, Int30::<S>::SUM_TERMS);
+    let (simd, width) = (lanes.simd(), Int30::<S>::WIDTH);
+    // The narrowest registers have four lanes.
     let mut sums = [lanes.zero(); GROUP / 4];
     let sums = &mut sums[..GROUP / width];
-    for (x, start) in x.rchunks(terms).zip((0..).step_by(terms)) {
+    for (x, start) in x.rchunks(SUM_TERMS).zip((0..).step_by(SUM_TERMS)) {
         for (&x, w) in x.iter().rev().zip(w[start..].windows(GROUP)) {
             for (i, sum) in sums.iter_mut().enumerate() {
                 *sum = lanes.accumulate(*sum, simd.splat_u32(x), simd.load(&w[i * width..]));

@@ -7,7 +7,7 @@ use num_modular::ModularPow;
 
 use super::exp::{self, Algorithm};
 use super::{assign, product, quotient, trim};
-use crate::engine::Engine;
+use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
 use crate::lanes::Simd;
 use crate::memory::Scratch;
@@ -44,17 +44,25 @@ pub fn pow<'a, S: Simd, W: Word, E: Engine<Ring = Residues<'a, S, W>>>(
         return Ok(());
     }
     let (leading, out) = out.split_at_mut(out.len() - len);
-    let spare = scratch.take(len)?;
+
     fill_zeroes(leading);
 
     let may_divide = (1..=ring.inverses.len() + 1).contains(&log_route_len(a, e, len));
     let Some(a0_inverse) = may_divide.then(|| ring.inverse(a[0])).flatten() else {
-        return by_squaring(engine, out, spare, a, e, scratch);
+        let product_len = engine.round_up(2 * len - 1);
+        let is_full =
+            2 * a.len() > len && len > 2 * engine.tuning().schoolbook && product_len <= engine.fast_len();
+        return if is_full && e > 1 {
+            by_squaring_full(engine, out, a, e, product_len, scratch)
+        } else {
+            by_squaring(engine, out, scratch.take(len)?, a, e, scratch)
+        };
     };
+    let dh = scratch.take(len)?;
+    quotient::log_derivative(engine, dh, a, a0_inverse, scratch.nested())?;
     // Below the least prime factor of m, the binomial coefficients depend only on e modulo m.
-    quotient::log_derivative(engine, spare, a, a0_inverse, scratch.nested())?;
-    ring.scale(spare, ring.residue(e));
-    exp::exp(engine, algorithm, out, spare, scratch)?;
+    ring.scale(dh, ring.residue(e));
+    exp::exp(engine, algorithm, out, dh, scratch)?;
     ring.scale(out, W::truncate(a[0].into().powm(e, &ring.modulus.value)));
     Ok(())
 }
@@ -76,6 +84,32 @@ fn squaring_cost(a_len: usize, e: u64, n: usize) -> usize {
     cost
 }
 
+/// When all products have one length, the spectrum of a serves throughout.
+fn by_squaring_full<E: Engine>(
+    engine: &E,
+    power: &mut [Coef<E>],
+    a: &[Coef<E>],
+    e: u64,
+    len: usize,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let mut plan = engine.plan(len, power.len(), &mut scratch)?;
+    let (base, spectrum) =
+        (scratch.take(plan.lines(len))?, scratch.take(if e > 3 { plan.lines(len) } else { 0 })?);
+    plan.forward(base, Part::Low, a);
+    for (step, is_set) in bits(e).enumerate() {
+        if step > 0 {
+            plan.forward(spectrum, Part::Low, power);
+        }
+        plan.sum(power, Part::Low, &[[if step > 0 { &*spectrum } else { base }; 2]]);
+        if is_set {
+            plan.multiply(power, power.len(), base);
+        }
+    }
+    Ok(())
+}
+
+/// For a short a, whose powers grow, and for products that are no single transform.
 fn by_squaring<'b, E: Engine<Ring: Ring<Coef = W>>, W: Word>(
     engine: &E,
     mut power: &'b mut [W],

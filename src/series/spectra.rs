@@ -16,8 +16,8 @@ use crate::memory::Scratch;
 pub const MIN_BLOCK: usize = MIN_LEN / 2;
 /// More blocks make shorter transforms but longer sums. The total is flat from 8 to 32.
 const MAX_BLOCKS: usize = 20;
-/// A shorter factor counts as this long, since a transform has a fixed cost too.
-const MIN_REACH: usize = 1024;
+/// A transform has a fixed cost too, so blocks this short are not cut further while there are a few.
+const SHORT_BLOCK: usize = 256;
 /// The most terms in a sum of spectra.
 pub const MAX_TERMS: usize = 128;
 /// Lines between spectra, so that equal points of different spectra do not fight for a cache set.
@@ -25,7 +25,8 @@ const GAP: usize = 9;
 
 /// The block length for `n` terms of a series that is multiplied by one of `reach` terms.
 pub fn block_len<E: Engine>(engine: &E, n: usize, reach: usize) -> usize {
-    block_len_for_span(engine, n.min(2 * reach.max(MIN_REACH)))
+    let short = SHORT_BLOCK.min(1 << (n / 4).max(1).ilog2()).min(engine.fast_len() / 2);
+    block_len_for_span(engine, n.min(2 * reach)).max(short)
 }
 
 /// The length that cuts `span` terms into a good number of blocks.

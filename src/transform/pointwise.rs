@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use crate::lanes::{Lanes, Reg, vectorized};
+use crate::lanes::{Lanes, Reg, SUM_TERMS, vectorized};
 
 /// The registers whose sums run side by side, to hide the latency of each.
 const SIDE_BY_SIDE: usize = 4;
@@ -24,7 +24,7 @@ pub fn sum<'a, L: Lanes>(
 ) {
     let groups = points.as_chunks_mut::<SIDE_BY_SIDE>().0;
     for round in 0.. {
-        let batch: ArrayVec<_, 8> = (terms.by_ref().take(L::SUM_TERMS))
+        let batch: ArrayVec<_, SUM_TERMS> = (terms.by_ref().take(SUM_TERMS))
             .map(|term| term.map(|factor| &factor.as_chunks::<SIDE_BY_SIDE>().0[..groups.len()]))
             .collect();
         if batch.is_empty() {
