@@ -69,7 +69,8 @@ impl Job<'_> {
         out: &mut [W],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (ring, n) = (engine.ring(), if self.result_len(1) == 2 { out.len() / 2 } else { out.len() });
+        let (ring, n) =
+            (engine.ring(), if matches!(self, Self::ExpExpinv(_)) { out.len() / 2 } else { out.len() });
         let unit_inverse = |x: W| ring.inverse(x).expect("`check` found a unit");
         let mut scratch = scratch.nested();
         let mut view = |input| ring.view(first(input, n), &mut scratch);
@@ -84,8 +85,8 @@ impl Job<'_> {
                 }
             }
             Self::Mul(a, b) => {
-                let first = view(a)?;
-                product::mul(engine, out, first, if std::ptr::eq(a, b) { first } else { view(b)? }, scratch)
+                let (is_square, a) = (std::ptr::eq(a, b), view(a)?);
+                product::mul(engine, out, a, if is_square { a } else { view(b)? }, scratch)
             }
             Self::Inv(b) => {
                 let b = view(b)?;

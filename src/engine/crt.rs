@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 
 use super::Part;
 use super::planes::{Codec, MAX_PLANES};
-use crate::lanes::{Double50, Lanes, Simd, vectorized};
+use crate::lanes::{Double50, Lanes, Simd};
 use crate::ring::{Modulus, Word};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};

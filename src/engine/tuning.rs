@@ -1,7 +1,7 @@
-//! Crossovers between algorithms, measured on AVX2 by timing both sides of each with the limit moved away.
+//! Crossovers between algorithms, measured on AVX2 by timing the methods on both sides of each.
 
 pub struct Tuning {
-    /// Up to this length, a series comes from its quadratic recurrence.
+    /// Up to this length, a series comes from its quadratic recurrence. At least one block.
     pub quadratic: usize,
     /// Up to this length, the relaxed exponential beats that by blocks.
     pub relaxed: usize,

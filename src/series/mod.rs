@@ -14,6 +14,7 @@ mod recurrence;
 pub mod relaxed;
 pub mod scaled;
 mod spectra;
+mod squaring;
 pub mod symmetric;
 
 use std::ops::Range;

@@ -1,17 +1,15 @@
 //! Powers: through log and exp where the modulus allows and that is faster, by squaring elsewhere.
 
-use std::mem;
-
 use bytemuck::{Pod, fill_zeroes};
 use num_modular::ModularPow;
 
 use super::exp::{self, Algorithm};
-use super::{assign, product, quotient, trim};
-use crate::engine::{Coef, Engine, Part, Plan};
+use super::{assign, quotient, squaring, trim};
+use crate::engine::Engine;
 use crate::error::Result;
 use crate::lanes::Simd;
 use crate::memory::Scratch;
-use crate::ring::{Residues, Ring, Word};
+use crate::ring::{Residues, Word};
 
 /// The cost of a quotient and an exponential, in transforms of their length.
 const LOG_EXP_COST: usize = 23;
@@ -26,7 +24,7 @@ fn strip<C: Pod + PartialEq>(a: &[C], e: u64, n: usize) -> (&[C], usize) {
 /// The length of the log and exp that would beat squaring, or 0.
 pub fn log_route_len<C: Pod + PartialEq>(a: &[C], e: u64, n: usize) -> usize {
     let (a, len) = strip(a, e, n);
-    if e > 0 && len > 0 && squaring_cost(a.len(), e, len) > LOG_EXP_COST * len { len } else { 0 }
+    if e > 0 && len > 0 && squaring::cost(a.len(), e, len) > LOG_EXP_COST * len { len } else { 0 }
 }
 
 /// `out` = a^e. The route through log is open if the ring has enough inverses of indices.
@@ -44,19 +42,11 @@ pub fn pow<'a, S: Simd, W: Word, E: Engine<Ring = Residues<'a, S, W>>>(
         return Ok(());
     }
     let (leading, out) = out.split_at_mut(out.len() - len);
-
     fill_zeroes(leading);
 
     let may_divide = (1..=ring.inverses.len() + 1).contains(&log_route_len(a, e, len));
     let Some(a0_inverse) = may_divide.then(|| ring.inverse(a[0])).flatten() else {
-        let product_len = engine.round_up(2 * len - 1);
-        let is_full =
-            2 * a.len() > len && len > 2 * engine.tuning().schoolbook && product_len <= engine.fast_len();
-        return if is_full && e > 1 {
-            by_squaring_full(engine, out, a, e, product_len, scratch)
-        } else {
-            by_squaring(engine, out, scratch.take(len)?, a, e, scratch)
-        };
+        return squaring::pow(engine, out, a, e, scratch);
     };
     let dh = scratch.take(len)?;
     quotient::log_derivative(engine, dh, a, a0_inverse, scratch.nested())?;
@@ -64,75 +54,5 @@ pub fn pow<'a, S: Simd, W: Word, E: Engine<Ring = Residues<'a, S, W>>>(
     ring.scale(dh, ring.residue(e));
     exp::exp(engine, algorithm, out, dh, scratch)?;
     ring.scale(out, W::truncate(a[0].into().powm(e, &ring.modulus.value)));
-    Ok(())
-}
-
-/// The bits of e below the top one, from the top.
-fn bits(e: u64) -> impl Iterator<Item = bool> {
-    (0..e.ilog2()).rev().map(move |bit| e >> bit & 1 == 1)
-}
-
-/// The points that [`by_squaring`] transforms, which are few while the power is still short.
-fn squaring_cost(a_len: usize, e: u64, n: usize) -> usize {
-    let (mut len, mut cost) = (a_len, 0);
-    for is_set in bits(e) {
-        (len, cost) = (n.min(2 * len - 1), cost + 4 * len);
-        if is_set {
-            (len, cost) = (n.min(len + a_len - 1), cost + 3 * (len + a_len));
-        }
-    }
-    cost
-}
-
-/// When all products have one length, the spectrum of a serves throughout.
-fn by_squaring_full<E: Engine>(
-    engine: &E,
-    power: &mut [Coef<E>],
-    a: &[Coef<E>],
-    e: u64,
-    len: usize,
-    mut scratch: Scratch,
-) -> Result<()> {
-    let mut plan = engine.plan(len, power.len(), &mut scratch)?;
-    let (base, spectrum) =
-        (scratch.take(plan.lines(len))?, scratch.take(if e > 3 { plan.lines(len) } else { 0 })?);
-    plan.forward(base, Part::Low, a);
-    for (step, is_set) in bits(e).enumerate() {
-        if step > 0 {
-            plan.forward(spectrum, Part::Low, power);
-        }
-        plan.sum(power, Part::Low, &[[if step > 0 { &*spectrum } else { base }; 2]]);
-        if is_set {
-            plan.multiply(power, power.len(), base);
-        }
-    }
-    Ok(())
-}
-
-/// For a short a, whose powers grow, and for products that are no single transform.
-fn by_squaring<'b, E: Engine<Ring: Ring<Coef = W>>, W: Word>(
-    engine: &E,
-    mut power: &'b mut [W],
-    mut next: &'b mut [W],
-    a: &[W],
-    e: u64,
-    mut scratch: Scratch,
-) -> Result<()> {
-    // Each product swaps the buffers, and the last must land in the first.
-    if (e.ilog2() + e.count_ones()).is_multiple_of(2) {
-        mem::swap(&mut power, &mut next);
-    }
-    let (n, mut len) = (power.len(), a.len());
-    power[..len].copy_from_slice(a);
-    for is_set in bits(e) {
-        for by_a in [false, true].into_iter().take(1 + usize::from(is_set)) {
-            let factor = if by_a { a } else { &power[..len] };
-            let next_len = n.min(len + factor.len() - 1);
-            product::mul(engine, &mut next[..next_len], &power[..len], factor, scratch.nested())?;
-            mem::swap(&mut power, &mut next);
-            len = next_len;
-        }
-    }
-    fill_zeroes(&mut power[len..]);
     Ok(())
 }

@@ -28,6 +28,7 @@ pub fn mul<E: Engine>(
         return schoolbook(engine.ring(), out, long, short, scratch);
     }
 
+    // Pieces shrink to stay on the fastest transforms, but not so far that they are mostly overlap.
     let piece = (PIECE_RATIO * short.len()).next_power_of_two().min(engine.fast_len().max(4 * short.len()));
     let len = engine.round_up(if piece < whole { piece.next_power_of_two() } else { whole });
     let block = block_len(engine, long.len(), short.len());

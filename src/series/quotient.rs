@@ -7,7 +7,7 @@
 use bytemuck::fill_zeroes;
 
 use super::recurrence::Recurrence;
-use super::spectra::{MIN_BLOCK, Spectra, block_len, multiply_by_windows, product_block, product_blocks};
+use super::spectra::{Spectra, block_len, multiply_by_windows, product_block, product_blocks};
 use super::{assign, trim};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
@@ -39,7 +39,8 @@ pub fn inv<E: Engine>(
 ) -> Result<()> {
     let (ring, n, b) = (engine.ring(), g.len(), trim(b, g.len()));
     assign(g, &[E::Ring::ONE]);
-    if 2 * b.len() <= n || n <= engine.tuning().quadratic.max(MIN_BLOCK) {
+    // A short divisor has few blocks to transform, and the Newton step would save nothing.
+    if 2 * b.len() <= n || n <= engine.tuning().quadratic {
         return div(engine, g, b, b0_inverse, scratch);
     }
     if by_recurrence(engine, g, b, b0_inverse, scratch.nested())? {
@@ -160,14 +161,8 @@ impl<E: Engine> Division<'_, '_, E> {
                 fill_zeroes(self.windows.get_mut(0));
             } else {
                 let earlier = &mut self.remainder[..block.len()];
-                product_block(
-                    self.plan,
-                    earlier,
-                    self.divisor,
-                    self.windows,
-                    k,
-                    0..k.min(self.divisor.count - 1) + 1,
-                );
+                let reach = self.divisor.count.min(k + 1);
+                product_block(self.plan, earlier, self.divisor, self.windows, k, 0..reach);
                 self.ring.sub_assign(block, earlier);
             }
             self.plan.multiply(block, block.len(), self.inverse);

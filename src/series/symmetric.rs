@@ -1,4 +1,4 @@
-//! Products of linear and cyclotomic factors, through their logarithmic derivatives.
+//! Power sums and Euler products: series that are known by their logarithmic derivatives.
 //!
 //! If the roots of a monic polynomial have the power sums p[k], its reverse r has δr/r = −Σ p[k]·x^k.
 
