@@ -25,6 +25,8 @@ pub(crate) use backend::with_simd;
 pub use double50::Double50;
 pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};
+#[cfg(test)]
+pub use portable::Portable;
 pub use simd::Simd;
 pub(crate) use simd::vectorized;
 

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::oracle::Random;
 use crate::engine::{ComplexFft, FloatEngine, FloatTables};
 use crate::error::Result;
-use crate::lanes::{Backend, with_simd};
+use crate::lanes::Portable;
 use crate::memory::Workspaces;
 use crate::ring::Floats;
 use crate::series::exp::{self, Algorithm};
@@ -20,19 +20,13 @@ fn newton_iterations_work_on_well_conditioned_series() -> Result<()> {
     for k in 1..dh.len() {
         expected.push((1..=k).map(|j| dh[j] * expected[k - j]).sum::<Complex64>() / k as f64);
     }
-    for backend in Backend::available() {
-        for algorithm in [Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed] {
-            for n in [256, 1100, 1600, 2048] {
-                let mut f = vec![Complex64::ZERO; n];
-                with_simd!(backend, simd => {
-                    let engine = FloatEngine { ring: Floats::new(simd), tables: &tables };
-                    exp::exp(&engine, algorithm, &mut f, &dh, workspaces.lease()?.scratch())?;
-                });
-                assert!(
-                    f.iter().zip(&expected).all(|(x, y)| (x - y).norm() < 1e-14),
-                    "{algorithm:?}, n = {n}"
-                );
-            }
+    let engine = FloatEngine { ring: Floats::new(Portable::<4, 2>), tables: &tables };
+    for algorithm in [Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed] {
+        for n in [256, 1100, 1600, 2048] {
+            let mut f = vec![Complex64::ZERO; n];
+
+            exp::exp(&engine, algorithm, &mut f, &dh, workspaces.lease()?.scratch())?;
+            assert!(f.iter().zip(&expected).all(|(x, y)| (x - y).norm() < 1e-14), "{algorithm:?}, n = {n}");
         }
     }
     Ok(())

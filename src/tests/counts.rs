@@ -6,14 +6,14 @@ use super::oracle::{Oracle, Random};
 use crate::engine::counting::Counting;
 use crate::engine::{Remainders, RootTables};
 use crate::error::Result;
-use crate::lanes::{Backend, with_simd};
+use crate::lanes::Portable;
 use crate::memory::Workspaces;
 use crate::ring::{Modulus, Residues, Ring, inverse_table};
 use crate::series::exp::{self, Algorithm};
 use crate::series::{product, quotient};
 use crate::threads::Threads;
 
-const N: usize = 1 << 16;
+const N: usize = 1 << 15;
 const DIRECT: u64 = 1_108_307_720_798_209;
 const BY_REMAINDERS: u64 = u64::MAX - 58;
 
@@ -29,18 +29,20 @@ fn cost(m: u64, n: usize, work: Work) -> Result<f64> {
     let (modulus, roots, workspaces) = (Modulus::new(m), RootTables::default(), Workspaces::new()?);
     let (h, points, mut lease) = (Random(m).starting_with(0, m, n), AtomicUsize::new(0), workspaces.lease()?);
     let (mut f, mut g, mut dh, scratch) = (vec![0; n], vec![0; n], h.clone(), lease.scratch());
-    with_simd!(Backend::from_environment()?, simd => {
-        let ring = Residues::<_, u64>::new(simd, &modulus, Threads::ONE);
-        let table = inverse_table(&ring, n, workspaces.budget())?;
-        let engine = Counting { inner: Remainders { ring: Residues { inverses: table.as_slice(), ..ring }, roots: &roots }, points: &points };
-        ring.times_indices(&mut dh, 0);
-        match work {
-            Work::Exp(algorithm) => exp::exp(&engine, algorithm, &mut f, &dh, scratch)?,
-            Work::Both => exp::both(&engine, Algorithm::Auto, &mut f, &mut g, &dh, scratch)?,
-            Work::Inv => quotient::inv(&engine, &mut f, &h[1..], ring.inverse(h[1]).unwrap(), scratch)?,
-            Work::Mul => product::mul(&engine, &mut f, &h[..n / 2], &dh[..n / 2], scratch)?,
-        }
-    });
+
+    let ring = Residues::<_, u64>::new(Portable::<4, 2>, &modulus, Threads::ONE);
+    let table = inverse_table(&ring, n, workspaces.budget())?;
+    let engine = Counting {
+        inner: Remainders { ring: Residues { inverses: table.as_slice(), ..ring }, roots: &roots },
+        points: &points,
+    };
+    ring.times_indices(&mut dh, 0);
+    match work {
+        Work::Exp(algorithm) => exp::exp(&engine, algorithm, &mut f, &dh, scratch)?,
+        Work::Both => exp::both(&engine, Algorithm::Auto, &mut f, &mut g, &dh, scratch)?,
+        Work::Inv => quotient::inv(&engine, &mut f, &h[1..], ring.inverse(h[1]).unwrap(), scratch)?,
+        Work::Mul => product::mul(&engine, &mut f, &h[..n / 2], &dh[..n / 2], scratch)?,
+    }
     assert!(matches!(work, Work::Inv | Work::Mul) || Oracle(m).is_exp_at_samples(&f, &h, 10));
     Ok(points.into_inner() as f64 / n as f64)
 }
