@@ -12,7 +12,7 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 
-VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+VERSION := $(firstword $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml))
 SONAME = libfastexp.so.$(firstword $(subst ., ,$(VERSION)))
 SHARED_LIBRARY = $(TARGET)/dist/libfastexp.so.$(VERSION)
 
