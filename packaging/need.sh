@@ -11,7 +11,7 @@ test)
     ;;
 lint)
     programs=(shellcheck:shellcheck cppcheck:cppcheck go:golang-go pkg-config:pkg-config)
-    python_packages=(numpy matplotlib ruff mypy)
+    python_packages=(numpy matplotlib ruff==0.17.8 mypy==2.5.0)
     ;;
 esac
 

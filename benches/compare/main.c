@@ -55,7 +55,10 @@ void check(fastexp_status status) {
 
 void *allocate(size_t count, size_t size) {
     void *array = malloc(count * size);
-    if (!array) check(FASTEXP_ERR_OUT_OF_MEMORY);
+    if (!array) {
+        perror("malloc");
+        exit(EXIT_FAILURE);
+    }
     /* Not zeros, which would leave the pages unmapped. */
     return memset(array, 1, count * size);
 }

@@ -8,7 +8,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-# Shared with the main build, so that the dependencies are not compiled again.
+# A copy of the main build, so that the dependencies are not compiled again.
 export CARGO_TARGET_DIR=$work/target
 mkdir target
 [[ ! -d $target/release ]] || cp -a "$target/release" target/
@@ -20,17 +20,13 @@ tar -xzf target/package/fastexp-*.crate -C source --strip-components 1
 rm -f target/release/libfastexp.*
 make -s -C source install PREFIX="$work/prefix"
 
-# The clone takes the place of the package. Files that are equal keep their times, which spares a build.
 echo "== from a git clone, staged in DESTDIR"
 git init -q origin
-git -C "$root" ls-files -z --cached --others --exclude-standard | tar -c -C "$root" --null --ignore-failed-read -T - | tar -x -C origin
+tar -c -C "$root" --exclude=.git --exclude=target . | tar -x -C origin
 git -C origin add -A
 git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm "The working tree"
-mv source package
+rm -rf source target/release/libfastexp.*
 git clone -q "file://$work/origin" source
-(cd source && git ls-files) | while read -r file; do
-    if cmp -s "source/$file" "package/$file"; then touch -r "package/$file" "source/$file"; fi
-done
 make -s -C source install PREFIX=/opt/fastexp DESTDIR="$work/stage"
 diff <(cd prefix && find . | sort) <(cd stage/opt/fastexp && find . | sort)
 grep -qx prefix=/opt/fastexp stage/opt/fastexp/lib/pkgconfig/fastexp.pc
@@ -40,7 +36,7 @@ make -s -C source uninstall PREFIX=/opt/fastexp DESTDIR="$work/stage"
 
 mkdir programs
 cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python} source/tests/install/{CMakeLists.txt,released.cpp} programs
-rm -rf source package origin target
+rm -rf source origin target
 cd programs
 
 echo "== the soname and the exports"
@@ -60,7 +56,7 @@ echo "== pkg-config"
 export PKG_CONFIG_PATH=$work/prefix/lib/pkgconfig
 read -ra flags <<<"$(pkg-config --cflags --libs fastexp)"
 read -ra static_flags <<<"$(pkg-config --cflags --libs --static fastexp)"
-cc -static bell.c "${static_flags[@]}" -Wl,--gc-sections -o bell
+cc bell.c "${static_flags[@]/#-lfastexp/-l:libfastexp.a}" -o bell
 ./bell
 export LD_LIBRARY_PATH=$work/prefix/lib
 cc bell.c "${flags[@]}" -o bell
