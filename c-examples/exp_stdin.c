@@ -34,7 +34,8 @@ static int read_series(uint64_t *series, size_t n) {
         token got = read_number(&series[k], p - 1);
         if (got == END) fprintf(stderr, "The input ends after %zu of its %zu coefficients.\n", k, n);
         if (got == MALFORMED)
-            fprintf(stderr, "The coefficient of x^%zu must be a whole number from 0 to %" PRIu64 ".\n", k, p - 1);
+            fprintf(stderr, "The coefficient of x^%zu must be a whole number from 0 to %" PRIu64 ".\n", k,
+                    p - 1);
         if (got != NUMBER) return 0;
     }
     uint64_t extra;
@@ -46,7 +47,8 @@ static int read_series(uint64_t *series, size_t n) {
 int main(void) {
     uint64_t n;
     if (!skip_byte_order_mark() || read_number(&n, FASTEXP_MAX_LEN) != NUMBER) {
-        fprintf(stderr, "The input must be plain text that starts with a length from 0 to %d.\n", FASTEXP_MAX_LEN);
+        fprintf(stderr, "The input must be ASCII or UTF-8 text that starts with a length from 0 to %d.\n",
+                FASTEXP_MAX_LEN);
         return EXIT_FAILURE;
     }
     uint64_t *series = calloc(n + 1, sizeof *series);

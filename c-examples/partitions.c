@@ -32,8 +32,8 @@ int main(void) {
     fastexp_ctx *ctx;
     check(fastexp_ctx_new(&ctx, modulus, 0));
     check(fastexp_euler_transform_u64(ctx, p, N, kinds, N));
-    printf("A million partition numbers modulo %" PRIu64 " in %.0f ms (%s)\n", modulus, milliseconds() - start,
-           fastexp_ctx_backend(ctx));
+    printf("A million partition numbers modulo %" PRIu64 " in %.0f ms (%s)\n", modulus,
+           milliseconds() - start, fastexp_ctx_backend(ctx));
     fastexp_ctx_free(ctx);
 
     printf("p(100) = %" PRIu64 "\np(1000000) = %" PRIu64 " (mod %" PRIu64 ")\n", p[100], p[N - 1], modulus);

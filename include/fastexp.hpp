@@ -33,7 +33,8 @@ private:
 // for arguments: it owns nothing.
 template <class T> class span {
     template <class Pointer>
-    using if_pointer = typename std::enable_if<std::is_convertible<Pointer, T *>::value && !std::is_integral<Pointer>::value>::type;
+    using if_pointer = typename std::enable_if<std::is_convertible<Pointer, T *>::value &&
+                                               !std::is_integral<Pointer>::value>::type;
 
 public:
     span() noexcept : data_(nullptr), size_(0) {}
@@ -42,7 +43,8 @@ public:
     span(Pointer data, std::size_t size) noexcept : data_(data), size_(size) {}
     template <class Range, class = if_pointer<decltype(std::declval<Range &>().data())>>
     span(Range &&range) : span(range.data(), range.size()) {}
-    span(std::initializer_list<typename std::remove_const<T>::type> list) noexcept : span(list.begin(), list.size()) {}
+    span(std::initializer_list<typename std::remove_const<T>::type> list) noexcept
+        : span(list.begin(), list.size()) {}
 
     T *data() const noexcept { return data_; }
     std::size_t size() const noexcept { return size_; }
@@ -66,7 +68,8 @@ inline void check(fastexp_status status) {
 }
 
 template <class T> std::vector<T> zeros(std::size_t n, std::size_t rows = 1) {
-    if (n > FASTEXP_MAX_LEN || (n > 0 && rows > std::vector<T>().max_size() / n)) throw error(FASTEXP_ERR_TOO_LONG);
+    if (n > FASTEXP_MAX_LEN || (n > 0 && rows > std::vector<T>().max_size() / n))
+        throw error(FASTEXP_ERR_TOO_LONG);
     return std::vector<T>(n * rows);
 }
 
@@ -92,7 +95,9 @@ public:
 
     fastexp_ctx *get() const noexcept { return ctx_.get(); }
     const char *backend() const noexcept { return fastexp_ctx_backend(get()); }
-    void set_algorithm(algorithm value) { detail::check(fastexp_ctx_set_algorithm(get(), static_cast<std::uint32_t>(value))); }
+    void set_algorithm(algorithm value) {
+        detail::check(fastexp_ctx_set_algorithm(get(), static_cast<std::uint32_t>(value)));
+    }
     void set_threads(std::size_t threads) { detail::check(fastexp_ctx_set_threads(get(), threads)); }
     void set_memory_limit(std::size_t bytes) { detail::check(fastexp_ctx_set_memory_limit(get(), bytes)); }
 
@@ -111,25 +116,35 @@ public:
     // The outputs must be equally long.
     void exp_expinv(output out, output out_inv, input h) const {
         if (out.size() != out_inv.size()) throw error(FASTEXP_ERR_ARGUMENT);
-        detail::check(fastexp_exp_expinv_u64(get(), out.data(), out_inv.data(), out.size(), h.data(), h.size()));
+        detail::check(
+            fastexp_exp_expinv_u64(get(), out.data(), out_inv.data(), out.size(), h.data(), h.size()));
     }
     // Both spans are `count` equal rows, back to back.
     void exp_batch(output out, input h, std::size_t count) const {
-        if (count == 0 ? out.size() || h.size() : out.size() % count || h.size() % count) throw error(FASTEXP_ERR_ARGUMENT);
-        if (count > 0) call(fastexp_exp_batch_u64, {out.data(), out.size() / count}, {h.data(), h.size() / count}, count);
+        if (count == 0 ? out.size() || h.size() : out.size() % count || h.size() % count)
+            throw error(FASTEXP_ERR_ARGUMENT);
+        if (count > 0)
+            call(fastexp_exp_batch_u64, {out.data(), out.size() / count}, {h.data(), h.size() / count},
+                 count);
     }
 
     series exp(std::size_t n, input h) const { return make(fastexp_exp_u64, n, h); }
-    series mul(std::size_t n, input a, input b) const { return make(fastexp_mul_u64, n, a, b.data(), b.size()); }
+    series mul(std::size_t n, input a, input b) const {
+        return make(fastexp_mul_u64, n, a, b.data(), b.size());
+    }
     series inv(std::size_t n, input a) const { return make(fastexp_inv_u64, n, a); }
-    series div(std::size_t n, input a, input b) const { return make(fastexp_div_u64, n, a, b.data(), b.size()); }
+    series div(std::size_t n, input a, input b) const {
+        return make(fastexp_div_u64, n, a, b.data(), b.size());
+    }
     series log(std::size_t n, input a) const { return make(fastexp_log_u64, n, a); }
     series pow(std::size_t n, input a, std::uint64_t e) const { return make(fastexp_pow_u64, n, a, e); }
     series solve_ode(std::size_t n, input a, input b, std::uint64_t y0) const {
         return make(fastexp_solve_ode_u64, n, a, b.data(), b.size(), y0);
     }
     series euler_transform(std::size_t n, input c) const { return make(fastexp_euler_transform_u64, n, c); }
-    series poly_from_power_sums(std::size_t n, input p) const { return make(fastexp_poly_from_power_sums_u64, n, p); }
+    series poly_from_power_sums(std::size_t n, input p) const {
+        return make(fastexp_poly_from_power_sums_u64, n, p);
+    }
     series power_sums(std::size_t n, input a) const { return make(fastexp_power_sums_u64, n, a); }
     std::pair<series, series> exp_expinv(std::size_t n, input h) const {
         auto both = std::make_pair(detail::zeros<std::uint64_t>(n), detail::zeros<std::uint64_t>(n));
@@ -143,11 +158,13 @@ public:
     }
 
 private:
-    template <class Function, class... Rest> void call(Function function, output out, input a, Rest... rest) const {
+    template <class Function, class... Rest>
+    void call(Function function, output out, input a, Rest... rest) const {
         detail::check(function(get(), out.data(), out.size(), a.data(), a.size(), rest...));
     }
 
-    template <class Function, class... Rest> series make(Function function, std::size_t n, input a, Rest... rest) const {
+    template <class Function, class... Rest>
+    series make(Function function, std::size_t n, input a, Rest... rest) const {
         series out = detail::zeros<std::uint64_t>(n);
         call(function, out, a, rest...);
         return out;

@@ -8,7 +8,7 @@
 static const uint64_t exponent = UINT64_C(1000000000000000009);
 
 const char *const function_names[FUNCTION_COUNT] = {
-    "exp", "exp_expinv", "mul",    "mul, low half",        "inv",        "div",
+    "exp", "exp_expinv",  "mul",   "mul, low half",        "inv",        "div",
     "log", "pow 10^18+9", "pow 3", "poly_from_power_sums", "power_sums", "solve_ode",
 };
 

@@ -15,7 +15,8 @@ typedef struct {
 static problem problem_new(size_t n, double rate, bool heavy) {
     problem p = {n, allocate(n, 8), allocate(n, 8), allocate(n, 8), NULL};
     p.h[0] = -rate;
-    for (size_t k = 1; k < n; k++) p.h[k] = rate * (heavy ? pow((double)k, -3) / 1.2020569031595942 : exp2(-(double)k));
+    for (size_t k = 1; k < n; k++)
+        p.h[k] = rate * (heavy ? pow((double)k, -3) / 1.2020569031595942 : exp2(-(double)k));
     check(fastexp_float_ctx_new(&p.ctx, 0));
     return p;
 }
@@ -71,8 +72,9 @@ void section_float(void) {
         problem small = problem_new(POW2(16), rate, i < 2), large = problem_new(POW2(20), rate, i < 2);
         runner runners[] = {{run_ours, &small, 0}, {run_ours, &large, 0}};
         race(runners, 2);
-        printf("%s tail, rate %-5.0f n = 2^16: %.2f ms, and 2^20 takes %.1f times that\n", i < 2 ? "heavy" : "light",
-               rate, 1e3 * runners[0].seconds, runners[1].seconds / runners[0].seconds);
+        printf("%s tail, rate %-5.0f n = 2^16: %.2f ms, and 2^20 takes %.1f times that\n",
+               i < 2 ? "heavy" : "light", rate, 1e3 * runners[0].seconds,
+               runners[1].seconds / runners[0].seconds);
         problem_free(&small);
         problem_free(&large);
     }

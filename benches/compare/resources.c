@@ -54,8 +54,8 @@ void section_first_call(void) {
         call c = call_new(EXP, moduli[i], 500000, 500000, FASTEXP_ALGORITHM_AUTO);
         runner runners[] = {{run_in_new_context, &c, 0}, {run_fastexp, &c, 0}};
         race(runners, 2);
-        printf("mod %-20" PRIu64 " new context, call and free over a repeated call, n = 500000: %.2f\n", moduli[i],
-               runners[0].seconds / runners[1].seconds);
+        printf("mod %-20" PRIu64 " new context, call and free over a repeated call, n = 500000: %.2f\n",
+               moduli[i], runners[0].seconds / runners[1].seconds);
         call_free(&c);
     }
 }
@@ -93,8 +93,8 @@ static void compare_threads(const char *name, void (*run)(void *), uint64_t modu
     race(runners, 3);
     double independent = 2 * runners[0].seconds / runners[1].seconds;
     double shared = runners[0].seconds / runners[2].seconds;
-    printf("%-18s mod %-20" PRIu64 " two threads %.2fx, two independent calls %.2fx: %.0f%% of their gain\n", name,
-           modulus, shared, independent, 100 * (shared - 1) / (independent - 1));
+    printf("%-18s mod %-20" PRIu64 " two threads %.2fx, two independent calls %.2fx: %.0f%% of their gain\n",
+           name, modulus, shared, independent, 100 * (shared - 1) / (independent - 1));
     for (size_t i = 0; i < 3; i++) call_free(&calls[i]);
 }
 

@@ -16,7 +16,8 @@ static void versus(function f, uint64_t modulus, size_t n, size_t len, uint32_t 
     runner runners[] = {{run_fastexp, &ours, 0}, {run_flint, &theirs, 0}};
     race(runners, 2);
     if (memcmp(ours.out, theirs.out, 8 * call_outputs(&ours)) != 0) {
-        fprintf(stderr, "%s modulo %" PRIu64 " at n = %zu differs from FLINT\n", function_names[f], modulus, n);
+        fprintf(stderr, "%s modulo %" PRIu64 " at n = %zu differs from FLINT\n", function_names[f], modulus,
+                n);
         exit(EXIT_FAILURE);
     }
     printf("%-20s mod %-20" PRIu64 " n %-8zu len %-8zu fastexp %10.4g ms  FLINT %10.4g ms  %5.2fx\n",
@@ -51,7 +52,8 @@ void section_small(void) {
     const size_t short_lengths[] = {5, 100, 1000};
     for (size_t i = 0; i < COUNT(moduli); i++) {
         for (size_t n = 16; n <= 1024; n *= 4) versus(EXP, moduli[i], n, n, AUTO);
-        for (size_t j = 0; j < COUNT(short_lengths); j++) versus(EXP, moduli[i], POW2(18), short_lengths[j], AUTO);
+        for (size_t j = 0; j < COUNT(short_lengths); j++)
+            versus(EXP, moduli[i], POW2(18), short_lengths[j], AUTO);
     }
 }
 
@@ -59,7 +61,8 @@ void section_paper(void) {
     puts("BOSTAN_SCHOST");
     for (int k = 12; k <= 20; k += 4) versus(EXP, P30, POW2(k), POW2(k), PAPER);
     for (int k = 16; k <= 20; k++)
-        printf("n = 2^%d: %.2f products\n", k, ratio(dense(EXP, P30, POW2(k), PAPER), dense(MUL, P30, POW2(k), AUTO)));
+        printf("n = 2^%d: %.2f products\n", k,
+               ratio(dense(EXP, P30, POW2(k), PAPER), dense(MUL, P30, POW2(k), AUTO)));
     const size_t n = POW2(18), extras[] = {1, 100};
     for (size_t i = 0; i < COUNT(extras); i++)
         printf("2^18 + %zu over 2^18: exp %.2f, mul %.2f\n", extras[i],
@@ -72,7 +75,8 @@ void section_functions(void) {
     const size_t lengths[] = {1024, 20000, 500000};
     for (size_t i = 0; i < COUNT(moduli); i++) {
         for (function f = EXP_EXPINV; f < SOLVE_ODE; f++)
-            for (size_t j = 0; j < COUNT(lengths) - (f == POW); j++) versus(f, moduli[i], lengths[j], lengths[j], AUTO);
+            for (size_t j = 0; j < COUNT(lengths) - (f == POW); j++)
+                versus(f, moduli[i], lengths[j], lengths[j], AUTO);
         /* With b = 0, solve_ode is an exponential by van der Hoeven's step alone. */
         printf("over exp at n = 500000: exp_expinv %.2f, van der Hoeven without Harvey %.2f\n",
                ratio(dense(EXP_EXPINV, moduli[i], 500000, AUTO), dense(EXP, moduli[i], 500000, AUTO)),

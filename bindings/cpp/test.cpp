@@ -19,12 +19,12 @@ template <class Call> static fastexp_status status_of(Call call) {
 }
 
 // Both forms of a function give `expected`.
-#define BOTH(expected, function, ...)                                                              \
-    do {                                                                                           \
-        series out((expected).size(), 99);                                                         \
-        ctx.function(out, __VA_ARGS__);                                                            \
-        const series made = ctx.function(out.size(), __VA_ARGS__);                                 \
-        assert(out == (expected) && made == out);                                                  \
+#define BOTH(expected, function, ...)                                                                        \
+    do {                                                                                                     \
+        series out((expected).size(), 99);                                                                   \
+        ctx.function(out, __VA_ARGS__);                                                                      \
+        const series made = ctx.function(out.size(), __VA_ARGS__);                                           \
+        assert(out == (expected) && made == out);                                                            \
     } while (false)
 
 static void modular() {

@@ -5,12 +5,14 @@
 #include <type_traits>
 
 #define VALUE(name, value) static_assert((name) == (value), #name " has moved")
-#define FUNCTION(name, type)                                                                       \
-    static_assert(std::is_same<decltype(name), type>::value, #name " has changed");                \
+#define FUNCTION(name, type)                                                                                 \
+    static_assert(std::is_same<decltype(name), type>::value, #name " has changed");                          \
     auto *volatile linked_##name = name
 
 static_assert(std::is_same<fastexp_status, int32_t>::value, "fastexp_status has changed");
-static_assert(FASTEXP_VERSION_MAJOR * 1000000 + FASTEXP_VERSION_MINOR * 1000 + FASTEXP_VERSION_PATCH >= 1000000, "");
+static_assert(FASTEXP_VERSION_MAJOR * 1000000 + FASTEXP_VERSION_MINOR * 1000 + FASTEXP_VERSION_PATCH >=
+                  1000000,
+              "");
 
 VALUE(FASTEXP_MAX_LEN, 268435456);
 VALUE(FASTEXP_ALGORITHM_AUTO, 0);
