@@ -21,7 +21,7 @@ typedef struct {
     double seconds;
 } runner;
 
-/* Times the runners in turn, round after round, and leaves in each its best time. */
+/* Times the runners in turn, round after round, and leaves in each its median time. */
 void race(runner *runners, size_t count);
 
 typedef enum {

@@ -37,14 +37,31 @@ static double time_once(const runner *r) {
     }
 }
 
+static int by_value(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double *values, size_t count) {
+    qsort(values, count, sizeof *values, by_value);
+    return values[count / 2];
+}
+
+/* The load on a shared machine changes from second to second, so each time is taken relative to its
+ * round. Best times would favour whichever runner met a quiet moment. */
 void race(runner *runners, size_t count) {
-    double start = now();
-    for (int round = 0; round < 4 || (round < 30 && now() - start < 0.4 * (double)count); round++) {
-        for (size_t i = 0; i < count; i++) {
-            double seconds = time_once(&runners[i]);
-            if (round == 0 || seconds < runners[i].seconds) runners[i].seconds = seconds;
-        }
+    enum { FEWEST = 7, MOST = 41 };
+    double(*shares)[MOST] = allocate(count, sizeof *shares);
+    double totals[MOST] = {0};
+    for (size_t i = 0; i < count; i++) runners[i].run(runners[i].state);
+    size_t rounds = 0;
+    for (double end = now() + 0.3 * (double)count; rounds < FEWEST || (rounds < MOST && now() < end);
+         rounds++) {
+        for (size_t i = 0; i < count; i++) totals[rounds] += shares[i][rounds] = time_once(&runners[i]);
+        for (size_t i = 0; i < count; i++) shares[i][rounds] /= totals[rounds];
     }
+    double total = median(totals, rounds);
+    for (size_t i = 0; i < count; i++) runners[i].seconds = total * median(shares[i], rounds);
+    free(shares);
 }
 
 void check(fastexp_status status) {

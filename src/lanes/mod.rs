@@ -17,6 +17,8 @@ mod double50;
 mod float_mode;
 mod int30;
 mod portable;
+#[allow(unsafe_code)]
+mod prefetch;
 mod simd;
 
 pub use backend::Backend;
@@ -27,6 +29,7 @@ pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};
 #[cfg(test)]
 pub use portable::Portable;
+pub use prefetch::prefetch;
 pub use simd::Simd;
 pub(crate) use simd::vectorized;
 

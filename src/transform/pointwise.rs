@@ -2,10 +2,12 @@
 
 use arrayvec::ArrayVec;
 
-use crate::lanes::{Lanes, Reg, SUM_TERMS, vectorized};
+use crate::lanes::{Lanes, Reg, SUM_TERMS, prefetch, vectorized};
 
 /// The registers whose sums run side by side, to hide the latency of each.
 const SIDE_BY_SIDE: usize = 4;
+/// A sum reads more streams than the processor follows, so it asks for each this many groups early.
+const AHEAD: usize = 4;
 
 /// points · other / R.
 pub fn multiply<L: Lanes>(lanes: L, points: &mut [Reg<L>], other: &[Reg<L>]) {
@@ -35,6 +37,8 @@ pub fn sum<'a, L: Lanes>(
             for (i, group) in groups.iter_mut().enumerate() {
                 let mut sums = [lanes.zero(); SIDE_BY_SIDE];
                 for [a, b] in batch {
+                    prefetch(&a[i], AHEAD);
+                    prefetch(&b[i], AHEAD);
                     for ((sum, x), y) in sums.iter_mut().zip(&a[i]).zip(&b[i]) {
                         *sum = lanes.accumulate(*sum, *x, *y);
                     }
