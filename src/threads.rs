@@ -30,8 +30,8 @@ impl Threads {
         if size_of_val(data) < MIN_SHARED_BYTES { Self::ONE } else { self }
     }
 
-    /// Runs both, each with its share of the threads. Closures are passed as `dyn` throughout this file,
-    /// because a copy of the scheduler for each kernel would multiply the build time.
+    /// Runs both, each with its share of the threads. Closures reach the scheduler as `dyn`,
+    /// because a copy of it for each kernel would multiply the build time.
     pub fn join(self, a: &mut (dyn FnMut(Self) + Send), b: &mut (dyn FnMut(Self) + Send)) {
         let share = Self(self.0.div_ceil(2));
         if self.0 > 1 {

@@ -4,14 +4,13 @@ use std::fmt;
 
 use bytemuck::cast_slice;
 
-use super::job::first;
 use super::{Answer, check_len};
 use crate::engine::{ComplexFft, Fft, FloatEngine, FloatTables, RealFft};
 use crate::error::{Error, Result};
 use crate::lanes::{Backend, DefaultFloatMode, with_simd};
 use crate::memory::Workspaces;
 use crate::ring::Floats;
-use crate::series::scaled;
+use crate::series::{clip, scaled};
 
 /// Exponentials over the real and complex numbers, with the plans and scratch that calls share.
 ///
@@ -79,7 +78,7 @@ impl FloatContext {
             with_simd!(self.backend, simd => {
                 let engine = FloatEngine { ring: Floats::new(simd), tables };
                 match h {
-                    Some(h) => scaled::exp(engine, out, first(h, n), scratch),
+                    Some(h) => scaled::exp(engine, out, clip(h, 0..n), scratch),
                     None => scaled::reserve(&engine, n, scratch),
                 }
             })

@@ -6,7 +6,7 @@ use crate::lanes::Simd;
 use crate::memory::Scratch;
 use crate::ring::{Modulus, Residues, Ring, Units, Word};
 use crate::series::exp::{self, Algorithm};
-use crate::series::{power, product, quotient, symmetric};
+use crate::series::{clip, power, product, quotient, symmetric};
 
 /// A function with its inputs.
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ impl Job<'_> {
         match self {
             Self::Mul(..) | Self::Inv(_) | Self::Div(..) | Self::PowerSums(_) => Ok(0),
             Self::Pow(a, e) => {
-                let len = power::log_route_len(first(a, n), e, n);
+                let len = power::log_route_len(clip(a, 0..n), e, n);
                 Ok(if units.longest(m, len) == len { len.saturating_sub(1) } else { 0 })
             }
             _ => require(units.longest(m, n) == n, Error::NotInvertible).map(|()| n - 1),
@@ -72,8 +72,9 @@ impl Job<'_> {
         let (ring, n) =
             (engine.ring(), if matches!(self, Self::ExpExpinv(_)) { out.len() / 2 } else { out.len() });
         let unit_inverse = |x: W| ring.inverse(x).expect("`check` found a unit");
+        // A view may be of an input or of scratch, so the scratch must not outlive the inputs.
         let mut scratch = scratch.nested();
-        let mut view = |input| ring.view(first(input, n), &mut scratch);
+        let mut view = |input| ring.view(clip(input, 0..n), &mut scratch);
         match self {
             Self::Exp(h) | Self::ExpExpinv(h) => {
                 let dh = scratch.take(h.len().min(n))?;
@@ -138,9 +139,4 @@ impl Job<'_> {
             }
         }
     }
-}
-
-/// The part of an input that a function of length `n` reads.
-pub(super) fn first<T>(input: &[T], n: usize) -> &[T] {
-    &input[..input.len().min(n)]
 }

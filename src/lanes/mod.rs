@@ -11,7 +11,6 @@ mod avx2;
 mod avx512;
 #[allow(unsafe_code)]
 mod backend;
-
 mod double50;
 #[allow(unsafe_code)]
 mod float_mode;
@@ -23,7 +22,6 @@ mod simd;
 
 pub use backend::Backend;
 pub(crate) use backend::with_simd;
-
 pub use double50::Double50;
 pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};

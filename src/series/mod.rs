@@ -22,7 +22,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 /// The terms of `series` in `range`, as far as it has them.
-fn clip<C>(series: &[C], range: Range<usize>) -> &[C] {
+pub fn clip<C>(series: &[C], range: Range<usize>) -> &[C] {
     &series[range.start.min(series.len())..range.end.min(series.len())]
 }
 

@@ -9,7 +9,7 @@ use std::f64::consts::LN_2;
 use bytemuck::{cast_slice, fill_zeroes};
 
 use super::recurrence::Recurrence;
-use super::{product, relaxed, trim};
+use super::{assign, product, relaxed, trim};
 use crate::engine::{Coef, Engine, Fft, FloatEngine};
 use crate::error::{Error, Result};
 use crate::lanes::Simd;
@@ -108,8 +108,7 @@ fn exp_short<S: Simd, T: Scalar>(
 ) -> Result<()> {
     let dh = scratch.take(h.len() + 1)?;
     delta(ring, dh, h, f64::MIN_POSITIVE);
-    fill_zeroes(f);
-    f[0] = T::ONE * two_to(2 * GROWTH);
+    assign(f, &[T::ONE * two_to(2 * GROWTH)]);
     Recurrence::Dense(dh).integrate(ring, f, 0);
     let scale = h0.phase() * (h0.parts()[0].exp() * two_to(-2 * GROWTH));
     f.iter_mut().for_each(|x| *x *= scale);

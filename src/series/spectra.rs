@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::memory::Scratch;
 
 pub const MIN_BLOCK: usize = MIN_LEN / 2;
-/// More blocks make shorter transforms but longer sums. The total is flat from 8 to 32.
+/// More blocks make shorter transforms but longer sums. In cache, the total is flat from 8 to 32.
 const MAX_BLOCKS: usize = 20;
 /// The spans that may take fewer. Beyond them, the memory that longer blocks need counts for more.
 const UNCACHED: Range<usize> = 1 << 18..3 << 20;
