@@ -32,15 +32,15 @@ demo:
 	@$(MAKE) --no-print-directory -s -C c-examples run-partitions
 
 test:
-	bash packaging/need.sh test
+	bash scripts/need.sh test
 	$(CARGO) test --locked
 	if [ -d "$$LIBRARY_CHECKER" ]; then $(CARGO) test --locked --test library_checker -- --ignored; fi
 	$(MAKE) -C c-examples test valgrind
 	bash tests/install/run.sh
 
 lint:
-	bash packaging/need.sh lint
-	bash packaging/lint.sh
+	bash scripts/need.sh lint
+	bash scripts/lint.sh
 
 FILL = sed -e 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|' \
            -e 's|@PC_LIBDIR@|$(subst $(PREFIX)/,$${prefix}/,$(LIBDIR))|' \

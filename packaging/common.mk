@@ -7,9 +7,6 @@ STATIC_LIBRARY = $(TARGET)/release/libfastexp.a
 # What a program that links the static library needs too.
 SYSTEM_LIBS = -lpthread -ldl -lm
 
-# The Library Checker judge's cases. Tests use them if this folder exists.
-export LIBRARY_CHECKER ?= $(ROOT)/../shared/library-checker
-
 # Make decides whether to call cargo, so that `make && sudo make install` works without cargo on root's PATH.
 $(STATIC_LIBRARY): $(addprefix $(ROOT)/,Cargo.toml Cargo.lock build.rs) $(shell find $(ROOT)/src -name '*.rs')
 	$(CARGO) build --release --locked --manifest-path $(ROOT)/Cargo.toml --target-dir $(TARGET)
