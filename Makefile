@@ -1,4 +1,4 @@
-# all        the libraries, in target/
+# all        the libraries, in target/dist/
 # demo       a million partition numbers
 # test       every test; installs missing Debian packages first
 # lint       every formatter and linter
@@ -9,24 +9,10 @@
 include packaging/common.mk
 
 PREFIX ?= /usr/local
-LIBDIR ?= $(PREFIX)/lib
-INCLUDEDIR ?= $(PREFIX)/include
-
-VERSION := $(firstword $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml))
-SONAME = libfastexp.so.$(firstword $(subst ., ,$(VERSION)))
-SHARED_LIBRARY = $(TARGET)/dist/libfastexp.so.$(VERSION)
+export PREFIX LIBDIR INCLUDEDIR DESTDIR
 
 .PHONY: all demo test lint install uninstall bench header
-all: $(SHARED_LIBRARY)
-
-# Cargo's own shared library has no soname, so that programs can run against it where it lies. The one
-# to install is linked from the static library, with a soname and the header's functions as its exports.
-$(SHARED_LIBRARY): $(STATIC_LIBRARY) include/fastexp.h packaging/exports.map
-	@mkdir -p $(@D)
-	$(CC) -shared -o $@ $(LDFLAGS) -Wl,-soname,$(SONAME),--version-script,packaging/exports.map \
-	    -Wl,--gc-sections,--strip-debug,--no-undefined,-z,relro,-z,now,-z,noexecstack \
-	    $$(sed -n 's/^[a-z].*[ *]\(fastexp_[a-z0-9_]*\)(.*/-Wl,-u,\1/p' include/fastexp.h) \
-	    $(STATIC_LIBRARY) $(SYSTEM_LIBS)
+all: $(STATIC_LIBRARY)
 
 demo:
 	@$(MAKE) --no-print-directory -s -C c-examples run-partitions
@@ -42,29 +28,9 @@ lint:
 	bash scripts/need.sh lint
 	bash scripts/lint.sh
 
-FILL = sed -e 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|' \
-           -e 's|@PC_LIBDIR@|$(subst $(PREFIX)/,$${prefix}/,$(LIBDIR))|' \
-           -e 's|@PC_INCLUDEDIR@|$(subst $(PREFIX)/,$${prefix}/,$(INCLUDEDIR))|' \
-           -e 's|@VERSION@|$(VERSION)|; s|@SONAME@|$(SONAME)|; s|@SYSTEM_LIBS@|$(SYSTEM_LIBS)|'
-GENERATED = pkgconfig/fastexp.pc cmake/fastexp/fastexpConfig.cmake cmake/fastexp/fastexpConfigVersion.cmake
-
 install: all
-	install -d "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(LIBDIR)/cmake/fastexp"
-	install -m 644 include/fastexp.h include/fastexp.hpp "$(DESTDIR)$(INCLUDEDIR)"
-	install -m 644 $(STATIC_LIBRARY) "$(DESTDIR)$(LIBDIR)"
-	install -m 755 $(SHARED_LIBRARY) "$(DESTDIR)$(LIBDIR)"
-	ln -sf $(notdir $(SHARED_LIBRARY)) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
-	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libfastexp.so"
-	set -e; umask 022; for file in $(GENERATED); do \
-	    $(FILL) packaging/$$(basename $$file).in > "$(DESTDIR)$(LIBDIR)/$$file"; \
-	done
-
-uninstall:
-	rm -f "$(DESTDIR)$(INCLUDEDIR)/fastexp.h" "$(DESTDIR)$(INCLUDEDIR)/fastexp.hpp"
-	for file in libfastexp.a libfastexp.so $(SONAME) $(notdir $(SHARED_LIBRARY)) $(GENERATED); do \
-	    rm -f "$(DESTDIR)$(LIBDIR)/$$file"; \
-	done
-	[ ! -d "$(DESTDIR)$(LIBDIR)/cmake/fastexp" ] || rmdir "$(DESTDIR)$(LIBDIR)/cmake/fastexp"
+install uninstall:
+	bash packaging/install.sh $@ $(DIST)
 
 bench: $(STATIC_LIBRARY)
 	@[ -f "$(FLINT_PREFIX)/include/flint/flint.h" ] || \

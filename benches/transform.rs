@@ -10,7 +10,9 @@ mod error;
 mod lanes;
 #[path = "../src/memory/mod.rs"]
 mod memory;
-#[path = "../src/threads.rs"]
+#[path = "../src/system/mod.rs"]
+mod system;
+#[path = "../src/threads/mod.rs"]
 mod threads;
 #[path = "../src/transform/mod.rs"]
 mod transform;

@@ -14,6 +14,10 @@ expect() { # input, exit status, part of the output
 
 expect '4\n0 6 0 0\n' 0 '1 6 18 36'
 expect '\xef\xbb\xbf 3\r\n0\t2 0' 0 '1 2 2'
+expect '\xff\xfe2\x00\r\x00\n\x000\x00 \x007\x00' 0 '1 7'
+expect '\xfe\xff\x002\x00 \x000\x00 \x007\x00\n' 0 '1 7'
+expect '\xff\xfe2\x00 \x000\x00 \x007\x01' 1 'x^1 must be a whole number'
+expect '\xff\xfe2\x00 \x000\x00 \x007' 1 'x^1 must be a whole number'
 expect '' 1 'starts with a length'
 expect '99999999999999999999 0' 1 'starts with a length'
 expect '3 0 1' 1 'ends after 2 of its 3'

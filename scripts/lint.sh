@@ -26,4 +26,4 @@ printf 'Name: fastexp\nDescription: header only\nVersion: 0\nCflags: -I%s/includ
 "$target/venv/bin/ruff" format --no-cache --check bindings/python benches
 "$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/*.py benches/*.py
 
-shellcheck .ci/run packaging/*.sh scripts/*.sh c-examples/*.sh tests/install/*.sh
+shellcheck -x .ci/run packaging/*.sh scripts/*.sh c-examples/*.sh tests/install/*.sh

@@ -23,6 +23,8 @@ mod lanes;
 mod memory;
 mod ring;
 mod series;
+#[allow(unsafe_code)]
+mod system;
 #[cfg(test)]
 mod tests;
 mod threads;

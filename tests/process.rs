@@ -2,6 +2,7 @@
 
 mod common;
 
+use std::cell::Cell;
 use std::ffi::c_int;
 use std::sync::Barrier;
 use std::thread;
@@ -42,6 +43,23 @@ fn many_threads_share_a_context_while_its_tables_grow() {
             }
         });
     }
+}
+
+/// A caller that stole its host's tasks while it waited would nest its calls.
+#[test]
+fn a_caller_runs_none_of_its_hosts_tasks() {
+    thread_local!(static IS_IN_CALL: Cell<bool> = const { Cell::new(false) });
+    let (problem, mut context) = (problem(CLASSES[0], 1 << 14), Context::new(CLASSES[0]).unwrap());
+    context.set_threads(2).unwrap();
+    context.set_memory_limit(16 << 20);
+    rayon_core::ThreadPoolBuilder::new().num_threads(4).build().unwrap().scope(|scope| {
+        for _ in 0..600 {
+            scope.spawn(|_| {
+                assert!(!IS_IN_CALL.replace(true) && solves(&context, &problem, 1 << 14));
+                IS_IN_CALL.set(false);
+            });
+        }
+    });
 }
 
 #[test]

@@ -30,7 +30,7 @@ impl Answer<'_> {
             None => out.copy_from_slice(&lease.first()[first + offset..][..out.len()]),
             Some(_) => widen(context.backend, out, &lease.first()[first + offset..]),
         };
-        context.pool.run(out.len(), |threads| threads.for_each(out, copy));
+        context.pool.threads(out.len()).for_each(out, copy);
     }
 }
 

@@ -1,8 +1,11 @@
 //! Many exponentials in one call.
 
+use std::iter;
+use std::sync::{Mutex, OnceLock};
+
 use super::{Answer, Context, Job, check_len};
 use crate::error::{Error, Result};
-use crate::memory::Scratch;
+use crate::memory::{Scratch, lock};
 use crate::threads::Threads;
 
 /// Rows are cut into this many shares a thread, so that one slow thread holds up little.
@@ -45,7 +48,7 @@ impl Context {
             if count < threads.count() || threads.count() == 1 {
                 self.run_rows(rows, 0, out, scratch, threads)
             } else {
-                self.share_rows(rows, 0, out, count.div_ceil(SHARES_PER_THREAD * threads.count()))
+                self.share_rows(rows, out, count.div_ceil(SHARES_PER_THREAD * threads.count()), threads)
             }
         })
     }
@@ -62,18 +65,16 @@ impl Context {
         outputs.try_for_each(|(out, row)| self.run(rows.job(row), rows.n - 1, out, scratch.nested(), threads))
     }
 
-    fn share_rows(&self, rows: Rows, first: usize, out: &mut [u8], share: usize) -> Result<()> {
-        let row_size = rows.n * self.word_size();
-        let count = out.len() / row_size;
-        if count <= share {
-            return self.run_rows(rows, first, out, self.workspaces.lease()?.scratch(), Threads::ONE);
-        }
-        let (front, back) = out.split_at_mut(count / 2 * row_size);
-        let (front, back) = rayon_core::join(
-            || self.share_rows(rows, first, front, share),
-            || self.share_rows(rows, first + count / 2, back, share),
-        );
-        front.and(back)
+    fn share_rows(&self, rows: Rows, out: &mut [u8], share: usize, threads: Threads) -> Result<()> {
+        let shares = Mutex::new(out.chunks_mut(share * rows.n * self.word_size()).zip((0..).step_by(share)));
+        let (next, failure) = (|| lock(&shares).next(), OnceLock::new());
+        threads.on_each(&|_| {
+            let outcome = iter::from_fn(next).try_for_each(|(out, first)| {
+                self.run_rows(rows, first, out, self.workspaces.lease()?.scratch(), Threads::ONE)
+            });
+            outcome.unwrap_or_else(|error| _ = failure.set(error));
+        });
+        failure.into_inner().map_or(Ok(()), Err)
     }
 }
 

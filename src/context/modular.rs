@@ -112,7 +112,7 @@ impl Context {
     pub(super) fn answer(
         &self,
         len: usize,
-        fill: impl Fn(&mut [u8], Scratch, Threads) -> Result<()> + Sync,
+        fill: impl Fn(&mut [u8], Scratch, Threads) -> Result<()>,
     ) -> Result<Answer<'_>> {
         let mut lease = self.workspaces.lease()?;
         let (budget, _mode) = (self.workspaces.budget(), DefaultFloatMode::enter());
@@ -120,7 +120,7 @@ impl Context {
         loop {
             let mut scratch = lease.scratch();
             let out = scratch.take(len * self.word_size());
-            match out.and_then(|out| self.pool.run(len, |threads| fill(out, scratch, threads))) {
+            match out.and_then(|out| fill(out, scratch, self.pool.threads(len))) {
                 Ok(()) => return Ok(Answer { lease: Some(lease), context: Some(self) }),
                 Err(Error::OutOfMemory) => {
                     lease.release();

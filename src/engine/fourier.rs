@@ -17,7 +17,7 @@ pub struct Fourier<'a, S>(pub Remainders<'a, S, u32>);
 
 impl<'a, S: Simd> Engine for Fourier<'a, S> {
     type Ring = Residues<'a, S, u32>;
-    type Plan<'s> = Either<Planes<'s, Int30<S>>, <Remainders<'a, S, u32> as Engine>::Plan<'s>>;
+    type Plan<'s> = Either<Planes<'a, 's, Int30<S>>, <Remainders<'a, S, u32> as Engine>::Plan<'s>>;
 
     fn ring(&self) -> &Self::Ring {
         self.0.ring()

@@ -30,18 +30,18 @@ pub trait Codec: Copy + Send + Sync {
     );
 }
 
-pub struct Planes<'s, C: Codec> {
+pub struct Planes<'a, 's, C: Codec> {
     codec: C,
-    transforms: ArrayVec<Transform<C::Lanes>, MAX_PLANES>,
+    transforms: ArrayVec<Transform<'a, C::Lanes>, MAX_PLANES>,
     work: &'s mut Spectrum,
 }
 
 type Results<'a, C> = ArrayVec<Coefficients<'a, <C as Codec>::Lanes>, MAX_PLANES>;
 
-impl<'s, C: Codec> Planes<'s, C> {
+impl<'a, 's, C: Codec> Planes<'a, 's, C> {
     pub fn new(
         codec: C,
-        transforms: ArrayVec<Transform<C::Lanes>, MAX_PLANES>,
+        transforms: ArrayVec<Transform<'a, C::Lanes>, MAX_PLANES>,
         len: usize,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
@@ -74,7 +74,7 @@ fn plane<R: Pod>(spectrum: &Spectrum, stride: usize, i: usize) -> &[R] {
     cast_slice(&spectrum[i * stride..][..stride])
 }
 
-impl<C: Codec> Plan for Planes<'_, C> {
+impl<C: Codec> Plan for Planes<'_, '_, C> {
     type Coef = C::Coef;
 
     fn lines(&self, len: usize) -> usize {

@@ -30,7 +30,7 @@ pub struct Remainders<'a, S, W> {
     pub roots: &'a RootTables,
 }
 
-impl<S: Simd, W: Word> Remainders<'_, S, W> {
+impl<'a, S: Simd, W: Word> Remainders<'a, S, W> {
     /// The longest transform modulo the modulus itself.
     fn direct_len(&self) -> usize {
         let modulus = self.ring.modulus;
@@ -42,7 +42,7 @@ impl<S: Simd, W: Word> Remainders<'_, S, W> {
         lanes: L,
         len: usize,
         scratch: &Scratch,
-    ) -> Result<Transform<L>> {
+    ) -> Result<Transform<'a, L>> {
         self.transform(lanes, &self.roots.direct, len, scratch)
     }
 
@@ -52,7 +52,7 @@ impl<S: Simd, W: Word> Remainders<'_, S, W> {
         table: &Table<Roots>,
         len: usize,
         scratch: &Scratch,
-    ) -> Result<Transform<L>> {
+    ) -> Result<Transform<'a, L>> {
         let len = len.next_power_of_two();
         let roots = table.at_least(len, || Roots::new(lanes, len, scratch.budget()))?;
         Ok(Transform { lanes, roots, threads: self.ring.threads })
@@ -61,7 +61,7 @@ impl<S: Simd, W: Word> Remainders<'_, S, W> {
 
 impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
     type Ring = Residues<'a, S, W>;
-    type Plan<'s> = Planes<'s, Crt<S, W>>;
+    type Plan<'s> = Planes<'a, 's, Crt<S, W>>;
 
     fn ring(&self) -> &Self::Ring {
         &self.ring

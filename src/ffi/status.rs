@@ -4,6 +4,7 @@ use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::Error;
+use crate::system::SavedErrno;
 
 /// FASTEXP_OK or one of the FASTEXP_ERR_ values.
 pub type fastexp_status = i32;
@@ -54,6 +55,7 @@ impl From<Error> for Failure {
 
 /// A panic cannot leave a context broken: tables are replaced whole, and scratch has no meaning.
 pub(super) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> fastexp_status {
+    let _errno = SavedErrno::new();
     match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(())) => FASTEXP_OK,
         Ok(Err(Failure(status))) => status,

@@ -51,20 +51,25 @@ mod control {
 mod control {
     use std::arch::asm;
 
+    /// FPCR in the low half, and FPSR, which holds the flags, in the high one.
     pub type Word = u64;
     pub const DEFAULT: Word = 0;
-    pub const FLAGS: Word = 0;
+    pub const FLAGS: Word = !0 << 32;
 
     pub fn read() -> Word {
-        let word: Word;
-        // SAFETY: reads a register that every program may read.
-        unsafe { asm!("mrs {}, fpcr", out(reg) word, options(nostack, preserves_flags)) };
-        word
+        let (mode, flags): (Word, Word);
+        // SAFETY: reads two registers that every program may read.
+        unsafe {
+            asm!("mrs {}, fpcr", "mrs {}, fpsr", out(reg) mode, out(reg) flags, options(nostack, preserves_flags))
+        };
+        mode | flags << 32
     }
 
     pub fn write(word: Word) {
         // SAFETY: loads the mode that Rust assumes, or the one that the caller ran under.
-        unsafe { asm!("msr fpcr, {}", in(reg) word, options(nostack, preserves_flags)) };
+        unsafe {
+            asm!("msr fpcr, {}", "msr fpsr, {}", in(reg) word & !FLAGS, in(reg) word >> 32, options(nostack))
+        };
     }
 }
 

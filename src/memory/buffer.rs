@@ -9,8 +9,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use triomphe::Arc;
 
 use crate::error::{Error, Result};
-
-const HUGE_PAGE: usize = 2 << 20;
+use crate::system::Mapping;
 
 /// One cache line: the unit of memory, aligned for any register.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -67,6 +66,8 @@ impl Budget {
 pub struct Buffer {
     start: NonNull<Line>,
     layout: Layout,
+    /// Owns the memory, unless the global allocator does.
+    mapping: Option<Mapping>,
     budget: Budget,
 }
 
@@ -79,22 +80,20 @@ impl Buffer {
     /// Room for at least `len` values of type `T`, all zero.
     #[cold]
     pub fn new<T>(len: usize, budget: &Budget) -> Result<Self> {
-        let layout = layout_of::<T>(len).ok_or(Error::OutOfMemory)?;
+        let layout = Layout::array::<T>(len.max(1)).and_then(|array| array.align_to(align_of::<Line>()));
+        let layout = layout.map_err(|_| Error::OutOfMemory)?.pad_to_align();
+        let mapped = Mapping::suited_size(layout.size())
+            .and_then(|size| Layout::from_size_align(size, layout.align()).ok());
+        let layout = mapped.unwrap_or(layout);
         budget.charge(layout.size())?;
-        // SAFETY: the layout holds at least one line.
-        let Some(start) = NonNull::new(unsafe { alloc::alloc(layout) }) else {
-            budget.refund(layout.size());
-            return Err(Error::OutOfMemory);
+        let memory = match mapped {
+            Some(_) => Mapping::new(layout.size()).map(|(mapping, start)| (Some(mapping), start)),
+            // SAFETY: the layout holds at least one line.
+            None => NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).map(|start| (None, start)),
         };
-        #[cfg(target_os = "linux")]
-        if layout.align() == HUGE_PAGE {
-            let whole_pages = layout.size() / HUGE_PAGE * HUGE_PAGE;
-            // SAFETY: the range is ours, and this advice changes no contents. A refusal is harmless.
-            unsafe { libc::madvise(start.as_ptr().cast(), whole_pages, libc::MADV_HUGEPAGE) };
-        }
-        // SAFETY: the allocation is `layout.size()` bytes long.
-        unsafe { start.write_bytes(0, layout.size()) };
-        Ok(Self { start: start.cast(), layout, budget: budget.clone() })
+        let (mapping, start) =
+            memory.ok_or(Error::OutOfMemory).inspect_err(|_| budget.refund(layout.size()))?;
+        Ok(Self { start: start.cast(), layout, mapping, budget: budget.clone() })
     }
 
     pub fn as_slice<T: Pod>(&self) -> &[T] {
@@ -114,17 +113,10 @@ impl Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        // SAFETY: `new` got this pointer from the global allocator with this layout.
-        unsafe { alloc::dealloc(self.start.as_ptr().cast(), self.layout) };
+        if self.mapping.take().is_none() {
+            // SAFETY: `new` got this pointer from the global allocator with this layout.
+            unsafe { alloc::dealloc(self.start.as_ptr().cast(), self.layout) };
+        }
         self.budget.refund(self.layout.size());
     }
-}
-
-/// Large buffers go on huge pages, which spares a first call nearly all its page faults. The last
-/// page is made whole if that wastes less than half of it.
-fn layout_of<T>(len: usize) -> Option<Layout> {
-    let bytes = len.checked_mul(size_of::<T>())?.max(1).checked_next_multiple_of(size_of::<Line>())?;
-    let padded = bytes.checked_next_multiple_of(HUGE_PAGE)?;
-    let size = if padded - bytes < HUGE_PAGE / 2 { padded } else { bytes };
-    Layout::from_size_align(size, if size >= HUGE_PAGE { HUGE_PAGE } else { align_of::<Line>() }).ok()
 }

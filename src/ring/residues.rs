@@ -39,13 +39,13 @@ pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + S
 pub struct Residues<'a, S, W> {
     pub simd: S,
     pub modulus: &'a Modulus,
-    pub threads: Threads,
+    pub threads: Threads<'a>,
     /// 1/1, 1/2, …, as far as the call divides.
     pub inverses: &'a [W],
 }
 
 impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
-    pub fn new(simd: S, modulus: &'a Modulus, threads: Threads) -> Self {
+    pub fn new(simd: S, modulus: &'a Modulus, threads: Threads<'a>) -> Self {
         Self { simd, modulus, threads, inverses: &[] }
     }
 

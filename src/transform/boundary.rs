@@ -6,10 +6,11 @@ use bytemuck::{Pod, Zeroable, fill_zeroes};
 
 use super::{MIN_LEN, Transform, truncated};
 use crate::lanes::{Factor, Lanes, Reg, Simd, vectorized};
-use crate::threads::Threads;
+use crate::threads::{PIECE, Threads};
 
 /// Divides every half and every block of a transform.
 pub const RUN: usize = MIN_LEN / 2;
+const _: () = assert!(PIECE.is_multiple_of(RUN), "a thread gets whole runs");
 
 /// Where in a polynomial of a transform's length some coefficients start.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +60,7 @@ fn runs<L: Lanes>(data: &mut [Reg<L>], offset: usize) -> impl Iterator<Item = (&
     data.chunks_exact_mut(RUN / L::WIDTH).zip((offset * L::WIDTH..).step_by(RUN))
 }
 
-impl<L: Lanes> Transform<L> {
+impl<L: Lanes> Transform<'_, L> {
     /// Fills `data` with the source as it is.
     pub(super) fn copy(&self, data: &mut [Reg<L>], source: impl Source<L>) {
         self.threads.for_each(data, |offset, data| {

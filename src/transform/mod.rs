@@ -23,13 +23,13 @@ use walk::{Pointwise, Walk};
 pub const MIN_LEN: usize = 2 * passes::GROUP * 16;
 
 /// Transforms modulo one prime. The length of each is that of the slice that it is given.
-pub struct Transform<L> {
+pub struct Transform<'a, L> {
     pub lanes: L,
     pub roots: Shared<Roots>,
-    pub threads: Threads,
+    pub threads: Threads<'a>,
 }
 
-impl<L: Lanes> Transform<L> {
+impl<L: Lanes> Transform<'_, L> {
     pub fn forward(&self, spectrum: &mut [Reg<L>], source: impl Source<L>) {
         self.load(spectrum, source);
         self.walk(spectrum, true, &|_, _| {}, false);

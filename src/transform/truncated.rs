@@ -84,7 +84,7 @@ fn times<L: Lanes>(lanes: L, x: Reg<L>, y: u64) -> Reg<L> {
 /// Linear algebra on tight rows, with reduced weights.
 struct Rows<'a, L: Lanes> {
     roots: Twiddles<'a, L>,
-    threads: Threads,
+    threads: Threads<'a>,
 }
 
 impl<L: Lanes> Rows<'_, L> {

@@ -19,15 +19,21 @@ mkdir source
 tar -xzf target/package/fastexp-*.crate -C source --strip-components 1
 rm -f target/release/libfastexp.*
 make -s -C source install PREFIX="$work/prefix"
+cp target/release/libfastexp.so cargo.so
+bash "$root/tests/install/paths.sh" source
 
 echo "== from a git clone, staged in DESTDIR"
 git init -q origin
 tar -c -C "$root" --exclude=.git --exclude=target . | tar -x -C origin
 git -C origin add -A
 git -C origin -c user.name=test -c user.email=test@example.invalid commit -qm "The working tree"
-rm -rf source target/release/libfastexp.*
+rm -rf source target/dist target/release/libfastexp.*
 git clone -q "file://$work/origin" source
-make -s -C source install PREFIX=/opt/fastexp DESTDIR="$work/stage"
+# With a target named, Cargo puts its outputs in another folder.
+host=$(rustc -vV | sed -n 's/^host: //p')
+mkdir "target/$host"
+cp -a target/release "target/$host/"
+CARGO_BUILD_TARGET=$host make -s -C source install PREFIX=/opt/fastexp DESTDIR="$work/stage"
 diff <(cd prefix && find . | sort) <(cd stage/opt/fastexp && find . | sort)
 grep -qx prefix=/opt/fastexp stage/opt/fastexp/lib/pkgconfig/fastexp.pc
 cp -a stage/opt/fastexp moved
@@ -35,7 +41,7 @@ make -s -C source uninstall PREFIX=/opt/fastexp DESTDIR="$work/stage"
 [[ -z $(find stage ! -type d) ]]
 
 mkdir programs
-cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python} source/tests/install/{CMakeLists.txt,released.cpp} programs
+cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python} source/tests/install/{CMakeLists.txt,released.cpp,host.c} programs
 rm -rf source origin target
 cd programs
 
@@ -44,6 +50,17 @@ library=$work/prefix/lib/libfastexp.so
 [[ $(readelf -d "$library") == *"soname: [libfastexp.so.1]"* ]]
 diff <(nm -D --defined-only "$library" | awk '{print $3}' | sort) \
     <(grep -o 'fastexp_[a-z0-9_]*(' "$work/prefix/include/fastexp.h" | tr -d '(' | sort -u)
+
+diff <(nm -g --defined-only "$work/moved/lib/libfastexp.a" | awk 'NF == 3 {print $3}' | sort) \
+    <(nm -D --defined-only "$library" | awk '{print $3}' | sort)
+
+echo "== inside a host"
+echo '#[no_mangle] pub extern "C" fn other() -> i32 { std::panic::catch_unwind(|| 7).unwrap() }' >other.rs
+rustc --crate-type staticlib other.rs
+cc -O1 -fno-builtin host.c -I"$work/prefix/include" "$work/prefix/lib/libfastexp.a" -lpthread -ldl -lm -o host
+./host "$library" "$work/cargo.so"
+cc bell.c -I"$work/prefix/include" -Wl,-u,other libother.a "$work/prefix/lib/libfastexp.a" -lpthread -ldl -lm -o bell
+./bell
 
 echo "== CMake, against the moved copy"
 cmake -S . -B build -DCMAKE_PREFIX_PATH="$work/moved" >/dev/null

@@ -1,0 +1,54 @@
+#!/usr/bin/env bash
+# link.sh TARGET DIST: builds with Cargo in TARGET, and leaves the two libraries to install in DIST.
+#
+# Cargo's archive also defines Rust's runtime and its own sqrt, fma and others, which would replace the
+# host's or clash with another Rust library's. So it is linked into one object that shows fastexp_* alone.
+# Cargo's shared library has no soname, so that programs can run against it where it lies.
+set -euo pipefail
+# shellcheck source=packaging/names.sh
+source "$(dirname "$0")/names.sh"
+target=$1 dist=$2
+read -ra cc <<<"$CC"
+read -ra cargo <<<"$CARGO"
+read -ra link_flags <<<"${LDFLAGS:-} $SYSTEM_LIBS"
+
+fail() {
+    echo "$1" >&2
+    exit 1
+}
+
+# The binary utility that goes with the compiler, which may be a cross compiler.
+tool() { "${cc[@]}" -print-prog-name="$1"; }
+
+# Where the archive lands depends on Cargo's environment and configuration, so Cargo has to say.
+archive=$("${cargo[@]}" build --release --locked --manifest-path "$root/Cargo.toml" --target-dir "$target" \
+    --message-format json-render-diagnostics | sed -n 's|.*"\([^"]*/libfastexp\.a\)".*|\1|p')
+[[ -s $archive ]] || fail "Cargo did not report exactly one libfastexp.a."
+
+[[ $SYSTEM == Darwin ]] && prefix=_ || prefix=
+functions=$(sed -n "s/^[a-z].*[ *]\(fastexp_[a-z0-9_]*\)(.*/$prefix\1/p" "$root/include/fastexp.h")
+roots=()
+for function in $functions; do roots+=("-Wl,-u,$function"); done
+
+mkdir -p "$dist"
+cd "$dist"
+rm -f libfastexp.*
+echo "$functions" >exports
+if [[ $SYSTEM == Darwin ]]; then
+    "${cc[@]}" -r -nostdlib "${roots[@]}" -Wl,-exported_symbols_list,exports "$archive" -o fastexp.o
+    "${cc[@]}" -dynamiclib "${roots[@]}" -Wl,-exported_symbols_list,exports,-dead_strip -install_name "@rpath/$soname" \
+        -compatibility_version "${version%%.*}" -current_version "$version" -headerpad_max_install_names \
+        "$archive" "${link_flags[@]}" -o "$real_name"
+else
+    "${cc[@]}" -r -nostdlib "${roots[@]}" -Wl,--gc-sections,--force-group-allocation "$archive" -o fastexp.o
+    "${OBJCOPY:-$(tool objcopy)}" --keep-global-symbols=exports --strip-debug \
+        --remove-section=.llvmbc --remove-section=.llvmcmd fastexp.o
+    "${cc[@]}" -shared -Wl,-soname,"$soname",--gc-sections,--no-undefined,-z,relro,-z,now,-z,noexecstack \
+        fastexp.o "${link_flags[@]}" -o "$real_name"
+fi
+
+symbols=$("${NM:-$(tool nm)}" -g fastexp.o)
+for function in $functions; do
+    grep -q " T $function$" <<<"$symbols" || fail "$archive lacks $function. Is CC a compiler for Cargo's target?"
+done
+"${AR:-$(tool ar)}" rcs libfastexp.a fastexp.o

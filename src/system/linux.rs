@@ -1,0 +1,65 @@
+//! Huge pages and processor affinity.
+
+use std::ffi::{CStr, c_void};
+use std::mem;
+use std::ptr::{self, NonNull};
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Zeroed memory on huge pages, which spare a first call nearly all its page faults. The advice
+/// would stay on memory from `malloc` after it is freed, so this is a mapping of our own.
+pub struct Mapping {
+    start: *mut c_void,
+    len: usize,
+}
+
+impl Mapping {
+    /// The size to map for `bytes`, if they fill a huge page. The last page is made whole if that
+    /// wastes less than half of it.
+    pub fn suited_size(bytes: usize) -> Option<usize> {
+        let padded = bytes.checked_next_multiple_of(HUGE_PAGE)?;
+        Some(if padded - bytes < HUGE_PAGE / 2 { padded } else { bytes }).filter(|&size| size >= HUGE_PAGE)
+    }
+
+    /// The mapping, and where its `bytes` start.
+    pub fn new(bytes: usize) -> Option<(Self, NonNull<u8>)> {
+        let len = bytes.checked_add(HUGE_PAGE)?;
+        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+        // SAFETY: the kernel chooses the address, so nothing is replaced.
+        let start = unsafe { libc::mmap(ptr::null_mut(), len, access, kind, -1, 0) };
+        if start == libc::MAP_FAILED {
+            return None;
+        }
+        let aligned = start.map_addr(|address| address.next_multiple_of(HUGE_PAGE));
+        // SAFETY: the range lies in the new mapping, and the advice changes no contents. A refusal is harmless.
+        unsafe { libc::madvise(aligned, bytes / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE) };
+        Some((Self { start, len }, NonNull::new(aligned.cast())?))
+    }
+}
+
+impl Drop for Mapping {
+    fn drop(&mut self) {
+        // SAFETY: `new` mapped exactly this range.
+        unsafe { libc::munmap(self.start, self.len) };
+    }
+}
+
+/// Names a new thread, and lets it run wherever the main thread may: it would otherwise share the
+/// one core of a pinned creator.
+pub fn settle_thread(name: &CStr) {
+    let size = size_of::<libc::cpu_set_t>();
+    // SAFETY: the sets are plain bits of the size given, and the name is a short C string. Only this
+    // thread is changed, and a refusal leaves it as it was.
+    unsafe {
+        libc::pthread_setname_np(libc::pthread_self(), name.as_ptr());
+        let [mut own, mut main]: [libc::cpu_set_t; 2] = mem::zeroed();
+        if libc::sched_getaffinity(0, size, &mut own) == 0
+            && libc::sched_getaffinity(libc::getpid(), size, &mut main) == 0
+        {
+            (0..8 * size)
+                .filter(|&cpu| libc::CPU_ISSET(cpu, &main))
+                .for_each(|cpu| libc::CPU_SET(cpu, &mut own));
+            libc::sched_setaffinity(0, size, &own);
+        }
+    }
+}

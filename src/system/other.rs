@@ -1,0 +1,22 @@
+//! Threads from `std`, for Windows, which has no signal masks.
+
+use std::thread::{Builder, JoinHandle};
+
+use super::Routine;
+use crate::memory::Shared;
+
+/// Dropping it waits for its end.
+pub struct Thread(Option<JoinHandle<()>>);
+
+impl Thread {
+    pub fn spawn<R: Routine + Send>(routine: Shared<R>) -> Option<Self> {
+        let handle = Builder::new().name("fastexp".into()).spawn(move || routine.run()).ok()?;
+        Some(Self(Some(handle)))
+    }
+}
+
+impl Drop for Thread {
+    fn drop(&mut self) {
+        self.0.take().map(JoinHandle::join);
+    }
+}

@@ -1,0 +1,62 @@
+//! Threads straight from pthreads.
+//!
+//! Those of `std` take a thread-local key that is never given back, so a host that loads and unloads
+//! the library runs out of keys. They also abort if an allocation fails.
+
+use std::ffi::{c_int, c_void};
+use std::{mem, ptr};
+
+use super::Routine;
+use crate::memory::Shared;
+
+const STACK_BYTES: usize = 2 << 20;
+/// The signals that a thread raises by its own fault. All others are the host's business.
+const SYNCHRONOUS: [c_int; 6] =
+    [libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGTRAP, libc::SIGSYS];
+
+/// A thread that takes no asynchronous signal. Dropping it waits for its end.
+pub struct Thread(libc::pthread_t);
+
+// SAFETY: the identifier is a pointer on some systems, but any thread may join it.
+unsafe impl Send for Thread {}
+// SAFETY: a shared `Thread` offers nothing.
+unsafe impl Sync for Thread {}
+
+impl Thread {
+    pub fn spawn<R: Routine + Send>(routine: Shared<R>) -> Option<Self> {
+        extern "C" fn start<R: Routine>(routine: *mut c_void) -> *mut c_void {
+            #[cfg(target_os = "linux")]
+            super::linux::settle_thread(c"fastexp");
+            // SAFETY: `spawn` passed this thread its reference.
+            unsafe { Shared::from_raw(routine.cast::<R>()) }.run();
+            ptr::null_mut()
+        }
+
+        let routine = Shared::into_raw(routine);
+        // SAFETY: each out-parameter is plain data that the call before its use initialises. The new
+        // thread inherits the full mask, and this one gets its own back. One of the two owns `routine`.
+        unsafe {
+            let (mut blocked, mut saved, mut attributes, mut thread) = mem::zeroed();
+            libc::sigfillset(&mut blocked);
+            SYNCHRONOUS.into_iter().for_each(|signal| _ = libc::sigdelset(&mut blocked, signal));
+            libc::pthread_attr_init(&mut attributes);
+            libc::pthread_attr_setstacksize(&mut attributes, STACK_BYTES);
+            libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut saved);
+            let status =
+                libc::pthread_create(&mut thread, &attributes, start::<R>, routine.cast_mut().cast());
+            libc::pthread_sigmask(libc::SIG_SETMASK, &saved, ptr::null_mut());
+            libc::pthread_attr_destroy(&mut attributes);
+            if status != 0 {
+                drop(Shared::from_raw(routine));
+            }
+            (status == 0).then(|| Self(thread))
+        }
+    }
+}
+
+impl Drop for Thread {
+    fn drop(&mut self) {
+        // SAFETY: the thread is joinable, and this is its only join.
+        unsafe { libc::pthread_join(self.0, ptr::null_mut()) };
+    }
+}

@@ -1,0 +1,89 @@
+//! Spreading work over a context's threads.
+
+mod pool;
+#[allow(unsafe_code)]
+mod queue;
+
+pub use pool::Pool;
+
+use queue::Queue;
+
+/// Work is cut at multiples of this many values.
+pub const PIECE: usize = 64;
+/// Below this many bytes, handing half of a pass to another thread costs more than it saves.
+const MIN_SHARED_BYTES: usize = 1 << 15;
+
+/// The threads that a piece of work may keep busy, the calling one among them.
+#[derive(Clone, Copy)]
+pub struct Threads<'a> {
+    queue: Option<&'a Queue>,
+    count: usize,
+}
+
+impl Threads<'_> {
+    pub const ONE: Self = Self { queue: None, count: 1 };
+
+    pub fn count(self) -> usize {
+        self.count
+    }
+
+    /// The threads that are worth using on `data`.
+    pub fn suited_to<T>(self, data: &[T]) -> Self {
+        if size_of_val(data) < MIN_SHARED_BYTES { Self::ONE } else { self }
+    }
+
+    /// Runs both, each with its share of the threads. Closures reach the scheduler as `dyn`,
+    /// because a copy of it for each kernel would multiply the build time.
+    pub fn join(self, a: &mut dyn FnMut(Self), b: &mut (dyn FnMut(Self) + Send)) {
+        let share = Self { count: self.count.div_ceil(2), ..self };
+        match self.queue {
+            Some(queue) if self.count > 1 => queue.join(&mut || a(share), &mut || b(share)),
+            _ => {
+                a(share);
+                b(share);
+            }
+        }
+    }
+
+    /// Has each thread call `work`, which should take jobs from a common store until none is left.
+    /// Only the calling thread passes `true`.
+    pub fn on_each(self, work: &(dyn Fn(bool) + Sync)) {
+        match self.queue {
+            Some(queue) if self.count > 1 => {
+                let [here, there] =
+                    [self.count / 2, self.count.div_ceil(2)].map(|count| Self { count, ..self });
+                queue.join(&mut || here.on_each(work), &mut || there.on_each(&|_| work(false)));
+            }
+            _ => work(true),
+        }
+    }
+
+    /// Calls `work(offset, piece)` on pieces that cover `data`. Offsets are multiples of [`PIECE`].
+    pub fn for_each<T: Send>(self, data: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
+        self.for_each_pair(data, &mut [], |offset, piece, _| work(offset, piece));
+    }
+
+    /// As [`Self::for_each`], with `b` cut at the same offsets as far as it reaches.
+    pub fn for_each_pair<T: Send>(
+        self,
+        a: &mut [T],
+        b: &mut [T],
+        work: impl Fn(usize, &mut [T], &mut [T]) + Sync,
+    ) {
+        if self.count == 1 { work(0, a, b) } else { self.cut(0, a, b, &work) }
+    }
+
+    #[inline(never)]
+    fn cut<T: Send>(self, offset: usize, a: &mut [T], b: &mut [T], work: &PairWork<T>) {
+        if self.suited_to(a).count == 1 {
+            return work(offset, a, b);
+        }
+        let middle = (a.len() / 2).next_multiple_of(PIECE);
+        let ((a0, a1), (b0, b1)) = (a.split_at_mut(middle), b.split_at_mut(middle.min(b.len())));
+        self.join(&mut |share| share.cut(offset, a0, b0, work), &mut |share| {
+            share.cut(offset + middle, a1, b1, work)
+        });
+    }
+}
+
+type PairWork<'a, T> = dyn Fn(usize, &mut [T], &mut [T]) + Sync + 'a;

@@ -1,0 +1,148 @@
+//! Where callers offer work and workers take it.
+//!
+//! A thread that waits here runs nothing else, so calls never nest. Nothing here allocates or uses
+//! thread-local storage. A work-stealing crate would do all three to the host.
+
+use std::any::Any;
+use std::hint::spin_loop;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+use arrayvec::ArrayVec;
+
+use crate::lanes::DefaultFloatMode;
+use crate::memory::lock;
+use crate::system::Routine;
+
+/// Work that finds this many offers waiting stays with its owner.
+const CAPACITY: usize = 128;
+/// About 0.1 ms. The next pass of a call comes sooner than a sleeping thread wakes.
+const SPINS: usize = 1 << 12;
+
+type Work<'a> = &'a mut (dyn FnMut() + Send);
+
+/// Lives on the stack of the thread that offers it.
+struct Task<'a> {
+    work: Mutex<(Work<'a>, Option<Box<dyn Any + Send>>)>,
+    is_done: AtomicBool,
+}
+
+impl Task<'_> {
+    fn run(&self) {
+        let (work, panic) = &mut *lock(&self.work);
+        *panic = catch_unwind(AssertUnwindSafe(work)).err();
+    }
+}
+
+#[derive(PartialEq)]
+struct Offer(*const Task<'static>);
+
+// SAFETY: a `Task` is `Sync`, and its owner keeps it alive until it is withdrawn or done.
+unsafe impl Send for Offer {}
+
+#[derive(Default)]
+pub struct Queue {
+    state: Mutex<State>,
+    /// The number of offers, for workers that spin without the lock.
+    offered: AtomicUsize,
+    new_offer: Condvar,
+    task_done: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    offers: ArrayVec<Offer, CAPACITY>,
+    sleeping_workers: usize,
+    sleeping_owners: usize,
+    is_closed: bool,
+}
+
+impl Queue {
+    /// Runs `here` on this thread, and `there` on a worker if one is free before `here` ends.
+    pub fn join(&self, here: &mut dyn FnMut(), there: Work) {
+        let task = Task { work: Mutex::new((there, None)), is_done: AtomicBool::new(false) };
+        let address = (&raw const task).cast();
+        let is_offered = self.offer(Offer(address));
+        let panic = catch_unwind(AssertUnwindSafe(here)).err();
+        if !is_offered || self.withdraw(Offer(address)) {
+            task.run();
+        } else if !spin_until(|| task.is_done.load(Acquire)) {
+            let mut state = lock(&self.state);
+            state.sleeping_owners += 1;
+            sleep(&self.task_done, state, |_| !task.is_done.load(Acquire)).sleeping_owners -= 1;
+        }
+        let panic = panic.or(lock(&task.work).1.take());
+        panic.map(resume_unwind);
+    }
+
+    /// Ends the workers.
+    pub fn close(&self) {
+        lock(&self.state).is_closed = true;
+        self.new_offer.notify_all();
+    }
+
+    fn offer(&self, offer: Offer) -> bool {
+        let mut state = lock(&self.state);
+        let (fits, should_wake) = (state.offers.try_push(offer).is_ok(), state.sleeping_workers > 0);
+        self.publish(state);
+        if should_wake {
+            self.new_offer.notify_one();
+        }
+        fits
+    }
+
+    fn withdraw(&self, offer: Offer) -> bool {
+        let mut state = lock(&self.state);
+        let position = state.offers.iter().rposition(|other| *other == offer);
+        let found = position.map(|i| state.offers.remove(i)).is_some();
+        self.publish(state);
+        found
+    }
+
+    fn publish(&self, state: MutexGuard<State>) {
+        self.offered.store(state.offers.len(), Relaxed);
+    }
+}
+
+/// A worker.
+impl Routine for Queue {
+    fn run(&self) {
+        let _mode = DefaultFloatMode::enter();
+        loop {
+            let is_busy = spin_until(|| self.offered.load(Relaxed) > 0);
+            let mut state = lock(&self.state);
+            if !is_busy {
+                state.sleeping_workers += 1;
+                state = sleep(&self.new_offer, state, |state| state.offers.is_empty() && !state.is_closed);
+                state.sleeping_workers -= 1;
+            }
+            if state.is_closed {
+                return;
+            }
+            let Some(Offer(task)) = state.offers.pop_at(0) else { continue };
+            self.publish(state);
+            // SAFETY: the owner cannot withdraw the task now, so it waits for `is_done`, our last use.
+            unsafe {
+                (*task).run();
+                (*task).is_done.store(true, Release);
+            }
+            if lock(&self.state).sleeping_owners > 0 {
+                self.task_done.notify_all();
+            }
+        }
+    }
+}
+
+fn spin_until(condition: impl Fn() -> bool) -> bool {
+    (0..SPINS).inspect(|_| spin_loop()).any(|_| condition())
+}
+
+fn sleep<'a>(
+    signal: &Condvar,
+    state: MutexGuard<'a, State>,
+    is_early: impl FnMut(&mut State) -> bool,
+) -> MutexGuard<'a, State> {
+    signal.wait_while(state, is_early).unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,140 @@
+/* What a host on Linux may count on. It links the archive, and loads the libraries named as arguments. */
+#define _GNU_SOURCE
+#undef NDEBUG
+#include <fastexp.h>
+
+#include <assert.h>
+#include <dirent.h>
+#include <dlfcn.h>
+#include <errno.h>
+#include <math.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static fastexp_ctx *new_context(size_t reserve_len, size_t threads) {
+    fastexp_ctx *ctx = NULL;
+    fastexp_status status = fastexp_ctx_new(&ctx, 998244353, reserve_len);
+    if (status == FASTEXP_OK) status = fastexp_ctx_set_threads(ctx, threads);
+    assert(status == FASTEXP_OK);
+    return ctx;
+}
+
+static void workers_take_no_signals(void) {
+    fastexp_ctx *ctx = new_context(0, 2);
+    sigset_t term, before;
+    int got = 0;
+    sigemptyset(&term);
+    sigaddset(&term, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &term, &before);
+    assert(!sigismember(&before, SIGTERM));
+    usleep(20000);
+    kill(getpid(), SIGTERM);
+    usleep(20000);
+    sigwait(&term, &got);
+    assert(got == SIGTERM);
+    fastexp_ctx_free(ctx);
+}
+
+static void errno_is_the_hosts(void) {
+    volatile double minus_one = -1;
+    errno = 0;
+    volatile double root = sqrt(minus_one);
+    assert(isnan(root) && errno == EDOM);
+
+    fastexp_ctx *ctx = new_context(0, 0);
+    uint64_t out;
+    fastexp_status status = fastexp_exp_batch_u64(ctx, &out, 4, NULL, 0, (size_t)1 << 55);
+    fastexp_ctx_free(ctx);
+    assert(status == FASTEXP_ERR_OUT_OF_MEMORY && errno == EDOM);
+}
+
+static void no_advice_outlives_a_context(void) {
+    /* Once glibc has freed a large block, it serves the next ones from its heap. */
+    for (int round = 0; round < 3; round++) fastexp_ctx_free(new_context(1 << 20, 1));
+    char line[512];
+    FILE *maps = fopen("/proc/self/smaps", "r");
+    assert(maps);
+    while (fgets(line, sizeof line, maps)) assert(strncmp(line, "VmFlags:", 8) != 0 || !strstr(line, " hg"));
+    fclose(maps);
+}
+
+static void on_a_thread(void *(*work)(void *), void *argument) {
+    pthread_t thread;
+    int status = pthread_create(&thread, NULL, work, argument);
+    assert(status == 0);
+    pthread_join(thread, NULL);
+}
+
+/* The threads that may use as many cores as the main one. */
+static int count_unpinned(void) {
+    cpu_set_t main, own;
+    int count = 0;
+    sched_getaffinity(getpid(), sizeof main, &main);
+    DIR *tasks = opendir("/proc/self/task");
+    assert(tasks);
+    for (const struct dirent *task; (task = readdir(tasks));)
+        count += atoi(task->d_name) > 0 && sched_getaffinity(atoi(task->d_name), sizeof own, &own) == 0 &&
+                 CPU_EQUAL(&own, &main);
+    closedir(tasks);
+    return count;
+}
+
+static void *count_workers(void *count) {
+    usleep(20000);
+    int before = count_unpinned();
+    fastexp_ctx *ctx = new_context(0, 0);
+    usleep(100000);
+    *(int *)count = count_unpinned() - before;
+    fastexp_ctx_free(ctx);
+    return NULL;
+}
+
+static void *count_workers_when_pinned(void *count) {
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    sched_setaffinity(0, sizeof one, &one);
+    return count_workers(count);
+}
+
+static void a_pinned_caller_gets_all_cores(void) {
+    int unpinned = -1, pinned = -2;
+    on_a_thread(count_workers, &unpinned);
+    on_a_thread(count_workers_when_pinned, &pinned);
+    assert(pinned == unpinned);
+}
+
+static void *use_threads(void *library) {
+    fastexp_ctx *ctx = NULL;
+    ((__typeof__(fastexp_ctx_new) *)dlsym(library, "fastexp_ctx_new"))(&ctx, 7, 0);
+    fastexp_status status =
+        ((__typeof__(fastexp_ctx_set_threads) *)dlsym(library, "fastexp_ctx_set_threads"))(ctx, 3);
+    assert(status == FASTEXP_OK);
+    ((__typeof__(fastexp_ctx_free) *)dlsym(library, "fastexp_ctx_free"))(ctx);
+    return NULL;
+}
+
+/* glibc has 1024 thread-local keys. */
+static void unloading_leaves_nothing(const char *path) {
+    for (int round = 0; round < 1100; round++) {
+        void *library = dlopen(path, RTLD_NOW);
+        assert(library);
+        on_a_thread(use_threads, library);
+        dlclose(library);
+    }
+    const void *left = dlopen(path, RTLD_NOW | RTLD_NOLOAD);
+    assert(!left);
+}
+
+int main(int argc, char **argv) {
+    workers_take_no_signals();
+    errno_is_the_hosts();
+    no_advice_outlives_a_context();
+    a_pinned_caller_gets_all_cores();
+    for (int i = 1; i < argc; i++) unloading_leaves_nothing(argv[i]);
+}
