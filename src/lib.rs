@@ -19,6 +19,7 @@ mod engine;
 mod error;
 #[allow(unsafe_code)]
 mod ffi;
+mod float;
 mod lanes;
 mod memory;
 mod ring;

@@ -5,12 +5,11 @@ use std::fmt;
 use bytemuck::cast_slice;
 
 use super::{Answer, check_len};
-use crate::engine::{ComplexFft, Fft, FloatEngine, FloatTables, RealFft};
 use crate::error::{Error, Result};
+use crate::float::{ComplexFft, Fft, FloatEngine, FloatTables, Floats, RealFft, scaled};
 use crate::lanes::{Backend, DefaultFloatMode, with_simd};
 use crate::memory::Workspaces;
-use crate::ring::Floats;
-use crate::series::{clip, scaled};
+use crate::series::clip;
 
 /// Exponentials over the real and complex numbers, with the plans and scratch that calls share.
 ///

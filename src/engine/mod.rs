@@ -4,7 +4,6 @@
 pub mod counting;
 mod crt;
 mod either;
-mod float;
 mod fourier;
 mod planes;
 mod remainders;
@@ -12,7 +11,6 @@ mod tuning;
 
 #[cfg(test)]
 pub use crt::primes_needed;
-pub use float::{ComplexFft, Fft, FloatEngine, FloatTables, RealFft};
 pub use fourier::Fourier;
 pub use remainders::{Remainders, RootTables};
 pub use tuning::Tuning;

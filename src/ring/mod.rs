@@ -1,13 +1,11 @@
 //! Coefficients and the linear-time work on them.
 
-mod float;
 mod indices;
 mod modulus;
 mod narrow;
 mod residues;
 mod wide;
 
-pub use float::{Floats, Scalar};
 pub use indices::{Units, inverse_table};
 pub use modulus::Modulus;
 pub use residues::{Residues, Word};
@@ -57,7 +55,7 @@ pub trait Ring: Sync {
 /// [`Ring::add_middle`] from a kernel for whole groups, which may read `x.len() + GROUP − 1` terms
 /// of its w. The terms of x that would read past the end of w go through a padded copy.
 #[inline(always)]
-fn add_middle_by_groups<C: Pod>(
+pub fn add_middle_by_groups<C: Pod>(
     out: &mut [C],
     x: &[C],
     w: &[C],

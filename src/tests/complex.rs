@@ -3,11 +3,10 @@
 use num_complex::Complex64;
 
 use super::oracle::Random;
-use crate::engine::{ComplexFft, FloatEngine, FloatTables};
 use crate::error::Result;
+use crate::float::{ComplexFft, FloatEngine, FloatTables, Floats};
 use crate::lanes::Portable;
 use crate::memory::Workspaces;
-use crate::ring::Floats;
 use crate::series::exp::{self, Algorithm};
 
 #[test]

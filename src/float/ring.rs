@@ -7,8 +7,8 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use num_traits::{ConstOne, NumAssign, NumOps};
 
-use super::{GROUP, Ring, add_middle_by_groups};
 use crate::lanes::{Simd, vectorized};
+use crate::ring::{GROUP, Ring, add_middle_by_groups};
 
 /// A real or complex double.
 pub trait Scalar: Pod + NumAssign + NumOps<f64> + ConstOne + Neg<Output = Self> + Send + Sync {

@@ -8,13 +8,14 @@ use std::f64::consts::LN_2;
 
 use bytemuck::{cast_slice, fill_zeroes};
 
-use super::recurrence::Recurrence;
-use super::{assign, product, relaxed, trim};
-use crate::engine::{Coef, Engine, Fft, FloatEngine};
+use super::{Fft, FloatEngine, Floats, Scalar};
+use crate::engine::{Coef, Engine};
 use crate::error::{Error, Result};
 use crate::lanes::Simd;
 use crate::memory::Scratch;
-use crate::ring::{Floats, GROUP, Ring, Scalar};
+use crate::ring::{GROUP, Ring};
+use crate::series::recurrence::Recurrence;
+use crate::series::{assign, product, relaxed, trim};
 
 /// ln 2 − `LN_2`.
 const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;

@@ -7,11 +7,11 @@ use num_complex::Complex64;
 use realfft::{ComplexToReal, ComplexToRealEven, RealToComplex, RealToComplexEven};
 use rustfft::FftPlanner;
 
-use super::{Engine, MIN_LEN, Part, Plan, Spectrum, Tuning};
+use super::{Floats, Scalar};
+use crate::engine::{Engine, MIN_LEN, Part, Plan, Spectrum, Tuning};
 use crate::error::{Error, Result};
 use crate::lanes::{Simd, vectorized};
 use crate::memory::{Line, Scratch, lock};
-use crate::ring::{Floats, Scalar};
 
 /// More than the bytes that planning allocates for each point of a transform.
 const PLAN_BYTES_PER_POINT: usize = 64;
