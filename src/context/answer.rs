@@ -3,7 +3,7 @@
 use bytemuck::{Pod, cast_slice_mut};
 
 use super::Context;
-use crate::lanes::{Backend, vectorized, with_simd};
+use crate::lanes::{Backend, vectorized};
 use crate::memory::Lease;
 
 /// Results are built in scratch memory and copied out in a step that cannot fail. That is what leaves
@@ -35,9 +35,9 @@ impl Answer<'_> {
 }
 
 fn widen(backend: Backend, out: &mut [u64], words: &[u32]) {
-    with_simd!(backend, simd => vectorized!(simd, {
+    vectorized!(backend, {
         for (x, &word) in out.iter_mut().zip(words) {
             *x = word.into();
         }
-    }));
+    });
 }

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
-use super::simd::{Simd, intrinsics};
+use super::simd::{Kernel, Simd, intrinsics};
 
 #[derive(Clone, Copy)]
 pub struct Avx2(());
@@ -22,13 +22,9 @@ impl Simd for Avx2 {
     type Reg = __m256i;
 
     #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,fma,bmi2")]
-        fn enabled<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `detect` found these features.
-        unsafe { enabled(work) }
+    fn vectorize<K: Kernel, R>(self, work: impl FnOnce() -> R) -> R {
+        // SAFETY: `detect` found the features.
+        unsafe { K::avx2(work) }
     }
 
     intrinsics! {

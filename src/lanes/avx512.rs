@@ -6,7 +6,7 @@ use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
 use super::avx2::Avx2;
 use super::portable::{exchange_source, lanes_from};
-use super::simd::{Simd, intrinsics};
+use super::simd::{Kernel, Simd, intrinsics};
 
 #[derive(Clone, Copy)]
 pub struct Avx512(());
@@ -20,15 +20,10 @@ impl Avx512 {
 impl Simd for Avx512 {
     type Reg = __m512i;
 
-    /// AVX-512DQ stays off: with it, LLVM may turn `mul_even` into the slow 64-bit multiplication.
     #[inline(always)]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx512f,avx2,fma,bmi2")]
-        fn enabled<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: `detect` found these features.
-        unsafe { enabled(work) }
+    fn vectorize<K: Kernel, R>(self, work: impl FnOnce() -> R) -> R {
+        // SAFETY: `detect` found the features.
+        unsafe { K::avx512(work) }
     }
 
     intrinsics! {

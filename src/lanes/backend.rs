@@ -3,6 +3,7 @@
 use std::ffi::CStr;
 
 use super::portable::Portable;
+use super::{Kernel, Simd};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 use crate::error::{Error, Result};
@@ -48,6 +49,12 @@ impl Backend {
             .filter(|backend| name.is_none_or(|name| name == backend.name()))
             .last()
             .ok_or(Error::Argument)
+    }
+
+    /// As [`Simd::vectorize`], for plain loops that the compiler vectorises.
+    #[inline(always)]
+    pub fn vectorize<K: Kernel, R>(self, work: impl FnOnce() -> R) -> R {
+        with_simd!(self, simd => simd.vectorize::<K, R>(work))
     }
 
     pub fn name(self) -> &'static CStr {

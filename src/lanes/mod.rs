@@ -28,8 +28,8 @@ pub use int30::{Int30, Montgomery, word_inverse};
 #[cfg(test)]
 pub use portable::Portable;
 pub use prefetch::prefetch;
-pub use simd::Simd;
 pub(crate) use simd::vectorized;
+pub use simd::{Kernel, Simd};
 
 use bytemuck::Pod;
 

@@ -4,7 +4,7 @@
 
 use bytemuck::{Pod, cast};
 
-use super::simd::Simd;
+use super::simd::{Kernel, Simd};
 
 // The even 32-bit lanes must be the low halves of the 64-bit ones.
 const _: () = assert!(cfg!(target_endian = "little"), "fastexp needs a little-endian processor");
@@ -47,7 +47,7 @@ impl<const W: usize, const H: usize> Simd for Portable<W, H> {
     type Reg = [u32; W];
 
     #[inline]
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+    fn vectorize<K: Kernel, R>(self, work: impl FnOnce() -> R) -> R {
         work()
     }
 

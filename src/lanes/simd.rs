@@ -11,7 +11,7 @@ pub trait Simd: Copy + Send + Sync + 'static {
 
     /// Runs `work` with the instruction set enabled. Only what is inlined into it benefits, so use
     /// [`vectorized!`] and mark every function and closure below it `#[inline(always)]`.
-    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
+    fn vectorize<K: Kernel, R>(self, work: impl FnOnce() -> R) -> R;
 
     fn and(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn or(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
@@ -78,15 +78,44 @@ pub trait Simd: Copy + Send + Sync + 'static {
     }
 }
 
-/// Evaluates an expression with the instruction set of `$simd` enabled.
+/// The entry points of one use of [`vectorized!`]. Each use has its own, so that a profile names it.
+#[allow(unsafe_code)]
+pub trait Kernel {
+    /// # Safety
+    /// The processor has AVX2, FMA and BMI2.
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn avx2<R>(work: impl FnOnce() -> R) -> R;
+    /// # Safety
+    /// The processor has AVX-512F too.
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R;
+}
+
+/// Evaluates an expression with the instruction set of `$simd`, a [`Simd`] or a backend, enabled.
 macro_rules! vectorized {
-    ($simd:expr, $body:expr) => {
-        $crate::lanes::Simd::vectorize(
-            $simd,
+    ($simd:expr, $body:expr) => {{
+        #[allow(unused_imports)]
+        use $crate::lanes::Simd as _;
+        struct Pass;
+        #[allow(unsafe_code)]
+        impl $crate::lanes::Kernel for Pass {
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,fma,bmi2")]
+            unsafe fn avx2<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+            // AVX-512DQ stays off: with it, LLVM may turn `mul_even` into the slow 64-bit multiplication.
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx512f,avx2,fma,bmi2")]
+            unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+        }
+        $simd.vectorize::<Pass, _>(
             #[inline(always)]
             move || $body,
         )
-    };
+    }};
 }
 pub(crate) use vectorized;
 
