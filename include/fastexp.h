@@ -129,6 +129,21 @@ typedef int32_t fastexp_status;
  */
 #define FASTEXP_ERR_INTERNAL 10
 
+/*
+ The series has no square root.
+ */
+#define FASTEXP_ERR_NO_ROOT 11
+
+/*
+ A coefficient is negative where the function needs none to be.
+ */
+#define FASTEXP_ERR_NEGATIVE 12
+
+/*
+ The progress callback asked to stop.
+ */
+#define FASTEXP_ERR_CANCELLED 13
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -306,7 +321,7 @@ fastexp_status fastexp_power_sums_u64(const struct fastexp_ctx *ctx,
 
 /*
  Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the plans and
- scratch for that length now.
+ scratch of any exponential of that length now.
  */
 fastexp_status fastexp_float_ctx_new(struct fastexp_float_ctx **ctx, size_t reserve_len);
 
@@ -316,8 +331,12 @@ fastexp_status fastexp_float_ctx_new(struct fastexp_float_ctx **ctx, size_t rese
 void fastexp_float_ctx_free(struct fastexp_float_ctx *ctx);
 
 /*
- Writes exp(h) over the reals. h[0] may be any finite number, even if e^h[0] is too small for a
- double. Errors are relative to the largest coefficient, so far smaller ones may be only noise.
+ As fastexp_ctx_set_memory_limit, for the plans and scratch of a floating-point context.
+ */
+fastexp_status fastexp_float_ctx_set_memory_limit(struct fastexp_float_ctx *ctx, size_t bytes);
+
+/*
+ Writes exp(h). h[0] may be any finite number, even if e^h[0] is too small for a double.
  */
 fastexp_status fastexp_exp_f64(const struct fastexp_float_ctx *ctx,
                                double *out,
@@ -326,14 +345,124 @@ fastexp_status fastexp_exp_f64(const struct fastexp_float_ctx *ctx,
                                size_t h_len);
 
 /*
- The same over the complex numbers. The arrays hold real and imaginary parts in turn, as
- double _Complex and std::complex<double> do, and n and h_len count complex numbers.
+ Writes the natural logarithm of each coefficient of exp(h), also where that is beyond a double's
+ range, and -infinity for a zero. h[1], h[2], ... must not be negative.
+ */
+fastexp_status fastexp_exp_ln_f64(const struct fastexp_float_ctx *ctx,
+                                  double *out,
+                                  size_t n,
+                                  const double *h,
+                                  size_t h_len);
+
+/*
+ Writes the product ab: all of it when n = a_len + b_len - 1.
+ */
+fastexp_status fastexp_mul_f64(const struct fastexp_float_ctx *ctx,
+                               double *out,
+                               size_t n,
+                               const double *a,
+                               size_t a_len,
+                               const double *b,
+                               size_t b_len);
+
+/*
+ Writes 1/a. a[0] must not be 0.
+ */
+fastexp_status fastexp_inv_f64(const struct fastexp_float_ctx *ctx,
+                               double *out,
+                               size_t n,
+                               const double *a,
+                               size_t a_len);
+
+/*
+ Writes a/b. b[0] must not be 0.
+ */
+fastexp_status fastexp_div_f64(const struct fastexp_float_ctx *ctx,
+                               double *out,
+                               size_t n,
+                               const double *a,
+                               size_t a_len,
+                               const double *b,
+                               size_t b_len);
+
+/*
+ Writes log(a). a[0] must be positive.
+ */
+fastexp_status fastexp_log_f64(const struct fastexp_float_ctx *ctx,
+                               double *out,
+                               size_t n,
+                               const double *a,
+                               size_t a_len);
+
+/*
+ Writes a^e. 0^0 is 1. If e is negative a[0] must not be 0, and if e is not whole a[0] must be positive.
+ */
+fastexp_status fastexp_pow_f64(const struct fastexp_float_ctx *ctx,
+                               double *out,
+                               size_t n,
+                               const double *a,
+                               size_t a_len,
+                               double e);
+
+/*
+ Writes exp(h) over the complex numbers. Here and below, the arrays hold real and imaginary parts in
+ turn, as double _Complex and std::complex<double> do, and the lengths count complex numbers.
  */
 fastexp_status fastexp_exp_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
                                 const double *h,
                                 size_t h_len);
+
+/*
+ Writes the product ab.
+ */
+fastexp_status fastexp_mul_cf64(const struct fastexp_float_ctx *ctx,
+                                double *out,
+                                size_t n,
+                                const double *a,
+                                size_t a_len,
+                                const double *b,
+                                size_t b_len);
+
+/*
+ Writes 1/a. a(0) must not be 0.
+ */
+fastexp_status fastexp_inv_cf64(const struct fastexp_float_ctx *ctx,
+                                double *out,
+                                size_t n,
+                                const double *a,
+                                size_t a_len);
+
+/*
+ Writes a/b. b(0) must not be 0.
+ */
+fastexp_status fastexp_div_cf64(const struct fastexp_float_ctx *ctx,
+                                double *out,
+                                size_t n,
+                                const double *a,
+                                size_t a_len,
+                                const double *b,
+                                size_t b_len);
+
+/*
+ Writes log(a), on the principal branch at a(0), which must not be 0.
+ */
+fastexp_status fastexp_log_cf64(const struct fastexp_float_ctx *ctx,
+                                double *out,
+                                size_t n,
+                                const double *a,
+                                size_t a_len);
+
+/*
+ Writes a^e, on the principal branch at a(0), which may be 0 only if e is whole and not negative.
+ */
+fastexp_status fastexp_pow_cf64(const struct fastexp_float_ctx *ctx,
+                                double *out,
+                                size_t n,
+                                const double *a,
+                                size_t a_len,
+                                double e);
 
 #ifdef __cplusplus
 }  // extern "C"

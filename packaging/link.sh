@@ -41,8 +41,11 @@ if [[ $SYSTEM == Darwin ]]; then
         "$archive" "${link_flags[@]}" -o "$real_name"
 else
     "${cc[@]}" -r -nostdlib "${roots[@]}" -Wl,--gc-sections,--force-group-allocation "$archive" -o fastexp.o
-    "${OBJCOPY:-$(tool objcopy)}" --keep-global-symbols=exports --strip-debug \
-        --remove-section=.llvmbc --remove-section=.llvmcmd fastexp.o
+    objcopy=${OBJCOPY:-$(tool objcopy)}
+    "$objcopy" --keep-global-symbols=exports --strip-debug --remove-section=.llvmbc --remove-section=.llvmcmd fastexp.o
+    # Dropped code leaves its imports behind, and would turn another library's weak ones into strong ones.
+    "${NM:-$(tool nm)}" -u fastexp.o | awk '{print $2}' >imports
+    "$objcopy" --strip-unneeded-symbols=imports fastexp.o
     "${cc[@]}" -shared -Wl,-soname,"$soname",--gc-sections,--no-undefined,-z,relro,-z,now,-z,noexecstack \
         fastexp.o "${link_flags[@]}" -o "$real_name"
 fi

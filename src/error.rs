@@ -23,6 +23,12 @@ pub enum Error {
     Argument,
     /// The input or the result is not finite.
     NotFinite,
+    /// The series has no square root.
+    NoRoot,
+    /// A coefficient is negative where the function needs none to be.
+    Negative,
+    /// The progress callback asked to stop.
+    Cancelled,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -35,7 +41,7 @@ impl Error {
                 c"A coefficient is not below the modulus: reduce the input first, negative numbers too."
             }
             Self::ConstantTerm => {
-                c"The constant term does not suit the function: pass 0 for exp and the Euler transform, 1 for log, and a unit for inv and div."
+                c"The constant term does not suit the function: pass 0 for exp, the Euler transform, compose, revert and the elementary functions, 1 for log and roots, and a unit for inv and div. In doubles, log and roots take any positive number."
             }
             Self::NotInvertible => {
                 c"One of 1, ..., n - 1, or a leading coefficient, is not invertible: use a modulus that shares no factor with them, or a smaller n."
@@ -52,6 +58,13 @@ impl Error {
             Self::NotFinite => {
                 c"The input holds a NaN or an infinity, or the result is too large for a double: check the input, or lower h[0]."
             }
+            Self::NoRoot => {
+                c"The series has no square root: its lowest term must be a square times an even power of x."
+            }
+            Self::Negative => {
+                c"A coefficient is negative: exp_ln needs h[1], h[2], ... to be 0 or more. Use exp for other input."
+            }
+            Self::Cancelled => c"The progress callback cancelled the call: have it return 0 to go on.",
         }
     }
 }

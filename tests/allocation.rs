@@ -105,9 +105,13 @@ fn a_reserved_length_needs_no_more_memory() {
             let (handle, h, mut out) = (Handle::new(m, n).unwrap(), Function::Exp.input(m, n), vec![0; n]);
             assert_eq!(watch(None, || handle.call(Function::Exp, &mut out, &h, &[], 0)), (OK, 0), "{m} {n}");
         }
-        let (context, h, mut out) = (FloatContext::new().unwrap(), vec![1e-3; n], vec![0.0; n]);
+        let (context, mut out) = (FloatContext::new().unwrap(), vec![0.0; n]);
         context.reserve(n).unwrap();
-        assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0), "{n}");
+        for rate in [1e-3, 1e4, -1.0] {
+            let h: Vec<_> =
+                (0..n).map(|k| if k == 0 { -1.3 * rate } else { rate / k.pow(3) as f64 }).collect();
+            assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0), "{n}, rate {rate}");
+        }
     }
 }
 
@@ -117,7 +121,7 @@ fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
     let h: Vec<_> = (0..3000).map(|k| if k == 0 { -2000.0 } else { 1200.0 / f64::from(k * k) }).collect();
     let (context, mut expected) = (FloatContext::new().unwrap(), vec![0.0; 3000]);
     context.exp(&mut expected, &h).unwrap();
-    let (mut out, mut huge) = (vec![7.0; 3000], vec![0.0; 1 << 20]);
+    let (mut out, mut huge) = (vec![7.0; 3000], vec![0.0; 1 << 16]);
     assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0));
     for failing in 0.. {
         // A refusal frees all scratch.
@@ -155,5 +159,37 @@ fn the_limit_holds_whatever_came_before() {
         assert_eq!(handle.call(Function::Mul, &mut out[..n / 8], &a, &a[1..], 0), OK);
         peak_of(&handle, &mut out, OK);
         assert!(out == expected);
+    }
+}
+
+#[test]
+fn the_floating_point_limit_covers_plans_and_scratch() {
+    type Call = fn(&FloatContext, &mut [f64], &[f64]) -> Result<(), Error>;
+    let calls: [Call; 7] = [
+        FloatContext::exp,
+        FloatContext::exp_ln,
+        FloatContext::inv,
+        FloatContext::log,
+        |context, out, a| context.mul(out, a, a),
+        |context, out, a| context.pow(out, a, 5.0),
+        |context, out, a| context.pow(out, a, 0.5),
+    ];
+    let a: Vec<_> = (1..=3000).map(|k| 1.0 / f64::from(k * k)).collect();
+    for call in calls {
+        let (mut context, mut expected, mut out) =
+            (FloatContext::new().unwrap(), vec![0.0; 3000], vec![7.0; 3000]);
+        call(&FloatContext::new().unwrap(), &mut expected, &a).unwrap();
+        let before = LIVE.get();
+        for limit in (1..).map(|i| i * 20_000) {
+            context.set_memory_limit(limit);
+            let result = call(&context, &mut out, &a);
+            // The list of buffers and the plans' headers are not counted.
+            assert!((LIVE.get() - before) as usize <= limit + 20_000);
+            if result.is_ok() {
+                assert!(limit > 100_000 && out == expected);
+                break;
+            }
+            assert!(result == Err(Error::OutOfMemory) && out.iter().all(|&x| x == 7.0));
+        }
     }
 }

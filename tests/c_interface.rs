@@ -212,7 +212,7 @@ fn floating_point_calls_keep_the_same_rules() {
 fn every_status_has_its_own_sentence() {
     // SAFETY: both functions return static strings.
     let text = |pointer| unsafe { CStr::from_ptr(pointer) }.to_str().unwrap();
-    let sentences: HashSet<_> = (-1..=11).map(|status| text(fastexp_strerror(status))).collect();
-    assert_eq!(sentences.len(), 12);
+    let sentences: HashSet<_> = (-1..=14).map(|status| text(fastexp_strerror(status))).collect();
+    assert_eq!(sentences.len(), 15);
     assert_eq!(text(fastexp_version()), env!("CARGO_PKG_VERSION"));
 }

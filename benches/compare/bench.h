@@ -10,6 +10,7 @@
 #define P50 UINT64_C(1108307720798209)
 #define P61 ((UINT64_C(1) << 61) - 1)
 #define P64 (UINT64_MAX - 58)
+#define GOLDILOCKS UINT64_C(0xffffffff00000001)
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 #define POW2(k) ((size_t)1 << (k))
@@ -23,6 +24,9 @@ typedef struct {
 
 /* Times the runners in turn, round after round, and leaves in each its median time. */
 void race(runner *runners, size_t count);
+/* How long a race goes on for each runner, once it has its fewest rounds. */
+#define RACE_SECONDS 0.3
+extern double race_seconds;
 
 typedef enum {
     EXP,
@@ -59,11 +63,22 @@ size_t call_outputs(const call *c);
 void run_fastexp(void *state);
 void run_flint(void *state);
 
+typedef struct {
+    double ours, theirs;
+} timing;
+
+/* Races both libraries on one input, and checks that they agree. */
+timing time_both(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm);
+/* Prints the speed over FLINT's of every combination, then the worst. */
+void print_grid(const function *functions, size_t function_count, const uint64_t *moduli, size_t modulus_count,
+                const size_t *lengths, size_t length_count);
+
 void check(fastexp_status status);
 void *allocate(size_t count, size_t size);
 uint64_t random_word(void);
 
 void section_exp(void);
+void section_grid(void);
 void section_small(void);
 void section_paper(void);
 void section_functions(void);
@@ -74,5 +89,6 @@ void section_memory(void);
 void section_threads(void);
 void section_growth(void);
 void section_float(void);
+void section_float_lengths(void);
 
 #endif

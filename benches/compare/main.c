@@ -18,7 +18,7 @@ static const struct {
     {"paper", section_paper, true},     {"lengths", section_lengths, true},
     {"threads", section_threads, true}, {"functions", section_functions, true},
     {"growth", section_growth, true},   {"float", section_float, true},
-    {"curves", section_curves, false},
+    {"float-lengths", section_float_lengths, true}, {"grid", section_grid, true}, {"curves", section_curves, false},
 };
 
 static double now(void) {
@@ -46,6 +46,8 @@ static double median(double *values, size_t count) {
     return values[count / 2];
 }
 
+double race_seconds = RACE_SECONDS;
+
 /* The load on a shared machine changes from second to second, so each time is taken relative to its
  * round. Best times would favour whichever runner met a quiet moment. */
 void race(runner *runners, size_t count) {
@@ -54,7 +56,7 @@ void race(runner *runners, size_t count) {
     double totals[MOST] = {0};
     for (size_t i = 0; i < count; i++) runners[i].run(runners[i].state);
     size_t rounds = 0;
-    for (double end = now() + 0.3 * (double)count; rounds < FEWEST || (rounds < MOST && now() < end);
+    for (double end = now() + race_seconds * (double)count; rounds < FEWEST || (rounds < MOST && now() < end);
          rounds++) {
         for (size_t i = 0; i < count; i++) totals[rounds] += shares[i][rounds] = time_once(&runners[i]);
         for (size_t i = 0; i < count; i++) shares[i][rounds] /= totals[rounds];

@@ -9,8 +9,7 @@
 
 enum { AUTO = FASTEXP_ALGORITHM_AUTO, PAPER = FASTEXP_ALGORITHM_BOSTAN_SCHOST };
 
-/* Prints one row, after checking that both libraries agree. */
-static void versus(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm) {
+timing time_both(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm) {
     call ours = call_new(f, modulus, n, len, algorithm), theirs = ours;
     theirs.out = allocate(call_outputs(&ours), 8);
     runner runners[] = {{run_fastexp, &ours, 0}, {run_flint, &theirs, 0}};
@@ -20,11 +19,15 @@ static void versus(function f, uint64_t modulus, size_t n, size_t len, uint32_t 
                 n);
         exit(EXIT_FAILURE);
     }
-    printf("%-20s mod %-20" PRIu64 " n %-8zu len %-8zu fastexp %10.4g ms  FLINT %10.4g ms  %5.2fx\n",
-           function_names[f], modulus, n, len, 1e3 * runners[0].seconds, 1e3 * runners[1].seconds,
-           runners[1].seconds / runners[0].seconds);
     free(theirs.out);
     call_free(&ours);
+    return (timing){runners[0].seconds, runners[1].seconds};
+}
+
+static void versus(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm) {
+    timing t = time_both(f, modulus, n, len, algorithm);
+    printf("%-20s mod %-20" PRIu64 " n %-8zu len %-8zu fastexp %10.4g ms  FLINT %10.4g ms  %5.2fx\n",
+           function_names[f], modulus, n, len, 1e3 * t.ours, 1e3 * t.theirs, t.theirs / t.ours);
 }
 
 /* The time of the first call over that of the second. Frees both. */
@@ -43,8 +46,10 @@ static call dense(function f, uint64_t modulus, size_t n, uint32_t algorithm) {
 void section_exp(void) {
     const uint64_t moduli[] = {P30, P1E9, P50, P61, P64};
     const size_t lengths[] = {POW2(12), POW2(16), 500000, POW2(20)};
-    for (size_t i = 0; i < COUNT(moduli); i++)
+    for (size_t i = 0; i < COUNT(moduli); i++) {
         for (size_t j = 0; j < COUNT(lengths); j++) versus(EXP, moduli[i], lengths[j], lengths[j], AUTO);
+        versus(MUL, moduli[i], 500000, 500000, AUTO);
+    }
 }
 
 void section_small(void) {

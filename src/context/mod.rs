@@ -9,7 +9,7 @@ mod modular;
 
 pub use answer::Answer;
 pub use batch::array_len;
-pub use float::FloatContext;
+pub use float::{FloatContext, FloatJob};
 pub use job::Job;
 pub use modular::Context;
 

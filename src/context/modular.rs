@@ -1,7 +1,7 @@
 //! The context of one modulus: what it owns, and how a job reaches its engine.
 
 use std::ffi::CStr;
-use std::{fmt, mem};
+use std::fmt;
 
 use bytemuck::cast_slice_mut;
 
@@ -83,11 +83,7 @@ impl Context {
 
     /// Caps the bytes held in tables and scratch. The default, 0, sets no cap.
     pub fn set_memory_limit(&mut self, bytes: usize) {
-        let budget = self.workspaces.budget();
-        budget.set_limit(bytes);
-        if budget.limit().is_some_and(|limit| budget.used() > limit) {
-            self.release();
-        }
+        self.workspaces.set_limit(bytes, || self.release_tables());
     }
 
     /// Computes `n` coefficients of a job.
@@ -106,32 +102,18 @@ impl Context {
         if self.modulus.narrow.is_some() { 4 } else { 8 }
     }
 
-    /// Has `fill` build a result of `len` words. What earlier calls left behind must not be the reason
-    /// that this one breaks the memory limit, so then it goes, and the call starts again.
+    /// Has `fill` build a result of `len` words.
     #[inline]
     pub(super) fn answer(
         &self,
         len: usize,
         fill: impl Fn(&mut [u8], Scratch, Threads) -> Result<()>,
     ) -> Result<Answer<'_>> {
-        let mut lease = self.workspaces.lease()?;
-        let (budget, _mode) = (self.workspaces.budget(), DefaultFloatMode::enter());
-        let mut may_be_crowded = budget.limit().is_some() && budget.used() > 0;
-        loop {
-            let mut scratch = lease.scratch();
-            let out = scratch.take(len * self.word_size());
-            match out.and_then(|out| fill(out, scratch, self.pool.threads(len))) {
-                Ok(()) => return Ok(Answer { lease: Some(lease), context: Some(self) }),
-                Err(Error::OutOfMemory) => {
-                    lease.release();
-                    self.release();
-                    if !mem::take(&mut may_be_crowded) {
-                        return Err(Error::OutOfMemory);
-                    }
-                }
-                Err(error) => return Err(error),
-            }
-        }
+        let _mode = DefaultFloatMode::enter();
+        let work = |mut scratch: Scratch| {
+            fill(scratch.take(len * self.word_size())?, scratch, self.pool.threads(len))
+        };
+        Ok(Answer { lease: Some(self.workspaces.run(|| self.release_tables(), work)?), context: Some(self) })
     }
 
     /// Runs a job that passed its checks, which asked for this many `inverses`.
@@ -164,9 +146,7 @@ impl Context {
         work(Remainders { ring: Residues { threads, inverses, ..ring }, roots: &self.roots })
     }
 
-    /// Frees all tables and scratch that no call is using.
-    fn release(&self) {
-        self.workspaces.release();
+    fn release_tables(&self) {
         self.roots.release();
         self.inverses.release();
     }

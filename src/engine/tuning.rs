@@ -54,13 +54,4 @@ impl Tuning {
         schoolbook: 48,
         uncached_blocks: 12,
     };
-    pub const FLOAT: Self = Self {
-        quadratic: 384,
-        relaxed: usize::MAX,
-        relaxed_reach: usize::MAX,
-        sparse: 16,
-        short: 128,
-        schoolbook: 96,
-        uncached_blocks: 20,
-    };
 }

@@ -1,39 +1,47 @@
-//! The handle for real and complex doubles, and its functions.
+//! Series of real and complex doubles.
 
-use bytemuck::Pod;
+use num_complex::Complex64;
 
-use super::pointers::{Output, free_handle, input, new_handle, shared};
-use super::status::{fastexp_status, guard};
-use crate::context::{Answer, FloatContext, check_len};
-use crate::error::Error;
+use super::float_context::fastexp_float_ctx;
+use super::pointers::{Output, input, shared};
+use super::status::{Failure, fastexp_status, guard};
+use crate::context::{Answer, FloatContext, FloatJob, check_len};
+use crate::float::Scalar;
 
-/// The plans and scratch memory that floating-point calls share.
-pub struct fastexp_float_ctx(FloatContext);
-
-/// Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the plans and
-/// scratch for that length now.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fastexp_float_ctx_new(
-    ctx: *mut *mut fastexp_float_ctx,
-    reserve_len: usize,
+/// Writes the `n` coefficients that `compute` makes.
+///
+/// # Safety
+/// `ctx` and `out` keep the header's rules.
+unsafe fn write<T: Scalar>(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    compute: impl FnOnce(&FloatContext) -> Result<Answer, Failure>,
 ) -> fastexp_status {
-    let make = || {
-        FloatContext::new()
-            .and_then(|context| context.reserve(reserve_len).map(|()| fastexp_float_ctx(context)))
-    };
-    // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { new_handle(ctx, make) })
+    // SAFETY: the caller's promise, and the inputs are gone before the output is written.
+    guard(|| unsafe {
+        let context = &shared(ctx)?.0;
+        check_len(n)?;
+        Output::new(out.cast::<T>(), n)?.write(&compute(context)?, 0);
+        Ok(())
+    })
 }
 
-/// Frees a floating-point context. Null is allowed.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fastexp_float_ctx_free(ctx: *mut fastexp_float_ctx) {
-    // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { free_handle(ctx) });
+/// Runs the job that `job` makes from the inputs.
+///
+/// # Safety
+/// As [`write`].
+unsafe fn call<'a, T: Scalar>(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    job: impl FnOnce() -> Result<FloatJob<'a, T>, Failure>,
+) -> fastexp_status {
+    // SAFETY: the caller's promise.
+    unsafe { write::<T>(ctx, out, n, |context| Ok(context.compute(job()?, n)?)) }
 }
 
-/// Writes exp(h) over the reals. h[0] may be any finite number, even if e^h[0] is too small for a
-/// double. Errors are relative to the largest coefficient, so far smaller ones may be only noise.
+/// Writes exp(h). h[0] may be any finite number, even if e^h[0] is too small for a double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_exp_f64(
     ctx: *const fastexp_float_ctx,
@@ -43,11 +51,95 @@ pub unsafe extern "C" fn fastexp_exp_f64(
     h_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, h, h_len, FloatContext::compute_real) }
+    unsafe { call(ctx, out, n, || Ok(FloatJob::Exp(input(h, h_len, n)?))) }
 }
 
-/// The same over the complex numbers. The arrays hold real and imaginary parts in turn, as
-/// double _Complex and std::complex<double> do, and n and h_len count complex numbers.
+/// Writes the natural logarithm of each coefficient of exp(h), also where that is beyond a double's
+/// range, and -infinity for a zero. h[1], h[2], ... must not be negative.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_exp_ln_f64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    h: *const f64,
+    h_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { write::<f64>(ctx, out, n, |context| Ok(context.compute_exp_ln(input(h, h_len, n)?, n)?)) }
+}
+
+/// Writes the product ab: all of it when n = a_len + b_len - 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_mul_f64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+    b: *const f64,
+    b_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(FloatJob::Mul(input(a, a_len, n)?, input(b, b_len, n)?))) }
+}
+
+/// Writes 1/a. a[0] must not be 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_inv_f64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(FloatJob::Inv(input(a, a_len, n)?))) }
+}
+
+/// Writes a/b. b[0] must not be 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_div_f64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+    b: *const f64,
+    b_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(FloatJob::Div(input(a, a_len, n)?, input(b, b_len, n)?))) }
+}
+
+/// Writes log(a). a[0] must be positive.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_log_f64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(FloatJob::Log(input(a, a_len, n)?))) }
+}
+
+/// Writes a^e. 0^0 is 1. If e is negative a[0] must not be 0, and if e is not whole a[0] must be positive.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_pow_f64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+    e: f64,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(FloatJob::Pow(input(a, a_len, n)?, e))) }
+}
+
+/// Writes exp(h) over the complex numbers. Here and below, the arrays hold real and imaginary parts in
+/// turn, as double _Complex and std::complex<double> do, and the lengths count complex numbers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_exp_cf64(
     ctx: *const fastexp_float_ctx,
@@ -57,25 +149,83 @@ pub unsafe extern "C" fn fastexp_exp_cf64(
     h_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out.cast(), n, h.cast(), h_len, FloatContext::compute_complex) }
+    unsafe { call::<Complex64>(ctx, out, n, || Ok(FloatJob::Exp(input(h.cast(), h_len, n)?))) }
 }
 
-/// # Safety
-/// The pointers keep the header's rules.
-unsafe fn call<T: Pod>(
+/// Writes the product ab.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_mul_cf64(
     ctx: *const fastexp_float_ctx,
-    out: *mut T,
+    out: *mut f64,
     n: usize,
-    h: *const T,
-    h_len: usize,
-    compute: impl for<'c> FnOnce(&'c FloatContext, &[T], usize) -> Result<Answer<'c>, Error>,
+    a: *const f64,
+    a_len: usize,
+    b: *const f64,
+    b_len: usize,
 ) -> fastexp_status {
-    // SAFETY: the caller's promise, and the input is gone before the output is written.
-    guard(|| unsafe {
-        let context = &shared(ctx)?.0;
-        check_len(n)?;
-        let out = Output::new(out, n)?;
-        out.write(&compute(context, input(h, h_len, n)?, n)?, 0);
-        Ok(())
-    })
+    // SAFETY: the caller keeps the header's rules.
+    unsafe {
+        call::<Complex64>(ctx, out, n, || {
+            Ok(FloatJob::Mul(input(a.cast(), a_len, n)?, input(b.cast(), b_len, n)?))
+        })
+    }
+}
+
+/// Writes 1/a. a(0) must not be 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_inv_cf64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call::<Complex64>(ctx, out, n, || Ok(FloatJob::Inv(input(a.cast(), a_len, n)?))) }
+}
+
+/// Writes a/b. b(0) must not be 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_div_cf64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+    b: *const f64,
+    b_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe {
+        call::<Complex64>(ctx, out, n, || {
+            Ok(FloatJob::Div(input(a.cast(), a_len, n)?, input(b.cast(), b_len, n)?))
+        })
+    }
+}
+
+/// Writes log(a), on the principal branch at a(0), which must not be 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_log_cf64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call::<Complex64>(ctx, out, n, || Ok(FloatJob::Log(input(a.cast(), a_len, n)?))) }
+}
+
+/// Writes a^e, on the principal branch at a(0), which may be 0 only if e is whole and not negative.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_pow_cf64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    a: *const f64,
+    a_len: usize,
+    e: f64,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call::<Complex64>(ctx, out, n, || Ok(FloatJob::Pow(input(a.cast(), a_len, n)?, e))) }
 }

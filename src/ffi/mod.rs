@@ -7,6 +7,7 @@
 
 mod context;
 mod float;
+mod float_context;
 mod pointers;
 mod series;
 mod status;

@@ -32,8 +32,14 @@ pub const FASTEXP_ERR_ARGUMENT: fastexp_status = 8;
 pub const FASTEXP_ERR_NOT_FINITE: fastexp_status = 9;
 /// A bug in the library, which was caught. Please report it.
 pub const FASTEXP_ERR_INTERNAL: fastexp_status = 10;
+/// The series has no square root.
+pub const FASTEXP_ERR_NO_ROOT: fastexp_status = 11;
+/// A coefficient is negative where the function needs none to be.
+pub const FASTEXP_ERR_NEGATIVE: fastexp_status = 12;
+/// The progress callback asked to stop.
+pub const FASTEXP_ERR_CANCELLED: fastexp_status = 13;
 
-const STATUSES: [(Error, fastexp_status); 8] = [
+const STATUSES: [(Error, fastexp_status); 11] = [
     (Error::Modulus, FASTEXP_ERR_MODULUS),
     (Error::Unreduced, FASTEXP_ERR_UNREDUCED),
     (Error::ConstantTerm, FASTEXP_ERR_CONSTANT_TERM),
@@ -42,6 +48,9 @@ const STATUSES: [(Error, fastexp_status); 8] = [
     (Error::OutOfMemory, FASTEXP_ERR_OUT_OF_MEMORY),
     (Error::Argument, FASTEXP_ERR_ARGUMENT),
     (Error::NotFinite, FASTEXP_ERR_NOT_FINITE),
+    (Error::NoRoot, FASTEXP_ERR_NO_ROOT),
+    (Error::Negative, FASTEXP_ERR_NEGATIVE),
+    (Error::Cancelled, FASTEXP_ERR_CANCELLED),
 ];
 
 /// Any status but FASTEXP_OK.

@@ -1,8 +1,35 @@
-//! What only doubles need.
+//! Real and complex doubles, with every coefficient accurate.
+//!
+//! Three ideas carry it. Each coefficient has an exponent of its own ([`wide`]), so nothing overflows
+//! or underflows on the way. The operands of a transform are tilted by r^i until their product is
+//! flat where it is wanted ([`tilt`]). And every sum carries a margin, the error that it may have less
+//! the error that it has ([`sums`]): where that is negative, it is computed again in smaller pieces.
+//!
+//! [`product`] builds on these, [`relaxed`] solves recurrences with it, and [`functions`] states each
+//! function as one or the other.
 
-mod engine;
-mod ring;
-pub mod scaled;
+mod compensated;
+mod convolver;
+mod direct;
+mod fft;
+pub mod functions;
+mod leaf;
+mod power;
+mod product;
+mod relaxed;
+mod scalar;
+mod sums;
+mod tilt;
+mod wide;
 
-pub use engine::{ComplexFft, Fft, FloatEngine, FloatTables, RealFft};
-pub use ring::{Floats, Scalar};
+pub use fft::Plans;
+pub use scalar::Scalar;
+
+use crate::lanes::Backend;
+
+/// What a context lends to a call.
+#[derive(Clone, Copy)]
+pub struct Tools<'a> {
+    pub backend: Backend,
+    pub plans: &'a Plans,
+}

@@ -51,14 +51,23 @@ impl Budget {
         self.0.limit.store(bytes, Relaxed);
     }
 
-    fn charge(&self, bytes: usize) -> Result<()> {
+    pub fn charge(&self, bytes: usize) -> Result<Charge> {
         let limit = self.limit().unwrap_or(usize::MAX);
         let add = |used: usize| used.checked_add(bytes).filter(|&sum| sum <= limit);
-        self.0.used.fetch_update(Relaxed, Relaxed, add).map(drop).map_err(|_| Error::OutOfMemory)
+        self.0.used.fetch_update(Relaxed, Relaxed, add).map_err(|_| Error::OutOfMemory)?;
+        Ok(Charge { bytes, budget: self.clone() })
     }
+}
 
-    fn refund(&self, bytes: usize) {
-        self.0.used.fetch_sub(bytes, Relaxed);
+/// Bytes that count against a budget until this is dropped.
+pub struct Charge {
+    bytes: usize,
+    budget: Budget,
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        self.budget.0.used.fetch_sub(self.bytes, Relaxed);
     }
 }
 
@@ -68,7 +77,7 @@ pub struct Buffer {
     layout: Layout,
     /// Owns the memory, unless the global allocator does.
     mapping: Option<Mapping>,
-    budget: Budget,
+    _charge: Charge,
 }
 
 // SAFETY: a buffer owns its allocation, as a `Box<[Line]>` would.
@@ -85,15 +94,14 @@ impl Buffer {
         let mapped = Mapping::suited_size(layout.size())
             .and_then(|size| Layout::from_size_align(size, layout.align()).ok());
         let layout = mapped.unwrap_or(layout);
-        budget.charge(layout.size())?;
+        let _charge = budget.charge(layout.size())?;
         let memory = match mapped {
             Some(_) => Mapping::new(layout.size()).map(|(mapping, start)| (Some(mapping), start)),
             // SAFETY: the layout holds at least one line.
             None => NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).map(|start| (None, start)),
         };
-        let (mapping, start) =
-            memory.ok_or(Error::OutOfMemory).inspect_err(|_| budget.refund(layout.size()))?;
-        Ok(Self { start: start.cast(), layout, mapping, budget: budget.clone() })
+        let (mapping, start) = memory.ok_or(Error::OutOfMemory)?;
+        Ok(Self { start: start.cast(), layout, mapping, _charge })
     }
 
     pub fn as_slice<T: Pod>(&self) -> &[T] {
@@ -117,6 +125,5 @@ impl Drop for Buffer {
             // SAFETY: `new` got this pointer from the global allocator with this layout.
             unsafe { alloc::dealloc(self.start.as_ptr().cast(), self.layout) };
         }
-        self.budget.refund(self.layout.size());
     }
 }

@@ -87,8 +87,37 @@ impl Workspaces {
         })
     }
 
+    /// Runs `work` on a stack, and hands that over. What earlier calls left behind must not be the
+    /// reason that this one breaks the limit, so then it goes, with the tables, and `work` starts again.
+    #[inline]
+    pub fn run(&self, release_tables: impl Fn(), work: impl Fn(Scratch) -> Result<()>) -> Result<Lease<'_>> {
+        let mut lease = self.lease()?;
+        let mut may_be_crowded = self.budget.limit().is_some() && self.budget.used() > 0;
+        loop {
+            let outcome = work(lease.scratch());
+            if outcome == Err(Error::OutOfMemory) {
+                lease.slots.fill_with(|| None);
+                self.release();
+                release_tables();
+                if mem::take(&mut may_be_crowded) {
+                    continue;
+                }
+            }
+            return outcome.map(|()| lease);
+        }
+    }
+
+    /// Zero for no limit. Frees everything if more is held now.
+    pub fn set_limit(&self, bytes: usize, release_tables: impl Fn()) {
+        self.budget.set_limit(bytes);
+        if self.budget.limit().is_some_and(|limit| self.budget.used() > limit) {
+            self.release();
+            release_tables();
+        }
+    }
+
     /// Frees the buffers that no call is using.
-    pub fn release(&self) {
+    fn release(&self) {
         lock(&self.pool).idle.iter_mut().for_each(|slots| slots.fill_with(|| None));
     }
 }
@@ -103,10 +132,6 @@ impl Lease<'_> {
     #[inline]
     pub fn scratch(&mut self) -> Scratch<'_> {
         Scratch { slots: &mut self.slots, budget: &self.owner.budget }
-    }
-
-    pub fn release(&mut self) {
-        self.slots.fill_with(|| None);
     }
 
     /// What the first buffer taken from [`Self::scratch`] holds: a call builds its result there.

@@ -55,7 +55,7 @@ pub trait Ring: Sync {
 /// [`Ring::add_middle`] from a kernel for whole groups, which may read `x.len() + GROUP − 1` terms
 /// of its w. The terms of x that would read past the end of w go through a padded copy.
 #[inline(always)]
-pub fn add_middle_by_groups<C: Pod>(
+fn add_middle_by_groups<C: Pod>(
     out: &mut [C],
     x: &[C],
     w: &[C],

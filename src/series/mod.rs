@@ -10,7 +10,7 @@ pub mod exp;
 pub mod power;
 pub mod product;
 pub mod quotient;
-pub mod recurrence;
+mod recurrence;
 pub mod relaxed;
 mod spectra;
 mod squaring;

@@ -2,7 +2,7 @@
 //!
 //! A level cuts its range into blocks. Before it hands a block down, it adds what the earlier blocks
 //! of the range contribute, at two transforms a block; the windows of δh serve all ranges of the
-//! level. It never forms 1/f, which is what keeps it stable in floating point.
+//! level.
 
 use arrayvec::ArrayVec;
 
@@ -32,11 +32,6 @@ pub fn integrate<E: Engine>(
     }
     solver.solve(f, first, &mut levels);
     Ok(())
-}
-
-/// Takes all the memory and tables that [`integrate`] would for a dense `dh` of the length of f.
-pub fn reserve<E: Engine>(engine: &E, dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
-    Solver::new(engine, dh.len(), dh, &mut scratch).map(drop)
 }
 
 type Levels<'s> = ArrayVec<Level<'s>, MAX_LEVELS>;

@@ -73,8 +73,9 @@ impl Queue {
             state.sleeping_owners += 1;
             sleep(&self.task_done, state, |_| !task.is_done.load(Acquire)).sleeping_owners -= 1;
         }
-        let panic = panic.or(lock(&task.work).1.take());
-        panic.map(resume_unwind);
+        if let Some(panic) = panic.or(lock(&task.work).1.take()) {
+            resume_unwind(panic);
+        }
     }
 
     /// Ends the workers.

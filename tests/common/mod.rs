@@ -4,6 +4,8 @@
 
 pub mod c_api;
 pub mod oracle;
+pub mod precise;
+pub mod promises;
 
 /// One modulus for each way to multiply.
 pub const CLASSES: [u64; 4] = [998_244_353, 1_000_000_007, 1_108_307_720_798_209, u64::MAX - 58];

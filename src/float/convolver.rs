@@ -1,0 +1,167 @@
+//! One try at some coefficients of a product: tilt, multiply in plain doubles, estimate the error.
+
+use std::ops::Range;
+
+use bytemuck::cast_slice;
+use num_complex::Complex64;
+
+use super::direct::{GROUP, add_group};
+use super::fft::{Fft, MIN_LEN, points};
+use super::scalar::{fold_lanes, total_size};
+use super::sums::Sums;
+use super::tilt::{Slope, Tilt};
+use super::wide::{DEPTH, Terms, two_to};
+use super::{Scalar, Tools};
+use crate::error::Result;
+use crate::lanes::{Backend, vectorized};
+use crate::memory::Scratch;
+
+/// The most outputs of a direct product.
+pub const DIRECT_OUTPUTS: usize = 256;
+/// The most terms in its shorter factor.
+pub const DIRECT_TERMS: usize = 128;
+/// A transform's errors are spread evenly in proportion to the root mean square of |a|·|b|, and gather
+/// in proportion to its largest output. This times their sum is some three times the largest error.
+const NOISE: f64 = two_to(-51);
+/// A spectrum is kept while its tilt is off by at most this many bits across the outputs.
+const DRIFT: f32 = 1.5;
+
+/// The length of the transform for the coefficients `wanted` of ab, which all their terms reach.
+pub fn transform_len<T: Scalar>(wanted: &Range<usize>, a: Terms<T>, b: Terms<T>) -> usize {
+    let (below_end, from_start) = (wanted.end - a.start - b.start, a.end() + b.end() - 1 - wanted.start);
+    below_end.max(from_start).max(MIN_LEN).next_power_of_two()
+}
+
+/// What is known of a tilted factor.
+#[derive(Clone, Copy)]
+struct Factor {
+    len: usize,
+    slope: Slope,
+    top: i64,
+    /// Σ |x| and √Σ |x|².
+    norms: [f64; 2],
+}
+
+/// The spectrum of a factor, and that of its absolute values if sums may cancel.
+pub struct Spectrum<'s> {
+    points: &'s mut [Complex64],
+    factor: Option<Factor>,
+}
+
+impl<'s> Spectrum<'s> {
+    pub fn size<T: Scalar>(len: usize, is_signed: bool) -> usize {
+        points::<T>(len) + if is_signed { points::<f64>(len) } else { 0 }
+    }
+
+    pub fn over(points: &'s mut [Complex64]) -> Self {
+        Self { points, factor: None }
+    }
+
+    pub fn forget(&mut self) {
+        self.factor = None;
+    }
+}
+
+pub struct Convolver<'s, T> {
+    pub backend: Backend,
+    is_signed: bool,
+    fft: Fft<'s>,
+    plain: &'s mut [T],
+    /// The absolute values of `plain`, and then the margins of its product.
+    sizes: &'s mut [f64],
+}
+
+impl<'s, T: Scalar> Convolver<'s, T> {
+    /// For transforms up to `len`, which may be 0.
+    pub fn new(tools: Tools, len: usize, is_signed: bool, scratch: &mut Scratch<'s>) -> Result<Self> {
+        let (fft, plain) = (Fft::new(tools, points::<T>(len), scratch)?, scratch.take(len)?);
+        Ok(Self { backend: tools.backend, is_signed, fft, plain, sizes: scratch.take(len)? })
+    }
+
+    pub fn longest(&self) -> usize {
+        self.plain.len()
+    }
+
+    /// Sets `out` to those coefficients of ab. `spectrum` is empty, or was last used for this b.
+    pub fn by_transform(
+        &mut self,
+        out: &mut Sums<T>,
+        [a, b]: [Terms<T>; 2],
+        spectrum: &mut Spectrum,
+        slope: Slope,
+        tolerance: f64,
+    ) {
+        let (wanted, len) = (out.range(), transform_len(&out.range(), a, b));
+        let (values, sizes) = spectrum.points.split_at_mut(points::<T>(len));
+        let sizes = &mut sizes[..if self.is_signed { points::<f64>(len) } else { 0 }];
+        let fits =
+            |kept: &Factor| kept.len == len && (kept.slope - slope).abs() * wanted.len() as f32 <= DRIFT;
+        let b_factor = *spectrum.factor.insert(spectrum.factor.filter(fits).unwrap_or_else(|| {
+            let factor = self.load(b, len, slope);
+            self.fft.forward(values, &self.plain[..len]);
+            if self.is_signed {
+                self.fft.forward(sizes, &self.sizes[..len]);
+            }
+            factor
+        }));
+
+        let a_factor = self.load(a, len, b_factor.slope);
+        let largest = self.fft.multiply(&mut self.plain[..len], values);
+        if self.is_signed {
+            self.fft.multiply(&mut self.sizes[..len], sizes);
+        }
+        // Young's inequality bounds the root mean square.
+        let ([a1, a2], [b1, b2]) = (a_factor.norms, b_factor.norms);
+        let noise = NOISE * (largest + (a1 * b2).min(a2 * b1) / (len as f64).sqrt());
+
+        let (first, is_signed) = (wanted.start - a.start - b.start, self.is_signed);
+        let (values, margins) =
+            (&self.plain[first..][..wanted.len()], &mut self.sizes[first..][..wanted.len()]);
+        vectorized!(self.backend, {
+            for (margin, value) in margins.iter_mut().zip(values) {
+                *margin = tolerance * if is_signed { *margin } else { value.size() } - noise;
+            }
+            Tilt::new(-b_factor.slope).write(out, first, values, margins, a_factor.top + b_factor.top);
+        });
+    }
+
+    /// Fills `len` plain values with the tilted terms and zeros.
+    fn load(&mut self, terms: Terms<T>, len: usize, slope: Slope) -> Factor {
+        let (plain, sizes) =
+            (&mut self.plain[..len], &mut self.sizes[..if self.is_signed { len } else { 0 }]);
+        plain[terms.len()..].fill(T::zero());
+        vectorized!(self.backend, {
+            let tilt = Tilt::new(slope);
+            let top = tilt.top(terms);
+            tilt.apply(plain, terms, top);
+            sizes.iter_mut().zip(&*plain).for_each(|(size, x)| *size = x.size());
+            let used = &plain[..terms.len()];
+            let squares: f64 = fold_lanes(cast_slice(used), |sum, x| sum + x * x).iter().sum();
+            Factor { len, slope, top, norms: [total_size(used), squares.sqrt()] }
+        })
+    }
+
+    /// As [`Self::by_transform`] in quadratic time, for a short `out` and `b`. The tilt only has to keep
+    /// the terms in range, so it is whole, and small integers stay exact.
+    pub fn directly(&self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope, tolerance: f64) {
+        let (first, len) = (out.start - a.start - b.start, out.range().len());
+        vectorized!(self.backend, {
+            let (mut x, mut w) = ([T::zero(); DIRECT_TERMS], [T::zero(); DIRECT_TERMS + DIRECT_OUTPUTS]);
+            let tilt = Tilt::new(slope.round());
+            let tops = [tilt.top(a), tilt.top(b)];
+            let has_drops =
+                tilt.apply(&mut w[b.len() - 1 - first..], a, tops[0]) | tilt.apply(&mut x, b, tops[1]);
+            let noise = if has_drops { 64.0 * DIRECT_TERMS as f64 * two_to(-DEPTH) } else { 0.0 };
+
+            let (mut values, mut margins) = ([T::zero(); DIRECT_OUTPUTS], [0.0; DIRECT_OUTPUTS]);
+            for (group, start) in values.as_chunks_mut().0.iter_mut().zip((0..len).step_by(GROUP)) {
+                add_group(group, &x[..b.len()], &w[start..]);
+            }
+            margins
+                .iter_mut()
+                .zip(&values[..len])
+                .for_each(|(margin, x)| *margin = tolerance * x.size() - noise);
+            Tilt::new(-slope.round()).write(out, first, &values, &margins, tops[0] + tops[1]);
+        });
+    }
+}

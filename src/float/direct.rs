@@ -1,0 +1,61 @@
+//! The quadratic kernels, on plain doubles.
+
+use super::Scalar;
+use super::wide::two_to;
+
+/// The outputs that are computed side by side.
+pub const GROUP: usize = 16;
+/// The kernel and the terms of a recurrence stay below 2^CEILING.
+pub const CEILING: i64 = 200;
+/// A term above this loses nothing to those that were dropped: 2^(CEILING − DEPTH), a few hundred times.
+const FLOOR: f64 = two_to(-230);
+
+/// Adds Σ x[i]·w[x.len() − 1 − i + k] to each `group[k]`. Re(x)·w and Im(x)·w are summed apart, so that
+/// the inner loop is real and needs no shuffles.
+#[inline(always)]
+pub fn add_group<T: Scalar>(group: &mut [T; GROUP], x: &[T], w: &[T]) {
+    for part in 0..T::PARTS {
+        let mut sums = [T::zero(); GROUP];
+        for (x, w) in x.iter().zip(w[..x.len() + GROUP - 1].windows(GROUP).rev()) {
+            for (sum, &w) in sums.iter_mut().zip(w) {
+                *sum += w * x.parts()[part];
+            }
+        }
+        for (out, sum) in group.iter_mut().zip(sums) {
+            *out += sum.turned(part);
+        }
+    }
+}
+
+/// Sets f[k] to (f[k] + Σ b[j − 1]·f[k − j])/divisor(k), from `known` on, while the results stay in
+/// range. Returns how far they did. `b` ends in `GROUP` zeros.
+#[inline(always)]
+pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divisor: impl Fn(usize) -> T) -> usize {
+    let (reach, nearest) = (b.len() - GROUP, b.first_chunk::<GROUP>().expect("b is padded"));
+    for start in (known..f.len()).step_by(GROUP) {
+        let (earlier, later) = f.split_at_mut(start);
+        let (len, mut sums) = (later.len().min(GROUP), [T::zero(); GROUP]);
+        add_group(&mut sums, &earlier[start.saturating_sub(reach)..], b);
+        sums.iter_mut().zip(&*later).for_each(|(sum, &r)| *sum += r);
+        // Four at a time, so that each term waits for few others and the rest are vector work.
+        let mut ahead = [T::zero(); 2 * GROUP];
+        ahead[..GROUP].copy_from_slice(&sums);
+        for first in (0..len).step_by(4) {
+            let mut terms = [T::zero(); 4];
+            for i in 0..4 {
+                let sum = (0..i).fold(ahead[first + i], |sum, j| sum + nearest[i - j - 1] * terms[j]);
+                terms[i] = sum / divisor(start + first + i);
+            }
+            for (i, &term) in (first..len).zip(&terms) {
+                later[i] = term;
+                if !(FLOOR..two_to(CEILING)).contains(&term.size()) {
+                    return start + i;
+                }
+            }
+            for (k, sum) in ahead[first + 4..][..GROUP - 4].iter_mut().enumerate() {
+                *sum += (0..4).fold(T::zero(), |sum, j| sum + nearest[k + 3 - j] * terms[j]);
+            }
+        }
+    }
+    f.len()
+}

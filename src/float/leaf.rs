@@ -1,0 +1,159 @@
+//! The near lags of a recurrence, term by term: in plain doubles while they hold the terms, and in
+//! wide ones where they do not.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::Scalar;
+use super::direct::{CEILING, GROUP, recurrence};
+use super::sums::Sums;
+use super::wide::{NOTHING, Series, Terms, Wide, weight};
+
+/// The terms that are finished at a time. Lags from this on are far.
+pub const LEAF: usize = 128;
+/// A kernel with this few terms that are not zero has no far lags, however long it is.
+const SPARSE: usize = 24;
+/// Where plain doubles fail, they are tried again after this many wide terms.
+const DETOUR: usize = 8;
+
+/// The equation d(k)·f[k] = r[k] + Σ w(j, k)·b[j]·f[k − j] over j ≥ 1, for a kernel b.
+#[derive(Clone, Copy)]
+pub enum Equation<T> {
+    /// d = k and w = 1.
+    Exp,
+    /// d is fixed and w = 1.
+    Quotient(T),
+    /// d = k·`constant` and w = ej − (k − j), from a·δf = e·δa·f.
+    Power { constant: T, e: f64 },
+}
+
+impl<T: Scalar> Equation<T> {
+    /// At k = 0, where the equation of an exponential or a power says nothing, r is the initial value.
+    #[inline(always)]
+    pub fn divisor(self, k: usize) -> T {
+        let index = f64::from(k.max(1) as i32);
+        match self {
+            Self::Exp => T::from_real(index),
+            Self::Quotient(constant) => constant,
+            Self::Power { constant, .. } if k > 0 => constant * index,
+            Self::Power { .. } => T::ONE,
+        }
+    }
+
+    #[inline(always)]
+    fn weighted(self, b: Wide<T>, j: usize, k: usize) -> Wide<T> {
+        let Self::Power { e, .. } = self else { return b };
+        // Scaled so that no product overflows.
+        let (unit, shift) = if e.abs() > 1.0 { (weight(-64), 64) } else { (1.0, 0) };
+        let w = Wide::of(T::from_real(e * unit * f64::from(j as i32) - unit * f64::from((k - j) as i32)));
+        Wide { mantissa: b.mantissa * w.mantissa, exponent: b.exponent + w.exponent + shift }
+    }
+}
+
+pub struct Leaf<'a, T> {
+    equation: Equation<T>,
+    near: Terms<'a, T>,
+    support: ArrayVec<(usize, Wide<T>), LEAF>,
+    /// The near terms under the latest tilt, from lag 1 on and padded with zeros.
+    plain: [T; LEAF + GROUP],
+    /// That tilt, and whether the terms fit under it.
+    tilt: Option<(i64, bool)>,
+}
+
+impl<'a, T: Scalar> Leaf<'a, T> {
+    /// The least lag of the kernel `b` that a leaf leaves out.
+    pub fn reach(b: Terms<T>) -> usize {
+        if b.has_at_most(SPARSE) { b.end() } else { LEAF }
+    }
+
+    pub fn new(equation: Equation<T>, b: Terms<'a, T>) -> Self {
+        let near = b.clip(1..Self::reach(b)).trim();
+        Self { equation, near, support: near.support().collect(), plain: [T::zero(); _], tilt: None }
+    }
+
+    /// Finishes the terms of `f` for which `far` holds r and what the far lags add.
+    #[inline(always)]
+    pub fn solve(&mut self, f: &mut Series<T>, far: &mut Sums<T>) {
+        let Range { start: mut k, end } = far.range();
+        let is_dense = (2..=LEAF.min(16 * self.support.len())).contains(&self.near.end());
+        while k < end {
+            if is_dense && !matches!(self.equation, Equation::Power { .. }) {
+                k = self.solve_in_plain(f, &far.part(k..end));
+            }
+            for k in k..end.min(k + DETOUR) {
+                let r = far.at(k);
+                f.set(k, self.wide_term(f.terms(), k, Wide::new(r.value, r.exponent)));
+            }
+            k += DETOUR;
+        }
+    }
+
+    #[inline(always)]
+    fn wide_term(&self, f: Terms<T>, k: usize, r: Wide<T>) -> Wide<T> {
+        let active = &self.support[..self.support.partition_point(|&(j, _)| j <= k)];
+        let products = active.iter().map(|&(j, b)| (self.equation.weighted(b, j, k), f.at(k - j)));
+        let top = products.clone().fold(r.exponent, |top, (b, f)| top.max(b.exponent + f.exponent));
+        let mut sum = r.mantissa * weight(r.exponent - top);
+        for (b, f) in products {
+            sum += b.mantissa * f.mantissa * weight(b.exponent + f.exponent - top);
+        }
+        Wide::new(sum / self.equation.divisor(k), top)
+    }
+
+    /// Returns how far it got.
+    #[inline(always)]
+    fn solve_in_plain(&mut self, f: &mut Series<T>, far: &Sums<T>) -> usize {
+        let (start, reach, equation) = (far.start, self.near.end() - 1, self.equation);
+        let slope = whole_slope(f.terms().clip(start.saturating_sub(2 * GROUP)..start));
+        if !self.tilt_kernel(slope) {
+            return start;
+        }
+        let history = f.terms().clip(start.saturating_sub(reach)..start);
+        let (known, mut plain, mut exponents) = (history.len(), [T::zero(); 2 * LEAF], [0; 2 * LEAF]);
+        let len = known + far.range().len();
+        let mut local = Series { mantissas: &mut plain[..len], exponents: &mut exponents[..len] };
+        local.assign(history.iter());
+        local.part(known..len).assign(far.iter().map(|sum| Wide::new(sum.value, sum.exponent)));
+        local.update(|i, x| Wide {
+            exponent: x.exponent + i64::from(i as i32) * i64::from(slope as i32),
+            ..x
+        });
+        let top = local.terms().largest_exponent();
+        local.update(|_, x| Wide { mantissa: x.mantissa * weight(x.exponent - top), ..x });
+
+        let kernel = &self.plain[..reach + GROUP];
+        let good = recurrence(&mut plain[..len], known, kernel, |i| equation.divisor(start + i - known));
+        let terms = plain[known..good].iter().zip(known as i32..good as i32);
+        f.part(start..far.range().end)
+            .assign(terms.map(|(&x, i)| Wide::new(x, top - i64::from(i) * i64::from(slope as i32))));
+        start + good - known
+    }
+
+    /// Says whether the near terms fit plain doubles under this tilt.
+    #[inline(always)]
+    fn tilt_kernel(&mut self, slope: i64) -> bool {
+        if self.tilt.is_none_or(|(latest, _)| latest != slope) {
+            let mut fits = true;
+            for (j, b) in &self.support {
+                let exponent = b.exponent + slope * *j as i64;
+                fits &= exponent < CEILING;
+                self.plain[j - 1] = b.mantissa * weight(exponent.min(CEILING));
+            }
+            self.tilt = Some((slope, fits));
+        }
+        self.tilt.is_some_and(|(_, fits)| fits)
+    }
+}
+
+/// The bits a term that level the latest terms.
+#[inline(always)]
+fn whole_slope<T: Scalar>(latest: Terms<T>) -> i64 {
+    let half = latest.len() / 2;
+    let [older, newer] =
+        [2 * half, half].map(|back| latest.clip(latest.end() - back..latest.end() - back + half));
+    match [older.largest_exponent(), newer.largest_exponent()] {
+        [NOTHING, _] | [_, NOTHING] => 0,
+        [older, newer] => ((older - newer) as f64 / half as f64).round().clamp(-1e6, 1e6) as i64,
+    }
+}

@@ -1,0 +1,230 @@
+//! Products in which every coefficient is good.
+//!
+//! Each try keeps the coefficients whose margins allow it, and the others are tried again in shorter
+//! runs, each with a tilt of its own and only the terms that reach it. What is too small to matter is
+//! paid for out of the margin and skipped. The last resort is a sum of wide numbers, which cannot fail.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, Spectrum, transform_len};
+use super::sums::{Sum, Sums};
+use super::tilt::{Outline, Slope, Tilt};
+use super::wide::{NOTHING, Series, Terms, Wide};
+use super::{Scalar, Tools};
+use crate::error::Result;
+use crate::lanes::vectorized;
+use crate::memory::Scratch;
+
+/// A factor with this few terms that are not zero goes term by term.
+const FEW_TERMS: usize = 8;
+/// This few coefficients go one by one.
+const FEW_OUTPUTS: usize = 6;
+/// Up to this many terms in the shorter factor, a direct product beats a transform at any length.
+const SHORT: usize = 64;
+/// A lopsided product takes transforms at most this many times as long as its short factor.
+const PIECE_RATIO: usize = 8;
+/// Failures that are less than this share of a try apart are tried again together.
+const RUNS: usize = 16;
+
+pub struct Multiplier<'s, T> {
+    convolver: Convolver<'s, T>,
+    spare: Spectrum<'s>,
+    /// The result of the latest try.
+    tried: Sums<'s, T>,
+}
+
+impl<'s, T: Scalar> Multiplier<'s, T> {
+    /// The transform length that suits a product of factors of these lengths.
+    pub fn len_for(a_len: usize, b_len: usize) -> usize {
+        let short = a_len.min(b_len);
+        if short <= SHORT { 0 } else { (a_len + b_len - 1).min(PIECE_RATIO * short).next_power_of_two() }
+    }
+
+    /// For transforms up to `len`, and up to this many `outputs` at a time.
+    pub fn new(
+        tools: Tools,
+        len: usize,
+        outputs: usize,
+        is_signed: bool,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
+        Ok(Self {
+            convolver: Convolver::new(tools, len, is_signed, scratch)?,
+            spare: Spectrum::over(scratch.take(Spectrum::size::<T>(len, is_signed))?),
+            tried: Sums::new(outputs.min(len.max(DIRECT_OUTPUTS)), scratch)?,
+        })
+    }
+
+    /// Sets `out` to ab, each coefficient within `tolerance` of its size, or else within 2^floor.
+    pub fn multiply(
+        &mut self,
+        out: &mut Series<T>,
+        margins: &mut [f64],
+        [a, b]: [Terms<T>; 2],
+        tolerance: f64,
+        floor: i64,
+    ) {
+        let (len, backend) = (out.len(), self.convolver.backend);
+        let mut sums = Sums::over(out.mantissas, &mut margins[..len], out.exponents);
+        sums.fill(Sum::zero(floor));
+        self.add(&mut sums, [a, b], tolerance);
+        vectorized!(backend, {
+            out.update(|_, sum| {
+                let term = Wide::new(sum.mantissa, sum.exponent);
+                if term.exponent > floor { term } else { Wide::new(T::zero(), 0) }
+            })
+        });
+    }
+
+    /// Sets `out` to those coefficients of ab in one try, which may leave margins negative. `kept` was
+    /// last used for this b.
+    pub fn try_once(
+        &mut self,
+        out: &mut Sums<T>,
+        [a, b]: [Terms<T>; 2],
+        kept: Option<&mut Spectrum<'s>>,
+        tolerance: f64,
+    ) {
+        let wanted = out.range();
+        let a = a.reaching(&wanted, b).trim();
+        let is_whole = a.start + b.start <= wanted.start && wanted.end < a.end() + b.end();
+        if !is_whole || b.len() <= SHORT || a.has_at_most(FEW_TERMS) || b.has_at_most(FEW_TERMS) {
+            out.fill(Sum::zero(NOTHING));
+            return self.add(out, [a, b], tolerance);
+        }
+        self.spare.forget();
+        let slope = self.level([a, b], &wanted).0;
+        self.convolver.by_transform(out, [a, b], kept.unwrap_or(&mut self.spare), slope, tolerance);
+    }
+
+    /// Adds those coefficients of ab to `out`, and leaves no margin negative.
+    pub fn add(&mut self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], tolerance: f64) {
+        let Some((wanted, [a, b])) = narrow(out.range(), [a, b]) else { return };
+        let (out, backend) = (&mut out.part(wanted.clone()), self.convolver.backend);
+        if let Some([few, other]) = [[b, a], [a, b]].into_iter().find(|[x, _]| x.has_at_most(FEW_TERMS)) {
+            return vectorized!(backend, {
+                for (shift, factor) in few.support() {
+                    out.add_multiple(factor, shift, other, tolerance);
+                }
+            });
+        }
+        if wanted.len() <= FEW_OUTPUTS {
+            return self.add_one_by_one(out, wanted, [a, b], tolerance);
+        }
+
+        let is_direct = b.len() <= SHORT || b.len() <= DIRECT_TERMS && wanted.len() <= DIRECT_TERMS;
+        let longest = self.convolver.longest().min(PIECE_RATIO * b.len().next_power_of_two());
+        let is_tall = !is_direct && b.len() > 2 * wanted.len();
+        let fits =
+            if is_direct { wanted.len() <= DIRECT_OUTPUTS } else { transform_len(&wanted, a, b) <= longest };
+        if !is_tall && (!fits || wanted.len() > self.tried.range().len()) {
+            return self.add_in_halves(out, [a, b], tolerance);
+        }
+
+        let (slope, centre) = self.level([a, b], &wanted);
+        if self.absorb(out, [a, b], slope) {
+            return;
+        }
+        if is_tall {
+            // The heavier half goes first, to earn the margin that the other may need.
+            let middle = b.start + b.len() / 2;
+            let [low, high] = [b.clip(0..middle), b.clip(middle..b.end())];
+            let halves = if centre < middle { [low, high] } else { [high, low] };
+            return halves.into_iter().for_each(|half| self.add(out, [a, half], tolerance));
+        }
+
+        let tried = &mut self.tried.lend(wanted.clone());
+        if is_direct {
+            self.convolver.directly(tried, [a, b], slope, tolerance);
+        } else {
+            self.spare.forget();
+            self.convolver.by_transform(tried, [a, b], &mut self.spare, slope, tolerance);
+        }
+        for run in self.keep(out) {
+            if 4 * run.len() > 3 * wanted.len() {
+                self.add_in_halves(&mut out.part(run), [a, b], tolerance);
+            } else {
+                self.add(&mut out.part(run), [a, b], tolerance);
+            }
+        }
+    }
+
+    /// The first half is a power of two, so that its transform is full.
+    fn add_in_halves(&mut self, out: &mut Sums<T>, factors: [Terms<T>; 2], tolerance: f64) {
+        let Range { start, end } = out.range();
+        let middle = start + ((end - start) / 3).max(1).next_power_of_two();
+        self.add(&mut out.part(start..middle), factors, tolerance);
+        self.add(&mut out.part(middle..end), factors, tolerance);
+    }
+
+    fn add_one_by_one(&self, out: &mut Sums<T>, wanted: Range<usize>, [a, b]: [Terms<T>; 2], tolerance: f64) {
+        vectorized!(self.convolver.backend, {
+            for k in wanted {
+                out.add_coefficient(k, a, b, tolerance);
+            }
+        });
+    }
+
+    fn level(&self, [a, b]: [Terms<T>; 2], wanted: &Range<usize>) -> (Slope, usize) {
+        vectorized!(self.convolver.backend, Outline::new(a).level(&Outline::new(b), wanted))
+    }
+
+    /// Counts all of ab as error, if the margins allow. A tilted coefficient is below 72 a term of b.
+    fn absorb(&self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope) -> bool {
+        out.at(out.start).margin > 0.0
+            && vectorized!(self.convolver.backend, {
+                let tilt = Tilt::new(slope);
+                let top = tilt.top(a) + tilt.top(b) + i64::from(b.len().ilog2()) + 8;
+                Tilt::new(-slope).absorb(out, out.start - a.start - b.start, top)
+            })
+    }
+
+    /// Adds what it can of the latest try to `out`, and returns the runs that are left.
+    fn keep(&mut self, out: &mut Sums<T>) -> ArrayVec<Range<usize>, { RUNS + 1 }> {
+        let (Range { start, end }, mut tried) = (out.range(), self.tried.lend(out.range()));
+        vectorized!(self.convolver.backend, {
+            let mut runs = ArrayVec::<Range<usize>, _>::new();
+            for first in (start..end).step_by(u64::BITS as usize) {
+                let row = first..end.min(first + u64::BITS as usize);
+                let (sums, new) = (out.part(row.clone()), tried.part(row));
+                let bits = sums.iter().zip(new.iter()).zip(0..64u64);
+                let failed = bits.fold(0, |all, ((sum, new), i)| all | u64::from(!sum.affords(new)) << i);
+                if failed != 0 {
+                    let run = first + failed.trailing_zeros() as usize..first + failed.ilog2() as usize + 1;
+                    match runs.last_mut() {
+                        Some(last) if (run.start - last.end) * RUNS <= end - start => last.end = run.end,
+                        _ => runs.push(run),
+                    }
+                }
+            }
+            let mut from = start;
+            for run in runs.iter().chain([&(end..end)]) {
+                let new = tried.part(from..run.start);
+                out.part(from..run.start).update(new.iter(), |sum, new| sum.plus(new.normalized()));
+                from = run.end;
+            }
+            runs
+        })
+    }
+}
+
+/// The coefficients that the factors reach, and the terms that reach them, with the shorter factor last.
+fn narrow<T: Scalar>(
+    mut wanted: Range<usize>,
+    [mut a, mut b]: [Terms<T>; 2],
+) -> Option<(Range<usize>, [Terms<T>; 2])> {
+    loop {
+        let before = a.len() + b.len();
+        a = a.reaching(&wanted, b).trim();
+        b = b.reaching(&wanted, a).trim();
+        if a.len() == 0 || b.len() == 0 || wanted.is_empty() {
+            return None;
+        }
+        if a.len() + b.len() == before {
+            wanted = wanted.start.max(a.start + b.start)..wanted.end.min(a.end() + b.end() - 1);
+            return Some((wanted, if a.len() < b.len() { [b, a] } else { [a, b] }));
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! Recurrences in n log² n time, with every coefficient good.
+//!
+//! The lags from s to 2s form a *band*, for s = 128, 256, …, so the large early terms of a kernel
+//! never share a transform with the small late ones. A band adds to s terms of f at a time, in one
+//! try. Only when a leaf has finished its terms is it known whether that was good enough. If not, the
+//! band that is most at fault computes the rest of its block again, carefully.
+//!
+//! Newton iteration would go through 1/f, whose coefficients can dwarf those of f.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::convolver::Spectrum;
+use super::leaf::{Equation, LEAF, Leaf};
+use super::product::Multiplier;
+use super::sums::{Sum, Sums};
+use super::wide::{NOTHING, Series, Terms, Wide, two_to};
+use super::{Scalar, Tools};
+use crate::error::Result;
+use crate::lanes::vectorized;
+use crate::memory::Scratch;
+
+/// Two for each power of two from [`LEAF`] to the longest series.
+const MAX_BANDS: usize = 2 * 21;
+/// Where sums cancel, later terms may magnify an error without limit. So transforms may only lose
+/// about what the plain recurrence does: a few units in the last place of the sum of the sizes.
+pub const SIGNED_TOLERANCE: f64 = two_to(-46);
+
+/// The error that lags from `lag` on may add to a term, relative to their share of it. A term of the
+/// result descends from at most n/lag others that way, whose errors add up as a random walk.
+fn tolerance(lag: usize, n: usize, is_signed: bool) -> f64 {
+    if is_signed { SIGNED_TOLERANCE } else { (5e-11 * (lag as f64 / n as f64).sqrt()).min(3e-12) }
+}
+
+/// When a series has died away: from the index `from` on, no term exceeds all those that it reads, and
+/// those below 2^floor do not matter.
+#[derive(Clone, Copy)]
+pub struct Fading {
+    pub from: usize,
+    pub floor: i64,
+}
+
+impl Fading {
+    pub const NEVER: Self = Self { from: usize::MAX, floor: NOTHING };
+}
+
+/// Solves the equation for `f`, which holds r. `b[0]` is not read.
+pub fn solve<T: Scalar>(
+    tools: Tools,
+    equation: Equation<T>,
+    f: &mut Series<T>,
+    b: Terms<T>,
+    fading: Fading,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (n, b) = (f.len(), b.clip(1..f.len()).trim());
+    let is_power = matches!(equation, Equation::Power { .. });
+    let is_signed = is_power || b.is_signed() || f.terms().is_signed();
+    let reach = if Leaf::reach(b) < b.end() { b.end() } else { 0 };
+
+    // The far lags of a power are e·δb·f − b·δf.
+    let extra = if is_power && reach > 0 { [reach, n] } else { [0, 0] };
+    let (mut db, mut df) = (Series::new(extra[0], &mut scratch)?, Series::new(extra[1], &mut scratch)?);
+    let mut kernels = ArrayVec::<_, 2>::from_iter([b]);
+    if let (Equation::Power { e, .. }, 1..) = (equation, reach) {
+        db.clear();
+        db.part(b.start..reach).assign(b.iter());
+        db.update(|j, b| b * Wide::of(T::from_real(e)) * Wide::of(T::from_real(j as f64)));
+        kernels.insert(0, db.terms());
+    }
+
+    let mut solver = Solver::new(tools, n, reach, &kernels, is_signed, &mut scratch)?;
+    let (mut leaf, mut live) = (Leaf::new(equation, b), f.terms().trim().end());
+    for start in (0..n).step_by(LEAF) {
+        if start >= fading.from.max(live + b.end()) {
+            f.part(start..n).clear();
+            break;
+        }
+        let range = start..n.min(start + LEAF);
+        solver.finish(&mut leaf, equation, f, df.terms(), range.clone());
+        if f.terms().clip(range.clone()).exponents.iter().rev().any(|&exponent| exponent >= fading.floor) {
+            live = live.max(range.end);
+        }
+        if df.len() > 0 {
+            range.for_each(|k| df.set(k, f.terms().at(k) * Wide::of(T::from_real(-(k as f64)))));
+        }
+    }
+    Ok(())
+}
+
+/// Takes all the memory and plans that [`solve`] could for an exponential.
+pub fn reserve<T: Scalar>(tools: Tools, b: Terms<T>, mut scratch: Scratch) -> Result<()> {
+    let _of_a_power = [Series::<T>::new(0, &mut scratch)?, Series::new(0, &mut scratch)?];
+    Solver::new(tools, b.len(), b.len(), &[b], true, &mut scratch).map(drop)
+}
+
+struct Band<'a, 's, T> {
+    /// The least lag, and the length of a block.
+    size: usize,
+    /// 0 if it multiplies f, and 1 for −δf.
+    source: usize,
+    kernel: Terms<'a, T>,
+    tolerance: f64,
+    /// What it adds to the current block.
+    sums: Sums<'s, T>,
+    kept: Option<Spectrum<'s>>,
+}
+
+struct Solver<'a, 's, T> {
+    tools: Tools<'a>,
+    multiplier: Multiplier<'s, T>,
+    bands: ArrayVec<Band<'a, 's, T>, MAX_BANDS>,
+    near_tolerance: f64,
+}
+
+impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
+    /// For the lags below `reach`.
+    fn new(
+        tools: Tools<'a>,
+        n: usize,
+        reach: usize,
+        kernels: &[Terms<'a, T>],
+        is_signed: bool,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
+        let sizes = (0..).map(|i| LEAF << i).take_while(|&size| size < reach);
+        let outputs = |size: usize| size.min(n - size);
+        let len = |size: usize| (outputs(size) + size.min(reach - size) - 1).next_power_of_two();
+        // A spectrum is worth keeping for a band of several blocks.
+        let kept = |size: usize| if 4 * size < n { Spectrum::size::<T>(len(size), is_signed) } else { 0 };
+        let most = |of: &dyn Fn(usize) -> usize| sizes.clone().map(of).max().unwrap_or(0);
+        let all = |of: &dyn Fn(usize) -> usize| kernels.len() * sizes.clone().map(of).sum::<usize>();
+
+        let multiplier = Multiplier::new(tools, most(&len), most(&outputs), is_signed, scratch)?;
+        let (mut sums, mut points) = (Sums::new(all(&outputs), scratch)?, scratch.take(all(&kept))?);
+        let mut bands = ArrayVec::new();
+        for (size, (source, kernel)) in
+            sizes.flat_map(|size| kernels.iter().enumerate().map(move |k| (size, k)))
+        {
+            let (kernel, sums) = (kernel.clip(size..2 * size).trim(), sums.split_off(outputs(size)));
+            let kept =
+                points.split_off_mut(..kept(size)).filter(|points| !points.is_empty()).map(Spectrum::over);
+            if kernel.len() > 0 {
+                bands.push(Band {
+                    size,
+                    source,
+                    kernel,
+                    tolerance: tolerance(size, n, is_signed),
+                    sums,
+                    kept,
+                });
+            }
+        }
+        Ok(Self { tools, multiplier, bands, near_tolerance: tolerance(1, n, is_signed) })
+    }
+
+    /// Finishes the terms of one leaf.
+    fn finish(
+        &mut self,
+        leaf: &mut Leaf<T>,
+        equation: Equation<T>,
+        f: &mut Series<T>,
+        df: Terms<T>,
+        range: Range<usize>,
+    ) {
+        let (start, n) = (range.start, f.len());
+        let active = self.bands.partition_point(|band| band.size <= start);
+        let bands = &mut self.bands[..active];
+        for band in bands.iter_mut().filter(|band| start.is_multiple_of(band.size)) {
+            band.sums.start = start;
+            let (out, source) = (start..n.min(start + band.size), [f.terms(), df][band.source]);
+            self.multiplier.try_once(
+                &mut band.sums.part(out),
+                [source, band.kernel],
+                band.kept.as_mut(),
+                band.tolerance,
+            );
+        }
+
+        let (mut mantissas, mut exponents) = ([T::zero(); LEAF], [NOTHING; LEAF]);
+        let mut r = Series { mantissas: &mut mantissas, exponents: &mut exponents };
+        r.assign(f.terms().clip(range.clone()).iter());
+        let (r, mut rest) = (Terms { start, ..r.terms() }, range);
+        loop {
+            let (tolerance, tried) = (self.near_tolerance, (&mut *leaf, &mut *f, &mut *bands, rest.clone()));
+            let failure = vectorized!(self.tools.backend, {
+                let (leaf, f, bands, rest) = tried;
+                solve_leaf(leaf, equation, f, r, bands, rest, tolerance)
+            });
+            let Some(k) = failure else { return };
+            let debt = |band: &Band<T>| Some(band.sums.at(k).normalized()).filter(|sum| sum.margin < 0.0);
+            let rank = |sum: Sum<T>| Wide::new(sum.margin, sum.exponent).exponent;
+            let band = bands.iter_mut().max_by_key(|band| debt(band).map(rank)).expect("a band is in debt");
+            let (out, source) = (k..n.min(band.sums.start + band.size), [f.terms(), df][band.source]);
+            let sums = &mut band.sums.part(out);
+            sums.fill(Sum::zero(NOTHING));
+            self.multiplier.add(sums, [source, band.kernel], band.tolerance);
+            rest.start = k;
+        }
+    }
+}
+
+/// Solves for the terms in `range`, and returns the first whose margin is negative.
+#[inline(always)]
+fn solve_leaf<T: Scalar>(
+    leaf: &mut Leaf<T>,
+    equation: Equation<T>,
+    f: &mut Series<T>,
+    r: Terms<T>,
+    bands: &mut [Band<T>],
+    range: Range<usize>,
+    tolerance: f64,
+) -> Option<usize> {
+    let (mut values, mut margins, mut exponents) = ([T::zero(); LEAF], [0.0; LEAF], [0; LEAF]);
+    let mut far = Sums::over(&mut values, &mut margins, &mut exponents);
+    let far = &mut far.lend(range.clone());
+    far.update(r.clip(range.clone()).iter(), |_, r| Sum {
+        value: r.mantissa,
+        margin: 0.0,
+        exponent: r.exponent,
+    });
+    for band in bands {
+        far.update(band.sums.part(range.clone()).iter(), Sum::plus);
+    }
+    leaf.solve(f, far);
+
+    if far.iter().fold(true, |all, sum| all & (sum.margin >= 0.0)) {
+        return None;
+    }
+    range.into_iter().find(|&k| {
+        let (sum, term) = (far.at(k).normalized(), f.terms().at(k));
+        let margin = tolerance * (term.mantissa * equation.divisor(k)).size();
+        sum.margin < 0.0 && sum.plus(Sum { value: T::zero(), margin, exponent: term.exponent }).margin <= 0.0
+    })
+}

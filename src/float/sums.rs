@@ -1,0 +1,159 @@
+//! Sums of products, each with its margin, and the ways to add to them that lose nothing.
+//!
+//! The *margin* of a sum is the error that it may have, less an estimate of what transforms have
+//! added. A product earns a margin of its size times the tolerance. Rounding in a plain sum is not
+//! counted, since the quadratic recurrence has it too.
+
+use std::ops::Range;
+
+use super::Scalar;
+use super::scalar::larger;
+use super::wide::{NOTHING, Terms, Wide, normalize, weight};
+use crate::error::Result;
+use crate::memory::Scratch;
+
+/// The value and the margin are in units of 2^exponent.
+#[derive(Clone, Copy)]
+pub struct Sum<T> {
+    pub value: T,
+    pub margin: f64,
+    pub exponent: i64,
+}
+
+impl<T: Scalar> Sum<T> {
+    /// A zero that may be off by 2^floor, or by nothing at all.
+    pub fn zero(floor: i64) -> Self {
+        Self { value: T::zero(), margin: if floor == NOTHING { 0.0 } else { 1.0 }, exponent: floor }
+    }
+
+    /// With the larger of its numbers in [1, 2).
+    #[inline(always)]
+    pub fn normalized(self) -> Self {
+        let (factor, exponent) = normalize(larger(self.value.size(), self.margin.abs()), self.exponent);
+        Self { value: self.value * factor, margin: self.margin * factor, exponent }
+    }
+
+    /// For sums whose exponents are about their sizes.
+    #[inline(always)]
+    pub fn plus(self, other: Self) -> Self {
+        let exponent = self.exponent.max(other.exponent);
+        let [own, others] = [weight(self.exponent - exponent), weight(other.exponent - exponent)];
+        let margin = self.margin * own + other.margin * others;
+        Self { value: self.value * own + other.value * others, margin, exponent }
+    }
+
+    /// Whether adding `other` would take at most a quarter of the margin, and leave some for the next.
+    #[inline(always)]
+    pub fn affords(self, other: Self) -> bool {
+        let other = other.normalized();
+        (other.margin >= 0.0) | (Self { margin: self.margin / 4.0, ..self }.plus(other).margin > 0.0)
+    }
+}
+
+/// The sums for the indices from `start` on.
+pub struct Sums<'a, T> {
+    pub start: usize,
+    values: &'a mut [T],
+    margins: &'a mut [f64],
+    exponents: &'a mut [i64],
+}
+
+impl<'a, T: Scalar> Sums<'a, T> {
+    pub fn new(len: usize, scratch: &mut Scratch<'a>) -> Result<Self> {
+        Ok(Self::over(scratch.take(len)?, scratch.take(len)?, scratch.take(len)?))
+    }
+
+    #[inline(always)]
+    pub fn over(values: &'a mut [T], margins: &'a mut [f64], exponents: &'a mut [i64]) -> Self {
+        Self { start: 0, values, margins, exponents }
+    }
+
+    #[inline(always)]
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.start + self.values.len()
+    }
+
+    #[inline(always)]
+    pub fn part(&mut self, range: Range<usize>) -> Sums<'_, T> {
+        let inside = range.start - self.start..range.end - self.start;
+        let (values, margins) = (&mut self.values[inside.clone()], &mut self.margins[inside.clone()]);
+        Sums { start: range.start, values, margins, exponents: &mut self.exponents[inside] }
+    }
+
+    /// The first sums, to stand for the indices in `range`.
+    pub fn lend(&mut self, range: Range<usize>) -> Sums<'_, T> {
+        Sums { start: range.start, ..self.part(self.start..self.start + range.len()) }
+    }
+
+    /// Takes the first `len` sums away.
+    pub fn split_off(&mut self, len: usize) -> Self {
+        let parts = (self.values.split_off_mut(..len), self.margins.split_off_mut(..len));
+        let ((values, margins), exponents) =
+            parts.0.zip(parts.1).zip(self.exponents.split_off_mut(..len)).expect("there are enough");
+        Self::over(values, margins, exponents)
+    }
+
+    #[inline(always)]
+    pub fn at(&self, k: usize) -> Sum<T> {
+        let i = k - self.start;
+        Sum { value: self.values[i], margin: self.margins[i], exponent: self.exponents[i] }
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = Sum<T>> + Clone {
+        let parts = self.values.iter().zip(&*self.margins).zip(&*self.exponents);
+        parts.map(|((&value, &margin), &exponent)| Sum { value, margin, exponent })
+    }
+
+    /// Replaces each sum by `op(sum, item)`, as far as there are `items`.
+    #[inline(always)]
+    pub fn update<I>(&mut self, items: impl Iterator<Item = I>, op: impl Fn(Sum<T>, I) -> Sum<T>) {
+        let parts = self.values.iter_mut().zip(&mut *self.margins).zip(&mut *self.exponents);
+        for (((value, margin), exponent), item) in parts.zip(items) {
+            let sum = op(Sum { value: *value, margin: *margin, exponent: *exponent }, item);
+            (*value, *margin, *exponent) = (sum.value, sum.margin, sum.exponent);
+        }
+    }
+
+    pub fn fill(&mut self, sum: Sum<T>) {
+        self.values.fill(sum.value);
+        self.margins.fill(sum.margin);
+        self.exponents.fill(sum.exponent);
+    }
+
+    /// Adds `factor`·x^shift times the `terms`.
+    #[inline(always)]
+    pub fn add_multiple(&mut self, factor: Wide<T>, shift: usize, terms: Terms<T>, tolerance: f64) {
+        let terms = terms.clip(self.start.saturating_sub(shift)..self.range().end.saturating_sub(shift));
+        if terms.len() > 0 {
+            self.part(terms.start + shift..terms.end() + shift).update(terms.iter(), |sum, term| {
+                let (value, exponent) = (factor.mantissa * term.mantissa, factor.exponent + term.exponent);
+                sum.plus(Sum { value, margin: tolerance * value.size(), exponent })
+            });
+        }
+    }
+
+    /// Adds coefficient k of ab.
+    #[inline(always)]
+    pub fn add_coefficient(&mut self, k: usize, a: Terms<T>, b: Terms<T>, tolerance: f64) {
+        let (pairs, exponent) = pairs(k, a, b);
+        let mut value = T::zero();
+        for (x, y) in pairs {
+            value += x.mantissa * y.mantissa * weight(x.exponent + y.exponent - exponent);
+        }
+        let new = Sum { value, margin: tolerance * value.size(), exponent }.normalized();
+        self.part(k..k + 1).update([new].into_iter(), Sum::plus);
+    }
+}
+
+/// The terms that meet in coefficient k of ab, and the exponent of the largest of their products.
+#[inline(always)]
+pub fn pairs<'a, T: Scalar>(
+    k: usize,
+    a: Terms<'a, T>,
+    b: Terms<'a, T>,
+) -> (impl Iterator<Item = (Wide<T>, Wide<T>)> + 'a, i64) {
+    let (a, b) = (a.reaching(&(k..k + 1), b), b.reaching(&(k..k + 1), a));
+    let exponents = a.exponents.iter().zip(b.exponents.iter().rev());
+    (a.iter().zip(b.iter().rev()), exponents.fold(NOTHING, |largest, (x, y)| largest.max(x + y)))
+}

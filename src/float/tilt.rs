@@ -1,0 +1,210 @@
+//! Multiplying term i by 2^(slope·i), which commutes with products.
+//!
+//! A transform adds about the same error to all its outputs. After the right tilt the wanted outputs
+//! are its largest, and that error is small beside each of them.
+
+use std::f64::consts::LN_2;
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::Scalar;
+use super::sums::{Sum, Sums};
+use super::wide::{DEPTH, NOTHING, Terms, largest_sum, weight};
+
+/// A power of 2^slope is one for its row times one for its place in the row.
+const ROW: usize = 128;
+/// An outline has a point for each of this many stretches of a series, and one for each end.
+const STRETCHES: usize = 12;
+
+/// Has 24 bits, so that its product with an index is exact.
+pub type Slope = f32;
+
+pub struct Tilt {
+    slope: f64,
+    wholes: [i64; ROW],
+    factors: [f64; ROW],
+}
+
+impl Tilt {
+    #[inline(always)]
+    pub fn new(slope: Slope) -> Self {
+        let mut tilt = Self { slope: slope.into(), wholes: [0; ROW], factors: [0.0; ROW] };
+        // The first row of a square of side 16 times its first column.
+        let [mut across, mut down] = [[(0, 0.0); 16]; 2];
+        for (i, (across, down)) in (0..16).zip(across.iter_mut().zip(&mut down)) {
+            (*across, *down) =
+                (split_power(tilt.slope * f64::from(i)), split_power(tilt.slope * f64::from(16 * i)));
+        }
+        for ((wholes, factors), down) in tilt.wholes.chunks_mut(16).zip(tilt.factors.chunks_mut(16)).zip(down)
+        {
+            for ((whole, factor), across) in wholes.iter_mut().zip(factors).zip(across) {
+                (*whole, *factor) = (down.0 + across.0, down.1 * across.1);
+            }
+        }
+        tilt
+    }
+
+    /// The whole exponent and the factor of the row that starts at term `first`.
+    #[inline(always)]
+    fn row(&self, first: usize) -> (i64, f64) {
+        split_power(self.slope * first as i64 as f64)
+    }
+
+    /// An exponent in whose units every tilted term is below 6 in size.
+    #[inline(always)]
+    pub fn top<T>(&self, terms: Terms<T>) -> i64 {
+        let mut top = NOTHING;
+        for (i, row) in terms.exponents.chunks(ROW).enumerate() {
+            let largest = largest_sum(row, &self.wholes);
+            top = top.max(largest + self.row(i * ROW).0);
+        }
+        top
+    }
+
+    /// Fills the front of `plain` with the tilted terms over 2^top. Says whether any was dropped.
+    #[inline(always)]
+    pub fn apply<T: Scalar>(&self, plain: &mut [T], terms: Terms<T>, top: i64) -> bool {
+        let (rows, mut drops) = (terms.mantissas.chunks(ROW).zip(terms.exponents.chunks(ROW)), 0);
+        for (i, (plain, (mantissas, exponents))) in plain.chunks_mut(ROW).zip(rows).enumerate() {
+            let (row_whole, row_factor) = self.row(i * ROW);
+            let (terms, powers) = (mantissas.iter().zip(exponents), self.wholes.iter().zip(&self.factors));
+            for ((plain, (&mantissa, &exponent)), (whole, factor)) in plain.iter_mut().zip(terms).zip(powers)
+            {
+                let shift = exponent + whole + (row_whole - top);
+                *plain = mantissa * (factor * row_factor * weight(shift));
+                drops += i64::from((shift < -DEPTH) & (exponent != NOTHING));
+            }
+        }
+        drops > 0
+    }
+
+    /// Fills `sums` with the tilted `values` and `margins` times 2^top, as terms `first`, `first + 1`, ….
+    #[inline(always)]
+    pub fn write<T: Scalar>(
+        &self,
+        sums: &mut Sums<T>,
+        first: usize,
+        values: &[T],
+        margins: &[f64],
+        top: i64,
+    ) {
+        let Range { start, end } = sums.range();
+        for offset in (0..end - start).step_by(ROW) {
+            let (row_whole, row_factor) = self.row(first + offset);
+            let terms = values[offset..].iter().zip(&margins[offset..]);
+            let items = terms.zip(self.wholes.iter().zip(&self.factors));
+            sums.part(start + offset..end).update(items, |_, ((&value, margin), (whole, factor))| {
+                let factor = factor * row_factor;
+                Sum { value: value * factor, margin: margin * factor, exponent: whole + (row_whole + top) }
+            });
+        }
+    }
+
+    /// Whether each sum affords an error of 2^top tilted as term `first`, `first + 1`, …. If so, pays it.
+    #[inline(always)]
+    pub fn absorb<T: Scalar>(&self, sums: &mut Sums<T>, first: usize, top: i64) -> bool {
+        let error = |i: usize| {
+            let exponent = round(self.slope * f64::from((first + i) as i32)).0 + top + 1;
+            Sum { value: T::zero(), margin: -1.0, exponent }
+        };
+        let (Range { start, end }, len) = (sums.range(), sums.range().len());
+        let is_affordable = [start, end - 1].iter().all(|&k| sums.at(k).affords(error(k - start)))
+            && sums.iter().zip(0..len).fold(true, |all, (sum, i)| all & sum.affords(error(i)));
+        if is_affordable {
+            sums.update(0..len, |sum, i| sum.plus(error(i)));
+        }
+        is_affordable
+    }
+}
+
+/// The integer nearest to an x below 2^51 in size, and what is left.
+#[inline(always)]
+fn round(x: f64) -> (i64, f64) {
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    let shifted = x + ROUNDER;
+    (shifted.to_bits() as i64 - ROUNDER.to_bits() as i64, x - (shifted - ROUNDER))
+}
+
+/// 2^x as a whole exponent and a factor within √2 of 1, by Taylor's series, whose rest is below 2^−57.
+#[inline(always)]
+fn split_power(x: f64) -> (i64, f64) {
+    const TAYLOR: [f64; 14] = {
+        let (mut terms, mut k) = ([1.0; 14], 1);
+        while k < 14 {
+            terms[k] = terms[k - 1] * LN_2 / k as f64;
+            k += 1;
+        }
+        terms
+    };
+    let (whole, rest) = round(x);
+    let (square, mut even, mut odd) = (rest * rest, 0.0, TAYLOR[13]);
+    for k in (1..7).rev() {
+        (even, odd) = ((even + TAYLOR[2 * k]) * square, odd * square + TAYLOR[2 * k - 1]);
+    }
+    (whole, 1.0 + (even + odd * rest))
+}
+
+/// The upper convex hull of some points (i, log₂ |term i|).
+pub struct Outline(ArrayVec<[f64; 2], { STRETCHES + 2 }>);
+
+impl Outline {
+    /// For terms that start and end with one that is not zero.
+    #[inline(always)]
+    pub fn new<T: Scalar>(terms: Terms<T>) -> Self {
+        let (mut outline, stretch) = (Self(ArrayVec::new()), terms.len().div_ceil(STRETCHES).max(32));
+        outline.add(terms, terms.start);
+        for start in (terms.start..terms.end()).step_by(stretch) {
+            let part = terms.clip(start..start + stretch);
+            let largest = part.largest_exponent();
+            if largest != NOTHING {
+                outline.add(terms, start + part.exponents.iter().take_while(|&&x| x != largest).count());
+            }
+        }
+        outline.add(terms, terms.end() - 1);
+        outline
+    }
+
+    fn add<T: Scalar>(&mut self, terms: Terms<T>, k: usize) {
+        let (term, points) = (terms.at(k), &mut self.0);
+        let rest = term.mantissa.size() - 1.0;
+        let point = [k as f64, term.exponent as f64 + rest * (4.0 - rest) / 3.0];
+        while let [.., before, last] = points[..]
+            && (last[1] - before[1]) * (point[0] - last[0]) < (point[1] - last[1]) * (last[0] - before[0])
+        {
+            points.pop();
+        }
+        if points.last().is_none_or(|last| last[0] < point[0]) {
+            points.push(point);
+        }
+    }
+
+    /// The slope that levels the middle half of the coefficients `wanted` of a product, and the index
+    /// of the term of `other` that matters most to them.
+    ///
+    /// The outline of a product is the edges of both factors' outlines, in the order of their slopes.
+    pub fn level(&self, other: &Self, wanted: &Range<usize>) -> (Slope, usize) {
+        let quarter = wanted.len() as f64 / 4.0;
+        let (from, to) = (wanted.start as f64 + quarter - 0.5, wanted.end as f64 - quarter - 0.5);
+        let slope = |points: &[[f64; 2]]| match points {
+            [p, q, ..] => (q[1] - p[1]) / (q[0] - p[0]),
+            _ => f64::NEG_INFINITY,
+        };
+        let (mut a, mut b, mut rise) = (&self.0[..], &other.0[..], 0.0);
+        let mut centre = b[0][0];
+        while a.len() + b.len() > 2 && a[0][0] + b[0][0] < to {
+            let (start, steepest) = (a[0][0] + b[0][0], slope(a).max(slope(b)));
+            if slope(a) == steepest {
+                a = &a[1..]
+            } else {
+                b = &b[1..]
+            }
+            let end = a[0][0] + b[0][0];
+            rise += steepest * (end.min(to) - start.max(from)).max(0.0);
+            if start < from + quarter {
+                centre = b[0][0] - (end - from - quarter).clamp(0.0, b[0][0] - centre);
+            }
+        }
+        ((-rise / (to - from)).clamp(-1e6, 1e6) as Slope, centre as usize)
+    }
+}

@@ -1,0 +1,261 @@
+//! Doubles with an exponent of their own, and series of them.
+//!
+//! At a Poisson rate of 10,000 the coefficients climb through 4,000 orders of magnitude, and
+//! neighbours may be as far apart.
+
+use std::f64::consts::LN_2;
+use std::ops::{Mul, Range};
+
+use num_complex::Complex64;
+
+use super::Scalar;
+use super::scalar::larger;
+use crate::error::Result;
+use crate::memory::Scratch;
+
+/// The exponent of zero.
+pub const NOTHING: i64 = -1 << 56;
+/// No series that fits in memory climbs by this many bits: a step gains fewer than 2^13.
+pub const BEYOND: f64 = (1u64 << 42) as f64;
+/// Anything this many bits below its neighbours is dropped. Products of the rest are never subnormal,
+/// which would be slow.
+pub const DEPTH: i64 = 500;
+/// Errors below 2^UNDERFLOW do not show in a double.
+pub const UNDERFLOW: i64 = -1090;
+/// ln 2 − `LN_2`.
+const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
+
+/// For an exponent from −1022 to 1023.
+#[inline(always)]
+pub const fn two_to(exponent: i64) -> f64 {
+    f64::from_bits(((exponent + 1023) as u64) << 52)
+}
+
+/// 2^exponent for an exponent up to 1023, and zero below −[`DEPTH`].
+#[inline(always)]
+pub fn weight(exponent: i64) -> f64 {
+    if exponent < -DEPTH { 0.0 } else { two_to(exponent) }
+}
+
+/// The factor that brings a normal `size` below 2^1023 into [1, 2), and the exponent that makes up
+/// for it. Anything smaller counts as zero.
+#[inline(always)]
+pub fn normalize(size: f64, exponent: i64) -> (f64, i64) {
+    let shift = (size.to_bits() >> 52) as i64 - 1023;
+    if shift == -1023 { (0.0, NOTHING) } else { (two_to(-shift), exponent + shift) }
+}
+
+/// The largest x[i] + y[i], for exponents. Raised to where they are the bits of positive doubles, they
+/// have a maximum in one instruction.
+#[inline(always)]
+pub fn largest_sum(x: &[i64], y: &[i64]) -> i64 {
+    const RAISE: i64 = 1 << 61;
+    let ((x_chunks, x_rest), mut lanes) = (x.as_chunks::<8>(), [0.0; 8]);
+    for (x, y) in x_chunks.iter().zip(y.as_chunks::<8>().0) {
+        for (lane, (x, y)) in lanes.iter_mut().zip(x.iter().zip(y)) {
+            *lane = larger(*lane, f64::from_bits((x + y + RAISE) as u64));
+        }
+    }
+    let rest = x_rest.iter().zip(&y[8 * x_chunks.len()..]).map(|(x, y)| x + y);
+    rest.fold(NOTHING.max(lanes.into_iter().fold(0.0, larger).to_bits() as i64 - RAISE), i64::max)
+}
+
+/// mantissa·2^exponent, where the mantissa's size is in [1, 2), or zero with the exponent [`NOTHING`].
+#[derive(Clone, Copy)]
+pub struct Wide<T> {
+    pub mantissa: T,
+    pub exponent: i64,
+}
+
+impl<T: Scalar> Wide<T> {
+    pub const ONE: Self = Self { mantissa: T::ONE, exponent: 0 };
+
+    /// x·2^exponent, for an x that is neither subnormal nor in the last binade.
+    #[inline(always)]
+    pub fn new(x: T, exponent: i64) -> Self {
+        let (factor, exponent) = normalize(x.size(), exponent);
+        Self { mantissa: x * factor, exponent }
+    }
+
+    /// Any finite x.
+    #[inline(always)]
+    pub fn of(x: T) -> Self {
+        let shift = if x.size() < 1.0 { -64 } else { 64 };
+        Self::new(x * two_to(-shift), shift)
+    }
+
+    /// e^z.
+    pub fn exp(z: T) -> Self {
+        let (z, limit) = (z.to_complex(), 2.0 * BEYOND);
+        let (x, phase) = (z.re.clamp(-limit, limit), T::from_complex(Complex64::cis(z.im)));
+        let q = if x.abs() < 700.0 { 0.0 } else { (x / LN_2).round() };
+        Self::new(phase * q.mul_add(-LN_2_REST, q.mul_add(-LN_2, x)).exp(), q as i64)
+    }
+
+    /// x^e, for x > 0.
+    pub fn power(x: f64, e: f64) -> Self {
+        let bits = e * x.log2();
+        if bits.abs() > 2.0 * BEYOND {
+            return Self::new(T::ONE, (2.0 * BEYOND).copysign(bits) as i64);
+        }
+        let squarings = ((bits.abs() / 1000.0) as u64 * 2 + 1).ilog2();
+        let root = Self::of(T::from_real(x.powf(e * two_to(-i64::from(squarings)))));
+        (0..squarings).fold(root, |power, _| power * power)
+    }
+
+    /// The nearest double, or an infinity. The power of two goes in two steps, since it may be no
+    /// double itself.
+    #[inline(always)]
+    pub fn narrow(self) -> T {
+        let exponent = self.exponent.clamp(UNDERFLOW, 2040);
+        let first = if exponent == UNDERFLOW { 0.0 } else { two_to(exponent >> 1) };
+        self.mantissa * first * two_to(exponent - (exponent >> 1))
+    }
+}
+
+impl Wide<f64> {
+    /// The natural logarithm plus `offset`, which may cancel most of it.
+    pub fn ln_plus(self, offset: f64) -> f64 {
+        let exponent = self.exponent as f64;
+        exponent.mul_add(LN_2, offset) + (exponent * LN_2_REST + self.mantissa.ln())
+    }
+}
+
+impl<T: Scalar> Mul for Wide<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+    }
+}
+
+/// The terms of a series from the index `start` on. Those outside are zero.
+#[derive(Clone, Copy)]
+pub struct Terms<'a, T> {
+    pub start: usize,
+    pub mantissas: &'a [T],
+    pub exponents: &'a [i64],
+}
+
+impl<'a, T: Scalar> Terms<'a, T> {
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.exponents.len()
+    }
+
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.start + self.len()
+    }
+
+    #[inline(always)]
+    pub fn at(self, k: usize) -> Wide<T> {
+        Wide { mantissa: self.mantissas[k - self.start], exponent: self.exponents[k - self.start] }
+    }
+
+    #[inline(always)]
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = Wide<T>> + ExactSizeIterator + Clone + 'a {
+        self.mantissas.iter().zip(self.exponents).map(|(&mantissa, &exponent)| Wide { mantissa, exponent })
+    }
+
+    /// The terms that are not zero, with their indices.
+    #[inline(always)]
+    pub fn support(self) -> impl Iterator<Item = (usize, Wide<T>)> + Clone + 'a {
+        (self.start..).zip(self.iter()).filter(|(_, term)| term.exponent != NOTHING)
+    }
+
+    /// Whether at most `count` terms are not zero.
+    pub fn has_at_most(self, count: usize) -> bool {
+        self.len() <= count || self.support().nth(count).is_none()
+    }
+
+    #[inline(always)]
+    pub fn clip(self, range: Range<usize>) -> Self {
+        let start = range.start.clamp(self.start, self.end());
+        let inside = start - self.start..range.end.clamp(start, self.end()) - self.start;
+        Self { start, mantissas: &self.mantissas[inside.clone()], exponents: &self.exponents[inside] }
+    }
+
+    /// Without zeros at either end.
+    pub fn trim(self) -> Self {
+        let first = self.exponents.iter().take_while(|&&exponent| exponent == NOTHING).count();
+        let zeros = self.exponents[first..].iter().rev().take_while(|&&exponent| exponent == NOTHING).count();
+        self.clip(self.start + first..self.end() - zeros)
+    }
+
+    /// The terms that reach the coefficients `wanted` of a product with `other`.
+    #[inline(always)]
+    pub fn reaching(self, wanted: &Range<usize>, other: Self) -> Self {
+        self.clip((wanted.start + 1).saturating_sub(other.end())..wanted.end.saturating_sub(other.start))
+    }
+
+    #[inline(always)]
+    pub fn largest_exponent(self) -> i64 {
+        self.exponents.chunks(256).fold(NOTHING, |largest, chunk| largest.max(largest_sum(chunk, &[0; 256])))
+    }
+
+    /// Whether a term is complex or negative, so that sums may cancel.
+    pub fn is_signed(self) -> bool {
+        T::PARTS > 1 || self.mantissas.iter().fold(false, |any, x| any | (x.parts()[0] < 0.0))
+    }
+}
+
+/// A series that can be written.
+pub struct Series<'a, T> {
+    pub mantissas: &'a mut [T],
+    pub exponents: &'a mut [i64],
+}
+
+impl<'a, T: Scalar> Series<'a, T> {
+    /// With arbitrary contents.
+    pub fn new(len: usize, scratch: &mut Scratch<'a>) -> Result<Self> {
+        Self::over(scratch.take(len)?, scratch)
+    }
+
+    pub fn over<'s: 'a>(mantissas: &'a mut [T], scratch: &mut Scratch<'s>) -> Result<Self> {
+        Ok(Self { exponents: scratch.take(mantissas.len())?, mantissas })
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.exponents.len()
+    }
+
+    #[inline(always)]
+    pub fn terms(&self) -> Terms<'_, T> {
+        Terms { start: 0, mantissas: self.mantissas, exponents: self.exponents }
+    }
+
+    #[inline(always)]
+    pub fn part(&mut self, range: Range<usize>) -> Series<'_, T> {
+        Series { mantissas: &mut self.mantissas[range.clone()], exponents: &mut self.exponents[range] }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, k: usize, term: Wide<T>) {
+        (self.mantissas[k], self.exponents[k]) = (term.mantissa, term.exponent);
+    }
+
+    /// Overwrites as many terms as `terms` has.
+    #[inline(always)]
+    pub fn assign(&mut self, terms: impl Iterator<Item = Wide<T>>) {
+        for ((mantissa, exponent), term) in self.mantissas.iter_mut().zip(&mut *self.exponents).zip(terms) {
+            (*mantissa, *exponent) = (term.mantissa, term.exponent);
+        }
+    }
+
+    /// Replaces term k by `op(k, term)`.
+    #[inline(always)]
+    pub fn update(&mut self, op: impl Fn(usize, Wide<T>) -> Wide<T>) {
+        for (k, (mantissa, exponent)) in self.mantissas.iter_mut().zip(&mut *self.exponents).enumerate() {
+            let term = op(k, Wide { mantissa: *mantissa, exponent: *exponent });
+            (*mantissa, *exponent) = (term.mantissa, term.exponent);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.mantissas.fill(T::zero());
+        self.exponents.fill(NOTHING);
+    }
+}

@@ -1,0 +1,88 @@
+//! An engine over the complex numbers. Its spectra are in natural order.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use num_complex::Complex64;
+use rustfft::FftPlanner;
+
+use super::ring::Complexes;
+use crate::engine::{Engine, MIN_LEN, Part, Plan, Spectrum, Tuning};
+use crate::error::Result;
+use crate::memory::{Line, Scratch};
+use crate::series::assign;
+
+impl Engine for Complexes {
+    type Ring = Self;
+    type Plan<'s> = FftPlanner<f64>;
+
+    fn ring(&self) -> &Self {
+        self
+    }
+
+    fn tuning(&self) -> &'static Tuning {
+        &Tuning::NARROW_DIRECT
+    }
+
+    fn round_up(&self, len: usize) -> usize {
+        len.max(MIN_LEN).next_power_of_two()
+    }
+
+    fn plan<'s>(&self, _len: usize, _depth: usize, _: &mut Scratch<'s>) -> Result<FftPlanner<f64>> {
+        Ok(FftPlanner::new())
+    }
+}
+
+fn points(spectrum: &Spectrum) -> &[Complex64] {
+    cast_slice(spectrum)
+}
+
+fn inverse(planner: &mut FftPlanner<f64>, out: &mut [Complex64], part: Part, mut points: Vec<Complex64>) {
+    let len = points.len();
+    planner.plan_fft_inverse(len).process(&mut points);
+    out.iter_mut().zip(&points[part.start(len)..]).for_each(|(out, x)| *out = x / len as f64);
+}
+
+impl Plan for FftPlanner<f64> {
+    type Coef = Complex64;
+
+    fn lines(&self, len: usize) -> usize {
+        Line::count::<Complex64>(len)
+    }
+
+    fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[Complex64]) {
+        let (len, points) = (points(spectrum).len(), cast_slice_mut(spectrum));
+        assign(points, &[&vec![Complex64::ZERO; part.start(len)], coefs].concat());
+        self.plan_fft_forward(len).process(points);
+    }
+
+    fn multiply(&mut self, coefs: &mut [Complex64], used: usize, other: &Spectrum) {
+        let mut spectrum = other.to_vec();
+        self.forward(&mut spectrum, Part::Low, &coefs[..used]);
+        self.sum(coefs, Part::Low, &[[&spectrum, other]]);
+    }
+
+    fn sum(&mut self, out: &mut [Complex64], part: Part, terms: &[[&Spectrum; 2]]) {
+        let point = |i: usize| terms.iter().map(|[a, b]| points(a)[i] * points(b)[i]).sum();
+        inverse(self, out, part, (0..points(terms[0][0]).len()).map(point).collect());
+    }
+
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
+        let pairs = cast_slice_mut::<_, Complex64>(spectrum).iter_mut().zip(points(other));
+        pairs.zip([1.0, -1.0].iter().cycle()).for_each(|((x, y), sign)| *x += y * sign);
+    }
+
+    fn halve(&mut self, short: &mut Spectrum, long: &Spectrum) {
+        cast_slice_mut(short).iter_mut().zip(points(long).iter().step_by(2)).for_each(|(x, y)| *x = *y);
+    }
+
+    fn extend(&mut self, long: &mut Spectrum, _short: &Spectrum, coefs: &[Complex64]) {
+        self.forward(long, Part::Low, coefs);
+    }
+
+    fn has_triple(&self) -> bool {
+        true
+    }
+
+    fn triple(&mut self, out: &mut [Complex64], a: &Spectrum, b: &Spectrum) {
+        inverse(self, out, Part::Low, points(a).iter().zip(points(b)).map(|(x, y)| x * y * y).collect());
+    }
+}

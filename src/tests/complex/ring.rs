@@ -1,0 +1,70 @@
+//! The complex numbers as a ring, with no regard for speed.
+
+use num_complex::Complex64;
+
+use crate::lanes::Portable;
+use crate::ring::Ring;
+
+pub struct Complexes;
+
+impl Ring for Complexes {
+    type Coef = Complex64;
+    type Sum = Complex64;
+    type Simd = Portable<4, 2>;
+
+    const ONE: Complex64 = Complex64::ONE;
+
+    fn simd(&self) -> Self::Simd {
+        Portable
+    }
+
+    fn neg(&self, x: Complex64) -> Complex64 {
+        -x
+    }
+
+    fn add(&self, x: Complex64, y: Complex64) -> Complex64 {
+        x + y
+    }
+
+    fn sum_of(&self, x: Complex64) -> Complex64 {
+        x
+    }
+
+    fn mul_add(&self, sum: Complex64, x: Complex64, y: Complex64) -> Complex64 {
+        sum + x * y
+    }
+
+    fn times(&self, sum: Complex64, factor: Complex64) -> Complex64 {
+        sum * factor
+    }
+
+    fn reciprocal(&self, k: usize) -> Complex64 {
+        (1.0 / k as f64).into()
+    }
+
+    fn add_middle(&self, out: &mut [Complex64], x: &[Complex64], w: &[Complex64]) {
+        for (k, out) in out.iter_mut().enumerate() {
+            *out += x.iter().rev().zip(w.iter().skip(k)).map(|(x, w)| x * w).sum::<Complex64>();
+        }
+    }
+
+    fn times_indices(&self, series: &mut [Complex64], first: usize) {
+        series.iter_mut().zip(first..).for_each(|(x, k)| *x *= k as f64);
+    }
+
+    fn over_indices(&self, series: &mut [Complex64], first: usize) {
+        series.iter_mut().zip(first..).for_each(|(x, k)| *x /= k as f64);
+    }
+
+    fn add_assign(&self, series: &mut [Complex64], other: &[Complex64]) {
+        series.iter_mut().zip(other).for_each(|(x, y)| *x += y);
+    }
+
+    fn sub_assign(&self, series: &mut [Complex64], other: &[Complex64]) {
+        series.iter_mut().zip(other).for_each(|(x, y)| *x -= y);
+    }
+
+    fn negate(&self, series: &mut [Complex64]) {
+        series.iter_mut().for_each(|x| *x = -*x);
+    }
+}
