@@ -115,7 +115,6 @@ fn a_reserved_length_needs_no_more_memory() {
     }
 }
 
-/// rustfft's own allocations cannot fail gently, so a first call makes the plans.
 #[test]
 fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
     let h: Vec<_> = (0..3000).map(|k| if k == 0 { -2000.0 } else { 1200.0 / f64::from(k * k) }).collect();
@@ -124,7 +123,7 @@ fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
     let (mut out, mut huge) = (vec![7.0; 3000], vec![0.0; 1 << 16]);
     assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0));
     for failing in 0.. {
-        // A refusal frees all scratch.
+        // A refusal frees all scratch and tables.
         assert_eq!(watch(Some(0), || context.exp(&mut huge, &h)).0, Err(Error::OutOfMemory));
         out.fill(7.0);
         let (result, count) = watch(Some(failing), || context.exp(&mut out, &h));
@@ -183,8 +182,8 @@ fn the_floating_point_limit_covers_plans_and_scratch() {
         for limit in (1..).map(|i| i * 20_000) {
             context.set_memory_limit(limit);
             let result = call(&context, &mut out, &a);
-            // The list of buffers and the plans' headers are not counted.
-            assert!((LIVE.get() - before) as usize <= limit + 20_000);
+            // The list of buffers is not counted.
+            assert!((LIVE.get() - before) as usize <= limit + 8000);
             if result.is_ok() {
                 assert!(limit > 100_000 && out == expected);
                 break;

@@ -5,6 +5,7 @@ use bytemuck::{Pod, cast_slice_mut};
 use super::Context;
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Lease;
+use crate::ring::convert;
 
 /// Results are built in scratch memory and copied out in a step that cannot fail. That is what leaves
 /// an output untouched after an error, and what lets it overlap an input: by then no input is borrowed.
@@ -26,18 +27,14 @@ impl Answer<'_> {
         let Some(context) = self.context else {
             return out.copy_from_slice(&lease.first()[first..][..out.len()]);
         };
-        let copy = |offset: usize, out: &mut [u64]| match context.modulus.narrow {
-            None => out.copy_from_slice(&lease.first()[first + offset..][..out.len()]),
-            Some(_) => widen(context.backend, out, &lease.first()[first + offset..]),
+        let copy = |offset: usize, out: &mut [u64]| match context.modulus.is_narrow() {
+            false => out.copy_from_slice(&lease.first()[first + offset..][..out.len()]),
+            true => widen(context.backend, out, &lease.first()[first + offset..]),
         };
         context.pool.threads(out.len()).for_each(out, copy);
     }
 }
 
 fn widen(backend: Backend, out: &mut [u64], words: &[u32]) {
-    vectorized!(backend, {
-        for (x, &word) in out.iter_mut().zip(words) {
-            *x = word.into();
-        }
-    });
+    vectorized!(backend, convert(out, words, u64::from));
 }

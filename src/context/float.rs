@@ -155,9 +155,9 @@ impl FloatContext {
             return Ok(Answer::EMPTY);
         }
         let (_mode, tools) = (DefaultFloatMode::enter(), Tools { backend: self.backend, plans: &self.plans });
-        // Making a plan again is the one step that cannot fail gently, so only a limit takes them away.
-        let release = || self.workspaces.budget().limit().map_or((), |_| self.plans.release());
-        let lease = self.workspaces.run(release, |mut scratch| fill(tools, scratch.take(n)?, scratch))?;
+        let lease = self
+            .workspaces
+            .run(|| self.plans.release(), |mut scratch| fill(tools, scratch.take(n)?, scratch))?;
         Ok(Answer { lease: Some(lease), context: None })
     }
 }

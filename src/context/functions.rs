@@ -1,7 +1,10 @@
 //! The modular functions, on slices.
 
-use super::{Context, Job};
+use bytemuck::cast_slice_mut;
+
+use super::{Context, Job, check_len};
 use crate::error::{Error, Result};
+use crate::lanes::DefaultFloatMode;
 
 impl Context {
     fn fill(&self, out: &mut [u64], job: Job) -> Result<()> {
@@ -35,7 +38,14 @@ impl Context {
 
     /// ab: the whole product if n = `a.len() + b.len() − 1`.
     pub fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
-        self.fill(out, Job::Mul(a, b))
+        if self.modulus.is_narrow() || out.is_empty() {
+            return self.fill(out, Job::Mul(a, b));
+        }
+        // A product fails before it writes, so 64-bit words need no copy out of scratch.
+        check_len(out.len())?;
+        let (_mode, threads) = (DefaultFloatMode::enter(), self.pool.threads(out.len()));
+        self.with_scratch(|scratch| self.run(Job::Mul(a, b), 0, cast_slice_mut(out), scratch, threads))
+            .map(drop)
     }
 
     /// 1/a, where a(0) is a unit.

@@ -9,7 +9,7 @@ use super::{Answer, Job, check_len};
 use crate::engine::{Fourier, Remainders, RootTables};
 use crate::error::{Error, Result};
 use crate::lanes::{Backend, DefaultFloatMode, Simd, with_simd};
-use crate::memory::{Buffer, Scratch, Table, Workspaces};
+use crate::memory::{Buffer, Lease, Scratch, Table, Workspaces};
 use crate::ring::{Modulus, Residues, Units, Word, inverse_table};
 use crate::series::exp::Algorithm;
 use crate::threads::{Pool, Threads};
@@ -99,7 +99,7 @@ impl Context {
 
     /// The bytes in a word of a result.
     pub(super) fn word_size(&self) -> usize {
-        if self.modulus.narrow.is_some() { 4 } else { 8 }
+        if self.modulus.is_narrow() { 4 } else { 8 }
     }
 
     /// Has `fill` build a result of `len` words.
@@ -113,7 +113,12 @@ impl Context {
         let work = |mut scratch: Scratch| {
             fill(scratch.take(len * self.word_size())?, scratch, self.pool.threads(len))
         };
-        Ok(Answer { lease: Some(self.workspaces.run(|| self.release_tables(), work)?), context: Some(self) })
+        Ok(Answer { lease: Some(self.with_scratch(work)?), context: Some(self) })
+    }
+
+    #[inline]
+    pub(super) fn with_scratch(&self, work: impl FnMut(Scratch) -> Result<()>) -> Result<Lease<'_>> {
+        self.workspaces.run(|| self.release_tables(), work)
     }
 
     /// Runs a job that passed its checks, which asked for this many `inverses`.
@@ -125,7 +130,7 @@ impl Context {
         scratch: Scratch,
         threads: Threads,
     ) -> Result<()> {
-        with_simd!(self.backend, simd => if self.modulus.narrow.is_some() {
+        with_simd!(self.backend, simd => if self.modulus.is_narrow() {
             self.with_engine(simd, inverses, threads, |engine| job.run(&Fourier(engine), self.algorithm, cast_slice_mut(out), scratch))
         } else {
             self.with_engine(simd, inverses, threads, |engine| job.run::<_, u64, _>(&engine, self.algorithm, cast_slice_mut(out), scratch))

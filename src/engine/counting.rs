@@ -54,6 +54,10 @@ impl<P: Plan> Plan for Counting<'_, P> {
         self.count(2, other).multiply(coefs, used, other);
     }
 
+    fn product(&mut self, out: &mut [P::Coef], factors: [&[P::Coef]; 2], len: usize, spare: &mut Spectrum) {
+        self.count(3, spare).product(out, factors, len, spare);
+    }
+
     fn sum(&mut self, out: &mut [P::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
         self.count(1, terms[0][0]).sum(out, part, terms);
     }

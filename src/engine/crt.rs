@@ -1,54 +1,23 @@
-//! Between residues modulo m and residues modulo the 50-bit transform primes.
+//! Between residues modulo m and residues modulo the transform primes.
 //!
 //! Let P be the product of the primes p, and y the residue of x·(P/p)⁻¹ modulo each. Then
 //! x = Σ y·P/p − tP, and if x is well inside ±P/2 then t is the integer nearest to Σ y/p. So x modulo
 //! m takes one product for each prime, and the factor of y joins the scale of the inverse transform.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use super::Part;
 use super::planes::{Codec, MAX_PLANES};
-use crate::lanes::{Double50, Lanes, Simd};
+use super::primes::{COFACTOR_INVERSES, PRIMES};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, Simd};
 use crate::ring::{Modulus, Word};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
 
-/// The largest primes below 2^50 that are 1 modulo 2^30.
-pub const PRIMES: [u64; MAX_PLANES] =
-    [0x3_fff3_4000_0001, 0x3_fff3_0000_0001, 0x3_ffee_c000_0001, 0x3_ffed_0000_0001];
-
 /// Added to a signed y to make it positive.
 const BIAS: u64 = 1 << 50;
 const TWO_32: f64 = (1u64 << 32) as f64;
-
-/// The fewest primes that determine a sum of `depth` products of two residues modulo `m`.
-///
-/// `encode` centres each residue to at most (m/2)(1 + 2^−17) in size, so the sum is at most
-/// depth·(m/2)²·(1 + 2^−15). With P ≥ (depth·m²/2)(1 + 2^−14), Σ y/p is then 2^−17 short of halfway
-/// between two integers, and doubles compute it to 2^−49. Four primes reach a depth of 2^72.
-pub fn primes_needed(m: u64, depth: usize) -> usize {
-    let bound = depth as f64 * (m as f64 * m as f64 / 2.0) * (1.0 + 1.0 / 16384.0);
-    let products = PRIMES.iter().scan(1.0, |product, &p| {
-        *product *= p as f64;
-        Some(*product)
-    });
-    1 + products.take_while(|&product| product < bound).count()
-}
-
-/// (P/p)⁻¹ modulo each p of the first `K` primes, by Fermat's theorem.
-const fn cofactor_inverses<const K: usize>() -> [u64; K] {
-    let (mut inverses, mut pair) = ([1; K], 0);
-    while pair < K * K {
-        let (i, j) = (pair / K, pair % K);
-        let (p, mut square, mut exponent) = (PRIMES[i] as u128, PRIMES[j] as u128, PRIMES[i] - 2);
-        while i != j && exponent > 0 {
-            inverses[i] = (inverses[i] as u128 * if exponent % 2 == 1 { square } else { 1 } % p) as u64;
-            (square, exponent) = (square * square % p, exponent / 2);
-        }
-        pair += 1;
-    }
-    inverses
-}
 
 #[derive(Clone, Copy)]
 pub struct Crt<S, W> {
@@ -56,6 +25,8 @@ pub struct Crt<S, W> {
     /// Arithmetic modulo m in doubles, if it is small enough.
     small: Option<Double50<S>>,
     direct: bool,
+    /// The index of the first prime.
+    first: usize,
     /// P/p modulo m, for each prime.
     weights: [u64; MAX_PLANES],
     /// −P modulo m.
@@ -64,18 +35,19 @@ pub struct Crt<S, W> {
 }
 
 impl<S: Simd, W: Word> Crt<S, W> {
-    /// For the first `primes` of [`PRIMES`], or with `None` for transforms modulo m itself.
-    pub fn new(simd: S, m: &Modulus, primes: Option<usize>) -> Self {
+    /// For these of [`PRIMES`], or with none for transforms modulo m itself.
+    pub fn new(simd: S, m: &Modulus, primes: Range<usize>) -> Self {
         let (mut weights, mut product) = ([1; MAX_PLANES], 1);
-        for (i, &p) in PRIMES[..primes.unwrap_or(0)].iter().enumerate() {
+        for (i, &p) in PRIMES[primes.clone()].iter().enumerate() {
             weights[..i].iter_mut().for_each(|weight| *weight = m.mul(*weight, p));
             (weights[i], product) = (product, m.mul(product, p));
         }
-        let small = (m.value < Double50::<S>::LIMIT).then(|| Double50::new(simd, m.value));
+        let small = (m.value < DOUBLE_LIMIT).then(|| Double50::new(simd, m.value));
         Self {
             modulus: *m,
             small,
-            direct: primes.is_none(),
+            direct: primes.is_empty(),
+            first: primes.start,
             weights,
             wrap: m.neg(product),
             word: PhantomData,
@@ -106,7 +78,7 @@ impl<S: Simd, W: Word> Crt<S, W> {
         planes: &[Coefficients<Double50<S>>],
         threads: Threads,
     ) {
-        let inverses = const { cofactor_inverses::<K>() };
+        let inverses = COFACTOR_INVERSES[K - 1][self.first];
         let planes: [_; K] = std::array::from_fn(|i| planes[i].times(inverses[i]));
         match self.small {
             Some(small) => self.decode_in_doubles(out, part, planes, small, threads),
@@ -124,6 +96,7 @@ impl<S: Simd, W: Word> Crt<S, W> {
     ) {
         let (simd, weights, wrap) =
             (small.simd(), self.weights.map(|weight| small.word(weight)), small.word(self.wrap));
+        let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         write_coefficients(
             out,
             part,
@@ -133,7 +106,7 @@ impl<S: Simd, W: Word> Crt<S, W> {
             move |ys, out| {
                 for k in registers::<S>() {
                     // |t| ≤ 3 and each product is below 0.6m, so the sum is loose.
-                    let mut sum = simd.mul_f64(wraps(small, ys, k), simd.splat_f64(wrap));
+                    let mut sum = simd.mul_f64(wraps(small, ys, &reciprocals, k), simd.splat_f64(wrap));
                     for (y, weight) in ys.iter().zip(weights) {
                         sum = small
                             .add(sum, small.mul(simd.load(&y[k..]), small.factor(simd.splat_f64(weight))));
@@ -152,6 +125,7 @@ impl<S: Simd, W: Word> Crt<S, W> {
         threads: Threads,
     ) {
         let (m, lanes, simd) = (self.modulus, planes[0].lanes, planes[0].lanes.simd());
+        let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         let (weights, wrap) = (self.weights.map(|weight| m.weight(weight)), m.weight(self.wrap));
         let all_weights = weights[..K].iter().fold(u128::from(wrap), |sum, &weight| sum + u128::from(weight));
         let unbias = m.weight(m.neg(m.reduce_weighted(all_weights * u128::from(BIAS))));
@@ -164,7 +138,10 @@ impl<S: Simd, W: Word> Crt<S, W> {
             move |ys, out| {
                 let (mut ts, bias) = ([0u64; RUN], simd.splat_f64(BIAS as f64));
                 for k in registers::<S>() {
-                    simd.store(lanes.to_integers(lanes.add(wraps(lanes, ys, k), bias)), &mut ts[k..]);
+                    simd.store(
+                        lanes.to_integers(lanes.add(wraps(lanes, ys, &reciprocals, k), bias)),
+                        &mut ts[k..],
+                    );
                     for y in &mut *ys {
                         simd.store(lanes.to_integers(lanes.add(simd.load(&y[k..]), bias)), &mut y[k..]);
                     }
@@ -215,6 +192,9 @@ impl<S: Simd, W: Word> Codec for Crt<S, W> {
             Some(small) => {
                 for (x, coefs) in pairs {
                     *x = small.remainder(small.to_doubles(W::load(simd, coefs)));
+                    if self.modulus.value > PRIMES[0] {
+                        *x = prime.remainder(*x);
+                    }
                 }
             }
             None => {
@@ -244,11 +224,16 @@ fn registers<S: Simd>() -> impl Iterator<Item = usize> {
 
 /// The t of the register that starts at `k`. Each y is below 0.8p in size.
 #[inline(always)]
-fn wraps<S: Simd, const K: usize>(lanes: Double50<S>, ys: &[[f64; RUN]; K], k: usize) -> S::Reg {
+fn wraps<S: Simd, const K: usize>(
+    lanes: Double50<S>,
+    ys: &[[f64; RUN]; K],
+    reciprocals: &[f64; K],
+    k: usize,
+) -> S::Reg {
     let simd = lanes.simd();
     let mut sum = simd.splat_f64(0.0);
-    for (y, p) in ys.iter().zip(PRIMES) {
-        sum = simd.mul_add(simd.load(&y[k..]), simd.splat_f64(1.0 / p as f64), sum);
+    for (y, &reciprocal) in ys.iter().zip(reciprocals) {
+        sum = simd.mul_add(simd.load(&y[k..]), simd.splat_f64(reciprocal), sum);
     }
     lanes.round_product(sum, simd.splat_f64(1.0))
 }

@@ -31,6 +31,14 @@ impl<A: Plan, B: Plan<Coef = A::Coef>> Plan for Either<A, B> {
         either!(self, plan => plan.multiply(coefs, used, other));
     }
 
+    fn spare_lines(&self, len: usize) -> usize {
+        either!(self, plan => plan.spare_lines(len))
+    }
+
+    fn product(&mut self, out: &mut [A::Coef], factors: [&[A::Coef]; 2], len: usize, spare: &mut Spectrum) {
+        either!(self, plan => plan.product(out, factors, len, spare));
+    }
+
     fn sum(&mut self, out: &mut [A::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
         either!(self, plan => plan.sum(out, part, terms));
     }

@@ -1,5 +1,6 @@
-//! The engine for odd moduli below 2^30: one transform in 32-bit lanes, where the modulus is a prime
-//! with enough roots of unity, and Chinese remainders for every other transform.
+//! The engine for moduli below 2^30. It takes one transform in 32-bit lanes where it can: modulo the
+//! modulus, if that is a prime with enough roots of unity, or modulo a prime that exceeds the integer
+//! result, if the modulus is tiny. Every other transform takes Chinese remainders.
 
 use bytemuck::cast_slice_mut;
 
@@ -7,17 +8,21 @@ use super::either::Either;
 use super::planes::{Codec, Planes};
 use super::{Engine, Part, Remainders, Tuning};
 use crate::error::Result;
-use crate::lanes::{Int30, Lanes, Simd};
+use crate::lanes::{Int30, Lanes, Montgomery, Simd};
 use crate::memory::Scratch;
-use crate::ring::Residues;
+use crate::ring::{Residues, barrett};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
+
+/// Serves tiny moduli, up to the length 2^23.
+const PRIME: u64 = 998_244_353;
+const OF_PRIME: Montgomery = Montgomery::new(PRIME).unwrap();
 
 pub struct Fourier<'a, S>(pub Remainders<'a, S, u32>);
 
 impl<'a, S: Simd> Engine for Fourier<'a, S> {
     type Ring = Residues<'a, S, u32>;
-    type Plan<'s> = Either<Planes<'a, 's, Int30<S>>, <Remainders<'a, S, u32> as Engine>::Plan<'s>>;
+    type Plan<'s> = Either<Planes<'a, 's, Words<S>>, <Remainders<'a, S, u32> as Engine>::Plan<'s>>;
 
     fn ring(&self) -> &Self::Ring {
         self.0.ring()
@@ -37,31 +42,47 @@ impl<'a, S: Simd> Engine for Fourier<'a, S> {
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
         let Residues { simd, modulus, .. } = *self.ring();
-        if len > modulus.fourier_len {
+        let (m, tables) = (modulus.value, self.0.roots);
+        let (words, table) = if len <= modulus.fourier_len {
+            (Words { lanes: modulus.narrow_lanes(simd), tiny: None }, &tables.direct)
+        } else if len <= 1 << (PRIME - 1).trailing_zeros()
+            && ((m - 1) * (m - 1)).saturating_mul(depth as u64) < PRIME
+        {
+            (
+                Words { lanes: Int30::new(simd, OF_PRIME), tiny: Some([m as u32, modulus.reciprocal]) },
+                &tables.for_tiny,
+            )
+        } else {
             return self.0.plan(len, depth, scratch).map(Either::Right);
-        }
-        let lanes = modulus.narrow_lanes(simd);
-        let transforms = [self.0.direct_transform(lanes, len, scratch)?].into_iter().collect();
-        Planes::new(lanes, transforms, len, scratch).map(Either::Left)
+        };
+        let transforms = [self.0.transform(words.lanes, table, len, scratch)?].into_iter().collect();
+        Planes::new(words, transforms, len, scratch).map(Either::Left)
     }
 }
 
 /// Coefficients are residues already.
-impl<S: Simd> Codec for Int30<S> {
-    type Lanes = Self;
+#[derive(Clone, Copy)]
+pub struct Words<S> {
+    lanes: Int30<S>,
+    /// The modulus and its reciprocal, unless it is the prime.
+    tiny: Option<[u32; 2]>,
+}
+
+impl<S: Simd> Codec for Words<S> {
+    type Lanes = Int30<S>;
     type Coef = u32;
 
     fn is_direct(&self) -> bool {
-        true
+        self.tiny.is_none()
     }
 
     #[inline(always)]
-    fn encode(&self, _prime: Self, coefs: &[u32; RUN], registers: &mut [S::Reg]) {
+    fn encode(&self, _prime: Int30<S>, coefs: &[u32; RUN], registers: &mut [S::Reg]) {
         cast_slice_mut(registers).copy_from_slice(coefs);
     }
 
-    fn decode(&self, out: &mut [u32], part: Part, planes: &[Coefficients<Self>], threads: Threads) {
-        let (lanes, simd) = (*self, self.simd());
+    fn decode(&self, out: &mut [u32], part: Part, planes: &[Coefficients<Int30<S>>], threads: Threads) {
+        let (Self { lanes, tiny }, simd) = (*self, self.lanes.simd());
         write_coefficients(
             out,
             part,
@@ -69,8 +90,13 @@ impl<S: Simd> Codec for Int30<S> {
             threads,
             #[inline(always)]
             move |[residues], out| {
-                for k in (0..RUN).step_by(Self::WIDTH) {
+                for k in (0..RUN).step_by(Int30::<S>::WIDTH) {
                     simd.store(lanes.reduce_tight(simd.load(&residues[k..])), &mut out[k..]);
+                }
+                if let Some([m, reciprocal]) = tiny {
+                    for x in out {
+                        *x = barrett(*x, m, reciprocal);
+                    }
                 }
             },
         );

@@ -6,12 +6,13 @@ mod crt;
 mod either;
 mod fourier;
 mod planes;
+mod primes;
 mod remainders;
 mod tuning;
 
-#[cfg(test)]
-pub use crt::primes_needed;
 pub use fourier::Fourier;
+#[cfg(test)]
+pub use primes::primes_needed;
 pub use remainders::{Remainders, RootTables};
 pub use tuning::Tuning;
 
@@ -60,6 +61,20 @@ pub trait Plan {
 
     /// Fills `coefs` with the low terms of `coefs[..used]` times `other`. Two transforms.
     fn multiply(&mut self, coefs: &mut [Self::Coef], used: usize, other: &Spectrum);
+
+    /// The size of the scratch that [`Self::product`] needs.
+    fn spare_lines(&self, len: usize) -> usize {
+        self.lines(len)
+    }
+
+    /// Fills `out` with the low terms of a product that fits `len`. Three transforms, and no spectrum is kept.
+    fn product(
+        &mut self,
+        out: &mut [Self::Coef],
+        factors: [&[Self::Coef]; 2],
+        len: usize,
+        spare: &mut Spectrum,
+    );
 
     /// Fills `out` with Σ ab from `part` on, over at least one term. One transform.
     fn sum(&mut self, out: &mut [Self::Coef], part: Part, terms: &[[&Spectrum; 2]]);

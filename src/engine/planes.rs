@@ -97,6 +97,23 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         codec.decode(coefs, Part::Low, &results, threads);
     }
 
+    /// One prime at a time, while its plane is still in the cache.
+    fn spare_lines(&self, len: usize) -> usize {
+        self.lines(len) / self.transforms.len()
+    }
+
+    fn product(&mut self, out: &mut [C::Coef], factors: [&[C::Coef]; 2], len: usize, spare: &mut Spectrum) {
+        let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.spare_lines(len));
+        let spare = cast_slice_mut(&mut spare[..stride]);
+        let results = self.each_plane(stride, |_, transform, work| {
+            let [a, b] =
+                factors.map(|coefs| Encoded { codec, prime: transform.lanes, part: Part::Low, coefs });
+            transform.forward(spare, b);
+            transform.multiply(work, a, spare)
+        });
+        codec.decode(out, Part::Low, &results, threads);
+    }
+
     fn sum(&mut self, out: &mut [C::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
         let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.stride(terms[0][0]));
         let results = self.each_plane(stride, |i, transform, work| {

@@ -1,27 +1,30 @@
-//! The engine for any modulus: transforms in doubles, modulo the fewest 50-bit primes that determine
+//! The engine for any modulus: transforms in doubles, modulo the fewest primes that determine
 //! the integer result. A modulus that is itself such a prime needs no other.
 
 use arrayvec::ArrayVec;
 
-use super::crt::{Crt, PRIMES, primes_needed};
-use super::planes::{MAX_PLANES, Planes};
+use super::crt::Crt;
+use super::planes::Planes;
+use super::primes::{PRIMES, primes_needed};
 use super::{Engine, MIN_LEN, Tuning};
 use crate::error::Result;
-use crate::lanes::{Double50, Lanes, Simd};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, Simd};
 use crate::memory::{Scratch, Table};
 use crate::ring::{Residues, Word};
 use crate::transform::{self, Roots, Transform};
 
-/// The roots of a context: those modulo its modulus, and those modulo each of [`PRIMES`].
+/// The roots of a context: those modulo its modulus, modulo the 30-bit prime that serves a tiny one, and
+/// modulo each of [`PRIMES`].
 #[derive(Default)]
 pub struct RootTables {
-    direct: Table<Roots>,
-    primes: [Table<Roots>; MAX_PLANES],
+    pub(super) direct: Table<Roots>,
+    pub(super) for_tiny: Table<Roots>,
+    primes: [Table<Roots>; PRIMES.len()],
 }
 
 impl RootTables {
     pub fn release(&self) {
-        self.primes.iter().chain([&self.direct]).for_each(Table::release);
+        self.primes.iter().chain([&self.direct, &self.for_tiny]).for_each(Table::release);
     }
 }
 
@@ -34,19 +37,10 @@ impl<'a, S: Simd, W: Word> Remainders<'a, S, W> {
     /// The longest transform modulo the modulus itself.
     fn direct_len(&self) -> usize {
         let modulus = self.ring.modulus;
-        if modulus.value < Double50::<S>::LIMIT { modulus.fourier_len } else { 0 }
+        if modulus.value < DOUBLE_LIMIT { modulus.fourier_len } else { 0 }
     }
 
-    pub(super) fn direct_transform<L: Lanes>(
-        &self,
-        lanes: L,
-        len: usize,
-        scratch: &Scratch,
-    ) -> Result<Transform<'a, L>> {
-        self.transform(lanes, &self.roots.direct, len, scratch)
-    }
-
-    fn transform<L: Lanes>(
+    pub(super) fn transform<L: Lanes>(
         &self,
         lanes: L,
         table: &Table<Roots>,
@@ -68,12 +62,7 @@ impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
     }
 
     fn tuning(&self) -> &'static Tuning {
-        match (self.ring.modulus.narrow.is_some(), self.direct_len() >= MIN_LEN) {
-            (true, true) => &Tuning::NARROW_DIRECT,
-            (true, false) => &Tuning::NARROW_REMAINDERS,
-            (false, true) => &Tuning::WIDE_DIRECT,
-            (false, false) => &Tuning::WIDE_REMAINDERS,
-        }
+        Tuning::of(self.ring.modulus, self.direct_len() >= MIN_LEN)
     }
 
     fn round_up(&self, len: usize) -> usize {
@@ -86,14 +75,23 @@ impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
         let Residues { simd, modulus, .. } = self.ring;
-        let primes = (len > self.direct_len()).then(|| primes_needed(modulus.value, depth));
+        let primes = if len > self.direct_len() { primes_needed(modulus.value, depth) } else { 0..0 };
         let mut transforms = ArrayVec::new();
-        if let Some(count) = primes {
-            for (&prime, table) in PRIMES.iter().zip(&self.roots.primes).take(count) {
-                transforms.push(self.transform(Double50::new(simd, prime), table, len, scratch)?);
-            }
-        } else {
-            transforms.push(self.direct_transform(Double50::new(simd, modulus.value), len, scratch)?);
+        for i in primes.clone() {
+            transforms.push(self.transform(
+                Double50::new(simd, PRIMES[i]),
+                &self.roots.primes[i],
+                len,
+                scratch,
+            )?);
+        }
+        if primes.is_empty() {
+            transforms.push(self.transform(
+                Double50::new(simd, modulus.value),
+                &self.roots.direct,
+                len,
+                scratch,
+            )?);
         }
         Planes::new(Crt::new(simd, modulus, primes), transforms, len, scratch)
     }

@@ -1,8 +1,12 @@
 //! Crossovers between algorithms, measured on AVX2 by timing the methods on both sides of each.
 
+use crate::ring::{Dot, Modulus};
+
 pub struct Tuning {
     /// Up to this length, a series comes from its quadratic recurrence. At least one block.
     pub quadratic: usize,
+    /// Up to this length, an inverse comes from schoolbook products, if they are vectorised.
+    pub doubling: usize,
     /// Up to this length, the relaxed exponential beats that by blocks.
     pub relaxed: usize,
     /// It also does for any length, if h has up to this many terms.
@@ -11,47 +15,77 @@ pub struct Tuning {
     pub sparse: usize,
     /// Up to this many consecutive terms, so does a dense recurrence.
     pub short: usize,
-    /// Up to this length of the shorter factor, the schoolbook product wins.
+    /// Up to this length of the shorter factor, the schoolbook product wins; half of it if lopsided.
     pub schoolbook: usize,
     /// The most blocks once their spectra outgrow the cache, and sums of them wait for memory.
     pub uncached_blocks: usize,
 }
 
 impl Tuning {
+    /// `is_direct` says that the modulus is a transform prime itself.
+    pub fn of(modulus: &Modulus, is_direct: bool) -> &'static Self {
+        match (modulus.dot, is_direct) {
+            (Dot::Bits16, _) => &Self::TINY,
+            (_, true) if modulus.is_narrow() => &Self::NARROW_DIRECT,
+            (_, true) => &Self::WIDE_DIRECT,
+            (Dot::Bits32, _) if modulus.is_narrow() => &Self::SMALL,
+            (Dot::Bits32 | Dot::Montgomery, _) => &Self::NARROW_REMAINDERS,
+            (Dot::Doubles, _) => &Self::MIDDLE_REMAINDERS,
+            (Dot::Bits64, _) => &Self::WRAPPING,
+            (Dot::Bits192, _) => &Self::WIDE_REMAINDERS,
+        }
+    }
+
     pub const NARROW_DIRECT: Self = Self {
         quadratic: 320,
+        doubling: 400,
         relaxed: 640,
         relaxed_reach: 0,
         sparse: 14,
         short: 80,
-        schoolbook: 64,
+        schoolbook: 80,
         uncached_blocks: 20,
     };
-    pub const NARROW_REMAINDERS: Self = Self {
+    const TINY: Self =
+        Self { quadratic: 768, doubling: 900, short: 256, schoolbook: 240, ..Self::NARROW_DIRECT };
+    const SMALL: Self =
+        Self { quadratic: 512, doubling: 900, short: 160, schoolbook: 160, ..Self::NARROW_DIRECT };
+    const WIDE_DIRECT: Self = Self {
+        quadratic: 192,
+        doubling: 256,
+        relaxed: 320,
+        sparse: 26,
+        short: 64,
+        schoolbook: 80,
+        ..Self::NARROW_DIRECT
+    };
+    const NARROW_REMAINDERS: Self = Self {
         quadratic: 768,
+        doubling: 1024,
         relaxed: 4096,
         relaxed_reach: 1024,
         sparse: 40,
         short: 320,
-        schoolbook: 192,
-        uncached_blocks: 12,
-    };
-    pub const WIDE_DIRECT: Self = Self {
-        quadratic: 80,
-        relaxed: 192,
-        relaxed_reach: 0,
-        sparse: 26,
-        short: 40,
-        schoolbook: 32,
+        schoolbook: 220,
         uncached_blocks: 20,
     };
-    pub const WIDE_REMAINDERS: Self = Self {
-        quadratic: 192,
+    const MIDDLE_REMAINDERS: Self = Self {
+        quadratic: 512,
+        doubling: 700,
+        sparse: 56,
+        short: 200,
+        schoolbook: 160,
+        ..Self::NARROW_REMAINDERS
+    };
+    const WRAPPING: Self = Self { quadratic: 400, doubling: 400, schoolbook: 150, ..Self::WIDE_REMAINDERS };
+    const WIDE_REMAINDERS: Self = Self {
+        quadratic: 240,
+        doubling: 0,
         relaxed: 2048,
         relaxed_reach: 1024,
         sparse: 56,
         short: 56,
-        schoolbook: 48,
+        schoolbook: 96,
         uncached_blocks: 12,
     };
 }

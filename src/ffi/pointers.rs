@@ -79,14 +79,27 @@ impl<T: Pod> Output<T> {
         Ok(Self(NonNull::slice_from_raw_parts(start, len)))
     }
 
-    pub fn overlaps(&self, other: &Self) -> bool {
-        self.0.addr().get().abs_diff(other.0.addr().get()) < self.0.len() * size_of::<T>()
+    pub fn as_ptr(&self) -> *const [T] {
+        self.0.as_ptr()
+    }
+
+    pub fn overlaps(&self, other: *const [T]) -> bool {
+        let [own, others] = [self.as_ptr(), other]
+            .map(|array| array.addr()..array.addr().saturating_add(array.len() * size_of::<T>()));
+        own.start < others.end && others.start < own.end
     }
 
     /// # Safety
-    /// The array is writable, and no slice of an input is used afterwards.
-    pub unsafe fn write(mut self, answer: &Answer, first: usize) {
+    /// The array is writable, and no slice of an input that overlaps it is used afterwards.
+    pub unsafe fn into_slice<'a>(mut self) -> &'a mut [T] {
         // SAFETY: the caller's promise.
-        answer.write(first, unsafe { self.0.as_mut() });
+        unsafe { self.0.as_mut() }
+    }
+
+    /// # Safety
+    /// As [`Self::into_slice`].
+    pub unsafe fn write(self, answer: &Answer, first: usize) {
+        // SAFETY: the caller's promise.
+        answer.write(first, unsafe { self.into_slice() });
     }
 }

@@ -80,7 +80,7 @@ pub unsafe extern "C" fn fastexp_exp_expinv_u64(
         let context = &shared(ctx)?.0;
         check_len(n)?;
         let (out, out_inv) = (Output::new(out, n)?, Output::new(out_inv, n)?);
-        if out.overlaps(&out_inv) {
+        if out.overlaps(out_inv.as_ptr()) {
             return Err(Error::Argument.into());
         }
         let answer = context.compute(Job::ExpExpinv(input(h, h_len, n)?), n)?;
@@ -102,7 +102,16 @@ pub unsafe extern "C" fn fastexp_mul_u64(
     b_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::Mul(input(a, a_len, n)?, input(b, b_len, n)?))) }
+    guard(|| unsafe {
+        let context = &shared(ctx)?.0;
+        check_len(n)?;
+        let (out, a, b) = (Output::new(out, n)?, input(a, a_len, n)?, input(b, b_len, n)?);
+        if !out.overlaps(a) && !out.overlaps(b) {
+            return Ok(context.mul(out.into_slice(), a, b)?);
+        }
+        out.write(&context.compute(Job::Mul(a, b), n)?, 0);
+        Ok(())
+    })
 }
 
 /// Writes 1/a. a[0] must be a unit.

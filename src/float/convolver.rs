@@ -110,18 +110,26 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         if self.is_signed {
             self.fft.multiply(&mut self.sizes[..len], sizes);
         }
+        let gain = values.len() as f64;
         // Young's inequality bounds the root mean square.
         let ([a1, a2], [b1, b2]) = (a_factor.norms, b_factor.norms);
-        let noise = NOISE * (largest + (a1 * b2).min(a2 * b1) / (len as f64).sqrt());
+        let noise = NOISE * (largest + gain * (a1 * b2).min(a2 * b1) / (len as f64).sqrt());
 
         let (first, is_signed) = (wanted.start - a.start - b.start, self.is_signed);
         let (values, margins) =
             (&self.plain[first..][..wanted.len()], &mut self.sizes[first..][..wanted.len()]);
         vectorized!(self.backend, {
             for (margin, value) in margins.iter_mut().zip(values) {
-                *margin = tolerance * if is_signed { *margin } else { value.size() } - noise;
+                *margin =
+                    tolerance * if is_signed { *margin * T::PARTS as f64 } else { value.size() } - noise;
             }
-            Tilt::new(-b_factor.slope).write(out, first, values, margins, a_factor.top + b_factor.top);
+            Tilt::new(-b_factor.slope).write(
+                out,
+                first,
+                values,
+                margins,
+                a_factor.top + b_factor.top - i64::from(points::<T>(len).ilog2()),
+            );
         });
     }
 

@@ -1,67 +1,37 @@
-//! Cyclic products on rustfft.
+//! Products modulo x^len − i, by the library's one transform on complex lanes.
 //!
-//! A real polynomial modulo x^len + 1 is a complex one modulo x^(len/2) − i, and a twist by a root of
-//! i makes that cyclic. So real series take complex transforms of half their length.
+//! A real polynomial modulo x^2len + 1 is such a complex one, with its upper half as the imaginary
+//! parts. So real series take transforms of half their length.
 
-use std::f64::consts::FRAC_PI_2;
-use std::sync::Arc;
+use std::f64::consts::PI;
 
-use bytemuck::cast_slice;
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
-use rustfft::{FftPlanner, FftPlannerScalar};
 
 use super::scalar::{fold_lanes, larger};
 use super::{Scalar, Tools};
-use crate::error::{Error, Result};
-use crate::lanes::{Backend, vectorized};
-use crate::memory::{Budget, Buffer, Charge, Scratch, Shared, Table};
+use crate::error::Result;
+use crate::lanes::{Backend, Simd, vectorized, with_simd};
+use crate::memory::{Budget, Buffer, Scratch, Shared, Table};
+use crate::threads::Threads;
+use crate::transform::{Butterflies, Walk};
 
 /// The shortest product.
 pub const MIN_LEN: usize = 64;
-/// More than the bytes that rustfft keeps for each point of a transform.
-const KEPT_BYTES: usize = 20;
-/// More than those that it holds while it plans.
-const PLANNING_BYTES: usize = 64;
 
-pub struct Plan {
-    fft: Arc<dyn rustfft::Fft<f64>>,
-    /// The real parts of the powers of a root of i, then their imaginary parts.
-    twists: Buffer,
-    _charge: Charge,
-}
+/// The roots of a context. Block 1 is modulo x^len − i, and one table serves all lengths up to its own.
+pub type Plans = Table<Buffer>;
 
-impl Plan {
-    fn new(points: usize, backend: Backend, budget: &Budget) -> Result<Self> {
-        let (_charge, mut twists) =
-            (budget.charge(points * KEPT_BYTES)?, Buffer::new::<Complex64>(points, budget)?);
-        let (cosines, sines) = twists.as_mut_slice().split_at_mut(points);
-        for (i, (cosine, sine)) in cosines.iter_mut().zip(sines).enumerate() {
-            (*sine, *cosine) = (FRAC_PI_2 * i as f64 / points as f64).sin_cos();
-        }
-        // rustfft aborts if it cannot allocate, so first make sure that the memory is there.
-        let mut probe = Vec::<u8>::new();
-        probe.try_reserve_exact(points * PLANNING_BYTES).map_err(|_| Error::OutOfMemory)?;
-        drop(std::hint::black_box(probe));
-        let fft = match backend {
-            Backend::Portable(_) => FftPlannerScalar::new().plan_fft_forward(points),
-            _ => FftPlanner::new().plan_fft_forward(points),
-        };
-        Ok(Self { fft, twists, _charge })
+fn new_roots(len: usize, budget: &Budget) -> Result<Buffer> {
+    let mut buffer = Buffer::new::<Complex64>(len, budget)?;
+    for (j, root) in buffer.as_mut_slice()[..len].iter_mut().enumerate().skip(1) {
+        // In half turns. The angle is exact, and only its part within an eighth of a turn meets π.
+        let (layer, place) = (j.ilog2(), j << j.leading_zeros() << 1);
+        let angle = (place.reverse_bits() as f64 + 0.25) / f64::from(1 << layer);
+        let quarters = (2.0 * angle).round();
+        *root = Complex64::cis(PI * (angle - quarters / 2.0)) * Complex64::I.powu(quarters as u32);
     }
-
-    fn twists(&self) -> &[f64] {
-        &self.twists.as_slice()[..2 * self.fft.len()]
-    }
-}
-
-/// The transforms of a context, by the logarithm of their length.
-#[derive(Default)]
-pub struct Plans([Table<Plan>; 31]);
-
-impl Plans {
-    pub fn release(&self) {
-        self.0.iter().for_each(Table::release);
-    }
+    Ok(buffer)
 }
 
 /// The points in a spectrum of length `len`.
@@ -72,86 +42,149 @@ pub fn points<T: Scalar>(len: usize) -> usize {
 /// One call's transforms.
 pub struct Fft<'s> {
     backend: Backend,
-    plans: [Option<Shared<Plan>>; 31],
+    roots: Option<Shared<Buffer>>,
     work: &'s mut [Complex64],
-    scratch: &'s mut [Complex64],
 }
 
 impl<'s> Fft<'s> {
-    /// For up to `points` points.
-    pub fn new(
-        Tools { backend, plans: tables }: Tools,
-        points: usize,
-        scratch: &mut Scratch<'s>,
-    ) -> Result<Self> {
-        let mut plans = [const { None }; 31];
-        let shorter = plans.iter_mut().zip(&tables.0).zip((0..).map(|bits| 1 << bits));
-        for ((plan, table), points) in
-            shorter.take_while(|entry| entry.1 <= points).skip(MIN_LEN.ilog2() as usize - 1)
-        {
-            *plan = Some(table.at_least(0, || Plan::new(points, backend, scratch.budget()))?);
-        }
-        Ok(Self { backend, plans, work: scratch.take(points)?, scratch: scratch.take(points)? })
+    /// For up to this many `points`.
+    pub fn new(Tools { backend, plans }: Tools, points: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
+        let roots = (points > 0).then(|| plans.at_least(points, || new_roots(points, scratch.budget())));
+        Ok(Self { backend, roots: roots.transpose()?, work: scratch.take(points)? })
     }
 
     /// Fills `spectrum` from `coefs`, whose length is a power of two.
     pub fn forward<T: Scalar>(&mut self, spectrum: &mut [Complex64], coefs: &[T]) {
-        let plan = plan(&self.plans, spectrum.len());
-        fold(self.backend, spectrum, coefs, plan.twists());
-        plan.fft.process_with_scratch(spectrum, self.scratch);
+        fold(self.backend, spectrum, coefs);
+        with_simd!(self.backend, simd => walk(simd, self.roots.as_deref(), spectrum, None));
     }
 
-    /// Multiplies `coefs` by the polynomial of `spectrum`. Terms that wrap around are of no use.
-    /// Returns about the size of the largest.
+    /// Sets `coefs` to their product with the polynomial of `spectrum`, times its number of points.
+    /// Terms that wrap around are of no use. Returns the size of the largest.
     pub fn multiply<T: Scalar>(&mut self, coefs: &mut [T], spectrum: &[Complex64]) -> f64 {
-        let (plan, work) = (plan(&self.plans, spectrum.len()), &mut self.work[..spectrum.len()]);
-        let twists = plan.twists();
-        fold(self.backend, work, coefs, twists);
-        plan.fft.process_with_scratch(work, self.scratch);
-        // An inverse transform is a forward one between two conjugations.
-        let (points, scale) = (&mut *work, 1.0 / spectrum.len() as f64);
-        vectorized!(self.backend, {
-            for (x, y) in points.iter_mut().zip(spectrum) {
-                *x = (*x * y).conj() * scale;
+        let work = &mut self.work[..spectrum.len()];
+        fold(self.backend, work, coefs);
+        with_simd!(self.backend, simd => walk(simd, self.roots.as_deref(), work, Some(spectrum)));
+        unfold(self.backend, coefs, work)
+    }
+}
+
+/// Transforms `data`. Given `other`, also multiplies by it and transforms back.
+fn walk<S: Simd>(simd: S, roots: Option<&Buffer>, data: &mut [Complex64], other: Option<&[Complex64]>) {
+    let roots = roots.expect("a call that transforms has roots").as_slice();
+    let (roots, data) = (Roots { simd, roots }, cast_slice_mut::<_, S::Reg>(data));
+    let (len, factors) = (data.len(), other.map_or(&[][..], cast_slice::<_, S::Reg>));
+    let pointwise = |offset: usize, points: &mut [S::Reg]| {
+        vectorized!(simd, {
+            for (x, &y) in points.iter_mut().zip(factors.get(offset - len..).unwrap_or(&[])) {
+                *x = roots.times::<false>(*x, roots.as_root(y));
             }
         });
-        plan.fft.process_with_scratch(work, self.scratch);
-        unfold(self.backend, coefs, work, twists)
+    };
+    Walk { forward: Some(roots), pointwise: &pointwise, inverse: other.and(Some(roots)) }.block(
+        data,
+        1,
+        Threads::ONE,
+    );
+}
+
+#[derive(Clone, Copy)]
+struct Roots<'a, S> {
+    simd: S,
+    roots: &'a [Complex64],
+}
+
+impl<S: Simd> Roots<'_, S> {
+    /// The real parts twice, and the imaginary parts with each sign.
+    #[inline(always)]
+    fn as_root(self, w: S::Reg) -> [S::Reg; 2] {
+        let s = self.simd;
+        let [re, im] = s.exchange(w, w, size_of::<f64>());
+        [re, s.mul_f64(im, s.exchange(s.splat_f64(-1.0), s.splat_f64(1.0), size_of::<f64>())[0])]
+    }
+
+    #[inline(always)]
+    fn times<const CONJUGATE: bool>(self, x: S::Reg, [re, im]: [S::Reg; 2]) -> S::Reg {
+        let (s, straight) = (self.simd, self.simd.mul_f64(x, re));
+        let crossed = s.swap_f64(x);
+        match (S::IS_FUSED, CONJUGATE) {
+            (true, false) => s.mul_add(crossed, im, straight),
+            (true, true) => s.neg_mul_add(crossed, im, straight),
+            (false, false) => s.add_f64(straight, s.mul_f64(crossed, im)),
+            (false, true) => s.sub_f64(straight, s.mul_f64(crossed, im)),
+        }
     }
 }
 
-fn plan(plans: &[Option<Shared<Plan>>], points: usize) -> &Plan {
-    plans[points.ilog2() as usize].as_ref().expect("every shorter length has a plan")
+impl<S: Simd> Butterflies for Roots<'_, S> {
+    type Simd = S;
+    type Root = [S::Reg; 2];
+
+    const WIDTH: usize = size_of::<S::Reg>() / size_of::<Complex64>();
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.simd
+    }
+
+    #[inline(always)]
+    fn window(self, j: usize, len: usize) -> Self {
+        Self { roots: &self.roots[j..j + len], ..self }
+    }
+
+    #[inline(always)]
+    fn repeated(self, j: usize, times: usize) -> Self::Root {
+        let (roots, mut lanes) = (&self.roots[j..j + Self::WIDTH / times], [Complex64::ZERO; 4]);
+        for (i, lane) in lanes[..Self::WIDTH].iter_mut().enumerate() {
+            *lane = roots[i / times];
+        }
+        self.as_root(self.simd.load(&lanes))
+    }
+
+    #[inline(always)]
+    fn split(self, x: S::Reg, y: S::Reg, w: Self::Root, _due: bool) -> [S::Reg; 2] {
+        let y = self.times::<false>(y, w);
+        [self.simd.add_f64(x, y), self.simd.sub_f64(x, y)]
+    }
+
+    #[inline(always)]
+    fn merge(self, x: S::Reg, y: S::Reg, w: Self::Root, _due: bool) -> [S::Reg; 2] {
+        [self.simd.add_f64(x, y), self.times::<true>(self.simd.sub_f64(x, y), w)]
+    }
+
+    #[inline(always)]
+    fn settle(self, x: S::Reg) -> S::Reg {
+        x
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: S::Reg) -> S::Reg {
+        x
+    }
 }
 
-#[inline(always)]
-fn joined(twists: &[f64]) -> impl Iterator<Item = Complex64> {
-    twists.iter().zip(&twists[twists.len() / 2..]).map(|(&re, &im)| Complex64::new(re, im))
-}
-
-fn fold<T: Scalar>(backend: Backend, points: &mut [Complex64], coefs: &[T], twists: &[f64]) {
+fn fold<T: Scalar>(backend: Backend, points: &mut [Complex64], coefs: &[T]) {
     if T::PARTS == 2 {
         return points.copy_from_slice(cast_slice(coefs));
     }
-    let ((low, high), twists) = (cast_slice::<T, f64>(coefs).split_at(points.len()), joined(twists));
+    let (low, high) = cast_slice::<T, f64>(coefs).split_at(points.len());
     vectorized!(backend, {
-        for (((point, &re), &im), twist) in points.iter_mut().zip(low).zip(high).zip(twists) {
-            *point = Complex64::new(re, im) * twist;
+        for ((point, &re), &im) in points.iter_mut().zip(low).zip(high) {
+            *point = Complex64::new(re, im);
         }
     });
 }
 
-/// Also conjugates. Returns the size of the largest coefficient.
-fn unfold<T: Scalar>(backend: Backend, coefs: &mut [T], points: &[Complex64], twists: &[f64]) -> f64 {
+/// Returns the size of the largest coefficient.
+fn unfold<T: Scalar>(backend: Backend, coefs: &mut [T], points: &[Complex64]) -> f64 {
     vectorized!(backend, {
-        let (low, high) = coefs.split_at_mut(points.len());
         if T::PARTS == 2 {
-            low.iter_mut().zip(points).for_each(|(x, point)| *x = T::from_complex(point.conj()));
+            coefs.copy_from_slice(cast_slice(points));
         }
-        for (((re, im), point), twist) in low.iter_mut().zip(high).zip(points).zip(joined(twists)) {
-            let z = point * twist;
-            (*re, *im) = (T::from_real(z.re), T::from_real(-z.im));
+        let (low, high) = coefs.split_at_mut(points.len());
+        for ((re, im), point) in low.iter_mut().zip(high).zip(points) {
+            (*re, *im) = (T::from_real(point.re), T::from_real(point.im));
         }
-        fold_lanes(cast_slice(coefs), |largest, x| larger(largest, x.abs())).into_iter().fold(0.0, larger)
+        fold_lanes(cast_slice(points), |largest, x| larger(largest, x.abs())).into_iter().fold(0.0, larger)
     })
 }

@@ -192,7 +192,11 @@ impl<'a, T: Scalar> Terms<'a, T> {
 
     #[inline(always)]
     pub fn largest_exponent(self) -> i64 {
-        self.exponents.chunks(256).fold(NOTHING, |largest, chunk| largest.max(largest_sum(chunk, &[0; 256])))
+        let mut largest = NOTHING;
+        for chunk in self.exponents.chunks(256) {
+            largest = largest.max(largest_sum(chunk, &[0; 256]));
+        }
+        largest
     }
 
     /// Whether a term is complex or negative, so that sums may cancel.

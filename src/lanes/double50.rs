@@ -1,10 +1,16 @@
 //! Moduli below 2^50, as integers in doubles.
 //!
-//! Residues are signed. Reduced is |x| ≤ p/2 + 1, tight is |x| ≤ p and loose is |x| ≤ 4p.
+//! Residues are signed. Reduced is |x| ≤ p/2 + 1, tight is |x| ≤ p and loose is |x| ≤ 2^52, at least 4p.
 //!
 //! A quotient w/p is off by less than 3/2^55, so a product by w leaves at most p/2 + |x|/10. In units
 //! of p, two forward layers that tighten once turn a bound M into 3/2 + M/10 + (M + 1/2 + M/10)/10,
 //! which stays below 2; two more without it reach 3.5. Two inverse layers double a tight value twice.
+//!
+//! A *roomy* prime p = k·2^s + 1 has [`ROOM`]·p·k < 2^54 − 2^48. Its butterflies take a product in four
+//! operations instead of six, which leaves at most 0.67p of any |x| ≤ `ROOM`·p. The 29 forward layers of
+//! the longest transform then reach 2p + 29·0.67p, so none tightens. An inverse transform starts from
+//! products, below 0.67p, and doubles them in at most five layers before it settles a sum. From then on a
+//! pass takes and leaves at most 1.34p.
 
 use bytemuck::cast_slice;
 
@@ -15,20 +21,52 @@ const ROUNDER: f64 = (3u64 << 51) as f64;
 /// Adding this rounds a number below 2^101 in size to a multiple of 2^50.
 const COARSE_ROUNDER: f64 = (3u128 << 101) as f64;
 
+/// Moduli are below this.
+pub const DOUBLE_LIMIT: u64 = (1 << 50) - 16;
+/// The multiples of a roomy prime that its butterflies may meet.
+const ROOM: u64 = 24;
+
 #[derive(Clone, Copy)]
-pub struct Double50<S> {
+pub struct Double50<S, const ROOMY: bool = false> {
     simd: S,
     p: f64,
     inverse: f64,
 }
 
 impl<S: Simd> Double50<S> {
-    /// Moduli are below this.
-    pub const LIMIT: u64 = (1 << 50) - 16;
-
+    #[inline(always)]
     pub fn new(simd: S, p: u64) -> Self {
-        debug_assert!(p < Self::LIMIT);
-        Self { simd, p: p as f64, inverse: 1.0 / p as f64 }
+        debug_assert!(p < DOUBLE_LIMIT);
+        Self { simd, p: p as i64 as f64, inverse: 1.0 / p as i64 as f64 }
+    }
+}
+
+impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
+    /// The product of a butterfly. With R = `ROUNDER` and q the rounded quotient, the first step gives
+    /// R + q. The second gives q(p − 1) − R, exactly: it is 2^s times an integer below 2^53. The third
+    /// gives xw − qp + (R + q), an integer in the binade of R.
+    #[inline(always)]
+    fn times_root(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
+        if !ROOMY {
+            return self.mul(x, w);
+        }
+        debug_assert!(self.within(ROOM as f64, x));
+        let s = self.simd;
+        let shifted = s.mul_add(x, w.quotient, s.splat_f64(ROUNDER));
+        let multiple = s.mul_sub(shifted, s.splat_f64(self.p - 1.0), s.splat_f64(ROUNDER * self.p));
+        let result = s.sub_f64(s.mul_sub(x, w.value, multiple), shifted);
+        debug_assert!(self.within(0.67, result));
+        result
+    }
+
+    #[inline(always)]
+    fn is_loose(self, x: S::Reg) -> bool {
+        self.within(ROUNDER / 1.5 * self.inverse, x)
+    }
+
+    /// 1/p, rounded.
+    pub fn reciprocal(self) -> f64 {
+        self.inverse
     }
 
     /// The doubles with the values of 64-bit integers below 2^51.
@@ -74,11 +112,20 @@ impl<S: Simd> Double50<S> {
     }
 }
 
-impl<S: Simd> Lanes for Double50<S> {
+impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     type Simd = S;
     type Word = f64;
     /// The sum rounded to a multiple of 2^50, on top of `COARSE_ROUNDER`, and what that left out.
     type Sum = [S::Reg; 2];
+    type Roomy = Double50<S, true>;
+
+    /// `ROOM`·p must also leave R + q in the binade of R, which a p below 2^46.3 does with room to spare.
+    #[inline(always)]
+    fn roomy(self) -> Option<Self::Roomy> {
+        let (Self { simd, p, inverse }, even) = (self, self.modulus() - 1);
+        let fits = (even >> even.trailing_zeros()).max(9).saturating_mul(ROOM * self.modulus()) < 63 << 48;
+        fits.then_some(Double50 { simd, p, inverse })
+    }
 
     #[inline(always)]
     fn simd(self) -> S {
@@ -87,7 +134,7 @@ impl<S: Simd> Lanes for Double50<S> {
 
     #[inline(always)]
     fn modulus(self) -> u64 {
-        self.p as u64
+        self.p as i64 as u64
     }
 
     #[inline(always)]
@@ -97,7 +144,7 @@ impl<S: Simd> Lanes for Double50<S> {
 
     #[inline(always)]
     fn word(self, x: u64) -> f64 {
-        let x = x as i64 as f64;
+        let x = f64::from_bits(x | ROUNDER.to_bits()) - ROUNDER;
         if 2.0 * x > self.p { x - self.p } else { x }
     }
 
@@ -129,7 +176,7 @@ impl<S: Simd> Lanes for Double50<S> {
 
     #[inline(always)]
     fn reduce(self, x: S::Reg) -> S::Reg {
-        debug_assert!(self.within(4.0, x));
+        debug_assert!(self.is_loose(x));
         self.remainder(x)
     }
 
@@ -145,7 +192,7 @@ impl<S: Simd> Lanes for Double50<S> {
 
     #[inline(always)]
     fn product(self, x: S::Reg, y: S::Reg) -> S::Reg {
-        debug_assert!(self.within(4.0, x));
+        debug_assert!(self.is_loose(x));
         self.mul(x, self.factor(y))
     }
 
@@ -171,15 +218,20 @@ impl<S: Simd> Lanes for Double50<S> {
 
     #[inline(always)]
     fn split(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, due: bool) -> [S::Reg; 2] {
-        debug_assert!(self.within(4.0, y));
-        let (x, y) = (if due { self.tighten(x) } else { x }, self.mul(y, w));
+        debug_assert!(self.is_loose(y));
+        let (x, y) = (if due && !ROOMY { self.tighten(x) } else { x }, self.times_root(y, w));
         [self.add(x, y), self.sub(x, y)]
     }
 
     #[inline(always)]
     fn merge(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, due: bool) -> [S::Reg; 2] {
-        debug_assert!(self.within(2.0, x) && self.within(2.0, y));
+        debug_assert!(self.is_loose(self.add(x, x)) && self.is_loose(self.add(y, y)));
         let sum = self.add(x, y);
-        [if due { self.tighten(sum) } else { sum }, self.mul(self.sub(x, y), w)]
+        [if due && !ROOMY { self.tighten(sum) } else { sum }, self.times_root(self.sub(x, y), w)]
+    }
+
+    #[inline(always)]
+    fn settle(self, x: S::Reg) -> S::Reg {
+        if ROOMY { self.tighten(x) } else { x }
     }
 }

@@ -8,8 +8,12 @@ use bytemuck::cast_slice;
 use super::{Factor, Lanes, Simd};
 
 /// 1/m modulo 2^64, for an odd m. It is its own inverse modulo 8, and each step doubles the bits.
-pub fn word_inverse(m: u64) -> u64 {
-    (0..5).fold(m, |x, _| x.wrapping_mul(2u64.wrapping_sub(m.wrapping_mul(x))))
+pub const fn word_inverse(m: u64) -> u64 {
+    let mut x = m;
+    while m % 2 == 1 && m.wrapping_mul(x) != 1 {
+        x = x.wrapping_mul(2u64.wrapping_sub(m.wrapping_mul(x)));
+    }
+    x
 }
 
 /// The constants of one modulus.
@@ -25,11 +29,12 @@ pub struct Montgomery {
 
 impl Montgomery {
     /// `None` unless p is odd and below 2^30.
-    pub fn new(p: u64) -> Option<Self> {
-        let p = u32::try_from(p).ok().filter(|p| p % 2 == 1 && *p < 1 << 30)?;
-        let inverse = word_inverse(p.into()) as u32;
-        let radix = p.wrapping_neg() % p;
-        let radix_quotient = ((u64::from(radix) << 32) / u64::from(p)) as u32;
+    pub const fn new(p: u64) -> Option<Self> {
+        if p.is_multiple_of(2) || p >= 1 << 30 {
+            return None;
+        }
+        let (inverse, radix) = (word_inverse(p) as u32, (1 << 32) % p);
+        let (p, radix, radix_quotient) = (p as u32, radix as u32, ((radix << 32) / p) as u32);
         Some(Self { p, neg_inverse: inverse.wrapping_neg(), radix, radix_quotient })
     }
 }
@@ -95,6 +100,12 @@ impl<S: Simd> Lanes for Int30<S> {
     type Word = u32;
     /// 64-bit sums for the even lanes and for the odd ones.
     type Sum = [S::Reg; 2];
+    type Roomy = Self;
+
+    #[inline(always)]
+    fn roomy(self) -> Option<Self> {
+        None
+    }
 
     #[inline(always)]
     fn simd(self) -> S {

@@ -22,7 +22,7 @@ mod simd;
 
 pub use backend::Backend;
 pub(crate) use backend::with_simd;
-pub use double50::Double50;
+pub use double50::{DOUBLE_LIMIT, Double50};
 pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};
 #[cfg(test)]
@@ -57,10 +57,13 @@ pub trait Lanes: Copy + Send + Sync {
     type Word: Pod + Send + Sync;
     /// An unreduced sum of products.
     type Sum: Copy;
+    /// The same arithmetic with cheaper butterflies, which only some moduli allow.
+    type Roomy: Lanes<Simd = Self::Simd, Word = Self::Word>;
 
     const WIDTH: usize = size_of::<Reg<Self>>() / size_of::<Self::Word>();
 
     fn simd(self) -> Self::Simd;
+    fn roomy(self) -> Option<Self::Roomy>;
     fn modulus(self) -> u64;
     /// R, the constant that [`Self::product`] and [`Self::finish`] divide by.
     fn radix(self) -> u64;
@@ -98,6 +101,12 @@ pub trait Lanes: Copy + Send + Sync {
     /// The inverse butterfly (x + y, w(x − y)), tight to tight. Lanes with bits to spare tighten
     /// the sum only when `due`, which must be set in every second layer and in the last.
     fn merge(self, x: Reg<Self>, y: Reg<Self>, w: Factor<Reg<Self>>, due: bool) -> [Reg<Self>; 2];
+
+    /// Lanes whose `merge` never tightens do it here, to the sum that a pass made without any product.
+    #[inline(always)]
+    fn settle(self, x: Reg<Self>) -> Reg<Self> {
+        x
+    }
 
     /// x < p in every lane, reduced.
     #[inline(always)]

@@ -46,6 +46,8 @@ macro_rules! lanewise {
 impl<const W: usize, const H: usize> Simd for Portable<W, H> {
     type Reg = [u32; W];
 
+    const IS_FUSED: bool = !cfg!(target_arch = "x86_64") || cfg!(target_feature = "fma") || W > 4;
+
     #[inline]
     fn vectorize<K: Kernel, R>(self, work: impl FnOnce() -> R) -> R {
         work()
@@ -78,6 +80,11 @@ impl<const W: usize, const H: usize> Simd for Portable<W, H> {
     #[inline]
     fn odd(self, a: [u32; W]) -> [u32; W] {
         lanes_from(|i| a[i | 1])
+    }
+
+    #[inline]
+    fn swap_f64(self, a: [u32; W]) -> [u32; W] {
+        lanes_from(|i| a[i ^ 2])
     }
 
     #[inline]

@@ -9,6 +9,9 @@ use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 pub trait Simd: Copy + Send + Sync + 'static {
     type Reg: Pod + Send + Sync;
 
+    /// Whether the processor itself rounds ab + c once. Software does, but slowly.
+    const IS_FUSED: bool = true;
+
     /// Runs `work` with the instruction set enabled. Only what is inlined into it benefits, so use
     /// [`vectorized!`] and mark every function and closure below it `#[inline(always)]`.
     fn vectorize<K: Kernel, R>(self, work: impl FnOnce() -> R) -> R;
@@ -37,6 +40,8 @@ pub trait Simd: Copy + Send + Sync + 'static {
     fn mul_sub(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
     /// c − ab, rounded once.
     fn neg_mul_add(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
+    /// Swaps each even 64-bit lane with the next.
+    fn swap_f64(self, a: Self::Reg) -> Self::Reg;
     /// `b` where the double in `a` is below zero, and zero elsewhere.
     fn if_negative(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
 

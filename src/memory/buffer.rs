@@ -51,7 +51,7 @@ impl Budget {
         self.0.limit.store(bytes, Relaxed);
     }
 
-    pub fn charge(&self, bytes: usize) -> Result<Charge> {
+    fn charge(&self, bytes: usize) -> Result<Charge> {
         let limit = self.limit().unwrap_or(usize::MAX);
         let add = |used: usize| used.checked_add(bytes).filter(|&sum| sum <= limit);
         self.0.used.fetch_update(Relaxed, Relaxed, add).map_err(|_| Error::OutOfMemory)?;
@@ -60,7 +60,7 @@ impl Budget {
 }
 
 /// Bytes that count against a budget until this is dropped.
-pub struct Charge {
+struct Charge {
     bytes: usize,
     budget: Budget,
 }

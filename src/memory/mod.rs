@@ -5,7 +5,7 @@ mod buffer;
 mod scratch;
 mod table;
 
-pub use buffer::{Budget, Buffer, Charge, Line};
+pub use buffer::{Budget, Buffer, Line};
 pub use scratch::{Lease, Scratch, Workspaces};
 pub use table::{Shared, Table};
 

@@ -76,6 +76,7 @@ impl Workspaces {
         Ok(Lease { slots, owner: self })
     }
 
+    #[inline]
     fn idle_or_new(&self) -> Option<Workspace> {
         let mut pool = lock(&self.pool);
         pool.idle.pop().or_else(|| {
@@ -90,7 +91,11 @@ impl Workspaces {
     /// Runs `work` on a stack, and hands that over. What earlier calls left behind must not be the
     /// reason that this one breaks the limit, so then it goes, with the tables, and `work` starts again.
     #[inline]
-    pub fn run(&self, release_tables: impl Fn(), work: impl Fn(Scratch) -> Result<()>) -> Result<Lease<'_>> {
+    pub fn run(
+        &self,
+        release_tables: impl Fn(),
+        mut work: impl FnMut(Scratch) -> Result<()>,
+    ) -> Result<Lease<'_>> {
         let mut lease = self.lease()?;
         let mut may_be_crowded = self.budget.limit().is_some() && self.budget.used() > 0;
         loop {
@@ -142,6 +147,7 @@ impl Lease<'_> {
 }
 
 impl Drop for Lease<'_> {
+    #[inline]
     fn drop(&mut self) {
         lock(&self.owner.pool).idle.push(mem::take(&mut self.slots));
     }

@@ -4,17 +4,19 @@ mod indices;
 mod modulus;
 mod narrow;
 mod residues;
+mod schoolbook;
 mod wide;
 
 pub use indices::{Units, inverse_table};
 pub use modulus::Modulus;
 pub use residues::{Residues, Word};
+pub use schoolbook::Dot;
 
 use bytemuck::Pod;
 
 use crate::lanes::Simd;
 
-/// The outputs that a vectorised quadratic kernel computes side by side.
+/// The products that any sum has room for, and the terms of a recurrence between two vectorised products.
 pub const GROUP: usize = 16;
 
 /// What the series algorithms need from their coefficients. Zero is all zero bits.
@@ -25,21 +27,23 @@ pub trait Ring: Sync {
     type Simd: Simd;
 
     const ONE: Self::Coef;
-    /// How many terms of a recurrence to take through [`Self::add_middle`] at a time.
-    const STRIDE: usize = GROUP;
 
     fn simd(&self) -> Self::Simd;
+    /// Whether [`Self::add_product`] is much faster than as many calls of [`Self::mul_add`].
+    fn is_vectorised(&self) -> bool;
 
     fn neg(&self, x: Self::Coef) -> Self::Coef;
     fn add(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef;
 
     fn sum_of(&self, x: Self::Coef) -> Self::Sum;
     fn mul_add(&self, sum: Self::Sum, x: Self::Coef, y: Self::Coef) -> Self::Sum;
+    /// Makes room for [`GROUP`] more products. A ring that is not vectorised needs none.
+    fn fold(&self, sum: Self::Sum) -> Self::Sum;
     fn times(&self, sum: Self::Sum, factor: Self::Coef) -> Self::Coef;
     /// 1/k, for k ≥ 1.
     fn reciprocal(&self, k: usize) -> Self::Coef;
-    /// Adds coefficient `x.len() − 1 + k` of the product xw to each `out[k]`, in quadratic time.
-    fn add_middle(&self, out: &mut [Self::Coef], x: &[Self::Coef], w: &[Self::Coef]);
+    /// Adds coefficient `first + k` of the product xw to each `out[k]`, in quadratic time.
+    fn add_product(&self, out: &mut [Self::Coef], first: usize, x: &[Self::Coef], w: &[Self::Coef]);
 
     /// Multiplies `series[k]` by `first + k`.
     fn times_indices(&self, series: &mut [Self::Coef], first: usize);
@@ -52,30 +56,45 @@ pub trait Ring: Sync {
     fn negate(&self, series: &mut [Self::Coef]);
 }
 
-/// [`Ring::add_middle`] from a kernel for whole groups, which may read `x.len() + GROUP − 1` terms
-/// of its w. The terms of x that would read past the end of w go through a padded copy.
+/// x modulo m, given ⌊2^32/m⌋. An m of 0 stands for 2^32.
 #[inline(always)]
-fn add_middle_by_groups<C: Pod>(
-    out: &mut [C],
-    x: &[C],
-    w: &[C],
-    kernel: impl Fn(&mut [C; GROUP], &[C], &[C]),
-) {
-    for (out, start) in out.chunks_mut(GROUP).zip((0..w.len()).step_by(GROUP)) {
-        let w = &w[start..];
-        let x = &x[x.len().saturating_sub(w.len())..];
-        let inside = x.len().min(w.len().saturating_sub(GROUP - 1));
-        let (edge, x) = x.split_at(x.len() - inside);
-        if let ([], Ok(group)) = (edge, out.try_into()) {
-            kernel(group, x, w);
-            continue;
-        }
-        let (mut group, mut padded) = ([C::zeroed(); GROUP], [C::zeroed(); 2 * GROUP]);
-        let rest = &w[inside..w.len().min(inside + GROUP)];
-        group[..out.len()].copy_from_slice(out);
-        padded[..rest.len()].copy_from_slice(rest);
-        kernel(&mut group, x, w);
-        kernel(&mut group, edge, &padded);
-        out.copy_from_slice(&group[..out.len()]);
+pub fn barrett(x: u32, m: u32, reciprocal: u32) -> u32 {
+    let rest = x - ((u64::from(x) * u64::from(reciprocal)) >> 32) as u32 * m;
+    rest.min(rest.wrapping_sub(m))
+}
+
+/// Sets each `out[k]` to `op(values[k])`, as far as both reach. Whole runs, of which the last overlaps,
+/// leave a short series no scalar loop and no call.
+#[inline(always)]
+pub fn convert<T: Copy, U>(out: &mut [U], values: &[T], op: impl Fn(T) -> U) {
+    let len = out.len().min(values.len());
+    if len < RUN {
+        return out.iter_mut().zip(values).for_each(|(out, &x)| *out = op(x));
     }
+    for start in run_starts(len) {
+        let run: [T; RUN] = *values[start..].first_chunk().expect("it is a whole run");
+        out[start..start + RUN].iter_mut().zip(run).for_each(|(out, x)| *out = op(x));
+    }
+}
+
+/// Whether all `values` are below m, in the same runs.
+#[inline(always)]
+fn all_below(values: &[u64], m: u64) -> bool {
+    if values.len() < RUN {
+        return values.iter().all(|&x| x < m);
+    }
+    let mut lanes = [0; RUN];
+    for start in run_starts(values.len()) {
+        for (lane, &x) in lanes.iter_mut().zip(&values[start..start + RUN]) {
+            *lane |= u64::from(x >= m).wrapping_neg();
+        }
+    }
+    lanes.iter().fold(0, |any, lane| any | lane) == 0
+}
+
+const RUN: usize = 8;
+
+#[inline(always)]
+fn run_starts(len: usize) -> impl Iterator<Item = usize> {
+    (0..len.div_ceil(RUN)).map(move |i| (i * RUN).min(len - RUN))
 }

@@ -2,8 +2,9 @@
 
 use std::hint::select_unpredictable;
 
-use num_modular::{ModularUnaryOps, Normalized2by1Divisor};
+use num_modular::{ModularCoreOps, ModularUnaryOps, Normalized2by1Divisor};
 
+use super::Dot;
 use crate::lanes::{Int30, Montgomery, Simd, word_inverse};
 
 #[derive(Clone, Copy)]
@@ -11,10 +12,17 @@ pub struct Modulus {
     pub value: u64,
     /// The longest transform modulo this number: the power of two in p − 1 for a prime, else 0.
     pub fourier_len: usize,
-    /// Present if residues fit the 32-bit kernels.
-    pub narrow: Option<Montgomery>,
+    /// Present if m is odd and narrow.
+    pub montgomery: Option<Montgomery>,
+    pub dot: Dot,
+    /// ⌊2^32/m⌋
+    pub reciprocal: u32,
+    /// ⌊2^64/m⌋
+    word_reciprocal: u64,
     /// 2^128 modulo m.
     word_squared: u64,
+    /// 2^192 modulo m.
+    pub word_cubed: u64,
     /// 2^256 modulo m.
     pub word_fourth: u64,
     /// 1/m modulo 2^64, if m is odd.
@@ -34,7 +42,11 @@ impl Modulus {
         Self {
             value: m,
             fourier_len,
-            narrow: Montgomery::new(m),
+            montgomery: Montgomery::new(m),
+            word_reciprocal: ((1 << 64) / u128::from(m)) as u64,
+            dot: Dot::of(m),
+            reciprocal: ((1 << 32) / m) as u32,
+            word_cubed: word_squared.mulm(m.wrapping_neg() % m, &m),
             word_squared,
             word_fourth: word_squared.sqm(&m),
             word_inverse: word_inverse(m),
@@ -43,10 +55,22 @@ impl Modulus {
         }
     }
 
-    /// For a narrow modulus.
+    /// Whether residues are kept in 32-bit words.
+    #[inline(always)]
+    pub fn is_narrow(&self) -> bool {
+        self.value < 1 << 30
+    }
+
+    /// For an odd narrow modulus.
     #[inline(always)]
     pub fn narrow_lanes<S: Simd>(&self, simd: S) -> Int30<S> {
-        Int30::new(simd, self.narrow.expect("32-bit words serve narrow moduli only"))
+        Int30::new(simd, self.montgomery.expect("the modulus is odd and narrow"))
+    }
+
+    /// x modulo m, or that plus m.
+    #[inline(always)]
+    pub fn nearly_reduce(&self, x: u64) -> u64 {
+        x - ((u128::from(x) * u128::from(self.word_reciprocal)) >> 64) as u64 * self.value
     }
 
     /// x modulo m, for x below m·2^64.
@@ -100,6 +124,6 @@ impl Modulus {
     }
 
     pub fn inverse(&self, x: u64) -> Option<u64> {
-        x.invm(&self.value)
+        if x == 1 { Some(1) } else { x.invm(&self.value) }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use bytemuck::{Pod, cast_slice};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
-use super::{Modulus, Ring};
+use super::{Dot, Modulus, Ring, all_below, convert, schoolbook};
 use crate::error::{Error, Result};
 use crate::lanes::{Simd, vectorized};
 use crate::memory::Scratch;
@@ -14,13 +14,14 @@ use crate::threads::Threads;
 
 /// The stretch of multipliers that [`Residues::multiply_by`] lays out at a time.
 const CHUNK: usize = 64;
+/// The terms that are checked and then copied while they are in the first-level cache.
+const CACHED: usize = 256;
 
 /// A machine word that holds residues, with the kernels that depend on its size.
 pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + Sync {
     type Sum: Copy;
 
     const ONE: Self;
-    const STRIDE: usize;
 
     fn truncate(x: u64) -> Self;
     /// The leading words, one in each 64-bit lane.
@@ -29,8 +30,8 @@ pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + S
 
     fn sum_of(x: Self) -> Self::Sum;
     fn mul_add(sum: Self::Sum, x: Self, y: Self) -> Self::Sum;
+    fn fold(m: &Modulus, sum: Self::Sum) -> Self::Sum;
     fn times(m: &Modulus, sum: Self::Sum, factor: Self) -> Self;
-    fn add_middle<S: Simd>(simd: S, m: &Modulus, out: &mut [Self], x: &[Self], w: &[Self]);
     /// Multiplies term by term. A factor is a residue or an index, which need not be reduced.
     fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]);
 }
@@ -51,9 +52,7 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
 
     pub fn check(&self, input: &[u64]) -> Result<()> {
         let m = self.modulus.value;
-        vectorized!(self.simd, input.iter().fold(true, |all, &x| all & (x < m)))
-            .then_some(())
-            .ok_or(Error::Unreduced)
+        vectorized!(self.simd, all_below(input, m)).then_some(()).ok_or(Error::Unreduced)
     }
 
     /// A caller's coefficients, checked. They are copied only if the words differ.
@@ -71,15 +70,15 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
         let (series, zeros) = series.split_at_mut(input.len().min(series.len()));
         zeros.fill(W::zero());
         self.threads.for_each(series, |offset, series| {
-            let all_below = vectorized!(self.simd, {
-                let mut all_below = true;
-                for (x, &coef) in series.iter_mut().zip(&input[offset..]) {
-                    *x = W::truncate(coef);
-                    all_below &= coef < m;
+            let is_reduced = vectorized!(self.simd, {
+                let mut is_reduced = true;
+                for (series, input) in series.chunks_mut(CACHED).zip(input[offset..].chunks(CACHED)) {
+                    is_reduced &= all_below(&input[..series.len()], m);
+                    convert(series, input, W::truncate);
                 }
-                all_below
+                is_reduced
             });
-            if !all_below {
+            if !is_reduced {
                 reduced.store(false, Relaxed);
             }
         });
@@ -145,7 +144,6 @@ impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
     type Simd = S;
 
     const ONE: W = W::ONE;
-    const STRIDE: usize = W::STRIDE;
 
     #[inline(always)]
     fn simd(&self) -> S {
@@ -174,6 +172,11 @@ impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
     }
 
     #[inline(always)]
+    fn fold(&self, sum: W::Sum) -> W::Sum {
+        W::fold(self.modulus, sum)
+    }
+
+    #[inline(always)]
     fn times(&self, sum: W::Sum, factor: W) -> W {
         W::times(self.modulus, sum, factor)
     }
@@ -183,8 +186,13 @@ impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
         self.inverses[k - 1]
     }
 
-    fn add_middle(&self, out: &mut [W], x: &[W], w: &[W]) {
-        W::add_middle(self.simd, self.modulus, out, x, w);
+    fn is_vectorised(&self) -> bool {
+        size_of::<W>() < size_of::<u64>()
+            || self.modulus.dot.is_vectorised() && (S::IS_FUSED || self.modulus.dot != Dot::Doubles)
+    }
+
+    fn add_product(&self, out: &mut [W], first: usize, x: &[W], w: &[W]) {
+        schoolbook::add_product(self.simd, self.modulus, out, first, x, w);
     }
 
     fn times_indices(&self, series: &mut [W], first: usize) {

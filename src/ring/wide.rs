@@ -1,15 +1,14 @@
 //! Any modulus, in 64-bit words.
 
+use super::schoolbook::Operands;
 use super::{Modulus, Word};
-use crate::lanes::{Double50, Lanes, Simd, vectorized};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, Simd, vectorized};
 
 impl Word for u64 {
     /// The low 128 bits, and the carries out of them.
     type Sum = (u128, u64);
 
     const ONE: Self = 1;
-    /// Sums are scalar, so cutting them in two would only add a reduction.
-    const STRIDE: usize = usize::MAX;
 
     #[inline(always)]
     fn truncate(x: u64) -> Self {
@@ -37,30 +36,31 @@ impl Word for u64 {
         (sum, carries + u64::from(carry))
     }
 
+    #[inline(always)]
+    fn fold(_: &Modulus, sum: Self::Sum) -> Self::Sum {
+        sum
+    }
+
     /// A recurrence waits for this, and three of Montgomery's steps are quicker than three divisions.
     /// The factor is known early, and makes up for their 2^−192.
     #[inline(always)]
     fn times(m: &Modulus, sum: Self::Sum, factor: Self) -> Self {
+        if m.value.is_power_of_two() {
+            return (sum.0 as u64).wrapping_mul(factor) & (m.value - 1);
+        }
+        if factor == m.value - 1 {
+            return m.neg(reduce(m, sum));
+        }
         if m.value.is_multiple_of(2) {
             return m.mul(reduce(m, sum), factor);
         }
         let factor = m.over_word(u128::from(factor) * u128::from(m.word_fourth));
-        let once = upper(sum) + u128::from(m.value - m.matching_multiple(sum.0 as u64));
-        m.over_word(u128::from(m.over_word(once)) * u128::from(factor))
-    }
-
-    fn add_middle<S: Simd>(simd: S, m: &Modulus, out: &mut [Self], x: &[Self], w: &[Self]) {
-        vectorized!(simd, {
-            for (out, k) in out.iter_mut().zip(0..w.len()) {
-                let terms = x.iter().rev().zip(&w[k..]);
-                *out = reduce(m, terms.fold(Self::sum_of(*out), |sum, (&x, &w)| Self::mul_add(sum, x, w)));
-            }
-        });
+        m.over_word(u128::from(over_two_words(m, sum)) * u128::from(factor))
     }
 
     fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]) {
         let width = Double50::<S>::WIDTH;
-        let in_doubles = if m.value < Double50::<S>::LIMIT { series.len() / width * width } else { 0 };
+        let in_doubles = if S::IS_FUSED && m.value < DOUBLE_LIMIT { series.len() / width * width } else { 0 };
         let (whole, rest) = series.split_at_mut(in_doubles);
         vectorized!(simd, {
             if in_doubles > 0 {
@@ -77,6 +77,35 @@ impl Word for u64 {
     }
 }
 
+/// The schoolbook product, one term at a time.
+pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, operands: Operands<W>) {
+    let terms = operands.2.len().min(operands.3.len()) as u128 + 1;
+    if terms.checked_mul(u128::from(m.value).pow(2)).is_some() {
+        let mul_add = |sum, x, y| sum + u128::from(x) * u128::from(y);
+        vectorized!(simd, add_each(operands, u128::from, mul_add, |sum| reduce(m, (sum, 0))));
+    } else {
+        vectorized!(simd, add_each(operands, u64::sum_of, u64::mul_add, |sum| reduce(m, sum)));
+    }
+}
+
+#[inline(always)]
+fn add_each<W: Word, T: Copy>(
+    (out, first, x, w): Operands<W>,
+    sum_of: impl Fn(u64) -> T,
+    mul_add: impl Fn(T, u64, u64) -> T,
+    finish: impl Fn(T) -> u64,
+) {
+    for (out, k) in out.iter_mut().zip(first..) {
+        let (from, to) = ((k + 1).saturating_sub(w.len()), x.len().min(k + 1));
+        if from < to {
+            let terms = x[from..to].iter().zip(w[k + 1 - to..=k - from].iter().rev());
+            *out = W::truncate(finish(
+                terms.fold(sum_of((*out).into()), |sum, (&x, &w)| mul_add(sum, x.into(), w.into())),
+            ));
+        }
+    }
+}
+
 /// The sum over 2^64. Fewer than 2^63 products leave it below (m − 1)·2^64.
 #[inline(always)]
 fn upper((sum, carries): (u128, u64)) -> u128 {
@@ -85,6 +114,18 @@ fn upper((sum, carries): (u128, u64)) -> u128 {
 
 #[inline(always)]
 fn reduce(m: &Modulus, sum: (u128, u64)) -> u64 {
+    if m.value >> 58 == 0 && upper(sum) < u128::from(m.value) {
+        return m.reduce_wide(sum.0);
+    }
+    if m.value % 2 == 1 {
+        return m.over_word(u128::from(over_two_words(m, sum)) * u128::from(m.word_cubed));
+    }
     let high = if upper(sum) < u128::from(m.value) { upper(sum) as u64 } else { m.reduce_wide(upper(sum)) };
     m.reduce_wide(u128::from(high) << 64 | u128::from(sum.0 as u64))
+}
+
+/// The sum over 2^128, modulo an odd m.
+#[inline(always)]
+fn over_two_words(m: &Modulus, sum: (u128, u64)) -> u64 {
+    m.over_word(upper(sum) + u128::from(m.value - m.matching_multiple(sum.0 as u64)))
 }

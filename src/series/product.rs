@@ -12,6 +12,7 @@ use crate::ring::Ring;
 /// A lopsided product takes transforms about this many times as long as its short factor.
 const PIECE_RATIO: usize = 8;
 
+/// Writes to `out` only once nothing can fail.
 pub fn mul<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -21,39 +22,49 @@ pub fn mul<E: Engine>(
 ) -> Result<()> {
     let (a, b) = (trim(a, out.len()), trim(b, out.len()));
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    let whole = if short.is_empty() { 0 } else { a.len() + b.len() - 1 };
-    let (out, zeros) = out.split_at_mut(whole.min(out.len()));
-    fill_zeroes(zeros);
-    if short.len() <= engine.tuning().schoolbook {
-        return schoolbook(engine.ring(), out, long, short, scratch);
+    // A transform costs less for each term of a lopsided product.
+    if short.len() <= engine.tuning().schoolbook >> usize::from(long.len() > 4 * short.len()) {
+        fill_zeroes(out);
+        engine.ring().add_product(out, 0, short, long);
+        return Ok(());
     }
+    let (out, zeros) = out.split_at_mut(out.len().min(a.len() + b.len() - 1));
+    by_transforms(engine, out, long, short, scratch).map(|()| fill_zeroes(zeros))
+}
 
+fn by_transforms<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    long: &[Coef<E>],
+    short: &[Coef<E>],
+    scratch: Scratch,
+) -> Result<()> {
+    let total = long.len() + short.len() - 1;
     // Pieces shrink to stay on the fastest transforms, but not so far that they are mostly overlap.
     let piece = (PIECE_RATIO * short.len()).next_power_of_two().min(engine.fast_len().max(4 * short.len()));
-    let len = engine.round_up(if piece < whole { piece.next_power_of_two() } else { whole });
+    let len = engine.round_up(if piece < total { piece.next_power_of_two() } else { total });
     let block = block_len(engine, long.len(), short.len());
     if len > engine.fast_len() && 2 * block <= engine.fast_len() && short.len().div_ceil(block) <= MAX_TERMS {
         by_blocks(engine, out, long, short, block, scratch)
-    } else if std::ptr::eq(a, b) {
-        square(engine, out, a, len, scratch)
+    } else if std::ptr::eq(long, short) {
+        square(engine, out, long, len, scratch)
+    } else if total <= len {
+        whole(engine, out, [long, short], len, scratch)
     } else {
         by_pieces(engine, out, long, short, len, scratch)
     }
 }
 
-fn schoolbook<R: Ring>(
-    ring: &R,
-    out: &mut [R::Coef],
-    long: &[R::Coef],
-    short: &[R::Coef],
+fn whole<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    factors: [&[Coef<E>]; 2],
+    len: usize,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let Some(lead) = short.len().checked_sub(1) else { return Ok(()) };
-    let padded = scratch.take(lead + long.len())?;
-    fill_zeroes(&mut padded[..lead]);
-    padded[lead..].copy_from_slice(long);
-    fill_zeroes(out);
-    ring.add_middle(out, short, padded);
+    let mut plan = engine.plan(len, factors[0].len().min(factors[1].len()), &mut scratch)?;
+    let spare = scratch.take(plan.spare_lines(len))?;
+    plan.product(out, factors, len, spare);
     Ok(())
 }
 
@@ -71,7 +82,7 @@ fn square<E: Engine>(
     Ok(())
 }
 
-/// Transforms `short` once, and `long` in pieces whose products fit `len`. Often there is only one.
+/// Transforms `short` once, and `long` in pieces whose products fit `len`.
 fn by_pieces<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -83,7 +94,7 @@ fn by_pieces<E: Engine>(
     let (n, step) = (out.len(), len + 1 - short.len());
     let mut plan = engine.plan(len, short.len(), &mut scratch)?;
     let spectrum = scratch.take(plan.lines(len))?;
-    let carry = scratch.take(if step < long.len() { short.len() - 1 } else { 0 })?;
+    let carry = scratch.take(short.len() - 1)?;
     plan.forward(spectrum, Part::Low, short);
     for (piece, start) in long.chunks(step).zip((0..).step_by(step)) {
         let out = &mut out[start..n.min(start + len)];

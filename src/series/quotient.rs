@@ -12,7 +12,7 @@ use super::{assign, trim};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::ring::Ring;
+use crate::ring::{GROUP, Ring};
 
 /// Divides `q` by b, given the inverse of its constant term.
 pub fn div<E: Engine>(
@@ -39,6 +39,9 @@ pub fn inv<E: Engine>(
 ) -> Result<()> {
     let (ring, n, b) = (engine.ring(), g.len(), trim(b, g.len()));
     assign(g, &[E::Ring::ONE]);
+    if ring.is_vectorised() && (3 * GROUP / 2..=engine.tuning().doubling).contains(&n) && 4 * b.len() > n {
+        return by_doubling(ring, g, b, b0_inverse, scratch);
+    }
     // A short divisor has few blocks to transform, and the Newton step would save nothing.
     if 2 * b.len() <= n || n <= engine.tuning().quadratic {
         return div(engine, g, b, b0_inverse, scratch);
@@ -57,6 +60,32 @@ pub fn inv<E: Engine>(
     product_blocks(plan, high, half, (blocks, blocks.count), (windows, half));
     multiply_by_windows(plan, high, windows, blocks);
     ring.negate(high);
+    Ok(())
+}
+
+/// Newton iteration on schoolbook products: no more of them than the recurrence has, and none waits for
+/// the term before. `g` holds 1.
+fn by_doubling<R: Ring>(
+    ring: &R,
+    g: &mut [R::Coef],
+    b: &[R::Coef],
+    b0_inverse: R::Coef,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (n, factor) = (g.len(), ring.neg(b0_inverse));
+    let (error, steps) = (scratch.take(n / 2)?, n.div_ceil(GROUP).next_power_of_two().ilog2());
+    let mut known = n.div_ceil(1 << steps);
+    g[0] = ring.neg(R::ONE);
+    Recurrence::Dense(b).run(ring, &mut g[..known], 0, |_| factor);
+    for step in (0..steps).rev() {
+        let (low, high) = g[..n.div_ceil(1 << step)].split_at_mut(known);
+        let error = &mut error[..high.len()];
+        fill_zeroes(error);
+        ring.add_product(error, known, low, b);
+        ring.negate(error);
+        ring.add_product(high, 0, error, low);
+        known += high.len();
+    }
     Ok(())
 }
 

@@ -9,7 +9,7 @@ use crate::engine::Tuning;
 use crate::error::Result;
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::ring::Ring;
+use crate::ring::{GROUP, Ring, convert};
 
 /// Looking for zeros pays if there are this many terms to compute for each that is not zero.
 const MIN_SPARSE_LEN: usize = 32;
@@ -62,9 +62,11 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
                 for k in known..f.len() {
                     active += lags[active..].iter().take_while(|&&lag| lag <= k).count();
                     // The latest term goes last, so that the rest need not wait for it.
-                    let terms = lags[..active].iter().zip(&coefs[..active]).rev();
-                    let sum = terms
-                        .fold(ring.sum_of(f[k]), |sum, (&lag, &coef)| ring.mul_add(sum, coef, f[k - lag]));
+                    let mut sum = ring.sum_of(f[k]);
+                    for i in (0..active).rev() {
+                        sum = if i % GROUP == GROUP - 1 { ring.fold(sum) } else { sum };
+                        sum = ring.mul_add(sum, coefs[i], f[k - lags[i]]);
+                    }
                     f[k] = ring.times(sum, factor(k));
                 }
             }
@@ -89,14 +91,41 @@ fn dense<R: Ring>(
     let mut start = known;
     while start < f.len() {
         let (earlier, later) = f.split_at_mut(start);
-        let len = later.len().min(R::STRIDE);
+        let len = later.len().min(if ring.is_vectorised() { GROUP } else { usize::MAX });
         let group = &mut later[..len];
         if start > 0 {
-            ring.add_middle(group, earlier, a);
+            ring.add_product(group, start - 1, earlier, a);
         }
         let factor = &factor;
-        vectorized!(ring.simd(), triangle(ring, group, a, |k| factor(start + k)));
+        if size_of::<R::Sum>() <= size_of::<u64>() {
+            let mut factors = [R::ONE; GROUP];
+            (start..start + len).zip(&mut factors).for_each(|(k, slot)| *slot = factor(k));
+            small_triangle(ring, group, a, &factors);
+        } else {
+            vectorized!(ring.simd(), triangle(ring, group, a, |k| factor(start + k)));
+        }
         start += len;
+    }
+}
+
+/// [`triangle`] for at most [`GROUP`] terms, four at a time, where sums take one register each.
+#[inline(never)]
+fn small_triangle<R: Ring>(ring: &R, group: &mut [R::Coef], a: &[R::Coef], factors: &[R::Coef; GROUP]) {
+    let mut near = [R::Coef::zeroed(); GROUP];
+    convert(&mut near, a, |x| x);
+    for first in (0..group.len()).step_by(4) {
+        let (earlier, later) = group.split_at_mut(first);
+        let mut sums: [_; 4] = std::array::from_fn(|i| ring.sum_of(*later.get(i).unwrap_or(&later[0])));
+        for (&x, a) in earlier.iter().zip(near[..first + 3].windows(4).rev()) {
+            sums = std::array::from_fn(|i| ring.mul_add(sums[i], x, a[i]));
+        }
+        for i in 0..4 {
+            let Some(term) = later.get_mut(i) else { return };
+            *term = ring.times(sums[i], factors[first + i]);
+            for k in i + 1..4 {
+                sums[k] = ring.mul_add(sums[k], *term, near[k - i - 1]);
+            }
+        }
     }
 }
 

@@ -40,18 +40,26 @@ fn lopsided_cut_and_extreme() {
     }
 }
 
-/// At the last modulus before one more prime is needed, with the largest sums of either sign.
+/// At the last modulus before each change of primes, with the largest sums of either sign.
 #[test]
 fn remainders_are_exact_at_the_edge_of_their_range() {
-    for (primes, len) in [(1, 1 << 10), (2, 1 << 10), (3, (1 << 23) + (1 << 12))] {
-        let (mut last, mut beyond) = (2, u64::MAX);
-        while last + 1 < beyond {
-            let middle = last.midpoint(beyond);
-            *(if primes_needed(middle, len) <= primes { &mut last } else { &mut beyond }) = middle;
+    let mut edges = Vec::new();
+    for (len, least) in [(1 << 10, 1 << 10), ((1 << 23) + (1 << 12), u64::MAX >> 2)] {
+        let mut last = least;
+        while primes_needed(last, len) != primes_needed(u64::MAX, len) {
+            let (primes, mut beyond) = (primes_needed(last, len), u64::MAX);
+            while last + 1 < beyond {
+                let middle = last.midpoint(beyond);
+                *(if primes_needed(middle, len) == primes { &mut last } else { &mut beyond }) = middle;
+            }
+            edges.push((len, last, beyond));
+            last = beyond;
         }
-        assert_eq!([last, beyond].map(|m| primes_needed(m, len)), [primes, primes + 1]);
+    }
+    assert_eq!(edges.len(), 16);
+    for (len, last, beyond) in edges {
         let cases = [(last, 0), (last, 1 << 33), (last - 1, 1), (beyond, 0), (last, last / 2)];
-        for (m, offset) in cases.into_iter().take(if primes < 3 { 5 } else { 2 }) {
+        for (m, offset) in cases.into_iter().take(if len < 1 << 20 { 5 } else { 2 }) {
             let (ring, context) = (Oracle(m), Context::new(m).unwrap());
             let (x, y) = (m / 2, (m / 2 + offset) % m);
             let product = output(len, |out| context.mul(out, &vec![x; len], &vec![y; len]));
@@ -74,6 +82,23 @@ fn long_products_past_the_roots_and_on_threads() {
             let value = |a: &[u64]| a.iter().rev().fold(0, |sum, &x| ring.add(ring.times(sum, 1234), x));
             assert_eq!(value(&product), ring.times(value(&a), value(&b)), "m = {m}");
             assert!((0..n).step_by(9973).all(|k| product[k] == ring.coefficient(&a, &b, k)), "m = {m}");
+        }
+    }
+}
+
+/// The largest sums on both sides of each limit of the schoolbook kernels, and of the prime for tiny moduli.
+#[test]
+fn small_moduli_are_exact_at_the_edge_of_their_lanes() {
+    for m in
+        [32, 33, 34, 999, 1000, 1001, 8191, 8193, 1 << 16, 1 << 17, (1 << 30) - 2, 1 << 32, 1 << 33, 1 << 63]
+    {
+        for (context, len) in [1, 7, 64, 65, 130, 1000].into_iter().flat_map(|len| contexts(m).zip([len; 9]))
+        {
+            let a = vec![m - 1; len];
+            assert!(
+                output(2 * len, |out| context.mul(out, &a, &a.clone())) == Oracle(m).mul(&a, &a, 2 * len),
+                "{context:?} {len}"
+            );
         }
     }
 }

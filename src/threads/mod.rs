@@ -59,11 +59,13 @@ impl Threads<'_> {
     }
 
     /// Calls `work(offset, piece)` on pieces that cover `data`. Offsets are multiples of [`PIECE`].
+    #[inline(always)]
     pub fn for_each<T: Send>(self, data: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
         self.for_each_pair(data, &mut [], |offset, piece, _| work(offset, piece));
     }
 
     /// As [`Self::for_each`], with `b` cut at the same offsets as far as it reaches.
+    #[inline(always)]
     pub fn for_each_pair<T: Send>(
         self,
         a: &mut [T],

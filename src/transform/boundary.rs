@@ -78,7 +78,13 @@ impl<L: Lanes> Transform<'_, L> {
         assert!(source.part().start(len) + used <= len);
         if !len.is_power_of_two() {
             self.copy(data, source);
-            return truncated::split(self.roots.twiddles(lanes)[0], data, 0, self.threads);
+            return truncated::split(
+                self.roots.twiddles(lanes)[0],
+                data,
+                used.div_ceil(L::WIDTH),
+                0,
+                self.threads,
+            );
         }
         let (low, high) = data.split_at_mut(data.len() / 2);
         self.threads.for_each_pair(low, high, |offset, low, high| {
@@ -91,7 +97,8 @@ impl<L: Lanes> Transform<'_, L> {
                             [*x, *y] = [lanes.add(*x, *y), lanes.sub(*x, *y)];
                         }
                     } else if source.part() == Part::Low {
-                        high.copy_from_slice(low);
+                        // A copy of a known length is no call.
+                        high[..RUN / L::WIDTH].copy_from_slice(&low[..RUN / L::WIDTH]);
                     } else {
                         for (x, y) in low.iter().zip(high) {
                             *y = lanes.sub(Zeroable::zeroed(), *x);

@@ -4,6 +4,7 @@
 //! DFT(f, 2m), and the paper's DFT′(f, m) is the second.
 
 mod boundary;
+mod butterflies;
 mod passes;
 mod pointwise;
 mod roots;
@@ -11,13 +12,16 @@ mod truncated;
 mod walk;
 
 pub use boundary::{Coefficients, Part, RUN, Source, write_coefficients};
+pub use butterflies::Butterflies;
 pub use roots::Roots;
 pub use truncated::round_up;
+pub use walk::Walk;
 
 use crate::lanes::{Lanes, Reg};
 use crate::memory::Shared;
 use crate::threads::Threads;
-use walk::{Pointwise, Walk};
+use roots::Twiddles;
+use walk::Pointwise;
 
 /// The shortest transform: each half is one group of the widest registers.
 pub const MIN_LEN: usize = 2 * passes::GROUP * 16;
@@ -37,10 +41,9 @@ impl<L: Lanes> Transform<'_, L> {
 
     /// Fills the second half of `spectrum` with DFT′ of a source that is at most half as long.
     pub fn forward_odd(&self, spectrum: &mut [Reg<L>], source: impl Source<L>) {
-        let (odd, [roots, _]) =
-            (spectrum.split_at_mut(spectrum.len() / 2).1, self.roots.twiddles(self.lanes));
+        let odd = spectrum.split_at_mut(spectrum.len() / 2).1;
         self.copy(odd, source);
-        Walk { forward: Some(roots), pointwise: &|_, _| {}, inverse: None }.block(odd, 1, self.threads);
+        self.walk_block(odd, Some(1), true, &|_, _| {}, false);
     }
 
     /// The product of `source` with the polynomial whose spectrum is `other`.
@@ -94,17 +97,44 @@ impl<L: Lanes> Transform<'_, L> {
     }
 
     /// Everything between [`Self::load`] and [`Self::coefficients`], which do the outermost layer.
-    fn walk(&self, data: &mut [Reg<L>], forward: bool, pointwise: Pointwise<L>, inverse: bool) {
-        let [roots, inverse_roots] = self.roots.twiddles(self.lanes);
-        let walk =
-            Walk { forward: forward.then_some(roots), pointwise, inverse: inverse.then_some(inverse_roots) };
+    fn walk(&self, data: &mut [Reg<L>], forward: bool, pointwise: Pointwise<Reg<L>>, inverse: bool) {
         if data.len().is_power_of_two() {
-            let (low, high) = data.split_at_mut(data.len() / 2);
-            walk.halves(low, high, 0, self.threads);
-        } else {
-            for block in truncated::blocks(data.len()) {
-                walk.block(&mut data[block.clone()], block.start / block.len(), self.threads);
-            }
+            return self.walk_block(data, None, forward, pointwise, inverse);
         }
+        for block in truncated::blocks(data.len()) {
+            self.walk_block(
+                &mut data[block.clone()],
+                Some(block.start / block.len()),
+                forward,
+                pointwise,
+                inverse,
+            );
+        }
+    }
+
+    /// Walks the block with this `index`, or without one the two halves of a whole spectrum.
+    fn walk_block(
+        &self,
+        data: &mut [Reg<L>],
+        index: Option<usize>,
+        forward: bool,
+        pointwise: Pointwise<Reg<L>>,
+        inverse: bool,
+    ) {
+        match self.lanes.roomy() {
+            Some(lanes) => self.walker(lanes, forward, pointwise, inverse).start(data, index, self.threads),
+            None => self.walker(self.lanes, forward, pointwise, inverse).start(data, index, self.threads),
+        }
+    }
+
+    fn walker<'w, M: Lanes>(
+        &'w self,
+        lanes: M,
+        forward: bool,
+        pointwise: Pointwise<'w, Reg<M>>,
+        inverse: bool,
+    ) -> Walk<'w, Twiddles<'w, M>> {
+        let [roots, inverse_roots] = self.roots.twiddles(lanes);
+        Walk { forward: forward.then_some(roots), pointwise, inverse: inverse.then_some(inverse_roots) }
     }
 }

@@ -6,6 +6,7 @@
 
 use num_modular::{ModularCoreOps, ModularPow};
 
+use super::Butterflies;
 use crate::error::Result;
 use crate::lanes::{Factor, Lanes, Reg, Simd, vectorized};
 use crate::memory::{Budget, Buffer};
@@ -75,23 +76,45 @@ pub struct Twiddles<'a, L: Lanes> {
     quotients: &'a [L::Word],
 }
 
-impl<L: Lanes> Twiddles<'_, L> {
-    /// Root j in every lane.
+impl<L: Lanes> Butterflies for Twiddles<'_, L> {
+    type Simd = L::Simd;
+    type Root = Factor<Reg<L>>;
+
+    const WIDTH: usize = L::WIDTH;
+
     #[inline(always)]
-    pub fn at(self, j: usize) -> Factor<Reg<L>> {
-        self.repeated(j, L::WIDTH)
+    fn simd(self) -> L::Simd {
+        self.lanes.simd()
     }
 
-    /// Roots j, j + 1, …, each in `times` lanes.
     #[inline(always)]
-    pub fn repeated(self, j: usize, times: usize) -> Factor<Reg<L>> {
+    fn window(self, j: usize, len: usize) -> Self {
+        Self { lanes: self.lanes, values: &self.values[j..j + len], quotients: &self.quotients[j..j + len] }
+    }
+
+    #[inline(always)]
+    fn repeated(self, j: usize, times: usize) -> Self::Root {
         let Self { lanes, values, quotients } = self.window(j, L::WIDTH / times);
         Factor { value: lanes.repeat(values, times), quotient: lanes.repeat(quotients, times) }
     }
 
-    /// `len` roots, with root j as the new root 0.
     #[inline(always)]
-    pub fn window(self, j: usize, len: usize) -> Self {
-        Self { lanes: self.lanes, values: &self.values[j..j + len], quotients: &self.quotients[j..j + len] }
+    fn split(self, x: Reg<L>, y: Reg<L>, w: Self::Root, due: bool) -> [Reg<L>; 2] {
+        self.lanes.split(x, y, w, due)
+    }
+
+    #[inline(always)]
+    fn merge(self, x: Reg<L>, y: Reg<L>, w: Self::Root, due: bool) -> [Reg<L>; 2] {
+        self.lanes.merge(x, y, w, due)
+    }
+
+    #[inline(always)]
+    fn settle(self, x: Reg<L>) -> Reg<L> {
+        self.lanes.settle(x)
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: Reg<L>) -> Reg<L> {
+        self.lanes.reduce(x)
     }
 }

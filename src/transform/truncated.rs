@@ -10,15 +10,20 @@
 
 use std::ops::Range;
 
-use super::MIN_LEN;
 use super::roots::Twiddles;
+use super::{Butterflies, MIN_LEN};
 use crate::lanes::{Lanes, Reg, vectorized};
 use crate::threads::Threads;
+
+/// Each block has a fixed cost of about this many points.
+const SHORTEST_BLOCK: usize = 256;
 
 /// The shortest length from `len` up that has at most three blocks, the last at least a sixteenth of
 /// the first. Each block costs one more pass, so finer steps would gain nothing.
 pub fn round_up(len: usize) -> usize {
-    let mut len = len.max(MIN_LEN).next_multiple_of((len.next_power_of_two() / 32).max(MIN_LEN / 2));
+    let mut len = len
+        .max(MIN_LEN)
+        .next_multiple_of((len.next_power_of_two() / 32).max(SHORTEST_BLOCK.min(len.next_power_of_two())));
     while len.count_ones() > 3 {
         len += 1 << len.trailing_zeros();
     }
@@ -33,18 +38,32 @@ pub fn blocks(len: usize) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// From coefficients to residues, tight to tight. `data` starts at `offset` in the spectrum.
-pub fn split<L: Lanes>(roots: Twiddles<L>, data: &mut [Reg<L>], offset: usize, threads: Threads) {
+/// From coefficients to residues, tight to tight. `data` starts at `offset` in the spectrum, and
+/// is zero past its first `used` registers.
+pub fn split<L: Lanes>(
+    roots: Twiddles<L>,
+    data: &mut [Reg<L>],
+    used: usize,
+    offset: usize,
+    threads: Threads,
+) {
     if data.len().is_power_of_two() {
         return;
     }
     let (lanes, (head, tail)) = (roots.lanes, data.split_at_mut(1 << data.len().ilog2()));
     let (rows, c) = (Rows { roots, threads }, constant(roots, offset / head.len()));
-    rows.add_multiple(head, tail, c);
-    rows.scale(tail, times(lanes, c, lanes.modulus() - 2));
-    split(roots, tail, offset + head.len(), threads);
+    if used > head.len() {
+        rows.add_multiple(head, tail, c);
+        rows.scale(tail, times(lanes, c, lanes.modulus() - 2));
+        split(roots, tail, used - head.len(), offset + head.len(), threads);
+    }
     for block in blocks(tail.len()) {
-        rows.add_residue(&mut tail[block.clone()], offset + head.len() + block.start, head, 1);
+        rows.add_residue(
+            &mut tail[block.clone()],
+            offset + head.len() + block.start,
+            &head[..used.min(head.len())],
+            1,
+        );
     }
 }
 
@@ -117,7 +136,7 @@ impl<L: Lanes> Rows<'_, L> {
     fn add_residue(&self, block: &mut [Reg<L>], offset: usize, polynomial: &[Reg<L>], weight: u64) {
         let (lanes, c) = (self.roots.lanes, constant(self.roots, offset / block.len()));
         let mut weight = vectorized!(lanes.simd(), lanes.splat(weight));
-        for piece in polynomial.chunks_exact(block.len()) {
+        for piece in polynomial.chunks(block.len()) {
             self.add_multiple(block, piece, weight);
             weight = vectorized!(lanes.simd(), lanes.reduce(lanes.mul(weight, lanes.factor(c))));
         }

@@ -1,47 +1,54 @@
 //! The order of the passes: depth first, so that most of them run in the first-level cache.
 
+use super::butterflies::{Butterflies, Points};
 use super::passes::{radix2, radix4, within_registers};
-use super::roots::Twiddles;
-use crate::lanes::{Lanes, Reg};
 use crate::threads::Threads;
 
 /// A block of this many bytes or fewer is a leaf, and is finished one layer after another.
 const LEAF_BYTES: usize = 1 << 14;
 
 /// What to do to the points of a leaf, given their offset in the spectrum in registers.
-pub type Pointwise<'a, L> = &'a (dyn Fn(usize, &mut [Reg<L>]) + Sync);
+pub type Pointwise<'a, R> = &'a (dyn Fn(usize, &mut [R]) + Sync);
 
 /// A forward transform, pointwise work, and an inverse transform, of which either end may be left
 /// out. Doing all three in one walk spares two trips through the outer caches.
 #[derive(Clone, Copy)]
-pub struct Walk<'a, L: Lanes> {
-    pub forward: Option<Twiddles<'a, L>>,
-    pub pointwise: Pointwise<'a, L>,
-    pub inverse: Option<Twiddles<'a, L>>,
+pub struct Walk<'a, B: Butterflies> {
+    pub forward: Option<B>,
+    pub pointwise: Pointwise<'a, Points<B>>,
+    pub inverse: Option<B>,
 }
 
-impl<L: Lanes> Walk<'_, L> {
+impl<B: Butterflies> Walk<'_, B> {
+    /// As [`Self::block`], or without an `index` what lies below the first layer of block 0.
+    pub fn start(&self, data: &mut [Points<B>], index: Option<usize>, threads: Threads) {
+        match (index, data.split_at_mut(data.len() / 2)) {
+            (None, (low, high)) => self.halves(low, high, 0, threads),
+            (Some(index), _) => self.block(data, index, threads),
+        }
+    }
+
     /// Walks the block with this `index` among those of its size, a power of two.
-    pub fn block(&self, data: &mut [Reg<L>], index: usize, threads: Threads) {
+    pub fn block(&self, data: &mut [Points<B>], index: usize, threads: Threads) {
         let (size, threads) = (data.len(), threads.suited_to(data));
         if threads.count() > 1 {
             let (low, high) = data.split_at_mut(size / 2);
             if let Some(roots) = self.forward {
-                threads.for_each_pair(low, high, |_, low, high| radix2::<L, true>(roots, low, high, index));
+                threads.for_each_pair(low, high, |_, low, high| radix2::<B, true>(roots, low, high, index));
             }
             self.halves(low, high, index, threads);
             if let Some(roots) = self.inverse {
-                threads.for_each_pair(low, high, |_, low, high| radix2::<L, false>(roots, low, high, index));
+                threads.for_each_pair(low, high, |_, low, high| radix2::<B, false>(roots, low, high, index));
             }
         } else if size_of_val(data) > LEAF_BYTES {
             if let Some(roots) = self.forward {
-                radix4::<L, true>(roots, data, size, index);
+                radix4::<B, true>(roots, data, size, index);
             }
             for (quarter, j) in data.chunks_exact_mut(size / 4).zip(4 * index..) {
                 self.block(quarter, j, threads);
             }
             if let Some(roots) = self.inverse {
-                radix4::<L, false>(roots, data, size, index);
+                radix4::<B, false>(roots, data, size, index);
             }
         } else {
             self.leaf(data, index);
@@ -49,35 +56,35 @@ impl<L: Lanes> Walk<'_, L> {
     }
 
     /// Walks what lies below the first layer of block `index`.
-    pub fn halves(&self, low: &mut [Reg<L>], high: &mut [Reg<L>], index: usize, threads: Threads) {
+    fn halves(&self, low: &mut [Points<B>], high: &mut [Points<B>], index: usize, threads: Threads) {
         threads.suited_to(low).join(&mut |share| self.block(low, 2 * index, share), &mut |share| {
             self.block(high, 2 * index + 1, share)
         });
     }
 
-    fn leaf(&self, data: &mut [Reg<L>], index: usize) {
+    fn leaf(&self, data: &mut [Points<B>], index: usize) {
         let (size, layers) = (data.len(), data.len().ilog2());
         let radix4_sizes = (1..=layers / 2).map(|k| 2 * k);
         if let Some(roots) = self.forward {
             if layers % 2 == 1 {
                 let (low, high) = data.split_at_mut(size / 2);
-                radix2::<L, true>(roots, low, high, index);
+                radix2::<B, true>(roots, low, high, index);
             }
             for bits in radix4_sizes.clone().rev() {
-                radix4::<L, true>(roots, data, 1 << bits, index << (layers - bits));
+                radix4::<B, true>(roots, data, 1 << bits, index << (layers - bits));
             }
             // Only a spectrum that is kept has to be reduced.
-            within_registers::<L, true>(roots, data, index * size, self.inverse.is_none());
+            within_registers::<B, true>(roots, data, index * size, self.inverse.is_none());
         }
         (self.pointwise)(index * size, data);
         if let Some(roots) = self.inverse {
-            within_registers::<L, false>(roots, data, index * size, false);
+            within_registers::<B, false>(roots, data, index * size, false);
             for bits in radix4_sizes {
-                radix4::<L, false>(roots, data, 1 << bits, index << (layers - bits));
+                radix4::<B, false>(roots, data, 1 << bits, index << (layers - bits));
             }
             if layers % 2 == 1 {
                 let (low, high) = data.split_at_mut(size / 2);
-                radix2::<L, false>(roots, low, high, index);
+                radix2::<B, false>(roots, low, high, index);
             }
         }
     }

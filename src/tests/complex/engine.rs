@@ -60,6 +60,19 @@ impl Plan for FftPlanner<f64> {
         self.sum(coefs, Part::Low, &[[&spectrum, other]]);
     }
 
+    fn product(
+        &mut self,
+        out: &mut [Complex64],
+        [a, b]: [&[Complex64]; 2],
+        len: usize,
+        spare: &mut Spectrum,
+    ) {
+        let spectrum = &mut spare[..self.lines(len)];
+        self.forward(spectrum, Part::Low, b);
+        assign(out, a);
+        self.multiply(out, a.len(), spectrum);
+    }
+
     fn sum(&mut self, out: &mut [Complex64], part: Part, terms: &[[&Spectrum; 2]]) {
         let point = |i: usize| terms.iter().map(|[a, b]| points(a)[i] * points(b)[i]).sum();
         inverse(self, out, part, (0..points(terms[0][0]).len()).map(point).collect());

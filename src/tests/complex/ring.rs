@@ -34,6 +34,10 @@ impl Ring for Complexes {
         sum + x * y
     }
 
+    fn fold(&self, sum: Complex64) -> Complex64 {
+        sum
+    }
+
     fn times(&self, sum: Complex64, factor: Complex64) -> Complex64 {
         sum * factor
     }
@@ -42,9 +46,13 @@ impl Ring for Complexes {
         (1.0 / k as f64).into()
     }
 
-    fn add_middle(&self, out: &mut [Complex64], x: &[Complex64], w: &[Complex64]) {
-        for (k, out) in out.iter_mut().enumerate() {
-            *out += x.iter().rev().zip(w.iter().skip(k)).map(|(x, w)| x * w).sum::<Complex64>();
+    fn is_vectorised(&self) -> bool {
+        false
+    }
+
+    fn add_product(&self, out: &mut [Complex64], first: usize, x: &[Complex64], w: &[Complex64]) {
+        for (out, k) in out.iter_mut().zip(first..) {
+            *out += x.iter().zip(0..=k).filter_map(|(x, i)| Some(x * w.get(k - i)?)).sum::<Complex64>();
         }
     }
 

@@ -1,0 +1,206 @@
+//! Products in quadratic time, in the narrowest lanes that the modulus allows.
+
+use std::marker::PhantomData;
+
+use bytemuck::{Pod, Zeroable};
+use num_traits::{AsPrimitive, WrappingAdd, WrappingMul};
+
+use super::{Modulus, Word, convert, wide};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Int30, Lanes, SUM_TERMS, Simd, vectorized};
+
+/// The terms of x, and the outputs, that are converted to lanes at a time.
+const TILE: usize = 64;
+
+/// How sums of products are formed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dot {
+    /// In integers of 16, 32 or 64 bits, which either hold a tile's sum or wrap around at a multiple of m.
+    Bits16,
+    Bits32,
+    Bits64,
+    Montgomery,
+    Doubles,
+    /// One term at a time.
+    Bits192,
+}
+
+impl Dot {
+    pub fn of(m: u64) -> Self {
+        let largest = u128::from(m - 1).saturating_mul(u128::from(m)).saturating_mul(TILE as u128);
+        let fits = |bits: u32| largest >> bits == 0 || m.is_power_of_two() && m.ilog2() <= bits;
+        match () {
+            () if fits(16) => Self::Bits16,
+            () if fits(32) => Self::Bits32,
+            () if m % 2 == 1 && m < 1 << 30 => Self::Montgomery,
+            () if m < DOUBLE_LIMIT => Self::Doubles,
+            () if m.is_power_of_two() => Self::Bits64,
+            () => Self::Bits192,
+        }
+    }
+
+    pub fn is_vectorised(self) -> bool {
+        self != Self::Bits192
+    }
+}
+
+/// Adds coefficient `first + k` of xw to each `out[k]`.
+pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first: usize, x: &[W], w: &[W]) {
+    let (operands, is_narrow) = ((out, first, x, w), size_of::<W>() == size_of::<u32>());
+    match m.dot {
+        Dot::Bits16 if is_narrow => vectorized!(simd, by_tiles(Integers::<u16>::new(m), operands)),
+        Dot::Bits32 => vectorized!(simd, by_tiles(Integers::<u32>::new(m), operands)),
+        Dot::Bits64 if !is_narrow => vectorized!(simd, by_tiles(Integers::<u64>::new(m), operands)),
+        Dot::Montgomery if is_narrow => vectorized!(simd, by_tiles(m.narrow_lanes(simd), operands)),
+        Dot::Doubles if S::IS_FUSED => vectorized!(simd, by_tiles(Double50::new(simd, m.value), operands)),
+        _ => wide::add_product(simd, m, operands),
+    }
+}
+
+pub type Operands<'a, W> = (&'a mut [W], usize, &'a [W], &'a [W]);
+
+trait Kernel: Copy {
+    type Lane: Pod;
+
+    /// The outputs that it computes side by side.
+    const GROUP: usize;
+
+    fn lane(self, residue: u64) -> Self::Lane;
+    /// Adds Σ x[x.len() − 1 − j]·w[j + k] to `group[k]`.
+    fn add_group<W: Word>(self, group: &mut [W], x: &[Self::Lane], w: &[Self::Lane]);
+}
+
+#[inline(always)]
+fn by_tiles<K: Kernel, W: Word>(kernel: K, (out, first, x, w): Operands<W>) {
+    for (out, first) in out.chunks_mut(TILE).zip((first..).step_by(TILE)) {
+        let mut sums = [W::zero(); TILE];
+        convert(&mut sums, out, |x| x);
+        let reach = (first + 1).saturating_sub(w.len()).min(x.len())..x.len().min(first + out.len());
+        for (x, start) in x[reach.clone()].chunks(TILE).zip(reach.step_by(TILE)) {
+            // ws[j] is the term of w that takes the last of x to the output first + j.
+            let (mut xs, mut ws, last) =
+                ([K::Lane::zeroed(); TILE], [K::Lane::zeroed(); 2 * TILE], start + x.len() - 1);
+            let (zeros, w) = (last.saturating_sub(first), &w[first.saturating_sub(last).min(w.len())..]);
+            convert(&mut xs, x, |x| kernel.lane(x.into()));
+            convert(&mut ws[zeros..x.len() + out.len() - 1], w, |x| kernel.lane(x.into()));
+            for (group, k) in sums.chunks_exact_mut(K::GROUP).zip((0..out.len()).step_by(K::GROUP)) {
+                let to = (zeros + w.len()).saturating_sub(k).min(x.len());
+                let from = (zeros + 1).saturating_sub(k + K::GROUP).min(to);
+                kernel.add_group(group, &xs[x.len() - to..x.len() - from], &ws[from + k..]);
+            }
+        }
+        convert(out, &sums, |x| x);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Integers<L> {
+    m: u64,
+    /// ⌊2^32/m⌋
+    reciprocal: u32,
+    lane: PhantomData<L>,
+}
+
+impl<L> Integers<L> {
+    #[inline(always)]
+    fn new(m: &Modulus) -> Self {
+        Self { m: m.value, reciprocal: m.reciprocal, lane: PhantomData }
+    }
+}
+
+impl<L: Pod + WrappingAdd + WrappingMul + Into<u64>> Kernel for Integers<L>
+where
+    u64: AsPrimitive<L>,
+{
+    type Lane = L;
+
+    const GROUP: usize = if size_of::<L>() < 8 { 32 } else { 16 };
+
+    #[inline(always)]
+    fn lane(self, residue: u64) -> L {
+        residue.as_()
+    }
+
+    #[inline(always)]
+    fn add_group<W: Word>(self, group: &mut [W], x: &[L], w: &[L]) {
+        let mut sums = [L::zeroed(); 32];
+        for (x, w) in x.iter().rev().zip(w[..x.len() + Self::GROUP - 1].windows(Self::GROUP)) {
+            for (sum, w) in sums.iter_mut().zip(w) {
+                *sum = sum.wrapping_add(&x.wrapping_mul(w));
+            }
+        }
+        for (out, sum) in group[..Self::GROUP].iter_mut().zip(sums) {
+            let sum = sum.into().wrapping_add((*out).into());
+            *out = W::truncate(match size_of::<L>() {
+                8 => sum & (self.m - 1),
+                _ => super::barrett(sum as u32, self.m as u32, self.reciprocal).into(),
+            });
+        }
+    }
+}
+
+impl<S: Simd> Kernel for Int30<S> {
+    type Lane = u32;
+
+    const GROUP: usize = 16;
+
+    #[inline(always)]
+    fn lane(self, residue: u64) -> u32 {
+        residue as u32
+    }
+
+    #[inline(always)]
+    fn add_group<W: Word>(self, group: &mut [W], x: &[u32], w: &[u32]) {
+        // The narrowest registers have four lanes.
+        let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
+        let sums = &mut sums[..Self::GROUP / Self::WIDTH];
+        for (x, start) in x.rchunks(SUM_TERMS).zip((0..).step_by(SUM_TERMS)) {
+            accumulate(self, sums, x, &w[start..]);
+            for sum in &mut *sums {
+                *sum = self.fold(*sum);
+            }
+        }
+        for (out, sum) in group.chunks_exact_mut(Self::WIDTH).zip(sums) {
+            let sum = self.times_radix(self.finish(*sum));
+            simd.store(self.reduce_tight(self.add(simd.load(out), sum)), out);
+        }
+    }
+}
+
+impl<S: Simd> Kernel for Double50<S> {
+    type Lane = f64;
+
+    const GROUP: usize = 4 * Self::WIDTH;
+
+    #[inline(always)]
+    fn lane(self, residue: u64) -> f64 {
+        self.word(residue)
+    }
+
+    #[inline(always)]
+    fn add_group<W: Word>(self, group: &mut [W], x: &[f64], w: &[f64]) {
+        let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
+        for (sum, out) in sums.iter_mut().zip(group.chunks_exact(Self::WIDTH)) {
+            sum[1] = self.to_doubles(W::load(simd, out));
+        }
+        for (x, start) in x.rchunks(SUM_TERMS).zip((0..).step_by(SUM_TERMS)) {
+            accumulate(self, &mut sums, x, &w[start..]);
+            for sum in &mut sums {
+                *sum = [self.zero()[0], self.finish(*sum)];
+            }
+        }
+        for (sum, out) in sums.into_iter().zip(group.chunks_exact_mut(Self::WIDTH)) {
+            W::store(simd, self.to_residues(sum[1]), out);
+        }
+    }
+}
+
+#[inline(always)]
+fn accumulate<L: Lanes>(lanes: L, sums: &mut [L::Sum], x: &[L::Word], w: &[L::Word]) {
+    let group = sums.len() * L::WIDTH;
+    for (&x, w) in x.iter().rev().zip(w[..x.len() + group - 1].windows(group)) {
+        for (i, sum) in sums.iter_mut().enumerate() {
+            *sum =
+                lanes.accumulate(*sum, lanes.repeat(&[x], L::WIDTH), lanes.simd().load(&w[i * L::WIDTH..]));
+        }
+    }
+}
