@@ -4,14 +4,11 @@
 //! δh, since f = exp(h) is the solution of δf = f·δh with f(0) = 1. A result fills its slice, and an
 //! input that is shorter counts as padded with zeros.
 
-pub mod block;
-pub mod bostan_schost;
 pub mod exp;
 pub mod power;
 pub mod product;
 pub mod quotient;
 mod recurrence;
-pub mod relaxed;
 mod spectra;
 mod squaring;
 pub mod symmetric;

@@ -6,12 +6,12 @@
 
 use arrayvec::ArrayVec;
 
-use super::recurrence::Recurrence;
-use super::spectra::{MIN_BLOCK, Spectra, block_len_for_span, product_block};
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
+use crate::series::recurrence::Recurrence;
+use crate::series::spectra::{MIN_BLOCK, Spectra, block_len_for_span, product_block};
 
 /// Lower levels split up to 2^WAY_BITS ways.
 const WAY_BITS: u32 = 4;

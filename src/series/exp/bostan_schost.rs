@@ -5,12 +5,12 @@
 //! When n is no power of two, the last pass adds only the terms that are wanted, and its products
 //! take truncated transforms. Step 2.c′ keeps its power of two, since it needs x^m = 1.
 
-use super::recurrence::Recurrence;
-use super::{assign, clip};
 use crate::engine::{Coef, Engine, MIN_LEN, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
+use crate::series::recurrence::Recurrence;
+use crate::series::{assign, clip};
 
 /// Up to this many terms past a power of two are cheaper one by one than by a pass.
 const FEW: usize = 16;

@@ -10,15 +10,15 @@
 
 use bytemuck::{Zeroable, fill_zeroes};
 
-use super::quotient::Division;
-use super::spectra::{
-    Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block, product_blocks,
-};
-use super::{clip, exp};
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
+use crate::series::quotient::Division;
+use crate::series::spectra::{
+    Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block, product_blocks,
+};
+use crate::series::{clip, exp};
 
 /// For an `f` of more than one block.
 pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {

@@ -1,8 +1,12 @@
 //! The choice among the ways to an exponential.
 
+mod block;
+mod bostan_schost;
+mod relaxed;
+
 use super::recurrence::Recurrence;
 use super::spectra::MIN_BLOCK;
-use super::{assign, block, bostan_schost, quotient, relaxed, trim};
+use super::{assign, quotient, trim};
 use crate::engine::{Coef, Engine};
 use crate::error::Result;
 use crate::memory::Scratch;
