@@ -3,7 +3,8 @@
 use std::iter;
 use std::sync::{Mutex, OnceLock};
 
-use super::{Answer, Context, Job, check_len};
+use super::jobs::{Exp, Job};
+use super::{Answer, Context, check_len};
 use crate::error::{Error, Result};
 use crate::memory::{Scratch, lock};
 use crate::threads::Threads;
@@ -22,12 +23,21 @@ struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     /// The last row may stop after its first n terms.
-    fn job(self, row: usize) -> Job<'a> {
-        Job::Exp(&self.h[row * self.h_len..][..self.h_len.min(self.n)])
+    fn job(self, row: usize) -> Exp<'a> {
+        Exp(&self.h[row * self.h_len..][..self.h_len.min(self.n)])
     }
 }
 
 impl Context {
+    /// [`exp`](Self::exp) of `count` series. Both slices are `count` equal rows, back to back.
+    pub fn exp_batch(&self, out: &mut [u64], h: &[u64], count: usize) -> Result<()> {
+        if !(out.len().is_multiple_of(count) && h.len().is_multiple_of(count)) {
+            return Err(Error::Argument);
+        }
+        let (n, h_len) = (out.len() / count.max(1), h.len() / count.max(1));
+        self.compute_batch(n, h, h_len, count).map(|answer| answer.write(0, out))
+    }
+
     /// Computes `n` coefficients of exp for each of `count` rows of `h_len` terms.
     pub(crate) fn compute_batch(
         &self,
@@ -42,7 +52,7 @@ impl Context {
         }
         // Empty rows are all alike, and there may be more of them than memory allows.
         for row in 0..if h_len == 0 { 1 } else { count } {
-            rows.job(row).check(n, &self.modulus, &self.units)?;
+            rows.job(row).check(self, n)?;
         }
         self.answer(len, |out, scratch, threads| {
             if count < threads.count() || threads.count() == 1 {

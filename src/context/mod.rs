@@ -3,14 +3,12 @@
 mod answer;
 mod batch;
 mod float;
-mod functions;
-mod job;
+pub mod jobs;
 mod modular;
 
 pub use answer::Answer;
 pub use batch::array_len;
 pub use float::{FloatContext, FloatJob};
-pub use job::Job;
 pub use modular::Context;
 
 use crate::error::{Error, Result};

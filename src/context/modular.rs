@@ -5,7 +5,8 @@ use std::fmt;
 
 use bytemuck::cast_slice_mut;
 
-use super::{Answer, Job, check_len};
+use super::jobs::{Job, Reserve};
+use super::{Answer, check_len};
 use crate::engine::{Fourier, Remainders, RootTables};
 use crate::error::{Error, Result};
 use crate::lanes::{Backend, DefaultFloatMode, Simd, with_simd};
@@ -57,7 +58,7 @@ impl Context {
     /// modulus allows.
     pub fn reserve(&self, n: usize) -> Result<()> {
         check_len(n)?;
-        self.compute(Job::Reserve, self.units.longest(&self.modulus, n)).map(drop)
+        self.compute(Reserve, self.units.longest(&self.modulus, n)).map(drop)
     }
 
     /// `"portable"`, `"avx2"` or `"avx512"`.
@@ -88,13 +89,13 @@ impl Context {
 
     /// Computes `n` coefficients of a job.
     #[inline]
-    pub(crate) fn compute(&self, job: Job, n: usize) -> Result<Answer<'_>> {
+    pub(crate) fn compute<J: Job>(&self, job: J, n: usize) -> Result<Answer<'_>> {
         check_len(n)?;
         if n == 0 {
             return Ok(Answer::EMPTY);
         }
-        let inverses = job.check(n, &self.modulus, &self.units)?;
-        self.answer(job.result_len(n), |out, scratch, threads| self.run(job, inverses, out, scratch, threads))
+        let inverses = job.check(self, n)?;
+        self.answer(J::ROWS * n, |out, scratch, threads| self.run(job, inverses, out, scratch, threads))
     }
 
     /// The bytes in a word of a result.
@@ -124,7 +125,7 @@ impl Context {
     /// Runs a job that passed its checks, which asked for this many `inverses`.
     pub(super) fn run(
         &self,
-        job: Job,
+        job: impl Job,
         inverses: usize,
         out: &mut [u8],
         scratch: Scratch,
@@ -133,7 +134,7 @@ impl Context {
         with_simd!(self.backend, simd => if self.modulus.is_narrow() {
             self.with_engine(simd, inverses, threads, |engine| job.run(&Fourier(engine), self.algorithm, cast_slice_mut(out), scratch))
         } else {
-            self.with_engine(simd, inverses, threads, |engine| job.run::<_, u64, _>(&engine, self.algorithm, cast_slice_mut(out), scratch))
+            self.with_engine::<_, u64>(simd, inverses, threads, |engine| job.run(&engine, self.algorithm, cast_slice_mut(out), scratch))
         })
     }
 

@@ -20,7 +20,7 @@ pub use crate::transform::{MIN_LEN, Part};
 
 use crate::error::Result;
 use crate::memory::{Line, Scratch};
-use crate::ring::Ring;
+use crate::ring::{ModularRing, Ring};
 
 /// The coefficients of an engine.
 pub type Coef<E> = <<E as Engine>::Ring as Ring>::Coef;
@@ -48,6 +48,11 @@ pub trait Engine: Sync {
     /// `depth` products of two coefficients.
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>>;
 }
+
+/// An engine over the integers modulo m.
+pub trait Modular: Engine<Ring: ModularRing> {}
+
+impl<E: Engine<Ring: ModularRing>> Modular for E {}
 
 /// Transforms whose spectra fit each other. The size of a spectrum tells its length.
 pub trait Plan {

@@ -3,18 +3,19 @@
 use super::context::fastexp_ctx;
 use super::pointers::{Output, input, shared};
 use super::status::{Failure, fastexp_status, guard};
-use crate::context::{Job, array_len, check_len};
+use crate::context::jobs::{self, Job};
+use crate::context::{array_len, check_len};
 use crate::error::Error;
 
 /// Runs the job that `job` makes from the inputs, and writes its `n` coefficients.
 ///
 /// # Safety
 /// `ctx` and `out` keep the header's rules.
-unsafe fn call<'a>(
+unsafe fn call<J: Job>(
     ctx: *const fastexp_ctx,
     out: *mut u64,
     n: usize,
-    job: impl FnOnce() -> Result<Job<'a>, Failure>,
+    job: impl FnOnce() -> Result<J, Failure>,
 ) -> fastexp_status {
     guard(|| {
         // SAFETY: the caller's promise.
@@ -38,7 +39,7 @@ pub unsafe extern "C" fn fastexp_exp_u64(
     h_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::Exp(input(h, h_len, n)?))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::Exp(input(h, h_len, n)?))) }
 }
 
 /// Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
@@ -83,7 +84,7 @@ pub unsafe extern "C" fn fastexp_exp_expinv_u64(
         if out.overlaps(out_inv.as_ptr()) {
             return Err(Error::Argument.into());
         }
-        let answer = context.compute(Job::ExpExpinv(input(h, h_len, n)?), n)?;
+        let answer = context.compute(jobs::ExpExpinv(input(h, h_len, n)?), n)?;
         out.write(&answer, 0);
         out_inv.write(&answer, n);
         Ok(())
@@ -109,7 +110,7 @@ pub unsafe extern "C" fn fastexp_mul_u64(
         if !out.overlaps(a) && !out.overlaps(b) {
             return Ok(context.mul(out.into_slice(), a, b)?);
         }
-        out.write(&context.compute(Job::Mul(a, b), n)?, 0);
+        out.write(&context.compute(jobs::Mul(a, b), n)?, 0);
         Ok(())
     })
 }
@@ -124,7 +125,7 @@ pub unsafe extern "C" fn fastexp_inv_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::Inv(input(a, a_len, n)?))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::Inv(input(a, a_len, n)?))) }
 }
 
 /// Writes a/b. b[0] must be a unit.
@@ -139,7 +140,7 @@ pub unsafe extern "C" fn fastexp_div_u64(
     b_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::Div(input(a, a_len, n)?, input(b, b_len, n)?))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::Div(input(a, a_len, n)?, input(b, b_len, n)?))) }
 }
 
 /// Writes log(a). a[0] must be 1. Divides by indices.
@@ -152,7 +153,7 @@ pub unsafe extern "C" fn fastexp_log_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::Log(input(a, a_len, n)?))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::Log(input(a, a_len, n)?))) }
 }
 
 /// Writes a^e, for any a and any modulus. 0^0 is 1.
@@ -166,7 +167,7 @@ pub unsafe extern "C" fn fastexp_pow_u64(
     e: u64,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::Pow(input(a, a_len, n)?, e))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::Pow(input(a, a_len, n)?, e))) }
 }
 
 /// Writes the y with y' = ay + b and y(0) = y0, which must be below the modulus. Divides by indices.
@@ -182,7 +183,7 @@ pub unsafe extern "C" fn fastexp_solve_ode_u64(
     y0: u64,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::SolveOde(input(a, a_len, n)?, input(b, b_len, n)?, y0))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::SolveOde(input(a, a_len, n)?, input(b, b_len, n)?, y0))) }
 }
 
 /// Writes the product over k >= 1 of (1 - x^k)^(-c[k]), which counts multisets when there are c[k]
@@ -196,7 +197,7 @@ pub unsafe extern "C" fn fastexp_euler_transform_u64(
     c_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::EulerTransform(input(c, c_len, n)?))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::EulerTransform(input(c, c_len, n)?))) }
 }
 
 /// Writes the monic polynomial of degree n - 1 whose roots' k-th powers add up to p[k]. p[0] is
@@ -210,7 +211,7 @@ pub unsafe extern "C" fn fastexp_poly_from_power_sums_u64(
     p_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::PolyFromPowerSums(input(p, p_len, n)?))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::PolyFromPowerSums(input(p, p_len, n)?))) }
 }
 
 /// Writes to out[k] the sum of the k-th powers of the roots of the polynomial a; out[0] is its degree
@@ -225,5 +226,5 @@ pub unsafe extern "C" fn fastexp_power_sums_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(Job::PowerSums(input(a, a_len, usize::MAX)?))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::PowerSums(input(a, a_len, usize::MAX)?))) }
 }

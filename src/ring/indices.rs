@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Modulus, Residues, Ring, Word};
+use super::{ModularRing, Modulus, Residues, Ring, Word};
 use crate::error::Result;
 use crate::lanes::Simd;
 use crate::memory::{Budget, Buffer};

@@ -14,7 +14,9 @@ pub use schoolbook::Dot;
 
 use bytemuck::Pod;
 
+use crate::error::Result;
 use crate::lanes::Simd;
+use crate::memory::Scratch;
 
 /// The products that any sum has room for, and the terms of a recurrence between two vectorised products.
 pub const GROUP: usize = 16;
@@ -54,6 +56,35 @@ pub trait Ring: Sync {
     /// Term by term, as far as both reach.
     fn sub_assign(&self, series: &mut [Self::Coef], other: &[Self::Coef]);
     fn negate(&self, series: &mut [Self::Coef]);
+}
+
+/// What only the integers modulo m have.
+pub trait ModularRing: Ring<Coef: Word> {
+    fn modulus(&self) -> &Modulus;
+    /// Whether this call may divide by 1, …, n − 1.
+    fn divides_below(&self, n: usize) -> bool;
+
+    /// Whether a caller's coefficients are reduced.
+    fn check(&self, input: &[u64]) -> Result<()>;
+    /// A caller's coefficients, checked. They are copied only if the words differ.
+    fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [Self::Coef]>;
+    /// Copies a caller's coefficients, cut or padded with zeros, and checks them on the way.
+    fn import(&self, series: &mut [Self::Coef], input: &[u64]) -> Result<()>;
+
+    fn residue(&self, x: u64) -> Self::Coef;
+    fn inverse(&self, x: Self::Coef) -> Option<Self::Coef>;
+    /// Term by term.
+    fn multiply(&self, series: &mut [Self::Coef], factors: &[Self::Coef]);
+    fn scale(&self, series: &mut [Self::Coef], factor: Self::Coef);
+
+    fn product(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef {
+        self.times(self.sum_of(x), y)
+    }
+
+    /// The inverse of an x that the conditions of the function make a unit.
+    fn unit_inverse(&self, x: Self::Coef) -> Self::Coef {
+        self.inverse(x).expect("the function's check found a unit")
+    }
 }
 
 /// x modulo m, given ⌊2^32/m⌋. An m of 0 stands for 2^32.

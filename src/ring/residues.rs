@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use bytemuck::{Pod, cast_slice};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
-use super::{Dot, Modulus, Ring, all_below, convert, schoolbook};
+use super::{Dot, ModularRing, Modulus, Ring, all_below, convert, schoolbook};
 use crate::error::{Error, Result};
 use crate::lanes::{Simd, vectorized};
 use crate::memory::Scratch;
@@ -50,60 +50,6 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
         Self { simd, modulus, threads, inverses: &[] }
     }
 
-    pub fn check(&self, input: &[u64]) -> Result<()> {
-        let m = self.modulus.value;
-        vectorized!(self.simd, all_below(input, m)).then_some(()).ok_or(Error::Unreduced)
-    }
-
-    /// A caller's coefficients, checked. They are copied only if the words differ.
-    pub fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [W]> {
-        if size_of::<W>() == size_of::<u64>() {
-            return self.check(input).map(|()| cast_slice(input));
-        }
-        let series = scratch.take(input.len())?;
-        self.import(series, input).map(|()| &*series)
-    }
-
-    /// Copies a caller's coefficients, cut or padded with zeros, and checks them on the way.
-    pub fn import(&self, series: &mut [W], input: &[u64]) -> Result<()> {
-        let (m, reduced) = (self.modulus.value, AtomicBool::new(true));
-        let (series, zeros) = series.split_at_mut(input.len().min(series.len()));
-        zeros.fill(W::zero());
-        self.threads.for_each(series, |offset, series| {
-            let is_reduced = vectorized!(self.simd, {
-                let mut is_reduced = true;
-                for (series, input) in series.chunks_mut(CACHED).zip(input[offset..].chunks(CACHED)) {
-                    is_reduced &= all_below(&input[..series.len()], m);
-                    convert(series, input, W::truncate);
-                }
-                is_reduced
-            });
-            if !is_reduced {
-                reduced.store(false, Relaxed);
-            }
-        });
-        reduced.into_inner().then_some(()).ok_or(Error::Unreduced)
-    }
-
-    pub fn inverse(&self, x: W) -> Option<W> {
-        self.modulus.inverse(x.into()).map(W::truncate)
-    }
-
-    pub fn residue(&self, x: u64) -> W {
-        W::truncate(x % self.modulus.value)
-    }
-
-    /// Multiplies term by term.
-    pub fn multiply(&self, series: &mut [W], factors: &[W]) {
-        self.threads.for_each(series, |offset, series| {
-            W::multiply(self.simd, self.modulus, series, &factors[offset..][..series.len()]);
-        });
-    }
-
-    pub fn scale(&self, series: &mut [W], factor: W) {
-        self.multiply_by(series, |_| factor);
-    }
-
     fn multiply_by(&self, series: &mut [W], factor: impl Fn(usize) -> W + Copy + Sync) {
         self.threads.for_each(series, |offset, series| {
             let mut factors = [W::zero(); CHUNK];
@@ -129,6 +75,67 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
                 }
             });
         });
+    }
+}
+
+impl<S: Simd, W: Word> ModularRing for Residues<'_, S, W> {
+    fn modulus(&self) -> &Modulus {
+        self.modulus
+    }
+
+    fn divides_below(&self, n: usize) -> bool {
+        n <= self.inverses.len() + 1
+    }
+
+    fn check(&self, input: &[u64]) -> Result<()> {
+        let m = self.modulus.value;
+        vectorized!(self.simd, all_below(input, m)).then_some(()).ok_or(Error::Unreduced)
+    }
+
+    fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [W]> {
+        if size_of::<W>() == size_of::<u64>() {
+            return self.check(input).map(|()| cast_slice(input));
+        }
+        let series = scratch.take(input.len())?;
+        self.import(series, input).map(|()| &*series)
+    }
+
+    fn import(&self, series: &mut [W], input: &[u64]) -> Result<()> {
+        let (m, reduced) = (self.modulus.value, AtomicBool::new(true));
+        let (series, zeros) = series.split_at_mut(input.len().min(series.len()));
+        zeros.fill(W::zero());
+        self.threads.for_each(series, |offset, series| {
+            let is_reduced = vectorized!(self.simd, {
+                let mut is_reduced = true;
+                for (series, input) in series.chunks_mut(CACHED).zip(input[offset..].chunks(CACHED)) {
+                    is_reduced &= all_below(&input[..series.len()], m);
+                    convert(series, input, W::truncate);
+                }
+                is_reduced
+            });
+            if !is_reduced {
+                reduced.store(false, Relaxed);
+            }
+        });
+        reduced.into_inner().then_some(()).ok_or(Error::Unreduced)
+    }
+
+    fn inverse(&self, x: W) -> Option<W> {
+        self.modulus.inverse(x.into()).map(W::truncate)
+    }
+
+    fn residue(&self, x: u64) -> W {
+        W::truncate(x % self.modulus.value)
+    }
+
+    fn multiply(&self, series: &mut [W], factors: &[W]) {
+        self.threads.for_each(series, |offset, series| {
+            W::multiply(self.simd, self.modulus, series, &factors[offset..][..series.len()]);
+        });
+    }
+
+    fn scale(&self, series: &mut [W], factor: W) {
+        self.multiply_by(series, |_| factor);
     }
 }
 

@@ -1,15 +1,14 @@
 //! Powers: through log and exp where the modulus allows and that is faster, by squaring elsewhere.
 
-use bytemuck::{Pod, fill_zeroes};
+use bytemuck::{Pod, Zeroable, fill_zeroes};
 use num_modular::ModularPow;
 
 use super::exp::{self, Algorithm};
 use super::{assign, quotient, squaring, trim};
-use crate::engine::Engine;
+use crate::engine::{Coef, Modular};
 use crate::error::Result;
-use crate::lanes::Simd;
 use crate::memory::Scratch;
-use crate::ring::{Residues, Word};
+use crate::ring::{ModularRing, Ring, Word};
 
 /// The cost of a quotient and an exponential, in transforms of their length.
 const LOG_EXP_COST: usize = 23;
@@ -28,23 +27,23 @@ pub fn log_route_len<C: Pod + PartialEq>(a: &[C], e: u64, n: usize) -> usize {
 }
 
 /// `out` = a^e. The route through log is open if the ring has enough inverses of indices.
-pub fn pow<'a, S: Simd, W: Word, E: Engine<Ring = Residues<'a, S, W>>>(
+pub fn pow<E: Modular>(
     engine: &E,
     algorithm: Algorithm,
-    out: &mut [W],
-    a: &[W],
+    out: &mut [Coef<E>],
+    a: &[Coef<E>],
     e: u64,
     mut scratch: Scratch,
 ) -> Result<()> {
     let (ring, (a, len)) = (engine.ring(), strip(a, e, out.len()));
     if e == 0 || len == 0 {
-        assign(out, &[if e == 0 { W::ONE } else { W::zero() }]);
+        assign(out, &[if e == 0 { E::Ring::ONE } else { Zeroable::zeroed() }]);
         return Ok(());
     }
     let (leading, out) = out.split_at_mut(out.len() - len);
     fill_zeroes(leading);
 
-    let may_divide = (1..=ring.inverses.len() + 1).contains(&log_route_len(a, e, len));
+    let may_divide = log_route_len(a, e, len) > 0 && ring.divides_below(len);
     let Some(a0_inverse) = may_divide.then(|| ring.inverse(a[0])).flatten() else {
         return squaring::pow(engine, out, a, e, scratch);
     };
@@ -53,6 +52,6 @@ pub fn pow<'a, S: Simd, W: Word, E: Engine<Ring = Residues<'a, S, W>>>(
     // Below the least prime factor of m, the binomial coefficients depend only on e modulo m.
     ring.scale(dh, ring.residue(e));
     exp::exp(engine, algorithm, out, dh, scratch)?;
-    ring.scale(out, W::truncate(a[0].into().powm(e, &ring.modulus.value)));
+    ring.scale(out, Word::truncate(a[0].into().powm(e, &ring.modulus().value)));
     Ok(())
 }

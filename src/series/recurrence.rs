@@ -5,6 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::assign;
 use crate::engine::Tuning;
 use crate::error::Result;
 use crate::lanes::vectorized;
@@ -71,6 +72,14 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
                 }
             }
         }
+    }
+
+    /// f = exp(h) and g = exp(−h), where a is δh.
+    pub fn both<R: Ring<Coef = C>>(&self, ring: &R, f: &mut [C], g: &mut [C]) {
+        assign(f, &[R::ONE]);
+        assign(g, &[R::ONE]);
+        self.integrate(ring, f, 0);
+        self.run(ring, g, 1, |k| ring.neg(ring.reciprocal(k)));
     }
 
     /// Solves δf = af + r, where `f` holds r and its first term has the index `first`. The term of

@@ -8,7 +8,7 @@ use crate::engine::{Remainders, RootTables};
 use crate::error::Result;
 use crate::lanes::Portable;
 use crate::memory::Workspaces;
-use crate::ring::{Modulus, Residues, Ring, inverse_table};
+use crate::ring::{ModularRing, Modulus, Residues, Ring, inverse_table};
 use crate::series::exp::{self, Algorithm};
 use crate::series::{product, quotient};
 use crate::threads::Threads;

@@ -15,10 +15,11 @@ use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
 use crate::series::quotient::Division;
+use crate::series::recurrence::Recurrence;
 use crate::series::spectra::{
     Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block, product_blocks,
 };
-use crate::series::{clip, exp};
+use crate::series::{clip, trim};
 
 /// For an `f` of more than one block.
 pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
@@ -42,9 +43,25 @@ pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scr
     Solver::for_exp(engine, f, dh, &mut scratch).map(drop)
 }
 
-/// exp(h) and exp(−h), of more than one block, in 19 E(n). Knowing the first half of g = 1/f turns
-/// Harvey's quotient into a product.
-pub fn exp_both<E: Engine>(
+/// f = exp(h) and g = exp(−h), of any length.
+pub fn both<E: Engine>(
+    engine: &E,
+    f: &mut [Coef<E>],
+    g: &mut [Coef<E>],
+    dh: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let mut scratch = scratch.nested();
+    let Some(recurrence) = Recurrence::if_fastest(engine.tuning(), f.len(), dh, &mut scratch)? else {
+        return both_by_blocks(engine, f, g, dh, scratch);
+    };
+    recurrence.both(engine.ring(), f, g);
+    Ok(())
+}
+
+/// For more than one block, in 19 E(n). Knowing the first half of g = 1/f turns Harvey's quotient into
+/// a product.
+pub fn both_by_blocks<E: Engine>(
     engine: &E,
     f: &mut [Coef<E>],
     g: &mut [Coef<E>],
@@ -156,7 +173,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
     }
 
     fn start(&mut self, engine: &E, f0: &mut [Coef<E>], scratch: Scratch) -> Result<()> {
-        exp::both(engine, exp::Algorithm::Auto, f0, self.remainder, self.dh, scratch)?;
+        both(engine, f0, self.remainder, trim(self.dh, f0.len()), scratch)?;
         self.plan.forward(self.head.get_mut(0), Part::Low, f0);
         self.plan.forward(self.head.get_mut(1), Part::Low, self.remainder);
         Ok(())

@@ -93,17 +93,14 @@ pub fn both<E: Engine>(
     dh: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, dh, mut scratch) = (engine.ring(), trim(dh, f.len()), scratch.nested());
+    let (dh, mut scratch) = (trim(dh, f.len()), scratch.nested());
     match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
         Method::Recurrence(recurrence) => {
-            assign(f, &[E::Ring::ONE]);
-            assign(g, &[E::Ring::ONE]);
-            recurrence.integrate(ring, f, 0);
-            recurrence.run(ring, g, 0, |k| if k == 0 { E::Ring::ONE } else { ring.neg(ring.reciprocal(k)) });
+            recurrence.both(engine.ring(), f, g);
             Ok(())
         }
         _ if matches!(algorithm, Algorithm::Auto | Algorithm::Block) => {
-            block::exp_both(engine, f, g, dh, scratch)
+            block::both_by_blocks(engine, f, g, dh, scratch)
         }
         _ => {
             exp(engine, algorithm, f, dh, scratch.nested())?;

@@ -1,0 +1,96 @@
+//! Inverses, quotients and logarithms.
+
+use super::{Job, read, require};
+use crate::context::Context;
+use crate::engine::{Coef, Modular};
+use crate::error::{Error, Result};
+use crate::memory::Scratch;
+use crate::ring::ModularRing;
+use crate::series::exp::Algorithm;
+use crate::series::quotient;
+
+impl Context {
+    /// 1/a, where a(0) is a unit.
+    pub fn inv(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+        self.fill(out, Inv(a))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Inv<'a>(pub &'a [u64]);
+
+impl Job for Inv<'_> {
+    fn check(self, context: &Context, _: usize) -> Result<usize> {
+        require(context.is_unit(self.0.first())?, Error::ConstantTerm).map(|()| 0)
+    }
+
+    fn run<E: Modular>(
+        self,
+        engine: &E,
+        _: Algorithm,
+        out: &mut [Coef<E>],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let mut scratch = scratch.nested();
+        let a = engine.ring().view(read(self.0, out), &mut scratch)?;
+        quotient::inv(engine, out, a, engine.ring().unit_inverse(a[0]), scratch)
+    }
+}
+
+impl Context {
+    /// a/b, where b(0) is a unit.
+    pub fn div(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
+        self.fill(out, Div(a, b))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Div<'a>(pub &'a [u64], pub &'a [u64]);
+
+impl Job for Div<'_> {
+    fn check(self, context: &Context, n: usize) -> Result<usize> {
+        Inv(self.1).check(context, n)
+    }
+
+    fn run<E: Modular>(
+        self,
+        engine: &E,
+        _: Algorithm,
+        out: &mut [Coef<E>],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let mut scratch = scratch.nested();
+        let b = engine.ring().view(read(self.1, out), &mut scratch)?;
+        engine.ring().import(out, self.0)?;
+        quotient::div(engine, out, b, engine.ring().unit_inverse(b[0]), scratch)
+    }
+}
+
+impl Context {
+    /// log(a), for a(0) = 1. The indices 1, …, n − 1 must be units.
+    pub fn log(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+        self.fill(out, Log(a))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Log<'a>(pub &'a [u64]);
+
+impl Job for Log<'_> {
+    fn check(self, context: &Context, n: usize) -> Result<usize> {
+        context.starts_with(self.0, 1)?;
+        context.indices(n)
+    }
+
+    fn run<E: Modular>(
+        self,
+        engine: &E,
+        _: Algorithm,
+        out: &mut [Coef<E>],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let mut scratch = scratch.nested();
+        let a = engine.ring().view(read(self.0, out), &mut scratch)?;
+        quotient::log(engine, out, a, scratch)
+    }
+}
