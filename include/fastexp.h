@@ -59,6 +59,29 @@
 #define FASTEXP_ALGORITHM_RELAXED 3
 
 /*
+ The functions of fastexp_elementary_u64.
+ */
+#define FASTEXP_FUNCTION_SIN 0
+
+#define FASTEXP_FUNCTION_COS 1
+
+#define FASTEXP_FUNCTION_TAN 2
+
+#define FASTEXP_FUNCTION_SINH 3
+
+#define FASTEXP_FUNCTION_COSH 4
+
+#define FASTEXP_FUNCTION_TANH 5
+
+#define FASTEXP_FUNCTION_ASIN 6
+
+#define FASTEXP_FUNCTION_ATAN 7
+
+#define FASTEXP_FUNCTION_ASINH 8
+
+#define FASTEXP_FUNCTION_ATANH 9
+
+/*
  A modulus, with the tables and scratch memory that calls share.
  */
 typedef struct fastexp_ctx fastexp_ctx;
@@ -299,6 +322,15 @@ fastexp_status fastexp_euler_transform_u64(const struct fastexp_ctx *ctx,
                                            size_t c_len);
 
 /*
+ Writes the c whose Euler transform is a, with c[0] = 0. a[0] must be 1. Divides by indices.
+ */
+fastexp_status fastexp_inverse_euler_transform_u64(const struct fastexp_ctx *ctx,
+                                                   uint64_t *out,
+                                                   size_t n,
+                                                   const uint64_t *a,
+                                                   size_t a_len);
+
+/*
  Writes the monic polynomial of degree n - 1 whose roots' k-th powers add up to p[k]. p[0] is
  ignored. Divides by indices.
  */
@@ -318,6 +350,60 @@ fastexp_status fastexp_power_sums_u64(const struct fastexp_ctx *ctx,
                                       size_t n,
                                       const uint64_t *a,
                                       size_t a_len);
+
+/*
+ Writes a square root of the polynomial of the first n terms of a. The modulus must be odd. If the
+ lowest term is c x^v, the root starts with r x^(v/2), where r is the smaller root of c. An odd v or a
+ c that is no square gets FASTEXP_ERR_NO_ROOT. Modulo a composite number c must be 1.
+ */
+fastexp_status fastexp_sqrt_u64(const struct fastexp_ctx *ctx,
+                                uint64_t *out,
+                                size_t n,
+                                const uint64_t *a,
+                                size_t a_len);
+
+/*
+ Writes a^(num/den), for a den above 0. In lowest terms, a negative whole exponent needs a[0] to be a
+ unit. A fraction needs a[0] = 1 and a denominator that is a unit, and its result starts with 1.
+ */
+fastexp_status fastexp_pow_ratio_u64(const struct fastexp_ctx *ctx,
+                                     uint64_t *out,
+                                     size_t n,
+                                     const uint64_t *a,
+                                     size_t a_len,
+                                     int64_t num,
+                                     uint64_t den);
+
+/*
+ Writes a(b(x)). b[0] must be 0.
+ */
+fastexp_status fastexp_compose_u64(const struct fastexp_ctx *ctx,
+                                   uint64_t *out,
+                                   size_t n,
+                                   const uint64_t *a,
+                                   size_t a_len,
+                                   const uint64_t *b,
+                                   size_t b_len);
+
+/*
+ Writes the b with a(b(x)) = x. a[0] must be 0, and if n > 1, a[1] must be a unit.
+ */
+fastexp_status fastexp_revert_u64(const struct fastexp_ctx *ctx,
+                                  uint64_t *out,
+                                  size_t n,
+                                  const uint64_t *a,
+                                  size_t a_len);
+
+/*
+ Writes one of the FASTEXP_FUNCTION_ functions of a. a[0] must be 0, and the modulus must be odd.
+ Divides by indices.
+ */
+fastexp_status fastexp_elementary_u64(const struct fastexp_ctx *ctx,
+                                      uint64_t *out,
+                                      size_t n,
+                                      const uint64_t *a,
+                                      size_t a_len,
+                                      uint32_t function);
 
 /*
  Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the plans and

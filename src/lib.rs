@@ -33,6 +33,7 @@ mod transform;
 
 pub use context::{Context, FloatContext, MAX_LEN};
 pub use error::Error;
+pub use series::elementary::Elementary;
 pub use series::exp::Algorithm;
 
 const _: () = assert!(usize::BITS == 64, "fastexp needs a 64-bit processor");

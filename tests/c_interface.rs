@@ -20,7 +20,7 @@ fn check(handle: &Handle, m: u64, function: Function, n: usize, a: &[u64], b: &[
         (handle.call(function, &mut out, a, b, scalar), function.faults(m, n, a, b, scalar));
     if faults.is_empty() {
         assert_eq!(status, OK, "{function:?}");
-        assert!(out == function.expected(m, n, a, b, scalar), "{function:?} modulo {m}, n = {n}");
+        assert!(function.gives(&out, m, a, b, scalar), "{function:?} modulo {m}, n = {n}");
     } else {
         assert!(faults.contains(&status), "{function:?} gave {status} for {faults:?}");
         assert!(out.iter().all(|&x| x == DIRT));
@@ -71,6 +71,12 @@ fn constant_terms_and_missing_inverses() {
         Function::Div,
         Function::Log,
         Function::Euler,
+        Function::FromEuler,
+        Function::Sqrt,
+        Function::PowRatio,
+        Function::Compose,
+        Function::Revert,
+        Function::Elementary,
     ] {
         assert_eq!(check(&handle, m, function, 3, &[7, 1], &[1], 0), CONSTANT_TERM);
     }
@@ -117,6 +123,8 @@ fn null_misaligned_and_overlong_arguments() {
         assert_eq!(Function::ToSums.call(ctx, out, 2, (h.as_ptr(), usize::MAX), (null(), 0), 0), TOO_LONG);
         assert_eq!(fastexp_exp_expinv_u64(ctx, out.add(1), out, 2, h.as_ptr(), 2), ARGUMENT);
         assert_eq!(fastexp_exp_expinv_u64(ctx, out, null_mut(), 2, h.as_ptr(), 2), NULL_POINTER);
+        assert_eq!(fastexp_pow_ratio_u64(ctx, out, 2, h.as_ptr(), 2, 1, 0), ARGUMENT);
+        assert_eq!(fastexp_elementary_u64(ctx, out, 2, h.as_ptr(), 2, 10), ARGUMENT);
         assert_eq!(*out.cast::<[u64; 4]>(), [DIRT; 4]);
         assert_eq!(fastexp_exp_u64(ctx, out, 2, h.as_ptr(), usize::MAX), OK);
     }
@@ -127,7 +135,11 @@ fn null_misaligned_and_overlong_arguments() {
 fn outputs_may_overlap_inputs_in_any_way() {
     for (m, function) in CLASSES.into_iter().flat_map(|m| FUNCTIONS.map(|function| (m, function))) {
         let (handle, a) = (Handle::new(m, 0).unwrap(), function.input(m, 400));
-        let expected = function.expected(m, 400, &a, &a[7..], 3);
+        let mut expected = vec![DIRT; 400 * function.rows()];
+        assert!(
+            handle.call(function, &mut expected, &a, &a[7..], 3) == OK
+                && function.gives(&expected, m, &a, &a[7..], 3)
+        );
         for start in [0, 399, 400, 401, 799] {
             let mut memory = [vec![DIRT; 400], a.clone(), vec![DIRT; 800]].concat();
             let (mut after, base) = (memory.clone(), memory.as_mut_ptr());

@@ -13,9 +13,22 @@ use common::oracle::Oracle;
 
 const RING: Oracle = Oracle(998_244_353);
 
+/// The answer −1, for no root, becomes no numbers.
 fn numbers(path: &Path) -> Vec<u64> {
     let text = Command::new("gzip").arg("-dc").arg(path).output().unwrap().stdout;
-    String::from_utf8(text).unwrap().split_whitespace().map(|word| word.parse().unwrap()).collect()
+    String::from_utf8(text)
+        .unwrap()
+        .split_whitespace()
+        .filter(|&word| word != "-1")
+        .map(|word| word.parse().unwrap())
+        .collect()
+}
+
+/// From a count, then pairs of an index and a coefficient.
+fn from_pairs(n: usize, list: &[u64]) -> Vec<u64> {
+    let mut series = vec![0; n];
+    list[1..].chunks(2).for_each(|term| series[term[0] as usize] = term[1]);
+    series
 }
 
 fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, Error> {
@@ -26,11 +39,11 @@ fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, Er
         "log_of_formal_power_series" => context.log(&mut out, rest)?,
         "inv_of_formal_power_series" => context.inv(&mut out, rest)?,
         "pow_of_formal_power_series" => context.pow(&mut out, &rest[1..], rest[0])?,
-        "exp_of_formal_power_series_sparse" => {
-            let mut h = vec![0; n];
-            rest[1..].chunks(2).for_each(|term| h[term[0] as usize] = term[1]);
-            context.exp(&mut out, &h)?;
-        }
+        "exp_of_formal_power_series_sparse" => context.exp(&mut out, &from_pairs(n, rest))?,
+        "sqrt_of_formal_power_series" => context.sqrt(&mut out, rest)?,
+        "sqrt_of_formal_power_series_sparse" => context.sqrt(&mut out, &from_pairs(n, rest))?,
+        "composition_of_formal_power_series_large" => context.compose(&mut out, &rest[..n], &rest[n..])?,
+        "compositional_inverse_of_formal_power_series_large" => context.revert(&mut out, rest)?,
         "partition_function" => context.euler_transform(&mut out, &[vec![0], vec![1; n]].concat())?,
         "bell_number" => {
             let (mut h, mut factorial) = (vec![0; n + 1], 1);
@@ -57,6 +70,12 @@ fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, Er
     Ok(out)
 }
 
+fn square(context: &Context, a: &[u64]) -> Vec<u64> {
+    let mut out = a.to_vec();
+    context.mul(&mut out, a, a).unwrap();
+    out
+}
+
 #[test]
 #[ignore = "needs the cases; `make test` runs it if they are there"]
 fn every_case_is_reproduced() {
@@ -66,9 +85,18 @@ fn every_case_is_reproduced() {
     for folder in folders.filter(|path| path.is_dir()) {
         for path in fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()) {
             let Some(stem) = path.to_str().unwrap().strip_suffix(".in.gz") else { continue };
-            let out =
-                solve(&context, folder.file_name().unwrap().to_str().unwrap(), &numbers(&path)).unwrap();
-            assert!(out == numbers(Path::new(&format!("{stem}.out.gz"))), "{stem}");
+            let (problem, expected) = (
+                folder.file_name().unwrap().to_str().unwrap(),
+                numbers(Path::new(&format!("{stem}.out.gz"))),
+            );
+            match solve(&context, problem, &numbers(&path)) {
+                Err(error) => assert!(error == Error::NoRoot && expected.is_empty(), "{stem}"),
+                // The judge takes any root.
+                Ok(out) if problem.starts_with("sqrt") => {
+                    assert!(square(&context, &out) == square(&context, &expected), "{stem}")
+                }
+                Ok(out) => assert!(out == expected, "{stem}"),
+            }
             count += 1;
         }
     }

@@ -40,6 +40,9 @@ typedef enum {
     CUBE,
     POLY_FROM_POWER_SUMS,
     POWER_SUMS,
+    SQRT, INVSQRT, COMPOSE, REVERT,
+    /* In the order of the FASTEXP_FUNCTION_ values. */
+    SIN, COS, TAN, SINH, COSH, TANH, ASIN, ATAN, ASINH, ATANH,
     /* FLINT has none of those below. */
     SOLVE_ODE,
     FUNCTION_COUNT
@@ -79,6 +82,7 @@ uint64_t random_word(void);
 
 void section_exp(void);
 void section_grid(void);
+void section_algebraic(void);
 void section_small(void);
 void section_paper(void);
 void section_functions(void);

@@ -60,3 +60,11 @@ void section_grid(void) {
     const size_t lengths[] = {16, 20, 35, 70, 120, 200, 450, 1100, 3000, 12000, 60000};
     print_grid(functions, COUNT(functions), moduli, COUNT(moduli), lengths, COUNT(lengths));
 }
+
+void section_algebraic(void) {
+    function functions[ATANH - SQRT + 1];
+    for (size_t i = 0; i < COUNT(functions); i++) functions[i] = (function)(SQRT + i);
+    const uint64_t moduli[] = {P30, P1E9, P64};
+    const size_t lengths[] = {32, 100, 300, 1000, 10000, 100000};
+    print_grid(functions, COUNT(functions), moduli, COUNT(moduli), lengths, COUNT(lengths));
+}

@@ -79,7 +79,7 @@ void section_functions(void) {
     const uint64_t moduli[] = {P30, P1E9, P50, P64};
     const size_t lengths[] = {1024, 20000, 500000};
     for (size_t i = 0; i < COUNT(moduli); i++) {
-        for (function f = EXP_EXPINV; f < SOLVE_ODE; f++)
+        for (function f = EXP_EXPINV; f <= POWER_SUMS; f++)
             for (size_t j = 0; j < COUNT(lengths) - (f == POW); j++)
                 versus(f, moduli[i], lengths[j], lengths[j], AUTO);
         /* With b = 0, solve_ode is an exponential by van der Hoeven's step alone. */

@@ -86,7 +86,7 @@ fuzz_target!(|steps: Vec<Step>| {
             Step::Poke { at, value } => memory[usize::from(at) % MEMORY] = value,
             Step::Call { function, out, a, b, scalar, mend } => {
                 let function = FUNCTIONS[usize::from(function) % FUNCTIONS.len()];
-                let longest = if function == Function::Pow { 260 } else { 1200 };
+                let longest = if matches!(function, Function::Pow | Function::Compose | Function::Revert) { 260 } else { 1200 };
                 let spans = [out.start_and_len(longest), a.start_and_len(1200), b.start_and_len(1200)];
                 let scalar = if mend && function == Function::SolveOde { scalar % m } else { scalar };
                 if let (true, (start, len @ 1..)) = (mend, spans[1]) {
@@ -121,8 +121,9 @@ fn call(
     let faults = function.faults(m, n, &a_values, &b_values, scalar);
     if status == OK {
         assert!(faults.is_empty(), "{function:?} accepted {faults:?}");
-        expected[out..][..n * function.rows()]
-            .copy_from_slice(&function.expected(m, n, &a_values, &b_values, scalar));
+        let written = out..out + n * function.rows();
+        assert!(function.gives(&memory[written.clone()], m, &a_values, &b_values, scalar), "{function:?} modulo {m}");
+        expected[written.clone()].copy_from_slice(&memory[written]);
     } else {
         assert!(
             faults.contains(&status) || is_limited && status == OUT_OF_MEMORY,

@@ -17,6 +17,8 @@ pub struct Tuning {
     pub short: usize,
     /// Up to this length of the shorter factor, the schoolbook product wins; half of it if lopsided.
     pub schoolbook: usize,
+    /// Up to this length, baby steps and giant steps compose faster than Graeffe steps.
+    pub composition: usize,
     /// The most blocks once their spectra outgrow the cache, and sums of them wait for memory.
     pub uncached_blocks: usize,
 }
@@ -44,6 +46,7 @@ impl Tuning {
         sparse: 14,
         short: 80,
         schoolbook: 80,
+        composition: 400,
         uncached_blocks: 20,
     };
     const TINY: Self =
@@ -67,6 +70,7 @@ impl Tuning {
         sparse: 40,
         short: 320,
         schoolbook: 220,
+        composition: 800,
         uncached_blocks: 20,
     };
     const MIDDLE_REMAINDERS: Self = Self {
@@ -86,6 +90,7 @@ impl Tuning {
         sparse: 56,
         short: 56,
         schoolbook: 96,
+        composition: 500,
         uncached_blocks: 12,
     };
 }

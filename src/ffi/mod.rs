@@ -5,6 +5,7 @@
 
 #![allow(non_camel_case_types, rustdoc::broken_intra_doc_links, rustdoc::invalid_html_tags)]
 
+mod algebraic;
 mod context;
 mod float;
 mod float_context;

@@ -6,12 +6,13 @@ use super::status::{Failure, fastexp_status, guard};
 use crate::context::jobs::{self, Job};
 use crate::context::{array_len, check_len};
 use crate::error::Error;
+use crate::series::power::Exponent;
 
 /// Runs the job that `job` makes from the inputs, and writes its `n` coefficients.
 ///
 /// # Safety
 /// `ctx` and `out` keep the header's rules.
-unsafe fn call<J: Job>(
+pub(super) unsafe fn call<J: Job>(
     ctx: *const fastexp_ctx,
     out: *mut u64,
     n: usize,
@@ -167,7 +168,7 @@ pub unsafe extern "C" fn fastexp_pow_u64(
     e: u64,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Pow(input(a, a_len, n)?, e))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::Pow(input(a, a_len, n)?, Exponent::whole(e)))) }
 }
 
 /// Writes the y with y' = ay + b and y(0) = y0, which must be below the modulus. Divides by indices.
@@ -198,6 +199,19 @@ pub unsafe extern "C" fn fastexp_euler_transform_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     unsafe { call(ctx, out, n, || Ok(jobs::EulerTransform(input(c, c_len, n)?))) }
+}
+
+/// Writes the c whose Euler transform is a, with c[0] = 0. a[0] must be 1. Divides by indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_inverse_euler_transform_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(jobs::InverseEulerTransform(input(a, a_len, n)?))) }
 }
 
 /// Writes the monic polynomial of degree n - 1 whose roots' k-th powers add up to p[k]. p[0] is

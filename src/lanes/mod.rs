@@ -32,12 +32,18 @@ pub(crate) use simd::vectorized;
 pub use simd::{Kernel, Simd};
 
 use bytemuck::Pod;
+use num_modular::ModularPow;
 
 /// The most products that a [`Lanes::Sum`] can hold.
 pub const SUM_TERMS: usize = 8;
 
 /// The register type of `L`.
 pub type Reg<L> = <<L as Lanes>::Simd as Simd>::Reg;
+
+/// The least residue that is no square modulo an odd prime.
+pub fn non_square(p: u64) -> u64 {
+    (2..p).find(|x| x.powm(p / 2, &p) != 1).expect("half of all residues are no squares")
+}
 
 /// A multiplier, with what makes products by it cheap.
 #[derive(Clone, Copy)]

@@ -18,7 +18,7 @@ impl Units {
     /// The largest length up to `n` for which 1, …, length − 1 are all units.
     #[inline]
     pub fn longest(&self, m: &Modulus, n: usize) -> usize {
-        if m.fourier_len > 0 {
+        if m.is_prime() {
             return n.min(m.value as usize);
         }
         if m.value.is_multiple_of(2) {

@@ -81,6 +81,16 @@ pub trait ModularRing: Ring<Coef: Word> {
         self.times(self.sum_of(x), y)
     }
 
+    /// 1/2, for an odd modulus.
+    fn half(&self) -> Self::Coef {
+        Word::truncate(self.modulus().value / 2 + 1)
+    }
+
+    #[inline(always)]
+    fn reduce(&self, sum: Self::Sum) -> Self::Coef {
+        self.neg(self.times(sum, self.neg(Self::ONE)))
+    }
+
     /// The inverse of an x that the conditions of the function make a unit.
     fn unit_inverse(&self, x: Self::Coef) -> Self::Coef {
         self.inverse(x).expect("the function's check found a unit")

@@ -2,10 +2,10 @@
 
 use std::hint::select_unpredictable;
 
-use num_modular::{ModularCoreOps, ModularUnaryOps, Normalized2by1Divisor};
+use num_modular::{ModularCoreOps, ModularPow, ModularUnaryOps, Normalized2by1Divisor};
 
 use super::Dot;
-use crate::lanes::{Int30, Montgomery, Simd, word_inverse};
+use crate::lanes::{Int30, Montgomery, Simd, non_square, word_inverse};
 
 #[derive(Clone, Copy)]
 pub struct Modulus {
@@ -121,6 +121,29 @@ impl Modulus {
 
     pub fn neg(&self, x: u64) -> u64 {
         if x == 0 { 0 } else { self.value - x }
+    }
+
+    pub fn is_prime(&self) -> bool {
+        self.fourier_len > 0
+    }
+
+    /// The smaller root of an x that is not zero, modulo an odd prime, by Tonelli and Shanks.
+    pub fn sqrt(&self, x: u64) -> Option<u64> {
+        let (p, odd) = (self.value, self.value / self.fourier_len as u64);
+        if x == 1 || x.powm(p / 2, &p) != 1 {
+            return (x == 1).then_some(1);
+        }
+        // root² = x·error, and the error has a lower order than `unity`, which is a power of two.
+        let (mut root, mut error, mut unity) =
+            (x.powm(odd / 2 + 1, &p), x.powm(odd, &p), non_square(p).powm(odd, &p));
+        for bits in (0..self.fourier_len.ilog2() - 1).rev() {
+            let square = self.mul(unity, unity);
+            if error.powm(1 << bits, &p) != 1 {
+                (root, error) = (self.mul(root, unity), self.mul(error, square));
+            }
+            unity = square;
+        }
+        Some(root.min(p - root))
     }
 
     pub fn inverse(&self, x: u64) -> Option<u64> {

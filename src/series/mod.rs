@@ -4,12 +4,17 @@
 //! δh, since f = exp(h) is the solution of δf = f·δh with f(0) = 1. A result fills its slice, and an
 //! input that is shorter counts as padded with zeros.
 
+pub mod compose;
+pub mod elementary;
 pub mod exp;
 pub mod power;
 pub mod product;
 pub mod quotient;
 mod recurrence;
+mod root;
+mod sparse_power;
 mod spectra;
+mod sqrt;
 mod squaring;
 pub mod symmetric;
 
@@ -33,4 +38,10 @@ pub fn assign<C: Pod>(series: &mut [C], values: &[C]) {
     let (head, tail) = series.split_at_mut(values.len().min(series.len()));
     head.copy_from_slice(&values[..head.len()]);
     bytemuck::fill_zeroes(tail);
+}
+
+/// The lengths before and after each step of an iteration that at most doubles `known` terms to `n`.
+fn newton_steps(known: usize, n: usize) -> impl Iterator<Item = (usize, usize)> {
+    let steps = n.div_ceil(known).next_power_of_two().ilog2();
+    (0..steps).rev().map(move |step| (n.div_ceil(2 << step), n.div_ceil(1 << step)))
 }

@@ -55,6 +55,27 @@ fn by_transforms<E: Engine>(
     }
 }
 
+/// Fills `out` with the terms of ab from `first` on.
+pub fn middle<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    first: usize,
+    a: &[Coef<E>],
+    b: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let n = first + out.len();
+    if out.len().min(a.len()).min(b.len()) <= engine.tuning().schoolbook {
+        fill_zeroes(out);
+        engine.ring().add_product(out, first, a, b);
+        return Ok(());
+    }
+    let all = scratch.take(n)?;
+    mul(engine, all, a, b, scratch)?;
+    out.copy_from_slice(&all[first..]);
+    Ok(())
+}
+
 fn whole<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],

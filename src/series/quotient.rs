@@ -8,7 +8,7 @@ use bytemuck::fill_zeroes;
 
 use super::recurrence::Recurrence;
 use super::spectra::{Spectra, block_len, multiply_by_windows, product_block, product_blocks};
-use super::{assign, trim};
+use super::{assign, newton_steps, trim};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
@@ -73,18 +73,16 @@ fn by_doubling<R: Ring>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (n, factor) = (g.len(), ring.neg(b0_inverse));
-    let (error, steps) = (scratch.take(n / 2)?, n.div_ceil(GROUP).next_power_of_two().ilog2());
-    let mut known = n.div_ceil(1 << steps);
+    let (error, steps) = (scratch.take(n / 2)?, || newton_steps(GROUP, n));
     g[0] = ring.neg(R::ONE);
-    Recurrence::Dense(b).run(ring, &mut g[..known], 0, |_| factor);
-    for step in (0..steps).rev() {
-        let (low, high) = g[..n.div_ceil(1 << step)].split_at_mut(known);
+    Recurrence::Dense(b).run(ring, &mut g[..steps().next().map_or(n, |step| step.0)], 0, |_| factor);
+    for (known, len) in steps() {
+        let (low, high) = g[..len].split_at_mut(known);
         let error = &mut error[..high.len()];
         fill_zeroes(error);
         ring.add_product(error, known, low, b);
         ring.negate(error);
         ring.add_product(high, 0, error, low);
-        known += high.len();
     }
     Ok(())
 }

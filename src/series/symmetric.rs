@@ -48,16 +48,43 @@ pub fn euler_transform<E: Engine>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (ring, n) = (engine.ring(), c.len());
-    let is_composite = scratch.take::<u8>(n)?;
-    is_composite.fill(0);
     ring.times_indices(c, 0);
-    for p in 2..n {
-        if is_composite[p] == 0 {
-            for (d, multiple) in (1..).zip((p..n).step_by(p)) {
-                is_composite[multiple] = 1;
-                c[multiple] = ring.add(c[multiple], c[d]);
-            }
+    for p in primes_below(scratch.nested().take(n)?) {
+        for (d, multiple) in (1..).zip((p..n).step_by(p)) {
+            c[multiple] = ring.add(c[multiple], c[d]);
         }
     }
     exp::exp(engine, algorithm, out, c, scratch)
+}
+
+/// Undoes [`euler_transform`], for a(0) = 1.
+pub fn inverse_euler_transform<E: Engine>(
+    engine: &E,
+    c: &mut [Coef<E>],
+    a: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, n) = (engine.ring(), c.len());
+    quotient::log_derivative(engine, c, a, E::Ring::ONE, scratch.nested())?;
+    for p in primes_below(scratch.take(n)?) {
+        for d in (1..=(n - 1) / p).rev() {
+            c[d * p] = ring.add(c[d * p], ring.neg(c[d]));
+        }
+    }
+    ring.over_indices(&mut c[1..], 1);
+    Ok(())
+}
+
+/// The primes below the length of the `sieve`.
+fn primes_below(sieve: &mut [u8]) -> impl Iterator<Item = usize> {
+    sieve.fill(0);
+    (2..sieve.len()).filter(|&p| {
+        let is_prime = sieve[p] == 0;
+        sieve
+            .iter_mut()
+            .skip(if is_prime { p * p } else { usize::MAX })
+            .step_by(p)
+            .for_each(|mark| *mark = 1);
+        is_prime
+    })
 }

@@ -101,6 +101,59 @@ proptest! {
     }
 
     #[test]
+    fn sqrt(Case { context, m, n, a, .. } in case(2500), first: u64, half_order in 0..3usize) {
+        let first = if primal_check::miller_rabin(m) && m > 2 { 1 + first % (m / 2) } else { 1 };
+        let (ring, len) = (Oracle(m), n.saturating_sub(half_order));
+        let a = [vec![0; 2 * half_order], starting_with(ring.times(first, first), &a)].concat();
+        if m.is_multiple_of(2) {
+            prop_assert_eq!(context.sqrt(&mut [0], &a), Err(Error::NotInvertible));
+        } else if n > 2 * half_order {
+            let expected = ring.sqrt(&a[2 * half_order..a.len().min(n)], first, len);
+            prop_assert!(output(n, |out| context.sqrt(out, &a)) == [vec![0; half_order], expected].concat());
+        }
+    }
+
+    #[test]
+    fn pow_ratio(
+        Case { context, m, n, a, .. } in case(500),
+        num in prop_oneof![4 => -4..5i64, 1 => any::<i64>(), 1 => Just(i64::MIN)],
+        den in prop_oneof![4 => 1..4u64, 1 => 1..u64::MAX],
+    ) {
+        let (ring, a, common) = (Oracle(m), starting_with(1, &a), num_integer::gcd(num.unsigned_abs(), den));
+        let mut f = vec![0; n + 1];
+        let result = context.pow_ratio(&mut f, &a, num, den);
+        prop_assert_eq!(result, ring.inverse(den / common).map(drop).ok_or(Error::NotInvertible));
+        let base = if num < 0 { ring.div(&[1], &a, n + 1) } else { a };
+        let is_root = ring.pow(&f, den / common, n + 1) == ring.pow(&base, num.unsigned_abs() / common, n + 1);
+        prop_assert!(result.is_err() || f[0] == 1 && is_root);
+    }
+
+    #[test]
+    fn compose(Case { context, m, n, a, b } in case(1100), order in prop_oneof![3 => Just(1), 1 => 1..9usize]) {
+        let (a, b) = (&a[..a.len().min(60_000_000 / (n * n + 1))], [vec![0; order], b].concat());
+        prop_assert!(output(n, |out| context.compose(out, a, &b)) == Oracle(m).compose(a, &b, n));
+    }
+
+    /// The oracle is cubic, so a longer result is checked by composition.
+    #[test]
+    fn revert(Case { context, m, n, a, .. } in case(2000), slope: u64) {
+        let slope = Oracle(m).inverse(slope).unwrap_or(1);
+        let (a, x) = ([&[0, slope], &a[..]].concat(), Oracle(m).mul(&[0, 1], &[1], n));
+        let b = output(n, |out| context.revert(out, &a));
+        prop_assert!(b.starts_with(&Oracle(m).revert(&a, n.min(100))));
+        prop_assert!(output(n, |out| context.compose(out, &a, &b)) == x);
+    }
+
+    #[test]
+    fn elementary(Case { context, m, n, a, .. } in case(2000).prop_map(Case::dividing), function in 0..10usize) {
+        use crate::Elementary::*;
+        let (a, mut out) = (starting_with(0, &a), vec![0; n.max(1)]);
+        let result = context.elementary(&mut out, &a, [Sin, Cos, Tan, Sinh, Cosh, Tanh, Asin, Atan, Asinh, Atanh][function]);
+        prop_assert_eq!(result, if m % 2 == 1 { Ok(()) } else { Err(Error::NotInvertible) });
+        prop_assert!(result.is_err() || out == Oracle(m).elementary(&a, function, n.max(1)));
+    }
+
+    #[test]
     fn solve_ode(Case { context, m, n, a, b } in case(2500).prop_map(Case::dividing), y0: u64) {
         prop_assert!(output(n, |y| context.solve_ode(y, &a, &b, y0 % m)) == Oracle(m).solve_ode(&a, &b, y0 % m, n));
     }
@@ -108,7 +161,9 @@ proptest! {
     #[test]
     fn euler_transform(Case { context, m, n, a, .. } in case(400).prop_map(Case::dividing)) {
         let c = starting_with(0, &a);
-        prop_assert!(output(n, |out| context.euler_transform(out, &c)) == Oracle(m).euler_transform(&c, n));
+        let a = Oracle(m).euler_transform(&c, n);
+        prop_assert!(output(n, |out| context.euler_transform(out, &c)) == a);
+        prop_assert!(output(n, |out| context.inverse_euler_transform(out, &a)) == Oracle(m).mul(&c, &[1], n));
     }
 
     #[test]

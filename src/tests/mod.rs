@@ -4,6 +4,7 @@ mod complex;
 mod counts;
 mod exp;
 mod functions;
+mod known;
 #[allow(dead_code)]
 #[path = "../../tests/common/oracle.rs"]
 mod oracle;

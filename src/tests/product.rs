@@ -56,7 +56,7 @@ fn remainders_are_exact_at_the_edge_of_their_range() {
             last = beyond;
         }
     }
-    assert_eq!(edges.len(), 16);
+    assert_eq!(edges.len(), 17);
     for (len, last, beyond) in edges {
         let cases = [(last, 0), (last, 1 << 33), (last - 1, 1), (beyond, 0), (last, last / 2)];
         for (m, offset) in cases.into_iter().take(if len < 1 << 20 { 5 } else { 2 }) {

@@ -8,7 +8,7 @@ use num_modular::{ModularCoreOps, ModularPow};
 
 use super::Butterflies;
 use crate::error::Result;
-use crate::lanes::{Factor, Lanes, Reg, Simd, vectorized};
+use crate::lanes::{Factor, Lanes, Reg, Simd, non_square, vectorized};
 use crate::memory::{Budget, Buffer};
 
 /// w[j] and 1/w[j] for one prime, each with its quotient.
@@ -21,9 +21,7 @@ impl Roots {
     /// The roots for transforms up to `len`, a power of two that divides p − 1.
     pub fn new<L: Lanes>(lanes: L, len: usize, budget: &Budget) -> Result<Self> {
         let (p, count) = (lanes.modulus(), len / 2);
-        let non_square =
-            (2..p).find(|x| x.powm(p / 2, &p) != 1).expect("half of all residues are no squares");
-        let root = non_square.powm(p / len as u64, &p);
+        let root = non_square(p).powm(p / len as u64, &p);
 
         let mut buffer = Buffer::new::<L::Word>(4 * count, budget)?;
         let tables = buffer.as_mut_slice::<L::Word>().chunks_exact_mut(2 * count);

@@ -17,6 +17,9 @@ pub const TOO_LONG: i32 = 6;
 pub const OUT_OF_MEMORY: i32 = 7;
 pub const ARGUMENT: i32 = 8;
 pub const NOT_FINITE: i32 = 9;
+pub const NO_ROOT: i32 = 11;
+pub const NEGATIVE: i32 = 12;
+pub const CANCELLED: i32 = 13;
 
 pub type Ctx = *mut c_void;
 type Out = *mut u64;
@@ -52,6 +55,20 @@ unsafe extern "C" {
     fn fastexp_euler_transform_u64(ctx: Ctx, out: Out, n: usize, c: In, c_len: usize) -> i32;
     fn fastexp_poly_from_power_sums_u64(ctx: Ctx, out: Out, n: usize, p: In, p_len: usize) -> i32;
     fn fastexp_power_sums_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
+    fn fastexp_inverse_euler_transform_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
+    fn fastexp_sqrt_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
+    pub fn fastexp_pow_ratio_u64(
+        ctx: Ctx,
+        out: Out,
+        n: usize,
+        a: In,
+        a_len: usize,
+        num: i64,
+        den: u64,
+    ) -> i32;
+    fn fastexp_compose_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, b: In, b_len: usize) -> i32;
+    fn fastexp_revert_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
+    pub fn fastexp_elementary_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, function: u32) -> i32;
     pub fn fastexp_float_ctx_new(ctx: *mut Ctx, reserve_len: usize) -> i32;
     pub fn fastexp_float_ctx_free(ctx: Ctx);
     pub fn fastexp_exp_f64(ctx: Ctx, out: *mut f64, n: usize, h: *const f64, h_len: usize) -> i32;
@@ -119,12 +136,23 @@ pub enum Function {
     Euler,
     FromSums,
     ToSums,
+    FromEuler,
+    Sqrt,
+    /// To the power −3/11.
+    PowRatio,
+    /// b(a).
+    Compose,
+    Revert,
+    /// The one that the scalar numbers, modulo 10.
+    Elementary,
 }
 
 use Function::*;
 
-pub const FUNCTIONS: [Function; 12] =
-    [Exp, Batch, ExpExpinv, Mul, Inv, Div, Log, Pow, SolveOde, Euler, FromSums, ToSums];
+pub const FUNCTIONS: [Function; 18] = [
+    Exp, Batch, ExpExpinv, Mul, Inv, Div, Log, Pow, SolveOde, Euler, FromSums, ToSums, FromEuler, Sqrt,
+    PowRatio, Compose, Revert, Elementary,
+];
 
 impl Function {
     /// How many series of n terms it writes, back to back.
@@ -133,19 +161,24 @@ impl Function {
     }
 
     pub fn reads_b(self) -> bool {
-        matches!(self, Mul | Div | SolveOde)
+        matches!(self, Mul | Div | SolveOde | Compose)
     }
 
     pub fn divides_by_indices(self) -> bool {
-        !matches!(self, Mul | Inv | Div | Pow | ToSums)
+        !matches!(self, Mul | Inv | Div | Pow | ToSums | Sqrt | PowRatio | Compose | Revert)
     }
 
     /// A random first input that it accepts.
     pub fn input(self, m: u64, len: usize) -> Vec<u64> {
-        let mut a = Random(len as u64).starting_with(matches!(self, Inv | Div | Log | Pow).into(), m, len);
+        let mut a = Random(len as u64).starting_with(
+            matches!(self, Inv | Div | Log | Pow | FromEuler | Sqrt | PowRatio).into(),
+            m,
+            len,
+        );
         match self {
             Batch => a[len / 2] = 0,
             ToSums => a[len - 1] = 1,
+            Revert if len > 1 => a[1] = 1,
             _ => {}
         }
         a
@@ -176,6 +209,12 @@ impl Function {
                 SolveOde => fastexp_solve_ode_u64(ctx, out, n, a.0, a.1, b.0, b.1, scalar),
                 Euler => fastexp_euler_transform_u64(ctx, out, n, a.0, a.1),
                 FromSums => fastexp_poly_from_power_sums_u64(ctx, out, n, a.0, a.1),
+                FromEuler => fastexp_inverse_euler_transform_u64(ctx, out, n, a.0, a.1),
+                Sqrt => fastexp_sqrt_u64(ctx, out, n, a.0, a.1),
+                PowRatio => fastexp_pow_ratio_u64(ctx, out, n, a.0, a.1, -6, 22),
+                Compose => fastexp_compose_u64(ctx, out, n, b.0, b.1, a.0, a.1),
+                Revert => fastexp_revert_u64(ctx, out, n, a.0, a.1),
+                Elementary => fastexp_elementary_u64(ctx, out, n, a.0, a.1, (scalar % 10) as u32),
                 ToSums => fastexp_power_sums_u64(ctx, out, n, a.0, a.1),
             }
         }
@@ -192,9 +231,13 @@ impl Function {
         let (ring, a0) = (Oracle(m), a.first().copied().unwrap_or(0));
         let read_a = a.iter().take(if self == ToSums { a.len() } else { n }).skip((self == FromSums).into());
         let mut read = read_a.chain(b.iter().take(if self.reads_b() { n } else { 0 }));
+        let (lowest, is_prime) =
+            (a.iter().take(n).enumerate().find(|term| *term.1 != 0), primal_check::miller_rabin(m));
+        let is_no_square = |c: u64| is_prime && ring.pow(&[c], m / 2, 1) != [1];
         let has_wrong_constant = match self {
-            Exp | ExpExpinv | Euler => a0 != 0,
-            Log => a0 != 1,
+            Exp | ExpExpinv | Euler | Compose | Revert | Elementary => a0 != 0,
+            Log | FromEuler | PowRatio => a0 != 1,
+            Sqrt => lowest.is_some_and(|(_, &c)| c != 1 && !is_prime),
             Inv | Div => ring.inverse(a0).is_none(),
             _ => false,
         };
@@ -203,18 +246,28 @@ impl Function {
             (CONSTANT_TERM, has_wrong_constant),
             (NOT_INVERTIBLE, self.divides_by_indices() && ring.longest(n) < n),
             (NOT_INVERTIBLE, self == ToSums && a.last().and_then(|&x| ring.inverse(x)).is_none()),
+            (NOT_INVERTIBLE, matches!(self, Sqrt | Elementary) && m.is_multiple_of(2)),
+            (NOT_INVERTIBLE, self == PowRatio && m.is_multiple_of(11)),
+            (NOT_INVERTIBLE, self == Revert && n > 1 && a.get(1).and_then(|&x| ring.inverse(x)).is_none()),
+            (NO_ROOT, self == Sqrt && lowest.is_some_and(|(v, &c)| v % 2 == 1 || is_no_square(c))),
         ];
         faults.into_iter().filter_map(|(status, applies)| applies.then_some(status)).collect()
     }
 
-    /// The result for an input without faults.
-    pub fn expected(self, m: u64, n: usize, a: &[u64], b: &[u64], scalar: u64) -> Vec<u64> {
-        let (ring, whole) = (Oracle(m), a);
+    /// Whether `out` is the result for an input without faults. Roots are checked by their powers.
+    pub fn gives(self, out: &[u64], m: u64, a: &[u64], b: &[u64], scalar: u64) -> bool {
+        let (ring, whole, n) = (Oracle(m), a, out.len() / self.rows());
         let (a, b) = (&a[..a.len().min(n)], &b[..b.len().min(n)]);
-        match self {
+        let padded = ring.mul(a, &[1], n);
+        let expected = match self {
             _ if n == 0 => vec![],
             Exp => ring.exp(a, n),
-            Batch => halves(whole).map(|h| Exp.expected(m, n, h, b, scalar)).concat(),
+            Batch => {
+                return halves(whole)
+                    .iter()
+                    .zip(out.chunks(n))
+                    .all(|(h, out)| Exp.gives(out, m, h, b, scalar));
+            }
             ExpExpinv => [ring.exp(a, n), ring.exp(&ring.negated(a), n)].concat(),
             Mul => ring.mul(a, b, n),
             Inv => ring.div(&[1], a, n),
@@ -225,7 +278,26 @@ impl Function {
             Euler => ring.euler_transform(a, n),
             FromSums => ring.poly_from_power_sums(a, n),
             ToSums => ring.power_sums(whole, n),
-        }
+            FromEuler => {
+                return out[0] == 0 && out.iter().all(|&x| x < m) && ring.euler_transform(out, n) == padded;
+            }
+            Sqrt => {
+                let Some(v) = a.iter().position(|&x| x != 0) else { return out == padded };
+                let first = out[v / 2];
+                if first > m / 2 || ring.times(first, first) != a[v] {
+                    return false;
+                }
+                [vec![0; v / 2], ring.sqrt(&a[v..], first, n - v / 2)].concat()
+            }
+            PowRatio => {
+                let is_root = ring.pow(out, 11, n) == ring.div(&[1], &ring.pow(a, 3, n), n);
+                return out[0] == 1 && out.iter().all(|&x| x < m) && is_root;
+            }
+            Compose => ring.compose(b, a, n),
+            Revert => ring.revert(a, n),
+            Elementary => ring.elementary(a, scalar as usize % 10, n),
+        };
+        out == expected
     }
 }
 

@@ -99,6 +99,60 @@ impl Oracle {
         if e % 2 == 1 { self.mul(&square, a, n) } else { square }
     }
 
+    /// By Horner's rule.
+    pub fn compose(&self, a: &[u64], b: &[u64], n: usize) -> Vec<u64> {
+        a.iter().take(n).enumerate().rev().fold(vec![0; n], |sum, (k, &term)| {
+            let mut next = self.mul(&sum, b, n - k);
+            next[0] = term;
+            next
+        })
+    }
+
+    /// Term by term, with a table of the powers of the result.
+    pub fn revert(&self, a: &[u64], n: usize) -> Vec<u64> {
+        let mut powers = vec![vec![0; n]; a.len().clamp(2, n.max(2))];
+        for k in 1..n {
+            let mut rest = u64::from(k == 1);
+            for j in 2..powers.len().min(k + 1) {
+                powers[j][k] = self.coefficient(&powers[j - 1], &powers[1], k);
+                rest = self.sub(rest, self.times(a[j], powers[j][k]));
+            }
+            powers[1][k] = self.times(rest, self.inverse(a[1]).unwrap());
+        }
+        powers.swap_remove(1)
+    }
+
+    /// The root that starts with `first`.
+    pub fn sqrt(&self, a: &[u64], first: u64, n: usize) -> Vec<u64> {
+        let (mut s, inverse) = (vec![first], self.inverse(self.add(first, first)).unwrap());
+        (1..n).for_each(|k| s.push(self.times(self.sub(at(a, k), self.coefficient(&s, &s, k)), inverse)));
+        s.truncate(n);
+        s
+    }
+
+    /// By their differential equations, in the order of the header's constants.
+    pub fn elementary(&self, a: &[u64], function: usize, n: usize) -> Vec<u64> {
+        let da = self.derivative(a);
+        let signed = |x: u64, is_minus: bool| if is_minus { self.neg(x) } else { x };
+        if function >= 6 {
+            let mut u: Vec<_> =
+                self.mul(a, a, n).iter().map(|&x| signed(x, matches!(function, 6 | 9))).collect();
+            u[0] = 1;
+            let u = if function.is_multiple_of(2) { self.sqrt(&u, 1, n) } else { u };
+            return self.solve_ode(&[], &self.div(&da, &u, n), 0, n);
+        }
+        let (mut sin, mut cos) = (vec![0], vec![1]);
+        for k in 1..n {
+            let slopes = [
+                self.coefficient(&da, &cos, k - 1),
+                signed(self.coefficient(&da, &sin, k - 1), function < 3),
+            ];
+            sin.push(self.over(slopes[0], k));
+            cos.push(self.over(slopes[1], k));
+        }
+        [sin.clone(), cos.clone(), self.div(&sin, &cos, n)][function % 3].clone()
+    }
+
     /// Multiplies out the binomial series of each factor.
     pub fn euler_transform(&self, c: &[u64], n: usize) -> Vec<u64> {
         let mut product = self.mul(&[1], &[1], n);

@@ -1,17 +1,21 @@
 //! The modular functions. Each is a method of [`Context`], and a [`Job`] that holds its inputs, its
 //! conditions and its call into `series`.
 
+mod compose;
+mod elementary;
 mod exp;
 mod power;
 mod product;
 mod quotient;
 mod symmetric;
 
+pub use compose::{Compose, Revert};
+pub use elementary::Apply;
 pub use exp::{Exp, ExpExpinv, Reserve, SolveOde};
-pub use power::Pow;
+pub use power::{Pow, Sqrt};
 pub use product::Mul;
 pub use quotient::{Div, Inv, Log};
-pub use symmetric::{EulerTransform, PolyFromPowerSums, PowerSums};
+pub use symmetric::{EulerTransform, InverseEulerTransform, PolyFromPowerSums, PowerSums};
 
 use super::Context;
 use crate::engine::{Coef, Modular};

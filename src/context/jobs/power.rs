@@ -1,27 +1,51 @@
 //! Powers and roots.
 
-use super::{Job, read};
+use bytemuck::Zeroable;
+
+use super::{Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory::Scratch;
-use crate::ring::ModularRing;
+use crate::ring::{ModularRing, Word};
 use crate::series::exp::Algorithm;
-use crate::series::{clip, power};
+use crate::series::power::{self, Exponent};
+use crate::series::{assign, clip};
 
 impl Context {
     /// a^e, for any a. 0^0 is 1.
     pub fn pow(&self, out: &mut [u64], a: &[u64], e: u64) -> Result<()> {
-        self.fill(out, Pow(a, e))
+        self.fill(out, Pow(a, Exponent::whole(e)))
+    }
+}
+
+impl<'a> Pow<'a> {
+    pub fn ratio(a: &'a [u64], num: i64, den: u64) -> Result<Self> {
+        require(den > 0, Error::Argument).map(|()| Self(a, Exponent::ratio(num, den)))
+    }
+}
+
+impl Context {
+    /// a^(num/den). In lowest terms, a negative whole exponent needs a unit a(0), and a fraction needs
+    /// a(0) = 1 and a denominator that is a unit.
+    pub fn pow_ratio(&self, out: &mut [u64], a: &[u64], num: i64, den: u64) -> Result<()> {
+        self.fill(out, Pow::ratio(a, num, den)?)
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Pow<'a>(pub &'a [u64], pub u64);
+pub struct Pow<'a>(pub &'a [u64], pub Exponent);
 
 impl Job for Pow<'_> {
     fn check(self, context: &Context, n: usize) -> Result<usize> {
-        Ok(context.indices(power::log_route_len(clip(self.0, 0..n), self.1, n)).unwrap_or(0))
+        let Self(a, e) = self;
+        if e.den > 1 {
+            context.starts_with(a, 1)?;
+            require(context.modulus.inverse(e.den % context.modulus.value).is_some(), Error::NotInvertible)?;
+        } else if e.is_negative {
+            require(context.is_unit(a.first())?, Error::ConstantTerm)?;
+        }
+        Ok(context.indices(power::dividing_len(clip(a, 0..n), e, n)).unwrap_or(0))
     }
 
     fn run<E: Modular>(
@@ -34,5 +58,45 @@ impl Job for Pow<'_> {
         let mut scratch = scratch.nested();
         let a = engine.ring().view(read(self.0, out), &mut scratch)?;
         power::pow(engine, algorithm, out, a, self.1, scratch)
+    }
+}
+
+impl Context {
+    /// The square root, modulo an odd number, of the first n terms of a. If the lowest is c·x^v, it
+    /// starts with x^(v/2) times the smaller root of c, which modulo a composite number must be 1.
+    pub fn sqrt(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+        self.fill(out, Sqrt(a))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Sqrt<'a>(pub &'a [u64]);
+
+impl Job for Sqrt<'_> {
+    fn check(self, context: &Context, n: usize) -> Result<usize> {
+        require(context.modulus.value % 2 == 1, Error::NotInvertible)?;
+        let a = clip(self.0, 0..n);
+        let Some(order) = a.iter().position(|&x| x != 0) else { return Ok(0) };
+        let lowest = context.term(a.get(order))?;
+        require(order % 2 == 0, Error::NoRoot)?;
+        require(lowest == 1 || context.modulus.is_prime(), Error::ConstantTerm)?;
+        Ok(context.indices(power::dividing_len(&a[order..], Exponent::HALF, n - order / 2)).unwrap_or(0))
+    }
+
+    fn run<E: Modular>(
+        self,
+        engine: &E,
+        _: Algorithm,
+        out: &mut [Coef<E>],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let mut scratch = scratch.nested();
+        let ring = engine.ring();
+        let a = ring.view(read(self.0, out), &mut scratch)?;
+        assign(out, &[]);
+        let Some(order) = a.iter().position(|&x| x != Zeroable::zeroed()) else { return Ok(()) };
+        let (out, a) = (&mut out[order / 2..], &a[order..]);
+        out[0] = Word::truncate(ring.modulus().sqrt(a[0].into()).ok_or(Error::NoRoot)?);
+        power::sqrt(engine, out, a, scratch)
     }
 }

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::{Job, require};
+use super::{Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
@@ -102,5 +102,34 @@ impl Job for PowerSums<'_> {
         symmetric::power_sums(engine, out, reverse, ring.unit_inverse(reverse[0]), scratch)?;
         out[0] = ring.residue(self.0.len() as u64 - 1);
         Ok(())
+    }
+}
+
+impl Context {
+    /// The c whose Euler transform is a, for a(0) = 1. The indices 1, …, n − 1 must be units.
+    pub fn inverse_euler_transform(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+        self.fill(out, InverseEulerTransform(a))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct InverseEulerTransform<'a>(pub &'a [u64]);
+
+impl Job for InverseEulerTransform<'_> {
+    fn check(self, context: &Context, n: usize) -> Result<usize> {
+        context.starts_with(self.0, 1)?;
+        context.indices(n)
+    }
+
+    fn run<E: Modular>(
+        self,
+        engine: &E,
+        _: Algorithm,
+        out: &mut [Coef<E>],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let mut scratch = scratch.nested();
+        let a = engine.ring().view(read(self.0, out), &mut scratch)?;
+        symmetric::inverse_euler_transform(engine, out, a, scratch)
     }
 }

@@ -1,0 +1,40 @@
+//! The circular and hyperbolic functions.
+
+use super::{Job, read, require};
+use crate::context::Context;
+use crate::engine::{Coef, Modular};
+use crate::error::{Error, Result};
+use crate::memory::Scratch;
+use crate::ring::ModularRing;
+use crate::series::elementary::{Elementary, elementary};
+use crate::series::exp::Algorithm;
+
+impl Context {
+    /// That function of a, for a(0) = 0 and an odd modulus. The indices 1, …, n − 1 must be units.
+    pub fn elementary(&self, out: &mut [u64], a: &[u64], function: Elementary) -> Result<()> {
+        self.fill(out, Apply(a, function))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Apply<'a>(pub &'a [u64], pub Elementary);
+
+impl Job for Apply<'_> {
+    fn check(self, context: &Context, n: usize) -> Result<usize> {
+        context.starts_with(self.0, 0)?;
+        require(context.modulus.value % 2 == 1, Error::NotInvertible)?;
+        context.indices(n)
+    }
+
+    fn run<E: Modular>(
+        self,
+        engine: &E,
+        algorithm: Algorithm,
+        out: &mut [Coef<E>],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let a = scratch.take(read(self.0, out).len())?;
+        engine.ring().import(a, self.0)?;
+        elementary(engine, algorithm, self.1, out, a, scratch)
+    }
+}

@@ -1,0 +1,111 @@
+//! Roots, composition and the elementary functions, modulo the modulus.
+
+use super::context::fastexp_ctx;
+use super::pointers::input;
+use super::series::call;
+use super::status::fastexp_status;
+use crate::context::jobs;
+use crate::error::Error;
+use crate::series::elementary::Elementary;
+
+/// The functions of fastexp_elementary_u64.
+pub const FASTEXP_FUNCTION_SIN: u32 = 0;
+pub const FASTEXP_FUNCTION_COS: u32 = 1;
+pub const FASTEXP_FUNCTION_TAN: u32 = 2;
+pub const FASTEXP_FUNCTION_SINH: u32 = 3;
+pub const FASTEXP_FUNCTION_COSH: u32 = 4;
+pub const FASTEXP_FUNCTION_TANH: u32 = 5;
+pub const FASTEXP_FUNCTION_ASIN: u32 = 6;
+pub const FASTEXP_FUNCTION_ATAN: u32 = 7;
+pub const FASTEXP_FUNCTION_ASINH: u32 = 8;
+pub const FASTEXP_FUNCTION_ATANH: u32 = 9;
+
+fn elementary(function: u32) -> Result<Elementary, Error> {
+    Ok(match function {
+        FASTEXP_FUNCTION_SIN => Elementary::Sin,
+        FASTEXP_FUNCTION_COS => Elementary::Cos,
+        FASTEXP_FUNCTION_TAN => Elementary::Tan,
+        FASTEXP_FUNCTION_SINH => Elementary::Sinh,
+        FASTEXP_FUNCTION_COSH => Elementary::Cosh,
+        FASTEXP_FUNCTION_TANH => Elementary::Tanh,
+        FASTEXP_FUNCTION_ASIN => Elementary::Asin,
+        FASTEXP_FUNCTION_ATAN => Elementary::Atan,
+        FASTEXP_FUNCTION_ASINH => Elementary::Asinh,
+        FASTEXP_FUNCTION_ATANH => Elementary::Atanh,
+        _ => return Err(Error::Argument),
+    })
+}
+
+/// Writes a square root of the polynomial of the first n terms of a. The modulus must be odd. If the
+/// lowest term is c x^v, the root starts with r x^(v/2), where r is the smaller root of c. An odd v or a
+/// c that is no square gets FASTEXP_ERR_NO_ROOT. Modulo a composite number c must be 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_sqrt_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(jobs::Sqrt(input(a, a_len, n)?))) }
+}
+
+/// Writes a^(num/den), for a den above 0. In lowest terms, a negative whole exponent needs a[0] to be a
+/// unit. A fraction needs a[0] = 1 and a denominator that is a unit, and its result starts with 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_pow_ratio_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+    num: i64,
+    den: u64,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(jobs::Pow::ratio(input(a, a_len, n)?, num, den)?)) }
+}
+
+/// Writes a(b(x)). b[0] must be 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_compose_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+    b: *const u64,
+    b_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(jobs::Compose(input(a, a_len, n)?, input(b, b_len, n)?))) }
+}
+
+/// Writes the b with a(b(x)) = x. a[0] must be 0, and if n > 1, a[1] must be a unit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_revert_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(jobs::Revert(input(a, a_len, n)?))) }
+}
+
+/// Writes one of the FASTEXP_FUNCTION_ functions of a. a[0] must be 0, and the modulus must be odd.
+/// Divides by indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_elementary_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    a: *const u64,
+    a_len: usize,
+    function: u32,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { call(ctx, out, n, || Ok(jobs::Apply(input(a, a_len, n)?, elementary(function)?))) }
+}

@@ -1,0 +1,120 @@
+//! Composition in O(M(n) log n), after Kinoshita and Li (2024), and its transpose.
+//!
+//! For an a of m terms, a(b(x)) is the coefficient of y^(m−1) in P(y)/Q(x, y), where P is a reversed.
+//! Since 1/Q(x) = Q(−x)/(Q(x)·Q(−x)), each level's quotient is Q(−x) times the next one's at x². The last
+//! Q is 1, and on the way back each level needs only its top `width` powers of y.
+
+use bytemuck::fill_zeroes;
+
+use super::graeffe::{self, Level, Stepper, copy_rows};
+use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::Ring;
+
+/// Up to this length each level keeps its spectra. Beyond, it keeps Q, in a quarter of the memory or
+/// less, and transforms it again.
+const KEPT: usize = 1 << 18;
+
+/// For an `a` of at least two terms, and no more than `out` has.
+pub fn compose<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    a: &[Coef<E>],
+    b: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (first, keeps) = (Level::first(out.len(), a.len()), out.len() <= KEPT);
+    let mut stepper = Stepper::new(engine, first, &mut scratch)?;
+    let (q_len, lines) = (|level: Level| level.rows * level.columns(), |level| stepper.lines(level));
+    let (all_terms, all_lines) =
+        (first.onwards().map(q_len).sum(), first.onwards().map(lines).sum::<usize>());
+    let qs = scratch.take(if keeps { first.most(q_len) } else { all_terms })?;
+    let spectra = scratch.take(2 * if keeps { all_lines } else { first.most(lines) })?;
+    let (spare, p) = (
+        scratch.take(first.most(lines))?,
+        scratch.take(first.most(|level| level.rows * level.width).max(a.len()))?,
+    );
+
+    graeffe::start(engine.ring(), &mut qs[..q_len(first)], b);
+    p.iter_mut().zip(a.iter().rev()).for_each(|(p, &a)| *p = a);
+    Descent { stepper: &mut stepper, keeps, spare, p }.solve(first, qs, spectra);
+    out.copy_from_slice(&p[..out.len()]);
+    Ok(())
+}
+
+struct Descent<'d, 'a, 's, E: Engine> {
+    stepper: &'d mut Stepper<'a, 's, E>,
+    keeps: bool,
+    spare: &'d mut Spectrum,
+    /// The quotient of the level that has just been solved.
+    p: &'d mut [Coef<E>],
+}
+
+impl<E: Engine> Descent<'_, '_, '_, E> {
+    /// `qs` starts with this level's Q. Later levels may use what it does not keep of `qs` and `spectra`.
+    fn solve(&mut self, level: Level, qs: &mut [Coef<E>], spectra: &mut Spectrum) {
+        let (next, lines) = (level.next(), self.stepper.lines(level));
+        let halves = self.stepper.split(level, qs, spectra);
+        if next.rows > 1 {
+            let (terms, kept) = if self.keeps { (0, 2 * lines) } else { (level.rows * level.columns(), 0) };
+            self.stepper.step(level, &mut qs[terms..], halves);
+            self.solve(next, &mut qs[terms..], &mut spectra[kept..]);
+            if !self.keeps {
+                self.stepper.split(level, qs, spectra);
+            }
+        }
+
+        let spare = &mut self.spare[..lines];
+        self.stepper.pack(level, &self.p[..next.rows * next.width], next.width, 1, 0);
+        self.stepper.transform(level, spare);
+        let (p, product) =
+            (&mut self.p[..level.rows * level.width], &mut self.stepper.packed[..level.packed_len() - 1]);
+        for (parity, half) in spectra.chunks_exact(lines).take(2).enumerate() {
+            self.stepper.plan.sum(product, Part::Low, &[[spare, half]]);
+            let top = &product[next.width - level.width..];
+            copy_rows(&mut p[parity * level.width..], 2 * level.width, top, level.stride(), level.width);
+        }
+    }
+}
+
+/// Sets `out[k]` to the coefficient of x^(n−1) in b^k, for n = `out.len()` ≥ 2: that of P/Q for P = 1.
+/// Each step keeps the half of P(x)·Q(−x) that holds its last row.
+pub fn project_powers<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    b: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let first = Level::first(out.len(), out.len());
+    let mut stepper = Stepper::new(engine, first, &mut scratch)?;
+    let terms = first.most(|level| level.rows * level.columns()).max(out.len());
+    let (q, p) = (scratch.take(terms)?, scratch.take(terms)?);
+    let spectra = scratch.take(4 * first.most(|level| stepper.lines(level)))?;
+    graeffe::start(engine.ring(), &mut q[..2 * out.len()], b);
+    fill_zeroes(p);
+    p[0] = E::Ring::ONE;
+
+    for level in first.onwards() {
+        let (next, lines, width) = (level.next(), stepper.lines(level), level.width);
+        let (of_q, of_p) = spectra.split_at_mut(2 * lines);
+        let ([even, odd], (p_even, p_odd)) =
+            (stepper.split(level, q, of_q), of_p[..2 * lines].split_at_mut(lines));
+        let (rows, is_last_even) = (&p[..level.rows * width], level.rows % 2 == 1);
+        stepper.pack(level, rows, width, 2, 0);
+        stepper.transform(level, p_even);
+        stepper.pack(level, &rows[width..], width, 2, usize::from(is_last_even));
+        stepper.transform(level, p_odd);
+
+        let terms =
+            if is_last_even { [[&*p_even, even], [p_odd, odd]] } else { [[&*p_even, odd], [p_odd, even]] };
+        let product = &mut stepper.packed[..level.packed_len() - 1];
+        stepper.plan.sum(product, Part::Low, &terms);
+        copy_rows(&mut p[..next.rows * next.width], next.width, product, level.stride(), next.width);
+        if next.rows > 1 {
+            stepper.step(level, q, [even, odd]);
+        }
+    }
+    out.copy_from_slice(&p[..out.len()]);
+    Ok(())
+}

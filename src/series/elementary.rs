@@ -1,0 +1,149 @@
+//! The circular and hyperbolic functions and their inverses, of an a with a(0) = 0.
+//!
+//! The circular ones need no √−1: tan comes from Newton iteration on atan, and sin and cos from the
+//! tangent of half the angle.
+
+use bytemuck::Zeroable;
+
+use super::exp::{self, Algorithm};
+use super::{assign, clip, newton_steps, product, quotient, sqrt};
+use crate::engine::{Coef, Modular};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::{ModularRing, Ring};
+
+/// A function for [`Context::elementary`](crate::Context::elementary).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Elementary {
+    Sin,
+    Cos,
+    Tan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asin,
+    Atan,
+    Asinh,
+    Atanh,
+}
+
+/// `a` may be overwritten.
+pub fn elementary<E: Modular>(
+    engine: &E,
+    algorithm: Algorithm,
+    function: Elementary,
+    out: &mut [Coef<E>],
+    a: &mut [Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    use Elementary::*;
+    let (ring, one) = (engine.ring(), E::Ring::ONE);
+    let other = scratch.take(out.len())?;
+    match function {
+        Asin | Atan | Asinh | Atanh => {
+            // δa over 1 ± a², or over its root.
+            one_plus_square(engine, other, a, matches!(function, Asin | Atanh), scratch.nested())?;
+            if matches!(function, Asin | Asinh) {
+                sqrt::sqrt(engine, out, other, one, scratch.nested())?;
+                other.copy_from_slice(out);
+            }
+            integral_of_quotient(engine, out, a, other, scratch)?;
+        }
+        Sinh | Cosh => {
+            ring.times_indices(a, 0);
+            exp::both(engine, algorithm, out, other, a, scratch)?;
+            if function == Cosh {
+                ring.add_assign(out, other)
+            } else {
+                ring.sub_assign(out, other)
+            }
+            ring.scale(out, ring.half());
+        }
+        Tanh => {
+            // 1 − 2/(exp(2a) + 1)
+            let two = ring.add(one, one);
+            ring.times_indices(a, 0);
+            ring.scale(a, two);
+            exp::exp(engine, algorithm, other, a, scratch.nested())?;
+            other[0] = two;
+            quotient::inv(engine, out, other, ring.half(), scratch)?;
+            ring.scale(out, ring.neg(two));
+            out[0] = Zeroable::zeroed();
+        }
+        Tan => tan(engine, out, a, other, scratch)?,
+        Sin | Cos => {
+            // With t = tan(a/2), sin a = 2t/(1 + t²) and cos a = 2/(1 + t²) − 1.
+            ring.scale(a, ring.half());
+            tan(engine, out, a, other, scratch.nested())?;
+            one_plus_square(engine, other, out, false, scratch.nested())?;
+            if function == Sin {
+                quotient::div(engine, out, other, one, scratch)?;
+            } else {
+                quotient::inv(engine, out, other, one, scratch)?;
+            }
+            ring.scale(&mut out[1..], ring.add(one, one));
+        }
+    }
+    Ok(())
+}
+
+/// t ← t + (1 + t²)·(a − atan t). `u` is scratch.
+fn tan<E: Modular>(
+    engine: &E,
+    t: &mut [Coef<E>],
+    a: &[Coef<E>],
+    u: &mut [Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, n, error) = (engine.ring(), t.len(), scratch.take(t.len())?);
+    // tan a = a + O(a³)
+    assign(t, a);
+    for (known, len) in newton_steps(3, n) {
+        // δt − δa·u starts at x^known, so only the new terms need a division.
+        let ((low, high), u) = (t[..len].split_at_mut(known), &mut u[..len]);
+        one_plus_square(engine, u, low, false, scratch.nested())?;
+        let da = &mut error[..len.min(a.len())];
+        assign(da, a);
+        ring.times_indices(da, 0);
+        product::middle(engine, high, known, da, u, scratch.nested())?;
+        let error = &mut error[..len - known];
+        error.copy_from_slice(high);
+        quotient::div(engine, error, u, E::Ring::ONE, scratch.nested())?;
+        ring.over_indices(error, known);
+        product::mul(engine, high, error, clip(u, 0..len - known), scratch.nested())?;
+    }
+    Ok(())
+}
+
+/// 1 + a², or 1 − a².
+fn one_plus_square<E: Modular>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    a: &[Coef<E>],
+    is_minus: bool,
+    scratch: Scratch,
+) -> Result<()> {
+    product::mul(engine, out, a, a, scratch)?;
+    if is_minus {
+        engine.ring().negate(out);
+    }
+    out[0] = E::Ring::ONE;
+    Ok(())
+}
+
+/// δ⁻¹(δa/b), for b(0) = 1.
+fn integral_of_quotient<E: Modular>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    a: &[Coef<E>],
+    b: &[Coef<E>],
+    scratch: Scratch,
+) -> Result<()> {
+    assign(out, a);
+    engine.ring().times_indices(&mut out[..a.len()], 0);
+    quotient::div(engine, out, b, E::Ring::ONE, scratch)?;
+    engine.ring().over_indices(&mut out[1..], 1);
+    Ok(())
+}

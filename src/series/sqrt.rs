@@ -1,0 +1,94 @@
+//! Square roots by blocks, after Harvey. They divide only by 2 and by the constant term.
+//!
+//! With g = 1/(2s) modulo x^B, block k of s = √a is g times what the square of the earlier blocks leaves
+//! of block k of a. That is four transforms of length 2B a block, or 8 E(n).
+
+use bytemuck::fill_zeroes;
+
+use super::spectra::{Spectra, block_len, product_block};
+use super::{assign, clip, quotient};
+use crate::engine::{Coef, Modular, Part, Plan};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::{GROUP, ModularRing, Ring};
+
+/// The root of a that starts with the unit `s0`, for an odd modulus.
+pub fn sqrt<E: Modular>(
+    engine: &E,
+    s: &mut [Coef<E>],
+    a: &[Coef<E>],
+    s0: Coef<E>,
+    scratch: Scratch,
+) -> Result<()> {
+    from_inverse(engine, s, a, [s0, engine.ring().unit_inverse(s0)], scratch)
+}
+
+/// `start` is s(0) and its inverse.
+fn from_inverse<E: Modular>(
+    engine: &E,
+    s: &mut [Coef<E>],
+    a: &[Coef<E>],
+    start: [Coef<E>; 2],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, n) = (engine.ring(), s.len());
+    if n > engine.tuning().quadratic {
+        return by_blocks(engine, s, a, start, scratch);
+    }
+    if n <= 2 * GROUP {
+        by_terms(ring, s, a, start);
+        return Ok(());
+    }
+    // The upper half is (a − low²)/(2·low).
+    let (low, high) = s.split_at_mut(n.div_ceil(2));
+    from_inverse(engine, low, a, start, scratch.nested())?;
+    assign(high, clip(a, low.len()..n));
+    ring.negate(high);
+    ring.add_product(high, low.len(), low, low);
+    ring.scale(high, ring.neg(ring.half()));
+    quotient::div(engine, high, low, start[1], scratch)
+}
+
+/// For at most `2 * GROUP` terms, whose products each come twice but for the middle one.
+fn by_terms<R: ModularRing>(ring: &R, s: &mut [R::Coef], a: &[R::Coef], [s0, inverse]: [R::Coef; 2]) {
+    let (half, factor) = (ring.half(), ring.neg(inverse));
+    assign(s, a);
+    ring.scale(s, ring.neg(half));
+    s[0] = s0;
+    for k in 1..s.len() {
+        let mut sum = (1..k.div_ceil(2)).fold(ring.sum_of(s[k]), |sum, i| ring.mul_add(sum, s[i], s[k - i]));
+        if k % 2 == 0 {
+            sum = ring.mul_add(sum, s[k / 2], ring.product(s[k / 2], half));
+        }
+        s[k] = ring.times(sum, factor);
+    }
+}
+
+fn by_blocks<E: Modular>(
+    engine: &E,
+    s: &mut [Coef<E>],
+    a: &[Coef<E>],
+    start: [Coef<E>; 2],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, n, block) = (engine.ring(), s.len(), block_len(engine, s.len(), s.len()));
+    let (count, mut plan) = (n.div_ceil(block), engine.plan(2 * block, n, &mut scratch)?);
+    let mut blocks = Spectra::new(&plan, block, count - 1, &mut scratch)?;
+    let mut windows = Spectra::new(&plan, block, count, &mut scratch)?;
+    let (spectrum, g) = (scratch.take(plan.lines(2 * block))?, scratch.take(block)?);
+    from_inverse(engine, &mut s[..block], a, start, scratch.nested())?;
+    quotient::inv(engine, g, &s[..block], start[1], scratch)?;
+    ring.scale(g, ring.neg(ring.half()));
+    plan.forward(spectrum, Part::Low, g);
+
+    fill_zeroes(windows.get_mut(0));
+    for k in 1..count {
+        windows.grow_windows(&mut plan, k - 1, &s[blocks.span(k - 1, n)]);
+        blocks.get_mut(k - 1).copy_from_slice(windows.get(k));
+        let new = &mut s[blocks.span(k, n)];
+        product_block(&mut plan, new, &blocks, &windows, k, 0..k);
+        ring.sub_assign(new, clip(a, blocks.span(k, n)));
+        plan.multiply(new, new.len(), spectrum);
+    }
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! Roots, composition and reversion: cases that are easy to get wrong, and long ones.
+
+use super::oracle::{Oracle, Random};
+use super::{CLASSES, contexts, output};
+use crate::{Context, Error};
+
+const P: u64 = CLASSES[0];
+
+#[test]
+fn square_roots() {
+    let sqrt = |m, a: &[u64], n| output(n, |out| Context::new(m)?.sqrt(out, a));
+    assert_eq!(sqrt(P, &[4, 1], 2), [2, 748_683_265]);
+    assert_eq!(sqrt(29, &[1, 1], 30)[29], 14);
+    assert_eq!(sqrt(101, &[0, 0, 1, 2, 1], 5), [0, 1, 1, 0, 0]);
+    assert_eq!(sqrt(101, &[0, 0, 0, 5], 3), [0; 3]);
+    for (m, a, error) in
+        [(P, [0, 1], Error::NoRoot), (P, [3, 1], Error::NoRoot), (35, [4, 1], Error::ConstantTerm)]
+    {
+        assert_eq!(Context::new(m).unwrap().sqrt(&mut [0; 2], &a), Err(error));
+    }
+}
+
+#[test]
+fn rational_powers() {
+    let pow = |m, a: &[u64], num, den, n| output(n, |out| Context::new(m)?.pow_ratio(out, a, num, den));
+    assert_eq!(pow(101, &[1, 97], -1, 2, 5), [1, 2, 6, 20, 70]);
+    assert_eq!(pow(101, &[1, 97], -2, 4, 5), [1, 2, 6, 20, 70]);
+    assert_eq!(pow(1 << 32, &[1, (1 << 32) - 1], -3, 1, 4), [1, 3, 6, 10]);
+    assert_eq!(pow(1 << 32, &[3, 1], i64::MIN, 1, 4), [1, 0, 0, 0]);
+    assert_eq!(pow(101, &[2, 2], -4, 2, 3), [76, 50, 26]);
+    assert_eq!(pow(6, &[0, 1], 6, 3, 3), [0, 0, 1]);
+    assert_eq!(pow(6, &[], 0, 3, 2), [1, 0]);
+}
+
+#[test]
+fn catalan_numbers_past_the_modulus() {
+    for m in [2, 7] {
+        let mut catalan = vec![0, 1];
+        (2..100).for_each(|k| catalan.push(Oracle(m).coefficient(&catalan, &catalan, k)));
+        assert_eq!(output(100, |out| Context::new(m)?.revert(out, &[0, 1, m - 1])), catalan);
+    }
+}
+
+#[test]
+fn composing_with_monomials() {
+    for (m, n) in [2, P, u64::MAX].into_iter().flat_map(|m| [1, 2, 50, 1500].map(|n| (m, n))) {
+        let (context, a) = (Context::new(m).unwrap(), Random(m).series(m, n));
+        for k in [1, 3, n, n + 5] {
+            let expected: Vec<_> = (0..n).map(|i| if i % k == 0 { a[i / k] } else { 0 }).collect();
+            assert!(output(n, |out| context.compose(out, &a, &[vec![0; k], vec![1]].concat())) == expected);
+        }
+        assert_eq!(output(n, |out| context.compose(out, &a, &[])), Oracle(m).mul(&a[..1], &[1], n));
+        assert_eq!(output(n, |out| context.compose(out, &[], &[0, 1])), vec![0; n]);
+    }
+}
+
+/// exp(b) is the exponential series at b. One length keeps the spectra of each level, and one does not.
+#[test]
+fn long_compositions_on_threads() {
+    for (m, n) in CLASSES.map(|m| (m, 20_001)).into_iter().chain([(P, 270_000)]) {
+        let (mut context, b) = (contexts(m).last().unwrap(), Random(m).starting_with(0, m, n));
+        context.set_threads(2).unwrap();
+        let exp = |h: &[u64]| output(n, |out| context.exp(out, h));
+        assert!(output(n, |out| context.compose(out, &exp(&[0, 1]), &b)) == exp(&b), "m = {m}");
+        let inverse = output(n, |out| context.revert(out, &b));
+        assert!(output(n, |out| context.compose(out, &inverse, &b)) == Oracle(m).mul(&[0, 1], &[1], n));
+    }
+}
