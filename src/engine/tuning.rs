@@ -70,7 +70,7 @@ impl Tuning {
         sparse: 40,
         short: 320,
         schoolbook: 220,
-        composition: 800,
+        composition: 500,
         uncached_blocks: 20,
     };
     const MIDDLE_REMAINDERS: Self = Self {

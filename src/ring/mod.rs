@@ -47,6 +47,14 @@ pub trait Ring: Sync {
     /// Adds coefficient `first + k` of the product xw to each `out[k]`, in quadratic time.
     fn add_product(&self, out: &mut [Self::Coef], first: usize, x: &[Self::Coef], w: &[Self::Coef]);
 
+    /// `start` + Σ x[x.len() − 1 − j]·w[j], as far as both reach, for as many terms as a sum has room for.
+    #[inline(always)]
+    fn dot(&self, start: Self::Coef, x: &[Self::Coef], w: &[Self::Coef]) -> Self::Sum {
+        let len = x.len().min(w.len());
+        let terms = x[x.len() - len..].iter().zip(w[..len].iter().rev());
+        terms.fold(self.sum_of(start), |sum, (&x, &w)| self.mul_add(sum, x, w))
+    }
+
     /// Multiplies `series[k]` by `first + k`.
     fn times_indices(&self, series: &mut [Self::Coef], first: usize);
     /// Divides `series[k]` by `first + k`, for `first` ≥ 1.

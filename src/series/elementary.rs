@@ -1,16 +1,13 @@
 //! The circular and hyperbolic functions and their inverses, of an a with a(0) = 0.
-//!
-//! The circular ones need no √−1: tan comes from Newton iteration on atan, and sin and cos from the
-//! tangent of half the angle.
 
 use bytemuck::Zeroable;
 
 use super::exp::{self, Algorithm};
-use super::{assign, clip, newton_steps, product, quotient, sqrt};
+use super::{assign, circular, clip, newton_steps, product, quotient, sqrt, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::ring::{ModularRing, Ring};
+use crate::ring::{GROUP, ModularRing, Ring};
 
 /// A function for [`Context::elementary`](crate::Context::elementary).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,41 +69,34 @@ pub fn elementary<E: Modular>(
             ring.scale(out, ring.neg(two));
             out[0] = Zeroable::zeroed();
         }
-        Tan => tan(engine, out, a, other, scratch)?,
+        Tan => {
+            ring.times_indices(a, 0);
+            tan(engine, out, a, other, scratch)?;
+        }
         Sin | Cos => {
-            // With t = tan(a/2), sin a = 2t/(1 + t²) and cos a = 2/(1 + t²) − 1.
-            ring.scale(a, ring.half());
-            tan(engine, out, a, other, scratch.nested())?;
-            one_plus_square(engine, other, out, false, scratch.nested())?;
-            if function == Sin {
-                quotient::div(engine, out, other, one, scratch)?;
-            } else {
-                quotient::inv(engine, out, other, one, scratch)?;
-            }
-            ring.scale(&mut out[1..], ring.add(one, one));
+            ring.times_indices(a, 0);
+            let a = trim(a, out.len());
+            circular::cos_sin(engine, if function == Cos { [out, other] } else { [other, out] }, a, scratch)?;
         }
     }
     Ok(())
 }
 
-/// t ← t + (1 + t²)·(a − atan t). `u` is scratch.
+/// Newton iteration: t ← t + (1 + t²)·(a − atan t). `u` is scratch.
 fn tan<E: Modular>(
     engine: &E,
     t: &mut [Coef<E>],
-    a: &[Coef<E>],
+    da: &[Coef<E>],
     u: &mut [Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
     let (ring, n, error) = (engine.ring(), t.len(), scratch.take(t.len())?);
-    // tan a = a + O(a³)
-    assign(t, a);
-    for (known, len) in newton_steps(3, n) {
+    let base = if ring.is_vectorised() { GROUP } else { engine.tuning().quadratic };
+    tan_by_terms(ring, &mut t[..newton_steps(base, n).next().map_or(n, |step| step.0)], da, u);
+    for (known, len) in newton_steps(base, n) {
         // δt − δa·u starts at x^known, so only the new terms need a division.
         let ((low, high), u) = (t[..len].split_at_mut(known), &mut u[..len]);
         one_plus_square(engine, u, low, false, scratch.nested())?;
-        let da = &mut error[..len.min(a.len())];
-        assign(da, a);
-        ring.times_indices(da, 0);
         product::middle(engine, high, known, da, u, scratch.nested())?;
         let error = &mut error[..len - known];
         error.copy_from_slice(high);
@@ -115,6 +105,20 @@ fn tan<E: Modular>(
         product::mul(engine, high, error, clip(u, 0..len - known), scratch.nested())?;
     }
     Ok(())
+}
+
+/// From δt = u·δa and u = 1 + t², in whose square each product comes twice but for the middle one.
+fn tan_by_terms<R: ModularRing>(ring: &R, t: &mut [R::Coef], da: &[R::Coef], u: &mut [R::Coef]) {
+    let zero = R::Coef::zeroed();
+    (t[0], u[0]) = (zero, R::ONE);
+    for k in 1..t.len() {
+        t[k] = ring.times(ring.dot(zero, &u[..k], da.get(1..).unwrap_or(&[])), ring.reciprocal(k));
+        let (half, middle) = (ring.reduce(ring.dot(zero, &t[..k], &t[1..k.div_ceil(2)])), t[k / 2]);
+        u[k] = ring.add(half, half);
+        if k % 2 == 0 {
+            u[k] = ring.reduce(ring.mul_add(ring.sum_of(u[k]), middle, middle));
+        }
+    }
 }
 
 /// 1 + a², or 1 − a².

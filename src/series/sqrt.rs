@@ -35,7 +35,7 @@ fn from_inverse<E: Modular>(
     if n > engine.tuning().quadratic {
         return by_blocks(engine, s, a, start, scratch);
     }
-    if n <= 2 * GROUP {
+    if n <= 2 * GROUP || !ring.is_vectorised() {
         by_terms(ring, s, a, start);
         return Ok(());
     }
@@ -49,14 +49,14 @@ fn from_inverse<E: Modular>(
     quotient::div(engine, high, low, start[1], scratch)
 }
 
-/// For at most `2 * GROUP` terms, whose products each come twice but for the middle one.
+/// Each product comes twice but for the middle one, so a sum has room for twice as many terms.
 fn by_terms<R: ModularRing>(ring: &R, s: &mut [R::Coef], a: &[R::Coef], [s0, inverse]: [R::Coef; 2]) {
     let (half, factor) = (ring.half(), ring.neg(inverse));
     assign(s, a);
     ring.scale(s, ring.neg(half));
     s[0] = s0;
     for k in 1..s.len() {
-        let mut sum = (1..k.div_ceil(2)).fold(ring.sum_of(s[k]), |sum, i| ring.mul_add(sum, s[i], s[k - i]));
+        let mut sum = ring.dot(s[k], &s[..k], &s[1..k.div_ceil(2)]);
         if k % 2 == 0 {
             sum = ring.mul_add(sum, s[k / 2], ring.product(s[k / 2], half));
         }

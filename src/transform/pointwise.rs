@@ -33,6 +33,15 @@ pub fn sum<'a, L: Lanes>(
             break;
         }
         let (batch, groups) = (&batch[..], &mut *groups);
+        if let (0, [[a, b]]) = (round, batch) {
+            return vectorized!(lanes.simd(), {
+                for ((x, a), b) in
+                    groups.as_flattened_mut().iter_mut().zip(a.as_flattened()).zip(b.as_flattened())
+                {
+                    *x = lanes.product(*a, *b);
+                }
+            });
+        }
         vectorized!(lanes.simd(), {
             for (i, group) in groups.iter_mut().enumerate() {
                 let mut sums = [lanes.zero(); SIDE_BY_SIDE];
