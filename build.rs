@@ -5,7 +5,8 @@ use std::error::Error;
 use std::path::Path;
 
 /// In the order that the header lists them.
-const SOURCES: [&str; 6] = ["status", "context", "series", "algebraic", "float_context", "float"];
+const SOURCES: [&str; 8] =
+    ["status", "context", "series", "algebraic", "float_context", "float", "integer_context", "integer"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=src/ffi");

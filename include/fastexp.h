@@ -92,9 +92,28 @@ typedef struct fastexp_ctx fastexp_ctx;
 typedef struct fastexp_float_ctx fastexp_float_ctx;
 
 /*
+ The primes, scratch memory and settings that exact calls share.
+ */
+typedef struct fastexp_int_ctx fastexp_int_ctx;
+
+/*
+ The coefficients of an exact result. The caller frees it, and it may outlive its context.
+ */
+typedef struct fastexp_ints fastexp_ints;
+
+/*
  FASTEXP_OK or one of the FASTEXP_ERR_ values.
  */
 typedef int32_t fastexp_status;
+
+/*
+ An integer of |size| limbs, least first, and negative if size is: the layout that GMP's mpz_roinit_n
+ takes. Zero has size 0. An input may have leading zero limbs; a result has none.
+ */
+typedef struct fastexp_int {
+  const uint64_t *limbs;
+  int64_t size;
+} fastexp_int;
 
 /*
  Success.
@@ -549,6 +568,87 @@ fastexp_status fastexp_pow_cf64(const struct fastexp_float_ctx *ctx,
                                 const double *a,
                                 size_t a_len,
                                 double e);
+
+/*
+ Makes a context for exact integers and stores it in *ctx.
+ */
+fastexp_status fastexp_int_ctx_new(struct fastexp_int_ctx **ctx);
+
+/*
+ Frees a context for exact integers and stops its threads. Null is allowed. Its results stay valid.
+ */
+void fastexp_int_ctx_free(struct fastexp_int_ctx *ctx);
+
+/*
+ As fastexp_ctx_set_threads. The threads share out the primes.
+ */
+fastexp_status fastexp_int_ctx_set_threads(struct fastexp_int_ctx *ctx, size_t threads);
+
+/*
+ As fastexp_ctx_set_memory_limit. A result counts while it is being built, and no longer.
+ */
+fastexp_status fastexp_int_ctx_set_memory_limit(struct fastexp_int_ctx *ctx, size_t bytes);
+
+/*
+ Has each call run progress(done, data) now and then on the calling thread, with the share that is done,
+ from 0 to 1. If that returns anything but 0, the call ends with FASTEXP_ERR_CANCELLED. It must not throw
+ or jump out. Null is for no callback.
+ */
+fastexp_status fastexp_int_ctx_set_progress(struct fastexp_int_ctx *ctx,
+                                            int (*progress)(double done, void *data),
+                                            void *data);
+
+/*
+ Returns the number of coefficients, or 0 for null.
+ */
+size_t fastexp_ints_len(const struct fastexp_ints *ints);
+
+/*
+ Returns the coefficients, or null for null. They are valid until freed, and can be passed as an input.
+ */
+const struct fastexp_int *fastexp_ints_data(const struct fastexp_ints *ints);
+
+/*
+ Frees a result. Null is allowed.
+ */
+void fastexp_ints_free(struct fastexp_ints *ints);
+
+/*
+ Stores in *out the b with sum b[k] x^k/k! = exp(sum a[k] x^k/k!). a[0] must be 0. Here and below, a result
+ that might take more than 2^36 bytes gets FASTEXP_ERR_TOO_LONG at once.
+ */
+fastexp_status fastexp_exp_egf_int(const struct fastexp_int_ctx *ctx,
+                                   struct fastexp_ints **out,
+                                   size_t n,
+                                   const struct fastexp_int *a,
+                                   size_t a_len);
+
+/*
+ Stores in *out the a that fastexp_exp_egf_int takes to b. b[0] must be 1.
+ */
+fastexp_status fastexp_log_egf_int(const struct fastexp_int_ctx *ctx,
+                                   struct fastexp_ints **out,
+                                   size_t n,
+                                   const struct fastexp_int *b,
+                                   size_t b_len);
+
+/*
+ Stores in *out the product over k >= 1 of (1 - x^k)^(-c[k]), for c of any sign. c[0] must be 0.
+ */
+fastexp_status fastexp_euler_transform_int(const struct fastexp_int_ctx *ctx,
+                                           struct fastexp_ints **out,
+                                           size_t n,
+                                           const struct fastexp_int *c,
+                                           size_t c_len);
+
+/*
+ Stores in *out the c whose Euler transform is a. a[0] must be 1.
+ */
+fastexp_status fastexp_inverse_euler_transform_int(const struct fastexp_int_ctx *ctx,
+                                                   struct fastexp_ints **out,
+                                                   size_t n,
+                                                   const struct fastexp_int *a,
+                                                   size_t a_len);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,5 +1,6 @@
 //! The exponential of a truncated power series, and the functions that go with it: exactly modulo any
-//! 64-bit integer with a [`Context`], or in doubles with a [`FloatContext`].
+//! 64-bit integer with a [`Context`], in doubles with a [`FloatContext`], or over the integers with an
+//! [`IntContext`].
 //!
 //! ```
 //! // The partition numbers are the Euler transform of 1, 1, 1, ….
@@ -20,6 +21,7 @@ mod error;
 #[allow(unsafe_code)]
 mod ffi;
 mod float;
+mod integer;
 mod lanes;
 mod memory;
 mod ring;
@@ -31,8 +33,9 @@ mod tests;
 mod threads;
 mod transform;
 
-pub use context::{Context, FloatContext, MAX_LEN};
+pub use context::{Context, FloatContext, IntContext, MAX_LEN};
 pub use error::Error;
+pub use integer::{Int, Ints};
 pub use series::elementary::Elementary;
 pub use series::exp::Algorithm;
 

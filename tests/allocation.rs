@@ -5,10 +5,11 @@ mod common;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use fastexp::{Error, FloatContext};
+use fastexp::{Error, FloatContext, Int, IntContext};
 
 use common::CLASSES;
 use common::c_api::*;
+use common::exact::EXACT;
 use common::oracle::Random;
 
 const DIRT: u64 = u64::MAX;
@@ -136,8 +137,9 @@ fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
 
 #[test]
 fn the_limit_holds_whatever_came_before() {
-    let n = 20_000;
     for (m, function, algorithm) in cases() {
+        // Buffers of a mebibyte or more are mapped, where the allocator would not see them.
+        let n = if matches!(function, Function::Compose | Function::Revert) { 1000 } else { 20_000 };
         let (a, mut out) = (function.input(m, n), vec![DIRT; n * function.rows()]);
         let (mut expected, mut handle) = (out.clone(), Handle::new(m, 0).unwrap());
         handle.set_algorithm(algorithm);
@@ -189,6 +191,27 @@ fn the_floating_point_limit_covers_plans_and_scratch() {
                 break;
             }
             assert!(result == Err(Error::OutOfMemory) && out.iter().all(|&x| x == 7.0));
+        }
+    }
+}
+
+#[test]
+fn each_allocation_of_an_exact_call_may_fail_and_none_leaks() {
+    let (large, mut terms) = (Random(1).series(u64::MAX, 3), [Int::default(); 150]);
+    (1..150).for_each(|k| terms[k] = Int::new(&large[..k % 4], k % 3 == 0));
+    for (constant, function) in [0, 1, 0, 1].into_iter().zip(EXACT) {
+        terms[0] = Int::new(&[1][..constant], false);
+        let expected = function(&IntContext::new().unwrap(), 150, &terms).unwrap();
+        for failing in (0..).map(|i| i + i * i / 50) {
+            let before = LIVE.get();
+            let (result, count) = watch(Some(failing), || function(&IntContext::new()?, 150, &terms));
+            let outcome = result.map(|ints| ints.iter().eq(expected.iter()));
+            assert_eq!(LIVE.get(), before);
+            // The last allocations only make a result smaller, and may fail unnoticed.
+            assert!(outcome == Ok(true) && count <= failing + 2 || outcome == Err(Error::OutOfMemory));
+            if count <= failing {
+                break;
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 mod common;
 
 use std::collections::HashSet;
-use std::ffi::CStr;
+use std::ffi::{CStr, c_void};
 use std::ptr::{null, null_mut};
 
 use common::CLASSES;
@@ -217,6 +217,48 @@ fn floating_point_calls_keep_the_same_rules() {
         }
         fastexp_float_ctx_free(ctx);
         fastexp_float_ctx_free(null_mut());
+    }
+}
+
+#[test]
+fn exact_calls_keep_the_same_rules() {
+    extern "C" fn stop(_: f64, calls: *mut c_void) -> i32 {
+        // SAFETY: the test passes its counter.
+        unsafe { *calls.cast::<u32>() += 1 };
+        -1
+    }
+
+    let (mut ctx, mut out, mut back, mut calls, limbs) =
+        (null_mut(), null_mut(), null_mut(), 0u32, [3, 0, 0]);
+    let with = |x: RawInt| [RawInt(null(), 0), x];
+    let a = with(RawInt(limbs.as_ptr(), -3));
+    // SAFETY: the arrays are long enough, and each call breaks only a rule that the library checks.
+    unsafe {
+        assert_eq!((fastexp_int_ctx_new(null_mut()), fastexp_int_ctx_new(&mut ctx)), (NULL_POINTER, OK));
+        assert_eq!(fastexp_exp_egf_int(null_mut(), &mut out, 3, a.as_ptr(), 2), NULL_POINTER);
+        assert_eq!(fastexp_exp_egf_int(ctx, null_mut(), 3, a.as_ptr(), 2), NULL_POINTER);
+        assert_eq!(fastexp_exp_egf_int(ctx, &mut out, 3, null(), 2), NULL_POINTER);
+        assert_eq!(fastexp_exp_egf_int(ctx, &mut out, MAX_LEN + 1, a.as_ptr(), 2), TOO_LONG);
+        assert_eq!(fastexp_log_egf_int(ctx, &mut out, 3, a.as_ptr(), 2), CONSTANT_TERM);
+        let start = limbs.as_ptr();
+        for (x, status) in [
+            (RawInt(null(), 1), NULL_POINTER),
+            (RawInt(start.byte_add(4), 1), ARGUMENT),
+            (RawInt(start, i64::MIN), TOO_LONG),
+        ] {
+            assert_eq!(fastexp_exp_egf_int(ctx, &mut out, 3, with(x).as_ptr(), 2), status);
+        }
+        assert_eq!(fastexp_int_ctx_set_progress(ctx, Some(stop), (&raw mut calls).cast()), OK);
+        assert_eq!((fastexp_exp_egf_int(ctx, &mut out, 3, a.as_ptr(), 2), calls), (CANCELLED, 1));
+        assert!(out.is_null() && fastexp_ints_len(out) == 0 && fastexp_ints_data(out).is_null());
+
+        assert_eq!(fastexp_int_ctx_set_progress(ctx, None, null_mut()), OK);
+        assert_eq!(fastexp_exp_egf_int(ctx, &mut out, 3, a.as_ptr(), 2), OK);
+        assert_eq!(fastexp_log_egf_int(ctx, &mut back, 3, fastexp_ints_data(out), 3), OK);
+        fastexp_int_ctx_free(ctx);
+        let terms = std::slice::from_raw_parts(fastexp_ints_data(back), fastexp_ints_len(back));
+        assert_eq!((terms.iter().map(|x| x.1).collect::<Vec<_>>(), *terms[1].0), (vec![0, -1, 0], 3));
+        [out, back, null_mut()].into_iter().for_each(|ints| fastexp_ints_free(ints));
     }
 }
 

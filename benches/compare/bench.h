@@ -76,6 +76,12 @@ timing time_both(function f, uint64_t modulus, size_t n, size_t len, uint32_t al
 void print_grid(const function *functions, size_t function_count, const uint64_t *moduli, size_t modulus_count,
                 const size_t *lengths, size_t length_count);
 
+/* The most memory that this process has held. A child starts afresh, so each peak is measured in one. */
+double peak_bytes(void);
+bool is_child(void);
+#define IN_CHILD(statement) do { if (is_child()) { statement; exit(EXIT_SUCCESS); } } while (0)
+void print_integer_peaks(void);
+
 void check(fastexp_status status);
 void *allocate(size_t count, size_t size);
 uint64_t random_word(void);
@@ -83,6 +89,8 @@ uint64_t random_word(void);
 void section_exp(void);
 void section_grid(void);
 void section_algebraic(void);
+void section_integers(void);
+void section_large_integers(void);
 void section_small(void);
 void section_paper(void);
 void section_functions(void);

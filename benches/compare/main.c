@@ -18,7 +18,7 @@ static const struct {
     {"paper", section_paper, true},     {"lengths", section_lengths, true},
     {"threads", section_threads, true}, {"functions", section_functions, true},
     {"growth", section_growth, true},   {"float", section_float, true},
-    {"float-lengths", section_float_lengths, true}, {"grid", section_grid, true}, {"algebraic", section_algebraic, true}, {"curves", section_curves, false},
+    {"float-lengths", section_float_lengths, true}, {"grid", section_grid, true}, {"algebraic", section_algebraic, true}, {"integers", section_integers, true}, {"large-integers", section_large_integers, true}, {"curves", section_curves, false},
 };
 
 static double now(void) {

@@ -9,23 +9,29 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static double peak_bytes(void) {
+double peak_bytes(void) {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     return 1024.0 * (double)usage.ru_maxrss;
 }
 
-/* In a child, so that each peak is its own. */
-static void print_peak(const char *name, void (*run)(void *), uint64_t modulus, size_t n) {
+/* The parent returns once the child has ended. */
+bool is_child(void) {
     fflush(stdout);
-    if (fork() == 0) {
-        call c = call_new(EXP, modulus, n, n, FASTEXP_ALGORITHM_AUTO);
-        double before = peak_bytes();
-        run(&c);
-        printf("  %s %6.1f", name, (peak_bytes() - before) / (double)n);
-        exit(EXIT_SUCCESS);
-    }
+    if (fork() == 0) return true;
     wait(NULL);
+    return false;
+}
+
+static double peak_of(void (*run)(void *), uint64_t modulus, size_t n) {
+    call c = call_new(EXP, modulus, n, n, FASTEXP_ALGORITHM_AUTO);
+    double before = peak_bytes();
+    run(&c);
+    return (peak_bytes() - before) / (double)n;
+}
+
+static void print_peak(const char *name, void (*run)(void *), uint64_t modulus, size_t n) {
+    IN_CHILD(printf("  %s %6.1f", name, peak_of(run, modulus, n)));
 }
 
 void section_memory(void) {
@@ -39,6 +45,7 @@ void section_memory(void) {
         print_peak("at 10 * 2^20", run_fastexp, moduli[i], 10 * POW2(20));
         puts("");
     }
+    print_integer_peaks();
 }
 
 static void run_in_new_context(void *state) {

@@ -3,12 +3,14 @@
 mod answer;
 mod batch;
 mod float;
+mod integer;
 pub mod jobs;
 mod modular;
 
 pub use answer::Answer;
 pub use batch::array_len;
 pub use float::{FloatContext, FloatJob};
+pub use integer::IntContext;
 pub use modular::Context;
 
 use crate::error::{Error, Result};

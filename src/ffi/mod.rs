@@ -9,6 +9,8 @@ mod algebraic;
 mod context;
 mod float;
 mod float_context;
+mod integer;
+mod integer_context;
 mod pointers;
 mod series;
 mod status;

@@ -77,7 +77,7 @@ pub struct Buffer {
     layout: Layout,
     /// Owns the memory, unless the global allocator does.
     mapping: Option<Mapping>,
-    _charge: Charge,
+    charge: Charge,
 }
 
 // SAFETY: a buffer owns its allocation, as a `Box<[Line]>` would.
@@ -94,14 +94,14 @@ impl Buffer {
         let mapped = Mapping::suited_size(layout.size())
             .and_then(|size| Layout::from_size_align(size, layout.align()).ok());
         let layout = mapped.unwrap_or(layout);
-        let _charge = budget.charge(layout.size())?;
+        let charge = budget.charge(layout.size())?;
         let memory = match mapped {
             Some(_) => Mapping::new(layout.size()).map(|(mapping, start)| (Some(mapping), start)),
             // SAFETY: the layout holds at least one line.
             None => NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).map(|start| (None, start)),
         };
         let (mapping, start) = memory.ok_or(Error::OutOfMemory)?;
-        Ok(Self { start: start.cast(), layout, mapping, _charge })
+        Ok(Self { start: start.cast(), layout, mapping, charge })
     }
 
     pub fn as_slice<T: Pod>(&self) -> &[T] {
@@ -112,6 +112,15 @@ impl Buffer {
     pub fn as_mut_slice<T: Pod>(&mut self) -> &mut [T] {
         // SAFETY: as in `as_slice`, and `&mut self` excludes every other view.
         cast_slice_mut(unsafe { slice::from_raw_parts_mut(self.start.as_ptr(), self.lines()) })
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.charge.budget
+    }
+
+    /// Stops counting against the budget.
+    pub fn refund(&mut self) {
+        self.charge = Charge { bytes: 0, budget: self.budget().clone() };
     }
 
     fn lines(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{ModularRing, Modulus, Residues, Ring, Word};
+use super::{ModularRing, Modulus, Residues, Word};
 use crate::error::Result;
 use crate::lanes::Simd;
 use crate::memory::{Budget, Buffer};
@@ -32,27 +32,34 @@ impl Units {
 }
 
 /// 1/1, …, 1/`count`, which must all exist.
-///
-/// Montgomery's trick needs one inversion and three products an entry. It runs down the columns of
-/// the table, so that the products are whole rows.
 pub fn inverse_table<S: Simd, W: Word>(
     ring: &Residues<S, W>,
     count: usize,
     budget: &Budget,
 ) -> Result<Buffer> {
     let mut buffer = Buffer::new::<W>(count, budget)?;
-    let table = &mut buffer.as_mut_slice()[..count];
-    let mut running = [W::ONE; ROW];
+    fill_inverses(ring, &mut buffer.as_mut_slice()[..count]);
+    Ok(buffer)
+}
+
+/// Montgomery's trick needs one inversion and three products an entry. It runs down the columns of
+/// the table, so that the products are whole rows, and then along the row of their totals.
+pub fn fill_inverses<R: ModularRing>(ring: &R, table: &mut [R::Coef]) {
+    let (mut running, mut before) = ([R::ONE; ROW], [R::ONE; ROW]);
     for (i, row) in table.chunks_mut(ROW).enumerate() {
         row.copy_from_slice(&running[..row.len()]);
         ring.times_indices(&mut running[..row.len()], i * ROW + 1);
     }
-    for x in &mut running[..count.min(ROW)] {
-        *x = ring.inverse(*x).expect("a product of units is a unit");
+    let (totals, mut product) = (&mut running[..table.len().min(ROW)], R::ONE);
+    for (before, &total) in before.iter_mut().zip(&*totals) {
+        (*before, product) = (product, ring.product(product, total));
+    }
+    let mut inverse = ring.unit_inverse(product);
+    for (total, &before) in totals.iter_mut().zip(&before).rev() {
+        (*total, inverse) = (ring.product(inverse, before), ring.product(inverse, *total));
     }
     for (i, row) in table.chunks_mut(ROW).enumerate().rev() {
         ring.multiply(row, &running);
         ring.times_indices(&mut running[..row.len()], i * ROW + 1);
     }
-    Ok(buffer)
 }

@@ -7,7 +7,7 @@ mod residues;
 mod schoolbook;
 mod wide;
 
-pub use indices::{Units, inverse_table};
+pub use indices::{Units, fill_inverses, inverse_table};
 pub use modulus::Modulus;
 pub use residues::{Residues, Word};
 pub use schoolbook::Dot;
@@ -86,7 +86,7 @@ pub trait ModularRing: Ring<Coef: Word> {
     fn scale(&self, series: &mut [Self::Coef], factor: Self::Coef);
 
     fn product(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef {
-        self.times(self.sum_of(x), y)
+        Word::truncate(self.modulus().mul(x.into(), y.into()))
     }
 
     /// 1/2, for an odd modulus.

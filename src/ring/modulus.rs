@@ -35,8 +35,16 @@ pub struct Modulus {
 impl Modulus {
     /// For m ≥ 2.
     pub fn new(m: u64) -> Self {
+        if primal_check::miller_rabin(m) { Self::of_prime(m) } else { Self::with_fourier_len(m, 0) }
+    }
+
+    /// Spares the test.
+    pub fn of_prime(p: u64) -> Self {
+        Self::with_fourier_len(p, 1 << (p - 1).trailing_zeros())
+    }
+
+    fn with_fourier_len(m: u64, fourier_len: usize) -> Self {
         let shift = m.leading_zeros();
-        let fourier_len = if primal_check::miller_rabin(m) { 1 << (m - 1).trailing_zeros() } else { 0 };
         let word_squared = (m.wrapping_neg() % m).sqm(&m);
         let divisor = Normalized2by1Divisor::<u64>::new(m << shift);
         Self {
@@ -127,12 +135,13 @@ impl Modulus {
         self.fourier_len > 0
     }
 
-    /// The smaller root of an x that is not zero, modulo an odd prime, by Tonelli and Shanks.
+    /// The smaller root of an x that is not zero, by Tonelli and Shanks. Unless x is 1, m is an odd prime.
     pub fn sqrt(&self, x: u64) -> Option<u64> {
-        let (p, odd) = (self.value, self.value / self.fourier_len as u64);
+        let p = self.value;
         if x == 1 || x.powm(p / 2, &p) != 1 {
             return (x == 1).then_some(1);
         }
+        let odd = p / self.fourier_len as u64;
         // root² = x·error, and the error has a lower order than `unity`, which is a power of two.
         let (mut root, mut error, mut unity) =
             (x.powm(odd / 2 + 1, &p), x.powm(odd, &p), non_square(p).powm(odd, &p));

@@ -25,6 +25,9 @@ pub type Ctx = *mut c_void;
 type Out = *mut u64;
 type In = *const u64;
 
+#[repr(C)]
+pub struct RawInt(pub *const u64, pub i64);
+
 unsafe extern "C" {
     pub safe fn fastexp_strerror(status: i32) -> *const c_char;
     pub safe fn fastexp_version() -> *const c_char;
@@ -70,6 +73,30 @@ unsafe extern "C" {
     fn fastexp_revert_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
     pub fn fastexp_elementary_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, function: u32) -> i32;
     pub fn fastexp_float_ctx_new(ctx: *mut Ctx, reserve_len: usize) -> i32;
+    pub fn fastexp_int_ctx_new(ctx: *mut Ctx) -> i32;
+    pub fn fastexp_int_ctx_free(ctx: Ctx);
+    pub fn fastexp_int_ctx_set_progress(
+        ctx: Ctx,
+        progress: Option<extern "C" fn(f64, *mut c_void) -> i32>,
+        data: *mut c_void,
+    ) -> i32;
+    pub fn fastexp_exp_egf_int(
+        ctx: Ctx,
+        out: *mut *mut c_void,
+        n: usize,
+        a: *const RawInt,
+        a_len: usize,
+    ) -> i32;
+    pub fn fastexp_log_egf_int(
+        ctx: Ctx,
+        out: *mut *mut c_void,
+        n: usize,
+        b: *const RawInt,
+        b_len: usize,
+    ) -> i32;
+    pub fn fastexp_ints_len(ints: *const c_void) -> usize;
+    pub fn fastexp_ints_data(ints: *const c_void) -> *const RawInt;
+    pub fn fastexp_ints_free(ints: *mut c_void);
     pub fn fastexp_float_ctx_free(ctx: Ctx);
     pub fn fastexp_exp_f64(ctx: Ctx, out: *mut f64, n: usize, h: *const f64, h_len: usize) -> i32;
     pub fn fastexp_exp_cf64(ctx: Ctx, out: *mut f64, n: usize, h: *const f64, h_len: usize) -> i32;

@@ -3,6 +3,7 @@
 #![allow(dead_code)]
 
 pub mod c_api;
+pub mod exact;
 pub mod oracle;
 pub mod precise;
 pub mod promises;

@@ -1,0 +1,109 @@
+//! The context for exact integers.
+
+use std::fmt;
+
+use super::check_len;
+use crate::error::Result;
+use crate::integer::{self, Function, Input, Int, Ints, Primes, Progress, Team};
+use crate::lanes::{Backend, DefaultFloatMode};
+use crate::memory::{Scratch, Workspaces};
+use crate::threads::Pool;
+
+/// Series over the integers, computed modulo as many primes as a proven bound asks for.
+///
+/// The rules of [`Context`](super::Context) on lengths, threads and errors hold here too, but each
+/// function returns its `n` coefficients.
+///
+/// ```
+/// use fastexp::{Int, IntContext};
+///
+/// let (zero, one) = (Int::default(), Int::new(&[1], false));
+/// let bell = IntContext::new()?.exp_egf(6, &[zero, one, one, one, one, one])?;
+/// assert_eq!(bell.get(5), Some(Int::new(&[52], false)));
+/// # Ok::<(), fastexp::Error>(())
+/// ```
+pub struct IntContext {
+    backend: Backend,
+    pool: Pool,
+    workspaces: Workspaces,
+    primes: Primes,
+    progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>,
+}
+
+impl IntContext {
+    /// A context on the backend that [`Context::new`](super::Context::new) would take.
+    pub fn new() -> Result<Self> {
+        Self::on(Backend::from_environment()?)
+    }
+
+    pub(crate) fn on(backend: Backend) -> Result<Self> {
+        let (pool, primes) = Default::default();
+        Ok(Self { backend, pool, workspaces: Workspaces::new()?, primes, progress: None })
+    }
+
+    /// Shares out the primes among up to this many threads. The default is 1, and 0 takes all cores.
+    pub fn set_threads(&mut self, threads: usize) -> Result<()> {
+        self.pool = Pool::new(threads)?;
+        Ok(())
+    }
+
+    /// Caps the bytes held in scratch and in results that are being built. The default, 0, sets no cap.
+    pub fn set_memory_limit(&mut self, bytes: usize) {
+        self.workspaces.set_limit(bytes, || {});
+    }
+
+    /// Has calls tell `progress` now and then, on the calling thread, the share that is done. If it
+    /// returns `false`, the call ends with [`Error::Cancelled`](crate::Error::Cancelled).
+    pub fn set_progress(&mut self, progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>) {
+        self.progress = progress;
+    }
+
+    /// The b with Σ `b[k]`·x^k/k! = exp(Σ `a[k]`·x^k/k!), for `a[0]` = 0.
+    pub fn exp_egf(&self, n: usize, a: &[Int]) -> Result<Ints> {
+        self.on_slice(Function::ExpEgf, n, a)
+    }
+
+    /// The a that [`exp_egf`](Self::exp_egf) takes to b, for `b[0]` = 1.
+    pub fn log_egf(&self, n: usize, b: &[Int]) -> Result<Ints> {
+        self.on_slice(Function::LogEgf, n, b)
+    }
+
+    /// The product over k ≥ 1 of (1 − x^k)^(−`c[k]`), for `c[0]` = 0.
+    pub fn euler_transform(&self, n: usize, c: &[Int]) -> Result<Ints> {
+        self.on_slice(Function::Euler, n, c)
+    }
+
+    /// The c whose Euler transform is a, for `a[0]` = 1.
+    pub fn inverse_euler_transform(&self, n: usize, a: &[Int]) -> Result<Ints> {
+        self.on_slice(Function::InverseEuler, n, a)
+    }
+
+    fn on_slice(&self, function: Function, n: usize, a: &[Int]) -> Result<Ints> {
+        let progress = |done| self.progress.as_ref().is_none_or(|progress| progress(done));
+        self.compute(function, n, Input { len: a.len().min(n), term: &|k| a[k] }, &progress)
+    }
+
+    /// For an input of at most `n` terms.
+    pub(crate) fn compute(
+        &self,
+        function: Function,
+        n: usize,
+        input: Input,
+        progress: Progress,
+    ) -> Result<Ints> {
+        check_len(n)?;
+        let (_mode, mut result) = (DefaultFloatMode::enter(), None);
+        let team = Team { backend: self.backend, pool: &self.pool, workspaces: &self.workspaces, progress };
+        let work = |scratch: Scratch| {
+            integer::compute(&team, &self.primes, function, input, n, scratch).map(|ints| result = Some(ints))
+        };
+        self.workspaces.run(|| {}, work)?;
+        Ok(result.expect("the work succeeded"))
+    }
+}
+
+impl fmt::Debug for IntContext {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("IntContext").field("backend", &self.backend.name()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,74 @@
+//! The handle for exact integers.
+
+use std::ffi::{c_int, c_void};
+
+use super::pointers::{exclusive, free_handle, new_handle};
+use super::status::{fastexp_status, guard};
+use crate::context::IntContext;
+
+/// The primes, scratch memory and settings that exact calls share.
+pub struct fastexp_int_ctx {
+    pub(super) context: IntContext,
+    pub(super) progress: Callback,
+}
+
+#[derive(Default)]
+pub(super) struct Callback(Option<(unsafe extern "C" fn(f64, *mut c_void) -> c_int, *mut c_void)>);
+
+// SAFETY: the header says that each calling thread runs the callback, and no other thread does.
+unsafe impl Sync for Callback {}
+
+impl Callback {
+    pub(super) fn goes_on(&self, done: f64) -> bool {
+        // SAFETY: the caller of `fastexp_int_ctx_set_progress` vouches for both pointers.
+        self.0.is_none_or(|(progress, data)| unsafe { progress(done, data) } == 0)
+    }
+}
+
+/// Makes a context for exact integers and stores it in *ctx.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_int_ctx_new(ctx: *mut *mut fastexp_int_ctx) -> fastexp_status {
+    let make = || Ok(fastexp_int_ctx { context: IntContext::new()?, progress: Callback::default() });
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| unsafe { new_handle(ctx, make) })
+}
+
+/// Frees a context for exact integers and stops its threads. Null is allowed. Its results stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_int_ctx_free(ctx: *mut fastexp_int_ctx) {
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| unsafe { free_handle(ctx) });
+}
+
+/// As fastexp_ctx_set_threads. The threads share out the primes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_int_ctx_set_threads(
+    ctx: *mut fastexp_int_ctx,
+    threads: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| Ok(unsafe { exclusive(ctx) }?.context.set_threads(threads)?))
+}
+
+/// As fastexp_ctx_set_memory_limit. A result counts while it is being built, and no longer.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_int_ctx_set_memory_limit(
+    ctx: *mut fastexp_int_ctx,
+    bytes: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.context.set_memory_limit(bytes)))
+}
+
+/// Has each call run progress(done, data) now and then on the calling thread, with the share that is done,
+/// from 0 to 1. If that returns anything but 0, the call ends with FASTEXP_ERR_CANCELLED. It must not throw
+/// or jump out. Null is for no callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_int_ctx_set_progress(
+    ctx: *mut fastexp_int_ctx,
+    progress: Option<unsafe extern "C" fn(done: f64, data: *mut c_void) -> c_int>,
+    data: *mut c_void,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.progress = Callback(progress.zip(Some(data)))))
+}

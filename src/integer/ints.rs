@@ -1,0 +1,124 @@
+//! Integers as callers pass and get them.
+
+use std::fmt;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::error::Result;
+use crate::memory::{Budget, Buffer};
+
+/// A borrowed integer of any size. The default is zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Int<'a> {
+    limbs: &'a [u64],
+    is_negative: bool,
+}
+
+impl<'a> Int<'a> {
+    /// From the digits of its absolute value in base 2^64, least first. Leading zeros are allowed.
+    pub fn new(limbs: &'a [u64], is_negative: bool) -> Self {
+        let len = limbs.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1);
+        Self { limbs: &limbs[..len], is_negative: is_negative && len > 0 }
+    }
+
+    /// The digits of its absolute value in base 2^64, least first, without leading zeros.
+    pub fn limbs(self) -> &'a [u64] {
+        self.limbs
+    }
+
+    /// Whether it is below zero.
+    pub fn is_negative(self) -> bool {
+        self.is_negative
+    }
+}
+
+/// Has the layout of the C interface's `fastexp_int`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Header {
+    address: usize,
+    size: i64,
+}
+
+impl Header {
+    pub fn of(x: Int) -> Self {
+        let size = x.limbs.len() as i64;
+        Self { address: x.limbs.as_ptr().expose_provenance(), size: if x.is_negative { -size } else { size } }
+    }
+}
+
+/// The coefficients of an exact result. It may outlive its context.
+pub struct Ints {
+    len: usize,
+    headers: Buffer,
+    limbs: Buffer,
+}
+
+impl Ints {
+    pub(crate) fn new(len: usize, limbs: usize, budget: &Budget) -> Result<Self> {
+        Ok(Self {
+            len,
+            headers: Buffer::new::<Header>(len, budget)?,
+            limbs: Buffer::new::<u64>(limbs, budget)?,
+        })
+    }
+
+    /// The number of coefficients.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The coefficients, lowest first.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Int<'_>> + ExactSizeIterator {
+        self.headers().iter().map(|&header| self.int(header))
+    }
+
+    /// Coefficient `k`, if there is one.
+    pub fn get(&self, k: usize) -> Option<Int<'_>> {
+        self.headers().get(k).map(|&header| self.int(header))
+    }
+
+    pub(crate) fn headers(&self) -> &[Header] {
+        &self.headers.as_slice()[..self.len]
+    }
+
+    pub(super) fn parts(&mut self) -> (&mut [Header], &mut [u64]) {
+        (&mut self.headers.as_mut_slice()[..self.len], self.limbs.as_mut_slice())
+    }
+
+    fn int(&self, Header { address, size }: Header) -> Int<'_> {
+        let limbs = self.limbs.as_slice::<u64>();
+        let start = (address - limbs.as_ptr().addr()) / size_of::<u64>();
+        Int { limbs: &limbs[start..][..size.unsigned_abs() as usize], is_negative: size < 0 }
+    }
+
+    /// Gives back the room that a loose bound left unused, and stops counting against the limit.
+    pub(super) fn finish(mut self) -> Self {
+        let (used, room) = (self.iter().map(|x| x.limbs.len()).sum(), self.limbs.as_slice::<u64>().len());
+        if 2 * used + 4096 < room
+            && let Ok(mut compact) = Self::new(self.len, used, self.limbs.budget())
+        {
+            let (headers, mut free) = compact.parts();
+            for (header, x) in headers.iter_mut().zip(self.iter()) {
+                let limbs = free.split_off_mut(..x.limbs.len()).expect("they were counted");
+                limbs.copy_from_slice(x.limbs);
+                *header = Header::of(Int { limbs, ..x });
+            }
+            self = compact;
+        }
+        self.headers.refund();
+        self.limbs.refund();
+        self
+    }
+}
+
+impl fmt::Debug for Ints {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries(self.iter()).finish()
+    }
+}

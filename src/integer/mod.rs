@@ -1,0 +1,83 @@
+//! Exact results over the integers: bound their size, compute modulo enough primes, and reconstruct.
+//!
+//! A prime is the unit of threads, progress and cancellation, and its tables go when it is done.
+
+mod bound;
+mod ints;
+mod limbs;
+mod primes;
+mod reconstruct;
+mod reduce;
+mod residues;
+mod team;
+mod tree;
+
+pub use ints::{Int, Ints};
+pub use primes::Primes;
+pub use team::{Progress, Team};
+
+use crate::error::{Error, Result};
+use crate::memory::{Buffer, Scratch};
+use bound::Stages;
+
+/// The share of the time that the residues take, roughly.
+const RESIDUES_SHARE: f64 = 0.65;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Function {
+    ExpEgf,
+    LogEgf,
+    Euler,
+    InverseEuler,
+}
+
+impl Function {
+    fn is_exponential(self) -> bool {
+        matches!(self, Self::ExpEgf | Self::Euler)
+    }
+
+    /// Whether term k stands for itself over k!.
+    fn is_egf(self) -> bool {
+        matches!(self, Self::ExpEgf | Self::LogEgf)
+    }
+}
+
+/// The terms of an input that count, wherever its caller keeps them.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub len: usize,
+    pub term: &'a (dyn Fn(usize) -> Int<'a> + Sync),
+}
+
+impl<'a> Input<'a> {
+    fn terms(self) -> impl Iterator<Item = Int<'a>> {
+        (0..self.len).map(self.term)
+    }
+}
+
+pub fn compute(
+    team: &Team,
+    primes: &Primes,
+    function: Function,
+    input: Input,
+    n: usize,
+    mut scratch: Scratch,
+) -> Result<Ints> {
+    if n == 0 {
+        return Ints::new(0, 0, scratch.budget()).map(Ints::finish);
+    }
+    let constant: &[u64] = if function.is_exponential() { &[] } else { &[1] };
+    if input.terms().next().unwrap_or_default() != Int::new(constant, false) {
+        return Err(Error::ConstantTerm);
+    }
+    let stages = Stages::new(function, input, n, scratch.nested())?;
+    let mut ints = Ints::new(n, stages.limbs(), scratch.budget())?;
+    let mut table = Buffer::new::<u64>(stages.residues(), scratch.budget())?;
+    let moduli = scratch.take(stages.primes())?;
+    primes.fill(moduli, || team.report(0.0))?;
+
+    residues::fill(team, function, input, &stages, moduli, table.as_mut_slice())?;
+    reconstruct::fill(team, &stages, moduli, table.as_slice(), &mut ints, scratch)?;
+    drop(table);
+    team.report(1.0).map(|()| ints.finish())
+}

@@ -1,0 +1,43 @@
+//! The moduli: the primes that are 1 modulo 2^22, downward from the largest that doubles hold.
+
+use std::sync::Mutex;
+
+use crate::error::{Error, Result};
+use crate::lanes::DOUBLE_LIMIT;
+use crate::memory::lock;
+
+/// Transforms of this length serve blocks of any series that fits in memory.
+const STEP: u64 = 1 << 22;
+/// Each of the first [`MAX_PRIMES`] has more bits than this, and at most 50.
+pub const BITS: f64 = 49.8;
+/// One candidate in 18 is prime, and 2^25 of them exceed 2^`BITS`.
+pub const MAX_PRIMES: usize = 1_800_000;
+/// The primes that are sought between two chances to cancel.
+const BATCH: usize = 1024;
+
+/// Those that a context has found so far.
+#[derive(Default)]
+pub struct Primes(Mutex<Vec<u64>>);
+
+impl Primes {
+    /// Fills `out` with the first ones. Calls `report` at the start, and now and then.
+    pub fn fill(&self, out: &mut [u64], report: impl Fn() -> Result<()>) -> Result<()> {
+        for (batch, start) in out.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
+            report()?;
+            let (mut known, end) = (lock(&self.0), start + batch.len());
+            let (missing, above) =
+                (end.saturating_sub(known.len()), known.last().map_or(DOUBLE_LIMIT, |p| p - 2));
+            known.try_reserve(missing).map_err(|_| Error::OutOfMemory)?;
+            let candidates = (1..=above / STEP).rev().map(|k| k * STEP + 1);
+            known.extend(candidates.filter(|&p| is_prime(p)).take(missing));
+            batch.copy_from_slice(&known[start..end]);
+            assert!(batch.last().is_none_or(|&p| (p as f64).log2() > BITS));
+        }
+        Ok(())
+    }
+}
+
+fn is_prime(candidate: u64) -> bool {
+    [3, 5, 7, 11, 13, 17, 19, 23, 29, 31].iter().all(|&p| !candidate.is_multiple_of(p))
+        && primal_check::miller_rabin(candidate)
+}

@@ -1,0 +1,87 @@
+//! Integers of any size modulo a prime below 2^50.
+
+use bytemuck::cast_slice;
+
+use super::{Input, Int};
+use crate::lanes::{Simd, vectorized};
+use crate::ring::Modulus;
+
+/// The 32-bit digits in a piece. A digit times half a power has 57 bits, and a lane adds up at most 128.
+const PIECE: usize = 512;
+/// The digits in the widest register.
+const RUN: usize = 16;
+const HALF_BITS: u32 = 25;
+
+/// Sets each `out[k]` to term k modulo m.
+pub fn reduce<S: Simd>(simd: S, m: &Modulus, out: &mut [u64], input: Input) {
+    let mut powers = None;
+    for (out, x) in out.iter_mut().zip(input.terms()) {
+        let size = match *x.limbs() {
+            [] => 0,
+            [limb] if limb < m.value => limb,
+            ref limbs if limbs.len() < RUN => by_limbs(m, limbs),
+            _ => powers.get_or_insert_with(|| Powers::new(m)).reduce(simd, m, x),
+        };
+        *out = if x.is_negative() { m.neg(size) } else { size };
+    }
+}
+
+/// Horner's rule.
+fn by_limbs(m: &Modulus, limbs: &[u64]) -> u64 {
+    limbs.iter().rfold(0, |higher, &limb| m.reduce_wide(u128::from(higher) << 64 | u128::from(limb)))
+}
+
+/// The powers of 2^32 modulo m.
+struct Powers {
+    /// Their low and high 25 bits.
+    halves: [[u32; PIECE]; 2],
+    /// The one after the last.
+    of_piece: u64,
+}
+
+impl Powers {
+    fn new(m: &Modulus) -> Self {
+        let (mut halves, mut power) = ([[0; PIECE]; 2], 1);
+        let [lows, highs] = &mut halves;
+        for (low, high) in lows.iter_mut().zip(highs) {
+            (*low, *high) = ((power % (1 << HALF_BITS)) as u32, (power >> HALF_BITS) as u32);
+            power = m.mul(power, 1 << 32);
+        }
+        Self { halves, of_piece: power }
+    }
+
+    fn reduce<S: Simd>(&self, simd: S, m: &Modulus, x: Int) -> u64 {
+        vectorized!(simd, {
+            let mut residue = 0;
+            for piece in cast_slice::<u64, u32>(x.limbs()).chunks(PIECE).rev() {
+                let ((runs, rest), mut last) = (piece.as_chunks::<RUN>(), [0; RUN]);
+                last[..rest.len()].copy_from_slice(rest);
+                let mut sums = [simd.splat_u32(0); 4];
+                self.add_products(simd, &mut sums, runs.as_flattened(), 0);
+                self.add_products(simd, &mut sums, &last, RUN * runs.len());
+
+                let mut total = u128::from(residue) * u128::from(self.of_piece);
+                for (sum, shift) in sums.iter().zip([0, 0, HALF_BITS, HALF_BITS]) {
+                    let lanes = cast_slice::<_, u64>(std::slice::from_ref(sum)).iter();
+                    total += lanes.map(|&lane| u128::from(lane)).sum::<u128>() << shift;
+                }
+                residue = m.reduce_wide(total);
+            }
+            residue
+        })
+    }
+
+    /// Adds the even and the odd `digits` times each half of the powers from `first` on.
+    #[inline(always)]
+    fn add_products<S: Simd>(&self, simd: S, sums: &mut [S::Reg; 4], digits: &[u32], first: usize) {
+        let (width, [low, high]) = (size_of::<S::Reg>() / size_of::<u32>(), &self.halves);
+        let powers = low[first..].chunks_exact(width).zip(high[first..].chunks_exact(width));
+        for (digits, (low, high)) in digits.chunks_exact(width).zip(powers) {
+            let x = simd.load(digits);
+            for (i, half) in [(0, simd.load(low)), (2, simd.load(high))] {
+                sums[i] = simd.add_u64(sums[i], simd.mul_even(x, half));
+                sums[i + 1] = simd.add_u64(sums[i + 1], simd.mul_even(simd.odd(x), simd.odd(half)));
+            }
+        }
+    }
+}

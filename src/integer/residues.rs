@@ -1,0 +1,75 @@
+//! The result modulo each prime, by the modular algorithms.
+
+use super::bound::Stages;
+use super::reduce::reduce;
+use super::{Function, Input, RESIDUES_SHARE, Team};
+use crate::engine::{Remainders, RootTables};
+use crate::error::Result;
+use crate::lanes::{Simd, with_simd};
+use crate::memory::Scratch;
+use crate::ring::{ModularRing, Modulus, Residues, Ring, fill_inverses};
+use crate::series::exp::{self, Algorithm};
+use crate::series::{quotient, symmetric};
+use crate::threads::Threads;
+
+/// Fills the `table` with the rows that `stages` describes.
+pub fn fill(
+    team: &Team,
+    function: Function,
+    input: Input,
+    stages: &Stages,
+    primes: &[u64],
+    mut table: &mut [u64],
+) -> Result<()> {
+    let rows = stages.rows().map(move |len| table.split_off_mut(..len).expect("the table holds all rows"));
+    let steps = primes.iter().zip(rows).enumerate();
+    let steps = steps.map(|(i, step)| (RESIDUES_SHARE * i as f64 / primes.len() as f64, step));
+    team.share(stages.residues(), steps, |steps, mut scratch| {
+        let out = scratch.take(stages.len())?;
+        for (&prime, row) in steps {
+            with_simd!(team.backend, simd => modulo(simd, &Modulus::of_prime(prime), function, out, input, scratch.nested()))?;
+            row.copy_from_slice(&out[out.len() - row.len()..]);
+        }
+        Ok(())
+    })
+}
+
+fn modulo<S: Simd>(
+    simd: S,
+    modulus: &Modulus,
+    function: Function,
+    out: &mut [u64],
+    input: Input,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (n, ring, roots) = (out.len(), Residues::new(simd, modulus, Threads::ONE), RootTables::default());
+    let (a, inverses) =
+        (scratch.take(if function == Function::Euler { n } else { input.len })?, scratch.take(n - 1)?);
+    a[input.len..].fill(0);
+    reduce(simd, modulus, a, input);
+    fill_inverses(&ring, inverses);
+
+    let factorials = scratch.take(if function.is_egf() { n } else { 0 })?;
+    let (mut factorial, mut reciprocal) = (1, 1);
+    for (k, slot) in factorials.iter_mut().enumerate() {
+        *slot = factorial;
+        if let Some(term) = a.get_mut(k) {
+            *term = modulus.mul(*term, reciprocal);
+            reciprocal = modulus.mul(reciprocal, inverses.get(k).copied().unwrap_or(0));
+        }
+        factorial = modulus.mul(factorial, k as u64 + 1);
+    }
+
+    let engine = Remainders { ring: Residues { inverses, ..ring }, roots: &roots };
+    match function {
+        Function::ExpEgf => {
+            ring.times_indices(a, 0);
+            exp::exp(&engine, Algorithm::Auto, out, a, scratch)?;
+        }
+        Function::LogEgf => quotient::log(&engine, out, a, scratch)?,
+        Function::Euler => symmetric::euler_transform(&engine, Algorithm::Auto, out, a, scratch)?,
+        Function::InverseEuler => symmetric::inverse_euler_transform(&engine, out, a, scratch)?,
+    }
+    ring.multiply(&mut out[..factorials.len()], factorials);
+    Ok(())
+}

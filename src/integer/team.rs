@@ -1,0 +1,48 @@
+//! Sharing out the steps of a call, and telling the caller how far it is.
+
+use std::sync::{Mutex, OnceLock};
+
+use crate::error::{Error, Result};
+use crate::lanes::{Backend, DefaultFloatMode};
+use crate::memory::{Scratch, Workspaces, lock};
+use crate::threads::Pool;
+
+/// Takes the share that is done, and says whether to go on.
+pub type Progress<'a> = &'a (dyn Fn(f64) -> bool + Sync);
+
+/// What a context lends to a call.
+pub struct Team<'a> {
+    pub backend: Backend,
+    pub pool: &'a Pool,
+    pub workspaces: &'a Workspaces,
+    pub progress: Progress<'a>,
+}
+
+impl Team<'_> {
+    /// Only for the calling thread.
+    pub fn report(&self, done: f64) -> Result<()> {
+        // Whatever the callback does to the floating-point mode must not outlast it.
+        let _mode = DefaultFloatMode::enter();
+        if (self.progress)(done) { Ok(()) } else { Err(Error::Cancelled) }
+    }
+
+    /// Has each thread run `worker`, which takes steps from its first argument until none is left. A step
+    /// comes with the share of the call that is done before it, and all of them write `size` words.
+    pub fn share<T>(
+        &self,
+        size: usize,
+        steps: impl Iterator<Item = (f64, T)> + Send,
+        worker: impl Fn(&mut dyn Iterator<Item = T>, Scratch) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let (steps, failure) = (Mutex::new(steps), OnceLock::new());
+        let fail = |outcome: Result<()>| outcome.map_err(|error| _ = failure.set(error)).ok();
+        self.pool.threads(size).on_each(&|is_caller| {
+            let mut own = std::iter::from_fn(|| {
+                let (done, step) = lock(&steps).next().filter(|_| failure.get().is_none())?;
+                fail(if is_caller { self.report(done) } else { Ok(()) }).map(|()| step)
+            });
+            fail(self.workspaces.lease().and_then(|mut lease| worker(&mut own, lease.scratch())));
+        });
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+}
