@@ -2,6 +2,7 @@
 #include "bench.h"
 
 #include <flint/arith.h>
+#include <flint/fmpq.h>
 #include <flint/fmpq_poly.h>
 #include <flint/fmpz.h>
 #include <flint/fmpz_vec.h>

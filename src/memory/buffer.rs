@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 use std::slice;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, Zeroable};
 use triomphe::Arc;
 
 use crate::error::{Error, Result};
@@ -105,13 +105,13 @@ impl Buffer {
     }
 
     pub fn as_slice<T: Pod>(&self) -> &[T] {
-        // SAFETY: `new` allocated and initialised this many aligned lines.
-        cast_slice(unsafe { slice::from_raw_parts(self.start.as_ptr(), self.lines()) })
+        // SAFETY: `new` allocated and initialised this many values, which a line aligns.
+        unsafe { slice::from_raw_parts(self.start.as_ptr().cast(), self.capacity::<T>()) }
     }
 
     pub fn as_mut_slice<T: Pod>(&mut self) -> &mut [T] {
         // SAFETY: as in `as_slice`, and `&mut self` excludes every other view.
-        cast_slice_mut(unsafe { slice::from_raw_parts_mut(self.start.as_ptr(), self.lines()) })
+        unsafe { slice::from_raw_parts_mut(self.start.as_ptr().cast(), self.capacity::<T>()) }
     }
 
     pub fn budget(&self) -> &Budget {
@@ -123,8 +123,9 @@ impl Buffer {
         self.charge = Charge { bytes: 0, budget: self.budget().clone() };
     }
 
-    fn lines(&self) -> usize {
-        self.layout.size() / size_of::<Line>()
+    fn capacity<T>(&self) -> usize {
+        const { assert!(align_of::<T>() <= align_of::<Line>()) };
+        self.layout.size() / size_of::<T>()
     }
 }
 
