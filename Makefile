@@ -1,6 +1,7 @@
 # all        the libraries, in target/dist/
 # demo       a million partition numbers
 # test       every test; installs missing Debian packages first
+# test-cross other processors and systems, emulated or only linked; PLATFORMS picks some
 # lint       every formatter and linter
 # install    under PREFIX, staged in DESTDIR; `uninstall` takes the same
 # bench      fastexp beside the FLINT in FLINT_PREFIX; SECTIONS picks parts of it
@@ -11,7 +12,7 @@ include packaging/common.mk
 PREFIX ?= /usr/local
 export PREFIX LIBDIR INCLUDEDIR DESTDIR
 
-.PHONY: all demo test lint install uninstall bench header
+.PHONY: all demo test test-cross lint install uninstall bench header
 all: $(STATIC_LIBRARY)
 
 demo:
@@ -23,6 +24,10 @@ test:
 	if [ -d "$$LIBRARY_CHECKER" ]; then $(CARGO) test --locked --test library_checker -- --ignored; fi
 	$(MAKE) -C c-examples test valgrind
 	bash tests/install/run.sh
+
+test-cross:
+	bash scripts/need.sh cross
+	bash tests/cross/run.sh $(PLATFORMS)
 
 lint:
 	bash scripts/need.sh lint

@@ -1,12 +1,20 @@
 //! Generates the C header into `OUT_DIR`. A test compares the committed `include/fastexp.h` with it.
 
-use std::env;
 use std::error::Error;
 use std::path::Path;
+use std::{env, fs};
 
-/// In the order that the header lists them.
-const SOURCES: [&str; 8] =
-    ["status", "context", "series", "algebraic", "float_context", "float", "integer_context", "integer"];
+/// The files of `src/ffi/` in the order of the header, each with the heading of its functions.
+const SOURCES: [(&str, &str); 8] = [
+    ("status", "Statuses and the version"),
+    ("context", "Contexts for one modulus"),
+    ("series", "Series modulo the modulus"),
+    ("algebraic", "Roots, composition and elementary functions modulo the modulus"),
+    ("float_context", "Contexts for floating point"),
+    ("float", "Series in floating point"),
+    ("integer_context", "Contexts for exact integers"),
+    ("integer", "Series over the integers"),
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=src/ffi");
@@ -18,11 +26,32 @@ fn main() -> Result<(), Box<dyn Error>> {
         version +=
             &format!("\n#define FASTEXP_VERSION_{part} {}", env::var(format!("CARGO_PKG_VERSION_{part}"))?);
     }
+    config.cpp_compat = true;
     config.after_includes = Some(version);
 
-    let builder = cbindgen::Builder::new().with_config(config);
+    let paths = SOURCES.map(|(name, _)| format!("src/ffi/{name}.rs"));
     let builder =
-        SOURCES.iter().fold(builder, |builder, name| builder.with_src(format!("src/ffi/{name}.rs")));
-    builder.generate()?.write_to_file(Path::new(&env::var("OUT_DIR")?).join("fastexp.h"));
-    Ok(())
+        paths.iter().fold(cbindgen::Builder::new().with_config(config), cbindgen::Builder::with_src);
+    let mut text = Vec::new();
+    builder.generate()?.write(&mut text);
+
+    let mut paragraphs: Vec<_> =
+        String::from_utf8(text)?.replace("\n\n ", "\n ").split("\n\n").map(tighten_comment).collect();
+    for (path, (_, heading)) in paths.iter().zip(SOURCES) {
+        let source = fs::read_to_string(path)?;
+        let first = source.split("extern \"C\" fn ").nth(1).and_then(|rest| rest.split_inclusive('(').next());
+        let place =
+            paragraphs.iter().position(|paragraph| first.is_some_and(|first| paragraph.contains(first)));
+        paragraphs
+            .insert(place.ok_or("a file of src/ffi has no function")?, format!("/* ==== {heading} ==== */"));
+    }
+    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("fastexp.h"), paragraphs.join("\n\n"))?)
+}
+
+/// cbindgen gives each end of a comment a line of its own.
+fn tighten_comment(paragraph: &str) -> String {
+    match paragraph.strip_prefix("/*\n").and_then(|rest| rest.split_once("\n */")) {
+        Some((comment, item)) => format!("/*{} */{item}", comment.replace('\n', "\n *")),
+        None => paragraph.to_owned(),
+    }
 }

@@ -1,23 +1,30 @@
 #!/usr/bin/env bash
-# Installs what `make test` or `make lint` needs and this machine lacks: programs from Debian's
+# Installs what a target of the Makefile needs and this machine lacks: programs from Debian's
 # packages, and Python packages into a virtual environment under the target folder.
 set -euo pipefail
 venv=${CARGO_TARGET_DIR:-target}/venv
 
 case $1 in
 test)
-    programs=(cc:gcc c++:g++ nm:binutils git:git cmake:cmake pkg-config:pkg-config go:golang-go valgrind:valgrind)
-    python_packages=(numpy)
+    programs=(cc:gcc c++:g++ nm:binutils git:git cmake:cmake pkg-config:pkg-config go:golang-go valgrind:valgrind
+        /usr/share/doc/libgmp-dev:libgmp-dev)
+    python_packages=(numpy build pytest hypothesis python-flint sympy scipy)
     ;;
 lint)
     programs=(shellcheck:shellcheck cppcheck:cppcheck go:golang-go pkg-config:pkg-config)
-    python_packages=(numpy matplotlib ruff==0.17.8 mypy==2.5.0)
+    python_packages=(numpy matplotlib cffi types-cffi ruff==0.17.8 mypy==2.5.0)
+    ;;
+cross)
+    programs=(aarch64-linux-gnu-gcc:gcc-aarch64-linux-gnu /usr/aarch64-linux-gnu/lib/crt1.o:libc6-dev-arm64-cross
+        qemu-aarch64:qemu-user x86_64-w64-mingw32-gcc:gcc-mingw-w64-x86-64-win32 wine:wine /usr/lib/wine/wine64:wine64
+        llc-22:llvm-22)
+    python_packages=(ziglang)
     ;;
 esac
 
 missing=()
 for entry in "${programs[@]}"; do
-    command -v "${entry%:*}" >/dev/null || missing+=("${entry#*:}")
+    [[ -e ${entry%:*} ]] || command -v "${entry%:*}" >/dev/null || missing+=("${entry#*:}")
 done
 python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
 if ((${#missing[@]})); then

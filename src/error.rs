@@ -41,19 +41,19 @@ impl Error {
                 c"A coefficient is not below the modulus: reduce the input first, negative numbers too."
             }
             Self::ConstantTerm => {
-                c"The constant term does not suit the function: pass 0 for exp, the Euler transform, compose, revert and the elementary functions, 1 for log and roots, and a unit for inv and div. In doubles, log and roots take any positive number."
+                c"The constant term does not suit the function: pass 0 for exp, the Euler transform, compose, revert and the elementary functions, 1 for log, roots and the inverse Euler transform, and a unit for inv and div. In doubles, log and roots take any positive number."
             }
             Self::NotInvertible => {
-                c"One of 1, ..., n - 1, or a leading coefficient, is not invertible: use a modulus that shares no factor with them, or a smaller n."
+                c"One of 1, ..., n - 1, or a leading coefficient, a denominator or 2, is not invertible: use a modulus that shares no factor with it, or a smaller n."
             }
             Self::TooLong => {
-                c"A length is above FASTEXP_MAX_LEN (2^28) or a size overflows: ask for fewer coefficients."
+                c"A length is above FASTEXP_MAX_LEN (2^28), a size overflows, or an exact result might exceed 2^36 bytes: ask for fewer coefficients."
             }
             Self::OutOfMemory => {
                 c"The system or the context's memory limit refused memory: raise the limit or ask for fewer coefficients."
             }
             Self::Argument => {
-                c"An argument is invalid: check the algorithm, that this processor has the backend in FASTEXP_BACKEND, that pointers are aligned, and that outputs fit and do not overlap each other."
+                c"An argument is invalid: check the algorithm or function, that a denominator is not 0, that this processor has the backend in FASTEXP_BACKEND, that pointers are aligned, and that outputs fit and do not overlap each other."
             }
             Self::NotFinite => {
                 c"The input holds a NaN or an infinity, or the result is too large for a double: check the input, or lower h[0]."

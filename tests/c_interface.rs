@@ -181,7 +181,10 @@ fn contexts_check_their_arguments() {
     assert_eq!([0, usize::MAX, 1].map(|threads| handle.set_threads(threads)), [OK; 3]);
     // SAFETY: null is checked, and the names are static strings.
     unsafe {
-        assert!([c"portable", c"avx2", c"avx512"].contains(&CStr::from_ptr(fastexp_ctx_backend(handle.0))));
+        assert!(
+            [c"portable", c"avx2", c"avx512", c"neon"]
+                .contains(&CStr::from_ptr(fastexp_ctx_backend(handle.0)))
+        );
         assert_eq!(CStr::from_ptr(fastexp_ctx_backend(null_mut())), c"");
         assert_eq!(fastexp_ctx_new(null_mut(), 7, 0), NULL_POINTER);
         assert_eq!(fastexp_ctx_set_algorithm(null_mut(), 0), NULL_POINTER);

@@ -122,6 +122,19 @@ fn a_child_of_fork_computes_without_the_workers() {
     }
 }
 
+#[cfg(target_env = "gnu")]
+#[test]
+fn a_call_raises_no_floating_point_flag() {
+    unsafe extern "C" {
+        safe fn feclearexcept(exceptions: c_int) -> c_int;
+        safe fn fetestexcept(exceptions: c_int) -> c_int;
+    }
+
+    let context = FloatContext::new().unwrap();
+    feclearexcept(-1);
+    assert_eq!((context.exp(&mut [0.0; 3], &[0.1, 1e200]).is_err(), fetestexcept(-1)), (true, 0));
+}
+
 #[cfg(all(target_arch = "x86_64", target_env = "gnu"))]
 #[test]
 fn the_callers_floating_point_mode_neither_matters_nor_changes() {

@@ -61,7 +61,7 @@ impl Context {
         self.compute(Reserve, self.units.longest(&self.modulus, n)).map(drop)
     }
 
-    /// `"portable"`, `"avx2"` or `"avx512"`.
+    /// `"portable"`, `"avx2"`, `"avx512"` or `"neon"`.
     pub fn backend(&self) -> &'static str {
         self.backend_name().to_str().unwrap_or_default()
     }

@@ -49,7 +49,7 @@ pub unsafe extern "C" fn fastexp_ctx_free(ctx: *mut fastexp_ctx) {
     guard(|| unsafe { free_handle(ctx) });
 }
 
-/// Returns the static string "portable", "avx2" or "avx512", or "" for a null context.
+/// Returns the static string "portable", "avx2", "avx512" or "neon", or "" for a null context.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_ctx_backend(ctx: *const fastexp_ctx) -> *const c_char {
     // SAFETY: the caller keeps the header's rules.

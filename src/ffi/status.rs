@@ -17,16 +17,16 @@ pub const FASTEXP_ERR_NULL_POINTER: fastexp_status = 1;
 pub const FASTEXP_ERR_MODULUS: fastexp_status = 2;
 /// A coefficient that is read is not below the modulus.
 pub const FASTEXP_ERR_UNREDUCED: fastexp_status = 3;
-/// The constant term is wrong: exp needs 0, log needs 1, inv and div need a unit.
+/// The constant term is wrong: each function says what it needs.
 pub const FASTEXP_ERR_CONSTANT_TERM: fastexp_status = 4;
-/// The function divides by 1, ..., n - 1 or by a leading coefficient, and one of them is no unit.
+/// The function divides by 1, ..., n - 1 by 2, by a denominator or by a coefficient, and that is no unit.
 pub const FASTEXP_ERR_NOT_INVERTIBLE: fastexp_status = 5;
-/// n or reserve_len is above FASTEXP_MAX_LEN, or a size overflows. No array has been read.
+/// n or reserve_len is above FASTEXP_MAX_LEN, a size overflows, or an exact result might be too large.
 pub const FASTEXP_ERR_TOO_LONG: fastexp_status = 6;
 /// The system or the context's memory limit refused.
 pub const FASTEXP_ERR_OUT_OF_MEMORY: fastexp_status = 7;
-/// An unknown algorithm, an unknown or unavailable backend, a misaligned pointer, or two outputs that
-/// overlap.
+/// An unknown algorithm or function, an unknown or unavailable backend, a denominator of 0, a misaligned
+/// pointer, or two outputs that overlap.
 pub const FASTEXP_ERR_ARGUMENT: fastexp_status = 8;
 /// A NaN or an infinity in the input, or a result too large for a double.
 pub const FASTEXP_ERR_NOT_FINITE: fastexp_status = 9;

@@ -107,12 +107,7 @@ impl<S: Simd> Roots<'_, S> {
     fn times<const CONJUGATE: bool>(self, x: S::Reg, [re, im]: [S::Reg; 2]) -> S::Reg {
         let (s, straight) = (self.simd, self.simd.mul_f64(x, re));
         let crossed = s.swap_f64(x);
-        match (S::IS_FUSED, CONJUGATE) {
-            (true, false) => s.mul_add(crossed, im, straight),
-            (true, true) => s.neg_mul_add(crossed, im, straight),
-            (false, false) => s.add_f64(straight, s.mul_f64(crossed, im)),
-            (false, true) => s.sub_f64(straight, s.mul_f64(crossed, im)),
-        }
+        if CONJUGATE { s.neg_mul_add(crossed, im, straight) } else { s.mul_add(crossed, im, straight) }
     }
 }
 

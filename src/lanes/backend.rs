@@ -2,6 +2,8 @@
 
 use std::ffi::CStr;
 
+#[cfg(target_arch = "aarch64")]
+use super::neon::Neon;
 use super::portable::Portable;
 use super::{Kernel, Simd};
 #[cfg(target_arch = "x86_64")]
@@ -18,6 +20,8 @@ pub enum Backend {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
 }
 
 impl Backend {
@@ -31,6 +35,8 @@ impl Backend {
             Avx2::detect().map(Self::Avx2),
             #[cfg(target_arch = "x86_64")]
             Avx512::detect().map(Self::Avx512),
+            #[cfg(target_arch = "aarch64")]
+            Some(Self::Neon(Neon)),
         ];
         backends.into_iter().flatten()
     }
@@ -66,6 +72,8 @@ impl Backend {
             Self::Avx2(_) => c"avx2",
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => c"avx512",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => c"neon",
         }
     }
 }
@@ -81,6 +89,8 @@ macro_rules! with_simd {
             $crate::lanes::Backend::Avx2($simd) => $body,
             #[cfg(target_arch = "x86_64")]
             $crate::lanes::Backend::Avx512($simd) => $body,
+            #[cfg(target_arch = "aarch64")]
+            $crate::lanes::Backend::Neon($simd) => $body,
         }
     };
 }

@@ -50,7 +50,7 @@ impl<S: Simd> Int30<S> {
         Self { simd, m }
     }
 
-    /// xR, reduced, for any x.
+    /// xR, reduced, for a loose x or one below 2^31.
     #[inline(always)]
     pub fn times_radix(self, x: S::Reg) -> S::Reg {
         let s = self.simd;
@@ -164,12 +164,9 @@ impl<S: Simd> Lanes for Int30<S> {
         self.reduce_tight(self.tighten(x))
     }
 
-    /// q = ⌊x·quotient/R⌋ is less than 2 below xw/p, so xw − qp is tight and fits 32 bits.
     #[inline(always)]
     fn mul(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
-        let s = self.simd;
-        let q = s.blend(s.odd(s.mul_even(x, w.quotient)), s.mul_even(s.odd(x), s.odd(w.quotient)));
-        s.sub_u32(s.mul_u32(x, w.value), s.mul_u32(q, s.splat_u32(self.m.p)))
+        self.simd.mul_shoup(x, w.value, w.quotient, self.simd.splat_u32(self.m.p))
     }
 
     /// xy < 4p² < pR.

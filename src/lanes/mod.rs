@@ -15,10 +15,15 @@ mod double50;
 #[allow(unsafe_code)]
 mod float_mode;
 mod int30;
+#[cfg(target_arch = "aarch64")]
+#[allow(unsafe_code)]
+mod neon;
 mod portable;
 #[allow(unsafe_code)]
 mod prefetch;
 mod simd;
+#[allow(unsafe_code)]
+mod unfused;
 
 pub use backend::Backend;
 pub(crate) use backend::with_simd;

@@ -46,6 +46,7 @@ macro_rules! lanewise {
 impl<const W: usize, const H: usize> Simd for Portable<W, H> {
     type Reg = [u32; W];
 
+    /// The wider registers stand in for AVX-512 in tests, so they fuse at any cost.
     const IS_FUSED: bool = !cfg!(target_arch = "x86_64") || cfg!(target_feature = "fma") || W > 4;
 
     #[inline]
@@ -71,9 +72,9 @@ impl<const W: usize, const H: usize> Simd for Portable<W, H> {
         add_f64(a, b) = a + b;
         sub_f64(a, b) = a - b;
         mul_f64(a, b) = a * b;
-        mul_add(a, b, c) = a.mul_add(b, c);
-        mul_sub(a, b, c) = a.mul_add(b, -c);
-        neg_mul_add(a, b, c) = (-a).mul_add(b, c);
+        mul_add(a, b, c) = if Self::IS_FUSED { a.mul_add(b, c) } else { a * b + c };
+        mul_sub(a, b, c) = if Self::IS_FUSED { a.mul_add(b, -c) } else { a * b - c };
+        neg_mul_add(a, b, c) = if Self::IS_FUSED { (-a).mul_add(b, c) } else { c - a * b };
         if_negative(a, b) = if a < 0.0 { b } else { 0.0 };
     }
 

@@ -9,7 +9,7 @@ use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 pub trait Simd: Copy + Send + Sync + 'static {
     type Reg: Pod + Send + Sync;
 
-    /// Whether the processor itself rounds ab + c once. Software does, but slowly.
+    /// Whether the three kinds of multiply-add round once, as they say. If not, they round twice.
     const IS_FUSED: bool = true;
 
     /// Runs `work` with the instruction set enabled. Only what is inlined into it benefits, so use
@@ -57,6 +57,16 @@ pub trait Simd: Copy + Send + Sync + 'static {
     /// Stores the even lanes in the leading words.
     fn narrow(self, a: Self::Reg, words: &mut [u32]);
 
+    /// Shoup's product: xw modulo p, in [0, 2p), given ⌊2^32·w/p⌋, for p < 2^30 and an x below 4p or 2^31.
+    ///
+    /// q = ⌊x·quotient/2^32⌋ is less than 2 below xw/p, so xw − qp fits 32 bits.
+    #[inline(always)]
+    fn mul_shoup(self, x: Self::Reg, w: Self::Reg, quotient: Self::Reg, p: Self::Reg) -> Self::Reg {
+        let q =
+            self.blend(self.odd(self.mul_even(x, quotient)), self.mul_even(self.odd(x), self.odd(quotient)));
+        self.sub_u32(self.mul_u32(x, w), self.mul_u32(q, p))
+    }
+
     #[inline(always)]
     fn splat_u32(self, x: u32) -> Self::Reg {
         self.repeat_u32(&[x], size_of::<Self::Reg>() / 4)
@@ -94,6 +104,8 @@ pub trait Kernel {
     /// The processor has AVX-512F too.
     #[cfg(target_arch = "x86_64")]
     unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R;
+    #[cfg(target_arch = "aarch64")]
+    fn neon<R>(work: impl FnOnce() -> R) -> R;
 }
 
 /// Evaluates an expression with the instruction set of `$simd`, a [`Simd`] or a backend, enabled.
@@ -115,6 +127,10 @@ macro_rules! vectorized {
             unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R {
                 work()
             }
+            #[cfg(target_arch = "aarch64")]
+            fn neon<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
         }
         $simd.vectorize::<Pass, _>(
             #[inline(always)]
@@ -125,7 +141,7 @@ macro_rules! vectorized {
 pub(crate) use vectorized;
 
 /// Implements methods of [`Simd`] that are one intrinsic each.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! intrinsics {
     ($($method:ident($($argument:ident),+) = $intrinsic:ident;)+) => {$(
         #[inline(always)]
@@ -135,5 +151,5 @@ macro_rules! intrinsics {
         }
     )+};
 }
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub(super) use intrinsics;
