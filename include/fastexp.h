@@ -16,9 +16,13 @@
  * Threads     Any number of threads may compute with one context at once. The setters and _free need
  *             it to themselves. No thread is started unless fastexp_ctx_set_threads asks for one.
  * Memory      A context keeps its tables and scratch, so a repeated one-thread call of the same size
- *             allocates nothing.
- * Results     Modular results are exact, fully reduced, and the same on every backend, algorithm and
- *             thread count.
+ *             allocates nothing, unless it is over the integers.
+ * Results     Modular and integer results are exact, and the same on every backend, algorithm and
+ *             thread count. Modular ones are fully reduced.
+ * Doubles     Where no terms cancel, each coefficient is right to 1e-10 of itself, however small. That
+ *             covers exp with h[1], h[2], ... >= 0; mul and whole powers e >= 0 of terms >= 0; and inv and
+ *             div of terms >= 0 by a divisor that is positive at 0 and <= 0 after it. Elsewhere errors are
+ *             relative to the largest coefficient. docs/floating-point.md has both promises in full.
  *
  * cbindgen generates this file from src/ffi; `make header` refreshes it.
  */
@@ -30,37 +34,25 @@
 #include <stdint.h>
 
 #define FASTEXP_VERSION_MAJOR 1
-#define FASTEXP_VERSION_MINOR 0
+#define FASTEXP_VERSION_MINOR 1
 #define FASTEXP_VERSION_PATCH 0
 
-/*
- The largest n and reserve_len: 2^28.
- */
+/* The largest n and reserve_len: 2^28. */
 #define FASTEXP_MAX_LEN 268435456
 
-/*
- The fastest for each input; the default.
- */
+/* The fastest for each input; the default. */
 #define FASTEXP_ALGORITHM_AUTO 0
 
-/*
- The iteration of Bostan and Schost, above a small base case.
- */
+/* The iteration of Bostan and Schost, above a small base case. */
 #define FASTEXP_ALGORITHM_BOSTAN_SCHOST 1
 
-/*
- Newton iteration by blocks, after van der Hoeven and Harvey.
- */
+/* Newton iteration by blocks, after van der Hoeven and Harvey. */
 #define FASTEXP_ALGORITHM_BLOCK 2
 
-/*
- Divide and conquer on f' = h'f.
- */
+/* Divide and conquer on f' = h'f. */
 #define FASTEXP_ALGORITHM_RELAXED 3
 
-/*
- The functions of fastexp_elementary_u64.
- */
+/* The functions of fastexp_elementary_u64. */
 #define FASTEXP_FUNCTION_SIN 0
 
 #define FASTEXP_FUNCTION_COS 1
@@ -81,175 +73,120 @@
 
 #define FASTEXP_FUNCTION_ATANH 9
 
-/*
- A modulus, with the tables and scratch memory that calls share.
- */
+/* A modulus, with the tables and scratch memory that calls share. */
 typedef struct fastexp_ctx fastexp_ctx;
 
-/*
- The plans and scratch memory that floating-point calls share.
- */
+/* The plans and scratch memory that floating-point calls share. */
 typedef struct fastexp_float_ctx fastexp_float_ctx;
 
-/*
- The primes, scratch memory and settings that exact calls share.
- */
+/* The primes, scratch memory and settings that exact calls share. */
 typedef struct fastexp_int_ctx fastexp_int_ctx;
 
-/*
- The coefficients of an exact result. The caller frees it, and it may outlive its context.
- */
+/* The coefficients of an exact result. The caller frees it, and it may outlive its context. */
 typedef struct fastexp_ints fastexp_ints;
 
-/*
- FASTEXP_OK or one of the FASTEXP_ERR_ values.
- */
+/* FASTEXP_OK or one of the FASTEXP_ERR_ values. */
 typedef int32_t fastexp_status;
 
-/*
- An integer of |size| limbs, least first, and negative if size is: the layout that GMP's mpz_roinit_n
- takes. Zero has size 0. An input may have leading zero limbs; a result has none.
- */
+/* An integer of |size| limbs, least first, and negative if size is: the layout that GMP's mpz_roinit_n
+ * takes. Zero has size 0. An input may have leading zero limbs; a result has none. */
 typedef struct fastexp_int {
   const uint64_t *limbs;
   int64_t size;
 } fastexp_int;
 
-/*
- Success.
- */
+/* Success. */
 #define FASTEXP_OK 0
 
-/*
- A null context, or a null array with a length above 0.
- */
+/* A null context, or a null array with a length above 0. */
 #define FASTEXP_ERR_NULL_POINTER 1
 
-/*
- The modulus is below 2.
- */
+/* The modulus is below 2. */
 #define FASTEXP_ERR_MODULUS 2
 
-/*
- A coefficient that is read is not below the modulus.
- */
+/* A coefficient that is read is not below the modulus. */
 #define FASTEXP_ERR_UNREDUCED 3
 
-/*
- The constant term is wrong: exp needs 0, log needs 1, inv and div need a unit.
- */
+/* The constant term is wrong: each function says what it needs. */
 #define FASTEXP_ERR_CONSTANT_TERM 4
 
-/*
- The function divides by 1, ..., n - 1 or by a leading coefficient, and one of them is no unit.
- */
+/* The function divides by 1, ..., n - 1 by 2, by a denominator or by a coefficient, and that is no unit. */
 #define FASTEXP_ERR_NOT_INVERTIBLE 5
 
-/*
- n or reserve_len is above FASTEXP_MAX_LEN, or a size overflows. No array has been read.
- */
+/* n or reserve_len is above FASTEXP_MAX_LEN, a size overflows, or an exact result might be too large. */
 #define FASTEXP_ERR_TOO_LONG 6
 
-/*
- The system or the context's memory limit refused.
- */
+/* The system or the context's memory limit refused. */
 #define FASTEXP_ERR_OUT_OF_MEMORY 7
 
-/*
- An unknown algorithm, an unknown or unavailable backend, a misaligned pointer, or two outputs that
- overlap.
- */
+/* An unknown algorithm or function, an unknown or unavailable backend, a denominator of 0, a misaligned
+ * pointer, or two outputs that overlap. */
 #define FASTEXP_ERR_ARGUMENT 8
 
-/*
- A NaN or an infinity in the input, or a result too large for a double.
- */
+/* A NaN or an infinity in the input, or a result too large for a double. */
 #define FASTEXP_ERR_NOT_FINITE 9
 
-/*
- A bug in the library, which was caught. Please report it.
- */
+/* A bug in the library, which was caught. Please report it. */
 #define FASTEXP_ERR_INTERNAL 10
 
-/*
- The series has no square root.
- */
+/* The series has no square root. */
 #define FASTEXP_ERR_NO_ROOT 11
 
-/*
- A coefficient is negative where the function needs none to be.
- */
+/* A coefficient is negative where the function needs none to be. */
 #define FASTEXP_ERR_NEGATIVE 12
 
-/*
- The progress callback asked to stop.
- */
+/* The progress callback asked to stop. */
 #define FASTEXP_ERR_CANCELLED 13
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
-/*
- Returns a static sentence that names the cause of a status and its remedy. Any value is allowed.
- */
+/* ==== Statuses and the version ==== */
+
+/* Returns a static sentence that names the cause of a status and its remedy. Any value is allowed. */
 const char *fastexp_strerror(fastexp_status status);
 
-/*
- Returns the version of the library that is running, as a static "major.minor.patch".
- */
+/* Returns the version of the library that is running, as a static "major.minor.patch". */
 const char *fastexp_version(void);
 
-/*
- Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx.
+/* ==== Contexts for one modulus ==== */
 
- Tables and scratch grow on demand. A reserve_len above 0 builds those of an exponential of that
- length now. The context takes the best backend that the processor has, unless the environment
- variable FASTEXP_BACKEND names another.
- */
+/* Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx.
+ * Tables and scratch grow on demand. A reserve_len above 0 builds those of an exponential of that
+ * length now. The context takes the best backend that the processor has, unless the environment
+ * variable FASTEXP_BACKEND names another. */
 fastexp_status fastexp_ctx_new(struct fastexp_ctx **ctx, uint64_t modulus, size_t reserve_len);
 
-/*
- Frees a context and stops its threads. Null is allowed.
- */
+/* Frees a context and stops its threads. Null is allowed. */
 void fastexp_ctx_free(struct fastexp_ctx *ctx);
 
-/*
- Returns the static string "portable", "avx2" or "avx512", or "" for a null context.
- */
+/* Returns the static string "portable", "avx2", "avx512" or "neon", or "" for a null context. */
 const char *fastexp_ctx_backend(const struct fastexp_ctx *ctx);
 
-/*
- Chooses how exponentials are computed: one of the FASTEXP_ALGORITHM_ values.
- */
+/* Chooses how exponentials are computed: one of the FASTEXP_ALGORITHM_ values. */
 fastexp_status fastexp_ctx_set_algorithm(struct fastexp_ctx *ctx, uint32_t algorithm);
 
-/*
- Spreads large calls and batches over up to this many threads, which start now. The default is 1,
- which starts none, and 0 takes all cores. If the system refuses a thread, returns
- FASTEXP_ERR_OUT_OF_MEMORY and keeps the old setting.
- */
+/* Spreads large calls and batches over up to this many threads, which start now. The default is 1,
+ * which starts none, and 0 takes all cores. If the system refuses a thread, returns
+ * FASTEXP_ERR_OUT_OF_MEMORY and keeps the old setting. */
 fastexp_status fastexp_ctx_set_threads(struct fastexp_ctx *ctx, size_t threads);
 
-/*
- Caps the bytes that the context holds in tables and scratch, and frees them if they are more now.
- A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, sets no cap.
- */
+/* Caps the bytes that the context holds in tables and scratch, and frees them if they are more now.
+ * A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, sets no cap. */
 fastexp_status fastexp_ctx_set_memory_limit(struct fastexp_ctx *ctx, size_t bytes);
 
-/*
- Writes exp(h). h[0] must be 0. Divides by indices.
- */
+/* ==== Series modulo the modulus ==== */
+
+/* Writes exp(h). h[0] must be 0. Divides by indices. */
 fastexp_status fastexp_exp_u64(const struct fastexp_ctx *ctx,
                                uint64_t *out,
                                size_t n,
                                const uint64_t *h,
                                size_t h_len);
 
-/*
- Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
- count rows of n. If any row is refused, none is written.
- */
+/* Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
+ * count rows of n. If any row is refused, none is written. */
 fastexp_status fastexp_exp_batch_u64(const struct fastexp_ctx *ctx,
                                      uint64_t *out,
                                      size_t n,
@@ -257,10 +194,8 @@ fastexp_status fastexp_exp_batch_u64(const struct fastexp_ctx *ctx,
                                      size_t h_len,
                                      size_t count);
 
-/*
- Writes exp(h) to out and exp(-h) to out_inv, which must not overlap. h[0] must be 0. Divides by
- indices.
- */
+/* Writes exp(h) to out and exp(-h) to out_inv, which must not overlap. h[0] must be 0. Divides by
+ * indices. */
 fastexp_status fastexp_exp_expinv_u64(const struct fastexp_ctx *ctx,
                                       uint64_t *out,
                                       uint64_t *out_inv,
@@ -268,9 +203,7 @@ fastexp_status fastexp_exp_expinv_u64(const struct fastexp_ctx *ctx,
                                       const uint64_t *h,
                                       size_t h_len);
 
-/*
- Writes the product ab: all of it when n = a_len + b_len - 1.
- */
+/* Writes the product ab: all of it when n = a_len + b_len - 1. */
 fastexp_status fastexp_mul_u64(const struct fastexp_ctx *ctx,
                                uint64_t *out,
                                size_t n,
@@ -279,18 +212,14 @@ fastexp_status fastexp_mul_u64(const struct fastexp_ctx *ctx,
                                const uint64_t *b,
                                size_t b_len);
 
-/*
- Writes 1/a. a[0] must be a unit.
- */
+/* Writes 1/a. a[0] must be a unit. */
 fastexp_status fastexp_inv_u64(const struct fastexp_ctx *ctx,
                                uint64_t *out,
                                size_t n,
                                const uint64_t *a,
                                size_t a_len);
 
-/*
- Writes a/b. b[0] must be a unit.
- */
+/* Writes a/b. b[0] must be a unit. */
 fastexp_status fastexp_div_u64(const struct fastexp_ctx *ctx,
                                uint64_t *out,
                                size_t n,
@@ -299,18 +228,14 @@ fastexp_status fastexp_div_u64(const struct fastexp_ctx *ctx,
                                const uint64_t *b,
                                size_t b_len);
 
-/*
- Writes log(a). a[0] must be 1. Divides by indices.
- */
+/* Writes log(a). a[0] must be 1. Divides by indices. */
 fastexp_status fastexp_log_u64(const struct fastexp_ctx *ctx,
                                uint64_t *out,
                                size_t n,
                                const uint64_t *a,
                                size_t a_len);
 
-/*
- Writes a^e, for any a and any modulus. 0^0 is 1.
- */
+/* Writes a^e, for any a and any modulus. 0^0 is 1. */
 fastexp_status fastexp_pow_u64(const struct fastexp_ctx *ctx,
                                uint64_t *out,
                                size_t n,
@@ -318,9 +243,7 @@ fastexp_status fastexp_pow_u64(const struct fastexp_ctx *ctx,
                                size_t a_len,
                                uint64_t e);
 
-/*
- Writes the y with y' = ay + b and y(0) = y0, which must be below the modulus. Divides by indices.
- */
+/* Writes the y with y' = ay + b and y(0) = y0, which must be below the modulus. Divides by indices. */
 fastexp_status fastexp_solve_ode_u64(const struct fastexp_ctx *ctx,
                                      uint64_t *out,
                                      size_t n,
@@ -330,61 +253,51 @@ fastexp_status fastexp_solve_ode_u64(const struct fastexp_ctx *ctx,
                                      size_t b_len,
                                      uint64_t y0);
 
-/*
- Writes the product over k >= 1 of (1 - x^k)^(-c[k]), which counts multisets when there are c[k]
- kinds of item of size k. c[0] must be 0. Divides by indices.
- */
+/* Writes the product over k >= 1 of (1 - x^k)^(-c[k]), which counts multisets when there are c[k]
+ * kinds of item of size k. c[0] must be 0. Divides by indices. */
 fastexp_status fastexp_euler_transform_u64(const struct fastexp_ctx *ctx,
                                            uint64_t *out,
                                            size_t n,
                                            const uint64_t *c,
                                            size_t c_len);
 
-/*
- Writes the c whose Euler transform is a, with c[0] = 0. a[0] must be 1. Divides by indices.
- */
+/* Writes the c whose Euler transform is a, with c[0] = 0. a[0] must be 1. Divides by indices. */
 fastexp_status fastexp_inverse_euler_transform_u64(const struct fastexp_ctx *ctx,
                                                    uint64_t *out,
                                                    size_t n,
                                                    const uint64_t *a,
                                                    size_t a_len);
 
-/*
- Writes the monic polynomial of degree n - 1 whose roots' k-th powers add up to p[k]. p[0] is
- ignored. Divides by indices.
- */
+/* Writes the monic polynomial of degree n - 1 whose roots' k-th powers add up to p[k]. p[0] is
+ * ignored. Divides by indices. */
 fastexp_status fastexp_poly_from_power_sums_u64(const struct fastexp_ctx *ctx,
                                                 uint64_t *out,
                                                 size_t n,
                                                 const uint64_t *p,
                                                 size_t p_len);
 
-/*
- Writes to out[k] the sum of the k-th powers of the roots of the polynomial a; out[0] is its degree
- a_len - 1, reduced. Reads all of a, whatever n is. a[a_len - 1] must exist and be a unit, or the
- status is FASTEXP_ERR_NOT_INVERTIBLE.
- */
+/* Writes to out[k] the sum of the k-th powers of the roots of the polynomial a; out[0] is its degree
+ * a_len - 1, reduced. Reads all of a, whatever n is. a[a_len - 1] must exist and be a unit, or the
+ * status is FASTEXP_ERR_NOT_INVERTIBLE. */
 fastexp_status fastexp_power_sums_u64(const struct fastexp_ctx *ctx,
                                       uint64_t *out,
                                       size_t n,
                                       const uint64_t *a,
                                       size_t a_len);
 
-/*
- Writes a square root of the polynomial of the first n terms of a. The modulus must be odd. If the
- lowest term is c x^v, the root starts with r x^(v/2), where r is the smaller root of c. An odd v or a
- c that is no square gets FASTEXP_ERR_NO_ROOT. Modulo a composite number c must be 1.
- */
+/* ==== Roots, composition and elementary functions modulo the modulus ==== */
+
+/* Writes a square root of the polynomial of the first n terms of a. The modulus must be odd. If the
+ * lowest term is c x^v, the root starts with r x^(v/2), where r is the smaller root of c. An odd v or a
+ * c that is no square gets FASTEXP_ERR_NO_ROOT. Modulo a composite number c must be 1. */
 fastexp_status fastexp_sqrt_u64(const struct fastexp_ctx *ctx,
                                 uint64_t *out,
                                 size_t n,
                                 const uint64_t *a,
                                 size_t a_len);
 
-/*
- Writes a^(num/den), for a den above 0. In lowest terms, a negative whole exponent needs a[0] to be a
- unit. A fraction needs a[0] = 1 and a denominator that is a unit, and its result starts with 1.
- */
+/* Writes a^(num/den), for a den above 0. In lowest terms, a negative whole exponent needs a[0] to be a
+ * unit. A fraction needs a[0] = 1 and a denominator that is a unit, and its result starts with 1. */
 fastexp_status fastexp_pow_ratio_u64(const struct fastexp_ctx *ctx,
                                      uint64_t *out,
                                      size_t n,
@@ -393,9 +306,7 @@ fastexp_status fastexp_pow_ratio_u64(const struct fastexp_ctx *ctx,
                                      int64_t num,
                                      uint64_t den);
 
-/*
- Writes a(b(x)). b[0] must be 0.
- */
+/* Writes a(b(x)). b[0] must be 0. */
 fastexp_status fastexp_compose_u64(const struct fastexp_ctx *ctx,
                                    uint64_t *out,
                                    size_t n,
@@ -404,19 +315,15 @@ fastexp_status fastexp_compose_u64(const struct fastexp_ctx *ctx,
                                    const uint64_t *b,
                                    size_t b_len);
 
-/*
- Writes the b with a(b(x)) = x. a[0] must be 0, and if n > 1, a[1] must be a unit.
- */
+/* Writes the b with a(b(x)) = x. a[0] must be 0, and if n > 1, a[1] must be a unit. */
 fastexp_status fastexp_revert_u64(const struct fastexp_ctx *ctx,
                                   uint64_t *out,
                                   size_t n,
                                   const uint64_t *a,
                                   size_t a_len);
 
-/*
- Writes one of the FASTEXP_FUNCTION_ functions of a. a[0] must be 0, and the modulus must be odd.
- Divides by indices.
- */
+/* Writes one of the FASTEXP_FUNCTION_ functions of a. a[0] must be 0, and the modulus must be odd.
+ * Divides by indices. */
 fastexp_status fastexp_elementary_u64(const struct fastexp_ctx *ctx,
                                       uint64_t *out,
                                       size_t n,
@@ -424,44 +331,36 @@ fastexp_status fastexp_elementary_u64(const struct fastexp_ctx *ctx,
                                       size_t a_len,
                                       uint32_t function);
 
-/*
- Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the plans and
- scratch of any exponential of that length now.
- */
+/* ==== Contexts for floating point ==== */
+
+/* Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the plans and
+ * scratch of any exponential of that length now. */
 fastexp_status fastexp_float_ctx_new(struct fastexp_float_ctx **ctx, size_t reserve_len);
 
-/*
- Frees a floating-point context. Null is allowed.
- */
+/* Frees a floating-point context. Null is allowed. */
 void fastexp_float_ctx_free(struct fastexp_float_ctx *ctx);
 
-/*
- As fastexp_ctx_set_memory_limit, for the plans and scratch of a floating-point context.
- */
+/* As fastexp_ctx_set_memory_limit, for the plans and scratch of a floating-point context. */
 fastexp_status fastexp_float_ctx_set_memory_limit(struct fastexp_float_ctx *ctx, size_t bytes);
 
-/*
- Writes exp(h). h[0] may be any finite number, even if e^h[0] is too small for a double.
- */
+/* ==== Series in floating point ==== */
+
+/* Writes exp(h). h[0] may be any finite number, even if e^h[0] is too small for a double. */
 fastexp_status fastexp_exp_f64(const struct fastexp_float_ctx *ctx,
                                double *out,
                                size_t n,
                                const double *h,
                                size_t h_len);
 
-/*
- Writes the natural logarithm of each coefficient of exp(h), also where that is beyond a double's
- range, and -infinity for a zero. h[1], h[2], ... must not be negative.
- */
+/* Writes the natural logarithm of each coefficient of exp(h), also where that is beyond a double's
+ * range, and -infinity for a zero. h[1], h[2], ... must not be negative. */
 fastexp_status fastexp_exp_ln_f64(const struct fastexp_float_ctx *ctx,
                                   double *out,
                                   size_t n,
                                   const double *h,
                                   size_t h_len);
 
-/*
- Writes the product ab: all of it when n = a_len + b_len - 1.
- */
+/* Writes the product ab: all of it when n = a_len + b_len - 1. */
 fastexp_status fastexp_mul_f64(const struct fastexp_float_ctx *ctx,
                                double *out,
                                size_t n,
@@ -470,18 +369,14 @@ fastexp_status fastexp_mul_f64(const struct fastexp_float_ctx *ctx,
                                const double *b,
                                size_t b_len);
 
-/*
- Writes 1/a. a[0] must not be 0.
- */
+/* Writes 1/a. a[0] must not be 0. */
 fastexp_status fastexp_inv_f64(const struct fastexp_float_ctx *ctx,
                                double *out,
                                size_t n,
                                const double *a,
                                size_t a_len);
 
-/*
- Writes a/b. b[0] must not be 0.
- */
+/* Writes a/b. b[0] must not be 0. */
 fastexp_status fastexp_div_f64(const struct fastexp_float_ctx *ctx,
                                double *out,
                                size_t n,
@@ -490,18 +385,14 @@ fastexp_status fastexp_div_f64(const struct fastexp_float_ctx *ctx,
                                const double *b,
                                size_t b_len);
 
-/*
- Writes log(a). a[0] must be positive.
- */
+/* Writes log(a). a[0] must be positive. */
 fastexp_status fastexp_log_f64(const struct fastexp_float_ctx *ctx,
                                double *out,
                                size_t n,
                                const double *a,
                                size_t a_len);
 
-/*
- Writes a^e. 0^0 is 1. If e is negative a[0] must not be 0, and if e is not whole a[0] must be positive.
- */
+/* Writes a^e. 0^0 is 1. If e is negative a[0] must not be 0, and if e is not whole a[0] must be positive. */
 fastexp_status fastexp_pow_f64(const struct fastexp_float_ctx *ctx,
                                double *out,
                                size_t n,
@@ -509,19 +400,15 @@ fastexp_status fastexp_pow_f64(const struct fastexp_float_ctx *ctx,
                                size_t a_len,
                                double e);
 
-/*
- Writes exp(h) over the complex numbers. Here and below, the arrays hold real and imaginary parts in
- turn, as double _Complex and std::complex<double> do, and the lengths count complex numbers.
- */
+/* Writes exp(h) over the complex numbers. Here and below, the arrays hold real and imaginary parts in
+ * turn, as double _Complex and std::complex<double> do, and the lengths count complex numbers. */
 fastexp_status fastexp_exp_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
                                 const double *h,
                                 size_t h_len);
 
-/*
- Writes the product ab.
- */
+/* Writes the product ab. */
 fastexp_status fastexp_mul_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
@@ -530,18 +417,14 @@ fastexp_status fastexp_mul_cf64(const struct fastexp_float_ctx *ctx,
                                 const double *b,
                                 size_t b_len);
 
-/*
- Writes 1/a. a(0) must not be 0.
- */
+/* Writes 1/a. a(0) must not be 0. */
 fastexp_status fastexp_inv_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
                                 const double *a,
                                 size_t a_len);
 
-/*
- Writes a/b. b(0) must not be 0.
- */
+/* Writes a/b. b(0) must not be 0. */
 fastexp_status fastexp_div_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
@@ -550,18 +433,14 @@ fastexp_status fastexp_div_cf64(const struct fastexp_float_ctx *ctx,
                                 const double *b,
                                 size_t b_len);
 
-/*
- Writes log(a), on the principal branch at a(0), which must not be 0.
- */
+/* Writes log(a), on the principal branch at a(0), which must not be 0. */
 fastexp_status fastexp_log_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
                                 const double *a,
                                 size_t a_len);
 
-/*
- Writes a^e, on the principal branch at a(0), which may be 0 only if e is whole and not negative.
- */
+/* Writes a^e, on the principal branch at a(0), which may be 0 only if e is whole and not negative. */
 fastexp_status fastexp_pow_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
@@ -569,81 +448,61 @@ fastexp_status fastexp_pow_cf64(const struct fastexp_float_ctx *ctx,
                                 size_t a_len,
                                 double e);
 
-/*
- Makes a context for exact integers and stores it in *ctx.
- */
+/* ==== Contexts for exact integers ==== */
+
+/* Makes a context for exact integers and stores it in *ctx. */
 fastexp_status fastexp_int_ctx_new(struct fastexp_int_ctx **ctx);
 
-/*
- Frees a context for exact integers and stops its threads. Null is allowed. Its results stay valid.
- */
+/* Frees a context for exact integers and stops its threads. Null is allowed. Its results stay valid. */
 void fastexp_int_ctx_free(struct fastexp_int_ctx *ctx);
 
-/*
- As fastexp_ctx_set_threads. The threads share out the primes.
- */
+/* As fastexp_ctx_set_threads. The threads share out the primes. */
 fastexp_status fastexp_int_ctx_set_threads(struct fastexp_int_ctx *ctx, size_t threads);
 
-/*
- As fastexp_ctx_set_memory_limit. A result counts while it is being built, and no longer.
- */
+/* As fastexp_ctx_set_memory_limit. A result counts while it is being built, and no longer. */
 fastexp_status fastexp_int_ctx_set_memory_limit(struct fastexp_int_ctx *ctx, size_t bytes);
 
-/*
- Has each call run progress(done, data) now and then on the calling thread, with the share that is done,
- from 0 to 1. If that returns anything but 0, the call ends with FASTEXP_ERR_CANCELLED. It must not throw
- or jump out. Null is for no callback.
- */
+/* Has each call run progress(done, data) now and then on the calling thread, with the share that is done,
+ * from 0 to 1. If that returns anything but 0, the call ends with FASTEXP_ERR_CANCELLED. It must not throw
+ * or jump out. Null is for no callback. */
 fastexp_status fastexp_int_ctx_set_progress(struct fastexp_int_ctx *ctx,
                                             int (*progress)(double done, void *data),
                                             void *data);
 
-/*
- Returns the number of coefficients, or 0 for null.
- */
+/* ==== Series over the integers ==== */
+
+/* Returns the number of coefficients, or 0 for null. */
 size_t fastexp_ints_len(const struct fastexp_ints *ints);
 
-/*
- Returns the coefficients, or null for null. They are valid until freed, and can be passed as an input.
- */
+/* Returns the coefficients, or null for null. They are valid until freed, and can be passed as an input. */
 const struct fastexp_int *fastexp_ints_data(const struct fastexp_ints *ints);
 
-/*
- Frees a result. Null is allowed.
- */
+/* Frees a result. Null is allowed. */
 void fastexp_ints_free(struct fastexp_ints *ints);
 
-/*
- Stores in *out the b with sum b[k] x^k/k! = exp(sum a[k] x^k/k!). a[0] must be 0. Here and below, a result
- that might take more than 2^36 bytes gets FASTEXP_ERR_TOO_LONG at once.
- */
+/* Stores in *out the b with sum b[k] x^k/k! = exp(sum a[k] x^k/k!). a[0] must be 0. Here and below, a result
+ * that might take more than 2^36 bytes gets FASTEXP_ERR_TOO_LONG at once. */
 fastexp_status fastexp_exp_egf_int(const struct fastexp_int_ctx *ctx,
                                    struct fastexp_ints **out,
                                    size_t n,
                                    const struct fastexp_int *a,
                                    size_t a_len);
 
-/*
- Stores in *out the a that fastexp_exp_egf_int takes to b. b[0] must be 1.
- */
+/* Stores in *out the a that fastexp_exp_egf_int takes to b. b[0] must be 1. */
 fastexp_status fastexp_log_egf_int(const struct fastexp_int_ctx *ctx,
                                    struct fastexp_ints **out,
                                    size_t n,
                                    const struct fastexp_int *b,
                                    size_t b_len);
 
-/*
- Stores in *out the product over k >= 1 of (1 - x^k)^(-c[k]), for c of any sign. c[0] must be 0.
- */
+/* Stores in *out the product over k >= 1 of (1 - x^k)^(-c[k]), for c of any sign. c[0] must be 0. */
 fastexp_status fastexp_euler_transform_int(const struct fastexp_int_ctx *ctx,
                                            struct fastexp_ints **out,
                                            size_t n,
                                            const struct fastexp_int *c,
                                            size_t c_len);
 
-/*
- Stores in *out the c whose Euler transform is a. a[0] must be 1.
- */
+/* Stores in *out the c whose Euler transform is a. a[0] must be 1. */
 fastexp_status fastexp_inverse_euler_transform_int(const struct fastexp_int_ctx *ctx,
                                                    struct fastexp_ints **out,
                                                    size_t n,

@@ -5,6 +5,8 @@ target=$(realpath "${CARGO_TARGET_DIR:-target}")
 
 cargo fmt --check
 cargo clippy --locked --all-targets -- -D warnings
+# Clippy knows only this machine's target, and the AArch64 code must not rot.
+RUSTFLAGS='-D warnings' scripts/cross-cargo.sh check --locked --lib --target aarch64-unknown-linux-gnu --target-dir "$target/cross-check"
 cargo fmt --check --manifest-path fuzz/Cargo.toml
 cargo clippy --manifest-path fuzz/Cargo.toml --target-dir "$target" -- -D warnings
 
@@ -24,6 +26,6 @@ printf 'Name: fastexp\nDescription: header only\nVersion: 0\nCflags: -I%s/includ
 
 "$target/venv/bin/ruff" check --no-cache bindings/python benches
 "$target/venv/bin/ruff" format --no-cache --check bindings/python benches
-"$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/*.py benches/*.py
+"$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/{fastexp,example.py} benches/*.py
 
-shellcheck -x .ci/run packaging/*.sh scripts/*.sh c-examples/*.sh tests/install/*.sh
+shellcheck -x .ci/run packaging/*.sh scripts/*.sh c-examples/*.sh tests/*/*.sh

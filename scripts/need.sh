@@ -12,7 +12,7 @@ test)
     ;;
 lint)
     programs=(shellcheck:shellcheck cppcheck:cppcheck go:golang-go pkg-config:pkg-config)
-    python_packages=(numpy matplotlib cffi types-cffi ruff==0.17.8 mypy==2.5.0)
+    python_packages=(numpy matplotlib ruff==0.17.8 mypy==2.5.0)
     ;;
 cross)
     programs=(aarch64-linux-gnu-gcc:gcc-aarch64-linux-gnu /usr/aarch64-linux-gnu/lib/crt1.o:libc6-dev-arm64-cross

@@ -40,6 +40,8 @@ cp -a stage/opt/fastexp moved
 make -s -C source uninstall PREFIX=/opt/fastexp DESTDIR="$work/stage"
 [[ -z $(find stage ! -type d) ]]
 
+TOOLS=$target/venv bash "$root/tests/install/python.sh" source
+
 mkdir programs
 cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python} source/tests/install/{CMakeLists.txt,released.cpp,host.c} programs
 rm -rf source origin target

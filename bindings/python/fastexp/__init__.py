@@ -1,0 +1,22 @@
+"""Exponentials of truncated power series, and the functions that go with them.
+
+`Context` computes modulo an integer, `floating` in doubles, and `exact` over the
+integers and rationals. A series is its coefficients, lowest first. Each function takes
+its inputs and then `n`, the number of coefficients that it returns, which by default is
+the length of the longest input.
+
+>>> import fastexp
+>>> fastexp.Context(998244353).euler_transform([0] + [1] * 7).tolist()
+[1, 1, 2, 3, 5, 7, 11, 15]
+>>> fastexp.floating.inv([1, -0.5], 3).tolist()
+[1.0, 0.5, 0.25]
+>>> fastexp.exact.exp_egf([0] + [1] * 5)
+[1, 1, 2, 5, 15, 52]
+"""
+
+from . import exact, floating
+from ._library import MAX_LEN, Error, Status, version
+from ._modular import Context
+
+__all__ = ["MAX_LEN", "Context", "Error", "Status", "exact", "floating"]
+__version__: str = version()

@@ -1,0 +1,111 @@
+"""What people pass, and what they are told about the rest."""
+
+import tracemalloc
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import fastexp
+from fastexp import Context, Status, exact, floating
+
+
+@pytest.mark.parametrize("m", [2, 101, 2**63, 2**64 - 59, 2**64 - 1])
+@pytest.mark.parametrize("dtype", ["i1", "u1", ">i2", "<u4", "i8", ">i8", "u8", ">u8"])
+def test_every_integer_array_is_reduced(m, dtype):
+    limits, ctx = np.iinfo(dtype), Context(m)
+    values = [limits.min, limits.max, limits.min // 3, 0, 1, limits.max - 1]
+    array, expected = np.array(values, dtype), [x % m for x in values]
+    misaligned = np.frombuffer(b"\0" + array.tobytes(), dtype, offset=1)
+    for a in array, array.repeat(2)[::2], array[::-1].copy()[::-1], misaligned, values:
+        assert ctx.mul(a, [1]).tolist() == expected
+    assert array.tolist() == values
+
+
+def test_sequences_of_any_integers():
+    ctx, values = Context(101), [-1, 2**63, -(10**40), True, np.int8(-3)]
+    expected = [int(x) % 101 for x in values]
+    for a in values, tuple(values), iter(values), np.array(values, object):
+        assert ctx.mul(a, range(1, 2)).tolist() == expected
+    assert ctx.exp([]).dtype == np.uint64 and len(ctx.mul([], [1, 2])) == 0
+    assert exact.exp_egf(np.array([0, -3], ">i2"), 3) == [1, -3, 9]
+    assert exact.exp([], 0) == exact.log_egf([]) == []
+    assert floating.mul([Fraction(1, 4), 10**30], np.ones(1, "f4")).tolist() == [0.25, 1e30]
+
+
+def test_a_matrix_is_a_batch():
+    h = np.asfortranarray([[0, 2, -1], [0, 6, 200]])
+    assert Context(101).exp(h, 4).tolist() == [
+        Context(101).exp(row, 4).tolist() for row in h
+    ]
+    assert floating.exp(h).tolist() == [floating.exp(row).tolist() for row in h]
+    assert Context(101).exp(np.zeros((0, 3), int)).shape == (0, 3)
+
+
+@pytest.mark.parametrize(
+    ("function", "dtype"),
+    [(Context(101).inv, "u8"), (Context(101).inv, "i8"), (floating.inv, "f8")],
+)
+def test_a_fitting_array_is_not_copied(function, dtype):
+    a = np.ones(100_000, dtype)
+    tracemalloc.start()
+    function(a, 5)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50_000
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "cause"),
+    [
+        (lambda c: c.exp([0, 1.0]), TypeError, "float"),
+        (lambda c: c.exp(np.zeros(2)), TypeError, "float64"),
+        (lambda c: c.exp([0, Fraction(1, 2)]), TypeError, "Fraction"),
+        (lambda c: c.exp({0, 1}), TypeError, "set"),
+        (lambda c: c.exp(0), TypeError, "sequence"),
+        (lambda c: c.exp([[0], [0, 1]]), ValueError, "rows"),
+        (lambda c: c.exp(np.ma.array([0, 1], mask=[0, 1])), ValueError, "masked"),
+        (lambda c: c.log([[1]]), ValueError, "shape"),
+        (lambda c: c.exp([0], -1), ValueError, "n must not be negative"),
+        (lambda c: c.exp([0], 2.0), TypeError, "n must be an integer"),
+        (lambda c: c.pow([1], 0.5), TypeError, "Fraction"),
+        (lambda c: c.pow([1], 2**64), ValueError, "2..64"),
+        (lambda c: c.pow([1], -(2**63) - 1), ValueError, "2..63"),
+        (lambda c: Context(2**64), ValueError, "modulus"),
+        (lambda c: Context(7, threads=-1), ValueError, "threads"),
+        (lambda c: Context(7, algorithm="fast"), ValueError, "algorithm"),
+        (lambda c: Context(7, memory_limit=1).exp([0]), MemoryError, "limit"),
+        (lambda c: floating.exp(["1"]), TypeError, "str"),
+        (lambda c: floating.exp([10**400]), ValueError, "too large"),
+        (lambda c: floating.exp_ln([1j]), TypeError, "complex"),
+        (lambda c: floating.pow([1], 1j), TypeError, "real"),
+        (lambda c: floating.pow([-1], 2**53 + 1), ValueError, "exactly"),
+        (lambda c: floating.Context(memory_limit=1).exp([0]), MemoryError, "limit"),
+        (lambda c: exact.exp([0, 0.5]), TypeError, "float"),
+        (lambda c: exact.exp_egf([0, Fraction(1, 2)]), TypeError, "Fraction"),
+        (lambda c: exact.exp_egf([0, 1], memory_limit=1), MemoryError, "limit"),
+        (lambda c: exact.exp_egf([0, 1], thread=2), TypeError, "thread"),
+    ],
+)
+def test_a_refusal_names_its_cause(call, error, cause):
+    with pytest.raises(error, match=cause):
+        call(Context(101))
+
+
+@pytest.mark.parametrize(
+    ("call", "status"),
+    [
+        (lambda: Context(1), Status.MODULUS),
+        (lambda: Context(7).exp([1]), Status.CONSTANT_TERM),
+        (lambda: Context(7).exp([0], 8), Status.NOT_INVERTIBLE),
+        (lambda: Context(7).exp([0], 2**70), Status.TOO_LONG),
+        (lambda: Context(7).sqrt([3]), Status.NO_ROOT),
+        (lambda: floating.exp([np.nan]), Status.NOT_FINITE),
+        (lambda: floating.exp_ln([0, -1]), Status.NEGATIVE),
+        (lambda: exact.exp([Fraction(1, 2)]), Status.CONSTANT_TERM),
+    ],
+)
+def test_a_status_becomes_an_error(call, status):
+    with pytest.raises(fastexp.Error, match=r"^[A-Z].* .*\.$") as caught:
+        call()
+    assert caught.value.status == status

@@ -1,0 +1,98 @@
+"""Threads, other processes and interruptions."""
+
+import multiprocessing
+import pickle
+import signal
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import fastexp
+
+P = 998244353
+H = np.arange(50_000, dtype=np.uint64)
+
+
+def test_other_threads_run_during_a_call():
+    ctx, a, ticks = fastexp.Context(2**64 - 59), np.arange(200_000, dtype=np.uint64), 0
+    with ThreadPoolExecutor(1) as pool:
+        call = pool.submit(ctx.compose, a, a)
+        while not call.done():
+            ticks += 1
+            time.sleep(0.001)
+    assert ticks > 10 and call.result()[1] == 1
+
+
+def test_changing_and_closing_during_calls():
+    ctx, started = fastexp.Context(P), threading.Barrier(4)
+    expected = ctx.exp(H)
+
+    def work():
+        started.wait()
+        with pytest.raises(ValueError, match="closed"):
+            while True:
+                assert np.array_equal(ctx.exp(H), expected)
+
+    with ThreadPoolExecutor(3) as pool:
+        calls = [pool.submit(work) for _ in range(3)]
+        started.wait()
+        for i in range(40):
+            ctx.threads, ctx.algorithm = 1 + i % 2, ("block", "relaxed")[i % 2]
+        ctx.close()
+    for call in calls:
+        call.result()
+
+
+def test_pickle_keeps_settings_and_errors():
+    ctx = pickle.loads(
+        pickle.dumps(fastexp.Context(7, 2, memory_limit=99, algorithm="block"))
+    )
+    assert (ctx.modulus, ctx.threads, ctx.memory_limit, ctx.algorithm) == (
+        7,
+        2,
+        99,
+        "block",
+    )
+    assert pickle.loads(pickle.dumps(fastexp.Error(4))).status == 4
+
+
+inherited = fastexp.Context(P, threads=2)
+
+
+def use_inherited(h):
+    return inherited.exp(h)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods()[:2])
+def test_multiprocessing(method):
+    with multiprocessing.get_context(method).Pool(1) as pool:
+        for function in inherited.exp, use_inherited:
+            assert np.array_equal(pool.apply(function, [H]), inherited.exp(H))
+        assert pool.apply(fastexp.floating.inv, [[2]]) == [0.5]
+
+
+def test_an_exception_from_progress_stops_the_call():
+    shares = []
+
+    def progress(done):
+        shares.append(done)
+        if done > 0.2:
+            raise KeyError("enough")
+        return True
+
+    with pytest.raises(KeyError, match="enough"):
+        fastexp.exact.exp_egf([0] + [1] * 999, progress=progress)
+    assert shares == sorted(shares) and shares[-2] <= 0.2
+
+
+def test_ctrl_c_stops_the_call():
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        fastexp.exact.exp_egf([0] + [1] * 19_999)
+    signal.signal(signal.SIGINT, previous)
