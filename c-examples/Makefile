@@ -4,15 +4,23 @@ include ../packaging/common.mk
 
 CFLAGS ?= -O2
 WARNINGS = -std=c99 -Wall -Wextra -Wpedantic -Werror
-OUT = $(TARGET)/c-examples
-SELF_CHECKING = bell errors partitions ode sum_of_roots aggregate_loss
+OUT = $(TARGET)/c-examples$(FOR_TARGET)
+PORTABLE = bell errors partitions ode sum_of_roots trees aggregate_loss tail
+# One example needs GMP, and is left out on a machine without it.
+GMP := $(shell $(CC) $(CFLAGS) -E -include gmp.h -x c /dev/null >/dev/null 2>&1 && echo bell_exact)
+SELF_CHECKING = $(PORTABLE) $(GMP)
 
-.PHONY: all test valgrind
+.PHONY: all test valgrind list
 all: $(addprefix $(OUT)/,$(SELF_CHECKING) exp_stdin)
+
+list:
+	@echo $(PORTABLE)
+
+$(OUT)/bell_exact: LDLIBS = -lgmp
 
 $(OUT)/%: %.c example.h $(ROOT)/include/fastexp.h $(STATIC_LIBRARY)
 	@mkdir -p $(OUT)
-	$(CC) $(WARNINGS) $(CFLAGS) -I$(ROOT)/include $< $(STATIC_LIBRARY) $(SYSTEM_LIBS) -o $@
+	$(CC) $(WARNINGS) $(CFLAGS) -I$(ROOT)/include $< $(STATIC_LIBRARY) $(LDFLAGS) $(LDLIBS) $(SYSTEM_LIBS) -o $@
 
 run-%: all
 	@$(OUT)/$*

@@ -70,7 +70,7 @@ int main(void) {
 #endif
     uint64_t n;
     if (!read_byte_order_mark() || read_number(&n, FASTEXP_MAX_LEN) != NUMBER) {
-        fprintf(stderr, 
+        fprintf(stderr,
                 "The input must be text that starts with a length from 0 to %d, in ASCII, UTF-8, or UTF-16 "
                 "with a byte-order mark.\n",
                 FASTEXP_MAX_LEN);

@@ -1,7 +1,8 @@
 // fastexp for C++11 and later: owning contexts, vectors or spans, and exceptions.
 //
 // fastexp.h says what each function computes and requires. Each comes in two forms here. One takes n
-// and returns a vector. The other fills the span it is given first, and allocates nothing.
+// and returns a vector. The other fills the span it is given first, and allocates nothing. Exact
+// integers have only the first form.
 #ifndef FASTEXP_HPP
 #define FASTEXP_HPP
 
@@ -10,6 +11,8 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
+#include <functional>
 #include <initializer_list>
 #include <memory>
 #include <stdexcept>
@@ -61,6 +64,19 @@ enum class algorithm : std::uint32_t {
     relaxed = FASTEXP_ALGORITHM_RELAXED,
 };
 
+enum class elementary_function : std::uint32_t {
+    sin = FASTEXP_FUNCTION_SIN,
+    cos = FASTEXP_FUNCTION_COS,
+    tan = FASTEXP_FUNCTION_TAN,
+    sinh = FASTEXP_FUNCTION_SINH,
+    cosh = FASTEXP_FUNCTION_COSH,
+    tanh = FASTEXP_FUNCTION_TANH,
+    asin = FASTEXP_FUNCTION_ASIN,
+    atan = FASTEXP_FUNCTION_ATAN,
+    asinh = FASTEXP_FUNCTION_ASINH,
+    atanh = FASTEXP_FUNCTION_ATANH,
+};
+
 namespace detail {
 
 inline void check(fastexp_status status) {
@@ -76,6 +92,8 @@ template <class T> std::vector<T> zeros(std::size_t n, std::size_t rows = 1) {
 struct deleter {
     void operator()(fastexp_ctx *ctx) const noexcept { fastexp_ctx_free(ctx); }
     void operator()(fastexp_float_ctx *ctx) const noexcept { fastexp_float_ctx_free(ctx); }
+    void operator()(fastexp_int_ctx *ctx) const noexcept { fastexp_int_ctx_free(ctx); }
+    void operator()(fastexp_ints *ints) const noexcept { fastexp_ints_free(ints); }
 };
 
 } // namespace detail
@@ -113,6 +131,20 @@ public:
     void euler_transform(output out, input c) const { call(fastexp_euler_transform_u64, out, c); }
     void poly_from_power_sums(output out, input p) const { call(fastexp_poly_from_power_sums_u64, out, p); }
     void power_sums(output out, input a) const { call(fastexp_power_sums_u64, out, a); }
+    void inverse_euler_transform(output out, input a) const {
+        call(fastexp_inverse_euler_transform_u64, out, a);
+    }
+    void sqrt(output out, input a) const { call(fastexp_sqrt_u64, out, a); }
+    void pow_ratio(output out, input a, std::int64_t num, std::uint64_t den) const {
+        call(fastexp_pow_ratio_u64, out, a, num, den);
+    }
+    void compose(output out, input a, input b) const {
+        call(fastexp_compose_u64, out, a, b.data(), b.size());
+    }
+    void revert(output out, input a) const { call(fastexp_revert_u64, out, a); }
+    void elementary(output out, input a, elementary_function f) const {
+        call(fastexp_elementary_u64, out, a, static_cast<std::uint32_t>(f));
+    }
     // The outputs must be equally long.
     void exp_expinv(output out, output out_inv, input h) const {
         if (out.size() != out_inv.size()) throw error(FASTEXP_ERR_ARGUMENT);
@@ -146,6 +178,20 @@ public:
         return make(fastexp_poly_from_power_sums_u64, n, p);
     }
     series power_sums(std::size_t n, input a) const { return make(fastexp_power_sums_u64, n, a); }
+    series inverse_euler_transform(std::size_t n, input a) const {
+        return make(fastexp_inverse_euler_transform_u64, n, a);
+    }
+    series sqrt(std::size_t n, input a) const { return make(fastexp_sqrt_u64, n, a); }
+    series pow_ratio(std::size_t n, input a, std::int64_t num, std::uint64_t den) const {
+        return make(fastexp_pow_ratio_u64, n, a, num, den);
+    }
+    series compose(std::size_t n, input a, input b) const {
+        return make(fastexp_compose_u64, n, a, b.data(), b.size());
+    }
+    series revert(std::size_t n, input a) const { return make(fastexp_revert_u64, n, a); }
+    series elementary(std::size_t n, input a, elementary_function f) const {
+        return make(fastexp_elementary_u64, n, a, static_cast<std::uint32_t>(f));
+    }
     std::pair<series, series> exp_expinv(std::size_t n, input h) const {
         auto both = std::make_pair(detail::zeros<std::uint64_t>(n), detail::zeros<std::uint64_t>(n));
         exp_expinv(both.first, both.second, h);
@@ -158,15 +204,14 @@ public:
     }
 
 private:
-    template <class Function, class... Rest>
-    void call(Function function, output out, input a, Rest... rest) const {
-        detail::check(function(get(), out.data(), out.size(), a.data(), a.size(), rest...));
+    template <class Call, class... Rest> void call(Call c_function, output out, input a, Rest... rest) const {
+        detail::check(c_function(get(), out.data(), out.size(), a.data(), a.size(), rest...));
     }
 
-    template <class Function, class... Rest>
-    series make(Function function, std::size_t n, input a, Rest... rest) const {
+    template <class Call, class... Rest>
+    series make(Call c_function, std::size_t n, input a, Rest... rest) const {
         series out = detail::zeros<std::uint64_t>(n);
-        call(function, out, a, rest...);
+        call(c_function, out, a, rest...);
         return out;
     }
 
@@ -185,28 +230,167 @@ public:
     }
 
     fastexp_float_ctx *get() const noexcept { return ctx_.get(); }
-
-    void exp(span<double> out, span<const double> h) const {
-        detail::check(fastexp_exp_f64(get(), out.data(), out.size(), h.data(), h.size()));
-    }
-    void exp_complex(span<complex> out, span<const complex> h) const {
-        detail::check(fastexp_exp_cf64(get(), reinterpret_cast<double *>(out.data()), out.size(),
-                                       reinterpret_cast<const double *>(h.data()), h.size()));
+    void set_memory_limit(std::size_t bytes) {
+        detail::check(fastexp_float_ctx_set_memory_limit(get(), bytes));
     }
 
-    std::vector<double> exp(std::size_t n, span<const double> h) const {
-        auto out = detail::zeros<double>(n);
-        exp(out, h);
-        return out;
+    void exp(span<double> out, span<const double> h) const { call(fastexp_exp_f64, out, h); }
+    void exp_ln(span<double> out, span<const double> h) const { call(fastexp_exp_ln_f64, out, h); }
+    void mul(span<double> out, span<const double> a, span<const double> b) const {
+        call(fastexp_mul_f64, out, a, parts(b.data()), b.size());
     }
+    void inv(span<double> out, span<const double> a) const { call(fastexp_inv_f64, out, a); }
+    void div(span<double> out, span<const double> a, span<const double> b) const {
+        call(fastexp_div_f64, out, a, parts(b.data()), b.size());
+    }
+    void log(span<double> out, span<const double> a) const { call(fastexp_log_f64, out, a); }
+    void pow(span<double> out, span<const double> a, double e) const { call(fastexp_pow_f64, out, a, e); }
+
+    std::vector<double> exp(std::size_t n, span<const double> h) const { return make(fastexp_exp_f64, n, h); }
+    std::vector<double> exp_ln(std::size_t n, span<const double> h) const {
+        return make(fastexp_exp_ln_f64, n, h);
+    }
+    std::vector<double> mul(std::size_t n, span<const double> a, span<const double> b) const {
+        return make(fastexp_mul_f64, n, a, parts(b.data()), b.size());
+    }
+    std::vector<double> inv(std::size_t n, span<const double> a) const { return make(fastexp_inv_f64, n, a); }
+    std::vector<double> div(std::size_t n, span<const double> a, span<const double> b) const {
+        return make(fastexp_div_f64, n, a, parts(b.data()), b.size());
+    }
+    std::vector<double> log(std::size_t n, span<const double> a) const { return make(fastexp_log_f64, n, a); }
+    std::vector<double> pow(std::size_t n, span<const double> a, double e) const {
+        return make(fastexp_pow_f64, n, a, e);
+    }
+
+    void exp_complex(span<complex> out, span<const complex> h) const { call(fastexp_exp_cf64, out, h); }
+    void mul_complex(span<complex> out, span<const complex> a, span<const complex> b) const {
+        call(fastexp_mul_cf64, out, a, parts(b.data()), b.size());
+    }
+    void inv_complex(span<complex> out, span<const complex> a) const { call(fastexp_inv_cf64, out, a); }
+    void div_complex(span<complex> out, span<const complex> a, span<const complex> b) const {
+        call(fastexp_div_cf64, out, a, parts(b.data()), b.size());
+    }
+    void log_complex(span<complex> out, span<const complex> a) const { call(fastexp_log_cf64, out, a); }
+    void pow_complex(span<complex> out, span<const complex> a, double e) const {
+        call(fastexp_pow_cf64, out, a, e);
+    }
+
     std::vector<complex> exp_complex(std::size_t n, span<const complex> h) const {
-        auto out = detail::zeros<complex>(n);
-        exp_complex(out, h);
-        return out;
+        return make(fastexp_exp_cf64, n, h);
+    }
+    std::vector<complex> mul_complex(std::size_t n, span<const complex> a, span<const complex> b) const {
+        return make(fastexp_mul_cf64, n, a, parts(b.data()), b.size());
+    }
+    std::vector<complex> inv_complex(std::size_t n, span<const complex> a) const {
+        return make(fastexp_inv_cf64, n, a);
+    }
+    std::vector<complex> div_complex(std::size_t n, span<const complex> a, span<const complex> b) const {
+        return make(fastexp_div_cf64, n, a, parts(b.data()), b.size());
+    }
+    std::vector<complex> log_complex(std::size_t n, span<const complex> a) const {
+        return make(fastexp_log_cf64, n, a);
+    }
+    std::vector<complex> pow_complex(std::size_t n, span<const complex> a, double e) const {
+        return make(fastexp_pow_cf64, n, a, e);
     }
 
 private:
+    template <class T> static const double *parts(const T *values) noexcept {
+        return reinterpret_cast<const double *>(values);
+    }
+
+    template <class Call, class T, class... Rest>
+    void call(Call c_function, span<T> out, span<const T> a, Rest... rest) const {
+        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), out.size(), parts(a.data()),
+                                 a.size(), rest...));
+    }
+
+    template <class Call, class T, class... Rest>
+    std::vector<T> make(Call c_function, std::size_t n, span<const T> a, Rest... rest) const {
+        std::vector<T> out = detail::zeros<T>(n);
+        call(c_function, span<T>(out), a, rest...);
+        return out;
+    }
+
     std::unique_ptr<fastexp_float_ctx, detail::deleter> ctx_;
+};
+
+// An exact result. It can be moved but not copied, may outlive its context, and serves as an input.
+class ints {
+public:
+    explicit ints(fastexp_ints *owned) noexcept : ints_(owned) {}
+
+    const fastexp_int *data() const noexcept { return fastexp_ints_data(ints_.get()); }
+    std::size_t size() const noexcept { return fastexp_ints_len(ints_.get()); }
+    const fastexp_int *begin() const noexcept { return data(); }
+    const fastexp_int *end() const noexcept { return data() + size(); }
+    const fastexp_int &operator[](std::size_t k) const noexcept { return data()[k]; }
+
+private:
+    std::unique_ptr<fastexp_ints, detail::deleter> ints_;
+};
+
+// Series over the integers, under the same rules.
+class int_context {
+public:
+    using input = span<const fastexp_int>;
+    // Takes the share that is done, and says whether to go on. What it throws comes out of the call.
+    using progress = std::function<bool(double)>;
+
+    int_context() {
+        fastexp_int_ctx *ctx = nullptr;
+        detail::check(fastexp_int_ctx_new(&ctx));
+        ctx_.reset(ctx);
+    }
+
+    fastexp_int_ctx *get() const noexcept { return ctx_.get(); }
+    void set_threads(std::size_t threads) { detail::check(fastexp_int_ctx_set_threads(get(), threads)); }
+    void set_memory_limit(std::size_t bytes) {
+        detail::check(fastexp_int_ctx_set_memory_limit(get(), bytes));
+    }
+    void set_progress(progress callback) {
+        std::unique_ptr<progress> owned(callback ? new progress(std::move(callback)) : nullptr);
+        detail::check(fastexp_int_ctx_set_progress(get(), owned ? report : nullptr, owned.get()));
+        progress_ = std::move(owned);
+    }
+
+    ints exp_egf(std::size_t n, input a) const { return make(fastexp_exp_egf_int, n, a); }
+    ints log_egf(std::size_t n, input b) const { return make(fastexp_log_egf_int, n, b); }
+    ints euler_transform(std::size_t n, input c) const { return make(fastexp_euler_transform_int, n, c); }
+    ints inverse_euler_transform(std::size_t n, input a) const {
+        return make(fastexp_inverse_euler_transform_int, n, a);
+    }
+
+private:
+    // An exception must not pass through C, so it waits here until the call is back.
+    static std::exception_ptr &thrown() noexcept {
+        static thread_local std::exception_ptr exception;
+        return exception;
+    }
+
+    static int report(double done, void *callback) noexcept {
+        try {
+            return !(*static_cast<progress *>(callback))(done);
+        } catch (...) {
+            thrown() = std::current_exception();
+            return 1;
+        }
+    }
+
+    template <class Call> ints make(Call c_function, std::size_t n, input a) const {
+        fastexp_ints *out = nullptr;
+        const fastexp_status status = c_function(get(), &out, n, a.data(), a.size());
+        if (status == FASTEXP_ERR_CANCELLED) {
+            std::exception_ptr exception;
+            std::swap(exception, thrown());
+            if (exception) std::rethrow_exception(exception);
+        }
+        detail::check(status);
+        return ints(out);
+    }
+
+    std::unique_ptr<progress> progress_;
+    std::unique_ptr<fastexp_int_ctx, detail::deleter> ctx_;
 };
 
 } // namespace fastexp

@@ -3,8 +3,9 @@
 ROOT := $(abspath $(dir $(lastword $(MAKEFILE_LIST)))..)
 CARGO ?= cargo
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),$(ROOT)/target))
+FOR_TARGET = $(addprefix -,$(notdir $(CARGO_BUILD_TARGET)))
 # The libraries as they get installed.
-DIST = $(TARGET)/dist$(addprefix -,$(notdir $(CARGO_BUILD_TARGET)))
+DIST = $(TARGET)/dist$(FOR_TARGET)
 STATIC_LIBRARY = $(DIST)/libfastexp.a
 # Linux or Darwin.
 SYSTEM ?= $(shell uname -s)

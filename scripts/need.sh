@@ -11,7 +11,7 @@ test)
     python_packages=(numpy build pytest hypothesis python-flint sympy scipy)
     ;;
 lint)
-    programs=(shellcheck:shellcheck cppcheck:cppcheck go:golang-go pkg-config:pkg-config)
+    programs=(shellcheck:shellcheck cppcheck:cppcheck go:golang-go pkg-config:pkg-config /usr/share/doc/libgmp-dev:libgmp-dev)
     python_packages=(numpy matplotlib ruff==0.17.8 mypy==2.5.0)
     ;;
 cross)

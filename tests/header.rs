@@ -24,13 +24,17 @@ fn julia_type(function: &str, declaration: &str) -> &'static str {
         ("fastexp_status", 0) => "Int32",
         ("uint32_t", 0) => "UInt32",
         ("uint64_t", 0) => "UInt64",
+        ("int64_t", 0) => "Int64",
+        ("double", 0) => "Float64",
+        ("void", 1) | ("int", 2) => "Ptr{Cvoid}",
+        ("fastexp_int", 1) => "Ptr{RawInt}",
         ("size_t", 0) => "Csize_t",
         ("char", 1) => "Cstring",
         ("uint64_t", 1) => "Ptr{UInt64}",
         ("double", 1) if function.ends_with("cf64") => "Ptr{ComplexF64}",
         ("double", 1) => "Ptr{Float64}",
-        ("fastexp_ctx" | "fastexp_float_ctx", 1) => "Ptr{Cvoid}",
-        ("fastexp_ctx" | "fastexp_float_ctx", 2) => "Ref{Ptr{Cvoid}}",
+        ("fastexp_ctx" | "fastexp_float_ctx" | "fastexp_int_ctx" | "fastexp_ints", 1) => "Ptr{Cvoid}",
+        ("fastexp_ctx" | "fastexp_float_ctx" | "fastexp_int_ctx" | "fastexp_ints", 2) => "Ref{Ptr{Cvoid}}",
         _ => panic!("no Julia type for {declaration}"),
     }
 }
@@ -68,7 +72,7 @@ fn julia_calls_every_function_with_the_types_of_the_header() {
         );
     }
 
-    let source = ["FastExp", "series"]
+    let source = ["FastExp", "series", "float", "integer"]
         .map(|name| fs::read_to_string(format!("bindings/julia/src/{name}.jl")).unwrap())
         .concat();
     let mut called = BTreeMap::new();
@@ -85,6 +89,9 @@ fn julia_calls_every_function_with_the_types_of_the_header() {
     };
     for name in ["AUTO", "BOSTAN_SCHOST", "BLOCK", "RELAXED"] {
         assert!(source.contains(&format!(" {name} = {}", value(&format!("ALGORITHM_{name}")))));
+    }
+    for name in GENERATED.lines().filter_map(|line| line.strip_prefix("#define FASTEXP_FUNCTION_")) {
+        assert!(source.contains(&format!(" {}", name.replace(' ', " = "))));
     }
     assert!(source.contains(&format!("MAX_LEN = {}\n", value("MAX_LEN"))));
 }

@@ -40,9 +40,21 @@ typedef enum {
     CUBE,
     POLY_FROM_POWER_SUMS,
     POWER_SUMS,
-    SQRT, INVSQRT, COMPOSE, REVERT,
+    SQRT,
+    INVSQRT,
+    COMPOSE,
+    REVERT,
     /* In the order of the FASTEXP_FUNCTION_ values. */
-    SIN, COS, TAN, SINH, COSH, TANH, ASIN, ATAN, ASINH, ATANH,
+    SIN,
+    COS,
+    TAN,
+    SINH,
+    COSH,
+    TANH,
+    ASIN,
+    ATAN,
+    ASINH,
+    ATANH,
     /* FLINT has none of those below. */
     SOLVE_ODE,
     FUNCTION_COUNT
@@ -73,13 +85,19 @@ typedef struct {
 /* Races both libraries on one input, and checks that they agree. */
 timing time_both(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm);
 /* Prints the speed over FLINT's of every combination, then the worst. */
-void print_grid(const function *functions, size_t function_count, const uint64_t *moduli, size_t modulus_count,
-                const size_t *lengths, size_t length_count);
+void print_grid(const function *functions, size_t function_count, const uint64_t *moduli,
+                size_t modulus_count, const size_t *lengths, size_t length_count);
 
 /* The most memory that this process has held. A child starts afresh, so each peak is measured in one. */
 double peak_bytes(void);
 bool is_child(void);
-#define IN_CHILD(statement) do { if (is_child()) { statement; exit(EXIT_SUCCESS); } } while (0)
+#define IN_CHILD(statement)                                                                                  \
+    do {                                                                                                     \
+        if (is_child()) {                                                                                    \
+            statement;                                                                                       \
+            exit(EXIT_SUCCESS);                                                                              \
+        }                                                                                                    \
+    } while (0)
 void print_integer_peaks(void);
 
 void check(fastexp_status status);

@@ -8,8 +8,12 @@
 static const uint64_t exponent = UINT64_C(1000000000000000009);
 
 const char *const function_names[FUNCTION_COUNT] = {
-    "exp", "exp_expinv",  "mul",   "mul, low half",        "inv",        "div",
-    "log", "pow 10^18+9", "pow 3", "poly_from_power_sums", "power_sums", "sqrt", "pow -1/2", "compose", "revert", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "atan", "asinh", "atanh", "solve_ode",
+    "exp",        "exp_expinv", "mul",         "mul, low half", "inv",
+    "div",        "log",        "pow 10^18+9", "pow 3",         "poly_from_power_sums",
+    "power_sums", "sqrt",       "pow -1/2",    "compose",       "revert",
+    "sin",        "cos",        "tan",         "sinh",          "cosh",
+    "tanh",       "asin",       "atan",        "asinh",         "atanh",
+    "solve_ode",
 };
 
 size_t call_outputs(const call *c) {
@@ -23,7 +27,9 @@ call call_new(function f, uint64_t modulus, size_t n, size_t len, uint32_t algor
         c.a[k] = random_word() % modulus;
         c.b[k] = random_word() % modulus;
     }
-    c.a[0] = f == EXP || f == EXP_EXPINV || (f >= COMPOSE && f <= ATANH) ? 0 : f == POLY_FROM_POWER_SUMS ? n - 1 : 1;
+    c.a[0] = f == EXP || f == EXP_EXPINV || (f >= COMPOSE && f <= ATANH) ? 0
+             : f == POLY_FROM_POWER_SUMS                                 ? n - 1
+                                                                         : 1;
     if (f == POWER_SUMS) c.a[len - 1] = 1;
     check(fastexp_ctx_new(&c.ctx, modulus, 0));
     check(fastexp_ctx_set_algorithm(c.ctx, algorithm));

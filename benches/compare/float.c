@@ -177,7 +177,8 @@ void section_float_lengths(void) {
 
     problem steep = problem_new(OF_EXP, PARETO, POW2(16), 100);
     for (size_t k = 1; k < steep.n; k++) steep.a[k] *= pow(1.01, (double)k);
-    printf("\nh times 1.01^k over its twin: %.2f\n", ratio(steep, run_ours, problem_new(OF_EXP, PARETO, POW2(16), 100)));
+    printf("\nh times 1.01^k over its twin: %.2f\n",
+           ratio(steep, run_ours, problem_new(OF_EXP, PARETO, POW2(16), 100)));
 
     size_t bytes = 8;
     problem p = problem_new(OF_EXP, PARETO, POW2(20), 100);

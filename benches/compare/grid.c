@@ -23,8 +23,8 @@ static bool applies(function f, uint64_t modulus, size_t n) {
     return f == MUL || f == INV || (n_is_prime(modulus) && n <= modulus);
 }
 
-void print_grid(const function *functions, size_t function_count, const uint64_t *moduli, size_t modulus_count,
-                const size_t *lengths, size_t length_count) {
+void print_grid(const function *functions, size_t function_count, const uint64_t *moduli,
+                size_t modulus_count, const size_t *lengths, size_t length_count) {
     cell *cells = allocate(function_count * modulus_count * length_count, sizeof *cells);
     size_t count = 0, behind = 0;
     race_seconds = 0;
@@ -55,8 +55,8 @@ void print_grid(const function *functions, size_t function_count, const uint64_t
 void section_grid(void) {
     const function functions[] = {MUL, INV, LOG, EXP};
     /* Tiny; powers of two; Fourier primes of 17, 30, 31, 50 and 64 bits; plain ones of 30, 40, 61 and 64. */
-    const uint64_t moduli[] = {2,   3,          251,  POW2(32),      POW2(63), 65537, P30, 2013265921,
-                               P50, GOLDILOCKS, P1E9, POW2(40) - 87, P61,      P64};
+    const uint64_t moduli[] = {2,          3,   251,        POW2(32), POW2(63),      65537, P30,
+                               2013265921, P50, GOLDILOCKS, P1E9,     POW2(40) - 87, P61,   P64};
     const size_t lengths[] = {16, 20, 35, 70, 120, 200, 450, 1100, 3000, 12000, 60000};
     print_grid(functions, COUNT(functions), moduli, COUNT(moduli), lengths, COUNT(lengths));
 }

@@ -112,8 +112,9 @@ static void versus(sequence s, slong n, bool is_special) {
     runner runners[] = {{run_ours, &j, 0}, {is_special ? run_special : run_series, &j, 0}};
     race(runners, 2);
     compare_last(&j, is_special);
-    printf("%-16s n %-8ld fastexp %10.4g ms  FLINT's %s %10.4g ms  %5.2fx\n", names[s], n, 1e3 * runners[0].seconds,
-           is_special ? "routine" : "series ", 1e3 * runners[1].seconds, runners[1].seconds / runners[0].seconds);
+    printf("%-16s n %-8ld fastexp %10.4g ms  FLINT's %s %10.4g ms  %5.2fx\n", names[s], n,
+           1e3 * runners[0].seconds, is_special ? "routine" : "series ", 1e3 * runners[1].seconds,
+           runners[1].seconds / runners[0].seconds);
     job_free(&j);
 }
 
@@ -136,7 +137,8 @@ static double peak_over_result(sequence s, slong n) {
     job_init(&j, s, n);
     double before = peak_bytes(), size = 0;
     run_ours(&j);
-    for (slong k = 0; k < n; k++) size += sizeof(fastexp_int) + 8 * (double)fastexp_ints_data(j.result)[k].size;
+    for (slong k = 0; k < n; k++)
+        size += sizeof(fastexp_int) + 8 * (double)fastexp_ints_data(j.result)[k].size;
     return (peak_bytes() - before) / size;
 }
 

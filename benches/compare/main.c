@@ -13,12 +13,22 @@ static const struct {
     bool by_default;
 } sections[] = {
     /* First, while this process is still small. */
-    {"memory", section_memory, true},   {"first-call", section_first_call, true},
-    {"exp", section_exp, true},         {"small", section_small, true},
-    {"paper", section_paper, true},     {"lengths", section_lengths, true},
-    {"threads", section_threads, true}, {"functions", section_functions, true},
-    {"growth", section_growth, true},   {"float", section_float, true},
-    {"float-lengths", section_float_lengths, true}, {"grid", section_grid, true}, {"algebraic", section_algebraic, true}, {"integers", section_integers, true}, {"large-integers", section_large_integers, true}, {"curves", section_curves, false},
+    {"memory", section_memory, true},
+    {"first-call", section_first_call, true},
+    {"exp", section_exp, true},
+    {"small", section_small, true},
+    {"paper", section_paper, true},
+    {"lengths", section_lengths, true},
+    {"threads", section_threads, true},
+    {"functions", section_functions, true},
+    {"growth", section_growth, true},
+    {"float", section_float, true},
+    {"float-lengths", section_float_lengths, true},
+    {"grid", section_grid, true},
+    {"algebraic", section_algebraic, true},
+    {"integers", section_integers, true},
+    {"large-integers", section_large_integers, true},
+    {"curves", section_curves, false},
 };
 
 static double now(void) {

@@ -21,9 +21,9 @@ template <class Call> static fastexp_status status_of(Call call) {
 // Both forms of a function give `expected`.
 #define BOTH(expected, function, ...)                                                                        \
     do {                                                                                                     \
-        series out((expected).size(), 99);                                                                   \
+        decltype(expected) out((expected).size(), 99);                                                       \
         ctx.function(out, __VA_ARGS__);                                                                      \
-        const series made = ctx.function(out.size(), __VA_ARGS__);                                           \
+        const auto made = ctx.function(out.size(), __VA_ARGS__);                                             \
         assert(out == (expected) && made == out);                                                            \
     } while (false)
 
@@ -40,6 +40,12 @@ static void modular() {
     BOTH((series{1, 1, 2, 2}), euler_transform, {0, 1, 1});
     BOTH((series{6, 96, 1}), poly_from_power_sums, {2, 5, 13});
     BOTH((series{2, 5, 13}), power_sums, {6, 96, 1});
+    BOTH((series{0, 2, 1, 2}), inverse_euler_transform, {1, 2, 4, 8});
+    BOTH((series{2, 1, 0}), sqrt, {4, 4, 1});
+    BOTH((series{1, 2, 6, 20}), pow_ratio, {1, 97}, -1, 2);
+    BOTH((series{1, 2, 5}), compose, {1, 1, 1}, {0, 2, 1});
+    BOTH((series{0, 1, 1, 2, 5}), revert, {0, 1, 100});
+    BOTH((series{0, 6, 0, 72}), elementary, {0, 6}, fastexp::elementary_function::tan);
 
     const std::array<std::uint64_t, 4> rows = {{0, 2, 0, 4}};
     const auto both = ctx.exp_expinv(3, {rows.data(), 2});
@@ -58,14 +64,51 @@ static void modular() {
 
 static void floating() {
     using complex = std::complex<double>;
-    const fastexp::float_context ctx;
+    using reals = std::vector<double>;
+    using complexes = std::vector<complex>;
+    fastexp::float_context ctx;
     const auto real = ctx.exp(3, {0.0, 2.0});
     const auto turned = ctx.exp_complex(3, {complex(0), complex(0, 2)});
     assert((real == std::vector<double>{1, 2, 2} && turned == std::vector<complex>{1, {0, 2}, -2}));
+    BOTH((reals{3, 3}), exp_ln, {3, 1});
+    BOTH((reals{3, 10, 8}), mul, {1, 2}, {3, 4});
+    BOTH((reals{1, 2, 4}), inv, {1, -2});
+    BOTH((reals{2, 3, 3}), div, {2, 1}, {1, -1});
+    BOTH((reals{0, 2, -2}), log, {1, 2});
+    BOTH((reals{1, 3, 3}), pow, {1, 1}, 3);
+    const complex one = 1, i(0, 1);
+    BOTH((complexes{i, -1}), mul_complex, {i}, {one, i});
+    BOTH((complexes{1, -i}), inv_complex, {one, i});
+    BOTH((complexes{i, 1}), div_complex, {i}, {one, i});
+    BOTH((complexes{0, i}), log_complex, {one, i});
+    BOTH((complexes{1, 2.0 * i}), pow_complex, {one, i}, 2);
     assert(status_of([&] { ctx.exp(1, {1000.0}); }) == FASTEXP_ERR_NOT_FINITE);
+    ctx.set_memory_limit(1);
+    assert(status_of([&] { ctx.exp(3, {}); }) == FASTEXP_ERR_OUT_OF_MEMORY);
+}
+
+static void exact() {
+    const std::uint64_t one = 1;
+    std::vector<fastexp_int> ones(6, fastexp_int{&one, 1});
+    ones[0].size = 0;
+    fastexp::int_context ctx;
+    ctx.set_threads(2);
+    const auto bell = ctx.exp_egf(6, ones), partitions = ctx.euler_transform(6, ones);
+    assert(bell.end() - bell.begin() == 6 && *bell[5].limbs == 52 && *partitions[5].limbs == 7);
+    const auto groups = ctx.log_egf(6, bell), parts = ctx.inverse_euler_transform(6, partitions);
+    assert(*groups[5].limbs == 1 && *parts[5].limbs == 1);
+
+    ctx.set_progress([](double done) { return done < 1; });
+    assert(status_of([&] { ctx.exp_egf(6, ones); }) == FASTEXP_ERR_CANCELLED);
+    ctx.set_progress([](double) -> bool { throw fastexp::error(FASTEXP_ERR_NO_ROOT); });
+    assert(status_of([&] { ctx.exp_egf(6, ones); }) == FASTEXP_ERR_NO_ROOT);
+    ctx.set_progress(nullptr);
+    ctx.set_memory_limit(1);
+    assert(status_of([&] { ctx.exp_egf(6, ones); }) == FASTEXP_ERR_OUT_OF_MEMORY);
 }
 
 int main() {
     modular();
     floating();
+    exact();
 }

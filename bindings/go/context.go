@@ -19,6 +19,23 @@ const (
 	Relaxed      Algorithm = C.FASTEXP_ALGORITHM_RELAXED
 )
 
+// Function is a function for Context.Elementary.
+type Function uint32
+
+// The circular and hyperbolic functions, and their inverses.
+const (
+	Sin   Function = C.FASTEXP_FUNCTION_SIN
+	Cos   Function = C.FASTEXP_FUNCTION_COS
+	Tan   Function = C.FASTEXP_FUNCTION_TAN
+	Sinh  Function = C.FASTEXP_FUNCTION_SINH
+	Cosh  Function = C.FASTEXP_FUNCTION_COSH
+	Tanh  Function = C.FASTEXP_FUNCTION_TANH
+	Asin  Function = C.FASTEXP_FUNCTION_ASIN
+	Atan  Function = C.FASTEXP_FUNCTION_ATAN
+	Asinh Function = C.FASTEXP_FUNCTION_ASINH
+	Atanh Function = C.FASTEXP_FUNCTION_ATANH
+)
+
 // Context computes with series modulo one integer. It is safe for concurrent use.
 type Context struct{ handle }
 
@@ -46,7 +63,7 @@ func (c *Context) set(call func(*C.fastexp_ctx) C.fastexp_status) error {
 	return c.exclusive(func(ctx unsafe.Pointer) C.fastexp_status { return call((*C.fastexp_ctx)(ctx)) })
 }
 
-// Backend returns "portable", "avx2" or "avx512", or "" once the context is closed.
+// Backend returns "portable", "avx2", "avx512" or "neon", or "" once the context is closed.
 func (c *Context) Backend() string {
 	c.mutex.RLock()
 	defer c.mutex.RUnlock()
@@ -167,5 +184,49 @@ func (c *Context) PolyFromPowerSums(out, p []uint64) error {
 func (c *Context) PowerSums(out, a []uint64) error {
 	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
 		return C.fastexp_power_sums_u64(ctx, words(out), size(out), words(a), size(a))
+	})
+}
+
+// InverseEulerTransform writes the c whose Euler transform is a, where a has the constant term 1.
+func (c *Context) InverseEulerTransform(out, a []uint64) error {
+	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
+		return C.fastexp_inverse_euler_transform_u64(ctx, words(out), size(out), words(a), size(a))
+	})
+}
+
+// Sqrt writes the square root of a, modulo an odd number, whose lowest term is the smaller root of
+// that of a.
+func (c *Context) Sqrt(out, a []uint64) error {
+	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
+		return C.fastexp_sqrt_u64(ctx, words(out), size(out), words(a), size(a))
+	})
+}
+
+// PowRatio writes a^(num/den). A negative whole exponent needs a unit as the constant term, and a
+// fraction needs 1.
+func (c *Context) PowRatio(out, a []uint64, num int64, den uint64) error {
+	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
+		return C.fastexp_pow_ratio_u64(ctx, words(out), size(out), words(a), size(a), C.int64_t(num), C.uint64_t(den))
+	})
+}
+
+// Compose writes a(b(x)), where b has the constant term 0.
+func (c *Context) Compose(out, a, b []uint64) error {
+	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
+		return C.fastexp_compose_u64(ctx, words(out), size(out), words(a), size(a), words(b), size(b))
+	})
+}
+
+// Revert writes the b with a(b(x)) = x, where a is x times a series that has an inverse.
+func (c *Context) Revert(out, a []uint64) error {
+	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
+		return C.fastexp_revert_u64(ctx, words(out), size(out), words(a), size(a))
+	})
+}
+
+// Elementary writes that function of a, which has the constant term 0, modulo an odd number.
+func (c *Context) Elementary(out, a []uint64, function Function) error {
+	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
+		return C.fastexp_elementary_u64(ctx, words(out), size(out), words(a), size(a), C.uint32_t(function))
 	})
 }

@@ -1,12 +1,16 @@
 // Package fastexp computes exponentials of truncated power series, and the functions that go with
-// them, through the C library that pkg-config finds under the same name.
+// them, through the C library that pkg-config finds under the same name. On Windows, CGO_CFLAGS and
+// CGO_LDFLAGS must lead to fastexp.h and fastexp.dll.
+//
+// Making a context reads the environment, so it must not run at the same time as os.Setenv.
 //
 // Coefficients go lowest first. A function fills its output, whose length is n: it reads the first n
 // terms of each input, and pads a shorter one with zeros. An output may overlap an input. After an
 // error, which is a Status, the output is untouched and the context stays usable.
 package fastexp
 
-// #cgo pkg-config: fastexp
+// #cgo !windows pkg-config: fastexp
+// #cgo windows LDFLAGS: -lfastexp
 // #include <fastexp.h>
 import "C"
 
@@ -33,6 +37,9 @@ const (
 	ErrArgument      Status = C.FASTEXP_ERR_ARGUMENT
 	ErrNotFinite     Status = C.FASTEXP_ERR_NOT_FINITE
 	ErrInternal      Status = C.FASTEXP_ERR_INTERNAL
+	ErrNoRoot        Status = C.FASTEXP_ERR_NO_ROOT
+	ErrNegative      Status = C.FASTEXP_ERR_NEGATIVE
+	ErrCancelled     Status = C.FASTEXP_ERR_CANCELLED
 )
 
 func (s Status) Error() string {

@@ -2,6 +2,8 @@ package fastexp
 
 import (
 	"errors"
+	"fmt"
+	"math/big"
 	"reflect"
 	"sync"
 	"testing"
@@ -36,6 +38,13 @@ func TestEveryFunction(t *testing.T) {
 		{func(out series) error { return c.SolveODE(out, series{2}, series{1}, 3) }, series{3, 7, 7}},
 		{func(out series) error { return c.PolyFromPowerSums(out, series{2, 5, 13}) }, series{6, 96, 1}},
 		{func(out series) error { return c.PowerSums(out, series{6, 96, 1}) }, series{2, 5, 13}},
+		{func(out series) error { return c.EulerTransform(out, series{0, 1, 1}) }, series{1, 1, 2, 2}},
+		{func(out series) error { return c.InverseEulerTransform(out, series{1, 2, 4, 8}) }, series{0, 2, 1, 2}},
+		{func(out series) error { return c.Sqrt(out, series{4, 4, 1}) }, series{2, 1, 0}},
+		{func(out series) error { return c.PowRatio(out, series{1, 97}, -1, 2) }, series{1, 2, 6, 20}},
+		{func(out series) error { return c.Compose(out, series{1, 1, 1}, series{0, 2, 1}) }, series{1, 2, 5}},
+		{func(out series) error { return c.Revert(out, series{0, 1, 100}) }, series{0, 1, 1, 2, 5}},
+		{func(out series) error { return c.Elementary(out, series{0, 6}, Tan) }, series{0, 6, 0, 72}},
 	} {
 		out := make(series, len(test.want))
 		if err := test.call(out); err != nil || !reflect.DeepEqual(out, test.want) {
@@ -106,4 +115,63 @@ func TestFloat(t *testing.T) {
 	if err := c.Exp(reals, []float64{1000}); !errors.Is(err, ErrNotFinite) {
 		t.Error(err)
 	}
+}
+
+func TestEveryFloatFunction(t *testing.T) {
+	c, err := NewFloat(0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer c.Close()
+	x, z, a, b := make([]float64, 2), make([]complex128, 2), []float64{1, 1}, []complex128{1, 1i}
+	shown := func(err error, out any) string { return fmt.Sprint(err, out) }
+	for i, test := range [][2]string{
+		{shown(c.ExpLn(x, a), x), "[1 1]"},
+		{shown(c.Mul(x, a, []float64{3, 4}), x), "[3 7]"},
+		{shown(c.Inv(x, a), x), "[1 -1]"},
+		{shown(c.Div(x, []float64{3}, a), x), "[3 -3]"},
+		{shown(c.Log(x, a), x), "[0 1]"},
+		{shown(c.Pow(x, a, 0.5), x), "[1 0.5]"},
+		{shown(c.MulComplex(z, b, b), z), "[(1+0i) (0+2i)]"},
+		{shown(c.InvComplex(z, b), z), "[(1+0i) (0-1i)]"},
+		{shown(c.DivComplex(z, []complex128{2}, b), z), "[(2+0i) (0-2i)]"},
+		{shown(c.LogComplex(z, b), z), "[(0+0i) (0+1i)]"},
+		{shown(c.PowComplex(z, b, 3), z), "[(1+0i) (0+3i)]"},
+	} {
+		if test[0] != "<nil> "+test[1] {
+			t.Errorf("case %d: got %v, want %v", i, test[0], test[1])
+		}
+	}
+	if c.SetMemoryLimit(1) != nil || !errors.Is(c.Exp(x, a), ErrOutOfMemory) {
+		t.Error("the limit does not hold")
+	}
+}
+
+func TestIntegers(t *testing.T) {
+	c, err := NewInt()
+	if err != nil || c.SetThreads(2) != nil || c.SetMemoryLimit(1<<20) != nil {
+		t.Fatal(err)
+	}
+	defer c.Close()
+	a := []*big.Int{nil, big.NewInt(-1e12), big.NewInt(0)}
+	powers, _ := c.ExpEGF(4, a)
+	logarithm, _ := c.LogEGF(3, powers)
+	product, _ := c.EulerTransform(3, a)
+	exponents, _ := c.InverseEulerTransform(3, product)
+	got := fmt.Sprint(powers[3], logarithm, product[2], exponents)
+	if got != "-1000000000000000000000000000000000000 [0 -1000000000000 0] 499999999999500000000000 [0 -1000000000000 0]" {
+		t.Error(got)
+	}
+
+	c.SetProgress(func(done float64) bool { return done < 1 })
+	if _, err := c.ExpEGF(4, a); !errors.Is(err, ErrCancelled) {
+		t.Error(err)
+	}
+	c.SetProgress(func(float64) bool { panic("enough") })
+	defer func() {
+		if value := recover(); value != "enough" {
+			t.Error(value)
+		}
+	}()
+	c.ExpEGF(4, a)
 }

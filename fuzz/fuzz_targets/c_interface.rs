@@ -4,11 +4,16 @@
 
 #[path = "../../tests/common/mod.rs"]
 mod common;
+#[path = "c_interface/floating.rs"]
+mod floating;
 
+use fastexp::IntContext;
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
 use libfuzzer_sys::fuzz_target;
+use num_bigint::BigInt;
 
 use common::c_api::*;
+use common::exact;
 use common::oracle::Random;
 
 /// All arrays lie in one buffer of this many words, so that they overlap in every way.
@@ -34,7 +39,8 @@ enum Step {
     Fill { seed: u64, style: u8 },
     Poke { at: u16, value: u64 },
     Call { function: u8, out: Span, a: Span, b: Span, scalar: u64, mend: bool },
-    Float { is_complex: bool, n: u16, len: u16, seed: u64, scale: f64, constant: f64 },
+    Float(floating::Case),
+    Exact { function: u8, n: u8, threads: bool, terms: Vec<(i64, u8)> },
 }
 
 #[derive(Arbitrary, Debug)]
@@ -86,7 +92,11 @@ fuzz_target!(|steps: Vec<Step>| {
             Step::Poke { at, value } => memory[usize::from(at) % MEMORY] = value,
             Step::Call { function, out, a, b, scalar, mend } => {
                 let function = FUNCTIONS[usize::from(function) % FUNCTIONS.len()];
-                let longest = if matches!(function, Function::Pow | Function::Compose | Function::Revert) { 260 } else { 1200 };
+                let longest = if matches!(function, Function::Pow | Function::Compose | Function::Revert) {
+                    260
+                } else {
+                    1200
+                };
                 let spans = [out.start_and_len(longest), a.start_and_len(1200), b.start_and_len(1200)];
                 let scalar = if mend && function == Function::SolveOde { scalar % m } else { scalar };
                 if let (true, (start, len @ 1..)) = (mend, spans[1]) {
@@ -95,8 +105,15 @@ fuzz_target!(|steps: Vec<Step>| {
                 }
                 call(&handle, m, is_limited, &mut memory, function, spans, scalar);
             }
-            Step::Float { is_complex, n, len, seed, scale, constant } => {
-                float(is_complex, usize::from(n) % 1200, usize::from(len) % 1200, seed, scale, constant);
+            Step::Float(case) => case.check(),
+            Step::Exact { function, n, threads, terms } => {
+                let (function, n, mut context) =
+                    (usize::from(function % 4), usize::from(n % 70), IntContext::new().unwrap());
+                let terms =
+                    terms.iter().map(|&(x, shift)| (BigInt::from(x) << (2 * usize::from(shift))) >> 63);
+                let a: Vec<_> = [BigInt::from(function % 2)].into_iter().chain(terms).collect();
+                context.set_threads(1 + usize::from(threads)).unwrap();
+                assert!(exact::call(&context, function, n, &a) == Ok(exact::expected(function, n, &a)));
             }
         }
     }
@@ -122,7 +139,10 @@ fn call(
     if status == OK {
         assert!(faults.is_empty(), "{function:?} accepted {faults:?}");
         let written = out..out + n * function.rows();
-        assert!(function.gives(&memory[written.clone()], m, &a_values, &b_values, scalar), "{function:?} modulo {m}");
+        assert!(
+            function.gives(&memory[written.clone()], m, &a_values, &b_values, scalar),
+            "{function:?} modulo {m}"
+        );
         expected[written.clone()].copy_from_slice(&memory[written]);
     } else {
         assert!(
@@ -131,36 +151,4 @@ fn call(
         );
     }
     assert!(memory == expected, "{function:?} modulo {m}");
-}
-
-/// Any input gives finite numbers or a refusal, and a tame one gives what the recurrence does.
-fn float(is_complex: bool, n: usize, len: usize, seed: u64, scale: f64, constant: f64) {
-    let (mut random, parts) = (Random(seed), 1 + usize::from(is_complex));
-    let h: Vec<f64> = (0..parts * len)
-        .map(|k| if k == 0 { constant } else { scale * random.real().abs() / k as f64 })
-        .collect();
-    let (mut ctx, mut f) = (std::ptr::null_mut(), vec![7.0; parts * n]);
-    // SAFETY: the arrays have these lengths, and the context lives across the call.
-    let status = unsafe {
-        assert_eq!(fastexp_float_ctx_new(&mut ctx, 0), OK);
-        let exp = if is_complex { fastexp_exp_cf64 } else { fastexp_exp_f64 };
-        let status = exp(ctx, f.as_mut_ptr(), n, h.as_ptr(), len);
-        fastexp_float_ctx_free(ctx);
-        status
-    };
-    assert!(
-        status == OK && f.iter().all(|x| x.is_finite())
-            || status == NOT_FINITE && f.iter().all(|&x| x == 7.0)
-    );
-    if !is_complex && len > 0 && constant.abs() < 600.0 && scale >= 0.0 {
-        let mut expected = vec![constant.exp()];
-        for k in 1..n {
-            expected
-                .push((1..len.min(k + 1)).map(|j| j as f64 * h[j] * expected[k - j]).sum::<f64>() / k as f64);
-        }
-        if expected.iter().chain(&h).all(|x| x.abs() < 1e300) {
-            let largest = expected.iter().fold(0.0, |largest: f64, x| largest.max(x.abs()));
-            assert!(status == OK && f.iter().zip(&expected).all(|(x, y)| (x - y).abs() <= 1e-11 * largest));
-        }
-    }
 }

@@ -61,4 +61,60 @@ FUNCTION(fastexp_float_ctx_free, void(float_ctx *));
 FUNCTION(fastexp_exp_f64, int32_t(const float_ctx *, double *, size_t, const double *, size_t));
 FUNCTION(fastexp_exp_cf64, int32_t(const float_ctx *, double *, size_t, const double *, size_t));
 
+// 1.1
+VALUE(FASTEXP_ERR_NO_ROOT, 11);
+VALUE(FASTEXP_ERR_NEGATIVE, 12);
+VALUE(FASTEXP_ERR_CANCELLED, 13);
+VALUE(FASTEXP_FUNCTION_SIN, 0);
+VALUE(FASTEXP_FUNCTION_COS, 1);
+VALUE(FASTEXP_FUNCTION_TAN, 2);
+VALUE(FASTEXP_FUNCTION_SINH, 3);
+VALUE(FASTEXP_FUNCTION_COSH, 4);
+VALUE(FASTEXP_FUNCTION_TANH, 5);
+VALUE(FASTEXP_FUNCTION_ASIN, 6);
+VALUE(FASTEXP_FUNCTION_ATAN, 7);
+VALUE(FASTEXP_FUNCTION_ASINH, 8);
+VALUE(FASTEXP_FUNCTION_ATANH, 9);
+VALUE(sizeof(fastexp_int), 16);
+VALUE(offsetof(fastexp_int, size), 8);
+static_assert(std::is_same<decltype(fastexp_int::limbs), const uint64_t *>::value &&
+                  std::is_same<decltype(fastexp_int::size), int64_t>::value,
+              "fastexp_int has changed");
+
+using int_ctx = fastexp_int_ctx;
+using doubles = const double *;
+
+FUNCTION(fastexp_inverse_euler_transform_u64, int32_t(const ctx *, out, size_t, in, size_t));
+FUNCTION(fastexp_sqrt_u64, int32_t(const ctx *, out, size_t, in, size_t));
+FUNCTION(fastexp_pow_ratio_u64, int32_t(const ctx *, out, size_t, in, size_t, int64_t, uint64_t));
+FUNCTION(fastexp_compose_u64, int32_t(const ctx *, out, size_t, in, size_t, in, size_t));
+FUNCTION(fastexp_revert_u64, int32_t(const ctx *, out, size_t, in, size_t));
+FUNCTION(fastexp_elementary_u64, int32_t(const ctx *, out, size_t, in, size_t, uint32_t));
+FUNCTION(fastexp_float_ctx_set_memory_limit, int32_t(float_ctx *, size_t));
+FUNCTION(fastexp_exp_ln_f64, int32_t(const float_ctx *, double *, size_t, doubles, size_t));
+FUNCTION(fastexp_mul_f64, int32_t(const float_ctx *, double *, size_t, doubles, size_t, doubles, size_t));
+FUNCTION(fastexp_inv_f64, int32_t(const float_ctx *, double *, size_t, doubles, size_t));
+FUNCTION(fastexp_div_f64, int32_t(const float_ctx *, double *, size_t, doubles, size_t, doubles, size_t));
+FUNCTION(fastexp_log_f64, int32_t(const float_ctx *, double *, size_t, doubles, size_t));
+FUNCTION(fastexp_pow_f64, int32_t(const float_ctx *, double *, size_t, doubles, size_t, double));
+FUNCTION(fastexp_mul_cf64, int32_t(const float_ctx *, double *, size_t, doubles, size_t, doubles, size_t));
+FUNCTION(fastexp_inv_cf64, int32_t(const float_ctx *, double *, size_t, doubles, size_t));
+FUNCTION(fastexp_div_cf64, int32_t(const float_ctx *, double *, size_t, doubles, size_t, doubles, size_t));
+FUNCTION(fastexp_log_cf64, int32_t(const float_ctx *, double *, size_t, doubles, size_t));
+FUNCTION(fastexp_pow_cf64, int32_t(const float_ctx *, double *, size_t, doubles, size_t, double));
+FUNCTION(fastexp_int_ctx_new, int32_t(int_ctx **));
+FUNCTION(fastexp_int_ctx_free, void(int_ctx *));
+FUNCTION(fastexp_int_ctx_set_threads, int32_t(int_ctx *, size_t));
+FUNCTION(fastexp_int_ctx_set_memory_limit, int32_t(int_ctx *, size_t));
+FUNCTION(fastexp_int_ctx_set_progress, int32_t(int_ctx *, int (*)(double, void *), void *));
+FUNCTION(fastexp_ints_len, size_t(const fastexp_ints *));
+FUNCTION(fastexp_ints_data, const fastexp_int *(const fastexp_ints *));
+FUNCTION(fastexp_ints_free, void(fastexp_ints *));
+FUNCTION(fastexp_exp_egf_int, int32_t(const int_ctx *, fastexp_ints **, size_t, const fastexp_int *, size_t));
+FUNCTION(fastexp_log_egf_int, int32_t(const int_ctx *, fastexp_ints **, size_t, const fastexp_int *, size_t));
+FUNCTION(fastexp_euler_transform_int,
+         int32_t(const int_ctx *, fastexp_ints **, size_t, const fastexp_int *, size_t));
+FUNCTION(fastexp_inverse_euler_transform_int,
+         int32_t(const int_ctx *, fastexp_ints **, size_t, const fastexp_int *, size_t));
+
 int main() {}

@@ -1,6 +1,6 @@
 """
 Exponentials of truncated power series, and the functions that go with them, from the C library
-fastexp. The system's loader must be able to find `libfastexp.so.1`.
+fastexp. The system's loader must be able to find it: `libfastexp.so.1`, `libfastexp.1.dylib` or `fastexp.dll`.
 
 Coefficients go lowest first, so `h[1]` is the constant term. Each function returns the first `n`
 coefficients of its result, and throws a [`FastExpError`](@ref) if the library refuses.
@@ -9,13 +9,26 @@ module FastExp
 
 export Context, FloatContext, FastExpError, backend, set_algorithm!, set_threads!, set_memory_limit!
 export exp_series, exp_batch, exp_expinv, mul_series, inv_series, div_series, log_series, pow_series
-export solve_ode, euler_transform, poly_from_power_sums, power_sums
+export solve_ode, euler_transform, poly_from_power_sums, power_sums, inverse_euler_transform
+export sqrt_series, pow_ratio, compose_series, revert_series, elementary_series, exp_ln
+export IntContext, set_progress!, exp_egf, log_egf
 
-const lib = "libfastexp.so.1"
+const lib = Sys.iswindows() ? "fastexp.dll" : Sys.isapple() ? "libfastexp.1.dylib" : "libfastexp.so.1"
 const MAX_LEN = 268435456
 const Integers = AbstractVector{<:Integer}
 
 @enum Algorithm::UInt32 AUTO = 0 BOSTAN_SCHOST = 1 BLOCK = 2 RELAXED = 3
+@enum Elementary::UInt32 SIN = 0 COS = 1 TAN = 2 SINH = 3 COSH = 4 TANH = 5 ASIN = 6 ATAN = 7 ASINH = 8 ATANH = 9
+
+# Lets the collector run while a long foreign call does, which Julia offers from 1.12 on.
+macro long(call::Expr)
+    VERSION >= v"1.12" || return esc(call)
+    target, result, types = call.args[2:4]
+    symbol = Expr(:., target.args[2], target.args[1])
+    typed = [Expr(:(::), value, kind) for (value, kind) in zip(call.args[5:end], types.args)]
+    signature = Expr(:(::), Expr(:call, symbol, typed...), result)
+    return esc(Expr(:macrocall, Symbol("@ccall"), __source__, Expr(:(=), :gc_safe, true), signature))
+end
 
 "A refusal. `status` is one of the `FASTEXP_ERR_` values of `fastexp.h`."
 struct FastExpError <: Exception
@@ -32,15 +45,19 @@ check(status::Int32)::Nothing = status == 0 ? nothing : throw(FastExpError(statu
 "The version of the C library."
 version()::VersionNumber = VersionNumber(unsafe_string(ccall((:fastexp_version, lib), Cstring, ())))
 
+"The latest value that each setter was given."
+const Settings = Dict{Function,Any}
+
 "Series modulo any integer from 2 to 2^64 - 1. Tasks may share a context, except for its setters."
 mutable struct Context
     handle::Ptr{Cvoid}
     modulus::UInt64
+    settings::Settings
 
     function Context(modulus::Integer; reserve::Integer = 0)
         handle = Ref{Ptr{Cvoid}}(C_NULL)
         check(ccall((:fastexp_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}}, UInt64, Csize_t), handle, modulus, reserve))
-        return finalizer(new(handle[], modulus)) do ctx
+        return finalizer(new(handle[], modulus, Settings())) do ctx
             ccall((:fastexp_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
             ctx.handle = C_NULL
         end
@@ -50,19 +67,55 @@ end
 "Series over the real and complex numbers."
 mutable struct FloatContext
     handle::Ptr{Cvoid}
+    settings::Settings
 
     function FloatContext(; reserve::Integer = 0)
         handle = Ref{Ptr{Cvoid}}(C_NULL)
         check(ccall((:fastexp_float_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}}, Csize_t), handle, reserve))
-        return finalizer(new(handle[])) do ctx
+        return finalizer(new(handle[], Settings())) do ctx
             ccall((:fastexp_float_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
             ctx.handle = C_NULL
         end
     end
 end
 
+"Series over the integers."
+mutable struct IntContext
+    handle::Ptr{Cvoid}
+    settings::Settings
+    progress::Union{Function,Nothing}
+
+    function IntContext()
+        handle = Ref{Ptr{Cvoid}}(C_NULL)
+        check(ccall((:fastexp_int_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}},), handle))
+        return finalizer(new(handle[], Settings(), nothing)) do ctx
+            ccall((:fastexp_int_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
+            ctx.handle = C_NULL
+        end
+    end
+end
+
+const AnyContext = Union{Context,FloatContext,IntContext}
+
 # Passing the context itself to ccall keeps it alive during the call.
-Base.unsafe_convert(::Type{Ptr{Cvoid}}, ctx::Union{Context,FloatContext})::Ptr{Cvoid} = ctx.handle
+Base.unsafe_convert(::Type{Ptr{Cvoid}}, ctx::AnyContext)::Ptr{Cvoid} = ctx.handle
+
+# A copy of the fields would share the handle, and go on using it after the original has freed it.
+function Base.deepcopy_internal(ctx::AnyContext, copies::IdDict)::AnyContext
+    return get!(copies, ctx) do
+        twin = ctx isa Context ? Context(ctx.modulus) : typeof(ctx)()
+        for (setter, value) in ctx.settings
+            setter(twin, value)
+        end
+        twin
+    end
+end
+
+function remember!(ctx::AnyContext, status::Int32, setter::Function, value::Any)::Nothing
+    check(status)
+    ctx.settings[setter] = value
+    return nothing
+end
 
 # An Array of UInt64 is passed as it is, and must be reduced. Other integers are reduced here.
 residue(ctx::Context, x::Integer)::UInt64 = UInt64(mod(x, Int128(ctx.modulus)))
@@ -74,24 +127,44 @@ function output(::Type{T}, n::Integer, columns::Integer...)::Array{T} where {T}
     return Array{T}(undef, n, columns...)
 end
 
-"The instruction set in use: portable, avx2 or avx512."
+"The instruction set in use: portable, avx2, avx512 or neon."
 backend(ctx::Context)::String = unsafe_string(ccall((:fastexp_ctx_backend, lib), Cstring, (Ptr{Cvoid},), ctx))
 
 "Choose how exponentials are computed, such as `FastExp.BLOCK`."
 function set_algorithm!(ctx::Context, algorithm::Algorithm)::Nothing
-    check(ccall((:fastexp_ctx_set_algorithm, lib), Int32, (Ptr{Cvoid}, UInt32), ctx, UInt32(algorithm)))
+    status = ccall((:fastexp_ctx_set_algorithm, lib), Int32, (Ptr{Cvoid}, UInt32), ctx, UInt32(algorithm))
+    remember!(ctx, status, set_algorithm!, algorithm)
 end
 
 "Spread large calls over up to this many threads. The default is 1, and 0 takes all cores."
 function set_threads!(ctx::Context, threads::Integer)::Nothing
-    check(ccall((:fastexp_ctx_set_threads, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, threads))
+    status = ccall((:fastexp_ctx_set_threads, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, threads)
+    remember!(ctx, status, set_threads!, threads)
+end
+
+function set_threads!(ctx::IntContext, threads::Integer)::Nothing
+    status = ccall((:fastexp_int_ctx_set_threads, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, threads)
+    remember!(ctx, status, set_threads!, threads)
 end
 
 "Cap the bytes held in tables and scratch. The default, 0, sets no cap."
 function set_memory_limit!(ctx::Context, bytes::Integer)::Nothing
-    check(ccall((:fastexp_ctx_set_memory_limit, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, bytes))
+    status = ccall((:fastexp_ctx_set_memory_limit, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, bytes)
+    remember!(ctx, status, set_memory_limit!, bytes)
+end
+
+function set_memory_limit!(ctx::FloatContext, bytes::Integer)::Nothing
+    status = ccall((:fastexp_float_ctx_set_memory_limit, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, bytes)
+    remember!(ctx, status, set_memory_limit!, bytes)
+end
+
+function set_memory_limit!(ctx::IntContext, bytes::Integer)::Nothing
+    status = ccall((:fastexp_int_ctx_set_memory_limit, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, bytes)
+    remember!(ctx, status, set_memory_limit!, bytes)
 end
 
 include("series.jl")
+include("float.jl")
+include("integer.jl")
 
 end

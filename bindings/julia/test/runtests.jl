@@ -5,7 +5,7 @@ using Test
     ctx = Context(101)
     set_algorithm!(ctx, FastExp.BLOCK)
     set_threads!(ctx, 2)
-    @test backend(ctx) in ("portable", "avx2", "avx512")
+    @test backend(ctx) in ("portable", "avx2", "avx512", "neon")
     @test exp_series(ctx, [0, 6], 4) == [1, 6, 18, 36]
     @test exp_batch(ctx, [0 0; 2 4], 3) == [1 1; 2 4; 2 8]
     @test exp_expinv(ctx, [0, 2], 3) == ([1, 2, 2], [1, 99, 2])
@@ -18,6 +18,30 @@ using Test
     @test euler_transform(ctx, [0, 1, 1], 4) == [1, 1, 2, 2]
     @test poly_from_power_sums(ctx, [2, 5, 13], 3) == [6, 96, 1]
     @test power_sums(ctx, [6, -5, 1], 3) == [2, 5, 13]
+    @test inverse_euler_transform(ctx, [1, 2, 4, 8], 4) == [0, 2, 1, 2]
+    @test sqrt_series(ctx, [4, 4, 1], 3) == [2, 1, 0]
+    @test pow_ratio(ctx, [1, -4], -1, 2, 4) == [1, 2, 6, 20]
+    @test compose_series(ctx, [1, 1, 1], [0, 2, 1], 3) == [1, 2, 5]
+    @test revert_series(ctx, [0, 1, -1], 5) == [0, 1, 1, 2, 5]
+    @test elementary_series(ctx, [0, 6], FastExp.TAN, 4) == [0, 6, 0, 72]
+end
+
+@testset "a deep copy has its own handle, and the same settings" begin
+    ctx = Context(101)
+    set_memory_limit!(ctx, 1)
+    twin = deepcopy(ctx)
+    finalize(ctx)
+    @test_throws FastExpError(7) exp_series(twin, [0, 1], 5)
+end
+
+@testset "integers" begin
+    ctx, x = IntContext(), -big(10)^30
+    @test exp_egf(ctx, [0, x], 4) == [1, x, x^2, x^3]
+    @test log_egf(ctx, [1, 1, 2, 5], 4) == [0, 1, 1, 1]
+    @test euler_transform(ctx, [0, -24, -24], 3) == [1, -24, 252]
+    @test inverse_euler_transform(ctx, [1, 2, 4, 8], 4) == [0, 2, 1, 2]
+    set_progress!(ctx, done -> done < 1)
+    @test_throws FastExpError(13) exp_egf(ctx, [0, 1], 4)
 end
 
 @testset "errors" begin
@@ -35,5 +59,10 @@ end
     ctx = FloatContext()
     @test exp_series(ctx, [0, 2], 3) == [1, 2, 2]
     @test exp_series(ctx, [0, 2im], 3) == [1, 2im, -2]
+    @test exp_ln(ctx, [3, 1], 2) == [3, 3]
+    @test mul_series(ctx, [1, 2], [3, 4im], 3) == [3, 6 + 4im, 8im]
+    @test inv_series(ctx, [1, -2], 3) == div_series(ctx, [1], [1, -2], 3) == [1, 2, 4]
+    @test log_series(ctx, [1, 2], 3) == [0, 2, -2]
+    @test pow_series(ctx, [1, 1], 0.5, 3) == [1, 0.5, -0.125]
     @test_throws FastExpError(9) exp_series(ctx, [NaN], 1)
 end
