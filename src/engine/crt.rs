@@ -19,6 +19,26 @@ use crate::transform::{Coefficients, RUN, write_coefficients};
 const BIAS: u64 = 1 << 50;
 const TWO_32: f64 = (1u64 << 32) as f64;
 
+/// What x modulo m is made of.
+#[derive(Clone, Copy)]
+pub struct Weights {
+    /// P/p modulo m, for each prime.
+    pub cofactors: [u64; MAX_PLANES],
+    /// −P modulo m.
+    pub wrap: u64,
+}
+
+impl Weights {
+    pub fn new(m: &Modulus, primes: &[u64]) -> Self {
+        let (mut cofactors, mut product) = ([1; MAX_PLANES], 1);
+        for (i, &p) in primes.iter().enumerate() {
+            cofactors[..i].iter_mut().for_each(|cofactor| *cofactor = m.mul(*cofactor, p));
+            (cofactors[i], product) = (product, m.mul(product, p));
+        }
+        Self { cofactors, wrap: m.neg(product) }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Crt<S, W> {
     modulus: Modulus,
@@ -27,29 +47,20 @@ pub struct Crt<S, W> {
     direct: bool,
     /// The index of the first prime.
     first: usize,
-    /// P/p modulo m, for each prime.
-    weights: [u64; MAX_PLANES],
-    /// −P modulo m.
-    wrap: u64,
+    weights: Weights,
     word: PhantomData<W>,
 }
 
 impl<S: Simd, W: Word> Crt<S, W> {
     /// For these of [`PRIMES`], or with none for transforms modulo m itself.
     pub fn new(simd: S, m: &Modulus, primes: Range<usize>) -> Self {
-        let (mut weights, mut product) = ([1; MAX_PLANES], 1);
-        for (i, &p) in PRIMES[primes.clone()].iter().enumerate() {
-            weights[..i].iter_mut().for_each(|weight| *weight = m.mul(*weight, p));
-            (weights[i], product) = (product, m.mul(product, p));
-        }
         let small = (m.value < DOUBLE_LIMIT).then(|| Double50::new(simd, m.value));
         Self {
             modulus: *m,
             small,
             direct: primes.is_empty(),
             first: primes.start,
-            weights,
-            wrap: m.neg(product),
+            weights: Weights::new(m, &PRIMES[primes]),
             word: PhantomData,
         }
     }
@@ -94,8 +105,11 @@ impl<S: Simd, W: Word> Crt<S, W> {
         small: Double50<S>,
         threads: Threads,
     ) {
-        let (simd, weights, wrap) =
-            (small.simd(), self.weights.map(|weight| small.word(weight)), small.word(self.wrap));
+        let (simd, weights, wrap) = (
+            small.simd(),
+            self.weights.cofactors.map(|weight| small.word(weight)),
+            small.word(self.weights.wrap),
+        );
         let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         write_coefficients(
             out,
@@ -126,7 +140,8 @@ impl<S: Simd, W: Word> Crt<S, W> {
     ) {
         let (m, lanes, simd) = (self.modulus, planes[0].lanes, planes[0].lanes.simd());
         let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
-        let (weights, wrap) = (self.weights.map(|weight| m.weight(weight)), m.weight(self.wrap));
+        let (weights, wrap) =
+            (self.weights.cofactors.map(|weight| m.weight(weight)), m.weight(self.weights.wrap));
         let all_weights = weights[..K].iter().fold(u128::from(wrap), |sum, &weight| sum + u128::from(weight));
         let unbias = m.weight(m.neg(m.reduce_weighted(all_weights * u128::from(BIAS))));
         write_coefficients(
@@ -173,6 +188,8 @@ impl<S: Simd, W: Word> Crt<S, W> {
 impl<S: Simd, W: Word> Codec for Crt<S, W> {
     type Lanes = Double50<S>;
     type Coef = W;
+
+    const IS_USED: bool = S::IS_FUSED;
 
     fn is_direct(&self) -> bool {
         self.direct

@@ -10,8 +10,20 @@ pub enum Either<A, B> {
 macro_rules! either {
     ($self:expr, $plan:ident => $call:expr) => {
         match $self {
-            Either::Left($plan) => $call,
-            Either::Right($plan) => $call,
+            Either::Left($plan) => {
+                if A::IS_USED {
+                    $call
+                } else {
+                    unreachable!()
+                }
+            }
+            Either::Right($plan) => {
+                if B::IS_USED {
+                    $call
+                } else {
+                    unreachable!()
+                }
+            }
         }
     };
 }

@@ -9,6 +9,7 @@ mod planes;
 mod primes;
 mod remainders;
 mod tuning;
+mod word_crt;
 
 pub use fourier::Fourier;
 #[cfg(test)]
@@ -57,6 +58,9 @@ impl<E: Engine<Ring: ModularRing>> Modular for E {}
 /// Transforms whose spectra fit each other. The size of a spectrum tells its length.
 pub trait Plan {
     type Coef;
+
+    /// Whether a plan of this type is ever made. If not, none of its code is compiled.
+    const IS_USED: bool = true;
 
     /// The size of a spectrum of length `len`.
     fn lines(&self, len: usize) -> usize;

@@ -17,6 +17,9 @@ pub trait Codec: Copy + Send + Sync {
     type Lanes: Lanes;
     type Coef: Pod + Send + Sync;
 
+    /// As [`Plan::IS_USED`].
+    const IS_USED: bool = true;
+
     /// Whether the one transform prime is the modulus itself.
     fn is_direct(&self) -> bool;
     /// The coefficients modulo one prime, tight.
@@ -76,6 +79,8 @@ fn plane<R: Pod>(spectrum: &Spectrum, stride: usize, i: usize) -> &[R] {
 
 impl<C: Codec> Plan for Planes<'_, '_, C> {
     type Coef = C::Coef;
+
+    const IS_USED: bool = C::IS_USED;
 
     fn lines(&self, len: usize) -> usize {
         self.transforms.len() * Line::count::<<C::Lanes as Lanes>::Word>(len)

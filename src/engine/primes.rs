@@ -56,7 +56,7 @@ static PRODUCTS: ByChoice<f64> = TABLES.0;
 pub static COFACTOR_INVERSES: ByChoice<[u64; MAX_PLANES]> = TABLES.1;
 
 /// x/y modulo p, by Fermat's theorem.
-const fn quotient(x: u64, y: u64, p: u64) -> u64 {
+pub const fn quotient(x: u64, y: u64, p: u64) -> u64 {
     let (mut x, mut square, mut exponent) = (x as u128, y as u128, p - 2);
     while exponent > 0 {
         x = x * if exponent % 2 == 1 { square } else { 1 } % p as u128;

@@ -4,11 +4,13 @@
 use arrayvec::ArrayVec;
 
 use super::crt::Crt;
-use super::planes::Planes;
+use super::either::Either;
+use super::planes::{MAX_PLANES, Planes};
 use super::primes::{PRIMES, primes_needed};
+use super::word_crt::{WordCrt, word_primes};
 use super::{Engine, MIN_LEN, Tuning};
 use crate::error::Result;
-use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, Simd};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Int62, Lanes, Simd};
 use crate::memory::{Scratch, Table};
 use crate::ring::{Residues, Word};
 use crate::transform::{self, Roots, Transform};
@@ -40,6 +42,23 @@ impl<'a, S: Simd, W: Word> Remainders<'a, S, W> {
         if modulus.value < DOUBLE_LIMIT { modulus.fourier_len } else { 0 }
     }
 
+    /// Those modulo the `primes`, or without any that modulo the modulus.
+    fn transforms<L: Lanes>(
+        &self,
+        lanes: impl Fn(u64) -> L,
+        primes: &[u64],
+        tables: &[Table<Roots>],
+        len: usize,
+        scratch: &Scratch,
+    ) -> Result<ArrayVec<Transform<'a, L>, MAX_PLANES>> {
+        let direct = primes.is_empty().then_some((&self.ring.modulus.value, &self.roots.direct));
+        let mut transforms = ArrayVec::new();
+        for (&p, table) in primes.iter().zip(tables).chain(direct) {
+            transforms.push(self.transform(lanes(p), table, len, scratch)?);
+        }
+        Ok(transforms)
+    }
+
     pub(super) fn transform<L: Lanes>(
         &self,
         lanes: L,
@@ -55,7 +74,7 @@ impl<'a, S: Simd, W: Word> Remainders<'a, S, W> {
 
 impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
     type Ring = Residues<'a, S, W>;
-    type Plan<'s> = Planes<'a, 's, Crt<S, W>>;
+    type Plan<'s> = Either<Planes<'a, 's, Crt<S, W>>, Planes<'a, 's, WordCrt<S, W>>>;
 
     fn ring(&self) -> &Self::Ring {
         &self.ring
@@ -75,24 +94,15 @@ impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
         let Residues { simd, modulus, .. } = self.ring;
-        let primes = if len > self.direct_len() { primes_needed(modulus.value, depth) } else { 0..0 };
-        let mut transforms = ArrayVec::new();
-        for i in primes.clone() {
-            transforms.push(self.transform(
-                Double50::new(simd, PRIMES[i]),
-                &self.roots.primes[i],
-                len,
-                scratch,
-            )?);
+        let is_direct = len <= self.direct_len();
+        if !S::IS_FUSED {
+            let primes = if is_direct { &[] } else { word_primes(modulus.value, depth) };
+            let transforms = self.transforms(Int62::new, primes, &self.roots.primes, len, scratch)?;
+            return Planes::new(WordCrt::new(modulus, primes), transforms, len, scratch).map(Either::Right);
         }
-        if primes.is_empty() {
-            transforms.push(self.transform(
-                Double50::new(simd, modulus.value),
-                &self.roots.direct,
-                len,
-                scratch,
-            )?);
-        }
-        Planes::new(Crt::new(simd, modulus, primes), transforms, len, scratch)
+        let choice = if is_direct { 0..0 } else { primes_needed(modulus.value, depth) };
+        let (primes, tables) = (&PRIMES[choice.clone()], &self.roots.primes[choice.start..]);
+        let transforms = self.transforms(|p| Double50::new(simd, p), primes, tables, len, scratch)?;
+        Planes::new(Crt::new(simd, modulus, choice), transforms, len, scratch).map(Either::Left)
     }
 }

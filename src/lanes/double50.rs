@@ -14,7 +14,7 @@
 
 use bytemuck::cast_slice;
 
-use super::{Factor, Lanes, Simd, unfused};
+use super::{Factor, Lanes, Simd};
 
 /// Adding this rounds a number below 2^51 in size to an integer, which is then in the low bits.
 const ROUNDER: f64 = (3u64 << 51) as f64;
@@ -47,7 +47,7 @@ impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
     /// gives xw − qp + (R + q), an integer in the binade of R.
     #[inline(always)]
     fn times_root(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
-        if !(ROOMY && S::IS_FUSED) {
+        if !ROOMY {
             return self.mul(x, w);
         }
         debug_assert!(self.within(ROOM as f64, x));
@@ -98,15 +98,10 @@ impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
     }
 
     /// x − qp for the q nearest to x/p, given |x/p| < 2^51. At most p/2 + |x|/2^53 in size, and exact.
-    /// Unfused, q(p − 1) must be a double: x is loose, or below 2^64 and p is 1 modulo 2^30.
     #[inline(always)]
     pub fn remainder(self, x: S::Reg) -> S::Reg {
         let s = self.simd;
-        let q = self.round_product(x, s.splat_f64(self.inverse));
-        if S::IS_FUSED {
-            return s.neg_mul_add(q, s.splat_f64(self.p), x);
-        }
-        s.sub_f64(s.neg_mul_add(q, s.splat_f64(self.p - 1.0), x), q)
+        s.neg_mul_add(self.round_product(x, s.splat_f64(self.inverse)), s.splat_f64(self.p), x)
     }
 
     #[inline(never)]
@@ -189,12 +184,8 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     #[inline(always)]
     fn mul(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
         let s = self.simd;
-        let result = if S::IS_FUSED {
-            let (high, q) = (s.mul_f64(x, w.value), self.round_product(x, w.quotient));
-            s.add_f64(s.neg_mul_add(q, s.splat_f64(self.p), high), s.mul_sub(x, w.value, high))
-        } else {
-            unfused::mul(x, w.value, w.quotient, self.p)
-        };
+        let (high, q) = (s.mul_f64(x, w.value), self.round_product(x, w.quotient));
+        let result = s.add_f64(s.neg_mul_add(q, s.splat_f64(self.p), high), s.mul_sub(x, w.value, high));
         debug_assert!(self.within(1.0, result));
         result
     }
@@ -207,16 +198,13 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
 
     #[inline(always)]
     fn zero(self) -> Self::Sum {
-        [self.simd.splat_f64(if S::IS_FUSED { COARSE_ROUNDER } else { 0.0 }), self.simd.splat_f64(0.0)]
+        [self.simd.splat_f64(COARSE_ROUNDER), self.simd.splat_f64(0.0)]
     }
 
     /// Eight products stay below 2^101, and their rounding errors add up to at most 2^52.
     #[inline(always)]
     fn accumulate(self, [high, low]: Self::Sum, x: S::Reg, y: S::Reg) -> Self::Sum {
         debug_assert!(self.within(0.5, x) && self.within(0.5, y));
-        if !S::IS_FUSED {
-            return unfused::accumulate([high, low], x, y);
-        }
         let s = self.simd;
         let next = s.mul_add(x, y, high);
         [next, s.add_f64(low, s.mul_add(x, y, s.sub_f64(high, next)))]
@@ -224,9 +212,6 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
 
     #[inline(always)]
     fn finish(self, [high, low]: Self::Sum) -> S::Reg {
-        if !S::IS_FUSED {
-            return self.remainder(unfused::finish([high, low], self.p, self.inverse));
-        }
         let s = self.simd;
         self.remainder(s.add_f64(self.remainder(s.sub_f64(high, s.splat_f64(COARSE_ROUNDER))), low))
     }

@@ -2,6 +2,7 @@
 //!
 //! [`Simd`] is what an instruction set provides, one file each. [`Lanes`] is the arithmetic that
 //! transforms need, written over it twice: [`Int30`] in 32-bit integers and [`Double50`] in doubles.
+//! Without fused multiply-add, the scalar [`Int62`] stands in for the second.
 
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
@@ -15,6 +16,7 @@ mod double50;
 #[allow(unsafe_code)]
 mod float_mode;
 mod int30;
+mod int62;
 #[cfg(target_arch = "aarch64")]
 #[allow(unsafe_code)]
 mod neon;
@@ -22,14 +24,13 @@ mod portable;
 #[allow(unsafe_code)]
 mod prefetch;
 mod simd;
-#[allow(unsafe_code)]
-mod unfused;
 
 pub use backend::Backend;
 pub(crate) use backend::with_simd;
 pub use double50::{DOUBLE_LIMIT, Double50};
 pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};
+pub use int62::Int62;
 #[cfg(test)]
 pub use portable::Portable;
 pub use prefetch::prefetch;

@@ -102,3 +102,15 @@ fn small_moduli_are_exact_at_the_edge_of_their_lanes() {
         }
     }
 }
+
+/// Each backend has primes of its own, so this passes every modulus at which one takes a prime more.
+#[test]
+fn the_largest_sums_are_exact_at_every_size_of_modulus() {
+    for m in (1..=64).map(|bits| u64::MAX >> (64 - bits)).flat_map(|m| [m.max(2), m / 10 * 7 + 2]) {
+        let a = vec![m - 1; 1024];
+        for context in contexts(m) {
+            let product = output(1024, |out| context.mul(out, &a, &a.clone()));
+            assert!(product.iter().zip(1..).all(|(&term, k)| term == k % m), "{context:?}");
+        }
+    }
+}

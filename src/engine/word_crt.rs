@@ -1,0 +1,97 @@
+//! The Chinese remainders of `crt.rs` in 64-bit integers, for a processor without fused multiply-add.
+
+use std::marker::PhantomData;
+
+use bytemuck::cast;
+
+use super::Part;
+use super::crt::Weights;
+use super::planes::Codec;
+use super::primes::quotient;
+use crate::lanes::{Int62, Lanes, Reg, Simd};
+use crate::ring::{Modulus, Word};
+use crate::threads::Threads;
+use crate::transform::{Coefficients, RUN, write_coefficients};
+
+/// The largest primes below 2^62 that are 1 modulo 2^32.
+const PRIMES: [u64; 3] = [0x3fff_ffee_0000_0001, 0x3fff_ffb4_0000_0001, 0x3fff_ffa0_0000_0001];
+
+/// The primes for a sum of `depth` products modulo m. Residues are not centred, so the sum must be below
+/// a quarter of their product. Three reach a depth of 2^55.
+pub fn word_primes(m: u64, depth: usize) -> &'static [u64] {
+    let bits = 2.0 * (m as f64).log2() + (depth as f64).log2() + 2.0;
+    &PRIMES[..(bits / 61.99).ceil() as usize]
+}
+
+/// (P/p)⁻¹ modulo each p of the first `K` primes.
+const fn cofactor_inverses<const K: usize>() -> [u64; K] {
+    let (mut inverses, mut pair) = ([1; K], 0);
+    while pair < K * K {
+        let (i, j) = (pair / K, pair % K);
+        inverses[i] = quotient(inverses[i], if i == j { 1 } else { PRIMES[j] }, PRIMES[i]);
+        pair += 1;
+    }
+    inverses
+}
+
+#[derive(Clone, Copy)]
+pub struct WordCrt<S, W> {
+    modulus: Modulus,
+    direct: bool,
+    weights: Weights,
+    types: PhantomData<(S, W)>,
+}
+
+impl<S: Simd, W: Word> WordCrt<S, W> {
+    /// With no `primes` for transforms modulo m itself.
+    pub fn new(m: &Modulus, primes: &[u64]) -> Self {
+        Self { modulus: *m, direct: primes.is_empty(), weights: Weights::new(m, primes), types: PhantomData }
+    }
+
+    fn decode_planes<const K: usize>(
+        &self,
+        out: &mut [W],
+        part: Part,
+        planes: &[Coefficients<Int62>],
+        threads: Threads,
+    ) {
+        let (m, inverses) = (self.modulus, const { cofactor_inverses::<K>() });
+        let planes: [_; K] = std::array::from_fn(|i| planes[i].times(inverses[i]));
+        let (lanes, wrap) = (planes.map(|plane| plane.lanes), m.weight(self.weights.wrap));
+        let (weights, direct) = (self.weights.cofactors.map(|weight| m.weight(weight)), self.direct);
+        write_coefficients(out, part, planes, threads, move |ys, out| {
+            for (k, out) in out.iter_mut().enumerate() {
+                let ys: [u64; K] = std::array::from_fn(|i| cast(lanes[i].reduce(cast(ys[i][k]))));
+                // All three primes are within 2^−24 of 2^62, which is near enough to round Σ y/p.
+                let wraps = (ys.iter().sum::<u64>() + (1 << 61)) >> 62;
+                let terms = ys.iter().zip(weights).map(|(&y, weight)| u128::from(y) * u128::from(weight));
+                let sum = terms.sum::<u128>() + u128::from(wraps) * u128::from(wrap);
+                *out = W::truncate(if direct { ys[0] } else { m.reduce_weighted(sum) });
+            }
+        });
+    }
+}
+
+impl<S: Simd, W: Word> Codec for WordCrt<S, W> {
+    type Lanes = Int62;
+    type Coef = W;
+
+    const IS_USED: bool = !S::IS_FUSED;
+
+    fn is_direct(&self) -> bool {
+        self.direct
+    }
+
+    #[inline(always)]
+    fn encode(&self, prime: Int62, coefs: &[W; RUN], registers: &mut [Reg<Int62>]) {
+        registers.iter_mut().zip(coefs).for_each(|(x, &coef)| *x = prime.tight(coef.into()));
+    }
+
+    fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Int62>], threads: Threads) {
+        match planes.len() {
+            1 => self.decode_planes::<1>(out, part, planes, threads),
+            2 => self.decode_planes::<2>(out, part, planes, threads),
+            _ => self.decode_planes::<3>(out, part, planes, threads),
+        }
+    }
+}
