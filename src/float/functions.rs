@@ -3,9 +3,9 @@
 //! Inputs are finite and no longer than the output, which is not empty.
 
 use num_complex::Complex64;
-use num_integer::gcd;
 
 use super::direct::{CEILING, GROUP, recurrence};
+use super::lattice::Lattice;
 use super::leaf::Equation;
 use super::product::Multiplier;
 use super::relaxed::{self, Fading};
@@ -15,7 +15,7 @@ use super::{Scalar, Tools, power};
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::series::{assign, trim};
+use crate::series::assign;
 
 /// Up to this length, an exponential first tries plain doubles throughout.
 const SHORT: usize = 384;
@@ -228,61 +228,6 @@ fn polar<T: Scalar>(a0: T) -> Result<(f64, Complex64)> {
     let exponent = Wide::of(a0).exponent;
     let shift = if T::PARTS == 2 && exponent.abs() > 1000 { 64 * exponent.signum() } else { 0 };
     Ok((two_to(shift), (a0 * two_to(-shift)).to_complex()))
-}
-
-/// The indices start, start + step, …, outside which a result is zero. A transform would leave noise there.
-#[derive(Clone, Copy)]
-struct Lattice {
-    start: usize,
-    step: usize,
-}
-
-impl Lattice {
-    /// With the greatest step that holds all terms of the `inputs`.
-    fn new<T: Scalar, const N: usize>(start: usize, inputs: [&[T]; N]) -> Self {
-        let mut indices = inputs.into_iter().flat_map(|a| a.iter().enumerate()).filter(|(_, x)| !x.is_zero());
-        let step = indices.try_fold(0, |step, (k, _)| Some(gcd(step, k)).filter(|&step| step != 1));
-        Self { start, step: step.map_or(1, |step| if step == 0 { crate::MAX_LEN } else { step }) }
-    }
-
-    /// As many terms of `out` as it has points of the lattice.
-    fn front<T>(self, out: &mut [T]) -> &mut [T] {
-        let len = out.len().saturating_sub(self.start).div_ceil(self.step);
-        &mut out[..len]
-    }
-
-    /// Every `step`-th term.
-    fn import<'s, T: Scalar>(
-        self,
-        tools: Tools,
-        a: &[T],
-        scratch: &mut Scratch<'s>,
-    ) -> Result<Series<'s, T>> {
-        let a = trim(a, a.len());
-        let mut series = Series::new(a.len().div_ceil(self.step), scratch)?;
-        let terms = &mut series;
-        vectorized!(
-            tools.backend,
-            match self.step {
-                1 => terms.assign(a.iter().map(|&x| Wide::of(x))),
-                step => terms.assign(a.iter().step_by(step).map(|&x| Wide::of(x))),
-            }
-        );
-        Ok(series)
-    }
-
-    /// Moves the front of `out` to the lattice, and puts `nothing` elsewhere.
-    fn spread<T: Copy>(self, out: &mut [T], nothing: T) {
-        if (self.start, self.step) != (0, 1) {
-            let mut end = out.len();
-            for i in (0..self.front(out).len()).rev() {
-                let (k, term) = (self.start + i * self.step, out[i]);
-                out[k..end].fill(nothing);
-                (out[k], end) = (term, k);
-            }
-            out[..end].fill(nothing);
-        }
-    }
 }
 
 fn constant<T: Scalar>(a: &[T]) -> T {

@@ -13,6 +13,7 @@ mod convolver;
 mod direct;
 mod fft;
 pub mod functions;
+mod lattice;
 mod leaf;
 mod power;
 mod product;
