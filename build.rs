@@ -26,8 +26,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         version +=
             &format!("\n#define FASTEXP_VERSION_{part} {}", env::var(format!("CARGO_PKG_VERSION_{part}"))?);
     }
-    config.cpp_compat = true;
-    config.export.item_types.push(cbindgen::ItemType::Constants);
     config.after_includes = Some(version);
 
     let paths = SOURCES.map(|(name, _)| format!("src/ffi/{name}.rs"));

@@ -71,6 +71,7 @@ fn bench_lanes<L: Lanes>(criterion: &mut Criterion, name: &str, lanes: L) {
 fn transforms(criterion: &mut Criterion) {
     with_simd!(Backend::from_environment().unwrap(), simd => {
         bench_lanes(criterion, "transform 30 bits", Int30::new(simd, Montgomery::new(998_244_353).unwrap()));
+        bench_lanes(criterion, "transform 46 bits, roomy", Double50::new(simd, 9 << 43 | 1));
         bench_lanes(criterion, "transform 50 bits", Double50::new(simd, 1_108_307_720_798_209));
     });
 }

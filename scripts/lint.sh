@@ -26,6 +26,6 @@ printf 'Name: fastexp\nDescription: header only\nVersion: 0\nCflags: -I%s/includ
 
 "$target/venv/bin/ruff" check --no-cache bindings/python benches
 "$target/venv/bin/ruff" format --no-cache --check bindings/python benches
-"$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/{fastexp,example.py} benches/*.py
+MYPYPATH=bindings/python "$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/{fastexp,example.py} benches/*.py
 
 shellcheck -x .ci/run packaging/*.sh scripts/*.sh c-examples/*.sh tests/*/*.sh

@@ -15,22 +15,36 @@
 
 #![deny(unsafe_code)]
 
+// maturin has cbindgen read the whole crate, of which only `ffi` is C's business.
+/// cbindgen:ignore
 mod context;
+/// cbindgen:ignore
 mod engine;
+/// cbindgen:ignore
 mod error;
 #[allow(unsafe_code)]
 mod ffi;
+/// cbindgen:ignore
 mod float;
+/// cbindgen:ignore
 mod integer;
+/// cbindgen:ignore
 mod lanes;
+/// cbindgen:ignore
 mod memory;
+/// cbindgen:ignore
 mod ring;
+/// cbindgen:ignore
 mod series;
+/// cbindgen:ignore
 #[allow(unsafe_code)]
 mod system;
+/// cbindgen:ignore
 #[cfg(test)]
 mod tests;
+/// cbindgen:ignore
 mod threads;
+/// cbindgen:ignore
 mod transform;
 
 pub use context::{Context, FloatContext, IntContext, MAX_LEN};

@@ -12,7 +12,7 @@ _native = importlib.import_module("._native", __package__)
 ffi: Any = _native.ffi
 lib: Any = _native.lib
 
-MAX_LEN = 1 << 28
+MAX_LEN: int = lib.FASTEXP_MAX_LEN
 """The largest `n`."""
 
 

@@ -16,8 +16,6 @@ from ._library import Status, check, ffi, integer, length, lib, text, word
 Series = Iterable[SupportsIndex]
 Length = Union[SupportsIndex, None]
 Algorithm = Literal["auto", "bostan_schost", "block", "relaxed"]
-# In the order of the FASTEXP_FUNCTION_ values.
-_FUNCTIONS = "sin cos tan sinh cosh tanh asin atan asinh atanh".split()
 _WORDS = ffi.typeof("uint64_t[]")
 _pointer = ffi.from_buffer
 
@@ -129,9 +127,6 @@ class Context(Handle):
         inputs = [words(a, self._settings["modulus"]), words(b, self._settings["modulus"])]
         count = length(n, max(map(len, inputs)))
         return self._run(function, np.empty(count, UINT64), count, inputs, scalars)
-
-    def _elementary(self, name: str, a: Series, n: Length) -> Words:
-        return self._unary(lib.fastexp_elementary_u64, a, n, _FUNCTIONS.index(name))
 
     def exp(self, h: Series | Iterable[Series], n: Length = None) -> Words:
         """exp(h), for h[0] = 0, or that of each row of a matrix. Divides by indices.
@@ -291,7 +286,7 @@ class Context(Handle):
         >>> Context(101).sin([0, 6], 4).tolist()
         [0, 6, 0, 65]
         """
-        return self._elementary("sin", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_SIN)
 
     def cos(self, a: Series, n: Length = None) -> Words:
         """cos(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -299,7 +294,7 @@ class Context(Handle):
         >>> Context(101).cos([0, 6], 4).tolist()
         [1, 0, 83, 0]
         """
-        return self._elementary("cos", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_COS)
 
     def tan(self, a: Series, n: Length = None) -> Words:
         """tan(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -307,7 +302,7 @@ class Context(Handle):
         >>> Context(101).tan([0, 6], 4).tolist()
         [0, 6, 0, 72]
         """
-        return self._elementary("tan", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_TAN)
 
     def sinh(self, a: Series, n: Length = None) -> Words:
         """sinh(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -315,7 +310,7 @@ class Context(Handle):
         >>> Context(101).sinh([0, 6], 4).tolist()
         [0, 6, 0, 36]
         """
-        return self._elementary("sinh", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_SINH)
 
     def cosh(self, a: Series, n: Length = None) -> Words:
         """cosh(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -323,7 +318,7 @@ class Context(Handle):
         >>> Context(101).cosh([0, 6], 4).tolist()
         [1, 0, 18, 0]
         """
-        return self._elementary("cosh", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_COSH)
 
     def tanh(self, a: Series, n: Length = None) -> Words:
         """tanh(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -331,7 +326,7 @@ class Context(Handle):
         >>> Context(101).tanh([0, 6], 4).tolist()
         [0, 6, 0, 29]
         """
-        return self._elementary("tanh", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_TANH)
 
     def asin(self, a: Series, n: Length = None) -> Words:
         """asin(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -339,7 +334,7 @@ class Context(Handle):
         >>> Context(101).asin([0, 6], 4).tolist()
         [0, 6, 0, 36]
         """
-        return self._elementary("asin", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_ASIN)
 
     def atan(self, a: Series, n: Length = None) -> Words:
         """atan(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -347,7 +342,7 @@ class Context(Handle):
         >>> Context(101).atan([0, 6], 4).tolist()
         [0, 6, 0, 29]
         """
-        return self._elementary("atan", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_ATAN)
 
     def asinh(self, a: Series, n: Length = None) -> Words:
         """asinh(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -355,7 +350,7 @@ class Context(Handle):
         >>> Context(101).asinh([0, 6], 4).tolist()
         [0, 6, 0, 65]
         """
-        return self._elementary("asinh", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_ASINH)
 
     def atanh(self, a: Series, n: Length = None) -> Words:
         """atanh(a), for a[0] = 0 and an odd modulus. Divides by indices.
@@ -363,4 +358,4 @@ class Context(Handle):
         >>> Context(101).atanh([0, 6], 4).tolist()
         [0, 6, 0, 72]
         """
-        return self._elementary("atanh", a, n)
+        return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_ATANH)
