@@ -138,7 +138,7 @@ def _scale(values: list[Fraction]) -> int:
 
 
 def _covering_root(number: int, k: int) -> int:
-    """A number whose k-th power is a multiple of this one: the least, but for large primes."""
+    """A number whose k-th power this one divides: the least, but for large primes."""
     root = 1
     for p in range(2, min(number + 1, 1000)):
         while number % p == 0:

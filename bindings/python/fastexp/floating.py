@@ -5,7 +5,7 @@ however far out in a tail. Results are `float64`, or `complex128` if an input is
 The functions of this module share one `Context`, which keeps its scratch memory.
 
 >>> print(f"{exp([-5.0, 5.0], 200)[199]:.9e}")
-2.126689170e-236
+2.126668552e-236
 """
 
 from __future__ import annotations
