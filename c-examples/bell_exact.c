@@ -39,7 +39,7 @@ int main(void) {
 
     /* Touchard: B(k + p) = B(k) + B(k + 1) modulo a prime p. */
     const fastexp_int *bell = fastexp_ints_data(result);
-    mpz_t space;
+    mpz_t space = MPZ_ROINIT_N(NULL, 0);
     expect(mpz_fdiv_ui(view(space, bell[LAST]), 997) == 5 + 15, "B(1000) = B(3) + B(4) modulo 997");
     gmp_printf("B(%d) = %Zd\n", LAST, view(space, bell[LAST]));
     fastexp_ints_free(result);

@@ -41,7 +41,7 @@ fi
 
 for_pkg_config() {
     local path=$1
-    [[ $path == "$prefix"/* ]] && path=\${prefix}${path#"$prefix"}
+    [[ $path == "$prefix"/* ]] && path="\${prefix}${path#"$prefix"}"
     printf %s "$path" | sed "s/[[:blank:]#\"']/\\\\&/g"
 }
 
@@ -58,7 +58,7 @@ fill() {
 
 # shellcheck disable=SC2034 # `fill` reads them by name.
 pc_prefix=$(for_pkg_config "$prefix") pc_libdir=$(for_pkg_config "$libdir") \
-    pc_includedir=$(for_pkg_config "$includedir") system_libs=$SYSTEM_LIBS
+    pc_includedir=$(for_pkg_config "$includedir") system_libs=${SYSTEM_LIBS:?}
 
 umask 022
 mkdir -p "$include" "$lib/pkgconfig" "$lib/cmake/fastexp"

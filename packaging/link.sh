@@ -9,7 +9,7 @@ set -euo pipefail
 source "$(dirname "$0")/names.sh"
 target=$1 dist=$2
 read -ra cc <<<"$CC"
-read -ra cargo <<<"$CARGO"
+read -ra cargo <<<"${CARGO:?}"
 read -ra link_flags <<<"${LDFLAGS:-} $SYSTEM_LIBS"
 
 fail() {

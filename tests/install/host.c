@@ -43,6 +43,7 @@ static void workers_take_no_signals(void) {
 static void errno_is_the_hosts(void) {
     volatile double minus_one = -1;
     errno = 0;
+    /* cppcheck-suppress invalidFunctionArg */
     volatile double root = sqrt(minus_one);
     assert(isnan(root) && errno == EDOM);
 

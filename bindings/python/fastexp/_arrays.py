@@ -61,10 +61,10 @@ def words(series: object, modulus: int, most: int = 1) -> Words:
         residues = [integer(x, "each coefficient") % modulus for x in array.flat]
         return np.array(residues, UINT64).reshape(array.shape)
     if array.dtype.kind in "bu":
-        return np.require(array, UINT64, "CA")
+        return np.require(array, UINT64, ["C", "A"])
     if array.dtype.kind != "i":
         raise TypeError(f"coefficients must be integers, not {array.dtype}")
-    signed = np.require(array, INT64, "CA")
+    signed = np.require(array, INT64, ["C", "A"])
     unsigned, top = signed.view(UINT64), np.uint64(modulus - 1)
     if signed.min() >= 0:
         return unsigned
@@ -86,7 +86,7 @@ def doubles(series: object, most: int = 1) -> NDArray[Any]:
         dtype = COMPLEX128 if array.dtype.kind == "c" else FLOAT64
         if array.dtype.kind not in "biufc" or array.dtype.itemsize > dtype.itemsize:
             raise TypeError(f"coefficients must fit doubles, which {array.dtype} does not")
-        return np.require(array, dtype, "CA")
+        return np.require(array, dtype, ["C", "A"])
     kinds = set(map(type, array.flat))
     for kind in kinds:
         if not issubclass(kind, (numbers.Number, np.bool_)):
