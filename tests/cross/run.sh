@@ -30,6 +30,9 @@ windows() {
     done
     "$cargo" build --locked --release --target $triple
     cp "$CARGO_TARGET_DIR/$triple/release/fastexp.dll" "$work"
+    # Wine 8 lacks the DLL that Rust's standard library takes random numbers from. fastexp needs none.
+    echo '__declspec(dllexport) int ProcessPrng(void) { return 0; }' |
+        x86_64-w64-mingw32-gcc -shared -x c - -o "$work/bcryptprimitives.dll"
     export WINEPREFIX=$target/wine WINEDEBUG=-all
     for example in $(make -s -C c-examples list) exp_stdin; do
         x86_64-w64-mingw32-gcc -std=c99 -O2 -Wall -Werror -Iinclude "c-examples/$example.c" "$work/fastexp.dll" -o "$work/$example.exe"
