@@ -1,5 +1,4 @@
 /* A million partition numbers: the Euler transform of one kind of part for every size. */
-#define _POSIX_C_SOURCE 200809L
 #include "example.h"
 
 #include <inttypes.h>
@@ -9,11 +8,7 @@ enum { N = 1000001 };
 static const uint64_t modulus = 998244353;
 static uint64_t kinds[N], p[N];
 
-static double milliseconds(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return 1e3 * (double)time.tv_sec + 1e-6 * (double)time.tv_nsec;
-}
+static double milliseconds(void) { return 1e3 * (double)clock() / CLOCKS_PER_SEC; }
 
 /* Euler's pentagonal recurrence, for a check. */
 static uint64_t from_earlier_ones(size_t n) {

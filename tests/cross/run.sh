@@ -44,8 +44,11 @@ windows() {
 
 macos() {
     local arch
+    # Rust links libiconv, which Zig's copy of the system's libraries lacks and fastexp does not call.
+    printf '%s\n' '--- !tapi-tbd' 'tbd-version: 4' 'targets: [ x86_64-macos, arm64-macos ]' \
+        'install-name: /usr/lib/libiconv.2.dylib' ... >"$work/libiconv.tbd"
     for arch in aarch64 x86_64; do
-        printf '#!/bin/sh\nexec "%s" -m ziglang cc -target %s-macos "$@"\n' "$target/venv/bin/python" $arch >"$work/cc"
+        printf '#!/bin/sh\nexec "%s" -m ziglang cc -target %s-macos -L"%s" "$@"\n' "$target/venv/bin/python" $arch "$work" >"$work/cc"
         chmod +x "$work/cc"
         export "CARGO_TARGET_${arch^^}_APPLE_DARWIN_LINKER=$work/cc"
         local make=(make -s CARGO="$cargo" CARGO_BUILD_TARGET="$arch-apple-darwin" SYSTEM=Darwin CC="$work/cc"
