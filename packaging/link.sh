@@ -43,9 +43,10 @@ else
     "${cc[@]}" -r -nostdlib "${roots[@]}" -Wl,--gc-sections,--force-group-allocation "$archive" -o fastexp.o
     objcopy=${OBJCOPY:-$(tool objcopy)}
     "$objcopy" --keep-global-symbols=exports --strip-debug --remove-section=.llvmbc --remove-section=.llvmcmd fastexp.o
-    # Dropped code leaves its imports behind, and would turn another library's weak ones into strong ones.
-    "${NM:-$(tool nm)}" -u fastexp.o | awk '{print $2}' >imports
-    "$objcopy" --strip-unneeded-symbols=imports fastexp.o
+    # Dropped code leaves its imports behind, and they would turn another library's weak ones into strong
+    # ones. Functions keep their names, for profiles.
+    "${NM:-$(tool nm)}" fastexp.o | awk '$2 == "t" {print $3}' >locals
+    "$objcopy" --strip-unneeded --keep-symbols=locals fastexp.o
     "${cc[@]}" -shared -Wl,-soname,"$soname",--gc-sections,--no-undefined,-z,relro,-z,now,-z,noexecstack \
         fastexp.o "${link_flags[@]}" -o "$real_name"
 fi
