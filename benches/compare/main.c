@@ -64,9 +64,11 @@ void race(runner *runners, size_t count) {
     enum { FEWEST = 7, MOST = 41 };
     double(*shares)[MOST] = allocate(count, sizeof *shares);
     double totals[MOST] = {0};
+    double start = now();
     for (size_t i = 0; i < count; i++) runners[i].run(runners[i].state);
-    size_t rounds = 0;
-    for (double end = now() + race_seconds * (double)count; rounds < FEWEST || (rounds < MOST && now() < end);
+    /* Long rounds average the load by themselves. */
+    size_t rounds = 0, fewest = now() - start > 1.5 ? 3 : FEWEST;
+    for (double end = now() + race_seconds * (double)count; rounds < fewest || (rounds < MOST && now() < end);
          rounds++) {
         for (size_t i = 0; i < count; i++) totals[rounds] += shares[i][rounds] = time_once(&runners[i]);
         for (size_t i = 0; i < count; i++) shares[i][rounds] /= totals[rounds];
