@@ -43,19 +43,23 @@ windows() {
 }
 
 macos() {
-    local arch
+    # Cargo builds everything again when the linker moves, so this folder stays.
+    local arch tools=$target/macos-tools
+    mkdir -p "$tools"
     # Rust links libiconv, which Zig's copy of the system's libraries lacks and fastexp does not call.
     printf '%s\n' '--- !tapi-tbd' 'tbd-version: 4' 'targets: [ x86_64-macos, arm64-macos ]' \
-        'install-name: /usr/lib/libiconv.2.dylib' ... >"$work/libiconv.tbd"
+        'install-name: /usr/lib/libiconv.2.dylib' ... >"$tools/libiconv.tbd"
+    export CARGO_PROFILE_RELEASE_STRIP=none
     for arch in aarch64 x86_64; do
-        printf '#!/bin/sh\nexec "%s" -m ziglang cc -target %s-macos -L"%s" "$@"\n' "$target/venv/bin/python" $arch "$work" >"$work/cc"
-        chmod +x "$work/cc"
-        export "CARGO_TARGET_${arch^^}_APPLE_DARWIN_LINKER=$work/cc"
-        local make=(make -s CARGO="$cargo" CARGO_BUILD_TARGET="$arch-apple-darwin" SYSTEM=Darwin CC="$work/cc"
+        local cc=$tools/$arch-cc
+        printf '#!/bin/sh\nexec "%s" -m ziglang cc -target %s-macos -L"%s" "$@"\n' "$target/venv/bin/python" $arch "$tools" >"$cc"
+        chmod +x "$cc"
+        export "CARGO_TARGET_${arch^^}_APPLE_DARWIN_LINKER=$cc"
+        local make=(make -s CARGO="$cargo" CARGO_BUILD_TARGET="$arch-apple-darwin" SYSTEM=Darwin CC="$cc"
             NM=llvm-nm-22 AR=llvm-ar-22 INSTALL_NAME_TOOL=llvm-install-name-tool-22)
         "${make[@]}" install PREFIX="$work/$arch"
         "${make[@]}" -C c-examples all GMP=
-        "$work/cc" c-examples/bell.c -I"$work/$arch/include" -L"$work/$arch/lib" -lfastexp -o "$work/bell"
+        "$cc" c-examples/bell.c -I"$work/$arch/include" -L"$work/$arch/lib" -lfastexp -o "$work/bell"
         llvm-otool-22 -L "$work/bell" | grep "$work/$arch/lib/libfastexp.1.dylib"
     done
 }
