@@ -35,7 +35,11 @@ cd "$dist"
 rm -f libfastexp.*
 echo "$functions" >exports
 if [[ $SYSTEM == Darwin ]]; then
-    "${cc[@]}" -r -nostdlib "${roots[@]}" -Wl,-exported_symbols_list,exports "$archive" -o fastexp.o
+    # Zig's linker merges objects, but would only copy an archive.
+    rm -rf objects
+    mkdir objects
+    (cd objects && "${AR:-$(tool ar)}" x "$archive")
+    "${cc[@]}" -r -nostdlib -Wl,-exported_symbols_list,exports objects/*.o -o fastexp.o
     "${cc[@]}" -dynamiclib "${roots[@]}" -Wl,-exported_symbols_list,exports,-dead_strip -install_name "@rpath/$soname" \
         -compatibility_version "${version%%.*}" -current_version "$version" -headerpad_max_install_names \
         "$archive" "${link_flags[@]}" -o "$real_name"
