@@ -61,6 +61,7 @@ def main() -> None:
         "modular mul": lambda: ctx.mul(tiny, tiny),
         "modular exp of a list": lambda: ctx.exp([0, 1, 2, 3]),
         "floating exp": lambda: fastexp.floating.exp(reals),
+        "floating exp of a list": lambda: fastexp.floating.exp([0, 0.2, 0.3, 0.4]),
         "floating mul": lambda: fastexp.floating.mul(reals, reals),
     }
     for name, call in calls.items():

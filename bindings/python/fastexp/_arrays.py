@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Mapping, Set
+from operator import index
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._library import integer
 Words = NDArray[np.uint64]
 UINT64, INT64 = np.dtype(np.uint64), np.dtype(np.int64)
 FLOAT64, COMPLEX128 = np.dtype(np.float64), np.dtype(np.complex128)
+_REALS = frozenset([int, float])
 
 
 def terms(series: object) -> list[Any]:
@@ -56,6 +58,11 @@ def words(series: object, modulus: int, most: int = 1) -> Words:
     if type(series) is np.ndarray and series.ndim == 1 and _is_ready(series):
         if series.dtype is UINT64:
             return series
+    elif type(series) is list or type(series) is tuple or type(series) is range:
+        try:
+            return np.array([index(x) % modulus for x in series], UINT64)
+        except TypeError:
+            pass  # It has rows, or an item for the message below to name.
     array = _array(series, most)
     if array.dtype.kind == "O" or array.size == 0:
         residues = [integer(x, "each coefficient") % modulus for x in array.flat]
@@ -81,6 +88,12 @@ def doubles(series: object, most: int = 1) -> NDArray[Any]:
     if type(series) is np.ndarray and series.ndim == 1 and _is_ready(series):
         if series.dtype is FLOAT64 or series.dtype is COMPLEX128:
             return series
+    elif type(series) is list or type(series) is tuple:
+        try:
+            if _REALS.issuperset(map(type, series)):
+                return np.array(series, FLOAT64)
+        except OverflowError:
+            pass  # The message is below.
     array = _array(series, most)
     if array.dtype.kind != "O":
         dtype = COMPLEX128 if array.dtype.kind == "c" else FLOAT64
