@@ -1,12 +1,9 @@
 //! Many exponentials in one call.
 
-use std::iter;
-use std::sync::{Mutex, OnceLock};
-
 use super::jobs::{Exp, Job};
 use super::{Answer, Context, check_len};
 use crate::error::{Error, Result};
-use crate::memory::{Scratch, lock};
+use crate::memory::Scratch;
 use crate::threads::Threads;
 
 /// Rows are cut into this many shares a thread, so that one slow thread holds up little.
@@ -76,15 +73,18 @@ impl Context {
     }
 
     fn share_rows(&self, rows: Rows, out: &mut [u8], share: usize, threads: Threads) -> Result<()> {
-        let shares = Mutex::new(out.chunks_mut(share * rows.n * self.word_size()).zip((0..).step_by(share)));
-        let (next, failure) = (|| lock(&shares).next(), OnceLock::new());
-        threads.on_each(&|_| {
-            let outcome = iter::from_fn(next).try_for_each(|(out, first)| {
-                self.run_rows(rows, first, out, self.workspaces.lease()?.scratch(), Threads::ONE)
-            });
-            outcome.unwrap_or_else(|error| _ = failure.set(error));
-        });
-        failure.into_inner().map_or(Ok(()), Err)
+        let shares = out.chunks_mut(share * rows.n * self.word_size()).zip((0..).step_by(share));
+        threads.share(
+            shares,
+            |_| Ok(()),
+            |own| {
+                let mut lease = self.workspaces.lease()?;
+                for (out, first) in own {
+                    self.run_rows(rows, first, out, lease.scratch(), Threads::ONE)?;
+                }
+                Ok(())
+            },
+        )
     }
 }
 

@@ -1,10 +1,8 @@
 //! Sharing out the steps of a call, and telling the caller how far it is.
 
-use std::sync::{Mutex, OnceLock};
-
 use crate::error::{Error, Result};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Scratch, Workspaces, lock};
+use crate::memory::{Scratch, Workspaces};
 use crate::threads::Pool;
 
 /// Takes the share that is done, and says whether to go on.
@@ -34,15 +32,10 @@ impl Team<'_> {
         steps: impl Iterator<Item = (f64, T)> + Send,
         worker: impl Fn(&mut dyn Iterator<Item = T>, Scratch) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (steps, failure) = (Mutex::new(steps), OnceLock::new());
-        let fail = |outcome: Result<()>| outcome.map_err(|error| _ = failure.set(error)).ok();
-        self.pool.threads(size).on_each(&|is_caller| {
-            let mut own = std::iter::from_fn(|| {
-                let (done, step) = lock(&steps).next().filter(|_| failure.get().is_none())?;
-                fail(if is_caller { self.report(done) } else { Ok(()) }).map(|()| step)
-            });
-            fail(self.workspaces.lease().and_then(|mut lease| worker(&mut own, lease.scratch())));
-        });
-        failure.into_inner().map_or(Ok(()), Err)
+        self.pool.threads(size).share(
+            steps,
+            |&(done, _)| self.report(done),
+            |own| worker(&mut own.map(|(_, step)| step), self.workspaces.lease()?.scratch()),
+        )
     }
 }

@@ -6,6 +6,10 @@ mod queue;
 
 pub use pool::Pool;
 
+use std::sync::{Mutex, OnceLock};
+
+use crate::error::Result;
+use crate::memory::lock;
 use queue::Queue;
 
 /// Work is cut at multiples of this many values.
@@ -45,9 +49,27 @@ impl Threads<'_> {
         }
     }
 
-    /// Has each thread call `work`, which should take jobs from a common store until none is left.
-    /// Only the calling thread passes `true`.
-    pub fn on_each(self, work: &(dyn Fn(bool) + Sync)) {
+    /// Has each thread run `worker`, which takes steps from its argument until none is left or something
+    /// has failed. The calling thread alone passes each of its steps to `announce` first.
+    pub fn share<T>(
+        self,
+        steps: impl Iterator<Item = T> + Send,
+        announce: impl Fn(&T) -> Result<()> + Sync,
+        worker: impl Fn(&mut dyn Iterator<Item = T>) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let (steps, failure) = (Mutex::new(steps), OnceLock::new());
+        let fail = |outcome: Result<()>| outcome.map_err(|error| _ = failure.set(error)).ok();
+        self.on_each(&|is_caller| {
+            fail(worker(&mut std::iter::from_fn(|| {
+                let step = lock(&steps).next().filter(|_| failure.get().is_none())?;
+                fail(if is_caller { announce(&step) } else { Ok(()) }).map(|()| step)
+            })));
+        });
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+
+    /// Has each thread call `work`. Only the calling thread passes `true`.
+    fn on_each(self, work: &(dyn Fn(bool) + Sync)) {
         match self.queue {
             Some(queue) if self.count > 1 => {
                 let [here, there] =
