@@ -66,7 +66,7 @@ fn modulo<S: Simd>(
             ring.times_indices(a, 0);
             exp::exp(&engine, Algorithm::Auto, out, a, scratch)?;
         }
-        Function::LogEgf => quotient::log(&engine, out, a, scratch)?,
+        Function::LogEgf => quotient::integral_over(&engine, out, a, a, scratch)?,
         Function::Euler => symmetric::euler_transform(&engine, Algorithm::Auto, out, a, scratch)?,
         Function::InverseEuler => symmetric::inverse_euler_transform(&engine, out, a, scratch)?,
     }

@@ -3,7 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::exp::{self, Algorithm};
-use super::{assign, circular, clip, newton_steps, product, quotient, sqrt, trim};
+use super::{circular, clip, newton_steps, product, quotient, sqrt, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
 use crate::memory::Scratch;
@@ -46,7 +46,7 @@ pub fn elementary<E: Modular>(
                 sqrt::sqrt(engine, out, other, one, scratch.nested())?;
                 other.copy_from_slice(out);
             }
-            integral_of_quotient(engine, out, a, other, scratch)?;
+            quotient::integral_over(engine, out, a, other, scratch)?;
         }
         Sinh | Cosh => {
             ring.times_indices(a, 0);
@@ -92,14 +92,14 @@ fn tan<E: Modular>(
 ) -> Result<()> {
     let (ring, n, error) = (engine.ring(), t.len(), scratch.take(t.len())?);
     let base = if ring.is_vectorised() { GROUP } else { engine.tuning().quadratic };
-    tan_by_terms(ring, &mut t[..newton_steps(base, n).next().map_or(n, |step| step.0)], da, u);
-    for (known, len) in newton_steps(base, n) {
+    let (start, steps) = newton_steps(base, n);
+    tan_by_terms(ring, &mut t[..start], da, u);
+    for (known, len) in steps {
         // δt − δa·u starts at x^known, so only the new terms need a division.
         let ((low, high), u) = (t[..len].split_at_mut(known), &mut u[..len]);
         one_plus_square(engine, u, low, false, scratch.nested())?;
-        product::middle(engine, high, known, da, u, scratch.nested())?;
         let error = &mut error[..len - known];
-        error.copy_from_slice(high);
+        product::middle(engine, error, known, da, u, scratch.nested())?;
         quotient::div(engine, error, u, E::Ring::ONE, scratch.nested())?;
         ring.over_indices(error, known);
         product::mul(engine, high, error, clip(u, 0..len - known), scratch.nested())?;
@@ -134,20 +134,5 @@ fn one_plus_square<E: Modular>(
         engine.ring().negate(out);
     }
     out[0] = E::Ring::ONE;
-    Ok(())
-}
-
-/// δ⁻¹(δa/b), for b(0) = 1.
-fn integral_of_quotient<E: Modular>(
-    engine: &E,
-    out: &mut [Coef<E>],
-    a: &[Coef<E>],
-    b: &[Coef<E>],
-    scratch: Scratch,
-) -> Result<()> {
-    assign(out, a);
-    engine.ring().times_indices(&mut out[..a.len()], 0);
-    quotient::div(engine, out, b, E::Ring::ONE, scratch)?;
-    engine.ring().over_indices(&mut out[1..], 1);
     Ok(())
 }

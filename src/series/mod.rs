@@ -41,8 +41,10 @@ pub fn assign<C: Pod>(series: &mut [C], values: &[C]) {
     bytemuck::fill_zeroes(tail);
 }
 
-/// The lengths before and after each step of an iteration that at most doubles `known` terms to `n`.
-fn newton_steps(known: usize, n: usize) -> impl Iterator<Item = (usize, usize)> {
+/// For an iteration that at most doubles up to `known` terms to `n`: the length that it starts from, and
+/// those before and after each step.
+fn newton_steps(known: usize, n: usize) -> (usize, impl Iterator<Item = (usize, usize)>) {
     let steps = n.div_ceil(known).next_power_of_two().ilog2();
-    (0..steps).rev().map(move |step| (n.div_ceil(2 << step), n.div_ceil(1 << step)))
+    let len = move |step: u32| ((n - 1) >> step) + 1;
+    (len(steps), (0..steps).rev().map(move |step| (len(step + 1), len(step))))
 }

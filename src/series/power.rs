@@ -113,7 +113,7 @@ pub fn pow<E: Modular>(
         return Ok(());
     }
     let dh = scratch.take(len)?;
-    quotient::log_derivative(engine, dh, a, a0_inverse, scratch.nested())?;
+    quotient::derivative_over(engine, dh, a, a, a0_inverse, scratch.nested())?;
     ring.scale(dh, e.residue(ring));
     exp::exp(engine, algorithm, out, dh, scratch)?;
     ring.scale(out, first);

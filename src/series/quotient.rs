@@ -73,10 +73,10 @@ fn by_doubling<R: Ring>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (n, factor) = (g.len(), ring.neg(b0_inverse));
-    let (error, steps) = (scratch.take(n / 2)?, || newton_steps(GROUP, n));
+    let (error, (start, steps)) = (scratch.take(n / 2)?, newton_steps(GROUP, n));
     g[0] = ring.neg(R::ONE);
-    Recurrence::Dense(b).run(ring, &mut g[..steps().next().map_or(n, |step| step.0)], 0, |_| factor);
-    for (known, len) in steps() {
+    Recurrence::Dense(b).run(ring, &mut g[..start], 0, |_| factor);
+    for (known, len) in steps {
         let (low, high) = g[..len].split_at_mut(known);
         let error = &mut error[..high.len()];
         fill_zeroes(error);
@@ -87,23 +87,30 @@ fn by_doubling<R: Ring>(
     Ok(())
 }
 
-/// Sets `out` to δa/a, which is δ log a.
-pub fn log_derivative<E: Engine>(
+/// Sets `out` to δa/b, which for b = a is δ log a.
+pub fn derivative_over<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
     a: &[Coef<E>],
-    a0_inverse: Coef<E>,
+    b: &[Coef<E>],
+    b0_inverse: Coef<E>,
     scratch: Scratch,
 ) -> Result<()> {
     assign(out, a);
     let used = a.len().min(out.len());
     engine.ring().times_indices(&mut out[..used], 0);
-    div(engine, out, a, a0_inverse, scratch)
+    div(engine, out, b, b0_inverse, scratch)
 }
 
-/// For a(0) = 1.
-pub fn log<E: Engine>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], scratch: Scratch) -> Result<()> {
-    log_derivative(engine, out, a, E::Ring::ONE, scratch)?;
+/// δ⁻¹(δa/b), for b(0) = 1. For b = a it is log a.
+pub fn integral_over<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    a: &[Coef<E>],
+    b: &[Coef<E>],
+    scratch: Scratch,
+) -> Result<()> {
+    derivative_over(engine, out, a, b, E::Ring::ONE, scratch)?;
     engine.ring().over_indices(&mut out[1..], 1);
     Ok(())
 }

@@ -44,7 +44,7 @@ fn inverse_root<E: Modular>(
     let (power, error) = (scratch.take(n)?, scratch.take(n)?);
     let factor = ring.neg(ring.unit_inverse(ring.residue(d)));
     r[0] = E::Ring::ONE;
-    for (known, len) in newton_steps(1, n) {
+    for (known, len) in newton_steps(1, n).1 {
         let (low, high) = r[..len].split_at_mut(known);
         squaring::pow(engine, &mut power[..len], trim(low, known), d, scratch.nested())?;
         product::mul(engine, &mut error[..len], a, &power[..len], scratch.nested())?;

@@ -31,7 +31,7 @@ pub fn power_sums<E: Engine>(
     leading_inverse: Coef<E>,
     scratch: Scratch,
 ) -> Result<()> {
-    quotient::log_derivative(engine, out, reverse, leading_inverse, scratch)?;
+    quotient::derivative_over(engine, out, reverse, reverse, leading_inverse, scratch)?;
     engine.ring().negate(out);
     Ok(())
 }
@@ -65,7 +65,7 @@ pub fn inverse_euler_transform<E: Engine>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (ring, n) = (engine.ring(), c.len());
-    quotient::log_derivative(engine, c, a, E::Ring::ONE, scratch.nested())?;
+    quotient::derivative_over(engine, c, a, a, E::Ring::ONE, scratch.nested())?;
     for p in primes_below(scratch.take(n)?) {
         for d in (1..=(n - 1) / p).rev() {
             c[d * p] = ring.add(c[d * p], ring.neg(c[d]));

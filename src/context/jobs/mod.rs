@@ -21,6 +21,7 @@ use super::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
+use crate::series::clip;
 use crate::series::exp::Algorithm;
 
 /// A function with its inputs.
@@ -76,5 +77,5 @@ fn require(holds: bool, error: Error) -> Result<()> {
 
 /// The terms of an input that a result of the length of `out` reads.
 fn read<'a, T>(input: &'a [u64], out: &[T]) -> &'a [u64] {
-    &input[..input.len().min(out.len())]
+    clip(input, 0..out.len())
 }

@@ -91,6 +91,6 @@ impl Job for Log<'_> {
     ) -> Result<()> {
         let mut scratch = scratch.nested();
         let a = engine.ring().view(read(self.0, out), &mut scratch)?;
-        quotient::log(engine, out, a, scratch)
+        quotient::integral_over(engine, out, a, a, scratch)
     }
 }

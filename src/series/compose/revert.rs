@@ -54,7 +54,7 @@ fn by_lagrange<E: Modular>(
     ring.over_indices(power, 1);
     power.reverse();
     // A constant factor does not show in δ log.
-    quotient::log_derivative(engine, dh, power, ring.unit_inverse(power[0]), scratch.nested())?;
+    quotient::derivative_over(engine, dh, power, power, ring.unit_inverse(power[0]), scratch.nested())?;
     ring.scale(dh, ring.neg(ring.reciprocal(n - 1)));
     exp::exp(engine, algorithm, &mut b[1..], dh, scratch)?;
     ring.scale(b, b1);
@@ -65,7 +65,7 @@ fn by_lagrange<E: Modular>(
 fn by_newton<E: Modular>(engine: &E, b: &mut [Coef<E>], a: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
     let (ring, n) = (engine.ring(), b.len());
     let (image, slope) = (scratch.take(n)?, scratch.take::<Coef<E>>(n)?);
-    for (known, len) in newton_steps(1, n - 1).map(|(known, len)| (known + 1, len + 1)) {
+    for (known, len) in newton_steps(1, n - 1).1.map(|(known, len)| (known + 1, len + 1)) {
         let (low, high) = b[..len].split_at_mut(known);
         compose(engine, &mut image[..len], a, low, scratch.nested())?;
         let slope = &mut slope[..known - 1];
