@@ -76,7 +76,7 @@
 /* A modulus, with the tables and scratch memory that calls share. */
 typedef struct fastexp_ctx fastexp_ctx;
 
-/* The plans and scratch memory that floating-point calls share. */
+/* The roots and scratch memory that floating-point calls share. */
 typedef struct fastexp_float_ctx fastexp_float_ctx;
 
 /* The primes, scratch memory and settings that exact calls share. */
@@ -333,14 +333,14 @@ fastexp_status fastexp_elementary_u64(const struct fastexp_ctx *ctx,
 
 /* ==== Contexts for floating point ==== */
 
-/* Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the plans and
+/* Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the roots and
  * scratch of any exponential of that length now. */
 fastexp_status fastexp_float_ctx_new(struct fastexp_float_ctx **ctx, size_t reserve_len);
 
 /* Frees a floating-point context. Null is allowed. */
 void fastexp_float_ctx_free(struct fastexp_float_ctx *ctx);
 
-/* As fastexp_ctx_set_memory_limit, for the plans and scratch of a floating-point context. */
+/* As fastexp_ctx_set_memory_limit, for the roots and scratch of a floating-point context. */
 fastexp_status fastexp_float_ctx_set_memory_limit(struct fastexp_float_ctx *ctx, size_t bytes);
 
 /* ==== Series in floating point ==== */

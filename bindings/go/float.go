@@ -11,7 +11,7 @@ import (
 // FloatContext computes over the real and complex numbers. It is safe for concurrent use.
 type FloatContext struct{ handle }
 
-// NewFloat returns a context with plans for reserveLen coefficients ready.
+// NewFloat returns a context with roots for reserveLen coefficients ready.
 func NewFloat(reserveLen int) (*FloatContext, error) {
 	var ctx *C.fastexp_float_ctx
 	if err := check(C.fastexp_float_ctx_new(&ctx, C.size_t(reserveLen))); err != nil {
@@ -27,7 +27,7 @@ func (c *FloatContext) Close() error {
 	return c.close(func(ctx unsafe.Pointer) { C.fastexp_float_ctx_free((*C.fastexp_float_ctx)(ctx)) })
 }
 
-// SetMemoryLimit caps the bytes held in plans and scratch. The default, 0, sets no cap.
+// SetMemoryLimit caps the bytes held in roots and scratch. The default, 0, sets no cap.
 func (c *FloatContext) SetMemoryLimit(bytes uint64) error {
 	return c.exclusive(func(ctx unsafe.Pointer) C.fastexp_status {
 		return C.fastexp_float_ctx_set_memory_limit((*C.fastexp_float_ctx)(ctx), C.size_t(bytes))

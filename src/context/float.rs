@@ -8,12 +8,12 @@ use num_complex::Complex64;
 use super::{Answer, check_len};
 use crate::error::Result;
 use crate::float::functions::{self, check_finite};
-use crate::float::{Plans, Scalar, Tools};
+use crate::float::{RootTable, Scalar, Tools};
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Scratch, Workspaces};
 use crate::series::clip;
 
-/// Series over the real and complex numbers, with the plans and scratch that calls share.
+/// Series over the real and complex numbers, with the roots and scratch that calls share.
 ///
 /// The rules of [`Context`](super::Context) on lengths, threads and errors hold here too. Where no
 /// terms cancel, every coefficient is right to 1e-10 of itself; `docs/floating-point.md` has the
@@ -21,7 +21,7 @@ use crate::series::clip;
 pub struct FloatContext {
     backend: Backend,
     workspaces: Workspaces,
-    plans: Plans,
+    roots: RootTable,
 }
 
 /// A function with its inputs.
@@ -42,17 +42,17 @@ impl FloatContext {
     }
 
     pub(crate) fn on(backend: Backend) -> Result<Self> {
-        Ok(Self { backend, workspaces: Workspaces::new()?, plans: Plans::default() })
+        Ok(Self { backend, workspaces: Workspaces::new()?, roots: RootTable::default() })
     }
 
-    /// Builds the plans and scratch of any real or complex exponential of length `n` now.
+    /// Builds the roots and scratch of any real or complex exponential of length `n` now.
     pub fn reserve(&self, n: usize) -> Result<()> {
         self.answer(n, functions::reserve::<Complex64>).map(drop)
     }
 
-    /// Caps the bytes held in plans and scratch. The default, 0, sets no cap.
+    /// Caps the bytes held in roots and scratch. The default, 0, sets no cap.
     pub fn set_memory_limit(&mut self, bytes: usize) {
-        self.workspaces.set_limit(bytes, || self.plans.release());
+        self.workspaces.set_limit(bytes, || self.roots.release());
     }
 
     /// exp(h), for any finite h(0).
@@ -154,10 +154,10 @@ impl FloatContext {
         if n == 0 {
             return Ok(Answer::EMPTY);
         }
-        let (_mode, tools) = (DefaultFloatMode::enter(), Tools { backend: self.backend, plans: &self.plans });
+        let (_mode, tools) = (DefaultFloatMode::enter(), Tools { backend: self.backend, roots: &self.roots });
         let lease = self
             .workspaces
-            .run(|| self.plans.release(), |mut scratch| fill(tools, scratch.take(n)?, scratch))?;
+            .run(|| self.roots.release(), |mut scratch| fill(tools, scratch.take(n)?, scratch))?;
         Ok(Answer { lease: Some(lease), context: None })
     }
 }

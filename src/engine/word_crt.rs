@@ -62,7 +62,7 @@ impl<S: Simd, W: Word> WordCrt<S, W> {
         write_coefficients(out, part, planes, threads, move |ys, out| {
             for (k, out) in out.iter_mut().enumerate() {
                 let ys: [u64; K] = std::array::from_fn(|i| cast(lanes[i].reduce(cast(ys[i][k]))));
-                // All three primes are within 2^−24 of 2^62, which is near enough to round Σ y/p.
+                // All three primes are within 2^−23 of 2^62, which is near enough to round Σ y/p.
                 let wraps = (ys.iter().sum::<u64>() + (1 << 61)) >> 62;
                 let terms = ys.iter().zip(weights).map(|(&y, weight)| u128::from(y) * u128::from(weight));
                 let sum = terms.sum::<u128>() + u128::from(wraps) * u128::from(wrap);

@@ -4,10 +4,10 @@ use super::pointers::{exclusive, free_handle, new_handle};
 use super::status::{fastexp_status, guard};
 use crate::context::FloatContext;
 
-/// The plans and scratch memory that floating-point calls share.
+/// The roots and scratch memory that floating-point calls share.
 pub struct fastexp_float_ctx(pub(super) FloatContext);
 
-/// Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the plans and
+/// Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the roots and
 /// scratch of any exponential of that length now.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_float_ctx_new(
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn fastexp_float_ctx_free(ctx: *mut fastexp_float_ctx) {
     guard(|| unsafe { free_handle(ctx) });
 }
 
-/// As fastexp_ctx_set_memory_limit, for the plans and scratch of a floating-point context.
+/// As fastexp_ctx_set_memory_limit, for the roots and scratch of a floating-point context.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_float_ctx_set_memory_limit(
     ctx: *mut fastexp_float_ctx,

@@ -20,7 +20,7 @@ use crate::transform::{Butterflies, Walk};
 pub const MIN_LEN: usize = 64;
 
 /// The roots of a context. Block 1 is modulo x^len − i, and one table serves all lengths up to its own.
-pub type Plans = Table<Buffer>;
+pub type RootTable = Table<Buffer>;
 
 fn new_roots(len: usize, budget: &Budget) -> Result<Buffer> {
     let mut buffer = Buffer::new::<Complex64>(len, budget)?;
@@ -48,8 +48,8 @@ pub struct Fft<'s> {
 
 impl<'s> Fft<'s> {
     /// For up to this many `points`.
-    pub fn new(Tools { backend, plans }: Tools, points: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
-        let roots = (points > 0).then(|| plans.at_least(points, || new_roots(points, scratch.budget())));
+    pub fn new(Tools { backend, roots }: Tools, points: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
+        let roots = (points > 0).then(|| roots.at_least(points, || new_roots(points, scratch.budget())));
         Ok(Self { backend, roots: roots.transpose()?, work: scratch.take(points)? })
     }
 

@@ -42,7 +42,7 @@ pub fn exp_ln(tools: Tools, out: &mut [f64], h: &[f64], scratch: Scratch) -> Res
     Ok(())
 }
 
-/// Takes all the memory and plans that [`exp`] could.
+/// Takes all the memory and roots that [`exp`] could.
 pub fn reserve<T: Scalar>(tools: Tools, out: &mut [T], mut scratch: Scratch) -> Result<()> {
     scratch.nested().take::<T>(out.len().min(SHORT) + GROUP)?;
     let mut dh = Series::<T>::new(Series::over(out, &mut scratch)?.len(), &mut scratch)?;

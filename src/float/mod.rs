@@ -23,7 +23,7 @@ mod sums;
 mod tilt;
 mod wide;
 
-pub use fft::Plans;
+pub use fft::RootTable;
 pub use scalar::Scalar;
 
 use crate::lanes::Backend;
@@ -32,5 +32,5 @@ use crate::lanes::Backend;
 #[derive(Clone, Copy)]
 pub struct Tools<'a> {
     pub backend: Backend,
-    pub plans: &'a Plans,
+    pub roots: &'a RootTable,
 }

@@ -89,7 +89,7 @@ pub fn solve<T: Scalar>(
     Ok(())
 }
 
-/// Takes all the memory and plans that [`solve`] could for an exponential.
+/// Takes all the memory and roots that [`solve`] could for an exponential.
 pub fn reserve<T: Scalar>(tools: Tools, b: Terms<T>, mut scratch: Scratch) -> Result<()> {
     let _of_a_power = [Series::<T>::new(0, &mut scratch)?, Series::new(0, &mut scratch)?];
     Solver::new(tools, b.len(), b.len(), &[b], true, &mut scratch).map(drop)

@@ -11,6 +11,7 @@ use arrayvec::ArrayVec;
 use super::Scalar;
 use super::sums::{Sum, Sums};
 use super::wide::{DEPTH, NOTHING, Terms, largest_sum, weight};
+use crate::lanes::ROUNDER;
 
 /// A power of 2^slope is one for its row times one for its place in the row.
 const ROW: usize = 128;
@@ -121,7 +122,6 @@ impl Tilt {
 /// The integer nearest to an x below 2^51 in size, and what is left.
 #[inline(always)]
 fn round(x: f64) -> (i64, f64) {
-    const ROUNDER: f64 = (3u64 << 51) as f64;
     let shifted = x + ROUNDER;
     (shifted.to_bits() as i64 - ROUNDER.to_bits() as i64, x - (shifted - ROUNDER))
 }

@@ -17,7 +17,7 @@ use bytemuck::cast_slice;
 use super::{Factor, Lanes, Simd};
 
 /// Adding this rounds a number below 2^51 in size to an integer, which is then in the low bits.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+pub const ROUNDER: f64 = (3u64 << 51) as f64;
 /// Adding this rounds a number below 2^101 in size to a multiple of 2^50.
 const COARSE_ROUNDER: f64 = (3u128 << 101) as f64;
 

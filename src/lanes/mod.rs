@@ -27,7 +27,7 @@ mod simd;
 
 pub use backend::Backend;
 pub(crate) use backend::with_simd;
-pub use double50::{DOUBLE_LIMIT, Double50};
+pub use double50::{DOUBLE_LIMIT, Double50, ROUNDER};
 pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};
 pub use int62::Int62;
