@@ -26,8 +26,8 @@ pub struct Context {
     pub(super) pool: Pool,
     pub(super) workspaces: Workspaces,
     pub(super) backend: Backend,
+    pub(super) roots: RootTables,
     algorithm: Algorithm,
-    roots: RootTables,
     inverses: Table<Buffer>,
 }
 
@@ -132,7 +132,7 @@ impl Context {
         threads: Threads,
     ) -> Result<()> {
         with_simd!(self.backend, simd => if self.modulus.is_narrow() {
-            self.with_engine(simd, inverses, threads, |engine| job.run(&Fourier(engine), self.algorithm, cast_slice_mut(out), scratch))
+            self.with_engine::<_, u32>(simd, inverses, threads, |engine| job.run(&Fourier(engine), self.algorithm, cast_slice_mut(out), scratch))
         } else {
             self.with_engine::<_, u64>(simd, inverses, threads, |engine| job.run(&engine, self.algorithm, cast_slice_mut(out), scratch))
         })

@@ -2,6 +2,8 @@
 //! modulus, if that is a prime with enough roots of unity, or modulo a prime that exceeds the integer
 //! result, if the modulus is tiny. Every other transform takes Chinese remainders.
 
+use std::marker::PhantomData;
+
 use bytemuck::cast_slice_mut;
 
 use super::either::Either;
@@ -10,7 +12,7 @@ use super::{Engine, Part, Remainders, Tuning};
 use crate::error::Result;
 use crate::lanes::{Int30, Lanes, Montgomery, Simd};
 use crate::memory::Scratch;
-use crate::ring::{Residues, barrett};
+use crate::ring::{Residues, Word, barrett};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
 
@@ -18,11 +20,11 @@ use crate::transform::{Coefficients, RUN, write_coefficients};
 const PRIME: u64 = 998_244_353;
 const OF_PRIME: Montgomery = Montgomery::new(PRIME).unwrap();
 
-pub struct Fourier<'a, S>(pub Remainders<'a, S, u32>);
+pub struct Fourier<'a, S, W>(pub Remainders<'a, S, W>);
 
-impl<'a, S: Simd> Engine for Fourier<'a, S> {
-    type Ring = Residues<'a, S, u32>;
-    type Plan<'s> = Either<Planes<'a, 's, Words<S>>, <Remainders<'a, S, u32> as Engine>::Plan<'s>>;
+impl<'a, S: Simd, W: Word> Engine for Fourier<'a, S, W> {
+    type Ring = Residues<'a, S, W>;
+    type Plan<'s> = Either<Planes<'a, 's, Words<S, W>>, <Remainders<'a, S, W> as Engine>::Plan<'s>>;
 
     fn ring(&self) -> &Self::Ring {
         self.0.ring()
@@ -43,46 +45,46 @@ impl<'a, S: Simd> Engine for Fourier<'a, S> {
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
         let Residues { simd, modulus, .. } = *self.ring();
         let (m, tables) = (modulus.value, self.0.roots);
-        let (words, table) = if len <= modulus.fourier_len {
-            (Words { lanes: modulus.narrow_lanes(simd), tiny: None }, &tables.direct)
+        let (lanes, tiny, table) = if modulus.is_narrow() && len <= modulus.fourier_len {
+            (modulus.narrow_lanes(simd), None, &tables.direct)
         } else if len <= 1 << (PRIME - 1).trailing_zeros()
-            && ((m - 1) * (m - 1)).saturating_mul(depth as u64) < PRIME
+            && (m - 1).saturating_mul(m - 1).saturating_mul(depth as u64) < PRIME
         {
-            (
-                Words { lanes: Int30::new(simd, OF_PRIME), tiny: Some([m as u32, modulus.reciprocal]) },
-                &tables.for_tiny,
-            )
+            (Int30::new(simd, OF_PRIME), Some([m as u32, modulus.reciprocal]), &tables.for_tiny)
         } else {
             return self.0.plan(len, depth, scratch).map(Either::Right);
         };
-        let transforms = [self.0.transform(words.lanes, table, len, scratch)?].into_iter().collect();
-        Planes::new(words, transforms, len, scratch).map(Either::Left)
+        let transforms = [self.0.transform(lanes, table, len, scratch)?].into_iter().collect();
+        Planes::new(Words { lanes, tiny, word: PhantomData }, transforms, len, scratch).map(Either::Left)
     }
 }
 
 /// Coefficients are residues already.
 #[derive(Clone, Copy)]
-pub struct Words<S> {
+pub struct Words<S, W> {
     lanes: Int30<S>,
     /// The modulus and its reciprocal, unless it is the prime.
     tiny: Option<[u32; 2]>,
+    word: PhantomData<W>,
 }
 
-impl<S: Simd> Codec for Words<S> {
+impl<S: Simd, W: Word> Codec for Words<S, W> {
     type Lanes = Int30<S>;
-    type Coef = u32;
+    type Coef = W;
 
     fn is_direct(&self) -> bool {
         self.tiny.is_none()
     }
 
     #[inline(always)]
-    fn encode(&self, _prime: Int30<S>, coefs: &[u32; RUN], registers: &mut [S::Reg]) {
-        cast_slice_mut(registers).copy_from_slice(coefs);
+    fn encode(&self, _prime: Int30<S>, coefs: &[W; RUN], registers: &mut [S::Reg]) {
+        for (word, &coef) in cast_slice_mut::<_, u32>(registers)[..RUN].iter_mut().zip(coefs) {
+            *word = coef.into() as u32;
+        }
     }
 
-    fn decode(&self, out: &mut [u32], part: Part, planes: &[Coefficients<Int30<S>>], threads: Threads) {
-        let (Self { lanes, tiny }, simd) = (*self, self.lanes.simd());
+    fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Int30<S>>], threads: Threads) {
+        let (Self { lanes, tiny, .. }, simd) = (*self, self.lanes.simd());
         write_coefficients(
             out,
             part,
@@ -91,12 +93,15 @@ impl<S: Simd> Codec for Words<S> {
             #[inline(always)]
             move |[residues], out| {
                 for k in (0..RUN).step_by(Int30::<S>::WIDTH) {
-                    simd.store(lanes.reduce_tight(simd.load(&residues[k..])), &mut out[k..]);
+                    simd.store(lanes.reduce_tight(simd.load(&residues[k..])), &mut residues[k..]);
                 }
                 if let Some([m, reciprocal]) = tiny {
-                    for x in out {
+                    for x in &mut *residues {
                         *x = barrett(*x, m, reciprocal);
                     }
+                }
+                for (out, &x) in out.iter_mut().zip(&*residues) {
+                    *out = W::truncate(x.into());
                 }
             },
         );

@@ -111,10 +111,8 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.spare_lines(len));
         let spare = cast_slice_mut(&mut spare[..stride]);
         let results = self.each_plane(stride, |_, transform, work| {
-            let [a, b] =
-                factors.map(|coefs| Encoded { codec, prime: transform.lanes, part: Part::Low, coefs });
-            transform.forward(spare, b);
-            transform.multiply(work, a, spare)
+            let encoded = |coefs| Encoded { codec, prime: transform.lanes, part: Part::Low, coefs };
+            transform.product(work, spare, factors.map(encoded))
         });
         codec.decode(out, Part::Low, &results, threads);
     }

@@ -5,7 +5,7 @@
 
 use bytemuck::cast_slice;
 
-use super::{Factor, Lanes, Simd};
+use super::{Factor, Lanes, SUM_TERMS, Simd};
 
 /// 1/m modulo 2^64, for an odd m. It is its own inverse modulo 8, and each step doubles the bits.
 pub const fn word_inverse(m: u64) -> u64 {
@@ -58,14 +58,7 @@ impl<S: Simd> Int30<S> {
         self.reduce_tight(self.mul(x, radix))
     }
 
-    /// Tight to reduced.
-    #[inline(always)]
-    pub fn reduce_tight(self, x: S::Reg) -> S::Reg {
-        debug_assert!(self.below(2, x));
-        self.wrap(x, self.simd.splat_u32(self.m.p))
-    }
-
-    /// Makes room for [`SUM_TERMS`](super::SUM_TERMS) more products. They add less than 8p² < 2pR, so a sum
+    /// Makes room for [`SUM_TERMS`] more products. They add less than 8p² < 2pR, so a sum
     /// that is brought below 2pR stays below 4pR < 2^64.
     #[inline(always)]
     pub fn fold(self, [even, odd]: [S::Reg; 2]) -> [S::Reg; 2] {
@@ -165,6 +158,12 @@ impl<S: Simd> Lanes for Int30<S> {
     }
 
     #[inline(always)]
+    fn reduce_tight(self, x: S::Reg) -> S::Reg {
+        debug_assert!(self.below(2, x));
+        self.wrap(x, self.simd.splat_u32(self.m.p))
+    }
+
+    #[inline(always)]
     fn mul(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
         self.simd.mul_shoup(x, w.value, w.quotient, self.simd.splat_u32(self.m.p))
     }
@@ -193,6 +192,19 @@ impl<S: Simd> Lanes for Int30<S> {
     #[inline(always)]
     fn finish(self, sum: Self::Sum) -> S::Reg {
         self.tighten(self.divide_by_radix(sum))
+    }
+
+    /// The odd lanes of one load are the even lanes of the next, which spares the shuffles. Sixteen products
+    /// stay below 4pR < 2^64, and a fold brings that below 2pR.
+    #[inline(always)]
+    fn middle_product(self, x: &[u32], y: &[u32]) -> S::Reg {
+        let (s, [mut even, mut odd]) = (self.simd, self.zero());
+        for j in 0..Self::WIDTH {
+            let y = s.splat_u32(y[j]);
+            even = s.add_u64(even, s.mul_even(s.load(&x[Self::WIDTH - j..]), y));
+            odd = s.add_u64(odd, s.mul_even(s.load(&x[Self::WIDTH - j + 1..]), y));
+        }
+        self.finish(if Self::WIDTH > SUM_TERMS { self.fold([even, odd]) } else { [even, odd] })
     }
 
     #[inline(always)]

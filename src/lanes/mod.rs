@@ -106,6 +106,20 @@ pub trait Lanes: Copy + Send + Sync {
     /// sum/R, tight.
     fn finish(self, sum: Self::Sum) -> Reg<Self>;
 
+    /// Σ x[WIDTH + k − j]·y[j]/R in lane k, from reduced words to tight. `x` has a word to spare.
+    #[inline(always)]
+    fn middle_product(self, x: &[Self::Word], y: &[Self::Word]) -> Reg<Self> {
+        let mut sum = self.zero();
+        for j in 0..Self::WIDTH {
+            sum = self.accumulate(
+                sum,
+                self.simd().load(&x[Self::WIDTH - j..]),
+                self.repeat(&y[j..], Self::WIDTH),
+            );
+        }
+        self.finish(sum)
+    }
+
     /// The forward butterfly (x + wy, x − wy), loose to loose. Lanes with bits to spare tighten x
     /// only when `due`, which a transform must set once on the x path of every two layers. It may
     /// leave out the last two.
@@ -118,6 +132,12 @@ pub trait Lanes: Copy + Send + Sync {
     #[inline(always)]
     fn settle(self, x: Reg<Self>) -> Reg<Self> {
         x
+    }
+
+    /// Tight to reduced.
+    #[inline(always)]
+    fn reduce_tight(self, x: Reg<Self>) -> Reg<Self> {
+        self.reduce(x)
     }
 
     /// x < p in every lane, reduced.

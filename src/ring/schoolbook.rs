@@ -47,10 +47,10 @@ impl Dot {
 pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first: usize, x: &[W], w: &[W]) {
     let (operands, is_narrow) = ((out, first, x, w), size_of::<W>() == size_of::<u32>());
     match m.dot {
-        Dot::Bits16 if is_narrow => vectorized!(simd, by_tiles(Integers::<u16>::new(m), operands)),
-        Dot::Bits32 => vectorized!(simd, by_tiles(Integers::<u32>::new(m), operands)),
-        Dot::Bits64 if !is_narrow => vectorized!(simd, by_tiles(Integers::<u64>::new(m), operands)),
-        Dot::Montgomery if is_narrow => vectorized!(simd, by_tiles(m.narrow_lanes(simd), operands)),
+        Dot::Bits16 => vectorized!(simd, by_tiles(Integers::<u16, u32>::new(m), operands)),
+        Dot::Bits32 => vectorized!(simd, by_tiles(Integers::<u32, u32>::new(m), operands)),
+        Dot::Bits64 if !is_narrow => vectorized!(simd, by_tiles(Integers::<u64, u64>::new(m), operands)),
+        Dot::Montgomery => vectorized!(simd, by_tiles(m.narrow_lanes(simd), operands)),
         Dot::Doubles if S::IS_FUSED => vectorized!(simd, by_tiles(Double50::new(simd, m.value), operands)),
         _ => wide::add_product(simd, m, operands),
     }
@@ -60,20 +60,22 @@ pub type Operands<'a, W> = (&'a mut [W], usize, &'a [W], &'a [W]);
 
 trait Kernel: Copy {
     type Lane: Pod;
+    /// What holds an output while its tile lasts.
+    type Out: Word;
 
     /// The outputs that it computes side by side.
     const GROUP: usize;
 
     fn lane(self, residue: u64) -> Self::Lane;
     /// Adds Σ x[x.len() − 1 − j]·w[j + k] to `group[k]`.
-    fn add_group<W: Word>(self, group: &mut [W], x: &[Self::Lane], w: &[Self::Lane]);
+    fn add_group(self, group: &mut [Self::Out], x: &[Self::Lane], w: &[Self::Lane]);
 }
 
 #[inline(always)]
 fn by_tiles<K: Kernel, W: Word>(kernel: K, (out, first, x, w): Operands<W>) {
     for (out, first) in out.chunks_mut(TILE).zip((first..).step_by(TILE)) {
-        let mut sums = [W::zero(); TILE];
-        convert(&mut sums, out, |x| x);
+        let mut sums = [K::Out::zeroed(); TILE];
+        convert(&mut sums, out, |x| Word::truncate(x.into()));
         let reach = (first + 1).saturating_sub(w.len()).min(x.len())..x.len().min(first + out.len());
         for (x, start) in x[reach.clone()].chunks(TILE).zip(reach.step_by(TILE)) {
             // ws[j] is the term of w that takes the last of x to the output first + j.
@@ -88,30 +90,31 @@ fn by_tiles<K: Kernel, W: Word>(kernel: K, (out, first, x, w): Operands<W>) {
                 kernel.add_group(group, &xs[x.len() - to..x.len() - from], &ws[from + k..]);
             }
         }
-        convert(out, &sums, |x| x);
+        convert(out, &sums, |x| W::truncate(x.into()));
     }
 }
 
 #[derive(Clone, Copy)]
-struct Integers<L> {
+struct Integers<L, W> {
     m: u64,
     /// ⌊2^32/m⌋
     reciprocal: u32,
-    lane: PhantomData<L>,
+    types: PhantomData<(L, W)>,
 }
 
-impl<L> Integers<L> {
+impl<L, W> Integers<L, W> {
     #[inline(always)]
     fn new(m: &Modulus) -> Self {
-        Self { m: m.value, reciprocal: m.reciprocal, lane: PhantomData }
+        Self { m: m.value, reciprocal: m.reciprocal, types: PhantomData }
     }
 }
 
-impl<L: Pod + WrappingAdd + WrappingMul + Into<u64>> Kernel for Integers<L>
+impl<L: Pod + WrappingAdd + WrappingMul + Into<u64>, W: Word> Kernel for Integers<L, W>
 where
     u64: AsPrimitive<L>,
 {
     type Lane = L;
+    type Out = W;
 
     const GROUP: usize = if size_of::<L>() < 8 { 32 } else { 16 };
 
@@ -121,7 +124,7 @@ where
     }
 
     #[inline(always)]
-    fn add_group<W: Word>(self, group: &mut [W], x: &[L], w: &[L]) {
+    fn add_group(self, group: &mut [Self::Out], x: &[L], w: &[L]) {
         let mut sums = [L::zeroed(); 32];
         for (x, w) in x.iter().rev().zip(w[..x.len() + Self::GROUP - 1].windows(Self::GROUP)) {
             for (sum, w) in sums.iter_mut().zip(w) {
@@ -140,6 +143,7 @@ where
 
 impl<S: Simd> Kernel for Int30<S> {
     type Lane = u32;
+    type Out = u32;
 
     const GROUP: usize = 16;
 
@@ -149,7 +153,7 @@ impl<S: Simd> Kernel for Int30<S> {
     }
 
     #[inline(always)]
-    fn add_group<W: Word>(self, group: &mut [W], x: &[u32], w: &[u32]) {
+    fn add_group(self, group: &mut [Self::Out], x: &[u32], w: &[u32]) {
         // The narrowest registers have four lanes.
         let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
         let sums = &mut sums[..Self::GROUP / Self::WIDTH];
@@ -168,6 +172,7 @@ impl<S: Simd> Kernel for Int30<S> {
 
 impl<S: Simd> Kernel for Double50<S> {
     type Lane = f64;
+    type Out = u64;
 
     const GROUP: usize = 4 * Self::WIDTH;
 
@@ -177,10 +182,10 @@ impl<S: Simd> Kernel for Double50<S> {
     }
 
     #[inline(always)]
-    fn add_group<W: Word>(self, group: &mut [W], x: &[f64], w: &[f64]) {
+    fn add_group(self, group: &mut [Self::Out], x: &[f64], w: &[f64]) {
         let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
         for (sum, out) in sums.iter_mut().zip(group.chunks_exact(Self::WIDTH)) {
-            sum[1] = self.to_doubles(W::load(simd, out));
+            sum[1] = self.to_doubles(simd.load(out));
         }
         for (x, start) in x.rchunks(SUM_TERMS).zip((0..).step_by(SUM_TERMS)) {
             accumulate(self, &mut sums, x, &w[start..]);
@@ -189,7 +194,7 @@ impl<S: Simd> Kernel for Double50<S> {
             }
         }
         for (sum, out) in sums.into_iter().zip(group.chunks_exact_mut(Self::WIDTH)) {
-            W::store(simd, self.to_residues(sum[1]), out);
+            simd.store(self.to_residues(sum[1]), out);
         }
     }
 }

@@ -21,15 +21,25 @@ pub fn mul<E: Engine>(
     scratch: Scratch,
 ) -> Result<()> {
     let (a, b) = (trim(a, out.len()), trim(b, out.len()));
-    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    // A transform costs less for each term of a lopsided product.
-    if short.len() <= engine.tuning().schoolbook >> usize::from(long.len() > 4 * short.len()) {
-        fill_zeroes(out);
-        engine.ring().add_product(out, 0, short, long);
+    if by_schoolbook(engine, out, a, b) {
         return Ok(());
     }
+    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     let (out, zeros) = out.split_at_mut(out.len().min(a.len() + b.len() - 1));
     by_transforms(engine, out, long, short, scratch).map(|()| fill_zeroes(zeros))
+}
+
+/// Multiplies without scratch if a factor is short enough, and says whether it did.
+#[inline]
+pub fn by_schoolbook<E: Engine>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], b: &[Coef<E>]) -> bool {
+    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    // A transform costs less for each term of a lopsided product.
+    let is_fastest = short.len() <= engine.tuning().schoolbook >> usize::from(long.len() > 4 * short.len());
+    if is_fastest {
+        fill_zeroes(out);
+        engine.ring().add_product(out, 0, short, long);
+    }
+    is_fastest
 }
 
 fn by_transforms<E: Engine>(

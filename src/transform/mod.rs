@@ -36,14 +36,14 @@ pub struct Transform<'a, L> {
 impl<L: Lanes> Transform<'_, L> {
     pub fn forward(&self, spectrum: &mut [Reg<L>], source: impl Source<L>) {
         self.load(spectrum, source);
-        self.walk(spectrum, true, &|_, _| {}, false);
+        self.walk(spectrum, Route::FORWARD, &|_, _| {});
     }
 
     /// Fills the second half of `spectrum` with DFT′ of a source that is at most half as long.
     pub fn forward_odd(&self, spectrum: &mut [Reg<L>], source: impl Source<L>) {
         let odd = spectrum.split_at_mut(spectrum.len() / 2).1;
         self.copy(odd, source);
-        self.walk_block(odd, Some(1), true, &|_, _| {}, false);
+        self.walk_block(odd, Some(1), Route::FORWARD, &|_, _| {});
     }
 
     /// The product of `source` with the polynomial whose spectrum is `other`.
@@ -54,13 +54,31 @@ impl<L: Lanes> Transform<'_, L> {
         other: &[Reg<L>],
     ) -> Coefficients<'w, L> {
         self.load(work, source);
-        self.walk(
-            work,
-            true,
-            &|offset, points| pointwise::multiply(self.lanes, points, &other[offset..]),
-            true,
-        );
+        self.walk(work, Route::BOTH, &|offset, points| {
+            pointwise::multiply(self.lanes, points, &other[offset..])
+        });
         self.coefficients(work, 1)
+    }
+
+    /// The product of two sources. No spectrum is kept, so the transforms stop at whole registers.
+    pub fn product<'w, T: Source<L>>(
+        &self,
+        work: &'w mut [Reg<L>],
+        spare: &mut [Reg<L>],
+        [a, b]: [T; 2],
+    ) -> Coefficients<'w, L> {
+        if L::WIDTH == 1 {
+            self.forward(spare, b);
+            return self.multiply(work, a, spare);
+        }
+        self.load(spare, b);
+        self.walk(spare, Route { to_points: false, ..Route::FORWARD }, &|_, _| {});
+        self.load(work, a);
+        let (roots, spare) = (self.roots.twiddles(self.lanes)[0], &*spare);
+        self.walk(work, Route { to_points: false, ..Route::BOTH }, &|offset, blocks| {
+            pointwise::convolve(roots, blocks, &spare[offset..], offset)
+        });
+        self.coefficients(work, 1).times(L::WIDTH as u64)
     }
 
     /// Σ a·b over `terms`, which are pairs of spectra.
@@ -72,7 +90,7 @@ impl<L: Lanes> Transform<'_, L> {
         let sum = |offset: usize, points: &mut [Reg<L>]| {
             pointwise::sum(self.lanes, points, terms.clone().map(|[a, b]| [&a[offset..], &b[offset..]]));
         };
-        self.walk(work, false, &sum, true);
+        self.walk(work, Route::INVERSE, &sum);
         self.coefficients(work, 1)
     }
 
@@ -83,7 +101,7 @@ impl<L: Lanes> Transform<'_, L> {
             pointwise::multiply(self.lanes, points, &b[offset..]);
             pointwise::multiply(self.lanes, points, &b[offset..]);
         };
-        self.walk(work, false, &triple, true);
+        self.walk(work, Route::INVERSE, &triple);
         self.coefficients(work, 2)
     }
 
@@ -97,18 +115,12 @@ impl<L: Lanes> Transform<'_, L> {
     }
 
     /// Everything between [`Self::load`] and [`Self::coefficients`], which do the outermost layer.
-    fn walk(&self, data: &mut [Reg<L>], forward: bool, pointwise: Pointwise<Reg<L>>, inverse: bool) {
+    fn walk(&self, data: &mut [Reg<L>], route: Route, pointwise: Pointwise<Reg<L>>) {
         if data.len().is_power_of_two() {
-            return self.walk_block(data, None, forward, pointwise, inverse);
+            return self.walk_block(data, None, route, pointwise);
         }
         for block in truncated::blocks(data.len()) {
-            self.walk_block(
-                &mut data[block.clone()],
-                Some(block.start / block.len()),
-                forward,
-                pointwise,
-                inverse,
-            );
+            self.walk_block(&mut data[block.clone()], Some(block.start / block.len()), route, pointwise);
         }
     }
 
@@ -117,24 +129,41 @@ impl<L: Lanes> Transform<'_, L> {
         &self,
         data: &mut [Reg<L>],
         index: Option<usize>,
-        forward: bool,
+        route: Route,
         pointwise: Pointwise<Reg<L>>,
-        inverse: bool,
     ) {
         match self.lanes.roomy() {
-            Some(lanes) => self.walker(lanes, forward, pointwise, inverse).start(data, index, self.threads),
-            None => self.walker(self.lanes, forward, pointwise, inverse).start(data, index, self.threads),
+            Some(lanes) => self.walker(lanes, route, pointwise).start(data, index, self.threads),
+            None => self.walker(self.lanes, route, pointwise).start(data, index, self.threads),
         }
     }
 
     fn walker<'w, M: Lanes>(
         &'w self,
         lanes: M,
-        forward: bool,
+        Route { forward, inverse, to_points }: Route,
         pointwise: Pointwise<'w, Reg<M>>,
-        inverse: bool,
     ) -> Walk<'w, Twiddles<'w, M>> {
         let [roots, inverse_roots] = self.roots.twiddles(lanes);
-        Walk { forward: forward.then_some(roots), pointwise, inverse: inverse.then_some(inverse_roots) }
+        Walk {
+            forward: forward.then_some(roots),
+            pointwise,
+            inverse: inverse.then_some(inverse_roots),
+            to_points,
+        }
     }
+}
+
+/// The parts of a [`Walk`] to take.
+#[derive(Clone, Copy)]
+struct Route {
+    forward: bool,
+    inverse: bool,
+    to_points: bool,
+}
+
+impl Route {
+    const BOTH: Self = Self { forward: true, inverse: true, to_points: true };
+    const FORWARD: Self = Self { inverse: false, ..Self::BOTH };
+    const INVERSE: Self = Self { forward: false, ..Self::BOTH };
 }

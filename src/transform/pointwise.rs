@@ -1,19 +1,56 @@
 //! Arithmetic on the points of spectra. Stored spectra are reduced; products come out tight.
 
-use arrayvec::ArrayVec;
+use std::slice;
 
+use arrayvec::ArrayVec;
+use bytemuck::{Zeroable, cast_slice};
+
+use super::Butterflies;
+use super::roots::Twiddles;
 use crate::lanes::{Lanes, Reg, SUM_TERMS, prefetch, vectorized};
 
 /// The registers whose sums run side by side, to hide the latency of each.
 const SIDE_BY_SIDE: usize = 4;
 /// A sum reads more streams than the processor follows, so it asks for each this many groups early.
 const AHEAD: usize = 4;
+/// The registers that [`convolve`] prepares at a time.
+const BATCH: usize = 16;
 
 /// points · other / R.
 pub fn multiply<L: Lanes>(lanes: L, points: &mut [Reg<L>], other: &[Reg<L>]) {
     vectorized!(lanes.simd(), {
         for (x, y) in points.iter_mut().zip(other) {
             *x = lanes.product(*x, *y);
+        }
+    });
+}
+
+/// The product over R of registers that are whole blocks, from block `index` on: loose polynomials
+/// modulo x^WIDTH − c. Blocks 2j and 2j + 1 have root j as their c, with either sign.
+pub fn convolve<L: Lanes>(roots: Twiddles<L>, blocks: &mut [Reg<L>], other: &[Reg<L>], index: usize) {
+    let lanes = roots.lanes;
+    vectorized!(lanes.simd(), {
+        // A load across two recent stores would stall, so a batch is laid out before any of it is read.
+        let (mut wrapped, mut factors) = ([[Reg::<L>::zeroed(); 2]; BATCH + 1], [Reg::<L>::zeroed(); BATCH]);
+        for ((blocks, other), index) in
+            blocks.chunks_mut(BATCH).zip(other.chunks(BATCH)).zip((index..).step_by(BATCH))
+        {
+            let (pairs, roots) = (blocks.as_chunks::<2>().0, roots.window(index / 2, blocks.len() / 2));
+            for (j, (pair, wrapped)) in pairs.iter().zip(wrapped.as_chunks_mut::<2>().0).enumerate() {
+                let (c, [x, y]) = (roots.at(j), [lanes.reduce(pair[0]), lanes.reduce(pair[1])]);
+                let minus_y = lanes.sub(Zeroable::zeroed(), y);
+                *wrapped = [
+                    [lanes.reduce_tight(lanes.mul(x, c)), x],
+                    [lanes.reduce_tight(lanes.mul(minus_y, c)), y],
+                ];
+            }
+            for (factor, &y) in factors.iter_mut().zip(other) {
+                *factor = lanes.reduce(y);
+            }
+            for (i, (block, factor)) in blocks.iter_mut().zip(&factors).enumerate() {
+                *block =
+                    lanes.middle_product(cast_slice(&wrapped[i..i + 2]), cast_slice(slice::from_ref(factor)));
+            }
         }
     });
 }

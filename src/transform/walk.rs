@@ -17,6 +17,8 @@ pub struct Walk<'a, B: Butterflies> {
     pub forward: Option<B>,
     pub pointwise: Pointwise<'a, Points<B>>,
     pub inverse: Option<B>,
+    /// Whether the layers inside a register are done. If not, `pointwise` meets polynomials.
+    pub to_points: bool,
 }
 
 impl<B: Butterflies> Walk<'_, B> {
@@ -74,11 +76,15 @@ impl<B: Butterflies> Walk<'_, B> {
                 radix4::<B, true>(roots, data, 1 << bits, index << (layers - bits));
             }
             // Only a spectrum that is kept has to be reduced.
-            within_registers::<B, true>(roots, data, index * size, self.inverse.is_none());
+            if self.to_points {
+                within_registers::<B, true>(roots, data, index * size, self.inverse.is_none());
+            }
         }
         (self.pointwise)(index * size, data);
         if let Some(roots) = self.inverse {
-            within_registers::<B, false>(roots, data, index * size, false);
+            if self.to_points {
+                within_registers::<B, false>(roots, data, index * size, false);
+            }
             for bits in radix4_sizes {
                 radix4::<B, false>(roots, data, 1 << bits, index << (layers - bits));
             }

@@ -1,31 +1,35 @@
 //! Products.
 
-use bytemuck::cast_slice_mut;
-
 use super::{Job, read};
 use crate::context::Context;
 use crate::context::check_len;
-use crate::engine::{Coef, Modular};
+use crate::engine::{Coef, Fourier, Modular, Remainders};
 use crate::error::Result;
-use crate::lanes::DefaultFloatMode;
+use crate::lanes::{DefaultFloatMode, with_simd};
 use crate::memory::Scratch;
-use crate::ring::ModularRing;
+use crate::ring::{ModularRing, Residues};
 use crate::series::exp::Algorithm;
 use crate::series::product;
 
 impl Context {
     /// ab: the whole product if n = `a.len() + b.len() − 1`.
     pub fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
-        if self.modulus.is_narrow() || out.is_empty() {
-            return self.fill(out, Mul(a, b));
-        }
-        // A product fails before it writes, so 64-bit words need no copy out of scratch.
+        // A product fails before it writes, so it works on the caller's words and copies none of them.
         check_len(out.len())?;
-        let (_mode, threads) = (DefaultFloatMode::enter(), self.pool.threads(out.len()));
-        self.with_scratch(|scratch| self.run(Mul(a, b), 0, cast_slice_mut(out), scratch, threads)).map(drop)
+        let (a, b, _mode) = (read(a, out), read(b, out), DefaultFloatMode::enter());
+        with_simd!(self.backend, simd => {
+            let ring = Residues::<_, u64>::new(simd, &self.modulus, self.pool.threads(out.len()));
+            let engine = Fourier(Remainders { ring, roots: &self.roots });
+            ring.check(a).and_then(|()| ring.check(b))?;
+            if product::by_schoolbook(&engine, out, a, b) {
+                return Ok(());
+            }
+            self.with_scratch(|scratch| product::mul(&engine, out, a, b, scratch)).map(drop)
+        })
     }
 }
 
+/// For an output that overlaps a factor.
 #[derive(Clone, Copy)]
 pub struct Mul<'a>(pub &'a [u64], pub &'a [u64]);
 
