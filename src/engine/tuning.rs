@@ -34,7 +34,7 @@ impl Tuning {
             (Dot::Bits32 | Dot::Montgomery, _) => &Self::NARROW_REMAINDERS,
             (Dot::Doubles, _) => &Self::MIDDLE_REMAINDERS,
             (Dot::Bits64, _) => &Self::WRAPPING,
-            (Dot::Bits192, _) => &Self::WIDE_REMAINDERS,
+            (Dot::Limbs, _) => &Self::WIDE_REMAINDERS,
         }
     }
 
@@ -84,7 +84,7 @@ impl Tuning {
     const WRAPPING: Self = Self { quadratic: 400, doubling: 400, schoolbook: 150, ..Self::WIDE_REMAINDERS };
     const WIDE_REMAINDERS: Self = Self {
         quadratic: 240,
-        doubling: 0,
+        doubling: 400,
         relaxed: 2048,
         relaxed_reach: 1024,
         sparse: 56,

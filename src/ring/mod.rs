@@ -31,15 +31,21 @@ pub trait Ring: Sync {
     const ONE: Self::Coef;
 
     fn simd(&self) -> Self::Simd;
-    /// Whether [`Self::add_product`] is much faster than as many calls of [`Self::mul_add`].
-    fn is_vectorised(&self) -> bool;
+    /// Up to this length, a recurrence gains nothing from [`Self::add_product`]. It is at least [`GROUP`],
+    /// and a sum has room for as many products.
+    fn scalar_len(&self) -> usize;
+
+    /// The terms between two calls of [`Self::add_product`], in a recurrence of length `n`.
+    fn group(&self, n: usize) -> usize {
+        if n <= self.scalar_len() { n } else { GROUP }
+    }
 
     fn neg(&self, x: Self::Coef) -> Self::Coef;
     fn add(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef;
 
     fn sum_of(&self, x: Self::Coef) -> Self::Sum;
     fn mul_add(&self, sum: Self::Sum, x: Self::Coef, y: Self::Coef) -> Self::Sum;
-    /// Makes room for [`GROUP`] more products. A ring that is not vectorised needs none.
+    /// Makes room for [`GROUP`] more products.
     fn fold(&self, sum: Self::Sum) -> Self::Sum;
     fn times(&self, sum: Self::Sum, factor: Self::Coef) -> Self::Coef;
     /// 1/k, for k ≥ 1.

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use num_modular::{ModularCoreOps, ModularPow, ModularUnaryOps, Normalized2by1Divisor};
 
-use super::Dot;
+use super::schoolbook::{Dot, LIMB_SHIFTS};
 use crate::lanes::{Int30, Montgomery, Simd, non_square, word_inverse};
 
 #[derive(Clone, Copy)]
@@ -25,6 +25,8 @@ pub struct Modulus {
     pub word_cubed: u64,
     /// 2^256 modulo m.
     pub word_fourth: u64,
+    /// The [`Self::weight`] of each power of two that [`Dot::Limbs`] needs.
+    pub limb_weights: [u64; LIMB_SHIFTS.len()],
     /// 1/m modulo 2^64, if m is odd.
     word_inverse: u64,
     /// Shifting m left by this sets its top bit, as `divisor` needs.
@@ -47,7 +49,7 @@ impl Modulus {
         let shift = m.leading_zeros();
         let word_squared = (m.wrapping_neg() % m).sqm(&m);
         let divisor = Normalized2by1Divisor::<u64>::new(m << shift);
-        Self {
+        let mut modulus = Self {
             value: m,
             fourier_len,
             montgomery: Montgomery::new(m),
@@ -60,7 +62,12 @@ impl Modulus {
             word_inverse: word_inverse(m),
             shift,
             divisor,
+            limb_weights: Default::default(),
+        };
+        if modulus.dot == Dot::Limbs {
+            modulus.limb_weights = LIMB_SHIFTS.map(|shift| modulus.weight(modulus.reduce_wide(1 << shift)));
         }
+        modulus
     }
 
     /// Whether residues are kept in 32-bit words.

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use bytemuck::{Pod, cast_slice};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
-use super::{Dot, ModularRing, Modulus, Ring, all_below, convert, schoolbook};
+use super::{GROUP, ModularRing, Modulus, Ring, all_below, convert, schoolbook};
 use crate::error::{Error, Result};
 use crate::lanes::{Simd, vectorized};
 use crate::memory::Scratch;
@@ -193,9 +193,8 @@ impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
         self.inverses[k - 1]
     }
 
-    fn is_vectorised(&self) -> bool {
-        size_of::<W>() < size_of::<u64>()
-            || self.modulus.dot.is_vectorised() && (S::IS_FUSED || self.modulus.dot != Dot::Doubles)
+    fn scalar_len(&self) -> usize {
+        if size_of::<W>() < size_of::<u64>() { GROUP } else { self.modulus.dot.scalar_len::<S>() }
     }
 
     fn add_product(&self, out: &mut [W], first: usize, x: &[W], w: &[W]) {

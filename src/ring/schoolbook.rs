@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice};
 use num_traits::{AsPrimitive, WrappingAdd, WrappingMul};
 
 use super::{Modulus, Word, convert, wide};
@@ -20,8 +20,8 @@ pub enum Dot {
     Bits64,
     Montgomery,
     Doubles,
-    /// One term at a time.
-    Bits192,
+    /// In pieces of each word, whose sums fit 64 bits.
+    Limbs,
 }
 
 impl Dot {
@@ -34,12 +34,17 @@ impl Dot {
             () if m % 2 == 1 && m < 1 << 30 => Self::Montgomery,
             () if m < DOUBLE_LIMIT => Self::Doubles,
             () if m.is_power_of_two() => Self::Bits64,
-            () => Self::Bits192,
+            () => Self::Limbs,
         }
     }
 
-    pub fn is_vectorised(self) -> bool {
-        self != Self::Bits192
+    /// As [`Ring::scalar_len`](super::Ring::scalar_len), in 64-bit words.
+    pub fn scalar_len<S: Simd>(self) -> usize {
+        match self {
+            Self::Doubles | Self::Limbs if !S::IS_FUSED => usize::MAX,
+            Self::Limbs | Self::Bits64 => 64,
+            _ => 24,
+        }
     }
 }
 
@@ -52,6 +57,7 @@ pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first:
         Dot::Bits64 if !is_narrow => vectorized!(simd, by_tiles(Integers::<u64, u64>::new(m), operands)),
         Dot::Montgomery => vectorized!(simd, by_tiles(m.narrow_lanes(simd), operands)),
         Dot::Doubles if S::IS_FUSED => vectorized!(simd, by_tiles(Double50::new(simd, m.value), operands)),
+        Dot::Limbs if S::IS_FUSED && !is_narrow => vectorized!(simd, by_tiles(Limbs { simd, m }, operands)),
         _ => wide::add_product(simd, m, operands),
     }
 }
@@ -59,6 +65,9 @@ pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first:
 pub type Operands<'a, W> = (&'a mut [W], usize, &'a [W], &'a [W]);
 
 trait Kernel: Copy {
+    /// A term of x, which all lanes share.
+    type Shared: Pod;
+    /// A term of w.
     type Lane: Pod;
     /// What holds an output while its tile lasts.
     type Out: Word;
@@ -66,9 +75,10 @@ trait Kernel: Copy {
     /// The outputs that it computes side by side.
     const GROUP: usize;
 
+    fn shared(self, residue: u64) -> Self::Shared;
     fn lane(self, residue: u64) -> Self::Lane;
     /// Adds Σ x[x.len() − 1 − j]·w[j + k] to `group[k]`.
-    fn add_group(self, group: &mut [Self::Out], x: &[Self::Lane], w: &[Self::Lane]);
+    fn add_group(self, group: &mut [Self::Out], x: &[Self::Shared], w: &[Self::Lane]);
 }
 
 #[inline(always)]
@@ -80,9 +90,9 @@ fn by_tiles<K: Kernel, W: Word>(kernel: K, (out, first, x, w): Operands<W>) {
         for (x, start) in x[reach.clone()].chunks(TILE).zip(reach.step_by(TILE)) {
             // ws[j] is the term of w that takes the last of x to the output first + j.
             let (mut xs, mut ws, last) =
-                ([K::Lane::zeroed(); TILE], [K::Lane::zeroed(); 2 * TILE], start + x.len() - 1);
+                ([K::Shared::zeroed(); TILE], [K::Lane::zeroed(); 2 * TILE], start + x.len() - 1);
             let (zeros, w) = (last.saturating_sub(first), &w[first.saturating_sub(last).min(w.len())..]);
-            convert(&mut xs, x, |x| kernel.lane(x.into()));
+            convert(&mut xs, x, |x| kernel.shared(x.into()));
             convert(&mut ws[zeros..x.len() + out.len() - 1], w, |x| kernel.lane(x.into()));
             for (group, k) in sums.chunks_exact_mut(K::GROUP).zip((0..out.len()).step_by(K::GROUP)) {
                 let to = (zeros + w.len()).saturating_sub(k).min(x.len());
@@ -113,10 +123,16 @@ impl<L: Pod + WrappingAdd + WrappingMul + Into<u64>, W: Word> Kernel for Integer
 where
     u64: AsPrimitive<L>,
 {
+    type Shared = L;
     type Lane = L;
     type Out = W;
 
     const GROUP: usize = if size_of::<L>() < 8 { 32 } else { 16 };
+
+    #[inline(always)]
+    fn shared(self, residue: u64) -> L {
+        self.lane(residue)
+    }
 
     #[inline(always)]
     fn lane(self, residue: u64) -> L {
@@ -142,10 +158,16 @@ where
 }
 
 impl<S: Simd> Kernel for Int30<S> {
+    type Shared = u32;
     type Lane = u32;
     type Out = u32;
 
     const GROUP: usize = 16;
+
+    #[inline(always)]
+    fn shared(self, residue: u64) -> u32 {
+        self.lane(residue)
+    }
 
     #[inline(always)]
     fn lane(self, residue: u64) -> u32 {
@@ -171,10 +193,16 @@ impl<S: Simd> Kernel for Int30<S> {
 }
 
 impl<S: Simd> Kernel for Double50<S> {
+    type Shared = f64;
     type Lane = f64;
     type Out = u64;
 
     const GROUP: usize = 4 * Self::WIDTH;
+
+    #[inline(always)]
+    fn shared(self, residue: u64) -> f64 {
+        self.lane(residue)
+    }
 
     #[inline(always)]
     fn lane(self, residue: u64) -> f64 {
@@ -195,6 +223,52 @@ impl<S: Simd> Kernel for Double50<S> {
         }
         for (sum, out) in sums.into_iter().zip(group.chunks_exact_mut(Self::WIDTH)) {
             simd.store(self.to_residues(sum[1]), out);
+        }
+    }
+}
+
+/// Where each sum of [`Limbs`] belongs, in bits: a third of x times the lower half of w, then the upper.
+pub const LIMB_SHIFTS: [u32; 6] = [0, 22, 44, 32, 54, 76];
+
+/// For any modulus. A product of limbs is below 2^54, so the six sums of a tile add up to less than 2^63.
+#[derive(Clone, Copy)]
+struct Limbs<'a, S> {
+    simd: S,
+    m: &'a Modulus,
+}
+
+impl<S: Simd> Kernel for Limbs<'_, S> {
+    type Shared = [u32; 3];
+    type Lane = u64;
+    type Out = u64;
+
+    const GROUP: usize = size_of::<S::Reg>() / size_of::<u64>();
+
+    #[inline(always)]
+    fn shared(self, residue: u64) -> [u32; 3] {
+        [0, 1, 2].map(|i| (residue >> LIMB_SHIFTS[i]) as u32 % (1 << LIMB_SHIFTS[1]))
+    }
+
+    #[inline(always)]
+    fn lane(self, residue: u64) -> u64 {
+        residue
+    }
+
+    #[inline(always)]
+    fn add_group(self, group: &mut [u64], x: &[[u32; 3]], w: &[u64]) {
+        let (s, mut sums) = (self.simd, [self.simd.splat_u64(0); 6]);
+        let (start, half) = (s.load(group), s.splat_u64(u32::MAX.into()));
+        [sums[0], sums[3]] = [s.and(start, half), s.and(s.odd(start), half)];
+        for (x, w) in x.iter().rev().zip(w[..x.len() + Self::GROUP - 1].windows(Self::GROUP)) {
+            let halves = [s.load(w), s.odd(s.load(w))];
+            for (i, sum) in sums.iter_mut().enumerate() {
+                *sum = s.add_u64(*sum, s.mul_even(s.splat_u32(x[i % 3]), halves[i / 3]));
+            }
+        }
+        let sums: &[u64] = cast_slice(&sums);
+        for (k, out) in group[..Self::GROUP].iter_mut().enumerate() {
+            let term = |i: usize| u128::from(self.m.limb_weights[i]) * u128::from(sums[i * Self::GROUP + k]);
+            *out = self.m.reduce_weighted((0..LIMB_SHIFTS.len()).map(term).sum());
         }
     }
 }

@@ -10,7 +10,7 @@ use super::spectra::{Spectra, block_len, product_block};
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::ring::{GROUP, Ring};
+use crate::ring::Ring;
 
 /// Solves δcos = −sin·δa and δsin = cos·δa.
 pub fn cos_sin<E: Engine>(
@@ -70,7 +70,7 @@ pub fn cos_sin<E: Engine>(
 }
 
 fn by_terms<R: Ring>(ring: &R, [cos, sin]: [&mut [R::Coef]; 2], da: &[R::Coef]) {
-    let (n, group) = (cos.len(), if ring.is_vectorised() { GROUP } else { cos.len() });
+    let (n, group) = (cos.len(), ring.group(cos.len()));
     assign(cos, &[R::ONE]);
     fill_zeroes(sin);
     for start in (0..n).step_by(group) {

@@ -7,7 +7,7 @@ use super::{circular, clip, newton_steps, product, quotient, sqrt, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::ring::{GROUP, ModularRing, Ring};
+use crate::ring::{ModularRing, Ring};
 
 /// A function for [`Context::elementary`](crate::Context::elementary).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,7 +91,7 @@ fn tan<E: Modular>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (ring, n, error) = (engine.ring(), t.len(), scratch.take(t.len())?);
-    let base = if ring.is_vectorised() { GROUP } else { engine.tuning().quadratic };
+    let base = ring.scalar_len().min(engine.tuning().quadratic);
     let (start, steps) = newton_steps(base, n);
     tan_by_terms(ring, &mut t[..start], da, u);
     for (known, len) in steps {

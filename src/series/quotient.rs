@@ -12,7 +12,7 @@ use super::{assign, newton_steps, trim};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::ring::{GROUP, Ring};
+use crate::ring::Ring;
 
 /// Divides `q` by b, given the inverse of its constant term.
 pub fn div<E: Engine>(
@@ -39,7 +39,7 @@ pub fn inv<E: Engine>(
 ) -> Result<()> {
     let (ring, n, b) = (engine.ring(), g.len(), trim(b, g.len()));
     assign(g, &[E::Ring::ONE]);
-    if ring.is_vectorised() && (3 * GROUP / 2..=engine.tuning().doubling).contains(&n) && 4 * b.len() > n {
+    if 2 * n / 3 >= ring.scalar_len() && n <= engine.tuning().doubling && 4 * b.len() > n {
         return by_doubling(ring, g, b, b0_inverse, scratch);
     }
     // A short divisor has few blocks to transform, and the Newton step would save nothing.
@@ -73,7 +73,7 @@ fn by_doubling<R: Ring>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (n, factor) = (g.len(), ring.neg(b0_inverse));
-    let (error, (start, steps)) = (scratch.take(n / 2)?, newton_steps(GROUP, n));
+    let (error, (start, steps)) = (scratch.take(n / 2)?, newton_steps(ring.scalar_len(), n));
     g[0] = ring.neg(R::ONE);
     Recurrence::Dense(b).run(ring, &mut g[..start], 0, |_| factor);
     for (known, len) in steps {

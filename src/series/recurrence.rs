@@ -97,10 +97,10 @@ fn dense<R: Ring>(
     a: &[R::Coef],
     factor: impl Fn(usize) -> R::Coef,
 ) {
-    let mut start = known;
+    let (mut start, step) = (known, ring.group(f.len()));
     while start < f.len() {
         let (earlier, later) = f.split_at_mut(start);
-        let len = later.len().min(if ring.is_vectorised() { GROUP } else { usize::MAX });
+        let len = later.len().min(step);
         let group = &mut later[..len];
         if start > 0 {
             ring.add_product(group, start - 1, earlier, a);

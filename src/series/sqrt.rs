@@ -10,7 +10,7 @@ use super::{assign, clip, quotient};
 use crate::engine::{Coef, Modular, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::ring::{GROUP, ModularRing, Ring};
+use crate::ring::{ModularRing, Ring};
 
 /// The root of a that starts with the unit `s0`, for an odd modulus.
 pub fn sqrt<E: Modular>(
@@ -35,7 +35,7 @@ fn from_inverse<E: Modular>(
     if n > engine.tuning().quadratic {
         return by_blocks(engine, s, a, start, scratch);
     }
-    if n <= 2 * GROUP || !ring.is_vectorised() {
+    if n.div_ceil(2) <= ring.scalar_len() {
         by_terms(ring, s, a, start);
         return Ok(());
     }

@@ -46,8 +46,8 @@ impl Ring for Complexes {
         (1.0 / k as f64).into()
     }
 
-    fn is_vectorised(&self) -> bool {
-        false
+    fn scalar_len(&self) -> usize {
+        usize::MAX
     }
 
     fn add_product(&self, out: &mut [Complex64], first: usize, x: &[Complex64], w: &[Complex64]) {
