@@ -5,12 +5,14 @@ mod modulus;
 mod narrow;
 mod residues;
 mod schoolbook;
+mod triangle;
 mod wide;
 
 pub use indices::{Units, fill_inverses, inverse_table};
 pub use modulus::Modulus;
 pub use residues::{Residues, Word};
 pub use schoolbook::Dot;
+pub use triangle::triangle;
 
 use bytemuck::Pod;
 

@@ -10,7 +10,7 @@ use crate::engine::Tuning;
 use crate::error::Result;
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::ring::{GROUP, Ring, convert};
+use crate::ring::{GROUP, Ring, convert, triangle};
 
 /// Looking for zeros pays if there are this many terms to compute for each that is not zero.
 const MIN_SPARSE_LEN: usize = 32;
@@ -111,7 +111,18 @@ fn dense<R: Ring>(
             (start..start + len).zip(&mut factors).for_each(|(k, slot)| *slot = factor(k));
             small_triangle(ring, group, a, &factors);
         } else {
-            vectorized!(ring.simd(), triangle(ring, group, a, |k| factor(start + k)));
+            let (sum_of, mul_add) = (|x| ring.sum_of(x), |sum, x, y| ring.mul_add(sum, x, y));
+            vectorized!(
+                ring.simd(),
+                triangle(
+                    group,
+                    a,
+                    sum_of,
+                    mul_add,
+                    #[inline(always)]
+                    |sum, k| ring.times(sum, factor(start + k))
+                )
+            );
         }
         start += len;
     }
@@ -134,26 +145,6 @@ fn small_triangle<R: Ring>(ring: &R, group: &mut [R::Coef], a: &[R::Coef], facto
             for k in i + 1..4 {
                 sums[k] = ring.mul_add(sums[k], *term, near[k - i - 1]);
             }
-        }
-    }
-}
-
-/// The terms of a group depend on each other, so they are finished one by one.
-#[inline(always)]
-fn triangle<R: Ring>(ring: &R, group: &mut [R::Coef], a: &[R::Coef], factor: impl Fn(usize) -> R::Coef) {
-    // Two terms a round share their pass over the earlier ones, which halves the loads and the loops.
-    for k in (0..group.len()).step_by(2) {
-        let (earlier, later) = group.split_at_mut(k);
-        let mut sums = [ring.sum_of(later[0]), ring.sum_of(*later.get(1).unwrap_or(&later[0]))];
-        let reach = k.min(a.len());
-        let mut longer = a.get(reach).copied().unwrap_or(Zeroable::zeroed());
-        for (&x, &shorter) in earlier[k - reach..].iter().zip(a[..reach].iter().rev()) {
-            sums = [ring.mul_add(sums[0], x, shorter), ring.mul_add(sums[1], x, longer)];
-            longer = shorter;
-        }
-        later[0] = ring.times(sums[0], factor(k));
-        if let [first, second, ..] = later {
-            *second = ring.times(ring.mul_add(sums[1], *first, longer), factor(k + 1));
         }
     }
 }
