@@ -83,13 +83,13 @@ impl Tuning {
     };
     const WRAPPING: Self = Self { quadratic: 400, doubling: 400, schoolbook: 150, ..Self::WIDE_REMAINDERS };
     const WIDE_REMAINDERS: Self = Self {
-        quadratic: 240,
-        doubling: 400,
+        quadratic: 320,
+        doubling: 500,
         relaxed: 2048,
         relaxed_reach: 1024,
         sparse: 56,
-        short: 56,
-        schoolbook: 96,
+        short: 100,
+        schoolbook: 110,
         composition: 500,
         uncached_blocks: 12,
     };

@@ -126,7 +126,16 @@ pub unsafe extern "C" fn fastexp_inv_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Inv(input(a, a_len, n)?))) }
+    guard(|| unsafe {
+        let context = &shared(ctx)?.0;
+        check_len(n)?;
+        let (out, a) = (Output::new(out, n)?, input(a, a_len, n)?);
+        if !out.overlaps(a) {
+            return Ok(context.inv(out.into_slice(), a)?);
+        }
+        out.write(&context.compute(jobs::Inv(a), n)?, 0);
+        Ok(())
+    })
 }
 
 /// Writes a/b. b[0] must be a unit.

@@ -5,6 +5,7 @@ mod modulus;
 mod narrow;
 mod residues;
 mod schoolbook;
+mod short_inverse;
 mod triangle;
 mod wide;
 
@@ -12,6 +13,7 @@ pub use indices::{Units, fill_inverses, inverse_table};
 pub use modulus::Modulus;
 pub use residues::{Residues, Word};
 pub use schoolbook::Dot;
+pub use short_inverse::{has_short_inverse, short_inverse};
 pub use triangle::triangle;
 
 use bytemuck::Pod;
@@ -136,7 +138,7 @@ pub fn convert<T: Copy, U>(out: &mut [U], values: &[T], op: impl Fn(T) -> U) {
 
 /// Whether all `values` are below m, in the same runs.
 #[inline(always)]
-fn all_below(values: &[u64], m: u64) -> bool {
+pub fn all_below(values: &[u64], m: u64) -> bool {
     if values.len() < RUN {
         return values.iter().all(|&x| x < m);
     }

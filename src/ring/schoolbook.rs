@@ -42,7 +42,7 @@ impl Dot {
     pub fn scalar_len<S: Simd>(self) -> usize {
         match self {
             Self::Doubles | Self::Limbs if !S::IS_FUSED => usize::MAX,
-            Self::Limbs | Self::Bits64 => 64,
+            Self::Limbs => 56,
             _ => 24,
         }
     }

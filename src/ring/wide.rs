@@ -126,6 +126,6 @@ fn reduce(m: &Modulus, sum: (u128, u64)) -> u64 {
 
 /// The sum over 2^128, modulo an odd m.
 #[inline(always)]
-fn over_two_words(m: &Modulus, sum: (u128, u64)) -> u64 {
+pub fn over_two_words(m: &Modulus, sum: (u128, u64)) -> u64 {
     m.over_word(upper(sum) + u128::from(m.value - m.matching_multiple(sum.0 as u64)))
 }

@@ -12,7 +12,7 @@ use super::{assign, newton_steps, trim};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
-use crate::ring::Ring;
+use crate::ring::{GROUP, Ring};
 
 /// Divides `q` by b, given the inverse of its constant term.
 pub fn div<E: Engine>(
@@ -39,7 +39,9 @@ pub fn inv<E: Engine>(
 ) -> Result<()> {
     let (ring, n, b) = (engine.ring(), g.len(), trim(b, g.len()));
     assign(g, &[E::Ring::ONE]);
-    if 2 * n / 3 >= ring.scalar_len() && n <= engine.tuning().doubling && 4 * b.len() > n {
+    if (ring.scalar_len().saturating_add(GROUP / 2)..=engine.tuning().doubling).contains(&n)
+        && 4 * b.len() > n
+    {
         return by_doubling(ring, g, b, b0_inverse, scratch);
     }
     // A short divisor has few blocks to transform, and the Newton step would save nothing.

@@ -4,15 +4,27 @@ use super::{Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
+use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::ring::ModularRing;
+use crate::ring::{ModularRing, all_below, has_short_inverse, short_inverse};
 use crate::series::exp::Algorithm;
 use crate::series::quotient;
 
 impl Context {
     /// 1/a, where a(0) is a unit.
     pub fn inv(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
-        self.fill(out, Inv(a))
+        if !has_short_inverse(&self.modulus, out.len()) {
+            return self.fill(out, Inv(a));
+        }
+        let (m, a) = (&self.modulus, read(a, out));
+        let a0_inverse = m.inverse(self.term(a.first())?).ok_or(Error::ConstantTerm)?;
+        vectorized!(
+            self.backend,
+            require(all_below(a, m.value), Error::Unreduced).map(
+                #[inline(always)]
+                |()| short_inverse(m, out, a, a0_inverse)
+            )
+        )
     }
 }
 
