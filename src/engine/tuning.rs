@@ -83,13 +83,13 @@ impl Tuning {
     };
     const WRAPPING: Self = Self { quadratic: 400, doubling: 400, schoolbook: 150, ..Self::WIDE_REMAINDERS };
     const WIDE_REMAINDERS: Self = Self {
-        quadratic: 320,
-        doubling: 500,
+        quadratic: 256,
+        doubling: 300,
         relaxed: 2048,
         relaxed_reach: 1024,
         sparse: 56,
-        short: 100,
-        schoolbook: 110,
+        short: 108,
+        schoolbook: 104,
         composition: 500,
         uncached_blocks: 12,
     };
