@@ -196,9 +196,10 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
         self.mul(x, self.factor(y))
     }
 
+    /// Adding to −0 changes nothing, so the compiler drops the first addition.
     #[inline(always)]
     fn zero(self) -> Self::Sum {
-        [self.simd.splat_f64(COARSE_ROUNDER), self.simd.splat_f64(0.0)]
+        [self.simd.splat_f64(COARSE_ROUNDER), self.simd.splat_f64(-0.0)]
     }
 
     /// Eight products stay below 2^101, and their rounding errors add up to at most 2^52.

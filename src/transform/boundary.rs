@@ -97,8 +97,10 @@ impl<L: Lanes> Transform<'_, L> {
                             [*x, *y] = [lanes.add(*x, *y), lanes.sub(*x, *y)];
                         }
                     } else if source.part() == Part::Low {
-                        // A copy of a known length is no call.
-                        high[..RUN / L::WIDTH].copy_from_slice(&low[..RUN / L::WIDTH]);
+                        // A plain copy would become a call.
+                        for (x, y) in low.iter().zip(high) {
+                            *y = lanes.add(*x, Zeroable::zeroed());
+                        }
                     } else {
                         for (x, y) in low.iter().zip(high) {
                             *y = lanes.sub(Zeroable::zeroed(), *x);
