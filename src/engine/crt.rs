@@ -40,8 +40,8 @@ impl Weights {
 }
 
 #[derive(Clone, Copy)]
-pub struct Crt<S, W> {
-    modulus: Modulus,
+pub struct Crt<'a, S, W> {
+    modulus: &'a Modulus,
     /// Arithmetic modulo m in doubles, if it is small enough.
     small: Option<Double50<S>>,
     direct: bool,
@@ -51,12 +51,12 @@ pub struct Crt<S, W> {
     word: PhantomData<W>,
 }
 
-impl<S: Simd, W: Word> Crt<S, W> {
+impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
     /// For these of [`PRIMES`], or with none for transforms modulo m itself.
-    pub fn new(simd: S, m: &Modulus, primes: Range<usize>) -> Self {
+    pub fn new(simd: S, m: &'a Modulus, primes: Range<usize>) -> Self {
         let small = (m.value < DOUBLE_LIMIT).then(|| Double50::new(simd, m.value));
         Self {
-            modulus: *m,
+            modulus: m,
             small,
             direct: primes.is_empty(),
             first: primes.start,
@@ -138,7 +138,7 @@ impl<S: Simd, W: Word> Crt<S, W> {
         planes: [Coefficients<Double50<S>>; K],
         threads: Threads,
     ) {
-        let (m, lanes, simd) = (self.modulus, planes[0].lanes, planes[0].lanes.simd());
+        let (m, lanes, simd) = (*self.modulus, planes[0].lanes, planes[0].lanes.simd());
         let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         let (weights, wrap) =
             (self.weights.cofactors.map(|weight| m.weight(weight)), m.weight(self.weights.wrap));
@@ -174,9 +174,8 @@ impl<S: Simd, W: Word> Crt<S, W> {
 
     /// From a residue modulo a wide m to one modulo the prime, less m if it is in the upper half.
     #[inline(always)]
-    fn center_wide(&self, prime: Double50<S>, x: S::Reg) -> S::Reg {
-        let (s, m) = (prime.simd(), self.modulus.value);
-        let mask = s.splat_u64(u32::MAX.into());
+    fn center_wide(m: u64, prime: Double50<S>, x: S::Reg) -> S::Reg {
+        let (s, mask) = (prime.simd(), prime.simd().splat_u64(u32::MAX.into()));
         let high = s.mul_f64(prime.to_doubles(s.and(s.odd(x), mask)), s.splat_f64(TWO_32));
         let low = prime.to_doubles(s.and(x, mask));
         let is_upper = prime.round_product(high, s.splat_f64(1.0 / m as f64));
@@ -185,7 +184,7 @@ impl<S: Simd, W: Word> Crt<S, W> {
     }
 }
 
-impl<S: Simd, W: Word> Codec for Crt<S, W> {
+impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
     type Lanes = Double50<S>;
     type Coef = W;
 
@@ -198,8 +197,8 @@ impl<S: Simd, W: Word> Codec for Crt<S, W> {
     /// Centring the residues around zero gains a bit of depth.
     #[inline(always)]
     fn encode(&self, prime: Double50<S>, coefs: &[W; RUN], registers: &mut [S::Reg]) {
-        let (simd, pairs) =
-            (prime.simd(), registers.iter_mut().zip(coefs.chunks_exact(Double50::<S>::WIDTH)));
+        let (simd, m) = (prime.simd(), self.modulus.value);
+        let pairs = registers.iter_mut().zip(coefs.chunks_exact(Double50::<S>::WIDTH));
         match self.small {
             Some(_) if self.direct => {
                 for (x, coefs) in pairs {
@@ -209,14 +208,14 @@ impl<S: Simd, W: Word> Codec for Crt<S, W> {
             Some(small) => {
                 for (x, coefs) in pairs {
                     *x = small.remainder(small.to_doubles(W::load(simd, coefs)));
-                    if self.modulus.value > PRIMES[0] {
+                    if m > PRIMES[0] {
                         *x = prime.remainder(*x);
                     }
                 }
             }
             None => {
                 for (x, coefs) in pairs {
-                    *x = self.center_wide(prime, W::load(simd, coefs));
+                    *x = Self::center_wide(m, prime, W::load(simd, coefs));
                 }
             }
         }

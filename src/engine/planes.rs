@@ -42,6 +42,7 @@ pub struct Planes<'a, 's, C: Codec> {
 type Results<'a, C> = ArrayVec<Coefficients<'a, <C as Codec>::Lanes>, MAX_PLANES>;
 
 impl<'a, 's, C: Codec> Planes<'a, 's, C> {
+    #[inline]
     pub fn new(
         codec: C,
         transforms: ArrayVec<Transform<'a, C::Lanes>, MAX_PLANES>,

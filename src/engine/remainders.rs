@@ -74,7 +74,7 @@ impl<'a, S: Simd, W: Word> Remainders<'a, S, W> {
 
 impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
     type Ring = Residues<'a, S, W>;
-    type Plan<'s> = Either<Planes<'a, 's, Crt<S, W>>, Planes<'a, 's, WordCrt<S, W>>>;
+    type Plan<'s> = Either<Planes<'a, 's, Crt<'a, S, W>>, Planes<'a, 's, WordCrt<S, W>>>;
 
     fn ring(&self) -> &Self::Ring {
         &self.ring

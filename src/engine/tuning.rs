@@ -45,12 +45,12 @@ impl Tuning {
         relaxed_reach: 0,
         sparse: 14,
         short: 80,
-        schoolbook: 80,
+        schoolbook: 88,
         composition: 400,
         uncached_blocks: 20,
     };
     const TINY: Self =
-        Self { quadratic: 768, doubling: 900, short: 256, schoolbook: 240, ..Self::NARROW_DIRECT };
+        Self { quadratic: 768, doubling: 900, short: 256, schoolbook: 210, ..Self::NARROW_DIRECT };
     const SMALL: Self =
         Self { quadratic: 512, doubling: 900, short: 160, schoolbook: 160, ..Self::NARROW_DIRECT };
     const WIDE_DIRECT: Self = Self {
@@ -59,7 +59,7 @@ impl Tuning {
         relaxed: 320,
         sparse: 26,
         short: 64,
-        schoolbook: 80,
+        schoolbook: 88,
         ..Self::NARROW_DIRECT
     };
     const NARROW_REMAINDERS: Self = Self {
@@ -78,10 +78,10 @@ impl Tuning {
         doubling: 700,
         sparse: 56,
         short: 200,
-        schoolbook: 160,
+        schoolbook: 170,
         ..Self::NARROW_REMAINDERS
     };
-    const WRAPPING: Self = Self { quadratic: 400, doubling: 400, schoolbook: 150, ..Self::WIDE_REMAINDERS };
+    const WRAPPING: Self = Self { quadratic: 400, doubling: 400, schoolbook: 200, ..Self::WIDE_REMAINDERS };
     const WIDE_REMAINDERS: Self = Self {
         quadratic: 256,
         doubling: 300,

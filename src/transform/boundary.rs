@@ -43,13 +43,13 @@ pub trait Source<L: Lanes>: Copy + Sync + Send {
         if coefs.is_empty() {
             return fill_zeroes(registers);
         }
-        self.convert(coefs.first_chunk().unwrap_or_else(|| padded.insert(pad(coefs))), registers);
+        self.convert(coefs.first_chunk().unwrap_or_else(|| pad(padded, coefs)), registers);
     }
 }
 
 #[cold]
-fn pad<C: Pod>(coefs: &[C]) -> [C; RUN] {
-    let mut padded = [C::zeroed(); RUN];
+fn pad<'a, C: Pod>(room: &'a mut Option<[C; RUN]>, coefs: &[C]) -> &'a [C; RUN] {
+    let padded = room.insert([C::zeroed(); RUN]);
     padded[..coefs.len()].copy_from_slice(coefs);
     padded
 }
