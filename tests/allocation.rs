@@ -72,7 +72,8 @@ fn each_allocation_of_a_call_may_fail_and_a_repeat_makes_none() {
             handle.set_algorithm(algorithm);
             let (status, count) = watch(Some(failing), || handle.call(function, &mut out, &a, &b, 1000));
             if count <= failing {
-                assert!(status == OK && failing > 2 && out == expected);
+                let needs_no_memory = matches!((function, n), (Function::Mul, 100));
+                assert!(status == OK && (failing > 2 || needs_no_memory) && out == expected);
                 assert_eq!(
                     watch(None, || handle.call(function, &mut out, &a, &b, 1000)),
                     (OK, 0),

@@ -218,3 +218,24 @@ fn long_series_satisfy_their_identities_on_threads() {
         assert!(output(n, |out| context.solve_ode(out, &Oracle(m).derivative(&h), &[], 1)) == f);
     }
 }
+
+/// On both sides of each change in the width of a sum: where n·m² or n·m passes 2^64.
+#[test]
+fn short_inverses_are_exact_at_the_edge_of_their_sums() {
+    for n in 1..=40u64 {
+        let edges = [(u64::MAX / n).isqrt(), u64::MAX / n].map(|edge| edge | 1);
+        let moduli = edges.into_iter().flat_map(|m| [m - 2, m, m.saturating_add(2)]);
+        for m in moduli.chain([2, 3, 1 << 32, 1 << 63]) {
+            let (ring, n) = (Oracle(m), n as usize);
+            // The first has the largest terms in its inverse, and the second in itself.
+            let largest = vec![m - 1; n];
+            let random = [vec![m - 1], Random(m).series(m, n)].concat();
+            for a in [ring.div(&[1], &largest, n), largest, random] {
+                let expected = ring.div(&[1], &a, n);
+                for context in contexts(m) {
+                    assert!(output(n, |out| context.inv(out, &a)) == expected, "{context:?} {n}");
+                }
+            }
+        }
+    }
+}

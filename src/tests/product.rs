@@ -114,3 +114,15 @@ fn the_largest_sums_are_exact_at_every_size_of_modulus() {
         }
     }
 }
+
+/// Every limb at its largest, through whole tiles and across their ends.
+#[test]
+fn wide_schoolbook_products_are_exact_at_the_largest_limbs() {
+    for m in [(1 << 50) - 16, (1 << 54) + 1, (1 << 61) - 1, 10u64.pow(19), u64::MAX - 1, u64::MAX] {
+        for (context, len) in [1, 3, 63, 64, 65, 104].into_iter().flat_map(|len| contexts(m).zip([len; 9])) {
+            let (a, b) = (vec![m - 1; len], vec![(m - 1) / 2 * 2; 3 * len]);
+            let product = output(4 * len, |out| context.mul(out, &a, &b));
+            assert!(product == Oracle(m).mul(&a, &b, 4 * len), "{context:?} {len}");
+        }
+    }
+}
