@@ -32,7 +32,8 @@ fn from_inverse<E: Modular>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (ring, n) = (engine.ring(), s.len());
-    if n > engine.tuning().quadratic {
+    // A square has half the products of another recurrence.
+    if n > 5 * engine.tuning().quadratic / 4 {
         return by_blocks(engine, s, a, start, scratch);
     }
     if n.div_ceil(2) <= ring.scalar_len() {
