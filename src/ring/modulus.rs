@@ -114,6 +114,7 @@ impl Modulus {
     /// x/2^64 modulo an odd m, for x below m·2^64: Montgomery's reduction.
     #[inline(always)]
     pub fn over_word(&self, x: u128) -> u64 {
+        debug_assert!(x >> 64 < u128::from(self.value));
         let (r, is_negative) = ((x >> 64) as u64).overflowing_sub(self.matching_multiple(x as u64));
         select_unpredictable(is_negative, r.wrapping_add(self.value), r)
     }

@@ -18,13 +18,11 @@ impl Context {
         }
         let (m, a) = (&self.modulus, read(a, out));
         let a0_inverse = m.inverse(self.term(a.first())?).ok_or(Error::ConstantTerm)?;
-        vectorized!(
-            self.backend,
-            require(all_below(a, m.value), Error::Unreduced).map(
-                #[inline(always)]
-                |()| short_inverse(m, out, a, a0_inverse)
-            )
-        )
+        vectorized!(self.backend, {
+            require(all_below(a, m.value), Error::Unreduced)?;
+            short_inverse(m, out, a, a0_inverse);
+            Ok(())
+        })
     }
 }
 
