@@ -1,6 +1,6 @@
 # all        the libraries, in target/dist/
 # demo       a million partition numbers
-# test       every test; installs missing Debian packages first
+# test       every test; first installs what they need
 # test-cross other processors and systems, emulated or only linked; PLATFORMS picks some
 # lint       every formatter and linter
 # install    under PREFIX, staged in DESTDIR; `uninstall` takes the same

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The formatter, linter and type checker of each language. Julia's cannot be installed from Debian.
+# The formatter, linter and type checker of each language. Julia's methods and types are checked in its tests.
 set -euxo pipefail
 target=$(realpath "${CARGO_TARGET_DIR:-target}")
 

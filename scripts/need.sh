@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Installs what a target of the Makefile needs and this machine lacks: programs from Debian's
-# packages, and Python packages into a virtual environment under the target folder.
+# packages, and Python packages and Julia under the target folder.
 set -euo pipefail
 venv=${CARGO_TARGET_DIR:-target}/venv
+julia=${CARGO_TARGET_DIR:-target}/julia
 
 case $1 in
 test)
@@ -41,3 +42,10 @@ fi
 
 [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
 "$venv/bin/pip" install -q --disable-pip-version-check "${python_packages[@]}"
+
+# Debian has no Julia, and conda-forge has it for only some processors. Without it, its tests are skipped.
+if [[ $1 == test && ! -x $julia/bin/julia ]] && ! command -v julia >/dev/null && command -v micromamba >/dev/null; then
+    echo "Installing Julia"
+    micromamba create -q -y -p "$(realpath -m "$julia")" --override-channels -c conda-forge julia=1.12 >/dev/null ||
+        echo "Julia could not be installed." >&2
+fi

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs from the package that cargo builds and from a git clone, removes both sources, and builds
-# and runs programs in C, C++, Go and Python against what is left.
+# and runs programs in C, C++, Go, Python and Julia against what is left.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
 target=$(realpath "${CARGO_TARGET_DIR:-$root/target}")
@@ -43,7 +43,7 @@ make -s -C source uninstall PREFIX=/opt/fastexp DESTDIR="$work/stage"
 TOOLS=$target/venv bash "$root/tests/install/python.sh" source
 
 mkdir programs
-cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python} source/tests/install/{CMakeLists.txt,released.cpp,host.c} programs
+cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python,julia} source/tests/install/{CMakeLists.txt,released.cpp,host.c} programs
 rm -rf source origin target
 cd programs
 
@@ -93,3 +93,13 @@ echo "== Go and Python"
 # Go's cache does not notice that pkg-config's answer has changed.
 (cd go && GOCACHE=$work/go-cache go test -count=1 ./...)
 "$target/venv/bin/python" python/example.py
+
+echo "== Julia"
+PATH=$PATH:$target/julia/bin
+if command -v julia >/dev/null; then
+    for program in test/runtests.jl example.jl; do
+        JULIA_DEPOT_PATH=$work/depot: julia --startup-file=no --depwarn=error --threads=2 --project=julia julia/$program
+    done
+else
+    echo "SKIPPED: install julia, or micromamba for make test to fetch it." >&2
+fi

@@ -66,3 +66,38 @@ end
     @test pow_series(ctx, [1, 1], 0.5, 3) == [1, 0.5, -0.125]
     @test_throws FastExpError(9) exp_series(ctx, [NaN], 1)
 end
+
+@testset "integers of many limbs, while another thread collects garbage" begin
+    ctx, n = IntContext(), 600
+    set_threads!(ctx, 2)
+    set_progress!(ctx, _ -> GC.gc(false))
+    # Bell's triangle: each row is the running sum of the last, from that row's end.
+    bell, row = BigInt[], BigInt[1]
+    for _ in 1:n
+        push!(bell, row[1])
+        row = cumsum([row[end]; row])
+    end
+    collector = Threads.@spawn foreach(_ -> GC.gc(false), 1:200)
+    @test exp_egf(ctx, [0; ones(Int, n)], n) == bell
+    @test log_egf(ctx, bell, n) == [0; ones(Int, n - 1)]
+    wait(collector)
+end
+
+@testset "what a callback throws reaches the caller, of a copy too" begin
+    ctx = IntContext()
+    set_progress!(ctx, _ -> throw(DomainError(0)))
+    twin = deepcopy(ctx)
+    @test_throws DomainError exp_egf(ctx, [0, 1], 4)
+    set_progress!(ctx, nothing)
+    @test exp_egf(ctx, [0, 1], 4) == [1, 1, 1, 1]
+    @test_throws DomainError exp_egf(twin, [0, 1], 4)
+end
+
+@testset "methods and types" begin
+    @test isempty(detect_ambiguities(FastExp))
+    @test isempty(detect_unbound_args(FastExp))
+    @test all(name -> isdefined(FastExp, name), names(FastExp))
+    @test @inferred(exp_series(Context(101), 0:1, 2)) == [1, 1]
+    @test @inferred(exp_series(FloatContext(), 0:1, 2)) == [1, 1]
+    @test @inferred(exp_egf(IntContext(), 0:1, 2)) == [1, 1]
+end
