@@ -47,9 +47,10 @@ mod threads;
 /// cbindgen:ignore
 mod transform;
 
-pub use context::{Context, FloatContext, IntContext, MAX_LEN};
+pub use context::{Context, FloatContext, IntContext};
 pub use error::Error;
 pub use integer::{Int, Ints};
+pub use memory::MAX_LEN;
 pub use series::elementary::Elementary;
 pub use series::exp::Algorithm;
 

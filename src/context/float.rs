@@ -10,8 +10,7 @@ use crate::error::Result;
 use crate::float::functions::{self, check_finite};
 use crate::float::{RootTable, Scalar, Tools};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Scratch, Workspaces};
-use crate::series::clip;
+use crate::memory::{Scratch, Workspaces, clip};
 
 /// Series over the real and complex numbers, with the roots and scratch that calls share.
 ///

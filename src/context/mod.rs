@@ -14,9 +14,7 @@ pub use integer::IntContext;
 pub use modular::Context;
 
 use crate::error::{Error, Result};
-
-/// The most coefficients that a function writes for one series.
-pub const MAX_LEN: usize = 1 << 28;
+use crate::memory::MAX_LEN;
 
 pub fn check_len(n: usize) -> Result<()> {
     if n <= MAX_LEN { Ok(()) } else { Err(Error::TooLong) }

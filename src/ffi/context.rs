@@ -4,8 +4,9 @@ use std::ffi::c_char;
 
 use super::pointers::{exclusive, free_handle, new_handle, shared};
 use super::status::{fastexp_status, guard};
-use crate::context::{Context, MAX_LEN};
+use crate::context::Context;
 use crate::error::Error;
+use crate::memory::MAX_LEN;
 use crate::series::exp::Algorithm;
 
 /// The largest n and reserve_len: 2^28.

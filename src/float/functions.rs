@@ -14,8 +14,7 @@ use super::wide::{DEPTH, Series, UNDERFLOW, Wide, two_to, weight};
 use super::{Scalar, Tools, power};
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
-use crate::memory::Scratch;
-use crate::series::assign;
+use crate::memory::{Scratch, assign};
 
 /// Up to this length, an exponential first tries plain doubles throughout.
 const SHORT: usize = 384;

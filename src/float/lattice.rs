@@ -6,8 +6,7 @@ use super::wide::{Series, Wide};
 use super::{Scalar, Tools};
 use crate::error::Result;
 use crate::lanes::vectorized;
-use crate::memory::Scratch;
-use crate::series::trim;
+use crate::memory::{MAX_LEN, Scratch, trim};
 
 /// The indices start, start + step, …, outside which a result is zero. A transform would leave noise there.
 #[derive(Clone, Copy)]
@@ -21,7 +20,7 @@ impl Lattice {
     pub fn new<T: Scalar, const N: usize>(start: usize, inputs: [&[T]; N]) -> Self {
         let mut indices = inputs.into_iter().flat_map(|a| a.iter().enumerate()).filter(|(_, x)| !x.is_zero());
         let step = indices.try_fold(0, |step, (k, _)| Some(gcd(step, k)).filter(|&step| step != 1));
-        Self { start, step: step.map_or(1, |step| if step == 0 { crate::MAX_LEN } else { step }) }
+        Self { start, step: step.map_or(1, |step| if step == 0 { MAX_LEN } else { step }) }
     }
 
     /// As many terms of `out` as it has points of the lattice.

@@ -8,9 +8,8 @@ use super::limbs::{self, DIGITS, for_primes};
 use crate::engine::{Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::lanes::{vectorized, word_inverse};
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign};
 use crate::ring::{Modulus, Ring};
-use crate::series::assign;
 
 /// The most primes in a leaf.
 const LEAF: usize = 128;

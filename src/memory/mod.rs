@@ -3,11 +3,15 @@
 #[allow(unsafe_code)]
 mod buffer;
 mod scratch;
+mod slices;
 mod table;
 
 pub use buffer::{Budget, Buffer, Line};
 pub use scratch::{Lease, Scratch, Workspaces};
-pub use table::{Shared, Table};
+pub use slices::{MAX_LEN, assign, clip, trim};
+pub use table::Table;
+
+pub use crate::system::Shared;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

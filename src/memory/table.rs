@@ -2,11 +2,8 @@
 
 use std::sync::Mutex;
 
-use super::lock;
+use super::{Shared, lock};
 use crate::error::{Error, Result};
-
-/// Unlike the standard `Arc`, this one can be allocated fallibly.
-pub type Shared<T> = triomphe::Arc<T>;
 
 /// Growth replaces the table. Calls in flight keep the old one, and the last of them frees it.
 pub struct Table<T>(Mutex<Option<(usize, Shared<T>)>>);

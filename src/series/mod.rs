@@ -19,27 +19,7 @@ mod sqrt;
 mod squaring;
 pub mod symmetric;
 
-use std::ops::Range;
-
-use bytemuck::Pod;
-
-/// The terms of `series` in `range`, as far as it has them.
-pub fn clip<C>(series: &[C], range: Range<usize>) -> &[C] {
-    &series[range.start.min(series.len())..range.end.min(series.len())]
-}
-
-/// The first `len` terms of `series`, without trailing zeros.
-pub fn trim<C: Pod + PartialEq>(series: &[C], len: usize) -> &[C] {
-    let series = clip(series, 0..len);
-    &series[..series.iter().rposition(|&x| x != C::zeroed()).map_or(0, |last| last + 1)]
-}
-
-/// Sets `series` to `values`, cut or padded with zeros.
-pub fn assign<C: Pod>(series: &mut [C], values: &[C]) {
-    let (head, tail) = series.split_at_mut(values.len().min(series.len()));
-    head.copy_from_slice(&values[..head.len()]);
-    bytemuck::fill_zeroes(tail);
-}
+use crate::memory::{assign, clip, trim};
 
 /// For an iteration that at most doubles up to `known` terms to `n`: the length that it starts from, and
 /// those before and after each step.

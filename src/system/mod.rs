@@ -14,6 +14,9 @@ pub use other::Thread;
 #[cfg(unix)]
 pub use unix::Thread;
 
+/// Unlike the standard `Arc`, this one can be allocated fallibly.
+pub type Shared<T> = triomphe::Arc<T>;
+
 /// Gives the thread its `errno` back when dropped.
 pub struct SavedErrno(errno::Errno);
 

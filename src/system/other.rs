@@ -2,8 +2,7 @@
 
 use std::thread::{Builder, JoinHandle};
 
-use super::Routine;
-use crate::memory::Shared;
+use super::{Routine, Shared};
 
 /// Dropping it waits for its end.
 pub struct Thread(Option<JoinHandle<()>>);

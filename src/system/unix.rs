@@ -6,8 +6,7 @@
 use std::ffi::{c_int, c_void};
 use std::{mem, ptr};
 
-use super::Routine;
-use crate::memory::Shared;
+use super::{Routine, Shared};
 
 const STACK_BYTES: usize = 2 << 20;
 /// The signals that a thread raises by its own fault. All others are the host's business.

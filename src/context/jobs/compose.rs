@@ -4,10 +4,10 @@ use super::{Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
-use crate::memory::Scratch;
+use crate::memory::{Scratch, clip};
 use crate::ring::ModularRing;
+use crate::series::compose;
 use crate::series::exp::Algorithm;
-use crate::series::{clip, compose};
 
 impl Context {
     /// a(b(x)), for b(0) = 0.

@@ -6,10 +6,10 @@ use super::{Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
-use crate::memory::Scratch;
+use crate::memory::{Scratch, clip};
 use crate::ring::{ModularRing, Ring, Word};
+use crate::series::exp;
 use crate::series::exp::Algorithm;
-use crate::series::{clip, exp};
 
 impl Context {
     /// exp(h), for h(0) = 0. The indices 1, …, n − 1 must be units.

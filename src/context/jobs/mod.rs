@@ -20,8 +20,7 @@ pub use symmetric::{EulerTransform, InverseEulerTransform, PolyFromPowerSums, Po
 use super::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
-use crate::memory::Scratch;
-use crate::series::clip;
+use crate::memory::{Scratch, clip};
 use crate::series::exp::Algorithm;
 
 /// A function with its inputs.

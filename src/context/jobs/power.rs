@@ -6,11 +6,10 @@ use super::{Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, clip};
 use crate::ring::{ModularRing, Word};
 use crate::series::exp::Algorithm;
 use crate::series::power::{self, Exponent};
-use crate::series::{assign, clip};
 
 impl Context {
     /// a^e, for any a. 0^0 is 1.

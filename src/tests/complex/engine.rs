@@ -7,8 +7,8 @@ use rustfft::FftPlanner;
 use super::ring::Complexes;
 use crate::engine::{Engine, MIN_LEN, Part, Plan, Spectrum, Tuning};
 use crate::error::Result;
+use crate::memory::assign;
 use crate::memory::{Line, Scratch};
-use crate::series::assign;
 
 impl Engine for Complexes {
     type Ring = Self;
