@@ -1,20 +1,17 @@
 //! Coefficients and the linear-time work on them.
 
+mod dot;
 mod indices;
 mod modulus;
 mod narrow;
+pub mod quadratic;
 mod residues;
-mod schoolbook;
-mod short_inverse;
-mod triangle;
 mod wide;
 
+pub use dot::Dot;
 pub use indices::{Units, fill_inverses, inverse_table};
 pub use modulus::Modulus;
 pub use residues::{Residues, Word};
-pub use schoolbook::Dot;
-pub use short_inverse::{has_short_inverse, short_inverse};
-pub use triangle::triangle;
 
 use bytemuck::Pod;
 

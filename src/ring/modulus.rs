@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use num_modular::{ModularCoreOps, ModularPow, ModularUnaryOps, Normalized2by1Divisor};
 
-use super::schoolbook::{Dot, LIMB_SHIFTS};
+use super::dot::{Dot, LIMB_SHIFTS};
 use crate::lanes::{Int30, Montgomery, Simd, non_square, word_inverse};
 
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use bytemuck::{Pod, cast_slice};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
-use super::{GROUP, ModularRing, Modulus, Ring, all_below, convert, schoolbook};
+use super::{GROUP, ModularRing, Modulus, Ring, all_below, convert, quadratic};
 use crate::error::{Error, Result};
 use crate::lanes::{Simd, vectorized};
 use crate::memory::Scratch;
@@ -198,7 +198,7 @@ impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
     }
 
     fn add_product(&self, out: &mut [W], first: usize, x: &[W], w: &[W]) {
-        schoolbook::add_product(self.simd, self.modulus, out, first, x, w);
+        quadratic::add_product(self.simd, self.modulus, out, first, x, w);
     }
 
     fn times_indices(&self, series: &mut [W], first: usize) {

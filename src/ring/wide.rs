@@ -1,6 +1,5 @@
 //! Any modulus, in 64-bit words.
 
-use super::schoolbook::Operands;
 use super::{Modulus, Word};
 use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, Simd, vectorized};
 
@@ -77,35 +76,6 @@ impl Word for u64 {
     }
 }
 
-/// The schoolbook product, one term at a time.
-pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, operands: Operands<W>) {
-    let terms = operands.2.len().min(operands.3.len()) as u128 + 1;
-    if terms.checked_mul(u128::from(m.value).pow(2)).is_some() {
-        let mul_add = |sum, x, y| sum + u128::from(x) * u128::from(y);
-        vectorized!(simd, add_each(operands, u128::from, mul_add, |sum| reduce(m, (sum, 0))));
-    } else {
-        vectorized!(simd, add_each(operands, u64::sum_of, u64::mul_add, |sum| reduce(m, sum)));
-    }
-}
-
-#[inline(always)]
-fn add_each<W: Word, T: Copy>(
-    (out, first, x, w): Operands<W>,
-    sum_of: impl Fn(u64) -> T,
-    mul_add: impl Fn(T, u64, u64) -> T,
-    finish: impl Fn(T) -> u64,
-) {
-    for (out, k) in out.iter_mut().zip(first..) {
-        let (from, to) = ((k + 1).saturating_sub(w.len()), x.len().min(k + 1));
-        if from < to {
-            let terms = x[from..to].iter().zip(w[k + 1 - to..=k - from].iter().rev());
-            *out = W::truncate(finish(
-                terms.fold(sum_of((*out).into()), |sum, (&x, &w)| mul_add(sum, x.into(), w.into())),
-            ));
-        }
-    }
-}
-
 /// The sum over 2^64. Fewer than 2^63 products leave it below (m − 1)·2^64.
 #[inline(always)]
 fn upper((sum, carries): (u128, u64)) -> u128 {
@@ -113,7 +83,7 @@ fn upper((sum, carries): (u128, u64)) -> u128 {
 }
 
 #[inline(always)]
-fn reduce(m: &Modulus, sum: (u128, u64)) -> u64 {
+pub fn reduce(m: &Modulus, sum: (u128, u64)) -> u64 {
     if m.value >> 58 == 0 && upper(sum) < u128::from(m.value) {
         return m.reduce_wide(sum.0);
     }

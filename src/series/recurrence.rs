@@ -10,7 +10,8 @@ use crate::engine::Tuning;
 use crate::error::Result;
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::ring::{GROUP, Ring, convert, triangle};
+use crate::ring::quadratic::triangle;
+use crate::ring::{GROUP, Ring, convert};
 
 /// Looking for zeros pays if there are this many terms to compute for each that is not zero.
 const MIN_SPARSE_LEN: usize = 32;

@@ -6,7 +6,8 @@ use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::ring::{ModularRing, all_below, has_short_inverse, short_inverse};
+use crate::ring::quadratic::{has_short_inverse, short_inverse};
+use crate::ring::{ModularRing, all_below};
 use crate::series::exp::Algorithm;
 use crate::series::quotient;
 

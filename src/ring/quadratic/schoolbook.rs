@@ -5,48 +5,10 @@ use std::marker::PhantomData;
 use bytemuck::{Pod, Zeroable, cast_slice};
 use num_traits::{AsPrimitive, WrappingAdd, WrappingMul};
 
-use super::{Modulus, Word, convert, wide};
-use crate::lanes::{DOUBLE_LIMIT, Double50, Int30, Lanes, SUM_TERMS, Simd, vectorized};
-
-/// The terms of x, and the outputs, that are converted to lanes at a time.
-const TILE: usize = 64;
-
-/// How sums of products are formed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Dot {
-    /// In integers of 16, 32 or 64 bits, which either hold a tile's sum or wrap around at a multiple of m.
-    Bits16,
-    Bits32,
-    Bits64,
-    Montgomery,
-    Doubles,
-    /// In pieces of each word, whose sums fit 64 bits.
-    Limbs,
-}
-
-impl Dot {
-    pub fn of(m: u64) -> Self {
-        let largest = u128::from(m - 1).saturating_mul(u128::from(m)).saturating_mul(TILE as u128);
-        let fits = |bits: u32| largest >> bits == 0 || m.is_power_of_two() && m.ilog2() <= bits;
-        match () {
-            () if fits(16) => Self::Bits16,
-            () if fits(32) => Self::Bits32,
-            () if m % 2 == 1 && m < 1 << 30 => Self::Montgomery,
-            () if m < DOUBLE_LIMIT => Self::Doubles,
-            () if m.is_power_of_two() => Self::Bits64,
-            () => Self::Limbs,
-        }
-    }
-
-    /// As [`Ring::scalar_len`](super::Ring::scalar_len), in 64-bit words.
-    pub fn scalar_len<S: Simd>(self) -> usize {
-        match self {
-            Self::Doubles | Self::Limbs if !S::IS_FUSED => usize::MAX,
-            Self::Limbs => 56,
-            _ => 24,
-        }
-    }
-}
+use super::{Operands, scalar};
+use crate::lanes::{Double50, Int30, Lanes, SUM_TERMS, Simd, vectorized};
+use crate::ring::dot::{Dot, LIMB_SHIFTS, TILE};
+use crate::ring::{Modulus, Word, barrett, convert};
 
 /// Adds coefficient `first + k` of xw to each `out[k]`.
 pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first: usize, x: &[W], w: &[W]) {
@@ -58,11 +20,9 @@ pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first:
         Dot::Montgomery => vectorized!(simd, by_tiles(m.narrow_lanes(simd), operands)),
         Dot::Doubles if S::IS_FUSED => vectorized!(simd, by_tiles(Double50::new(simd, m.value), operands)),
         Dot::Limbs if S::IS_FUSED && !is_narrow => vectorized!(simd, by_tiles(Limbs { simd, m }, operands)),
-        _ => wide::add_product(simd, m, operands),
+        _ => scalar::add_product(simd, m, operands),
     }
 }
-
-pub type Operands<'a, W> = (&'a mut [W], usize, &'a [W], &'a [W]);
 
 trait Kernel: Copy {
     /// A term of x, which all lanes share.
@@ -151,7 +111,7 @@ where
             let sum = sum.into().wrapping_add((*out).into());
             *out = W::truncate(match size_of::<L>() {
                 8 => sum & (self.m - 1),
-                _ => super::barrett(sum as u32, self.m as u32, self.reciprocal).into(),
+                _ => barrett(sum as u32, self.m as u32, self.reciprocal).into(),
             });
         }
     }
@@ -226,9 +186,6 @@ impl<S: Simd> Kernel for Double50<S> {
         }
     }
 }
-
-/// Where each sum of [`Limbs`] belongs, in bits: a third of x times the lower half of w, then the upper.
-pub const LIMB_SHIFTS: [u32; 6] = [0, 22, 44, 32, 54, 76];
 
 /// For any modulus. A product of limbs is below 2^54, so the six sums of a tile add up to less than 2^63.
 #[derive(Clone, Copy)]

@@ -3,8 +3,9 @@
 //! Each term waits for the one before. So −1/a(0) and the factor of Montgomery's reduction go into the
 //! multipliers, where nothing waits, and the sums are as narrow as the modulus allows.
 
-use super::wide::over_two_words;
-use super::{Modulus, Word, triangle};
+use super::triangle;
+use crate::ring::wide::over_two_words;
+use crate::ring::{Modulus, Word};
 
 const MAX_LEN: usize = 36;
 

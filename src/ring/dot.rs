@@ -1,0 +1,46 @@
+//! The lanes in which a modulus forms its sums of products.
+
+use crate::lanes::{DOUBLE_LIMIT, Simd};
+
+/// Where each sum of [`Dot::Limbs`] belongs, in bits: a third of x times the lower half of w, then the upper.
+pub const LIMB_SHIFTS: [u32; 6] = [0, 22, 44, 32, 54, 76];
+
+/// The terms of x, and the outputs, that are converted to lanes at a time.
+pub const TILE: usize = 64;
+
+/// How sums of products are formed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dot {
+    /// In integers of 16, 32 or 64 bits, which either hold a tile's sum or wrap around at a multiple of m.
+    Bits16,
+    Bits32,
+    Bits64,
+    Montgomery,
+    Doubles,
+    /// In pieces of each word, whose sums fit 64 bits.
+    Limbs,
+}
+
+impl Dot {
+    pub fn of(m: u64) -> Self {
+        let largest = u128::from(m - 1).saturating_mul(u128::from(m)).saturating_mul(TILE as u128);
+        let fits = |bits: u32| largest >> bits == 0 || m.is_power_of_two() && m.ilog2() <= bits;
+        match () {
+            () if fits(16) => Self::Bits16,
+            () if fits(32) => Self::Bits32,
+            () if m % 2 == 1 && m < 1 << 30 => Self::Montgomery,
+            () if m < DOUBLE_LIMIT => Self::Doubles,
+            () if m.is_power_of_two() => Self::Bits64,
+            () => Self::Limbs,
+        }
+    }
+
+    /// As [`Ring::scalar_len`](super::Ring::scalar_len), in 64-bit words.
+    pub fn scalar_len<S: Simd>(self) -> usize {
+        match self {
+            Self::Doubles | Self::Limbs if !S::IS_FUSED => usize::MAX,
+            Self::Limbs => 56,
+            _ => 24,
+        }
+    }
+}
