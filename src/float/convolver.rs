@@ -8,10 +8,10 @@ use num_complex::Complex64;
 use super::direct::{GROUP, add_group};
 use super::fft::{Fft, MIN_LEN, points};
 use super::scalar::{fold_lanes, total_size};
-use super::sums::Sums;
+use super::sums::{Sum, Sums};
 use super::tilt::{Slope, Tilt};
-use super::wide::{DEPTH, Terms, two_to};
-use super::{Scalar, Tools};
+use super::wide::{DEPTH, NOTHING, Terms, two_to};
+use super::{Scalar, Tools, whole};
 use crate::error::Result;
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
@@ -130,7 +130,26 @@ impl<'s, T: Scalar> Convolver<'s, T> {
                 margins,
                 a_factor.top + b_factor.top - i64::from(points::<T>(len).ilog2()),
             );
+            if is_signed {
+                whole::round(out, [a, b], slope, tolerance, noise);
+            }
         });
+    }
+
+    /// Makes those of the sums in `out` exact that no pair of terms reaches. A transform counts the pairs.
+    pub fn clear_zeros(&mut self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], spare: &mut Spectrum) {
+        let (wanted, len) = (out.range(), transform_len(&out.range(), a, b));
+        let (counts, spectrum) = (&mut self.sizes[..len], &mut spare.points[..points::<f64>(len)]);
+        let load = |counts: &mut [f64], terms: Terms<T>| {
+            counts[terms.len()..].fill(0.0);
+            counts.iter_mut().zip(terms.exponents).for_each(|(count, &x)| *count = f64::from(x != NOTHING));
+        };
+        load(counts, b);
+        self.fft.forward(spectrum, counts);
+        load(counts, a);
+        self.fft.multiply(counts, spectrum);
+        let (counts, half) = (&counts[wanted.start - a.start - b.start..], spectrum.len() as f64 / 2.0);
+        out.update(counts.iter(), |sum, &count| if count < half { Sum::zero(NOTHING) } else { sum });
     }
 
     /// Fills `len` plain values with the tilted terms and zeros.

@@ -32,12 +32,38 @@ impl<T: Scalar> Equation<T> {
     /// At k = 0, where the equation of an exponential or a power says nothing, r is the initial value.
     #[inline(always)]
     pub fn divisor(self, k: usize) -> T {
+        let (index, constant) = self.divisor_parts(k);
+        constant * index
+    }
+
+    /// The factors of the divisor: k or 1, and a constant.
+    #[inline(always)]
+    pub fn divisor_parts(self, k: usize) -> (f64, T) {
         let index = f64::from(k.max(1) as i32);
         match self {
-            Self::Exp => T::from_real(index),
-            Self::Quotient(constant) => constant,
-            Self::Power { constant, .. } if k > 0 => constant * index,
-            Self::Power { .. } => T::ONE,
+            Self::Exp => (index, T::ONE),
+            Self::Quotient(constant) => (1.0, constant),
+            Self::Power { constant, .. } => (index, if k > 0 { constant } else { T::ONE }),
+        }
+    }
+
+    /// Whether the terms of a sum may differ in sign although those of f do not. A constant is positive.
+    pub fn is_signed(self, b: Terms<T>) -> bool {
+        match self {
+            Self::Power { e, .. } => e > 0.0 || b.has_sign(1.0),
+            _ => b.has_sign(-1.0),
+        }
+    }
+
+    /// Whether the kernel is so small that later terms magnify no error more than about ten times.
+    pub fn damps_errors(self, b: Terms<T>) -> bool {
+        let size = |x: Wide<T>| x.narrow().to_complex().l1_norm();
+        match self {
+            Self::Exp => b.support().map(|(j, x)| size(x) / j as f64).sum::<f64>() <= 1.2,
+            Self::Quotient(constant) => b.iter().map(size).sum::<f64>() <= 0.9 * constant.size(),
+            Self::Power { constant, e } => {
+                b.iter().map(size).sum::<f64>() * e.abs().max(1.0) <= 0.6 * constant.size()
+            }
         }
     }
 

@@ -5,22 +5,30 @@
 //! flat where it is wanted ([`tilt`]). And every sum carries a margin, the error that it may have less
 //! the error that it has ([`sums`]): where that is negative, it is computed again in smaller pieces.
 //!
-//! [`product`] builds on these, [`relaxed`] solves recurrences with it, and [`functions`] states each
-//! function as one or the other.
+//! [`product`] builds on these, [`relaxed`] solves recurrences with it, and [`recurrence`] checks those in
+//! which terms cancel. [`operations`] states each operation as a product or a recurrence, and [`functions`]
+//! applies them to arrays of doubles.
 
+mod classes;
 mod compensated;
+mod constant;
 mod convolver;
 mod direct;
 mod fft;
 pub mod functions;
 mod lattice;
 mod leaf;
+mod operations;
 mod power;
 mod product;
+mod recurrence;
 mod relaxed;
+mod residual;
 mod scalar;
 mod sums;
 mod tilt;
+mod twice;
+mod whole;
 mod wide;
 
 pub use fft::RootTable;

@@ -2,9 +2,10 @@
 
 use std::mem;
 
+use super::constant::{self, steps};
 use super::product::Multiplier;
 use super::relaxed::SIGNED_TOLERANCE;
-use super::wide::{BEYOND, Series, Terms, UNDERFLOW, Wide, two_to};
+use super::wide::{BEYOND, NOTHING, Series, Wide};
 use super::{Scalar, Tools, compensated};
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
@@ -19,24 +20,35 @@ pub fn tolerance(gain: f64, is_signed: bool) -> f64 {
     (if is_signed { 2e-13 } else { 1e-11 } / gain).max(SIGNED_TOLERANCE)
 }
 
-/// `out` = a^e, for a whole e ≥ 1 and an `a` that is no longer and starts with a term that is not zero.
+/// `out` = a^e to within 2^floor, for a whole e ≥ 1 and an `a` that is no longer and starts with a term that
+/// is not zero. `a` is overwritten.
 pub fn pow<T: Scalar>(
     tools: Tools,
     out: &mut Series<T>,
-    a: Terms<T>,
+    a: &mut Series<T>,
     e: f64,
+    floor: i64,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, is_signed, first) = (out.len(), a.is_signed(), a.at(0));
+    let (n, is_signed, first) = (out.len(), a.terms().has_both_signs(), a.terms().at(0));
+    let mut scale = constant::power(first, e);
     out.clear();
-    let bits_of_first = e * (first.exponent as f64 + first.mantissa.to_complex().norm().log2());
-    if bits_of_first.abs() > BEYOND {
-        return if bits_of_first < 0.0 { Ok(()) } else { Err(Error::NotFinite) };
+    if scale.exponent.abs() as f64 > BEYOND {
+        return if scale.exponent < 0 { Ok(()) } else { Err(Error::NotFinite) };
     }
     // An error in a^m reaches the result through e/m products by at most (Σ |a|)^(e − m).
-    let total: f64 = a.iter().map(|term| term.narrow().to_complex().norm()).sum();
+    let total: f64 = a.terms().iter().map(|term| term.narrow().to_complex().norm()).sum();
     let growth = (total.log2() + 1e-7).clamp(0.0, BEYOND);
-    let floor = |m: f64| UNDERFLOW - 32 - (e.log2() + (e - m) * growth).min(4.0 * BEYOND) as i64;
+    // Rounding in the powers of a(0) would grow e times, and those of 1 have none.
+    if !is_signed && e > 2.0 * MAX_GAIN {
+        a.update(|_, term| term / first);
+    } else {
+        scale = Wide::ONE;
+    }
+    let (a, bits_of_scale) = (a.terms().trim(), scale.exponent as f64 / e);
+    let floor = |m: f64| {
+        (floor - 34 - (e.log2() + (e - m) * growth + m * bits_of_scale).min(4.0 * BEYOND) as i64).max(NOTHING)
+    };
 
     let n = ((a.len() - 1) as f64 * e + 1.0).min(n as f64) as usize;
     let mut multiplier = Multiplier::new(tools, Multiplier::<T>::len_for(n, n), n, is_signed, &mut scratch)?;
@@ -61,20 +73,15 @@ pub fn pow<T: Scalar>(
                 compensated::multiply(&mut product, rests, (terms, known_rests), factor, floor)
             );
         } else {
-            multiplier.multiply(&mut product, margins, [terms, factor.0], tolerance(e / m, is_signed), floor);
+            // The constant terms stay out of the transforms, which they might dwarf.
+            let [(head, tail), (other_head, other_tail)] =
+                [terms, factor.0].map(|x| (x.clip(0..1), x.clip(1..n)));
+            let products = [[head, factor.0], [tail, other_head], [tail, other_tail]];
+            multiplier.multiply(&mut product, margins, &products, tolerance(e / m, is_signed), [floor; 2]);
         }
         mem::swap(&mut power, &mut next);
         mem::swap(&mut rests, &mut next_rests);
     }
-    out.assign(power.terms().clip(0..len).iter());
+    out.assign(power.terms().clip(0..len).iter().map(|term| term * scale));
     Ok(())
-}
-
-/// For each product on the way to the exponent e, whether it is a square or one by the base.
-fn steps(e: f64) -> impl Iterator<Item = bool> {
-    let top = Wide::of(e).exponent;
-    (0..top).rev().flat_map(move |bit| {
-        let is_set = (e * two_to(-bit)).floor() % 2.0 == 1.0;
-        [true, false].into_iter().take(1 + usize::from(is_set))
-    })
 }

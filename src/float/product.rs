@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use super::classes::{self, Classes};
 use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, Spectrum, transform_len};
 use super::sums::{Sum, Sums};
 use super::tilt::{Outline, Slope, Tilt};
@@ -27,12 +28,18 @@ const SHORT: usize = 64;
 const PIECE_RATIO: usize = 8;
 /// Failures that are less than this share of a try apart are tried again together.
 const RUNS: usize = 16;
+/// The effort that is allowed however short the series is: some milliseconds.
+const FREE_EFFORT: isize = 1 << 16;
 
 pub struct Multiplier<'s, T> {
     convolver: Convolver<'s, T>,
     spare: Spectrum<'s>,
     /// The result of the latest try.
     tried: Sums<'s, T>,
+    /// Absent while it is in use.
+    classes: Option<Classes<'s, T>>,
+    /// The work that [`Self::add`] may still do, in points of a transform.
+    effort: isize,
 }
 
 impl<'s, T: Scalar> Multiplier<'s, T> {
@@ -54,22 +61,35 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
             convolver: Convolver::new(tools, len, is_signed, scratch)?,
             spare: Spectrum::over(scratch.take(Spectrum::size::<T>(len, is_signed))?),
             tried: Sums::new(outputs.min(len.max(DIRECT_OUTPUTS)), scratch)?,
+            classes: Some(Classes::new(len, scratch)?),
+            effort: isize::MAX,
         })
     }
 
-    /// Sets `out` to ab, each coefficient within `tolerance` of its size, or else within 2^floor.
+    /// Has [`Self::add`] give up after transforms of this many points, or never.
+    pub fn allow(&mut self, points: Option<usize>) {
+        self.effort = points.map_or(isize::MAX, |points| points as isize + FREE_EFFORT);
+    }
+
+    /// Whether it has given up, and left its sums unfinished.
+    pub fn is_spent(&self) -> bool {
+        self.effort < 0
+    }
+
+    /// Sets `out` to a sum of products, each coefficient within `tolerance` of its size, or else within
+    /// 2^slack. Those below 2^floor become zero.
     pub fn multiply(
         &mut self,
         out: &mut Series<T>,
         margins: &mut [f64],
-        [a, b]: [Terms<T>; 2],
+        products: &[[Terms<T>; 2]],
         tolerance: f64,
-        floor: i64,
+        [floor, slack]: [i64; 2],
     ) {
         let (len, backend) = (out.len(), self.convolver.backend);
         let mut sums = Sums::over(out.mantissas, &mut margins[..len], out.exponents);
-        sums.fill(Sum::zero(floor));
-        self.add(&mut sums, [a, b], tolerance);
+        sums.fill(Sum::zero(slack));
+        products.iter().for_each(|&factors| self.add(&mut sums, factors, tolerance));
         vectorized!(backend, {
             out.update(|_, sum| {
                 let term = Wide::new(sum.mantissa, sum.exponent);
@@ -92,7 +112,9 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         let is_whole = a.start + b.start <= wanted.start && wanted.end < a.end() + b.end();
         if !is_whole || b.len() <= SHORT || a.has_at_most(FEW_TERMS) || b.has_at_most(FEW_TERMS) {
             out.fill(Sum::zero(NOTHING));
-            return self.add(out, [a, b], tolerance);
+            let effort = std::mem::replace(&mut self.effort, isize::MAX);
+            self.add(out, [a, b], tolerance);
+            return self.effort = effort;
         }
         self.spare.forget();
         let slope = self.level([a, b], &wanted).0;
@@ -101,7 +123,7 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
 
     /// Adds those coefficients of ab to `out`, and leaves no margin negative.
     pub fn add(&mut self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], tolerance: f64) {
-        let Some((wanted, [a, b])) = narrow(out.range(), [a, b]) else { return };
+        let Some((wanted, [a, b])) = narrow(out.range(), [a, b]).filter(|_| !self.is_spent()) else { return };
         let (out, backend) = (&mut out.part(wanted.clone()), self.convolver.backend);
         if let Some([few, other]) = [[b, a], [a, b]].into_iter().find(|[x, _]| x.has_at_most(FEW_TERMS)) {
             return vectorized!(backend, {
@@ -137,18 +159,34 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
 
         let tried = &mut self.tried.lend(wanted.clone());
         if is_direct {
+            self.effort -= (64 + wanted.len() * b.len() / 128) as isize;
             self.convolver.directly(tried, [a, b], slope, tolerance);
         } else {
             self.spare.forget();
             self.convolver.by_transform(tried, [a, b], &mut self.spare, slope, tolerance);
-        }
-        for run in self.keep(out) {
-            if 4 * run.len() > 3 * wanted.len() {
-                self.add_in_halves(&mut out.part(run), [a, b], tolerance);
-            } else {
-                self.add(&mut out.part(run), [a, b], tolerance);
+            self.effort -= transform_len(&wanted, a, b) as isize;
+            let has_zeros = |terms: Terms<T>| terms.exponents.contains(&NOTHING);
+            if has_zeros(b) && has_zeros(a) && tried.iter().any(|sum| sum.margin < 0.0) {
+                self.convolver.clear_zeros(tried, [a, b], &mut self.spare);
             }
         }
+        for run in self.keep(out) {
+            let out = &mut out.part(run.clone());
+            if 4 * run.len() <= 3 * wanted.len() {
+                self.add(out, [a, b], tolerance);
+            } else if is_direct || !self.add_by_classes(out, [a, b], tolerance) {
+                self.add_in_halves(out, [a, b], tolerance);
+            }
+        }
+    }
+
+    /// Says whether a factor has a period.
+    fn add_by_classes(&mut self, out: &mut Sums<T>, factors: [Terms<T>; 2], tolerance: f64) -> bool {
+        let Some(periodic) = classes::period(factors) else { return false };
+        let Some(mut classes) = self.classes.take() else { return false };
+        classes.for_each(out, periodic, |sums, factors| self.add(sums, factors, tolerance));
+        self.classes = Some(classes);
+        true
     }
 
     /// The first half is a power of two, so that its transform is full.
@@ -159,7 +197,14 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         self.add(&mut out.part(middle..end), factors, tolerance);
     }
 
-    fn add_one_by_one(&self, out: &mut Sums<T>, wanted: Range<usize>, [a, b]: [Terms<T>; 2], tolerance: f64) {
+    fn add_one_by_one(
+        &mut self,
+        out: &mut Sums<T>,
+        wanted: Range<usize>,
+        [a, b]: [Terms<T>; 2],
+        tolerance: f64,
+    ) {
+        self.effort -= (wanted.len() * b.len() / 16) as isize;
         vectorized!(self.convolver.backend, {
             for k in wanted {
                 out.add_coefficient(k, a, b, tolerance);

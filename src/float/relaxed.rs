@@ -28,9 +28,10 @@ const MAX_BANDS: usize = 2 * 21;
 pub const SIGNED_TOLERANCE: f64 = two_to(-46);
 
 /// The error that lags from `lag` on may add to a term, relative to their share of it. A term of the
-/// result descends from at most n/lag others that way, whose errors add up as a random walk.
-fn tolerance(lag: usize, n: usize, is_signed: bool) -> f64 {
-    if is_signed { SIGNED_TOLERANCE } else { (5e-11 * (lag as f64 / n as f64).sqrt()).min(3e-12) }
+/// result descends from at most n/lag others that way. Their errors add up in line on periodic input,
+/// since a kept spectrum has the same error in every block.
+pub fn tolerance(lag: usize, n: usize, is_signed: bool) -> f64 {
+    if is_signed { SIGNED_TOLERANCE } else { (1e-10 * lag as f64 / n as f64).min(3e-12) }
 }
 
 /// When a series has died away: from the index `from` on, no term exceeds all those that it reads, and
@@ -45,137 +46,113 @@ impl Fading {
     pub const NEVER: Self = Self { from: usize::MAX, floor: NOTHING };
 }
 
-/// Solves the equation for `f`, which holds r. `b[0]` is not read.
-pub fn solve<T: Scalar>(
-    tools: Tools,
-    equation: Equation<T>,
-    f: &mut Series<T>,
-    b: Terms<T>,
-    fading: Fading,
-    mut scratch: Scratch,
-) -> Result<()> {
-    let (n, b) = (f.len(), b.clip(1..f.len()).trim());
-    let is_power = matches!(equation, Equation::Power { .. });
-    let is_signed = is_power || b.is_signed() || f.terms().is_signed();
-    let reach = if Leaf::reach(b) < b.end() { b.end() } else { 0 };
-
-    // The far lags of a power are e·δb·f − b·δf.
-    let extra = if is_power && reach > 0 { [reach, n] } else { [0, 0] };
-    let (mut db, mut df) = (Series::new(extra[0], &mut scratch)?, Series::new(extra[1], &mut scratch)?);
-    let mut kernels = ArrayVec::<_, 2>::from_iter([b]);
-    if let (Equation::Power { e, .. }, 1..) = (equation, reach) {
-        db.clear();
-        db.part(b.start..reach).assign(b.iter());
-        db.update(|j, b| b * Wide::of(T::from_real(e)) * Wide::of(T::from_real(j as f64)));
-        kernels.insert(0, db.terms());
-    }
-
-    let mut solver = Solver::new(tools, n, reach, &kernels, is_signed, &mut scratch)?;
-    let (mut leaf, mut live) = (Leaf::new(equation, b), f.terms().trim().end());
-    for start in (0..n).step_by(LEAF) {
-        if start >= fading.from.max(live + b.end()) {
-            f.part(start..n).clear();
-            break;
-        }
-        let range = start..n.min(start + LEAF);
-        solver.finish(&mut leaf, equation, f, df.terms(), range.clone());
-        if f.terms().clip(range.clone()).exponents.iter().rev().any(|&exponent| exponent >= fading.floor) {
-            live = live.max(range.end);
-        }
-        if df.len() > 0 {
-            range.for_each(|k| df.set(k, f.terms().at(k) * Wide::of(T::from_real(-(k as f64)))));
-        }
-    }
-    Ok(())
-}
-
-/// Takes all the memory and roots that [`solve`] could for an exponential.
-pub fn reserve<T: Scalar>(tools: Tools, b: Terms<T>, mut scratch: Scratch) -> Result<()> {
-    let _of_a_power = [Series::<T>::new(0, &mut scratch)?, Series::new(0, &mut scratch)?];
-    Solver::new(tools, b.len(), b.len(), &[b], true, &mut scratch).map(drop)
-}
-
-struct Band<'a, 's, T> {
+struct Band<'s, T> {
     /// The least lag, and the length of a block.
     size: usize,
-    /// 0 if it multiplies f, and 1 for −δf.
+    /// 0 for a part of b, and 1 for one of δb.
     source: usize,
-    kernel: Terms<'a, T>,
+    lags: Range<usize>,
     tolerance: f64,
     /// What it adds to the current block.
     sums: Sums<'s, T>,
     kept: Option<Spectrum<'s>>,
 }
 
-struct Solver<'a, 's, T> {
+pub struct Solver<'a, 's, T> {
     tools: Tools<'a>,
+    equation: Equation<T>,
+    b: Terms<'a, T>,
+    /// The far lags of a power are e·δb·f − b·δf. These are e·δb and −δf, and empty for other equations.
+    db: Series<'s, T>,
+    df: Series<'s, T>,
     multiplier: Multiplier<'s, T>,
-    bands: ArrayVec<Band<'a, 's, T>, MAX_BANDS>,
+    bands: ArrayVec<Band<'s, T>, MAX_BANDS>,
     near_tolerance: f64,
 }
 
 impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
-    /// For the lags below `reach`.
-    fn new(
+    /// For `n` terms, and a kernel without a constant term.
+    pub fn new(
         tools: Tools<'a>,
+        equation: Equation<T>,
         n: usize,
-        reach: usize,
-        kernels: &[Terms<'a, T>],
+        b: Terms<'a, T>,
         is_signed: bool,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
+        let reach = if Leaf::reach(b) < b.end() { b.end() } else { 0 };
+        let is_power = matches!(equation, Equation::Power { .. }) && reach > 0;
+        let extra = if is_power { [reach, n] } else { [0, 0] };
+        let (mut db, df) = (Series::new(extra[0], scratch)?, Series::new(extra[1], scratch)?);
+        if let (Equation::Power { e, .. }, true) = (equation, is_power) {
+            db.clear();
+            db.part(b.start..reach).assign(b.iter());
+            db.update(|j, b| b.times(j as f64) * Wide::of(T::from_real(e)));
+        }
+
+        let sources = 0..1 + usize::from(is_power);
         let sizes = (0..).map(|i| LEAF << i).take_while(|&size| size < reach);
         let outputs = |size: usize| size.min(n - size);
         let len = |size: usize| (outputs(size) + size.min(reach - size) - 1).next_power_of_two();
         // A spectrum is worth keeping for a band of several blocks.
         let kept = |size: usize| if 4 * size < n { Spectrum::size::<T>(len(size), is_signed) } else { 0 };
         let most = |of: &dyn Fn(usize) -> usize| sizes.clone().map(of).max().unwrap_or(0);
-        let all = |of: &dyn Fn(usize) -> usize| kernels.len() * sizes.clone().map(of).sum::<usize>();
+        let all = |of: &dyn Fn(usize) -> usize| sources.len() * sizes.clone().map(of).sum::<usize>();
 
         let multiplier = Multiplier::new(tools, most(&len), most(&outputs), is_signed, scratch)?;
         let (mut sums, mut points) = (Sums::new(all(&outputs), scratch)?, scratch.take(all(&kept))?);
         let mut bands = ArrayVec::new();
-        for (size, (source, kernel)) in
-            sizes.flat_map(|size| kernels.iter().enumerate().map(move |k| (size, k)))
-        {
-            let (kernel, sums) = (kernel.clip(size..2 * size).trim(), sums.split_off(outputs(size)));
+        for (size, source) in sizes.flat_map(|size| sources.clone().map(move |source| (size, source))) {
+            let (kernel, sums) = (b.clip(size..2 * size).trim(), sums.split_off(outputs(size)));
             let kept =
                 points.split_off_mut(..kept(size)).filter(|points| !points.is_empty()).map(Spectrum::over);
             if kernel.len() > 0 {
                 bands.push(Band {
                     size,
                     source,
-                    kernel,
+                    lags: kernel.start..kernel.end(),
                     tolerance: tolerance(size, n, is_signed),
                     sums,
                     kept,
                 });
             }
         }
-        Ok(Self { tools, multiplier, bands, near_tolerance: tolerance(1, n, is_signed) })
+        Ok(Self { tools, equation, b, db, df, multiplier, bands, near_tolerance: tolerance(1, n, is_signed) })
+    }
+
+    /// Solves for `f`, which holds r. Given an `effort`, it stops trying again once that has taken this many
+    /// times the first tries. Says whether no margin is negative.
+    pub fn run(&mut self, f: &mut Series<T>, fading: Fading, effort: Option<usize>) -> bool {
+        let (n, mut leaf, mut live) = (f.len(), Leaf::new(self.equation, self.b), f.terms().trim().end());
+        self.multiplier.allow(effort.map(|times| times * n * self.bands.len()));
+        for start in (0..n).step_by(LEAF) {
+            if start >= fading.from.max(live + self.b.end()) {
+                f.part(start..n).clear();
+                break;
+            }
+            let range = start..n.min(start + LEAF);
+            self.finish(&mut leaf, f, range.clone());
+            if f.terms().clip(range.clone()).exponents.iter().rev().any(|&exponent| exponent >= fading.floor)
+            {
+                live = live.max(range.end);
+            }
+            if self.df.len() > 0 {
+                range.for_each(|k| self.df.set(k, f.terms().at(k).times(-(k as f64))));
+            }
+        }
+        !self.multiplier.is_spent()
     }
 
     /// Finishes the terms of one leaf.
-    fn finish(
-        &mut self,
-        leaf: &mut Leaf<T>,
-        equation: Equation<T>,
-        f: &mut Series<T>,
-        df: Terms<T>,
-        range: Range<usize>,
-    ) {
+    fn finish(&mut self, leaf: &mut Leaf<T>, f: &mut Series<T>, range: Range<usize>) {
+        let (equation, kernels, df) = (self.equation, [self.b, self.db.terms()], self.df.terms());
         let (start, n) = (range.start, f.len());
         let active = self.bands.partition_point(|band| band.size <= start);
         let bands = &mut self.bands[..active];
         for band in bands.iter_mut().filter(|band| start.is_multiple_of(band.size)) {
             band.sums.start = start;
-            let (out, source) = (start..n.min(start + band.size), [f.terms(), df][band.source]);
-            self.multiplier.try_once(
-                &mut band.sums.part(out),
-                [source, band.kernel],
-                band.kept.as_mut(),
-                band.tolerance,
-            );
+            let (out, factors) = (start..n.min(start + band.size), factors(band, f.terms(), df, kernels));
+            self.multiplier.try_once(&mut band.sums.part(out), factors, band.kept.as_mut(), band.tolerance);
         }
 
         let (mut mantissas, mut exponents) = ([T::zero(); LEAF], [NOTHING; LEAF]);
@@ -188,17 +165,31 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
                 let (leaf, f, bands, rest) = tried;
                 solve_leaf(leaf, equation, f, r, bands, rest, tolerance)
             });
-            let Some(k) = failure else { return };
+            let Some(k) = failure.filter(|_| !self.multiplier.is_spent()) else { return };
             let debt = |band: &Band<T>| Some(band.sums.at(k).normalized()).filter(|sum| sum.margin < 0.0);
             let rank = |sum: Sum<T>| Wide::new(sum.margin, sum.exponent).exponent;
             let band = bands.iter_mut().max_by_key(|band| debt(band).map(rank)).expect("a band is in debt");
-            let (out, source) = (k..n.min(band.sums.start + band.size), [f.terms(), df][band.source]);
+            let (out, factors) =
+                (k..n.min(band.sums.start + band.size), factors(band, f.terms(), df, kernels));
             let sums = &mut band.sums.part(out);
             sums.fill(Sum::zero(NOTHING));
-            self.multiplier.add(sums, [source, band.kernel], band.tolerance);
+            self.multiplier.add(sums, factors, band.tolerance);
+            if self.multiplier.is_spent() {
+                self.multiplier.try_once(sums, factors, None, band.tolerance);
+            }
             rest.start = k;
         }
     }
+}
+
+/// What a band multiplies, of f or −δf and of b or e·δb.
+fn factors<'t, T: Scalar>(
+    band: &Band<T>,
+    f: Terms<'t, T>,
+    df: Terms<'t, T>,
+    kernels: [Terms<'t, T>; 2],
+) -> [Terms<'t, T>; 2] {
+    [if band.source == 0 && df.len() > 0 { df } else { f }, kernels[band.source].clip(band.lags.clone())]
 }
 
 /// Solves for the terms in `range`, and returns the first whose margin is negative.

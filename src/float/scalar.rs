@@ -5,9 +5,11 @@ use std::slice;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
-use num_traits::{ConstOne, NumAssign, NumOps};
+use num_traits::{ConstOne, ConstZero, NumAssign, NumOps};
 
-pub trait Scalar: Pod + NumAssign + NumOps<f64> + ConstOne + Neg<Output = Self> + Send + Sync {
+pub trait Scalar:
+    Pod + NumAssign + NumOps<f64> + ConstZero + ConstOne + Neg<Output = Self> + Send + Sync
+{
     /// 1 or 2: a scalar is its real part, then its imaginary part if it has one.
     const PARTS: usize = size_of::<Self>() / size_of::<f64>();
 

@@ -100,6 +100,12 @@ impl<'a, T: Scalar> Sums<'a, T> {
     }
 
     #[inline(always)]
+    pub fn set(&mut self, k: usize, sum: Sum<T>) {
+        let i = k - self.start;
+        (self.values[i], self.margins[i], self.exponents[i]) = (sum.value, sum.margin, sum.exponent);
+    }
+
+    #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = Sum<T>> + Clone {
         let parts = self.values.iter().zip(&*self.margins).zip(&*self.exponents);
         parts.map(|((&value, &margin), &exponent)| Sum { value, margin, exponent })
@@ -142,7 +148,7 @@ impl<'a, T: Scalar> Sums<'a, T> {
             value += x.mantissa * y.mantissa * weight(x.exponent + y.exponent - exponent);
         }
         let new = Sum { value, margin: tolerance * value.size(), exponent }.normalized();
-        self.part(k..k + 1).update([new].into_iter(), Sum::plus);
+        self.set(k, self.at(k).plus(new));
     }
 }
 

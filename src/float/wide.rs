@@ -4,13 +4,15 @@
 //! neighbours may be as far apart.
 
 use std::f64::consts::LN_2;
-use std::ops::{Mul, Range};
+use std::ops::{Add, Div, Mul, Neg, Range};
+use std::slice;
 
 use num_complex::Complex64;
 
 use super::Scalar;
 use super::scalar::larger;
 use crate::error::Result;
+use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
 
 /// The exponent of zero.
@@ -23,7 +25,7 @@ pub const DEPTH: i64 = 500;
 /// Errors below 2^UNDERFLOW do not show in a double.
 pub const UNDERFLOW: i64 = -1090;
 /// ln 2 − `LN_2`.
-const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
+pub const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
 
 /// For an exponent from −1022 to 1023.
 #[inline(always)]
@@ -68,6 +70,7 @@ pub struct Wide<T> {
 }
 
 impl<T: Scalar> Wide<T> {
+    pub const ZERO: Self = Self { mantissa: T::ZERO, exponent: NOTHING };
     pub const ONE: Self = Self { mantissa: T::ONE, exponent: 0 };
 
     /// x·2^exponent, for an x that is neither subnormal nor in the last binade.
@@ -92,15 +95,19 @@ impl<T: Scalar> Wide<T> {
         Self::new(phase * q.mul_add(-LN_2_REST, q.mul_add(-LN_2, x)).exp(), q as i64)
     }
 
-    /// x^e, for x > 0.
-    pub fn power(x: f64, e: f64) -> Self {
-        let bits = e * x.log2();
-        if bits.abs() > 2.0 * BEYOND {
-            return Self::new(T::ONE, (2.0 * BEYOND).copysign(bits) as i64);
+    /// Times an index, or another double of moderate size.
+    #[inline(always)]
+    pub fn times(self, factor: f64) -> Self {
+        Self::new(self.mantissa * factor, self.exponent)
+    }
+
+    /// The series of this one term.
+    pub fn terms(&self) -> Terms<'_, T> {
+        Terms {
+            start: 0,
+            mantissas: slice::from_ref(&self.mantissa),
+            exponents: slice::from_ref(&self.exponent),
         }
-        let squarings = ((bits.abs() / 1000.0) as u64 * 2 + 1).ilog2();
-        let root = Self::of(T::from_real(x.powf(e * two_to(-i64::from(squarings)))));
-        (0..squarings).fold(root, |power, _| power * power)
     }
 
     /// The nearest double, or an infinity. The power of two goes in two steps, since it may be no
@@ -127,6 +134,37 @@ impl<T: Scalar> Mul for Wide<T> {
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+    }
+}
+
+impl<T: Scalar> Div for Wide<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn div(self, other: Self) -> Self {
+        Self::new(self.mantissa / other.mantissa, self.exponent - other.exponent)
+    }
+}
+
+impl<T: Scalar> Add for Wide<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let top = self.exponent.max(other.exponent);
+        Self::new(
+            self.mantissa * weight(self.exponent - top) + other.mantissa * weight(other.exponent - top),
+            top,
+        )
+    }
+}
+
+impl<T: Scalar> Neg for Wide<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { mantissa: -self.mantissa, ..self }
     }
 }
 
@@ -199,9 +237,20 @@ impl<'a, T: Scalar> Terms<'a, T> {
         largest
     }
 
-    /// Whether a term is complex or negative, so that sums may cancel.
-    pub fn is_signed(self) -> bool {
-        T::PARTS > 1 || self.mantissas.iter().fold(false, |any, x| any | (x.parts()[0] < 0.0))
+    /// Whether a term is complex, or has the sign of `sign`.
+    pub fn has_sign(self, sign: f64) -> bool {
+        T::PARTS > 1 || self.mantissas.iter().fold(false, |any, x| any | (x.parts()[0] * sign > 0.0))
+    }
+
+    /// Whether sums of the terms may cancel.
+    pub fn has_both_signs(self) -> bool {
+        self.has_sign(-1.0) && self.has_sign(1.0)
+    }
+
+    /// At least Σ |x|, but for rounding.
+    pub fn total_size(self, backend: Backend) -> f64 {
+        let size = |x: Wide<T>| x.mantissa.parts().iter().map(|part| part.abs()).sum::<f64>();
+        vectorized!(backend, self.iter().map(|x| size(x) * weight(x.exponent.min(DEPTH))).sum())
     }
 }
 

@@ -1,0 +1,91 @@
+//! Products whose coefficients differ by decades according to their index modulo a period.
+//!
+//! No tilt levels those. But each class of indices is a series of its own, and is level.
+
+use num_integer::gcd;
+
+use super::Scalar;
+use super::sums::Sums;
+use super::wide::{Series, Terms};
+use crate::error::Result;
+use crate::memory::Scratch;
+
+/// A peak is within this many bits of the largest term of its stretch.
+const PEAK_BITS: i64 = 8;
+const STRETCH: usize = 128;
+/// Where all classes have terms, the work grows with the period. That pays for classes this long.
+const MIN_CLASS: usize = 48;
+
+/// Room for one class of each factor, and of their product.
+pub struct Classes<'s, T> {
+    factors: [Series<'s, T>; 2],
+    sums: Sums<'s, T>,
+}
+
+impl<'s, T: Scalar> Classes<'s, T> {
+    /// For products that fit a transform of this length.
+    pub fn new(len: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
+        let len = len.div_ceil(2);
+        Ok(Self {
+            factors: [Series::new(len, scratch)?, Series::new(len, scratch)?],
+            sums: Sums::new(len, scratch)?,
+        })
+    }
+
+    /// Has `add` add the product of each pair of classes to `out`.
+    pub fn for_each(
+        &mut self,
+        out: &mut Sums<T>,
+        ([a, b], period): ([Terms<T>; 2], usize),
+        mut add: impl FnMut(&mut Sums<T>, [Terms<T>; 2]),
+    ) {
+        let [of_a, of_b] = &mut self.factors;
+        for j in b.start..b.end().min(b.start + period) {
+            let b = gather(of_b, b, j, period);
+            for i in (a.start..a.end().min(a.start + period)).take_while(|_| b.len() > 0) {
+                let (wanted, a) = (out.range(), gather(of_a, a, i, period));
+                let [from, to] = [wanted.start, wanted.end].map(|k| k.saturating_sub(i + j).div_ceil(period));
+                let (sums, index) = (&mut self.sums.lend(from..to), |m: usize| i + j + m * period);
+                sums.update(from..to, |_, m| out.at(index(m)));
+                add(sums, [a, b]);
+                (from..to).for_each(|m| out.set(index(m), sums.at(m)));
+            }
+        }
+    }
+}
+
+fn gather<'a, T: Scalar>(
+    room: &'a mut Series<T>,
+    terms: Terms<T>,
+    first: usize,
+    period: usize,
+) -> Terms<'a, T> {
+    let indices = (first..terms.end()).step_by(period);
+    room.assign(indices.clone().map(|k| terms.at(k)));
+    room.terms().clip(0..indices.len()).trim()
+}
+
+/// The factors with the periodic one last, and its period: that of all its terms, or else of its peaks.
+pub fn period<T: Scalar>([a, b]: [Terms<T>; 2]) -> Option<([Terms<T>; 2], usize)> {
+    let of_peaks = |terms: Terms<T>| {
+        let stretches =
+            (terms.start..terms.end()).step_by(STRETCH).map(|start| terms.clip(start..start + STRETCH));
+        let peaks = stretches.flat_map(|stretch| {
+            let least = stretch.largest_exponent() - PEAK_BITS;
+            stretch.support().filter(move |(_, term)| term.exponent >= least)
+        });
+        step(peaks.map(|(k, _)| k))
+            .filter(|&period| period < STRETCH / 2 && period * MIN_CLASS <= a.len().min(b.len()))
+    };
+    let orders = [[a, b], [b, a]].into_iter();
+    let exact = orders.clone().find_map(|pair| Some((pair, step(pair[1].support().map(|(k, _)| k))?)));
+    exact.or_else(|| orders.clone().find_map(|pair| Some((pair, of_peaks(pair[1])?))))
+}
+
+/// The greatest step above 1 that leads from the first index to all others.
+fn step(mut indices: impl Iterator<Item = usize>) -> Option<usize> {
+    let first = indices.next()?;
+    indices
+        .try_fold(0, |step, k| Some(gcd(step, k - first)).filter(|&step| step != 1))
+        .filter(|&step| step > 1)
+}

@@ -1,0 +1,73 @@
+//! Logarithms and powers of one number, right to its last places.
+
+use num_complex::Complex64;
+
+use super::twice::Twice;
+use super::wide::{BEYOND, LN_2_REST, NOTHING, Series, Wide, two_to};
+use super::{Scalar, compensated};
+
+/// Whether x has a logarithm of its own type.
+pub fn has_logarithm<T: Scalar>(x: T) -> bool {
+    !x.is_zero() && (T::PARTS == 2 || x.parts()[0] > 0.0)
+}
+
+/// On the principal branch.
+pub fn ln<T: Scalar>(x: Wide<T>) -> T {
+    let z = x.mantissa.to_complex();
+    let real = if x.exponent.abs() <= 1 {
+        // Near the unit circle, |z|² − 1 cancels.
+        let [re, im] = [z.re, z.im].map(|part| part * two_to(x.exponent));
+        (Twice::product(re, re) + Twice::of(-1.0) + Twice::product(im, im)).rounded().ln_1p() / 2.0
+    } else {
+        let exponent = x.exponent as f64;
+        exponent.mul_add(std::f64::consts::LN_2, exponent * LN_2_REST + z.norm().ln())
+    };
+    T::from_complex(Complex64::new(real, z.arg()))
+}
+
+/// x^e on the principal branch, for an x that is not zero. The whole part of e goes by squaring in twice
+/// the precision, since it would magnify the rounding of a logarithm.
+pub fn power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
+    let bits = e * ln(x).parts()[0] / std::f64::consts::LN_2;
+    if bits.abs() > 2.0 * BEYOND {
+        return Wide::new(T::ONE, (2.0 * BEYOND).copysign(bits) as i64);
+    }
+    let whole = if e.abs() < 1.0 { Wide::ONE } else { whole_power(x, e.trunc().abs()) };
+    let whole = if e < 0.0 { Wide::ONE / whole } else { whole };
+    if e.fract() == 0.0 { whole } else { whole * fractional_power(x, e.fract()) }
+}
+
+fn whole_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
+    let times = |a: (Wide<T>, T), b: (Wide<T>, T)| {
+        let (mut mantissas, mut exponents, mut rests) = ([T::zero()], [0], [T::zero()]);
+        let mut product = Series { mantissas: &mut mantissas, exponents: &mut exponents };
+        compensated::multiply(
+            &mut product,
+            &mut rests,
+            (a.0.terms(), &[a.1]),
+            (b.0.terms(), &[b.1]),
+            NOTHING,
+        );
+        (product.terms().at(0), rests[0])
+    };
+    let base = (x, T::zero());
+    steps(e).fold(base, |power, is_square| times(power, if is_square { power } else { base })).0
+}
+
+fn fractional_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
+    // An exponent in range stays with the mantissa, which keeps the roots of squares exact.
+    let outside = if x.exponent.abs() < 1000 { 0 } else { x.exponent };
+    let z = x.mantissa.to_complex() * two_to(x.exponent - outside);
+    let Twice([bits, rest]) = Twice::product(outside as f64, e);
+    let size = z.norm().powf(e) * (bits - bits.round() + rest).exp2();
+    Wide::new(T::from_complex(Complex64::from_polar(size, e * z.arg())), bits.round() as i64)
+}
+
+/// For each product on the way to a whole exponent e ≥ 1, whether it is a square or one by the base.
+pub fn steps(e: f64) -> impl Iterator<Item = bool> {
+    let top = Wide::of(e).exponent;
+    (0..top).rev().flat_map(move |bit| {
+        let is_set = (e * two_to(-bit)).floor() % 2.0 == 1.0;
+        [true, false].into_iter().take(1 + usize::from(is_set))
+    })
+}

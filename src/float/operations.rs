@@ -1,0 +1,129 @@
+//! Each operation on wide series, as the product or recurrence that it is.
+//!
+//! An operand starts at index 0 unless it says otherwise. A result fills its series, which is not empty.
+
+use super::leaf::Equation;
+use super::product::Multiplier;
+use super::relaxed::Fading;
+use super::sums::pairs;
+use super::wide::{NOTHING, Series, Terms, Wide, weight};
+use super::{Scalar, Tools, power, recurrence};
+use crate::error::Result;
+use crate::lanes::vectorized;
+use crate::memory::Scratch;
+
+/// A signed product is held to the largest coefficient of the sizes, less this many bits.
+const NORM_BITS: i64 = 43;
+
+/// ab, to within 2^floor.
+pub fn mul<T: Scalar>(
+    tools: Tools,
+    out: &mut Series<T>,
+    factors: [Terms<T>; 2],
+    floor: i64,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (n, [a, b]) = (out.len(), factors.map(|terms| terms.clip(0..out.len())));
+    let (len, is_signed) =
+        (Multiplier::<T>::len_for(a.len(), b.len()), a.has_both_signs() || b.has_both_signs());
+    let (mut multiplier, margins) =
+        (Multiplier::new(tools, len, n, is_signed, &mut scratch)?, scratch.take(n)?);
+    // With signs only the norm is promised. Each coefficient is still as good as a little effort makes it.
+    let tolerance = power::tolerance(1.0, is_signed);
+    multiplier.allow(is_signed.then_some(2 * len + 3 * n));
+    multiplier.multiply(out, margins, &[[a, b]], tolerance, [floor; 2]);
+    if multiplier.is_spent() {
+        multiplier.allow(None);
+        multiplier.multiply(
+            out,
+            margins,
+            &[[a, b]],
+            tolerance,
+            [floor, floor.max(largest_size(a, b, n) - NORM_BITS)],
+        );
+    }
+    Ok(())
+}
+
+/// At most the exponent of the largest of the first `n` coefficients of |a|·|b|.
+fn largest_size<T: Scalar>(a: Terms<T>, b: Terms<T>, n: usize) -> i64 {
+    let (mut of_b, mut best) = ((NOTHING, 0), (NOTHING, 0));
+    for j in b.start..n.saturating_sub(a.start) {
+        of_b = of_b.max((if j < b.end() { b.at(j).exponent } else { NOTHING }, j));
+        if n - 1 - j < a.end() {
+            best = best.max((a.at(n - 1 - j).exponent + of_b.0, n - 1 - j + of_b.1));
+        }
+    }
+    let size = |k: usize| {
+        let (pairs, top) = pairs(k, a, b);
+        let sizes =
+            pairs.map(|(x, y)| x.mantissa.size() * y.mantissa.size() * weight(x.exponent + y.exponent - top));
+        Wide::new(sizes.sum::<f64>(), top).exponent
+    };
+    size(best.1).max(size((n - 1).min(a.end().midpoint(b.end()))))
+}
+
+/// exp(h − h(0)), where `h` becomes δh. Terms below 2^floor may be left out.
+pub fn exp<T: Scalar>(
+    tools: Tools,
+    f: &mut Series<T>,
+    h: &mut Series<T>,
+    floor: i64,
+    scratch: Scratch,
+) -> Result<()> {
+    times_indices(tools, h);
+    f.clear();
+    f.set(0, Wide::ONE);
+    let fading = Fading { from: (h.terms().total_size(tools.backend) * 1.001) as usize, floor };
+    recurrence::solve(tools, Equation::Exp, f, h.terms(), fading, scratch)
+}
+
+/// A divisor, as the recurrence that divides by it.
+pub struct Divisor<'a, T> {
+    kernel: Terms<'a, T>,
+    /// What both sides are multiplied by, so that the constant term has a positive real part near 1.
+    unit: Wide<T>,
+    constant: T,
+    fading: Fading,
+}
+
+impl<'a, T: Scalar> Divisor<'a, T> {
+    /// For quotients of up to `n` terms, of which those below 2^floor may be left out. `b` is overwritten.
+    pub fn new(tools: Tools, b: &'a mut Series<T>, n: usize, floor: i64) -> Self {
+        let b0 = b.terms().at(0);
+        let sign = T::from_real(1f64.copysign(b0.mantissa.parts()[0]));
+        let (unit, terms) = (Wide { mantissa: sign, exponent: -b0.exponent }, &mut *b);
+        vectorized!(tools.backend, terms.update(|j, term| if j == 0 { Wide::ZERO } else { term * -unit }));
+        // Rounding may leave a sum of probabilities a little above 1, which n steps do not make much of.
+        let is_bounded = b.terms().total_size(tools.backend) <= b0.mantissa.size() * (1.0 + 1.0 / n as f64);
+        let fading = if is_bounded { Fading { from: 0, floor } } else { Fading::NEVER };
+        Self { kernel: b.terms(), unit, constant: b0.mantissa * sign, fading }
+    }
+
+    pub fn divide(&self, tools: Tools, q: &mut Series<T>, scratch: Scratch) -> Result<()> {
+        let (unit, terms) = (self.unit, &mut *q);
+        vectorized!(tools.backend, terms.update(|_, term| term * unit));
+        recurrence::solve(tools, Equation::Quotient(self.constant), q, self.kernel, self.fading, scratch)
+    }
+}
+
+/// (a/a(0))^e, by J. C. P. Miller's recurrence. `a` is overwritten.
+pub fn power_of_rest<T: Scalar>(
+    tools: Tools,
+    f: &mut Series<T>,
+    a: &mut Series<T>,
+    e: f64,
+    scratch: Scratch,
+) -> Result<()> {
+    let first = a.terms().at(0);
+    let sign = 1f64.copysign(first.mantissa.parts()[0]);
+    a.update(|_, term| Wide::new(term.mantissa * sign, term.exponent - first.exponent));
+    f.clear();
+    f.set(0, Wide::ONE);
+    let equation = Equation::Power { constant: first.mantissa * sign, e };
+    recurrence::solve(tools, equation, f, a.terms(), Fading::NEVER, scratch)
+}
+
+pub fn times_indices<T: Scalar>(tools: Tools, series: &mut Series<T>) {
+    vectorized!(tools.backend, series.update(|k, x| x.times(f64::from(k as i32))));
+}

@@ -1,0 +1,70 @@
+//! Products of whole numbers, which stay exact wherever a plain sum would.
+//!
+//! A recurrence may magnify an error without limit, and still be exact in plain doubles because it
+//! never makes one. Transforms must then make none either.
+
+use super::Scalar;
+use super::sums::{Sum, Sums};
+use super::tilt::Slope;
+use super::wide::{Terms, two_to};
+use crate::lanes::ROUNDER;
+
+/// A plain sum may be exact while its sizes add up to fewer than this many units.
+const EXACT: f64 = two_to(55);
+/// A debt in units that no such sum can afford.
+const DEBT: f64 = two_to(13);
+
+/// Rounds the `sums` of a try at ab to the unit that they are multiples of. Where their `noise` is too
+/// large for that and a plain sum would be exact, they fail. A margin is `tolerance` times the sizes, less
+/// the noise, which is given in the units of each sum.
+#[inline(always)]
+pub fn round<T: Scalar>(sums: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope, tolerance: f64, noise: f64) {
+    if !(is_short(a) || is_short(b)) {
+        return;
+    }
+    // Whole numbers may also come times a power of two that grows with the index.
+    let units = [0, slope.round() as i64].map(|slope| (unit(a, slope) + unit(b, slope), slope));
+    sums.update(sums.range(), |sum, k| {
+        let [flat, tilted] = units.map(|(unit, slope)| unit - slope * k as i64);
+        let exponent = flat.max(tilted);
+        let to_units = two_to((sum.exponent - exponent).clamp(-200, 200));
+        let (value, sizes) = (sum.value * to_units, (sum.margin + noise) / tolerance * to_units);
+        if noise * to_units < 0.125 {
+            let value = value.zip(value, |x, _| x + ROUNDER - ROUNDER);
+            Sum { value, margin: tolerance * sizes.max(0.0), exponent }
+        } else if sizes < EXACT {
+            Sum { value, margin: -DEBT.max(noise * to_units), exponent }
+        } else {
+            sum
+        }
+    });
+}
+
+/// Of two factors whose products are exact, one has few bits.
+#[inline(always)]
+fn is_short<T: Scalar>(terms: Terms<T>) -> bool {
+    terms.support().take(4).any(|(_, term)| last_bit(term.mantissa) > -32)
+}
+
+/// The exponent of the largest power of two that divides each term k times 2^(slope·k).
+#[inline(always)]
+fn unit<T: Scalar>(terms: Terms<T>, slope: i64) -> i64 {
+    terms
+        .support()
+        .map(|(k, term)| last_bit(term.mantissa) + term.exponent + slope * k as i64)
+        .min()
+        .unwrap_or(0)
+}
+
+#[inline(always)]
+fn last_bit<T: Scalar>(mantissa: T) -> i64 {
+    let of_part =
+        |bits: u64| (bits >> 52 & 0x7ff) as i64 - 1075 + i64::from((bits | 1 << 52).trailing_zeros());
+    mantissa
+        .parts()
+        .iter()
+        .filter(|&&part| part != 0.0)
+        .map(|part| of_part(part.to_bits()))
+        .min()
+        .unwrap_or(0)
+}
