@@ -1,6 +1,6 @@
-//! Huge pages and processor affinity.
+//! Huge pages, and what a new thread needs.
 
-use std::ffi::{CStr, c_void};
+use std::ffi::{CStr, c_int, c_void};
 use std::mem;
 use std::ptr::{self, NonNull};
 
@@ -62,4 +62,24 @@ pub fn settle_thread(name: &CStr) {
             libc::sched_setaffinity(0, size, &own);
         }
     }
+}
+
+/// The thread-local storage of the program and its libraries, which glibc takes out of a new thread's stack.
+pub fn thread_local_bytes() -> usize {
+    unsafe extern "C" fn add(object: *mut libc::dl_phdr_info, _size: usize, total: *mut c_void) -> c_int {
+        // SAFETY: the loader passes an object with that many headers, and our own counter.
+        unsafe {
+            for header in (0..(*object).dlpi_phnum.into()).map(|i| *(*object).dlpi_phdr.add(i)) {
+                if header.p_type == libc::PT_TLS {
+                    *total.cast::<usize>() += (header.p_memsz + 2 * header.p_align) as usize;
+                }
+            }
+        }
+        0
+    }
+
+    let mut total = 0usize;
+    // SAFETY: `add` has the signature that the loader calls, and `total` outlives the walk.
+    unsafe { libc::dl_iterate_phdr(Some(add), (&raw mut total).cast()) };
+    total
 }

@@ -10,9 +10,9 @@ mod unix;
 #[cfg(target_os = "linux")]
 pub use linux::Mapping;
 #[cfg(not(unix))]
-pub use other::Thread;
+pub use other::{Thread, ThreadId, thread_id};
 #[cfg(unix)]
-pub use unix::Thread;
+pub use unix::{Thread, ThreadId, thread_id};
 
 /// Unlike the standard `Arc`, this one can be allocated fallibly.
 pub type Shared<T> = triomphe::Arc<T>;

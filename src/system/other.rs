@@ -19,3 +19,9 @@ impl Drop for Thread {
         self.0.take().map(JoinHandle::join);
     }
 }
+
+pub type ThreadId = std::thread::ThreadId;
+
+pub fn thread_id() -> ThreadId {
+    std::thread::current().id()
+}

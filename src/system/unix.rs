@@ -31,6 +31,10 @@ impl Thread {
             ptr::null_mut()
         }
 
+        #[cfg(target_os = "linux")]
+        let stack_bytes = STACK_BYTES + super::linux::thread_local_bytes().next_multiple_of(1 << 16);
+        #[cfg(not(target_os = "linux"))]
+        let stack_bytes = STACK_BYTES;
         let routine = Shared::into_raw(routine);
         // SAFETY: each out-parameter is plain data that the call before its use initialises. The new
         // thread inherits the full mask, and this one gets its own back. One of the two owns `routine`.
@@ -39,7 +43,7 @@ impl Thread {
             libc::sigfillset(&mut blocked);
             SYNCHRONOUS.into_iter().for_each(|signal| _ = libc::sigdelset(&mut blocked, signal));
             libc::pthread_attr_init(&mut attributes);
-            libc::pthread_attr_setstacksize(&mut attributes, STACK_BYTES);
+            libc::pthread_attr_setstacksize(&mut attributes, stack_bytes);
             libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut saved);
             let status =
                 libc::pthread_create(&mut thread, &attributes, start::<R>, routine.cast_mut().cast());
@@ -56,6 +60,30 @@ impl Thread {
 impl Drop for Thread {
     fn drop(&mut self) {
         // SAFETY: the thread is joinable, and this is its only join.
-        unsafe { libc::pthread_join(self.0, ptr::null_mut()) };
+        uncancelled(|| unsafe { libc::pthread_join(self.0, ptr::null_mut()) });
     }
+}
+
+/// Runs `work`, which passes a cancellation point. A pending `pthread_cancel` would unwind through the
+/// library from there, so it stays pending until the host's next one.
+pub fn uncancelled<R>(work: impl FnOnce() -> R) -> R {
+    unsafe extern "C" {
+        fn pthread_setcancelstate(state: c_int, old: *mut c_int) -> c_int;
+    }
+    const DISABLE: c_int = if cfg!(target_vendor = "apple") { 0 } else { 1 };
+
+    let mut state = 0;
+    // SAFETY: it changes only this thread's state, and writes the old one to a local.
+    unsafe { pthread_setcancelstate(DISABLE, &mut state) };
+    let result = work();
+    // SAFETY: as above.
+    unsafe { pthread_setcancelstate(state, &mut state) };
+    result
+}
+
+pub type ThreadId = usize;
+
+pub fn thread_id() -> ThreadId {
+    // SAFETY: it has no conditions.
+    unsafe { libc::pthread_self() as ThreadId }
 }

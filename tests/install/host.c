@@ -110,6 +110,36 @@ static void a_pinned_caller_gets_all_cores(void) {
     assert(pinned == unpinned);
 }
 
+static void *free_while_cancelled(void *is_done) {
+    pthread_cancel(pthread_self());
+    fastexp_ctx *ctx = new_context(0, 0);
+    fastexp_status status = fastexp_ctx_set_threads(ctx, 2);
+    fastexp_ctx_free(ctx);
+    *(int *)is_done = status == FASTEXP_OK;
+    pthread_testcancel();
+    abort();
+}
+
+static void a_pending_cancellation_stays_pending(void) {
+    int is_done = 0;
+    on_a_thread(free_while_cancelled, &is_done);
+    assert(is_done);
+}
+
+/* glibc takes this out of each thread's stack, so every test above runs with it too. */
+static __thread volatile char large_storage[(2 << 20) - 20000];
+
+static void workers_have_their_stacks_beside_the_hosts_storage(void) {
+    enum { ROWS = 64, N = 2000 };
+    static uint64_t h[ROWS * N], out[ROWS * N];
+    large_storage[0] = 1;
+    for (size_t k = 0; k < ROWS * N; k++) h[k] = k % N;
+    fastexp_ctx *ctx = new_context(0, 2);
+    fastexp_status status = fastexp_exp_batch_u64(ctx, out, N, h, N, ROWS);
+    fastexp_ctx_free(ctx);
+    assert(status == FASTEXP_OK && memcmp(out, out + (ROWS - 1) * N, N * sizeof *out) == 0);
+}
+
 static void *use_threads(void *library) {
     fastexp_ctx *ctx = NULL;
     ((__typeof__(fastexp_ctx_new) *)dlsym(library, "fastexp_ctx_new"))(&ctx, 7, 0);
@@ -137,5 +167,7 @@ int main(int argc, char **argv) {
     errno_is_the_hosts();
     no_advice_outlives_a_context();
     a_pinned_caller_gets_all_cores();
+    a_pending_cancellation_stays_pending();
+    workers_have_their_stacks_beside_the_hosts_storage();
     for (int i = 1; i < argc; i++) unloading_leaves_nothing(argv[i]);
 }
