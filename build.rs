@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{env, fs};
 
 /// The files of `src/ffi/` in the order of the header, each with the heading of its functions.
-const SOURCES: [(&str, &str); 8] = [
+const SOURCES: [(&str, &str); 9] = [
     ("status", "Statuses and the version"),
     ("context", "Contexts for one modulus"),
     ("series", "Series modulo the modulus"),
@@ -14,6 +14,7 @@ const SOURCES: [(&str, &str); 8] = [
     ("float", "Series in floating point"),
     ("integer_context", "Contexts for exact integers"),
     ("integer", "Series over the integers"),
+    ("why", "The particulars of a refusal"),
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {

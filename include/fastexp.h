@@ -88,12 +88,33 @@ typedef struct fastexp_ints fastexp_ints;
 /* FASTEXP_OK or one of the FASTEXP_ERR_ values. */
 typedef int32_t fastexp_status;
 
+/* Progress for a host that cannot be called back, and looks from another thread instead. Both fields are
+ * read and written atomically. */
+typedef struct fastexp_watch {
+  /*
+   Each report stores the share that is done.
+   */
+  double done;
+  /*
+   Each report takes 1 from it. One that finds it below 1 cancels the call.
+   */
+  int64_t reports_left;
+} fastexp_watch;
+
 /* An integer of |size| limbs, least first, and negative if size is: the layout that GMP's mpz_roinit_n
  * takes. Zero has size 0. An input may have leading zero limbs; a result has none. */
 typedef struct fastexp_int {
   const uint64_t *limbs;
   int64_t size;
 } fastexp_int;
+
+/* Why a call was refused: a sentence in UTF-8, and the bytes text[start] to text[end - 1] of a formula that
+ * it is about. Both are 0 if it is about no place. */
+typedef struct fastexp_why {
+  size_t start;
+  size_t end;
+  char text[256];
+} fastexp_why;
 
 /* Success. */
 #define FASTEXP_OK 0
@@ -110,7 +131,7 @@ typedef struct fastexp_int {
 /* The constant term is wrong: each function says what it needs. */
 #define FASTEXP_ERR_CONSTANT_TERM 4
 
-/* The function divides by 1, ..., n - 1 by 2, by a denominator or by a coefficient, and that is no unit. */
+/* The function divides by 1, ..., n - 1, by 2, by a denominator or by a coefficient, and that is no unit. */
 #define FASTEXP_ERR_NOT_INVERTIBLE 5
 
 /* n or reserve_len is above FASTEXP_MAX_LEN, a size overflows, or an exact result might be too large. */
@@ -144,7 +165,8 @@ extern "C" {
 
 /* ==== Statuses and the version ==== */
 
-/* Returns a static sentence that names the cause of a status and its remedy. Any value is allowed. */
+/* Returns a static sentence that says what a status means. Any value is allowed. fastexp_ctx_why has the
+ * particulars. */
 const char *fastexp_strerror(fastexp_status status);
 
 /* Returns the version of the library that is running, as a static "major.minor.patch". */
@@ -469,6 +491,9 @@ fastexp_status fastexp_int_ctx_set_progress(struct fastexp_int_ctx *ctx,
                                             int (*progress)(double done, void *data),
                                             void *data);
 
+/* As fastexp_int_ctx_set_progress, with a watch in place of the callback. It must outlive the calls. */
+fastexp_status fastexp_int_ctx_set_watch(struct fastexp_int_ctx *ctx, struct fastexp_watch *watch);
+
 /* ==== Series over the integers ==== */
 
 /* Returns the number of coefficients, or 0 for null. */
@@ -508,6 +533,24 @@ fastexp_status fastexp_inverse_euler_transform_int(const struct fastexp_int_ctx 
                                                    size_t n,
                                                    const struct fastexp_int *a,
                                                    size_t a_len);
+
+/* ==== The particulars of a refusal ==== */
+
+/* Says why the latest call of this thread on the context returned status: the function, the condition that
+ * failed and the value. It tells that once. Where it has nothing more, it writes fastexp_strerror's sentence. */
+void fastexp_ctx_why(const struct fastexp_ctx *ctx,
+                     fastexp_status status,
+                     struct fastexp_why *why);
+
+/* As fastexp_ctx_why. */
+void fastexp_float_ctx_why(const struct fastexp_float_ctx *ctx,
+                           fastexp_status status,
+                           struct fastexp_why *why);
+
+/* As fastexp_ctx_why. */
+void fastexp_int_ctx_why(const struct fastexp_int_ctx *ctx,
+                         fastexp_status status,
+                         struct fastexp_why *why);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -1,9 +1,13 @@
 //! What can go wrong, and the sentence that says so.
 
 use std::ffi::CStr;
-use std::fmt;
+use std::fmt::{self, Write};
+use std::ops::Range;
 
-/// Why a call was refused. Its outputs are untouched and its context stays usable.
+use arrayvec::ArrayString;
+
+/// Why a call was refused. Its outputs are untouched and its context stays usable. The context's `why`
+/// has the particulars.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -40,11 +44,9 @@ impl Error {
             Self::Unreduced => {
                 c"A coefficient is not below the modulus: reduce the input first, negative numbers too."
             }
-            Self::ConstantTerm => {
-                c"The constant term does not suit the function: pass 0 for exp, the Euler transform, compose, revert and the elementary functions, 1 for log, roots and the inverse Euler transform, and a unit for inv and div. In doubles, log and roots take any positive number."
-            }
+            Self::ConstantTerm => c"The constant term is not one that the function accepts: see its conditions.",
             Self::NotInvertible => {
-                c"One of 1, ..., n - 1, or a leading coefficient, a denominator or 2, is not invertible: use a modulus that shares no factor with it, or a smaller n."
+                c"The function divides by an index, a coefficient or a denominator that is no unit modulo the modulus."
             }
             Self::TooLong => {
                 c"A length is above FASTEXP_MAX_LEN (2^28), a size overflows, or an exact result might exceed 2^36 bytes: ask for fewer coefficients."
@@ -56,23 +58,89 @@ impl Error {
                 c"An argument is invalid: check the algorithm or function, that a denominator is not 0, that this processor has the backend in FASTEXP_BACKEND, that pointers are aligned, and that outputs fit and do not overlap each other."
             }
             Self::NotFinite => {
-                c"The input holds a NaN or an infinity, or the result is too large for a double: check the input, or lower h[0]."
+                c"The input holds a NaN or an infinity, or the result is too large for a double."
             }
             Self::NoRoot => {
                 c"The series has no square root: its lowest term must be a square times an even power of x."
             }
             Self::Negative => {
-                c"A coefficient is negative: exp_ln needs h[1], h[2], ... to be 0 or more. Use exp for other input."
+                c"A coefficient is negative: exp_ln needs all but the constant term to be 0 or more. Use exp for other input."
             }
-            Self::Cancelled => c"The progress callback cancelled the call: have it return 0 to go on.",
+            Self::Cancelled => c"The progress callback cancelled the call.",
         }
+    }
+
+    pub(crate) fn sentence(self) -> &'static str {
+        self.message().to_str().unwrap_or_default()
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.message().to_string_lossy())
+        formatter.write_str(self.sentence())
     }
 }
 
 impl std::error::Error for Error {}
+
+/// An [`Error`] with its particulars: a sentence that names the cause, and its place in a formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    error: Error,
+    place: [u32; 2],
+    sentence: Sentence,
+}
+
+impl Refusal {
+    /// A sentence that is too long is cut.
+    #[cold]
+    pub(crate) fn new(error: Error, place: Range<u32>, text: fmt::Arguments) -> Self {
+        let mut sentence = Sentence::default();
+        _ = sentence.write_fmt(text);
+        Self { error, place: [place.start, place.end], sentence }
+    }
+
+    /// The kind of cause.
+    pub fn error(&self) -> Error {
+        self.error
+    }
+
+    /// The bytes of the formula that it is about, or `0..0`.
+    pub fn place(&self) -> Range<usize> {
+        self.place[0] as usize..self.place[1] as usize
+    }
+
+    pub(crate) fn sentence(&self) -> &str {
+        &self.sentence.0
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Self::new(error, 0..0, format_args!("{error}"))
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        refusal.error
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.sentence())
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+/// Text that needs no memory, since the lack of it may be what it says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Sentence(ArrayString<255>);
+
+impl Write for Sentence {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        text.chars().try_for_each(|c| self.0.try_push(c).map_err(|_| fmt::Error))
+    }
+}

@@ -48,7 +48,7 @@ mod threads;
 mod transform;
 
 pub use context::{Context, FloatContext, IntContext};
-pub use error::Error;
+pub use error::{Error, Refusal};
 pub use integer::{Int, Ints};
 pub use memory::MAX_LEN;
 pub use series::elementary::Elementary;

@@ -1,6 +1,6 @@
 //! Many exponentials in one call.
 
-use super::jobs::{Exp, Job};
+use super::jobs::{Call, Exp, Job};
 use super::{Answer, Context, check_len};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
@@ -49,7 +49,7 @@ impl Context {
         }
         // Empty rows are all alike, and there may be more of them than memory allows.
         for row in 0..if h_len == 0 { 1 } else { count } {
-            rows.job(row).check(self, n)?;
+            rows.job(row).check(self, n).map_err(|error| rows.job(row).call().explain(self, n, error))?;
         }
         self.answer(len, |out, scratch, threads| {
             if count < threads.count() || threads.count() == 1 {
@@ -58,6 +58,7 @@ impl Context {
                 self.share_rows(rows, out, count.div_ceil(SHARES_PER_THREAD * threads.count()), threads)
             }
         })
+        .map_err(|error| Call::of("exp_batch", "the rows of h, back to back,", h).explain(self, n, error))
     }
 
     fn run_rows(

@@ -1,16 +1,18 @@
 //! The context for real and complex doubles.
 
+use std::cell::Cell;
 use std::fmt;
 
 use bytemuck::cast_slice;
 use num_complex::Complex64;
 
-use super::{Answer, check_len};
-use crate::error::Result;
+use super::refusals::Refusals;
+use super::{Answer, FloatJob, check_len};
+use crate::error::{Error, Refusal, Result};
 use crate::float::functions::{self, check_finite};
 use crate::float::{RootTable, Scalar, Tools};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Scratch, Workspaces, clip};
+use crate::memory::{Scratch, Workspaces};
 
 /// Series over the real and complex numbers, with the roots and scratch that calls share.
 ///
@@ -21,17 +23,7 @@ pub struct FloatContext {
     backend: Backend,
     workspaces: Workspaces,
     roots: RootTable,
-}
-
-/// A function with its inputs.
-#[derive(Clone, Copy)]
-pub enum FloatJob<'a, T> {
-    Exp(&'a [T]),
-    Mul(&'a [T], &'a [T]),
-    Inv(&'a [T]),
-    Div(&'a [T], &'a [T]),
-    Log(&'a [T]),
-    Pow(&'a [T], f64),
+    refusals: Refusals,
 }
 
 impl FloatContext {
@@ -41,7 +33,12 @@ impl FloatContext {
     }
 
     pub(crate) fn on(backend: Backend) -> Result<Self> {
-        Ok(Self { backend, workspaces: Workspaces::new()?, roots: RootTable::default() })
+        Ok(Self {
+            backend,
+            workspaces: Workspaces::new()?,
+            roots: RootTable::default(),
+            refusals: Refusals::default(),
+        })
     }
 
     /// Builds the roots and scratch of any real or complex exponential of length `n` now.
@@ -54,6 +51,11 @@ impl FloatContext {
         self.workspaces.set_limit(bytes, || self.roots.release());
     }
 
+    /// As [`Context::why`](super::Context::why).
+    pub fn why(&self, error: Error) -> Refusal {
+        self.refusals.take(error)
+    }
+
     /// exp(h), for any finite h(0).
     pub fn exp(&self, out: &mut [f64], h: &[f64]) -> Result<()> {
         self.fill(out, FloatJob::Exp(h))
@@ -62,7 +64,7 @@ impl FloatContext {
     /// The natural logarithm of each coefficient of exp(h), and −∞ for a zero. No term of h past the
     /// first may be negative.
     pub fn exp_ln(&self, out: &mut [f64], h: &[f64]) -> Result<()> {
-        self.compute_exp_ln(h, out.len()).map(|answer| answer.write(0, out))
+        self.fill(out, FloatJob::ExpLn(h))
     }
 
     /// ab.
@@ -129,18 +131,15 @@ impl FloatContext {
     }
 
     pub(crate) fn compute<T: Scalar>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
-        self.answer(n, |tools, out, scratch| match job {
-            FloatJob::Exp(h) => functions::exp(tools, out, read(h, n)?, scratch),
-            FloatJob::Mul(a, b) => functions::mul(tools, out, read(a, n)?, read(b, n)?, scratch),
-            FloatJob::Inv(a) => functions::div(tools, out, &[T::ONE], read(a, n)?, scratch),
-            FloatJob::Div(a, b) => functions::div(tools, out, read(a, n)?, read(b, n)?, scratch),
-            FloatJob::Log(a) => functions::log(tools, out, read(a, n)?, scratch),
-            FloatJob::Pow(a, e) => functions::pow(tools, out, read(a, n)?, e, scratch),
+        let overflow = Cell::new(0);
+        let fill = |tools: Tools, out: &mut [T], scratch: Scratch| {
+            let first_bad = |out: &[T]| out.iter().position(|&x| check_finite(&[x]).is_err()).unwrap_or(0);
+            job.run(tools, out, scratch).inspect_err(|_| overflow.set(first_bad(out)))
+        };
+        self.answer(n, fill).map_err(|error| {
+            let _mode = DefaultFloatMode::enter();
+            job.explain(&self.refusals, n, overflow.get(), error)
         })
-    }
-
-    pub(crate) fn compute_exp_ln(&self, h: &[f64], n: usize) -> Result<Answer<'_>> {
-        self.answer(n, |tools, out, scratch| functions::exp_ln(tools, out, read(h, n)?, scratch))
     }
 
     #[inline]
@@ -159,11 +158,6 @@ impl FloatContext {
             .run(|| self.roots.release(), |mut scratch| fill(tools, scratch.take(n)?, scratch))?;
         Ok(Answer { lease: Some(lease), context: None })
     }
-}
-
-/// The first `n` terms of an input.
-fn read<T: Scalar>(input: &[T], n: usize) -> Result<&[T]> {
-    check_finite(clip(input, 0..n)).map(|()| clip(input, 0..n))
 }
 
 impl fmt::Debug for FloatContext {

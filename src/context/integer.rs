@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::check_len;
-use crate::error::Result;
+use super::refusals::Refusals;
+use crate::error::{Error, Refusal, Result};
 use crate::integer::{self, Function, Input, Int, Ints, Primes, Progress, Team};
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Scratch, Workspaces};
@@ -27,6 +28,7 @@ pub struct IntContext {
     pool: Pool,
     workspaces: Workspaces,
     primes: Primes,
+    refusals: Refusals,
     progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>,
 }
 
@@ -37,8 +39,8 @@ impl IntContext {
     }
 
     pub(crate) fn on(backend: Backend) -> Result<Self> {
-        let (pool, primes) = Default::default();
-        Ok(Self { backend, pool, workspaces: Workspaces::new()?, primes, progress: None })
+        let (pool, primes, refusals) = Default::default();
+        Ok(Self { backend, pool, workspaces: Workspaces::new()?, primes, refusals, progress: None })
     }
 
     /// Shares out the primes among up to this many threads. The default is 1, and 0 takes all cores.
@@ -56,6 +58,11 @@ impl IntContext {
     /// returns `false`, the call ends with [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn set_progress(&mut self, progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>) {
         self.progress = progress;
+    }
+
+    /// As [`Context::why`](super::Context::why).
+    pub fn why(&self, error: Error) -> Refusal {
+        self.refusals.take(error)
     }
 
     /// The b with Σ `b[k]`·x^k/k! = exp(Σ `a[k]`·x^k/k!), for `a[0]` = 0.
@@ -97,8 +104,31 @@ impl IntContext {
         let work = |scratch: Scratch| {
             integer::compute(&team, &self.primes, function, input, n, scratch).map(|ints| result = Some(ints))
         };
-        self.workspaces.run(|| {}, work)?;
+        self.workspaces.run(|| {}, work).map_err(|error| self.explain(function, input, error))?;
         Ok(result.expect("the work succeeded"))
+    }
+
+    #[cold]
+    fn explain(&self, function: Function, input: Input, error: Error) -> Error {
+        let (name, series, constant) = match function {
+            Function::ExpEgf => ("exp_egf", "a", 0),
+            Function::LogEgf => ("log_egf", "b", 1),
+            Function::Euler => ("euler_transform", "c", 0),
+            Function::InverseEuler => ("inverse_euler_transform", "a", 1),
+        };
+        if error != Error::ConstantTerm {
+            return self.refusals.keep_plain(error, name);
+        }
+        let first = if input.len > 0 { (input.term)(0) } else { Int::default() };
+        let say = |value: fmt::Arguments| {
+            let cause = format_args!("the constant term of {series} must be {constant}, but it is {value}");
+            self.refusals.keep(error, name, cause)
+        };
+        let sign = if first.is_negative() { "-" } else { "" };
+        match first.limbs() {
+            [] | [_] => say(format_args!("{sign}{}", first.limbs().first().unwrap_or(&0))),
+            limbs => say(format_args!("above 2^{} in size", 64 * (limbs.len() - 1))),
+        }
     }
 }
 

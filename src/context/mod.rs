@@ -3,13 +3,16 @@
 mod answer;
 mod batch;
 mod float;
+mod float_job;
 mod integer;
 pub mod jobs;
 mod modular;
+mod refusals;
 
 pub use answer::Answer;
 pub use batch::array_len;
-pub use float::{FloatContext, FloatJob};
+pub use float::FloatContext;
+pub use float_job::FloatJob;
 pub use integer::IntContext;
 pub use modular::Context;
 

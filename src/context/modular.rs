@@ -6,9 +6,10 @@ use std::fmt;
 use bytemuck::cast_slice_mut;
 
 use super::jobs::{Job, Reserve};
+use super::refusals::Refusals;
 use super::{Answer, check_len};
 use crate::engine::{Fourier, Remainders, RootTables};
-use crate::error::{Error, Result};
+use crate::error::{Error, Refusal, Result};
 use crate::lanes::{Backend, DefaultFloatMode, Simd, with_simd};
 use crate::memory::{Buffer, Lease, Scratch, Table, Workspaces};
 use crate::ring::{Modulus, Residues, Units, Word, inverse_table};
@@ -27,6 +28,7 @@ pub struct Context {
     pub(super) workspaces: Workspaces,
     pub(super) backend: Backend,
     pub(super) roots: RootTables,
+    pub(super) refusals: Refusals,
     algorithm: Algorithm,
     inverses: Table<Buffer>,
 }
@@ -50,6 +52,7 @@ impl Context {
             backend,
             algorithm: Algorithm::Auto,
             roots: RootTables::default(),
+            refusals: Refusals::default(),
             inverses: Table::default(),
         })
     }
@@ -87,6 +90,19 @@ impl Context {
         self.workspaces.set_limit(bytes, || self.release_tables());
     }
 
+    /// The particulars of the `error` that this thread's latest call returned: the function, the condition
+    /// that failed and the value. It tells them once.
+    ///
+    /// ```
+    /// let context = fastexp::Context::new(101)?;
+    /// let refusal = context.exp(&mut [0; 5], &[3, 1]).map_err(|error| context.why(error)).unwrap_err();
+    /// assert_eq!(refusal.to_string(), "In exp, the constant term of h must be 0 modulo 101, but it is 3.");
+    /// # Ok::<(), fastexp::Error>(())
+    /// ```
+    pub fn why(&self, error: Error) -> Refusal {
+        self.refusals.take(error)
+    }
+
     /// Computes `n` coefficients of a job.
     #[inline]
     pub(crate) fn compute<J: Job>(&self, job: J, n: usize) -> Result<Answer<'_>> {
@@ -94,8 +110,10 @@ impl Context {
         if n == 0 {
             return Ok(Answer::EMPTY);
         }
-        let inverses = job.check(self, n)?;
-        self.answer(J::ROWS * n, |out, scratch, threads| self.run(job, inverses, out, scratch, threads))
+        let fill = |inverses| {
+            self.answer(J::ROWS * n, |out, scratch, threads| self.run(job, inverses, out, scratch, threads))
+        };
+        job.check(self, n).and_then(fill).map_err(|error| job.call().explain(self, n, error))
     }
 
     /// The bytes in a word of a result.

@@ -5,40 +5,26 @@ use num_complex::Complex64;
 use super::float_context::fastexp_float_ctx;
 use super::pointers::{Output, input, shared};
 use super::status::{Failure, fastexp_status, guard};
-use crate::context::{Answer, FloatContext, FloatJob, check_len};
+use crate::context::{FloatJob, check_len};
 use crate::float::Scalar;
-
-/// Writes the `n` coefficients that `compute` makes.
-///
-/// # Safety
-/// `ctx` and `out` keep the header's rules.
-unsafe fn write<T: Scalar>(
-    ctx: *const fastexp_float_ctx,
-    out: *mut f64,
-    n: usize,
-    compute: impl FnOnce(&FloatContext) -> Result<Answer, Failure>,
-) -> fastexp_status {
-    // SAFETY: the caller's promise, and the inputs are gone before the output is written.
-    guard(|| unsafe {
-        let context = &shared(ctx)?.0;
-        check_len(n)?;
-        Output::new(out.cast::<T>(), n)?.write(&compute(context)?, 0);
-        Ok(())
-    })
-}
 
 /// Runs the job that `job` makes from the inputs.
 ///
 /// # Safety
-/// As [`write`].
+/// `ctx` and `out` keep the header's rules.
 unsafe fn call<'a, T: Scalar>(
     ctx: *const fastexp_float_ctx,
     out: *mut f64,
     n: usize,
     job: impl FnOnce() -> Result<FloatJob<'a, T>, Failure>,
 ) -> fastexp_status {
-    // SAFETY: the caller's promise.
-    unsafe { write::<T>(ctx, out, n, |context| Ok(context.compute(job()?, n)?)) }
+    // SAFETY: the caller's promise, and the inputs are gone before the output is written.
+    guard(|| unsafe {
+        let context = &shared(ctx)?.0;
+        check_len(n)?;
+        Output::new(out.cast::<T>(), n)?.write(&context.compute(job()?, n)?, 0);
+        Ok(())
+    })
 }
 
 /// Writes exp(h). h[0] may be any finite number, even if e^h[0] is too small for a double.
@@ -65,7 +51,7 @@ pub unsafe extern "C" fn fastexp_exp_ln_f64(
     h_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { write::<f64>(ctx, out, n, |context| Ok(context.compute_exp_ln(input(h, h_len, n)?, n)?)) }
+    unsafe { call(ctx, out, n, || Ok(FloatJob::ExpLn(input(h, h_len, n)?))) }
 }
 
 /// Writes the product ab: all of it when n = a_len + b_len - 1.

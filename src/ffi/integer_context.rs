@@ -1,9 +1,10 @@
 //! The handle for exact integers.
 
 use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
 use super::pointers::{exclusive, free_handle, new_handle};
-use super::status::{fastexp_status, guard};
+use super::status::{FASTEXP_ERR_ARGUMENT, fastexp_status, guard};
 use crate::context::IntContext;
 
 /// The primes, scratch memory and settings that exact calls share.
@@ -71,4 +72,36 @@ pub unsafe extern "C" fn fastexp_int_ctx_set_progress(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.progress = Callback(progress.zip(Some(data)))))
+}
+
+/// Progress for a host that cannot be called back, and looks from another thread instead. Both fields are
+/// read and written atomically.
+#[repr(C)]
+pub struct fastexp_watch {
+    /// Each report stores the share that is done.
+    pub done: f64,
+    /// Each report takes 1 from it. One that finds it below 1 cancels the call.
+    pub reports_left: i64,
+}
+
+/// As fastexp_int_ctx_set_progress, with a watch in place of the callback. It must outlive the calls.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_int_ctx_set_watch(
+    ctx: *mut fastexp_int_ctx,
+    watch: *mut fastexp_watch,
+) -> fastexp_status {
+    unsafe extern "C" fn report(done: f64, watch: *mut c_void) -> c_int {
+        let watch = watch.cast::<fastexp_watch>();
+        // SAFETY: the watch is aligned and alive, and the header has others use it atomically too.
+        unsafe {
+            AtomicU64::from_ptr((&raw mut (*watch).done).cast()).store(done.to_bits(), Relaxed);
+            (AtomicI64::from_ptr(&raw mut (*watch).reports_left).fetch_sub(1, Relaxed) < 1).into()
+        }
+    }
+
+    if !watch.is_aligned() {
+        return FASTEXP_ERR_ARGUMENT;
+    }
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { fastexp_int_ctx_set_progress(ctx, (!watch.is_null()).then_some(report), watch.cast()) }
 }

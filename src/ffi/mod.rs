@@ -14,3 +14,4 @@ mod integer_context;
 mod pointers;
 mod series;
 mod status;
+mod why;

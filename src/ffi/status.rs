@@ -19,7 +19,7 @@ pub const FASTEXP_ERR_MODULUS: fastexp_status = 2;
 pub const FASTEXP_ERR_UNREDUCED: fastexp_status = 3;
 /// The constant term is wrong: each function says what it needs.
 pub const FASTEXP_ERR_CONSTANT_TERM: fastexp_status = 4;
-/// The function divides by 1, ..., n - 1 by 2, by a denominator or by a coefficient, and that is no unit.
+/// The function divides by 1, ..., n - 1, by 2, by a denominator or by a coefficient, and that is no unit.
 pub const FASTEXP_ERR_NOT_INVERTIBLE: fastexp_status = 5;
 /// n or reserve_len is above FASTEXP_MAX_LEN, a size overflows, or an exact result might be too large.
 pub const FASTEXP_ERR_TOO_LONG: fastexp_status = 6;
@@ -62,6 +62,10 @@ impl From<Error> for Failure {
     }
 }
 
+pub(super) fn error_of(status: fastexp_status) -> Option<Error> {
+    STATUSES.iter().find(|entry| entry.1 == status).map(|entry| entry.0)
+}
+
 /// A panic cannot leave a context broken: tables are replaced whole, and scratch has no meaning.
 pub(super) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> fastexp_status {
     let _errno = SavedErrno::new();
@@ -72,7 +76,8 @@ pub(super) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> fastexp_statu
     }
 }
 
-/// Returns a static sentence that names the cause of a status and its remedy. Any value is allowed.
+/// Returns a static sentence that says what a status means. Any value is allowed. fastexp_ctx_why has the
+/// particulars.
 #[unsafe(no_mangle)]
 pub extern "C" fn fastexp_strerror(status: fastexp_status) -> *const c_char {
     let message = match status {
@@ -81,8 +86,8 @@ pub extern "C" fn fastexp_strerror(status: fastexp_status) -> *const c_char {
             c"A context or an array is null: pass a context, and null only with a length of 0."
         }
         FASTEXP_ERR_INTERNAL => c"fastexp caught a bug of its own: please report it with the input.",
-        _ => match STATUSES.iter().find(|entry| entry.1 == status) {
-            Some((error, _)) => error.message(),
+        _ => match error_of(status) {
+            Some(error) => error.message(),
             None => c"This status is unknown: check that it came from this version of fastexp.",
         },
     };

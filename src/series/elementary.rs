@@ -26,6 +26,12 @@ pub enum Elementary {
     Atanh,
 }
 
+impl Elementary {
+    pub(crate) fn name(self) -> &'static str {
+        ["sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "atan", "asinh", "atanh"][self as usize]
+    }
+}
+
 /// `a` may be overwritten.
 pub fn elementary<E: Modular>(
     engine: &E,

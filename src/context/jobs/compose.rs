@@ -1,6 +1,6 @@
 //! Composition and reversion.
 
-use super::{Job, read, require};
+use super::{Call, Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
@@ -20,6 +20,10 @@ impl Context {
 pub struct Compose<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Compose<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("compose", "a", self.0).and("b", self.1).starting_with("0")
+    }
+
     fn check(self, context: &Context, _: usize) -> Result<usize> {
         context.starts_with(self.1, 0).map(|()| 0)
     }
@@ -49,6 +53,12 @@ impl Context {
 pub struct Revert<'a>(pub &'a [u64]);
 
 impl Job for Revert<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("revert", "a", self.0)
+            .starting_with("0")
+            .dividing_by("the coefficient of x in a", self.0.get(1))
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.starts_with(self.0, 0)?;
         require(n == 1 || context.is_unit(self.0.get(1))?, Error::NotInvertible)?;

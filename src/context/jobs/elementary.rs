@@ -1,6 +1,6 @@
 //! The circular and hyperbolic functions.
 
-use super::{Job, read, require};
+use super::{Call, Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
@@ -20,6 +20,10 @@ impl Context {
 pub struct Apply<'a>(pub &'a [u64], pub Elementary);
 
 impl Job for Apply<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of(self.1.name(), "a", self.0).starting_with("0").dividing_by("2", Some(&2))
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.starts_with(self.0, 0)?;
         require(context.modulus.value % 2 == 1, Error::NotInvertible)?;

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::{Job, read, require};
+use super::{Call, Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
@@ -22,6 +22,10 @@ impl Context {
 pub struct Exp<'a>(pub &'a [u64]);
 
 impl Job for Exp<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("exp", "h", self.0).starting_with("0")
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.starts_with(self.0, 0)?;
         context.indices(n)
@@ -56,6 +60,10 @@ pub struct ExpExpinv<'a>(pub &'a [u64]);
 impl Job for ExpExpinv<'_> {
     const ROWS: usize = 2;
 
+    fn call(&self) -> Call<'_> {
+        Call::of("exp_expinv", "h", self.0).starting_with("0")
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         Exp(self.0).check(context, n)
     }
@@ -84,6 +92,10 @@ impl Context {
 pub struct SolveOde<'a>(pub &'a [u64], pub &'a [u64], pub u64);
 
 impl Job for SolveOde<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("solve_ode", "a", self.0).and("b", self.1).and("y0", std::slice::from_ref(&self.2))
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.term(Some(&self.2))?;
         context.indices(n)
@@ -113,6 +125,10 @@ impl Job for SolveOde<'_> {
 pub struct Reserve;
 
 impl Job for Reserve {
+    fn call(&self) -> Call<'_> {
+        Call::of("reserve", "h", &[])
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.indices(n)
     }

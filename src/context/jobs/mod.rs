@@ -1,6 +1,7 @@
 //! The modular functions. Each is a method of [`Context`], and a [`Job`] that holds its inputs, its
 //! conditions and its call into `series`.
 
+mod call;
 mod compose;
 mod elementary;
 mod exp;
@@ -9,6 +10,7 @@ mod product;
 mod quotient;
 mod symmetric;
 
+pub use call::Call;
 pub use compose::{Compose, Revert};
 pub use elementary::Apply;
 pub use exp::{Exp, ExpExpinv, Reserve, SolveOde};
@@ -27,6 +29,9 @@ use crate::series::exp::Algorithm;
 pub trait Job: Copy {
     /// The series of n terms in the result, back to back.
     const ROWS: usize = 1;
+
+    /// What a refusal says of it.
+    fn call(&self) -> Call<'_>;
 
     /// The checks that need no memory. Returns how many inverses of indices the job takes.
     fn check(self, context: &Context, n: usize) -> Result<usize>;

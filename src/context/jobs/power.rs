@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::{Job, read, require};
+use super::{Call, Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
@@ -36,6 +36,13 @@ impl Context {
 pub struct Pow<'a>(pub &'a [u64], pub Exponent);
 
 impl Job for Pow<'_> {
+    fn call(&self) -> Call<'_> {
+        let constant = if self.1.den > 1 { "1" } else { "a unit" };
+        Call::of("pow", "a", self.0)
+            .starting_with(constant)
+            .dividing_by("the denominator of the exponent", Some(&self.1.den))
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         let Self(a, e) = self;
         if e.den > 1 {
@@ -72,11 +79,17 @@ impl Context {
 pub struct Sqrt<'a>(pub &'a [u64]);
 
 impl Job for Sqrt<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("sqrt", "a", self.0).dividing_by("2", Some(&2))
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         require(context.modulus.value % 2 == 1, Error::NotInvertible)?;
         let a = clip(self.0, 0..n);
         let Some(order) = a.iter().position(|&x| x != 0) else { return Ok(0) };
         let lowest = context.term(a.get(order))?;
+        // Modulo 9, 6x + x² is the square of 3 + x.
+        require(context.is_unit(Some(&lowest))?, Error::ConstantTerm)?;
         require(order % 2 == 0, Error::NoRoot)?;
         require(lowest == 1 || context.modulus.is_prime(), Error::ConstantTerm)?;
         Ok(context.indices(power::dividing_len(&a[order..], Exponent::HALF, n - order / 2)).unwrap_or(0))

@@ -1,6 +1,6 @@
 //! Products.
 
-use super::{Job, read};
+use super::{Call, Job, read};
 use crate::context::Context;
 use crate::context::check_len;
 use crate::engine::{Coef, Fourier, Modular, Remainders};
@@ -14,8 +14,13 @@ use crate::series::product;
 impl Context {
     /// ab: the whole product if n = `a.len() + b.len() − 1`.
     pub fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
-        // A product fails before it writes, so it works on the caller's words and copies none of them.
         check_len(out.len())?;
+        self.mul_in_place(out, a, b).map_err(|error| Mul(a, b).call().explain(self, out.len(), error))
+    }
+
+    /// A product fails before it writes, so it works on the caller's words and copies none of them.
+    #[inline]
+    fn mul_in_place(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
         let (a, b, _mode) = (read(a, out), read(b, out), DefaultFloatMode::enter());
         with_simd!(self.backend, simd => {
             let ring = Residues::<_, u64>::new(simd, &self.modulus, self.pool.threads(out.len()));
@@ -34,6 +39,10 @@ impl Context {
 pub struct Mul<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Mul<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("mul", "a", self.0).and("b", self.1)
+    }
+
     fn check(self, _: &Context, _: usize) -> Result<usize> {
         Ok(0)
     }

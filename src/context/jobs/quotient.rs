@@ -1,6 +1,6 @@
 //! Inverses, quotients and logarithms.
 
-use super::{Job, read, require};
+use super::{Call, Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
@@ -17,6 +17,11 @@ impl Context {
         if !has_short_inverse(&self.modulus, out.len()) {
             return self.fill(out, Inv(a));
         }
+        self.short_inv(out, a).map_err(|error| Inv(a).call().explain(self, out.len(), error))
+    }
+
+    #[inline]
+    fn short_inv(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
         let (m, a) = (&self.modulus, read(a, out));
         let a0_inverse = m.inverse(self.term(a.first())?).ok_or(Error::ConstantTerm)?;
         vectorized!(self.backend, {
@@ -31,6 +36,10 @@ impl Context {
 pub struct Inv<'a>(pub &'a [u64]);
 
 impl Job for Inv<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("inv", "a", self.0).starting_with("a unit")
+    }
+
     fn check(self, context: &Context, _: usize) -> Result<usize> {
         require(context.is_unit(self.0.first())?, Error::ConstantTerm).map(|()| 0)
     }
@@ -59,6 +68,10 @@ impl Context {
 pub struct Div<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Div<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("div", "a", self.0).and("b", self.1).starting_with("a unit")
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         Inv(self.1).check(context, n)
     }
@@ -88,6 +101,10 @@ impl Context {
 pub struct Log<'a>(pub &'a [u64]);
 
 impl Job for Log<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("log", "a", self.0).starting_with("1")
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.starts_with(self.0, 1)?;
         context.indices(n)

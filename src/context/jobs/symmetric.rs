@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::{Job, read, require};
+use super::{Call, Job, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
@@ -23,6 +23,10 @@ impl Context {
 pub struct EulerTransform<'a>(pub &'a [u64]);
 
 impl Job for EulerTransform<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("euler_transform", "c", self.0).starting_with("0")
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.starts_with(self.0, 0)?;
         context.indices(n)
@@ -53,6 +57,10 @@ impl Context {
 pub struct PolyFromPowerSums<'a>(pub &'a [u64]);
 
 impl Job for PolyFromPowerSums<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("poly_from_power_sums", "p", self.0)
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.indices(n)
     }
@@ -83,6 +91,10 @@ impl Context {
 pub struct PowerSums<'a>(pub &'a [u64]);
 
 impl Job for PowerSums<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("power_sums", "a", self.0).dividing_by("the last coefficient of a", self.0.last())
+    }
+
     fn check(self, context: &Context, _: usize) -> Result<usize> {
         require(context.is_unit(self.0.last())?, Error::NotInvertible).map(|()| 0)
     }
@@ -116,6 +128,10 @@ impl Context {
 pub struct InverseEulerTransform<'a>(pub &'a [u64]);
 
 impl Job for InverseEulerTransform<'_> {
+    fn call(&self) -> Call<'_> {
+        Call::of("inverse_euler_transform", "a", self.0).starting_with("1")
+    }
+
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.starts_with(self.0, 1)?;
         context.indices(n)

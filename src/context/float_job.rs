@@ -1,0 +1,107 @@
+//! A function of doubles with its inputs, and the sentence that says why it was refused.
+
+use std::fmt;
+
+use super::refusals::Refusals;
+use crate::error::{Error, Result};
+use crate::float::functions::{self, check_finite};
+use crate::float::{Scalar, Tools};
+use crate::memory::{Scratch, clip};
+
+#[derive(Clone, Copy)]
+pub enum FloatJob<'a, T> {
+    Exp(&'a [T]),
+    /// Only for real numbers.
+    ExpLn(&'a [T]),
+    Mul(&'a [T], &'a [T]),
+    Inv(&'a [T]),
+    Div(&'a [T], &'a [T]),
+    Log(&'a [T]),
+    Pow(&'a [T], f64),
+}
+
+impl<'a, T: Scalar> FloatJob<'a, T> {
+    #[inline]
+    pub(super) fn run(self, tools: Tools, out: &mut [T], scratch: Scratch) -> Result<()> {
+        let n = out.len();
+        let read = |input| check_finite(clip(input, 0..n)).map(|()| clip(input, 0..n));
+        match self {
+            Self::Exp(h) => functions::exp(tools, out, read(h)?, scratch),
+            Self::ExpLn(h) => functions::exp_ln(
+                tools,
+                bytemuck::cast_slice_mut(out),
+                bytemuck::cast_slice(read(h)?),
+                scratch,
+            ),
+            Self::Mul(a, b) => functions::mul(tools, out, read(a)?, read(b)?, scratch),
+            Self::Inv(a) => functions::div(tools, out, &[T::ONE], read(a)?, scratch),
+            Self::Div(a, b) => functions::div(tools, out, read(a)?, read(b)?, scratch),
+            Self::Log(a) => functions::log(tools, out, read(a)?, scratch),
+            Self::Pow(a, e) => functions::pow(tools, out, read(a)?, e, scratch),
+        }
+    }
+
+    /// The function and its inputs. The conditions on a constant term are on the last.
+    fn names(self) -> (&'static str, [(&'static str, &'a [T]); 2]) {
+        match self {
+            Self::Exp(h) => ("exp", [("h", h); 2]),
+            Self::ExpLn(h) => ("exp_ln", [("h", h); 2]),
+            Self::Mul(a, b) => ("mul", [("a", a), ("b", b)]),
+            Self::Inv(a) => ("inv", [("a", a); 2]),
+            Self::Div(a, b) => ("div", [("a", a), ("b", b)]),
+            Self::Log(a) => ("log", [("a", a); 2]),
+            Self::Pow(a, _) => ("pow", [("a", a); 2]),
+        }
+    }
+
+    /// Leaves the cause of `error` with the `refusals`. `overflow` is the first term of the result that is
+    /// not finite.
+    #[cold]
+    pub(super) fn explain(self, refusals: &Refusals, n: usize, overflow: usize, error: Error) -> Error {
+        let (function, inputs @ [_, (name, last)]) = self.names();
+        let say = |cause: fmt::Arguments| refusals.keep(error, function, cause);
+        let find = |from: usize, is_bad: &dyn Fn(T) -> bool| {
+            let first = |input: &[T]| {
+                input.iter().copied().enumerate().take(n).skip(from).find(|term| is_bad(term.1))
+            };
+            inputs.iter().find_map(|&(name, input)| first(input).map(|(k, x)| (name, k, Shown(x))))
+        };
+        let constant = last.first().copied().unwrap_or(T::ZERO);
+        match (error, self) {
+            (Error::NotFinite, Self::Pow(_, e)) if !e.is_finite() => {
+                say(format_args!("e must be finite, but it is {e}"))
+            }
+            (Error::NotFinite, _) => match find(0, &|x| check_finite(&[x]).is_err()) {
+                Some((name, k, x)) => {
+                    say(format_args!("the coefficient of x^{k} in {name} must be finite, but it is {x}"))
+                }
+                None => say(format_args!(
+                    "the coefficient of x^{overflow} in the result is too large for a double"
+                )),
+            },
+            (Error::Negative, _) => {
+                let (_, k, x) = find(1, &|x| x.parts()[0] < 0.0).expect("a term is negative");
+                say(format_args!("the coefficient of x^{k} in {name} must not be negative, but it is {x}"))
+            }
+            (Error::ConstantTerm, _) if constant.is_zero() => {
+                say(format_args!("the constant term of {name} must not be 0, but it is"))
+            }
+            (Error::ConstantTerm, _) => say(format_args!(
+                "the constant term of {name} must be positive for a real result, but it is {}",
+                Shown(constant)
+            )),
+            _ => refusals.keep_plain(error, function),
+        }
+    }
+}
+
+struct Shown<T>(T);
+
+impl<T: Scalar> fmt::Display for Shown<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.parts() {
+            [re, im] => write!(formatter, "{re:?}{im:+?}i"),
+            parts => write!(formatter, "{:?}", parts[0]),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The particulars of a refusal.
+
+use std::ffi::{CStr, c_char};
+
+use super::context::fastexp_ctx;
+use super::float_context::fastexp_float_ctx;
+use super::integer_context::fastexp_int_ctx;
+use super::pointers::shared;
+use super::status::{error_of, fastexp_status, fastexp_strerror};
+use crate::error::{Error, Refusal};
+
+/// Why a call was refused: a sentence in UTF-8, and the bytes text[start] to text[end - 1] of a formula that
+/// it is about. Both are 0 if it is about no place.
+#[repr(C)]
+pub struct fastexp_why {
+    pub start: usize,
+    pub end: usize,
+    pub text: [c_char; 256],
+}
+
+/// Writes the `refusal`, or without one the sentence of the status.
+///
+/// # Safety
+/// `why` is null or writable.
+pub(super) unsafe fn write_why(why: *mut fastexp_why, status: fastexp_status, refusal: Option<&Refusal>) {
+    // SAFETY: the sentences of statuses are static C strings.
+    let plain = unsafe { CStr::from_ptr(fastexp_strerror(status)) }.to_bytes();
+    let (place, sentence) =
+        refusal.map_or((0..0, plain), |refusal| (refusal.place(), refusal.sentence().as_bytes()));
+    let mut text = [0; 256];
+    text[..255].iter_mut().zip(sentence).for_each(|(slot, &byte)| *slot = byte as c_char);
+    if !why.is_null() {
+        // SAFETY: the caller's promise.
+        unsafe { why.write_unaligned(fastexp_why { start: place.start, end: place.end, text }) };
+    }
+}
+
+/// # Safety
+/// The pointers keep the header's rules.
+unsafe fn tell<C>(
+    ctx: *const C,
+    status: fastexp_status,
+    why: *mut fastexp_why,
+    ask: fn(&C, Error) -> Refusal,
+) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let refusal = shared(ctx).ok().zip(error_of(status)).map(|(ctx, error)| ask(ctx, error));
+        write_why(why, status, refusal.as_ref());
+    }
+}
+
+/// Says why the latest call of this thread on the context returned status: the function, the condition that
+/// failed and the value. It tells that once. Where it has nothing more, it writes fastexp_strerror's sentence.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_ctx_why(
+    ctx: *const fastexp_ctx,
+    status: fastexp_status,
+    why: *mut fastexp_why,
+) {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { tell(ctx, status, why, |ctx, error| ctx.0.why(error)) }
+}
+
+/// As fastexp_ctx_why.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_float_ctx_why(
+    ctx: *const fastexp_float_ctx,
+    status: fastexp_status,
+    why: *mut fastexp_why,
+) {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { tell(ctx, status, why, |ctx, error| ctx.0.why(error)) }
+}
+
+/// As fastexp_ctx_why.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_int_ctx_why(
+    ctx: *const fastexp_int_ctx,
+    status: fastexp_status,
+    why: *mut fastexp_why,
+) {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { tell(ctx, status, why, |ctx, error| ctx.context.why(error)) }
+}

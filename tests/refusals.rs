@@ -1,0 +1,83 @@
+//! A refusal names the function, the condition that failed and the value.
+
+use fastexp::{Context, Elementary, Error, FloatContext, Int, IntContext};
+
+#[track_caller]
+fn modular(m: u64, call: impl Fn(&Context, &mut [u64]) -> Result<(), Error>, expected: &str) {
+    let context = Context::new(m).unwrap();
+    let error = call(&context, &mut [0; 8]).unwrap_err();
+    assert_eq!(context.why(error).to_string(), expected);
+    assert_eq!(context.why(error), error.into());
+}
+
+#[test]
+fn modulo_a_number() {
+    modular(
+        101,
+        |c, out| c.log(out, &[2]),
+        "In log, the constant term of a must be 1 modulo 101, but it is 2.",
+    );
+    modular(
+        9,
+        |c, out| c.inv(out, &[3]),
+        "In inv, the constant term of a must be a unit modulo 9, but it is 3.",
+    );
+    modular(
+        101,
+        |c, out| c.revert(out, &[0, 0, 1]),
+        "In revert, the coefficient of x in a must be a unit modulo 101, but it is 0.",
+    );
+    modular(
+        35,
+        |c, out| c.exp(out, &[]),
+        "In exp, n must be at most 5, the least prime factor of the modulus 35, but it is 8.",
+    );
+    modular(
+        7,
+        |c, out| c.mul(out, &[1], &[1, 9]),
+        "In mul, the coefficient of x^1 in b must be below the modulus 7, but it is 9.",
+    );
+    modular(
+        8,
+        |c, out| c.elementary(out, &[], Elementary::Tanh),
+        "In tanh, the modulus must be odd, but it is 8.",
+    );
+    modular(
+        7,
+        |c, out| c.sqrt(out, &[0, 1]),
+        "In sqrt, the lowest power of x in a must be even, but it is x^1.",
+    );
+    modular(
+        9,
+        |c, out| c.sqrt(out, &[0, 6, 1]),
+        "In sqrt, the lowest coefficient of a must be 1 since the modulus 9 is not prime, but it is 6.",
+    );
+}
+
+#[test]
+fn in_doubles_and_integers() {
+    let (c, out) = (FloatContext::new().unwrap(), &mut [0.0; 8]);
+    let why = |result: Result<(), Error>| c.why(result.unwrap_err()).to_string();
+    assert_eq!(
+        why(c.inv(out, &[1.0, 1e100])),
+        "In inv, the coefficient of x^4 in the result is too large for a double."
+    );
+    assert_eq!(
+        why(c.div(out, &[1.0], &[1.0, f64::NAN])),
+        "In div, the coefficient of x^1 in b must be finite, but it is NaN."
+    );
+    assert!(why(c.log(out, &[-2.0])).ends_with("positive for a real result, but it is -2.0."));
+    assert!(why(c.exp_ln(out, &[-1.0, 0.0, -0.5])).contains("x^2 in h must not be negative, but it is -0.5"));
+
+    let c = IntContext::new().unwrap();
+    let error = c.log_egf(3, &[Int::new(&[4], true)]).unwrap_err();
+    assert_eq!(c.why(error).to_string(), "In log_egf, the constant term of b must be 1, but it is -4.");
+}
+
+#[test]
+fn each_thread_gets_its_own() {
+    let context = Context::new(101).unwrap();
+    let own = context.exp(&mut [0], &[1]).unwrap_err();
+    std::thread::scope(|scope| drop(scope.spawn(|| context.log(&mut [0], &[2]))));
+    assert!(context.why(own).to_string().starts_with("In exp,"));
+}
