@@ -19,6 +19,8 @@
 /// cbindgen:ignore
 mod context;
 /// cbindgen:ignore
+mod elementary;
+/// cbindgen:ignore
 mod engine;
 /// cbindgen:ignore
 mod error;
@@ -48,10 +50,10 @@ mod threads;
 mod transform;
 
 pub use context::{Context, FloatContext, IntContext};
+pub use elementary::Elementary;
 pub use error::{Error, Refusal};
 pub use integer::{Int, Ints};
 pub use memory::MAX_LEN;
-pub use series::elementary::Elementary;
 pub use series::exp::Algorithm;
 
 const _: () = assert!(usize::BITS == 64, "fastexp needs a 64-bit processor");

@@ -4,33 +4,11 @@ use bytemuck::Zeroable;
 
 use super::exp::{self, Algorithm};
 use super::{circular, clip, newton_steps, product, quotient, sqrt, trim};
+use crate::elementary::Elementary;
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::{ModularRing, Ring};
-
-/// A function for [`Context::elementary`](crate::Context::elementary).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum Elementary {
-    Sin,
-    Cos,
-    Tan,
-    Sinh,
-    Cosh,
-    Tanh,
-    Asin,
-    Atan,
-    Asinh,
-    Atanh,
-}
-
-impl Elementary {
-    pub(crate) fn name(self) -> &'static str {
-        ["sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "atan", "asinh", "atanh"][self as usize]
-    }
-}
 
 /// `a` may be overwritten.
 pub fn elementary<E: Modular>(

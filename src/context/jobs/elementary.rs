@@ -2,11 +2,12 @@
 
 use super::{Call, Job, read, require};
 use crate::context::Context;
+use crate::elementary::Elementary;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
 use crate::memory::Scratch;
 use crate::ring::ModularRing;
-use crate::series::elementary::{Elementary, elementary};
+use crate::series::elementary::elementary;
 use crate::series::exp::Algorithm;
 
 impl Context {
