@@ -8,6 +8,7 @@ mod limbs;
 mod primes;
 mod reconstruct;
 mod reduce;
+mod remainders;
 mod residues;
 mod team;
 mod tree;

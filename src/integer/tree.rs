@@ -24,6 +24,11 @@ pub fn modulus(count: usize) -> Modulus {
     }
 }
 
+/// The limbs that the sums on the way to that of `count` primes take: twice its own, and a few a level.
+pub fn stack_len(count: usize) -> usize {
+    2 * for_primes(count) + 64
+}
+
 /// The shape of a tree over this many primes. Its data is its own, then its left half's, then its right's.
 #[derive(Clone, Copy)]
 struct Node(usize);
@@ -69,11 +74,6 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
                 (scratch.take(2 * walker.own_lines(Node(count)))?, scratch.take(len)?);
         }
         Ok(walker)
-    }
-
-    /// The limbs that the sums on the way to that of `count` primes take: twice its own, and a few a level.
-    pub fn stack_len(count: usize) -> usize {
-        2 * for_primes(count) + 64
     }
 
     /// The length of a join.

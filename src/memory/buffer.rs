@@ -51,7 +51,7 @@ impl Budget {
         self.0.limit.store(bytes, Relaxed);
     }
 
-    fn charge(&self, bytes: usize) -> Result<Charge> {
+    pub(super) fn charge(&self, bytes: usize) -> Result<Charge> {
         let limit = self.limit().unwrap_or(usize::MAX);
         let add = |used: usize| used.checked_add(bytes).filter(|&sum| sum <= limit);
         self.0.used.fetch_update(Relaxed, Relaxed, add).map_err(|_| Error::OutOfMemory)?;
@@ -60,9 +60,23 @@ impl Budget {
 }
 
 /// Bytes that count against a budget until this is dropped.
-struct Charge {
+pub(super) struct Charge {
     bytes: usize,
     budget: Budget,
+}
+
+impl Charge {
+    pub fn nothing(budget: &Budget) -> Self {
+        Self { bytes: 0, budget: budget.clone() }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    pub fn join(&mut self, mut other: Self) {
+        self.bytes += std::mem::take(&mut other.bytes);
+    }
 }
 
 impl Drop for Charge {
@@ -120,7 +134,7 @@ impl Buffer {
 
     /// Stops counting against the budget.
     pub fn refund(&mut self) {
-        self.charge = Charge { bytes: 0, budget: self.budget().clone() };
+        self.charge = Charge::nothing(self.budget());
     }
 
     fn capacity<T>(&self) -> usize {

@@ -2,11 +2,13 @@
 
 #[allow(unsafe_code)]
 mod buffer;
+mod list;
 mod scratch;
 mod slices;
 mod table;
 
 pub use buffer::{Budget, Buffer, Line};
+pub use list::List;
 pub use scratch::{Lease, Scratch, Workspaces};
 pub use slices::{MAX_LEN, assign, clip, trim};
 pub use table::Table;

@@ -112,6 +112,18 @@ impl Workspaces {
         }
     }
 
+    /// The same for work that leases its own stacks.
+    pub fn retry(&self, release_tables: impl Fn(), mut work: impl FnMut() -> Result<()>) {
+        let may_be_crowded = self.budget.limit().is_some() && self.budget.used() > 0;
+        for _ in 0..=usize::from(may_be_crowded) {
+            if work() != Err(Error::OutOfMemory) {
+                return;
+            }
+            self.release();
+            release_tables();
+        }
+    }
+
     /// Zero for no limit. Frees everything if more is held now.
     pub fn set_limit(&self, bytes: usize, release_tables: impl Fn()) {
         self.budget.set_limit(bytes);

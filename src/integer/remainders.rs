@@ -1,0 +1,133 @@
+//! The Chinese remainder theorem for any number of primes.
+//!
+//! Let P be the product of the primes p, and y the residue of x·(P/p)⁻¹ modulo each. Then
+//! x = Σ y·P/p − tP, and since |x| ≤ P/4, t is the integer nearest to Σ y/p.
+
+use super::tree::{self, Tree, Walker};
+use super::{Int, Team, limbs};
+use crate::engine::{Engine, Remainders, RootTables};
+use crate::error::Result;
+use crate::lanes::with_simd;
+use crate::memory::{Budget, List, Scratch};
+use crate::ring::{Modulus, Residues, Ring};
+use crate::threads::Threads;
+
+/// About the products between two reports.
+const REPORT_PRODUCTS: usize = 1 << 14;
+
+/// A prime, and its weight among the primes in use.
+#[derive(Clone, Copy)]
+struct Prime {
+    value: u64,
+    /// P/p modulo p.
+    cofactor: u64,
+    /// Its inverse w, and ⌊2^64·w/p⌋.
+    weight: u64,
+    quotient: u64,
+    /// ⌊2^113/p⌋
+    reciprocal: u64,
+}
+
+pub struct Weights(List<Prime>);
+
+impl Weights {
+    pub fn new(budget: &Budget) -> Self {
+        Self(List::new(budget))
+    }
+
+    /// Brings the weights from the first of these primes to all of them.
+    pub fn extend(&mut self, moduli: &[u64], report: impl Fn() -> Result<()>) -> Result<()> {
+        let (known, primes) = (self.0.len(), &mut self.0);
+        let new = |&value: &u64| Prime {
+            value,
+            cofactor: 1,
+            weight: 1,
+            quotient: 0,
+            reciprocal: ((1 << 113) / u128::from(value)) as u64,
+        };
+        primes.extend(moduli[known..].iter().map(new))?;
+        for i in 0..if known < primes.len() { primes.len() } else { 0 } {
+            if i * primes.len() % REPORT_PRODUCTS < primes.len() && i > 0 {
+                report()?;
+            }
+            let (m, from) = (Modulus::of_prime(primes[i].value), if i < known { known } else { 0 });
+            // Four products need not wait for each other.
+            let mut products = [primes[i].cofactor, 1, 1, 1];
+            for (j, other) in primes.iter().enumerate().skip(from).filter(|&(j, _)| j != i) {
+                products[j % 4] = m.mul(products[j % 4], other.value);
+            }
+            let cofactor = products.into_iter().fold(1, |product, factor| m.mul(product, factor));
+            let weight = m.inverse(cofactor).expect("the primes differ");
+            let quotient = ((u128::from(weight) << 64) / u128::from(m.value)) as u64;
+            primes[i] = Prime { cofactor, weight, quotient, ..primes[i] };
+        }
+        Ok(())
+    }
+
+    /// Lends `work` a combiner for the `moduli`, which are the primes in use.
+    pub fn lend(
+        &self,
+        team: &Team,
+        moduli: &[u64],
+        mut scratch: Scratch,
+        work: &mut dyn FnMut(&mut dyn Combiner) -> Result<()>,
+    ) -> Result<()> {
+        let (modulus, roots, count) = (tree::modulus(moduli.len()), RootTables::default(), moduli.len());
+        with_simd!(team.backend, simd => {
+            let engine = Remainders { ring: Residues::new(simd, &modulus, Threads::ONE), roots: &roots };
+            let (product, stack) = (scratch.take(tree::stack_len(count))?, scratch.take(tree::stack_len(count))?);
+            let mut walker = Walker::new(&engine, count, &mut scratch)?;
+            let tree = walker.build(moduli, product, &mut scratch)?;
+            work(&mut Sums { walker, weights: self, tree, stack, product })
+        })
+    }
+}
+
+pub trait Combiner {
+    /// The limbs of a result.
+    fn width(&self) -> usize;
+    /// That of the primes.
+    fn product(&self) -> &[u64];
+    /// Sets `out`, which is zero, to the size of the integer with the residues `ys`. Says whether it is negative.
+    fn combine(&mut self, out: &mut [u64], ys: &mut [u64]) -> bool;
+}
+
+/// What one thread needs to combine residues.
+pub struct Sums<'a, 's, E: Engine> {
+    pub walker: Walker<'a, 's, E>,
+    pub weights: &'a Weights,
+    pub tree: Tree<'a>,
+    pub stack: &'a mut [u64],
+    pub product: &'a [u64],
+}
+
+impl<E: Engine<Ring: Ring<Coef = u64>>> Combiner for Sums<'_, '_, E> {
+    fn width(&self) -> usize {
+        limbs::for_primes(self.weights.0.len())
+    }
+
+    fn product(&self) -> &[u64] {
+        Int::new(&self.product[..self.width()], false).limbs()
+    }
+
+    fn combine(&mut self, out: &mut [u64], ys: &mut [u64]) -> bool {
+        let primes = &self.weights.0[..];
+        // A bound may be loose, and a number that is smaller than the primes shows in all its residues.
+        let is_negative = ys[0] > primes[0].value / 2;
+        let size = |y: u64, p: u64| if is_negative { p - y } else { y };
+        out[0] = size(ys[0], primes[0].value);
+        if ys.iter().zip(primes).all(|(&y, p)| size(y, p.value) == out[0]) {
+            return is_negative;
+        }
+        let mut wraps = 1u128 << 63;
+        for (y, prime) in ys.iter_mut().zip(primes) {
+            // Shoup's product.
+            let estimate = ((u128::from(*y) * u128::from(prime.quotient)) >> 64) as u64;
+            let rest = y.wrapping_mul(prime.weight).wrapping_sub(estimate.wrapping_mul(prime.value));
+            *y = rest.min(rest.wrapping_sub(prime.value));
+            wraps += (u128::from(*y) * u128::from(prime.reciprocal)) >> 49;
+        }
+        self.walker.sum(self.tree, ys, self.stack);
+        limbs::distance(out, self.stack, (wraps >> 64) as u64, self.product)
+    }
+}

@@ -1,0 +1,92 @@
+//! A vector that is charged to a budget, and whose growth may be refused.
+
+use std::ops::{Deref, DerefMut};
+
+use super::Budget;
+use super::buffer::Charge;
+use crate::error::{Error, Result};
+
+pub struct List<T> {
+    items: Vec<T>,
+    charge: Charge,
+}
+
+impl<T> List<T> {
+    pub fn new(budget: &Budget) -> Self {
+        Self { items: Vec::new(), charge: Charge::nothing(budget) }
+    }
+
+    pub fn collect(items: impl IntoIterator<Item = T>, budget: &Budget) -> Result<Self> {
+        let mut list = Self::new(budget);
+        list.extend(items).map(|()| list)
+    }
+
+    pub fn budget(&self) -> &Budget {
+        self.charge.budget()
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) -> Result<()> {
+        self.reserve(1).map(|()| self.items.push(item))
+    }
+
+    pub fn extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
+        let mut items = items.into_iter();
+        self.reserve(items.size_hint().0)?;
+        items.try_for_each(|item| self.push(item))
+    }
+
+    pub fn pop(&mut self) -> Option<T> {
+        self.items.pop()
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.items.truncate(len);
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, more: usize) -> Result<()> {
+        if self.items.capacity() - self.items.len() >= more { Ok(()) } else { self.grow(more) }
+    }
+
+    #[cold]
+    fn grow(&mut self, more: usize) -> Result<()> {
+        let (len, old) = (self.items.len(), self.items.capacity());
+        let capacity = len.saturating_add(more).max(2 * old).max(1000 / size_of::<T>());
+        let charge = self.budget().charge((capacity - old).saturating_mul(size_of::<T>()))?;
+        self.items.try_reserve_exact(capacity - len).map_err(|_| Error::OutOfMemory)?;
+        self.charge.join(charge);
+        Ok(())
+    }
+}
+
+impl<T: Copy> List<T> {
+    pub fn filled(item: T, len: usize, budget: &Budget) -> Result<Self> {
+        let mut list = Self::new(budget);
+        list.resize(len, item).map(|()| list)
+    }
+
+    pub fn resize(&mut self, len: usize, item: T) -> Result<()> {
+        self.reserve(len.saturating_sub(self.len())).map(|()| self.items.resize(len, item))
+    }
+
+    pub fn extend_from_slice(&mut self, items: &[T]) -> Result<()> {
+        self.reserve(items.len()).map(|()| self.items.extend_from_slice(items))
+    }
+}
+
+impl<T> Deref for List<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.items
+    }
+}
+
+impl<T> DerefMut for List<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+}
