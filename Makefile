@@ -1,4 +1,4 @@
-# all        the libraries, in target/dist/
+# all        the libraries and the command, in target/dist/
 # demo       a million partition numbers
 # test       every test; first installs what they need
 # test-cross other processors and systems, emulated or only linked; PLATFORMS picks some
@@ -10,18 +10,26 @@
 include packaging/common.mk
 
 PREFIX ?= /usr/local
-export PREFIX LIBDIR INCLUDEDIR DESTDIR
+export PREFIX BINDIR LIBDIR INCLUDEDIR DESTDIR
 
 .PHONY: all demo test test-cross lint install uninstall bench header
 all: $(STATIC_LIBRARY)
+
+# The archive that `cargo package` makes has only the library.
+ifneq ($(wildcard cli/Cargo.toml),)
+all: $(DIST)/fastexp
+$(DIST)/fastexp: $(STATIC_LIBRARY) cli/Cargo.toml $(wildcard cli/src/*.rs)
+	bash packaging/command.sh $(TARGET) $@
+endif
 
 demo:
 	@$(MAKE) --no-print-directory -s -C c-examples run-partitions
 
 test:
 	bash scripts/need.sh test
-	$(CARGO) test --locked
-	if [ -d "$$LIBRARY_CHECKER" ]; then $(CARGO) test --locked --test library_checker -- --ignored; fi
+	$(CARGO) test --locked --workspace
+	if [ -d "$$LIBRARY_CHECKER" ]; then $(CARGO) test --locked --workspace --test library_checker -- --ignored; fi
+	if [ -d "$$FORMULAS" ]; then $(CARGO) test --locked --workspace --test public_formulas -- --ignored; fi
 	$(MAKE) -C c-examples test valgrind
 	bash tests/install/run.sh
 

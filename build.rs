@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{env, fs};
 
 /// The files of `src/ffi/` in the order of the header, each with the heading of its functions.
-const SOURCES: [(&str, &str); 9] = [
+const SOURCES: [(&str, &str); 10] = [
     ("status", "Statuses and the version"),
     ("context", "Contexts for one modulus"),
     ("series", "Series modulo the modulus"),
@@ -14,6 +14,7 @@ const SOURCES: [(&str, &str); 9] = [
     ("float", "Series in floating point"),
     ("integer_context", "Contexts for exact integers"),
     ("integer", "Series over the integers"),
+    ("formula", "Formulas and equations"),
     ("why", "The particulars of a refusal"),
 ];
 

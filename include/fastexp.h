@@ -34,7 +34,7 @@
 #include <stdint.h>
 
 #define FASTEXP_VERSION_MAJOR 1
-#define FASTEXP_VERSION_MINOR 1
+#define FASTEXP_VERSION_MINOR 2
 #define FASTEXP_VERSION_PATCH 0
 
 /* The largest n and reserve_len: 2^28. */
@@ -73,6 +73,9 @@
 
 #define FASTEXP_FUNCTION_ATANH 9
 
+/* Write k! times coefficient k. Inputs are not scaled. */
+#define FASTEXP_FORMULA_EGF 1
+
 /* A modulus, with the tables and scratch memory that calls share. */
 typedef struct fastexp_ctx fastexp_ctx;
 
@@ -108,6 +111,13 @@ typedef struct fastexp_int {
   int64_t size;
 } fastexp_int;
 
+/* A polynomial that a formula calls by name. All its terms count, also past n. One term is a number. */
+typedef struct fastexp_named_u64 {
+  const char *name;
+  const uint64_t *terms;
+  size_t len;
+} fastexp_named_u64;
+
 /* Why a call was refused: a sentence in UTF-8, and the bytes text[start] to text[end - 1] of a formula that
  * it is about. Both are 0 if it is about no place. */
 typedef struct fastexp_why {
@@ -115,6 +125,21 @@ typedef struct fastexp_why {
   size_t end;
   char text[256];
 } fastexp_why;
+
+/* The same in doubles, or in len pairs of them for fastexp_formula_cf64. */
+typedef struct fastexp_named_f64 {
+  const char *name;
+  const double *terms;
+  size_t len;
+} fastexp_named_f64;
+
+/* The same in fractions. Null denominators are all 1. */
+typedef struct fastexp_named_int {
+  const char *name;
+  const struct fastexp_int *numerators;
+  const struct fastexp_int *denominators;
+  size_t len;
+} fastexp_named_int;
 
 /* Success. */
 #define FASTEXP_OK 0
@@ -158,6 +183,15 @@ typedef struct fastexp_why {
 
 /* The progress callback asked to stop. */
 #define FASTEXP_ERR_CANCELLED 13
+
+/* A formula cannot be read, is ambiguous, uses an unknown name, or is past a limit of size or nesting. */
+#define FASTEXP_ERR_SYNTAX 14
+
+/* A formula is no power series: it has a pole, a branch point, a division by zero or a divergent sum. */
+#define FASTEXP_ERR_NO_SERIES 15
+
+/* The equations have no solution, or do not fix one. */
+#define FASTEXP_ERR_UNDETERMINED 16
 
 #ifdef __cplusplus
 extern "C" {
@@ -533,6 +567,53 @@ fastexp_status fastexp_inverse_euler_transform_int(const struct fastexp_int_ctx 
                                                    size_t n,
                                                    const struct fastexp_int *a,
                                                    size_t a_len);
+
+/* ==== Formulas and equations ==== */
+
+/* Writes the series of a formula or of a system of equations, such as "x/(exp(x) - 1)" or "T = x*mset(T)".
+ * docs/formulas.md describes the language. The text is UTF-8, and may call the count inputs by their names.
+ * flags is 0 or FASTEXP_FORMULA_EGF. On any refusal *why is written, unless why is null. These calls may
+ * allocate each time, within the context's limit. The result here is the exact one, reduced. */
+fastexp_status fastexp_formula_u64(const struct fastexp_ctx *ctx,
+                                   uint64_t *out,
+                                   size_t n,
+                                   const char *text,
+                                   const struct fastexp_named_u64 *inputs,
+                                   size_t count,
+                                   uint32_t flags,
+                                   struct fastexp_why *why);
+
+/* The same in doubles, which also have the constants e and pi. Only the result has to be in their range. */
+fastexp_status fastexp_formula_f64(const struct fastexp_float_ctx *ctx,
+                                   double *out,
+                                   size_t n,
+                                   const char *text,
+                                   const struct fastexp_named_f64 *inputs,
+                                   size_t count,
+                                   uint32_t flags,
+                                   struct fastexp_why *why);
+
+/* The same in pairs of doubles, which also have the constant I. */
+fastexp_status fastexp_formula_cf64(const struct fastexp_float_ctx *ctx,
+                                    double *out,
+                                    size_t n,
+                                    const char *text,
+                                    const struct fastexp_named_f64 *inputs,
+                                    size_t count,
+                                    uint32_t flags,
+                                    struct fastexp_why *why);
+
+/* The same over the rationals. It stores two results, in lowest terms and with positive denominators. They
+ * are wrong with a chance below 2^-64, whatever the input. */
+fastexp_status fastexp_formula_int(const struct fastexp_int_ctx *ctx,
+                                   struct fastexp_ints **numerators,
+                                   struct fastexp_ints **denominators,
+                                   size_t n,
+                                   const char *text,
+                                   const struct fastexp_named_int *inputs,
+                                   size_t count,
+                                   uint32_t flags,
+                                   struct fastexp_why *why);
 
 /* ==== The particulars of a refusal ==== */
 

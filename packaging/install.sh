@@ -24,11 +24,12 @@ absolute() {
 prefix=$(absolute "${PREFIX:-/}")
 libdir=$(absolute "${LIBDIR:-$prefix/lib}")
 includedir=$(absolute "${INCLUDEDIR:-$prefix/include}")
+bin=${DESTDIR:-}$(absolute "${BINDIR:-$prefix/bin}")
 lib=${DESTDIR:-}$libdir include=${DESTDIR:-}$includedir
 generated=(pkgconfig/fastexp.pc cmake/fastexp/fastexpConfig.cmake cmake/fastexp/fastexpConfigVersion.cmake)
 
 if [[ $1 == uninstall ]]; then
-    rm -f "$include/fastexp.h" "$include/fastexp.hpp"
+    rm -f "$bin/fastexp" "$include/fastexp.h" "$include/fastexp.hpp"
     for file in libfastexp.a "$link_name" "$soname" "$real_name" "${generated[@]}"; do rm -f "$lib/$file"; done
     [[ ! -d $lib/cmake/fastexp ]] || rmdir "$lib/cmake/fastexp"
     exit
@@ -63,6 +64,10 @@ pc_prefix=$(for_pkg_config "$prefix") pc_libdir=$(for_pkg_config "$libdir") \
 umask 022
 mkdir -p "$include" "$lib/pkgconfig" "$lib/cmake/fastexp"
 install -m 644 "$root/include/fastexp.h" "$root/include/fastexp.hpp" "$include"
+if [[ -e $dist/fastexp ]]; then
+    mkdir -p "$bin"
+    install -m 755 "$dist/fastexp" "$bin"
+fi
 install -m 644 "$dist/libfastexp.a" "$lib"
 install -m 755 "$dist/$real_name" "$lib"
 [[ $SYSTEM != Darwin ]] || "${INSTALL_NAME_TOOL:-install_name_tool}" -id "$libdir/$soname" "$lib/$real_name"

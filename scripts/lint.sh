@@ -3,8 +3,8 @@
 set -euxo pipefail
 target=$(realpath "${CARGO_TARGET_DIR:-target}")
 
-cargo fmt --check
-cargo clippy --locked --all-targets -- -D warnings
+cargo fmt --check --all
+cargo clippy --locked --workspace --all-targets -- -D warnings
 # Clippy knows only this machine's target, and the AArch64 code must not rot.
 RUSTFLAGS='-D warnings' scripts/cross-cargo.sh check --locked --lib --target aarch64-unknown-linux-gnu --target-dir "$target/cross-check"
 cargo fmt --check --manifest-path fuzz/Cargo.toml
@@ -24,8 +24,8 @@ mkdir -p "$target/lint"
 printf 'Name: fastexp\nDescription: header only\nVersion: 0\nCflags: -I%s/include\n' "$PWD" >"$target/lint/fastexp.pc"
 (cd bindings/go && PKG_CONFIG_PATH=$target/lint go vet ./...)
 
-"$target/venv/bin/ruff" check --no-cache bindings/python benches
-"$target/venv/bin/ruff" format --no-cache --check bindings/python benches
+"$target/venv/bin/ruff" check --no-cache bindings/python benches tests/install
+"$target/venv/bin/ruff" format --no-cache --check bindings/python benches tests/install
 MYPYPATH=bindings/python "$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/{fastexp,example.py} benches/*.py
 
 shellcheck -x .ci/run packaging/*.sh scripts/*.sh c-examples/*.sh tests/*/*.sh

@@ -9,7 +9,7 @@ case $1 in
 test)
     programs=(cc:gcc c++:g++ nm:binutils git:git cmake:cmake pkg-config:pkg-config go:golang-go valgrind:valgrind
         /usr/share/doc/libgmp-dev:libgmp-dev)
-    python_packages=(cffi numpy build pytest hypothesis python-flint sympy scipy)
+    python_packages=(cffi numpy build pytest hypothesis python-flint sympy scipy pandas gmpy2 tqdm)
     ;;
 lint)
     programs=(shellcheck:shellcheck cppcheck:cppcheck go:golang-go pkg-config:pkg-config /usr/share/doc/libgmp-dev:libgmp-dev)

@@ -1,7 +1,7 @@
 //! The names of the circular and hyperbolic functions.
 
 /// A function for [`Context::elementary`](crate::Context::elementary).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum Elementary {

@@ -33,6 +33,12 @@ pub enum Error {
     Negative,
     /// The progress callback asked to stop.
     Cancelled,
+    /// A formula cannot be read, is ambiguous, uses an unknown name, or is past a limit of size or nesting.
+    Syntax,
+    /// A formula is no power series: it has a pole, a branch point, a division by zero or a divergent sum.
+    NoSeries,
+    /// The equations have no solution, or do not fix one.
+    Undetermined,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -67,6 +73,9 @@ impl Error {
                 c"A coefficient is negative: exp_ln needs all but the constant term to be 0 or more. Use exp for other input."
             }
             Self::Cancelled => c"The progress callback cancelled the call.",
+            Self::Syntax => c"The formula cannot be read, is ambiguous, uses an unknown name, or is too large.",
+            Self::NoSeries => c"The formula is no power series: it has a pole, a branch point, a division by zero or a divergent sum.",
+            Self::Undetermined => c"The equations have no solution, or do not fix one.",
         }
     }
 

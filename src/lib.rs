@@ -29,6 +29,8 @@ mod ffi;
 /// cbindgen:ignore
 mod float;
 /// cbindgen:ignore
+mod formula;
+/// cbindgen:ignore
 mod integer;
 /// cbindgen:ignore
 mod lanes;
@@ -49,7 +51,7 @@ mod threads;
 /// cbindgen:ignore
 mod transform;
 
-pub use context::{Context, FloatContext, IntContext};
+pub use context::{Context, FloatContext, Formula, IntContext};
 pub use elementary::Elementary;
 pub use error::{Error, Refusal};
 pub use integer::{Int, Ints};

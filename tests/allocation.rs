@@ -5,7 +5,7 @@ mod common;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use fastexp::{Error, FloatContext, Int, IntContext};
+use fastexp::{Error, FloatContext, Formula, Int, IntContext};
 
 use common::CLASSES;
 use common::c_api::*;
@@ -213,6 +213,29 @@ fn each_allocation_of_an_exact_call_may_fail_and_none_leaks() {
             if count <= failing {
                 break;
             }
+        }
+    }
+}
+
+#[test]
+fn each_allocation_of_a_formula_may_fail_and_none_leaks() {
+    let text = "A/(exp(x) - 1)*prod(k>=1, 1 + x^k); A - A^2/3 = x*mset(A)";
+    let kinds: [&dyn Fn() -> Result<(), Error>; 3] = [
+        &|| Ok(fastexp::Context::new(998_244_353)?.formula(&mut [0; 150], Formula::new(text))?),
+        &|| Ok(FloatContext::new()?.formula(&mut [0.0; 20], Formula::new(text))?),
+        &|| Ok(IntContext::new()?.formula(20, Formula::new(text)).map(drop)?),
+    ];
+    for kind in kinds {
+        for failing in 0.. {
+            let before = LIVE.get();
+            let (result, count) = watch(Some(failing), kind);
+            assert_eq!(LIVE.get(), before);
+            if count <= failing {
+                assert!(result.is_ok() && failing > 50);
+                break;
+            }
+            // A failure may only cost a result its compaction.
+            assert!(result.is_ok() || result == Err(Error::OutOfMemory), "{failing}: {result:?}");
         }
     }
 }

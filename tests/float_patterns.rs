@@ -66,11 +66,12 @@ fn whole_numbers_whose_inverse_grows() {
     check_log("eta", &eta(3000));
     check_div("squares", &[1.0], &series(3000, |k| ((k + 1) * (k + 1)) as f64), 3000);
     check_div("cubes", &[1.0], &series(1500, |k| (k as f64 + 1.0).powi(3)), 1500);
-    let partitions: Vec<_> = precise::div(&precise(&[1.0]), &precise(&eta(600)), 600)
+    // Up to here the sizes in each sum stay below 2^53.
+    let partitions: Vec<_> = precise::div(&precise(&[1.0]), &precise(&eta(260)), 260)
         .iter()
         .map(|x| precise::Number::rounded(*x).re)
         .collect();
-    check_div("partitions", &[1.0], &partitions, 600);
+    check_div("partitions", &[1.0], &partitions, 260);
 }
 
 #[test]

@@ -28,6 +28,9 @@ fn julia_type(function: &str, declaration: &str) -> &'static str {
         ("double", 0) => "Float64",
         ("void", 1) | ("int", 2) => "Ptr{Cvoid}",
         ("fastexp_int", 1) => "Ptr{RawInt}",
+        ("fastexp_why", 1) => "Ref{Why}",
+        ("fastexp_named_u64" | "fastexp_named_f64", 1) => "Ptr{Named}",
+        ("fastexp_named_int", 1) => "Ptr{NamedInt}",
         ("size_t", 0) => "Csize_t",
         ("char", 1) => "Cstring",
         ("uint64_t", 1) => "Ptr{UInt64}",
@@ -63,7 +66,9 @@ fn julia_calls_every_function_with_the_types_of_the_header() {
         GENERATED.split("*/\n").filter(|text| text.lines().next().is_some_and(|line| line.contains('(')))
     {
         let (front, parameters) = declaration.split_once('(').unwrap();
-        let Some(name) = front.rsplit([' ', '*']).next().filter(|name| name.starts_with("fastexp_")) else {
+        // Julia has callbacks, and needs no watch.
+        let is_called = |name: &&str| name.starts_with("fastexp_") && !name.ends_with("watch");
+        let Some(name) = front.rsplit([' ', '*']).next().filter(is_called) else {
             continue;
         };
         declared.insert(
@@ -72,7 +77,7 @@ fn julia_calls_every_function_with_the_types_of_the_header() {
         );
     }
 
-    let source = ["FastExp", "series", "float", "integer"]
+    let source = ["FastExp", "series", "float", "integer", "formula"]
         .map(|name| fs::read_to_string(format!("bindings/julia/src/{name}.jl")).unwrap())
         .concat();
     let mut called = BTreeMap::new();

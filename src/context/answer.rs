@@ -17,8 +17,12 @@ pub struct Answer<'a> {
     pub(super) context: Option<&'a Context>,
 }
 
-impl Answer<'_> {
+impl<'a> Answer<'a> {
     pub(super) const EMPTY: Self = Self { lease: None, context: None };
+
+    pub(super) fn of_doubles(lease: Lease<'a>) -> Self {
+        Self { lease: Some(lease), context: None }
+    }
 
     /// Fills `out` with the result, from its 64-bit word `first` on.
     #[inline]

@@ -12,7 +12,7 @@ use crate::error::{Error, Refusal, Result};
 use crate::float::functions::{self, check_finite};
 use crate::float::{RootTable, Scalar, Tools};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Scratch, Workspaces};
+use crate::memory::{Budget, Scratch, Workspaces};
 
 /// Series over the real and complex numbers, with the roots and scratch that calls share.
 ///
@@ -20,9 +20,9 @@ use crate::memory::{Scratch, Workspaces};
 /// terms cancel, every coefficient is right to 1e-10 of itself; `docs/floating-point.md` has the
 /// exact promises. A complex number is its real and imaginary parts.
 pub struct FloatContext {
-    backend: Backend,
-    workspaces: Workspaces,
-    roots: RootTable,
+    pub(super) backend: Backend,
+    pub(super) workspaces: Workspaces,
+    pub(super) roots: RootTable,
     refusals: Refusals,
 }
 
@@ -122,6 +122,14 @@ impl FloatContext {
         self.fill_complex(out, FloatJob::Pow(cast_slice(a), e))
     }
 
+    pub(crate) fn budget(&self) -> &Budget {
+        self.workspaces.budget()
+    }
+
+    pub(super) fn tools(&self) -> Tools<'_> {
+        Tools { backend: self.backend, roots: &self.roots }
+    }
+
     fn fill<T: Scalar>(&self, out: &mut [T], job: FloatJob<T>) -> Result<()> {
         self.compute(job, out.len()).map(|answer| answer.write(0, out))
     }
@@ -152,11 +160,11 @@ impl FloatContext {
         if n == 0 {
             return Ok(Answer::EMPTY);
         }
-        let (_mode, tools) = (DefaultFloatMode::enter(), Tools { backend: self.backend, roots: &self.roots });
+        let (_mode, tools) = (DefaultFloatMode::enter(), self.tools());
         let lease = self
             .workspaces
             .run(|| self.roots.release(), |mut scratch| fill(tools, scratch.take(n)?, scratch))?;
-        Ok(Answer { lease: Some(lease), context: None })
+        Ok(Answer::of_doubles(lease))
     }
 }
 

@@ -7,7 +7,7 @@ use super::refusals::Refusals;
 use crate::error::{Error, Refusal, Result};
 use crate::integer::{self, Function, Input, Int, Ints, Primes, Progress, Team};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Scratch, Workspaces};
+use crate::memory::{Budget, Scratch, Workspaces};
 use crate::threads::Pool;
 
 /// Series over the integers, computed modulo as many primes as a proven bound asks for.
@@ -26,8 +26,8 @@ use crate::threads::Pool;
 pub struct IntContext {
     backend: Backend,
     pool: Pool,
-    workspaces: Workspaces,
-    primes: Primes,
+    pub(super) workspaces: Workspaces,
+    pub(super) primes: Primes,
     refusals: Refusals,
     progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>,
 }
@@ -85,9 +85,20 @@ impl IntContext {
         self.on_slice(Function::InverseEuler, n, a)
     }
 
+    pub(crate) fn budget(&self) -> &Budget {
+        self.workspaces.budget()
+    }
+
+    pub(super) fn goes_on(&self, done: f64) -> bool {
+        self.progress.as_ref().is_none_or(|progress| progress(done))
+    }
+
+    pub(super) fn team<'a>(&'a self, progress: Progress<'a>) -> Team<'a> {
+        Team { backend: self.backend, pool: &self.pool, workspaces: &self.workspaces, progress }
+    }
+
     fn on_slice(&self, function: Function, n: usize, a: &[Int]) -> Result<Ints> {
-        let progress = |done| self.progress.as_ref().is_none_or(|progress| progress(done));
-        self.compute(function, n, Input { len: a.len().min(n), term: &|k| a[k] }, &progress)
+        self.compute(function, n, Input { len: a.len().min(n), term: &|k| a[k] }, &|done| self.goes_on(done))
     }
 
     /// For an input of at most `n` terms.
@@ -100,7 +111,7 @@ impl IntContext {
     ) -> Result<Ints> {
         check_len(n)?;
         let (_mode, mut result) = (DefaultFloatMode::enter(), None);
-        let team = Team { backend: self.backend, pool: &self.pool, workspaces: &self.workspaces, progress };
+        let team = self.team(progress);
         let work = |scratch: Scratch| {
             integer::compute(&team, &self.primes, function, input, n, scratch).map(|ints| result = Some(ints))
         };

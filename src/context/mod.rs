@@ -4,6 +4,7 @@ mod answer;
 mod batch;
 mod float;
 mod float_job;
+mod formula;
 mod integer;
 pub mod jobs;
 mod modular;
@@ -13,6 +14,7 @@ pub use answer::Answer;
 pub use batch::array_len;
 pub use float::FloatContext;
 pub use float_job::FloatJob;
+pub use formula::{Formula, Term};
 pub use integer::IntContext;
 pub use modular::Context;
 

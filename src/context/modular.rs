@@ -11,7 +11,7 @@ use super::{Answer, check_len};
 use crate::engine::{Fourier, Remainders, RootTables};
 use crate::error::{Error, Refusal, Result};
 use crate::lanes::{Backend, DefaultFloatMode, Simd, with_simd};
-use crate::memory::{Buffer, Lease, Scratch, Table, Workspaces};
+use crate::memory::{Budget, Buffer, Lease, Scratch, Table, Workspaces};
 use crate::ring::{Modulus, Residues, Units, Word, inverse_table};
 use crate::series::exp::Algorithm;
 use crate::threads::{Pool, Threads};
@@ -170,7 +170,11 @@ impl Context {
         work(Remainders { ring: Residues { threads, inverses, ..ring }, roots: &self.roots })
     }
 
-    fn release_tables(&self) {
+    pub(crate) fn budget(&self) -> &Budget {
+        self.workspaces.budget()
+    }
+
+    pub(super) fn release_tables(&self) {
         self.roots.release();
         self.inverses.release();
     }

@@ -5,8 +5,8 @@ use super::pointers::input;
 use super::series::call;
 use super::status::fastexp_status;
 use crate::context::jobs;
+use crate::elementary::Elementary;
 use crate::error::Error;
-use crate::series::elementary::Elementary;
 
 /// The functions of fastexp_elementary_u64.
 pub const FASTEXP_FUNCTION_SIN: u32 = 0;

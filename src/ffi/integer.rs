@@ -22,14 +22,14 @@ unsafe impl Sync for fastexp_int {}
 impl fastexp_int {
     /// # Safety
     /// Unless `limbs` is null, it has `size` limbs, and nothing writes them while the slice lives.
-    unsafe fn limbs<'a>(&self) -> Result<&'a [u64], Failure> {
+    pub(super) unsafe fn limbs<'a>(&self) -> Result<&'a [u64], Failure> {
         // SAFETY: the caller's promise.
         unsafe { input(self.limbs, self.size.unsigned_abs() as usize, usize::MAX) }
     }
 }
 
 /// The coefficients of an exact result. The caller frees it, and it may outlive its context.
-pub struct fastexp_ints(Ints);
+pub struct fastexp_ints(pub(super) Ints);
 
 /// Returns the number of coefficients, or 0 for null.
 #[unsafe(no_mangle)]

@@ -9,6 +9,7 @@ mod algebraic;
 mod context;
 mod float;
 mod float_context;
+mod formula;
 mod integer;
 mod integer_context;
 mod pointers;

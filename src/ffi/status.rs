@@ -38,8 +38,14 @@ pub const FASTEXP_ERR_NO_ROOT: fastexp_status = 11;
 pub const FASTEXP_ERR_NEGATIVE: fastexp_status = 12;
 /// The progress callback asked to stop.
 pub const FASTEXP_ERR_CANCELLED: fastexp_status = 13;
+/// A formula cannot be read, is ambiguous, uses an unknown name, or is past a limit of size or nesting.
+pub const FASTEXP_ERR_SYNTAX: fastexp_status = 14;
+/// A formula is no power series: it has a pole, a branch point, a division by zero or a divergent sum.
+pub const FASTEXP_ERR_NO_SERIES: fastexp_status = 15;
+/// The equations have no solution, or do not fix one.
+pub const FASTEXP_ERR_UNDETERMINED: fastexp_status = 16;
 
-const STATUSES: [(Error, fastexp_status); 11] = [
+const STATUSES: [(Error, fastexp_status); 14] = [
     (Error::Modulus, FASTEXP_ERR_MODULUS),
     (Error::Unreduced, FASTEXP_ERR_UNREDUCED),
     (Error::ConstantTerm, FASTEXP_ERR_CONSTANT_TERM),
@@ -51,6 +57,9 @@ const STATUSES: [(Error, fastexp_status); 11] = [
     (Error::NoRoot, FASTEXP_ERR_NO_ROOT),
     (Error::Negative, FASTEXP_ERR_NEGATIVE),
     (Error::Cancelled, FASTEXP_ERR_CANCELLED),
+    (Error::Syntax, FASTEXP_ERR_SYNTAX),
+    (Error::NoSeries, FASTEXP_ERR_NO_SERIES),
+    (Error::Undetermined, FASTEXP_ERR_UNDETERMINED),
 ];
 
 /// Any status but FASTEXP_OK.

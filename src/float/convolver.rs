@@ -64,7 +64,7 @@ impl<'s> Spectrum<'s> {
 
 pub struct Convolver<'s, T> {
     pub backend: Backend,
-    is_signed: bool,
+    pub is_signed: bool,
     fft: Fft<'s>,
     plain: &'s mut [T],
     /// The absolute values of `plain`, and then the margins of its product.

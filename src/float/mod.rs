@@ -7,17 +7,20 @@
 //!
 //! [`product`] builds on these, [`relaxed`] solves recurrences with it, and [`recurrence`] checks those in
 //! which terms cancel. [`operations`] states each operation as a product or a recurrence, and [`functions`]
-//! applies them to arrays of doubles.
+//! applies them to arrays of doubles. [`kind`] applies them to the nodes of a formula.
 
 mod classes;
 mod compensated;
+mod compose;
 mod constant;
 mod convolver;
 mod direct;
 mod fft;
 pub mod functions;
+mod kind;
 mod lattice;
 mod leaf;
+mod online;
 mod operations;
 mod power;
 mod product;
@@ -27,12 +30,15 @@ mod residual;
 mod scalar;
 mod sums;
 mod tilt;
+mod transcendent;
 mod twice;
 mod whole;
 mod wide;
 
 pub use fft::RootTable;
+pub use kind::OverDoubles;
 pub use scalar::Scalar;
+pub use wide::Wide;
 
 use crate::lanes::Backend;
 

@@ -66,6 +66,11 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         })
     }
 
+    /// Only one that was made for signs may be set to them.
+    pub fn set_signed(&mut self, is_signed: bool) {
+        self.convolver.is_signed = is_signed;
+    }
+
     /// Has [`Self::add`] give up after transforms of this many points, or never.
     pub fn allow(&mut self, points: Option<usize>) {
         self.effort = points.map_or(isize::MAX, |points| points as isize + FREE_EFFORT);

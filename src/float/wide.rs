@@ -7,6 +7,7 @@ use std::f64::consts::LN_2;
 use std::ops::{Add, Div, Mul, Neg, Range};
 use std::slice;
 
+use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
 
 use super::Scalar;
@@ -63,11 +64,16 @@ pub fn largest_sum(x: &[i64], y: &[i64]) -> i64 {
 }
 
 /// mantissa·2^exponent, where the mantissa's size is in [1, 2), or zero with the exponent [`NOTHING`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Zeroable)]
+#[repr(C)]
 pub struct Wide<T> {
     pub mantissa: T,
     pub exponent: i64,
 }
+
+// SAFETY: a scalar is one or two doubles, so nothing is padded and all bits are valid.
+#[allow(unsafe_code)]
+unsafe impl<T: Scalar> Pod for Wide<T> {}
 
 impl<T: Scalar> Wide<T> {
     pub const ZERO: Self = Self { mantissa: T::ZERO, exponent: NOTHING };
@@ -108,6 +114,16 @@ impl<T: Scalar> Wide<T> {
             mantissas: slice::from_ref(&self.mantissa),
             exponents: slice::from_ref(&self.exponent),
         }
+    }
+
+    /// Fills `out` with the nearest doubles, and then zeros.
+    pub fn export(backend: Backend, out: &mut [T], terms: &[Self]) {
+        out[terms.len()..].fill(T::ZERO);
+        // Adding zero turns −0 into 0.
+        vectorized!(
+            backend,
+            out.iter_mut().zip(terms).for_each(|(out, term)| *out = term.narrow() + T::ZERO)
+        );
     }
 
     /// The nearest double, or an infinity. The power of two goes in two steps, since it may be no
@@ -283,6 +299,16 @@ impl<'a, T: Scalar> Series<'a, T> {
     #[inline(always)]
     pub fn part(&mut self, range: Range<usize>) -> Series<'_, T> {
         Series { mantissas: &mut self.mantissas[range.clone()], exponents: &mut self.exponents[range] }
+    }
+
+    /// Takes the first `len` terms away.
+    pub fn split_off(&mut self, len: usize) -> Self {
+        let (mantissas, exponents) = self
+            .mantissas
+            .split_off_mut(..len)
+            .zip(self.exponents.split_off_mut(..len))
+            .expect("there are enough");
+        Self { mantissas, exponents }
     }
 
     #[inline(always)]

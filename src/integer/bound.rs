@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::memory::Scratch;
 
 /// The most bytes that the bound of a result may come to.
-const MAX_BYTES: f64 = (1u64 << 36) as f64;
+pub const MAX_BYTES: f64 = (1u64 << 36) as f64;
 /// A stage has an eighth of the coefficients up to its end, and at least this many.
 const MIN_STAGE: usize = 32;
 const MAX_STAGES: usize = 128;

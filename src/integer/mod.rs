@@ -1,20 +1,35 @@
 //! Exact results over the integers: bound their size, compute modulo enough primes, and reconstruct.
 //!
+//! A formula has no useful bound, so [`rationals`] takes primes until its result has settled.
+//!
 //! A prime is the unit of threads, progress and cancellation, and its tables go when it is done.
 
 mod bound;
+mod denominator;
+mod euclid;
+mod fractions;
 mod ints;
 mod limbs;
+mod modulo;
+mod natural;
 mod primes;
+pub mod rationals;
 mod reconstruct;
 mod reduce;
 mod remainders;
 mod residues;
+mod table;
 mod team;
 mod tree;
 
+pub use bound::MAX_BYTES;
+pub use euclid::small_fraction;
+pub use fractions::Fractions;
 pub use ints::{Int, Ints};
-pub use primes::Primes;
+pub use modulo::Task;
+pub use primes::{Primes, random_prime};
+pub use rationals::Growth;
+pub use reduce::reduce;
 pub use team::{Progress, Team};
 
 use crate::error::{Error, Result};

@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use crate::error::{Error, Result};
 use crate::lanes::DOUBLE_LIMIT;
 use crate::memory::lock;
+use crate::system::fill_randomly;
 
 /// Transforms of this length serve blocks of any series that fits in memory.
 const STEP: u64 = 1 << 22;
@@ -40,4 +41,17 @@ impl Primes {
 fn is_prime(candidate: u64) -> bool {
     [3, 5, 7, 11, 13, 17, 19, 23, 29, 31].iter().all(|&p| !candidate.is_multiple_of(p))
         && primal_check::miller_rabin(candidate)
+}
+
+/// One of the primes of 64 bits, each as likely as another.
+pub fn random_prime() -> u64 {
+    let mut candidates = [0u64; 32];
+    loop {
+        fill_randomly(&mut candidates);
+        if let Some(prime) =
+            candidates.iter().map(|word| word | 1 << 63 | 1).find(|&candidate| is_prime(candidate))
+        {
+            return prime;
+        }
+    }
 }

@@ -1,9 +1,9 @@
-//! Integers of any size modulo a prime below 2^50.
+//! Integers of any size modulo a word.
 
 use bytemuck::cast_slice;
 
 use super::{Input, Int};
-use crate::lanes::{Simd, vectorized};
+use crate::lanes::{Backend, DOUBLE_LIMIT, Simd, vectorized, with_simd};
 use crate::ring::Modulus;
 
 /// The 32-bit digits in a piece. A digit times half a power has 57 bits, and a lane adds up at most 128.
@@ -13,25 +13,26 @@ const RUN: usize = 16;
 const HALF_BITS: u32 = 25;
 
 /// Sets each `out[k]` to term k modulo m.
-pub fn reduce<S: Simd>(simd: S, m: &Modulus, out: &mut [u64], input: Input) {
+pub fn reduce(backend: Backend, m: &Modulus, out: &mut [u64], input: Input) {
     let mut powers = None;
     for (out, x) in out.iter_mut().zip(input.terms()) {
         let size = match *x.limbs() {
             [] => 0,
             [limb] if limb < m.value => limb,
-            ref limbs if limbs.len() < RUN => by_limbs(m, limbs),
-            _ => powers.get_or_insert_with(|| Powers::new(m)).reduce(simd, m, x),
+            ref limbs if limbs.len() < RUN || m.value >= DOUBLE_LIMIT => by_limbs(m, limbs),
+            _ => with_simd!(backend, simd => powers.get_or_insert_with(|| Powers::new(m)).reduce(simd, m, x)),
         };
         *out = if x.is_negative() { m.neg(size) } else { size };
     }
 }
 
 /// Horner's rule.
-fn by_limbs(m: &Modulus, limbs: &[u64]) -> u64 {
+#[inline]
+pub fn by_limbs(m: &Modulus, limbs: &[u64]) -> u64 {
     limbs.iter().rfold(0, |higher, &limb| m.reduce_wide(u128::from(higher) << 64 | u128::from(limb)))
 }
 
-/// The powers of 2^32 modulo m.
+/// The powers of 2^32 modulo an m below 2^50.
 struct Powers {
     /// Their low and high 25 bits.
     halves: [[u32; PIECE]; 2],

@@ -5,7 +5,7 @@ use super::reduce::reduce;
 use super::{Function, Input, RESIDUES_SHARE, Team};
 use crate::engine::{Remainders, RootTables};
 use crate::error::Result;
-use crate::lanes::{Simd, with_simd};
+use crate::lanes::{Backend, Simd, with_simd};
 use crate::memory::Scratch;
 use crate::ring::{ModularRing, Modulus, Residues, Ring, fill_inverses};
 use crate::series::exp::{self, Algorithm};
@@ -27,7 +27,7 @@ pub fn fill(
     team.share(stages.residues(), steps, |steps, mut scratch| {
         let out = scratch.take(stages.len())?;
         for (&prime, row) in steps {
-            with_simd!(team.backend, simd => modulo(simd, &Modulus::of_prime(prime), function, out, input, scratch.nested()))?;
+            with_simd!(team.backend, simd => modulo((simd, team.backend), &Modulus::of_prime(prime), function, out, input, scratch.nested()))?;
             row.copy_from_slice(&out[out.len() - row.len()..]);
         }
         Ok(())
@@ -35,7 +35,7 @@ pub fn fill(
 }
 
 fn modulo<S: Simd>(
-    simd: S,
+    (simd, backend): (S, Backend),
     modulus: &Modulus,
     function: Function,
     out: &mut [u64],
@@ -46,7 +46,7 @@ fn modulo<S: Simd>(
     let (a, inverses) =
         (scratch.take(if function == Function::Euler { n } else { input.len })?, scratch.take(n - 1)?);
     a[input.len..].fill(0);
-    reduce(simd, modulus, a, input);
+    reduce(backend, modulus, a, input);
     fill_inverses(&ring, inverses);
 
     let factorials = scratch.take(if function.is_egf() { n } else { 0 })?;

@@ -9,6 +9,7 @@ use crate::threads::Pool;
 pub type Progress<'a> = &'a (dyn Fn(f64) -> bool + Sync);
 
 /// What a context lends to a call.
+#[derive(Clone, Copy)]
 pub struct Team<'a> {
     pub backend: Backend,
     pub pool: &'a Pool,

@@ -6,6 +6,7 @@ use crate::lanes::{Int30, Lanes, Simd, vectorized};
 impl Word for u32 {
     type Sum = u64;
 
+    const ZERO: Self = 0;
     const ONE: Self = 1;
 
     #[inline(always)]

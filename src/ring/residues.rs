@@ -21,6 +21,7 @@ const CACHED: usize = 256;
 pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + Sync {
     type Sum: Copy;
 
+    const ZERO: Self;
     const ONE: Self;
 
     fn truncate(x: u64) -> Self;

@@ -7,6 +7,7 @@ impl Word for u64 {
     /// The low 128 bits, and the carries out of them.
     type Sum = (u128, u64);
 
+    const ZERO: Self = 0;
     const ONE: Self = 1;
 
     #[inline(always)]

@@ -8,6 +8,8 @@ mod circular;
 pub mod compose;
 pub mod elementary;
 pub mod exp;
+pub mod kind;
+mod online;
 pub mod power;
 pub mod product;
 pub mod quotient;

@@ -1,4 +1,4 @@
-//! All that fastexp asks of the operating system: threads, large mappings and `errno`.
+//! All that fastexp asks of the operating system: threads, large mappings, randomness and `errno`.
 
 #[cfg(target_os = "linux")]
 mod linux;
@@ -6,6 +6,9 @@ mod linux;
 mod other;
 #[cfg(unix)]
 mod unix;
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::time::Instant;
 
 #[cfg(target_os = "linux")]
 pub use linux::Mapping;
@@ -31,6 +34,21 @@ impl Drop for SavedErrno {
     #[inline]
     fn drop(&mut self) {
         errno::set_errno(self.0);
+    }
+}
+
+/// From the system, or where a sandbox forbids that, from the clock and the layout of memory.
+pub fn fill_randomly(words: &mut [u64]) {
+    #[cfg(unix)]
+    let outcome = unix::uncancelled(|| getrandom::fill(bytemuck::cast_slice_mut(words)));
+    #[cfg(not(unix))]
+    let outcome = getrandom::fill(bytemuck::cast_slice_mut(words));
+    if outcome.is_err() {
+        let seed = (Instant::now(), words.as_ptr().addr());
+        words
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, word)| *word = BuildHasherDefault::<DefaultHasher>::new().hash_one((seed, i)));
     }
 }
 

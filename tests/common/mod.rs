@@ -4,6 +4,7 @@
 
 pub mod c_api;
 pub mod exact;
+pub mod formulas;
 pub mod oracle;
 pub mod precise;
 pub mod promises;

@@ -1,0 +1,100 @@
+//! Fractions of any size: from text, into each kind of number, and back to text.
+
+use std::fmt;
+
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
+use fastexp::Int;
+use num_modular::{ModularCoreOps, ModularUnaryOps};
+
+/// The largest power of ten in a number.
+const MAX_EXPONENT: usize = 100_000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fraction {
+    is_negative: bool,
+    above: UBig,
+    below: UBig,
+}
+
+impl Fraction {
+    pub const ZERO: Self = Self { is_negative: false, above: UBig::ZERO, below: UBig::ONE };
+
+    pub fn of([above, below]: [Int; 2]) -> Self {
+        Self {
+            is_negative: above.is_negative(),
+            above: UBig::from_words(above.limbs()),
+            below: UBig::from_words(below.limbs()),
+        }
+    }
+
+    /// A whole number, a decimal, a percentage, or one such over another.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (above, below) = text.split_once(['/', '⁄']).unwrap_or((text, "1"));
+        let (a, b) =
+            (Self::decimal(above.trim())?, Self::decimal(below.trim()).filter(|b| !b.above.is_zero())?);
+        Some(Self {
+            is_negative: a.is_negative != b.is_negative,
+            above: a.above * b.below,
+            below: a.below * b.above,
+        })
+    }
+
+    fn decimal(text: &str) -> Option<Self> {
+        let (text, percent) = text.strip_suffix('%').map_or((text, 0), |rest| (rest.trim_end(), 2));
+        let size = text.strip_prefix(['-', '−', '–']);
+        let (is_negative, text) = (size.is_some(), size.or(text.strip_prefix('+')).unwrap_or(text));
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let digits =
+            Some([whole, decimals].concat()).filter(|digits| digits.bytes().all(|c| c.is_ascii_digit()))?;
+        let exponent = exponent
+            .replace('−', "-")
+            .parse::<i32>()
+            .ok()
+            .filter(|e| e.unsigned_abs() as usize <= MAX_EXPONENT)?;
+        let exponent = i64::from(exponent) - decimals.len() as i64 - percent;
+        let [up, down] = [exponent, -exponent].map(|e| UBig::from(10u8).pow(e.max(0) as usize));
+        Some(Self { is_negative, above: digits.parse::<UBig>().ok()? * up, below: down })
+    }
+
+    /// As the index of a line of a b-file.
+    pub fn index(&self) -> Option<usize> {
+        (!self.is_negative && (&self.above % &self.below).is_zero())
+            .then(|| (&self.above / &self.below).try_into().ok())?
+    }
+
+    pub fn ints(&self) -> [Int<'_>; 2] {
+        [Int::new(self.above.as_words(), self.is_negative), Int::new(self.below.as_words(), false)]
+    }
+
+    pub fn residue(&self, m: u64) -> Result<u64, &'static str> {
+        let common = dashu_int::ops::Gcd::gcd(&self.above, &self.below);
+        let inverse = (&self.below / &common % m)
+            .invm(&m)
+            .ok_or("has a denominator that is no unit modulo the modulus")?;
+        let size = (&self.above / &common % m).mulm(inverse, &m);
+        Ok(if self.is_negative { size.negm(&m) } else { size })
+    }
+
+    /// The nearest one.
+    pub fn double(&self) -> Result<f64, &'static str> {
+        // A quotient of some seventy bits, whose last says whether anything is left, rounds as the fraction does.
+        let shift = 70 + self.below.bit_len() as i64 - self.above.bit_len() as i64;
+        let (above, below) = (&self.above << shift.max(0) as usize, &self.below << (-shift).max(0) as usize);
+        let quotient = u128::try_from(&above / &below).unwrap_or(0) | u128::from(!(above % below).is_zero());
+        let size = libm::scalbn(quotient as f64, -shift.clamp(-9999, 9999) as i32);
+        if size.is_finite() {
+            Ok(if self.is_negative { -size } else { size })
+        } else {
+            Err("is too large for a double")
+        }
+    }
+}
+
+impl fmt::Display for Fraction {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}{}", if self.is_negative { "-" } else { "" }, self.above)?;
+        if self.below.is_one() { Ok(()) } else { write!(formatter, "/{}", self.below) }
+    }
+}

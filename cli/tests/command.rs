@@ -1,0 +1,96 @@
+//! The command, as a shell runs it.
+
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
+
+fn start(arguments: &[&str]) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_fastexp"));
+    command
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+/// Its output, or else its complaint.
+fn run(arguments: &[&str], input: &[u8]) -> Result<String, String> {
+    let mut child = start(arguments);
+    _ = child.stdin.take().unwrap().write_all(input);
+    let output = child.wait_with_output().unwrap();
+    let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert!(if output.status.success() { error.is_empty() } else { out.is_empty() }, "{out}{error}");
+    if output.status.success() { Ok(out) } else { Err(error) }
+}
+
+#[test]
+fn each_kind_and_layout() {
+    for (arguments, expected) in [
+        (&["x/(exp(x) - 1)", "--egf", "-n", "5"][..], "1, -1/2, 1/6, 0, -1/30\n"),
+        (&["-log(1 - x)", "-n3", "--bfile"], "0 0\n1 1\n2 1/2\n"),
+        (&["prod(k>=1, 1/(1 - x^k))", "-n", "10^3+1", "--last"], "24061467864032622473692149727991\n"),
+        (&["T = x*mset(T)", "-n", "7", "--mod", "10^9+7"], "0, 1, 1, 2, 4, 9, 20\n"),
+        (&["1/(2 - 1e-9x)", "--float", "-n", "2"], "0.5, 2.5e-10\n"),
+        (&["exp(-I*x)", "--complex", "-n", "2"], "1+0*I, 0-1*I\n"),
+        (&["x", "-n", "0"], ""),
+    ] {
+        assert_eq!(run(arguments, b"").as_deref(), Ok(expected));
+    }
+    assert_eq!(run(&["-", "-n3"], b"C = 1 + x*C^2\r\n").unwrap(), "1, 1, 2\n");
+}
+
+#[test]
+fn a_refusal_marks_its_place() {
+    let error = run(&["1 − sine(x)"], b"").unwrap_err();
+    assert!(
+        error.starts_with("fastexp: The name sine") && error.ends_with("\n  1 − sine(x)\n      ^^^^\n"),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_file_reads_alike_however_it_is_saved() {
+    let wide: Vec<u8> = "\u{feff}0\r\n0.5\r\n-0.25\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let texts = [
+        "0, 1/2, -1/4",
+        "0 .5 -2.5e-1\n",
+        "\u{feff}claims\r\n\r\n0\r\n\"0,5\"\r\n−0.25\r\n",
+        "[0,0.5,-0.25]",
+        "0;0,5;-0,25;;\n;;;",
+        "# b-file\n1 1/2\n2\t-25%\n",
+        "k,value\n0,0\n1,0.5\n2,-0.25\n",
+        "p\t0\t0.5\t-0.25\r",
+    ];
+    for file in texts.map(str::as_bytes).into_iter().chain([&wide[..]]) {
+        assert_eq!(run(&["f", "-n3", "--input", "f=-"], file).as_deref(), Ok("0, 1/2, -1/4\n"), "{file:?}");
+    }
+    assert_eq!(run(&["f", "-n2", "--input", "f=-", "--mod", "7"], b"1/2 -1").unwrap(), "4, 6\n");
+    assert_eq!(run(&["f", "-n2", "--input", "f=-", "--float"], b"0.1 1e-300").unwrap(), "0.1, 1e-300\n");
+}
+
+#[test]
+fn a_doubtful_file_is_refused_by_its_line() {
+    for (file, cause) in [
+        ("0,5\n1,5\n", "line 1: 0,5 may be"),
+        ("1;1,234", "thousands"),
+        ("1,000", "part of a number"),
+        ("1,,2", "missing"),
+        ("NaN\n1\n", "line 1: NaN"),
+        ("1\n2\nsum\n", "line 3: sum"),
+        ("0 1\n2 1\n", "line 2: of two columns"),
+        ("1 2 3\n4 5 6\n", "3 values"),
+        ("", "no numbers"),
+    ] {
+        let error = run(&["f", "--input", "f=-"], file.as_bytes()).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let mut child = start(&["1/(1 - x)", "-n", "10^6", "--mod", "7"]);
+    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}

@@ -1,0 +1,345 @@
+//! The nodes of a loop in a flat form, each with its rule for one more term and for the slope of that term.
+
+use std::ops::Range;
+
+use super::{Kind, Others, Part, Products, Program, Shape};
+use crate::error::Result;
+use crate::formula::Ratio;
+use crate::formula::graph::{Graph, Id, Op, Value};
+use crate::memory::{List, clip};
+
+/// Terms in the arena, and their cell if they are in the loop.
+#[derive(Clone, Copy)]
+pub struct Operand {
+    pub at: usize,
+    pub len: usize,
+    pub cell: Option<u32>,
+}
+
+impl Operand {
+    #[inline(always)]
+    fn range(self) -> Range<usize> {
+        self.at..self.at + self.len
+    }
+}
+
+/// A term of a sum that reads the latest terms of its node.
+#[derive(Clone, Copy)]
+struct Near<C> {
+    operand: Operand,
+    shift: i64,
+    stride: i64,
+    /// Absent for 1.
+    factor: Option<C>,
+}
+
+#[derive(Clone, Copy)]
+enum Rule {
+    Unknown,
+    /// Its range of near terms. Its other terms in the loop are in high powers of x, so their nodes are far
+    /// ahead, and have been added up to the `frontier`.
+    Sum {
+        near: [usize; 2],
+        frontier: usize,
+    },
+    Product {
+        factors: [Operand; 2],
+        number: usize,
+        has_far: bool,
+    },
+    Hadamard([Operand; 2]),
+    Indices {
+        a: Operand,
+        first: i64,
+        step: i64,
+        divides: bool,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub struct Cell {
+    node: Id,
+    rule: Rule,
+    pub own: Operand,
+    pub lead: i64,
+    pub warm: i64,
+    /// Whether its latest term depends on the unknowns' latest.
+    pub is_live: bool,
+}
+
+pub struct Cells<'a, K: Kind> {
+    kind: &'a K,
+    graph: &'a Graph<'a>,
+    program: &'a Program,
+    pub cells: List<Cell>,
+    near: List<Near<K::Coef>>,
+    pub shapes: List<Shape>,
+}
+
+impl<'a, K: Kind> Cells<'a, K> {
+    /// For a loop whose steps come before `end`. Sums start with their terms from outside the loop.
+    pub fn new(
+        kind: &'a K,
+        graph: &'a Graph,
+        program: &'a Program,
+        in_loop: u32,
+        end: usize,
+        arena: &mut [K::Coef],
+    ) -> Result<Self> {
+        let (budget, steps) = (graph.budget(), program.steps[..end].iter());
+        let cells =
+            steps.filter(|step| graph[step.need.node].in_loop == in_loop).zip(0..).map(|(step, cell)| Cell {
+                node: step.need.node,
+                rule: Rule::Unknown,
+                own: Operand { at: step.range().start, len: step.range().len(), cell: Some(cell) },
+                lead: step.need.lead,
+                warm: step.need.warm,
+                is_live: step.need.lead == graph[step.need.node].known,
+            });
+        let mut all = Self {
+            kind,
+            graph,
+            program,
+            cells: List::collect(cells, budget)?,
+            near: List::new(budget),
+            shapes: List::new(budget),
+        };
+        for i in 0..all.cells.len() {
+            arena[all.cells[i].own.range()].fill(K::ZERO);
+            all.cells[i].rule = all.rule(all.cells[i], arena)?;
+        }
+        Ok(all)
+    }
+
+    pub fn operand(&self, node: Id) -> Operand {
+        let node = self.graph[node].definition;
+        match self.cells.binary_search_by_key(&node, |cell| cell.node) {
+            Ok(cell) => self.cells[cell].own,
+            Err(_) => Operand {
+                at: self.program.range(node).start,
+                len: self.program.range(node).len(),
+                cell: None,
+            },
+        }
+    }
+
+    fn rule(&mut self, cell: Cell, arena: &mut [K::Coef]) -> Result<Rule> {
+        let (graph, first_near) = (self.graph, self.near.len());
+        Ok(match graph[cell.node].op {
+            Op::Unknown(..) => Rule::Unknown,
+            Op::Product(a, b) => {
+                let (factors, number) = ([a, b].map(|node| self.operand(node)), self.shapes.len());
+                let shape = Shape {
+                    len: cell.own.len,
+                    factors: factors.map(|factor| factor.len.min(cell.own.len)),
+                    is_square: a == b,
+                };
+                let has_far = shape.factors.iter().all(|&len| len > K::NEAR);
+                self.shapes.extend(has_far.then_some(shape))?;
+                Rule::Product { factors, number, has_far }
+            }
+            Op::Hadamard(a, b) => Rule::Hadamard([a, b].map(|node| self.operand(node))),
+            Op::TimesIndices { a, first, step } => {
+                Rule::Indices { a: self.operand(a), first, step, divides: false }
+            }
+            Op::OverIndices { a, first, step } => {
+                Rule::Indices { a: self.operand(a), first, step, divides: true }
+            }
+            Op::Coefficient(a, k) => {
+                self.near.push(Near { operand: self.operand(a), shift: -k, stride: 1, factor: None })?;
+                Rule::Sum { near: [first_near, first_near + 1], frontier: usize::MAX }
+            }
+            Op::Linear(_) => {
+                let ((out, others), mut frontier) = (Others::split(arena, cell.own.range()), usize::MAX);
+                for &term in graph.terms(cell.node).iter().take_while(|term| term.shift < cell.own.len as i64)
+                {
+                    if graph[term.node].in_loop == 0 {
+                        self.kind.add_part(
+                            out,
+                            Part::of(term, others.get(self.program.range(term.node)), 0..cell.own.len),
+                        )?;
+                    } else if self.is_far(&cell, term) {
+                        frontier = 0;
+                    } else {
+                        let factor =
+                            (term.scale != Ratio::ONE).then(|| self.kind.ratio(term.scale)).transpose()?;
+                        self.near.push(Near {
+                            operand: self.operand(term.node),
+                            shift: term.shift,
+                            stride: term.stride.max(1),
+                            factor,
+                        })?;
+                    }
+                }
+                Rule::Sum { near: [first_near, self.near.len()], frontier }
+            }
+            _ => unreachable!("in a loop, the other operations are echoes"),
+        })
+    }
+
+    #[inline]
+    fn is_far(&self, cell: &Cell, term: Value) -> bool {
+        let node = &self.graph[term.node];
+        term.stride > 1
+            && node.in_loop != 0
+            && node.definition == term.node
+            && self.graph.known(term) > cell.lead
+    }
+
+    /// Finds term k of a cell at step t, with zero for the unknowns' latest terms.
+    #[inline(always)]
+    pub fn advance(
+        &mut self,
+        i: usize,
+        k: usize,
+        t: i64,
+        arena: &mut [K::Coef],
+        products: &mut dyn Products<K::Coef>,
+    ) -> Result<()> {
+        if matches!(self.cells[i].rule, Rule::Sum { frontier, .. } if frontier == k) {
+            self.add_far_terms(i, k, t, arena)?;
+        }
+        let (kind, cell) = (self.kind, &self.cells[i]);
+        let slot = cell.own.at + k;
+        arena[slot] = match cell.rule {
+            Rule::Unknown => return Ok(()),
+            Rule::Sum { near, .. } => self.sum_near(arena[slot], near, k, |operand, j| arena[operand.at + j]),
+            Rule::Product { factors: [a, b], number, has_far } => {
+                if has_far && k.is_multiple_of(K::NEAR) && k > 0 {
+                    let (out, others) = Others::split(arena, cell.own.range());
+                    products.advance(
+                        number,
+                        out,
+                        [a, b].map(|factor| clip(others.get(factor.range()), 0..k)),
+                        k,
+                    );
+                }
+                near_pairs(kind, arena[slot], &arena[a.range()], &arena[b.range()], k)
+            }
+            Rule::Hadamard([a, b]) => kind.mul(arena[a.at + k], arena[b.at + k]),
+            Rule::Indices { a, first, step, divides } => {
+                self.indexed(arena[a.at + k], first + step * k as i64, divides)?
+            }
+        };
+        Ok(())
+    }
+
+    /// The change in term k of a live cell, given that in term j of any operand.
+    pub fn slope(
+        &self,
+        i: usize,
+        k: usize,
+        arena: &[K::Coef],
+        change: impl Fn(Operand, usize) -> K::Coef,
+    ) -> Result<K::Coef> {
+        let kind = self.kind;
+        let by_both = |[a, b]: [Operand; 2], j: usize| {
+            let through = |a: Operand, b: Operand| {
+                if k < a.len { kind.mul(change(a, k), arena[b.at + j]) } else { K::ZERO }
+            };
+            kind.add(through(a, b), through(b, a))
+        };
+        match self.cells[i].rule {
+            Rule::Unknown => Ok(change(self.cells[i].own, k)),
+            Rule::Sum { near, .. } => Ok(self.sum_near(K::ZERO, near, k, change)),
+            Rule::Product { factors, .. } => Ok(by_both(factors, 0)),
+            Rule::Hadamard(factors) => Ok(by_both(factors, k)),
+            Rule::Indices { a, first, step, divides } => {
+                self.indexed(change(a, k), first + step * k as i64, divides)
+            }
+        }
+    }
+
+    /// Whether the first term of a cell is a product of two that are still open at step t.
+    pub fn is_quadratic(&self, i: usize, t: i64) -> bool {
+        let is_open = |a: &Operand| {
+            a.cell
+                .map(|cell| &self.cells[cell as usize])
+                .is_some_and(|cell| cell.is_live && cell.lead + t == 0)
+        };
+        matches!(&self.cells[i].rule, Rule::Product { factors, .. } if factors.iter().all(is_open))
+    }
+
+    /// Whether the slope of a live cell may differ between two steps after the first.
+    pub fn has_varying_slope(&self, i: usize) -> bool {
+        let cell = &self.cells[i];
+        cell.lead < 0
+            || self.graph[cell.node].degree < i64::from(u32::MAX)
+            || matches!(cell.rule, Rule::Hadamard(_) | Rule::Indices { .. })
+    }
+
+    #[inline(always)]
+    fn indexed(&self, x: K::Coef, index: i64, divides: bool) -> Result<K::Coef> {
+        if divides { self.kind.over(x, index) } else { Ok(self.kind.mul(x, self.kind.whole(index))) }
+    }
+
+    #[inline(always)]
+    fn sum_near(
+        &self,
+        mut sum: K::Coef,
+        near: [usize; 2],
+        k: usize,
+        term: impl Fn(Operand, usize) -> K::Coef,
+    ) -> K::Coef {
+        for near in &self.near[near[0]..near[1]] {
+            let mut j = k as i64 - near.shift;
+            if near.stride > 1 {
+                j = if j % near.stride == 0 { j / near.stride } else { -1 };
+            }
+            if (j as usize) < near.operand.len {
+                let x = term(near.operand, j as usize);
+                sum = self.kind.add(sum, near.factor.map_or(x, |factor| self.kind.mul(x, factor)));
+            }
+        }
+        sum
+    }
+
+    /// Adds the far terms of a sum from index k on, as far as all their nodes have got.
+    #[cold]
+    fn add_far_terms(&mut self, i: usize, k: usize, t: i64, arena: &mut [K::Coef]) -> Result<()> {
+        let cell = self.cells[i];
+        let far = self.graph.terms(cell.node).iter().filter(|&&term| self.is_far(&cell, term));
+        let mut end = cell.own.len as i64;
+        for &term in far.clone() {
+            if term.shift >= end {
+                break;
+            }
+            if let Some(other) = self.operand(term.node).cell.map(|other| &self.cells[other as usize]) {
+                let done = if t < 0 {
+                    other.lead.min(other.warm + t + 1)
+                } else {
+                    other.lead + t + i64::from(!other.is_live)
+                };
+                end = if done < other.own.len as i64 { end.min(term.index(done.max(0))) } else { end };
+            }
+        }
+        let (out, others) = Others::split(arena, cell.own.range());
+        for &term in far.take_while(|term| term.shift < end) {
+            self.kind.add_part(
+                out,
+                Part::of(term, others.get(self.operand(term.node).range()), k..end as usize),
+            )?;
+        }
+        if let Rule::Sum { frontier, .. } = &mut self.cells[i].rule {
+            assert!(end as usize > k, "an operand is behind its sum");
+            *frontier = end as usize;
+        }
+        Ok(())
+    }
+}
+
+/// `sum` + Σ a[i]·b[k − i], over the pairs that have an index below [`Kind::NEAR`].
+#[inline(always)]
+fn near_pairs<K: Kind>(kind: &K, sum: K::Coef, a: &[K::Coef], b: &[K::Coef], k: usize) -> K::Coef {
+    // The pairs with one of the first terms of a, and a term of b from `least` on.
+    let side = |sum, a: &[K::Coef], b: &[K::Coef], least: usize| {
+        let (from, to) =
+            ((k + 1).saturating_sub(b.len()), a.len().min(K::NEAR).min((k + 1).saturating_sub(least)));
+        if from < to { kind.dot(sum, &a[from..to], &b[k + 1 - to..=k - from]) } else { sum }
+    };
+    if std::ptr::eq(a, b) && k >= 2 * K::NEAR {
+        let half = side(K::ZERO, a, b, 0);
+        return kind.add(sum, kind.add(half, half));
+    }
+    side(side(sum, a, b, 0), b, a, K::NEAR)
+}

@@ -1,0 +1,146 @@
+//! Products whose factors arrive one term at a time, after van der Hoeven (2002), *Relax, but don't be too lazy*.
+//!
+//! A pair of terms belongs to the *level* of its smaller index. The first is the caller's, and the second
+//! goes by schoolbook products. Each later one cuts the factors into blocks, keeps their spectra, and takes
+//! the pairs of blocks with a number from 1 to its *ways*. Those that meet at a block of the product are
+//! complete when it begins: three transforms a block, however many ways there are.
+
+use arrayvec::ArrayVec;
+use bytemuck::fill_zeroes;
+
+use super::clip;
+use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
+use crate::error::Result;
+use crate::formula::{Products, Shape};
+use crate::memory::{List, Scratch};
+use crate::ring::{GROUP, Ring};
+
+/// The block of the first level with transforms.
+const FIRST_BLOCK: usize = 64;
+/// A level has up to 2^WAY_BITS ways.
+const WAY_BITS: u32 = 4;
+const MAX_LEVELS: usize = 6;
+/// Lines between spectra, as in [`super::spectra`].
+const GAP: usize = 1;
+
+#[derive(Clone, Copy)]
+struct Level {
+    block: usize,
+    ways: usize,
+    /// Where the spectra of each factor start: of its first blocks, then of its latest ones.
+    starts: [usize; 2],
+    size: usize,
+}
+
+impl Level {
+    fn spectrum(&self, factor: usize, number: usize) -> std::ops::Range<usize> {
+        let slot = if number < self.ways { number - 1 } else { self.ways - 1 + number % self.ways };
+        let start = self.starts[factor] + slot * (self.size + GAP);
+        start..start + self.size
+    }
+}
+
+pub struct Online<'a, 's, E: Engine> {
+    ring: &'a E::Ring,
+    /// Absent if no product has a level with transforms.
+    plan: Option<E::Plan<'s>>,
+    products: List<(Shape, ArrayVec<Level, MAX_LEVELS>)>,
+    lines: &'s mut Spectrum,
+    sum: &'s mut [Coef<E>],
+}
+
+impl<'a, 's, E: Engine> Online<'a, 's, E> {
+    pub fn new(engine: &'a E, shapes: &[Shape], scratch: &mut Scratch<'s>) -> Result<Self> {
+        let mut products =
+            List::collect(shapes.iter().map(|&shape| (shape, levels(shape))), scratch.budget())?;
+        let longest =
+            products.iter().filter_map(|(_, levels)| levels.last()).map(|level| 2 * level.block).max();
+        let depth = shapes.iter().map(|shape| shape.len).max().unwrap_or(0);
+        let (plan, mut total) = (longest.map(|len| engine.plan(len, depth, scratch)).transpose()?, 0);
+        for (shape, levels) in products.iter_mut() {
+            for level in levels {
+                level.size = plan.as_ref().map_or(0, |plan| plan.lines(2 * level.block));
+                for factor in 0..2 - usize::from(shape.is_square) {
+                    level.starts[factor..].fill(total);
+                    total += (2 * level.ways - 1).min(shape.factors[factor].div_ceil(level.block))
+                        * (level.size + GAP);
+                }
+            }
+        }
+        Ok(Self {
+            ring: engine.ring(),
+            plan,
+            products,
+            lines: scratch.take(total)?,
+            sum: scratch.take(longest.unwrap_or(GROUP))?,
+        })
+    }
+
+    /// The pairs whose smaller index is from [`GROUP`] up to [`FIRST_BLOCK`].
+    fn add_by_schoolbook(&mut self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2], k: usize, is_square: bool) {
+        let add = |out: &mut [Coef<E>], a, b, least: usize| {
+            if k >= GROUP + least {
+                self.ring.add_product(out, k - GROUP - least, clip(a, GROUP..FIRST_BLOCK), clip(b, least..k));
+            }
+        };
+        if is_square && k >= 2 * FIRST_BLOCK {
+            let half = &mut self.sum[..out.len()];
+            fill_zeroes(half);
+            add(half, a, b, GROUP);
+            out.iter_mut()
+                .zip(half)
+                .for_each(|(out, half)| *out = self.ring.add(*out, self.ring.add(*half, *half)));
+        } else {
+            add(out, a, b, GROUP);
+            add(out, b, a, FIRST_BLOCK);
+        }
+    }
+}
+
+/// Shares the doublings up to the largest smaller index evenly among the fewest levels.
+fn levels(shape: Shape) -> ArrayVec<Level, MAX_LEVELS> {
+    let (end, mut block) = (shape.factors[0].min(shape.factors[1]).min(shape.len.div_ceil(2)), FIRST_BLOCK);
+    let mut levels = ArrayVec::new();
+    while block < end {
+        let bits = end.div_ceil(block).next_power_of_two().ilog2();
+        let ways = 1 << (bits / bits.div_ceil(WAY_BITS));
+        levels.push(Level { block, ways: end.div_ceil(block).min(ways), starts: [0; 2], size: 0 });
+        block *= ways;
+    }
+    levels
+}
+
+impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
+    fn advance(&mut self, product: usize, out: &mut [Coef<E>], factors: [&[Coef<E>]; 2], k: usize) {
+        let (out, is_square) = (&mut out[k..], self.products[product].0.is_square);
+        let group = out.len().min(GROUP);
+        self.add_by_schoolbook(&mut out[..group], factors, k, is_square);
+
+        let (levels, Some(plan)) = (&self.products[product].1, &mut self.plan) else { return };
+        for level in levels.iter().take_while(|level| k.is_multiple_of(level.block) && k > level.block) {
+            let (block, number) = (level.block, k / level.block);
+            let has = |factor: usize, number: usize| number * block < factors[factor].len();
+            for factor in (0..2 - usize::from(is_square)).filter(|&factor| has(factor, number - 1)) {
+                let terms = clip(factors[factor], k - block..k);
+                plan.forward(&mut self.lines[level.spectrum(factor, number - 1)], Part::Low, terms);
+            }
+
+            // A square takes each pair once and doubles the sum, unless a block meets itself.
+            let doubles = is_square && (number % 2 == 1 || number >= 2 * level.ways);
+            let early = 1..level.ways.min(number);
+            let mirrored = early.clone().map(|q| number - q).filter(|&p| p >= level.ways);
+            let numbers = early
+                .chain(mirrored)
+                .filter(|&p| has(0, p) && has(1, number - p) && !(doubles && 2 * p > number));
+            let spectra = |p: usize| {
+                [level.spectrum(0, p), level.spectrum(1, number - p)].map(|range| &self.lines[range])
+            };
+            let terms: ArrayVec<_, { 2 << WAY_BITS }> = numbers.map(spectra).collect();
+            if !terms.is_empty() {
+                let sum = &mut self.sum[..out.len().min(2 * block)];
+                plan.sum(sum, Part::Low, &terms);
+                (0..=usize::from(doubles)).for_each(|_| self.ring.add_assign(out, sum));
+            }
+        }
+    }
+}
