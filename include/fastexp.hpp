@@ -2,20 +2,25 @@
 //
 // fastexp.h says what each function computes and requires. Each comes in two forms here. One takes n
 // and returns a vector. The other fills the span it is given first, and allocates nothing. Exact
-// integers have only the first form.
+// integers have only the first form. An input of another type of number is converted, at the cost of a copy.
 #ifndef FASTEXP_HPP
 #define FASTEXP_HPP
 
 #include "fastexp.h"
 
+#include <algorithm>
+#include <cmath>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <exception>
 #include <functional>
 #include <initializer_list>
+#include <iterator>
 #include <memory>
 #include <stdexcept>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -25,14 +30,21 @@ namespace fastexp {
 // Thrown for any status but FASTEXP_OK. The outputs are untouched and the context stays usable.
 class error : public std::runtime_error {
 public:
-    explicit error(fastexp_status status) : std::runtime_error(fastexp_strerror(status)), status_(status) {}
+    explicit error(fastexp_status status) : error(status, fastexp_strerror(status)) {}
+    error(fastexp_status status, const std::string &cause, std::size_t start = 0, std::size_t end = 0)
+        : std::runtime_error(cause), status_(status), start_(start), end_(end) {}
+
     fastexp_status status() const noexcept { return status_; }
+    // The bytes of a formula that it is about.
+    std::size_t start() const noexcept { return start_; }
+    std::size_t end() const noexcept { return end_; }
 
 private:
     fastexp_status status_;
+    std::size_t start_, end_;
 };
 
-// A view of a vector, a std::array, a std::span, a braced list, or a pointer with a length. It is meant
+// A view of a vector, an array, a std::span, a braced list, or a pointer with a length. It is meant
 // for arguments: it owns nothing.
 template <class T> class span {
     template <class Pointer>
@@ -46,6 +58,7 @@ public:
     span(Pointer data, std::size_t size) noexcept : data_(data), size_(size) {}
     template <class Range, class = if_pointer<decltype(std::declval<Range &>().data())>>
     span(Range &&range) : span(range.data(), range.size()) {}
+    template <std::size_t N> span(T (&array)[N]) noexcept : data_(array), size_(N) {}
     span(std::initializer_list<typename std::remove_const<T>::type> list) noexcept
         : span(list.begin(), list.size()) {}
 
@@ -79,14 +92,83 @@ enum class elementary_function : std::uint32_t {
 
 namespace detail {
 
+template <bool Holds> using only_if = typename std::enable_if<Holds>::type;
+template <class Range>
+using element = typename std::decay<decltype(*std::begin(std::declval<const Range &>()))>::type;
+
 inline void check(fastexp_status status) {
     if (status != FASTEXP_OK) throw error(status);
 }
+
+inline void check(fastexp_status status, const fastexp_why &why) {
+    if (status != FASTEXP_OK) throw error(status, why.text, why.start, why.end);
+}
+
+// Has the context say why.
+template <class Ctx>
+void check(fastexp_status status, const Ctx *ctx, void (*ask)(const Ctx *, fastexp_status, fastexp_why *)) {
+    if (status == FASTEXP_OK) return;
+    fastexp_why why;
+    ask(ctx, status, &why);
+    check(status, why);
+}
+
+// An integer of any built-in type.
+struct whole {
+    template <class T, class = only_if<std::is_integral<T>::value || std::is_enum<T>::value>>
+    whole(T x) noexcept : is_negative(x < T(1) && x != T(0)), size(static_cast<std::uint64_t>(x)) {
+        static_assert(sizeof x <= sizeof size, "fastexp takes built-in integers of up to 64 bits");
+        if (is_negative) size = 0 - size;
+    }
+
+    std::uint64_t modulo(std::uint64_t m) const noexcept {
+        return is_negative && size % m ? m - size % m : size % m;
+    }
+
+    bool is_negative;
+    std::uint64_t size;
+};
+
+// An exponent. A double must be a whole number over at most 1024: any other has been rounded.
+struct ratio {
+    template <class T> static ratio of(T e, std::true_type /* is floating */) {
+        const double scaled = std::fabs(static_cast<double>(e)) * 1024;
+        if (!(scaled <= 9223372036854775808.0) || scaled - std::floor(scaled) > 0)
+            throw error(FASTEXP_ERR_ARGUMENT, "In pow, the exponent " + std::to_string(e) +
+                                                  " is no exact fraction: use integers, and pow_ratio.");
+        return ratio{e < 0, static_cast<std::uint64_t>(scaled), 1024}.lowest();
+    }
+    template <class T> static ratio of(T e, std::false_type) {
+        return {whole(e).is_negative, whole(e).size, 1};
+    }
+    template <class T> static ratio of(T e) { return of(e, std::is_floating_point<T>()); }
+
+    template <class Num, class Den> static ratio of_parts(Num num, Den den) {
+        const ratio above = of(num), below = of(den);
+        if (above.den > 1 || below.den > 1 || below.size == 0)
+            throw error(FASTEXP_ERR_ARGUMENT,
+                        "In pow_ratio, both parts of the exponent must be whole, and den not 0.");
+        return {above.is_negative != below.is_negative, above.size, below.size};
+    }
+
+    ratio lowest() const noexcept {
+        return den % 2 || size % 2 ? *this : ratio{is_negative, size / 2, den / 2}.lowest();
+    }
+
+    bool is_negative;
+    std::uint64_t size, den;
+};
 
 template <class T> std::vector<T> zeros(std::size_t n, std::size_t rows = 1) {
     if (n > FASTEXP_MAX_LEN || (n > 0 && rows > std::vector<T>().max_size() / n))
         throw error(FASTEXP_ERR_TOO_LONG);
     return std::vector<T>(n * rows);
+}
+
+template <class T, class Fill> std::vector<T> filled(std::size_t n, Fill fill) {
+    std::vector<T> out = zeros<T>(n);
+    fill(out);
+    return out;
 }
 
 struct deleter {
@@ -96,16 +178,73 @@ struct deleter {
     void operator()(fastexp_ints *ints) const noexcept { fastexp_ints_free(ints); }
 };
 
+// Lays out the named inputs of a formula, which must outlive the result.
+template <class Raw, class Inputs, class Make> std::vector<Raw> lay_out(const Inputs &inputs, Make make) {
+    std::vector<Raw> raw;
+    for (const auto &input : inputs) raw.push_back(make(input));
+    return raw;
+}
+
+inline const char *c_text(const std::string &text) {
+    const std::size_t zero = text.find('\0');
+    if (zero != std::string::npos)
+        throw error(FASTEXP_ERR_SYNTAX, "A formula cannot hold a zero byte.", zero, zero + 1);
+    return text.c_str();
+}
+
 } // namespace detail
+
+// An input: a view of terms of the type T, or a copy of others as the type Held.
+template <class T, class Held = T> class terms : public span<const T> {
+    template <class Range, class Element = detail::element<Range>>
+    using if_other = detail::only_if<!std::is_constructible<span<const T>, const Range &>::value &&
+                                     std::is_convertible<Element, Held>::value>;
+
+public:
+    terms() noexcept {}
+    template <class Pointer,
+              class = detail::only_if<std::is_constructible<span<const T>, Pointer, std::size_t>::value>>
+    terms(Pointer data, std::size_t size) noexcept : span<const T>(data, size) {}
+    template <class Range,
+              class = detail::only_if<std::is_convertible<Range &, span<const T>>::value &&
+                                      !std::is_base_of<terms, typename std::decay<Range>::type>::value>>
+    terms(Range &&range) : span<const T>(range) {}
+    terms(std::initializer_list<T> list) noexcept : span<const T>(list) {}
+    template <class Range, class = if_other<Range>, class = void>
+    terms(const Range &range) : held_(std::make_shared<std::vector<Held>>()) {
+        for (const auto &x : range) held_->push_back(Held(static_cast<detail::element<Range>>(x)));
+    }
+
+    // The terms as the C interface takes them. A copy goes through `convert`, into `room`.
+    template <class Convert> span<const T> view(std::vector<T> &room, Convert convert) const {
+        if (!held_) return span<const T>(this->data(), this->size());
+        room.resize(held_->size());
+        std::transform(held_->begin(), held_->end(), room.begin(), convert);
+        return room;
+    }
+
+private:
+    std::shared_ptr<std::vector<Held>> held_;
+};
+
+// A polynomial that a formula calls by name.
+template <class Terms> struct named {
+    std::string name;
+    Terms terms;
+};
 
 // Series modulo one integer. It can be moved but not copied. Threads may share its const functions.
 class context {
+    template <class T>
+    using if_number = detail::only_if<std::is_arithmetic<T>::value || std::is_enum<T>::value>;
+
 public:
     using series = std::vector<std::uint64_t>;
-    using input = span<const std::uint64_t>;
+    // Unless its terms are std::uint64_t, they are reduced.
+    using input = terms<std::uint64_t, detail::whole>;
     using output = span<std::uint64_t>;
 
-    explicit context(std::uint64_t modulus, std::size_t reserve_len = 0) {
+    explicit context(std::uint64_t modulus, std::size_t reserve_len = 0) : modulus_(modulus) {
         fastexp_ctx *ctx = nullptr;
         detail::check(fastexp_ctx_new(&ctx, modulus, reserve_len));
         ctx_.reset(ctx);
@@ -120,13 +259,13 @@ public:
     void set_memory_limit(std::size_t bytes) { detail::check(fastexp_ctx_set_memory_limit(get(), bytes)); }
 
     void exp(output out, input h) const { call(fastexp_exp_u64, out, h); }
-    void mul(output out, input a, input b) const { call(fastexp_mul_u64, out, a, b.data(), b.size()); }
+    void mul(output out, input a, input b) const { call(fastexp_mul_u64, out, a, b); }
     void inv(output out, input a) const { call(fastexp_inv_u64, out, a); }
-    void div(output out, input a, input b) const { call(fastexp_div_u64, out, a, b.data(), b.size()); }
+    void div(output out, input a, input b) const { call(fastexp_div_u64, out, a, b); }
     void log(output out, input a) const { call(fastexp_log_u64, out, a); }
     void pow(output out, input a, std::uint64_t e) const { call(fastexp_pow_u64, out, a, e); }
     void solve_ode(output out, input a, input b, std::uint64_t y0) const {
-        call(fastexp_solve_ode_u64, out, a, b.data(), b.size(), y0);
+        call(fastexp_solve_ode_u64, out, a, b, y0);
     }
     void euler_transform(output out, input c) const { call(fastexp_euler_transform_u64, out, c); }
     void poly_from_power_sums(output out, input p) const { call(fastexp_poly_from_power_sums_u64, out, p); }
@@ -138,9 +277,7 @@ public:
     void pow_ratio(output out, input a, std::int64_t num, std::uint64_t den) const {
         call(fastexp_pow_ratio_u64, out, a, num, den);
     }
-    void compose(output out, input a, input b) const {
-        call(fastexp_compose_u64, out, a, b.data(), b.size());
-    }
+    void compose(output out, input a, input b) const { call(fastexp_compose_u64, out, a, b); }
     void revert(output out, input a) const { call(fastexp_revert_u64, out, a); }
     void elementary(output out, input a, elementary_function f) const {
         call(fastexp_elementary_u64, out, a, static_cast<std::uint32_t>(f));
@@ -148,11 +285,15 @@ public:
     // The outputs must be equally long.
     void exp_expinv(output out, output out_inv, input h) const {
         if (out.size() != out_inv.size()) throw error(FASTEXP_ERR_ARGUMENT);
-        detail::check(
-            fastexp_exp_expinv_u64(get(), out.data(), out_inv.data(), out.size(), h.data(), h.size()));
+        series room;
+        const words terms = view(h, room);
+        check(fastexp_exp_expinv_u64(get(), out.data(), out_inv.data(), out.size(), terms.data(),
+                                     terms.size()));
     }
     // Both spans are `count` equal rows, back to back.
-    void exp_batch(output out, input h, std::size_t count) const {
+    void exp_batch(output out, input rows, std::size_t count) const {
+        series room;
+        const words h = view(rows, room);
         if (count == 0 ? out.size() || h.size() : out.size() % count || h.size() % count)
             throw error(FASTEXP_ERR_ARGUMENT);
         if (count > 0)
@@ -160,18 +301,39 @@ public:
                  count);
     }
 
+    // An exponent of another type may be negative, or a double such as 0.5.
+    template <class E, class = if_number<E>> void pow(output out, input a, E e) const {
+        power(out, a, detail::ratio::of(e));
+    }
+    template <class Num, class Den, class = if_number<Num>, class = if_number<Den>>
+    void pow_ratio(output out, input a, Num num, Den den) const {
+        power(out, a, detail::ratio::of_parts(num, den));
+    }
+    template <class Y, class = detail::only_if<std::is_integral<Y>::value && std::is_signed<Y>::value>>
+    void solve_ode(output out, input a, input b, Y y0) const {
+        solve_ode(out, a, b, detail::whole(y0).modulo(modulus_));
+    }
+    void formula(output out, const std::string &text, const std::vector<named<input>> &inputs = {},
+                 bool egf = false) const {
+        std::vector<series> rooms(inputs.size());
+        const auto raw = detail::lay_out<fastexp_named_u64>(inputs, [&](const named<input> &x) {
+            const words terms = view(x.terms, rooms[static_cast<std::size_t>(&x - inputs.data())]);
+            return fastexp_named_u64{x.name.c_str(), terms.data(), terms.size()};
+        });
+        fastexp_why why;
+        detail::check(fastexp_formula_u64(get(), out.data(), out.size(), detail::c_text(text), raw.data(),
+                                          raw.size(), egf, &why),
+                      why);
+    }
+
     series exp(std::size_t n, input h) const { return make(fastexp_exp_u64, n, h); }
-    series mul(std::size_t n, input a, input b) const {
-        return make(fastexp_mul_u64, n, a, b.data(), b.size());
-    }
+    series mul(std::size_t n, input a, input b) const { return make(fastexp_mul_u64, n, a, b); }
     series inv(std::size_t n, input a) const { return make(fastexp_inv_u64, n, a); }
-    series div(std::size_t n, input a, input b) const {
-        return make(fastexp_div_u64, n, a, b.data(), b.size());
-    }
+    series div(std::size_t n, input a, input b) const { return make(fastexp_div_u64, n, a, b); }
     series log(std::size_t n, input a) const { return make(fastexp_log_u64, n, a); }
     series pow(std::size_t n, input a, std::uint64_t e) const { return make(fastexp_pow_u64, n, a, e); }
     series solve_ode(std::size_t n, input a, input b, std::uint64_t y0) const {
-        return make(fastexp_solve_ode_u64, n, a, b.data(), b.size(), y0);
+        return make(fastexp_solve_ode_u64, n, a, b, y0);
     }
     series euler_transform(std::size_t n, input c) const { return make(fastexp_euler_transform_u64, n, c); }
     series poly_from_power_sums(std::size_t n, input p) const {
@@ -185,9 +347,7 @@ public:
     series pow_ratio(std::size_t n, input a, std::int64_t num, std::uint64_t den) const {
         return make(fastexp_pow_ratio_u64, n, a, num, den);
     }
-    series compose(std::size_t n, input a, input b) const {
-        return make(fastexp_compose_u64, n, a, b.data(), b.size());
-    }
+    series compose(std::size_t n, input a, input b) const { return make(fastexp_compose_u64, n, a, b); }
     series revert(std::size_t n, input a) const { return make(fastexp_revert_u64, n, a); }
     series elementary(std::size_t n, input a, elementary_function f) const {
         return make(fastexp_elementary_u64, n, a, static_cast<std::uint32_t>(f));
@@ -202,19 +362,60 @@ public:
         exp_batch(out, h, count);
         return out;
     }
+    template <class E, class = if_number<E>> series pow(std::size_t n, input a, E e) const {
+        return detail::filled<std::uint64_t>(n, [&](output out) { pow(out, a, e); });
+    }
+    template <class Num, class Den, class = if_number<Num>, class = if_number<Den>>
+    series pow_ratio(std::size_t n, input a, Num num, Den den) const {
+        return detail::filled<std::uint64_t>(n, [&](output out) { pow_ratio(out, a, num, den); });
+    }
+    template <class Y, class = detail::only_if<std::is_integral<Y>::value && std::is_signed<Y>::value>>
+    series solve_ode(std::size_t n, input a, input b, Y y0) const {
+        return solve_ode(n, a, b, detail::whole(y0).modulo(modulus_));
+    }
+    series formula(std::size_t n, const std::string &text, const std::vector<named<input>> &inputs = {},
+                   bool egf = false) const {
+        return detail::filled<std::uint64_t>(n, [&](output out) { formula(out, text, inputs, egf); });
+    }
 
 private:
-    template <class Call, class... Rest> void call(Call c_function, output out, input a, Rest... rest) const {
-        detail::check(c_function(get(), out.data(), out.size(), a.data(), a.size(), rest...));
+    using words = span<const std::uint64_t>;
+
+    void check(fastexp_status status) const { detail::check(status, get(), fastexp_ctx_why); }
+
+    words view(const input &a, series &room) const {
+        return a.view(room, [this](detail::whole x) { return x.modulo(modulus_); });
     }
 
     template <class Call, class... Rest>
-    series make(Call c_function, std::size_t n, input a, Rest... rest) const {
+    void call(Call c_function, output out, const input &a, Rest... rest) const {
+        series room;
+        const words terms = view(a, room);
+        check(c_function(get(), out.data(), out.size(), terms.data(), terms.size(), rest...));
+    }
+
+    template <class Call, class... Rest>
+    void call(Call c_function, output out, const input &a, input b, Rest... rest) const {
+        series room;
+        const words terms = view(b, room);
+        call(c_function, out, a, terms.data(), terms.size(), rest...);
+    }
+
+    template <class Call, class... Rest> series make(Call c_function, std::size_t n, Rest... rest) const {
         series out = detail::zeros<std::uint64_t>(n);
-        call(c_function, out, a, rest...);
+        call(c_function, out, rest...);
         return out;
     }
 
+    void power(output out, const input &a, detail::ratio e) const {
+        if (e.den == 1 && !e.is_negative) return call(fastexp_pow_u64, out, a, e.size);
+        if (e.size > (std::uint64_t(1) << 63) - !e.is_negative)
+            throw error(FASTEXP_ERR_ARGUMENT, "In pow_ratio, the numerator must fit std::int64_t.");
+        call(fastexp_pow_ratio_u64, out, a, static_cast<std::int64_t>(e.is_negative ? 0 - e.size : e.size),
+             e.den);
+    }
+
+    std::uint64_t modulus_;
     std::unique_ptr<fastexp_ctx, detail::deleter> ctx_;
 };
 
@@ -222,6 +423,8 @@ private:
 class float_context {
 public:
     using complex = std::complex<double>;
+    using reals = terms<double>;
+    using complexes = terms<complex>;
 
     explicit float_context(std::size_t reserve_len = 0) {
         fastexp_float_ctx *ctx = nullptr;
@@ -234,64 +437,65 @@ public:
         detail::check(fastexp_float_ctx_set_memory_limit(get(), bytes));
     }
 
-    void exp(span<double> out, span<const double> h) const { call(fastexp_exp_f64, out, h); }
-    void exp_ln(span<double> out, span<const double> h) const { call(fastexp_exp_ln_f64, out, h); }
-    void mul(span<double> out, span<const double> a, span<const double> b) const {
-        call(fastexp_mul_f64, out, a, parts(b.data()), b.size());
-    }
-    void inv(span<double> out, span<const double> a) const { call(fastexp_inv_f64, out, a); }
-    void div(span<double> out, span<const double> a, span<const double> b) const {
-        call(fastexp_div_f64, out, a, parts(b.data()), b.size());
-    }
-    void log(span<double> out, span<const double> a) const { call(fastexp_log_f64, out, a); }
-    void pow(span<double> out, span<const double> a, double e) const { call(fastexp_pow_f64, out, a, e); }
+    void exp(span<double> out, reals h) const { call(fastexp_exp_f64, out, h); }
+    void exp_ln(span<double> out, reals h) const { call(fastexp_exp_ln_f64, out, h); }
+    void mul(span<double> out, reals a, reals b) const { call(fastexp_mul_f64, out, a, b); }
+    void inv(span<double> out, reals a) const { call(fastexp_inv_f64, out, a); }
+    void div(span<double> out, reals a, reals b) const { call(fastexp_div_f64, out, a, b); }
+    void log(span<double> out, reals a) const { call(fastexp_log_f64, out, a); }
+    void pow(span<double> out, reals a, double e) const { call(fastexp_pow_f64, out, a, e); }
 
-    std::vector<double> exp(std::size_t n, span<const double> h) const { return make(fastexp_exp_f64, n, h); }
-    std::vector<double> exp_ln(std::size_t n, span<const double> h) const {
-        return make(fastexp_exp_ln_f64, n, h);
-    }
-    std::vector<double> mul(std::size_t n, span<const double> a, span<const double> b) const {
-        return make(fastexp_mul_f64, n, a, parts(b.data()), b.size());
-    }
-    std::vector<double> inv(std::size_t n, span<const double> a) const { return make(fastexp_inv_f64, n, a); }
-    std::vector<double> div(std::size_t n, span<const double> a, span<const double> b) const {
-        return make(fastexp_div_f64, n, a, parts(b.data()), b.size());
-    }
-    std::vector<double> log(std::size_t n, span<const double> a) const { return make(fastexp_log_f64, n, a); }
-    std::vector<double> pow(std::size_t n, span<const double> a, double e) const {
-        return make(fastexp_pow_f64, n, a, e);
-    }
+    std::vector<double> exp(std::size_t n, reals h) const { return make(fastexp_exp_f64, n, h); }
+    std::vector<double> exp_ln(std::size_t n, reals h) const { return make(fastexp_exp_ln_f64, n, h); }
+    std::vector<double> mul(std::size_t n, reals a, reals b) const { return make(fastexp_mul_f64, n, a, b); }
+    std::vector<double> inv(std::size_t n, reals a) const { return make(fastexp_inv_f64, n, a); }
+    std::vector<double> div(std::size_t n, reals a, reals b) const { return make(fastexp_div_f64, n, a, b); }
+    std::vector<double> log(std::size_t n, reals a) const { return make(fastexp_log_f64, n, a); }
+    std::vector<double> pow(std::size_t n, reals a, double e) const { return make(fastexp_pow_f64, n, a, e); }
 
-    void exp_complex(span<complex> out, span<const complex> h) const { call(fastexp_exp_cf64, out, h); }
-    void mul_complex(span<complex> out, span<const complex> a, span<const complex> b) const {
-        call(fastexp_mul_cf64, out, a, parts(b.data()), b.size());
-    }
-    void inv_complex(span<complex> out, span<const complex> a) const { call(fastexp_inv_cf64, out, a); }
-    void div_complex(span<complex> out, span<const complex> a, span<const complex> b) const {
-        call(fastexp_div_cf64, out, a, parts(b.data()), b.size());
-    }
-    void log_complex(span<complex> out, span<const complex> a) const { call(fastexp_log_cf64, out, a); }
-    void pow_complex(span<complex> out, span<const complex> a, double e) const {
-        call(fastexp_pow_cf64, out, a, e);
-    }
+    void exp_complex(span<complex> out, complexes h) const { call(fastexp_exp_cf64, out, h); }
+    void mul_complex(span<complex> out, complexes a, complexes b) const { call(fastexp_mul_cf64, out, a, b); }
+    void inv_complex(span<complex> out, complexes a) const { call(fastexp_inv_cf64, out, a); }
+    void div_complex(span<complex> out, complexes a, complexes b) const { call(fastexp_div_cf64, out, a, b); }
+    void log_complex(span<complex> out, complexes a) const { call(fastexp_log_cf64, out, a); }
+    void pow_complex(span<complex> out, complexes a, double e) const { call(fastexp_pow_cf64, out, a, e); }
 
-    std::vector<complex> exp_complex(std::size_t n, span<const complex> h) const {
+    std::vector<complex> exp_complex(std::size_t n, complexes h) const {
         return make(fastexp_exp_cf64, n, h);
     }
-    std::vector<complex> mul_complex(std::size_t n, span<const complex> a, span<const complex> b) const {
-        return make(fastexp_mul_cf64, n, a, parts(b.data()), b.size());
+    std::vector<complex> mul_complex(std::size_t n, complexes a, complexes b) const {
+        return make(fastexp_mul_cf64, n, a, b);
     }
-    std::vector<complex> inv_complex(std::size_t n, span<const complex> a) const {
+    std::vector<complex> inv_complex(std::size_t n, complexes a) const {
         return make(fastexp_inv_cf64, n, a);
     }
-    std::vector<complex> div_complex(std::size_t n, span<const complex> a, span<const complex> b) const {
-        return make(fastexp_div_cf64, n, a, parts(b.data()), b.size());
+    std::vector<complex> div_complex(std::size_t n, complexes a, complexes b) const {
+        return make(fastexp_div_cf64, n, a, b);
     }
-    std::vector<complex> log_complex(std::size_t n, span<const complex> a) const {
+    std::vector<complex> log_complex(std::size_t n, complexes a) const {
         return make(fastexp_log_cf64, n, a);
     }
-    std::vector<complex> pow_complex(std::size_t n, span<const complex> a, double e) const {
+    std::vector<complex> pow_complex(std::size_t n, complexes a, double e) const {
         return make(fastexp_pow_cf64, n, a, e);
+    }
+
+    void formula(span<double> out, const std::string &text, const std::vector<named<reals>> &inputs = {},
+                 bool egf = false) const {
+        evaluate(fastexp_formula_f64, out, text, inputs, egf);
+    }
+    std::vector<double> formula(std::size_t n, const std::string &text,
+                                const std::vector<named<reals>> &inputs = {}, bool egf = false) const {
+        return detail::filled<double>(n, [&](span<double> out) { formula(out, text, inputs, egf); });
+    }
+    void formula_complex(span<complex> out, const std::string &text,
+                         const std::vector<named<complexes>> &inputs = {}, bool egf = false) const {
+        evaluate(fastexp_formula_cf64, out, text, inputs, egf);
+    }
+    std::vector<complex> formula_complex(std::size_t n, const std::string &text,
+                                         const std::vector<named<complexes>> &inputs = {},
+                                         bool egf = false) const {
+        return detail::filled<complex>(n,
+                                       [&](span<complex> out) { formula_complex(out, text, inputs, egf); });
     }
 
 private:
@@ -299,21 +503,122 @@ private:
         return reinterpret_cast<const double *>(values);
     }
 
-    template <class Call, class T, class... Rest>
-    void call(Call c_function, span<T> out, span<const T> a, Rest... rest) const {
-        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), out.size(), parts(a.data()),
-                                 a.size(), rest...));
+    template <class T> static span<const T> view(const terms<T> &a, std::vector<T> &room) {
+        return a.view(room, [](T x) { return x; });
     }
 
     template <class Call, class T, class... Rest>
-    std::vector<T> make(Call c_function, std::size_t n, span<const T> a, Rest... rest) const {
+    void call(Call c_function, span<T> out, const terms<T> &a, Rest... rest) const {
+        std::vector<T> room;
+        const span<const T> terms = view(a, room);
+        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), out.size(),
+                                 parts(terms.data()), terms.size(), rest...),
+                      get(), fastexp_float_ctx_why);
+    }
+
+    template <class Call, class T>
+    void call(Call c_function, span<T> out, const terms<T> &a, terms<T> b) const {
+        std::vector<T> room;
+        const span<const T> terms = view(b, room);
+        call(c_function, out, a, parts(terms.data()), terms.size());
+    }
+
+    template <class Call, class T, class... Rest>
+    std::vector<T> make(Call c_function, std::size_t n, const terms<T> &a, Rest... rest) const {
         std::vector<T> out = detail::zeros<T>(n);
         call(c_function, span<T>(out), a, rest...);
         return out;
     }
 
+    template <class Call, class T>
+    void evaluate(Call c_function, span<T> out, const std::string &text,
+                  const std::vector<named<terms<T>>> &inputs, bool egf) const {
+        std::vector<std::vector<T>> rooms(inputs.size());
+        const auto raw = detail::lay_out<fastexp_named_f64>(inputs, [&](const named<terms<T>> &x) {
+            const span<const T> terms = view(x.terms, rooms[static_cast<std::size_t>(&x - inputs.data())]);
+            return fastexp_named_f64{x.name.c_str(), parts(terms.data()), terms.size()};
+        });
+        fastexp_why why;
+        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), out.size(),
+                                 detail::c_text(text), raw.data(), raw.size(), egf, &why),
+                      why);
+    }
+
     std::unique_ptr<fastexp_float_ctx, detail::deleter> ctx_;
 };
+
+// An integer of any size for an input: from a built-in one, a decimal string, or gmpxx's mpz_class.
+class integer {
+public:
+    template <class T, class = detail::only_if<std::is_integral<T>::value>>
+    integer(T x) : limbs_(1, detail::whole(x).size), is_negative_(detail::whole(x).is_negative) {}
+    template <class Z, class = decltype(std::declval<const Z &>().get_mpz_t()), class = void>
+    integer(const Z &x) : is_negative_(x.get_mpz_t()->_mp_size < 0) {
+        static_assert(sizeof *x.get_mpz_t()->_mp_d == sizeof(std::uint64_t),
+                      "fastexp needs limbs of 64 bits");
+        limbs_.assign(x.get_mpz_t()->_mp_d, x.get_mpz_t()->_mp_d + std::abs(x.get_mpz_t()->_mp_size));
+    }
+    template <class Text, class = detail::only_if<std::is_convertible<const Text &, std::string>::value>,
+              class = void, class = void>
+    integer(const Text &decimal) {
+        const std::string text = decimal;
+        is_negative_ = text[0] == '-';
+        const std::size_t start = is_negative_ || text[0] == '+';
+        if (start == text.size() || text.find_first_not_of("0123456789", start) != std::string::npos)
+            throw error(FASTEXP_ERR_ARGUMENT, "This is no decimal integer: \"" + text.substr(0, 40) + "\".");
+        for (std::size_t i = start; i < text.size();) {
+            std::uint64_t carry = 0, factor = 1;
+            for (; i < text.size() && factor < 1000000000; i++, factor *= 10)
+                carry = 10 * carry + static_cast<std::uint64_t>(text[i] - '0');
+            for (std::uint64_t &limb : limbs_) {
+                const std::uint64_t low = (limb & 0xffffffff) * factor + carry,
+                                    high = (limb >> 32) * factor + (low >> 32);
+                limb = high << 32 | (low & 0xffffffff);
+                carry = high >> 32;
+            }
+            if (carry) limbs_.push_back(carry);
+        }
+    }
+
+    // It is valid while this is.
+    fastexp_int get() const noexcept {
+        const auto size = static_cast<std::int64_t>(limbs_.size());
+        return {limbs_.data(), is_negative_ ? -size : size};
+    }
+
+private:
+    std::vector<std::uint64_t> limbs_;
+    bool is_negative_;
+};
+
+// In decimal, in quadratic time.
+inline std::string to_string(fastexp_int x) {
+    std::vector<std::uint64_t> limbs(x.limbs, x.limbs + std::llabs(x.size));
+    std::string digits;
+    while (!limbs.empty()) {
+        std::uint64_t rest = 0;
+        for (auto limb = limbs.rbegin(); limb != limbs.rend(); ++limb) {
+            const std::uint64_t high = rest << 32 | *limb >> 32,
+                                low = high % 1000000000 << 32 | (*limb & 0xffffffff);
+            *limb = high / 1000000000 << 32 | low / 1000000000;
+            rest = low % 1000000000;
+        }
+        for (int i = 0; i < 9; i++, rest /= 10) digits += static_cast<char>('0' + rest % 10);
+        if (limbs.back() == 0) limbs.pop_back();
+    }
+    digits.erase(digits.find_last_not_of('0') + 1);
+    return digits.empty() ? "0" : (x.size < 0 ? "-" : "") + std::string(digits.rbegin(), digits.rend());
+}
+
+// Include <gmpxx.h> first for this.
+#ifdef __GMP_PLUSPLUS__
+inline mpz_class to_mpz(fastexp_int x) {
+    mpz_class value;
+    mpz_import(value.get_mpz_t(), static_cast<std::size_t>(std::llabs(x.size)), -1, sizeof *x.limbs, 0, 0,
+               x.limbs);
+    return x.size < 0 ? mpz_class(-value) : value;
+}
+#endif
 
 // An exact result. It can be moved but not copied, may outlive its context, and serves as an input.
 class ints {
@@ -330,10 +635,33 @@ private:
     std::unique_ptr<fastexp_ints, detail::deleter> ints_;
 };
 
+// The exact result of a formula, in lowest terms.
+struct fractions {
+    ints numerators, denominators;
+};
+
+// Such as "-1/2", or "3" for a whole term.
+inline std::string to_string(const fractions &terms, std::size_t k) {
+    const std::string below = to_string(terms.denominators[k]);
+    return to_string(terms.numerators[k]) + (below == "1" ? "" : "/" + below);
+}
+
 // Series over the integers, under the same rules.
 class int_context {
 public:
-    using input = span<const fastexp_int>;
+    // fastexp_int, or a range of anything that makes an `integer`.
+    struct input : terms<fastexp_int, integer> {
+        using terms::terms;
+        input() noexcept {}
+        input(std::initializer_list<integer> list) : terms(std::vector<integer>(list)) {}
+    };
+    // Without denominators, they are all 1.
+    struct named {
+        named(std::string called, input above, input below = {})
+            : name(std::move(called)), numerators(above), denominators(below) {}
+        std::string name;
+        input numerators, denominators;
+    };
     // Takes the share that is done, and says whether to go on. What it throws comes out of the call.
     using progress = std::function<bool(double)>;
 
@@ -360,8 +688,31 @@ public:
     ints inverse_euler_transform(std::size_t n, input a) const {
         return make(fastexp_inverse_euler_transform_int, n, a);
     }
+    fractions formula(std::size_t n, const std::string &text, const std::vector<named> &inputs = {},
+                      bool egf = false) const {
+        std::vector<std::vector<fastexp_int>> rooms(2 * inputs.size());
+        const auto raw = detail::lay_out<fastexp_named_int>(inputs, [&](const named &x) {
+            const auto i = 2 * static_cast<std::size_t>(&x - inputs.data());
+            const auto above = view(x.numerators, rooms[i]), below = view(x.denominators, rooms[i + 1]);
+            if (below.size() && below.size() != above.size())
+                throw error(FASTEXP_ERR_ARGUMENT,
+                            "The input " + x.name + " must have as many denominators as numerators.");
+            return fastexp_named_int{x.name.c_str(), above.data(), below.size() ? below.data() : nullptr,
+                                     above.size()};
+        });
+        fastexp_ints *above = nullptr, *below = nullptr;
+        fastexp_why why;
+        const fastexp_status status = fastexp_formula_int(get(), &above, &below, n, detail::c_text(text),
+                                                          raw.data(), raw.size(), egf, &why);
+        detail::check(rethrown(status), why);
+        return {ints(above), ints(below)};
+    }
 
 private:
+    static span<const fastexp_int> view(const input &a, std::vector<fastexp_int> &room) {
+        return a.view(room, [](const integer &x) { return x.get(); });
+    }
+
     // An exception must not pass through C, so it waits here until the call is back.
     static std::exception_ptr &thrown() noexcept {
         static thread_local std::exception_ptr exception;
@@ -377,15 +728,19 @@ private:
         }
     }
 
-    template <class Call> ints make(Call c_function, std::size_t n, input a) const {
+    static fastexp_status rethrown(fastexp_status status) {
+        std::exception_ptr exception;
+        if (status == FASTEXP_ERR_CANCELLED) std::swap(exception, thrown());
+        if (exception) std::rethrow_exception(exception);
+        return status;
+    }
+
+    template <class Call> ints make(Call c_function, std::size_t n, const input &a) const {
+        std::vector<fastexp_int> room;
+        const auto terms = view(a, room);
         fastexp_ints *out = nullptr;
-        const fastexp_status status = c_function(get(), &out, n, a.data(), a.size());
-        if (status == FASTEXP_ERR_CANCELLED) {
-            std::exception_ptr exception;
-            std::swap(exception, thrown());
-            if (exception) std::rethrow_exception(exception);
-        }
-        detail::check(status);
+        detail::check(rethrown(c_function(get(), &out, n, terms.data(), terms.size())), get(),
+                      fastexp_int_ctx_why);
         return ints(out);
     }
 

@@ -1,5 +1,7 @@
 // Each wrapper reaches the right function with its arguments in the right order.
 #undef NDEBUG
+#include <gmpxx.h>
+
 #include <fastexp.hpp>
 
 #include <array>
@@ -13,7 +15,7 @@ template <class Call> static fastexp_status status_of(Call call) {
         call();
         return FASTEXP_OK;
     } catch (const fastexp::error &error) {
-        assert(std::string(error.what()) == fastexp_strerror(error.status()));
+        assert(std::string(error.what()).back() == '.');
         return error.status();
     }
 }
@@ -107,7 +109,54 @@ static void exact() {
     assert(status_of([&] { ctx.exp_egf(6, ones); }) == FASTEXP_ERR_OUT_OF_MEMORY);
 }
 
+static void other_types() {
+    const fastexp::context ctx(101);
+    const int plain[] = {1, -4};
+    const std::uint64_t words[] = {1, 97};
+    BOTH((series{1, 4, 16}), pow, plain, -1);
+    BOTH((series{1, 99, 99}), pow, words, 0.5);
+    BOTH((series{1, 93, 16}), pow, std::vector<long long>{1, -105}, 2.0);
+    BOTH((series{1, 2, 6}), pow_ratio, std::vector<int>{1, -4}, 1, -2);
+    BOTH((series{100, 5}), solve_ode, {}, std::vector<short>{5}, -1);
+    assert(status_of([&] { ctx.pow(3, plain, 1.0 / 3); }) == FASTEXP_ERR_ARGUMENT);
+    assert(status_of([&] { ctx.pow_ratio(3, plain, UINT64_MAX, 2); }) == FASTEXP_ERR_ARGUMENT);
+    assert((fastexp::float_context().mul(2, plain, std::vector<float>{2}) == std::vector<double>{2, -8}));
+
+    const fastexp::int_context exact;
+    const std::string large = "-123456789012345678901234567890000000000123";
+    const mpz_class same(large);
+    assert(fastexp::to_string(exact.exp_egf(2, {0, large})[1]) == large);
+    assert(fastexp::to_mpz(exact.exp_egf(4, std::vector<mpz_class>{0, same})[3]) == same * same * same);
+    assert(fastexp::to_string(exact.log_egf(2, std::vector<std::string>{"1", "0"})[1]) == "0");
+    assert(status_of([&] { exact.exp_egf(2, {"0", "1.5"}); }) == FASTEXP_ERR_ARGUMENT);
+}
+
+static void formulas() {
+    const fastexp::context ctx(101);
+    BOTH((series{1, 1, 2, 5, 14}), formula, "C = 1 + x*C^2");
+    BOTH((series{1, 100, 1}), formula, "exp(f)", {{"f", std::vector<int>{0, -1}}}, true);
+    assert((fastexp::float_context().formula(2, "1/f", {{"f", {2, 1}}}) == std::vector<double>{0.5, -0.25}));
+    assert(fastexp::float_context().formula_complex(2, "exp(I*x)")[1].imag() == 1);
+    const auto halves = fastexp::int_context().formula(2, "f^2", {{"f", {1, 3}, {2, -1}}});
+    assert(fastexp::to_string(halves, 0) == "1/4" && fastexp::to_string(halves, 1) == "-3");
+    try {
+        ctx.formula(3, "1 + sine(x)");
+        assert(false);
+    } catch (const fastexp::error &error) {
+        assert(error.status() == FASTEXP_ERR_SYNTAX && error.start() == 4 && error.end() == 8);
+    }
+    try {
+        ctx.log(3, {7});
+        assert(false);
+    } catch (const fastexp::error &error) {
+        assert(std::string(error.what()) ==
+               "In log, the constant term of a must be 1 modulo 101, but it is 7.");
+    }
+}
+
 int main() {
+    other_types();
+    formulas();
     modular();
     floating();
     exact();

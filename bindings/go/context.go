@@ -46,6 +46,9 @@ func New(modulus uint64, reserveLen int) (*Context, error) {
 		return nil, err
 	}
 	c := &Context{handle{ctx: unsafe.Pointer(ctx)}}
+	c.ask = func(ctx unsafe.Pointer, status C.fastexp_status, why *C.fastexp_why) {
+		C.fastexp_ctx_why((*C.fastexp_ctx)(ctx), status, why)
+	}
 	runtime.SetFinalizer(c, (*Context).Close)
 	return c, nil
 }

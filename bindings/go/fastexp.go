@@ -6,16 +6,20 @@
 //
 // Coefficients go lowest first. A function fills its output, whose length is n: it reads the first n
 // terms of each input, and pads a shorter one with zeros. An output may overlap an input. After an
-// error, which is a Status, the output is untouched and the context stays usable.
+// error, which is a Status, the output is untouched and the context stays usable. SetDetailedErrors
+// adds the particulars.
 package fastexp
 
 // #cgo !windows pkg-config: fastexp
 // #cgo windows LDFLAGS: -lfastexp
 // #include <fastexp.h>
+// static uintptr_t thread_key(void) { static __thread char own; return (uintptr_t)&own; }
 import "C"
 
 import (
+	"runtime"
 	"sync"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -40,6 +44,9 @@ const (
 	ErrNoRoot        Status = C.FASTEXP_ERR_NO_ROOT
 	ErrNegative      Status = C.FASTEXP_ERR_NEGATIVE
 	ErrCancelled     Status = C.FASTEXP_ERR_CANCELLED
+	ErrSyntax        Status = C.FASTEXP_ERR_SYNTAX
+	ErrNoSeries      Status = C.FASTEXP_ERR_NO_SERIES
+	ErrUndetermined  Status = C.FASTEXP_ERR_UNDETERMINED
 )
 
 func (s Status) Error() string {
@@ -48,6 +55,30 @@ func (s Status) Error() string {
 	}
 	return "fastexp: " + C.GoString(C.fastexp_strerror(C.fastexp_status(s)))
 }
+
+// Refusal is a Status with its particulars. errors.Is finds the Status in it.
+type Refusal struct {
+	Status Status
+	// Cause names the function, the condition that failed and the value.
+	Cause string
+	// Start and End are the bytes of a formula that it is about, or both 0.
+	Start, End int
+}
+
+func (r *Refusal) Error() string { return "fastexp: " + r.Cause }
+
+// Unwrap returns the Status.
+func (r *Refusal) Unwrap() error { return r.Status }
+
+func refusal(status C.fastexp_status, why *C.fastexp_why) error {
+	if status == C.FASTEXP_OK || Status(status) == ErrClosed {
+		return check(status)
+	}
+	return &Refusal{Status(status), C.GoString(&why.text[0]), int(why.start), int(why.end)}
+}
+
+// threadKey tells apart the threads that goroutines are locked to.
+func threadKey() uintptr { return uintptr(C.thread_key()) }
 
 // Version returns the version of the C library.
 func Version() string { return C.GoString(C.fastexp_version()) }
@@ -64,12 +95,29 @@ func check(status C.fastexp_status) error {
 type handle struct {
 	mutex sync.RWMutex
 	ctx   unsafe.Pointer
+	// ask has the context say why it refused a call of this thread.
+	ask        func(unsafe.Pointer, C.fastexp_status, *C.fastexp_why)
+	isDetailed atomic.Bool
 }
+
+// SetDetailedErrors has the functions on arrays return a *Refusal in place of a bare Status. That is not
+// the default, since it is no longer == to the Status.
+func (h *handle) SetDetailedErrors(on bool) { h.isDetailed.Store(on) }
 
 func (h *handle) shared(call func(unsafe.Pointer) C.fastexp_status) error {
 	h.mutex.RLock()
 	defer h.mutex.RUnlock()
-	return check(call(h.ctx))
+	if !h.isDetailed.Load() {
+		return check(call(h.ctx))
+	}
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	var why C.fastexp_why
+	status := call(h.ctx)
+	if status != C.FASTEXP_OK {
+		h.ask(h.ctx, status, &why)
+	}
+	return refusal(status, &why)
 }
 
 func (h *handle) exclusive(call func(unsafe.Pointer) C.fastexp_status) error {

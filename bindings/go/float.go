@@ -18,6 +18,9 @@ func NewFloat(reserveLen int) (*FloatContext, error) {
 		return nil, err
 	}
 	c := &FloatContext{handle{ctx: unsafe.Pointer(ctx)}}
+	c.ask = func(ctx unsafe.Pointer, status C.fastexp_status, why *C.fastexp_why) {
+		C.fastexp_float_ctx_why((*C.fastexp_float_ctx)(ctx), status, why)
+	}
 	runtime.SetFinalizer(c, (*FloatContext).Close)
 	return c, nil
 }

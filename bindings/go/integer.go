@@ -9,7 +9,7 @@ import (
 	"math/big"
 	"runtime"
 	"runtime/cgo"
-	"sync/atomic"
+	"sync"
 	"unsafe"
 )
 
@@ -23,8 +23,8 @@ type IntContext struct {
 
 type listener struct {
 	progress func(done float64) bool
-	// A panic must not pass through C, so it waits here until the call is back.
-	panicked atomic.Pointer[any]
+	// A panic must not pass through C, so it waits here until the call is back, under its thread.
+	panicked sync.Map
 }
 
 //export fastexpReport
@@ -33,7 +33,7 @@ func fastexpReport(done C.double, data unsafe.Pointer) (cancel C.int) {
 	cancel = 1
 	defer func() {
 		if value := recover(); value != nil {
-			l.panicked.Store(&value)
+			l.panicked.Store(threadKey(), value)
 		}
 	}()
 	if l.progress(float64(done)) {
@@ -49,6 +49,9 @@ func NewInt() (*IntContext, error) {
 		return nil, err
 	}
 	c := &IntContext{handle: handle{ctx: unsafe.Pointer(ctx)}}
+	c.ask = func(ctx unsafe.Pointer, status C.fastexp_status, why *C.fastexp_why) {
+		C.fastexp_int_ctx_why((*C.fastexp_int_ctx)(ctx), status, why)
+	}
 	runtime.SetFinalizer(c, (*IntContext).Close)
 	return c, nil
 }
@@ -121,20 +124,34 @@ func (c *IntContext) compute(n int, a []*big.Int, call exact) ([]*big.Int, error
 
 	var result *C.fastexp_ints
 	err := c.shared(func(ctx unsafe.Pointer) C.fastexp_status {
-		status := call((*C.fastexp_int_ctx)(ctx), &result, C.size_t(n), input, size(a))
-		if status == C.FASTEXP_ERR_CANCELLED {
-			if value := c.data.Value().(*listener).panicked.Swap(nil); value != nil {
-				panic(*value)
-			}
-		}
-		return status
+		return c.listening(func() C.fastexp_status {
+			return call((*C.fastexp_int_ctx)(ctx), &result, C.size_t(n), input, size(a))
+		})
 	})
 	if err != nil {
 		return nil, err
 	}
+	return takeFromC(result), nil
+}
+
+// listening makes a call, and goes on with the panic of its own callback.
+func (c *IntContext) listening(call func() C.fastexp_status) C.fastexp_status {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	status := call()
+	if status == C.FASTEXP_ERR_CANCELLED {
+		if value, found := c.data.Value().(*listener).panicked.LoadAndDelete(threadKey()); found {
+			panic(value)
+		}
+	}
+	return status
+}
+
+// takeFromC copies a result, and frees it.
+func takeFromC(result *C.fastexp_ints) []*big.Int {
 	defer C.fastexp_ints_free(result)
-	out := make([]*big.Int, n)
-	for k, x := range unsafe.Slice(C.fastexp_ints_data(result), n) {
+	out := make([]*big.Int, C.fastexp_ints_len(result))
+	for k, x := range unsafe.Slice(C.fastexp_ints_data(result), len(out)) {
 		count := x.size
 		if count < 0 {
 			count = -count
@@ -144,7 +161,7 @@ func (c *IntContext) compute(n int, a []*big.Int, call exact) ([]*big.Int, error
 			out[k].Neg(out[k])
 		}
 	}
-	return out, nil
+	return out
 }
 
 // copyToC returns one block with the headers and then the limbs, since C may not be given Go memory

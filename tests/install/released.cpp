@@ -117,4 +117,31 @@ FUNCTION(fastexp_euler_transform_int,
 FUNCTION(fastexp_inverse_euler_transform_int,
          int32_t(const int_ctx *, fastexp_ints **, size_t, const fastexp_int *, size_t));
 
+// Since 1.2.
+VALUE(FASTEXP_ERR_SYNTAX, 14);
+VALUE(FASTEXP_ERR_NO_SERIES, 15);
+VALUE(FASTEXP_ERR_UNDETERMINED, 16);
+VALUE(FASTEXP_FORMULA_EGF, 1);
+VALUE(sizeof(fastexp_why), 272);
+VALUE(offsetof(fastexp_why, text), 16);
+VALUE(offsetof(fastexp_named_u64, len), 16);
+VALUE(offsetof(fastexp_named_f64, len), 16);
+VALUE(offsetof(fastexp_named_int, denominators), 16);
+VALUE(offsetof(fastexp_watch, reports_left), 8);
+
+using why = fastexp_why *;
+using in_doubles = int32_t(const float_ctx *, double *, size_t, const char *, const fastexp_named_f64 *,
+                           size_t, uint32_t, why);
+
+FUNCTION(fastexp_ctx_why, void(const ctx *, int32_t, why));
+FUNCTION(fastexp_float_ctx_why, void(const float_ctx *, int32_t, why));
+FUNCTION(fastexp_int_ctx_why, void(const int_ctx *, int32_t, why));
+FUNCTION(fastexp_int_ctx_set_watch, int32_t(int_ctx *, fastexp_watch *));
+FUNCTION(fastexp_formula_u64,
+         int32_t(const ctx *, out, size_t, const char *, const fastexp_named_u64 *, size_t, uint32_t, why));
+FUNCTION(fastexp_formula_f64, in_doubles);
+FUNCTION(fastexp_formula_cf64, in_doubles);
+FUNCTION(fastexp_formula_int, int32_t(const int_ctx *, fastexp_ints **, fastexp_ints **, size_t, const char *,
+                                      const fastexp_named_int *, size_t, uint32_t, why));
+
 int main() {}

@@ -2,16 +2,20 @@
 Exponentials of truncated power series, and the functions that go with them, from the C library
 fastexp. The system's loader must be able to find it: `libfastexp.so.1`, `libfastexp.1.dylib` or `fastexp.dll`.
 
-Coefficients go lowest first, so `h[1]` is the constant term. Each function returns the first `n`
+Coefficients go lowest first, so the first of `h` is the constant term, whether its axis starts at 1 or 0.
+Each function returns the first `n`
 coefficients of its result, and throws a [`FastExpError`](@ref) if the library refuses.
 """
 module FastExp
+
+import Serialization
 
 export Context, FloatContext, FastExpError, backend, set_algorithm!, set_threads!, set_memory_limit!
 export exp_series, exp_batch, exp_expinv, mul_series, inv_series, div_series, log_series, pow_series
 export solve_ode, euler_transform, poly_from_power_sums, power_sums, inverse_euler_transform
 export sqrt_series, pow_ratio, compose_series, revert_series, elementary_series, exp_ln
 export IntContext, set_progress!, exp_egf, log_egf
+export formula, add_series, sub_series, neg_series, scale_series
 
 const lib = Sys.iswindows() ? "fastexp.dll" : Sys.isapple() ? "libfastexp.1.dylib" : "libfastexp.so.1"
 const MAX_LEN = 268435456
@@ -30,17 +34,40 @@ macro long(call::Expr)
     return esc(Expr(:macrocall, Symbol("@ccall"), __source__, Expr(:(=), :gc_safe, true), signature))
 end
 
-"A refusal. `status` is one of the `FASTEXP_ERR_` values of `fastexp.h`."
+"The C interface's `fastexp_why`."
+struct Why
+    start::Csize_t
+    stop::Csize_t
+    text::NTuple{256,UInt8}
+end
+
+"What a refusal says. It takes no part in comparing errors."
+struct Cause
+    text::String
+end
+
+Base.:(==)(::Cause, ::Cause)::Bool = true
+Base.hash(::Cause, h::UInt)::UInt = h
+
+"A refusal. `status` is one of the `FASTEXP_ERR_` values of `fastexp.h`, and alone tells errors apart."
 struct FastExpError <: Exception
     status::Int32
+    cause::Cause
 end
 
-function Base.showerror(io::IO, err::FastExpError)::Nothing
-    message = ccall((:fastexp_strerror, lib), Cstring, (Int32,), err.status)
-    print(io, "FastExpError: ", unsafe_string(message))
-end
+FastExpError(status::Integer) = FastExpError(status, Cause(unsafe_string(ccall((:fastexp_strerror, lib), Cstring, (Int32,), status))))
+
+Base.:(==)(a::FastExpError, b::FastExpError)::Bool = a.status == b.status
+Base.hash(err::FastExpError, h::UInt)::UInt = hash(err.status, h)
+Base.showerror(io::IO, err::FastExpError)::Nothing = print(io, "FastExpError: ", err.cause.text)
+
+sentence(why::Why)::String = String(UInt8[Iterators.takewhile(!iszero, why.text)...])
 
 check(status::Int32)::Nothing = status == 0 ? nothing : throw(FastExpError(status))
+
+# At exit Julia finalizes what is still in use, also under a call on another thread.
+const is_exiting = Ref(false)
+__init__()::Nothing = (atexit(() -> is_exiting[] = true); nothing)
 
 "The version of the C library."
 version()::VersionNumber = VersionNumber(unsafe_string(ccall((:fastexp_version, lib), Cstring, ())))
@@ -58,6 +85,7 @@ mutable struct Context
         handle = Ref{Ptr{Cvoid}}(C_NULL)
         check(ccall((:fastexp_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}}, UInt64, Csize_t), handle, modulus, reserve))
         return finalizer(new(handle[], modulus, Settings())) do ctx
+            is_exiting[] && return
             ccall((:fastexp_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
             ctx.handle = C_NULL
         end
@@ -73,6 +101,7 @@ mutable struct FloatContext
         handle = Ref{Ptr{Cvoid}}(C_NULL)
         check(ccall((:fastexp_float_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}}, Csize_t), handle, reserve))
         return finalizer(new(handle[], Settings())) do ctx
+            is_exiting[] && return
             ccall((:fastexp_float_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
             ctx.handle = C_NULL
         end
@@ -89,6 +118,7 @@ mutable struct IntContext
         handle = Ref{Ptr{Cvoid}}(C_NULL)
         check(ccall((:fastexp_int_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}},), handle))
         return finalizer(new(handle[], Settings(), nothing)) do ctx
+            is_exiting[] && return
             ccall((:fastexp_int_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
             ctx.handle = C_NULL
         end
@@ -99,6 +129,26 @@ const AnyContext = Union{Context,FloatContext,IntContext}
 
 # Passing the context itself to ccall keeps it alive during the call.
 Base.unsafe_convert(::Type{Ptr{Cvoid}}, ctx::AnyContext)::Ptr{Cvoid} = ctx.handle
+
+Base.broadcastable(ctx::AnyContext)::Ref = Ref(ctx)
+
+function Serialization.serialize(::Serialization.AbstractSerializer, ctx::AnyContext)::Nothing
+    throw(ArgumentError("a $(nameof(typeof(ctx))) lives in one process and cannot be serialised: make one where it is used"))
+end
+
+ask(ctx::Context, status::Int32, why::Ref{Why})::Nothing =
+    ccall((:fastexp_ctx_why, lib), Cvoid, (Ptr{Cvoid}, Int32, Ref{Why}), ctx, status, why)
+ask(ctx::FloatContext, status::Int32, why::Ref{Why})::Nothing =
+    ccall((:fastexp_float_ctx_why, lib), Cvoid, (Ptr{Cvoid}, Int32, Ref{Why}), ctx, status, why)
+ask(ctx::IntContext, status::Int32, why::Ref{Why})::Nothing =
+    ccall((:fastexp_int_ctx_why, lib), Cvoid, (Ptr{Cvoid}, Int32, Ref{Why}), ctx, status, why)
+
+function check(ctx::AnyContext, status::Int32)::Nothing
+    status == 0 && return nothing
+    why = Ref{Why}()
+    ask(ctx, status, why)
+    throw(FastExpError(status, Cause(sentence(why[]))))
+end
 
 # A copy of the fields would share the handle, and go on using it after the original has freed it.
 function Base.deepcopy_internal(ctx::AnyContext, copies::IdDict)::AnyContext
@@ -117,10 +167,25 @@ function remember!(ctx::AnyContext, status::Int32, setter::Function, value::Any)
     return nothing
 end
 
-# An Array of UInt64 is passed as it is, and must be reduced. Other integers are reduced here.
+"`convert` of each term, in an array whose axes start at 1."
+function plain(convert::Function, ::Type{T}, a::AbstractArray{<:Any,N})::Array{T,N} where {T,N}
+    start = firstindex(a, 1)
+    start in (0, 1) || throw(ArgumentError("the axis of a series must start at 0 or 1, with its constant term, not at $start"))
+    out = Array{T,N}(undef, size(a))
+    for (i, x) in enumerate(a)
+        out[i] = convert(x)
+    end
+    return out
+end
+
+plain(::Type{T}, a::AbstractVector) where {T} = a isa Vector{T} ? a : plain(identity, T, a)
+
+# An Array of UInt64 is passed as it is, and must be reduced. Other numbers are reduced here.
 residue(ctx::Context, x::Integer)::UInt64 = UInt64(mod(x, Int128(ctx.modulus)))
+residue(ctx::Context, x::Rational)::UInt64 =
+    residue(ctx, big(numerator(x)) * invmod(big(denominator(x)), big(ctx.modulus)))
 words(::Context, a::Array{UInt64})::Array{UInt64} = a
-words(ctx::Context, a::AbstractArray{<:Integer})::Array{UInt64} = UInt64[residue(ctx, x) for x in a]
+words(ctx::Context, a::AbstractArray)::Array{UInt64} = plain(x -> residue(ctx, x), UInt64, a)
 
 function output(::Type{T}, n::Integer, columns::Integer...)::Array{T} where {T}
     n <= MAX_LEN || throw(FastExpError(6))
@@ -166,5 +231,6 @@ end
 include("series.jl")
 include("float.jl")
 include("integer.jl")
+include("formula.jl")
 
 end

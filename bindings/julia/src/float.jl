@@ -4,103 +4,103 @@ const Numbers = AbstractVector{<:Number}
 "exp(h)."
 function exp_series(ctx::FloatContext, h::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(@long ccall((:fastexp_exp_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                      ctx, out, n, convert(Vector{Float64}, h), length(h)))
+    check(ctx, @long ccall((:fastexp_exp_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                           ctx, out, n, plain(Float64, h), length(h)))
     return out
 end
 
 "The same over the complex numbers."
 function exp_series(ctx::FloatContext, h::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(@long ccall((:fastexp_exp_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                      ctx, out, n, convert(Vector{ComplexF64}, h), length(h)))
+    check(ctx, @long ccall((:fastexp_exp_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                           ctx, out, n, plain(ComplexF64, h), length(h)))
     return out
 end
 
 "The logarithm of each coefficient of exp(h), where no term of h past the first is negative."
 function exp_ln(ctx::FloatContext, h::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(@long ccall((:fastexp_exp_ln_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                      ctx, out, n, convert(Vector{Float64}, h), length(h)))
+    check(ctx, @long ccall((:fastexp_exp_ln_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                           ctx, out, n, plain(Float64, h), length(h)))
     return out
 end
 
 "ab."
 function mul_series(ctx::FloatContext, a::Reals, b::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(@long ccall((:fastexp_mul_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                      ctx, out, n, convert(Vector{Float64}, a), length(a), convert(Vector{Float64}, b), length(b)))
+    check(ctx, @long ccall((:fastexp_mul_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                           ctx, out, n, plain(Float64, a), length(a), plain(Float64, b), length(b)))
     return out
 end
 
 "The same over the complex numbers."
 function mul_series(ctx::FloatContext, a::Numbers, b::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(@long ccall((:fastexp_mul_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                      ctx, out, n, convert(Vector{ComplexF64}, a), length(a), convert(Vector{ComplexF64}, b), length(b)))
+    check(ctx, @long ccall((:fastexp_mul_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                           ctx, out, n, plain(ComplexF64, a), length(a), plain(ComplexF64, b), length(b)))
     return out
 end
 
 "1/a, where the constant term of a is not 0."
 function inv_series(ctx::FloatContext, a::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(@long ccall((:fastexp_inv_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                      ctx, out, n, convert(Vector{Float64}, a), length(a)))
+    check(ctx, @long ccall((:fastexp_inv_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                           ctx, out, n, plain(Float64, a), length(a)))
     return out
 end
 
 "The same over the complex numbers."
 function inv_series(ctx::FloatContext, a::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(@long ccall((:fastexp_inv_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                      ctx, out, n, convert(Vector{ComplexF64}, a), length(a)))
+    check(ctx, @long ccall((:fastexp_inv_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                           ctx, out, n, plain(ComplexF64, a), length(a)))
     return out
 end
 
 "a/b, where the constant term of b is not 0."
 function div_series(ctx::FloatContext, a::Reals, b::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(@long ccall((:fastexp_div_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                      ctx, out, n, convert(Vector{Float64}, a), length(a), convert(Vector{Float64}, b), length(b)))
+    check(ctx, @long ccall((:fastexp_div_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                           ctx, out, n, plain(Float64, a), length(a), plain(Float64, b), length(b)))
     return out
 end
 
 "The same over the complex numbers."
 function div_series(ctx::FloatContext, a::Numbers, b::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(@long ccall((:fastexp_div_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                      ctx, out, n, convert(Vector{ComplexF64}, a), length(a), convert(Vector{ComplexF64}, b), length(b)))
+    check(ctx, @long ccall((:fastexp_div_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                           ctx, out, n, plain(ComplexF64, a), length(a), plain(ComplexF64, b), length(b)))
     return out
 end
 
 "log(a), on the principal branch."
 function log_series(ctx::FloatContext, a::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(@long ccall((:fastexp_log_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                      ctx, out, n, convert(Vector{Float64}, a), length(a)))
+    check(ctx, @long ccall((:fastexp_log_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                           ctx, out, n, plain(Float64, a), length(a)))
     return out
 end
 
 "The same over the complex numbers."
 function log_series(ctx::FloatContext, a::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(@long ccall((:fastexp_log_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                      ctx, out, n, convert(Vector{ComplexF64}, a), length(a)))
+    check(ctx, @long ccall((:fastexp_log_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                           ctx, out, n, plain(ComplexF64, a), length(a)))
     return out
 end
 
 "a^e, on the principal branch."
 function pow_series(ctx::FloatContext, a::Reals, e::Real, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(@long ccall((:fastexp_pow_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Float64),
-                      ctx, out, n, convert(Vector{Float64}, a), length(a), e))
+    check(ctx, @long ccall((:fastexp_pow_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Float64),
+                           ctx, out, n, plain(Float64, a), length(a), e))
     return out
 end
 
 "The same over the complex numbers."
 function pow_series(ctx::FloatContext, a::Numbers, e::Real, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(@long ccall((:fastexp_pow_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Float64),
-                      ctx, out, n, convert(Vector{ComplexF64}, a), length(a), e))
+    check(ctx, @long ccall((:fastexp_pow_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Float64),
+                           ctx, out, n, plain(ComplexF64, a), length(a), e))
     return out
 end

@@ -12,20 +12,44 @@ function to_big(x::RawInt)::BigInt
     return value
 end
 
-"Has `call(result, terms)` compute, and copies the result."
-function exactly(call::Function, a::Integers)::Vector{BigInt}
-    terms, result = BigInt[x for x in a], Ref{Ptr{Cvoid}}(C_NULL)
-    status = GC.@preserve terms call(result, RawInt[RawInt(x.d, x.size) for x in terms])
-    thrown = pop!(task_local_storage(), :fastexp_thrown, nothing)
-    thrown === nothing || throw(thrown)
-    check(status)
+"Integers with a copy of their limbs, since Julia frees those of a BigInt at exit, also under a running call."
+struct Packed
+    limbs::Vector{UInt64}
+    headers::Vector{RawInt}
+end
+
+function Packed(a::Integers)
+    terms = plain(BigInt, a)
+    limbs, headers, start = Vector{UInt64}(undef, sum(x -> Int(abs(x.size)), terms; init = 0)), RawInt[], 1
+    GC.@preserve terms limbs for x in terms
+        push!(headers, RawInt(unsafe_copyto!(pointer(limbs, start), x.d, abs(x.size)), x.size))
+        start += abs(x.size)
+    end
+    return Packed(limbs, headers)
+end
+
+"Copies a result, and frees it."
+function unpack(result::Ptr{Cvoid})::Vector{BigInt}
     try
-        data = ccall((:fastexp_ints_data, lib), Ptr{RawInt}, (Ptr{Cvoid},), result[])
-        count = ccall((:fastexp_ints_len, lib), Csize_t, (Ptr{Cvoid},), result[])
+        data = ccall((:fastexp_ints_data, lib), Ptr{RawInt}, (Ptr{Cvoid},), result)
+        count = ccall((:fastexp_ints_len, lib), Csize_t, (Ptr{Cvoid},), result)
         return BigInt[to_big(unsafe_load(data, k)) for k in 1:Int(count)]
     finally
-        ccall((:fastexp_ints_free, lib), Cvoid, (Ptr{Cvoid},), result[])
+        ccall((:fastexp_ints_free, lib), Cvoid, (Ptr{Cvoid},), result)
     end
+end
+
+"Goes on with what the callback has thrown."
+function rethrown(status::Int32)::Int32
+    thrown = pop!(task_local_storage(), :fastexp_thrown, nothing)
+    return thrown === nothing ? status : throw(thrown)
+end
+
+"Has `call(result, terms)` compute."
+function exactly(call::Function, ctx::IntContext, a::Integers)::Vector{BigInt}
+    terms, result = Packed(a), Ref{Ptr{Cvoid}}(C_NULL)
+    check(ctx, rethrown(GC.@preserve terms call(result, terms.headers)))
+    return unpack(result[])
 end
 
 # An exception must not pass through C, so it waits in the task until the call is back.
@@ -52,7 +76,7 @@ end
 
 "The exponential of an exponential generating function whose constant term is 0."
 function exp_egf(ctx::IntContext, a::Integers, n::Integer)::Vector{BigInt}
-    return exactly(a) do result, terms
+    return exactly(ctx, a) do result, terms
         @long ccall((:fastexp_exp_egf_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Csize_t, Ptr{RawInt}, Csize_t),
                     ctx, result, n, terms, length(terms))
     end
@@ -60,7 +84,7 @@ end
 
 "The logarithm of an exponential generating function whose constant term is 1."
 function log_egf(ctx::IntContext, b::Integers, n::Integer)::Vector{BigInt}
-    return exactly(b) do result, terms
+    return exactly(ctx, b) do result, terms
         @long ccall((:fastexp_log_egf_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Csize_t, Ptr{RawInt}, Csize_t),
                     ctx, result, n, terms, length(terms))
     end
@@ -68,7 +92,7 @@ end
 
 "The Euler transform of c, whose constant term is 0."
 function euler_transform(ctx::IntContext, c::Integers, n::Integer)::Vector{BigInt}
-    return exactly(c) do result, terms
+    return exactly(ctx, c) do result, terms
         @long ccall((:fastexp_euler_transform_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Csize_t, Ptr{RawInt}, Csize_t),
                     ctx, result, n, terms, length(terms))
     end
@@ -76,7 +100,7 @@ end
 
 "The c whose Euler transform is a, where a has the constant term 1."
 function inverse_euler_transform(ctx::IntContext, a::Integers, n::Integer)::Vector{BigInt}
-    return exactly(a) do result, terms
+    return exactly(ctx, a) do result, terms
         @long ccall((:fastexp_inverse_euler_transform_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Csize_t, Ptr{RawInt}, Csize_t),
                     ctx, result, n, terms, length(terms))
     end

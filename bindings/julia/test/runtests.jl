@@ -1,5 +1,6 @@
 using FastExp
 using Test
+import Serialization
 
 @testset "modular" begin
     ctx = Context(101)
@@ -91,6 +92,49 @@ end
     set_progress!(ctx, nothing)
     @test exp_egf(ctx, [0, 1], 4) == [1, 1, 1, 1]
     @test_throws DomainError exp_egf(twin, [0, 1], 4)
+end
+
+message(call) = try
+    call()
+catch err
+    sprint(showerror, err)
+end
+
+@testset "formulas" begin
+    @test formula(Context(101), "C = 1 + f*C^2", 5; inputs = (; f = 0:1)) == [1, 1, 2, 5, 14]
+    @test formula(FloatContext(), "1/(c + x)", 2; inputs = Dict("c" => 2)) == [0.5, -0.25]
+    @test formula(FloatContext(), "I*f", 2; inputs = (; f = [1, 2im])) == [im, -2]
+    @test formula(IntContext(), "exp(f)", 3; inputs = (; f = [0, -1//2]), egf = true) == [1, -1//2, 1//4]
+    @test endswith(message(() -> formula(IntContext(), "1 − sine(x)", 3)), "\n  1 − sine(x)\n      ^^^^")
+    @test endswith(message(() -> log_series(Context(7), [5], 3)), "In log, the constant term of a must be 1 modulo 7, but it is 5.")
+end
+
+struct Offset <: AbstractVector{Int}
+    values::Vector{Int}
+    start::Int
+end
+Base.size(a::Offset) = size(a.values)
+Base.axes(a::Offset) = (Base.IdentityUnitRange(a.start:a.start+length(a.values)-1),)
+Base.getindex(a::Offset, i::Int) = a.values[i-a.start+1]
+
+@testset "what Julia programs expect" begin
+    ctx, m = Context(101), typemax(UInt64) - 58
+    for (kind, f) in ((ctx, exp_series), (FloatContext(), exp_series), (IntContext(), exp_egf))
+        @test f(kind, Offset([0, 1], 0), 2) == [1, 1]
+        @test_throws ArgumentError f(kind, Offset([0, 1], 2), 2)
+        @test_throws ArgumentError Serialization.serialize(IOBuffer(), [kind])
+    end
+    @test pow_series(ctx, [1, -4], -1, 3) == [1, 4, 16]
+    @test pow_series(ctx, [1, -4], -1//2, 3) == pow_ratio(ctx, [1, -4], 1, -2, 3) == [1, 2, 6]
+    @test inv_series.(ctx, [[1, -1], [1, -2]], 2) == [[1, 1], [1, 2]]
+    @test add_series(Context(m), [m - 1], [m - 2, 5], 3) == [m - 3, 5, 0]
+    @test sub_series(ctx, [1], [3, 1], 2) == neg_series(ctx, [2, 1], 2) == scale_series(ctx, [4, 2], -1//2, 2) == [99, 100]
+end
+
+@testset "exit while a call is running" begin
+    program = "using FastExp; ctx = IntContext(); set_threads!(ctx, 2); exp_egf(ctx, [0], 1);" *
+              "Threads.@spawn exp_egf(ctx, [0; fill(big(10)^30, 5999)], 6000); Libc.systemsleep(0.5)"
+    @test success(`$(Base.julia_cmd()) --threads=2 --project=$(dirname(@__DIR__)) -e $program`)
 end
 
 @testset "methods and types" begin

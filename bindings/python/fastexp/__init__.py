@@ -1,4 +1,4 @@
-"""Exponentials of truncated power series, and the functions that go with them.
+"""Truncated power series, from formulas, equations and arrays.
 
 `Context` computes modulo an integer, `floating` in doubles, and `exact` over the
 integers and rationals. A series is its coefficients, lowest first. Each function takes
@@ -6,6 +6,8 @@ its inputs and then `n`, the number of coefficients that it returns, which by de
 the length of the longest input.
 
 >>> import fastexp
+>>> fastexp.exact.formula("C = 1 + x*C^2", 6)
+[1, 1, 2, 5, 14, 42]
 >>> fastexp.Context(998244353).euler_transform([0] + [1] * 7).tolist()
 [1, 1, 2, 3, 5, 7, 11, 15]
 >>> fastexp.floating.inv([1, -0.5], 3).tolist()

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+import ctypes
 import enum
 import importlib
 import operator
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, SupportsIndex
 
 # maturin generates this module from the C interface.
 _native = importlib.import_module("._native", __package__)
 ffi: Any = _native.ffi
 lib: Any = _native.lib
+# cffi unloads the library with `lib`, which at exit may go before a context or a running
+# thread does. ctypes never unloads what it has loaded.
+for _path in Path(_native.__path__[0]).iterdir():
+    if _path.suffix in (".so", ".dylib", ".dll"):
+        ctypes.CDLL(str(_path))
+
+Named = Mapping[str, tuple[object, ...]]
 
 MAX_LEN: int = lib.FASTEXP_MAX_LEN
 """The largest `n`."""
@@ -32,31 +42,74 @@ class Status(enum.IntEnum):
     NO_ROOT = 11
     NEGATIVE = 12
     CANCELLED = 13
+    SYNTAX = 14
+    NO_SERIES = 15
+    UNDETERMINED = 16
 
 
 class Error(ValueError):
-    """The library refused its input. `status` says why, and so does the message."""
+    """The library refused its input. `status` is the kind of cause, and `cause` says it.
+    For a formula, `place` is the slice of `formula` that it is about."""
 
-    def __init__(self, status: int) -> None:
+    def __init__(
+        self, status: int, cause: str = "", formula: str = "", place: slice | None = None
+    ) -> None:
         super().__init__(int(status))
         self.status = Status(status)
+        self.cause = cause or text(lib.fastexp_strerror(status))
+        self.formula, self.place = formula, place
 
     def __str__(self) -> str:
-        return text(lib.fastexp_strerror(self.status))
+        if self.place is None:
+            return self.cause
+        before = self.formula[: self.place.start].rpartition("\n")[2][-50:]
+        rest = self.formula[self.place.start :].partition("\n")[0][:100]
+        marks = "^" * max(1, min(len(rest), self.place.stop - self.place.start))
+        line = (before + rest).replace("\t", " ")
+        return f"{self.cause}\n  {line}\n  {' ' * len(before)}{marks}"
 
 
 def text(string: object) -> str:
-    return str(ffi.string(string), "ascii")
+    return str(ffi.string(string), "utf-8")
 
 
 def version() -> str:
     return text(lib.fastexp_version())
 
 
-def check(status: int) -> None:
+def check(
+    status: int, ask: Callable[..., None] | None = None, context: object = None
+) -> None:
+    """`ask` is the function that has the `context` say why."""
     if status:
-        error = Error(status)
-        raise MemoryError(str(error)) if status == Status.OUT_OF_MEMORY else error
+        why = ffi.new("fastexp_why *")
+        if ask:
+            ask(context, status, why)
+        raise _exception(Error(status, text(why.text)))
+
+
+def _exception(error: Error) -> Exception:
+    return MemoryError(str(error)) if error.status == Status.OUT_OF_MEMORY else error
+
+
+def run_formula(
+    kind: str, front: list[object], formula: str, inputs: Named, egf: bool
+) -> None:
+    """Calls the function for a kind of number, whose arguments start with `front`."""
+    for name in inputs:
+        if not isinstance(name, str) or not name.isidentifier():
+            raise ValueError(f"the name of an input must be an identifier, not {name!r}")
+    names = [ffi.new("char[]", name.encode()) for name in inputs]
+    fields = [(name, *rest) for name, rest in zip(names, inputs.values())]
+    named = ffi.new(f"fastexp_named_{kind.lstrip('c')}[]", fields)
+    # A zero byte would end the text early.
+    data = formula.replace("\0", "\ufffd").encode(errors="replace")
+    why, function = ffi.new("fastexp_why *"), getattr(lib, f"fastexp_formula_{kind}")
+    status = function(*front, data, named, len(names), bool(egf), why)
+    if status:
+        start, stop = (len(data[:end].decode()) for end in (why.start, why.end))
+        place = slice(start, stop) if why.end else None
+        raise _exception(Error(status, text(why.text), formula, place))
 
 
 def integer(value: SupportsIndex, name: str) -> int:

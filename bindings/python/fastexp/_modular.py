@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Literal, SupportsIndex, Union, get_args
 
 import numpy as np
 
-from ._arrays import UINT64, Words, reduced, words
+from ._arrays import UINT64, Words, reduced_input, words
 from ._handle import Handle
-from ._library import Status, check, ffi, integer, length, lib, text, word
+from ._library import Status, check, ffi, length, lib, run_formula, text, word
+from ._sequences import Length, as_series, ratio, residue
 
-Series = Iterable[SupportsIndex]
-Length = Union[SupportsIndex, None]
+Number = Union[SupportsIndex, Fraction]
+Series = Iterable[Number]
 Algorithm = Literal["auto", "bostan_schost", "block", "relaxed"]
 _WORDS = ffi.typeof("uint64_t[]")
 _pointer = ffi.from_buffer
@@ -23,7 +23,8 @@ _pointer = ffi.from_buffer
 class Context(Handle):
     """Series modulo any integer from 2 to 2**64 - 1, with the tables that calls share.
 
-    Any integers are taken, and reduced. Results are arrays of `numpy.uint64`. Threads
+    Any integers and fractions are taken, and reduced. Results are arrays of
+    `numpy.uint64`, whose own arithmetic wraps: use `add`, `sub`, `neg` and `scale`. Threads
     may share a context, also while one of them changes or closes it. A function that
     "divides by indices" needs `n` to be at most the least prime factor of the modulus.
 
@@ -109,24 +110,90 @@ class Context(Handle):
         if not status:
             return out
         if status != Status.UNREDUCED:
-            check(status)
+            check(status, lib.fastexp_ctx_why, arguments[0])
         return self._run(
-            function, out, n, [reduced(a, self.modulus) for a in inputs], scalars
+            function, out, n, [reduced_input(a, self.modulus, 4) for a in inputs], scalars
         )
 
     def _unary(
         self, function: Callable[..., int], a: Series, n: Length, *scalars: int
     ) -> Words:
-        array = words(a, self._settings["modulus"])
+        array = words(a, self._settings["modulus"], n)
         count = length(n, len(array))
         return self._run(function, np.empty(count, UINT64), count, [array], scalars)
 
     def _binary(
         self, function: Callable[..., int], a: Series, b: Series, n: Length, *scalars: int
     ) -> Words:
-        inputs = [words(a, self._settings["modulus"]), words(b, self._settings["modulus"])]
+        inputs = [
+            words(a, self._settings["modulus"], n),
+            words(b, self._settings["modulus"], n),
+        ]
         count = length(n, max(map(len, inputs)))
         return self._run(function, np.empty(count, UINT64), count, inputs, scalars)
+
+    def _reduced(self, a: object, n: Length) -> Words:
+        return reduced_input(words(a, self.modulus, n), self.modulus, 3)
+
+    def formula(
+        self,
+        text: object,
+        n: SupportsIndex,
+        *,
+        inputs: Mapping[str, Series | Number] | None = None,
+        egf: bool = False,
+    ) -> Words:
+        """The series of a formula or of equations: the exact one, reduced. It may call
+        the `inputs` by name. With `egf`, term k is multiplied by k!.
+
+        >>> Context(101).formula("T = x*mset(T)", 7).tolist()
+        [0, 1, 1, 2, 4, 9, 20]
+        """
+        out = np.empty(length(n, 0), UINT64)
+        arrays = {
+            name: self._reduced(as_series(a), None) for name, a in (inputs or {}).items()
+        }
+        named = {name: (_pointer(_WORDS, a), len(a)) for name, a in arrays.items()}
+        front = [self._native or self._change(), _pointer(_WORDS, out), len(out)]
+        run_formula("u64", front, str(text), named, egf)
+        return out
+
+    def add(self, a: Series, b: Series, n: Length = None) -> Words:
+        """a + b.
+
+        >>> Context(101).add([100, 2], [3]).tolist()
+        [2, 2]
+        """
+        return self.sub(a, self.neg(b, n), n)
+
+    def sub(self, a: Series, b: Series, n: Length = None) -> Words:
+        """a - b.
+
+        >>> Context(101).sub([1], [3, 1]).tolist()
+        [99, 100]
+        """
+        x, y = self._reduced(a, n), self._reduced(b, n)
+        out = np.zeros(length(n, max(len(x), len(y))), UINT64)
+        out[: len(x)], y = x[: len(out)], y[: len(out)]
+        front = out[: len(y)]
+        front -= np.where(front < y, y - np.uint64(self.modulus), y)
+        return out
+
+    def neg(self, a: Series, n: Length = None) -> Words:
+        """-a.
+
+        >>> Context(101).neg([0, 1]).tolist()
+        [0, 100]
+        """
+        return self.sub([], a, n)
+
+    def scale(self, a: Series, c: Number, n: Length = None) -> Words:
+        """a times the number c.
+
+        >>> Context(101).scale([2, 3], Fraction(1, 2)).tolist()
+        [1, 52]
+        """
+        return self.mul(self.sub(a, [], n), [residue(c, self.modulus, "c")], n)
 
     def exp(self, h: Series | Iterable[Series], n: Length = None) -> Words:
         """exp(h), for h[0] = 0, or that of each row of a matrix. Divides by indices.
@@ -134,7 +201,7 @@ class Context(Handle):
         >>> Context(101).exp([[0, 2], [0, 6]], 3).tolist()
         [[1, 2, 2], [1, 6, 18]]
         """
-        array = words(h, self._settings["modulus"], 2)
+        array = words(h, self._settings["modulus"], n, 2)
         count = length(n, array.shape[-1])
         if array.ndim == 1:
             return self._run(
@@ -149,7 +216,7 @@ class Context(Handle):
         >>> [f.tolist() for f in Context(101).exp_expinv([0, 2], 3)]
         [[1, 2, 2], [1, 99, 2]]
         """
-        array = words(h, self.modulus)
+        array = words(h, self.modulus, n)
         count = length(n, len(array))
         inverse = np.empty(count, UINT64)
 
@@ -166,7 +233,10 @@ class Context(Handle):
         >>> Context(101).mul([1, 2], [3, 4]).tolist()
         [3, 10, 8]
         """
-        x, y = words(a, self._settings["modulus"]), words(b, self._settings["modulus"])
+        x, y = (
+            words(a, self._settings["modulus"], n),
+            words(b, self._settings["modulus"], n),
+        )
         count = length(n, len(x) and len(y) and len(x) + len(y) - 1)
         return self._run(lib.fastexp_mul_u64, np.empty(count, UINT64), count, [x, y], ())
 
@@ -177,10 +247,7 @@ class Context(Handle):
         >>> Context(101).pow([1, -4], Fraction(-1, 2), 5).tolist()
         [1, 2, 6, 20, 70]
         """
-        if isinstance(e, numbers.Rational):
-            num, den = int(e.numerator), int(e.denominator)
-        else:
-            num, den = integer(e, "e, unless it is a Fraction,"), 1
+        num, den = ratio(e, "e")
         if den == 1 and num >= 0:
             return self._unary(lib.fastexp_pow_u64, a, n, word(num, "e"))
         if not -(2**63) <= num < 2**63:
@@ -189,13 +256,13 @@ class Context(Handle):
             lib.fastexp_pow_ratio_u64, a, n, num, word(den, "the denominator of e")
         )
 
-    def solve_ode(self, a: Series, b: Series, y0: SupportsIndex, n: Length = None) -> Words:
+    def solve_ode(self, a: Series, b: Series, y0: Number, n: Length = None) -> Words:
         """The y with y' = ay + b and y(0) = y0. Divides by indices.
 
         >>> Context(101).solve_ode([2], [1], 3, 3).tolist()
         [3, 7, 7]
         """
-        start = integer(y0, "y0") % self.modulus
+        start = residue(y0, self.modulus, "y0")
         return self._binary(lib.fastexp_solve_ode_u64, a, b, n, start)
 
     def inv(self, a: Series, n: Length = None) -> Words:
@@ -278,7 +345,7 @@ class Context(Handle):
         >>> Context(101).power_sums([6, -5, 1]).tolist()
         [2, 5, 13]
         """
-        return self._unary(lib.fastexp_power_sums_u64, a, n)
+        return self._unary(lib.fastexp_power_sums_u64, words(a, self.modulus, None), n)
 
     def sin(self, a: Series, n: Length = None) -> Words:
         """sin(a), for a[0] = 0 and an odd modulus. Divides by indices.

@@ -14,24 +14,150 @@ Each function also takes these keywords:
 
 from __future__ import annotations
 
-import math
-import numbers
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, SupportsIndex, Union
 
-from ._arrays import terms
-from ._integers import Options, call
-from ._library import Error, Status, integer, length, lib
+from . import _integers
+from ._by_formula import ByFormula
+from ._integers import Exact, Options
+from ._library import length, lib
+from ._sequences import Length, as_series, items, ratio
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["euler_transform", "exp", "exp_egf", "inverse_euler_transform", "log", "log_egf"]
+__all__ = [
+    "add",
+    "asin",
+    "asinh",
+    "atan",
+    "atanh",
+    "compose",
+    "cos",
+    "cosh",
+    "div",
+    "euler_transform",
+    "exp",
+    "exp_egf",
+    "exp_expinv",
+    "formula",
+    "inv",
+    "inverse_euler_transform",
+    "log",
+    "log_egf",
+    "mul",
+    "neg",
+    "poly_from_power_sums",
+    "pow",
+    "power_sums",
+    "revert",
+    "scale",
+    "sin",
+    "sinh",
+    "solve_ode",
+    "sqrt",
+    "sub",
+    "tan",
+    "tanh",
+]
 
 Integers = Iterable[SupportsIndex]
 Rationals = Iterable[Union[SupportsIndex, Fraction]]
-Length = Union[SupportsIndex, None]
+
+
+class _Rationals(ByFormula[list[Exact]]):
+    def _evaluate(
+        self,
+        text: object,
+        n: int,
+        inputs: Mapping[str, object],
+        egf: bool,
+        options: Options,
+    ) -> list[Exact]:
+        ratios = {
+            name: [ratio(x) for x in items(as_series(a), None)]
+            for name, a in inputs.items()
+        }
+        return _integers.formula(str(text), n, ratios, egf, options)
+
+
+_shared = _Rationals()
+add = _shared.add
+asin = _shared.asin
+asinh = _shared.asinh
+atan = _shared.atan
+atanh = _shared.atanh
+compose = _shared.compose
+cos = _shared.cos
+cosh = _shared.cosh
+exp_expinv = _shared.exp_expinv
+neg = _shared.neg
+poly_from_power_sums = _shared.poly_from_power_sums
+power_sums = _shared.power_sums
+revert = _shared.revert
+scale = _shared.scale
+sin = _shared.sin
+sinh = _shared.sinh
+solve_ode = _shared.solve_ode
+sqrt = _shared.sqrt
+sub = _shared.sub
+tan = _shared.tan
+tanh = _shared.tanh
+
+
+def formula(
+    text: object,
+    n: SupportsIndex,
+    *,
+    inputs: Mapping[str, object] | None = None,
+    egf: bool = False,
+    **options: Unpack[Options],
+) -> list[Exact]:
+    """The series of a formula or of equations: an `int` where a term is whole, and else a
+    `Fraction`. It may call the `inputs` by name. With `egf`, term k is multiplied by k!.
+
+    >>> formula("x/(exp(x) - 1)", 4, egf=True)
+    [1, Fraction(-1, 2), Fraction(1, 6), 0]
+    """
+    return _shared._evaluate(text, length(n, 0), inputs or {}, egf, options)
+
+
+def mul(
+    a: Rationals, b: Rationals, n: Length = None, **options: Unpack[Options]
+) -> list[Exact]:
+    """ab. By default all of it.
+
+    >>> mul([1, 2], [3, 4])
+    [3, 10, 8]
+    """
+    x, y = items(a, n), items(b, n)
+    count = length(n, len(x) and len(y) and len(x) + len(y) - 1)
+    return _shared._apply("mul", "a*b", count, options, {"a": x, "b": y})
+
+
+def inv(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Exact]:
+    """1/a, where a[0] is not 0."""
+    return _shared._apply("inv", "1/a", n, options, {"a": a}, ("a", "other than 0"))
+
+
+def div(
+    a: Rationals, b: Rationals, n: Length = None, **options: Unpack[Options]
+) -> list[Exact]:
+    """a/b, where b[0] is not 0. `formula` also cancels powers of x."""
+    return _shared._apply("div", "a/b", n, options, {"a": a, "b": b}, ("b", "other than 0"))
+
+
+def pow(
+    a: Rationals, e: SupportsIndex | Fraction, n: Length = None, **options: Unpack[Options]
+) -> list[Exact]:
+    """a**e. Unless e is whole and 0 or more, a[0] must not be 0, and a[0]**e must be
+    rational."""
+    above, below = ratio(e, "e")
+    constant = None if below == 1 and above >= 0 else ("a", "other than 0")
+    return _shared._apply(
+        "pow", "a^r", n, options, {"a": a}, constant, r=[Fraction(above, below)]
+    )
 
 
 def exp_egf(a: Integers, n: Length = None, **options: Unpack[Options]) -> list[int]:
@@ -78,7 +204,9 @@ def exp(h: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Frac
     >>> exp([0, Fraction(1, 2)], 3)
     [Fraction(1, 1), Fraction(1, 2), Fraction(1, 8)]
     """
-    return _on_rationals(lib.fastexp_exp_egf_int, h, n, options)
+    return [
+        *map(Fraction, _shared._apply("exp", "exp(h)", n, options, {"h": h}, ("h", "0")))
+    ]
 
 
 def log(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Fraction]:
@@ -87,60 +215,23 @@ def log(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Frac
     >>> log([1, 1], 3)
     [Fraction(0, 1), Fraction(1, 1), Fraction(-1, 2)]
     """
-    return _on_rationals(lib.fastexp_log_egf_int, a, n, options)
+    return [
+        *map(Fraction, _shared._apply("log", "log(a)", n, options, {"a": a}, ("a", "1")))
+    ]
 
 
 def _on_integers(
     function: Callable[..., int], series: Integers, n: Length, options: Options
 ) -> list[int]:
-    values = [integer(x, "each coefficient") for x in terms(series)]
+    values = [_integer(x) for x in items(series, n)]
     count = length(n, len(values))
-    return call(function, values[:count], count, **options)
+    return _integers.call(function, values[:count], count, options)
 
 
-def _on_rationals(
-    function: Callable[..., int], series: Rationals, n: Length, options: Options
-) -> list[Fraction]:
-    """Substitutes sx for x, with an s that makes every k! h[k] s**k whole."""
-    values = [_fraction(x) for x in terms(series)]
-    count = length(n, len(values))
-    values = values[:count]
-    if values and values[0].denominator > 1:
-        raise Error(Status.CONSTANT_TERM)
-    scale = _scale(values)
-    whole = [x.numerator * (w // x.denominator) for x, w in zip(values, _weights(scale))]
-    result = call(function, whole, count, **options)
-    return [Fraction(x, w) for x, w in zip(result, _weights(scale))]
-
-
-def _fraction(x: SupportsIndex | Fraction) -> Fraction:
-    if isinstance(x, numbers.Rational):
-        return Fraction(int(x.numerator), int(x.denominator))
-    return Fraction(integer(x, "each coefficient, unless it is a Fraction,"))
-
-
-def _weights(scale: int) -> Iterator[int]:
-    """k! scale**k, from k = 0."""
-    weight, k = 1, 0
-    while True:
-        yield weight
-        k += 1
-        weight *= k * scale
-
-
-def _scale(values: list[Fraction]) -> int:
-    scale = weight = 1
-    for k, x in enumerate(values[1:], 1):
-        weight *= k * scale
-        factor = _covering_root(x.denominator // math.gcd(x.denominator, weight), k)
-        scale, weight = scale * factor, weight * factor**k
-    return scale
-
-
-def _covering_root(number: int, k: int) -> int:
-    """A number whose k-th power this one divides: the least, but for large primes."""
-    root = 1
-    for p in range(2, min(number + 1, 1000)):
-        while number % p == 0:
-            root, number = root * p, number // math.gcd(number, p**k)
-    return root * number
+def _integer(x: object) -> int:
+    above, below = (x, 1) if type(x) is int else ratio(x)
+    if below != 1:
+        raise TypeError(
+            f"each coefficient must be an integer, not the {type(x).__name__} {x}"
+        )
+    return above

@@ -11,26 +11,61 @@ The functions of this module share one `Context`, which keeps its scratch memory
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, SupportsFloat, SupportsIndex, Union
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ._arrays import COMPLEX128, FLOAT64, doubles
+from ._by_formula import ByFormula
 from ._handle import Handle
-from ._library import check, ffi, length, lib, word
+from ._integers import Options
+from ._library import Error, check, ffi, length, lib, run_formula, word
+from ._sequences import Length, as_series
 
-__all__ = ["Context", "div", "exp", "exp_ln", "inv", "log", "mul", "pow"]
+__all__ = [
+    "Context",
+    "add",
+    "asin",
+    "asinh",
+    "atan",
+    "atanh",
+    "compose",
+    "cos",
+    "cosh",
+    "div",
+    "euler_transform",
+    "exp",
+    "exp_expinv",
+    "exp_ln",
+    "formula",
+    "inv",
+    "inverse_euler_transform",
+    "log",
+    "mul",
+    "neg",
+    "poly_from_power_sums",
+    "pow",
+    "power_sums",
+    "revert",
+    "scale",
+    "sin",
+    "sinh",
+    "solve_ode",
+    "sqrt",
+    "sub",
+    "tan",
+    "tanh",
+]
 
 Series = Iterable[Union[complex, SupportsFloat]]
-Length = Union[SupportsIndex, None]
 Doubles = NDArray[Any]
 _DOUBLES = ffi.typeof("double[]")
 _pointer = ffi.from_buffer
 
 
-class Context(Handle):
+class Context(Handle, ByFormula[Doubles]):
     """The functions of this module, with scratch memory and a limit of their own."""
 
     def __init__(self, *, memory_limit: SupportsIndex = 0) -> None:
@@ -52,12 +87,75 @@ class Context(Handle):
         arguments = [self._native or self._change(), _pointer(_DOUBLES, out), n]
         for array in inputs:
             arguments += _pointer(_DOUBLES, array), len(array)
-        check(function(*arguments, *scalars))
+        status = function(*arguments, *scalars)
+        if status:
+            check(status, lib.fastexp_float_ctx_why, arguments[0])
         return out
 
     def _unary(self, name: str, a: Series, n: Length, *scalars: float) -> Doubles:
-        array = doubles(a)
+        array = doubles(a, n)
         return self._run(name, length(n, len(array)), [array], *scalars)
+
+    def _evaluate(
+        self,
+        text: object,
+        n: int,
+        inputs: Mapping[str, object],
+        egf: bool,
+        options: Options,
+    ) -> Doubles:
+        if options:
+            raise TypeError(f"only exact functions take {', '.join(options)}")
+        return self.formula(text, n, inputs=inputs, egf=egf)
+
+    def formula(
+        self,
+        text: object,
+        n: SupportsIndex,
+        *,
+        inputs: Mapping[str, object] | None = None,
+        egf: bool = False,
+        dtype: DTypeLike | None = None,
+    ) -> Doubles:
+        """The series of a formula or of equations. It may call the `inputs` by name. With
+        `egf`, term k is multiplied by k!. It is complex if an input or the `dtype` is, or
+        if it has the constant I.
+
+        >>> formula("(1 - p + p*x)^2", 3, inputs={"p": 0.25}).tolist()
+        [0.5625, 0.375, 0.0625]
+        """
+        if np.dtype(dtype) not in (FLOAT64, COMPLEX128):
+            raise TypeError(f"dtype must be float or complex, not {np.dtype(dtype)}")
+        arrays = {name: doubles(as_series(a), None) for name, a in (inputs or {}).items()}
+        kind = np.result_type(np.dtype(dtype), *{a.dtype for a in arrays.values()})
+        arrays = {name: a.astype(kind, copy=False) for name, a in arrays.items()}
+        named = {name: (_pointer(_DOUBLES, a), len(a)) for name, a in arrays.items()}
+        out = np.empty(length(n, 0), kind)
+        front = [self._native or self._change(), _pointer(_DOUBLES, out), len(out)]
+        try:
+            run_formula("f64" if kind == FLOAT64 else "cf64", front, str(text), named, egf)
+        except Error as error:
+            is_of_i = error.place and error.formula[error.place].strip("()[]{} ") == "I"
+            if kind == COMPLEX128 or dtype is not None or not is_of_i:
+                raise
+            return self.formula(text, n, inputs=arrays, egf=egf, dtype=complex)
+        return out
+
+    def euler_transform(self, c: Series, n: Length = None) -> Doubles:
+        """The product of (1 - x**k)**-c[k], for c[0] = 0."""
+        return self._apply("euler_transform", "mset(c)", n, {}, {"c": c}, ("c", "0"))
+
+    def inverse_euler_transform(self, a: Series, n: Length = None) -> Doubles:
+        """The c whose Euler transform is a, for a[0] = 1."""
+        array = doubles(a, n)
+        moebius = np.zeros(length(n, len(array)) + 2)
+        moebius[1] = 1
+        for k in range(1, len(moebius) // 2 + 1):
+            moebius[2 * k :: k] -= moebius[k]
+        text = "sum(k>=1, mu[k]/k*L(x^k)); L = log(a)"
+        return self._apply(
+            "inverse_euler_transform", text, n, {}, {"a": array}, ("a", "1"), mu=moebius
+        )
 
     def exp(self, h: Series | Iterable[Series], n: Length = None) -> Doubles:
         """exp(h), or that of each row of a matrix. exp(h[0]) need not be a double.
@@ -65,7 +163,7 @@ class Context(Handle):
         >>> exp([0, 2j], 3).tolist() == [1, 2j, -2]
         True
         """
-        array = doubles(h, 2)
+        array = doubles(h, n, 2)
         count = length(n, array.shape[-1])
         if array.ndim == 1:
             return self._run("exp", count, [array])
@@ -81,7 +179,7 @@ class Context(Handle):
         >>> round(float(exp_ln([-5, 5], 501)[500]), 6)
         -1811.611502
         """
-        array = doubles(h)
+        array = doubles(h, n)
         if array.dtype.kind == "c":
             raise TypeError("exp_ln needs real coefficients, not complex ones")
         return self._unary("exp_ln", array, n)
@@ -92,7 +190,7 @@ class Context(Handle):
         >>> mul([1, 2], [3, 4]).tolist()
         [3.0, 10.0, 8.0]
         """
-        x, y = doubles(a), doubles(b)
+        x, y = doubles(a, n), doubles(b, n)
         return self._run(
             "mul", length(n, len(x) and len(y) and len(x) + len(y) - 1), [x, y]
         )
@@ -111,7 +209,7 @@ class Context(Handle):
         >>> div([2, 1], [1, -1], 3).tolist()
         [2.0, 3.0, 3.0]
         """
-        x, y = doubles(a), doubles(b)
+        x, y = doubles(a, n), doubles(b, n)
         return self._run("div", length(n, max(len(x), len(y))), [x, y])
 
     def log(self, a: Series, n: Length = None) -> Doubles:
@@ -129,7 +227,7 @@ class Context(Handle):
         >>> pow([0.5, 0.5], 3, 4).tolist()
         [0.125, 0.375, 0.375, 0.125]
         """
-        (exponent,) = doubles([e]).tolist()
+        (exponent,) = doubles([e], None).tolist()
         if not isinstance(exponent, float):
             raise TypeError(f"e must be a real number, not {type(e).__name__}")
         if isinstance(e, numbers.Integral) and int(exponent) != int(e):
@@ -138,10 +236,34 @@ class Context(Handle):
 
 
 _shared = Context()
-exp = _shared.exp
-exp_ln = _shared.exp_ln
-mul = _shared.mul
-inv = _shared.inv
+add = _shared.add
+asin = _shared.asin
+asinh = _shared.asinh
+atan = _shared.atan
+atanh = _shared.atanh
+compose = _shared.compose
+cos = _shared.cos
+cosh = _shared.cosh
 div = _shared.div
+euler_transform = _shared.euler_transform
+exp = _shared.exp
+exp_expinv = _shared.exp_expinv
+exp_ln = _shared.exp_ln
+formula = _shared.formula
+inv = _shared.inv
+inverse_euler_transform = _shared.inverse_euler_transform
 log = _shared.log
+mul = _shared.mul
+neg = _shared.neg
+poly_from_power_sums = _shared.poly_from_power_sums
 pow = _shared.pow
+power_sums = _shared.power_sums
+revert = _shared.revert
+scale = _shared.scale
+sin = _shared.sin
+sinh = _shared.sinh
+solve_ode = _shared.solve_ode
+sqrt = _shared.sqrt
+sub = _shared.sub
+tan = _shared.tan
+tanh = _shared.tanh

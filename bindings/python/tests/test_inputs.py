@@ -1,15 +1,25 @@
 """What people pass, and what they are told about the rest."""
 
+import itertools
 import tracemalloc
+import warnings
 from fractions import Fraction
 
+import flint
+import gmpy2
+import mpmath
 import numpy as np
+import pandas
 import pytest
+import sympy
 
 import fastexp
 from fastexp import Context, Status, exact, floating
 
+X = sympy.Symbol("x")
 
+
+@pytest.mark.filterwarnings("ignore:this uint64")
 @pytest.mark.parametrize("m", [2, 101, 2**63, 2**64 - 59, 2**64 - 1])
 @pytest.mark.parametrize("dtype", ["i1", "u1", ">i2", "<u4", "i8", ">i8", "u8", ">u8"])
 def test_every_integer_array_is_reduced(m, dtype):
@@ -60,7 +70,19 @@ def test_a_fitting_array_is_not_copied(function, dtype):
     [
         (lambda c: c.exp([0, 1.0]), TypeError, "float"),
         (lambda c: c.exp(np.zeros(2)), TypeError, "float64"),
-        (lambda c: c.exp([0, Fraction(1, 2)]), TypeError, "Fraction"),
+        (lambda c: c.exp([0, Fraction(1, 101)]), ValueError, "denominator of 1/101"),
+        (lambda c: c.inv(pandas.DataFrame([[1, 2]])), TypeError, "DataFrame"),
+        (lambda c: c.exp([np.ma.array([0, 1], mask=[0, 1])]), ValueError, "masked"),
+        (lambda c: floating.exp([0, np.ma.masked]), ValueError, "masked"),
+        (lambda c: c.inv(flint.nmod_poly([1, 2], 7)), ValueError, "modulo 7"),
+        (lambda c: c.inv(sympy.Poly(X + sympy.Symbol("y"))), TypeError, "one variable"),
+        (lambda c: c.inv(1 + X), TypeError, "formula"),
+        (lambda c: c.inv(range(10**30)), ValueError, "2.28"),
+        (lambda c: c.revert([0, 0, 1]), ValueError, "In revert, the coefficient of x"),
+        (lambda c: floating.inv([1, 1e200], 3), ValueError, r"In inv, .* x\^2 .* large"),
+        (lambda c: exact.log_egf([3], 1000), ValueError, "In log_egf, .* it is 3"),
+        (lambda c: exact.div([1], [0, 1]), ValueError, "In div, the constant term of b"),
+        (lambda c: exact.sin([2, 1]), ValueError, "In sin: .* it is 2"),
         (lambda c: c.exp({0, 1}), TypeError, "set"),
         (lambda c: c.exp(0), TypeError, "sequence"),
         (lambda c: c.exp([[0], [0, 1]]), ValueError, "rows"),
@@ -109,3 +131,61 @@ def test_a_status_becomes_an_error(call, status):
     with pytest.raises(fastexp.Error, match=r"^[A-Z].* .*\.$") as caught:
         call()
     assert caught.value.status == status
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        [Fraction(1, 2), 0, 3],
+        [gmpy2.mpq(1, 2), np.False_, gmpy2.mpz(3)],
+        [sympy.Rational(1, 2), sympy.Integer(0), flint.fmpz(3)],
+        flint.fmpq_poly([1, 0, 6], 2),
+        flint.fmpq_series([1, 0, 6], 2),
+        sympy.Poly(3 * X**2 + sympy.Rational(1, 2)),
+        sympy.ring("x", sympy.QQ)[0](3 * X**2 + sympy.Rational(1, 2)),
+        np.poly1d([3, 0, Fraction(1, 2)]),
+        pandas.Series([Fraction(1, 2), 0, 3]),
+    ],
+)
+def test_the_numbers_and_polynomials_of_other_packages(series):
+    assert Context(101).neg(series).tolist() == [50, 0, 98]
+    assert exact.inv(series) == exact.formula("1/f", 3, inputs={"f": series}) == [2, 0, -12]
+    assert floating.inv(series).tolist() == [2, 0, -12]
+
+
+def test_what_only_one_kind_takes():
+    fitted = np.polynomial.Polynomial.fit([2, 3, 5], [5, 10, 26], 2)
+    for series in fitted, np.polynomial.Chebyshev([1.5, 0, 0.5]):
+        assert floating.mul(series, [1]) == pytest.approx([1, 0, 1], abs=1e-12)
+    mixed = [mpmath.mpf(2), mpmath.mpc(0, 1), sympy.sqrt(4), sympy.I, gmpy2.mpfr(0.5)]
+    assert floating.mul(mixed, [1]).tolist() == [2, 1j, 2, 1j, 0.5]
+    assert Context(7).inv(flint.nmod_poly([1, 6], 7), 3).tolist() == [1, 1, 1]
+    assert exact.exp_egf(np.array([False, True]), 3) == [1, 1, 1]
+
+
+def test_endless_input_is_read_up_to_n():
+    for function in Context(101).exp, floating.exp, exact.exp, exact.exp_egf:
+        expected = list(function([0, 1, 2, 3]))
+        assert list(function(itertools.count(), 4)) == expected
+        assert list(function(range(10**30), 4)) == expected
+    assert Context(101).exp((itertools.count() for _ in range(3)), 2).shape == (3, 2)
+    assert Context(101).power_sums(iter([6, -5, 1]), 2).tolist() == [2, 5]
+
+
+@pytest.mark.parametrize("m", [101, 2**63 + 9, 2**64 - 59])
+def test_arithmetic_that_does_not_wrap(m):
+    ctx, a, b = Context(m), [m - 1, 0, m // 2, 5], [m - 2, m - 1, 7]
+    pairs = list(itertools.zip_longest(a, b, fillvalue=0))
+    assert ctx.add(a, b).tolist() == [(x + y) % m for x, y in pairs]
+    assert ctx.sub(b, a, 5).tolist() == [(y - x) % m for x, y in pairs] + [0]
+    assert ctx.scale(a, -3).tolist() == [-3 * x % m for x in a]
+
+
+def test_a_wrapped_array_is_warned_of():
+    ctx = Context(998244353)
+    with pytest.warns(RuntimeWarning, match="wrapped"):
+        ctx.exp(-ctx.log([1, 1], 4))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert ctx.exp(ctx.neg(ctx.log([1, 1], 4))).tolist() == [1, 998244352] * 2
+        assert ctx.inv(np.array([1, 2**63], np.uint64))[1] == -(2**63) % 998244353

@@ -3,6 +3,8 @@
 import multiprocessing
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -96,3 +98,27 @@ def test_ctrl_c_stops_the_call():
     with pytest.raises(KeyboardInterrupt):
         fastexp.exact.exp_egf([0] + [1] * 19_999)
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        *(
+            f"""call = lambda: fastexp.exact.exp_egf([0] + [1] * 9999{extra})
+threading.Thread(target=call, daemon=True).start()
+time.sleep(0.3)"""
+            for extra in ("", ", progress=abs")
+        ),
+        """ctx = fastexp.Context(7, threads=2)
+modules = dict(sys.modules)
+sys.excepthook = lambda *arguments: None""",
+        # PR_SET_MDWE, which forbids code that was writable.
+        """ctypes.CDLL(None).prctl(65, 1, 0, 0, 0)
+assert fastexp.exact.exp_egf([0, 1], 600, progress=abs)[599] == 1""",
+        "atexit.register(lambda: fastexp.exact.exp_egf([0, 1], 600))",
+    ],
+)
+def test_the_process_ends_well(program):
+    imports = "import atexit, ctypes, sys, threading, time, fastexp\n"
+    ended = subprocess.run([sys.executable, "-c", imports + program], capture_output=True)
+    assert (ended.returncode, ended.stderr) == (0, b"")

@@ -1,0 +1,70 @@
+package fastexp
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"strings"
+	"sync"
+	"testing"
+)
+
+func expect(t *testing.T, got any, err error, want string) {
+	t.Helper()
+	if err != nil || fmt.Sprint(got) != want {
+		t.Errorf("got %v and %v, not %s", got, err, want)
+	}
+}
+
+func TestFormulas(t *testing.T) {
+	residues, reals, pairs := make(series, 5), make([]float64, 2), make([]complex128, 2)
+	err := open(t).Formula(residues, Formula[uint64]{Text: "C = 1 + f*C^2", Inputs: map[string]series{"f": {0, 1}}})
+	expect(t, residues, err, "[1 1 2 5 14]")
+
+	floating, _ := NewFloat(0)
+	err = floating.Formula(reals, Formula[float64]{Text: "1/f", Inputs: map[string][]float64{"f": {2, 1}}})
+	expect(t, reals, err, "[0.5 -0.25]")
+	err = floating.FormulaComplex(pairs, Formula[complex128]{Text: "I*f", Inputs: map[string][]complex128{"f": {1, 2i}}})
+	expect(t, pairs, err, "[(0+1i) (-2+0i)]")
+
+	exact, _ := NewInt()
+	inputs := map[string][]*big.Rat{"f": {nil, big.NewRat(-1, 2)}}
+	fractions, err := exact.Formula(3, Formula[*big.Rat]{Text: "exp(f)", Inputs: inputs, EGF: true})
+	expect(t, fractions, err, "[1/1 -1/2 1/4]")
+}
+
+func TestParticulars(t *testing.T) {
+	c, out := open(t), make(series, 3)
+	var refusal *Refusal
+	err := c.Formula(out, Formula[uint64]{Text: "1 + 1/x"})
+	if !errors.Is(err, ErrNoSeries) || !errors.As(err, &refusal) || refusal.End != 7 {
+		t.Error(err)
+	}
+	if err := c.Log(out, series{5}); err != ErrConstantTerm {
+		t.Error(err)
+	}
+	c.SetDetailedErrors(true)
+	if err := c.Log(out, series{5}); !errors.Is(err, ErrConstantTerm) || !strings.HasSuffix(err.Error(), "it is 5.") {
+		t.Error(err)
+	}
+}
+
+func TestEachCallGetsItsOwnPanic(t *testing.T) {
+	c, _ := NewInt()
+	var inside, calls sync.WaitGroup
+	inside.Add(8)
+	c.SetProgress(func(float64) bool {
+		inside.Done()
+		inside.Wait()
+		panic("stop")
+	})
+	for i := 0; i < 8; i++ {
+		calls.Add(1)
+		go func() {
+			defer calls.Done()
+			defer func() { expect(t, recover(), nil, "stop") }()
+			c.ExpEGF(3, nil)
+		}()
+	}
+	calls.Wait()
+}

@@ -1,0 +1,156 @@
+"""From the containers, polynomials and numbers of other packages to plain ones.
+
+They are known by their protocols, so that none of those packages is imported.
+"""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping, Set
+from itertools import chain, islice
+from operator import index
+from typing import Any, SupportsIndex, Union
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._library import MAX_LEN, Error, Status, length
+
+Length = Union[SupportsIndex, None]
+Items = Union[list[Any], NDArray[Any]]
+
+
+def is_row(item: object) -> bool:
+    return isinstance(item, Iterable) and not isinstance(item, (str, bytes))
+
+
+def as_series(value: object) -> object:
+    """An input of a formula, where a number is a series of one term."""
+    series = _of_polynomial(value)
+    if isinstance(series, np.ndarray):
+        return np.atleast_1d(series)
+    return series if is_row(series) else [series]
+
+
+def check_array(array: NDArray[Any], most: int) -> None:
+    if not 1 <= array.ndim <= most:
+        raise ValueError(f"a series must have one dimension, not the shape {array.shape}")
+    if type(array) is not np.ndarray and np.ma.is_masked(array):
+        raise ValueError("a series cannot have masked coefficients: fill them first")
+
+
+def items(series: object, n: Length, most: int = 1) -> Items:
+    """The coefficients, lowest first. Of what may be endless only `n` are taken. With
+    `most` = 2 they may be rows of coefficients."""
+    series = _of_polynomial(series)
+    if isinstance(series, np.ndarray):
+        check_array(series, most)
+        return series
+    kind = type(series).__name__
+    if hasattr(series, "columns"):
+        raise TypeError(f"a series cannot be a {kind}: pass one column, or .to_numpy()")
+    if isinstance(series, (str, Set, Mapping)) or not isinstance(series, Iterable):
+        hint = ": `formula` takes an expression" if hasattr(series, "subs") else ""
+        raise TypeError(f"a series must be a sequence of coefficients, not {kind}{hint}")
+    rest = iter(series)
+    first = list(islice(rest, 1))
+    if first and is_row(first[0]) and first[0] is not np.ma.masked:
+        if most == 1:
+            raise ValueError("a series must have one dimension, not the shape of a matrix")
+        rows = [items(row, n) for row in chain(first, rest)]
+        if len(set(map(len, rows))) > 1:
+            raise ValueError("the rows of a batch must all have one shape")
+        return np.array([list(row) for row in rows], dtype=object)
+    if n is None and isinstance(series, range) and series[MAX_LEN:]:
+        raise Error(Status.TOO_LONG)
+    is_lazy = n is not None and not isinstance(series, (list, tuple))
+    values = list(islice(chain(first, rest), length(n, 0) if is_lazy else None))
+    if any(x is np.ma.masked for x in values):
+        raise ValueError("a series cannot have masked coefficients: fill them first")
+    return values
+
+
+def _of_polynomial(series: Any) -> object:  # noqa: ANN401
+    if isinstance(series, (list, tuple, range, np.ndarray)):
+        return series
+    if isinstance(series, np.poly1d):
+        return series.coeffs[::-1]
+    if hasattr(series, "mapparms"):  # numpy.polynomial, in any basis and domain
+        powers = np.polynomial.Polynomial
+        is_plain = isinstance(series, powers) and series.mapparms() == (0, 1)
+        return (series if is_plain else series.convert(kind=powers)).coef
+    is_sparse = hasattr(series, "to_dense") and hasattr(series, "ring")
+    if is_sparse or hasattr(series, "all_coeffs"):  # SymPy
+        owner = series.ring if is_sparse else series
+        if len(owner.gens) != 1:
+            raise TypeError("a series must be a polynomial in one variable")
+        values = (series.to_dense() if is_sparse else series.all_coeffs())[::-1]
+        if owner.domain.is_FiniteField:
+            return [Residue(int(x), owner.domain.characteristic()) for x in values]
+        return values
+    if callable(getattr(series, "coeffs", None)):  # python-flint
+        if hasattr(series, "monoms"):
+            raise TypeError("a series must be a polynomial in one variable")
+        values = series.coeffs()
+        if hasattr(series, "modulus"):
+            return [Residue(int(x), int(series.modulus())) for x in values]
+        return values
+    return series
+
+
+class Residue:
+    """A number that is known only modulo another, as python-flint's nmod."""
+
+    def __init__(self, value: int, modulus: int) -> None:
+        self._value, self._modulus = value, modulus
+
+    def __int__(self) -> int:
+        return self._value
+
+    def modulus(self) -> int:
+        return self._modulus
+
+
+def ratio(x: Any, what: str = "each coefficient") -> tuple[int, int]:  # noqa: ANN401
+    """The numerator and the denominator of any integer or rational number."""
+    if isinstance(x, np.bool_):
+        return int(x), 1
+    for names in ("numerator", "denominator"), ("p", "q"):
+        if isinstance(x, numbers.Rational) or all(hasattr(x, name) for name in names):
+            parts = (getattr(x, name) for name in names)
+            above, below = (int(part() if callable(part) else part) for part in parts)
+            return above, below
+    try:
+        return index(x), 1
+    except TypeError:
+        kind = type(x).__name__
+        raise TypeError(f"{what} must be an integer or a Fraction, not {kind}") from None
+
+
+def residue(x: Any, modulus: int, what: str = "each coefficient") -> int:  # noqa: ANN401
+    if callable(getattr(x, "modulus", None)):
+        if x.modulus() % modulus:
+            raise ValueError(f"a number modulo {x.modulus()} has no value modulo {modulus}")
+        return int(x) % modulus
+    above, below = ratio(x, what)
+    try:
+        return above * pow(below, -1, modulus) % modulus
+    except ValueError:
+        cause = f"The denominator of {x} must be a unit modulo {modulus}."
+        raise Error(Status.NOT_INVERTIBLE, cause) from None
+
+
+def double(x: Any) -> complex:  # noqa: ANN401
+    """A `float`, unless x is complex."""
+    if isinstance(x, numbers.Complex) and not isinstance(x, numbers.Real):
+        return complex(x)
+    if hasattr(x, "denominator") or hasattr(x, "__index__"):
+        above, below = ratio(x)
+        return above / below
+    if hasattr(x, "__float__") or hasattr(x, "__complex__"):
+        try:
+            value = complex(x)
+            return value if value.imag else value.real
+        except TypeError:
+            pass
+    raise TypeError(f"each coefficient must be a number, not {type(x).__name__}")
