@@ -1,4 +1,4 @@
-/* The two checks that every example makes. */
+/* The checks that the examples make. */
 #ifndef EXAMPLE_H
 #define EXAMPLE_H
 
@@ -10,6 +10,13 @@
 static inline void check(fastexp_status status) {
     if (status == FASTEXP_OK) return;
     fprintf(stderr, "%s\n", fastexp_strerror(status));
+    exit(EXIT_FAILURE);
+}
+
+/* The same for a formula, which has a cause and a place. */
+static inline void check_formula(fastexp_status status, const char *text, const fastexp_why *why) {
+    if (status == FASTEXP_OK) return;
+    fprintf(stderr, "%s\n  in: %.*s\n", why->text, (int)(why->end - why->start), text + why->start);
     exit(EXIT_FAILURE);
 }
 

@@ -100,6 +100,9 @@ bool is_child(void);
     } while (0)
 void print_integer_peaks(void);
 
+/* In four vector accumulators. */
+double dot(const double *x, const double *y, size_t len);
+
 void check(fastexp_status status);
 void *allocate(size_t count, size_t size);
 uint64_t random_word(void);
@@ -109,6 +112,9 @@ void section_grid(void);
 void section_algebraic(void);
 void section_integers(void);
 void section_large_integers(void);
+void section_formulas(void);
+void section_equations(void);
+void section_rationals(void);
 void section_small(void);
 void section_paper(void);
 void section_functions(void);

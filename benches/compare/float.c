@@ -76,7 +76,7 @@ static void run_ours(void *state) {
 
 typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
 
-static double dot(const double *x, const double *y, size_t len) {
+double dot(const double *x, const double *y, size_t len) {
     size_t i = 0;
     double sum = 0;
     if (len >= 16) {

@@ -28,6 +28,9 @@ static const struct {
     {"algebraic", section_algebraic, true},
     {"integers", section_integers, true},
     {"large-integers", section_large_integers, true},
+    {"formulas", section_formulas, true},
+    {"equations", section_equations, true},
+    {"rationals", section_rationals, true},
     {"curves", section_curves, false},
 };
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# python.sh SOURCE: installs the Python package from a git repository in each way, each into a new virtual
-# environment, and tests one of them outside the repository. TOOLS is an environment with the test tools.
+# python.sh SOURCE COPY: installs the Python package from a git repository in each way, each into a new virtual
+# environment, and tests one of them outside the repository. It leaves that package in the folder COPY.
+# TOOLS is an environment with the test tools.
 set -euo pipefail
 source=$(realpath "$1")
 work=$(mktemp -d)
@@ -26,3 +27,4 @@ mkdir package
 cp -r "$packages/fastexp" package
 [[ -f package/fastexp/py.typed ]]
 PYTHONPATH=package "$TOOLS/bin/python" -m pytest -q --doctest-modules --ignore package/fastexp/_native package tests
+cp -r package "$2"

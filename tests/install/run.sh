@@ -34,16 +34,18 @@ host=$(rustc -vV | sed -n 's/^host: //p')
 mkdir "target/$host"
 cp -a target/release "target/$host/"
 CARGO_BUILD_TARGET=$host make -s -C source install PREFIX=/opt/fastexp DESTDIR="$work/stage"
-diff <(cd prefix && find . | sort) <(cd stage/opt/fastexp && find . | sort)
+diff <(cd prefix && find . | sort) <(cd stage/opt/fastexp && find . -path ./bin -prune -o -print | sort)
+[[ $(stage/opt/fastexp/bin/fastexp 'C = 1 + x*C^2' -n 5) == "1, 1, 2, 5, 14" ]]
 grep -qx prefix=/opt/fastexp stage/opt/fastexp/lib/pkgconfig/fastexp.pc
 cp -a stage/opt/fastexp moved
 make -s -C source uninstall PREFIX=/opt/fastexp DESTDIR="$work/stage"
 [[ -z $(find stage ! -type d) ]]
 
-TOOLS=$target/venv bash "$root/tests/install/python.sh" source
+TOOLS=$target/venv bash "$root/tests/install/python.sh" source "$work/package"
 
 mkdir programs
 cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python,julia} source/tests/install/{CMakeLists.txt,released.cpp,host.c} programs
+cp -r source/{README.md,docs,tests/install/samples.py} programs
 rm -rf source origin target
 cd programs
 
@@ -85,7 +87,7 @@ FASTEXP_BACKEND=portable ./bell
 
 echo "== the released C interface, and C++"
 for program in released test; do
-    c++ -std=c++11 $program.cpp "${flags[@]}" -o $program
+    c++ -std=c++11 $program.cpp "${flags[@]}" -lgmp -o $program
     ./$program
 done
 
@@ -103,3 +105,7 @@ if command -v julia >/dev/null; then
 else
     echo "SKIPPED: install julia, or micromamba for make test to fetch it." >&2
 fi
+
+echo "== the samples in the docs"
+PATH=$work/moved/bin:$PATH PYTHONPATH=$work/package GOCACHE=$work/go-cache JULIA_DEPOT_PATH=$work/depot: \
+    "$target/venv/bin/python" samples.py README.md docs/*.md
