@@ -16,13 +16,13 @@
  * Threads     Any number of threads may compute with one context at once. The setters and _free need
  *             it to themselves. No thread is started unless fastexp_ctx_set_threads asks for one.
  * Memory      A context keeps its tables and scratch, so a repeated one-thread call of the same size
- *             allocates nothing, unless it is over the integers.
+ *             allocates nothing, unless it is over the integers or a formula.
  * Results     Modular and integer results are exact, and the same on every backend, algorithm and
  *             thread count. Modular ones are fully reduced.
  * Doubles     Where no terms cancel, each coefficient is right to 1e-10 of itself, however small. That
- *             covers exp with h[1], h[2], ... >= 0; mul and whole powers e >= 0 of terms >= 0; and inv and
- *             div of terms >= 0 by a divisor that is positive at 0 and <= 0 after it. Elsewhere errors are
- *             relative to the largest coefficient. docs/floating-point.md has both promises in full.
+ *             covers exp with h[1], h[2], ... >= 0; mul and whole powers e >= 0 of terms >= 0; and, for a
+ *             divisor that is positive at 0 and <= 0 after it, inv, negative powers and div of terms >= 0.
+ *             docs/floating-point.md has this promise in full, and the one for other input.
  *
  * cbindgen generates this file from src/ffi; `make header` refreshes it.
  */
