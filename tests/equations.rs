@@ -23,7 +23,7 @@ fn known_solutions() {
         ("S' = -S*I; I' = S*I - I; S(0) = 2; I(0) = c; c = 1", true, "2 -2 0 6"),
         ("A = 1 + x^2*derivative(lambertw(x*A))", false, "1 0 1 -2"),
         ("A = 1 + x*A + x^2*A'", false, "1 1 2 6 24"),
-        ("A^3 + (2x - 2)*A^2 + (1 - x)*A + x^2 - x = 0", false, "0 1 2 5"),
+        ("A^3 + (2x - 2)*A^2 + (1 - x)*A + x^2 - x = 0", false, "0 1 2 7"),
         ("A*exp(-A) = x", true, "0 1 2 9 64"),
         ("A^2 = 1 + x; A(0) = -1", false, "-1 -1/2 1/8"),
         ("A^2 = x^2 + x^3; A'(0) = 1", false, "0 1 1/2 -1/8"),
