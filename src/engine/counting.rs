@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Engine, MIN_LEN, Part, Plan, Spectrum, Tuning};
+use super::{Engine, Grid, MIN_LEN, Part, Plan, Spectrum, Tuning};
 use crate::error::Result;
 use crate::memory::Scratch;
 
@@ -54,12 +54,30 @@ impl<P: Plan> Plan for Counting<'_, P> {
         self.count(2, other).multiply(coefs, used, other);
     }
 
-    fn product(&mut self, out: &mut [P::Coef], factors: [&[P::Coef]; 2], len: usize, spare: &mut Spectrum) {
-        self.count(3, spare).product(out, factors, len, spare);
+    fn product(
+        &mut self,
+        out: &mut [P::Coef],
+        factors: [&[P::Coef]; 2],
+        len: usize,
+        spare: &mut Spectrum,
+    ) -> Result<()> {
+        self.count(3, spare).product(out, factors, len, spare)
     }
 
     fn sum(&mut self, out: &mut [P::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
         self.count(1, terms[0][0]).sum(out, part, terms);
+    }
+
+    fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[P::Coef], columns: usize) {
+        self.count(1, spectrum).forward_grid(spectrum, grid, coefs, columns);
+    }
+
+    fn sum_grid(&mut self, out: &mut [P::Coef], grid: Grid, terms: &[[&Spectrum; 2]]) {
+        self.count(1, terms[0][0]).sum_grid(out, grid, terms);
+    }
+
+    fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum) {
+        self.inner.times_minus_x(out, grid, spectrum);
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {

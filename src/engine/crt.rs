@@ -190,6 +190,11 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
 
     const IS_USED: bool = S::IS_FUSED;
 
+    #[inline(always)]
+    fn modulus(&self) -> u64 {
+        self.modulus.value
+    }
+
     fn is_direct(&self) -> bool {
         self.direct
     }

@@ -1,6 +1,7 @@
 //! A plan that is one of two kinds.
 
-use super::{Part, Plan, Spectrum};
+use super::{Grid, Part, Plan, Spectrum};
+use crate::error::Result;
 
 pub enum Either<A, B> {
     Left(A),
@@ -47,12 +48,30 @@ impl<A: Plan, B: Plan<Coef = A::Coef>> Plan for Either<A, B> {
         either!(self, plan => plan.spare_lines(len))
     }
 
-    fn product(&mut self, out: &mut [A::Coef], factors: [&[A::Coef]; 2], len: usize, spare: &mut Spectrum) {
-        either!(self, plan => plan.product(out, factors, len, spare));
+    fn product(
+        &mut self,
+        out: &mut [A::Coef],
+        factors: [&[A::Coef]; 2],
+        len: usize,
+        spare: &mut Spectrum,
+    ) -> Result<()> {
+        either!(self, plan => plan.product(out, factors, len, spare))
     }
 
     fn sum(&mut self, out: &mut [A::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
         either!(self, plan => plan.sum(out, part, terms));
+    }
+
+    fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[A::Coef], columns: usize) {
+        either!(self, plan => plan.forward_grid(spectrum, grid, coefs, columns));
+    }
+
+    fn sum_grid(&mut self, out: &mut [A::Coef], grid: Grid, terms: &[[&Spectrum; 2]]) {
+        either!(self, plan => plan.sum_grid(out, grid, terms));
+    }
+
+    fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum) {
+        either!(self, plan => plan.times_minus_x(out, grid, spectrum));
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {

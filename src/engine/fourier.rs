@@ -48,7 +48,7 @@ impl<'a, S: Simd, W: Word> Engine for Fourier<'a, S, W> {
         let (lanes, tiny, table) = if modulus.is_narrow() && len <= modulus.fourier_len {
             (modulus.narrow_lanes(simd), None, &tables.direct)
         } else if len <= 1 << (PRIME - 1).trailing_zeros()
-            && (m - 1).saturating_mul(m - 1).saturating_mul(depth as u64) < PRIME
+            && (m / 2).saturating_pow(2).saturating_mul(depth as u64) < (PRIME / 2).saturating_sub(m)
         {
             (Int30::new(simd, OF_PRIME), Some([m as u32, modulus.reciprocal]), &tables.for_tiny)
         } else {
@@ -59,7 +59,7 @@ impl<'a, S: Simd, W: Word> Engine for Fourier<'a, S, W> {
     }
 }
 
-/// Coefficients are residues already.
+/// Coefficients are residues already. Those of a tiny modulus are centred around zero, and so is the result.
 #[derive(Clone, Copy)]
 pub struct Words<S, W> {
     lanes: Int30<S>,
@@ -72,19 +72,31 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
     type Lanes = Int30<S>;
     type Coef = W;
 
+    #[inline(always)]
+    fn modulus(&self) -> u64 {
+        self.tiny.map_or(self.lanes.modulus(), |[m, _]| m.into())
+    }
+
     fn is_direct(&self) -> bool {
         self.tiny.is_none()
     }
 
     #[inline(always)]
     fn encode(&self, _prime: Int30<S>, coefs: &[W; RUN], registers: &mut [S::Reg]) {
-        for (word, &coef) in cast_slice_mut::<_, u32>(registers)[..RUN].iter_mut().zip(coefs) {
+        let words = &mut cast_slice_mut::<_, u32>(registers)[..RUN];
+        for (word, &coef) in words.iter_mut().zip(coefs) {
             *word = coef.into() as u32;
+        }
+        if let Some([m, _]) = self.tiny {
+            for word in words {
+                *word += if *word > m / 2 { PRIME as u32 - m } else { 0 };
+            }
         }
     }
 
     fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Int30<S>>], threads: Threads) {
         let (Self { lanes, tiny, .. }, simd) = (*self, self.lanes.simd());
+        let minus_prime = tiny.map_or(0, |[m, _]| m - PRIME as u32 % m);
         write_coefficients(
             out,
             part,
@@ -97,7 +109,8 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
                 }
                 if let Some([m, reciprocal]) = tiny {
                     for x in &mut *residues {
-                        *x = barrett(*x, m, reciprocal);
+                        let is_negative = *x > PRIME as u32 / 2;
+                        *x = barrett(*x + if is_negative { minus_prime } else { 0 }, m, reciprocal);
                     }
                 }
                 for (out, &x) in out.iter_mut().zip(&*residues) {

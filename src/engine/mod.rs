@@ -17,7 +17,7 @@ pub use primes::primes_needed;
 pub use remainders::{Remainders, RootTables};
 pub use tuning::Tuning;
 
-pub use crate::transform::{MIN_LEN, Part};
+pub use crate::transform::{Grid, MIN_LEN, Part};
 
 use crate::error::Result;
 use crate::memory::{Line, Scratch};
@@ -77,16 +77,27 @@ pub trait Plan {
     }
 
     /// Fills `out` with the low terms of a product that fits `len`. Three transforms, and no spectrum is kept.
+    /// The factors are checked as they are read, and `out` is untouched unless they are reduced.
     fn product(
         &mut self,
         out: &mut [Self::Coef],
         factors: [&[Self::Coef]; 2],
         len: usize,
         spare: &mut Spectrum,
-    );
+    ) -> Result<()>;
 
     /// Fills `out` with Σ ab from `part` on, over at least one term. One transform.
     fn sum(&mut self, out: &mut [Self::Coef], part: Part, terms: &[[&Spectrum; 2]]);
+
+    /// As [`Self::forward`], for a polynomial in two variables whose rows are zero from `columns` on. It has
+    /// one row, or at most half of those of the spectrum.
+    fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[Self::Coef], columns: usize);
+
+    /// As [`Self::sum`], for as many rows of such spectra.
+    fn sum_grid(&mut self, out: &mut [Self::Coef], grid: Grid, terms: &[[&Spectrum; 2]]);
+
+    /// Sets `out` to −x times such a spectrum, which moves it one row on.
+    fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum);
 
     /// Adds x^(len/2) times `other`.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);

@@ -1,12 +1,15 @@
 //! The plan of every modular engine: a spectrum is one plane of points for each transform prime.
 
-use arrayvec::ArrayVec;
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Part, Plan, Spectrum};
-use crate::error::Result;
+use arrayvec::ArrayVec;
+use bytemuck::{Pod, cast_slice, cast_slice_mut, fill_zeroes};
+
+use super::{Grid, Part, Plan, Spectrum};
+use crate::error::{Error, Result};
 use crate::lanes::{Lanes, Reg};
 use crate::memory::{Line, Scratch};
+use crate::ring::{Word, all_below};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, Source, Transform};
 
@@ -15,11 +18,12 @@ pub const MAX_PLANES: usize = 4;
 /// Translates between coefficients and their residues modulo the transform primes.
 pub trait Codec: Copy + Send + Sync {
     type Lanes: Lanes;
-    type Coef: Pod + Send + Sync;
+    type Coef: Word;
 
     /// As [`Plan::IS_USED`].
     const IS_USED: bool = true;
 
+    fn modulus(&self) -> u64;
     /// Whether the one transform prime is the modulus itself.
     fn is_direct(&self) -> bool;
     /// The coefficients modulo one prime, tight.
@@ -78,6 +82,14 @@ fn plane<R: Pod>(spectrum: &Spectrum, stride: usize, i: usize) -> &[R] {
     cast_slice(&spectrum[i * stride..][..stride])
 }
 
+fn planes_of<'a, R: Pod>(
+    terms: &'a [[&Spectrum; 2]],
+    stride: usize,
+    i: usize,
+) -> impl Iterator<Item = [&'a [R]; 2]> + Clone {
+    terms.iter().map(move |[a, b]| [plane(a, stride, i), plane(b, stride, i)])
+}
+
 impl<C: Codec> Plan for Planes<'_, '_, C> {
     type Coef = C::Coef;
 
@@ -90,15 +102,15 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
     fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[C::Coef]) {
         let (codec, stride) = (self.codec, self.stride(spectrum));
         for (transform, plane) in self.transforms.iter().zip(spectrum.chunks_exact_mut(stride)) {
-            transform.forward(cast_slice_mut(plane), Encoded { codec, prime: transform.lanes, part, coefs });
+            transform
+                .forward(cast_slice_mut(plane), Encoded { part, ..Encoded::low(codec, transform, coefs) });
         }
     }
 
     fn multiply(&mut self, coefs: &mut [C::Coef], used: usize, other: &Spectrum) {
         let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.stride(other));
         let results = self.each_plane(stride, |i, transform, work| {
-            let source = Encoded { codec, prime: transform.lanes, part: Part::Low, coefs: &coefs[..used] };
-            transform.multiply(work, source, plane(other, stride, i))
+            transform.multiply(work, Encoded::low(codec, transform, &coefs[..used]), plane(other, stride, i))
         });
         codec.decode(coefs, Part::Low, &results, threads);
     }
@@ -108,22 +120,61 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         self.lines(len) / self.transforms.len()
     }
 
-    fn product(&mut self, out: &mut [C::Coef], factors: [&[C::Coef]; 2], len: usize, spare: &mut Spectrum) {
+    fn product(
+        &mut self,
+        out: &mut [C::Coef],
+        factors: [&[C::Coef]; 2],
+        len: usize,
+        spare: &mut Spectrum,
+    ) -> Result<()> {
         let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.spare_lines(len));
-        let spare = cast_slice_mut(&mut spare[..stride]);
-        let results = self.each_plane(stride, |_, transform, work| {
-            let encoded = |coefs| Encoded { codec, prime: transform.lanes, part: Part::Low, coefs };
-            transform.product(work, spare, factors.map(encoded))
+        let (spare, is_unreduced) = (cast_slice_mut(&mut spare[..stride]), AtomicBool::new(false));
+        let results = self.each_plane(stride, |i, transform, work| {
+            let is_unreduced = (i == 0 || is_unreduced.load(Relaxed)).then_some(&is_unreduced);
+            transform.product(
+                work,
+                spare,
+                factors.map(|coefs| Encoded { is_unreduced, ..Encoded::low(codec, transform, coefs) }),
+            )
         });
+        if is_unreduced.into_inner() {
+            return Err(Error::Unreduced);
+        }
         codec.decode(out, Part::Low, &results, threads);
+        Ok(())
     }
 
     fn sum(&mut self, out: &mut [C::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
         let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.stride(terms[0][0]));
-        let results = self.each_plane(stride, |i, transform, work| {
-            transform.sum(work, terms.iter().map(|[a, b]| [plane(a, stride, i), plane(b, stride, i)]))
-        });
+        let results =
+            self.each_plane(stride, |i, transform, work| transform.sum(work, planes_of(terms, stride, i)));
         codec.decode(out, part, &results, threads);
+    }
+
+    fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[C::Coef], columns: usize) {
+        if !grid.is_cyclic() {
+            return self.forward(spectrum, Part::Low, coefs);
+        }
+        let (codec, stride) = (self.codec, self.stride(spectrum));
+        for (transform, plane) in self.transforms.iter().zip(spectrum.chunks_exact_mut(stride)) {
+            let row = |i: usize| Encoded::low(codec, transform, &coefs[i * grid.stride..][..columns]);
+            transform.forward_rows(cast_slice_mut(plane), grid, coefs.len() / grid.stride, row);
+        }
+    }
+
+    fn sum_grid(&mut self, out: &mut [C::Coef], grid: Grid, terms: &[[&Spectrum; 2]]) {
+        let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.stride(terms[0][0]));
+        let results = self.each_plane(stride, |i, transform, work| {
+            transform.sum_rows(work, grid, out.len() / grid.stride, planes_of(terms, stride, i))
+        });
+        codec.decode(out, Part::Low, &results, threads);
+    }
+
+    fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum) {
+        let stride = self.stride(spectrum);
+        for (i, out) in out.chunks_exact_mut(stride).enumerate() {
+            self.transforms[i].times_minus_x(cast_slice_mut(out), plane(spectrum, stride, i), grid);
+        }
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
@@ -146,8 +197,7 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
             self.transforms.iter().zip(long.chunks_exact_mut(2 * stride)).enumerate()
         {
             long[..stride].copy_from_slice(plane(short, stride, i));
-            let source = Encoded { codec, prime: transform.lanes, part: Part::Low, coefs };
-            transform.forward_odd(cast_slice_mut(long), source);
+            transform.forward_odd(cast_slice_mut(long), Encoded::low(codec, transform, coefs));
         }
     }
 
@@ -169,6 +219,14 @@ struct Encoded<'a, C: Codec> {
     prime: C::Lanes,
     part: Part,
     coefs: &'a [C::Coef],
+    /// If present, the coefficients are checked. A run that fails sets it, and is read as zeros.
+    is_unreduced: Option<&'a AtomicBool>,
+}
+
+impl<'a, C: Codec> Encoded<'a, C> {
+    fn low(codec: C, transform: &Transform<C::Lanes>, coefs: &'a [C::Coef]) -> Self {
+        Self { codec, prime: transform.lanes, part: Part::Low, coefs, is_unreduced: None }
+    }
 }
 
 impl<C: Codec> Source<C::Lanes> for Encoded<'_, C> {
@@ -186,6 +244,12 @@ impl<C: Codec> Source<C::Lanes> for Encoded<'_, C> {
 
     #[inline(always)]
     fn convert(&self, coefs: &[C::Coef; RUN], registers: &mut [Reg<C::Lanes>]) {
-        self.codec.encode(self.prime, coefs, registers);
+        match self.is_unreduced {
+            Some(is_unreduced) if !all_below(coefs, self.codec.modulus()) => {
+                is_unreduced.store(true, Relaxed);
+                fill_zeroes(registers);
+            }
+            _ => self.codec.encode(self.prime, coefs, registers),
+        }
     }
 }

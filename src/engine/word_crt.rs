@@ -78,6 +78,11 @@ impl<S: Simd, W: Word> Codec for WordCrt<S, W> {
 
     const IS_USED: bool = !S::IS_FUSED;
 
+    #[inline(always)]
+    fn modulus(&self) -> u64 {
+        self.modulus.value
+    }
+
     fn is_direct(&self) -> bool {
         self.direct
     }

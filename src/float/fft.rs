@@ -81,8 +81,11 @@ fn walk<S: Simd>(simd: S, roots: Option<&Buffer>, data: &mut [Complex64], other:
             }
         });
     };
-    Walk { forward: Some(roots), pointwise: &pointwise, inverse: other.and(Some(roots)), to_points: true }
-        .block(data, 1, Threads::ONE);
+    Walk { forward: Some(roots), pointwise: &pointwise, inverse: other.and(Some(roots)), stop: 1 }.block(
+        data,
+        1,
+        Threads::ONE,
+    );
 }
 
 #[derive(Clone, Copy)]

@@ -75,13 +75,13 @@ impl Simd for Avx512 {
     #[inline(always)]
     fn repeat_u32(self, words: &[u32], times: usize) -> __m512i {
         let words = &words[..16 / times];
-        cast::<[u32; 16], _>(lanes_from(|i| words[i / times]))
+        cast::<[u32; 16], _>(lanes_from(|i| words[i >> times.ilog2()]))
     }
 
     #[inline(always)]
     fn repeat_u64(self, words: &[u64], times: usize) -> __m512i {
         let words = &words[..8 / times];
-        cast::<[u64; 8], _>(lanes_from(|i| words[i / times]))
+        cast::<[u64; 8], _>(lanes_from(|i| words[i >> times.ilog2()]))
     }
 
     #[inline(always)]

@@ -66,7 +66,7 @@ impl Simd for Neon {
     #[inline(always)]
     fn repeat_u32(self, words: &[u32], times: usize) -> Self::Reg {
         let words = &words[..4 / times];
-        cast::<[u32; 4], _>(lanes_from(|i| words[i / times]))
+        cast::<[u32; 4], _>(lanes_from(|i| words[i >> times.ilog2()]))
     }
 
     #[inline(always)]

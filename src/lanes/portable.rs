@@ -102,12 +102,12 @@ impl<const W: usize, const H: usize> Simd for Portable<W, H> {
 
     #[inline]
     fn repeat_u32(self, words: &[u32], times: usize) -> [u32; W] {
-        lanes_from(|i| words[i / times])
+        lanes_from(|i| words[i >> times.ilog2()])
     }
 
     #[inline]
     fn repeat_u64(self, words: &[u64], times: usize) -> [u32; W] {
-        cast::<[u64; H], _>(lanes_from(|i| words[i / times]))
+        cast::<[u64; H], _>(lanes_from(|i| words[i >> times.ilog2()]))
     }
 
     #[inline]

@@ -135,17 +135,18 @@ pub fn convert<T: Copy, U>(out: &mut [U], values: &[T], op: impl Fn(T) -> U) {
 
 /// Whether all `values` are below m, in the same runs.
 #[inline(always)]
-pub fn all_below(values: &[u64], m: u64) -> bool {
+pub fn all_below<W: Word>(values: &[W], m: u64) -> bool {
+    let m = W::truncate(m);
     if values.len() < RUN {
         return values.iter().all(|&x| x < m);
     }
-    let mut lanes = [0; RUN];
+    let mut lanes = [W::ZERO; RUN];
     for start in run_starts(values.len()) {
         for (lane, &x) in lanes.iter_mut().zip(&values[start..start + RUN]) {
-            *lane |= u64::from(x >= m).wrapping_neg();
+            *lane = *lane | W::truncate(u64::from(x >= m).wrapping_neg());
         }
     }
-    lanes.iter().fold(0, |any, lane| any | lane) == 0
+    lanes.iter().fold(W::ZERO, |any, &lane| any | lane) == W::ZERO
 }
 
 const RUN: usize = 8;

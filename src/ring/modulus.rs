@@ -19,6 +19,8 @@ pub struct Modulus {
     pub reciprocal: u32,
     /// ⌊2^64/m⌋
     word_reciprocal: u64,
+    /// The next 32 bits of that quotient.
+    finer_reciprocal: u32,
     /// 2^128 modulo m.
     word_squared: u64,
     /// 2^192 modulo m.
@@ -54,6 +56,7 @@ impl Modulus {
             fourier_len,
             montgomery: Montgomery::new(m),
             word_reciprocal: ((1 << 64) / u128::from(m)) as u64,
+            finer_reciprocal: ((1 << 96) / u128::from(m)) as u32,
             dot: Dot::of(m),
             reciprocal: ((1 << 32) / m) as u32,
             word_cubed: word_squared.mulm(m.wrapping_neg() % m, &m),
@@ -86,6 +89,15 @@ impl Modulus {
     #[inline(always)]
     pub fn nearly_reduce(&self, x: u64) -> u64 {
         x - ((u128::from(x) * u128::from(self.word_reciprocal)) >> 64) as u64 * self.value
+    }
+
+    /// xy modulo a narrow m, plus up to 2m, for a reduced y. It is Shoup's product, with 2^64·y/m off by under 5/4.
+    #[inline(always)]
+    pub fn nearly_times(&self, x: u64, y: u32) -> u64 {
+        let y = u64::from(y);
+        let ratio = y * self.word_reciprocal + ((y * u64::from(self.finer_reciprocal)) >> 32);
+        let quotient = ((u128::from(x) * u128::from(ratio)) >> 64) as u64;
+        x.wrapping_mul(y).wrapping_sub(quotient.wrapping_mul(self.value))
     }
 
     /// x modulo m, for x below m·2^64.

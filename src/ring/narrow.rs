@@ -39,14 +39,13 @@ impl Word for u32 {
         m.nearly_reduce(sum)
     }
 
-    /// The factor of most quotients is −1.
+    /// A recurrence waits for this, but knows the factor early. That of most quotients is −1.
     #[inline(always)]
     fn times(m: &Modulus, sum: u64, factor: Self) -> Self {
-        let rest = m.nearly_reduce(sum);
         let rest = if u64::from(factor) == m.value - 1 {
-            2 * m.value - rest
+            2 * m.value - m.nearly_reduce(sum)
         } else {
-            m.nearly_reduce(rest * u64::from(factor))
+            m.nearly_times(sum, factor)
         };
         let rest = rest.min(rest.wrapping_sub(m.value));
         rest.min(rest.wrapping_sub(m.value)) as Self

@@ -20,33 +20,47 @@ pub fn mul<E: Engine>(
     b: &[Coef<E>],
     scratch: Scratch,
 ) -> Result<()> {
+    mul_checked(engine, out, [a, b], &|| Ok(()), scratch)
+}
+
+/// The same for factors that may be unreduced. Unless the transforms check them on the way, `check` does.
+pub fn mul_checked<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    [a, b]: [&[Coef<E>]; 2],
+    check: &dyn Fn() -> Result<()>,
+    scratch: Scratch,
+) -> Result<()> {
     let (a, b) = (trim(a, out.len()), trim(b, out.len()));
-    if by_schoolbook(engine, out, a, b) {
-        return Ok(());
+    if is_for_schoolbook(engine, a, b) {
+        return check().map(|()| by_schoolbook(engine, out, a, b));
     }
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     let (out, zeros) = out.split_at_mut(out.len().min(a.len() + b.len() - 1));
-    by_transforms(engine, out, long, short, scratch).map(|()| fill_zeroes(zeros))
+    by_transforms(engine, out, [long, short], check, scratch).map(|()| fill_zeroes(zeros))
 }
 
-/// Multiplies without scratch if a factor is short enough, and says whether it did.
+/// Whether a factor is short enough.
 #[inline]
-pub fn by_schoolbook<E: Engine>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], b: &[Coef<E>]) -> bool {
-    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+pub fn is_for_schoolbook<E: Engine>(engine: &E, a: &[Coef<E>], b: &[Coef<E>]) -> bool {
+    let (long, short) = (a.len().max(b.len()), a.len().min(b.len()));
     // A transform costs less for each term of a lopsided product.
-    let is_fastest = short.len() <= engine.tuning().schoolbook >> usize::from(long.len() > 4 * short.len());
-    if is_fastest {
-        fill_zeroes(out);
-        engine.ring().add_product(out, 0, short, long);
-    }
-    is_fastest
+    short <= engine.tuning().schoolbook >> usize::from(long > 4 * short)
+}
+
+/// It needs no scratch.
+#[inline]
+pub fn by_schoolbook<E: Engine>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], b: &[Coef<E>]) {
+    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    fill_zeroes(out);
+    engine.ring().add_product(out, 0, short, long);
 }
 
 fn by_transforms<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
-    long: &[Coef<E>],
-    short: &[Coef<E>],
+    [long, short]: [&[Coef<E>]; 2],
+    check: &dyn Fn() -> Result<()>,
     scratch: Scratch,
 ) -> Result<()> {
     let total = long.len() + short.len() - 1;
@@ -55,13 +69,13 @@ fn by_transforms<E: Engine>(
     let len = engine.round_up(if piece < total { piece.next_power_of_two() } else { total });
     let block = block_len(engine, long.len(), short.len());
     if len > engine.fast_len() && 2 * block <= engine.fast_len() && short.len().div_ceil(block) <= MAX_TERMS {
-        by_blocks(engine, out, long, short, block, scratch)
+        check().and_then(|()| by_blocks(engine, out, long, short, block, scratch))
     } else if std::ptr::eq(long, short) {
-        square(engine, out, long, len, scratch)
+        check().and_then(|()| square(engine, out, long, len, scratch))
     } else if total <= len {
         whole(engine, out, [long, short], len, scratch)
     } else {
-        by_pieces(engine, out, long, short, len, scratch)
+        check().and_then(|()| by_pieces(engine, out, long, short, len, scratch))
     }
 }
 
@@ -95,8 +109,7 @@ fn whole<E: Engine>(
 ) -> Result<()> {
     let mut plan = engine.plan(len, factors[0].len().min(factors[1].len()), &mut scratch)?;
     let spare = scratch.take(plan.spare_lines(len))?;
-    plan.product(out, factors, len, spare);
-    Ok(())
+    plan.product(out, factors, len, spare)
 }
 
 fn square<E: Engine>(

@@ -113,17 +113,10 @@ impl<L: Lanes> Transform<'_, L> {
 
     /// Finishes an inverse walk whose points went through this many `products`.
     pub(super) fn coefficients<'w>(&self, data: &'w mut [Reg<L>], products: usize) -> Coefficients<'w, L> {
-        let (lanes, p) = (self.lanes, self.lanes.modulus());
-        if !data.len().is_power_of_two() {
-            truncated::merge(self.roots.twiddles(lanes), data, 0, self.threads);
-        }
-        // A power of two k divides p − 1, so p − (p − 1)/k is 1/k.
-        let inverse_len = p - ((p - 1) >> (data.len() * L::WIDTH).ilog2());
+        truncated::merge(self.roots.twiddles(self.lanes), data, 0, self.threads);
         let (low, high) =
             data.split_at(if data.len().is_power_of_two() { data.len() / 2 } else { data.len() });
-        let unscaled =
-            Coefficients { lanes, low, high, scale: vectorized!(lanes.simd(), lanes.constant(inverse_len)) };
-        (0..products).fold(unscaled, |coefficients, _| coefficients.times(lanes.radix()))
+        Coefficients::new(self.lanes, low, high, data.len(), products)
     }
 }
 
@@ -133,12 +126,21 @@ impl<L: Lanes> Transform<'_, L> {
 pub struct Coefficients<'a, L: Lanes> {
     pub lanes: L,
     low: &'a [Reg<L>],
-    /// Empty after a truncated transform, which has no layer left.
+    /// Empty if no layer is left, as after a truncated transform.
     high: &'a [Reg<L>],
     scale: Factor<Reg<L>>,
 }
 
-impl<L: Lanes> Coefficients<'_, L> {
+impl<'a, L: Lanes> Coefficients<'a, L> {
+    /// After a transform of `len` registers, whose points went through this many `products`.
+    pub(super) fn new(lanes: L, low: &'a [Reg<L>], high: &'a [Reg<L>], len: usize, products: usize) -> Self {
+        // A power of two k divides p − 1, so p − (p − 1)/k is 1/k.
+        let inverse_len = lanes.modulus() - ((lanes.modulus() - 1) >> (len * L::WIDTH).ilog2());
+        let unscaled =
+            Self { lanes, low, high, scale: vectorized!(lanes.simd(), lanes.constant(inverse_len)) };
+        (0..products).fold(unscaled, |coefficients, _| coefficients.times(lanes.radix()))
+    }
+
     /// The same, times x < p.
     #[inline]
     pub fn times(self, x: u64) -> Self {

@@ -5,6 +5,7 @@
 
 mod boundary;
 mod butterflies;
+mod grid;
 mod passes;
 mod pointwise;
 mod roots;
@@ -13,6 +14,7 @@ mod walk;
 
 pub use boundary::{Coefficients, Part, RUN, Source, write_coefficients};
 pub use butterflies::Butterflies;
+pub use grid::Grid;
 pub use roots::Roots;
 pub use truncated::round_up;
 pub use walk::Walk;
@@ -72,10 +74,10 @@ impl<L: Lanes> Transform<'_, L> {
             return self.multiply(work, a, spare);
         }
         self.load(spare, b);
-        self.walk(spare, Route { to_points: false, ..Route::FORWARD }, &|_, _| {});
+        self.walk(spare, Route { stop: L::WIDTH, ..Route::FORWARD }, &|_, _| {});
         self.load(work, a);
         let (roots, spare) = (self.roots.twiddles(self.lanes)[0], &*spare);
-        self.walk(work, Route { to_points: false, ..Route::BOTH }, &|offset, blocks| {
+        self.walk(work, Route { stop: L::WIDTH, ..Route::BOTH }, &|offset, blocks| {
             pointwise::convolve(roots, blocks, &spare[offset..], offset)
         });
         self.coefficients(work, 1).times(L::WIDTH as u64)
@@ -87,11 +89,19 @@ impl<L: Lanes> Transform<'_, L> {
         work: &'w mut [Reg<L>],
         terms: impl Iterator<Item = [&'a [Reg<L>]; 2]> + Clone + Sync,
     ) -> Coefficients<'w, L> {
-        let sum = |offset: usize, points: &mut [Reg<L>]| {
-            pointwise::sum(self.lanes, points, terms.clone().map(|[a, b]| [&a[offset..], &b[offset..]]));
-        };
-        self.walk(work, Route::INVERSE, &sum);
+        self.walk_sum(work, 1, terms);
         self.coefficients(work, 1)
+    }
+
+    fn walk_sum<'a>(
+        &self,
+        work: &mut [Reg<L>],
+        stop: usize,
+        terms: impl Iterator<Item = [&'a [Reg<L>]; 2]> + Clone + Sync,
+    ) {
+        self.walk(work, Route { stop, ..Route::INVERSE }, &|offset, points| {
+            pointwise::sum(self.lanes, points, terms.clone().map(|[a, b]| [&a[offset..], &b[offset..]]));
+        });
     }
 
     /// a·b², from the spectra of a and b.
@@ -141,16 +151,11 @@ impl<L: Lanes> Transform<'_, L> {
     fn walker<'w, M: Lanes>(
         &'w self,
         lanes: M,
-        Route { forward, inverse, to_points }: Route,
+        Route { forward, inverse, stop }: Route,
         pointwise: Pointwise<'w, Reg<M>>,
     ) -> Walk<'w, Twiddles<'w, M>> {
         let [roots, inverse_roots] = self.roots.twiddles(lanes);
-        Walk {
-            forward: forward.then_some(roots),
-            pointwise,
-            inverse: inverse.then_some(inverse_roots),
-            to_points,
-        }
+        Walk { forward: forward.then_some(roots), pointwise, inverse: inverse.then_some(inverse_roots), stop }
     }
 }
 
@@ -159,11 +164,11 @@ impl<L: Lanes> Transform<'_, L> {
 struct Route {
     forward: bool,
     inverse: bool,
-    to_points: bool,
+    stop: usize,
 }
 
 impl Route {
-    const BOTH: Self = Self { forward: true, inverse: true, to_points: true };
+    const BOTH: Self = Self { forward: true, inverse: true, stop: 1 };
     const FORWARD: Self = Self { inverse: false, ..Self::BOTH };
     const INVERSE: Self = Self { forward: false, ..Self::BOTH };
 }

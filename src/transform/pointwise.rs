@@ -16,6 +16,14 @@ const AHEAD: usize = 4;
 /// The registers that [`convolve`] prepares at a time.
 const BATCH: usize = 16;
 
+pub fn reduce<L: Lanes>(lanes: L, points: &mut [Reg<L>]) {
+    vectorized!(lanes.simd(), {
+        for x in points {
+            *x = lanes.reduce(*x);
+        }
+    });
+}
+
 /// points · other / R.
 pub fn multiply<L: Lanes>(lanes: L, points: &mut [Reg<L>], other: &[Reg<L>]) {
     vectorized!(lanes.simd(), {

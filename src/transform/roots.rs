@@ -92,7 +92,7 @@ impl<L: Lanes> Butterflies for Twiddles<'_, L> {
 
     #[inline(always)]
     fn repeated(self, j: usize, times: usize) -> Self::Root {
-        let Self { lanes, values, quotients } = self.window(j, L::WIDTH / times);
+        let Self { lanes, values, quotients } = self.window(j, L::WIDTH >> times.ilog2());
         Factor { value: lanes.repeat(values, times), quotient: lanes.repeat(quotients, times) }
     }
 

@@ -17,8 +17,8 @@ pub struct Walk<'a, B: Butterflies> {
     pub forward: Option<B>,
     pub pointwise: Pointwise<'a, Points<B>>,
     pub inverse: Option<B>,
-    /// Whether the layers inside a register are done. If not, `pointwise` meets polynomials.
-    pub to_points: bool,
+    /// The points in the blocks that it stops at: 1, or from a register up. Then `pointwise` meets polynomials.
+    pub stop: usize,
 }
 
 impl<B: Butterflies> Walk<'_, B> {
@@ -33,7 +33,7 @@ impl<B: Butterflies> Walk<'_, B> {
     /// Walks the block with this `index` among those of its size, a power of two.
     pub fn block(&self, data: &mut [Points<B>], index: usize, threads: Threads) {
         let (size, threads) = (data.len(), threads.suited_to(data));
-        if threads.count() > 1 {
+        if threads.count() > 1 && self.layers(size) > 0 {
             let (low, high) = data.split_at_mut(size / 2);
             if let Some(roots) = self.forward {
                 threads.for_each_pair(low, high, |_, low, high| radix2::<B, true>(roots, low, high, index));
@@ -42,7 +42,7 @@ impl<B: Butterflies> Walk<'_, B> {
             if let Some(roots) = self.inverse {
                 threads.for_each_pair(low, high, |_, low, high| radix2::<B, false>(roots, low, high, index));
             }
-        } else if size_of_val(data) > LEAF_BYTES {
+        } else if size_of_val(data) > LEAF_BYTES && self.layers(size) > 1 {
             if let Some(roots) = self.forward {
                 radix4::<B, true>(roots, data, size, index);
             }
@@ -64,29 +64,34 @@ impl<B: Butterflies> Walk<'_, B> {
         });
     }
 
+    /// The layers between registers that are left in a block of `size`.
+    fn layers(&self, size: usize) -> u32 {
+        size.ilog2() - (self.stop / B::WIDTH).max(1).ilog2()
+    }
+
     fn leaf(&self, data: &mut [Points<B>], index: usize) {
-        let (size, layers) = (data.len(), data.len().ilog2());
-        let radix4_sizes = (1..=layers / 2).map(|k| 2 * k);
+        let (size, layers) = (data.len(), self.layers(data.len()));
+        let depths = (0..layers / 2).map(|k| layers % 2 + 2 * k);
         if let Some(roots) = self.forward {
             if layers % 2 == 1 {
                 let (low, high) = data.split_at_mut(size / 2);
                 radix2::<B, true>(roots, low, high, index);
             }
-            for bits in radix4_sizes.clone().rev() {
-                radix4::<B, true>(roots, data, 1 << bits, index << (layers - bits));
+            for depth in depths.clone() {
+                radix4::<B, true>(roots, data, size >> depth, index << depth);
             }
             // Only a spectrum that is kept has to be reduced.
-            if self.to_points {
+            if self.stop == 1 {
                 within_registers::<B, true>(roots, data, index * size, self.inverse.is_none());
             }
         }
         (self.pointwise)(index * size, data);
         if let Some(roots) = self.inverse {
-            if self.to_points {
+            if self.stop == 1 {
                 within_registers::<B, false>(roots, data, index * size, false);
             }
-            for bits in radix4_sizes {
-                radix4::<B, false>(roots, data, 1 << bits, index << (layers - bits));
+            for depth in depths.rev() {
+                radix4::<B, false>(roots, data, size >> depth, index << depth);
             }
             if layers % 2 == 1 {
                 let (low, high) = data.split_at_mut(size / 2);

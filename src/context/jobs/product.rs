@@ -25,11 +25,11 @@ impl Context {
         with_simd!(self.backend, simd => {
             let ring = Residues::<_, u64>::new(simd, &self.modulus, self.pool.threads(out.len()));
             let engine = Fourier(Remainders { ring, roots: &self.roots });
-            ring.check(a).and_then(|()| ring.check(b))?;
-            if product::by_schoolbook(&engine, out, a, b) {
-                return Ok(());
+            let check = || ring.check(a).and_then(|()| ring.check(b));
+            if product::is_for_schoolbook(&engine, a, b) {
+                return check().map(|()| product::by_schoolbook(&engine, out, a, b));
             }
-            self.with_scratch(|scratch| product::mul(&engine, out, a, b, scratch)).map(drop)
+            self.with_scratch(|scratch| product::mul_checked(&engine, out, [a, b], &check, scratch)).map(drop)
         })
     }
 }

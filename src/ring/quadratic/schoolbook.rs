@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::{Pod, Zeroable, cast_slice};
+use bytemuck::{Pod, Zeroable};
 use num_traits::{AsPrimitive, WrappingAdd, WrappingMul};
 
 use super::{Operands, scalar};
@@ -222,10 +222,16 @@ impl<S: Simd> Kernel for Limbs<'_, S> {
                 *sum = s.add_u64(*sum, s.mul_even(s.splat_u32(x[i % 3]), halves[i / 3]));
             }
         }
-        let sums: &[u64] = cast_slice(&sums);
+        let mut words = [[0u64; 8]; LIMB_SHIFTS.len()];
+        for (sum, words) in sums.into_iter().zip(&mut words) {
+            s.store(sum, words);
+        }
         for (k, out) in group[..Self::GROUP].iter_mut().enumerate() {
-            let term = |i: usize| u128::from(self.m.limb_weights[i]) * u128::from(sums[i * Self::GROUP + k]);
-            *out = self.m.reduce_weighted((0..LIMB_SHIFTS.len()).map(term).sum());
+            let mut sum = 0;
+            for (words, weight) in words.iter().zip(self.m.limb_weights) {
+                sum += u128::from(weight) * u128::from(words[k]);
+            }
+            *out = self.m.reduce_weighted(sum);
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Graeffe steps on Q(x, y) = 1 − y·b(x), which halve its length in x and double its degree in y.
 //!
-//! With Q = E(x²) + x·O(x²), the next Q is Q(x)·Q(−x) = E² − x·O², read in x². Two variables become one
-//! by Kronecker's substitution: a row for each power of x, and in it a column for each power of y.
+//! With Q = E(x²) + x·O(x²), the next Q is Q(x)·Q(−x) = E² − x·O², read in x². A polynomial has a row
+//! for each power of x, and in it a column for each power of y.
 
 use bytemuck::fill_zeroes;
 
-use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
+use crate::engine::{Coef, Engine, Grid, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
@@ -39,20 +39,27 @@ impl Level {
         self.limit.min(self.width + 1)
     }
 
-    /// The distance between rows in a product. A square may have one column more, which lands on the
-    /// next row's y^0, where it has nothing else.
-    pub fn stride(self) -> usize {
-        self.width + self.columns() - 1
+    /// That of a product. A square may have one column more, which lands on a y^0 that has nothing else.
+    pub fn grid(self) -> Grid {
+        Grid { stride: (self.width + self.columns() - 1).next_power_of_two() }
     }
 
-    /// The terms of E, with one to spare for that column.
+    /// The terms of E.
     pub fn packed_len(self) -> usize {
-        self.rows.div_ceil(2) * self.stride() + 1
+        self.rows.div_ceil(2) * self.grid().stride
     }
 
-    /// The transform for a product of two such.
+    /// The transform for a product of two such, and for x·O² unless this is the last level.
     pub fn transform_len(self, engine: &impl Engine) -> usize {
-        engine.round_up(2 * (self.packed_len() - 1))
+        let (len, whole) = (2 * self.packed_len(), (2 * self.packed_len()).next_power_of_two());
+        match self.grid().is_cyclic() {
+            _ if self.rows == 2 => engine.round_up(len / 2),
+            // The layers across rows are too few to pay for a small saving.
+            true if 4 * len > 3 * whole => whole,
+            true => engine.round_up(len),
+            // Only a whole transform can wrap the last column around.
+            false => engine.round_up(whole.min(len + 1)),
+        }
     }
 
     /// The largest of `size` from here on.
@@ -83,24 +90,18 @@ pub fn copy_rows<C: Copy>(to: &mut [C], to_stride: usize, from: &[C], from_strid
     }
 }
 
-/// A plan, and room to lay out one operand and one result.
+/// A plan, and room to lay out one operand or one result.
 pub struct Stepper<'a, 's, E: Engine> {
     pub engine: &'a E,
-    pub plan: E::Plan<'s>,
-    pub packed: &'s mut [Coef<E>],
-    pub other: &'s mut [Coef<E>],
+    plan: E::Plan<'s>,
+    packed: &'s mut [Coef<E>],
 }
 
 impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
     pub fn new(engine: &'a E, first: Level, scratch: &mut Scratch<'s>) -> Result<Self> {
         let (len, terms) = (first.most(|level| level.transform_len(engine)), first.most(Level::packed_len));
-        // A sum may be of two products, each with half its terms zero.
-        Ok(Self {
-            engine,
-            plan: engine.plan(len, 2 * terms, scratch)?,
-            packed: scratch.take(terms)?,
-            other: scratch.take(terms)?,
-        })
+        // A sum may be of two products.
+        Ok(Self { engine, plan: engine.plan(len, 2 * terms, scratch)?, packed: scratch.take(terms + 1)? })
     }
 
     /// The size of one spectrum.
@@ -108,39 +109,70 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         self.plan.lines(level.transform_len(self.engine))
     }
 
-    /// Lays out every `step`-th row of `rows`, after `skipped` empty ones.
-    pub fn pack(&mut self, level: Level, rows: &[Coef<E>], columns: usize, step: usize, skipped: usize) {
-        let packed = &mut self.packed[..level.packed_len() - 1];
-        fill_zeroes(packed);
-        copy_rows(&mut packed[skipped * level.stride()..], level.stride(), rows, step * columns, columns);
+    /// Transforms every `step`-th of the `rows`.
+    pub fn transform(
+        &mut self,
+        level: Level,
+        spectrum: &mut Spectrum,
+        rows: &[Coef<E>],
+        columns: usize,
+        step: usize,
+    ) {
+        let grid = level.grid();
+        let packed = &mut self.packed[..rows.len().div_ceil(step * columns) * grid.stride];
+        if !grid.is_cyclic() {
+            fill_zeroes(packed);
+        }
+        copy_rows(packed, grid.stride, rows, step * columns, columns);
+        self.plan.forward_grid(spectrum, grid, packed, columns);
     }
 
-    pub fn transform(&mut self, level: Level, spectrum: &mut Spectrum) {
-        self.plan.forward(spectrum, Part::Low, &self.packed[..level.packed_len() - 1]);
-    }
-
-    /// Fills the halves of `spectra` with those of E and −O.
-    pub fn split<'t>(&mut self, level: Level, q: &[Coef<E>], spectra: &'t mut Spectrum) -> [&'t Spectrum; 2] {
-        let (lines, q) = (self.lines(level), &q[..level.rows * level.columns()]);
+    /// Fills the halves of `spectra` with those of the even and the odd `rows`.
+    pub fn split<'t>(
+        &mut self,
+        level: Level,
+        rows: &[Coef<E>],
+        columns: usize,
+        spectra: &'t mut Spectrum,
+    ) -> [&'t Spectrum; 2] {
+        let (lines, rows) = (self.lines(level), &rows[..level.rows * columns]);
         let (even, odd) = spectra[..2 * lines].split_at_mut(lines);
-        self.pack(level, q, level.columns(), 2, 0);
-        self.transform(level, even);
-        self.pack(level, &q[level.columns()..], level.columns(), 2, 0);
-        self.engine.ring().negate(&mut self.packed[..level.packed_len() - 1]);
-        self.transform(level, odd);
+        self.transform(level, even, rows, columns, 2);
+        self.transform(level, odd, &rows[columns..], columns, 2);
         [even, odd]
     }
 
-    /// Sets `q` to the next level's Q.
-    pub fn step(&mut self, level: Level, q: &mut [Coef<E>], [even, odd]: [&Spectrum; 2]) {
-        let (next, stride) = (level.next(), level.stride());
-        let (square, shifted) =
-            (&mut self.packed[..level.packed_len()], &mut self.other[..level.packed_len() - stride]);
-        self.plan.sum(square, Part::Low, &[[even, even]]);
-        self.plan.sum(shifted, Part::Low, &[[odd, odd]]);
-        self.engine.ring().sub_assign(&mut square[stride..], shifted);
-        let q = &mut q[..next.rows * next.columns()];
+    /// As many rows of Σ ab as E has. Where rows run into each other, one term more.
+    pub fn sum(&mut self, level: Level, terms: &[[&Spectrum; 2]]) -> &mut [Coef<E>] {
+        let grid = level.grid();
+        let sum = &mut self.packed[..level.packed_len() + usize::from(!grid.is_cyclic() && level.rows > 2)];
+        if grid.is_cyclic() {
+            self.plan.sum_grid(sum, grid, terms);
+        } else {
+            self.plan.sum(sum, Part::Low, terms);
+        }
+        sum
+    }
+
+    /// Sets `q` to the next level's Q. Returns the spectrum of −x·O, in the front of `spare`.
+    pub fn step<'t>(
+        &mut self,
+        level: Level,
+        q: &mut [Coef<E>],
+        [even, odd]: [&Spectrum; 2],
+        spare: &'t mut Spectrum,
+    ) -> &'t Spectrum {
+        let (next, grid, shifted) = (level.next(), level.grid(), &mut spare[..odd.len()]);
+        self.plan.times_minus_x(shifted, grid, odd);
+        let square = self.sum(level, &[[even, even], [odd, shifted]]);
+        let (q, columns) = (&mut q[..next.rows * next.columns()], next.columns());
         assign(q, &[E::Ring::ONE]);
-        copy_rows(&mut q[1..], next.columns(), &square[1..], stride, next.columns() - 1);
+        copy_rows(&mut q[1..], columns, &square[1..], grid.stride, columns.min(grid.stride) - 1);
+        if columns > grid.stride {
+            // The last column of the first row is zero, since b(0) is.
+            let wrapped = &square[if grid.is_cyclic() { 1 } else { 2 } * grid.stride..];
+            copy_rows(&mut q[columns + grid.stride..], columns, wrapped, grid.stride, 1);
+        }
+        shifted
     }
 }

@@ -7,7 +7,7 @@
 use bytemuck::fill_zeroes;
 
 use super::graeffe::{self, Level, Stepper, copy_rows};
-use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
+use crate::engine::{Coef, Engine, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
@@ -55,25 +55,30 @@ impl<E: Engine> Descent<'_, '_, '_, E> {
     /// `qs` starts with this level's Q. Later levels may use what it does not keep of `qs` and `spectra`.
     fn solve(&mut self, level: Level, qs: &mut [Coef<E>], spectra: &mut Spectrum) {
         let (next, lines) = (level.next(), self.stepper.lines(level));
-        let halves = self.stepper.split(level, qs, spectra);
+        let halves = self.stepper.split(level, qs, level.columns(), spectra);
         if next.rows > 1 {
             let (terms, kept) = if self.keeps { (0, 2 * lines) } else { (level.rows * level.columns(), 0) };
-            self.stepper.step(level, &mut qs[terms..], halves);
+            self.stepper.step(level, &mut qs[terms..], halves, self.spare);
             self.solve(next, &mut qs[terms..], &mut spectra[kept..]);
             if !self.keeps {
-                self.stepper.split(level, qs, spectra);
+                self.stepper.split(level, qs, level.columns(), spectra);
             }
         }
 
-        let spare = &mut self.spare[..lines];
-        self.stepper.pack(level, &self.p[..next.rows * next.width], next.width, 1, 0);
-        self.stepper.transform(level, spare);
-        let (p, product) =
-            (&mut self.p[..level.rows * level.width], &mut self.stepper.packed[..level.packed_len() - 1]);
+        let (spare, ring, width) = (&mut self.spare[..lines], self.stepper.engine.ring(), level.width);
+        self.stepper.transform(level, spare, &self.p[..next.rows * next.width], next.width, 1);
         for (parity, half) in spectra.chunks_exact(lines).take(2).enumerate() {
-            self.stepper.plan.sum(product, Part::Low, &[[spare, half]]);
-            let top = &product[next.width - level.width..];
-            copy_rows(&mut p[parity * level.width..], 2 * level.width, top, level.stride(), level.width);
+            let top = &mut self.stepper.sum(level, &[[spare, half]])[next.width - width..];
+            if parity == 1 {
+                ring.negate(top);
+            }
+            copy_rows(
+                &mut self.p[parity * width..level.rows * width],
+                2 * width,
+                top,
+                level.grid().stride,
+                width,
+            );
         }
     }
 }
@@ -90,30 +95,32 @@ pub fn project_powers<E: Engine>(
     let mut stepper = Stepper::new(engine, first, &mut scratch)?;
     let terms = first.most(|level| level.rows * level.columns()).max(out.len());
     let (q, p) = (scratch.take(terms)?, scratch.take(terms)?);
-    let spectra = scratch.take(4 * first.most(|level| stepper.lines(level)))?;
+    let spectra = scratch.take(5 * first.most(|level| stepper.lines(level)))?;
     graeffe::start(engine.ring(), &mut q[..2 * out.len()], b);
     fill_zeroes(p);
     p[0] = E::Ring::ONE;
 
     for level in first.onwards() {
         let (next, lines, width) = (level.next(), stepper.lines(level), level.width);
-        let (of_q, of_p) = spectra.split_at_mut(2 * lines);
-        let ([even, odd], (p_even, p_odd)) =
-            (stepper.split(level, q, of_q), of_p[..2 * lines].split_at_mut(lines));
-        let (rows, is_last_even) = (&p[..level.rows * width], level.rows % 2 == 1);
-        stepper.pack(level, rows, width, 2, 0);
-        stepper.transform(level, p_even);
-        stepper.pack(level, &rows[width..], width, 2, usize::from(is_last_even));
-        stepper.transform(level, p_odd);
+        let (of_q, rest) = spectra.split_at_mut(2 * lines);
+        let (of_p, spare) = rest.split_at_mut(2 * lines);
+        let [even, odd] = stepper.split(level, q, level.columns(), of_q);
+        let shifted = (next.rows > 1).then(|| stepper.step(level, q, [even, odd], spare));
 
-        let terms =
-            if is_last_even { [[&*p_even, even], [p_odd, odd]] } else { [[&*p_even, odd], [p_odd, even]] };
-        let product = &mut stepper.packed[..level.packed_len() - 1];
-        stepper.plan.sum(product, Part::Low, &terms);
-        copy_rows(&mut p[..next.rows * next.width], next.width, product, level.stride(), next.width);
-        if next.rows > 1 {
-            stepper.step(level, q, [even, odd]);
+        // With P = F(x²) + x·G(x²), the even half is F·E − x·G·O and the odd one G·E − F·O.
+        let (rows, is_last_even) = (&mut p[..level.rows * width], level.rows % 2 == 1);
+        let (of_f, of_g) = of_p.split_at_mut(lines);
+        stepper.transform(level, of_g, &rows[width..], width, 2);
+        if !is_last_even {
+            engine.ring().negate(rows);
         }
+        stepper.transform(level, of_f, rows, width, 2);
+        let terms = match shifted.filter(|_| is_last_even) {
+            Some(shifted) => [[&*of_f, even], [of_g, shifted]],
+            None => [[&*of_g, even], [of_f, odd]],
+        };
+        let product = stepper.sum(level, &terms);
+        copy_rows(&mut p[..next.rows * next.width], next.width, product, level.grid().stride, next.width);
     }
     out.copy_from_slice(&p[..out.len()]);
     Ok(())

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use rustfft::FftPlanner;
 
 use super::ring::Complexes;
-use crate::engine::{Engine, MIN_LEN, Part, Plan, Spectrum, Tuning};
+use crate::engine::{Engine, Grid, MIN_LEN, Part, Plan, Spectrum, Tuning};
 use crate::error::Result;
 use crate::memory::assign;
 use crate::memory::{Line, Scratch};
@@ -66,16 +66,29 @@ impl Plan for FftPlanner<f64> {
         [a, b]: [&[Complex64]; 2],
         len: usize,
         spare: &mut Spectrum,
-    ) {
+    ) -> Result<()> {
         let spectrum = &mut spare[..self.lines(len)];
         self.forward(spectrum, Part::Low, b);
         assign(out, a);
         self.multiply(out, a.len(), spectrum);
+        Ok(())
     }
 
     fn sum(&mut self, out: &mut [Complex64], part: Part, terms: &[[&Spectrum; 2]]) {
         let point = |i: usize| terms.iter().map(|[a, b]| points(a)[i] * points(b)[i]).sum();
         inverse(self, out, part, (0..points(terms[0][0]).len()).map(point).collect());
+    }
+
+    fn forward_grid(&mut self, _: &mut Spectrum, _: Grid, _: &[Complex64], _: usize) {
+        unreachable!("composition is modular");
+    }
+
+    fn sum_grid(&mut self, _: &mut [Complex64], _: Grid, _: &[[&Spectrum; 2]]) {
+        unreachable!("composition is modular");
+    }
+
+    fn times_minus_x(&mut self, _: &mut Spectrum, _: Grid, _: &Spectrum) {
+        unreachable!("composition is modular");
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
