@@ -77,7 +77,7 @@ fn walk<S: Simd>(simd: S, roots: Option<&Buffer>, data: &mut [Complex64], other:
     let pointwise = |offset: usize, points: &mut [S::Reg]| {
         vectorized!(simd, {
             for (x, &y) in points.iter_mut().zip(factors.get(offset - len..).unwrap_or(&[])) {
-                *x = roots.times::<false>(*x, roots.as_root(y));
+                *x = roots.times::<false>(*x, Some(roots.as_root(y)));
             }
         });
     };
@@ -104,7 +104,8 @@ impl<S: Simd> Roots<'_, S> {
     }
 
     #[inline(always)]
-    fn times<const CONJUGATE: bool>(self, x: S::Reg, [re, im]: [S::Reg; 2]) -> S::Reg {
+    fn times<const CONJUGATE: bool>(self, x: S::Reg, w: Option<[S::Reg; 2]>) -> S::Reg {
+        let Some([re, im]) = w else { return x };
         let (s, straight) = (self.simd, self.simd.mul_f64(x, re));
         let crossed = s.swap_f64(x);
         if CONJUGATE { s.neg_mul_add(crossed, im, straight) } else { s.mul_add(crossed, im, straight) }
@@ -137,13 +138,13 @@ impl<S: Simd> Butterflies for Roots<'_, S> {
     }
 
     #[inline(always)]
-    fn split(self, x: S::Reg, y: S::Reg, w: Self::Root, _due: bool) -> [S::Reg; 2] {
+    fn split(self, x: S::Reg, y: S::Reg, w: Option<Self::Root>, _due: bool) -> [S::Reg; 2] {
         let y = self.times::<false>(y, w);
         [self.simd.add_f64(x, y), self.simd.sub_f64(x, y)]
     }
 
     #[inline(always)]
-    fn merge(self, x: S::Reg, y: S::Reg, w: Self::Root, _due: bool) -> [S::Reg; 2] {
+    fn merge(self, x: S::Reg, y: S::Reg, w: Option<Self::Root>, _due: bool) -> [S::Reg; 2] {
         [self.simd.add_f64(x, y), self.times::<true>(self.simd.sub_f64(x, y), w)]
     }
 

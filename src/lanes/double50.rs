@@ -42,23 +42,6 @@ impl<S: Simd> Double50<S> {
 }
 
 impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
-    /// The product of a butterfly. With R = `ROUNDER` and q the rounded quotient, the first step gives
-    /// R + q. The second gives q(p − 1) − R, exactly: it is 2^s times an integer below 2^53. The third
-    /// gives xw − qp + (R + q), an integer in the binade of R.
-    #[inline(always)]
-    fn times_root(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
-        if !ROOMY {
-            return self.mul(x, w);
-        }
-        debug_assert!(self.within(ROOM as f64, x));
-        let s = self.simd;
-        let shifted = s.mul_add(x, w.quotient, s.splat_f64(ROUNDER));
-        let multiple = s.mul_sub(shifted, s.splat_f64(self.p - 1.0), s.splat_f64(ROUNDER * self.p));
-        let result = s.sub_f64(s.mul_sub(x, w.value, multiple), shifted);
-        debug_assert!(self.within(0.67, result));
-        result
-    }
-
     #[inline(always)]
     fn is_loose(self, x: S::Reg) -> bool {
         self.within(ROUNDER / 1.5 * self.inverse, x)
@@ -217,15 +200,33 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
         self.remainder(s.add_f64(self.remainder(s.sub_f64(high, s.splat_f64(COARSE_ROUNDER))), low))
     }
 
+    /// For a roomy prime, with R = `ROUNDER` and q the rounded quotient, the first step gives
+    /// R + q. The second gives q(p − 1) − R, exactly: it is 2^s times an integer below 2^53. The third
+    /// gives xw − qp + (R + q), an integer in the binade of R.
     #[inline(always)]
-    fn split(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, due: bool) -> [S::Reg; 2] {
+    fn times_root(self, x: S::Reg, w: Option<Factor<S::Reg>>) -> S::Reg {
+        let Some(w) = w else { return self.tighten(x) };
+        if !ROOMY {
+            return self.mul(x, w);
+        }
+        debug_assert!(self.within(ROOM as f64, x));
+        let s = self.simd;
+        let shifted = s.mul_add(x, w.quotient, s.splat_f64(ROUNDER));
+        let multiple = s.mul_sub(shifted, s.splat_f64(self.p - 1.0), s.splat_f64(ROUNDER * self.p));
+        let result = s.sub_f64(s.mul_sub(x, w.value, multiple), shifted);
+        debug_assert!(self.within(0.67, result));
+        result
+    }
+
+    #[inline(always)]
+    fn split(self, x: S::Reg, y: S::Reg, w: Option<Factor<S::Reg>>, due: bool) -> [S::Reg; 2] {
         debug_assert!(self.is_loose(y));
         let (x, y) = (if due && !ROOMY { self.tighten(x) } else { x }, self.times_root(y, w));
         [self.add(x, y), self.sub(x, y)]
     }
 
     #[inline(always)]
-    fn merge(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, due: bool) -> [S::Reg; 2] {
+    fn merge(self, x: S::Reg, y: S::Reg, w: Option<Factor<S::Reg>>, due: bool) -> [S::Reg; 2] {
         debug_assert!(self.is_loose(self.add(x, x)) && self.is_loose(self.add(y, y)));
         let sum = self.add(x, y);
         [if due && !ROOMY { self.tighten(sum) } else { sum }, self.times_root(self.sub(x, y), w)]

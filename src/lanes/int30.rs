@@ -208,13 +208,13 @@ impl<S: Simd> Lanes for Int30<S> {
     }
 
     #[inline(always)]
-    fn split(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, _due: bool) -> [S::Reg; 2] {
-        let (x, y) = (self.tighten(x), self.mul(y, w));
+    fn split(self, x: S::Reg, y: S::Reg, w: Option<Factor<S::Reg>>, _due: bool) -> [S::Reg; 2] {
+        let (x, y) = (self.tighten(x), self.times_root(y, w));
         [self.add(x, y), self.sub(x, y)]
     }
 
     #[inline(always)]
-    fn merge(self, x: S::Reg, y: S::Reg, w: Factor<S::Reg>, _due: bool) -> [S::Reg; 2] {
-        [self.tighten(self.add(x, y)), self.mul(self.sub(x, y), w)]
+    fn merge(self, x: S::Reg, y: S::Reg, w: Option<Factor<S::Reg>>, _due: bool) -> [S::Reg; 2] {
+        [self.tighten(self.add(x, y)), self.times_root(self.sub(x, y), w)]
     }
 }

@@ -151,13 +151,13 @@ impl Lanes for Int62 {
     }
 
     #[inline(always)]
-    fn split(self, x: Reg, y: Reg, w: Factor<Reg>, _due: bool) -> [Reg; 2] {
-        let (x, y) = (self.tighten(x), self.mul(y, w));
+    fn split(self, x: Reg, y: Reg, w: Option<Factor<Reg>>, _due: bool) -> [Reg; 2] {
+        let (x, y) = (self.tighten(x), self.times_root(y, w));
         [self.add(x, y), self.sub(x, y)]
     }
 
     #[inline(always)]
-    fn merge(self, x: Reg, y: Reg, w: Factor<Reg>, _due: bool) -> [Reg; 2] {
-        [self.tighten(self.add(x, y)), self.mul(self.sub(x, y), w)]
+    fn merge(self, x: Reg, y: Reg, w: Option<Factor<Reg>>, _due: bool) -> [Reg; 2] {
+        [self.tighten(self.add(x, y)), self.times_root(self.sub(x, y), w)]
     }
 }

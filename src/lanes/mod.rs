@@ -120,13 +120,22 @@ pub trait Lanes: Copy + Send + Sync {
         self.finish(sum)
     }
 
+    /// The product of a butterfly, loose to tight. A root that is absent is 1.
+    #[inline(always)]
+    fn times_root(self, x: Reg<Self>, w: Option<Factor<Reg<Self>>>) -> Reg<Self> {
+        match w {
+            Some(w) => self.mul(x, w),
+            None => self.tighten(x),
+        }
+    }
+
     /// The forward butterfly (x + wy, x − wy), loose to loose. Lanes with bits to spare tighten x
     /// only when `due`, which a transform must set once on the x path of every two layers. It may
     /// leave out the last two.
-    fn split(self, x: Reg<Self>, y: Reg<Self>, w: Factor<Reg<Self>>, due: bool) -> [Reg<Self>; 2];
+    fn split(self, x: Reg<Self>, y: Reg<Self>, w: Option<Factor<Reg<Self>>>, due: bool) -> [Reg<Self>; 2];
     /// The inverse butterfly (x + y, w(x − y)), tight to tight. Lanes with bits to spare tighten
     /// the sum only when `due`, which must be set in every second layer and in the last.
-    fn merge(self, x: Reg<Self>, y: Reg<Self>, w: Factor<Reg<Self>>, due: bool) -> [Reg<Self>; 2];
+    fn merge(self, x: Reg<Self>, y: Reg<Self>, w: Option<Factor<Reg<Self>>>, due: bool) -> [Reg<Self>; 2];
 
     /// Lanes whose `merge` never tightens do it here, to the sum that a pass made without any product.
     #[inline(always)]

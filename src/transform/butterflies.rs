@@ -20,10 +20,10 @@ pub trait Butterflies: Copy + Send + Sync {
     /// Roots j, j + 1, …, each in `times` lanes.
     fn repeated(self, j: usize, times: usize) -> Self::Root;
 
-    /// (x + wy, x − wy). `due` is set once on the x path of every two layers, but for the last two.
-    fn split(self, x: Points<Self>, y: Points<Self>, w: Self::Root, due: bool) -> [Points<Self>; 2];
+    /// (x + wy, x − wy), where a w that is absent is 1. `due` is set once on the x path of every two layers, but for the last two.
+    fn split(self, x: Points<Self>, y: Points<Self>, w: Option<Self::Root>, due: bool) -> [Points<Self>; 2];
     /// (x + y, w(x − y)). `due` is set in every second layer and in the last.
-    fn merge(self, x: Points<Self>, y: Points<Self>, w: Self::Root, due: bool) -> [Points<Self>; 2];
+    fn merge(self, x: Points<Self>, y: Points<Self>, w: Option<Self::Root>, due: bool) -> [Points<Self>; 2];
     /// Meets each sum that an inverse pass between registers made without any product.
     fn settle(self, x: Points<Self>) -> Points<Self>;
     /// The form in which a spectrum is kept.

@@ -5,7 +5,7 @@
 
 use bytemuck::{Zeroable, fill_zeroes};
 
-use super::{Butterflies, Coefficients, Route, Source, Transform, pointwise, truncated};
+use super::{Butterflies, Coefficients, MIN_LEN, Route, Source, Transform, pointwise, truncated};
 use crate::lanes::{Lanes, Reg, vectorized};
 use crate::threads::Threads;
 
@@ -19,7 +19,7 @@ pub struct Grid {
 impl Grid {
     /// Whether y^stride is 1. If not, it is x.
     pub fn is_cyclic(self) -> bool {
-        self.stride >= 256
+        self.stride >= MIN_LEN
     }
 }
 
@@ -84,7 +84,7 @@ impl<L: Lanes> Transform<'_, L> {
         let (lanes, roots, bits) = (self.lanes, self.roots.twiddles(self.lanes)[0], stride.ilog2());
         // Lane i of a pair of registers has its points 2i and 2i + 1.
         let signs: [_; 16] = std::array::from_fn(|i| {
-            lanes.word(if (2 * i >> bits) % 2 == 0 { lanes.modulus() - 1 } else { 1 })
+            lanes.word(if ((2 * i) >> bits) % 2 == 0 { lanes.modulus() - 1 } else { 1 })
         });
         self.threads.for_each(out, |offset, out| {
             vectorized!(lanes.simd(), {

@@ -14,7 +14,7 @@ pub fn radix2<B: Butterflies, const FORWARD: bool>(
     index: usize,
 ) {
     vectorized!(roots.simd(), {
-        let w = roots.at(index);
+        let w = Some(roots.at(index));
         for (x, y) in low.iter_mut().zip(high) {
             [*x, *y] = if FORWARD {
                 roots.split(*x, *y, w, true)
@@ -38,7 +38,12 @@ pub fn radix4<B: Butterflies, const FORWARD: bool>(
         match size {
             4 => radix4_blocks::<B, FORWARD>(roots, data, 4, index),
             16 => radix4_blocks::<B, FORWARD>(roots, data, 16, index),
-            _ => radix4_blocks::<B, FORWARD>(roots, data, size, index),
+            _ => {
+                // Three of the four roots of block 0 are 1.
+                let (first, rest) = data.split_at_mut(if index == 0 { size } else { 0 });
+                radix4_block::<B, FORWARD>(roots, first, [None, None, Some(roots.at(1))]);
+                radix4_blocks::<B, FORWARD>(roots, rest, size, index.max(1));
+            }
         }
     );
 }
@@ -53,23 +58,32 @@ fn radix4_blocks<B: Butterflies, const FORWARD: bool>(
     let count = data.len() >> size.ilog2();
     let (outers, inners) = (roots.window(index, count), roots.window(2 * index, 2 * count));
     for (j, block) in (0..count).zip(data.chunks_exact_mut(size)) {
-        let (outer, inner) = (outers.at(j), inners.window(2 * j, 2));
-        let (left, right) = (inner.at(0), inner.at(1));
-        let (low, high) = block.split_at_mut(size / 2);
-        let ((q0, q1), (q2, q3)) = (low.split_at_mut(size / 4), high.split_at_mut(size / 4));
-        for (((x0, x1), x2), x3) in q0.iter_mut().zip(q1).zip(q2).zip(q3) {
-            if FORWARD {
-                let [y1, y3] = roots.split(*x1, *x3, outer, false);
-                let [y0, y2] = roots.split(*x0, *x2, outer, true);
-                [*x0, *x1] = roots.split(y0, y1, left, false);
-                [*x2, *x3] = roots.split(y2, y3, right, false);
-            } else {
-                let [y0, y1] = roots.merge(*x0, *x1, left, false);
-                let [y2, y3] = roots.merge(*x2, *x3, right, false);
-                let [z0, z2] = roots.merge(y0, y2, outer, true);
-                [*x1, *x3] = roots.merge(y1, y3, outer, true);
-                [*x0, *x2] = [roots.settle(z0), z2];
-            }
+        let inner = inners.window(2 * j, 2);
+        radix4_block::<B, FORWARD>(roots, block, [Some(outers.at(j)), Some(inner.at(0)), Some(inner.at(1))]);
+    }
+}
+
+#[inline(always)]
+fn radix4_block<B: Butterflies, const FORWARD: bool>(
+    roots: B,
+    block: &mut [Points<B>],
+    [outer, left, right]: [Option<B::Root>; 3],
+) {
+    let quarter = block.len() / 4;
+    let (low, high) = block.split_at_mut(2 * quarter);
+    let ((q0, q1), (q2, q3)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
+    for (((x0, x1), x2), x3) in q0.iter_mut().zip(q1).zip(q2).zip(q3) {
+        if FORWARD {
+            let [y1, y3] = roots.split(*x1, *x3, outer, false);
+            let [y0, y2] = roots.split(*x0, *x2, outer, true);
+            [*x0, *x1] = roots.split(y0, y1, left, false);
+            [*x2, *x3] = roots.split(y2, y3, right, false);
+        } else {
+            let [y0, y1] = roots.merge(*x0, *x1, left, false);
+            let [y2, y3] = roots.merge(*x2, *x3, right, false);
+            let [z0, z2] = roots.merge(y0, y2, outer, true);
+            [*x1, *x3] = roots.merge(y1, y3, outer, true);
+            [*x0, *x2] = [roots.settle(z0), z2];
         }
     }
 }
@@ -122,7 +136,7 @@ fn lane_layer<B: Butterflies, const FORWARD: bool, const DEPTH: usize>(
     let (roots, bytes) =
         (roots.window(index << DEPTH, GROUP << DEPTH), half * size_of::<Points<B>>() / B::WIDTH);
     for (i, pair) in group.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-        let w = roots.repeated((2 * i) << DEPTH, half);
+        let w = Some(roots.repeated((2 * i) << DEPTH, half));
         *pair = if FORWARD {
             let [x, y] = simd.exchange(pair[0], pair[1], bytes);
             roots.split(x, y, w, DEPTH == 2)

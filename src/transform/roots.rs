@@ -97,12 +97,12 @@ impl<L: Lanes> Butterflies for Twiddles<'_, L> {
     }
 
     #[inline(always)]
-    fn split(self, x: Reg<L>, y: Reg<L>, w: Self::Root, due: bool) -> [Reg<L>; 2] {
+    fn split(self, x: Reg<L>, y: Reg<L>, w: Option<Self::Root>, due: bool) -> [Reg<L>; 2] {
         self.lanes.split(x, y, w, due)
     }
 
     #[inline(always)]
-    fn merge(self, x: Reg<L>, y: Reg<L>, w: Self::Root, due: bool) -> [Reg<L>; 2] {
+    fn merge(self, x: Reg<L>, y: Reg<L>, w: Option<Self::Root>, due: bool) -> [Reg<L>; 2] {
         self.lanes.merge(x, y, w, due)
     }
 
