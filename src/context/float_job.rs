@@ -1,11 +1,13 @@
 //! A function of doubles with its inputs, and the sentence that says why it was refused.
 
 use std::fmt;
+use std::hint::black_box;
 
 use super::refusals::Refusals;
 use crate::error::{Error, Result};
-use crate::float::functions::{self, check_finite};
+use crate::float::functions::{self, TINY, check_finite};
 use crate::float::{Scalar, Tools};
+use crate::lanes::DefaultFloatMode;
 use crate::memory::{Scratch, clip};
 
 #[derive(Clone, Copy)]
@@ -21,6 +23,15 @@ pub enum FloatJob<'a, T> {
 }
 
 impl<'a, T: Scalar> FloatJob<'a, T> {
+    /// The result, and some terms more, if it is so short that it needs no context.
+    #[inline(always)]
+    pub(crate) fn if_tiny(self, n: usize) -> Option<[T; TINY]> {
+        let (Self::Exp(h), 1..=TINY) = (self, n) else { return None };
+        let _mode = DefaultFloatMode::enter();
+        // The arithmetic must not be moved past the change of mode.
+        black_box(functions::tiny_exp(black_box(h), n))
+    }
+
     #[inline]
     pub(super) fn run(self, tools: Tools, out: &mut [T], scratch: Scratch) -> Result<()> {
         let n = out.len();

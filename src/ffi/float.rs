@@ -22,7 +22,11 @@ unsafe fn call<'a, T: Scalar>(
     guard(|| unsafe {
         let context = &shared(ctx)?.0;
         check_len(n)?;
-        Output::new(out.cast::<T>(), n)?.write(&context.compute(job()?, n)?, 0);
+        let (out, job) = (Output::new(out.cast::<T>(), n)?, job()?);
+        match job.if_tiny(n) {
+            Some(terms) => out.into_slice().copy_from_slice(&terms[..n]),
+            None => out.write(&context.compute(job, n)?, 0),
+        }
         Ok(())
     })
 }

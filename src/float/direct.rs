@@ -10,6 +10,12 @@ pub const CEILING: i64 = 200;
 /// A term above this loses nothing to those that were dropped: 2^(CEILING − DEPTH), a few hundred times.
 const FLOOR: f64 = two_to(-230);
 
+/// Whether a term of a recurrence can be trusted in plain doubles.
+#[inline(always)]
+pub fn is_in_range<T: Scalar>(term: T) -> bool {
+    (term.size() >= FLOOR) & term.parts().iter().all(|part| part.abs() < two_to(CEILING))
+}
+
 /// Adds Σ x[i]·w[x.len() − 1 − i + k] to each `group[k]`. Re(x)·w and Im(x)·w are summed apart, so that
 /// the inner loop is real and needs no shuffles.
 #[inline(always)]
@@ -48,7 +54,7 @@ pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divisor: impl F
             }
             for (i, &term) in (first..len).zip(&terms) {
                 later[i] = term;
-                if !(FLOOR..two_to(CEILING)).contains(&term.size()) {
+                if !is_in_range(term) {
                     return start + i;
                 }
             }

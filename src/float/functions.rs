@@ -3,7 +3,7 @@
 //! Inputs are finite and no longer than the output, which is not empty.
 
 use super::constant::{self, has_logarithm};
-use super::direct::{CEILING, GROUP, recurrence};
+use super::direct::{CEILING, GROUP, is_in_range, recurrence};
 use super::lattice::Lattice;
 use super::leaf::Equation;
 use super::operations::{self, Divisor};
@@ -16,6 +16,30 @@ use crate::memory::{Scratch, assign};
 
 /// Up to this length, an exponential first tries plain doubles throughout.
 const SHORT: usize = 384;
+/// Up to this one, scratch would cost more than the terms do.
+pub const TINY: usize = 16;
+
+/// The first `n` terms of exp(h), from 1 to [`TINY`], if they stay in range. Any h may be tried.
+#[inline(always)]
+pub fn tiny_exp<T: Scalar>(h: &[T], n: usize) -> Option<[T; TINY]> {
+    let (mut f, mut dh, mut fits) =
+        ([T::ONE; TINY], [T::ZERO; TINY], constant(h).parts().iter().all(|part| part.abs() < 300.0));
+    if !fits {
+        return None;
+    }
+    let scale = T::from_complex(constant(h).to_complex().exp());
+    let mut out = [scale; TINY];
+    // The bounds are constants, so that both loops unroll.
+    for k in 1..TINY {
+        if k == n {
+            break;
+        }
+        dh[k] = h.get(k).map_or(T::ZERO, |&h| h * k as f64);
+        f[k] = (1..k).fold(dh[k], |sum, i| sum + f[i] * dh[k - i]) / Equation::<T>::Exp.divisor(k);
+        (out[k], fits) = (f[k] * scale, fits & is_in_range(f[k]));
+    }
+    fits.then_some(out)
+}
 
 pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch) -> Result<()> {
     let scale = Wide::exp(constant(h));
