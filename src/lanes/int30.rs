@@ -199,10 +199,11 @@ impl<S: Simd> Lanes for Int30<S> {
     #[inline(always)]
     fn middle_product(self, x: &[u32], y: &[u32]) -> S::Reg {
         let (s, [mut even, mut odd]) = (self.simd, self.zero());
+        let mut next = s.load(&x[Self::WIDTH + 1..]);
         for j in 0..Self::WIDTH {
-            let y = s.splat_u32(y[j]);
-            even = s.add_u64(even, s.mul_even(s.load(&x[Self::WIDTH - j..]), y));
-            odd = s.add_u64(odd, s.mul_even(s.load(&x[Self::WIDTH - j + 1..]), y));
+            let (this, y) = (s.load(&x[Self::WIDTH - j..]), s.splat_u32(y[j]));
+            [even, odd] = [s.add_u64(even, s.mul_even(this, y)), s.add_u64(odd, s.mul_even(next, y))];
+            next = this;
         }
         self.finish(if Self::WIDTH > SUM_TERMS { self.fold([even, odd]) } else { [even, odd] })
     }

@@ -101,7 +101,7 @@ pub trait Kernel {
     #[cfg(target_arch = "x86_64")]
     unsafe fn avx2<R>(work: impl FnOnce() -> R) -> R;
     /// # Safety
-    /// The processor has AVX-512F too.
+    /// The processor has AVX-512F, BW and VL too.
     #[cfg(target_arch = "x86_64")]
     unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R;
     #[cfg(target_arch = "aarch64")]
@@ -123,7 +123,7 @@ macro_rules! vectorized {
             }
             // AVX-512DQ stays off: with it, LLVM may turn `mul_even` into the slow 64-bit multiplication.
             #[cfg(target_arch = "x86_64")]
-            #[target_feature(enable = "avx512f,avx2,fma,bmi2")]
+            #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx2,fma,bmi2")]
             unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R {
                 work()
             }

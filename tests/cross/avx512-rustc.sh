@@ -7,7 +7,7 @@
 set -euo pipefail
 [[ " $* " == *" --crate-name fastexp "* && " $* " != *" --test "* ]] || exec "$@"
 
-"$@" -C target-feature=+avx512f -C codegen-units=1 --emit llvm-ir
+"$@" -C target-feature=+avx512f,+avx512bw,+avx512vl -C codegen-units=1 --emit llvm-ir
 out=$(sed -E 's/.* --out-dir ([^ ]+).*/\1/' <<<"$*")
 sed -E -e 's/,?\+(avx512[a-z]*|evex512)//g; s/"target-features"=",/"target-features"="/' \
     -e 's/(tail )?call <8 x i1> @llvm\.x86\.avx512\.mask\.cmp\.pd\.512\(<8 x double> ([^,]+), <8 x double> zeroinitializer, i32 17, .*/fcmp olt <8 x double> \2, zeroinitializer/' \

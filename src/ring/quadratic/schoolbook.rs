@@ -14,12 +14,22 @@ use crate::ring::{Modulus, Word, barrett, convert};
 pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first: usize, x: &[W], w: &[W]) {
     let (operands, is_narrow) = ((out, first, x, w), size_of::<W>() == size_of::<u32>());
     match m.dot {
-        Dot::Bits16 => vectorized!(simd, by_tiles(Integers::<u16, u32>::new(m), operands)),
-        Dot::Bits32 => vectorized!(simd, by_tiles(Integers::<u32, u32>::new(m), operands)),
-        Dot::Bits64 if !is_narrow => vectorized!(simd, by_tiles(Integers::<u64, u64>::new(m), operands)),
-        Dot::Montgomery => vectorized!(simd, by_tiles(m.narrow_lanes(simd), operands)),
-        Dot::Doubles if S::IS_FUSED => vectorized!(simd, by_tiles(Double50::new(simd, m.value), operands)),
-        Dot::Limbs if S::IS_FUSED && !is_narrow => vectorized!(simd, by_tiles(Limbs { simd, m }, operands)),
+        // Converting takes as long as these products, and is shared among the outputs of a tile.
+        Dot::Bits16 if operands.0.len() > 2 * TILE => {
+            vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Integers::<u16, u32>::new(m), operands))
+        }
+        Dot::Bits16 => vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u16, u32>::new(m), operands)),
+        Dot::Bits32 => vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u32, u32>::new(m), operands)),
+        Dot::Bits64 if !is_narrow => {
+            vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u64, u64>::new(m), operands))
+        }
+        Dot::Montgomery => vectorized!(simd, by_tiles::<_, _, TILE>(m.narrow_lanes(simd), operands)),
+        Dot::Doubles if S::IS_FUSED => {
+            vectorized!(simd, by_tiles::<_, _, TILE>(Double50::new(simd, m.value), operands))
+        }
+        Dot::Limbs if S::IS_FUSED && !is_narrow => {
+            vectorized!(simd, by_tiles::<_, _, TILE>(Limbs { simd, m }, operands))
+        }
         _ => scalar::add_product(simd, m, operands),
     }
 }
@@ -41,23 +51,27 @@ trait Kernel: Copy {
     fn add_group(self, group: &mut [Self::Out], x: &[Self::Shared], w: &[Self::Lane]);
 }
 
+/// Takes `OUTS` outputs and [`TILE`] terms of x at a time.
 #[inline(always)]
-fn by_tiles<K: Kernel, W: Word>(kernel: K, (out, first, x, w): Operands<W>) {
-    for (out, first) in out.chunks_mut(TILE).zip((first..).step_by(TILE)) {
-        let mut sums = [K::Out::zeroed(); TILE];
+fn by_tiles<K: Kernel, W: Word, const OUTS: usize>(kernel: K, (out, first, x, w): Operands<W>) {
+    for (out, first) in out.chunks_mut(OUTS).zip((first..).step_by(OUTS)) {
+        let mut sums = [K::Out::zeroed(); OUTS];
         convert(&mut sums, out, |x| Word::truncate(x.into()));
         let reach = (first + 1).saturating_sub(w.len()).min(x.len())..x.len().min(first + out.len());
         for (x, start) in x[reach.clone()].chunks(TILE).zip(reach.step_by(TILE)) {
             // ws[j] is the term of w that takes the last of x to the output first + j.
             let (mut xs, mut ws, last) =
-                ([K::Shared::zeroed(); TILE], [K::Lane::zeroed(); 2 * TILE], start + x.len() - 1);
+                ([K::Shared::zeroed(); TILE], [[K::Lane::zeroed(); OUTS]; 2], start + x.len() - 1);
+            let ws = ws.as_flattened_mut();
             let (zeros, w) = (last.saturating_sub(first), &w[first.saturating_sub(last).min(w.len())..]);
             convert(&mut xs, x, |x| kernel.shared(x.into()));
             convert(&mut ws[zeros..x.len() + out.len() - 1], w, |x| kernel.lane(x.into()));
             for (group, k) in sums.chunks_exact_mut(K::GROUP).zip((0..out.len()).step_by(K::GROUP)) {
                 let to = (zeros + w.len()).saturating_sub(k).min(x.len());
                 let from = (zeros + 1).saturating_sub(k + K::GROUP).min(to);
-                kernel.add_group(group, &xs[x.len() - to..x.len() - from], &ws[from + k..]);
+                if from < to {
+                    kernel.add_group(group, &xs[x.len() - to..x.len() - from], &ws[from + k..]);
+                }
             }
         }
         convert(out, &sums, |x| W::truncate(x.into()));
@@ -139,12 +153,14 @@ impl<S: Simd> Kernel for Int30<S> {
         // The narrowest registers have four lanes.
         let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
         let sums = &mut sums[..Self::GROUP / Self::WIDTH];
-        for (x, start) in x.rchunks(SUM_TERMS).zip((0..).step_by(SUM_TERMS)) {
-            accumulate(self, sums, x, &w[start..]);
-            for sum in &mut *sums {
-                *sum = self.fold(*sum);
-            }
-        }
+        accumulate(
+            self,
+            sums,
+            x,
+            w,
+            #[inline(always)]
+            |sum| self.fold(sum),
+        );
         for (out, sum) in group.chunks_exact_mut(Self::WIDTH).zip(sums) {
             let sum = self.times_radix(self.finish(*sum));
             simd.store(self.reduce_tight(self.add(simd.load(out), sum)), out);
@@ -175,12 +191,14 @@ impl<S: Simd> Kernel for Double50<S> {
         for (sum, out) in sums.iter_mut().zip(group.chunks_exact(Self::WIDTH)) {
             sum[1] = self.to_doubles(simd.load(out));
         }
-        for (x, start) in x.rchunks(SUM_TERMS).zip((0..).step_by(SUM_TERMS)) {
-            accumulate(self, &mut sums, x, &w[start..]);
-            for sum in &mut sums {
-                *sum = [self.zero()[0], self.finish(*sum)];
-            }
-        }
+        accumulate(
+            self,
+            &mut sums,
+            x,
+            w,
+            #[inline(always)]
+            |sum| [self.zero()[0], self.finish(sum)],
+        );
         for (sum, out) in sums.into_iter().zip(group.chunks_exact_mut(Self::WIDTH)) {
             simd.store(self.to_residues(sum[1]), out);
         }
@@ -236,13 +254,41 @@ impl<S: Simd> Kernel for Limbs<'_, S> {
     }
 }
 
+/// Adds the products of [`Kernel::add_group`]. After each [`SUM_TERMS`] of them, `fold` makes room for more.
 #[inline(always)]
-fn accumulate<L: Lanes>(lanes: L, sums: &mut [L::Sum], x: &[L::Word], w: &[L::Word]) {
+fn accumulate<L: Lanes>(
+    lanes: L,
+    sums: &mut [L::Sum],
+    x: &[L::Word],
+    w: &[L::Word],
+    fold: impl Fn(L::Sum) -> L::Sum,
+) {
+    // Whole chunks are unrolled, with one check of their bounds.
+    let (rest, chunks) = x.as_rchunks::<SUM_TERMS>();
+    for (i, x) in chunks.iter().rev().enumerate() {
+        accumulate_chunk(lanes, sums, x, &w[i * SUM_TERMS..], &fold);
+    }
+    if !rest.is_empty() {
+        accumulate_chunk(lanes, sums, rest, &w[x.len() - rest.len()..], &fold);
+    }
+}
+
+#[inline(always)]
+fn accumulate_chunk<L: Lanes>(
+    lanes: L,
+    sums: &mut [L::Sum],
+    x: &[L::Word],
+    w: &[L::Word],
+    fold: &impl Fn(L::Sum) -> L::Sum,
+) {
     let group = sums.len() * L::WIDTH;
     for (&x, w) in x.iter().rev().zip(w[..x.len() + group - 1].windows(group)) {
         for (i, sum) in sums.iter_mut().enumerate() {
             *sum =
                 lanes.accumulate(*sum, lanes.repeat(&[x], L::WIDTH), lanes.simd().load(&w[i * L::WIDTH..]));
         }
+    }
+    for sum in sums {
+        *sum = fold(*sum);
     }
 }
