@@ -12,10 +12,11 @@ use crate::memory::Scratch;
 use crate::ring::{ModularRing, Ring, Word};
 
 /// Costs in transforms of the result's length: a quotient and an exponential, an inverse, a square
-/// root, and a term of a recurrence.
+/// root, its inverse, and a term of a recurrence.
 const LOG_EXP_COST: usize = 23;
 const INVERSE_COST: usize = 9;
 const SQRT_COST: usize = 8;
+const INVERSE_SQRT_COST: usize = 15;
 const TERM_COST: usize = 1;
 
 /// ±`size`/`den`, in lowest terms. It is not negative if it is zero.
@@ -72,7 +73,7 @@ fn cheapest<C: Pod + PartialEq>(a: &[C], e: Exponent, len: usize) -> Route {
     let (base_len, start) = match (e.den, e.is_negative) {
         (1, false) => (a.len(), 0),
         (1, true) => (len, INVERSE_COST.min(terms * TERM_COST)),
-        (2, _) if route == Route::LogExp => (len, SQRT_COST + usize::from(e.is_negative) * INVERSE_COST),
+        (2, _) if route == Route::LogExp => (len, if e.is_negative { INVERSE_SQRT_COST } else { SQRT_COST }),
         _ => return route,
     };
     if start * len + squaring::cost(base_len, e.size, len) > cost * len { route } else { Route::Products }

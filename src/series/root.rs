@@ -23,6 +23,7 @@ pub fn root<E: Modular>(
         }
         (1, true) => quotient::inv(engine, out, a, engine.ring().unit_inverse(a[0]), scratch),
         (2, false) => sqrt::sqrt(engine, out, a, one, scratch),
+        (2, true) if out.len() > engine.tuning().doubling => sqrt::inverse_sqrt(engine, out, a, scratch),
         (3.., true) => inverse_root(engine, out, a, d, scratch),
         _ => {
             let inverse = scratch.take(out.len())?;
