@@ -58,8 +58,9 @@ pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divisor: impl F
                     return start + i;
                 }
             }
-            for (k, sum) in ahead[first + 4..][..GROUP - 4].iter_mut().enumerate() {
-                *sum += (0..4).fold(T::zero(), |sum, j| sum + nearest[k + 3 - j] * terms[j]);
+            let ahead = &mut ahead[first + 4..][..GROUP - 4];
+            for (j, term) in terms.into_iter().enumerate() {
+                ahead.iter_mut().zip(&nearest[3 - j..]).for_each(|(sum, &b)| *sum += b * term);
             }
         }
     }

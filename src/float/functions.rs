@@ -44,7 +44,7 @@ pub fn tiny_exp<T: Scalar>(h: &[T], n: usize) -> Option<[T; TINY]> {
 pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch) -> Result<()> {
     let scale = Wide::exp(constant(h));
     if out.len() <= SHORT && exp_in_plain(tools, out, h, scale, scratch.nested())? {
-        return check_finite(out);
+        return Ok(());
     }
     let lattice = Lattice::new(0, [h]);
     let f = exp_of_the_rest(tools, out, h, lattice, UNDERFLOW - scale.exponent, scratch)?;

@@ -4,6 +4,7 @@
 //! are its largest, and that error is small beside each of them.
 
 use std::f64::consts::LN_2;
+use std::hint::black_box;
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
@@ -39,6 +40,8 @@ impl Tilt {
         }
         for ((wholes, factors), down) in tilt.wholes.chunks_mut(16).zip(tilt.factors.chunks_mut(16)).zip(down)
         {
+            // With AVX-512 the compiler would take all rows side by side, by scatters.
+            let down = black_box(down);
             for ((whole, factor), across) in wholes.iter_mut().zip(factors).zip(across) {
                 (*whole, *factor) = (down.0 + across.0, down.1 * across.1);
             }

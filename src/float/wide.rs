@@ -48,11 +48,17 @@ pub fn normalize(size: f64, exponent: i64) -> (f64, i64) {
     if shift == -1023 { (0.0, NOTHING) } else { (two_to(-shift), exponent + shift) }
 }
 
-/// The largest x[i] + y[i], for exponents. Raised to where they are the bits of positive doubles, they
-/// have a maximum in one instruction.
+/// Raised by this, exponents are the bits of positive doubles, and have a maximum in one instruction.
+const RAISE: i64 = 1 << 61;
+
+#[inline(always)]
+pub fn larger_exponent(x: i64, y: i64) -> i64 {
+    larger(f64::from_bits((x + RAISE) as u64), f64::from_bits((y + RAISE) as u64)).to_bits() as i64 - RAISE
+}
+
+/// The largest x[i] + y[i], for exponents.
 #[inline(always)]
 pub fn largest_sum(x: &[i64], y: &[i64]) -> i64 {
-    const RAISE: i64 = 1 << 61;
     let ((x_chunks, x_rest), mut lanes) = (x.as_chunks::<8>(), [0.0; 8]);
     for (x, y) in x_chunks.iter().zip(y.as_chunks::<8>().0) {
         for (lane, (x, y)) in lanes.iter_mut().zip(x.iter().zip(y)) {
