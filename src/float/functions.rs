@@ -12,7 +12,7 @@ use super::wide::{DEPTH, NOTHING, Series, UNDERFLOW, Wide, two_to};
 use super::{Scalar, Tools, power};
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
-use crate::memory::{Scratch, assign};
+use crate::memory::{Scratch, assign, clip};
 
 /// Up to this length, an exponential first tries plain doubles throughout.
 const SHORT: usize = 384;
@@ -24,7 +24,7 @@ pub const TINY: usize = 16;
 pub fn tiny_exp<T: Scalar>(h: &[T], n: usize) -> Option<[T; TINY]> {
     let (mut f, mut dh, mut fits) =
         ([T::ONE; TINY], [T::ZERO; TINY], constant(h).parts().iter().all(|part| part.abs() < 300.0));
-    if !fits {
+    if !(fits && is_tame(clip(h, 1..n))) {
         return None;
     }
     let scale = T::from_complex(constant(h).to_complex().exp());
@@ -41,9 +41,19 @@ pub fn tiny_exp<T: Scalar>(h: &[T], n: usize) -> Option<[T; TINY]> {
     fits.then_some(out)
 }
 
+/// Whether an exponential with these terms after the constant one needs no check. Nothing cancels in it, or
+/// that of their sizes, which bounds its errors, stays below 150 times its first term.
+#[inline(always)]
+fn is_tame<T: Scalar>(h: &[T]) -> bool {
+    T::PARTS == 1 && h.iter().fold(true, |all, x| all & (x.parts()[0] >= 0.0)) || total_size(h) <= 5.0
+}
+
 pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch) -> Result<()> {
     let scale = Wide::exp(constant(h));
-    if out.len() <= SHORT && exp_in_plain(tools, out, h, scale, scratch.nested())? {
+    if out.len() <= SHORT
+        && is_tame(clip(h, 1..SHORT))
+        && exp_in_plain(tools, out, h, scale, scratch.nested())?
+    {
         return Ok(());
     }
     let lattice = Lattice::new(0, [h]);

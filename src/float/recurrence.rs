@@ -1,7 +1,8 @@
 //! Recurrences that keep the promises: solved once where nothing cancels, and checked where it may.
 //!
 //! With signs, later terms can magnify an error of one step by any amount, and the steps cannot tell. So
-//! the residual of the solution is solved for too. That gives its error, which is then taken off.
+//! the residual of the solution is solved for too. That gives its error, which is then taken off. A kernel
+//! without far lags is cheaper than a residual, so it is first solved again with other roundings.
 
 use super::leaf::{Equation, Leaf};
 use super::relaxed::{Fading, Solver};
@@ -16,6 +17,10 @@ use crate::memory::Scratch;
 const NEGLIGIBLE_BITS: i64 = 47;
 /// A correction that is not this many bits below it has errors that matter.
 const TRUSTED_BITS: i64 = 17;
+/// A solution for r times this meets other roundings.
+const RESCALE: f64 = std::f64::consts::SQRT_2;
+/// Two that differ this many bits below the largest term so far are both right.
+const AGREEING_BITS: i64 = 45;
 
 /// Solves the equation for `f`, which holds r. `b[0]` is not read.
 pub fn solve<T: Scalar>(
@@ -29,30 +34,44 @@ pub fn solve<T: Scalar>(
     let (n, b) = (f.len(), b.clip(1..f.len()).trim());
     let is_signed = equation.is_signed(b) || f.terms().has_both_signs();
     let mut solver = Solver::new(tools, equation, n, b, is_signed, &mut scratch)?;
-    if !is_signed || Leaf::reach(b) >= b.end() {
+    let is_near = Leaf::reach(b) >= b.end();
+    if !is_signed || is_near && equation.damps_errors(b) {
         solver.run(f, fading, None);
         return Ok(());
     }
 
     let mut r = Series::new(n, &mut scratch)?;
     r.assign(f.terms().iter());
-    let is_careful = solver.run(f, fading, Some(3));
+    let mut is_careful = solver.run(f, fading, Some(1));
     if is_careful && equation.damps_errors(b) {
         return Ok(());
     }
-    let (mut error, mut residual) =
-        (Series::new(n, &mut scratch)?, Residual::new(tools, n, b.end(), &mut scratch)?);
-    if residual.fill(&mut error, Solution { equation, b, r: r.terms(), f: f.terms() }, 0..n) {
-        solver.run(&mut error, fading, Some(0));
-        if correct(f, error.terms()) {
+    let mut error = Series::new(n, &mut scratch)?;
+    if is_near {
+        error.assign(r.terms().iter().map(|term| term.times(RESCALE)));
+        solver.run(&mut error, fading, None);
+        let differences =
+            f.terms().iter().zip(error.terms().iter()).map(|(term, other)| other + term.times(-RESCALE));
+        if is_below(f.terms(), differences, AGREEING_BITS) {
             return Ok(());
         }
     }
-    if !is_careful {
+    let mut residual = Residual::new(tools, n, b.end(), &mut scratch)?;
+    loop {
+        if residual.find(&mut error, Solution { equation, b, r: r.terms(), f: f.terms() }) {
+            solver.run(&mut error, fading, Some(0));
+            // Once f is as good as the plain recurrence, even a large correction only helps.
+            if is_careful || is_below(f.terms(), error.terms().iter(), TRUSTED_BITS) {
+                correct(f, error.terms());
+                return Ok(());
+            }
+        }
+        if is_careful {
+            return Ok(());
+        }
         f.assign(r.terms().iter());
-        solver.run(f, fading, None);
+        is_careful = solver.run(f, fading, None);
     }
-    Ok(())
 }
 
 /// Takes all the memory and roots that [`solve`] could for an exponential.
@@ -62,20 +81,22 @@ pub fn reserve<T: Scalar>(tools: Tools, b: Terms<T>, mut scratch: Scratch) -> Re
     Residual::<T>::new(tools, b.end(), b.end(), &mut scratch).map(drop)
 }
 
-/// Adds the `correction` if all of it can be trusted, and says whether it did.
-fn correct<T: Scalar>(f: &mut Series<T>, correction: Terms<T>) -> bool {
+/// Whether each error is this many `bits` below the largest term so far.
+fn is_below<T: Scalar>(f: Terms<T>, errors: impl Iterator<Item = Wide<T>>, bits: i64) -> bool {
     let mut largest = NOTHING;
-    let is_trusted = f.terms().iter().zip(correction.iter()).all(|(term, error)| {
+    f.iter().zip(errors).all(|(term, error)| {
         largest = largest.max(term.exponent);
-        error.exponent == NOTHING || error.exponent + TRUSTED_BITS < largest
-    });
-    largest = NOTHING;
-    for (k, error) in correction.iter().enumerate().take_while(|_| is_trusted) {
+        error.exponent == NOTHING || error.exponent + bits < largest
+    })
+}
+
+fn correct<T: Scalar>(f: &mut Series<T>, correction: Terms<T>) {
+    let mut largest = NOTHING;
+    for (k, error) in correction.iter().enumerate() {
         let term: Wide<T> = f.terms().at(k);
         largest = largest.max(term.exponent);
         if error.exponent + NEGLIGIBLE_BITS > largest {
             f.set(k, term + error);
         }
     }
-    is_trusted
 }

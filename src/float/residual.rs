@@ -24,6 +24,8 @@ use crate::memory::Scratch;
 const COARSE_BITS: i64 = 22;
 /// A residual is of use if its noise is this far below the largest term so far.
 const NOISE_BITS: i64 = 50;
+/// The coefficients that tries may cover however short the series is.
+const FREE_ALLOWANCE: usize = 1 << 13;
 /// Powers of the tilt this far apart come from each other, and need not wait for those between.
 const ROW: usize = 16;
 
@@ -63,13 +65,18 @@ impl<'s, T: Scalar> Residual<'s, T> {
             sums: scratch.take(n)?,
             powers: scratch.take(n)?,
             exponents: scratch.take(n)?,
-            allowance: 6 * n,
+            allowance: 0,
         })
     }
 
-    /// Sets the terms of `out` in `wanted`, and says whether all could be told from noise. Those of an
-    /// exact solution come out as zero.
-    pub fn fill(&mut self, out: &mut Series<T>, solution: Solution<T>, wanted: Range<usize>) -> bool {
+    /// Fills `out`, and says whether all its terms could be told from noise. Those of an exact solution come
+    /// out as zero.
+    pub fn find(&mut self, out: &mut Series<T>, solution: Solution<T>) -> bool {
+        self.allowance = 6 * out.len() + FREE_ALLOWANCE;
+        self.fill(out, solution, 0..out.len())
+    }
+
+    fn fill(&mut self, out: &mut Series<T>, solution: Solution<T>, wanted: Range<usize>) -> bool {
         let Some(left) = self.allowance.checked_sub(wanted.end) else { return false };
         self.allowance = left;
         let Some(noisy) = self.try_once(out, solution, wanted.clone()) else { return true };
@@ -172,6 +179,7 @@ impl<'s, T: Scalar> Residual<'s, T> {
         if reached.is_empty() {
             return 0.0;
         }
+        let (b, f) = (b.reaching(&reached, f), f.reaching(&reached, b));
         let len = transform_len(&reached, b, f);
         let ([b_unit, b_norm, b_fine], [f_unit, f_norm, f_fine]) =
             (self.cut(0, b, tops[0], times_indices[0], len), self.cut(2, f, tops[1], times_indices[1], len));

@@ -31,10 +31,11 @@ pub fn round<T: Scalar>(sums: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope,
         let (value, sizes) = (sum.value * to_units, (sum.margin + noise) / tolerance * to_units);
         if noise * to_units < 0.125 {
             let value = value.zip(value, |x, _| x + ROUNDER - ROUNDER);
-            Sum { value, margin: tolerance * sizes.max(0.0), exponent }
-        } else if sizes < EXACT {
-            Sum { value, margin: -DEBT.max(noise * to_units), exponent }
+            Sum { value, margin: if sizes < 0.5 { 0.0 } else { tolerance * sizes }, exponent }
+        } else if sizes < EXACT && noise * to_units < DEBT {
+            Sum { value, margin: -DEBT, exponent }
         } else {
+            // Either the sum is large, or its noise is a debt already. The unit may be out of a double's range.
             sum
         }
     });
