@@ -129,6 +129,34 @@ fn a_residue_is_that_of_the_exact_result() {
     assert_eq!(by_tree, modular(2, Formula::new("mset(x/(1 - x))"), 200));
 }
 
+/// A long range lowers what is a series in x^k only once. One that starts at 0 or is short does not.
+#[test]
+fn long_ranges_agree_with_their_terms() {
+    for (range, body) in [
+        ("sum", "k^2*x^k/(1 - 2x^k)^2/(k + 1)"),
+        ("sum", "(-1)^k*(x^k + x^k*x^k)^2/(3 - x^k)"),
+        ("sum", "x^k/(1 - x^k)/(1 - x)"),
+        ("sum", "x^k*derivative(1/(1 - x^k))"),
+        ("prod", "(1 + x^k/2)^(1/k)/(1 - x^k)^3"),
+        ("prod", "1 + x^k + k*x^(2k)"),
+    ] {
+        let terms: Vec<_> = (2..100).map(|k| format!("{range}(k={k}..{k}, {body})")).collect();
+        let expected =
+            modular(P, Formula::new(&terms.join(if range == "sum" { " + " } else { "*" })), 100).unwrap();
+        assert_eq!(
+            modular(P, Formula::new(&format!("{range}(k>=2, {body})")), 100).unwrap(),
+            expected,
+            "{body}"
+        );
+    }
+}
+
+#[test]
+fn a_divisor_that_cancels_in_doubles_is_found_exactly() {
+    let terms = doubles(Formula::new("1/(1e40 + 1 + x - 1e40*exp(x^2))"), 2).unwrap();
+    assert_eq!(terms, [1.0, -1.0]);
+}
+
 #[test]
 fn inputs_agree_with_the_functions_on_arrays() {
     for (m, n) in CLASSES.into_iter().zip([20_000, 3000, 1500, 700]) {

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::online::{NEAR, Online};
 use super::operations::{self, Divisor};
 use super::transcendent::{self, ROUNDING_BITS};
-use super::wide::{BEYOND, NOTHING, Series, Wide, weight};
+use super::wide::{BEYOND, DEPTH, NOTHING, Series, Wide, weight};
 use super::{Scalar, Tools, compose, power};
 use crate::error::{Error, Result};
 use crate::formula::{Id, Kind, Op, Part, Products, Shape};
@@ -155,15 +155,19 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
 
     #[inline(always)]
     fn dot(&self, start: Wide<T>, a: &[Wide<T>], b: &[Wide<T>]) -> Wide<T> {
-        vectorized!(self.tools.backend, {
-            let pairs = a.iter().zip(b.iter().rev());
-            let top = pairs.clone().fold(start.exponent, |top, (x, y)| top.max(x.exponent + y.exponent));
-            let mut sums = [start.mantissa * weight(start.exponent - top), T::ZERO];
-            for (x, y) in pairs {
-                sums = [sums[1], sums[0] + x.mantissa * y.mantissa * weight(x.exponent + y.exponent - top)];
+        let pairs = a.iter().zip(b.iter().rev());
+        let exponents = pairs.clone().map(|(x, y)| x.exponent + y.exponent);
+        // The largest product is seldom far above both ends, and looking for it would double the time.
+        let mut top = start
+            .exponent
+            .max(exponents.clone().next().max(exponents.clone().next_back()).unwrap_or(NOTHING));
+        loop {
+            let (sum, is_in_range) = vectorized!(self.tools.backend, sum_of_products(a, b, top));
+            if is_in_range {
+                return Wide::new(start.mantissa * weight(start.exponent - top) + sum, top);
             }
-            Wide::new(sums[0] + sums[1], top)
-        })
+            top = exponents.clone().fold(top, i64::max);
+        }
     }
 
     fn add_part(&self, out: &mut [Wide<T>], part: Part<Wide<T>>) -> Result<()> {
@@ -258,4 +262,22 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         self.has_cancelled.set(true);
         work(&mut Online::new(self.tools, shapes, &mut scratch)?)
     }
+}
+
+/// Σ a[i]·b[len − 1 − i] over 2^top, and whether no product is too large for that.
+#[inline(always)]
+fn sum_of_products<T: Scalar>(a: &[Wide<T>], b: &[Wide<T>], top: i64) -> (T, bool) {
+    let (mut products, mut room, len) = ([T::ZERO; NEAR], 0, a.len());
+    let (slots, b) = (&mut products[..len], &b[..len]);
+    // Unlike a reversed iterator, an index vectorises.
+    for i in 0..len {
+        let (x, y) = (a[i], b[len - 1 - i]);
+        let shift = x.exponent + y.exponent - top;
+        (slots[i], room) = (x.mantissa * y.mantissa * weight(shift), room | (DEPTH - shift));
+    }
+    for half in [NEAR / 2, NEAR / 4, NEAR / 8] {
+        let (low, high) = products.split_at_mut(half);
+        low.iter_mut().zip(high).for_each(|(x, y)| *x += *y);
+    }
+    (products[..NEAR / 8].iter().fold(T::ZERO, |sum, &x| sum + x), room >= 0)
 }

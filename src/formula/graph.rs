@@ -96,6 +96,13 @@ pub enum Op {
     Factorials,
     /// The sum of this range of the graph's terms, without its negative powers.
     Linear(Span),
+    /// Σ ±x^((k − 2)·shift)·a(x^(k·stride)) over all k ≥ 2, with this `sign` for an even k.
+    Polya {
+        a: Id,
+        shift: i64,
+        stride: i64,
+        sign: i8,
+    },
     Coefficient(Id, i64),
     Product(Id, Id),
     /// Term by term.
@@ -151,9 +158,12 @@ impl Op {
             Product(a, b) | Hadamard(a, b) | Quotient(a, b) | Compose(a, b, _) | Solved(a, b) => {
                 [Some(a), Some(b)]
             }
-            Coefficient(a, _) | TimesIndices { a, .. } | OverIndices { a, .. } | Exp(a) | Log(a) => {
-                [Some(a), None]
-            }
+            Coefficient(a, _)
+            | Polya { a, .. }
+            | TimesIndices { a, .. }
+            | OverIndices { a, .. }
+            | Exp(a)
+            | Log(a) => [Some(a), None],
             Power(a, _) | WholePower(a, _) | Elementary(a, _) | Revert(a) | Transcendent(a, _) => {
                 [Some(a), None]
             }
@@ -258,6 +268,22 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn terms(&self, id: Id) -> &[Value] {
         if let Op::Linear(terms) = self[id].op { &self.terms[terms.range()] } else { &[] }
+    }
+
+    /// The terms of a `Linear` or a `Polya` that start before x^end.
+    #[inline]
+    pub fn summands(&self, id: Id, end: i64) -> impl Iterator<Item = Value> + Clone {
+        let (terms, op) = (self.terms(id), self[id].op);
+        let term = move |i: usize| match op {
+            Op::Polya { a, shift, stride, sign } => Some(Value {
+                scale: Ratio::whole(if i.is_multiple_of(2) { sign.into() } else { 1 }),
+                shift: shift * i as i64,
+                stride: stride.saturating_mul(i as i64 + 2).min(ENDLESS),
+                node: a,
+            }),
+            _ => terms.get(i).copied(),
+        };
+        (0..).map_while(term).take_while(move |term| term.shift < end)
     }
 
     /// The nodes and terms so far.
@@ -371,6 +397,10 @@ impl<'a> Graph<'a> {
                     degree,
                     bits,
                 )
+            }
+            Op::Polya { a, stride, sign, .. } => {
+                node.known = self.known(Value { node: a, stride: 2 * stride, ..Value::ONE });
+                (a_lead.times(Ratio::whole(sign.into())), ENDLESS, a_bits)
             }
             Op::Loop(range) => {
                 self.equations[range.range()]

@@ -145,16 +145,16 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         }
         let (ring, out, is_long) =
             (self.engine.ring(), &mut out[start..], stride == 1 && terms.len() >= LONG);
-        let mut update = |op: &dyn Fn(Coef<E>) -> Coef<E>| {
-            (0..terms.len()).for_each(|j| out[j * stride] = ring.add(out[j * stride], op(terms[j])))
-        };
+        let pairs = terms.iter().enumerate().map(|(j, &x)| (j * stride, x));
         match (scale.num, scale.den, is_long) {
             (1, 1, true) => ring.add_assign(out, terms),
             (-1, 1, true) => ring.sub_assign(out, terms),
             (_, _, true) => ring.add_product(&mut out[..terms.len()], 0, &[self.ratio(scale)?], terms),
-            (1, 1, false) => update(&|x| x),
-            (-1, 1, false) => update(&|x| ring.neg(x)),
-            _ => self.ratio(scale).map(|factor| update(&|x| self.mul(x, factor)))?,
+            (1, 1, false) => pairs.for_each(|(k, x)| out[k] = ring.add(out[k], x)),
+            _ => {
+                let factor = self.ratio(scale)?;
+                pairs.for_each(|(k, x)| out[k] = ring.add(out[k], self.mul(x, factor)));
+            }
         }
         Ok(())
     }

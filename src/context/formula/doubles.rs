@@ -92,9 +92,16 @@ impl FloatContext {
                         });
                     let exact =
                         Exact { team: &team, primes: &Primes::default(), plan: &plan, inputs: &inputs };
-                    let is_done = outcome.and_then(|((), has_cancelled)| {
-                        Ok(!has_cancelled || by_trees || improve(exact, out)?)
-                    });
+                    let is_done = match outcome {
+                        Ok(((), has_cancelled)) if !has_cancelled || by_trees => Ok(true),
+                        Ok(_) => improve(exact, out),
+                        // A divisor has cancelled altogether.
+                        Err(fault) if fault.error == Error::NoSeries => {
+                            out.fill(T::ZERO);
+                            improve(exact, out).and_then(|is_exact| is_exact.then_some(true).ok_or(fault))
+                        }
+                        Err(fault) => Err(fault),
+                    };
                     if is_done.map_err(|fault| fault.explain(&plan.graph))? || !plan.took_logarithms {
                         break;
                     }

@@ -1,5 +1,7 @@
 //! Factorials, binomial coefficients and Pólya's operators.
 
+use num_integer::gcd;
+
 use super::builder::{Builder, Result};
 use crate::error::Error;
 use crate::formula::Ratio;
@@ -98,9 +100,20 @@ impl Builder<'_> {
     }
 
     /// Or sets, if the `sign` is −1.
-    pub fn multisets(&mut self, a: Value, sign: i64) -> Result<Value> {
+    pub fn multisets(&mut self, a: Value, sign: i8) -> Result<Value> {
         let a = self.sized(a)?;
-        self.polya_sum(a, |k| if k % 2 == 0 { sign } else { 1 }).and_then(|sum| self.exp(sum))
+        let slope = self.derivative(a)?;
+        if a.is_zero() || self.graph.is_late(slope) {
+            return self
+                .polya_sum(a, |k| if k % 2 == 0 { sign.into() } else { 1 })
+                .and_then(|sum| self.exp(sum));
+        }
+        // The same sum, with one node for all its terms but the first.
+        let (start, step) = (slope.shift + 1, gcd(slope.shift + 1, slope.stride));
+        let later =
+            self.node(Op::Polya { a: slope.node, shift: start / step, stride: slope.stride / step, sign })?;
+        let later = self.placed(Value { scale: slope.scale, ..later }, 2 * start - 1, step)?;
+        self.add(slope, later).and_then(|sum| self.integral(sum)).and_then(|sum| self.exp(sum))
     }
 
     pub fn cycles(&mut self, a: Value) -> Result<Value> {

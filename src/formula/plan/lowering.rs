@@ -112,7 +112,12 @@ impl<'l, 'a> Lowering<'l, 'a> {
     #[inline]
     fn value(&mut self, position: usize, branch: &Branch, start: usize) -> Result<Value> {
         let builder = &mut *self.builder;
-        let [a, b] = [0, 1].map(|i| builder.stack.get(start + i).copied().unwrap_or(Value::ZERO));
+        // A copy of a value that has just been stored waits for the store, so none is made in vain.
+        let [a, b] = match (branch.item, &builder.stack[start..]) {
+            (Item::Sum | Item::Product, _) | (_, []) => [Value::ZERO; 2],
+            (_, &[a]) => [a, Value::ZERO],
+            (_, &[a, b, ..]) => [a, b],
+        };
         match branch.item {
             Item::Small(ratio) => Ok(Value::number(ratio)),
             Item::Large(digits, exponent) => {

@@ -8,6 +8,7 @@ mod builder;
 mod calculus;
 mod compose;
 mod counting;
+mod dilation;
 mod equations;
 mod functions;
 mod interval;

@@ -19,6 +19,8 @@ struct Piece {
     base: usize,
     exponent: Option<usize>,
     is_divisor: bool,
+    /// The base at k = 1, if it is [`Lowering::dilated`].
+    dilated: Option<Value>,
 }
 
 /// The indices to unroll, and whether terms were left out after them.
@@ -81,11 +83,17 @@ impl Lowering<'_, '_> {
 
     fn unroll_sum(&mut self, position: usize, run: Run) -> Result<Value> {
         let (start, place) = (self.builder.stack.len(), self.builder.place);
-        let mut dense = 0;
+        let (mut dense, split) = (0, self.split_term(position - 1, run)?);
         for k in run.first..run.end {
             self.set_index(run.depth, k)?;
-            let (nodes, term) = (self.builder.graph.nodes.len(), self.lower(position - 1)?);
-            self.builder.stack.push(term)?;
+            let nodes = self.builder.graph.nodes.len();
+            let term = match &split {
+                Some((dilated, rest)) => {
+                    self.builder.placed(*dilated, 0, k).and_then(|start| self.times_pieces(start, rest, k))?
+                }
+                None => self.lower(position - 1)?,
+            };
+            self.push_term(term, run)?;
             dense += usize::from(term.stride == 1 && term.node as usize >= nodes);
             if dense == PART {
                 self.builder.place = place;
@@ -102,21 +110,79 @@ impl Lowering<'_, '_> {
         self.builder.sum(start)
     }
 
+    /// What lies past the horizon joins the rest. The terms then mostly stay in order.
+    #[inline]
+    fn push_term(&mut self, term: Value, run: Run) -> Result<()> {
+        if !run.is_cut || term.shift < self.builder.horizon || self.builder.is_in_loop(term) {
+            self.builder.stack.push(term)?;
+        }
+        Ok(())
+    }
+
+    /// A term as the product of its dilated pieces at k = 1 and of the others, if those are free of x.
+    fn split_term(&mut self, body: usize, run: Run) -> Result<Option<(Value, List<Piece>)>> {
+        let (tree, pieces) = (self.tree, self.pieces(body, run)?);
+        let is_fixed = |piece: &&Piece| {
+            piece.dilated.is_some()
+                && piece
+                    .exponent
+                    .is_none_or(|e| matches!(tree.branches[e].item, Item::Small(Ratio { den: 1, .. })))
+        };
+        let is_number = |piece: &Piece| {
+            let all = &tree.branches
+                [tree.branches[piece.base].first as usize..=piece.exponent.unwrap_or(piece.base)];
+            all.iter()
+                .all(|branch| !matches!(branch.item, Item::Variable | Item::Unknown(_) | Item::Input(_)))
+        };
+        let budget = self.builder.graph.budget();
+        let fixed = List::collect(pieces.iter().filter(is_fixed).copied(), budget)?;
+        let rest = List::collect(pieces.iter().filter(|piece| !is_fixed(piece)).copied(), budget)?;
+        if fixed.is_empty() || !rest.iter().all(is_number) {
+            return Ok(None);
+        }
+        self.times_pieces(Value::ONE, &fixed, 1).map(|dilated| Some((dilated, rest)))
+    }
+
+    fn times_pieces(&mut self, mut product: Value, pieces: &[Piece], k: i64) -> Result<Value> {
+        for piece in pieces {
+            let [base, e] = self.base_and_exponent(piece, k)?;
+            let builder = &mut *self.builder;
+            builder.place = self.tree.branches[piece.exponent.map_or(piece.base, |e| e + 1)].place;
+            let power = if piece.exponent.is_some() { builder.power(base, e)? } else { base };
+            product =
+                if piece.is_divisor { builder.div(product, power) } else { builder.mul(product, power) }?;
+        }
+        Ok(product)
+    }
+
+    #[inline(always)]
+    fn base_and_exponent(&mut self, piece: &Piece, k: i64) -> Result<[Value; 2]> {
+        let base = match piece.dilated {
+            Some(base) => self.builder.placed(base, 0, k)?,
+            None => self.lower(piece.base)?,
+        };
+        Ok([base, piece.exponent.map_or(Ok(Value::ONE), |e| self.lower(e))?])
+    }
+
     /// The factors of the body, each a base with an exponent that is kept apart.
-    fn pieces(&self, body: usize) -> Result<List<Piece>> {
+    fn pieces(&mut self, body: usize, run: Run) -> Result<List<Piece>> {
+        let may_dilate = run.first >= 1 && run.end - run.first > SHORT && !self.is_lenient;
         let (tree, mut pieces) = (self.tree, List::new(self.builder.graph.budget()));
         let is_product = tree.branches[body].item == Item::Product;
         for child in tree.children(body).filter(|_| is_product).chain((!is_product).then_some(body)) {
             let is_divisor = tree.branches[child].item == Item::Divisor;
             let root = child - usize::from(is_divisor);
             let base = tree.children(root).nth(1).filter(|_| tree.branches[root].item == Item::Power);
-            if tree.branches[root].item != Item::Small(Ratio::ONE) {
-                pieces.push(Piece {
-                    base: base.unwrap_or(root),
-                    exponent: base.map(|_| root - 1),
-                    is_divisor,
-                })?;
-            }
+            let mut dilated =
+                |position| if may_dilate { self.dilated(position, run.depth) } else { Ok(None) };
+            let piece = match base {
+                _ if tree.branches[root].item == Item::Small(Ratio::ONE) => continue,
+                Some(base) if tree.branches[base].item != Item::Variable => {
+                    Piece { base, exponent: Some(root - 1), is_divisor, dilated: dilated(base)? }
+                }
+                _ => Piece { base: root, exponent: None, is_divisor, dilated: dilated(root)? },
+            };
+            pieces.push(piece)?;
         }
         Ok(pieces)
     }
@@ -125,14 +191,13 @@ impl Lowering<'_, '_> {
     /// left on the stack. The others go by two trees.
     fn unroll_product(&mut self, position: usize, run: Run) -> Result<Value> {
         let (pieces, start, place) =
-            (self.pieces(position - 1)?, self.builder.stack.len(), self.builder.place);
+            (self.pieces(position - 1, run)?, self.builder.stack.len(), self.builder.place);
         let mut trees = [(); 2].map(|()| List::new(self.builder.graph.budget()));
         let (is_long, mut latest) = (run.is_cut || run.end - run.first > SHORT, (0, Value::ZERO));
         for k in run.first..run.end {
             self.set_index(run.depth, k)?;
             for piece in pieces.iter() {
-                let (base, e) =
-                    (self.lower(piece.base)?, piece.exponent.map_or(Ok(Value::ONE), |e| self.lower(e))?);
+                let [base, e] = self.base_and_exponent(piece, k)?;
                 let (builder, signed) = (&mut *self.builder, if piece.is_divisor { e.negated() } else { e });
                 let starts_with_one = base.shift == 0
                     && builder.graph[base.node].lead.times(base.scale) == Lead::Is(Ratio::ONE);
@@ -159,7 +224,7 @@ impl Lowering<'_, '_> {
                 }
                 let term =
                     builder.placed(latest.1, 0, base.stride).and_then(|log| builder.mul(signed, log))?;
-                builder.stack.push(term)?;
+                self.push_term(term, run)?;
             }
         }
 

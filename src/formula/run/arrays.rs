@@ -56,17 +56,14 @@ impl Program {
                 out[0] = kind.whole(1);
                 (1..len).for_each(|k| out[k] = kind.mul(out[k - 1], kind.whole(k as i64)));
             }
-            Op::Linear(_) => {
+            Op::Linear(_) | Op::Polya { .. } => {
                 // Long sums mostly have one node, which is then looked up once.
-                let parts = graph.terms(node).iter().take_while(|term| term.shift < len as i64).scan(
-                    (Id::MAX, &[][..]),
-                    |latest, &term| {
-                        if latest.0 != term.node {
-                            *latest = (term.node, terms(term.node));
-                        }
-                        Some(Part::of(term, latest.1, 0..len))
-                    },
-                );
+                let parts = graph.summands(node, len as i64).scan((Id::MAX, &[][..]), |latest, term| {
+                    if latest.0 != term.node {
+                        *latest = (term.node, terms(term.node));
+                    }
+                    Some(Part::of(term, latest.1, 0..len))
+                });
                 kind.sum(node, out, parts, scratch)?;
             }
             Op::Coefficient(_, k) => out[0] = a.get(k as usize).copied().unwrap_or(K::ZERO),

@@ -149,10 +149,9 @@ impl<'a, K: Kind> Cells<'a, K> {
                 self.near.push(Near { operand: self.operand(a), shift: -k, stride: 1, factor: None })?;
                 Rule::Sum { near: [first_near, first_near + 1], frontier: usize::MAX }
             }
-            Op::Linear(_) => {
+            Op::Linear(_) | Op::Polya { .. } => {
                 let ((out, others), mut frontier) = (Others::split(arena, cell.own.range()), usize::MAX);
-                for &term in graph.terms(cell.node).iter().take_while(|term| term.shift < cell.own.len as i64)
-                {
+                for term in graph.summands(cell.node, cell.own.len as i64) {
                     if graph[term.node].in_loop == 0 {
                         self.kind.add_part(
                             out,
@@ -298,12 +297,17 @@ impl<'a, K: Kind> Cells<'a, K> {
     #[cold]
     fn add_far_terms(&mut self, i: usize, k: usize, t: i64, arena: &mut [K::Coef]) -> Result<()> {
         let cell = self.cells[i];
-        let far = self.graph.terms(cell.node).iter().filter(|&&term| self.is_far(&cell, term));
-        let mut end = cell.own.len as i64;
-        for &term in far.clone() {
+        let far = |end: i64| self.graph.summands(cell.node, end).filter(|&term| self.is_far(&cell, term));
+        let (mut end, mut seen) = (cell.own.len as i64, Value::ZERO);
+        for term in far(end) {
             if term.shift >= end {
                 break;
             }
+            // Long sums mostly have one node. A later term in a higher power of x is further ahead.
+            if term.node == seen.node && term.stride >= seen.stride {
+                continue;
+            }
+            seen = term;
             if let Some(other) = self.operand(term.node).cell.map(|other| &self.cells[other as usize]) {
                 let done = if t < 0 {
                     other.lead.min(other.warm + t + 1)
@@ -314,11 +318,12 @@ impl<'a, K: Kind> Cells<'a, K> {
             }
         }
         let (out, others) = Others::split(arena, cell.own.range());
-        for &term in far.take_while(|term| term.shift < end) {
-            self.kind.add_part(
-                out,
-                Part::of(term, others.get(self.operand(term.node).range()), k..end as usize),
-            )?;
+        let mut latest = (Id::MAX, &[][..]);
+        for term in far(end) {
+            if latest.0 != term.node {
+                latest = (term.node, others.get(self.operand(term.node).range()));
+            }
+            self.kind.add_part(out, Part::of(term, latest.1, k..end as usize))?;
         }
         if let Rule::Sum { frontier, .. } = &mut self.cells[i].rule {
             assert!(end as usize > k, "an operand is behind its sum");
@@ -331,15 +336,28 @@ impl<'a, K: Kind> Cells<'a, K> {
 /// `sum` + Σ a[i]·b[k − i], over the pairs that have an index below [`Kind::NEAR`].
 #[inline(always)]
 fn near_pairs<K: Kind>(kind: &K, sum: K::Coef, a: &[K::Coef], b: &[K::Coef], k: usize) -> K::Coef {
-    // The pairs with one of the first terms of a, and a term of b from `least` on.
-    let side = |sum, a: &[K::Coef], b: &[K::Coef], least: usize| {
-        let (from, to) =
-            ((k + 1).saturating_sub(b.len()), a.len().min(K::NEAR).min((k + 1).saturating_sub(least)));
-        if from < to { kind.dot(sum, &a[from..to], &b[k + 1 - to..=k - from]) } else { sum }
-    };
-    if std::ptr::eq(a, b) && k >= 2 * K::NEAR {
-        let half = side(K::ZERO, a, b, 0);
+    if k < 2 * K::NEAR || k >= a.len().min(b.len()) {
+        return some_pairs(kind, some_pairs(kind, sum, a, b, k, 0), b, a, k, K::NEAR);
+    }
+    let (first, last) = (..K::NEAR, k + 1 - K::NEAR..k + 1);
+    if std::ptr::eq(a, b) {
+        let half = kind.dot(K::ZERO, &a[first], &b[last]);
         return kind.add(sum, kind.add(half, half));
     }
-    side(side(sum, a, b, 0), b, a, K::NEAR)
+    // Neither waits for the other.
+    kind.add(kind.dot(sum, &a[first], &b[last.clone()]), kind.dot(K::ZERO, &b[first], &a[last]))
+}
+
+/// Those with one of the first terms of a, and a term of b from `least` on.
+fn some_pairs<K: Kind>(
+    kind: &K,
+    sum: K::Coef,
+    a: &[K::Coef],
+    b: &[K::Coef],
+    k: usize,
+    least: usize,
+) -> K::Coef {
+    let (from, to) =
+        ((k + 1).saturating_sub(b.len()), a.len().min(K::NEAR).min((k + 1).saturating_sub(least)));
+    if from < to { kind.dot(sum, &a[from..to], &b[k + 1 - to..=k - from]) } else { sum }
 }

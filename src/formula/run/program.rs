@@ -177,10 +177,9 @@ impl Needs {
 
     fn push_operands(&mut self, graph: &Graph, need: Need) -> Result<(), Error> {
         match graph[need.node].op {
-            Op::Linear(_) => {
-                let terms = graph.terms(need.node).iter().take_while(|term| term.shift < need.len);
+            Op::Linear(_) | Op::Polya { .. } => {
                 let mut pending = Need { len: 0, ..need };
-                for next in terms.map(|&term| need.through(term)) {
+                for next in graph.summands(need.node, need.len).map(|term| need.through(term)) {
                     if next.node != pending.node {
                         self.push(std::mem::replace(&mut pending, next))?;
                     }
