@@ -119,6 +119,7 @@ void section_small(void);
 void section_paper(void);
 void section_functions(void);
 void section_lengths(void);
+void section_crossovers(void);
 void section_curves(void);
 void section_first_call(void);
 void section_memory(void);
@@ -126,5 +127,6 @@ void section_threads(void);
 void section_growth(void);
 void section_float(void);
 void section_float_lengths(void);
+void section_float_patterns(void);
 
 #endif

@@ -109,6 +109,36 @@ void section_lengths(void) {
     printf("time per n log n from 2^18 to 2^19, worst over best: %.2f\n", worst / best);
 }
 
+/* `cargo bench --bench crossovers` finds the values that this checks. */
+void section_crossovers(void) {
+    enum { ALGORITHMS = 4 };
+    const uint64_t moduli[] = {P30, P1E9, P50, P64};
+    puts("exp under AUTO over the best other algorithm, where that is above 1.05");
+    race_seconds = RACE_SECONDS / 10;
+    for (size_t i = 0; i < COUNT(moduli); i++) {
+        double worst = 0;
+        printf("mod %-20" PRIu64, moduli[i]);
+        for (size_t n = 70; n < POW2(16); n += n / 9) {
+            call calls[ALGORITHMS];
+            runner runners[ALGORITHMS];
+            for (uint32_t k = 0; k < ALGORITHMS; k++) {
+                calls[k] = dense(EXP, moduli[i], n, k);
+                runners[k] = (runner){run_fastexp, &calls[k], 0};
+            }
+            race(runners, ALGORITHMS);
+            double loss = 0;
+            for (size_t k = 0; k < ALGORITHMS; k++) {
+                loss = fmax(loss, runners[AUTO].seconds / runners[k].seconds);
+                call_free(&calls[k]);
+            }
+            if (loss > 1.05) printf(" n = %zu: %.2f,", n, loss);
+            worst = fmax(worst, loss);
+        }
+        printf(" worst %.2f\n", worst);
+    }
+    race_seconds = RACE_SECONDS;
+}
+
 void section_growth(void) {
     const uint64_t moduli[] = {P30, P1E9, P64};
     const size_t n = POW2(20);

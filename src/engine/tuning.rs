@@ -1,7 +1,8 @@
-//! Crossovers between algorithms, measured on AVX2 by timing the methods on both sides of each.
+//! Crossovers between algorithms, from `cargo bench --bench crossovers` on AVX2. They serve every backend.
 
 use crate::ring::{Dot, Modulus};
 
+#[derive(Clone)]
 pub struct Tuning {
     /// Up to this length, a series comes from its quadratic recurrence. At least one block.
     pub quadratic: usize,
@@ -39,58 +40,62 @@ impl Tuning {
     }
 
     pub const NARROW_DIRECT: Self = Self {
-        quadratic: 320,
-        doubling: 400,
-        relaxed: 640,
+        quadratic: 280,
+        doubling: 350,
+        relaxed: 550,
         relaxed_reach: 0,
         sparse: 14,
-        short: 80,
+        short: 52,
         schoolbook: 88,
-        composition: 400,
+        composition: 180,
         uncached_blocks: 20,
     };
     const TINY: Self =
-        Self { quadratic: 768, doubling: 900, short: 256, schoolbook: 210, ..Self::NARROW_DIRECT };
+        Self { quadratic: 400, doubling: 850, short: 48, schoolbook: 210, ..Self::NARROW_DIRECT };
     const SMALL: Self =
-        Self { quadratic: 512, doubling: 900, short: 160, schoolbook: 160, ..Self::NARROW_DIRECT };
+        Self { quadratic: 350, doubling: 520, short: 40, schoolbook: 176, ..Self::NARROW_DIRECT };
     const WIDE_DIRECT: Self = Self {
-        quadratic: 192,
-        doubling: 256,
-        relaxed: 320,
-        sparse: 26,
-        short: 64,
-        schoolbook: 88,
+        quadratic: 160,
+        doubling: 200,
+        relaxed: 480,
+        sparse: 20,
+        short: 36,
+        schoolbook: 80,
+        composition: 100,
         ..Self::NARROW_DIRECT
     };
     const NARROW_REMAINDERS: Self = Self {
-        quadratic: 768,
-        doubling: 1024,
-        relaxed: 4096,
-        relaxed_reach: 1024,
+        quadratic: 680,
+        doubling: 960,
+        relaxed: 1900,
+        relaxed_reach: 640,
         sparse: 40,
-        short: 320,
-        schoolbook: 220,
-        composition: 500,
+        short: 256,
+        schoolbook: 320,
+        composition: 260,
         uncached_blocks: 20,
     };
     const MIDDLE_REMAINDERS: Self = Self {
-        quadratic: 512,
-        doubling: 700,
-        sparse: 56,
-        short: 200,
-        schoolbook: 170,
+        quadratic: 300,
+        doubling: 490,
+        relaxed: 1300,
+        relaxed_reach: 0,
+        short: 140,
+        schoolbook: 160,
+        composition: 170,
         ..Self::NARROW_REMAINDERS
     };
-    const WRAPPING: Self = Self { quadratic: 400, doubling: 400, schoolbook: 200, ..Self::WIDE_REMAINDERS };
+    const WRAPPING: Self =
+        Self { quadratic: 650, doubling: 650, short: 200, schoolbook: 210, ..Self::WIDE_REMAINDERS };
     const WIDE_REMAINDERS: Self = Self {
         quadratic: 256,
         doubling: 300,
-        relaxed: 2048,
-        relaxed_reach: 1024,
+        relaxed: 2800,
+        relaxed_reach: 640,
         sparse: 56,
         short: 108,
         schoolbook: 104,
-        composition: 500,
+        composition: 160,
         uncached_blocks: 12,
     };
 }

@@ -10,6 +10,7 @@ use crate::lanes::Portable;
 use crate::memory::Workspaces;
 use crate::ring::{ModularRing, Modulus, Residues, Ring, inverse_table};
 use crate::series::exp::{self, Algorithm};
+use crate::series::power::{self, Exponent};
 use crate::series::{product, quotient};
 use crate::threads::Threads;
 
@@ -21,6 +22,7 @@ enum Work {
     Exp(Algorithm),
     Both,
     Inv,
+    InverseSqrt,
     Mul,
 }
 
@@ -41,9 +43,15 @@ fn cost(m: u64, n: usize, work: Work) -> Result<f64> {
         Work::Exp(algorithm) => exp::exp(&engine, algorithm, &mut f, &dh, scratch)?,
         Work::Both => exp::both(&engine, Algorithm::Auto, &mut f, &mut g, &dh, scratch)?,
         Work::Inv => quotient::inv(&engine, &mut f, &h[1..], ring.inverse(h[1]).unwrap(), scratch)?,
+        Work::InverseSqrt => {
+            dh[0] = 1;
+            power::pow(&engine, Algorithm::Auto, &mut f, &dh, Exponent::ratio(-1, 2), scratch)?;
+        }
         Work::Mul => product::mul(&engine, &mut f, &h[..n / 2], &dh[..n / 2], scratch)?,
     }
-    assert!(matches!(work, Work::Inv | Work::Mul) || Oracle(m).is_exp_at_samples(&f, &h, 10));
+    assert!(
+        matches!(work, Work::Inv | Work::InverseSqrt | Work::Mul) || Oracle(m).is_exp_at_samples(&f, &h, 10)
+    );
     Ok(points.into_inner() as f64 / n as f64)
 }
 
@@ -73,6 +81,7 @@ fn blocks_cost_what_their_files_say() -> Result<()> {
         assert!((13.0..=14.0).contains(&cost(m, N, Work::Exp(Algorithm::Block))?));
         assert!((18.0..=20.0).contains(&cost(m, N, Work::Both)?));
         assert!((8.5..=9.5).contains(&cost(m, N, Work::Inv)?));
+        assert!((14.5..=16.0).contains(&cost(m, N, Work::InverseSqrt)?));
     }
     Ok(())
 }

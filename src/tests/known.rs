@@ -66,3 +66,32 @@ fn long_compositions_on_threads() {
         assert!(output(n, |out| context.compose(out, &inverse, &b)) == Oracle(m).mul(&[0, 1], &[1], n));
     }
 }
+
+/// Lengths on both sides of the shapes of a grid, for every backend, and past what a tiny modulus's prime holds.
+#[test]
+fn reversions_compose_to_x() {
+    for (m, n) in
+        [2, 251, P, u64::MAX - 58].into_iter().flat_map(|m| [513, 768, 1024, 1537, 2600].map(|n| (m, n)))
+    {
+        let mut a = Random(m).starting_with(0, m, n);
+        a[1] = 1;
+        let inverse = output(n, |out| Context::new(m)?.revert(out, &a));
+        for context in contexts(m) {
+            assert!(output(n, |out| context.compose(out, &a, &inverse)) == Oracle(m).mul(&[0, 1], &[1], n));
+        }
+    }
+}
+
+#[test]
+fn long_inverse_square_roots() {
+    for (m, n) in
+        CLASSES.into_iter().chain([3, 7681]).flat_map(|m| [257, 1025, 1100, 4096, 9000].map(|n| (m, n)))
+    {
+        let (context, a) = (Context::new(m).unwrap(), Random(m).starting_with(1, m, n - n / 3 * (n % 2)));
+        let root = output(n, |out| context.pow_ratio(out, &a, -1, 2));
+        let square = output(n, |out| context.mul(out, &root, &root));
+        assert!(
+            root[0] == 1 && output(n, |out| context.mul(out, &square, &a)) == Oracle(m).mul(&[1], &[1], n)
+        );
+    }
+}

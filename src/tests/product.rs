@@ -103,6 +103,41 @@ fn small_moduli_are_exact_at_the_edge_of_their_lanes() {
     }
 }
 
+/// Centred residues of both signs, on both sides of the length at which a tiny modulus outgrows its prime.
+#[test]
+fn tiny_moduli_are_exact_at_the_edge_of_their_prime() {
+    for (m, len) in [(1396, 1024), (1397, 1024), (1398, 1024), (1001, 1996), (1001, 1997)] {
+        let [_, above, below] = extremes(m, len);
+        for (context, b) in [&above, &below].into_iter().flat_map(|b| contexts(m).zip([b; 9])) {
+            assert!(
+                output(2 * len, |out| context.mul(out, &above, &b.clone()))
+                    == Oracle(m).mul(&above, b, 2 * len),
+                "{context:?}"
+            );
+        }
+    }
+}
+
+/// On every route, and wherever the term is.
+#[test]
+fn a_long_product_refuses_an_unreduced_term() {
+    for (m, [a_len, b_len]) in CLASSES
+        .into_iter()
+        .chain([3])
+        .flat_map(|m| [[700, 700], [20_000, 300], [40_000, 39_999]].map(|lens| (m, lens)))
+    {
+        for (mut context, place) in contexts(m).zip([0, b_len - 1, b_len / 2].into_iter().cycle()) {
+            let (a, mut b, mut out) = (vec![1; a_len], vec![m - 1; b_len], vec![7; a_len + b_len]);
+            b[place] = if place == 0 { m } else { u64::MAX };
+            context.set_threads(2).unwrap();
+            for [a, b] in [[&a, &b], [&b, &a], [&b, &b]] {
+                assert_eq!(context.mul(&mut out, a, b), Err(crate::Error::Unreduced), "{context:?}");
+            }
+            assert!(out.iter().all(|&x| x == 7));
+        }
+    }
+}
+
 /// Each backend has primes of its own, so this passes every modulus at which one takes a prime more.
 #[test]
 fn the_largest_sums_are_exact_at_every_size_of_modulus() {

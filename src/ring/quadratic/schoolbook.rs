@@ -153,16 +153,17 @@ impl<S: Simd> Kernel for Int30<S> {
         // The narrowest registers have four lanes.
         let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
         let sums = &mut sums[..Self::GROUP / Self::WIDTH];
-        accumulate(
-            self,
-            sums,
-            x,
-            w,
-            #[inline(always)]
-            |sum| self.fold(sum),
-        );
+        // Whole chunks are unrolled, with one check of their bounds.
+        let (rest, chunks) = x.as_rchunks::<SUM_TERMS>();
+        for (i, x) in chunks.iter().rev().enumerate() {
+            accumulate(self, sums, x, &w[i * SUM_TERMS..]);
+            for sum in &mut *sums {
+                *sum = self.fold(*sum);
+            }
+        }
+        accumulate(self, sums, rest, &w[x.len() - rest.len()..]);
         for (out, sum) in group.chunks_exact_mut(Self::WIDTH).zip(sums) {
-            let sum = self.times_radix(self.finish(*sum));
+            let sum = self.times_radix(self.finish(self.fold(*sum)));
             simd.store(self.reduce_tight(self.add(simd.load(out), sum)), out);
         }
     }
@@ -191,14 +192,12 @@ impl<S: Simd> Kernel for Double50<S> {
         for (sum, out) in sums.iter_mut().zip(group.chunks_exact(Self::WIDTH)) {
             sum[1] = self.to_doubles(simd.load(out));
         }
-        accumulate(
-            self,
-            &mut sums,
-            x,
-            w,
-            #[inline(always)]
-            |sum| [self.zero()[0], self.finish(sum)],
-        );
+        for (x, start) in x.rchunks(SUM_TERMS).zip((0..).step_by(SUM_TERMS)) {
+            accumulate(self, &mut sums, x, &w[start..]);
+            for sum in &mut sums {
+                *sum = [self.zero()[0], self.finish(*sum)];
+            }
+        }
         for (sum, out) in sums.into_iter().zip(group.chunks_exact_mut(Self::WIDTH)) {
             simd.store(self.to_residues(sum[1]), out);
         }
@@ -254,41 +253,13 @@ impl<S: Simd> Kernel for Limbs<'_, S> {
     }
 }
 
-/// Adds the products of [`Kernel::add_group`]. After each [`SUM_TERMS`] of them, `fold` makes room for more.
 #[inline(always)]
-fn accumulate<L: Lanes>(
-    lanes: L,
-    sums: &mut [L::Sum],
-    x: &[L::Word],
-    w: &[L::Word],
-    fold: impl Fn(L::Sum) -> L::Sum,
-) {
-    // Whole chunks are unrolled, with one check of their bounds.
-    let (rest, chunks) = x.as_rchunks::<SUM_TERMS>();
-    for (i, x) in chunks.iter().rev().enumerate() {
-        accumulate_chunk(lanes, sums, x, &w[i * SUM_TERMS..], &fold);
-    }
-    if !rest.is_empty() {
-        accumulate_chunk(lanes, sums, rest, &w[x.len() - rest.len()..], &fold);
-    }
-}
-
-#[inline(always)]
-fn accumulate_chunk<L: Lanes>(
-    lanes: L,
-    sums: &mut [L::Sum],
-    x: &[L::Word],
-    w: &[L::Word],
-    fold: &impl Fn(L::Sum) -> L::Sum,
-) {
+fn accumulate<L: Lanes>(lanes: L, sums: &mut [L::Sum], x: &[L::Word], w: &[L::Word]) {
     let group = sums.len() * L::WIDTH;
     for (&x, w) in x.iter().rev().zip(w[..x.len() + group - 1].windows(group)) {
         for (i, sum) in sums.iter_mut().enumerate() {
             *sum =
                 lanes.accumulate(*sum, lanes.repeat(&[x], L::WIDTH), lanes.simd().load(&w[i * L::WIDTH..]));
         }
-    }
-    for sum in sums {
-        *sum = fold(*sum);
     }
 }

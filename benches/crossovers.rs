@@ -1,0 +1,186 @@
+//! Measures the crossovers of `src/engine/tuning.rs` on this processor, for the backend that a context would
+//! take. The engines are private to the library, so this file compiles its own copy.
+
+#![allow(dead_code, unused_imports, missing_docs)]
+
+#[path = "../src/elementary.rs"]
+mod elementary;
+#[path = "../src/engine/mod.rs"]
+mod engine;
+#[path = "../src/error.rs"]
+mod error;
+#[path = "../src/formula/mod.rs"]
+mod formula;
+#[path = "../src/lanes/mod.rs"]
+mod lanes;
+#[path = "../src/memory/mod.rs"]
+mod memory;
+#[path = "../src/ring/mod.rs"]
+mod ring;
+#[path = "../src/series/mod.rs"]
+mod series;
+#[path = "../src/system/mod.rs"]
+mod system;
+#[path = "../src/threads/mod.rs"]
+mod threads;
+#[path = "../src/transform/mod.rs"]
+mod transform;
+
+use std::time::Instant;
+
+use engine::{Coef, Engine, Fourier, Modular, Remainders, RootTables, Tuning};
+use error::Result;
+use lanes::{Backend, Simd, with_simd};
+use memory::{Scratch, Workspaces};
+use ring::{ModularRing, Modulus, Residues, Ring, Word, inverse_table};
+use series::exp::{Algorithm, exp};
+use series::{compose::compose, product::mul, quotient::inv};
+use threads::Threads;
+
+/// The length of the result where the input's length is what varies.
+const LONG: usize = 1 << 15;
+/// One for each table.
+const MODULI: [u64; 8] =
+    [998_244_353, 3, 251, 1_108_307_720_798_209, 1_000_000_007, (1 << 40) - 87, 1 << 63, u64::MAX - 58];
+
+#[derive(Clone, Copy, Debug)]
+enum Crossover {
+    Quadratic,
+    Doubling,
+    Relaxed,
+    RelaxedReach,
+    Sparse,
+    Short,
+    Schoolbook,
+    Composition,
+}
+use Crossover::*;
+
+impl Crossover {
+    fn field(self, tuning: &mut Tuning) -> &mut usize {
+        match self {
+            Quadratic => &mut tuning.quadratic,
+            Doubling => &mut tuning.doubling,
+            Relaxed => &mut tuning.relaxed,
+            RelaxedReach => &mut tuning.relaxed_reach,
+            Sparse => &mut tuning.sparse,
+            Short => &mut tuning.short,
+            Schoolbook => &mut tuning.schoolbook,
+            Composition => &mut tuning.composition,
+        }
+    }
+
+    /// The seconds that its job takes at this `size`. A modulus without indices divides in place of an exponential.
+    fn time<E: Modular>(self, engine: &E, size: usize, mut scratch: Scratch) -> Result<f64> {
+        let (ring, n) =
+            (engine.ring(), if matches!(self, RelaxedReach | Sparse | Short) { LONG } else { size });
+        let (len, step) = if matches!(self, Sparse) { (16 * size + 1, 16) } else { (size, 1) };
+        let term = |k: usize| {
+            if k.is_multiple_of(step) { (k as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) } else { 0 }
+        };
+        let a: Vec<_> = (0..len).map(|k| ring.residue(term(k)).max(Word::truncate(term(k).min(1)))).collect();
+        let (unit, mut out) = ([&[E::Ring::ONE], &a[1..]].concat(), vec![E::Ring::ONE; 2 * n]);
+        let (start, repeats) = (Instant::now(), 1 + 4000 / n);
+        for _ in 0..repeats {
+            match self {
+                Schoolbook => mul(engine, &mut out, &unit, &a, scratch.nested()),
+                Composition => compose(engine, &mut out[..n], &unit, &a, scratch.nested()),
+                Doubling => inv(engine, &mut out[..n], &unit, E::Ring::ONE, scratch.nested()),
+                _ if ring.divides_below(n) => {
+                    exp(engine, Algorithm::Auto, &mut out[..n], &a, scratch.nested())
+                }
+                _ => series::quotient::div(engine, &mut out[..n], &unit, E::Ring::ONE, scratch.nested()),
+            }?;
+        }
+        Ok(start.elapsed().as_secs_f64())
+    }
+
+    /// The value that loses the least, over sizes from a third of the present one to three times it.
+    fn measure<E: Modular>(self, engine: &E, mut scratch: Scratch) -> Result<usize> {
+        let present = *self.field(&mut engine.tuning().clone());
+        let sizes = (-9..=9).map(|step| {
+            (if present == 0 { 400.0 } else { present as f64 } * (f64::from(step) / 6.0).exp2()) as usize
+        });
+        let (mut gain, mut best) = (0.0, (0.0, 0));
+        for size in sizes.filter(|&size| !matches!(self, Quadratic) || size > engine::MIN_LEN / 2) {
+            let [below, above] = [size, size - 1].map(|value| {
+                let tuning = Box::leak(Box::new(engine.tuning().clone()));
+                *self.field(tuning) = value;
+                Tuned(engine, tuning)
+            });
+            let mut ratios = [0.0; 11];
+            for ratio in &mut ratios {
+                *ratio =
+                    self.time(&above, size, scratch.nested())? / self.time(&below, size, scratch.nested())?;
+            }
+            ratios.sort_by(f64::total_cmp);
+            gain += ratios[ratios.len() / 2].ln();
+            best = if gain > best.0 { (gain, size) } else { best };
+        }
+        Ok(best.1)
+    }
+}
+
+struct Tuned<'a, E>(&'a E, &'static Tuning);
+
+impl<E: Engine> Engine for Tuned<'_, E> {
+    type Ring = E::Ring;
+    type Plan<'s> = E::Plan<'s>;
+
+    fn ring(&self) -> &E::Ring {
+        self.0.ring()
+    }
+
+    fn tuning(&self) -> &'static Tuning {
+        self.1
+    }
+
+    fn round_up(&self, len: usize) -> usize {
+        self.0.round_up(len)
+    }
+
+    fn fast_len(&self) -> usize {
+        self.0.fast_len()
+    }
+
+    fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<E::Plan<'s>> {
+        self.0.plan(len, depth, scratch)
+    }
+}
+
+fn print_row<S: Simd, W: Word>(
+    simd: S,
+    modulus: &Modulus,
+    print: impl Fn(Remainders<S, W>, Scratch) -> Result<()>,
+) -> Result<()> {
+    let (workspaces, roots) = (Workspaces::new()?, RootTables::default());
+    let ring = Residues::<S, W>::new(simd, modulus, Threads::ONE);
+    let count = if modulus.is_prime() { LONG.min(modulus.value as usize - 1) } else { 1 };
+    let table = inverse_table(&ring, count, workspaces.budget())?;
+    let ring = Residues { inverses: &table.as_slice()[..count], ..ring };
+    print(Remainders { ring, roots: &roots }, workspaces.lease()?.scratch())
+}
+
+fn print_crossovers(engine: &impl Modular, mut scratch: Scratch) -> Result<()> {
+    print!("modulo {}:", engine.ring().modulus().value);
+    for crossover in [Quadratic, Doubling, Relaxed, RelaxedReach, Sparse, Short, Schoolbook, Composition] {
+        if engine.ring().divides_below(LONG) || !matches!(crossover, Relaxed | RelaxedReach) {
+            let present = *crossover.field(&mut engine.tuning().clone());
+            print!(" {crossover:?} {} ({present})", crossover.measure(engine, scratch.nested())?);
+        }
+    }
+    println!();
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    let backend = Backend::from_environment()?;
+    println!("The best crossovers on {:?}, and the present ones in brackets", backend.name());
+    MODULI.map(Modulus::new).iter().try_for_each(|modulus| {
+        with_simd!(backend, simd => if modulus.is_narrow() {
+            print_row::<_, u32>(simd, modulus, |engine, scratch| print_crossovers(&Fourier(engine), scratch))
+        } else {
+            print_row::<_, u64>(simd, modulus, |engine, scratch| print_crossovers(&engine, scratch))
+        })
+    })
+}
