@@ -133,21 +133,16 @@ pub fn convert<T: Copy, U>(out: &mut [U], values: &[T], op: impl Fn(T) -> U) {
     }
 }
 
-/// Whether all `values` are below m. A short series goes in the same runs.
+/// Whether all `values` are below m. A short series goes in the same runs, with a branch for each: the compiler
+/// would otherwise take several side by side on AVX-512, by gathers.
 #[inline(always)]
 pub fn all_below<W: Word>(values: &[W], m: u64) -> bool {
     let is_over = |x: W| W::truncate(u64::from(x >= W::truncate(m)).wrapping_neg());
-    // With AVX-512 the compiler would take eight runs side by side, by gathers.
-    if !(RUN..7 * RUN).contains(&values.len()) {
-        return values.iter().fold(W::ZERO, |any, &x| any | is_over(x)) == W::ZERO;
+    let are_below = |run: &[W]| run.iter().fold(W::ZERO, |any, &x| any | is_over(x)) == W::ZERO;
+    if !(RUN..8 * RUN).contains(&values.len()) {
+        return are_below(values);
     }
-    let mut lanes = [W::ZERO; RUN];
-    for start in run_starts(values.len()) {
-        for (lane, &x) in lanes.iter_mut().zip(&values[start..start + RUN]) {
-            *lane = *lane | is_over(x);
-        }
-    }
-    lanes.iter().fold(W::ZERO, |any, &lane| any | lane) == W::ZERO
+    run_starts(values.len()).all(|start| are_below(&values[start..start + RUN]))
 }
 
 const RUN: usize = 8;
