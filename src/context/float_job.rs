@@ -29,7 +29,9 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
         let (Self::Exp(h), 1..=TINY) = (self, n) else { return None };
         let _mode = DefaultFloatMode::enter();
         // The arithmetic must not be moved past the change of mode.
-        black_box(functions::tiny_exp(black_box(h), n))
+        let mut terms = functions::tiny_exp(black_box(h), n);
+        black_box(&mut terms);
+        terms
     }
 
     #[inline]

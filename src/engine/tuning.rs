@@ -57,7 +57,7 @@ impl Tuning {
     const WIDE_DIRECT: Self = Self {
         quadratic: 160,
         doubling: 200,
-        relaxed: 480,
+        relaxed: 570,
         sparse: 20,
         short: 36,
         schoolbook: 80,

@@ -135,7 +135,8 @@ impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
             let spectra = |p: usize| {
                 [level.spectrum(0, p), level.spectrum(1, number - p)].map(|range| &self.lines[range])
             };
-            let terms: ArrayVec<_, { 2 << WAY_BITS }> = numbers.map(spectra).collect();
+            let mut terms = ArrayVec::<_, { 2 << WAY_BITS }>::new();
+            numbers.for_each(|p| terms.push(spectra(p)));
             if !terms.is_empty() {
                 let sum = &mut self.sum[..out.len().min(2 * block)];
                 plan.sum(sum, Part::Low, &terms);

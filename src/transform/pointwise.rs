@@ -71,9 +71,11 @@ pub fn sum<'a, L: Lanes>(
 ) {
     let groups = points.as_chunks_mut::<SIDE_BY_SIDE>().0;
     for round in 0.. {
-        let batch: ArrayVec<_, SUM_TERMS> = (terms.by_ref().take(SUM_TERMS))
-            .map(|term| term.map(|factor| &factor.as_chunks::<SIDE_BY_SIDE>().0[..groups.len()]))
-            .collect();
+        // Unlike collecting, this copies no array.
+        let mut batch = ArrayVec::<_, SUM_TERMS>::new();
+        for [a, b] in terms.by_ref().take(SUM_TERMS) {
+            batch.push([&a.as_chunks::<SIDE_BY_SIDE>().0[..groups.len()], &b.as_chunks().0[..groups.len()]]);
+        }
         if batch.is_empty() {
             break;
         }

@@ -4,7 +4,7 @@ use num_integer::gcd;
 
 use super::builder::{Builder, Result};
 use crate::formula::Ratio;
-use crate::formula::graph::{Lead, Value};
+use crate::formula::graph::{ENDLESS, Id, Lead, Node, Op, Value};
 
 /// A polynomial with up to this many terms is taken apart in a sum, so that they can cancel.
 const FEW_TERMS: usize = 8;
@@ -22,9 +22,38 @@ impl Builder<'_> {
     /// Takes the values from `start` on off the stack, and returns their sum.
     pub fn sum(&mut self, start: usize) -> Result<Value> {
         self.collect_terms(start)?;
+        if self.stack.len() - start <= FEW_TERMS && self.factor_out(start)? {
+            return self.sum(start);
+        }
         let sum = self.linear(start);
         self.stack.truncate(start);
         sum
+    }
+
+    /// In a loop, turns one ab + ac on the stack into a(b + c), which spares an online product. Says whether it did.
+    fn factor_out(&mut self, start: usize) -> Result<bool> {
+        let factors = |term: Value| match self.graph[term.node] {
+            Node { op: Op::Product(a, b), in_loop: 1.., .. } if a != b => Some([[a, b], [b, a]]),
+            _ => None,
+        };
+        let shared = |(i, j): (usize, usize)| {
+            let [p, q] = [self.stack[i], self.stack[j]];
+            let others = factors(q).filter(|_| (p.shift, p.stride) == (q.shift, q.stride))?;
+            let with =
+                |[a, b]: [Id; 2]| others.iter().find(|other| other[0] == a).map(|other| [a, b, other[1]]);
+            let nodes = factors(p)?.into_iter().find_map(with)?;
+            nodes
+                .iter()
+                .all(|&node| self.graph[node].degree == ENDLESS && self.graph[node].known >= 0)
+                .then_some(([i, j], nodes))
+        };
+        let mut pairs = (start..self.stack.len()).flat_map(|j| (start..j).map(move |i| (i, j)));
+        let Some(([i, j], nodes)) = pairs.find_map(shared) else { return Ok(false) };
+        let ([p, q], [a, b, c]) = ([self.stack[i], self.stack[j]], nodes.map(|node| self.graph.value(node)));
+        let sum = self.add(Value { scale: p.scale, ..b }, Value { scale: q.scale, ..c })?;
+        let product = self.mul(a, sum)?;
+        (self.stack[i], self.stack[j]) = (self.placed(product, p.shift, p.stride)?, Value::ZERO);
+        Ok(true)
     }
 
     /// The number of terms of a value that is a short polynomial with small coefficients.

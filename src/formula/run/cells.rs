@@ -297,17 +297,13 @@ impl<'a, K: Kind> Cells<'a, K> {
     #[cold]
     fn add_far_terms(&mut self, i: usize, k: usize, t: i64, arena: &mut [K::Coef]) -> Result<()> {
         let cell = self.cells[i];
-        let far = |end: i64| self.graph.summands(cell.node, end).filter(|&term| self.is_far(&cell, term));
-        let (mut end, mut seen) = (cell.own.len as i64, Value::ZERO);
-        for term in far(end) {
+        let mut end = cell.own.len as i64;
+        // Each term of Pólya's sum is further ahead than the one before.
+        let count = if matches!(self.graph[cell.node].op, Op::Polya { .. }) { 1 } else { usize::MAX };
+        for term in self.graph.summands(cell.node, end).filter(|&term| self.is_far(&cell, term)).take(count) {
             if term.shift >= end {
                 break;
             }
-            // Long sums mostly have one node. A later term in a higher power of x is further ahead.
-            if term.node == seen.node && term.stride >= seen.stride {
-                continue;
-            }
-            seen = term;
             if let Some(other) = self.operand(term.node).cell.map(|other| &self.cells[other as usize]) {
                 let done = if t < 0 {
                     other.lead.min(other.warm + t + 1)
@@ -319,7 +315,10 @@ impl<'a, K: Kind> Cells<'a, K> {
         }
         let (out, others) = Others::split(arena, cell.own.range());
         let mut latest = (Id::MAX, &[][..]);
-        for term in far(end) {
+        for term in self.graph.summands(cell.node, end) {
+            if !self.is_far(&cell, term) {
+                continue;
+            }
             if latest.0 != term.node {
                 latest = (term.node, others.get(self.operand(term.node).range()));
             }

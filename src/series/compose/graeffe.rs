@@ -51,14 +51,12 @@ impl Level {
 
     /// The transform for a product of two such, and for x·O² unless this is the last level.
     pub fn transform_len(self, engine: &impl Engine) -> usize {
-        let (len, whole) = (2 * self.packed_len(), (2 * self.packed_len()).next_power_of_two());
+        let len = 2 * self.packed_len();
         match self.grid().is_cyclic() {
             _ if self.rows == 2 => engine.round_up(len / 2),
-            // The layers across rows are too few to pay for a small saving.
-            true if 4 * len > 3 * whole => whole,
             true => engine.round_up(len),
             // Only a whole transform can wrap the last column around.
-            false => engine.round_up(whole.min(len + 1)),
+            false => engine.round_up(len.next_power_of_two().min(len + 1)),
         }
     }
 
