@@ -131,8 +131,8 @@ impl FloatContext {
     }
 
     fn fill<T: Scalar>(&self, out: &mut [T], job: FloatJob<T>) -> Result<()> {
-        if let Some(terms) = job.if_tiny(out.len()) {
-            out.copy_from_slice(&terms[..out.len()]);
+        if let Some(terms) = job.if_tiny(out.len(), &mut [T::ZERO; _]) {
+            out.copy_from_slice(terms);
             return Ok(());
         }
         self.compute(job, out.len()).map(|answer| answer.write(0, out))

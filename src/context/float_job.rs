@@ -23,15 +23,13 @@ pub enum FloatJob<'a, T> {
 }
 
 impl<'a, T: Scalar> FloatJob<'a, T> {
-    /// The result, and some terms more, if it is so short that it needs no context.
+    /// The result, in `room`, if it is so short that it needs no context.
     #[inline(always)]
-    pub(crate) fn if_tiny(self, n: usize) -> Option<[T; TINY]> {
+    pub(crate) fn if_tiny(self, n: usize, room: &mut [T; TINY]) -> Option<&[T]> {
         let (Self::Exp(h), 1..=TINY) = (self, n) else { return None };
         let _mode = DefaultFloatMode::enter();
-        // The arithmetic must not be moved past the change of mode.
-        let mut terms = functions::tiny_exp(black_box(h), n);
-        black_box(&mut terms);
-        terms
+        // The arithmetic must not be moved past a change of mode.
+        black_box(functions::tiny_exp(black_box(&mut *room), n, black_box(h))).then_some(&room[..n])
     }
 
     #[inline]

@@ -19,16 +19,13 @@ const SHORT: usize = 384;
 /// Up to this one, scratch would cost more than the terms do.
 pub const TINY: usize = 16;
 
-/// The first `n` terms of exp(h), from 1 to [`TINY`], if they stay in range. Any h may be tried.
+/// Writes the first `n` terms of exp(h), and says whether they stayed in range. Any h may be tried.
 #[inline(always)]
-pub fn tiny_exp<T: Scalar>(h: &[T], n: usize) -> Option<[T; TINY]> {
-    let (mut f, mut dh, mut fits) =
-        ([T::ONE; TINY], [T::ZERO; TINY], constant(h).parts().iter().all(|part| part.abs() < 300.0));
-    if !(fits && is_tame(clip(h, 1..n))) {
-        return None;
-    }
+pub fn tiny_exp<T: Scalar>(out: &mut [T; TINY], n: usize, h: &[T]) -> bool {
+    let (mut f, mut dh) = ([T::ONE; TINY], [T::ZERO; TINY]);
+    let mut fits = constant(h).parts().iter().all(|part| part.abs() < 300.0) && is_tame(clip(h, 1..n));
     let scale = T::from_complex(constant(h).to_complex().exp());
-    let mut out = [scale; TINY];
+    out[0] = scale;
     // The bounds are constants, so that both loops unroll.
     for k in 1..TINY {
         if k == n {
@@ -38,7 +35,7 @@ pub fn tiny_exp<T: Scalar>(h: &[T], n: usize) -> Option<[T; TINY]> {
         f[k] = (1..k).fold(dh[k], |sum, i| sum + f[i] * dh[k - i]) / Equation::<T>::Exp.divisor(k);
         (out[k], fits) = (f[k] * scale, fits & is_in_range(f[k]));
     }
-    fits.then_some(out)
+    fits
 }
 
 /// Whether an exponential with these terms after the constant one needs no check. Nothing cancels in it, or
