@@ -52,7 +52,7 @@ static void run_formula(void *state) {
 /* Bell numbers if the formula is an EGF, and else partitions. */
 static void run_function(void *state) {
     const job *j = state;
-    fastexp_ints *result;
+    fastexp_ints *result = NULL;
     check(
         (j->flags ? fastexp_exp_egf_int : fastexp_euler_transform_int)(j->ctx, &result, j->n, j->ones, j->n));
     fastexp_ints_free(result);

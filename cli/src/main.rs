@@ -62,20 +62,20 @@ struct Arguments {
 }
 
 enum Failure {
-    Refused(Refusal),
+    Refused(Box<Refusal>),
     Input(String),
     Output(io::Error),
 }
 
 impl From<Refusal> for Failure {
     fn from(refusal: Refusal) -> Self {
-        Self::Refused(refusal)
+        Self::Refused(refusal.into())
     }
 }
 
 impl From<fastexp::Error> for Failure {
     fn from(error: fastexp::Error) -> Self {
-        Self::Refused(error.into())
+        Refusal::from(error).into()
     }
 }
 

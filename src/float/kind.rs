@@ -10,7 +10,7 @@ use super::transcendent::{self, ROUNDING_BITS};
 use super::wide::{BEYOND, DEPTH, NOTHING, Series, Wide, weight};
 use super::{Scalar, Tools, compose, power};
 use crate::error::{Error, Result};
-use crate::formula::{Id, Kind, Op, Part, Products, Shape};
+use crate::formula::{Id, Kind, Op, Part, Shape, WithProducts};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 
@@ -256,7 +256,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         &self,
         shapes: &[Shape],
         mut scratch: Scratch,
-        work: &mut dyn FnMut(&mut dyn Products<Wide<T>>) -> Result<()>,
+        work: &mut WithProducts<Wide<T>>,
     ) -> Result<()> {
         // A loop is not watched term by term.
         self.has_cancelled.set(true);

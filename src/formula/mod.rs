@@ -19,7 +19,7 @@ mod text;
 pub use graph::{Graph, Id, Op, Transcendent};
 pub use plan::{MAX_BITS, Numbers, Oracle, Plan, Settings};
 pub use ratio::Ratio;
-pub use run::{Fault, Kind, Part, Products, Program, Shape};
+pub use run::{Fault, Kind, Part, Products, Program, Shape, WithProducts};
 
 /// The polynomials that a formula may call by name.
 pub trait Inputs: Sync {

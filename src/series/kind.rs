@@ -9,7 +9,7 @@ use super::power::{self, Exponent};
 use super::{assign, compose, elementary, product, quotient, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
-use crate::formula::{Inputs, Kind, Op, Part, Products, Ratio, Shape};
+use crate::formula::{Inputs, Kind, Op, Part, Ratio, Shape, WithProducts};
 use crate::lanes::Backend;
 use crate::memory::Scratch;
 use crate::ring::{GROUP, ModularRing, Modulus, Ring, Word};
@@ -215,7 +215,7 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         &self,
         shapes: &[Shape],
         mut scratch: Scratch,
-        work: &mut dyn FnMut(&mut dyn Products<Coef<E>>) -> Result<()>,
+        work: &mut WithProducts<Coef<E>>,
     ) -> Result<()> {
         work(&mut Online::new(self.engine, shapes, &mut scratch)?)
     }

@@ -112,7 +112,10 @@ impl Context {
                 return Err(Refusal::new(Error::NotInvertible, 0..exact.plan.graph.text.len() as u32, cause));
             }
             if len >= all {
-                return Ok(Some(self.answer(n, |out, _, _| Ok(self.write_residues(out, &fractions)))?));
+                return Ok(Some(self.answer(n, |out, _, _| {
+                    self.write_residues(out, &fractions);
+                    Ok(())
+                })?));
             }
             if len > 1000 && growth.bytes(all) > MAX_DETOUR_BYTES {
                 return Ok(None);

@@ -65,7 +65,7 @@ pub trait Kind {
         &self,
         shapes: &[Shape],
         scratch: Scratch,
-        work: &mut dyn FnMut(&mut dyn Products<Self::Coef>) -> Result<()>,
+        work: &mut WithProducts<Self::Coef>,
     ) -> Result<()>;
 
     fn ratio(&self, ratio: Ratio) -> Result<Self::Coef> {
@@ -109,6 +109,8 @@ pub trait Products<C> {
     /// their first k terms. It is called for each multiple k of that number in turn.
     fn advance(&mut self, product: usize, out: &mut [C], factors: [&[C]; 2], k: usize);
 }
+
+pub type WithProducts<'a, C> = dyn FnMut(&mut dyn Products<C>) -> Result<()> + 'a;
 
 /// An error, with the node and the index at which it arose.
 #[derive(Clone, Copy)]
