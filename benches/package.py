@@ -52,8 +52,8 @@ def main() -> None:
         ffi.from_buffer("uint64_t[]", h),
         n,
     ]
-    times = ratio(lambda: ctx.exp(h), lambda: lib.fastexp_exp_u64(*bare), 201)
-    print(f"exp at 2^16 over the C call: {times:.3f}")
+    times = ratio(lambda: lib.fastexp_exp_u64(*bare), lambda: ctx.exp(h), 201)
+    print(f"exp at 2^16: {times:.2f} times as fast as the C call")
 
     tiny, reals = h[:4].copy(), np.array([0.1, 0.2, 0.3, 0.4])
     calls: dict[str, Callable[[], object]] = {
@@ -65,8 +65,8 @@ def main() -> None:
         "floating mul": lambda: fastexp.floating.mul(reals, reals),
     }
     for name, call in calls.items():
-        times = ratio(call, lambda: np.convolve(reals, reals), 101)
-        print(f"{name}, 4 terms, over numpy.convolve: {times:.2f}")
+        times = ratio(lambda: np.convolve(reals, reals), call, 101)
+        print(f"{name}, 4 terms: {times:.2f} times as fast as numpy.convolve")
 
     h[0] = 1
     polynomial = flint.nmod_poly(h.tolist(), P)
