@@ -98,6 +98,7 @@ bool is_child(void);
             exit(EXIT_SUCCESS);                                                                              \
         }                                                                                                    \
     } while (0)
+void print_equation_peaks(void);
 void print_integer_peaks(void);
 
 /* In four vector accumulators. */

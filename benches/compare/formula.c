@@ -45,6 +45,17 @@ static void print_growth(const char *text, uint64_t modulus) {
     call_free(&shorter.c);
 }
 
+static void print_peak(const char *text, size_t n) {
+    formula f = formula_new(text, P30, n, 1);
+    double before = peak_bytes();
+    run_formula(&f);
+    printf("%s mod 998244353, n = %zu: %.1f\n", text, n, (peak_bytes() - before) / (double)n);
+}
+
+void print_equation_peaks(void) {
+    for (size_t n = POW2(16); n <= POW2(22); n *= 4) IN_CHILD(print_peak("T = x*mset(T)", n));
+}
+
 /* exp(f)/(1 - f) */
 static void run_by_hand(void *state) {
     const call *c = state;

@@ -23,15 +23,15 @@ bool is_child(void) {
     return false;
 }
 
-static double peak_of(void (*run)(void *), uint64_t modulus, size_t n) {
-    call c = call_new(EXP, modulus, n, n, FASTEXP_ALGORITHM_AUTO);
+static double peak_of(void (*run)(void *), function f, uint64_t modulus, size_t n) {
+    call c = call_new(f, modulus, n, n, FASTEXP_ALGORITHM_AUTO);
     double before = peak_bytes();
     run(&c);
     return (peak_bytes() - before) / (double)n;
 }
 
 static void print_peak(const char *name, void (*run)(void *), uint64_t modulus, size_t n) {
-    IN_CHILD(printf("  %s %6.1f", name, peak_of(run, modulus, n)));
+    IN_CHILD(printf("  %s %6.1f", name, peak_of(run, EXP, modulus, n)));
 }
 
 void section_memory(void) {
@@ -45,6 +45,10 @@ void section_memory(void) {
         print_peak("at 10 * 2^20", run_fastexp, moduli[i], 10 * POW2(20));
         puts("");
     }
+    for (function f = COMPOSE; f <= REVERT; f++)
+        IN_CHILD(printf("%s mod 998244353, n = 2^22: %.1f\n", function_names[f],
+                        peak_of(run_fastexp, f, P30, POW2(22))));
+    print_equation_peaks();
     print_integer_peaks();
 }
 
