@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::hint::black_box;
 
 use bytemuck::cast_slice;
 use num_complex::Complex64;
@@ -9,7 +10,7 @@ use num_complex::Complex64;
 use super::refusals::Refusals;
 use super::{Answer, FloatJob, check_len};
 use crate::error::{Error, Refusal, Result};
-use crate::float::functions::{self, check_finite};
+use crate::float::functions::{self, TINY, check_finite};
 use crate::float::{RootTable, Scalar, Tools};
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Scratch, Workspaces};
@@ -131,7 +132,7 @@ impl FloatContext {
     }
 
     fn fill<T: Scalar>(&self, out: &mut [T], job: FloatJob<T>) -> Result<()> {
-        if let Some(terms) = job.if_tiny(out.len(), &mut [T::ZERO; _]) {
+        if let Some(terms) = self.if_tiny(job, out.len(), &mut [T::ZERO; _]) {
             out.copy_from_slice(terms);
             return Ok(());
         }
@@ -140,6 +141,23 @@ impl FloatContext {
 
     fn fill_complex(&self, out: &mut [[f64; 2]], job: FloatJob<Complex64>) -> Result<()> {
         self.fill(bytemuck::cast_slice_mut(out), job)
+    }
+
+    /// The result, in `room`, if it is so short that it needs no scratch. Under a memory limit every call takes
+    /// scratch, so that a limit that is too low shows at any length.
+    #[inline(always)]
+    pub(crate) fn if_tiny<'r, T: Scalar>(
+        &self,
+        job: FloatJob<T>,
+        n: usize,
+        room: &'r mut [T; TINY],
+    ) -> Option<&'r [T]> {
+        let (FloatJob::Exp(h), 1..=TINY, None) = (job, n, self.workspaces.budget().limit()) else {
+            return None;
+        };
+        let _mode = DefaultFloatMode::enter();
+        // The arithmetic must not be moved past a change of mode.
+        black_box(functions::tiny_exp(black_box(&mut *room), n, black_box(h))).then_some(&room[..n])
     }
 
     pub(crate) fn compute<T: Scalar>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {

@@ -1,13 +1,11 @@
 //! A function of doubles with its inputs, and the sentence that says why it was refused.
 
 use std::fmt;
-use std::hint::black_box;
 
 use super::refusals::Refusals;
 use crate::error::{Error, Result};
-use crate::float::functions::{self, TINY, check_finite};
+use crate::float::functions::{self, check_finite};
 use crate::float::{Scalar, Tools};
-use crate::lanes::DefaultFloatMode;
 use crate::memory::{Scratch, clip};
 
 #[derive(Clone, Copy)]
@@ -23,15 +21,6 @@ pub enum FloatJob<'a, T> {
 }
 
 impl<'a, T: Scalar> FloatJob<'a, T> {
-    /// The result, in `room`, if it is so short that it needs no context.
-    #[inline(always)]
-    pub(crate) fn if_tiny(self, n: usize, room: &mut [T; TINY]) -> Option<&[T]> {
-        let (Self::Exp(h), 1..=TINY) = (self, n) else { return None };
-        let _mode = DefaultFloatMode::enter();
-        // The arithmetic must not be moved past a change of mode.
-        black_box(functions::tiny_exp(black_box(&mut *room), n, black_box(h))).then_some(&room[..n])
-    }
-
     #[inline]
     pub(super) fn run(self, tools: Tools, out: &mut [T], scratch: Scratch) -> Result<()> {
         let n = out.len();

@@ -23,7 +23,7 @@ unsafe fn call<'a, T: Scalar>(
         let context = &shared(ctx)?.0;
         check_len(n)?;
         let (out, job) = (Output::new(out.cast::<T>(), n)?, job()?);
-        match job.if_tiny(n, &mut [T::ZERO; _]) {
+        match context.if_tiny(job, n, &mut [T::ZERO; _]) {
             Some(terms) => out.into_slice().copy_from_slice(terms),
             None => out.write(&context.compute(job, n)?, 0),
         }

@@ -43,6 +43,7 @@ impl Budget {
         self.0.used.load(Relaxed)
     }
 
+    #[inline]
     pub fn limit(&self) -> Option<usize> {
         Some(self.0.limit.load(Relaxed)).filter(|&bytes| bytes > 0)
     }
