@@ -38,6 +38,16 @@ struct Row<'a> {
     fields: Vec<&'a str>,
     /// Whether commas alone separate them, which may be decimal commas too.
     has_bare_commas: bool,
+    /// Whether it has semicolons, as where points mark thousands, and no point that must be decimal.
+    has_doubtful_points: bool,
+    /// Whether empty cells came before the fields.
+    is_indented: bool,
+}
+
+/// Whether a number's `mark` may be one of thousands.
+fn is_grouped(field: &str, mark: char) -> bool {
+    let parts = field.trim_start_matches(['-', '−']).split_once(mark);
+    parts.is_some_and(|(head, tail)| tail.len() == 3 && (1..=3).contains(&head.len()) && head != "0")
 }
 
 impl<'a> Row<'a> {
@@ -69,28 +79,37 @@ impl<'a> Row<'a> {
                 || line.contains("\t\t") && separator == '\t'
         });
         fields.truncate(fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
-        fields.drain(..fields.iter().take_while(|field| field.is_empty()).count());
-        Self { number, has_bare_commas: has_bare_commas && separator == ',' && !line.contains('"'), fields }
+        let is_indented =
+            fields.drain(..fields.iter().take_while(|field| field.is_empty()).count()).len() > 0;
+        Self {
+            number,
+            has_bare_commas: has_bare_commas && separator == ',' && !line.contains('"'),
+            has_doubtful_points: separator == ';'
+                && fields.iter().all(|field| !field.contains('.') || is_grouped(field, '.')),
+            is_indented,
+            fields,
+        }
     }
 
     fn value(&self, field: &str) -> Result<Fraction, String> {
-        let (number, grouped) = (self.number, |head: &str, tail: &str| {
-            tail.len() == 3 && (1..=3).contains(&head.len()) && head != "0"
-        });
+        let number = self.number;
         let is_padded = field.len() > 1 && field.starts_with('0') && field.as_bytes()[1].is_ascii_digit();
-        let text = match field.split_once(',') {
-            Some((head, tail)) if grouped(head.trim_start_matches(['-', '−']), tail) => {
-                return Err(format!(
-                    "line {number}: the comma in {field} may be decimal or mark thousands. Write a point, or no comma."
-                ));
-            }
-            None if is_padded && self.has_bare_commas => {
-                return Err(format!(
-                    "line {number}: the comma before {field} may be part of a number. Write decimal points and no marks for thousands."
-                ));
-            }
-            _ => field.replace(',', "."),
-        };
+        if is_grouped(field, ',') {
+            return Err(format!(
+                "line {number}: the comma in {field} may be decimal or mark thousands. Write a point, or no comma."
+            ));
+        }
+        if self.has_doubtful_points && is_grouped(field, '.') {
+            return Err(format!(
+                "line {number}: between semicolons, the point in {field} may mark thousands. Write {field}0, or no point."
+            ));
+        }
+        if is_padded && self.has_bare_commas {
+            return Err(format!(
+                "line {number}: the comma before {field} may be part of a number. Write decimal points and no marks for thousands."
+            ));
+        }
+        let text = field.replace(',', ".");
         Fraction::parse(&text).ok_or_else(|| match field {
             "" => format!("line {number}: a value is missing. Write 0 if that is meant."),
             _ => format!("line {number}: {field:.40} is no number or fraction. Write such as 12345, -0.25, 1e-3 or 2/3."),
@@ -129,6 +148,10 @@ pub fn terms(text: &str) -> Result<Vec<Fraction>, String> {
                 row.number
             ))
         }
+        [row] if row.is_indented && !starts_with_label(row) => Err(format!(
+            "line {}: the row starts with an empty cell. Write 0 if that is meant, or else remove it.",
+            row.number
+        )),
         [row] => row.fields[usize::from(starts_with_label(row) && row.fields.len() > 1)..]
             .iter()
             .map(|field| row.value(field))
