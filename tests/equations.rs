@@ -44,6 +44,13 @@ fn known_solutions() {
 }
 
 #[test]
+fn nested_products_that_diverge_are_not_tried_again_and_again() {
+    let text = format!("A = 1 + x*A*{}x{}", "prod(k>0, ".repeat(8), ")".repeat(8));
+    let refusal = exact(&text, 9, false).unwrap_err();
+    assert_eq!((refusal.error(), &text[refusal.place()]), (Error::NoSeries, "prod(k>0, x)"));
+}
+
+#[test]
 fn what_fixes_no_solution_is_refused() {
     for (text, place, cause) in [
         ("A = A", "A = A", "give"),

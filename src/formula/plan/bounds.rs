@@ -151,6 +151,7 @@ impl Bound {
 impl Lowering<'_, '_> {
     /// At most the first power of x that the terms of a range change, from the index `from` on.
     pub fn reach(&mut self, position: usize, from: i64) -> Result<f64> {
+        self.tick()?;
         let (tree, budget) = (self.tree, self.builder.graph.budget());
         let Item::Range { is_product, depth } = tree.branches[position].item else {
             unreachable!("it is a range")

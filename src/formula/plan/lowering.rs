@@ -70,10 +70,15 @@ impl<'l, 'a> Lowering<'l, 'a> {
     }
 
     pub fn set_index(&mut self, depth: u8, k: i64) -> Result<()> {
-        self.clock += 1;
+        self.tick()?;
         (self.indices[depth as usize], self.stamps[depth as usize + 1]) = (k, self.clock);
+        Ok(())
+    }
+
+    /// Counts a visit to a range's body. Terms that cancel or repeat take no room, but they take time.
+    pub fn tick(&mut self) -> Result<()> {
+        self.clock += 1;
         if self.clock.is_multiple_of(1 << 14) {
-            // Terms that cancel or repeat take no room, but they take time.
             self.builder.afford(self.clock as i64 / 4)?;
             self.builder.oracle.pause()?;
         }
@@ -151,8 +156,9 @@ impl<'l, 'a> Lowering<'l, 'a> {
                 let place = self.ranges.partition_point(|range| range.0 < position);
                 let stamp = self.stamps[(u8::BITS - branch.indices.leading_zeros()) as usize];
                 if self.ranges[place].1 != stamp {
-                    self.ranges[place] =
-                        (position, stamp, self.range(position, a, (branch.arity == 4).then_some(b))?);
+                    // An outer range asks many times, so what has no value is remembered too.
+                    let value = self.range(position, a, (branch.arity == 4).then_some(b));
+                    self.ranges[place] = (position, stamp, value.or_else(|stop| self.undefined(stop))?);
                 }
                 Ok(self.ranges[place].2)
             }
