@@ -72,6 +72,20 @@ fn copy<'s, C: bytemuck::Pod>(terms: &[C], scratch: &mut Scratch<'s>) -> Result<
     Ok(copy)
 }
 
+/// Adds what `map` makes of the terms at every `stride`-th place.
+#[inline(always)]
+fn add_spread<R: Ring>(
+    ring: &R,
+    out: &mut [R::Coef],
+    stride: usize,
+    terms: &[R::Coef],
+    map: impl Fn(R::Coef) -> R::Coef,
+) {
+    for (j, &x) in terms.iter().enumerate() {
+        out[j * stride] = ring.add(out[j * stride], map(x));
+    }
+}
+
 impl<E: Modular> Kind for OverResidues<'_, E> {
     type Coef = Coef<E>;
 
@@ -145,15 +159,15 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         }
         let (ring, out, is_long) =
             (self.engine.ring(), &mut out[start..], stride == 1 && terms.len() >= LONG);
-        let pairs = terms.iter().enumerate().map(|(j, &x)| (j * stride, x));
         match (scale.num, scale.den, is_long) {
             (1, 1, true) => ring.add_assign(out, terms),
             (-1, 1, true) => ring.sub_assign(out, terms),
             (_, _, true) => ring.add_product(&mut out[..terms.len()], 0, &[self.ratio(scale)?], terms),
-            (1, 1, false) => pairs.for_each(|(k, x)| out[k] = ring.add(out[k], x)),
+            (1, 1, false) => add_spread(ring, out, stride, terms, |x| x),
+            (-1, 1, false) => add_spread(ring, out, stride, terms, |x| ring.neg(x)),
             _ => {
                 let factor = self.ratio(scale)?;
-                pairs.for_each(|(k, x)| out[k] = ring.add(out[k], self.mul(x, factor)));
+                add_spread(ring, out, stride, terms, |x| self.mul(x, factor));
             }
         }
         Ok(())
