@@ -127,7 +127,8 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
 
     #[inline(always)]
     fn add(&self, x: Wide<T>, y: Wide<T>) -> Wide<T> {
-        x + y
+        // A step of a loop is one chain of operations, and most of its sums start at zero.
+        if x.exponent == NOTHING { y } else { x + y }
     }
 
     #[inline(always)]

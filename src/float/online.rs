@@ -23,6 +23,8 @@ struct Product<'s, T> {
     factors: [Series<'s, T>; 2],
     /// Whether each has a negative and a positive term.
     signs: [[bool; 2]; 2],
+    /// What the bands have added so far. A term is handed over when it is due.
+    pending: Sums<'s, T>,
     /// Where the spectra of its bands start.
     first: usize,
 }
@@ -56,12 +58,15 @@ impl<'s, T: Scalar> Online<'s, T> {
         let kept = List::collect(spectra.map(|points| points.map(Spectrum::over)), scratch.budget())?;
 
         let mut terms = Series::new(shapes.iter().flat_map(|shape| shape.factors).sum(), scratch)?;
+        let mut pending = Sums::new(shapes.iter().map(|shape| shape.len).sum(), scratch)?;
+        pending.fill(Sum::zero(NOTHING));
         let (mut products, mut first) = (List::new(scratch.budget()), 0);
         for &shape in shapes {
             products.push(Product {
                 shape,
                 factors: shape.factors.map(|len| terms.split_off(len)),
                 signs: [[false; 2]; 2],
+                pending: pending.split_off(shape.len),
                 first,
             })?;
             first += 2 * sizes(shape).count();
@@ -74,7 +79,7 @@ impl<'s, T: Scalar> Online<'s, T> {
 
 impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
     fn advance(&mut self, product: usize, out: &mut [Wide<T>], factors: [&[Wide<T>]; 2], k: usize) {
-        let Product { shape, factors: series, signs, first } = &mut self.products[product];
+        let Product { shape, factors: series, signs, pending, first } = &mut self.products[product];
         let (kept, was_signed) =
             (&mut self.kept[*first..][..2 * sizes(*shape).count()], signs.contains(&[true; 2]));
         for ((series, signs), terms) in series.iter_mut().zip(&mut *signs).zip(factors) {
@@ -103,13 +108,17 @@ impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
                     sums.fill(Sum::zero(NOTHING));
                     self.multiplier.add(sums, pair, tolerance);
                 }
-                let out = &mut out[wanted.clone()];
-                vectorized!(self.backend, {
-                    for (out, sum) in out.iter_mut().zip(sums.iter()) {
-                        *out = *out + Wide::new(sum.value, sum.exponent + i64::from(doubles));
-                    }
-                });
+                let (mut pending, more) = (pending.part(wanted.clone()), i64::from(doubles));
+                let add = |sum: Sum<T>, new: Sum<T>| sum.plus(Sum { exponent: new.exponent + more, ..new });
+                vectorized!(self.backend, pending.update(sums.iter(), add));
             }
         }
+        let due = pending.part(k..shape.len.min(k + NEAR));
+        vectorized!(self.backend, {
+            out[k..]
+                .iter_mut()
+                .zip(due.iter())
+                .for_each(|(out, sum)| *out = *out + Wide::new(sum.value, sum.exponent))
+        });
     }
 }

@@ -11,7 +11,7 @@ use arrayvec::ArrayVec;
 use super::classes::{self, Classes};
 use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, Spectrum, transform_len};
 use super::sums::{Sum, Sums};
-use super::tilt::{Outline, Slope, Tilt};
+use super::tilt::{MAX_SLOPE, Outline, Slope, Tilt};
 use super::wide::{NOTHING, Series, Terms, Wide};
 use super::{Scalar, Tools};
 use crate::error::Result;
@@ -115,11 +115,25 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         let wanted = out.range();
         let a = a.reaching(&wanted, b).trim();
         let is_whole = a.start + b.start <= wanted.start && wanted.end < a.end() + b.end();
-        if !is_whole || b.len() <= SHORT || a.has_at_most(FEW_TERMS) || b.has_at_most(FEW_TERMS) {
+        let is_direct = b.len() <= SHORT;
+        if !is_whole
+            || is_direct && wanted.len() > DIRECT_OUTPUTS
+            || a.has_at_most(FEW_TERMS)
+            || b.has_at_most(FEW_TERMS)
+        {
             out.fill(Sum::zero(NOTHING));
             let effort = std::mem::replace(&mut self.effort, isize::MAX);
             self.add(out, [a, b], tolerance);
             return self.effort = effort;
+        }
+        if is_direct {
+            // The terms only have to stay in range, and mostly do under the tilt that levels the ends of a.
+            let slope = (a.exponents[0] - a.exponents[a.len() - 1]) as Slope / a.len() as Slope;
+            self.convolver.directly(out, [a, b], slope.clamp(-MAX_SLOPE, MAX_SLOPE), tolerance);
+            return vectorized!(
+                self.convolver.backend,
+                out.update(0..wanted.len(), |sum, _| sum.normalized())
+            );
         }
         self.spare.forget();
         let slope = self.level([a, b], &wanted).0;

@@ -21,6 +21,7 @@ const STRETCHES: usize = 12;
 
 /// Has 24 bits, so that its product with an index is exact.
 pub type Slope = f32;
+pub const MAX_SLOPE: Slope = 1e6;
 
 pub struct Tilt {
     slope: f64,
@@ -208,6 +209,6 @@ impl Outline {
                 centre = b[0][0] - (end - from - quarter).clamp(0.0, b[0][0] - centre);
             }
         }
-        ((-rise / (to - from)).clamp(-1e6, 1e6) as Slope, centre as usize)
+        (((-rise / (to - from)) as Slope).clamp(-MAX_SLOPE, MAX_SLOPE), centre as usize)
     }
 }

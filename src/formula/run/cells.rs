@@ -129,6 +129,16 @@ impl<'a, K: Kind> Cells<'a, K> {
             Op::Unknown(..) => Rule::Unknown,
             Op::Product(a, b) => {
                 let (factors, number) = ([a, b].map(|node| self.operand(node)), self.shapes.len());
+                let [a_terms, b_terms] = factors;
+                let mut orders = [[a_terms, b_terms], [b_terms, a_terms]].into_iter();
+                if let Some([number, operand]) = orders.find(|[x, _]| x.len == 1 && x.cell.is_none()) {
+                    return self.one_term(Near {
+                        operand,
+                        shift: 0,
+                        stride: 1,
+                        factor: Some(arena[number.at]),
+                    });
+                }
                 let shape = Shape {
                     len: cell.own.len,
                     factors: factors.map(|factor| factor.len.min(cell.own.len)),
@@ -146,8 +156,7 @@ impl<'a, K: Kind> Cells<'a, K> {
                 Rule::Indices { a: self.operand(a), first, step, divides: true }
             }
             Op::Coefficient(a, k) => {
-                self.near.push(Near { operand: self.operand(a), shift: -k, stride: 1, factor: None })?;
-                Rule::Sum { near: [first_near, first_near + 1], frontier: usize::MAX }
+                self.one_term(Near { operand: self.operand(a), shift: -k, stride: 1, factor: None })?
             }
             Op::Linear(_) | Op::Polya { .. } => {
                 let ((out, others), mut frontier) = (Others::split(arena, cell.own.range()), usize::MAX);
@@ -174,6 +183,11 @@ impl<'a, K: Kind> Cells<'a, K> {
             }
             _ => unreachable!("in a loop, the other operations are echoes"),
         })
+    }
+
+    fn one_term(&mut self, term: Near<K::Coef>) -> Result<Rule> {
+        self.near.push(term)?;
+        Ok(Rule::Sum { near: [self.near.len() - 1, self.near.len()], frontier: usize::MAX })
     }
 
     #[inline]
