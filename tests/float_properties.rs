@@ -109,25 +109,26 @@ fn sizes(a: &[Complex64]) -> Vec<Precise> {
     precise(&a.iter().map(|z| z.norm()).collect::<Vec<_>>())
 }
 
+fn check_exp(case: &mut Case) -> f64 {
+    let rate = case.between(1e-3, 1e4);
+    let mut h = case.steep(rate);
+    h[0] = -rate;
+    let (Case { name, n, context, .. }, h) = (&*case, &h);
+    let truth = precise::exp::<Precise>(&complex(h), *n);
+    for (k, (x, y)) in real(*n, |out| context.exp_ln(out, h)).unwrap().into_iter().zip(&truth).enumerate() {
+        let allowed = 1e-10 + 4e-16 * x.abs().clamp(rate, 1e300);
+        assert!(
+            x == y.ln() || x.is_finite() && (x - y.ln()).abs() <= allowed,
+            "{name}, term {k}: {x}, not {}",
+            y.ln()
+        );
+    }
+    each_is_right(name, real(*n, |out| context.exp(out, h)), &truth)
+}
+
 #[test]
 fn exp_and_its_logarithm() {
-    for_cases("exp", 200, |case| {
-        let rate = case.between(1e-3, 1e4);
-        let mut h = case.steep(rate);
-        h[0] = -rate;
-        let (Case { name, n, context, .. }, h) = (&*case, &h);
-        let truth = precise::exp::<Precise>(&complex(h), *n);
-        for (k, (x, y)) in real(*n, |out| context.exp_ln(out, h)).unwrap().into_iter().zip(&truth).enumerate()
-        {
-            let allowed = 1e-10 + 4e-16 * x.abs().clamp(rate, 1e300);
-            assert!(
-                x == y.ln() || x.is_finite() && (x - y.ln()).abs() <= allowed,
-                "{name}, term {k}: {x}, not {}",
-                y.ln()
-            );
-        }
-        each_is_right(name, real(*n, |out| context.exp(out, h)), &truth)
-    });
+    for_cases("exp", 200, check_exp);
 }
 
 #[test]
@@ -151,15 +152,26 @@ fn whole_powers() {
     });
 }
 
+fn check_quotient(case: &mut Case) -> f64 {
+    let (scale, load) = (case.between(1e-30, 1e30), [1.0, 0.9, 1e-5, 1.5][case.below(4)]);
+    let (a, mut b) =
+        (if case.below(2) == 0 { vec![1.0] } else { case.steep(1.0) }, case.steep(-load * scale));
+    b[0] = scale;
+    let truth = precise::div(&precise(&a), &precise(&b), case.n);
+    each_is_right(&case.name, real(case.n, |out| case.context.div(out, &a, &b)), &truth)
+}
+
 #[test]
 fn quotients() {
-    for_cases("div", 120, |case| {
-        let (scale, load) = (case.between(1e-30, 1e30), [1.0, 0.9, 1e-5, 1.5][case.below(4)]);
-        let (a, mut b) =
-            (if case.below(2) == 0 { vec![1.0] } else { case.steep(1.0) }, case.steep(-load * scale));
-        b[0] = scale;
-        let truth = precise::div(&precise(&a), &precise(&b), case.n);
-        each_is_right(&case.name, real(case.n, |out| case.context.div(out, &a, &b)), &truth)
+    for_cases("div", 120, check_quotient);
+}
+
+/// From these lengths on, one and then two bands go several ways.
+#[test]
+fn long_recurrences() {
+    for_cases("long exp and div", 16, |case| {
+        case.n += [2048, 2048, 8192][case.below(3)];
+        if case.below(2) == 0 { check_exp(case) } else { check_quotient(case) }
     });
 }
 

@@ -33,13 +33,32 @@ pub fn transform_len<T: Scalar>(wanted: &Range<usize>, a: Terms<T>, b: Terms<T>)
 }
 
 /// What is known of a tilted factor.
-#[derive(Clone, Copy)]
-struct Factor {
+#[derive(Clone, Copy, Default)]
+pub struct Factor {
     len: usize,
-    slope: Slope,
-    top: i64,
+    pub slope: Slope,
+    pub top: i64,
     /// Σ |x| and √Σ |x|².
     norms: [f64; 2],
+}
+
+impl Factor {
+    /// At least the root mean square of the product of the sizes, by Young's inequality.
+    pub fn spread(self, other: Self) -> f64 {
+        let ([a1, a2], [b1, b2]) = (self.norms, other.norms);
+        (a1 * b2).min(a2 * b1) / (self.len as f64).sqrt()
+    }
+}
+
+/// The plain values of a product, which are its terms tilted by `slope` and over 2^top.
+#[derive(Clone, Copy)]
+pub struct Tilted {
+    /// The place of the first that is wanted.
+    pub first: usize,
+    pub slope: Slope,
+    pub top: i64,
+    /// See [`Factor::spread`].
+    pub spread: f64,
 }
 
 /// The spectrum of a factor, and that of its absolute values if sums may cancel.
@@ -97,8 +116,7 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         let fits =
             |kept: &Factor| kept.len == len && (kept.slope - slope).abs() * wanted.len() as f32 <= DRIFT;
         let b_factor = *spectrum.factor.insert(spectrum.factor.filter(fits).unwrap_or_else(|| {
-            let factor = self.load(b, len, slope);
-            self.fft.forward(values, &self.plain[..len]);
+            let factor = self.transform(values, b, len, slope);
             if self.is_signed {
                 self.fft.forward(sizes, &self.sizes[..len]);
             }
@@ -110,30 +128,66 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         if self.is_signed {
             self.fft.multiply(&mut self.sizes[..len], sizes);
         }
-        let gain = values.len() as f64;
-        // Young's inequality bounds the root mean square.
-        let ([a1, a2], [b1, b2]) = (a_factor.norms, b_factor.norms);
-        let noise = NOISE * (largest + gain * (a1 * b2).min(a2 * b1) / (len as f64).sqrt());
+        let product = Tilted {
+            first: wanted.start - a.start - b.start,
+            slope: b_factor.slope,
+            top: a_factor.top + b_factor.top,
+            spread: a_factor.spread(b_factor),
+        };
+        let noise = self.write(out, product, values.len(), largest, tolerance);
+        if self.is_signed {
+            vectorized!(self.backend, whole::round(out, [a, b], slope, tolerance, noise));
+        }
+    }
 
-        let (first, is_signed) = (wanted.start - a.start - b.start, self.is_signed);
-        let (values, margins) =
-            (&self.plain[first..][..wanted.len()], &mut self.sizes[first..][..wanted.len()]);
+    /// Fills `spectrum` from the tilted terms, in a transform of length `len`.
+    pub fn transform(
+        &mut self,
+        spectrum: &mut [Complex64],
+        terms: Terms<T>,
+        len: usize,
+        slope: Slope,
+    ) -> Factor {
+        let factor = self.load(terms, len, slope);
+        self.fft.forward(spectrum, &self.plain[..len]);
+        factor
+    }
+
+    /// Sets `out` from a sum of products of spectra without signs, each with a weight. Returns the sizes of its
+    /// first and last plain values.
+    pub fn sum<const K: usize>(
+        &mut self,
+        out: &mut Sums<T>,
+        terms: [(f64, [&[Complex64]; 2]); K],
+        sum: Tilted,
+        tolerance: f64,
+    ) -> [f64; 2] {
+        let points = terms[0].1[0].len();
+        let largest = self.fft.sum(&mut self.plain[..2 * points / T::PARTS], terms);
+        self.write(out, sum, points, largest, tolerance);
+        [sum.first, sum.first + out.range().len() - 1].map(|k| self.plain[k].size())
+    }
+
+    /// Takes the tilt off what an inverse transform of this many `points` left. Returns its error.
+    fn write(
+        &mut self,
+        out: &mut Sums<T>,
+        product: Tilted,
+        points: usize,
+        largest: f64,
+        tolerance: f64,
+    ) -> f64 {
+        let (Tilted { first, slope, top, spread }, is_signed) = (product, self.is_signed);
+        let (noise, len) = (NOISE * (largest + points as f64 * spread), out.range().len());
+        let (values, margins) = (&self.plain[first..][..len], &mut self.sizes[first..][..len]);
         vectorized!(self.backend, {
             for (margin, value) in margins.iter_mut().zip(values) {
                 *margin =
                     tolerance * if is_signed { *margin * T::PARTS as f64 } else { value.size() } - noise;
             }
-            Tilt::new(-b_factor.slope).write(
-                out,
-                first,
-                values,
-                margins,
-                a_factor.top + b_factor.top - i64::from(points::<T>(len).ilog2()),
-            );
-            if is_signed {
-                whole::round(out, [a, b], slope, tolerance, noise);
-            }
+            Tilt::new(-slope).write(out, first, values, margins, top - i64::from(points.ilog2()));
         });
+        noise
     }
 
     /// Makes those of the sums in `out` exact that no pair of terms reaches. A transform counts the pairs.

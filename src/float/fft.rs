@@ -67,12 +67,51 @@ impl<'s> Fft<'s> {
         with_simd!(self.backend, simd => walk(simd, self.roots.as_deref(), work, Some(spectrum)));
         unfold(self.backend, coefs, work)
     }
+
+    /// As [`Self::multiply`], for a sum of products of two spectra and a weight.
+    pub fn sum<T: Scalar, const K: usize>(
+        &mut self,
+        coefs: &mut [T],
+        terms: [(f64, [&[Complex64]; 2]); K],
+    ) -> f64 {
+        let work = &mut self.work[..points::<T>(coefs.len())];
+        with_simd!(self.backend, simd => walk_back(simd, self.roots.as_deref(), work, terms));
+        unfold(self.backend, coefs, work)
+    }
+}
+
+/// Sets `data` to the inverse transform of such a sum.
+fn walk_back<S: Simd, const K: usize>(
+    simd: S,
+    roots: Option<&Buffer>,
+    data: &mut [Complex64],
+    terms: [(f64, [&[Complex64]; 2]); K],
+) {
+    let (roots, data) = (Roots::new(simd, roots), cast_slice_mut::<_, S::Reg>(data));
+    let len = data.len();
+    let pointwise = |offset: usize, points: &mut [S::Reg]| {
+        let terms = terms.map(|(weight, pair)| {
+            (weight, pair.map(|x| &cast_slice::<_, S::Reg>(x)[offset - len..][..points.len()]))
+        });
+        vectorized!(simd, {
+            for (k, point) in points.iter_mut().enumerate() {
+                *point = simd.splat_f64(0.0);
+                for (weight, [x, y]) in terms {
+                    *point = simd.mul_add(
+                        roots.times::<false>(x[k], Some(roots.as_root(y[k]))),
+                        simd.splat_f64(weight),
+                        *point,
+                    );
+                }
+            }
+        });
+    };
+    Walk { forward: None, pointwise: &pointwise, inverse: Some(roots), stop: 1 }.block(data, 1, Threads::ONE);
 }
 
 /// Transforms `data`. Given `other`, also multiplies by it and transforms back.
 fn walk<S: Simd>(simd: S, roots: Option<&Buffer>, data: &mut [Complex64], other: Option<&[Complex64]>) {
-    let roots = roots.expect("a call that transforms has roots").as_slice();
-    let (roots, data) = (Roots { simd, roots }, cast_slice_mut::<_, S::Reg>(data));
+    let (roots, data) = (Roots::new(simd, roots), cast_slice_mut::<_, S::Reg>(data));
     let (len, factors) = (data.len(), other.map_or(&[][..], cast_slice::<_, S::Reg>));
     let pointwise = |offset: usize, points: &mut [S::Reg]| {
         vectorized!(simd, {
@@ -94,7 +133,11 @@ struct Roots<'a, S> {
     roots: &'a [Complex64],
 }
 
-impl<S: Simd> Roots<'_, S> {
+impl<'a, S: Simd> Roots<'a, S> {
+    fn new(simd: S, table: Option<&'a Buffer>) -> Self {
+        Self { simd, roots: table.expect("a call that transforms has roots").as_slice() }
+    }
+
     /// The real parts twice, and the imaginary parts with each sign.
     #[inline(always)]
     fn as_root(self, w: S::Reg) -> [S::Reg; 2] {

@@ -32,6 +32,7 @@ mod sums;
 mod tilt;
 mod transcendent;
 mod twice;
+mod ways;
 mod whole;
 mod wide;
 

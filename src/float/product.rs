@@ -12,14 +12,15 @@ use super::classes::{self, Classes};
 use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, Spectrum, transform_len};
 use super::sums::{Sum, Sums};
 use super::tilt::{MAX_SLOPE, Outline, Slope, Tilt};
+use super::ways::Ways;
 use super::wide::{NOTHING, Series, Terms, Wide};
 use super::{Scalar, Tools};
 use crate::error::Result;
-use crate::lanes::vectorized;
+use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
 
 /// A factor with this few terms that are not zero goes term by term.
-const FEW_TERMS: usize = 8;
+pub const FEW_TERMS: usize = 8;
 /// This few coefficients go one by one.
 const FEW_OUTPUTS: usize = 6;
 /// Up to this many terms in the shorter factor, a direct product beats a transform at any length.
@@ -136,8 +137,26 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
             );
         }
         self.spare.forget();
-        let slope = self.level([a, b], &wanted).0;
+        let slope = level(self.convolver.backend, [a, b], &wanted).0;
         self.convolver.by_transform(out, [a, b], kept.unwrap_or(&mut self.spare), slope, tolerance);
+    }
+
+    /// The same for a band of [`Ways`], of the series `a` and the whole kernel `b`, whose terms in it are `band`.
+    pub fn try_by_ways(
+        &mut self,
+        out: &mut Sums<T>,
+        [a, b]: [Terms<T>; 2],
+        band: Terms<T>,
+        ways: &mut Ways,
+        tolerance: f64,
+    ) {
+        let (wanted, backend) = (out.range(), self.convolver.backend);
+        let reaching = a.reaching(&wanted, band).trim();
+        if reaching.has_at_most(FEW_TERMS) {
+            return self.try_once(out, [a, band], None, tolerance);
+        }
+        let best = || level(backend, [reaching, band], &wanted).0;
+        ways.try_once(&mut self.convolver, out, [a, b], best, tolerance);
     }
 
     /// Adds those coefficients of ab to `out`, and leaves no margin negative.
@@ -164,7 +183,7 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
             return self.add_in_halves(out, [a, b], tolerance);
         }
 
-        let (slope, centre) = self.level([a, b], &wanted);
+        let (slope, centre) = level(self.convolver.backend, [a, b], &wanted);
         if self.absorb(out, [a, b], slope) {
             return;
         }
@@ -231,10 +250,6 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         });
     }
 
-    fn level(&self, [a, b]: [Terms<T>; 2], wanted: &Range<usize>) -> (Slope, usize) {
-        vectorized!(self.convolver.backend, Outline::new(a).level(&Outline::new(b), wanted))
-    }
-
     /// Counts all of ab as error, if the margins allow. A tilted coefficient is below 72 a term of b.
     fn absorb(&self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope) -> bool {
         out.at(out.start).margin > 0.0
@@ -272,6 +287,10 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
             runs
         })
     }
+}
+
+fn level<T: Scalar>(backend: Backend, [a, b]: [Terms<T>; 2], wanted: &Range<usize>) -> (Slope, usize) {
+    vectorized!(backend, Outline::new(a).level(&Outline::new(b), wanted))
 }
 
 /// The coefficients that the factors reach, and the terms that reach them, with the shorter factor last.

@@ -3,18 +3,21 @@
 //! The lags from s to 2s form a *band*, for s = 128, 256, …, so the large early terms of a kernel
 //! never share a transform with the small late ones. A band adds to s terms of f at a time, in one
 //! try. Only when a leaf has finished its terms is it known whether that was good enough. If not, the
-//! band that is most at fault computes the rest of its block again, carefully.
+//! band that is most at fault computes the rest of its block again, carefully. Without signs, two bands
+//! mostly go as one of three [ways](super::ways).
 //!
 //! Newton iteration would go through 1/f, whose coefficients can dwarf those of f.
 
+use std::iter::successors;
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
 use super::convolver::Spectrum;
 use super::leaf::{Equation, LEAF, Leaf};
-use super::product::Multiplier;
+use super::product::{FEW_TERMS, Multiplier};
 use super::sums::{Sum, Sums};
+use super::ways::{WAYS, Ways};
 use super::wide::{NOTHING, Series, Terms, Wide, two_to};
 use super::{Scalar, Tools};
 use crate::error::Result;
@@ -23,6 +26,8 @@ use crate::memory::Scratch;
 
 /// Two for each power of two from [`LEAF`] to the longest series.
 const MAX_BANDS: usize = 2 * 21;
+/// The fewest blocks for which [`Ways`] pay.
+const WAYS_BLOCKS: usize = 16;
 /// Where sums cancel, later terms may magnify an error without limit. So transforms may only lose
 /// about what the plain recurrence does: a few units in the last place of the sum of the sizes.
 pub const SIGNED_TOLERANCE: f64 = two_to(-46);
@@ -55,7 +60,13 @@ struct Band<'s, T> {
     tolerance: f64,
     /// What it adds to the current block.
     sums: Sums<'s, T>,
-    kept: Option<Spectrum<'s>>,
+    kept: Kept<'s>,
+}
+
+#[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
+enum Kept<'s> {
+    Kernel(Option<Spectrum<'s>>),
+    Ways(Ways<'s>),
 }
 
 pub struct Solver<'a, 's, T> {
@@ -91,11 +102,24 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         }
 
         let sources = 0..1 + usize::from(is_power);
-        let sizes = (0..).map(|i| LEAF << i).take_while(|&size| size < reach);
+        // Without signs, a dense band of many blocks goes several ways.
+        let has_ways = |size: usize| {
+            !is_signed
+                && WAYS_BLOCKS * size <= n
+                && (WAYS + 1) * size <= reach
+                && b.start <= size
+                && !b.clip(size..(WAYS + 1) * size).has_at_most(FEW_TERMS)
+        };
+        let end = |size: usize| if has_ways(size) { (WAYS + 1) * size } else { 2 * size };
+        let sizes = successors(Some(LEAF), |&size| Some(end(size))).take_while(|&size| size < reach);
         let outputs = |size: usize| size.min(n - size);
-        let len = |size: usize| (outputs(size) + size.min(reach - size) - 1).next_power_of_two();
+        let len = |size: usize| (outputs(size) + end(size).min(reach) - size - 1).next_power_of_two();
         // A spectrum is worth keeping for a band of several blocks.
-        let kept = |size: usize| if 4 * size < n { Spectrum::size::<T>(len(size), is_signed) } else { 0 };
+        let kept = |size: usize| match () {
+            () if has_ways(size) => Ways::size::<T>(size),
+            () if 4 * size < n => Spectrum::size::<T>(len(size), is_signed),
+            () => 0,
+        };
         let most = |of: &dyn Fn(usize) -> usize| sizes.clone().map(of).max().unwrap_or(0);
         let all = |of: &dyn Fn(usize) -> usize| sources.len() * sizes.clone().map(of).sum::<usize>();
 
@@ -103,9 +127,11 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         let (mut sums, mut points) = (Sums::new(all(&outputs), scratch)?, scratch.take(all(&kept))?);
         let mut bands = ArrayVec::new();
         for (size, source) in sizes.flat_map(|size| sources.clone().map(move |source| (size, source))) {
-            let (kernel, sums) = (b.clip(size..2 * size).trim(), sums.split_off(outputs(size)));
-            let kept =
-                points.split_off_mut(..kept(size)).filter(|points| !points.is_empty()).map(Spectrum::over);
+            let (kernel, sums) = (b.clip(size..end(size)).trim(), sums.split_off(outputs(size)));
+            let kept = match points.split_off_mut(..kept(size)) {
+                Some(points) if has_ways(size) => Kept::Ways(Ways::over(size, points)),
+                points => Kept::Kernel(points.filter(|points| !points.is_empty()).map(Spectrum::over)),
+            };
             if kernel.len() > 0 {
                 bands.push(Band {
                     size,
@@ -152,7 +178,21 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         for band in bands.iter_mut().filter(|band| start.is_multiple_of(band.size)) {
             band.sums.start = start;
             let (out, factors) = (start..n.min(start + band.size), factors(band, f.terms(), df, kernels));
-            self.multiplier.try_once(&mut band.sums.part(out), factors, band.kept.as_mut(), band.tolerance);
+            let (sums, tolerance) = (&mut band.sums.part(out), band.tolerance);
+            match &mut band.kept {
+                Kept::Kernel(kept) => self.multiplier.try_once(sums, factors, kept.as_mut(), tolerance),
+                Kept::Ways(ways) if start <= WAYS * band.size => {
+                    ways.forget();
+                    self.multiplier.try_once(sums, factors, None, tolerance);
+                }
+                Kept::Ways(ways) => self.multiplier.try_by_ways(
+                    sums,
+                    [factors[0], kernels[band.source]],
+                    factors[1],
+                    ways,
+                    tolerance,
+                ),
+            }
         }
 
         let (mut mantissas, mut exponents) = ([T::zero(); LEAF], [NOTHING; LEAF]);
