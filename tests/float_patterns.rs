@@ -127,8 +127,8 @@ fn negative_powers_of_a_divisor() {
         for step in [1, 3] {
             let claims = |k: usize| if k % step == 1 % step { -0.4 / (k * k) as f64 } else { 0.0 };
             let a = series(900, |k| if k == 0 { 1.25 } else { claims(k) });
-            let result = real(1200, |out| context().pow(out, &a, e));
-            each_is_right(&format!("power {e}"), result, &precise::power(&complex(&a), e, 1200));
+            let result = real(2400, |out| context().pow(out, &a, e));
+            each_is_right(&format!("power {e}"), result, &precise::power(&complex(&a), e, 2400));
         }
     }
 }
