@@ -129,6 +129,24 @@ fn a_residue_is_that_of_the_exact_result() {
     assert_eq!(by_tree, modular(2, Formula::new("mset(x/(1 - x))"), 200));
 }
 
+/// Only a sum of a(x^k) over every k is sieved.
+#[test]
+fn sums_over_divisors() {
+    let sums: [(&str, fn(usize, usize) -> usize); 7] = [
+        ("sum(k>=1, x^k/(1 - x^k))", |_, _| 1),
+        ("sum(k>=1, 3x^k/(1 - x^k)^2)", |_, m| 3 * m),
+        ("sum(k>=1, x^k + x^(2k))", |_, m| usize::from(m <= 2)),
+        ("sum(k>=1, k*x^k/(1 - x^k))", |k, _| k),
+        ("sum(k>=2, x^k/(1 - x^k))", |k, _| usize::from(k >= 2)),
+        ("sum(k=1..148, x^k/(1 - x^k))", |k, _| usize::from(k <= 148)),
+        ("sum(k>=1, x^k/(1 - x^k)) + x^97/(1 - x^97)", |k, _| 1 + usize::from(k == 97)),
+    ];
+    for (text, weight) in sums {
+        let term = |n: usize| (1..=n).filter(|k| n % k == 0).map(|k| weight(k, n / k)).sum::<usize>();
+        assert_gives(text, false, &(0..150).map(|n| BigInt::from(term(n)).into()).collect::<Vec<_>>());
+    }
+}
+
 /// A long range lowers what is a series in x^k only once. One that starts at 0 or is short does not.
 #[test]
 fn long_ranges_agree_with_their_terms() {

@@ -6,10 +6,10 @@ use std::ops::Range;
 use super::exp::{self, Algorithm};
 use super::online::Online;
 use super::power::{self, Exponent};
-use super::{assign, compose, elementary, product, quotient, trim};
+use super::{assign, compose, elementary, product, quotient, symmetric, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
-use crate::formula::{Inputs, Kind, Op, Part, Ratio, Shape, WithProducts};
+use crate::formula::{Id, Inputs, Kind, Op, Part, Ratio, Shape, WithProducts};
 use crate::lanes::Backend;
 use crate::memory::Scratch;
 use crate::ring::{GROUP, ModularRing, Modulus, Ring, Word};
@@ -171,6 +171,17 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
             }
         }
         Ok(())
+    }
+
+    fn lambert_sum<'p>(
+        &self,
+        node: Id,
+        out: &mut [Coef<E>],
+        parts: impl Iterator<Item = Part<'p, Coef<E>>> + Clone,
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        self.sum(node, out, parts.take(1), scratch.nested())?;
+        symmetric::sum_over_divisors(self.engine.ring(), out, scratch)
     }
 
     fn apply(

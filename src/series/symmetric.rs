@@ -38,8 +38,7 @@ pub fn power_sums<E: Engine>(
 
 /// Π (1 − x^k)^(−c[k]), where `c` is as long as `out` and is overwritten.
 ///
-/// Term k of its δ log is the sum of d·c[d] over the divisors d of k. Summing along one prime at a
-/// time takes n log log n additions.
+/// Term k of its δ log is the sum of d·c[d] over the divisors d of k.
 pub fn euler_transform<E: Engine>(
     engine: &E,
     algorithm: Algorithm,
@@ -47,14 +46,20 @@ pub fn euler_transform<E: Engine>(
     c: &mut [Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n) = (engine.ring(), c.len());
-    ring.times_indices(c, 0);
-    for p in primes_below(scratch.nested().take(n)?) {
-        for (d, multiple) in (1..).zip((p..n).step_by(p)) {
-            c[multiple] = ring.add(c[multiple], c[d]);
+    engine.ring().times_indices(c, 0);
+    sum_over_divisors(engine.ring(), &mut c[1..], scratch.nested())?;
+    exp::exp(engine, algorithm, out, c, scratch)
+}
+
+/// Turns c[k − 1] into the sum of c[d − 1] over the divisors d of k. One prime at a time, that takes
+/// n log log n additions.
+pub fn sum_over_divisors<R: Ring>(ring: &R, c: &mut [R::Coef], mut scratch: Scratch) -> Result<()> {
+    for p in primes_below(scratch.take(c.len() + 1)?) {
+        for (divisor, multiple) in (p - 1..c.len()).step_by(p).enumerate() {
+            c[multiple] = ring.add(c[multiple], c[divisor]);
         }
     }
-    exp::exp(engine, algorithm, out, c, scratch)
+    Ok(())
 }
 
 /// Undoes [`euler_transform`], for a(0) = 1.

@@ -1,5 +1,6 @@
 //! The nodes outside loops, each at once.
 
+use super::program::{Need, Step};
 use super::{Fault, Kind, Others, Part, Program, online};
 use crate::error::Result;
 use crate::formula::graph::{Graph, Id, Op};
@@ -24,7 +25,7 @@ impl Program {
                 }
                 _ => {
                     let (out, others) = Others::split(arena, step.range());
-                    self.evaluate(kind, graph, node, out, &others, scratch.nested())
+                    self.evaluate(kind, graph, step, out, &others, scratch.nested())
                 }
             }
             .map_err(|error| Fault { error, node, index })?;
@@ -37,7 +38,7 @@ impl Program {
         &self,
         kind: &K,
         graph: &Graph,
-        node: Id,
+        &Step { need: Need { node, .. }, is_lambert, .. }: &Step,
         out: &mut [K::Coef],
         others: &Others<K::Coef>,
         scratch: Scratch,
@@ -64,7 +65,11 @@ impl Program {
                     }
                     Some(Part::of(term, latest.1, 0..len))
                 });
-                kind.sum(node, out, parts, scratch)?;
+                if is_lambert {
+                    kind.lambert_sum(node, out, parts, scratch)?
+                } else {
+                    kind.sum(node, out, parts, scratch)?
+                }
             }
             Op::Coefficient(_, k) => out[0] = a.get(k as usize).copied().unwrap_or(K::ZERO),
             Op::Solved(..) => out.copy_from_slice(&b[..len]),

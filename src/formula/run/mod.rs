@@ -51,6 +51,17 @@ pub trait Kind {
         parts.try_for_each(|part| self.add_part(out, part))
     }
 
+    /// The same, where part k is x^(k − 1)·a(x^k) for one a and every k ≥ 1.
+    fn lambert_sum<'p>(
+        &self,
+        node: Id,
+        out: &mut [Self::Coef],
+        parts: impl Iterator<Item = Part<'p, Self::Coef>> + Clone,
+        scratch: Scratch,
+    ) -> Result<()> {
+        self.sum(node, out, parts, scratch)
+    }
+
     /// Fills `out` with an input, a constant or a routine's result. No operand is longer, and none is empty.
     fn apply(
         &self,

@@ -26,6 +26,8 @@ pub struct Need {
 #[derive(Clone, Copy)]
 pub struct Step {
     pub need: Need,
+    /// See [`Kind::lambert_sum`](super::Kind::lambert_sum).
+    pub is_lambert: bool,
     at: usize,
 }
 
@@ -71,7 +73,11 @@ impl Program {
                 Need { user: if node.in_loop == 0 { need.node } else { need.user }, ..need },
             )?;
             program.indices = program.indices.max(indices(graph, need.node, need.len) as usize);
-            program.steps.push(Step { need, at: 0 })?;
+            program.steps.push(Step {
+                need,
+                is_lambert: is_lambert(graph.terms(need.node), need.len),
+                at: 0,
+            })?;
         }
         program.steps.reverse();
         program.lay_out(graph)?;
@@ -129,6 +135,11 @@ fn class_of(graph: &Graph, need: Need) -> (usize, usize) {
     let len = if matches!(graph[need.node].op, Op::Loop(_)) { 1 } else { need.len as usize };
     let shift = (len.ilog2() as usize).saturating_sub(3);
     (8 * shift + len.div_ceil(1 << shift), len.next_multiple_of(1 << shift))
+}
+
+fn is_lambert(terms: &[Value], len: i64) -> bool {
+    let expected = (0..len).map(|shift| Value { shift, stride: shift + 1, ..terms[0] });
+    !terms.is_empty() && terms.iter().copied().take_while(|term| term.shift < len).eq(expected)
 }
 
 fn indices(graph: &Graph, node: Id, len: i64) -> i64 {
