@@ -12,7 +12,7 @@ use super::{Engine, Part, Remainders, Tuning};
 use crate::error::Result;
 use crate::lanes::{Int30, Lanes, Montgomery, Simd};
 use crate::memory::Scratch;
-use crate::ring::{Residues, Word, barrett};
+use crate::ring::{Residues, Word, barrett, convert};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
 
@@ -84,9 +84,7 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
     #[inline(always)]
     fn encode(&self, _prime: Int30<S>, coefs: &[W; RUN], registers: &mut [S::Reg]) {
         let words = &mut cast_slice_mut::<_, u32>(registers)[..RUN];
-        for (word, &coef) in words.iter_mut().zip(coefs) {
-            *word = coef.into() as u32;
-        }
+        convert(words, coefs, |coef| coef.into() as u32);
         if let Some([m, _]) = self.tiny {
             for word in words {
                 *word += if *word > m / 2 { PRIME as u32 - m } else { 0 };

@@ -137,7 +137,12 @@ pub fn convert<T: Copy, U>(out: &mut [U], values: &[T], op: impl Fn(T) -> U) {
 /// would otherwise take several side by side on AVX-512, by gathers.
 #[inline(always)]
 pub fn all_below<W: Word>(values: &[W], m: u64) -> bool {
-    let is_over = |x: W| W::truncate(u64::from(x >= W::truncate(m)).wrapping_neg());
+    let last = W::truncate(m - 1);
+    if values.len() >= 8 * RUN && last.leading_zeros() > 0 {
+        // Top bits, unlike the results of comparisons, are not packed by shuffles.
+        return values.iter().fold(W::ZERO, |any, &x| any | x | last.wrapping_sub(&x)).leading_zeros() > 0;
+    }
+    let is_over = |x: W| W::truncate(u64::from(x > last).wrapping_neg());
     let are_below = |run: &[W]| run.iter().fold(W::ZERO, |any, &x| any | is_over(x)) == W::ZERO;
     if !(RUN..8 * RUN).contains(&values.len()) {
         return are_below(values);

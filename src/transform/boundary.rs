@@ -5,12 +5,14 @@
 use bytemuck::{Pod, Zeroable, fill_zeroes};
 
 use super::{MIN_LEN, Transform, truncated};
-use crate::lanes::{Factor, Lanes, Reg, Simd, vectorized};
+use crate::lanes::{Factor, Lanes, Reg, Simd, prefetch, vectorized};
 use crate::threads::{PIECE, Threads};
 
 /// Divides every half and every block of a transform.
 pub const RUN: usize = MIN_LEN / 2;
 const _: () = assert!(PIECE.is_multiple_of(RUN), "a thread gets whole runs");
+/// Coefficients are asked for this many runs early, since the processor does not look past the end of a page.
+const AHEAD: usize = 8;
 
 /// Where in a polynomial of a transform's length some coefficients start.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,7 +45,9 @@ pub trait Source<L: Lanes>: Copy + Sync + Send {
         if coefs.is_empty() {
             return fill_zeroes(registers);
         }
-        self.convert(coefs.first_chunk().unwrap_or_else(|| pad(padded, coefs)), registers);
+        let run = coefs.first_chunk().unwrap_or_else(|| pad(padded, coefs));
+        prefetch(run, AHEAD);
+        self.convert(run, registers);
     }
 }
 
@@ -199,10 +203,9 @@ pub fn write_coefficients<L: Lanes, C: Pod + Send, const K: usize>(
                 for (plane, residues) in planes.iter().zip(&mut residues) {
                     plane.read(part, start, residues);
                 }
-                convert(
-                    &mut residues,
-                    out.first_chunk_mut().unwrap_or_else(|| last.insert([C::zeroed(); RUN])),
-                );
+                let run = out.first_chunk_mut().unwrap_or_else(|| last.insert([C::zeroed(); RUN]));
+                prefetch(run, AHEAD);
+                convert(&mut residues, run);
                 if let Some(last) = &last {
                     out.copy_from_slice(&last[..out.len()]);
                 }
