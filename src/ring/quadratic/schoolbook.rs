@@ -16,12 +16,12 @@ pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first:
     match m.dot {
         // Converting takes as long as these products, and is shared among the outputs of a tile.
         Dot::Bits16 if operands.0.len() > 2 * TILE => {
-            vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Integers::<u16, u32>::new(m), operands))
+            vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Integers::<u16, u32, 64>::new(m), operands))
         }
-        Dot::Bits16 => vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u16, u32>::new(m), operands)),
-        Dot::Bits32 => vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u32, u32>::new(m), operands)),
+        Dot::Bits16 => vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u16, u32, 32>::new(m), operands)),
+        Dot::Bits32 => vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u32, u32, 32>::new(m), operands)),
         Dot::Bits64 if !is_narrow => {
-            vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u64, u64>::new(m), operands))
+            vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u64, u64, 16>::new(m), operands))
         }
         Dot::Montgomery => vectorized!(simd, by_tiles::<_, _, TILE>(m.narrow_lanes(simd), operands)),
         Dot::Doubles if S::IS_FUSED => {
@@ -79,21 +79,22 @@ fn by_tiles<K: Kernel, W: Word, const OUTS: usize>(kernel: K, (out, first, x, w)
 }
 
 #[derive(Clone, Copy)]
-struct Integers<L, W> {
+struct Integers<L, W, const GROUP: usize> {
     m: u64,
     /// ⌊2^32/m⌋
     reciprocal: u32,
     types: PhantomData<(L, W)>,
 }
 
-impl<L, W> Integers<L, W> {
+impl<L, W, const GROUP: usize> Integers<L, W, GROUP> {
     #[inline(always)]
     fn new(m: &Modulus) -> Self {
         Self { m: m.value, reciprocal: m.reciprocal, types: PhantomData }
     }
 }
 
-impl<L: Pod + WrappingAdd + WrappingMul + Into<u64>, W: Word> Kernel for Integers<L, W>
+impl<L: Pod + WrappingAdd + WrappingMul + Into<u64>, W: Word, const GROUP: usize> Kernel
+    for Integers<L, W, GROUP>
 where
     u64: AsPrimitive<L>,
 {
@@ -101,7 +102,7 @@ where
     type Lane = L;
     type Out = W;
 
-    const GROUP: usize = if size_of::<L>() < 8 { 32 } else { 16 };
+    const GROUP: usize = GROUP;
 
     #[inline(always)]
     fn shared(self, residue: u64) -> L {
@@ -115,7 +116,7 @@ where
 
     #[inline(always)]
     fn add_group(self, group: &mut [Self::Out], x: &[L], w: &[L]) {
-        let mut sums = [L::zeroed(); 32];
+        let mut sums = [L::zeroed(); GROUP];
         for (x, w) in x.iter().rev().zip(w[..x.len() + Self::GROUP - 1].windows(Self::GROUP)) {
             for (sum, w) in sums.iter_mut().zip(w) {
                 *sum = sum.wrapping_add(&x.wrapping_mul(w));
