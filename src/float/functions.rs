@@ -55,7 +55,7 @@ pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch
     }
     let lattice = Lattice::new(0, [h]);
     let f = exp_of_the_rest(tools, out, h, lattice, UNDERFLOW - scale.exponent, scratch)?;
-    export(tools, f, |term| (term * scale).narrow());
+    export(tools, f, move |term| (term * scale).narrow());
     lattice.spread(out, T::zero());
     check_finite(out)
 }
@@ -215,7 +215,7 @@ fn pow_by_recurrence<T: Scalar>(
     let (lattice, scale) = (Lattice::new(0, [a]), constant::power(Wide::of(a[0]), e));
     let mut f = Series::over(lattice.front(out), &mut scratch)?;
     operations::power_of_rest(tools, &mut f, &mut lattice.import(tools, a, &mut scratch)?, e, scratch)?;
-    export(tools, f, |term| (term * scale).narrow());
+    export(tools, f, move |term| (term * scale).narrow());
     lattice.spread(out, T::zero());
     check_finite(out)
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Scalar;
 use super::scalar::larger;
-use super::wide::{NOTHING, Terms, Wide, larger_exponent, normalize, weight};
+use super::wide::{NOTHING, Terms, Wide, normalize, weight};
 use crate::error::Result;
 use crate::memory::Scratch;
 
@@ -36,8 +36,10 @@ impl<T: Scalar> Sum<T> {
     /// For sums whose exponents are about their sizes.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
-        let exponent = larger_exponent(self.exponent, other.exponent);
-        let [own, others] = [weight(self.exponent - exponent), weight(other.exponent - exponent)];
+        // A plain maximum would be written back by a masked store, which is slow.
+        let rise = (other.exponent - self.exponent).max(0);
+        let exponent = self.exponent + rise;
+        let [own, others] = [weight(-rise), weight(other.exponent - exponent)];
         let margin = self.margin * own + other.margin * others;
         Self { value: self.value * own + other.value * others, margin, exponent }
     }

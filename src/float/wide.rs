@@ -51,11 +51,6 @@ pub fn normalize(size: f64, exponent: i64) -> (f64, i64) {
 /// Raised by this, exponents are the bits of positive doubles, and have a maximum in one instruction.
 const RAISE: i64 = 1 << 61;
 
-#[inline(always)]
-pub fn larger_exponent(x: i64, y: i64) -> i64 {
-    larger(f64::from_bits((x + RAISE) as u64), f64::from_bits((y + RAISE) as u64)).to_bits() as i64 - RAISE
-}
-
 /// The largest x[i] + y[i], for exponents.
 #[inline(always)]
 pub fn largest_sum(x: &[i64], y: &[i64]) -> i64 {
@@ -137,8 +132,10 @@ impl<T: Scalar> Wide<T> {
     #[inline(always)]
     pub fn narrow(self) -> T {
         let exponent = self.exponent.clamp(UNDERFLOW, 2040);
-        let first = if exponent == UNDERFLOW { 0.0 } else { two_to(exponent >> 1) };
-        self.mantissa * first * two_to(exponent - (exponent >> 1))
+        // AVX2 has no signed shift of 64 bits.
+        let half = ((exponent - UNDERFLOW) as u64 / 2) as i64 + UNDERFLOW / 2;
+        let first = if exponent == UNDERFLOW { 0.0 } else { two_to(half) };
+        self.mantissa * first * two_to(exponent - half)
     }
 }
 
