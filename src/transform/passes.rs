@@ -3,7 +3,7 @@
 use super::butterflies::{Butterflies, Points};
 use crate::lanes::{Simd, vectorized};
 
-/// The registers that the layers inside a register work on together, to keep the pipelines full.
+/// The fewest registers that the layers inside a register work on together. Twice as many keep the pipelines full.
 pub const GROUP: usize = 4;
 
 /// One layer of a block whose halves are `low` and `high`.
@@ -98,43 +98,56 @@ pub fn within_registers<B: Butterflies, const FORWARD: bool>(
     index: usize,
     reduce: bool,
 ) {
-    vectorized!(roots.simd(), {
-        for (group, j) in data.as_chunks_mut::<GROUP>().0.iter_mut().zip((index..).step_by(GROUP)) {
-            let mut x = *group;
-            if FORWARD {
-                lane_layer::<B, FORWARD, 0>(roots, &mut x, j);
-                lane_layer::<B, FORWARD, 1>(roots, &mut x, j);
-                lane_layer::<B, FORWARD, 2>(roots, &mut x, j);
-                lane_layer::<B, FORWARD, 3>(roots, &mut x, j);
-                if reduce {
-                    for x in &mut x {
-                        *x = roots.reduce(*x);
-                    }
-                }
-            } else {
-                lane_layer::<B, FORWARD, 3>(roots, &mut x, j);
-                lane_layer::<B, FORWARD, 2>(roots, &mut x, j);
-                lane_layer::<B, FORWARD, 1>(roots, &mut x, j);
-                lane_layer::<B, FORWARD, 0>(roots, &mut x, j);
-            }
-            *group = x;
+    vectorized!(
+        roots.simd(),
+        match data.len() {
+            GROUP => lane_layers::<B, FORWARD, GROUP>(roots, data, index, reduce),
+            _ => lane_layers::<B, FORWARD, { 2 * GROUP }>(roots, data, index, reduce),
         }
-    });
+    );
+}
+
+#[inline(always)]
+fn lane_layers<B: Butterflies, const FORWARD: bool, const N: usize>(
+    roots: B,
+    data: &mut [Points<B>],
+    index: usize,
+    reduce: bool,
+) {
+    for (group, j) in data.as_chunks_mut::<N>().0.iter_mut().zip((index..).step_by(N)) {
+        let mut x = *group;
+        if FORWARD {
+            lane_layer::<B, FORWARD, N, 0>(roots, &mut x, j);
+            lane_layer::<B, FORWARD, N, 1>(roots, &mut x, j);
+            lane_layer::<B, FORWARD, N, 2>(roots, &mut x, j);
+            lane_layer::<B, FORWARD, N, 3>(roots, &mut x, j);
+            if reduce {
+                for x in &mut x {
+                    *x = roots.reduce(*x);
+                }
+            }
+        } else {
+            lane_layer::<B, FORWARD, N, 3>(roots, &mut x, j);
+            lane_layer::<B, FORWARD, N, 2>(roots, &mut x, j);
+            lane_layer::<B, FORWARD, N, 1>(roots, &mut x, j);
+            lane_layer::<B, FORWARD, N, 0>(roots, &mut x, j);
+        }
+        *group = x;
+    }
 }
 
 /// The layer in which a register holds 2^DEPTH blocks, if the lanes are that many.
 #[inline(always)]
-fn lane_layer<B: Butterflies, const FORWARD: bool, const DEPTH: usize>(
+fn lane_layer<B: Butterflies, const FORWARD: bool, const N: usize, const DEPTH: usize>(
     roots: B,
-    group: &mut [Points<B>; GROUP],
+    group: &mut [Points<B>; N],
     index: usize,
 ) {
     let (simd, half) = (roots.simd(), B::WIDTH >> (DEPTH + 1));
     if half == 0 {
         return;
     }
-    let (roots, bytes) =
-        (roots.window(index << DEPTH, GROUP << DEPTH), half * size_of::<Points<B>>() / B::WIDTH);
+    let (roots, bytes) = (roots.window(index << DEPTH, N << DEPTH), half * size_of::<Points<B>>() / B::WIDTH);
     for (i, pair) in group.as_chunks_mut::<2>().0.iter_mut().enumerate() {
         let w = Some(roots.repeated((2 * i) << DEPTH, half));
         *pair = if FORWARD {
