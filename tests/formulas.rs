@@ -132,7 +132,9 @@ fn a_residue_is_that_of_the_exact_result() {
 /// Only a sum of a(x^k) over every k is sieved.
 #[test]
 fn sums_over_divisors() {
-    let sums: [(&str, fn(usize, usize) -> usize); 7] = [
+    /// What the k-th term adds at x^(k·m).
+    type Weight = fn(usize, usize) -> usize;
+    let sums: [(&str, Weight); 7] = [
         ("sum(k>=1, x^k/(1 - x^k))", |_, _| 1),
         ("sum(k>=1, 3x^k/(1 - x^k)^2)", |_, m| 3 * m),
         ("sum(k>=1, x^k + x^(2k))", |_, m| usize::from(m <= 2)),
@@ -142,7 +144,8 @@ fn sums_over_divisors() {
         ("sum(k>=1, x^k/(1 - x^k)) + x^97/(1 - x^97)", |k, _| 1 + usize::from(k == 97)),
     ];
     for (text, weight) in sums {
-        let term = |n: usize| (1..=n).filter(|k| n % k == 0).map(|k| weight(k, n / k)).sum::<usize>();
+        let term =
+            |n: usize| (1..=n).filter(|&k| n.is_multiple_of(k)).map(|k| weight(k, n / k)).sum::<usize>();
         assert_gives(text, false, &(0..150).map(|n| BigInt::from(term(n)).into()).collect::<Vec<_>>());
     }
 }
