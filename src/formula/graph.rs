@@ -272,18 +272,21 @@ impl<'a> Graph<'a> {
 
     /// The terms of a `Linear` or a `Polya` that start before x^end.
     #[inline]
-    pub fn summands(&self, id: Id, end: i64) -> impl Iterator<Item = Value> + Clone {
+    pub fn summands(&self, id: Id, end: i64) -> impl DoubleEndedIterator<Item = Value> + Clone {
         let (terms, op) = (self.terms(id), self[id].op);
-        let term = move |i: usize| match op {
-            Op::Polya { a, shift, stride, sign } => Some(Value {
+        let count = match op {
+            Op::Polya { shift, .. } => (end.max(0) as usize).div_ceil(shift as usize),
+            _ => terms.partition_point(|term| term.shift < end),
+        };
+        (0..count).map(move |i| match op {
+            Op::Polya { a, shift, stride, sign } => Value {
                 scale: Ratio::whole(if i.is_multiple_of(2) { sign.into() } else { 1 }),
                 shift: shift * i as i64,
                 stride: stride.saturating_mul(i as i64 + 2).min(ENDLESS),
                 node: a,
-            }),
-            _ => terms.get(i).copied(),
-        };
-        (0..).map_while(term).take_while(move |term| term.shift < end)
+            },
+            _ => terms[i],
+        })
     }
 
     /// The nodes and terms so far.

@@ -168,6 +168,9 @@ impl<'a, K: Kind> Cells<'a, K> {
                         )?;
                     } else if self.is_far(&cell, term) {
                         frontier = 0;
+                        if self.recedes(&cell) {
+                            break;
+                        }
                     } else {
                         let factor =
                             (term.scale != Ratio::ONE).then(|| self.kind.ratio(term.scale)).transpose()?;
@@ -197,6 +200,11 @@ impl<'a, K: Kind> Cells<'a, K> {
             && node.in_loop != 0
             && node.definition == term.node
             && self.graph.known(term) > cell.lead
+    }
+
+    /// Whether each term of a sum is further ahead than the one before, as in Pólya's.
+    fn recedes(&self, cell: &Cell) -> bool {
+        matches!(self.graph[cell.node].op, Op::Polya { .. })
     }
 
     /// Finds term k of a cell at step t, with zero for the unknowns' latest terms.
@@ -312,8 +320,8 @@ impl<'a, K: Kind> Cells<'a, K> {
     fn add_far_terms(&mut self, i: usize, k: usize, t: i64, arena: &mut [K::Coef]) -> Result<()> {
         let cell = self.cells[i];
         let mut end = cell.own.len as i64;
-        // Each term of Pólya's sum is further ahead than the one before.
-        let count = if matches!(self.graph[cell.node].op, Op::Polya { .. }) { 1 } else { usize::MAX };
+        let recedes = self.recedes(&cell);
+        let count = if recedes { 1 } else { usize::MAX };
         for term in self.graph.summands(cell.node, end).filter(|&term| self.is_far(&cell, term)).take(count) {
             if term.shift >= end {
                 break;
@@ -330,7 +338,8 @@ impl<'a, K: Kind> Cells<'a, K> {
         let (out, others) = Others::split(arena, cell.own.range());
         let mut latest = (Id::MAX, &[][..]);
         for term in self.graph.summands(cell.node, end) {
-            if !self.is_far(&cell, term) {
+            let follows_far = recedes && latest.0 == term.node;
+            if !follows_far && !self.is_far(&cell, term) {
                 continue;
             }
             if latest.0 != term.node {

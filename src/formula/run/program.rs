@@ -188,7 +188,13 @@ impl Needs {
 
     fn push_operands(&mut self, graph: &Graph, need: Need) -> Result<(), Error> {
         match graph[need.node].op {
-            Op::Linear(_) | Op::Polya { .. } => {
+            // What it needs of a term is monotonic in the term's number.
+            Op::Polya { .. } => {
+                let mut terms = graph.summands(need.node, need.len);
+                let ends = [terms.next(), terms.next_back()];
+                ends.into_iter().flatten().try_for_each(|term| self.push(need.through(term)))
+            }
+            Op::Linear(_) => {
                 let mut pending = Need { len: 0, ..need };
                 for next in graph.summands(need.node, need.len).map(|term| need.through(term)) {
                     if next.node != pending.node {
