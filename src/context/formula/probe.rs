@@ -15,8 +15,6 @@ pub type InDoubles<'a> = &'a dyn Fn(&Probe, &Graph, &Program) -> Result<(Option<
 pub struct Probe<'a> {
     pub team: &'a Team<'a>,
     pub inputs: &'a dyn Reducible,
-    /// That of inputs which are residues. What is made of them is zero if it is modulo that.
-    pub modulus: Option<&'a Modulus>,
     pub in_doubles: Option<InDoubles<'a>>,
     /// Two of them tell a zero, as they check a fraction in an exact result. Two more find a fraction.
     primes: [OnceCell<Modulus>; 4],
@@ -24,7 +22,7 @@ pub struct Probe<'a> {
 
 impl<'a> Probe<'a> {
     pub fn new(team: &'a Team, inputs: &'a dyn Reducible) -> Self {
-        Self { team, inputs, modulus: None, in_doubles: None, primes: Default::default() }
+        Self { team, inputs, in_doubles: None, primes: Default::default() }
     }
 
     fn prime(&self, i: usize) -> &Modulus {
@@ -77,9 +75,8 @@ impl<'a> Probe<'a> {
 impl Oracle for Probe<'_> {
     fn valuation(&self, graph: &Graph, program: &Program) -> Result<Option<usize>, Fault> {
         let (root, first) = (graph[program.root()], |terms: &[u64]| terms.iter().position(|&term| term != 0));
-        match (self.in_doubles, self.modulus) {
-            (Some(in_doubles), _) if !root.is_rational => Ok(in_doubles(self, graph, program)?.0),
-            (_, Some(modulus)) if root.reads_inputs => self.run(graph, program, modulus, first),
+        match self.in_doubles {
+            Some(in_doubles) if !root.is_rational => Ok(in_doubles(self, graph, program)?.0),
             _ => match self.run(graph, program, self.prime(0), first)? {
                 Some(0) => Ok(Some(0)),
                 found => Ok(found.into_iter().chain(self.run(graph, program, self.prime(1), first)?).min()),

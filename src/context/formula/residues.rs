@@ -42,8 +42,7 @@ impl Context {
                 }
                 let m = self.modulus.value;
                 let inputs = formula.check(m, Error::Unreduced, "be below the modulus", |term| term < m)?;
-                let mut probe = Probe::new(&team, &inputs);
-                probe.modulus = Some(&self.modulus);
+                let probe = Probe::new(&team, &inputs);
                 let plan = |by_trees| {
                     Plan::new(
                         formula.text,
@@ -62,9 +61,7 @@ impl Context {
                     // The result may have a residue although a step on the way has none.
                     let exact =
                         Exact { team: &team, primes: &Primes::default(), plan: &first, inputs: &inputs };
-                    if !first.graph[first.program.root()].reads_inputs
-                        && let Some(answer) = self.by_exact_result(exact, n)?
-                    {
+                    if let Some(answer) = self.by_exact_result(exact, n)? {
                         return Ok(answer);
                     }
                     if first.took_logarithms {

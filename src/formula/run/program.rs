@@ -68,6 +68,10 @@ impl Program {
                 }
                 _ => need.len = need.len.min(node.degree + 1),
             }
+            // The steps of a loop mean nothing to what it reads from outside.
+            if node.in_loop == 0 {
+                (need.lead, need.warm) = (-ENDLESS, -ENDLESS);
+            }
             needs.push_operands(
                 graph,
                 Need { user: if node.in_loop == 0 { need.node } else { need.user }, ..need },

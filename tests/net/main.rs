@@ -1,0 +1,102 @@
+//! The net under formulas: seeded random texts in every kind of number, against a plain evaluator in fractions,
+//! and against identities that need none. `NET=from..to` runs other seeds.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod generator;
+mod reference;
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use fastexp::{Error, Formula, Int, IntContext, Refusal};
+
+use common::formulas::*;
+use common::oracle::Random;
+use generator::Case;
+use reference::Q;
+
+const MODULI: [u64; 8] = [2, 3, 4, 7, 12, 1 << 32, P, u64::MAX - 58];
+
+fn seeds(count: u64) -> Range<u64> {
+    let Ok(range) = std::env::var("NET") else { return 0..count };
+    let (from, to) = range.split_once("..").expect("NET is a range");
+    from.parse().unwrap()..to.parse().unwrap()
+}
+
+/// Checks a case for each seed on a small stack, and lists all that fail.
+fn for_each_case(count: u64, check: fn(&Case, u64, &mut Random)) {
+    let (mut failed, mut checked) = (Vec::new(), 0);
+    for seed in seeds(count) {
+        let mut random = Random(seed);
+        let (modulus, n) = (MODULI[(random.word() % 8) as usize], 1 + (random.word() % 10) as usize);
+        let Some(case) = Case::draw(&mut random, modulus, n) else { continue };
+        let work = || catch_unwind(AssertUnwindSafe(|| check(&case, modulus, &mut random)));
+        let thread = std::thread::Builder::new().stack_size(128 << 10);
+        if std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap()).is_err() {
+            eprintln!("seed {seed}, n = {n}, modulo {modulus}, f = {:?}: {}\n", case.input, case.text());
+            failed.push(seed);
+        }
+        checked += 1;
+    }
+    println!("{checked} cases");
+    assert!(checked > 0 && failed.is_empty(), "{} of {checked}: {failed:?}", failed.len());
+}
+
+fn exactly(case: &Case, text: &str) -> Result<Vec<Q>, Refusal> {
+    let input: Vec<_> =
+        case.input.chunks(1).map(|limb| [Int::new(limb, false), Int::new(&[1], false)]).collect();
+    exact_with(&IntContext::new().unwrap(), Formula::new(text).inputs(&[("f", &input)]), case.terms.len())
+}
+
+/// Whether it is solved. Only an equation that looks ahead may be refused.
+fn is_answered(case: &Case) -> bool {
+    match exactly(case, &case.text()) {
+        Err(refusal) if case.may_be_refused && refusal.error() != Error::Syntax => false,
+        terms => {
+            assert_eq!(terms.as_ref(), Ok(&case.terms));
+            true
+        }
+    }
+}
+
+#[test]
+fn exact_terms_and_residues_are_the_reference() {
+    for_each_case(600, |case, m, _| {
+        if is_answered(case) {
+            let terms =
+                modular(m, Formula::new(&case.text()).inputs(&[("f", &case.input)]), case.terms.len());
+            assert_eq!(terms.map_err(Error::from), residues(&case.terms, m).ok_or(Error::NotInvertible));
+        }
+    });
+}
+
+#[test]
+fn identities_hold_at_greater_lengths() {
+    for_each_case(150, |case, _, random| {
+        let n = 30 + (random.word() % 120) as usize;
+        let with = |text: &str, n, g: &[u64]| {
+            modular(P, Formula::new(text).inputs(&[("f", &case.input), ("g", g)]), n)
+        };
+        if !is_answered(case) {
+            return;
+        }
+        let long = with(&case.text(), 2 * n, &[]).unwrap();
+        assert_eq!(Some(&long[..case.terms.len()]), residues(&case.terms, P).as_deref());
+        for pattern in [
+            "{}",
+            "H; H = {}",
+            "x^3*{}/x^3",
+            "(revert(revert(x + x^2*{})) - x)/x^2",
+            "log(exp(x*{}))/x",
+            "H'; H' = {}; H(0) = 1",
+            "(H - 1)/x/H^2; H = 1 + x*H^2*{}",
+        ] {
+            assert!(with(&case.within(pattern), n, &[]).unwrap() == long[..n], "{pattern}");
+        }
+        let written: Vec<_> = (0..).zip(&case.input).map(|(k, term)| format!("{term}*x^{k}")).collect();
+        let text = format!("{}; f = {}", case.text(), written.join(" + "));
+        assert!(modular(P, Formula::new(&text), n).unwrap() == long[..n], "with f written out");
+        assert!(with(&case.within("{} - g"), n, &long).unwrap().iter().all(|&term| term == 0));
+    });
+}
