@@ -2,14 +2,15 @@
 //!
 //! Inputs are finite and no longer than the output, which is not empty.
 
-use super::constant::{self, has_logarithm};
-use super::direct::{CEILING, GROUP, is_in_range, recurrence};
-use super::lattice::Lattice;
-use super::leaf::Equation;
-use super::operations::{self, Divisor};
-use super::scalar::total_size;
-use super::wide::{DEPTH, NOTHING, Series, UNDERFLOW, Wide, two_to};
-use super::{Scalar, Tools, power};
+use super::numbers::constant::{self, has_logarithm};
+use super::numbers::scalar::total_size;
+use super::numbers::wide::{DEPTH, NOTHING, Series, UNDERFLOW, Wide, two_to};
+use super::products::direct::{CEILING, GROUP, is_in_range, recurrence};
+use super::products::lattice::Lattice;
+use super::solvers::leaf::Equation;
+use super::solvers::operations::{self, Divisor};
+use super::solvers::power;
+use super::{Scalar, Tools};
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
 use crate::memory::{Scratch, assign, clip};
@@ -77,7 +78,7 @@ pub fn reserve<T: Scalar>(tools: Tools, out: &mut [T], mut scratch: Scratch) -> 
     scratch.nested().take::<T>(out.len().min(SHORT) + GROUP)?;
     let mut dh = Series::<T>::new(Series::over(out, &mut scratch)?.len(), &mut scratch)?;
     dh.update(|_, _| Wide::ONE);
-    super::recurrence::reserve(tools, dh.terms(), scratch)
+    super::solvers::recurrence::reserve(tools, dh.terms(), scratch)
 }
 
 /// exp(h − h(0)) at the points of the lattice, in the front of `out`. Terms below 2^floor may be left out.

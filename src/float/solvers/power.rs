@@ -2,12 +2,13 @@
 
 use std::mem;
 
-use super::constant::{self, steps};
-use super::product::Multiplier;
 use super::relaxed::SIGNED_TOLERANCE;
-use super::wide::{BEYOND, NOTHING, Series, Wide};
-use super::{Scalar, Tools, compensated};
 use crate::error::{Error, Result};
+use crate::float::numbers::compensated;
+use crate::float::numbers::constant::{self, steps};
+use crate::float::numbers::wide::{BEYOND, NOTHING, Series, Wide};
+use crate::float::products::product::Multiplier;
+use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 

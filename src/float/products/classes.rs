@@ -4,10 +4,10 @@
 
 use num_integer::gcd;
 
-use super::Scalar;
-use super::sums::Sums;
-use super::wide::{Series, Terms};
 use crate::error::Result;
+use crate::float::Scalar;
+use crate::float::numbers::sums::Sums;
+use crate::float::numbers::wide::{Series, Terms};
 use crate::memory::Scratch;
 
 /// A peak is within this many bits of the largest term of its stretch.

@@ -10,9 +10,9 @@ use std::slice;
 use bytemuck::{Pod, Zeroable};
 use num_complex::Complex64;
 
-use super::Scalar;
 use super::scalar::larger;
 use crate::error::Result;
+use crate::float::Scalar;
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
 

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::Scalar;
-use super::direct::{CEILING, GROUP, recurrence};
-use super::sums::Sums;
-use super::wide::{NOTHING, Series, Terms, Wide, weight};
+use crate::float::Scalar;
+use crate::float::numbers::sums::Sums;
+use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, weight};
+use crate::float::products::direct::{CEILING, GROUP, recurrence};
 
 /// The terms that are finished at a time. Lags from this on are far.
 pub const LEAF: usize = 128;

@@ -3,12 +3,13 @@
 //! An operand starts at index 0 unless it says otherwise. A result fills its series, which is not empty.
 
 use super::leaf::Equation;
-use super::product::Multiplier;
 use super::relaxed::Fading;
-use super::sums::pairs;
-use super::wide::{NOTHING, Series, Terms, Wide, weight};
-use super::{Scalar, Tools, power, recurrence};
+use super::{power, recurrence};
 use crate::error::Result;
+use crate::float::numbers::sums::pairs;
+use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, weight};
+use crate::float::products::product::Multiplier;
+use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 

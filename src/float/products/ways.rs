@@ -7,12 +7,12 @@ use std::array;
 
 use num_complex::Complex64;
 
-use super::Scalar;
 use super::convolver::{Convolver, Factor, Tilted};
 use super::fft::points;
-use super::sums::Sums;
 use super::tilt::Slope;
-use super::wide::{Terms, weight};
+use crate::float::Scalar;
+use crate::float::numbers::sums::Sums;
+use crate::float::numbers::wide::{Terms, weight};
 
 pub const WAYS: usize = 3;
 /// The spectra are kept while their tilt is off by at most this many bits across a block.

@@ -3,10 +3,10 @@
 //! A recurrence may magnify an error without limit, and still be exact in plain doubles because it
 //! never makes one. Transforms must then make none either.
 
-use super::Scalar;
-use super::sums::{Sum, Sums};
 use super::tilt::Slope;
-use super::wide::{Terms, two_to};
+use crate::float::Scalar;
+use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::wide::{Terms, two_to};
 use crate::lanes::ROUNDER;
 
 /// A plain sum may be exact while its sizes add up to fewer than this many units.

@@ -8,9 +8,9 @@ use std::f64::consts::PI;
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 
-use super::scalar::{fold_lanes, larger};
-use super::{Scalar, Tools};
 use crate::error::Result;
+use crate::float::numbers::scalar::{fold_lanes, larger};
+use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, Simd, vectorized, with_simd};
 use crate::memory::{Budget, Buffer, Scratch, Shared, Table};
 use crate::threads::Threads;

@@ -5,11 +5,12 @@ use std::cell::Cell;
 use num_complex::Complex64;
 
 use super::online::{NEAR, Online};
-use super::operations::{self, Divisor};
 use super::transcendent::{self, ROUNDING_BITS};
-use super::wide::{BEYOND, DEPTH, NOTHING, Series, Wide, weight};
-use super::{Scalar, Tools, compose, power};
 use crate::error::{Error, Result};
+use crate::float::numbers::wide::{BEYOND, DEPTH, NOTHING, Series, Wide, weight};
+use crate::float::solvers::operations::{self, Divisor};
+use crate::float::solvers::{compose, power};
+use crate::float::{Scalar, Tools};
 use crate::formula::{Id, Kind, Op, Part, Shape, WithProducts};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;

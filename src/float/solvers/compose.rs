@@ -2,10 +2,10 @@
 //! The faster methods of residues subtract, and would lose the small coefficients.
 
 use super::operations::{self, Divisor};
-use super::sums::{Sum, Sums, pairs};
-use super::wide::{NOTHING, Series, Terms, Wide, weight};
-use super::{Scalar, Tools};
 use crate::error::Result;
+use crate::float::numbers::sums::{Sum, Sums, pairs};
+use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, weight};
+use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 

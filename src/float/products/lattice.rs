@@ -2,9 +2,9 @@
 
 use num_integer::gcd;
 
-use super::wide::{Series, Wide};
-use super::{Scalar, Tools};
 use crate::error::Result;
+use crate::float::numbers::wide::{Series, Wide};
+use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::{MAX_LEN, Scratch, trim};
 

@@ -8,15 +8,15 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 use num_complex::Complex64;
 
-use super::convolver::transform_len;
-use super::fft::{Fft, MIN_LEN, points};
 use super::leaf::Equation;
-use super::scalar::fold_lanes;
-use super::tilt::Outline;
-use super::twice::Twice;
-use super::wide::{DEPTH, NOTHING, Series, Terms, Wide, normalize, two_to, weight};
-use super::{Scalar, Tools};
 use crate::error::Result;
+use crate::float::numbers::scalar::fold_lanes;
+use crate::float::numbers::twice::Twice;
+use crate::float::numbers::wide::{DEPTH, NOTHING, Series, Terms, Wide, normalize, two_to, weight};
+use crate::float::products::convolver::transform_len;
+use crate::float::products::fft::{Fft, MIN_LEN, points};
+use crate::float::products::tilt::Outline;
+use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, ROUNDER, vectorized};
 use crate::memory::Scratch;
 

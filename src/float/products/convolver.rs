@@ -7,12 +7,13 @@ use num_complex::Complex64;
 
 use super::direct::{GROUP, add_group};
 use super::fft::{Fft, MIN_LEN, points};
-use super::scalar::{fold_lanes, total_size};
-use super::sums::{Sum, Sums};
 use super::tilt::{Slope, Tilt};
-use super::wide::{DEPTH, NOTHING, Terms, two_to};
-use super::{Scalar, Tools, whole};
+use super::whole;
 use crate::error::Result;
+use crate::float::numbers::scalar::{fold_lanes, total_size};
+use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::wide::{DEPTH, NOTHING, Terms, two_to};
+use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
 

@@ -1,15 +1,15 @@
 //! Products whose factors arrive one term at a time, with every coefficient good.
 //!
 //! The pairs of terms whose smaller index is from s to 2s form a band of each factor, as the lags of a
-//! [recurrence](super::relaxed) do. A band adds to s terms of the product at a time.
+//! [recurrence](crate::float::solvers::relaxed) do. A band adds to s terms of the product at a time.
 
-use super::convolver::Spectrum;
-use super::product::Multiplier;
-use super::relaxed::tolerance;
-use super::sums::{Sum, Sums};
-use super::wide::{NOTHING, Series, Terms, Wide};
-use super::{Scalar, Tools};
 use crate::error::Result;
+use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
+use crate::float::products::convolver::Spectrum;
+use crate::float::products::product::Multiplier;
+use crate::float::solvers::relaxed::tolerance;
+use crate::float::{Scalar, Tools};
 use crate::formula::{Products, Shape};
 use crate::lanes::{Backend, vectorized};
 use crate::memory::{List, Scratch, clip};

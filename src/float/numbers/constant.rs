@@ -2,9 +2,10 @@
 
 use num_complex::Complex64;
 
+use super::compensated;
 use super::twice::Twice;
 use super::wide::{BEYOND, LN_2_REST, NOTHING, Series, Wide, two_to};
-use super::{Scalar, compensated};
+use crate::float::Scalar;
 
 /// Whether x has a logarithm of its own type.
 pub fn has_logarithm<T: Scalar>(x: T) -> bool {

@@ -4,7 +4,7 @@
 //! never share a transform with the small late ones. A band adds to s terms of f at a time, in one
 //! try. Only when a leaf has finished its terms is it known whether that was good enough. If not, the
 //! band that is most at fault computes the rest of its block again, carefully. Without signs, two bands
-//! mostly go as one of three [ways](super::ways).
+//! mostly go as one of three [ways](crate::float::products::ways).
 //!
 //! Newton iteration would go through 1/f, whose coefficients can dwarf those of f.
 
@@ -13,14 +13,14 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::convolver::Spectrum;
 use super::leaf::{Equation, LEAF, Leaf};
-use super::product::{FEW_TERMS, Multiplier};
-use super::sums::{Sum, Sums};
-use super::ways::{WAYS, Ways};
-use super::wide::{NOTHING, Series, Terms, Wide, two_to};
-use super::{Scalar, Tools};
 use crate::error::Result;
+use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, two_to};
+use crate::float::products::convolver::Spectrum;
+use crate::float::products::product::{FEW_TERMS, Multiplier};
+use crate::float::products::ways::{WAYS, Ways};
+use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 

@@ -1,9 +1,9 @@
 //! Products in twice the precision and quadratic time, after Ogita, Rump and Oishi.
 
-use super::Scalar;
 use super::sums::pairs;
 use super::twice::Twice;
 use super::wide::{Series, Terms, Wide, normalize, weight};
+use crate::float::Scalar;
 
 /// The terms of a series, and by index what their mantissas leave out. Missing ones are zero.
 pub type Precise<'a, T> = (Terms<'a, T>, &'a [T]);

@@ -1,7 +1,7 @@
 //! The quadratic kernels, on plain doubles.
 
-use super::Scalar;
-use super::wide::two_to;
+use crate::float::Scalar;
+use crate::float::numbers::wide::two_to;
 
 /// The outputs that are computed side by side.
 pub const GROUP: usize = 16;

@@ -10,12 +10,12 @@ use arrayvec::ArrayVec;
 
 use super::classes::{self, Classes};
 use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, Spectrum, transform_len};
-use super::sums::{Sum, Sums};
 use super::tilt::{MAX_SLOPE, Outline, Slope, Tilt};
 use super::ways::Ways;
-use super::wide::{NOTHING, Series, Terms, Wide};
-use super::{Scalar, Tools};
 use crate::error::Result;
+use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
+use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
 

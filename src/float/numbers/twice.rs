@@ -4,7 +4,7 @@ use std::ops::{Add, Mul};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Scalar;
+use crate::float::Scalar;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]

@@ -9,9 +9,9 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::Scalar;
-use super::sums::{Sum, Sums};
-use super::wide::{DEPTH, NOTHING, Terms, largest_sum, weight};
+use crate::float::Scalar;
+use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::wide::{DEPTH, NOTHING, Terms, largest_sum, weight};
 use crate::lanes::ROUNDER;
 
 /// A power of 2^slope is one for its row times one for its place in the row.

@@ -7,9 +7,9 @@
 use super::leaf::{Equation, Leaf};
 use super::relaxed::{Fading, Solver};
 use super::residual::{Residual, Solution};
-use super::wide::{NOTHING, Series, Terms, Wide};
-use super::{Scalar, Tools};
 use crate::error::Result;
+use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
+use crate::float::{Scalar, Tools};
 use crate::memory::Scratch;
 
 /// Errors this many bits below the largest term so far are left alone. The residual knows less of a small

@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use super::Scalar;
 use super::scalar::larger;
 use super::wide::{NOTHING, Terms, Wide, normalize, weight};
 use crate::error::Result;
+use crate::float::Scalar;
 use crate::memory::Scratch;
 
 /// The value and the margin are in units of 2^exponent.

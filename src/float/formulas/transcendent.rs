@@ -2,10 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::Scalar;
-use super::constant::{self, has_logarithm};
-use super::wide::{Wide, two_to};
 use crate::elementary::Elementary;
+use crate::float::Scalar;
+use crate::float::numbers::constant::{self, has_logarithm};
+use crate::float::numbers::wide::{Wide, two_to};
 use crate::formula::Transcendent;
 
 /// What is this small beside the number that it comes from is only that number's rounding.

@@ -1,0 +1,5 @@
+//! Doubles as a kind of number for formulas.
+
+pub mod kind;
+pub mod online;
+pub mod transcendent;

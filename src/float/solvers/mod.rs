@@ -1,0 +1,9 @@
+//! Each operation on series, as a recurrence or a chain of products.
+
+pub mod compose;
+pub mod leaf;
+pub mod operations;
+pub mod power;
+pub mod recurrence;
+pub mod relaxed;
+pub mod residual;
