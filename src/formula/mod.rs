@@ -9,15 +9,15 @@
 //!
 //! Nothing here recurses on the depth of a formula, and all memory is fallible.
 
-mod graph;
-mod index;
-mod plan;
+mod analysis;
+mod ir;
+mod lower;
 mod ratio;
 mod run;
-mod text;
+mod syntax;
 
-pub use graph::{Graph, Id, Op, Transcendent};
-pub use plan::{MAX_BITS, Numbers, Oracle, Plan, Settings};
+pub use ir::graph::{Graph, Id, Op, Transcendent};
+pub use lower::{MAX_BITS, Numbers, Oracle, Plan, Settings};
 pub use ratio::Ratio;
 pub use run::{Fault, Kind, Part, Products, Program, Shape, WithProducts};
 

@@ -2,12 +2,14 @@
 
 #[allow(unsafe_code)]
 mod buffer;
+mod index;
 mod list;
 mod scratch;
 mod slices;
 mod table;
 
 pub use buffer::{Budget, Buffer, Line};
+pub use index::Index;
 pub use list::List;
 pub use scratch::{Lease, Scratch, Workspaces};
 pub use slices::{MAX_LEN, assign, clip, trim};

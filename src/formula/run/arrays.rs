@@ -3,8 +3,8 @@
 use super::program::{Need, Step};
 use super::{Fault, Kind, Others, Part, Program, online};
 use crate::error::Result;
-use crate::formula::graph::{Graph, Id, Op};
-use crate::formula::text::digits;
+use crate::formula::ir::graph::{Graph, Id, Op};
+use crate::formula::syntax::digits;
 use crate::memory::{Scratch, clip};
 
 impl Program {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Kind, Others, Part, Products, Program, Shape};
 use crate::error::Result;
 use crate::formula::Ratio;
-use crate::formula::graph::{Graph, Id, Op, Value};
+use crate::formula::ir::graph::{Graph, Id, Op, Value};
 use crate::memory::{List, clip};
 
 /// Terms in the arena, and their cell if they are in the loop.

@@ -13,7 +13,7 @@ use bytemuck::Pod;
 pub use program::Program;
 
 use super::Ratio;
-use super::graph::{Graph, Id, Op, Value};
+use super::ir::graph::{Graph, Id, Op, Value};
 use crate::error::{Error, Refusal, Result};
 use crate::memory::Scratch;
 

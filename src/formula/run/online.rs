@@ -7,7 +7,7 @@
 use super::cells::{Cells, Operand};
 use super::{Kind, Products, Program, linear_system};
 use crate::error::{Error, Result};
-use crate::formula::graph::{Equation, Graph, Op};
+use crate::formula::ir::graph::{Equation, Graph, Op};
 use crate::memory::{List, Scratch};
 
 /// Runs the loop at this position of the program. `step` tells how far it got.

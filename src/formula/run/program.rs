@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Fault;
 use crate::error::Error;
-use crate::formula::graph::{ENDLESS, Graph, Id, Op, Value};
+use crate::formula::ir::graph::{ENDLESS, Graph, Id, Op, Value};
 use crate::memory::{List, MAX_LEN};
 
 /// Longer series start at a multiple of this many terms.

@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::{MAX_BITS, Numbers, Oracle, Settings};
 use crate::error::{Error, Refusal};
-use crate::formula::graph::{ENDLESS, Graph, Id, Lead, Op, Value};
+use crate::formula::ir::graph::{ENDLESS, Graph, Id, Lead, Op, Value};
 use crate::formula::run::{Fault, Program};
-use crate::formula::text::Span;
+use crate::formula::syntax::Span;
 use crate::formula::{Inputs, Ratio};
 use crate::memory::{List, MAX_LEN};
 

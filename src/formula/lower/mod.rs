@@ -11,7 +11,6 @@ mod counting;
 mod dilation;
 mod equations;
 mod functions;
-mod interval;
 mod lowering;
 mod products;
 mod ranges;
@@ -20,9 +19,9 @@ mod sums;
 
 pub use functions::{EXP, arities, function_named};
 
-use super::graph::{Graph, Op};
+use super::ir::graph::{Graph, Op};
 use super::run::{Fault, Program};
-use super::text::{Span, Tree};
+use super::syntax::{Span, Tree};
 use super::{Inputs, Ratio};
 use crate::error::{Error, Refusal};
 use crate::memory::{Budget, List, MAX_LEN};

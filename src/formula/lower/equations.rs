@@ -7,8 +7,8 @@ use super::builder::{Result, Stop};
 use super::lowering::Lowering;
 use super::statements::System;
 use crate::error::Error;
-use crate::formula::graph::{ENDLESS, Equation, Op, Value};
-use crate::formula::text::Item;
+use crate::formula::ir::graph::{ENDLESS, Equation, Op, Value};
+use crate::formula::syntax::Item;
 use crate::memory::List;
 
 /// The orders that are solved on trial, to refuse a singular equation however few terms are wanted.

@@ -7,8 +7,8 @@ use super::builder::{Builder, Result, Stop};
 use super::functions::{FUNCTIONS, MSET};
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::{Lead, Op, Transcendent, Value};
-use crate::formula::text::{Branch, Constant, Item, MAX_INDICES, Tree};
+use crate::formula::ir::graph::{Lead, Op, Transcendent, Value};
+use crate::formula::syntax::{Branch, Constant, Item, MAX_INDICES, Tree};
 use crate::memory::List;
 
 /// The nodes and terms that any formula may unroll into. Each term of the result allows a few dozen more.

@@ -4,8 +4,8 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::FxBuildHasher;
 
+use super::{Budget, List};
 use crate::error::Result;
-use crate::memory::{Budget, List};
 
 const EMPTY: u32 = u32::MAX;
 

@@ -3,7 +3,7 @@
 use super::builder::{Builder, Result};
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::{ENDLESS, Id, Lead, Op, Value};
+use crate::formula::ir::graph::{ENDLESS, Id, Lead, Op, Value};
 
 /// Up to this degree, a polynomial is evaluated by its powers.
 const LOW_DEGREE: i64 = 8;

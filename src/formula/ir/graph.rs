@@ -6,11 +6,11 @@
 
 use std::ops::Index as At;
 
-use super::Ratio;
-use super::index::Index;
-use super::text::Span;
 use crate::elementary::Elementary;
 use crate::error::Result;
+use crate::formula::Ratio;
+use crate::formula::syntax::Span;
+use crate::memory::Index;
 use crate::memory::{Budget, List};
 
 pub type Id = u32;

@@ -8,7 +8,7 @@ use arrayvec::ArrayVec;
 use super::tokens::{self, Lexeme, Token};
 use super::{Branch, Constant, Item, Role, Span, Statement, Tree};
 use crate::error::{Error, Refusal};
-use crate::formula::plan::{EXP, arities};
+use crate::formula::lower::{EXP, arities};
 use crate::formula::{Inputs, Ratio};
 use crate::memory::List;
 

@@ -6,7 +6,7 @@ use super::builder::{Builder, Result};
 use crate::elementary::Elementary::{self, *};
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::{Lead, Op, Transcendent, Value};
+use crate::formula::ir::graph::{Lead, Op, Transcendent, Value};
 
 /// How a function starts, for an argument a without a constant term.
 #[derive(Clone, Copy)]

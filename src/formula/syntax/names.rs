@@ -4,7 +4,7 @@ use super::Span;
 use super::tokens::{Lexeme, Token};
 use crate::error::{Error, Refusal};
 use crate::formula::Inputs;
-use crate::formula::plan::function_named;
+use crate::formula::lower::function_named;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Constant {

@@ -4,8 +4,8 @@ use super::builder::Result;
 use super::lowering::Lowering;
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::{ENDLESS, Lead, Value};
-use crate::formula::text::Item;
+use crate::formula::ir::graph::{ENDLESS, Lead, Value};
+use crate::formula::syntax::Item;
 use crate::memory::List;
 
 /// A range this short is unrolled whole, and its product goes by a tree.

@@ -4,8 +4,8 @@ use super::builder::{Result, Stop};
 use super::lowering::Lowering;
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::Value;
-use crate::formula::text::{Item, Role, Statement};
+use crate::formula::ir::graph::Value;
+use crate::formula::syntax::{Item, Role, Statement};
 use crate::memory::List;
 
 const NONE: usize = usize::MAX;

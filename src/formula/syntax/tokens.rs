@@ -4,7 +4,7 @@ use super::names::Name;
 use super::{Item, Span};
 use crate::error::{Error, Refusal};
 use crate::formula::Ratio;
-use crate::formula::index::Index;
+use crate::memory::Index;
 use crate::memory::{Budget, List};
 
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];

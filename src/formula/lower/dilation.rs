@@ -4,8 +4,8 @@
 use super::builder::Result;
 use super::lowering::Lowering;
 use crate::formula::Ratio;
-use crate::formula::graph::Value;
-use crate::formula::text::Item;
+use crate::formula::ir::graph::Value;
+use crate::formula::syntax::Item;
 
 impl Lowering<'_, '_> {
     /// The value of a branch at k = 1, if that at every k ≥ 1 is the same at x^k.

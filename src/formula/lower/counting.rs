@@ -5,7 +5,7 @@ use num_integer::gcd;
 use super::builder::{Builder, Result};
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::{Lead, Op, Value};
+use crate::formula::ir::graph::{Lead, Op, Value};
 use crate::memory::List;
 
 /// A factorial comes from a table of all before it.

@@ -6,7 +6,7 @@ use num_integer::gcd;
 use super::builder::{Builder, Result};
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::{ENDLESS, Id, Lead, Op, Transcendent, Value};
+use crate::formula::ir::graph::{ENDLESS, Id, Lead, Op, Transcendent, Value};
 
 /// A short polynomial whose degree is above this multiplies term by term.
 const SPARSE_DEGREE: i64 = 32;

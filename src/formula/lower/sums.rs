@@ -4,7 +4,7 @@ use num_integer::gcd;
 
 use super::builder::{Builder, Result};
 use crate::formula::Ratio;
-use crate::formula::graph::{ENDLESS, Id, Lead, Node, Op, Value};
+use crate::formula::ir::graph::{ENDLESS, Id, Lead, Node, Op, Value};
 
 /// A polynomial with up to this many terms is taken apart in a sum, so that they can cancel.
 const FEW_TERMS: usize = 8;

@@ -5,8 +5,8 @@ use num_integer::gcd;
 use super::builder::{Builder, Result};
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::{ENDLESS, Equation, Id, Lead, Op, Transcendent, Value};
-use crate::formula::text::Span;
+use crate::formula::ir::graph::{ENDLESS, Equation, Id, Lead, Op, Transcendent, Value};
+use crate::formula::syntax::Span;
 
 impl Builder<'_> {
     pub fn derivative(&mut self, a: Value) -> Result<Value> {

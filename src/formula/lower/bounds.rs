@@ -3,12 +3,12 @@
 
 use super::builder::{Result, Stop};
 use super::functions::{BINOMIAL, FUNCTIONS, Start};
-use super::interval::Interval;
 use super::lowering::Lowering;
 use crate::error::Error;
 use crate::formula::Ratio;
-use crate::formula::graph::{ENDLESS, Lead};
-use crate::formula::text::{Item, MAX_INDICES};
+use crate::formula::analysis::interval::Interval;
+use crate::formula::ir::graph::{ENDLESS, Lead};
+use crate::formula::syntax::{Item, MAX_INDICES};
 use crate::memory::List;
 
 const NEVER: f64 = f64::INFINITY;

@@ -1,0 +1,3 @@
+//! What can be proven without computing.
+
+pub mod interval;
