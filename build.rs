@@ -31,8 +31,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     config.after_includes = Some(version);
 
     let paths = SOURCES.map(|(name, _)| format!("src/ffi/{name}.rs"));
-    let builder =
-        paths.iter().fold(cbindgen::Builder::new().with_config(config), cbindgen::Builder::with_src);
+    let builder = cbindgen::Builder::new().with_config(config).with_src("src/ffi/request.rs");
+    let builder = paths.iter().fold(builder, cbindgen::Builder::with_src);
     let mut text = Vec::new();
     builder.generate()?.write(&mut text);
 
@@ -40,7 +40,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         String::from_utf8(text)?.replace("\n\n ", "\n ").split("\n\n").map(tighten_comment).collect();
     for (path, (_, heading)) in paths.iter().zip(SOURCES) {
         let source = fs::read_to_string(path)?;
-        let first = source.split("extern \"C\" fn ").nth(1).and_then(|rest| rest.split_inclusive('(').next());
+        let exported = source.split("no_mangle").nth(1).and_then(|rest| rest.split(" fn ").nth(1));
+        let first = exported.and_then(|rest| rest.split_inclusive('(').next());
         let place =
             paragraphs.iter().position(|paragraph| first.is_some_and(|first| paragraph.contains(first)));
         paragraphs

@@ -15,6 +15,8 @@ mod formula;
 mod lanes;
 #[path = "../src/memory/mod.rs"]
 mod memory;
+#[path = "../src/primes.rs"]
+mod primes;
 #[path = "../src/ring/mod.rs"]
 mod ring;
 #[path = "../src/series/mod.rs"]

@@ -39,6 +39,8 @@ pub enum Error {
     NoSeries,
     /// The equations have no solution, or do not fix one.
     Undetermined,
+    /// Terms cancel so far that the digits cannot be had within the limits on precision.
+    Precision,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -76,6 +78,7 @@ impl Error {
             Self::Syntax => c"The formula cannot be read, is ambiguous, uses an unknown name, or is too large.",
             Self::NoSeries => c"The formula is no power series: it has a pole, a branch point, a division by zero or a divergent sum.",
             Self::Undetermined => c"The equations have no solution, or do not fix one.",
+            Self::Precision => c"Terms cancel so far that the digits cannot be had within the limits on precision.",
         }
     }
 

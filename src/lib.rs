@@ -33,9 +33,17 @@ mod formula;
 /// cbindgen:ignore
 mod integer;
 /// cbindgen:ignore
+mod kinds;
+/// cbindgen:ignore
 mod lanes;
 /// cbindgen:ignore
 mod memory;
+/// cbindgen:ignore
+mod noise;
+/// cbindgen:ignore
+mod precise;
+/// cbindgen:ignore
+mod primes;
 /// cbindgen:ignore
 mod ring;
 /// cbindgen:ignore
@@ -54,6 +62,7 @@ mod transform;
 pub use context::{Context, FloatContext, Formula, IntContext};
 pub use elementary::Elementary;
 pub use error::{Error, Refusal};
+pub use formula::Powers;
 pub use integer::{Int, Ints};
 pub use memory::MAX_LEN;
 pub use series::exp::Algorithm;

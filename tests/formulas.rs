@@ -73,7 +73,7 @@ fn bad_text_gets_its_cause_and_place() {
         ("1 000", Error::Syntax, "1 000", "operator"),
         ("(1/2)!", Error::Syntax, "(1/2)!", "whole"),
         (&deep, Error::Syntax, "(", "nested"),
-        ("9^9^9^9", Error::TooLong, "9^9^9", "too large"),
+        ("9^9^9^9", Error::TooLong, "9^9^9^9", "too large"),
         ("(10^9)!", Error::TooLong, "(10^9)!", "too large"),
         ("sum(k=1..10^12, k*x)", Error::TooLong, "sum(k=1..10^12, k*x)", "too many"),
     ] {

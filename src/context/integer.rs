@@ -7,7 +7,7 @@ use super::refusals::Refusals;
 use crate::error::{Error, Refusal, Result};
 use crate::integer::{self, Function, Input, Int, Ints, Primes, Progress, Team};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Budget, Scratch, Workspaces};
+use crate::memory::{Budget, Pulse, Scratch, Workspaces};
 use crate::threads::Pool;
 
 /// Series over the integers, computed modulo as many primes as a proven bound asks for.
@@ -29,7 +29,7 @@ pub struct IntContext {
     pub(super) workspaces: Workspaces,
     pub(super) primes: Primes,
     refusals: Refusals,
-    progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>,
+    pub(super) progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>,
 }
 
 impl IntContext {
@@ -94,7 +94,13 @@ impl IntContext {
     }
 
     pub(super) fn team<'a>(&'a self, progress: Progress<'a>) -> Team<'a> {
-        Team { backend: self.backend, pool: &self.pool, workspaces: &self.workspaces, progress }
+        Team {
+            backend: self.backend,
+            pool: &self.pool,
+            workspaces: &self.workspaces,
+            progress,
+            pulse: Pulse::default(),
+        }
     }
 
     fn on_slice(&self, function: Function, n: usize, a: &[Int]) -> Result<Ints> {
@@ -115,12 +121,12 @@ impl IntContext {
         let work = |scratch: Scratch| {
             integer::compute(&team, &self.primes, function, input, n, scratch).map(|ints| result = Some(ints))
         };
-        self.workspaces.run(|| {}, work).map_err(|error| self.explain(function, input, error))?;
+        self.workspaces.run(|| {}, work).map_err(|error| self.refusal(function, input, error))?;
         Ok(result.expect("the work succeeded"))
     }
 
     #[cold]
-    fn explain(&self, function: Function, input: Input, error: Error) -> Error {
+    fn refusal(&self, function: Function, input: Input, error: Error) -> Error {
         let (name, series, constant) = match function {
             Function::ExpEgf => ("exp_egf", "a", 0),
             Function::LogEgf => ("log_egf", "b", 1),

@@ -2,6 +2,7 @@
 
 mod answer;
 mod batch;
+mod expand;
 mod float;
 mod float_job;
 mod formula;
@@ -14,7 +15,7 @@ pub use answer::Answer;
 pub use batch::array_len;
 pub use float::FloatContext;
 pub use float_job::FloatJob;
-pub use formula::{Formula, Term};
+pub use formula::{Formula, Options};
 pub use integer::IntContext;
 pub use modular::Context;
 

@@ -1,121 +1,253 @@
 //! Formulas and equations, in each kind of number.
 
-use std::ffi::{CStr, c_char};
+use std::ffi::c_char;
+use std::ptr::null_mut;
 
 use num_complex::Complex64;
 
 use super::context::fastexp_ctx;
 use super::float_context::fastexp_float_ctx;
-use super::integer::{fastexp_int, fastexp_ints};
-use super::integer_context::fastexp_int_ctx;
+use super::integer::fastexp_ints;
+use super::integer_context::{Callback, fastexp_int_ctx};
 use super::pointers::{Output, free_handle, input, new_handle, shared};
-use super::status::{FASTEXP_OK, Failure, fastexp_status, guard};
-use super::why::{fastexp_why, write_why};
-use crate::context::{Formula, Term, check_len};
-use crate::error::{Error, Refusal};
+use super::request::*;
+use super::status::{Failure, fastexp_status};
+use super::why::fastexp_why;
+use crate::error::Error;
 use crate::float::Scalar;
-use crate::integer::Int;
-use crate::memory::{Budget, List};
+use crate::formula::Powers;
+use crate::kinds::Term;
 
-/// Write k! times coefficient k. Inputs are not scaled.
-pub const FASTEXP_FORMULA_EGF: u32 = 1;
+/// Where the powers go, if they are asked for.
+struct PowersSlot(Option<Output<fastexp_powers>>);
 
-/// A polynomial that a formula calls by name. All its terms count, also past n. One term is a number.
-#[repr(C)]
-pub struct fastexp_named_u64 {
-    pub name: *const c_char,
-    pub terms: *const u64,
-    pub len: usize,
-}
+impl PowersSlot {
+    fn new(powers: *mut fastexp_powers) -> Result<Self, Failure> {
+        (!powers.is_null()).then(|| Output::new(powers, 1)).transpose().map(Self)
+    }
 
-/// The same in doubles, or in len pairs of them for fastexp_formula_cf64.
-#[repr(C)]
-pub struct fastexp_named_f64 {
-    pub name: *const c_char,
-    pub terms: *const f64,
-    pub len: usize,
-}
+    fn is_set(&self) -> bool {
+        self.0.is_some()
+    }
 
-/// The same in fractions. Null denominators are all 1.
-#[repr(C)]
-pub struct fastexp_named_int {
-    pub name: *const c_char,
-    pub numerators: *const fastexp_int,
-    pub denominators: *const fastexp_int,
-    pub len: usize,
-}
-
-/// Runs `body`, which may leave the particulars of its failure in its argument, and writes `why` on any failure.
-///
-/// # Safety
-/// `why` is null or writable.
-unsafe fn explained(
-    why: *mut fastexp_why,
-    body: impl FnOnce(&mut dyn FnMut(Refusal) -> Failure) -> Result<(), Failure>,
-) -> fastexp_status {
-    let mut refusal = None;
-    let status = guard(|| body(&mut |found| refusal.insert(found).error().into()));
-    if status != FASTEXP_OK {
+    /// # Safety
+    /// As [`Output::into_slice`].
+    unsafe fn write(self, Powers { start, root }: Powers) {
         // SAFETY: the caller's promise.
-        unsafe { write_why(why, status, refusal.as_ref()) };
+        self.0.into_iter().for_each(|slot| unsafe { slot.into_slice()[0] = fastexp_powers { start, root } });
     }
-    status
-}
-
-/// # Safety
-/// `start` is null, or a C string that nothing writes while the result lives.
-unsafe fn bytes<'a>(start: *const c_char) -> Result<&'a [u8], Failure> {
-    // SAFETY: the caller's promise, and `shared` refuses null.
-    unsafe { shared(start).map(|_| CStr::from_ptr(start).to_bytes()) }
-}
-
-/// # Safety
-/// As [`bytes`].
-unsafe fn read<'a, T>(
-    text: *const c_char,
-    inputs: &'a [(&'a str, &'a [T])],
-    flags: u32,
-    refuse: &mut dyn FnMut(Refusal) -> Failure,
-) -> Result<Formula<'a, T>, Failure> {
-    if flags & !FASTEXP_FORMULA_EGF != 0 {
-        return Err(refuse(Refusal::new(
-            Error::Argument,
-            0..0,
-            format_args!("The flags {flags:#x} are not all known."),
-        )));
-    }
-    // SAFETY: the caller's promise.
-    let text = str::from_utf8(unsafe { bytes(text) }?).map_err(|error| {
-        let start = error.valid_up_to() as u32;
-        refuse(Refusal::new(
-            Error::Syntax,
-            start..start.saturating_add(1),
-            format_args!("The formula is not UTF-8."),
-        ))
-    })?;
-    Ok(Formula::new(text).inputs(inputs).egf(flags == FASTEXP_FORMULA_EGF))
-}
-
-/// # Safety
-/// Each name is as [`bytes`] needs it, and each array as [`input`] does.
-unsafe fn named<'a, T>(
-    inputs: impl Iterator<Item = (*const c_char, *const T, usize)>,
-    budget: &Budget,
-) -> Result<List<(&'a str, &'a [T])>, Failure> {
-    let mut list = List::new(budget);
-    for (name, terms, len) in inputs {
-        check_len(len)?;
-        // SAFETY: the caller's promise.
-        let (name, terms) = unsafe { (bytes(name)?, input(terms, len, len)?) };
-        list.push((str::from_utf8(name).map_err(|_| Error::Argument)?, terms))?;
-    }
-    Ok(list)
 }
 
 /// Writes the series of a formula or of a system of equations, such as "x/(exp(x) - 1)" or "T = x*mset(T)".
 /// docs/formulas.md describes the language. The text is UTF-8, and may call the count inputs by their names.
-/// flags is 0 or FASTEXP_FORMULA_EGF. On any refusal *why is written, unless why is null. These calls may
-/// allocate each time, within the context's limit. The result here is the exact one, reduced.
+/// Unless powers is null, the series may start at any power and have fractional ones, and *powers says which. On
+/// any refusal *why is written, unless why is null. These calls may allocate each time, within the context's limit.
+/// The result here is the exact one, reduced, and an input stands for the whole numbers that it holds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_expand_u64(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    powers: *mut fastexp_powers,
+    request: *const fastexp_request,
+    inputs: *const fastexp_named_u64,
+    count: usize,
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
+    unsafe {
+        explained(why, |refuse| {
+            let (context, request, slot) =
+                (&shared(ctx)?.0, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+            let out = Output::new(out, request.len()?)?;
+            let inputs = named(
+                input(inputs, count, count)?.iter().map(|x| (x.name, x.terms, x.len)),
+                context.budget(),
+            )?;
+            let (answer, powers) =
+                request.with((0, &Callback::default()), (&inputs, slot.is_set()), refuse, |formula| {
+                    context.compute_formula(request.n, formula)
+                })?;
+            out.write(&answer, 0);
+            slot.write(powers);
+            Ok(())
+        })
+    }
+}
+
+/// The same for inputs that are any fractions. Those count as they are, also in an exponent or a bound.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_expand_u64_of_int(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    powers: *mut fastexp_powers,
+    request: *const fastexp_request,
+    inputs: *const fastexp_named_int,
+    count: usize,
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
+    unsafe {
+        explained(why, |refuse| {
+            let (context, request, slot) =
+                (&shared(ctx)?.0, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+            let out = Output::new(out, request.len()?)?;
+            let (answer, powers) = with_fractions((inputs, count), context.budget(), |inputs| {
+                request.with((0, &Callback::default()), (inputs, slot.is_set()), refuse, |formula| {
+                    context.compute_fractions(request.n, formula)
+                })
+            })?;
+            out.write(&answer, 0);
+            slot.write(powers);
+            Ok(())
+        })
+    }
+}
+
+/// # Safety
+/// The pointers keep the header's rules.
+unsafe fn in_doubles<T: Scalar + Term>(
+    ctx: *const fastexp_float_ctx,
+    (out, powers): (*mut f64, *mut fastexp_powers),
+    request: *const fastexp_request,
+    (inputs, count): (*const fastexp_named_f64, usize),
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller's promise, and the inputs are not used once the output is written.
+    unsafe {
+        explained(why, |refuse| {
+            let (context, request, slot) =
+                (&shared(ctx)?.0, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+            let (out, known) = (
+                Output::new(out.cast::<T>(), request.len()?)?,
+                if T::PARTS == 2 { FASTEXP_FORMULA_COMPLEX } else { 0 },
+            );
+            let inputs = named(
+                input(inputs, count, count)?.iter().map(|x| (x.name, x.terms.cast::<T>(), x.len)),
+                context.budget(),
+            )?;
+            let (answer, powers) =
+                request.with((known, &Callback::default()), (&inputs, slot.is_set()), refuse, |formula| {
+                    context.compute_formula(request.n, formula)
+                })?;
+            out.write(&answer, 0);
+            slot.write(powers);
+            Ok(())
+        })
+    }
+}
+
+/// The same in doubles, which also have irrational constants. Each coefficient is right to 1e-10 of itself,
+/// whether or not terms cancel, or the call ends with FASTEXP_ERR_PRECISION. Only the result has to be in range.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_expand_f64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    powers: *mut fastexp_powers,
+    request: *const fastexp_request,
+    inputs: *const fastexp_named_f64,
+    count: usize,
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { in_doubles::<f64>(ctx, (out, powers), request, (inputs, count), why) }
+}
+
+/// The same in pairs of doubles, which also have the constant I.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_expand_cf64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    powers: *mut fastexp_powers,
+    request: *const fastexp_request,
+    inputs: *const fastexp_named_f64,
+    count: usize,
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { in_doubles::<Complex64>(ctx, (out, powers), request, (inputs, count), why) }
+}
+
+/// The same over the rationals. It stores two results, in lowest terms and with positive denominators. They
+/// are wrong with a chance below 2^-64.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_expand_int(
+    ctx: *const fastexp_int_ctx,
+    numerators: *mut *mut fastexp_ints,
+    denominators: *mut *mut fastexp_ints,
+    powers: *mut fastexp_powers,
+    request: *const fastexp_request,
+    inputs: *const fastexp_named_int,
+    count: usize,
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe {
+        explained(why, |refuse| {
+            let (fastexp_int_ctx { context, progress }, request, slot) =
+                (shared(ctx)?, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+            if Output::new(numerators.cast::<usize>(), 1)?
+                .overlaps(Output::new(denominators.cast(), 1)?.as_ptr())
+            {
+                return Err(Error::Argument.into());
+            }
+            let ([above, below], powers) = with_fractions((inputs, count), context.budget(), |inputs| {
+                request.with((0, progress), (inputs, slot.is_set()), refuse, |formula| {
+                    context.expand(request.n, formula)
+                })
+            })?;
+            let mut first = null_mut();
+            new_handle(&mut first, || Ok(fastexp_ints(above)))?;
+            new_handle(denominators, || Ok(fastexp_ints(below))).inspect_err(|_| _ = free_handle(first))?;
+            numerators.write(first);
+            slot.write(powers);
+            Ok(())
+        })
+    }
+}
+
+/// The same at any precision, with each coefficient right to 2^-bits of itself, for bits from 1 to 2^20. It stores
+/// one result, and number k is mantissa k times 2^exponents[k].
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_expand_real(
+    ctx: *const fastexp_int_ctx,
+    mantissas: *mut *mut fastexp_ints,
+    exponents: *mut i64,
+    bits: usize,
+    powers: *mut fastexp_powers,
+    request: *const fastexp_request,
+    inputs: *const fastexp_named_int,
+    count: usize,
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
+    unsafe {
+        explained(why, |refuse| {
+            let (fastexp_int_ctx { context, progress }, request, slot) =
+                (shared(ctx)?, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+            let out = Output::new(
+                exponents,
+                request.len()? << u8::from(request.flags & FASTEXP_FORMULA_COMPLEX != 0),
+            )?;
+            if out.overlaps(Output::new(mantissas.cast(), 1)?.as_ptr()) {
+                return Err(Error::Argument.into());
+            }
+            let (ints, exponents, powers) = with_fractions((inputs, count), context.budget(), |inputs| {
+                request.with(
+                    (FASTEXP_FORMULA_COMPLEX, progress),
+                    (inputs, slot.is_set()),
+                    refuse,
+                    |formula| context.compute_real(request.n, bits, formula),
+                )
+            })?;
+            new_handle(mantissas, || Ok(fastexp_ints(ints)))?;
+            crate::memory::assign(out.into_slice(), &exponents);
+            slot.write(powers);
+            Ok(())
+        })
+    }
+}
+
+/// The short form of fastexp_expand_u64, for a request with only a text, n and flags.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_formula_u64(
     ctx: *const fastexp_ctx,
@@ -127,45 +259,13 @@ pub unsafe extern "C" fn fastexp_formula_u64(
     flags: u32,
     why: *mut fastexp_why,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
+    // SAFETY: the caller keeps the header's rules.
     unsafe {
-        explained(why, |refuse| {
-            let (context, out) = (&shared(ctx)?.0, Output::new(out, n)?);
-            let inputs = named(
-                input(inputs, count, count)?.iter().map(|x| (x.name, x.terms, x.len)),
-                context.budget(),
-            )?;
-            out.write(&context.compute_formula(n, read(text, &inputs, flags, refuse)?).map_err(refuse)?, 0);
-            Ok(())
-        })
+        fastexp_expand_u64(ctx, out, null_mut(), &fastexp_request::short(text, n, flags), inputs, count, why)
     }
 }
 
-/// # Safety
-/// The pointers keep the header's rules.
-unsafe fn in_doubles<T: Scalar + Term>(
-    ctx: *const fastexp_float_ctx,
-    (out, n): (*mut f64, usize),
-    text: *const c_char,
-    (inputs, count): (*const fastexp_named_f64, usize),
-    flags: u32,
-    why: *mut fastexp_why,
-) -> fastexp_status {
-    // SAFETY: the caller's promise, and the inputs are not used once the output is written.
-    unsafe {
-        explained(why, |refuse| {
-            let (context, out) = (&shared(ctx)?.0, Output::new(out.cast::<T>(), n)?);
-            let inputs = named(
-                input(inputs, count, count)?.iter().map(|x| (x.name, x.terms.cast::<T>(), x.len)),
-                context.budget(),
-            )?;
-            out.write(&context.compute_formula(n, read(text, &inputs, flags, refuse)?).map_err(refuse)?, 0);
-            Ok(())
-        })
-    }
-}
-
-/// The same in doubles, which also have the constants e and pi. Only the result has to be in their range.
+/// The short form of fastexp_expand_f64, for a request with only a text, n and flags.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_formula_f64(
     ctx: *const fastexp_float_ctx,
@@ -178,10 +278,12 @@ pub unsafe extern "C" fn fastexp_formula_f64(
     why: *mut fastexp_why,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { in_doubles::<f64>(ctx, (out, n), text, (inputs, count), flags, why) }
+    unsafe {
+        fastexp_expand_f64(ctx, out, null_mut(), &fastexp_request::short(text, n, flags), inputs, count, why)
+    }
 }
 
-/// The same in pairs of doubles, which also have the constant I.
+/// The short form of fastexp_expand_cf64, for a request with only a text, n and flags.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_formula_cf64(
     ctx: *const fastexp_float_ctx,
@@ -194,11 +296,12 @@ pub unsafe extern "C" fn fastexp_formula_cf64(
     why: *mut fastexp_why,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { in_doubles::<Complex64>(ctx, (out, n), text, (inputs, count), flags, why) }
+    unsafe {
+        fastexp_expand_cf64(ctx, out, null_mut(), &fastexp_request::short(text, n, flags), inputs, count, why)
+    }
 }
 
-/// The same over the rationals. It stores two results, in lowest terms and with positive denominators. They
-/// are wrong with a chance below 2^-64, whatever the input.
+/// The short form of fastexp_expand_int, for a request with only a text, n and flags.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_formula_int(
     ctx: *const fastexp_int_ctx,
@@ -211,51 +314,17 @@ pub unsafe extern "C" fn fastexp_formula_int(
     flags: u32,
     why: *mut fastexp_why,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules. `fractions` outlives the pointers into it.
+    // SAFETY: the caller keeps the header's rules.
     unsafe {
-        explained(why, |refuse| {
-            let fastexp_int_ctx { context, progress } = shared(ctx)?;
-            let (slots, inputs) = (
-                [Output::new(numerators.cast::<usize>(), 1)?, Output::new(denominators.cast(), 1)?],
-                input(inputs, count, count)?,
-            );
-            if slots[0].overlaps(slots[1].as_ptr()) {
-                return Err(Error::Argument.into());
-            }
-            let mut fractions = List::new(context.budget());
-            for x in inputs {
-                fractions.push(read_fractions(x, context.budget())?)?;
-            }
-            let inputs = named(
-                inputs.iter().zip(fractions.iter()).map(|(x, terms)| (x.name, terms.as_ptr(), x.len)),
-                context.budget(),
-            )?;
-            let formula = read(text, &inputs, flags, refuse)?;
-            let [above, below] =
-                context.compute_formula(n, formula, &|done| progress.goes_on(done)).map_err(refuse)?;
-
-            let mut first = std::ptr::null_mut();
-            new_handle(&mut first, || Ok(fastexp_ints(above)))?;
-            new_handle(denominators, || Ok(fastexp_ints(below))).inspect_err(|_| _ = free_handle(first))?;
-            numerators.write(first);
-            Ok(())
-        })
+        fastexp_expand_int(
+            ctx,
+            numerators,
+            denominators,
+            null_mut(),
+            &fastexp_request::short(text, n, flags),
+            inputs,
+            count,
+            why,
+        )
     }
-}
-
-/// # Safety
-/// The arrays of `x` keep the header's rules.
-unsafe fn read_fractions<'a>(x: &fastexp_named_int, budget: &Budget) -> Result<List<[Int<'a>; 2]>, Failure> {
-    check_len(x.len)?;
-    let mut fractions = List::filled([Int::new(&[1], false); 2], x.len, budget)?;
-    for (part, start) in
-        [x.numerators, x.denominators].into_iter().enumerate().take(2 - usize::from(x.denominators.is_null()))
-    {
-        // SAFETY: the caller's promise.
-        for (fraction, term) in fractions.iter_mut().zip(unsafe { input(start, x.len, x.len) }?) {
-            // SAFETY: the caller's promise.
-            fraction[part] = Int::new(unsafe { term.limbs() }?, term.size < 0);
-        }
-    }
-    Ok(fractions)
 }

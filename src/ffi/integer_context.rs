@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
 use super::pointers::{exclusive, free_handle, new_handle};
-use super::status::{FASTEXP_ERR_ARGUMENT, fastexp_status, guard};
+use super::status::{FASTEXP_ERR_ARGUMENT, Failure, fastexp_status, guard};
 use crate::context::IntContext;
 
 /// The primes, scratch memory and settings that exact calls share.
@@ -20,8 +20,33 @@ pub(super) struct Callback(Option<(unsafe extern "C" fn(f64, *mut c_void) -> c_i
 unsafe impl Sync for Callback {}
 
 impl Callback {
+    pub(super) fn new(
+        progress: Option<unsafe extern "C" fn(f64, *mut c_void) -> c_int>,
+        data: *mut c_void,
+    ) -> Self {
+        Self(progress.zip(Some(data)))
+    }
+
+    pub(super) fn watching(watch: *mut fastexp_watch) -> Result<Self, Failure> {
+        unsafe extern "C" fn report(done: f64, watch: *mut c_void) -> c_int {
+            let watch = watch.cast::<fastexp_watch>();
+            // SAFETY: the watch is aligned and alive, and the header has others use it atomically too.
+            unsafe {
+                AtomicU64::from_ptr((&raw mut (*watch).done).cast()).store(done.to_bits(), Relaxed);
+                (AtomicI64::from_ptr(&raw mut (*watch).reports_left).fetch_sub(1, Relaxed) < 1).into()
+            }
+        }
+
+        let callback = Self::new((!watch.is_null()).then_some(report), watch.cast());
+        if watch.is_aligned() { Ok(callback) } else { Err(Failure(FASTEXP_ERR_ARGUMENT)) }
+    }
+
+    pub(super) fn is_set(&self) -> bool {
+        self.0.is_some()
+    }
+
     pub(super) fn goes_on(&self, done: f64) -> bool {
-        // SAFETY: the caller of `fastexp_int_ctx_set_progress` vouches for both pointers.
+        // SAFETY: the caller that gave them vouches for both pointers.
         self.0.is_none_or(|(progress, data)| unsafe { progress(done, data) } == 0)
     }
 }
@@ -71,7 +96,7 @@ pub unsafe extern "C" fn fastexp_int_ctx_set_progress(
     data: *mut c_void,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.progress = Callback(progress.zip(Some(data)))))
+    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.progress = Callback::new(progress, data)))
 }
 
 /// Progress for a host that cannot be called back, and looks from another thread instead. Both fields are
@@ -90,18 +115,9 @@ pub unsafe extern "C" fn fastexp_int_ctx_set_watch(
     ctx: *mut fastexp_int_ctx,
     watch: *mut fastexp_watch,
 ) -> fastexp_status {
-    unsafe extern "C" fn report(done: f64, watch: *mut c_void) -> c_int {
-        let watch = watch.cast::<fastexp_watch>();
-        // SAFETY: the watch is aligned and alive, and the header has others use it atomically too.
-        unsafe {
-            AtomicU64::from_ptr((&raw mut (*watch).done).cast()).store(done.to_bits(), Relaxed);
-            (AtomicI64::from_ptr(&raw mut (*watch).reports_left).fetch_sub(1, Relaxed) < 1).into()
-        }
-    }
-
-    if !watch.is_aligned() {
-        return FASTEXP_ERR_ARGUMENT;
-    }
     // SAFETY: the caller keeps the header's rules.
-    unsafe { fastexp_int_ctx_set_progress(ctx, (!watch.is_null()).then_some(report), watch.cast()) }
+    guard(|| {
+        Callback::watching(watch)
+            .and_then(|callback| unsafe { exclusive(ctx) }.map(|ctx| ctx.progress = callback))
+    })
 }

@@ -13,6 +13,7 @@ mod formula;
 mod integer;
 mod integer_context;
 mod pointers;
+mod request;
 mod series;
 mod status;
 mod why;

@@ -44,8 +44,10 @@ pub const FASTEXP_ERR_SYNTAX: fastexp_status = 14;
 pub const FASTEXP_ERR_NO_SERIES: fastexp_status = 15;
 /// The equations have no solution, or do not fix one.
 pub const FASTEXP_ERR_UNDETERMINED: fastexp_status = 16;
+/// The digits of a formula cannot be had within the limits on precision.
+pub const FASTEXP_ERR_PRECISION: fastexp_status = 17;
 
-const STATUSES: [(Error, fastexp_status); 14] = [
+const STATUSES: [(Error, fastexp_status); 15] = [
     (Error::Modulus, FASTEXP_ERR_MODULUS),
     (Error::Unreduced, FASTEXP_ERR_UNREDUCED),
     (Error::ConstantTerm, FASTEXP_ERR_CONSTANT_TERM),
@@ -60,6 +62,7 @@ const STATUSES: [(Error, fastexp_status); 14] = [
     (Error::Syntax, FASTEXP_ERR_SYNTAX),
     (Error::NoSeries, FASTEXP_ERR_NO_SERIES),
     (Error::Undetermined, FASTEXP_ERR_UNDETERMINED),
+    (Error::Precision, FASTEXP_ERR_PRECISION),
 ];
 
 /// Any status but FASTEXP_OK.

@@ -14,7 +14,9 @@ mod numbers;
 mod products;
 mod solvers;
 
-pub use formulas::kind::OverDoubles;
+pub use formulas::kind::{CAPABILITIES, OverDoubles};
+pub use formulas::review::Review;
+pub use formulas::transcendent::lambert_w;
 pub use numbers::scalar::Scalar;
 pub use numbers::wide::Wide;
 pub use products::fft::RootTable;

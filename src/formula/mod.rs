@@ -1,32 +1,98 @@
-//! Formulas and equations, for any kind of number. `docs/formulas.md` describes the language.
+//! Formulas and equations, as a small compiler for any kind of number. `docs/formulas.md` describes the language.
 //!
-//! A formula goes through three steps, each with a folder:
+//! | stage | from, to |
+//! | --- | --- |
+//! | [`syntax`] | the text to a tree, with [`source`] for places and refusals |
+//! | [`lower`] | the tree to a graph of [`ir`], with [`analysis`] to prove that a sum ends |
+//! | [`passes`] | the graph to one that a kind can run |
+//! | [`run`] | that to a [`Program`], and its terms over a [`Kind`] |
 //!
-//! 1. [`text`] reads it into a tree that keeps its places.
-//! 2. [`plan`] turns the tree into a [`Graph`] of a few operations on power series. It unrolls sums, cancels
-//!    powers of x and sets up equations. What it cannot know without numbers it asks of an [`Oracle`].
-//! 3. [`run`] finds how many terms each node needs, and evaluates them over a [`Kind`].
-//!
-//! Nothing here recurses on the depth of a formula, and all memory is fallible.
+//! No stage uses a later one, nothing recurses on the depth of a formula, and all memory is fallible.
 
 mod analysis;
 mod ir;
 mod lower;
+mod passes;
 mod ratio;
+mod request;
 mod run;
+mod source;
 mod syntax;
 
-pub use ir::graph::{Graph, Id, Op, Transcendent};
-pub use lower::{MAX_BITS, Numbers, Oracle, Plan, Settings};
+pub use ir::{
+    Arithmetic, Constant, Graph, Id, Node, Op, Routine, RowOp, Special, Termwise, Transcendent,
+};
+pub use lower::{Attempt, Field, Oracle, Style, Support};
+pub use passes::{Capabilities, Optimizer, Target};
 pub use ratio::Ratio;
-pub use run::{Fault, Kind, Part, Products, Program, Shape, WithProducts};
+pub use request::{Inputs, Point, Powers, Request};
+pub use run::{Cache, Fault, Kind, Part, Products, Program, Shape, WithProducts};
+pub use source::Stop;
+use syntax::digits;
 
-/// The polynomials that a formula may call by name.
-pub trait Inputs: Sync {
-    fn count(&self) -> usize;
-    fn name(&self, input: usize) -> &str;
-    fn len(&self, input: usize) -> usize;
-    fn is_zero(&self, input: usize, k: usize) -> bool;
-    /// Term k, if it is a ratio of words.
-    fn small(&self, input: usize, k: usize) -> Option<Ratio>;
+use crate::error::Refusal;
+use crate::memory::{Budget, MAX_LEN};
+
+/// A formula that is ready to run.
+pub struct Plan<'a> {
+    pub graph: Graph<'a>,
+    pub lowered: lower::Lowered,
+    pub attempt: Attempt,
+    pub program: Program,
 }
+
+/// The whole way. What an attempt lacks shows only at its end: a division by x needs more terms of a sum that has
+/// been cut off, and a fractional power needs a root of x as the variable.
+pub fn compile<'a>(
+    request: &Request<'a, &'a str>,
+    (text, inputs): (&'a str, &'a dyn Inputs),
+    (style, capabilities): (Style, Capabilities),
+    oracle: &mut dyn Oracle,
+    budget: &Budget,
+) -> Result<Plan<'a>, Refusal> {
+    let scope = syntax::Scope {
+        vocabulary: lower::spelling,
+        inputs,
+        variables: request.variables,
+        has_second: request.width > 0,
+        parameters: &[],
+    };
+    let tree = syntax::read(text, scope, budget)?;
+    let point = request.point.try_map(|text| {
+        syntax::read(text, syntax::Scope { variables: [None; 2], has_second: false, ..scope }, budget)
+    })?;
+    let (request, mut margin, mut root) = (request.with_point(point.as_ref()), 4, 1);
+    loop {
+        let attempt = Attempt {
+            precision: ((request.end() + margin) as i64).saturating_mul(root),
+            root,
+            width: request.width as i64,
+        };
+        let mut graph = Graph::new(text, inputs, budget)?;
+        oracle.begin(attempt);
+        let compiled =
+            lower::lower(&tree, &request, &mut graph, oracle, style, attempt).and_then(|lowered| {
+                let root = Optimizer::new(Target { capabilities, precision: attempt.precision }, budget)
+                    .optimize(&mut graph, lowered.root)?;
+                Ok((Program::new(&graph, root, request.n)?, lowered))
+            });
+        match compiled {
+            Ok((program, lowered)) => return Ok(Plan { graph, lowered, attempt, program }),
+            Err(Stop::Short(missing, _)) if margin < MAX_LEN => margin = 2 * margin + missing,
+            Err(Stop::Ramified(factor, _)) if factor.saturating_mul(root) <= MAX_ROOT => root *= factor,
+            Err(stop) => return Err(stop.into()),
+        }
+    }
+}
+
+impl Plan<'_> {
+    /// The program for the first `len` terms of a node, for a kind with other capabilities.
+    pub fn program_for(&mut self, capabilities: Capabilities, node: Id, len: usize) -> Result<Program, Stop> {
+        let mut optimizer =
+            Optimizer::new(Target { capabilities, precision: self.attempt.precision }, self.graph.budget());
+        optimizer.optimize(&mut self.graph, node).and_then(|root| Program::new(&self.graph, root, len))
+    }
+}
+
+/// The largest denominator in a power of x.
+const MAX_ROOT: i64 = 1 << 12;

@@ -6,7 +6,7 @@ use std::ops::Neg;
 use num_integer::{Roots, gcd};
 
 /// In lowest terms, with a positive denominator. The numerator can be negated.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ratio {
     pub num: i64,
     pub den: i64,
@@ -48,9 +48,9 @@ impl Ratio {
         (self.den == 1).then_some(self.num)
     }
 
-    /// About the bits that it takes to write.
-    pub fn bits(self) -> f32 {
-        (self.num.unsigned_abs().max(self.den as u64) * 2 - 1).ilog2() as f32
+    /// At least the binary logarithms of its numerator's size and of its denominator.
+    pub fn bits(self) -> f64 {
+        (self.num.unsigned_abs().max(self.den as u64) * 2 - 1).ilog2().into()
     }
 
     #[inline]

@@ -28,6 +28,11 @@ impl Euclid {
     }
 
     pub fn gcd(&mut self, a: &[u64], b: &[u64]) -> Result<&Natural> {
+        self.gcd_with(a, b, &|| Ok(()))
+    }
+
+    /// The same, with a chance to cancel at each step.
+    pub fn gcd_with(&mut self, a: &[u64], b: &[u64], pause: &dyn Fn() -> Result<()>) -> Result<&Natural> {
         let is_larger = a.len().cmp(&b.len()).then_with(|| a.iter().rev().cmp(b.iter().rev())).is_ge();
         if is_larger { self.start(a, b, &[]) } else { self.start(b, a, &[]) }?;
         while !self.remainder.is_empty() {
@@ -35,7 +40,7 @@ impl Euclid {
                 self.larger.set(&[num_integer::gcd(*a, *b)])?;
                 break;
             }
-            self.step()?;
+            pause().and_then(|()| self.step())?;
         }
         Ok(&self.larger)
     }

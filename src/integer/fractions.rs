@@ -1,7 +1,6 @@
 //! The exact coefficients of a formula, before they are handed over.
 
 use super::ints::Header;
-use super::natural::{bits, window};
 use super::reduce::by_limbs;
 use super::{Int, Ints};
 use crate::error::Result;
@@ -26,7 +25,7 @@ impl Fractions {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, numerator: Int, denominator: &[u64]) -> Result<()> {
+    pub fn push(&mut self, numerator: Int, denominator: &[u64]) -> Result<()> {
         let (size, denominator) =
             (numerator.limbs().len() as i32, if denominator == [1] { &[] } else { denominator });
         self.limbs[0].extend_from_slice(numerator.limbs())?;
@@ -75,18 +74,6 @@ impl Fractions {
         self.iter().map(|[numerator, denominator]| {
             let size = m.mul(by_limbs(m, numerator.limbs()), m.inverse(by_limbs(m, denominator.limbs()))?);
             Some(if numerator.is_negative() { m.neg(size) } else { size })
-        })
-    }
-
-    /// Each within about a unit in the last place, or infinite.
-    pub fn doubles(&self) -> impl Iterator<Item = f64> {
-        self.iter().map(|parts| {
-            let [(above, of_above), (below, of_below)] =
-                parts.map(|x| (window(x.limbs(), bits(x.limbs())) as f64, bits(x.limbs()) as i32));
-            libm::scalbn(
-                if parts[0].is_negative() { -above / below } else { above / below },
-                of_above - of_below,
-            ) + 0.0
         })
     }
 }

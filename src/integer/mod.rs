@@ -4,14 +4,14 @@
 //!
 //! A prime is the unit of threads, progress and cancellation, and its tables go when it is done.
 
+pub mod big;
 mod bound;
 mod denominator;
 mod euclid;
 mod fractions;
 mod ints;
 mod limbs;
-mod modulo;
-mod natural;
+pub mod natural;
 mod primes;
 pub mod rationals;
 mod reconstruct;
@@ -23,13 +23,13 @@ mod team;
 mod tree;
 
 pub use bound::MAX_BYTES;
-pub use euclid::small_fraction;
+pub use euclid::{Euclid, small_fraction};
 pub use fractions::Fractions;
 pub use ints::{Int, Ints};
-pub use modulo::Task;
 pub use primes::{Primes, random_prime};
-pub use rationals::Growth;
+pub use rationals::{CHECKS, Growth, MAX_BITS};
 pub use reduce::reduce;
+pub use table::Task;
 pub use team::{Progress, Team};
 
 use crate::error::{Error, Result};

@@ -5,6 +5,7 @@ use std::ops::Deref;
 
 use num_modular::Normalized2by1Divisor;
 
+use super::big::add_multiple;
 use crate::error::Result;
 use crate::memory::{Budget, List};
 
@@ -59,22 +60,7 @@ impl Natural {
     pub fn add_product(&mut self, a: &[u64], b: &[u64]) -> Result<()> {
         let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
         self.0.resize(self.len().max(a.len() + b.len()) + 1, 0)?;
-        for (i, &factor) in short.iter().enumerate() {
-            let (row, above) = self.0[i..].split_at_mut(long.len());
-            let mut carry = 0;
-            for (limb, &x) in row.iter_mut().zip(long) {
-                let sum = u128::from(x) * u128::from(factor) + u128::from(*limb) + u128::from(carry);
-                (*limb, carry) = (sum as u64, (sum >> 64) as u64);
-            }
-            for limb in above.iter_mut() {
-                let wraps;
-                (*limb, wraps) = limb.overflowing_add(carry);
-                carry = wraps.into();
-                if !wraps {
-                    break;
-                }
-            }
-        }
+        short.iter().enumerate().for_each(|(i, &factor)| add_multiple(&mut self.0[i..], long, factor));
         self.trim();
         Ok(())
     }

@@ -2,25 +2,28 @@
 //!
 //! Coefficients are reconstructed in order, each times the common denominator of those before it, from as
 //! many primes as the one before took. If no small fraction shows, more primes are taken. A fraction is
-//! accepted if it is also right modulo two random primes of 64 bits, which no input can have chosen. A wrong
-//! one of up to 2^27 bits is right modulo at most 2^21 of the 2^57 such primes, so it passes with a chance
-//! below 2^−72.
+//! accepted if it is also right modulo three random primes of 64 bits, which no input can have chosen. A wrong
+//! one that differs from the right one by a fraction of up to 2^39 bits is right modulo at most 2^33 of the 2^57
+//! such primes, so it passes with a chance below 2^−72.
 
 use super::denominator::Denominator;
 use super::euclid::{Euclid, SLACK_BITS};
 use super::fractions::Fractions;
-use super::modulo::Task;
 use super::natural::{Natural, bits};
 use super::primes::{BITS, random_prime};
 use super::reduce::by_limbs;
 use super::remainders::{Combiner, Weights};
-use super::table::Table;
+use super::table::{Table, Task};
 use super::{Int, Primes, RESIDUES_SHARE, Team};
 use crate::error::Error;
-use crate::formula::{Fault, MAX_BITS};
+use crate::formula::Fault;
 use crate::memory::{Budget, Buffer, List};
 use crate::ring::Modulus;
 
+/// The random primes that tell a zero, or check a fraction.
+pub const CHECKS: usize = 3;
+/// The most bits in an exact number.
+pub const MAX_BITS: f64 = (1 << 24) as f64;
 /// The limbs that are reconstructed between two reports.
 const REPORT_LIMBS: usize = 1 << 14;
 
@@ -53,8 +56,8 @@ pub fn compute(
     task: Task,
     max_primes: usize,
 ) -> Result<(Fractions, Growth), Fault> {
-    let (budget, n, mut lease) = (team.workspaces.budget(), task.program.len(), team.workspaces.lease()?);
-    let (mut table, checks) = (Table::new(team, primes, task, budget), [random_prime(), random_prime()]);
+    let (budget, n, mut lease) = (team.workspaces.budget(), task.len, team.workspaces.lease()?);
+    let (mut table, checks) = (Table::new(team, primes, task, budget), [(); CHECKS].map(|()| random_prime()));
     let mut search = Search::new(team, checks, table.rows(&checks, 0, [0.0; 2], false)?, n, budget)?;
     let (mut weights, mut count) = (Weights::new(budget), 2);
     while search.found.len() < n {
@@ -92,7 +95,7 @@ struct Search<'a> {
     /// The most bits that were needed up to each coefficient.
     needed: List<u32>,
     done: f64,
-    /// The two checks, then the primes in use, each with the common denominator modulo it.
+    /// The checks, then the primes in use, each with the common denominator modulo it.
     moduli: List<(Modulus, u64)>,
     check_rows: Buffer,
     denominator: Denominator,
@@ -104,7 +107,7 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(
         team: &'a Team,
-        checks: [u64; 2],
+        checks: [u64; CHECKS],
         check_rows: Buffer,
         n: usize,
         budget: &Budget,
@@ -143,7 +146,7 @@ impl<'a> Search<'a> {
     }
 
     fn set_moduli(&mut self, primes: &[u64]) -> Result<(), Error> {
-        let new = primes[self.moduli.len() - 2..].iter().map(|&prime| Modulus::of_prime(prime));
+        let new = primes[self.moduli.len() - CHECKS..].iter().map(|&prime| Modulus::of_prime(prime));
         self.moduli.extend(new.map(|m| (m, by_limbs(&m, &self.denominator.common))))?;
         self.residues.resize(primes.len(), 0)
     }
@@ -175,8 +178,8 @@ impl<'a> Search<'a> {
 
     /// Says whether the primes were enough.
     fn reconstruct(&mut self, k: usize, combiner: &mut dyn Combiner) -> Result<bool, Error> {
-        let checks = [0, self.n].map(|row| self.check_rows.as_slice::<u64>()[row + k]);
-        let (residue, prime) = (self.residues[0], self.moduli[2].0.value);
+        let checks = std::array::from_fn(|row| self.check_rows.as_slice::<u64>()[row * self.n + k]);
+        let (residue, prime) = (self.residues[0], self.moduli[CHECKS].0.value);
         let small = residue.min(prime - residue);
         if self
             .moduli
@@ -191,7 +194,7 @@ impl<'a> Search<'a> {
         if !self.denominator.common.is_one() {
             self.residues
                 .iter_mut()
-                .zip(&self.moduli[2..])
+                .zip(&self.moduli[CHECKS..])
                 .for_each(|(residue, (m, common))| *residue = m.mul(*residue, *common));
         }
         let is_negative =
@@ -220,7 +223,7 @@ impl<'a> Search<'a> {
     fn find_fraction(
         &mut self,
         product: &[u64],
-        checks: [u64; 2],
+        checks: [u64; CHECKS],
         is_negative: bool,
     ) -> Result<Option<bool>, Error> {
         let euclid = &mut self.euclid;

@@ -2,15 +2,22 @@
 
 use std::sync::OnceLock;
 
-use super::modulo::Task;
 use super::{Primes, Team};
 use crate::error::Error;
 use crate::formula::Fault;
-use crate::memory::{Budget, Buffer, List, assign};
+use crate::memory::{Budget, Buffer, List, Scratch};
 use crate::ring::Modulus;
 
 /// Stands in a row for the residues of a prime that divides something that it must not.
 const UNLUCKY: u64 = u64::MAX;
+
+/// Numbers that are known by their residues.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub len: usize,
+    /// Fills a slice with the last of them, modulo a prime.
+    pub modulo: &'a (dyn Fn(&Modulus, &mut [u64], Scratch) -> Result<(), Fault> + Sync),
+}
 
 /// Rows of residues, for the coefficients from `first` on.
 struct Batch {
@@ -39,7 +46,7 @@ impl<'a> Table<'a> {
     pub fn extend(&mut self, count: usize, first: usize, done: [f64; 2]) -> Result<(), Fault> {
         let mut all = List::filled(0, self.tried + count, self.moduli.budget())?;
         self.primes.fill(&mut all, || self.team.report(done[0]))?;
-        let (new, len) = (&all[self.tried..], self.task.program.len() - first);
+        let (new, len) = (&all[self.tried..], self.task.len - first);
         let (rows, mut lucky) = (self.rows(new, first, done, true)?, List::new(all.budget()));
         for (&prime, start) in
             new.iter().zip((0..).step_by(len)).filter(|&(_, start)| rows.as_slice::<u64>()[start] != UNLUCKY)
@@ -58,15 +65,15 @@ impl<'a> Table<'a> {
         done: [f64; 2],
         may_be_unlucky: bool,
     ) -> Result<Buffer, Fault> {
-        let (len, fault) = (self.task.program.len() - first, OnceLock::new());
+        let (len, fault) = (self.task.len - first, OnceLock::new());
         let mut rows = Buffer::new::<u64>(primes.len().saturating_mul(len), self.moduli.budget())?;
         let steps = primes.iter().zip(rows.as_mut_slice().chunks_mut(len)).zip(0..);
         let steps =
             steps.map(|(step, i)| (done[0] + (done[1] - done[0]) * f64::from(i) / primes.len() as f64, step));
-        let outcome = self.team.share(primes.len() * self.task.program.len(), steps, |steps, mut scratch| {
+        let outcome = self.team.share(primes.len() * self.task.len, steps, |steps, mut scratch| {
             for (&prime, row) in steps {
-                match self.task.modulo(self.team.backend, &Modulus::of_prime(prime), &mut scratch.nested()) {
-                    Ok(residues) => assign(row, &residues[first..]),
+                match (self.task.modulo)(&Modulus::of_prime(prime), row, scratch.nested()) {
+                    Ok(()) => {}
                     Err(Fault { error: Error::NotInvertible | Error::Undetermined, .. })
                         if may_be_unlucky =>
                     {

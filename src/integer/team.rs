@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Scratch, Workspaces};
+use crate::memory::{Pulse, Scratch, Workspaces};
 use crate::threads::Pool;
 
 /// Takes the share that is done, and says whether to go on.
@@ -15,6 +15,8 @@ pub struct Team<'a> {
     pub pool: &'a Pool,
     pub workspaces: &'a Workspaces,
     pub progress: Progress<'a>,
+    /// For work between two reports, on any thread.
+    pub pulse: Pulse<'a>,
 }
 
 impl Team<'_> {
@@ -36,7 +38,12 @@ impl Team<'_> {
         self.pool.threads(size).share(
             steps,
             |&(done, _)| self.report(done),
-            |own| worker(&mut own.map(|(_, step)| step), self.workspaces.lease()?.scratch()),
+            |own| {
+                worker(
+                    &mut own.map(|(_, step)| step),
+                    self.workspaces.lease()?.scratch().watched(self.pulse.within(0.0, 0.0)),
+                )
+            },
         )
     }
 }

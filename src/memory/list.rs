@@ -75,6 +75,12 @@ impl<T: Copy> List<T> {
     }
 }
 
+impl<T: PartialEq> List<T> {
+    pub fn dedup(&mut self) {
+        self.items.dedup();
+    }
+}
+
 impl<T> Deref for List<T> {
     type Target = [T];
 

@@ -2,15 +2,19 @@
 
 #[allow(unsafe_code)]
 mod buffer;
+mod heap;
 mod index;
 mod list;
+mod pulse;
 mod scratch;
 mod slices;
 mod table;
 
 pub use buffer::{Budget, Buffer, Line};
+pub use heap::{Generation, Handle, Heap};
 pub use index::Index;
 pub use list::List;
+pub use pulse::Pulse;
 pub use scratch::{Lease, Scratch, Workspaces};
 pub use slices::{MAX_LEN, assign, clip, trim};
 pub use table::Table;

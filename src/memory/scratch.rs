@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use bytemuck::Pod;
 
-use super::{Budget, Buffer, lock};
+use super::{Budget, Buffer, Pulse, lock};
 use crate::error::{Error, Result};
 
 /// The deepest stack is that of the block method: six buffers a level, on at most eight levels.
@@ -20,6 +20,7 @@ type Workspace = Box<[Option<Buffer>]>;
 pub struct Scratch<'a> {
     slots: &'a mut [Option<Buffer>],
     budget: &'a Budget,
+    pulse: Pulse<'a>,
 }
 
 impl<'a> Scratch<'a> {
@@ -44,7 +45,18 @@ impl<'a> Scratch<'a> {
     /// A stack whose buffers are free again once it is gone.
     #[inline]
     pub fn nested(&mut self) -> Scratch<'_> {
-        Scratch { slots: self.slots, budget: self.budget }
+        Scratch { slots: self.slots, budget: self.budget, pulse: self.pulse }
+    }
+
+    /// That of the work that it is lent to.
+    #[inline]
+    pub fn pulse(&self) -> Pulse<'a> {
+        self.pulse
+    }
+
+    #[inline]
+    pub fn watched(self, pulse: Pulse<'a>) -> Self {
+        Self { pulse, ..self }
     }
 }
 
@@ -148,7 +160,7 @@ pub struct Lease<'a> {
 impl Lease<'_> {
     #[inline]
     pub fn scratch(&mut self) -> Scratch<'_> {
-        Scratch { slots: &mut self.slots, budget: &self.owner.budget }
+        Scratch { slots: &mut self.slots, budget: &self.owner.budget, pulse: Pulse::default() }
     }
 
     /// What the first buffer taken from [`Self::scratch`] holds: a call builds its result there.

@@ -1,21 +1,26 @@
 //! Residues as a kind of number for formulas.
 
+use std::hash::BuildHasher;
 use std::iter::StepBy;
 use std::ops::Range;
+
+use rustc_hash::FxBuildHasher;
 
 use super::exp::{self, Algorithm};
 use super::online::Online;
 use super::power::{self, Exponent};
-use super::{assign, compose, elementary, product, quotient, symmetric, trim};
+use super::{assign, compose, elementary, product, quotient, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
-use crate::formula::{Id, Inputs, Kind, Op, Part, Ratio, Shape, WithProducts};
+use crate::formula::{Capabilities, Inputs, Kind, Op, Part, Ratio, Routine, Shape, WithProducts};
 use crate::lanes::Backend;
 use crate::memory::Scratch;
 use crate::ring::{GROUP, ModularRing, Modulus, Ring, Word};
 
 /// A part of a sum this long is worth a vectorised call.
 const LONG: usize = 48;
+/// The terms that are inverted side by side.
+const ROW: usize = 64;
 
 /// Inputs that are rational numbers.
 pub trait Reducible: Inputs {
@@ -32,35 +37,29 @@ pub trait Reducible: Inputs {
     ) -> Result<()>;
 }
 
+pub const CAPABILITIES: Capabilities = Capabilities { has: |_| true, rounds: false, has_fixed_size: true };
+
+/// What a run may do beyond arithmetic modulo its modulus.
+#[derive(Clone, Copy, Default)]
+pub enum Licence<'a> {
+    #[default]
+    None,
+    /// The modulus is a power of this prime, with digits to spare for exact divisions by it. The table has the
+    /// inverse of each index's part that is prime to it.
+    ExactDivisions { prime: u64, inverses: &'a [u64] },
+    /// An irrational constant stands for any number.
+    AnyConstants,
+}
+
 pub struct OverResidues<'a, E> {
     pub engine: &'a E,
     pub algorithm: Algorithm,
     pub backend: Backend,
     pub inputs: &'a dyn Reducible,
+    pub licence: Licence<'a>,
 }
 
 impl<E: Modular> OverResidues<'_, E> {
-    fn load(
-        &self,
-        input: usize,
-        indices: StepBy<Range<usize>>,
-        out: &mut [Coef<E>],
-        mut scratch: Scratch,
-    ) -> Result<()> {
-        let (ring, (first, last)) =
-            (self.engine.ring(), (indices.clone().next(), indices.clone().nth(out.len() - 1)));
-        match (self.inputs.reduced(input, ring.modulus()), first.zip(last)) {
-            (Some(words), Some((first, last))) if last - first < out.len() => {
-                ring.import(out, &words[first..=last])
-            }
-            _ => {
-                let words = scratch.take(out.len())?;
-                self.inputs.reduce(input, indices, (ring.modulus(), self.backend), words, scratch)?;
-                ring.import(out, words)
-            }
-        }
-    }
-
     fn check_indices(&self, n: usize) -> Result<()> {
         self.engine.ring().divides_below(n).then_some(()).ok_or(Error::NotInvertible)
     }
@@ -173,48 +172,110 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         Ok(())
     }
 
-    fn lambert_sum<'p>(
-        &self,
-        node: Id,
-        out: &mut [Coef<E>],
-        parts: impl Iterator<Item = Part<'p, Coef<E>>> + Clone,
-        mut scratch: Scratch,
-    ) -> Result<()> {
-        self.sum(node, out, parts.take(1), scratch.nested())?;
-        symmetric::sum_over_divisors(self.engine.ring(), out, scratch)
+    #[inline(always)]
+    fn over_index(&self, x: Coef<E>, k: i64, is_exact: bool) -> Result<Coef<E>> {
+        let (true, Licence::ExactDivisions { prime, inverses }) = (is_exact, self.licence) else {
+            return self.over(x, k);
+        };
+        let (mut x, mut unit): (u64, u64) = (x.into(), k as u64);
+        while unit.is_multiple_of(prime) {
+            (x, unit) =
+                (x.is_multiple_of(prime).then(|| x / prime).ok_or(Error::NotInvertible)?, unit / prime);
+        }
+        let inverse = inverses
+            .get(k as usize)
+            .map_or_else(|| self.inverse(self.whole(unit as i64)), |&inverse| Ok(Word::truncate(inverse)))?;
+        Ok(self.mul(Word::truncate(x), inverse))
     }
 
-    fn apply(
+    /// Montgomery's trick, down the columns of a table so that its products are whole rows.
+    fn invert_each(&self, out: &mut [Coef<E>], terms: &[Coef<E>]) -> Result<()> {
+        let (ring, mut running) = (self.engine.ring(), [E::Ring::ONE; ROW]);
+        for (out, row) in out.chunks_mut(ROW).zip(terms.chunks(ROW)) {
+            out.copy_from_slice(&running[..out.len()]);
+            ring.multiply(&mut running[..out.len()], row);
+        }
+        running[..out.len().min(ROW)]
+            .iter_mut()
+            .try_for_each(|total| self.inverse(*total).map(|inverse| *total = inverse))?;
+        let terms = &terms[..out.len()];
+        for (out, row) in out.chunks_mut(ROW).zip(terms.chunks(ROW)).rev() {
+            ring.multiply(out, &running);
+            ring.multiply(&mut running[..row.len()], row);
+        }
+        Ok(())
+    }
+
+    fn hadamard(&self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2]) {
+        out.copy_from_slice(a);
+        self.engine.ring().multiply(out, b);
+    }
+
+    fn input(
         &self,
-        op: Op,
+        input: usize,
+        start: usize,
+        step: usize,
+        out: &mut [Coef<E>],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let (ring, len) = (self.engine.ring(), out.len());
+        if let Some(words) = self.inputs.reduced(input, ring.modulus()).filter(|_| step == 1) {
+            return ring.import(out, &words[start..][..len]);
+        }
+        let words = scratch.take(len)?;
+        self.inputs.reduce(
+            input,
+            (start..usize::MAX).step_by(step),
+            (ring.modulus(), self.backend),
+            words,
+            scratch,
+        )?;
+        ring.import(out, words)
+    }
+
+    fn constant(&self, op: Op, operand: Coef<E>, _: Scratch) -> Result<Coef<E>> {
+        let word: u64 = operand.into();
+        let any = self.engine.ring().residue(FxBuildHasher.hash_one((op, word)));
+        matches!(self.licence, Licence::AnyConstants).then_some(any).ok_or(Error::ConstantTerm)
+    }
+
+    fn product(&self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2], scratch: Scratch) -> Result<()> {
+        product::mul(self.engine, out, a, b, scratch)
+    }
+
+    fn routine(
+        &self,
+        routine: Routine,
         out: &mut [Coef<E>],
         [a, b]: [&[Coef<E>]; 2],
         mut scratch: Scratch,
     ) -> Result<()> {
         let (engine, ring, n) = (self.engine, self.engine.ring(), out.len());
-        match op {
-            Op::Input { input, start, step } => {
-                self.load(input as usize, (start..usize::MAX).step_by(step.max(1)), out, scratch)
+        match routine {
+            Routine::Quotient if a == [E::Ring::ONE] => {
+                quotient::inv(engine, out, b, self.inverse(b[0])?, scratch)
             }
-            Op::Product(..) => product::mul(engine, out, a, b, scratch),
-            Op::Quotient(0, _) => quotient::inv(engine, out, b, self.inverse(b[0])?, scratch),
-            Op::Quotient(..) => {
+            Routine::Quotient => {
                 assign(out, a);
                 quotient::div(engine, out, b, self.inverse(b[0])?, scratch)
             }
-            Op::Exp(_) => {
+            Routine::Exp => {
                 self.check_indices(n)?;
                 let dh = copy(a, &mut scratch)?;
                 ring.times_indices(dh, 0);
                 exp::exp(engine, self.algorithm, out, dh, scratch)
             }
-            Op::Log(_) => {
+            Routine::Euler => {
+                self.check_indices(n).and_then(|()| exp::exp(engine, self.algorithm, out, a, scratch))
+            }
+            Routine::Log => {
                 self.check_indices(n)?;
                 quotient::derivative_over(engine, out, a, a, self.inverse(a[0])?, scratch)?;
                 ring.over_indices(&mut out[1..], 1);
                 Ok(())
             }
-            Op::Power(_, Ratio { num, den }) => {
+            Routine::Power(Ratio { num, den }) => {
                 self.inverse(self.whole(den))?;
                 let unit = copy(trim(a, n.max(1)), &mut scratch)?;
                 if a[0] != E::Ring::ONE {
@@ -222,17 +283,16 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
                 }
                 power::pow(engine, self.algorithm, out, unit, Exponent::ratio(num, den as u64), scratch)
             }
-            Op::WholePower(_, e) => power::pow(engine, self.algorithm, out, a, Exponent::whole(e), scratch),
-            Op::Elementary(_, function) => {
+            Routine::WholePower(e) => power::pow(engine, self.algorithm, out, a, Exponent::whole(e), scratch),
+            Routine::Elementary(function) => {
                 self.check_indices(n).and_then(|()| self.inverse(self.whole(2)))?;
                 elementary::elementary(engine, self.algorithm, function, out, copy(a, &mut scratch)?, scratch)
             }
-            Op::Revert(_) => {
+            Routine::Revert => {
                 a.get(1).map(|&slope| self.inverse(slope)).transpose()?;
                 compose::revert(engine, self.algorithm, out, a, scratch)
             }
-            Op::Compose(..) => compose::compose(engine, out, a, b, scratch),
-            _ => unreachable!("only doubles have irrational constants"),
+            Routine::Compose(_) => compose::compose(engine, out, a, b, scratch),
         }
     }
 

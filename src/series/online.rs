@@ -111,12 +111,18 @@ fn levels(shape: Shape) -> ArrayVec<Level, MAX_LEVELS> {
 }
 
 impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
-    fn advance(&mut self, product: usize, out: &mut [Coef<E>], factors: [&[Coef<E>]; 2], k: usize) {
+    fn advance(
+        &mut self,
+        product: usize,
+        out: &mut [Coef<E>],
+        factors: [&[Coef<E>]; 2],
+        k: usize,
+    ) -> Result<()> {
         let (out, is_square) = (&mut out[k..], self.products[product].0.is_square);
         let group = out.len().min(GROUP);
         self.add_by_schoolbook(&mut out[..group], factors, k, is_square);
 
-        let (levels, Some(plan)) = (&self.products[product].1, &mut self.plan) else { return };
+        let (levels, Some(plan)) = (&self.products[product].1, &mut self.plan) else { return Ok(()) };
         for level in levels.iter().take_while(|level| k.is_multiple_of(level.block) && k > level.block) {
             let (block, number) = (level.block, k / level.block);
             let has = |factor: usize, number: usize| number * block < factors[factor].len();
@@ -143,5 +149,6 @@ impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
                 (0..=usize::from(doubles)).for_each(|_| self.ring.add_assign(out, sum));
             }
         }
+        Ok(())
     }
 }

@@ -7,6 +7,7 @@ use super::quotient;
 use crate::engine::{Coef, Engine};
 use crate::error::Result;
 use crate::memory::Scratch;
+use crate::primes::{primes_below, sum_over_divisors};
 use crate::ring::Ring;
 
 /// Schönhage's method. `p[0]` must be zero, and `p` is overwritten.
@@ -47,19 +48,8 @@ pub fn euler_transform<E: Engine>(
     mut scratch: Scratch,
 ) -> Result<()> {
     engine.ring().times_indices(c, 0);
-    sum_over_divisors(engine.ring(), &mut c[1..], scratch.nested())?;
+    sum_over_divisors(&mut c[1..], scratch.nested().take(out.len())?, |x, y| engine.ring().add(x, y));
     exp::exp(engine, algorithm, out, c, scratch)
-}
-
-/// Turns c[k − 1] into the sum of c[d − 1] over the divisors d of k. One prime at a time, that takes
-/// n log log n additions.
-pub fn sum_over_divisors<R: Ring>(ring: &R, c: &mut [R::Coef], mut scratch: Scratch) -> Result<()> {
-    for p in primes_below(scratch.take(c.len() + 1)?) {
-        for (divisor, multiple) in (p - 1..c.len()).step_by(p).enumerate() {
-            c[multiple] = ring.add(c[multiple], c[divisor]);
-        }
-    }
-    Ok(())
 }
 
 /// Undoes [`euler_transform`], for a(0) = 1.
@@ -78,18 +68,4 @@ pub fn inverse_euler_transform<E: Engine>(
     }
     ring.over_indices(&mut c[1..], 1);
     Ok(())
-}
-
-/// The primes below the length of the `sieve`.
-fn primes_below(sieve: &mut [u8]) -> impl Iterator<Item = usize> {
-    sieve.fill(0);
-    (2..sieve.len()).filter(|&p| {
-        let is_prime = sieve[p] == 0;
-        sieve
-            .iter_mut()
-            .skip(if is_prime { p * p } else { usize::MAX })
-            .step_by(p)
-            .for_each(|mark| *mark = 1);
-        is_prime
-    })
 }

@@ -1,34 +1,36 @@
 //! Doubles as a kind of number for formulas. Their exponents stay wide between the nodes.
 
-use std::cell::Cell;
-
 use num_complex::Complex64;
 
 use super::online::{NEAR, Online};
-use super::transcendent::{self, ROUNDING_BITS};
+use super::review::Review;
+use super::transcendent;
 use crate::error::{Error, Result};
-use crate::float::numbers::wide::{BEYOND, DEPTH, NOTHING, Series, Wide, weight};
+use crate::float::numbers::wide::{DEPTH, NOTHING, Series, Wide, weight};
 use crate::float::solvers::operations::{self, Divisor};
 use crate::float::solvers::{compose, power};
 use crate::float::{Scalar, Tools};
-use crate::formula::{Id, Kind, Op, Part, Shape, WithProducts};
+use crate::formula::{Capabilities, Constant, Id, Kind, Op, Part, Routine, Shape, WithProducts};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 
-/// A sum that is this many bits below its largest term has cancelled.
-const CANCELLED_BITS: i64 = 6;
-/// One this far below it may be zero but for the errors of its terms.
+pub const CAPABILITIES: Capabilities = Capabilities {
+    has: |routine| !matches!(routine, Routine::Elementary(_) | Routine::Euler),
+    rounds: true,
+    has_fixed_size: true,
+};
+
+/// A sum this many bits below its largest term may be zero but for the errors of its terms.
 const SUSPECT_BITS: i64 = 30;
 
-/// Tells `report` those of a node's first terms that are exactly zero. Returns whether it can know.
-pub type FindZeros<'a> = &'a dyn Fn(Id, usize, &mut dyn FnMut(usize)) -> Result<bool>;
+/// Tells `report` those of a node's first terms that are proven to be zero.
+pub type FindZeros<'a> = &'a dyn Fn(Id, usize, &mut dyn FnMut(usize)) -> Result<()>;
 
 pub struct OverDoubles<'a, T> {
     pub tools: Tools<'a>,
     pub inputs: &'a [(&'a str, &'a [T])],
     pub find_zeros: FindZeros<'a>,
-    /// Whether terms may have cancelled anywhere, which voids the promise on each coefficient.
-    pub has_cancelled: Cell<bool>,
+    pub review: Review,
 }
 
 impl<T: Scalar> OverDoubles<'_, T> {
@@ -40,57 +42,53 @@ impl<T: Scalar> OverDoubles<'_, T> {
         Ok(series)
     }
 
-    /// Whether a sum of products of these operands' terms may cancel.
-    fn note_signs(&self, op: Op, a: &Series<T>, b: &Series<T>) {
-        let is_divisor = |b: &Series<T>| !b.terms().clip(1..b.len()).has_sign(b.mantissas[0].parts()[0]);
-        let is_signed = match op {
-            // Each sum has one term.
-            Op::Log(_) | Op::Power(..) if a.len() <= 2 => false,
-            Op::Exp(_) => a.terms().has_sign(-1.0),
-            Op::Quotient(..) => a.terms().has_both_signs() || !is_divisor(b),
-            Op::Log(_) | Op::Revert(_) => !is_divisor(a) || matches!(op, Op::Revert(_)),
-            Op::Power(_, e) => e.num > 0 || !is_divisor(a),
-            Op::Compose(..) => a.terms().has_both_signs() || b.terms().has_sign(-1.0),
-            _ => a.terms().has_both_signs() || b.terms().has_both_signs(),
-        };
-        self.has_cancelled.set(self.has_cancelled.get() || is_signed);
+    /// Has `work` turn a series that starts as the `numerator` into the result.
+    fn on_series(
+        &self,
+        out: &mut [Wide<T>],
+        [numerator, a, b]: [&[Wide<T>]; 3],
+        mut scratch: Scratch,
+        work: &dyn Fn(&mut Series<T>, [&mut Series<T>; 2], Scratch) -> Result<()>,
+    ) -> Result<()> {
+        let mut result = self.import(numerator, out.len(), &mut scratch)?;
+        let (mut a, mut b) = (self.import(a, a.len(), &mut scratch)?, self.import(b, b.len(), &mut scratch)?);
+        work(&mut result, [&mut a, &mut b], scratch)?;
+        out.iter_mut().zip(result.terms().iter()).for_each(|(out, term)| *out = term);
+        Ok(())
     }
 
-    fn routine(
+    fn solve(
         &self,
-        op: Op,
+        routine: Routine,
         out: &mut Series<T>,
         [a, b]: [&mut Series<T>; 2],
         scratch: Scratch,
     ) -> Result<()> {
         let (tools, n) = (self.tools, out.len());
-        let divisor = match op {
-            Op::Quotient(..) => Some(b.terms().at(0)),
-            Op::Log(_) | Op::Power(..) => Some(a.terms().at(0)),
-            Op::Revert(_) if n > 1 => Some(a.terms().at(1)),
+        let divisor = match routine {
+            Routine::Quotient => Some(b.terms().at(0)),
+            Routine::Log | Routine::Power(_) => Some(a.terms().at(0)),
+            Routine::Revert if n > 1 => Some(a.terms().at(1)),
             _ => None,
         };
         divisor.map(|x| self.inverse(x)).transpose()?;
-        match op {
-            Op::Product(..) => {
-                operations::mul(tools, out, [a.terms().trim(), b.terms().trim()], NOTHING, scratch)
-            }
-            Op::Quotient(..) => Divisor::new(tools, b, n, NOTHING).divide(tools, out, scratch),
-            Op::Exp(_) => operations::exp(tools, out, a, NOTHING, scratch),
-            Op::Log(_) => {
+        match routine {
+            Routine::Quotient => Divisor::new(tools, b, n, NOTHING).divide(tools, out, scratch),
+            Routine::Exp => operations::exp(tools, out, a, NOTHING, scratch),
+            Routine::Log => {
                 operations::times_indices(tools, out);
                 Divisor::new(tools, a, n, NOTHING).divide(tools, out, scratch)?;
                 out.update(|k, term| Wide::new(term.mantissa / k.max(1) as f64, term.exponent));
                 Ok(())
             }
-            Op::Power(_, e) => operations::power_of_rest(tools, out, a, e.to_double(), scratch),
-            Op::WholePower(_, e) => {
+            Routine::Power(e) => operations::power_of_rest(tools, out, a, e.to_double(), scratch),
+            Routine::WholePower(e) => {
                 out.clear();
                 let (zeros, end) = (a.terms().trim().start, a.terms().trim().end());
                 match (zeros as u64).saturating_mul(e) as usize {
                     start if start >= n || zeros == end => Ok(()),
                     // A double holds 53 bits of an exponent.
-                    _ if e as f64 as u64 != e => Err(Error::NotFinite),
+                    _ if e as f64 as u64 != e => Err(Error::Precision),
                     start => power::pow(
                         tools,
                         &mut out.part(start..n),
@@ -101,18 +99,11 @@ impl<T: Scalar> OverDoubles<'_, T> {
                     ),
                 }
             }
-            Op::Revert(_) => compose::revert(tools, out, a.terms(), scratch),
-            Op::Compose(..) => compose::compose(tools, out, [a.terms(), b.terms()], scratch),
-            _ => unreachable!("the elementary functions of doubles are loops"),
+            Routine::Revert => compose::revert(tools, out, a.terms(), scratch),
+            Routine::Compose(_) => compose::compose(tools, out, [a.terms(), b.terms()], scratch),
+            Routine::Euler | Routine::Elementary(_) => unreachable!("the capabilities lack it"),
         }
     }
-}
-
-/// Exponents beyond this have been clamped, and a few more products would overflow them.
-fn in_range<T: Scalar>(terms: &mut [Wide<T>]) -> Result<()> {
-    let limit = BEYOND as i64;
-    terms.iter_mut().filter(|term| term.exponent < -limit).for_each(|term| *term = Wide::ZERO);
-    terms.iter().fold(true, |all, term| all & (term.exponent <= limit)).then_some(()).ok_or(Error::NotFinite)
 }
 
 impl<T: Scalar> Kind for OverDoubles<'_, T> {
@@ -129,7 +120,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     #[inline(always)]
     fn add(&self, x: Wide<T>, y: Wide<T>) -> Wide<T> {
         // A step of a loop is one chain of operations, and most of its sums start at zero.
-        if x.exponent == NOTHING { y } else { x + y }
+        if x.exponent == NOTHING { y } else { self.review.noisy(x) + y }
     }
 
     #[inline(always)]
@@ -166,19 +157,12 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         loop {
             let (sum, is_in_range) = vectorized!(self.tools.backend, sum_of_products(a, b, top));
             if is_in_range {
-                return Wide::new(start.mantissa * weight(start.exponent - top) + sum, top);
+                return self
+                    .review
+                    .noisy(Wide::new(start.mantissa * weight(start.exponent - top) + sum, top));
             }
             top = exponents.clone().fold(top, i64::max);
         }
-    }
-
-    fn add_part(&self, out: &mut [Wide<T>], part: Part<Wide<T>>) -> Result<()> {
-        let factor = self.ratio(part.scale)?;
-        for (j, &term) in part.terms.iter().enumerate() {
-            let out = &mut out[part.start + j * part.stride];
-            *out = *out + term * factor;
-        }
-        Ok(())
     }
 
     /// Terms that remove each other leave an exact zero.
@@ -199,59 +183,63 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
                 let term = term * factor;
                 (*out, *largest) = (*out + term, term.exponent.max(*largest));
             };
-            if part.stride == 1 && part.terms.len() > NEAR {
+            if part.stride == 1 && part.terms.len() > NEAR && !self.review.is_noisy() {
                 vectorized!(self.tools.backend, out.iter_mut().zip(largest).zip(part.terms).for_each(add));
             } else {
-                out.iter_mut().zip(largest).step_by(part.stride).zip(part.terms).for_each(add);
+                let places = out.iter_mut().zip(largest).step_by(part.stride);
+                places.zip(part.terms).for_each(|(place, &term)| add((place, &self.review.noisy(term))));
             }
         }
-        let lost = |k: usize, out: &[Wide<T>]| {
-            if out[k].exponent == NOTHING { 0 } else { largest[k] - out[k].exponent }
-        };
-        if let Some(last) = (0..out.len()).rfind(|&k| lost(k, out) > SUSPECT_BITS)
-            && !(self.find_zeros)(node, last + 1, &mut |k| out[k] = Wide::ZERO)?
-        {
-            (0..=last).for_each(|k| out[k] = if lost(k, out) >= ROUNDING_BITS { Wide::ZERO } else { out[k] });
+        if let Some(last) = (0..out.len()).rfind(|&k| largest[k] - out[k].exponent > SUSPECT_BITS) {
+            (self.find_zeros)(node, last + 1, &mut |k| (out[k], largest[k]) = (Wide::ZERO, NOTHING))?;
         }
-        self.has_cancelled
-            .set(self.has_cancelled.get() || (0..out.len()).any(|k| lost(k, out) > CANCELLED_BITS));
+        self.review.note_loss(
+            out.iter().zip(&*largest).fold(0, |loss, (sum, largest)| loss.max(largest - sum.exponent)),
+        );
         Ok(())
     }
 
-    fn apply(
+    fn input(&self, input: usize, start: usize, step: usize, out: &mut [Wide<T>], _: Scratch) -> Result<()> {
+        out.iter_mut()
+            .zip(self.inputs[input].1[start..].iter().step_by(step))
+            .for_each(|(out, &x)| *out = Wide::of(x));
+        Ok(())
+    }
+
+    fn constant(&self, op: Op, operand: Wide<T>, _: Scratch) -> Result<Wide<T>> {
+        let [re, im] = match op {
+            Op::Transcendent(_, function) => {
+                return transcendent::at(function, operand).ok_or(Error::ConstantTerm);
+            }
+            Op::Constant(Constant::Pi) => [std::f64::consts::PI, 0.0],
+            Op::Constant(Constant::I) => [0.0, 1.0],
+            Op::Constant(Constant::Double(parts)) => parts.map(f64::from_bits),
+            _ => unreachable!("factorials come from a table"),
+        };
+        Ok(Wide::of(T::from_complex(Complex64::new(re, im))))
+    }
+
+    fn product(&self, out: &mut [Wide<T>], [a, b]: [&[Wide<T>]; 2], scratch: Scratch) -> Result<()> {
+        if let Some([factor, terms]) = [[a, b], [b, a]].into_iter().find(|pair| pair[0].len() == 1) {
+            out.iter_mut().zip(terms).for_each(|(out, &term)| *out = term * factor[0]);
+            return Ok(());
+        }
+        self.on_series(out, [&[], a, b], scratch, &|out, [a, b], scratch| {
+            operations::mul(self.tools, out, [a.terms().trim(), b.terms().trim()], NOTHING, scratch)
+        })
+    }
+
+    fn routine(
         &self,
-        op: Op,
+        routine: Routine,
         out: &mut [Wide<T>],
         [a, b]: [&[Wide<T>]; 2],
-        mut scratch: Scratch,
+        scratch: Scratch,
     ) -> Result<()> {
-        match op {
-            Op::Input { input, start, step } => {
-                let terms = self.inputs[input as usize].1[start..].iter().step_by(step.max(1));
-                out.iter_mut().zip(terms).for_each(|(out, &x)| *out = Wide::of(x));
-                return Ok(());
-            }
-            Op::Double([re, im]) => {
-                out[0] = Wide::of(T::from_complex(Complex64::new(f64::from_bits(re), f64::from_bits(im))))
-            }
-            Op::Transcendent(_, function) => {
-                out[0] = transcendent::at(function, a[0]).ok_or(Error::ConstantTerm)?
-            }
-            Op::Product(..) if a.len() == 1 || b.len() == 1 => {
-                let (factor, terms) = if a.len() == 1 { (a[0], b) } else { (b[0], a) };
-                out.iter_mut().zip(terms).for_each(|(out, &term)| *out = term * factor);
-            }
-            _ => {
-                let numerator = if matches!(op, Op::Quotient(..) | Op::Log(_)) { a } else { &[] };
-                let mut result = self.import(numerator, out.len(), &mut scratch)?;
-                let (mut a, mut b) =
-                    (self.import(a, a.len(), &mut scratch)?, self.import(b, b.len(), &mut scratch)?);
-                self.note_signs(op, &a, &b);
-                self.routine(op, &mut result, [&mut a, &mut b], scratch)?;
-                out.iter_mut().zip(result.terms().iter()).for_each(|(out, term)| *out = term);
-            }
-        }
-        in_range(out)
+        let numerator = if matches!(routine, Routine::Quotient | Routine::Log) { a } else { &[] };
+        self.on_series(out, [numerator, a, b], scratch, &|out, operands, scratch| {
+            self.solve(routine, out, operands, scratch)
+        })
     }
 
     fn with_products(
@@ -260,9 +248,26 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         mut scratch: Scratch,
         work: &mut WithProducts<Wide<T>>,
     ) -> Result<()> {
-        // A loop is not watched term by term.
-        self.has_cancelled.set(true);
         work(&mut Online::new(self.tools, shapes, &mut scratch)?)
+    }
+
+    fn review(&self, op: Op, out: &mut [Wide<T>], operands: [&[Wide<T>]; 2]) -> Result<()> {
+        vectorized!(self.tools.backend, self.review.node(op, out, operands))
+    }
+
+    fn review_sum<'p>(&self, out: &[Wide<T>], parts: impl Iterator<Item = Part<'p, Wide<T>>>) {
+        for part in parts {
+            let scale = Wide::of(part.scale.to_double()).exponent;
+            let pairs = part.terms.iter().zip(out.iter().skip(part.start).step_by(part.stride));
+            let losses = pairs
+                .filter(|(term, _)| term.exponent != NOTHING)
+                .map(|(term, sum)| term.exponent + scale - sum.exponent);
+            self.review.note_loss(losses.max().unwrap_or(0));
+        }
+    }
+
+    fn review_system(&self) {
+        self.review.note_loss(i64::MAX);
     }
 }
 

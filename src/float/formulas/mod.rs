@@ -2,4 +2,5 @@
 
 pub mod kind;
 pub mod online;
+pub mod review;
 pub mod transcendent;

@@ -78,7 +78,13 @@ impl<'s, T: Scalar> Online<'s, T> {
 }
 
 impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
-    fn advance(&mut self, product: usize, out: &mut [Wide<T>], factors: [&[Wide<T>]; 2], k: usize) {
+    fn advance(
+        &mut self,
+        product: usize,
+        out: &mut [Wide<T>],
+        factors: [&[Wide<T>]; 2],
+        k: usize,
+    ) -> Result<()> {
         let Product { shape, factors: series, signs, pending, first } = &mut self.products[product];
         let (kept, was_signed) =
             (&mut self.kept[*first..][..2 * sizes(*shape).count()], signs.contains(&[true; 2]));
@@ -120,5 +126,6 @@ impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
                 .zip(due.iter())
                 .for_each(|(out, sum)| *out = *out + Wide::new(sum.value, sum.exponent))
         });
+        Ok(())
     }
 }

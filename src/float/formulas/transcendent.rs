@@ -8,9 +8,6 @@ use crate::float::numbers::constant::{self, has_logarithm};
 use crate::float::numbers::wide::{Wide, two_to};
 use crate::formula::Transcendent;
 
-/// What is this small beside the number that it comes from is only that number's rounding.
-pub const ROUNDING_BITS: i64 = 49;
-
 /// On the principal branch, if that is finite and of this type.
 pub fn at<T: Scalar>(function: Transcendent, c: Wide<T>) -> Option<Wide<T>> {
     let z = c.narrow().to_complex();
@@ -39,29 +36,7 @@ pub fn at<T: Scalar>(function: Transcendent, c: Wide<T>) -> Option<Wide<T>> {
         }
         Transcendent::Elementary(function) => checked(complex(function, z + 0.0))?,
     };
-    // sin(pi) is zero, and so is the logarithm of what only rounding keeps from 1.
-    let is_periodic = matches!(
-        function,
-        Transcendent::Log
-            | Transcendent::Elementary(
-                Elementary::Sin
-                    | Elementary::Cos
-                    | Elementary::Tan
-                    | Elementary::Sinh
-                    | Elementary::Cosh
-                    | Elementary::Tanh
-            )
-    );
-    let scale = if function == Transcendent::Log { -2 } else { c.exponent.min(8) };
-    match () {
-        () if is_periodic && value.exponent < scale - ROUNDING_BITS => Some(Wide::ZERO),
-        () if matches!(function, Transcendent::Elementary(Elementary::Tan | Elementary::Tanh))
-            && value.exponent > ROUNDING_BITS - scale =>
-        {
-            None
-        }
-        () => Some(value),
-    }
+    Some(value)
 }
 
 fn checked<T: Scalar>(z: Complex64) -> Option<Wide<T>> {
@@ -85,7 +60,7 @@ fn complex(function: Elementary, z: Complex64) -> Complex64 {
 }
 
 /// By Halley's iteration, from the series at the branch point, at 0 or at infinity.
-fn lambert_w(z: Complex64) -> Option<Complex64> {
+pub fn lambert_w(z: Complex64) -> Option<Complex64> {
     let p = (2.0 * (std::f64::consts::E * z + 1.0)).sqrt();
     let mut w = match () {
         () if p.norm() < two_to(-24) => return Some((-1.0).into()),

@@ -1,26 +1,34 @@
-//! What is known of a number that depends on an index k, for all k from some K on.
+//! What is known of a number that depends on an index, for all its values from some one on. Every end is rounded outward.
 
+use super::Polynomial;
 use crate::formula::Ratio;
 
-const TERMS: usize = 9;
-/// Doubles hold what follows from coefficients up to this to well within 1.
-const EXACT: f64 = (1u64 << 46) as f64;
 const ALL: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+/// Sums and products of whole doubles are exact below this.
+const EXACT: f64 = (1u64 << 53) as f64;
 
 #[derive(Clone, Copy)]
 pub struct Interval {
     pub low: f64,
     pub high: f64,
-    /// As a polynomial in k − K. That shows k² − k to grow, where the ranges of its terms do not.
-    polynomial: Option<[f64; TERMS]>,
-    /// Only this tells that it is exactly 0 or 1, which rounding could fake.
-    pub constant: Option<Ratio>,
+    /// In the distance from the first index. That shows k² − k to grow, where the ranges of its terms do not.
+    polynomial: Option<Polynomial>,
     pub is_non_zero: bool,
 }
 
+/// Doubles on both sides of a sum or a product of x and y, which has been `rounded`.
+fn enclose(rounded: f64, x: f64, y: f64) -> [f64; 2] {
+    let is_exact = x.fract() == 0.0 && y.fract() == 0.0 && rounded.abs() < EXACT || x == 0.0 || y == 0.0;
+    if is_exact { [rounded; 2] } else { [rounded.next_down(), rounded.next_up()] }
+}
+
+fn ends(ratio: Ratio) -> [f64; 2] {
+    let x = ratio.to_double();
+    if ratio.den == 1 && x.abs() < EXACT { [x; 2] } else { [x - x.abs() * 1e-15, x + x.abs() * 1e-15] }
+}
+
 impl Interval {
-    pub const ANY: Self =
-        Self { low: ALL[0], high: ALL[1], polynomial: None, constant: None, is_non_zero: false };
+    pub const ANY: Self = Self { low: ALL[0], high: ALL[1], polynomial: None, is_non_zero: false };
 
     pub fn any(is_non_zero: bool) -> Self {
         Self { is_non_zero, ..Self::ANY }
@@ -32,48 +40,38 @@ impl Interval {
     }
 
     pub fn of(ratio: Ratio) -> Self {
-        Self { constant: Some(ratio), ..Self::line(ratio.to_double(), 0.0) }
+        Self::ANY.with(Some(Polynomial::constant(ratio)))
     }
 
     pub fn whole(k: i64) -> Self {
         Self::of(Ratio::whole(k))
     }
 
-    /// `start` + `slope`·(k − K)
-    pub fn line(start: f64, slope: f64) -> Self {
-        let mut polynomial = [0.0; TERMS];
-        polynomial[..2].copy_from_slice(&[start, slope]);
-        Self::between(start, if slope == 0.0 { start } else { ALL[1] }).with(Some(polynomial))
+    pub fn line(start: i64, slope: i64) -> Self {
+        Self::ANY.with(Some(Polynomial::line(Ratio::whole(start), Ratio::whole(slope))))
     }
 
     /// Narrowed by the signs of its `polynomial`.
-    fn with(self, polynomial: Option<[f64; TERMS]>) -> Self {
-        let Some(p) = polynomial.filter(|p| p.iter().all(|x| x.abs() < EXACT)) else { return self };
-        let low = if p[1..].iter().all(|&x| x >= 0.0) { p[0] } else { self.low };
-        let high = if p[1..].iter().all(|&x| x <= 0.0) { p[0] } else { self.high };
-        // A zero may have been rounded to something tiny.
-        Self { low, high, polynomial, is_non_zero: self.is_non_zero || low > 1e-6 || high < -1e-6, ..self }
+    fn with(self, polynomial: Option<Polynomial>) -> Self {
+        let Some(p) = polynomial else { return self };
+        let [low, high] = ends(p.0[0]);
+        let (low, high) =
+            (if p.moves(1) { low } else { self.low }, if p.moves(-1) { high } else { self.high });
+        Self { low, high, polynomial, is_non_zero: self.is_non_zero || p.is_never_zero() }
+    }
+
+    fn constant(self) -> Option<Ratio> {
+        self.polynomial?.as_constant()
     }
 
     pub fn is(self, k: i64) -> bool {
-        self.constant == Some(Ratio::whole(k))
+        self.constant() == Some(Ratio::whole(k))
     }
 
     pub fn plus(self, other: Self) -> Self {
-        if let Some(sum) = self.constant.zip(other.constant).and_then(|(a, b)| a.plus(b)) {
-            return Self::of(sum);
-        }
-        let (polynomials, mut sum) = (
-            self.polynomial.zip(other.polynomial),
-            Self::between(self.low + other.low, self.high + other.high),
-        );
-        // Large numbers that cancel leave only their rounding.
-        let rounding =
-            |x: f64, y: f64| if x * y < 0.0 && x.abs().min(y.abs()) >= EXACT { x.abs() / EXACT } else { 0.0 };
-        (sum.low, sum.high) =
-            (sum.low - rounding(self.low, other.low), sum.high + rounding(self.high, other.high));
-        sum.is_non_zero = sum.low > 1e-6 || sum.high < -1e-6;
-        sum.with(polynomials.map(|(p, q)| std::array::from_fn(|i| p[i] + q[i])))
+        let [low, _] = enclose(self.low + other.low, self.low, other.low);
+        let [_, high] = enclose(self.high + other.high, self.high, other.high);
+        Self::between(low, high).with(self.polynomial.zip(other.polynomial).and_then(|(p, q)| p.plus(q)))
     }
 
     pub fn minus(self, other: Self) -> Self {
@@ -84,41 +82,48 @@ impl Interval {
         if self.is(0) || other.is(0) {
             return Self::whole(0);
         }
-        if let Some(product) = self.constant.zip(other.constant).and_then(|(a, b)| a.times(b)) {
-            return Self::of(product);
-        }
-        let corners = [self.low, self.high]
-            .map(|x| [other.low, other.high].map(|y| if x == 0.0 || y == 0.0 { 0.0 } else { x * y }));
-        let corners = corners.as_flattened().iter().copied();
+        let corner = |x: f64, y: f64| enclose(if x == 0.0 || y == 0.0 { 0.0 } else { x * y }, x, y);
+        let corners = [self.low, self.high].map(|x| [other.low, other.high].map(|y| corner(x, y)));
+        let corners = corners.as_flattened().as_flattened().iter().copied();
         let product = Self::between(corners.clone().fold(ALL[1], f64::min), corners.fold(ALL[0], f64::max));
-        let degree = |p: &[f64; TERMS]| p.iter().rposition(|&x| x != 0.0).unwrap_or(0);
-        let polynomials =
-            self.polynomial.zip(other.polynomial).filter(|(p, q)| degree(p) + degree(q) < TERMS);
-        let polynomial =
-            polynomials.map(|(p, q)| std::array::from_fn(|k| (0..=k).map(|i| p[i] * q[k - i]).sum()));
+        let polynomial = self.polynomial.zip(other.polynomial).and_then(|(p, q)| p.times(q));
         Self { is_non_zero: self.is_non_zero && other.is_non_zero, ..product }.with(polynomial)
     }
 
+    /// Where it has one.
     pub fn inverse(self) -> Self {
-        match self.constant.and_then(Ratio::inverse) {
+        let inverse = match self.constant().and_then(Ratio::inverse) {
             Some(inverse) => Self::of(inverse),
-            None if self.low > 0.0 || self.high < 0.0 => {
-                Self { is_non_zero: true, ..Self::between(1.0 / self.high, 1.0 / self.low) }
+            None if self.low > 0.0 => {
+                Self::between((1.0 / self.high).next_down().max(0.0), (1.0 / self.low).next_up())
             }
-            None => Self { is_non_zero: true, ..Self::ANY },
+            None if self.high < 0.0 => {
+                Self::between((1.0 / self.high).next_down(), (1.0 / self.low).next_up().min(0.0))
+            }
+            None => Self::ANY,
+        };
+        Self { is_non_zero: true, ..inverse }
+    }
+
+    pub fn abs(self) -> Self {
+        match () {
+            () if self.low >= 0.0 => self,
+            () if self.high <= 0.0 => self.times(Self::whole(-1)),
+            () => Self::between(0.0, self.high.max(-self.low)),
         }
     }
 
     pub fn pow(self, e: Self) -> Self {
-        let power = match e.constant.and_then(Ratio::to_whole) {
+        let power = match e.constant().and_then(Ratio::to_whole) {
             _ if self.is(1) => self,
             Some(e @ -16..=16) => {
                 let power = (0..e.abs()).fold(Self::whole(1), |power, _| power.times(self));
                 if e < 0 { power.inverse() } else { power }
             }
-            _ if self.low >= 1.0 && e.low >= 0.0 => {
-                Self::between(self.low.powf(e.low), self.high.powf(e.high))
-            }
+            _ if self.low >= 1.0 && e.low >= 0.0 => Self::between(
+                (libm::pow(self.low, e.low).min(f64::MAX) * (1.0 - 1e-14)).max(1.0),
+                libm::pow(self.high, e.high) * (1.0 + 1e-14),
+            ),
             _ if self.low >= 0.0 => {
                 Self::between(0.0, if self.high <= 1.0 && e.low >= 0.0 { 1.0 } else { ALL[1] })
             }
@@ -129,11 +134,19 @@ impl Interval {
     }
 
     pub fn factorial(self) -> Self {
-        Self::between((1..=self.low.min(30.0) as u32).map(f64::from).product(), ALL[1])
+        if self.low < 0.0 {
+            Self::any(true)
+        } else {
+            Self::between(
+                (1..=self.low.min(18.0) as u32).map(f64::from).product::<f64>()
+                    * if self.low < 1.0 { 0.5 } else { 1.0 },
+                ALL[1],
+            )
+        }
     }
 
     pub fn binomial(self, k: Self) -> Self {
-        match k.constant.and_then(Ratio::to_whole) {
+        match k.constant().and_then(Ratio::to_whole) {
             Some(k @ 0..16) => (0..k).fold(Self::whole(1), |product, j| {
                 product.times(self.minus(Self::whole(j))).times(Self::of(Ratio { num: 1, den: j + 1 }))
             }),

@@ -1,3 +1,9 @@
-//! What can be proven without computing.
+//! What can be proven of a term for all values of its index, without computing it.
 
-pub mod interval;
+mod bound;
+mod interval;
+mod polynomial;
+
+pub use bound::{Bound, NEVER, Shape};
+pub use interval::Interval;
+pub use polynomial::Polynomial;

@@ -1,3 +1,27 @@
-//! The graph.
+//! The graph: a few operations on power series, which know no kind of number.
+//!
+//! A [`Node`] is a power series, and comes after its operands. Equal nodes are one. A [`Value`] is a node with a
+//! factor, a power of x in front and a power of x for its variable, so x^k/(1 − x^k) is one node for every k.
+//!
+//! [`Graph`]'s arithmetic on values folds what it can as it builds: `sums`, then `products` on those, then
+//! `calculus`. None of it needs the value of a coefficient.
 
-pub mod graph;
+mod calculus;
+mod facts;
+mod fixed_point;
+mod graph;
+mod op;
+mod print;
+mod products;
+mod rules;
+mod sums;
+mod value;
+#[cfg(test)]
+mod verify;
+
+pub use facts::{ConstantTerm, Reads, Size};
+pub use fixed_point::{Equation, FixedPoint};
+pub use graph::{Graph, Node};
+pub use op::{Arithmetic, Constant, Op, Routine, RowOp, Special, Termwise, Transcendent};
+pub use products::Factor;
+pub use value::{ENDLESS, Id, MAX_SHIFT, Value};

@@ -1,158 +1,156 @@
-//! Factorials, binomial coefficients and Pólya's operators.
+//! Pólya's operators and Euler products. With two variables they raise both.
 
 use num_integer::gcd;
 
-use super::builder::{Builder, Result};
-use crate::error::Error;
+use super::planner::Planner;
+use super::powers::div;
+use super::whole_numbers::totient;
 use crate::formula::Ratio;
-use crate::formula::ir::graph::{Lead, Op, Value};
-use crate::memory::List;
+use crate::formula::ir::{Arithmetic, Id, Op, Routine, RowOp, Value};
+use crate::formula::source::{Result, refuse};
 
-/// A factorial comes from a table of all before it.
-const MAX_FACTORIAL: i64 = 1 << 26;
-/// Up to this k, a binomial coefficient is tried as a product of small numbers.
-const FEW_FACTORS: i64 = 40;
-
-impl Builder<'_> {
-    pub fn factorial(&mut self, k: Value) -> Result<Value> {
-        match self.whole(k, "The argument of a factorial")? {
-            k @ ..0 => Err(self.refuse(Error::NoSeries, format_args!("The factorial of {k} is infinite."))),
-            k @ ..=20 => Ok(Value::whole((1..=k).product())),
-            k @ ..=MAX_FACTORIAL => {
-                self.node(Op::Factorials).and_then(|table| self.coefficient(table.node, k))
-            }
-            k => Err(self.refuse(
-                Error::TooLong,
-                format_args!("{k}! is too large: a factorial may be of at most 2^26."),
-            )),
-        }
+fn check_variable(p: &Planner) -> Result<()> {
+    if p.variable != Value::ONE.shifted(p.variable.shift.max(1)) {
+        refuse!(p.place, ConstantTerm, "Pólya's operators can be expanded only at 0.");
     }
+    Ok(())
+}
 
-    /// From one table, where each would take an inversion.
-    pub fn inverse_factorial(&mut self, k: i64) -> Result<Value> {
-        let table = self.exp(Value::X)?;
-        let inverse = self.coefficient(table.node, k)?;
-        self.tail(inverse, 0, Lead::NonZero)
+/// Applies an operator to a series that counts no object of size 0, in the highest power of x that it is a series in.
+fn deflated(
+    p: &mut Planner,
+    a: Value,
+    operator: impl FnOnce(&mut Planner, Value) -> Result<Value>,
+) -> Result<Value> {
+    let a = check_variable(p).and_then(|()| p.regular(a))?;
+    if a.shift == 0 && !a.is_zero() {
+        refuse!(p.place, ConstantTerm, "The argument of mset, pset and cyc must have no constant term.");
     }
+    let stride = if p.is_late(a) { 1 } else { gcd(a.shift, a.stride).max(1) };
+    let image = operator(p, Value { shift: a.shift / stride, stride: a.stride / stride, ..a })?;
+    p.placed(image, 0, stride)
+}
 
-    pub fn binomial(&mut self, a: Value, k: Value) -> Result<Value> {
-        let (mut k, top) = (self.whole(k, "The second argument of binomial")?, a.as_ratio());
-        let whole = top.and_then(Ratio::to_whole).filter(|&top| top >= 0);
-        k = whole.map_or(k, |top| k.min(top - k));
-        if k < 0 {
-            return Ok(Value::ZERO);
-        }
-        let next = |product: Ratio, j: i64| {
-            product.times(top?.plus(Ratio::whole(-j))?.times(Ratio { num: 1, den: j + 1 })?)
+/// a(x^k, y^k)
+fn raised(p: &mut Planner, a: Value, k: i64) -> Result<Value> {
+    let a = if k > 1 && p.attempt.width > 0 { p.by_rows(RowOp::Spread(k), a, 0)? } else { a };
+    p.placed(a, 0, k)
+}
+
+/// Σ weight(k)·a(x^k) over all k ≥ 1, term by term.
+fn unrolled(p: &mut Planner, a: Value, weight: impl Fn(i64) -> i64) -> Result<Value> {
+    let (start, count) = (p.stack.len(), (p.attempt.precision - 1) / a.shift);
+    p.afford(count)?;
+    for k in 1..=count {
+        let term = p.scaled(a, Ratio::whole(weight(k))).and_then(|term| raised(p, term, k))?;
+        p.stack.push(term)?;
+    }
+    let rest = p.big_o((count + 1) * a.shift, false)?;
+    p.stack.push(rest)?;
+    p.sum(start)
+}
+
+/// The sequence of a value with a positive shift, from its index 1 on.
+fn sequence(p: &mut Planner, a: Value) -> Result<Id> {
+    p.plain(a.shifted(-1), 1)
+}
+
+/// Σ w[k]·a(x^k), for series without constant terms that are not open.
+pub fn dirichlet(p: &mut Planner, w: Value, a: Value) -> Result<Value> {
+    if w.is_zero() || a.is_zero() {
+        return Ok(Value::ZERO);
+    }
+    let is_ones = |p: &Planner, x: Value| {
+        let divisor = if let Op::Routine(Routine::Quotient, 0, divisor) = p[x.node].op {
+            p.terms(divisor)
+        } else {
+            &[]
         };
-        if let Some(small) = (k <= FEW_FACTORS).then(|| (0..k).try_fold(Ratio::ONE, next)).flatten() {
-            return Ok(Value::number(small));
-        }
-        let start = self.stack.len();
-        match (whole, top) {
-            (Some(top @ ..=MAX_FACTORIAL), _) => {
-                let [above, left, right] = [top, k, top - k].map(|k| self.factorial(Value::whole(k)));
-                self.div(above?, left?).and_then(|falling| self.div(falling, right?))
-            }
-            (_, Some(top)) if k > FEW_FACTORS => {
-                let line = self.add(Value::ONE, Value::X)?;
-                self.node(Op::Power(line.node, top)).and_then(|row| self.coefficient(row.node, k))
-            }
-            _ => {
-                self.afford(k)?;
-                for j in 0..k {
-                    let factor = self
-                        .sub(a, Value::whole(j))
-                        .and_then(|factor| self.scaled(factor, Ratio { num: 1, den: j + 1 }))?;
-                    self.stack.push(factor)?;
-                }
-                self.product(start)
-            }
-        }
-    }
+        (x.shift, x.stride) == (1, 1)
+            && (p[x.node].op == Op::Arithmetic(Arithmetic::Power(0))
+                || divisor == [Value::ONE, Value::X.negated()])
+    };
+    let (op, scale) = match [[w, a], [a, w]].into_iter().find(|pair| is_ones(p, pair[0])) {
+        Some([ones, other]) => (Op::DivisorSums(sequence(p, other)?), ones.scale),
+        None => (Op::Dirichlet(sequence(p, w)?, sequence(p, a)?), Ratio::ONE),
+    };
+    let product = p.node(op)?;
+    p.scaled(product.shifted(1), scale)
+}
 
-    /// The argument of an operator, which must count no object of size 0.
-    fn sized(&mut self, a: Value) -> Result<Value> {
-        let a = self.regular(a)?;
-        if a.shift == 0 && !a.is_zero() {
-            let cause = format_args!("The argument of mset, pset and cyc must have no constant term.");
-            return Err(self.refuse(Error::ConstantTerm, cause));
-        }
-        Ok(a)
-    }
+/// Σ sign^(k − 1)·a(x^k), for a series that is not open.
+pub fn signed_divisor_sums(p: &mut Planner, a: Value, sign: i8) -> Result<Value> {
+    let ones = p.node(Op::Arithmetic(Arithmetic::Power(0)))?;
+    let all = dirichlet(p, ones.shifted(1), a)?;
+    let even = p.scaled(all, Ratio::whole(i64::from(sign) - 1)).and_then(|even| p.placed(even, 0, 2))?;
+    p.plus(all, even)
+}
 
-    /// Σ weight(k)·a(x^k)/k, as the integral of terms that need no division.
-    fn polya_sum(&mut self, a: Value, weight: impl Fn(i64) -> i64) -> Result<Value> {
-        if a.is_zero() {
-            return Ok(a);
-        }
-        let (start, count, slope) = (self.stack.len(), (self.horizon - 1) / a.shift, self.derivative(a)?);
-        self.afford(count)?;
-        self.stack.reserve(count as usize + 1)?;
-        for k in 1..=count {
-            let term =
-                self.scaled(slope, Ratio::whole(weight(k))).and_then(|term| self.placed(term, k - 1, k))?;
-            self.stack.push(term)?;
-        }
-        let rest = self.rest((count + 1) * a.shift - 1)?;
-        self.stack.push(rest)?;
-        self.sum(start).and_then(|sum| self.integral(sum))
+/// The same for any series, and in both variables.
+fn polya_sum(p: &mut Planner, a: Value, sign: i8) -> Result<Value> {
+    if p.is_late(a) || p.attempt.width > 0 && (p.is_open(a) || p[a.node].has_rows) {
+        return unrolled(p, a, |k| if k % 2 == 0 { sign.into() } else { 1 });
     }
+    if !p.is_open(a) {
+        return signed_divisor_sums(p, a, sign);
+    }
+    let step = gcd(a.shift, a.stride);
+    let later = p.node(Op::Polya { a: a.node, shift: a.shift / step, stride: a.stride / step, sign })?;
+    p.placed(Value { scale: a.scale, ..later }, 2 * a.shift, step).and_then(|later| p.plus(a, later))
+}
 
-    /// Or sets, if the `sign` is −1.
-    pub fn multisets(&mut self, a: Value, sign: i8) -> Result<Value> {
-        let a = self.sized(a)?;
-        let slope = self.derivative(a)?;
-        if a.is_zero() || self.graph.is_late(slope) {
-            return self
-                .polya_sum(a, |k| if k % 2 == 0 { sign.into() } else { 1 })
-                .and_then(|sum| self.exp(sum));
-        }
-        // The same sum, with one node for all its terms but the first.
-        let (start, step) = (slope.shift + 1, gcd(slope.shift + 1, slope.stride));
-        let later =
-            self.node(Op::Polya { a: slope.node, shift: start / step, stride: slope.stride / step, sign })?;
-        let later = self.placed(Value { scale: slope.scale, ..later }, 2 * start - 1, step)?;
-        self.add(slope, later).and_then(|sum| self.integral(sum)).and_then(|sum| self.exp(sum))
-    }
+/// The product whose logarithm has the derivative a/x.
+pub fn euler_product(p: &mut Planner, a: Value) -> Result<Value> {
+    if a.is_zero() { Ok(Value::ONE) } else { p.plain(a, 1).and_then(|a| p.apply(Routine::Euler, a)) }
+}
 
-    pub fn cycles(&mut self, a: Value) -> Result<Value> {
-        let a = self.sized(a)?;
-        let log = self.sub(Value::ONE, a).and_then(|rest| self.log(rest))?;
-        let log = self.tighten(log, a.shift)?.negated();
-        let mut totients = List::collect(0..self.horizon as u32, self.graph.budget())?;
-        for p in 2..totients.len() {
-            if totients[p] == p as u32 {
-                totients[p..].iter_mut().step_by(p).for_each(|totient| *totient -= *totient / p as u32);
-            }
-        }
-        self.polya_sum(log, |k| totients[k as usize].into())
-    }
+/// Or sets, if the `sign` is −1.
+pub fn multisets(p: &mut Planner, a: Value, sign: i8) -> Result<Value> {
+    deflated(p, a, |p, a| match p.times_indices(a)? {
+        slope if slope.is_zero() => Ok(Value::ONE),
+        slope => polya_sum(p, slope, sign).and_then(|sum| euler_product(p, sum)),
+    })
+}
 
-    /// The multisets of `count` parts: k·Z[k] = Σ a(x^i)·Z[k − i].
-    pub fn multisets_of(&mut self, a: Value, count: Value) -> Result<Value> {
-        let (count, a) = (self.whole(count, "The second argument of mset")?, self.without_pole(a)?);
-        if count < 0 {
-            return Ok(Value::ZERO);
-        }
-        if count.saturating_mul(a.shift) >= self.horizon {
-            return self.rest(self.horizon);
-        }
-        self.afford(count.saturating_mul(count))?;
-        let start = self.stack.len();
-        self.stack.push(Value::ONE)?;
-        for k in 1..=count {
-            let terms = self.stack.len();
-            for i in 1..=k {
-                let earlier = self.stack[start + (k - i) as usize];
-                let term = self.placed(a, 0, i).and_then(|a| self.mul(a, earlier))?;
-                self.stack.push(term)?;
-            }
-            let next = self.sum(terms).and_then(|sum| self.scaled(sum, Ratio { num: 1, den: k }))?;
-            self.stack.push(next)?;
-        }
-        let last = self.stack[start + count as usize];
-        self.stack.truncate(start);
-        Ok(last)
+pub fn cycles(p: &mut Planner, a: Value) -> Result<Value> {
+    deflated(p, a, |p, a| {
+        let (slope, rest) = (p.times_indices(a)?, p.minus(Value::ONE, a)?);
+        let slope = div(p, slope, rest)?;
+        let sum = if p.is_open(slope) || p[slope.node].has_rows {
+            unrolled(p, slope, totient)?
+        } else {
+            let totients = p.node(Op::Arithmetic(Arithmetic::Totient))?;
+            dirichlet(p, totients.shifted(1), slope)?
+        };
+        p.over_indices(sum, false)
+    })
+}
+
+/// The multisets of `count` parts: k·Z[k] = Σ a(x^i)·Z[k − i].
+pub fn multisets_of(p: &mut Planner, a: Value, count: Value) -> Result<Value> {
+    check_variable(p)?;
+    let (count, a, precision) =
+        (p.whole(count, "The second argument of mset")?, p.without_pole(a)?, p.attempt.precision);
+    if count < 0 {
+        return Ok(Value::ZERO);
     }
+    if count.saturating_mul(a.shift) >= precision {
+        return p.big_o(precision, false);
+    }
+    p.afford(count.saturating_mul(count))?;
+    let start = p.stack.len();
+    p.stack.push(Value::ONE)?;
+    for k in 1..=count {
+        let terms = p.stack.len();
+        for i in 1..=k {
+            let earlier = p.stack[start + (k - i) as usize];
+            let term = raised(p, a, i).and_then(|a| p.times(a, earlier))?;
+            p.stack.push(term)?;
+        }
+        let next = p.sum(terms).and_then(|sum| p.scaled(sum, Ratio { num: 1, den: k }))?;
+        p.stack.push(next)?;
+    }
+    let last = p.stack[start + count as usize];
+    p.stack.truncate(start);
+    Ok(last)
 }

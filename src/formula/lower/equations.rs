@@ -1,22 +1,27 @@
-//! Unknowns that depend on each other, as a loop that finds their terms one at a time.
+//! Unknowns that depend on each other, as a fixed point.
 //!
-//! Each unknown is a polynomial of its starting values, and then a node whose terms the loop solves for.
+//! Each unknown is a polynomial of its starting values, and then a node whose terms the fixed point solves for.
 
-use super::Oracle;
-use super::builder::{Result, Stop};
-use super::lowering::Lowering;
-use super::statements::System;
+use std::fmt;
+
+use super::Field;
+use super::compose::compose;
+use super::expression::Lowering;
+use super::powers::div;
+use super::statements::is_remainder;
+use super::whole_numbers::factorial;
 use crate::error::Error;
-use crate::formula::ir::graph::{ENDLESS, Equation, Op, Value};
-use crate::formula::syntax::Item;
+use crate::formula::ir::{Constant, ENDLESS, Equation, Op, Value};
+use crate::formula::source::{Result, Stop, refuse};
+use crate::formula::syntax::{Item, Series};
 use crate::memory::List;
 
 /// The orders that are solved on trial, to refuse a singular equation however few terms are wanted.
-const TRIAL: i64 = 6;
-/// The steps that doubles may take towards a constant term.
+const TRIAL: usize = 6;
+/// The steps that rounded numbers may take towards a constant term.
 const MAX_STEPS: usize = 2000;
 
-/// An unknown that the loop solves for.
+/// An unknown that the fixed point solves for.
 #[derive(Clone, Copy)]
 struct Sought {
     name: usize,
@@ -27,274 +32,450 @@ struct Sought {
     iterates: bool,
 }
 
-impl Lowering<'_, '_> {
-    /// Gives values to the `names` of one strong component. Each that is not solved for comes after those
-    /// others that it uses.
-    pub fn solve(&mut self, system: &System, names: &[usize]) -> Result<()> {
-        let mut sought = List::new(self.builder.graph.budget());
-        for &name in names.iter().filter(|&&name| system.unknowns[name].is_solved_for) {
-            sought.push(self.given(system, name, names)?)?;
+/// The names of one strong component, and those of them that are solved for.
+struct Component<'c> {
+    names: &'c [usize],
+    sought: List<Sought>,
+}
+
+impl Lowering<'_, '_, '_> {
+    /// Gives values to all names, and checks the terms that are given.
+    pub fn solve_all(&mut self) -> Result<()> {
+        for names in self.system.components() {
+            match *names {
+                [name] if self.system.is_plain(name) => {
+                    self.at_zero[name] = self.definition_of(name)?;
+                    self.forget_ranges();
+                }
+                // No root of x is the variable of an equation.
+                _ => self.solve(names).map_err(|stop| {
+                    if let Stop::Ramified(_, refusal) = stop { refusal.into() } else { stop }
+                })?,
+            }
         }
-        if sought.is_empty() {
-            return self.define_others(system, names);
+        self.system.checks.iter().try_for_each(|&statement| self.check_terms(statement))
+    }
+
+    /// The polynomial in a statement that gives first terms, and how many those are.
+    fn given_terms(&mut self, statement: usize) -> Result<(Value, i64)> {
+        let (tree, start) = (self.tree, self.p.stack.len());
+        let (mut count, mut last) = (ENDLESS, 0);
+        for part in tree.parts(tree.statements[statement].right, Item::Sum) {
+            let is_dots = tree.branches[tree.subtree(part)][0].item == Item::Ellipsis;
+            let value = if is_dots { Value::ZERO } else { self.lower(part)? };
+            match is_remainder(tree, part) {
+                true => count = count.min(if is_dots { ENDLESS } else { value.shift }),
+                false => self.p.stack.push(value).map(|()| last = last.max(value.shift))?,
+            }
+        }
+        Ok((self.p.sum(start)?, if count == ENDLESS { last + 1 } else { count }))
+    }
+
+    fn check_terms(&mut self, statement: usize) -> Result<()> {
+        let (left, (terms, count)) = (self.lower(self.left_of(statement))?, self.given_terms(statement)?);
+        self.p.place = self.tree.place_of(statement);
+        let difference =
+            self.p.minus(left, terms).and_then(|difference| self.p.tighten(difference, count))?;
+        if difference.shift < count && !difference.is_zero() {
+            refuse!(
+                self.p.place,
+                Undetermined,
+                "These terms are not those of the formula: they differ at x^{}.",
+                difference.shift
+            );
+        }
+        Ok(())
+    }
+
+    fn left_of(&self, statement: usize) -> usize {
+        self.tree.statements[statement].left.expect("it is an equation")
+    }
+
+    fn word(&self, name: usize) -> &str {
+        self.tree.names[name].place.quote(self.tree.text)
+    }
+
+    #[inline(never)]
+    fn solve(&mut self, names: &[usize]) -> Result<()> {
+        let (unknowns, mut component) =
+            (&self.system.unknowns, Component { names, sought: List::new(self.p.budget()) });
+        for &name in names.iter().filter(|&&name| unknowns[name].is_solved_for) {
+            component.sought.push(self.given(name, names)?)?;
         }
         self.is_lenient = true;
-        let started =
-            self.iterate(system, names, &mut sought).and_then(|()| self.refuse_zero(system, names, &sought));
+        let started = self.find_constants(&mut component).and_then(|()| self.refuse_zero(&component));
         self.is_lenient = false;
         started?;
 
         // A starting value of a differential equation is 0 only if the equation leaves it open.
+        let lacks_start = |y: &Sought| y.count < unknowns[y.name].order && unknowns[y.name].terms.is_none();
         loop {
-            match self.close_loop(system, names, &sought) {
-                Err(Stop::Refused(Error::Undetermined))
-                    if sought.iter().any(|y| y.count < system.unknowns[y.name].order) =>
+            match self.close(&component) {
+                Err(stop)
+                    if stop.error() == Some(Error::Undetermined)
+                        && component.sought.iter().any(lacks_start) =>
                 {
-                    sought
-                        .iter_mut()
-                        .for_each(|y| y.count += i64::from(y.count < system.unknowns[y.name].order));
+                    component.sought.iter_mut().for_each(|y| y.count += i64::from(lacks_start(y)));
                 }
                 outcome => return outcome,
             }
         }
     }
 
-    fn define_others(&mut self, system: &System, names: &[usize]) -> Result<()> {
-        for &name in names.iter().filter(|&&name| !system.unknowns[name].is_solved_for) {
-            let value = self.right_side(system, name)?;
-            self.set_unknown(name, value);
+    /// Binds each unknown that is solved for to what `value` makes of it, and the others to their right sides.
+    fn bind_all(
+        &mut self,
+        component: &Component,
+        mut value: impl FnMut(&mut Self, usize, &Sought) -> Result<Value>,
+    ) -> Result<()> {
+        for (i, y) in component.sought.iter().enumerate() {
+            let value = value(self, i, y).and_then(|rest| self.p.plus(y.start, rest))?;
+            self.bind(y.name, value);
+        }
+        for &name in component.names.iter().filter(|&&name| !self.system.unknowns[name].is_solved_for) {
+            let value = self.right_side(name)?;
+            self.bind(name, value);
         }
         Ok(())
     }
 
-    fn right_side(&mut self, system: &System, name: usize) -> Result<Value> {
-        let value = self.lower(self.tree.statements[system.unknowns[name].equation].right)?;
-        self.set_place(system.unknowns[name].equation);
-        Ok(value)
+    fn right_side(&mut self, name: usize) -> Result<Value> {
+        let statement = self.system.unknowns[name].equation;
+        self.lower(self.tree.statements[statement].right)
+            .inspect(|_| self.p.place = self.tree.place_of(statement))
     }
 
     /// The left side less the right one.
-    fn residual(&mut self, system: &System, name: usize) -> Result<Value> {
-        let left = self
-            .lower(self.tree.statements[system.unknowns[name].equation].left.expect("it is an equation"))?;
-        self.right_side(system, name).and_then(|right| self.builder.sub(left, right))
+    fn residual(&mut self, name: usize) -> Result<Value> {
+        let left = self.lower(self.left_of(self.system.unknowns[name].equation))?;
+        self.right_side(name).and_then(|right| self.p.minus(left, right))
     }
 
     /// The starting values that the statements give.
-    fn given(&mut self, system: &System, name: usize, names: &[usize]) -> Result<Sought> {
-        let (unknown, starts, word) =
-            (system.unknowns[name], system.starts_of(name), self.tree.quote(self.tree.names[name].place));
-        let iterates = unknown.explicit == Some(0) && starts.first().is_none_or(|start| start.primes > 0);
-        let (mut y, mut latest) =
-            (Sought { name, start: Value::ZERO, count: 1, iterates }, (-1, Value::ZERO));
+    fn given(&mut self, name: usize, names: &[usize]) -> Result<Sought> {
+        let (unknown, starts) = (self.system.unknowns[name], self.system.starts_of(name));
+        let (start, count) = unknown.terms.map_or(Ok((Value::ZERO, 0)), |terms| self.given_terms(terms))?;
+        if let Some(terms) = unknown.terms.filter(|_| {
+            start.shift < 0
+                || count < 0
+                || self.p[start.node].degree == ENDLESS
+                || start.index(self.p[start.node].degree) >= count.max(1)
+        }) {
+            refuse!(
+                self.tree.place_of(terms),
+                Syntax,
+                "Starting terms must be a polynomial that ends before its big O."
+            );
+        }
+        let iterates =
+            count == 0 && unknown.explicit == Some(0) && starts.first().is_none_or(|start| start.primes > 0);
+        let mut y = Sought { name, start, count, iterates };
         for start in starts {
             let right = self.tree.statements[start.statement].right;
-            let is_own = |position: usize| matches!(self.tree.branches[position].item, Item::Unknown(other) if names.contains(&(other as usize)));
-            let value = if self.tree.subtree(right).any(is_own) { Value::X } else { self.lower(right)? };
-            self.set_place(start.statement);
-            let builder = &mut *self.builder;
+            let is_own = |item| matches!(item, Item::Series(Series::Unknown(other)) | Item::Call(Series::Unknown(other), _) if names.contains(&(other as usize)));
+            let value =
+                if self.tree.branches[self.tree.subtree(right)].iter().any(|branch| is_own(branch.item)) {
+                    Value::X
+                } else {
+                    self.lower(right)?
+                };
+            let (place, word, k) =
+                (self.tree.place_of(start.statement), self.tree.names[name].word, start.primes);
+            self.p.place = place;
             if !value.is_constant() {
-                return Err(builder.refuse(Error::Syntax, format_args!("A starting value must be a number.")));
+                refuse!(place, Syntax, "A starting value must be a number.");
             }
-            if start.primes > y.count.max(unknown.order) {
-                return Err(builder.refuse(
-                    Error::Undetermined,
-                    format_args!("This also needs the lower derivatives of {word} at 0."),
-                ));
+            if k > y.count.max(1).max(unknown.order) {
+                refuse!(place, Undetermined, "This also needs the lower derivatives of {word} at 0.");
             }
-            if start.primes == latest.0 {
-                if builder.are_equal(value, latest.1)? {
-                    continue;
-                }
-                return Err(builder.refuse(
-                    Error::Undetermined,
-                    format_args!("This contradicts another starting value of {word}."),
-                ));
+            let term = factorial(self.p, k).and_then(|factorial| div(self.p, value, factorial))?;
+            if k >= y.count {
+                (y.start, y.count) = (self.p.plus(y.start, term.shifted(k))?, k + 1);
+            } else if !self
+                .p
+                .plain(y.start, 1)
+                .and_then(|start| self.p.coefficient(start, k))
+                .and_then(|known| self.p.are_equal(known, term))?
+            {
+                refuse!(place, Undetermined, "This contradicts another starting value of {word}.");
             }
-            let term = builder
-                .factorial(Value::whole(start.primes))
-                .and_then(|factorial| builder.div(value, factorial))?;
-            y.start = builder.placed(term, start.primes, 1).and_then(|term| builder.add(y.start, term))?;
-            (y.count, latest) = (start.primes + 1, (start.primes, value));
         }
-        Ok(Sought { count: y.count.max(unknown.explicit.unwrap_or(0)), ..y })
+        Ok(Sought { count: y.count.max(1).max(unknown.explicit.unwrap_or(0)), ..y })
     }
 
-    /// Finds the constant terms of equations `A = …`, by iterating them from 0.
-    fn iterate(&mut self, system: &System, names: &[usize], sought: &mut [Sought]) -> Result<()> {
-        let (mut constants, horizon) =
-            (List::filled(Value::ZERO, sought.len(), self.builder.graph.budget())?, self.builder.horizon);
-        let exact_steps = sought.len() + 4;
-        let steps = if self.builder.is_floating() { exact_steps + MAX_STEPS } else { exact_steps };
-        let (mut moving, mut step) = (sought.iter().position(|y| y.iterates), 0);
+    /// Finds the constant terms of equations `A = …`.
+    fn find_constants(&mut self, component: &mut Component) -> Result<()> {
+        let Some(first) = component.sought.iter().find(|y| y.iterates).map(|y| y.name) else { return Ok(()) };
         // Constant terms need few terms of a sum, unless it is divided by x.
-        self.builder.horizon = horizon.min(8);
-        while moving.is_some() && step < steps {
-            match self.step(system, names, sought, &mut constants, step >= exact_steps) {
-                Err(Stop::Short(_)) if self.builder.horizon < horizon => self.builder.horizon = horizon,
-                Err(Stop::Refused(
-                    Error::Undetermined | Error::NoSeries | Error::NotFinite | Error::TooLong,
-                )) => break,
-                outcome => (moving, step) = (outcome?, step + 1),
-            }
+        let precision = self.p.attempt.precision;
+        self.p.attempt.precision = precision.min(8);
+        let mut constants = self.settle(component);
+        self.p.attempt.precision = precision;
+        if matches!(constants, Err(Stop::Short(..))) {
+            constants = self.settle(component);
         }
-        self.builder.horizon = horizon;
-        if let Some(i) = moving {
-            let word = self.tree.quote(self.tree.names[sought[i].name].place);
-            self.set_place(system.unknowns[sought[i].name].equation);
-            let cause = format_args!(
-                "Iterating this from 0 settles on no constant term. If it has a solution, give {word}(0)."
+        let Some(constants) = constants? else {
+            let place = self.tree.place_of(self.system.unknowns[first].equation);
+            refuse!(
+                place,
+                Undetermined,
+                "Iterating this from 0 settles on no constant term. If it has a solution, give it: add {0} = 1 + O(x) for {0}(0) = 1.",
+                self.word(first)
             );
-            return Err(self.builder.refuse(Error::Undetermined, cause));
-        }
-        for (y, &constant) in sought.iter_mut().zip(constants.iter()) {
-            y.start = self.builder.add(y.start, constant)?;
-        }
-        Ok(())
+        };
+        component
+            .sought
+            .iter_mut()
+            .zip(constants.iter())
+            .try_for_each(|(y, &constant)| self.p.plus(y.start, constant).map(|start| y.start = start))
     }
 
-    /// One step of that. Returns an unknown that has moved.
-    fn step(
+    /// By a few exact steps from 0, or as the solution of a linear system, or as the limit of rounded steps.
+    fn settle(&mut self, component: &Component) -> Result<Option<List<Value>>> {
+        type Method<'l, 'p, 'a> = fn(&mut Lowering<'l, 'p, 'a>, &Component) -> Result<Option<List<Value>>>;
+        for method in [Self::by_steps as Method, Self::by_linear_system, Self::by_limit] {
+            match method(self, component) {
+                Ok(None) => {}
+                Err(stop)
+                    if matches!(
+                        stop.error(),
+                        Some(
+                            Error::Undetermined
+                                | Error::NoSeries
+                                | Error::NotFinite
+                                | Error::TooLong
+                                | Error::Precision
+                        )
+                    ) => {}
+                outcome => return outcome,
+            }
+        }
+        Ok(None)
+    }
+
+    /// The constant terms of the right sides, given those of the unknowns.
+    fn step(&mut self, component: &Component, constants: &[Value]) -> Result<List<Value>> {
+        self.bind_all(component, |_, i, y| Ok(if y.iterates { constants[i] } else { Value::ZERO }))?;
+        let mut next = List::filled(Value::ZERO, constants.len(), self.p.budget())?;
+        for (next, y) in next.iter_mut().zip(component.sought.iter()).filter(|(_, y)| y.iterates) {
+            *next = self.right_side(y.name).and_then(|right| compose(self.p, right, Value::ZERO))?;
+        }
+        Ok(next)
+    }
+
+    /// Takes up to `count` steps, and returns the constants once they stay.
+    fn steps_from(
         &mut self,
-        system: &System,
-        names: &[usize],
-        sought: &[Sought],
-        constants: &mut [Value],
-        is_rounded: bool,
-    ) -> Result<Option<usize>> {
-        for (y, &constant) in sought.iter().zip(&*constants) {
-            let value = self.builder.add(y.start, constant)?;
-            self.set_unknown(y.name, value);
-        }
-        self.define_others(system, names)?;
-        let mut moving = None;
-        for (i, y) in sought.iter().enumerate().filter(|(_, y)| y.iterates) {
-            let right = self.right_side(system, y.name)?;
-            let builder = &mut *self.builder;
-            let mut next =
-                builder.compose(right, Value::ZERO).and_then(|constant| builder.tighten(constant, 1))?;
-            if is_rounded {
-                let parts = builder.plain(next, 1).and_then(|node| builder.ask(node, 1, Oracle::double))?;
-                next = builder.node(Op::Double(parts.map(f64::to_bits)))?;
+        component: &Component,
+        mut constants: List<Value>,
+        count: usize,
+    ) -> Result<Option<List<Value>>> {
+        for _ in 0..count {
+            let (mut next, mut stays) = (self.step(component, &constants)?, true);
+            for (next, &constant) in next.iter_mut().zip(constants.iter()) {
+                *next = self.p.tighten(*next, 1)?;
+                if *next == constant || self.p.are_equal(*next, constant)? {
+                    *next = constant
+                } else {
+                    stays = false
+                }
             }
-            // Equality within rounding would stop a slow iteration early.
-            if next != constants[i] && (is_rounded || !builder.are_equal(next, constants[i])?) {
-                (constants[i], moving) = (next, moving.or(Some(i)));
+            if stays {
+                return Ok(Some(next));
             }
+            constants = next;
         }
-        Ok(moving)
+        Ok(None)
     }
 
-    fn refuse_zero(&mut self, system: &System, names: &[usize], sought: &[Sought]) -> Result<()> {
-        if sought.iter().any(|y| !y.start.is_zero() || !system.starts_of(y.name).is_empty()) {
+    fn by_steps(&mut self, component: &Component) -> Result<Option<List<Value>>> {
+        let zeros = List::filled(Value::ZERO, component.sought.len(), self.p.budget())?;
+        self.steps_from(component, zeros, component.sought.len() + 4)
+    }
+
+    fn by_linear_system(&mut self, component: &Component) -> Result<Option<List<Value>>> {
+        let (count, mut constants) = (component.sought.len(), List::new(self.p.budget()));
+        (0..count).try_for_each(|i| {
+            self.p.node(Op::Unknown(i as u32)).and_then(|unknown| constants.push(unknown))
+        })?;
+        let mut equations = List::new(self.p.budget());
+        for &next in self.step(component, &constants)?.iter() {
+            if self.p.delay(next) < 0 {
+                return Ok(None);
+            }
+            equations.push(Equation::Explicit(self.p.plain(next, 1)?))?;
+        }
+        let fixed_point = self.p.close(&equations)?;
+        for i in 0..count {
+            let constant = self.p.coefficient(fixed_point, i as i64)?;
+            constants[i] = self.p.small(constant)?.map_or(constant, Value::number);
+        }
+        self.steps_from(component, constants, 1)
+    }
+
+    /// Doubles find it roughly, and the graph gets a node that goes on from there.
+    fn by_limit(&mut self, component: &Component) -> Result<Option<List<Value>>> {
+        let count = component.sought.len();
+        let mut constants = List::filled(Value::ZERO, count, self.p.budget())?;
+        if !self.p.has(Field::Real) || self.p.attempt.width > 0 {
+            return Ok(None);
+        }
+        let mut latest = List::filled([0.0; 2], count, self.p.budget())?;
+        for _ in 0..MAX_STEPS {
+            let mut stays = true;
+            for (i, &next) in self.step(component, &constants)?.iter().enumerate() {
+                let parts = self.p.estimate(next)?;
+                stays &= (parts[0] - latest[i][0]).hypot(parts[1] - latest[i][1])
+                    <= 4e-16 * parts[0].hypot(parts[1]);
+                (latest[i], constants[i]) =
+                    (parts, self.p.node(Op::Constant(Constant::Double(parts.map(f64::to_bits))))?);
+            }
+            if stays {
+                return self.limit(component, constants).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    fn limit(&mut self, component: &Component, mut constants: List<Value>) -> Result<List<Value>> {
+        let polynomial = |lowering: &mut Self, constants: &[Value]| -> Result<_> {
+            let terms = constants.iter().zip(0..).filter(|(c, _)| !c.is_zero()).map(|(c, i)| c.shifted(i));
+            let terms = List::collect(terms, lowering.p.budget())?;
+            Ok(lowering.p.add_linear(&terms)?)
+        };
+        let read = |lowering: &mut Self, constants: &mut [Value], node| {
+            constants
+                .iter_mut()
+                .zip(0..)
+                .try_for_each(|(c, i)| lowering.p.coefficient(node, i).map(|term| *c = term))
+        };
+        let guess = polynomial(self, &constants).and_then(|start| Ok(self.p.add(Op::Guess(start))?))?;
+        read(self, &mut constants, guess)?;
+        let next = self.step(component, &constants).and_then(|next| polynomial(self, &next))?;
+        let limit = self.p.add(Op::Limit { guess, next, count: constants.len() as u32 })?;
+        read(self, &mut constants, limit).map(|()| constants)
+    }
+
+    fn refuse_zero(&mut self, component: &Component) -> Result<()> {
+        let is_given = |y: &Sought| {
+            !y.start.is_zero()
+                || !self.system.starts_of(y.name).is_empty()
+                || self.system.unknowns[y.name].terms.is_some()
+        };
+        if component.sought.iter().any(is_given) {
             return Ok(());
         }
-        sought.iter().for_each(|y| self.set_unknown(y.name, Value::ZERO));
-        self.define_others(system, names)?;
-        for y in sought {
-            match self.residual(system, y.name).and_then(|residual| self.builder.tighten(residual, ENDLESS)) {
+        self.bind_all(component, |_, _, _| Ok(Value::ZERO))?;
+        for y in component.sought.iter() {
+            match self.residual(y.name).and_then(|residual| self.p.tighten(residual, ENDLESS)) {
                 Ok(residual) if residual.is_zero() => {}
-                Err(Stop::Refused(Error::NoSeries)) => {}
-                Ok(_) | Err(Stop::Short(_) | Stop::Refused(Error::Undetermined)) => return Ok(()),
-                Err(stop) => return Err(stop),
-            }
-        }
-        let word = self.tree.quote(self.tree.names[sought[0].name].place);
-        self.set_place(system.unknowns[sought[0].name].equation);
-        let cause = format_args!(
-            "Without a starting value, this is solved by {word} = 0. Give one, such as {word}(0) = 1, or {word}(0) = 0 if that is meant."
-        );
-        Err(self.builder.refuse(Error::Undetermined, cause))
-    }
-
-    fn close_loop(&mut self, system: &System, names: &[usize], sought: &[Sought]) -> Result<()> {
-        let mut equations = List::new(self.builder.graph.budget());
-        self.builder.serial += 1;
-        let serial = self.builder.serial;
-        for (i, y) in sought.iter().enumerate() {
-            let unknown = self.builder.node(Op::Unknown(serial, i as u32))?;
-            self.continue_with(y, unknown)?;
-            equations.push(Equation { unknown: unknown.node, node: 0, is_value: true })?;
-        }
-        self.define_others(system, names)?;
-        for (y, equation) in sought.iter().zip(equations.iter_mut()) {
-            (equation.node, equation.is_value) = match self.explicit(system, y)? {
-                Some(rest) => (self.builder.plain(Value { shift: rest.shift - y.count, ..rest }, 1)?, true),
-                None => (self.implicit(system, y)?.node, false),
-            };
-        }
-
-        let (solver, y) = (self.builder.solver(&equations)?, sought[0]);
-        self.set_place(system.unknowns[y.name].equation);
-        for (y, equation) in sought.iter().zip(equations.iter()) {
-            let solved = self.builder.node(Op::Solved(solver, equation.unknown))?;
-            self.continue_with(y, solved)?;
-        }
-        if equations.iter().any(|equation| !equation.is_value || self.builder.graph[equation.node].known < 1)
-        {
-            let program = self.builder.program(solver, TRIAL)?;
-            match self.builder.oracle.valuation(&self.builder.graph, &program) {
-                Err(fault) if fault.error == Error::Undetermined => {
-                    return Err(self.lacks_value(y, fault.index as i64));
+                Err(stop) if stop.error() == Some(Error::NoSeries) => {}
+                Err(stop) if stop.error().is_some_and(|error| error != Error::Undetermined) => {
+                    return Err(stop);
                 }
-                outcome => _ = outcome.map_err(|fault| fault.error)?,
+                Ok(_) | Err(_) => return Ok(()),
             }
         }
-        self.define_others(system, names)
+        let (name, word) = (component.sought[0].name, self.word(component.sought[0].name));
+        let place = self.tree.place_of(self.system.unknowns[name].equation);
+        refuse!(
+            place,
+            Undetermined,
+            "Without a starting value, this is solved by {word} = 0. Give one, such as {word}(0) = 1 or {word} = x + O(x^2), or {word}(0) = 0 if that is meant."
+        )
     }
 
-    fn continue_with(&mut self, y: &Sought, rest: Value) -> Result<()> {
-        let value = self.builder.add(y.start, Value { shift: y.count, ..rest })?;
-        self.set_unknown(y.name, value);
-        Ok(())
+    fn close(&mut self, component: &Component) -> Result<()> {
+        self.bind_all(component, |lowering, i, y| {
+            Ok(lowering.p.node(Op::Unknown(i as u32))?.shifted(y.count))
+        })?;
+        let mut equations = List::new(self.p.budget());
+        for y in component.sought.iter() {
+            equations.push(self.explicit(y)?.map_or_else(|| self.implicit(y), Ok)?)?;
+        }
+        let y = component.sought[0];
+        self.p.place = self.tree.place_of(self.system.unknowns[y.name].equation);
+        let fixed_point = self.p.close(&equations)?;
+        if equations
+            .iter()
+            .any(|equation| !matches!(*equation, Equation::Explicit(node) if self.p[node].delay > 0))
+        {
+            self.p.notes.shifts_down = true;
+            let mut fails = |steps: usize| match self.p.oracle.support(
+                self.p.graph,
+                fixed_point,
+                steps * equations.len(),
+                false,
+            ) {
+                Err(stop) if stop.error() == Some(Error::Undetermined) => Ok(true),
+                outcome => outcome.map(|_| false),
+            };
+            if fails(TRIAL)? {
+                let step = (0..TRIAL).find(|step| fails(step + 1).unwrap_or(true)).unwrap_or(0);
+                return self.lacks_value(&y, step as i64);
+            }
+        }
+        self.bind_all(component, |lowering, i, y| Ok(lowering.p.solution(fixed_point, i)?.shifted(y.count)))
     }
 
     /// What `y = …` or the integral of `y' = …` gives y after its starting values, if that needs no later terms.
-    fn explicit(&mut self, system: &System, y: &Sought) -> Result<Option<Value>> {
-        let Some(order) = system.unknowns[y.name].explicit else { return Ok(None) };
-        let (mut right, builder) = (self.right_side(system, y.name)?, &mut *self.builder);
-        if builder.graph.known(right) + order < y.count {
+    fn explicit(&mut self, y: &Sought) -> Result<Option<Equation>> {
+        let Some(order) = self.system.unknowns[y.name].explicit else { return Ok(None) };
+        let right = self.right_side(y.name)?;
+        if self.p.delay(right) + order < y.count {
             return Ok(None);
         }
-        let mut start = y.start;
-        for _ in 0..order {
-            start = builder.derivative(start)?;
-        }
-        right = builder.sub(right, start)?;
-        right = self.vanishing(right, y.count - order, y)?;
-        (0..order).try_fold(right, |right, _| self.builder.integral(right)).map(Some)
+        let start = (0..order).try_fold(y.start, |start, _| self.p.derivative(start))?;
+        let rest = self.p.minus(right, start).and_then(|rest| self.vanishing(rest, y.count - order, y))?;
+        let rest = (0..order).try_fold(rest, |rest, _| self.p.integral(rest))?;
+        Ok(Some(Equation::Explicit(self.p.plain(rest.shifted(-y.count), 1)?)))
     }
 
-    fn implicit(&mut self, system: &System, y: &Sought) -> Result<Value> {
-        let residual = self.residual(system, y.name)?;
-        let node = self.builder.graph[residual.node];
-        if node.in_loop == 0 || node.known < 0 {
-            return Err(self.lacks_value(*y, 0));
+    fn implicit(&mut self, y: &Sought) -> Result<Equation> {
+        let residual = self.residual(y.name)?;
+        let offset = self.p[residual.node].delay;
+        if !(0..ENDLESS).contains(&offset) {
+            return self.lacks_value(y, 0);
         }
-        self.vanishing(residual, self.builder.graph.known(residual), y).map(|_| residual)
+        self.vanishing(residual, self.p.delay(residual), y)
+            .map(|_| Equation::Implicit { residual: residual.node, offset })
     }
 
     /// The same value, which has to be zero below x^end.
     fn vanishing(&mut self, value: Value, end: i64, y: &Sought) -> Result<Value> {
-        let value = self.builder.tighten(value, end)?;
+        let value = self.p.tighten(value, end)?;
         if value.shift < end && !value.is_zero() {
-            let word = self.tree.quote(self.tree.names[y.name].place);
-            let cause = format_args!(
-                "No power series with these starting values solves this: its sides differ at x^{}. Check or give {word}(0).",
+            let word = self.word(y.name);
+            refuse!(
+                self.p.place,
+                Undetermined,
+                "No power series with these starting values solves this: its sides differ at x^{}. Check {word}(0), or give first terms as in {word} = 1 + O(x).",
                 value.shift
             );
-            return Err(self.builder.refuse(Error::Undetermined, cause));
         }
         Ok(value)
     }
 
     #[cold]
-    fn lacks_value(&mut self, y: Sought, step: i64) -> Stop {
-        let (word, order) = (self.tree.quote(self.tree.names[y.name].place), y.count + step);
-        let primes = &"''''''''''''''''"[..order.min(16) as usize];
-        let cause = format_args!(
-            "This does not fix the coefficient of x^{order} in {word}. If it has a solution, give {word}{primes}(0)."
-        );
-        self.builder.refuse(Error::Undetermined, cause)
+    fn lacks_value<T>(&mut self, y: &Sought, step: i64) -> Result<T> {
+        let (word, order) = (self.word(y.name), y.count + step);
+        let (primes, terms) = (&"''''''''''''''''"[..order.min(16) as usize], Template(order + 1));
+        refuse!(
+            self.p.place,
+            Undetermined,
+            "This does not fix the coefficient of x^{order} in {word}. If it has a solution, give {word}{primes}(0), or its first {} terms: add {word} = {terms}.",
+            order + 1
+        )
+    }
+}
+
+/// So many starting terms, with letters for their coefficients.
+struct Template(i64);
+
+impl fmt::Display for Template {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let terms = ["a + ", "b*x + ", "c*x^2 + ", "… + "];
+        terms.iter().take(self.0 as usize).try_for_each(|term| out.write_str(term))?;
+        write!(out, "O(x^{})", self.0)
     }
 }

@@ -1,172 +1,217 @@
-//! The functions that a formula can call. A new one is a line in [`FUNCTIONS`].
+//! The functions and constants that a formula can name. Each is one row of [`FUNCTIONS`], in every kind of number.
 
-use std::ops::RangeInclusive;
-
-use super::builder::{Builder, Result};
-use crate::elementary::Elementary::{self, *};
-use crate::error::Error;
+use super::compose::{compose, revert};
+use super::counting::{cycles, multisets, multisets_of};
+use super::elementary::{atan_from_above, derivative, elementary, integral, lambert_w};
+use super::planner::Planner;
+use super::powers::{div, exp, log, pow, transcendent};
+use super::{Field, special, whole_numbers as whole};
+use crate::elementary::Elementary::*;
 use crate::formula::Ratio;
-use crate::formula::ir::graph::{Lead, Op, Transcendent, Value};
+use crate::formula::analysis::Shape::{self, *};
+use crate::formula::ir::{Constant, Op, RowOp, Transcendent, Value};
+use crate::formula::source::{Result, refuse};
+use crate::formula::syntax::Spelling;
 
-/// How a function starts, for an argument a without a constant term.
-#[derive(Clone, Copy)]
-pub enum Start {
-    /// a + O(a²)
-    Odd,
-    /// 1 + O(a)
-    Even,
-    /// 1/a + O(1)
-    Pole,
-    Log,
-    Sqrt,
-    Derivative,
-    Integral,
-    /// With a multiple of x.
-    Linear,
-    Factorial,
-    Binomial,
+use Definition::{Code, Text};
+
+pub enum Definition {
+    /// A formula in the arguments a and b.
+    Text(&'static str),
+    Code(fn(&mut Planner, &[Value]) -> Result<Value>),
 }
 
 pub struct Function {
+    /// In any letter case, unless an equals sign comes first.
     names: &'static [&'static str],
-    pub start: Start,
-    pub apply: fn(&mut Builder, Value) -> Result<Value>,
+    arities: [u32; 2],
+    /// What bounds it in an infinite sum.
+    pub shape: Shape,
+    pub definition: Definition,
 }
 
-const fn function(
+const fn row(
     names: &'static [&'static str],
-    start: Start,
-    apply: fn(&mut Builder, Value) -> Result<Value>,
+    arities: [u32; 2],
+    shape: Shape,
+    definition: Definition,
 ) -> Function {
-    Function { names, start, apply }
+    Function { names, arities, shape, definition }
 }
 
+const NONE: [u32; 2] = [0, 0];
+const ONE: [u32; 2] = [1, 1];
+const TWO: [u32; 2] = [2, 2];
+const MANY: u32 = 24;
+/// The names of the rows before this one are reserved.
+const RESERVED: usize = 31;
+
+#[rustfmt::skip]
 pub static FUNCTIONS: &[Function] = &[
-    function(&["mset"], Start::Even, |b, a| b.multisets(a, 1)),
-    function(&["binomial"], Start::Binomial, |_, a| Ok(a)),
-    function(&["exp"], Start::Even, |b, a| b.exp(a)),
-    function(&["log", "ln"], Start::Log, |b, a| b.log(a)),
-    function(&["sqrt"], Start::Sqrt, |b, a| b.pow(a, Ratio::HALF)),
-    function(&["lambertw", "productlog"], Start::Odd, |b, a| b.lambert_w(a)),
-    function(&["sin"], Start::Odd, |b, a| b.elementary(Sin, a)),
-    function(&["cos"], Start::Even, |b, a| b.elementary(Cos, a)),
-    function(&["tan"], Start::Odd, |b, a| b.elementary(Tan, a)),
-    function(&["cot"], Start::Pole, |b, a| b.cotangent([Cos, Sin], a)),
-    function(&["sec"], Start::Even, |b, a| b.reciprocal(Cos, a)),
-    function(&["csc"], Start::Pole, |b, a| b.reciprocal(Sin, a)),
-    function(&["sinh"], Start::Odd, |b, a| b.elementary(Sinh, a)),
-    function(&["cosh"], Start::Even, |b, a| b.elementary(Cosh, a)),
-    function(&["tanh"], Start::Odd, |b, a| b.elementary(Tanh, a)),
-    function(&["coth"], Start::Pole, |b, a| b.cotangent([Cosh, Sinh], a)),
-    function(&["sech"], Start::Even, |b, a| b.reciprocal(Cosh, a)),
-    function(&["csch"], Start::Pole, |b, a| b.reciprocal(Sinh, a)),
-    function(&["asin", "arcsin"], Start::Odd, |b, a| b.elementary(Asin, a)),
-    function(&["atan", "arctan"], Start::Odd, |b, a| b.elementary(Atan, a)),
-    function(&["asinh", "arcsinh"], Start::Odd, |b, a| b.elementary(Asinh, a)),
-    function(&["atanh", "arctanh"], Start::Odd, |b, a| b.elementary(Atanh, a)),
-    function(&["derivative"], Start::Derivative, |b, a| b.derivative(a)),
-    function(&["integral"], Start::Integral, |b, a| b.integral(a)),
-    function(&["revert", "series_reversion", "serreverse"], Start::Linear, |b, a| b.revert(a)),
-    function(&["pset"], Start::Even, |b, a| b.multisets(a, -1)),
-    function(&["cyc"], Start::Odd, |b, a| b.cycles(a)),
-    function(&["factorial"], Start::Factorial, |b, a| b.factorial(a)),
+    row(&["exp"], ONE, Cosine, Code(|p, a| exp(p, a[0]))),
+    row(&["log", "ln"], ONE, Log, Code(|p, a| log(p, a[0]))),
+    row(&["sqrt"], ONE, Sqrt, Code(|p, a| pow(p, a[0], Ratio::HALF))),
+    row(&["lambertw", "productlog"], ONE, Sine, Code(|p, a| lambert_w(p, a[0]))),
+    row(&["sin"], ONE, Sine, Code(|p, a| elementary(p, Sin, a[0]))),
+    row(&["cos"], ONE, Cosine, Code(|p, a| elementary(p, Cos, a[0]))),
+    row(&["tan"], ONE, Tangent, Code(|p, a| elementary(p, Tan, a[0]))),
+    row(&["cot"], ONE, Cotangent, Text("cos(a)/sin(a)")),
+    row(&["sec"], ONE, Secant, Text("1/cos(a)")),
+    row(&["csc"], ONE, Cotangent, Text("1/sin(a)")),
+    row(&["sinh"], ONE, Sine, Code(|p, a| elementary(p, Sinh, a[0]))),
+    row(&["cosh"], ONE, Cosine, Code(|p, a| elementary(p, Cosh, a[0]))),
+    row(&["tanh"], ONE, Tangent, Code(|p, a| elementary(p, Tanh, a[0]))),
+    row(&["coth"], ONE, Cotangent, Text("cosh(a)/sinh(a)")),
+    row(&["sech"], ONE, Secant, Text("1/cosh(a)")),
+    row(&["csch"], ONE, Cotangent, Text("1/sinh(a)")),
+    row(&["asin", "arcsin"], ONE, Sine, Code(|p, a| elementary(p, Asin, a[0]))),
+    row(&["atan", "arctan"], ONE, Sine, Code(|p, a| elementary(p, Atan, a[0]))),
+    row(&["asinh", "arcsinh"], ONE, Sine, Code(|p, a| elementary(p, Asinh, a[0]))),
+    row(&["atanh", "arctanh"], ONE, Sine, Code(|p, a| elementary(p, Atanh, a[0]))),
+    row(&["derivative"], [1, MANY], Derivative, Code(derivative)),
+    row(&["integral"], [1, 2], Integral, Code(integral)),
+    row(&["revert", "series_reversion", "serreverse"], ONE, Linear, Code(|p, a| revert(p, a[0]))),
+    row(&["mset"], [1, 2], Multisets, Code(|p, a| if let [a, k] = *a { multisets_of(p, a, k) } else { multisets(p, a[0], 1) })),
+    row(&["pset"], ONE, Cosine, Code(|p, a| multisets(p, a[0], -1))),
+    row(&["cyc"], ONE, Sine, Code(|p, a| cycles(p, a[0]))),
+    row(&["factorial"], ONE, Factorial, Code(|p, a| special::factorial(p, a[0]))),
+    row(&["binomial"], TWO, Binomial, Code(|p, a| special::binomial(p, a[0], a[1]))),
+    row(&["e"], NONE, Number, Code(|p, _| irrational(p, Field::Real).and_then(|()| transcendent(p, Transcendent::Exp, Value::ONE)))),
+    row(&["pi", "π"], NONE, Number, Code(|p, _| constant(p, Field::Real, Constant::Pi))),
+    row(&["=I"], NONE, Number, Code(|p, _| constant(p, Field::Complex, Constant::I))),
+
+    row(&["acos", "arccos"], ONE, Number, Text("pi/2 - asin(a)")),
+    row(&["=arccot"], ONE, Number, Text("pi/2 - atan(a)")),
+    row(&["acot", "arccot"], ONE, Number, Code(|p, a| div(p, Value::ONE, a[0]).and_then(|b| atan_from_above(p, b)))),
+    row(&["asec", "arcsec"], ONE, Number, Text("acos(1/a)")),
+    row(&["acsc", "arccsc"], ONE, Number, Text("asin(1/a)")),
+    row(&["acosh", "arccosh"], ONE, Number, Text("log(a + sqrt(a + 1)*sqrt(a - 1))")),
+    row(&["acoth", "arccoth"], ONE, Number, Text("atanh(1/a)")),
+    row(&["asech", "arcsech"], ONE, Number, Text("acosh(1/a)")),
+    row(&["acsch", "arccsch"], ONE, Number, Text("asinh(1/a)")),
+    row(&["cotan"], ONE, Cotangent, Text("cot(a)")),
+    row(&["cotanh"], ONE, Cotangent, Text("coth(a)")),
+    row(&["sinc"], ONE, Cosine, Code(|p, a| if a[0].is_zero() { Ok(Value::ONE) } else { elementary(p, Sin, a[0]).and_then(|sin| div(p, sin, a[0])) })),
+
+    row(&["diff", "deriv", "=D"], [1, MANY], Derivative, Code(derivative)),
+    row(&["d/d"], TWO, Any, Code(|p, a| derivative(p, &[a[1], a[0]]))),
+    row(&["intformal"], [1, 2], Integral, Code(integral)),
+    row(&["InverseSeries"], ONE, Linear, Text("revert(a)")),
+    row(&["subst"], [3, 3], Any, Code(substitute)),
+    row(&["=O"], ONE, Any, Code(big_o)),
+
+    row(&["=C"], TWO, Binomial, Text("binomial(a, b)")),
+    row(&["floor"], ONE, Rounded, Code(|p, a| whole::floor(p, a[0]))),
+    row(&["ceiling", "ceil"], ONE, Rounded, Code(|p, a| whole::floor(p, a[0].negated()).map(Value::negated))),
+    row(&["abs"], ONE, Abs, Code(|p, a| whole::ratio(p, a[0]).map(|a| Value::number(Ratio { num: a.num.abs(), ..a })))),
+    row(&["mod", "modp"], TWO, Number, Code(|p, a| whole::modulo(p, a[0], a[1]))),
+    row(&["gcd", "igcd"], [1, MANY], Number, Code(whole::gcd)),
+    row(&["lcm", "ilcm"], [1, MANY], Number, Code(whole::lcm)),
+    row(&["factorial2", "doublefactorial"], ONE, Growing, Code(|p, a| whole::double_factorial(p, a[0]))),
+    row(&["phi", "totient", "EulerPhi"], ONE, Totient, Code(|p, a| whole::factorable(p, a[0]).map(whole::totient).map(Value::whole))),
+    row(&["mu", "moebius", "mobius", "MoebiusMu"], ONE, Moebius, Code(|p, a| whole::factorable(p, a[0]).map(whole::moebius).map(Value::whole))),
+    row(&["sigma", "divisor_sigma"], [1, 2], Sigma, Code(|p, a| whole::sigma(p, a[0], *a.get(1).unwrap_or(&Value::ONE)))),
+    row(&["numdiv", "divisor_count"], ONE, Number, Text("sigma(a, 0)")),
+    row(&["fibonacci"], ONE, Growing, Code(|p, a| whole::fibonacci(p, a[0]))),
+    row(&["catalan", "CatalanNumber"], ONE, Growing, Text("binomial(2*a, a)/(a + 1)")),
+    row(&["bernoulli"], ONE, Number, Code(bernoulli)),
+    row(&["BernoulliB", "bernfrac"], ONE, Number, Code(|p, a| p.whole(a[0], "The index").and_then(|k| whole::bernoulli(p, k)))),
+    row(&["pochhammer", "RisingFactorial", "rf"], TWO, Number, Code(|p, a| special::pochhammer(p, a[0], a[1]))),
+
+    row(&["eta"], ONE, Secant, Code(|p, a| special::eta(p, a[0]))),
+    row(&["theta_2"], ONE, Any, Code(|p, a| special::theta_2(p, a[0]))),
+    row(&["theta_3"], ONE, Secant, Code(|p, a| special::theta(p, (2, 0, 1), a[0]))),
+    row(&["theta_4"], ONE, Secant, Code(|p, a| special::theta(p, (2, 0, -1), a[0]))),
+    row(&["JacobiTheta2"], TWO, Any, Code(|p, a| at_origin(p, a).and_then(|q| special::theta_2(p, q)))),
+    row(&["JacobiTheta3"], TWO, Any, Code(|p, a| at_origin(p, a).and_then(|q| special::theta(p, (2, 0, 1), q)))),
+    row(&["JacobiTheta4"], TWO, Any, Code(|p, a| at_origin(p, a).and_then(|q| special::theta(p, (2, 0, -1), q)))),
+    row(&["qpochhammer"], [1, 3], QPochhammer, Code(special::q_pochhammer)),
+
+    row(&["p F q"], [2, MANY], Hypergeometric, Code(special::hypergeometric)),
+    row(&["erf"], ONE, Number, Text("2*a/sqrt(pi)*hypergeom([1/2], [3/2], -a^2)")),
+    row(&["erfc"], ONE, Number, Text("1 - erf(a)")),
+    row(&["erfi"], ONE, Number, Text("2*a/sqrt(pi)*hypergeom([1/2], [3/2], a^2)")),
+    row(&["besselj"], TWO, Number, Code(|p, a| special::bessel(p, a[0], a[1], -1))),
+    row(&["besseli"], TWO, Number, Code(|p, a| special::bessel(p, a[0], a[1], 1))),
+    row(&["airyai"], ONE, Number, Text("hypergeom([], [2/3], a^3/9)/(3^(2/3)*gamma(2/3)) - a*hypergeom([], [4/3], a^3/9)/(3^(1/3)*gamma(1/3))")),
+    row(&["airybi"], ONE, Number, Text("hypergeom([], [2/3], a^3/9)/(3^(1/6)*gamma(2/3)) + a*hypergeom([], [4/3], a^3/9)*3^(1/6)/gamma(1/3)")),
+    row(&["fresnels"], ONE, Number, Text("pi*a^3/6*hypergeom([3/4], [3/2, 7/4], -pi^2*a^4/16)")),
+    row(&["fresnelc"], ONE, Number, Text("a*hypergeom([1/4], [1/2, 5/4], -pi^2*a^4/16)")),
+    row(&["si", "SinIntegral"], ONE, Sine, Text("a*hypergeom([1/2], [3/2, 3/2], -a^2/4)")),
+    row(&["polylog"], TWO, Number, Text("sum(k>=1, b^k/k^a)")),
+    row(&["elliptic_k"], ONE, Number, Text("pi/2*hypergeom([1/2, 1/2], [1], a)")),
+    row(&["elliptic_e"], ONE, Number, Text("pi/2*hypergeom([-1/2, 1/2], [1], a)")),
+    row(&["EllipticK", "ellK"], ONE, Number, Text("elliptic_k(a^2)")),
+    row(&["EllipticE", "ellE"], ONE, Number, Text("elliptic_e(a^2)")),
+
+    row(&["gamma"], ONE, Number, Code(|p, a| special::gamma(p, a[0]))),
+    row(&["loggamma", "lngamma"], ONE, Number, Code(|p, a| special::log_gamma(p, a[0]))),
+    row(&["digamma", "psi", "PolyGamma"], [1, 2], Number, Code(|p, a| if let [a] = *a { special::digamma(p, a) } else { at_origin(p, a).and_then(|a| special::digamma(p, a)) })),
+    row(&["zeta"], ONE, Number, Code(|p, a| special::zeta(p, a[0]))),
+    row(&["EulerGamma", "=Euler"], NONE, Number, Text("-digamma(1)")),
 ];
 
-/// The places of the functions that take a second argument, which is whole.
-pub const MSET: u8 = 0;
-pub const BINOMIAL: u8 = 1;
-/// That of the function that `e^` stands for.
-pub const EXP: u8 = 2;
-
-pub fn function_named(word: &str) -> Option<u8> {
-    let is_named = |function: &Function| function.names.iter().any(|name| name.eq_ignore_ascii_case(word));
-    FUNCTIONS.iter().position(is_named).map(|place| place as u8)
+pub fn spelling(word: &str) -> Option<Spelling> {
+    let is = |name: &&str| {
+        name.strip_prefix('=').map_or_else(|| name.eq_ignore_ascii_case(word), |name| name == word)
+    };
+    let function = FUNCTIONS.iter().position(|function| function.names.iter().any(is))?;
+    Some(Spelling {
+        function: function as u8,
+        arities: FUNCTIONS[function].arities,
+        is_reserved: function < RESERVED,
+    })
 }
 
-pub fn arities(function: u8) -> RangeInclusive<u32> {
-    1 + u32::from(function == BINOMIAL)..=1 + u32::from(function <= BINOMIAL)
+fn irrational(p: &Planner, field: Field) -> Result<()> {
+    match (p.has(field), field) {
+        (true, _) => Ok(()),
+        (_, Field::Complex) => refuse!(p.place, ConstantTerm, "The constant I is for complex numbers only."),
+        _ => refuse!(p.place, ConstantTerm, "This is not rational, and is for doubles and digits only."),
+    }
 }
 
-impl Builder<'_> {
-    fn reciprocal(&mut self, function: Elementary, a: Value) -> Result<Value> {
-        self.elementary(function, a).and_then(|f| self.div(Value::ONE, f))
-    }
+fn constant(p: &mut Planner, field: Field, constant: Constant) -> Result<Value> {
+    irrational(p, field).and_then(|()| Ok(p.node(Op::Constant(constant))?))
+}
 
-    fn cotangent(&mut self, [cos, sin]: [Elementary; 2], a: Value) -> Result<Value> {
-        let (cos, sin) = (self.elementary(cos, a)?, self.elementary(sin, a)?);
-        self.div(cos, sin)
+/// The second of two arguments, if the first is 0.
+fn at_origin(p: &Planner, arguments: &[Value]) -> Result<Value> {
+    if !arguments[0].is_zero() {
+        refuse!(p.place, Syntax, "The first argument of this function must be 0.");
     }
+    Ok(arguments[1])
+}
 
-    /// Residues have a routine for each. In doubles and in loops, each comes from its differential equation.
-    fn elementary(&mut self, function: Elementary, a: Value) -> Result<Value> {
-        let (c, rest) = self.split(a)?;
-        let mut at_constant = |function| {
-            let at_zero = Value::whole(matches!(function, Cos | Cosh).into());
-            self.at_constant(Transcendent::Elementary(function), c, at_zero)
-        };
-        let (start, sign) = (
-            at_constant(function)?,
-            Ratio::whole(if matches!(function, Sinh | Cosh | Tan | Atan | Asinh) { 1 } else { -1 }),
-        );
-        let slope = match function {
-            Sin => at_constant(Cos)?,
-            Cos => at_constant(Sin)?.negated(),
-            Sinh => at_constant(Cosh)?,
-            Cosh => at_constant(Sinh)?,
-            _ => Value::ZERO,
-        };
-        let one_plus_square = |builder: &mut Self, a: Value| {
-            let square = builder.mul(a, a).and_then(|square| builder.scaled(square, sign))?;
-            builder.add(Value::ONE, square)
-        };
-        if rest.is_zero() {
-            return Ok(start);
+fn big_o(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
+    let power = p.tighten(arguments[0], crate::formula::ir::ENDLESS)?;
+    if power.is_zero() || p[power.node].has_rows {
+        refuse!(p.place, Syntax, "A big O takes a power of the first variable.");
+    }
+    p.big_o(power.shift, true)
+}
+
+fn substitute(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
+    match *arguments {
+        [a, Value::X, b] if p.variable == Value::X => compose(p, a, b),
+        [a, y, b] if matches!(p[y.node].op, Op::Rows(RowOp::Variable, ..)) && y == p.value(y.node) => {
+            super::compose::at_second(p, a, b)
         }
-        self.deflated(rest, |builder, rest| match function {
-            _ if !builder.is_floating() && !builder.is_in_loop(rest) => {
-                let f = builder.plain(rest, 1).and_then(|a| builder.node(Op::Elementary(a, function)))?;
-                let lead = if start.is_zero() {
-                    builder.graph[rest.node].lead.times(rest.scale)
-                } else {
-                    Lead::Unknown
-                };
-                builder.tail(f, if start.is_zero() { rest.shift } else { 0 }, lead)
-            }
-            Sin | Cos | Sinh | Cosh => builder.recursive(rest, start, &|builder, a, f| {
-                let (da, f) = (builder.derivative(a)?, builder.scaled(f, sign)?);
-                builder.integral_from(slope, da, f).and_then(|df| builder.integral_from(start, da, df))
-            }),
-            Tan | Tanh => builder.recursive(rest, start, &|builder, a, f| {
-                let (da, df) = (builder.derivative(a)?, one_plus_square(builder, f)?);
-                builder.integral_from(start, da, df)
-            }),
-            Asin | Atan | Asinh | Atanh => {
-                let mut divisor = builder.add(c, rest).and_then(|a| one_plus_square(builder, a))?;
-                if matches!(function, Asin | Asinh) {
-                    divisor = builder.pow(divisor, Ratio::HALF)?;
-                }
-                let df = builder.derivative(rest).and_then(|da| builder.div(da, divisor))?;
-                builder.integral_from(start, df, Value::ONE)
-            }
-        })
+        _ => refuse!(
+            p.place,
+            Syntax,
+            "The second argument of subst must be a variable, and the series must be at 0."
+        ),
     }
+}
 
-    /// W′ = a′·exp(−W)/(1 + W)
-    fn lambert_w(&mut self, a: Value) -> Result<Value> {
-        let (c, rest) = self.split(a)?;
-        let start = self.at_constant(Transcendent::LambertW, c, Value::ZERO)?;
-        if rest.is_zero() {
-            return Ok(start);
-        }
-        let define = |builder: &mut Self, a: Value, w: Value| {
-            let (exp, divisor) = (builder.exp(w.negated())?, builder.add(Value::ONE, w)?);
-            if builder.tighten(divisor, 1)?.shift > 0 {
-                let cause = format_args!("This is no power series: Lambert's W has a branch point at -1/e.");
-                return Err(builder.refuse(Error::NoSeries, cause));
-            }
-            let (da, dw) = (builder.derivative(a)?, builder.div(exp, divisor)?);
-            builder.integral_from(start, da, dw)
-        };
-        self.deflated(rest, |builder, rest| builder.recursive(rest, start, &define))
+fn bernoulli(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
+    match p.whole(arguments[0], "The index of a Bernoulli number")? {
+        1 => refuse!(
+            p.place,
+            Syntax,
+            "Systems differ on the sign of bernoulli(1): write BernoulliB(k) for -1/2, or (-1)^k*BernoulliB(k) for 1/2."
+        ),
+        k => whole::bernoulli(p, k),
     }
 }

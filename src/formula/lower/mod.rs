@@ -1,121 +1,88 @@
-//! From a tree to a graph.
+//! From a tree to a graph: names, sums, equations and the table of functions.
 //!
-//! The [`Builder`] is the algebra of values, with a file for each family of operations. [`Lowering`] walks
-//! the tree with it, unrolls sums and products, and sets up equations.
+//! The lower half is mathematics on values, in free functions over a [`Planner`](planner::Planner), which can ask for a
+//! valuation: `powers`, then `compose`, `elementary`, `counting`, `whole_numbers` and `special`, then the table in
+//! `functions`. The upper half walks the tree, and has a file for each kind of branch that takes more than its children's
+//! values. `result` makes of the last value what was asked for.
 
-mod bounds;
-mod builder;
-mod calculus;
+mod calls;
+mod closed_forms;
 mod compose;
+mod convergence;
 mod counting;
-mod dilation;
+mod elementary;
 mod equations;
+mod expression;
 mod functions;
-mod lowering;
-mod products;
+mod planner;
+mod powers;
 mod ranges;
+mod result;
+mod sequences;
+mod special;
 mod statements;
-mod sums;
+mod whole_numbers;
 
-pub use functions::{EXP, arities, function_named};
+pub use functions::spelling;
+pub use result::{Lowered, lower};
 
-use super::ir::graph::{Graph, Op};
-use super::run::{Fault, Program};
-use super::syntax::{Span, Tree};
-use super::{Inputs, Ratio};
-use crate::error::{Error, Refusal};
-use crate::memory::{Budget, List, MAX_LEN};
-use builder::{Builder, Stop};
-use lowering::Lowering;
+use super::Ratio;
+use super::ir::{Graph, Id};
+use super::source::Result;
 
-/// The most bits in an exact number.
-pub const MAX_BITS: f32 = (1 << 24) as f32;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Numbers {
-    Exact,
-    Residues,
-    Reals,
+/// The numbers among which constants may lie.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Field {
+    Rational,
+    Real,
     Complex,
 }
 
+/// How a formula is to be written as a graph.
 #[derive(Clone, Copy)]
-pub struct Settings {
-    pub numbers: Numbers,
-    pub n: usize,
-    pub is_egf: bool,
-    /// Whether long products avoid logarithms, which divide by indices and may cancel.
-    pub by_trees: bool,
+pub struct Style {
+    pub field: Field,
+    /// Whether a sum of terms with both signs is worse than a longer one without.
+    pub avoids_signs: bool,
+    /// Whether sums and products are taken term by term, without closed forms and logarithms.
+    pub is_literal: bool,
 }
 
-/// Evaluates a part of a graph while it is planned. Its answers hold for the exact numbers, whatever the kind.
+/// What one try at lowering takes for granted. A [`Stop`](super::source::Stop) says what another has to change.
+#[derive(Clone, Copy)]
+pub struct Attempt {
+    /// What is cut off somewhere is right below this power of the graph's variable.
+    pub precision: i64,
+    /// That variable is this root of x.
+    pub root: i64,
+    /// The terms that a row is computed to.
+    pub width: i64,
+}
+
+/// Where the terms of a series are not zero.
+#[derive(Clone, Copy)]
+pub struct Support {
+    pub first: usize,
+    /// The greatest common divisor of the distances from it.
+    pub step: usize,
+}
+
+/// What only numbers can tell. Its answers hold for the exact ones, whatever the kind.
 pub trait Oracle {
-    /// The first term that is not zero.
-    fn valuation(&self, graph: &Graph, program: &Program) -> Result<Option<usize>, Fault>;
+    /// Among the first `len` terms of a node that is not open. Its step is right only if that is needed.
+    fn support(
+        &mut self,
+        graph: &mut Graph,
+        node: Id,
+        len: usize,
+        needs_step: bool,
+    ) -> Result<Option<Support>>;
     /// The first term, if it is a ratio of words.
-    fn ratio(&self, graph: &Graph, program: &Program) -> Result<Option<Ratio>, Fault>;
-    /// The parts of the first term. Only for doubles.
-    fn double(&self, graph: &Graph, program: &Program) -> Result<[f64; 2], Fault>;
+    fn ratio(&mut self, graph: &mut Graph, node: Id) -> Result<Option<Ratio>>;
+    /// The real and imaginary parts of the first term, roughly. Only where the field has them.
+    fn estimate(&mut self, graph: &mut Graph, node: Id) -> Result<[f64; 2]>;
+    /// Is told of each new graph.
+    fn begin(&mut self, attempt: Attempt);
     /// Lets the caller cancel.
-    fn pause(&self) -> Result<(), Error>;
-}
-
-/// A formula that is ready to run.
-pub struct Plan<'a> {
-    pub graph: Graph<'a>,
-    pub program: Program,
-    /// Whether [`Settings::by_trees`] would make another.
-    pub took_logarithms: bool,
-}
-
-impl<'a> Plan<'a> {
-    pub fn new(
-        text: &'a str,
-        inputs: &'a dyn Inputs,
-        settings: Settings,
-        oracle: &'a dyn Oracle,
-        budget: &Budget,
-    ) -> Result<Self, Refusal> {
-        let tree = Tree::read(text, inputs, budget)?;
-        // A division by x outside an infinite sum needs more of its terms. How many shows only at the end.
-        let mut margin = 4;
-        while margin < MAX_LEN {
-            let mut builder = Builder {
-                graph: Graph::new(text, budget)?,
-                settings,
-                inputs,
-                oracle,
-                horizon: (settings.n + margin) as i64,
-                place: Span::default(),
-                stack: List::new(budget),
-                why: None,
-                serial: 0,
-                took_logarithms: false,
-            };
-            match Self::program(&tree, &mut builder) {
-                Ok(program) => {
-                    return Ok(Self {
-                        graph: builder.graph,
-                        program,
-                        took_logarithms: builder.took_logarithms,
-                    });
-                }
-                Err(Stop::Short(missing)) => margin = 2 * margin + missing,
-                Err(Stop::Refused(error)) => {
-                    return Err(builder.why.filter(|why| why.error() == error).unwrap_or(error.into()));
-                }
-            }
-        }
-        Err(Error::TooLong.into())
-    }
-
-    fn program(tree: &Tree, builder: &mut Builder<'a>) -> builder::Result<Program> {
-        let result = Lowering::new(tree, builder)?.statements()?;
-        let mut root = builder.without_pole(result).and_then(|result| builder.plain(result, 1))?;
-        if builder.settings.is_egf {
-            let factorials = builder.node(Op::Factorials)?;
-            root = builder.node(Op::Hadamard(root, factorials.node))?.node;
-        }
-        builder.program(root, builder.settings.n as i64)
-    }
+    fn pause(&self) -> Result<()>;
 }

@@ -1,16 +1,14 @@
 //! Which equation is for which unknown, and in what order they can be solved.
 
-use super::builder::{Result, Stop};
-use super::lowering::Lowering;
-use crate::error::Error;
+use super::functions::spelling;
 use crate::formula::Ratio;
-use crate::formula::ir::graph::Value;
-use crate::formula::syntax::{Item, Role, Statement};
-use crate::memory::List;
+use crate::formula::source::{Result, refuse};
+use crate::formula::syntax::{Item, Role, Series, Statement, Tree};
+use crate::memory::{Budget, List};
 
 const NONE: usize = usize::MAX;
 
-/// What the statements say of a name that is an unknown.
+/// What the statements say of a name that is an unknown or a function.
 #[derive(Clone, Copy)]
 pub struct Unknown {
     /// The statement that is its equation.
@@ -19,8 +17,11 @@ pub struct Unknown {
     pub explicit: Option<i64>,
     /// The most primes that it has anywhere.
     pub order: i64,
-    /// Whether a loop has to solve for it. Others just stand for their right sides.
+    /// Whether a fixed point has to solve for it, or a function calls itself. Others just stand for their right sides.
     pub is_solved_for: bool,
+    is_in_cycle: bool,
+    /// The statement that gives its first terms.
+    pub terms: Option<usize>,
 }
 
 /// `y''(0) = …`
@@ -35,14 +36,12 @@ pub struct System {
     /// By name.
     pub unknowns: List<Unknown>,
     /// By name, then by primes.
-    pub starts: List<Start>,
-}
-
-impl System {
-    pub fn starts_of(&self, name: usize) -> &[Start] {
-        &self.starts[self.starts.partition_point(|start| start.name < name)
-            ..self.starts.partition_point(|start| start.name <= name)]
-    }
+    starts: List<Start>,
+    /// The statements that give first terms.
+    pub checks: List<usize>,
+    /// The names that have equations, each after those that it uses, and where each strong component ends.
+    order: List<usize>,
+    ends: List<usize>,
 }
 
 /// An unknown in the search for cycles.
@@ -55,151 +54,220 @@ struct Visit {
     is_done: bool,
 }
 
-impl Lowering<'_, '_> {
-    /// Solves all equations, and returns the result.
-    pub fn statements(&mut self) -> Result<Value> {
-        let (tree, first) = (self.tree, self.tree.statements[0]);
-        let mut result = None;
-        if tree.statements.len() > 1 || first.left.is_some() || tree.branches[first.right].has_unknown {
-            let mut system = self.system()?;
-            self.solve_in_order(&mut system)?;
-            result = tree
-                .names
-                .iter()
-                .position(|name| name.role == Role::Unknown)
-                .filter(|_| first.left.is_some());
+/// Whether a branch stands for the terms from some power on: `O(x^3)`, `O(x)^3` or dots.
+pub fn is_remainder(tree: &Tree, root: usize) -> bool {
+    let base = tree.children(root).nth(1).filter(|_| tree.branches[root].item == Item::Power).unwrap_or(root);
+    match tree.branches[base - usize::from(tree.branches[base].item == Item::Negative)].item {
+        Item::Function(function) => spelling("O").is_some_and(|big_o| big_o.function == function),
+        item => item == Item::Ellipsis,
+    }
+}
+
+/// For a left side such as `y''`, `y''(x)`, `y''(0)` or `f(u, v)`: the name, the primes, and whether it is at 0.
+fn head(tree: &Tree, left: usize) -> Option<(usize, i64, bool)> {
+    let items = || tree.branches[tree.subtree(left)].iter().map(|branch| branch.item);
+    let is_variable =
+        |item: &Item| matches!(item, Item::Variable | Item::SecondVariable | Item::Parameter(_));
+    let is_zero = |item: &Item| *item == Item::Small(Ratio::ZERO);
+    let arguments = || items().take(tree.subtree(left).len() - 1);
+    match (items().next()?, tree.branches[left].item) {
+        (Item::Series(Series::Unknown(name)), _) => items()
+            .skip(1)
+            .all(|item| item == Item::Prime)
+            .then(|| (name as usize, items().len() as i64 - 1, false)),
+        (_, Item::Apply(name)) => {
+            arguments().all(|item| matches!(item, Item::Parameter(_))).then_some((name as usize, 0, false))
         }
-        let value = result.map(|name| self.unknowns[name]).map_or_else(|| self.lower(first.right), Ok)?;
-        self.set_place(0);
-        Ok(value)
-    }
-
-    pub fn set_place(&mut self, statement: usize) {
-        let Statement { left, right } = self.tree.statements[statement];
-        self.builder.place =
-            self.tree.branches[left.unwrap_or(right)].place.and(self.tree.branches[right].place);
-    }
-
-    /// The unknowns in a statement, each with its primes.
-    fn mentions(&self, statement: usize) -> impl Iterator<Item = (usize, i64)> + Clone + use<'_> {
-        let (Statement { left, right }, branches) = (self.tree.statements[statement], &self.tree.branches);
-        (branches[left.unwrap_or(right)].first as usize..=right).filter_map(move |position| {
-            let Item::Unknown(name) = branches[position].item else { return None };
-            // y(x)' is y' too.
-            let later = branches[position + 1..=right].iter().take_while(|branch| {
-                branch.item == Item::Variable
-                    || branch.first as usize == position && matches!(branch.item, Item::Prime | Item::Compose)
-            });
-            Some((name as usize, later.take(64).filter(|branch| branch.item == Item::Prime).count() as i64))
-        })
-    }
-
-    /// For a left side such as `y''`, `y''(x)` or `y''(0)`: the name, the primes, and whether it is at 0.
-    fn head(&self, left: usize) -> Option<(usize, i64, bool)> {
-        let [first, rest @ ..] = &self.tree.branches[self.tree.subtree(left)] else { return None };
-        let (Item::Unknown(name), primes) =
-            (first.item, rest.iter().take_while(|branch| branch.item == Item::Prime).count())
-        else {
-            return None;
-        };
-        let is_at_zero = match &rest[primes..] {
-            [] => false,
-            [argument, call] if call.item == Item::Compose && argument.item == Item::Variable => false,
-            [argument, call] if call.item == Item::Compose && argument.item == Item::Small(Ratio::ZERO) => {
-                true
-            }
-            _ => return None,
-        };
-        Some((name as usize, primes as i64, is_at_zero))
-    }
-
-    fn system(&mut self) -> Result<System> {
-        let (tree, budget) = (self.tree, self.builder.graph.budget().clone());
-        let blank = Unknown { equation: NONE, explicit: None, order: 0, is_solved_for: false };
-        let mut system =
-            System { unknowns: List::filled(blank, tree.names.len(), &budget)?, starts: List::new(&budget) };
-        let mut others = List::new(&budget);
-        for (statement, sides) in tree.statements.iter().enumerate() {
-            self.set_place(statement);
-            match sides.left.map(|left| self.head(left)) {
-                None if statement == 0 => continue,
-                None => {
-                    return Err(self.builder.refuse(
-                        Error::Syntax,
-                        format_args!("Only the first statement may lack an equals sign."),
-                    ));
-                }
-                Some(Some((name, primes, true))) => {
-                    system.starts.push(Start { name, primes, statement })?;
-                    system.unknowns[name].is_solved_for = true;
-                    continue;
-                }
-                Some(Some((name, primes, _))) if system.unknowns[name].equation == NONE => {
-                    let unknown = &mut system.unknowns[name];
-                    (unknown.equation, unknown.explicit) = (statement, Some(primes));
-                    unknown.is_solved_for |= primes > 0;
-                }
-                _ => others.push(statement)?,
-            }
-            self.mentions(statement).for_each(|(name, primes)| {
-                system.unknowns[name].order = primes.max(system.unknowns[name].order)
-            });
+        (_, Item::Call(Series::Unknown(name), primes)) => {
+            let [variables, zeros] =
+                [arguments().filter(is_variable).count(), arguments().filter(is_zero).count()];
+            let has_first = arguments().any(|item| item == Item::Variable);
+            (variables + zeros == arguments().len() && zeros == usize::from(!has_first)).then_some((
+                name as usize,
+                primes.into(),
+                zeros == 1,
+            ))
         }
-        system.starts.sort_unstable_by_key(|start| (start.name, start.primes, start.statement));
+        _ => None,
+    }
+}
 
-        for &statement in others.iter() {
-            if !self.assign(&mut system, statement)? {
-                self.set_place(statement);
-                let cause = format_args!(
+impl System {
+    pub fn empty(budget: &Budget) -> Self {
+        let [checks, order, ends] = [(); 3].map(|()| List::new(budget));
+        Self { unknowns: List::new(budget), starts: List::new(budget), checks, order, ends }
+    }
+
+    pub fn new(tree: &Tree) -> Result<Self> {
+        let mut system = Self::empty(tree.branches.budget());
+        if let [Statement { left: None, right }] = tree.statements[..]
+            && !tree.branches[right].has_unknown
+        {
+            return Ok(system);
+        }
+        let blank = Unknown {
+            equation: NONE,
+            explicit: None,
+            order: 0,
+            is_solved_for: false,
+            is_in_cycle: false,
+            terms: None,
+        };
+        system.unknowns.resize(tree.names.len(), blank)?;
+        for &statement in system.read_statements(tree)?.iter() {
+            if !system.assign(tree, statement)? {
+                refuse!(
+                    tree.place_of(statement),
+                    Undetermined,
                     "This equation has no unknown of its own: there must be as many equations as unknowns."
                 );
-                return Err(self.builder.refuse(Error::Undetermined, cause));
             }
         }
-        let is_open =
-            |&name: &usize| tree.names[name].role == Role::Unknown && system.unknowns[name].equation == NONE;
-        match (0..tree.names.len()).find(is_open) {
-            Some(name) => Err(self.lacks_equation(name)),
-            None => Ok(system),
+        for name in (0..tree.names.len()).filter(|&name| tree.names[name].role == Role::Unknown) {
+            match &mut system.unknowns[name] {
+                // Terms and a big O are all that is said of it.
+                unknown @ &mut Unknown { equation: NONE, terms: Some(terms), .. } => {
+                    (unknown.equation, unknown.explicit, unknown.terms) = (terms, Some(0), None)
+                }
+                Unknown { equation: NONE, .. } => return lacks_equation(tree, name),
+                _ => {}
+            }
         }
+        system.sort(tree).map(|()| system)
     }
 
-    #[cold]
-    fn lacks_equation(&mut self, name: usize) -> Stop {
-        let (tree, place) = (self.tree, self.tree.names[name].place);
-        let (word, is_called) =
-            (tree.quote(place), tree.text[place.end as usize..].trim_start().starts_with(['(', '[']));
-        self.builder.place = place;
-        if tree.statements.iter().all(|statement| statement.left.is_none()) || is_called && word.len() > 2 {
-            let what = if is_called { "function or input" } else { "variable, input or constant" };
-            return self.builder.refuse(
-                Error::Syntax,
-                format_args!("The name {word} is not known: it is no {what}, and no equation defines it."),
-            );
+    pub fn starts_of(&self, name: usize) -> &[Start] {
+        &self.starts[self.starts.partition_point(|start| start.name < name)
+            ..self.starts.partition_point(|start| start.name <= name)]
+    }
+
+    /// Whether a name is defined without a loop.
+    pub fn is_plain(&self, name: usize) -> bool {
+        !self.unknowns[name].is_solved_for && !self.unknowns[name].is_in_cycle
+    }
+
+    /// In each, a name that is not solved for comes after those others that it uses.
+    pub fn components(&self) -> impl Iterator<Item = &[usize]> {
+        (0..self.ends.len())
+            .map(|i| &self.order[i.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[i]])
+    }
+
+    /// The plain definitions that a branch uses, in order.
+    pub fn definitions_for(&self, tree: &Tree, root: usize) -> Result<List<usize>> {
+        let (mut is_used, budget) =
+            (List::filled(false, self.unknowns.len(), self.order.budget())?, self.order.budget());
+        self.mentions(tree, tree.subtree(root))?.iter().for_each(|mention| is_used[mention.0] = true);
+        for &name in self.order.iter().rev().filter(|&&name| self.is_plain(name)) {
+            if is_used[name] {
+                let right = tree.statements[self.unknowns[name].equation].right;
+                self.mentions(tree, tree.subtree(right))?
+                    .iter()
+                    .for_each(|mention| is_used[mention.0] = true);
+            }
         }
-        self.builder.refuse(
-            Error::Undetermined,
-            format_args!("The unknown {word} has no equation: there must be as many equations as unknowns."),
-        )
+        Ok(List::collect(
+            self.order.iter().copied().filter(|&name| is_used[name] && self.is_plain(name)),
+            budget,
+        )?)
+    }
+
+    /// The unknowns at these positions and in the functions that those call, each with its primes.
+    fn mentions(&self, tree: &Tree, positions: std::ops::Range<usize>) -> Result<List<(usize, i64)>> {
+        let (mut mentions, mut functions, mut next) =
+            (List::new(self.order.budget()), List::<u32>::new(self.order.budget()), Some(positions));
+        for done in 0.. {
+            let Some(positions) = next else { break };
+            for position in positions.clone() {
+                let later = tree.branches[position + 1..positions.end]
+                    .iter()
+                    .take(64)
+                    .take_while(|branch| branch.item == Item::Prime)
+                    .count() as i64;
+                match tree.branches[position].item {
+                    Item::Series(Series::Unknown(name)) => mentions.push((name as usize, later))?,
+                    Item::Call(Series::Unknown(name), primes) => {
+                        mentions.push((name as usize, later + i64::from(primes)))?
+                    }
+                    Item::Apply(name) if !functions.contains(&name) => functions.push(name)?,
+                    _ => {}
+                }
+            }
+            let statement = functions
+                .get(done)
+                .and_then(|&name| tree.statements.get(self.unknowns[name as usize].equation));
+            next = statement.map(|statement| tree.subtree(statement.right));
+        }
+        Ok(mentions)
+    }
+
+    fn mentions_in(&self, tree: &Tree, statement: usize) -> Result<List<(usize, i64)>> {
+        let Statement { left, right } = tree.statements[statement];
+        self.mentions(tree, tree.branches[left.unwrap_or(right)].first as usize..right + 1)
+    }
+
+    /// Notes the statements that say which unknown they are for, and returns the others.
+    fn read_statements(&mut self, tree: &Tree) -> Result<List<usize>> {
+        let mut others = List::new(self.order.budget());
+        for (statement, &Statement { left, right }) in tree.statements.iter().enumerate() {
+            let is_terms = !tree.branches[right].has_unknown
+                && tree.parts(right, Item::Sum).any(|part| is_remainder(tree, part));
+            match left.map(|left| head(tree, left)) {
+                None if statement == 0 => {}
+                None => refuse!(
+                    tree.place_of(statement),
+                    Syntax,
+                    "Only the first statement may lack an equals sign."
+                ),
+                Some(Some((name, 0, false))) if is_terms && self.unknowns[name].terms.is_none() => {
+                    self.unknowns[name].terms = Some(statement);
+                    self.checks.push(statement)?;
+                }
+                Some(_) if is_terms && statement > 0 => self.checks.push(statement)?,
+                Some(Some((name, primes, true))) => {
+                    self.starts.push(Start { name, primes, statement })?;
+                    self.unknowns[name].is_solved_for = true;
+                }
+                Some(Some((name, primes, _))) if self.unknowns[name].equation == NONE => {
+                    let calls_itself = tree.branches[tree.subtree(right)]
+                        .iter()
+                        .any(|branch| branch.item == Item::Apply(name as u32));
+                    let unknown = &mut self.unknowns[name];
+                    (unknown.equation, unknown.explicit) = (statement, Some(primes));
+                    unknown.is_solved_for |= primes > 0 || calls_itself;
+                }
+                Some(_) => others.push(statement)?,
+            }
+        }
+        self.starts.sort_unstable_by_key(|start| (start.name, start.primes, start.statement));
+        let is_equation = |statement: &usize| {
+            tree.statements[*statement].left.is_some_and(|left| head(tree, left).is_none_or(|head| !head.2))
+        };
+        for statement in (0..tree.statements.len()).filter(is_equation) {
+            for &(name, primes) in self.mentions_in(tree, statement)?.iter() {
+                self.unknowns[name].order = primes.max(self.unknowns[name].order);
+            }
+        }
+        match (0..tree.names.len()).find(|&name| {
+            matches!(tree.names[name].role, Role::Defined(_)) && self.unknowns[name].equation == NONE
+        }) {
+            Some(name) => lacks_equation(tree, name),
+            None => Ok(others),
+        }
     }
 
     /// Finds an unknown for a statement, by moving others along a path to one that has none.
-    fn assign(&self, system: &mut System, statement: usize) -> Result<bool> {
+    fn assign(&mut self, tree: &Tree, statement: usize) -> Result<bool> {
         // Statements to place, each with the entry whose statement wants its unknown, and that unknown.
-        let mut queue = List::collect([(statement, NONE, NONE)], self.builder.graph.budget())?;
+        let mut queue = List::collect([(statement, NONE, NONE)], self.order.budget())?;
         for entry in 0.. {
             let Some(&(statement, ..)) = queue.get(entry) else { break };
-            for (mut name, _) in self.mentions(statement) {
-                let holder = system.unknowns[name].equation;
+            for &(mut name, _) in self.mentions_in(tree, statement)?.iter() {
+                let holder = self.unknowns[name].equation;
                 if holder == NONE {
                     let mut entry = entry;
                     while let Some(&(equation, before, held)) = queue.get(entry) {
-                        system.unknowns[name] = Unknown {
-                            equation,
-                            explicit: None,
-                            is_solved_for: true,
-                            ..system.unknowns[name]
-                        };
+                        self.unknowns[name] =
+                            Unknown { equation, explicit: None, is_solved_for: true, ..self.unknowns[name] };
                         (name, entry) = (held, before);
                     }
                     return Ok(true);
@@ -212,34 +280,40 @@ impl Lowering<'_, '_> {
         Ok(false)
     }
 
-    /// Tarjan's search for strong components, each of which is solved when it is complete. An unknown that
-    /// closes a cycle is solved for.
-    fn solve_in_order(&mut self, system: &mut System) -> Result<()> {
-        let (budget, count) = (self.builder.graph.budget().clone(), self.tree.names.len());
-        let (mut edges, mut ends) = (List::new(&budget), List::new(&budget));
-        for name in 0..count {
-            let Unknown { equation, explicit, .. } = system.unknowns[name];
-            if equation != NONE {
-                edges.extend(
-                    self.mentions(equation).skip(explicit.is_some().into()).map(|mention| mention.0),
-                )?;
-            }
-            for start in system.starts_of(name) {
-                edges.extend(self.mentions(start.statement).skip(1).map(|mention| mention.0))?;
+    /// For each name, the end of the list of those that it uses.
+    fn edges(&self, tree: &Tree) -> Result<[List<usize>; 2]> {
+        let [mut edges, mut ends] = [(); 2].map(|()| List::new(self.order.budget()));
+        for (name, unknown) in self.unknowns.iter().enumerate() {
+            let own = (tree.names[name].role == Role::Unknown).then_some(unknown.equation);
+            for statement in own.into_iter().chain(self.starts_of(name).iter().map(|start| start.statement)) {
+                let is_implicit = Some(statement) == own && unknown.explicit.is_none();
+                let mentions = if is_implicit {
+                    self.mentions_in(tree, statement)
+                } else {
+                    self.mentions(tree, tree.subtree(tree.statements[statement].right))
+                };
+                edges.extend(mentions?.iter().map(|mention| mention.0))?;
             }
             ends.push(edges.len())?;
         }
+        Ok([edges, ends])
+    }
 
+    /// Tarjan's search for strong components. An unknown that closes a cycle is solved for.
+    fn sort(&mut self, tree: &Tree) -> Result<()> {
+        let ([edges, ends], budget) = (self.edges(tree)?, self.order.budget().clone());
         let mut visits = List::filled(
             Visit { number: NONE, earliest: NONE, is_on_path: false, is_done: false },
-            count,
+            ends.len(),
             &budget,
         )?;
         let (mut path, mut finished, mut number) =
             (List::<(usize, usize)>::new(&budget), List::<usize>::new(&budget), 0);
-        for root in 0..count {
+        // An unknown with starting terms is the best one to solve for.
+        let has_terms = List::collect(self.unknowns.iter().map(|unknown| unknown.terms.is_some()), &budget)?;
+        for root in (0..ends.len()).filter(|&name| has_terms[name]).chain(0..ends.len()) {
             let mut next = Some(root)
-                .filter(|&root| system.unknowns[root].equation != NONE && visits[root].number == NONE);
+                .filter(|&root| tree.names[root].role == Role::Unknown && visits[root].number == NONE);
             loop {
                 if let Some(name) = next.take() {
                     (visits[name], number) =
@@ -254,7 +328,7 @@ impl Lowering<'_, '_> {
                         continue;
                     }
                     *edge += 1;
-                    system.unknowns[other].is_solved_for |= visit.is_on_path;
+                    self.unknowns[other].is_solved_for |= visit.is_on_path;
                     visits[name].earliest =
                         visits[name].earliest.min(if visit.is_done { NONE } else { visit.earliest });
                     continue;
@@ -263,18 +337,46 @@ impl Lowering<'_, '_> {
                 visits[name].is_on_path = false;
                 finished.push(name)?;
                 if visits[name].earliest == visits[name].number {
-                    let start = finished.len()
-                        - finished
-                            .iter()
-                            .rev()
-                            .take_while(|&&other| visits[other].number >= visits[name].number)
-                            .count();
-                    finished[start..].iter().for_each(|&other| visits[other].is_done = true);
-                    self.solve(system, &finished[start..])?;
-                    finished.truncate(start);
+                    let count = finished
+                        .iter()
+                        .rev()
+                        .take_while(|&&other| visits[other].number >= visits[name].number)
+                        .count();
+                    let component = &finished[finished.len() - count..];
+                    component.iter().for_each(|&other| {
+                        (visits[other].is_done, self.unknowns[other].is_in_cycle) = (true, count > 1)
+                    });
+                    self.order
+                        .extend_from_slice(component)
+                        .and_then(|()| self.ends.push(self.order.len()))?;
+                    finished.truncate(finished.len() - count);
                 }
             }
         }
         Ok(())
     }
+}
+
+#[cold]
+fn lacks_equation<T>(tree: &Tree, name: usize) -> Result<T> {
+    let (place, word) = (tree.names[name].place, tree.names[name].place.quote(tree.text));
+    let is_called = tree.text[place.end as usize..].trim_start().starts_with(['(', '[']);
+    let hint = if !is_called && word.len() == 1 {
+        " For a second variable, give --columns or --triangle, or columns in a call."
+    } else {
+        ""
+    };
+    if tree.statements.iter().all(|statement| statement.left.is_none()) || is_called && word.len() > 2 {
+        let what = if is_called { "function or input" } else { "variable, input or constant" };
+        refuse!(
+            place,
+            Syntax,
+            "The name {word} is not known: it is no {what}, and no equation defines it.{hint}"
+        );
+    }
+    refuse!(
+        place,
+        Undetermined,
+        "The unknown {word} has no equation: there must be as many equations as unknowns.{hint}"
+    )
 }

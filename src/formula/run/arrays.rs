@@ -1,11 +1,40 @@
-//! The nodes outside loops, each at once.
+//! The nodes outside bodies, each at once.
 
-use super::program::{Need, Step};
-use super::{Fault, Kind, Others, Part, Program, online};
-use crate::error::Result;
-use crate::formula::ir::graph::{Graph, Id, Op};
-use crate::formula::syntax::digits;
-use crate::memory::{Scratch, clip};
+use super::arena::Others;
+use super::program::Step;
+use super::{Fault, Kind, Part, Program, far_terms, sequences, stepping};
+use crate::error::{Error, Result};
+use crate::formula::digits;
+use crate::formula::ir::{Graph, Id, Op};
+use crate::memory::{List, Scratch, assign, clip};
+
+/// An iteration has settled once this many steps in a row are no shorter than an earlier one.
+const IDLE_STEPS: usize = 200;
+const MAX_ITERATIONS: usize = 1 << 22;
+
+/// Has the terms of the steps that are given, and may keep those of the others.
+pub trait Cache<C> {
+    fn recall(&self, node: Id) -> &[C];
+
+    fn remember(&mut self, _node: Id, _terms: &[C]) -> Result<()> {
+        Ok(())
+    }
+}
+
+struct Given<'a, 't, C>(&'a dyn Fn(Id) -> &'t [C]);
+
+impl<C> Cache<C> for Given<'_, '_, C> {
+    fn recall(&self, node: Id) -> &[C] {
+        self.0(node)
+    }
+}
+
+/// One run of a program.
+struct Run<'a, K> {
+    kind: &'a K,
+    graph: &'a Graph<'a>,
+    program: &'a Program,
+}
 
 impl Program {
     /// Returns the terms of the result.
@@ -15,75 +44,181 @@ impl Program {
         graph: &Graph,
         scratch: &mut Scratch<'s>,
     ) -> std::result::Result<&'s [K::Coef], Fault> {
-        let arena = scratch.take(self.arena_len)?;
-        for (position, step) in self.steps.iter().enumerate() {
-            let (node, mut index) = (step.need.node, 0);
-            match graph[node].op {
-                _ if graph[node].in_loop != 0 => Ok(()),
-                Op::Loop(_) => {
-                    online::solve(kind, graph, self, position, arena, &mut index, scratch.nested())
-                }
-                _ => {
-                    let (out, others) = Others::split(arena, step.range());
-                    self.evaluate(kind, graph, step, out, &others, scratch.nested())
-                }
-            }
-            .map_err(|error| Fault { error, node, index })?;
-        }
-        let last = self.steps[self.steps.len() - 1];
-        Ok(if matches!(graph[last.need.node].op, Op::Loop(_)) { &[] } else { &arena[last.range()] })
+        self.run_with(kind, graph, &mut Given(&|_| &[]), scratch)
     }
 
-    fn evaluate<K: Kind>(
+    pub fn run_with<'s, K: Kind>(
         &self,
         kind: &K,
         graph: &Graph,
-        &Step { need: Need { node, .. }, is_lambert, .. }: &Step,
+        cache: &mut dyn Cache<K::Coef>,
+        scratch: &mut Scratch<'s>,
+    ) -> std::result::Result<&'s [K::Coef], Fault> {
+        let (arena, run, mut generation) =
+            (self.arena::<K>(scratch)?, Run { kind, graph, program: self }, kind.generation());
+        let (total, mut done) = (self.steps.iter().map(|step| cost(graph, step)).sum::<f64>(), 0.0);
+        for step in self.steps.iter() {
+            let (share, (out, others)) = (cost(graph, step) / total, Others::split(arena, step.range()));
+            let outcome = if step.is_given {
+                assign(out, cache.recall(step.node));
+                Ok(())
+            } else {
+                let pulse = scratch.pulse().within(done, share);
+                run.evaluate(step, out, &others, scratch.nested().watched(pulse))
+                    .and_then(|()| cache.remember(step.node, out))
+            };
+            done += share;
+            // What has failed in the heap is the cause of whatever else has.
+            let outcome = kind
+                .collect(&mut generation, &mut [arena])
+                .and(outcome)
+                .and_then(|()| scratch.pulse().beat(done));
+            outcome.map_err(|error| Fault { error, node: step.node })?;
+        }
+        Ok(&arena[self.steps[self.steps.len() - 1].range()])
+    }
+
+    fn arena<'s, K: Kind>(&self, scratch: &mut Scratch<'s>) -> Result<&'s mut [K::Coef]> {
+        let arena = scratch.take(self.arena_len)?;
+        if K::HAS_HEAP {
+            arena.fill(K::ZERO);
+        }
+        Ok(arena)
+    }
+}
+
+/// Roughly, for the share of the work that is done.
+fn cost(graph: &Graph, step: &Step) -> f64 {
+    let weight = match graph[step.node].op {
+        Op::FixedPoint(_) => 200.0,
+        Op::Routine(..) => 40.0,
+        Op::Product(..) => 20.0,
+        _ => 1.0,
+    };
+    weight * step.len as f64
+}
+
+impl<K: Kind> Run<'_, K> {
+    fn evaluate(
+        &self,
+        step: &Step,
         out: &mut [K::Coef],
         others: &Others<K::Coef>,
-        scratch: Scratch,
+        mut scratch: Scratch,
     ) -> Result<()> {
-        let (op, len, terms) = (graph[node].op, out.len(), |node| others.get(self.range(node)));
-        let [a, b] =
-            op.ids().map(|id| id.filter(|&id| !matches!(graph[id].op, Op::Loop(_))).map_or(&[][..], terms));
+        let (&Self { kind, graph, program }, op, len) = (self, self.graph[step.node].op, out.len());
+        let terms = |node| others.get(program.range(node));
+        let [a, b] = op.ids().map(|id| id.map_or(&[][..], terms));
+        let operands = [a, b].map(|operand| clip(operand, 0..len));
         match op {
             Op::One => out[0] = kind.whole(1),
             Op::Digits(place) => {
-                let ten = kind.whole(10);
-                out[0] = digits(&graph.text[place.range()])
-                    .fold(K::ZERO, |sum, digit| kind.add(kind.mul(sum, ten), kind.whole(digit as i64)));
+                out[0] = sequences::number(kind, digits(&graph.text[place.range()]), graph.budget())?
             }
-            Op::Factorials => {
-                out[0] = kind.whole(1);
-                (1..len).for_each(|k| out[k] = kind.mul(out[k - 1], kind.whole(k as i64)));
+            Op::Constant(_) | Op::Multinomial { .. } | Op::Transcendent(..) => {
+                out[0] = kind.constant(op, a.first().copied().unwrap_or(K::ZERO), scratch)?;
             }
-            Op::Linear(_) | Op::Polya { .. } => {
+            Op::Input { input, start, step, .. } => {
+                kind.input(input as usize, start, step.max(1), out, scratch)?
+            }
+            Op::Arithmetic(function) => sequences::arithmetic(kind, function, out, scratch)?,
+            Op::Linear(..) | Op::Polya { .. } => {
                 // Long sums mostly have one node, which is then looked up once.
-                let parts = graph.summands(node, len as i64).scan((Id::MAX, &[][..]), |latest, term| {
+                let parts = graph.summands(step.node, len as i64).scan((Id::MAX, &[][..]), |latest, term| {
                     if latest.0 != term.node {
                         *latest = (term.node, terms(term.node));
                     }
                     Some(Part::of(term, latest.1, 0..len))
                 });
-                if is_lambert {
-                    kind.lambert_sum(node, out, parts, scratch)?
-                } else {
-                    kind.sum(node, out, parts, scratch)?
-                }
+                kind.sum(step.node, out, parts, scratch)?;
             }
+            Op::Dirichlet(..) => sequences::dirichlet(kind, out, operands, scratch)?,
+            Op::DivisorSums(_) => sequences::divisor_sums(kind, out, operands[0], scratch)?,
             Op::Coefficient(_, k) => out[0] = a.get(k as usize).copied().unwrap_or(K::ZERO),
-            Op::Solved(..) => out.copy_from_slice(&b[..len]),
-            Op::Hadamard(..) => {
-                out.iter_mut().zip(a).zip(b).for_each(|((out, &a), &b)| *out = kind.mul(a, b))
+            Op::Section { first, step, .. } => {
+                (0..len).for_each(|k| {
+                    out[k] = a.get((first + step * k as i64) as usize).copied().unwrap_or(K::ZERO)
+                });
             }
-            Op::TimesIndices { first, step, .. } => {
-                (0..len).for_each(|k| out[k] = kind.mul(a[k], kind.whole(first + step * k as i64)));
+            Op::Truncated(..) => out.copy_from_slice(operands[0]),
+            Op::Theta { a, b, sign } => sequences::theta(kind, out, [a, b].map(usize::from), sign.into()),
+            Op::Special(_, function) => kind.special(function, out, a[0], scratch)?,
+            Op::Product(..) => kind.product(out, operands, scratch)?,
+            Op::Reciprocal(_) => out[0] = kind.inverse(a[0])?,
+            Op::Hadamard(..) => kind.hadamard(out, operands),
+            Op::Termwise(_, function) => sequences::termwise(kind, function, out, a)?,
+            Op::TimesIndices { first, step, .. } => kind.times_indices(out, a, first, step),
+            Op::OverIndices { first, step, is_exact, .. } => {
+                (0..len).try_for_each(|k| {
+                    kind.over_index(a[k], first + step * k as i64, is_exact).map(|x| out[k] = x)
+                })?;
             }
-            Op::OverIndices { first, step, .. } => {
-                (0..len).try_for_each(|k| kind.over(a[k], first + step * k as i64).map(|x| out[k] = x))?;
+            Op::Routine(routine, ..) => kind.routine(routine, out, operands, scratch)?,
+            Op::FarTerms { first, .. } => far_terms::fill(kind, out, [a, b], first, scratch)?,
+            Op::Rows(op, ..) => kind.rows(op, out, [a, b])?,
+            Op::FixedPoint(_) => {
+                let (fixed_point, inner) =
+                    (graph.fixed_point(step.node).expect("it is one"), program.inner(step));
+                let arena = inner.arena::<K>(&mut scratch)?;
+                for argument in inner.steps.iter().filter(|step| step.is_given) {
+                    arena[argument.range()]
+                        .copy_from_slice(&terms(fixed_point.outside(argument.node))[..argument.len as usize]);
+                }
+                stepping::solve(kind, fixed_point, inner, (out, arena), scratch)?;
             }
-            _ => kind.apply(op, out, [a, b].map(|operand| clip(operand, 0..len)), scratch)?,
+            Op::Guess(_) => (0..len).for_each(|k| out[k] = a.get(k).copied().unwrap_or(K::ZERO)),
+            Op::Limit { guess, count, .. } => {
+                self.iterate(step, (guess, count as usize), out, &terms, scratch)?
+            }
+            Op::LambertW { .. }
+            | Op::From(..)
+            | Op::BigO { .. }
+            | Op::Undefined
+            | Op::Argument(_)
+            | Op::Unknown(_)
+            | Op::BackEdge(_)
+            | Op::Recursion(_) => {
+                unreachable!("no program has such a step")
+            }
         }
-        Ok(())
+        kind.review(op, out, operands)
+    }
+
+    /// Until rounding keeps the steps from getting shorter.
+    #[cold]
+    fn iterate<'t>(
+        &self,
+        step: &Step,
+        (guess, count): (Id, usize),
+        out: &mut [K::Coef],
+        terms: &dyn Fn(Id) -> &'t [K::Coef],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let (kind, start) = (self.kind, self.graph.operands(guess).next().unwrap_or(0));
+        let [mut latest, mut next] = [(); 2].map(|()| List::new(self.graph.budget()));
+        latest.extend((0..count).map(|i| terms(start).get(i).copied().unwrap_or(K::ZERO)))?;
+        let (mut shortest, mut idle, mut generation) = (i64::MAX, 0, kind.generation());
+        for _ in 0..MAX_ITERATIONS {
+            let (given, mut scratch) =
+                (|node| if node == guess { &latest[..] } else { terms(node) }, scratch.nested());
+            let image = self.program.inner(step).run_with(kind, self.graph, &mut Given(&given), &mut scratch);
+            let image = image.map_err(|fault| fault.error)?;
+            next.truncate(0);
+            next.extend((0..count).map(|i| image.get(i).copied().unwrap_or(K::ZERO)))?;
+            let length = next
+                .iter()
+                .zip(latest.iter())
+                .filter_map(|(&x, &y)| kind.size(kind.add(x, kind.neg(y))))
+                .max();
+            std::mem::swap(&mut latest, &mut next);
+            (shortest, idle) =
+                length.filter(|&length| length < shortest).map_or((shortest, idle + 1), |length| (length, 0));
+            if length.is_none() || idle == IDLE_STEPS {
+                assign(out, &latest);
+                return Ok(());
+            }
+            kind.collect(&mut generation, &mut [&mut latest])?;
+        }
+        Err(Error::Precision)
     }
 }

@@ -1,14 +1,15 @@
-//! The nodes of a loop in a flat form, each with its rule for one more term and for the slope of that term.
+//! The nodes of a body in a flat form, each with its rule for one more term and for the slope of that term.
 
 use std::ops::Range;
 
-use super::{Kind, Others, Part, Products, Program, Shape};
-use crate::error::Result;
+use super::arena::Others;
+use super::{Kind, Part, Products, Program, Shape};
+use crate::error::{Error, Result};
 use crate::formula::Ratio;
-use crate::formula::ir::graph::{Graph, Id, Op, Value};
+use crate::formula::ir::{Graph, Id, Op, RowOp, Value};
 use crate::memory::{List, clip};
 
-/// Terms in the arena, and their cell if they are in the loop.
+/// Terms in the arena, and their cell if they are open.
 #[derive(Clone, Copy)]
 pub struct Operand {
     pub at: usize,
@@ -18,7 +19,7 @@ pub struct Operand {
 
 impl Operand {
     #[inline(always)]
-    fn range(self) -> Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.at..self.at + self.len
     }
 }
@@ -36,7 +37,7 @@ struct Near<C> {
 #[derive(Clone, Copy)]
 enum Rule {
     Unknown,
-    /// Its range of near terms. Its other terms in the loop are in high powers of x, so their nodes are far
+    /// Its range of near terms. Its other open terms are in high powers of x, so their nodes are far
     /// ahead, and have been added up to the `frontier`.
     Sum {
         near: [usize; 2],
@@ -48,21 +49,24 @@ enum Rule {
         has_far: bool,
     },
     Hadamard([Operand; 2]),
+    Reciprocal(Operand),
+    Rows(RowOp, [Operand; 2]),
     Indices {
         a: Operand,
         first: i64,
         step: i64,
-        divides: bool,
+        /// Absent for a product, and else whether the division is exact.
+        divides: Option<bool>,
     },
 }
 
 #[derive(Clone, Copy)]
 pub struct Cell {
-    node: Id,
+    pub node: Id,
     rule: Rule,
     pub own: Operand,
-    pub lead: i64,
-    pub warm: i64,
+    pub offset: i64,
+    pub prologue: i64,
     /// Whether its latest term depends on the unknowns' latest.
     pub is_live: bool,
 }
@@ -77,25 +81,17 @@ pub struct Cells<'a, K: Kind> {
 }
 
 impl<'a, K: Kind> Cells<'a, K> {
-    /// For a loop whose steps come before `end`. Sums start with their terms from outside the loop.
-    pub fn new(
-        kind: &'a K,
-        graph: &'a Graph,
-        program: &'a Program,
-        in_loop: u32,
-        end: usize,
-        arena: &mut [K::Coef],
-    ) -> Result<Self> {
-        let (budget, steps) = (graph.budget(), program.steps[..end].iter());
-        let cells =
-            steps.filter(|step| graph[step.need.node].in_loop == in_loop).zip(0..).map(|(step, cell)| Cell {
-                node: step.need.node,
-                rule: Rule::Unknown,
-                own: Operand { at: step.range().start, len: step.range().len(), cell: Some(cell) },
-                lead: step.need.lead,
-                warm: step.need.warm,
-                is_live: step.need.lead == graph[step.need.node].known,
-            });
+    /// Sums start with their terms that are not open.
+    pub fn new(kind: &'a K, graph: &'a Graph, program: &'a Program, arena: &mut [K::Coef]) -> Result<Self> {
+        let (budget, steps) = (graph.budget(), program.steps.iter());
+        let cells = steps.filter(|step| graph[step.node].is_open).zip(0..).map(|(step, cell)| Cell {
+            node: step.node,
+            rule: Rule::Unknown,
+            own: Operand { at: step.range().start, len: step.range().len(), cell: Some(cell) },
+            offset: step.offset,
+            prologue: step.prologue,
+            is_live: step.offset == graph[step.node].delay,
+        });
         let mut all = Self {
             kind,
             graph,
@@ -112,7 +108,7 @@ impl<'a, K: Kind> Cells<'a, K> {
     }
 
     pub fn operand(&self, node: Id) -> Operand {
-        let node = self.graph[node].definition;
+        let node = self.graph.storage(node);
         match self.cells.binary_search_by_key(&node, |cell| cell.node) {
             Ok(cell) => self.cells[cell].own,
             Err(_) => Operand {
@@ -126,7 +122,9 @@ impl<'a, K: Kind> Cells<'a, K> {
     fn rule(&mut self, cell: Cell, arena: &mut [K::Coef]) -> Result<Rule> {
         let (graph, first_near) = (self.graph, self.near.len());
         Ok(match graph[cell.node].op {
-            Op::Unknown(..) => Rule::Unknown,
+            Op::Unknown(_) => Rule::Unknown,
+            Op::Reciprocal(a) => Rule::Reciprocal(self.operand(a)),
+            Op::Rows(op, a, b) => Rule::Rows(op, [a, b].map(|node| self.operand(node))),
             Op::Product(a, b) => {
                 let (factors, number) = ([a, b].map(|node| self.operand(node)), self.shapes.len());
                 let [a_terms, b_terms] = factors;
@@ -150,21 +148,21 @@ impl<'a, K: Kind> Cells<'a, K> {
             }
             Op::Hadamard(a, b) => Rule::Hadamard([a, b].map(|node| self.operand(node))),
             Op::TimesIndices { a, first, step } => {
-                Rule::Indices { a: self.operand(a), first, step, divides: false }
+                Rule::Indices { a: self.operand(a), first, step, divides: None }
             }
-            Op::OverIndices { a, first, step } => {
-                Rule::Indices { a: self.operand(a), first, step, divides: true }
+            Op::OverIndices { a, first, step, is_exact } => {
+                Rule::Indices { a: self.operand(a), first, step, divides: Some(is_exact) }
             }
             Op::Coefficient(a, k) => {
                 self.one_term(Near { operand: self.operand(a), shift: -k, stride: 1, factor: None })?
             }
-            Op::Linear(_) | Op::Polya { .. } => {
+            Op::Linear(..) | Op::Polya { .. } => {
                 let ((out, others), mut frontier) = (Others::split(arena, cell.own.range()), usize::MAX);
                 for term in graph.summands(cell.node, cell.own.len as i64) {
-                    if graph[term.node].in_loop == 0 {
+                    if !graph.is_open(term) {
                         self.kind.add_part(
                             out,
-                            Part::of(term, others.get(self.program.range(term.node)), 0..cell.own.len),
+                            Part::of(term, others.get(self.operand(term.node).range()), 0..cell.own.len),
                         )?;
                     } else if self.is_far(&cell, term) {
                         frontier = 0;
@@ -184,7 +182,7 @@ impl<'a, K: Kind> Cells<'a, K> {
                 }
                 Rule::Sum { near: [first_near, self.near.len()], frontier }
             }
-            _ => unreachable!("in a loop, the other operations are echoes"),
+            _ => unreachable!("the passes leave no other operation in a body"),
         })
     }
 
@@ -197,9 +195,9 @@ impl<'a, K: Kind> Cells<'a, K> {
     fn is_far(&self, cell: &Cell, term: Value) -> bool {
         let node = &self.graph[term.node];
         term.stride > 1
-            && node.in_loop != 0
-            && node.definition == term.node
-            && self.graph.known(term) > cell.lead
+            && node.is_open
+            && !matches!(node.op, Op::BackEdge(_))
+            && self.graph.delay(term) > cell.offset
     }
 
     /// Whether each term of a sum is further ahead than the one before, as in Pólya's.
@@ -233,9 +231,14 @@ impl<'a, K: Kind> Cells<'a, K> {
                         out,
                         [a, b].map(|factor| clip(others.get(factor.range()), 0..k)),
                         k,
-                    );
+                    )?;
                 }
                 near_pairs(kind, arena[slot], &arena[a.range()], &arena[b.range()], k)
+            }
+            Rule::Reciprocal(a) => kind.inverse(arena[a.at])?,
+            Rule::Rows(op, [a, b]) => {
+                let mut out = [K::ZERO];
+                kind.rows(op, &mut out, [&arena[a.at + k..][..1], &arena[b.at..][..1]]).map(|()| out[0])?
             }
             Rule::Hadamard([a, b]) => kind.mul(arena[a.at + k], arena[b.at + k]),
             Rule::Indices { a, first, step, divides } => {
@@ -264,6 +267,9 @@ impl<'a, K: Kind> Cells<'a, K> {
             Rule::Unknown => Ok(change(self.cells[i].own, k)),
             Rule::Sum { near, .. } => Ok(self.sum_near(K::ZERO, near, k, change)),
             Rule::Product { factors, .. } => Ok(by_both(factors, 0)),
+            Rule::Reciprocal(a) | Rule::Rows(_, [a, _]) => {
+                kind.size(change(a, k)).map_or(Ok(K::ZERO), |_| Err(Error::Undetermined))
+            }
             Rule::Hadamard(factors) => Ok(by_both(factors, k)),
             Rule::Indices { a, first, step, divides } => {
                 self.indexed(change(a, k), first + step * k as i64, divides)
@@ -271,12 +277,27 @@ impl<'a, K: Kind> Cells<'a, K> {
         }
     }
 
+    /// Shows the kind a cell that is complete.
+    pub fn review(&self, i: usize, arena: &mut [K::Coef]) -> Result<()> {
+        let (Cell { node, own, .. }, graph) = (self.cells[i], self.graph);
+        let (out, others) = Others::split(arena, own.range());
+        let terms = |id: Id| {
+            Some(self.operand(id))
+                .filter(|operand| operand.at != own.at)
+                .map_or(&[][..], |x| others.get(x.range()))
+        };
+        let count = if self.recedes(&self.cells[i]) { 2 } else { usize::MAX };
+        let parts = graph.summands(node, own.len as i64).take(count);
+        self.kind.review_sum(out, parts.map(|term| Part::of(term, terms(term.node), 0..own.len)));
+        self.kind.review(graph[node].op, out, graph[node].op.ids().map(|id| id.map_or(&[][..], terms)))
+    }
+
     /// Whether the first term of a cell is a product of two that are still open at step t.
     pub fn is_quadratic(&self, i: usize, t: i64) -> bool {
         let is_open = |a: &Operand| {
             a.cell
                 .map(|cell| &self.cells[cell as usize])
-                .is_some_and(|cell| cell.is_live && cell.lead + t == 0)
+                .is_some_and(|cell| cell.is_live && cell.offset + t == 0)
         };
         matches!(&self.cells[i].rule, Rule::Product { factors, .. } if factors.iter().all(is_open))
     }
@@ -284,14 +305,17 @@ impl<'a, K: Kind> Cells<'a, K> {
     /// Whether the slope of a live cell may differ between two steps after the first.
     pub fn has_varying_slope(&self, i: usize) -> bool {
         let cell = &self.cells[i];
-        cell.lead < 0
+        cell.offset < 0
             || self.graph[cell.node].degree < i64::from(u32::MAX)
-            || matches!(cell.rule, Rule::Hadamard(_) | Rule::Indices { .. })
+            || matches!(cell.rule, Rule::Hadamard(_) | Rule::Indices { .. } | Rule::Rows(..))
     }
 
     #[inline(always)]
-    fn indexed(&self, x: K::Coef, index: i64, divides: bool) -> Result<K::Coef> {
-        if divides { self.kind.over(x, index) } else { Ok(self.kind.mul(x, self.kind.whole(index))) }
+    fn indexed(&self, x: K::Coef, index: i64, divides: Option<bool>) -> Result<K::Coef> {
+        divides.map_or_else(
+            || Ok(self.kind.mul(x, self.kind.whole(index))),
+            |is_exact| self.kind.over_index(x, index, is_exact),
+        )
     }
 
     #[inline(always)]
@@ -328,9 +352,9 @@ impl<'a, K: Kind> Cells<'a, K> {
             }
             if let Some(other) = self.operand(term.node).cell.map(|other| &self.cells[other as usize]) {
                 let done = if t < 0 {
-                    other.lead.min(other.warm + t + 1)
+                    other.offset.min(other.prologue + t + 1)
                 } else {
-                    other.lead + t + i64::from(!other.is_live)
+                    other.offset + t + i64::from(!other.is_live)
                 };
                 end = if done < other.own.len as i64 { end.min(term.index(done.max(0))) } else { end };
             }

@@ -3,9 +3,9 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::Fault;
 use crate::error::Error;
-use crate::formula::ir::graph::{ENDLESS, Graph, Id, Op, Value};
+use crate::formula::ir::{ENDLESS, Graph, Id, Op, Reads, Routine, Value};
+use crate::formula::source::{Result, Stop, refuse};
 use crate::memory::{List, MAX_LEN};
 
 /// Longer series start at a multiple of this many terms.
@@ -13,35 +13,62 @@ const ALIGNMENT: usize = 16;
 
 /// What is asked of a node.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Need {
+pub struct Step {
     pub node: Id,
     /// The last node that reads it.
-    user: Id,
-    len: i64,
-    /// In a loop, it finds its term `lead + t` at step t ≥ 0. Before that, term `warm + t`.
-    pub lead: i64,
-    pub warm: i64,
-}
-
-#[derive(Clone, Copy)]
-pub struct Step {
-    pub need: Need,
-    /// See [`Kind::lambert_sum`](super::Kind::lambert_sum).
-    pub is_lambert: bool,
+    last_use: Id,
+    pub len: i64,
+    /// In a body, it finds its term `offset + t` at step t ≥ 0, and its term `prologue + t` at a step before.
+    pub offset: i64,
+    pub prologue: i64,
+    /// Whether its terms come from outside the program.
+    pub is_given: bool,
+    /// The number of its own program, if it has a body.
+    inner: u32,
     at: usize,
 }
 
 impl Step {
+    fn new(node: Id, len: i64, offset: i64) -> Self {
+        Self { node, last_use: Id::MAX, len, offset, prologue: offset, is_given: false, inner: 0, at: 0 }
+    }
+
     /// Its place in the arena.
     #[inline]
     pub fn range(&self) -> Range<usize> {
-        self.at..self.at + self.need.len as usize
+        self.at..self.at + self.len as usize
+    }
+
+    #[inline]
+    fn and(self, other: Self) -> Self {
+        let (last_use, len) = (self.last_use.max(other.last_use), self.len.max(other.len));
+        Self {
+            last_use,
+            len,
+            offset: self.offset.max(other.offset),
+            prologue: self.prologue.max(other.prologue),
+            ..self
+        }
+    }
+
+    /// What a sum needs of one of its terms.
+    #[inline]
+    fn through(self, term: Value) -> Self {
+        let offset = term.before(self.offset).max(-ENDLESS);
+        Self {
+            node: term.node,
+            len: term.before(self.len),
+            offset,
+            prologue: (self.prologue - term.shift).max(offset),
+            ..self
+        }
     }
 }
 
 pub struct Program {
     /// In the order of the graph. The last is the result.
-    pub(super) steps: List<Step>,
+    pub steps: List<Step>,
+    inner: List<Program>,
     /// The terms that are alive at once.
     pub(super) arena_len: usize,
     /// It would like the inverses of the indices below this.
@@ -49,79 +76,142 @@ pub struct Program {
 }
 
 impl Program {
-    /// For `len` ≥ 1. Lengths go from the result down to the leaves.
-    pub fn new(graph: &Graph, root: Id, len: usize) -> Result<Self, Fault> {
-        let mut program = Self { steps: List::new(graph.budget()), arena_len: 0, indices: 0 };
+    /// For `len` ≥ 1.
+    pub fn new(graph: &Graph, root: Id, len: usize) -> Result<Self> {
+        Self::after(graph, root, len, &|_, _| false)
+    }
+
+    /// The same, where so many terms of a node may be `given`.
+    pub fn after(graph: &Graph, root: Id, len: usize, given: &dyn Fn(Id, usize) -> bool) -> Result<Self> {
+        Self::for_steps(graph, [Step::new(root, len as i64, 0)], given)
+    }
+
+    /// Lengths go from the results down to the leaves.
+    fn for_steps(
+        graph: &Graph,
+        results: impl IntoIterator<Item = Step>,
+        given: &dyn Fn(Id, usize) -> bool,
+    ) -> Result<Self> {
+        let mut program = Self {
+            steps: List::new(graph.budget()),
+            inner: List::new(graph.budget()),
+            arena_len: 0,
+            indices: 0,
+        };
         let mut needs = Needs(BinaryHeap::new());
-        needs.push(Need { node: root, user: Id::MAX, len: len as i64, lead: -ENDLESS, warm: -ENDLESS })?;
-        while let Some(mut need) = needs.pop() {
-            let (node, fault) =
-                (graph[need.node], |error| Fault { error, node: need.node, index: need.len as usize });
+        results.into_iter().try_for_each(|step| needs.push(step))?;
+        while let Some(mut step) = needs.pop() {
+            let node = &graph[step.node];
+            step.len = step.len.min(node.degree + 1);
+            step.is_given = given(step.node, step.len as usize);
+            if node.delay == ENDLESS {
+                // Nothing holds it back, and what it reads must not be asked for terms that it has no use for.
+                step.offset = step.offset.min(step.len);
+            }
             match node.op {
-                Op::Rest(_) => return Err(fault(Error::TooLong)),
-                Op::Undefined => return Err(fault(Error::Undetermined)),
-                _ if need.len.min(node.degree) > MAX_LEN as i64 => return Err(fault(Error::TooLong)),
-                Op::Echo { .. } => {
-                    let definition = program.steps.iter().rfind(|step| step.need.node == node.definition);
-                    assert!(definition.is_some(), "an echo is read through its definition alone");
+                _ if step.len > MAX_LEN as i64 => {
+                    refuse!(node.place, TooLong, "This would need more than 2^28 terms.")
+                }
+                _ if step.is_given => {}
+                Op::BigO { is_written: true, .. } => {
+                    refuse!(node.place, Undetermined, "This hides terms that are needed: ask for fewer.")
+                }
+                Op::BigO { .. } => {
+                    let cause = format_args!("This would need too many terms.");
+                    return Err(Stop::Short(step.len as usize, node.place.refuse(Error::TooLong, cause)));
+                }
+                Op::Undefined => {
+                    refuse!(node.place, Undetermined, "This has no value at the starting values.")
+                }
+                Op::BackEdge(_) => continue,
+                Op::Recursion(definition) => {
+                    needs.push(Step { node: definition, ..step })?;
                     continue;
                 }
-                _ => need.len = need.len.min(node.degree + 1),
+                _ if node.reads == Reads::Body => step.inner = program.add_body(graph, step, &mut needs)?,
+                _ => needs.push_operands(
+                    graph,
+                    Step { last_use: if node.is_open { Id::MAX } else { step.node }, ..step },
+                )?,
             }
-            // The steps of a loop mean nothing to what it reads from outside.
-            if node.in_loop == 0 {
-                (need.lead, need.warm) = (-ENDLESS, -ENDLESS);
-            }
-            needs.push_operands(
-                graph,
-                Need { user: if node.in_loop == 0 { need.node } else { need.user }, ..need },
-            )?;
-            program.indices = program.indices.max(indices(graph, need.node, need.len) as usize);
-            program.steps.push(Step {
-                need,
-                is_lambert: is_lambert(graph.terms(need.node), need.len),
-                at: 0,
-            })?;
+            program.indices = program.indices.max(indices(graph, step.node, step.len) as usize);
+            program.steps.push(step)?;
         }
         program.steps.reverse();
         program.lay_out(graph)?;
         Ok(program)
     }
 
+    /// Makes the program of a body, and asks for what that is given.
+    fn add_body(&mut self, graph: &Graph, step: Step, needs: &mut Needs) -> Result<u32> {
+        let fixed_point = graph.fixed_point(step.node);
+        let inner = if let Some(fixed_point) = fixed_point {
+            let (body, len) =
+                (&fixed_point.body, (step.len as usize).div_ceil(fixed_point.equations.len()) as i64);
+            let results = fixed_point.equations.iter().zip(1..).flat_map(|(equation, unknown)| {
+                [
+                    Step::new(unknown, len, 0),
+                    Step::new(equation.node(), len + equation.offset(), equation.offset()),
+                ]
+            });
+            Self::for_steps(body, results, &|id, _| !body[id].is_open)?
+        } else {
+            let Op::Limit { next, count, .. } = graph[step.node].op else { unreachable!("it has a body") };
+            let Op::Guess(start) = graph[graph[step.node].op.ids()[0].unwrap_or(0)].op else {
+                unreachable!("it is a guess")
+            };
+            needs.push(Step { node: start, len: count.into(), last_use: step.node, ..step })?;
+            Self::after(graph, next, count as usize, &|id, _| {
+                !graph[id].has_guess || matches!(graph[id].op, Op::Guess(_))
+            })?
+        };
+        for given in inner.steps.iter().filter(|step| step.is_given) {
+            let node = fixed_point.map_or(given.node, |fixed_point| fixed_point.outside(given.node));
+            if fixed_point.is_some() || !graph[node].has_guess {
+                needs.push(Step { node, len: given.len, last_use: step.node, ..step })?;
+            }
+        }
+        self.indices = self.indices.max(inner.indices);
+        self.inner.push(inner)?;
+        Ok(self.inner.len() as u32 - 1)
+    }
+
+    /// That of a step with a body.
+    pub fn inner(&self, step: &Step) -> &Self {
+        &self.inner[step.inner as usize]
+    }
+
     /// The terms that the result has. Later ones are zero.
     pub fn len(&self) -> usize {
-        self.steps[self.steps.len() - 1].range().len()
+        self.steps[self.steps.len() - 1].len as usize
     }
 
     pub fn root(&self) -> Id {
-        self.steps[self.steps.len() - 1].need.node
-    }
-
-    #[inline]
-    pub(super) fn position(&self, node: Id) -> Option<usize> {
-        self.steps.binary_search_by_key(&node, |step| step.need.node).ok()
+        self.steps[self.steps.len() - 1].node
     }
 
     /// Where a node is in the arena. It is empty if none of its terms are needed.
     #[inline]
     pub(super) fn range(&self, node: Id) -> Range<usize> {
-        self.position(node).map_or(0..0, |position| self.steps[position].range())
+        self.steps
+            .binary_search_by_key(&node, |step| step.node)
+            .map_or(0..0, |position| self.steps[position].range())
     }
 
     /// A place is free again after its last reader, for another series of about that length.
-    fn lay_out(&mut self, graph: &Graph) -> Result<(), Error> {
+    fn lay_out(&mut self, graph: &Graph) -> Result<()> {
         let (steps, none) = (&mut self.steps, usize::MAX);
-        let mut ends = List::collect((0..steps.len()).map(|i| (steps[i].need.user, i)), graph.budget())?;
+        let mut ends = List::collect((0..steps.len()).map(|i| (steps[i].last_use, i)), graph.budget())?;
         ends.sort_unstable();
         // For each class of lengths, a chain of the steps whose places are free.
         let (mut free, mut next, mut ended) =
             ([none; 8 * 32], List::filled(none, steps.len(), graph.budget())?, 0);
         for i in 0..steps.len() {
-            while ends[ended].0 < steps[i].need.node {
-                let (step, class) = (ends[ended].1, class_of(graph, steps[ends[ended].1].need).0);
+            while ends[ended].0 < steps[i].node {
+                let (step, class) = (ends[ended].1, class_of(steps[ends[ended].1].len).0);
                 (next[step], free[class], ended) = (free[class], step, ended + 1);
             }
-            let (class, room) = class_of(graph, steps[i].need);
+            let (class, room) = class_of(steps[i].len);
             if free[class] == none {
                 steps[i].at =
                     self.arena_len.next_multiple_of(if room < 4 * ALIGNMENT { 1 } else { ALIGNMENT });
@@ -135,72 +225,75 @@ impl Program {
 }
 
 /// The class of a length, and the longest in it: that has four leading bits.
-fn class_of(graph: &Graph, need: Need) -> (usize, usize) {
-    let len = if matches!(graph[need.node].op, Op::Loop(_)) { 1 } else { need.len as usize };
+fn class_of(len: i64) -> (usize, usize) {
+    let len = len as usize;
     let shift = (len.ilog2() as usize).saturating_sub(3);
     (8 * shift + len.div_ceil(1 << shift), len.next_multiple_of(1 << shift))
 }
 
-fn is_lambert(terms: &[Value], len: i64) -> bool {
-    let expected = (0..len).map(|shift| Value { shift, stride: shift + 1, ..terms[0] });
-    !terms.is_empty() && terms.iter().copied().take_while(|term| term.shift < len).eq(expected)
-}
-
+/// The indices that a step would like to divide by are below this.
 fn indices(graph: &Graph, node: Id, len: i64) -> i64 {
+    let terms = graph.terms(node);
     match graph[node].op {
-        Op::Exp(_)
-        | Op::Log(_)
-        | Op::Power(..)
-        | Op::Elementary(..)
-        | Op::Revert(_)
-        | Op::WholePower(_, 8..) => len,
+        Op::Routine(Routine::Quotient | Routine::Compose(_) | Routine::WholePower(..8), ..) => 0,
+        Op::Routine(..) => len,
         Op::OverIndices { first, step, .. } => {
             step.saturating_mul(len - 1).saturating_add(first + 1).min(8 * len)
         }
-        Op::Linear(_) => {
-            let terms = graph.terms(node);
-            terms
-                .iter()
-                .map(|term| term.scale.den)
-                .filter(|&den| 1 < den && den < 8 * terms.len() as i64)
-                .max()
-                .map_or(0, |den| den + 1)
+        _ => {
+            let denominators = terms.iter().map(|term| term.scale.den);
+            denominators.filter(|&den| 1 < den && den < 8 * terms.len() as i64).max().map_or(0, |den| den + 1)
         }
-        _ => 0,
     }
 }
 
 /// By falling node, so that a node comes up once all its readers have asked.
-struct Needs(BinaryHeap<Need>);
+struct Needs(BinaryHeap<Step>);
 
 impl Needs {
-    fn push(&mut self, need: Need) -> Result<(), Error> {
-        if need.len > 0 {
+    fn push(&mut self, step: Step) -> Result<()> {
+        if step.len > 0 {
             self.0.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
-            self.0.push(need);
+            self.0.push(step);
         }
         Ok(())
     }
 
-    fn pop(&mut self) -> Option<Need> {
-        let mut need = self.0.pop()?;
-        while self.0.peek().is_some_and(|other| other.node == need.node) {
-            need = need.and(self.0.pop()?);
+    fn pop(&mut self) -> Option<Step> {
+        let mut step = self.0.pop()?;
+        while self.0.peek().is_some_and(|other| other.node == step.node) {
+            step = step.and(self.0.pop()?);
         }
-        Some(need)
+        Some(step)
     }
 
-    fn push_operands(&mut self, graph: &Graph, need: Need) -> Result<(), Error> {
-        match graph[need.node].op {
-            // What it needs of a term is monotonic in the term's number.
-            Op::Polya { .. } => {
-                let mut terms = graph.summands(need.node, need.len);
-                let ends = [terms.next(), terms.next_back()];
-                ends.into_iter().flatten().try_for_each(|term| self.push(need.through(term)))
+    fn push_operands(&mut self, graph: &Graph, step: Step) -> Result<()> {
+        let (node, len) = (&graph[step.node], step.len);
+        let mut push_each = |lens: [i64; 2]| {
+            let mut operands = node.op.ids().into_iter().flatten().zip(lens);
+            operands.try_for_each(|(node, len)| self.push(Step { node, len, ..step }))
+        };
+        match (node.reads, node.op) {
+            (Reads::Alike | Reads::Body, _) => push_each([len; 2]),
+            (Reads::Fixed(len), _) => push_each([len; 2]),
+            (Reads::Composition { order }, _) => push_each([(len + order - 1) / order, len]),
+            (Reads::Spread { first, .. }, Op::Coefficient(a, _)) => {
+                self.push(step.through(graph.value(a).shifted(-first)))
             }
-            Op::Linear(_) => {
-                let mut pending = Need { len: 0, ..need };
-                for next in graph.summands(need.node, need.len).map(|term| need.through(term)) {
+            (Reads::Spread { first, step }, _) => {
+                push_each([step.saturating_mul(len - 1).saturating_add(first + 1); 2])
+            }
+            // What it needs of a term is monotonic in the term's number.
+            (Reads::Summands, Op::Polya { .. }) => {
+                let mut terms = graph.summands(step.node, len);
+                [terms.next(), terms.next_back()]
+                    .into_iter()
+                    .flatten()
+                    .try_for_each(|term| self.push(step.through(term)))
+            }
+            (Reads::Summands, _) => {
+                let mut pending = Step { len: 0, ..step };
+                for next in graph.summands(step.node, len).map(|term| step.through(term)) {
                     if next.node != pending.node {
                         self.push(std::mem::replace(&mut pending, next))?;
                     }
@@ -208,36 +301,6 @@ impl Needs {
                 }
                 self.push(pending)
             }
-            Op::Coefficient(a, k) => self.push(need.through(Value { node: a, shift: -k, ..Value::ONE })),
-            Op::Compose(a, b, order) => {
-                self.push(Need { node: a, len: (need.len + order - 1) / order, ..need })?;
-                self.push(Need { node: b, ..need })
-            }
-            Op::Loop(equations) => graph.equations[equations.range()].iter().try_for_each(|equation| {
-                let lead = if equation.is_value { 0 } else { graph[equation.node].known };
-                self.push(Need { node: equation.unknown, lead: 0, warm: 0, ..need })?;
-                self.push(Need { node: equation.node, len: need.len + lead, lead, warm: lead, ..need })
-            }),
-            op => op.ids().into_iter().flatten().try_for_each(|node| self.push(Need { node, ..need })),
         }
-    }
-}
-
-impl Need {
-    #[inline]
-    fn and(self, other: Self) -> Self {
-        let (user, len) = (self.user.max(other.user), self.len.max(other.len));
-        Self { user, len, lead: self.lead.max(other.lead), warm: self.warm.max(other.warm), ..self }
-    }
-
-    /// What a sum needs of one of its terms.
-    #[inline]
-    fn through(self, term: Value) -> Self {
-        let need = Self { node: term.node, len: term.before(self.len), ..self };
-        if self.lead == -ENDLESS {
-            return need;
-        }
-        let lead = term.before(self.lead).max(1 - ENDLESS);
-        Self { lead, warm: (self.warm - term.shift).max(lead), ..need }
     }
 }

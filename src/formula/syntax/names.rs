@@ -1,137 +1,337 @@
 //! What each name stands for. That comes before parsing, since `x(1 + x)^2` and `f(1 + x)^2` group differently.
 
-use super::Span;
-use super::tokens::{Lexeme, Token};
-use crate::error::{Error, Refusal};
-use crate::formula::Inputs;
-use crate::formula::lower::function_named;
+use super::tokens::{Lexeme, Token, Tokens};
+use super::{Form, Scope};
+use crate::formula::source::{Place, Result, refuse};
+use crate::memory::List;
 
+/// The most arguments of a function that a text defines.
+pub const MAX_PARAMETERS: usize = 6;
+
+/// What the table of functions says of a word.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Constant {
-    E,
-    Pi,
-    I,
+pub struct Spelling {
+    pub function: u8,
+    /// The least and the most arguments. A constant has none.
+    pub arities: [u32; 2],
+    /// Whether it is that function wherever a statement does not start with it. Other words are free to name unknowns.
+    pub is_reserved: bool,
 }
+
+pub type Vocabulary = fn(&str) -> Option<Spelling>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Unknown,
     Variable,
+    SecondVariable,
     Input(u32),
-    Constant(Constant),
-    Function(u8),
+    Function(Spelling),
+    /// A function that the text defines, with so many arguments.
+    Defined(u32),
+    Parameter(u8),
     /// `sum(`, or if `is_prefix`, `Sum_{`.
     Range {
-        is_product: bool,
+        form: Form,
         is_prefix: bool,
     },
     Infinity,
-    /// It is only ever an index.
-    Index,
+    /// It is only ever an index or an argument in a definition, or a dialect has used it up.
+    Bound,
 }
 
 #[derive(Clone, Copy)]
-pub struct Name {
+pub struct Name<'a> {
+    pub word: &'a str,
     /// Where it first stands.
-    pub place: Span,
+    pub place: Place,
     pub role: Role,
-    /// Whether a statement starts with it, as in `A =`, `A(x) =` or `A' =`.
-    is_defined: bool,
+    /// Whether it is an input or starts a statement, as in `A =`, `A(x) =` or `A' =`. Then it means nothing else.
+    pub is_defined: bool,
+    /// Whether it has the second variable as its first argument, as in `G(t, z)`.
+    pub is_swapped: bool,
+    uses: u32,
+    calls: u32,
 }
 
-impl Name {
-    pub(super) fn new(place: Span) -> Self {
-        Self { place, role: Role::Unknown, is_defined: false }
+impl<'a> Name<'a> {
+    pub(super) fn new(word: &'a str, place: Place) -> Self {
+        Self { word, place, role: Role::Unknown, is_defined: false, is_swapped: false, uses: 0, calls: 0 }
+    }
+
+    /// Whether it is one of these words, in any letter case, and not defined.
+    pub(super) fn is(&self, words: &str) -> bool {
+        !self.is_defined && words.split(' ').any(|word| word.eq_ignore_ascii_case(self.word))
     }
 }
 
-pub fn assign_roles(
-    text: &str,
-    tokens: &[Lexeme],
-    names: &mut [Name],
-    inputs: &dyn Inputs,
-) -> Result<(), Refusal> {
-    let mut equations = 0;
-    for statement in tokens.split(|lexeme| lexeme.token == Token::End) {
-        let is_start = mark_defined(text, statement, names);
-        equations += usize::from(!is_start && has_equals(statement));
-    }
-    for name in names.iter_mut() {
-        let word = &text[name.place.range()];
-        let mut named = (0..inputs.count()).filter(|&input| inputs.name(input) == word);
-        name.role = match (named.next(), named.next()) {
-            (Some(input), None) => Role::Input(input as u32),
-            (Some(_), _) => {
-                return Err(name
-                    .place
-                    .refuse(Error::Argument, format_args!("Two inputs are called {word}.")));
+/// The start of a statement such as `A' =`, `A(0) =` or `f(u, v) =`.
+pub struct Head<'t> {
+    pub name: usize,
+    /// With the commas between them.
+    pub arguments: &'t [Lexeme],
+    /// The tokens before the equals sign.
+    pub len: usize,
+}
+
+impl<'t> Head<'t> {
+    pub fn of(statement: &'t [Lexeme]) -> Option<Self> {
+        let [Lexeme { token: Token::Name(name), .. }, rest @ ..] = statement else { return None };
+        let rest = &rest[rest.iter().take_while(|lexeme| lexeme.token == Token::Prime).count()..];
+        let (arguments, rest) = match rest {
+            [Lexeme { token: Token::Open(_), .. }, inside @ ..] => {
+                let is_part = |&(i, lexeme): &(usize, &Lexeme)| match lexeme.token {
+                    Token::Name(_) | Token::Number => i % 2 == 0,
+                    token => token == Token::Comma && i % 2 == 1,
+                };
+                let (arguments, rest) =
+                    inside.split_at(inside.iter().enumerate().take_while(is_part).count());
+                (arguments, rest.split_first().filter(|(close, _)| matches!(close.token, Token::Close(_)))?.1)
             }
-            _ if word == "x" => Role::Variable,
-            _ if name.is_defined => Role::Unknown,
-            _ => built_in(word),
+            _ => (&[][..], rest),
         };
+        (rest.first()?.token == Token::Equals).then_some(Self {
+            name: *name as usize,
+            arguments,
+            len: statement.len() - rest.len(),
+        })
     }
-    for window in tokens.windows(3) {
-        if let [Token::Name(range), Token::Open(_), Token::Name(index)] = [0, 1, 2].map(|i| window[i].token)
-            && matches!(names[range as usize].role, Role::Range { .. })
-            && !names[index as usize].is_defined
-            && names[index as usize].role == Role::Unknown
+
+    /// The names that its arguments are.
+    pub fn parameters(&self) -> impl Iterator<Item = usize> + Clone + use<'t> {
+        self.arguments
+            .iter()
+            .filter_map(|lexeme| if let Token::Name(id) = lexeme.token { Some(id as usize) } else { None })
+    }
+}
+
+pub fn statements(tokens: &[Lexeme]) -> impl Iterator<Item = &[Lexeme]> + Clone {
+    tokens.split(|lexeme| lexeme.token == Token::End)
+}
+
+pub fn mark_defined(tokens: &mut Tokens, scope: Scope) {
+    for head in statements(&tokens.all).filter_map(Head::of) {
+        // `exp(A) = 1 + x` defines no function.
+        let name = &mut tokens.names[head.name];
+        let is_function = |spelling: Spelling| spelling.is_reserved && spelling.arities[1] > 0;
+        name.is_defined |=
+            head.arguments.is_empty() || !(scope.vocabulary)(name.word).is_some_and(is_function);
+    }
+    for name in tokens.names.iter_mut() {
+        name.is_defined |= (0..scope.inputs.count()).any(|input| scope.inputs.name(input) == name.word);
+    }
+}
+
+pub fn assign_roles<'a>(tokens: &mut Tokens<'a>, scope: Scope<'a>) -> Result<()> {
+    let given = [scope.variables[0].or(tokens.label.variable), scope.variables[1]];
+    if let Some(word) = tokens.label.variable.filter(|&word| Some(word) != given[0]) {
+        refuse!(
+            Place::default(),
+            Syntax,
+            "The text is in powers of {word}, which is not the first variable."
+        );
+    }
+    given.into_iter().flatten().try_for_each(|word| tokens.intern(word, Place::default()).map(drop))?;
+    for pair in tokens.all.windows(2) {
+        if let Token::Name(id) = pair[0].token {
+            let name = &mut tokens.names[id as usize];
+            (name.uses, name.calls) =
+                (name.uses + 1, name.calls + u32::from(matches!(pair[1].token, Token::Open(_))));
+        }
+    }
+    for name in tokens.names.iter_mut() {
+        name.role = first_role(name, scope, given, tokens.label.is_present)?;
+    }
+    for i in 0..tokens.all.len() {
+        if let (Some(Role::Range { .. }), Token::Open(_), Token::Name(index)) =
+            (tokens.name(i).map(|name| name.role), tokens.token(i + 1), tokens.token(i + 2))
         {
-            names[index as usize].role = Role::Index;
+            let index = &mut tokens.names[index as usize];
+            index.role =
+                if index.role == Role::Unknown && !index.is_defined { Role::Bound } else { index.role };
         }
     }
 
-    let unknowns = names.iter().filter(|name| name.role == Role::Unknown).count();
-    if unknowns > equations && names.iter().all(|name| name.role != Role::Variable) {
-        let fits =
-            |name: &Name| name.role == Role::Unknown && matches!(&text[name.place.range()], "z" | "t" | "q");
-        let is_any_free = names.iter().any(|name| fits(name) && !name.is_defined);
-        let mut candidates = names.iter_mut().filter(|name| fits(name) && name.is_defined != is_any_free);
-        if let (Some(variable), None) = (candidates.next(), candidates.next()) {
-            variable.role = Role::Variable;
+    // Names that the equations are too few for must be something else.
+    let equations = statements(&tokens.all).filter(|statement| is_equation(statement)).count();
+    let surplus = |tokens: &Tokens| {
+        tokens.names.iter().filter(|name| name.role == Role::Unknown).count() as i64 - equations as i64
+    };
+    if surplus(tokens) < 0 && !tokens.label.is_present {
+        let is_free = |name: &&mut Name| matches!(name.role, Role::Function(spelling) if !spelling.is_reserved && name.word != "O");
+        let count = surplus(tokens).unsigned_abs() as usize;
+        let has_big_o = tokens.names.iter().any(|name| name.word == "O")
+            || tokens.all.iter().any(|lexeme| lexeme.token == Token::Ellipsis);
+        tokens
+            .names
+            .iter_mut()
+            .filter(is_free)
+            .take(if has_big_o { 0 } else { count })
+            .for_each(|name| name.role = Role::Unknown);
+    }
+    let has_undefined = tokens.names.iter().any(|name| name.role == Role::Unknown && !name.is_defined);
+    if surplus(tokens) > 0
+        || has_undefined && tokens.all.iter().any(|lexeme| lexeme.token == Token::Ellipsis)
+        || tokens.label.is_present
+        || scope.has_second
+    {
+        choose_variable(&mut tokens.names, scope.has_second);
+        mark_functions(tokens, scope.has_second && given[1].is_none());
+        if scope.has_second {
+            choose_second_variable(tokens);
         }
+        split_letters(tokens)?;
+    } else if has_undefined && tokens.names.iter().any(|name| name.word == "O" && name.role != Role::Unknown)
+    {
+        choose_variable(&mut tokens.names, false);
     }
     Ok(())
 }
 
-/// Whether it has an equals sign outside all brackets.
-fn has_equals(statement: &[Lexeme]) -> bool {
-    let mut depth = 0;
-    statement.iter().any(|lexeme| {
-        depth += i64::from(matches!(lexeme.token, Token::Open(_)))
-            - i64::from(matches!(lexeme.token, Token::Close(_)));
-        depth == 0 && lexeme.token == Token::Equals
+fn first_role(name: &Name, scope: Scope, given: [Option<&str>; 2], has_label: bool) -> Result<Role> {
+    let (word, is_called) = (name.word, name.uses == name.calls);
+    let mut inputs = (0..scope.inputs.count()).filter(|&input| scope.inputs.name(input) == word);
+    let range = |form| Role::Range { form, is_prefix: word.ends_with('_') };
+    Ok(match (inputs.next(), scope.parameters.iter().position(|&parameter| parameter == word)) {
+        (_, Some(i)) => Role::Parameter(i as u8),
+        (Some(_), _) if inputs.next().is_some() => {
+            refuse!(name.place, Argument, "Two inputs are called {word}.")
+        }
+        (Some(_), _) if given.contains(&Some(word)) => {
+            refuse!(name.place, Argument, "{word} is both an input and a variable.")
+        }
+        (Some(input), _) => Role::Input(input as u32),
+        _ if Some(word) == given[1] => Role::SecondVariable,
+        _ if word == given[0].unwrap_or("x") && (name.uses > 0 || given[0].is_some()) => Role::Variable,
+        _ if name.uses == 0 => Role::Bound,
+        _ if name.is_defined => Role::Unknown,
+        _ if name.is("inf infinity oo ∞") => Role::Infinity,
+        _ if name.is("sum sum_") || is_called && name.is("add summation suminf sumdiv") => range(Form::Sum),
+        _ if name.is("prod prod_ product product_") || is_called && name.is("mul prodinf") => {
+            range(Form::Product)
+        }
+        _ if is_called && name.is("cfrac ContinuedFractionK") => range(Form::ContinuedFraction),
+        // In the OEIS it is one of Ramanujan's theta functions.
+        _ if has_label && word == "psi" => Role::Unknown,
+        _ => match (scope.vocabulary)(word) {
+            Some(spelling) if spelling.is_reserved || is_called || spelling.arities[1] == 0 => {
+                Role::Function(spelling)
+            }
+            _ => Role::Unknown,
+        },
     })
 }
 
-/// Says whether the statement gives a starting value.
-fn mark_defined(text: &str, statement: &[Lexeme], names: &mut [Name]) -> bool {
-    let [Lexeme { token: Token::Name(id), .. }, rest @ ..] = statement else { return false };
-    let rest = &rest[rest.iter().take_while(|lexeme| lexeme.token == Token::Prime).count()..];
-    let name = &mut names[*id as usize];
-    match [0, 1, 2, 3].map(|i| rest.get(i).map(|lexeme| lexeme.token)) {
-        [Some(Token::Equals), ..] => name.is_defined = true,
-        [Some(Token::Open(_)), Some(argument), Some(Token::Close(_)), Some(Token::Equals)] => {
-            // `exp(A) = 1 + x` defines no function.
-            name.is_defined |= !matches!(built_in(&text[name.place.range()]), Role::Function(_));
-            return argument == Token::Number;
-        }
-        _ => {}
-    }
-    false
+/// Whether it has an equals sign outside all brackets, and gives no starting value.
+fn is_equation(statement: &[Lexeme]) -> bool {
+    let mut depths = statement.iter().scan(0, |depth, lexeme| {
+        *depth += lexeme.token.depth();
+        Some((*depth, lexeme.token))
+    });
+    let is_start = Head::of(statement)
+        .is_some_and(|head| head.arguments.first().is_some_and(|first| first.token == Token::Number));
+    !is_start && depths.any(|pair| pair == (0, Token::Equals))
 }
 
-fn built_in(word: &str) -> Role {
-    let is = |spellings: &[&str]| spellings.iter().any(|spelling| spelling.eq_ignore_ascii_case(word));
-    match word {
-        "e" | "E" => Role::Constant(Constant::E),
-        "I" => Role::Constant(Constant::I),
-        _ if is(&["pi", "π"]) => Role::Constant(Constant::Pi),
-        _ if is(&["inf", "infinity", "oo", "∞"]) => Role::Infinity,
-        _ if is(&["sum", "sum_"]) => Role::Range { is_product: false, is_prefix: word.ends_with('_') },
-        _ if is(&["prod", "prod_", "product", "product_"]) => {
-            Role::Range { is_product: true, is_prefix: word.ends_with('_') }
-        }
-        _ => function_named(word).map_or(Role::Unknown, Role::Function),
+/// Without an x, it is the one of z, t and q that is free, or with two variables the first.
+fn choose_variable(names: &mut [Name], has_second: bool) {
+    let fits = |name: &Name| name.role == Role::Unknown && matches!(name.word, "z" | "t" | "q");
+    let is_any_free = names.iter().any(|name| fits(name) && !name.is_defined);
+    let candidates = (0..names.len()).filter(|&i| fits(&names[i]) && names[i].is_defined != is_any_free);
+    if names.iter().all(|name| name.role != Role::Variable)
+        && (has_second || candidates.clone().count() == 1)
+        && let Some(first) = candidates.max_by_key(|&i| names[i].word)
+    {
+        names[first].role = Role::Variable;
     }
+}
+
+/// A statement `f(u, v) = …` defines a function, unless its arguments are variables or unknowns.
+fn mark_functions(Tokens { all, names, .. }: &mut Tokens, seeks_second: bool) {
+    for (statement, head) in statements(all).filter_map(|statement| Some((statement, Head::of(statement)?))) {
+        let is_free =
+            |id: usize| !names[id].is_defined && matches!(names[id].role, Role::Unknown | Role::Bound);
+        let (count, has_variable) =
+            (head.arguments.len().div_ceil(2), head.parameters().any(|id| names[id].role == Role::Variable));
+        let is_used = names[head.name].uses as usize
+            > statement.iter().filter(|lexeme| lexeme.token == statement[0].token).count();
+        if names[head.name].role == Role::Unknown
+            && is_used
+            && (1..=MAX_PARAMETERS).contains(&count)
+            && head.parameters().count() == count
+            && head.len == 2 * count + 2
+            && head.parameters().any(is_free)
+            && !(seeks_second && has_variable && count == 2)
+        {
+            names[head.name].role = Role::Defined(count as u32);
+            head.parameters().for_each(|id| {
+                names[id].role = if names[id].role == Role::Unknown && !names[id].is_defined {
+                    Role::Bound
+                } else {
+                    names[id].role
+                }
+            });
+        }
+    }
+}
+
+/// It is the one free name that is never called, or of several the one that is a small letter.
+fn choose_second_variable(tokens: &mut Tokens) {
+    let names = &mut tokens.names;
+    let is_free = |name: &Name| name.role == Role::Unknown && !name.is_defined;
+    let is_letter = |name: &Name| name.word.chars().count() == 1 && name.word.starts_with(char::is_lowercase);
+    let has_letter = names.iter().any(|name| is_free(name) && is_letter(name));
+    let mut candidates =
+        (0..names.len()).filter(|&i| is_free(&names[i]) && is_letter(&names[i]) == has_letter);
+    if let (Some(second), None, false) =
+        (candidates.next(), candidates.next(), names.iter().any(|name| name.role == Role::SecondVariable))
+    {
+        names[second].role = Role::SecondVariable;
+    }
+    for i in 0..tokens.all.len() {
+        let role = |i: usize| tokens.name(i).map(|name| name.role);
+        if let (Token::Name(id), Token::Open(_), Token::Comma) =
+            (tokens.token(i), tokens.token(i + 1), tokens.token(i + 3))
+        {
+            let is_swapped = role(i + 2) == Some(Role::SecondVariable)
+                || role(i + 4) == Some(Role::Variable) && matches!(tokens.token(i + 5), Token::Close(_));
+            tokens.names[id as usize].is_swapped |= is_swapped;
+        }
+    }
+}
+
+/// Reads `tz` and `xA` as products, if they have no meaning and each letter has one.
+fn split_letters(tokens: &mut Tokens) -> Result<()> {
+    let mut letters = [None; 128];
+    for (name, id) in tokens.names.iter().zip(0..) {
+        if let (&[letter], true) =
+            (name.word.as_bytes(), name.is_defined || name.calls > 0 || name.role != Role::Unknown)
+        {
+            letters[letter as usize] = Some(id).filter(|_| !matches!(name.role, Role::Function(_)));
+        }
+    }
+    let is_product = |name: &Name| {
+        let is_known = |letter: u8| letters.get(letter as usize).is_some_and(Option::is_some);
+        name.role == Role::Unknown
+            && !name.is_defined
+            && (2..=3).contains(&name.word.len())
+            && name.word.bytes().all(is_known)
+    };
+    if !tokens.names.iter().any(is_product) {
+        return Ok(());
+    }
+    let mut all = List::new(tokens.all.budget());
+    for (i, &lexeme) in tokens.all.iter().enumerate() {
+        let Some(name) = tokens.name(i).filter(|name| is_product(name)) else {
+            all.push(lexeme)?;
+            continue;
+        };
+        let ids = name.word.bytes().filter_map(|letter| letters[letter as usize]).zip(lexeme.place.range());
+        all.extend(
+            ids.map(|(id, start)| Lexeme { token: Token::Name(id), place: Place::of(start..start + 1) }),
+        )?;
+    }
+    tokens.names.iter_mut().filter(|name| is_product(name)).for_each(|name| name.role = Role::Bound);
+    tokens.all = all;
+    Ok(())
 }

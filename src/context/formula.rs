@@ -1,0 +1,214 @@
+//! A formula with all that is asked of it, and its way from a context to a kind of number.
+
+use std::fmt;
+
+use crate::error::{Error, Refusal};
+use crate::formula::{Field, Point, Request};
+use crate::integer::{Progress, Team};
+use crate::kinds::{Call, Numbers, Watch};
+use crate::lanes::DefaultFloatMode;
+use crate::memory::{MAX_LEN, Pulse};
+
+/// A formula or a system of equations, with the polynomials that it calls by name. `docs/formulas.md`
+/// describes the language.
+///
+/// ```
+/// use fastexp::{Context, Formula};
+///
+/// let (context, mut terms) = (Context::new(998_244_353)?, [0; 6]);
+/// context.formula(&mut terms, Formula::new("T = x*mset(T)"))?;
+/// assert_eq!(terms, [0, 1, 1, 2, 4, 9]);
+/// context.formula(&mut terms, Formula::new("exp(f)").inputs(&[("f", &[0, 2])]).egf(true))?;
+/// assert_eq!(terms, [1, 2, 4, 8, 16, 32]);
+/// context.formula(&mut terms, Formula::new("1/(1 - x - x*y)").columns(3).first(2))?;
+/// assert_eq!(terms, [1, 2, 1, 1, 3, 3]);
+/// # Ok::<(), fastexp::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Formula<'a, T> {
+    pub(super) inputs: &'a [(&'a str, &'a [T])],
+    pub(crate) options: Options<'a>,
+}
+
+/// All but the inputs.
+#[derive(Clone, Copy, Default)]
+pub struct Options<'a> {
+    pub text: &'a str,
+    pub is_egf: bool,
+    pub is_fast: bool,
+    pub is_complex: bool,
+    pub has_powers: bool,
+    pub first: u64,
+    pub columns: usize,
+    pub variables: &'a str,
+    pub at: &'a str,
+    pub progress: Option<Progress<'a>>,
+}
+
+// A callback is only called: what it holds is no part of any state that a panic could break.
+impl std::panic::UnwindSafe for Options<'_> {}
+impl std::panic::RefUnwindSafe for Options<'_> {}
+
+impl fmt::Debug for Options<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Options")
+            .field("text", &self.text)
+            .field("is_egf", &self.is_egf)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<'a, T> Formula<'a, T> {
+    /// Without inputs.
+    pub fn new(text: &'a str) -> Self {
+        Self { inputs: &[], options: Options { text, ..Options::default() } }
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Options<'a>)) -> Self {
+        change(&mut self.options);
+        self
+    }
+
+    /// All terms of an input count, also past n. One term is a number.
+    pub fn inputs(self, inputs: &'a [(&'a str, &'a [T])]) -> Self {
+        Self { inputs, ..self }
+    }
+
+    /// Whether term k of the result is multiplied by k!. Inputs are not scaled.
+    pub fn egf(self, is_egf: bool) -> Self {
+        self.with(|options| options.is_egf = is_egf)
+    }
+
+    /// Skips so many terms, or rows.
+    pub fn first(self, first: u64) -> Self {
+        self.with(|options| options.first = first)
+    }
+
+    /// Above 0, the text has a second variable, and each term is a row of so many numbers.
+    pub fn columns(self, columns: usize) -> Self {
+        self.with(|options| options.columns = columns)
+    }
+
+    /// Their names, as `"s"` or `"z,t"`. By default they come from the text.
+    pub fn variables(self, variables: &'a str) -> Self {
+        self.with(|options| options.variables = variables)
+    }
+
+    /// The point to expand at: a constant such as `"pi/2"`, or `"inf"`.
+    pub fn at(self, point: &'a str) -> Self {
+        self.with(|options| options.at = point)
+    }
+
+    /// Whether the series may start at any power and have fractional ones, which `expand` then returns.
+    pub fn powers(self, has_powers: bool) -> Self {
+        self.with(|options| options.has_powers = has_powers)
+    }
+
+    /// In doubles, whether to take one pass, with only each operation's own promise.
+    pub fn fast(self, is_fast: bool) -> Self {
+        self.with(|options| options.is_fast = is_fast)
+    }
+
+    /// At any precision, whether the result is complex.
+    pub fn complex(self, is_complex: bool) -> Self {
+        self.with(|options| options.is_complex = is_complex)
+    }
+
+    /// As [`IntContext::set_progress`](crate::IntContext::set_progress), for this call and in any kind of number.
+    pub fn progress(self, progress: &'a (dyn Fn(f64) -> bool + Sync)) -> Self {
+        self.with(|options| options.progress = Some(progress))
+    }
+}
+
+fn argument(cause: fmt::Arguments) -> Refusal {
+    Refusal::new(Error::Argument, 0..0, cause)
+}
+
+impl<'a> Options<'a> {
+    /// The terms or rows that so many numbers are.
+    pub(super) fn rows(&self, len: usize) -> Result<usize, Refusal> {
+        let is_whole = len.is_multiple_of(self.columns.max(1));
+        is_whole
+            .then(|| len / self.columns.max(1))
+            .ok_or_else(|| argument(format_args!("The output must hold whole rows.")))
+    }
+
+    /// The numbers that so many terms or rows are.
+    pub(crate) fn numbers(&self, n: usize) -> Result<usize, Error> {
+        n.checked_mul(self.columns.max(1))
+            .filter(|&len| len.max(self.columns) <= MAX_LEN)
+            .ok_or(Error::TooLong)
+    }
+
+    fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Refusal> {
+        let mut names =
+            self.variables.split(',').map(str::trim).filter(|_| !self.variables.trim().is_empty());
+        let (variables, is_name) = ([names.next(), names.next()], |name: &&str| {
+            name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+        });
+        if names.next().is_some()
+            || !variables.iter().flatten().all(is_name)
+            || variables[1].is_some() && (self.columns == 0 || variables[0] == variables[1])
+        {
+            return Err(argument(format_args!(
+                "The variables must be one name, or with columns two that a comma separates."
+            )));
+        }
+        let point = match self.at.trim() {
+            "" | "0" => Point::Zero,
+            at if ["inf", "infinity", "oo", "∞"]
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(at.trim_start_matches('+'))) =>
+            {
+                Point::Infinity
+            }
+            at => Point::At(at),
+        };
+        Ok(Request {
+            n,
+            first: self.first,
+            width: 0,
+            variables,
+            point,
+            is_egf: self.is_egf,
+            has_powers: self.has_powers,
+        })
+    }
+
+    /// Runs `work` for `n` ≥ 1 terms, in the default mode and watched. As in any call, what earlier ones left behind
+    /// is no reason to break the limit.
+    pub(super) fn call<R>(
+        &self,
+        (team, release_tables): (Team, &dyn Fn()),
+        (n, field, inputs): (usize, Field, &dyn Numbers),
+        work: &dyn Fn(&Call) -> Result<R, Refusal>,
+    ) -> Result<R, Refusal> {
+        let (_mode, request, mut outcome) = (DefaultFloatMode::enter(), self.request(n)?, None);
+        let watch = self.progress.map(Watch::new);
+        let (progress, beat) = (
+            |done| watch.as_ref().is_none_or(|watch| watch.report(done)),
+            |done| watch.as_ref().map_or(Ok(()), |watch| watch.beat(done)),
+        );
+        let team = Team {
+            progress: &progress,
+            pulse: watch.as_ref().map_or(Pulse::default(), |_| Pulse::new(&beat)),
+            ..team
+        };
+        team.report(0.0)?;
+        team.workspaces.retry(release_tables, || {
+            let call = Call {
+                team,
+                text: self.text,
+                inputs,
+                request,
+                columns: self.columns,
+                field,
+                is_narrow: false.into(),
+            };
+            outcome.insert(call.widening(work)).as_ref().map(drop).map_err(Refusal::error)
+        });
+        let result = outcome.unwrap_or(Err(Error::OutOfMemory.into()))?;
+        Ok(team.report(1.0).map(|()| result)?)
+    }
+}

@@ -1,0 +1,123 @@
+//! What can be known of a node without computing it.
+
+use crate::formula::Ratio;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ConstantTerm {
+    Unknown,
+    NonZero,
+    Is(Ratio),
+}
+
+impl ConstantTerm {
+    pub const ZERO: Self = Self::Is(Ratio::ZERO);
+    pub const ONE: Self = Self::Is(Ratio::ONE);
+
+    pub fn is_non_zero(self) -> bool {
+        self != Self::Unknown && self != Self::ZERO
+    }
+
+    /// For an operation that takes no other numbers to zero.
+    pub fn with(self, other: Self, op: impl Fn(Ratio, Ratio) -> Option<Ratio>) -> Self {
+        match (self, other) {
+            (Self::Is(a), Self::Is(b)) => op(a, b).map_or(Self::NonZero, Self::Is),
+            _ if self.is_non_zero() && other.is_non_zero() => Self::NonZero,
+            _ => Self::Unknown,
+        }
+    }
+
+    pub fn times(self, factor: Ratio) -> Self {
+        self.with(Self::Is(factor), Ratio::times)
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::ZERO, sum) | (sum, Self::ZERO) => sum,
+            (Self::Is(a), Self::Is(b)) => a.plus(b).map_or(Self::Unknown, Self::Is),
+            _ => Self::Unknown,
+        }
+    }
+}
+
+/// An upper bound on the bits of a series' terms, in the form of Eisenstein's theorem: there are whole numbers d, q
+/// and c such that each d·q^k·k!^c·a[k] is whole. That factor, and its product with a[k], have at most
+/// `bits` + `growth`·k·log₂(k + 2) bits. Either number is infinite where no bound is known.
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub bits: f64,
+    pub growth: f64,
+    /// Whether the factor is 1.
+    pub is_whole: bool,
+}
+
+impl Size {
+    pub const UNKNOWN: Self = Self { bits: f64::INFINITY, growth: f64::INFINITY, is_whole: false };
+
+    pub fn whole(bits: f64) -> Self {
+        Self { bits, growth: 0.0, is_whole: true }
+    }
+
+    pub fn of(ratio: Ratio) -> Self {
+        Self { is_whole: ratio.den == 1, ..Self::whole(ratio.bits()) }
+    }
+
+    pub fn fraction(self) -> Self {
+        Self { is_whole: false, ..self }
+    }
+
+    pub fn grown(self, growth: f64) -> Self {
+        Self { growth: self.growth + growth, ..self }
+    }
+
+    /// Term by term.
+    pub fn times(self, other: Self) -> Self {
+        Self {
+            bits: self.bits + other.bits,
+            growth: self.growth + other.growth,
+            is_whole: self.is_whole && other.is_whole,
+        }
+    }
+
+    /// But for the carry.
+    pub fn plus(self, other: Self) -> Self {
+        match self.is_whole && other.is_whole {
+            true => Self { bits: self.bits.max(other.bits), growth: self.growth.max(other.growth), ..self },
+            false => self.times(other),
+        }
+    }
+
+    /// Of the terms from k on. Bounds on late terms are loose, so a huge one is as good as none.
+    pub fn from(self, k: i64) -> Self {
+        let more =
+            if k <= 0 || self.growth == 0.0 { 0.0 } else { self.growth * k as f64 * (k as f64 + 2.0).log2() };
+        match more {
+            0.0 => self,
+            ..1e9 => {
+                Self { bits: self.bits + 2.0 * more, growth: 3.0 * self.growth + more / k as f64, ..self }
+            }
+            _ => Self { is_whole: self.is_whole, ..Self::UNKNOWN },
+        }
+    }
+
+    /// Of a series like the exponential at this one, less its constant term or over it.
+    pub fn substituted(self, growth: f64) -> Self {
+        Self { bits: 0.0, growth: self.growth + 2.0 * self.bits + growth + 1.0, is_whole: false }
+    }
+}
+
+/// Which terms of its operands a node reads for its own first n.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reads {
+    /// The first n.
+    Alike,
+    /// Those that its summands put there.
+    Summands,
+    /// Those up to `first + (n − 1)·step`.
+    Spread { first: i64, step: i64 },
+    /// n/`order` of the first, and n of the second.
+    Composition { order: i64 },
+    /// This many, whatever n is.
+    Fixed(i64),
+    /// Those that its body does.
+    Body,
+}

@@ -1,0 +1,66 @@
+//! A node with a factor, a shift and a stride, which cost nothing until they are needed.
+
+use crate::formula::Ratio;
+
+pub type Id = u32;
+
+/// The degree of what is no polynomial, and the delay of what depends on no unknown.
+pub const ENDLESS: i64 = 1 << 61;
+/// The largest power of x on the way.
+pub const MAX_SHIFT: i64 = 1 << 60;
+
+/// scale·x^shift·node(x^stride). The stride of a constant node is 0.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Value {
+    pub scale: Ratio,
+    pub shift: i64,
+    pub stride: i64,
+    pub node: Id,
+}
+
+impl Value {
+    pub const ZERO: Self = Self::number(Ratio::ZERO);
+    pub const ONE: Self = Self::number(Ratio::ONE);
+    pub const X: Self = Self { shift: 1, ..Self::ONE };
+
+    pub const fn number(scale: Ratio) -> Self {
+        Self { scale, shift: 0, stride: 0, node: 0 }
+    }
+
+    pub const fn whole(k: i64) -> Self {
+        Self::number(Ratio::whole(k))
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.scale.num == 0
+    }
+
+    pub fn is_constant(self) -> bool {
+        self.shift == 0 && self.stride == 0
+    }
+
+    pub fn as_ratio(self) -> Option<Ratio> {
+        (self.node == 0 && self.shift == 0).then_some(self.scale)
+    }
+
+    pub fn negated(self) -> Self {
+        Self { scale: -self.scale, ..self }
+    }
+
+    /// Times x^count, for a count that keeps it in range.
+    pub fn shifted(self, count: i64) -> Self {
+        if self.is_zero() { self } else { Self { shift: self.shift + count, ..self } }
+    }
+
+    /// The index in x of term k of its node.
+    pub fn index(self, k: i64) -> i64 {
+        self.stride.saturating_mul(k).saturating_add(self.shift).min(ENDLESS)
+    }
+
+    /// The terms of its node that come before x^end.
+    #[inline]
+    pub fn before(self, end: i64) -> i64 {
+        let reach = end - self.shift;
+        if self.stride <= 1 { reach } else { (reach + self.stride - 1).div_euclid(self.stride) }
+    }
+}

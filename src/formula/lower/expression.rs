@@ -1,0 +1,297 @@
+//! From a branch of the tree to its value.
+
+use arrayvec::ArrayVec;
+use num_integer::gcd;
+
+use super::functions::{Definition, FUNCTIONS, spelling};
+use super::planner::Planner;
+use super::powers::{div, pow, power};
+use super::statements::System;
+use super::{compose, elementary};
+use crate::error::Error;
+use crate::formula::Ratio;
+use crate::formula::ir::{Op, RowOp, Value};
+use crate::formula::source::{Place, Result, Stop, refuse};
+use crate::formula::syntax::{self, Branch, Item, MAX_INDICES, Scope, Series, Tree};
+use crate::memory::List;
+
+/// What a name stands for, or the number of the failure that its definition met.
+pub type Binding = std::result::Result<Value, u32>;
+
+pub struct Lowering<'l, 'p, 'a> {
+    pub tree: &'l Tree<'l>,
+    pub system: &'l System,
+    pub p: &'l mut Planner<'p, 'a>,
+    /// By name: its series at 0, and if it is defined without a loop, its value where the variable is something else.
+    pub at_zero: List<Binding>,
+    pub elsewhere: List<Option<Binding>>,
+    pub failures: List<Stop>,
+    inputs: List<Option<Value>>,
+    /// The values of a recursion's function that are known so far.
+    pub recursion: Option<(u32, i64, List<Value>)>,
+    pub frame: Frame,
+    /// When anything but an index was last changed, then when each index was.
+    stamps: [u64; MAX_INDICES + 1],
+    clock: u64,
+    /// By position, each range with the stamp that its value is for.
+    ranges: List<(usize, u64, Value)>,
+    /// While a starting value is sought, what has no value yet is `Undefined` and no refusal.
+    pub is_lenient: bool,
+    /// The place of all its nodes, if this tree has another text than the graph.
+    pub place: Option<Place>,
+}
+
+/// What a call of a function puts aside.
+#[derive(Clone, Default)]
+pub struct Frame {
+    pub indices: [i64; MAX_INDICES],
+    pub arguments: ArrayVec<Value, 6>,
+    pub depth: usize,
+}
+
+impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
+    pub fn new(tree: &'l Tree<'l>, system: &'l System, p: &'l mut Planner<'p, 'a>) -> Result<Self> {
+        let budget = &p.budget().clone();
+        let ranges = (0..tree.branches.len())
+            .filter(|&position| matches!(tree.branches[position].item, Item::Range { .. }));
+        Ok(Self {
+            tree,
+            system,
+            at_zero: List::filled(Ok(Value::ZERO), system.unknowns.len(), budget)?,
+            elsewhere: List::new(budget),
+            failures: List::new(budget),
+            inputs: List::filled(None, p.inputs.count(), budget)?,
+            ranges: List::collect(ranges.map(|position| (position, 0, Value::ZERO)), budget)?,
+            p,
+            recursion: None,
+            frame: Frame::default(),
+            stamps: [1; _],
+            clock: 1,
+            is_lenient: false,
+            place: None,
+        })
+    }
+
+    /// Says that the values of ranges may have changed.
+    pub fn forget_ranges(&mut self) {
+        self.clock += 1;
+        self.stamps.fill(self.clock);
+    }
+
+    pub fn bind(&mut self, name: usize, value: Value) {
+        self.at_zero[name] = Ok(value);
+        self.forget_ranges();
+    }
+
+    pub fn set_index(&mut self, depth: u8, k: i64) -> Result<()> {
+        self.tick()?;
+        (self.frame.indices[depth as usize], self.stamps[depth as usize + 1]) = (k, self.clock);
+        Ok(())
+    }
+
+    /// Counts a visit to a range's body. Terms that cancel or repeat take no room, but they take time.
+    pub fn tick(&mut self) -> Result<()> {
+        self.clock += 1;
+        if self.clock.is_multiple_of(1 << 10) { self.p.afford(self.clock as i64) } else { Ok(()) }
+    }
+
+    pub fn set_place(&mut self, position: usize) {
+        self.p.place = self.place.unwrap_or(self.tree.branches[position].place);
+    }
+
+    pub fn lower(&mut self, root: usize) -> Result<Value> {
+        let (mut position, base) = (self.tree.branches[root].first as usize, self.p.stack.len());
+        while position <= root {
+            if let Item::Body(range) = self.tree.branches[position].item {
+                self.p.stack.extend([Value::ZERO; 2])?;
+                position = range as usize;
+            }
+            let branch = &self.tree.branches[position];
+            let start = self.p.stack.len() - branch.arity as usize;
+            self.set_place(position);
+            let value = match self.value(position, branch, start) {
+                Ok(value) => value,
+                Err(stop) => self.undefined(stop).inspect_err(|_| self.p.stack.truncate(base))?,
+            };
+            self.p.stack.truncate(start);
+            self.p.stack.push(value)?;
+            position += 1;
+            if position.is_multiple_of(1 << 12) {
+                self.p.afford(0)?;
+            }
+        }
+        Ok(self.p.stack.pop().expect("the root has a value"))
+    }
+
+    #[cold]
+    fn undefined(&mut self, stop: Stop) -> Result<Value> {
+        let may_get_a_value = matches!(stop, Stop::Ramified(..))
+            || matches!(stop.error(), Some(Error::NoSeries | Error::ConstantTerm | Error::Undetermined));
+        if self.is_lenient && may_get_a_value { Ok(self.p.node(Op::Undefined)?) } else { Err(stop) }
+    }
+
+    /// For a branch whose children's values are on the stack from `start` on.
+    #[inline]
+    fn value(&mut self, position: usize, branch: &Branch, start: usize) -> Result<Value> {
+        let child = |lowering: &Self, i: usize| lowering.p.stack[start + i];
+        match branch.item {
+            Item::Small(ratio) => Ok(Value::number(ratio)),
+            Item::Large(digits, exponent) => self.large(digits, exponent),
+            Item::Variable => Ok(self.p.variable),
+            Item::SecondVariable => Ok(self.p.node(Op::Rows(RowOp::Variable, 0, 0))?),
+            Item::Index(depth) => Ok(Value::whole(self.frame.indices[depth as usize])),
+            Item::Parameter(i) => Ok(self.frame.arguments[i as usize]),
+            Item::Series(series) => self.series(series),
+            Item::Call(series, primes) => self.call(series, primes, start),
+            Item::Coefficient(input) => self
+                .p
+                .whole(child(self, 0), "The index of a coefficient")
+                .and_then(|k| self.input_coefficient(input, k)),
+            Item::Function(function) => self.function(function, start),
+            Item::Apply(name) => self.apply(name, start),
+            Item::Negative => Ok(child(self, 0).negated()),
+            Item::Divisor => Ok(child(self, 0)),
+            Item::Sum => self.p.sum(start),
+            Item::Product => self.product(position, start),
+            Item::Power => {
+                let [a, b] = [child(self, 0), child(self, 1)];
+                power(self.p, a, b)
+            }
+            Item::Prime => {
+                let a = child(self, 0);
+                elementary::derivative(self.p, &[a])
+            }
+            Item::Ellipsis => refuse!(
+                self.p.place,
+                Syntax,
+                "Dots can only end terms that are given beside a formula. Write a sum, a product or a recursion."
+            ),
+            Item::Range { .. } => self.remembered_range(position, [child(self, 0), child(self, 1)]),
+            Item::Body(_) | Item::Pair => unreachable!("a range lowers its own body"),
+        }
+    }
+
+    fn large(&mut self, place: Place, exponent: i64) -> Result<Value> {
+        let (p, mut digits) = (&mut *self.p, syntax::digits(&self.tree.text[place.range()]));
+        let number = match self.place {
+            None => p.node(Op::Digits(place))?,
+            Some(_) => digits.try_fold(Value::ZERO, |sum, digit| {
+                p.scaled(sum, Ratio::whole(10)).and_then(|sum| p.plus(sum, Value::whole(digit as i64)))
+            })?,
+        };
+        pow(p, Value::whole(10), Ratio::whole(exponent)).and_then(|power| p.times(number, power))
+    }
+
+    /// An outer range asks for an inner one many times, so even that it has no value is remembered.
+    fn remembered_range(&mut self, position: usize, bounds: [Value; 2]) -> Result<Value> {
+        let place = self.ranges.partition_point(|range| range.0 < position);
+        let stamp = self.stamps[(u8::BITS - self.tree.branches[position].indices.leading_zeros()) as usize];
+        if self.ranges[place].1 != stamp {
+            let value = self.range(position, bounds).or_else(|stop| self.undefined(stop))?;
+            self.ranges[place] = (position, stamp, value);
+        }
+        Ok(self.ranges[place].2)
+    }
+
+    #[inline(never)]
+    fn function(&mut self, function: u8, start: usize) -> Result<Value> {
+        let Ok(arguments) = ArrayVec::<_, 24>::try_from(&self.p.stack[start..]) else {
+            refuse!(self.p.place, Syntax, "This function has too many arguments.");
+        };
+        match FUNCTIONS[function as usize].definition {
+            Definition::Code(code) => code(self.p, &arguments),
+            Definition::Text(text) => self.definition(text, &arguments),
+        }
+    }
+
+    /// A formula of the table, at its `arguments`.
+    #[inline(never)]
+    fn definition(&mut self, text: &str, arguments: &[Value]) -> Result<Value> {
+        let (budget, place) = (self.p.budget().clone(), self.p.place);
+        let scope = Scope {
+            vocabulary: spelling,
+            inputs: &(),
+            variables: [None; 2],
+            has_second: false,
+            parameters: &["a", "b"],
+        };
+        let (tree, system) = (syntax::read(text, scope, &budget)?, System::empty(&budget));
+        let mut inner = Lowering::new(&tree, &system, self.p)?;
+        (inner.place, inner.frame.arguments) = (Some(place), arguments.iter().copied().collect());
+        inner.lower(tree.statements[0].right)
+    }
+
+    /// All the factors over all the divisors.
+    fn product(&mut self, position: usize, start: usize) -> Result<Value> {
+        let (p, mut divisors, mut vanishes) = (&mut *self.p, 0, false);
+        let end = p.stack.len();
+        for (child, i) in self.tree.children(position).zip((start..end).rev()) {
+            let branch = &self.tree.branches[child];
+            if branch.item == Item::Divisor {
+                // A multiple of x counts as 0 then, even over a divisor that is 0 too.
+                vanishes |=
+                    self.is_lenient && branch.has_unknown && (p.stack[i].is_zero() || p.stack[i].shift > 0);
+                divisors += 1;
+                p.stack.swap(i, end - divisors);
+            }
+        }
+        let (divisor, product) = (p.product(end - divisors)?, p.product(start)?);
+        let quotient = match divisors {
+            0 => return Ok(product),
+            _ if vanishes => Err(Error::NoSeries.into()),
+            _ => div(p, product, divisor),
+        };
+        quotient.or_else(|stop| self.undefined(stop).and_then(|undefined| self.p.times(product, undefined)))
+    }
+
+    /// At 0.
+    pub fn named(&mut self, series: Series) -> Result<Value> {
+        match series {
+            Series::Input(input) => self.input(input),
+            Series::Unknown(name) => {
+                self.at_zero[name as usize].map_err(|failure| self.failures[failure as usize])
+            }
+        }
+    }
+
+    /// At the variable.
+    pub fn series(&mut self, series: Series) -> Result<Value> {
+        if let Series::Unknown(name) = series
+            && let Some(&Some(binding)) = self.elsewhere.get(name as usize)
+        {
+            return binding.map_err(|failure| self.failures[failure as usize]);
+        }
+        let (value, variable) = (self.named(series)?, self.p.variable);
+        compose::compose(self.p, value, variable)
+    }
+
+    fn input(&mut self, input: u32) -> Result<Value> {
+        if let Some(value) = self.inputs[input as usize] {
+            return Ok(value);
+        }
+        let (inputs, i) = (self.p.inputs, input as usize);
+        let mut support = (0..inputs.len(i)).filter(|&k| !inputs.is_zero(i, k));
+        let value = match (support.clone().next(), support.clone().next_back()) {
+            (Some(start), Some(last)) if start < last => {
+                let step = support
+                    .try_fold(0, |step, k| Some(gcd(step, k - start)).filter(|&step| step != 1))
+                    .unwrap_or(1);
+                let node =
+                    self.p.add(Op::Input { input, start, step, degree: ((last - start) / step) as u32 })?;
+                Value { node, shift: start as i64, stride: step as i64, ..Value::ONE }
+            }
+            (Some(only), _) => self.input_coefficient(input, only as i64)?.shifted(only as i64),
+            (None, _) => Value::ZERO,
+        };
+        Ok(*self.inputs[i].insert(value))
+    }
+
+    fn input_coefficient(&mut self, input: u32, k: i64) -> Result<Value> {
+        let (inputs, i) = (self.p.inputs, input as usize);
+        match (0..inputs.len(i) as i64).contains(&k).then(|| inputs.small(i, k as usize)) {
+            None => Ok(Value::ZERO),
+            Some(Some(small)) => Ok(Value::number(small)),
+            Some(None) => Ok(self.p.node(Op::Input { input, start: k as usize, step: 0, degree: 0 })?),
+        }
+    }
+}

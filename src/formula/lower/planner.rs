@@ -1,0 +1,214 @@
+//! A graph under construction, and the questions about it that need numbers.
+
+use std::ops::{Deref, DerefMut};
+
+use super::{Attempt, Field, Oracle, Style};
+use crate::error::Error;
+use crate::formula::Ratio;
+use crate::formula::ir::{ConstantTerm, ENDLESS, Graph, Id, MAX_SHIFT, Op, RowOp, Value};
+use crate::formula::source::{Result, Stop, refuse};
+
+/// The first term of a series is sought among this many.
+pub const SEARCH: i64 = 2048;
+/// That of a polynomial among this many more than the inputs have.
+const POLYNOMIAL_SEARCH: i64 = 1 << 18;
+/// A row that comes from a series has this many more terms, for the search for its first one.
+const SPARE_COLUMNS: i64 = 48;
+/// The nodes and terms that any formula may unroll into. Each term of the result allows a few dozen more.
+const MAX_SIZE: usize = 1 << 24;
+
+/// What a kind may want to know of how a graph came about.
+#[derive(Clone, Copy, Default)]
+pub struct Notes {
+    /// Whether [`Style::is_literal`] would give a graph that may divide or cancel less.
+    pub has_literal_form: bool,
+    /// Whether a later term may have moved to an earlier place.
+    pub shifts_down: bool,
+}
+
+pub struct Planner<'p, 'a> {
+    pub graph: &'p mut Graph<'a>,
+    pub oracle: &'p mut dyn Oracle,
+    pub style: Style,
+    pub attempt: Attempt,
+    /// The terms that were asked for.
+    pub wanted: i64,
+    /// What the variable of the text stands for at present.
+    pub variable: Value,
+    /// Whether the graph's variable counts as positive.
+    pub is_one_sided: bool,
+    /// Whether `eta` has Dedekind's factor.
+    pub is_dedekind: bool,
+    pub notes: Notes,
+}
+
+impl<'a> Deref for Planner<'_, 'a> {
+    type Target = Graph<'a>;
+
+    fn deref(&self) -> &Graph<'a> {
+        self.graph
+    }
+}
+
+impl DerefMut for Planner<'_, '_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        self.graph
+    }
+}
+
+impl Planner<'_, '_> {
+    pub fn has(&self, field: Field) -> bool {
+        self.style.field >= field
+    }
+
+    /// Refuses to grow by `count` nodes or terms if that is too much.
+    pub fn afford(&self, count: i64) -> Result<()> {
+        let limit = MAX_SIZE + self.text.len() + 48 * self.wanted.min(1 << 24) as usize;
+        if self.len().saturating_add(count.max(0) as usize) > limit {
+            refuse!(
+                self.place,
+                TooLong,
+                "This has too many terms: a formula may unroll into at most {limit}."
+            );
+        }
+        self.oracle.pause()
+    }
+
+    /// The same value, such that it is zero, its shift is `until` or more, or its node has a constant term.
+    pub fn tighten(&mut self, value: Value, until: i64) -> Result<Value> {
+        let node = self[value.node];
+        if value.is_zero() || value.shift >= until || node.constant.is_non_zero() {
+            return Ok(value);
+        }
+        let wanted = match until {
+            ENDLESS if node.degree == ENDLESS => SEARCH,
+            ENDLESS => {
+                POLYNOMIAL_SEARCH + (0..self.inputs.count()).map(|i| self.inputs.len(i) as i64).sum::<i64>()
+            }
+            _ => value.before(until),
+        };
+        let (wanted, closed) = (wanted.min(node.degree + 1), self.at_zero(value.node)?);
+        if let Some(count) = self.valuation(closed, wanted.min(node.delay), until == ENDLESS)? {
+            return self.tail(value, count, ConstantTerm::NonZero);
+        }
+        if node.delay < wanted {
+            refuse!(
+                self.place,
+                Undetermined,
+                "The first term of this depends on a term of an unknown that is not found yet: give more starting values, as in A = 1 + x + O(x^2)."
+            );
+        }
+        if until == ENDLESS && wanted <= node.degree {
+            refuse!(
+                self.place,
+                NoSeries,
+                "This series seems to be zero, where it must not be: its first {wanted} terms are."
+            );
+        }
+        self.tail(value, wanted, ConstantTerm::Unknown)
+    }
+
+    /// The first of a node's first `limit` terms that is not zero. Ever more of them are computed.
+    fn valuation(&mut self, node: Id, limit: i64, is_search: bool) -> Result<Option<i64>> {
+        let (mut done, mut is_careful) = (0, false);
+        while done < limit {
+            let len = if is_careful { done + 1 } else { (4 * done).max(8).min(limit) };
+            match self.oracle.support(self.graph, node, len as usize, false) {
+                Ok(Some(support)) => return Ok(Some(support.first as i64)),
+                Ok(None) => done = len,
+                Err(Stop::Short(..)) if is_search && self.attempt.precision > self.wanted + SEARCH => break,
+                // The terms that a big O hides may not be needed.
+                Err(stop) if stop.error() == Some(Error::Undetermined) && len > done + 1 && len <= 128 => {
+                    is_careful = true
+                }
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(None)
+    }
+
+    /// The same value, with a shift of 0 or more. If that is 0, it has a constant term.
+    pub fn regular(&mut self, value: Value) -> Result<Value> {
+        self.without_pole(value).and_then(|value| self.tighten(value, 1))
+    }
+
+    pub fn without_pole(&mut self, value: Value) -> Result<Value> {
+        let value = self.tighten(value, 0)?;
+        if value.shift < 0 {
+            refuse!(
+                self.place,
+                NoSeries,
+                "This has a pole, where a power series is needed: it starts with the power {}.",
+                self.power_of(value.shift)
+            );
+        }
+        Ok(value)
+    }
+
+    /// The power of the text's variable that one of the graph's is.
+    pub fn power_of(&self, shift: i64) -> Ratio {
+        Ratio::new(shift, self.attempt.root).unwrap_or(Ratio::ZERO)
+    }
+
+    /// Whether two constants are.
+    pub fn are_equal(&mut self, a: Value, b: Value) -> Result<bool> {
+        let difference = self.minus(a, b)?;
+        Ok(self.tighten(difference, 1)?.is_zero())
+    }
+
+    /// The value as a ratio of words, if it is one.
+    pub fn small(&mut self, value: Value) -> Result<Option<Ratio>> {
+        let node = self[value.node];
+        let first = match node.constant {
+            _ if !value.is_constant() || node.delay < 1 || node.has_rows => None,
+            ConstantTerm::Is(first) => Some(first),
+            _ => self
+                .at_zero(value.node)
+                .map_err(Stop::from)
+                .and_then(|node| self.oracle.ratio(self.graph, node))?,
+        };
+        Ok(first.and_then(|first| first.times(value.scale)))
+    }
+
+    /// The value as a whole number, which `what` has to be.
+    pub fn whole(&mut self, value: Value, what: &str) -> Result<i64> {
+        match self.small(value)? {
+            Some(Ratio { num, den: 1 }) if num.abs() < MAX_SHIFT => Ok(num),
+            Some(ratio) if ratio.den > 1 => {
+                refuse!(self.place, Syntax, "{what} must be a whole number, but it is {ratio}.")
+            }
+            _ => refuse!(self.place, Syntax, "{what} must be a whole number below 2^60."),
+        }
+    }
+
+    /// The real and imaginary parts of a constant, roughly.
+    pub fn estimate(&mut self, c: Value) -> Result<[f64; 2]> {
+        let node = self.plain(c, 1).and_then(|node| Ok(self.at_zero(node)?))?;
+        self.oracle.estimate(self.graph, node)
+    }
+
+    /// Applies an operation that is linear to each row.
+    pub fn by_rows(&mut self, op: RowOp, a: Value, operand: Id) -> Result<Value> {
+        let node = match op {
+            RowOp::Derivative if !self[a.node].has_rows && !self.is_open(a) => return Ok(Value::ZERO),
+            RowOp::Spread(_) | RowOp::At if !self[a.node].has_rows && !self.is_open(a) => a.node,
+            _ => self.add(Op::Rows(op, a.node, operand))?,
+        };
+        Ok(if a.is_zero() { a } else { Value { node, ..a } })
+    }
+
+    /// A `function` of a constant that has the second variable, as that function of a series in it.
+    pub fn in_second(
+        &mut self,
+        c: Value,
+        function: impl FnOnce(&mut Self, Value) -> Result<Value>,
+    ) -> Result<Value> {
+        let row = self.plain(c, 1).and_then(|row| Ok(self.at_zero(row)?))?;
+        let series = self.node(Op::Rows(RowOp::ToSeries, row, 0))?;
+        let image = function(self, series).and_then(|image| self.without_pole(image));
+        let image = image
+            .map_err(|stop| if let Stop::Ramified(_, refusal) = stop { refusal.into() } else { stop })?;
+        let (image, width) = (self.plain(image, 1)?, self.attempt.width);
+        Ok(self.node(Op::Rows(RowOp::ToRow(width + SPARE_COLUMNS), image, 0))?)
+    }
+}

@@ -1,0 +1,75 @@
+//! Routines that cannot run as they are, and that products, quotients and integrals define.
+
+use super::{Pass, Target};
+use crate::elementary::Elementary::{Asin, Asinh, Atan, Atanh};
+use crate::formula::Ratio;
+use crate::formula::ir::{ConstantTerm, Factor, Graph, Id, Op, Routine, Value};
+use crate::formula::source::Result;
+
+pub const PASS: Pass = Pass { applies: Target::lacks, rule: define };
+
+fn define(graph: &mut Graph, target: &Target, id: Id) -> Result<Id> {
+    let Op::Routine(routine, first, second) = graph[id].op else { unreachable!("the pass applies") };
+    let a = graph.unwrapped(first);
+    let value = match routine {
+        Routine::Log => integral_over(graph, a, a)?,
+        Routine::Elementary(function @ (Asin | Atan | Asinh | Atanh)) => {
+            let square = graph.times(a, a)?;
+            let divisor = graph
+                .plus(Value::ONE, if matches!(function, Atan | Asinh) { square } else { square.negated() })?;
+            if matches!(function, Atan | Atanh) {
+                integral_over(graph, a, divisor)?
+            } else {
+                let root = graph.unit_power(Factor {
+                    node: divisor.node,
+                    stride: divisor.stride,
+                    e: -Ratio::HALF,
+                })?;
+                graph.derivative(a).and_then(|slope| graph.integral_from(Value::ZERO, slope, root))?
+            }
+        }
+        Routine::WholePower(e) => {
+            let (base, mut power) = (graph.value(first), graph.value(first));
+            for bit in (0..e.ilog2()).rev() {
+                power = graph.times(power, power)?;
+                power = if e >> bit & 1 == 1 { graph.times(power, base)? } else { power };
+            }
+            power
+        }
+        Routine::Compose(order) => {
+            let inner = graph.unwrapped(second);
+            let inner = if inner.shift >= order {
+                inner
+            } else {
+                graph.tail(graph.value(second), order, ConstantTerm::Unknown)?
+            };
+            by_powers(graph, target, first, inner)?
+        }
+        Routine::Euler if !graph[id].is_open && (target.capabilities.has)(Routine::Exp) => {
+            graph.over_indices(a, false).and_then(|h| graph.exp(h))?
+        }
+        Routine::Quotient
+        | Routine::Exp
+        | Routine::Euler
+        | Routine::Power(_)
+        | Routine::Elementary(_)
+        | Routine::Revert => return Ok(id),
+    };
+    graph.plain(value, 1)
+}
+
+/// ∫a′/b
+fn integral_over(graph: &mut Graph, a: Value, b: Value) -> Result<Value> {
+    let slope = graph.derivative(a).and_then(|slope| graph.over(slope, b, false))?;
+    graph.integral(slope)
+}
+
+/// f(b), for a positive shift, from as many terms of f as the precision needs.
+pub fn by_powers(graph: &mut Graph, target: &Target, f: Id, b: Value) -> Result<Value> {
+    let count = if b.is_zero() { 1 } else { (target.precision / b.shift).min(graph[f].degree) + 1 };
+    let front = graph.evaluate(f, b, count)?;
+    if b.is_zero() || count > graph[f].degree {
+        return Ok(front);
+    }
+    graph.big_o(count * b.shift, false).and_then(|rest| graph.plus(front, rest))
+}

@@ -1,0 +1,23 @@
+//! Factorials come from one table, and their reciprocals from another, where each would take an inversion.
+
+use super::{Pass, Target};
+use crate::formula::ir::{Arithmetic, Graph, Id, Op, Termwise, Value};
+use crate::formula::source::Result;
+
+pub const PASS: Pass = Pass {
+    applies: |target, node| target.capabilities.has_fixed_size && matches!(node.op, Op::Multinomial { .. }),
+    rule: look_up,
+};
+
+fn look_up(graph: &mut Graph, _: &Target, id: Id) -> Result<Id> {
+    let Op::Multinomial { above, below } = graph[id].op else { unreachable!("the pass applies") };
+    let indices = graph.add(Op::Arithmetic(Arithmetic::Power(1)))?;
+    let factorials = graph.add(Op::Termwise(indices, Termwise::Products))?;
+    let mut product: Value = graph.coefficient(factorials, above)?;
+    for k in below.into_iter().filter(|&k| k > 0) {
+        let reciprocals = graph.add(Op::Termwise(factorials, Termwise::Reciprocal))?;
+        product =
+            graph.coefficient(reciprocals, k).and_then(|reciprocal| graph.times(product, reciprocal))?;
+    }
+    graph.plain(product, 1)
+}

@@ -1,0 +1,97 @@
+//! A kind of number behind a pointer, with what rows need of it. So their code is compiled once for each type of
+//! coefficient, and not for each engine.
+
+use super::generic;
+use crate::error::Result;
+use crate::formula::{Kind, Op, Part, Ratio, Routine, Special};
+use crate::memory::{Generation, Scratch};
+
+pub trait Scalars<C> {
+    fn whole(&self, k: i64) -> C;
+    fn is_zero(&self, x: C) -> bool;
+    /// Adds `scale` times the `terms` to the front of `out`.
+    fn add_scaled(&self, out: &mut [C], terms: &[C], scale: Ratio) -> Result<()>;
+    /// Term k times, or over, `first + k`.
+    fn by_indices(&self, terms: &mut [C], first: i64, divides: bool) -> Result<()>;
+    fn product(&self, out: &mut [C], factors: [&[C]; 2], scratch: Scratch) -> Result<()>;
+    fn inverse(&self, out: &mut [C], b: &[C], scratch: Scratch) -> Result<()>;
+    fn input(&self, input: usize, start: usize, step: usize, out: &mut [C], scratch: Scratch) -> Result<()>;
+    fn constant(&self, op: Op, operand: C, scratch: Scratch) -> Result<C>;
+    fn special(&self, function: Special, out: &mut [C], point: C, scratch: Scratch) -> Result<()>;
+    fn generation(&self) -> Generation;
+    fn collect(&self, generation: &mut Generation, roots: &mut [C]) -> Result<()>;
+}
+
+/// Gives a kind that interface.
+pub struct Erased<'a, K>(pub &'a K);
+
+impl<K: Kind> Scalars<K::Coef> for Erased<'_, K> {
+    fn whole(&self, k: i64) -> K::Coef {
+        self.0.whole(k)
+    }
+
+    fn is_zero(&self, x: K::Coef) -> bool {
+        self.0.size(x).is_none()
+    }
+
+    fn add_scaled(&self, out: &mut [K::Coef], terms: &[K::Coef], scale: Ratio) -> Result<()> {
+        self.0.add_part(out, Part { scale, start: 0, stride: 1, terms: &terms[..terms.len().min(out.len())] })
+    }
+
+    fn by_indices(&self, terms: &mut [K::Coef], first: i64, divides: bool) -> Result<()> {
+        for (x, k) in terms.iter_mut().zip(first..) {
+            *x = match (divides, k) {
+                (true, 0) => K::ZERO,
+                (true, _) => self.0.over(if k < 0 { self.0.neg(*x) } else { *x }, k.abs())?,
+                (false, _) => self.0.mul(*x, self.0.whole(k)),
+            };
+        }
+        Ok(())
+    }
+
+    fn product(&self, out: &mut [K::Coef], factors: [&[K::Coef]; 2], scratch: Scratch) -> Result<()> {
+        self.0.product(out, factors.map(|factor| &factor[..factor.len().min(out.len())]), scratch)
+    }
+
+    fn inverse(&self, out: &mut [K::Coef], b: &[K::Coef], scratch: Scratch) -> Result<()> {
+        let operands = [&[self.0.whole(1)][..], &b[..b.len().min(out.len())]];
+        if K::HAS_HEAP {
+            generic::divide(self.0, out, operands, &scratch)
+        } else {
+            self.0.routine(Routine::Quotient, out, operands, scratch)
+        }
+    }
+
+    fn input(
+        &self,
+        input: usize,
+        start: usize,
+        step: usize,
+        out: &mut [K::Coef],
+        scratch: Scratch,
+    ) -> Result<()> {
+        self.0.input(input, start, step, out, scratch)
+    }
+
+    fn constant(&self, op: Op, operand: K::Coef, scratch: Scratch) -> Result<K::Coef> {
+        self.0.constant(op, operand, scratch)
+    }
+
+    fn special(
+        &self,
+        function: Special,
+        out: &mut [K::Coef],
+        point: K::Coef,
+        scratch: Scratch,
+    ) -> Result<()> {
+        self.0.special(function, out, point, scratch)
+    }
+
+    fn generation(&self) -> Generation {
+        self.0.generation()
+    }
+
+    fn collect(&self, generation: &mut Generation, roots: &mut [K::Coef]) -> Result<()> {
+        self.0.collect(generation, &mut [roots])
+    }
+}

@@ -1,0 +1,92 @@
+//! Which terms of a rounded result are right, given an estimate of each one's error.
+
+use crate::formula::{Arithmetic, Graph, Op, Routine, Termwise};
+
+/// The binary logarithm of zero.
+pub const NOTHING: i64 = -1 << 60;
+/// A term with fewer right bits than this may be zero.
+const NOISE_BITS: i64 = 3;
+
+/// The binary logarithms of a term and of its error, to within 1.
+#[derive(Clone, Copy)]
+pub struct Term {
+    pub size: i64,
+    pub error: i64,
+}
+
+impl Term {
+    pub const ZERO: Self = Self { size: NOTHING, error: NOTHING };
+
+    pub fn new(size: Option<i64>, error: Option<i64>) -> Self {
+        Self { size: size.unwrap_or(NOTHING), error: error.unwrap_or(NOTHING) }
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.size.max(self.error) == NOTHING
+    }
+
+    pub fn is_noise(self) -> bool {
+        !self.is_zero() && self.error > self.size - NOISE_BITS
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Goal {
+    /// The right bits of each term, and of each among the first hundred.
+    pub bits: [i64; 2],
+    /// A smaller error does not show.
+    pub floor: i64,
+    /// Whether a term between two larger ones need only be right beside those.
+    pub allows_dips: bool,
+    /// Whether noise counts as zero once it is that far below the terms on both sides, or before the first.
+    pub allows_gaps: bool,
+}
+
+impl Goal {
+    fn bits(self, k: usize) -> i64 {
+        self.bits[usize::from(k < 128)]
+    }
+
+    /// The terms of one row that are not right yet, each with the bits that it lacks as far as that shows.
+    pub fn unsettled(self, row: &[Term]) -> impl Iterator<Item = (usize, i64)> + Clone {
+        let is_right =
+            move |k: usize| row[k].is_zero() || row[k].error <= self.floor.max(row[k].size - self.bits(k));
+        // The nearest terms on both sides are sought once for each run of those that are not right.
+        let mut run = (0..0, None);
+        (0..row.len()).filter(move |&k| !is_right(k)).filter_map(move |k| {
+            if !run.0.contains(&k) {
+                let is_bound = |&j: &usize| !row[j].is_zero() && is_right(j);
+                let (left, right) = ((0..k).rfind(is_bound), (k + 1..row.len()).find(is_bound));
+                let inside = &row[k..right.unwrap_or(row.len())];
+                let is_dip = self.allows_dips && inside[1..].iter().all(|term| term.is_zero());
+                let is_gap = self.allows_gaps && inside.iter().all(|term| term.is_zero() || term.is_noise());
+                let scale = right
+                    .map(|right| left.map_or(row[right].size, |left| row[left].size.min(row[right].size)));
+                run = (k..k + inside.len(), scale.filter(|_| is_gap || is_dip && left.is_some()));
+            }
+            let lack =
+                row[k].error - self.floor.max(row[k].size.max(run.1.unwrap_or(NOTHING)) - self.bits(k));
+            (lack > 0).then_some((k, lack))
+        })
+    }
+}
+
+/// The bits by which powers may magnify the errors of a graph's numbers, even if no terms cancel.
+pub fn gain(graph: &Graph, len: usize) -> Result<i64, crate::error::Error> {
+    let mut gains = crate::memory::List::<f32>::new(graph.budget());
+    for (node, id) in graph.nodes().iter().zip(0..) {
+        let operands = graph.operands(id).map(|operand| gains[operand as usize]).fold(0.0, f32::max);
+        let factor = match node.op {
+            Op::Routine(Routine::WholePower(e), ..)
+            | Op::Termwise(_, Termwise::Power(e))
+            | Op::Arithmetic(Arithmetic::Power(e)) => e as f32,
+            Op::Routine(Routine::Power(e), ..) => e.to_double().abs() as f32,
+            Op::Product(a, b) if a == b => 2.0,
+            Op::Termwise(_, Termwise::Products) => len as f32,
+            Op::FarTerms { first, .. } => first as f32,
+            _ => 1.0,
+        };
+        gains.push(operands + factor.max(1.0).log2())?;
+    }
+    Ok(gains.iter().copied().fold(0.0, f32::max).ceil() as i64)
+}

@@ -1,0 +1,222 @@
+//! Complex numbers of any precision. A real one has a zero for its imaginary part, which costs nothing.
+
+use super::real::{Real, Reals};
+use super::{constants, product, special};
+use crate::error::{Error, Result};
+use crate::formula::{Constant, Kind, Op, Routine, Shape, Special, WithProducts};
+use crate::integer::{Int, Team};
+use crate::kinds::{Exact, Numbers, generic};
+use crate::memory::{Generation, List, Scratch};
+use crate::noise::Noise;
+
+pub type Number = [Real; 2];
+
+pub struct Precise<'a> {
+    pub(super) reals: Reals<'a>,
+    pub(super) is_complex: bool,
+    inputs: &'a dyn Numbers,
+}
+
+pub(super) fn real(x: Real) -> Number {
+    [x, Real::ZERO]
+}
+
+impl<'a> Precise<'a> {
+    pub fn new(team: Team<'a>, inputs: &'a dyn Numbers, bits: usize, is_complex: bool) -> Result<Self> {
+        Ok(Self { reals: Reals::new(team, bits)?, is_complex, inputs })
+    }
+
+    /// From now on, the last bits of each result that is not exact are random.
+    pub fn add_noise(&self, noise: Noise) {
+        self.reals.noise.replace(Some(noise));
+    }
+
+    pub fn has_cancelled(&self) -> bool {
+        self.reals.has_cancelled.get()
+    }
+
+    pub fn sub(&self, x: Number, y: Number) -> Number {
+        self.add(x, self.neg(y))
+    }
+
+    /// At least log₂|x − y| less 1, without noise.
+    pub fn distance(&self, x: Number, y: Number) -> Option<i64> {
+        self.reals.noise.replace(None);
+        self.size(self.sub(x, y))
+    }
+
+    pub fn to_doubles(&self, x: Number) -> [f64; 2] {
+        x.map(|part| self.reals.to_double(part, 0))
+    }
+
+    /// Lends `read` a whole number of up to so many `bits` and an exponent of 2, for one part of x.
+    pub fn read<R>(
+        &self,
+        x: Number,
+        part: usize,
+        bits: usize,
+        read: impl FnOnce(Int, i64) -> Result<R>,
+    ) -> Result<R> {
+        let (reals, x) = (&self.reals, x[part]);
+        let Some(size) = reals.size(x) else { return read(Int::default(), 0) };
+        // Half a unit in the last place turns cutting off into rounding.
+        let (last, mut mantissa) = (size - bits as i64, List::new(reals.multiplier.team.workspaces.budget()));
+        let x = reals.add(x, reals.scaled_word(1, last - 1, x.is_negative()));
+        let limbs = reals.heap.check().map(|()| reals.heap.get(x.limbs))?;
+        let window = |from: i64| {
+            usize::try_from(from + 64 - 64 * x.exponent())
+                .map_or(0, |end| crate::integer::natural::window(&limbs, end))
+        };
+        let lowest = (last..=size)
+            .step_by(64)
+            .find(|&from| window(from) != 0)
+            .map_or(last, |from| from + i64::from(window(from).trailing_zeros()));
+        mantissa.extend((lowest..=size).step_by(64).map(window))?;
+        read(Int::new(&mantissa, x.is_negative()), lowest)
+    }
+
+    fn of_int(&self, x: Int) -> Result<Real> {
+        self.reals.exact(x.limbs(), 0, x.is_negative())
+    }
+
+    /// Σ xy + `start`
+    fn sum_of(&self, start: Number, pairs: impl Iterator<Item = (Number, Number)> + Clone) -> Number {
+        let (reals, one) = (&self.reals, self.reals.one);
+        let (re, im) = (
+            pairs.clone().map(|(x, y)| [x[0], y[0]]).chain([[start[0], one]]),
+            pairs.clone().map(|(x, y)| [x[0], y[1]]),
+        );
+        if start[1].is_zero() && pairs.clone().all(|(x, y)| x[1].is_zero() && y[1].is_zero()) {
+            return real(reals.sum(re));
+        }
+        let im = im.chain(pairs.clone().map(|(x, y)| [x[1], y[0]])).chain([[start[1], one]]);
+        [reals.sum(re.chain(pairs.map(|(x, y)| [-x[1], y[1]]))), reals.sum(im)]
+    }
+}
+
+impl generic::Multiplies for Precise<'_> {
+    fn add_product(&self, out: &mut [Number], [a, b]: [&[Number]; 2], mut scratch: Scratch) -> Result<()> {
+        let (budget, has) = (scratch.budget().clone(), |terms: &[Number], part: usize| {
+            terms.iter().any(|x| !x[part].is_zero())
+        });
+        for (i, j) in [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().filter(|&(i, j)| has(a, i) && has(b, j)) {
+            let left = List::collect(a.iter().map(|x| if i + j == 2 { -x[i] } else { x[i] }), &budget)?;
+            let (right, mut sums) = (
+                List::collect(b.iter().map(|y| y[j]), &budget)?,
+                List::collect(out.iter().map(|sum| sum[i ^ j]), &budget)?,
+            );
+            product::add_product(&self.reals, &mut sums, [&left, &right], scratch.nested())?;
+            out.iter_mut().zip(sums.iter()).for_each(|(out, &sum)| out[i ^ j] = sum);
+        }
+        Ok(())
+    }
+}
+
+impl Kind for Precise<'_> {
+    type Coef = Number;
+
+    const ZERO: Number = [Real::ZERO; 2];
+    const NEAR: usize = 32;
+    const HAS_HEAP: bool = true;
+
+    fn whole(&self, k: i64) -> Number {
+        real(if k == 1 { self.reals.one } else { self.reals.whole(k) })
+    }
+
+    fn add(&self, x: Number, y: Number) -> Number {
+        [0, 1].map(|part| self.reals.add(x[part], y[part]))
+    }
+
+    fn neg(&self, x: Number) -> Number {
+        x.map(|part| -part)
+    }
+
+    fn mul(&self, x: Number, y: Number) -> Number {
+        self.sum_of(Self::ZERO, [(x, y)].into_iter())
+    }
+
+    fn dot(&self, start: Number, a: &[Number], b: &[Number]) -> Number {
+        self.sum_of(start, a.iter().copied().zip(b.iter().rev().copied()))
+    }
+
+    fn inverse(&self, [re, im]: Number) -> Result<Number> {
+        let (reals, norm) =
+            (&self.reals, if im.is_zero() { re } else { self.reals.sum([[re, re], [im, im]].into_iter()) });
+        match (norm.is_zero(), im.is_zero()) {
+            (true, _) => reals.heap.check().and(Err(Error::NoSeries)),
+            (_, true) => Ok(real(reals.div(reals.one, re))),
+            _ => Ok([reals.div(re, norm), reals.div(-im, norm)]),
+        }
+    }
+
+    fn over(&self, x: Number, k: i64) -> Result<Number> {
+        let divisor = self.reals.exact(&[k as u64], 0, false)?;
+        Ok(x.map(|part| if part.is_zero() { part } else { self.reals.div(part, divisor) }))
+    }
+
+    fn size(&self, x: Number) -> Option<i64> {
+        self.reals.size(x[0]).max(self.reals.size(x[1]))
+    }
+
+    fn input(&self, input: usize, start: usize, step: usize, out: &mut [Number], _: Scratch) -> Result<()> {
+        for (k, out) in out.iter_mut().enumerate() {
+            *out = match self.inputs.exact(input, start + k * step) {
+                Exact::Word(word) => real(self.reals.exact(&[word], 0, false)?),
+                Exact::Doubles(parts) => parts.map(|part| self.reals.of_double(part)),
+                Exact::Fraction([above, below]) => {
+                    real(self.reals.div(self.of_int(above)?, self.of_int(below)?))
+                }
+            };
+        }
+        Ok(())
+    }
+
+    fn constant(&self, op: Op, operand: Number, _: Scratch) -> Result<Number> {
+        match op {
+            Op::Transcendent(_, function) => constants::at(self, function, operand),
+            Op::Constant(Constant::Pi) => constants::pi(self),
+            Op::Constant(Constant::I) => Ok([Real::ZERO, self.reals.one]),
+            Op::Constant(Constant::Double(parts)) => {
+                Ok(parts.map(|part| self.reals.of_double(f64::from_bits(part))))
+            }
+            _ => unreachable!("factorials come from a table"),
+        }
+    }
+
+    fn special(&self, function: Special, out: &mut [Number], point: Number, _: Scratch) -> Result<()> {
+        special::taylor(self, function, out, point)
+    }
+
+    fn product(&self, out: &mut [Number], factors: [&[Number]; 2], scratch: Scratch) -> Result<()> {
+        generic::product(self, out, factors, scratch)
+    }
+
+    fn routine(
+        &self,
+        routine: Routine,
+        out: &mut [Number],
+        operands: [&[Number]; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        generic::routine(self, routine, out, operands, scratch)
+    }
+
+    fn with_products(
+        &self,
+        shapes: &[Shape],
+        scratch: Scratch,
+        work: &mut WithProducts<Number>,
+    ) -> Result<()> {
+        work(&mut generic::Online { kind: self, shapes, scratch })
+    }
+
+    fn generation(&self) -> Generation {
+        self.reals.heap.generation(Generation::default())
+    }
+
+    fn collect(&self, generation: &mut Generation, roots: &mut [&mut [Number]]) -> Result<()> {
+        let count = roots.iter().map(|roots| roots.len()).sum();
+        let handles = roots.iter_mut().flat_map(|roots| roots.as_flattened_mut()).map(|part| &mut part.limbs);
+        self.reals.heap.collect(generation, count, handles)
+    }
+}

@@ -1,0 +1,164 @@
+//! Products of series in which every coefficient is good, after van der Hoeven (2008), *Making fast multiplication
+//! of polynomials numerically stable*.
+//!
+//! The factors are cut into blocks whose terms, once both are tilted by one power of 2^i, are of similar size. A pair
+//! of blocks is then multiplied exactly, as polynomials of integers, unless it is too small to matter.
+
+use super::real::{Real, Reals};
+use crate::error::Result;
+use crate::integer::big::{digit_bits, from_digits, to_digits};
+use crate::memory::{List, Scratch};
+
+/// The size of zero.
+const NOTHING: i64 = -1 << 61;
+
+/// Some terms of a factor, with their sizes.
+#[derive(Clone, Copy)]
+struct Block<'a> {
+    first: usize,
+    terms: &'a [Real],
+    sizes: &'a [i64],
+}
+
+impl Block<'_> {
+    fn len(self) -> usize {
+        self.terms.len()
+    }
+
+    fn part(self, from: usize, to: usize) -> Self {
+        Self { first: self.first + from, terms: &self.terms[from..to], sizes: &self.sizes[from..to] }
+    }
+
+    /// Its first `len` terms, without zeros at either end.
+    fn trim(self, len: usize) -> Self {
+        let to = self.sizes[..len.min(self.len())]
+            .iter()
+            .rposition(|&size| size != NOTHING)
+            .map_or(0, |last| last + 1);
+        self.part(self.sizes[..to].iter().take_while(|&&size| size == NOTHING).count(), to)
+    }
+
+    /// After a tilt: the least and the largest size of a term, and the lowest bit of any.
+    fn extent(self, reals: &Reals, slope: i64) -> [i64; 3] {
+        let terms = self.terms.iter().zip(self.sizes).zip(0..).filter(|((_, size), _)| **size != NOTHING);
+        terms.fold([i64::MAX, i64::MIN, i64::MAX], |[least, largest, lowest], ((x, size), i)| {
+            let low = 64 * x.exponent() + i64::from(reals.heap.get(x.limbs)[0].trailing_zeros());
+            [least.min(size - slope * i), largest.max(size - slope * i), lowest.min(low - slope * i)]
+        })
+    }
+}
+
+/// Adds the low terms of a product to `out`.
+pub fn add_product(
+    reals: &Reals,
+    out: &mut [Real],
+    [a, b]: [&[Real]; 2],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let sizes = |terms: &[Real]| {
+        List::collect(terms.iter().map(|&x| reals.size(x).unwrap_or(NOTHING)), scratch.budget())
+    };
+    let ([of_a, of_b, mut floors], bits) = ([sizes(a)?, sizes(b)?, sizes(out)?], reals.bits.get() as i64);
+    raise_floors(&mut floors, [&of_a, &of_b]);
+    let is_mixed =
+        |terms: &[Real]| terms.iter().any(|x| x.is_negative()) && terms.iter().any(|&x| (-x).is_negative());
+    reals.has_cancelled.set(reals.has_cancelled.get() || is_mixed(a) || is_mixed(b));
+
+    // Transforms pay from fewer terms on where those are long.
+    let direct = (2400 / bits.isqrt()).clamp(6, 96) as usize;
+    let mut pairs = List::collect(
+        [[Block { first: 0, terms: a, sizes: &of_a }, Block { first: 0, terms: b, sizes: &of_b }]],
+        scratch.budget(),
+    )?;
+    while let Some([a, b]) = pairs.pop() {
+        let a = a.trim(out.len().saturating_sub(a.first + b.first));
+        let b = b.trim(out.len().saturating_sub(a.first + b.first));
+        if a.len() == 0 || b.len() == 0 {
+            continue;
+        }
+        let wanted = a.first + b.first..out.len().min(a.first + b.first + a.len() + b.len() - 1);
+        let rise = a.sizes[a.len() - 1] - a.sizes[0] + b.sizes[b.len() - 1] - b.sizes[0];
+        let slope = (rise as f64 / (a.len() + b.len() - 2).max(1) as f64).round() as i64;
+        let extents = [a, b].map(|block| block.extent(reals, slope));
+        let [height_a, height_b] = extents.map(|[least, largest, _]| largest - least);
+        let is_negligible =
+            |(&floor, k): (&i64, i64)| extents[0][1] + extents[1][1] + slope * k < floor - bits - 64;
+        match () {
+            () if floors[wanted.clone()].iter().zip(0..).all(is_negligible) => {}
+            () if a.len().min(b.len()) <= direct => by_sums(reals, &mut out[wanted], [a, b])?,
+            () if height_a + height_b <= 2 * bits + 256 => {
+                by_transforms(reals, &mut out[wanted], [a, b], slope, extents, scratch.nested())?
+            }
+            () => {
+                let (cut, other) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+                pairs.extend([
+                    [cut.part(0, cut.len() / 2), other],
+                    [cut.part(cut.len() / 2, cut.len()), other],
+                ])?;
+            }
+        }
+    }
+    reals.heap.check()
+}
+
+/// Raises each floor to the size of one product that its sum has. Where sizes are concave, that is the largest.
+fn raise_floors(floors: &mut [i64], [a, b]: [&[i64]; 2]) {
+    let mut i = 0;
+    for (k, floor) in floors.iter_mut().enumerate().take(a.len() + b.len() - 1) {
+        let (least, most) = ((k + 1).saturating_sub(b.len()), k.min(a.len() - 1));
+        let near = i.max(least + 2) - 2..=(i + 2).min(most);
+        let (size, best) = near
+            .chain([least, most, least.midpoint(most)])
+            .map(|i| (a[i] + b[k - i], i))
+            .max()
+            .expect("there are ends");
+        (*floor, i) = (size.max(*floor), best);
+    }
+}
+
+fn by_sums(reals: &Reals, out: &mut [Real], [a, b]: [Block; 2]) -> Result<()> {
+    for (k, out) in out.iter_mut().enumerate() {
+        let indices = (k + 1).saturating_sub(b.len())..=k.min(a.len() - 1);
+        *out = reals.sum(indices.map(|i| [a.terms[i], b.terms[k - i]]).chain([[*out, reals.one]]));
+        if k % 16 == 15 {
+            reals.multiplier.team.pulse.beat(0.0)?;
+        }
+    }
+    Ok(())
+}
+
+/// By Kronecker's substitution.
+fn by_transforms(
+    reals: &Reals,
+    out: &mut [Real],
+    blocks: [Block; 2],
+    slope: i64,
+    extents: [[i64; 3]; 2],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let spans = extents.map(|[_, largest, lowest]| (largest - lowest) as usize);
+    let size = digit_bits(blocks[0].len().min(blocks[1].len()), spans[0].min(spans[1]));
+    let widths = spans.map(|span| span.div_ceil(size));
+    let slot = widths[0] + widths[1] - 1;
+    let mut pack = |side: usize| -> Result<&[u64]> {
+        let digits = scratch.take(blocks[side].len() * slot)?;
+        digits.fill(0);
+        for ((digits, &x), i) in
+            digits.chunks_mut(slot).zip(blocks[side].terms).zip(0..).filter(|((_, x), _)| !x.is_zero())
+        {
+            let shift = 64 * x.exponent() - slope * i - extents[side][2];
+            to_digits(&mut digits[..widths[side]], size, (&reals.heap.get(x.limbs), x.is_negative()), shift);
+        }
+        Ok(digits)
+    };
+    let factors = [pack(0)?, pack(1)?];
+    let (product, limbs) = (scratch.take(out.len() * slot)?, scratch.take((slot * size).div_ceil(64) + 3)?);
+    reals.multiplier.convolve(product, factors, scratch)?;
+    for ((out, digits), k) in out.iter_mut().zip(product.chunks(slot)).zip(0..) {
+        let exponent = extents[0][2] + extents[1][2] + slope * k;
+        let is_negative = from_digits(limbs, size, digits, exponent.rem_euclid(64) as usize);
+        let term = reals.exact(limbs, exponent.div_euclid(64), is_negative)?;
+        *out = if out.is_zero() { reals.rounded(term) } else { reals.add(*out, term) };
+    }
+    Ok(())
+}

@@ -1,0 +1,240 @@
+//! Floating point in base 2^64, so that no operation shifts bits.
+
+use std::cell::{Cell, RefCell};
+use std::ops::Neg;
+
+use bytemuck::{Pod, Zeroable};
+use num_traits::float::FloatCore;
+
+use crate::error::{Error, Result};
+use crate::integer::big::{Multiplier, TRANSFORM_LIMBS, add_multiple, distance};
+use crate::integer::natural::{Natural, bits, window};
+use crate::integer::{Int, Team};
+use crate::memory::{Handle, Heap, List};
+use crate::noise::Noise;
+
+/// The most limbs between the point and a number.
+const MAX_EXPONENT: i64 = 1 << 50;
+
+/// ±limbs·2^(64·exponent), where neither the first limb nor the last is zero.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Real {
+    pub limbs: Handle,
+    /// Twice the exponent, and 1 more for a negative number.
+    scale: i64,
+}
+
+impl Real {
+    pub const ZERO: Self = Self { limbs: Handle::EMPTY, scale: 0 };
+
+    pub fn is_zero(self) -> bool {
+        self.limbs.len == 0
+    }
+
+    pub fn is_negative(self) -> bool {
+        self.scale & 1 == 1 && !self.is_zero()
+    }
+
+    pub fn exponent(self) -> i64 {
+        self.scale >> 1
+    }
+
+    /// The exponent just above its first limb.
+    fn end(self) -> i64 {
+        self.exponent() + i64::from(self.limbs.len)
+    }
+}
+
+impl Neg for Real {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { scale: self.scale ^ 1, ..self }
+    }
+}
+
+/// An operation that fails gives zero, and leaves its error with the heap.
+pub struct Reals<'a> {
+    pub heap: Heap<u64>,
+    pub multiplier: Multiplier<'a>,
+    /// Each result has at least this many right bits, before terms cancel.
+    pub bits: Cell<usize>,
+    /// If present, it goes into the last of those bits of each result that is not exact.
+    pub noise: RefCell<Option<Noise>>,
+    /// Whether terms of both signs have been added.
+    pub has_cancelled: Cell<bool>,
+    pub one: Real,
+    spare: RefCell<(List<u64>, [Natural; 2])>,
+}
+
+impl<'a> Reals<'a> {
+    pub fn new(team: Team<'a>, bits: usize) -> Result<Self> {
+        let (budget, multiplier) = (team.workspaces.budget(), Multiplier::new(team)?);
+        let (heap, spare) =
+            (Heap::new(0, budget), (List::new(budget), [(); 2].map(|()| Natural::new(budget))));
+        let one = Real { limbs: heap.store(&[1])?, scale: 0 };
+        Ok(Self {
+            heap,
+            multiplier,
+            bits: bits.into(),
+            noise: None.into(),
+            has_cancelled: false.into(),
+            one,
+            spare: spare.into(),
+        })
+    }
+
+    /// The most limbs in a number. They hold the noise too.
+    fn len(&self) -> usize {
+        (self.bits.get() + 16).div_ceil(64) + 1
+    }
+
+    /// ⌈log₂|x|⌉ or one more, for an x that is not zero.
+    pub fn size(&self, x: Real) -> Option<i64> {
+        (!x.is_zero()).then(|| 64 * x.exponent() + bits(&self.heap.get(x.limbs)) as i64)
+    }
+
+    /// ±limbs·2^(64·exponent), with all its limbs.
+    pub fn exact(&self, limbs: &[u64], exponent: i64, is_negative: bool) -> Result<Real> {
+        let limbs = Int::new(limbs, false).limbs();
+        let zeros = limbs.iter().take_while(|&&limb| limb == 0).count();
+        match limbs {
+            [] => Ok(Real::ZERO),
+            _ if exponent.abs() > MAX_EXPONENT => Err(Error::NotFinite),
+            _ => Ok(Real {
+                limbs: self.heap.store(&limbs[zeros..])?,
+                scale: 2 * (exponent + zeros as i64) + i64::from(is_negative),
+            }),
+        }
+    }
+
+    pub fn whole(&self, k: i64) -> Real {
+        self.heap.or_zero(|| self.exact(&[k.unsigned_abs()], 0, k < 0))
+    }
+
+    /// k·2^exponent
+    pub fn scaled_word(&self, k: u64, exponent: i64, is_negative: bool) -> Real {
+        let wide = u128::from(k) << exponent.rem_euclid(64);
+        self.heap
+            .or_zero(|| self.exact(&[wide as u64, (wide >> 64) as u64], exponent.div_euclid(64), is_negative))
+    }
+
+    pub fn of_double(&self, x: f64) -> Real {
+        let (mantissa, exponent, sign) = FloatCore::integer_decode(x);
+        self.scaled_word(mantissa, exponent.into(), sign < 0)
+    }
+
+    /// The nearest double to x/2^exponent, or an infinity.
+    pub fn to_double(&self, x: Real, exponent: i64) -> f64 {
+        let (limbs, Some(size)) = (self.heap.get(x.limbs), self.size(x)) else { return 0.0 };
+        let is_cut = bits(&limbs) > 64 + limbs[0].trailing_zeros() as usize;
+        let mantissa = (window(&limbs, bits(&limbs)) | u64::from(is_cut)) as f64;
+        libm::scalbn(
+            if x.is_negative() { -mantissa } else { mantissa },
+            (size - 64 - exponent).clamp(-9999, 9999) as i32,
+        ) + 0.0
+    }
+
+    pub fn add(&self, x: Real, y: Real) -> Real {
+        match (x.is_zero(), y.is_zero()) {
+            (true, _) => y,
+            (_, true) => x,
+            _ => self.sum([[x, self.one], [y, self.one]].into_iter()),
+        }
+    }
+
+    pub fn mul(&self, x: Real, y: Real) -> Real {
+        self.sum([[x, y]].into_iter())
+    }
+
+    /// Σ xy, rounded once.
+    pub fn sum(&self, pairs: impl Iterator<Item = [Real; 2]> + Clone) -> Real {
+        let mut pairs = pairs.filter(|[x, y]| !x.is_zero() && !y.is_zero());
+        let ends = pairs.clone().map(|[x, y]| [x.end() + y.end(), -x.exponent() - y.exponent()]);
+        let Some([end, depth]) = ends.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]) else {
+            return Real::ZERO;
+        };
+        // The two first limbs of a product may be nearly empty, and the last that are kept lack carries.
+        let bottom = (-depth).max(end - self.len() as i64 - 3);
+        self.heap.or_zero(|| self.accumulate(&mut pairs, bottom..end + 1, bottom > -depth))
+    }
+
+    fn accumulate(
+        &self,
+        pairs: &mut dyn Iterator<Item = [Real; 2]>,
+        range: std::ops::Range<i64>,
+        is_cut: bool,
+    ) -> Result<Real> {
+        let (len, (spare, _)) = ((range.end - range.start) as usize, &mut *self.spare.borrow_mut());
+        spare.truncate(0);
+        spare.resize(2 * len, 0)?;
+        let mut signs = [false; 2];
+        for [x, y] in pairs {
+            let (side, [a, b]) = (
+                usize::from(x.is_negative() != y.is_negative()),
+                [x, y].map(|factor| self.heap.get(factor.limbs)),
+            );
+            let ((long, short), offset) =
+                (if a.len() >= b.len() { (a, b) } else { (b, a) }, x.exponent() + y.exponent() - range.start);
+            signs[side] = true;
+            if short.len() >= 2 * TRANSFORM_LIMBS
+                && offset + (long.len() + short.len()) as i64 > 2 * TRANSFORM_LIMBS as i64
+            {
+                spare.resize(2 * len + long.len() + short.len(), 0)?;
+                let (sums, product) = spare.split_at_mut(2 * len);
+                self.multiplier.multiply(product, [&long, &short])?;
+                add_multiple(
+                    &mut sums[side * len..][offset.max(0) as usize..len],
+                    &product[(-offset).max(0) as usize..],
+                    1,
+                );
+                spare.truncate(2 * len);
+                continue;
+            }
+            let sum = &mut spare[side * len..][..len];
+            for (&factor, start) in
+                short.iter().zip(offset..).filter(|&(_, start)| start + long.len() as i64 > 0)
+            {
+                add_multiple(&mut sum[start.max(0) as usize..], &long[(-start).max(0) as usize..], factor);
+            }
+        }
+        self.has_cancelled.set(self.has_cancelled.get() || signs == [true; 2]);
+        let (positive, negative) = spare.split_at_mut(len);
+        let [above, below] = [&positive, &negative].map(|part| bits(Int::new(part, false).limbs()));
+        let is_cut = is_cut || above.max(below) > 64 * self.len();
+        if let (true, Some(noise), Some(place)) =
+            (is_cut, &*self.noise.borrow(), above.max(below).checked_sub(self.bits.get() + 8))
+        {
+            let (word, part) =
+                (noise.word(), if noise.word() % 2 == 0 { &mut *positive } else { &mut *negative });
+            add_multiple(&mut part[place / 64..], &[1 << (place % 64)], 256 + word % 768);
+        }
+        let is_negative = distance(positive, negative);
+        let limbs = Int::new(positive, false).limbs();
+        let dropped = limbs.len().saturating_sub(self.len());
+        self.exact(&limbs[dropped..], range.start + dropped as i64, is_negative)
+    }
+
+    /// For a y that is not zero.
+    pub fn div(&self, x: Real, y: Real) -> Real {
+        let quotient = self.heap.or_zero(|| {
+            let (_, [rest, quotient]) = &mut *self.spare.borrow_mut();
+            let zeros = (self.len() + 1 + y.limbs.len as usize).saturating_sub(x.limbs.len as usize);
+            rest.fill(zeros + x.limbs.len as usize, |limbs| {
+                limbs[zeros..].copy_from_slice(&self.heap.get(x.limbs))
+            })?;
+            rest.divide(&self.heap.get(y.limbs), quotient)?;
+            self.exact(
+                quotient,
+                x.exponent() - y.exponent() - zeros as i64,
+                x.is_negative() != y.is_negative(),
+            )
+        });
+        self.rounded(quotient)
+    }
+
+    pub fn rounded(&self, x: Real) -> Real {
+        if x.limbs.len as usize >= self.len() { self.mul(x, self.one) } else { x }
+    }
+}
