@@ -5,7 +5,7 @@ include ../packaging/common.mk
 CFLAGS ?= -O2
 WARNINGS = -std=c99 -Wall -Wextra -Wpedantic -Werror
 OUT = $(TARGET)/c-examples$(FOR_TARGET)
-PORTABLE = bell errors partitions ode sum_of_roots trees aggregate_loss tail formula equation
+PORTABLE = bell errors partitions ode sum_of_roots trees aggregate_loss tail formula equation digits triangle
 # One example needs GMP, and is left out on a machine without it.
 GMP := $(shell $(CC) $(CFLAGS) -E -include gmp.h -x c /dev/null >/dev/null 2>&1 && echo bell_exact)
 SELF_CHECKING = $(PORTABLE) $(GMP)

@@ -22,7 +22,7 @@
  * Doubles     Where no terms cancel, each coefficient is right to 1e-10 of itself, however small. That
  *             covers exp with h[1], h[2], ... >= 0; mul and whole powers e >= 0 of terms >= 0; and, for a
  *             divisor that is positive at 0 and <= 0 after it, inv, negative powers and div of terms >= 0.
- *             docs/floating-point.md has this promise in full, and the one for other input.
+ *             A formula keeps that promise whatever cancels. docs/floating-point.md has the promises in full.
  *
  * cbindgen generates this file from src/ffi; `make header` refreshes it.
  */
@@ -34,8 +34,17 @@
 #include <stdint.h>
 
 #define FASTEXP_VERSION_MAJOR 1
-#define FASTEXP_VERSION_MINOR 2
+#define FASTEXP_VERSION_MINOR 3
 #define FASTEXP_VERSION_PATCH 0
+
+/* Write k! times coefficient k. Inputs are not scaled. */
+#define FASTEXP_FORMULA_EGF 1
+
+/* In doubles, take one pass, with only each operation's own promise. */
+#define FASTEXP_FORMULA_FAST 2
+
+/* For fastexp_expand_real: each coefficient is two numbers, its real and imaginary parts. Inputs stay real. */
+#define FASTEXP_FORMULA_COMPLEX 4
 
 /* The largest n and reserve_len: 2^28. */
 #define FASTEXP_MAX_LEN 268435456
@@ -73,9 +82,6 @@
 
 #define FASTEXP_FUNCTION_ATANH 9
 
-/* Write k! times coefficient k. Inputs are not scaled. */
-#define FASTEXP_FORMULA_EGF 1
-
 /* A modulus, with the tables and scratch memory that calls share. */
 typedef struct fastexp_ctx fastexp_ctx;
 
@@ -111,6 +117,51 @@ typedef struct fastexp_int {
   int64_t size;
 } fastexp_int;
 
+/* Term k of a result belongs to the power (start + first + k)/root. */
+typedef struct fastexp_powers {
+  int64_t start;
+  uint64_t root;
+} fastexp_powers;
+
+/* What is asked of a formula, in any kind of number. Start from all zeros. */
+typedef struct fastexp_request {
+  /*
+   sizeof(fastexp_request). Fields that a later release adds are 0 for older callers.
+   */
+  size_t size;
+  const char *text;
+  /*
+   How many terms, or rows.
+   */
+  size_t n;
+  /*
+   0 for one variable. Else each row has this many terms in the second, and a result has n * columns.
+   */
+  size_t columns;
+  /*
+   How many terms, or rows, to skip.
+   */
+  uint64_t first;
+  /*
+   "s", or "z,t". Null takes them from the text.
+   */
+  const char *variables;
+  /*
+   The point to expand at: a constant such as "pi/2", or "inf". Null is 0.
+   */
+  const char *at;
+  /*
+   FASTEXP_FORMULA_ values.
+   */
+  uint32_t flags;
+  /*
+   These three are as on a fastexp_int_ctx, for this call. Null keeps the context's.
+   */
+  int (*progress)(double done, void *data);
+  void *data;
+  struct fastexp_watch *watch;
+} fastexp_request;
+
 /* A polynomial that a formula calls by name. All its terms count, also past n. One term is a number. */
 typedef struct fastexp_named_u64 {
   const char *name;
@@ -126,13 +177,6 @@ typedef struct fastexp_why {
   char text[256];
 } fastexp_why;
 
-/* The same in doubles, or in len pairs of them for fastexp_formula_cf64. */
-typedef struct fastexp_named_f64 {
-  const char *name;
-  const double *terms;
-  size_t len;
-} fastexp_named_f64;
-
 /* The same in fractions. Null denominators are all 1. */
 typedef struct fastexp_named_int {
   const char *name;
@@ -140,6 +184,13 @@ typedef struct fastexp_named_int {
   const struct fastexp_int *denominators;
   size_t len;
 } fastexp_named_int;
+
+/* The same in doubles, or in len pairs of them for fastexp_formula_cf64. */
+typedef struct fastexp_named_f64 {
+  const char *name;
+  const double *terms;
+  size_t len;
+} fastexp_named_f64;
 
 /* Success. */
 #define FASTEXP_OK 0
@@ -192,6 +243,9 @@ typedef struct fastexp_named_int {
 
 /* The equations have no solution, or do not fix one. */
 #define FASTEXP_ERR_UNDETERMINED 16
+
+/* The digits of a formula cannot be had within the limits on precision. */
+#define FASTEXP_ERR_PRECISION 17
 
 #ifdef __cplusplus
 extern "C" {
@@ -572,8 +626,69 @@ fastexp_status fastexp_inverse_euler_transform_int(const struct fastexp_int_ctx 
 
 /* Writes the series of a formula or of a system of equations, such as "x/(exp(x) - 1)" or "T = x*mset(T)".
  * docs/formulas.md describes the language. The text is UTF-8, and may call the count inputs by their names.
- * flags is 0 or FASTEXP_FORMULA_EGF. On any refusal *why is written, unless why is null. These calls may
- * allocate each time, within the context's limit. The result here is the exact one, reduced. */
+ * Unless powers is null, the series may start at any power and have fractional ones, and *powers says which. On
+ * any refusal *why is written, unless why is null. These calls may allocate each time, within the context's limit.
+ * The result here is the exact one, reduced, and an input stands for the whole numbers that it holds. */
+fastexp_status fastexp_expand_u64(const struct fastexp_ctx *ctx,
+                                  uint64_t *out,
+                                  struct fastexp_powers *powers,
+                                  const struct fastexp_request *request,
+                                  const struct fastexp_named_u64 *inputs,
+                                  size_t count,
+                                  struct fastexp_why *why);
+
+/* The same for inputs that are any fractions. Those count as they are, also in an exponent or a bound. */
+fastexp_status fastexp_expand_u64_of_int(const struct fastexp_ctx *ctx,
+                                         uint64_t *out,
+                                         struct fastexp_powers *powers,
+                                         const struct fastexp_request *request,
+                                         const struct fastexp_named_int *inputs,
+                                         size_t count,
+                                         struct fastexp_why *why);
+
+/* The same in doubles, which also have irrational constants. Each coefficient is right to 1e-10 of itself,
+ * whether or not terms cancel, or the call ends with FASTEXP_ERR_PRECISION. Only the result has to be in range. */
+fastexp_status fastexp_expand_f64(const struct fastexp_float_ctx *ctx,
+                                  double *out,
+                                  struct fastexp_powers *powers,
+                                  const struct fastexp_request *request,
+                                  const struct fastexp_named_f64 *inputs,
+                                  size_t count,
+                                  struct fastexp_why *why);
+
+/* The same in pairs of doubles, which also have the constant I. */
+fastexp_status fastexp_expand_cf64(const struct fastexp_float_ctx *ctx,
+                                   double *out,
+                                   struct fastexp_powers *powers,
+                                   const struct fastexp_request *request,
+                                   const struct fastexp_named_f64 *inputs,
+                                   size_t count,
+                                   struct fastexp_why *why);
+
+/* The same over the rationals. It stores two results, in lowest terms and with positive denominators. They
+ * are wrong with a chance below 2^-64. */
+fastexp_status fastexp_expand_int(const struct fastexp_int_ctx *ctx,
+                                  struct fastexp_ints **numerators,
+                                  struct fastexp_ints **denominators,
+                                  struct fastexp_powers *powers,
+                                  const struct fastexp_request *request,
+                                  const struct fastexp_named_int *inputs,
+                                  size_t count,
+                                  struct fastexp_why *why);
+
+/* The same at any precision, with each coefficient right to 2^-bits of itself, for bits from 1 to 2^20. It stores
+ * one result, and number k is mantissa k times 2^exponents[k]. */
+fastexp_status fastexp_expand_real(const struct fastexp_int_ctx *ctx,
+                                   struct fastexp_ints **mantissas,
+                                   int64_t *exponents,
+                                   size_t bits,
+                                   struct fastexp_powers *powers,
+                                   const struct fastexp_request *request,
+                                   const struct fastexp_named_int *inputs,
+                                   size_t count,
+                                   struct fastexp_why *why);
+
+/* The short form of fastexp_expand_u64, for a request with only a text, n and flags. */
 fastexp_status fastexp_formula_u64(const struct fastexp_ctx *ctx,
                                    uint64_t *out,
                                    size_t n,
@@ -583,7 +698,7 @@ fastexp_status fastexp_formula_u64(const struct fastexp_ctx *ctx,
                                    uint32_t flags,
                                    struct fastexp_why *why);
 
-/* The same in doubles, which also have the constants e and pi. Only the result has to be in their range. */
+/* The short form of fastexp_expand_f64, for a request with only a text, n and flags. */
 fastexp_status fastexp_formula_f64(const struct fastexp_float_ctx *ctx,
                                    double *out,
                                    size_t n,
@@ -593,7 +708,7 @@ fastexp_status fastexp_formula_f64(const struct fastexp_float_ctx *ctx,
                                    uint32_t flags,
                                    struct fastexp_why *why);
 
-/* The same in pairs of doubles, which also have the constant I. */
+/* The short form of fastexp_expand_cf64, for a request with only a text, n and flags. */
 fastexp_status fastexp_formula_cf64(const struct fastexp_float_ctx *ctx,
                                     double *out,
                                     size_t n,
@@ -603,8 +718,7 @@ fastexp_status fastexp_formula_cf64(const struct fastexp_float_ctx *ctx,
                                     uint32_t flags,
                                     struct fastexp_why *why);
 
-/* The same over the rationals. It stores two results, in lowest terms and with positive denominators. They
- * are wrong with a chance below 2^-64, whatever the input. */
+/* The short form of fastexp_expand_int, for a request with only a text, n and flags. */
 fastexp_status fastexp_formula_int(const struct fastexp_int_ctx *ctx,
                                    struct fastexp_ints **numerators,
                                    struct fastexp_ints **denominators,

@@ -233,6 +233,53 @@ template <class Terms> struct named {
     Terms terms;
 };
 
+// What is asked of a formula, as in request().columns(4).egf(). A bool alone is that for egf.
+class request {
+public:
+    request() {}
+    template <class T, class = detail::only_if<std::is_convertible<T, bool>::value>> request(T is_egf) {
+        egf(is_egf);
+    }
+
+    request &egf(bool is_set = true) { return flag(FASTEXP_FORMULA_EGF, is_set); }
+    request &fast(bool is_set = true) { return flag(FASTEXP_FORMULA_FAST, is_set); }
+    request &complex(bool is_set = true) { return flag(FASTEXP_FORMULA_COMPLEX, is_set); }
+    request &first(std::uint64_t skipped) { return first_ = skipped, *this; }
+    request &columns(std::size_t count) { return columns_ = count, *this; }
+    request &variables(std::string names) { return variables_ = std::move(names), *this; }
+    request &at(std::string point) { return at_ = std::move(point), *this; }
+    // Allows poles and branch points. The call writes `out`.
+    request &powers(fastexp_powers &out) { return powers_ = &out, *this; }
+    // For progress and cancelling, from another thread.
+    request &watch(fastexp_watch &watched) { return watch_ = &watched, *this; }
+
+    fastexp_powers *powers() const noexcept { return powers_; }
+    // The numbers in n terms or rows.
+    std::size_t numbers(std::size_t n) const {
+        if (n > FASTEXP_MAX_LEN / width()) throw error(FASTEXP_ERR_TOO_LONG);
+        return n * width();
+    }
+    // For an output of so many numbers. It points into this and the text.
+    fastexp_request get(const std::string &text, std::size_t len) const {
+        if (len % width()) throw error(FASTEXP_ERR_ARGUMENT, "The output must hold whole rows.");
+        return {sizeof(fastexp_request), detail::c_text(text), len / width(), columns_, first_,
+                detail::c_text(variables_), detail::c_text(at_), flags_, nullptr, nullptr, watch_};
+    }
+
+private:
+    request &flag(std::uint32_t bit, bool is_set) {
+        return flags_ = is_set ? flags_ | bit : flags_ & ~bit, *this;
+    }
+    std::size_t width() const noexcept { return columns_ ? columns_ : 1; }
+
+    std::uint32_t flags_ = 0;
+    std::uint64_t first_ = 0;
+    std::size_t columns_ = 0;
+    std::string variables_, at_;
+    fastexp_powers *powers_ = nullptr;
+    fastexp_watch *watch_ = nullptr;
+};
+
 // Series modulo one integer. It can be moved but not copied. Threads may share its const functions.
 class context {
     template <class T>
@@ -314,16 +361,16 @@ public:
         solve_ode(out, a, b, detail::whole(y0).modulo(modulus_));
     }
     void formula(output out, const std::string &text, const std::vector<named<input>> &inputs = {},
-                 bool egf = false) const {
+                 const request &asked = {}) const {
         std::vector<series> rooms(inputs.size());
         const auto raw = detail::lay_out<fastexp_named_u64>(inputs, [&](const named<input> &x) {
             const words terms = view(x.terms, rooms[static_cast<std::size_t>(&x - inputs.data())]);
             return fastexp_named_u64{x.name.c_str(), terms.data(), terms.size()};
         });
         fastexp_why why;
-        detail::check(fastexp_formula_u64(get(), out.data(), out.size(), detail::c_text(text), raw.data(),
-                                          raw.size(), egf, &why),
-                      why);
+        const fastexp_request whole = asked.get(text, out.size());
+        detail::check(
+            fastexp_expand_u64(get(), out.data(), asked.powers(), &whole, raw.data(), raw.size(), &why), why);
     }
 
     series exp(std::size_t n, input h) const { return make(fastexp_exp_u64, n, h); }
@@ -374,8 +421,9 @@ public:
         return solve_ode(n, a, b, detail::whole(y0).modulo(modulus_));
     }
     series formula(std::size_t n, const std::string &text, const std::vector<named<input>> &inputs = {},
-                   bool egf = false) const {
-        return detail::filled<std::uint64_t>(n, [&](output out) { formula(out, text, inputs, egf); });
+                   const request &asked = {}) const {
+        return detail::filled<std::uint64_t>(asked.numbers(n),
+                                             [&](output out) { formula(out, text, inputs, asked); });
     }
 
 private:
@@ -480,22 +528,24 @@ public:
     }
 
     void formula(span<double> out, const std::string &text, const std::vector<named<reals>> &inputs = {},
-                 bool egf = false) const {
-        evaluate(fastexp_formula_f64, out, text, inputs, egf);
+                 const request &asked = {}) const {
+        evaluate(fastexp_expand_f64, out, text, inputs, asked);
     }
     std::vector<double> formula(std::size_t n, const std::string &text,
-                                const std::vector<named<reals>> &inputs = {}, bool egf = false) const {
-        return detail::filled<double>(n, [&](span<double> out) { formula(out, text, inputs, egf); });
+                                const std::vector<named<reals>> &inputs = {},
+                                const request &asked = {}) const {
+        return detail::filled<double>(asked.numbers(n),
+                                      [&](span<double> out) { formula(out, text, inputs, asked); });
     }
     void formula_complex(span<complex> out, const std::string &text,
-                         const std::vector<named<complexes>> &inputs = {}, bool egf = false) const {
-        evaluate(fastexp_formula_cf64, out, text, inputs, egf);
+                         const std::vector<named<complexes>> &inputs = {}, const request &asked = {}) const {
+        evaluate(fastexp_expand_cf64, out, text, inputs, asked);
     }
     std::vector<complex> formula_complex(std::size_t n, const std::string &text,
                                          const std::vector<named<complexes>> &inputs = {},
-                                         bool egf = false) const {
-        return detail::filled<complex>(n,
-                                       [&](span<complex> out) { formula_complex(out, text, inputs, egf); });
+                                         const request &asked = {}) const {
+        return detail::filled<complex>(asked.numbers(n),
+                                       [&](span<complex> out) { formula_complex(out, text, inputs, asked); });
     }
 
 private:
@@ -532,15 +582,16 @@ private:
 
     template <class Call, class T>
     void evaluate(Call c_function, span<T> out, const std::string &text,
-                  const std::vector<named<terms<T>>> &inputs, bool egf) const {
+                  const std::vector<named<terms<T>>> &inputs, const request &asked) const {
         std::vector<std::vector<T>> rooms(inputs.size());
         const auto raw = detail::lay_out<fastexp_named_f64>(inputs, [&](const named<terms<T>> &x) {
             const span<const T> terms = view(x.terms, rooms[static_cast<std::size_t>(&x - inputs.data())]);
             return fastexp_named_f64{x.name.c_str(), parts(terms.data()), terms.size()};
         });
         fastexp_why why;
-        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), out.size(),
-                                 detail::c_text(text), raw.data(), raw.size(), egf, &why),
+        const fastexp_request whole = asked.get(text, out.size());
+        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), asked.powers(), &whole,
+                                 raw.data(), raw.size(), &why),
                       why);
     }
 
@@ -640,6 +691,12 @@ struct fractions {
     ints numerators, denominators;
 };
 
+// A result at any precision. Number k is mantissas[k] times 2^exponents[k].
+struct floats {
+    ints mantissas;
+    std::vector<std::int64_t> exponents;
+};
+
 // Such as "-1/2", or "3" for a whole term.
 inline std::string to_string(const fractions &terms, std::size_t k) {
     const std::string below = to_string(terms.denominators[k]);
@@ -689,9 +746,37 @@ public:
         return make(fastexp_inverse_euler_transform_int, n, a);
     }
     fractions formula(std::size_t n, const std::string &text, const std::vector<named> &inputs = {},
-                      bool egf = false) const {
-        std::vector<std::vector<fastexp_int>> rooms(2 * inputs.size());
-        const auto raw = detail::lay_out<fastexp_named_int>(inputs, [&](const named &x) {
+                      const request &asked = {}) const {
+        rooms_of_inputs rooms(2 * inputs.size());
+        const auto raw = lay_out(inputs, rooms);
+        const fastexp_request whole = asked.get(text, asked.numbers(n));
+        fastexp_ints *above = nullptr, *below = nullptr;
+        fastexp_why why;
+        const fastexp_status status =
+            fastexp_expand_int(get(), &above, &below, asked.powers(), &whole, raw.data(), raw.size(), &why);
+        detail::check(rethrown(status), why);
+        return {ints(above), ints(below)};
+    }
+    // At any precision: each term is right to 2^-bits of itself.
+    floats formula_real(std::size_t n, std::size_t bits, const std::string &text,
+                        const std::vector<named> &inputs = {}, const request &asked = {}) const {
+        rooms_of_inputs rooms(2 * inputs.size());
+        const auto raw = lay_out(inputs, rooms);
+        const fastexp_request whole = asked.get(text, asked.numbers(n));
+        std::vector<std::int64_t> exponents(asked.numbers(n) << !!(whole.flags & FASTEXP_FORMULA_COMPLEX));
+        fastexp_ints *mantissas = nullptr;
+        fastexp_why why;
+        const fastexp_status status = fastexp_expand_real(get(), &mantissas, exponents.data(), bits,
+                                                          asked.powers(), &whole, raw.data(), raw.size(), &why);
+        detail::check(rethrown(status), why);
+        return {ints(mantissas), std::move(exponents)};
+    }
+
+private:
+    using rooms_of_inputs = std::vector<std::vector<fastexp_int>>;
+
+    static std::vector<fastexp_named_int> lay_out(const std::vector<named> &inputs, rooms_of_inputs &rooms) {
+        return detail::lay_out<fastexp_named_int>(inputs, [&](const named &x) {
             const auto i = 2 * static_cast<std::size_t>(&x - inputs.data());
             const auto above = view(x.numerators, rooms[i]), below = view(x.denominators, rooms[i + 1]);
             if (below.size() && below.size() != above.size())
@@ -700,15 +785,8 @@ public:
             return fastexp_named_int{x.name.c_str(), above.data(), below.size() ? below.data() : nullptr,
                                      above.size()};
         });
-        fastexp_ints *above = nullptr, *below = nullptr;
-        fastexp_why why;
-        const fastexp_status status = fastexp_formula_int(get(), &above, &below, n, detail::c_text(text),
-                                                          raw.data(), raw.size(), egf, &why);
-        detail::check(rethrown(status), why);
-        return {ints(above), ints(below)};
     }
 
-private:
     static span<const fastexp_int> view(const input &a, std::vector<fastexp_int> &room) {
         return a.view(room, [](const integer &x) { return x.get(); });
     }

@@ -33,6 +33,9 @@ static const struct {
     {"formulas", section_formulas, true},
     {"equations", section_equations, true},
     {"rationals", section_rationals, true},
+    {"methods", section_methods, true},
+    {"rows", section_rows, true},
+    {"digits", section_digits, true},
     {"curves", section_curves, false},
 };
 

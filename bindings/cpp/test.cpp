@@ -139,6 +139,15 @@ static void formulas() {
     assert(fastexp::float_context().formula_complex(2, "exp(I*x)")[1].imag() == 1);
     const auto halves = fastexp::int_context().formula(2, "f^2", {{"f", {1, 3}, {2, -1}}});
     assert(fastexp::to_string(halves, 0) == "1/4" && fastexp::to_string(halves, 1) == "-3");
+    const auto rows = fastexp::request().first(2).columns(3);
+    assert((ctx.formula(2, "1/(1 - x - x*y)", {}, rows) == series{1, 2, 1, 1, 3, 3}));
+    fastexp_powers powers;
+    const auto at_infinity = fastexp::request().at("inf").powers(powers);
+    assert(fastexp::float_context().formula(1, "sqrt(4x + 1)", {}, at_infinity)[0] == 2);
+    assert(powers.start == -1 && powers.root == 2);
+    const auto pi = fastexp::int_context().formula_real(1, 40, "pi");
+    const double mantissa = std::stod(fastexp::to_string(pi.mantissas[0]));
+    assert(std::fabs(std::ldexp(mantissa, static_cast<int>(pi.exponents[0])) - 3.14159265358979) < 1e-11);
     try {
         ctx.formula(3, "1 + sine(x)");
         assert(false);

@@ -47,6 +47,7 @@ const (
 	ErrSyntax        Status = C.FASTEXP_ERR_SYNTAX
 	ErrNoSeries      Status = C.FASTEXP_ERR_NO_SERIES
 	ErrUndetermined  Status = C.FASTEXP_ERR_UNDETERMINED
+	ErrPrecision     Status = C.FASTEXP_ERR_PRECISION
 )
 
 func (s Status) Error() string {

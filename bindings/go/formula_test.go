@@ -33,6 +33,26 @@ func TestFormulas(t *testing.T) {
 	expect(t, fractions, err, "[1/1 -1/2 1/4]")
 }
 
+func TestRequests(t *testing.T) {
+	rows := make(series, 6)
+	err := open(t).Expand(rows, Request[uint64]{Formula: Formula[uint64]{Text: "1/(1 - x - x*y)"}, First: 2, Columns: 3})
+	expect(t, rows, err, "[1 2 1 1 3 3]")
+
+	exact, _ := NewInt()
+	var powers Powers
+	terms, err := exact.Expand(3, Request[*big.Rat]{Formula: Formula[*big.Rat]{Text: "cot(x)"}, Powers: &powers})
+	expect(t, []any{terms, powers}, err, "[[1/1 0/1 -1/3] {-1 1}]")
+	digits, err := exact.ExpandReal(1, 100, Request[*big.Rat]{Formula: Formula[*big.Rat]{Text: "log(x)"}, At: "2"})
+	expect(t, digits[0].Text('f', 25), err, "0.6931471805599453094172321")
+
+	cancel := make(chan struct{})
+	close(cancel)
+	long := Request[*big.Rat]{Formula: Formula[*big.Rat]{Text: "T = x*mset(T)"}, Cancel: cancel}
+	if _, err := exact.Expand(20000, long); !errors.Is(err, ErrCancelled) {
+		t.Error(err)
+	}
+}
+
 func TestParticulars(t *testing.T) {
 	c, out := open(t), make(series, 3)
 	var refusal *Refusal

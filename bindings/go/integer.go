@@ -139,7 +139,7 @@ func (c *IntContext) listening(call func() C.fastexp_status) C.fastexp_status {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	status := call()
-	if status == C.FASTEXP_ERR_CANCELLED {
+	if status == C.FASTEXP_ERR_CANCELLED && c.data != nil {
 		if value, found := c.data.Value().(*listener).panicked.LoadAndDelete(threadKey()); found {
 			panic(value)
 		}

@@ -52,6 +52,14 @@ fn is_grouped(field: &str, mark: char) -> bool {
 
 impl<'a> Row<'a> {
     fn new(number: usize, line: &'a str) -> Self {
+        // A name may stand before a list, as in `A000108: 1, 1, 2` and `v = [1, 2]`.
+        let named = line.split_once([':', '=']).filter(|(name, list)| {
+            is_name(name.trim())
+                && !name.contains([',', ';', '\t'])
+                && list.trim().contains([',', ' '])
+                && !list.contains(|c: char| c.is_alphabetic() && c != 'e' && c != 'E')
+        });
+        let line = named.map_or(line, |(_, list)| list.trim_start_matches('=').trim().trim_end_matches(';'));
         let line = line.trim().trim_start_matches(['[', '{']).trim_end_matches([']', '}']).trim();
         let has_bare_commas =
             line.split(',').skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
@@ -122,17 +130,33 @@ fn is_label(field: &str) -> bool {
         && !MISSING.iter().any(|word| word.eq_ignore_ascii_case(field))
 }
 
+/// A spreadsheet's error, such as `#DIV/0!` or `#N/A`, is a cell and no comment.
+fn without_comment(line: &str) -> &str {
+    let is_error = |cell: &str| {
+        let word = cell.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default();
+        word.starts_with(|c: char| c.is_ascii_uppercase())
+            && !word.contains(char::is_lowercase)
+            && (word.ends_with(['!', '?']) || ["N/A", "NV", "N/D", "NA"].contains(&word))
+    };
+    line.match_indices('#').find(|(at, _)| !is_error(&line[at + 1..])).map_or(line, |(at, _)| &line[..at])
+}
+
+/// Whether it is a name without a number beside it.
+fn is_name(field: &str) -> bool {
+    is_label(field) && field.split_whitespace().all(|word| Fraction::parse(word).is_none())
+}
+
 /// The numbers in one row, in one column, or in the second of two whose first counts up. Headings are skipped.
 pub fn terms(text: &str) -> Result<Vec<Fraction>, String> {
-    let lines = text
-        .lines()
-        .map(|line| line.split('#').next().filter(|_| !line.trim_start().starts_with("#N")).unwrap_or(line));
+    let lines = text.lines().map(without_comment);
     let rows =
         (1..).zip(lines).map(|(number, line)| Row::new(number, line)).filter(|row| !row.fields.is_empty());
     let mut rows: Vec<_> = rows.collect();
-    let starts_with_label = |row: &Row| row.fields.iter().take(1).all(|field| is_label(field));
-    let headings =
-        rows.iter().take_while(|row| starts_with_label(row)).count().min(rows.len().saturating_sub(1));
+    let starts_with_label = |row: &Row| row.fields.iter().take(1).all(|field| is_name(field));
+    let is_heading = |row: &&Row| {
+        starts_with_label(row) && row.fields.iter().all(|field| Fraction::parse(field).is_none())
+    };
+    let headings = rows.iter().take_while(is_heading).count().min(rows.len().saturating_sub(1));
     let has_two_headings = headings > 0
         && rows[headings - 1].fields.len() == 2
         && text.lines().nth(rows[headings - 1].number - 1).is_some_and(|line| line.contains(','));

@@ -5,7 +5,6 @@ use std::fmt;
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 use fastexp::Int;
-use num_modular::{ModularCoreOps, ModularUnaryOps};
 
 /// The largest power of ten in a number.
 const MAX_EXPONENT: usize = 100_000;
@@ -66,15 +65,6 @@ impl Fraction {
 
     pub fn ints(&self) -> [Int<'_>; 2] {
         [Int::new(self.above.as_words(), self.is_negative), Int::new(self.below.as_words(), false)]
-    }
-
-    pub fn residue(&self, m: u64) -> Result<u64, &'static str> {
-        let common = dashu_int::ops::Gcd::gcd(&self.above, &self.below);
-        let inverse = (&self.below / &common % m)
-            .invm(&m)
-            .ok_or("has a denominator that is no unit modulo the modulus")?;
-        let size = (&self.above / &common % m).mulm(inverse, &m);
-        Ok(if self.is_negative { size.negm(&m) } else { size })
     }
 
     /// The nearest one.

@@ -1,43 +1,39 @@
 //! Results and refusals as text.
 
-use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::ops::Range;
+
+use crate::arguments::Arguments;
+use crate::terms::Terms;
 
 /// The characters that are shown on either side of a place, and of the place itself.
 const CONTEXT: usize = 50;
 
-#[derive(Clone, Copy)]
-pub struct Layout {
-    pub is_bfile: bool,
-    pub only_last: bool,
-}
-
-impl Layout {
-    pub fn print<T: Display>(self, n: usize, term: impl Fn(usize) -> T) -> io::Result<()> {
-        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        for k in if self.only_last { n.saturating_sub(1) } else { 0 }..n {
-            match self.is_bfile {
-                true => writeln!(out, "{k} {}", term(k))?,
-                false => write!(out, "{}{}", term(k), if k + 1 < n { ", " } else { "\n" })?,
-            }
+/// As a list, as rows, or as a b-file, which reads rows in order.
+pub fn print(out: &mut impl Write, arguments: &Arguments, terms: &Terms) -> io::Result<()> {
+    let (n, width, has_rows) = (arguments.n as usize, arguments.width(), arguments.columns.is_some());
+    let mut index = arguments.offset.map_or(if has_rows { 0 } else { arguments.first.into() }, i128::from);
+    for row in 0..n {
+        let mut numbers = row * width..(row + 1) * width;
+        if arguments.triangle {
+            numbers.end = numbers.clone().rfind(|&k| !terms.is_zero(k)).unwrap_or(numbers.start) + 1;
         }
-        out.flush()
+        for k in numbers.clone() {
+            let ends_line = k + 1 == numbers.end && (has_rows || row + 1 == n);
+            match () {
+                () if arguments.last && row + 1 < n => {}
+                () if arguments.bfile => writeln!(out, "{index} {}", terms.text(k))?,
+                () => write!(out, "{}{}", terms.text(k), if ends_line { "\n" } else { ", " })?,
+            }
+            index += 1;
+        }
     }
-}
-
-/// The shortest digits that read back as x.
-pub fn real(x: f64) -> String {
-    if x == 0.0 || (1e-4..1e16).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
-}
-
-pub fn complex(re: f64, im: f64) -> String {
-    format!("{}{}{}*I", real(re), if im < 0.0 { "-" } else { "+" }, real(im.abs()))
+    Ok(())
 }
 
 /// Two more lines: that of the `text` on which the `place` starts, and marks under the place.
 pub fn marked(text: &str, place: Range<usize>) -> String {
-    if place.end == 0 {
+    if place.end == 0 || text.get(place.clone()).is_none() {
         return String::new();
     }
     let line = |part: &mut dyn Iterator<Item = char>| {

@@ -22,7 +22,7 @@ fn style(template: &str) -> ProgressStyle {
 }
 
 impl Bar {
-    /// It only shows the time, unless it has a listener.
+    /// It shows only the time until it hears of progress.
     pub fn start() -> Self {
         let (bar, (stop, stopped)) =
             (ProgressBar::hidden().with_style(style("{spinner} {elapsed}")), mpsc::channel());
@@ -40,13 +40,18 @@ impl Bar {
         Self { bar, ticker: ticker.map(|ticker| (stop, ticker)) }
     }
 
-    pub fn listener(&self) -> Box<dyn Fn(f64) -> bool + Send + Sync> {
-        let bar = self.bar.clone().with_style(style("{wide_bar} {percent:>3}% {elapsed}"));
-        bar.set_length(STEPS);
-        Box::new(move |done| {
-            bar.set_position((done * STEPS as f64) as u64);
-            true
-        })
+    pub fn is_seen(&self) -> bool {
+        self.ticker.is_some()
+    }
+
+    /// As a progress callback, which never cancels.
+    pub fn show(&self, done: f64) -> bool {
+        if done > 0.0 && self.bar.length().is_none() {
+            self.bar.set_style(style("{wide_bar} {percent:>3}% {elapsed}"));
+            self.bar.set_length(STEPS);
+        }
+        self.bar.set_position((done * STEPS as f64) as u64);
+        true
     }
 }
 

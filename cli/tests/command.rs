@@ -28,7 +28,10 @@ fn run(arguments: &[&str], input: &[u8]) -> Result<String, String> {
 fn each_kind_and_layout() {
     for (arguments, expected) in [
         (&["x/(exp(x) - 1)", "--egf", "-n", "5"][..], "1, -1/2, 1/6, 0, -1/30\n"),
-        (&["-log(1 - x)", "-n3", "--bfile"], "0 0\n1 1\n2 1/2\n"),
+        (&["-log(1 - x)", "-n3", "--bfile", "--egf"], "0 0\n1 1\n2 1\n"),
+        (&["1/(1 - 2x)", "-n2", "--bfile", "--first", "3"], "3 8\n4 16\n"),
+        (&["1/(1 - x - x*y)", "-n2", "--bfile", "--triangle", "--offset", "1"], "1 1\n2 1\n3 1\n"),
+        (&["exp(lam*x)", "-n3", "--input", "lam=2", "--memory-limit", "1G"], "1, 2, 2\n"),
         (&["prod(k>=1, 1/(1 - x^k))", "-n", "10^3+1", "--last"], "24061467864032622473692149727991\n"),
         (&["T = x*mset(T)", "-n", "7", "--mod", "10^9+7"], "0, 1, 1, 2, 4, 9, 20\n"),
         (&["1/(2 - 1e-9x)", "--float", "-n", "2"], "0.5, 2.5e-10\n"),
@@ -62,6 +65,9 @@ fn a_file_reads_alike_however_it_is_saved() {
         "# b-file\n1 1/2\n2\t-25%\n",
         "k,value\n0,0\n1,0.5\n2,-0.25\n",
         "p\t0\t0.5\t-0.25\r",
+        "A000108: 0, 0.5, -0.25",
+        "v = [0, 0.5, -0.25];",
+        "#Number of things\n0\n0.5 # half\n-0.25",
     ];
     for file in texts.map(str::as_bytes).into_iter().chain([&wide[..]]) {
         assert_eq!(run(&["f", "-n3", "--input", "f=-"], file).as_deref(), Ok("0, 1/2, -1/4\n"), "{file:?}");
@@ -84,6 +90,9 @@ fn a_doubtful_file_is_refused_by_its_line() {
         ("0 1\n2 1\n", "line 2: of two columns"),
         ("1 2 3\n4 5 6\n", "3 values"),
         ("", "no numbers"),
+        ("1\n#DIV/0!\n2\n", "line 2: #DIV/0!"),
+        ("1,#N/A,2", "#N/A"),
+        ("about 1\n2\n3\n", "line 1"),
     ] {
         let error = run(&["f", "--input", "f=-"], file.as_bytes()).unwrap_err();
         assert!(error.contains(cause), "{error}");
@@ -96,4 +105,43 @@ fn a_closed_pipe_ends_it_quietly() {
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
+}
+
+/// Each line of the table has a text, its options and what is printed, or `!` and a part of the complaint.
+#[test]
+fn the_table_of_cases() {
+    let mut wrong = Vec::new();
+    for line in include_str!("cases.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        let [text, options, expected] = line.split(" ¦ ").collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let arguments: Vec<_> = ["-"].into_iter().chain(options.split(' ')).collect();
+        let outcome =
+            run(&arguments, text.replace('⏎', "\n").as_bytes()).map(|out| out.trim_end().replace('\n', "; "));
+        let is_near = |(own, right): (&str, &str)| match (own.parse::<f64>(), right.parse::<f64>()) {
+            (Ok(own), Ok(right)) if options.contains("--float") => (own - right).abs() <= 1e-9 * right.abs(),
+            _ => own == right,
+        };
+        let is_right = match (&outcome, expected.strip_prefix("! ")) {
+            (Ok(out), None) => {
+                out.split(", ").count() == expected.split(", ").count()
+                    && out.split(", ").zip(expected.split(", ")).all(is_near)
+            }
+            (Err(error), Some(cause)) => error.contains(cause),
+            _ => false,
+        };
+        if !is_right {
+            wrong.push(format!("{line}\n{outcome:.300?}\n"));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn a_plan_names_its_methods_at_any_length() {
+    for (arguments, method) in [
+        (&["T = x*mset(T)", "-n", "2^28"][..], "online product"),
+        (&["x/(1 - x - x^2)", "--term", "10^18"], "Bostan"),
+    ] {
+        let plan = run(&[arguments, &["--explain"]].concat(), b"").unwrap();
+        assert!(plan.contains(method), "{plan}");
+    }
 }

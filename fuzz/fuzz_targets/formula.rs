@@ -18,7 +18,9 @@ const LIMIT: usize = 8 << 20;
 /// What the bytes from 128 on stand for.
 const WORDS: &str = "x x 1 2 (1+x) (1-x) A A B f k k j ^2 ^k ^-1 ^(1/2) ) ) exp( log( sqrt( sin( cos( tanh( cot( asin( \
     lambertw( revert( integral( derivative( mset( pset( cyc( binomial( sum(k>=1, prod(k>=1, sum(j=0..k, prod(j=1..k, \
-    Sum_{k>=0} Product_{k>0} f[ A( A' A= ;B= A'= ;A(0)= ;A'(0)= x* 1+ (x^2) − ² e pi 1e-30 99!";
+    Sum_{k>=0} Product_{k>0} f[ A( A' A= ;B= A'= ;A(0)= ;A'(0)= x* 1+ (x^2) − ² e pi 1e-30 99! \
+    G.f.: E.g.f.: ,where O(x^3) +... Sum[ {k,1,Infinity}] ,(k,0,oo)) Sum_{d|k} d/dx Integral dx D[ diff( cfrac(k>=1, \
+    hypergeom([1],[2], gamma( zeta( eta( theta_3( phi( floor( C( !! f(u,v)= Series[ y";
 
 fuzz_target!(|bytes: &[u8]| {
     let (words, mut text): (Vec<_>, _) = (WORDS.split(' ').collect(), String::new());
@@ -28,6 +30,7 @@ fuzz_target!(|bytes: &[u8]| {
     let (mut context, start) = (IntContext::new().unwrap(), Instant::now());
     context.set_memory_limit(LIMIT);
     context.set_progress(Some(Box::new(move |_| start.elapsed() < Duration::from_millis(300))));
+    let goes_on = |_| start.elapsed() < Duration::from_millis(600);
     let f = [&[0], &[2], &[3]].map(|limbs| [Int::new(limbs, false), Int::new(&[1], false)]);
     let exact = exact_with(&context, Formula::new(&text).inputs(&[("f", &f)]), N);
     if let Err(refusal) = exact {
@@ -35,25 +38,27 @@ fuzz_target!(|bytes: &[u8]| {
             text.get(refusal.place()).is_some() && refusal.to_string().ends_with('.'),
             "{text}: {refusal:?}"
         );
-        // The other kinds cannot be cancelled.
-        if start.elapsed() > Duration::from_millis(100) {
-            return;
-        }
     }
 
     let (mut context, mut out) = (Context::new(P).unwrap(), [0; N]);
     context.set_memory_limit(LIMIT);
-    if let (Ok(()), Ok(exact)) =
-        (context.formula(&mut out, Formula::new(&text).inputs(&[("f", &[0, 2, 3])])), &exact)
-    {
+    if let (Ok(()), Ok(exact)) = (
+        context.formula(&mut out, Formula::new(&text).inputs(&[("f", &[0, 2, 3])]).progress(&goes_on)),
+        &exact,
+    ) {
         assert_eq!(residues(exact, P).as_deref(), Some(&out[..]), "{text}");
         // Fewer terms are the same terms.
-        if context.formula(&mut out[..2], Formula::new(&text).inputs(&[("f", &[0, 2, 3])])).is_ok() {
+        if context
+            .formula(&mut out[..2], Formula::new(&text).inputs(&[("f", &[0, 2, 3])]).progress(&goes_on))
+            .is_ok()
+        {
             assert_eq!(residues(exact, P).as_deref(), Some(&out[..]), "{text}");
         }
     }
     let (mut context, mut out) = (FloatContext::new().unwrap(), [0.0; N]);
     context.set_memory_limit(LIMIT);
-    _ = context.formula(&mut out, Formula::new(&text).inputs(&[("f", &[0.0, 2.0, 3.0])]));
+    _ = context.formula(&mut out, Formula::new(&text).inputs(&[("f", &[0.0, 2.0, 3.0])]).progress(&goes_on));
+    let request = Formula::new(&text).columns(3).powers(true).at(["0", "1", "inf"][bytes.len() % 3]);
+    _ = context.expand(&mut out, request.progress(&goes_on));
     assert!(out.iter().all(|x| x.is_finite()), "{text}");
 });

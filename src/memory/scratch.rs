@@ -24,9 +24,11 @@ pub struct Scratch<'a> {
 }
 
 impl<'a> Scratch<'a> {
-    /// `len` values with arbitrary contents, aligned to a cache line.
+    /// `len` values with arbitrary contents, aligned to a cache line. Every long operation starts here, so this is
+    /// also where cancelled work ends.
     #[inline]
     pub fn take<T: Pod>(&mut self, len: usize) -> Result<&'a mut [T]> {
+        self.pulse.beat(0.0)?;
         let slot = self.slots.split_off_first_mut().expect("the stack of buffers is deep enough");
         if slot.as_ref().is_some_and(|buffer| buffer.as_slice::<T>().len() < len) {
             *slot = None;

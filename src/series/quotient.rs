@@ -11,7 +11,7 @@ use super::spectra::{Spectra, block_len, multiply_by_windows, product_block, pro
 use super::{assign, newton_steps, trim};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Pulse, Scratch};
 use crate::ring::{GROUP, Ring};
 
 /// Divides `q` by b, given the inverse of its constant term.
@@ -25,7 +25,7 @@ pub fn div<E: Engine>(
     let (n, b) = (q.len(), trim(b, q.len()));
     if !by_recurrence(engine, q, b, b0_inverse, scratch.nested())? {
         let mut setup = Setup::new(engine, n, b, b0_inverse, n, &mut scratch)?;
-        setup.division(engine).run(q, 0, false);
+        setup.division(engine).run(q, 0, false)?;
     }
     Ok(())
 }
@@ -55,7 +55,7 @@ pub fn inv<E: Engine>(
     let half = n.div_ceil(2 * setup.blocks.block);
     let (low, high) = g.split_at_mut(half * setup.blocks.block);
     low[..setup.remainder.len()].copy_from_slice(setup.remainder);
-    setup.division(engine).run_from_inverse(low);
+    setup.division(engine).run_from_inverse(low)?;
 
     // b·low = 1 + x^len(low)·e, and the rest of the inverse is −low·e.
     let Setup { plan, blocks, windows, .. } = &mut setup;
@@ -143,6 +143,7 @@ struct Setup<'s, E: Engine> {
     inverse: &'s Spectrum,
     /// Starts out as 1/b modulo x^B.
     remainder: &'s mut [Coef<E>],
+    pulse: Pulse<'s>,
 }
 
 impl<'s, E: Engine> Setup<'s, E> {
@@ -164,12 +165,12 @@ impl<'s, E: Engine> Setup<'s, E> {
         inv(engine, remainder, b, b0_inverse, scratch.nested())?;
         plan.forward(inverse, Part::Low, remainder);
         (0..count).for_each(|i| blocks.set_block(&mut plan, i, b));
-        Ok(Self { plan, blocks, windows, inverse, remainder })
+        Ok(Self { plan, blocks, windows, inverse, remainder, pulse: scratch.pulse() })
     }
 
     fn division<'a>(&'a mut self, engine: &'a E) -> Division<'a, 's, E> {
-        let Self { plan, blocks, windows, inverse, remainder } = self;
-        Division { ring: engine.ring(), plan, divisor: blocks, inverse, windows, remainder }
+        let Self { plan, blocks, windows, inverse, remainder, pulse } = self;
+        Division { ring: engine.ring(), plan, divisor: blocks, inverse, windows, remainder, pulse: *pulse }
     }
 }
 
@@ -185,14 +186,16 @@ pub(super) struct Division<'a, 's, E: Engine> {
     pub windows: &'a mut Spectra<'s>,
     /// One block of scratch.
     pub remainder: &'a mut [Coef<E>],
+    pub pulse: Pulse<'a>,
 }
 
 impl<E: Engine> Division<'_, '_, E> {
     /// Turns `q` from blocks `first`, `first + 1`, … of the numerator into those of the quotient.
     /// The last of them enters the windows only if `keep_last`.
-    pub fn run(&mut self, q: &mut [Coef<E>], first: usize, keep_last: bool) {
+    pub fn run(&mut self, q: &mut [Coef<E>], first: usize, keep_last: bool) -> Result<()> {
         let end = first + q.len().div_ceil(self.divisor.block);
         for (block, k) in q.chunks_mut(self.divisor.block).zip(first..) {
+            self.pulse.beat(0.0)?;
             if k == 0 {
                 fill_zeroes(self.windows.get_mut(0));
             } else {
@@ -206,15 +209,16 @@ impl<E: Engine> Division<'_, '_, E> {
                 self.windows.grow_windows(self.plan, k, block);
             }
         }
+        Ok(())
     }
 
     /// Extends the inverse of the divisor from the first block of `g` to all of it, with its windows.
-    pub fn run_from_inverse(&mut self, g: &mut [Coef<E>]) {
+    pub fn run_from_inverse(&mut self, g: &mut [Coef<E>]) -> Result<()> {
         let rest = &mut g[self.divisor.block..];
         fill_zeroes(self.windows.get_mut(0));
         self.windows.get_mut(1).copy_from_slice(self.inverse);
         self.plan.add_shifted(self.windows.get_mut(0), self.inverse);
         fill_zeroes(rest);
-        self.run(rest, 1, true);
+        self.run(rest, 1, true)
     }
 }

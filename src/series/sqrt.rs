@@ -91,6 +91,7 @@ pub fn inverse_sqrt<E: Modular>(
     let mut solver = Solver::new(engine, n, block, [count, half + 1], &mut scratch)?;
     let mut spare = Spectra::new(&solver.plan, block, count - half, &mut scratch)?;
     let (low, high) = r.split_at_mut(half * block);
+    let pulse = scratch.pulse();
     solver.run(engine, low, a, [E::Ring::ONE; 2], scratch)?;
     solver.keep_block(half - 1, low);
 
@@ -101,8 +102,8 @@ pub fn inverse_sqrt<E: Modular>(
     ring.scale(g, ring.neg(ring.add(E::Ring::ONE, E::Ring::ONE)));
     low[..block].copy_from_slice(g);
     plan.forward(spectrum, Part::Low, g);
-    Division::<E> { ring, plan, divisor: blocks, inverse: spectrum, windows, remainder: g }
-        .run_from_inverse(low);
+    Division::<E> { ring, plan, divisor: blocks, inverse: spectrum, windows, remainder: g, pulse }
+        .run_from_inverse(low)?;
 
     multiply_by_windows(plan, high, windows, &mut spare);
     ring.scale(high, ring.neg(ring.half()));
@@ -157,12 +158,13 @@ impl<'s, E: Modular> Solver<'s, E> {
     ) -> Result<()> {
         let (ring, n, block) = (engine.ring(), s.len(), self.blocks.block);
         from_inverse(engine, &mut s[..block], a, start, scratch.nested())?;
-        quotient::inv(engine, self.g, &s[..block], start[1], scratch)?;
+        quotient::inv(engine, self.g, &s[..block], start[1], scratch.nested())?;
         ring.scale(self.g, ring.neg(ring.half()));
         self.plan.forward(self.spectrum, Part::Low, self.g);
 
         fill_zeroes(self.windows.get_mut(0));
         for k in 1..n.div_ceil(block) {
+            scratch.pulse().beat(0.0)?;
             self.keep_block(k - 1, s);
             let new = &mut s[self.blocks.span(k, n)];
             product_block(&mut self.plan, new, &self.blocks, &self.windows, k, 0..k);

@@ -56,6 +56,7 @@ fn at_full_length<E: Engine>(
         (scratch.take(plan.lines(len))?, scratch.take(if e > 3 { plan.lines(len) } else { 0 })?);
     plan.forward(base, Part::Low, a);
     for (step, is_set) in bits(e).enumerate() {
+        scratch.pulse().beat(0.0)?;
         if step > 0 {
             plan.forward(spectrum, Part::Low, power);
         }

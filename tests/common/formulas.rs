@@ -11,16 +11,17 @@ pub fn fractions(terms: &str) -> Vec<BigRational> {
     terms.split_whitespace().map(|term| term.parse().unwrap()).collect()
 }
 
+pub fn big(x: Int) -> BigInt {
+    let sign = if x.is_negative() { Sign::Minus } else { Sign::Plus };
+    BigInt::from_biguint(sign, BigUint::from_bytes_le(bytemuck::cast_slice(x.limbs())))
+}
+
 /// Also checks that they are in lowest terms.
 pub fn exact_with(
     context: &IntContext,
     formula: Formula<[Int; 2]>,
     n: usize,
 ) -> Result<Vec<BigRational>, Refusal> {
-    let big = |x: Int| {
-        let sign = if x.is_negative() { Sign::Minus } else { Sign::Plus };
-        BigInt::from_biguint(sign, BigUint::from_bytes_le(bytemuck::cast_slice(x.limbs())))
-    };
     let [above, below] = context.formula(n, formula)?;
     let fraction = |(above, below)| {
         let fraction = BigRational::new(big(above), big(below));

@@ -144,4 +144,28 @@ FUNCTION(fastexp_formula_cf64, in_doubles);
 FUNCTION(fastexp_formula_int, int32_t(const int_ctx *, fastexp_ints **, fastexp_ints **, size_t, const char *,
                                       const fastexp_named_int *, size_t, uint32_t, why));
 
+// Since 1.3.
+VALUE(FASTEXP_ERR_PRECISION, 17);
+VALUE(FASTEXP_FORMULA_FAST, 2);
+VALUE(FASTEXP_FORMULA_COMPLEX, 4);
+VALUE(offsetof(fastexp_request, first), 32);
+VALUE(offsetof(fastexp_request, flags), 56);
+VALUE(offsetof(fastexp_request, watch), 80);
+VALUE(offsetof(fastexp_powers, root), 8);
+
+template <class Named, class... Front>
+using expand = int32_t(Front..., fastexp_powers *, const fastexp_request *, const Named *, size_t, why);
+using expand_u64 = expand<fastexp_named_u64, const ctx *, out>;
+using expand_u64_of_int = expand<fastexp_named_int, const ctx *, out>;
+using expand_f64 = expand<fastexp_named_f64, const float_ctx *, double *>;
+using expand_int = expand<fastexp_named_int, const int_ctx *, fastexp_ints **, fastexp_ints **>;
+using expand_real = expand<fastexp_named_int, const int_ctx *, fastexp_ints **, int64_t *, size_t>;
+
+FUNCTION(fastexp_expand_u64, expand_u64);
+FUNCTION(fastexp_expand_u64_of_int, expand_u64_of_int);
+FUNCTION(fastexp_expand_f64, expand_f64);
+FUNCTION(fastexp_expand_cf64, expand_f64);
+FUNCTION(fastexp_expand_int, expand_int);
+FUNCTION(fastexp_expand_real, expand_real);
+
 int main() {}

@@ -22,6 +22,14 @@ fn expression(text: String, value: Series) -> Expression {
     Expression { text, value }
 }
 
+fn totient(k: usize) -> Q {
+    number((1..=k).filter(|&j| gcd(j, k) == 1).count())
+}
+
+fn catalan(k: usize) -> Q {
+    factorial(2 * k) / factorial(k) / factorial(k + 1)
+}
+
 pub struct Case {
     pub main: String,
     /// Each starts with a semicolon.
@@ -199,8 +207,7 @@ impl Generator<'_> {
             odd(|j| sign(j / 2) / number(j)),
             (number(self.below(9)) - number(4)) / number(1 + self.below(3)),
         );
-        let totient = |k: usize| number((1..=k).filter(|&j| gcd(j, k) == 1).count());
-        let (text, value) = match self.below(16) {
+        let (text, value) = match self.below(20) {
             0 => (format!("exp({a})"), value.exp()),
             1 => (format!("log(1 + {a})"), value.log()),
             2 => (format!("((1 + {a})^({e}))"), value.log().scaled(e).exp()),
@@ -216,6 +223,25 @@ impl Generator<'_> {
                 (format!("cyc({a})"), value.scaled(sign(1)).log().lambert(move |k| -totient(k) / number(k)))
             }
             12 => (format!("mset({a}, 2)"), value.power(2).plus(&value.spread(2)).scaled(number(2).recip())),
+            14 => (
+                format!("besseli(0, {a})"),
+                Series::of(|j| (number(2).pow(j as i32) * factorial(j)).pow(-2)).spread(2).at(&value),
+            ),
+            15 => (
+                format!("hypergeom([1, 1/2], [2], {a})"),
+                Series::of(|j| catalan(j) / number(4).pow(j as i32)).at(&value),
+            ),
+            16 => (
+                format!("PolyLog[2, {a}]"),
+                Series::of(|j| number(j.min(1)) / number(j.max(1).pow(2))).at(&value),
+            ),
+            17 => {
+                let k = self.name('k');
+                (
+                    format!("cfrac({k}>=1, {a}, 1)"),
+                    Series::of(|j| if j == 0 { Q::zero() } else { -sign(j) * catalan(j - 1) }).at(&value),
+                )
+            }
             13 => {
                 let exponent = self.any(depth);
                 (format!("((1 + {a})^{})", exponent.text), value.log().times(&exponent.value).exp())
@@ -229,7 +255,8 @@ impl Generator<'_> {
     }
 
     fn shift(&mut self, depth: usize) -> Expression {
-        let (a, count) = (self.any(depth), 1 + self.below(3));
+        let a = if self.below(3) == 0 { self.equation(depth) } else { self.any(depth) };
+        let count = 1 + self.below(3);
         match self.below(6) {
             0 => expression(format!("integral({})", a.text), a.value.integral()),
             1 => expression(format!("(x*{}')", a.text), a.value.derivative().shifted(1)),
@@ -284,9 +311,15 @@ impl Generator<'_> {
 
     /// A number that depends on the index k ≥ 1, and is not zero.
     fn weight(&mut self, k: &str) -> (String, fn(usize) -> Q) {
-        let weights: [(&str, fn(usize) -> Q); 9] = [
+        let weights: [(&str, fn(usize) -> Q); 15] = [
             ("1", |_| Q::one()),
             ("k", number),
+            ("phi(k)", totient),
+            ("sigma(k)/k", |k| (1..=k).filter(|d| k % d == 0).map(|d| number(d).recip()).sum()),
+            ("catalan(k)", catalan),
+            ("floor(k/2) + gcd(k, 6)", |k| number(k / 2 + gcd(k, 6))),
+            ("pochhammer(1/2, k)", |k| (0..k).map(|j| number(2 * j + 1) / number(2)).product()),
+            ("(2k - 1)!!", |k| (0..k).map(|j| number(2 * j + 1)).product()),
             ("(-1)^k", sign),
             ("1/k!", |k| factorial(k).recip()),
             ("(k^2 + 1)/(2k - 1)", |k| number(k * k + 1) / number(2 * k - 1)),

@@ -5,6 +5,8 @@
 mod common;
 mod generator;
 mod reference;
+mod requests;
+mod rounded;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,7 +16,7 @@ use fastexp::{Error, Formula, Int, IntContext, Refusal};
 use common::formulas::*;
 use common::oracle::Random;
 use generator::Case;
-use reference::Q;
+use reference::{Q, factorial};
 
 const MODULI: [u64; 8] = [2, 3, 4, 7, 12, 1 << 32, P, u64::MAX - 58];
 
@@ -43,10 +45,16 @@ fn for_each_case(count: u64, check: fn(&Case, u64, &mut Random)) {
     assert!(checked > 0 && failed.is_empty(), "{} of {checked}: {failed:?}", failed.len());
 }
 
+fn input_of(case: &Case) -> Vec<[Int<'_>; 2]> {
+    case.input.chunks(1).map(|limb| [Int::new(limb, false), Int::new(&[1], false)]).collect()
+}
+
 fn exactly(case: &Case, text: &str) -> Result<Vec<Q>, Refusal> {
-    let input: Vec<_> =
-        case.input.chunks(1).map(|limb| [Int::new(limb, false), Int::new(&[1], false)]).collect();
-    exact_with(&IntContext::new().unwrap(), Formula::new(text).inputs(&[("f", &input)]), case.terms.len())
+    exact_with(
+        &IntContext::new().unwrap(),
+        Formula::new(text).inputs(&[("f", &input_of(case))]),
+        case.terms.len(),
+    )
 }
 
 /// Whether it is solved. Only an equation that looks ahead may be refused.
@@ -67,6 +75,10 @@ fn exact_terms_and_residues_are_the_reference() {
             let terms =
                 modular(m, Formula::new(&case.text()).inputs(&[("f", &case.input)]), case.terms.len());
             assert_eq!(terms.map_err(Error::from), residues(&case.terms, m).ok_or(Error::NotInvertible));
+            let counts: Vec<_> = case.terms.iter().enumerate().map(|(k, term)| term * factorial(k)).collect();
+            let terms =
+                modular(m, Formula::new(&case.text()).inputs(&[("f", &case.input)]).egf(true), counts.len());
+            assert_eq!(terms.map_err(Error::from), residues(&counts, m).ok_or(Error::NotInvertible));
         }
     });
 }

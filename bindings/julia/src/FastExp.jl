@@ -15,7 +15,7 @@ export exp_series, exp_batch, exp_expinv, mul_series, inv_series, div_series, lo
 export solve_ode, euler_transform, poly_from_power_sums, power_sums, inverse_euler_transform
 export sqrt_series, pow_ratio, compose_series, revert_series, elementary_series, exp_ln
 export IntContext, set_progress!, exp_egf, log_egf
-export formula, add_series, sub_series, neg_series, scale_series
+export formula, expand_series, add_series, sub_series, neg_series, scale_series
 
 const lib = Sys.iswindows() ? "fastexp.dll" : Sys.isapple() ? "libfastexp.1.dylib" : "libfastexp.so.1"
 const MAX_LEN = 268435456

@@ -32,54 +32,147 @@ function check(status::Int32, why::Ref{Why}, text::String)::Nothing
     throw(FastExpError(status, Cause(cause)))
 end
 
-evaluate(ctx::Context, out::Vector{UInt64}, text::String, named::Vector{Named}, egf::Bool, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_formula_u64, lib), Int32, (Ptr{Cvoid}, Ptr{UInt64}, Csize_t, Cstring, Ptr{Named}, Csize_t, UInt32, Ref{Why}),
-                ctx, out, length(out), text, named, length(named), egf, why)
+"The C interface's `fastexp_request`."
+struct RawRequest
+    size::Csize_t
+    text::Ptr{UInt8}
+    n::Csize_t
+    columns::Csize_t
+    first::UInt64
+    variables::Ptr{UInt8}
+    at::Ptr{UInt8}
+    flags::UInt32
+    progress::Ptr{Cvoid}
+    data::Ptr{Cvoid}
+    watch::Ptr{Cvoid}
+end
 
-evaluate(ctx::FloatContext, out::Vector{Float64}, text::String, named::Vector{Named}, egf::Bool, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_formula_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Cstring, Ptr{Named}, Csize_t, UInt32, Ref{Why}),
-                ctx, out, length(out), text, named, length(named), egf, why)
+"What is asked of a formula. `powers` is empty, or has room for the C interface's `fastexp_powers`."
+struct Request
+    text::String
+    n::Int
+    columns::Int
+    first::UInt64
+    variables::String
+    at::String
+    flags::UInt32
+    powers::Vector{Int64}
+end
 
-evaluate(ctx::FloatContext, out::Vector{ComplexF64}, text::String, named::Vector{Named}, egf::Bool, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_formula_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Cstring, Ptr{Named}, Csize_t, UInt32, Ref{Why}),
-                ctx, out, length(out), text, named, length(named), egf, why)
+function Request(text::AbstractString, n::Integer, powers::Vector{Int64}; egf::Bool = false, fast::Bool = false, first::Integer = 0,
+                 columns::Integer = 0, variables::AbstractString = "", at::Union{AbstractString,Integer} = "")
+    min(n, columns, first) >= 0 || throw(ArgumentError("n, columns and first must not be negative"))
+    widemul(max(n, 1), max(columns, 1)) <= MAX_LEN || throw(FastExpError(6))
+    return Request(String(text), n, columns, first, String(variables), string(at), egf | UInt32(fast) << 1, powers)
+end
 
-function fill_by_formula(ctx::AnyContext, out::Vector{T}, text::String, inputs::Vector{Tuple{String,Any}}, egf::Bool)::Vector{T} where {T}
+numbers(request::Request)::Int = request.n * max(request.columns, 1)
+
+"Has `call(powers, request, why)` compute, and throws its refusal."
+function ask(call::Function, request::Request, flags::Integer = 0)::Nothing
     why = Ref{Why}()
-    GC.@preserve inputs begin
-        named = Named[Named(pointer(name), pointer(terms), length(terms)) for (name, terms) in inputs]
-        check(evaluate(ctx, out, text, named, egf, why), why, text)
+    GC.@preserve request begin
+        text, variables, at = (Ptr{UInt8}(Base.unsafe_convert(Cstring, x)) for x in (request.text, request.variables, request.at))
+        raw = RawRequest(sizeof(RawRequest), text, request.n, request.columns, request.first, variables, at, request.flags | flags,
+                         C_NULL, C_NULL, C_NULL)
+        powers = isempty(request.powers) ? Ptr{Int64}(C_NULL) : pointer(request.powers)
+        return check(rethrown(call(powers, Ref(raw), why)), why, request.text)
     end
-    return out
+end
+
+for (name, kind, T, Input) in ((:fastexp_expand_u64, Context, UInt64, Named), (:fastexp_expand_u64_of_int, Context, UInt64, NamedInt),
+                               (:fastexp_expand_f64, FloatContext, Float64, Named), (:fastexp_expand_cf64, FloatContext, ComplexF64, Named))
+    @eval function evaluate(ctx::$kind, out::Vector{$T}, request::Request, named::Vector{$Input})::Vector{$T}
+        ask(request) do powers, raw, why
+            @long ccall(($(QuoteNode(name)), lib), Int32, (Ptr{Cvoid}, Ptr{$T}, Ptr{Int64}, Ref{RawRequest}, Ptr{$Input}, Csize_t, Ref{Why}),
+                        ctx, out, powers, raw, named, length(named), why)
+        end
+        return out
+    end
+end
+
+"Lends `work` the inputs as arrays of `T`."
+function with_arrays(work::Function, ::Type{T}, inputs::Inputs)::Any where {T}
+    arrays = lay_out(a -> plain(T, a), inputs)
+    return GC.@preserve arrays work(Named[Named(pointer(name), pointer(terms), length(terms)) for (name, terms) in arrays])
+end
+
+"Lends `work` the inputs as fractions."
+function with_fractions(work::Function, inputs::Inputs)::Any
+    exact(x::Real) = x isa AbstractFloat ? Rational{BigInt}(x) : x
+    packed = lay_out(a -> [Packed(plain(part ∘ exact, BigInt, a)) for part in (numerator, denominator)], inputs)
+    return GC.@preserve packed begin
+        work(NamedInt[NamedInt(pointer(name), pointer(a.headers), pointer(b.headers), length(a.headers)) for (name, (a, b)) in packed])
+    end
+end
+
+function compute(ctx::Context, request::Request, inputs::Inputs)::Vector{UInt64}
+    fill_in(named::Vector) = evaluate(ctx, output(UInt64, numbers(request)), request, named)
+    are_residues = all(a -> a isa Vector{UInt64} || all(x -> x isa Integer && 0 <= x < ctx.modulus, a), values(inputs))
+    return are_residues ? with_arrays(fill_in, UInt64, inputs) : with_fractions(fill_in, inputs)
+end
+
+function compute(ctx::FloatContext, request::Request, inputs::Inputs;
+                 complex::Bool = any(a -> eltype(a) <: Complex, values(inputs)))::Union{Vector{Float64},Vector{ComplexF64}}
+    T = complex ? ComplexF64 : Float64
+    return with_arrays(named -> evaluate(ctx, output(T, numbers(request)), request, named), T, inputs)
+end
+
+function compute(ctx::IntContext, request::Request, inputs::Inputs; bits::Union{Integer,Nothing} = nothing, complex::Bool = false)::Vector
+    bits === nothing || return at_precision(ctx, request, inputs, Int(bits), complex)
+    above, below = Ref{Ptr{Cvoid}}(C_NULL), Ref{Ptr{Cvoid}}(C_NULL)
+    with_fractions(inputs) do named
+        ask(request, 4complex) do powers, raw, why
+            @long ccall((:fastexp_expand_int, lib), Int32,
+                        (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Ref{Ptr{Cvoid}}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
+                        ctx, above, below, powers, raw, named, length(named), why)
+        end
+    end
+    # They are in lowest terms already.
+    return Rational{BigInt}[Base.unsafe_rational(a, b) for (a, b) in zip(unpack(above[]), unpack(below[]))]
+end
+
+function at_precision(ctx::IntContext, request::Request, inputs::Inputs, bits::Int, complex::Bool)::Vector
+    mantissas, exponents = Ref{Ptr{Cvoid}}(C_NULL), Vector{Int64}(undef, numbers(request) << complex)
+    with_fractions(inputs) do named
+        ask(request, 4complex) do powers, raw, why
+            @long ccall((:fastexp_expand_real, lib), Int32,
+                        (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Ptr{Int64}, Csize_t, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
+                        ctx, mantissas, exponents, bits, powers, raw, named, length(named), why)
+        end
+    end
+    parts = setprecision(BigFloat, bits + 8) do
+        BigFloat[ldexp(BigFloat(m), e) for (m, e) in zip(unpack(mantissas[]), exponents)]
+    end
+    return complex ? Complex.(parts[1:2:end], parts[2:2:end]) : parts
+end
+
+function evaluate(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer, powers::Vector{Int64};
+                  inputs::Inputs = (;), keywords...)::Array
+    of_kind(keyword::Pair) = first(keyword) in (:complex, :bits)
+    request = Request(text, n, powers; Iterators.filter(!of_kind, keywords)...)
+    terms = compute(ctx, request, inputs; Iterators.filter(of_kind, keywords)...)
+    return request.columns == 0 ? terms : permutedims(reshape(terms, request.columns, request.n))
 end
 
 """
-    formula(ctx, text, n; inputs = (;), egf = false)
+    formula(ctx, text, n; inputs = (;), egf = false, first = 0, columns = 0, variables = "", at = "")
 
 The first `n` coefficients of a formula or of a system of equations, such as `"x/(exp(x) - 1)"` or
 `"T = x*mset(T)"`. It may call the `inputs`, a named tuple or a dictionary, by name. With `egf`, term k is
-multiplied by k!. An `IntContext` gives `Rational{BigInt}`. A `FloatContext` gives complex numbers if an input
-has them, or with `complex = true`.
+multiplied by k!. `first` skips so many terms. With `columns` there is a second variable, and the result is a
+matrix of `n` rows. `at` is the point to expand at.
+
+A `FloatContext` gives complex numbers if an input has them, or with `complex = true`. With `fast = true` it does
+not look for terms that cancel. An `IntContext` gives `Rational{BigInt}`, or with `bits = 200` `BigFloat`s with
+so many right bits, which may be `complex` too.
 """
-function formula(ctx::Context, text::AbstractString, n::Integer; inputs::Inputs = (;), egf::Bool = false)::Vector{UInt64}
-    return fill_by_formula(ctx, output(UInt64, n), String(text), lay_out(a -> words(ctx, a), inputs), egf)
-end
+formula(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer; keywords...)::Array =
+    evaluate(ctx, text, n, Int64[]; keywords...)
 
-function formula(ctx::FloatContext, text::AbstractString, n::Integer; inputs::Inputs = (;), egf::Bool = false,
-                 complex::Bool = any(a -> eltype(a) <: Complex, values(inputs)))::Union{Vector{Float64},Vector{ComplexF64}}
-    T = complex ? ComplexF64 : Float64
-    return fill_by_formula(ctx, output(T, n), String(text), lay_out(a -> plain(T, a), inputs), egf)
-end
-
-function formula(ctx::IntContext, text::AbstractString, n::Integer; inputs::Inputs = (;), egf::Bool = false)::Vector{Rational{BigInt}}
-    packed = lay_out(a -> [Packed(plain(part, BigInt, a)) for part in (numerator, denominator)], inputs)
-    above, below, why, text = Ref{Ptr{Cvoid}}(C_NULL), Ref{Ptr{Cvoid}}(C_NULL), Ref{Why}(), String(text)
-    status = GC.@preserve packed begin
-        named = NamedInt[NamedInt(pointer(name), pointer(a.headers), pointer(b.headers), length(a.headers)) for (name, (a, b)) in packed]
-        @long ccall((:fastexp_formula_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Ref{Ptr{Cvoid}}, Csize_t, Cstring, Ptr{NamedInt}, Csize_t, UInt32, Ref{Why}),
-                    ctx, above, below, n, text, named, length(named), egf, why)
-    end
-    check(rethrown(status), why, text)
-    # They are in lowest terms already.
-    return map(Base.unsafe_rational, unpack(above[]), unpack(below[]))
+"As `formula`, for a series that may have poles and branch points. It returns `(; terms, powers)`."
+function expand_series(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer; first::Integer = 0, keywords...)::NamedTuple
+    powers = Int64[0, 1]
+    terms = evaluate(ctx, text, n, powers; first, keywords...)
+    return (; terms, powers = (powers[1] + first .+ (0:n-1)) .// powers[2])
 end

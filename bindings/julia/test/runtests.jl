@@ -105,6 +105,11 @@ end
     @test formula(FloatContext(), "1/(c + x)", 2; inputs = Dict("c" => 2)) == [0.5, -0.25]
     @test formula(FloatContext(), "I*f", 2; inputs = (; f = [1, 2im])) == [im, -2]
     @test formula(IntContext(), "exp(f)", 3; inputs = (; f = [0, -1//2]), egf = true) == [1, -1//2, 1//4]
+    @test formula(Context(7), "(2 + x)^a", 1; inputs = (; a = -1)) == [4]
+    @test formula(Context(101), "1/(1 - x - x*y)", 2; first = 2, columns = 3) == [1 2 1; 1 3 3]
+    @test expand_series(IntContext(), "cot(x)", 3) == (; terms = [1, 0, -1//3], powers = [-1, 0, 1])
+    @test abs(formula(IntContext(), "log(x)", 1; at = 2, bits = 200)[1] - log(big(2))) < 2.0^-200
+    @test formula(IntContext(), "exp(I*x)", 2; bits = 20, complex = true) == [1, im]
     @test endswith(message(() -> formula(IntContext(), "1 − sine(x)", 3)), "\n  1 − sine(x)\n      ^^^^")
     @test endswith(message(() -> log_series(Context(7), [5], 3)), "In log, the constant term of a must be 1 modulo 7, but it is 5.")
 end

@@ -1,9 +1,9 @@
 """Truncated power series, from formulas, equations and arrays.
 
-`Context` computes modulo an integer, `floating` in doubles, and `exact` over the
-integers and rationals. A series is its coefficients, lowest first. Each function takes
-its inputs and then `n`, the number of coefficients that it returns, which by default is
-the length of the longest input.
+`Context` computes modulo an integer, `floating` in doubles, `real` at any precision,
+and `exact` over the integers and rationals. A series is its coefficients, lowest first.
+Each function takes its inputs and then `n`, the number of coefficients that it returns,
+which by default is the length of the longest input.
 
 >>> import fastexp
 >>> fastexp.exact.formula("C = 1 + x*C^2", 6)
@@ -16,9 +16,10 @@ the length of the longest input.
 [1, 1, 2, 5, 15, 52]
 """
 
-from . import exact, floating
+from . import exact, floating, real
 from ._library import MAX_LEN, Error, Status, version
 from ._modular import Context
+from ._series import Series
 
-__all__ = ["MAX_LEN", "Context", "Error", "Status", "exact", "floating"]
+__all__ = ["MAX_LEN", "Context", "Error", "Series", "Status", "exact", "floating", "real"]
 __version__: str = version()

@@ -24,7 +24,6 @@ class ByFormula(abc.ABC, Generic[Result]):
         text: object,
         n: int,
         inputs: Mapping[str, object],
-        egf: bool,
         options: Options,
     ) -> Result: ...
 
@@ -49,7 +48,7 @@ class ByFormula(abc.ABC, Generic[Result]):
         if constant and count:
             _check_constant(name, constant, read[constant[0]])
         try:
-            return self._evaluate(text, count, {**inputs, **numbers}, False, options)
+            return self._evaluate(text, count, {**inputs, **numbers}, options)
         except Error as error:
             raise Error(error.status, f"In {name}: {error.cause}") from None
 

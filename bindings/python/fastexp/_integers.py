@@ -1,24 +1,21 @@
-"""One exact call: Python's numbers to limbs and back, with progress and Ctrl-C.
-
-The library never calls Python back. A thread that is ended there, as a daemon is at exit,
-would unwind through it, and a callback needs memory that is both writable and executable.
-So a long call runs on a thread of its own, while the caller watches.
-"""
+"""One exact call: Python's numbers to limbs and back."""
 
 from __future__ import annotations
 
 import numbers
-import threading
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple, SupportsIndex, TypedDict, Union, cast
+from typing import Any, NamedTuple, SupportsIndex, TypedDict, TypeVar, Union, cast
 
-from ._library import Error, Named, Status, check, ffi, lib, run_formula, word
+import numpy as np
+from numpy.typing import NDArray
+
+from ._library import check, ffi, lib, word
+from ._sequences import as_series, items, ratio
+from ._watch import watched
 
 Exact = Union[int, Fraction]
-# Up to this length a call is first tried directly, for this many reports.
-_SHORT, _REPORTS = 500, 100
-_ENDLESS = 2**62
+Result = TypeVar("Result")
 
 
 class Options(TypedDict, total=False):
@@ -37,6 +34,11 @@ class _Coprime(NamedTuple):
 numbers.Rational.register(_Coprime)
 
 
+def exact(above: int, below: int) -> Exact:
+    """For a fraction in lowest terms."""
+    return above if below == 1 else Fraction(cast(Fraction, _Coprime(above, below)))
+
+
 def call(
     function: Callable[..., int], series: list[int], n: int, options: Options
 ) -> list[int]:
@@ -46,49 +48,21 @@ def call(
         result = ffi.new("fastexp_ints **")
         status = function(context, result, n, headers, len(series))
         check(status, lib.fastexp_int_ctx_why, context)
-        return _unpack(result[0])
+        return unpack(result[0])
 
-    return cast("list[int]", _watched(work, n, **options))
-
-
-def formula(
-    text: str,
-    n: int,
-    inputs: Mapping[str, list[tuple[int, int]]],
-    egf: bool,
-    options: Options,
-) -> list[Exact]:
-    packed = {
-        name: [_pack([x[part] for x in terms]) for part in (0, 1)]
-        for name, terms in inputs.items()
-    }
-    named: Named = {
-        name: (above[0], below[0], len(inputs[name]))
-        for name, (above, below) in packed.items()
-    }
-
-    def work(context: object) -> list[Exact]:
-        slots = [ffi.new("fastexp_ints **") for _ in range(2)]
-        run_formula("int", [context, *slots, n], text, named, egf)
-        pairs = zip(*[_unpack(slot[0]) for slot in slots])
-        return [a if b == 1 else Fraction(cast(Fraction, _Coprime(a, b))) for a, b in pairs]
-
-    return cast("list[Exact]", _watched(work, n, **options))
+    return in_a_context(work, n, **options)
 
 
-def _watched(
-    work: Callable[[object], object],
+def in_a_context(
+    work: Callable[[object], Result],
     n: int,
     threads: SupportsIndex = 1,
     memory_limit: SupportsIndex = 0,
     progress: Callable[[float], object] | None = None,
-) -> object:
-    if progress is not None and not callable(progress):
-        raise TypeError(f"progress must be callable, not {type(progress).__name__}")
+) -> Result:
     settings = word(threads, "threads"), word(memory_limit, "memory_limit")
-    watch = ffi.new("fastexp_watch *")
 
-    def run() -> object:
+    def run(watch: object) -> Result:
         slot = ffi.new("fastexp_int_ctx **")
         try:
             check(lib.fastexp_int_ctx_new(slot))
@@ -99,54 +73,39 @@ def _watched(
         finally:
             lib.fastexp_int_ctx_free(slot[0])
 
-    # Only the main thread gets Ctrl-C.
-    is_main = threading.current_thread() is threading.main_thread()
-    if progress is None and (n <= _SHORT or not is_main):
-        watch.reports_left = _REPORTS if is_main else _ENDLESS
-        try:
-            return run()
-        except Error as error:
-            if error.status != Status.CANCELLED:
-                raise
-    watch.reports_left, watch.done = _ENDLESS, 0.0
-    return _on_a_thread(run, watch, progress or (lambda _: None))
+    return watched(run, n, progress)
 
 
-def _on_a_thread(
-    run: Callable[[], object],
-    watch: Any,  # noqa: ANN401
-    progress: Callable[[float], object],
-) -> object:
-    outcome: list[object] = []
-    ended = threading.Event()
+class Fractions:
+    """Inputs as the fields of `fastexp_named_int`, with the memory that those point to."""
 
-    def keep() -> None:
-        try:
-            outcome.append(run())
-        except BaseException as error:
-            outcome.append(error)
-        ended.set()
+    def __init__(
+        self,
+        inputs: Mapping[str, object] | None,
+        read: Callable[[Any], tuple[int, int]] = ratio,
+    ) -> None:
+        self.fields: dict[str, tuple[object, ...]] = {}
+        self._memory: list[object] = []
+        for name, series in (inputs or {}).items():
+            terms = items(as_series(series), None)
+            if isinstance(terms, np.ndarray) and terms.dtype.kind in "iu":
+                parts = [_pack_words(terms), (ffi.NULL, None)]
+            else:
+                ratios = [read(x) for x in terms]
+                parts = [_pack([x[part] for x in ratios]) for part in (0, 1)]
+            self.fields[name] = parts[0][0], parts[1][0], len(terms)
+            self._memory.append(parts)
 
-    progress(told := 0.0)
-    worker = threading.Thread(target=keep, name="fastexp", daemon=True)
-    try:
-        try:
-            worker.start()
-        except RuntimeError:  # The system has no thread to spare, or Python is ending.
-            keep()
-        pause = 0.001
-        while not ended.wait(pause):
-            if told < (done := watch.done) < 1:
-                progress(told := done)
-            pause = min(1.2 * pause, 0.05)
-    finally:
-        watch.reports_left = 0
-        if worker.ident is not None:
-            worker.join()
-    if isinstance(outcome[0], BaseException):
-        raise cast(BaseException, outcome.pop())
-    progress(1.0)
-    return outcome[0]
+
+def _pack_words(series: NDArray[Any]) -> tuple[object, object]:
+    """As `_pack`, without a loop in Python."""
+    limbs, headers = series.astype(np.uint64), np.empty((len(series), 2), np.uint64)
+    np.negative(limbs, out=limbs, where=series < 0)
+    headers[:, 0] = np.uint64(limbs.ctypes.data) + 8 * np.arange(
+        len(series), dtype=np.uint64
+    )
+    headers[:, 1] = np.sign(series).astype(np.uint64)
+    return ffi.from_buffer("fastexp_int[]", headers), limbs
 
 
 def _pack(series: list[int]) -> tuple[object, object]:
@@ -162,7 +121,7 @@ def _pack(series: list[int]) -> tuple[object, object]:
     return ffi.new("fastexp_int[]", headers), limbs
 
 
-def _unpack(result: object) -> list[int]:
+def unpack(result: object) -> list[int]:
     """Also frees the result."""
     try:
         terms = lib.fastexp_ints_data(result)[0 : lib.fastexp_ints_len(result)]

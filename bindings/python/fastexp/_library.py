@@ -6,7 +6,7 @@ import ctypes
 import enum
 import importlib
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, SupportsIndex
 
@@ -19,8 +19,6 @@ lib: Any = _native.lib
 for _path in Path(_native.__path__[0]).iterdir():
     if _path.suffix in (".so", ".dylib", ".dll"):
         ctypes.CDLL(str(_path))
-
-Named = Mapping[str, tuple[object, ...]]
 
 MAX_LEN: int = lib.FASTEXP_MAX_LEN
 """The largest `n`."""
@@ -45,6 +43,7 @@ class Status(enum.IntEnum):
     SYNTAX = 14
     NO_SERIES = 15
     UNDETERMINED = 16
+    PRECISION = 17
 
 
 class Error(ValueError):
@@ -85,31 +84,11 @@ def check(
         why = ffi.new("fastexp_why *")
         if ask:
             ask(context, status, why)
-        raise _exception(Error(status, text(why.text)))
+        raise exception(Error(status, text(why.text)))
 
 
-def _exception(error: Error) -> Exception:
+def exception(error: Error) -> Exception:
     return MemoryError(str(error)) if error.status == Status.OUT_OF_MEMORY else error
-
-
-def run_formula(
-    kind: str, front: list[object], formula: str, inputs: Named, egf: bool
-) -> None:
-    """Calls the function for a kind of number, whose arguments start with `front`."""
-    for name in inputs:
-        if not isinstance(name, str) or not name.isidentifier():
-            raise ValueError(f"the name of an input must be an identifier, not {name!r}")
-    names = [ffi.new("char[]", name.encode()) for name in inputs]
-    fields = [(name, *rest) for name, rest in zip(names, inputs.values())]
-    named = ffi.new(f"fastexp_named_{kind.lstrip('c')}[]", fields)
-    # A zero byte would end the text early.
-    data = formula.replace("\0", "\ufffd").encode(errors="replace")
-    why, function = ffi.new("fastexp_why *"), getattr(lib, f"fastexp_formula_{kind}")
-    status = function(*front, data, named, len(names), bool(egf), why)
-    if status:
-        start, stop = (len(data[:end].decode()) for end in (why.start, why.end))
-        place = slice(start, stop) if why.end else None
-        raise _exception(Error(status, text(why.text), formula, place))
 
 
 def integer(value: SupportsIndex, name: str) -> int:

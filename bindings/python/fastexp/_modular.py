@@ -4,20 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any, Literal, SupportsIndex, Union, get_args
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, Union, get_args
 
 import numpy as np
 
+from . import _series
 from ._arrays import UINT64, Words, reduced_input, words
 from ._handle import Handle
-from ._library import Status, check, ffi, length, lib, run_formula, text, word
-from ._sequences import Length, as_series, ratio, residue
+from ._integers import Fractions
+from ._library import Status, check, ffi, length, lib, text, word
+from ._request import Keywords, Request
+from ._sequences import Items, Length, as_series, items, ratio, residue
+from ._watch import watched
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Number = Union[SupportsIndex, Fraction]
 Series = Iterable[Number]
 Algorithm = Literal["auto", "bostan_schost", "block", "relaxed"]
 _WORDS = ffi.typeof("uint64_t[]")
 _pointer = ffi.from_buffer
+
+
+def _as_residues(terms: Items, modulus: int) -> Words | None:
+    """Unless one would have to be reduced."""
+    if isinstance(terms, np.ndarray) and terms.dtype.kind != "O":
+        array = reduced_input(words(terms, modulus, None), modulus, 4)
+        return (
+            array
+            if not terms.size or 0 <= int(terms.min()) <= int(terms.max()) < modulus
+            else None
+        )
+    are_residues = all(type(x) is int and 0 <= x < modulus for x in terms)
+    return np.array(terms, UINT64) if are_residues else None
 
 
 class Context(Handle):
@@ -141,21 +161,55 @@ class Context(Handle):
         n: SupportsIndex,
         *,
         inputs: Mapping[str, Series | Number] | None = None,
-        egf: bool = False,
+        **keywords: Unpack[Keywords],
     ) -> Words:
         """The series of a formula or of equations: the exact one, reduced. It may call
-        the `inputs` by name. With `egf`, term k is multiplied by k!.
+        the `inputs` by name, which count as they are given.
+
+        With `egf`, term k is multiplied by k!. `first` skips so many terms. With `columns`,
+        each term is a row in a second variable. `variables` names them, and `at` is the
+        point to expand at. `progress` is as in `exact`.
 
         >>> Context(101).formula("T = x*mset(T)", 7).tolist()
         [0, 1, 1, 2, 4, 9, 20]
+        >>> Context(1000).formula("x/(1 - x - x^2)", 2, first=10**18).tolist()
+        [875, 501]
         """
-        out = np.empty(length(n, 0), UINT64)
-        arrays = {
-            name: self._reduced(as_series(a), None) for name, a in (inputs or {}).items()
-        }
-        named = {name: (_pointer(_WORDS, a), len(a)) for name, a in arrays.items()}
-        front = [self._native or self._change(), _pointer(_WORDS, out), len(out)]
-        run_formula("u64", front, str(text), named, egf)
+        return self._fill(Request(text, n, False, keywords), inputs or {})
+
+    def expand(
+        self,
+        text: object,
+        n: SupportsIndex,
+        *,
+        inputs: Mapping[str, Series | Number] | None = None,
+        **keywords: Unpack[Keywords],
+    ) -> _series.Series[Words]:
+        """As `formula`, for a series that may have poles and branch points."""
+        request = Request(text, n, True, keywords)
+        return request.series(self._fill(request, inputs or {}))
+
+    def _fill(self, request: Request, inputs: Mapping[str, object]) -> Words:
+        out, m = np.empty(request.shape, UINT64), self.modulus
+        front = [self._native or self._change(), _pointer(_WORDS, out)]
+        given = {name: items(as_series(a), None) for name, a in inputs.items()}
+        arrays = {name: _as_residues(a, m) for name, a in given.items()}
+        named: tuple[str, Mapping[str, tuple[object, ...]]]
+        if any(a is None for a in arrays.values()):
+            fractions = Fractions(
+                given, lambda x: (residue(x, m), 1) if hasattr(x, "modulus") else ratio(x)
+            )
+            kind, named = "u64_of_int", ("int", fractions.fields)
+        else:
+            fields = {
+                name: (_pointer(_WORDS, a), len(given[name])) for name, a in arrays.items()
+            }
+            kind, named = "u64", ("u64", fields)
+        watched(
+            lambda watch: request.run(kind, front, named, watch),
+            request.size,
+            request.progress,
+        )
         return out
 
     def add(self, a: Series, b: Series, n: Length = None) -> Words:

@@ -16,13 +16,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, SupportsIndex, Union
+from typing import TYPE_CHECKING, Any, SupportsIndex, Union
 
 from . import _integers
 from ._by_formula import ByFormula
 from ._integers import Exact, Options
-from ._library import length, lib
-from ._sequences import Length, as_series, items, ratio
+from ._library import ffi, length, lib
+from ._request import Keywords, Request
+from ._sequences import Length, items, ratio
+from ._series import Series
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -41,6 +43,7 @@ __all__ = [
     "exp",
     "exp_egf",
     "exp_expinv",
+    "expand",
     "formula",
     "inv",
     "inverse_euler_transform",
@@ -72,14 +75,9 @@ class _Rationals(ByFormula[list[Exact]]):
         text: object,
         n: int,
         inputs: Mapping[str, object],
-        egf: bool,
         options: Options,
     ) -> list[Exact]:
-        ratios = {
-            name: [ratio(x) for x in items(as_series(a), None)]
-            for name, a in inputs.items()
-        }
-        return _integers.formula(str(text), n, ratios, egf, options)
+        return formula(text, n, inputs=inputs, **options)
 
 
 _shared = _Rationals()
@@ -111,16 +109,54 @@ def formula(
     n: SupportsIndex,
     *,
     inputs: Mapping[str, object] | None = None,
-    egf: bool = False,
-    **options: Unpack[Options],
-) -> list[Exact]:
+    threads: SupportsIndex = 1,
+    memory_limit: SupportsIndex = 0,
+    **keywords: Unpack[Keywords],
+) -> list[Any]:
     """The series of a formula or of equations: an `int` where a term is whole, and else a
-    `Fraction`. It may call the `inputs` by name. With `egf`, term k is multiplied by k!.
+    `Fraction`. It takes `inputs` and keywords as `Context.formula` does.
 
     >>> formula("x/(exp(x) - 1)", 4, egf=True)
     [1, Fraction(-1, 2), Fraction(1, 6), 0]
+    >>> formula("1/(1 - x - x*y)", 3, columns=3)
+    [[1, 0, 0], [1, 1, 0], [1, 2, 1]]
     """
-    return _shared._evaluate(text, length(n, 0), inputs or {}, egf, options)
+    return _run(Request(text, n, False, keywords), inputs, (threads, memory_limit))
+
+
+def expand(
+    text: object,
+    n: SupportsIndex,
+    *,
+    inputs: Mapping[str, object] | None = None,
+    threads: SupportsIndex = 1,
+    memory_limit: SupportsIndex = 0,
+    **keywords: Unpack[Keywords],
+) -> Series[list[Any]]:
+    """As `formula`, for a series that may have poles and branch points.
+
+    >>> expand("cot(x)", 3)
+    x**(-1) - 1/3*x + O(x**2)
+    """
+    request = Request(text, n, True, keywords)
+    return request.series(_run(request, inputs, (threads, memory_limit)))
+
+
+def _run(
+    request: Request,
+    inputs: Mapping[str, object] | None,
+    settings: tuple[SupportsIndex, SupportsIndex],
+) -> list[Any]:
+    fractions = _integers.Fractions(inputs)
+
+    def work(context: object) -> list[Exact]:
+        slots = [ffi.new("fastexp_ints **") for _ in range(2)]
+        request.run("int", [context, *slots], ("int", fractions.fields))
+        return [*map(_integers.exact, *[_integers.unpack(slot[0]) for slot in slots])]
+
+    return request.rows(
+        _integers.in_a_context(work, request.size, *settings, request.progress)
+    )
 
 
 def mul(

@@ -12,17 +12,23 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Mapping
-from typing import Any, SupportsFloat, SupportsIndex, Union
+from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, Union
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from . import _series
 from ._arrays import COMPLEX128, FLOAT64, doubles
 from ._by_formula import ByFormula
 from ._handle import Handle
 from ._integers import Options
-from ._library import Error, check, ffi, length, lib, run_formula, word
+from ._library import Error, check, ffi, length, lib, word
+from ._request import Keywords, Request
 from ._sequences import Length, as_series
+from ._watch import watched
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 __all__ = [
     "Context",
@@ -39,6 +45,7 @@ __all__ = [
     "exp",
     "exp_expinv",
     "exp_ln",
+    "expand",
     "formula",
     "inv",
     "inverse_euler_transform",
@@ -101,12 +108,11 @@ class Context(Handle, ByFormula[Doubles]):
         text: object,
         n: int,
         inputs: Mapping[str, object],
-        egf: bool,
         options: Options,
     ) -> Doubles:
         if options:
             raise TypeError(f"only exact functions take {', '.join(options)}")
-        return self.formula(text, n, inputs=inputs, egf=egf)
+        return self.formula(text, n, inputs=inputs)
 
     def formula(
         self,
@@ -114,31 +120,54 @@ class Context(Handle, ByFormula[Doubles]):
         n: SupportsIndex,
         *,
         inputs: Mapping[str, object] | None = None,
-        egf: bool = False,
         dtype: DTypeLike | None = None,
+        **keywords: Unpack[Keywords],
     ) -> Doubles:
-        """The series of a formula or of equations. It may call the `inputs` by name. With
-        `egf`, term k is multiplied by k!. It is complex if an input or the `dtype` is, or
-        if it has the constant I.
+        """The series of a formula or of equations, with each term right to 1e-10 of itself.
+        It may call the `inputs` by name. It is complex if an input or the `dtype` is, or if
+        it has the constant I. It takes the keywords of `fastexp.Context.formula`, and with
+        `fast` it does not look for terms that cancel.
 
         >>> formula("(1 - p + p*x)^2", 3, inputs={"p": 0.25}).tolist()
         [0.5625, 0.375, 0.0625]
         """
+        return self._fill(Request(text, n, False, keywords), inputs, dtype)
+
+    def expand(
+        self,
+        text: object,
+        n: SupportsIndex,
+        *,
+        inputs: Mapping[str, object] | None = None,
+        dtype: DTypeLike | None = None,
+        **keywords: Unpack[Keywords],
+    ) -> _series.Series[Doubles]:
+        """As `formula`, for a series that may have poles and branch points."""
+        request = Request(text, n, True, keywords)
+        return request.series(self._fill(request, inputs, dtype))
+
+    def _fill(
+        self, request: Request, inputs: Mapping[str, object] | None, dtype: DTypeLike | None
+    ) -> Doubles:
         if np.dtype(dtype) not in (FLOAT64, COMPLEX128):
             raise TypeError(f"dtype must be float or complex, not {np.dtype(dtype)}")
         arrays = {name: doubles(as_series(a), None) for name, a in (inputs or {}).items()}
         kind = np.result_type(np.dtype(dtype), *{a.dtype for a in arrays.values()})
         arrays = {name: a.astype(kind, copy=False) for name, a in arrays.items()}
         named = {name: (_pointer(_DOUBLES, a), len(a)) for name, a in arrays.items()}
-        out = np.empty(length(n, 0), kind)
-        front = [self._native or self._change(), _pointer(_DOUBLES, out), len(out)]
+        out, name = np.empty(request.shape, kind), "f64" if kind == FLOAT64 else "cf64"
+        front = [self._native or self._change(), _pointer(_DOUBLES, out)]
         try:
-            run_formula("f64" if kind == FLOAT64 else "cf64", front, str(text), named, egf)
+            watched(
+                lambda watch: request.run(name, front, ("f64", named), watch),
+                request.size,
+                request.progress,
+            )
         except Error as error:
             is_of_i = error.place and error.formula[error.place].strip("()[]{} ") == "I"
             if kind == COMPLEX128 or dtype is not None or not is_of_i:
                 raise
-            return self.formula(text, n, inputs=arrays, egf=egf, dtype=complex)
+            return self._fill(request, arrays, complex)
         return out
 
     def euler_transform(self, c: Series, n: Length = None) -> Doubles:
@@ -249,6 +278,7 @@ euler_transform = _shared.euler_transform
 exp = _shared.exp
 exp_expinv = _shared.exp_expinv
 exp_ln = _shared.exp_ln
+expand = _shared.expand
 formula = _shared.formula
 inv = _shared.inv
 inverse_euler_transform = _shared.inverse_euler_transform

@@ -1,15 +1,18 @@
 """Formulas, and the functions that are made of them."""
 
 import pickle
+import random
+import time
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import scipy.stats
 import sympy
 
 import fastexp
-from fastexp import Context, Status, exact, floating
+from fastexp import Context, Status, exact, floating, real
 
 P = 998244353
 
@@ -23,6 +26,77 @@ def test_a_sympy_expression():
         np.e,
         np.e * 1j,
     ]
+
+
+def test_sympy_sums_and_equations():
+    x, k, a = sympy.Symbol("x"), sympy.Symbol("k"), sympy.Function("A")
+    assert exact.formula(sympy.Sum(k * x**k, (k, 1, sympy.oo)), 4) == [0, 1, 2, 3]
+    assert exact.formula(sympy.Eq(a(x), 1 + x * a(x) ** 2), 4) == [1, 1, 2, 5]
+    system = [sympy.Eq(a(x).diff(x), 2 * a(x)), sympy.Eq(a(0), 3)]
+    assert exact.formula(system, 3) == [3, 6, 6]
+    with pytest.raises(TypeError, match="poly1d"):
+        exact.formula(np.poly1d([1, 2, 3]), 3)
+
+
+FUNCTIONS = """exp log sqrt sin tan sinh sech atan asinh acot acsch LambertW gamma loggamma
+digamma zeta sinc""".split()
+AT_ZERO = "erf erfc erfi airyai airybi fresnels fresnelc Si elliptic_k elliptic_e".split()
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_what_sympy_prints_has_the_digits_of_mpmath(seed):
+    draw, x = random.Random(seed), sympy.Symbol("x")
+
+    def leaf(name):
+        rest = x * draw.choice([1, -2, sympy.Rational(1, 3)]) + x**2 * draw.randrange(3)
+        start = 0 if name in AT_ZERO else sympy.Rational(draw.choice([1, 3, 7]), 2)
+        return getattr(sympy, name)(start + rest)
+
+    names = FUNCTIONS + AT_ZERO
+    a, b = leaf(names[seed % len(names)]), leaf(draw.choice(names))
+    f = draw.choice([a * b + sympy.exp(x), a / (9 + b), (9 + a) ** b - x])
+    with mpmath.workdps(60):
+        expected = mpmath.taylor(sympy.lambdify(x, f, "mpmath"), 0, 3, chop=1e-45)
+        for term, right in zip(real.formula(f, 3, digits=30), expected):
+            assert abs(mpmath.mpf(str(term)) - right) <= 2e-29 * abs(right), f
+
+
+@pytest.mark.parametrize(
+    ("text", "at"),
+    [("cot(x)", 0), ("sqrt(x + x^2)", 0), ("1/log(x)", 1), ("x/(x + 2)", "oo")],
+)
+def test_sympy_reads_a_series(text, at):
+    series, x = exact.expand(text, 5, at=at), sympy.Symbol("x")
+    error = sympy.sympify(str(series)).removeO() - sympy.sympify(text)
+    near = 1e4 if at == "oo" else at + 1e-4
+    assert abs(error.subs(x, sympy.Float(near, 60))) < 1e-4 ** float(series.powers[-1])
+    assert floating.expand(text, 5, at=at).powers == series.powers
+    assert series._repr_latex_().startswith("$")
+
+
+def test_inputs_count_as_they_are_given():
+    for a in -1, Fraction(-1), np.array([-1]):
+        assert Context(P).formula("(2 + x)^a", 1, inputs={"a": a})[0] == (P + 1) // 2
+    assert Context(7).formula("sum(k=0..a, x^k)", 12, inputs={"a": 10}).sum() == 11
+    assert str(real.formula("a", 1, 20, inputs={"a": 0.1})[0]) == "0.10000000000000000555"
+
+
+def test_rows_are_a_matrix():
+    rows = [[1, 0], [1, 1], [1, 2]]
+    for kind in Context(P), exact, floating, real:
+        terms = kind.formula("1/(1 - t - t*x)", 3, columns=2, variables="t,x")
+        assert np.array_equal(terms, rows)
+
+
+@pytest.mark.parametrize("kind", [Context(P), exact, floating, real])
+def test_every_kind_can_be_stopped(kind):
+    def stop(done):
+        time.sleep(0.01)
+        if done > 0:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        kind.formula("A = 1 + x*A^3/27", 2**18, progress=stop)
 
 
 def test_distributions_keep_their_tails():
@@ -60,7 +134,7 @@ ARGUMENTS = {
 
 
 def test_no_function_is_missing():
-    settings = "modulus backend threads algorithm memory_limit close formula".split()
+    settings = "modulus backend threads algorithm memory_limit close formula expand".split()
     assert {name for name in dir(Context) if name[0] != "_"} == {*ARGUMENTS, *settings}
 
 

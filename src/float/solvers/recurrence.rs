@@ -36,20 +36,20 @@ pub fn solve<T: Scalar>(
     let mut solver = Solver::new(tools, equation, n, b, is_signed, &mut scratch)?;
     let is_near = Leaf::reach(b) >= b.end();
     if !is_signed || is_near && equation.damps_errors(b) {
-        solver.run(f, fading, None);
+        solver.run(f, fading, None)?;
         return Ok(());
     }
 
     let mut r = Series::new(n, &mut scratch)?;
     r.assign(f.terms().iter());
-    let mut is_careful = solver.run(f, fading, Some(1));
+    let mut is_careful = solver.run(f, fading, Some(1))?;
     if is_careful && equation.damps_errors(b) {
         return Ok(());
     }
     let mut error = Series::new(n, &mut scratch)?;
     if is_near {
         error.assign(r.terms().iter().map(|term| term.times(RESCALE)));
-        solver.run(&mut error, fading, None);
+        solver.run(&mut error, fading, None)?;
         let differences =
             f.terms().iter().zip(error.terms().iter()).map(|(term, other)| other + term.times(-RESCALE));
         if is_below(f.terms(), differences, AGREEING_BITS) {
@@ -59,7 +59,7 @@ pub fn solve<T: Scalar>(
     let mut residual = Residual::new(tools, n, b.end(), &mut scratch)?;
     loop {
         if residual.find(&mut error, Solution { equation, b, r: r.terms(), f: f.terms() }) {
-            solver.run(&mut error, fading, Some(0));
+            solver.run(&mut error, fading, Some(0))?;
             // Once f is as good as the plain recurrence, even a large correction only helps.
             if is_careful || is_below(f.terms(), error.terms().iter(), TRUSTED_BITS) {
                 correct(f, error.terms());
@@ -70,7 +70,7 @@ pub fn solve<T: Scalar>(
             return Ok(());
         }
         f.assign(r.terms().iter());
-        is_careful = solver.run(f, fading, None);
+        is_careful = solver.run(f, fading, None)?;
     }
 }
 

@@ -22,7 +22,7 @@ use crate::float::products::product::{FEW_TERMS, Multiplier};
 use crate::float::products::ways::{WAYS, Ways};
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
-use crate::memory::Scratch;
+use crate::memory::{Pulse, Scratch};
 
 /// Two for each power of two from [`LEAF`] to the longest series.
 const MAX_BANDS: usize = 2 * 21;
@@ -79,6 +79,7 @@ pub struct Solver<'a, 's, T> {
     multiplier: Multiplier<'s, T>,
     bands: ArrayVec<Band<'s, T>, MAX_BANDS>,
     near_tolerance: f64,
+    pulse: Pulse<'s>,
 }
 
 impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
@@ -143,12 +144,22 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
                 });
             }
         }
-        Ok(Self { tools, equation, b, db, df, multiplier, bands, near_tolerance: tolerance(1, n, is_signed) })
+        Ok(Self {
+            tools,
+            equation,
+            b,
+            db,
+            df,
+            multiplier,
+            bands,
+            near_tolerance: tolerance(1, n, is_signed),
+            pulse: scratch.pulse(),
+        })
     }
 
     /// Solves for `f`, which holds r. Given an `effort`, it stops trying again once that has taken this many
     /// times the first tries. Says whether no margin is negative.
-    pub fn run(&mut self, f: &mut Series<T>, fading: Fading, effort: Option<usize>) -> bool {
+    pub fn run(&mut self, f: &mut Series<T>, fading: Fading, effort: Option<usize>) -> Result<bool> {
         let (n, mut leaf, mut live) = (f.len(), Leaf::new(self.equation, self.b), f.terms().trim().end());
         self.multiplier.allow(effort.map(|times| times * n * self.bands.len()));
         for start in (0..n).step_by(LEAF) {
@@ -156,6 +167,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
                 f.part(start..n).clear();
                 break;
             }
+            self.pulse.beat(0.0)?;
             let range = start..n.min(start + LEAF);
             self.finish(&mut leaf, f, range.clone());
             if f.terms().clip(range.clone()).exponents.iter().rev().any(|&exponent| exponent >= fading.floor)
@@ -166,7 +178,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
                 range.for_each(|k| self.df.set(k, f.terms().at(k).times(-(k as f64))));
             }
         }
-        !self.multiplier.is_spent()
+        Ok(!self.multiplier.is_spent())
     }
 
     /// Finishes the terms of one leaf.

@@ -35,12 +35,21 @@ pub fn elementary(p: &mut Planner, function: Elementary, a: Value) -> Result<Val
             p.plus(left, if function == Cos { right.negated() } else { right })
         }
         Asin | Atan | Asinh | Atanh => {
-            let (start, square, slope) = (at_constant(p, function)?, p.times(a, a)?, p.derivative(rest)?);
+            let (square, slope) = (p.times(a, a)?, p.derivative(rest)?);
             if slope.is_zero() {
-                return Ok(start);
+                return at_constant(p, function);
             }
             let mut divisor =
                 p.plus(Value::ONE, if matches!(function, Atan | Asinh) { square } else { square.negated() })?;
+            let start = match p.tighten(divisor, 1)?.shift {
+                0 => at_constant(p, function)?,
+                _ if matches!(function, Asin | Asinh) && p.is_one_sided => at_constant(p, function)?,
+                _ => refuse!(
+                    p.place,
+                    NoSeries,
+                    "This is no power series: the function has a branch point here."
+                ),
+            };
             if matches!(function, Asin | Asinh) {
                 divisor = pow(p, divisor, Ratio::HALF)?;
             }

@@ -340,7 +340,7 @@ impl Lowering<'_, '_, '_> {
         self.p.afford(count)?;
         for k in (run.first..run.first + count).rev() {
             self.set_index(run.depth, k)?;
-            let [a, b] = [self.lower(above)?, self.lower(below)?];
+            let [a, b] = [self.lower(above).and_then(|a| self.p.tighten(a, 1))?, self.lower(below)?];
             tail = self.p.plus(b, tail).and_then(|divisor| div(self.p, a, divisor))?;
         }
         Ok(tail)

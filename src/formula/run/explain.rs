@@ -26,7 +26,7 @@ impl Program {
             let method = match node.op {
                 Op::Product(a, b) if graph[a].degree.min(graph[b].degree) == 0 => "times a number",
                 Op::Product(..) if node.is_open => "online product",
-                _ if node.is_open || step.is_given || step.len == 1 => "",
+                _ if node.is_open || step.is_given || node.degree == 0 => "",
                 _ => graph.method(step.node),
             };
             if method.is_empty() { writeln!(out) } else { writeln!(out, "  [{method}]") }?;

@@ -44,8 +44,7 @@ pub fn unchain(tokens: &mut Tokens) -> Result<()> {
             .filter(|head| tokens.names[head.name].role != Role::Variable)
             .map(|head| &statement[..head.len]);
         let is_head = |side: &[Lexeme]| {
-            head.is_some()
-                && side.len() < 8
+            head.is_some_and(|head| side.len() <= head.len().max(7))
                 && side.first().map(|first| first.token) == Some(statement[0].token)
                 && Head::of(&statement[offset(statement, side)..]).is_some_and(|head| head.len == side.len())
         };
@@ -71,6 +70,7 @@ pub fn unchain(tokens: &mut Tokens) -> Result<()> {
         let has_unknown = formulas
             .clone()
             .take(2)
+            .chain(such(Side::Unreadable))
             .any(|side| mentions(tokens, side).any(|name| name.role == Role::Unknown));
         match (head, second) {
             (Some(head), _) => emit(&[head, first])?,
@@ -133,7 +133,11 @@ fn classify(tokens: &Tokens, side: &[Lexeme]) -> Side {
         _ if is("Sum_ { n >= ? } a ( n ) * ? ^ n") => Side::Itself { is_egf: false },
         _ if is("Sum_ { n >= ? } a ( n ) * ? ^ n / n !") => Side::Itself { is_egf: true },
         _ if mentions(tokens, side).any(is_strange) => Side::Unreadable,
-        [.., Lexeme { token: Token::Ellipsis, .. }] if dots == 1 => Side::Terms,
+        [.., Lexeme { token: Token::Ellipsis, .. }]
+            if dots == 1 && mentions(tokens, side).all(|name| name.role != Role::Unknown) =>
+        {
+            Side::Terms
+        }
         _ if dots > 0 => Side::Unreadable,
         _ => Side::Formula,
     }

@@ -9,7 +9,7 @@ use bytemuck::fill_zeroes;
 use super::graeffe::{self, Level, Stepper, copy_rows};
 use crate::engine::{Coef, Engine, Spectrum};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Pulse, Scratch};
 use crate::ring::Ring;
 
 /// Up to this length each level keeps its spectra. Beyond, it keeps Q, in a quarter of the memory or
@@ -38,7 +38,7 @@ pub fn compose<E: Engine>(
 
     graeffe::start(engine.ring(), &mut qs[..q_len(first)], b);
     p.iter_mut().zip(a.iter().rev()).for_each(|(p, &a)| *p = a);
-    Descent { stepper: &mut stepper, keeps, spare, p }.solve(first, qs, spectra);
+    Descent { stepper: &mut stepper, keeps, spare, p, pulse: scratch.pulse() }.solve(first, qs, spectra)?;
     out.copy_from_slice(&p[..out.len()]);
     Ok(())
 }
@@ -49,17 +49,19 @@ struct Descent<'d, 'a, 's, E: Engine> {
     spare: &'d mut Spectrum,
     /// The quotient of the level that has just been solved.
     p: &'d mut [Coef<E>],
+    pulse: Pulse<'d>,
 }
 
 impl<E: Engine> Descent<'_, '_, '_, E> {
     /// `qs` starts with this level's Q. Later levels may use what it does not keep of `qs` and `spectra`.
-    fn solve(&mut self, level: Level, qs: &mut [Coef<E>], spectra: &mut Spectrum) {
+    fn solve(&mut self, level: Level, qs: &mut [Coef<E>], spectra: &mut Spectrum) -> Result<()> {
+        self.pulse.beat(0.0)?;
         let (next, lines) = (level.next(), self.stepper.lines(level));
         let halves = self.stepper.split(level, qs, level.columns(), spectra);
         if next.rows > 1 {
             let (terms, kept) = if self.keeps { (0, 2 * lines) } else { (level.rows * level.columns(), 0) };
             self.stepper.step(level, &mut qs[terms..], halves, self.spare);
-            self.solve(next, &mut qs[terms..], &mut spectra[kept..]);
+            self.solve(next, &mut qs[terms..], &mut spectra[kept..])?;
             if !self.keeps {
                 self.stepper.split(level, qs, level.columns(), spectra);
             }
@@ -80,6 +82,7 @@ impl<E: Engine> Descent<'_, '_, '_, E> {
                 width,
             );
         }
+        self.pulse.beat(0.0)
     }
 }
 
@@ -101,6 +104,7 @@ pub fn project_powers<E: Engine>(
     p[0] = E::Ring::ONE;
 
     for level in first.onwards() {
+        scratch.pulse().beat(0.0)?;
         let (next, lines, width) = (level.next(), stepper.lines(level), level.width);
         let (of_q, rest) = spectra.split_at_mut(2 * lines);
         let (of_p, spare) = rest.split_at_mut(2 * lines);

@@ -12,7 +12,7 @@ use bytemuck::{Zeroable, fill_zeroes};
 
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Pulse, Scratch};
 use crate::ring::Ring;
 use crate::series::quotient::Division;
 use crate::series::recurrence::Recurrence;
@@ -25,12 +25,12 @@ use crate::series::{clip, trim};
 pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
     let mut solver = Solver::for_exp(engine, f, dh, &mut scratch)?;
     let (low, high) = f.split_at_mut(solver.marched(f.len()));
-    solver.march(low, !high.is_empty());
+    solver.march(low, !high.is_empty())?;
     if !high.is_empty() {
         let half = solver.blocks.count;
         // δ(low)/low starts as δh does, and its numerator has ended.
         fill_zeroes(high);
-        solver.division().run(high, half, false);
+        solver.division().run(high, half, false)?;
         solver.ring.negate(high);
         solver.epsilon(high, low.len());
         multiply_by_blocks(&mut solver.plan, high, &solver.blocks, &mut solver.windows);
@@ -75,12 +75,12 @@ pub fn both_by_blocks<E: Engine>(
     let ((f_low, f_high), (g_low, g_high)) = (f.split_at_mut(half * block), g.split_at_mut(half * block));
     solver.start(engine, &mut f_low[..block], scratch)?;
     g_low[..block].copy_from_slice(solver.remainder);
-    solver.march(f_low, true);
+    solver.march(f_low, true)?;
 
     // f_low·δh_low = δf_low + x^half·r, and f_low·g_low = 1 + x^half·e.
     let (r, e) = (&mut *f_high, &mut *g_high);
     product_blocks(&mut solver.plan, r, half, (&solver.blocks, half), (&solver.windows, half));
-    solver.division().run_from_inverse(g_low);
+    solver.division().run_from_inverse(g_low)?;
     product_blocks(&mut solver.plan, e, half, (&solver.blocks, half), (&solver.windows, half));
 
     // δε = δh_high + g_low·r. Then f_high = f_low·ε and g_high = −g_low·(e + ε).
@@ -112,6 +112,7 @@ pub fn integrate<E: Engine>(
     y[0] = initial;
     solver.plan.multiply(&mut y[..block], block, solver.head.get(0));
     for k in 1..n.div_ceil(block) {
+        solver.pulse.beat(0.0)?;
         solver.blocks.set_block(&mut solver.plan, k - 1, y);
         let y = &mut y[solver.blocks.span(k, n)];
         solver.contribution(k, psi);
@@ -133,6 +134,7 @@ struct Solver<'a, 's, E: Engine> {
     windows: Spectra<'s>,
     /// One block of scratch, which `start` leaves g₀ in.
     remainder: &'s mut [Coef<E>],
+    pulse: Pulse<'s>,
 }
 
 impl<'a, 's, E: Engine> Solver<'a, 's, E> {
@@ -148,7 +150,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         let blocks = Spectra::new(&plan, block, count, scratch)?;
         let windows = Spectra::new(&plan, block, count + 1, scratch)?;
         let head = Spectra::new(&plan, block, 2, scratch)?;
-        Ok(Self { ring: engine.ring(), dh, plan, head, blocks, windows, remainder: scratch.take(block)? })
+        let (remainder, pulse) = (scratch.take(block)?, scratch.pulse());
+        Ok(Self { ring: engine.ring(), dh, plan, head, blocks, windows, remainder, pulse })
     }
 
     /// Keeps half of f, or as much as a short δh reaches back. Fills the first block of `f`.
@@ -181,10 +184,11 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// Extends `f` from its first block. If `complete`, leaves all its blocks, and all windows of δh
     /// cut to its length.
-    fn march(&mut self, f: &mut [Coef<E>], complete: bool) {
+    fn march(&mut self, f: &mut [Coef<E>], complete: bool) -> Result<()> {
         let (n, count) = (f.len(), f.len().div_ceil(self.blocks.block));
         self.blocks.get_mut(0).copy_from_slice(self.head.get(0));
         for k in 1..count {
+            self.pulse.beat(0.0)?;
             let block = &mut f[self.blocks.span(k, n)];
             self.contribution(k, block);
             self.finish_block(k, block);
@@ -195,6 +199,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         if complete {
             self.windows.set_window(&mut self.plan, count, clip(self.dh, 0..n));
         }
+        Ok(())
     }
 
     /// What the blocks before `k` add to block k of f·δh.
@@ -227,7 +232,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// Division by the blocks of f.
     fn division(&mut self) -> Division<'_, 's, E> {
-        let Self { ring, plan, head, blocks, windows, remainder, .. } = self;
-        Division { ring, plan, divisor: blocks, inverse: head.get(1), windows, remainder }
+        let Self { ring, plan, head, blocks, windows, remainder, pulse, .. } = self;
+        Division { ring, plan, divisor: blocks, inverse: head.get(1), windows, remainder, pulse: *pulse }
     }
 }

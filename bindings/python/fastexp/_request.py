@@ -1,0 +1,112 @@
+"""What is asked of a formula, in any kind of number."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, SupportsIndex, TypedDict, TypeVar
+
+import numpy as np
+
+from ._library import MAX_LEN, Error, Status, exception, ffi, length, lib, text, word
+from ._series import Series
+
+Terms = TypeVar("Terms", bound=Any)
+Item = TypeVar("Item")
+
+
+class Keywords(TypedDict, total=False):
+    """Those of every `formula` and `expand`."""
+
+    egf: bool
+    """Multiplies term k by k!."""
+    first: SupportsIndex
+    """Skips so many terms, or rows."""
+    columns: SupportsIndex | None
+    """Makes each term a row of so many terms in a second variable."""
+    variables: object
+    """Their names, such as "s" or "z,t"."""
+    at: object
+    """The point to expand at, such as "pi/2" or "inf"."""
+    fast: bool
+    """In doubles, takes one pass and does not look for terms that cancel."""
+    progress: Callable[[float], object] | None
+    """Is called now and then with the share that is done."""
+
+
+def _written(value: object, separator: str) -> str:
+    if isinstance(value, np.poly1d):
+        raise TypeError("a poly1d is no formula: pass it among the inputs")
+    if isinstance(value, (list, tuple)):
+        return separator.join(_written(part, separator) for part in value)
+    return "" if value is None else str(value)
+
+
+def _c_text(string: str) -> bytes:
+    """A zero byte would end the text early."""
+    return string.replace("\0", "\ufffd").encode(errors="replace")
+
+
+class Request:
+    def __init__(
+        self, formula: object, n: SupportsIndex, has_powers: bool, keywords: Keywords
+    ) -> None:
+        for name in keywords.keys() - Keywords.__annotations__.keys():
+            raise TypeError(f"got an unexpected keyword argument {name!r}")
+        self.formula, self.n = _written(formula, "; ") or str(formula), length(n, 0)
+        self.first = word(keywords.get("first", 0), "first")
+        self.columns = word(keywords.get("columns") or 0, "columns")
+        self.variables = _written(keywords.get("variables"), ",")
+        self.at = _written(keywords.get("at"), "")
+        self.progress = keywords.get("progress")
+        self.flags: int = lib.FASTEXP_FORMULA_EGF * bool(keywords.get("egf"))
+        self.flags |= lib.FASTEXP_FORMULA_FAST * bool(keywords.get("fast"))
+        self.shape = (self.n, self.columns) if self.columns else (self.n,)
+        self.size = self.n * (self.columns or 1)
+        if max(self.size, self.columns) > MAX_LEN:
+            raise Error(Status.TOO_LONG)
+        self._powers = ffi.new("fastexp_powers *", (0, 1)) if has_powers else ffi.NULL
+
+    def run(
+        self,
+        kind: str,
+        front: Sequence[object],
+        inputs: tuple[str, Mapping[str, tuple[object, ...]]],
+        watch: object = ffi.NULL,
+    ) -> None:
+        """Calls the function for a kind of number, whose arguments start with `front`.
+        The `inputs` come with the ending of their C type."""
+        for name in inputs[1]:
+            if not isinstance(name, str) or not name.isidentifier():
+                raise ValueError(
+                    f"the name of an input must be an identifier, not {name!r}"
+                )
+        names = [ffi.new("char[]", name.encode()) for name in inputs[1]]
+        fields = [(name, *rest) for name, rest in zip(names, inputs[1].values())]
+        named = ffi.new(f"fastexp_named_{inputs[0]}[]", fields)
+        data, why = _c_text(self.formula), ffi.new("fastexp_why *")
+        texts = [
+            ffi.new("char[]", x) for x in (data, _c_text(self.variables), _c_text(self.at))
+        ]
+        request = ffi.new("fastexp_request *", {"size": ffi.sizeof("fastexp_request")})
+        request.text, request.variables, request.at = texts
+        request.n, request.columns, request.first = self.n, self.columns, self.first
+        request.flags, request.watch = self.flags, watch
+        function = getattr(lib, f"fastexp_expand_{kind}")
+        if status := function(*front, self._powers, request, named, len(names), why):
+            start, stop = (
+                len(data[:end].decode(errors="replace")) for end in (why.start, why.end)
+            )
+            place = slice(start, stop) if why.end else None
+            raise exception(Error(status, text(why.text), self.formula, place))
+
+    def rows(self, numbers: list[Item]) -> list[Any]:
+        """The numbers as they are, or with columns a list of rows."""
+        starts = range(0, self.size, self.columns or 1)
+        return [numbers[k : k + self.columns] for k in starts] if self.columns else numbers
+
+    def series(self, terms: Terms) -> Series[Terms]:
+        """After `run`."""
+        start, root = self._powers.start + self.first, self._powers.root
+        powers = [Fraction(start + k, root) for k in range(self.n + 1)]
+        return Series(terms, powers, (self.formula, self.variables), self.at)

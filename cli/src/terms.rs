@@ -1,0 +1,187 @@
+//! The formula in the kind of number that was asked for.
+
+use fastexp::{Context, Error, FloatContext, Formula, Int, IntContext, Ints, Powers, Refusal};
+
+use crate::Failure;
+use crate::arguments::Arguments;
+use crate::decimal;
+use crate::number::Fraction;
+
+pub type Inputs = [(String, Vec<Fraction>)];
+pub type Progress<'a> = Option<&'a (dyn Fn(f64) -> bool + Sync)>;
+
+/// The most numbers that the search for a triangle's width takes.
+const MAX_TRIANGLE: usize = 1 << 24;
+
+pub enum Terms {
+    Exact([Ints; 2]),
+    Residues(Vec<u64>),
+    Doubles(Vec<f64>),
+    Digits {
+        mantissas: Ints,
+        exponents: Vec<i64>,
+        digits: usize,
+    },
+    /// Real and imaginary parts in turn.
+    Complex(Box<Terms>),
+}
+
+impl Terms {
+    pub fn text(&self, k: usize) -> String {
+        match self {
+            Self::Exact(parts) => {
+                Fraction::of(parts.each_ref().map(|part| part.get(k).unwrap_or_default())).to_string()
+            }
+            Self::Residues(terms) => terms[k].to_string(),
+            Self::Doubles(terms) => decimal::shortest(terms[k]),
+            Self::Digits { mantissas, exponents, digits } => {
+                decimal::rounded(mantissas.get(k).unwrap_or_default(), exponents[k], *digits)
+            }
+            Self::Complex(parts) => {
+                let (re, im) = (parts.text(2 * k), parts.text(2 * k + 1));
+                format!("{re}{}{im}*I", if im.starts_with('-') { "" } else { "+" })
+            }
+        }
+    }
+
+    pub fn is_zero(&self, k: usize) -> bool {
+        match self {
+            Self::Exact([terms, _]) | Self::Digits { mantissas: terms, .. } => {
+                terms.get(k).is_none_or(|x| x.limbs().is_empty())
+            }
+            Self::Residues(terms) => terms[k] == 0,
+            Self::Doubles(terms) => terms[k] == 0.0,
+            Self::Complex(parts) => parts.is_zero(2 * k) && parts.is_zero(2 * k + 1),
+        }
+    }
+
+    /// The index of the first term that is a fraction and no whole number.
+    pub fn first_fraction(&self) -> Option<usize> {
+        let Self::Exact([_, denominators]) = self else { return None };
+        denominators.iter().position(|denominator| denominator.limbs() != [1])
+    }
+}
+
+pub struct Job<'a> {
+    pub arguments: &'a Arguments,
+    pub inputs: &'a Inputs,
+    pub progress: Progress<'a>,
+}
+
+impl<'a> Job<'a> {
+    pub fn compute(&self) -> Result<(Terms, Powers), Failure> {
+        let &Arguments { modulus, digits, float, complex, n, .. } = self.arguments;
+        let (parts, powers) = match (modulus, digits) {
+            (Some(modulus), _) => self.residues(modulus)?,
+            (_, Some(digits)) => self.digits(digits as usize)?,
+            _ if float || complex => self.doubles()?,
+            _ => {
+                let (parts, powers) = self.exactly(|context, formula| context.expand(n as usize, formula))?;
+                (Terms::Exact(parts), powers)
+            }
+        };
+        Ok((if complex { Terms::Complex(parts.into()) } else { parts }, powers))
+    }
+
+    pub fn plan(&self) -> Result<String, Failure> {
+        let (&Arguments { n, float, complex, digits, .. }, mut plan) = (self.arguments, String::new());
+        let are_rounded = float || complex || digits.is_some();
+        self.exactly(|context, formula| context.explain(n as usize, formula, are_rounded, &mut plan))?;
+        Ok(plan)
+    }
+
+    /// The length of the longest row of a triangle.
+    pub fn longest_row(&self) -> Result<u64, Failure> {
+        let n = self.arguments.n as usize;
+        let mut columns = n.saturating_add(self.arguments.first as usize).saturating_add(2);
+        loop {
+            if let Some(longest) =
+                self.exactly(|context, formula| context.columns(n, formula.columns(columns)))?
+            {
+                return Ok(longest.max(1) as u64);
+            }
+            columns = columns.saturating_mul(4);
+            if columns.saturating_mul(n) > MAX_TRIANGLE.min(n.saturating_pow(3).max(1 << 16)) {
+                return Err(Failure::Input(
+                    "A row is not proven to end. Say how many terms of each you want, with --columns.".into(),
+                ));
+            }
+        }
+    }
+
+    fn residues(&self, modulus: u64) -> Result<(Terms, Powers), Failure> {
+        let (mut context, mut out) = (Context::new(modulus)?, self.zeros()?);
+        context.set_threads(self.arguments.threads)?;
+        context.set_memory_limit(self.arguments.memory_limit);
+        let powers = self.with(|x| Ok(x.ints()), |formula| context.expand_fractions(&mut out, formula))?;
+        Ok((Terms::Residues(out), powers))
+    }
+
+    fn doubles(&self) -> Result<(Terms, Powers), Failure> {
+        let (mut context, mut out) = (FloatContext::new()?, self.zeros()?);
+        context.set_memory_limit(self.arguments.memory_limit);
+        let powers = if self.arguments.complex {
+            self.with(
+                |x| x.double().map(|re| [re, 0.0]),
+                |formula| context.expand_complex(out.as_chunks_mut().0, formula),
+            )
+        } else {
+            self.with(Fraction::double, |formula| context.expand(&mut out, formula))
+        }?;
+        Ok((Terms::Doubles(out), powers))
+    }
+
+    fn digits(&self, digits: usize) -> Result<(Terms, Powers), Failure> {
+        let (bits, mut exponents) = (decimal::bits_for(digits), self.zeros()?);
+        let (mantissas, powers) = self.exactly(|context, formula| {
+            context.expand_real(&mut exponents, bits, formula.complex(self.arguments.complex))
+        })?;
+        Ok((Terms::Digits { mantissas, exponents, digits }, powers))
+    }
+
+    fn exactly<R>(
+        &self,
+        work: impl FnOnce(&IntContext, Formula<[Int; 2]>) -> Result<R, Refusal>,
+    ) -> Result<R, Failure> {
+        let mut context = IntContext::new()?;
+        context.set_threads(self.arguments.threads)?;
+        context.set_memory_limit(self.arguments.memory_limit);
+        self.with(|x| Ok(x.ints()), |formula| work(&context, formula))
+    }
+
+    /// Lends `work` the formula, with each term of its inputs as `convert` makes it.
+    fn with<T, R>(
+        &self,
+        convert: impl Fn(&'a Fraction) -> Result<T, &'static str>,
+        work: impl FnOnce(Formula<T>) -> Result<R, Refusal>,
+    ) -> Result<R, Failure> {
+        let mut converted = Vec::new();
+        for (name, terms) in self.inputs {
+            let term = |(k, x)| {
+                convert(x)
+                    .map_err(|cause| Failure::Input(format!("The coefficient of x^{k} in {name} {cause}.")))
+            };
+            converted
+                .push((name.as_str(), terms.iter().enumerate().map(term).collect::<Result<Vec<T>, _>>()?));
+        }
+        let named: Vec<_> = converted.iter().map(|(name, terms)| (*name, &terms[..])).collect();
+        let formula = self.arguments.formula(&named);
+        Ok(work(
+            self.progress
+                .map_or_else(|| self.arguments.formula(&named), |progress| formula.progress(progress)),
+        )?)
+    }
+
+    /// Room for the result, which counts against the memory limit.
+    fn zeros<T: Clone + Default>(&self) -> Result<Vec<T>, Error> {
+        let &Arguments { n, complex, memory_limit, .. } = self.arguments;
+        let len = (n as usize).checked_mul(self.arguments.width()).filter(|&len| len <= fastexp::MAX_LEN);
+        let (len, mut zeros) = (len.ok_or(Error::TooLong)? << u8::from(complex), Vec::new());
+        if (1..len * size_of::<T>()).contains(&memory_limit) {
+            return Err(Error::OutOfMemory);
+        }
+        zeros.try_reserve_exact(len).map_err(|_| Error::OutOfMemory)?;
+        zeros.resize(len, T::default());
+        Ok(zeros)
+    }
+}

@@ -1,0 +1,75 @@
+//! Far terms, points, powers and a second variable, against the plain series.
+
+use fastexp::{Context, Formula, IntContext};
+use num_traits::{ToPrimitive, Zero};
+
+use crate::common::formulas::*;
+use crate::reference::{Q, number};
+use crate::{exactly, for_each_case, input_of, is_answered};
+
+#[test]
+fn skipped_and_shifted_terms_are_the_plain_ones() {
+    for_each_case(200, |case, _, random| {
+        if !is_answered(case) {
+            return;
+        }
+        let (inputs, n, first) = ([("f", &case.input[..])], case.terms.len(), random.word() % 300);
+        let with = |text, first, n| modular(P, Formula::new(text).inputs(&inputs).first(first), n).unwrap();
+        let (text, fraction) = (case.text(), format!("f^2/(1 - x*f(x^2))^{} + 1/(1 - x^3)", first % 5));
+        for text in [&text, &fraction] {
+            assert!(with(text, first, n) == with(text, 0, first as usize + n)[first as usize..]);
+        }
+
+        let expected = residues(&case.terms, P).unwrap();
+        if let Some(zeros) = expected.iter().position(|&term| term != 0).filter(|_| !text.contains("revert"))
+        {
+            let (text, mut terms) = (case.within("{}/x^(7/2)"), vec![0; 2 * (n - zeros)]);
+            let formula = Formula::new(&text).inputs(&inputs).powers(true);
+            let powers = Context::new(P).unwrap().expand(&mut terms, formula).unwrap();
+            assert_eq!((powers.start, powers.root), (2 * zeros as i64 - 7, 2));
+            assert!(terms.chunks(2).eq(expected[zeros..].iter().map(|&term| [term, 0])));
+        }
+        if case.statements.is_empty()
+            && !["set(", "cyc(", "integral(", "revert("].iter().any(|word| text.contains(word))
+        {
+            let text = case.within("H(x - 2); H = {}");
+            assert_eq!(modular(P, Formula::new(&text).inputs(&inputs).at("2"), n), Ok(expected));
+        }
+    });
+}
+
+#[test]
+fn rows_at_a_number_are_one_variable() {
+    for_each_case(400, |case, _, random| {
+        let text = case.text().replace(")*x)", ")*x*(1 + y))").replace("(x*", "((x + x^2*y)*");
+        let (input, n, context) = (input_of(case), case.terms.len().min(6), IntContext::new().unwrap());
+        let (inputs, columns) = ([("f", &input[..])], 1 + (random.word() % 5) as usize);
+        let formula = Formula::new(&text).inputs(&inputs).variables("x,y");
+        // The change may have made a pole, and a series in two variables takes two arguments.
+        let Some(Ok(rows)) = is_answered(case).then(|| exact_with(&context, formula.columns(columns), n))
+        else {
+            return;
+        };
+        assert!(rows.iter().step_by(columns).eq(&case.terms[..n]));
+
+        let narrow = Formula::new(&text).variables("x,y").columns(columns);
+        assert_eq!(modular(P, narrow.inputs(&[("f", &case.input)]), rows.len()).ok(), residues(&rows, P));
+        let reals: Vec<_> = case.input.iter().map(|&term| term as f64).collect();
+        let rounded = rows.iter().map(|term| term.to_f64().unwrap());
+        if rounded.clone().all(f64::is_finite) {
+            let formula = Formula::new(&text).variables("x,y").columns(columns);
+            assert_near(&text, &doubles(formula.inputs(&[("f", &reals)]), rows.len()).unwrap(), rounded);
+        }
+
+        let raises_both = text.contains("set(") || text.contains("cyc(");
+        if let (Some(width @ 1..), false) = (context.columns(n, formula.columns(40)).unwrap(), raises_both) {
+            let at_two = |row: &[Q]| row.iter().rfold(Q::zero(), |sum, term| sum * number(2) + term);
+            let sums: Vec<_> =
+                exact_with(&context, formula.columns(width), n).unwrap().chunks(width).map(at_two).collect();
+            assert!(
+                exactly(case, &text.replace("+ y)", "+ 2)").replace("*y)", "*2)"))
+                    .is_ok_and(|terms| terms[..n] == sums)
+            );
+        }
+    });
+}

@@ -1,0 +1,93 @@
+//! Right digits, in doubles and at any precision, also where irrational constants cancel.
+
+use fastexp::{Error, FloatContext, Formula, IntContext, Refusal};
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use crate::common::formulas::{big, doubles};
+use crate::reference::{Q, number};
+use crate::{for_each_case, input_of, is_answered};
+
+const PATTERNS: [&str; 4] =
+    ["{}", "{}*pi/pi", "({} + exp(20 + x)) - exp(20)*exp(x)", "log(exp(sqrt(2) + x*{}))/x - sqrt(2)/x"];
+
+/// Each term is right to a `share` of itself, or where it dips of the smaller neighbour that is not zero. The terms that
+/// follow the expected ones are not known, so last zeros must be exact.
+fn assert_right(terms: &[Q], expected: &[Q], (share, floor): (Q, Q)) {
+    let nearest = |terms: &mut dyn Iterator<Item = &Q>| terms.map(Q::abs).find(|size| !size.is_zero());
+    for (k, (term, right)) in terms.iter().zip(expected).enumerate() {
+        let beside = match (nearest(&mut expected[..k].iter().rev()), nearest(&mut expected[k + 1..].iter()))
+        {
+            (Some(before), Some(after)) => before.min(after),
+            (None, Some(first)) if right.is_zero() => first,
+            _ => Q::zero(),
+        };
+        let error = (term - right).abs();
+        assert!(
+            error <= right.abs().max(beside) * &share + &floor,
+            "term {k} is {:?}, not {:?}",
+            term.to_f64(),
+            right.to_f64()
+        );
+    }
+}
+
+/// Only zeros that irrational constants hide may stay in doubt.
+fn accepted<T>(outcome: Result<T, Refusal>, pattern: &str, expected: &[Q]) -> Option<T> {
+    let is_too_large = expected.iter().any(|term| !term.to_f64().unwrap().is_finite());
+    let has_hidden_zero = pattern != "{}" && expected.last().unwrap().is_zero();
+    let is_fair = |refusal: &Refusal| match refusal.error() {
+        Error::NotFinite => is_too_large,
+        error => error == Error::Precision && has_hidden_zero,
+    };
+    outcome.inspect_err(|refusal| assert!(is_fair(refusal), "{pattern}: {refusal}")).ok()
+}
+
+#[test]
+fn doubles_are_the_reference() {
+    for_each_case(400, |case, _, random| {
+        let (pattern, n) = (PATTERNS[(random.word() % 6).saturating_sub(2) as usize], case.terms.len());
+        let (text, input) = (case.within(pattern), case.input.iter().map(|&term| term as f64));
+        let tolerance = || (number(10).pow(-10), number(2).pow(-1074));
+        let exact = |x: f64| Q::from_float(x).unwrap();
+        if !is_answered(case) {
+            return;
+        }
+        let real = doubles(Formula::new(&text).inputs(&[("f", &input.clone().collect::<Vec<_>>())]), n);
+        if let Some(terms) = accepted(real, pattern, &case.terms) {
+            assert_right(&terms.into_iter().map(exact).collect::<Vec<_>>(), &case.terms, tolerance());
+        }
+        let (text, mut terms) = (case.within(&format!("(1 + I)*({pattern})")), vec![[0.0; 2]; n]);
+        let input: Vec<_> = input.map(|re| [re, 0.0]).collect();
+        let complex = FloatContext::new()
+            .unwrap()
+            .formula_complex(&mut terms, Formula::new(&text).inputs(&[("f", &input)]));
+        for part in accepted(complex, "complex", &case.terms).map_or(0..0, |()| 0..2) {
+            assert_right(
+                &terms.iter().map(|term| exact(term[part])).collect::<Vec<_>>(),
+                &case.terms,
+                tolerance(),
+            );
+        }
+    });
+}
+
+#[test]
+fn digits_are_the_reference() {
+    for_each_case(300, |case, _, random| {
+        let (pattern, bits) = (PATTERNS[(random.word() % 4) as usize], 1 + (random.word() % 400) as usize);
+        let (text, input, mut exponents) = (case.within(pattern), input_of(case), vec![0; case.terms.len()]);
+        if !is_answered(case) {
+            return;
+        }
+        let outcome = IntContext::new().unwrap().expand_real(
+            &mut exponents,
+            bits,
+            Formula::new(&text).inputs(&[("f", &input)]),
+        );
+        if let Some((mantissas, _)) = accepted(outcome, pattern, &case.terms) {
+            let term = |(mantissa, &exponent)| number(2).pow(exponent as i32) * big(mantissa);
+            let terms: Vec<_> = mantissas.iter().zip(&exponents).map(term).collect();
+            assert_right(&terms, &case.terms, (number(2).pow(-(bits as i32)), Q::zero()));
+        }
+    });
+}
