@@ -31,6 +31,8 @@ fn julia_type(function: &str, declaration: &str) -> &'static str {
         ("fastexp_why", 1) => "Ref{Why}",
         ("fastexp_named_u64" | "fastexp_named_f64", 1) => "Ptr{Named}",
         ("fastexp_named_int", 1) => "Ptr{NamedInt}",
+        ("fastexp_powers" | "int64_t", 1) => "Ptr{Int64}",
+        ("fastexp_request", 1) => "Ref{RawRequest}",
         ("size_t", 0) => "Csize_t",
         ("char", 1) => "Cstring",
         ("uint64_t", 1) => "Ptr{UInt64}",
@@ -66,8 +68,10 @@ fn julia_calls_every_function_with_the_types_of_the_header() {
         GENERATED.split("*/\n").filter(|text| text.lines().next().is_some_and(|line| line.contains('(')))
     {
         let (front, parameters) = declaration.split_once('(').unwrap();
-        // Julia has callbacks, and needs no watch.
-        let is_called = |name: &&str| name.starts_with("fastexp_") && !name.ends_with("watch");
+        // Julia has callbacks, and needs no watch. It makes whole requests.
+        let is_called = |name: &&str| {
+            name.starts_with("fastexp_") && !name.ends_with("watch") && !name.contains("formula")
+        };
         let Some(name) = front.rsplit([' ', '*']).next().filter(is_called) else {
             continue;
         };

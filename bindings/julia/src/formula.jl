@@ -80,15 +80,26 @@ function ask(call::Function, request::Request, flags::Integer = 0)::Nothing
     end
 end
 
-for (name, kind, T, Input) in ((:fastexp_expand_u64, Context, UInt64, Named), (:fastexp_expand_u64_of_int, Context, UInt64, NamedInt),
-                               (:fastexp_expand_f64, FloatContext, Float64, Named), (:fastexp_expand_cf64, FloatContext, ComplexF64, Named))
-    @eval function evaluate(ctx::$kind, out::Vector{$T}, request::Request, named::Vector{$Input})::Vector{$T}
-        ask(request) do powers, raw, why
-            @long ccall(($(QuoteNode(name)), lib), Int32, (Ptr{Cvoid}, Ptr{$T}, Ptr{Int64}, Ref{RawRequest}, Ptr{$Input}, Csize_t, Ref{Why}),
-                        ctx, out, powers, raw, named, length(named), why)
-        end
-        return out
-    end
+evaluate(ctx::Context, out::Vector{UInt64}, named::Vector{Named}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
+    @long ccall((:fastexp_expand_u64, lib), Int32, (Ptr{Cvoid}, Ptr{UInt64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
+                ctx, out, powers, raw, named, length(named), why)
+
+evaluate(ctx::Context, out::Vector{UInt64}, named::Vector{NamedInt}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
+    @long ccall((:fastexp_expand_u64_of_int, lib), Int32, (Ptr{Cvoid}, Ptr{UInt64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
+                ctx, out, powers, raw, named, length(named), why)
+
+evaluate(ctx::FloatContext, out::Vector{Float64}, named::Vector{Named}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
+    @long ccall((:fastexp_expand_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
+                ctx, out, powers, raw, named, length(named), why)
+
+evaluate(ctx::FloatContext, out::Vector{ComplexF64}, named::Vector{Named}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
+    @long ccall((:fastexp_expand_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
+                ctx, out, powers, raw, named, length(named), why)
+
+function filled(ctx::AnyContext, ::Type{T}, request::Request, named::Vector)::Vector{T} where {T}
+    out = output(T, numbers(request))
+    ask((rest...) -> evaluate(ctx, out, named, rest...), request)
+    return out
 end
 
 "Lends `work` the inputs as arrays of `T`."
@@ -107,7 +118,7 @@ function with_fractions(work::Function, inputs::Inputs)::Any
 end
 
 function compute(ctx::Context, request::Request, inputs::Inputs)::Vector{UInt64}
-    fill_in(named::Vector) = evaluate(ctx, output(UInt64, numbers(request)), request, named)
+    fill_in(named::Vector) = filled(ctx, UInt64, request, named)
     are_residues = all(a -> a isa Vector{UInt64} || all(x -> x isa Integer && 0 <= x < ctx.modulus, a), values(inputs))
     return are_residues ? with_arrays(fill_in, UInt64, inputs) : with_fractions(fill_in, inputs)
 end
@@ -115,7 +126,7 @@ end
 function compute(ctx::FloatContext, request::Request, inputs::Inputs;
                  complex::Bool = any(a -> eltype(a) <: Complex, values(inputs)))::Union{Vector{Float64},Vector{ComplexF64}}
     T = complex ? ComplexF64 : Float64
-    return with_arrays(named -> evaluate(ctx, output(T, numbers(request)), request, named), T, inputs)
+    return with_arrays(named -> filled(ctx, T, request, named), T, inputs)
 end
 
 function compute(ctx::IntContext, request::Request, inputs::Inputs; bits::Union{Integer,Nothing} = nothing, complex::Bool = false)::Vector
@@ -147,7 +158,7 @@ function at_precision(ctx::IntContext, request::Request, inputs::Inputs, bits::I
     return complex ? Complex.(parts[1:2:end], parts[2:2:end]) : parts
 end
 
-function evaluate(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer, powers::Vector{Int64};
+function terms_of(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer, powers::Vector{Int64};
                   inputs::Inputs = (;), keywords...)::Array
     of_kind(keyword::Pair) = first(keyword) in (:complex, :bits)
     request = Request(text, n, powers; Iterators.filter(!of_kind, keywords)...)
@@ -168,11 +179,11 @@ not look for terms that cancel. An `IntContext` gives `Rational{BigInt}`, or wit
 so many right bits, which may be `complex` too.
 """
 formula(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer; keywords...)::Array =
-    evaluate(ctx, text, n, Int64[]; keywords...)
+    terms_of(ctx, text, n, Int64[]; keywords...)
 
 "As `formula`, for a series that may have poles and branch points. It returns `(; terms, powers)`."
 function expand_series(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer; first::Integer = 0, keywords...)::NamedTuple
     powers = Int64[0, 1]
-    terms = evaluate(ctx, text, n, powers; first, keywords...)
+    terms = terms_of(ctx, text, n, powers; first, keywords...)
     return (; terms, powers = (powers[1] + first .+ (0:n-1)) .// powers[2])
 end
