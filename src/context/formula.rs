@@ -208,7 +208,7 @@ impl<'a> Options<'a> {
             };
             outcome.insert(call.widening(work)).as_ref().map(drop).map_err(Refusal::error)
         });
-        let result = outcome.unwrap_or(Err(Error::OutOfMemory.into()))?;
+        let result = outcome.unwrap_or_else(|| Err(Error::OutOfMemory.into()))?;
         Ok(team.report(1.0).map(|()| result)?)
     }
 }

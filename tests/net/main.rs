@@ -102,6 +102,7 @@ fn identities_hold_at_greater_lengths() {
             "(revert(revert(x + x^2*{})) - x)/x^2",
             "log(exp(x*{}))/x",
             "H'; H' = {}; H(0) = 1",
+            "H/x; H(x + x^2*f) = K(x + x^2*f); H(0) = 0; K = x*{}",
             "(H - 1)/x/H^2; H = 1 + x*H^2*{}",
         ] {
             assert!(with(&case.within(pattern), n, &[]).unwrap() == long[..n], "{pattern}");

@@ -31,6 +31,11 @@ fn assert_right(terms: &[Q], expected: &[Q], (share, floor): (Q, Q)) {
     }
 }
 
+pub fn assert_doubles(terms: &[f64], expected: &[Q]) {
+    let terms: Vec<_> = terms.iter().map(|&term| Q::from_float(term).unwrap()).collect();
+    assert_right(&terms, expected, (number(10).pow(-10), number(2).pow(-1074)));
+}
+
 /// Only zeros that irrational constants hide may stay in doubt.
 fn accepted<T>(outcome: Result<T, Refusal>, pattern: &str, expected: &[Q]) -> Option<T> {
     let is_too_large = expected.iter().any(|term| !term.to_f64().unwrap().is_finite());
@@ -47,14 +52,12 @@ fn doubles_are_the_reference() {
     for_each_case(400, |case, _, random| {
         let (pattern, n) = (PATTERNS[(random.word() % 6).saturating_sub(2) as usize], case.terms.len());
         let (text, input) = (case.within(pattern), case.input.iter().map(|&term| term as f64));
-        let tolerance = || (number(10).pow(-10), number(2).pow(-1074));
-        let exact = |x: f64| Q::from_float(x).unwrap();
         if !is_answered(case) {
             return;
         }
         let real = doubles(Formula::new(&text).inputs(&[("f", &input.clone().collect::<Vec<_>>())]), n);
         if let Some(terms) = accepted(real, pattern, &case.terms) {
-            assert_right(&terms.into_iter().map(exact).collect::<Vec<_>>(), &case.terms, tolerance());
+            assert_doubles(&terms, &case.terms);
         }
         let (text, mut terms) = (case.within(&format!("(1 + I)*({pattern})")), vec![[0.0; 2]; n]);
         let input: Vec<_> = input.map(|re| [re, 0.0]).collect();
@@ -62,11 +65,7 @@ fn doubles_are_the_reference() {
             .unwrap()
             .formula_complex(&mut terms, Formula::new(&text).inputs(&[("f", &input)]));
         for part in accepted(complex, "complex", &case.terms).map_or(0..0, |()| 0..2) {
-            assert_right(
-                &terms.iter().map(|term| exact(term[part])).collect::<Vec<_>>(),
-                &case.terms,
-                tolerance(),
-            );
+            assert_doubles(&terms.iter().map(|term| term[part]).collect::<Vec<_>>(), &case.terms);
         }
     });
 }

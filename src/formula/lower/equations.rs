@@ -5,7 +5,7 @@
 use std::fmt;
 
 use super::Field;
-use super::compose::compose;
+use super::compose::{compose, revert};
 use super::expression::Lowering;
 use super::powers::div;
 use super::statements::is_remainder;
@@ -432,13 +432,28 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn implicit(&mut self, y: &Sought) -> Result<Equation> {
-        let residual = self.residual(y.name)?;
+        let residual = self.reverted(y.name)?.map_or_else(|| self.residual(y.name), Ok)?;
         let offset = self.p[residual.node].delay;
         if !(0..ENDLESS).contains(&offset) {
             return self.lacks_value(y, 0);
         }
         self.vanishing(residual, self.p.delay(residual), y)
             .map(|_| Equation::Implicit { residual: residual.node, offset })
+    }
+
+    /// For an equation A(g) = h between known series, A − h(revert(g)). That takes the unknown out of the composition.
+    fn reverted(&mut self, name: usize) -> Result<Option<Value>> {
+        let left = self.left_of(self.system.unknowns[name].equation);
+        let (Item::Call(series, primes), 0) = (self.tree.branches[left].item, self.p.attempt.width) else {
+            return Ok(None);
+        };
+        let [g, h] = [self.lower(left - 1)?, self.right_side(name)?];
+        if self.p.is_open(g) || self.p.is_open(h) || g.stride == 0 || self.p.tighten(g, 2)?.shift != 1 {
+            return Ok(None);
+        }
+        let outer = (0..primes).try_fold(self.named(series)?, |outer, _| self.p.derivative(outer))?;
+        let known = revert(self.p, g).and_then(|inverse| compose(self.p, h, inverse))?;
+        self.p.minus(outer, known).map(Some)
     }
 
     /// The same value, which has to be zero below x^end.

@@ -15,6 +15,9 @@ use crate::formula::source::{Place, Result, Stop, refuse};
 use crate::formula::syntax::{self, Branch, Item, MAX_INDICES, Scope, Series, Tree};
 use crate::memory::List;
 
+/// The most leading zeros of a factor that are sought for an equation's sake.
+const HIDDEN_ZEROS: i64 = 32;
+
 /// What a name stands for, or the number of the failure that its definition met.
 pub type Binding = std::result::Result<Value, u32>;
 
@@ -223,8 +226,15 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
 
     /// All the factors over all the divisors.
     fn product(&mut self, position: usize, start: usize) -> Result<Value> {
-        let (p, mut divisors, mut vanishes) = (&mut *self.p, 0, false);
-        let end = p.stack.len();
+        let (end, mut divisors, mut vanishes) = (self.p.stack.len(), 0, false);
+        // An unknown is needed later if a known factor starts with zeros.
+        if self.p.stack[start..].iter().any(|&factor| self.p.is_open(factor)) {
+            for i in start..end {
+                self.p.stack[i] =
+                    self.sharpened(self.p.stack[i], self.p.stack[i].shift.max(0) + HIDDEN_ZEROS)?;
+            }
+        }
+        let p = &mut *self.p;
         for (child, i) in self.tree.children(position).zip((start..end).rev()) {
             let branch = &self.tree.branches[child];
             if branch.item == Item::Divisor {
@@ -241,7 +251,22 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             _ if vanishes => Err(Error::NoSeries.into()),
             _ => div(p, product, divisor),
         };
-        quotient.or_else(|stop| self.undefined(stop).and_then(|undefined| self.p.times(product, undefined)))
+        match quotient {
+            Ok(quotient) if !self.system.unknowns.is_empty() => self.sharpened(quotient, 0),
+            Ok(quotient) => Ok(quotient),
+            Err(stop) => self.undefined(stop).and_then(|undefined| self.p.times(product, undefined)),
+        }
+    }
+
+    /// Without the zeros that a known series starts with below x^until, as far as those can be had.
+    fn sharpened(&mut self, value: Value, until: i64) -> Result<Value> {
+        if self.p.is_open(value) || value.is_constant() {
+            return Ok(value);
+        }
+        match self.p.tighten(value, until.min(value.shift + HIDDEN_ZEROS)) {
+            Err(stop) if !matches!(stop.error(), Some(Error::OutOfMemory | Error::Cancelled)) => Ok(value),
+            outcome => outcome,
+        }
     }
 
     /// At 0.

@@ -61,7 +61,11 @@ impl<'a> Name<'a> {
 
     /// Whether it is one of these words, in any letter case, and not defined.
     pub(super) fn is(&self, words: &str) -> bool {
-        !self.is_defined && words.split(' ').any(|word| word.eq_ignore_ascii_case(self.word))
+        !self.is_defined
+            && words
+                .as_bytes()
+                .split(|&byte| byte == b' ')
+                .any(|word| word.eq_ignore_ascii_case(self.word.as_bytes()))
     }
 }
 

@@ -40,10 +40,12 @@ fn is_letter(c: char) -> bool {
 
 /// The text after one of these `phrases` and blanks, in any letter case.
 fn after<'a>(text: &'a str, phrases: &str) -> Option<&'a str> {
-    phrases.split('|').find_map(|phrase| {
+    let first = text.bytes().next()?.to_ascii_lowercase();
+    let phrases = phrases.as_bytes().split(|&byte| byte == b'|');
+    phrases.filter(|phrase| phrase[0] == first).find_map(|phrase| {
         let (front, rest) = text.split_at_checked(phrase.len())?;
-        let is_cut = phrase.ends_with(is_letter) && rest.starts_with(is_letter);
-        (front.eq_ignore_ascii_case(phrase) && !is_cut)
+        let is_cut = front.ends_with(is_letter) && rest.starts_with(is_letter);
+        (front.as_bytes().eq_ignore_ascii_case(phrase) && !is_cut)
             .then(|| rest.trim_start_matches([' ', '\t', '\u{a0}']))
     })
 }
@@ -66,6 +68,9 @@ fn line(text: &str) -> &str {
 impl<'a> Label<'a> {
     /// The bytes of the label that the text starts with.
     pub fn read(&mut self, text: &'a str) -> usize {
+        if !word(text).is_some_and(|(_, rest)| rest.starts_with(|c| is_letter(c) || c == '.' || c == ':')) {
+            return 0;
+        }
         let expansion = after(text, "expansion of");
         let rest = maybe(expansion.unwrap_or(text), "the");
         let (exponential, ordinary) = (after(rest, EXPONENTIAL), after(rest, ORDINARY));
