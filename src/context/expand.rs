@@ -83,9 +83,13 @@ impl Context {
         options.call((team, &|| self.release_tables()), (n, Field::Rational, inputs), &|call| {
             match residues::terms(call, &self.modulus, &|plan| self.run_plan(call, plan, len))? {
                 (Outcome::Direct(answer), powers) => Ok((answer, powers)),
-                (Outcome::Words(words), powers) => {
-                    Ok((self.answer(len, |out, _, _| Ok(self.write_words(out, &words)))?, powers))
-                }
+                (Outcome::Words(words), powers) => Ok((
+                    self.answer(len, |out, _, _| {
+                        self.write_words(out, &words);
+                        Ok(())
+                    })?,
+                    powers,
+                )),
             }
         })
     }

@@ -81,7 +81,7 @@ impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
     }
 
     fn tuning(&self) -> &'static Tuning {
-        Tuning::of(self.ring.modulus, self.direct_len() >= MIN_LEN)
+        Tuning::of(self.ring.modulus, self.direct_len() >= MIN_LEN, size_of::<S::Reg>())
     }
 
     fn round_up(&self, len: usize) -> usize {

@@ -1,4 +1,5 @@
-//! Crossovers between algorithms, from `cargo bench --bench crossovers` on AVX2. They serve every backend.
+//! Crossovers between algorithms, from `cargo bench --bench crossovers` with AVX2 on a Zen 3, and with AVX-512 on a
+//! Zen 5. Narrower backends take the former.
 
 use crate::ring::{Dot, Modulus};
 
@@ -26,17 +27,40 @@ pub struct Tuning {
 
 impl Tuning {
     /// `is_direct` says that the modulus is a transform prime itself.
-    pub fn of(modulus: &Modulus, is_direct: bool) -> &'static Self {
-        match (modulus.dot, is_direct) {
-            (Dot::Bits16, _) => &Self::TINY,
-            (_, true) if modulus.is_narrow() => &Self::NARROW_DIRECT,
-            (_, true) => &Self::WIDE_DIRECT,
-            (Dot::Bits32, _) if modulus.is_narrow() => &Self::SMALL,
-            (Dot::Bits32 | Dot::Montgomery, _) => &Self::NARROW_REMAINDERS,
-            (Dot::Doubles, _) => &Self::MIDDLE_REMAINDERS,
-            (Dot::Bits64, _) => &Self::WRAPPING,
-            (Dot::Limbs, _) => &Self::WIDE_REMAINDERS,
-        }
+    pub fn of(modulus: &Modulus, is_direct: bool, register_bytes: usize) -> &'static Self {
+        let class = match (modulus.dot, is_direct) {
+            (Dot::Bits16, _) => 0,
+            (_, true) if modulus.is_narrow() => 1,
+            (_, true) => 2,
+            (Dot::Bits32, _) if modulus.is_narrow() => 3,
+            (Dot::Bits32 | Dot::Montgomery, _) => 4,
+            (Dot::Doubles, _) => 5,
+            (Dot::Bits64, _) => 6,
+            (Dot::Limbs, _) => 7,
+        };
+        &BY_CLASS[class][usize::from(register_bytes >= 64)]
+    }
+
+    /// This, and the same with other crossovers in the order of the fields.
+    const fn and(
+        self,
+        [quadratic, doubling, relaxed, relaxed_reach, sparse, short, schoolbook, composition]: [usize; 8],
+    ) -> [Self; 2] {
+        let uncached_blocks = self.uncached_blocks;
+        [
+            self,
+            Self {
+                quadratic,
+                doubling,
+                relaxed,
+                relaxed_reach,
+                sparse,
+                short,
+                schoolbook,
+                composition,
+                uncached_blocks,
+            },
+        ]
     }
 
     pub const NARROW_DIRECT: Self = Self {
@@ -99,3 +123,15 @@ impl Tuning {
         uncached_blocks: 12,
     };
 }
+
+/// For AVX2 and for AVX-512.
+static BY_CLASS: [[Tuning; 2]; 8] = [
+    Tuning::TINY.and([282, 954, 489, 0, 7, 0, 296, 202]),
+    Tuning::NARROW_DIRECT.and([280, 392, 489, 0, 8, 0, 98, 101]),
+    Tuning::WIDE_DIRECT.and([160, 282, 226, 0, 11, 18, 89, 89]),
+    Tuning::SMALL.and([247, 463, 489, 0, 8, 14, 156, 180]),
+    Tuning::NARROW_REMAINDERS.and([680, 855, 0, 253, 35, 256, 320, 327]),
+    Tuning::MIDDLE_REMAINDERS.and([212, 490, 650, 0, 25, 55, 160, 151]),
+    Tuning::WRAPPING.and([650, 729, 1571, 0, 44, 178, 296, 201]),
+    Tuning::WIDE_REMAINDERS.and([287, 377, 1571, 0, 62, 121, 147, 142]),
+];

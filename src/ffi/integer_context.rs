@@ -115,9 +115,9 @@ pub unsafe extern "C" fn fastexp_int_ctx_set_watch(
     ctx: *mut fastexp_int_ctx,
     watch: *mut fastexp_watch,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules.
     guard(|| {
-        Callback::watching(watch)
-            .and_then(|callback| unsafe { exclusive(ctx) }.map(|ctx| ctx.progress = callback))
+        // SAFETY: the caller keeps the header's rules.
+        unsafe { exclusive(ctx) }?.progress = Callback::watching(watch)?;
+        Ok(())
     })
 }

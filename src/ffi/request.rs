@@ -166,8 +166,8 @@ impl fastexp_request {
                 format_args!("The formula is not UTF-8."),
             ))
         })?;
-        // SAFETY: the caller's promise.
         let optional = |start| {
+            // SAFETY: the caller's promise.
             unsafe { bytes(start) }.map_or(Ok(""), |bytes| str::from_utf8(bytes).map_err(|_| Error::Argument))
         };
         let own = [Callback::new(self.progress, self.data), Callback::watching(self.watch)?];

@@ -8,6 +8,8 @@ use crate::formula::Fault;
 use crate::memory::{Budget, Buffer, List, Scratch};
 use crate::ring::Modulus;
 
+type Fill<'a> = dyn Fn(&Modulus, &mut [u64], Scratch) -> Result<(), Fault> + Sync + 'a;
+
 /// Stands in a row for the residues of a prime that divides something that it must not.
 const UNLUCKY: u64 = u64::MAX;
 
@@ -16,7 +18,7 @@ const UNLUCKY: u64 = u64::MAX;
 pub struct Task<'a> {
     pub len: usize,
     /// Fills a slice with the last of them, modulo a prime.
-    pub modulo: &'a (dyn Fn(&Modulus, &mut [u64], Scratch) -> Result<(), Fault> + Sync),
+    pub modulo: &'a Fill<'a>,
 }
 
 /// Rows of residues, for the coefficients from `first` on.

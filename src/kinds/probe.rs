@@ -99,7 +99,10 @@ impl<'a> Probe<'a> {
                 None if row.precision() < depth as i64 / 2 && graph[root].has_rows || row.precision() < 1 => {
                     Err(call.narrow())
                 }
-                first => Ok(terms[k] = first.copied().unwrap_or(0)),
+                first => {
+                    terms[k] = first.copied().unwrap_or(0);
+                    Ok(())
+                }
             };
             run.rows((depth.max(call.request.width.min(1 << 14) / 2), None), scratch, &mut read).map(drop)
         } else {
@@ -229,7 +232,8 @@ pub fn longest_row(call: &Call) -> Result<Option<usize>, Refusal> {
         Modulo { licence: Licence::AnyConstants, ..Modulo::new(call, &plan.graph, &plan.program, &modulus) };
     let mut values = List::filled(None, plan.program.len(), call.budget())?;
     match run.rows((1, Some(point)), lease.scratch().watched(call.team.pulse), &mut |k, _, terms| {
-        Ok(values[k] = Some(terms.first().copied().unwrap_or(0)))
+        values[k] = Some(terms.first().copied().unwrap_or(0));
+        Ok(())
     }) {
         Err(fault) if matches!(fault.error, Error::OutOfMemory | Error::Cancelled) => {
             return Err(fault.error.into());

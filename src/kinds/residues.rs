@@ -23,12 +23,10 @@ pub enum Outcome<R> {
     Words(List<u64>),
 }
 
-/// `direct` has the context of the modulus call [`run`].
-pub fn terms<R>(
-    call: &Call,
-    modulus: &Modulus,
-    direct: &dyn Fn(&Plan) -> Result<(R, i64), Fault>,
-) -> Result<(Outcome<R>, Powers), Refusal> {
+/// Has the context of the modulus call [`run`].
+type Direct<'a, R> = dyn Fn(&Plan) -> Result<(R, i64), Fault> + 'a;
+
+pub fn terms<R>(call: &Call, modulus: &Modulus, direct: &Direct<R>) -> Result<(Outcome<R>, Powers), Refusal> {
     let attempt = |plan: &Plan| match direct(plan) {
         Ok((result, 0)) => Ok(result),
         // A row's first term, or a linear system, may vanish only modulo the modulus.

@@ -12,6 +12,8 @@ use crate::reference::{Q, Series, factorial, number, sign};
 /// Stands around the number of a term that is only known once all equations are.
 const MARK: char = '§';
 
+type Weight = fn(usize) -> Q;
+
 #[derive(Clone)]
 struct Expression {
     text: String,
@@ -310,8 +312,8 @@ impl Generator<'_> {
     }
 
     /// A number that depends on the index k ≥ 1, and is not zero.
-    fn weight(&mut self, k: &str) -> (String, fn(usize) -> Q) {
-        let weights: [(&str, fn(usize) -> Q); 15] = [
+    fn weight(&mut self, k: &str) -> (String, Weight) {
+        let weights: [(&str, Weight); 15] = [
             ("1", |_| Q::one()),
             ("k", number),
             ("phi(k)", totient),

@@ -10,10 +10,12 @@ pub type Q = BigRational;
 /// `None` for a term that is defined by itself.
 pub type Term = Option<Q>;
 
+type Rule = dyn Fn(&Series, usize) -> Term;
+
 struct Lazy {
     terms: RefCell<Vec<Q>>,
     is_busy: Cell<bool>,
-    rule: Box<dyn Fn(&Series, usize) -> Term>,
+    rule: Box<Rule>,
 }
 
 #[derive(Clone)]

@@ -14,6 +14,8 @@ use crate::formula::{Capabilities, Constant, Id, Kind, Op, Part, Routine, Shape,
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 
+type OnSeries<'a, T> = dyn Fn(&mut Series<T>, [&mut Series<T>; 2], Scratch) -> Result<()> + 'a;
+
 pub const CAPABILITIES: Capabilities = Capabilities {
     has: |routine| !matches!(routine, Routine::Elementary(_) | Routine::Euler),
     rounds: true,
@@ -48,7 +50,7 @@ impl<T: Scalar> OverDoubles<'_, T> {
         out: &mut [Wide<T>],
         [numerator, a, b]: [&[Wide<T>]; 3],
         mut scratch: Scratch,
-        work: &dyn Fn(&mut Series<T>, [&mut Series<T>; 2], Scratch) -> Result<()>,
+        work: &OnSeries<T>,
     ) -> Result<()> {
         let mut result = self.import(numerator, out.len(), &mut scratch)?;
         let (mut a, mut b) = (self.import(a, a.len(), &mut scratch)?, self.import(b, b.len(), &mut scratch)?);
@@ -176,6 +178,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         let largest = scratch.take::<i64>(out.len())?;
         out.fill(Wide::ZERO);
         largest.fill(NOTHING);
+        self.review.begin_sum(parts.clone());
         for part in parts.filter(|part| !part.terms.is_empty()) {
             let (factor, out, largest) =
                 (self.ratio(part.scale)?, &mut out[part.start..], &mut largest[part.start..]);

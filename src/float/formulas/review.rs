@@ -6,7 +6,7 @@ use crate::elementary::Elementary::{Cos, Cosh, Sin, Sinh};
 use crate::error::{Error, Result};
 use crate::float::Scalar;
 use crate::float::numbers::wide::{BEYOND, Wide};
-use crate::formula::{Op, Routine, Transcendent};
+use crate::formula::{Op, Part, Routine, Transcendent};
 use crate::noise::Noise;
 
 /// A sum that is this many bits below its largest term has cancelled.
@@ -17,6 +17,8 @@ const NOISE: f64 = 1.0 / (1u64 << 50) as f64;
 #[derive(Default)]
 pub struct Review {
     noise: Option<Noise>,
+    /// Whether the node that is being made is spared the noise.
+    is_exact: Cell<bool>,
     has_cancelled: Cell<bool>,
     /// The bits by which functions of constants may have magnified errors.
     gain: Cell<i64>,
@@ -36,7 +38,18 @@ impl Review {
 
     #[inline(always)]
     pub fn is_noisy(&self) -> bool {
-        self.noise.is_some()
+        self.noise.is_some() && !self.is_exact.get()
+    }
+
+    /// Spares a sum such as 1 − x or 1 − 4x². Neither it nor the ratio of its terms is ever rounded, while noise in it
+    /// would grow in line with the index in its reciprocal.
+    pub fn begin_sum<'p, T: Scalar>(&self, mut parts: impl Iterator<Item = Part<'p, Wide<T>>>) {
+        let is_plain = |part: &Part<Wide<T>>| {
+            let is_one = matches!(part.terms, [term] if term.exponent == Wide::<T>::ONE.exponent && term.mantissa == Wide::<T>::ONE.mantissa);
+            is_one && [part.scale.num, part.scale.den].iter().all(|k| k.unsigned_abs().is_power_of_two())
+        };
+        let is_exact = matches!([parts.next(), parts.next(), parts.next()], [Some(a), Some(b), None] if a.start != b.start && is_plain(&a) && is_plain(&b));
+        self.is_exact.set(self.noise.is_some() && is_exact);
     }
 
     /// If signs have shown that nothing cancels, the bits by which constants have magnified errors.
@@ -46,7 +59,7 @@ impl Review {
 
     #[inline(always)]
     pub fn noisy<T: Scalar>(&self, x: Wide<T>) -> Wide<T> {
-        let Some(noise) = &self.noise else { return x };
+        let (Some(noise), false) = (&self.noise, self.is_exact.get()) else { return x };
         Wide::new(x.mantissa.zip(x.mantissa, |part, _| part + part * NOISE * noise.signed()), x.exponent)
     }
 
@@ -68,6 +81,7 @@ impl Review {
         } else if !self.has_cancelled.get() {
             self.has_cancelled.set(may_cancel(op, operands));
         }
+        self.is_exact.set(false);
         // Exponents beyond this have been clamped, and a few more products would overflow them.
         let limit = BEYOND as i64;
         out.iter_mut().filter(|term| term.exponent < -limit).for_each(|term| *term = Wide::ZERO);

@@ -81,7 +81,7 @@ impl Bound {
 
     /// x^shift·(`first` + O(x^gap))
     pub fn of(shift: i64, first: Interval, gap: f64) -> Self {
-        Self { shift: Interval::whole(shift), first: first, gap }
+        Self { shift: Interval::whole(shift), first, gap }
     }
 
     pub fn as_number(self) -> Option<Interval> {

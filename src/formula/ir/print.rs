@@ -47,13 +47,16 @@ impl Graph<'_> {
     pub fn print(&self, id: Id, out: &mut dyn Write) -> fmt::Result {
         let (op, terms) = (self[id].op, self.terms(id));
         write!(out, "%{id} = ")?;
+        let stored = |term: &Value| Value { node: self.storage(term.node), ..*term };
         if let [first, rest @ ..] = terms {
-            write!(out, "{first}")?;
-            rest.iter().take(SHOWN - 1).try_for_each(|term| write!(out, " + {term}"))?;
+            write!(out, "{}", stored(first))?;
+            rest.iter().take(SHOWN - 1).try_for_each(|term| write!(out, " + {}", stored(term)))?;
             return if terms.len() > SHOWN { write!(out, " + {} more", terms.len() - SHOWN) } else { Ok(()) };
         }
         out.write_str(self.rules(op).name)?;
-        self.operands(id).filter(|&id| id != 0).try_for_each(|operand| write!(out, " %{operand}"))?;
+        self.operands(id)
+            .filter(|&id| id != 0)
+            .try_for_each(|operand| write!(out, " %{}", self.storage(operand)))?;
         match op {
             Op::Digits(place) => write!(out, " {}", place.quote(self.text)),
             Op::Input { input, .. } => write!(out, " {}", self.inputs.name(input as usize)),

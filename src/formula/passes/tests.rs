@@ -1,6 +1,7 @@
 //! Each pass by itself: the operations of a text's graph before it and after.
 
 use super::*;
+use crate::error::Refusal;
 use crate::formula::{Attempt, Field, Oracle, Point, Program, Ratio, Request, Style, Support, lower, syntax};
 
 /// For texts whose shape shows all that the planner asks.
@@ -30,11 +31,7 @@ const PLAIN: Capabilities = Capabilities { has: |_| true, rounds: false, has_fix
 
 fn steps(graph: &Graph, root: Id) -> String {
     let mut plan = String::new();
-    Program::new(graph, root, 100)
-        .map_err(crate::Refusal::from)
-        .unwrap()
-        .explain(graph, 0, &mut plan)
-        .unwrap();
+    Program::new(graph, root, 100).map_err(Refusal::from).unwrap().explain(graph, 0, &mut plan).unwrap();
     let lines = plan
         .lines()
         .map(|line| line.trim_start_matches([' ', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9']));
@@ -70,7 +67,7 @@ fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> 
         graph.verify(after);
         Ok([before, after].map(|root| steps(&graph, root)))
     };
-    work().map_err(crate::Refusal::from).unwrap()
+    work().map_err(Refusal::from).unwrap()
 }
 
 const LACKING: Capabilities = Capabilities { has: |_| false, ..PLAIN };

@@ -32,14 +32,12 @@ impl Program {
             if method.is_empty() { writeln!(out) } else { writeln!(out, "  [{method}]") }?;
             if node.reads == Reads::Body {
                 let fixed_point = graph.fixed_point(step.node);
-                self.inner(step).explain(
-                    fixed_point.map_or(graph, |fixed_point| &fixed_point.body),
-                    indent + 4,
-                    out,
-                )?;
+                let body = fixed_point.map_or(graph, |fixed_point| &fixed_point.body);
+                self.inner(step).explain(body, indent + 4, out)?;
                 for (i, equation) in
                     fixed_point.iter().flat_map(|fixed_point| fixed_point.equations.iter()).enumerate()
                 {
+                    let equation = equation.with(body.storage(equation.node()));
                     writeln!(out, "{:>9}  {:indent$}    unknown {i} {equation}", "", "")?;
                 }
             }
