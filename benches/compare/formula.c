@@ -144,5 +144,4 @@ void section_equations(void) {
     for (size_t i = 0; i < COUNT(outbreaks); i++)
         printf("%-46s in doubles, n 65536: %.1f times as fast as the quadratic loop\n", outbreaks[i],
                1 / doubles_over(in_doubles_new(outbreaks[i], POW2(16), i ? 1 : 0.9), run_outbreak_loop));
-    for (size_t n = 500; n <= 2000; n *= 2) in_units_of(EXP, n, "A = x + A(x*A)", P30, n);
 }

@@ -62,7 +62,10 @@ void section_methods(void) {
     in_units_of(MUL, far, P30, 100000);
     in_units_of(EXP, request_for("T = x*mset(T)", 100000, 0, 0), 2, 1);
     in_units_of(EXP, request_for(bell, 2000, 0, FASTEXP_FORMULA_EGF), 7, 1);
-    in_units_of(COMPOSE, request_for("A = x + A(x*A)", POW2(12), 0, 0), P30, 1);
+    in_units_of(COMPOSE, request_for("A = x + A(x*A)", POW2(15), 0, 0), P30, 1);
+    in_units_of(COMPOSE, request_for("A = x + A(A)^2", POW2(15), 0, 0), P30, 1);
+    const char *const blocks = "B; B'(x*C') = log(C'); C = log(sum(k>=0, 2^binomial(k,2)*x^k/k!))";
+    in_units_of(COMPOSE, request_for(blocks, 100001, 0, FASTEXP_FORMULA_EGF), P30, 1);
 }
 
 void section_rows(void) {

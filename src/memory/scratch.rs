@@ -50,6 +50,12 @@ impl<'a> Scratch<'a> {
         Scratch { slots: self.slots, budget: self.budget, pulse: self.pulse }
     }
 
+    /// Half of the stack, for work that takes turns with that of the other half.
+    pub fn split(&mut self) -> Self {
+        let slots = self.slots.split_off_mut(self.slots.len() / 2..).expect("the middle is inside");
+        Self { slots, ..*self }
+    }
+
     /// That of the work that it is lent to.
     #[inline]
     pub fn pulse(&self) -> Pulse<'a> {

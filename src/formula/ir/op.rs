@@ -78,6 +78,8 @@ pub enum Op {
 
     /// Of one operand or two. An unused one is the node 1.
     Routine(Routine, Id, Id),
+    /// In a body, a(b) for b(0) = 0. Each term reads both up to its own index.
+    OnlineComposition(Id, Id),
     /// The v with (w + v)·exp(v) = w + a, for a constant w and a(0) = 0.
     LambertW {
         a: Id,
@@ -212,6 +214,7 @@ impl Op {
         match self {
             Product(a, b)
             | Hadamard(a, b)
+            | OnlineComposition(a, b)
             | Dirichlet(a, b)
             | Routine(_, a, b)
             | Rows(_, a, b)

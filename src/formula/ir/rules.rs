@@ -158,6 +158,10 @@ impl Graph<'_> {
             }
 
             Op::Routine(routine, ..) => rules_of_routine(routine, a, b),
+            Op::OnlineComposition(..) => {
+                Rules { name: "online composition", ..rules_of_routine(Routine::Compose(1), a, b) }
+                    .reading(Reads::Alike)
+            }
             Op::LambertW { .. } => {
                 let size = a.size.times(b.size).times(b.size).substituted(4.0);
                 rules("lambertw", "", ConstantTerm::ZERO, ENDLESS, size)

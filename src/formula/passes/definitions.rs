@@ -6,6 +6,9 @@ use crate::formula::Ratio;
 use crate::formula::ir::{ConstantTerm, Factor, Graph, Id, Op, Routine, Value};
 use crate::formula::source::Result;
 
+/// Up to this many terms of the outer series, a composition in a body goes by the powers of its argument.
+const FEW_POWERS: i64 = 64;
+
 pub const PASS: Pass = Pass { applies: Target::lacks, rule: define };
 
 fn define(graph: &mut Graph, target: &Target, id: Id) -> Result<Id> {
@@ -28,14 +31,7 @@ fn define(graph: &mut Graph, target: &Target, id: Id) -> Result<Id> {
                 graph.derivative(a).and_then(|slope| graph.integral_from(Value::ZERO, slope, root))?
             }
         }
-        Routine::WholePower(e) => {
-            let (base, mut power) = (graph.value(first), graph.value(first));
-            for bit in (0..e.ilog2()).rev() {
-                power = graph.times(power, power)?;
-                power = if e >> bit & 1 == 1 { graph.times(power, base)? } else { power };
-            }
-            power
-        }
+        Routine::WholePower(e) => binary_power(graph, graph.value(first), e)?,
         Routine::Compose(order) => {
             let inner = graph.unwrapped(second);
             let inner = if inner.shift >= order {
@@ -43,7 +39,13 @@ fn define(graph: &mut Graph, target: &Target, id: Id) -> Result<Id> {
             } else {
                 graph.tail(graph.value(second), order, ConstantTerm::Unknown)?
             };
-            by_powers(graph, target, first, inner)?
+            let is_long = (target.precision / order).min(graph[first].degree) > FEW_POWERS;
+            let composes_fast = !target.capabilities.rounds && (target.capabilities.has)(Routine::Quotient);
+            if is_long && composes_fast && graph[inner.node].degree + inner.shift > 1 {
+                online(graph, first, inner)?
+            } else {
+                by_powers(graph, target, first, inner)?
+            }
         }
         Routine::Euler if !graph[id].is_open && (target.capabilities.has)(Routine::Exp) => {
             graph.over_indices(a, false).and_then(|h| graph.exp(h))?
@@ -62,6 +64,23 @@ fn define(graph: &mut Graph, target: &Target, id: Id) -> Result<Id> {
 fn integral_over(graph: &mut Graph, a: Value, b: Value) -> Result<Value> {
     let slope = graph.derivative(a).and_then(|slope| graph.over(slope, b, false))?;
     graph.integral(slope)
+}
+
+/// f(b), for a positive shift. The known terms of f come apart, so that it shows how late the others are needed.
+fn online(graph: &mut Graph, f: Id, b: Value) -> Result<Value> {
+    let known = if b.shift > 1 && graph[f].is_open { graph[f].delay.clamp(0, graph[f].degree) } else { 0 };
+    let rest = [graph.plain(graph.value(f).shifted(-known), 1)?, graph.plain(b, 1)?];
+    let (rest, power) =
+        (graph.node(Op::OnlineComposition(rest[0], rest[1]))?, binary_power(graph, b, known as u64)?);
+    let [front, rest] = [graph.evaluate(f, b, known)?, graph.times(power, rest)?];
+    graph.plus(front, rest)
+}
+
+fn binary_power(graph: &mut Graph, base: Value, e: u64) -> Result<Value> {
+    (0..u64::BITS - e.leading_zeros()).rev().try_fold(Value::ONE, |power, bit| {
+        let square = graph.times(power, power)?;
+        if e >> bit & 1 == 1 { graph.times(square, base) } else { Ok(square) }
+    })
 }
 
 /// f(b), for a positive shift, from as many terms of f as the precision needs.

@@ -5,7 +5,7 @@ use super::program::Step;
 use super::{Fault, Kind, Part, Program, far_terms, sequences, stepping};
 use crate::error::{Error, Result};
 use crate::formula::digits;
-use crate::formula::ir::{Graph, Id, Op};
+use crate::formula::ir::{Graph, Id, Op, Routine};
 use crate::memory::{List, Scratch, assign, clip};
 
 /// An iteration has settled once this many steps in a row are no shorter than an earlier one.
@@ -154,6 +154,7 @@ impl<K: Kind> Run<'_, K> {
                 })?;
             }
             Op::Routine(routine, ..) => kind.routine(routine, out, operands, scratch)?,
+            Op::OnlineComposition(..) => kind.routine(Routine::Compose(1), out, operands, scratch)?,
             Op::FarTerms { first, .. } => far_terms::fill(kind, out, [a, b], first, scratch)?,
             Op::Rows(op, ..) => kind.rows(op, out, [a, b])?,
             Op::FixedPoint(_) => {

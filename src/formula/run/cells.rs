@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::arena::Others;
-use super::{Kind, Part, Products, Program, Shape};
+use super::{Kind, Part, Products, Program, Shape, composition};
 use crate::error::{Error, Result};
 use crate::formula::Ratio;
 use crate::formula::ir::{Graph, Id, Op, RowOp, Value};
-use crate::memory::{List, clip};
+use crate::memory::{List, Scratch, clip};
 
 /// Terms in the arena, and their cell if they are open.
 #[derive(Clone, Copy)]
@@ -48,6 +48,8 @@ enum Rule {
         number: usize,
         has_far: bool,
     },
+    /// With the number of its derivative.
+    Composition([Operand; 2], usize),
     Hadamard([Operand; 2]),
     Reciprocal(Operand),
     Rows(RowOp, [Operand; 2]),
@@ -78,11 +80,20 @@ pub struct Cells<'a, K: Kind> {
     pub cells: List<Cell>,
     near: List<Near<K::Coef>>,
     pub shapes: List<Shape>,
+    /// What compositions keep, and their scratch if there are any.
+    derivatives: List<List<K::Coef>>,
+    scratch: Option<Scratch<'a>>,
 }
 
 impl<'a, K: Kind> Cells<'a, K> {
     /// Sums start with their terms that are not open.
-    pub fn new(kind: &'a K, graph: &'a Graph, program: &'a Program, arena: &mut [K::Coef]) -> Result<Self> {
+    pub fn new(
+        kind: &'a K,
+        graph: &'a Graph,
+        program: &'a Program,
+        arena: &mut [K::Coef],
+        scratch: &mut Scratch<'a>,
+    ) -> Result<Self> {
         let (budget, steps) = (graph.budget(), program.steps.iter());
         let cells = steps.filter(|step| graph[step.node].is_open).zip(0..).map(|(step, cell)| Cell {
             node: step.node,
@@ -99,11 +110,14 @@ impl<'a, K: Kind> Cells<'a, K> {
             cells: List::collect(cells, budget)?,
             near: List::new(budget),
             shapes: List::new(budget),
+            derivatives: List::new(budget),
+            scratch: None,
         };
         for i in 0..all.cells.len() {
             arena[all.cells[i].own.range()].fill(K::ZERO);
             all.cells[i].rule = all.rule(all.cells[i], arena)?;
         }
+        all.scratch = (!all.derivatives.is_empty()).then(|| scratch.split());
         Ok(all)
     }
 
@@ -145,6 +159,10 @@ impl<'a, K: Kind> Cells<'a, K> {
                 let has_far = shape.factors.iter().all(|&len| len > K::NEAR);
                 self.shapes.extend(has_far.then_some(shape))?;
                 Rule::Product { factors, number, has_far }
+            }
+            Op::OnlineComposition(f, g) => {
+                self.derivatives.push(List::new(graph.budget()))?;
+                Rule::Composition([f, g].map(|node| self.operand(node)), self.derivatives.len() - 1)
             }
             Op::Hadamard(a, b) => Rule::Hadamard([a, b].map(|node| self.operand(node))),
             Op::TimesIndices { a, first, step } => {
@@ -235,6 +253,7 @@ impl<'a, K: Kind> Cells<'a, K> {
                 }
                 near_pairs(kind, arena[slot], &arena[a.range()], &arena[b.range()], k)
             }
+            Rule::Composition(series, number) => self.composed(cell.own, series, number, k, arena)?,
             Rule::Reciprocal(a) => kind.inverse(arena[a.at])?,
             Rule::Rows(op, [a, b]) => {
                 let mut out = [K::ZERO];
@@ -246,6 +265,26 @@ impl<'a, K: Kind> Cells<'a, K> {
             }
         };
         Ok(())
+    }
+
+    #[inline(never)]
+    fn composed(
+        &mut self,
+        own: Operand,
+        series: [Operand; 2],
+        number: usize,
+        k: usize,
+        arena: &mut [K::Coef],
+    ) -> Result<K::Coef> {
+        let ([latest, mut slopes], scratch) =
+            ([k, 1].map(|j| series.map(|a| term::<K>(arena, a, j))), self.scratch.as_mut());
+        let (out, others) = Others::split(arena, own.range());
+        let (earlier, scratch) =
+            (series.map(|a| clip(others.get(a.range()), 0..k)), scratch.expect("it has been split off"));
+        composition::advance(self.kind, (out, &mut self.derivatives[number]), earlier, k, scratch.nested())?;
+        // Both parts of term 1 are the same product.
+        slopes[0] = if k == 1 { K::ZERO } else { slopes[0] };
+        Ok(self.kind.add(out[k], composition::latest(self.kind, k, latest, slopes)))
     }
 
     /// The change in term k of a live cell, given that in term j of any operand.
@@ -270,6 +309,12 @@ impl<'a, K: Kind> Cells<'a, K> {
             Rule::Reciprocal(a) | Rule::Rows(_, [a, _]) => {
                 kind.size(change(a, k)).map_or(Ok(K::ZERO), |_| Err(Error::Undetermined))
             }
+            Rule::Composition(series, _) => Ok(composition::latest(
+                kind,
+                k,
+                series.map(|a| change(a, k)),
+                series.map(|a| term::<K>(arena, a, 1)),
+            )),
             Rule::Hadamard(factors) => Ok(by_both(factors, k)),
             Rule::Indices { a, first, step, divides } => {
                 self.indexed(change(a, k), first + step * k as i64, divides)
@@ -292,14 +337,17 @@ impl<'a, K: Kind> Cells<'a, K> {
         self.kind.review(graph[node].op, out, graph[node].op.ids().map(|id| id.map_or(&[][..], terms)))
     }
 
-    /// Whether the first term of a cell is a product of two that are still open at step t.
+    /// Whether the latest term of a cell has a product of two that are still open at step t.
     pub fn is_quadratic(&self, i: usize, t: i64) -> bool {
-        let is_open = |a: &Operand| {
-            a.cell
-                .map(|cell| &self.cells[cell as usize])
-                .is_some_and(|cell| cell.is_live && cell.offset + t == 0)
+        let are_open = |factors: [Operand; 2], k: i64| {
+            let cells = factors.map(|a| a.cell.map(|cell| &self.cells[cell as usize]));
+            cells.iter().all(|cell| cell.is_some_and(|cell| cell.is_live && cell.offset + t == k))
         };
-        matches!(&self.cells[i].rule, Rule::Product { factors, .. } if factors.iter().all(is_open))
+        match self.cells[i].rule {
+            Rule::Product { factors, .. } => are_open(factors, 0),
+            Rule::Composition(series, _) => are_open(series, 1),
+            _ => false,
+        }
     }
 
     /// Whether the slope of a live cell may differ between two steps after the first.
@@ -307,7 +355,10 @@ impl<'a, K: Kind> Cells<'a, K> {
         let cell = &self.cells[i];
         cell.offset < 0
             || self.graph[cell.node].degree < i64::from(u32::MAX)
-            || matches!(cell.rule, Rule::Hadamard(_) | Rule::Indices { .. } | Rule::Rows(..))
+            || matches!(
+                cell.rule,
+                Rule::Composition(..) | Rule::Hadamard(_) | Rule::Indices { .. } | Rule::Rows(..)
+            )
     }
 
     #[inline(always)]
@@ -377,6 +428,10 @@ impl<'a, K: Kind> Cells<'a, K> {
         }
         Ok(())
     }
+}
+
+fn term<K: Kind>(arena: &[K::Coef], a: Operand, k: usize) -> K::Coef {
+    arena[a.range()].get(k).copied().unwrap_or(K::ZERO)
 }
 
 /// `sum` + Σ a[i]·b[k − i], over the pairs that have an index below [`Kind::NEAR`].

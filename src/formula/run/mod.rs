@@ -6,6 +6,7 @@
 mod arena;
 mod arrays;
 mod cells;
+mod composition;
 mod explain;
 mod far_terms;
 mod kind;

@@ -19,9 +19,10 @@ pub fn solve<K: Kind>(
     FixedPoint { body, equations, .. }: &FixedPoint,
     program: &Program,
     (out, arena): (&mut [K::Coef], &mut [K::Coef]),
-    scratch: Scratch,
+    mut scratch: Scratch,
 ) -> Result<()> {
-    let (budget, cells) = (body.budget(), Cells::new(kind, body, program, arena)?);
+    let mut scratch = scratch.nested();
+    let (budget, cells) = (body.budget(), Cells::new(kind, body, program, arena, &mut scratch)?);
     let row = |(i, equation): (usize, &Equation)| Row {
         unknown: cells.operand(i as Id + 1),
         node: cells.operand(equation.node()),
