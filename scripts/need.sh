@@ -8,7 +8,7 @@ julia=${CARGO_TARGET_DIR:-target}/julia
 case $1 in
 test)
     programs=(cc:gcc c++:g++ nm:binutils git:git cmake:cmake pkg-config:pkg-config go:golang-go valgrind:valgrind
-        /usr/share/doc/libgmp-dev:libgmp-dev)
+        gp:pari-gp /usr/share/doc/libgmp-dev:libgmp-dev)
     python_packages=(cffi numpy build pytest hypothesis python-flint sympy scipy pandas gmpy2 tqdm)
     ;;
 lint)

@@ -220,10 +220,28 @@ fn each_allocation_of_an_exact_call_may_fail_and_none_leaks() {
 #[test]
 fn each_allocation_of_a_formula_may_fail_and_none_leaks() {
     let text = "A/(exp(x) - 1)*prod(k>=1, 1 + x^k); A - A^2/3 = x*mset(A)";
-    let kinds: [&dyn Fn() -> Result<(), Error>; 3] = [
+    let kinds: [&dyn Fn() -> Result<(), Error>; 9] = [
         &|| Ok(fastexp::Context::new(998_244_353)?.formula(&mut [0; 150], Formula::new(text))?),
         &|| Ok(FloatContext::new()?.formula(&mut [0.0; 20], Formula::new(text))?),
         &|| Ok(IntContext::new()?.formula(20, Formula::new(text)).map(drop)?),
+        &|| Ok(fastexp::Context::new(12)?.formula(&mut [0; 80], Formula::new("A = x*mset(A) + A(A)^2"))?),
+        &|| Ok(IntContext::new()?.formula(2, Formula::new("1/(1 - x - x^2)").first(100_000)).map(drop)?),
+        &|| {
+            Ok(IntContext::new()?
+                .formula(5, Formula::new("exp(x/(1 - x - y))/(2 - y)").columns(3))
+                .map(drop)?)
+        },
+        &|| Ok(FloatContext::new()?.formula(&mut [0.0; 40], Formula::new("(1 - exp(5*(x - 1)))/(1 - x)"))?),
+        &|| {
+            Ok(FloatContext::new()?
+                .expand(&mut [0.0; 4], Formula::new("G.f.: tan(x).").at("pi/2").powers(true))
+                .map(drop)?)
+        },
+        &|| {
+            Ok(IntContext::new()?
+                .expand_real(&mut [0; 4], 200, Formula::new("gamma(1/3 + x)*zeta(2 + x)"))
+                .map(drop)?)
+        },
     ];
     for kind in kinds {
         for failing in 0.. {

@@ -270,6 +270,6 @@ fn every_status_has_its_own_sentence() {
     // SAFETY: both functions return static strings.
     let text = |pointer| unsafe { CStr::from_ptr(pointer) }.to_str().unwrap();
     let sentences: HashSet<_> = (-1..=17).map(|status| text(fastexp_strerror(status))).collect();
-    assert_eq!(sentences.len(), 18);
+    assert_eq!(sentences.len(), 19);
     assert_eq!(text(fastexp_version()), env!("CARGO_PKG_VERSION"));
 }

@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import subprocess
 import time
 from fractions import Fraction
 
@@ -59,6 +60,29 @@ def test_what_sympy_prints_has_the_digits_of_mpmath(seed):
         expected = mpmath.taylor(sympy.lambdify(x, f, "mpmath"), 0, 3, chop=1e-45)
         for term, right in zip(real.formula(f, 3, digits=30), expected):
             assert abs(mpmath.mpf(str(term)) - right) <= 2e-29 * abs(right), f
+
+
+def test_what_pari_reads_and_prints():
+    draw = random.Random(1)
+    shapes = """exp(x*{0}); sqrt(1 + x*{0}); {0}/(2 - x*{1}); ({0} - {1}^2); deriv({0});
+        serreverse(x + x^2*{0}); intformal({0}); subst({0}, x, x*{1}); eta(x + x^2*{0});
+        lambertw(x*{0}); sum(k=1, 9, eulerphi(k)*sigma(k, 2)*x^k*{0});
+        prod(k=1, 4, 1 - moebius(k)*x^k*{0}); hypergeom([1/2, 2], [3], x*{0});
+        sum(k=1, 6, x^k*sumdiv(k, d, d*bernfrac(d)))""".split(";")
+
+    def text(depth):
+        if depth == 0:
+            return f"({draw.randint(1, 3)} + x/{draw.randint(1, 3)} + O(x^20))"
+        return (
+            "(" + draw.choice(shapes).strip().format(text(depth - 1), text(depth - 1)) + ")"
+        )
+
+    texts = [text(draw.randint(1, 2)) for _ in range(60)]
+    script = "".join(f"print({x} + O(x^7))\n" for x in texts)
+    gp = subprocess.run(["gp", "-qf"], input=script, capture_output=True, text=True)
+    for source, printed in zip(texts, gp.stdout.splitlines()):
+        assert exact.formula(source, 7) == exact.formula(printed, 7), source
+    assert gp.stderr == ""
 
 
 @pytest.mark.parametrize(

@@ -28,8 +28,7 @@ const SATISFIES: &str =
 const JOINS: &str = "where|and|with|such that|at|here";
 const ABOUT_A_NAME: &str = "is the g.f.|is g.f.|is the o.g.f.|is o.g.f.|is the e.g.f.|is a g.f.|the g.f.|g.f.|\
     is the generating function|is the catalan function|is the catalan g.f.";
-const REMARKS: &str =
-    "see|cf.|due to|a continued fraction|continued fraction|from|corrected by|conjectured by|proved by";
+const REMARKS: &str = "see|cf.|due to|a continued fraction|continued fraction|recursively defined continued fraction|from|corrected by|conjectured by|proved by";
 const DOUBTFUL: &str = "for|if|when|unless|except|but|without|with|where|omitting|ignoring|alternating|signs|sign|signed|\
     unsigned|offset|shifted|zeros|only|not|times|plus|minus|divided|multiplied|prepended|absolute|even|odd|term|terms|\
     in|is|are|which|modulo|starting|then|otherwise|sum|column|row|inverse|reciprocal|square";
@@ -97,6 +96,9 @@ impl<'a> Label<'a> {
     /// What the text starts with, after an operand and outside all brackets.
     pub fn read_on(&mut self, text: &'a str) -> Option<Prose> {
         let skipped = |rest: &str| Some(Prose::Skipped(text.len() - rest.len()));
+        if let Some(rest) = after(text, ";") {
+            return after(rest, "(").and(closing(rest)).and_then(skipped);
+        }
         let rest = if text.starts_with("..") { text } else { maybe(text, ",|.") };
         if let Some((variable, rest)) = after(rest, "in powers of").and_then(word) {
             self.variable = Some(variable);
@@ -169,7 +171,7 @@ fn signature(text: &str) -> Option<&str> {
     let date = after(rest, "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
         .filter(|day| day.starts_with(|c: char| c.is_ascii_digit()));
     let rest = date.map(|date| date.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ' || c == ','));
-    rest.or(named.map(|(_, rest)| rest.trim_start()))
+    rest.or(named.map(|(_, rest)| maybe(rest.trim_start(), "in his 1992 dissertation")))
 }
 
 /// What follows the words up to one of the `ends`, a signature or a definition, unless they may change the meaning.

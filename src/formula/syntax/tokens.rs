@@ -199,6 +199,7 @@ fn may_be_words(text: &str) -> bool {
     match text.as_bytes()[0] {
         b'-' | b'(' | b'[' => next == b'_' || next.is_ascii_alphabetic() && !matches!(next, b'x' | b'z'),
         b'.' | b',' | 0x80.. => true,
+        b';' => next == b'(',
         first => first.is_ascii_alphabetic() && next.is_ascii_graphic(),
     }
 }
