@@ -269,7 +269,7 @@ fn exact_calls_keep_the_same_rules() {
 fn every_status_has_its_own_sentence() {
     // SAFETY: both functions return static strings.
     let text = |pointer| unsafe { CStr::from_ptr(pointer) }.to_str().unwrap();
-    let sentences: HashSet<_> = (-1..=17).map(|status| text(fastexp_strerror(status))).collect();
+    let sentences: HashSet<_> = (-1..=18).map(|status| text(fastexp_strerror(status))).collect();
     assert_eq!(sentences.len(), 19);
     assert_eq!(text(fastexp_version()), env!("CARGO_PKG_VERSION"));
 }

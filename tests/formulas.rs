@@ -324,3 +324,13 @@ fn constants_in_doubles() {
         .unwrap();
     assert_eq!(out, [[1.0, std::f64::consts::PI], [1.0, 1.0], [-1.0, 0.0]]);
 }
+
+/// Touchard's congruence.
+#[test]
+fn bell_numbers_modulo_small_primes() {
+    let bell = modular(2 * 7 * 101, Formula::new("exp(exp(x) - 1)").egf(true), 50_000).unwrap();
+    assert_eq!(bell[..7], [1, 1, 2, 5, 15, 52, 203]);
+    for p in [2, 7, 101] {
+        assert!(bell.windows(p + 1).all(|b| b[p] % p as u64 == (b[0] + b[1]) % p as u64), "modulo {p}");
+    }
+}

@@ -60,8 +60,8 @@ void section_methods(void) {
     fastexp_request far = request_for("f/(1 + g)", 1, 0, 0);
     far.first = UINT64_C(1000000000000000000);
     in_units_of(MUL, far, P30, 100000);
-    in_units_of(EXP, request_for("T = x*mset(T)", 100000, 0, 0), 2, 1);
-    in_units_of(EXP, request_for(bell, 2000, 0, FASTEXP_FORMULA_EGF), 7, 1);
+    in_units_of(EXP, request_for("T = x*mset(T)", 1000000, 0, 0), 2, 1);
+    in_units_of(EXP, request_for(bell, 1000000, 0, FASTEXP_FORMULA_EGF), 7, 1);
     in_units_of(COMPOSE, request_for("A = x + A(x*A)", POW2(15), 0, 0), P30, 1);
     in_units_of(COMPOSE, request_for("A = x + A(A)^2", POW2(15), 0, 0), P30, 1);
     const char *const blocks = "B; B'(x*C') = log(C'); C = log(sum(k>=0, 2^binomial(k,2)*x^k/k!))";

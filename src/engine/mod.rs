@@ -12,6 +12,7 @@ mod tuning;
 mod word_crt;
 
 pub use fourier::Fourier;
+pub use primes::LARGEST_PRIMES;
 #[cfg(test)]
 pub use primes::primes_needed;
 pub use remainders::{Remainders, RootTables};

@@ -16,6 +16,8 @@ pub const PRIMES: [u64; 7] = [
     0x3_fff3_4000_0001,
 ];
 
+pub const LARGEST_PRIMES: [u64; 3] = [PRIMES[4], PRIMES[5], PRIMES[6]];
+
 /// The fewest primes, and then the smallest, that determine a sum of `depth` products of two residues
 /// modulo `m`.
 ///

@@ -83,7 +83,7 @@ pub fn from_digits(x: &mut [u64], size: usize, digits: &[u64], shift: usize) -> 
 
 pub struct Multiplier<'a> {
     pub team: Team<'a>,
-    modulus: Modulus,
+    pub modulus: Modulus,
     roots: RootTables,
     /// For arithmetic that is lent no scratch.
     lease: RefCell<Lease<'a>>,
@@ -91,9 +91,14 @@ pub struct Multiplier<'a> {
 
 impl<'a> Multiplier<'a> {
     pub fn new(team: Team<'a>) -> Result<Self> {
+        Self::modulo(PRIME, team)
+    }
+
+    /// One that can only convolve, modulo another prime.
+    pub fn modulo(prime: u64, team: Team<'a>) -> Result<Self> {
         Ok(Self {
             team,
-            modulus: Modulus::of_prime(PRIME),
+            modulus: Modulus::of_prime(prime),
             roots: RootTables::default(),
             lease: RefCell::new(team.workspaces.lease()?),
         })

@@ -1,4 +1,4 @@
-//! What a kind with numbers in a heap gets from its product alone.
+//! What a kind without routines of its own gets from its product alone.
 
 use crate::error::{Error, Result};
 use crate::formula::{Capabilities, Kind, Products, Routine, Shape};
@@ -21,6 +21,17 @@ pub trait Multiplies: Kind {
         factors: [&[Self::Coef]; 2],
         scratch: Scratch,
     ) -> Result<()>;
+
+    /// The same for parts of series, with the index of each one's first term.
+    fn add_blocks(
+        &self,
+        out: &mut [Self::Coef],
+        blocks: [&[Self::Coef]; 2],
+        _firsts: [usize; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        self.add_product(out, blocks, scratch)
+    }
 }
 
 pub fn product<K: Multiplies>(
@@ -61,9 +72,10 @@ impl<K: Multiplies> Products<K::Coef> for Online<'_, '_, K> {
                     .then(|| List::collect(early.iter().map(|&x| self.kind.add(x, x)), self.scratch.budget()))
                     .transpose()?;
                 if !early.is_empty() && !late.is_empty() {
-                    self.kind.add_product(
+                    self.kind.add_blocks(
                         &mut out[..len],
                         [doubled.as_deref().unwrap_or(early), late],
+                        [size, k - size],
                         self.scratch.nested(),
                     )?;
                 }

@@ -1,16 +1,18 @@
-//! Euler products past the least prime factor of the modulus, after Lairez and Vaccon (2016).
+//! Formulas past the least prime factor of the modulus: each small prime of it takes a run with more digits.
 //!
+//! Euler products go after Lairez and Vaccon (2016).
 //! If f is whole, solving x·f′ = a·f modulo p^e puts an error with a valuation of e − ⌊log_p k⌋ or more into term k,
 //! however many indices are multiples of p. Sums, products, compositions and further Euler products keep errors within
-//! that bound, as long as no term moves to an earlier place. So each small prime takes a run with that many more digits.
+//! that bound, as long as no term moves to an earlier place. Other formulas are tried in p-adic numbers.
 
 use num_modular::ModularUnaryOps;
 
-use super::Call;
+use super::adic::Adics;
 use super::modulo::Modulo;
+use super::{Call, generic};
 use crate::error::{Error, Refusal};
-use crate::formula::{Capabilities, Fault, Op, Plan, Program, Routine};
-use crate::memory::List;
+use crate::formula::{Capabilities, Fault, Node, Op, Plan, Routine};
+use crate::memory::{List, MAX_LEN, Scratch};
 use crate::ring::Modulus;
 use crate::series::kind::{CAPABILITIES, Licence};
 
@@ -18,24 +20,74 @@ use crate::series::kind::{CAPABILITIES, Licence};
 const LIFTED: Capabilities =
     Capabilities { has: |routine| !matches!(routine, Routine::Euler | Routine::Exp), ..CAPABILITIES };
 
-/// `None` if the plan divides in other ways too, or a power of a prime outgrows a word.
+/// A p-adic run first shows on this many terms that it keeps its digits.
+const TRIAL: usize = 1 << 11;
+
+/// Fills a slice with the result modulo a power of a prime, given those two.
+type Run<'a> = dyn Fn([u64; 2], &mut [u64], Scratch) -> Result<(), Fault> + 'a;
+
+/// `None` if neither way has the digits.
 pub fn terms(call: &Call, plan: &mut Plan, modulus: &Modulus) -> Result<Option<List<u64>>, Refusal> {
-    let has_product =
-        plan.graph.nodes().iter().any(|node| matches!(node.op, Op::Routine(Routine::Euler, ..)));
-    if !has_product || plan.lowered.notes.shifts_down || call.has_rows() || plan.attempt.root > 1 {
+    if call.has_rows() {
         return Ok(None);
     }
-    let lifted = call.program(plan, LIFTED, call.request.n)?;
-    match combine(call, plan, &lifted, modulus.value) {
-        Err(Fault { error: Error::NotInvertible | Error::Undetermined, .. }) => Ok(None),
-        outcome => outcome.map(Some).map_err(|fault| fault.explain(&plan.graph)),
+    for way in [euler_products, in_adic_numbers] {
+        match way(call, plan, modulus.value)? {
+            Err(Fault { error: Error::NotInvertible | Error::Undetermined, .. }) => {}
+            outcome => return outcome.map(Some).map_err(|fault| fault.explain(&plan.graph)),
+        }
     }
+    Ok(None)
 }
 
-/// One run for each small prime of m and one for the rest, joined by Chinese remainders.
-fn combine(call: &Call, plan: &Plan, lifted: &Program, m: u64) -> Result<List<u64>, Fault> {
+fn euler_products(call: &Call, plan: &mut Plan, m: u64) -> Result<Result<List<u64>, Fault>, Refusal> {
+    let has_product =
+        plan.graph.nodes().iter().any(|node| matches!(node.op, Op::Routine(Routine::Euler, ..)));
+    if !has_product || plan.lowered.notes.shifts_down || plan.attempt.root > 1 {
+        return Ok(Err(Error::NotInvertible.into()));
+    }
+    let lifted = call.program(plan, LIFTED, call.request.n)?;
     // No index that is divided by, and no power of x that a term reaches, is above this.
-    let (len, end) = (plan.program.len(), (lifted.indices.max(call.request.end()) + 1) as u64);
+    let end = (lifted.indices.max(call.request.end()) + 1) as u64;
+    Ok(combine(call, plan, [m, end], &|[prime, power], out, scratch| {
+        let wide = Modulus::new(power.checked_mul(prime.pow(end.ilog(prime))).ok_or(Error::NotInvertible)?);
+        let licence = Licence::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
+        Modulo { licence, ..Modulo::new(call, &plan.graph, &lifted, &wide) }.fill(out, scratch).map(drop)
+    }))
+}
+
+fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Result<List<u64>, Fault>, Refusal> {
+    let composes = |node: &Node| matches!(node.op, Op::Routine(Routine::Compose(_) | Routine::Revert, ..));
+    if plan.graph.nodes().iter().any(composes) {
+        return Ok(Err(Error::NotInvertible.into()));
+    }
+    let (n, end) = (call.request.n, call.request.end().min(MAX_LEN) + TRIAL);
+    let trial = (n > TRIAL).then(|| call.program(plan, generic::CAPABILITIES, TRIAL / 2)).transpose()?;
+    let whole = call.program(plan, generic::CAPABILITIES, n)?;
+    let run = |power: [u64; 2], count, out: &mut [u64], mut scratch: Scratch| -> Result<(), Fault> {
+        let kind = Adics::new(call, power, end, count)?;
+        for program in trial.iter().chain([&whole]) {
+            out.fill(0);
+            for (out, &term) in out.iter_mut().zip(program.run(&kind, &plan.graph, &mut scratch.nested())?) {
+                *out = kind.residue(term, power[1]).ok_or(Error::NotInvertible)?;
+            }
+        }
+        Ok(())
+    };
+    Ok(combine(call, plan, [m, end as u64], &|power, out, mut scratch| match run(
+        power,
+        2,
+        out,
+        scratch.nested(),
+    ) {
+        Err(fault) if fault.error == Error::NotInvertible => run(power, 3, out, scratch),
+        outcome => outcome,
+    }))
+}
+
+/// One run for each prime of m up to `end` and one for the rest, joined by Chinese remainders.
+fn combine(call: &Call, plan: &Plan, [m, end]: [u64; 2], run: &Run) -> Result<List<u64>, Fault> {
+    let len = plan.program.len();
     let (mut sums, mut part, mut lease) = (
         List::filled(0, len, call.budget())?,
         List::filled(0, len, call.budget())?,
@@ -47,13 +99,7 @@ fn combine(call: &Call, plan: &Plan, lifted: &Program, m: u64) -> Result<List<u6
         let factor = if let Some(next) = (prime..=end.min(rest)).find(|&p| rest.is_multiple_of(p)) {
             prime = next;
             let power = num_integer::gcd(rest, prime.pow(rest.ilog(prime)));
-            let wide =
-                Modulus::new(power.checked_mul(prime.pow(end.ilog(prime))).ok_or(Error::NotInvertible)?);
-            let licence =
-                Licence::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
-            Modulo { licence, ..Modulo::new(call, &plan.graph, lifted, &wide) }
-                .fill(&mut part, scratch)
-                .map(|_| power)?
+            run([prime, power], &mut part, scratch).map(|()| power)?
         } else {
             Modulo::new(call, &plan.graph, &plan.program, &Modulus::new(rest))
                 .fill(&mut part, scratch)

@@ -84,6 +84,35 @@ fn exact_terms_and_residues_are_the_reference() {
 }
 
 #[test]
+fn counts_past_the_least_prime_factor_are_the_exact_ones() {
+    for_each_case(40, |case, _, random| {
+        let (m, n) = (
+            [2, 7, 12, 101, 1 << 20, 1_000_000_000][(random.word() % 6) as usize],
+            70 + (random.word() % 90) as usize,
+        );
+        let pattern = ["exp(x*{})", "H; H' = 1 + H^2*{}; H(0) = 0", "{}*exp(cosh(x) - 1)"]
+            [(random.word() % 3) as usize];
+        let (text, input) = (case.within(pattern), input_of(case));
+        // Huge constants would make the exact terms slow.
+        if !text.contains("00000") && is_answered(case) {
+            let counts = exact_with(
+                &IntContext::new().unwrap(),
+                Formula::new(&text).inputs(&[("f", &input)]).egf(true),
+                n,
+            )
+            .unwrap();
+            let (context, mut terms) = (fastexp::Context::new(m).unwrap(), vec![0; n]);
+            let outcome =
+                context.expand_fractions(&mut terms, Formula::new(&text).inputs(&[("f", &input)]).egf(true));
+            assert_eq!(
+                outcome.map(|_| terms).map_err(Error::from),
+                residues(&counts, m).ok_or(Error::NotInvertible)
+            );
+        }
+    });
+}
+
+#[test]
 fn identities_hold_at_greater_lengths() {
     for_each_case(150, |case, _, random| {
         let n = 30 + (random.word() % 120) as usize;
