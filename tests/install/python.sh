@@ -15,8 +15,9 @@ installs() {
 }
 
 echo "== pip, from a folder, from git, and from a wheel that is built from the sdist"
-installs "$source"
-installs "git+file://$source"
+# These two are only imported, so they need no optimising.
+CARGO_PROFILE_RELEASE_OPT_LEVEL=0 installs "$source"
+CARGO_PROFILE_RELEASE_OPT_LEVEL=0 installs "git+file://$source"
 "$TOOLS/bin/python" -m build --outdir dist "$source" >build.log 2>&1 || { cat build.log && exit 1; }
 installs dist/fastexp-*-py3-none-*.whl
 
