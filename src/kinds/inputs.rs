@@ -31,7 +31,9 @@ pub trait Numbers: Reducible {
 
 /// A coefficient of an input.
 pub trait Term: Copy + Sync {
-    const IS_RATIONAL: bool = true;
+    fn is_real(self) -> bool {
+        true
+    }
 
     fn exact(&self) -> Exact<'_>;
     fn is_zero(self) -> bool;
@@ -108,7 +110,9 @@ impl Term for f64 {
 }
 
 impl Term for Complex64 {
-    const IS_RATIONAL: bool = false;
+    fn is_real(self) -> bool {
+        self.im == 0.0
+    }
 
     fn exact(&self) -> Exact<'_> {
         Exact::Doubles([self.re, self.im])
@@ -123,12 +127,13 @@ impl Term for Complex64 {
     }
 
     fn reduce(
-        _: &mut [u64],
-        _: &(dyn Fn(usize) -> Self + Sync),
-        _: (&Modulus, Backend),
-        _: Scratch,
+        out: &mut [u64],
+        term: &(dyn Fn(usize) -> Self + Sync),
+        m: (&Modulus, Backend),
+        scratch: Scratch,
     ) -> Result<()> {
-        Err(Error::ConstantTerm)
+        let are_real = (0..out.len()).all(|k| term(k).is_real());
+        if are_real { f64::reduce(out, &|k| term(k).re, m, scratch) } else { Err(Error::ConstantTerm) }
     }
 }
 
@@ -177,6 +182,7 @@ impl Term for [Int<'_>; 2] {
 pub struct Checked<'a, T> {
     inputs: &'a [(&'a str, &'a [T])],
     bound: u64,
+    are_real: bool,
 }
 
 impl<'a, T: Term> Checked<'a, T> {
@@ -201,7 +207,8 @@ impl<'a, T: Term> Checked<'a, T> {
                 ));
             }
         }
-        Ok(Self { inputs, bound })
+        let are_real = inputs.iter().all(|(_, terms)| terms.iter().all(|term| term.is_real()));
+        Ok(Self { inputs, bound, are_real })
     }
 }
 
@@ -227,7 +234,7 @@ impl<T: Term> Inputs for Checked<'_, T> {
     }
 
     fn are_rational(&self) -> bool {
-        T::IS_RATIONAL
+        self.are_real
     }
 
     fn size(&self, input: usize, k: usize) -> (f64, bool) {

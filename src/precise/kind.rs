@@ -116,7 +116,7 @@ impl Kind for Precise<'_> {
     type Coef = Number;
 
     const ZERO: Number = [Real::ZERO; 2];
-    const NEAR: usize = 32;
+    const NEAR: usize = 16;
     const HAS_HEAP: bool = true;
 
     fn whole(&self, k: i64) -> Number {

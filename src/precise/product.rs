@@ -65,7 +65,7 @@ pub fn add_product(
     reals.has_cancelled.set(reals.has_cancelled.get() || is_mixed(a) || is_mixed(b));
 
     // Transforms pay from fewer terms on where those are long.
-    let direct = (2400 / bits.isqrt()).clamp(6, 96) as usize;
+    let direct = (440 / bits.isqrt()).clamp(4, 32) as usize;
     let mut pairs = List::collect(
         [[Block { first: 0, terms: a, sizes: &of_a }, Block { first: 0, terms: b, sizes: &of_b }]],
         scratch.budget(),

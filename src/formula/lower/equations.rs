@@ -38,7 +38,7 @@ struct Component<'c> {
     sought: List<Sought>,
 }
 
-impl Lowering<'_, '_, '_> {
+impl<'l> Lowering<'l, '_, '_> {
     /// Gives values to all names, and checks the terms that are given.
     pub fn solve_all(&mut self) -> Result<()> {
         for names in self.system.components() {
@@ -96,15 +96,15 @@ impl Lowering<'_, '_, '_> {
     }
 
     #[inline(never)]
-    fn solve(&mut self, names: &[usize]) -> Result<()> {
+    fn solve(&mut self, names: &'l [usize]) -> Result<()> {
         let (unknowns, mut component) =
             (&self.system.unknowns, Component { names, sought: List::new(self.p.budget()) });
         for &name in names.iter().filter(|&&name| unknowns[name].is_solved_for) {
             component.sought.push(self.given(name, names)?)?;
         }
-        self.is_lenient = true;
+        self.starting = names;
         let started = self.find_constants(&mut component).and_then(|()| self.refuse_zero(&component));
-        self.is_lenient = false;
+        self.starting = &[];
         started?;
 
         // A starting value of a differential equation is 0 only if the equation leaves it open.

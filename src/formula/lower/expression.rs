@@ -38,8 +38,8 @@ pub struct Lowering<'l, 'p, 'a> {
     clock: u64,
     /// By position, each range with the stamp that its value is for.
     ranges: List<(usize, u64, Value)>,
-    /// While a starting value is sought, what has no value yet is `Undefined` and no refusal.
-    pub is_lenient: bool,
+    /// The names whose starting values are being sought. Meanwhile, what has no value yet is `Undefined` and no refusal.
+    pub starting: &'l [usize],
     /// The place of all its nodes, if this tree has another text than the graph.
     pub place: Option<Place>,
 }
@@ -70,7 +70,7 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             frame: Frame::default(),
             stamps: [1; _],
             clock: 1,
-            is_lenient: false,
+            starting: &[],
             place: None,
         })
     }
@@ -130,7 +130,7 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
     fn undefined(&mut self, stop: Stop) -> Result<Value> {
         let may_get_a_value = matches!(stop, Stop::Ramified(..))
             || matches!(stop.error(), Some(Error::NoSeries | Error::ConstantTerm | Error::Undetermined));
-        if self.is_lenient && may_get_a_value { Ok(self.p.node(Op::Undefined)?) } else { Err(stop) }
+        if !self.starting.is_empty() && may_get_a_value { Ok(self.p.node(Op::Undefined)?) } else { Err(stop) }
     }
 
     /// For a branch whose children's values are on the stack from `start` on.
@@ -239,8 +239,16 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             let branch = &self.tree.branches[child];
             if branch.item == Item::Divisor {
                 // A multiple of x counts as 0 then, even over a divisor that is 0 too.
-                vanishes |=
-                    self.is_lenient && branch.has_unknown && (p.stack[i].is_zero() || p.stack[i].shift > 0);
+                let is_sought = |branch: &Branch| match branch.item {
+                    Item::Series(Series::Unknown(name)) | Item::Call(Series::Unknown(name), _) => {
+                        self.starting.contains(&(name as usize))
+                    }
+                    item => matches!(item, Item::Apply(_) | Item::Parameter(_)),
+                };
+                vanishes |= !self.starting.is_empty()
+                    && branch.has_unknown
+                    && (p.stack[i].is_zero() || p.stack[i].shift > 0)
+                    && self.tree.branches[self.tree.subtree(child)].iter().any(is_sought);
                 divisors += 1;
                 p.stack.swap(i, end - divisors);
             }

@@ -96,7 +96,7 @@ impl Lowering<'_, '_, '_> {
             run = self.cut(position, form, run)?;
         }
         for piece in pieces.iter_mut().filter(|_| run.count > SHORT) {
-            piece.dilated = if self.is_lenient { None } else { self.dilated(piece.base, run)? };
+            piece.dilated = if self.starting.is_empty() { self.dilated(piece.base, run)? } else { None };
         }
         self.set_place(position);
         self.p.afford(run.count)?;
@@ -118,7 +118,7 @@ impl Lowering<'_, '_, '_> {
     ) -> Result<Option<Value>> {
         let start = self.p.stack.len();
         let value = match form {
-            _ if self.p.style.is_literal || self.is_lenient => Ok(None),
+            _ if self.p.style.is_literal || !self.starting.is_empty() => Ok(None),
             Form::Product => self.closed_product(pieces, run),
             _ => self
                 .closed_sum(pieces, run)
