@@ -14,7 +14,7 @@ SYSTEM_LIBS = -lpthread -ldl -lm
 export CARGO CC LDFLAGS SYSTEM SYSTEM_LIBS
 
 # Make decides whether to call cargo, so that `make && sudo make install` works without cargo on root's PATH.
-$(STATIC_LIBRARY): $(addprefix $(ROOT)/,Cargo.toml Cargo.lock build.rs include/fastexp.h packaging/link.sh) \
+$(STATIC_LIBRARY): $(addprefix $(ROOT)/,Cargo.toml Cargo.lock include/fastexp.h packaging/link.sh) \
                    $(shell find $(ROOT)/src -name '*.rs')
 	bash $(ROOT)/packaging/link.sh $(TARGET) $(DIST)
 

@@ -1,8 +1,7 @@
-//! Generates the C header into `OUT_DIR`. A test compares the committed `include/fastexp.h` with it.
+//! The C header, from `src/ffi/`. As a build script this would delay every first build.
 
 use std::error::Error;
-use std::path::Path;
-use std::{env, fs};
+use std::fs;
 
 /// The files of `src/ffi/` in the order of the header, each with the heading of its functions.
 const SOURCES: [(&str, &str); 10] = [
@@ -18,15 +17,11 @@ const SOURCES: [(&str, &str); 10] = [
     ("why", "The particulars of a refusal"),
 ];
 
-fn main() -> Result<(), Box<dyn Error>> {
-    println!("cargo::rerun-if-changed=src/ffi");
-    println!("cargo::rerun-if-changed=cbindgen.toml");
-
+pub fn header() -> Result<String, Box<dyn Error>> {
     let mut config = cbindgen::Config::from_file("cbindgen.toml")?;
     let mut version = String::new();
-    for part in ["MAJOR", "MINOR", "PATCH"] {
-        version +=
-            &format!("\n#define FASTEXP_VERSION_{part} {}", env::var(format!("CARGO_PKG_VERSION_{part}"))?);
+    for (part, number) in ["MAJOR", "MINOR", "PATCH"].iter().zip(env!("CARGO_PKG_VERSION").split('.')) {
+        version += &format!("\n#define FASTEXP_VERSION_{part} {number}");
     }
     config.after_includes = Some(version);
 
@@ -47,7 +42,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         paragraphs
             .insert(place.ok_or("a file of src/ffi has no function")?, format!("/* ==== {heading} ==== */"));
     }
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("fastexp.h"), paragraphs.join("\n\n"))?)
+    Ok(paragraphs.join("\n\n"))
 }
 
 /// cbindgen gives each end of a comment a line of its own.
