@@ -143,7 +143,10 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             Item::Variable => Ok(self.p.variable),
             Item::SecondVariable => Ok(self.p.node(Op::Rows(RowOp::Variable, 0, 0))?),
             Item::Index(depth) => Ok(Value::whole(self.frame.indices[depth as usize])),
-            Item::Parameter(i) => Ok(self.frame.arguments[i as usize]),
+            Item::Parameter(i) => match self.frame.arguments.get(i as usize) {
+                Some(&argument) => Ok(argument),
+                None => refuse!(self.p.place, Syntax, "This stands outside the function that it belongs to."),
+            },
             Item::Series(series) => self.series(series),
             Item::Call(series, primes) => self.call(series, primes, start),
             Item::Coefficient(input) => self
