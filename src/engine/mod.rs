@@ -1,22 +1,22 @@
 //! A ring's way to multiply: transform, multiply pointwise, transform back.
 
+mod choice;
 #[cfg(test)]
 pub mod counting;
 mod crt;
-mod either;
-mod fourier;
 mod planes;
 mod primes;
-mod remainders;
+mod transforms;
 mod tuning;
 mod word_crt;
+mod words;
 
-pub use fourier::Fourier;
 pub use primes::LARGEST_PRIMES;
 #[cfg(test)]
 pub use primes::primes_needed;
-pub use remainders::{Remainders, RootTables};
+pub use transforms::{Remainders, RootTables};
 pub use tuning::Tuning;
+pub use words::Fourier;
 
 pub use crate::transform::{Grid, MIN_LEN, Part};
 

@@ -3,8 +3,8 @@
 
 use arrayvec::ArrayVec;
 
+use super::choice::Either;
 use super::crt::Crt;
-use super::either::Either;
 use super::planes::{MAX_PLANES, Planes};
 use super::primes::{PRIMES, primes_needed};
 use super::word_crt::{WordCrt, word_primes};

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use bytemuck::cast_slice_mut;
 
-use super::either::Either;
+use super::choice::Either;
 use super::planes::{Codec, Planes};
 use super::{Engine, Part, Remainders, Tuning};
 use crate::error::Result;
