@@ -8,9 +8,9 @@ use bytemuck::cast_slice_mut;
 use super::jobs::{Job, Reserve};
 use super::refusals::Refusals;
 use super::{Answer, check_len};
-use crate::engine::{Fourier, Remainders, RootTables};
+use crate::engine::{RootTables, Transforms};
 use crate::error::{Error, Refusal, Result};
-use crate::lanes::{Backend, DefaultFloatMode, Simd, with_simd};
+use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Buffer, Lease, Scratch, Table, Workspaces};
 use crate::ring::{Modulus, Residues, Units, Word, inverse_table};
 use crate::series::exp::Algorithm;
@@ -149,25 +149,27 @@ impl Context {
         scratch: Scratch,
         threads: Threads,
     ) -> Result<()> {
-        with_simd!(self.backend, simd => if self.modulus.is_narrow() {
-            self.with_engine::<_, u32>(simd, inverses, threads, |engine| job.run(&Fourier(engine), self.algorithm, cast_slice_mut(out), scratch))
+        if self.modulus.is_narrow() {
+            self.run_in::<u32>(job, inverses, cast_slice_mut(out), scratch, threads)
         } else {
-            self.with_engine::<_, u64>(simd, inverses, threads, |engine| job.run(&engine, self.algorithm, cast_slice_mut(out), scratch))
-        })
+            self.run_in::<u64>(job, inverses, cast_slice_mut(out), scratch, threads)
+        }
     }
 
-    fn with_engine<S: Simd, W: Word>(
+    fn run_in<W: Word>(
         &self,
-        simd: S,
+        job: impl Job,
         inverses: usize,
+        out: &mut [W],
+        scratch: Scratch,
         threads: Threads,
-        work: impl FnOnce(Remainders<S, W>) -> Result<()>,
     ) -> Result<()> {
-        let ring = Residues::<S, W>::new(simd, &self.modulus, Threads::ONE);
+        let ring = Residues::<W>::new(self.backend, &self.modulus, Threads::ONE);
         let build = || inverse_table(&ring, inverses, self.workspaces.budget());
         let table = (inverses > 0).then(|| self.inverses.at_least(inverses, build)).transpose()?;
         let inverses = table.as_ref().map_or(&[][..], |table| &table.as_slice()[..inverses]);
-        work(Remainders { ring: Residues { threads, inverses, ..ring }, roots: &self.roots })
+        let engine = Transforms { ring: Residues { threads, inverses, ..ring }, roots: &self.roots };
+        job.run(&engine, self.algorithm, out, scratch)
     }
 
     pub(crate) fn budget(&self) -> &Budget {

@@ -188,8 +188,6 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
     type Lanes = Double50<S>;
     type Coef = W;
 
-    const IS_USED: bool = S::IS_FUSED;
-
     #[inline(always)]
     fn modulus(&self) -> u64 {
         self.modulus.value

@@ -14,9 +14,8 @@ mod words;
 pub use primes::LARGEST_PRIMES;
 #[cfg(test)]
 pub use primes::primes_needed;
-pub use transforms::{Remainders, RootTables};
+pub use transforms::{RootTables, Transforms};
 pub use tuning::Tuning;
-pub use words::Fourier;
 
 pub use crate::transform::{Grid, MIN_LEN, Part};
 
@@ -59,9 +58,6 @@ impl<E: Engine<Ring: ModularRing>> Modular for E {}
 /// Transforms whose spectra fit each other. The size of a spectrum tells its length.
 pub trait Plan {
     type Coef;
-
-    /// Whether a plan of this type is ever made. If not, none of its code is compiled.
-    const IS_USED: bool = true;
 
     /// The size of a spectrum of length `len`.
     fn lines(&self, len: usize) -> usize;

@@ -20,9 +20,6 @@ pub trait Codec: Copy + Send + Sync {
     type Lanes: Lanes;
     type Coef: Word;
 
-    /// As [`Plan::IS_USED`].
-    const IS_USED: bool = true;
-
     fn modulus(&self) -> u64;
     /// Whether the one transform prime is the modulus itself.
     fn is_direct(&self) -> bool;
@@ -92,8 +89,6 @@ fn planes_of<'a, R: Pod>(
 
 impl<C: Codec> Plan for Planes<'_, '_, C> {
     type Coef = C::Coef;
-
-    const IS_USED: bool = C::IS_USED;
 
     fn lines(&self, len: usize) -> usize {
         self.transforms.len() * Line::count::<<C::Lanes as Lanes>::Word>(len)

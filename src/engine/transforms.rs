@@ -1,16 +1,16 @@
-//! The engine for any modulus: transforms in doubles, modulo the fewest primes that determine
-//! the integer result. A modulus that is itself such a prime needs no other.
+//! The engine for any modulus. Each plan takes the cheapest transforms that determine its results.
 
 use arrayvec::ArrayVec;
 
-use super::choice::Either;
+use super::choice::{AnyPlan, Way};
 use super::crt::Crt;
-use super::planes::{MAX_PLANES, Planes};
+use super::planes::{Codec, MAX_PLANES, Planes};
 use super::primes::{PRIMES, primes_needed};
 use super::word_crt::{WordCrt, word_primes};
+use super::words::Words;
 use super::{Engine, MIN_LEN, Tuning};
 use crate::error::Result;
-use crate::lanes::{DOUBLE_LIMIT, Double50, Int62, Lanes, Simd};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Int62, Lanes, Simd, with_simd};
 use crate::memory::{Scratch, Table};
 use crate::ring::{Residues, Word};
 use crate::transform::{self, Roots, Transform};
@@ -19,8 +19,8 @@ use crate::transform::{self, Roots, Transform};
 /// modulo each of [`PRIMES`].
 #[derive(Default)]
 pub struct RootTables {
-    pub(super) direct: Table<Roots>,
-    pub(super) for_tiny: Table<Roots>,
+    direct: Table<Roots>,
+    for_tiny: Table<Roots>,
     primes: [Table<Roots>; PRIMES.len()],
 }
 
@@ -30,16 +30,40 @@ impl RootTables {
     }
 }
 
-pub struct Remainders<'a, S, W> {
-    pub ring: Residues<'a, S, W>,
+pub struct Transforms<'a, W> {
+    pub ring: Residues<'a, W>,
     pub roots: &'a RootTables,
 }
 
-impl<'a, S: Simd, W: Word> Remainders<'a, S, W> {
+impl<'a, W: Word> Transforms<'a, W> {
     /// The longest transform modulo the modulus itself.
     fn direct_len(&self) -> usize {
         let modulus = self.ring.modulus;
         if modulus.value < DOUBLE_LIMIT { modulus.fourier_len } else { 0 }
+    }
+
+    fn way<'s, S: Simd>(
+        &self,
+        simd: S,
+        len: usize,
+        depth: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Way<'a, 's, S, W>> {
+        let (modulus, is_direct) = (self.ring.modulus, len <= self.direct_len());
+        if let Some(words) = Words::new(simd, modulus, len, depth) {
+            let table = if words.is_direct() { &self.roots.direct } else { &self.roots.for_tiny };
+            let transforms = [self.transform(words.lanes, table, len, scratch)?].into_iter().collect();
+            return Planes::new(words, transforms, len, scratch).map(Way::Words);
+        }
+        if !S::IS_FUSED {
+            let primes = if is_direct { &[] } else { word_primes(modulus.value, depth) };
+            let transforms = self.transforms(Int62::new, primes, &self.roots.primes, len, scratch)?;
+            return Planes::new(WordCrt::new(modulus, primes), transforms, len, scratch).map(Way::Integers);
+        }
+        let choice = if is_direct { 0..0 } else { primes_needed(modulus.value, depth) };
+        let (primes, tables) = (&PRIMES[choice.clone()], &self.roots.primes[choice.start..]);
+        let transforms = self.transforms(|p| Double50::new(simd, p), primes, tables, len, scratch)?;
+        Planes::new(Crt::new(simd, modulus, choice), transforms, len, scratch).map(Way::Doubles)
     }
 
     /// Those modulo the `primes`, or without any that modulo the modulus.
@@ -59,7 +83,7 @@ impl<'a, S: Simd, W: Word> Remainders<'a, S, W> {
         Ok(transforms)
     }
 
-    pub(super) fn transform<L: Lanes>(
+    fn transform<L: Lanes>(
         &self,
         lanes: L,
         table: &Table<Roots>,
@@ -72,16 +96,16 @@ impl<'a, S: Simd, W: Word> Remainders<'a, S, W> {
     }
 }
 
-impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
-    type Ring = Residues<'a, S, W>;
-    type Plan<'s> = Either<Planes<'a, 's, Crt<'a, S, W>>, Planes<'a, 's, WordCrt<S, W>>>;
+impl<'a, W: Word> Engine for Transforms<'a, W> {
+    type Ring = Residues<'a, W>;
+    type Plan<'s> = AnyPlan<'a, 's, W>;
 
     fn ring(&self) -> &Self::Ring {
         &self.ring
     }
 
     fn tuning(&self) -> &'static Tuning {
-        Tuning::of(self.ring.modulus, self.direct_len() >= MIN_LEN, size_of::<S::Reg>())
+        Tuning::of(self.ring.modulus, self.direct_len() >= MIN_LEN, self.ring.backend.register_bytes())
     }
 
     fn round_up(&self, len: usize) -> usize {
@@ -93,16 +117,6 @@ impl<'a, S: Simd, W: Word> Engine for Remainders<'a, S, W> {
     }
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
-        let Residues { simd, modulus, .. } = self.ring;
-        let is_direct = len <= self.direct_len();
-        if !S::IS_FUSED {
-            let primes = if is_direct { &[] } else { word_primes(modulus.value, depth) };
-            let transforms = self.transforms(Int62::new, primes, &self.roots.primes, len, scratch)?;
-            return Planes::new(WordCrt::new(modulus, primes), transforms, len, scratch).map(Either::Right);
-        }
-        let choice = if is_direct { 0..0 } else { primes_needed(modulus.value, depth) };
-        let (primes, tables) = (&PRIMES[choice.clone()], &self.roots.primes[choice.start..]);
-        let transforms = self.transforms(|p| Double50::new(simd, p), primes, tables, len, scratch)?;
-        Planes::new(Crt::new(simd, modulus, choice), transforms, len, scratch).map(Either::Left)
+        with_simd!(self.ring.backend, simd, wrap => self.way(simd, len, depth, scratch).map(wrap))
     }
 }

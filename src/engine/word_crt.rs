@@ -8,7 +8,7 @@ use super::Part;
 use super::crt::Weights;
 use super::planes::Codec;
 use super::primes::quotient;
-use crate::lanes::{Int62, Lanes, Reg, Simd};
+use crate::lanes::{Int62, Lanes, Reg};
 use crate::ring::{Modulus, Word};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
@@ -35,17 +35,17 @@ const fn cofactor_inverses<const K: usize>() -> [u64; K] {
 }
 
 #[derive(Clone, Copy)]
-pub struct WordCrt<S, W> {
+pub struct WordCrt<W> {
     modulus: Modulus,
     direct: bool,
     weights: Weights,
-    types: PhantomData<(S, W)>,
+    word: PhantomData<W>,
 }
 
-impl<S: Simd, W: Word> WordCrt<S, W> {
+impl<W: Word> WordCrt<W> {
     /// With no `primes` for transforms modulo m itself.
     pub fn new(m: &Modulus, primes: &[u64]) -> Self {
-        Self { modulus: *m, direct: primes.is_empty(), weights: Weights::new(m, primes), types: PhantomData }
+        Self { modulus: *m, direct: primes.is_empty(), weights: Weights::new(m, primes), word: PhantomData }
     }
 
     fn decode_planes<const K: usize>(
@@ -72,11 +72,9 @@ impl<S: Simd, W: Word> WordCrt<S, W> {
     }
 }
 
-impl<S: Simd, W: Word> Codec for WordCrt<S, W> {
+impl<W: Word> Codec for WordCrt<W> {
     type Lanes = Int62;
     type Coef = W;
-
-    const IS_USED: bool = !S::IS_FUSED;
 
     #[inline(always)]
     fn modulus(&self) -> u64 {

@@ -1,18 +1,14 @@
-//! The engine for moduli below 2^30. It takes one transform in 32-bit lanes where it can: modulo the
-//! modulus, if that is a prime with enough roots of unity, or modulo a prime that exceeds the integer
-//! result, if the modulus is tiny. Every other transform takes Chinese remainders.
+//! One transform in 32-bit lanes: modulo the modulus, if that is a prime with enough roots of unity, or
+//! modulo a prime that exceeds the integer result, if the modulus is tiny.
 
 use std::marker::PhantomData;
 
 use bytemuck::cast_slice_mut;
 
-use super::choice::Either;
-use super::planes::{Codec, Planes};
-use super::{Engine, Part, Remainders, Tuning};
-use crate::error::Result;
+use super::Part;
+use super::planes::Codec;
 use crate::lanes::{Int30, Lanes, Montgomery, Simd};
-use crate::memory::Scratch;
-use crate::ring::{Residues, Word, barrett, convert};
+use crate::ring::{Modulus, Word, barrett, convert};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
 
@@ -20,52 +16,30 @@ use crate::transform::{Coefficients, RUN, write_coefficients};
 const PRIME: u64 = 998_244_353;
 const OF_PRIME: Montgomery = Montgomery::new(PRIME).unwrap();
 
-pub struct Fourier<'a, S, W>(pub Remainders<'a, S, W>);
-
-impl<'a, S: Simd, W: Word> Engine for Fourier<'a, S, W> {
-    type Ring = Residues<'a, S, W>;
-    type Plan<'s> = Either<Planes<'a, 's, Words<S, W>>, <Remainders<'a, S, W> as Engine>::Plan<'s>>;
-
-    fn ring(&self) -> &Self::Ring {
-        self.0.ring()
-    }
-
-    fn tuning(&self) -> &'static Tuning {
-        self.0.tuning()
-    }
-
-    fn round_up(&self, len: usize) -> usize {
-        self.0.round_up(len)
-    }
-
-    fn fast_len(&self) -> usize {
-        self.0.fast_len()
-    }
-
-    fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
-        let Residues { simd, modulus, .. } = *self.ring();
-        let (m, tables) = (modulus.value, self.0.roots);
-        let (lanes, tiny, table) = if modulus.is_narrow() && len <= modulus.fourier_len {
-            (modulus.narrow_lanes(simd), None, &tables.direct)
-        } else if len <= 1 << (PRIME - 1).trailing_zeros()
-            && (m / 2).saturating_pow(2).saturating_mul(depth as u64) < (PRIME / 2).saturating_sub(m)
-        {
-            (Int30::new(simd, OF_PRIME), Some([m as u32, modulus.reciprocal]), &tables.for_tiny)
-        } else {
-            return self.0.plan(len, depth, scratch).map(Either::Right);
-        };
-        let transforms = [self.0.transform(lanes, table, len, scratch)?].into_iter().collect();
-        Planes::new(Words { lanes, tiny, word: PhantomData }, transforms, len, scratch).map(Either::Left)
-    }
-}
-
 /// Coefficients are residues already. Those of a tiny modulus are centred around zero, and so is the result.
 #[derive(Clone, Copy)]
 pub struct Words<S, W> {
-    lanes: Int30<S>,
+    pub lanes: Int30<S>,
     /// The modulus and its reciprocal, unless it is the prime.
     tiny: Option<[u32; 2]>,
     word: PhantomData<W>,
+}
+
+impl<S: Simd, W: Word> Words<S, W> {
+    /// If they serve a plan of this `len` and `depth`.
+    pub fn new(simd: S, modulus: &Modulus, len: usize, depth: usize) -> Option<Self> {
+        let m = modulus.value;
+        let (lanes, tiny) = if modulus.is_narrow() && len <= modulus.fourier_len {
+            (modulus.narrow_lanes(simd), None)
+        } else if len <= 1 << (PRIME - 1).trailing_zeros()
+            && (m / 2).saturating_pow(2).saturating_mul(depth as u64) < (PRIME / 2).saturating_sub(m)
+        {
+            (Int30::new(simd, OF_PRIME), Some([m as u32, modulus.reciprocal]))
+        } else {
+            return None;
+        };
+        Some(Self { lanes, tiny, word: PhantomData })
+    }
 }
 
 impl<S: Simd, W: Word> Codec for Words<S, W> {

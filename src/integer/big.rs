@@ -3,9 +3,8 @@
 use std::cell::RefCell;
 
 use super::Team;
-use crate::engine::{Remainders, RootTables};
+use crate::engine::{RootTables, Transforms};
 use crate::error::Result;
-use crate::lanes::with_simd;
 use crate::memory::{Lease, Scratch};
 use crate::ring::{Modulus, Residues};
 use crate::series::product;
@@ -107,10 +106,11 @@ impl<'a> Multiplier<'a> {
     /// The low terms of a product of polynomials of digits.
     pub fn convolve(&self, out: &mut [u64], [a, b]: [&[u64]; 2], scratch: Scratch) -> Result<()> {
         self.team.pulse.beat(0.0)?;
-        with_simd!(self.team.backend, simd => {
-            let engine = Remainders { ring: Residues::new(simd, &self.modulus, Threads::ONE), roots: &self.roots };
-            product::mul(&engine, out, a, b, scratch)
-        })
+        let engine = Transforms {
+            ring: Residues::new(self.team.backend, &self.modulus, Threads::ONE),
+            roots: &self.roots,
+        };
+        product::mul(&engine, out, a, b, scratch)
     }
 
     /// Sets `out`, which is zero and as long as both factors, to their product.

@@ -5,9 +5,8 @@ use super::ints::Header;
 use super::remainders::{Combiner, Sums, Weights};
 use super::tree::{self, Walker};
 use super::{Int, Ints, RESIDUES_SHARE, Team, limbs};
-use crate::engine::{Engine, Remainders, RootTables};
+use crate::engine::{Engine, RootTables, Transforms};
 use crate::error::Result;
-use crate::lanes::with_simd;
 use crate::memory::Scratch;
 use crate::ring::{Residues, Ring};
 use crate::threads::Threads;
@@ -48,10 +47,8 @@ pub fn fill(
             done,
             share,
         };
-        with_simd!(team.backend, simd => {
-            let engine = Remainders { ring: Residues::new(simd, &modulus, Threads::ONE), roots: &roots };
-            job.run(&engine, out, scratch.nested())
-        })?;
+        let engine = Transforms { ring: Residues::new(team.backend, &modulus, Threads::ONE), roots: &roots };
+        job.run(&engine, out, scratch.nested())?;
         done += share * size as f64;
     }
     Ok(())

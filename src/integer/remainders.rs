@@ -5,9 +5,8 @@
 
 use super::tree::{self, Tree, Walker};
 use super::{Int, Team, limbs};
-use crate::engine::{Engine, Remainders, RootTables};
+use crate::engine::{Engine, RootTables, Transforms};
 use crate::error::Result;
-use crate::lanes::with_simd;
 use crate::memory::{Budget, List, Scratch};
 use crate::ring::{Modulus, Residues, Ring};
 use crate::threads::Threads;
@@ -73,13 +72,11 @@ impl Weights {
         work: &mut dyn FnMut(&mut dyn Combiner) -> Result<()>,
     ) -> Result<()> {
         let (modulus, roots, count) = (tree::modulus(moduli.len()), RootTables::default(), moduli.len());
-        with_simd!(team.backend, simd => {
-            let engine = Remainders { ring: Residues::new(simd, &modulus, Threads::ONE), roots: &roots };
-            let (product, stack) = (scratch.take(tree::stack_len(count))?, scratch.take(tree::stack_len(count))?);
-            let mut walker = Walker::new(&engine, count, &mut scratch)?;
-            let tree = walker.build(moduli, product, &mut scratch)?;
-            work(&mut Sums { walker, weights: self, tree, stack, product })
-        })
+        let engine = Transforms { ring: Residues::new(team.backend, &modulus, Threads::ONE), roots: &roots };
+        let (product, stack) = (scratch.take(tree::stack_len(count))?, scratch.take(tree::stack_len(count))?);
+        let mut walker = Walker::new(&engine, count, &mut scratch)?;
+        let tree = walker.build(moduli, product, &mut scratch)?;
+        work(&mut Sums { walker, weights: self, tree, stack, product })
     }
 }
 

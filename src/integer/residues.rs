@@ -3,9 +3,9 @@
 use super::bound::Stages;
 use super::reduce::reduce;
 use super::{Function, Input, RESIDUES_SHARE, Team};
-use crate::engine::{Remainders, RootTables};
+use crate::engine::{RootTables, Transforms};
 use crate::error::Result;
-use crate::lanes::{Backend, Simd, with_simd};
+use crate::lanes::Backend;
 use crate::memory::Scratch;
 use crate::ring::{ModularRing, Modulus, Residues, Ring, fill_inverses};
 use crate::series::exp::{self, Algorithm};
@@ -27,22 +27,22 @@ pub fn fill(
     team.share(stages.residues(), steps, |steps, mut scratch| {
         let out = scratch.take(stages.len())?;
         for (&prime, row) in steps {
-            with_simd!(team.backend, simd => modulo((simd, team.backend), &Modulus::of_prime(prime), function, out, input, scratch.nested()))?;
+            modulo(team.backend, &Modulus::of_prime(prime), function, out, input, scratch.nested())?;
             row.copy_from_slice(&out[out.len() - row.len()..]);
         }
         Ok(())
     })
 }
 
-fn modulo<S: Simd>(
-    (simd, backend): (S, Backend),
+fn modulo(
+    backend: Backend,
     modulus: &Modulus,
     function: Function,
     out: &mut [u64],
     input: Input,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, ring, roots) = (out.len(), Residues::new(simd, modulus, Threads::ONE), RootTables::default());
+    let (n, ring, roots) = (out.len(), Residues::new(backend, modulus, Threads::ONE), RootTables::default());
     let (a, inverses) =
         (scratch.take(if function == Function::Euler { n } else { input.len })?, scratch.take(n - 1)?);
     a[input.len..].fill(0);
@@ -60,7 +60,7 @@ fn modulo<S: Simd>(
         factorial = modulus.mul(factorial, k as u64 + 1);
     }
 
-    let engine = Remainders { ring: Residues { inverses, ..ring }, roots: &roots };
+    let engine = Transforms { ring: Residues { inverses, ..ring }, roots: &roots };
     match function {
         Function::ExpEgf => {
             ring.times_indices(a, 0);

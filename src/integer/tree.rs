@@ -132,7 +132,7 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
         let node = Node(ys.len());
         let Some([left, right]) = node.halves() else {
             return vectorized!(
-                self.engine.ring().simd(),
+                self.engine.ring().backend(),
                 times_matrix(&mut stack[..node.limbs()], tree.words, ys)
             );
         };
@@ -154,7 +154,7 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
             plan.forward(
                 spectrum,
                 Part::Low,
-                vectorized!(self.engine.ring().simd(), limbs::to_digits(digits, x)),
+                vectorized!(self.engine.ring().backend(), limbs::to_digits(digits, x)),
             );
         }
     }

@@ -4,10 +4,9 @@ use super::Call;
 use super::row::Row;
 use super::rows::{self, Reader};
 use super::scalars::Erased;
-use crate::engine::{Remainders, RootTables};
+use crate::engine::{RootTables, Transforms};
 use crate::error::Error;
 use crate::formula::{Cache, Fault, Graph, Program};
-use crate::lanes::with_simd;
 use crate::memory::{List, Scratch, assign};
 use crate::ring::{Modulus, Residues, Units, fill_inverses};
 use crate::series::exp::Algorithm;
@@ -71,23 +70,23 @@ impl<'a> Modulo<'a> {
         let Self { call, graph, program, modulus, licence } = self;
         let count = Units::default().longest(modulus, program.indices).saturating_sub(1);
         let (inverses, roots, backend) = (scratch.take(count)?, RootTables::default(), call.team.backend);
-        with_simd!(backend, simd => {
-            let ring = Residues::new(simd, modulus, Threads::ONE);
-            fill_inverses(&ring, inverses);
-            let engine = &Remainders { ring: Residues { inverses, ..ring }, roots: &roots };
-            let kind = OverResidues { engine, algorithm: Algorithm::Auto, backend, inputs: call.inputs, licence };
-            match output {
-                Output::Rows(shape, read) => rows::run(call, &Erased(&kind), (graph, program), shape, scratch, read),
-                Output::Terms(out, cache) => {
-                    let terms = match cache {
-                        Some(cache) => program.run_with(&kind, graph, cache, &mut scratch),
-                        None => program.run(&kind, graph, &mut scratch),
-                    }?;
-                    assign(out, &terms[terms.len().saturating_sub(out.len())..]);
-                    Ok(0)
-                }
+        let ring = Residues::new(backend, modulus, Threads::ONE);
+        fill_inverses(&ring, inverses);
+        let engine = &Transforms { ring: Residues { inverses, ..ring }, roots: &roots };
+        let kind = OverResidues { engine, algorithm: Algorithm::Auto, backend, inputs: call.inputs, licence };
+        match output {
+            Output::Rows(shape, read) => {
+                rows::run(call, &Erased(&kind), (graph, program), shape, scratch, read)
             }
-        })
+            Output::Terms(out, cache) => {
+                let terms = match cache {
+                    Some(cache) => program.run_with(&kind, graph, cache, &mut scratch),
+                    None => program.run(&kind, graph, &mut scratch),
+                }?;
+                assign(out, &terms[terms.len().saturating_sub(out.len())..]);
+                Ok(0)
+            }
+        }
     }
 }
 

@@ -10,19 +10,40 @@ use super::{Kernel, Simd};
 use super::{avx2::Avx2, avx512::Avx512};
 use crate::error::{Error, Result};
 
-#[derive(Clone, Copy)]
-pub enum Backend {
-    Portable(Portable<4, 2>),
+/// A type that has a form for each instruction set.
+pub trait PerBackend {
+    type On<S: Simd>;
+}
+
+/// One such form.
+pub enum OnBackend<T: PerBackend> {
+    Portable(T::On<Portable<4, 2>>),
     /// The width of AVX-512 in software, so that every machine tests it.
     #[cfg(test)]
-    Portable16(Portable<16, 8>),
+    Portable16(T::On<Portable<16, 8>>),
     #[cfg(target_arch = "x86_64")]
-    Avx2(Avx2),
+    Avx2(T::On<Avx2>),
     #[cfg(target_arch = "x86_64")]
-    Avx512(Avx512),
+    Avx512(T::On<Avx512>),
     #[cfg(target_arch = "aarch64")]
-    Neon(Neon),
+    Neon(T::On<Neon>),
 }
+
+pub enum Itself {}
+
+impl PerBackend for Itself {
+    type On<S: Simd> = S;
+}
+
+pub type Backend = OnBackend<Itself>;
+
+impl Clone for Backend {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl Copy for Backend {}
 
 impl Backend {
     /// What this processor can run, slowest first.
@@ -63,6 +84,21 @@ impl Backend {
         with_simd!(self, simd => simd.vectorize::<K, R>(work))
     }
 
+    /// As [`Simd::IS_FUSED`].
+    pub fn is_fused(self) -> bool {
+        fn is_fused<S: Simd>(_: S) -> bool {
+            S::IS_FUSED
+        }
+        with_simd!(self, simd => is_fused(simd))
+    }
+
+    pub fn register_bytes(self) -> usize {
+        fn bytes<S: Simd>(_: S) -> usize {
+            size_of::<S::Reg>()
+        }
+        with_simd!(self, simd => bytes(simd))
+    }
+
     pub fn name(self) -> &'static CStr {
         match self {
             Self::Portable(_) => c"portable",
@@ -78,19 +114,35 @@ impl Backend {
     }
 }
 
-/// Evaluates an expression that is generic in `$simd`, for the instruction set of `$backend`.
+/// Evaluates an expression that is generic in `$simd`, the content of an [`OnBackend`]. It may use
+/// `$wrap` to make another for the same instruction set.
 macro_rules! with_simd {
-    ($backend:expr, $simd:ident => $body:expr) => {
+    ($backend:expr, $simd:ident $(, $wrap:ident)? => $body:expr) => {
         match $backend {
-            $crate::lanes::Backend::Portable($simd) => $body,
+            $crate::lanes::OnBackend::Portable($simd) => {
+                $(let $wrap = $crate::lanes::OnBackend::Portable;)?
+                $body
+            }
             #[cfg(test)]
-            $crate::lanes::Backend::Portable16($simd) => $body,
+            $crate::lanes::OnBackend::Portable16($simd) => {
+                $(let $wrap = $crate::lanes::OnBackend::Portable16;)?
+                $body
+            }
             #[cfg(target_arch = "x86_64")]
-            $crate::lanes::Backend::Avx2($simd) => $body,
+            $crate::lanes::OnBackend::Avx2($simd) => {
+                $(let $wrap = $crate::lanes::OnBackend::Avx2;)?
+                $body
+            }
             #[cfg(target_arch = "x86_64")]
-            $crate::lanes::Backend::Avx512($simd) => $body,
+            $crate::lanes::OnBackend::Avx512($simd) => {
+                $(let $wrap = $crate::lanes::OnBackend::Avx512;)?
+                $body
+            }
             #[cfg(target_arch = "aarch64")]
-            $crate::lanes::Backend::Neon($simd) => $body,
+            $crate::lanes::OnBackend::Neon($simd) => {
+                $(let $wrap = $crate::lanes::OnBackend::Neon;)?
+                $body
+            }
         }
     };
 }

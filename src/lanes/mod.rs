@@ -25,8 +25,8 @@ mod portable;
 mod prefetch;
 mod simd;
 
-pub use backend::Backend;
 pub(crate) use backend::with_simd;
+pub use backend::{Backend, OnBackend, PerBackend};
 pub use double50::{DOUBLE_LIMIT, Double50, ROUNDER};
 pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};

@@ -1,6 +1,6 @@
 //! The lanes in which a modulus forms its sums of products.
 
-use crate::lanes::{DOUBLE_LIMIT, Simd};
+use crate::lanes::{Backend, DOUBLE_LIMIT};
 
 /// Where each sum of [`Dot::Limbs`] belongs, in bits: a third of x times the lower half of w, then the upper.
 pub const LIMB_SHIFTS: [u32; 6] = [0, 22, 44, 32, 54, 76];
@@ -36,9 +36,9 @@ impl Dot {
     }
 
     /// As [`Ring::scalar_len`](super::Ring::scalar_len), in 64-bit words.
-    pub fn scalar_len<S: Simd>(self) -> usize {
+    pub fn scalar_len(self, backend: Backend) -> usize {
         match self {
-            Self::Doubles | Self::Limbs if !S::IS_FUSED => usize::MAX,
+            Self::Doubles | Self::Limbs if !backend.is_fused() => usize::MAX,
             Self::Limbs => 56,
             _ => 24,
         }

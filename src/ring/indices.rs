@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::{ModularRing, Modulus, Residues, Word};
 use crate::error::Result;
-use crate::lanes::Simd;
 use crate::memory::{Budget, Buffer};
 
 /// The width of the rows in which inverses are computed side by side.
@@ -32,11 +31,7 @@ impl Units {
 }
 
 /// 1/1, …, 1/`count`, which must all exist.
-pub fn inverse_table<S: Simd, W: Word>(
-    ring: &Residues<S, W>,
-    count: usize,
-    budget: &Budget,
-) -> Result<Buffer> {
+pub fn inverse_table<W: Word>(ring: &Residues<W>, count: usize, budget: &Budget) -> Result<Buffer> {
     let mut buffer = Buffer::new::<W>(count, budget)?;
     fill_inverses(ring, &mut buffer.as_mut_slice()[..count]);
     Ok(buffer)

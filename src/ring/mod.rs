@@ -16,7 +16,7 @@ pub use residues::{Residues, Word};
 use bytemuck::Pod;
 
 use crate::error::Result;
-use crate::lanes::Simd;
+use crate::lanes::Backend;
 use crate::memory::Scratch;
 
 /// The products that any sum has room for, and the terms of a recurrence between two vectorised products.
@@ -27,11 +27,10 @@ pub trait Ring: Sync {
     type Coef: Pod + PartialEq + Send + Sync;
     /// A sum of products, not yet reduced.
     type Sum: Copy;
-    type Simd: Simd;
 
     const ONE: Self::Coef;
 
-    fn simd(&self) -> Self::Simd;
+    fn backend(&self) -> Backend;
     /// Up to this length, a recurrence gains nothing from [`Self::add_product`]. It is at least [`GROUP`],
     /// and a sum has room for as many products.
     fn scalar_len(&self) -> usize;

@@ -8,7 +8,7 @@ use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
 use super::{GROUP, ModularRing, Modulus, Ring, all_below, convert, quadratic};
 use crate::error::{Error, Result};
-use crate::lanes::{Simd, vectorized};
+use crate::lanes::{Backend, Simd, vectorized, with_simd};
 use crate::memory::Scratch;
 use crate::threads::Threads;
 
@@ -38,17 +38,22 @@ pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + S
 }
 
 #[derive(Clone, Copy)]
-pub struct Residues<'a, S, W> {
-    pub simd: S,
+pub struct Residues<'a, W> {
+    pub backend: Backend,
     pub modulus: &'a Modulus,
     pub threads: Threads<'a>,
     /// 1/1, 1/2, …, as far as the call divides.
     pub inverses: &'a [W],
 }
 
-impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
-    pub fn new(simd: S, modulus: &'a Modulus, threads: Threads<'a>) -> Self {
-        Self { simd, modulus, threads, inverses: &[] }
+impl<'a, W: Word> Residues<'a, W> {
+    pub fn new(backend: Backend, modulus: &'a Modulus, threads: Threads<'a>) -> Self {
+        Self { backend, modulus, threads, inverses: &[] }
+    }
+
+    /// On this thread.
+    fn multiply_here(&self, series: &mut [W], factors: &[W]) {
+        with_simd!(self.backend, simd => W::multiply(simd, self.modulus, series, factors));
     }
 
     fn multiply_by(&self, series: &mut [W], factor: impl Fn(usize) -> W + Copy + Sync) {
@@ -56,12 +61,12 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
             let mut factors = [W::zero(); CHUNK];
             for (chunk, start) in series.chunks_mut(CHUNK).zip((offset..).step_by(CHUNK)) {
                 let slots = &mut factors[..chunk.len()];
-                vectorized!(self.simd, {
+                vectorized!(self.backend, {
                     for (k, slot) in slots.iter_mut().enumerate() {
                         *slot = factor(start + k);
                     }
                 });
-                W::multiply(self.simd, self.modulus, chunk, &factors);
+                self.multiply_here(chunk, &factors);
             }
         });
     }
@@ -70,7 +75,7 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
     fn combine(&self, series: &mut [W], other: &[W], op: impl Fn(W, W, W) -> W + Copy + Sync) {
         let (m, len) = (W::truncate(self.modulus.value), series.len().min(other.len()));
         self.threads.for_each(&mut series[..len], |offset, series| {
-            vectorized!(self.simd, {
+            vectorized!(self.backend, {
                 for (x, &y) in series.iter_mut().zip(&other[offset..]) {
                     *x = op(m, *x, y);
                 }
@@ -79,7 +84,7 @@ impl<'a, S: Simd, W: Word> Residues<'a, S, W> {
     }
 }
 
-impl<S: Simd, W: Word> ModularRing for Residues<'_, S, W> {
+impl<W: Word> ModularRing for Residues<'_, W> {
     fn modulus(&self) -> &Modulus {
         self.modulus
     }
@@ -90,7 +95,7 @@ impl<S: Simd, W: Word> ModularRing for Residues<'_, S, W> {
 
     fn check(&self, input: &[u64]) -> Result<()> {
         let m = self.modulus.value;
-        vectorized!(self.simd, all_below(input, m)).then_some(()).ok_or(Error::Unreduced)
+        vectorized!(self.backend, all_below(input, m)).then_some(()).ok_or(Error::Unreduced)
     }
 
     fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [W]> {
@@ -106,7 +111,7 @@ impl<S: Simd, W: Word> ModularRing for Residues<'_, S, W> {
         let (series, zeros) = series.split_at_mut(input.len().min(series.len()));
         zeros.fill(W::zero());
         self.threads.for_each(series, |offset, series| {
-            let is_reduced = vectorized!(self.simd, {
+            let is_reduced = vectorized!(self.backend, {
                 let mut is_reduced = true;
                 for (series, input) in series.chunks_mut(CACHED).zip(input[offset..].chunks(CACHED)) {
                     is_reduced &= all_below(&input[..series.len()], m);
@@ -131,7 +136,7 @@ impl<S: Simd, W: Word> ModularRing for Residues<'_, S, W> {
 
     fn multiply(&self, series: &mut [W], factors: &[W]) {
         self.threads.for_each(series, |offset, series| {
-            W::multiply(self.simd, self.modulus, series, &factors[offset..][..series.len()]);
+            self.multiply_here(series, &factors[offset..][..series.len()]);
         });
     }
 
@@ -146,16 +151,15 @@ fn difference<W: Word>(m: W, x: W, y: W) -> W {
     x.wrapping_sub(&y).wrapping_add(&select_unpredictable(x < y, m, W::zero()))
 }
 
-impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
+impl<W: Word> Ring for Residues<'_, W> {
     type Coef = W;
     type Sum = W::Sum;
-    type Simd = S;
 
     const ONE: W = W::ONE;
 
     #[inline(always)]
-    fn simd(&self) -> S {
-        self.simd
+    fn backend(&self) -> Backend {
+        self.backend
     }
 
     #[inline(always)]
@@ -195,11 +199,11 @@ impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
     }
 
     fn scalar_len(&self) -> usize {
-        if size_of::<W>() < size_of::<u64>() { GROUP } else { self.modulus.dot.scalar_len::<S>() }
+        if size_of::<W>() < size_of::<u64>() { GROUP } else { self.modulus.dot.scalar_len(self.backend) }
     }
 
     fn add_product(&self, out: &mut [W], first: usize, x: &[W], w: &[W]) {
-        quadratic::add_product(self.simd, self.modulus, out, first, x, w);
+        with_simd!(self.backend, simd => quadratic::add_product(simd, self.modulus, out, first, x, w));
     }
 
     fn times_indices(&self, series: &mut [W], first: usize) {
@@ -221,7 +225,7 @@ impl<S: Simd, W: Word> Ring for Residues<'_, S, W> {
     fn negate(&self, series: &mut [W]) {
         let m = W::truncate(self.modulus.value);
         self.threads.for_each(series, |_, series| {
-            vectorized!(self.simd, {
+            vectorized!(self.backend, {
                 for x in series {
                     *x = difference(m, W::zero(), *x);
                 }

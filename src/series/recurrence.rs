@@ -114,7 +114,7 @@ fn dense<R: Ring>(
         } else {
             let (sum_of, mul_add) = (|x| ring.sum_of(x), |sum, x, y| ring.mul_add(sum, x, y));
             vectorized!(
-                ring.simd(),
+                ring.backend(),
                 triangle(
                     group,
                     a,

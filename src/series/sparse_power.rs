@@ -23,7 +23,7 @@ pub fn pow<R: ModularRing>(ring: &R, f: &mut [R::Coef], a: &[R::Coef], a0_invers
         })
         .collect();
     let (terms, mut active) = (&terms[..], 0);
-    vectorized!(ring.simd(), {
+    vectorized!(ring.backend(), {
         for k in 1..f.len() {
             active += usize::from(terms.get(active).is_some_and(|&(j, ..)| j == k));
             let [mut weighted, mut plain] = [ring.sum_of(zero); 2];

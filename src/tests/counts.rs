@@ -4,9 +4,9 @@ use std::sync::atomic::AtomicUsize;
 
 use super::oracle::{Oracle, Random};
 use crate::engine::counting::Counting;
-use crate::engine::{Remainders, RootTables};
+use crate::engine::{RootTables, Transforms};
 use crate::error::Result;
-use crate::lanes::Portable;
+use crate::lanes::{Backend, Portable};
 use crate::memory::Workspaces;
 use crate::ring::{ModularRing, Modulus, Residues, Ring, inverse_table};
 use crate::series::exp::{self, Algorithm};
@@ -32,10 +32,10 @@ fn cost(m: u64, n: usize, work: Work) -> Result<f64> {
     let (h, points, mut lease) = (Random(m).starting_with(0, m, n), AtomicUsize::new(0), workspaces.lease()?);
     let (mut f, mut g, mut dh, scratch) = (vec![0; n], vec![0; n], h.clone(), lease.scratch());
 
-    let ring = Residues::<_, u64>::new(Portable::<4, 2>, &modulus, Threads::ONE);
+    let ring = Residues::<u64>::new(Backend::Portable(Portable), &modulus, Threads::ONE);
     let table = inverse_table(&ring, n, workspaces.budget())?;
     let engine = Counting {
-        inner: Remainders { ring: Residues { inverses: table.as_slice(), ..ring }, roots: &roots },
+        inner: Transforms { ring: Residues { inverses: table.as_slice(), ..ring }, roots: &roots },
         points: &points,
     };
     ring.times_indices(&mut dh, 0);

@@ -3,9 +3,9 @@
 use super::{Call, Job, read};
 use crate::context::Context;
 use crate::context::check_len;
-use crate::engine::{Coef, Fourier, Modular, Remainders};
+use crate::engine::{Coef, Modular, Transforms};
 use crate::error::Result;
-use crate::lanes::{DefaultFloatMode, with_simd};
+use crate::lanes::DefaultFloatMode;
 use crate::memory::Scratch;
 use crate::ring::{ModularRing, Residues};
 use crate::series::exp::Algorithm;
@@ -22,15 +22,13 @@ impl Context {
     #[inline]
     fn mul_in_place(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
         let (a, b, _mode) = (read(a, out), read(b, out), DefaultFloatMode::enter());
-        with_simd!(self.backend, simd => {
-            let ring = Residues::<_, u64>::new(simd, &self.modulus, self.pool.threads(out.len()));
-            let engine = Fourier(Remainders { ring, roots: &self.roots });
-            let check = || ring.check(a).and_then(|()| ring.check(b));
-            if product::is_for_schoolbook(&engine, a, b) {
-                return check().map(|()| product::by_schoolbook(&engine, out, a, b));
-            }
-            self.with_scratch(|scratch| product::mul_checked(&engine, out, [a, b], &check, scratch)).map(drop)
-        })
+        let ring = Residues::<u64>::new(self.backend, &self.modulus, self.pool.threads(out.len()));
+        let engine = Transforms { ring, roots: &self.roots };
+        let check = || ring.check(a).and_then(|()| ring.check(b));
+        if product::is_for_schoolbook(&engine, a, b) {
+            return check().map(|()| product::by_schoolbook(&engine, out, a, b));
+        }
+        self.with_scratch(|scratch| product::mul_checked(&engine, out, [a, b], &check, scratch)).map(drop)
     }
 }
 

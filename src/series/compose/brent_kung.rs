@@ -41,7 +41,7 @@ pub fn compose<E: Modular>(
         let len = n - i * shift;
         product::mul(engine, &mut next[..known], &out[..known], clip(power, 0..known), scratch.nested())?;
         let (out, rows, higher) = (&mut out[..len], table.chunks_exact(steps), &next[..known]);
-        vectorized!(ring.simd(), {
+        vectorized!(ring.backend(), {
             for (k, (out, row)) in out.iter_mut().zip(rows).enumerate() {
                 let start = higher.get(k.wrapping_sub(shift)).copied().unwrap_or(Zeroable::zeroed());
                 *out = ring.reduce(

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::lanes::Portable;
+use crate::lanes::{Backend, Portable};
 use crate::ring::Ring;
 
 pub struct Complexes;
@@ -10,12 +10,11 @@ pub struct Complexes;
 impl Ring for Complexes {
     type Coef = Complex64;
     type Sum = Complex64;
-    type Simd = Portable<4, 2>;
 
     const ONE: Complex64 = Complex64::ONE;
 
-    fn simd(&self) -> Self::Simd {
-        Portable
+    fn backend(&self) -> Backend {
+        Backend::Portable(Portable)
     }
 
     fn neg(&self, x: Complex64) -> Complex64 {
