@@ -1,78 +1,154 @@
-//! A plan that was chosen while the program ran. What lies above it is compiled once, and not for each backend.
+//! Plans that are chosen while the program runs. What lies above them is compiled once, and not for each backend.
 
 use std::marker::PhantomData;
 
 use super::crt::Crt;
 use super::planes::Planes;
+use super::rounded::Rounded;
 use super::word_crt::WordCrt;
 use super::words::Words;
-use super::{Grid, Part, Plan, Spectrum};
+use super::{FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
 use crate::error::Result;
 use crate::lanes::{OnBackend, PerBackend, Simd, with_simd};
 use crate::ring::Word;
 
-pub enum Way<'a, 's, S: Simd, W: Word> {
+pub enum ByPrimes<'a, 's, S: Simd, W: Word> {
     Words(Planes<'a, 's, Words<S, W>>),
-    /// Only with fused multiply-add.
     Doubles(Planes<'a, 's, Crt<'a, S, W>>),
-    /// Only without it.
     Integers(Planes<'a, 's, WordCrt<W>>),
 }
 
-pub struct Ways<'a, 's, W>(PhantomData<(&'a W, &'s W)>);
+pub struct ByPrimesOnEach<'a, 's, W>(PhantomData<(&'a W, &'s W)>);
+pub struct RoundedOnEach<'a, 's, W>(PhantomData<(&'a W, &'s W)>);
 
-impl<'a, 's, W: Word> PerBackend for Ways<'a, 's, W> {
-    type On<S: Simd> = Way<'a, 's, S, W>;
+impl<'a, 's, W: Word> PerBackend for ByPrimesOnEach<'a, 's, W> {
+    type On<S: Simd> = ByPrimes<'a, 's, S, W>;
 }
 
-pub type AnyPlan<'a, 's, W> = OnBackend<Ways<'a, 's, W>>;
+impl<'a, 's, W: Word> PerBackend for RoundedOnEach<'a, 's, W> {
+    type On<S: Simd> = Rounded<'a, 's, S, W>;
+}
 
-// The guards keep the compiler from building a way that the instruction set never takes.
-impl<S: Simd, W: Word> Way<'_, '_, S, W> {
-    fn plan(&self) -> &dyn Plan<Coef = W> {
+pub type AnyFullPlan<'a, 's, W> = OnBackend<ByPrimesOnEach<'a, 's, W>>;
+
+pub enum AnyPlan<'a, 's, W: Word> {
+    ByPrimes(AnyFullPlan<'a, 's, W>),
+    Rounded(OnBackend<RoundedOnEach<'a, 's, W>>),
+}
+
+/// Lends the plan that was chosen.
+pub trait Choice {
+    type Coef: Word;
+    type Plan<'p>: Plan<Coef = Self::Coef> + ?Sized
+    where
+        Self: 'p;
+
+    fn chosen(&self) -> &Self::Plan<'_>;
+    fn chosen_mut(&mut self) -> &mut Self::Plan<'_>;
+}
+
+/// Keeps the compiler from building a plan in doubles for an instruction set that never takes it.
+macro_rules! if_fused {
+    ($plan:expr) => {
+        if S::IS_FUSED { $plan } else { unreachable!("plans in doubles need fused multiply-add") }
+    };
+}
+
+impl<S: Simd, W: Word> ByPrimes<'_, '_, S, W> {
+    fn plan(&self) -> &dyn FullPlan<Coef = W> {
         match self {
             Self::Words(plan) => plan,
-            Self::Doubles(plan) if S::IS_FUSED => plan,
+            Self::Doubles(plan) => if_fused!(plan),
             Self::Integers(plan) => plan,
-            Self::Doubles(_) => unreachable!("doubles need fused multiply-add"),
         }
+    }
+
+    fn plan_mut(&mut self) -> &mut dyn FullPlan<Coef = W> {
+        match self {
+            Self::Words(plan) => plan,
+            Self::Doubles(plan) => if_fused!(plan),
+            Self::Integers(plan) => plan,
+        }
+    }
+}
+
+impl<S: Simd, W: Word> Rounded<'_, '_, S, W> {
+    fn plan(&self) -> &dyn Plan<Coef = W> {
+        if_fused!(self)
     }
 
     fn plan_mut(&mut self) -> &mut dyn Plan<Coef = W> {
+        if_fused!(self)
+    }
+}
+
+impl<W: Word> Choice for AnyFullPlan<'_, '_, W> {
+    type Coef = W;
+    type Plan<'p>
+        = dyn FullPlan<Coef = W> + 'p
+    where
+        Self: 'p;
+
+    fn chosen(&self) -> &Self::Plan<'_> {
+        with_simd!(self, choice => choice.plan())
+    }
+
+    fn chosen_mut(&mut self) -> &mut Self::Plan<'_> {
+        with_simd!(self, choice => choice.plan_mut())
+    }
+}
+
+impl<W: Word> Choice for AnyPlan<'_, '_, W> {
+    type Coef = W;
+    type Plan<'p>
+        = dyn Plan<Coef = W> + 'p
+    where
+        Self: 'p;
+
+    fn chosen(&self) -> &Self::Plan<'_> {
         match self {
-            Self::Words(plan) => plan,
-            Self::Doubles(plan) if S::IS_FUSED => plan,
-            Self::Integers(plan) => plan,
-            Self::Doubles(_) => unreachable!("doubles need fused multiply-add"),
+            Self::ByPrimes(choice) => choice.chosen(),
+            Self::Rounded(choice) => with_simd!(choice, choice => choice.plan()),
+        }
+    }
+
+    fn chosen_mut(&mut self) -> &mut Self::Plan<'_> {
+        match self {
+            Self::ByPrimes(choice) => choice.chosen_mut(),
+            Self::Rounded(choice) => with_simd!(choice, choice => choice.plan_mut()),
         }
     }
 }
 
-impl<W: Word> AnyPlan<'_, '_, W> {
-    fn chosen(&self) -> &dyn Plan<Coef = W> {
-        with_simd!(self, way => way.plan())
-    }
-
-    fn chosen_mut(&mut self) -> &mut dyn Plan<Coef = W> {
-        with_simd!(self, way => way.plan_mut())
-    }
-}
-
-impl<W: Word> Plan for AnyPlan<'_, '_, W> {
-    type Coef = W;
+impl<C: Choice> Plan for C {
+    type Coef = C::Coef;
 
     fn lines(&self, len: usize) -> usize {
         self.chosen().lines(len)
     }
 
-    fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[W]) {
+    fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[C::Coef]) {
         self.chosen_mut().forward(spectrum, part, coefs);
     }
 
-    fn multiply(&mut self, coefs: &mut [W], used: usize, other: &Spectrum) {
+    fn multiply(&mut self, coefs: &mut [C::Coef], used: usize, other: &Spectrum) {
         self.chosen_mut().multiply(coefs, used, other);
     }
 
+    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms) {
+        self.chosen_mut().sum_onto(out, part, begun, terms);
+    }
+
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool {
+        self.chosen_mut().sum_ahead(sums, terms)
+    }
+
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
+        self.chosen_mut().add_shifted(spectrum, other);
+    }
+}
+
+impl<W: Word> FullPlan for AnyFullPlan<'_, '_, W> {
     fn spare_lines(&self, len: usize) -> usize {
         self.chosen().spare_lines(len)
     }
@@ -81,24 +157,16 @@ impl<W: Word> Plan for AnyPlan<'_, '_, W> {
         self.chosen_mut().product(out, factors, len, spare)
     }
 
-    fn sum(&mut self, out: &mut [W], part: Part, terms: &[[&Spectrum; 2]]) {
-        self.chosen_mut().sum(out, part, terms);
-    }
-
     fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[W], columns: usize) {
         self.chosen_mut().forward_grid(spectrum, grid, coefs, columns);
     }
 
-    fn sum_grid(&mut self, out: &mut [W], grid: Grid, terms: &[[&Spectrum; 2]]) {
+    fn sum_grid(&mut self, out: &mut [W], grid: Grid, terms: &Terms) {
         self.chosen_mut().sum_grid(out, grid, terms);
     }
 
     fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum) {
         self.chosen_mut().times_minus_x(out, grid, spectrum);
-    }
-
-    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
-        self.chosen_mut().add_shifted(spectrum, other);
     }
 
     fn halve(&mut self, short: &mut Spectrum, long: &Spectrum) {

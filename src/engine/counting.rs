@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Engine, Grid, MIN_LEN, Part, Plan, Spectrum, Tuning};
+use super::{Engine, FullPlan, Grid, MIN_LEN, Part, Plan, Spectrum, TILE, Terms, Tuning};
 use crate::error::Result;
 use crate::memory::Scratch;
 
@@ -13,7 +13,8 @@ pub struct Counting<'a, T> {
 
 impl<'a, E: Engine> Engine for Counting<'a, E> {
     type Ring = E::Ring;
-    type Plan<'s> = Counting<'a, E::Plan<'s>>;
+    type Plan<'s> = Counting<'a, E::FullPlan<'s>>;
+    type FullPlan<'s> = Self::Plan<'s>;
 
     fn ring(&self) -> &E::Ring {
         self.inner.ring()
@@ -28,7 +29,11 @@ impl<'a, E: Engine> Engine for Counting<'a, E> {
     }
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
-        Ok(Counting { inner: self.inner.plan(len, depth, scratch)?, points: self.points })
+        self.full_plan(len, depth, scratch)
+    }
+
+    fn full_plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
+        Ok(Counting { inner: self.inner.full_plan(len, depth, scratch)?, points: self.points })
     }
 }
 
@@ -54,6 +59,20 @@ impl<P: Plan> Plan for Counting<'_, P> {
         self.count(2, other).multiply(coefs, used, other);
     }
 
+    fn sum_onto(&mut self, out: &mut [P::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms) {
+        self.count(1, begun.unwrap_or_else(|| terms[0][0])).sum_onto(out, part, begun, terms);
+    }
+
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool {
+        self.inner.sum_ahead(sums, terms)
+    }
+
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
+        self.inner.add_shifted(spectrum, other);
+    }
+}
+
+impl<P: FullPlan> FullPlan for Counting<'_, P> {
     fn product(
         &mut self,
         out: &mut [P::Coef],
@@ -64,24 +83,16 @@ impl<P: Plan> Plan for Counting<'_, P> {
         self.count(3, spare).product(out, factors, len, spare)
     }
 
-    fn sum(&mut self, out: &mut [P::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
-        self.count(1, terms[0][0]).sum(out, part, terms);
-    }
-
     fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[P::Coef], columns: usize) {
         self.count(1, spectrum).forward_grid(spectrum, grid, coefs, columns);
     }
 
-    fn sum_grid(&mut self, out: &mut [P::Coef], grid: Grid, terms: &[[&Spectrum; 2]]) {
+    fn sum_grid(&mut self, out: &mut [P::Coef], grid: Grid, terms: &Terms) {
         self.count(1, terms[0][0]).sum_grid(out, grid, terms);
     }
 
     fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum) {
         self.inner.times_minus_x(out, grid, spectrum);
-    }
-
-    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
-        self.inner.add_shifted(spectrum, other);
     }
 
     fn halve(&mut self, short: &mut Spectrum, long: &Spectrum) {

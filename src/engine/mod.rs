@@ -6,6 +6,7 @@ pub mod counting;
 mod crt;
 mod planes;
 mod primes;
+mod rounded;
 mod transforms;
 mod tuning;
 mod word_crt;
@@ -17,7 +18,10 @@ pub use primes::primes_needed;
 pub use transforms::{RootTables, Transforms};
 pub use tuning::Tuning;
 
+pub use crate::transform::sums::{TILE, TILE_TERMS};
 pub use crate::transform::{Grid, MIN_LEN, Part};
+
+use bytemuck::Pod;
 
 use crate::error::Result;
 use crate::memory::{Line, Scratch};
@@ -29,9 +33,13 @@ pub type Coef<E> = <<E as Engine>::Ring as Ring>::Coef;
 /// A polynomial modulo x^len − 1, in a form that only its plan can read.
 pub type Spectrum = [Line];
 
+/// Pairs of spectra, whose products are added up.
+pub type Terms<'a> = [[&'a Spectrum; 2]];
+
 pub trait Engine: Sync {
     type Ring: Ring;
     type Plan<'s>: Plan<Coef = Coef<Self>>;
+    type FullPlan<'s>: FullPlan<Coef = Coef<Self>>;
 
     fn ring(&self) -> &Self::Ring;
     fn tuning(&self) -> &'static Tuning;
@@ -45,8 +53,21 @@ pub trait Engine: Sync {
         usize::MAX
     }
 
+    /// The longest block whose spectra are fast, and the number of blocks at which longer ones are faster anyway.
+    fn fast_blocks(&self) -> (usize, usize) {
+        (self.fast_len() / 2, usize::MAX)
+    }
+
     /// Prepares transforms up to `len`, for results in which each coefficient is a sum of at most
     /// `depth` products of two coefficients.
+    fn full_plan<'s>(
+        &self,
+        len: usize,
+        depth: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self::FullPlan<'s>>;
+
+    /// The same for products by blocks: lengths are powers of two, and one factor of each product fills at most half.
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>>;
 }
 
@@ -57,7 +78,7 @@ impl<E: Engine<Ring: ModularRing>> Modular for E {}
 
 /// Transforms whose spectra fit each other. The size of a spectrum tells its length.
 pub trait Plan {
-    type Coef;
+    type Coef: Pod;
 
     /// The size of a spectrum of length `len`.
     fn lines(&self, len: usize) -> usize;
@@ -68,6 +89,23 @@ pub trait Plan {
     /// Fills `coefs` with the low terms of `coefs[..used]` times `other`. Two transforms.
     fn multiply(&mut self, coefs: &mut [Self::Coef], used: usize, other: &Spectrum);
 
+    /// Fills `out` with Σ ab from `part` on, over at least one term. One transform.
+    fn sum(&mut self, out: &mut [Self::Coef], part: Part, terms: &Terms) {
+        self.sum_onto(out, part, None, terms);
+    }
+
+    /// The same with more terms, or all, in a sum that [`Self::sum_ahead`] has `begun`.
+    fn sum_onto(&mut self, out: &mut [Self::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms);
+
+    /// Begins several sums in one sweep over the spectra that they share, or declines and returns `false`.
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool;
+
+    /// Adds x^(len/2) times `other`, which then has no term in common with `spectrum`.
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
+}
+
+/// What only some algorithms need: any length that [`Engine::round_up`] gives, and more operations.
+pub trait FullPlan: Plan {
     /// The size of the scratch that [`Self::product`] needs.
     fn spare_lines(&self, len: usize) -> usize {
         self.lines(len)
@@ -83,21 +121,15 @@ pub trait Plan {
         spare: &mut Spectrum,
     ) -> Result<()>;
 
-    /// Fills `out` with Σ ab from `part` on, over at least one term. One transform.
-    fn sum(&mut self, out: &mut [Self::Coef], part: Part, terms: &[[&Spectrum; 2]]);
-
-    /// As [`Self::forward`], for a polynomial in two variables whose rows are zero from `columns` on. It has
+    /// As [`Plan::forward`], for a polynomial in two variables whose rows are zero from `columns` on. It has
     /// one row, or at most half of those of the spectrum.
     fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[Self::Coef], columns: usize);
 
-    /// As [`Self::sum`], for as many rows of such spectra.
-    fn sum_grid(&mut self, out: &mut [Self::Coef], grid: Grid, terms: &[[&Spectrum; 2]]);
+    /// As [`Plan::sum`], for as many rows of such spectra.
+    fn sum_grid(&mut self, out: &mut [Self::Coef], grid: Grid, terms: &Terms);
 
     /// Sets `out` to −x times such a spectrum, which moves it one row on.
     fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum);
-
-    /// Adds x^(len/2) times `other`.
-    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
 
     /// Copies DFT(f, m) out of DFT(f, 2m).
     fn halve(&mut self, short: &mut Spectrum, long: &Spectrum);

@@ -5,13 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use arrayvec::ArrayVec;
 use bytemuck::{Pod, cast_slice, cast_slice_mut, fill_zeroes};
 
-use super::{Grid, Part, Plan, Spectrum};
+use super::{FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
 use crate::error::{Error, Result};
 use crate::lanes::{Lanes, Reg};
 use crate::memory::{Line, Scratch};
 use crate::ring::{Word, all_below};
 use crate::threads::Threads;
-use crate::transform::{Coefficients, RUN, Source, Transform};
+use crate::transform::{Coefficients, RUN, Source, Transform, sums};
 
 pub const MAX_PLANES: usize = 4;
 
@@ -80,7 +80,7 @@ fn plane<R: Pod>(spectrum: &Spectrum, stride: usize, i: usize) -> &[R] {
 }
 
 fn planes_of<'a, R: Pod>(
-    terms: &'a [[&Spectrum; 2]],
+    terms: &'a Terms,
     stride: usize,
     i: usize,
 ) -> impl Iterator<Item = [&'a [R]; 2]> + Clone {
@@ -110,6 +110,38 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         codec.decode(coefs, Part::Low, &results, threads);
     }
 
+    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms) {
+        let (codec, threads) = (self.codec, self.transforms[0].threads);
+        let stride = self.stride(begun.unwrap_or_else(|| terms[0][0]));
+        let results = self.each_plane(stride, |i, transform, work| {
+            transform.sum(work, begun.map(|begun| plane(begun, stride, i)), planes_of(terms, stride, i))
+        });
+        codec.decode(out, part, &results, threads);
+    }
+
+    fn sum_ahead(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool {
+        let stride = self.stride(sums[0]);
+        for (i, transform) in self.transforms.iter().enumerate() {
+            let planes = sums.each_mut().map(|sum| cast_slice_mut(&mut sum[i * stride..][..stride]));
+            sums::sweep(
+                transform.lanes,
+                planes,
+                terms.map(|terms| planes_of(terms, stride, i)),
+                transform.threads,
+            );
+        }
+        true
+    }
+
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
+        let stride = self.stride(other);
+        for (i, sum) in spectrum.chunks_exact_mut(stride).enumerate() {
+            self.transforms[i].add_shifted(cast_slice_mut(sum), plane(other, stride, i));
+        }
+    }
+}
+
+impl<C: Codec> FullPlan for Planes<'_, '_, C> {
     /// One prime at a time, while its plane is still in the cache.
     fn spare_lines(&self, len: usize) -> usize {
         self.lines(len) / self.transforms.len()
@@ -139,13 +171,6 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         Ok(())
     }
 
-    fn sum(&mut self, out: &mut [C::Coef], part: Part, terms: &[[&Spectrum; 2]]) {
-        let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.stride(terms[0][0]));
-        let results =
-            self.each_plane(stride, |i, transform, work| transform.sum(work, planes_of(terms, stride, i)));
-        codec.decode(out, part, &results, threads);
-    }
-
     fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[C::Coef], columns: usize) {
         if !grid.is_cyclic() {
             return self.forward(spectrum, Part::Low, coefs);
@@ -157,7 +182,7 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         }
     }
 
-    fn sum_grid(&mut self, out: &mut [C::Coef], grid: Grid, terms: &[[&Spectrum; 2]]) {
+    fn sum_grid(&mut self, out: &mut [C::Coef], grid: Grid, terms: &Terms) {
         let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.stride(terms[0][0]));
         let results = self.each_plane(stride, |i, transform, work| {
             transform.sum_rows(work, grid, out.len() / grid.stride, planes_of(terms, stride, i))
@@ -169,13 +194,6 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         let stride = self.stride(spectrum);
         for (i, out) in out.chunks_exact_mut(stride).enumerate() {
             self.transforms[i].times_minus_x(cast_slice_mut(out), plane(spectrum, stride, i), grid);
-        }
-    }
-
-    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
-        let stride = self.stride(other);
-        for (i, sum) in spectrum.chunks_exact_mut(stride).enumerate() {
-            self.transforms[i].add_shifted(cast_slice_mut(sum), plane(other, stride, i));
         }
     }
 

@@ -52,7 +52,7 @@ impl Node {
 pub struct Walker<'a, 's, E: Engine> {
     engine: &'a E,
     /// Absent for a single leaf.
-    plan: Option<E::Plan<'s>>,
+    plan: Option<E::FullPlan<'s>>,
     spare: &'s mut Spectrum,
     digits: &'s mut [u64],
 }
@@ -69,7 +69,7 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
         let mut walker = Self { engine, plan: None, spare: &mut [], digits: &mut [] };
         if let Some([left, _]) = Node(count).halves() {
             let len = walker.len(Node(count));
-            walker.plan = Some(engine.plan(len, 2 * DIGITS * left.limbs(), scratch)?);
+            walker.plan = Some(engine.full_plan(len, 2 * DIGITS * left.limbs(), scratch)?);
             (walker.spare, walker.digits) =
                 (scratch.take(2 * walker.own_lines(Node(count)))?, scratch.take(len)?);
         }

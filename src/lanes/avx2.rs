@@ -52,12 +52,6 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn swap_f64(self, a: __m256i) -> __m256i {
-        // SAFETY: `self` proves AVX2.
-        cast(unsafe { _mm256_permute_pd::<0b0101>(cast(a)) })
-    }
-
-    #[inline(always)]
     fn if_negative(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
         self.and(cast(unsafe { _mm256_cmp_pd::<_CMP_LT_OQ>(cast(a), _mm256_setzero_pd()) }), b)

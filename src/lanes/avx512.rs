@@ -54,12 +54,6 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn swap_f64(self, a: __m512i) -> __m512i {
-        // SAFETY: `self` proves AVX-512F.
-        cast(unsafe { _mm512_permute_pd::<0b0101_0101>(cast(a)) })
-    }
-
-    #[inline(always)]
     fn if_negative(self, a: __m512i, b: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512F.
         unsafe { _mm512_maskz_mov_epi64(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(cast(a), _mm512_setzero_pd()), b) }

@@ -35,7 +35,6 @@ impl Simd for Neon {
         mul_add(a, b, c) = mul_add;
         mul_sub(a, b, c) = mul_sub;
         neg_mul_add(a, b, c) = neg_mul_add;
-        swap_f64(a) = swap;
         if_negative(a, b) = if_negative;
     }
 
@@ -121,12 +120,6 @@ fn mul_sub(a: float64x2_t, b: float64x2_t, c: float64x2_t) -> float64x2_t {
 #[target_feature(enable = "neon")]
 fn neg_mul_add(a: float64x2_t, b: float64x2_t, c: float64x2_t) -> float64x2_t {
     vfmsq_f64(c, a, b)
-}
-
-#[inline]
-#[target_feature(enable = "neon")]
-fn swap(a: float64x2_t) -> float64x2_t {
-    vextq_f64::<1>(a, a)
 }
 
 #[inline]

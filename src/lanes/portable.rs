@@ -84,11 +84,6 @@ impl<const W: usize, const H: usize> Simd for Portable<W, H> {
     }
 
     #[inline]
-    fn swap_f64(self, a: [u32; W]) -> [u32; W] {
-        lanes_from(|i| a[i ^ 2])
-    }
-
-    #[inline]
     fn blend(self, even: [u32; W], odd: [u32; W]) -> [u32; W] {
         lanes_from(|i| if i % 2 == 0 { even[i] } else { odd[i] })
     }

@@ -40,8 +40,6 @@ pub trait Simd: Copy + Send + Sync + 'static {
     fn mul_sub(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
     /// c − ab, rounded once.
     fn neg_mul_add(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
-    /// Swaps each even 64-bit lane with the next.
-    fn swap_f64(self, a: Self::Reg) -> Self::Reg;
     /// `b` where the double in `a` is below zero, and zero elsewhere.
     fn if_negative(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
 

@@ -5,8 +5,9 @@
 
 use bytemuck::fill_zeroes;
 
+use super::ahead::Ahead;
 use super::assign;
-use super::spectra::{Spectra, block_len, product_block};
+use super::spectra::{Growing, Spectra, block_len, product_block};
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
@@ -30,6 +31,8 @@ pub fn cos_sin<E: Engine>(
     let mut spectra = |count| Spectra::new(&plan, block, count, &mut scratch);
     let (mut of_cos, mut of_sin, mut windows, mut head, mut pair) =
         (spectra(reach)?, spectra(reach)?, spectra(reach)?, spectra(3)?, spectra(2)?);
+    let mut ahead =
+        [Ahead::new(&plan, block, reach, &mut scratch)?, Ahead::new(&plan, block, reach, &mut scratch)?];
     cos_sin(engine, [&mut cos[..block], &mut sin[..block]], da, scratch)?;
 
     for (i, first) in [&cos[..block], &sin[..block]].into_iter().enumerate() {
@@ -42,13 +45,17 @@ pub fn cos_sin<E: Engine>(
     of_cos.get_mut(0).copy_from_slice(c);
     of_sin.get_mut(0).copy_from_slice(s);
 
-    for k in 1..n.div_ceil(block) {
-        if k <= reach {
-            windows.set_window(&mut plan, k, da);
-        }
+    (1..=reach).for_each(|j| windows.set_window(&mut plan, j, da));
+
+    let wanted = 1..n.div_ceil(block);
+    for k in wanted.clone() {
         let (re, im) = (&mut cos[head.span(k, n)], &mut sin[head.span(k, n)]);
-        product_block(&mut plan, re, &of_sin, &windows, k, k.saturating_sub(reach)..k);
-        product_block(&mut plan, im, &of_cos, &windows, k, k.saturating_sub(reach)..k);
+        for ((out, blocks), ahead) in [(&mut *re, &of_sin), (&mut *im, &of_cos)].into_iter().zip(&mut ahead) {
+            let factors = (blocks, &windows, Growing::Blocks);
+            product_block((&mut plan, ahead), out, (k, wanted.clone()), factors, |k| {
+                k.saturating_sub(reach)..k
+            });
+        }
         ring.negate(re);
         // Times the conjugate of the first block, over the indices, and times the first block.
         for (is_first, [s, minus_s]) in [(true, [minus_s, s]), (false, [s, minus_s])] {

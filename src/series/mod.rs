@@ -4,6 +4,7 @@
 //! δh, since f = exp(h) is the solution of δf = f·δh with f(0) = 1. A result fills its slice, and an
 //! input that is shorter counts as padded with zeros.
 
+mod ahead;
 mod circular;
 pub mod compose;
 pub mod elementary;

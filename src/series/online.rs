@@ -8,6 +8,7 @@
 use arrayvec::ArrayVec;
 use bytemuck::fill_zeroes;
 
+use super::ahead::{Ahead, Term};
 use super::clip;
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
@@ -40,11 +41,13 @@ impl Level {
     }
 }
 
+type Levels<'s> = ArrayVec<(Level, Ahead<'s>), MAX_LEVELS>;
+
 pub struct Online<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     /// Absent if no product has a level with transforms.
     plan: Option<E::Plan<'s>>,
-    products: List<(Shape, ArrayVec<Level, MAX_LEVELS>)>,
+    products: List<(Shape, Levels<'s>)>,
     lines: &'s mut Spectrum,
     sum: &'s mut [Coef<E>],
 }
@@ -54,12 +57,14 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
         let mut products =
             List::collect(shapes.iter().map(|&shape| (shape, levels(shape))), scratch.budget())?;
         let longest =
-            products.iter().filter_map(|(_, levels)| levels.last()).map(|level| 2 * level.block).max();
+            products.iter().filter_map(|(_, levels)| levels.last()).map(|(level, _)| 2 * level.block).max();
         let depth = shapes.iter().map(|shape| shape.len).max().unwrap_or(0);
         let (plan, mut total) = (longest.map(|len| engine.plan(len, depth, scratch)).transpose()?, 0);
         for (shape, levels) in products.iter_mut() {
-            for level in levels {
-                level.size = plan.as_ref().map_or(0, |plan| plan.lines(2 * level.block));
+            let Some(plan) = &plan else { break };
+            for (level, ahead) in levels {
+                level.size = plan.lines(2 * level.block);
+                *ahead = Ahead::new(plan, level.block, 2 * level.ways, scratch)?;
                 for factor in 0..2 - usize::from(shape.is_square) {
                     level.starts[factor..].fill(total);
                     total += (2 * level.ways - 1).min(shape.factors[factor].div_ceil(level.block))
@@ -98,13 +103,16 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
 }
 
 /// Shares the doublings up to the largest smaller index evenly among the fewest levels.
-fn levels(shape: Shape) -> ArrayVec<Level, MAX_LEVELS> {
+fn levels<'s>(shape: Shape) -> Levels<'s> {
     let (end, mut block) = (shape.factors[0].min(shape.factors[1]).min(shape.len.div_ceil(2)), FIRST_BLOCK);
     let mut levels = ArrayVec::new();
     while block < end {
         let bits = end.div_ceil(block).next_power_of_two().ilog2();
         let ways = 1 << (bits / bits.div_ceil(WAY_BITS));
-        levels.push(Level { block, ways: end.div_ceil(block).min(ways), starts: [0; 2], size: 0 });
+        levels.push((
+            Level { block, ways: end.div_ceil(block).min(ways), starts: [0; 2], size: 0 },
+            Ahead::none(),
+        ));
         block *= ways;
     }
     levels
@@ -122,9 +130,11 @@ impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
         let group = out.len().min(GROUP);
         self.add_by_schoolbook(&mut out[..group], factors, k, is_square);
 
-        let (levels, Some(plan)) = (&self.products[product].1, &mut self.plan) else { return Ok(()) };
-        for level in levels.iter().take_while(|level| k.is_multiple_of(level.block) && k > level.block) {
-            let (block, number) = (level.block, k / level.block);
+        let (levels, Some(plan)) = (&mut self.products[product].1, &mut self.plan) else { return Ok(()) };
+        for (level, ahead) in
+            levels.iter_mut().take_while(|(level, _)| k.is_multiple_of(level.block) && k > level.block)
+        {
+            let (level, block, number) = (*level, level.block, k / level.block);
             let has = |factor: usize, number: usize| number * block < factors[factor].len();
             for factor in (0..2 - usize::from(is_square)).filter(|&factor| has(factor, number - 1)) {
                 let terms = clip(factors[factor], k - block..k);
@@ -132,21 +142,23 @@ impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
             }
 
             // A square takes each pair once and doubles the sum, unless a block meets itself.
-            let doubles = is_square && (number % 2 == 1 || number >= 2 * level.ways);
-            let early = 1..level.ways.min(number);
-            let mirrored = early.clone().map(|q| number - q).filter(|&p| p >= level.ways);
-            let numbers = early
-                .chain(mirrored)
-                .filter(|&p| has(0, p) && has(1, number - p) && !(doubles && 2 * p > number));
-            let spectra = |p: usize| {
-                [level.spectrum(0, p), level.spectrum(1, number - p)].map(|range| &self.lines[range])
+            let doubles = |number: usize| is_square && (number % 2 == 1 || number >= 2 * level.ways);
+            let lines = &*self.lines;
+            let terms = |number: usize| {
+                let early = 1..level.ways.min(number);
+                let mirrored = early.clone().map(move |q| number - q).filter(move |&p| p >= level.ways);
+                let pairs = early.chain(mirrored).map(move |p| [p, number - p]);
+                pairs.filter(move |&[p, q]| has(0, p) && has(1, q) && !(doubles(number) && p > q)).map(
+                    move |[p, q]| {
+                        let factors = [&lines[level.spectrum(0, p)], &lines[level.spectrum(1, q)]];
+                        Term { factors, since: p.max(q) + 1 }
+                    },
+                )
             };
-            let mut terms = ArrayVec::<_, { 2 << WAY_BITS }>::new();
-            numbers.for_each(|p| terms.push(spectra(p)));
-            if !terms.is_empty() {
-                let sum = &mut self.sum[..out.len().min(2 * block)];
-                plan.sum(sum, Part::Low, &terms);
-                (0..=usize::from(doubles)).for_each(|_| self.ring.add_assign(out, sum));
+            let (sum, wanted) =
+                (&mut self.sum[..out.len().min(2 * block)], 2..(k + out.len()).div_ceil(block));
+            if ahead.sum(plan, (sum, Part::Low), (number, wanted), terms) {
+                (0..=usize::from(doubles(number))).for_each(|_| self.ring.add_assign(out, sum));
             }
         }
         Ok(())

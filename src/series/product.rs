@@ -2,9 +2,10 @@
 
 use bytemuck::fill_zeroes;
 
+use super::ahead::Ahead;
 use super::spectra::{MAX_TERMS, Spectra, block_len, product_blocks};
 use super::{assign, trim};
-use crate::engine::{Coef, Engine, Part, Plan};
+use crate::engine::{Coef, Engine, FullPlan, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
@@ -107,7 +108,7 @@ fn whole<E: Engine>(
     len: usize,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let mut plan = engine.plan(len, factors[0].len().min(factors[1].len()), &mut scratch)?;
+    let mut plan = engine.full_plan(len, factors[0].len().min(factors[1].len()), &mut scratch)?;
     let spare = scratch.take(plan.spare_lines(len))?;
     plan.product(out, factors, len, spare)
 }
@@ -119,7 +120,7 @@ fn square<E: Engine>(
     len: usize,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let mut plan = engine.plan(len, a.len(), &mut scratch)?;
+    let mut plan = engine.full_plan(len, a.len(), &mut scratch)?;
     let spectrum = scratch.take(plan.lines(len))?;
     plan.forward(spectrum, Part::Low, a);
     plan.sum(out, Part::Low, &[[spectrum, spectrum]]);
@@ -136,7 +137,7 @@ fn by_pieces<E: Engine>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (n, step) = (out.len(), len + 1 - short.len());
-    let mut plan = engine.plan(len, short.len(), &mut scratch)?;
+    let mut plan = engine.full_plan(len, short.len(), &mut scratch)?;
     let spectrum = scratch.take(plan.lines(len))?;
     let carry = scratch.take(short.len() - 1)?;
     plan.forward(spectrum, Part::Low, short);
@@ -167,6 +168,7 @@ fn by_blocks<E: Engine>(
     let mut windows = Spectra::new(&plan, block, last_window + 1, &mut scratch)?;
     (0..block_count).for_each(|i| blocks.set_block(&mut plan, i, short));
     (0..=last_window).for_each(|j| windows.set_window(&mut plan, j, long));
-    product_blocks(&mut plan, out, 0, (&blocks, block_count), (&windows, last_window));
+    let ahead = &mut Ahead::new(&plan, block, block_count, &mut scratch)?;
+    product_blocks((&mut plan, ahead), out, 0, (&blocks, block_count), (&windows, last_window));
     Ok(())
 }

@@ -6,8 +6,9 @@
 
 use bytemuck::fill_zeroes;
 
+use super::ahead::Ahead;
 use super::recurrence::Recurrence;
-use super::spectra::{Spectra, block_len, multiply_by_windows, product_block, product_blocks};
+use super::spectra::{Growing, Spectra, block_len, multiply_by_windows, product_block, product_blocks};
 use super::{assign, newton_steps, trim};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
@@ -58,9 +59,9 @@ pub fn inv<E: Engine>(
     setup.division(engine).run_from_inverse(low)?;
 
     // b·low = 1 + x^len(low)·e, and the rest of the inverse is −low·e.
-    let Setup { plan, blocks, windows, .. } = &mut setup;
-    product_blocks(plan, high, half, (blocks, blocks.count), (windows, half));
-    multiply_by_windows(plan, high, windows, blocks);
+    let Setup { plan, ahead, blocks, windows, .. } = &mut setup;
+    product_blocks((plan, ahead), high, half, (blocks, blocks.count), (windows, half));
+    multiply_by_windows((plan, ahead), high, windows, blocks);
     ring.negate(high);
     Ok(())
 }
@@ -138,6 +139,7 @@ fn by_recurrence<E: Engine>(
 /// The buffers and spectra that a division starts from.
 struct Setup<'s, E: Engine> {
     plan: E::Plan<'s>,
+    ahead: Ahead<'s>,
     blocks: Spectra<'s>,
     windows: Spectra<'s>,
     inverse: &'s Spectrum,
@@ -161,16 +163,26 @@ impl<'s, E: Engine> Setup<'s, E> {
         let mut plan = engine.plan(2 * block, b.len().max(block), scratch)?;
         let mut blocks = Spectra::new(&plan, block, count, scratch)?;
         let windows = Spectra::new(&plan, block, count.min(divided.div_ceil(block)) + 1, scratch)?;
+        let ahead = Ahead::new(&plan, block, windows.count, scratch)?;
         let (inverse, remainder) = (scratch.take(plan.lines(2 * block))?, scratch.take(block)?);
         inv(engine, remainder, b, b0_inverse, scratch.nested())?;
         plan.forward(inverse, Part::Low, remainder);
         (0..count).for_each(|i| blocks.set_block(&mut plan, i, b));
-        Ok(Self { plan, blocks, windows, inverse, remainder, pulse: scratch.pulse() })
+        Ok(Self { plan, ahead, blocks, windows, inverse, remainder, pulse: scratch.pulse() })
     }
 
     fn division<'a>(&'a mut self, engine: &'a E) -> Division<'a, 's, E> {
-        let Self { plan, blocks, windows, inverse, remainder, pulse } = self;
-        Division { ring: engine.ring(), plan, divisor: blocks, inverse, windows, remainder, pulse: *pulse }
+        let Self { plan, ahead, blocks, windows, inverse, remainder, pulse } = self;
+        Division {
+            ring: engine.ring(),
+            plan,
+            ahead,
+            divisor: blocks,
+            inverse,
+            windows,
+            remainder,
+            pulse: *pulse,
+        }
     }
 }
 
@@ -178,6 +190,7 @@ impl<'s, E: Engine> Setup<'s, E> {
 pub(super) struct Division<'a, 's, E: Engine> {
     pub ring: &'a E::Ring,
     pub plan: &'a mut E::Plan<'s>,
+    pub ahead: &'a mut Ahead<'s>,
     /// All blocks of the divisor.
     pub divisor: &'a Spectra<'s>,
     /// Of the inverse of the divisor modulo x^B.
@@ -200,8 +213,10 @@ impl<E: Engine> Division<'_, '_, E> {
                 fill_zeroes(self.windows.get_mut(0));
             } else {
                 let earlier = &mut self.remainder[..block.len()];
-                let reach = self.divisor.count.min(k + 1);
-                product_block(self.plan, earlier, self.divisor, self.windows, k, 0..reach);
+                let (factors, count) = ((self.divisor, &*self.windows, Growing::Windows), self.divisor.count);
+                product_block((self.plan, self.ahead), earlier, (k, first.max(1)..end), factors, |k| {
+                    0..count.min(k + 1)
+                });
                 self.ring.sub_assign(block, earlier);
             }
             self.plan.multiply(block, block.len(), self.inverse);

@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
+use bytemuck::fill_zeroes;
 
+use super::ahead::{Ahead, Term};
 use super::clip;
 use crate::engine::{Engine, MIN_LEN, Part, Plan, Spectrum};
 use crate::error::Result;
@@ -35,8 +36,8 @@ pub fn block_len<E: Engine>(engine: &E, n: usize, reach: usize) -> usize {
 pub fn block_len_for_span<E: Engine>(engine: &E, span: usize) -> usize {
     let blocks = if UNCACHED.contains(&span) { engine.tuning().uncached_blocks } else { MAX_BLOCKS };
     let best = span.div_ceil(blocks).next_power_of_two().max(MIN_BLOCK);
-    let fast = engine.fast_len() / 2;
-    if best > fast && span.div_ceil(fast) < MAX_TERMS { fast } else { best }
+    let (fast, most) = engine.fast_blocks();
+    if best > fast && span.div_ceil(fast) < most.min(MAX_TERMS) { fast } else { best }
 }
 
 /// The latest `count` spectra of the blocks, or of the windows, of one series.
@@ -67,6 +68,12 @@ impl<'s> Spectra<'s> {
         &mut self.lines[range]
     }
 
+    /// The first `N`.
+    pub fn first_mut<const N: usize>(&mut self) -> [&mut Spectrum; N] {
+        let ranges = std::array::from_fn(|i| self.range(i));
+        self.lines.get_disjoint_mut(ranges).expect("there are as many spectra")
+    }
+
     /// The terms of block `i` in a series of length `n`.
     pub fn span(&self, i: usize, n: usize) -> Range<usize> {
         (i * self.block).min(n)..((i + 1) * self.block).min(n)
@@ -91,54 +98,76 @@ impl<'s> Spectra<'s> {
     }
 }
 
-/// Block `k` of the product, from the blocks in `range` alone.
+/// What forms the blocks of products.
+pub type Multiplier<'a, 's, P> = (&'a mut P, &'a mut Ahead<'s>);
+
+/// The factor that grows while a product is formed: block k of the product comes when k of its spectra are final.
+#[derive(Clone, Copy)]
+pub enum Growing {
+    Neither,
+    Blocks,
+    Windows,
+    Both,
+}
+
+/// Block `k` of the product, from the blocks in `reach(k)` alone. The blocks `wanted` must come in order.
 pub fn product_block<P: Plan>(
-    plan: &mut P,
+    (plan, ahead): Multiplier<P>,
     out: &mut [P::Coef],
-    blocks: &Spectra,
-    windows: &Spectra,
-    k: usize,
-    range: Range<usize>,
+    (k, wanted): (usize, Range<usize>),
+    (blocks, windows, growing): (&Spectra, &Spectra, Growing),
+    reach: impl Fn(usize) -> Range<usize>,
 ) {
-    let mut terms = ArrayVec::<_, MAX_TERMS>::new();
-    terms.extend(range.map(|i| [blocks.get(i), windows.get(k - i)]));
-    plan.sum(out, Part::High, &terms);
+    let term = move |i: usize, j: usize| {
+        let since = match growing {
+            Growing::Neither => 0,
+            Growing::Blocks => i + 1,
+            Growing::Windows => j + 1,
+            Growing::Both => i.max(j) + 1,
+        };
+        Term { factors: [blocks.get(i), windows.get(j)], since }
+    };
+    if !ahead.sum(plan, (out, Part::High), (k, wanted), |k| reach(k).map(move |i| term(i, k - i))) {
+        fill_zeroes(out);
+    }
 }
 
 /// Fills `out` with blocks `first`, `first + 1`, … of the product of a series that has `block_count`
 /// blocks with one that has the windows up to `last_window`.
 pub fn product_blocks<P: Plan>(
-    plan: &mut P,
+    (plan, ahead): Multiplier<P>,
     out: &mut [P::Coef],
     first: usize,
     (blocks, block_count): (&Spectra, usize),
     (windows, last_window): (&Spectra, usize),
 ) {
-    for (out, k) in out.chunks_mut(blocks.block).zip(first..) {
-        product_block(plan, out, blocks, windows, k, k.saturating_sub(last_window)..block_count.min(k + 1));
+    let wanted = first..first + out.len().div_ceil(blocks.block);
+    for (out, k) in out.chunks_mut(blocks.block).zip(wanted.clone()) {
+        let reach = |k: usize| k.saturating_sub(last_window)..block_count.min(k + 1);
+        product_block((plan, ahead), out, (k, wanted.clone()), (blocks, windows, Growing::Neither), reach);
     }
 }
 
 /// Multiplies `series` by the series whose `blocks` are given, with `windows` as scratch.
 pub fn multiply_by_blocks<P: Plan>(
-    plan: &mut P,
+    (plan, ahead): Multiplier<P>,
     series: &mut [P::Coef],
     blocks: &Spectra,
     windows: &mut Spectra,
 ) {
     let count = series.len().div_ceil(blocks.block);
     (0..count).for_each(|j| windows.set_window(plan, j, series));
-    product_blocks(plan, series, 0, (blocks, count), (windows, count));
+    product_blocks((plan, ahead), series, 0, (blocks, count), (windows, count));
 }
 
 /// Multiplies `series` by the series whose `windows` are given, with `blocks` as scratch.
 pub fn multiply_by_windows<P: Plan>(
-    plan: &mut P,
+    (plan, ahead): Multiplier<P>,
     series: &mut [P::Coef],
     windows: &Spectra,
     blocks: &mut Spectra,
 ) {
     let count = series.len().div_ceil(blocks.block);
     (0..count).for_each(|i| blocks.set_block(plan, i, series));
-    product_blocks(plan, series, 0, (blocks, count), (windows, count));
+    product_blocks((plan, ahead), series, 0, (blocks, count), (windows, count));
 }

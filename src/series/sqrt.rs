@@ -5,8 +5,9 @@
 
 use bytemuck::fill_zeroes;
 
+use super::ahead::Ahead;
 use super::quotient::Division;
-use super::spectra::{Spectra, block_len, multiply_by_windows, product_block, product_blocks};
+use super::spectra::{Growing, Spectra, block_len, multiply_by_windows, product_block, product_blocks};
 use super::{assign, clip, quotient};
 use crate::engine::{Coef, Modular, Part, Plan, Spectrum};
 use crate::error::Result;
@@ -96,28 +97,29 @@ pub fn inverse_sqrt<E: Modular>(
     solver.keep_block(half - 1, low);
 
     // `high` is first what the square of s leaves of a, then the rest of s, then what rs leaves of 1.
-    let Solver { plan, blocks, windows, spectrum, g } = &mut solver;
-    product_blocks(plan, high, half, (blocks, half), (windows, half));
+    let Solver { plan, ahead, blocks, windows, spectrum, g } = &mut solver;
+    product_blocks((plan, ahead), high, half, (blocks, half), (windows, half));
     ring.sub_assign(high, clip(a, low.len()..n));
     ring.scale(g, ring.neg(ring.add(E::Ring::ONE, E::Ring::ONE)));
     low[..block].copy_from_slice(g);
     plan.forward(spectrum, Part::Low, g);
-    Division::<E> { ring, plan, divisor: blocks, inverse: spectrum, windows, remainder: g, pulse }
+    Division::<E> { ring, plan, ahead, divisor: blocks, inverse: spectrum, windows, remainder: g, pulse }
         .run_from_inverse(low)?;
 
-    multiply_by_windows(plan, high, windows, &mut spare);
+    multiply_by_windows((plan, ahead), high, windows, &mut spare);
     ring.scale(high, ring.neg(ring.half()));
     for (terms, i) in high.chunks(block).zip(half..) {
         plan.forward(blocks.get_mut(i), Part::Low, terms);
     }
-    product_blocks(plan, high, half, (blocks, count), (windows, half));
-    multiply_by_windows(plan, high, windows, &mut spare);
+    product_blocks((plan, ahead), high, half, (blocks, count), (windows, half));
+    multiply_by_windows((plan, ahead), high, windows, &mut spare);
     ring.negate(high);
     Ok(())
 }
 
 struct Solver<'s, E: Modular> {
     plan: E::Plan<'s>,
+    ahead: Ahead<'s>,
     /// Those of s.
     blocks: Spectra<'s>,
     windows: Spectra<'s>,
@@ -141,6 +143,7 @@ impl<'s, E: Modular> Solver<'s, E> {
         Ok(Self {
             spectrum: scratch.take(plan.lines(2 * block))?,
             g: scratch.take(block)?,
+            ahead: Ahead::new(&plan, block, counts[1], scratch)?,
             plan,
             blocks,
             windows,
@@ -167,7 +170,8 @@ impl<'s, E: Modular> Solver<'s, E> {
             scratch.pulse().beat(0.0)?;
             self.keep_block(k - 1, s);
             let new = &mut s[self.blocks.span(k, n)];
-            product_block(&mut self.plan, new, &self.blocks, &self.windows, k, 0..k);
+            let (factors, wanted) = ((&self.blocks, &self.windows, Growing::Both), 1..n.div_ceil(block));
+            product_block((&mut self.plan, &mut self.ahead), new, (k, wanted), factors, |k| 0..k);
             ring.sub_assign(new, clip(a, self.blocks.span(k, n)));
             self.plan.multiply(new, new.len(), self.spectrum);
         }

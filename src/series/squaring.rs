@@ -51,7 +51,7 @@ fn at_full_length<E: Engine>(
     len: usize,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let mut plan = engine.plan(len, power.len(), &mut scratch)?;
+    let mut plan = engine.full_plan(len, power.len(), &mut scratch)?;
     let (base, spectrum) =
         (scratch.take(plan.lines(len))?, scratch.take(if e > 3 { plan.lines(len) } else { 0 })?);
     plan.forward(base, Part::Low, a);

@@ -83,7 +83,7 @@ impl Threads<'_> {
     /// Calls `work(offset, piece)` on pieces that cover `data`. Offsets are multiples of [`PIECE`].
     #[inline(always)]
     pub fn for_each<T: Send>(self, data: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-        self.for_each_pair(data, &mut [], |offset, piece, _| work(offset, piece));
+        self.for_each_of([data], |offset, [piece]| work(offset, piece));
     }
 
     /// As [`Self::for_each`], with `b` cut at the same offsets as far as it reaches.
@@ -94,20 +94,32 @@ impl Threads<'_> {
         b: &mut [T],
         work: impl Fn(usize, &mut [T], &mut [T]) + Sync,
     ) {
-        if self.count == 1 { work(0, a, b) } else { self.cut(0, a, b, &work) }
+        self.for_each_of([a, b], |offset, [a, b]| work(offset, a, b));
+    }
+
+    /// The same for any number of rows.
+    #[inline(always)]
+    pub fn for_each_of<T: Send, const N: usize>(
+        self,
+        rows: [&mut [T]; N],
+        work: impl Fn(usize, [&mut [T]; N]) + Sync,
+    ) {
+        if self.count == 1 { work(0, rows) } else { self.cut(0, rows, &work) }
     }
 
     #[inline(never)]
-    fn cut<T: Send>(self, offset: usize, a: &mut [T], b: &mut [T], work: &PairWork<T>) {
-        if self.suited_to(a).count == 1 {
-            return work(offset, a, b);
+    fn cut<T: Send, const N: usize>(self, offset: usize, mut rows: [&mut [T]; N], work: &RowWork<T, N>) {
+        if self.suited_to(rows[0]).count == 1 {
+            return work(offset, rows);
         }
-        let middle = (a.len() / 2).next_multiple_of(PIECE);
-        let ((a0, a1), (b0, b1)) = (a.split_at_mut(middle), b.split_at_mut(middle.min(b.len())));
-        self.join(&mut |share| share.cut(offset, a0, b0, work), &mut |share| {
-            share.cut(offset + middle, a1, b1, work)
-        });
+        let middle = (rows[0].len() / 2).next_multiple_of(PIECE);
+        let mut fronts =
+            rows.each_mut().map(|row| row.split_off_mut(..middle.min(row.len())).unwrap_or_default());
+        self.join(
+            &mut |share| share.cut(offset, fronts.each_mut().map(|row| &mut **row), work),
+            &mut |share| share.cut(offset + middle, rows.each_mut().map(|row| &mut **row), work),
+        );
     }
 }
 
-type PairWork<'a, T> = dyn Fn(usize, &mut [T], &mut [T]) + Sync + 'a;
+type RowWork<'a, T, const N: usize> = dyn Fn(usize, [&mut [T]; N]) + Sync + 'a;

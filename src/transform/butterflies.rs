@@ -1,14 +1,18 @@
 //! What the passes need: roots by their index, and the two butterflies.
 
+use bytemuck::Pod;
+
 use crate::lanes::Simd;
 
 /// The register type of `B`.
-pub type Points<B> = <<B as Butterflies>::Simd as Simd>::Reg;
+pub type Points<B> = <B as Butterflies>::Points;
 
 /// One direction's roots, with the arithmetic that they belong to. Block j of any layer splits by
 /// root j into the blocks 2j and 2j + 1 of the next.
 pub trait Butterflies: Copy + Send + Sync {
     type Simd: Simd;
+    /// A register, or two.
+    type Points: Pod + Send + Sync;
     type Root: Copy;
 
     /// The points in a register.
@@ -20,6 +24,8 @@ pub trait Butterflies: Copy + Send + Sync {
     /// Roots j, j + 1, …, each in `times` lanes.
     fn repeated(self, j: usize, times: usize) -> Self::Root;
 
+    /// As [`Simd::exchange`], for runs of this many points.
+    fn exchange(self, x: Points<Self>, y: Points<Self>, run: usize) -> [Points<Self>; 2];
     /// (x + wy, x − wy), where a w that is absent is 1. `due` is set once on the x path of every two layers, but for the last two.
     fn split(self, x: Points<Self>, y: Points<Self>, w: Option<Self::Root>, due: bool) -> [Points<Self>; 2];
     /// (x + y, w(x − y)). `due` is set in every second layer and in the last.

@@ -63,9 +63,9 @@ impl<L: Lanes> Transform<'_, L> {
     ) -> Coefficients<'w, L> {
         let (lanes, len, size) = (self.lanes, work.len(), stride / L::WIDTH);
         if len == size {
-            return self.sum(work, terms);
+            return self.sum(work, None, terms);
         }
-        self.walk_sum(work, stride, terms);
+        self.walk_sum(work, stride, None, terms);
         truncated::merge(self.roots.twiddles(lanes), work, 0, self.threads);
         let (low, high) = work.split_at_mut(if len.is_power_of_two() { len / 2 } else { len });
         let (low, high) = (&mut low[..rows * size], &*high);

@@ -5,25 +5,28 @@
 
 mod boundary;
 mod butterflies;
+mod complex;
 mod grid;
 mod passes;
 mod pointwise;
 mod roots;
+pub mod sums;
 mod truncated;
 mod walk;
 
 pub use boundary::{Coefficients, Part, RUN, Source, write_coefficients};
 pub use butterflies::Butterflies;
+pub use complex::{Complex, ComplexRoots, Pair};
 pub use grid::Grid;
 pub use roots::Roots;
+pub use sums::Products;
 pub use truncated::round_up;
-pub use walk::Walk;
+pub use walk::{Pointwise, Walk};
 
 use crate::lanes::{Lanes, Reg};
 use crate::memory::Shared;
 use crate::threads::Threads;
 use roots::Twiddles;
-use walk::Pointwise;
 
 /// The shortest transform: each half is one group of the widest registers.
 pub const MIN_LEN: usize = 2 * passes::GROUP * 16;
@@ -56,9 +59,7 @@ impl<L: Lanes> Transform<'_, L> {
         other: &[Reg<L>],
     ) -> Coefficients<'w, L> {
         self.load(work, source);
-        self.walk(work, Route::BOTH, &|offset, points| {
-            pointwise::multiply(self.lanes, points, &other[offset..])
-        });
+        self.walk(work, Route::BOTH, &|offset, points| sums::multiply(self.lanes, points, &other[offset..]));
         self.coefficients(work, 1)
     }
 
@@ -83,13 +84,14 @@ impl<L: Lanes> Transform<'_, L> {
         self.coefficients(work, 1).times(L::WIDTH as u64)
     }
 
-    /// Σ a·b over `terms`, which are pairs of spectra.
+    /// Σ a·b over `terms`, which are pairs of spectra, and what [`sums::sweep`] has `begun`.
     pub fn sum<'w, 'a>(
         &self,
         work: &'w mut [Reg<L>],
+        begun: Option<&[Reg<L>]>,
         terms: impl Iterator<Item = [&'a [Reg<L>]; 2]> + Clone + Sync,
     ) -> Coefficients<'w, L> {
-        self.walk_sum(work, 1, terms);
+        self.walk_sum(work, 1, begun, terms);
         self.coefficients(work, 1)
     }
 
@@ -97,10 +99,11 @@ impl<L: Lanes> Transform<'_, L> {
         &self,
         work: &mut [Reg<L>],
         stop: usize,
+        begun: Option<&[Reg<L>]>,
         terms: impl Iterator<Item = [&'a [Reg<L>]; 2]> + Clone + Sync,
     ) {
         self.walk(work, Route { stop, ..Route::INVERSE }, &|offset, points| {
-            pointwise::sum(self.lanes, points, terms.clone().map(|[a, b]| [&a[offset..], &b[offset..]]));
+            sums::sum(self.lanes, (offset, points), begun, terms.clone());
         });
     }
 
@@ -108,8 +111,8 @@ impl<L: Lanes> Transform<'_, L> {
     pub fn triple<'w>(&self, work: &'w mut [Reg<L>], a: &[Reg<L>], b: &[Reg<L>]) -> Coefficients<'w, L> {
         let triple = |offset: usize, points: &mut [Reg<L>]| {
             points.copy_from_slice(&a[offset..][..points.len()]);
-            pointwise::multiply(self.lanes, points, &b[offset..]);
-            pointwise::multiply(self.lanes, points, &b[offset..]);
+            sums::multiply(self.lanes, points, &b[offset..]);
+            sums::multiply(self.lanes, points, &b[offset..]);
         };
         self.walk(work, Route::INVERSE, &triple);
         self.coefficients(work, 2)

@@ -100,9 +100,10 @@ pub fn within_registers<B: Butterflies, const FORWARD: bool>(
 ) {
     vectorized!(
         roots.simd(),
-        match data.len() {
-            GROUP => lane_layers::<B, FORWARD, GROUP>(roots, data, index, reduce),
-            _ => lane_layers::<B, FORWARD, { 2 * GROUP }>(roots, data, index, reduce),
+        if data.len() == GROUP || size_of::<Points<B>>() > size_of::<<B::Simd as Simd>::Reg>() {
+            lane_layers::<B, FORWARD, GROUP>(roots, data, index, reduce)
+        } else {
+            lane_layers::<B, FORWARD, { 2 * GROUP }>(roots, data, index, reduce)
         }
     );
 }
@@ -143,19 +144,19 @@ fn lane_layer<B: Butterflies, const FORWARD: bool, const N: usize, const DEPTH: 
     group: &mut [Points<B>; N],
     index: usize,
 ) {
-    let (simd, half) = (roots.simd(), B::WIDTH >> (DEPTH + 1));
+    let half = B::WIDTH >> (DEPTH + 1);
     if half == 0 {
         return;
     }
-    let (roots, bytes) = (roots.window(index << DEPTH, N << DEPTH), half * size_of::<Points<B>>() / B::WIDTH);
+    let roots = roots.window(index << DEPTH, N << DEPTH);
     for (i, pair) in group.as_chunks_mut::<2>().0.iter_mut().enumerate() {
         let w = Some(roots.repeated((2 * i) << DEPTH, half));
         *pair = if FORWARD {
-            let [x, y] = simd.exchange(pair[0], pair[1], bytes);
+            let [x, y] = roots.exchange(pair[0], pair[1], half);
             roots.split(x, y, w, DEPTH == 2)
         } else {
             let [x, y] = roots.merge(pair[0], pair[1], w, DEPTH.is_multiple_of(2));
-            simd.exchange(x, y, bytes)
+            roots.exchange(x, y, half)
         };
     }
 }

@@ -76,6 +76,7 @@ pub struct Twiddles<'a, L: Lanes> {
 
 impl<L: Lanes> Butterflies for Twiddles<'_, L> {
     type Simd = L::Simd;
+    type Points = Reg<L>;
     type Root = Factor<Reg<L>>;
 
     const WIDTH: usize = L::WIDTH;
@@ -94,6 +95,11 @@ impl<L: Lanes> Butterflies for Twiddles<'_, L> {
     fn repeated(self, j: usize, times: usize) -> Self::Root {
         let Self { lanes, values, quotients } = self.window(j, L::WIDTH >> times.ilog2());
         Factor { value: lanes.repeat(values, times), quotient: lanes.repeat(quotients, times) }
+    }
+
+    #[inline(always)]
+    fn exchange(self, x: Reg<L>, y: Reg<L>, run: usize) -> [Reg<L>; 2] {
+        self.simd().exchange(x, y, run * size_of::<L::Word>())
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 
 use bytemuck::fill_zeroes;
 
-use crate::engine::{Coef, Engine, Grid, Part, Plan, Spectrum};
+use crate::engine::{Coef, Engine, FullPlan, Grid, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
@@ -91,7 +91,7 @@ pub fn copy_rows<C: Copy>(to: &mut [C], to_stride: usize, from: &[C], from_strid
 /// A plan, and room to lay out one operand or one result.
 pub struct Stepper<'a, 's, E: Engine> {
     pub engine: &'a E,
-    plan: E::Plan<'s>,
+    plan: E::FullPlan<'s>,
     packed: &'s mut [Coef<E>],
 }
 
@@ -99,7 +99,11 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
     pub fn new(engine: &'a E, first: Level, scratch: &mut Scratch<'s>) -> Result<Self> {
         let (len, terms) = (first.most(|level| level.transform_len(engine)), first.most(Level::packed_len));
         // A sum may be of two products.
-        Ok(Self { engine, plan: engine.plan(len, 2 * terms, scratch)?, packed: scratch.take(terms + 1)? })
+        Ok(Self {
+            engine,
+            plan: engine.full_plan(len, 2 * terms, scratch)?,
+            packed: scratch.take(terms + 1)?,
+        })
     }
 
     /// The size of one spectrum.

@@ -10,14 +10,15 @@
 
 use bytemuck::{Zeroable, fill_zeroes};
 
-use crate::engine::{Coef, Engine, Part, Plan};
+use crate::engine::{Coef, Engine, Part, Plan, TILE};
 use crate::error::Result;
 use crate::memory::{Pulse, Scratch};
 use crate::ring::Ring;
+use crate::series::ahead::Ahead;
 use crate::series::quotient::Division;
 use crate::series::recurrence::Recurrence;
 use crate::series::spectra::{
-    Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block, product_blocks,
+    Growing, Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block, product_blocks,
 };
 use crate::series::{clip, trim};
 
@@ -33,7 +34,7 @@ pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch
         solver.division().run(high, half, false)?;
         solver.ring.negate(high);
         solver.epsilon(high, low.len());
-        multiply_by_blocks(&mut solver.plan, high, &solver.blocks, &mut solver.windows);
+        multiply_by_blocks((&mut solver.plan, &mut solver.ahead), high, &solver.blocks, &mut solver.windows);
     }
     Ok(())
 }
@@ -79,16 +80,28 @@ pub fn both_by_blocks<E: Engine>(
 
     // f_low·δh_low = δf_low + x^half·r, and f_low·g_low = 1 + x^half·e.
     let (r, e) = (&mut *f_high, &mut *g_high);
-    product_blocks(&mut solver.plan, r, half, (&solver.blocks, half), (&solver.windows, half));
+    product_blocks(
+        (&mut solver.plan, &mut solver.ahead),
+        r,
+        half,
+        (&solver.blocks, half),
+        (&solver.windows, half),
+    );
     solver.division().run_from_inverse(g_low)?;
-    product_blocks(&mut solver.plan, e, half, (&solver.blocks, half), (&solver.windows, half));
+    product_blocks(
+        (&mut solver.plan, &mut solver.ahead),
+        e,
+        half,
+        (&solver.blocks, half),
+        (&solver.windows, half),
+    );
 
     // δε = δh_high + g_low·r. Then f_high = f_low·ε and g_high = −g_low·(e + ε).
-    multiply_by_windows(&mut solver.plan, r, &solver.windows, &mut spare);
+    multiply_by_windows((&mut solver.plan, &mut solver.ahead), r, &solver.windows, &mut spare);
     solver.epsilon(r, f_low.len());
     ring.add_assign(e, r);
-    multiply_by_blocks(&mut solver.plan, f_high, &solver.blocks, &mut spare);
-    multiply_by_windows(&mut solver.plan, g_high, &solver.windows, &mut spare);
+    multiply_by_blocks((&mut solver.plan, &mut solver.ahead), f_high, &solver.blocks, &mut spare);
+    multiply_by_windows((&mut solver.plan, &mut solver.ahead), g_high, &solver.windows, &mut spare);
     ring.negate(g_high);
     Ok(())
 }
@@ -115,7 +128,7 @@ pub fn integrate<E: Engine>(
         solver.pulse.beat(0.0)?;
         solver.blocks.set_block(&mut solver.plan, k - 1, y);
         let y = &mut y[solver.blocks.span(k, n)];
-        solver.contribution(k, psi);
+        solver.contribution(k, n, psi);
         ring.add_assign(y, psi);
         solver.finish_block(k, y);
     }
@@ -126,6 +139,7 @@ struct Solver<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     dh: &'a [Coef<E>],
     plan: E::Plan<'s>,
+    ahead: Ahead<'s>,
     /// f₀ and g₀.
     head: Spectra<'s>,
     /// The latest blocks of f.
@@ -150,8 +164,9 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         let blocks = Spectra::new(&plan, block, count, scratch)?;
         let windows = Spectra::new(&plan, block, count + 1, scratch)?;
         let head = Spectra::new(&plan, block, 2, scratch)?;
+        let ahead = Ahead::new(&plan, block, count, scratch)?;
         let (remainder, pulse) = (scratch.take(block)?, scratch.pulse());
-        Ok(Self { ring: engine.ring(), dh, plan, head, blocks, windows, remainder, pulse })
+        Ok(Self { ring: engine.ring(), dh, plan, ahead, head, blocks, windows, remainder, pulse })
     }
 
     /// Keeps half of f, or as much as a short δh reaches back. Fills the first block of `f`.
@@ -190,7 +205,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         for k in 1..count {
             self.pulse.beat(0.0)?;
             let block = &mut f[self.blocks.span(k, n)];
-            self.contribution(k, block);
+            self.contribution(k, n, block);
             self.finish_block(k, block);
             if complete || k + 1 < count {
                 self.blocks.set_block(&mut self.plan, k, f);
@@ -202,19 +217,18 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         Ok(())
     }
 
-    /// What the blocks before `k` add to block k of f·δh.
-    fn contribution(&mut self, k: usize, psi: &mut [Coef<E>]) {
-        if k <= self.blocks.count {
-            self.windows.set_window(&mut self.plan, k, self.dh);
+    /// What the blocks before `k` add to block k of f·δh, which has `n` terms.
+    fn contribution(&mut self, k: usize, n: usize, psi: &mut [Coef<E>]) {
+        let (count, wanted) = (self.blocks.count, 1..n.div_ceil(self.blocks.block));
+        // The sums ahead need their windows too.
+        if k % TILE == 1 {
+            (k..wanted.end.min(k + TILE).min(count + 1))
+                .for_each(|j| self.windows.set_window(&mut self.plan, j, self.dh));
         }
-        product_block(
-            &mut self.plan,
-            psi,
-            &self.blocks,
-            &self.windows,
-            k,
-            k.saturating_sub(self.blocks.count)..k,
-        );
+        let factors = (&self.blocks, &self.windows, Growing::Blocks);
+        product_block((&mut self.plan, &mut self.ahead), psi, (k, wanted), factors, |k| {
+            k.saturating_sub(count)..k
+        });
     }
 
     /// From ψ to block `k` of the solution.
@@ -232,7 +246,16 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// Division by the blocks of f.
     fn division(&mut self) -> Division<'_, 's, E> {
-        let Self { ring, plan, head, blocks, windows, remainder, pulse, .. } = self;
-        Division { ring, plan, divisor: blocks, inverse: head.get(1), windows, remainder, pulse: *pulse }
+        let Self { ring, plan, ahead, head, blocks, windows, remainder, pulse, .. } = self;
+        Division {
+            ring,
+            plan,
+            ahead,
+            divisor: blocks,
+            inverse: head.get(1),
+            windows,
+            remainder,
+            pulse: *pulse,
+        }
     }
 }

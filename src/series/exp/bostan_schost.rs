@@ -5,7 +5,7 @@
 //! When n is no power of two, the last pass adds only the terms that are wanted, and its products
 //! take truncated transforms. Step 2.c′ keeps its power of two, since it needs x^m = 1.
 
-use crate::engine::{Coef, Engine, MIN_LEN, Part, Plan, Spectrum};
+use crate::engine::{Coef, Engine, FullPlan, MIN_LEN, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
@@ -39,7 +39,7 @@ pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch
 /// What one pass hands to the next, and its scratch.
 struct State<'a, 's, E: Engine> {
     engine: &'a E,
-    plan: E::Plan<'s>,
+    plan: E::FullPlan<'s>,
     /// 1/f modulo x^(m/2).
     g: &'s mut [Coef<E>],
     /// DFT(g, m).
@@ -55,7 +55,7 @@ impl<'a, 's, E: Engine> State<'a, 's, E> {
     fn new(engine: &'a E, f: &[Coef<E>], n: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
         let (ring, m, last) = (engine.ring(), f.len(), n.next_power_of_two() / 2);
         let longest = if 2 * n > 3 * last { 2 * last } else { last };
-        let mut plan = engine.plan(longest, last, scratch)?;
+        let mut plan = engine.full_plan(longest, last, scratch)?;
         let (g_short, f_short) = (scratch.take(plan.lines(last))?, scratch.take(plan.lines(last))?);
         let (f_long, spare) =
             (scratch.take(plan.lines(longest))?, scratch.take(2 * plan.lines(longest / 2))?);
@@ -154,7 +154,7 @@ impl<'a, 's, E: Engine> State<'a, 's, E> {
 /// Multiplies `series` by `factor`, with a transform no longer than its terms need.
 fn multiply_truncated<E: Engine>(
     engine: &E,
-    plan: &mut E::Plan<'_>,
+    plan: &mut E::FullPlan<'_>,
     series: &mut [Coef<E>],
     factor: &[Coef<E>],
     spare: &mut Spectrum,

@@ -10,8 +10,9 @@ use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
+use crate::series::ahead::Ahead;
 use crate::series::recurrence::Recurrence;
-use crate::series::spectra::{MIN_BLOCK, Spectra, block_len_for_span, product_block};
+use crate::series::spectra::{Growing, MIN_BLOCK, Spectra, block_len_for_span, product_block};
 
 /// Lower levels split up to 2^WAY_BITS ways.
 const WAY_BITS: u32 = 4;
@@ -80,7 +81,9 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         for (k, block) in f.chunks_mut(blocks.block).enumerate() {
             if k > 0 {
                 let psi = &mut self.psi[..block.len()];
-                product_block(&mut self.plan, psi, blocks, windows, k, k.saturating_sub(blocks.count)..k);
+                let (factors, reach) =
+                    ((&*blocks, &*windows, Growing::Blocks), |k: usize| k.saturating_sub(blocks.count)..k);
+                product_block((&mut self.plan, &mut Ahead::none()), psi, (k, 1..last + 1), factors, reach);
                 self.ring.add_assign(block, psi);
             }
             self.solve(block, first + k * blocks.block, below);

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use rustfft::FftPlanner;
 
 use super::ring::Complexes;
-use crate::engine::{Engine, Grid, MIN_LEN, Part, Plan, Spectrum, Tuning};
+use crate::engine::{Engine, FullPlan, Grid, MIN_LEN, Part, Plan, Spectrum, TILE, Terms, Tuning};
 use crate::error::Result;
 use crate::memory::assign;
 use crate::memory::{Line, Scratch};
@@ -13,6 +13,7 @@ use crate::memory::{Line, Scratch};
 impl Engine for Complexes {
     type Ring = Self;
     type Plan<'s> = FftPlanner<f64>;
+    type FullPlan<'s> = FftPlanner<f64>;
 
     fn ring(&self) -> &Self {
         self
@@ -26,7 +27,11 @@ impl Engine for Complexes {
         len.max(MIN_LEN).next_power_of_two()
     }
 
-    fn plan<'s>(&self, _len: usize, _depth: usize, _: &mut Scratch<'s>) -> Result<FftPlanner<f64>> {
+    fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<FftPlanner<f64>> {
+        self.full_plan(len, depth, scratch)
+    }
+
+    fn full_plan<'s>(&self, _len: usize, _depth: usize, _: &mut Scratch<'s>) -> Result<FftPlanner<f64>> {
         Ok(FftPlanner::new())
     }
 }
@@ -60,6 +65,22 @@ impl Plan for FftPlanner<f64> {
         self.sum(coefs, Part::Low, &[[&spectrum, other]]);
     }
 
+    fn sum_onto(&mut self, out: &mut [Complex64], part: Part, _: Option<&Spectrum>, terms: &Terms) {
+        let point = |i: usize| terms.iter().map(|[a, b]| points(a)[i] * points(b)[i]).sum();
+        inverse(self, out, part, (0..points(terms[0][0]).len()).map(point).collect());
+    }
+
+    fn sum_ahead(&mut self, _: [&mut Spectrum; TILE], _: [&Terms; TILE]) -> bool {
+        false
+    }
+
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
+        let pairs = cast_slice_mut::<_, Complex64>(spectrum).iter_mut().zip(points(other));
+        pairs.zip([1.0, -1.0].iter().cycle()).for_each(|((x, y), sign)| *x += y * sign);
+    }
+}
+
+impl FullPlan for FftPlanner<f64> {
     fn product(
         &mut self,
         out: &mut [Complex64],
@@ -74,11 +95,6 @@ impl Plan for FftPlanner<f64> {
         Ok(())
     }
 
-    fn sum(&mut self, out: &mut [Complex64], part: Part, terms: &[[&Spectrum; 2]]) {
-        let point = |i: usize| terms.iter().map(|[a, b]| points(a)[i] * points(b)[i]).sum();
-        inverse(self, out, part, (0..points(terms[0][0]).len()).map(point).collect());
-    }
-
     fn forward_grid(&mut self, _: &mut Spectrum, _: Grid, _: &[Complex64], _: usize) {
         unreachable!("composition is modular");
     }
@@ -89,11 +105,6 @@ impl Plan for FftPlanner<f64> {
 
     fn times_minus_x(&mut self, _: &mut Spectrum, _: Grid, _: &Spectrum) {
         unreachable!("composition is modular");
-    }
-
-    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
-        let pairs = cast_slice_mut::<_, Complex64>(spectrum).iter_mut().zip(points(other));
-        pairs.zip([1.0, -1.0].iter().cycle()).for_each(|((x, y), sign)| *x += y * sign);
     }
 
     fn halve(&mut self, short: &mut Spectrum, long: &Spectrum) {

@@ -1,0 +1,130 @@
+//! Residues modulo m as short complex numbers a + bω, where ω² = tω − n.
+//!
+//! If r² = tr − n modulo m, then a + bω ↦ a + br respects sums and products. Its kernel is a lattice of index m,
+//! so each residue has a form whose size is near √m.
+
+use crate::lanes::{Double50, Lanes, Simd};
+use crate::ring::Modulus;
+use crate::transform::Pair;
+
+/// The search gives up at this 4n − t². The forms grow with its fourth root.
+const MAX_DISCRIMINANT: i64 = 1000;
+
+#[derive(Clone, Copy)]
+pub struct Lattice {
+    /// Its real and imaginary parts.
+    omega: [f64; 2],
+    root: u64,
+    /// The real part and the b of each vector of a reduced basis.
+    basis: [[f64; 2]; 2],
+    /// 1 in that basis.
+    one: [f64; 2],
+    /// The mean square of a form's size.
+    pub mean: f64,
+    /// Above the largest.
+    pub worst: f64,
+}
+
+impl Lattice {
+    /// The one with the shortest forms, for a narrow modulus.
+    pub fn find(m: &Modulus) -> Option<Self> {
+        let (primes, mut best) = (prime_factors(m), None::<Self>);
+        for discriminant in (3..MAX_DISCRIMINANT).filter(|d| matches!(d % 4, 0 | 3)) {
+            // A square cell would be best, and its area is m·Im ω.
+            if best.is_some_and(|best| 12.0 * best.mean <= m.value as f64 * (discriminant as f64).sqrt()) {
+                break;
+            }
+            let (t, n) = (discriminant % 2, (discriminant + 1) / 4);
+            let found = root(m, &primes, t as u64, n as u64).map(|r| Self::new(m.value as i64, [t, n], r));
+            best = best.into_iter().chain(found).min_by(|a, b| a.mean.total_cmp(&b.mean));
+        }
+        best
+    }
+
+    fn new(m: i64, [t, n]: [i64; 2], root: u64) -> Self {
+        // Twice the inner product.
+        let dot = |[a, b]: [i64; 2], [c, d]: [i64; 2]| 2 * a * c + t * (a * d + b * c) + 2 * n * b * d;
+        let (mut u, mut v) = ([m, 0], [-(root as i64), 1]);
+        loop {
+            let q = (dot(u, v) as f64 / dot(v, v) as f64).round() as i64;
+            u = [u[0] - q * v[0], u[1] - q * v[1]];
+            if dot(u, u) >= dot(v, v) {
+                break;
+            }
+            (u, v) = (v, u);
+        }
+        let (omega, area) =
+            ([t as f64, ((4 * n - t) as f64).sqrt()].map(|x| x / 2.0), u[0] * v[1] - u[1] * v[0]);
+        let squares = (dot(u, u) + dot(v, v)) as f64 / 2.0;
+        Self {
+            omega,
+            root,
+            basis: [u, v].map(|[a, b]| [a as f64 + b as f64 * omega[0], b as f64]),
+            one: [v[1], -u[1]].map(|x| x as f64 / area as f64),
+            mean: squares / 12.0,
+            worst: (squares + dot(u, v).abs() as f64) / 4.0 * 1.001,
+        }
+    }
+
+    /// A number that is off by less than this rounds to the right a + bω.
+    pub fn tolerance(&self) -> f64 {
+        self.omega[1].min(1.0) / 2.0
+    }
+
+    /// From 64-bit residues. Only the product by Im ω rounds.
+    #[inline(always)]
+    pub fn encode<S: Simd>(&self, m: Double50<S>, residues: S::Reg) -> Pair<S> {
+        let (s, x, [u, v]) = (m.simd(), m.to_doubles(residues), self.basis);
+        let (p, q) =
+            (m.round_product(x, s.splat_f64(self.one[0])), m.round_product(x, s.splat_f64(self.one[1])));
+        let re = s.neg_mul_add(q, s.splat_f64(v[0]), s.neg_mul_add(p, s.splat_f64(u[0]), x));
+        let minus_b = s.mul_add(q, s.splat_f64(v[1]), s.mul_f64(p, s.splat_f64(u[1])));
+        [re, s.mul_f64(minus_b, s.splat_f64(-self.omega[1]))]
+    }
+
+    /// The loose residues of the numbers nearest to `scale` times these, for a power of two.
+    #[inline(always)]
+    pub fn decode<S: Simd>(&self, m: Double50<S>, [re, im]: Pair<S>, scale: f64) -> S::Reg {
+        let s = m.simd();
+        let b = m.round_product(im, s.splat_f64(scale / self.omega[1]));
+        let a = m.round_product(s.neg_mul_add(b, s.splat_f64(self.omega[0] / scale), re), s.splat_f64(scale));
+        m.add(a, m.mul(b, m.constant(self.root)))
+    }
+}
+
+/// A narrow modulus has at most nine.
+fn prime_factors(m: &Modulus) -> arrayvec::ArrayVec<Modulus, 9> {
+    let (mut rest, mut primes) = (m.value as u32, arrayvec::ArrayVec::new());
+    let mut candidates = std::iter::once(2).chain((3..).step_by(2));
+    while rest > 1 {
+        let is_prime = primal_check::miller_rabin(rest.into());
+        let p = if is_prime { rest } else { candidates.find(|&p| rest.is_multiple_of(p)).unwrap_or(rest) };
+        primes.push(Modulus::of_prime(p.into()));
+        while rest.is_multiple_of(p) {
+            rest /= p;
+        }
+    }
+    primes
+}
+
+/// A root of x² − tx + n that is simple modulo each prime: by Chinese remainders, then by Newton's iteration.
+fn root(m: &Modulus, primes: &[Modulus], t: u64, n: u64) -> Option<u64> {
+    let (mut r, mut product) = (0, 1);
+    for p in primes {
+        let minus_discriminant = p.neg((4 * n - t) % p.value);
+        let of_p = match p.value {
+            2 => (t == 1 && n.is_multiple_of(2)).then_some(0)?,
+            _ if minus_discriminant == 0 => return None,
+            _ => p.mul(p.value / 2 + 1, p.sqrt(minus_discriminant)? + t),
+        };
+        r += product * p.mul(p.inverse(product % p.value)?, of_p + p.neg(r % p.value));
+        product *= p.value;
+    }
+    loop {
+        let value = (r * (r + m.value - t) + n) % m.value;
+        if value == 0 {
+            return Some(r);
+        }
+        r = (r + m.neg(m.mul(value, m.inverse((2 * r + m.value - t) % m.value)?))) % m.value;
+    }
+}

@@ -1,0 +1,243 @@
+//! The butterflies on complex doubles, with real and imaginary parts in registers of their own.
+
+use bytemuck::cast_slice;
+
+use super::{Butterflies, Products};
+use crate::error::Result;
+use crate::lanes::Simd;
+use crate::memory::{Budget, Buffer};
+
+/// The real parts of some points, and their imaginary parts.
+pub type Pair<S> = [<S as Simd>::Reg; 2];
+
+#[derive(Clone, Copy)]
+pub struct Complex<S>(pub S);
+
+impl<S: Simd> Complex<S> {
+    /// The points in a [`Pair`].
+    pub const WIDTH: usize = size_of::<S::Reg>() / size_of::<f64>();
+
+    #[inline(always)]
+    pub fn add(self, x: Pair<S>, y: Pair<S>) -> Pair<S> {
+        [self.0.add_f64(x[0], y[0]), self.0.add_f64(x[1], y[1])]
+    }
+
+    #[inline(always)]
+    pub fn sub(self, x: Pair<S>, y: Pair<S>) -> Pair<S> {
+        [self.0.sub_f64(x[0], y[0]), self.0.sub_f64(x[1], y[1])]
+    }
+
+    #[inline(always)]
+    fn times_conjugate(self, [a, b]: Pair<S>, [c, d]: Pair<S>) -> Pair<S> {
+        let s = self.0;
+        [s.mul_add(b, d, s.mul_f64(a, c)), s.neg_mul_add(a, d, s.mul_f64(b, c))]
+    }
+}
+
+impl<S: Simd> Products for Complex<S> {
+    type Simd = S;
+    type Points = Pair<S>;
+    type Sum = Pair<S>;
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.0
+    }
+
+    #[inline(always)]
+    fn product(self, [a, b]: Pair<S>, [c, d]: Pair<S>) -> Pair<S> {
+        let s = self.0;
+        [s.neg_mul_add(b, d, s.mul_f64(a, c)), s.mul_add(a, d, s.mul_f64(b, c))]
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Pair<S> {
+        [self.0.splat_f64(0.0); 2]
+    }
+
+    #[inline(always)]
+    fn accumulate(self, [re, im]: Pair<S>, [a, b]: Pair<S>, [c, d]: Pair<S>) -> Pair<S> {
+        let s = self.0;
+        [s.neg_mul_add(b, d, s.mul_add(a, c, re)), s.mul_add(a, d, s.mul_add(b, c, im))]
+    }
+
+    #[inline(always)]
+    fn finish(self, sum: Pair<S>) -> Pair<S> {
+        sum
+    }
+
+    #[inline(always)]
+    fn join(self, x: Pair<S>, y: Pair<S>) -> Pair<S> {
+        self.add(x, y)
+    }
+}
+
+/// The roots of `roots.rs` in the complex numbers: all real parts, then all imaginary parts.
+///
+/// They are built in integers with 62 bits after the point. Each [`primitive`] root is within 2^−61, and a product
+/// adds that and 2^−62.5. So the first 2^16, of at most 16 factors, are within 0.09·2^−53 before they are
+/// rounded to doubles, and within 0.8·2^−53 after.
+pub struct ComplexRoots {
+    buffer: Buffer,
+    count: usize,
+}
+
+const BITS: u32 = 62;
+
+impl ComplexRoots {
+    /// For polynomials modulo x^len − 1, which is block 0.
+    pub fn cyclic(len: usize, budget: &Budget) -> Result<Self> {
+        Self::new(len / 2, budget, |re, im| fill(re, im))
+    }
+
+    /// For polynomials modulo x^len − i, which is block 1.
+    pub fn twisted(len: usize, budget: &Budget) -> Result<Self> {
+        Self::new(len, budget, |re, im| {
+            // Among all roots, the layer that starts with root k here starts with root 2k.
+            fill(&mut re[len / 2..], &mut im[len / 2..]);
+            for k in (0..len.ilog2()).map(|bit| 1 << bit) {
+                let step = primitive(8 * k);
+                (0..k).for_each(|j| [re[k + j], im[k + j]] = times([re[len / 2 + j], im[len / 2 + j]], step));
+            }
+        })
+    }
+
+    fn new(count: usize, budget: &Budget, fill: impl FnOnce(&mut [i64], &mut [i64])) -> Result<Self> {
+        let mut buffer = Buffer::new::<f64>(2 * count, budget)?;
+        let parts = &mut buffer.as_mut_slice::<i64>()[..2 * count];
+        let (re, im) = parts.split_at_mut(count);
+        fill(re, im);
+        parts.iter_mut().for_each(|x| *x = (*x as f64 / (1u64 << BITS) as f64).to_bits() as i64);
+        Ok(Self { buffer, count })
+    }
+
+    pub fn twiddles<S: Simd>(&self, simd: S) -> ComplexTwiddles<'_, S> {
+        let (re, im) = self.buffer.as_slice()[..2 * self.count].split_at(self.count);
+        ComplexTwiddles { lanes: Complex(simd), re, im }
+    }
+}
+
+/// w[k + j] = w[k]·w[j] for a power of two k above j, and w[k] has order 4k.
+fn fill(re: &mut [i64], im: &mut [i64]) {
+    [re[0], im[0]] = [1 << BITS, 0];
+    for k in (0..re.len().ilog2()).map(|bit| 1 << bit) {
+        let step = primitive(4 * k);
+        (0..k).for_each(|j| [re[k + j], im[k + j]] = times([re[j], im[j]], step));
+    }
+}
+
+fn times(x: [i64; 2], y: [i64; 2]) -> [i64; 2] {
+    let ([a, b], [c, d]) = (x.map(i128::from), y.map(i128::from));
+    [a * c - b * d, a * d + b * c].map(|part| ((part + (1 << (BITS - 1))) >> BITS) as i64)
+}
+
+/// exp(2πi/order) for a power of two from 4 up, by halving angles. Each step rounds to the nearest, and shrinks
+/// the error that it is given.
+fn primitive(order: usize) -> [i64; 2] {
+    let halve = |[cos, sin]: [u128; 2], _| {
+        let half = ((((1 << BITS) + cos) << (BITS + 1)).isqrt()).div_ceil(2);
+        [half, ((sin << BITS) / half).div_ceil(2)]
+    };
+    (2..order.ilog2()).fold([0, 1 << BITS], halve).map(|part| part as i64)
+}
+
+/// A stretch of the roots. They serve both directions.
+#[derive(Clone, Copy)]
+pub struct ComplexTwiddles<'a, S> {
+    pub lanes: Complex<S>,
+    re: &'a [f64],
+    im: &'a [f64],
+}
+
+impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
+    type Simd = S;
+    type Points = Pair<S>;
+    type Root = Pair<S>;
+
+    const WIDTH: usize = Complex::<S>::WIDTH;
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.lanes.0
+    }
+
+    #[inline(always)]
+    fn window(self, j: usize, len: usize) -> Self {
+        Self { re: &self.re[j..j + len], im: &self.im[j..j + len], ..self }
+    }
+
+    #[inline(always)]
+    fn repeated(self, j: usize, times: usize) -> Pair<S> {
+        let (Self { re, im, .. }, s) = (self.window(j, Self::WIDTH / times), self.simd());
+        [s.repeat_u64(cast_slice(re), times), s.repeat_u64(cast_slice(im), times)]
+    }
+
+    #[inline(always)]
+    fn exchange(self, x: Pair<S>, y: Pair<S>, run: usize) -> [Pair<S>; 2] {
+        let (s, bytes) = (self.simd(), run * size_of::<f64>());
+        let (re, im) = (s.exchange(x[0], y[0], bytes), s.exchange(x[1], y[1], bytes));
+        [[re[0], im[0]], [re[1], im[1]]]
+    }
+
+    #[inline(always)]
+    fn split(self, x: Pair<S>, y: Pair<S>, w: Option<Pair<S>>, _due: bool) -> [Pair<S>; 2] {
+        let y = match w {
+            Some(w) => self.lanes.product(y, w),
+            None => y,
+        };
+        [self.lanes.add(x, y), self.lanes.sub(x, y)]
+    }
+
+    #[inline(always)]
+    fn merge(self, x: Pair<S>, y: Pair<S>, w: Option<Pair<S>>, _due: bool) -> [Pair<S>; 2] {
+        let (sum, difference) = (self.lanes.add(x, y), self.lanes.sub(x, y));
+        match w {
+            Some(w) => [sum, self.lanes.times_conjugate(difference, w)],
+            None => [sum, difference],
+        }
+    }
+
+    #[inline(always)]
+    fn settle(self, x: Pair<S>) -> Pair<S> {
+        x
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: Pair<S>) -> Pair<S> {
+        x
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigInt;
+
+    use super::*;
+    use crate::lanes::Portable;
+    use crate::memory::Workspaces;
+
+    /// By Taylor's series with 120 bits after the point, for that share of a turn.
+    fn exact(turns: usize, of: usize) -> [BigInt; 2] {
+        let two_pi = BigInt::parse_bytes(b"6487ed5110b4611a62633145c06e0e6", 16).unwrap();
+        let (angle, mut term) = (two_pi * turns / of, BigInt::from(1) << 120);
+        let mut parts = [BigInt::ZERO, BigInt::ZERO];
+        for k in 0..50usize {
+            parts[k % 2] += &term * (1 - (k as i32 & 2));
+            term = ((term * &angle) >> 120) / (k + 1);
+        }
+        parts
+    }
+
+    #[test]
+    fn the_roots_are_as_near_as_the_proof_of_rounding_needs() {
+        let (len, workspaces) = (1 << 15, Workspaces::new().unwrap());
+        let roots = ComplexRoots::cyclic(len, workspaces.budget()).unwrap();
+        let ComplexTwiddles { re, im, .. } = roots.twiddles(Portable::<4, 2>);
+        for j in 0..len / 2 {
+            let [x, y] = exact(usize::from((j as u16).reverse_bits() >> 2), len);
+            let off =
+                |part: f64, exact: BigInt| (BigInt::from((part * 2f64.powi(120)) as i128) - exact).pow(2);
+            assert!(off(re[j], x) + off(im[j], y) < ((BigInt::from(4) << 67u32) / 5u32).pow(2), "root {j}");
+        }
+    }
+}
