@@ -139,7 +139,11 @@ impl<C: Choice> Plan for C {
         self.chosen_mut().sum_onto(out, part, begun, terms);
     }
 
-    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool {
+    fn has_cheap_products(&self) -> bool {
+        self.chosen().has_cheap_products()
+    }
+
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
         self.chosen_mut().sum_ahead(sums, terms)
     }
 

@@ -63,7 +63,7 @@ impl<P: Plan> Plan for Counting<'_, P> {
         self.count(1, begun.unwrap_or_else(|| terms[0][0])).sum_onto(out, part, begun, terms);
     }
 
-    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool {
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
         self.inner.sum_ahead(sums, terms)
     }
 

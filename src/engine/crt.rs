@@ -10,13 +10,11 @@ use std::ops::Range;
 use super::Part;
 use super::planes::{Codec, MAX_PLANES};
 use super::primes::{COFACTOR_INVERSES, PRIMES};
-use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, Simd};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, ROUNDER, Simd};
 use crate::ring::{Modulus, Word};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
 
-/// Added to a signed y to make it positive.
-const BIAS: u64 = 1 << 50;
 const TWO_32: f64 = (1u64 << 32) as f64;
 
 /// What x modulo m is made of.
@@ -131,6 +129,8 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         );
     }
 
+    /// With q the integer nearest to Σ y·w/m, the result is Σ y·w − qm, or that plus m. Words give it modulo 2^64,
+    /// and doubles roughly, which tells the two apart.
     fn decode_in_integers<const K: usize>(
         &self,
         out: &mut [W],
@@ -138,12 +138,13 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         planes: [Coefficients<Double50<S>>; K],
         threads: Threads,
     ) {
-        let (m, lanes, simd) = (*self.modulus, planes[0].lanes, planes[0].lanes.simd());
+        let (m, lanes, s) = (self.modulus.value, planes[0].lanes, planes[0].lanes.simd());
         let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
-        let (weights, wrap) =
-            (self.weights.cofactors.map(|weight| m.weight(weight)), m.weight(self.weights.wrap));
-        let all_weights = weights[..K].iter().fold(u128::from(wrap), |sum, &weight| sum + u128::from(weight));
-        let unbias = m.weight(m.neg(m.reduce_weighted(all_weights * u128::from(BIAS))));
+        let (weights, wrap) = (self.weights.cofactors, self.weights.wrap);
+        let (ratios, wrap_ratio) = (weights.map(|weight| ratio(weight, m)), wrap as f64 / m as f64);
+        let all_weights =
+            weights[..K].iter().fold(wrap.wrapping_sub(m), |sum, &weight| sum.wrapping_add(weight));
+        let unbias = all_weights.wrapping_mul(ROUNDER.to_bits()).wrapping_neg();
         write_coefficients(
             out,
             part,
@@ -151,22 +152,34 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
             threads,
             #[inline(always)]
             move |ys, out| {
-                let (mut ts, bias) = ([0u64; RUN], simd.splat_f64(BIAS as f64));
                 for k in registers::<S>() {
-                    simd.store(
-                        lanes.to_integers(lanes.add(wraps(lanes, ys, &reciprocals, k), bias)),
-                        &mut ts[k..],
+                    let (t, mut words) =
+                        (wraps(lanes, ys, &reciprocals, k), [s.splat_u64(unbias), s.splat_u64(0)]);
+                    add_multiple(s, &mut words, t, wrap);
+                    let (mut q, mut fraction) = (s.splat_f64(-0.0), s.mul_f64(t, s.splat_f64(wrap_ratio)));
+                    for ((y, weight), [high, low]) in ys.iter().zip(weights).zip(ratios) {
+                        let (y, high) = (s.load(&y[k..]), s.splat_f64(high));
+                        let whole = lanes.round_product(y, high);
+                        fraction =
+                            s.add_f64(s.mul_add(y, s.splat_f64(low), fraction), s.mul_sub(y, high, whole));
+                        q = s.add_f64(q, whole);
+                        add_multiple(s, &mut words, y, weight);
+                    }
+                    let carry = lanes.round_product(fraction, s.splat_f64(1.0));
+                    add_multiple(s, &mut words, s.add_f64(q, carry), m.wrapping_neg());
+                    let rest = s.add_u64(words[0], s.exchange(s.splat_u64(0), words[1], size_of::<u32>())[0]);
+                    // A rest that is negative has wrapped around, and is 2^64 above its estimate.
+                    let upper = lanes.to_doubles(s.and(s.odd(rest), s.splat_u64(u32::MAX.into())));
+                    let estimate = s.mul_add(
+                        s.sub_f64(fraction, carry),
+                        s.splat_f64(m as f64 / TWO_32),
+                        s.splat_f64(TWO_32 / 2.0),
                     );
-                    for y in &mut *ys {
-                        simd.store(lanes.to_integers(lanes.add(simd.load(&y[k..]), bias)), &mut y[k..]);
-                    }
-                }
-                for (k, (out, t)) in out.iter_mut().zip(ts).enumerate() {
-                    let mut sum = u128::from(unbias) + u128::from(wrap) * u128::from(t);
-                    for (y, weight) in ys.iter().zip(weights) {
-                        sum += u128::from(weight) * u128::from(y[k].to_bits());
-                    }
-                    *out = W::truncate(m.reduce_weighted(sum));
+                    W::store(
+                        s,
+                        s.add_u64(rest, s.if_negative(s.sub_f64(estimate, upper), s.splat_u64(m))),
+                        &mut out[k..],
+                    );
                 }
             },
         );
@@ -233,6 +246,22 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
             _ => self.decode_planes::<4>(out, part, planes, threads),
         }
     }
+}
+
+/// w/m to 104 bits.
+fn ratio(w: u64, m: u64) -> [f64; 2] {
+    let (w, m) = (i128::from(w), i128::from(m));
+    let high = (w << 52) / m;
+    [high as f64, ((w << 52) - high * m) as f64 / m as f64].map(|part| part * f64::EPSILON)
+}
+
+/// Adds `factor` times the bits of x + [`ROUNDER`] to a word, whose upper half has a second part.
+#[inline(always)]
+fn add_multiple<S: Simd>(s: S, [low, high]: &mut [S::Reg; 2], x: S::Reg, factor: u64) {
+    let (x, lower, upper) =
+        (s.add_f64(x, s.splat_f64(ROUNDER)), s.splat_u64(factor), s.splat_u64(factor >> 32));
+    *low = s.add_u64(*low, s.mul_even(x, lower));
+    *high = s.add_u64(*high, s.add_u64(s.mul_even(x, upper), s.mul_even(s.odd(x), lower)));
 }
 
 /// Where each register of a run starts.

@@ -18,7 +18,7 @@ pub use primes::primes_needed;
 pub use transforms::{RootTables, Transforms};
 pub use tuning::Tuning;
 
-pub use crate::transform::sums::{TILE, TILE_TERMS};
+pub use crate::transform::sums::{MIN_TILE_LEN, TILE, TILE_TERMS};
 pub use crate::transform::{Grid, MIN_LEN, Part};
 
 use bytemuck::Pod;
@@ -97,8 +97,14 @@ pub trait Plan {
     /// The same with more terms, or all, in a sum that [`Self::sum_ahead`] has `begun`.
     fn sum_onto(&mut self, out: &mut [Self::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms);
 
-    /// Begins several sums in one sweep over the spectra that they share, or declines and returns `false`.
-    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool;
+    /// Whether products of points are so cheap that sums wait for their loads, even from the cache.
+    fn has_cheap_products(&self) -> bool {
+        false
+    }
+
+    /// Begins several sums in one sweep over the spectra that they share. Returns how many of the first terms
+    /// of each it took.
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE];
 
     /// Adds x^(len/2) times `other`, which then has no term in common with `spectrum`.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);

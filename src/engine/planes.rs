@@ -119,7 +119,7 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         codec.decode(out, part, &results, threads);
     }
 
-    fn sum_ahead(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool {
+    fn sum_ahead(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
         let stride = self.stride(sums[0]);
         for (i, transform) in self.transforms.iter().enumerate() {
             let planes = sums.each_mut().map(|sum| cast_slice_mut(&mut sum[i * stride..][..stride]));
@@ -130,7 +130,7 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
                 transform.threads,
             );
         }
-        true
+        terms.map(<[_]>::len)
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {

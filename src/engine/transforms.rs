@@ -11,12 +11,15 @@ use super::primes::{PRIMES, primes_needed};
 use super::rounded::{Boundary, Lattice, Rounded};
 use super::word_crt::{WordCrt, word_primes};
 use super::words::Words;
-use super::{Engine, MIN_LEN, TILE_TERMS, Tuning};
+use super::{Engine, MIN_LEN, Tuning};
 use crate::error::Result;
 use crate::lanes::{DOUBLE_LIMIT, Double50, Int62, Lanes, Simd, with_simd};
 use crate::memory::{Scratch, Table};
 use crate::ring::{Residues, Word};
 use crate::transform::{self, ComplexRoots, Roots, Transform};
+
+/// Up to this many blocks by complex transforms beat fewer by primes.
+const ROUNDED_BLOCKS: usize = 32;
 
 /// The roots of a context: those modulo its modulus, modulo the 30-bit prime that serves a tiny one, and
 /// modulo each of [`PRIMES`], and the complex ones.
@@ -140,11 +143,13 @@ impl<'a, W: Word> Engine for Transforms<'a, W> {
     }
 
     fn fast_blocks(&self) -> (usize, usize) {
-        let longest =
-            (6..15).rev().map(|bits| 1 << bits).find(|&block| self.lattice(2 * block, 32 * block).is_some());
+        let longest = (6..15)
+            .rev()
+            .map(|bits| 1 << bits)
+            .find(|&block| self.lattice(2 * block, ROUNDED_BLOCKS * block).is_some());
         longest
             .filter(|&block| 2 * block > self.direct_len())
-            .map_or((self.fast_len() / 2, usize::MAX), |block| (block, TILE_TERMS))
+            .map_or((self.fast_len() / 2, usize::MAX), |block| (block, ROUNDED_BLOCKS + 1))
     }
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {

@@ -21,8 +21,8 @@ pub struct Tuning {
     pub schoolbook: usize,
     /// Up to this length, baby steps and giant steps compose faster than Graeffe steps.
     pub composition: usize,
-    /// The most blocks once their spectra outgrow the cache, and sums of them wait for memory.
-    pub uncached_blocks: usize,
+    /// Once spectra outgrow the cache: the most blocks whose sums go one by one, and the most of all.
+    pub uncached_blocks: [usize; 2],
 }
 
 impl Tuning {
@@ -46,7 +46,7 @@ impl Tuning {
         self,
         [quadratic, doubling, relaxed, relaxed_reach, sparse, short, schoolbook, composition]: [usize; 8],
     ) -> [Self; 2] {
-        let uncached_blocks = self.uncached_blocks;
+        let uncached_blocks = [self.uncached_blocks[0], 32];
         [
             self,
             Self {
@@ -72,7 +72,7 @@ impl Tuning {
         short: 52,
         schoolbook: 88,
         composition: 180,
-        uncached_blocks: 20,
+        uncached_blocks: [20, 32],
     };
     const TINY: Self =
         Self { quadratic: 400, doubling: 850, short: 48, schoolbook: 210, ..Self::NARROW_DIRECT };
@@ -97,7 +97,7 @@ impl Tuning {
         short: 256,
         schoolbook: 320,
         composition: 260,
-        uncached_blocks: 20,
+        uncached_blocks: [20, 32],
     };
     const MIDDLE_REMAINDERS: Self = Self {
         quadratic: 300,
@@ -120,7 +120,7 @@ impl Tuning {
         short: 108,
         schoolbook: 104,
         composition: 160,
-        uncached_blocks: 12,
+        uncached_blocks: [12, 20],
     };
 }
 

@@ -79,7 +79,7 @@ impl<S: Simd> Int30<S> {
         let (p, neg_inverse) = (s.splat_u32(self.m.p), s.splat_u32(self.m.neg_inverse));
         let even = s.add_u64(even, s.mul_even(s.mul_even(even, neg_inverse), p));
         let odd = s.add_u64(odd, s.mul_even(s.mul_even(odd, neg_inverse), p));
-        s.blend(s.odd(even), odd)
+        s.upper_halves(even, odd)
     }
 
     #[inline(never)]

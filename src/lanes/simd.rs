@@ -55,13 +55,18 @@ pub trait Simd: Copy + Send + Sync + 'static {
     /// Stores the even lanes in the leading words.
     fn narrow(self, a: Self::Reg, words: &mut [u32]);
 
+    /// The upper halves of the 64-bit lanes of `even` and of `odd`, in those lanes.
+    #[inline(always)]
+    fn upper_halves(self, even: Self::Reg, odd: Self::Reg) -> Self::Reg {
+        self.blend(self.odd(even), odd)
+    }
+
     /// Shoup's product: xw modulo p, in [0, 2p), given ⌊2^32·w/p⌋, for p < 2^30 and an x below 4p or 2^31.
     ///
     /// q = ⌊x·quotient/2^32⌋ is less than 2 below xw/p, so xw − qp fits 32 bits.
     #[inline(always)]
     fn mul_shoup(self, x: Self::Reg, w: Self::Reg, quotient: Self::Reg, p: Self::Reg) -> Self::Reg {
-        let q =
-            self.blend(self.odd(self.mul_even(x, quotient)), self.mul_even(self.odd(x), self.odd(quotient)));
+        let q = self.upper_halves(self.mul_even(x, quotient), self.mul_even(self.odd(x), self.odd(quotient)));
         self.sub_u32(self.mul_u32(x, w), self.mul_u32(q, p))
     }
 

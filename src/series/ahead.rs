@@ -7,15 +7,13 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::spectra::{MAX_TERMS, Spectra};
-use crate::engine::{Part, Plan, Spectrum, TILE, TILE_TERMS};
+use super::spectra::{MAX_TERMS, Spectra, UNCACHED};
+use crate::engine::{Engine, MIN_TILE_LEN, Part, Plan, Spectrum, TILE, TILE_TERMS};
 use crate::error::Result;
 use crate::memory::Scratch;
 
-/// Shorter sums have too little in common.
-const MIN_TERMS: usize = 11;
-/// Spectra of fewer lines in all stay in the cache.
-const MIN_LINES: usize = 1 << 12;
+/// The sums of fewer blocks have too little in common.
+const MIN_BLOCKS: usize = 11;
 
 /// Two spectra to multiply.
 pub struct Term<'a> {
@@ -27,21 +25,29 @@ pub struct Term<'a> {
 pub struct Ahead<'s> {
     /// Absent where it would not pay.
     sums: Option<Spectra<'s>>,
-    /// Whether the plan took the latest sweep.
-    is_begun: bool,
+    /// How many of its known terms each sum has.
+    taken: [usize; TILE],
 }
 
 impl<'s> Ahead<'s> {
     pub fn none() -> Self {
-        Self { sums: None, is_begun: false }
+        Self { sums: None, taken: [0; TILE] }
     }
 
-    /// For sums of up to this many `terms`.
-    pub fn new(plan: &impl Plan, block: usize, terms: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
-        let pays = (MIN_TERMS..=TILE_TERMS).contains(&terms) && terms * plan.lines(2 * block) >= MIN_LINES;
+    /// For a series of this many `blocks`, which no sum has more terms than.
+    pub fn new<E: Engine>(
+        engine: &E,
+        plan: &impl Plan,
+        block: usize,
+        blocks: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
+        let waits = plan.has_cheap_products()
+            || UNCACHED.contains(&(block * blocks)) && blocks > engine.tuning().uncached_blocks[0];
+        let pays = waits && (MIN_BLOCKS..=TILE_TERMS).contains(&blocks) && 2 * block >= MIN_TILE_LEN;
         Ok(Self {
             sums: pays.then(|| Spectra::new(plan, block, TILE, scratch)).transpose()?,
-            is_begun: false,
+            taken: [0; TILE],
         })
     }
 
@@ -56,14 +62,12 @@ impl<'s> Ahead<'s> {
     ) -> bool {
         let start = k - (k - wanted.start) % TILE;
         if k == start {
-            self.is_begun = self.sweep(plan, start..wanted.end.min(start + TILE), &terms);
+            self.taken = self.sweep(plan, start..wanted.end.min(start + TILE), &terms);
         }
-        let (mut rest, mut begun) = (ArrayVec::<_, MAX_TERMS>::new(), None);
+        let (mut rest, mut taken) = (ArrayVec::<_, MAX_TERMS>::new(), self.taken[k - start]);
+        let begun = self.sums.as_ref().filter(|_| taken > 0).map(|sums| sums.get(k - start));
         for Term { factors, since } in terms(k) {
-            match &self.sums {
-                Some(sums) if self.is_begun && since <= start => begun = Some(sums.get(k - start)),
-                _ => rest.push(factors),
-            }
+            if taken > 0 && since <= start { taken -= 1 } else { rest.push(factors) }
         }
         let has_terms = begun.is_some() || !rest.is_empty();
         if has_terms {
@@ -78,13 +82,16 @@ impl<'s> Ahead<'s> {
         plan: &mut impl Plan,
         blocks: Range<usize>,
         terms: impl Fn(usize) -> I,
-    ) -> bool {
-        let Some(sums) = &mut self.sums else { return false };
+    ) -> [usize; TILE] {
+        let Some(sums) = &mut self.sums else { return [0; TILE] };
         let mut known = [const { ArrayVec::<_, TILE_TERMS>::new_const() }; TILE];
         for (known, k) in known.iter_mut().zip(blocks.clone()) {
             known.extend(terms(k).filter(|term| term.since <= blocks.start).map(|term| term.factors));
         }
         // The sweep itself reads and writes about as much as two terms do.
-        known[1].len() > 2 && plan.sum_ahead(sums.first_mut(), known.each_ref().map(|known| &known[..]))
+        if known[1].len() <= 2 {
+            return [0; TILE];
+        }
+        plan.sum_ahead(sums.first_mut(), known.each_ref().map(|known| &known[..]))
     }
 }

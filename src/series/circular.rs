@@ -31,8 +31,10 @@ pub fn cos_sin<E: Engine>(
     let mut spectra = |count| Spectra::new(&plan, block, count, &mut scratch);
     let (mut of_cos, mut of_sin, mut windows, mut head, mut pair) =
         (spectra(reach)?, spectra(reach)?, spectra(reach)?, spectra(3)?, spectra(2)?);
-    let mut ahead =
-        [Ahead::new(&plan, block, reach, &mut scratch)?, Ahead::new(&plan, block, reach, &mut scratch)?];
+    let mut ahead = [
+        Ahead::new(engine, &plan, block, reach, &mut scratch)?,
+        Ahead::new(engine, &plan, block, reach, &mut scratch)?,
+    ];
     cos_sin(engine, [&mut cos[..block], &mut sin[..block]], da, scratch)?;
 
     for (i, first) in [&cos[..block], &sin[..block]].into_iter().enumerate() {

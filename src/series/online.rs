@@ -64,7 +64,7 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
             let Some(plan) = &plan else { break };
             for (level, ahead) in levels {
                 level.size = plan.lines(2 * level.block);
-                *ahead = Ahead::new(plan, level.block, 2 * level.ways, scratch)?;
+                *ahead = Ahead::new(engine, plan, level.block, 2 * level.ways, scratch)?;
                 for factor in 0..2 - usize::from(shape.is_square) {
                     level.starts[factor..].fill(total);
                     total += (2 * level.ways - 1).min(shape.factors[factor].div_ceil(level.block))

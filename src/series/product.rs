@@ -168,7 +168,7 @@ fn by_blocks<E: Engine>(
     let mut windows = Spectra::new(&plan, block, last_window + 1, &mut scratch)?;
     (0..block_count).for_each(|i| blocks.set_block(&mut plan, i, short));
     (0..=last_window).for_each(|j| windows.set_window(&mut plan, j, long));
-    let ahead = &mut Ahead::new(&plan, block, block_count, &mut scratch)?;
+    let ahead = &mut Ahead::new(engine, &plan, block, block_count, &mut scratch)?;
     product_blocks((&mut plan, ahead), out, 0, (&blocks, block_count), (&windows, last_window));
     Ok(())
 }

@@ -163,9 +163,9 @@ impl<'s, E: Engine> Setup<'s, E> {
         let mut plan = engine.plan(2 * block, b.len().max(block), scratch)?;
         let mut blocks = Spectra::new(&plan, block, count, scratch)?;
         let windows = Spectra::new(&plan, block, count.min(divided.div_ceil(block)) + 1, scratch)?;
-        let ahead = Ahead::new(&plan, block, windows.count, scratch)?;
         let (inverse, remainder) = (scratch.take(plan.lines(2 * block))?, scratch.take(block)?);
         inv(engine, remainder, b, b0_inverse, scratch.nested())?;
+        let ahead = Ahead::new(engine, &plan, block, count, scratch)?;
         plan.forward(inverse, Part::Low, remainder);
         (0..count).for_each(|i| blocks.set_block(&mut plan, i, b));
         Ok(Self { plan, ahead, blocks, windows, inverse, remainder, pulse: scratch.pulse() })

@@ -17,8 +17,8 @@ use crate::memory::Scratch;
 pub const MIN_BLOCK: usize = MIN_LEN / 2;
 /// More blocks make shorter transforms but longer sums. In cache, the total is flat from 8 to 32.
 const MAX_BLOCKS: usize = 20;
-/// The spans that may take fewer. Beyond them, the memory that longer blocks need counts for more.
-const UNCACHED: Range<usize> = 1 << 18..3 << 20;
+/// The spans whose sums wait for memory, and go in tiles. Beyond them, the memory of a tile counts for more.
+pub const UNCACHED: Range<usize> = 1 << 18..3 << 20;
 /// A transform has a fixed cost too, so blocks this short are not cut further while there are a few.
 const SHORT_BLOCK: usize = 256;
 /// The most terms in a sum of spectra.
@@ -34,7 +34,7 @@ pub fn block_len<E: Engine>(engine: &E, n: usize, reach: usize) -> usize {
 
 /// The length that cuts `span` terms into a good number of blocks.
 pub fn block_len_for_span<E: Engine>(engine: &E, span: usize) -> usize {
-    let blocks = if UNCACHED.contains(&span) { engine.tuning().uncached_blocks } else { MAX_BLOCKS };
+    let blocks = if UNCACHED.contains(&span) { engine.tuning().uncached_blocks[1] } else { MAX_BLOCKS };
     let best = span.div_ceil(blocks).next_power_of_two().max(MIN_BLOCK);
     let (fast, most) = engine.fast_blocks();
     if best > fast && span.div_ceil(fast) < most.min(MAX_TERMS) { fast } else { best }

@@ -143,7 +143,7 @@ impl<'s, E: Modular> Solver<'s, E> {
         Ok(Self {
             spectrum: scratch.take(plan.lines(2 * block))?,
             g: scratch.take(block)?,
-            ahead: Ahead::new(&plan, block, counts[1], scratch)?,
+            ahead: Ahead::new(engine, &plan, block, counts[1], scratch)?,
             plan,
             blocks,
             windows,

@@ -67,23 +67,47 @@ fn radix4_blocks<B: Butterflies, const FORWARD: bool>(
 fn radix4_block<B: Butterflies, const FORWARD: bool>(
     roots: B,
     block: &mut [Points<B>],
-    [outer, left, right]: [Option<B::Root>; 3],
+    three: [Option<B::Root>; 3],
 ) {
     let quarter = block.len() / 4;
     let (low, high) = block.split_at_mut(2 * quarter);
     let ((q0, q1), (q2, q3)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
-    for (((x0, x1), x2), x3) in q0.iter_mut().zip(q1).zip(q2).zip(q3) {
-        if FORWARD {
-            let [y1, y3] = roots.split(*x1, *x3, outer, false);
-            let [y0, y2] = roots.split(*x0, *x2, outer, true);
-            [*x0, *x1] = roots.split(y0, y1, left, false);
-            [*x2, *x3] = roots.split(y2, y3, right, false);
-        } else {
-            let [y0, y1] = roots.merge(*x0, *x1, left, false);
-            let [y2, y3] = roots.merge(*x2, *x3, right, false);
-            let [z0, z2] = roots.merge(y0, y2, outer, true);
-            [*x1, *x3] = roots.merge(y1, y3, outer, true);
-            [*x0, *x2] = [roots.settle(z0), z2];
+    // Sixteen lanes of 30 bits have slow products, and registers to spare.
+    if B::WIDTH == 16 && quarter >= 4 {
+        radix4_columns::<B, FORWARD, 4>(roots, [q0, q1, q2, q3], three);
+    } else {
+        radix4_columns::<B, FORWARD, 1>(roots, [q0, q1, q2, q3], three);
+    }
+}
+
+/// Takes `N` registers of each quarter side by side.
+#[inline(always)]
+fn radix4_columns<B: Butterflies, const FORWARD: bool, const N: usize>(
+    roots: B,
+    [q0, q1, q2, q3]: [&mut [Points<B>]; 4],
+    [outer, left, right]: [Option<B::Root>; 3],
+) {
+    let low = q0.as_chunks_mut::<N>().0.iter_mut().zip(q1.as_chunks_mut::<N>().0);
+    for (((p0, p1), p2), p3) in low.zip(q2.as_chunks_mut::<N>().0).zip(q3.as_chunks_mut::<N>().0) {
+        let [mut x0, mut x1, mut x2, mut x3] = [*p0, *p1, *p2, *p3];
+        for k in 0..N {
+            if FORWARD {
+                [x1[k], x3[k]] = roots.split(x1[k], x3[k], outer, false);
+                [x0[k], x2[k]] = roots.split(x0[k], x2[k], outer, true);
+            } else {
+                [x0[k], x1[k]] = roots.merge(x0[k], x1[k], left, false);
+                [x2[k], x3[k]] = roots.merge(x2[k], x3[k], right, false);
+            }
+        }
+        for k in 0..N {
+            if FORWARD {
+                [p0[k], p1[k]] = roots.split(x0[k], x1[k], left, false);
+                [p2[k], p3[k]] = roots.split(x2[k], x3[k], right, false);
+            } else {
+                let [z0, z2] = roots.merge(x0[k], x2[k], outer, true);
+                [p1[k], p3[k]] = roots.merge(x1[k], x3[k], outer, true);
+                [p0[k], p2[k]] = [roots.settle(z0), z2];
+            }
         }
     }
 }

@@ -10,6 +10,10 @@ use crate::threads::Threads;
 pub const TILE: usize = 4;
 /// The most terms in each.
 pub const TILE_TERMS: usize = 48;
+/// A sweep takes this many registers between two checks of bounds.
+const STRETCH: usize = 32;
+/// The shortest spectrum that is whole stretches of the widest registers.
+pub const MIN_TILE_LEN: usize = 16 * STRETCH;
 /// The registers whose sums run side by side, to hide the latency of each.
 const SIDE_BY_SIDE: usize = 4;
 /// A sum reads more streams than the processor follows, so it asks for each this many groups early.
@@ -67,6 +71,7 @@ impl<L: Lanes> Products for L {
 }
 
 type Group<P> = [<P as Products>::Points; SIDE_BY_SIDE];
+type Stretch<P> = [<P as Products>::Points; STRETCH];
 
 /// Multiplies `points` by `other`.
 pub fn multiply<P: Products>(lanes: P, points: &mut [P::Points], other: &[P::Points]) {
@@ -84,21 +89,36 @@ pub fn sum<'a, P: Products>(
     begun: Option<&[P::Points]>,
     mut terms: impl Iterator<Item = [&'a [P::Points]; 2]>,
 ) {
-    let (len, mut is_begun) = (points.len(), begun.is_some());
-    if let Some(begun) = begun {
-        points.copy_from_slice(&begun[offset..][..len]);
-    }
+    let (len, mut start) = (
+        points.len(),
+        begun.map_or(Start::Zero, |begun| Start::From(groups::<P>(begun, offset, points.len()))),
+    );
     loop {
         // Unlike collecting, this copies no array.
         let mut batch = ArrayVec::<_, SUM_TERMS>::new();
-        terms.by_ref().take(SUM_TERMS).for_each(|term| batch.push(groups::<P>(term, offset, len)));
-        match batch[..] {
-            [] => return,
-            [[a, b]] if !is_begun => set_product(lanes, points, [a.as_flattened(), b.as_flattened()]),
-            _ => add_batch(lanes, points.as_chunks_mut().0, &batch, is_begun),
+        terms
+            .by_ref()
+            .take(SUM_TERMS)
+            .for_each(|term| batch.push(term.map(|factor| groups::<P>(factor, offset, len))));
+        match (&batch[..], start) {
+            ([], Start::Zero | Start::Itself) => return,
+            ([[a, b]], Start::Zero) => set_product(lanes, points, [a.as_flattened(), b.as_flattened()]),
+            _ => add_batch(lanes, points.as_chunks_mut().0, &batch, start),
         }
-        is_begun = true;
+        start = Start::Itself;
     }
+}
+
+/// What a batch of terms is added to.
+#[derive(Clone, Copy)]
+enum Start<'a, G> {
+    Zero,
+    Itself,
+    From(&'a [G]),
+}
+
+fn groups<P: Products>(spectrum: &[P::Points], offset: usize, len: usize) -> &[Group<P>] {
+    spectrum[offset..][..len].as_chunks().0
 }
 
 fn set_product<P: Products>(lanes: P, points: &mut [P::Points], [a, b]: [&[P::Points]; 2]) {
@@ -109,68 +129,91 @@ fn set_product<P: Products>(lanes: P, points: &mut [P::Points], [a, b]: [&[P::Po
     });
 }
 
-fn add_batch<P: Products>(lanes: P, sums: &mut [Group<P>], batch: &[[&[Group<P>]; 2]], is_begun: bool) {
+fn add_batch<P: Products>(
+    lanes: P,
+    out: &mut [Group<P>],
+    batch: &[[&[Group<P>]; 2]],
+    start: Start<Group<P>>,
+) {
     vectorized!(lanes.simd(), {
-        for (i, group) in sums.iter_mut().enumerate() {
-            add_group(lanes, group, batch, i, is_begun, true);
+        for (i, group) in out.iter_mut().enumerate() {
+            let mut sums = [lanes.zero(); SIDE_BY_SIDE];
+            for [a, b] in batch {
+                prefetch(&a[i], AHEAD);
+                prefetch(&b[i], AHEAD);
+                for ((sum, x), y) in sums.iter_mut().zip(&a[i]).zip(&b[i]) {
+                    *sum = lanes.accumulate(*sum, *x, *y);
+                }
+            }
+            for (k, (x, sum)) in group.iter_mut().zip(sums).enumerate() {
+                *x = match start {
+                    Start::Zero => lanes.finish(sum),
+                    Start::Itself => lanes.join(*x, lanes.finish(sum)),
+                    Start::From(begun) => lanes.join(begun[i][k], lanes.finish(sum)),
+                };
+            }
         }
     });
 }
 
-/// Sets each of `sums` to Σ a·b over its `terms`, unless it has none. A group of every spectrum serves all the
-/// sums while it is in the first-level cache.
+const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
+
+/// A spectrum, and what each sum of a tile multiplies it by.
+struct Row<F, G>(F, [G; TILE]);
+
+/// Sets each of `sums` to Σ a·b over its `terms`. The sums run side by side, and share each load of a. Each may
+/// bring a few that the others lack.
 pub fn sweep<'a, P: Products>(
     lanes: P,
     sums: [&mut [P::Points]; TILE],
-    terms: [impl Iterator<Item = [&'a [P::Points]; 2]> + Clone + Sync; TILE],
+    terms: [impl Iterator<Item = [&'a [P::Points]; 2]>; TILE],
     threads: Threads,
 ) {
-    threads.for_each_of(sums, |offset, sums| {
-        let (len, mut lists) = (sums[0].len(), [const { ArrayVec::<_, TILE_TERMS>::new_const() }; TILE]);
-        for (list, terms) in lists.iter_mut().zip(terms.clone()) {
-            list.extend(terms.map(|term| groups::<P>(term, offset, len)));
+    let mut rows = ArrayVec::<Row<&[_], _>, MAX_ROWS>::new();
+    for (t, terms) in terms.into_iter().enumerate() {
+        for [a, b] in terms {
+            let shared = rows.iter().position(|row| std::ptr::eq(row.0, a) && Option::is_none(&row.1[t]));
+            let i = shared.unwrap_or_else(|| {
+                rows.push(Row(a, [None; TILE]));
+                rows.len() - 1
+            });
+            rows[i].1[t] = Some(b);
         }
-        let (lists, mut sums) = (&lists, sums.map(|sum| sum.as_chunks_mut::<SIDE_BY_SIDE>().0));
-        vectorized!(lanes.simd(), {
-            for i in 0..len / SIDE_BY_SIDE {
-                for (t, (sum, list)) in sums.iter_mut().zip(lists).enumerate() {
-                    let mut group = Group::<P>::zeroed();
-                    for (round, batch) in list.chunks(SUM_TERMS).enumerate() {
-                        add_group(lanes, &mut group, batch, i, round > 0, t == 0);
-                    }
-                    sum[i] = group;
-                }
-            }
-        });
+    }
+    threads.for_each_of(sums, |offset, sums| {
+        let (zeros, mut sums) = (&Zeroable::zeroed(), sums.map(|sum| sum.as_chunks_mut::<STRETCH>().0));
+        for i in 0..sums[0].len() {
+            let stretch = |factor: &'a [P::Points]| {
+                factor[offset + i * STRETCH..].first_chunk().expect("spectra are whole stretches")
+            };
+            let mut here = ArrayVec::<_, MAX_ROWS>::new();
+            rows.iter().for_each(|Row(a, b)| here.push(Row(stretch(a), b.map(|b| b.map_or(zeros, stretch)))));
+            sweep_stretch(lanes, sums.each_mut().map(|sum| &mut sum[i]), &here);
+        }
     });
 }
 
-fn groups<P: Products>(term: [&[P::Points]; 2], offset: usize, len: usize) -> [&[Group<P>]; 2] {
-    term.map(|factor| factor[offset..][..len].as_chunks().0)
-}
-
-/// Sets `group` to the sum of group `i` of the batch, or adds that if it `is_begun`.
-#[inline(always)]
-fn add_group<P: Products>(
+fn sweep_stretch<P: Products>(
     lanes: P,
-    group: &mut Group<P>,
-    batch: &[[&[Group<P>]; 2]],
-    i: usize,
-    is_begun: bool,
-    fetches: bool,
+    mut out: [&mut Stretch<P>; TILE],
+    rows: &[Row<&Stretch<P>, &Stretch<P>>],
 ) {
-    let mut sums = [lanes.zero(); SIDE_BY_SIDE];
-    for [a, b] in batch {
-        if fetches {
-            prefetch(&a[i], AHEAD);
-            prefetch(&b[i], AHEAD);
+    vectorized!(lanes.simd(), {
+        for i in 0..STRETCH {
+            for (round, batch) in rows.chunks(SUM_TERMS).enumerate() {
+                let mut sums = [lanes.zero(); TILE];
+                for Row(a, b) in batch {
+                    prefetch(&a[i], AHEAD * SIDE_BY_SIDE / 2);
+                    prefetch(&b[0][i], AHEAD * SIDE_BY_SIDE / 2);
+                    for (sum, b) in sums.iter_mut().zip(b) {
+                        *sum = lanes.accumulate(*sum, a[i], b[i]);
+                    }
+                }
+                for (out, sum) in out.iter_mut().zip(sums) {
+                    out[i] =
+                        if round == 0 { lanes.finish(sum) } else { lanes.join(out[i], lanes.finish(sum)) };
+                }
+            }
         }
-        for ((sum, x), y) in sums.iter_mut().zip(&a[i]).zip(&b[i]) {
-            *sum = lanes.accumulate(*sum, *x, *y);
-        }
-    }
-    for (x, sum) in group.iter_mut().zip(sums) {
-        let sum = lanes.finish(sum);
-        *x = if is_begun { lanes.join(*x, sum) } else { sum };
-    }
+    });
 }

@@ -5,7 +5,7 @@ use super::passes::{radix2, radix4, within_registers};
 use crate::threads::Threads;
 
 /// A block of this many bytes or fewer is a leaf, and is finished one layer after another.
-const LEAF_BYTES: usize = 1 << 14;
+const LEAF_BYTES: usize = 1 << 15;
 
 /// What to do to the points of a leaf, given their offset in the spectrum in registers.
 pub type Pointwise<'a, R> = &'a (dyn Fn(usize, &mut [R]) + Sync);

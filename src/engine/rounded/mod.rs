@@ -27,7 +27,7 @@ use bound::Bound;
 /// The accuracy of the roots is tested up to this length.
 const MAX_LEN: usize = 1 << 15;
 /// If ordinary operands would cut a sum into more pieces, the primes are faster.
-const MAX_PIECES: f64 = 4.0;
+const MAX_PIECES: f64 = 9.0;
 
 /// A spectrum is its points, and then a line with their [`Bound`].
 pub struct Rounded<'a, 's, S, W> {
@@ -149,15 +149,17 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
         });
     }
 
-    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> bool {
+    fn has_cheap_products(&self) -> bool {
+        true
+    }
+
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], mut terms: [&Terms; TILE]) -> [usize; TILE] {
         let (len, mut sums) = (len_of(sums[0]), sums.map(parts_mut::<S>));
-        for ((_, bound), terms) in sums.iter_mut().zip(terms) {
+        for ((_, bound), terms) in sums.iter_mut().zip(&mut terms) {
             let (count, sum) = self.proven(Bound::zeroed(), terms, len);
-            if count < terms.len() {
-                return false;
-            }
-            **bound = sum;
+            (**bound, *terms) = (sum, &terms[..count]);
         }
+        let counts = terms.map(<[_]>::len);
         let terms = terms.map(|terms| terms.iter().map(|term| term.map(points::<S>)));
         sums::sweep(
             Complex(self.boundary.simd()),
@@ -165,7 +167,7 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
             terms,
             self.boundary.threads,
         );
-        true
+        counts
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {

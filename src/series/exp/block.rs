@@ -74,7 +74,7 @@ pub fn both_by_blocks<E: Engine>(
     let mut solver = Solver::new(engine, dh, block, half, &mut scratch)?;
     let mut spare = Spectra::new(&solver.plan, block, half, &mut scratch)?;
     let ((f_low, f_high), (g_low, g_high)) = (f.split_at_mut(half * block), g.split_at_mut(half * block));
-    solver.start(engine, &mut f_low[..block], scratch)?;
+    solver.start(engine, &mut f_low[..block], 2 * half * block, &mut scratch)?;
     g_low[..block].copy_from_slice(solver.remainder);
     solver.march(f_low, true)?;
 
@@ -117,7 +117,7 @@ pub fn integrate<E: Engine>(
     let (ring, n, block) = (engine.ring(), y.len(), block_len(engine, y.len(), dh.len()));
     let mut solver = Solver::new(engine, dh, block, dh.len().max(1).div_ceil(block), &mut scratch)?;
     let psi = scratch.take(block)?;
-    solver.start(engine, psi, scratch)?;
+    solver.start(engine, psi, n, &mut scratch)?;
 
     let initial = std::mem::replace(&mut y[0], Zeroable::zeroed());
     solver.plan.multiply(&mut y[..block], block, solver.head.get(1));
@@ -164,9 +164,18 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         let blocks = Spectra::new(&plan, block, count, scratch)?;
         let windows = Spectra::new(&plan, block, count + 1, scratch)?;
         let head = Spectra::new(&plan, block, 2, scratch)?;
-        let ahead = Ahead::new(&plan, block, count, scratch)?;
         let (remainder, pulse) = (scratch.take(block)?, scratch.pulse());
-        Ok(Self { ring: engine.ring(), dh, plan, ahead, head, blocks, windows, remainder, pulse })
+        Ok(Self {
+            ring: engine.ring(),
+            dh,
+            plan,
+            ahead: Ahead::none(),
+            head,
+            blocks,
+            windows,
+            remainder,
+            pulse,
+        })
     }
 
     /// Keeps half of f, or as much as a short δh reaches back. Fills the first block of `f`.
@@ -179,7 +188,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         let block = block_len(engine, f.len(), dh.len());
         let count = f.len().div_ceil(2).min(dh.len().max(1)).div_ceil(block);
         let mut solver = Self::new(engine, dh, block, count, scratch)?;
-        solver.start(engine, &mut f[..block], scratch.nested())?;
+        let n = f.len();
+        solver.start(engine, &mut f[..block], n, scratch)?;
         Ok(solver)
     }
 
@@ -190,8 +200,11 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         if self.dh.len() <= kept { n } else { kept }
     }
 
-    fn start(&mut self, engine: &E, f0: &mut [Coef<E>], scratch: Scratch) -> Result<()> {
-        both(engine, f0, self.remainder, trim(self.dh, f0.len()), scratch)?;
+    /// Finds the first block of `n` terms. The sums ahead then take the memory that it needed.
+    fn start(&mut self, engine: &E, f0: &mut [Coef<E>], n: usize, scratch: &mut Scratch<'s>) -> Result<()> {
+        both(engine, f0, self.remainder, trim(self.dh, f0.len()), scratch.nested())?;
+        let blocks = n.div_ceil(f0.len()).min(2 * self.blocks.count);
+        self.ahead = Ahead::new(engine, &self.plan, f0.len(), blocks, scratch)?;
         self.plan.forward(self.head.get_mut(0), Part::Low, f0);
         self.plan.forward(self.head.get_mut(1), Part::Low, self.remainder);
         Ok(())

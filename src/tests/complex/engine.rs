@@ -70,8 +70,8 @@ impl Plan for FftPlanner<f64> {
         inverse(self, out, part, (0..points(terms[0][0]).len()).map(point).collect());
     }
 
-    fn sum_ahead(&mut self, _: [&mut Spectrum; TILE], _: [&Terms; TILE]) -> bool {
-        false
+    fn sum_ahead(&mut self, _: [&mut Spectrum; TILE], _: [&Terms; TILE]) -> [usize; TILE] {
+        [0; TILE]
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
