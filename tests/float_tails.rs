@@ -154,3 +154,16 @@ fn quotients_and_products_at_their_edges() {
     assert_eq!(real(1, |out| context.div(out, &[5e-324], &[5e-324])), Ok(vec![1.0]));
     assert_eq!(real(2, |out| context.mul(out, &[f64::MAX, 5e-324], &[1.0])), Ok(vec![f64::MAX, 5e-324]));
 }
+
+/// The claims end at 12000, and the second lump of them brings the distribution back from below the least double.
+#[test]
+fn a_tail_that_underflows_may_come_back() {
+    let n = 30_000;
+    let mut h = vec![0.0; 12_001];
+    (h[0], h[1], h[12_000]) = (-2.0, 2.0, 1e-200);
+    h[2..11_000].iter_mut().zip(2..).for_each(|(x, k)| *x = 1e-30 * (-f64::from(k) / 4.0).exp());
+    let f = exp(&h, n);
+    assert!(f[5_000..12_000].iter().all(|&x| x == 0.0));
+    (0..20).for_each(|k| assert_near(f[12_000 + k], 1e-200 * f[k], 1e-10));
+    assert!(f[20_000..].iter().all(|&x| x == 0.0));
+}

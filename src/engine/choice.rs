@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::lanes::{OnBackend, PerBackend, Simd, with_simd};
 use crate::ring::Word;
 
+#[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
 pub enum ByPrimes<'a, 's, S: Simd, W: Word> {
     Words(Planes<'a, 's, Words<S, W>>),
     Doubles(Planes<'a, 's, Crt<'a, S, W>>),
@@ -31,6 +32,7 @@ impl<'a, 's, W: Word> PerBackend for RoundedOnEach<'a, 's, W> {
 
 pub type AnyFullPlan<'a, 's, W> = OnBackend<ByPrimesOnEach<'a, 's, W>>;
 
+#[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
 pub enum AnyPlan<'a, 's, W: Word> {
     ByPrimes(AnyFullPlan<'a, 's, W>),
     Rounded(OnBackend<RoundedOnEach<'a, 's, W>>),

@@ -12,6 +12,8 @@ mod tuning;
 mod word_crt;
 mod words;
 
+#[cfg(test)]
+pub use choice::AnyPlan;
 pub use primes::LARGEST_PRIMES;
 #[cfg(test)]
 pub use primes::primes_needed;

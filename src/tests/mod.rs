@@ -9,6 +9,7 @@ mod known;
 #[path = "../../tests/common/oracle.rs"]
 mod oracle;
 mod product;
+mod rounded;
 
 use crate::lanes::Backend;
 use crate::{Algorithm, Context, Error};

@@ -87,7 +87,7 @@ const BITS: u32 = 62;
 impl ComplexRoots {
     /// For polynomials modulo x^len − 1, which is block 0.
     pub fn cyclic(len: usize, budget: &Budget) -> Result<Self> {
-        Self::new(len / 2, budget, |re, im| fill(re, im))
+        Self::new(len / 2, budget, fill)
     }
 
     /// For polynomials modulo x^len − i, which is block 1.

@@ -28,6 +28,8 @@ use crate::memory::{Pulse, Scratch};
 const MAX_BANDS: usize = 2 * 21;
 /// The fewest blocks for which [`Ways`] pay.
 const WAYS_BLOCKS: usize = 16;
+/// Below the floor, the end of a series is looked for this many times in the length of its kernel.
+const LOOKS: usize = 16;
 /// Where sums cancel, later terms may magnify an error without limit. So transforms may only lose
 /// about what the plain recurrence does: a few units in the last place of the sum of the sizes.
 pub const SIGNED_TOLERANCE: f64 = two_to(-46);
@@ -49,11 +51,26 @@ pub struct Fading {
 
 impl Fading {
     pub const NEVER: Self = Self { from: usize::MAX, floor: NOTHING };
+
+    /// Whether `known`, the terms so far of `n`, keep all later ones below the floor. A kernel with a long tail shows
+    /// that long before it ends: each step adds at most the largest product that is still to come, for each lag.
+    fn is_over<T: Scalar>(self, known: Terms<T>, b: Terms<T>, n: usize) -> bool {
+        let (mut from_here, mut largest) = (NOTHING, 2 * NOTHING);
+        for lag in (1..b.end()).rev() {
+            from_here = from_here.max(if lag < b.start { NOTHING } else { b.exponents[lag - b.start] });
+            if let Some(i) = known.end().checked_sub(lag) {
+                largest = largest.max(known.exponents[i] + from_here);
+            }
+        }
+        largest - from_here + 2 * i64::from(n.ilog2()) + 12 < self.floor
+    }
 }
 
 struct Band<'s, T> {
-    /// The least lag, and the length of a block.
+    /// The least lag.
     size: usize,
+    /// The terms that it adds to at a time: as many, unless the kernel ends early in the band.
+    block: usize,
     /// 0 for a part of b, and 1 for one of δb.
     source: usize,
     lags: Range<usize>,
@@ -113,12 +130,13 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         };
         let end = |size: usize| if has_ways(size) { (WAYS + 1) * size } else { 2 * size };
         let sizes = successors(Some(LEAF), |&size| Some(end(size))).take_while(|&size| size < reach);
-        let outputs = |size: usize| size.min(n - size);
+        let block = |size: usize| size.min((2 * (reach - size)).next_power_of_two().max(8 * LEAF));
+        let outputs = |size: usize| block(size).min(n - size);
         let len = |size: usize| (outputs(size) + end(size).min(reach) - size - 1).next_power_of_two();
         // A spectrum is worth keeping for a band of several blocks.
         let kept = |size: usize| match () {
             () if has_ways(size) => Ways::size::<T>(size),
-            () if 4 * size < n => Spectrum::size::<T>(len(size), is_signed),
+            () if size + 3 * block(size) < n => Spectrum::size::<T>(len(size), is_signed),
             () => 0,
         };
         let most = |of: &dyn Fn(usize) -> usize| sizes.clone().map(of).max().unwrap_or(0);
@@ -136,6 +154,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
             if kernel.len() > 0 {
                 bands.push(Band {
                     size,
+                    block: block(size),
                     source,
                     lags: kernel.start..kernel.end(),
                     tolerance: tolerance(size, n, is_signed),
@@ -161,9 +180,14 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
     /// times the first tries. Says whether no margin is negative.
     pub fn run(&mut self, f: &mut Series<T>, fading: Fading, effort: Option<usize>) -> Result<bool> {
         let (n, mut leaf, mut live) = (f.len(), Leaf::new(self.equation, self.b), f.terms().trim().end());
+        let mut look = fading.from;
         self.multiplier.allow(effort.map(|times| times * n * self.bands.len()));
         for start in (0..n).step_by(LEAF) {
-            if start >= fading.from.max(live + self.b.end()) {
+            let looks = start >= look.max(live + LEAF);
+            look = if looks { start + self.b.end() / LOOKS } else { look };
+            if start >= fading.from.max(live + self.b.end())
+                || looks && fading.is_over(f.terms().clip(0..start), self.b, n)
+            {
                 f.part(start..n).clear();
                 break;
             }
@@ -187,9 +211,9 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         let (start, n) = (range.start, f.len());
         let active = self.bands.partition_point(|band| band.size <= start);
         let bands = &mut self.bands[..active];
-        for band in bands.iter_mut().filter(|band| start.is_multiple_of(band.size)) {
+        for band in bands.iter_mut().filter(|band| start.is_multiple_of(band.block)) {
             band.sums.start = start;
-            let (out, factors) = (start..n.min(start + band.size), factors(band, f.terms(), df, kernels));
+            let (out, factors) = (start..n.min(start + band.block), factors(band, f.terms(), df, kernels));
             let (sums, tolerance) = (&mut band.sums.part(out), band.tolerance);
             match &mut band.kept {
                 Kept::Kernel(kept) => self.multiplier.try_once(sums, factors, kept.as_mut(), tolerance),
@@ -222,7 +246,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
             let rank = |sum: Sum<T>| Wide::new(sum.margin, sum.exponent).exponent;
             let band = bands.iter_mut().max_by_key(|band| debt(band).map(rank)).expect("a band is in debt");
             let (out, factors) =
-                (k..n.min(band.sums.start + band.size), factors(band, f.terms(), df, kernels));
+                (k..n.min(band.sums.start + band.block), factors(band, f.terms(), df, kernels));
             let sums = &mut band.sums.part(out);
             sums.fill(Sum::zero(NOTHING));
             self.multiplier.add(sums, factors, band.tolerance);
