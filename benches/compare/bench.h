@@ -78,6 +78,8 @@ size_t call_outputs(const call *c);
 void run_fastexp(void *state);
 void run_flint(void *state);
 
+fastexp_request request_for(const char *text, size_t n, size_t columns, uint32_t flags);
+
 typedef struct {
     double ours, theirs;
 } timing;
@@ -119,6 +121,7 @@ void section_rationals(void);
 void section_methods(void);
 void section_rows(void);
 void section_digits(void);
+void section_precision(void);
 void section_small(void);
 void section_paper(void);
 void section_functions(void);

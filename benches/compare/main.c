@@ -36,6 +36,7 @@ static const struct {
     {"methods", section_methods, true},
     {"rows", section_rows, true},
     {"digits", section_digits, true},
+    {"precision", section_precision, true},
     {"curves", section_curves, false},
 };
 

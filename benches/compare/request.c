@@ -1,7 +1,10 @@
-/* The methods that the planner picks, right digits and two variables. Each job is timed beside its unit. */
+/* The methods that the planner picks, and two variables. Each job is timed beside its unit. */
 #include "bench.h"
 
-#include <flint/arb_poly.h>
+#include <flint/fmpq.h>
+#include <flint/fmpq_poly.h>
+#include <flint/gr.h>
+#include <flint/gr_poly.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,7 +21,7 @@ static void run_job(void *state) {
     check(fastexp_expand_u64(j->c.ctx, j->c.out, NULL, &j->request, inputs, 2, NULL));
 }
 
-static fastexp_request request_for(const char *text, size_t n, size_t columns, uint32_t flags) {
+fastexp_request request_for(const char *text, size_t n, size_t columns, uint32_t flags) {
     return (fastexp_request){
         .size = sizeof(fastexp_request), .text = text, .n = n, .columns = columns, .flags = flags};
 }
@@ -60,85 +63,68 @@ void section_methods(void) {
     fastexp_request far = request_for("f/(1 + g)", 1, 0, 0);
     far.first = UINT64_C(1000000000000000000);
     in_units_of(MUL, far, P30, 100000);
-    in_units_of(EXP, request_for("T = x*mset(T)", 1000000, 0, 0), 2, 1);
+    for (uint64_t m = 2; m <= 3; m++) in_units_of(EXP, request_for("T = x*mset(T)", 1000000, 0, 0), m, 1);
     in_units_of(EXP, request_for(bell, 1000000, 0, FASTEXP_FORMULA_EGF), 7, 1);
+    in_units_of(EXP, request_for(bell, 1000000, 0, FASTEXP_FORMULA_EGF), 1000, 1);
     in_units_of(COMPOSE, request_for("A = x + A(x*A)", POW2(15), 0, 0), P30, 1);
     in_units_of(COMPOSE, request_for("A = x + A(A)^2", POW2(15), 0, 0), P30, 1);
     const char *const blocks = "B; B'(x*C') = log(C'); C = log(sum(k>=0, 2^binomial(k,2)*x^k/k!))";
     in_units_of(COMPOSE, request_for(blocks, 100001, 0, FASTEXP_FORMULA_EGF), P30, 1);
 }
 
+/* An exact triangle: the exponential of y*(exp(x) - 1), or the power -1/2 of 1 - 2xy + x^2. */
+typedef struct {
+    fastexp_request request;
+    fastexp_int_ctx *ctx;
+    bool is_exp;
+} triangle;
+
+static void run_triangle(void *state) {
+    const triangle *t = state;
+    fastexp_ints *above, *below;
+    check(fastexp_expand_int(t->ctx, &above, &below, NULL, &t->request, NULL, 0, NULL));
+    fastexp_ints_free(above), fastexp_ints_free(below);
+}
+
+/* The routines that gr_series calls, with each coefficient read out in lowest terms. */
+static void run_flint_triangle(void *state) {
+    const triangle *t = state;
+    slong n = (slong)t->request.n;
+    gr_ctx_t ring;
+    gr_poly_t a;
+    fmpq_t number;
+    gr_ctx_init_fmpq_poly(ring), gr_poly_init2(a, n, ring), fmpq_init(number);
+    fmpq_poly_struct *rows = a->coeffs;
+    if (t->is_exp) {
+        fmpq_poly_set_coeff_si(rows + 1, 1, 1), a->length = n;
+        for (slong k = 2; k < n; k++) fmpq_poly_scalar_div_si(rows + k, rows + k - 1, k);
+    } else {
+        fmpq_poly_one(rows), fmpq_poly_set_coeff_si(rows + 1, 1, -2), fmpq_poly_one(rows + 2), a->length = 3;
+    }
+    if ((t->is_exp ? gr_poly_exp_series : gr_poly_rsqrt_series)(a, a, n, ring) != GR_SUCCESS) abort();
+    for (slong k = 0; k < n; k++) {
+        fmpq_poly_struct *row = (fmpq_poly_struct *)a->coeffs + k;
+        for (slong j = 0; j < row->length; j++) fmpq_poly_get_coeff_fmpq(number, row, j);
+    }
+    gr_poly_clear(a, ring), gr_ctx_clear(ring), fmpq_clear(number);
+}
+
 void section_rows(void) {
-    const size_t shapes[][2] = {{300, 300}, {30000, 3}, {30, 3000}};
+    const size_t shapes[][2] = {{1000, 1000}, {300000, 3}, {30, 30000}};
+    const char *const dense[] = {"exp(f/(1 - y))", "log(1 + f/(1 - y))", "(1 + g/(1 + y))/(1 + f/(1 - y))"};
     for (size_t i = 0; i < COUNT(shapes); i++)
-        in_units_of(EXP, request_for("exp(x/(1 - x - y))", shapes[i][0], shapes[i][1], 0), P30, 1);
+        for (size_t j = 0; j < COUNT(dense); j++)
+            in_units_of(EXP, request_for(dense[j], shapes[i][0], shapes[i][1], 0), P30, shapes[i][0]);
     const char *const texts[] = {"exp(y*(exp(x) - 1))", "(1 - y)/(exp(x*(y - 1)) - y)",
                                  "A = 1 + x*A*(y + A - 1)"};
-    for (size_t i = 0; i < COUNT(texts); i++) in_units_of(EXP, request_for(texts[i], 300, 300, 0), P30, 1);
-}
-
-typedef struct {
-    fastexp_request request;
-    fastexp_float_ctx *ctx;
-    double *out;
-} in_doubles;
-
-static void run_in_doubles(void *state) {
-    const in_doubles *d = state;
-    check(fastexp_expand_f64(d->ctx, d->out, NULL, &d->request, NULL, 0, NULL));
-}
-
-static void over_one_pass(const char *text, size_t n) {
-    in_doubles right = {request_for(text, n, 0, 0), NULL, allocate(n, sizeof(double))};
-    check(fastexp_float_ctx_new(&right.ctx, 0));
-    in_doubles fast = right;
-    fast.request.flags = FASTEXP_FORMULA_FAST;
-    runner runners[] = {{run_in_doubles, &right, 0}, {run_in_doubles, &fast, 0}};
-    race(runners, 2);
-    printf("%-58s n %-6zu %7.2f times one pass, %.2g s\n", text, n, runners[0].seconds / runners[1].seconds,
-           runners[0].seconds);
-    fastexp_float_ctx_free(right.ctx), free(right.out);
-}
-
-typedef struct {
-    fastexp_request request;
-    size_t bits;
-    fastexp_int_ctx *ctx;
-    int64_t *exponents;
-} in_digits;
-
-static void run_in_digits(void *state) {
-    const in_digits *d = state;
-    fastexp_ints *mantissas;
-    check(fastexp_expand_real(d->ctx, &mantissas, d->exponents, d->bits, NULL, &d->request, NULL, 0, NULL));
-    fastexp_ints_free(mantissas);
-}
-
-/* exp(1/sqrt(1 - x)), with a few bits to spare: its terms are positive. */
-static void run_arb(void *state) {
-    const in_digits *d = state;
-    slong n = (slong)d->request.n, bits = (slong)d->bits + 32;
-    arb_poly_t a;
-    arb_poly_init(a);
-    arb_poly_set_coeff_si(a, 0, 1), arb_poly_set_coeff_si(a, 1, -1);
-    arb_poly_rsqrt_series(a, a, n, bits);
-    arb_poly_exp_series(a, a, n, bits);
-    arb_poly_clear(a);
-}
-
-void section_digits(void) {
-    over_one_pass("exp(40*(1/(2 - x) - 1))", POW2(16));
-    over_one_pass("G = x*exp(G - 1)", POW2(16));
-    over_one_pass("(1 - sqrt(1 - x))/x - 1/(3 - x)", POW2(16));
-    over_one_pass("(1 - exp(5*(x - 1)))/(1 - x)", 41);
-    over_one_pass("0.1*(1 - z)*K/(K - z); K = exp(0.9*(z - 1))", 201);
-    for (size_t bits = 256; bits <= 4096; bits *= 16) {
-        in_digits d = {request_for("exp(1/sqrt(1 - x))", 1000, 0, 0), bits, NULL, allocate(1000, 8)};
-        check(fastexp_int_ctx_new(&d.ctx));
-        runner runners[] = {{run_in_digits, &d, 0}, {run_arb, &d, 0}};
+    for (size_t i = 0; i < COUNT(texts); i++) in_units_of(EXP, request_for(texts[i], 1000, 1000, 0), P30, 1);
+    for (int is_exp = 0; is_exp < 2; is_exp++) {
+        triangle t = {request_for(is_exp ? texts[0] : "1/sqrt(1 - 2*x*y + x^2)", 300, 300, 0), NULL, is_exp};
+        check(fastexp_int_ctx_new(&t.ctx));
+        runner runners[] = {{run_triangle, &t, 0}, {run_flint_triangle, &t, 0}};
         race(runners, 2);
-        printf("%s, n 1000, %zu bits: %.2f times as fast as Arb\n", d.request.text, bits,
-               runners[1].seconds / runners[0].seconds);
-        fastexp_int_ctx_free(d.ctx), free(d.exponents);
+        printf("%-58s exactly, 300 rows: %.2g s, %.2f times as fast as FLINT\n", t.request.text,
+               runners[0].seconds, runners[1].seconds / runners[0].seconds);
+        fastexp_int_ctx_free(t.ctx);
     }
 }

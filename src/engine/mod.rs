@@ -14,9 +14,9 @@ mod words;
 
 #[cfg(test)]
 pub use choice::AnyPlan;
-pub use primes::LARGEST_PRIMES;
 #[cfg(test)]
 pub use primes::primes_needed;
+pub use primes::{LARGEST_PRIMES, quotient};
 pub use transforms::{RootTables, Transforms};
 pub use tuning::Tuning;
 

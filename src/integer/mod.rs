@@ -6,6 +6,7 @@
 
 pub mod big;
 mod bound;
+pub mod convolution;
 mod denominator;
 mod euclid;
 mod fractions;

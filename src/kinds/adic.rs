@@ -8,11 +8,12 @@ use arrayvec::ArrayVec;
 use bytemuck::{Pod, Zeroable};
 use num_modular::ModularPow;
 
+use super::generic::Block;
 use super::{Call, generic};
 use crate::engine::LARGEST_PRIMES;
 use crate::error::{Error, Result};
 use crate::formula::{Kind, Routine, Shape, WithProducts};
-use crate::integer::big::Multiplier;
+use crate::integer::convolution::Convolver;
 use crate::memory::{List, Scratch};
 use crate::ring::Modulus;
 
@@ -54,7 +55,7 @@ pub struct Adics<'a> {
     modulus: Modulus,
     /// The exponent of the prime in each factorial.
     in_factorials: List<u32>,
-    multipliers: ArrayVec<Multiplier<'a>, 3>,
+    convolvers: ArrayVec<Convolver<'a>, 3>,
 }
 
 /// A bound for some terms from index `first` on: term k is a multiple of p^scale/(stride·k + shift)!, and known to
@@ -80,11 +81,8 @@ impl<'a> Adics<'a> {
         let mut in_factorials = List::filled(0, last + 1, call.budget())?;
         (1..=last)
             .for_each(|k| in_factorials[k] = (k / prime as usize) as u32 + in_factorials[k / prime as usize]);
-        let multipliers = LARGEST_PRIMES[..count]
-            .iter()
-            .map(|&q| Multiplier::modulo(q, call.team))
-            .collect::<Result<_>>()?;
-        Ok(Self { call, prime, powers, modulus, in_factorials, multipliers })
+        let convolvers = LARGEST_PRIMES[..count].iter().map(|&q| Convolver::new(q, call.team)).collect();
+        Ok(Self { call, prime, powers, modulus, in_factorials, convolvers })
     }
 
     /// Modulo a power of the prime, if x is whole and known that far.
@@ -159,23 +157,23 @@ impl<'a> Adics<'a> {
 }
 
 impl generic::Multiplies for Adics<'_> {
-    fn add_product(&self, out: &mut [Adic], factors: [&[Adic]; 2], scratch: Scratch) -> Result<()> {
-        self.add_blocks(out, factors, [0, 0], scratch)
-    }
-
-    fn add_blocks(
+    fn add_product(
         &self,
         out: &mut [Adic],
-        factors: [&[Adic]; 2],
-        firsts: [usize; 2],
+        skip: usize,
+        blocks: [Block<Adic>; 2],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (len, first) = (out.len().min(factors[0].len() + factors[1].len() - 1), firsts[0] + firsts[1]);
+        let (factors, firsts) = (blocks.map(|block| block.terms), blocks.map(|block| block.first));
+        let (len, first) = (out.len(), firsts[0] + firsts[1] + skip);
         if let Some([short, long]) =
             [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() < Self::NEAR)
         {
-            for (i, &x) in short.iter().enumerate().take(len) {
-                out[i..].iter_mut().zip(long).for_each(|(out, &y)| *out = self.add(*out, self.mul(x, y)));
+            for (i, &x) in short.iter().enumerate() {
+                out.iter_mut()
+                    .skip(i.saturating_sub(skip))
+                    .zip(long.iter().skip(skip.saturating_sub(i)))
+                    .for_each(|(out, &y)| *out = self.add(*out, self.mul(x, y)));
             }
             return Ok(());
         }
@@ -192,10 +190,10 @@ impl generic::Multiplies for Adics<'_> {
 
         // Garner's digits of the whole numbers, a prime at a time.
         let (mut parts, count) =
-            ([scratch.take(factors[0].len())?, scratch.take(factors[1].len())?], self.multipliers.len());
+            ([scratch.take(factors[0].len())?, scratch.take(factors[1].len())?], self.convolvers.len());
         let (digits, product) = (scratch.take::<u64>(count * len)?, scratch.take(len)?);
-        for (i, multiplier) in self.multipliers.iter().enumerate() {
-            let q = &multiplier.modulus;
+        for (i, convolver) in self.convolvers.iter().enumerate() {
+            let q = &convolver.modulus;
             let inverse = |x: u64| q.inverse(x % q.value).ok_or(Error::NotInvertible);
             for (side, part) in parts.iter_mut().enumerate() {
                 let Profile { stride, shift, scale, .. } = profiles[side];
@@ -205,7 +203,7 @@ impl generic::Multiplies for Adics<'_> {
                 }
                 Self::weigh(part, own, inverse(self.prime)?, q);
             }
-            multiplier.convolve(product, [parts[0], parts[1]], scratch.nested())?;
+            convolver.convolve(product, skip, [parts[0], parts[1]], scratch.nested())?;
             Self::weigh(product, exponents.clone(), self.prime, q);
             for (earlier, &radix) in digits.chunks(len).zip(&LARGEST_PRIMES[..i]) {
                 let factor = inverse(radix)?;
@@ -280,6 +278,30 @@ impl Kind for Adics<'_> {
         Ok(self.mul(x, self.inverse(self.whole(k))?))
     }
 
+    fn over_indices(&self, terms: &mut [Adic], first: i64, mut scratch: Scratch) -> Result<()> {
+        let (indices, inverses) = (scratch.take(terms.len())?, scratch.take(terms.len())?);
+        indices.iter_mut().zip(first..).for_each(|(index, k)| *index = self.whole(k));
+        self.invert_each(inverses, indices)?;
+        terms.iter_mut().zip(inverses).for_each(|(x, inverse)| *x = self.mul(*x, *inverse));
+        Ok(())
+    }
+
+    /// Montgomery's trick.
+    fn invert_each(&self, out: &mut [Adic], terms: &[Adic]) -> Result<()> {
+        let mut product = 1;
+        for (out, &x) in out.iter_mut().zip(terms) {
+            let x = Some(self.normalised(x)).filter(|x| x.len > 0).ok_or(Error::NotInvertible)?;
+            (*out, product) =
+                (Adic { digits: product, start: -x.start, len: x.len }, self.modulus.mul(product, x.digits));
+        }
+        let mut inverse = self.modulus.inverse(product).ok_or(Error::NotInvertible)?;
+        for (out, &x) in out.iter_mut().zip(terms).rev() {
+            (out.digits, inverse) =
+                (self.modulus.mul(inverse, out.digits), self.modulus.mul(inverse, self.normalised(x).digits));
+        }
+        Ok(())
+    }
+
     fn size(&self, x: Adic) -> Option<i64> {
         (!x.is_zero()).then(|| self.normalised(x)).map(|x| if x.len > 0 { -x.start } else { -NEVER })
     }
@@ -294,9 +316,19 @@ impl Kind for Adics<'_> {
         generic::product(self, out, factors, scratch)
     }
 
-    /// It has none.
-    fn routine(&self, _: Routine, _: &mut [Adic], _: [&[Adic]; 2], _: Scratch) -> Result<()> {
-        Err(Error::NotInvertible)
+    /// A composition would lose its digits.
+    fn routine(
+        &self,
+        routine: Routine,
+        out: &mut [Adic],
+        operands: [&[Adic]; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        if (generic::CAPABILITIES.has)(routine) {
+            Err(Error::NotInvertible)
+        } else {
+            generic::routine(self, routine, out, operands, scratch)
+        }
     }
 
     fn with_products(&self, shapes: &[Shape], scratch: Scratch, work: &mut WithProducts<Adic>) -> Result<()> {

@@ -12,7 +12,7 @@ use crate::memory::List;
 use crate::noise::Noise;
 use crate::precise::{Number, Precise};
 
-pub const CAPABILITIES: Capabilities = Capabilities { rounds: true, ..generic::CAPABILITIES };
+pub const CAPABILITIES: Capabilities = Capabilities { rounds: true, ..generic::SOLVING };
 
 /// The most bits in a number, and in all numbers of a result.
 pub const MAX_BITS: usize = 1 << 20;

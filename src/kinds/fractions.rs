@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::generic::Block;
 use super::{Call, Exact, Numbers, generic};
 use crate::error::{Error, Result};
 use crate::formula::{Capabilities, Kind, Op, Routine, Shape, WithProducts};
@@ -162,10 +163,19 @@ impl<'a> Rationals<'a> {
 }
 
 impl generic::Multiplies for Rationals<'_> {
-    fn add_product(&self, out: &mut [Fraction], [a, b]: [&[Fraction]; 2], scratch: Scratch) -> Result<()> {
+    fn add_product(
+        &self,
+        out: &mut [Fraction],
+        skip: usize,
+        [a, b]: [Block<Fraction>; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
         let mut generation = self.generation();
-        for (i, &x) in a.iter().enumerate().filter(|&(_, &x)| self.size(x).is_some()) {
-            out.iter_mut().skip(i).zip(b).for_each(|(out, &y)| *out = self.add(*out, self.mul(x, y)));
+        for (i, &x) in a.terms.iter().enumerate().filter(|&(_, &x)| self.size(x).is_some()) {
+            out.iter_mut()
+                .skip(i.saturating_sub(skip))
+                .zip(b.terms.iter().skip(skip.saturating_sub(i)))
+                .for_each(|(out, &y)| *out = self.add(*out, self.mul(x, y)));
             self.collect(&mut generation, &mut [out]).and_then(|()| scratch.pulse().beat(0.0))?;
         }
         Ok(())

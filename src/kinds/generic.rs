@@ -1,5 +1,8 @@
 //! What a kind without routines of its own gets from its product alone.
 
+use std::ops::Range;
+
+use super::solvers;
 use crate::error::{Error, Result};
 use crate::formula::{Capabilities, Kind, Products, Routine, Shape};
 use crate::memory::{List, Scratch, clip};
@@ -7,31 +10,92 @@ use crate::memory::{List, Scratch, clip};
 /// The most baby steps, which bounds the memory.
 const MAX_STEPS: usize = 256;
 
-pub const CAPABILITIES: Capabilities = Capabilities { has, rounds: false, has_fixed_size: true };
+/// Only the routines that every kind needs.
+pub const CAPABILITIES: Capabilities = Capabilities {
+    has: |routine| matches!(routine, Routine::Revert | Routine::Compose(_)),
+    rounds: false,
+    composes_fast: false,
+    has_fixed_size: true,
+};
 
-pub fn has(routine: Routine) -> bool {
-    matches!(routine, Routine::Revert | Routine::Compose(_))
+/// With those of [`solvers`] too, for a kind whose products are fast.
+pub const SOLVING: Capabilities = Capabilities {
+    has: |routine| {
+        (CAPABILITIES.has)(routine) || matches!(routine, Routine::Quotient | Routine::Exp | Routine::Euler)
+    },
+    ..CAPABILITIES
+};
+
+/// The terms of a series from the index `first` on.
+#[derive(Clone, Copy)]
+pub struct Block<'a, C> {
+    pub first: usize,
+    pub terms: &'a [C],
+}
+
+impl<'a, C: Copy> Block<'a, C> {
+    pub fn whole(terms: &'a [C]) -> Self {
+        Self { first: 0, terms }
+    }
+
+    fn end(self) -> usize {
+        self.first + self.terms.len()
+    }
+
+    /// Its terms that meet one of `other` at these indices.
+    fn reaching(self, wanted: &Range<usize>, other: Self) -> Self {
+        let first = self.first.max((wanted.start + 1).saturating_sub(other.end()));
+        Self {
+            first,
+            terms: clip(self.terms, first - self.first..wanted.end.saturating_sub(self.first + other.first)),
+        }
+    }
 }
 
 pub trait Multiplies: Kind {
-    /// Adds the low terms of a product of factors that are not empty.
+    /// Adds the terms of a product to `out`, but for the first `skip`. The factors are not empty, and reach them all.
     fn add_product(
         &self,
         out: &mut [Self::Coef],
-        factors: [&[Self::Coef]; 2],
+        skip: usize,
+        factors: [Block<Self::Coef>; 2],
         scratch: Scratch,
     ) -> Result<()>;
 
-    /// The same for parts of series, with the index of each one's first term.
-    fn add_blocks(
-        &self,
-        out: &mut [Self::Coef],
-        blocks: [&[Self::Coef]; 2],
-        _firsts: [usize; 2],
-        scratch: Scratch,
-    ) -> Result<()> {
-        self.add_product(out, blocks, scratch)
+    /// Whether x is known to be exactly zero.
+    fn is_nothing(&self, x: Self::Coef) -> bool {
+        self.size(x).is_none()
     }
+
+    /// Whether Newton's iteration knows its results as far as it knows these operands.
+    fn is_regular(&self, _terms: &[Self::Coef]) -> bool {
+        true
+    }
+
+    fn rounds(&self) -> bool {
+        Self::ROUNDS
+    }
+}
+
+/// Adds the terms of a product from the index `first` on to `out`.
+pub fn add_terms<K: Multiplies>(
+    kind: &K,
+    (first, out): (usize, &mut [K::Coef]),
+    [a, b]: [Block<K::Coef>; 2],
+    scratch: Scratch,
+) -> Result<()> {
+    let wanted = first..first + out.len();
+    let [a, b] = [a.reaching(&wanted, b), b.reaching(&wanted, a)];
+    if out.is_empty() || a.terms.is_empty() || b.terms.is_empty() {
+        return Ok(());
+    }
+    let reached = first.max(a.first + b.first)..wanted.end.min(a.end() + b.end() - 1);
+    kind.add_product(
+        &mut out[reached.start - first..reached.end - first],
+        reached.start - a.first - b.first,
+        [a, b],
+        scratch,
+    )
 }
 
 pub fn product<K: Multiplies>(
@@ -41,7 +105,7 @@ pub fn product<K: Multiplies>(
     scratch: Scratch,
 ) -> Result<()> {
     out.fill(K::ZERO);
-    kind.add_product(out, factors.map(|factor| clip(factor, 0..out.len())), scratch)
+    add_terms(kind, (0, out), factors.map(Block::whole), scratch)
 }
 
 /// Online products by doubling blocks: the pairs whose smaller index is from s to 2s are taken s by s.
@@ -71,40 +135,15 @@ impl<K: Multiplies> Products<K::Coef> for Online<'_, '_, K> {
                 let doubled = is_double
                     .then(|| List::collect(early.iter().map(|&x| self.kind.add(x, x)), self.scratch.budget()))
                     .transpose()?;
-                if !early.is_empty() && !late.is_empty() {
-                    self.kind.add_blocks(
-                        &mut out[..len],
-                        [doubled.as_deref().unwrap_or(early), late],
-                        [size, k - size],
-                        self.scratch.nested(),
-                    )?;
-                }
+                let blocks = [
+                    Block { first: size, terms: doubled.as_deref().unwrap_or(early) },
+                    Block { first: k - size, terms: late },
+                ];
+                add_terms(self.kind, (k, &mut out[..len]), blocks, self.scratch.nested())?;
             }
         }
         Ok(())
     }
-}
-
-/// a/b, by its recurrence.
-pub fn divide<K: Kind>(
-    kind: &K,
-    out: &mut [K::Coef],
-    [a, b]: [&[K::Coef]; 2],
-    scratch: &Scratch,
-) -> Result<()> {
-    let (factor, mut generation) = (kind.neg(kind.inverse(b[0])?), kind.generation());
-    for k in 0..out.len() {
-        let reach = k.min(b.len() - 1);
-        let sum = long_dot(
-            kind,
-            kind.neg(a.get(k).copied().unwrap_or(K::ZERO)),
-            &b[1..reach + 1],
-            &out[k - reach..k],
-        );
-        out[k] = kind.mul(sum, factor);
-        kind.collect(&mut generation, &mut [&mut out[..=k]]).and_then(|()| scratch.pulse().beat(0.0))?;
-    }
-    Ok(())
 }
 
 pub fn routine<K: Multiplies>(
@@ -115,6 +154,13 @@ pub fn routine<K: Multiplies>(
     scratch: Scratch,
 ) -> Result<()> {
     match routine {
+        Routine::Quotient => solvers::quotient(kind, out, [a, b], scratch),
+        Routine::Euler => solvers::exp(kind, out, &a[1..], scratch),
+        Routine::Exp => {
+            let mut slope = List::filled(K::ZERO, a.len() - 1, scratch.budget())?;
+            kind.times_indices(&mut slope, &a[1..], 1, 1);
+            solvers::exp(kind, out, &slope, scratch)
+        }
         Routine::Compose(_) => compose(kind, out, a, b, scratch),
         Routine::Revert => revert(kind, out, a, scratch),
         _ => Err(Error::Argument),
@@ -167,7 +213,7 @@ fn compose<K: Multiplies>(
     Ok(())
 }
 
-fn long_dot<K: Kind>(kind: &K, start: K::Coef, a: &[K::Coef], b: &[K::Coef]) -> K::Coef {
+pub fn long_dot<K: Kind>(kind: &K, start: K::Coef, a: &[K::Coef], b: &[K::Coef]) -> K::Coef {
     a.chunks(K::NEAR).zip(b.rchunks(K::NEAR)).fold(start, |sum, (a, b)| kind.dot(sum, a, b))
 }
 
@@ -181,7 +227,7 @@ fn revert<K: Multiplies>(kind: &K, b: &mut [K::Coef], a: &[K::Coef], mut scratch
     let (mut giant, mut next) =
         (List::filled(K::ZERO, n, scratch.budget())?, List::filled(K::ZERO, n, scratch.budget())?);
     giant[0] = kind.whole(1);
-    divide(kind, &mut next, [&giant[..1], &a[1..]], &scratch)?;
+    solvers::quotient(kind, &mut next, [&giant[..1], &a[1..]], scratch.nested())?;
     let (table, mut generation) = (powers(kind, &next, n, steps, scratch.nested())?, kind.generation());
     for first in (0..n).step_by(steps) {
         for k in first + 1..=n.min(first + steps) {

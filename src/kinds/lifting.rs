@@ -11,14 +11,13 @@ use super::adic::Adics;
 use super::modulo::Modulo;
 use super::{Call, generic};
 use crate::error::{Error, Refusal};
-use crate::formula::{Capabilities, Fault, Node, Op, Plan, Routine};
+use crate::formula::{Capabilities, Fault, Node, Op, Plan, Program, Routine};
 use crate::memory::{List, MAX_LEN, Scratch};
 use crate::ring::Modulus;
 use crate::series::kind::{CAPABILITIES, Licence};
 
-/// Without exponentials, an Euler product is a fixed point that divides exactly.
-const LIFTED: Capabilities =
-    Capabilities { has: |routine| !matches!(routine, Routine::Euler | Routine::Exp), ..CAPABILITIES };
+/// An Euler product divides exactly, and no other exponential can.
+const LIFTED: Capabilities = Capabilities { has: |routine| routine != Routine::Exp, ..CAPABILITIES };
 
 /// A p-adic run first shows on this many terms that it keeps its digits.
 const TRIAL: usize = 1 << 11;
@@ -32,41 +31,52 @@ pub fn terms(call: &Call, plan: &mut Plan, modulus: &Modulus) -> Result<Option<L
         return Ok(None);
     }
     for way in [euler_products, in_adic_numbers] {
-        match way(call, plan, modulus.value)? {
-            Err(Fault { error: Error::NotInvertible | Error::Undetermined, .. }) => {}
-            outcome => return outcome.map(Some).map_err(|fault| fault.explain(&plan.graph)),
+        if let Some(words) = way(call, plan, modulus.value)? {
+            return Ok(Some(words));
         }
     }
     Ok(None)
 }
 
-fn euler_products(call: &Call, plan: &mut Plan, m: u64) -> Result<Result<List<u64>, Fault>, Refusal> {
+fn euler_products(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u64>>, Refusal> {
     let has_product =
         plan.graph.nodes().iter().any(|node| matches!(node.op, Op::Routine(Routine::Euler, ..)));
     if !has_product || plan.lowered.notes.shifts_down || plan.attempt.root > 1 {
-        return Ok(Err(Error::NotInvertible.into()));
+        return Ok(None);
     }
     let lifted = call.program(plan, LIFTED, call.request.n)?;
     // No index that is divided by, and no power of x that a term reaches, is above this.
     let end = (lifted.indices.max(call.request.end()) + 1) as u64;
-    Ok(combine(call, plan, [m, end], &|[prime, power], out, scratch| {
-        let wide = Modulus::new(power.checked_mul(prime.pow(end.ilog(prime))).ok_or(Error::NotInvertible)?);
-        let licence = Licence::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
-        Modulo { licence, ..Modulo::new(call, &plan.graph, &lifted, &wide) }.fill(out, scratch).map(drop)
-    }))
+    if_it_has_digits(
+        plan,
+        combine(call, plan, [m, end], &|[prime, power], out, scratch| {
+            let wide =
+                Modulus::new(power.checked_mul(prime.pow(end.ilog(prime))).ok_or(Error::NotInvertible)?);
+            let licence =
+                Licence::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
+            Modulo { licence, ..Modulo::new(call, &plan.graph, &lifted, &wide) }.fill(out, scratch).map(drop)
+        }),
+    )
 }
 
-fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Result<List<u64>, Fault>, Refusal> {
+fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u64>>, Refusal> {
     let composes = |node: &Node| matches!(node.op, Op::Routine(Routine::Compose(_) | Routine::Revert, ..));
     if plan.graph.nodes().iter().any(composes) {
-        return Ok(Err(Error::NotInvertible.into()));
+        return Ok(None);
     }
     let (n, end) = (call.request.n, call.request.end().min(MAX_LEN) + TRIAL);
-    let trial = (n > TRIAL).then(|| call.program(plan, generic::CAPABILITIES, TRIAL / 2)).transpose()?;
-    let whole = call.program(plan, generic::CAPABILITIES, n)?;
-    let run = |power: [u64; 2], count, out: &mut [u64], mut scratch: Scratch| -> Result<(), Fault> {
+    let mut programs = |capabilities| -> Result<_, Refusal> {
+        let trial = (n > TRIAL).then(|| call.program(plan, capabilities, TRIAL / 2)).transpose()?;
+        Ok([trial, Some(call.program(plan, capabilities, n)?)])
+    };
+    // Newton's iteration is faster, but a recurrence keeps the digits of more series.
+    let [solving, plain] = [programs(generic::SOLVING)?, programs(generic::CAPABILITIES)?];
+    let run = |power: [u64; 2],
+               (programs, count): (&[Option<Program>; 2], usize),
+               out: &mut [u64],
+               mut scratch: Scratch| {
         let kind = Adics::new(call, power, end, count)?;
-        for program in trial.iter().chain([&whole]) {
+        for program in programs.iter().flatten() {
             out.fill(0);
             for (out, &term) in out.iter_mut().zip(program.run(&kind, &plan.graph, &mut scratch.nested())?) {
                 *out = kind.residue(term, power[1]).ok_or(Error::NotInvertible)?;
@@ -74,15 +84,21 @@ fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Result<List<u
         }
         Ok(())
     };
-    Ok(combine(call, plan, [m, end as u64], &|power, out, mut scratch| match run(
-        power,
-        2,
-        out,
-        scratch.nested(),
-    ) {
-        Err(fault) if fault.error == Error::NotInvertible => run(power, 3, out, scratch),
-        outcome => outcome,
-    }))
+    let outcome = combine(call, plan, [m, end as u64], &|power, out, mut scratch| {
+        let tries = [(&solving, 2), (&solving, 3), (&plain, 3)];
+        let mut outcomes = tries.into_iter().map(|way| run(power, way, out, scratch.nested()));
+        outcomes
+            .find(|outcome| !outcome.is_err_and(|fault: Fault| fault.error == Error::NotInvertible))
+            .unwrap_or(Err(Error::NotInvertible.into()))
+    });
+    if_it_has_digits(plan, outcome)
+}
+
+fn if_it_has_digits(plan: &Plan, outcome: Result<List<u64>, Fault>) -> Result<Option<List<u64>>, Refusal> {
+    match outcome {
+        Err(Fault { error: Error::NotInvertible | Error::Undetermined, .. }) => Ok(None),
+        outcome => outcome.map(Some).map_err(|fault| fault.explain(&plan.graph)),
+    }
 }
 
 /// One run for each prime of m up to `end` and one for the rest, joined by Chinese remainders.

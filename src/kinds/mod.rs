@@ -23,6 +23,7 @@ pub mod residues;
 mod row;
 mod rows;
 mod scalars;
+mod solvers;
 mod verdict;
 mod watch;
 
@@ -38,7 +39,7 @@ use crate::formula::{Capabilities, Fault, Field, Plan, Program, Request, Style, 
 use crate::integer::Team;
 use crate::memory::{Budget, MAX_LEN};
 
-/// Rows are first computed to this many more terms than are wanted.
+/// Rows are first computed to this many more terms than are wanted, unless they are short.
 const SPARE_COLUMNS: usize = 2;
 
 /// One call for the terms of a formula.
@@ -70,7 +71,11 @@ impl<'a> Call<'a> {
 
     /// Those of a kind, as far as they serve rows too.
     fn capabilities(&self, capabilities: Capabilities) -> Capabilities {
-        if self.has_rows() { Capabilities { has: generic::has, ..capabilities } } else { capabilities }
+        if self.has_rows() {
+            Capabilities { has: generic::SOLVING.has, composes_fast: false, ..capabilities }
+        } else {
+            capabilities
+        }
     }
 
     fn plan(&self, capabilities: Capabilities, is_literal: bool) -> Result<Plan<'a>, Refusal> {
@@ -97,7 +102,8 @@ impl<'a> Call<'a> {
 
     /// Runs `work` with ever more terms in each row, until a division by the second variable leaves enough.
     pub fn widening<R>(mut self, work: impl Fn(&Self) -> Result<R, Refusal>) -> Result<R, Refusal> {
-        self.request.width = if self.has_rows() { self.columns + SPARE_COLUMNS } else { 0 };
+        self.request.width =
+            if self.has_rows() { self.columns + SPARE_COLUMNS.min(self.columns / 8) } else { 0 };
         loop {
             let outcome = work(&self);
             if outcome.is_ok() || !self.is_narrow.swap(false, Relaxed) {

@@ -2,6 +2,7 @@
 
 use bytemuck::Pod;
 
+use super::generic::Block;
 use super::row::{EXACT, Row, Rows, power_sum};
 use super::scalars::Scalars;
 use super::{Call, generic};
@@ -87,8 +88,14 @@ impl<C: Pod> Rows<'_, C> {
 
 impl<C: Pod> generic::Multiplies for Rows<'_, C> {
     /// By Kronecker's substitution.
-    fn add_product(&self, out: &mut [Row], factors: [&[Row]; 2], mut scratch: Scratch) -> Result<()> {
-        let len = out.len().min(factors[0].len() + factors[1].len() - 1);
+    fn add_product(
+        &self,
+        out: &mut [Row],
+        skip: usize,
+        blocks: [Block<Row>; 2],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let factors = blocks.map(|block| block.terms);
         let [a, b] = factors.map(|rows| span(rows, self.width).unwrap_or((0, 1)));
         let slot = a.1 + b.1 - 1;
         let mut pack = |rows: &[Row], (start, len): (i64, usize)| -> Result<&[C]> {
@@ -107,12 +114,15 @@ impl<C: Pod> generic::Multiplies for Rows<'_, C> {
             Ok(packed)
         };
         let packed = [pack(factors[0], a)?, pack(factors[1], b)?];
-        let product = scratch.take(len * slot)?;
-        scratch.pulse().beat(0.0).and_then(|()| self.scalars.product(product, packed, scratch))?;
+        let product = scratch.take(out.len() * slot)?;
+        scratch
+            .pulse()
+            .beat(0.0)
+            .and_then(|()| self.scalars.middle(product, skip * slot, packed, scratch))?;
 
         // The least precision and the least power among the rows so far, of each factor.
         let mut least = [[EXACT; 2]; 2];
-        for (k, (out, terms)) in out.iter_mut().zip(product.chunks(slot)).enumerate() {
+        for k in 0..skip + out.len() {
             for ((least, rows), (start, len)) in least.iter_mut().zip(factors).zip([a, b]) {
                 let row = rows.get(k).copied().unwrap_or(Row::ZERO);
                 let cut =
@@ -120,9 +130,27 @@ impl<C: Pod> generic::Multiplies for Rows<'_, C> {
                 *least = [least[0].min(row.precision()).min(cut), least[1].min(row.start())];
             }
             let precision = power_sum(least[0][0], least[1][1]).min(power_sum(least[0][1], least[1][0]));
-            *out = self.sum(*out, self.store(terms, a.0 + b.0, precision)?, Ratio::ONE)?;
+            if let Some(i) = k.checked_sub(skip) {
+                out[i] = self.sum(
+                    out[i],
+                    self.store(&product[i * slot..][..slot], a.0 + b.0, precision)?,
+                    Ratio::ONE,
+                )?;
+            }
         }
         Ok(())
+    }
+
+    fn is_nothing(&self, x: Row) -> bool {
+        x.is_zero()
+    }
+
+    fn is_regular(&self, terms: &[Row]) -> bool {
+        terms.iter().all(|row| row.start() >= 0)
+    }
+
+    fn rounds(&self) -> bool {
+        self.scalars.rounds()
     }
 }
 

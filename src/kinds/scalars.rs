@@ -1,12 +1,12 @@
 //! A kind of number behind a pointer, with what rows need of it. So their code is compiled once for each type of
 //! coefficient, and not for each engine.
 
-use super::generic;
 use crate::error::Result;
 use crate::formula::{Kind, Op, Part, Ratio, Routine, Special};
 use crate::memory::{Generation, Scratch};
 
 pub trait Scalars<C> {
+    fn rounds(&self) -> bool;
     fn whole(&self, k: i64) -> C;
     fn is_zero(&self, x: C) -> bool;
     /// Adds `scale` times the `terms` to the front of `out`.
@@ -14,6 +14,7 @@ pub trait Scalars<C> {
     /// Term k times, or over, `first + k`.
     fn by_indices(&self, terms: &mut [C], first: i64, divides: bool) -> Result<()>;
     fn product(&self, out: &mut [C], factors: [&[C]; 2], scratch: Scratch) -> Result<()>;
+    fn middle(&self, out: &mut [C], first: usize, factors: [&[C]; 2], scratch: Scratch) -> Result<()>;
     fn inverse(&self, out: &mut [C], b: &[C], scratch: Scratch) -> Result<()>;
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [C], scratch: Scratch) -> Result<()>;
     fn constant(&self, op: Op, operand: C, scratch: Scratch) -> Result<C>;
@@ -26,6 +27,10 @@ pub trait Scalars<C> {
 pub struct Erased<'a, K>(pub &'a K);
 
 impl<K: Kind> Scalars<K::Coef> for Erased<'_, K> {
+    fn rounds(&self) -> bool {
+        K::ROUNDS
+    }
+
     fn whole(&self, k: i64) -> K::Coef {
         self.0.whole(k)
     }
@@ -53,13 +58,19 @@ impl<K: Kind> Scalars<K::Coef> for Erased<'_, K> {
         self.0.product(out, factors.map(|factor| &factor[..factor.len().min(out.len())]), scratch)
     }
 
+    fn middle(
+        &self,
+        out: &mut [K::Coef],
+        first: usize,
+        factors: [&[K::Coef]; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        self.0.middle(out, first, factors, scratch)
+    }
+
     fn inverse(&self, out: &mut [K::Coef], b: &[K::Coef], scratch: Scratch) -> Result<()> {
         let operands = [&[self.0.whole(1)][..], &b[..b.len().min(out.len())]];
-        if K::HAS_HEAP {
-            generic::divide(self.0, out, operands, &scratch)
-        } else {
-            self.0.routine(Routine::Quotient, out, operands, scratch)
-        }
+        self.0.routine(Routine::Quotient, out, operands, scratch)
     }
 
     fn input(

@@ -5,6 +5,7 @@ use super::{constants, product, special};
 use crate::error::{Error, Result};
 use crate::formula::{Constant, Kind, Op, Routine, Shape, Special, WithProducts};
 use crate::integer::{Int, Team};
+use crate::kinds::generic::Block;
 use crate::kinds::{Exact, Numbers, generic};
 use crate::memory::{Generation, List, Scratch};
 use crate::noise::Noise;
@@ -95,7 +96,14 @@ impl<'a> Precise<'a> {
 }
 
 impl generic::Multiplies for Precise<'_> {
-    fn add_product(&self, out: &mut [Number], [a, b]: [&[Number]; 2], mut scratch: Scratch) -> Result<()> {
+    fn add_product(
+        &self,
+        out: &mut [Number],
+        skip: usize,
+        blocks: [Block<Number>; 2],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let [a, b] = blocks.map(|block| block.terms);
         let (budget, has) = (scratch.budget().clone(), |terms: &[Number], part: usize| {
             terms.iter().any(|x| !x[part].is_zero())
         });
@@ -105,7 +113,7 @@ impl generic::Multiplies for Precise<'_> {
                 List::collect(b.iter().map(|y| y[j]), &budget)?,
                 List::collect(out.iter().map(|sum| sum[i ^ j]), &budget)?,
             );
-            product::add_product(&self.reals, &mut sums, [&left, &right], scratch.nested())?;
+            product::add_product(&self.reals, &mut sums, skip, [&left, &right], scratch.nested())?;
             out.iter_mut().zip(sums.iter()).for_each(|(out, &sum)| out[i ^ j] = sum);
         }
         Ok(())
@@ -118,6 +126,7 @@ impl Kind for Precise<'_> {
     const ZERO: Number = [Real::ZERO; 2];
     const NEAR: usize = 16;
     const HAS_HEAP: bool = true;
+    const ROUNDS: bool = true;
 
     fn whole(&self, k: i64) -> Number {
         real(if k == 1 { self.reals.one } else { self.reals.whole(k) })
@@ -189,6 +198,17 @@ impl Kind for Precise<'_> {
 
     fn product(&self, out: &mut [Number], factors: [&[Number]; 2], scratch: Scratch) -> Result<()> {
         generic::product(self, out, factors, scratch)
+    }
+
+    fn middle(
+        &self,
+        out: &mut [Number],
+        first: usize,
+        factors: [&[Number]; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        out.fill(Self::ZERO);
+        generic::add_terms(self, (first, out), factors.map(Block::whole), scratch)
     }
 
     fn routine(

@@ -4,9 +4,11 @@
 //! The factors are cut into blocks whose terms, once both are tilted by one power of 2^i, are of similar size. A pair
 //! of blocks is then multiplied exactly, as polynomials of integers, unless it is too small to matter.
 
+use std::ops::Range;
+
 use super::real::{Real, Reals};
 use crate::error::Result;
-use crate::integer::big::{digit_bits, from_digits, to_digits};
+use crate::integer::convolution::{Convolution, SIZE, to_digits};
 use crate::memory::{List, Scratch};
 
 /// The size of zero.
@@ -29,13 +31,12 @@ impl Block<'_> {
         Self { first: self.first + from, terms: &self.terms[from..to], sizes: &self.sizes[from..to] }
     }
 
-    /// Its first `len` terms, without zeros at either end.
-    fn trim(self, len: usize) -> Self {
-        let to = self.sizes[..len.min(self.len())]
-            .iter()
-            .rposition(|&size| size != NOTHING)
-            .map_or(0, |last| last + 1);
-        self.part(self.sizes[..to].iter().take_while(|&&size| size == NOTHING).count(), to)
+    /// Its terms that meet one of `other` at these indices, without zeros at either end.
+    fn reaching(self, wanted: &Range<usize>, other: Self) -> Self {
+        let to = wanted.end.saturating_sub(self.first + other.first).min(self.len());
+        let to = self.sizes[..to].iter().rposition(|&size| size != NOTHING).map_or(0, |last| last + 1);
+        let from = (wanted.start + 1).saturating_sub(self.first + other.first + other.len()).min(to);
+        self.part(from + self.sizes[from..to].iter().take_while(|&&size| size == NOTHING).count(), to)
     }
 
     /// After a tilt: the least and the largest size of a term, and the lowest bit of any.
@@ -48,10 +49,11 @@ impl Block<'_> {
     }
 }
 
-/// Adds the low terms of a product to `out`.
+/// Adds the terms of a product from `first` on to `out`.
 pub fn add_product(
     reals: &Reals,
     out: &mut [Real],
+    first: usize,
     [a, b]: [&[Real]; 2],
     mut scratch: Scratch,
 ) -> Result<()> {
@@ -59,24 +61,26 @@ pub fn add_product(
         List::collect(terms.iter().map(|&x| reals.size(x).unwrap_or(NOTHING)), scratch.budget())
     };
     let ([of_a, of_b, mut floors], bits) = ([sizes(a)?, sizes(b)?, sizes(out)?], reals.bits.get() as i64);
-    raise_floors(&mut floors, [&of_a, &of_b]);
+    raise_floors(&mut floors, first, [&of_a, &of_b]);
     let is_mixed =
         |terms: &[Real]| terms.iter().any(|x| x.is_negative()) && terms.iter().any(|&x| (-x).is_negative());
     reals.has_cancelled.set(reals.has_cancelled.get() || is_mixed(a) || is_mixed(b));
 
     // Transforms pay from fewer terms on where those are long.
-    let direct = (440 / bits.isqrt()).clamp(4, 32) as usize;
+    let direct = (300 / bits.isqrt()).clamp(4, 32) as usize;
     let mut pairs = List::collect(
         [[Block { first: 0, terms: a, sizes: &of_a }, Block { first: 0, terms: b, sizes: &of_b }]],
         scratch.budget(),
     )?;
     while let Some([a, b]) = pairs.pop() {
-        let a = a.trim(out.len().saturating_sub(a.first + b.first));
-        let b = b.trim(out.len().saturating_sub(a.first + b.first));
-        if a.len() == 0 || b.len() == 0 {
+        let a = a.reaching(&(first..first + out.len()), b);
+        let b = b.reaching(&(first..first + out.len()), a);
+        let (skip, start) =
+            (first.saturating_sub(a.first + b.first), (a.first + b.first).saturating_sub(first));
+        let wanted = start..out.len().min((start + a.len() + b.len()).saturating_sub(skip + 1));
+        if a.len() == 0 || b.len() == 0 || wanted.is_empty() {
             continue;
         }
-        let wanted = a.first + b.first..out.len().min(a.first + b.first + a.len() + b.len() - 1);
         let rise = a.sizes[a.len() - 1] - a.sizes[0] + b.sizes[b.len() - 1] - b.sizes[0];
         let slope = (rise as f64 / (a.len() + b.len() - 2).max(1) as f64).round() as i64;
         let extents = [a, b].map(|block| block.extent(reals, slope));
@@ -84,10 +88,12 @@ pub fn add_product(
         let is_negligible =
             |(&floor, k): (&i64, i64)| extents[0][1] + extents[1][1] + slope * k < floor - bits - 64;
         match () {
-            () if floors[wanted.clone()].iter().zip(0..).all(is_negligible) => {}
-            () if a.len().min(b.len()) <= direct => by_sums(reals, &mut out[wanted], [a, b])?,
+            () if floors[wanted.clone()].iter().zip(skip as i64..).all(is_negligible) => {}
+            () if a.len().min(b.len()).min(wanted.len()) <= direct => {
+                by_sums(reals, (skip, &mut out[wanted]), [a, b])?
+            }
             () if height_a + height_b <= 2 * bits + 256 => {
-                by_transforms(reals, &mut out[wanted], [a, b], slope, extents, scratch.nested())?
+                by_transforms(reals, (skip, &mut out[wanted]), [a, b], slope, extents, scratch.nested())?
             }
             () => {
                 let (cut, other) = if a.len() >= b.len() { (a, b) } else { (b, a) };
@@ -102,9 +108,10 @@ pub fn add_product(
 }
 
 /// Raises each floor to the size of one product that its sum has. Where sizes are concave, that is the largest.
-fn raise_floors(floors: &mut [i64], [a, b]: [&[i64]; 2]) {
-    let mut i = 0;
-    for (k, floor) in floors.iter_mut().enumerate().take(a.len() + b.len() - 1) {
+fn raise_floors(floors: &mut [i64], first: usize, [a, b]: [&[i64]; 2]) {
+    let meeting = (first + 1).saturating_sub(b.len())..a.len().min(first + 1);
+    let mut i = meeting.max_by_key(|&i| a[i] + b[first - i]).unwrap_or(0);
+    for (k, floor) in (first..a.len() + b.len() - 1).zip(floors) {
         let (least, most) = ((k + 1).saturating_sub(b.len()), k.min(a.len() - 1));
         let near = i.max(least + 2) - 2..=(i + 2).min(most);
         let (size, best) = near
@@ -116,8 +123,8 @@ fn raise_floors(floors: &mut [i64], [a, b]: [&[i64]; 2]) {
     }
 }
 
-fn by_sums(reals: &Reals, out: &mut [Real], [a, b]: [Block; 2]) -> Result<()> {
-    for (k, out) in out.iter_mut().enumerate() {
+fn by_sums(reals: &Reals, (skip, out): (usize, &mut [Real]), [a, b]: [Block; 2]) -> Result<()> {
+    for (k, out) in (skip..).zip(out) {
         let indices = (k + 1).saturating_sub(b.len())..=k.min(a.len() - 1);
         *out = reals.sum(indices.map(|i| [a.terms[i], b.terms[k - i]]).chain([[*out, reals.one]]));
         if k % 16 == 15 {
@@ -130,33 +137,37 @@ fn by_sums(reals: &Reals, out: &mut [Real], [a, b]: [Block; 2]) -> Result<()> {
 /// By Kronecker's substitution.
 fn by_transforms(
     reals: &Reals,
-    out: &mut [Real],
+    (skip, out): (usize, &mut [Real]),
     blocks: [Block; 2],
     slope: i64,
     extents: [[i64; 3]; 2],
     mut scratch: Scratch,
 ) -> Result<()> {
     let spans = extents.map(|[_, largest, lowest]| (largest - lowest) as usize);
-    let size = digit_bits(blocks[0].len().min(blocks[1].len()), spans[0].min(spans[1]));
-    let widths = spans.map(|span| span.div_ceil(size));
+    let widths = spans.map(|span| span.div_ceil(SIZE));
     let slot = widths[0] + widths[1] - 1;
-    let mut pack = |side: usize| -> Result<&[u64]> {
+    let mut pack = |side: usize| -> Result<&[i64]> {
         let digits = scratch.take(blocks[side].len() * slot)?;
         digits.fill(0);
         for ((digits, &x), i) in
             digits.chunks_mut(slot).zip(blocks[side].terms).zip(0..).filter(|((_, x), _)| !x.is_zero())
         {
             let shift = 64 * x.exponent() - slope * i - extents[side][2];
-            to_digits(&mut digits[..widths[side]], size, (&reals.heap.get(x.limbs), x.is_negative()), shift);
+            to_digits(&mut digits[..widths[side]], (&reals.heap.get(x.limbs), x.is_negative()), shift);
         }
         Ok(digits)
     };
     let factors = [pack(0)?, pack(1)?];
-    let (product, limbs) = (scratch.take(out.len() * slot)?, scratch.take((slot * size).div_ceil(64) + 3)?);
-    reals.multiplier.convolve(product, factors, scratch)?;
-    for ((out, digits), k) in out.iter_mut().zip(product.chunks(slot)).zip(0..) {
-        let exponent = extents[0][2] + extents[1][2] + slope * k;
-        let is_negative = from_digits(limbs, size, digits, exponent.rem_euclid(64) as usize);
+    let limbs = scratch.take((slot * SIZE).div_ceil(64) + 3)?;
+    let product = Convolution::new(
+        &reals.multiplier.convolvers,
+        [skip * slot, out.len() * slot],
+        factors,
+        &mut scratch,
+    )?;
+    for (k, out) in out.iter_mut().enumerate() {
+        let exponent = extents[0][2] + extents[1][2] + slope * (skip + k) as i64;
+        let is_negative = product.read(limbs, k * slot..(k + 1) * slot, exponent.rem_euclid(64) as usize);
         let term = reals.exact(limbs, exponent.div_euclid(64), is_negative)?;
         *out = if out.is_zero() { reals.rounded(term) } else { reals.add(*out, term) };
     }

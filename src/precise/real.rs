@@ -85,9 +85,14 @@ impl<'a> Reals<'a> {
         })
     }
 
-    /// The most limbs in a number. They hold the noise too.
+    /// The most bits in a result. They hold the noise too.
+    fn kept(&self) -> usize {
+        self.bits.get() + 16
+    }
+
+    /// The most limbs that those touch.
     fn len(&self) -> usize {
-        (self.bits.get() + 16).div_ceil(64) + 1
+        self.kept().div_ceil(64) + 1
     }
 
     /// ⌈log₂|x|⌉ or one more, for an x that is not zero.
@@ -202,7 +207,10 @@ impl<'a> Reals<'a> {
         self.has_cancelled.set(self.has_cancelled.get() || signs == [true; 2]);
         let (positive, negative) = spare.split_at_mut(len);
         let [above, below] = [&positive, &negative].map(|part| bits(Int::new(part, false).limbs()));
-        let is_cut = is_cut || above.max(below) > 64 * self.len();
+        let lowest = positive.iter().zip(&*negative).position(|(x, y)| x | y != 0).unwrap_or(0);
+        let is_cut = is_cut
+            || above.max(below)
+                > 64 * lowest + (positive[lowest] | negative[lowest]).trailing_zeros() as usize + self.kept();
         if let (true, Some(noise), Some(place)) =
             (is_cut, &*self.noise.borrow(), above.max(below).checked_sub(self.bits.get() + 8))
         {
@@ -211,9 +219,9 @@ impl<'a> Reals<'a> {
             add_multiple(&mut part[place / 64..], &[1 << (place % 64)], 256 + word % 768);
         }
         let is_negative = distance(positive, negative);
-        let limbs = Int::new(positive, false).limbs();
-        let dropped = limbs.len().saturating_sub(self.len());
-        self.exact(&limbs[dropped..], range.start + dropped as i64, is_negative)
+        let dropped = bits(Int::new(positive, false).limbs()).saturating_sub(self.kept());
+        positive[dropped / 64] &= u64::MAX << (dropped % 64);
+        self.exact(&positive[dropped / 64..], range.start + (dropped / 64) as i64, is_negative)
     }
 
     /// For a y that is not zero.
@@ -235,6 +243,6 @@ impl<'a> Reals<'a> {
     }
 
     pub fn rounded(&self, x: Real) -> Real {
-        if x.limbs.len as usize >= self.len() { self.mul(x, self.one) } else { x }
+        if 64 * x.limbs.len as usize > self.kept() { self.mul(x, self.one) } else { x }
     }
 }

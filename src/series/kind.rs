@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 use super::exp::{self, Algorithm};
 use super::online::Online;
 use super::power::{self, Exponent};
-use super::{assign, compose, elementary, product, quotient, trim};
+use super::{assign, compose, elementary, far_term, product, quotient, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Result};
 use crate::formula::{Capabilities, Inputs, Kind, Op, Part, Ratio, Routine, Shape, WithProducts};
@@ -37,7 +37,8 @@ pub trait Reducible: Inputs {
     ) -> Result<()>;
 }
 
-pub const CAPABILITIES: Capabilities = Capabilities { has: |_| true, rounds: false, has_fixed_size: true };
+pub const CAPABILITIES: Capabilities =
+    Capabilities { has: |_| true, rounds: false, composes_fast: true, has_fixed_size: true };
 
 /// What a run may do beyond arithmetic modulo its modulus.
 #[derive(Clone, Copy, Default)]
@@ -244,6 +245,22 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         product::mul(self.engine, out, a, b, scratch)
     }
 
+    fn middle(
+        &self,
+        out: &mut [Coef<E>],
+        first: usize,
+        [a, b]: [&[Coef<E>]; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        product::middle(self.engine, out, first, a, b, scratch)
+    }
+
+    fn far_term(&self, [a, b]: [&[Coef<E>]; 2], index: u64, scratch: Scratch) -> Result<Option<Coef<E>>> {
+        far_term::is_suited(self.engine, a, b)
+            .then(|| far_term::far_term(self.engine, [a, b], index, scratch))
+            .transpose()
+    }
+
     fn routine(
         &self,
         routine: Routine,
@@ -265,6 +282,15 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
                 let dh = copy(a, &mut scratch)?;
                 ring.times_indices(dh, 0);
                 exp::exp(engine, self.algorithm, out, dh, scratch)
+            }
+            Routine::Euler if matches!(self.licence, Licence::ExactDivisions { .. }) => {
+                let divide = |terms: &mut [Coef<E>], first: usize| {
+                    terms
+                        .iter_mut()
+                        .zip(first as i64..)
+                        .try_for_each(|(x, k)| self.over_index(*x, k, true).map(|quotient| *x = quotient))
+                };
+                exp::whole(engine, out, a, &divide, scratch)
             }
             Routine::Euler => {
                 self.check_indices(n).and_then(|()| exp::exp(engine, self.algorithm, out, a, scratch))

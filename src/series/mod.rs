@@ -9,6 +9,7 @@ mod circular;
 pub mod compose;
 pub mod elementary;
 pub mod exp;
+mod far_term;
 pub mod kind;
 mod online;
 pub mod power;
@@ -26,7 +27,7 @@ use crate::memory::{assign, clip, trim};
 
 /// For an iteration that at most doubles up to `known` terms to `n`: the length that it starts from, and
 /// those before and after each step.
-fn newton_steps(known: usize, n: usize) -> (usize, impl Iterator<Item = (usize, usize)>) {
+pub fn newton_steps(known: usize, n: usize) -> (usize, impl Iterator<Item = (usize, usize)>) {
     let steps = n.div_ceil(known).next_power_of_two().ilog2();
     let len = move |step: u32| ((n - 1) >> step) + 1;
     (len(steps), (0..steps).rev().map(move |step| (len(step + 1), len(step))))

@@ -90,13 +90,24 @@ pub fn middle<E: Engine>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let n = first + out.len();
+    if first == 0 {
+        return mul(engine, out, a, b, scratch);
+    }
+    let (a, b) = (trim(a, n), trim(b, n));
     if out.len().min(a.len()).min(b.len()) <= engine.tuning().schoolbook {
         fill_zeroes(out);
         engine.ring().add_product(out, first, a, b);
         return Ok(());
     }
     let all = scratch.take(n)?;
-    mul(engine, all, a, b, scratch)?;
+    // What wraps around may land on the terms that are not wanted.
+    let total = a.len() + b.len() - 1;
+    let len = engine.round_up(n.max(total.saturating_sub(first)).next_power_of_two());
+    if len < total && len <= engine.fast_len() {
+        whole(engine, all, [a, b], len, scratch)?;
+    } else {
+        mul(engine, all, a, b, scratch)?;
+    }
     out.copy_from_slice(&all[first..]);
     Ok(())
 }

@@ -12,7 +12,7 @@ use crate::threads::Threads;
 /// Where the terms of a polynomial in two variables lie.
 #[derive(Clone, Copy)]
 pub struct Grid {
-    /// A power of two, from 2 up.
+    /// A power of two. It is 1 only for a polynomial in x alone.
     pub stride: usize,
 }
 
@@ -93,9 +93,12 @@ impl<L: Lanes> Transform<'_, L> {
                 for ((out, pair), first) in pairs.zip((offset * L::WIDTH..).step_by(2 * L::WIDTH)) {
                     let (block, w) =
                         (first >> bits, roots.repeated(first >> bits >> 1, stride.min(L::WIDTH)));
-                    for (out, &point) in out.iter_mut().zip(pair) {
+                    for (side, (out, &point)) in out.iter_mut().zip(pair).enumerate() {
                         let y = lanes.mul(point, w);
-                        *out = match (stride <= L::WIDTH, block % 2) {
+                        *out = match (
+                            (2..=L::WIDTH).contains(&stride),
+                            if stride == 1 { side } else { block % 2 },
+                        ) {
                             (true, _) => lanes.reduce_tight(lanes.mul(y, signs)),
                             (_, 0) => lanes.reduce(lanes.sub(Zeroable::zeroed(), y)),
                             _ => lanes.reduce_tight(y),

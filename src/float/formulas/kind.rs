@@ -19,6 +19,7 @@ type OnSeries<'a, T> = dyn Fn(&mut Series<T>, [&mut Series<T>; 2], Scratch) -> R
 pub const CAPABILITIES: Capabilities = Capabilities {
     has: |routine| !matches!(routine, Routine::Elementary(_) | Routine::Euler),
     rounds: true,
+    composes_fast: false,
     has_fixed_size: true,
 };
 
@@ -112,6 +113,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     type Coef = Wide<T>;
 
     const ZERO: Wide<T> = Wide::ZERO;
+    const ROUNDS: bool = true;
     const NEAR: usize = NEAR;
 
     #[inline(always)]

@@ -40,8 +40,7 @@ fn define(graph: &mut Graph, target: &Target, id: Id) -> Result<Id> {
                 graph.tail(graph.value(second), order, ConstantTerm::Unknown)?
             };
             let is_long = (target.precision / order).min(graph[first].degree) > FEW_POWERS;
-            let composes_fast = !target.capabilities.rounds && (target.capabilities.has)(Routine::Quotient);
-            if is_long && composes_fast && graph[inner.node].degree + inner.shift > 1 {
+            if is_long && target.capabilities.composes_fast && graph[inner.node].degree + inner.shift > 1 {
                 online(graph, first, inner)?
             } else {
                 by_powers(graph, target, first, inner)?

@@ -22,6 +22,8 @@ pub struct Capabilities {
     pub has: fn(Routine) -> bool,
     /// Whether terms of both signs cost it accuracy.
     pub rounds: bool,
+    /// Whether a composition costs it a few products for each doubling of the length.
+    pub composes_fast: bool,
     /// Whether its numbers are all about as large, so that a table of factorials is cheap.
     pub has_fixed_size: bool,
 }

@@ -27,7 +27,8 @@ impl Oracle for Silent {
     }
 }
 
-const PLAIN: Capabilities = Capabilities { has: |_| true, rounds: false, has_fixed_size: true };
+const PLAIN: Capabilities =
+    Capabilities { has: |_| true, rounds: false, composes_fast: true, has_fixed_size: true };
 
 fn steps(graph: &Graph, root: Id) -> String {
     let mut plan = String::new();
@@ -70,7 +71,7 @@ fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> 
     work().map_err(Refusal::from).unwrap()
 }
 
-const LACKING: Capabilities = Capabilities { has: |_| false, ..PLAIN };
+const LACKING: Capabilities = Capabilities { has: |_| false, composes_fast: false, ..PLAIN };
 
 #[test]
 fn far_terms_bring_quotients_over_one_denominator() {

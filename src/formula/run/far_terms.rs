@@ -20,6 +20,12 @@ pub fn fill<K: Kind>(
     first: u64,
     mut scratch: Scratch,
 ) -> Result<()> {
+    if let [out] = out
+        && let Some(term) = kind.far_term([a, b], first, scratch.nested())?
+    {
+        *out = term;
+        return Ok(());
+    }
     let (budget, scale) = (scratch.budget().clone(), kind.inverse(b[0])?);
     let wanted = u128::from(first.saturating_sub(a.len() as u64 - 1))..u128::from(first) + out.len() as u128;
     let (mut b, mut window) =

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use crate::error::{Error, Result};
 use crate::formula::Ratio;
 use crate::formula::ir::{Id, Op, Routine, RowOp, Special, Value};
-use crate::memory::{Generation, Scratch};
+use crate::memory::{Generation, Scratch, clip};
 
 /// A kind of number: its arithmetic, and its routines on series.
 ///
@@ -21,6 +21,8 @@ pub trait Kind {
     /// Whether a coefficient is a handle to a number of any size in a [`Heap`](crate::memory::Heap). Arithmetic that
     /// fails then gives zero, and the next [`Self::collect`] tells.
     const HAS_HEAP: bool = false;
+    /// Whether its results are rounded.
+    const ROUNDS: bool = false;
 
     fn whole(&self, k: i64) -> Self::Coef;
     fn add(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef;
@@ -57,6 +59,30 @@ pub trait Kind {
         scratch: Scratch,
         work: &mut WithProducts<Self::Coef>,
     ) -> Result<()>;
+
+    /// The terms of a product from `first` on. Its operands may be longer than `out`.
+    fn middle(
+        &self,
+        out: &mut [Self::Coef],
+        first: usize,
+        factors: [&[Self::Coef]; 2],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let all = scratch.take(first + out.len())?;
+        self.product(all, factors.map(|factor| clip(factor, 0..first + out.len())), scratch)?;
+        out.copy_from_slice(&all[first..]);
+        Ok(())
+    }
+
+    /// Term `index` of a quotient of polynomials, if it has a faster way to that than by products.
+    fn far_term(
+        &self,
+        _operands: [&[Self::Coef]; 2],
+        _index: u64,
+        _scratch: Scratch,
+    ) -> Result<Option<Self::Coef>> {
+        Ok(None)
+    }
 
     /// A `Constant`, a `Multinomial`, or a `Transcendent` function of the operand.
     fn constant(&self, _op: Op, _operand: Self::Coef, _scratch: Scratch) -> Result<Self::Coef> {
@@ -111,6 +137,11 @@ pub trait Kind {
     /// Term k times `first + k·step`.
     fn times_indices(&self, out: &mut [Self::Coef], terms: &[Self::Coef], first: i64, step: i64) {
         (0..out.len()).for_each(|k| out[k] = self.mul(terms[k], self.whole(first + step * k as i64)));
+    }
+
+    /// Term k over `first + k`.
+    fn over_indices(&self, terms: &mut [Self::Coef], first: i64, _scratch: Scratch) -> Result<()> {
+        terms.iter_mut().zip(first..).try_for_each(|(x, k)| self.over(*x, k).map(|quotient| *x = quotient))
     }
 
     fn add_part(&self, out: &mut [Self::Coef], part: Part<Self::Coef>) -> Result<()> {

@@ -15,33 +15,45 @@ use crate::error::Result;
 use crate::memory::{Pulse, Scratch};
 use crate::ring::Ring;
 use crate::series::ahead::Ahead;
-use crate::series::quotient::Division;
+use crate::series::quotient::{self, Division};
 use crate::series::recurrence::Recurrence;
 use crate::series::spectra::{
-    Growing, Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block, product_blocks,
+    Growing, MIN_BLOCK, Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block,
+    product_blocks,
 };
-use crate::series::{clip, trim};
+use crate::series::{assign, clip, trim};
 
 /// For an `f` of more than one block.
 pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
-    let mut solver = Solver::for_exp(engine, f, dh, &mut scratch)?;
-    let (low, high) = f.split_at_mut(solver.marched(f.len()));
-    solver.march(low, !high.is_empty())?;
-    if !high.is_empty() {
-        let half = solver.blocks.count;
-        // δ(low)/low starts as δh does, and its numerator has ended.
-        fill_zeroes(high);
-        solver.division().run(high, half, false)?;
-        solver.ring.negate(high);
-        solver.epsilon(high, low.len());
-        multiply_by_blocks((&mut solver.plan, &mut solver.ahead), high, &solver.blocks, &mut solver.windows);
+    Solver::for_exp(engine, f, dh, None, &mut scratch)?.finish(f)
+}
+
+/// Divides terms from the given index on by their indices.
+pub type Divide<'a, E> = &'a dyn Fn(&mut [Coef<E>], usize) -> Result<()>;
+
+/// A solution of δf = f·δh where indices are no units, but all that is divided by one is a multiple of it. Each quotient
+/// is one of several, so g₀ must come from f₀.
+pub fn whole<E: Engine>(
+    engine: &E,
+    f: &mut [Coef<E>],
+    dh: &[Coef<E>],
+    divide: Divide<E>,
+    mut scratch: Scratch,
+) -> Result<()> {
+    if f.len() > 2 * MIN_BLOCK {
+        return Solver::for_exp(engine, f, trim(dh, f.len()), Some(divide), &mut scratch)?.finish(f);
     }
-    Ok(())
+    assign(f, &[E::Ring::ONE]);
+    (1..f.len()).try_for_each(|k| {
+        let (known, term) = f[..=k].split_at_mut(k);
+        engine.ring().add_product(term, k, known, dh);
+        divide(term, k)
+    })
 }
 
 /// Takes all the memory and tables that [`exp`] would.
 pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
-    Solver::for_exp(engine, f, dh, &mut scratch).map(drop)
+    Solver::for_exp(engine, f, dh, None, &mut scratch).map(drop)
 }
 
 /// f = exp(h) and g = exp(−h), of any length.
@@ -98,7 +110,7 @@ pub fn both_by_blocks<E: Engine>(
 
     // δε = δh_high + g_low·r. Then f_high = f_low·ε and g_high = −g_low·(e + ε).
     multiply_by_windows((&mut solver.plan, &mut solver.ahead), r, &solver.windows, &mut spare);
-    solver.epsilon(r, f_low.len());
+    solver.epsilon(r, f_low.len())?;
     ring.add_assign(e, r);
     multiply_by_blocks((&mut solver.plan, &mut solver.ahead), f_high, &solver.blocks, &mut spare);
     multiply_by_windows((&mut solver.plan, &mut solver.ahead), g_high, &solver.windows, &mut spare);
@@ -130,7 +142,7 @@ pub fn integrate<E: Engine>(
         let y = &mut y[solver.blocks.span(k, n)];
         solver.contribution(k, n, psi);
         ring.add_assign(y, psi);
-        solver.finish_block(k, y);
+        solver.finish_block(k, y)?;
     }
     Ok(())
 }
@@ -138,6 +150,8 @@ pub fn integrate<E: Engine>(
 struct Solver<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     dh: &'a [Coef<E>],
+    /// Absent if indices are units.
+    divide: Option<Divide<'a, E>>,
     plan: E::Plan<'s>,
     ahead: Ahead<'s>,
     /// f₀ and g₀.
@@ -168,6 +182,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         Ok(Self {
             ring: engine.ring(),
             dh,
+            divide: None,
             plan,
             ahead: Ahead::none(),
             head,
@@ -183,14 +198,31 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         engine: &'a E,
         f: &mut [Coef<E>],
         dh: &'a [Coef<E>],
+        divide: Option<Divide<'a, E>>,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
         let block = block_len(engine, f.len(), dh.len());
         let count = f.len().div_ceil(2).min(dh.len().max(1)).div_ceil(block);
-        let mut solver = Self::new(engine, dh, block, count, scratch)?;
+        let mut solver = Self { divide, ..Self::new(engine, dh, block, count, scratch)? };
         let n = f.len();
         solver.start(engine, &mut f[..block], n, scratch)?;
         Ok(solver)
+    }
+
+    /// Fills `f` after its first block.
+    fn finish(mut self, f: &mut [Coef<E>]) -> Result<()> {
+        let (low, high) = f.split_at_mut(self.marched(f.len()));
+        self.march(low, !high.is_empty())?;
+        if !high.is_empty() {
+            let half = self.blocks.count;
+            // δ(low)/low starts as δh does, and its numerator has ended.
+            fill_zeroes(high);
+            self.division().run(high, half, false)?;
+            self.ring.negate(high);
+            self.epsilon(high, low.len())?;
+            multiply_by_blocks((&mut self.plan, &mut self.ahead), high, &self.blocks, &mut self.windows);
+        }
+        Ok(())
     }
 
     /// How many of `n` terms take van der Hoeven's step. With a short δh all do: it then has no new
@@ -202,7 +234,12 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// Finds the first block of `n` terms. The sums ahead then take the memory that it needed.
     fn start(&mut self, engine: &E, f0: &mut [Coef<E>], n: usize, scratch: &mut Scratch<'s>) -> Result<()> {
-        both(engine, f0, self.remainder, trim(self.dh, f0.len()), scratch.nested())?;
+        if let Some(divide) = self.divide {
+            whole(engine, f0, self.dh, divide, scratch.nested())?;
+            quotient::inv(engine, self.remainder, f0, E::Ring::ONE, scratch.nested())?;
+        } else {
+            both(engine, f0, self.remainder, trim(self.dh, f0.len()), scratch.nested())?;
+        }
         let blocks = n.div_ceil(f0.len()).min(2 * self.blocks.count);
         self.ahead = Ahead::new(engine, &self.plan, f0.len(), blocks, scratch)?;
         self.plan.forward(self.head.get_mut(0), Part::Low, f0);
@@ -219,7 +256,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
             self.pulse.beat(0.0)?;
             let block = &mut f[self.blocks.span(k, n)];
             self.contribution(k, n, block);
-            self.finish_block(k, block);
+            self.finish_block(k, block)?;
             if complete || k + 1 < count {
                 self.blocks.set_block(&mut self.plan, k, f);
             }
@@ -245,16 +282,24 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
     }
 
     /// From ψ to block `k` of the solution.
-    fn finish_block(&mut self, k: usize, block: &mut [Coef<E>]) {
+    fn finish_block(&mut self, k: usize, block: &mut [Coef<E>]) -> Result<()> {
         self.plan.multiply(block, block.len(), self.head.get(1));
-        self.ring.over_indices(block, k * self.blocks.block);
+        self.over_indices(block, k * self.blocks.block)?;
         self.plan.multiply(block, block.len(), self.head.get(0));
+        Ok(())
     }
 
     /// From −δ log(low) to ε = h − log(low), both starting at the index `first`.
-    fn epsilon(&self, series: &mut [Coef<E>], first: usize) {
+    fn epsilon(&self, series: &mut [Coef<E>], first: usize) -> Result<()> {
         self.ring.add_assign(series, clip(self.dh, first..usize::MAX));
-        self.ring.over_indices(series, first);
+        self.over_indices(series, first)
+    }
+
+    fn over_indices(&self, series: &mut [Coef<E>], first: usize) -> Result<()> {
+        if self.divide.is_none() {
+            self.ring.over_indices(series, first);
+        }
+        self.divide.map_or(Ok(()), |divide| divide(series, first))
     }
 
     /// Division by the blocks of f.

@@ -4,6 +4,8 @@ mod block;
 mod bostan_schost;
 mod relaxed;
 
+pub use block::whole;
+
 use super::recurrence::Recurrence;
 use super::spectra::MIN_BLOCK;
 use super::{assign, quotient, trim};
