@@ -6,6 +6,7 @@ use super::Team;
 use super::convolution::{Convolution, Convolver, SIZE, to_digits};
 use crate::error::Result;
 use crate::memory::Lease;
+use crate::ring::Word;
 
 /// From this many limbs in the shorter factor on, transforms are faster.
 pub const TRANSFORM_LIMBS: usize = 128;
@@ -25,6 +26,26 @@ pub fn add_multiple(sum: &mut [u64], x: &[u64], factor: u64) {
             break;
         }
         carry = 1;
+    }
+}
+
+/// Adds the columns of ab from `first` on to `sum`, which has room for the carry. It lacks the carries of earlier columns.
+#[inline(always)]
+pub fn add_columns(sum: &mut [u64], [a, b]: [&[u64]; 2], first: usize) {
+    let (columns, above) = sum.split_at_mut((a.len() + b.len() - 1).saturating_sub(first));
+    let mut carry = 0;
+    for (limb, k) in columns.iter_mut().zip(first..) {
+        let (from, to) = ((k + 1).saturating_sub(b.len()), a.len().min(k + 1));
+        let pairs = a[from..to].iter().zip(b[k + 1 - to..][..to - from].iter().rev());
+        let (low, high) = pairs.fold((carry + u128::from(*limb), 0), |sum, (&x, &y)| u64::mul_add(sum, x, y));
+        (*limb, carry) = (low as u64, u128::from(high) << 64 | low >> 64);
+    }
+    for limb in above {
+        if carry == 0 {
+            break;
+        }
+        carry += u128::from(*limb);
+        (*limb, carry) = (carry as u64, carry >> 64);
     }
 }
 

@@ -52,6 +52,11 @@ impl Natural {
         Ok((fill(&mut self.0), self.trim()).0)
     }
 
+    /// Makes it odd if asked, unless it is zero.
+    pub fn set_last_bit(&mut self, is_set: bool) {
+        self.0.iter_mut().take(1).for_each(|limb| *limb |= u64::from(is_set));
+    }
+
     fn trim(&mut self) {
         self.0.truncate(self.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1));
     }
@@ -73,6 +78,9 @@ impl Natural {
     /// Becomes its remainder by a divisor that is not zero, by Knuth's algorithm D. Only the estimate of each
     /// digit is normalised, which spares shifting the operands.
     pub fn divide(&mut self, divisor: &[u64], quotient: &mut Self) -> Result<()> {
+        if let &[word] = divisor {
+            return self.divide_by_word(word, quotient);
+        }
         let (len, shift) = (divisor.len(), divisor[divisor.len() - 1].leading_zeros() as usize);
         let top = window(divisor, 64 * len - shift);
         let (second, by_top) =
@@ -101,6 +109,17 @@ impl Natural {
         })?;
         self.trim();
         Ok(())
+    }
+
+    fn divide_by_word(&mut self, divisor: u64, quotient: &mut Self) -> Result<()> {
+        let (shift, mut rest) = (divisor.leading_zeros(), 0);
+        let by_top = Normalized2by1Divisor::<u64>::new(divisor << shift);
+        quotient.fill(self.len(), |digits| {
+            for (digit, &limb) in digits.iter_mut().zip(self.iter()).rev() {
+                (*digit, rest) = by_top.div_rem_2by1(u128::from(rest) << 64 | u128::from(limb) << shift);
+            }
+        })?;
+        self.set(&[rest >> shift])
     }
 
     /// Sets the pair (a, b) to (pa ± qb, ra ± sb), for rows [p, q] and [r, s] below 2^62 that leave both

@@ -24,6 +24,8 @@ use crate::ring::Modulus;
 pub const CHECKS: usize = 3;
 /// The most bits in an exact number.
 pub const MAX_BITS: f64 = (1 << 24) as f64;
+/// With more primes, a few too many cost less than a failure.
+const MANY_PRIMES: usize = 64;
 /// The limbs that are reconstructed between two reports.
 const REPORT_LIMBS: usize = 1 << 14;
 
@@ -62,6 +64,9 @@ pub fn compute(
     let (mut weights, mut count) = (Weights::new(budget), 2);
     while search.found.len() < n {
         let at_hand = table.moduli.len();
+        if count > MANY_PRIMES {
+            count = count.max((search.next_bits() as f64 / BITS).ceil() as usize);
+        }
         if count > at_hand {
             let (more, done) = search.next_batch(at_hand);
             if at_hand + more > max_primes.min((MAX_BITS / 20.0) as usize) {
@@ -134,6 +139,15 @@ impl<'a> Search<'a> {
         Growth { len, bits, exponent: (bits / earlier).log2().min(2.0) }
     }
 
+    /// The bits that the primes need for the next coefficient, if it grows as the last two did.
+    fn next_bits(&self) -> usize {
+        let (last, rise) = match self.needed[..] {
+            [.., a, b, c] => (c, (b - a).min(c - b)),
+            _ => (self.needed.last().copied().unwrap_or(0), 0),
+        };
+        (last + rise + rise / 4) as usize + 2 * SLACK_BITS
+    }
+
     /// How many primes to add to those at hand, and the share of the call that is done after them.
     fn next_batch(&self, at_hand: usize) -> (usize, f64) {
         let (growth, at_hand) = (self.growth(), at_hand as f64);
@@ -162,9 +176,11 @@ impl<'a> Search<'a> {
         };
         for k in first..self.n {
             // A failure takes all of Euclid's steps, so a coefficient that may fail is not tried.
-            let is_tight = k > first && self.needed[k - 1] as usize + 2 * SLACK_BITS > room;
+            let is_tight = k > first && self.next_bits() > room;
             table.gather(&mut self.residues, k);
-            if is_tight && count < table.moduli.len() || !self.reconstruct(k, combiner)? {
+            if is_tight && (count < table.moduli.len() || count > MANY_PRIMES)
+                || !self.reconstruct(k, combiner)?
+            {
                 break;
             }
             work += count;

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::formula::{Kind, Routine, Shape, WithProducts};
 use crate::integer::convolution::Convolver;
 use crate::memory::{List, Scratch};
-use crate::ring::Modulus;
+use crate::ring::{ModularRing, Modulus, Ring};
 
 /// The `start` of an exact zero, and of nothing else.
 const NEVER: i64 = 1 << 60;
@@ -55,6 +55,8 @@ pub struct Adics<'a> {
     modulus: Modulus,
     /// The exponent of the prime in each factorial.
     in_factorials: List<u32>,
+    /// As [`unit_inverses`] makes them.
+    inverses: List<u64>,
     convolvers: ArrayVec<Convolver<'a>, 3>,
 }
 
@@ -82,7 +84,8 @@ impl<'a> Adics<'a> {
         (1..=last)
             .for_each(|k| in_factorials[k] = (k / prime as usize) as u32 + in_factorials[k / prime as usize]);
         let convolvers = LARGEST_PRIMES[..count].iter().map(|&q| Convolver::new(q, call.team)).collect();
-        Ok(Self { call, prime, powers, modulus, in_factorials, convolvers })
+        let inverses = unit_inverses(call, &modulus, prime, end as u64)?;
+        Ok(Self { call, prime, powers, modulus, in_factorials, inverses, convolvers })
     }
 
     /// Modulo a power of the prime, if x is whole and known that far.
@@ -144,14 +147,25 @@ impl<'a> Adics<'a> {
     }
 
     /// Multiplies each number by the power of `base` that its exponent says.
-    fn weigh(numbers: &mut [u64], exponents: impl Iterator<Item = i64>, base: u64, q: &Modulus) {
-        let (mut weight, mut reached) = (1, 0);
-        for (x, exponent) in numbers.iter_mut().zip(exponents) {
-            weight = match std::mem::replace(&mut reached, exponent).abs_diff(exponent) {
-                steps @ ..32 => (0..steps).fold(weight, |weight, _| q.mul(weight, base)),
-                steps => q.mul(weight, base.powm(steps, &q.value)),
-            };
-            *x = q.mul(q.reduce_wide((*x).into()), weight);
+    fn weigh(
+        numbers: &mut [u64],
+        mut exponents: impl Iterator<Item = i64>,
+        base: u64,
+        convolver: &Convolver,
+    ) {
+        let (q, mut weights, mut weight, mut reached) = (&convolver.modulus, [0; 256], 1, 0);
+        let mut powers = [1; 32];
+        (1..powers.len()).for_each(|e| powers[e] = q.mul(powers[e - 1], base));
+        for chunk in numbers.chunks_mut(weights.len()) {
+            for (slot, exponent) in weights.iter_mut().zip(exponents.by_ref()) {
+                *slot = match std::mem::replace(&mut reached, exponent).abs_diff(exponent) {
+                    0 => weight,
+                    steps @ ..32 => q.mul(weight, powers[steps as usize]),
+                    steps => q.mul(weight, base.powm(steps, &q.value)),
+                };
+                weight = *slot;
+            }
+            convolver.ring().multiply(chunk, &weights);
         }
     }
 }
@@ -199,18 +213,17 @@ impl generic::Multiplies for Adics<'_> {
                 let Profile { stride, shift, scale, .. } = profiles[side];
                 let own = self.exponents(firsts[side], stride, shift);
                 for ((part, x), exponent) in part.iter_mut().zip(factors[side]).zip(own.clone()) {
-                    *part = self.raised(x.digits, x.start + exponent - scale);
+                    let digits = self.raised(x.digits, x.start + exponent - scale);
+                    *part = if digits < q.value { digits } else { digits % q.value };
                 }
-                Self::weigh(part, own, inverse(self.prime)?, q);
+                Self::weigh(part, own, inverse(self.prime)?, convolver);
             }
             convolver.convolve(product, skip, [parts[0], parts[1]], scratch.nested())?;
-            Self::weigh(product, exponents.clone(), self.prime, q);
+            Self::weigh(product, exponents.clone(), self.prime, convolver);
             for (earlier, &radix) in digits.chunks(len).zip(&LARGEST_PRIMES[..i]) {
-                let factor = inverse(radix)?;
-                let step = |(x, &digit): (&mut u64, &u64)| {
-                    *x = q.mul(q.reduce_wide((*x + q.value - digit).into()), factor)
-                };
-                product.iter_mut().zip(earlier).for_each(step);
+                // The primes rise, so an earlier digit is reduced.
+                convolver.ring().sub_assign(product, earlier);
+                convolver.ring().scale(product, inverse(radix)?);
             }
             digits[i * len..][..len].copy_from_slice(product);
         }
@@ -275,15 +288,11 @@ impl Kind for Adics<'_> {
     }
 
     fn over(&self, x: Adic, k: i64) -> Result<Adic> {
-        Ok(self.mul(x, self.inverse(self.whole(k))?))
-    }
-
-    fn over_indices(&self, terms: &mut [Adic], first: i64, mut scratch: Scratch) -> Result<()> {
-        let (indices, inverses) = (scratch.take(terms.len())?, scratch.take(terms.len())?);
-        indices.iter_mut().zip(first..).for_each(|(index, k)| *index = self.whole(k));
-        self.invert_each(inverses, indices)?;
-        terms.iter_mut().zip(inverses).for_each(|(x, inverse)| *x = self.mul(*x, *inverse));
-        Ok(())
+        let Some(&digits) = self.inverses.get(k as usize) else {
+            return Ok(self.mul(x, self.inverse(self.whole(k))?));
+        };
+        let start = i64::from(self.in_factorials[k as usize - 1]) - i64::from(self.in_factorials[k as usize]);
+        Ok(self.mul(x, Adic { digits, start, len: self.width() }))
     }
 
     /// Montgomery's trick.
@@ -334,4 +343,19 @@ impl Kind for Adics<'_> {
     fn with_products(&self, shapes: &[Shape], scratch: Scratch, work: &mut WithProducts<Adic>) -> Result<()> {
         work(&mut generic::Online { kind: self, shapes, scratch })
     }
+}
+
+/// For each index below `end`, the inverse of its part that is prime to p. Montgomery's trick.
+pub fn unit_inverses(call: &Call, m: &Modulus, p: u64, end: u64) -> Result<List<u64>> {
+    let (mut table, mut product) = (List::filled(1, end as usize, call.budget())?, 1);
+    let units = (1..end).filter(|k| !k.is_multiple_of(p));
+    for k in units.clone() {
+        (table[k as usize], product) = (product, m.mul(product, k));
+    }
+    let mut inverse = m.inverse(product).ok_or(Error::NotInvertible)?;
+    for k in units.rev() {
+        (table[k as usize], inverse) = (m.mul(inverse, table[k as usize]), m.mul(inverse, k));
+    }
+    (p..end).step_by(p as usize).zip(1..).for_each(|(k, quotient)| table[k as usize] = table[quotient]);
+    Ok(table)
 }

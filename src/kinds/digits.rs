@@ -9,7 +9,6 @@ use crate::error::{Error, Refusal};
 use crate::formula::{Capabilities, Fault, Field, Graph, Kind, Op, Plan, Powers, Program};
 use crate::integer::{Fractions, Int};
 use crate::memory::List;
-use crate::noise::Noise;
 use crate::precise::{Number, Precise};
 
 pub const CAPABILITIES: Capabilities = Capabilities { rounds: true, ..generic::SOLVING };
@@ -19,6 +18,8 @@ pub const MAX_BITS: usize = 1 << 20;
 const MAX_TOTAL_BITS: usize = 1 << 30;
 /// The bits beyond those that are wanted, at first.
 const GUARD: usize = 48;
+/// The bits of a run that only measures errors.
+const SHORT_BITS: usize = 96;
 /// Where constants are irrational, noise that has lasted through this many more bits counts as zero.
 const DEPTH: usize = 1024;
 /// The terms past the wanted ones that may show that a last one is zero.
@@ -42,20 +43,34 @@ impl<'a> Rung<'a> {
         let kind = Precise::new(call.team, call.inputs, bits, call.field == Field::Complex)?;
         let values = evaluate(call, &kind, (graph, program), columns)?;
         let terms = if kind.has_cancelled() {
-            kind.add_noise(Noise::new(bits as u64));
-            let others = evaluate(call, &kind, (graph, program), columns)?;
-            List::collect(
-                values.iter().zip(others.iter()).map(|(&x, &y)| Term::new(kind.size(x), kind.distance(x, y))),
-                call.budget(),
-            )
+            let run = || evaluate(call, &kind, (graph, program), columns);
+            let inverted = kind.take_inverted();
+            // In sums and products, errors shrink at least in step with the noise. So a short run tells them too, if it
+            // has known its divisors and still knows its result.
+            let short = (bits >= 2 * SHORT_BITS && has_only_arithmetic(graph, program))
+                .then(|| errors(&kind, &values, [bits, SHORT_BITS], &run, call));
+            let is_linear = |terms: &List<Term>| {
+                terms
+                    .iter()
+                    .all(|term| term.is_zero() || term.error + ((bits - SHORT_BITS) as i64) < term.size - 16)
+            };
+            match short {
+                Some(Ok(terms)) if (kind.take_inverted() - inverted).abs() < 1e-6 && is_linear(&terms) => {
+                    Ok(terms)
+                }
+                Some(Err(fault)) if matches!(fault.error, Error::Cancelled | Error::OutOfMemory) => {
+                    Err(fault)
+                }
+                _ => errors(&kind, &values, [bits; 2], &run, call),
+            }?
         } else {
             let right =
                 bits as i64 - gain(graph, call.request.end())? - i64::from(call.request.end().ilog2());
             List::collect(
                 values.iter().map(|&x| Term::new(kind.size(x), kind.size(x).map(|size| size - right))),
                 call.budget(),
-            )
-        }?;
+            )?
+        };
         kind.collect(&mut kind.generation(), &mut [])?;
         Ok(Self { kind, values, terms })
     }
@@ -69,6 +84,33 @@ impl<'a> Rung<'a> {
         wanted
             .map(|(_, (&value, term))| if term.is_noise() || term.is_zero() { Precise::ZERO } else { value })
     }
+}
+
+/// The terms of `values`, which have so many `bits`, by a run with noise in the last of `fewer`.
+fn errors(
+    kind: &Precise,
+    values: &[Number],
+    [bits, fewer]: [usize; 2],
+    run: &dyn Fn() -> Result<List<Number>, Fault>,
+    call: &Call,
+) -> Result<List<Term>, Fault> {
+    kind.add_noise(fewer);
+    let others = run();
+    kind.remove_noise(bits);
+    let term =
+        |(&x, &y)| Term::new(kind.size(x), kind.distance(x, y).map(|error| error - (bits - fewer) as i64));
+    Ok(List::collect(values.iter().zip(others?.iter()).map(term), call.budget())?)
+}
+
+/// Whether it has no function of a number, and no rows or equations, whose steps depend on their digits.
+fn has_only_arithmetic(graph: &Graph, program: &Program) -> bool {
+    let is_other = |op| {
+        matches!(
+            op,
+            Op::Transcendent(..) | Op::Special(..) | Op::Limit { .. } | Op::Rows(..) | Op::FixedPoint(_)
+        )
+    };
+    !program.steps.iter().any(|step| is_other(graph[step.node].op))
 }
 
 fn evaluate(

@@ -7,7 +7,7 @@
 
 use num_modular::ModularUnaryOps;
 
-use super::adic::Adics;
+use super::adic::{Adics, unit_inverses};
 use super::modulo::Modulo;
 use super::{Call, generic};
 use crate::error::{Error, Refusal};
@@ -130,19 +130,4 @@ fn combine(call: &Call, plan: &Plan, [m, end]: [u64; 2], run: &Run) -> Result<Li
         rest /= factor;
     }
     Ok(sums)
-}
-
-/// For each index below `end`, the inverse of its part that is prime to p. Montgomery's trick.
-fn unit_inverses(call: &Call, m: &Modulus, p: u64, end: u64) -> Result<List<u64>, Error> {
-    let (mut table, mut product) = (List::filled(1, end as usize, call.budget())?, 1);
-    let units = (1..end).filter(|k| !k.is_multiple_of(p));
-    for k in units.clone() {
-        (table[k as usize], product) = (product, m.mul(product, k));
-    }
-    let mut inverse = m.inverse(product).ok_or(Error::NotInvertible)?;
-    for k in units.rev() {
-        (table[k as usize], inverse) = (m.mul(inverse, table[k as usize]), m.mul(inverse, k));
-    }
-    (p..end).step_by(p as usize).zip(1..).for_each(|(k, quotient)| table[k as usize] = table[quotient]);
-    Ok(table)
 }

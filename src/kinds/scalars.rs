@@ -5,6 +5,9 @@ use crate::error::Result;
 use crate::formula::{Kind, Op, Part, Ratio, Routine, Special};
 use crate::memory::{Generation, Scratch};
 
+/// A product of up to this many terms is not worth a kernel.
+const FEW: usize = 8;
+
 pub trait Scalars<C> {
     fn rounds(&self) -> bool;
     fn whole(&self, k: i64) -> C;
@@ -55,6 +58,18 @@ impl<K: Kind> Scalars<K::Coef> for Erased<'_, K> {
     }
 
     fn product(&self, out: &mut [K::Coef], factors: [&[K::Coef]; 2], scratch: Scratch) -> Result<()> {
+        let [a, b] = factors;
+        if out.len() <= K::NEAR.min(FEW) {
+            for (k, out) in out.iter_mut().enumerate() {
+                let (from, to) = ((k + 1).saturating_sub(b.len()), a.len().min(k + 1));
+                *out = if from < to {
+                    self.0.dot(K::ZERO, &a[from..to], &b[k + 1 - to..=k - from])
+                } else {
+                    K::ZERO
+                };
+            }
+            return Ok(());
+        }
         self.0.product(out, factors.map(|factor| &factor[..factor.len().min(out.len())]), scratch)
     }
 

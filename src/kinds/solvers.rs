@@ -92,7 +92,10 @@ pub fn exp<K: Multiplies>(
             scratch.nested(),
         )?;
         by_blocks(kind, (known - 1, &mut epsilon), low, &minus_inverse, scratch.nested())?;
-        kind.over_indices(&mut epsilon, known as i64, scratch.nested())?;
+        epsilon
+            .iter_mut()
+            .zip(known as i64..)
+            .try_for_each(|(x, k)| kind.over(*x, k).map(|quotient| *x = quotient))?;
         add_terms(
             kind,
             (known, high),

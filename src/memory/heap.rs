@@ -85,7 +85,7 @@ impl<T: Copy> Heap<T> {
         roots: impl Iterator<Item = &'r mut Handle>,
     ) -> Result<()> {
         let (mut items, floor) = (self.items.borrow_mut(), generation.floors[self.level]);
-        if items.len() - floor < 2 * generation.survivors[self.level] + 2 * count + LEAST {
+        if items.len() - floor < 2 * generation.survivors[self.level] + 8 * count + LEAST {
             return self.check();
         }
         let mut young = List::collect(roots.filter(|handle| handle.start as usize >= floor), items.budget())?;

@@ -141,6 +141,7 @@ pub fn at(kind: &Precise, function: Transcendent, z: Number) -> Result<Number> {
             kind.guarded(2 * size.abs().min(kind.bits() + MAX_SIZE), || kind.elementary(function, z))?
         }
     };
+    let [re, im] = [re, im].map(|part| kind.reals.rounded(part));
     // A real value may have gone through complex numbers.
     let is_real =
         z[1].is_zero() && kind.reals.size(im) < kind.reals.size(re).map(|size| size - kind.bits() - 32);

@@ -1,5 +1,7 @@
 //! Complex numbers of any precision. A real one has a zero for its imaginary part, which costs nothing.
 
+use std::cell::Cell;
+
 use super::real::{Real, Reals};
 use super::{constants, product, special};
 use crate::error::{Error, Result};
@@ -16,6 +18,8 @@ pub struct Precise<'a> {
     pub(super) reals: Reals<'a>,
     pub(super) is_complex: bool,
     inputs: &'a dyn Numbers,
+    /// The sum of the binary logarithms of all that has been inverted.
+    inverted: Cell<f64>,
 }
 
 pub(super) fn real(x: Real) -> Number {
@@ -24,12 +28,23 @@ pub(super) fn real(x: Real) -> Number {
 
 impl<'a> Precise<'a> {
     pub fn new(team: Team<'a>, inputs: &'a dyn Numbers, bits: usize, is_complex: bool) -> Result<Self> {
-        Ok(Self { reals: Reals::new(team, bits)?, is_complex, inputs })
+        Ok(Self { reals: Reals::new(team, bits)?, is_complex, inputs, inverted: 0.0.into() })
     }
 
-    /// From now on, the last bits of each result that is not exact are random.
-    pub fn add_noise(&self, noise: Noise) {
-        self.reals.noise.replace(Some(noise));
+    /// From now on, results have so many `bits`, and the last of those are random unless a result is exact.
+    pub fn add_noise(&self, bits: usize) {
+        self.reals.bits.set(bits);
+        self.reals.noise.replace(Some(Noise::new(bits as u64)));
+    }
+
+    /// The sum of the binary logarithms of all that has been inverted since the last call.
+    pub fn take_inverted(&self) -> f64 {
+        self.inverted.take()
+    }
+
+    pub fn remove_noise(&self, bits: usize) {
+        self.reals.bits.set(bits);
+        self.reals.noise.replace(None);
     }
 
     pub fn has_cancelled(&self) -> bool {
@@ -40,9 +55,8 @@ impl<'a> Precise<'a> {
         self.add(x, self.neg(y))
     }
 
-    /// At least log₂|x − y| less 1, without noise.
+    /// At least log₂|x − y| less 1.
     pub fn distance(&self, x: Number, y: Number) -> Option<i64> {
-        self.reals.noise.replace(None);
         self.size(self.sub(x, y))
     }
 
@@ -151,6 +165,8 @@ impl Kind for Precise<'_> {
     fn inverse(&self, [re, im]: Number) -> Result<Number> {
         let (reals, norm) =
             (&self.reals, if im.is_zero() { re } else { self.reals.sum([[re, re], [im, im]].into_iter()) });
+        let size = reals.size(norm).unwrap_or(0);
+        self.inverted.set(self.inverted.get() + size as f64 + reals.to_double(norm, size).abs().log2());
         match (norm.is_zero(), im.is_zero()) {
             (true, _) => reals.heap.check().and(Err(Error::NoSeries)),
             (_, true) => Ok(real(reals.div(reals.one, re))),

@@ -72,6 +72,9 @@ pub fn add_product(
         [[Block { first: 0, terms: a, sizes: &of_a }, Block { first: 0, terms: b, sizes: &of_b }]],
         scratch.budget(),
     )?;
+    // A run with noise has to show what was left out, since the rest may be exact and cancel.
+    let mut dropped =
+        List::filled(NOTHING, if reals.noise.borrow().is_some() { out.len() } else { 0 }, scratch.budget())?;
     while let Some([a, b]) = pairs.pop() {
         let a = a.reaching(&(first..first + out.len()), b);
         let b = b.reaching(&(first..first + out.len()), a);
@@ -88,7 +91,10 @@ pub fn add_product(
         let is_negligible =
             |(&floor, k): (&i64, i64)| extents[0][1] + extents[1][1] + slope * k < floor - bits - 64;
         match () {
-            () if floors[wanted.clone()].iter().zip(skip as i64..).all(is_negligible) => {}
+            () if floors[wanted.clone()].iter().zip(skip as i64..).all(is_negligible) => {
+                let sizes = dropped.iter_mut().skip(wanted.start).take(wanted.len()).zip(skip as i64..);
+                sizes.for_each(|(size, k)| *size = (*size).max(extents[0][1] + extents[1][1] + slope * k));
+            }
             () if a.len().min(b.len()).min(wanted.len()) <= direct => {
                 by_sums(reals, (skip, &mut out[wanted]), [a, b])?
             }
@@ -103,6 +109,9 @@ pub fn add_product(
                 ])?;
             }
         }
+    }
+    for (out, &size) in out.iter_mut().zip(dropped.iter()).filter(|(_, size)| **size != NOTHING) {
+        *out = reals.add(*out, reals.scaled_word(1, size, false));
     }
     reals.heap.check()
 }
@@ -168,8 +177,12 @@ fn by_transforms(
     for (k, out) in out.iter_mut().enumerate() {
         let exponent = extents[0][2] + extents[1][2] + slope * (skip + k) as i64;
         let is_negative = product.read(limbs, k * slot..(k + 1) * slot, exponent.rem_euclid(64) as usize);
-        let term = reals.exact(limbs, exponent.div_euclid(64), is_negative)?;
-        *out = if out.is_zero() { reals.rounded(term) } else { reals.add(*out, term) };
+        let exponent = exponent.div_euclid(64);
+        *out = if out.is_zero() {
+            reals.nearest(limbs, exponent, is_negative)?
+        } else {
+            reals.add(*out, reals.exact(limbs, exponent, is_negative)?)
+        };
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use num_traits::float::FloatCore;
 
 use crate::error::{Error, Result};
-use crate::integer::big::{Multiplier, TRANSFORM_LIMBS, add_multiple, distance};
+use crate::integer::big::{Multiplier, TRANSFORM_LIMBS, add_columns, add_multiple, distance};
 use crate::integer::natural::{Natural, bits, window};
 use crate::integer::{Int, Team};
 use crate::memory::{Handle, Heap, List};
@@ -65,14 +65,14 @@ pub struct Reals<'a> {
     /// Whether terms of both signs have been added.
     pub has_cancelled: Cell<bool>,
     pub one: Real,
-    spare: RefCell<(List<u64>, [Natural; 2])>,
+    spare: RefCell<List<u64>>,
+    division: RefCell<[Natural; 2]>,
 }
 
 impl<'a> Reals<'a> {
     pub fn new(team: Team<'a>, bits: usize) -> Result<Self> {
         let (budget, multiplier) = (team.workspaces.budget(), Multiplier::new(team)?);
-        let (heap, spare) =
-            (Heap::new(0, budget), (List::new(budget), [(); 2].map(|()| Natural::new(budget))));
+        let heap = Heap::new(0, budget);
         let one = Real { limbs: heap.store(&[1])?, scale: 0 };
         Ok(Self {
             heap,
@@ -81,7 +81,8 @@ impl<'a> Reals<'a> {
             noise: None.into(),
             has_cancelled: false.into(),
             one,
-            spare: spare.into(),
+            spare: List::new(budget).into(),
+            division: [(); 2].map(|()| Natural::new(budget)).into(),
         })
     }
 
@@ -149,10 +150,6 @@ impl<'a> Reals<'a> {
         }
     }
 
-    pub fn mul(&self, x: Real, y: Real) -> Real {
-        self.sum([[x, y]].into_iter())
-    }
-
     /// Σ xy, rounded once.
     pub fn sum(&self, pairs: impl Iterator<Item = [Real; 2]> + Clone) -> Real {
         let mut pairs = pairs.filter(|[x, y]| !x.is_zero() && !y.is_zero());
@@ -171,7 +168,7 @@ impl<'a> Reals<'a> {
         range: std::ops::Range<i64>,
         is_cut: bool,
     ) -> Result<Real> {
-        let (len, (spare, _)) = ((range.end - range.start) as usize, &mut *self.spare.borrow_mut());
+        let (len, spare) = ((range.end - range.start) as usize, &mut *self.spare.borrow_mut());
         spare.truncate(0);
         spare.resize(2 * len, 0)?;
         let mut signs = [false; 2];
@@ -197,15 +194,26 @@ impl<'a> Reals<'a> {
                 spare.truncate(2 * len);
                 continue;
             }
-            let sum = &mut spare[side * len..][..len];
-            for (&factor, start) in
-                short.iter().zip(offset..).filter(|&(_, start)| start + long.len() as i64 > 0)
-            {
-                add_multiple(&mut sum[start.max(0) as usize..], &long[(-start).max(0) as usize..], factor);
-            }
+            let sum = &mut spare[side * len..][..len][offset.clamp(0, len as i64) as usize..];
+            add_columns(sum, [&long, &short], (-offset).max(0) as usize);
         }
         self.has_cancelled.set(self.has_cancelled.get() || signs == [true; 2]);
-        let (positive, negative) = spare.split_at_mut(len);
+        self.round_difference(spare, range.start, is_cut)
+    }
+
+    /// ±limbs·2^(64·exponent), rounded.
+    pub fn nearest(&self, limbs: &[u64], exponent: i64, is_negative: bool) -> Result<Real> {
+        let (limbs, spare) = (Int::new(limbs, false).limbs(), &mut *self.spare.borrow_mut());
+        let (dropped, kept) = limbs.split_at(limbs.len().saturating_sub(self.len() + 1));
+        spare.truncate(0);
+        spare.resize(2 * (kept.len() + 1), 0)?;
+        spare[usize::from(is_negative) * (kept.len() + 1)..][..kept.len()].copy_from_slice(kept);
+        self.round_difference(spare, exponent + dropped.len() as i64, dropped.iter().any(|&limb| limb != 0))
+    }
+
+    /// The first half of `parts` less the second. Each has a limb to spare.
+    fn round_difference(&self, parts: &mut [u64], exponent: i64, is_cut: bool) -> Result<Real> {
+        let (positive, negative) = parts.split_at_mut(parts.len() / 2);
         let [above, below] = [&positive, &negative].map(|part| bits(Int::new(part, false).limbs()));
         let lowest = positive.iter().zip(&*negative).position(|(x, y)| x | y != 0).unwrap_or(0);
         let is_cut = is_cut
@@ -221,28 +229,37 @@ impl<'a> Reals<'a> {
         let is_negative = distance(positive, negative);
         let dropped = bits(Int::new(positive, false).limbs()).saturating_sub(self.kept());
         positive[dropped / 64] &= u64::MAX << (dropped % 64);
-        self.exact(&positive[dropped / 64..], range.start + (dropped / 64) as i64, is_negative)
+        self.exact(&positive[dropped / 64..], exponent + (dropped / 64) as i64, is_negative)
     }
 
     /// For a y that is not zero.
     pub fn div(&self, x: Real, y: Real) -> Real {
-        let quotient = self.heap.or_zero(|| {
-            let (_, [rest, quotient]) = &mut *self.spare.borrow_mut();
+        self.heap.or_zero(|| {
+            let [rest, quotient] = &mut *self.division.borrow_mut();
             let zeros = (self.len() + 1 + y.limbs.len as usize).saturating_sub(x.limbs.len as usize);
             rest.fill(zeros + x.limbs.len as usize, |limbs| {
                 limbs[zeros..].copy_from_slice(&self.heap.get(x.limbs))
             })?;
             rest.divide(&self.heap.get(y.limbs), quotient)?;
-            self.exact(
+            // A remainder shows in the last bit.
+            quotient.set_last_bit(!rest.is_empty());
+            self.nearest(
                 quotient,
                 x.exponent() - y.exponent() - zeros as i64,
                 x.is_negative() != y.is_negative(),
             )
-        });
-        self.rounded(quotient)
+        })
     }
 
+    /// For a result that may be inexact, however short it looks.
     pub fn rounded(&self, x: Real) -> Real {
-        if 64 * x.limbs.len as usize > self.kept() { self.mul(x, self.one) } else { x }
+        self.heap.or_zero(|| {
+            let [limbs, _] = &mut *self.division.borrow_mut();
+            limbs.fill(self.len() + x.limbs.len as usize, |limbs| {
+                limbs[self.len()..].copy_from_slice(&self.heap.get(x.limbs))
+            })?;
+            limbs.set_last_bit(true);
+            self.nearest(limbs, x.exponent() - self.len() as i64, x.is_negative())
+        })
     }
 }

@@ -4,6 +4,7 @@ use fastexp::{Error, FloatContext, Formula, IntContext, Refusal};
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::common::formulas::{big, doubles};
+use crate::generator::Case;
 use crate::reference::{Q, number};
 use crate::{for_each_case, input_of, is_answered};
 
@@ -74,19 +75,22 @@ fn doubles_are_the_reference() {
 fn digits_are_the_reference() {
     for_each_case(300, |case, _, random| {
         let (pattern, bits) = (PATTERNS[(random.word() % 4) as usize], 1 + (random.word() % 400) as usize);
-        let (text, input, mut exponents) = (case.within(pattern), input_of(case), vec![0; case.terms.len()]);
-        if !is_answered(case) {
-            return;
-        }
-        let outcome = IntContext::new().unwrap().expand_real(
-            &mut exponents,
-            bits,
-            Formula::new(&text).inputs(&[("f", &input)]),
-        );
-        if let Some((mantissas, _)) = accepted(outcome, pattern, &case.terms) {
-            let term = |(mantissa, &exponent)| number(2).pow(exponent as i32) * big(mantissa);
-            let terms: Vec<_> = mantissas.iter().zip(&exponents).map(term).collect();
-            assert_right(&terms, &case.terms, (number(2).pow(-(bits as i32)), Q::zero()));
+        if is_answered(case) {
+            check_digits(case, pattern, bits, &case.terms);
         }
     });
+}
+
+pub fn check_digits(case: &Case, pattern: &str, bits: usize, expected: &[Q]) {
+    let (text, input, mut exponents) = (case.within(pattern), input_of(case), vec![0; expected.len()]);
+    let outcome = IntContext::new().unwrap().expand_real(
+        &mut exponents,
+        bits,
+        Formula::new(&text).inputs(&[("f", &input)]),
+    );
+    if let Some((mantissas, _)) = accepted(outcome, pattern, expected) {
+        let term = |(mantissa, &exponent)| number(2).pow(exponent as i32) * big(mantissa);
+        let terms: Vec<_> = mantissas.iter().zip(&exponents).map(term).collect();
+        assert_right(&terms, expected, (number(2).pow(-(bits as i32)), Q::zero()));
+    }
 }

@@ -139,11 +139,6 @@ pub trait Kind {
         (0..out.len()).for_each(|k| out[k] = self.mul(terms[k], self.whole(first + step * k as i64)));
     }
 
-    /// Term k over `first + k`.
-    fn over_indices(&self, terms: &mut [Self::Coef], first: i64, _scratch: Scratch) -> Result<()> {
-        terms.iter_mut().zip(first..).try_for_each(|(x, k)| self.over(*x, k).map(|quotient| *x = quotient))
-    }
-
     fn add_part(&self, out: &mut [Self::Coef], part: Part<Self::Coef>) -> Result<()> {
         let factor = (part.scale != Ratio::ONE && !part.terms.is_empty())
             .then(|| self.ratio(part.scale))
