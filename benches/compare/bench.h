@@ -121,6 +121,7 @@ void section_rationals(void);
 void section_methods(void);
 void section_rows(void);
 void section_digits(void);
+void section_cancel(void);
 void section_precision(void);
 void section_small(void);
 void section_paper(void);

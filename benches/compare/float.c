@@ -7,11 +7,11 @@
 #include <string.h>
 #include <xmmintrin.h>
 
-typedef enum { GEOMETRIC, LOGNORMAL, GAMMA, WEIBULL, PARETO, HISTOGRAM, LATTICE, SHAPES } shape;
+typedef enum { GEOMETRIC, LOGNORMAL, GAMMA, WEIBULL, PARETO, HISTOGRAM, LATTICE, STRETCHED, SHAPES } shape;
 typedef enum { OF_EXP, OF_MUL, OF_POW, OF_DIV, JOBS } job;
 
 static const char *const shape_names[SHAPES] = {"geometric", "lognormal", "gamma",  "Weibull",
-                                                "Pareto",    "histogram", "lattice"};
+                                                "Pareto",    "histogram", "lattice", "stretched"};
 enum { POWER = 100, OBSERVATIONS = 5000 };
 
 typedef struct {
@@ -32,6 +32,7 @@ static double density(shape s, size_t k) {
     case WEIBULL: return pow(x, -0.4) * exp(-pow(x / 30, 0.6));
     case PARETO: return pow(1 + x / 50, -3.5);
     case LATTICE: return k % 7 == 0 ? density(LOGNORMAL, k) : 0;
+    case STRETCHED: return exp(-sqrt(x));
     default: return 0;
     }
 }

@@ -37,6 +37,7 @@ static const struct {
     {"rows", section_rows, true},
     {"digits", section_digits, true},
     {"precision", section_precision, true},
+    {"cancel", section_cancel, true},
     {"curves", section_curves, false},
 };
 

@@ -17,7 +17,7 @@ use crate::integer::{Fractions, Int, Ints, Team};
 use crate::kinds::doubles::Doubles;
 use crate::kinds::residues::Outcome;
 use crate::kinds::{self, Call, Checked, Numbers, Term, digits, doubles, exact, residues};
-use crate::memory::{List, Pulse, Scratch};
+use crate::memory::{List, Scratch};
 use crate::series::exp::Algorithm;
 use crate::threads::Pool;
 
@@ -73,13 +73,7 @@ impl Context {
         if n == 0 {
             return Ok((Answer::EMPTY, Powers::default()));
         }
-        let team = Team {
-            backend: self.backend,
-            pool: &self.pool,
-            workspaces: &self.workspaces,
-            progress: &|_| true,
-            pulse: Pulse::default(),
-        };
+        let team = Team::new(self.backend, &self.pool, &self.workspaces);
         options.call((team, &|| self.release_tables()), (n, Field::Rational, inputs), &|call| {
             match residues::terms(call, &self.modulus, &|plan| self.run_plan(call, plan, len))? {
                 (Outcome::Direct(answer), powers) => Ok((answer, powers)),
@@ -193,13 +187,8 @@ impl FloatContext {
         let checked = Checked::new(inputs, 0, Error::NotFinite, "be finite", |term| {
             term.parts().iter().all(|part| part.is_finite())
         })?;
-        let team = Team {
-            backend: self.backend,
-            pool: &Pool::default(),
-            workspaces: &self.workspaces,
-            progress: &|_| true,
-            pulse: Pulse::default(),
-        };
+        let pool = Pool::default();
+        let team = Team::new(self.backend, &pool, &self.workspaces);
         options.call((team, &|| self.roots.release()), (n, field, &checked), &|call| {
             let mut lease = self.workspaces.lease()?;
             let mut scratch = lease.scratch();

@@ -7,7 +7,7 @@ use super::refusals::Refusals;
 use crate::error::{Error, Refusal, Result};
 use crate::integer::{self, Function, Input, Int, Ints, Primes, Progress, Team};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Budget, Pulse, Scratch, Workspaces};
+use crate::memory::{Budget, Scratch, Workspaces};
 use crate::threads::Pool;
 
 /// Series over the integers, computed modulo as many primes as a proven bound asks for.
@@ -94,13 +94,7 @@ impl IntContext {
     }
 
     pub(super) fn team<'a>(&'a self, progress: Progress<'a>) -> Team<'a> {
-        Team {
-            backend: self.backend,
-            pool: &self.pool,
-            workspaces: &self.workspaces,
-            progress,
-            pulse: Pulse::default(),
-        }
+        Team { progress, ..Team::new(self.backend, &self.pool, &self.workspaces) }
     }
 
     fn on_slice(&self, function: Function, n: usize, a: &[Int]) -> Result<Ints> {

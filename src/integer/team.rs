@@ -19,7 +19,12 @@ pub struct Team<'a> {
     pub pulse: Pulse<'a>,
 }
 
-impl Team<'_> {
+impl<'a> Team<'a> {
+    /// One that reports to nobody.
+    pub fn new(backend: Backend, pool: &'a Pool, workspaces: &'a Workspaces) -> Self {
+        Self { backend, pool, workspaces, progress: &|_| true, pulse: Pulse::default() }
+    }
+
     /// Only for the calling thread.
     pub fn report(&self, done: f64) -> Result<()> {
         // Whatever the callback does to the floating-point mode must not outlast it.

@@ -57,26 +57,37 @@ struct Request
     at::String
     flags::UInt32
     powers::Vector{Int64}
+    progress::Union{Function,Nothing}
 end
 
 function Request(text::AbstractString, n::Integer, powers::Vector{Int64}; egf::Bool = false, fast::Bool = false, first::Integer = 0,
-                 columns::Integer = 0, variables::AbstractString = "", at::Union{AbstractString,Integer} = "")
+                 columns::Integer = 0, variables::AbstractString = "", at::Union{AbstractString,Integer} = "",
+                 progress::Union{Function,Nothing} = nothing)
     min(n, columns, first) >= 0 || throw(ArgumentError("n, columns and first must not be negative"))
     widemul(max(n, 1), max(columns, 1)) <= MAX_LEN || throw(FastExpError(6))
-    return Request(String(text), n, columns, first, String(variables), string(at), egf | UInt32(fast) << 1, powers)
+    return Request(String(text), n, columns, first, String(variables), string(at), egf | UInt32(fast) << 1, powers, progress)
 end
 
 numbers(request::Request)::Int = request.n * max(request.columns, 1)
 
+# Ctrl-C is held back while C runs, and let through here.
+function report_request(done::Float64, data::Ptr{Cvoid})::Cint
+    return cancels() do
+        reenable_sigint(GC.safepoint)
+        progress = (unsafe_pointer_to_objref(data)::Base.RefValue{Request})[].progress
+        progress === nothing || progress(done)
+    end
+end
+
 "Has `call(powers, request, why)` compute, and throws its refusal."
 function ask(call::Function, request::Request, flags::Integer = 0)::Nothing
-    why = Ref{Why}()
-    GC.@preserve request begin
+    why, data = Ref{Why}(), Ref(request)
+    GC.@preserve request data begin
         text, variables, at = (Ptr{UInt8}(Base.unsafe_convert(Cstring, x)) for x in (request.text, request.variables, request.at))
         raw = RawRequest(sizeof(RawRequest), text, request.n, request.columns, request.first, variables, at, request.flags | flags,
-                         C_NULL, C_NULL, C_NULL)
+                         @cfunction(report_request, Cint, (Float64, Ptr{Cvoid})), pointer_from_objref(data), C_NULL)
         powers = isempty(request.powers) ? Ptr{Int64}(C_NULL) : pointer(request.powers)
-        return check(rethrown(call(powers, Ref(raw), why)), why, request.text)
+        return check(disable_sigint(() -> rethrown(call(powers, Ref(raw), why))), why, request.text)
     end
 end
 
@@ -159,9 +170,9 @@ function at_precision(ctx::IntContext, request::Request, inputs::Inputs, bits::I
 end
 
 function terms_of(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer, powers::Vector{Int64};
-                  inputs::Inputs = (;), keywords...)::Array
+                  inputs::Inputs = (;), progress::Union{Function,Nothing} = ctx isa IntContext ? ctx.progress : nothing, keywords...)::Array
     of_kind(keyword::Pair) = first(keyword) in (:complex, :bits)
-    request = Request(text, n, powers; Iterators.filter(!of_kind, keywords)...)
+    request = Request(text, n, powers; progress, Iterators.filter(!of_kind, keywords)...)
     terms = compute(ctx, request, inputs; Iterators.filter(of_kind, keywords)...)
     return request.columns == 0 ? terms : permutedims(reshape(terms, request.columns, request.n))
 end
@@ -172,7 +183,8 @@ end
 The first `n` coefficients of a formula or of a system of equations, such as `"x/(exp(x) - 1)"` or
 `"T = x*mset(T)"`. It may call the `inputs`, a named tuple or a dictionary, by name. With `egf`, term k is
 multiplied by k!. `first` skips so many terms. With `columns` there is a second variable, and the result is a
-matrix of `n` rows. `at` is the point to expand at.
+matrix of `n` rows. `at` is the point to expand at. `progress` is as for [`set_progress!`](@ref), in any kind of
+number, and Ctrl-C ends a call too.
 
 A `FloatContext` gives complex numbers if an input has them, or with `complex = true`. With `fast = true` it does
 not look for terms that cancel. An `IntContext` gives `Rational{BigInt}`, or with `bits = 200` `BigFloat`s with

@@ -53,14 +53,16 @@ function exactly(call::Function, ctx::IntContext, a::Integers)::Vector{BigInt}
 end
 
 # An exception must not pass through C, so it waits in the task until the call is back.
-function report(done::Float64, ctx::Ptr{Cvoid})::Cint
+function cancels(goes_on::Function)::Cint
     try
-        return (unsafe_pointer_to_objref(ctx)::IntContext).progress(done) === false
+        return goes_on() === false
     catch thrown
         task_local_storage(:fastexp_thrown, thrown)
         return 1
     end
 end
+
+report(done::Float64, ctx::Ptr{Cvoid})::Cint = cancels(() -> (unsafe_pointer_to_objref(ctx)::IntContext).progress(done))
 
 """
 Have calls run `progress(done)` now and then, with the share that is done. If it returns `false` or

@@ -122,6 +122,18 @@ Base.size(a::Offset) = size(a.values)
 Base.axes(a::Offset) = (Base.IdentityUnitRange(a.start:a.start+length(a.values)-1),)
 Base.getindex(a::Offset, i::Int) = a.values[i-a.start+1]
 
+@testset "progress and Ctrl-C end a formula in every kind of number" begin
+    Base.exit_on_sigint(false)
+    interrupt(_) = (ccall(:kill, Cint, (Cint, Cint), getpid(), 2); true)
+    for (ctx, n) in ((Context(998244353), 1 << 22), (FloatContext(), 1 << 22), (IntContext(), 1 << 14))
+        @test_throws FastExpError(13) formula(ctx, "A = 1 + x*A^3/7", n; progress = _ -> false)
+        sent = Ref(false)
+        once(done) = sent[] || (sent[] = interrupt(done))
+        @test_throws InterruptException formula(ctx, "A = 1 + x*A^3/7", n; progress = once)
+    end
+    Base.exit_on_sigint(true)
+end
+
 @testset "what Julia programs expect" begin
     ctx, m = Context(101), typemax(UInt64) - 58
     for (kind, f) in ((ctx, exp_series), (FloatContext(), exp_series), (IntContext(), exp_egf))
