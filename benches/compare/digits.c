@@ -188,8 +188,8 @@ void section_precision(void) {
             digits_beside_arb("exp(f)", exp_of_input, n, bits);
             digits_beside_arb("log(1 + f)", log_of_input, n, bits);
             digits_beside_arb("(1 + x*(3 + f))/(1 + f)", quotient_of_input, n, bits);
-            /* Either side takes minutes for the last. */
-            if (n * bits < 10000000) digits_beside_arb("revert(x - x*f)", revert_of_input, n, bits);
+            /* A longer one takes minutes. */
+            if (n == 1000) digits_beside_arb("revert(x - x*f)", revert_of_input, n, bits);
         }
     }
 }

@@ -207,15 +207,20 @@ pub fn find_non_zero(
     }
 }
 
-/// The result of a plan, to so many right `bits` or to within 2^floor.
-pub fn settle<'a>(call: &Call<'a>, plan: &mut Plan, bits: usize, floor: i64) -> Result<Rung<'a>, Refusal> {
+/// The result of a plan, to so many right `bits` or to within 2^floor. It is known to lose about `lost` bits.
+pub fn settle<'a>(
+    call: &Call<'a>,
+    plan: &mut Plan,
+    [bits, lost]: [usize; 2],
+    floor: i64,
+) -> Result<Rung<'a>, Refusal> {
     let program = call.program(plan, CAPABILITIES, call.request.n)?;
     let is_rational = plan.graph[program.root()].is_rational;
     let longer = (!is_rational && floor == NOTHING && !call.has_rows())
         .then(|| call.program(plan, CAPABILITIES, call.request.n + LOOKAHEAD).ok())
         .flatten();
     let goal = Goal { bits: [bits as i64 + 2; 2], floor, allows_dips: false, allows_gaps: false };
-    let ladder = Ladder { call, plan, program: longer.as_ref().unwrap_or(&program), goal, is_rational };
+    let ladder = Ladder { call, plan, program: longer.as_ref().unwrap_or(&program), goal, is_rational, lost };
     ladder
         .climb()
         .or_else(|fault| {
@@ -235,6 +240,7 @@ struct Ladder<'l, 'a> {
     program: &'l Program,
     goal: Goal,
     is_rational: bool,
+    lost: usize,
 }
 
 impl<'a> Ladder<'_, 'a> {
@@ -243,7 +249,7 @@ impl<'a> Ladder<'_, 'a> {
             (self, &self.plan.graph, self.goal.bits[0] as usize);
         let most = MAX_BITS.min(MAX_TOTAL_BITS / call.numbers(program.len())).max(wanted + 4 * GUARD);
         let (mut bits, deep, mut zeros, mut fewest) =
-            (wanted + GUARD, wanted + depth(graph, program), None, usize::MAX);
+            (wanted + GUARD + self.lost, wanted + depth(graph, program), None, usize::MAX);
         loop {
             let outcome = Rung::new(call, (graph, program), bits, call.columns);
             let is_doubtful = outcome.as_ref().map_or_else(
@@ -322,7 +328,7 @@ impl<'a> Ladder<'_, 'a> {
 pub fn terms(call: &Call, bits: usize) -> Result<(Fractions, List<i64>, Powers), Refusal> {
     let mut plan = call.plan(CAPABILITIES, false)?;
     let (rung, parts) =
-        (settle(call, &mut plan, bits, NOTHING)?, 1 + usize::from(call.field == Field::Complex));
+        (settle(call, &mut plan, [bits, 0], NOTHING)?, 1 + usize::from(call.field == Field::Complex));
     let (mut mantissas, mut exponents) = (Fractions::new(call.budget()), List::new(call.budget()));
     for (number, part) in rung.numbers(call).flat_map(|number| (0..parts).map(move |part| (number, part))) {
         // A complex number is right as a whole, so its smaller part has fewer digits.

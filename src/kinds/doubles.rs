@@ -24,6 +24,8 @@ const GOAL: Goal = Goal { bits: [36, 40], floor: FLOOR, allows_dips: true, allow
 /// there are no more terms than this.
 const MAX_GAIN: i64 = 17;
 const MAX_UNCHECKED: usize = 1 << 18;
+/// What a formula is taken to lose, if doubles were not enough for it.
+const LOST_BITS: usize = 64;
 /// A short result is compared with two noisy runs.
 const SHORT: usize = 256;
 
@@ -43,7 +45,8 @@ impl<T: Scalar> Doubles<'_, T> {
             is_done = self.try_plan(&call.plan(CAPABILITIES, true)?, out, scratch)?;
         }
         if !is_done {
-            let rung = digits::settle(call, &mut plan, f64::MANTISSA_DIGITS as usize, FLOOR)?;
+            let lost = if call.has_rows() { 0 } else { LOST_BITS };
+            let rung = digits::settle(call, &mut plan, [f64::MANTISSA_DIGITS as usize, lost], FLOOR)?;
             let numbers = rung.numbers(call).map(|number| rung.kind.to_doubles(number));
             out.fill(T::ZERO);
             out.iter_mut()

@@ -85,6 +85,7 @@ impl Backend {
     }
 
     /// As [`Simd::IS_FUSED`].
+    #[inline]
     pub fn is_fused(self) -> bool {
         fn is_fused<S: Simd>(_: S) -> bool {
             S::IS_FUSED
@@ -92,6 +93,7 @@ impl Backend {
         with_simd!(self, simd => is_fused(simd))
     }
 
+    #[inline]
     pub fn register_bytes(self) -> usize {
         fn bytes<S: Simd>(_: S) -> usize {
             size_of::<S::Reg>()

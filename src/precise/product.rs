@@ -66,8 +66,6 @@ pub fn add_product(
         |terms: &[Real]| terms.iter().any(|x| x.is_negative()) && terms.iter().any(|&x| (-x).is_negative());
     reals.has_cancelled.set(reals.has_cancelled.get() || is_mixed(a) || is_mixed(b));
 
-    // Transforms pay from fewer terms on where those are long.
-    let direct = (300 / bits.isqrt()).clamp(4, 32) as usize;
     let mut pairs = List::collect(
         [[Block { first: 0, terms: a, sizes: &of_a }, Block { first: 0, terms: b, sizes: &of_b }]],
         scratch.budget(),
@@ -95,7 +93,7 @@ pub fn add_product(
                 let sizes = dropped.iter_mut().skip(wanted.start).take(wanted.len()).zip(skip as i64..);
                 sizes.for_each(|(size, k)| *size = (*size).max(extents[0][1] + extents[1][1] + slope * k));
             }
-            () if a.len().min(b.len()).min(wanted.len()) <= direct => {
+            () if are_sums_cheaper(bits, [a.len(), b.len(), wanted.len()], extents) => {
                 by_sums(reals, (skip, &mut out[wanted]), [a, b])?
             }
             () if height_a + height_b <= 2 * bits + 256 => {
@@ -114,6 +112,15 @@ pub fn add_product(
         *out = reals.add(*out, reals.scaled_word(1, size, false));
     }
     reals.heap.check()
+}
+
+/// For the lengths of two blocks and of what is wanted of their product. The costs are in cycles.
+fn are_sums_cheaper(bits: i64, [a, b, wanted]: [usize; 3], extents: [[i64; 3]; 2]) -> bool {
+    let (limbs, span) =
+        (bits as usize / 64 + 2, extents.iter().map(|[_, largest, lowest]| largest - lowest).sum::<i64>());
+    // Blocks that are too high are cut, at about the same cost.
+    let (slot, pairs) = (span.min(4 * bits + 256) as usize / SIZE + 1, (a * b).min(wanted * a.min(b)));
+    a.min(b) <= 4 || pairs.saturating_mul(60 + limbs.min(256) * limbs) <= 12_000 + 70 * (a + b) * slot
 }
 
 /// Raises each floor to the size of one product that its sum has. Where sizes are concave, that is the largest.

@@ -52,6 +52,7 @@ impl<'a, W: Word> Residues<'a, W> {
     }
 
     /// On this thread.
+    #[inline]
     fn multiply_here(&self, series: &mut [W], factors: &[W]) {
         with_simd!(self.backend, simd => W::multiply(simd, self.modulus, series, factors));
     }
@@ -202,6 +203,7 @@ impl<W: Word> Ring for Residues<'_, W> {
         if size_of::<W>() < size_of::<u64>() { GROUP } else { self.modulus.dot.scalar_len(self.backend) }
     }
 
+    #[inline]
     fn add_product(&self, out: &mut [W], first: usize, x: &[W], w: &[W]) {
         with_simd!(self.backend, simd => quadratic::add_product(simd, self.modulus, out, first, x, w));
     }

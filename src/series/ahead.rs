@@ -61,7 +61,7 @@ impl<'s> Ahead<'s> {
         terms: impl Fn(usize) -> I,
     ) -> bool {
         let start = k - (k - wanted.start) % TILE;
-        if k == start {
+        if k == start && self.sums.is_some() {
             self.taken = self.sweep(plan, start..wanted.end.min(start + TILE), &terms);
         }
         let (mut rest, mut taken) = (ArrayVec::<_, MAX_TERMS>::new(), self.taken[k - start]);

@@ -55,7 +55,7 @@ impl<'s> Spectra<'s> {
     }
 
     fn range(&self, i: usize) -> Range<usize> {
-        let start = i % self.count * (self.size + GAP);
+        let start = if i < self.count { i } else { i % self.count } * (self.size + GAP);
         start..start + self.size
     }
 

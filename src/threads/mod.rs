@@ -83,7 +83,11 @@ impl Threads<'_> {
     /// Calls `work(offset, piece)` on pieces that cover `data`. Offsets are multiples of [`PIECE`].
     #[inline(always)]
     pub fn for_each<T: Send>(self, data: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-        self.for_each_of([data], |offset, [piece]| work(offset, piece));
+        if self.count == 1 {
+            work(0, data)
+        } else {
+            self.cut(0, [data], &|offset, [piece]| work(offset, piece))
+        }
     }
 
     /// As [`Self::for_each`], with `b` cut at the same offsets as far as it reaches.
@@ -94,7 +98,11 @@ impl Threads<'_> {
         b: &mut [T],
         work: impl Fn(usize, &mut [T], &mut [T]) + Sync,
     ) {
-        self.for_each_of([a, b], |offset, [a, b]| work(offset, a, b));
+        if self.count == 1 {
+            work(0, a, b)
+        } else {
+            self.cut(0, [a, b], &|offset, [a, b]| work(offset, a, b))
+        }
     }
 
     /// The same for any number of rows.

@@ -96,10 +96,11 @@ pub fn sum<'a, P: Products>(
     loop {
         // Unlike collecting, this copies no array.
         let mut batch = ArrayVec::<_, SUM_TERMS>::new();
-        terms
-            .by_ref()
-            .take(SUM_TERMS)
-            .for_each(|term| batch.push(term.map(|factor| groups::<P>(factor, offset, len))));
+        while !batch.is_full()
+            && let Some([a, b]) = terms.next()
+        {
+            batch.push([groups::<P>(a, offset, len), groups::<P>(b, offset, len)]);
+        }
         match (&batch[..], start) {
             ([], Start::Zero | Start::Itself) => return,
             ([[a, b]], Start::Zero) => set_product(lanes, points, [a.as_flattened(), b.as_flattened()]),

@@ -27,6 +27,7 @@ impl<'s, T: Scalar> Powers<'s, T> {
             let mut rest = table.part(i * n..(i + 2) * n);
             let before = rest.split_off(n);
             operations::mul(tools, &mut rest, [before.terms().trim(), b], NOTHING, scratch.nested())?;
+            scratch.pulse().beat(0.0)?;
         }
         Ok(Self { table, n })
     }
@@ -51,6 +52,7 @@ pub fn compose<T: Scalar>(
     );
     out.clear();
     for first in (0..a.len()).step_by(steps).rev() {
+        scratch.pulse().beat(0.0)?;
         // These terms will be multiplied by b^first.
         let len = n - first.min(n - 1);
         operations::mul(
@@ -99,6 +101,7 @@ pub fn revert<T: Scalar>(tools: Tools, b: &mut Series<T>, a: Terms<T>, mut scrat
     giant.set(0, Wide::ONE);
     for first in (0..n).step_by(steps) {
         for k in first + 1..=n.min(first + steps) {
+            scratch.pulse().beat(0.0)?;
             let (of_giant, of_baby) = (giant.terms(), powers.get(k - first));
             let term = vectorized!(tools.backend, {
                 let (pairs, top) = pairs(k - 1, of_giant, of_baby);

@@ -7,7 +7,7 @@ use bytemuck::fill_zeroes;
 
 use crate::engine::{Coef, Engine, FullPlan, Grid, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Pulse, Scratch};
 use crate::ring::Ring;
 use crate::series::assign;
 
@@ -93,6 +93,7 @@ pub struct Stepper<'a, 's, E: Engine> {
     pub engine: &'a E,
     plan: E::FullPlan<'s>,
     packed: &'s mut [Coef<E>],
+    pulse: Pulse<'s>,
 }
 
 impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
@@ -103,6 +104,7 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
             engine,
             plan: engine.full_plan(len, 2 * terms, scratch)?,
             packed: scratch.take(terms + 1)?,
+            pulse: scratch.pulse(),
         })
     }
 
@@ -119,7 +121,7 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         rows: &[Coef<E>],
         columns: usize,
         step: usize,
-    ) {
+    ) -> Result<()> {
         let grid = level.grid();
         let packed = &mut self.packed[..rows.len().div_ceil(step * columns) * grid.stride];
         if !grid.is_cyclic() {
@@ -127,6 +129,7 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         }
         copy_rows(packed, grid.stride, rows, step * columns, columns);
         self.plan.forward_grid(spectrum, grid, packed, columns);
+        self.pulse.beat(0.0)
     }
 
     /// Fills the halves of `spectra` with those of the even and the odd `rows`.
@@ -136,16 +139,16 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         rows: &[Coef<E>],
         columns: usize,
         spectra: &'t mut Spectrum,
-    ) -> [&'t Spectrum; 2] {
+    ) -> Result<[&'t Spectrum; 2]> {
         let (lines, rows) = (self.lines(level), &rows[..level.rows * columns]);
         let (even, odd) = spectra[..2 * lines].split_at_mut(lines);
-        self.transform(level, even, rows, columns, 2);
-        self.transform(level, odd, &rows[columns..], columns, 2);
-        [even, odd]
+        self.transform(level, even, rows, columns, 2)?;
+        self.transform(level, odd, &rows[columns..], columns, 2)?;
+        Ok([even, odd])
     }
 
     /// As many rows of Σ ab as E has. Where rows run into each other, one term more.
-    pub fn sum(&mut self, level: Level, terms: &[[&Spectrum; 2]]) -> &mut [Coef<E>] {
+    pub fn sum(&mut self, level: Level, terms: &[[&Spectrum; 2]]) -> Result<&mut [Coef<E>]> {
         let grid = level.grid();
         let sum = &mut self.packed[..level.packed_len() + usize::from(!grid.is_cyclic() && level.rows > 2)];
         if grid.is_cyclic() {
@@ -153,7 +156,7 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         } else {
             self.plan.sum(sum, Part::Low, terms);
         }
-        sum
+        self.pulse.beat(0.0).map(|()| sum)
     }
 
     /// Sets `q` to the next level's Q. Returns the spectrum of −x·O, in the front of `spare`.
@@ -163,10 +166,10 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         q: &mut [Coef<E>],
         [even, odd]: [&Spectrum; 2],
         spare: &'t mut Spectrum,
-    ) -> &'t Spectrum {
+    ) -> Result<&'t Spectrum> {
         let (next, grid, shifted) = (level.next(), level.grid(), &mut spare[..odd.len()]);
         self.plan.times_minus_x(shifted, grid, odd);
-        let square = self.sum(level, &[[even, even], [odd, shifted]]);
+        let square = self.sum(level, &[[even, even], [odd, shifted]])?;
         let (q, columns) = (&mut q[..next.rows * next.columns()], next.columns());
         assign(q, &[E::Ring::ONE]);
         copy_rows(&mut q[1..], columns, &square[1..], grid.stride, columns.min(grid.stride) - 1);
@@ -175,6 +178,6 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
             let wrapped = &square[if grid.is_cyclic() { 1 } else { 2 } * grid.stride..];
             copy_rows(&mut q[columns + grid.stride..], columns, wrapped, grid.stride, 1);
         }
-        shifted
+        Ok(shifted)
     }
 }

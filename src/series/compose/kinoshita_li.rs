@@ -9,7 +9,7 @@ use bytemuck::fill_zeroes;
 use super::graeffe::{self, Level, Stepper, copy_rows};
 use crate::engine::{Coef, Engine, Spectrum};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch};
+use crate::memory::Scratch;
 use crate::ring::Ring;
 
 /// Up to this length each level keeps its spectra. Beyond, it keeps Q, in a quarter of the memory or
@@ -38,7 +38,7 @@ pub fn compose<E: Engine>(
 
     graeffe::start(engine.ring(), &mut qs[..q_len(first)], b);
     p.iter_mut().zip(a.iter().rev()).for_each(|(p, &a)| *p = a);
-    Descent { stepper: &mut stepper, keeps, spare, p, pulse: scratch.pulse() }.solve(first, qs, spectra)?;
+    Descent { stepper: &mut stepper, keeps, spare, p }.solve(first, qs, spectra)?;
     out.copy_from_slice(&p[..out.len()]);
     Ok(())
 }
@@ -49,28 +49,26 @@ struct Descent<'d, 'a, 's, E: Engine> {
     spare: &'d mut Spectrum,
     /// The quotient of the level that has just been solved.
     p: &'d mut [Coef<E>],
-    pulse: Pulse<'d>,
 }
 
 impl<E: Engine> Descent<'_, '_, '_, E> {
     /// `qs` starts with this level's Q. Later levels may use what it does not keep of `qs` and `spectra`.
     fn solve(&mut self, level: Level, qs: &mut [Coef<E>], spectra: &mut Spectrum) -> Result<()> {
-        self.pulse.beat(0.0)?;
         let (next, lines) = (level.next(), self.stepper.lines(level));
-        let halves = self.stepper.split(level, qs, level.columns(), spectra);
+        let halves = self.stepper.split(level, qs, level.columns(), spectra)?;
         if next.rows > 1 {
             let (terms, kept) = if self.keeps { (0, 2 * lines) } else { (level.rows * level.columns(), 0) };
-            self.stepper.step(level, &mut qs[terms..], halves, self.spare);
+            self.stepper.step(level, &mut qs[terms..], halves, self.spare)?;
             self.solve(next, &mut qs[terms..], &mut spectra[kept..])?;
             if !self.keeps {
-                self.stepper.split(level, qs, level.columns(), spectra);
+                self.stepper.split(level, qs, level.columns(), spectra)?;
             }
         }
 
         let (spare, ring, width) = (&mut self.spare[..lines], self.stepper.engine.ring(), level.width);
-        self.stepper.transform(level, spare, &self.p[..next.rows * next.width], next.width, 1);
+        self.stepper.transform(level, spare, &self.p[..next.rows * next.width], next.width, 1)?;
         for (parity, half) in spectra.chunks_exact(lines).take(2).enumerate() {
-            let top = &mut self.stepper.sum(level, &[[spare, half]])[next.width - width..];
+            let top = &mut self.stepper.sum(level, &[[spare, half]])?[next.width - width..];
             if parity == 1 {
                 ring.negate(top);
             }
@@ -82,7 +80,7 @@ impl<E: Engine> Descent<'_, '_, '_, E> {
                 width,
             );
         }
-        self.pulse.beat(0.0)
+        Ok(())
     }
 }
 
@@ -104,26 +102,25 @@ pub fn project_powers<E: Engine>(
     p[0] = E::Ring::ONE;
 
     for level in first.onwards() {
-        scratch.pulse().beat(0.0)?;
         let (next, lines, width) = (level.next(), stepper.lines(level), level.width);
         let (of_q, rest) = spectra.split_at_mut(2 * lines);
         let (of_p, spare) = rest.split_at_mut(2 * lines);
-        let [even, odd] = stepper.split(level, q, level.columns(), of_q);
-        let shifted = (next.rows > 1).then(|| stepper.step(level, q, [even, odd], spare));
+        let [even, odd] = stepper.split(level, q, level.columns(), of_q)?;
+        let shifted = (next.rows > 1).then(|| stepper.step(level, q, [even, odd], spare)).transpose()?;
 
         // With P = F(x²) + x·G(x²), the even half is F·E − x·G·O and the odd one G·E − F·O.
         let (rows, is_last_even) = (&mut p[..level.rows * width], level.rows % 2 == 1);
         let (of_f, of_g) = of_p.split_at_mut(lines);
-        stepper.transform(level, of_g, &rows[width..], width, 2);
+        stepper.transform(level, of_g, &rows[width..], width, 2)?;
         if !is_last_even {
             engine.ring().negate(rows);
         }
-        stepper.transform(level, of_f, rows, width, 2);
+        stepper.transform(level, of_f, rows, width, 2)?;
         let terms = match shifted.filter(|_| is_last_even) {
             Some(shifted) => [[&*of_f, even], [of_g, shifted]],
             None => [[&*of_g, even], [of_f, odd]],
         };
-        let product = stepper.sum(level, &terms);
+        let product = stepper.sum(level, &terms)?;
         copy_rows(&mut p[..next.rows * next.width], next.width, product, level.grid().stride, next.width);
     }
     out.copy_from_slice(&p[..out.len()]);
