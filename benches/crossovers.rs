@@ -30,9 +30,9 @@ mod transform;
 
 use std::time::Instant;
 
-use engine::{Coef, Engine, Fourier, Modular, Remainders, RootTables, Tuning};
+use engine::{Coef, Engine, Modular, RootTables, Transforms, Tuning};
 use error::Result;
-use lanes::{Backend, Simd, with_simd};
+use lanes::Backend;
 use memory::{Scratch, Workspaces};
 use ring::{ModularRing, Modulus, Residues, Ring, Word, inverse_table};
 use series::exp::{Algorithm, exp};
@@ -128,6 +128,7 @@ struct Tuned<'a, E>(&'a E, &'static Tuning);
 impl<E: Engine> Engine for Tuned<'_, E> {
     type Ring = E::Ring;
     type Plan<'s> = E::Plan<'s>;
+    type FullPlan<'s> = E::FullPlan<'s>;
 
     fn ring(&self) -> &E::Ring {
         self.0.ring()
@@ -145,22 +146,26 @@ impl<E: Engine> Engine for Tuned<'_, E> {
         self.0.fast_len()
     }
 
+    fn fast_blocks(&self) -> (usize, usize) {
+        self.0.fast_blocks()
+    }
+
+    fn full_plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<E::FullPlan<'s>> {
+        self.0.full_plan(len, depth, scratch)
+    }
+
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<E::Plan<'s>> {
         self.0.plan(len, depth, scratch)
     }
 }
 
-fn print_row<S: Simd, W: Word>(
-    simd: S,
-    modulus: &Modulus,
-    print: impl Fn(Remainders<S, W>, Scratch) -> Result<()>,
-) -> Result<()> {
+fn print_row<W: Word>(backend: Backend, modulus: &Modulus) -> Result<()> {
     let (workspaces, roots) = (Workspaces::new()?, RootTables::default());
-    let ring = Residues::<S, W>::new(simd, modulus, Threads::ONE);
+    let ring = Residues::<W>::new(backend, modulus, Threads::ONE);
     let count = if modulus.is_prime() { LONG.min(modulus.value as usize - 1) } else { 1 };
     let table = inverse_table(&ring, count, workspaces.budget())?;
     let ring = Residues { inverses: &table.as_slice()[..count], ..ring };
-    print(Remainders { ring, roots: &roots }, workspaces.lease()?.scratch())
+    print_crossovers(&Transforms { ring, roots: &roots }, workspaces.lease()?.scratch())
 }
 
 fn print_crossovers(engine: &impl Modular, mut scratch: Scratch) -> Result<()> {
@@ -179,10 +184,10 @@ fn main() -> Result<()> {
     let backend = Backend::from_environment()?;
     println!("The best crossovers on {:?}, and the present ones in brackets", backend.name());
     MODULI.map(Modulus::new).iter().try_for_each(|modulus| {
-        with_simd!(backend, simd => if modulus.is_narrow() {
-            print_row::<_, u32>(simd, modulus, |engine, scratch| print_crossovers(&Fourier(engine), scratch))
+        if modulus.is_narrow() {
+            print_row::<u32>(backend, modulus)
         } else {
-            print_row::<_, u64>(simd, modulus, |engine, scratch| print_crossovers(&engine, scratch))
-        })
+            print_row::<u64>(backend, modulus)
+        }
     })
 }

@@ -4,6 +4,7 @@ pip install . python-flint sympy && python benches/package.py
 """
 
 import importlib
+import math
 import statistics
 import timeit
 from collections.abc import Callable
@@ -39,6 +40,15 @@ def panjer(h: NDArray[np.float64]) -> NDArray[np.float64]:
     for k in range(1, n):
         f[k] = f[:k] @ reverse[n - 1 - k : n - 1] / k
     return f
+
+
+def connected_graphs(n: int) -> list[int]:
+    """All graphs, less those in which the first vertex reaches only some others."""
+    counts = [0]
+    for k in range(1, n):
+        apart = (math.comb(k - 1, j - 1) * counts[j] << math.comb(k - j, 2) for j in range(1, k))
+        counts.append((1 << math.comb(k, 2)) - sum(apart))
+    return counts
 
 
 def main() -> None:
@@ -82,6 +92,12 @@ def main() -> None:
     claims = np.append(-120.0, 100 * np.arange(1.0, n) ** -3)
     times = ratio(lambda: panjer(claims), lambda: fastexp.floating.exp(claims), 3)
     print(f"a compound Poisson at 2^16: {times:.0f} times as fast as a numpy recurrence")
+
+    text = "log(sum(k>=0, 2^binomial(k,2)*x^k/k!))"
+    times = ratio(
+        lambda: connected_graphs(1001), lambda: fastexp.exact.formula(text, 1001, egf=True), 1
+    )
+    print(f"1001 counts of connected graphs: {times:.1f} times as fast as their recurrence")
 
 
 if __name__ == "__main__":

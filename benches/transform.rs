@@ -63,7 +63,7 @@ fn bench_lanes<L: Lanes>(criterion: &mut Criterion, name: &str, lanes: L) {
             bencher.iter(|| transform.forward(work, Words(&words)));
         });
         group.bench_function(BenchmarkId::new("pointwise and inverse", len), |bencher| {
-            bencher.iter(|| _ = transform.sum(work, [[&*spectrum, &*spectrum]].into_iter()));
+            bencher.iter(|| _ = transform.sum(work, None, [[&*spectrum, &*spectrum]].into_iter()));
         });
     }
 }

@@ -1,6 +1,7 @@
 //! Products of polynomials whose coefficients are signed digits of [`SIZE`] bits, modulo three primes.
 
 use super::Team;
+use super::limbs::negate;
 use super::natural::window;
 use crate::engine::{LARGEST_PRIMES, RootTables, Transforms, quotient};
 use crate::error::{Error, Result};
@@ -129,8 +130,7 @@ impl<'s> Convolution<'s> {
             }
         }
         if carry < 0 {
-            let mut is_carrying = true;
-            x.iter_mut().for_each(|limb| (*limb, is_carrying) = (!*limb).overflowing_add(is_carrying.into()));
+            negate(x);
         }
         carry < 0
     }

@@ -4,6 +4,7 @@
 
 use std::mem::swap;
 
+use super::big::Multiplier;
 use super::euclid::Euclid;
 use super::natural::Natural;
 use crate::error::Result;
@@ -29,50 +30,55 @@ impl Denominator {
         Ok(Self { common, radical, lowest, euclid: Euclid::new(budget), divisor, spare, quotient })
     }
 
-    pub fn multiply(&mut self, factor: &[u64]) -> Result<()> {
-        self.spare.set_product(&self.common, factor)?;
+    pub fn multiply(&mut self, long: &Multiplier, factor: &[u64]) -> Result<()> {
+        long.set_product(&mut self.spare, &self.common, factor)?;
         swap(&mut self.common, &mut self.spare);
         // Only what the radical lacks goes into it.
         self.lowest.set(factor)?;
-        self.divisor.set(self.euclid.gcd(&self.radical, factor)?)?;
+        self.divisor.set(self.euclid.gcd(long, &self.radical, factor)?)?;
         while !self.divisor.is_one() {
-            divide_exactly(&mut self.lowest, &self.divisor, &mut self.quotient)?;
-            self.spare.set_product(&self.divisor, &self.divisor)?;
-            self.divisor.set(self.euclid.gcd(&self.lowest, &self.spare)?)?;
+            divide_exactly(long, &mut self.lowest, &self.divisor, &mut self.quotient)?;
+            long.set_product(&mut self.spare, &self.divisor, &self.divisor)?;
+            self.divisor.set(self.euclid.gcd(long, &self.lowest, &self.spare)?)?;
         }
-        self.spare.set_product(&self.radical, &self.lowest)?;
+        long.set_product(&mut self.spare, &self.radical, &self.lowest)?;
         swap(&mut self.radical, &mut self.spare);
         Ok(())
     }
 
     /// Cancels a `numerator` that is not zero against the common denominator, which leaves `lowest`.
-    pub fn cancel(&mut self, numerator: &mut Natural) -> Result<()> {
+    pub fn cancel(&mut self, long: &Multiplier, numerator: &mut Natural) -> Result<()> {
         self.lowest.set(&self.common)?;
         self.spare.set(&self.radical)?;
         while !self.spare.is_one() {
-            self.divisor.set(self.euclid.gcd(numerator, &self.spare)?)?;
+            self.divisor.set(self.euclid.gcd(long, numerator, &self.spare)?)?;
             if self.divisor.is_one() {
                 break;
             }
-            self.divisor.set(self.euclid.gcd(&self.lowest, &self.divisor)?)?;
-            divide_exactly(numerator, &self.divisor, &mut self.quotient)?;
-            divide_exactly(&mut self.lowest, &self.divisor, &mut self.quotient)?;
+            self.divisor.set(self.euclid.gcd(long, &self.lowest, &self.divisor)?)?;
+            divide_exactly(long, numerator, &self.divisor, &mut self.quotient)?;
+            divide_exactly(long, &mut self.lowest, &self.divisor, &mut self.quotient)?;
             // Squaring takes a high power of a prime out in few rounds.
-            self.spare.set_product(&self.divisor, &self.divisor)?;
+            long.set_product(&mut self.spare, &self.divisor, &self.divisor)?;
         }
         Ok(())
     }
 
     /// Forgets the factors that the latest coefficient did not need.
-    pub fn restart(&mut self) -> Result<()> {
+    pub fn restart(&mut self, long: &Multiplier) -> Result<()> {
         self.common.set(&self.lowest)?;
-        self.radical.set(self.euclid.gcd(&self.radical, &self.lowest)?)
+        self.radical.set(self.euclid.gcd(long, &self.radical, &self.lowest)?)
     }
 }
 
-fn divide_exactly(x: &mut Natural, divisor: &Natural, quotient: &mut Natural) -> Result<()> {
+fn divide_exactly(
+    long: &Multiplier,
+    x: &mut Natural,
+    divisor: &Natural,
+    quotient: &mut Natural,
+) -> Result<()> {
     if !divisor.is_one() {
-        x.divide(divisor, quotient)?;
+        long.divide(x, divisor, quotient)?;
         swap(x, quotient);
     }
     Ok(())

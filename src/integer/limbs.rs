@@ -38,10 +38,15 @@ pub fn distance(out: &mut [u64], x: &[u64], t: u64, y: &[u64]) -> bool {
         (*out, carry) = (carry as u64, carry >> 64);
     }
     if carry < 0 {
-        let mut is_carrying = true;
-        out.iter_mut().for_each(|limb| (*limb, is_carrying) = (!*limb).overflowing_add(is_carrying.into()));
+        negate(out);
     }
     carry < 0
+}
+
+/// Modulo the power of 2 that x has room for.
+pub fn negate(x: &mut [u64]) {
+    let mut is_carrying = true;
+    x.iter_mut().for_each(|limb| (*limb, is_carrying) = (!*limb).overflowing_add(is_carrying.into()));
 }
 
 /// Spreads x over the front of `digits`, and returns that.

@@ -12,6 +12,7 @@ mod euclid;
 mod fractions;
 mod ints;
 mod limbs;
+mod long;
 pub mod natural;
 mod primes;
 pub mod rationals;

@@ -1,4 +1,4 @@
-//! Natural numbers of any size, with the quadratic arithmetic that fractions need. Big-number crates would
+//! Natural numbers of any size, with the quadratic arithmetic that short ones need. Big-number crates would
 //! abort when memory runs out.
 
 use std::ops::Deref;
@@ -6,6 +6,7 @@ use std::ops::Deref;
 use num_modular::Normalized2by1Divisor;
 
 use super::big::add_multiple;
+use super::limbs::negate;
 use crate::error::Result;
 use crate::memory::{Budget, List};
 
@@ -70,9 +71,18 @@ impl Natural {
         Ok(())
     }
 
-    pub fn set_product(&mut self, a: &[u64], b: &[u64]) -> Result<()> {
-        self.0.truncate(0);
-        self.add_product(a, b)
+    /// Becomes its distance from y, and says whether that was larger.
+    pub fn set_distance(&mut self, y: &[u64]) -> Result<bool> {
+        self.0.resize(self.len().max(y.len()) + 1, 0)?;
+        let ((low, high), mut borrow) = (self.0.split_at_mut(y.len() + 1), false);
+        if subtract_multiple(low, y, 1) {
+            borrow = high.iter_mut().all(|limb| std::mem::replace(limb, limb.wrapping_sub(1)) == 0);
+        }
+        if borrow {
+            negate(&mut self.0);
+        }
+        self.trim();
+        Ok(borrow)
     }
 
     /// Becomes its remainder by a divisor that is not zero, by Knuth's algorithm D. Only the estimate of each
@@ -171,8 +181,12 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
+    use super::super::big::Multiplier;
     use super::super::euclid::Euclid;
-    use super::*;
+    use crate::integer::Team;
+    use crate::lanes::Backend;
+    use crate::memory::Workspaces;
+    use crate::threads::Pool;
 
     fn big(x: &[u64]) -> BigUint {
         BigUint::from_bytes_le(bytemuck::cast_slice(x))
@@ -180,23 +194,40 @@ mod tests {
 
     #[test]
     fn arithmetic_agrees_with_a_big_number_crate() {
-        let limb = prop_oneof![any::<u64>(), Just(0), Just(1), Just(u64::MAX), Just(1 << 63), 0..1000u64];
-        let (number, budget) = (prop::collection::vec(limb, 0..7), Budget::new().unwrap());
-        let config = ProptestConfig { cases: 5000, failure_persistence: None, ..ProptestConfig::default() };
-        let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+        let (pool, workspaces) = (Pool::default(), Workspaces::new().unwrap());
+        let long =
+            Multiplier::new(Team::new(Backend::available().last().unwrap(), &pool, &workspaces)).unwrap();
         let check = |[a, b, c]: [Vec<u64>; 3]| {
-            let [mut x, mut y, mut quotient] = [(); 3].map(|()| Natural::new(&budget));
-            x.set_product(&a, &c).and_then(|()| y.set_product(&b, &c)).unwrap();
+            let (mut x, y) = (long.product(&a, &c).unwrap(), long.product(&b, &c).unwrap());
             prop_assert_eq!(big(&x), big(&a) * big(&c));
-            prop_assert_eq!(big(Euclid::new(&budget).gcd(&x, &y).unwrap()), big(&x).gcd(&big(&y)));
-            x.add_product(&b, &a).unwrap();
+            let common = big(Euclid::new(workspaces.budget()).gcd(&long, &x, &y).unwrap());
+            prop_assert_eq!(common, big(&a).gcd(&big(&b)) * big(&c));
+            long.add_product(&mut x, &b, &a).unwrap();
             if !y.is_empty() {
-                let expected = (big(&a) * (big(&b) + big(&c))).div_rem(&big(&y));
-                x.divide(&y, &mut quotient).unwrap();
+                let (expected, mut quotient) = (big(&x).div_rem(&big(&y)), long.natural(&[]).unwrap());
+                prop_assert_eq!(big(&x), big(&a) * (big(&b) + big(&c)));
+                long.divide(&mut x, &y, &mut quotient).unwrap();
                 prop_assert_eq!((big(&quotient), big(&x)), expected);
             }
             Ok(())
         };
-        runner.run(&[number.clone(), number.clone(), number], check).unwrap();
+        let limb = prop_oneof![any::<u64>(), Just(0), Just(1), Just(u64::MAX), Just(1 << 63), 0..1000u64];
+        let run = (limb.clone(), 1..300usize).prop_map(|(limb, len)| vec![limb; len]);
+        let numbers = [
+            (5000, prop::collection::vec(limb.clone(), 0..7).boxed()),
+            (12, prop::collection::vec(limb, 300..1500).boxed()),
+            (40, prop::collection::vec(run, 1..9).prop_map(|runs| runs.concat()).boxed()),
+        ];
+        for (cases, number) in numbers {
+            let config = ProptestConfig {
+                cases,
+                failure_persistence: None,
+                max_shrink_iters: 20,
+                ..ProptestConfig::default()
+            };
+            let mut runner =
+                TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+            runner.run(&[number.clone(), number.clone(), number], check).unwrap();
+        }
     }
 }

@@ -6,6 +6,7 @@
 //! one that differs from the right one by a fraction of up to 2^39 bits is right modulo at most 2^33 of the 2^57
 //! such primes, so it passes with a chance below 2^−72.
 
+use super::big::Multiplier;
 use super::denominator::Denominator;
 use super::euclid::{Euclid, SLACK_BITS};
 use super::fractions::Fractions;
@@ -76,14 +77,16 @@ pub fn compute(
             search.done = done;
             continue;
         }
-        weights.extend(&table.moduli[..count], || team.report(search.done))?;
+        weights.extend(team, &table.moduli[..count], search.done)?;
         search.set_moduli(&table.moduli[..count])?;
+        let found = search.found.len();
         weights.lend(team, &table.moduli[..count], lease.scratch(), &mut |combiner| {
             search.advance(&table, combiner)
         })?;
+        let is_stuck = search.found.len() == found && count > MANY_PRIMES;
         count = if count < at_hand {
             at_hand
-                .min(count + 1 + count / 8)
+                .min(count + 1 + count / if is_stuck { 2 } else { 8 })
                 .max(search.growth().primes(search.found.len()).min(at_hand as f64) as usize)
         } else {
             count + 1
@@ -104,6 +107,7 @@ struct Search<'a> {
     moduli: List<(Modulus, u64)>,
     check_rows: Buffer,
     denominator: Denominator,
+    long: Multiplier<'a>,
     euclid: Euclid,
     residues: List<u64>,
     numerator: Natural,
@@ -126,6 +130,7 @@ impl<'a> Search<'a> {
             moduli: List::collect(checks.map(|prime| (Modulus::of_prime(prime), 1)), budget)?,
             check_rows,
             denominator: Denominator::new(budget)?,
+            long: Multiplier::new(*team)?,
             euclid: Euclid::new(budget),
             residues: List::new(budget),
             numerator: Natural::new(budget),
@@ -220,15 +225,15 @@ impl<'a> Search<'a> {
         };
         self.note(bits(&self.euclid.remainder) + bits(&self.euclid.cofactor))?;
         if !self.euclid.cofactor.is_one() {
-            self.denominator.multiply(&self.euclid.cofactor)?;
+            self.denominator.multiply(&self.long, &self.euclid.cofactor)?;
             self.moduli
                 .iter_mut()
                 .for_each(|(m, common)| *common = m.mul(*common, by_limbs(m, &self.euclid.cofactor)));
         }
-        self.denominator.cancel(&mut self.euclid.remainder)?;
+        self.denominator.cancel(&self.long, &mut self.euclid.remainder)?;
         self.found.push(Int::new(&self.euclid.remainder, is_negative), &self.denominator.lowest)?;
         if self.denominator.common.len() > 2 * (self.euclid.remainder.len() + self.denominator.lowest.len()) {
-            self.denominator.restart()?;
+            self.denominator.restart(&self.long)?;
             self.moduli.iter_mut().for_each(|(m, common)| *common = by_limbs(m, &self.denominator.common));
         }
         Ok(true)
@@ -256,7 +261,7 @@ impl<'a> Search<'a> {
             if euclid.has_fraction() && self.moduli.iter().zip(checks).all(passes) {
                 return Ok(Some(is_negative));
             }
-            euclid.step()?;
+            euclid.step(&self.long)?;
             if step.is_multiple_of(1024) {
                 self.team.report(self.done)?;
             }

@@ -33,7 +33,7 @@ pub fn fill(
     let (mut headers, mut limbs) = ints.parts();
     let (mut done, share) = (RESIDUES_SHARE, (1.0 - RESIDUES_SHARE) / stages.limbs() as f64);
     for stage @ Stage { range, primes: count } in &stages.0 {
-        weights.extend(&moduli[..*count], || team.report(done))?;
+        weights.extend(team, &moduli[..*count], done)?;
         let size = range.len() * limbs::for_primes(*count);
         let out =
             headers.split_off_mut(..range.len()).zip(limbs.split_off_mut(..size)).expect("they were counted");

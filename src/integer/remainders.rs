@@ -3,6 +3,8 @@
 //! Let P be the product of the primes p, and y the residue of x·(P/p)⁻¹ modulo each. Then
 //! x = Σ y·P/p − tP, and since |x| ≤ P/4, t is the integer nearest to Σ y/p.
 
+use super::big::Multiplier;
+use super::reduce::by_limbs;
 use super::tree::{self, Tree, Walker};
 use super::{Int, Team, limbs};
 use crate::engine::{Engine, RootTables, Transforms};
@@ -13,6 +15,10 @@ use crate::threads::Threads;
 
 /// About the products between two reports.
 const REPORT_PRODUCTS: usize = 1 << 14;
+
+/// With more new primes than this, the cofactors come down a tree, whose leaves have [`LEAF`] primes.
+const MANY: usize = 2048;
+const LEAF: usize = 256;
 
 /// A prime, and its weight among the primes in use.
 #[derive(Clone, Copy)]
@@ -34,8 +40,8 @@ impl Weights {
         Self(List::new(budget))
     }
 
-    /// Brings the weights from the first of these primes to all of them.
-    pub fn extend(&mut self, moduli: &[u64], report: impl Fn() -> Result<()>) -> Result<()> {
+    /// Brings the weights from the first of these primes to all of them. The call is so far `done`.
+    pub fn extend(&mut self, team: &Team, moduli: &[u64], done: f64) -> Result<()> {
         let (known, primes) = (self.0.len(), &mut self.0);
         let new = |&value: &u64| Prime {
             value,
@@ -45,14 +51,23 @@ impl Weights {
             reciprocal: ((1 << 113) / u128::from(value)) as u64,
         };
         primes.extend(moduli[known..].iter().map(new))?;
+        let has_tree = primes.len() - known > MANY;
+        if has_tree {
+            set_outer_cofactors(&Multiplier::new(*team)?, primes, &[1])?;
+        }
         for i in 0..if known < primes.len() { primes.len() } else { 0 } {
             if i * primes.len() % REPORT_PRODUCTS < primes.len() && i > 0 {
-                report()?;
+                team.report(done)?;
             }
-            let (m, from) = (Modulus::of_prime(primes[i].value), if i < known { known } else { 0 });
+            let (m, leaf) = (Modulus::of_prime(primes[i].value), i / LEAF * LEAF);
+            let others = if has_tree {
+                leaf..primes.len().min(leaf + LEAF)
+            } else {
+                (if i < known { known } else { 0 })..primes.len()
+            };
             // Four products need not wait for each other.
             let mut products = [primes[i].cofactor, 1, 1, 1];
-            for (j, other) in primes.iter().enumerate().skip(from).filter(|&(j, _)| j != i) {
+            for (j, other) in others.clone().zip(&primes[others]).filter(|&(j, _)| j != i) {
                 products[j % 4] = m.mul(products[j % 4], other.value);
             }
             let cofactor = products.into_iter().fold(1, |product, factor| m.mul(product, factor));
@@ -78,6 +93,26 @@ impl Weights {
         let tree = walker.build(moduli, product, &mut scratch)?;
         work(&mut Sums { walker, weights: self, tree, stack, product })
     }
+}
+
+/// Sets each cofactor to the product of `outer` and the primes of all other leaves. It calls itself once for each bit of
+/// their number.
+fn set_outer_cofactors(long: &Multiplier, primes: &mut [Prime], outer: &[u64]) -> Result<()> {
+    if primes.len() <= LEAF {
+        primes.iter_mut().for_each(|prime| prime.cofactor = by_limbs(&Modulus::of_prime(prime.value), outer));
+        return Ok(());
+    }
+    let halves = <[_; 2]>::from(primes.split_at_mut((primes.len() / 2).next_multiple_of(LEAF)));
+    let products = [
+        long.product_of(halves[0], &|prime| prime.value)?,
+        long.product_of(halves[1], &|prime| prime.value)?,
+    ];
+    for (side, half) in halves.into_iter().enumerate() {
+        let mut rest = long.product(outer, &products[1 - side])?;
+        long.divide(&mut rest, &products[side], &mut long.natural(&[])?)?;
+        set_outer_cofactors(long, half, &rest)?;
+    }
+    Ok(())
 }
 
 pub trait Combiner {

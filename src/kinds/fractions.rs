@@ -8,7 +8,7 @@ use super::generic::Block;
 use super::{Call, Exact, Numbers, generic};
 use crate::error::{Error, Result};
 use crate::formula::{Capabilities, Kind, Op, Routine, Shape, WithProducts};
-use crate::integer::big::{Multiplier, add_multiple, distance};
+use crate::integer::big::Multiplier;
 use crate::integer::natural::{Natural, bits};
 use crate::integer::{Euclid, Fractions, Int, MAX_BITS};
 use crate::memory::{Budget, Generation, Handle, Heap, List, Scratch};
@@ -50,14 +50,12 @@ impl<'a> Rationals<'a> {
         self.multiplier.team.workspaces.budget()
     }
 
-    fn natural(&self, limbs: &[u64]) -> Result<Natural> {
-        let mut natural = Natural::new(self.budget());
-        natural.set(limbs).map(|()| natural)
-    }
-
     fn parts(&self, x: Fraction) -> Result<[Natural; 2]> {
         let [above, below] = x.parts.map(|part| self.heap.get(part));
-        Ok([self.natural(&above)?, self.natural(if below.is_empty() { &[1] } else { &below })?])
+        Ok([
+            self.multiplier.natural(&above)?,
+            self.multiplier.natural(if below.is_empty() { &[1] } else { &below })?,
+        ])
     }
 
     /// For parts without a common factor.
@@ -76,27 +74,26 @@ impl<'a> Rationals<'a> {
         if (bits(a) + bits(b)) as f64 > 2.0 * MAX_BITS {
             return Err(Error::TooLong);
         }
-        let mut product = Natural::new(self.budget());
-        product.fill(a.len() + b.len(), |out| self.multiplier.multiply(out, [a, b]))?.map(|()| product)
+        self.multiplier.product(a, b)
     }
 
     /// Divides both by their greatest common divisor, and returns that.
     fn cancel(&self, pair: [&mut Natural; 2]) -> Result<Natural> {
         if pair.iter().any(|part| part.is_one()) {
-            return self.natural(&[1]);
+            return self.multiplier.natural(&[1]);
         }
-        let pulse = self.multiplier.team.pulse;
         let common =
-            self.natural(self.euclid.borrow_mut().gcd_with(pair[0], pair[1], &|| pulse.beat(0.0))?)?;
+            self.multiplier.natural(self.euclid.borrow_mut().gcd(&self.multiplier, pair[0], pair[1])?)?;
         for part in pair.into_iter().filter(|_| !common.is_one()) {
             let mut quotient = Natural::new(self.budget());
-            part.divide(&common, &mut quotient).map(|()| *part = quotient)?;
+            self.multiplier.divide(part, &common, &mut quotient).map(|()| *part = quotient)?;
         }
         Ok(common)
     }
 
     fn reduced(&self, [above, below]: [Int; 2]) -> Result<Fraction> {
-        let [mut a, mut b] = [self.natural(above.limbs())?, self.natural(below.limbs())?];
+        let [mut a, mut b] =
+            [self.multiplier.natural(above.limbs())?, self.multiplier.natural(below.limbs())?];
         self.cancel([&mut a, &mut b])
             .and_then(|_| self.store([&a, &b], above.is_negative() != below.is_negative()))
     }
@@ -105,19 +102,12 @@ impl<'a> Rationals<'a> {
     fn sum(&self, x: Fraction, y: Fraction) -> Result<Fraction> {
         let ([a, mut b], [c, mut d]) = (self.parts(x)?, self.parts(y)?);
         let mut common = self.cancel([&mut b, &mut d])?;
-        let ([left, right], mut sum) =
-            ([self.times(&a, &d)?, self.times(&c, &b)?], Natural::new(self.budget()));
-        let len = left.len().max(right.len()) + 1;
-        let mut other = List::collect(right.iter().copied(), self.budget())?;
-        other.resize(len, 0)?;
-        let turns = sum.fill(len, |sum| {
-            sum[..left.len()].copy_from_slice(&left);
-            if x.is_negative == y.is_negative {
-                (add_multiple(sum, &right, 1), false).1
-            } else {
-                distance(sum, &other)
-            }
-        })?;
+        let (mut sum, right) = (self.times(&a, &d)?, self.times(&c, &b)?);
+        let turns = if x.is_negative == y.is_negative {
+            sum.add_product(&right, &[1]).map(|()| false)
+        } else {
+            sum.set_distance(&right)
+        }?;
         self.cancel([&mut sum, &mut common])?;
         self.store([&sum, &self.times(&self.times(&b, &d)?, &common)?], (x.is_negative == 1) != turns)
     }
@@ -133,12 +123,12 @@ impl<'a> Rationals<'a> {
             self.budget(),
         )?;
         let part = |sign: i64| {
-            (0..32).rev().try_fold(self.natural(&[1])?, |power, bit| {
+            (0..32).rev().try_fold(self.multiplier.natural(&[1])?, |power, bit| {
                 let factors = powers
                     .iter()
                     .filter(|&&(_, e)| (sign * e).max(0) >> bit & 1 == 1)
                     .map(|&(p, _)| p as u64);
-                let product = self.tree(&List::collect(factors, self.budget())?)?;
+                let product = self.multiplier.product_of(&List::collect(factors, self.budget())?, &|&p| p)?;
                 self.times(&self.times(&power, &power)?, &product)
             })
         };
@@ -150,15 +140,6 @@ impl<'a> Rationals<'a> {
         } else {
             self.store([&part(1)?, &part(-1)?], false)
         }
-    }
-
-    /// It calls itself once for each bit of their number.
-    fn tree(&self, factors: &[u64]) -> Result<Natural> {
-        if factors.len() <= 2 {
-            return self.natural(&[factors.iter().product()]);
-        }
-        let (left, right) = factors.split_at(factors.len() / 2);
-        self.times(&self.tree(left)?, &self.tree(right)?)
     }
 }
 

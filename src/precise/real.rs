@@ -240,7 +240,7 @@ impl<'a> Reals<'a> {
             rest.fill(zeros + x.limbs.len as usize, |limbs| {
                 limbs[zeros..].copy_from_slice(&self.heap.get(x.limbs))
             })?;
-            rest.divide(&self.heap.get(y.limbs), quotient)?;
+            self.multiplier.divide(rest, &self.heap.get(y.limbs), quotient)?;
             // A remainder shows in the last bit.
             quotient.set_last_bit(!rest.is_empty());
             self.nearest(
