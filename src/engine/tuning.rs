@@ -1,5 +1,6 @@
 //! Crossovers between algorithms, from `cargo bench --bench crossovers` with AVX2 on a Zen 3, and with AVX-512 on a
-//! Zen 5. Narrower backends take the former.
+//! Zen 5. Narrower backends take the former. For narrow remainders, AVX-512's were measured with two primes, and are
+//! scaled as the complex transform moved AVX2's.
 
 use crate::ring::{Dot, Modulus};
 
@@ -89,12 +90,12 @@ impl Tuning {
         ..Self::NARROW_DIRECT
     };
     const NARROW_REMAINDERS: Self = Self {
-        quadratic: 680,
-        doubling: 960,
-        relaxed: 1900,
-        relaxed_reach: 640,
-        sparse: 40,
-        short: 256,
+        quadratic: 400,
+        doubling: 680,
+        relaxed: 1070,
+        relaxed_reach: 256,
+        sparse: 28,
+        short: 144,
         schoolbook: 320,
         composition: 260,
         uncached_blocks: [20, 32],
@@ -104,6 +105,7 @@ impl Tuning {
         doubling: 490,
         relaxed: 1300,
         relaxed_reach: 0,
+        sparse: 40,
         short: 140,
         schoolbook: 160,
         composition: 170,
@@ -130,7 +132,7 @@ static BY_CLASS: [[Tuning; 2]; 8] = [
     Tuning::NARROW_DIRECT.and([280, 392, 489, 0, 8, 0, 98, 101]),
     Tuning::WIDE_DIRECT.and([160, 282, 226, 0, 11, 18, 89, 89]),
     Tuning::SMALL.and([247, 463, 489, 0, 8, 14, 156, 180]),
-    Tuning::NARROW_REMAINDERS.and([680, 855, 0, 253, 35, 256, 320, 327]),
+    Tuning::NARROW_REMAINDERS.and([400, 610, 0, 100, 25, 144, 320, 327]),
     Tuning::MIDDLE_REMAINDERS.and([212, 490, 650, 0, 25, 55, 160, 151]),
     Tuning::WRAPPING.and([650, 729, 1571, 0, 44, 178, 296, 201]),
     Tuning::WIDE_REMAINDERS.and([287, 377, 1571, 0, 62, 121, 147, 142]),

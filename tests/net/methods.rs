@@ -70,11 +70,13 @@ fn long_rows_at_a_number_are_one_variable() {
 
 #[test]
 fn long_euler_products_are_the_exact_ones() {
-    for_each_case(20, |case, _, random| {
+    for_each_case(60, |case, _, random| {
         let (m, n) =
             (pick(random, &[2, 3, 12, 101, 1 << 32, 1_000_000_000]), 130 + random.word() as usize % 200);
         let pattern = pick(random, &["mset(x*{})", "pset(x*{})"]);
-        if is_tame(case) && case.terms.iter().all(Q::is_integer) {
+        if is_tame(case)
+            && exact_terms(case, "{}", 24).iter().all(|term| term.is_integer() && term.numer().bits() < 100)
+        {
             let (text, input, mut terms) = (case.within(pattern), input_of(case), vec![0; n]);
             let outcome = Context::new(m)
                 .unwrap()
