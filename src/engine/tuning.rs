@@ -22,8 +22,10 @@ pub struct Tuning {
     pub schoolbook: usize,
     /// Up to this length, baby steps and giant steps compose faster than Graeffe steps.
     pub composition: usize,
-    /// Once spectra outgrow the cache: the most blocks whose sums go one by one, and the most of all.
-    pub uncached_blocks: [usize; 2],
+    /// The most blocks whose sums go one by one, once their spectra outgrow the cache.
+    pub uncached_blocks: usize,
+    /// The most there if sums go in tiles: for an exponential, whose sums are short, and for all else.
+    pub tiled_blocks: [usize; 2],
 }
 
 impl Tuning {
@@ -47,7 +49,7 @@ impl Tuning {
         self,
         [quadratic, doubling, relaxed, relaxed_reach, sparse, short, schoolbook, composition]: [usize; 8],
     ) -> [Self; 2] {
-        let uncached_blocks = [self.uncached_blocks[0], 32];
+        let uncached_blocks = self.uncached_blocks;
         [
             self,
             Self {
@@ -60,6 +62,7 @@ impl Tuning {
                 schoolbook,
                 composition,
                 uncached_blocks,
+                tiled_blocks: [32; 2],
             },
         ]
     }
@@ -73,7 +76,8 @@ impl Tuning {
         short: 52,
         schoolbook: 88,
         composition: 180,
-        uncached_blocks: [20, 32],
+        uncached_blocks: 20,
+        tiled_blocks: [32, 20],
     };
     const TINY: Self =
         Self { quadratic: 400, doubling: 850, short: 48, schoolbook: 210, ..Self::NARROW_DIRECT };
@@ -98,7 +102,8 @@ impl Tuning {
         short: 144,
         schoolbook: 320,
         composition: 260,
-        uncached_blocks: [20, 32],
+        uncached_blocks: 20,
+        tiled_blocks: [32, 20],
     };
     const MIDDLE_REMAINDERS: Self = Self {
         quadratic: 300,
@@ -122,7 +127,8 @@ impl Tuning {
         short: 108,
         schoolbook: 104,
         composition: 160,
-        uncached_blocks: [12, 20],
+        uncached_blocks: 12,
+        tiled_blocks: [20, 12],
     };
 }
 

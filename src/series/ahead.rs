@@ -43,7 +43,7 @@ impl<'s> Ahead<'s> {
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
         let waits = plan.has_cheap_products()
-            || UNCACHED.contains(&(block * blocks)) && blocks > engine.tuning().uncached_blocks[0];
+            || UNCACHED.contains(&(block * blocks)) && blocks > engine.tuning().uncached_blocks;
         let pays = waits && (MIN_BLOCKS..=TILE_TERMS).contains(&blocks) && 2 * block >= MIN_TILE_LEN;
         Ok(Self {
             sums: pays.then(|| Spectra::new(plan, block, TILE, scratch)).transpose()?,

@@ -20,6 +20,8 @@ use crate::ring::{GROUP, Ring};
 const FIRST_BLOCK: usize = 64;
 /// A level has up to 2^WAY_BITS ways.
 const WAY_BITS: u32 = 4;
+/// The longest short block.
+const SHORT_BLOCK: usize = 1 << 12;
 const MAX_LEVELS: usize = 6;
 /// Lines between spectra, as in [`super::spectra`].
 const GAP: usize = 1;
@@ -34,6 +36,10 @@ struct Level {
 }
 
 impl Level {
+    fn plan(&self) -> usize {
+        usize::from(self.block > SHORT_BLOCK)
+    }
+
     fn spectrum(&self, factor: usize, number: usize) -> std::ops::Range<usize> {
         let slot = if number < self.ways { number - 1 } else { self.ways - 1 + number % self.ways };
         let start = self.starts[factor] + slot * (self.size + GAP);
@@ -45,8 +51,8 @@ type Levels<'s> = ArrayVec<(Level, Ahead<'s>), MAX_LEVELS>;
 
 pub struct Online<'a, 's, E: Engine> {
     ring: &'a E::Ring,
-    /// Absent if no product has a level with transforms.
-    plan: Option<E::Plan<'s>>,
+    /// For short blocks, whose sums are short too, and for long ones. Either is absent if no level has such.
+    plans: [Option<E::Plan<'s>>; 2],
     products: List<(Shape, Levels<'s>)>,
     lines: &'s mut Spectrum,
     sum: &'s mut [Coef<E>],
@@ -56,13 +62,21 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
     pub fn new(engine: &'a E, shapes: &[Shape], scratch: &mut Scratch<'s>) -> Result<Self> {
         let mut products =
             List::collect(shapes.iter().map(|&shape| (shape, levels(shape))), scratch.budget())?;
-        let longest =
-            products.iter().filter_map(|(_, levels)| levels.last()).map(|(level, _)| 2 * level.block).max();
-        let depth = shapes.iter().map(|shape| shape.len).max().unwrap_or(0);
-        let (plan, mut total) = (longest.map(|len| engine.plan(len, depth, scratch)).transpose()?, 0);
+        let (mut plans, mut longest, mut total) = ([None, None], GROUP, 0);
+        for (i, plan) in plans.iter_mut().enumerate() {
+            let levels = products
+                .iter()
+                .flat_map(|(shape, levels)| levels.iter().map(move |(level, _)| (shape, level)));
+            let needs = levels
+                .filter(|(_, level)| level.plan() == i)
+                .map(|(shape, level)| [2 * level.block, shape.len.min(2 * level.ways * level.block)]);
+            if let Some([len, depth]) = needs.reduce(|a, b| [a[0].max(b[0]), a[1].max(b[1])]) {
+                (*plan, longest) = (Some(engine.plan(len, depth, scratch)?), len);
+            }
+        }
         for (shape, levels) in products.iter_mut() {
-            let Some(plan) = &plan else { break };
             for (level, ahead) in levels {
+                let plan = plans[level.plan()].as_ref().expect("each level has one");
                 level.size = plan.lines(2 * level.block);
                 *ahead = Ahead::new(engine, plan, level.block, 2 * level.ways, scratch)?;
                 for factor in 0..2 - usize::from(shape.is_square) {
@@ -74,10 +88,10 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
         }
         Ok(Self {
             ring: engine.ring(),
-            plan,
+            plans,
             products,
             lines: scratch.take(total)?,
-            sum: scratch.take(longest.unwrap_or(GROUP))?,
+            sum: scratch.take(longest)?,
         })
     }
 
@@ -130,11 +144,12 @@ impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
         let group = out.len().min(GROUP);
         self.add_by_schoolbook(&mut out[..group], factors, k, is_square);
 
-        let (levels, Some(plan)) = (&mut self.products[product].1, &mut self.plan) else { return Ok(()) };
+        let levels = &mut self.products[product].1;
         for (level, ahead) in
             levels.iter_mut().take_while(|(level, _)| k.is_multiple_of(level.block) && k > level.block)
         {
             let (level, block, number) = (*level, level.block, k / level.block);
+            let plan = self.plans[level.plan()].as_mut().expect("each level has one");
             let has = |factor: usize, number: usize| number * block < factors[factor].len();
             for factor in (0..2 - usize::from(is_square)).filter(|&factor| has(factor, number - 1)) {
                 let terms = clip(factors[factor], k - block..k);

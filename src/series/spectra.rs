@@ -28,13 +28,22 @@ const GAP: usize = 9;
 
 /// The block length for `n` terms of a series that is multiplied by one of `reach` terms.
 pub fn block_len<E: Engine>(engine: &E, n: usize, reach: usize) -> usize {
+    block_len_with(engine, [n, reach], engine.tuning().tiled_blocks[1])
+}
+
+/// The same for an exponential.
+pub fn exp_block_len<E: Engine>(engine: &E, n: usize, reach: usize) -> usize {
+    block_len_with(engine, [n, reach], engine.tuning().tiled_blocks[usize::from(2 * reach <= n)])
+}
+
+fn block_len_with<E: Engine>(engine: &E, [n, reach]: [usize; 2], uncached_blocks: usize) -> usize {
     let short = SHORT_BLOCK.min(1 << (n / 4).max(1).ilog2()).min(engine.fast_len() / 2);
-    block_len_for_span(engine, n.min(2 * reach)).max(short)
+    block_len_for_span(engine, n.min(2 * reach), uncached_blocks).max(short)
 }
 
 /// The length that cuts `span` terms into a good number of blocks.
-pub fn block_len_for_span<E: Engine>(engine: &E, span: usize) -> usize {
-    let blocks = if UNCACHED.contains(&span) { engine.tuning().uncached_blocks[1] } else { MAX_BLOCKS };
+pub fn block_len_for_span<E: Engine>(engine: &E, span: usize, uncached_blocks: usize) -> usize {
+    let blocks = if UNCACHED.contains(&span) { uncached_blocks } else { MAX_BLOCKS };
     let best = span.div_ceil(blocks).next_power_of_two().max(MIN_BLOCK);
     let (fast, most) = engine.fast_blocks();
     if best > fast && span.div_ceil(fast) < most.min(MAX_TERMS) { fast } else { best }

@@ -157,7 +157,7 @@ fn add_batch<P: Products>(
     });
 }
 
-const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
+pub const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
 
 /// A spectrum, and what each sum of a tile multiplies it by.
 struct Row<F, G>(F, [G; TILE]);

@@ -81,13 +81,14 @@ impl<'a, 's, S: Simd, W: Word> Rounded<'a, 's, S, W> {
         sum.of_output(len) < self.boundary.lattice.tolerance()
     }
 
-    /// How many of the `terms` can be added to `begun` under the proof, and the bound of that sum.
-    fn proven(&self, begun: Bound, terms: &Terms, len: usize) -> (usize, Bound) {
+    /// How many of the `terms` can be added to `begun` under the proof, and the bound of that sum. They may lie
+    /// among so many `rows` of a sweep.
+    fn proven(&self, begun: Bound, (terms, rows): (&Terms, usize), len: usize) -> (usize, Bound) {
         let sums = terms.iter().scan(begun, |sum, term| {
             *sum = sum.add_product(term.map(bound));
             Some(*sum)
         });
-        let sums = (1..).zip(sums).map(|(count, sum)| (count, sum.joined(count)));
+        let sums = (1..).zip(sums).map(|(count, sum)| (count, sum.joined(rows.max(count))));
         sums.take_while(|&(_, sum)| self.is_proven(sum, len)).last().unwrap_or((0, begun))
     }
 
@@ -137,7 +138,7 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
             let mut adds = false;
             while begun.is_some() || !terms.is_empty() {
                 let (piece, rest) =
-                    terms.split_at(plan.proven(begun.map_or(Bound::zeroed(), bound), terms, len).0);
+                    terms.split_at(plan.proven(begun.map_or(Bound::zeroed(), bound), (terms, 0), len).0);
                 assert!(begun.is_some() || !piece.is_empty());
                 plan.walk(work, [false, true], &|offset, leaf| {
                     let piece = piece.iter().map(|term| term.map(points::<S>));
@@ -156,7 +157,7 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
     fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], mut terms: [&Terms; TILE]) -> [usize; TILE] {
         let (len, mut sums) = (len_of(sums[0]), sums.map(parts_mut::<S>));
         for ((_, bound), terms) in sums.iter_mut().zip(&mut terms) {
-            let (count, sum) = self.proven(Bound::zeroed(), terms, len);
+            let (count, sum) = self.proven(Bound::zeroed(), (terms, sums::MAX_ROWS), len);
             (**bound, *terms) = (sum, &terms[..count]);
         }
         let counts = terms.map(<[_]>::len);

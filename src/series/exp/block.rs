@@ -18,8 +18,8 @@ use crate::series::ahead::Ahead;
 use crate::series::quotient::{self, Division};
 use crate::series::recurrence::Recurrence;
 use crate::series::spectra::{
-    Growing, MIN_BLOCK, Spectra, block_len, multiply_by_blocks, multiply_by_windows, product_block,
-    product_blocks,
+    Growing, MIN_BLOCK, Spectra, block_len, exp_block_len, multiply_by_blocks, multiply_by_windows,
+    product_block, product_blocks,
 };
 use crate::series::{assign, clip, trim};
 
@@ -201,7 +201,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         divide: Option<Divide<'a, E>>,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
-        let block = block_len(engine, f.len(), dh.len());
+        let block = exp_block_len(engine, f.len(), dh.len());
         let count = f.len().div_ceil(2).min(dh.len().max(1)).div_ceil(block);
         let mut solver = Self { divide, ..Self::new(engine, dh, block, count, scratch)? };
         let n = f.len();

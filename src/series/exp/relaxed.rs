@@ -59,7 +59,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         scratch: &mut Scratch<'s>,
     ) -> Result<(Self, Levels<'s>)> {
         let reach = dh.len().clamp(1, n);
-        let (mut range, mut block) = (n, block_len_for_span(engine, n.min(2 * reach)));
+        let (mut range, mut block) =
+            (n, block_len_for_span(engine, n.min(2 * reach), engine.tuning().uncached_blocks));
         let plan = engine.plan(2 * block, reach.next_multiple_of(block), scratch)?;
         let (psi, mut levels) = (scratch.take(block)?, Levels::new());
         while range > MIN_BLOCK {
