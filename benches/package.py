@@ -3,6 +3,7 @@
 pip install . python-flint sympy && python benches/package.py
 """
 
+import functools
 import importlib
 import math
 import statistics
@@ -46,8 +47,10 @@ def connected_graphs(n: int) -> list[int]:
     """All graphs, less those in which the first vertex reaches only some others."""
     counts = [0]
     for k in range(1, n):
-        apart = (math.comb(k - 1, j - 1) * counts[j] << math.comb(k - j, 2) for j in range(1, k))
-        counts.append((1 << math.comb(k, 2)) - sum(apart))
+        apart = sum(
+            math.comb(k - 1, j - 1) * counts[j] << math.comb(k - j, 2) for j in range(1, k)
+        )
+        counts.append((1 << math.comb(k, 2)) - apart)
     return counts
 
 
@@ -94,9 +97,8 @@ def main() -> None:
     print(f"a compound Poisson at 2^16: {times:.0f} times as fast as a numpy recurrence")
 
     text = "log(sum(k>=0, 2^binomial(k,2)*x^k/k!))"
-    times = ratio(
-        lambda: connected_graphs(1001), lambda: fastexp.exact.formula(text, 1001, egf=True), 1
-    )
+    ours = functools.partial(fastexp.exact.formula, text, 1001, egf=True)
+    times = ratio(lambda: connected_graphs(1001), ours, 1)
     print(f"1001 counts of connected graphs: {times:.1f} times as fast as their recurrence")
 
 
