@@ -1,6 +1,5 @@
 //! AVX-512: 512-bit registers.
 
-use std::arch::asm;
 use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
@@ -49,12 +48,6 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn upper_halves(self, even: __m512i, odd: __m512i) -> __m512i {
-        // SAFETY: `self` proves AVX-512.
-        unsafe { upper_halves(even, odd) }
-    }
-
-    #[inline(always)]
     fn blend(self, even: __m512i, odd: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512F.
         unsafe { _mm512_mask_blend_epi32(0xaaaa, even, odd) }
@@ -100,21 +93,4 @@ impl Simd for Avx512 {
         let even: [u32; 8] = cast(unsafe { _mm512_cvtepi64_epi32(a) });
         words[..8].copy_from_slice(&even);
     }
-}
-
-/// LLVM turns the intrinsic into a permutation across the whole register, which is slower.
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn upper_halves(even: __m512i, mut odd: __m512i) -> __m512i {
-    // SAFETY: the instruction is of AVX-512F, and changes nothing but its operand.
-    unsafe {
-        asm!(
-            "vpshufd {odd} {{{mask}}}, {even}, 0xf5",
-            odd = inout(zmm_reg) odd,
-            even = in(zmm_reg) even,
-            mask = in(kreg) 0x5555u16,
-            options(pure, nomem, nostack, preserves_flags),
-        );
-    }
-    odd
 }
