@@ -154,11 +154,12 @@ fn unfold<S: Simd, T: Scalar>(simd: S, coefs: &mut [T], points: &[Pair<S>]) -> f
 
 /// By falling `runs` this takes complex numbers apart, and by rising ones it puts them together.
 #[inline(always)]
-fn exchange<S: Simd>(simd: S, mut pair: Pair<S>, runs: [usize; 3]) -> Pair<S> {
-    for run in runs {
-        if run < Complex::<S>::WIDTH {
-            pair = simd.exchange(pair[0], pair[1], run * size_of::<f64>());
-        }
-    }
-    pair
+fn exchange<S: Simd>(simd: S, pair: Pair<S>, runs: [usize; 3]) -> Pair<S> {
+    // A loop would stay one, with permutations that are not constant.
+    exchange_runs(simd, exchange_runs(simd, exchange_runs(simd, pair, runs[0]), runs[1]), runs[2])
+}
+
+#[inline(always)]
+fn exchange_runs<S: Simd>(simd: S, [a, b]: Pair<S>, run: usize) -> Pair<S> {
+    if run < Complex::<S>::WIDTH { simd.exchange(a, b, run * size_of::<f64>()) } else { [a, b] }
 }
