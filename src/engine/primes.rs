@@ -17,6 +17,8 @@ pub const PRIMES: [u64; 7] = [
 ];
 
 pub const LARGEST_PRIMES: [u64; 3] = [PRIMES[4], PRIMES[5], PRIMES[6]];
+/// Their row of [`COFACTOR_INVERSES`].
+pub const LARGEST_COFACTOR_INVERSES: [u64; MAX_PLANES] = TABLES.1[2][4];
 
 /// The fewest primes, and then the smallest, that determine a sum of `depth` products of two residues
 /// modulo `m`.

@@ -147,9 +147,7 @@ impl<'a, W: Word> Engine for Transforms<'a, W> {
             .rev()
             .map(|bits| 1 << bits)
             .find(|&block| self.lattice(2 * block, ROUNDED_BLOCKS * block).is_some());
-        longest
-            .filter(|&block| 2 * block > self.direct_len())
-            .map_or((self.fast_len() / 2, usize::MAX), |block| (block, ROUNDED_BLOCKS + 1))
+        longest.map_or((self.fast_len() / 2, usize::MAX), |block| (block, ROUNDED_BLOCKS + 1))
     }
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {

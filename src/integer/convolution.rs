@@ -3,7 +3,7 @@
 use super::Team;
 use super::limbs::negate;
 use super::natural::window;
-use crate::engine::{LARGEST_PRIMES, RootTables, Transforms, quotient};
+use crate::engine::{LARGEST_COFACTOR_INVERSES, LARGEST_PRIMES, RootTables, Transforms};
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
@@ -19,15 +19,9 @@ const MASK: u64 = (1 << SIZE) - 1;
 const PRIMES: [u64; 3] = LARGEST_PRIMES;
 /// The product of the other two, for each prime.
 const COFACTORS: [u128; 3] = [cofactor(0), cofactor(1), cofactor(2)];
-/// Its inverse modulo that prime.
-const WEIGHTS: [u64; 3] = [weight(0), weight(1), weight(2)];
 
 const fn cofactor(i: usize) -> u128 {
     PRIMES[(i + 1) % 3] as u128 * PRIMES[(i + 2) % 3] as u128
-}
-
-const fn weight(i: usize) -> u64 {
-    quotient(1, (cofactor(i) % PRIMES[i] as u128) as u64, PRIMES[i])
 }
 
 /// Products modulo one prime, with tables of their own.
@@ -92,7 +86,7 @@ impl<'s> Convolution<'s> {
         let mut planes = [scratch.take(len)?, scratch.take(len)?, scratch.take(len)?];
         let mut scratch = scratch.nested();
         let mut residues = [scratch.take(factors[0].len())?, scratch.take(factors[1].len())?];
-        for ((plane, convolver), weight) in planes.iter_mut().zip(convolvers).zip(WEIGHTS) {
+        for ((plane, convolver), weight) in planes.iter_mut().zip(convolvers).zip(LARGEST_COFACTOR_INVERSES) {
             let p = convolver.modulus.value as i64;
             for (residues, digits) in residues.iter_mut().zip(factors) {
                 vectorized!(

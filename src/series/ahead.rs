@@ -45,10 +45,7 @@ impl<'s> Ahead<'s> {
         let waits = plan.has_cheap_products()
             || UNCACHED.contains(&(block * blocks)) && blocks > engine.tuning().uncached_blocks;
         let pays = waits && (MIN_BLOCKS..=TILE_TERMS).contains(&blocks) && 2 * block >= MIN_TILE_LEN;
-        Ok(Self {
-            sums: pays.then(|| Spectra::new(plan, block, TILE, scratch)).transpose()?,
-            taken: [0; TILE],
-        })
+        Ok(Self { sums: pays.then(|| Spectra::new(plan, block, TILE, scratch)).transpose()?, ..Self::none() })
     }
 
     /// Fills `out` with that `part` of the sum of `terms(k)`. The blocks `wanted` must take their turns in order.
@@ -61,8 +58,10 @@ impl<'s> Ahead<'s> {
         terms: impl Fn(usize) -> I,
     ) -> bool {
         let start = k - (k - wanted.start) % TILE;
-        if k == start && self.sums.is_some() {
-            self.taken = self.sweep(plan, start..wanted.end.min(start + TILE), &terms);
+        if k == start
+            && let Some(sums) = &mut self.sums
+        {
+            self.taken = Self::sweep(plan, sums, start..wanted.end.min(start + TILE), &terms);
         }
         let (mut rest, mut taken) = (ArrayVec::<_, MAX_TERMS>::new(), self.taken[k - start]);
         let begun = self.sums.as_ref().filter(|_| taken > 0).map(|sums| sums.get(k - start));
@@ -78,12 +77,11 @@ impl<'s> Ahead<'s> {
 
     #[inline(never)]
     fn sweep<'a, I: Iterator<Item = Term<'a>>>(
-        &mut self,
         plan: &mut impl Plan,
+        sums: &mut Spectra,
         blocks: Range<usize>,
         terms: impl Fn(usize) -> I,
     ) -> [usize; TILE] {
-        let Some(sums) = &mut self.sums else { return [0; TILE] };
         let mut known = [const { ArrayVec::<_, TILE_TERMS>::new_const() }; TILE];
         for (known, k) in known.iter_mut().zip(blocks.clone()) {
             known.extend(terms(k).filter(|term| term.since <= blocks.start).map(|term| term.factors));

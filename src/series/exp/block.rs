@@ -296,10 +296,11 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
     }
 
     fn over_indices(&self, series: &mut [Coef<E>], first: usize) -> Result<()> {
-        if self.divide.is_none() {
-            self.ring.over_indices(series, first);
+        match self.divide {
+            Some(divide) => divide(series, first)?,
+            None => self.ring.over_indices(series, first),
         }
-        self.divide.map_or(Ok(()), |divide| divide(series, first))
+        Ok(())
     }
 
     /// Division by the blocks of f.
