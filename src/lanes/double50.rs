@@ -14,12 +14,10 @@
 
 use bytemuck::cast_slice;
 
-use super::{Factor, Lanes, Simd};
+use super::{Factor, Lanes, SUM_TERMS, Simd};
 
 /// Adding this rounds a number below 2^51 in size to an integer, which is then in the low bits.
 pub const ROUNDER: f64 = (3u64 << 51) as f64;
-/// Adding this rounds a number below 2^101 in size to a multiple of 2^50.
-const COARSE_ROUNDER: f64 = (3u128 << 101) as f64;
 
 /// Moduli are below this.
 pub const DOUBLE_LIMIT: u64 = (1 << 50) - 16;
@@ -45,6 +43,12 @@ impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
     #[inline(always)]
     fn is_loose(self, x: S::Reg) -> bool {
         self.within(ROUNDER / 1.5 * self.inverse, x)
+    }
+
+    /// 3·2^101, or less by as much as a sum has more room. Adding it rounds such a sum to a multiple of 2^50, or of as much less.
+    #[inline(always)]
+    fn coarse_rounder(self) -> S::Reg {
+        self.simd.splat_f64((3u128 << 104) as f64 / self.room() as f64)
     }
 
     /// 1/p, rounded.
@@ -98,7 +102,7 @@ impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
 impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     type Simd = S;
     type Word = f64;
-    /// The sum rounded to a multiple of 2^50, on top of `COARSE_ROUNDER`, and what that left out.
+    /// The rounded sum on top of `coarse_rounder`, and what that left out.
     type Sum = [S::Reg; 2];
     type Roomy = Double50<S, true>;
 
@@ -182,10 +186,20 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     /// Adding to −0 changes nothing, so the compiler drops the first addition.
     #[inline(always)]
     fn zero(self) -> Self::Sum {
-        [self.simd.splat_f64(COARSE_ROUNDER), self.simd.splat_f64(-0.0)]
+        self.resume(self.simd.splat_f64(-0.0))
     }
 
-    /// Eight products stay below 2^101, and their rounding errors add up to at most 2^52.
+    #[inline(always)]
+    fn resume(self, x: S::Reg) -> Self::Sum {
+        [self.coarse_rounder(), x]
+    }
+
+    #[inline(always)]
+    fn room(self) -> usize {
+        if self.p < (DOUBLE_LIMIT / 8) as f64 { 8 * SUM_TERMS } else { SUM_TERMS }
+    }
+
+    /// The products stay below a third of the rounder, and their rounding errors add up to at most 2^52.
     #[inline(always)]
     fn accumulate(self, [high, low]: Self::Sum, x: S::Reg, y: S::Reg) -> Self::Sum {
         debug_assert!(self.within(0.5, x) && self.within(0.5, y));
@@ -195,9 +209,14 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     }
 
     #[inline(always)]
+    fn fold(self, sum: Self::Sum) -> Self::Sum {
+        self.resume(self.finish(sum))
+    }
+
+    #[inline(always)]
     fn finish(self, [high, low]: Self::Sum) -> S::Reg {
         let s = self.simd;
-        self.remainder(s.add_f64(self.remainder(s.sub_f64(high, s.splat_f64(COARSE_ROUNDER))), low))
+        self.remainder(s.add_f64(self.remainder(s.sub_f64(high, self.coarse_rounder())), low))
     }
 
     /// For a roomy prime, with R = `ROUNDER` and q the rounded quotient, the first step gives
@@ -205,6 +224,7 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     /// gives xw − qp + (R + q), an integer in the binade of R.
     #[inline(always)]
     fn times_root(self, x: S::Reg, w: Option<Factor<S::Reg>>) -> S::Reg {
+        debug_assert!(self.is_loose(x));
         let Some(w) = w else { return self.tighten(x) };
         if !ROOMY {
             return self.mul(x, w);
@@ -219,9 +239,8 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     }
 
     #[inline(always)]
-    fn split(self, x: S::Reg, y: S::Reg, w: Option<Factor<S::Reg>>, due: bool) -> [S::Reg; 2] {
-        debug_assert!(self.is_loose(y));
-        let (x, y) = (if due && !ROOMY { self.tighten(x) } else { x }, self.times_root(y, w));
+    fn cross(self, x: S::Reg, y: S::Reg, due: bool) -> [S::Reg; 2] {
+        let x = if due && !ROOMY { self.tighten(x) } else { x };
         [self.add(x, y), self.sub(x, y)]
     }
 

@@ -58,14 +58,6 @@ impl<S: Simd> Int30<S> {
         self.reduce_tight(self.mul(x, radix))
     }
 
-    /// Makes room for [`SUM_TERMS`] more products. They add less than 8p² < 2pR, so a sum
-    /// that is brought below 2pR stays below 4pR < 2^64.
-    #[inline(always)]
-    pub fn fold(self, [even, odd]: [S::Reg; 2]) -> [S::Reg; 2] {
-        let bound = self.simd.splat_u64(u64::from(2 * self.m.p) << 32);
-        [self.wrap(even, bound), self.wrap(odd, bound)]
-    }
-
     /// x − bound where that is not negative: elsewhere it wraps around to more than x.
     #[inline(always)]
     fn wrap(self, x: S::Reg, bound: S::Reg) -> S::Reg {
@@ -182,16 +174,29 @@ impl<S: Simd> Lanes for Int30<S> {
     }
 
     #[inline(always)]
+    fn resume(self, x: S::Reg) -> Self::Sum {
+        debug_assert!(self.below(2, x));
+        self.simd.exchange(self.simd.splat_u32(0), x, size_of::<u32>())
+    }
+
+    #[inline(always)]
     fn accumulate(self, [even, odd]: Self::Sum, x: S::Reg, y: S::Reg) -> Self::Sum {
         debug_assert!(self.below(1, x) && self.below(1, y));
         let s = self.simd;
         [s.add_u64(even, s.mul_even(x, y)), s.add_u64(odd, s.mul_even(s.odd(x), s.odd(y)))]
     }
 
-    /// The sum is below 2pR, so the quotient is below 3p.
+    /// [`SUM_TERMS`] products add less than 8p² < 2pR, so a sum that is brought below 2pR stays below 4pR < 2^64.
+    #[inline(always)]
+    fn fold(self, [even, odd]: Self::Sum) -> Self::Sum {
+        let bound = self.simd.splat_u64(u64::from(2 * self.m.p) << 32);
+        [self.wrap(even, bound), self.wrap(odd, bound)]
+    }
+
+    /// The folded sum is below 2pR, so the quotient is below 3p.
     #[inline(always)]
     fn finish(self, sum: Self::Sum) -> S::Reg {
-        self.tighten(self.divide_by_radix(sum))
+        self.tighten(self.divide_by_radix(self.fold(sum)))
     }
 
     /// The odd lanes of one load are the even lanes of the next, which spares the shuffles. Sixteen products
@@ -205,12 +210,12 @@ impl<S: Simd> Lanes for Int30<S> {
             [even, odd] = [s.add_u64(even, s.mul_even(this, y)), s.add_u64(odd, s.mul_even(next, y))];
             next = this;
         }
-        self.finish(if Self::WIDTH > SUM_TERMS { self.fold([even, odd]) } else { [even, odd] })
+        self.tighten(self.divide_by_radix(if Self::WIDTH > SUM_TERMS { self.fold([even, odd]) } else { [even, odd] }))
     }
 
     #[inline(always)]
-    fn split(self, x: S::Reg, y: S::Reg, w: Option<Factor<S::Reg>>, _due: bool) -> [S::Reg; 2] {
-        let (x, y) = (self.tighten(x), self.times_root(y, w));
+    fn cross(self, x: S::Reg, y: S::Reg, _due: bool) -> [S::Reg; 2] {
+        let x = self.tighten(x);
         [self.add(x, y), self.sub(x, y)]
     }
 

@@ -140,19 +140,29 @@ impl Lanes for Int62 {
     }
 
     #[inline(always)]
+    fn resume(self, x: Reg) -> u128 {
+        u128::from(int(x)) << 64
+    }
+
+    #[inline(always)]
     fn accumulate(self, sum: u128, x: Reg, y: Reg) -> u128 {
         debug_assert!(int(x).max(int(y)) < self.p);
         sum + wide(x, y)
     }
 
     #[inline(always)]
-    fn finish(self, sum: u128) -> Reg {
-        self.tighten(self.divide_by_radix(sum))
+    fn fold(self, sum: u128) -> u128 {
+        u128::from(int(self.tighten(cast((sum >> 64) as u64)))) << 64 | u128::from(sum as u64)
     }
 
     #[inline(always)]
-    fn split(self, x: Reg, y: Reg, w: Option<Factor<Reg>>, _due: bool) -> [Reg; 2] {
-        let (x, y) = (self.tighten(x), self.times_root(y, w));
+    fn finish(self, sum: u128) -> Reg {
+        self.tighten(self.divide_by_radix(self.fold(sum)))
+    }
+
+    #[inline(always)]
+    fn cross(self, x: Reg, y: Reg, _due: bool) -> [Reg; 2] {
+        let x = self.tighten(x);
         [self.add(x, y), self.sub(x, y)]
     }
 

@@ -40,7 +40,7 @@ pub use simd::{Kernel, Simd};
 use bytemuck::Pod;
 use num_modular::ModularPow;
 
-/// The most products that a [`Lanes::Sum`] can hold.
+/// The products that every [`Lanes::Sum`] has room for.
 pub const SUM_TERMS: usize = 8;
 
 /// The register type of `L`.
@@ -101,10 +101,20 @@ pub trait Lanes: Copy + Send + Sync {
     fn product(self, x: Reg<Self>, y: Reg<Self>) -> Reg<Self>;
 
     fn zero(self) -> Self::Sum;
+    /// The sum xR, for a tight x.
+    fn resume(self, x: Reg<Self>) -> Self::Sum;
     /// Adds the product of two reduced values.
     fn accumulate(self, sum: Self::Sum, x: Reg<Self>, y: Reg<Self>) -> Self::Sum;
+    /// The same sum, with all its room free again.
+    fn fold(self, sum: Self::Sum) -> Self::Sum;
     /// sum/R, tight.
     fn finish(self, sum: Self::Sum) -> Reg<Self>;
+
+    /// The products that a sum has room for.
+    #[inline(always)]
+    fn room(self) -> usize {
+        SUM_TERMS
+    }
 
     /// Σ x[WIDTH + k − j]·y[j]/R in lane k, from reduced words to tight. `x` has a word to spare.
     #[inline(always)]
@@ -129,10 +139,9 @@ pub trait Lanes: Copy + Send + Sync {
         }
     }
 
-    /// The forward butterfly (x + wy, x − wy), loose to loose. Lanes with bits to spare tighten x
-    /// only when `due`, which a transform must set once on the x path of every two layers. It may
-    /// leave out the last two.
-    fn split(self, x: Reg<Self>, y: Reg<Self>, w: Option<Factor<Reg<Self>>>, due: bool) -> [Reg<Self>; 2];
+    /// The rest of a forward butterfly: (x + y, x − y), from loose and tight to loose. Lanes with bits to spare tighten x
+    /// only when `due`, which a transform must set once on the x path of every two layers. It may leave out the last two.
+    fn cross(self, x: Reg<Self>, y: Reg<Self>, due: bool) -> [Reg<Self>; 2];
     /// The inverse butterfly (x + y, w(x − y)), tight to tight. Lanes with bits to spare tighten
     /// the sum only when `due`, which must be set in every second layer and in the last.
     fn merge(self, x: Reg<Self>, y: Reg<Self>, w: Option<Factor<Reg<Self>>>, due: bool) -> [Reg<Self>; 2];

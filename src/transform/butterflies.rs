@@ -26,14 +26,22 @@ pub trait Butterflies: Copy + Send + Sync {
 
     /// As [`Simd::exchange`], for runs of this many points.
     fn exchange(self, x: Points<Self>, y: Points<Self>, run: usize) -> [Points<Self>; 2];
-    /// (x + wy, x − wy), where a w that is absent is 1. `due` is set once on the x path of every two layers, but for the last two.
-    fn split(self, x: Points<Self>, y: Points<Self>, w: Option<Self::Root>, due: bool) -> [Points<Self>; 2];
+    /// wy, where a w that is absent is 1.
+    fn twist(self, y: Points<Self>, w: Option<Self::Root>) -> Points<Self>;
+    /// (x + y, x − y), for a twisted y. `due` is set once on the x path of every two layers, but for the last two.
+    fn cross(self, x: Points<Self>, y: Points<Self>, due: bool) -> [Points<Self>; 2];
     /// (x + y, w(x − y)). `due` is set in every second layer and in the last.
     fn merge(self, x: Points<Self>, y: Points<Self>, w: Option<Self::Root>, due: bool) -> [Points<Self>; 2];
     /// Meets each sum that an inverse pass between registers made without any product.
     fn settle(self, x: Points<Self>) -> Points<Self>;
     /// The form in which a spectrum is kept.
     fn reduce(self, x: Points<Self>) -> Points<Self>;
+
+    /// The forward butterfly.
+    #[inline(always)]
+    fn split(self, x: Points<Self>, y: Points<Self>, w: Option<Self::Root>, due: bool) -> [Points<Self>; 2] {
+        self.cross(x, self.twist(y, w), due)
+    }
 
     /// Root j in every lane.
     #[inline(always)]

@@ -67,8 +67,18 @@ impl<S: Simd> Products for Complex<S> {
     }
 
     #[inline(always)]
-    fn join(self, x: Pair<S>, y: Pair<S>) -> Pair<S> {
-        self.add(x, y)
+    fn fold(self, sum: Pair<S>) -> Pair<S> {
+        sum
+    }
+
+    #[inline(always)]
+    fn resume(self, x: Pair<S>) -> Pair<S> {
+        x
+    }
+
+    #[inline(always)]
+    fn room(self) -> usize {
+        usize::MAX
     }
 }
 
@@ -180,11 +190,15 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
     }
 
     #[inline(always)]
-    fn split(self, x: Pair<S>, y: Pair<S>, w: Option<Pair<S>>, _due: bool) -> [Pair<S>; 2] {
-        let y = match w {
+    fn twist(self, y: Pair<S>, w: Option<Pair<S>>) -> Pair<S> {
+        match w {
             Some(w) => self.lanes.product(y, w),
             None => y,
-        };
+        }
+    }
+
+    #[inline(always)]
+    fn cross(self, x: Pair<S>, y: Pair<S>, _due: bool) -> [Pair<S>; 2] {
         [self.lanes.add(x, y), self.lanes.sub(x, y)]
     }
 

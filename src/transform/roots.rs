@@ -103,8 +103,13 @@ impl<L: Lanes> Butterflies for Twiddles<'_, L> {
     }
 
     #[inline(always)]
-    fn split(self, x: Reg<L>, y: Reg<L>, w: Option<Self::Root>, due: bool) -> [Reg<L>; 2] {
-        self.lanes.split(x, y, w, due)
+    fn twist(self, y: Reg<L>, w: Option<Self::Root>) -> Reg<L> {
+        self.lanes.times_root(y, w)
+    }
+
+    #[inline(always)]
+    fn cross(self, x: Reg<L>, y: Reg<L>, due: bool) -> [Reg<L>; 2] {
+        self.lanes.cross(x, y, due)
     }
 
     #[inline(always)]

@@ -29,9 +29,10 @@ pub trait Products: Copy + Send + Sync {
     fn product(self, x: Self::Points, y: Self::Points) -> Self::Points;
     fn zero(self) -> Self::Sum;
     fn accumulate(self, sum: Self::Sum, x: Self::Points, y: Self::Points) -> Self::Sum;
+    fn fold(self, sum: Self::Sum) -> Self::Sum;
     fn finish(self, sum: Self::Sum) -> Self::Points;
-    /// The sum of two that are finished.
-    fn join(self, x: Self::Points, y: Self::Points) -> Self::Points;
+    fn resume(self, x: Self::Points) -> Self::Sum;
+    fn room(self) -> usize;
 }
 
 impl<L: Lanes> Products for L {
@@ -65,8 +66,18 @@ impl<L: Lanes> Products for L {
     }
 
     #[inline(always)]
-    fn join(self, x: Reg<L>, y: Reg<L>) -> Reg<L> {
-        self.tighten(self.add(x, y))
+    fn fold(self, sum: L::Sum) -> L::Sum {
+        Lanes::fold(self, sum)
+    }
+
+    #[inline(always)]
+    fn resume(self, x: Reg<L>) -> L::Sum {
+        Lanes::resume(self, x)
+    }
+
+    #[inline(always)]
+    fn room(self) -> usize {
+        Lanes::room(self)
     }
 }
 
@@ -103,6 +114,7 @@ pub fn sum<'a, P: Products>(
         }
         match (&batch[..], start) {
             ([], Start::Zero | Start::Itself) => return,
+            ([], Start::From(begun)) => return points.copy_from_slice(begun.as_flattened()),
             ([[a, b]], Start::Zero) => set_product(lanes, points, [a.as_flattened(), b.as_flattened()]),
             _ => add_batch(lanes, points.as_chunks_mut().0, &batch, start),
         }
@@ -139,6 +151,17 @@ fn add_batch<P: Products>(
     vectorized!(lanes.simd(), {
         for (i, group) in out.iter_mut().enumerate() {
             let mut sums = [lanes.zero(); SIDE_BY_SIDE];
+            let earlier = match start {
+                Start::Zero => None,
+                Start::Itself => Some(&*group),
+                Start::From(begun) => Some(&begun[i]),
+            };
+            if let Some(earlier) = earlier {
+                prefetch(earlier, AHEAD);
+                for (sum, &x) in sums.iter_mut().zip(earlier) {
+                    *sum = lanes.resume(x);
+                }
+            }
             for [a, b] in batch {
                 prefetch(&a[i], AHEAD);
                 prefetch(&b[i], AHEAD);
@@ -146,18 +169,14 @@ fn add_batch<P: Products>(
                     *sum = lanes.accumulate(*sum, *x, *y);
                 }
             }
-            for (k, (x, sum)) in group.iter_mut().zip(sums).enumerate() {
-                *x = match start {
-                    Start::Zero => lanes.finish(sum),
-                    Start::Itself => lanes.join(*x, lanes.finish(sum)),
-                    Start::From(begun) => lanes.join(begun[i][k], lanes.finish(sum)),
-                };
+            for (x, sum) in group.iter_mut().zip(sums) {
+                *x = lanes.finish(sum);
             }
         }
     });
 }
 
-pub const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
+const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
 
 /// A spectrum, and what each sum of a tile multiplies it by.
 struct Row<F, G>(F, [G; TILE]);
@@ -200,21 +219,40 @@ fn sweep_stretch<P: Products>(
     rows: &[Row<&Stretch<P>, &Stretch<P>>],
 ) {
     vectorized!(lanes.simd(), {
+        let (first, rest) = rows.split_at(rows.len().min(lanes.room()));
         for i in 0..STRETCH {
-            for (round, batch) in rows.chunks(SUM_TERMS).enumerate() {
-                let mut sums = [lanes.zero(); TILE];
-                for Row(a, b) in batch {
-                    prefetch(&a[i], AHEAD * SIDE_BY_SIDE / 2);
-                    prefetch(&b[0][i], AHEAD * SIDE_BY_SIDE / 2);
-                    for (sum, b) in sums.iter_mut().zip(b) {
-                        *sum = lanes.accumulate(*sum, a[i], b[i]);
-                    }
+            let mut sums = [lanes.zero(); TILE];
+            add_rows(lanes, &mut sums, first, i);
+            for rows in rest.chunks(lanes.room()) {
+                for sum in &mut sums {
+                    *sum = lanes.fold(*sum);
                 }
-                for (out, sum) in out.iter_mut().zip(sums) {
-                    out[i] =
-                        if round == 0 { lanes.finish(sum) } else { lanes.join(out[i], lanes.finish(sum)) };
-                }
+                add_rows(lanes, &mut sums, rows, i);
+            }
+            for (out, sum) in out.iter_mut().zip(sums) {
+                out[i] = lanes.finish(sum);
             }
         }
     });
+}
+
+#[inline(always)]
+fn add_rows<P: Products>(lanes: P, sums: &mut [P::Sum; TILE], rows: &[Row<&Stretch<P>, &Stretch<P>>], i: usize) {
+    let (pairs, odd) = rows.as_chunks::<2>();
+    for [first, second] in pairs {
+        add_row(lanes, sums, first, i);
+        add_row(lanes, sums, second, i);
+    }
+    if let [last] = odd {
+        add_row(lanes, sums, last, i);
+    }
+}
+
+#[inline(always)]
+fn add_row<P: Products>(lanes: P, sums: &mut [P::Sum; TILE], Row(a, b): &Row<&Stretch<P>, &Stretch<P>>, i: usize) {
+    prefetch(&a[i], AHEAD * SIDE_BY_SIDE / 2);
+    prefetch(&b[0][i], AHEAD * SIDE_BY_SIDE / 2);
+    for (sum, b) in sums.iter_mut().zip(b) {
+        *sum = lanes.accumulate(*sum, a[i], b[i]);
+    }
 }

@@ -13,8 +13,6 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::lanes::SUM_TERMS;
-
 const U: f64 = f64::EPSILON / 2.0;
 const LAYER: f64 = 3.8 * U;
 /// Covers all terms in u², and the rounding of the bounds themselves.
@@ -40,16 +38,14 @@ impl Bound {
         Self { size, error: self.error + other.error }.rounded(U)
     }
 
-    /// Adds the product of two spectra. Each of its parts is rounded twice for every term of its batch.
+    /// Adds the exact product of two spectra.
     pub fn add_product(self, [a, b]: [Self; 2]) -> Self {
-        let product = Self { size: a.size * b.size, error: a.size * b.error + a.error * b.size };
-        let product = product.rounded(2.0 * SUM_TERMS as f64 * std::f64::consts::SQRT_2 * U);
-        Self { size: self.size + product.size, error: self.error + product.error }
+        Self { size: self.size + a.size * b.size, error: self.error + a.size * b.error + a.error * b.size }
     }
 
-    /// After the batches of this many terms were joined.
-    pub fn joined(self, terms: usize) -> Self {
-        self.rounded(terms.div_ceil(SUM_TERMS) as f64 * U)
+    /// After this many products were added in any order. Each rounds a part of the sum twice.
+    pub fn summed(self, terms: usize) -> Self {
+        self.rounded(2.0 * terms as f64 * U)
     }
 
     /// The most that an output of such a sum is off.

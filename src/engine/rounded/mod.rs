@@ -42,7 +42,7 @@ impl Lattice {
     pub fn serves(&self, len: usize, depth: usize) -> bool {
         let error = |square: f64| {
             let block = Bound::of_spectrum(square * (len / 2) as f64, len);
-            Bound::zeroed().add_product([block, block.beside(block)]).joined(1).of_output(len)
+            Bound::zeroed().add_product([block, block.beside(block)]).summed(1).of_output(len)
         };
         len <= MAX_LEN
             && error(self.worst) < self.tolerance()
@@ -81,14 +81,13 @@ impl<'a, 's, S: Simd, W: Word> Rounded<'a, 's, S, W> {
         sum.of_output(len) < self.boundary.lattice.tolerance()
     }
 
-    /// How many of the `terms` can be added to `begun` under the proof, and the bound of that sum. They may lie
-    /// among so many `rows` of a sweep.
-    fn proven(&self, begun: Bound, (terms, rows): (&Terms, usize), len: usize) -> (usize, Bound) {
+    /// How many of the `terms` can be added to `begun` under the proof, and the bound of that sum.
+    fn proven(&self, begun: Bound, terms: &Terms, len: usize) -> (usize, Bound) {
         let sums = terms.iter().scan(begun, |sum, term| {
             *sum = sum.add_product(term.map(bound));
             Some(*sum)
         });
-        let sums = (1..).zip(sums).map(|(count, sum)| (count, sum.joined(rows.max(count))));
+        let sums = (1..).zip(sums).map(|(count, sum)| (count, sum.summed(count)));
         sums.take_while(|&(_, sum)| self.is_proven(sum, len)).last().unwrap_or((0, begun))
     }
 
@@ -124,7 +123,7 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
         let (lanes, len) = (Complex(self.boundary.simd()), len_of(other));
         self.with_work(len, |plan, work| {
             let factor = Bound::of_spectrum(plan.boundary.load(work, Part::Low, &coefs[..used]), len);
-            assert!(plan.is_proven(Bound::zeroed().add_product([factor, bound(other)]), len));
+            assert!(plan.is_proven(Bound::zeroed().add_product([factor, bound(other)]).summed(1), len));
             plan.walk(work, [true, true], &|offset, leaf| {
                 sums::multiply(lanes, leaf, &points::<S>(other)[offset..])
             });
@@ -138,7 +137,7 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
             let mut adds = false;
             while begun.is_some() || !terms.is_empty() {
                 let (piece, rest) =
-                    terms.split_at(plan.proven(begun.map_or(Bound::zeroed(), bound), (terms, 0), len).0);
+                    terms.split_at(plan.proven(begun.map_or(Bound::zeroed(), bound), terms, len).0);
                 assert!(begun.is_some() || !piece.is_empty());
                 plan.walk(work, [false, true], &|offset, leaf| {
                     let piece = piece.iter().map(|term| term.map(points::<S>));
@@ -157,7 +156,7 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
     fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], mut terms: [&Terms; TILE]) -> [usize; TILE] {
         let (len, mut sums) = (len_of(sums[0]), sums.map(parts_mut::<S>));
         for ((_, bound), terms) in sums.iter_mut().zip(&mut terms) {
-            let (count, sum) = self.proven(Bound::zeroed(), (terms, sums::MAX_ROWS), len);
+            let (count, sum) = self.proven(Bound::zeroed(), terms, len);
             (**bound, *terms) = (sum, &terms[..count]);
         }
         let counts = terms.map(<[_]>::len);

@@ -164,7 +164,7 @@ impl<S: Simd> Kernel for Int30<S> {
         }
         accumulate(self, sums, rest, &w[x.len() - rest.len()..]);
         for (out, sum) in group.chunks_exact_mut(Self::WIDTH).zip(sums) {
-            let sum = self.times_radix(self.finish(self.fold(*sum)));
+            let sum = self.times_radix(self.finish(*sum));
             simd.store(self.reduce_tight(self.add(simd.load(out), sum)), out);
         }
     }
@@ -191,12 +191,12 @@ impl<S: Simd> Kernel for Double50<S> {
     fn add_group(self, group: &mut [Self::Out], x: &[f64], w: &[f64]) {
         let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
         for (sum, out) in sums.iter_mut().zip(group.chunks_exact(Self::WIDTH)) {
-            sum[1] = self.to_doubles(simd.load(out));
+            *sum = self.resume(self.to_doubles(simd.load(out)));
         }
-        for (x, start) in x.rchunks(SUM_TERMS).zip((0..).step_by(SUM_TERMS)) {
+        for (x, start) in x.rchunks(self.room()).zip((0..).step_by(self.room())) {
             accumulate(self, &mut sums, x, &w[start..]);
             for sum in &mut sums {
-                *sum = [self.zero()[0], self.finish(*sum)];
+                *sum = self.fold(*sum);
             }
         }
         for (sum, out) in sums.into_iter().zip(group.chunks_exact_mut(Self::WIDTH)) {
