@@ -16,6 +16,25 @@ impl Avx2 {
             && is_x86_feature_detected!("bmi2");
         present.then_some(Self(()))
     }
+
+    /// The first `N` words in that `order`: a load into both halves, and a shuffle inside each. The order is
+    /// hidden from the compiler, which would shuffle across the halves at three times the cost.
+    #[inline(always)]
+    fn spread<const N: usize>(self, words: &[u32], order: &[u32; 8]) -> __m256i {
+        // SAFETY: `self` proves AVX2. The words are read by safe code, and the assembly is empty, so `order` stays valid.
+        unsafe {
+            let both = match N {
+                2 => _mm256_set1_epi64x(pod_read_unaligned(cast_slice(&words[..2]))),
+                _ => _mm256_broadcastsi128_si256(pod_read_unaligned(cast_slice(&words[..4]))),
+            };
+            let mut order = std::ptr::from_ref(order).expose_provenance();
+            std::arch::asm!("/* {0} */", inout(reg) order, options(pure, nomem, nostack, preserves_flags));
+            cast(_mm256_permutevar_ps(
+                cast(both),
+                cast(*std::ptr::with_exposed_provenance::<[u32; 8]>(order)),
+            ))
+        }
+    }
 }
 
 impl Simd for Avx2 {
@@ -71,32 +90,22 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn repeat_u32(self, words: &[u32], times: usize) -> __m256i {
-        // SAFETY: `self` proves AVX2. The words are read by safe code.
-        unsafe {
-            match times {
-                1 => self.load(words),
-                2 => _mm256_shuffle_epi32::<0b1010_0000>(self.widen(words)),
-                4 => _mm256_blend_epi32::<0xf0>(
-                    _mm256_set1_epi32(words[0] as i32),
-                    _mm256_set1_epi32(words[1] as i32),
-                ),
-                _ => _mm256_set1_epi32(words[0] as i32),
-            }
+        match times {
+            1 => self.load(words),
+            2 => self.spread::<4>(words, &[0, 0, 1, 1, 2, 2, 3, 3]),
+            4 => self.spread::<2>(words, &[0, 0, 0, 0, 1, 1, 1, 1]),
+            // SAFETY: `self` proves AVX2.
+            _ => unsafe { _mm256_set1_epi32(words[0] as i32) },
         }
     }
 
     #[inline(always)]
     fn repeat_u64(self, words: &[u64], times: usize) -> __m256i {
-        // SAFETY: `self` proves AVX2. The words are read by safe code.
-        unsafe {
-            match times {
-                1 => self.load(words),
-                2 => _mm256_blend_epi32::<0xf0>(
-                    _mm256_set1_epi64x(words[0] as i64),
-                    _mm256_set1_epi64x(words[1] as i64),
-                ),
-                _ => _mm256_set1_epi64x(words[0] as i64),
-            }
+        match times {
+            1 => self.load(words),
+            2 => self.spread::<4>(cast_slice(&words[..2]), &[0, 1, 0, 1, 2, 3, 2, 3]),
+            // SAFETY: `self` proves AVX2.
+            _ => unsafe { _mm256_set1_epi64x(words[0] as i64) },
         }
     }
 
