@@ -210,7 +210,11 @@ impl<S: Simd> Lanes for Int30<S> {
             [even, odd] = [s.add_u64(even, s.mul_even(this, y)), s.add_u64(odd, s.mul_even(next, y))];
             next = this;
         }
-        self.tighten(self.divide_by_radix(if Self::WIDTH > SUM_TERMS { self.fold([even, odd]) } else { [even, odd] }))
+        self.tighten(self.divide_by_radix(if Self::WIDTH > SUM_TERMS {
+            self.fold([even, odd])
+        } else {
+            [even, odd]
+        }))
     }
 
     #[inline(always)]

@@ -3,9 +3,7 @@
 use bytemuck::cast_slice;
 
 use super::{Butterflies, Products};
-use crate::error::Result;
 use crate::lanes::Simd;
-use crate::memory::{Budget, Buffer};
 
 /// The real parts of some points, and their imaginary parts.
 pub type Pair<S> = [<S as Simd>::Reg; 2];
@@ -82,81 +80,12 @@ impl<S: Simd> Products for Complex<S> {
     }
 }
 
-/// The roots of `roots.rs` in the complex numbers: all real parts, then all imaginary parts.
-///
-/// They are built in integers with 62 bits after the point. Each [`primitive`] root is within 2^−61, and a product
-/// adds that and 2^−62.5. So the first 2^16, of at most 16 factors, are within 0.09·2^−53 before they are
-/// rounded to doubles, and within 0.8·2^−53 after.
-pub struct ComplexRoots {
-    buffer: Buffer,
-    count: usize,
-}
-
-const BITS: u32 = 62;
-
-impl ComplexRoots {
-    /// For polynomials modulo x^len − 1, which is block 0.
-    pub fn cyclic(len: usize, budget: &Budget) -> Result<Self> {
-        Self::new(len / 2, budget, fill)
-    }
-
-    /// For polynomials modulo x^len − i, which is block 1.
-    pub fn twisted(len: usize, budget: &Budget) -> Result<Self> {
-        Self::new(len, budget, |re, im| {
-            // Among all roots, the layer that starts with root k here starts with root 2k.
-            fill(&mut re[len / 2..], &mut im[len / 2..]);
-            for k in (0..len.ilog2()).map(|bit| 1 << bit) {
-                let step = primitive(8 * k);
-                (0..k).for_each(|j| [re[k + j], im[k + j]] = times([re[len / 2 + j], im[len / 2 + j]], step));
-            }
-        })
-    }
-
-    fn new(count: usize, budget: &Budget, fill: impl FnOnce(&mut [i64], &mut [i64])) -> Result<Self> {
-        let mut buffer = Buffer::new::<f64>(2 * count, budget)?;
-        let parts = &mut buffer.as_mut_slice::<i64>()[..2 * count];
-        let (re, im) = parts.split_at_mut(count);
-        fill(re, im);
-        parts.iter_mut().for_each(|x| *x = (*x as f64 / (1u64 << BITS) as f64).to_bits() as i64);
-        Ok(Self { buffer, count })
-    }
-
-    pub fn twiddles<S: Simd>(&self, simd: S) -> ComplexTwiddles<'_, S> {
-        let (re, im) = self.buffer.as_slice()[..2 * self.count].split_at(self.count);
-        ComplexTwiddles { lanes: Complex(simd), re, im }
-    }
-}
-
-/// w[k + j] = w[k]·w[j] for a power of two k above j, and w[k] has order 4k.
-fn fill(re: &mut [i64], im: &mut [i64]) {
-    [re[0], im[0]] = [1 << BITS, 0];
-    for k in (0..re.len().ilog2()).map(|bit| 1 << bit) {
-        let step = primitive(4 * k);
-        (0..k).for_each(|j| [re[k + j], im[k + j]] = times([re[j], im[j]], step));
-    }
-}
-
-fn times(x: [i64; 2], y: [i64; 2]) -> [i64; 2] {
-    let ([a, b], [c, d]) = (x.map(i128::from), y.map(i128::from));
-    [a * c - b * d, a * d + b * c].map(|part| ((part + (1 << (BITS - 1))) >> BITS) as i64)
-}
-
-/// exp(2πi/order) for a power of two from 4 up, by halving angles. Each step rounds to the nearest, and shrinks
-/// the error that it is given.
-fn primitive(order: usize) -> [i64; 2] {
-    let halve = |[cos, sin]: [u128; 2], _| {
-        let half = ((((1 << BITS) + cos) << (BITS + 1)).isqrt()).div_ceil(2);
-        [half, ((sin << BITS) / half).div_ceil(2)]
-    };
-    (2..order.ilog2()).fold([0, 1 << BITS], halve).map(|part| part as i64)
-}
-
 /// A stretch of the roots. They serve both directions.
 #[derive(Clone, Copy)]
 pub struct ComplexTwiddles<'a, S> {
     pub lanes: Complex<S>,
-    re: &'a [f64],
-    im: &'a [f64],
+    pub(super) re: &'a [f64],
+    pub(super) im: &'a [f64],
 }
 
 impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
@@ -219,39 +148,5 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
     #[inline(always)]
     fn reduce(self, x: Pair<S>) -> Pair<S> {
         x
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use num_bigint::BigInt;
-
-    use super::*;
-    use crate::lanes::Portable;
-    use crate::memory::Workspaces;
-
-    /// By Taylor's series with 120 bits after the point, for that share of a turn.
-    fn exact(turns: usize, of: usize) -> [BigInt; 2] {
-        let two_pi = BigInt::parse_bytes(b"6487ed5110b4611a62633145c06e0e6", 16).unwrap();
-        let (angle, mut term) = (two_pi * turns / of, BigInt::from(1) << 120);
-        let mut parts = [BigInt::ZERO, BigInt::ZERO];
-        for k in 0..50usize {
-            parts[k % 2] += &term * (1 - (k as i32 & 2));
-            term = ((term * &angle) >> 120) / (k + 1);
-        }
-        parts
-    }
-
-    #[test]
-    fn the_roots_are_as_near_as_the_proof_of_rounding_needs() {
-        let (len, workspaces) = (1 << 15, Workspaces::new().unwrap());
-        let roots = ComplexRoots::cyclic(len, workspaces.budget()).unwrap();
-        let ComplexTwiddles { re, im, .. } = roots.twiddles(Portable::<4, 2>);
-        for j in 0..len / 2 {
-            let [x, y] = exact(usize::from((j as u16).reverse_bits() >> 2), len);
-            let off =
-                |part: f64, exact: BigInt| (BigInt::from((part * 2f64.powi(120)) as i128) - exact).pow(2);
-            assert!(off(re[j], x) + off(im[j], y) < ((BigInt::from(4) << 67u32) / 5u32).pow(2), "root {j}");
-        }
     }
 }

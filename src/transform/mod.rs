@@ -6,6 +6,7 @@
 mod boundary;
 mod butterflies;
 mod complex;
+mod complex_roots;
 mod grid;
 mod passes;
 mod pointwise;
@@ -16,7 +17,8 @@ mod walk;
 
 pub use boundary::{Coefficients, Part, RUN, Source, write_coefficients};
 pub use butterflies::Butterflies;
-pub use complex::{Complex, ComplexRoots, Pair};
+pub use complex::{Complex, Pair};
+pub use complex_roots::ComplexRoots;
 pub use grid::Grid;
 pub use roots::Roots;
 pub use sums::Products;

@@ -237,7 +237,12 @@ fn sweep_stretch<P: Products>(
 }
 
 #[inline(always)]
-fn add_rows<P: Products>(lanes: P, sums: &mut [P::Sum; TILE], rows: &[Row<&Stretch<P>, &Stretch<P>>], i: usize) {
+fn add_rows<P: Products>(
+    lanes: P,
+    sums: &mut [P::Sum; TILE],
+    rows: &[Row<&Stretch<P>, &Stretch<P>>],
+    i: usize,
+) {
     let (pairs, odd) = rows.as_chunks::<2>();
     for [first, second] in pairs {
         add_row(lanes, sums, first, i);
@@ -249,7 +254,12 @@ fn add_rows<P: Products>(lanes: P, sums: &mut [P::Sum; TILE], rows: &[Row<&Stret
 }
 
 #[inline(always)]
-fn add_row<P: Products>(lanes: P, sums: &mut [P::Sum; TILE], Row(a, b): &Row<&Stretch<P>, &Stretch<P>>, i: usize) {
+fn add_row<P: Products>(
+    lanes: P,
+    sums: &mut [P::Sum; TILE],
+    Row(a, b): &Row<&Stretch<P>, &Stretch<P>>,
+    i: usize,
+) {
     prefetch(&a[i], AHEAD * SIDE_BY_SIDE / 2);
     prefetch(&b[0][i], AHEAD * SIDE_BY_SIDE / 2);
     for (sum, b) in sums.iter_mut().zip(b) {
