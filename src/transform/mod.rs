@@ -8,6 +8,7 @@ mod butterflies;
 mod complex;
 mod complex_roots;
 mod grid;
+mod modular;
 mod passes;
 mod pointwise;
 mod roots;
@@ -28,7 +29,7 @@ pub use walk::{Pointwise, Walk};
 use crate::lanes::{Lanes, Reg};
 use crate::memory::Shared;
 use crate::threads::Threads;
-use roots::Twiddles;
+use modular::Twiddles;
 
 /// The shortest transform: each half is one group of the widest registers.
 pub const MIN_LEN: usize = 2 * passes::GROUP * 16;

@@ -5,7 +5,7 @@ use std::slice;
 use bytemuck::{Zeroable, cast_slice};
 
 use super::Butterflies;
-use super::roots::Twiddles;
+use super::modular::Twiddles;
 use crate::lanes::{Lanes, Reg, vectorized};
 
 /// The registers that [`convolve`] prepares at a time.

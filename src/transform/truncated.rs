@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use super::roots::Twiddles;
+use super::modular::Twiddles;
 use super::{Butterflies, MIN_LEN};
 use crate::lanes::{Lanes, Reg, vectorized};
 use crate::threads::Threads;
