@@ -2,7 +2,8 @@
 
 use bytemuck::cast_slice;
 
-use super::{Butterflies, Products};
+use super::Products;
+use super::butterflies::{Butterflies, Quarters};
 use crate::lanes::Simd;
 
 /// The real parts of some points, and their imaginary parts.
@@ -23,6 +24,18 @@ impl<S: Simd> Complex<S> {
     #[inline(always)]
     pub fn sub(self, x: Pair<S>, y: Pair<S>) -> Pair<S> {
         [self.0.sub_f64(x[0], y[0]), self.0.sub_f64(x[1], y[1])]
+    }
+
+    /// x + iy and x − iy.
+    #[inline(always)]
+    fn cross_by_i(self, x: Pair<S>, y: Pair<S>) -> [Pair<S>; 2] {
+        let s = self.0;
+        [[s.sub_f64(x[0], y[1]), s.add_f64(x[1], y[0])], [s.add_f64(x[0], y[1]), s.sub_f64(x[1], y[0])]]
+    }
+
+    #[inline(always)]
+    fn cross(self, x: Pair<S>, y: Pair<S>) -> [Pair<S>; 2] {
+        [self.add(x, y), self.sub(x, y)]
     }
 
     #[inline(always)]
@@ -86,6 +99,8 @@ pub struct ComplexTwiddles<'a, S> {
     pub lanes: Complex<S>,
     pub(super) re: &'a [f64],
     pub(super) im: &'a [f64],
+    /// The cube of root 2j, as far as blocks of four registers reach.
+    pub(super) cubes: &'a [[f64; 2]],
 }
 
 impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
@@ -102,13 +117,24 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
 
     #[inline(always)]
     fn window(self, j: usize, len: usize) -> Self {
-        Self { re: &self.re[j..j + len], im: &self.im[j..j + len], ..self }
+        Self {
+            re: &self.re[j..j + len],
+            im: &self.im[j..j + len],
+            cubes: self.cubes.get(j..).unwrap_or(&[]),
+            ..self
+        }
     }
 
     #[inline(always)]
     fn repeated(self, j: usize, times: usize) -> Pair<S> {
         let (Self { re, im, .. }, s) = (self.window(j, Self::WIDTH / times), self.simd());
         [s.repeat_u64(cast_slice(re), times), s.repeat_u64(cast_slice(im), times)]
+    }
+
+    #[inline(always)]
+    fn third(self, j: usize, _inner: Self) -> Pair<S> {
+        let [re, im] = self.cubes[j];
+        [self.simd().splat_f64(re), self.simd().splat_f64(im)]
     }
 
     #[inline(always)]
@@ -119,24 +145,42 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
     }
 
     #[inline(always)]
-    fn twist(self, y: Pair<S>, w: Option<Pair<S>>) -> Pair<S> {
-        match w {
-            Some(w) => self.lanes.product(y, w),
-            None => y,
-        }
+    fn split(self, x: Pair<S>, y: Pair<S>, w: Pair<S>, _due: bool) -> [Pair<S>; 2] {
+        self.lanes.cross(x, self.lanes.product(y, w))
     }
 
     #[inline(always)]
-    fn cross(self, x: Pair<S>, y: Pair<S>, _due: bool) -> [Pair<S>; 2] {
-        [self.lanes.add(x, y), self.lanes.sub(x, y)]
+    fn merge(self, x: Pair<S>, y: Pair<S>, w: Pair<S>, _due: bool) -> [Pair<S>; 2] {
+        [self.lanes.add(x, y), self.lanes.times_conjugate(self.lanes.sub(x, y), w)]
     }
 
+    /// Root 2j + 1 is i times root 2j. So three products do, and each point meets only one.
     #[inline(always)]
-    fn merge(self, x: Pair<S>, y: Pair<S>, w: Option<Pair<S>>, _due: bool) -> [Pair<S>; 2] {
-        let (sum, difference) = (self.lanes.add(x, y), self.lanes.sub(x, y));
-        match w {
-            Some(w) => [sum, self.lanes.times_conjugate(difference, w)],
-            None => [sum, difference],
+    fn two_layers<const FORWARD: bool>(self, [q0, q1, q2, q3]: Quarters<Self>, roots: Option<[Pair<S>; 3]>) {
+        let c = self.lanes;
+        for (((x0, x1), x2), x3) in q0.iter_mut().zip(q1).zip(q2).zip(q3) {
+            if FORWARD {
+                let [y1, y2, y3] = match roots {
+                    Some([square, w, cube]) => {
+                        [c.product(*x1, w), c.product(*x2, square), c.product(*x3, cube)]
+                    }
+                    None => [*x1, *x2, *x3],
+                };
+                let ([a, b], [u, v]) = (c.cross(*x0, y2), c.cross(y1, y3));
+                ([*x0, *x1], [*x2, *x3]) = (c.cross(a, u), c.cross_by_i(b, v));
+            } else {
+                let ([a, u], [b, v]) = (c.cross(*x0, *x1), c.cross(*x2, *x3));
+                let ([y0, y2], [y3, y1]) = (c.cross(a, b), c.cross_by_i(u, v));
+                [*x0, *x1, *x2, *x3] = match roots {
+                    Some([square, w, cube]) => [
+                        y0,
+                        c.times_conjugate(y1, w),
+                        c.times_conjugate(y2, square),
+                        c.times_conjugate(y3, cube),
+                    ],
+                    None => [y0, y1, y2, y3],
+                };
+            }
         }
     }
 

@@ -5,11 +5,12 @@ use crate::error::Result;
 use crate::lanes::Simd;
 use crate::memory::{Budget, Buffer};
 
-/// The roots of `roots.rs` in the complex numbers: all real parts, then all imaginary parts.
+/// The roots of `roots.rs` in the complex numbers: all real parts, all imaginary parts, and then the cubes of
+/// the first half of the even ones.
 ///
 /// They are built in integers with 62 bits after the point. Each [`primitive`] root is within 2^−61, and a product
-/// adds that and 2^−62.5. So the first 2^16, of at most 16 factors, are within 0.09·2^−53 before they are
-/// rounded to doubles, and within 0.8·2^−53 after.
+/// adds that and 2^−62.5. So the first 2^14 and their cubes, of at most 24 factors, are within 0.14·2^−53 before they are
+/// rounded to doubles. That they are all within 0.75·2^−53 after is a test.
 pub struct ComplexRoots {
     buffer: Buffer,
     count: usize,
@@ -36,17 +37,22 @@ impl ComplexRoots {
     }
 
     fn new(count: usize, budget: &Budget, fill: impl FnOnce(&mut [i64], &mut [i64])) -> Result<Self> {
-        let mut buffer = Buffer::new::<f64>(2 * count, budget)?;
-        let parts = &mut buffer.as_mut_slice::<i64>()[..2 * count];
-        let (re, im) = parts.split_at_mut(count);
+        let mut buffer = Buffer::new::<f64>(2 * count + count / 2, budget)?;
+        let parts = &mut buffer.as_mut_slice::<i64>()[..2 * count + count / 2];
+        let (roots, cubes) = parts.split_at_mut(2 * count);
+        let (re, im) = roots.split_at_mut(count);
         fill(re, im);
+        for (j, cube) in cubes.as_chunks_mut().0.iter_mut().enumerate() {
+            *cube = times([re[j], im[j]], [re[2 * j], im[2 * j]]);
+        }
         parts.iter_mut().for_each(|x| *x = (*x as f64 / (1u64 << BITS) as f64).to_bits() as i64);
         Ok(Self { buffer, count })
     }
 
     pub fn twiddles<S: Simd>(&self, simd: S) -> ComplexTwiddles<'_, S> {
-        let (re, im) = self.buffer.as_slice()[..2 * self.count].split_at(self.count);
-        ComplexTwiddles { lanes: Complex(simd), re, im }
+        let (roots, cubes) = self.buffer.as_slice().split_at(2 * self.count);
+        let (re, im) = roots.split_at(self.count);
+        ComplexTwiddles { lanes: Complex(simd), re, im, cubes: cubes[..self.count / 2].as_chunks().0 }
     }
 }
 
@@ -98,12 +104,16 @@ mod tests {
     fn the_roots_are_as_near_as_the_proof_of_rounding_needs() {
         let (len, workspaces) = (1 << 15, Workspaces::new().unwrap());
         let roots = ComplexRoots::cyclic(len, workspaces.budget()).unwrap();
-        let ComplexTwiddles { re, im, .. } = roots.twiddles(Portable::<4, 2>);
-        for j in 0..len / 2 {
-            let [x, y] = exact(usize::from((j as u16).reverse_bits() >> 2), len);
+        let ComplexTwiddles { re, im, cubes, .. } = roots.twiddles(Portable::<4, 2>);
+        let turns = |j: usize| usize::from((j as u16).reverse_bits() >> 2);
+        let roots = (0..len / 2).map(|j| ([re[j], im[j]], turns(j)));
+        for ([re, im], turns) in
+            roots.chain(cubes.iter().enumerate().map(|(j, &cube)| (cube, 3 * turns(2 * j))))
+        {
+            let [x, y] = exact(turns, len);
             let off =
                 |part: f64, exact: BigInt| (BigInt::from((part * 2f64.powi(120)) as i128) - exact).pow(2);
-            assert!(off(re[j], x) + off(im[j], y) < ((BigInt::from(4) << 67u32) / 5u32).pow(2), "root {j}");
+            assert!(off(re, x) + off(im, y) < (BigInt::from(3) << 65u32).pow(2), "{turns} turns");
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The butterflies modulo a prime.
 
-use super::Butterflies;
+use super::butterflies::{Butterflies, Quarters};
 use crate::lanes::{Factor, Lanes, Reg, Simd};
 
 /// A stretch of one direction's roots.
@@ -9,6 +9,63 @@ pub struct Twiddles<'a, L: Lanes> {
     pub lanes: L,
     pub(super) values: &'a [L::Word],
     pub(super) quotients: &'a [L::Word],
+}
+
+impl<L: Lanes> Twiddles<'_, L> {
+    /// Takes `N` registers of each quarter side by side.
+    #[inline(always)]
+    fn columns<const FORWARD: bool, const N: usize>(
+        self,
+        [q0, q1, q2, q3]: Quarters<Self>,
+        [outer, left, right]: [Option<Factor<Reg<L>>>; 3],
+    ) {
+        let (lanes, low) = (self.lanes, q0.as_chunks_mut::<N>().0.iter_mut().zip(q1.as_chunks_mut::<N>().0));
+        for (((p0, p1), p2), p3) in low.zip(q2.as_chunks_mut::<N>().0).zip(q3.as_chunks_mut::<N>().0) {
+            let [mut x0, mut x1, mut x2, mut x3] = [*p0, *p1, *p2, *p3];
+            for k in 0..N {
+                if FORWARD {
+                    [x1[k], x3[k]] = lanes.cross(x1[k], lanes.times_root(x3[k], outer), false);
+                    [x0[k], x2[k]] = lanes.cross(x0[k], lanes.times_root(x2[k], outer), true);
+                } else {
+                    [x0[k], x1[k]] = lanes.merge(x0[k], x1[k], left, false);
+                    [x2[k], x3[k]] = lanes.merge(x2[k], x3[k], right, false);
+                }
+            }
+            for k in 0..N {
+                if FORWARD {
+                    [p0[k], p1[k]] = lanes.cross(x0[k], lanes.times_root(x1[k], left), false);
+                    [p2[k], p3[k]] = lanes.cross(x2[k], lanes.times_root(x3[k], right), false);
+                } else {
+                    let [z0, z2] = lanes.merge(x0[k], x2[k], outer, true);
+                    [p1[k], p3[k]] = lanes.merge(x1[k], x3[k], outer, true);
+                    [p0[k], p2[k]] = [lanes.settle(z0), z2];
+                }
+            }
+        }
+    }
+
+    /// Forward, with the odd quarters a column ahead. Then none of the four products of a step waits for another.
+    #[inline(always)]
+    fn staggered(self, [q0, q1, q2, q3]: Quarters<Self>, [outer, left, right]: [Factor<Reg<L>>; 3]) {
+        let (lanes, last) = (self.lanes, q0.len() - 1);
+        let (q1, q2, q3) = (&mut q1[..=last], &mut q2[..=last], &mut q3[..=last]);
+        let [mut x1, mut x3] = self.split(q1[0], q3[0], outer, false);
+        for i in 0..last {
+            let [next, y2, y1, y3] = [
+                lanes.times_root(q3[i + 1], Some(outer)),
+                lanes.times_root(q2[i], Some(outer)),
+                lanes.times_root(x1, Some(left)),
+                lanes.times_root(x3, Some(right)),
+            ];
+            [x1, x3] = lanes.cross(q1[i + 1], next, false);
+            let [x0, x2] = lanes.cross(q0[i], y2, true);
+            [q0[i], q1[i]] = lanes.cross(x0, y1, false);
+            [q2[i], q3[i]] = lanes.cross(x2, y3, false);
+        }
+        let [x0, x2] = self.split(q0[last], q2[last], outer, true);
+        [q0[last], q1[last]] = self.split(x0, x1, left, false);
+        [q2[last], q3[last]] = self.split(x2, x3, right, false);
+    }
 }
 
 impl<L: Lanes> Butterflies for Twiddles<'_, L> {
@@ -34,24 +91,39 @@ impl<L: Lanes> Butterflies for Twiddles<'_, L> {
         Factor { value: lanes.repeat(values, times), quotient: lanes.repeat(quotients, times) }
     }
 
+    /// Root 2j + 1.
+    #[inline(always)]
+    fn third(self, _j: usize, inner: Self) -> Self::Root {
+        inner.at(1)
+    }
+
     #[inline(always)]
     fn exchange(self, x: Reg<L>, y: Reg<L>, run: usize) -> [Reg<L>; 2] {
         self.simd().exchange(x, y, run * size_of::<L::Word>())
     }
 
     #[inline(always)]
-    fn twist(self, y: Reg<L>, w: Option<Self::Root>) -> Reg<L> {
-        self.lanes.times_root(y, w)
+    fn split(self, x: Reg<L>, y: Reg<L>, w: Self::Root, due: bool) -> [Reg<L>; 2] {
+        self.lanes.cross(x, self.lanes.times_root(y, Some(w)), due)
     }
 
     #[inline(always)]
-    fn cross(self, x: Reg<L>, y: Reg<L>, due: bool) -> [Reg<L>; 2] {
-        self.lanes.cross(x, y, due)
+    fn merge(self, x: Reg<L>, y: Reg<L>, w: Self::Root, due: bool) -> [Reg<L>; 2] {
+        self.lanes.merge(x, y, Some(w), due)
     }
 
     #[inline(always)]
-    fn merge(self, x: Reg<L>, y: Reg<L>, w: Option<Self::Root>, due: bool) -> [Reg<L>; 2] {
-        self.lanes.merge(x, y, w, due)
+    fn two_layers<const FORWARD: bool>(self, block: Quarters<Self>, roots: Option<[Self::Root; 3]>) {
+        let three = match roots {
+            Some([outer, left, right]) => [Some(outer), Some(left), Some(right)],
+            None => [None, None, Some(self.at(1))],
+        };
+        match roots {
+            // Sixteen lanes of 30 bits have slow products, and registers to spare.
+            _ if L::WIDTH == 16 && block[0].len() >= 4 => self.columns::<FORWARD, 4>(block, three),
+            Some(roots) if FORWARD && L::WIDTH > 1 => self.staggered(block, roots),
+            _ => self.columns::<FORWARD, 1>(block, three),
+        }
     }
 
     #[inline(always)]

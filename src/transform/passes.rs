@@ -14,7 +14,7 @@ pub fn radix2<B: Butterflies, const FORWARD: bool>(
     index: usize,
 ) {
     vectorized!(roots.simd(), {
-        let w = Some(roots.at(index));
+        let w = roots.at(index);
         for (x, y) in low.iter_mut().zip(high) {
             [*x, *y] = if FORWARD {
                 roots.split(*x, *y, w, true)
@@ -39,9 +39,8 @@ pub fn radix4<B: Butterflies, const FORWARD: bool>(
             4 => radix4_blocks::<B, FORWARD>(roots, data, 4, index),
             16 => radix4_blocks::<B, FORWARD>(roots, data, 16, index),
             _ => {
-                // Three of the four roots of block 0 are 1.
                 let (first, rest) = data.split_at_mut(if index == 0 { size } else { 0 });
-                radix4_block::<B, FORWARD>(roots, first, [None, None, Some(roots.at(1))]);
+                radix4_block::<B, FORWARD>(roots, first, None);
                 radix4_blocks::<B, FORWARD>(roots, rest, size, index.max(1));
             }
         }
@@ -59,7 +58,7 @@ fn radix4_blocks<B: Butterflies, const FORWARD: bool>(
     let (outers, inners) = (roots.window(index, count), roots.window(2 * index, 2 * count));
     for (j, block) in (0..count).zip(data.chunks_exact_mut(size)) {
         let inner = inners.window(2 * j, 2);
-        radix4_block::<B, FORWARD>(roots, block, [Some(outers.at(j)), Some(inner.at(0)), Some(inner.at(1))]);
+        radix4_block::<B, FORWARD>(roots, block, Some([outers.at(j), inner.at(0), outers.third(j, inner)]));
     }
 }
 
@@ -67,49 +66,12 @@ fn radix4_blocks<B: Butterflies, const FORWARD: bool>(
 fn radix4_block<B: Butterflies, const FORWARD: bool>(
     roots: B,
     block: &mut [Points<B>],
-    three: [Option<B::Root>; 3],
+    three: Option<[B::Root; 3]>,
 ) {
     let quarter = block.len() / 4;
     let (low, high) = block.split_at_mut(2 * quarter);
     let ((q0, q1), (q2, q3)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
-    // Sixteen lanes of 30 bits have slow products, and registers to spare.
-    if B::WIDTH == 16 && quarter >= 4 {
-        radix4_columns::<B, FORWARD, 4>(roots, [q0, q1, q2, q3], three);
-    } else {
-        radix4_columns::<B, FORWARD, 1>(roots, [q0, q1, q2, q3], three);
-    }
-}
-
-/// Takes `N` registers of each quarter side by side.
-#[inline(always)]
-fn radix4_columns<B: Butterflies, const FORWARD: bool, const N: usize>(
-    roots: B,
-    [q0, q1, q2, q3]: [&mut [Points<B>]; 4],
-    [outer, left, right]: [Option<B::Root>; 3],
-) {
-    let low = q0.as_chunks_mut::<N>().0.iter_mut().zip(q1.as_chunks_mut::<N>().0);
-    for (((p0, p1), p2), p3) in low.zip(q2.as_chunks_mut::<N>().0).zip(q3.as_chunks_mut::<N>().0) {
-        let [mut x0, mut x1, mut x2, mut x3] = [*p0, *p1, *p2, *p3];
-        for k in 0..N {
-            if FORWARD {
-                [x1[k], x3[k]] = roots.split(x1[k], x3[k], outer, false);
-                [x0[k], x2[k]] = roots.split(x0[k], x2[k], outer, true);
-            } else {
-                [x0[k], x1[k]] = roots.merge(x0[k], x1[k], left, false);
-                [x2[k], x3[k]] = roots.merge(x2[k], x3[k], right, false);
-            }
-        }
-        for k in 0..N {
-            if FORWARD {
-                [p0[k], p1[k]] = roots.split(x0[k], x1[k], left, false);
-                [p2[k], p3[k]] = roots.split(x2[k], x3[k], right, false);
-            } else {
-                let [z0, z2] = roots.merge(x0[k], x2[k], outer, true);
-                [p1[k], p3[k]] = roots.merge(x1[k], x3[k], outer, true);
-                [p0[k], p2[k]] = [roots.settle(z0), z2];
-            }
-        }
-    }
+    roots.two_layers::<FORWARD>([q0, q1, q2, q3], three);
 }
 
 /// The layers inside each register, where each register is a block. Going forward, they end reduced if asked.
@@ -174,7 +136,7 @@ fn lane_layer<B: Butterflies, const FORWARD: bool, const N: usize, const DEPTH: 
     }
     let roots = roots.window(index << DEPTH, N << DEPTH);
     for (i, pair) in group.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-        let w = Some(roots.repeated((2 * i) << DEPTH, half));
+        let w = roots.repeated((2 * i) << DEPTH, half);
         *pair = if FORWARD {
             let [x, y] = roots.exchange(pair[0], pair[1], half);
             roots.split(x, y, w, DEPTH == 2)
