@@ -7,7 +7,7 @@ use super::planes::Planes;
 use super::rounded::Rounded;
 use super::word_crt::WordCrt;
 use super::words::Words;
-use super::{FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
+use super::{Begun, FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
 use crate::error::Result;
 use crate::lanes::{OnBackend, PerBackend, Simd, with_simd};
 use crate::ring::Word;
@@ -137,7 +137,7 @@ impl<C: Choice> Plan for C {
         self.chosen_mut().multiply(coefs, used, other);
     }
 
-    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms) {
+    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
         self.chosen_mut().sum_onto(out, part, begun, terms);
     }
 

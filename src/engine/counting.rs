@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Engine, FullPlan, Grid, MIN_LEN, Part, Plan, Spectrum, TILE, Terms, Tuning};
+use super::{Begun, Engine, FullPlan, Grid, MIN_LEN, Part, Plan, Spectrum, TILE, Terms, Tuning};
 use crate::error::Result;
 use crate::memory::Scratch;
 
@@ -59,8 +59,8 @@ impl<P: Plan> Plan for Counting<'_, P> {
         self.count(2, other).multiply(coefs, used, other);
     }
 
-    fn sum_onto(&mut self, out: &mut [P::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms) {
-        self.count(1, begun.unwrap_or_else(|| terms[0][0])).sum_onto(out, part, begun, terms);
+    fn sum_onto(&mut self, out: &mut [P::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
+        self.count(1, terms[0][0]).sum_onto(out, part, begun, terms);
     }
 
     fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {

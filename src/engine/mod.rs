@@ -38,6 +38,9 @@ pub type Spectrum = [Line];
 /// Pairs of spectra, whose products are added up.
 pub type Terms<'a> = [[&'a Spectrum; 2]];
 
+/// A sum of products of spectra, and how many it has.
+pub type Begun<'a> = (&'a Spectrum, usize);
+
 pub trait Engine: Sync {
     type Ring: Ring;
     type Plan<'s>: Plan<Coef = Coef<Self>>;
@@ -96,8 +99,8 @@ pub trait Plan {
         self.sum_onto(out, part, None, terms);
     }
 
-    /// The same with more terms, or all, in a sum that [`Self::sum_ahead`] has `begun`.
-    fn sum_onto(&mut self, out: &mut [Self::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms);
+    /// The same where [`Self::sum_ahead`] has `begun` with the first terms, or all.
+    fn sum_onto(&mut self, out: &mut [Self::Coef], part: Part, begun: Option<Begun>, terms: &Terms);
 
     /// Whether products of points are so cheap that sums wait for their loads, even from the cache.
     fn has_cheap_products(&self) -> bool {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use arrayvec::ArrayVec;
 use bytemuck::{Pod, cast_slice, cast_slice_mut, fill_zeroes};
 
-use super::{FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
+use super::{Begun, FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
 use crate::error::{Error, Result};
 use crate::lanes::{Lanes, Reg};
 use crate::memory::{Line, Scratch};
@@ -110,11 +110,11 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         codec.decode(coefs, Part::Low, &results, threads);
     }
 
-    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<&Spectrum>, terms: &Terms) {
+    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
         let (codec, threads) = (self.codec, self.transforms[0].threads);
-        let stride = self.stride(begun.unwrap_or_else(|| terms[0][0]));
+        let (stride, rest) = (self.stride(terms[0][0]), &terms[begun.map_or(0, |(_, taken)| taken)..]);
         let results = self.each_plane(stride, |i, transform, work| {
-            transform.sum(work, begun.map(|begun| plane(begun, stride, i)), planes_of(terms, stride, i))
+            transform.sum(work, begun.map(|(sum, _)| plane(sum, stride, i)), planes_of(rest, stride, i))
         });
         codec.decode(out, part, &results, threads);
     }

@@ -63,7 +63,7 @@ impl<'a, W: Word> Transforms<'a, W> {
         }
         // The search runs outside the lock, which a fork must not find held.
         let found = self.roots.lattice.get().copied().unwrap_or_else(|| Lattice::find(modulus));
-        self.roots.lattice.get_or_init(|| found).filter(|lattice| lattice.serves(len, depth))
+        self.roots.lattice.get_or_init(|| found).filter(|lattice| lattice.serves(len, depth, backend))
     }
 
     fn by_primes<'s, S: Simd>(

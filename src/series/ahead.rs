@@ -63,16 +63,20 @@ impl<'s> Ahead<'s> {
         {
             self.taken = Self::sweep(plan, sums, start..wanted.end.min(start + TILE), &terms);
         }
-        let (mut rest, mut taken) = (ArrayVec::<_, MAX_TERMS>::new(), self.taken[k - start]);
-        let begun = self.sums.as_ref().filter(|_| taken > 0).map(|sums| sums.get(k - start));
+        let (mut all, mut front, taken) = (ArrayVec::<_, MAX_TERMS>::new(), 0, self.taken[k - start]);
         for Term { factors, since } in terms(k) {
-            if taken > 0 && since <= start { taken -= 1 } else { rest.push(factors) }
+            all.push(factors);
+            if front < taken && since <= start {
+                let last = all.len() - 1;
+                all.swap(front, last);
+                front += 1;
+            }
         }
-        let has_terms = begun.is_some() || !rest.is_empty();
-        if has_terms {
-            plan.sum_onto(out, part, begun, &rest);
+        if !all.is_empty() {
+            let begun = self.sums.as_ref().filter(|_| taken > 0).map(|sums| (sums.get(k - start), taken));
+            plan.sum_onto(out, part, begun, &all);
         }
-        has_terms
+        !all.is_empty()
     }
 
     #[inline(never)]

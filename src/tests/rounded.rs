@@ -1,5 +1,7 @@
 //! Complex transforms modulo narrow numbers, with operands on both sides of what one sum can prove.
 
+use bytemuck::cast_slice_mut;
+
 use super::oracle::{Oracle, Random};
 use super::{contexts, output};
 use crate::engine::{AnyPlan, Engine, Part, Plan, RootTables, TILE, Transforms};
@@ -48,8 +50,12 @@ fn sums_of_constant_and_alternating_blocks_are_exact() {
                 proven[usize::from(taken == count)] += 1;
                 let total = ring.mul(&[x], &[(block * count) as u64 % m], 1)[0];
                 let expected = [x, minus].map(|y| ring.mul(&[total], &[y], 1)[0] as u32);
-                for (begun, rest) in [(None, &pairs[..]), (Some(&*sums[0]), &pairs[taken..])] {
-                    plan.sum_onto(&mut out, Part::High, begun, rest);
+                // A full piece needs its outputs close to the lattice. This moves each of them past the middle.
+                let is_full = (2..count).contains(&taken);
+                let first = &mut cast_slice_mut::<_, f64>(sums[1])[0];
+                *first += if is_full { 0.55 * (2 * block) as f64 } else { 0.0 };
+                for begun in [None, Some((&*sums[0], taken)), Some((&*sums[1], taken))] {
+                    plan.sum_onto(&mut out, Part::High, begun, &pairs);
                     assert!(out.chunks(2).all(|pair| pair == expected), "m = {m}, x = {x}, {count} terms");
                 }
             }
@@ -64,7 +70,8 @@ fn long_quotients_multiply_back() {
     for m in MODULI {
         let (mut context, x) = (contexts(m).last().unwrap(), candidates(m));
         context.set_threads(2).unwrap();
-        for (n, period) in [(3_000, 44), (65_536, 1), (70_001, 2), (150_000, 44), (260_000, 1)] {
+        for (n, period) in [(3_000, 44), (65_536, 1), (70_001, 2), (150_000, 44), (260_000, 1), (500_000, 44)]
+        {
             let q: Vec<u64> = x[..period].iter().copied().cycle().take(n).collect();
             let b = [&[1], &q[1..]].concat();
             let a = output(n, |a| context.mul(a, &q, &b));

@@ -31,6 +31,10 @@ impl Threads<'_> {
         self.count
     }
 
+    pub fn at_most(self, count: usize) -> Self {
+        Self { count: self.count.min(count), ..self }
+    }
+
     /// The threads that are worth using on `data`.
     pub fn suited_to<T>(self, data: &[T]) -> Self {
         if size_of_val(data) < MIN_SHARED_BYTES { Self::ONE } else { self }

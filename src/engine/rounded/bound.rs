@@ -2,21 +2,42 @@
 //! multiplication modulo the sum and difference of highly composite numbers*.
 //!
 //! Let u = 2^−53 and N be the length. A complex sum is off by at most u times its size, a complex product with fused
-//! multiply-add by 2u (Jeannerod, Kornerup, Louvet and Muller 2017), and a root by 0.8u. That is [`LAYER`] in all.
+//! multiply-add by 2u (Jeannerod, Kornerup, Louvet and Muller 2017), and a root by 0.75u. On its way through a
+//! transform, a point meets a sum in each layer and at most one product in each pass.
 //!
-//! - A forward layer is √2 times a unitary map. So each adds `LAYER` to the relative error in the root mean square.
-//!   The first has no product, which leaves room for the 2u of encoding.
+//! - A forward layer is √2 times a unitary map. So those relative errors add up in the root mean square.
 //! - By Cauchy and Schwarz, the mean size of the products of two spectra is at most the product of their root mean
 //!   squares. That bounds the errors too.
 //! - An output is the mean of all points, each times the roots on its one path. So it is off by at most the mean
-//!   error, and `LAYER` times the mean size for each layer. The last has no product, which leaves room for decoding.
+//!   error, and the relative errors of a path times the mean size.
+//!
+//! Two numbers a + bω are at least 1 apart. So an output that is off by at most e, and lies within d of such a number, is
+//! that number if d + e < 1. Below [`super::Lattice::tolerance`], rounding is right whatever d is.
 
 use bytemuck::{Pod, Zeroable};
 
 const U: f64 = f64::EPSILON / 2.0;
-const LAYER: f64 = 3.8 * U;
+const PRODUCT: f64 = 2.75 * U;
+/// Encoding rounds Im ω and a product. Decoding rounds Im ω, its reciprocal, and a part of up to 2/√3 of the size.
+const BOUNDARY: f64 = 2.4 * U;
 /// Covers all terms in u², and the rounding of the bounds themselves.
 const MARGIN: f64 = 1.001;
+
+/// The threads of a transform. With more, it would take further layers one by one.
+pub const MAX_THREADS: usize = 4;
+
+/// The relative error that a transform adds, in either direction.
+#[derive(Clone, Copy)]
+pub struct Path(f64);
+
+impl Path {
+    /// With `width` points in a register. The layers inside it are a pass each, and those between registers go in pairs.
+    /// The outermost layer has no product, and if threads take the next by itself, its roots are 1 and i.
+    pub fn new(len: usize, width: usize) -> Self {
+        let passes = width.ilog2() + (len / width).ilog2() / 2;
+        Self(f64::from(len.ilog2()) * U + f64::from(passes) * PRODUCT + BOUNDARY)
+    }
+}
 
 /// Of the exact points, and of their errors: root mean squares over √N for a spectrum, and means for a sum.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -28,32 +49,36 @@ pub struct Bound {
 
 impl Bound {
     /// The spectrum of a polynomial with that sum of squares.
-    pub fn of_spectrum(squares: f64, len: usize) -> Self {
-        Self { size: squares.sqrt(), error: 0.0 }.rounded(LAYER * f64::from(len.ilog2()))
+    pub fn of_spectrum(squares: f64, path: Path) -> Self {
+        Self { size: squares.sqrt(), error: path.0 * squares.sqrt() }
     }
 
     /// The sum of the spectra of two polynomials that have no term in common.
     pub fn beside(self, other: Self) -> Self {
         let size = (self.size * self.size + other.size * other.size).sqrt();
-        Self { size, error: self.error + other.error }.rounded(U)
+        Self { size, error: self.error + other.error + U * size }
     }
 
-    /// Adds the exact product of two spectra.
-    pub fn add_product(self, [a, b]: [Self; 2]) -> Self {
-        Self { size: self.size + a.size * b.size, error: self.error + a.size * b.error + a.error * b.size }
-    }
-
-    /// After this many products were added in any order. Each rounds a part of the sum twice.
-    pub fn summed(self, terms: usize) -> Self {
-        self.rounded(2.0 * terms as f64 * U)
+    /// This sum with the first of the `products`, with the first two, and so on, added in any order. Each product
+    /// rounds twice what has been summed so far.
+    pub fn sums(self, products: impl Iterator<Item = [Self; 2]>) -> impl Iterator<Item = Self> {
+        let (mut exact, mut largest, mut count) = (self, 0f64, 0.0);
+        products.map(move |[a, b]| {
+            exact.size += a.size * b.size;
+            exact.error += a.size * b.error + a.error * b.size;
+            (largest, count) = (largest.max(a.size * b.size), count + 1.0);
+            let so_far = exact.size.min(self.size + largest * (count + 1.0) / 2.0);
+            Self { error: exact.error + 2.0 * U * count * so_far, ..exact }
+        })
     }
 
     /// The most that an output of such a sum is off.
-    pub fn of_output(self, len: usize) -> f64 {
-        MARGIN * self.rounded(LAYER * f64::from(len.ilog2())).error
+    pub fn of_output(self, path: Path) -> f64 {
+        MARGIN * (self.error + path.0 * self.size)
     }
 
-    fn rounded(self, relative: f64) -> Self {
-        Self { error: self.error + relative * self.size, ..self }
+    /// The same for one product.
+    pub fn of_product(factors: [Self; 2], path: Path) -> f64 {
+        Self::zeroed().sums([factors].into_iter()).map(|sum| sum.of_output(path)).sum()
     }
 }

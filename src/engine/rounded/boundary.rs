@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use bytemuck::{Zeroable, cast_slice};
+use bytemuck::Zeroable;
 
-use super::Lattice;
+use super::lattice::{Lattice, add_squares, total};
 use crate::engine::Part;
 use crate::lanes::{Double50, Lanes, Simd, vectorized};
 use crate::ring::Word;
@@ -31,7 +31,7 @@ impl<S: Simd> Boundary<'_, S> {
 
     /// Fills `data` from the polynomial that has `coefs` from `part` on. Returns the sum of the squares of their sizes.
     pub fn load<W: Word>(self, data: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
-        let (s, lanes, total) = (self.simd(), Complex(self.simd()), AtomicU64::new(0));
+        let (s, lanes, sum) = (self.simd(), Complex(self.simd()), Tally::new(1.0));
         assert!(part.start(data.len()) * Self::WIDTH + coefs.len() <= data.len() * Self::WIDTH);
         let (low, high) = data.split_at_mut(data.len() / 2);
         let (lower, upper) = coefs.split_at(coefs.len().min(low.len() * Self::WIDTH));
@@ -51,13 +51,9 @@ impl<S: Simd> Boundary<'_, S> {
                 }
                 squares
             });
-            total.fetch_add(
-                cast_slice::<_, [u8; 8]>(&squares).iter().map(|&x| f64::from_ne_bytes(x)).sum::<f64>() as u64
-                    + 1,
-                Relaxed,
-            );
+            sum.add(total::<S>(squares[0]) + total::<S>(squares[1]));
         });
-        total.into_inner() as f64
+        sum.get()
     }
 
     #[inline(always)]
@@ -68,41 +64,70 @@ impl<S: Simd> Boundary<'_, S> {
             None if start >= coefs.len() => return Zeroable::zeroed(),
             None => W::load(s, &padded(&coefs[start..])),
         };
-        let [re, im] = self.lattice.encode(self.modulus, residues);
-        *squares = [s.mul_add(re, re, squares[0]), s.mul_add(im, im, squares[1])];
-        [re, im]
+        let point = self.lattice.encode(self.modulus, residues);
+        add_squares(s, squares, point);
+        point
     }
 
-    /// Fills `out` from `part` on of an inverse walk, or `adds` to it.
-    pub fn write<W: Word>(self, out: &mut [W], part: Part, data: &[Pair<S>], adds: bool) {
-        let first = part.start(data.len());
+    /// Fills `out` from `part` on of an inverse walk, or `adds` to it. None of those numbers is further from the
+    /// lattice than the result.
+    pub fn write<W: Word>(self, out: &mut [W], part: Part, data: &[Pair<S>], adds: bool) -> f64 {
+        let (first, squares) = (part.start(data.len()), Tally::new(1e-12));
         self.threads.for_each(out, |offset, out| {
             let (whole, rest) = out.split_at_mut(out.len() / Self::WIDTH * Self::WIDTH);
-            self.write_registers(whole, first + offset / Self::WIDTH, data, adds);
+            squares.add(self.write_registers(whole, first + offset / Self::WIDTH, data, adds));
             if !rest.is_empty() {
                 let (mut last, index) = (padded(rest), first + (offset + whole.len()) / Self::WIDTH);
-                self.write_registers(&mut last[..Self::WIDTH], index, data, adds);
+                squares.add(self.write_registers(&mut last[..Self::WIDTH], index, data, adds));
                 rest.copy_from_slice(&last[..rest.len()]);
             }
         });
+        squares.get().sqrt()
     }
 
-    fn write_registers<W: Word>(self, out: &mut [W], first: usize, data: &[Pair<S>], adds: bool) {
-        let (s, lanes, m, half) = (self.simd(), Complex(self.simd()), self.modulus, data.len() / 2);
+    fn write_registers<W: Word>(self, out: &mut [W], first: usize, data: &[Pair<S>], adds: bool) -> f64 {
+        let (s, m, (low, high)) = (self.simd(), self.modulus, data.split_at(data.len() / 2));
         let scale = 1.0 / (data.len() * Self::WIDTH) as f64;
-        vectorized!(s, {
-            for (i, out) in (first..).zip(out.chunks_exact_mut(Self::WIDTH)) {
-                let point = match i.checked_sub(half) {
-                    None => lanes.add(data[i], data[half + i]),
-                    Some(low) => lanes.sub(data[low], data[i]),
-                };
-                let mut residues = self.lattice.decode(m, point, scale);
-                if adds {
-                    residues = m.add(residues, m.to_doubles(W::load(s, out)));
+        let (lower, upper) = out.split_at_mut(out.len().min(low.len().saturating_sub(first) * Self::WIDTH));
+        self.lattice.square_distance::<S>(vectorized!(s, {
+            let (mut squares, modulus) = (Pair::<S>::zeroed(), s.splat_u64(m.modulus()));
+            for (out, start, sign) in
+                [(lower, first.min(low.len()), 1.0), (upper, first.saturating_sub(low.len()), -1.0)]
+            {
+                for ((out, x), y) in out.chunks_exact_mut(Self::WIDTH).zip(&low[start..]).zip(&high[start..])
+                {
+                    let point =
+                        [s.mul_add(y[0], s.splat_f64(sign), x[0]), s.mul_add(y[1], s.splat_f64(sign), x[1])];
+                    let mut residues = self.lattice.decode(m, point, scale, &mut squares);
+                    if adds {
+                        let sum = s.add_u32(residues, W::load(s, out));
+                        residues = s.min_u32(sum, s.sub_u32(sum, modulus));
+                    }
+                    W::store(s, residues, out);
                 }
-                W::store(s, m.to_residues(m.reduce(residues)), out);
             }
-        });
+            squares
+        }))
+    }
+}
+
+/// An upper bound on a sum that several threads add to, as a whole number of units.
+struct Tally {
+    units: AtomicU64,
+    unit: f64,
+}
+
+impl Tally {
+    fn new(unit: f64) -> Self {
+        Self { units: AtomicU64::new(0), unit }
+    }
+
+    fn add(&self, x: f64) {
+        self.units.fetch_add((x / self.unit) as u64 + 1, Relaxed);
+    }
+
+    fn get(self) -> f64 {
+        self.units.into_inner() as f64 * self.unit
     }
 }
 

@@ -3,7 +3,9 @@
 //! If r² = tr − n modulo m, then a + bω ↦ a + br respects sums and products. Its kernel is a lattice of index m,
 //! so each residue has a form whose size is near √m.
 
-use crate::lanes::{Double50, Lanes, Simd};
+use bytemuck::cast_slice;
+
+use crate::lanes::{Double50, Lanes, ROUNDER, Simd};
 use crate::ring::Modulus;
 use crate::transform::Pair;
 
@@ -82,14 +84,47 @@ impl Lattice {
         [re, s.mul_f64(minus_b, s.splat_f64(-self.omega[1]))]
     }
 
-    /// The loose residues of the numbers nearest to `scale` times these, for a power of two.
+    /// The 64-bit residues of the numbers a + bω nearest to `scale` times these, for a power of two. Adds to the `squares`
+    /// of what a and b were off. Both are below 2^48, so doubles find the quotient by m, and words the remainder.
     #[inline(always)]
-    pub fn decode<S: Simd>(&self, m: Double50<S>, [re, im]: Pair<S>, scale: f64) -> S::Reg {
-        let s = m.simd();
-        let b = m.round_product(im, s.splat_f64(scale / self.omega[1]));
-        let a = m.round_product(s.neg_mul_add(b, s.splat_f64(self.omega[0] / scale), re), s.splat_f64(scale));
-        m.add(a, m.mul(b, m.constant(self.root)))
+    pub fn decode<S: Simd>(
+        &self,
+        m: Double50<S>,
+        [re, im]: Pair<S>,
+        scale: f64,
+        squares: &mut Pair<S>,
+    ) -> S::Reg {
+        let (s, rounder) = (m.simd(), m.simd().splat_f64(ROUNDER));
+        let (to_a, to_b) = (s.splat_f64(scale), s.splat_f64(scale / self.omega[1]));
+        let b_bits = s.mul_add(im, to_b, rounder);
+        let b = s.sub_f64(b_bits, rounder);
+        let re = s.neg_mul_add(b, s.splat_f64(self.omega[0] / scale), re);
+        let a_bits = s.mul_add(re, to_a, rounder);
+        let a = s.sub_f64(a_bits, rounder);
+        add_squares(s, squares, [s.mul_sub(re, to_a, a), s.mul_sub(im, to_b, b)]);
+
+        let (ratio, modulus) =
+            (s.splat_f64(self.root as f64 * m.reciprocal()), s.splat_u32(m.modulus() as u32));
+        let q_bits = s.add_f64(s.mul_add(a, s.splat_f64(m.reciprocal()), s.mul_f64(b, ratio)), rounder);
+        let sum = s.add_u32(a_bits, s.mul_even(b_bits, s.splat_u32(self.root as u32)));
+        let rest = s.sub_u32(sum, s.mul_even(q_bits, modulus));
+        s.and(s.min_u32(rest, s.add_u32(rest, modulus)), s.splat_u64(u32::MAX.into()))
     }
+
+    /// The sum of the squares of the distances that [`Self::decode`] saw.
+    pub fn square_distance<S: Simd>(&self, [a, b]: Pair<S>) -> f64 {
+        total::<S>(a) + total::<S>(b) * self.omega[1] * self.omega[1]
+    }
+}
+
+#[inline(always)]
+pub fn add_squares<S: Simd>(s: S, squares: &mut Pair<S>, [x, y]: Pair<S>) {
+    *squares = [s.mul_add(x, x, squares[0]), s.mul_add(y, y, squares[1])];
+}
+
+/// The sum of the doubles in a register.
+pub fn total<S: Simd>(lanes: S::Reg) -> f64 {
+    cast_slice::<_, [u8; 8]>(&[lanes]).iter().map(|&x| f64::from_ne_bytes(x)).sum()
 }
 
 /// A narrow modulus has at most nine.
