@@ -10,12 +10,10 @@ use std::ops::Range;
 use super::Part;
 use super::planes::{Codec, MAX_PLANES};
 use super::primes::{COFACTOR_INVERSES, PRIMES};
-use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, ROUNDER, Simd};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Double64, Lanes, ROUNDER, Simd};
 use crate::ring::{Modulus, Word};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
-
-const TWO_32: f64 = (1u64 << 32) as f64;
 
 /// What x modulo m is made of.
 #[derive(Clone, Copy)]
@@ -42,6 +40,7 @@ pub struct Crt<'a, S, W> {
     modulus: &'a Modulus,
     /// Arithmetic modulo m in doubles, if it is small enough.
     small: Option<Double50<S>>,
+    wide: Double64<S>,
     direct: bool,
     /// The index of the first prime.
     first: usize,
@@ -56,6 +55,7 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         Self {
             modulus: m,
             small,
+            wide: Double64::new(simd, m.value),
             direct: primes.is_empty(),
             first: primes.start,
             weights: Weights::new(m, &PRIMES[primes]),
@@ -129,8 +129,7 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         );
     }
 
-    /// With q the integer nearest to Σ y·w/m, the result is Σ y·w − qm, or that plus m. Words give it modulo 2^64,
-    /// and doubles roughly, which tells the two apart.
+    /// Each w/m is at most 1/2 in size, so Σ y·w/m stays below 2^51.
     fn decode_in_integers<const K: usize>(
         &self,
         out: &mut [W],
@@ -139,12 +138,9 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         threads: Threads,
     ) {
         let (m, lanes, s) = (self.modulus.value, planes[0].lanes, planes[0].lanes.simd());
-        let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
-        let (weights, wrap) = (self.weights.cofactors, self.weights.wrap);
-        let (ratios, wrap_ratio) = (weights.map(|weight| ratio(weight, m)), wrap as f64 / m as f64);
-        let all_weights =
-            weights[..K].iter().fold(wrap.wrapping_sub(m), |sum, &weight| sum.wrapping_add(weight));
-        let unbias = all_weights.wrapping_mul(ROUNDER.to_bits()).wrapping_neg();
+        let (reciprocals, wide) = (planes.map(|plane| plane.lanes.reciprocal()), self.wide);
+        let (weights, wrap) =
+            (self.weights.cofactors.map(|w| Weight::new(w, m)), Weight::new(self.weights.wrap, m));
         write_coefficients(
             out,
             part,
@@ -152,48 +148,23 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
             threads,
             #[inline(always)]
             move |ys, out| {
+                let rounder = s.splat_f64(ROUNDER);
                 for k in registers::<S>() {
-                    let (t, mut words) =
-                        (wraps(lanes, ys, &reciprocals, k), [s.splat_u64(unbias), s.splat_u64(0)]);
-                    add_multiple(s, &mut words, t, wrap);
-                    let (mut q, mut fraction) = (s.splat_f64(-0.0), s.mul_f64(t, s.splat_f64(wrap_ratio)));
-                    for ((y, weight), [high, low]) in ys.iter().zip(weights).zip(ratios) {
-                        let (y, high) = (s.load(&y[k..]), s.splat_f64(high));
-                        let whole = lanes.round_product(y, high);
-                        fraction =
-                            s.add_f64(s.mul_add(y, s.splat_f64(low), fraction), s.mul_sub(y, high, whole));
-                        q = s.add_f64(q, whole);
-                        add_multiple(s, &mut words, y, weight);
+                    let t = wraps(lanes, ys, &reciprocals, k);
+                    let (mut q, mut fraction) =
+                        (rounder, s.mul_f64(t, s.splat_f64(wrap.ratio[0] + wrap.ratio[1])));
+                    let mut low = s.mul_even(s.add_f64(t, rounder), s.splat_u32(wrap.low));
+                    for (y, weight) in ys.iter().zip(weights) {
+                        let (y, [coarse, fine]) = (s.load(&y[k..]), weight.ratio);
+                        let next = s.mul_add(y, s.splat_f64(coarse), q);
+                        let rest = s.mul_add(y, s.splat_f64(coarse), s.sub_f64(q, next));
+                        (q, fraction) = (next, s.add_f64(s.mul_add(y, s.splat_f64(fine), fraction), rest));
+                        low = s.add_u32(low, s.mul_even(s.add_f64(y, rounder), s.splat_u32(weight.low)));
                     }
-                    let carry = lanes.round_product(fraction, s.splat_f64(1.0));
-                    add_multiple(s, &mut words, s.add_f64(q, carry), m.wrapping_neg());
-                    let rest = s.add_u64(words[0], s.exchange(s.splat_u64(0), words[1], size_of::<u32>())[0]);
-                    // A rest that is negative has wrapped around, and is 2^64 above its estimate.
-                    let upper = lanes.to_doubles(s.and(s.odd(rest), s.splat_u64(u32::MAX.into())));
-                    let estimate = s.mul_add(
-                        s.sub_f64(fraction, carry),
-                        s.splat_f64(m as f64 / TWO_32),
-                        s.splat_f64(TWO_32 / 2.0),
-                    );
-                    W::store(
-                        s,
-                        s.add_u64(rest, s.if_negative(s.sub_f64(estimate, upper), s.splat_u64(m))),
-                        &mut out[k..],
-                    );
+                    W::store(s, wide.residue(low, [q, fraction]), &mut out[k..]);
                 }
             },
         );
-    }
-
-    /// From a residue modulo a wide m to one modulo the prime, less m if it is in the upper half.
-    #[inline(always)]
-    fn center_wide(m: u64, prime: Double50<S>, x: S::Reg) -> S::Reg {
-        let (s, mask) = (prime.simd(), prime.simd().splat_u64(u32::MAX.into()));
-        let high = s.mul_f64(prime.to_doubles(s.and(s.odd(x), mask)), s.splat_f64(TWO_32));
-        let low = prime.to_doubles(s.and(x, mask));
-        let is_upper = prime.round_product(high, s.splat_f64(1.0 / m as f64));
-        let high = s.neg_mul_add(is_upper, s.splat_f64((m >> 32 << 32) as f64), high);
-        prime.add(prime.remainder(high), s.neg_mul_add(is_upper, s.splat_f64(f64::from(m as u32)), low))
     }
 }
 
@@ -231,7 +202,8 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
             }
             None => {
                 for (x, coefs) in pairs {
-                    *x = Self::center_wide(m, prime, W::load(simd, coefs));
+                    let [high, low] = self.wide.center(W::load(simd, coefs));
+                    *x = prime.add(prime.remainder(high), low);
                 }
             }
         }
@@ -248,20 +220,21 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
     }
 }
 
-/// w/m to 104 bits.
-fn ratio(w: u64, m: u64) -> [f64; 2] {
-    let (w, m) = (i128::from(w), i128::from(m));
-    let high = (w << 52) / m;
-    [high as f64, ((w << 52) - high * m) as f64 / m as f64].map(|part| part * f64::EPSILON)
+/// A residue w modulo m, centred.
+#[derive(Clone, Copy)]
+struct Weight {
+    /// w/m to 104 bits.
+    ratio: [f64; 2],
+    low: u32,
 }
 
-/// Adds `factor` times the bits of x + [`ROUNDER`] to a word, whose upper half has a second part.
-#[inline(always)]
-fn add_multiple<S: Simd>(s: S, [low, high]: &mut [S::Reg; 2], x: S::Reg, factor: u64) {
-    let (x, lower, upper) =
-        (s.add_f64(x, s.splat_f64(ROUNDER)), s.splat_u64(factor), s.splat_u64(factor >> 32));
-    *low = s.add_u64(*low, s.mul_even(x, lower));
-    *high = s.add_u64(*high, s.add_u64(s.mul_even(x, upper), s.mul_even(s.odd(x), lower)));
+impl Weight {
+    fn new(w: u64, m: u64) -> Self {
+        let (w, m) = (i128::from(w) - if w > m / 2 { i128::from(m) } else { 0 }, i128::from(m));
+        let high = (w << 52) / m;
+        let ratio = [high as f64, ((w << 52) - high * m) as f64 / m as f64];
+        Self { ratio: ratio.map(|part| part * f64::EPSILON), low: w as u32 }
+    }
 }
 
 /// Where each register of a run starts.

@@ -128,7 +128,7 @@ impl Tuning {
         schoolbook: 104,
         composition: 160,
         uncached_blocks: 12,
-        tiled_blocks: [20, 12],
+        tiled_blocks: [32, 12],
     };
 }
 

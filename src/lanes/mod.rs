@@ -2,7 +2,8 @@
 //!
 //! [`Simd`] is what an instruction set provides, one file each. [`Lanes`] is the arithmetic that
 //! transforms need, written over it twice: [`Int30`] in 32-bit integers and [`Double50`] in doubles.
-//! Without fused multiply-add, the scalar [`Int62`] stands in for the second.
+//! Without fused multiply-add, the scalar [`Int62`] stands in for the second. Wider moduli have no
+//! transforms, and [`Double64`] has the little that they need.
 
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
@@ -13,6 +14,7 @@ mod avx512;
 #[allow(unsafe_code)]
 mod backend;
 mod double50;
+mod double64;
 #[allow(unsafe_code)]
 mod float_mode;
 mod int30;
@@ -28,6 +30,7 @@ mod simd;
 pub(crate) use backend::with_simd;
 pub use backend::{Backend, OnBackend, PerBackend};
 pub use double50::{DOUBLE_LIMIT, Double50, ROUNDER};
+pub use double64::Double64;
 pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};
 pub use int62::Int62;

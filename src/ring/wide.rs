@@ -1,7 +1,7 @@
 //! Any modulus, in 64-bit words.
 
 use super::{Modulus, Word};
-use crate::lanes::{DOUBLE_LIMIT, Double50, Lanes, Simd, vectorized};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Double64, Lanes, Simd, vectorized};
 
 impl Word for u64 {
     /// The low 128 bits, and the carries out of them.
@@ -60,18 +60,25 @@ impl Word for u64 {
 
     fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]) {
         let width = Double50::<S>::WIDTH;
-        let in_doubles = if S::IS_FUSED && m.value < DOUBLE_LIMIT { series.len() / width * width } else { 0 };
-        let (whole, rest) = series.split_at_mut(in_doubles);
+        let (whole, rest) = series.split_at_mut(if S::IS_FUSED { series.len() / width * width } else { 0 });
+        rest.iter_mut().zip(&factors[whole.len()..]).for_each(|(x, &y)| *x = m.mul(*x, y));
+        if !S::IS_FUSED || whole.is_empty() {
+            return;
+        }
         vectorized!(simd, {
-            if in_doubles > 0 {
+            let width = Double50::<S>::WIDTH;
+            let pairs = whole.chunks_exact_mut(width).zip(factors.chunks_exact(width));
+            if m.value < DOUBLE_LIMIT {
                 let lanes = Double50::new(simd, m.value);
-                for (x, y) in whole.chunks_exact_mut(width).zip(factors.chunks_exact(width)) {
+                for (x, y) in pairs {
                     let y = lanes.remainder(lanes.to_doubles(simd.load(y)));
                     simd.store(lanes.to_residues(lanes.product(lanes.to_doubles(simd.load(x)), y)), x);
                 }
-            }
-            for (x, &y) in rest.iter_mut().zip(&factors[in_doubles..]) {
-                *x = m.mul(*x, y);
+            } else {
+                let lanes = Double64::new(simd, m.value);
+                for (x, y) in pairs {
+                    simd.store(lanes.mul(simd.load(x), simd.load(y)), x);
+                }
             }
         });
     }
