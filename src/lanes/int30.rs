@@ -50,12 +50,12 @@ impl<S: Simd> Int30<S> {
         Self { simd, m }
     }
 
-    /// xR, reduced, for a loose x or one below 2^31.
+    /// xR, tight, for a loose x or one below 2^31.
     #[inline(always)]
     pub fn times_radix(self, x: S::Reg) -> S::Reg {
         let s = self.simd;
         let radix = Factor { value: s.splat_u32(self.m.radix), quotient: s.splat_u32(self.m.radix_quotient) };
-        self.reduce_tight(self.mul(x, radix))
+        self.mul(x, radix)
     }
 
     /// x − bound where that is not negative: elsewhere it wraps around to more than x.
@@ -121,7 +121,9 @@ impl<S: Simd> Lanes for Int30<S> {
     #[inline(always)]
     fn factor(self, value: S::Reg) -> Factor<S::Reg> {
         debug_assert!(self.below(1, value));
-        let quotient = self.simd.mul_u32(self.times_radix(value), self.simd.splat_u32(self.m.neg_inverse));
+        let quotient = self
+            .simd
+            .mul_u32(self.reduce_tight(self.times_radix(value)), self.simd.splat_u32(self.m.neg_inverse));
         Factor { value, quotient }
     }
 

@@ -58,7 +58,7 @@ impl Word for u32 {
             if let Some(lanes) = m.montgomery.map(|constants| Int30::new(simd, constants)) {
                 for (x, y) in whole.chunks_exact_mut(width).zip(factors.chunks_exact(width)) {
                     simd.store(
-                        lanes.reduce_tight(lanes.product(simd.load(x), lanes.times_radix(simd.load(y)))),
+                        lanes.reduce_tight(lanes.product(lanes.times_radix(simd.load(y)), simd.load(x))),
                         x,
                     );
                 }

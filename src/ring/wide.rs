@@ -1,7 +1,7 @@
 //! Any modulus, in 64-bit words.
 
 use super::{Modulus, Word};
-use crate::lanes::{DOUBLE_LIMIT, Double50, Double64, Lanes, Simd, vectorized};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Double64, Factor, Lanes, Simd, vectorized};
 
 impl Word for u64 {
     /// The low 128 bits, and the carries out of them.
@@ -69,10 +69,13 @@ impl Word for u64 {
             let width = Double50::<S>::WIDTH;
             let pairs = whole.chunks_exact_mut(width).zip(factors.chunks_exact(width));
             if m.value < DOUBLE_LIMIT {
+                // The quotient xy/m is below 2^50 and off by at most 1/4, so y need not be centred.
                 let lanes = Double50::new(simd, m.value);
                 for (x, y) in pairs {
-                    let y = lanes.remainder(lanes.to_doubles(simd.load(y)));
-                    simd.store(lanes.to_residues(lanes.product(lanes.to_doubles(simd.load(x)), y)), x);
+                    let (product, y) = (lanes.to_doubles(simd.load(x)), lanes.to_doubles(simd.load(y)));
+                    let factor =
+                        Factor { value: y, quotient: simd.mul_f64(y, simd.splat_f64(lanes.reciprocal())) };
+                    simd.store(lanes.to_residues(lanes.mul(product, factor)), x);
                 }
             } else {
                 let lanes = Double64::new(simd, m.value);

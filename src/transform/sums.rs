@@ -219,38 +219,29 @@ fn sweep_stretch<P: Products>(
     rows: &[Row<&Stretch<P>, &Stretch<P>>],
 ) {
     vectorized!(lanes.simd(), {
-        let (first, rest) = rows.split_at(rows.len().min(lanes.room()));
         for i in 0..STRETCH {
-            let mut sums = [lanes.zero(); TILE];
-            add_rows(lanes, &mut sums, first, i);
-            for rows in rest.chunks(lanes.room()) {
+            let (mut sums, mut rows) = ([lanes.zero(); TILE], rows);
+            loop {
+                let (pairs, odd) = rows.split_off(..rows.len().min(lanes.room())).unwrap_or(&[]).as_chunks();
+                for [first, second] in pairs {
+                    add_row(lanes, &mut sums, first, i);
+                    add_row(lanes, &mut sums, second, i);
+                }
+                if let [last] = odd {
+                    add_row(lanes, &mut sums, last, i);
+                }
+                if rows.is_empty() {
+                    break;
+                }
                 for sum in &mut sums {
                     *sum = lanes.fold(*sum);
                 }
-                add_rows(lanes, &mut sums, rows, i);
             }
             for (out, sum) in out.iter_mut().zip(sums) {
                 out[i] = lanes.finish(sum);
             }
         }
     });
-}
-
-#[inline(always)]
-fn add_rows<P: Products>(
-    lanes: P,
-    sums: &mut [P::Sum; TILE],
-    rows: &[Row<&Stretch<P>, &Stretch<P>>],
-    i: usize,
-) {
-    let (pairs, odd) = rows.as_chunks::<2>();
-    for [first, second] in pairs {
-        add_row(lanes, sums, first, i);
-        add_row(lanes, sums, second, i);
-    }
-    if let [last] = odd {
-        add_row(lanes, sums, last, i);
-    }
 }
 
 #[inline(always)]

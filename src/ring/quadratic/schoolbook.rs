@@ -164,7 +164,7 @@ impl<S: Simd> Kernel for Int30<S> {
         }
         accumulate(self, sums, rest, &w[x.len() - rest.len()..]);
         for (out, sum) in group.chunks_exact_mut(Self::WIDTH).zip(sums) {
-            let sum = self.times_radix(self.finish(*sum));
+            let sum = self.reduce_tight(self.times_radix(self.finish(*sum)));
             simd.store(self.reduce_tight(self.add(simd.load(out), sum)), out);
         }
     }
