@@ -81,14 +81,9 @@ impl<L: Lanes> Transform<'_, L> {
         let (lanes, len, used) = (self.lanes, data.len() * L::WIDTH, source.coefs().len());
         assert!(source.part().start(len) + used <= len);
         if !len.is_power_of_two() {
-            self.copy(data, source);
-            return truncated::split(
-                self.roots.twiddles(lanes)[0],
-                data,
-                used.div_ceil(L::WIDTH),
-                0,
-                self.threads,
-            );
+            let used = used.next_multiple_of(RUN) / L::WIDTH;
+            self.copy(&mut data[..used], source);
+            return truncated::split(self.roots.twiddles(lanes)[0], data, used, 0, self.threads);
         }
         let (low, high) = data.split_at_mut(data.len() / 2);
         self.threads.for_each_pair(low, high, |offset, low, high| {

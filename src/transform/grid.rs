@@ -45,7 +45,6 @@ impl<L: Lanes> Transform<'_, L> {
             fill_zeroes(&mut spectrum[rows * size..len / 2]);
             spectrum.copy_within(..len / 2, len / 2);
         } else {
-            fill_zeroes(&mut spectrum[rows * size..]);
             truncated::split(self.roots.twiddles(lanes)[0], spectrum, rows * size, 0, self.threads);
         }
         self.walk(spectrum, Route { stop: stride, ..Route::FORWARD }, &|_, points| {

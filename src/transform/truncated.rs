@@ -10,13 +10,19 @@
 
 use std::ops::Range;
 
+use bytemuck::{Zeroable, fill_zeroes};
+
 use super::modular::Twiddles;
 use super::{Butterflies, MIN_LEN};
-use crate::lanes::{Lanes, Reg, vectorized};
+use crate::lanes::{Lanes, Reg, prefetch, vectorized};
 use crate::threads::Threads;
 
 /// Each block has a fixed cost of about this many points.
 const SHORTEST_BLOCK: usize = 256;
+/// The registers whose residues are found side by side. They divide a run of coefficients.
+const GROUP: usize = 4;
+/// The pieces are more streams than the processor follows, so each is asked for this many groups early.
+const AHEAD: usize = 4;
 
 /// The shortest length from `len` up that has at most three blocks, the last at least a sixteenth of
 /// the first. Each block costs one more pass, so finer steps would gain nothing.
@@ -32,14 +38,14 @@ pub fn round_up(len: usize) -> usize {
 
 /// The blocks of a spectrum of `len` registers, longest first.
 pub fn blocks(len: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..=len.ilog2()).rev().filter(move |bit| len >> bit & 1 == 1).map(move |bit| {
+    (0..usize::BITS - len.leading_zeros()).rev().filter(move |bit| len >> bit & 1 == 1).map(move |bit| {
         let end = len >> bit << bit;
         end - (1 << bit)..end
     })
 }
 
 /// From coefficients to residues, tight to tight. `data` starts at `offset` in the spectrum, and
-/// is zero past its first `used` registers.
+/// only its first `used` registers are read, which are whole runs.
 pub fn split<L: Lanes>(
     roots: Twiddles<L>,
     data: &mut [Reg<L>],
@@ -47,24 +53,19 @@ pub fn split<L: Lanes>(
     offset: usize,
     threads: Threads,
 ) {
-    if data.len().is_power_of_two() {
-        return;
-    }
     let (lanes, (head, tail)) = (roots.lanes, data.split_at_mut(1 << data.len().ilog2()));
-    let (rows, c) = (Rows { roots, threads }, constant(roots, offset / head.len()));
-    if used > head.len() {
-        rows.add_multiple(head, tail, c);
-        rows.scale(tail, times(lanes, c, lanes.modulus() - 2));
-        split(roots, tail, used - head.len(), offset + head.len(), threads);
+    let (rows, known) = (Rows { roots, threads }, used.min(head.len()));
+    if used > known {
+        let (c, q) = (constant(roots, offset / head.len()), &mut tail[..used - known]);
+        rows.add_multiple(head, q, c);
+        rows.scale(q, times(lanes, c, lanes.modulus() - 2));
+        split(roots, tail, used - known, offset + head.len(), threads);
     }
     for block in blocks(tail.len()) {
-        rows.add_residue(
-            &mut tail[block.clone()],
-            offset + head.len() + block.start,
-            &head[..used.min(head.len())],
-            1,
-        );
+        let start = offset + head.len() + block.start;
+        rows.residue((&mut tail[block], start), &head[..known], None, used > known);
     }
+    threads.for_each(&mut head[known..], |_, rest| fill_zeroes(rest));
 }
 
 /// Undoes [`split`] after the inverse transforms, which left each block multiplied by its length.
@@ -83,7 +84,7 @@ pub fn merge<L: Lanes>(
     for block in blocks(tail.len()) {
         // A power of two k divides p − 1, so (p − 1)/k is −1/k.
         let weight = (p - 1) >> (head.len() / block.len()).ilog2();
-        rows.add_residue(&mut tail[block.clone()], offset + head.len() + block.start, head, weight);
+        rows.residue((&mut tail[block.clone()], offset + head.len() + block.start), head, Some(weight), true);
     }
     merge([roots, inverse_roots], tail, offset + head.len(), threads);
     let ratio = head.len() as u64 >> tail.len().ilog2();
@@ -132,13 +133,40 @@ impl<L: Lanes> Rows<'_, L> {
         });
     }
 
-    /// Adds the residue of `weight` times `polynomial` to the block at `offset` in the spectrum.
-    fn add_residue(&self, block: &mut [Reg<L>], offset: usize, polynomial: &[Reg<L>], weight: u64) {
-        let (lanes, c) = (self.roots.lanes, constant(self.roots, offset / block.len()));
-        let mut weight = vectorized!(lanes.simd(), lanes.splat(weight));
-        for piece in polynomial.chunks(block.len()) {
-            self.add_multiple(block, piece, weight);
-            weight = vectorized!(lanes.simd(), lanes.reduce(lanes.mul(weight, lanes.factor(c))));
-        }
+    /// Sets the block at `offset` in the spectrum to the residue of `weight` times `polynomial`, or `adds` that. It
+    /// is Horner's rule on pieces of the block's length.
+    fn residue(
+        &self,
+        (block, offset): (&mut [Reg<L>], usize),
+        polynomial: &[Reg<L>],
+        weight: Option<u64>,
+        adds: bool,
+    ) {
+        let (lanes, c, len) =
+            (self.roots.lanes, constant(self.roots, offset / block.len()), block.len() / GROUP);
+        self.threads.for_each(block, |offset, block| {
+            vectorized!(lanes.simd(), {
+                let (c, groups) = (lanes.factor(c), polynomial.as_chunks::<GROUP>().0);
+                let weight = match weight {
+                    Some(weight) => Some(lanes.constant(weight)),
+                    None => None,
+                };
+                for (out, column) in block.as_chunks_mut::<GROUP>().0.iter_mut().zip(offset / GROUP..) {
+                    let mut i = column + (groups.len().saturating_sub(column + 1) & !(len - 1));
+                    let mut sums = groups.get(i).copied().unwrap_or(Zeroable::zeroed());
+                    while i > column {
+                        i -= len;
+                        prefetch(&groups[i], AHEAD);
+                        for (sum, &x) in sums.iter_mut().zip(&groups[i]) {
+                            *sum = lanes.add(lanes.mul(*sum, c), x);
+                        }
+                    }
+                    for (out, sum) in out.iter_mut().zip(sums) {
+                        let sum = lanes.times_root(sum, weight);
+                        *out = if adds { lanes.tighten(lanes.add(*out, sum)) } else { sum };
+                    }
+                }
+            });
+        });
     }
 }
