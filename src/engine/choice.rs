@@ -163,8 +163,15 @@ impl<W: Word> FullPlan for AnyFullPlan<'_, '_, W> {
         self.chosen_mut().product(out, factors, len, spare)
     }
 
-    fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[W], columns: usize) {
-        self.chosen_mut().forward_grid(spectrum, grid, coefs, columns);
+    fn forward_grid(
+        &mut self,
+        spectrum: &mut Spectrum,
+        grid: Grid,
+        coefs: &[W],
+        pitch: usize,
+        columns: usize,
+    ) {
+        self.chosen_mut().forward_grid(spectrum, grid, coefs, pitch, columns);
     }
 
     fn sum_grid(&mut self, out: &mut [W], grid: Grid, terms: &Terms) {

@@ -83,8 +83,15 @@ impl<P: FullPlan> FullPlan for Counting<'_, P> {
         self.count(3, spare).product(out, factors, len, spare)
     }
 
-    fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[P::Coef], columns: usize) {
-        self.count(1, spectrum).forward_grid(spectrum, grid, coefs, columns);
+    fn forward_grid(
+        &mut self,
+        spectrum: &mut Spectrum,
+        grid: Grid,
+        coefs: &[P::Coef],
+        pitch: usize,
+        columns: usize,
+    ) {
+        self.count(1, spectrum).forward_grid(spectrum, grid, coefs, pitch, columns);
     }
 
     fn sum_grid(&mut self, out: &mut [P::Coef], grid: Grid, terms: &Terms) {

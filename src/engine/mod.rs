@@ -132,9 +132,16 @@ pub trait FullPlan: Plan {
         spare: &mut Spectrum,
     ) -> Result<()>;
 
-    /// As [`Plan::forward`], for a polynomial in two variables whose rows are zero from `columns` on. It has
-    /// one row, or at most half of those of the spectrum.
-    fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[Self::Coef], columns: usize);
+    /// As [`Plan::forward`], for a polynomial on a cyclic grid. Its rows are `pitch` apart in `coefs`, and have that many
+    /// `columns`. It has one row, or at most half of those of the spectrum.
+    fn forward_grid(
+        &mut self,
+        spectrum: &mut Spectrum,
+        grid: Grid,
+        coefs: &[Self::Coef],
+        pitch: usize,
+        columns: usize,
+    );
 
     /// As [`Plan::sum`], for as many rows of such spectra.
     fn sum_grid(&mut self, out: &mut [Self::Coef], grid: Grid, terms: &Terms);

@@ -171,14 +171,18 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
         Ok(())
     }
 
-    fn forward_grid(&mut self, spectrum: &mut Spectrum, grid: Grid, coefs: &[C::Coef], columns: usize) {
-        if !grid.is_cyclic() {
-            return self.forward(spectrum, Part::Low, coefs);
-        }
+    fn forward_grid(
+        &mut self,
+        spectrum: &mut Spectrum,
+        grid: Grid,
+        coefs: &[C::Coef],
+        pitch: usize,
+        columns: usize,
+    ) {
         let (codec, stride) = (self.codec, self.stride(spectrum));
         for (transform, plane) in self.transforms.iter().zip(spectrum.chunks_exact_mut(stride)) {
-            let row = |i: usize| Encoded::low(codec, transform, &coefs[i * grid.stride..][..columns]);
-            transform.forward_rows(cast_slice_mut(plane), grid, coefs.len() / grid.stride, row);
+            let row = |i: usize| Encoded::low(codec, transform, &coefs[i * pitch..][..columns]);
+            transform.forward_rows(cast_slice_mut(plane), grid, coefs.len().div_ceil(pitch), row);
         }
     }
 

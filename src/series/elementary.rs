@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::exp::{self, Algorithm};
+use super::over_sqrt::over_sqrt;
 use super::{circular, clip, newton_steps, product, quotient, sqrt, trim};
 use crate::elementary::Elementary;
 use crate::engine::{Coef, Modular};
@@ -26,7 +27,14 @@ pub fn elementary<E: Modular>(
         Asin | Atan | Asinh | Atanh => {
             // δa over 1 ± a², or over its root.
             one_plus_square(engine, other, a, matches!(function, Asin | Atanh), scratch.nested())?;
-            if matches!(function, Asin | Asinh) {
+            let has_root = matches!(function, Asin | Asinh);
+            if has_root && out.len() > engine.tuning().doubling {
+                ring.times_indices(a, 0);
+                over_sqrt(engine, out, a, other, scratch)?;
+                ring.over_indices(&mut out[1..], 1);
+                return Ok(());
+            }
+            if has_root {
                 sqrt::sqrt(engine, out, other, one, scratch.nested())?;
                 other.copy_from_slice(out);
             }

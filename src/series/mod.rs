@@ -12,6 +12,7 @@ pub mod exp;
 mod far_term;
 pub mod kind;
 mod online;
+mod over_sqrt;
 pub mod power;
 pub mod product;
 pub mod quotient;

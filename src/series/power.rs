@@ -16,7 +16,7 @@ use crate::ring::{ModularRing, Ring, Word};
 const LOG_EXP_COST: usize = 23;
 const INVERSE_COST: usize = 9;
 const SQRT_COST: usize = 8;
-const INVERSE_SQRT_COST: usize = 15;
+const INVERSE_SQRT_COST: usize = 10;
 const TERM_COST: usize = 1;
 
 /// ±`size`/`den`, in lowest terms. It is not negative if it is zero.

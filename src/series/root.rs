@@ -1,5 +1,6 @@
 //! a^(±1/d), dividing only by d and by the constant term.
 
+use super::over_sqrt::over_sqrt;
 use super::{assign, newton_steps, product, quotient, sqrt, squaring, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
@@ -23,7 +24,7 @@ pub fn root<E: Modular>(
         }
         (1, true) => quotient::inv(engine, out, a, engine.ring().unit_inverse(a[0]), scratch),
         (2, false) => sqrt::sqrt(engine, out, a, one, scratch),
-        (2, true) if out.len() > engine.tuning().doubling => sqrt::inverse_sqrt(engine, out, a, scratch),
+        (2, true) if out.len() > engine.tuning().doubling => over_sqrt(engine, out, &[one], a, scratch),
         (3.., true) => inverse_root(engine, out, a, d, scratch),
         _ => {
             let inverse = scratch.take(out.len())?;

@@ -81,7 +81,7 @@ fn blocks_cost_what_their_files_say() -> Result<()> {
         assert!((13.0..=14.0).contains(&cost(m, N, Work::Exp(Algorithm::Block))?));
         assert!((18.0..=20.0).contains(&cost(m, N, Work::Both)?));
         assert!((8.5..=9.5).contains(&cost(m, N, Work::Inv)?));
-        assert!((14.5..=16.0).contains(&cost(m, N, Work::InverseSqrt)?));
+        assert!((10.0..=11.5).contains(&cost(m, N, Work::InverseSqrt)?));
     }
     Ok(())
 }

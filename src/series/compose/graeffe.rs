@@ -122,13 +122,15 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         columns: usize,
         step: usize,
     ) -> Result<()> {
-        let grid = level.grid();
-        let packed = &mut self.packed[..rows.len().div_ceil(step * columns) * grid.stride];
-        if !grid.is_cyclic() {
+        let (grid, pitch) = (level.grid(), step * columns);
+        if grid.is_cyclic() {
+            self.plan.forward_grid(spectrum, grid, rows, pitch, columns);
+        } else {
+            let packed = &mut self.packed[..rows.len().div_ceil(pitch) * grid.stride];
             fill_zeroes(packed);
+            copy_rows(packed, grid.stride, rows, pitch, columns);
+            self.plan.forward(spectrum, Part::Low, packed);
         }
-        copy_rows(packed, grid.stride, rows, step * columns, columns);
-        self.plan.forward_grid(spectrum, grid, packed, columns);
         self.pulse.beat(0.0)
     }
 

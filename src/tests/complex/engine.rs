@@ -95,7 +95,7 @@ impl FullPlan for FftPlanner<f64> {
         Ok(())
     }
 
-    fn forward_grid(&mut self, _: &mut Spectrum, _: Grid, _: &[Complex64], _: usize) {
+    fn forward_grid(&mut self, _: &mut Spectrum, _: Grid, _: &[Complex64], _: usize, _: usize) {
         unreachable!("composition is modular");
     }
 

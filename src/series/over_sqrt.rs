@@ -1,0 +1,123 @@
+//! b/√a by blocks, dividing only by 2.
+//!
+//! With r = 1/√a modulo x^B, a·r² is 1 modulo x^B, and so is its root 1 − 2w. Then
+//!
+//! ```text
+//! w = w² + (1 − a·r²)/4    and    b/√a = q = 2·(w·q + b·r/2).
+//! ```
+//!
+//! Since w has no first block, each block of either side is one sum over earlier ones, and nothing is left to solve. That is
+//! three transforms of length 2B for a block of w and three for one of q: 12 E(n), or 10 E(n) for a short b.
+
+use std::ops::Range;
+
+use bytemuck::fill_zeroes;
+
+use super::ahead::{Ahead, Term};
+use super::spectra::{Spectra, block_len};
+use super::{root, trim};
+use crate::engine::{Coef, Modular, Part, Plan};
+use crate::error::Result;
+use crate::memory::Scratch;
+use crate::ring::{ModularRing, Ring};
+
+/// For a(0) = 1 and more than one block.
+pub fn over_sqrt<E: Modular>(
+    engine: &E,
+    q: &mut [Coef<E>],
+    b: &[Coef<E>],
+    a: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let (ring, n, block) = (engine.ring(), q.len(), block_len(engine, q.len(), q.len()));
+    let (count, half, pulse) = (n.div_ceil(block), ring.half(), scratch.pulse());
+    let (r, spare) = scratch.take(3 * block)?.split_at_mut(block);
+    root::root(engine, r, trim(a, block), 2, true, scratch.nested())?;
+    let mut sums = Sums::new(engine, block, count, &mut scratch)?;
+
+    sums.set_head(r);
+    sums.plan.sum(spare, Part::Low, &[[sums.head.get(0); 2]]);
+    ring.scale(spare, ring.neg(ring.product(half, half)));
+    sums.set_head(spare);
+    sums.input.set_window(&mut sums.plan, 0, a);
+    fill_zeroes(sums.windows.get_mut(1));
+    for k in 1..count {
+        pulse.beat(0.0)?;
+        let w = &mut spare[..sums.w.span(k, n).len()];
+        sums.block(w, (k, 1..count), trim(a, n));
+        sums.windows.grow_windows(&mut sums.plan, k, w);
+        sums.w.get_mut(k).copy_from_slice(sums.windows.get(k + 1));
+    }
+
+    ring.scale(r, half);
+    sums.set_head(r);
+    fill_zeroes(sums.windows.get_mut(0));
+    for (k, q) in q.chunks_mut(block).enumerate() {
+        pulse.beat(0.0)?;
+        let half_q = &mut spare[..q.len()];
+        sums.block(half_q, (k, 0..count), trim(b, n));
+        q.copy_from_slice(half_q);
+        ring.add_assign(q, half_q);
+        if k + 1 < count {
+            sums.windows.grow_windows(&mut sums.plan, k, q);
+        }
+    }
+    Ok(())
+}
+
+/// Forms w·y + head·input, for a y that is w or q.
+struct Sums<'s, E: Modular> {
+    plan: E::Plan<'s>,
+    ahead: Ahead<'s>,
+    /// Its blocks, but for the first.
+    w: Spectra<'s>,
+    /// Those of y.
+    windows: Spectra<'s>,
+    /// The blocks of the head, of which there are one or two.
+    head: Spectra<'s>,
+    head_count: usize,
+    /// Its latest two windows.
+    input: Spectra<'s>,
+}
+
+impl<'s, E: Modular> Sums<'s, E> {
+    fn new(engine: &E, block: usize, count: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
+        let plan = engine.plan(2 * block, (count + 1) * block, scratch)?;
+        Ok(Self {
+            w: Spectra::new(&plan, block, count - 1, scratch)?,
+            windows: Spectra::new(&plan, block, count, scratch)?,
+            head: Spectra::new(&plan, block, 2, scratch)?,
+            head_count: 0,
+            input: Spectra::new(&plan, block, 2, scratch)?,
+            ahead: Ahead::new(engine, &plan, block, count, scratch)?,
+            plan,
+        })
+    }
+
+    fn set_head(&mut self, head: &[Coef<E>]) {
+        self.head_count = head.len() / self.head.block;
+        (0..self.head_count).for_each(|i| self.head.set_block(&mut self.plan, i, head));
+    }
+
+    /// Block `k` of it. The blocks of y that are not zero are those `wanted`, and come in order.
+    fn block(&mut self, out: &mut [Coef<E>], (k, wanted): (usize, Range<usize>), input: &[Coef<E>]) {
+        let (w, windows, head, head_count, first) =
+            (&self.w, &self.windows, &self.head, self.head_count, wanted.start);
+        let has_window = |j: usize| j.saturating_sub(1) * w.block < input.len();
+        if has_window(k) {
+            self.input.set_window(&mut self.plan, k, input);
+        }
+        let input = &self.input;
+        let terms = |k: usize| {
+            let of_y = (1..k + 1 - first).map(move |i| Term {
+                factors: [w.get(i), windows.get(k - i)],
+                since: 1 + if first == 0 { k - i } else { i.max(k - i) },
+            });
+            let of_input = (0..head_count.min(k + 1)).filter(move |i| has_window(k - i));
+            of_y.chain(of_input.map(move |i| Term { factors: [head.get(i), input.get(k - i)], since: k }))
+        };
+        if !self.ahead.sum(&mut self.plan, (out, Part::High), (k, wanted), terms) {
+            fill_zeroes(out);
+        }
+    }
+}
