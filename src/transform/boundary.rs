@@ -81,7 +81,7 @@ impl<L: Lanes> Transform<'_, L> {
         let (lanes, len, used) = (self.lanes, data.len() * L::WIDTH, source.coefs().len());
         assert!(source.part().start(len) + used <= len);
         if !len.is_power_of_two() {
-            let used = used.next_multiple_of(RUN) / L::WIDTH;
+            let used = used.next_multiple_of(MIN_LEN) / L::WIDTH;
             self.copy(&mut data[..used], source);
             return truncated::split(self.roots.twiddles(lanes)[0], data, used, 0, self.threads);
         }

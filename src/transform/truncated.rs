@@ -19,21 +19,24 @@ use crate::threads::Threads;
 
 /// Each block has a fixed cost of about this many points.
 const SHORTEST_BLOCK: usize = 256;
-/// The registers whose residues are found side by side. They divide a run of coefficients.
-const GROUP: usize = 4;
+/// The registers whose residues are found side by side. They divide the shortest transform.
+const GROUP: usize = 8;
 /// The pieces are more streams than the processor follows, so each is asked for this many groups early.
-const AHEAD: usize = 4;
+const AHEAD: usize = 1;
 
-/// The shortest length from `len` up that has at most three blocks, the last at least a sixteenth of
-/// the first. Each block costs one more pass, so finer steps would gain nothing.
+/// The cheapest length from `len` up that has at most three blocks. Each further one takes a pass over the first,
+/// which costs as much as a thirtieth more points.
 pub fn round_up(len: usize) -> usize {
-    let mut len = len
-        .max(MIN_LEN)
-        .next_multiple_of((len.next_power_of_two() / 32).max(SHORTEST_BLOCK.min(len.next_power_of_two())));
-    while len.count_ones() > 3 {
+    let whole = len.max(MIN_LEN).next_power_of_two();
+    let (mut len, mut best) = (len.next_multiple_of((whole / 128).max(SHORTEST_BLOCK.min(whole))), whole);
+    let cost = |len: usize| len + len / 30 * (len.count_ones() as usize - 1);
+    while (1..whole).contains(&len) {
+        if len.count_ones() <= 3 && cost(len) < cost(best) {
+            best = len;
+        }
         len += 1 << len.trailing_zeros();
     }
-    len
+    best
 }
 
 /// The blocks of a spectrum of `len` registers, longest first.
@@ -45,7 +48,7 @@ pub fn blocks(len: usize) -> impl Iterator<Item = Range<usize>> {
 }
 
 /// From coefficients to residues, tight to tight. `data` starts at `offset` in the spectrum, and
-/// only its first `used` registers are read, which are whole runs.
+/// only its first `used` registers are read, which hold a multiple of [`MIN_LEN`] points.
 pub fn split<L: Lanes>(
     roots: Twiddles<L>,
     data: &mut [Reg<L>],
