@@ -13,7 +13,7 @@ use crate::memory::Scratch;
 use crate::threads::Threads;
 
 /// The stretch of multipliers that [`Residues::multiply_by`] lays out at a time.
-const CHUNK: usize = 256;
+const CHUNK: usize = 64;
 /// The terms that are checked and then copied while they are in the first-level cache.
 const CACHED: usize = 256;
 
