@@ -41,7 +41,11 @@ impl Level {
     }
 
     fn spectrum(&self, factor: usize, number: usize) -> std::ops::Range<usize> {
-        let slot = if number < self.ways { number - 1 } else { self.ways - 1 + number % self.ways };
+        let slot = if number < self.ways {
+            number - 1
+        } else {
+            self.ways - 1 + (number - self.ways) % (self.ways - 1)
+        };
         let start = self.starts[factor] + slot * (self.size + GAP);
         start..start + self.size
     }
@@ -81,8 +85,11 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
                 *ahead = Ahead::new(engine, plan, level.block, 2 * level.ways, scratch)?;
                 for factor in 0..2 - usize::from(shape.is_square) {
                     level.starts[factor..].fill(total);
-                    total += (2 * level.ways - 1).min(shape.factors[factor].div_ceil(level.block))
-                        * (level.size + GAP);
+                    // No sum takes the first block, or one that is as late as the last of the product.
+                    let last =
+                        shape.factors[factor].div_ceil(level.block).min(shape.len.div_ceil(level.block) - 1)
+                            - 1;
+                    total += last.min(2 * level.ways - 2) * (level.size + GAP);
                 }
             }
         }

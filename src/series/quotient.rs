@@ -149,7 +149,7 @@ struct Setup<'s, E: Engine> {
 }
 
 impl<'s, E: Engine> Setup<'s, E> {
-    /// For a quotient of `n` terms, of which `divided` come from [`Division`].
+    /// For a quotient of `n` terms, of which `divided` come from [`Division`]. The spectra take over the memory of the first block.
     fn new(
         engine: &E,
         n: usize,
@@ -161,10 +161,12 @@ impl<'s, E: Engine> Setup<'s, E> {
         let block = block_len(engine, n, b.len());
         let count = b.len().div_ceil(block);
         let mut plan = engine.plan(2 * block, b.len().max(block), scratch)?;
-        let mut blocks = Spectra::new(&plan, block, count, scratch)?;
-        let windows = Spectra::new(&plan, block, count.min(divided.div_ceil(block)) + 1, scratch)?;
-        let (inverse, remainder) = (scratch.take(plan.lines(2 * block))?, scratch.take(block)?);
+        let remainder = scratch.take(block)?;
         inv(engine, remainder, b, b0_inverse, scratch.nested())?;
+        let inverse = scratch.take(plan.lines(2 * block))?;
+        let mut blocks = Spectra::new(&plan, block, count, scratch)?;
+        let windows = (divided.div_ceil(block) + usize::from(divided < n)).min(count + 1);
+        let windows = Spectra::new(&plan, block, windows, scratch)?;
         let ahead = Ahead::new(engine, &plan, block, count, scratch)?;
         plan.forward(inverse, Part::Low, remainder);
         (0..count).for_each(|i| blocks.set_block(&mut plan, i, b));

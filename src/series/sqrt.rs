@@ -75,14 +75,15 @@ fn by_blocks<E: Modular>(
 ) -> Result<()> {
     let (ring, n, block) = (engine.ring(), s.len(), block_len(engine, s.len(), s.len()));
     let (count, mut plan) = (n.div_ceil(block), engine.plan(2 * block, n, &mut scratch)?);
-    let mut blocks = Spectra::new(&plan, block, count - 1, &mut scratch)?;
-    let mut windows = Spectra::new(&plan, block, count, &mut scratch)?;
-    let (spectrum, g) = (scratch.take(plan.lines(2 * block))?, scratch.take(block)?);
+    let g = scratch.take(block)?;
     from_inverse(engine, &mut s[..block], a, start, scratch.nested())?;
     quotient::inv(engine, g, &s[..block], start[1], scratch.nested())?;
     ring.scale(g, ring.neg(ring.half()));
-    plan.forward(spectrum, Part::Low, g);
 
+    let spectrum = scratch.take(plan.lines(2 * block))?;
+    plan.forward(spectrum, Part::Low, g);
+    let mut blocks = Spectra::new(&plan, block, count - 1, &mut scratch)?;
+    let mut windows = Spectra::new(&plan, block, count, &mut scratch)?;
     let mut ahead = Ahead::new(engine, &plan, block, count, &mut scratch)?;
     fill_zeroes(windows.get_mut(0));
     for k in 1..count {

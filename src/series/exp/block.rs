@@ -83,10 +83,9 @@ pub fn both_by_blocks<E: Engine>(
 ) -> Result<()> {
     let (ring, block) = (engine.ring(), block_len(engine, f.len(), f.len()));
     let half = f.len().div_ceil(2 * block);
-    let mut solver = Solver::new(engine, dh, block, half, &mut scratch)?;
-    let mut spare = Spectra::new(&solver.plan, block, half, &mut scratch)?;
     let ((f_low, f_high), (g_low, g_high)) = (f.split_at_mut(half * block), g.split_at_mut(half * block));
-    solver.start(engine, &mut f_low[..block], 2 * half * block, &mut scratch)?;
+    let mut solver = Solver::new(engine, &mut f_low[..block], dh, None, [half, 2 * half], &mut scratch)?;
+    let mut spare = Spectra::new(&solver.plan, block, half, &mut scratch)?;
     g_low[..block].copy_from_slice(solver.remainder);
     solver.march(f_low, true)?;
 
@@ -127,9 +126,8 @@ pub fn integrate<E: Engine>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (ring, n, block) = (engine.ring(), y.len(), block_len(engine, y.len(), dh.len()));
-    let mut solver = Solver::new(engine, dh, block, dh.len().max(1).div_ceil(block), &mut scratch)?;
-    let psi = scratch.take(block)?;
-    solver.start(engine, psi, n, &mut scratch)?;
+    let (psi, counts) = (scratch.take(block)?, [dh.len().max(1), n].map(|len| len.div_ceil(block)));
+    let mut solver = Solver::new(engine, psi, dh, None, counts, &mut scratch)?;
 
     let initial = std::mem::replace(&mut y[0], Zeroable::zeroed());
     solver.plan.multiply(&mut y[..block], block, solver.head.get(1));
@@ -160,36 +158,44 @@ struct Solver<'a, 's, E: Engine> {
     blocks: Spectra<'s>,
     /// The windows of δh, at first.
     windows: Spectra<'s>,
-    /// One block of scratch, which `start` leaves g₀ in.
+    /// One block of scratch, which `new` leaves g₀ in.
     remainder: &'s mut [Coef<E>],
     pulse: Pulse<'s>,
 }
 
 impl<'a, 's, E: Engine> Solver<'a, 's, E> {
-    /// With room for the latest `count` blocks of f.
+    /// Fills the first block `f0`. The spectra then take over the memory that it needed, with room for the latest `count`
+    /// of `all` the blocks.
     fn new(
         engine: &'a E,
+        f0: &mut [Coef<E>],
         dh: &'a [Coef<E>],
-        block: usize,
-        count: usize,
+        divide: Option<Divide<'a, E>>,
+        [count, all]: [usize; 2],
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
-        let plan = engine.plan(2 * block, count * block, scratch)?;
-        let blocks = Spectra::new(&plan, block, count, scratch)?;
-        let windows = Spectra::new(&plan, block, count + 1, scratch)?;
-        let head = Spectra::new(&plan, block, 2, scratch)?;
-        let (remainder, pulse) = (scratch.take(block)?, scratch.pulse());
+        let block = f0.len();
+        let (mut plan, g0) = (engine.plan(2 * block, count * block, scratch)?, scratch.take(block)?);
+        if let Some(divide) = divide {
+            whole(engine, f0, dh, divide, scratch.nested())?;
+            quotient::inv(engine, g0, f0, E::Ring::ONE, scratch.nested())?;
+        } else {
+            both(engine, f0, g0, trim(dh, block), scratch.nested())?;
+        }
+        let mut head = Spectra::new(&plan, block, 2, scratch)?;
+        plan.forward(head.get_mut(0), Part::Low, f0);
+        plan.forward(head.get_mut(1), Part::Low, g0);
         Ok(Self {
             ring: engine.ring(),
             dh,
-            divide: None,
-            plan,
-            ahead: Ahead::none(),
+            divide,
             head,
-            blocks,
-            windows,
-            remainder,
-            pulse,
+            remainder: g0,
+            blocks: Spectra::new(&plan, block, count, scratch)?,
+            windows: Spectra::new(&plan, block, count + 1, scratch)?,
+            ahead: Ahead::new(engine, &plan, block, all.min(2 * count), scratch)?,
+            plan,
+            pulse: scratch.pulse(),
         })
     }
 
@@ -203,10 +209,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
     ) -> Result<Self> {
         let block = exp_block_len(engine, f.len(), dh.len());
         let count = f.len().div_ceil(2).min(dh.len().max(1)).div_ceil(block);
-        let mut solver = Self { divide, ..Self::new(engine, dh, block, count, scratch)? };
-        let n = f.len();
-        solver.start(engine, &mut f[..block], n, scratch)?;
-        Ok(solver)
+        let counts = [count, f.len().div_ceil(block)];
+        Self::new(engine, &mut f[..block], dh, divide, counts, scratch)
     }
 
     /// Fills `f` after its first block.
@@ -230,21 +234,6 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
     fn marched(&self, n: usize) -> usize {
         let kept = self.blocks.count * self.blocks.block;
         if self.dh.len() <= kept { n } else { kept }
-    }
-
-    /// Finds the first block of `n` terms. The sums ahead then take the memory that it needed.
-    fn start(&mut self, engine: &E, f0: &mut [Coef<E>], n: usize, scratch: &mut Scratch<'s>) -> Result<()> {
-        if let Some(divide) = self.divide {
-            whole(engine, f0, self.dh, divide, scratch.nested())?;
-            quotient::inv(engine, self.remainder, f0, E::Ring::ONE, scratch.nested())?;
-        } else {
-            both(engine, f0, self.remainder, trim(self.dh, f0.len()), scratch.nested())?;
-        }
-        let blocks = n.div_ceil(f0.len()).min(2 * self.blocks.count);
-        self.ahead = Ahead::new(engine, &self.plan, f0.len(), blocks, scratch)?;
-        self.plan.forward(self.head.get_mut(0), Part::Low, f0);
-        self.plan.forward(self.head.get_mut(1), Part::Low, self.remainder);
-        Ok(())
     }
 
     /// Extends `f` from its first block. If `complete`, leaves all its blocks, and all windows of δh
