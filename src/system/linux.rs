@@ -15,10 +15,11 @@ pub struct Mapping {
 
 impl Mapping {
     /// The size to map for `bytes`, if they fill a huge page. The last page is made whole if that
-    /// wastes less than half of it.
+    /// wastes less than half of it, and less than a quarter of the bytes.
     pub fn suited_size(bytes: usize) -> Option<usize> {
         let padded = bytes.checked_next_multiple_of(HUGE_PAGE)?;
-        Some(if padded - bytes < HUGE_PAGE / 2 { padded } else { bytes }).filter(|&size| size >= HUGE_PAGE)
+        Some(if padded - bytes < bytes.min(2 * HUGE_PAGE) / 4 { padded } else { bytes })
+            .filter(|&size| size >= HUGE_PAGE)
     }
 
     /// The mapping, and where its `bytes` start.
