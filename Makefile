@@ -5,6 +5,7 @@
 # lint       every formatter and linter
 # install    under PREFIX, staged in DESTDIR; `uninstall` takes the same
 # bench      fastexp beside the FLINT in FLINT_PREFIX; SECTIONS picks parts of it
+# bench-against  fastexp beside the build of the commit BASE
 # header     refreshes include/fastexp.h
 
 include packaging/common.mk
@@ -12,7 +13,7 @@ include packaging/common.mk
 PREFIX ?= /usr/local
 export PREFIX BINDIR LIBDIR INCLUDEDIR DESTDIR
 
-.PHONY: all demo test test-cross lint install uninstall bench header
+.PHONY: all demo test test-cross lint install uninstall bench bench-against header
 all: $(STATIC_LIBRARY)
 
 # The archive that `cargo package` makes has only the library.
@@ -51,6 +52,14 @@ bench: $(STATIC_LIBRARY)
 	@$(CC) -O3 -march=native -Iinclude -I"$(FLINT_PREFIX)/include" benches/compare/*.c $(STATIC_LIBRARY) \
 	    -L"$(FLINT_PREFIX)/lib" -Wl,-rpath,"$(FLINT_PREFIX)/lib" -lflint -lmpfr -lgmp $(SYSTEM_LIBS) -o $(TARGET)/compare
 	@$(TARGET)/compare $(SECTIONS)
+
+bench-against: $(STATIC_LIBRARY)
+	@[ -n "$(BASE)" ] || { echo "Set BASE to a commit." >&2; exit 1; }
+	@mkdir -p "$(TARGET)/against/$(BASE)"
+	@git archive "$(BASE)" | tar -x -C "$(TARGET)/against/$(BASE)"
+	@cd "$(TARGET)/against/$(BASE)" && $(CARGO) build -q --release --locked --lib --target-dir target
+	@$(CC) -O2 -Iinclude benches/against.c -ldl -o $(TARGET)/against/run
+	@$(TARGET)/against/run "$(TARGET)/against/$(BASE)/target/release/libfastexp.so" $(DIST)/libfastexp.so.*
 
 header:
 	REFRESH_HEADER=1 $(CARGO) test --test header the_header_is_current

@@ -16,7 +16,7 @@ for standard in c++11 c++20; do
     c++ -std=$standard "${warnings[@]}" -x c++ include/fastexp.h include/fastexp.hpp bindings/cpp/*.cpp
 done
 cppcheck -q --error-exitcode=1 --enable=warning,portability,performance --inline-suppr -Iinclude \
-    c-examples benches/compare bindings/cpp tests/install
+    c-examples benches/against.c benches/compare bindings/cpp tests/install
 
 test -z "$(gofmt -l bindings/go)"
 # Vetting compiles against the header but links nothing, so a stub of the .pc file serves.

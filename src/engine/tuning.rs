@@ -75,14 +75,26 @@ impl Tuning {
         sparse: 14,
         short: 52,
         schoolbook: 88,
-        composition: 180,
+        composition: 120,
         uncached_blocks: 20,
         tiled_blocks: [32, 20],
     };
-    const TINY: Self =
-        Self { quadratic: 400, doubling: 850, short: 48, schoolbook: 210, ..Self::NARROW_DIRECT };
-    const SMALL: Self =
-        Self { quadratic: 350, doubling: 520, short: 40, schoolbook: 176, ..Self::NARROW_DIRECT };
+    const TINY: Self = Self {
+        quadratic: 400,
+        doubling: 850,
+        short: 48,
+        schoolbook: 210,
+        composition: 190,
+        ..Self::NARROW_DIRECT
+    };
+    const SMALL: Self = Self {
+        quadratic: 350,
+        doubling: 520,
+        short: 40,
+        schoolbook: 176,
+        composition: 180,
+        ..Self::NARROW_DIRECT
+    };
     const WIDE_DIRECT: Self = Self {
         quadratic: 160,
         doubling: 200,
@@ -94,10 +106,10 @@ impl Tuning {
         ..Self::NARROW_DIRECT
     };
     const NARROW_REMAINDERS: Self = Self {
-        quadratic: 400,
-        doubling: 680,
+        quadratic: 450,
+        doubling: 540,
         relaxed: 1070,
-        relaxed_reach: 256,
+        relaxed_reach: 160,
         sparse: 28,
         short: 144,
         schoolbook: 320,
@@ -106,7 +118,7 @@ impl Tuning {
         tiled_blocks: [32, 20],
     };
     const MIDDLE_REMAINDERS: Self = Self {
-        quadratic: 300,
+        quadratic: 340,
         doubling: 490,
         relaxed: 1300,
         relaxed_reach: 0,
@@ -121,8 +133,8 @@ impl Tuning {
     const WIDE_REMAINDERS: Self = Self {
         quadratic: 256,
         doubling: 300,
-        relaxed: 2800,
-        relaxed_reach: 640,
+        relaxed: 1800,
+        relaxed_reach: 400,
         sparse: 56,
         short: 108,
         schoolbook: 104,

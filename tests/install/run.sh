@@ -8,19 +8,15 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-# A copy of the main build, so that the dependencies are not compiled again.
 export CARGO_TARGET_DIR=$work/target
-mkdir target
-[[ ! -d $target/release ]] || cp -a "$target/release" target/
 
 echo "== from the cargo package"
 cargo package -q --locked --no-verify --allow-dirty --manifest-path "$root/Cargo.toml"
 mkdir source
 tar -xzf target/package/fastexp-*.crate -C source --strip-components 1
-rm -f target/release/libfastexp.*
-make -s -C source install PREFIX="$work/prefix"
-cp target/release/libfastexp.so cargo.so
-bash "$root/tests/install/paths.sh" source
+# Little is run against this one, so it needs no optimising.
+CARGO_PROFILE_RELEASE_OPT_LEVEL=0 make -s -C source install PREFIX="$work/packaged"
+CARGO_PROFILE_RELEASE_OPT_LEVEL=0 bash "$root/tests/install/paths.sh" source
 
 echo "== from a git clone, staged in DESTDIR"
 git init -q origin
@@ -31,10 +27,10 @@ rm -rf source target/dist target/release/libfastexp.*
 git clone -q "file://$work/origin" source
 # With a target named, Cargo puts its outputs in another folder.
 host=$(rustc -vV | sed -n 's/^host: //p')
-mkdir "target/$host"
-cp -a target/release "target/$host/"
 CARGO_BUILD_TARGET=$host make -s -C source install PREFIX=/opt/fastexp DESTDIR="$work/stage"
-diff <(cd prefix && find . | sort) <(cd stage/opt/fastexp && find . -path ./bin -prune -o -print | sort)
+CARGO_BUILD_TARGET=$host make -s -C source install PREFIX="$work/prefix"
+cp "target/$host/release/libfastexp.so" cargo.so
+diff <(cd packaged && find . | sort) <(cd stage/opt/fastexp && find . -path ./bin -prune -o -print | sort)
 [[ $(stage/opt/fastexp/bin/fastexp 'C = 1 + x*C^2' -n 5) == "1, 1, 2, 5, 14" ]]
 grep -qx prefix=/opt/fastexp stage/opt/fastexp/lib/pkgconfig/fastexp.pc
 cp -a stage/opt/fastexp moved
@@ -82,6 +78,7 @@ cc bell.c "${static_flags[@]/#-lfastexp/-l:libfastexp.a}" -o bell
 export LD_LIBRARY_PATH=$work/prefix/lib
 cc bell.c "${flags[@]}" -o bell
 ./bell
+LD_LIBRARY_PATH=$work/packaged/lib ./bell
 FASTEXP_BACKEND=portable ./bell
 [[ $(FASTEXP_BACKEND=unknown ./bell 2>&1 || true) == *FASTEXP_BACKEND* ]]
 
