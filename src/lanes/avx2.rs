@@ -1,9 +1,11 @@
 //! AVX2 with fused multiply-add: 256-bit registers.
 
 use std::arch::x86_64::*;
+use std::ptr;
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
+use super::hidden::hidden;
 use super::simd::{Kernel, Simd, intrinsics};
 
 #[derive(Clone, Copy)]
@@ -21,18 +23,15 @@ impl Avx2 {
     /// hidden from the compiler, which would shuffle across the halves at three times the cost.
     #[inline(always)]
     fn spread<const N: usize>(self, words: &[u32], order: &[u32; 8]) -> __m256i {
-        // SAFETY: `self` proves AVX2. The words are read by safe code, and the assembly is empty, so `order` stays valid.
+        let order =
+            ptr::with_exposed_provenance::<[u32; 8]>(hidden(ptr::from_ref(order).expose_provenance()));
+        // SAFETY: `self` proves AVX2. The words are read by safe code, and `order` is still that reference.
         unsafe {
             let both = match N {
                 2 => _mm256_set1_epi64x(pod_read_unaligned(cast_slice(&words[..2]))),
                 _ => _mm256_broadcastsi128_si256(pod_read_unaligned(cast_slice(&words[..4]))),
             };
-            let mut order = std::ptr::from_ref(order).expose_provenance();
-            std::arch::asm!("/* {0} */", inout(reg) order, options(pure, nomem, nostack, preserves_flags));
-            cast(_mm256_permutevar_ps(
-                cast(both),
-                cast(*std::ptr::with_exposed_provenance::<[u32; 8]>(order)),
-            ))
+            cast(_mm256_permutevar_ps(cast(both), cast(*order)))
         }
     }
 }

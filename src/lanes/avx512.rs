@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
 use super::avx2::Avx2;
+use super::hidden::hidden;
 use super::portable::{exchange_source, lanes_from};
 use super::simd::{Kernel, Simd, intrinsics};
 
@@ -51,6 +52,13 @@ impl Simd for Avx512 {
     fn blend(self, even: __m512i, odd: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512F.
         unsafe { _mm512_mask_blend_epi32(0xaaaa, even, odd) }
+    }
+
+    /// With a mask that it knows, the compiler would take a slower permutation of two registers.
+    #[inline(always)]
+    fn upper_halves(self, even: __m512i, odd: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512F.
+        unsafe { _mm512_mask_shuffle_epi32::<0b1111_0101>(odd, hidden(0x5555) as u16, even) }
     }
 
     #[inline(always)]

@@ -17,6 +17,9 @@ mod double50;
 mod double64;
 #[allow(unsafe_code)]
 mod float_mode;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod hidden;
 mod int30;
 mod int62;
 #[cfg(target_arch = "aarch64")]

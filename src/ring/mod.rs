@@ -84,6 +84,8 @@ pub trait ModularRing: Ring<Coef: Word> {
     fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [Self::Coef]>;
     /// Copies a caller's coefficients, cut or padded with zeros, and checks them on the way.
     fn import(&self, series: &mut [Self::Coef], input: &[u64]) -> Result<()>;
+    /// The same, and then [`Ring::times_indices`] from 0.
+    fn import_times_indices(&self, series: &mut [Self::Coef], input: &[u64]) -> Result<()>;
 
     fn residue(&self, x: u64) -> Self::Coef;
     fn inverse(&self, x: Self::Coef) -> Option<Self::Coef>;

@@ -8,7 +8,7 @@ use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
 use super::{GROUP, ModularRing, Modulus, Ring, all_below, convert, quadratic};
 use crate::error::{Error, Result};
-use crate::lanes::{Backend, Simd, vectorized, with_simd};
+use crate::lanes::{Backend, Simd, prefetch, vectorized, with_simd};
 use crate::memory::Scratch;
 use crate::threads::Threads;
 
@@ -72,6 +72,32 @@ impl<'a, W: Word> Residues<'a, W> {
         });
     }
 
+    /// As [`ModularRing::import`]. Each stretch that is reduced goes on to `then` with its offset, while the next is on its way.
+    fn import_and(
+        &self,
+        series: &mut [W],
+        input: &[u64],
+        then: impl Fn(&mut [W], usize) + Sync,
+    ) -> Result<()> {
+        let (m, reduced) = (self.modulus.value, AtomicBool::new(true));
+        let (series, zeros) = series.split_at_mut(input.len().min(series.len()));
+        zeros.fill(W::zero());
+        self.threads.for_each(series, |offset, series| {
+            for (series, first) in series.chunks_mut(CACHED).zip((offset..).step_by(CACHED)) {
+                let (copy, input) = (&mut *series, &input[first..]);
+                if !vectorized!(self.backend, {
+                    input.first_chunk::<CACHED>().inspect(|&run| prefetch(run, 1));
+                    convert(copy, input, W::truncate);
+                    all_below(&input[..copy.len()], m)
+                }) {
+                    return reduced.store(false, Relaxed);
+                }
+                then(series, first);
+            }
+        });
+        reduced.into_inner().then_some(()).ok_or(Error::Unreduced)
+    }
+
     /// Sets each term to `op(m, term, other)`. A modulus passed by value lets the loop vectorise.
     fn combine(&self, series: &mut [W], other: &[W], op: impl Fn(W, W, W) -> W + Copy + Sync) {
         let (m, len) = (W::truncate(self.modulus.value), series.len().min(other.len()));
@@ -108,23 +134,12 @@ impl<W: Word> ModularRing for Residues<'_, W> {
     }
 
     fn import(&self, series: &mut [W], input: &[u64]) -> Result<()> {
-        let (m, reduced) = (self.modulus.value, AtomicBool::new(true));
-        let (series, zeros) = series.split_at_mut(input.len().min(series.len()));
-        zeros.fill(W::zero());
-        self.threads.for_each(series, |offset, series| {
-            let is_reduced = vectorized!(self.backend, {
-                let mut is_reduced = true;
-                for (series, input) in series.chunks_mut(CACHED).zip(input[offset..].chunks(CACHED)) {
-                    is_reduced &= all_below(&input[..series.len()], m);
-                    convert(series, input, W::truncate);
-                }
-                is_reduced
-            });
-            if !is_reduced {
-                reduced.store(false, Relaxed);
-            }
-        });
-        reduced.into_inner().then_some(()).ok_or(Error::Unreduced)
+        self.import_and(series, input, |_, _| {})
+    }
+
+    fn import_times_indices(&self, series: &mut [W], input: &[u64]) -> Result<()> {
+        let here = Self { threads: Threads::ONE, ..*self };
+        self.import_and(series, input, |series, first| here.times_indices(series, first))
     }
 
     fn inverse(&self, x: W) -> Option<W> {

@@ -1,5 +1,7 @@
 //! The loops of butterflies. `index` is always the number, within its layer, of the first block.
 
+use bytemuck::Zeroable;
+
 use super::butterflies::{Butterflies, Points};
 use crate::lanes::{Simd, vectorized};
 
@@ -26,25 +28,27 @@ pub fn radix2<B: Butterflies, const FORWARD: bool>(
     });
 }
 
-/// Two layers of each block of `size` registers in `data`.
+/// That many `passes` of two layers each, from the blocks of `size` registers in `data` down, or up to them.
 pub fn radix4<B: Butterflies, const FORWARD: bool>(
     roots: B,
     data: &mut [Points<B>],
-    size: usize,
-    index: usize,
+    (size, index): (usize, usize),
+    passes: u32,
 ) {
-    vectorized!(
-        roots.simd(),
-        match size {
-            4 => radix4_blocks::<B, FORWARD>(roots, data, 4, index),
-            16 => radix4_blocks::<B, FORWARD>(roots, data, 16, index),
-            _ => {
-                let (first, rest) = data.split_at_mut(if index == 0 { size } else { 0 });
-                radix4_block::<B, FORWARD>(roots, first, None);
-                radix4_blocks::<B, FORWARD>(roots, rest, size, index.max(1));
+    vectorized!(roots.simd(), {
+        for pass in 0..passes {
+            let depth = 2 * if FORWARD { pass } else { passes - 1 - pass };
+            match (size >> depth, index << depth) {
+                (4, index) => radix4_blocks::<B, FORWARD>(roots, data, 4, index),
+                (16, index) => radix4_blocks::<B, FORWARD>(roots, data, 16, index),
+                (size, index) => {
+                    let (first, rest) = data.split_at_mut(if index == 0 { size } else { 0 });
+                    radix4_block::<B, FORWARD>(roots, first, None);
+                    radix4_blocks::<B, FORWARD>(roots, rest, size, index.max(1));
+                }
             }
         }
-    );
+    });
 }
 
 #[inline(always)]
@@ -54,7 +58,8 @@ fn radix4_blocks<B: Butterflies, const FORWARD: bool>(
     size: usize,
     index: usize,
 ) {
-    let count = data.len() >> size.ilog2();
+    // A power of two that shows as one spares the divisions.
+    let (size, count) = (1 << size.ilog2(), data.len() >> size.ilog2());
     let (outers, inners) = (roots.window(index, count), roots.window(2 * index, 2 * count));
     for (j, block) in (0..count).zip(data.chunks_exact_mut(size)) {
         let inner = inners.window(2 * j, 2);
@@ -88,6 +93,8 @@ pub fn within_registers<B: Butterflies, const FORWARD: bool>(
         roots.simd(),
         if data.len() == GROUP || size_of::<Points<B>>() > size_of::<<B::Simd as Simd>::Reg>() {
             lane_layers::<B, FORWARD, GROUP>(roots, data, index, reduce)
+        } else if B::WIDTH == 8 && size_of::<Points<B>>() == 64 {
+            three_layers_overlapped::<B, FORWARD, { 2 * GROUP }>(roots, data, index, reduce)
         } else {
             lane_layers::<B, FORWARD, { 2 * GROUP }>(roots, data, index, reduce)
         }
@@ -109,9 +116,7 @@ fn lane_layers<B: Butterflies, const FORWARD: bool, const N: usize>(
             lane_layer::<B, FORWARD, N, 2>(roots, &mut x, j);
             lane_layer::<B, FORWARD, N, 3>(roots, &mut x, j);
             if reduce {
-                for x in &mut x {
-                    *x = roots.reduce(*x);
-                }
+                reduce_all(roots, &mut x);
             }
         } else {
             lane_layer::<B, FORWARD, N, 3>(roots, &mut x, j);
@@ -120,6 +125,48 @@ fn lane_layers<B: Butterflies, const FORWARD: bool, const N: usize>(
             lane_layer::<B, FORWARD, N, 0>(roots, &mut x, j);
         }
         *group = x;
+    }
+}
+
+/// The same where a product is slow and there are 32 registers. Each step takes three groups, each a layer further.
+#[inline(always)]
+fn three_layers_overlapped<B: Butterflies, const FORWARD: bool, const N: usize>(
+    roots: B,
+    data: &mut [Points<B>],
+    index: usize,
+    reduce: bool,
+) {
+    let groups = data.as_chunks_mut::<N>().0;
+    let [mut new, mut middle, mut old] = [Zeroable::zeroed(); 3];
+    for i in 0..groups.len() + 2 {
+        if let Some(&group) = groups.get(i) {
+            new = group;
+            match FORWARD {
+                true => lane_layer::<B, FORWARD, N, 0>(roots, &mut new, index + i * N),
+                false => lane_layer::<B, FORWARD, N, 2>(roots, &mut new, index + i * N),
+            }
+        }
+        if (1..=groups.len()).contains(&i) {
+            lane_layer::<B, FORWARD, N, 1>(roots, &mut middle, index + (i - 1) * N);
+        }
+        if let Some(i) = i.checked_sub(2) {
+            match FORWARD {
+                true => lane_layer::<B, FORWARD, N, 2>(roots, &mut old, index + i * N),
+                false => lane_layer::<B, FORWARD, N, 0>(roots, &mut old, index + i * N),
+            }
+            if FORWARD && reduce {
+                reduce_all(roots, &mut old);
+            }
+            groups[i] = old;
+        }
+        [middle, old] = [new, middle];
+    }
+}
+
+#[inline(always)]
+fn reduce_all<B: Butterflies>(roots: B, group: &mut [Points<B>]) {
+    for x in group {
+        *x = roots.reduce(*x);
     }
 }
 

@@ -11,7 +11,7 @@ pub const TILE: usize = 4;
 /// The most terms in each.
 pub const TILE_TERMS: usize = 48;
 /// A sweep takes this many registers between two checks of bounds.
-const STRETCH: usize = 32;
+const STRETCH: usize = 64;
 /// The shortest spectrum that is whole stretches of the widest registers.
 pub const MIN_TILE_LEN: usize = 16 * STRETCH;
 /// The registers whose sums run side by side, to hide the latency of each.

@@ -44,13 +44,13 @@ impl<B: Butterflies> Walk<'_, B> {
             }
         } else if size_of_val(data) > LEAF_BYTES && self.layers(size) > 1 {
             if let Some(roots) = self.forward {
-                radix4::<B, true>(roots, data, size, index);
+                radix4::<B, true>(roots, data, (size, index), 1);
             }
             for (quarter, j) in data.chunks_exact_mut(size / 4).zip(4 * index..) {
                 self.block(quarter, j, threads);
             }
             if let Some(roots) = self.inverse {
-                radix4::<B, false>(roots, data, size, index);
+                radix4::<B, false>(roots, data, (size, index), 1);
             }
         } else {
             self.leaf(data, index);
@@ -71,15 +71,13 @@ impl<B: Butterflies> Walk<'_, B> {
 
     fn leaf(&self, data: &mut [Points<B>], index: usize) {
         let (size, layers) = (data.len(), self.layers(data.len()));
-        let depths = (0..layers / 2).map(|k| layers % 2 + 2 * k);
+        let paired = (size >> (layers % 2), index << (layers % 2));
         if let Some(roots) = self.forward {
             if layers % 2 == 1 {
                 let (low, high) = data.split_at_mut(size / 2);
                 radix2::<B, true>(roots, low, high, index);
             }
-            for depth in depths.clone() {
-                radix4::<B, true>(roots, data, size >> depth, index << depth);
-            }
+            radix4::<B, true>(roots, data, paired, layers / 2);
             // Only a spectrum that is kept has to be reduced.
             if self.stop == 1 {
                 within_registers::<B, true>(roots, data, index * size, self.inverse.is_none());
@@ -90,9 +88,7 @@ impl<B: Butterflies> Walk<'_, B> {
             if self.stop == 1 {
                 within_registers::<B, false>(roots, data, index * size, false);
             }
-            for depth in depths.rev() {
-                radix4::<B, false>(roots, data, size >> depth, index << depth);
-            }
+            radix4::<B, false>(roots, data, paired, layers / 2);
             if layers % 2 == 1 {
                 let (low, high) = data.split_at_mut(size / 2);
                 radix2::<B, false>(roots, low, high, index);

@@ -149,7 +149,5 @@ impl Job for Reserve {
 
 fn delta<'s, R: ModularRing>(ring: &R, h: &[u64], scratch: &mut Scratch<'s>) -> Result<&'s [R::Coef]> {
     let dh = scratch.take(h.len())?;
-    ring.import(dh, h)?;
-    ring.times_indices(dh, 0);
-    Ok(dh)
+    ring.import_times_indices(dh, h).map(|()| &*dh)
 }
