@@ -184,10 +184,7 @@ impl generic::Multiplies for Adics<'_> {
             [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() < Self::NEAR)
         {
             for (i, &x) in short.iter().enumerate() {
-                out.iter_mut()
-                    .skip(i.saturating_sub(skip))
-                    .zip(long.iter().skip(skip.saturating_sub(i)))
-                    .for_each(|(out, &y)| *out = self.add(*out, self.mul(x, y)));
+                self.add_row((out, skip), x, (long, i));
             }
             return Ok(());
         }

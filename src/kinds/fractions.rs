@@ -153,10 +153,7 @@ impl generic::Multiplies for Rationals<'_> {
     ) -> Result<()> {
         let mut generation = self.generation();
         for (i, &x) in a.terms.iter().enumerate().filter(|&(_, &x)| self.size(x).is_some()) {
-            out.iter_mut()
-                .skip(i.saturating_sub(skip))
-                .zip(b.terms.iter().skip(skip.saturating_sub(i)))
-                .for_each(|(out, &y)| *out = self.add(*out, self.mul(x, y)));
+            self.add_row((out, skip), x, (b.terms, i));
             self.collect(&mut generation, &mut [out]).and_then(|()| scratch.pulse().beat(0.0))?;
         }
         Ok(())

@@ -62,6 +62,18 @@ pub trait Multiplies: Kind {
         scratch: Scratch,
     ) -> Result<()>;
 
+    /// One row of a schoolbook product: adds x times the `terms` from index i on to `out`, which starts at index `skip`.
+    fn add_row(
+        &self,
+        (out, skip): (&mut [Self::Coef], usize),
+        x: Self::Coef,
+        (terms, i): (&[Self::Coef], usize),
+    ) {
+        let pairs =
+            out.iter_mut().skip(i.saturating_sub(skip)).zip(clip(terms, skip.saturating_sub(i)..usize::MAX));
+        pairs.for_each(|(out, &y)| *out = self.add(*out, self.mul(x, y)));
+    }
+
     /// Whether x is known to be exactly zero.
     fn is_nothing(&self, x: Self::Coef) -> bool {
         self.size(x).is_none()

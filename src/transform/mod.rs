@@ -24,12 +24,11 @@ pub use grid::Grid;
 pub use roots::Roots;
 pub use sums::Products;
 pub use truncated::round_up;
-pub use walk::{Pointwise, Walk};
+pub use walk::{Pointwise, Route};
 
 use crate::lanes::{Lanes, Reg};
 use crate::memory::Shared;
 use crate::threads::Threads;
-use modular::Twiddles;
 
 /// The shortest transform: each half is one group of the widest registers.
 pub const MIN_LEN: usize = 2 * passes::GROUP * 16;
@@ -149,32 +148,8 @@ impl<L: Lanes> Transform<'_, L> {
         pointwise: Pointwise<Reg<L>>,
     ) {
         match self.lanes.roomy() {
-            Some(lanes) => self.walker(lanes, route, pointwise).start(data, index, self.threads),
-            None => self.walker(self.lanes, route, pointwise).start(data, index, self.threads),
+            Some(lanes) => route.walk(self.roots.twiddles(lanes), pointwise).start(data, index, self.threads),
+            None => route.walk(self.roots.twiddles(self.lanes), pointwise).start(data, index, self.threads),
         }
     }
-
-    fn walker<'w, M: Lanes>(
-        &'w self,
-        lanes: M,
-        Route { forward, inverse, stop }: Route,
-        pointwise: Pointwise<'w, Reg<M>>,
-    ) -> Walk<'w, Twiddles<'w, M>> {
-        let [roots, inverse_roots] = self.roots.twiddles(lanes);
-        Walk { forward: forward.then_some(roots), pointwise, inverse: inverse.then_some(inverse_roots), stop }
-    }
-}
-
-/// The parts of a [`Walk`] to take.
-#[derive(Clone, Copy)]
-struct Route {
-    forward: bool,
-    inverse: bool,
-    stop: usize,
-}
-
-impl Route {
-    const BOTH: Self = Self { forward: true, inverse: true, stop: 1 };
-    const FORWARD: Self = Self { inverse: false, ..Self::BOTH };
-    const INVERSE: Self = Self { forward: false, ..Self::BOTH };
 }

@@ -150,10 +150,7 @@ impl<L: Lanes> Rows<'_, L> {
         self.threads.for_each(block, |offset, block| {
             vectorized!(lanes.simd(), {
                 let (c, groups) = (lanes.factor(c), polynomial.as_chunks::<GROUP>().0);
-                let weight = match weight {
-                    Some(weight) => Some(lanes.constant(weight)),
-                    None => None,
-                };
+                let weight = weight.and(Some(lanes.constant(weight.unwrap_or(1))));
                 for (out, column) in block.as_chunks_mut::<GROUP>().0.iter_mut().zip(offset / GROUP..) {
                     let mut i = column + (groups.len().saturating_sub(column + 1) & !(len - 1));
                     let mut sums = groups.get(i).copied().unwrap_or(Zeroable::zeroed());

@@ -10,15 +10,34 @@ const LEAF_BYTES: usize = 1 << 15;
 /// What to do to the points of a leaf, given their offset in the spectrum in registers.
 pub type Pointwise<'a, R> = &'a (dyn Fn(usize, &mut [R]) + Sync);
 
+/// The parts of a [`Walk`] to take.
+#[derive(Clone, Copy)]
+pub struct Route {
+    pub forward: bool,
+    pub inverse: bool,
+    /// The points in the blocks that it stops at: 1, or from a register up. Then the pointwise work meets polynomials.
+    pub stop: usize,
+}
+
+impl Route {
+    pub const BOTH: Self = Self { forward: true, inverse: true, stop: 1 };
+    pub const FORWARD: Self = Self { inverse: false, ..Self::BOTH };
+    pub const INVERSE: Self = Self { forward: false, ..Self::BOTH };
+
+    /// With the roots of each direction.
+    pub fn walk<B: Butterflies>(self, roots: [B; 2], pointwise: Pointwise<'_, Points<B>>) -> Walk<'_, B> {
+        let (forward, inverse) = (self.forward.then_some(roots[0]), self.inverse.then_some(roots[1]));
+        Walk { forward, pointwise, inverse, stop: self.stop }
+    }
+}
+
 /// A forward transform, pointwise work, and an inverse transform, of which either end may be left
 /// out. Doing all three in one walk spares two trips through the outer caches.
-#[derive(Clone, Copy)]
 pub struct Walk<'a, B: Butterflies> {
-    pub forward: Option<B>,
-    pub pointwise: Pointwise<'a, Points<B>>,
-    pub inverse: Option<B>,
-    /// The points in the blocks that it stops at: 1, or from a register up. Then `pointwise` meets polynomials.
-    pub stop: usize,
+    forward: Option<B>,
+    pointwise: Pointwise<'a, Points<B>>,
+    inverse: Option<B>,
+    stop: usize,
 }
 
 impl<B: Butterflies> Walk<'_, B> {

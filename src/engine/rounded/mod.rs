@@ -22,7 +22,7 @@ use crate::error::Result;
 use crate::lanes::{Backend, Simd, vectorized};
 use crate::memory::{Line, Scratch, Shared};
 use crate::ring::Word;
-use crate::transform::{Complex, ComplexRoots, Pair, Pointwise, Walk, sums};
+use crate::transform::{Complex, ComplexRoots, Pair, Pointwise, Route, sums};
 use bound::{Bound, MAX_THREADS, Path};
 
 /// The accuracy of the roots is tested up to this length.
@@ -107,7 +107,7 @@ impl<'a, 's, S: Simd, W: Word> Rounded<'a, 's, S, W> {
                 let (count, sum) =
                     Self::piece(begun.map_or(Bound::zeroed(), bound), terms, Self::path(len), most);
                 assert!(begun.is_some() || count > 0);
-                plan.walk(work, [false, true], &|offset, leaf| {
+                plan.walk(work, Route::INVERSE, &|offset, leaf| {
                     let piece = terms[..count].iter().map(|term| term.map(points::<S>));
                     sums::sum(lanes, (offset, leaf), begun.map(points::<S>), piece);
                 });
@@ -123,11 +123,9 @@ impl<'a, 's, S: Simd, W: Word> Rounded<'a, 's, S, W> {
     }
 
     /// All layers but the outermost.
-    fn walk(&self, data: &mut [Pair<S>], [forward, inverse]: [bool; 2], pointwise: Pointwise<Pair<S>>) {
+    fn walk(&self, data: &mut [Pair<S>], route: Route, pointwise: Pointwise<Pair<S>>) {
         let roots = self.roots.twiddles(self.boundary.simd());
-        let walk =
-            Walk { forward: forward.then_some(roots), pointwise, inverse: inverse.then_some(roots), stop: 1 };
-        walk.start(data, None, self.boundary.threads.at_most(MAX_THREADS));
+        route.walk([roots; 2], pointwise).start(data, None, self.boundary.threads.at_most(MAX_THREADS));
     }
 
     fn with_work<R>(&mut self, len: usize, task: impl FnOnce(&Self, &mut [Pair<S>]) -> R) -> R {
@@ -148,7 +146,7 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
     fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[W]) {
         let (len, (points, bound)) = (len_of(spectrum), parts_mut::<S>(spectrum));
         *bound = Bound::of_spectrum(self.boundary.load(points, part, coefs), Self::path(len));
-        self.walk(points, [true, false], &|_, _| {});
+        self.walk(points, Route::FORWARD, &|_, _| {});
     }
 
     fn multiply(&mut self, coefs: &mut [W], used: usize, other: &Spectrum) {
@@ -160,7 +158,7 @@ impl<S: Simd, W: Word> Plan for Rounded<'_, '_, S, W> {
                 Bound::of_product([factor, bound(other)], Self::path(len))
                     < plan.boundary.lattice.tolerance()
             );
-            plan.walk(work, [true, true], &|offset, leaf| {
+            plan.walk(work, Route::BOTH, &|offset, leaf| {
                 sums::multiply(lanes, leaf, &points::<S>(other)[offset..])
             });
             plan.boundary.write(coefs, Part::Low, work, false);

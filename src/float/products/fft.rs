@@ -12,7 +12,7 @@ use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, Simd, vectorized, with_simd};
 use crate::memory::{Scratch, Shared, Table};
 use crate::threads::Threads;
-use crate::transform::{Complex, ComplexRoots, Pair, Pointwise, Products, Walk, sums};
+use crate::transform::{Complex, ComplexRoots, Pair, Pointwise, Products, Route, sums};
 
 /// The shortest product.
 pub const MIN_LEN: usize = 64;
@@ -44,7 +44,7 @@ impl<'s> Fft<'s> {
     pub fn forward<T: Scalar>(&mut self, spectrum: &mut [Complex64], coefs: &[T]) {
         with_simd!(self.backend, simd => {
             fold(simd, cast_slice_mut(spectrum), coefs);
-            walk(simd, self.roots.as_deref(), cast_slice_mut(spectrum), [true, false], &|_, _| {});
+            walk(simd, self.roots.as_deref(), cast_slice_mut(spectrum), Route::FORWARD, &|_, _| {});
         });
     }
 
@@ -55,7 +55,7 @@ impl<'s> Fft<'s> {
         with_simd!(self.backend, simd => {
             let (work, other) = (cast_slice_mut(work), cast_slice(spectrum));
             fold(simd, work, coefs);
-            walk(simd, self.roots.as_deref(), work, [true, true], &|offset, points| sums::multiply(Complex(simd), points, &other[offset..]));
+            walk(simd, self.roots.as_deref(), work, Route::BOTH, &|offset, points| sums::multiply(Complex(simd), points, &other[offset..]));
             unfold(simd, coefs, work)
         })
     }
@@ -69,7 +69,7 @@ impl<'s> Fft<'s> {
         let work = &mut self.work[..points::<T>(coefs.len())];
         with_simd!(self.backend, simd => {
             let (work, terms) = (cast_slice_mut(work), terms.map(|(weight, pair)| (weight, pair.map(cast_slice))));
-            walk(simd, self.roots.as_deref(), work, [false, true], &|offset, points| weighted_sum(simd, points, offset, terms));
+            walk(simd, self.roots.as_deref(), work, Route::INVERSE, &|offset, points| weighted_sum(simd, points, offset, terms));
             unfold(simd, coefs, work)
         })
     }
@@ -99,16 +99,12 @@ fn walk<S: Simd>(
     simd: S,
     roots: Option<&ComplexRoots>,
     data: &mut [Pair<S>],
-    [forward, inverse]: [bool; 2],
+    route: Route,
     pointwise: Pointwise<Pair<S>>,
 ) {
     let (roots, len) = (roots.expect("a call that transforms has roots").twiddles(simd), data.len());
     let pointwise = &|offset: usize, points: &mut [Pair<S>]| pointwise(offset - len, points);
-    Walk { forward: forward.then_some(roots), pointwise, inverse: inverse.then_some(roots), stop: 1 }.block(
-        data,
-        1,
-        Threads::ONE,
-    );
+    route.walk([roots; 2], pointwise).block(data, 1, Threads::ONE);
 }
 
 fn fold<S: Simd, T: Scalar>(simd: S, points: &mut [Pair<S>], coefs: &[T]) {
