@@ -137,18 +137,8 @@ fn three_layers_overlapped<B: Butterflies, const FORWARD: bool, const N: usize>(
     reduce: bool,
 ) {
     let groups = data.as_chunks_mut::<N>().0;
-    let [mut new, mut middle, mut old] = [Zeroable::zeroed(); 3];
+    let [mut young, mut old] = [Zeroable::zeroed(); 2];
     for i in 0..groups.len() + 2 {
-        if let Some(&group) = groups.get(i) {
-            new = group;
-            match FORWARD {
-                true => lane_layer::<B, FORWARD, N, 0>(roots, &mut new, index + i * N),
-                false => lane_layer::<B, FORWARD, N, 2>(roots, &mut new, index + i * N),
-            }
-        }
-        if (1..=groups.len()).contains(&i) {
-            lane_layer::<B, FORWARD, N, 1>(roots, &mut middle, index + (i - 1) * N);
-        }
         if let Some(i) = i.checked_sub(2) {
             match FORWARD {
                 true => lane_layer::<B, FORWARD, N, 2>(roots, &mut old, index + i * N),
@@ -159,7 +149,16 @@ fn three_layers_overlapped<B: Butterflies, const FORWARD: bool, const N: usize>(
             }
             groups[i] = old;
         }
-        [middle, old] = [new, middle];
+        old = young;
+        if (1..=groups.len()).contains(&i) {
+            lane_layer::<B, FORWARD, N, 1>(roots, &mut old, index + (i - 1) * N);
+        }
+        let Some(&group) = groups.get(i) else { continue };
+        young = group;
+        match FORWARD {
+            true => lane_layer::<B, FORWARD, N, 0>(roots, &mut young, index + i * N),
+            false => lane_layer::<B, FORWARD, N, 2>(roots, &mut young, index + i * N),
+        }
     }
 }
 
