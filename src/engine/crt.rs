@@ -139,8 +139,8 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
     ) {
         let (m, lanes, s) = (self.modulus.value, planes[0].lanes, planes[0].lanes.simd());
         let (reciprocals, wide) = (planes.map(|plane| plane.lanes.reciprocal()), self.wide);
-        let (weights, wrap) =
-            (self.weights.cofactors.map(|w| Weight::new(w, m)), Weight::new(self.weights.wrap, m));
+        let weights: [_; K] = std::array::from_fn(|i| Weight::new(self.weights.cofactors[i], m));
+        let wrap = Weight::new(self.weights.wrap, m);
         write_coefficients(
             out,
             part,
@@ -230,10 +230,10 @@ struct Weight {
 
 impl Weight {
     fn new(w: u64, m: u64) -> Self {
-        let (w, m) = (i128::from(w) - if w > m / 2 { i128::from(m) } else { 0 }, i128::from(m));
-        let high = (w << 52) / m;
-        let ratio = [high as f64, ((w << 52) - high * m) as f64 / m as f64];
-        Self { ratio: ratio.map(|part| part * f64::EPSILON), low: w as u32 }
+        let (is_upper, high) = (w > m / 2, ((u128::from(w) << 52) / u128::from(m)) as u64);
+        let rest = (w << 52).wrapping_sub(high.wrapping_mul(m));
+        let ratio = [high as f64 * f64::EPSILON - f64::from(is_upper), rest as f64 / m as f64 * f64::EPSILON];
+        Self { ratio, low: w.wrapping_sub(if is_upper { m } else { 0 }) as u32 }
     }
 }
 

@@ -82,7 +82,7 @@ struct Sums<'s, E: Modular> {
 
 impl<'s, E: Modular> Sums<'s, E> {
     fn new(engine: &E, block: usize, count: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
-        let plan = engine.plan(2 * block, (count + 1) * block, scratch)?;
+        let plan = engine.plan(2 * block, count * block, scratch)?;
         Ok(Self {
             w: Spectra::new(&plan, block, count - 1, scratch)?,
             windows: Spectra::new(&plan, block, count, scratch)?,

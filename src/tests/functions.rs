@@ -219,6 +219,31 @@ fn long_series_satisfy_their_identities_on_threads() {
     }
 }
 
+/// With short and long operands, and with as many blocks as a tile and as a sum can take.
+#[test]
+fn quotients_by_square_roots_square_back() {
+    let short = CLASSES.into_iter().flat_map(|m| [(m, 900), (m, 1025), (m, 4000), (m, 16_384)]);
+    for (m, n) in short.chain([(1_032_193, 48 << 13), (12_289, 127 << 11), (1_000_000_007, 300_000)]) {
+        let (context, ring) = (contexts(m).last().unwrap(), Oracle(m));
+        let mul = |a: &[u64], b: &[u64]| output(n - 1, |out| context.mul(out, a, b));
+        for len in [n, n / 3, 256, 257, 40].into_iter().take(if n < 20_000 { 5 } else { 1 }) {
+            let mut a = Random(len as u64).starting_with(1, m, len);
+            let r = output(n - 1, |out| context.pow_ratio(out, &a, -1, 2));
+            assert!(r[0] == 1 && mul(&mul(&r, &r), &a) == mul(&[1], &[1]), "m = {m}, n = {n}, {len} terms");
+            if ring.longest(n) == n {
+                a[0] = 0;
+                let slope =
+                    ring.derivative(&output(n, |out| context.elementary(out, &a, crate::Elementary::Asinh)));
+                let (da, one_plus_square) = (ring.derivative(&a), starting_with(1, &mul(&a, &a)[1..]));
+                assert!(
+                    slope[0] == da[0] && mul(&mul(&slope, &slope), &one_plus_square) == mul(&da, &da),
+                    "m = {m}, n = {n}"
+                );
+            }
+        }
+    }
+}
+
 /// On both sides of each change in the width of a sum: where n·m² or n·m passes 2^64.
 #[test]
 fn short_inverses_are_exact_at_the_edge_of_their_sums() {

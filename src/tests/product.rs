@@ -20,6 +20,24 @@ fn every_truncated_length() {
     }
 }
 
+/// The last block may be a sixty-fourth of the first, and a factor may reach into it.
+#[test]
+fn long_truncated_lengths_with_short_last_blocks() {
+    for m in CLASSES {
+        for total in [16_384 + 256, 16_384 + 8_192 + 256, 32_768 + 4_096 + 512, 65_536 + 1_024] {
+            for a_len in [total / 2, total - total / 8] {
+                let (a, b) = (Random(5).series(m, a_len), Random(6).series(m, total + 1 - a_len));
+                let places = (0..total).step_by(1_999).chain([total - 1]);
+                let expected: Vec<_> = places.map(|k| (k, Oracle(m).coefficient(&a, &b, k))).collect();
+                for context in contexts(m) {
+                    let product = output(total, |out| context.mul(out, &a, &b));
+                    assert!(expected.iter().all(|&(k, x)| product[k] == x), "{context:?} {a_len} {total}");
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn lopsided_cut_and_extreme() {
     let shapes =
