@@ -21,7 +21,7 @@ fn candidates(m: u64) -> Vec<u64> {
 /// A constant or alternating block has all its size in one point, and so has the largest errors.
 #[test]
 fn sums_of_constant_and_alternating_blocks_are_exact() {
-    let mut proven = [0; 2];
+    let (mut whole, mut full) = (0, 0);
     for (backend, m) in Backend::available()
         .filter(|backend| backend.is_fused())
         .flat_map(|backend| MODULI.map(|m| (backend, m)))
@@ -47,11 +47,11 @@ fn sums_of_constant_and_alternating_blocks_are_exact() {
                 plan.forward(b, Part::Low, &terms);
                 let (pairs, mut out) = (vec![[&*a, &*b]; count], vec![0; block]);
                 let taken = plan.sum_ahead(sums.each_mut().map(|sum| &mut **sum), [&pairs[..]; TILE])[0];
-                proven[usize::from(taken == count)] += 1;
                 let total = ring.mul(&[x], &[(block * count) as u64 % m], 1)[0];
                 let expected = [x, minus].map(|y| ring.mul(&[total], &[y], 1)[0] as u32);
                 // A full piece needs its outputs close to the lattice. This moves each of them past the middle.
                 let is_full = (2..count).contains(&taken);
+                (whole, full) = (whole + usize::from(taken == count), full + usize::from(is_full));
                 let first = &mut cast_slice_mut::<_, f64>(sums[1])[0];
                 *first += if is_full { 0.55 * (2 * block) as f64 } else { 0.0 };
                 for begun in [None, Some((&*sums[0], taken)), Some((&*sums[1], taken))] {
@@ -61,7 +61,7 @@ fn sums_of_constant_and_alternating_blocks_are_exact() {
             }
         }
     }
-    assert!(proven[0] > 10 && proven[1] > 10, "{proven:?}");
+    assert!(whole > 10 && full > 10, "{whole} {full}");
 }
 
 /// A lone product goes by the primes, so it checks a quotient that does not.
