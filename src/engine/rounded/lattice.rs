@@ -3,8 +3,7 @@
 //! If r² = tr − n modulo m, then a + bω ↦ a + br respects sums and products. Its kernel is a lattice of index m,
 //! so each residue has a form whose size is near √m.
 
-use bytemuck::cast_slice;
-
+use super::tally::{add_squares, total};
 use crate::lanes::{Double50, Lanes, ROUNDER, Simd};
 use crate::ring::Modulus;
 use crate::transform::Pair;
@@ -115,16 +114,6 @@ impl Lattice {
     pub fn square_distance<S: Simd>(&self, [a, b]: Pair<S>) -> f64 {
         total::<S>(a) + total::<S>(b) * self.omega[1] * self.omega[1]
     }
-}
-
-#[inline(always)]
-pub fn add_squares<S: Simd>(s: S, squares: &mut Pair<S>, [x, y]: Pair<S>) {
-    *squares = [s.mul_add(x, x, squares[0]), s.mul_add(y, y, squares[1])];
-}
-
-/// The sum of the doubles in a register.
-pub fn total<S: Simd>(lanes: S::Reg) -> f64 {
-    cast_slice::<_, [u8; 8]>(&[lanes]).iter().map(|&x| f64::from_ne_bytes(x)).sum()
 }
 
 /// A narrow modulus has at most nine.

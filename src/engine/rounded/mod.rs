@@ -6,11 +6,13 @@
 //! If not, the sum is cut again for any outputs. A plan exists only where that proves one term of any operands.
 
 mod bound;
-mod boundary;
-mod lattice;
 
-pub use boundary::Boundary;
+mod lattice;
+mod on_lattice;
+mod tally;
+
 pub use lattice::Lattice;
+pub use on_lattice::Boundary;
 
 use std::marker::PhantomData;
 

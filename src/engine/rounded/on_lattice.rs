@@ -1,10 +1,9 @@
 //! Between residues and complex points. The outermost layer happens on the way.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use bytemuck::Zeroable;
 
-use super::lattice::{Lattice, add_squares, total};
+use super::lattice::Lattice;
+use super::tally::{Tally, add_squares, total};
 use crate::engine::Part;
 use crate::lanes::{Double50, Lanes, Simd, vectorized};
 use crate::ring::Word;
@@ -108,26 +107,6 @@ impl<S: Simd> Boundary<'_, S> {
             }
             squares
         }))
-    }
-}
-
-/// An upper bound on a sum that several threads add to, as a whole number of units.
-struct Tally {
-    units: AtomicU64,
-    unit: f64,
-}
-
-impl Tally {
-    fn new(unit: f64) -> Self {
-        Self { units: AtomicU64::new(0), unit }
-    }
-
-    fn add(&self, x: f64) {
-        self.units.fetch_add((x / self.unit) as u64 + 1, Relaxed);
-    }
-
-    fn get(self) -> f64 {
-        self.units.into_inner() as f64 * self.unit
     }
 }
 
