@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::crt::Crt;
 use super::planes::Planes;
-use super::rounded::Rounded;
+use super::rounded::{OnLattice, Rounded};
 use super::word_crt::WordCrt;
 use super::words::Words;
 use super::{Begun, FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
@@ -27,7 +27,7 @@ impl<'a, 's, W: Word> PerBackend for ByPrimesOnEach<'a, 's, W> {
 }
 
 impl<'a, 's, W: Word> PerBackend for RoundedOnEach<'a, 's, W> {
-    type On<S: Simd> = Rounded<'a, 's, S, W>;
+    type On<S: Simd> = Rounded<OnLattice<'a, 's, S, W>>;
 }
 
 pub type AnyFullPlan<'a, 's, W> = OnBackend<ByPrimesOnEach<'a, 's, W>>;
@@ -74,7 +74,7 @@ impl<S: Simd, W: Word> ByPrimes<'_, '_, S, W> {
     }
 }
 
-impl<S: Simd, W: Word> Rounded<'_, '_, S, W> {
+impl<S: Simd, W: Word> Rounded<OnLattice<'_, '_, S, W>> {
     fn plan(&self) -> &dyn Plan<Coef = W> {
         if_fused!(self)
     }

@@ -35,6 +35,9 @@ pub type Coef<E> = <<E as Engine>::Ring as Ring>::Coef;
 /// A polynomial modulo x^len − 1, in a form that only its plan can read.
 pub type Spectrum = [Line];
 
+/// The most terms in a sum of spectra.
+pub const MAX_TERMS: usize = 128;
+
 /// Pairs of spectra, whose products are added up.
 pub type Terms<'a> = [[&'a Spectrum; 2]];
 

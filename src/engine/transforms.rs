@@ -8,7 +8,7 @@ use super::choice::{AnyFullPlan, AnyPlan, ByPrimes};
 use super::crt::Crt;
 use super::planes::{Codec, MAX_PLANES, Planes};
 use super::primes::{PRIMES, primes_needed};
-use super::rounded::{Boundary, Lattice, Rounded};
+use super::rounded::{Boundary, Lattice, OnLattice, Rounded};
 use super::word_crt::{WordCrt, word_primes};
 use super::words::Words;
 use super::{Engine, MIN_LEN, Tuning};
@@ -158,7 +158,7 @@ impl<'a, W: Word> Engine for Transforms<'a, W> {
         let roots = self.roots.complex.at_least(len, || ComplexRoots::cyclic(len, scratch.budget()))?;
         with_simd!(backend, simd, wrap => {
             let boundary = Boundary { modulus: Double50::new(simd, modulus.value), lattice, threads };
-            Rounded::new(boundary, roots, len, scratch).map(wrap).map(AnyPlan::Rounded)
+            OnLattice::new(boundary, roots, len, scratch).map(Rounded).map(wrap).map(AnyPlan::Rounded)
         })
     }
 

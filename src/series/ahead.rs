@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::spectra::{MAX_TERMS, Spectra, UNCACHED};
-use crate::engine::{Engine, MIN_TILE_LEN, Part, Plan, Spectrum, TILE, TILE_TERMS};
+use super::spectra::{Spectra, UNCACHED};
+use crate::engine::{Engine, MAX_TERMS, MIN_TILE_LEN, Part, Plan, Spectrum, TILE, TILE_TERMS};
 use crate::error::Result;
 use crate::memory::Scratch;
 

@@ -3,9 +3,9 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
-use super::spectra::{MAX_TERMS, Spectra, block_len, product_blocks};
+use super::spectra::{Spectra, block_len, product_blocks};
 use super::{assign, trim};
-use crate::engine::{Coef, Engine, FullPlan, Part, Plan};
+use crate::engine::{Coef, Engine, FullPlan, MAX_TERMS, Part, Plan};
 use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;

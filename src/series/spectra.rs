@@ -10,7 +10,7 @@ use bytemuck::fill_zeroes;
 
 use super::ahead::{Ahead, Term};
 use super::clip;
-use crate::engine::{Engine, MIN_LEN, Part, Plan, Spectrum};
+use crate::engine::{Engine, MAX_TERMS, MIN_LEN, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
 
@@ -21,8 +21,6 @@ const MAX_BLOCKS: usize = 20;
 pub const UNCACHED: Range<usize> = 1 << 18..3 << 20;
 /// A transform has a fixed cost too, so blocks this short are not cut further while there are a few.
 const SHORT_BLOCK: usize = 256;
-/// The most terms in a sum of spectra.
-pub const MAX_TERMS: usize = 128;
 /// Lines between spectra, so that equal points of different spectra do not fight for a cache set.
 const GAP: usize = 9;
 

@@ -14,6 +14,8 @@ use crate::memory::{Budget, Buffer};
 pub struct ComplexRoots {
     buffer: Buffer,
     count: usize,
+    /// Where a walk starts: at this block, or below the first layer of block 0.
+    pub(super) block: Option<usize>,
 }
 
 const BITS: u32 = 62;
@@ -21,12 +23,12 @@ const BITS: u32 = 62;
 impl ComplexRoots {
     /// For polynomials modulo x^len − 1, which is block 0.
     pub fn cyclic(len: usize, budget: &Budget) -> Result<Self> {
-        Self::new(len / 2, budget, fill)
+        Self::new(len / 2, None, budget, fill)
     }
 
     /// For polynomials modulo x^len − i, which is block 1.
     pub fn twisted(len: usize, budget: &Budget) -> Result<Self> {
-        Self::new(len, budget, |re, im| {
+        Self::new(len, Some(1), budget, |re, im| {
             // Among all roots, the layer that starts with root k here starts with root 2k.
             fill(&mut re[len / 2..], &mut im[len / 2..]);
             for k in (0..len.ilog2()).map(|bit| 1 << bit) {
@@ -36,7 +38,12 @@ impl ComplexRoots {
         })
     }
 
-    fn new(count: usize, budget: &Budget, fill: impl FnOnce(&mut [i64], &mut [i64])) -> Result<Self> {
+    fn new(
+        count: usize,
+        block: Option<usize>,
+        budget: &Budget,
+        fill: impl FnOnce(&mut [i64], &mut [i64]),
+    ) -> Result<Self> {
         let mut buffer = Buffer::new::<f64>(2 * count + count / 2, budget)?;
         let parts = &mut buffer.as_mut_slice::<i64>()[..2 * count + count / 2];
         let (roots, cubes) = parts.split_at_mut(2 * count);
@@ -46,7 +53,7 @@ impl ComplexRoots {
             *cube = times([re[j], im[j]], [re[2 * j], im[2 * j]]);
         }
         parts.iter_mut().for_each(|x| *x = (*x as f64 / (1u64 << BITS) as f64).to_bits() as i64);
-        Ok(Self { buffer, count })
+        Ok(Self { buffer, count, block })
     }
 
     pub fn twiddles<S: Simd>(&self, simd: S) -> ComplexTwiddles<'_, S> {

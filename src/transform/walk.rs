@@ -50,7 +50,7 @@ impl<B: Butterflies> Walk<'_, B> {
     }
 
     /// Walks the block with this `index` among those of its size, a power of two.
-    pub fn block(&self, data: &mut [Points<B>], index: usize, threads: Threads) {
+    fn block(&self, data: &mut [Points<B>], index: usize, threads: Threads) {
         let (size, threads) = (data.len(), threads.suited_to(data));
         if threads.count() > 1 && self.layers(size) > 0 {
             let (low, high) = data.split_at_mut(size / 2);

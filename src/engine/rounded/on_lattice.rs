@@ -1,17 +1,127 @@
-//! Between residues and complex points. The outermost layer happens on the way.
+//! One complex transform in place of two primes, for moduli below 2^30.
+//!
+//! `lattice.rs` writes residues as complex numbers near √m. The outermost layer happens on the way there and back.
 
-use bytemuck::Zeroable;
+use std::marker::PhantomData;
 
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use num_complex::Complex64;
+
+use super::bound::{Bound, MAX_THREADS, Path};
 use super::lattice::Lattice;
 use super::tally::{Tally, add_squares, total};
-use crate::engine::Part;
-use crate::lanes::{Double50, Lanes, Simd, vectorized};
+use super::{Rounding, TRIED, Target};
+use crate::engine::{Part, Spectrum, TILE, Terms};
+use crate::error::Result;
+use crate::lanes::{Backend, Double50, Lanes, Simd, vectorized};
+use crate::memory::{Line, Scratch, Shared};
 use crate::ring::Word;
 use crate::threads::Threads;
-use crate::transform::{Complex, Pair};
+use crate::transform::{Complex, ComplexRoots, ComplexTransform, Pair, sums};
 
+/// The accuracy of the roots is tested up to this length.
+const MAX_LEN: usize = 1 << 15;
+/// If ordinary operands would cut a sum into more pieces, a prime is faster.
+const MAX_PIECES: f64 = 4.5;
 /// The most points in a [`Pair`].
 const WIDEST: usize = 8;
+
+impl Lattice {
+    /// Whether it is proven and fast for such a plan.
+    pub fn serves(&self, len: usize, depth: usize, backend: Backend) -> bool {
+        let path = Path::new(len, backend.register_bytes() / size_of::<f64>());
+        let error = |square: f64| {
+            let block = Bound::of_spectrum(square * (len / 2) as f64, path);
+            Bound::of_product([block, block.beside(block)], path)
+        };
+        len <= MAX_LEN
+            && error(self.worst) < self.tolerance()
+            && error(self.mean) * (2 * depth / len) as f64 <= MAX_PIECES * TRIED
+    }
+}
+
+pub struct OnLattice<'a, 's, S, W> {
+    boundary: Boundary<'a, S>,
+    transform: ComplexTransform<'a, S>,
+    work: &'s mut Spectrum,
+    word: PhantomData<W>,
+}
+
+impl<'a, 's, S: Simd, W: Word> OnLattice<'a, 's, S, W> {
+    pub fn new(
+        boundary: Boundary<'a, S>,
+        roots: Shared<ComplexRoots>,
+        len: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
+        let transform =
+            ComplexTransform { simd: boundary.simd(), roots, threads: boundary.threads.at_most(MAX_THREADS) };
+        Ok(Self {
+            boundary,
+            transform,
+            work: scratch.take(Line::count::<Complex64>(len))?,
+            word: PhantomData,
+        })
+    }
+}
+
+impl<S: Simd, W: Word> Rounding for OnLattice<'_, '_, S, W> {
+    type Coef = W;
+
+    const HAS_CHEAP_PRODUCTS: bool = true;
+
+    fn lines(&self, len: usize) -> usize {
+        Line::count::<Complex64>(len)
+    }
+
+    fn path(&self, spectrum: &Spectrum) -> Path {
+        Path::new(size_of_val(spectrum) / size_of::<Complex64>(), Complex::<S>::WIDTH)
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.boundary.lattice.tolerance()
+    }
+
+    fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[W]) -> f64 {
+        let squares = self.boundary.load(cast_slice_mut(spectrum), part, coefs);
+        self.transform.forward(cast_slice_mut(spectrum));
+        squares
+    }
+
+    fn multiply(&mut self, coefs: &mut [W], used: usize, other: &Spectrum) -> f64 {
+        let work = cast_slice_mut(&mut self.work[..other.len()]);
+        let squares = self.boundary.load(work, Part::Low, &coefs[..used]);
+        self.transform.multiply(work, cast_slice(other));
+        self.boundary.write(coefs, Part::Low, work, false);
+        squares
+    }
+
+    fn sum(&mut self, (out, part, adds): Target<W>, begun: Option<&Spectrum>, terms: &Terms) -> f64 {
+        let work = cast_slice_mut(&mut self.work[..begun.unwrap_or_else(|| terms[0][0]).len()]);
+        self.transform.sum(work, begun.map(cast_slice), terms.iter().map(|term| term.map(cast_slice)));
+        self.boundary.write(out, part, work, adds)
+    }
+
+    fn sweep(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) {
+        let terms = terms.map(|terms| terms.iter().map(|term| term.map(cast_slice)));
+        sums::sweep(Complex(self.boundary.simd()), sums.map(cast_slice_mut), terms, self.boundary.threads);
+    }
+
+    fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
+        let (lanes, other) = (Complex(self.boundary.simd()), cast_slice::<_, Pair<S>>(other));
+        let (low, high) = cast_slice_mut(spectrum).split_at_mut(other.len() / 2);
+        self.boundary.threads.for_each_pair(low, high, |offset, low, high| {
+            vectorized!(lanes.0, {
+                for (x, &y) in low.iter_mut().zip(&other[offset..]) {
+                    *x = lanes.add(*x, y);
+                }
+                for (x, &y) in high.iter_mut().zip(&other[other.len() / 2 + offset..]) {
+                    *x = lanes.sub(*x, y);
+                }
+            });
+        });
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Boundary<'a, S> {
@@ -24,12 +134,12 @@ impl<S: Simd> Boundary<'_, S> {
     const WIDTH: usize = Complex::<S>::WIDTH;
 
     #[inline(always)]
-    pub fn simd(&self) -> S {
+    fn simd(&self) -> S {
         self.modulus.simd()
     }
 
     /// Fills `data` from the polynomial that has `coefs` from `part` on. Returns the sum of the squares of their sizes.
-    pub fn load<W: Word>(self, data: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
+    fn load<W: Word>(self, data: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
         let (s, lanes, sum) = (self.simd(), Complex(self.simd()), Tally::new(1.0));
         assert!(part.start(data.len()) * Self::WIDTH + coefs.len() <= data.len() * Self::WIDTH);
         let (low, high) = data.split_at_mut(data.len() / 2);
@@ -70,7 +180,7 @@ impl<S: Simd> Boundary<'_, S> {
 
     /// Fills `out` from `part` on of an inverse walk, or `adds` to it. None of those numbers is further from the
     /// lattice than the result.
-    pub fn write<W: Word>(self, out: &mut [W], part: Part, data: &[Pair<S>], adds: bool) -> f64 {
+    fn write<W: Word>(self, out: &mut [W], part: Part, data: &[Pair<S>], adds: bool) -> f64 {
         let (first, squares) = (part.start(data.len()), Tally::new(1e-12));
         self.threads.for_each(out, |offset, out| {
             let (whole, rest) = out.split_at_mut(out.len() / Self::WIDTH * Self::WIDTH);

@@ -94,7 +94,6 @@ fn weighted_sum<S: Simd, const K: usize>(
     });
 }
 
-/// The forward transform, the `pointwise` work and the inverse transform, of which either end may be left out.
 fn walk<S: Simd>(
     simd: S,
     roots: Option<&ComplexRoots>,
@@ -102,9 +101,7 @@ fn walk<S: Simd>(
     route: Route,
     pointwise: Pointwise<Pair<S>>,
 ) {
-    let (roots, len) = (roots.expect("a call that transforms has roots").twiddles(simd), data.len());
-    let pointwise = &|offset: usize, points: &mut [Pair<S>]| pointwise(offset - len, points);
-    route.walk([roots; 2], pointwise).block(data, 1, Threads::ONE);
+    roots.expect("a call that transforms has roots").walk(simd, data, route, pointwise, Threads::ONE);
 }
 
 fn fold<S: Simd, T: Scalar>(simd: S, points: &mut [Pair<S>], coefs: &[T]) {

@@ -1,0 +1,58 @@
+//! The transform on complex doubles. It leaves the outermost layer of a cyclic one, and the scale, to the caller.
+
+use super::{Complex, ComplexRoots, Pair, Pointwise, Route, sums};
+use crate::lanes::Simd;
+use crate::memory::Shared;
+use crate::threads::Threads;
+
+/// Transforms modulo the polynomial that the roots are for. The length of each is that of the slice that it is given.
+pub struct ComplexTransform<'a, S> {
+    pub simd: S,
+    pub roots: Shared<ComplexRoots>,
+    pub threads: Threads<'a>,
+}
+
+impl<S: Simd> ComplexTransform<'_, S> {
+    pub fn forward(&self, data: &mut [Pair<S>]) {
+        self.walk(data, Route::FORWARD, &|_, _| {});
+    }
+
+    /// Multiplies `data` by the polynomial whose spectrum is `other`.
+    pub fn multiply(&self, data: &mut [Pair<S>], other: &[Pair<S>]) {
+        let lanes = Complex(self.simd);
+        self.walk(data, Route::BOTH, &|offset, points| sums::multiply(lanes, points, &other[offset..]));
+    }
+
+    /// As [`super::Transform::sum`].
+    pub fn sum<'a>(
+        &self,
+        data: &mut [Pair<S>],
+        begun: Option<&[Pair<S>]>,
+        terms: impl Iterator<Item = [&'a [Pair<S>]; 2]> + Clone + Sync,
+    ) {
+        let lanes = Complex(self.simd);
+        self.walk(data, Route::INVERSE, &|offset, points| {
+            sums::sum(lanes, (offset, points), begun, terms.clone())
+        });
+    }
+
+    fn walk(&self, data: &mut [Pair<S>], route: Route, pointwise: Pointwise<Pair<S>>) {
+        self.roots.walk(self.simd, data, route, pointwise, self.threads);
+    }
+}
+
+impl ComplexRoots {
+    /// The forward transform, the `pointwise` work and the inverse transform, of which either end may be left out.
+    pub fn walk<S: Simd>(
+        &self,
+        simd: S,
+        data: &mut [Pair<S>],
+        route: Route,
+        pointwise: Pointwise<Pair<S>>,
+        threads: Threads,
+    ) {
+        let first = self.block.unwrap_or(0) * data.len();
+        let pointwise = &|offset: usize, points: &mut [Pair<S>]| pointwise(offset - first, points);
+        route.walk([self.twiddles(simd); 2], pointwise).start(data, self.block, threads);
+    }
+}
