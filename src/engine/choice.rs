@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::crt::Crt;
 use super::planes::Planes;
-use super::rounded::{OnLattice, Rounded};
+use super::rounded::{Estimated, OnLattice, Rounded};
 use super::word_crt::WordCrt;
 use super::words::Words;
 use super::{Begun, FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
@@ -19,6 +19,12 @@ pub enum ByPrimes<'a, 's, S: Simd, W: Word> {
     Integers(Planes<'a, 's, WordCrt<W>>),
 }
 
+#[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
+pub enum ByRounding<'a, 's, S: Simd, W: Word> {
+    OnLattice(Rounded<OnLattice<'a, 's, S, W>>),
+    Estimated(Rounded<Estimated<'a, 's, S, W>>),
+}
+
 pub struct ByPrimesOnEach<'a, 's, W>(PhantomData<(&'a W, &'s W)>);
 pub struct RoundedOnEach<'a, 's, W>(PhantomData<(&'a W, &'s W)>);
 
@@ -27,7 +33,7 @@ impl<'a, 's, W: Word> PerBackend for ByPrimesOnEach<'a, 's, W> {
 }
 
 impl<'a, 's, W: Word> PerBackend for RoundedOnEach<'a, 's, W> {
-    type On<S: Simd> = Rounded<OnLattice<'a, 's, S, W>>;
+    type On<S: Simd> = ByRounding<'a, 's, S, W>;
 }
 
 pub type AnyFullPlan<'a, 's, W> = OnBackend<ByPrimesOnEach<'a, 's, W>>;
@@ -74,13 +80,19 @@ impl<S: Simd, W: Word> ByPrimes<'_, '_, S, W> {
     }
 }
 
-impl<S: Simd, W: Word> Rounded<OnLattice<'_, '_, S, W>> {
+impl<S: Simd, W: Word> ByRounding<'_, '_, S, W> {
     fn plan(&self) -> &dyn Plan<Coef = W> {
-        if_fused!(self)
+        match self {
+            Self::OnLattice(plan) => if_fused!(plan),
+            Self::Estimated(plan) => if_fused!(plan),
+        }
     }
 
     fn plan_mut(&mut self) -> &mut dyn Plan<Coef = W> {
-        if_fused!(self)
+        match self {
+            Self::OnLattice(plan) => if_fused!(plan),
+            Self::Estimated(plan) => if_fused!(plan),
+        }
     }
 }
 

@@ -3,6 +3,8 @@
 //! Let P be the product of the primes p, and y the residue of x·(P/p)⁻¹ modulo each. Then
 //! x = Σ y·P/p − tP, and if x is well inside ±P/2 then t is the integer nearest to Σ y/p. So x modulo
 //! m takes one product for each prime, and the factor of y joins the scale of the inverse transform.
+//!
+//! A larger x needs an [`Estimate`] e within P/2 of it. Then t is the integer nearest to Σ y/p − e/P.
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -35,8 +37,34 @@ impl Weights {
     }
 }
 
+/// What is known of each x beside its residues.
+pub trait Estimate<S: Simd>: Copy + Send + Sync {
+    /// If so, |t| ≤ 3. Otherwise it must stay below 2^49.
+    const IS_ZERO: bool = false;
+
+    /// Turns each Σ y/p of the run at `start` into its t.
+    fn wraps(self, simd: S, start: usize, sums: &mut [f64; RUN]);
+}
+
+/// That x is well inside ±P/2.
+#[derive(Clone, Copy)]
+struct Zero;
+
+impl<S: Simd> Estimate<S> for Zero {
+    const IS_ZERO: bool = true;
+
+    #[inline(always)]
+    fn wraps(self, s: S, _start: usize, sums: &mut [f64; RUN]) {
+        for k in registers::<S>() {
+            let shifted = s.add_f64(s.load(&sums[k..]), s.splat_f64(ROUNDER));
+            s.store(s.sub_f64(shifted, s.splat_f64(ROUNDER)), &mut sums[k..]);
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Crt<'a, S, W> {
+    simd: S,
     modulus: &'a Modulus,
     /// Arithmetic modulo m in doubles, if it is small enough.
     small: Option<Double50<S>>,
@@ -49,10 +77,11 @@ pub struct Crt<'a, S, W> {
 }
 
 impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
-    /// For these of [`PRIMES`], or with none for transforms modulo m itself.
+    /// For these of [`PRIMES`], or with none for transforms modulo m itself or for an estimate alone.
     pub fn new(simd: S, m: &'a Modulus, primes: Range<usize>) -> Self {
         let small = (m.value < DOUBLE_LIMIT).then(|| Double50::new(simd, m.value));
         Self {
+            simd,
             modulus: m,
             small,
             wide: Double64::new(simd, m.value),
@@ -63,16 +92,28 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         }
     }
 
+    /// The integers that [`Codec::encode`] takes these 64-bit residues for, rounded to doubles.
+    #[inline(always)]
+    pub fn center(&self, residues: S::Reg) -> S::Reg {
+        match self.small {
+            Some(small) => small.remainder(small.to_doubles(residues)),
+            None => {
+                let [high, low] = self.wide.center(residues);
+                self.simd.add_f64(high, low)
+            }
+        }
+    }
+
     /// The one prime is the modulus.
-    fn decode_direct(out: &mut [W], part: Part, plane: Coefficients<Double50<S>>, threads: Threads) {
+    fn decode_direct(out: (&mut [W], Part), plane: Coefficients<Double50<S>>, threads: Threads) {
         let (lanes, simd) = (plane.lanes, plane.lanes.simd());
         write_coefficients(
+            simd,
             out,
-            part,
             [plane],
             threads,
             #[inline(always)]
-            move |[residues], out| {
+            move |_, [residues], out| {
                 for k in registers::<S>() {
                     W::store(simd, lanes.to_residues(simd.load(&residues[k..])), &mut out[k..]);
                 }
@@ -80,88 +121,81 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         );
     }
 
-    fn decode_planes<const K: usize>(
+    /// From `K` planes. A wide modulus has two or more.
+    pub fn decode_planes<const K: usize>(
         &self,
-        out: &mut [W],
-        part: Part,
+        out: (&mut [W], Part),
         planes: &[Coefficients<Double50<S>>],
+        estimate: impl Estimate<S>,
         threads: Threads,
     ) {
-        let inverses = COFACTOR_INVERSES[K - 1][self.first];
-        let planes: [_; K] = std::array::from_fn(|i| planes[i].times(inverses[i]));
-        match self.small {
-            Some(small) => self.decode_in_doubles(out, part, planes, small, threads),
-            None => self.decode_in_integers(out, part, planes, threads),
+        let planes: [_; K] =
+            std::array::from_fn(|i| planes[i].times(COFACTOR_INVERSES[K - 1][self.first][i]));
+        if const { K > 1 && size_of::<W>() == size_of::<u64>() } && self.small.is_none() {
+            return self.decode_in_integers(out, planes, estimate, threads);
         }
+        self.decode_in_doubles(out, planes, estimate, threads);
     }
 
-    fn decode_in_doubles<const K: usize>(
+    fn decode_in_doubles<const K: usize, E: Estimate<S>>(
         &self,
-        out: &mut [W],
-        part: Part,
+        out: (&mut [W], Part),
         planes: [Coefficients<Double50<S>>; K],
-        small: Double50<S>,
+        estimate: E,
         threads: Threads,
     ) {
-        let (simd, weights, wrap) = (
-            small.simd(),
-            self.weights.cofactors.map(|weight| small.word(weight)),
-            small.word(self.weights.wrap),
-        );
+        let (s, small) = (self.simd, self.small.expect("doubles hold the modulus"));
+        let (weights, wrap) =
+            (self.weights.cofactors.map(|weight| small.word(weight)), small.word(self.weights.wrap));
         let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         write_coefficients(
+            s,
             out,
-            part,
             planes,
             threads,
             #[inline(always)]
-            move |ys, out| {
+            move |start, ys, out| {
+                let ts = wraps(s, (start, ys), &reciprocals, estimate);
                 for k in registers::<S>() {
-                    // |t| ≤ 3 and each product is below 0.6m, so the sum is loose.
-                    let mut sum = simd.mul_f64(wraps(small, ys, &reciprocals, k), simd.splat_f64(wrap));
+                    // The first term is at most 1.5m and each other below 0.6m, so the sum is loose.
+                    let (t, wrap) = (s.load(&ts[k..]), s.splat_f64(wrap));
+                    let mut sum =
+                        if E::IS_ZERO { s.mul_f64(t, wrap) } else { small.mul(t, small.factor(wrap)) };
                     for (y, weight) in ys.iter().zip(weights) {
-                        sum = small
-                            .add(sum, small.mul(simd.load(&y[k..]), small.factor(simd.splat_f64(weight))));
+                        sum = small.add(sum, small.mul(s.load(&y[k..]), small.factor(s.splat_f64(weight))));
                     }
-                    W::store(simd, small.to_residues(small.reduce(sum)), &mut out[k..]);
+                    W::store(s, small.to_residues(small.reduce(sum)), &mut out[k..]);
                 }
             },
         );
     }
 
     /// Each w/m is at most 1/2 in size, so Σ y·w/m stays below 2^51.
-    fn decode_in_integers<const K: usize>(
+    fn decode_in_integers<const K: usize, E: Estimate<S>>(
         &self,
-        out: &mut [W],
-        part: Part,
+        out: (&mut [W], Part),
         planes: [Coefficients<Double50<S>>; K],
+        estimate: E,
         threads: Threads,
     ) {
-        let (m, lanes, s) = (self.modulus.value, planes[0].lanes, planes[0].lanes.simd());
-        let (reciprocals, wide) = (planes.map(|plane| plane.lanes.reciprocal()), self.wide);
+        let (m, s, wide) = (self.modulus.value, self.simd, self.wide);
+        let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         let weights: [_; K] = std::array::from_fn(|i| Weight::new(self.weights.cofactors[i], m));
         let wrap = Weight::new(self.weights.wrap, m);
         write_coefficients(
+            s,
             out,
-            part,
             planes,
             threads,
             #[inline(always)]
-            move |ys, out| {
-                let rounder = s.splat_f64(ROUNDER);
+            move |start, ys, out| {
+                let ts = wraps(s, (start, ys), &reciprocals, estimate);
                 for k in registers::<S>() {
-                    let t = wraps(lanes, ys, &reciprocals, k);
-                    let (mut q, mut fraction) =
-                        (rounder, s.mul_f64(t, s.splat_f64(wrap.ratio[0] + wrap.ratio[1])));
-                    let mut low = s.mul_even(s.add_f64(t, rounder), s.splat_u32(wrap.low));
+                    let mut sum = wrap.times(s, s.load(&ts[k..]), E::IS_ZERO);
                     for (y, weight) in ys.iter().zip(weights) {
-                        let (y, [coarse, fine]) = (s.load(&y[k..]), weight.ratio);
-                        let next = s.mul_add(y, s.splat_f64(coarse), q);
-                        let rest = s.mul_add(y, s.splat_f64(coarse), s.sub_f64(q, next));
-                        (q, fraction) = (next, s.add_f64(s.mul_add(y, s.splat_f64(fine), fraction), rest));
-                        low = s.add_u32(low, s.mul_even(s.add_f64(y, rounder), s.splat_u32(weight.low)));
+                        sum = weight.add_times(s, sum, s.load(&y[k..]));
                     }
-                    W::store(s, wide.residue(low, [q, fraction]), &mut out[k..]);
+                    W::store(s, wide.residue(sum.0, sum.1), &mut out[k..]);
                 }
             },
         );
@@ -211,11 +245,11 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
 
     fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Double50<S>>], threads: Threads) {
         match planes.len() {
-            1 if self.direct => Self::decode_direct(out, part, planes[0], threads),
-            1 => self.decode_planes::<1>(out, part, planes, threads),
-            2 => self.decode_planes::<2>(out, part, planes, threads),
-            3 => self.decode_planes::<3>(out, part, planes, threads),
-            _ => self.decode_planes::<4>(out, part, planes, threads),
+            1 if self.direct => Self::decode_direct((out, part), planes[0], threads),
+            1 => self.decode_planes::<1>((out, part), planes, Zero, threads),
+            2 => self.decode_planes::<2>((out, part), planes, Zero, threads),
+            3 => self.decode_planes::<3>((out, part), planes, Zero, threads),
+            _ => self.decode_planes::<4>((out, part), planes, Zero, threads),
         }
     }
 }
@@ -235,26 +269,56 @@ impl Weight {
         let ratio = [high as f64 * f64::EPSILON - f64::from(is_upper), rest as f64 / m as f64 * f64::EPSILON];
         Self { ratio, low: w.wrapping_sub(if is_upper { m } else { 0 }) as u32 }
     }
+
+    /// A small y needs less precision.
+    #[inline(always)]
+    fn times<S: Simd>(self, s: S, y: S::Reg, is_small: bool) -> WideSum<S> {
+        let (zero, rounder) = (s.splat_f64(-0.0), s.splat_f64(ROUNDER));
+        let sum = self.add_times(s, (s.splat_u32(0), [rounder, zero]), y);
+        if is_small {
+            (sum.0, [rounder, s.mul_f64(y, s.splat_f64(self.ratio[0] + self.ratio[1]))])
+        } else {
+            sum
+        }
+    }
+
+    #[inline(always)]
+    fn add_times<S: Simd>(self, s: S, (low, [q, fraction]): WideSum<S>, y: S::Reg) -> WideSum<S> {
+        let [coarse, fine] = [s.splat_f64(self.ratio[0]), s.splat_f64(self.ratio[1])];
+        let next = s.mul_add(y, coarse, q);
+        let fraction = s.add_f64(s.mul_add(y, fine, fraction), s.mul_add(y, coarse, s.sub_f64(q, next)));
+        (
+            s.add_u32(low, s.mul_even(s.add_f64(y, s.splat_f64(ROUNDER)), s.splat_u32(self.low))),
+            [next, fraction],
+        )
+    }
 }
+
+/// What [`Double64::residue`] takes.
+type WideSum<S> = (<S as Simd>::Reg, [<S as Simd>::Reg; 2]);
 
 /// Where each register of a run starts.
 #[inline(always)]
-fn registers<S: Simd>() -> impl Iterator<Item = usize> {
+pub fn registers<S: Simd>() -> impl Iterator<Item = usize> {
     (0..RUN / Double50::<S>::WIDTH).map(|i| i * Double50::<S>::WIDTH)
 }
 
-/// The t of the register that starts at `k`. Each y is below 0.8p in size.
+/// The t of each term in the run at `start`. Each y is below 0.8p in size.
 #[inline(always)]
 fn wraps<S: Simd, const K: usize>(
-    lanes: Double50<S>,
-    ys: &[[f64; RUN]; K],
+    s: S,
+    (start, ys): (usize, &[[f64; RUN]; K]),
     reciprocals: &[f64; K],
-    k: usize,
-) -> S::Reg {
-    let simd = lanes.simd();
-    let mut sum = simd.splat_f64(0.0);
-    for (y, &reciprocal) in ys.iter().zip(reciprocals) {
-        sum = simd.mul_add(simd.load(&y[k..]), simd.splat_f64(reciprocal), sum);
+    estimate: impl Estimate<S>,
+) -> [f64; RUN] {
+    let mut sums = [0.0; RUN];
+    for k in registers::<S>() {
+        let mut sum = s.splat_f64(-0.0);
+        for (y, &reciprocal) in ys.iter().zip(reciprocals) {
+            sum = s.mul_add(s.load(&y[k..]), s.splat_f64(reciprocal), sum);
+        }
+        s.store(sum, &mut sums[k..]);
     }
-    lanes.round_product(sum, simd.splat_f64(1.0))
+    estimate.wraps(s, start, &mut sums);
+    sums
 }

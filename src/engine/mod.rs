@@ -75,7 +75,8 @@ pub trait Engine: Sync {
         scratch: &mut Scratch<'s>,
     ) -> Result<Self::FullPlan<'s>>;
 
-    /// The same for products by blocks: lengths are powers of two, and one factor of each product fills at most half.
+    /// The same for products by blocks: lengths are powers of two, one factor of each product fills at most half, and
+    /// no term wraps around onto the `part` that is read.
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>>;
 }
 

@@ -35,12 +35,14 @@ pub trait Codec: Copy + Send + Sync {
 }
 
 pub struct Planes<'a, 's, C: Codec> {
-    codec: C,
+    pub codec: C,
     transforms: ArrayVec<Transform<'a, C::Lanes>, MAX_PLANES>,
+    /// The planes in a spectrum. Any beyond those of the transforms are the owner's.
+    count: usize,
     work: &'s mut Spectrum,
 }
 
-type Results<'a, C> = ArrayVec<Coefficients<'a, <C as Codec>::Lanes>, MAX_PLANES>;
+pub type Results<'a, C> = ArrayVec<Coefficients<'a, <C as Codec>::Lanes>, MAX_PLANES>;
 
 impl<'a, 's, C: Codec> Planes<'a, 's, C> {
     #[inline]
@@ -50,14 +52,34 @@ impl<'a, 's, C: Codec> Planes<'a, 's, C> {
         len: usize,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
-        let mut plan = Self { codec, transforms, work: &mut [] };
-        plan.work = scratch.take(plan.lines(len))?;
-        Ok(plan)
+        let work = scratch.take(transforms.len() * Line::count::<<C::Lanes as Lanes>::Word>(len))?;
+        Ok(Self { codec, count: transforms.len(), transforms, work })
+    }
+
+    /// Leaves a further plane at the end of each spectrum.
+    pub fn and_one_more(self) -> Self {
+        Self { count: self.count + 1, ..self }
     }
 
     /// The lines in one plane of `spectrum`.
-    fn stride(&self, spectrum: &Spectrum) -> usize {
-        spectrum.len() / self.transforms.len()
+    pub fn stride(&self, spectrum: &Spectrum) -> usize {
+        spectrum.len() / self.count
+    }
+
+    /// The residues of `coefs` times `other`.
+    pub fn products(&mut self, coefs: &[C::Coef], other: &Spectrum) -> Results<'_, C> {
+        let (codec, stride) = (self.codec, self.stride(other));
+        self.each_plane(stride, |i, transform, work| {
+            transform.multiply(work, Encoded::low(codec, transform, coefs), plane(other, stride, i))
+        })
+    }
+
+    /// The residues of Σ ab and of what was `begun`.
+    pub fn sums(&mut self, begun: Option<&Spectrum>, terms: &Terms) -> Results<'_, C> {
+        let stride = self.stride(begun.unwrap_or_else(|| terms[0][0]));
+        self.each_plane(stride, |i, transform, work| {
+            transform.sum(work, begun.map(|sum| plane(sum, stride, i)), planes_of(terms, stride, i))
+        })
     }
 
     /// Runs `inverse(i, transform, work)` for each plane i of this `stride`.
@@ -75,11 +97,11 @@ impl<'a, 's, C: Codec> Planes<'a, 's, C> {
     }
 }
 
-fn plane<R: Pod>(spectrum: &Spectrum, stride: usize, i: usize) -> &[R] {
+pub fn plane<R: Pod>(spectrum: &Spectrum, stride: usize, i: usize) -> &[R] {
     cast_slice(&spectrum[i * stride..][..stride])
 }
 
-fn planes_of<'a, R: Pod>(
+pub fn planes_of<'a, R: Pod>(
     terms: &'a Terms,
     stride: usize,
     i: usize,
@@ -91,7 +113,7 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
     type Coef = C::Coef;
 
     fn lines(&self, len: usize) -> usize {
-        self.transforms.len() * Line::count::<<C::Lanes as Lanes>::Word>(len)
+        self.count * Line::count::<<C::Lanes as Lanes>::Word>(len)
     }
 
     fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[C::Coef]) {
@@ -103,20 +125,15 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
     }
 
     fn multiply(&mut self, coefs: &mut [C::Coef], used: usize, other: &Spectrum) {
-        let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.stride(other));
-        let results = self.each_plane(stride, |i, transform, work| {
-            transform.multiply(work, Encoded::low(codec, transform, &coefs[..used]), plane(other, stride, i))
-        });
+        let (codec, threads) = (self.codec, self.transforms[0].threads);
+        let results = self.products(&coefs[..used], other);
         codec.decode(coefs, Part::Low, &results, threads);
     }
 
     fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
         let (codec, threads) = (self.codec, self.transforms[0].threads);
-        let (stride, rest) = (self.stride(terms[0][0]), &terms[begun.map_or(0, |(_, taken)| taken)..]);
-        let results = self.each_plane(stride, |i, transform, work| {
-            transform.sum(work, begun.map(|(sum, _)| plane(sum, stride, i)), planes_of(rest, stride, i))
-        });
-        codec.decode(out, part, &results, threads);
+        let (begun, taken) = begun.unzip();
+        codec.decode(out, part, &self.sums(begun, &terms[taken.unwrap_or(0)..]), threads);
     }
 
     fn sum_ahead(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
@@ -135,8 +152,9 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
         let stride = self.stride(other);
-        for (i, sum) in spectrum.chunks_exact_mut(stride).enumerate() {
-            self.transforms[i].add_shifted(cast_slice_mut(sum), plane(other, stride, i));
+        for (i, (transform, sum)) in self.transforms.iter().zip(spectrum.chunks_exact_mut(stride)).enumerate()
+        {
+            transform.add_shifted(cast_slice_mut(sum), plane(other, stride, i));
         }
     }
 }

@@ -28,8 +28,18 @@ pub const LARGEST_COFACTOR_INVERSES: [u64; MAX_PLANES] = TABLES.1[2][4];
 /// between two integers, and doubles compute it to 2^−49. The first four primes reach a depth of 2^48.
 pub fn primes_needed(m: u64, depth: usize) -> Range<usize> {
     let bound = depth as f64 * (m as f64 * m as f64 / 2.0) * (1.0 + 1.0 / 16384.0);
-    let mut choices = (1..MAX_PLANES).flat_map(|count| (0..=PRIMES.len() - count).map(move |i| i..i + count));
-    choices.find(|choice| PRODUCTS[choice.len() - 1][choice.start] >= bound).unwrap_or(0..MAX_PLANES)
+    primes_reaching(bound, 1..MAX_PLANES).unwrap_or(0..MAX_PLANES)
+}
+
+/// The fewest, and then the smallest, whose product is at least `bound`, if any of those `counts` have one.
+pub fn primes_reaching(bound: f64, counts: Range<usize>) -> Option<Range<usize>> {
+    let mut choices = counts.flat_map(|count| (0..=PRIMES.len() - count).map(move |i| i..i + count));
+    choices.find(|choice| product(choice) >= bound)
+}
+
+/// It is rounded once for each prime after the first.
+pub fn product(primes: &Range<usize>) -> f64 {
+    primes.len().checked_sub(1).map_or(1.0, |row| PRODUCTS[row][primes.start])
 }
 
 /// By the count less one and the first prime.

@@ -59,7 +59,7 @@ impl<W: Word> WordCrt<W> {
         let planes: [_; K] = std::array::from_fn(|i| planes[i].times(inverses[i]));
         let (lanes, wrap) = (planes.map(|plane| plane.lanes), m.weight(self.weights.wrap));
         let (weights, direct) = (self.weights.cofactors.map(|weight| m.weight(weight)), self.direct);
-        write_coefficients(out, part, planes, threads, move |ys, out| {
+        write_coefficients(lanes[0].simd(), (out, part), planes, threads, move |_, ys, out| {
             for (k, out) in out.iter_mut().enumerate() {
                 let ys: [u64; K] = std::array::from_fn(|i| cast(lanes[i].reduce(cast(ys[i][k]))));
                 // All three primes are within 2^−23 of 2^62, which is near enough to round Σ y/p.

@@ -16,6 +16,13 @@ use crate::transform::{Coefficients, RUN, write_coefficients};
 const PRIME: u64 = 998_244_353;
 const OF_PRIME: Montgomery = Montgomery::new(PRIME).unwrap();
 
+/// Whether [`PRIME`] serves a plan of this `len` and `depth`.
+pub fn is_tiny(modulus: &Modulus, len: usize, depth: usize) -> bool {
+    let m = modulus.value;
+    len <= 1 << (PRIME - 1).trailing_zeros()
+        && (m / 2).saturating_pow(2).saturating_mul(depth as u64) < (PRIME / 2).saturating_sub(m)
+}
+
 /// Coefficients are residues already. Those of a tiny modulus are centred around zero, and so is the result.
 #[derive(Clone, Copy)]
 pub struct Words<S, W> {
@@ -31,9 +38,7 @@ impl<S: Simd, W: Word> Words<S, W> {
         let m = modulus.value;
         let (lanes, tiny) = if modulus.is_narrow() && len <= modulus.fourier_len {
             (modulus.narrow_lanes(simd), None)
-        } else if len <= 1 << (PRIME - 1).trailing_zeros()
-            && (m / 2).saturating_pow(2).saturating_mul(depth as u64) < (PRIME / 2).saturating_sub(m)
-        {
+        } else if is_tiny(modulus, len, depth) {
             (Int30::new(simd, OF_PRIME), Some([m as u32, modulus.reciprocal]))
         } else {
             return None;
@@ -70,12 +75,12 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
         let (Self { lanes, tiny, .. }, simd) = (*self, self.lanes.simd());
         let minus_prime = tiny.map_or(0, |[m, _]| m - PRIME as u32 % m);
         write_coefficients(
-            out,
-            part,
+            simd,
+            (out, part),
             [planes[0]],
             threads,
             #[inline(always)]
-            move |[residues], out| {
+            move |_, [residues], out| {
                 for k in (0..RUN).step_by(Int30::<S>::WIDTH) {
                     simd.store(lanes.reduce_tight(simd.load(&residues[k..])), &mut residues[k..]);
                 }

@@ -181,18 +181,18 @@ impl<'a, L: Lanes> Coefficients<'a, L> {
     }
 }
 
-/// Fills `out` run by run, with what `convert` makes of the residues in each of the `planes`.
+/// Fills `out` run by run, with what `convert` makes of the run's start and of its residues in each of the `planes`.
 #[inline(always)]
 pub fn write_coefficients<L: Lanes, C: Pod + Send, const K: usize>(
-    out: &mut [C],
-    part: Part,
+    simd: L::Simd,
+    (out, part): (&mut [C], Part),
     planes: [Coefficients<L>; K],
     threads: Threads,
-    convert: impl Fn(&mut [[L::Word; RUN]; K], &mut [C; RUN]) + Copy + Sync,
+    convert: impl Fn(usize, &mut [[L::Word; RUN]; K], &mut [C; RUN]) + Copy + Sync,
 ) {
     threads.for_each(out, |offset, out| {
         let planes = &planes;
-        vectorized!(planes[0].lanes.simd(), {
+        vectorized!(simd, {
             let (mut residues, mut last) = ([[L::Word::zeroed(); RUN]; K], None);
             for (out, start) in out.chunks_mut(RUN).zip((offset..).step_by(RUN)) {
                 for (plane, residues) in planes.iter().zip(&mut residues) {
@@ -200,7 +200,7 @@ pub fn write_coefficients<L: Lanes, C: Pod + Send, const K: usize>(
                 }
                 let run = out.first_chunk_mut().unwrap_or_else(|| last.insert([C::zeroed(); RUN]));
                 prefetch(run, AHEAD);
-                convert(&mut residues, run);
+                convert(start, &mut residues, run);
                 if let Some(last) = &last {
                     out.copy_from_slice(&last[..out.len()]);
                 }

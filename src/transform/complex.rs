@@ -28,7 +28,7 @@ impl<S: Simd> Complex<S> {
 
     /// x + iy and x − iy.
     #[inline(always)]
-    fn cross_by_i(self, x: Pair<S>, y: Pair<S>) -> [Pair<S>; 2] {
+    pub fn cross_by_i(self, x: Pair<S>, y: Pair<S>) -> [Pair<S>; 2] {
         let s = self.0;
         [[s.sub_f64(x[0], y[1]), s.add_f64(x[1], y[0])], [s.add_f64(x[0], y[1]), s.sub_f64(x[1], y[0])]]
     }

@@ -9,8 +9,8 @@ use crate::memory::{Budget, Buffer};
 /// the first half of the even ones.
 ///
 /// They are built in integers with 62 bits after the point. Each [`primitive`] root is within 2^−61, and a product
-/// adds that and 2^−62.5. So the first 2^14 and their cubes, of at most 24 factors, are within 0.14·2^−53 before they are
-/// rounded to doubles. That they are all within 0.75·2^−53 after is a test.
+/// adds that and 2^−62.5. So the first 2^20 and their cubes, of at most 42 factors, are within 0.23·2^−53 before they are
+/// rounded to doubles, and within 2^−53 after. That the first 2^14 cyclic ones are within 0.75·2^−53 is a test.
 pub struct ComplexRoots {
     buffer: Buffer,
     count: usize,

@@ -2,7 +2,7 @@
 //! multiplication modulo the sum and difference of highly composite numbers*.
 //!
 //! Let u = 2^−53 and N be the length. A complex sum is off by at most u times its size, a complex product with fused
-//! multiply-add by 2u (Jeannerod, Kornerup, Louvet and Muller 2017), and a root by 0.75u. On its way through a
+//! multiply-add by 2u (Jeannerod, Kornerup, Louvet and Muller 2017), and a root by what [`crate::transform::ComplexRoots`] says. On its way through a
 //! transform, a point meets a sum in each layer and at most one product in each pass.
 //!
 //! - A forward layer is √2 times a unitary map. So those relative errors add up in the root mean square.
@@ -11,15 +11,12 @@
 //! - An output is the mean of all points, each times the roots on its one path. So it is off by at most the mean
 //!   error, and the relative errors of a path times the mean size.
 //!
-//! Two numbers a + bω are at least 1 apart. So an output that is off by at most e, and lies within d of such a number, is
-//! that number if d + e < 1. Below [`super::Lattice::tolerance`], rounding is right whatever d is.
+//! The results that an output might round to are at least 1 apart. So if it is off by at most e, and lies within d of one, it
+//! is that one if d + e < 1. Below [`super::Rounding::tolerance`], rounding is right whatever d is.
 
 use bytemuck::{Pod, Zeroable};
 
 const U: f64 = f64::EPSILON / 2.0;
-const PRODUCT: f64 = 2.75 * U;
-/// Encoding rounds Im ω and a product. Decoding rounds Im ω, its reciprocal, and a part of up to 2/√3 of the size.
-const BOUNDARY: f64 = 2.4 * U;
 /// Covers all terms in u², and the rounding of the bounds themselves.
 const MARGIN: f64 = 1.001;
 
@@ -33,9 +30,22 @@ pub struct Path(f64);
 impl Path {
     /// With `width` points in a register. The layers inside it are a pass each, and those between registers go in pairs.
     /// The outermost layer has no product, and if threads take the next by itself, its roots are 1 and i.
-    pub fn new(len: usize, width: usize) -> Self {
-        let passes = width.ilog2() + (len / width).ilog2() / 2;
-        Self(f64::from(len.ilog2()) * U + f64::from(passes) * PRODUCT + BOUNDARY)
+    ///
+    /// Encoding rounds Im ω and a product. Decoding rounds Im ω, its reciprocal, and a part of up to 2/√3 of the size.
+    pub fn cyclic(len: usize, width: usize) -> Self {
+        Self::new(len, width.ilog2() + (len / width).ilog2() / 2, 0.75, 2.4)
+    }
+
+    /// Here every layer has products, and threads may take two by themselves.
+    ///
+    /// Encoding rounds once. Decoding rounds the product of the primes, its reciprocal, and the difference that becomes t.
+    pub fn twisted(len: usize, width: usize) -> Self {
+        Self::new(len, width.ilog2() + (len / width).ilog2().div_ceil(2) + 1, 1.0, 3.0)
+    }
+
+    /// The errors of a root, and of encoding or decoding, are in units of u.
+    fn new(len: usize, passes: u32, root: f64, boundary: f64) -> Self {
+        Self((f64::from(len.ilog2()) + f64::from(passes) * (2.0 + root) + boundary) * U)
     }
 }
 
@@ -75,6 +85,13 @@ impl Bound {
     /// The most that an output of such a sum is off.
     pub fn of_output(self, path: Path) -> f64 {
         MARGIN * (self.error + path.0 * self.size)
+    }
+
+    /// The same for that many products of a block by a window, all of whose terms have this `square`.
+    pub fn of_blocks(count: usize, block: usize, square: f64, path: Path) -> f64 {
+        let block = Self::of_spectrum(square * block as f64, path);
+        let sums = Self::zeroed().sums(std::iter::repeat_n([block, block.beside(block)], count));
+        sums.last().map_or(0.0, |sum| sum.of_output(path))
     }
 
     /// The same for one product.

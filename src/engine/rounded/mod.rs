@@ -5,10 +5,12 @@
 //! always do. If not, the sum is cut again for any outputs. A plan exists only where that proves one term of any operands.
 
 mod bound;
+mod estimated;
 mod lattice;
 mod on_lattice;
 mod tally;
 
+pub use estimated::{Estimated, primes_beside_estimate};
 pub use lattice::Lattice;
 pub use on_lattice::{Boundary, OnLattice};
 
@@ -16,6 +18,7 @@ use arrayvec::ArrayVec;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::{Begun, MAX_TERMS, Part, Plan, Spectrum, TILE, TILE_TERMS, Terms};
+use crate::lanes::Simd;
 use crate::ring::Word;
 use bound::{Bound, Path};
 
@@ -44,6 +47,22 @@ pub trait Rounding {
     fn sum(&mut self, target: Target<Self::Coef>, begun: Option<&Spectrum>, terms: &Terms) -> f64;
     fn sweep(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]);
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
+}
+
+/// The terms from `start` on in 64-bit lanes, padded with zeros, unless there are none.
+#[inline(always)]
+fn residues<S: Simd, W: Word>(simd: S, coefs: &[W], start: usize) -> Option<S::Reg> {
+    match coefs.get(start..start + size_of::<S::Reg>() / size_of::<u64>()) {
+        Some(coefs) => Some(W::load(simd, coefs)),
+        None if start >= coefs.len() => None,
+        None => Some(W::load(simd, &padded(&coefs[start..]))),
+    }
+}
+
+/// As many as the widest register takes.
+#[cold]
+fn padded<W: Word>(coefs: &[W]) -> [W; 8] {
+    std::array::from_fn(|i| coefs.get(i).copied().unwrap_or(W::ZERO))
 }
 
 /// A spectrum is that of `R`, and then a line with its [`Bound`].

@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use super::bound::{Bound, MAX_THREADS, Path};
 use super::lattice::Lattice;
 use super::tally::{Tally, add_squares, total};
-use super::{Rounding, TRIED, Target};
+use super::{Rounding, TRIED, Target, padded, residues};
 use crate::engine::{Part, Spectrum, TILE, Terms};
 use crate::error::Result;
 use crate::lanes::{Backend, Double50, Lanes, Simd, vectorized};
@@ -23,17 +23,12 @@ use crate::transform::{Complex, ComplexRoots, ComplexTransform, Pair, sums};
 const MAX_LEN: usize = 1 << 15;
 /// If ordinary operands would cut a sum into more pieces, a prime is faster.
 const MAX_PIECES: f64 = 4.5;
-/// The most points in a [`Pair`].
-const WIDEST: usize = 8;
 
 impl Lattice {
     /// Whether it is proven and fast for such a plan.
     pub fn serves(&self, len: usize, depth: usize, backend: Backend) -> bool {
-        let path = Path::new(len, backend.register_bytes() / size_of::<f64>());
-        let error = |square: f64| {
-            let block = Bound::of_spectrum(square * (len / 2) as f64, path);
-            Bound::of_product([block, block.beside(block)], path)
-        };
+        let path = Path::cyclic(len, backend.register_bytes() / size_of::<f64>());
+        let error = |square: f64| Bound::of_blocks(1, len / 2, square, path);
         len <= MAX_LEN
             && error(self.worst) < self.tolerance()
             && error(self.mean) * (2 * depth / len) as f64 <= MAX_PIECES * TRIED
@@ -75,7 +70,7 @@ impl<S: Simd, W: Word> Rounding for OnLattice<'_, '_, S, W> {
     }
 
     fn path(&self, spectrum: &Spectrum) -> Path {
-        Path::new(size_of_val(spectrum) / size_of::<Complex64>(), Complex::<S>::WIDTH)
+        Path::cyclic(size_of_val(spectrum) / size_of::<Complex64>(), Complex::<S>::WIDTH)
     }
 
     fn tolerance(&self) -> f64 {
@@ -168,11 +163,7 @@ impl<S: Simd> Boundary<'_, S> {
     #[inline(always)]
     fn read<W: Word>(&self, coefs: &[W], start: usize, squares: &mut Pair<S>) -> Pair<S> {
         let s = self.simd();
-        let residues = match coefs.get(start..start + Self::WIDTH) {
-            Some(coefs) => W::load(s, coefs),
-            None if start >= coefs.len() => return Zeroable::zeroed(),
-            None => W::load(s, &padded(&coefs[start..])),
-        };
+        let Some(residues) = residues(s, coefs, start) else { return Zeroable::zeroed() };
         let point = self.lattice.encode(self.modulus, residues);
         add_squares(s, squares, point);
         point
@@ -218,9 +209,4 @@ impl<S: Simd> Boundary<'_, S> {
             squares
         }))
     }
-}
-
-#[cold]
-fn padded<W: Word>(coefs: &[W]) -> [W; WIDEST] {
-    std::array::from_fn(|i| coefs.get(i).copied().unwrap_or(W::ZERO))
 }

@@ -33,6 +33,7 @@ pub fn add_squares<S: Simd>(s: S, squares: &mut Pair<S>, [x, y]: Pair<S>) {
 }
 
 /// The sum of the doubles in a register.
+#[inline(always)]
 pub fn total<S: Simd>(lanes: S::Reg) -> f64 {
     cast_slice::<_, [u8; 8]>(&[lanes]).iter().map(|&x| f64::from_ne_bytes(x)).sum()
 }
