@@ -176,6 +176,8 @@ fn add_batch<P: Products>(
     });
 }
 
+const BATCH: usize = 8;
+const RUN_BYTES: usize = 16384;
 const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
 
 /// A spectrum, and what each sum of a tile multiplies it by.
@@ -200,15 +202,23 @@ pub fn sweep<'a, P: Products>(
             rows[i].1[t] = Some(b);
         }
     }
+    let batch = rows.len().div_ceil(rows.len().div_ceil(BATCH).max(1)).max(1);
     threads.for_each_of(sums, |offset, sums| {
         let (zeros, mut sums) = (&Zeroable::zeroed(), sums.map(|sum| sum.as_chunks_mut::<STRETCH>().0));
-        for i in 0..sums[0].len() {
-            let stretch = |factor: &'a [P::Points]| {
-                factor[offset + i * STRETCH..].first_chunk().expect("spectra are whole stretches")
-            };
-            let mut here = ArrayVec::<_, MAX_ROWS>::new();
-            rows.iter().for_each(|Row(a, b)| here.push(Row(stretch(a), b.map(|b| b.map_or(zeros, stretch)))));
-            sweep_stretch(lanes, sums.each_mut().map(|sum| &mut sum[i]), &here);
+        let (count, run) = (sums[0].len(), RUN_BYTES / size_of::<Stretch<P>>());
+        for first in (0..count).step_by(run) {
+            for (j, rows) in rows.chunks(batch).enumerate() {
+                for i in first..count.min(first + run) {
+                    let stretch = |factor: &'a [P::Points]| {
+                        factor[offset + i * STRETCH..].first_chunk().expect("spectra are whole stretches")
+                    };
+                    let mut here = ArrayVec::<_, BATCH>::new();
+                    for Row(a, b) in rows {
+                        here.push(Row(stretch(a), std::array::from_fn(|t| b[t].map_or(zeros, stretch))));
+                    }
+                    sweep_stretch(lanes, sums.each_mut().map(|sum| &mut sum[i]), &here, j > 0);
+                }
+            }
         }
     });
 }
@@ -217,25 +227,18 @@ fn sweep_stretch<P: Products>(
     lanes: P,
     mut out: [&mut Stretch<P>; TILE],
     rows: &[Row<&Stretch<P>, &Stretch<P>>],
+    adds: bool,
 ) {
     vectorized!(lanes.simd(), {
         for i in 0..STRETCH {
-            let (mut sums, mut rows) = ([lanes.zero(); TILE], rows);
-            loop {
-                let (pairs, odd) = rows.split_off(..rows.len().min(lanes.room())).unwrap_or(&[]).as_chunks();
-                for [first, second] in pairs {
-                    add_row(lanes, &mut sums, first, i);
-                    add_row(lanes, &mut sums, second, i);
+            let mut sums = [lanes.zero(); TILE];
+            if adds {
+                for (sum, out) in sums.iter_mut().zip(&out) {
+                    *sum = lanes.resume(out[i]);
                 }
-                if let [last] = odd {
-                    add_row(lanes, &mut sums, last, i);
-                }
-                if rows.is_empty() {
-                    break;
-                }
-                for sum in &mut sums {
-                    *sum = lanes.fold(*sum);
-                }
+            }
+            for row in rows {
+                add_row(lanes, &mut sums, row, i);
             }
             for (out, sum) in out.iter_mut().zip(sums) {
                 out[i] = lanes.finish(sum);
