@@ -245,10 +245,10 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     }
 
     #[inline(always)]
-    fn merge(self, x: S::Reg, y: S::Reg, w: Option<Factor<S::Reg>>, due: bool) -> [S::Reg; 2] {
+    fn uncross(self, x: S::Reg, y: S::Reg, due: bool) -> [S::Reg; 2] {
         debug_assert!(self.is_loose(self.add(x, x)) && self.is_loose(self.add(y, y)));
         let sum = self.add(x, y);
-        [if due && !ROOMY { self.tighten(sum) } else { sum }, self.times_root(self.sub(x, y), w)]
+        [if due && !ROOMY { self.tighten(sum) } else { sum }, self.sub(x, y)]
     }
 
     #[inline(always)]

@@ -226,7 +226,7 @@ impl<S: Simd> Lanes for Int30<S> {
     }
 
     #[inline(always)]
-    fn merge(self, x: S::Reg, y: S::Reg, w: Option<Factor<S::Reg>>, _due: bool) -> [S::Reg; 2] {
-        [self.tighten(self.add(x, y)), self.times_root(self.sub(x, y), w)]
+    fn uncross(self, x: S::Reg, y: S::Reg, _due: bool) -> [S::Reg; 2] {
+        [self.tighten(self.add(x, y)), self.sub(x, y)]
     }
 }

@@ -167,7 +167,7 @@ impl Lanes for Int62 {
     }
 
     #[inline(always)]
-    fn merge(self, x: Reg, y: Reg, w: Option<Factor<Reg>>, _due: bool) -> [Reg; 2] {
-        [self.tighten(self.add(x, y)), self.times_root(self.sub(x, y), w)]
+    fn uncross(self, x: Reg, y: Reg, _due: bool) -> [Reg; 2] {
+        [self.tighten(self.add(x, y)), self.sub(x, y)]
     }
 }

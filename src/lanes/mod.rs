@@ -148,9 +148,16 @@ pub trait Lanes: Copy + Send + Sync {
     /// The rest of a forward butterfly: (x + y, x − y), from loose and tight to loose. Lanes with bits to spare tighten x
     /// only when `due`, which a transform must set once on the x path of every two layers. It may leave out the last two.
     fn cross(self, x: Reg<Self>, y: Reg<Self>, due: bool) -> [Reg<Self>; 2];
-    /// The inverse butterfly (x + y, w(x − y)), tight to tight. Lanes with bits to spare tighten
+    /// The start of an inverse butterfly: (x + y, x − y), from tight to tight and loose. Lanes with bits to spare tighten
     /// the sum only when `due`, which must be set in every second layer and in the last.
-    fn merge(self, x: Reg<Self>, y: Reg<Self>, w: Option<Factor<Reg<Self>>>, due: bool) -> [Reg<Self>; 2];
+    fn uncross(self, x: Reg<Self>, y: Reg<Self>, due: bool) -> [Reg<Self>; 2];
+
+    /// The whole of it: (x + y, w(x − y)), tight to tight.
+    #[inline(always)]
+    fn merge(self, x: Reg<Self>, y: Reg<Self>, w: Option<Factor<Reg<Self>>>, due: bool) -> [Reg<Self>; 2] {
+        let [sum, difference] = self.uncross(x, y, due);
+        [sum, self.times_root(difference, w)]
+    }
 
     /// Lanes whose `merge` never tightens do it here, to the sum that a pass made without any product.
     #[inline(always)]

@@ -46,7 +46,7 @@ impl<L: Lanes> Twiddles<'_, L> {
 
     /// Forward, with the odd quarters a column ahead. Then none of the four products of a step waits for another.
     #[inline(always)]
-    fn staggered(self, [q0, q1, q2, q3]: Quarters<Self>, [outer, left, right]: [Factor<Reg<L>>; 3]) {
+    fn staggered_forward(self, [q0, q1, q2, q3]: Quarters<Self>, [outer, left, right]: [Factor<Reg<L>>; 3]) {
         let (lanes, last) = (self.lanes, q0.len() - 1);
         let (q1, q2, q3) = (&mut q1[..=last], &mut q2[..=last], &mut q3[..=last]);
         let [mut x1, mut x3] = self.split(q1[0], q3[0], outer, false);
@@ -65,6 +65,30 @@ impl<L: Lanes> Twiddles<'_, L> {
         let [x0, x2] = self.split(q0[last], q2[last], outer, true);
         [q0[last], q1[last]] = self.split(x0, x1, left, false);
         [q2[last], q3[last]] = self.split(x2, x3, right, false);
+    }
+
+    /// The same for the inverse, where their second layer is a column behind.
+    #[inline(always)]
+    fn staggered_inverse(self, [q0, q1, q2, q3]: Quarters<Self>, [outer, left, right]: [Factor<Reg<L>>; 3]) {
+        let (lanes, last) = (self.lanes, q0.len() - 1);
+        let (q1, q2, q3) = (&mut q1[..=last], &mut q2[..=last], &mut q3[..=last]);
+        let ([x0, mut x1], [x2, mut x3]) =
+            (self.merge(q0[0], q1[0], left, false), self.merge(q2[0], q3[0], right, false));
+        let [z0, z2] = self.merge(x0, x2, outer, true);
+        [q0[0], q2[0]] = [lanes.settle(z0), z2];
+        for i in 1..last + 1 {
+            let ([x0, y1], [x2, y3]) =
+                (lanes.uncross(q0[i], q1[i], false), lanes.uncross(q2[i], q3[i], false));
+            let ([z0, z2], [z1, z3]) = (lanes.uncross(x0, x2, true), lanes.uncross(x1, x3, true));
+            [q0[i], q1[i - 1]] = [lanes.settle(z0), z1];
+            [x1, x3, q2[i], q3[i - 1]] = [
+                lanes.times_root(y1, Some(left)),
+                lanes.times_root(y3, Some(right)),
+                lanes.times_root(z2, Some(outer)),
+                lanes.times_root(z3, Some(outer)),
+            ];
+        }
+        [q1[last], q3[last]] = self.merge(x1, x3, outer, true);
     }
 }
 
@@ -121,7 +145,8 @@ impl<L: Lanes> Butterflies for Twiddles<'_, L> {
         match roots {
             // Sixteen lanes of 30 bits have slow products, and registers to spare.
             _ if L::WIDTH == 16 && block[0].len() >= 4 => self.columns::<FORWARD, 4>(block, three),
-            Some(roots) if FORWARD && L::WIDTH > 1 => self.staggered(block, roots),
+            Some(roots) if L::WIDTH > 1 && FORWARD => self.staggered_forward(block, roots),
+            Some(roots) if L::WIDTH > 1 => self.staggered_inverse(block, roots),
             _ => self.columns::<FORWARD, 1>(block, three),
         }
     }
