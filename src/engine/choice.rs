@@ -164,6 +164,10 @@ impl<C: Choice> Plan for C {
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
         self.chosen_mut().add_shifted(spectrum, other);
     }
+
+    fn subtract_high_half(&mut self, half: &mut Spectrum, from: &Spectrum, ab: [&Spectrum; 2]) -> bool {
+        self.chosen_mut().subtract_high_half(half, from, ab)
+    }
 }
 
 impl<W: Word> FullPlan for AnyFullPlan<'_, '_, W> {

@@ -67,6 +67,10 @@ impl<P: Plan> Plan for Counting<'_, P> {
         self.inner.sum_ahead(sums, terms)
     }
 
+    fn subtract_high_half(&mut self, half: &mut Spectrum, from: &Spectrum, ab: [&Spectrum; 2]) -> bool {
+        self.inner.subtract_high_half(half, from, ab)
+    }
+
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
         self.inner.add_shifted(spectrum, other);
     }

@@ -117,6 +117,12 @@ pub trait Plan {
 
     /// Adds x^(len/2) times `other`, which then has no term in common with `spectrum`.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
+
+    /// Turns `half` from the low half of ab into `from` less its high half, with no transform. Says whether it can: under
+    /// Chinese remainders the halves would be integers that do not fit.
+    fn subtract_high_half(&mut self, _half: &mut Spectrum, _from: &Spectrum, _ab: [&Spectrum; 2]) -> bool {
+        false
+    }
 }
 
 /// What only some algorithms need: any length that [`Engine::round_up`] gives, and more operations.

@@ -157,6 +157,13 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
             transform.add_shifted(cast_slice_mut(sum), plane(other, stride, i));
         }
     }
+
+    fn subtract_high_half(&mut self, half: &mut Spectrum, from: &Spectrum, [a, b]: [&Spectrum; 2]) -> bool {
+        if self.codec.is_direct() {
+            self.transforms[0].subtract_high_half(cast_slice_mut(half), [from, a, b].map(cast_slice));
+        }
+        self.codec.is_direct()
+    }
 }
 
 impl<C: Codec> FullPlan for Planes<'_, '_, C> {

@@ -7,7 +7,7 @@ use crate::engine::{LARGEST_COFACTOR_INVERSES, LARGEST_PRIMES, RootTables, Trans
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::ring::{ModularRing, Modulus, Residues};
+use crate::ring::{Modulus, Residues, Ring};
 use crate::series::product;
 use crate::threads::Threads;
 

@@ -70,6 +70,7 @@ pub trait Ring: Sync {
     /// Term by term, as far as both reach.
     fn sub_assign(&self, series: &mut [Self::Coef], other: &[Self::Coef]);
     fn negate(&self, series: &mut [Self::Coef]);
+    fn scale(&self, series: &mut [Self::Coef], factor: Self::Coef);
 }
 
 /// What only the integers modulo m have.
@@ -91,7 +92,6 @@ pub trait ModularRing: Ring<Coef: Word> {
     fn inverse(&self, x: Self::Coef) -> Option<Self::Coef>;
     /// Term by term.
     fn multiply(&self, series: &mut [Self::Coef], factors: &[Self::Coef]);
-    fn scale(&self, series: &mut [Self::Coef], factor: Self::Coef);
 
     fn product(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef {
         Word::truncate(self.modulus().mul(x.into(), y.into()))

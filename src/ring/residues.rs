@@ -155,10 +155,6 @@ impl<W: Word> ModularRing for Residues<'_, W> {
             self.multiply_here(series, &factors[offset..][..series.len()]);
         });
     }
-
-    fn scale(&self, series: &mut [W], factor: W) {
-        self.multiply_by(series, |_| factor);
-    }
 }
 
 /// x − y modulo m, for x < m and y ≤ m.
@@ -229,6 +225,10 @@ impl<W: Word> Ring for Residues<'_, W> {
 
     fn over_indices(&self, series: &mut [W], first: usize) {
         self.multiply(series, &self.inverses[first - 1..]);
+    }
+
+    fn scale(&self, series: &mut [W], factor: W) {
+        self.multiply_by(series, |_| factor);
     }
 
     fn add_assign(&self, series: &mut [W], other: &[W]) {

@@ -94,6 +94,6 @@ impl<'s> Ahead<'s> {
         if known[1].len() <= 2 {
             return [0; TILE];
         }
-        plan.sum_ahead(sums.first_mut(), known.each_ref().map(|known| &known[..]))
+        plan.sum_ahead(sums.several_mut(std::array::from_fn(|t| t)), known.each_ref().map(|known| &known[..]))
     }
 }

@@ -75,9 +75,8 @@ impl<'s> Spectra<'s> {
         &mut self.lines[range]
     }
 
-    /// The first `N`.
-    pub fn first_mut<const N: usize>(&mut self) -> [&mut Spectrum; N] {
-        let ranges = std::array::from_fn(|i| self.range(i));
+    pub fn several_mut<const N: usize>(&mut self, indices: [usize; N]) -> [&mut Spectrum; N] {
+        let ranges = indices.map(|i| self.range(i));
         self.lines.get_disjoint_mut(ranges).expect("there are as many spectra")
     }
 
@@ -98,8 +97,7 @@ impl<'s> Spectra<'s> {
 
     /// Adds block `j` to window j, which lacked it, and starts window j + 1 with it.
     pub fn grow_windows<P: Plan>(&mut self, plan: &mut P, j: usize, block: &[P::Coef]) {
-        let ranges = [self.range(j), self.range(j + 1)];
-        let [window, next] = self.lines.get_disjoint_mut(ranges).expect("there are two windows or more");
+        let [window, next] = self.several_mut([j, j + 1]);
         plan.forward(next, Part::Low, block);
         plan.add_shifted(window, next);
     }

@@ -131,6 +131,16 @@ impl<L: Lanes> Transform<'_, L> {
         });
     }
 
+    /// Turns `half` from the low half of ab into c less its high half, given the spectra of c, a and b. The
+    /// high half is x^(len/2)·(ab − `half`).
+    pub fn subtract_high_half(&self, half: &mut [Reg<L>], operands: [&[Reg<L>]; 3]) {
+        let (middle, (low, high)) = (half.len() / 2, half.split_at_mut(operands[0].len() / 2));
+        self.threads.for_each_pair(low, high, |offset, low, high| {
+            pointwise::add_difference::<L, true>(self.lanes, low, operands.map(|x| &x[offset..]));
+            pointwise::add_difference::<L, false>(self.lanes, high, operands.map(|x| &x[middle + offset..]));
+        });
+    }
+
     /// Everything between [`Self::load`] and [`Self::coefficients`], which do the outermost layer.
     fn walk(&self, data: &mut [Reg<L>], route: Route, pointwise: Pointwise<Reg<L>>) {
         if data.len().is_power_of_two() {

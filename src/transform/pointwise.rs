@@ -60,3 +60,22 @@ pub fn add_signed<L: Lanes>(lanes: L, [low, high]: [&mut [Reg<L>]; 2], other: [&
         }
     });
 }
+
+/// Sets each x to c + (ab − x), or if `NEGATED` to c − (ab − x), and reduces.
+pub fn add_difference<L: Lanes, const NEGATED: bool>(
+    lanes: L,
+    points: &mut [Reg<L>],
+    [c, a, b]: [&[Reg<L>]; 3],
+) {
+    vectorized!(lanes.simd(), {
+        let radix = lanes.constant(lanes.radix());
+        for (((x, &c), &a), &b) in points.iter_mut().zip(c).zip(a).zip(b) {
+            let ab = lanes.product(a, b);
+            let ab = if lanes.radix() == 1 { ab } else { lanes.mul(ab, radix) };
+            *x = lanes.reduce(match NEGATED {
+                true => lanes.sub(lanes.add(c, *x), ab),
+                false => lanes.add(lanes.tighten(lanes.sub(c, *x)), ab),
+            });
+        }
+    });
+}

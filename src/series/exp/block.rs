@@ -51,11 +51,6 @@ pub fn whole<E: Engine>(
     })
 }
 
-/// Takes all the memory and tables that [`exp`] would.
-pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
-    Solver::for_exp(engine, f, dh, None, &mut scratch).map(drop)
-}
-
 /// f = exp(h) and g = exp(−h), of any length.
 pub fn both<E: Engine>(
     engine: &E,

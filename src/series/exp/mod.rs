@@ -3,6 +3,7 @@
 mod block;
 mod bostan_schost;
 mod relaxed;
+mod thirds;
 
 pub use block::whole;
 
@@ -69,6 +70,9 @@ pub fn exp<E: Engine>(
     let (dh, mut scratch) = (trim(dh, f.len()), scratch.nested());
     match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
         Method::BostanSchost => bostan_schost::exp(engine, f, dh, scratch),
+        Method::Block if thirds::is_fastest(engine, f.len(), dh) => {
+            thirds::Solver::new(engine, f, dh, &mut scratch)?.finish(f)
+        }
         Method::Block => block::exp(engine, f, dh, scratch),
         method => {
             assign(f, &[E::Ring::ONE]);
@@ -78,9 +82,9 @@ pub fn exp<E: Engine>(
 }
 
 /// Takes the memory and tables that [`exp`] would by default, with little of the work.
-pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], scratch: Scratch) -> Result<()> {
-    if f.len() > engine.tuning().relaxed {
-        block::reserve(engine, f, dh, scratch)
+pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
+    if f.len() > engine.tuning().relaxed && thirds::is_fastest(engine, f.len(), dh) {
+        thirds::Solver::new(engine, f, dh, &mut scratch).map(drop)
     } else {
         exp(engine, Algorithm::Auto, f, dh, scratch)
     }

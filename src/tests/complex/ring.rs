@@ -71,6 +71,10 @@ impl Ring for Complexes {
         series.iter_mut().zip(other).for_each(|(x, y)| *x -= y);
     }
 
+    fn scale(&self, series: &mut [Complex64], factor: Complex64) {
+        series.iter_mut().for_each(|x| *x *= factor);
+    }
+
     fn negate(&self, series: &mut [Complex64]) {
         series.iter_mut().for_each(|x| *x = -*x);
     }
