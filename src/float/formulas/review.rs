@@ -76,7 +76,7 @@ impl Review {
                 out[0].exponent,
             )));
         }
-        if self.is_noisy() && !matches!(op, Op::One | Op::Input { .. }) {
+        if self.is_noisy() && !matches!(op, Op::One | Op::Input { .. } | Op::Unknown(_)) {
             out.iter_mut().for_each(|term| *term = self.noisy(*term));
         } else if !self.has_cancelled.get() {
             self.has_cancelled.set(may_cancel(op, operands));

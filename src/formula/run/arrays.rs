@@ -5,7 +5,7 @@ use super::program::Step;
 use super::{Fault, Kind, Part, Program, far_terms, sequences, stepping};
 use crate::error::{Error, Result};
 use crate::formula::digits;
-use crate::formula::ir::{Graph, Id, Op, Routine};
+use crate::formula::ir::{FixedPoint, Graph, Id, Op, Routine};
 use crate::memory::{List, Scratch, assign, clip};
 
 /// An iteration has settled once this many steps in a row are no shorter than an earlier one.
@@ -55,17 +55,24 @@ impl Program {
         scratch: &mut Scratch<'s>,
     ) -> std::result::Result<&'s [K::Coef], Fault> {
         let (arena, run, mut generation) =
-            (self.arena::<K>(scratch)?, Run { kind, graph, program: self }, kind.generation());
+            (scratch.take(self.arena_len)?, Run { kind, graph, program: self }, kind.generation());
+        if K::HAS_HEAP {
+            arena.fill(K::ZERO);
+        }
         let (total, mut done) = (self.steps.iter().map(|step| cost(graph, step)).sum::<f64>(), 0.0);
         for step in self.steps.iter() {
-            let (share, (out, others)) = (cost(graph, step) / total, Others::split(arena, step.range()));
+            let share = cost(graph, step) / total;
             let outcome = if step.is_given {
-                assign(out, cache.recall(step.node));
+                assign(&mut arena[step.range()], cache.recall(step.node));
                 Ok(())
             } else {
                 let pulse = scratch.pulse().within(done, share);
-                run.evaluate(step, out, &others, scratch.nested().watched(pulse))
-                    .and_then(|()| cache.remember(step.node, out))
+                let scratch = scratch.nested().watched(pulse);
+                match graph.fixed_point(step.node) {
+                    Some(fixed_point) => run.solve(step, fixed_point, arena, scratch),
+                    None => run.evaluate(step, arena, scratch),
+                }
+                .and_then(|()| cache.remember(step.node, &arena[step.range()]))
             };
             done += share;
             // What has failed in the heap is the cause of whatever else has.
@@ -76,14 +83,6 @@ impl Program {
             outcome.map_err(|error| Fault { error, node: step.node })?;
         }
         Ok(&arena[self.steps[self.steps.len() - 1].range()])
-    }
-
-    fn arena<'s, K: Kind>(&self, scratch: &mut Scratch<'s>) -> Result<&'s mut [K::Coef]> {
-        let arena = scratch.take(self.arena_len)?;
-        if K::HAS_HEAP {
-            arena.fill(K::ZERO);
-        }
-        Ok(arena)
     }
 }
 
@@ -99,13 +98,43 @@ fn cost(graph: &Graph, step: &Step) -> f64 {
 }
 
 impl<K: Kind> Run<'_, K> {
-    fn evaluate(
+    fn solve(
         &self,
         step: &Step,
-        out: &mut [K::Coef],
-        others: &Others<K::Coef>,
-        mut scratch: Scratch,
+        fixed_point: &FixedPoint,
+        arena: &mut [K::Coef],
+        scratch: Scratch,
     ) -> Result<()> {
+        let (inner, count) = (self.program.inner(step), fixed_point.equations.len());
+        let body = step.body_at..step.body_at + inner.arena_len;
+        for argument in inner.steps.iter().filter(|step| step.is_given) {
+            let outside = self.program.range(fixed_point.outside(argument.node));
+            arena.copy_within(
+                outside.start..outside.start + argument.len as usize,
+                body.start + argument.range().start,
+            );
+        }
+        let steps = step.range().len().div_ceil(count);
+        let outcome =
+            stepping::solve(self.kind, fixed_point, inner, (steps, &mut arena[body.clone()]), scratch);
+        if outcome.is_err() {
+            arena[body].fill(K::ZERO);
+            return outcome;
+        }
+        // The unknowns take turns. Where the body lies over them, no term moves up.
+        for i in 0..count {
+            for (to, from) in step.range().skip(i).step_by(count).zip(inner.range(i as Id + 1)) {
+                arena[to] = arena[body.start + from];
+            }
+        }
+        if K::HAS_HEAP {
+            arena[body.start.max(step.range().end)..body.end].fill(K::ZERO);
+        }
+        self.kind.review(self.graph[step.node].op, &mut arena[step.range()], [&[]; 2])
+    }
+
+    fn evaluate(&self, step: &Step, arena: &mut [K::Coef], scratch: Scratch) -> Result<()> {
+        let (out, others) = Others::split(arena, step.range());
         let (&Self { kind, graph, program }, op, len) = (self, self.graph[step.node].op, out.len());
         let terms = |node| others.get(program.range(node));
         let [a, b] = op.ids().map(|id| id.map_or(&[][..], terms));
@@ -157,21 +186,12 @@ impl<K: Kind> Run<'_, K> {
             Op::OnlineComposition(..) => kind.routine(Routine::Compose(1), out, operands, scratch)?,
             Op::FarTerms { first, .. } => far_terms::fill(kind, out, [a, b], first, scratch)?,
             Op::Rows(op, ..) => kind.rows(op, out, [a, b])?,
-            Op::FixedPoint(_) => {
-                let (fixed_point, inner) =
-                    (graph.fixed_point(step.node).expect("it is one"), program.inner(step));
-                let arena = inner.arena::<K>(&mut scratch)?;
-                for argument in inner.steps.iter().filter(|step| step.is_given) {
-                    arena[argument.range()]
-                        .copy_from_slice(&terms(fixed_point.outside(argument.node))[..argument.len as usize]);
-                }
-                stepping::solve(kind, fixed_point, inner, (out, arena), scratch)?;
-            }
             Op::Guess(_) => (0..len).for_each(|k| out[k] = a.get(k).copied().unwrap_or(K::ZERO)),
             Op::Limit { guess, count, .. } => {
                 self.iterate(step, (guess, count as usize), out, &terms, scratch)?
             }
-            Op::LambertW { .. }
+            Op::FixedPoint(_)
+            | Op::LambertW { .. }
             | Op::From(..)
             | Op::BigO { .. }
             | Op::Undefined
@@ -179,7 +199,7 @@ impl<K: Kind> Run<'_, K> {
             | Op::Unknown(_)
             | Op::BackEdge(_)
             | Op::Recursion(_) => {
-                unreachable!("no program has such a step")
+                unreachable!("no program has such a step to evaluate")
             }
         }
         kind.review(op, out, operands)

@@ -26,11 +26,23 @@ pub struct Step {
     /// The number of its own program, if it has a body.
     inner: u32,
     at: usize,
+    /// Where the arena of a fixed point's body starts.
+    pub(super) body_at: usize,
 }
 
 impl Step {
     fn new(node: Id, len: i64, offset: i64) -> Self {
-        Self { node, last_use: Id::MAX, len, offset, prologue: offset, is_given: false, inner: 0, at: 0 }
+        Self {
+            node,
+            last_use: Id::MAX,
+            len,
+            offset,
+            prologue: offset,
+            is_given: false,
+            inner: 0,
+            at: 0,
+            body_at: 0,
+        }
     }
 
     /// Its place in the arena.
@@ -198,14 +210,15 @@ impl Program {
             .map_or(0..0, |position| self.steps[position].range())
     }
 
-    /// A place is free again after its last reader, for another series of about that length.
+    /// A place is free again after its last reader, for another series of about that length. A body lies past all
+    /// places so far, or over its own result if that has one unknown.
     fn lay_out(&mut self, graph: &Graph) -> Result<()> {
         let (steps, none) = (&mut self.steps, usize::MAX);
         let mut ends = List::collect((0..steps.len()).map(|i| (steps[i].last_use, i)), graph.budget())?;
         ends.sort_unstable();
         // For each class of lengths, a chain of the steps whose places are free.
-        let (mut free, mut next, mut ended) =
-            ([none; 8 * 32], List::filled(none, steps.len(), graph.budget())?, 0);
+        let (mut free, mut next, mut ended, mut top) =
+            ([none; 8 * 32], List::filled(none, steps.len(), graph.budget())?, 0, 0usize);
         for i in 0..steps.len() {
             while ends[ended].0 < steps[i].node {
                 let (step, class) = (ends[ended].1, class_of(steps[ends[ended].1].len).0);
@@ -213,12 +226,18 @@ impl Program {
             }
             let (class, room) = class_of(steps[i].len);
             if free[class] == none {
-                steps[i].at =
-                    self.arena_len.next_multiple_of(if room < 4 * ALIGNMENT { 1 } else { ALIGNMENT });
-                self.arena_len = steps[i].at + room;
+                steps[i].at = top.next_multiple_of(if room < 4 * ALIGNMENT { 1 } else { ALIGNMENT });
+                top = steps[i].at + room;
             } else {
                 (steps[i].at, free[class]) = (steps[free[class]].at, next[free[class]]);
             }
+            let step = &mut steps[i];
+            if let Some(fixed_point) = graph.fixed_point(step.node).filter(|_| !step.is_given) {
+                let overlaps = fixed_point.equations.len() == 1 && step.at + room == top;
+                step.body_at = if overlaps { step.at } else { top.next_multiple_of(ALIGNMENT) };
+                self.arena_len = self.arena_len.max(step.body_at + self.inner[step.inner as usize].arena_len);
+            }
+            self.arena_len = self.arena_len.max(top);
         }
         Ok(())
     }

@@ -13,12 +13,12 @@ use crate::memory::{List, Pulse, Scratch};
 /// The steps between two chances to cancel, unless each is long.
 const STEPS: i64 = 1024;
 
-/// Fills `out` with the terms of the unknowns, in turn. The `arena` holds the arguments.
+/// Takes that many `steps` in the `arena`, which holds the arguments.
 pub fn solve<K: Kind>(
     kind: &K,
     FixedPoint { body, equations, .. }: &FixedPoint,
     program: &Program,
-    (out, arena): (&mut [K::Coef], &mut [K::Coef]),
+    (steps, arena): (usize, &mut [K::Coef]),
     mut scratch: Scratch,
 ) -> Result<()> {
     let mut scratch = scratch.nested();
@@ -46,15 +46,7 @@ pub fn solve<K: Kind>(
         live,
         cells,
     };
-    let steps = out.len().div_ceil(equations.len());
     kind.with_products(&shapes, scratch, &mut |products| solver.run(steps, arena, products))?;
-    for (i, row) in solver.rows.iter().enumerate() {
-        out.iter_mut()
-            .skip(i)
-            .step_by(equations.len())
-            .zip(&arena[row.unknown.range()])
-            .for_each(|(out, &x)| *out = x);
-    }
     if !is_direct {
         kind.review_system();
     }
