@@ -10,6 +10,8 @@ use arrayvec::ArrayString;
 /// has the particulars.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+// After a lone byte, a result would be copied in pieces that overlap, and each would wait for the last.
+#[repr(u64)]
 pub enum Error {
     /// The modulus is below 2.
     Modulus,

@@ -140,7 +140,7 @@ impl Tuning {
         schoolbook: 104,
         composition: 160,
         uncached_blocks: 12,
-        tiled_blocks: [32, 12],
+        tiled_blocks: [32; 2],
     };
 }
 

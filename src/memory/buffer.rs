@@ -82,7 +82,9 @@ impl Charge {
 
 impl Drop for Charge {
     fn drop(&mut self) {
-        self.budget.0.used.fetch_sub(self.bytes, Relaxed);
+        if self.bytes > 0 {
+            self.budget.0.used.fetch_sub(self.bytes, Relaxed);
+        }
     }
 }
 

@@ -120,6 +120,7 @@ impl<W: Word> ModularRing for Residues<'_, W> {
         n <= self.inverses.len() + 1
     }
 
+    #[inline]
     fn check(&self, input: &[u64]) -> Result<()> {
         let m = self.modulus.value;
         vectorized!(self.backend, all_below(input, m)).then_some(()).ok_or(Error::Unreduced)

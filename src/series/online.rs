@@ -40,11 +40,15 @@ impl Level {
         usize::from(self.block > SHORT_BLOCK)
     }
 
+    /// The places for the latest blocks. A power of two spares a division for each term.
+    fn ring(&self) -> usize {
+        self.ways.next_power_of_two()
+    }
+
     fn spectrum(&self, factor: usize, number: usize) -> std::ops::Range<usize> {
-        let slot = if number < self.ways {
-            number - 1
-        } else {
-            self.ways - 1 + (number - self.ways) % (self.ways - 1)
+        let slot = match number.checked_sub(self.ways) {
+            None => number - 1,
+            Some(later) => self.ways - 1 + (later & (self.ring() - 1)),
         };
         let start = self.starts[factor] + slot * (self.size + GAP);
         start..start + self.size
@@ -89,7 +93,7 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
                     let last =
                         shape.factors[factor].div_ceil(level.block).min(shape.len.div_ceil(level.block) - 1)
                             - 1;
-                    total += last.min(2 * level.ways - 2) * (level.size + GAP);
+                    total += last.min(level.ways - 1 + level.ring()) * (level.size + GAP);
                 }
             }
         }

@@ -78,18 +78,8 @@ impl<S: Simd> Products for Complex<S> {
     }
 
     #[inline(always)]
-    fn fold(self, sum: Pair<S>) -> Pair<S> {
-        sum
-    }
-
-    #[inline(always)]
     fn resume(self, x: Pair<S>) -> Pair<S> {
         x
-    }
-
-    #[inline(always)]
-    fn room(self) -> usize {
-        usize::MAX
     }
 }
 

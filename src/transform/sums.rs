@@ -29,10 +29,8 @@ pub trait Products: Copy + Send + Sync {
     fn product(self, x: Self::Points, y: Self::Points) -> Self::Points;
     fn zero(self) -> Self::Sum;
     fn accumulate(self, sum: Self::Sum, x: Self::Points, y: Self::Points) -> Self::Sum;
-    fn fold(self, sum: Self::Sum) -> Self::Sum;
     fn finish(self, sum: Self::Sum) -> Self::Points;
     fn resume(self, x: Self::Points) -> Self::Sum;
-    fn room(self) -> usize;
 }
 
 impl<L: Lanes> Products for L {
@@ -66,18 +64,8 @@ impl<L: Lanes> Products for L {
     }
 
     #[inline(always)]
-    fn fold(self, sum: L::Sum) -> L::Sum {
-        Lanes::fold(self, sum)
-    }
-
-    #[inline(always)]
     fn resume(self, x: Reg<L>) -> L::Sum {
         Lanes::resume(self, x)
-    }
-
-    #[inline(always)]
-    fn room(self) -> usize {
-        Lanes::room(self)
     }
 }
 
@@ -176,8 +164,10 @@ fn add_batch<P: Products>(
     });
 }
 
-const BATCH: usize = 8;
-const RUN_BYTES: usize = 16384;
+/// The processor fetches ahead in about sixteen streams, and memory is half as fast without that. So a sweep takes
+/// this many rows at a time, and stays with them for this many bytes of each.
+const BATCH: usize = SUM_TERMS;
+const RUN_BYTES: usize = 1 << 14;
 const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
 
 /// A spectrum, and what each sum of a tile multiplies it by.
@@ -223,6 +213,7 @@ pub fn sweep<'a, P: Products>(
     });
 }
 
+/// At most [`BATCH`] rows.
 fn sweep_stretch<P: Products>(
     lanes: P,
     mut out: [&mut Stretch<P>; TILE],
@@ -237,26 +228,16 @@ fn sweep_stretch<P: Products>(
                     *sum = lanes.resume(out[i]);
                 }
             }
-            for row in rows {
-                add_row(lanes, &mut sums, row, i);
+            for Row(a, b) in rows {
+                prefetch(&a[i], AHEAD * SIDE_BY_SIDE / 2);
+                prefetch(&b[0][i], AHEAD * SIDE_BY_SIDE / 2);
+                for (sum, b) in sums.iter_mut().zip(b) {
+                    *sum = lanes.accumulate(*sum, a[i], b[i]);
+                }
             }
             for (out, sum) in out.iter_mut().zip(sums) {
                 out[i] = lanes.finish(sum);
             }
         }
     });
-}
-
-#[inline(always)]
-fn add_row<P: Products>(
-    lanes: P,
-    sums: &mut [P::Sum; TILE],
-    Row(a, b): &Row<&Stretch<P>, &Stretch<P>>,
-    i: usize,
-) {
-    prefetch(&a[i], AHEAD * SIDE_BY_SIDE / 2);
-    prefetch(&b[0][i], AHEAD * SIDE_BY_SIDE / 2);
-    for (sum, b) in sums.iter_mut().zip(b) {
-        *sum = lanes.accumulate(*sum, a[i], b[i]);
-    }
 }

@@ -24,7 +24,7 @@ impl Context {
         let (a, b, _mode) = (read(a, out), read(b, out), DefaultFloatMode::enter());
         let ring = Residues::<u64>::new(self.backend, &self.modulus, self.pool.threads(out.len()));
         let engine = Transforms { ring, roots: &self.roots };
-        let check = || ring.check(a).and_then(|()| ring.check(b));
+        let check = || engine.ring.check(a).and_then(|()| engine.ring.check(b));
         if product::is_for_schoolbook(&engine, a, b) {
             return check().map(|()| product::by_schoolbook(&engine, out, a, b));
         }

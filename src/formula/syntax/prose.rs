@@ -39,7 +39,7 @@ fn is_letter(c: char) -> bool {
 
 /// The text after one of these `phrases` and blanks, in any letter case.
 fn after<'a>(text: &'a str, phrases: &str) -> Option<&'a str> {
-    let first = text.bytes().next()?.to_ascii_lowercase();
+    let first = Some(text.bytes().next()?.to_ascii_lowercase()).filter(|x| phrases.as_bytes().contains(x))?;
     let phrases = phrases.as_bytes().split(|&byte| byte == b'|');
     phrases.filter(|phrase| phrase[0] == first).find_map(|phrase| {
         let (front, rest) = text.split_at_checked(phrase.len())?;
