@@ -3,6 +3,7 @@
 //! Coefficients move in runs of a fixed length, so that the inner loops have no bounds to check.
 
 use bytemuck::{Pod, Zeroable, fill_zeroes};
+use num_modular::ModularCoreOps;
 
 use super::{MIN_LEN, Transform, truncated};
 use crate::lanes::{Factor, Lanes, Reg, Simd, prefetch, vectorized};
@@ -110,12 +111,15 @@ impl<L: Lanes> Transform<'_, L> {
         });
     }
 
-    /// Finishes an inverse walk whose points went through this many `products`.
-    pub(super) fn coefficients<'w>(&self, data: &'w mut [Reg<L>], products: usize) -> Coefficients<'w, L> {
-        truncated::merge(self.roots.twiddles(self.lanes), data, 0, self.threads);
-        let (low, high) =
-            data.split_at(if data.len().is_power_of_two() { data.len() / 2 } else { data.len() });
-        Coefficients::new(self.lanes, low, high, data.len(), products)
+    /// Finishes an inverse walk from blocks of `stop` points, which went through one product.
+    #[inline]
+    pub(super) fn coefficients<'w>(&self, data: &'w mut [Reg<L>], stop: usize) -> Coefficients<'w, L> {
+        let (len, is_whole) = (data.len(), data.len().is_power_of_two());
+        if !is_whole {
+            truncated::merge(self.roots.twiddles(self.lanes), data, 0, self.threads);
+        }
+        let (low, high) = data.split_at(if is_whole { len / 2 } else { len });
+        Coefficients::new(self.lanes, low, high, (len * L::WIDTH).ilog2() - stop.ilog2())
     }
 }
 
@@ -127,35 +131,35 @@ pub struct Coefficients<'a, L: Lanes> {
     low: &'a [Reg<L>],
     /// Empty if no layer is left, as after a truncated transform.
     high: &'a [Reg<L>],
-    scale: Factor<Reg<L>>,
+    /// The scale is this residue over 2^`layers`.
+    numerator: u64,
+    layers: u32,
 }
 
 impl<'a, L: Lanes> Coefficients<'a, L> {
-    /// After a transform of `len` registers, whose points went through this many `products`.
-    pub(super) fn new(lanes: L, low: &'a [Reg<L>], high: &'a [Reg<L>], len: usize, products: usize) -> Self {
-        // A power of two k divides p − 1, so p − (p − 1)/k is 1/k.
-        let inverse_len = lanes.modulus() - ((lanes.modulus() - 1) >> (len * L::WIDTH).ilog2());
-        let unscaled =
-            Self { lanes, low, high, scale: vectorized!(lanes.simd(), lanes.constant(inverse_len)) };
-        (0..products).fold(unscaled, |coefficients, _| coefficients.times(lanes.radix()))
+    /// After one product and that many `layers`.
+    pub(super) fn new(lanes: L, low: &'a [Reg<L>], high: &'a [Reg<L>], layers: u32) -> Self {
+        Self { lanes, low, high, numerator: lanes.radix(), layers }
     }
 
     /// The same, times x < p.
     #[inline]
     pub fn times(self, x: u64) -> Self {
-        let (lanes, scale) = (self.lanes, self.scale);
-        if x == 1 {
-            return self;
-        }
-        Self {
-            scale: vectorized!(lanes.simd(), lanes.factor(lanes.reduce(lanes.mul(lanes.splat(x), scale)))),
-            ..self
-        }
+        let numerator = if self.numerator == 1 { x } else { x.mulm(self.numerator, &self.lanes.modulus()) };
+        Self { numerator, ..self }
+    }
+
+    /// A power of two k divides p − 1. So x/k is (x + tp)/k, for the t below k that makes x + t a multiple of k.
+    #[inline(always)]
+    fn scale(&self) -> Factor<Reg<L>> {
+        let (p, t) = (self.lanes.modulus(), self.numerator.wrapping_neg() % (1 << self.layers));
+        let scale = ((self.numerator + t) >> self.layers) + t * (p >> self.layers);
+        self.lanes.constant(scale)
     }
 
     /// The run that starts at coefficient `start` of that part, as [`Lanes::mul`] leaves it.
     #[inline(always)]
-    fn read(&self, part: Part, start: usize, words: &mut [L::Word; RUN]) {
+    fn read(&self, part: Part, start: usize, scale: Factor<Reg<L>>, words: &mut [L::Word; RUN]) {
         let (lanes, simd, half, count) = (self.lanes, self.lanes.simd(), self.low.len(), RUN / L::WIDTH);
         let (first, out) = (part.start(2 * half) + start / L::WIDTH, words.chunks_exact_mut(L::WIDTH));
         let is_upper = first >= half;
@@ -164,17 +168,17 @@ impl<'a, L: Lanes> Coefficients<'a, L> {
         match self.high.get(range) {
             Some(high) if is_upper => {
                 for ((out, &x), &y) in out.zip(low).zip(&high[..count]) {
-                    simd.store(lanes.mul(lanes.sub(x, y), self.scale), out);
+                    simd.store(lanes.mul(lanes.sub(x, y), scale), out);
                 }
             }
             Some(high) => {
                 for ((out, &x), &y) in out.zip(low).zip(&high[..count]) {
-                    simd.store(lanes.mul(lanes.add(x, y), self.scale), out);
+                    simd.store(lanes.mul(lanes.add(x, y), scale), out);
                 }
             }
             None => {
                 for (out, &x) in out.zip(low) {
-                    simd.store(lanes.mul(x, self.scale), out);
+                    simd.store(lanes.mul(x, scale), out);
                 }
             }
         }
@@ -194,9 +198,13 @@ pub fn write_coefficients<L: Lanes, C: Pod + Send, const K: usize>(
         let planes = &planes;
         vectorized!(simd, {
             let (mut residues, mut last) = ([[L::Word::zeroed(); RUN]; K], None);
+            let mut scales = [Factor { value: Zeroable::zeroed(), quotient: Zeroable::zeroed() }; K];
+            for (scale, plane) in scales.iter_mut().zip(planes) {
+                *scale = plane.scale();
+            }
             for (out, start) in out.chunks_mut(RUN).zip((offset..).step_by(RUN)) {
-                for (plane, residues) in planes.iter().zip(&mut residues) {
-                    plane.read(part, start, residues);
+                for ((plane, &scale), residues) in planes.iter().zip(&scales).zip(&mut residues) {
+                    plane.read(part, start, scale, residues);
                 }
                 let run = out.first_chunk_mut().unwrap_or_else(|| last.insert([C::zeroed(); RUN]));
                 prefetch(run, AHEAD);

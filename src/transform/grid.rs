@@ -75,7 +75,7 @@ impl<L: Lanes> Transform<'_, L> {
                 _ => pointwise::add_signed(lanes, [points, &mut []], [&high[i * size + offset..], &[]]),
             });
         });
-        Coefficients::new(lanes, low, &[], len, 1)
+        Coefficients::new(lanes, low, &[], (len * L::WIDTH).ilog2())
     }
 
     /// Sets `out` to −x times `spectrum`. On block j of `stride` points, x is root j/2 with the sign (−1)^j.

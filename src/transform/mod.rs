@@ -85,7 +85,7 @@ impl<L: Lanes> Transform<'_, L> {
         self.walk(work, Route { stop: L::WIDTH, ..Route::BOTH }, &|offset, blocks| {
             pointwise::convolve(roots, blocks, &spare[offset..], offset)
         });
-        self.coefficients(work, 1).times(L::WIDTH as u64)
+        self.coefficients(work, L::WIDTH)
     }
 
     /// Σ a·b over `terms`, which are pairs of spectra, and what [`sums::sweep`] has `begun`.
@@ -119,7 +119,7 @@ impl<L: Lanes> Transform<'_, L> {
             sums::multiply(self.lanes, points, &b[offset..]);
         };
         self.walk(work, Route::INVERSE, &triple);
-        self.coefficients(work, 2)
+        self.coefficients(work, 1).times(self.lanes.radix())
     }
 
     /// Adds x^(len/2) times the polynomial of `other`. That power is 1 on the first half of the

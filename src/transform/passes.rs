@@ -28,6 +28,21 @@ pub fn radix2<B: Butterflies, const FORWARD: bool>(
     });
 }
 
+/// One layer of the blocks of `size` registers in `data`.
+#[inline]
+pub fn radix2_blocks<B: Butterflies, const FORWARD: bool>(
+    roots: B,
+    mut data: &mut [Points<B>],
+    size: usize,
+    mut index: usize,
+) {
+    while let Some(block) = data.split_off_mut(..size) {
+        let (low, high) = block.split_at_mut(size / 2);
+        radix2::<B, FORWARD>(roots, low, high, index);
+        index += 1;
+    }
+}
+
 /// That many `passes` of two layers each, from the blocks of `size` registers in `data` down, or up to them.
 pub fn radix4<B: Butterflies, const FORWARD: bool>(
     roots: B,

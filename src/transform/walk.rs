@@ -1,7 +1,7 @@
 //! The order of the passes: depth first, so that most of them run in the first-level cache.
 
 use super::butterflies::{Butterflies, Points};
-use super::passes::{radix2, radix4, within_registers};
+use super::passes::{radix2, radix2_blocks, radix4, within_registers};
 use crate::threads::Threads;
 
 /// A block of this many bytes or fewer is a leaf, and is finished one layer after another.
@@ -43,9 +43,14 @@ pub struct Walk<'a, B: Butterflies> {
 impl<B: Butterflies> Walk<'_, B> {
     /// As [`Self::block`], or without an `index` what lies below the first layer of block 0.
     pub fn start(&self, data: &mut [Points<B>], index: Option<usize>, threads: Threads) {
-        match (index, data.split_at_mut(data.len() / 2)) {
-            (None, (low, high)) => self.halves(low, high, 0, threads),
-            (Some(index), _) => self.block(data, index, threads),
+        let half = data.len() / 2;
+        match index {
+            Some(index) => self.block(data, index, threads),
+            None if size_of_val(data) <= LEAF_BYTES => self.leaves(data, half, 0),
+            None => {
+                let (low, high) = data.split_at_mut(half);
+                self.halves(low, high, 0, threads);
+            }
         }
     }
 
@@ -72,7 +77,7 @@ impl<B: Butterflies> Walk<'_, B> {
                 radix4::<B, false>(roots, data, (size, index), 1);
             }
         } else {
-            self.leaf(data, index);
+            self.leaves(data, size, index);
         }
     }
 
@@ -88,13 +93,13 @@ impl<B: Butterflies> Walk<'_, B> {
         size.ilog2() - (self.stop / B::WIDTH).max(1).ilog2()
     }
 
-    fn leaf(&self, data: &mut [Points<B>], index: usize) {
-        let (size, layers) = (data.len(), self.layers(data.len()));
+    /// The blocks of that `size` from `index` on.
+    fn leaves(&self, data: &mut [Points<B>], size: usize, index: usize) {
+        let layers = self.layers(size);
         let paired = (size >> (layers % 2), index << (layers % 2));
         if let Some(roots) = self.forward {
             if layers % 2 == 1 {
-                let (low, high) = data.split_at_mut(size / 2);
-                radix2::<B, true>(roots, low, high, index);
+                radix2_blocks::<B, true>(roots, data, size, index);
             }
             radix4::<B, true>(roots, data, paired, layers / 2);
             // Only a spectrum that is kept has to be reduced.
@@ -109,8 +114,7 @@ impl<B: Butterflies> Walk<'_, B> {
             }
             radix4::<B, false>(roots, data, paired, layers / 2);
             if layers % 2 == 1 {
-                let (low, high) = data.split_at_mut(size / 2);
-                radix2::<B, false>(roots, low, high, index);
+                radix2_blocks::<B, false>(roots, data, size, index);
             }
         }
     }
