@@ -5,9 +5,10 @@
 
 use bytemuck::{Zeroable, fill_zeroes};
 
+use super::modular::Twiddles;
 use super::{Butterflies, Coefficients, MIN_LEN, Route, Source, Transform, pointwise, truncated};
 use crate::lanes::{Lanes, Reg, vectorized};
-use crate::threads::Threads;
+use crate::threads::{PIECE, Threads};
 
 /// Where the terms of a polynomial in two variables lie.
 #[derive(Clone, Copy)]
@@ -80,31 +81,10 @@ impl<L: Lanes> Transform<'_, L> {
 
     /// Sets `out` to −x times `spectrum`. On block j of `stride` points, x is root j/2 with the sign (−1)^j.
     pub fn times_minus_x(&self, out: &mut [Reg<L>], spectrum: &[Reg<L>], Grid { stride }: Grid) {
-        let (lanes, roots, bits) = (self.lanes, self.roots.twiddles(self.lanes)[0], stride.ilog2());
-        // Lane i of a pair of registers has its points 2i and 2i + 1.
-        let signs: [_; 16] = std::array::from_fn(|i| {
-            lanes.word(if ((2 * i) >> bits) % 2 == 0 { lanes.modulus() - 1 } else { 1 })
-        });
-        self.threads.for_each(out, |offset, out| {
-            vectorized!(lanes.simd(), {
-                let signs = lanes.factor(lanes.repeat(&signs, 1));
-                let pairs = out.as_chunks_mut::<2>().0.iter_mut().zip(spectrum[offset..].as_chunks::<2>().0);
-                for ((out, pair), first) in pairs.zip((offset * L::WIDTH..).step_by(2 * L::WIDTH)) {
-                    let (block, w) =
-                        (first >> bits, roots.repeated(first >> bits >> 1, stride.min(L::WIDTH)));
-                    for (side, (out, &point)) in out.iter_mut().zip(pair).enumerate() {
-                        let y = lanes.mul(point, w);
-                        *out = match (
-                            (2..=L::WIDTH).contains(&stride),
-                            if stride == 1 { side } else { block % 2 },
-                        ) {
-                            (true, _) => lanes.reduce_tight(lanes.mul(y, signs)),
-                            (_, 0) => lanes.reduce(lanes.sub(Zeroable::zeroed(), y)),
-                            _ => lanes.reduce_tight(y),
-                        };
-                    }
-                }
-            });
+        let roots = self.roots.twiddles(self.lanes)[0];
+        self.threads.for_each(out, |offset, out| match stride / L::WIDTH {
+            0 | 1 => times_minus_x_by_lanes(roots, out, (offset, &spectrum[offset..]), stride),
+            size => times_minus_x_by_blocks(roots, out, (offset, &spectrum[offset..]), size),
         });
     }
 
@@ -121,4 +101,51 @@ impl<L: Lanes> Transform<'_, L> {
         };
         threads.join(&mut |share| run(share, low, first), &mut |share| run(share, high, first + rows / 2));
     }
+}
+
+/// For blocks of `size` registers, from register `offset` on.
+fn times_minus_x_by_blocks<L: Lanes>(
+    roots: Twiddles<L>,
+    out: &mut [Reg<L>],
+    (offset, points): (usize, &[Reg<L>]),
+    size: usize,
+) {
+    // A thread may get part of a block.
+    let (lanes, bits, size) = (roots.lanes, size.ilog2(), size.min(PIECE));
+    vectorized!(lanes.simd(), {
+        for ((out, points), first) in
+            out.chunks_mut(size).zip(points.chunks(size)).zip((offset..).step_by(size))
+        {
+            let (block, zero) = (first >> bits, Zeroable::zeroed());
+            let w = roots.at(block / 2);
+            for (out, &point) in out.iter_mut().zip(points) {
+                *out = lanes
+                    .reduce_tight(lanes.mul(if block % 2 == 0 { lanes.sub(zero, point) } else { point }, w));
+            }
+        }
+    });
+}
+
+/// For blocks of at most a register. Lane i of a pair of registers has its points 2i and 2i + 1.
+fn times_minus_x_by_lanes<L: Lanes>(
+    roots: Twiddles<L>,
+    out: &mut [Reg<L>],
+    (offset, points): (usize, &[Reg<L>]),
+    stride: usize,
+) {
+    let (lanes, bits) = (roots.lanes, stride.ilog2());
+    let signs: [_; 16] =
+        std::array::from_fn(|i| lanes.word(if ((2 * i) >> bits) % 2 == 0 { lanes.modulus() - 1 } else { 1 }));
+    vectorized!(lanes.simd(), {
+        let signs = lanes.factor(lanes.repeat(&signs, 1));
+        let pairs = out.as_chunks_mut::<2>().0.iter_mut().zip(points.as_chunks::<2>().0);
+        for ((out, &[x, y]), first) in pairs.zip((offset * L::WIDTH..).step_by(2 * L::WIDTH)) {
+            let w = roots.repeated(first >> bits >> 1, stride);
+            let [x, y] = [lanes.mul(x, w), lanes.mul(y, w)];
+            *out = match stride {
+                1 => [lanes.reduce(lanes.sub(Zeroable::zeroed(), x)), lanes.reduce_tight(y)],
+                _ => [lanes.reduce_tight(lanes.mul(x, signs)), lanes.reduce_tight(lanes.mul(y, signs))],
+            };
+        }
+    });
 }
