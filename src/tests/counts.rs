@@ -77,8 +77,9 @@ fn cost_follows_n_between_powers_of_two() -> Result<()> {
 /// Each of these pays about a sixteenth more for its first block, and saves a few transforms there.
 #[test]
 fn blocks_cost_what_their_files_say() -> Result<()> {
-    for m in [DIRECT, BY_REMAINDERS] {
-        assert!((13.0..=14.0).contains(&cost(m, N, Work::Exp(Algorithm::Block))?));
+    for (m, exp) in [(DIRECT, 28.0 / 3.0), (BY_REMAINDERS, 32.0 / 3.0)] {
+        let counted = cost(m, N, Work::Exp(Algorithm::Block))?;
+        assert!((exp..=exp + 1.7).contains(&counted), "{counted}");
         assert!((18.0..=20.0).contains(&cost(m, N, Work::Both)?));
         assert!((8.5..=9.5).contains(&cost(m, N, Work::Inv)?));
         assert!((10.0..=11.5).contains(&cost(m, N, Work::InverseSqrt)?));

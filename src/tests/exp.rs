@@ -57,6 +57,20 @@ fn around_powers_of_two_and_between() {
     }
 }
 
+/// Blocks have 256 terms here. The last third is whole or not, and h may end before f does.
+#[test]
+fn every_number_of_blocks_in_three_thirds() {
+    for m in CLASSES.into_iter().chain([7681, 10_007]) {
+        let h = Random(m).starting_with(0, m, 20 * 256);
+        for h in [&h[..], &h[..2561], &h[..1300]] {
+            let (expected, context) = (Oracle(m).exp(h, 20 * 256), contexts(m).last().unwrap());
+            for n in (7..=20).flat_map(|blocks| [255, 100, 0].map(|less| 256 * blocks - less)) {
+                assert!(output(n, |f| context.exp(f, h)) == expected[..n], "m = {m}, n = {n}, {}", h.len());
+            }
+        }
+    }
+}
+
 #[test]
 fn extreme_coefficients() {
     for m in MODULI.into_iter().chain(CLASSES) {

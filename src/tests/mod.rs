@@ -2,6 +2,7 @@
 
 mod complex;
 mod counts;
+mod estimated;
 mod exp;
 mod functions;
 mod known;

@@ -81,10 +81,10 @@ fn long_quotients_multiply_back() {
 }
 
 #[test]
-fn any_narrow_modulus_has_a_right_inverse() {
+fn any_modulus_has_a_right_inverse() {
     let mut random = Random(7);
-    for _ in 0..300 {
-        let m = 2 + (random.word() >> 34 >> (random.word() % 12));
+    for i in 0..600 {
+        let m = (random.word() >> [34, 0][i % 2] >> (random.word() % [12, 56][i % 2])).max(2);
         let (context, b) = (contexts(m).last().unwrap(), random.starting_with(1, m, 2_500));
         let g = output(b.len(), |g| context.inv(g, &b));
         let one = output(b.len(), |one| context.mul(one, &g, &b));

@@ -107,20 +107,24 @@ mod tests {
         parts
     }
 
-    #[test]
-    fn the_roots_are_as_near_as_the_proof_of_rounding_needs() {
-        let (len, workspaces) = (1 << 15, Workspaces::new().unwrap());
-        let roots = ComplexRoots::cyclic(len, workspaces.budget()).unwrap();
-        let ComplexTwiddles { re, im, cubes, .. } = roots.twiddles(Portable::<4, 2>);
-        let turns = |j: usize| usize::from((j as u16).reverse_bits() >> 2);
-        let roots = (0..len / 2).map(|j| ([re[j], im[j]], turns(j)));
-        for ([re, im], turns) in
-            roots.chain(cubes.iter().enumerate().map(|(j, &cube)| (cube, 3 * turns(2 * j))))
-        {
-            let [x, y] = exact(turns, len);
+    /// Root j has that many `turns` in 2^15, and is within that many `quarters` of 2^−53.
+    fn assert_near(table: &ComplexRoots, first: usize, turns: impl Fn(usize) -> usize, quarters: u32) {
+        let ComplexTwiddles { re, im, cubes, .. } = table.twiddles(Portable::<4, 2>);
+        let roots = (first..re.len()).map(|j| ([re[j], im[j]], turns(j)));
+        for ([re, im], turns) in roots.chain((first..cubes.len()).map(|j| (cubes[j], 3 * turns(2 * j)))) {
+            let [x, y] = exact(turns, 1 << 15);
             let off =
                 |part: f64, exact: BigInt| (BigInt::from((part * 2f64.powi(120)) as i128) - exact).pow(2);
-            assert!(off(re, x) + off(im, y) < (BigInt::from(3) << 65u32).pow(2), "{turns} turns");
+            assert!(off(re, x) + off(im, y) < (BigInt::from(quarters) << 65u32).pow(2), "{turns} turns");
         }
+    }
+
+    #[test]
+    fn the_roots_are_as_near_as_the_proof_of_rounding_needs() {
+        let workspaces = Workspaces::new().unwrap();
+        let turns = |j: usize| usize::from((j as u16).reverse_bits() >> 2);
+        assert_near(&ComplexRoots::cyclic(1 << 15, workspaces.budget()).unwrap(), 0, turns, 3);
+        let twisted = ComplexRoots::twisted(1 << 13, workspaces.budget()).unwrap();
+        assert_near(&twisted, 1, |j| turns(j + (1 << j.ilog2())), 4);
     }
 }
