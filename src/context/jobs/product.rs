@@ -7,7 +7,7 @@ use crate::engine::{Coef, Modular, Transforms};
 use crate::error::Result;
 use crate::lanes::DefaultFloatMode;
 use crate::memory::Scratch;
-use crate::ring::{ModularRing, Residues};
+use crate::ring::{Dot, ModularRing, Residues};
 use crate::series::exp::Algorithm;
 use crate::series::product;
 
@@ -21,13 +21,15 @@ impl Context {
     /// A product fails before it writes, so it works on the caller's words and copies none of them.
     #[inline]
     fn mul_in_place(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
-        let (a, b, _mode) = (read(a, out), read(b, out), DefaultFloatMode::enter());
+        let (a, b) = (read(a, out), read(b, out));
         let ring = Residues::<u64>::new(self.backend, &self.modulus, self.pool.threads(out.len()));
         let engine = Transforms { ring, roots: &self.roots };
         let check = || engine.ring.check(a).and_then(|()| engine.ring.check(b));
         if product::is_for_schoolbook(&engine, a, b) {
+            let _mode = (self.modulus.dot == Dot::Doubles).then(DefaultFloatMode::enter);
             return check().map(|()| product::by_schoolbook(&engine, out, a, b));
         }
+        let _mode = DefaultFloatMode::enter();
         self.with_scratch(|scratch| product::mul_checked(&engine, out, [a, b], &check, scratch)).map(drop)
     }
 }

@@ -49,6 +49,12 @@ trait Kernel: Copy {
     fn lane(self, residue: u64) -> Self::Lane;
     /// Adds Σ x[x.len() − 1 − j]·w[j + k] to `group[k]`.
     fn add_group(self, group: &mut [Self::Out], x: &[Self::Shared], w: &[Self::Lane]);
+
+    /// The residue of an output.
+    #[inline(always)]
+    fn residue(self, out: Self::Out) -> Self::Out {
+        out
+    }
 }
 
 /// Takes `OUTS` outputs and [`TILE`] terms of x at a time.
@@ -74,7 +80,7 @@ fn by_tiles<K: Kernel, W: Word, const OUTS: usize>(kernel: K, (out, first, x, w)
                 }
             }
         }
-        convert(out, &sums, |x| W::truncate(x.into()));
+        convert(out, &sums, |x| W::truncate(kernel.residue(x).into()));
     }
 }
 
@@ -126,8 +132,19 @@ where
             let sum = sum.into().wrapping_add((*out).into());
             *out = W::truncate(match size_of::<L>() {
                 8 => sum & (self.m - 1),
+                // Such a sum only has to stay in its word.
+                2 => (sum as u32).min((sum as u32).wrapping_sub((self.m as u32) << 15)).into(),
                 _ => barrett(sum as u32, self.m as u32, self.reciprocal).into(),
             });
+        }
+    }
+
+    #[inline(always)]
+    fn residue(self, out: W) -> W {
+        if size_of::<L>() == 2 {
+            W::truncate(barrett(out.into() as u32, self.m as u32, self.reciprocal).into())
+        } else {
+            out
         }
     }
 }
