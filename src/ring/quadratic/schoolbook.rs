@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast, pod_read_unaligned};
 use num_traits::{AsPrimitive, WrappingAdd, WrappingMul};
 
 use super::{Operands, scalar};
@@ -14,6 +14,9 @@ use crate::ring::{Modulus, Word, barrett, convert};
 pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first: usize, x: &[W], w: &[W]) {
     let (operands, is_narrow) = ((out, first, x, w), size_of::<W>() == size_of::<u32>());
     match m.dot {
+        Dot::Bits16 if m.value <= 3 && operands.0.len() > 2 * TILE => {
+            vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Bytes(Integers::new(m)), operands))
+        }
         // Converting takes as long as these products, and is shared among the outputs of a tile.
         Dot::Bits16 if operands.0.len() > 2 * TILE => {
             vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Integers::<u16, u32, 64>::new(m), operands))
@@ -44,6 +47,8 @@ trait Kernel: Copy {
 
     /// The outputs that it computes side by side.
     const GROUP: usize;
+    /// The terms of x that its sums have room for.
+    const TERMS: usize = TILE;
 
     fn shared(self, residue: u64) -> Self::Shared;
     fn lane(self, residue: u64) -> Self::Lane;
@@ -57,14 +62,14 @@ trait Kernel: Copy {
     }
 }
 
-/// Takes `OUTS` outputs and [`TILE`] terms of x at a time.
+/// Takes `OUTS` outputs and up to [`TILE`] terms of x at a time.
 #[inline(always)]
 fn by_tiles<K: Kernel, W: Word, const OUTS: usize>(kernel: K, (out, first, x, w): Operands<W>) {
     for (out, first) in out.chunks_mut(OUTS).zip((first..).step_by(OUTS)) {
         let mut sums = [K::Out::zeroed(); OUTS];
         convert(&mut sums, out, |x| Word::truncate(x.into()));
         let reach = (first + 1).saturating_sub(w.len()).min(x.len())..x.len().min(first + out.len());
-        for (x, start) in x[reach.clone()].chunks(TILE).zip(reach.step_by(TILE)) {
+        for (x, start) in x[reach.clone()].chunks(K::TERMS).zip(reach.step_by(K::TERMS)) {
             // ws[j] is the term of w that takes the last of x to the output first + j.
             let (mut xs, mut ws, last) =
                 ([K::Shared::zeroed(); TILE], [[K::Lane::zeroed(); OUTS]; 2], start + x.len() - 1);
@@ -96,6 +101,12 @@ impl<L, W, const GROUP: usize> Integers<L, W, GROUP> {
     #[inline(always)]
     fn new(m: &Modulus) -> Self {
         Self { m: m.value, reciprocal: m.reciprocal, types: PhantomData }
+    }
+
+    /// Enough of a reduction that 16 bits can be added again and again.
+    #[inline(always)]
+    fn keep_small(self, sum: u32) -> u32 {
+        sum.min(sum.wrapping_sub((self.m as u32) << 15))
     }
 }
 
@@ -132,8 +143,7 @@ where
             let sum = sum.into().wrapping_add((*out).into());
             *out = W::truncate(match size_of::<L>() {
                 8 => sum & (self.m - 1),
-                // Such a sum only has to stay in its word.
-                2 => (sum as u32).min((sum as u32).wrapping_sub((self.m as u32) << 15)).into(),
+                2 => self.keep_small(sum as u32).into(),
                 _ => barrett(sum as u32, self.m as u32, self.reciprocal).into(),
             });
         }
@@ -146,6 +156,47 @@ where
         } else {
             out
         }
+    }
+}
+
+/// Modulo 2 and 3. No sum outgrows its byte, so one product in 16 bits does for two terms of w.
+#[derive(Clone, Copy)]
+struct Bytes(Integers<u16, u32, 64>);
+
+impl Kernel for Bytes {
+    type Shared = u16;
+    type Lane = u8;
+    type Out = u32;
+
+    const GROUP: usize = 64;
+    const TERMS: usize = 63;
+
+    #[inline(always)]
+    fn shared(self, residue: u64) -> u16 {
+        residue as u16
+    }
+
+    #[inline(always)]
+    fn lane(self, residue: u64) -> u8 {
+        residue as u8
+    }
+
+    #[inline(always)]
+    fn add_group(self, group: &mut [u32], x: &[u16], w: &[u8]) {
+        let mut sums = [0u16; 32];
+        for (x, w) in x.iter().rev().zip(w[..x.len() + Self::GROUP - 1].windows(Self::GROUP)) {
+            for (sum, w) in sums.iter_mut().zip(pod_read_unaligned::<[u16; 32]>(w)) {
+                *sum += x * w;
+            }
+        }
+        for (out, sum) in group[..Self::GROUP].iter_mut().zip(cast::<_, [u8; 64]>(sums)) {
+            *out = self.0.keep_small(*out + u32::from(sum));
+        }
+    }
+
+    #[inline(always)]
+    fn residue(self, out: u32) -> u32 {
+        self.0.residue(out)
     }
 }
 
