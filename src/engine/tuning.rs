@@ -1,6 +1,6 @@
 //! Crossovers between algorithms, from `cargo bench --bench crossovers` with AVX2 on a Zen 3, and with AVX-512 on a
-//! Zen 5. Narrower backends take the former. For narrow remainders, AVX-512's were measured with two primes, and are
-//! scaled as the complex transform moved AVX2's.
+//! Zen 5. Narrower backends take the former. AVX-512's were measured with primes alone, and without products in bytes.
+//! Those of narrow remainders, and the schoolbook product modulo 2 and 3, follow AVX2's.
 
 use crate::ring::{Dot, Modulus};
 
@@ -18,7 +18,8 @@ pub struct Tuning {
     pub sparse: usize,
     /// Up to this many consecutive terms, so does a dense recurrence.
     pub short: usize,
-    /// Up to this length of the shorter factor, the schoolbook product wins; half of it if lopsided.
+    /// Up to this length of the shorter factor, the schoolbook product wins; half of it if lopsided, and
+    /// a third more for the low half alone.
     pub schoolbook: usize,
     /// Up to this length, baby steps and giant steps compose faster than Graeffe steps.
     pub composition: usize,
@@ -32,6 +33,7 @@ impl Tuning {
     /// `is_direct` says that the modulus is a transform prime itself.
     pub fn of(modulus: &Modulus, is_direct: bool, register_bytes: usize) -> &'static Self {
         let class = match (modulus.dot, is_direct) {
+            (Dot::Bits8, _) => 8,
             (Dot::Bits16, _) => 0,
             (_, true) if modulus.is_narrow() => 1,
             (_, true) => 2,
@@ -68,84 +70,84 @@ impl Tuning {
     }
 
     pub const NARROW_DIRECT: Self = Self {
-        quadratic: 280,
-        doubling: 350,
+        quadratic: 240,
+        doubling: 290,
         relaxed: 550,
         relaxed_reach: 0,
-        sparse: 14,
-        short: 52,
+        sparse: 11,
+        short: 44,
         schoolbook: 88,
-        composition: 120,
+        composition: 140,
         uncached_blocks: 20,
         tiled_blocks: [32, 20],
     };
     const TINY: Self = Self {
-        quadratic: 400,
+        quadratic: 300,
         doubling: 850,
-        short: 48,
-        schoolbook: 210,
-        composition: 190,
+        short: 16,
+        schoolbook: 220,
+        composition: 200,
         ..Self::NARROW_DIRECT
     };
-    const SMALL: Self = Self {
-        quadratic: 350,
-        doubling: 520,
-        short: 40,
-        schoolbook: 176,
-        composition: 180,
-        ..Self::NARROW_DIRECT
-    };
+    const BYTES: Self = Self { doubling: 1200, schoolbook: 370, ..Self::TINY };
+    const SMALL: Self =
+        Self { doubling: 520, schoolbook: 176, composition: 180, short: 16, ..Self::NARROW_DIRECT };
     const WIDE_DIRECT: Self = Self {
         quadratic: 160,
-        doubling: 200,
-        relaxed: 570,
-        sparse: 20,
-        short: 36,
-        schoolbook: 80,
-        composition: 100,
+        doubling: 220,
+        relaxed: 400,
+        sparse: 16,
+        short: 20,
+        composition: 90,
         ..Self::NARROW_DIRECT
     };
     const NARROW_REMAINDERS: Self = Self {
-        quadratic: 450,
+        quadratic: 400,
         doubling: 540,
-        relaxed: 1070,
-        relaxed_reach: 160,
-        sparse: 28,
+        relaxed: 900,
+        relaxed_reach: 90,
+        sparse: 24,
         short: 144,
         schoolbook: 320,
-        composition: 260,
-        uncached_blocks: 20,
-        tiled_blocks: [32, 20],
+        composition: 320,
+        ..Self::NARROW_DIRECT
     };
     const MIDDLE_REMAINDERS: Self = Self {
         quadratic: 340,
         doubling: 490,
-        relaxed: 1300,
+        relaxed: 1050,
         relaxed_reach: 0,
-        sparse: 40,
-        short: 140,
+        sparse: 30,
+        short: 100,
         schoolbook: 160,
         composition: 170,
         ..Self::NARROW_REMAINDERS
     };
-    const WRAPPING: Self =
-        Self { quadratic: 650, doubling: 650, short: 200, schoolbook: 210, ..Self::WIDE_REMAINDERS };
+    const WRAPPING: Self = Self {
+        quadratic: 520,
+        doubling: 650,
+        sparse: 40,
+        short: 140,
+        schoolbook: 190,
+        composition: 200,
+        ..Self::WIDE_REMAINDERS
+    };
     const WIDE_REMAINDERS: Self = Self {
         quadratic: 256,
         doubling: 300,
         relaxed: 1800,
-        relaxed_reach: 400,
+        relaxed_reach: 0,
         sparse: 56,
-        short: 108,
-        schoolbook: 104,
-        composition: 160,
+        short: 88,
+        schoolbook: 100,
+        composition: 145,
         uncached_blocks: 12,
         tiled_blocks: [32; 2],
     };
 }
 
 /// For AVX2 and for AVX-512.
-static BY_CLASS: [[Tuning; 2]; 8] = [
+static BY_CLASS: [[Tuning; 2]; 9] = [
     Tuning::TINY.and([282, 954, 489, 0, 7, 0, 296, 202]),
     Tuning::NARROW_DIRECT.and([280, 392, 489, 0, 8, 0, 98, 101]),
     Tuning::WIDE_DIRECT.and([160, 282, 226, 0, 11, 18, 89, 89]),
@@ -154,4 +156,5 @@ static BY_CLASS: [[Tuning; 2]; 8] = [
     Tuning::MIDDLE_REMAINDERS.and([212, 490, 650, 0, 25, 55, 160, 151]),
     Tuning::WRAPPING.and([650, 729, 1571, 0, 44, 178, 296, 201]),
     Tuning::WIDE_REMAINDERS.and([287, 377, 1571, 0, 62, 121, 147, 142]),
+    Tuning::BYTES.and([282, 954, 489, 0, 7, 0, 370, 202]),
 ];

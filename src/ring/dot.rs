@@ -11,6 +11,8 @@ pub const TILE: usize = 64;
 /// How sums of products are formed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dot {
+    /// Modulo 2 and 3, long products go in bytes. Short ones go as the next.
+    Bits8,
     /// In integers of 16, 32 or 64 bits, which either hold a tile's sum or wrap around at a multiple of m.
     Bits16,
     Bits32,
@@ -26,6 +28,7 @@ impl Dot {
         let largest = u128::from(m - 1).saturating_mul(u128::from(m)).saturating_mul(TILE as u128);
         let fits = |bits: u32| largest >> bits == 0 || m.is_power_of_two() && m.ilog2() <= bits;
         match () {
+            () if m <= 3 => Self::Bits8,
             () if fits(16) => Self::Bits16,
             () if fits(32) => Self::Bits32,
             () if m % 2 == 1 && m < 1 << 30 => Self::Montgomery,

@@ -33,7 +33,7 @@ pub fn mul_checked<E: Engine>(
     scratch: Scratch,
 ) -> Result<()> {
     let (a, b) = (trim(a, out.len()), trim(b, out.len()));
-    if is_for_schoolbook(engine, a, b) {
+    if is_for_schoolbook(engine, out.len(), a, b) {
         return check().map(|()| by_schoolbook(engine, out, a, b));
     }
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
@@ -41,12 +41,19 @@ pub fn mul_checked<E: Engine>(
     by_transforms(engine, out, [long, short], check, scratch).map(|()| fill_zeroes(zeros))
 }
 
-/// Whether a factor is short enough.
+/// Whether a factor is short enough, for `n` terms of the product.
 #[inline]
-pub fn is_for_schoolbook<E: Engine>(engine: &E, a: &[Coef<E>], b: &[Coef<E>]) -> bool {
+pub fn is_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Coef<E>]) -> bool {
     let (long, short) = (a.len().max(b.len()), a.len().min(b.len()));
-    // A transform costs less for each term of a lopsided product.
-    short <= engine.tuning().schoolbook >> usize::from(long > 4 * short)
+    // A transform costs less for each term of a lopsided product, and no less for the low half alone.
+    let sixths = if long > 4 * short {
+        3
+    } else if n <= short {
+        8
+    } else {
+        6
+    };
+    6 * short <= sixths * engine.tuning().schoolbook
 }
 
 /// It needs no scratch.

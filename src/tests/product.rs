@@ -4,6 +4,9 @@ use super::oracle::{Oracle, Random};
 use super::{CLASSES, MODULI, contexts, extremes, output};
 use crate::Context;
 use crate::engine::primes_needed;
+use crate::lanes::Backend;
+use crate::ring::{Modulus, Residues, Ring};
+use crate::threads::Threads;
 
 #[test]
 fn every_truncated_length() {
@@ -38,10 +41,28 @@ fn long_truncated_lengths_with_short_last_blocks() {
     }
 }
 
+/// Sums in lanes of 16 bits are reduced only as far as their words need.
+#[test]
+fn a_sum_of_millions_of_small_products_is_exact() {
+    let n = 5_000_000;
+    for m in [31, 65_536] {
+        let (modulus, terms, mut out) = (Modulus::new(m), vec![m as u32 - 1; n], [1]);
+        let backend = Backend::available().last().unwrap();
+        Residues::<u32>::new(backend, &modulus, Threads::ONE).add_product(&mut out, n - 1, &terms, &terms);
+        assert_eq!(u64::from(out[0]), (n as u64 + 1) % m);
+    }
+}
+
 #[test]
 fn lopsided_cut_and_extreme() {
-    let shapes =
-        [(5000, 1, 5000), (5000, 130, 5129), (5000, 130, 3000), (4500, 4500, 4500), (900, 700, 1599)];
+    let shapes = [
+        (5000, 1, 5000),
+        (5000, 130, 5129),
+        (5000, 130, 3000),
+        (4500, 4500, 4500),
+        (900, 700, 1599),
+        (300, 300, 599),
+    ];
     for m in MODULI.into_iter().chain(CLASSES) {
         for (a_len, b_len, n) in shapes {
             let random = (Random(3).series(m, a_len), Random(4).series(m, b_len));

@@ -25,7 +25,7 @@ impl Context {
         let ring = Residues::<u64>::new(self.backend, &self.modulus, self.pool.threads(out.len()));
         let engine = Transforms { ring, roots: &self.roots };
         let check = || engine.ring.check(a).and_then(|()| engine.ring.check(b));
-        if product::is_for_schoolbook(&engine, a, b) {
+        if product::is_for_schoolbook(&engine, out.len(), a, b) {
             let _mode = (self.modulus.dot == Dot::Doubles).then(DefaultFloatMode::enter);
             return check().map(|()| product::by_schoolbook(&engine, out, a, b));
         }

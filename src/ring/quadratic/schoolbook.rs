@@ -14,14 +14,16 @@ use crate::ring::{Modulus, Word, barrett, convert};
 pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first: usize, x: &[W], w: &[W]) {
     let (operands, is_narrow) = ((out, first, x, w), size_of::<W>() == size_of::<u32>());
     match m.dot {
-        Dot::Bits16 if m.value <= 3 && operands.0.len() > 2 * TILE => {
+        Dot::Bits8 if operands.0.len() > 2 * TILE => {
             vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Bytes(Integers::new(m)), operands))
         }
         // Converting takes as long as these products, and is shared among the outputs of a tile.
         Dot::Bits16 if operands.0.len() > 2 * TILE => {
             vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Integers::<u16, u32, 64>::new(m), operands))
         }
-        Dot::Bits16 => vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u16, u32, 32>::new(m), operands)),
+        Dot::Bits8 | Dot::Bits16 => {
+            vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u16, u32, 32>::new(m), operands))
+        }
         Dot::Bits32 => vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u32, u32, 32>::new(m), operands)),
         Dot::Bits64 if !is_narrow => {
             vectorized!(simd, by_tiles::<_, _, TILE>(Integers::<u64, u64, 16>::new(m), operands))
