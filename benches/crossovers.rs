@@ -42,7 +42,7 @@ use threads::Threads;
 /// The length of the result where the input's length is what varies.
 const LONG: usize = 1 << 15;
 /// One for each table.
-const MODULI: [u64; 8] =
+const MODULI: [u64; 9] =
     [998_244_353, 3, 31, 251, 1_108_307_720_798_209, 1_000_000_007, (1 << 40) - 87, 1 << 63, u64::MAX - 58];
 
 #[derive(Clone, Copy, Debug)]

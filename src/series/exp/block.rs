@@ -5,8 +5,8 @@
 //! step: seven transforms of length 2B, or 14 E(n) in all.
 //!
 //! Harvey takes it for the first half of f only. With ε = h − log(that half), the second half is the
-//! first times ε: a quotient at four transforms a block and a product at two. That makes 13 E(n), and
-//! it keeps half as many spectra, which counts for more once they outgrow the cache.
+//! first times ε: a quotient at four transforms a block and a product at two. That makes 13 E(n), with
+//! half as many spectra. `thirds.rs` is cheaper still, but needs several blocks, and 1/2.
 
 use bytemuck::{Zeroable, fill_zeroes};
 
