@@ -6,7 +6,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -113,10 +112,17 @@ static double gain(void *const libraries[2], function f, uint64_t modulus, size_
     return gains[rounds / 2];
 }
 
+/* Without the pages of code, of which the kernel maps more or fewer from run to run. */
 static double peak_bytes(void) {
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    return 1024.0 * (double)usage.ru_maxrss;
+    FILE *status = need(fopen("/proc/self/status", "r"), "this process's status");
+    char line[256];
+    double peak = 0, files = 0;
+    while (fgets(line, sizeof line, status)) {
+        if (strncmp(line, "VmHWM:", 6) == 0) peak = strtod(line + 6, NULL);
+        if (strncmp(line, "RssFile:", 8) == 0) files = strtod(line + 8, NULL);
+    }
+    fclose(status);
+    return 1024 * (peak - files);
 }
 
 /* In a child, whose peak starts afresh. */

@@ -13,7 +13,7 @@ use crate::ring::{ModularRing, Ring, Word};
 
 /// Costs in transforms of the result's length: a quotient and an exponential, an inverse, a square
 /// root, its inverse, and a term of a recurrence.
-const LOG_EXP_COST: usize = 23;
+const LOG_EXP_COST: usize = 21;
 const INVERSE_COST: usize = 9;
 const SQRT_COST: usize = 8;
 const INVERSE_SQRT_COST: usize = 10;
