@@ -7,13 +7,15 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::spectra::{Spectra, UNCACHED};
+use super::spectra::{MAX_BLOCKS, Spectra, UNCACHED};
 use crate::engine::{Engine, MAX_TERMS, MIN_TILE_LEN, Part, Plan, Spectrum, TILE, TILE_TERMS};
 use crate::error::Result;
 use crate::memory::Scratch;
 
 /// The sums of fewer blocks have too little in common.
 const MIN_BLOCKS: usize = 11;
+/// From this span on, a tile is worth its memory only if it lets blocks be shorter.
+const HUGE: usize = 3 << 20;
 
 /// Two spectra to multiply.
 pub struct Term<'a> {
@@ -42,8 +44,8 @@ impl<'s> Ahead<'s> {
         blocks: usize,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
-        let waits = plan.has_cheap_products()
-            || UNCACHED.contains(&(block * blocks)) && blocks > engine.tuning().uncached_blocks;
+        let most = if block * blocks < HUGE { engine.tuning().uncached_blocks } else { MAX_BLOCKS };
+        let waits = plan.has_cheap_products() || block * blocks >= UNCACHED && blocks > most;
         let pays = waits && (MIN_BLOCKS..=TILE_TERMS).contains(&blocks) && 2 * block >= MIN_TILE_LEN;
         Ok(Self { sums: pays.then(|| Spectra::new(plan, block, TILE, scratch)).transpose()?, ..Self::none() })
     }

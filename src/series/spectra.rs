@@ -16,9 +16,9 @@ use crate::memory::Scratch;
 
 pub const MIN_BLOCK: usize = MIN_LEN / 2;
 /// More blocks make shorter transforms but longer sums. In cache, the total is flat from 8 to 32.
-const MAX_BLOCKS: usize = 20;
-/// The spans whose sums wait for memory, and go in tiles. Beyond them, the memory of a tile counts for more.
-pub const UNCACHED: Range<usize> = 1 << 18..3 << 20;
+pub const MAX_BLOCKS: usize = 20;
+/// From this span on, sums wait for memory, and go in tiles.
+pub const UNCACHED: usize = 1 << 18;
 /// A transform has a fixed cost too, so blocks this short are not cut further while there are a few.
 const SHORT_BLOCK: usize = 256;
 /// Lines between spectra, so that equal points of different spectra do not fight for a cache set.
@@ -41,7 +41,7 @@ fn block_len_with<E: Engine>(engine: &E, [n, reach]: [usize; 2], uncached_blocks
 
 /// The length that cuts `span` terms into a good number of blocks.
 pub fn block_len_for_span<E: Engine>(engine: &E, span: usize, uncached_blocks: usize) -> usize {
-    let blocks = if UNCACHED.contains(&span) { uncached_blocks } else { MAX_BLOCKS };
+    let blocks = if span >= UNCACHED { uncached_blocks } else { MAX_BLOCKS };
     let best = span.div_ceil(blocks).next_power_of_two().max(MIN_BLOCK);
     let (fast, most) = engine.fast_blocks();
     if best > fast && span.div_ceil(fast) < most.min(MAX_TERMS) { fast } else { best }
