@@ -98,7 +98,7 @@ impl Tuning {
         relaxed: 400,
         sparse: 16,
         short: 20,
-        composition: 90,
+        composition: 100,
         ..Self::NARROW_DIRECT
     };
     const NARROW_REMAINDERS: Self = Self {
@@ -140,7 +140,7 @@ impl Tuning {
         sparse: 56,
         short: 88,
         schoolbook: 100,
-        composition: 145,
+        composition: 160,
         uncached_blocks: 12,
         tiled_blocks: [32; 2],
     };

@@ -61,6 +61,13 @@ impl<'s> Spectra<'s> {
         Ok(Self { lines: scratch.take(count * (size + GAP))?, size, block, count })
     }
 
+    /// Takes away the room of that many. One long buffer gets huge pages where several short ones would not.
+    pub fn split_off(&mut self, count: usize) -> Self {
+        self.count -= count;
+        let lines = self.lines.split_off_mut(..count * (self.size + GAP)).expect("it has the room");
+        Self { lines, count, ..*self }
+    }
+
     fn range(&self, i: usize) -> Range<usize> {
         let start = if i < self.count { i } else { i % self.count } * (self.size + GAP);
         start..start + self.size

@@ -72,16 +72,17 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         let (plan, window) =
             (engine.plan(2 * block, (third + 1) * block, scratch)?, scratch.take(2 * block)?);
         block::both(engine, &mut f[..block], &mut window[..block], trim(dh, block), scratch.nested())?;
+        let mut all = Spectra::new(&plan, block, 3 + 3 * third, scratch)?;
         Ok(Self {
             ring: engine.ring(),
             dh,
             block,
             third,
             count,
-            head: Spectra::new(&plan, block, 3, scratch)?,
-            f: Spectra::new(&plan, block, third, scratch)?,
-            blocks: Spectra::new(&plan, block, third, scratch)?,
-            windows: Spectra::new(&plan, block, third, scratch)?,
+            head: all.split_off(3),
+            f: all.split_off(third),
+            blocks: all.split_off(third),
+            windows: all,
             ahead: Ahead::new(engine, &plan, block, count, scratch)?,
             plan,
             window,
