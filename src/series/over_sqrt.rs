@@ -31,6 +31,7 @@ pub fn over_sqrt<E: Modular>(
 ) -> Result<()> {
     let (ring, n, block) = (engine.ring(), q.len(), block_len(engine, q.len(), q.len()));
     let (count, half, pulse) = (n.div_ceil(block), ring.half(), scratch.pulse());
+    let (a, b) = (trim(a, n), trim(b, n));
     let (r, spare) = scratch.take(3 * block)?.split_at_mut(block);
     root::root(engine, r, trim(a, block), 2, true, scratch.nested())?;
     let mut sums = Sums::new(engine, block, count, &mut scratch)?;
@@ -44,7 +45,7 @@ pub fn over_sqrt<E: Modular>(
     for k in 1..count {
         pulse.beat(0.0)?;
         let w = &mut spare[..sums.w.span(k, n).len()];
-        sums.block(w, (k, 1..count), trim(a, n));
+        sums.block(w, (k, 1..count), a);
         sums.windows.grow_windows(&mut sums.plan, k, w);
         sums.w.get_mut(k).copy_from_slice(sums.windows.get(k + 1));
     }
@@ -55,7 +56,7 @@ pub fn over_sqrt<E: Modular>(
     for (k, q) in q.chunks_mut(block).enumerate() {
         pulse.beat(0.0)?;
         let half_q = &mut spare[..q.len()];
-        sums.block(half_q, (k, 0..count), trim(b, n));
+        sums.block(half_q, (k, 0..count), b);
         q.copy_from_slice(half_q);
         ring.add_assign(q, half_q);
         if k + 1 < count {
