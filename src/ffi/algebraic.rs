@@ -36,9 +36,9 @@ fn elementary(function: u32) -> Result<Elementary, Error> {
     })
 }
 
-/// Writes a square root of the polynomial of the first n terms of a. The modulus must be odd. If the
-/// lowest term is c x^v, the root starts with r x^(v/2), where r is the smaller root of c. An odd v or a
-/// c that is no square gets FASTEXP_ERR_NO_ROOT. Modulo a composite number c must be 1.
+/// Writes a square root of a. The modulus must be odd. If the lowest term is c x^v, the root starts with
+/// r x^(v/2), where r is the smaller root of c, and n + v/2 terms of a are read. An odd v below 2n or a c that
+/// is no square gets FASTEXP_ERR_NO_ROOT. Modulo a composite number c must be 1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_sqrt_u64(
     ctx: *const fastexp_ctx,
@@ -48,7 +48,7 @@ pub unsafe extern "C" fn fastexp_sqrt_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Sqrt(input(a, a_len, n)?))) }
+    unsafe { call(ctx, out, n, || Ok(jobs::Sqrt(input(a, a_len, 2 * n)?))) }
 }
 
 /// Writes a^(num/den), for a den above 0. In lowest terms, a negative whole exponent needs a[0] to be a

@@ -247,6 +247,16 @@ impl Function {
         }
     }
 
+    /// The terms of a that a result of `n` terms depends on.
+    fn read(self, a: &[u64], n: usize) -> &[u64] {
+        let len = match self {
+            ToSums => a.len(),
+            Sqrt => a.iter().take(2 * n).position(|&x| x != 0).map_or(n, |v| n + v.div_ceil(2)),
+            _ => n,
+        };
+        &a[..a.len().min(len)]
+    }
+
     /// The statuses that the input deserves. Where there are several, any of them is right.
     pub fn faults(self, m: u64, n: usize, a: &[u64], b: &[u64], scalar: u64) -> Vec<i32> {
         if n == 0 {
@@ -256,10 +266,10 @@ impl Function {
             return halves(a).iter().flat_map(|h| Exp.faults(m, n, h, b, scalar)).collect();
         }
         let (ring, a0) = (Oracle(m), a.first().copied().unwrap_or(0));
-        let read_a = a.iter().take(if self == ToSums { a.len() } else { n }).skip((self == FromSums).into());
+        let read_a = self.read(a, n).iter().skip((self == FromSums).into());
         let mut read = read_a.chain(b.iter().take(if self.reads_b() { n } else { 0 }));
         let (lowest, is_prime) =
-            (a.iter().take(n).enumerate().find(|term| *term.1 != 0), primal_check::miller_rabin(m));
+            (self.read(a, n).iter().enumerate().find(|term| *term.1 != 0), primal_check::miller_rabin(m));
         let is_no_square = |c: u64| is_prime && ring.pow(&[c], m / 2, 1) != [1];
         let has_wrong_constant = match self {
             Exp | ExpExpinv | Euler | Compose | Revert | Elementary => a0 != 0,
@@ -284,7 +294,7 @@ impl Function {
     /// Whether `out` is the result for an input without faults. Roots are checked by their powers.
     pub fn gives(self, out: &[u64], m: u64, a: &[u64], b: &[u64], scalar: u64) -> bool {
         let (ring, whole, n) = (Oracle(m), a, out.len() / self.rows());
-        let (a, b) = (&a[..a.len().min(n)], &b[..b.len().min(n)]);
+        let (a, b) = (self.read(a, n), &b[..b.len().min(n)]);
         let padded = ring.mul(a, &[1], n);
         let expected = match self {
             _ if n == 0 => vec![],

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from ._integers import Options
 from ._library import Error, Status, length
-from ._sequences import Items, Length, items
+from ._sequences import Items, Length, items, radicand
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -39,7 +39,7 @@ class ByFormula(abc.ABC, Generic[Result]):
     ) -> Result:
         """`constant` is one of the `series`, and what its constant term has to be."""
         read = {key: items(terms, n) for key, terms in series.items()}
-        count = length(n, max(map(len, read.values())))
+        count = length(n, max(map(len, read.values()), default=0))
         # A series of one term would be read as a number.
         inputs: dict[str, object] = {
             key: terms[:count] if min(count, len(terms)) > 1 else [*terms[:count], 0, 0]
@@ -83,8 +83,12 @@ class ByFormula(abc.ABC, Generic[Result]):
         return f, g
 
     def sqrt(self, a: Series, n: Length = None, **options: Unpack[Options]) -> Result:
-        """The square root of the first n terms of a, whose lowest term is positive."""
-        return self._apply("sqrt", "sqrt(a)", n, options, {"a": a})
+        """The square root of a, whose lowest term is positive."""
+        terms = radicand(a, n)
+        count = length(n, len(terms))
+        order = next((k for k, x in enumerate(terms[: 2 * count]) if x != 0), 0)
+        read = terms[: count + (order + 1) // 2]
+        return self._apply("sqrt", "sqrt(a)", count, options, {}, a=read)
 
     def compose(
         self, a: Series, b: Series, n: Length = None, **options: Unpack[Options]

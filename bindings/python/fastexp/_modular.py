@@ -14,7 +14,7 @@ from ._handle import Handle
 from ._integers import Fractions
 from ._library import Status, check, ffi, length, lib, text, word
 from ._request import Keywords, Request
-from ._sequences import Items, Length, as_series, items, ratio, residue
+from ._sequences import Items, Length, as_series, items, radicand, ratio, residue
 from ._watch import watched
 
 if TYPE_CHECKING:
@@ -349,8 +349,10 @@ class Context(Handle):
 
         >>> Context(101).sqrt([0, 0, 1, 2, 1]).tolist()
         [0, 1, 1, 0, 0]
+        >>> Context(101).sqrt(iter([0, 0, 1, 2, 1]), 3).tolist()
+        [0, 1, 1]
         """
-        return self._unary(lib.fastexp_sqrt_u64, a, n)
+        return self._unary(lib.fastexp_sqrt_u64, radicand(a, n), n)
 
     def compose(self, a: Series, b: Series, n: Length = None) -> Words:
         """a(b(x)), for b[0] = 0.

@@ -70,6 +70,11 @@ def items(series: object, n: Length, most: int = 1) -> Items:
     return values
 
 
+def radicand(series: object, n: Length) -> Items:
+    """The coefficients that `n` terms of a square root may depend on."""
+    return items(series, None if n is None else min(2 * length(n, 0), MAX_LEN))
+
+
 def _of_polynomial(series: Any) -> object:  # noqa: ANN401
     if isinstance(series, (list, tuple, range, np.ndarray)):
         return series

@@ -68,8 +68,8 @@ impl Job for Pow<'_> {
 }
 
 impl Context {
-    /// The square root, modulo an odd number, of the first n terms of a. If the lowest is c·x^v, it
-    /// starts with x^(v/2) times the smaller root of c, which modulo a composite number must be 1.
+    /// The square root, modulo an odd number. If the lowest term of a is c·x^v, the root starts with x^(v/2)
+    /// times the smaller root of c, which modulo a composite number must be 1. It reads n + v/2 terms of a.
     pub fn sqrt(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
         self.fill(out, Sqrt(a))
     }
@@ -78,6 +78,14 @@ impl Context {
 #[derive(Clone, Copy)]
 pub struct Sqrt<'a>(pub &'a [u64]);
 
+impl<'a> Sqrt<'a> {
+    /// The terms that `n` terms of the root depend on. A lowest term from x^2n on changes none of them.
+    fn terms(self, n: usize) -> &'a [u64] {
+        let order = clip(self.0, 0..2 * n).iter().position(|&x| x != 0);
+        order.map_or(&[], |order| clip(self.0, 0..n + order.div_ceil(2)))
+    }
+}
+
 impl Job for Sqrt<'_> {
     fn call(&self) -> Call<'_> {
         Call::of("sqrt", "a", self.0).dividing_by("2", Some(&2))
@@ -85,7 +93,7 @@ impl Job for Sqrt<'_> {
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         require(context.modulus.value % 2 == 1, Error::NotInvertible)?;
-        let a = clip(self.0, 0..n);
+        let a = self.terms(n);
         let Some(order) = a.iter().position(|&x| x != 0) else { return Ok(0) };
         let lowest = context.term(a.get(order))?;
         // Modulo 9, 6x + x² is the square of 3 + x.
@@ -104,7 +112,7 @@ impl Job for Sqrt<'_> {
     ) -> Result<()> {
         let mut scratch = scratch.nested();
         let ring = engine.ring();
-        let a = ring.view(read(self.0, out), &mut scratch)?;
+        let a = ring.view(self.terms(out.len()), &mut scratch)?;
         assign(out, &[]);
         let Some(order) = a.iter().position(|&x| x != Zeroable::zeroed()) else { return Ok(()) };
         let (out, a) = (&mut out[order / 2..], &a[order..]);
