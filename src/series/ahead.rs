@@ -44,10 +44,25 @@ impl<'s> Ahead<'s> {
         blocks: usize,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
+        let sums = Self::pays(engine, plan, block, blocks).then(|| Spectra::new(plan, block, TILE, scratch));
+        Ok(Self { sums: sums.transpose()?, ..Self::none() })
+    }
+
+    /// Whether such a series gains by its sums in tiles.
+    pub fn pays<E: Engine>(engine: &E, plan: &impl Plan, block: usize, blocks: usize) -> bool {
         let most = if block * blocks < HUGE { engine.tuning().uncached_blocks } else { MAX_BLOCKS };
         let waits = plan.has_cheap_products() || block * blocks >= UNCACHED && blocks > most;
-        let pays = waits && (MIN_BLOCKS..=TILE_TERMS).contains(&blocks) && 2 * block >= MIN_TILE_LEN;
-        Ok(Self { sums: pays.then(|| Spectra::new(plan, block, TILE, scratch)).transpose()?, ..Self::none() })
+        waits && (MIN_BLOCKS..=TILE_TERMS).contains(&blocks) && 2 * block >= MIN_TILE_LEN
+    }
+
+    /// The lines that the sums of one tile take.
+    pub fn lines(plan: &impl Plan, block: usize) -> usize {
+        Spectra::lines(plan, block, TILE)
+    }
+
+    /// Keeps its sums in as many `lines` as [`Self::lines`] says.
+    pub fn over(plan: &impl Plan, block: usize, lines: &'s mut Spectrum) -> Self {
+        Self { sums: Some(Spectra::over(plan, block, TILE, lines)), ..Self::none() }
     }
 
     /// Fills `out` with that `part` of the sum of `terms(k)`. The blocks `wanted` must take their turns in order.

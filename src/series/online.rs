@@ -33,6 +33,8 @@ struct Level {
     /// Where the spectra of each factor start: of its first blocks, then of its latest ones.
     starts: [usize; 2],
     size: usize,
+    /// The lines of its sums in tiles, or 0 where those would not pay.
+    tile_lines: usize,
 }
 
 impl Level {
@@ -83,10 +85,12 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
             }
         }
         for (shape, levels) in products.iter_mut() {
-            for (level, ahead) in levels {
+            for (level, _) in levels {
                 let plan = plans[level.plan()].as_ref().expect("each level has one");
                 level.size = plan.lines(2 * level.block);
-                *ahead = Ahead::new(engine, plan, level.block, 2 * level.ways, scratch)?;
+                if Ahead::pays(engine, plan, level.block, 2 * level.ways) {
+                    level.tile_lines = Ahead::lines(plan, level.block);
+                }
                 for factor in 0..2 - usize::from(shape.is_square) {
                     level.starts[factor..].fill(total);
                     // No sum takes the first block, or one that is as late as the last of the product.
@@ -96,6 +100,16 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
                     total += last.min(level.ways - 1 + level.ring()) * (level.size + GAP);
                 }
             }
+        }
+
+        // The stack of buffers has a fixed depth, so the tiles of all products share one.
+        let all_levels = products.iter().flat_map(|(_, levels)| levels);
+        let mut room = scratch.take(all_levels.map(|(level, _)| level.tile_lines).sum())?;
+        let all_levels = products.iter_mut().flat_map(|(_, levels)| levels);
+        for (level, ahead) in all_levels.filter(|(level, _)| level.tile_lines > 0) {
+            let plan = plans[level.plan()].as_ref().expect("each level has one");
+            let lines = room.split_off_mut(..level.tile_lines).expect("the room is their sum");
+            *ahead = Ahead::over(plan, level.block, lines);
         }
         Ok(Self {
             ring: engine.ring(),
@@ -135,7 +149,7 @@ fn levels<'s>(shape: Shape) -> Levels<'s> {
         let bits = end.div_ceil(block).next_power_of_two().ilog2();
         let ways = 1 << (bits / bits.div_ceil(WAY_BITS));
         levels.push((
-            Level { block, ways: end.div_ceil(block).min(ways), starts: [0; 2], size: 0 },
+            Level { block, ways: end.div_ceil(block).min(ways), starts: [0; 2], size: 0, tile_lines: 0 },
             Ahead::none(),
         ));
         block *= ways;

@@ -57,8 +57,18 @@ pub struct Spectra<'s> {
 
 impl<'s> Spectra<'s> {
     pub fn new(plan: &impl Plan, block: usize, count: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
-        let size = plan.lines(2 * block);
-        Ok(Self { lines: scratch.take(count * (size + GAP))?, size, block, count })
+        let lines = scratch.take(Self::lines(plan, block, count))?;
+        Ok(Self::over(plan, block, count, lines))
+    }
+
+    /// The lines that so many spectra take.
+    pub fn lines(plan: &impl Plan, block: usize, count: usize) -> usize {
+        count * (plan.lines(2 * block) + GAP)
+    }
+
+    /// Keeps the spectra in as many `lines` as [`Self::lines`] says.
+    pub fn over(plan: &impl Plan, block: usize, count: usize, lines: &'s mut Spectrum) -> Self {
+        Self { lines, size: plan.lines(2 * block), block, count }
     }
 
     /// Takes away the room of that many. One long buffer gets huge pages where several short ones would not.
