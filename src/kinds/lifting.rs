@@ -64,7 +64,12 @@ fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u
     if plan.graph.nodes().iter().any(composes) {
         return Ok(None);
     }
-    let (n, end) = (call.request.n, call.request.end().min(MAX_LEN) + TRIAL);
+    let n = call.request.n;
+    // Far terms skip those before them, so the tables need only reach as far as the longest step.
+    let steps = &plan.program.steps;
+    let is_far = steps.iter().any(|step| matches!(plan.graph[step.node].op, Op::FarTerms { .. }));
+    let longest = steps.iter().map(|step| step.len as usize).max().unwrap_or(0);
+    let end = TRIAL + if is_far || call.request.end() > MAX_LEN { 4 * longest } else { call.request.end() };
     let mut programs = |capabilities| -> Result<_, Refusal> {
         let trial = (n > TRIAL).then(|| call.program(plan, capabilities, TRIAL / 2)).transpose()?;
         Ok([trial, Some(call.program(plan, capabilities, n)?)])
