@@ -12,6 +12,8 @@ const MAX_FACTORIAL: i64 = 1 << 26;
 const FEW_FACTORS: i64 = 40;
 /// Numbers are factored by trial division.
 const MAX_FACTORED: i64 = 1 << 44;
+/// Trial division of a larger number takes so long that the caller first gets a chance to cancel.
+const QUICKLY_FACTORED: i64 = 1 << 20;
 
 pub fn factorial(p: &mut Planner, k: i64) -> Result<Value> {
     match k {
@@ -99,7 +101,11 @@ fn factors(mut k: i64) -> impl Iterator<Item = (i64, u32)> {
 /// The argument of a function that factors it.
 pub fn factorable(p: &mut Planner, k: Value) -> Result<i64> {
     match p.whole(k, "The argument of this function")? {
-        k @ 1..=MAX_FACTORED => Ok(k),
+        k @ 1..=QUICKLY_FACTORED => Ok(k),
+        k @ 1..=MAX_FACTORED => {
+            p.oracle.pause()?;
+            Ok(k)
+        }
         k => refuse!(p.place, Syntax, "The argument of this function must be from 1 to 2^44, but it is {k}."),
     }
 }
