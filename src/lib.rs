@@ -58,6 +58,8 @@ mod tests;
 mod threads;
 /// cbindgen:ignore
 mod transform;
+/// cbindgen:ignore
+mod verdict;
 
 pub use context::{Context, FloatContext, Formula, IntContext};
 pub use elementary::Elementary;

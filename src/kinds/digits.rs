@@ -1,15 +1,16 @@
 //! Right digits. A program runs twice, the second time with noise in the last bits of every operation, and the
 //! difference estimates each term's error. The precision rises until that is small enough.
 
+use super::error_bound::gain;
 use super::probe::{Zeros, row_depth};
 use super::scalars::Erased;
-use super::verdict::{Goal, NOTHING, Term, gain};
 use super::{Call, generic, rows};
 use crate::error::{Error, Refusal};
 use crate::formula::{Capabilities, Fault, Field, Graph, Kind, Op, Plan, Powers, Program};
 use crate::integer::{Fractions, Int};
 use crate::memory::List;
 use crate::precise::{Number, Precise};
+use crate::verdict::{Goal, NOTHING, Term};
 
 pub const CAPABILITIES: Capabilities = Capabilities { rounds: true, ..generic::SOLVING };
 

@@ -5,14 +5,15 @@
 
 use num_complex::Complex64;
 
+use super::error_bound::gain;
 use super::probe::Zeros;
-use super::verdict::{Goal, Term, gain};
 use super::{Call, digits};
 use crate::error::{Error, Refusal};
 use crate::float::{OverDoubles, Review, Scalar, Tools, Wide};
 use crate::formula::{Fault, Kind, Plan, Powers, Program};
 use crate::memory::{List, Scratch};
 use crate::noise::Noise;
+use crate::verdict::{Goal, Term};
 
 pub use crate::float::CAPABILITIES;
 

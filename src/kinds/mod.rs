@@ -5,13 +5,14 @@
 //! | [`residues`] | one run; past the least prime factor [`lifting`], also to [`adic`] numbers, or else the exact result |
 //! | [`exact`] | runs [`modulo`] many primes, or one over [`fractions`] if the numbers are few and huge |
 //! | [`doubles`] | one run, and if terms may cancel a second with noise; then [`digits`] |
-//! | [`digits`] | pairs of runs at a rising precision, until [`verdict`] finds each term settled |
+//! | [`digits`] | pairs of runs at a rising precision, until [`crate::verdict`] finds each term settled |
 //!
 //! [`rows`] gives any of them a second variable, and [`probe`] answers the planner's questions for all.
 
 mod adic;
 pub mod digits;
 pub mod doubles;
+mod error_bound;
 pub mod exact;
 mod fractions;
 pub mod generic;
@@ -24,7 +25,6 @@ mod row;
 mod rows;
 mod scalars;
 mod solvers;
-mod verdict;
 mod watch;
 
 use std::fmt::Write;
