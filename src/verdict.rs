@@ -1,12 +1,15 @@
 //! Which terms of a rounded result are right, given an estimate of each one's error.
 
+use bytemuck::{Pod, Zeroable};
+
 /// The binary logarithm of zero.
 pub const NOTHING: i64 = -1 << 60;
 /// A term with fewer right bits than this may be zero.
 const NOISE_BITS: i64 = 3;
 
 /// The binary logarithms of a term and of its error, to within 1.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct Term {
     pub size: i64,
     pub error: i64,

@@ -56,7 +56,7 @@ pub struct Arguments {
     /// The name of the variable, or of both: z,t
     #[arg(long = "var", value_name = "NAMES", default_value = "", hide_default_value = true)]
     pub variables: String,
-    /// Expand at this constant, such as pi/2, or at inf
+    /// Expand at this constant, such as pi/2, or at inf or -inf
     #[arg(long, value_name = "POINT", default_value = "0", allow_hyphen_values = true)]
     pub at: String,
     /// Print a formula, which may have negative and fractional powers

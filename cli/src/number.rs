@@ -3,7 +3,6 @@
 use std::fmt;
 
 use dashu_int::UBig;
-use dashu_int::ops::BitTest;
 use fastexp::Int;
 
 /// The largest power of ten in a number.
@@ -65,20 +64,6 @@ impl Fraction {
 
     pub fn ints(&self) -> [Int<'_>; 2] {
         [Int::new(self.above.as_words(), self.is_negative), Int::new(self.below.as_words(), false)]
-    }
-
-    /// The nearest one.
-    pub fn double(&self) -> Result<f64, &'static str> {
-        // A quotient of some seventy bits, whose last says whether anything is left, rounds as the fraction does.
-        let shift = 70 + self.below.bit_len() as i64 - self.above.bit_len() as i64;
-        let (above, below) = (&self.above << shift.max(0) as usize, &self.below << (-shift).max(0) as usize);
-        let quotient = u128::try_from(&above / &below).unwrap_or(0) | u128::from(!(above % below).is_zero());
-        let size = libm::scalbn(quotient as f64, -shift.clamp(-9999, 9999) as i32);
-        if size.is_finite() {
-            Ok(if self.is_negative { -size } else { size })
-        } else {
-            Err("is too large for a double")
-        }
     }
 }
 

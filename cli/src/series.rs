@@ -16,8 +16,8 @@ struct Basis {
 
 impl Basis {
     fn new(variable: &str, at: &str, root: u64) -> Self {
-        let is_at_infinity =
-            ["inf", "infinity", "oo", "∞"].contains(&at.to_lowercase().trim_start_matches('+'));
+        let is_at_infinity = ["inf", "infinity", "oo", "∞"]
+            .contains(&at.to_lowercase().trim_start_matches(['+', '-', '−', ' ']));
         let base = match at.strip_prefix('-') {
             _ if is_at_infinity || matches!(at, "" | "0") => variable.into(),
             Some(size) if !size.contains(['+', '-']) => format!("({variable} + {size})"),

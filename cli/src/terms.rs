@@ -113,7 +113,7 @@ impl<'a> Job<'a> {
         let (mut context, mut out) = (Context::new(modulus)?, self.zeros()?);
         context.set_threads(self.arguments.threads)?;
         context.set_memory_limit(self.arguments.memory_limit);
-        let powers = self.with(|x| Ok(x.ints()), |formula| context.expand_fractions(&mut out, formula))?;
+        let powers = self.with(|formula| context.expand_fractions(&mut out, formula))?;
         Ok((Terms::Residues(out), powers))
     }
 
@@ -121,13 +121,10 @@ impl<'a> Job<'a> {
         let (mut context, mut out) = (FloatContext::new()?, self.zeros()?);
         context.set_memory_limit(self.arguments.memory_limit);
         let powers = if self.arguments.complex {
-            self.with(
-                |x| x.double().map(|re| [re, 0.0]),
-                |formula| context.expand_complex(out.as_chunks_mut().0, formula),
-            )
+            self.with(|formula| context.expand_complex_fractions(out.as_chunks_mut().0, formula))?
         } else {
-            self.with(Fraction::double, |formula| context.expand(&mut out, formula))
-        }?;
+            self.with(|formula| context.expand_fractions(&mut out, formula))?
+        };
         Ok((Terms::Doubles(out), powers))
     }
 
@@ -146,24 +143,14 @@ impl<'a> Job<'a> {
         let mut context = IntContext::new()?;
         context.set_threads(self.arguments.threads)?;
         context.set_memory_limit(self.arguments.memory_limit);
-        self.with(|x| Ok(x.ints()), |formula| work(&context, formula))
+        self.with(|formula| work(&context, formula))
     }
 
-    /// Lends `work` the formula, with each term of its inputs as `convert` makes it.
-    fn with<T, R>(
-        &self,
-        convert: impl Fn(&'a Fraction) -> Result<T, &'static str>,
-        work: impl FnOnce(Formula<T>) -> Result<R, Refusal>,
-    ) -> Result<R, Failure> {
-        let mut converted = Vec::new();
-        for (name, terms) in self.inputs {
-            let term = |(k, x)| {
-                convert(x)
-                    .map_err(|cause| Failure::Input(format!("The coefficient of x^{k} in {name} {cause}.")))
-            };
-            converted
-                .push((name.as_str(), terms.iter().enumerate().map(term).collect::<Result<Vec<T>, _>>()?));
-        }
+    /// Lends `work` the formula, with its inputs as the exact numbers that they are.
+    fn with<R>(&self, work: impl FnOnce(Formula<[Int; 2]>) -> Result<R, Refusal>) -> Result<R, Failure> {
+        let ints = |terms: &'a [Fraction]| terms.iter().map(Fraction::ints).collect::<Vec<_>>();
+        let converted: Vec<_> =
+            self.inputs.iter().map(|(name, terms)| (name.as_str(), ints(terms))).collect();
         let named: Vec<_> = converted.iter().map(|(name, terms)| (*name, &terms[..])).collect();
         let formula = self.arguments.formula(&named);
         Ok(work(

@@ -11,10 +11,10 @@ use super::jobs::{self, Job};
 use super::{Answer, Context, FloatContext, IntContext};
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Refusal};
-use crate::float::Scalar;
+use crate::float::{Accuracy, Scalar};
 use crate::formula::{Fault, Field, Plan, Powers};
 use crate::integer::{Fractions, Int, Ints, Team};
-use crate::kinds::doubles::Doubles;
+use crate::kinds::doubles::{Doubles, Method};
 use crate::kinds::residues::Outcome;
 use crate::kinds::{self, Call, Checked, Numbers, Term, digits, doubles, exact, residues};
 use crate::memory::{List, Scratch};
@@ -175,25 +175,76 @@ impl FloatContext {
         Ok(powers)
     }
 
+    /// As [`Self::expand`], for inputs that are any fractions. They count as the exact numbers that they are.
+    pub fn expand_fractions<'a>(
+        &self,
+        out: &mut [f64],
+        formula: Formula<'a, [Int<'a>; 2]>,
+    ) -> Result<Powers> {
+        let (answer, powers) = self.compute_fractions::<f64>(formula.options.rows(out.len())?, formula)?;
+        answer.write(0, out);
+        Ok(powers)
+    }
+
+    /// As [`Self::expand_complex`], for inputs that are any fractions.
+    pub fn expand_complex_fractions<'a>(
+        &self,
+        out: &mut [[f64; 2]],
+        formula: Formula<'a, [Int<'a>; 2]>,
+    ) -> Result<Powers> {
+        let (answer, powers) =
+            self.compute_fractions::<Complex64>(formula.options.rows(out.len())?, formula)?;
+        answer.write(0, cast_slice_mut::<_, f64>(out));
+        Ok(powers)
+    }
+
     pub(crate) fn compute_formula<T: Scalar + Term>(
         &self,
         n: usize,
-        Formula { inputs, options }: Formula<T>,
+        formula: Formula<T>,
     ) -> Result<(Answer<'_>, Powers)> {
-        let (len, field) = (options.numbers(n)?, if T::PARTS == 1 { Field::Real } else { Field::Complex });
+        self.in_doubles(n, formula, formula.options.method())
+    }
+
+    pub(crate) fn compute_fractions<'a, T: Scalar>(
+        &self,
+        n: usize,
+        formula: Formula<'a, [Int<'a>; 2]>,
+    ) -> Result<(Answer<'_>, Powers)> {
+        self.doubles::<T>(n, formula.options, &checked_fractions(&formula)?, formula.options.method())
+    }
+
+    pub(super) fn in_doubles<T: Scalar + Term>(
+        &self,
+        n: usize,
+        formula: Formula<T>,
+        method: Method,
+    ) -> Result<(Answer<'_>, Powers)> {
+        let inputs = if n == 0 { &[] } else { formula.inputs };
+        let is_finite = |term: T| term.parts().iter().all(|part| part.is_finite());
+        let inputs = Checked::new(inputs, 0, Error::NotFinite, "be finite", is_finite)?;
+        self.doubles::<T>(n, formula.options, &inputs, method)
+    }
+
+    fn doubles<T: Scalar>(
+        &self,
+        n: usize,
+        options: Options,
+        inputs: &dyn Numbers,
+        method: Method,
+    ) -> Result<(Answer<'_>, Powers)> {
+        let len = options.numbers(n)?;
         if n == 0 {
             return Ok((Answer::EMPTY, Powers::default()));
         }
-        let checked = Checked::new(inputs, 0, Error::NotFinite, "be finite", |term| {
-            term.parts().iter().all(|part| part.is_finite())
-        })?;
+        let field = if T::PARTS == 1 { Field::Real } else { Field::Complex };
+        let tools = self.tools(if method == Method::OnePass { Accuracy::InNorm } else { Accuracy::BySizes });
         let pool = Pool::default();
         let team = Team::new(self.backend, &pool, &self.workspaces);
-        options.call((team, &|| self.roots.release()), (n, field, &checked), &|call| {
+        options.call((team, &|| self.roots.release()), (n, field, inputs), &|call| {
             let mut lease = self.workspaces.lease()?;
             let mut scratch = lease.scratch();
-            let powers = Doubles { call, tools: self.tools(), inputs, is_fast: options.is_fast }
-                .fill(scratch.take(len)?, scratch)?;
+            let powers = Doubles { call, tools, method }.fill::<T>(scratch.take(len)?, scratch)?;
             Ok((Answer::of_doubles(lease), powers))
         })
     }

@@ -8,23 +8,26 @@ use bytemuck::cast_slice;
 use num_complex::Complex64;
 
 use super::refusals::Refusals;
-use super::{Answer, FloatJob, check_len};
+use super::{Answer, FloatJob, Formula, check_len};
 use crate::error::{Error, Refusal, Result};
 use crate::float::functions::{self, TINY, check_finite};
-use crate::float::{RootTable, Scalar, Tools};
+use crate::float::{Accuracy, RootTable, Scalar, Tools};
+use crate::kinds::Term;
+use crate::kinds::doubles::Method;
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Scratch, Workspaces};
 
 /// Series over the real and complex numbers, with the roots and scratch that calls share.
 ///
-/// The rules of [`Context`](super::Context) on lengths, threads and errors hold here too. Where no
-/// terms cancel, every coefficient is right to 1e-10 of itself; `docs/floating-point.md` has the
-/// exact promises. A complex number is its real and imaginary parts.
+/// The rules of [`Context`](super::Context) on lengths, threads and errors hold here too. Every coefficient is
+/// right to 1e-10 of itself, whatever cancels, or the call ends with [`Error::Precision`].
+/// `docs/floating-point.md` has the promise in full. A complex number is its real and imaginary parts.
 pub struct FloatContext {
     pub(super) backend: Backend,
     pub(super) workspaces: Workspaces,
     pub(super) roots: RootTable,
     refusals: Refusals,
+    is_fast: bool,
 }
 
 impl FloatContext {
@@ -39,6 +42,7 @@ impl FloatContext {
             workspaces: Workspaces::new()?,
             roots: RootTable::default(),
             refusals: Refusals::default(),
+            is_fast: false,
         })
     }
 
@@ -50,6 +54,12 @@ impl FloatContext {
     /// Caps the bytes held in roots and scratch. The default, 0, sets no cap.
     pub fn set_memory_limit(&mut self, bytes: usize) {
         self.workspaces.set_limit(bytes, || self.roots.release());
+    }
+
+    /// Has the functions on arrays take one pass without a check. Where terms cancel, their errors are then only
+    /// small beside the largest terms. A formula has [its own switch](Formula::fast).
+    pub fn set_fast(&mut self, is_fast: bool) {
+        self.is_fast = is_fast;
     }
 
     /// As [`Context::why`](super::Context::why).
@@ -127,11 +137,11 @@ impl FloatContext {
         self.workspaces.budget()
     }
 
-    pub(super) fn tools(&self) -> Tools<'_> {
-        Tools { backend: self.backend, roots: &self.roots }
+    pub(super) fn tools(&self, accuracy: Accuracy) -> Tools<'_> {
+        Tools { backend: self.backend, roots: &self.roots, accuracy }
     }
 
-    fn fill<T: Scalar>(&self, out: &mut [T], job: FloatJob<T>) -> Result<()> {
+    fn fill<T: Scalar + Term>(&self, out: &mut [T], job: FloatJob<T>) -> Result<()> {
         if let Some(terms) = self.if_tiny(job, out.len(), &mut [T::ZERO; _]) {
             out.copy_from_slice(terms);
             return Ok(());
@@ -160,16 +170,32 @@ impl FloatContext {
         black_box(functions::tiny_exp(black_box(&mut *room), n, black_box(h))).then_some(&room[..n])
     }
 
-    pub(crate) fn compute<T: Scalar>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
+    pub(crate) fn compute<T: Scalar + Term>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
         let overflow = Cell::new(0);
         let fill = |tools: Tools, out: &mut [T], scratch: Scratch| {
             let first_bad = |out: &[T]| out.iter().position(|&x| check_finite(&[x]).is_err()).unwrap_or(0);
             job.run(tools, out, scratch).inspect_err(|_| overflow.set(first_bad(out)))
         };
-        self.answer(n, fill).map_err(|error| {
-            let _mode = DefaultFloatMode::enter();
-            job.explain(&self.refusals, n, overflow.get(), error)
-        })
+        match self.answer(n, fill) {
+            Ok(answer) => Ok(answer),
+            Err(Error::Precision) => self.at_any_precision(job, n),
+            Err(error) => {
+                let _mode = DefaultFloatMode::enter();
+                Err(job.explain(&self.refusals, n, overflow.get(), error))
+            }
+        }
+    }
+
+    /// Runs a job that doubles cannot settle as its formula, at a precision that rises until each term is right.
+    #[cold]
+    fn at_any_precision<T: Scalar + Term>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
+        let _mode = DefaultFloatMode::enter();
+        let exponent = [T::from_real(job.exponent())];
+        let [a, b] = job.inputs(n);
+        let inputs = [("a", a), ("b", b), ("p", &exponent[..])];
+        let formula = Formula::new(job.text()).inputs(&inputs);
+        let outcome = self.in_doubles(n, formula, Method::AnyPrecision);
+        outcome.map(|(answer, _)| answer).map_err(|refusal| job.explain_refusal(&self.refusals, refusal))
     }
 
     #[inline]
@@ -182,7 +208,8 @@ impl FloatContext {
         if n == 0 {
             return Ok(Answer::EMPTY);
         }
-        let (_mode, tools) = (DefaultFloatMode::enter(), self.tools());
+        let _mode = DefaultFloatMode::enter();
+        let tools = self.tools(if self.is_fast { Accuracy::InNorm } else { Accuracy::Checked });
         let lease = self
             .workspaces
             .run(|| self.roots.release(), |mut scratch| fill(tools, scratch.take(n)?, scratch))?;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::refusals::Refusals;
-use crate::error::{Error, Result};
+use crate::error::{Error, Refusal, Result};
 use crate::float::functions::{self, check_finite};
 use crate::float::{Scalar, Tools};
 use crate::memory::{Scratch, clip};
@@ -38,6 +38,47 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
             Self::Div(a, b) => functions::div(tools, out, read(a)?, read(b)?, scratch),
             Self::Log(a) => functions::log(tools, out, read(a)?, scratch),
             Self::Pow(a, e) => functions::pow(tools, out, read(a)?, e, scratch),
+        }
+    }
+
+    /// The job as a formula in its [inputs](Self::inputs) a and b, and its [exponent](Self::exponent) p.
+    pub(super) fn text(self) -> &'static str {
+        // On arrays, an imaginary part of −0 puts a number below the cut. A formula knows only one zero.
+        let is_below_cut = |a: &[T]| {
+            let z = a.first().map_or(0.0.into(), |first| first.to_complex());
+            z.re < 0.0 && z.im == 0.0 && z.im.is_sign_negative()
+        };
+        match self {
+            Self::Exp(_) | Self::ExpLn(_) => "exp(a)",
+            Self::Mul(..) => "a*b",
+            Self::Inv(_) => "1/a",
+            Self::Div(..) => "a/b",
+            Self::Log(a) if is_below_cut(a) => "log(-a) - pi*I",
+            Self::Log(_) => "log(a)",
+            Self::Pow(a, _) if is_below_cut(a) => "(-a)^p*exp(-pi*I*p)",
+            Self::Pow(..) => "a^p",
+        }
+    }
+
+    /// The terms of the inputs that `n` terms of the result read. A function of one series has it twice.
+    pub(super) fn inputs(self, n: usize) -> [&'a [T]; 2] {
+        self.names().1.map(|(_, input)| clip(input, 0..n))
+    }
+
+    pub(super) fn exponent(self) -> f64 {
+        if let Self::Pow(_, e) = self { e } else { 1.0 }
+    }
+
+    /// Leaves with the `refusals` why the job's formula was refused.
+    #[cold]
+    pub(super) fn explain_refusal(self, refusals: &Refusals, refusal: Refusal) -> Error {
+        let (function, _) = self.names();
+        match refusal.error() {
+            Error::OutOfMemory | Error::NotFinite => {
+                refusals.keep_sentence(refusal.error(), function, refusal.sentence())
+            }
+            // The job has passed its own conditions, so only a limit can be left.
+            _ => refusals.keep_plain(Error::Precision, function),
         }
     }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use crate::error::{Error, Refusal};
 use crate::formula::{Field, Point, Request};
 use crate::integer::{Progress, Team};
+use crate::kinds::doubles::Method;
 use crate::kinds::{Call, Numbers, Watch};
 use crate::lanes::DefaultFloatMode;
 use crate::memory::{MAX_LEN, Pulse};
@@ -95,7 +96,7 @@ impl<'a, T> Formula<'a, T> {
         self.with(|options| options.variables = variables)
     }
 
-    /// The point to expand at: a constant such as `"pi/2"`, or `"inf"`.
+    /// The point to expand at: a constant such as `"pi/2"`, or `"inf"` or `"-inf"`.
     pub fn at(self, point: &'a str) -> Self {
         self.with(|options| options.at = point)
     }
@@ -105,7 +106,7 @@ impl<'a, T> Formula<'a, T> {
         self.with(|options| options.has_powers = has_powers)
     }
 
-    /// In doubles, whether to take one pass, with only each operation's own promise.
+    /// In doubles, whether to take one pass without a check.
     pub fn fast(self, is_fast: bool) -> Self {
         self.with(|options| options.is_fast = is_fast)
     }
@@ -119,6 +120,10 @@ impl<'a, T> Formula<'a, T> {
     pub fn progress(self, progress: &'a (dyn Fn(f64) -> bool + Sync)) -> Self {
         self.with(|options| options.progress = Some(progress))
     }
+}
+
+fn is_infinity(word: &str) -> bool {
+    ["inf", "infinity", "oo", "∞"].iter().any(|spelling| spelling.eq_ignore_ascii_case(word.trim()))
 }
 
 fn argument(cause: fmt::Arguments) -> Refusal {
@@ -141,6 +146,11 @@ impl<'a> Options<'a> {
             .ok_or(Error::TooLong)
     }
 
+    /// How a result in doubles is found.
+    pub(super) fn method(&self) -> Method {
+        if self.is_fast { Method::OnePass } else { Method::Checked }
+    }
+
     fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Refusal> {
         let mut names =
             self.variables.split(',').map(str::trim).filter(|_| !self.variables.trim().is_empty());
@@ -157,12 +167,8 @@ impl<'a> Options<'a> {
         }
         let point = match self.at.trim() {
             "" | "0" => Point::Zero,
-            at if ["inf", "infinity", "oo", "∞"]
-                .iter()
-                .any(|word| word.eq_ignore_ascii_case(at.trim_start_matches('+'))) =>
-            {
-                Point::Infinity
-            }
+            at if is_infinity(at.trim_start_matches('+')) => Point::Infinity,
+            at if at.strip_prefix(['-', '−']).is_some_and(is_infinity) => Point::MinusInfinity,
             at => Point::At(at),
         };
         Ok(Request {
@@ -205,6 +211,7 @@ impl<'a> Options<'a> {
                 columns: self.columns,
                 field,
                 is_narrow: false.into(),
+                search_effort: 0.into(),
             };
             outcome.insert(call.widening(work)).as_ref().map(drop).map_err(Refusal::error)
         });

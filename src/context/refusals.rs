@@ -33,7 +33,13 @@ impl Refusals {
     /// For an error that has no particulars.
     #[cold]
     pub fn keep_plain(&self, error: Error, function: &str) -> Error {
-        let (first, rest) = error.sentence().trim_end_matches('.').split_at(1);
+        self.keep_sentence(error, function, error.sentence())
+    }
+
+    /// For a cause that is a whole sentence already, and starts with an ASCII letter.
+    #[cold]
+    pub fn keep_sentence(&self, error: Error, function: &str, sentence: &str) -> Error {
+        let (first, rest) = sentence.trim_end_matches('.').split_at(1);
         self.keep(error, function, format_args!("{}{rest}", first.as_bytes()[0].to_ascii_lowercase() as char))
     }
 

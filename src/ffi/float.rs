@@ -7,12 +7,13 @@ use super::pointers::{Output, input, shared};
 use super::status::{Failure, fastexp_status, guard};
 use crate::context::{FloatJob, check_len};
 use crate::float::Scalar;
+use crate::kinds::Term;
 
 /// Runs the job that `job` makes from the inputs.
 ///
 /// # Safety
 /// `ctx` and `out` keep the header's rules.
-unsafe fn call<'a, T: Scalar>(
+unsafe fn call<'a, T: Scalar + Term>(
     ctx: *const fastexp_float_ctx,
     out: *mut f64,
     n: usize,

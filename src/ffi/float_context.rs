@@ -1,5 +1,7 @@
 //! The handle for real and complex doubles.
 
+use std::ffi::c_int;
+
 use super::pointers::{exclusive, free_handle, new_handle};
 use super::status::{fastexp_status, guard};
 use crate::context::FloatContext;
@@ -37,4 +39,16 @@ pub unsafe extern "C" fn fastexp_float_ctx_set_memory_limit(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.0.set_memory_limit(bytes)))
+}
+
+/// With fast != 0, the functions on arrays take one pass without a check. Each coefficient is then right only where
+/// no terms cancel. Elsewhere errors are small beside the largest terms. The default is 0. A formula takes
+/// FASTEXP_FORMULA_FAST instead.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_float_ctx_set_fast(
+    ctx: *mut fastexp_float_ctx,
+    fast: c_int,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.0.set_fast(fast != 0)))
 }

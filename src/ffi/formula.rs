@@ -103,6 +103,11 @@ pub unsafe extern "C" fn fastexp_expand_u64_of_int(
     }
 }
 
+/// The flags that a request in these doubles may have, beyond those of every kind.
+fn known_flags<T: Scalar>() -> u32 {
+    if T::PARTS == 2 { FASTEXP_FORMULA_COMPLEX } else { 0 }
+}
+
 /// # Safety
 /// The pointers keep the header's rules.
 unsafe fn in_doubles<T: Scalar + Term>(
@@ -117,18 +122,17 @@ unsafe fn in_doubles<T: Scalar + Term>(
         explained(why, |refuse| {
             let (context, request, slot) =
                 (&shared(ctx)?.0, fastexp_request::read(request)?, PowersSlot::new(powers)?);
-            let (out, known) = (
-                Output::new(out.cast::<T>(), request.len()?)?,
-                if T::PARTS == 2 { FASTEXP_FORMULA_COMPLEX } else { 0 },
-            );
+            let out = Output::new(out.cast::<T>(), request.len()?)?;
             let inputs = named(
                 input(inputs, count, count)?.iter().map(|x| (x.name, x.terms.cast::<T>(), x.len)),
                 context.budget(),
             )?;
-            let (answer, powers) =
-                request.with((known, &Callback::default()), (&inputs, slot.is_set()), refuse, |formula| {
-                    context.compute_formula(request.n, formula)
-                })?;
+            let (answer, powers) = request.with(
+                (known_flags::<T>(), &Callback::default()),
+                (&inputs, slot.is_set()),
+                refuse,
+                |formula| context.compute_formula(request.n, formula),
+            )?;
             out.write(&answer, 0);
             slot.write(powers);
             Ok(())
@@ -165,6 +169,68 @@ pub unsafe extern "C" fn fastexp_expand_cf64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     unsafe { in_doubles::<Complex64>(ctx, (out, powers), request, (inputs, count), why) }
+}
+
+/// # Safety
+/// The pointers keep the header's rules.
+unsafe fn in_doubles_of_int<T: Scalar>(
+    ctx: *const fastexp_float_ctx,
+    (out, powers): (*mut f64, *mut fastexp_powers),
+    request: *const fastexp_request,
+    inputs: (*const fastexp_named_int, usize),
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller's promise, and the inputs are not used once the output is written.
+    unsafe {
+        explained(why, |refuse| {
+            let context = &shared(ctx)?.0;
+            let request = fastexp_request::read(request)?;
+            let slot = PowersSlot::new(powers)?;
+            let out = Output::new(out.cast::<T>(), request.len()?)?;
+            let (answer, powers) = with_fractions(inputs, context.budget(), |inputs| {
+                request.with(
+                    (known_flags::<T>(), &Callback::default()),
+                    (inputs, slot.is_set()),
+                    refuse,
+                    |formula| context.compute_fractions::<T>(request.n, formula),
+                )
+            })?;
+            out.write(&answer, 0);
+            slot.write(powers);
+            Ok(())
+        })
+    }
+}
+
+/// As fastexp_expand_f64, for inputs that are any fractions. They count as the exact numbers that they are: 1/10 is
+/// not rounded first, and may be beyond a double's range.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_expand_f64_of_int(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    powers: *mut fastexp_powers,
+    request: *const fastexp_request,
+    inputs: *const fastexp_named_int,
+    count: usize,
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { in_doubles_of_int::<f64>(ctx, (out, powers), request, (inputs, count), why) }
+}
+
+/// As fastexp_expand_cf64, for inputs that are any fractions. They count as the exact numbers that they are.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_expand_cf64_of_int(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    powers: *mut fastexp_powers,
+    request: *const fastexp_request,
+    inputs: *const fastexp_named_int,
+    count: usize,
+    why: *mut fastexp_why,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules.
+    unsafe { in_doubles_of_int::<Complex64>(ctx, (out, powers), request, (inputs, count), why) }
 }
 
 /// The same over the rationals. It stores two results, in lowest terms and with positive denominators. They

@@ -2,6 +2,7 @@
 //!
 //! Inputs are finite and no longer than the output, which is not empty.
 
+use super::checks::{self, recurrence::Problem};
 use super::numbers::constant::{self, has_logarithm};
 use super::numbers::scalar::total_size;
 use super::numbers::wide::{DEPTH, NOTHING, Series, UNDERFLOW, Wide, two_to};
@@ -10,7 +11,8 @@ use super::products::lattice::Lattice;
 use super::solvers::leaf::Equation;
 use super::solvers::operations::{self, Divisor};
 use super::solvers::power;
-use super::{Scalar, Tools};
+use super::solvers::relaxed::Fading;
+use super::{Accuracy, Scalar, Tools};
 use crate::error::{Error, Result};
 use crate::lanes::vectorized;
 use crate::memory::{Scratch, assign, clip};
@@ -20,12 +22,30 @@ const SHORT: usize = 384;
 /// Up to this one, scratch would cost more than the terms do.
 pub const TINY: usize = 16;
 
-/// Writes the first `n` terms of exp(h), and says whether they stayed in range. Any h may be tried.
+/// A term of a short exponential is right if the sizes that lead to it add up to at most this many times itself.
+const MAX_SIZES: f64 = two_to(13);
+
+/// Writes the first `n` terms of exp(h), and says whether they stayed in range and are right. Any h may be tried.
 #[inline(always)]
 pub fn tiny_exp<T: Scalar>(out: &mut [T; TINY], n: usize, h: &[T]) -> bool {
-    let (mut f, mut dh) = ([T::ONE; TINY], [T::ZERO; TINY]);
-    let mut fits = constant(h).parts().iter().all(|part| part.abs() < 300.0) && is_tame(clip(h, 1..n));
+    let rest = clip(h, 1..n);
+    let in_range = constant(h).parts().iter().all(|part| part.abs() < 300.0);
     let scale = T::from_complex(constant(h).to_complex().exp());
+    in_range
+        && if is_unsigned(rest) {
+            tiny_terms::<T, false>(out, n, h, scale)
+        } else {
+            tiny_terms::<T, true>(out, n, h, scale)
+        }
+}
+
+#[inline(always)]
+fn tiny_terms<T: Scalar, const IS_SIGNED: bool>(out: &mut [T; TINY], n: usize, h: &[T], scale: T) -> bool {
+    let mut f = [T::ONE; TINY];
+    let mut dh = [T::ZERO; TINY];
+    // These bound how far the roundings of all earlier steps reach into each term.
+    let mut sizes = [1.0; TINY];
+    let mut fits = true;
     out[0] = scale;
     // The bounds are constants, so that both loops unroll.
     for k in 1..TINY {
@@ -34,16 +54,32 @@ pub fn tiny_exp<T: Scalar>(out: &mut [T; TINY], n: usize, h: &[T]) -> bool {
         }
         dh[k] = h.get(k).map_or(T::ZERO, |&h| h * k as f64);
         f[k] = (1..k).fold(dh[k], |sum, i| sum + f[i] * dh[k - i]) / Equation::<T>::Exp.divisor(k);
-        (out[k], fits) = (f[k] * scale, fits & is_in_range(f[k]));
+        out[k] = f[k] * scale;
+        fits &= is_in_range(f[k]);
+        if IS_SIGNED {
+            let earlier = (0..k).fold(0.0, |sum, i| sum + sizes[i] * total_size_of(dh[k - i]));
+            sizes[k] = earlier * (1.0 / k as f64) + f[k].size();
+            fits &= sizes[k] <= MAX_SIZES * f[k].size();
+        }
     }
     fits
 }
 
-/// Whether an exponential with these terms after the constant one needs no check. Nothing cancels in it, or
-/// that of their sizes, which bounds its errors, stays below 150 times its first term.
+#[inline(always)]
+fn total_size_of<T: Scalar>(x: T) -> f64 {
+    x.parts().iter().map(|part| part.abs()).sum()
+}
+
+#[inline(always)]
+fn is_unsigned<T: Scalar>(h: &[T]) -> bool {
+    T::PARTS == 1 && h.iter().fold(true, |all, x| all & (x.parts()[0] >= 0.0))
+}
+
+/// Whether an exponential with these terms after the constant one is worth a try in plain doubles. Nothing cancels
+/// in it, or that of their sizes, which bounds its errors, stays below 150 times its first term.
 #[inline(always)]
 fn is_tame<T: Scalar>(h: &[T]) -> bool {
-    T::PARTS == 1 && h.iter().fold(true, |all, x| all & (x.parts()[0] >= 0.0)) || total_size(h) <= 5.0
+    is_unsigned(h) || total_size(h) <= 5.0
 }
 
 pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch) -> Result<()> {
@@ -65,6 +101,8 @@ pub fn exp_ln(tools: Tools, out: &mut [f64], h: &[f64], scratch: Scratch) -> Res
     if h.iter().skip(1).any(|&x| x < 0.0) {
         return Err(Error::Negative);
     }
+    // Each rounding moves a logarithm by about its last place, however many steps there are.
+    let tools = Tools { accuracy: Accuracy::InNorm, ..tools };
     let lattice = Lattice::new(0, [h]);
     export(tools, exp_of_the_rest(tools, out, h, lattice, NOTHING, scratch)?, |term| {
         term.ln_plus(constant(h))
@@ -78,7 +116,15 @@ pub fn reserve<T: Scalar>(tools: Tools, out: &mut [T], mut scratch: Scratch) -> 
     scratch.nested().take::<T>(out.len().min(SHORT) + GROUP)?;
     let mut dh = Series::<T>::new(Series::over(out, &mut scratch)?.len(), &mut scratch)?;
     dh.update(|_, _| Wide::ONE);
-    super::solvers::recurrence::reserve(tools, dh.terms(), scratch)
+    super::solvers::recurrence::reserve(tools, dh.terms(), scratch.nested())?;
+    let problem = Problem {
+        equation: Equation::Exp,
+        b: dh.terms(),
+        r_has_indices: false,
+        fading: Fading::NEVER,
+        floor: NOTHING,
+    };
+    problem.reserve(tools, dh.len(), scratch)
 }
 
 /// exp(h − h(0)) at the points of the lattice, in the front of `out`. Terms below 2^floor may be left out.
@@ -104,6 +150,7 @@ fn exp_in_plain<T: Scalar>(
     mut scratch: Scratch,
 ) -> Result<bool> {
     let h = h.get(1..).unwrap_or(&[]);
+    let needs_check = tools.accuracy == Accuracy::Checked && !is_unsigned(h);
     let dh = scratch.take(h.len() + GROUP)?;
     dh[h.len()..].fill(T::zero());
     assign(f, &[T::ONE]);
@@ -113,11 +160,28 @@ fn exp_in_plain<T: Scalar>(
         }
         let fits = scale.exponent.abs() < DEPTH
             && total_size(dh) < two_to(CEILING)
-            && recurrence(f, 1, dh, |k| Equation::Exp.divisor(k)) == f.len();
+            && recurrence(f, 1, dh, |k| Equation::Exp.divisor(k)) == f.len()
+            && (!needs_check || is_far_above_its_errors(f, dh));
         let scale = scale.narrow();
         f.iter_mut().for_each(|x| *x *= scale);
         fits
     }))
+}
+
+/// Whether each term of a short exponential is right, by the same recurrence on sizes. That bounds how far the
+/// roundings of all earlier steps reach into it. The kernel `dh` ends in `GROUP` zeros.
+#[inline(always)]
+fn is_far_above_its_errors<T: Scalar>(f: &[T], dh: &[T]) -> bool {
+    let kernel = &mut [0.0; SHORT + GROUP][..dh.len()];
+    let sizes = &mut [0.0; SHORT][..f.len()];
+    kernel.iter_mut().zip(dh).for_each(|(size, &term)| *size = total_size_of(term));
+    for ((size, term), k) in sizes.iter_mut().zip(f).zip(0..i32::MAX) {
+        *size = term.size() * f64::from(k.max(1));
+    }
+    // A term in a dip need only be right beside the smaller of its neighbours.
+    let beside = |k: usize| f.get(k + 1).map_or(0.0, |next| next.size().min(f[k - 1].size()));
+    recurrence(sizes, 1, kernel, |k| Equation::Exp.divisor(k)) == f.len()
+        && (1..f.len()).all(|k| sizes[k] <= MAX_SIZES * f[k].size() || sizes[k] <= MAX_SIZES * beside(k))
 }
 
 pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
@@ -131,56 +195,60 @@ pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch
     check_finite(out)
 }
 
-pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], scratch: Scratch) -> Result<()> {
+pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
     if constant(b).is_zero() {
         return Err(Error::ConstantTerm);
     }
-    quotient(tools, out, a, b, false, scratch)
-}
-
-pub fn log<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], scratch: Scratch) -> Result<()> {
-    if !has_logarithm(constant(a)) {
-        return Err(Error::ConstantTerm);
-    }
-    quotient(tools, out, a, a, true, scratch)?;
-    out[0] = constant::ln(Wide::of(a[0]));
-    Ok(())
-}
-
-/// a/b, or if `is_log` δ⁻¹(δa/b). If b lies on a lattice, each class of indices is a quotient of its own.
-fn quotient<T: Scalar>(
-    tools: Tools,
-    out: &mut [T],
-    a: &[T],
-    b: &[T],
-    is_log: bool,
-    mut scratch: Scratch,
-) -> Result<()> {
+    // If b lies on a lattice, each class of indices is a quotient of its own.
     let step = Lattice::new(0, [b]).step;
     let mut b = Lattice { start: 0, step }.import(tools, b, &mut scratch)?;
     let divisor = Divisor::new(tools, &mut b, out.len(), UNDERFLOW);
+    if step == 1 {
+        let mut q = Series::over(out, &mut scratch)?;
+        import(tools, &mut q, a.iter());
+        divisor.divide(tools, &mut q, scratch)?;
+        export(tools, q, |term| term.narrow());
+        return check_finite(out);
+    }
     out.fill(T::zero());
     let mut q = Series::new(out.len().div_ceil(step), &mut scratch)?;
     for start in 0..step.min(a.len()) {
-        let (mut q, numerator) =
-            (q.part(0..(out.len() - start).div_ceil(step)), a[start..].iter().step_by(step));
+        let numerator = a[start..].iter().step_by(step);
         if numerator.clone().all(T::is_zero) {
             continue;
         }
-        let index = |i: usize| if is_log { (start + i * step) as f64 } else { 1.0 };
-        q.clear();
-        q.assign(numerator.enumerate().map(|(i, &x)| Wide::of(x).times(index(i))));
+        let mut q = q.part(0..(out.len() - start).div_ceil(step));
+        import(tools, &mut q, numerator);
         divisor.divide(tools, &mut q, scratch.nested())?;
-        for (i, (out, term)) in out[start..].iter_mut().step_by(step).zip(q.terms().iter()).enumerate() {
-            *out = Wide { mantissa: term.mantissa / index(i).max(1.0), ..term }.narrow();
+        for (out, term) in out[start..].iter_mut().step_by(step).zip(q.terms().iter()) {
+            *out = term.narrow() + T::zero();
         }
     }
+    check_finite(out)
+}
+
+pub fn log<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], mut scratch: Scratch) -> Result<()> {
+    if !has_logarithm(constant(a)) {
+        return Err(Error::ConstantTerm);
+    }
+    let lattice = Lattice::new(0, [a]);
+    let mut f = Series::over(lattice.front(out), &mut scratch)?;
+    let mut b = lattice.import(tools, a, &mut scratch)?;
+    f.clear();
+    f.assign(b.terms().iter());
+    Divisor::new(tools, &mut b, f.len(), UNDERFLOW).log(tools, &mut f, scratch)?;
+    export(tools, f, |term| term.narrow());
+    lattice.spread(out, T::zero());
+    out[0] = constant::ln(Wide::of(a[0]));
     check_finite(out)
 }
 
 pub fn pow<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], e: f64, mut scratch: Scratch) -> Result<()> {
     if !e.is_finite() {
         return Err(Error::NotFinite);
+    }
+    if tools.accuracy == Accuracy::Checked && !constant::has_known_phase(constant(a), e) {
+        return Err(Error::Precision);
     }
     if e == -1.0 {
         return div(tools, out, &[T::ONE], a, scratch);
@@ -197,7 +265,8 @@ pub fn pow<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], e: f64, mut scratch:
     let (mut power, mut a) =
         (Series::over(lattice.front(out), &mut scratch)?, lattice.import(tools, a, &mut scratch)?);
     let len = a.len().min(power.len());
-    power::pow(tools, &mut power, &mut a.part(0..len), e, UNDERFLOW, scratch)?;
+    let pow = if tools.accuracy == Accuracy::Checked { checks::power::pow } else { power::pow };
+    pow(tools, &mut power, &mut a.part(0..len), e, UNDERFLOW, scratch)?;
     export(tools, power, |term| term.narrow());
     lattice.spread(out, T::zero());
     check_finite(out)
@@ -215,7 +284,8 @@ fn pow_by_recurrence<T: Scalar>(
     }
     let (lattice, scale) = (Lattice::new(0, [a]), constant::power(Wide::of(a[0]), e));
     let mut f = Series::over(lattice.front(out), &mut scratch)?;
-    operations::power_of_rest(tools, &mut f, &mut lattice.import(tools, a, &mut scratch)?, e, scratch)?;
+    let mut a = lattice.import(tools, a, &mut scratch)?;
+    operations::power_of_rest(tools, &mut f, &mut a, e, UNDERFLOW - scale.exponent, scratch)?;
     export(tools, f, move |term| (term * scale).narrow());
     lattice.spread(out, T::zero());
     check_finite(out)
@@ -229,6 +299,12 @@ fn constant<T: Scalar>(a: &[T]) -> T {
 fn strip<T: Scalar>(a: &[T]) -> (usize, &[T]) {
     let zeros = a.iter().take_while(|x| x.is_zero()).count();
     (zeros, &a[zeros..])
+}
+
+/// Fills a series with these terms, and then with zeros.
+fn import<'a, T: Scalar>(tools: Tools, series: &mut Series<T>, terms: impl ExactSizeIterator<Item = &'a T>) {
+    series.part(terms.len()..series.len()).clear();
+    vectorized!(tools.backend, series.assign(terms.map(|&x| Wide::of(x))));
 }
 
 /// Replaces each mantissa by what `convert` makes of its term.

@@ -6,8 +6,10 @@
 //! the error that it has ([`numbers::sums`]): where that is negative, it is computed again in smaller pieces.
 //!
 //! [`products`] builds on [`numbers`], and [`solvers`] on both. [`functions`] applies the solvers to arrays of
-//! doubles, and [`formulas`] to the nodes of a formula.
+//! doubles, and [`formulas`] to the nodes of a formula. Where terms may cancel on arrays, [`checks`] finds out whether
+//! each coefficient is right.
 
+mod checks;
 mod formulas;
 pub mod functions;
 mod numbers;
@@ -28,4 +30,16 @@ use crate::lanes::Backend;
 pub struct Tools<'a> {
     pub backend: Backend,
     pub roots: &'a RootTable,
+    pub accuracy: Accuracy,
+}
+
+/// What an operation owes its caller where terms cancel.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Accuracy {
+    /// Its errors are small beside the largest terms.
+    InNorm,
+    /// It leaves out nothing that matters beside the sizes in each sum, so a second run with noise shows its errors.
+    BySizes,
+    /// Each coefficient is right to 1e-10 of itself, or the operation ends with `Error::Precision`.
+    Checked,
 }

@@ -19,7 +19,10 @@ mod run;
 mod source;
 mod syntax;
 
-pub use ir::{Arithmetic, Constant, Graph, Id, Node, Op, Routine, RowOp, Special, Termwise, Transcendent};
+pub use ir::{
+    Arithmetic, Constant, ConstantTerm, Equation, Graph, Id, Node, Op, Routine, RowOp, Special, Termwise,
+    Transcendent,
+};
 pub use lower::{Attempt, Field, Oracle, Style, Support};
 pub use passes::{Capabilities, Optimizer, Target};
 pub use ratio::Ratio;

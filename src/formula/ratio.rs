@@ -44,6 +44,11 @@ impl Ratio {
         self.num as f64 / self.den as f64
     }
 
+    /// Whether a double holds it exactly.
+    pub fn is_double(self) -> bool {
+        self.num.unsigned_abs() >> f64::MANTISSA_DIGITS == 0 && self.den.unsigned_abs().is_power_of_two()
+    }
+
     pub fn to_whole(self) -> Option<i64> {
         (self.den == 1).then_some(self.num)
     }

@@ -58,6 +58,7 @@ impl Inputs for () {
 pub enum Point<T> {
     Zero,
     Infinity,
+    MinusInfinity,
     At(T),
 }
 
@@ -66,6 +67,7 @@ impl<T> Point<T> {
         Ok(match self {
             Self::Zero => Point::Zero,
             Self::Infinity => Point::Infinity,
+            Self::MinusInfinity => Point::MinusInfinity,
             Self::At(point) => Point::At(map(point)?),
         })
     }
@@ -74,6 +76,7 @@ impl<T> Point<T> {
         match self {
             Self::Zero => Point::Zero,
             Self::Infinity => Point::Infinity,
+            Self::MinusInfinity => Point::MinusInfinity,
             Self::At(point) => Point::At(point),
         }
     }

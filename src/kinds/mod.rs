@@ -5,9 +5,10 @@
 //! | [`residues`] | one run; past the least prime factor [`lifting`], also to [`adic`] numbers, or else the exact result |
 //! | [`exact`] | runs [`modulo`] many primes, or one over [`fractions`] if the numbers are few and huge |
 //! | [`doubles`] | one run, and if terms may cancel a second with noise; then [`digits`] |
-//! | [`digits`] | pairs of runs at a rising precision, until [`crate::verdict`] finds each term settled |
+//! | [`digits`] | pairs of runs ([`rung`]) at a rising precision, until [`crate::verdict`] finds each term settled |
 //!
-//! [`rows`] gives any of them a second variable, and [`probe`] answers the planner's questions for all.
+//! [`rows`] gives any of them a second variable, and [`probe`] answers the planner's questions for all, with
+//! [`search`] where constants are irrational.
 
 mod adic;
 pub mod digits;
@@ -23,12 +24,14 @@ mod probe;
 pub mod residues;
 mod row;
 mod rows;
+mod rung;
 mod scalars;
+mod search;
 mod solvers;
 mod watch;
 
 use std::fmt::Write;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 pub use inputs::{Checked, Exact, Numbers, Term};
 pub use probe::longest_row;
@@ -53,6 +56,8 @@ pub struct Call<'a> {
     pub field: Field,
     /// Whether a run has found that its rows need more terms.
     pub is_narrow: AtomicBool,
+    /// The work that searches for zeros have taken so far, of that which they share.
+    pub search_effort: AtomicU64,
 }
 
 impl<'a> Call<'a> {
@@ -80,14 +85,16 @@ impl<'a> Call<'a> {
 
     fn plan(&self, capabilities: Capabilities, is_literal: bool) -> Result<Plan<'a>, Refusal> {
         let style = Style { field: self.field, avoids_signs: capabilities.rounds, is_literal };
-        let mut probe = probe::Probe::new(self);
-        compile(
-            &self.request,
-            (self.text, self.inputs),
-            (style, self.capabilities(capabilities)),
-            &mut probe,
-            self.budget(),
-        )
+        let target = (style, self.capabilities(capabilities));
+        let mut least_depth = 0;
+        loop {
+            let mut probe = probe::Probe::new(self, least_depth);
+            let plan = compile(&self.request, (self.text, self.inputs), target, &mut probe, self.budget())?;
+            match probe.missed_depth(&plan.graph) {
+                Some(depth) => least_depth = depth,
+                None => return Ok(plan),
+            }
+        }
     }
 
     /// Another program for a plan's result.

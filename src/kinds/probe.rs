@@ -2,26 +2,32 @@
 //! irrational.
 
 use std::cell::OnceCell;
+use std::cmp::Ordering;
 
 use num_integer::gcd;
 
 use super::modulo::Modulo;
-use super::row::EXACT;
-use super::{Call, digits, generic, rows};
+use super::row::{EXACT, Row};
+use super::rung::{Task, iterates};
+use super::search::{self, Finding};
+use super::{Call, generic, rows};
 use crate::error::{Error, Refusal};
 use crate::formula::{
-    Attempt, Cache, Fault, Graph, Id, Op, Optimizer, Oracle, Program, Ratio, Routine, RowOp, Stop, Support,
-    Target,
+    Attempt, Cache, Fault, Graph, Id, Optimizer, Oracle, Program, Ratio, Stop, Support, Target,
 };
 use crate::integer::{CHECKS, random_prime, small_fraction};
 use crate::memory::{Budget, List};
 use crate::ring::Modulus;
 use crate::series::kind::{CAPABILITIES, Licence};
+use crate::verdict::Term;
 
 /// The most terms of a node that are remembered.
 const REMEMBERED: usize = 40;
 /// A number whose size may be above this is not asked for as a ratio of words.
 const MAX_RATIO_BITS: f64 = 1e6;
+/// The terms of a row that are looked at first, and the most that are looked at before it counts as zero.
+const FIRST_COLUMNS: usize = 32;
+const MAX_ROW_DEPTH: usize = 1 << 14;
 
 /// A random prime, with the first terms of the nodes that have been computed modulo it. A chain of definitions then
 /// takes linear time.
@@ -65,15 +71,50 @@ pub struct Probe<'a> {
     optimizers: [Option<Optimizer>; 2],
     /// The checks tell a zero. Two more find a fraction.
     primes: [Option<Prime>; CHECKS + 2],
+    /// A row counts as zero only once at least this many of its terms are.
+    least_depth: usize,
+    /// The fewest terms from which a row has been taken for zero.
+    shallowest_zero: usize,
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(call: &'a Call) -> Self {
-        Self { call, precision: 0, optimizers: Default::default(), primes: Default::default() }
+    pub fn new(call: &'a Call, least_depth: usize) -> Self {
+        Self {
+            call,
+            precision: 0,
+            optimizers: Default::default(),
+            primes: Default::default(),
+            least_depth,
+            shallowest_zero: usize::MAX,
+        }
     }
 
-    fn optimize(&mut self, graph: &mut Graph, node: Id) -> Result<Id, Stop> {
-        let is_generic = self.call.has_rows() || !graph[node].is_rational;
+    /// The depth to plan again with, if the whole graph names higher powers than a row was taken for zero with.
+    pub fn missed_depth(&self, graph: &Graph) -> Option<usize> {
+        Some(self.row_depth(graph)).filter(|&depth| self.shallowest_zero < depth)
+    }
+
+    /// The terms of a row that have to be zero before it counts as zero. That follows the columns that are wanted and
+    /// the powers of the second variable that the formula names, since it may divide by those.
+    fn row_depth(&self, graph: &Graph) -> usize {
+        let named = (4.0 * graph.row_reach).min(2.0 * MAX_ROW_DEPTH as f32) as usize;
+        self.least_depth.max(2 * FIRST_COLUMNS + self.call.columns + named)
+    }
+
+    /// The depth to look to, where rows that cannot be proven to be zero are about to be taken for that.
+    fn depth_for_zero(&mut self, graph: &Graph) -> Result<usize, Stop> {
+        let depth = self.row_depth(graph);
+        if depth > MAX_ROW_DEPTH + self.call.columns {
+            let cause = format_args!(
+                "A term of this seems to be zero in the second variable, but that is not proven."
+            );
+            return Err(graph.place.refuse(Error::NoSeries, cause).into());
+        }
+        self.shallowest_zero = self.shallowest_zero.min(depth);
+        Ok(depth)
+    }
+
+    fn optimize(&mut self, graph: &mut Graph, node: Id, is_generic: bool) -> Result<Id, Stop> {
         let target = Target {
             capabilities: if is_generic { generic::CAPABILITIES } else { CAPABILITIES },
             precision: self.precision,
@@ -83,46 +124,113 @@ impl<'a> Probe<'a> {
             .optimize(graph, node)
     }
 
-    /// The first terms of a node modulo prime i. Of a row it is the first term.
-    fn residues(&mut self, graph: &Graph, root: Id, len: usize, i: usize) -> Result<List<u64>, Stop> {
-        let (call, mut lease) = (self.call, self.call.team.workspaces.lease()?);
+    /// The first terms of a node modulo prime i. For a row it gives a word that is 0 only if the row is. Unless it
+    /// `needs_all`, that holds only up to the first row that is not.
+    fn residues(
+        &mut self,
+        graph: &Graph,
+        root: Id,
+        len: usize,
+        i: usize,
+        needs_all: bool,
+    ) -> Result<List<u64>, Stop> {
+        let call = self.call;
         let prime = self.primes[i].get_or_insert_with(|| Prime::new(call.budget()));
         let program = Program::after(graph, root, len, &|node, len| prime.recall(node).len() >= len)?;
-        let (modulus, mut terms) = (prime.modulus, List::filled(0, program.len(), call.budget())?);
-        let (run, scratch) = (
-            Modulo::new(call, graph, &program, &modulus),
-            lease.scratch().watched(call.team.pulse.within(0.0, 0.0)),
-        );
-        let outcome = if call.has_rows() {
-            let depth = row_depth(graph, &program);
-            let mut read = |k: usize, row: super::row::Row, own: &[u64]| match own.first() {
-                None if row.precision() < depth as i64 / 2 && graph[root].has_rows || row.precision() < 1 => {
-                    Err(call.narrow())
-                }
-                first => {
-                    terms[k] = first.copied().unwrap_or(0);
-                    Ok(())
-                }
-            };
-            run.rows((depth.max(call.request.width.min(1 << 14) / 2), None), scratch, &mut read).map(drop)
+        let modulus = prime.modulus;
+        let run = Modulo::new(call, graph, &program, &modulus);
+        let mut words = List::filled(0, program.len(), call.budget())?;
+        if call.has_rows() {
+            self.fill_rows(run, &mut words, needs_all)?;
         } else {
-            run.fill_after(&mut terms, prime, scratch)
+            let mut lease = call.team.workspaces.lease()?;
+            let scratch = lease.scratch().watched(call.team.pulse.within(0.0, 0.0));
+            run.fill_after(&mut words, prime, scratch).map_err(|fault| fault.explain(graph))?;
+        }
+        Ok(words)
+    }
+
+    fn fill_rows(&mut self, run: Modulo, words: &mut [u64], needs_all: bool) -> Result<(), Stop> {
+        let explain = |fault: Fault| Stop::from(fault.explain(run.graph));
+        let first_in_doubt = leading_terms(run, words, FIRST_COLUMNS, None).map_err(explain)?;
+        let matters = |k: usize| needs_all || words[..k].iter().all(|&word| word == 0);
+        if !first_in_doubt.is_some_and(matters) {
+            return Ok(());
+        }
+        // A rational function of the second variable is zero if its value at a random point is.
+        match leading_terms(run, words, 1, Some(random_prime() >> 1)) {
+            Ok(_) => return Ok(()),
+            Err(fault) if matches!(fault.error, Error::OutOfMemory | Error::Cancelled) => {
+                return Err(explain(fault));
+            }
+            Err(_) => {}
+        }
+        let depth = self.depth_for_zero(run.graph)?;
+        leading_terms(run, words, depth, None).map_err(explain)?;
+        Ok(())
+    }
+
+    /// Which of the first terms or rows of a node with irrational constants are not zero.
+    fn support_by_digits(
+        &mut self,
+        graph: &Graph,
+        program: &Program,
+        needs_all: bool,
+    ) -> Result<Option<Support>, Stop> {
+        let columns = match (self.call.has_rows(), graph[program.root()].has_rows) {
+            (false, _) => 0,
+            (true, false) => program.len().min(FIRST_COLUMNS),
+            (true, true) => FIRST_COLUMNS / 2,
         };
-        outcome.map(|()| terms).map_err(|fault| fault.explain(graph).into())
+        let mut task = Task { call: self.call, graph, program, columns };
+        let mut findings = search::findings(task, needs_all).map_err(|fault| fault.explain(graph))?;
+        let mut relevant = findings.iter().take_while(|&&finding| needs_all || finding != Finding::NonZero);
+        if graph[program.root()].has_rows && relevant.any(|&finding| finding == Finding::ZeroSoFar) {
+            task.columns = self.depth_for_zero(graph)?;
+            findings = search::findings(task, needs_all).map_err(|fault| fault.explain(graph))?;
+        }
+        Ok(support(findings.iter().map(|&finding| finding == Finding::NonZero)))
+    }
+
+    /// Asks a question about the first term of a node, at any precision.
+    fn ask<R>(
+        &mut self,
+        graph: &mut Graph,
+        node: Id,
+        question: fn(Task) -> Result<R, Fault>,
+    ) -> Result<R, Stop> {
+        let root = self.optimize(graph, node, true)?;
+        let program = Program::new(graph, root, 1)?;
+        let task = Task { call: self.call, graph, program: &program, columns: self.call.has_rows().into() };
+        Ok(question(task).map_err(|fault| fault.explain(graph))?)
     }
 }
 
-/// A row without terms counts as zero if it is right to half as many powers as this. That follows the powers that the
-/// formula names.
-pub fn row_depth(graph: &Graph, program: &Program) -> usize {
-    let power = |node: &crate::formula::Node| match node.op {
-        Op::Routine(Routine::WholePower(e), ..) if node.has_rows && node.degree == 0 => {
-            e.min(1 << 20) as usize
+/// Writes the leading term of each row, or its value at a `point`. A row without terms has to be right to so many
+/// `columns`. Returns the first such row that may have later terms.
+fn leading_terms(
+    run: Modulo,
+    words: &mut [u64],
+    columns: usize,
+    point: Option<u64>,
+) -> Result<Option<usize>, Fault> {
+    let call = run.call;
+    let has_rows = run.graph[run.program.root()].has_rows;
+    let mut first_in_doubt = None;
+    let mut read = |k: usize, row: Row, terms: &[u64]| {
+        words[k] = terms.first().copied().unwrap_or(0);
+        if terms.is_empty() && !row.is_zero() {
+            if row.precision() < if has_rows { columns as i64 } else { 1 } {
+                return Err(call.narrow());
+            }
+            first_in_doubt = first_in_doubt.or(has_rows.then_some(k));
         }
-        Op::Rows(RowOp::Spread(k), ..) if program.len() > k as usize => k as usize,
-        _ => 0,
+        Ok(())
     };
-    64 + 4 * graph.nodes().iter().rev().take(1 << 12).map(power).max().unwrap_or(0)
+    let width = (2 * columns).max(call.request.width.min(MAX_ROW_DEPTH) / 2);
+    let mut lease = call.team.workspaces.lease()?;
+    run.rows((width, point), lease.scratch().watched(call.team.pulse.within(0.0, 0.0)), &mut read)?;
+    Ok(first_in_doubt)
 }
 
 fn support(are_non_zero: impl Iterator<Item = bool>) -> Option<Support> {
@@ -139,20 +247,18 @@ impl Oracle for Probe<'_> {
         len: usize,
         needs_step: bool,
     ) -> Result<Option<Support>, Stop> {
-        let root = self.optimize(graph, node)?;
-        if !graph[node].is_rational {
-            let program = Program::new(graph, root, len)?;
-            let terms = digits::find_non_zero(self.call, graph, &program, needs_step)
-                .map_err(|fault| fault.explain(graph))?;
-            return Ok(support(terms.iter().copied()));
+        let is_rational = graph[node].is_rational;
+        let root = self.optimize(graph, node, self.call.has_rows() || !is_rational)?;
+        if !is_rational {
+            return self.support_by_digits(graph, &Program::new(graph, root, len)?, needs_step);
         }
-        let mut any = self.residues(graph, root, len, 0)?;
+        let mut any = self.residues(graph, root, len, 0, needs_step)?;
         for i in 1..CHECKS {
             match support(any.iter().map(|&term| term != 0)) {
                 Some(Support { first: 0, step }) if step == 1 || !needs_step => break,
                 _ => any
                     .iter_mut()
-                    .zip(self.residues(graph, root, len, i)?.iter())
+                    .zip(self.residues(graph, root, len, i, needs_step)?.iter())
                     .for_each(|(any, term)| *any |= term),
             }
         }
@@ -163,9 +269,10 @@ impl Oracle for Probe<'_> {
         if !graph[node].is_rational || (MAX_RATIO_BITS..f64::INFINITY).contains(&graph[node].size.bits) {
             return Ok(None);
         }
-        let (root, mut residues) = (self.optimize(graph, node)?, [0; CHECKS + 2]);
+        let root = self.optimize(graph, node, self.call.has_rows())?;
+        let mut residues = [0; CHECKS + 2];
         for (i, residue) in residues.iter_mut().enumerate() {
-            *residue = self.residues(graph, root, 1, i)?[0];
+            *residue = self.residues(graph, root, 1, i, true)?[0];
         }
         let modulus = |i: usize| &self.primes[i].as_ref().expect("it has been used").modulus;
         let is_right = |&(num, den): &(i64, i64), i: usize| {
@@ -179,16 +286,15 @@ impl Oracle for Probe<'_> {
     }
 
     fn estimate(&mut self, graph: &mut Graph, node: Id) -> Result<[f64; 2], Stop> {
-        let target = Target { capabilities: generic::CAPABILITIES, precision: self.precision };
-        let root = self.optimizers[1]
-            .get_or_insert_with(|| Optimizer::new(target, self.call.budget()))
-            .optimize(graph, node)?;
-        Ok(digits::estimate(self.call, graph, &Program::new(graph, root, 1)?)
-            .map_err(|fault| fault.explain(graph))?)
+        self.ask(graph, node, search::estimate)
+    }
+
+    fn sign(&mut self, graph: &mut Graph, node: Id) -> Result<Ordering, Stop> {
+        self.ask(graph, node, search::sign)
     }
 
     fn begin(&mut self, attempt: Attempt) {
-        *self = Self { precision: attempt.precision, ..Self::new(self.call) };
+        *self = Self { precision: attempt.precision, ..Self::new(self.call, self.least_depth) };
     }
 
     fn pause(&self) -> Result<(), Stop> {
@@ -196,29 +302,57 @@ impl Oracle for Probe<'_> {
     }
 }
 
-/// Random primes for the exact zeros of rational programs.
+/// Random primes for the exact zeros of programs.
 #[derive(Default)]
 pub struct Zeros([OnceCell<Modulus>; CHECKS]);
 
 impl Zeros {
-    /// For each number of the result, a word that is 0 only if that is.
+    /// For each number of the result, a word that is 0 only if that number is. A rational program gets a 0 for each
+    /// of its zeros. Another gets one where its irrational constants cancel whatever their values are, or no words.
     pub fn find(&self, call: &Call, graph: &Graph, program: &Program) -> Result<List<u64>, Fault> {
-        let (len, mut lease) = (call.numbers(program.len()), call.team.workspaces.lease()?);
-        let (mut any, mut terms) =
-            (List::filled(0, len, call.budget())?, List::filled(0, len, call.budget())?);
+        if graph[program.root()].is_rational {
+            return self.find_with(call, graph, program, Licence::None);
+        }
+        if call.has_rows() || iterates(graph, program) {
+            return Ok(List::new(call.budget()));
+        }
+        match self.find_with(call, graph, program, Licence::AnyConstants) {
+            Err(fault) if !matches!(fault.error, Error::OutOfMemory | Error::Cancelled) => {
+                Ok(List::new(call.budget()))
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn find_with(
+        &self,
+        call: &Call,
+        graph: &Graph,
+        program: &Program,
+        licence: Licence,
+    ) -> Result<List<u64>, Fault> {
+        let len = call.numbers(program.len());
+        let mut lease = call.team.workspaces.lease()?;
+        let mut any = List::filled(0, len, call.budget())?;
+        let mut terms = List::filled(0, len, call.budget())?;
         for prime in &self.0 {
             if any.contains(&0) {
-                let run = Modulo::new(
-                    call,
-                    graph,
-                    program,
-                    prime.get_or_init(|| Modulus::of_prime(random_prime())),
-                );
+                let modulus = prime.get_or_init(|| Modulus::of_prime(random_prime()));
+                let run = Modulo { licence, ..Modulo::new(call, graph, program, modulus) };
                 run.fill(&mut terms, lease.scratch().watched(call.team.pulse.within(0.0, 0.0)))?;
                 any.iter_mut().zip(terms.iter()).for_each(|(any, term)| *any |= term);
             }
         }
         Ok(any)
+    }
+
+    /// Makes each term exactly zero whose word from [`Self::find`] is.
+    pub fn apply(words: &[u64], terms: &mut [Term]) {
+        for (term, &word) in terms.iter_mut().zip(words) {
+            if word == 0 {
+                *term = Term::ZERO;
+            }
+        }
     }
 }
 
@@ -240,7 +374,7 @@ pub fn longest_row(call: &Call) -> Result<Option<usize>, Refusal> {
         }
         _ => {}
     }
-    let mut read = |k: usize, row: super::row::Row, terms: &[u64]| {
+    let mut read = |k: usize, row: Row, terms: &[u64]| {
         let end = if terms.is_empty() { 0 } else { row.end().max(0) as usize };
         let value = || {
             let sum = terms.iter().rfold(0, |sum, &term| {

@@ -188,6 +188,17 @@ impl<'a, C: Pod> Rows<'a, C> {
         )
     }
 
+    pub fn without_powers_below(&self, x: Row, power: i64) -> Result<Row> {
+        let dropped = (power - x.start()).clamp(0, x.len() as i64) as usize;
+        if dropped == 0 {
+            return Ok(x);
+        }
+        self.build(x.len() - dropped, x.start() + dropped as i64, x.precision(), |out| {
+            out.copy_from_slice(&self.heap.get(x.terms)[dropped..][..out.len()]);
+            Ok(())
+        })
+    }
+
     /// Its derivative, or its integral from 0.
     pub fn calculus(&self, x: Row, is_integral: bool) -> Result<Row> {
         let step = if is_integral { 1 } else { -1 };

@@ -224,7 +224,9 @@ impl<C: Pod> Kind for Rows<'_, C> {
         match (op, self.point) {
             (RowOp::Variable, Some(point)) => each(&|_| self.number(point)),
             (RowOp::Variable, None) => each(&|_| self.store(&[self.scalars.whole(1)], 1, EXACT)),
+            (RowOp::From(_), Some(_)) => each(&|row| Ok(row)),
             (_, Some(_)) => Err(Error::Argument),
+            (RowOp::From(power), _) => each(&|row| self.without_powers_below(row, power)),
             (RowOp::Derivative | RowOp::Integral, _) => {
                 each(&|row| self.calculus(row, op == RowOp::Integral))
             }

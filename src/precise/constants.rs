@@ -1,5 +1,7 @@
 //! Functions of a number. All come from the exponential, by Newton's iteration or by a formula.
 
+use std::cmp::Ordering;
+
 use num_complex::Complex64;
 
 use super::kind::{Number, Precise, real};
@@ -106,6 +108,8 @@ impl Precise<'_> {
 
     fn lambert_w(&self, z: Number) -> Result<Number> {
         let (one, [re, im]) = (self.whole(1), self.to_doubles(z));
+        // The sign of a tiny imaginary part picks the side of the cut.
+        let im = im.copysign(if z[1].is_negative() { -1.0 } else { 1.0 });
         let gap = self.times_two_to(self.add(self.mul(z, self.exp(one)?), one), 1);
         let mut w = match (self.size(gap), self.size(z)) {
             (None | Some(..-20), _) => self.sub(self.sqrt(gap)?, one),
@@ -119,6 +123,18 @@ impl Precise<'_> {
         }
         Ok(w)
     }
+
+    /// As [`Transcendent::OnSide`]. An imaginary part that rounding has lost comes back below the last bit.
+    fn on_side(&self, [re, im]: Number, side: Ordering) -> Number {
+        match (side, self.reals.size(re)) {
+            (Ordering::Equal, _) => real(re),
+            (_, Some(size)) if im.is_zero() => {
+                [re, self.reals.scaled_word(1, size - self.bits() - 64, side.is_lt())]
+            }
+            _ if im.is_negative() == side.is_lt() => [re, im],
+            _ => [re, -im],
+        }
+    }
 }
 
 pub fn pi(kind: &Precise) -> Result<Number> {
@@ -131,6 +147,7 @@ pub fn at(kind: &Precise, function: Transcendent, z: Number) -> Result<Number> {
     kind.reals.has_cancelled.set(true);
     let size = kind.size(z).unwrap_or(0);
     let [re, im] = match function {
+        Transcendent::OnSide(side) => return Ok(kind.on_side(z, side)),
         Transcendent::Exp => kind.exp(z)?,
         Transcendent::Log => kind.log(z)?,
         Transcendent::Power(e) => kind.guarded(128, || kind.exp(kind.mul(kind.log(z)?, kind.ratio(e)?)))?,
@@ -145,8 +162,13 @@ pub fn at(kind: &Precise, function: Transcendent, z: Number) -> Result<Number> {
     // A real value may have gone through complex numbers.
     let is_real =
         z[1].is_zero() && kind.reals.size(im) < kind.reals.size(re).map(|size| size - kind.bits() - 32);
-    match is_real || im.is_zero() {
-        true => Ok([re, Real::ZERO]),
-        false => kind.is_complex.then_some([re, im]).ok_or(Error::ConstantTerm),
+    if is_real || im.is_zero() && z[1].is_zero() {
+        return Ok([re, Real::ZERO]);
     }
+    if !kind.is_complex {
+        return Err(Error::ConstantTerm);
+    }
+    // The value is right as a whole, so its smaller part is as uncertain as its larger one.
+    let Some(size) = kind.size([re, im]) else { return Ok(Precise::ZERO) };
+    Ok([re, im].map(|part| kind.reals.with_noise_of(part, size)))
 }

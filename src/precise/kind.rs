@@ -1,6 +1,6 @@
 //! Complex numbers of any precision. A real one has a zero for its imaginary part, which costs nothing.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use super::real::{Real, Reals};
 use super::{constants, product, special};
@@ -14,12 +14,18 @@ use crate::noise::Noise;
 
 pub type Number = [Real; 2];
 
+/// The first terms of each node whose sizes are noted, and the most sizes that a run notes.
+const NOTED_TERMS: usize = 4;
+const MAX_NOTED: usize = 1 << 16;
+
 pub struct Precise<'a> {
     pub(super) reals: Reals<'a>,
     pub(super) is_complex: bool,
     inputs: &'a dyn Numbers,
     /// The sum of the binary logarithms of all that has been inverted.
     inverted: Cell<f64>,
+    /// The binary logarithms of the numbers on the way, in the order in which they came.
+    sizes: RefCell<List<f64>>,
 }
 
 pub(super) fn real(x: Real) -> Number {
@@ -28,7 +34,38 @@ pub(super) fn real(x: Real) -> Number {
 
 impl<'a> Precise<'a> {
     pub fn new(team: Team<'a>, inputs: &'a dyn Numbers, bits: usize, is_complex: bool) -> Result<Self> {
-        Ok(Self { reals: Reals::new(team, bits)?, is_complex, inputs, inverted: 0.0.into() })
+        let sizes = List::new(team.workspaces.budget()).into();
+        Ok(Self { reals: Reals::new(team, bits)?, is_complex, inputs, inverted: 0.0.into(), sizes })
+    }
+
+    /// The work so far, in about cycles.
+    pub fn effort(&self) -> u64 {
+        self.reals.effort.get()
+    }
+
+    /// Beyond this much work in all, arithmetic fails with [`Error::Precision`].
+    pub fn limit_effort(&self, cycles: u64) {
+        self.reals.max_effort.set(cycles);
+    }
+
+    /// The binary logarithms of the numbers on the way since the last call. That of zero is −∞.
+    pub fn take_sizes(&self) -> List<f64> {
+        self.sizes.replace(List::new(self.reals.multiplier.team.workspaces.budget()))
+    }
+
+    fn note_sizes(&self, sizes: impl IntoIterator<Item = f64>) -> Result<()> {
+        let mut noted = self.sizes.borrow_mut();
+        if noted.len() < MAX_NOTED { noted.extend(sizes) } else { Ok(()) }
+    }
+
+    fn note_numbers(&self, numbers: &[Number]) -> Result<()> {
+        let parts = numbers.iter().flat_map(|number| &number[..1 + usize::from(self.is_complex)]);
+        self.note_sizes(parts.map(|&part| self.log_2(part)))
+    }
+
+    fn log_2(&self, x: Real) -> f64 {
+        let size = self.reals.size(x).unwrap_or(0);
+        size as f64 + self.reals.to_double(x, size).abs().log2()
     }
 
     /// From now on, results have so many `bits`, and the last of those are random unless a result is exact.
@@ -165,8 +202,8 @@ impl Kind for Precise<'_> {
     fn inverse(&self, [re, im]: Number) -> Result<Number> {
         let (reals, norm) =
             (&self.reals, if im.is_zero() { re } else { self.reals.sum([[re, re], [im, im]].into_iter()) });
-        let size = reals.size(norm).unwrap_or(0);
-        self.inverted.set(self.inverted.get() + size as f64 + reals.to_double(norm, size).abs().log2());
+        let log_2 = self.log_2(norm) / if im.is_zero() { 1.0 } else { 2.0 };
+        self.inverted.set(self.inverted.get() + log_2);
         match (norm.is_zero(), im.is_zero()) {
             (true, _) => reals.heap.check().and(Err(Error::NoSeries)),
             (_, true) => Ok(real(reals.div(reals.one, re))),
@@ -198,7 +235,12 @@ impl Kind for Precise<'_> {
 
     fn constant(&self, op: Op, operand: Number, _: Scratch) -> Result<Number> {
         match op {
-            Op::Transcendent(_, function) => constants::at(self, function, operand),
+            Op::Transcendent(_, function) => {
+                let value = constants::at(self, function, operand)?;
+                // Rows show their nodes to no review, so the numbers of a function are noted here too.
+                self.note_numbers(&[operand, value])?;
+                Ok(value)
+            }
             Op::Constant(Constant::Pi) => constants::pi(self),
             Op::Constant(Constant::I) => Ok([Real::ZERO, self.reals.one]),
             Op::Constant(Constant::Double(parts)) => {
@@ -209,7 +251,15 @@ impl Kind for Precise<'_> {
     }
 
     fn special(&self, function: Special, out: &mut [Number], point: Number, _: Scratch) -> Result<()> {
+        if function == Special::Zeta {
+            // ζ(s) is 1 + 2^−s + ….
+            self.note_sizes([self.to_doubles(point)[0]])?;
+        }
         special::taylor(self, function, out, point)
+    }
+
+    fn review(&self, _: Op, out: &mut [Number], _: [&[Number]; 2]) -> Result<()> {
+        self.note_numbers(&out[..out.len().min(NOTED_TERMS)])
     }
 
     fn product(&self, out: &mut [Number], factors: [&[Number]; 2], scratch: Scratch) -> Result<()> {

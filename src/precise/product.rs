@@ -162,6 +162,7 @@ fn by_transforms(
     let spans = extents.map(|[_, largest, lowest]| (largest - lowest) as usize);
     let widths = spans.map(|span| span.div_ceil(SIZE));
     let slot = widths[0] + widths[1] - 1;
+    reals.spend(12_000 + 70 * (blocks[0].len() + blocks[1].len()) * slot)?;
     let mut pack = |side: usize| -> Result<&[i64]> {
         let digits = scratch.take(blocks[side].len() * slot)?;
         digits.fill(0);

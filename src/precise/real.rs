@@ -64,6 +64,9 @@ pub struct Reals<'a> {
     pub noise: RefCell<Option<Noise>>,
     /// Whether terms of both signs have been added.
     pub has_cancelled: Cell<bool>,
+    /// The work so far, in about cycles, and the most that there may be.
+    pub effort: Cell<u64>,
+    pub max_effort: Cell<u64>,
     pub one: Real,
     spare: RefCell<List<u64>>,
     division: RefCell<[Natural; 2]>,
@@ -80,10 +83,18 @@ impl<'a> Reals<'a> {
             bits: bits.into(),
             noise: None.into(),
             has_cancelled: false.into(),
+            effort: 0.into(),
+            max_effort: u64::MAX.into(),
             one,
             spare: List::new(budget).into(),
             division: [(); 2].map(|()| Natural::new(budget)).into(),
         })
+    }
+
+    /// Counts work, and refuses it beyond the limit.
+    pub fn spend(&self, cycles: usize) -> Result<()> {
+        self.effort.set(self.effort.get().saturating_add(cycles as u64));
+        if self.effort.get() <= self.max_effort.get() { Ok(()) } else { Err(Error::Precision) }
     }
 
     /// The most bits in a result. They hold the noise too.
@@ -107,7 +118,13 @@ impl<'a> Reals<'a> {
         let zeros = limbs.iter().take_while(|&&limb| limb == 0).count();
         match limbs {
             [] => Ok(Real::ZERO),
-            _ if exponent.abs() > MAX_EXPONENT => Err(Error::NotFinite),
+            _ if exponent > MAX_EXPONENT => Err(Error::NotFinite),
+            _ if exponent < -MAX_EXPONENT => {
+                // A number below the range stays at its end. A run with noise has another end, so a result that
+                // depends on such a number shows its error.
+                let end = if self.noise.borrow().is_some() { MAX_EXPONENT / 2 } else { MAX_EXPONENT };
+                self.exact(&[1], -end, is_negative)
+            }
             _ => Ok(Real {
                 limbs: self.heap.store(&limbs[zeros..])?,
                 scale: 2 * (exponent + zeros as i64) + i64::from(is_negative),
@@ -180,6 +197,7 @@ impl<'a> Reals<'a> {
             let ((long, short), offset) =
                 (if a.len() >= b.len() { (a, b) } else { (b, a) }, x.exponent() + y.exponent() - range.start);
             signs[side] = true;
+            self.spend(150 + 8 * len + long.len() * short.len().min(4 * TRANSFORM_LIMBS))?;
             if short.len() >= 2 * TRANSFORM_LIMBS
                 && offset + (long.len() + short.len()) as i64 > 2 * TRANSFORM_LIMBS as i64
             {
@@ -240,6 +258,7 @@ impl<'a> Reals<'a> {
             rest.fill(zeros + x.limbs.len as usize, |limbs| {
                 limbs[zeros..].copy_from_slice(&self.heap.get(x.limbs))
             })?;
+            self.spend(400 + self.len() * (20 + 2 * (y.limbs.len as usize).min(8 * TRANSFORM_LIMBS)))?;
             self.multiplier.divide(rest, &self.heap.get(y.limbs), quotient)?;
             // A remainder shows in the last bit.
             quotient.set_last_bit(!rest.is_empty());
@@ -249,6 +268,13 @@ impl<'a> Reals<'a> {
                 x.is_negative() != y.is_negative(),
             )
         })
+    }
+
+    /// In a run with noise, adds some in the last bits of a number of this `size`.
+    pub fn with_noise_of(&self, x: Real, size: i64) -> Real {
+        let Some(word) = self.noise.borrow().as_ref().map(Noise::word) else { return x };
+        let exponent = size - self.bits.get() as i64 - 8;
+        self.add(x, self.scaled_word(256 + (word >> 1) % 768, exponent, word % 2 == 0))
     }
 
     /// For a result that may be inexact, however short it looks.

@@ -82,3 +82,17 @@ pub fn is_right_in_norm(
     assert!(worst <= allowed, "{name}: off by {worst:e}, not {allowed:e}");
     worst / allowed
 }
+
+/// The first term that is not right to 1e-10 of itself, or in a dip of the smaller neighbour that is not zero.
+pub fn first_wrong_term(terms: &[Complex64], truth: &[Complex64]) -> Option<String> {
+    let nearest = |terms: &mut dyn Iterator<Item = &Complex64>| {
+        terms.map(|term| term.norm()).find(|&size| size > 0.0).unwrap_or(0.0)
+    };
+    let is_right = |k: usize| {
+        let error = (terms[k] - truth[k]).norm();
+        let beside = || nearest(&mut truth[..k].iter().rev()).min(nearest(&mut truth[k + 1..].iter()));
+        error <= 1e-10 * truth[k].norm() + 1e-323 || error <= 1e-10 * beside()
+    };
+    let k = (0..truth.len()).find(|&k| !is_right(k))?;
+    Some(format!("term {k} is {:e}, not {:e}", terms[k], truth[k]))
+}

@@ -27,12 +27,16 @@ class Series(Generic[Terms]):
         self.terms, self.powers, self._end = terms, powers[:-1], powers[-1]
         self._names = _variables(*source)
         at = at.strip()
-        self._at = "oo" if at.lower().lstrip("+") in _INFINITY else at or "0"
+        self._is_at_infinity = at.lower().lstrip("+-\u2212 ") in _INFINITY
+        self._at = at or "0"
+        if self._is_at_infinity:
+            self._at = "-oo" if at[0] in "-\u2212" else "oo"
 
     def _power(self, exponent: Fraction) -> str:
         x = self._names[0]
-        base = x if self._at in ("0", "oo") else f"({x} - {_enclosed(self._at)})"
-        return _power(base, -exponent if self._at == "oo" else exponent)
+        if self._is_at_infinity:
+            return _power(x, -exponent)
+        return _power(x if self._at == "0" else f"({x} - {_enclosed(self._at)})", exponent)
 
     def _coefficient(self, term: Any) -> str:  # noqa: ANN401
         if not is_row(term):

@@ -3,14 +3,14 @@
 use num_complex::Complex64;
 
 use super::online::{NEAR, Online};
-use super::review::Review;
+use super::review::{Review, are_opposed};
 use super::transcendent;
 use crate::error::{Error, Result};
 use crate::float::numbers::wide::{DEPTH, NOTHING, Series, Wide, weight};
 use crate::float::solvers::operations::{self, Divisor};
 use crate::float::solvers::{compose, power};
 use crate::float::{Scalar, Tools};
-use crate::formula::{Capabilities, Constant, Id, Kind, Op, Part, Routine, Shape, WithProducts};
+use crate::formula::{Capabilities, Constant, Id, Kind, Op, Part, Ratio, Routine, Shape, WithProducts};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 
@@ -31,7 +31,8 @@ pub type FindZeros<'a> = &'a dyn Fn(Id, usize, &mut dyn FnMut(usize)) -> Result<
 
 pub struct OverDoubles<'a, T> {
     pub tools: Tools<'a>,
-    pub inputs: &'a [(&'a str, &'a [T])],
+    /// Gives a term of an input, by the number of that input and its own.
+    pub input: &'a dyn Fn(usize, usize) -> Wide<T>,
     pub find_zeros: FindZeros<'a>,
     pub review: Review,
 }
@@ -78,13 +79,10 @@ impl<T: Scalar> OverDoubles<'_, T> {
         match routine {
             Routine::Quotient => Divisor::new(tools, b, n, NOTHING).divide(tools, out, scratch),
             Routine::Exp => operations::exp(tools, out, a, NOTHING, scratch),
-            Routine::Log => {
-                operations::times_indices(tools, out);
-                Divisor::new(tools, a, n, NOTHING).divide(tools, out, scratch)?;
-                out.update(|k, term| Wide::new(term.mantissa / k.max(1) as f64, term.exponent));
-                Ok(())
+            Routine::Log => Divisor::new(tools, a, n, NOTHING).log(tools, out, scratch),
+            Routine::Power(e) => {
+                operations::power_of_rest(tools, out, a, self.review.exponent(e), NOTHING, scratch)
             }
-            Routine::Power(e) => operations::power_of_rest(tools, out, a, e.to_double(), scratch),
             Routine::WholePower(e) => {
                 out.clear();
                 let (zeros, end) = (a.terms().trim().start, a.terms().trim().end());
@@ -124,7 +122,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     #[inline(always)]
     fn add(&self, x: Wide<T>, y: Wide<T>) -> Wide<T> {
         // A step of a loop is one chain of operations, and most of its sums start at zero.
-        if x.exponent == NOTHING { y } else { self.review.noisy(x) + y }
+        if x.exponent == NOTHING { self.review.noisy(y) } else { self.review.noisy(x) + y }
     }
 
     #[inline(always)]
@@ -138,7 +136,15 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     }
 
     fn inverse(&self, x: Wide<T>) -> Result<Wide<T>> {
-        self.size(x).map(|_| Wide::ONE / x).ok_or(Error::NoSeries)
+        self.size(x).ok_or(Error::NoSeries)?;
+        self.review.note_divisor(x);
+        Ok(Wide::ONE / x)
+    }
+
+    /// A loop repeats the rounding of a factor in each step, so the noise has to be in the factor too.
+    fn ratio(&self, ratio: Ratio) -> Result<Wide<T>> {
+        let rounded = self.over(self.whole(ratio.num), ratio.den)?;
+        Ok(if ratio.is_double() { rounded } else { self.review.noisy(rounded) })
     }
 
     #[inline(always)]
@@ -184,37 +190,39 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         for part in parts.filter(|part| !part.terms.is_empty()) {
             let (factor, out, largest) =
                 (self.ratio(part.scale)?, &mut out[part.start..], &mut largest[part.start..]);
-            let add = |((out, largest), &term): ((&mut Wide<T>, &mut i64), &Wide<T>)| {
+            let add = |has_cancelled: bool, ((out, largest), term): ((&mut Wide<T>, &mut i64), Wide<T>)| {
                 let term = term * factor;
-                (*out, *largest) = (*out + term, term.exponent.max(*largest));
+                let cancels = are_opposed(*out, term);
+                *out = *out + term;
+                *largest = term.exponent.max(*largest);
+                has_cancelled | cancels
             };
-            if part.stride == 1 && part.terms.len() > NEAR && !self.review.is_noisy() {
-                vectorized!(self.tools.backend, out.iter_mut().zip(largest).zip(part.terms).for_each(add));
+            let terms = part.terms.iter().copied();
+            let has_cancelled = if part.stride == 1 && part.terms.len() > NEAR && !self.review.is_noisy() {
+                vectorized!(self.tools.backend, out.iter_mut().zip(largest).zip(terms).fold(false, add))
             } else {
                 let places = out.iter_mut().zip(largest).step_by(part.stride);
-                places.zip(part.terms).for_each(|(place, &term)| add((place, &self.review.noisy(term))));
-            }
+                places.zip(terms.map(|term| self.review.noisy(term))).fold(false, add)
+            };
+            self.review.note_cancellation(has_cancelled);
         }
         if let Some(last) = (0..out.len()).rfind(|&k| largest[k] - out[k].exponent > SUSPECT_BITS) {
             (self.find_zeros)(node, last + 1, &mut |k| (out[k], largest[k]) = (Wide::ZERO, NOTHING))?;
         }
-        self.review.note_loss(
-            out.iter().zip(&*largest).fold(0, |loss, (sum, largest)| loss.max(largest - sum.exponent)),
-        );
         Ok(())
     }
 
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [Wide<T>], _: Scratch) -> Result<()> {
-        out.iter_mut()
-            .zip(self.inputs[input].1[start..].iter().step_by(step))
-            .for_each(|(out, &x)| *out = Wide::of(x));
+        for (k, out) in out.iter_mut().enumerate() {
+            *out = (self.input)(input, start + k * step);
+        }
         Ok(())
     }
 
     fn constant(&self, op: Op, operand: Wide<T>, _: Scratch) -> Result<Wide<T>> {
         let [re, im] = match op {
             Op::Transcendent(_, function) => {
-                return transcendent::at(function, operand).ok_or(Error::ConstantTerm);
+                return transcendent::at(function, operand, &self.review).ok_or(Error::ConstantTerm);
             }
             Op::Constant(Constant::Pi) => [std::f64::consts::PI, 0.0],
             Op::Constant(Constant::I) => [0.0, 1.0],
@@ -262,17 +270,17 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
 
     fn review_sum<'p>(&self, out: &[Wide<T>], parts: impl Iterator<Item = Part<'p, Wide<T>>>) {
         for part in parts {
-            let scale = Wide::of(part.scale.to_double()).exponent;
-            let pairs = part.terms.iter().zip(out.iter().skip(part.start).step_by(part.stride));
-            let losses = pairs
-                .filter(|(term, _)| term.exponent != NOTHING)
-                .map(|(term, sum)| term.exponent + scale - sum.exponent);
-            self.review.note_loss(losses.max().unwrap_or(0));
+            let sign = self.whole(part.scale.num.signum());
+            let mut pairs = part.terms.iter().zip(out.iter().skip(part.start).step_by(part.stride));
+            let has_cancelled = pairs.any(|(&term, &sum)| {
+                term.exponent != NOTHING && (sum.exponent == NOTHING || are_opposed(term * sign, sum))
+            });
+            self.review.note_cancellation(has_cancelled);
         }
     }
 
     fn review_system(&self) {
-        self.review.note_loss(i64::MAX);
+        self.review.note_cancellation(true);
     }
 }
 

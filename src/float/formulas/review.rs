@@ -5,23 +5,24 @@ use std::cell::Cell;
 use crate::elementary::Elementary::{Cos, Cosh, Sin, Sinh};
 use crate::error::{Error, Result};
 use crate::float::Scalar;
-use crate::float::numbers::wide::{BEYOND, Wide};
-use crate::formula::{Op, Part, Routine, Transcendent};
+use crate::float::numbers::wide::{BEYOND, NOTHING, Wide, two_to};
+use crate::formula::{Op, Part, Ratio, Routine, Transcendent};
 use crate::noise::Noise;
 
-/// A sum that is this many bits below its largest term has cancelled.
-const CANCELLED_BITS: i64 = 3;
-/// Noise is up to this share of a number: four units in the last place, or eight roundings.
-const NOISE: f64 = 1.0 / (1u64 << 50) as f64;
+/// Two runs have met the same divisors if the sums of their binary logarithms differ by less than this.
+const SAME_DIVISORS: f64 = 1e-3;
 
 #[derive(Default)]
 pub struct Review {
     noise: Option<Noise>,
     /// Whether the node that is being made is spared the noise.
     is_exact: Cell<bool>,
+    /// Whether terms of opposite sign may have met. Even a loss of one bit counts, since a loop repeats it.
     has_cancelled: Cell<bool>,
-    /// The bits by which functions of constants may have magnified errors.
+    /// The most bits by which one function of a constant may have magnified errors.
     gain: Cell<i64>,
+    /// The sum of the binary logarithms of all divisors.
+    inverted: Cell<f64>,
 }
 
 /// Whether a term is complex, or has the sign of `sign`.
@@ -29,6 +30,16 @@ pub struct Review {
 fn has_sign<T: Scalar>(terms: &[Wide<T>], sign: f64) -> bool {
     T::PARTS > 1 && !terms.is_empty()
         || terms.iter().fold(false, |any, x| any | (x.mantissa.parts()[0] * sign > 0.0))
+}
+
+/// Whether the sum of two numbers may be smaller than one of them.
+#[inline(always)]
+pub fn are_opposed<T: Scalar>(x: Wide<T>, y: Wide<T>) -> bool {
+    if T::PARTS > 1 {
+        (x.exponent != NOTHING) & (y.exponent != NOTHING)
+    } else {
+        x.mantissa.parts()[0] * y.mantissa.parts()[0] < 0.0
+    }
 }
 
 impl Review {
@@ -52,31 +63,42 @@ impl Review {
         self.is_exact.set(self.noise.is_some() && is_exact);
     }
 
-    /// If signs have shown that nothing cancels, the bits by which constants have magnified errors.
-    pub fn gain(&self) -> Option<i64> {
-        (!self.has_cancelled.get()).then(|| self.gain.get())
+    /// If signs have shown that nothing cancels, the factor by which a function of a constant may magnify errors.
+    pub fn gain(&self) -> Option<f64> {
+        (!self.has_cancelled.get()).then(|| two_to(self.gain.get()))
     }
 
     #[inline(always)]
     pub fn noisy<T: Scalar>(&self, x: Wide<T>) -> Wide<T> {
         let (Some(noise), false) = (&self.noise, self.is_exact.get()) else { return x };
-        Wide::new(x.mantissa.zip(x.mantissa, |part, _| part + part * NOISE * noise.signed()), x.exponent)
+        x.with_noise(noise)
     }
 
-    pub fn note_loss(&self, bits: i64) {
-        self.has_cancelled.set(self.has_cancelled.get() || bits > CANCELLED_BITS);
+    /// The nearest double to an exponent, with noise if that is not the exponent itself.
+    pub fn exponent(&self, e: Ratio) -> f64 {
+        if e.is_double() { e.to_double() } else { self.noisy(Wide::of(e.to_double())).narrow() }
+    }
+
+    pub fn note_cancellation(&self, has_cancelled: bool) {
+        self.has_cancelled.set(self.has_cancelled.get() || has_cancelled);
+    }
+
+    pub fn note_divisor<T: Scalar>(&self, x: Wide<T>) {
+        self.inverted.set(self.inverted.get() + x.exponent as f64 + x.mantissa.size().log2());
+    }
+
+    pub fn has_same_divisors(&self, other: &Self) -> bool {
+        (self.inverted.get() - other.inverted.get()).abs() < SAME_DIVISORS
     }
 
     #[inline(always)]
     pub fn node<T: Scalar>(&self, op: Op, out: &mut [Wide<T>], operands: [&[Wide<T>]; 2]) -> Result<()> {
         if let Op::Transcendent(_, function) = op {
-            self.gain.set(self.gain.get().saturating_add(gain(
-                function,
-                operands[0][0].exponent,
-                out[0].exponent,
-            )));
+            let bits = gain(function, operands[0][0].exponent, out[0].exponent);
+            self.gain.set(self.gain.get().max(bits));
         }
-        if self.is_noisy() && !matches!(op, Op::One | Op::Input { .. } | Op::Unknown(_)) {
+        // Inputs get noise too. A routine on exact operands would repeat its own roundings, and both runs would agree.
+        if self.is_noisy() && !matches!(op, Op::One | Op::Unknown(_)) {
             out.iter_mut().for_each(|term| *term = self.noisy(*term));
         } else if !self.has_cancelled.get() {
             self.has_cancelled.set(may_cancel(op, operands));
@@ -97,7 +119,9 @@ fn gain(function: Transcendent, argument: i64, value: i64) -> i64 {
     let bits = match function {
         Transcendent::Exp => argument + 1,
         Transcendent::Log => -value,
-        Transcendent::Power(e) => Wide::of(e.to_double()).exponent + 1,
+        // The rounding of the exponent counts as many times as the value has bits before or after the point.
+        Transcendent::Power(e) => Wide::of(e.to_double().abs().max(value.abs() as f64)).exponent + 1,
+        Transcendent::OnSide(_) => 64,
         Transcendent::Elementary(Sin | Cos | Sinh | Cosh) => argument + 1 - value.min(0),
         // These have singular points, from 1/e on.
         Transcendent::LambertW | Transcendent::Elementary(_) => {
@@ -111,7 +135,8 @@ fn gain(function: Transcendent, argument: i64, value: i64) -> i64 {
     bits.clamp(0, 64)
 }
 
-/// Whether an operation adds products of both signs. Sums are watched as they are made.
+/// Whether an operation adds products of both signs. Sums are watched as they are made, and the other
+/// operations add nothing up.
 #[inline(always)]
 fn may_cancel<T: Scalar>(op: Op, [a, b]: [&[Wide<T>]; 2]) -> bool {
     let is_mixed = |terms: &[Wide<T>]| has_sign(terms, -1.0) && has_sign(terms, 1.0);
@@ -119,7 +144,10 @@ fn may_cancel<T: Scalar>(op: Op, [a, b]: [&[Wide<T>]; 2]) -> bool {
     match op {
         Op::Product(..) => a.len().min(b.len()) > 1 && (is_mixed(a) || is_mixed(b)),
         Op::Dirichlet(..) | Op::DivisorSums(_) => is_mixed(a) || is_mixed(b),
+        Op::Polya { sign, .. } => sign < 0 || is_mixed(a),
         Op::Routine(routine, ..) => match routine {
+            // The factor e − k cancels, which magnifies the rounding of the exponent.
+            Routine::Power(e) if e.num > 0 && !e.is_double() => true,
             // Each sum has one term.
             Routine::Exp | Routine::Log | Routine::Power(_) if a.len() <= 2 => false,
             Routine::Exp | Routine::Euler => has_sign(a, -1.0),
@@ -130,7 +158,7 @@ fn may_cancel<T: Scalar>(op: Op, [a, b]: [&[Wide<T>]; 2]) -> bool {
             Routine::Compose(_) => is_mixed(a) || has_sign(b, -1.0),
             Routine::Revert | Routine::Elementary(_) => true,
         },
-        Op::FarTerms { .. } | Op::Limit { .. } => true,
+        Op::FarTerms { .. } | Op::Limit { .. } | Op::OnlineComposition(..) => true,
         _ => false,
     }
 }

@@ -1,7 +1,10 @@
 //! The functions of a formula at a constant.
 
+use std::cmp::Ordering;
+
 use num_complex::Complex64;
 
+use super::review::Review;
 use crate::elementary::Elementary;
 use crate::float::Scalar;
 use crate::float::numbers::constant::{self, has_logarithm};
@@ -9,14 +12,16 @@ use crate::float::numbers::wide::{Wide, two_to};
 use crate::formula::Transcendent;
 
 /// On the principal branch, if that is finite and of this type.
-pub fn at<T: Scalar>(function: Transcendent, c: Wide<T>) -> Option<Wide<T>> {
-    let z = c.narrow().to_complex();
+pub fn at<T: Scalar>(function: Transcendent, c: Wide<T>, review: &Review) -> Option<Wide<T>> {
+    // Adding zero turns −0 into 0, so that its sign picks no side of a cut.
+    let z = (c.narrow() + T::ZERO).to_complex();
     let value = match function {
+        Transcendent::OnSide(side) => on_side(c, side),
         Transcendent::Exp => return z.im.is_finite().then(|| Wide::exp(c.narrow())),
         Transcendent::Log | Transcendent::Power(_) if !has_logarithm(c.mantissa) => return None,
         Transcendent::Log => Wide::of(constant::ln(Wide { mantissa: c.mantissa + T::ZERO, ..c })),
         Transcendent::Power(e) => {
-            return Some(constant::power(Wide { mantissa: c.mantissa + T::ZERO, ..c }, e.to_double()));
+            return Some(constant::power(Wide { mantissa: c.mantissa + T::ZERO, ..c }, review.exponent(e)));
         }
         Transcendent::Elementary(Elementary::Cos | Elementary::Cosh) if c.exponent < -100 => Wide::ONE,
         _ if c.exponent < -100 => c,
@@ -34,9 +39,16 @@ pub fn at<T: Scalar>(function: Transcendent, c: Wide<T>) -> Option<Wide<T>> {
         Transcendent::Elementary(function) if z.im == 0.0 && real(function, z.re).is_finite() => {
             checked(real(function, z.re).into())?
         }
-        Transcendent::Elementary(function) => checked(complex(function, z + 0.0))?,
+        Transcendent::Elementary(function) => checked(complex(function, z))?,
     };
     Some(value)
+}
+
+/// As [`Transcendent::OnSide`]. An imaginary part that rounding has lost comes back far below the last bit.
+fn on_side<T: Scalar>(c: Wide<T>, side: Ordering) -> Wide<T> {
+    let z = c.mantissa.to_complex();
+    let im = z.im.abs().max(z.re.abs() * two_to(-300)) * f64::from(side as i8);
+    Wide::new(T::from_complex(Complex64::new(z.re, im)), c.exponent)
 }
 
 fn checked<T: Scalar>(z: Complex64) -> Option<Wide<T>> {

@@ -26,6 +26,13 @@ pub fn ln<T: Scalar>(x: Wide<T>) -> T {
     T::from_complex(Complex64::new(real, z.arg()))
 }
 
+/// Whether [`power`] knows the phase of x^e. Its roundings grow with e, unless x lies on an axis.
+pub fn has_known_phase<T: Scalar>(x: T, e: f64) -> bool {
+    let z = x.to_complex();
+    let is_in_range = (e * z.norm().log2()).abs() <= 2.0 * BEYOND;
+    e.abs() < two_to(64) || z.re == 0.0 || z.im == 0.0 || !is_in_range
+}
+
 /// x^e on the principal branch, for an x that is not zero. The whole part of e goes by squaring in twice
 /// the precision, since it would magnify the rounding of a logarithm.
 pub fn power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {

@@ -12,6 +12,37 @@ use crate::error::Result;
 use crate::float::Scalar;
 use crate::memory::Scratch;
 
+/// What the margins of a product's sums hold.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Margins {
+    /// The error that each sum may still take.
+    Allowances,
+    /// A bound on the error that each sum has, with the rounding of plain sums. In a try, the bound is negative
+    /// where it is beyond the tolerance.
+    Errors,
+}
+
+impl Margins {
+    /// The margin of a try, which has this `error` and leaves this `allowance`.
+    #[inline(always)]
+    pub fn of_try(self, allowance: f64, error: f64) -> f64 {
+        if self == Self::Errors { error.copysign(allowance) } else { allowance }
+    }
+
+    /// What the margin of a try adds to that of its sum, once it is kept.
+    #[inline(always)]
+    pub fn kept(self, margin: f64) -> f64 {
+        if self == Self::Errors { margin.abs() } else { margin }
+    }
+
+    /// The margin of a plain sum of so many products, as a share of their sizes.
+    pub fn of_plain_sum<T: Scalar>(self, count: usize, tolerance: f64) -> f64 {
+        // The size of a complex number is that of its larger part.
+        let roundings = (count + 2) * T::PARTS * T::PARTS;
+        if self == Self::Errors { roundings as f64 * f64::EPSILON / 2.0 } else { tolerance }
+    }
+}
+
 /// The value and the margin are in units of 2^exponent.
 #[derive(Clone, Copy)]
 pub struct Sum<T> {
@@ -146,10 +177,13 @@ impl<'a, T: Scalar> Sums<'a, T> {
     pub fn add_coefficient(&mut self, k: usize, a: Terms<T>, b: Terms<T>, tolerance: f64) {
         let (pairs, exponent) = pairs(k, a, b);
         let mut value = T::zero();
+        let mut sizes = 0.0;
         for (x, y) in pairs {
-            value += x.mantissa * y.mantissa * weight(x.exponent + y.exponent - exponent);
+            let product = x.mantissa * y.mantissa * weight(x.exponent + y.exponent - exponent);
+            value += product;
+            sizes += product.size();
         }
-        let new = Sum { value, margin: tolerance * value.size(), exponent }.normalized();
+        let new = Sum { value, margin: tolerance * sizes, exponent }.normalized();
         self.set(k, self.at(k).plus(new));
     }
 }

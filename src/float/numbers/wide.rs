@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::float::Scalar;
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
+use crate::noise::Noise;
 
 /// The exponent of zero.
 pub const NOTHING: i64 = -1 << 56;
@@ -106,6 +107,13 @@ impl<T: Scalar> Wide<T> {
     #[inline(always)]
     pub fn times(self, factor: f64) -> Self {
         Self::new(self.mantissa * factor, self.exponent)
+    }
+
+    /// With noise of up to four units in the last place of each part, which is as much as eight roundings.
+    #[inline(always)]
+    pub fn with_noise(self, noise: &Noise) -> Self {
+        let noisy = |part: f64, _| part + part * two_to(-50) * noise.signed();
+        Self::new(self.mantissa.zip(self.mantissa, noisy), self.exponent)
     }
 
     /// The series of this one term.

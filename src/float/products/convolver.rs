@@ -11,7 +11,7 @@ use super::tilt::{Slope, Tilt};
 use super::whole;
 use crate::error::Result;
 use crate::float::numbers::scalar::{fold_lanes, total_size};
-use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::sums::{Margins, Sum, Sums};
 use crate::float::numbers::wide::{DEPTH, NOTHING, Terms, two_to};
 use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, vectorized};
@@ -85,6 +85,7 @@ impl<'s> Spectrum<'s> {
 pub struct Convolver<'s, T> {
     pub backend: Backend,
     pub is_signed: bool,
+    pub margins: Margins,
     fft: Fft<'s>,
     plain: &'s mut [T],
     /// The absolute values of `plain`, and then the margins of its product.
@@ -95,7 +96,14 @@ impl<'s, T: Scalar> Convolver<'s, T> {
     /// For transforms up to `len`, which may be 0.
     pub fn new(tools: Tools, len: usize, is_signed: bool, scratch: &mut Scratch<'s>) -> Result<Self> {
         let (fft, plain) = (Fft::new(tools, points::<T>(len), scratch)?, scratch.take(len)?);
-        Ok(Self { backend: tools.backend, is_signed, fft, plain, sizes: scratch.take(len)? })
+        Ok(Self {
+            backend: tools.backend,
+            is_signed,
+            margins: Margins::Allowances,
+            fft,
+            plain,
+            sizes: scratch.take(len)?,
+        })
     }
 
     pub fn longest(&self) -> usize {
@@ -135,9 +143,11 @@ impl<'s, T: Scalar> Convolver<'s, T> {
             top: a_factor.top + b_factor.top,
             spread: a_factor.spread(b_factor),
         };
-        let noise = self.write(out, product, values.len(), largest, tolerance);
-        if self.is_signed {
-            vectorized!(self.backend, whole::round(out, [a, b], slope, tolerance, noise));
+        if self.is_signed && (whole::is_short(a) || whole::is_short(b)) {
+            let noise = self.write(out, product, values.len(), [largest, tolerance], Margins::Allowances);
+            vectorized!(self.backend, whole::round(out, [a, b], slope, [tolerance, noise], self.margins));
+        } else {
+            self.write(out, product, values.len(), [largest, tolerance], self.margins);
         }
     }
 
@@ -165,7 +175,7 @@ impl<'s, T: Scalar> Convolver<'s, T> {
     ) -> [f64; 2] {
         let points = terms[0].1[0].len();
         let largest = self.fft.sum(&mut self.plain[..2 * points / T::PARTS], terms);
-        self.write(out, sum, points, largest, tolerance);
+        self.write(out, sum, points, [largest, tolerance], self.margins);
         [sum.first, sum.first + out.range().len() - 1].map(|k| self.plain[k].size())
     }
 
@@ -175,16 +185,16 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         out: &mut Sums<T>,
         product: Tilted,
         points: usize,
-        largest: f64,
-        tolerance: f64,
+        [largest, tolerance]: [f64; 2],
+        meaning: Margins,
     ) -> f64 {
         let (Tilted { first, slope, top, spread }, is_signed) = (product, self.is_signed);
         let (noise, len) = (NOISE * (largest + points as f64 * spread), out.range().len());
         let (values, margins) = (&self.plain[first..][..len], &mut self.sizes[first..][..len]);
         vectorized!(self.backend, {
             for (margin, value) in margins.iter_mut().zip(values) {
-                *margin =
-                    tolerance * if is_signed { *margin * T::PARTS as f64 } else { value.size() } - noise;
+                let size = if is_signed { *margin * T::PARTS as f64 } else { value.size() };
+                *margin = meaning.of_try(tolerance * size - noise, noise);
             }
             Tilt::new(-slope).write(out, first, values, margins, top - i64::from(points.ilog2()));
         });
@@ -239,11 +249,30 @@ impl<'s, T: Scalar> Convolver<'s, T> {
             for (group, start) in values.as_chunks_mut().0.iter_mut().zip((0..len).step_by(GROUP)) {
                 add_group(group, &x[..b.len()], &w[start..]);
             }
-            margins
-                .iter_mut()
-                .zip(&values[..len])
-                .for_each(|(margin, x)| *margin = tolerance * x.size() - noise);
+            if self.margins == Margins::Errors {
+                let share = self.margins.of_plain_sum::<T>(b.len(), tolerance);
+                add_sizes(&mut margins, len, &x[..b.len()], &w[..b.len() + len - 1]);
+                for margin in &mut margins[..len] {
+                    *margin = self.margins.of_try(tolerance * *margin - noise, share * *margin + noise);
+                }
+            } else {
+                for (margin, value) in margins.iter_mut().zip(&values[..len]) {
+                    *margin = tolerance * value.size() - noise;
+                }
+            }
             Tilt::new(-slope.round()).write(out, first, &values, &margins, tops[0] + tops[1]);
         });
+    }
+}
+
+/// Adds the sizes of the terms in the first `len` sums of a direct product.
+#[inline(always)]
+fn add_sizes<T: Scalar>(sums: &mut [f64; DIRECT_OUTPUTS], len: usize, x: &[T], w: &[T]) {
+    let mut of_x = [0.0; DIRECT_TERMS];
+    let mut of_w = [0.0; DIRECT_TERMS + DIRECT_OUTPUTS];
+    of_x.iter_mut().zip(x).for_each(|(size, term)| *size = term.size());
+    of_w.iter_mut().zip(w).for_each(|(size, term)| *size = term.size());
+    for (group, start) in sums.as_chunks_mut().0.iter_mut().zip((0..len).step_by(GROUP)) {
+        add_group(group, &of_x[..x.len()], &of_w[start..]);
     }
 }

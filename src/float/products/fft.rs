@@ -34,7 +34,11 @@ pub struct Fft<'s> {
 
 impl<'s> Fft<'s> {
     /// For up to this many `points`.
-    pub fn new(Tools { backend, roots }: Tools, points: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
+    pub fn new(
+        Tools { backend, roots, .. }: Tools,
+        points: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
         let roots =
             (points > 0).then(|| roots.at_least(points, || ComplexRoots::twisted(points, scratch.budget())));
         Ok(Self { backend, roots: roots.transpose()?, work: scratch.take(points)? })

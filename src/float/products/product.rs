@@ -13,7 +13,7 @@ use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, Spectrum, transf
 use super::tilt::{MAX_SLOPE, Outline, Slope, Tilt};
 use super::ways::Ways;
 use crate::error::Result;
-use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::sums::{Margins, Sum, Sums};
 use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
 use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, vectorized};
@@ -70,6 +70,11 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
     /// Only one that was made for signs may be set to them.
     pub fn set_signed(&mut self, is_signed: bool) {
         self.convolver.is_signed = is_signed;
+    }
+
+    /// Has [`Self::add`] leave a bound on each sum's error as its margin. Only for one that was made for signs.
+    pub fn count_errors(&mut self) {
+        self.convolver.margins = Margins::Errors;
     }
 
     /// Has [`Self::add`] give up after transforms of this many points, or never.
@@ -164,9 +169,10 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         let Some((wanted, [a, b])) = narrow(out.range(), [a, b]).filter(|_| !self.is_spent()) else { return };
         let (out, backend) = (&mut out.part(wanted.clone()), self.convolver.backend);
         if let Some([few, other]) = [[b, a], [a, b]].into_iter().find(|[x, _]| x.has_at_most(FEW_TERMS)) {
+            let share = self.convolver.margins.of_plain_sum::<T>(FEW_TERMS, tolerance);
             return vectorized!(backend, {
                 for (shift, factor) in few.support() {
-                    out.add_multiple(factor, shift, other, tolerance);
+                    out.add_multiple(factor, shift, other, share);
                 }
             });
         }
@@ -243,9 +249,10 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         tolerance: f64,
     ) {
         self.effort -= (wanted.len() * b.len() / 16) as isize;
+        let share = self.convolver.margins.of_plain_sum::<T>(b.len(), tolerance);
         vectorized!(self.convolver.backend, {
             for k in wanted {
-                out.add_coefficient(k, a, b, tolerance);
+                out.add_coefficient(k, a, b, share);
             }
         });
     }
@@ -256,13 +263,14 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
             && vectorized!(self.convolver.backend, {
                 let tilt = Tilt::new(slope);
                 let top = tilt.top(a) + tilt.top(b) + i64::from(b.len().ilog2()) + 8;
-                Tilt::new(-slope).absorb(out, out.start - a.start - b.start, top)
+                Tilt::new(-slope).absorb(out, out.start - a.start - b.start, top, self.convolver.margins)
             })
     }
 
     /// Adds what it can of the latest try to `out`, and returns the runs that are left.
     fn keep(&mut self, out: &mut Sums<T>) -> ArrayVec<Range<usize>, { RUNS + 1 }> {
         let (Range { start, end }, mut tried) = (out.range(), self.tried.lend(out.range()));
+        let margins = self.convolver.margins;
         vectorized!(self.convolver.backend, {
             let mut runs = ArrayVec::<Range<usize>, _>::new();
             for first in (start..end).step_by(u64::BITS as usize) {
@@ -281,7 +289,9 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
             let mut from = start;
             for run in runs.iter().chain([&(end..end)]) {
                 let new = tried.part(from..run.start);
-                out.part(from..run.start).update(new.iter(), |sum, new| sum.plus(new.normalized()));
+                out.part(from..run.start).update(new.iter(), |sum, new| {
+                    sum.plus(Sum { margin: margins.kept(new.margin), ..new }.normalized())
+                });
                 from = run.end;
             }
             runs

@@ -10,7 +10,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use crate::float::Scalar;
-use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::sums::{Margins, Sum, Sums};
 use crate::float::numbers::wide::{DEPTH, NOTHING, Terms, largest_sum, weight};
 use crate::lanes::ROUNDER;
 
@@ -108,7 +108,7 @@ impl Tilt {
 
     /// Whether each sum affords an error of 2^top tilted as term `first`, `first + 1`, …. If so, pays it.
     #[inline(always)]
-    pub fn absorb<T: Scalar>(&self, sums: &mut Sums<T>, first: usize, top: i64) -> bool {
+    pub fn absorb<T: Scalar>(&self, sums: &mut Sums<T>, first: usize, top: i64, margins: Margins) -> bool {
         let error = |i: usize| {
             let exponent = round(self.slope * f64::from((first + i) as i32)).0 + top + 1;
             Sum { value: T::zero(), margin: -1.0, exponent }
@@ -117,7 +117,7 @@ impl Tilt {
         let is_affordable = [start, end - 1].iter().all(|&k| sums.at(k).affords(error(k - start)))
             && sums.iter().zip(0..len).fold(true, |all, (sum, i)| all & sum.affords(error(i)));
         if is_affordable {
-            sums.update(0..len, |sum, i| sum.plus(error(i)));
+            sums.update(0..len, |sum, i| sum.plus(Sum { margin: margins.kept(-1.0), ..error(i) }));
         }
         is_affordable
     }

@@ -5,7 +5,7 @@
 
 use super::tilt::Slope;
 use crate::float::Scalar;
-use crate::float::numbers::sums::{Sum, Sums};
+use crate::float::numbers::sums::{Margins, Sum, Sums};
 use crate::float::numbers::wide::{Terms, two_to};
 use crate::lanes::ROUNDER;
 
@@ -18,10 +18,13 @@ const DEBT: f64 = two_to(13);
 /// large for that and a plain sum would be exact, they fail. A margin is `tolerance` times the sizes, less
 /// the noise, which is given in the units of each sum.
 #[inline(always)]
-pub fn round<T: Scalar>(sums: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope, tolerance: f64, noise: f64) {
-    if !(is_short(a) || is_short(b)) {
-        return;
-    }
+pub fn round<T: Scalar>(
+    sums: &mut Sums<T>,
+    [a, b]: [Terms<T>; 2],
+    slope: Slope,
+    [tolerance, noise]: [f64; 2],
+    margins: Margins,
+) {
     // Whole numbers may also come times a power of two that grows with the index.
     let units = [0, slope.round() as i64].map(|slope| (unit(a, slope) + unit(b, slope), slope));
     sums.update(sums.range(), |sum, k| {
@@ -31,25 +34,31 @@ pub fn round<T: Scalar>(sums: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope,
         let (value, sizes) = (sum.value * to_units, (sum.margin + noise) / tolerance * to_units);
         if noise * to_units < 0.125 {
             let value = value.zip(value, |x, _| x + ROUNDER - ROUNDER);
-            Sum { value, margin: if sizes < 0.5 { 0.0 } else { tolerance * sizes }, exponent }
+            let margin = match margins {
+                Margins::Allowances if sizes < 0.5 => 0.0,
+                Margins::Allowances => tolerance * sizes,
+                Margins::Errors => f64::EPSILON * value.size(),
+            };
+            Sum { value, margin, exponent }
         } else if sizes < EXACT && noise * to_units < DEBT {
             Sum { value, margin: -DEBT, exponent }
         } else {
             // Either the sum is large, or its noise is a debt already. The unit may be out of a double's range.
-            sum
+            // A tilt makes the noise up to three times as large.
+            Sum { margin: margins.of_try(sum.margin, 3.0 * noise), ..sum }
         }
     });
 }
 
 /// Of two factors whose products are exact, one has few bits.
 #[inline(always)]
-fn is_short<T: Scalar>(terms: Terms<T>) -> bool {
+pub fn is_short<T: Scalar>(terms: Terms<T>) -> bool {
     terms.support().take(4).any(|(_, term)| last_bit(term.mantissa) > -32)
 }
 
 /// The exponent of the largest power of two that divides each term k times 2^(slope·k).
 #[inline(always)]
-fn unit<T: Scalar>(terms: Terms<T>, slope: i64) -> i64 {
+pub fn unit<T: Scalar>(terms: Terms<T>, slope: i64) -> i64 {
     terms
         .support()
         .map(|(k, term)| last_bit(term.mantissa) + term.exponent + slope * k as i64)

@@ -6,10 +6,11 @@ use super::leaf::Equation;
 use super::relaxed::Fading;
 use super::{power, recurrence};
 use crate::error::Result;
+use crate::float::checks::{self, recurrence::Problem};
 use crate::float::numbers::sums::pairs;
 use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, weight};
 use crate::float::products::product::Multiplier;
-use crate::float::{Scalar, Tools};
+use crate::float::{Accuracy, Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 
@@ -27,11 +28,14 @@ pub fn mul<T: Scalar>(
     let (n, [a, b]) = (out.len(), factors.map(|terms| terms.clip(0..out.len())));
     let (len, is_signed) =
         (Multiplier::<T>::len_for(a.len(), b.len()), a.has_both_signs() || b.has_both_signs());
+    if is_signed && tools.accuracy == Accuracy::Checked {
+        return checks::product::mul(tools, out, [a, b], floor, scratch);
+    }
     let (mut multiplier, margins) =
         (Multiplier::new(tools, len, n, is_signed, &mut scratch)?, scratch.take(n)?);
-    // With signs only the norm is promised. Each coefficient is still as good as a little effort makes it.
+    // Where only the norm is promised, each coefficient is still as good as a little effort makes it.
     let tolerance = power::tolerance(1.0, is_signed);
-    multiplier.allow(is_signed.then_some(2 * len + 3 * n));
+    multiplier.allow((is_signed && tools.accuracy == Accuracy::InNorm).then_some(2 * len + 3 * n));
     multiplier.multiply(out, margins, &[[a, b]], tolerance, [floor; 2]);
     if multiplier.is_spent() {
         multiplier.allow(None);
@@ -72,20 +76,42 @@ pub fn exp<T: Scalar>(
     floor: i64,
     scratch: Scratch,
 ) -> Result<()> {
-    times_indices(tools, h);
     f.clear();
     f.set(0, Wide::ONE);
-    let fading = Fading { from: (h.terms().total_size(tools.backend) * 1.001) as usize, floor };
+    // From the index Σ j·|h[j]| on, each term is at most the largest one before it.
+    let fading = |total: f64| Fading { from: (total * 1.001) as usize, floor };
+    let problem =
+        Problem { equation: Equation::Exp, b: h.terms(), r_has_indices: false, fading: Fading::NEVER, floor };
+    if needs_check(tools, problem, f) {
+        let total = h.terms().support().map(|(j, x)| x.times(j as f64).narrow().to_complex().l1_norm()).sum();
+        return Problem { fading: fading(total), ..problem }.solve(tools, f, scratch);
+    }
+    times_indices(tools, h);
+    let fading = fading(h.terms().total_size(tools.backend));
     recurrence::solve(tools, Equation::Exp, f, h.terms(), fading, scratch)
+}
+
+/// Whether the solution for the right side in `f` has to be checked.
+fn needs_check<T: Scalar>(tools: Tools, problem: Problem<T>, f: &Series<T>) -> bool {
+    tools.accuracy == Accuracy::Checked && !problem.is_proven(tools, f.terms())
+}
+
+/// Solves for `f`, which holds the right side.
+fn solve<T: Scalar>(tools: Tools, problem: Problem<T>, f: &mut Series<T>, scratch: Scratch) -> Result<()> {
+    if needs_check(tools, problem, f) {
+        return problem.solve(tools, f, scratch);
+    }
+    if problem.r_has_indices {
+        times_indices(tools, f);
+    }
+    recurrence::solve(tools, problem.equation, f, problem.b, problem.fading, scratch)
 }
 
 /// A divisor, as the recurrence that divides by it.
 pub struct Divisor<'a, T> {
-    kernel: Terms<'a, T>,
+    problem: Problem<'a, T>,
     /// What both sides are multiplied by, so that the constant term has a positive real part near 1.
     unit: Wide<T>,
-    constant: T,
-    fading: Fading,
 }
 
 impl<'a, T: Scalar> Divisor<'a, T> {
@@ -98,22 +124,38 @@ impl<'a, T: Scalar> Divisor<'a, T> {
         // Rounding may leave a sum of probabilities a little above 1, which n steps do not make much of.
         let is_bounded = b.terms().total_size(tools.backend) <= b0.mantissa.size() * (1.0 + 1.0 / n as f64);
         let fading = if is_bounded { Fading { from: 0, floor } } else { Fading::NEVER };
-        Self { kernel: b.terms(), unit, constant: b0.mantissa * sign, fading }
+        let equation = Equation::Quotient(b0.mantissa * sign);
+        Self { problem: Problem { equation, b: b.terms(), r_has_indices: false, fading, floor }, unit }
     }
 
     pub fn divide(&self, tools: Tools, q: &mut Series<T>, scratch: Scratch) -> Result<()> {
+        self.solve(tools, self.problem, q, scratch)
+    }
+
+    /// Takes q to δ⁻¹(δq/b). For q = b that is log(b/b(0)).
+    pub fn log(&self, tools: Tools, q: &mut Series<T>, scratch: Scratch) -> Result<()> {
+        q.set(0, Wide::ZERO);
+        self.solve(tools, Problem { r_has_indices: true, ..self.problem }, q, scratch)?;
+        let over_index =
+            |k: usize, x: Wide<T>| Wide::new(x.mantissa / f64::from(k.max(1) as i32), x.exponent);
+        vectorized!(tools.backend, q.update(over_index));
+        Ok(())
+    }
+
+    fn solve(&self, tools: Tools, problem: Problem<T>, q: &mut Series<T>, scratch: Scratch) -> Result<()> {
         let (unit, terms) = (self.unit, &mut *q);
         vectorized!(tools.backend, terms.update(|_, term| term * unit));
-        recurrence::solve(tools, Equation::Quotient(self.constant), q, self.kernel, self.fading, scratch)
+        solve(tools, problem, q, scratch)
     }
 }
 
-/// (a/a(0))^e, by J. C. P. Miller's recurrence. `a` is overwritten.
+/// (a/a(0))^e, by J. C. P. Miller's recurrence. `a` is overwritten. Errors below 2^floor do not show.
 pub fn power_of_rest<T: Scalar>(
     tools: Tools,
     f: &mut Series<T>,
     a: &mut Series<T>,
     e: f64,
+    floor: i64,
     scratch: Scratch,
 ) -> Result<()> {
     let first = a.terms().at(0);
@@ -122,9 +164,14 @@ pub fn power_of_rest<T: Scalar>(
     f.clear();
     f.set(0, Wide::ONE);
     let equation = Equation::Power { constant: first.mantissa * sign, e };
-    recurrence::solve(tools, equation, f, a.terms(), Fading::NEVER, scratch)
+    solve(
+        tools,
+        Problem { equation, b: a.terms(), r_has_indices: false, fading: Fading::NEVER, floor },
+        f,
+        scratch,
+    )
 }
 
-pub fn times_indices<T: Scalar>(tools: Tools, series: &mut Series<T>) {
+fn times_indices<T: Scalar>(tools: Tools, series: &mut Series<T>) {
     vectorized!(tools.backend, series.update(|k, x| x.times(f64::from(k as i32))));
 }

@@ -6,14 +6,15 @@ use super::relaxed::SIGNED_TOLERANCE;
 use crate::error::{Error, Result};
 use crate::float::numbers::compensated;
 use crate::float::numbers::constant::{self, steps};
-use crate::float::numbers::wide::{BEYOND, NOTHING, Series, Wide};
+use crate::float::numbers::wide::{BEYOND, NOTHING, Series, Wide, two_to};
 use crate::float::products::product::Multiplier;
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
+use crate::noise::Noise;
 
 /// A product of signed terms whose error the later ones multiply by more than this is compensated.
-/// Without signs, that error is what the last places of the input would change anyway.
+/// Without signs, a term has only as many roundings as it has factors other than a(0).
 const MAX_GAIN: f64 = 512.0;
 
 /// The tolerance of a product whose error grows by `gain` on the way to the result.
@@ -29,60 +30,108 @@ pub fn pow<T: Scalar>(
     a: &mut Series<T>,
     e: f64,
     floor: i64,
-    mut scratch: Scratch,
+    scratch: Scratch,
 ) -> Result<()> {
-    let (n, is_signed, first) = (out.len(), a.terms().has_both_signs(), a.terms().at(0));
-    let mut scale = constant::power(first, e);
-    out.clear();
-    if scale.exponent.abs() as f64 > BEYOND {
-        return if scale.exponent < 0 { Ok(()) } else { Err(Error::NotFinite) };
-    }
-    // An error in a^m reaches the result through e/m products by at most (Σ |a|)^(e − m).
-    let total: f64 = a.terms().iter().map(|term| term.narrow().to_complex().norm()).sum();
-    let growth = (total.log2() + 1e-7).clamp(0.0, BEYOND);
-    // Rounding in the powers of a(0) would grow e times, and those of 1 have none.
-    if !is_signed && e > 2.0 * MAX_GAIN {
-        a.update(|_, term| term / first);
-    } else {
-        scale = Wide::ONE;
-    }
-    let (a, bits_of_scale) = (a.terms().trim(), scale.exponent as f64 / e);
-    let floor = |m: f64| {
-        (floor - 34 - (e.log2() + (e - m) * growth + m * bits_of_scale).min(4.0 * BEYOND) as i64).max(NOTHING)
-    };
+    Squaring { e, floor, is_signed: a.terms().has_both_signs(), noise: None }.run(tools, out, a, scratch)
+}
 
-    let n = ((a.len() - 1) as f64 * e + 1.0).min(n as f64) as usize;
-    let mut multiplier = Multiplier::new(tools, Multiplier::<T>::len_for(n, n), n, is_signed, &mut scratch)?;
-    let (mut power, mut next, margins) =
-        (Series::new(n, &mut scratch)?, Series::new(n, &mut scratch)?, scratch.take(n)?);
-    let compensated_len = if is_signed && e > 2.0 * MAX_GAIN { n } else { 0 };
-    let (mut rests, mut next_rests) = (scratch.take(compensated_len)?, scratch.take(compensated_len)?);
-    rests.fill(T::zero());
-    power.assign(a.iter());
+/// One run of [`pow`].
+#[derive(Clone, Copy)]
+pub struct Squaring<'a> {
+    pub e: f64,
+    pub floor: i64,
+    /// Whether it takes the care that signs need. Then `a` is left as it is.
+    pub is_signed: bool,
+    /// If present, it goes into the last bits of each power on the way.
+    pub noise: Option<&'a Noise>,
+}
 
-    let (mut m, mut len) = (1.0, a.len());
-    for is_square in steps(e) {
-        let (terms, known_rests) = (power.terms().clip(0..len).trim(), &*rests);
-        let factor = if is_square { (terms, known_rests) } else { (a, &[][..]) };
-        (m, len) =
-            (if is_square { 2.0 * m } else { m + 1.0 }, n.min((terms.end() + factor.0.end()).max(1) - 1));
-        let (mut product, floor) = (next.part(0..len), floor(m));
-        if compensated_len > 0 && e > MAX_GAIN * m {
-            let rests = &mut *next_rests;
-            vectorized!(
-                tools.backend,
-                compensated::multiply(&mut product, rests, (terms, known_rests), factor, floor)
-            );
-        } else {
-            // The constant terms stay out of the transforms, which they might dwarf.
-            let [(head, tail), (other_head, other_tail)] =
-                [terms, factor.0].map(|x| (x.clip(0..1), x.clip(1..n)));
-            let products = [[head, factor.0], [tail, other_head], [tail, other_tail]];
-            multiplier.multiply(&mut product, margins, &products, tolerance(e / m, is_signed), [floor; 2]);
+impl Squaring<'_> {
+    pub fn run<T: Scalar>(
+        self,
+        tools: Tools,
+        out: &mut Series<T>,
+        a: &mut Series<T>,
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let Self { e, floor, is_signed, noise } = self;
+        let n = out.len();
+        let first = a.terms().at(0);
+        let mut scale = constant::power(first, e);
+        out.clear();
+        if scale.exponent.abs() as f64 > BEYOND {
+            return if scale.exponent < 0 { Ok(()) } else { Err(Error::NotFinite) };
         }
-        mem::swap(&mut power, &mut next);
-        mem::swap(&mut rests, &mut next_rests);
+        // An error in a^m reaches the result through e/m products by at most (Σ |a|)^(e − m).
+        let total: f64 = a.terms().iter().map(|term| term.narrow().to_complex().norm()).sum();
+        let growth = (total.log2() + 1e-7).clamp(0.0, BEYOND);
+        // Rounding in the powers of a(0) would grow e times, and those of 1 have none.
+        if !is_signed && e > 2.0 * MAX_GAIN {
+            a.update(|_, term| term / first);
+        } else {
+            scale = Wide::ONE;
+        }
+        let (a, bits_of_scale) = (a.terms().trim(), scale.exponent as f64 / e);
+        let floor = |m: f64| {
+            (floor - 34 - (e.log2() + (e - m) * growth + m * bits_of_scale).min(4.0 * BEYOND) as i64)
+                .max(NOTHING)
+        };
+
+        let n = ((a.len() - 1) as f64 * e + 1.0).min(n as f64) as usize;
+        let mut multiplier =
+            Multiplier::new(tools, Multiplier::<T>::len_for(n, n), n, is_signed, &mut scratch)?;
+        let (mut power, mut next, margins) =
+            (Series::new(n, &mut scratch)?, Series::new(n, &mut scratch)?, scratch.take(n)?);
+        let compensated_len = if is_signed && e > 2.0 * MAX_GAIN { n } else { 0 };
+        let (mut rests, mut next_rests) = (scratch.take(compensated_len)?, scratch.take(compensated_len)?);
+        rests.fill(T::zero());
+        power.assign(a.iter());
+
+        let (mut m, mut len) = (1.0, a.len());
+        for is_square in steps(e) {
+            let is_compensated =
+                compensated_len > 0 && e > MAX_GAIN * if is_square { 2.0 * m } else { m + 1.0 };
+            if let Some(noise) = noise {
+                add_noise(&mut power.part(0..len), is_compensated.then_some(rests), noise);
+            }
+            let (terms, known_rests) = (power.terms().clip(0..len).trim(), &*rests);
+            let factor = if is_square { (terms, known_rests) } else { (a, &[][..]) };
+            (m, len) =
+                (if is_square { 2.0 * m } else { m + 1.0 }, n.min((terms.end() + factor.0.end()).max(1) - 1));
+            let (mut product, floor) = (next.part(0..len), floor(m));
+            if is_compensated {
+                let rests = &mut *next_rests;
+                vectorized!(
+                    tools.backend,
+                    compensated::multiply(&mut product, rests, (terms, known_rests), factor, floor)
+                );
+            } else {
+                // The constant terms stay out of the transforms, which they might dwarf.
+                let [(head, tail), (other_head, other_tail)] =
+                    [terms, factor.0].map(|x| (x.clip(0..1), x.clip(1..n)));
+                let products = [[head, factor.0], [tail, other_head], [tail, other_tail]];
+                multiplier.multiply(
+                    &mut product,
+                    margins,
+                    &products,
+                    tolerance(e / m, is_signed),
+                    [floor; 2],
+                );
+            }
+            mem::swap(&mut power, &mut next);
+            mem::swap(&mut rests, &mut next_rests);
+        }
+        out.assign(power.terms().clip(0..len).iter().map(|term| term * scale));
+        Ok(())
     }
-    out.assign(power.terms().clip(0..len).iter().map(|term| term * scale));
-    Ok(())
+}
+
+/// Changes the last bits of each term, which are in the `rests` if it has those.
+fn add_noise<T: Scalar>(power: &mut Series<T>, rests: Option<&mut [T]>, noise: &Noise) {
+    let Some(rests) = rests else {
+        return power.update(|_, term| term.with_noise(noise));
+    };
+    for (rest, &mantissa) in rests.iter_mut().zip(&*power.mantissas) {
+        *rest += mantissa * (two_to(-100) * noise.signed());
+    }
 }

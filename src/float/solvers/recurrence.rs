@@ -1,4 +1,4 @@
-//! Recurrences that keep the promises: solved once where nothing cancels, and checked where it may.
+//! Recurrences whose errors are small beside the largest term so far, and beside each term where nothing cancels.
 //!
 //! With signs, later terms can magnify an error of one step by any amount, and the steps cannot tell. So
 //! the residual of the solution is solved for too. That gives its error, which is then taken off. A kernel
@@ -58,7 +58,10 @@ pub fn solve<T: Scalar>(
     }
     let mut residual = Residual::new(tools, n, b.end(), &mut scratch)?;
     loop {
-        if residual.find(&mut error, Solution { equation, b, r: r.terms(), f: f.terms() }) {
+        if residual.find(
+            &mut error,
+            Solution { equation, b, r: r.terms(), f: f.terms(), has_indices: [false; 2], noise: None },
+        ) {
             solver.run(&mut error, fading, Some(0))?;
             // Once f is as good as the plain recurrence, even a large correction only helps.
             if is_careful || is_below(f.terms(), error.terms().iter(), TRUSTED_BITS) {

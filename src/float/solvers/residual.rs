@@ -16,9 +16,11 @@ use crate::float::numbers::wide::{DEPTH, NOTHING, Series, Terms, Wide, normalize
 use crate::float::products::convolver::transform_len;
 use crate::float::products::fft::{Fft, MIN_LEN, points};
 use crate::float::products::tilt::Outline;
+use crate::float::products::whole;
 use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, ROUNDER, vectorized};
 use crate::memory::Scratch;
+use crate::noise::Noise;
 
 /// A coarse part is a multiple of the norm over 2^COARSE_BITS.
 const COARSE_BITS: i64 = 22;
@@ -50,6 +52,25 @@ pub struct Solution<'a, T> {
     pub b: Terms<'a, T>,
     pub r: Terms<'a, T>,
     pub f: Terms<'a, T>,
+    /// Whether the equation takes the terms of b, and those of r, times their indices.
+    pub has_indices: [bool; 2],
+    /// If present, each term of the residual gets as much noise as it may be off. Otherwise a term that is no
+    /// larger than that counts as zero.
+    pub noise: Option<&'a Noise>,
+}
+
+impl<T: Scalar> Solution<'_, T> {
+    /// The exponent of a power of two that divides each term k of the residual times 2^(slope·k).
+    fn unit(self, slope: i64) -> i64 {
+        let of_number = |x: T| whole::unit(Wide::of(x).terms(), 0).min(0);
+        let (of_constant, of_weights) = match self.equation {
+            Equation::Exp => (0, 0),
+            Equation::Quotient(constant) => (of_number(constant), 0),
+            Equation::Power { constant, e } => (of_number(constant), of_number(T::from_real(e))),
+        };
+        let of_factors = of_constant.min(whole::unit(self.b, slope) + of_weights);
+        whole::unit(self.r, slope).min(whole::unit(self.f, slope) + of_factors)
+    }
 }
 
 impl<'s, T: Scalar> Residual<'s, T> {
@@ -95,26 +116,33 @@ impl<'s, T: Scalar> Residual<'s, T> {
         solution: Solution<T>,
         wanted: Range<usize>,
     ) -> Option<Range<usize>> {
-        let Solution { equation, r, f: all, .. } = solution;
+        let Solution { equation, r, f: all, has_indices: [b_has_indices, r_has_indices], .. } = solution;
         let [b, f] = [solution.b, all].map(|terms| terms.clip(0..wanted.end).trim());
         if b.len() == 0 || f.len() == 0 {
-            out.part(wanted).clear();
+            // Each of these terms is one division, whose rounding is all that is left.
+            let rounding = |k: usize| {
+                solution.noise.map_or(Wide::ZERO, |noise| all.at(k).times(two_to(-52) * noise.signed()))
+            };
+            wanted.for_each(|k| out.set(k, rounding(k)));
             return None;
         }
         vectorized!(self.backend, {
-            self.set_tilt(Outline::new(f).level(&Outline::new(b), &wanted).0.into(), wanted.end);
+            let slope = Outline::new(f).level(&Outline::new(b), &wanted).0;
+            self.set_tilt(slope.into(), wanted.end);
             let tops = [self.top(b).max(0), self.top(f)];
             let unit = tops[0] + tops[1];
             for k in wanted.clone() {
                 let (index, constant) = equation.divisor_parts(k);
-                let (term, r) = (all.at(k), r.at(k));
+                let term = all.at(k);
+                let r = if k < r.end() { r.at(k) } else { Wide::ZERO };
+                let right = Twice::of(r.mantissa) * Twice::of(if r_has_indices { k as f64 } else { 1.0 });
                 let divided = Twice::product(term.mantissa, -constant) * Twice::of(index);
-                self.sums[k] = self.tilted(Twice::of(r.mantissa), r.exponent - unit, k)
-                    + self.tilted(divided, term.exponent - unit, k);
+                self.sums[k] =
+                    self.tilted(right, r.exponent - unit, k) + self.tilted(divided, term.exponent - unit, k);
             }
             let products: &[_] = match equation {
                 Equation::Power { e, .. } => &[([true, false], e), ([false, true], -1.0)],
-                _ => &[([false, false], 1.0)],
+                _ => &[([b_has_indices, false], 1.0)],
             };
             let mut noise = two_to(20 - DEPTH);
             for &(times_indices, factor) in products {
@@ -123,9 +151,21 @@ impl<'s, T: Scalar> Residual<'s, T> {
 
             let (mut largest, mut noisy) =
                 (all.clip(0..wanted.start).largest_exponent(), None::<Range<usize>>);
+            let units =
+                solution.noise.map(|_| [0, slope.round() as i64].map(|slope| (solution.unit(slope), slope)));
             for k in wanted {
                 let (sum, exponent) = (self.sums[k].rounded(), unit - self.exponents[k]);
-                let sum = if sum.size() > noise { sum / self.powers[k].0[0] } else { T::zero() };
+                // A multiple of a unit that is smaller than that unit is zero.
+                let is_below =
+                    |&(unit, slope): &(i64, i64)| normalize(noise, exponent).1 + 3 < unit - slope * k as i64;
+                let sum = match solution.noise {
+                    Some(random) if !units.iter().flatten().any(is_below) => {
+                        sum + T::from_real(noise * random.signed())
+                    }
+                    _ if sum.size() > noise => sum,
+                    _ => T::zero(),
+                };
+                let sum = sum / self.powers[k].0[0];
                 out.set(k, Wide::new(sum, exponent));
                 largest = largest.max(all.at(k).exponent);
                 let noise = normalize(noise / equation.divisor_parts(k).0, exponent);

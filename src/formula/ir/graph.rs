@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 use std::ops::Index as At;
 
 use super::rules::Rules;
-use super::{ConstantTerm, ENDLESS, FixedPoint, Id, Op, Reads, Size, Value};
+use super::{Axis, ConstantTerm, ENDLESS, FixedPoint, Id, Op, Reads, Size, Value};
 use crate::error::{Error, Result};
 use crate::formula::source::Place;
 use crate::formula::{Inputs, Ratio};
@@ -24,8 +24,11 @@ pub struct Node {
     /// Its term `delay + t` depends on the unknowns' terms up to t.
     pub delay: i64,
     pub is_rational: bool,
+    pub axis: Axis,
     /// Whether it depends on the second variable.
     pub has_rows: bool,
+    /// About the highest power of the second variable that goes into it.
+    pub row_reach: f32,
     pub has_back_edge: bool,
     pub has_guess: bool,
     /// The node that a `BackEdge` reads. For other open nodes it remembers [`Graph::at_zero`].
@@ -39,6 +42,8 @@ pub struct Graph<'a> {
     pub place: Place,
     /// Operands of the arithmetic on values. Whatever pushes some takes them off again.
     pub stack: List<Value>,
+    /// The largest `row_reach` of any node.
+    pub row_reach: f32,
     pub(super) nodes: List<Node>,
     pub(super) terms: List<Value>,
     pub(super) fixed_points: List<FixedPoint<'a>>,
@@ -67,7 +72,9 @@ impl<'a> Graph<'a> {
             is_open: false,
             delay: ENDLESS,
             is_rational: true,
+            axis: Axis::Real,
             has_rows: false,
+            row_reach: 0.0,
             has_back_edge: false,
             has_guess: false,
             link: None,
@@ -77,6 +84,7 @@ impl<'a> Graph<'a> {
             inputs,
             place: Place::default(),
             stack: List::new(budget),
+            row_reach: 0.0,
             nodes: List::collect([one], budget)?,
             terms: List::new(budget),
             fixed_points: List::new(budget),
@@ -253,6 +261,13 @@ impl<'a> Graph<'a> {
             Op::Guess(_) => node.has_guess = true,
             Op::Limit { .. } => node.has_guess = false,
             _ => {}
+        }
+        if !node.is_rational || node.is_open {
+            node.axis = self.axis(id);
+        }
+        if node.has_rows || self.row_reach > 0.0 {
+            node.row_reach = self.reach_in_rows(id);
+            self.row_reach = self.row_reach.max(node.row_reach);
         }
         self.nodes[id as usize] = node;
         Ok(id)

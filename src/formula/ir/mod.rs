@@ -6,6 +6,7 @@
 //! [`Graph`]'s arithmetic on values folds what it can as it builds: `sums`, then `products` on those, then
 //! `calculus`. None of it needs the value of a coefficient.
 
+mod axis;
 mod calculus;
 mod facts;
 mod fixed_point;
@@ -13,12 +14,14 @@ mod graph;
 mod op;
 mod print;
 mod products;
+mod reach;
 mod rules;
 mod sums;
 mod value;
 #[cfg(test)]
 mod verify;
 
+pub use axis::Axis;
 pub use facts::{ConstantTerm, Reads, Size};
 pub use fixed_point::{Equation, FixedPoint};
 pub use graph::{Graph, Node};

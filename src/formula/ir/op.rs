@@ -1,5 +1,7 @@
 //! The operations that every formula comes down to. `rules.rs` says what is known of each.
 
+use std::cmp::Ordering;
+
 use super::Id;
 use crate::elementary::Elementary;
 use crate::formula::Ratio;
@@ -162,6 +164,13 @@ pub enum Transcendent {
     LambertW,
     Elementary(Elementary),
     Power(Ratio),
+    /// The number itself, whose imaginary part is known to have this sign. Rounding cannot take the result to
+    /// another side of the real axis. With `Equal` it is the real part of any number.
+    OnSide(Ordering),
+}
+
+impl Transcendent {
+    pub const REAL_PART: Self = Self::OnSide(Ordering::Equal);
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -188,6 +197,7 @@ pub enum Termwise {
     Power(u64),
     /// Term k is the product of those before it.
     Products,
+    RealPart,
 }
 
 /// Each term of a series is a *row*: a Laurent series in the second variable y.
@@ -199,6 +209,8 @@ pub enum RowOp {
     Integral,
     /// At y^k.
     Spread(i64),
+    /// Without the powers of y below this one, which are known to be zero but for rounding.
+    From(i64),
     /// At the constant that is the second operand.
     At,
     /// The first row, as a series in x.

@@ -147,6 +147,7 @@ impl Graph<'_> {
                 rules("running products", linear, ConstantTerm::ONE, a.degree + 1, size)
                     .reading(Reads::Spread { first: -1, step: 1 })
             }
+            Op::Termwise(_, Termwise::RealPart) => rules("real parts", linear, Unknown, a.degree, a.size),
             Op::TimesIndices { first, step, .. } => {
                 let size = a.size.times(Size::whole(bits_of(first))).grown(1.0 + bits_of(step));
                 rules("times indices", linear, a.constant.times(Ratio::whole(first)), a.degree, size)
@@ -179,9 +180,10 @@ impl Graph<'_> {
                             },
                     ),
                     Transcendent::Power(e) => (NonZero, a.size.bits * e.to_double().abs().max(1.0)),
-                    Transcendent::Log | Transcendent::LambertW | Transcendent::Elementary(_) => {
-                        (Unknown, a.size.bits)
-                    }
+                    Transcendent::Log
+                    | Transcendent::LambertW
+                    | Transcendent::Elementary(_)
+                    | Transcendent::OnSide(_) => (Unknown, a.size.bits),
                 };
                 rules("transcendental constant", "", constant, 0, Size::whole(bits).fraction())
             }
@@ -201,6 +203,7 @@ impl Graph<'_> {
                     RowOp::Derivative => by_rows("derivative of rows"),
                     RowOp::Integral => by_rows("integral of rows"),
                     RowOp::Spread(_) => Rules { constant: a.constant, ..by_rows("spread rows") },
+                    RowOp::From(_) => Rules { constant: a.constant, ..by_rows("rows from a power") },
                     RowOp::At => by_rows("rows at a point"),
                     RowOp::ToSeries => {
                         rules("row as a series", linear, Unknown, ENDLESS, unknown).reading(Reads::Fixed(1))

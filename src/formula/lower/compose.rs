@@ -98,9 +98,15 @@ pub fn revert(p: &mut Planner, a: Value) -> Result<Value> {
             "This is no power series: a series to revert must start with a multiple of x."
         );
     }
+    revert_unit(p, a)
+}
+
+/// The same for a unit times the graph's variable.
+pub fn revert_unit(p: &mut Planner, a: Value) -> Result<Value> {
     if a.stride == 0 {
         return p.leading(a).and_then(|slope| div(p, Value::X, slope));
     }
+    let a = p.with_true_first_row(a)?;
     let first = ConstantTerm::ONE.with(p.first_term(a), |_, slope| slope.inverse());
     let inverse = p.plain(a, 1).and_then(|a| p.apply(Routine::Revert, a))?;
     p.tail(inverse, 1, first)

@@ -1,16 +1,21 @@
 //! The circular and hyperbolic functions, Lambert's W, derivatives and integrals.
 
+use std::cmp::Ordering;
+
+use super::Field;
+use super::compose::{compose, revert_unit};
 use super::planner::Planner;
 use super::powers::{div, exp, pow, split, transcendent};
+use super::sides::{over_i, real_sign, times_i};
 use crate::elementary::Elementary::{self, *};
 use crate::formula::Ratio;
-use crate::formula::ir::{ConstantTerm, Op, RowOp, Transcendent, Value};
+use crate::formula::ir::{Constant, ConstantTerm, Op, RowOp, Transcendent, Value};
 use crate::formula::source::{Result, refuse};
 
 pub fn elementary(p: &mut Planner, function: Elementary, a: Value) -> Result<Value> {
     let a = p.tighten(a, 1)?;
-    if function == Atan && a.shift < 0 && p.is_one_sided {
-        return atan_from_above(p, a);
+    if matches!(function, Atan | Atanh) && a.shift < 0 && p.is_one_sided {
+        return from_above(p, function, a);
     }
     let (c, rest) = split(p, a)?;
     if c.is_zero() {
@@ -43,7 +48,11 @@ pub fn elementary(p: &mut Planner, function: Elementary, a: Value) -> Result<Val
                 p.plus(Value::ONE, if matches!(function, Atan | Asinh) { square } else { square.negated() })?;
             let start = match p.tighten(divisor, 1)?.shift {
                 0 => at_constant(p, function)?,
-                _ if matches!(function, Asin | Asinh) && p.is_one_sided => at_constant(p, function)?,
+                _ if matches!(function, Asin | Asinh) && p.is_one_sided => {
+                    // The branch points are ±1 and ±i, and the value at each is π/2 times the point.
+                    let quarter_turn = half_pi(p)?;
+                    p.times(c, quarter_turn)?
+                }
                 _ => refuse!(
                     p.place,
                     NoSeries,
@@ -59,22 +68,78 @@ pub fn elementary(p: &mut Planner, function: Elementary, a: Value) -> Result<Val
     }
 }
 
-/// The arc tangent, which at a pole takes the variable to be positive.
-pub fn atan_from_above(p: &mut Planner, a: Value) -> Result<Value> {
+fn half_pi(p: &mut Planner) -> Result<Value> {
+    if !p.has(Field::Real) {
+        refuse!(p.place, ConstantTerm, "This needs pi/2, which only doubles and digits have.");
+    }
+    Ok(Value { scale: Ratio::HALF, ..p.node(Op::Constant(Constant::Pi))? })
+}
+
+/// The function atan or atanh, which at a pole takes the variable to be positive.
+pub fn from_above(p: &mut Planner, function: Elementary, a: Value) -> Result<Value> {
     let a = p.tighten(a, 0)?;
     if a.shift >= 0 {
-        return elementary(p, Atan, a);
+        return elementary(p, function, a);
     }
-    // atan(c) + atan(1/c) is the ±π/2 that belongs to c.
-    let (c, inverse) = (p.leading(a)?, div(p, Value::ONE, a)?);
-    let reciprocal = div(p, Value::ONE, c)?;
-    let [own, other, rest] =
-        [elementary(p, Atan, c)?, elementary(p, Atan, reciprocal)?, elementary(p, Atan, inverse)?];
-    p.plus(own, other).and_then(|limit| p.minus(limit, rest))
+    // Beyond the unit circle, atan(a) = ±π/2 − atan(1/a), and atanh(a) = atan(ia)/i.
+    let inverse = div(p, Value::ONE, a)?;
+    let rest = elementary(p, function, inverse)?;
+    if function == Atan {
+        let limit = limit_of_atan(p, a)?;
+        return p.minus(limit, rest);
+    }
+    if !p.has(Field::Complex) {
+        refuse!(p.place, ConstantTerm, "This starts with a multiple of I, which only complex numbers have.");
+    }
+    let turned = times_i(p, a)?;
+    let limit = limit_of_atan(p, turned)?;
+    let limit = over_i(p, limit)?;
+    p.plus(limit, rest)
+}
+
+/// The limit of atan(a) at a pole of a. It follows the sign of the real part. On the imaginary axis, the upper cut
+/// belongs to the right half of the plane and the lower one to the left half.
+fn limit_of_atan(p: &mut Planner, a: Value) -> Result<Value> {
+    let limit = half_pi(p)?;
+    let mut sign = real_sign(p, a)?;
+    if sign.is_eq() && p.has(Field::Complex) {
+        let turned = over_i(p, a)?;
+        sign = real_sign(p, turned)?;
+    }
+    match sign {
+        Ordering::Greater => Ok(limit),
+        Ordering::Less => Ok(limit.negated()),
+        Ordering::Equal => refuse!(p.place, Precision, "The sign of this argument cannot be settled."),
+    }
+}
+
+/// W(−1/e + rest) is v − 1, where √(2 − 2(1 − v)·exp(v)) = √(2e·rest).
+fn lambert_w_at_branch_point(p: &mut Planner, rest: Value) -> Result<Value> {
+    let e = exp(p, Value::ONE)?;
+    let distance = p.times(e, rest)?;
+    let distance = p.scaled(distance, Ratio::whole(2))?;
+    let root = pow(p, distance, Ratio::HALF)?;
+
+    let exponential = p.exp(Value::X)?;
+    let line = p.minus(Value::ONE, Value::X)?;
+    let product = p.times(line, exponential)?;
+    let half_square = p.minus(Value::ONE, product)?;
+    let square = p.scaled(half_square, Ratio::whole(2))?;
+    let forward = pow(p, square, Ratio::HALF)?;
+    let backward = revert_unit(p, forward)?;
+
+    let v = compose(p, backward, root)?;
+    p.minus(v, Value::ONE)
 }
 
 pub fn lambert_w(p: &mut Planner, a: Value) -> Result<Value> {
     let (c, rest) = split(p, a)?;
+    if !c.is_zero() && !p[c.node].is_rational {
+        let branch_point = exp(p, Value::whole(-1))?.negated();
+        if p.are_equal(c, branch_point)? {
+            return lambert_w_at_branch_point(p, rest);
+        }
+    }
     let w = match () {
         () if c.is_zero() => c,
         () if p[c.node].has_rows => p.in_second(c, lambert_w)?,
@@ -82,11 +147,6 @@ pub fn lambert_w(p: &mut Planner, a: Value) -> Result<Value> {
     };
     if rest.is_zero() {
         return Ok(w);
-    }
-    if !c.is_zero()
-        && exp(p, Value::whole(-1)).is_ok_and(|branch| p.are_equal(c, branch.negated()).unwrap_or(false))
-    {
-        refuse!(p.place, NoSeries, "This is no power series: Lambert's W has a branch point at -1/e.");
     }
     let (rest, node) = (exp(p, w.negated()).and_then(|scale| p.times(rest, scale))?, p.plain(w, 1)?);
     let first = if c.is_zero() { p.first_term(rest) } else { ConstantTerm::Unknown };

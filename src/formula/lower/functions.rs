@@ -2,11 +2,11 @@
 
 use super::compose::{compose, revert};
 use super::counting::{cycles, multisets, multisets_of};
-use super::elementary::{atan_from_above, derivative, elementary, integral, lambert_w};
+use super::elementary::{derivative, elementary, from_above, integral, lambert_w};
 use super::planner::Planner;
 use super::powers::{div, exp, log, pow, transcendent};
-use super::{Field, special, whole_numbers as whole};
-use crate::elementary::Elementary::*;
+use super::{Field, sides, special, whole_numbers as whole};
+use crate::elementary::Elementary::{self, *};
 use crate::formula::Ratio;
 use crate::formula::analysis::Shape::{self, *};
 use crate::formula::ir::{Constant, Op, RowOp, Transcendent, Value};
@@ -82,11 +82,11 @@ pub static FUNCTIONS: &[Function] = &[
 
     row(&["acos", "arccos"], ONE, Number, Text("pi/2 - asin(a)")),
     row(&["=arccot"], ONE, Number, Text("pi/2 - atan(a)")),
-    row(&["acot", "arccot"], ONE, Number, Code(|p, a| div(p, Value::ONE, a[0]).and_then(|b| atan_from_above(p, b)))),
+    row(&["acot", "arccot"], ONE, Number, Code(|p, a| of_reciprocal(p, Atan, a[0]))),
     row(&["asec", "arcsec"], ONE, Number, Text("acos(1/a)")),
     row(&["acsc", "arccsc"], ONE, Number, Text("asin(1/a)")),
     row(&["acosh", "arccosh"], ONE, Number, Text("log(a + sqrt(a + 1)*sqrt(a - 1))")),
-    row(&["acoth", "arccoth"], ONE, Number, Text("atanh(1/a)")),
+    row(&["acoth", "arccoth"], ONE, Number, Code(|p, a| of_reciprocal(p, Atanh, a[0]))),
     row(&["asech", "arcsech"], ONE, Number, Text("acosh(1/a)")),
     row(&["acsch", "arccsch"], ONE, Number, Text("asinh(1/a)")),
     row(&["cotan"], ONE, Cotangent, Text("cot(a)")),
@@ -103,7 +103,8 @@ pub static FUNCTIONS: &[Function] = &[
     row(&["=C"], TWO, Binomial, Text("binomial(a, b)")),
     row(&["floor"], ONE, Rounded, Code(|p, a| whole::floor(p, a[0]))),
     row(&["ceiling", "ceil"], ONE, Rounded, Code(|p, a| whole::floor(p, a[0].negated()).map(Value::negated))),
-    row(&["abs"], ONE, Abs, Code(|p, a| whole::ratio(p, a[0]).map(|a| Value::number(Ratio { num: a.num.abs(), ..a })))),
+    row(&["abs"], ONE, Abs, Code(|p, a| sides::abs(p, a[0]))),
+    row(&["sign"], ONE, Number, Code(|p, a| sides::sign(p, a[0]))),
     row(&["mod", "modp"], TWO, Number, Code(|p, a| whole::modulo(p, a[0], a[1]))),
     row(&["gcd", "igcd"], [1, MANY], Number, Code(whole::gcd)),
     row(&["lcm", "ilcm"], [1, MANY], Number, Code(whole::lcm)),
@@ -173,6 +174,12 @@ fn irrational(p: &Planner, field: Field) -> Result<()> {
 
 fn constant(p: &mut Planner, field: Field, constant: Constant) -> Result<Value> {
     irrational(p, field).and_then(|()| Ok(p.node(Op::Constant(constant))?))
+}
+
+/// The function atan or atanh, at 1/a.
+fn of_reciprocal(p: &mut Planner, function: Elementary, a: Value) -> Result<Value> {
+    let reciprocal = div(p, Value::ONE, a)?;
+    from_above(p, function, reciprocal)
 }
 
 /// The second of two arguments, if the first is 0.

@@ -1,7 +1,7 @@
 //! From a tree to a graph: names, sums, equations and the table of functions.
 //!
 //! The lower half is mathematics on values, in free functions over a [`Planner`](planner::Planner), which can ask for a
-//! valuation: `powers`, then `compose`, `elementary`, `counting`, `whole_numbers` and `special`, then the table in
+//! valuation: `sides`, then `powers`, then `compose`, `elementary`, `counting`, `whole_numbers` and `special`, then the table in
 //! `functions`. The upper half walks the tree, and has a file for each kind of branch that takes more than its children's
 //! values. `result` makes of the last value what was asked for.
 
@@ -19,12 +19,15 @@ mod powers;
 mod ranges;
 mod result;
 mod sequences;
+mod sides;
 mod special;
 mod statements;
 mod whole_numbers;
 
 pub use functions::spelling;
 pub use result::{Lowered, lower};
+
+use std::cmp::Ordering;
 
 use super::Ratio;
 use super::ir::{Graph, Id};
@@ -81,6 +84,8 @@ pub trait Oracle {
     fn ratio(&mut self, graph: &mut Graph, node: Id) -> Result<Option<Ratio>>;
     /// The real and imaginary parts of the first term, roughly. Only where the field has them.
     fn estimate(&mut self, graph: &mut Graph, node: Id) -> Result<[f64; 2]>;
+    /// The sign of a real constant without the second variable.
+    fn sign(&mut self, graph: &mut Graph, node: Id) -> Result<Ordering>;
     /// Is told of each new graph.
     fn begin(&mut self, attempt: Attempt);
     /// Lets the caller cancel.

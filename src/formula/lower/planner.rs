@@ -8,10 +8,12 @@ use crate::formula::Ratio;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Graph, Id, MAX_SHIFT, Op, RowOp, Value};
 use crate::formula::source::{Result, Stop, refuse};
 
-/// The first term of a series is sought among this many.
-pub const SEARCH: i64 = 2048;
-/// That of a polynomial among this many more than the inputs have.
-const POLYNOMIAL_SEARCH: i64 = 1 << 18;
+/// The first term of a series is sought among this many, and as many more as its formula names powers of x.
+const SEARCH: i64 = 2048;
+/// No search looks at more terms than this, beyond those that the inputs have.
+const MAX_SEARCH: i64 = 1 << 18;
+/// A search looks at this many terms first.
+const FIRST_TERMS: i64 = 8;
 /// A row that comes from a series has this many more terms, for the search for its first one.
 const SPARE_COLUMNS: i64 = 48;
 /// The nodes and terms that any formula may unroll into. Each term of the result allows a few dozen more.
@@ -39,6 +41,8 @@ pub struct Planner<'p, 'a> {
     pub is_one_sided: bool,
     /// Whether `eta` has Dedekind's factor.
     pub is_dedekind: bool,
+    /// Whether a row may have been divided by a power of the second variable.
+    pub has_row_poles: bool,
     pub notes: Notes,
 }
 
@@ -80,49 +84,74 @@ impl Planner<'_, '_> {
         if value.is_zero() || value.shift >= until || node.constant.is_non_zero() {
             return Ok(value);
         }
-        let wanted = match until {
-            ENDLESS if node.degree == ENDLESS => SEARCH,
-            ENDLESS => {
-                POLYNOMIAL_SEARCH + (0..self.inputs.count()).map(|i| self.inputs.len(i) as i64).sum::<i64>()
-            }
-            _ => value.before(until),
-        };
-        let (wanted, closed) = (wanted.min(node.degree + 1), self.at_zero(value.node)?);
-        if let Some(count) = self.valuation(closed, wanted.min(node.delay), until == ENDLESS)? {
-            return self.tail(value, count, ConstantTerm::NonZero);
+        if until == ENDLESS {
+            return self.search(value);
         }
-        if node.delay < wanted {
-            refuse!(
-                self.place,
-                Undetermined,
-                "The first term of this depends on a term of an unknown that is not found yet: give more starting values, as in A = 1 + x + O(x^2)."
-            );
+        let wanted = value.before(until).min(node.degree + 1);
+        match self.valuation(value, wanted, false)? {
+            Some(count) => self.tail(value, count, ConstantTerm::NonZero),
+            None => self.tail(value, wanted, ConstantTerm::Unknown),
         }
-        if until == ENDLESS && wanted <= node.degree {
-            refuse!(
-                self.place,
-                NoSeries,
-                "This series seems to be zero, where it must not be: its first {wanted} terms are."
-            );
-        }
-        self.tail(value, wanted, ConstantTerm::Unknown)
     }
 
-    /// The first of a node's first `limit` terms that is not zero. Ever more of them are computed.
-    fn valuation(&mut self, node: Id, limit: i64, is_search: bool) -> Result<Option<i64>> {
-        let (mut done, mut is_careful) = (0, false);
+    /// The same value, such that it is zero or its node has a constant term. A search that runs out refuses: it
+    /// answers zero only where the terms that it has seen prove that.
+    fn search(&mut self, value: Value) -> Result<Value> {
+        let degree = self[value.node].degree;
+        if let Some(count) = self.valuation(value, FIRST_TERMS.min(degree + 1), true)? {
+            return self.tail(value, count, ConstantTerm::NonZero);
+        }
+        let reach = self.reach(value.node)?;
+        let limit = MAX_SEARCH + (0..self.inputs.count()).map(|i| self.inputs.len(i) as i64).sum::<i64>();
+        let is_proof = reach.is_rational_function && reach.degree < limit;
+        let wanted = if is_proof {
+            reach.degree + 1
+        } else {
+            let negative_powers = value.before(0).max(0);
+            reach.degree.saturating_add(negative_powers + SEARCH).min(limit)
+        };
+        let is_known = is_proof && wanted <= FIRST_TERMS;
+        if !is_known && let Some(count) = self.valuation(value, wanted, true)? {
+            return self.tail(value, count, ConstantTerm::NonZero);
+        }
+        if is_proof { Ok(Value::ZERO) } else { self.seems_zero(wanted) }
+    }
+
+    fn seems_zero<T>(&self, count: i64) -> Result<T> {
+        refuse!(
+            self.place,
+            NoSeries,
+            "This series seems to be zero, where its first term is needed: its first {count} terms are."
+        )
+    }
+
+    /// The first of the first `wanted` terms of a value's node that is not zero. Ever more of them are computed.
+    fn valuation(&mut self, value: Value, wanted: i64, is_search: bool) -> Result<Option<i64>> {
+        let node = self.at_zero(value.node)?;
+        let limit = wanted.min(self[value.node].delay);
+        let mut done = 0;
+        let mut is_careful = false;
         while done < limit {
-            let len = if is_careful { done + 1 } else { (4 * done).max(8).min(limit) };
+            let len = if is_careful { done + 1 } else { (4 * done).max(FIRST_TERMS).min(limit) };
             match self.oracle.support(self.graph, node, len as usize, false) {
                 Ok(Some(support)) => return Ok(Some(support.first as i64)),
                 Ok(None) => done = len,
-                Err(Stop::Short(..)) if is_search && self.attempt.precision > self.wanted + SEARCH => break,
+                Err(Stop::Short(..)) if is_search && self.attempt.precision > self.wanted + SEARCH => {
+                    return self.seems_zero(done);
+                }
                 // The terms that a big O hides may not be needed.
                 Err(stop) if stop.error() == Some(Error::Undetermined) && len > done + 1 && len <= 128 => {
                     is_careful = true
                 }
                 Err(stop) => return Err(stop),
             }
+        }
+        if limit < wanted {
+            refuse!(
+                self.place,
+                Undetermined,
+                "The first term of this depends on a term of an unknown that is not found yet: give more starting values, as in A = 1 + x + O(x^2)."
+            );
         }
         Ok(None)
     }
@@ -150,10 +179,63 @@ impl Planner<'_, '_> {
         Ratio::new(shift, self.attempt.root).unwrap_or(Ratio::ZERO)
     }
 
-    /// Whether two constants are.
+    /// Whether two constants are equal.
     pub fn are_equal(&mut self, a: Value, b: Value) -> Result<bool> {
         let difference = self.minus(a, b)?;
         Ok(self.tighten(difference, 1)?.is_zero())
+    }
+
+    /// Whether a constant is known to be 1. Where that cannot be settled, the graph does without the shortcut.
+    pub fn is_one(&mut self, c: Value) -> Result<bool> {
+        match self.are_equal(c, Value::ONE) {
+            Err(stop) if stop.error() == Some(Error::Precision) => Ok(false),
+            outcome => outcome,
+        }
+    }
+
+    /// A constant as one node that depends on no unknown.
+    pub fn closed(&mut self, c: Value) -> Result<Id> {
+        let node = self.plain(c, 1)?;
+        Ok(self.at_zero(node)?)
+    }
+
+    /// The same unit, with a first row that starts at its true first power of the second variable. Rounding may
+    /// leave noise in the powers that cancel, and a division would take that for the leading term.
+    pub fn with_true_first_row(&mut self, unit: Value) -> Result<Value> {
+        if !self.has(Field::Real) || !self[unit.node].has_rows {
+            return Ok(unit);
+        }
+        let first = self.leading(unit)?;
+        if self.is_open(first) || !self[first.node].has_rows {
+            return Ok(unit);
+        }
+        let power = self.first_power_in_second(first)?;
+        self.has_row_poles |= power != 0;
+        if !self.has_row_poles {
+            return Ok(unit);
+        }
+        let row = self.plain(first, 1)?;
+        let row = self.node(Op::Rows(RowOp::From(power), row, 0))?;
+        self.learn(row.node, ConstantTerm::NonZero);
+        let rest = self.rest(unit)?;
+        self.plus(row.shifted(unit.shift), rest)
+    }
+
+    /// The first power of the second variable in a constant that is not zero.
+    fn first_power_in_second(&mut self, c: Value) -> Result<i64> {
+        let y = self.node(Op::Rows(RowOp::Variable, 0, 0))?;
+        let mut lift = 0;
+        loop {
+            // A row can be read as a series once a power of y has lifted its pole.
+            let power = self.whole_power(y, lift)?;
+            let lifted = self.times(c, power)?;
+            let row = self.plain(lifted, 1)?;
+            let series = self.node(Op::Rows(RowOp::ToSeries, row, 0))?;
+            match self.tighten(series, ENDLESS) {
+                Err(stop) if stop.error() == Some(Error::NoSeries) && lift < SEARCH => lift = 8 * lift + 4,
+                outcome => return Ok(outcome?.shift - lift),
+            }
+        }
     }
 
     /// The value as a ratio of words, if it is one.
@@ -183,7 +265,7 @@ impl Planner<'_, '_> {
 
     /// The real and imaginary parts of a constant, roughly.
     pub fn estimate(&mut self, c: Value) -> Result<[f64; 2]> {
-        let node = self.plain(c, 1).and_then(|node| Ok(self.at_zero(node)?))?;
+        let node = self.closed(c)?;
         self.oracle.estimate(self.graph, node)
     }
 
@@ -203,7 +285,7 @@ impl Planner<'_, '_> {
         c: Value,
         function: impl FnOnce(&mut Self, Value) -> Result<Value>,
     ) -> Result<Value> {
-        let row = self.plain(c, 1).and_then(|row| Ok(self.at_zero(row)?))?;
+        let row = self.closed(c)?;
         let series = self.node(Op::Rows(RowOp::ToSeries, row, 0))?;
         let image = function(self, series).and_then(|image| self.without_pole(image));
         let image = image

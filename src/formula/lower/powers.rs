@@ -2,6 +2,7 @@
 
 use super::Field;
 use super::planner::Planner;
+use super::sides;
 use crate::error::Error;
 use crate::formula::Ratio;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Factor, Op, Transcendent, Value};
@@ -14,7 +15,7 @@ fn divisor(p: &mut Planner, b: Value) -> Result<Value> {
         refuse!(p.place, NoSeries, "This divides by zero.");
     }
     p.notes.shifts_down |= b.shift > 0;
-    Ok(b)
+    p.with_true_first_row(b)
 }
 
 pub fn div(p: &mut Planner, a: Value, b: Value) -> Result<Value> {
@@ -31,6 +32,7 @@ pub fn pow(p: &mut Planner, a: Value, e: Ratio) -> Result<Value> {
     if a.is_zero() {
         return Ok(a);
     }
+    let a = if e.num > 0 { p.with_true_first_row(a)? } else { a };
     let shift = e.times(Ratio::whole(a.shift)).unwrap_or(Ratio::whole(i64::MAX));
     if shift.den > 1 {
         let power = e.times(p.power_of(a.shift)).unwrap_or(shift);
@@ -41,6 +43,12 @@ pub fn pow(p: &mut Planner, a: Value, e: Ratio) -> Result<Value> {
     }
     p.notes.shifts_down |= a.shift > 0;
     let mut power = p.leading(a).and_then(|first| constant_power(p, first, e))?;
+    // At a zero or a pole there is no constant term to take the principal value, so the series picks the side.
+    if a.shift != 0 && e.den > 1 && sides::lies_below_cut(p, a)? {
+        let half_turn = constant_power(p, Value::whole(-1), -e)?;
+        let turn = p.times(half_turn, half_turn)?;
+        power = p.times(power, turn)?;
+    }
     for factor in p.factors(a, false) {
         let Some(e) = factor.e.times(e) else { return huge_exponent(p) };
         power = p.unit_power(Factor { e, ..factor }).and_then(|factor| p.times(power, factor))?;
@@ -58,7 +66,7 @@ fn constant_power(p: &mut Planner, c: Value, e: Ratio) -> Result<Value> {
         let base = if e < 0 { p.over(Value::ONE, c, false)? } else { c };
         return p.whole_power(base, e.abs());
     }
-    let small = if p.are_equal(c, Value::ONE)? { Some(Ratio::ONE) } else { p.small(c)? };
+    let small = if p.is_one(c)? { Some(Ratio::ONE) } else { p.small(c)? };
     match (small.and_then(|c| c.root(e.den)), small) {
         (Some(root), _) => constant_power(p, Value::number(root), Ratio::whole(e.num)),
         _ if p[c.node].has_rows => p.in_second(c, |p, c| pow(p, c, e)),
@@ -108,7 +116,8 @@ pub fn transcendent(p: &mut Planner, function: Transcendent, c: Value) -> Result
             None => refuse!(p.place, ConstantTerm, "{needs}. {reason}"),
         }
     }
-    let c = p.plain(c, 1).and_then(|c| Ok(p.at_zero(c)?))?;
+    let c = sides::on_its_side(p, function, c)?;
+    let c = p.closed(c)?;
     Ok(p.node(Op::Transcendent(c, function))?)
 }
 
@@ -146,9 +155,10 @@ pub fn log(p: &mut Planner, a: Value) -> Result<Value> {
             "This has a logarithm of the variable: a logarithm, or a power with any exponent, needs an argument with a constant term."
         );
     }
+    let a = p.with_true_first_row(a)?;
     let c = p.leading(a)?;
     let first = match () {
-        () if p.are_equal(c, Value::ONE)? => Value::ZERO,
+        () if p.is_one(c)? => Value::ZERO,
         () if p[c.node].has_rows => p.in_second(c, log)?,
         () => transcendent(p, Transcendent::Log, c)?,
     };

@@ -3,10 +3,9 @@
 use num_integer::gcd;
 
 use super::expression::Lowering;
-use super::planner::{Notes, Planner, SEARCH};
+use super::planner::{Notes, Planner};
 use super::statements::System;
 use super::{Attempt, Oracle, Style};
-use crate::error::Error;
 use crate::formula::ir::{Arithmetic, ENDLESS, Graph, Id, Op, Termwise, Value};
 use crate::formula::source::{Result, Stop, refuse};
 use crate::formula::syntax::{Item, Role, Series, Tree};
@@ -26,7 +25,7 @@ pub fn lower(
     style: Style,
     attempt: Attempt,
 ) -> Result<Lowered> {
-    let is_one_sided = request.has_powers || matches!(request.point, Point::Infinity);
+    let is_one_sided = request.has_powers || matches!(request.point, Point::Infinity | Point::MinusInfinity);
     let (wanted, notes) = (request.end() as i64, Notes::default());
     let p = &mut Planner {
         graph,
@@ -37,12 +36,14 @@ pub fn lower(
         variable: Value::X,
         is_one_sided,
         is_dedekind: false,
+        has_row_poles: false,
         notes,
     };
     let step = Value::ONE.shifted(attempt.root);
     let variable = match request.point {
         Point::Zero => step,
         Point::Infinity => Value::ONE.shifted(-attempt.root),
+        Point::MinusInfinity => Value::whole(-1).shifted(-attempt.root),
         Point::At(point) => constant(p, point).and_then(|point| p.plus(point, step))?,
     };
     let system = System::new(tree)?;
@@ -52,6 +53,10 @@ pub fn lower(
         from_first_power(p, value)?
     } else {
         (in_whole_powers(p, value)?, Powers::default())
+    };
+    let value = match request.point {
+        Point::MinusInfinity => in_reciprocal(p, value, powers)?,
+        Point::Zero | Point::Infinity | Point::At(_) => value,
     };
     let mut root = p.plain(value, 1)?;
     if request.is_egf || tree.label.is_egf {
@@ -67,13 +72,13 @@ pub fn lower(
 fn constant(p: &mut Planner, tree: &Tree) -> Result<Value> {
     let (system, statement) = (System::empty(p.budget()), tree.statements[0]);
     if tree.statements.len() > 1 || statement.left.is_some() || tree.branches[statement.right].has_unknown {
-        refuse!(p.place, Argument, "The point must be a constant, or inf.");
+        refuse!(p.place, Argument, "The point must be a constant, inf or -inf.");
     }
     let mut lowering = Lowering::new(tree, &system, p)?;
     lowering.place = Some(lowering.p.place);
     let point = lowering.lower(statement.right)?;
     if !point.is_constant() {
-        refuse!(p.place, Argument, "The point must be a constant, or inf.");
+        refuse!(p.place, Argument, "The point must be a constant, inf or -inf.");
     }
     Ok(point)
 }
@@ -178,14 +183,7 @@ fn deflated(p: &mut Planner, value: Value) -> Result<(Value, i64)> {
 }
 
 fn from_first_power(p: &mut Planner, value: Value) -> Result<(Value, Powers)> {
-    let value = match p.tighten(value, ENDLESS) {
-        Err(stop) if stop.error() == Some(Error::NoSeries) => {
-            // All terms that have been looked at are zero.
-            p.tighten(value, value.shift + (SEARCH + p.wanted) * value.stride.max(1))
-                .map(|value| if p.first_term(value).is_non_zero() { value } else { Value::ZERO })?
-        }
-        value => value?,
-    };
+    let value = p.tighten(value, ENDLESS)?;
     let (value, common) = deflated(p, value)?;
     Ok((value.shifted(-value.shift), Powers { start: value.shift, root: (p.attempt.root / common) as u64 }))
 }
@@ -214,6 +212,19 @@ fn in_whole_powers(p: &mut Planner, value: Value) -> Result<Value> {
         );
     }
     Ok(value)
+}
+
+/// From a series in −1/x, which is positive at −∞, to the same series in 1/x.
+fn in_reciprocal(p: &mut Planner, value: Value, powers: Powers) -> Result<Value> {
+    if powers.root > 1 {
+        refuse!(
+            p.place,
+            NoSeries,
+            "This has fractional powers of a negative x, which can be read in several ways: write -x for x, and expand at inf."
+        );
+    }
+    let value = super::compose::compose(p, value, Value::X.negated())?;
+    Ok(if powers.start % 2 == 0 { value } else { value.negated() })
 }
 
 /// Each term times the factorial of its power.

@@ -122,7 +122,7 @@ fn taylor(p: &mut Planner, function: Special, c: Value) -> Result<Value> {
             "This function has irrational coefficients: only doubles and digits have it, in one variable."
         );
     }
-    let point = p.plain(c, 1).and_then(|point| Ok(p.at_zero(point)?))?;
+    let point = p.closed(c)?;
     Ok(p.node(Op::Special(point, function))?)
 }
 

@@ -159,7 +159,7 @@ pub fn bernoulli(p: &mut Planner, k: i64) -> Result<Value> {
 }
 
 /// A ratio of words, which the argument has to be.
-pub fn ratio(p: &mut Planner, a: Value) -> Result<Ratio> {
+fn ratio(p: &mut Planner, a: Value) -> Result<Ratio> {
     let Some(ratio) = p.small(a)? else {
         refuse!(p.place, Syntax, "The argument of this function must be a ratio of numbers below 2^60.")
     };

@@ -20,6 +20,10 @@ impl Oracle for Silent {
         panic!("the text needs a probe")
     }
 
+    fn sign(&mut self, _: &mut Graph, _: Id) -> Result<std::cmp::Ordering> {
+        panic!("the text needs a probe")
+    }
+
     fn begin(&mut self, _: Attempt) {}
 
     fn pause(&self) -> Result<()> {

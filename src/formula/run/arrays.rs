@@ -175,7 +175,7 @@ impl<K: Kind> Run<'_, K> {
             Op::Product(..) => kind.product(out, operands, scratch)?,
             Op::Reciprocal(_) => out[0] = kind.inverse(a[0])?,
             Op::Hadamard(..) => kind.hadamard(out, operands),
-            Op::Termwise(_, function) => sequences::termwise(kind, function, out, a)?,
+            Op::Termwise(_, function) => sequences::termwise(kind, function, out, a, scratch)?,
             Op::TimesIndices { first, step, .. } => kind.times_indices(out, a, first, step),
             Op::OverIndices { first, step, is_exact, .. } => {
                 (0..len).try_for_each(|k| {

@@ -2,7 +2,7 @@
 
 use super::Kind;
 use crate::error::Result;
-use crate::formula::ir::{Arithmetic, Termwise};
+use crate::formula::ir::{Arithmetic, Op, Termwise, Transcendent};
 use crate::memory::{Budget, List, Scratch};
 use crate::primes::primes_below;
 
@@ -79,13 +79,24 @@ pub fn theta<K: Kind>(kind: &K, out: &mut [K::Coef], [a, b]: [usize; 2], sign: i
     }
 }
 
-pub fn termwise<K: Kind>(kind: &K, function: Termwise, out: &mut [K::Coef], a: &[K::Coef]) -> Result<()> {
+pub fn termwise<K: Kind>(
+    kind: &K,
+    function: Termwise,
+    out: &mut [K::Coef],
+    a: &[K::Coef],
+    mut scratch: Scratch,
+) -> Result<()> {
     match function {
         Termwise::Reciprocal => kind.invert_each(out, a)?,
         Termwise::Power(e) => out.iter_mut().zip(a).for_each(|(out, &x)| *out = kind.power(x, e)),
         Termwise::Products => {
             out[0] = kind.whole(1);
             (1..out.len()).for_each(|k| out[k] = kind.mul(out[k - 1], a[k - 1]));
+        }
+        Termwise::RealPart => {
+            for (out, &term) in out.iter_mut().zip(a) {
+                *out = kind.constant(Op::Transcendent(0, Transcendent::REAL_PART), term, scratch.nested())?;
+            }
         }
     }
     Ok(())

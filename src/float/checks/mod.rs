@@ -1,0 +1,97 @@
+//! Whether each coefficient of an operation on arrays is right to 1e-10 of itself, where terms may cancel.
+//!
+//! A check is skipped only by a [`proof`]. Otherwise a [`product`] bounds the error of each coefficient, a
+//! [`recurrence`] solves for its errors, and a whole [`power`] runs again with noise. What doubles cannot settle ends
+//! with `Error::Precision`, and the context goes on at any precision.
+
+mod exact_sum;
+pub mod power;
+pub mod product;
+pub mod proof;
+pub mod recurrence;
+
+use super::Scalar;
+use super::numbers::wide::{self, Series, Terms, Wide};
+use crate::error::Result;
+use crate::lanes::{Backend, vectorized};
+use crate::memory::{Scratch, clip};
+use crate::verdict::{Goal, NOTHING, Term};
+
+/// An error this many bits below its term is within the promise, although exponents tell both only to a factor of 2.
+const BOUNDED_BITS: i64 = 35;
+/// Two runs with different roundings have to agree to this many bits.
+const AGREEING_BITS: i64 = 36;
+/// One error may outgrow all others, and come out alike in two runs by chance. So they have to agree to this many
+/// bits too, beside the terms within this distance.
+const CLOSELY_AGREEING_BITS: i64 = 41;
+const NEIGHBOURS: usize = 16;
+/// A term this many bits above the floor is too large for a double, even once it is divided by its index.
+const OVERFLOW_BITS: i64 = 2150;
+
+/// The size and the error of each term of a result.
+struct Estimates<'s> {
+    terms: &'s mut [Term],
+    backend: Backend,
+    /// The operation may have left out what is below 2^floor.
+    floor: i64,
+}
+
+impl<'s> Estimates<'s> {
+    fn new(backend: Backend, len: usize, floor: i64, scratch: &mut Scratch<'s>) -> Result<Self> {
+        Ok(Self { terms: scratch.take(len)?, backend, floor })
+    }
+
+    fn term(size: i64, error: i64) -> Term {
+        let known = |exponent: i64| if exponent == wide::NOTHING { NOTHING } else { exponent };
+        Term { size: known(size), error: known(error) }
+    }
+
+    /// Takes the sizes from a `result`, and the errors as their exponents.
+    #[inline(always)]
+    fn fill<T: Scalar>(&mut self, result: Terms<T>, errors: impl Iterator<Item = i64>) {
+        let terms = &mut *self.terms;
+        vectorized!(self.backend, {
+            for (term, (&size, error)) in terms.iter_mut().zip(result.exponents.iter().zip(errors)) {
+                *term = Self::term(size, error);
+            }
+        });
+    }
+
+    fn goal(&self, bits: i64) -> Goal {
+        // Many errors of 2^floor still do not show in a double.
+        Goal { bits: [bits; 2], floor: self.floor + 10, allows_dips: true, allows_gaps: false }
+    }
+
+    /// The terms whose errors are beyond the promise, each with the bits that it lacks.
+    fn unsettled(&self) -> impl Iterator<Item = (usize, i64)> {
+        self.goal(BOUNDED_BITS).unsettled(self.terms)
+    }
+
+    /// Whether a `result` is right, by its agreement with the `other` one of a run with noise.
+    fn agree<T: Scalar>(&mut self, result: Terms<T>, other: Terms<T>) -> bool {
+        self.fill(result, result.iter().zip(other.iter()).map(|(x, y)| (x + -y).exponent));
+        let goal = self.goal(AGREEING_BITS);
+        let terms = &*self.terms;
+        let is_close = |error: i64, size: i64| error <= goal.floor.max(size - CLOSELY_AGREEING_BITS);
+        let largest = |range| clip(terms, range).iter().map(|term| term.size).max().unwrap_or(NOTHING);
+        let beside =
+            |k: usize| largest(k.saturating_sub(NEIGHBOURS)..k).min(largest(k + 1..k + 1 + NEIGHBOURS));
+        let is_close_at =
+            |k: usize| is_close(terms[k].error, terms[k].size) || is_close(terms[k].error, beside(k));
+        (0..terms.len()).all(is_close_at) && goal.unsettled(terms).next().is_none()
+    }
+
+    /// Whether a term is known to be too large for a double. The call fails then, whatever the other terms are.
+    fn overflows(&self) -> bool {
+        let is_too_large =
+            |term: &Term| term.size > self.floor + OVERFLOW_BITS && term.error < term.size - 20;
+        self.terms.iter().any(is_too_large)
+    }
+
+    /// Writes zero for each term that is only noise.
+    fn clear_noise<T: Scalar>(&self, result: &mut Series<T>) {
+        for (k, _) in self.terms.iter().enumerate().filter(|(_, term)| term.is_noise()) {
+            result.set(k, Wide::ZERO);
+        }
+    }
+}

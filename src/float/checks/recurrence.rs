@@ -1,0 +1,263 @@
+//! Recurrences in which terms may cancel, and later steps may magnify an error by any amount.
+//!
+//! The errors of a solution solve the same recurrence, with its residual as the right side. So the residual is
+//! computed in more precision, and the errors are taken off until what is left of them is within the promise. Where
+//! a residual costs more than a solution, one with noise comes first, and agreement with that is enough.
+
+use super::exact_sum::{CHUNK, ExactSums};
+use super::{Estimates, proof};
+use crate::error::{Error, Result};
+use crate::float::numbers::twice::Twice;
+use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
+use crate::float::solvers::leaf::{Equation, LEAF, Leaf};
+use crate::float::solvers::relaxed::{Fading, Solver};
+use crate::float::solvers::residual::{Residual, Solution};
+use crate::float::{Scalar, Tools};
+use crate::lanes::vectorized;
+use crate::memory::Scratch;
+use crate::noise::Noise;
+
+/// A kernel with up to this many terms has a residual that costs less than a solution.
+const FEW_LAGS: usize = 4;
+/// A residual goes term by term while it has no more products than this, or than a near kernel has.
+const DIRECT_PRODUCTS: usize = 1 << 21;
+/// The most corrections. Each has to gain so many bits.
+const MAX_CORRECTIONS: usize = 6;
+const LEAST_GAIN: i64 = 8;
+
+/// A recurrence, with its kernel as the caller gave it.
+#[derive(Clone, Copy)]
+pub struct Problem<'a, T> {
+    pub equation: Equation<T>,
+    /// For an exponential this is h, whose terms the equation takes times their indices.
+    pub b: Terms<'a, T>,
+    /// Whether the equation takes the terms of its right side times their indices.
+    pub r_has_indices: bool,
+    pub fading: Fading,
+    /// Errors below 2^floor do not show.
+    pub floor: i64,
+}
+
+impl<T: Scalar> Problem<'_, T> {
+    /// Solves for `f`, which holds the right side. `b[0]` is not read.
+    pub fn solve(mut self, tools: Tools, f: &mut Series<T>, mut scratch: Scratch) -> Result<()> {
+        self.b = self.b.clip(1..f.len()).trim();
+        let mut kernel = Series::new(self.b.len(), &mut scratch)?;
+        let mut r = Series::new(f.terms().trim().end(), &mut scratch)?;
+        r.assign(f.terms().iter());
+        self.load(tools, f, r.terms(), &mut kernel, None);
+        self.run(tools, f, kernel.terms(), Pass::Careful, scratch.nested())?;
+
+        // The terms after a series has died away are zero in any solution.
+        let len = f.len().min(r.len().max(f.terms().trim().end() + self.b.end()));
+        let f = &mut f.part(0..len);
+        let mut other = Series::new(len, &mut scratch)?;
+        let mut estimates = Estimates::new(tools.backend, len, self.floor, &mut scratch)?;
+        if !self.b.has_at_most(FEW_LAGS) {
+            self.load(tools, &mut other, r.terms(), &mut kernel, Some(&Noise::new(0)));
+            self.run(tools, &mut other, kernel.terms(), Pass::Rough, scratch.nested())?;
+            if estimates.agree(f.terms(), other.terms()) {
+                estimates.clear_noise(f);
+                return Ok(());
+            }
+            self.load(tools, &mut other, r.terms(), &mut kernel, None);
+        }
+
+        let errors = &mut other;
+        let noise = Noise::new(1);
+        let mut least_lack = i64::MAX;
+        for _ in 0..MAX_CORRECTIONS {
+            self.residual(tools, errors, [r.terms(), f.terms()], &noise, scratch.nested())?;
+            if errors.terms().trim().len() == 0 {
+                return Ok(());
+            }
+            self.run(tools, errors, kernel.terms(), Pass::Careful, scratch.nested())?;
+            let (corrected, corrections) = (&mut *f, errors.terms());
+            vectorized!(tools.backend, corrected.update(|k, term| term + corrections.at(k)));
+            estimates.fill(f.terms(), errors.exponents.iter().copied());
+            let Some(lack) = estimates.unsettled().map(|(_, lack)| lack).max() else {
+                estimates.clear_noise(f);
+                return Ok(());
+            };
+            if estimates.overflows() {
+                return Ok(());
+            }
+            if lack > least_lack - LEAST_GAIN {
+                break;
+            }
+            least_lack = lack;
+        }
+        Err(Error::Precision)
+    }
+
+    /// Whether the solution for the right side `r` is right without a check.
+    pub fn is_proven(self, tools: Tools, r: Terms<T>) -> bool {
+        let b = self.b.clip(1..r.len()).trim();
+        proof::has_one_sign(self.equation, b, r)
+            && proof::is_shallow(tools.backend, self.equation, b, r, self.floor)
+    }
+
+    /// Takes all the memory and roots that [`Self::solve`] could for `n` terms.
+    pub fn reserve(self, tools: Tools, n: usize, mut scratch: Scratch) -> Result<()> {
+        let _kernel_and_r = [Series::<T>::new(n, &mut scratch)?, Series::new(n, &mut scratch)?];
+        Solver::new(tools, self.equation, n, self.b, true, &mut scratch.nested())?;
+        let _other = Series::<T>::new(n, &mut scratch)?;
+        Estimates::new(tools.backend, n, self.floor, &mut scratch)?;
+        for is_signed in [false, true] {
+            Solver::new(tools, self.equation, n, self.b, is_signed, &mut scratch.nested())?;
+        }
+        Residual::<T>::new(tools, n, n, &mut scratch).map(drop)
+    }
+
+    fn b_has_indices(self) -> bool {
+        matches!(self.equation, Equation::Exp)
+    }
+
+    /// Writes the right side to `f`, and the `kernel` from its first term on, as the solver takes them.
+    fn load(
+        self,
+        tools: Tools,
+        f: &mut Series<T>,
+        r: Terms<T>,
+        kernel: &mut Series<T>,
+        noise: Option<&Noise>,
+    ) {
+        let load = |series: &mut Series<T>, terms: Terms<T>, has_indices: bool| {
+            series.assign(terms.iter());
+            if has_indices {
+                let series = &mut *series;
+                vectorized!(
+                    tools.backend,
+                    series.update(|i, term| term.times(f64::from((terms.start + i) as i32)))
+                );
+            }
+            if let Some(noise) = noise {
+                series.update(|_, term| term.with_noise(noise));
+            }
+        };
+        f.part(r.len()..f.len()).clear();
+        load(&mut f.part(0..r.len()), r, self.r_has_indices);
+        load(kernel, self.b, self.b_has_indices());
+    }
+
+    fn run(
+        self,
+        tools: Tools,
+        f: &mut Series<T>,
+        kernel: Terms<T>,
+        pass: Pass,
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let kernel = Terms { start: self.b.start, ..kernel }.clip(0..f.len());
+        let is_careful = pass == Pass::Careful;
+        let mut solver = Solver::new(tools, self.equation, f.len(), kernel, is_careful, &mut scratch)?;
+        solver.run(f, self.fading, Some(is_careful.into())).map(drop)
+    }
+
+    /// Fills `out` with what the solution `f` leaves of the right side `r`. Each term gets as much noise as it may
+    /// be off, so that a correction shows what the residual cannot tell.
+    fn residual(
+        self,
+        tools: Tools,
+        out: &mut Series<T>,
+        [r, f]: [Terms<T>; 2],
+        noise: &Noise,
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let solution = Solution {
+            equation: self.equation,
+            b: self.b,
+            r,
+            f,
+            has_indices: [self.b_has_indices(), self.r_has_indices],
+            noise: Some(noise),
+        };
+        if Leaf::reach(self.b) >= self.b.end() || self.b.has_at_most(LEAF.max(DIRECT_PRODUCTS / f.len())) {
+            for start in (0..f.len()).step_by(CHUNK) {
+                let out = &mut out.part(start..f.len().min(start + CHUNK));
+                vectorized!(tools.backend, residual_by_terms(out, start, solution, noise));
+            }
+            return Ok(());
+        }
+        let is_clear = Residual::new(tools, f.len(), self.b.end(), &mut scratch)?.find(out, solution);
+        if is_clear { Ok(()) } else { Err(Error::Precision) }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    /// Transforms lose about as little as plain sums would.
+    Careful,
+    /// Transforms are not watched, since their errors show in a comparison.
+    Rough,
+}
+
+/// Fills `out` with the terms of the residual from `start` on. There are at most [`CHUNK`] of them.
+#[inline(always)]
+fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution: Solution<T>, noise: &Noise) {
+    let Solution { equation, b, r, f, has_indices: [b_has_indices, r_has_indices], .. } = solution;
+    let end = start + out.len();
+    let own = f.clip(start..end);
+    let r = r.clip(start..end);
+    // A lag reaches the terms of the chunk from some offset on.
+    let lags = b
+        .clip(1..end)
+        .support()
+        .map(|(j, factor)| (j, factor, j.saturating_sub(start), f.clip(start.saturating_sub(j)..end - j)));
+
+    let tops = &mut [NOTHING; CHUNK][..out.len()];
+    let raise = |tops: &mut [i64], terms: Terms<T>, shift: i64| {
+        for (top, &exponent) in tops.iter_mut().zip(terms.exponents) {
+            *top += (exponent + shift - *top).max(0);
+        }
+    };
+    raise(tops, own, 0);
+    raise(tops, r, 0);
+    for (_, factor, offset, earlier) in lags.clone() {
+        raise(&mut tops[offset..], earlier, factor.exponent + weight_bits(equation));
+    }
+
+    let sums = &mut ExactSums::new();
+    sums.add(0, tops, own, 0, |i, x| {
+        let (index, constant) = equation.divisor_parts(start + i);
+        Twice::product(x, -constant) * Twice::of(index)
+    });
+    sums.add(0, tops, r, 0, |i, x| {
+        Twice::of(x) * Twice::of(if r_has_indices { index(start + i) } else { 1.0 })
+    });
+    for (j, factor, offset, earlier) in lags {
+        let product = |x: T| Twice::product(x, factor.mantissa);
+        let bits = weight_bits(equation);
+        let exponent = factor.exponent + bits;
+        match equation {
+            Equation::Power { e, .. } => {
+                let unit = Wide { mantissa: 1.0, exponent: -bits }.narrow();
+                let of_lag = Twice::product(e * unit, index(j));
+                let weight = |i: usize| (of_lag + Twice::of(-unit * index(earlier.start + i))).normalized();
+                sums.add(offset, tops, earlier, exponent, |i, x| product(x) * weight(i));
+            }
+            _ if b_has_indices => {
+                sums.add(offset, tops, earlier, exponent, |_, x| product(x) * Twice::of(index(j)))
+            }
+            _ => sums.add(offset, tops, earlier, exponent, |_, x| product(x)),
+        }
+    }
+
+    let signs = noise.word();
+    for (i, &top) in tops.iter().enumerate() {
+        let sum = sums.get(i);
+        let error = if signs >> i & 1 == 1 { sum.error() } else { -sum.error() };
+        out.set(i, Wide::new(sum.value() + T::from_real(error), top));
+    }
+}
+
+#[inline(always)]
+fn index(k: usize) -> f64 {
+    f64::from(k as i32)
+}
+
+/// The bits that are kept out of the weights of a power, so that no product overflows.
+#[inline(always)]
+fn weight_bits<T>(equation: Equation<T>) -> i64 {
+    if let Equation::Power { e, .. } = equation { Wide::of(e).exponent.max(0) } else { 0 }
+}

@@ -1,0 +1,74 @@
+//! Which nodes are real or imaginary by the way they are made. That is exact where a computed part is only an estimate.
+
+use super::{Constant, ConstantTerm, Graph, Id, Op, Routine, Termwise, Transcendent};
+use crate::elementary::Elementary::{Asin, Atanh};
+
+/// Where in the complex plane all terms of a series lie.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Axis {
+    Real,
+    Imaginary,
+    Unknown,
+}
+
+impl Axis {
+    /// The axis of a product or a quotient.
+    fn times(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Unknown, _) | (_, Self::Unknown) => Self::Unknown,
+            _ if self == other => Self::Real,
+            _ => Self::Imaginary,
+        }
+    }
+
+    /// The axis of a sum.
+    fn plus(self, other: Self) -> Self {
+        if self == other { self } else { Self::Unknown }
+    }
+}
+
+impl Graph<'_> {
+    /// The axis of a node, from those of its operands.
+    pub(super) fn axis(&self, id: Id) -> Axis {
+        let axes = || self.operands(id).map(|operand| self[operand].axis);
+        let first = axes().next().unwrap_or(Axis::Real);
+        let if_real = axes().fold(Axis::Real, Axis::plus);
+        match self[id].op {
+            Op::Constant(Constant::I) => Axis::Imaginary,
+            Op::Constant(Constant::Double(_)) | Op::Unknown(_) | Op::Undefined => Axis::Unknown,
+            Op::Input { .. } if !self.inputs.are_rational() => Axis::Unknown,
+            Op::Linear(..) => axes().fold(first, Axis::plus),
+            Op::Product(..) | Op::Hadamard(..) | Op::Routine(Routine::Quotient, ..) => {
+                axes().fold(Axis::Real, Axis::times)
+            }
+            Op::Routine(Routine::WholePower(e), ..) if e % 2 == 1 => first,
+            // These routines see only a square of the operand, or the operand over its constant term.
+            Op::Routine(Routine::WholePower(_) | Routine::Log | Routine::Power(_), ..) => first.times(first),
+            Op::Coefficient(..)
+            | Op::Section { .. }
+            | Op::Truncated(..)
+            | Op::Reciprocal(_)
+            | Op::TimesIndices { .. }
+            | Op::OverIndices { .. } => first,
+            Op::Termwise(_, Termwise::RealPart) => Axis::Real,
+            Op::Transcendent(operand, function) => self.axis_of_function(function, operand),
+            // Every other operation takes real operands to a real result.
+            _ => if_real,
+        }
+    }
+
+    fn axis_of_function(&self, function: Transcendent, operand: Id) -> Axis {
+        let sign = if let ConstantTerm::Is(ratio) = self[operand].constant { ratio.num.signum() } else { 0 };
+        match function {
+            Transcendent::REAL_PART => Axis::Real,
+            Transcendent::Log | Transcendent::Power(_) | Transcendent::LambertW if sign > 0 => Axis::Real,
+            Transcendent::Power(e) if sign < 0 && e.den == 2 => Axis::Imaginary,
+            Transcendent::Log
+            | Transcendent::Power(_)
+            | Transcendent::LambertW
+            | Transcendent::Elementary(Asin | Atanh)
+            | Transcendent::OnSide(_) => Axis::Unknown,
+            Transcendent::Exp | Transcendent::Elementary(_) => self[operand].axis.plus(Axis::Real),
+        }
+    }
+}
