@@ -467,137 +467,6 @@ private:
     std::unique_ptr<fastexp_ctx, detail::deleter> ctx_;
 };
 
-// Series over the real and complex numbers, under the same rules.
-class float_context {
-public:
-    using complex = std::complex<double>;
-    using reals = terms<double>;
-    using complexes = terms<complex>;
-
-    explicit float_context(std::size_t reserve_len = 0) {
-        fastexp_float_ctx *ctx = nullptr;
-        detail::check(fastexp_float_ctx_new(&ctx, reserve_len));
-        ctx_.reset(ctx);
-    }
-
-    fastexp_float_ctx *get() const noexcept { return ctx_.get(); }
-    void set_memory_limit(std::size_t bytes) {
-        detail::check(fastexp_float_ctx_set_memory_limit(get(), bytes));
-    }
-
-    void exp(span<double> out, reals h) const { call(fastexp_exp_f64, out, h); }
-    void exp_ln(span<double> out, reals h) const { call(fastexp_exp_ln_f64, out, h); }
-    void mul(span<double> out, reals a, reals b) const { call(fastexp_mul_f64, out, a, b); }
-    void inv(span<double> out, reals a) const { call(fastexp_inv_f64, out, a); }
-    void div(span<double> out, reals a, reals b) const { call(fastexp_div_f64, out, a, b); }
-    void log(span<double> out, reals a) const { call(fastexp_log_f64, out, a); }
-    void pow(span<double> out, reals a, double e) const { call(fastexp_pow_f64, out, a, e); }
-
-    std::vector<double> exp(std::size_t n, reals h) const { return make(fastexp_exp_f64, n, h); }
-    std::vector<double> exp_ln(std::size_t n, reals h) const { return make(fastexp_exp_ln_f64, n, h); }
-    std::vector<double> mul(std::size_t n, reals a, reals b) const { return make(fastexp_mul_f64, n, a, b); }
-    std::vector<double> inv(std::size_t n, reals a) const { return make(fastexp_inv_f64, n, a); }
-    std::vector<double> div(std::size_t n, reals a, reals b) const { return make(fastexp_div_f64, n, a, b); }
-    std::vector<double> log(std::size_t n, reals a) const { return make(fastexp_log_f64, n, a); }
-    std::vector<double> pow(std::size_t n, reals a, double e) const { return make(fastexp_pow_f64, n, a, e); }
-
-    void exp_complex(span<complex> out, complexes h) const { call(fastexp_exp_cf64, out, h); }
-    void mul_complex(span<complex> out, complexes a, complexes b) const { call(fastexp_mul_cf64, out, a, b); }
-    void inv_complex(span<complex> out, complexes a) const { call(fastexp_inv_cf64, out, a); }
-    void div_complex(span<complex> out, complexes a, complexes b) const { call(fastexp_div_cf64, out, a, b); }
-    void log_complex(span<complex> out, complexes a) const { call(fastexp_log_cf64, out, a); }
-    void pow_complex(span<complex> out, complexes a, double e) const { call(fastexp_pow_cf64, out, a, e); }
-
-    std::vector<complex> exp_complex(std::size_t n, complexes h) const {
-        return make(fastexp_exp_cf64, n, h);
-    }
-    std::vector<complex> mul_complex(std::size_t n, complexes a, complexes b) const {
-        return make(fastexp_mul_cf64, n, a, b);
-    }
-    std::vector<complex> inv_complex(std::size_t n, complexes a) const {
-        return make(fastexp_inv_cf64, n, a);
-    }
-    std::vector<complex> div_complex(std::size_t n, complexes a, complexes b) const {
-        return make(fastexp_div_cf64, n, a, b);
-    }
-    std::vector<complex> log_complex(std::size_t n, complexes a) const {
-        return make(fastexp_log_cf64, n, a);
-    }
-    std::vector<complex> pow_complex(std::size_t n, complexes a, double e) const {
-        return make(fastexp_pow_cf64, n, a, e);
-    }
-
-    void formula(span<double> out, const std::string &text, const std::vector<named<reals>> &inputs = {},
-                 const request &asked = {}) const {
-        evaluate(fastexp_expand_f64, out, text, inputs, asked);
-    }
-    std::vector<double> formula(std::size_t n, const std::string &text,
-                                const std::vector<named<reals>> &inputs = {},
-                                const request &asked = {}) const {
-        return detail::filled<double>(asked.numbers(n),
-                                      [&](span<double> out) { formula(out, text, inputs, asked); });
-    }
-    void formula_complex(span<complex> out, const std::string &text,
-                         const std::vector<named<complexes>> &inputs = {}, const request &asked = {}) const {
-        evaluate(fastexp_expand_cf64, out, text, inputs, asked);
-    }
-    std::vector<complex> formula_complex(std::size_t n, const std::string &text,
-                                         const std::vector<named<complexes>> &inputs = {},
-                                         const request &asked = {}) const {
-        return detail::filled<complex>(asked.numbers(n),
-                                       [&](span<complex> out) { formula_complex(out, text, inputs, asked); });
-    }
-
-private:
-    template <class T> static const double *parts(const T *values) noexcept {
-        return reinterpret_cast<const double *>(values);
-    }
-
-    template <class T> static span<const T> view(const terms<T> &a, std::vector<T> &room) {
-        return a.view(room, [](T x) { return x; });
-    }
-
-    template <class Call, class T, class... Rest>
-    void call(Call c_function, span<T> out, const terms<T> &a, Rest... rest) const {
-        std::vector<T> room;
-        const span<const T> terms = view(a, room);
-        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), out.size(),
-                                 parts(terms.data()), terms.size(), rest...),
-                      get(), fastexp_float_ctx_why);
-    }
-
-    template <class Call, class T>
-    void call(Call c_function, span<T> out, const terms<T> &a, terms<T> b) const {
-        std::vector<T> room;
-        const span<const T> terms = view(b, room);
-        call(c_function, out, a, parts(terms.data()), terms.size());
-    }
-
-    template <class Call, class T, class... Rest>
-    std::vector<T> make(Call c_function, std::size_t n, const terms<T> &a, Rest... rest) const {
-        std::vector<T> out = detail::zeros<T>(n);
-        call(c_function, span<T>(out), a, rest...);
-        return out;
-    }
-
-    template <class Call, class T>
-    void evaluate(Call c_function, span<T> out, const std::string &text,
-                  const std::vector<named<terms<T>>> &inputs, const request &asked) const {
-        std::vector<std::vector<T>> rooms(inputs.size());
-        const auto raw = detail::lay_out<fastexp_named_f64>(inputs, [&](const named<terms<T>> &x) {
-            const span<const T> terms = view(x.terms, rooms[static_cast<std::size_t>(&x - inputs.data())]);
-            return fastexp_named_f64{x.name.c_str(), parts(terms.data()), terms.size()};
-        });
-        fastexp_why why;
-        const fastexp_request whole = asked.get(text, out.size());
-        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), asked.powers(), &whole,
-                                 raw.data(), raw.size(), &why),
-                      why);
-    }
-
-    std::unique_ptr<fastexp_float_ctx, detail::deleter> ctx_;
-};
-
 // An integer of any size for an input: from a built-in one, a decimal string, or gmpxx's mpz_class.
 class integer {
 public:
@@ -824,6 +693,137 @@ private:
 
     std::unique_ptr<progress> progress_;
     std::unique_ptr<fastexp_int_ctx, detail::deleter> ctx_;
+};
+
+// Series over the real and complex numbers, under the same rules.
+class float_context {
+public:
+    using complex = std::complex<double>;
+    using reals = terms<double>;
+    using complexes = terms<complex>;
+
+    explicit float_context(std::size_t reserve_len = 0) {
+        fastexp_float_ctx *ctx = nullptr;
+        detail::check(fastexp_float_ctx_new(&ctx, reserve_len));
+        ctx_.reset(ctx);
+    }
+
+    fastexp_float_ctx *get() const noexcept { return ctx_.get(); }
+    void set_memory_limit(std::size_t bytes) {
+        detail::check(fastexp_float_ctx_set_memory_limit(get(), bytes));
+    }
+
+    void exp(span<double> out, reals h) const { call(fastexp_exp_f64, out, h); }
+    void exp_ln(span<double> out, reals h) const { call(fastexp_exp_ln_f64, out, h); }
+    void mul(span<double> out, reals a, reals b) const { call(fastexp_mul_f64, out, a, b); }
+    void inv(span<double> out, reals a) const { call(fastexp_inv_f64, out, a); }
+    void div(span<double> out, reals a, reals b) const { call(fastexp_div_f64, out, a, b); }
+    void log(span<double> out, reals a) const { call(fastexp_log_f64, out, a); }
+    void pow(span<double> out, reals a, double e) const { call(fastexp_pow_f64, out, a, e); }
+
+    std::vector<double> exp(std::size_t n, reals h) const { return make(fastexp_exp_f64, n, h); }
+    std::vector<double> exp_ln(std::size_t n, reals h) const { return make(fastexp_exp_ln_f64, n, h); }
+    std::vector<double> mul(std::size_t n, reals a, reals b) const { return make(fastexp_mul_f64, n, a, b); }
+    std::vector<double> inv(std::size_t n, reals a) const { return make(fastexp_inv_f64, n, a); }
+    std::vector<double> div(std::size_t n, reals a, reals b) const { return make(fastexp_div_f64, n, a, b); }
+    std::vector<double> log(std::size_t n, reals a) const { return make(fastexp_log_f64, n, a); }
+    std::vector<double> pow(std::size_t n, reals a, double e) const { return make(fastexp_pow_f64, n, a, e); }
+
+    void exp_complex(span<complex> out, complexes h) const { call(fastexp_exp_cf64, out, h); }
+    void mul_complex(span<complex> out, complexes a, complexes b) const { call(fastexp_mul_cf64, out, a, b); }
+    void inv_complex(span<complex> out, complexes a) const { call(fastexp_inv_cf64, out, a); }
+    void div_complex(span<complex> out, complexes a, complexes b) const { call(fastexp_div_cf64, out, a, b); }
+    void log_complex(span<complex> out, complexes a) const { call(fastexp_log_cf64, out, a); }
+    void pow_complex(span<complex> out, complexes a, double e) const { call(fastexp_pow_cf64, out, a, e); }
+
+    std::vector<complex> exp_complex(std::size_t n, complexes h) const {
+        return make(fastexp_exp_cf64, n, h);
+    }
+    std::vector<complex> mul_complex(std::size_t n, complexes a, complexes b) const {
+        return make(fastexp_mul_cf64, n, a, b);
+    }
+    std::vector<complex> inv_complex(std::size_t n, complexes a) const {
+        return make(fastexp_inv_cf64, n, a);
+    }
+    std::vector<complex> div_complex(std::size_t n, complexes a, complexes b) const {
+        return make(fastexp_div_cf64, n, a, b);
+    }
+    std::vector<complex> log_complex(std::size_t n, complexes a) const {
+        return make(fastexp_log_cf64, n, a);
+    }
+    std::vector<complex> pow_complex(std::size_t n, complexes a, double e) const {
+        return make(fastexp_pow_cf64, n, a, e);
+    }
+
+    void formula(span<double> out, const std::string &text, const std::vector<named<reals>> &inputs = {},
+                 const request &asked = {}) const {
+        evaluate(fastexp_expand_f64, out, text, inputs, asked);
+    }
+    std::vector<double> formula(std::size_t n, const std::string &text,
+                                const std::vector<named<reals>> &inputs = {},
+                                const request &asked = {}) const {
+        return detail::filled<double>(asked.numbers(n),
+                                      [&](span<double> out) { formula(out, text, inputs, asked); });
+    }
+    void formula_complex(span<complex> out, const std::string &text,
+                         const std::vector<named<complexes>> &inputs = {}, const request &asked = {}) const {
+        evaluate(fastexp_expand_cf64, out, text, inputs, asked);
+    }
+    std::vector<complex> formula_complex(std::size_t n, const std::string &text,
+                                         const std::vector<named<complexes>> &inputs = {},
+                                         const request &asked = {}) const {
+        return detail::filled<complex>(asked.numbers(n),
+                                       [&](span<complex> out) { formula_complex(out, text, inputs, asked); });
+    }
+
+private:
+    template <class T> static const double *parts(const T *values) noexcept {
+        return reinterpret_cast<const double *>(values);
+    }
+
+    template <class T> static span<const T> view(const terms<T> &a, std::vector<T> &room) {
+        return a.view(room, [](T x) { return x; });
+    }
+
+    template <class Call, class T, class... Rest>
+    void call(Call c_function, span<T> out, const terms<T> &a, Rest... rest) const {
+        std::vector<T> room;
+        const span<const T> terms = view(a, room);
+        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), out.size(),
+                                 parts(terms.data()), terms.size(), rest...),
+                      get(), fastexp_float_ctx_why);
+    }
+
+    template <class Call, class T>
+    void call(Call c_function, span<T> out, const terms<T> &a, terms<T> b) const {
+        std::vector<T> room;
+        const span<const T> terms = view(b, room);
+        call(c_function, out, a, parts(terms.data()), terms.size());
+    }
+
+    template <class Call, class T, class... Rest>
+    std::vector<T> make(Call c_function, std::size_t n, const terms<T> &a, Rest... rest) const {
+        std::vector<T> out = detail::zeros<T>(n);
+        call(c_function, span<T>(out), a, rest...);
+        return out;
+    }
+
+    template <class Call, class T>
+    void evaluate(Call c_function, span<T> out, const std::string &text,
+                  const std::vector<named<terms<T>>> &inputs, const request &asked) const {
+        std::vector<std::vector<T>> rooms(inputs.size());
+        const auto raw = detail::lay_out<fastexp_named_f64>(inputs, [&](const named<terms<T>> &x) {
+            const span<const T> terms = view(x.terms, rooms[static_cast<std::size_t>(&x - inputs.data())]);
+            return fastexp_named_f64{x.name.c_str(), parts(terms.data()), terms.size()};
+        });
+        fastexp_why why;
+        const fastexp_request whole = asked.get(text, out.size());
+        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), asked.powers(), &whole,
+                                 raw.data(), raw.size(), &why),
+                      why);
+    }
+
+    std::unique_ptr<fastexp_float_ctx, detail::deleter> ctx_;
 };
 
 } // namespace fastexp
