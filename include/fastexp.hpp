@@ -642,6 +642,7 @@ public:
     }
 
 private:
+    friend class float_context;
     using rooms_of_inputs = std::vector<std::vector<fastexp_int>>;
 
     static std::vector<fastexp_named_int> lay_out(const std::vector<named> &inputs, rooms_of_inputs &rooms) {
@@ -712,6 +713,8 @@ public:
     void set_memory_limit(std::size_t bytes) {
         detail::check(fastexp_float_ctx_set_memory_limit(get(), bytes));
     }
+    // The functions on arrays then take one pass, and do not look for terms that cancel.
+    void set_fast(bool is_fast) { detail::check(fastexp_float_ctx_set_fast(get(), is_fast)); }
 
     void exp(span<double> out, reals h) const { call(fastexp_exp_f64, out, h); }
     void exp_ln(span<double> out, reals h) const { call(fastexp_exp_ln_f64, out, h); }
@@ -776,7 +779,33 @@ public:
                                        [&](span<complex> out) { formula_complex(out, text, inputs, asked); });
     }
 
+    // The inputs of these two are fractions, which are not rounded first.
+    std::vector<double> formula_of_fractions(std::size_t n, const std::string &text,
+                                             const std::vector<int_context::named> &inputs,
+                                             const request &asked = {}) const {
+        return of_fractions<double>(fastexp_expand_f64_of_int, n, text, inputs, asked);
+    }
+    std::vector<complex> formula_complex_of_fractions(std::size_t n, const std::string &text,
+                                                      const std::vector<int_context::named> &inputs,
+                                                      const request &asked = {}) const {
+        return of_fractions<complex>(fastexp_expand_cf64_of_int, n, text, inputs, asked);
+    }
+
 private:
+    template <class T, class Call>
+    std::vector<T> of_fractions(Call c_function, std::size_t n, const std::string &text,
+                                const std::vector<int_context::named> &inputs, const request &asked) const {
+        std::vector<T> out = detail::zeros<T>(asked.numbers(n));
+        int_context::rooms_of_inputs rooms(2 * inputs.size());
+        const auto raw = int_context::lay_out(inputs, rooms);
+        const fastexp_request whole = asked.get(text, out.size());
+        fastexp_why why;
+        const fastexp_status status = c_function(get(), reinterpret_cast<double *>(out.data()),
+                                                 asked.powers(), &whole, raw.data(), raw.size(), &why);
+        detail::check(status, why);
+        return out;
+    }
+
     template <class T> static const double *parts(const T *values) noexcept {
         return reinterpret_cast<const double *>(values);
     }

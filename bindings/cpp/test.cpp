@@ -68,6 +68,11 @@ static void floating() {
     using complex = std::complex<double>;
     using reals = std::vector<double>;
     using complexes = std::vector<complex>;
+    fastexp::float_context fast;
+    assert(fast.div(100, {1, -2}, {3, -7, 2})[99] < 1e-47);
+    fast.set_fast(true);
+    assert(std::fabs(fast.div(100, {1, -2}, {3, -7, 2})[99]) > 1e-47);
+
     fastexp::float_context ctx;
     const auto real = ctx.exp(3, {0.0, 2.0});
     const auto turned = ctx.exp_complex(3, {complex(0), complex(0, 2)});
@@ -137,6 +142,9 @@ static void formulas() {
     BOTH((series{1, 100, 1}), formula, "exp(f)", {{"f", std::vector<int>{0, -1}}}, true);
     assert((fastexp::float_context().formula(2, "1/f", {{"f", {2, 1}}}) == std::vector<double>{0.5, -0.25}));
     assert(fastexp::float_context().formula_complex(2, "exp(I*x)")[1].imag() == 1);
+    const std::vector<fastexp::int_context::named> tenths = {{"f", {1, 2, -3}, {10, 10, 10}}};
+    assert(fastexp::float_context().formula_of_fractions(3, "f/(1 - x)", tenths)[2] == 0);
+    assert(fastexp::float_context().formula_complex_of_fractions(3, "I*f/(1 - x)", tenths)[2] == 0.0);
     const auto halves = fastexp::int_context().formula(2, "f^2", {{"f", {1, 3}, {2, -1}}});
     assert(fastexp::to_string(halves, 0) == "1/4" && fastexp::to_string(halves, 1) == "-3");
     const auto rows = fastexp::request().first(2).columns(3);

@@ -37,6 +37,17 @@ func (c *FloatContext) SetMemoryLimit(bytes uint64) error {
 	})
 }
 
+// SetFast has the functions on arrays take one pass. They then do not look for terms that cancel.
+func (c *FloatContext) SetFast(isFast bool) error {
+	var fast C.int
+	if isFast {
+		fast = 1
+	}
+	return c.exclusive(func(ctx unsafe.Pointer) C.fastexp_status {
+		return C.fastexp_float_ctx_set_fast((*C.fastexp_float_ctx)(ctx), fast)
+	})
+}
+
 func (c *FloatContext) compute(call func(*C.fastexp_float_ctx) C.fastexp_status) error {
 	return c.shared(func(ctx unsafe.Pointer) C.fastexp_status { return call((*C.fastexp_float_ctx)(ctx)) })
 }

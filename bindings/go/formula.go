@@ -188,6 +188,20 @@ func (c *FloatContext) ExpandComplex(out []complex128, r Request[complex128]) er
 	})
 }
 
+// ExpandFractions is Expand for inputs that are fractions, which are not rounded first.
+func (c *FloatContext) ExpandFractions(out []float64, r Request[*big.Rat]) error {
+	return evaluate(&c.handle, r, len(out), layFractions, func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
+		return C.fastexp_expand_f64_of_int((*C.fastexp_float_ctx)(ctx), doubles(out), a.powers, a.request, a.inputs, a.count, a.why)
+	})
+}
+
+// ExpandComplexFractions is ExpandFractions over the complex numbers.
+func (c *FloatContext) ExpandComplexFractions(out []complex128, r Request[*big.Rat]) error {
+	return evaluate(&c.handle, r, len(out), layFractions, func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
+		return C.fastexp_expand_cf64_of_int((*C.fastexp_float_ctx)(ctx), doubles(out), a.powers, a.request, a.inputs, a.count, a.why)
+	})
+}
+
 func layFractions(b *blocks, name *C.char, terms []*big.Rat) C.fastexp_named_int {
 	above, below := make([]*big.Int, len(terms)), make([]*big.Int, len(terms))
 	for k, x := range terms {

@@ -88,3 +88,34 @@ func TestEachCallGetsItsOwnPanic(t *testing.T) {
 	}
 	calls.Wait()
 }
+
+func TestFractionsAreNotRoundedFirst(t *testing.T) {
+	c, _ := NewFloat(0)
+	defer c.Close()
+	tenths := map[string][]*big.Rat{"f": {big.NewRat(1, 10), big.NewRat(2, 10), big.NewRat(-3, 10)}}
+	request := Request[*big.Rat]{Formula: Formula[*big.Rat]{Text: "f/(1 - x)", Inputs: tenths}}
+	reals := make([]float64, 3)
+	if err := c.ExpandFractions(reals, request); err != nil || reals[0] == 0 || reals[2] != 0 {
+		t.Error(reals, err)
+	}
+	pairs := make([]complex128, 3)
+	if err := c.ExpandComplexFractions(pairs, request); err != nil || pairs[0] == 0 || pairs[2] != 0 {
+		t.Error(pairs, err)
+	}
+}
+
+func TestOnlyFastModeLeavesNoise(t *testing.T) {
+	c, _ := NewFloat(0)
+	defer c.Close()
+	out := make([]float64, 100)
+	for _, isFast := range []bool{true, false} {
+		if err := c.SetFast(isFast); err != nil {
+			t.Fatal(err)
+		}
+		err := c.Div(out, []float64{1, -2}, []float64{3, -7, 2})
+		isRight := out[99] > 1.94e-48 && out[99] < 1.95e-48
+		if err != nil || isRight == isFast {
+			t.Error(isFast, out[99], err)
+		}
+	}
+}

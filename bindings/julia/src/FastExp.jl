@@ -10,7 +10,7 @@ module FastExp
 
 import Serialization
 
-export Context, FloatContext, FastExpError, backend, set_algorithm!, set_threads!, set_memory_limit!
+export Context, FloatContext, FastExpError, backend, set_algorithm!, set_threads!, set_memory_limit!, set_fast!
 export exp_series, exp_batch, exp_expinv, mul_series, inv_series, div_series, log_series, pow_series
 export solve_ode, euler_transform, poly_from_power_sums, power_sums, inverse_euler_transform
 export sqrt_series, pow_ratio, compose_series, revert_series, elementary_series, exp_ln
@@ -226,6 +226,12 @@ end
 function set_memory_limit!(ctx::IntContext, bytes::Integer)::Nothing
     status = ccall((:fastexp_int_ctx_set_memory_limit, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, bytes)
     remember!(ctx, status, set_memory_limit!, bytes)
+end
+
+"Have the functions on arrays take one pass. They then do not look for terms that cancel."
+function set_fast!(ctx::FloatContext, is_fast::Bool)::Nothing
+    status = ccall((:fastexp_float_ctx_set_fast, lib), Int32, (Ptr{Cvoid}, Cint), ctx, is_fast)
+    remember!(ctx, status, set_fast!, is_fast)
 end
 
 include("series.jl")

@@ -107,6 +107,14 @@ evaluate(ctx::FloatContext, out::Vector{ComplexF64}, named::Vector{Named}, power
     @long ccall((:fastexp_expand_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
                 ctx, out, powers, raw, named, length(named), why)
 
+evaluate(ctx::FloatContext, out::Vector{Float64}, named::Vector{NamedInt}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
+    @long ccall((:fastexp_expand_f64_of_int, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
+                ctx, out, powers, raw, named, length(named), why)
+
+evaluate(ctx::FloatContext, out::Vector{ComplexF64}, named::Vector{NamedInt}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
+    @long ccall((:fastexp_expand_cf64_of_int, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
+                ctx, out, powers, raw, named, length(named), why)
+
 function filled(ctx::AnyContext, ::Type{T}, request::Request, named::Vector)::Vector{T} where {T}
     out = output(T, numbers(request))
     ask((rest...) -> evaluate(ctx, out, named, rest...), request)
@@ -137,7 +145,11 @@ end
 function compute(ctx::FloatContext, request::Request, inputs::Inputs;
                  complex::Bool = any(a -> eltype(a) <: Complex, values(inputs)))::Union{Vector{Float64},Vector{ComplexF64}}
     T = complex ? ComplexF64 : Float64
-    return with_arrays(named -> filled(ctx, T, request, named), T, inputs)
+    fill_in(named::Vector) = filled(ctx, T, request, named)
+    all_terms(holds::Function) = all(a -> all(holds, a), values(inputs))
+    are_fractions = all_terms(x -> x isa Union{Integer,Rational,AbstractFloat} && isfinite(x))
+    would_be_rounded = are_fractions && !all_terms(x -> Float64(x) == x)
+    return would_be_rounded ? with_fractions(fill_in, inputs) : with_arrays(fill_in, T, inputs)
 end
 
 function compute(ctx::IntContext, request::Request, inputs::Inputs; bits::Union{Integer,Nothing} = nothing, complex::Bool = false)::Vector
@@ -187,8 +199,8 @@ matrix of `n` rows. `at` is the point to expand at. `progress` is as for [`set_p
 number, and Ctrl-C ends a call too.
 
 A `FloatContext` gives complex numbers if an input has them, or with `complex = true`. With `fast = true` it does
-not look for terms that cancel. An `IntContext` gives `Rational{BigInt}`, or with `bits = 200` `BigFloat`s with
-so many right bits, which may be `complex` too.
+not look for terms that cancel. Where all inputs are real, none is rounded first.
+An `IntContext` gives `Rational{BigInt}`, or with `bits = 200` `BigFloat`s with so many right bits, which may be `complex` too.
 """
 formula(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer; keywords...)::Array =
     terms_of(ctx, text, n, Int64[]; keywords...)

@@ -56,6 +56,13 @@ end
     @test_throws FastExpError(1) exp_series(ctx, [0, 1], 5)
 end
 
+@testset "only fast mode leaves noise" begin
+    ctx = FloatContext()
+    @test div_series(ctx, [1, -2], [3, -7, 2], 100)[100] ≈ 3.0^-100
+    set_fast!(ctx, true)
+    @test !(div_series(deepcopy(ctx), [1, -2], [3, -7, 2], 100)[100] ≈ 3.0^-100)
+end
+
 @testset "floating point" begin
     ctx = FloatContext()
     @test exp_series(ctx, [0, 2], 3) == [1, 2, 2]
@@ -103,6 +110,10 @@ end
 @testset "formulas" begin
     @test formula(Context(101), "C = 1 + f*C^2", 5; inputs = (; f = 0:1)) == [1, 1, 2, 5, 14]
     @test formula(FloatContext(), "1/(c + x)", 2; inputs = Dict("c" => 2)) == [0.5, -0.25]
+    for complex in (false, true)
+        terms = formula(FloatContext(), "f/(1 - x)", 3; inputs = (; f = [1, 2, -3] .// 10), complex)
+        @test terms[2] ≈ 0.3 && terms[3] == 0
+    end
     @test formula(FloatContext(), "I*f", 2; inputs = (; f = [1, 2im])) == [im, -2]
     @test formula(IntContext(), "exp(f)", 3; inputs = (; f = [0, -1//2]), egf = true) == [1, -1//2, 1//4]
     @test formula(Context(7), "(2 + x)^a", 1; inputs = (; a = -1)) == [4]

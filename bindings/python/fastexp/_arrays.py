@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
+from fractions import Fraction
 from operator import index
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._sequences import Length, double, items, residue
+from ._sequences import Length, items, residue, unrounded
 
 Words = NDArray[np.uint64]
 UINT64, INT64 = np.dtype(np.uint64), np.dtype(np.int64)
 FLOAT64, COMPLEX128 = np.dtype(np.float64), np.dtype(np.complex128)
 _REALS = frozenset([int, float])
+# Doubles hold every integer up to this size.
+_EXACT_LIMIT = 2**53
 
 
 def _array(series: object, n: Length, most: int) -> NDArray[Any]:
@@ -81,25 +85,48 @@ def reduced_input(array: Words, modulus: int, stacklevel: int) -> Words:
 
 
 def doubles(series: object, n: Length, most: int = 1) -> NDArray[Any]:
-    """Real or complex numbers in up to `most` dimensions."""
+    """Real or complex numbers in up to `most` dimensions. If doubles would round one of
+    them, it is a `Fraction` in an array of objects."""
     if type(series) is np.ndarray and series.ndim == 1 and _is_ready(series):
         if series.dtype is FLOAT64 or series.dtype is COMPLEX128:
             return series
-    elif type(series) is list or type(series) is tuple:
-        try:
-            if _REALS.issuperset(map(type, series)):
-                return np.array(series, FLOAT64)
-        except OverflowError:
-            pass  # The message is below.
+    elif (type(series) is list or type(series) is tuple) and _are_doubles(series):
+        return np.array(series, FLOAT64)
     array = _array(series, n, most)
-    if array.dtype.kind != "O":
+    if array.dtype.kind != "O" and not _has_long_integers(array):
         dtype = COMPLEX128 if array.dtype.kind == "c" else FLOAT64
         if array.dtype.kind not in "biufc" or array.dtype.itemsize > dtype.itemsize:
             raise TypeError(f"coefficients must fit doubles, which {array.dtype} does not")
         return np.require(array, dtype, ["C", "A"])
+    values = [x if type(x) is float else unrounded(x) for x in array.flat]
+    types = set(map(type, values))
+    widest = next((kind for kind in (Fraction, complex) if kind in types), float)
+    return np.array(values, widest).reshape(array.shape)
+
+
+def _are_doubles(values: Sequence[Any]) -> bool:
+    types = set(map(type, values))
+    if int not in types:
+        return types <= _REALS
+    return types <= _REALS and min(values) >= -_EXACT_LIMIT and max(values) <= _EXACT_LIMIT
+
+
+def _has_long_integers(array: NDArray[Any]) -> bool:
+    if array.dtype.kind not in "iu" or not array.size:
+        return False
+    return max(-int(array.min()), int(array.max())) > _EXACT_LIMIT
+
+
+def is_complex(array: NDArray[Any]) -> bool:
+    """For what `doubles` gives."""
+    if array.dtype.kind == "O":
+        return complex in map(type, array.flat)
+    return array.dtype.kind == "c"
+
+
+def rounded(array: NDArray[Any]) -> NDArray[Any]:
+    """What `doubles` gives, with its fractions rounded."""
     try:
-        values = [x if type(x) is float else double(x) for x in array.flat]
-        dtype = COMPLEX128 if complex in map(type, values) else FLOAT64
-        return np.array(values, dtype).reshape(array.shape)
+        return array.astype(COMPLEX128 if is_complex(array) else FLOAT64, copy=False)
     except OverflowError:
         raise ValueError("a coefficient is too large for a double") from None

@@ -58,6 +58,8 @@ class Request:
         self.columns = word(keywords.get("columns") or 0, "columns")
         self.variables = _written(keywords.get("variables"), ",")
         self.at = _written(keywords.get("at"), "")
+        self.definitions = ""
+        """Further lines of the text, which the caller has not written."""
         self.progress = keywords.get("progress")
         self.flags: int = lib.FASTEXP_FORMULA_EGF * bool(keywords.get("egf"))
         self.flags |= lib.FASTEXP_FORMULA_FAST * bool(keywords.get("fast"))
@@ -84,7 +86,8 @@ class Request:
         names = [ffi.new("char[]", name.encode()) for name in inputs[1]]
         fields = [(name, *rest) for name, rest in zip(names, inputs[1].values())]
         named = ffi.new(f"fastexp_named_{inputs[0]}[]", fields)
-        data, why = _c_text(self.formula), ffi.new("fastexp_why *")
+        data = _c_text(self.formula + self.definitions)
+        why = ffi.new("fastexp_why *")
         texts = [
             ffi.new("char[]", x) for x in (data, _c_text(self.variables), _c_text(self.at))
         ]
@@ -97,7 +100,7 @@ class Request:
             start, stop = (
                 len(data[:end].decode(errors="replace")) for end in (why.start, why.end)
             )
-            place = slice(start, stop) if why.end else None
+            place = slice(start, stop) if 0 < stop <= len(self.formula) else None
             raise exception(Error(status, text(why.text), self.formula, place))
 
     def rows(self, numbers: list[Item]) -> list[Any]:

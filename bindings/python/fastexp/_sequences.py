@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
 from itertools import chain, islice
 from operator import index
 from typing import Any, SupportsIndex, Union
@@ -18,6 +20,7 @@ from ._library import MAX_LEN, Error, Status, length
 
 Length = Union[SupportsIndex, None]
 Items = Union[list[Any], NDArray[Any]]
+_MAX_DECIMAL_EXPONENT = 100_000
 
 
 def is_row(item: object) -> bool:
@@ -145,13 +148,24 @@ def residue(x: Any, modulus: int, what: str = "each coefficient") -> int:  # noq
         raise Error(Status.NOT_INVERTIBLE, cause) from None
 
 
-def double(x: Any) -> complex:  # noqa: ANN401
-    """A `float`, unless x is complex."""
+def _double_or_fraction(x: Fraction) -> float | Fraction:
+    try:
+        rounded = float(x)
+    except OverflowError:
+        return x
+    return rounded if rounded == x else x
+
+
+def unrounded(x: Any) -> complex | Fraction:  # noqa: ANN401
+    """A `float`, unless x is complex, or a rational or decimal that no double holds."""
     if isinstance(x, numbers.Complex) and not isinstance(x, numbers.Real):
         return complex(x)
+    if isinstance(x, Decimal) and x.is_finite() and x:
+        if abs(x.adjusted()) > _MAX_DECIMAL_EXPONENT:
+            raise ValueError(f"the exponent of {x} is too large")
+        return _double_or_fraction(Fraction(x))
     if hasattr(x, "denominator") or hasattr(x, "__index__"):
-        above, below = ratio(x)
-        return above / below
+        return _double_or_fraction(Fraction(*ratio(x)))
     if hasattr(x, "__float__") or hasattr(x, "__complex__"):
         try:
             value = complex(x)

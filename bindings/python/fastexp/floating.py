@@ -1,7 +1,8 @@
 """Series of real or complex doubles, with every coefficient accurate.
 
-Where no terms cancel, as in probability, each coefficient is right to 1e-10 of itself,
-however far out in a tail. Results are `float64`, or `complex128` if an input is complex.
+Each coefficient is right to 1e-10 of itself, however far out in a tail and whatever
+cancels, or the call raises. An `int`, `Fraction` or `Decimal` counts as the exact number
+that it is. Results are `float64`, or `complex128` if an input is complex.
 The functions of this module share one `Context`, which keeps its scratch memory.
 
 >>> print(f"{exp([-5.0, 5.0], 200)[199]:.9e}")
@@ -10,19 +11,21 @@ The functions of this module share one `Context`, which keeps its scratch memory
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, Union
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _series
-from ._arrays import COMPLEX128, FLOAT64, doubles
+from ._arrays import COMPLEX128, FLOAT64, doubles, is_complex, rounded
 from ._by_formula import ByFormula
 from ._handle import Handle
-from ._integers import Options
-from ._library import Error, check, ffi, length, lib, word
+from ._integers import Fractions, Options
+from ._library import Error, Status, check, ffi, length, lib, word
 from ._request import Keywords, Request
 from ._sequences import Length, as_series
 from ._watch import watched
@@ -70,23 +73,71 @@ Series = Iterable[Union[complex, SupportsFloat]]
 Doubles = NDArray[Any]
 _DOUBLES = ffi.typeof("double[]")
 _pointer = ffi.from_buffer
+# A function on arrays runs as its formula if doubles would round an input.
+_FORMULAS = {
+    "exp": "exp(a)",
+    "mul": "a*b",
+    "inv": "1/a",
+    "div": "a/b",
+    "log": "log(a)",
+    "pow": "a^p",
+}
+
+
+def _ratio(x: float | Fraction) -> tuple[int, int]:
+    if isinstance(x, float) and not math.isfinite(x):
+        raise Error(Status.NOT_FINITE, f"Each coefficient must be finite, but one is {x}.")
+    return x.as_integer_ratio()
+
+
+def _as_fractions(request: Request, arrays: Mapping[str, Doubles]) -> Fractions:
+    """Fractions are real, so the request gets a definition for each complex input."""
+    parts: dict[str, object] = {}
+    request.definitions = ""
+    for name, array in arrays.items():
+        terms = array.tolist()
+        if is_complex(array):
+            parts[f"{name}RealPart"] = [x.real for x in terms]
+            parts[f"{name}ImaginaryPart"] = [x.imag for x in terms]
+            request.definitions += f"\n{name} = {name}RealPart + I*{name}ImaginaryPart"
+        else:
+            parts[name] = terms
+    return Fractions(parts, _ratio)
 
 
 class Context(Handle, ByFormula[Doubles]):
-    """The functions of this module, with scratch memory and a limit of their own."""
+    """The functions of this module, with scratch memory and a limit of their own.
 
-    def __init__(self, *, memory_limit: SupportsIndex = 0) -> None:
-        super().__init__({"memory_limit": word(memory_limit, "memory_limit")})
+    With `fast` they round their inputs, take one pass, and do not look for terms that
+    cancel. `formula` and `expand` have a keyword for that.
+    """
+
+    def __init__(self, *, memory_limit: SupportsIndex = 0, fast: bool = False) -> None:
+        limit = word(memory_limit, "memory_limit")
+        super().__init__({"memory_limit": limit, "fast": bool(fast)})
+
+    @property
+    def fast(self) -> bool:
+        """Whether the functions on arrays take one pass without a check."""
+        return bool(self._settings.get("fast"))
+
+    @fast.setter
+    def fast(self, value: bool) -> None:
+        self._change(fast=bool(value))
 
     def _open(self, settings: dict[str, Any]) -> object:
         slot = ffi.new("fastexp_float_ctx **")
         check(lib.fastexp_float_ctx_new(slot, 0))
         native = ffi.gc(slot[0], lib.fastexp_float_ctx_free)
         check(lib.fastexp_float_ctx_set_memory_limit(native, settings["memory_limit"]))
+        check(lib.fastexp_float_ctx_set_fast(native, settings.get("fast", False)))
         return native
 
     def _run(self, name: str, n: int, inputs: list[Doubles], *scalars: float) -> Doubles:
-        if inputs[0].dtype.kind == "c" or inputs[-1].dtype.kind == "c":
+        kinds = inputs[0].dtype.kind + inputs[-1].dtype.kind
+        if "O" in kinds:
+            return self._run_unrounded(name, n, inputs, *scalars)
+        if "c" in kinds:
             inputs = [array.astype(COMPLEX128, copy=False) for array in inputs]
             function, out = getattr(lib, f"fastexp_{name}_cf64"), np.empty(n, COMPLEX128)
         else:
@@ -98,6 +149,17 @@ class Context(Handle, ByFormula[Doubles]):
         if status:
             check(status, lib.fastexp_float_ctx_why, arguments[0])
         return out
+
+    def _run_unrounded(
+        self, name: str, n: int, inputs: list[Doubles], *scalars: float | Fraction
+    ) -> Doubles:
+        if self.fast:
+            return self._run(name, n, list(map(rounded, inputs)), *map(float, scalars))
+        if not inputs[-1][:1].any():
+            # A formula may cancel a power of x, where the function on arrays refuses.
+            self._run(name, min(n, 1), [np.zeros(1)] * len(inputs), *map(float, scalars))
+        series = dict(zip("ab", inputs))
+        return self._apply(name, _FORMULAS[name], n, {}, series, **dict(zip("p", scalars)))
 
     def _unary(self, name: str, a: Series, n: Length, *scalars: float) -> Doubles:
         array = doubles(a, n)
@@ -112,7 +174,7 @@ class Context(Handle, ByFormula[Doubles]):
     ) -> Doubles:
         if options:
             raise TypeError(f"only exact functions take {', '.join(options)}")
-        return self.formula(text, n, inputs=inputs)
+        return self.formula(text, n, inputs=inputs, fast=self.fast)
 
     def formula(
         self,
@@ -152,14 +214,23 @@ class Context(Handle, ByFormula[Doubles]):
         if np.dtype(dtype) not in (FLOAT64, COMPLEX128):
             raise TypeError(f"dtype must be float or complex, not {np.dtype(dtype)}")
         arrays = {name: doubles(as_series(a), None) for name, a in (inputs or {}).items()}
-        kind = np.result_type(np.dtype(dtype), *{a.dtype for a in arrays.values()})
-        arrays = {name: a.astype(kind, copy=False) for name, a in arrays.items()}
-        named = {name: (_pointer(_DOUBLES, a), len(a)) for name, a in arrays.items()}
-        out, name = np.empty(request.shape, kind), "f64" if kind == FLOAT64 else "cf64"
+        has_complex_input = any(map(is_complex, arrays.values()))
+        kind = COMPLEX128 if has_complex_input else np.dtype(dtype)
+        name = "f64" if kind == FLOAT64 else "cf64"
+        named: tuple[str, Mapping[str, tuple[object, ...]]]
+        if any(a.dtype.kind == "O" for a in arrays.values()):
+            fractions = _as_fractions(request, arrays)
+            name += "_of_int"
+            named = ("int", fractions.fields)
+        else:
+            arrays = {key: a.astype(kind, copy=False) for key, a in arrays.items()}
+            fields = {key: (_pointer(_DOUBLES, a), len(a)) for key, a in arrays.items()}
+            named = ("f64", fields)
+        out = np.empty(request.shape, kind)
         front = [self._native or self._change(), _pointer(_DOUBLES, out)]
         try:
             watched(
-                lambda watch: request.run(name, front, ("f64", named), watch),
+                lambda watch: request.run(name, front, named, watch),
                 request.size,
                 request.progress,
             )
@@ -196,19 +267,19 @@ class Context(Handle, ByFormula[Doubles]):
         count = length(n, array.shape[-1])
         if array.ndim == 1:
             return self._run("exp", count, [array])
-        out = np.empty((len(array), count), array.dtype)
+        out = np.empty((len(array), count), COMPLEX128 if is_complex(array) else FLOAT64)
         for result, row in zip(out, array):
             result[:] = self._run("exp", count, [row])
         return out
 
     def exp_ln(self, h: Series, n: Length = None) -> Doubles:
         """The logarithm of each coefficient of exp(h), also beyond a double's range.
-        h must be real, and not negative past h[0].
+        h must be real, and not negative past h[0]. It is rounded to doubles.
 
         >>> round(float(exp_ln([-5, 5], 501)[500]), 6)
         -1811.611502
         """
-        array = doubles(h, n)
+        array = rounded(doubles(h, n))
         if array.dtype.kind == "c":
             raise TypeError("exp_ln needs real coefficients, not complex ones")
         return self._unary("exp_ln", array, n)
@@ -257,11 +328,14 @@ class Context(Handle, ByFormula[Doubles]):
         [0.125, 0.375, 0.375, 0.125]
         """
         (exponent,) = doubles([e], None).tolist()
-        if not isinstance(exponent, float):
+        if isinstance(exponent, complex):
             raise TypeError(f"e must be a real number, not {type(e).__name__}")
-        if isinstance(e, numbers.Integral) and int(exponent) != int(e):
+        if isinstance(exponent, float):
+            return self._unary("pow", a, n, exponent)
+        if isinstance(e, numbers.Integral):
             raise ValueError("e is an integer that a double cannot hold exactly")
-        return self._unary("pow", a, n, exponent)
+        array = doubles(a, n)
+        return self._run_unrounded("pow", length(n, len(array)), [array], exponent)
 
 
 _shared = Context()

@@ -3,6 +3,7 @@
 import itertools
 import tracemalloc
 import warnings
+from decimal import Decimal
 from fractions import Fraction
 
 import flint
@@ -189,3 +190,37 @@ def test_a_wrapped_array_is_warned_of():
         warnings.simplefilter("error")
         assert ctx.exp(ctx.neg(ctx.log([1, 1], 4))).tolist() == [1, 998244352] * 2
         assert ctx.inv(np.array([1, 2**63], np.uint64))[1] == -(2**63) % 998244353
+
+
+@pytest.mark.parametrize("tenth", [Fraction(1, 10), Decimal("0.1")])
+def test_fractions_and_decimals_are_not_rounded_first(tenth):
+    f = [0, tenth, 2 * tenth, 7 * tenth]
+    tail = floating.formula("(1 - exp(4*(f-1)))/(1-x)", 201, inputs={"f": f})
+    assert tail[200] == pytest.approx(4.9049283327445765e-64, rel=1e-10, abs=0)
+    sums_to_zero = [tenth, 2 * tenth, -3 * tenth]
+    assert floating.div(sums_to_zero, [1, -1], 4)[2:].tolist() == [0, 0]
+    turned = floating.div(sums_to_zero, [1j, -1j], 3).tolist()
+    assert turned == pytest.approx([-0.1j, -0.3j, 0], rel=1e-10, abs=0)
+    scaled = floating.formula("c*f/(1-x)", 3, inputs={"f": sums_to_zero, "c": 1j}).tolist()
+    assert scaled == pytest.approx([0.1j, 0.3j, 0], rel=1e-10, abs=0)
+    with pytest.raises(fastexp.Error, match="constant term"):
+        floating.div([0, tenth], [0, 1])
+
+
+def test_long_integers_are_not_rounded_first():
+    for a in [2**60 + 1, 2**60], np.array([2**60 + 1, 2**60]):
+        assert floating.mul(a, [1, -1], 2)[1] == -1
+    assert floating.div([10**400], [10**399, 10**399], 2) == pytest.approx([10, -10])
+
+
+def test_an_exponent_is_not_rounded_first():
+    terms = floating.pow([1, 3, 3, 1], Fraction(1, 3), 4).tolist()
+    assert terms == pytest.approx([1, 1, 0, 0], rel=1e-10, abs=0)
+
+
+def test_only_fast_mode_leaves_noise():
+    right = pytest.approx(3.0**-100, rel=1e-10, abs=0)
+    context = floating.Context(fast=True)
+    assert context.div([1, -2], [3, -7, 2], 100)[99] != right
+    context.fast = False
+    assert context.div([1, -2], [3, -7, 2], 100)[99] == right
