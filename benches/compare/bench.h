@@ -136,5 +136,6 @@ void section_growth(void);
 void section_float(void);
 void section_float_lengths(void);
 void section_float_patterns(void);
+void section_checked(void);
 
 #endif

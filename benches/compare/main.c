@@ -26,6 +26,7 @@ static const struct {
     {"float", section_float, true},
     {"float-lengths", section_float_lengths, true},
     {"float-patterns", section_float_patterns, true},
+    {"checked", section_checked, true},
     {"grid", section_grid, true},
     {"algebraic", section_algebraic, true},
     {"integers", section_integers, true},
