@@ -1,4 +1,4 @@
-//! Both promises, on seeded mixtures of light and heavy tails, gaps, lattices and spikes.
+//! The promises, on seeded mixtures of light and heavy tails, gaps, lattices and spikes.
 //! `FLOAT_CASES` asks for more of them, and `--nocapture` shows the worst errors.
 
 mod common;
@@ -8,8 +8,8 @@ use fastexp::{Error, FloatContext};
 use num_complex::Complex64;
 
 use common::oracle::Random;
-use common::precise::{self, Precise, lift};
-use common::promises::{complex, each_is_right, is_as_good_as, is_right_in_norm, real};
+use common::precise::{self, Number, Precise, lift};
+use common::promises::{complex, each_is_right, first_wrong_term, is_as_good_as, is_right_in_norm, real};
 
 struct Case {
     name: String,
@@ -185,30 +185,33 @@ fn signed_recurrences() {
             case.between(0.5, 3.0),
             if is_complex { 3.0 * case.random.real() } else { 0.0 },
         );
-        let (n, c, ab) = (case.n / 2 + 1, &case.context, [&a[..], &b]);
-        let (result, truth, plain) = match function {
-            0 => (
-                either(n, ab, &|out, [a, _]| c.exp(out, a), &|out, [a, _]| c.exp_complex(out, a)),
-                precise::exp(&a, n),
-                precise::exp(&a, n),
-            ),
-            1 => (
-                either(n, ab, &|out, [a, b]| c.div(out, b, a), &|out, [a, b]| c.div_complex(out, b, a)),
-                precise::div(&lift(&b), &lift(&a), n),
-                precise::div(&b, &a, n),
-            ),
-            2 => (
-                either(n, ab, &|out, [a, _]| c.log(out, a), &|out, [a, _]| c.log_complex(out, a)),
-                precise::log(&a, n),
-                precise::log(&a, n),
-            ),
-            _ => (
-                either(n, ab, &|out, [a, _]| c.pow(out, a, e), &|out, [a, _]| c.pow_complex(out, a, e)),
-                precise::power(&a, e, n),
-                precise::power(&a, e, n),
-            ),
+        let n = case.n / 2 + 1;
+        let ab = [&a[..], &b];
+        let result = |c: &FloatContext| match function {
+            0 => either(n, ab, &|out, [a, _]| c.exp(out, a), &|out, [a, _]| c.exp_complex(out, a)),
+            1 => either(n, ab, &|out, [a, b]| c.div(out, b, a), &|out, [a, b]| c.div_complex(out, b, a)),
+            2 => either(n, ab, &|out, [a, _]| c.log(out, a), &|out, [a, _]| c.log_complex(out, a)),
+            _ => either(n, ab, &|out, [a, _]| c.pow(out, a, e), &|out, [a, _]| c.pow_complex(out, a, e)),
         };
-        is_as_good_as(&format!("{}, function {function}", case.name), result, &truth, &plain)
+        let (truth, plain) = match function {
+            0 => (precise::exp(&a, n), precise::exp(&a, n)),
+            1 => (precise::div(&lift(&b), &lift(&a), n), precise::div(&b, &a, n)),
+            2 => (precise::log(&a, n), precise::log(&a, n)),
+            _ => (precise::power(&a, e, n), precise::power(&a, e, n)),
+        };
+        let name = format!("{}, function {function}", case.name);
+
+        // The truth has 106 bits, which are enough where plain doubles keep a few.
+        let rounded: Vec<_> = truth.iter().map(|term: &Precise| term.rounded()).collect();
+        let keeps_digits = |(x, y): (&Complex64, &Complex64)| (x - y).norm() <= 1e-2 * y.norm();
+        let trusted = plain.iter().zip(&rounded).take_while(|&pair| keeps_digits(pair)).count();
+        if rounded.iter().all(|term| term.norm() < 1e300) {
+            let terms = result(&case.context).unwrap();
+            assert_eq!(first_wrong_term(&terms[..trusted], &rounded), None, "{name}");
+        }
+
+        case.context.set_fast(true);
+        is_as_good_as(&name, result(&case.context), &truth, &plain)
     });
 }
 
@@ -219,6 +222,7 @@ fn signed_products() {
         let (mut a, b) = (case.signed((10.0 / e as f64).min(0.5), is_complex), case.signed(1.0, is_complex));
         a[0] = (1.0 - (10.0 / e as f64).min(0.5)).into();
         a[1].re = -1e-3 / e as f64;
+        case.context.set_fast(true);
         let (Case { name, n, context: c, .. }, ab) = (&*case, [&a[..], &b]);
         let product =
             either(*n, ab, &|out, [a, b]| c.mul(out, a, b), &|out, [a, b]| c.mul_complex(out, a, b));

@@ -334,3 +334,12 @@ fn bell_numbers_modulo_small_primes() {
         assert!(bell.windows(p + 1).all(|b| b[p] % p as u64 == (b[0] + b[1]) % p as u64), "modulo {p}");
     }
 }
+
+/// The whole sum would take hours.
+#[test]
+fn a_sum_of_factorisations_can_be_cancelled() {
+    let mut context = IntContext::new().unwrap();
+    context.set_progress(Some(Box::new(|_| false)));
+    let outcome = context.formula(1, Formula::new("sum(k=1..10^6, phi(2^44 - k))"));
+    assert_eq!(outcome.unwrap_err().error(), Error::Cancelled);
+}

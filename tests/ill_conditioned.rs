@@ -228,14 +228,14 @@ fn quotients_with_a_common_factor() {
 /// Poles in a cluster make a filter whose recurrence loses many digits.
 #[test]
 fn narrow_filters() {
-    check("filter", 16, |draw| {
+    check("filter", 8, |draw| {
         let mut b = vec![Complex64::ONE];
-        for _ in 0..2 + draw.below(4) {
+        for _ in 0..3 + draw.below(3) {
             let pole = Complex64::from_polar(0.99 + 0.005 * draw.random.real(), 0.05 * draw.random.real());
             b = times(&b, &[1.0, -2.0 * pole.re, pole.norm_sqr()].map(Complex64::from));
         }
         let a = draw.polynomial(3, 1.0);
-        Problem { function: Function::Div, a, b, n: 30 + draw.below(30) }
+        Problem { function: Function::Div, a, b, n: 150 + draw.below(100) }
     });
 }
 
@@ -296,4 +296,28 @@ fn numbers_beyond_the_range_of_doubles() {
         let b = times(&b, &[Complex64::from(3.0)]);
         Problem { function: Function::Div, a, b, n: 20 + draw.below(40) }
     });
+}
+
+/// The coefficients are those of SciPy's butter(5, [0.01, 0.02], "band"), and the term is from ball arithmetic.
+#[test]
+fn a_butterworth_band_pass() {
+    let half = [9.092866114819477e-10, 0.0, -4.546433057409738e-09, 0.0, 9.092866114819476e-09];
+    let mirrored = half.iter().rev().map(|term| -term);
+    let numerator: Vec<f64> = half.into_iter().chain([0.0]).chain(mirrored).collect();
+    let denominator = [
+        1.0,
+        -9.88856868198951,
+        44.01286574952288,
+        -116.11339182353456,
+        201.07334785532345,
+        -238.81968355728654,
+        197.0259653939624,
+        -111.48598196788102,
+        41.408231142206645,
+        -9.11611239566171,
+        0.9033282853380001,
+    ];
+    let mut response = vec![0.0; 4000];
+    FloatContext::new().unwrap().div(&mut response, &numerator, &denominator).unwrap();
+    assert!((response[3002] / -0.057888432313667665 - 1.0).abs() < 1e-10, "{}", response[3002]);
 }

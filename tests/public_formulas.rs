@@ -3,8 +3,9 @@
 mod common;
 
 use fastexp::{FloatContext, Formula, IntContext};
+use num_complex::Complex64;
 use num_rational::BigRational;
-use num_traits::Zero;
+use num_traits::{ToPrimitive, Zero};
 
 use common::formulas::{assert_gives, exact, exact_with, fractions};
 
@@ -72,21 +73,49 @@ fn triangles_of_the_oeis() {
     });
 }
 
+/// A coefficient is a fraction, a double, or a complex number as Python writes it.
+fn coefficient(text: &str) -> Complex64 {
+    match text.parse::<BigRational>() {
+        Ok(fraction) => fraction.to_f64().unwrap().into(),
+        Err(_) => text.trim_matches(['(', ')']).parse().unwrap(),
+    }
+}
+
+fn with_powers<'a, T>(fields: &[&'a str]) -> Formula<'a, T> {
+    Formula::new(fields[2]).variables(fields[0]).at(fields[1]).powers(true)
+}
+
+/// A line has a variable, a point, a text, and its terms as pairs of a power and a coefficient.
+fn series_is_answered(fields: &[&str]) -> bool {
+    let text = fields[2];
+    let context = FloatContext::new().unwrap();
+    let mut real = [0.0; 64];
+    let mut complex = [[0.0; 2]; 64];
+    let (powers, terms) = if let Ok(powers) = context.expand(&mut real, with_powers(fields)) {
+        (powers, real.map(Complex64::from))
+    } else if let Ok(powers) = context.expand_complex(&mut complex, with_powers(fields)) {
+        (powers, complex.map(|[re, im]| Complex64::new(re, im)))
+    } else {
+        println!("refused: {text} at {}", fields[1]);
+        return false;
+    };
+    let mut expected = Vec::new();
+    for (power, term) in fields[3].split_whitespace().map(|pair| pair.split_once(':').unwrap()) {
+        let index = power.parse::<BigRational>().unwrap() * BigRational::from_integer(powers.root.into());
+        assert!(index.is_integer(), "{text}");
+        expected.resize((index.to_i64().unwrap() - powers.start) as usize, Complex64::ZERO);
+        expected.push(coefficient(term));
+    }
+    for (k, (own, right)) in terms.iter().zip(&expected).enumerate() {
+        assert!((own - right).norm() <= 1e-10 * right.norm(), "{text}, term {k}: {own}, not {right}");
+    }
+    true
+}
+
 #[test]
 #[ignore = "needs FORMULAS"]
-fn series_of_sympy() {
-    assert_share("sympy", 0.9, |fields| {
-        let (formula, mut terms) =
-            (Formula::new(fields[2]).variables(fields[0]).at(fields[1]).powers(true), [0.0; 64]);
-        let Ok(powers) = FloatContext::new().unwrap().expand(&mut terms, formula) else { return false };
-        let (mut expected, mut len) = ([0.0; 64], 0);
-        for (power, term) in fields[3].split(' ').map(|pair| pair.split_once(':').unwrap()) {
-            let index = power.parse::<BigRational>().unwrap() * BigRational::from_integer(powers.root.into());
-            assert!(index.is_integer(), "{}", fields[2]);
-            len = (i64::try_from(index.numer()).unwrap() - powers.start + 1) as usize;
-            expected[len - 1] = term.parse().unwrap();
-        }
-        common::formulas::assert_near(fields[2], &terms[..len], expected);
-        true
-    });
+fn series_of_other_systems() {
+    for file in ["sympy", "maxima-symja"] {
+        assert_share(file, 0.9, series_is_answered);
+    }
 }

@@ -14,7 +14,7 @@ use crate::memory::{Budget, List};
 
 /// Write k! times coefficient k. Inputs are not scaled.
 pub const FASTEXP_FORMULA_EGF: u32 = 1;
-/// In doubles, take one pass, with only each operation's own promise.
+/// In doubles, take one pass without a check, as fastexp_float_ctx_set_fast does for arrays.
 pub const FASTEXP_FORMULA_FAST: u32 = 2;
 /// For fastexp_expand_real: each coefficient is two numbers, its real and imaginary parts. Inputs stay real.
 pub const FASTEXP_FORMULA_COMPLEX: u32 = 4;
@@ -34,7 +34,7 @@ pub struct fastexp_request {
     pub first: u64,
     /// "s", or "z,t". Null takes them from the text.
     pub variables: *const c_char,
-    /// The point to expand at: a constant such as "pi/2", or "inf". Null is 0.
+    /// The point to expand at: a constant such as "pi/2", "inf" or "-inf". Null is 0.
     pub at: *const c_char,
     /// FASTEXP_FORMULA_ values.
     pub flags: u32,

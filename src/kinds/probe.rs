@@ -28,6 +28,8 @@ const MAX_RATIO_BITS: f64 = 1e6;
 /// The terms of a row that are looked at first, and the most that are looked at before it counts as zero.
 const FIRST_COLUMNS: usize = 32;
 const MAX_ROW_DEPTH: usize = 1 << 14;
+/// A row that would need more than that is refused if so many of its terms are zero.
+const DEPTH_BEFORE_REFUSAL: usize = 1 << 11;
 
 /// A random prime, with the first terms of the nodes that have been computed modulo it. A chain of definitions then
 /// takes linear time.
@@ -101,17 +103,31 @@ impl<'a> Probe<'a> {
         self.least_depth.max(2 * FIRST_COLUMNS + self.call.columns + named)
     }
 
-    /// The depth to look to, where rows that cannot be proven to be zero are about to be taken for that.
-    fn depth_for_zero(&mut self, graph: &Graph) -> Result<usize, Stop> {
-        let depth = self.row_depth(graph);
-        if depth > MAX_ROW_DEPTH + self.call.columns {
+    /// Looks ever deeper into rows that cannot be proven to be zero, while they are `in_doubt` at a depth. They count
+    /// as zero beyond the depth of the graph, and are refused if that is out of reach.
+    fn look_deeper(
+        &mut self,
+        graph: &Graph,
+        mut in_doubt: impl FnMut(usize) -> Result<bool, Fault>,
+    ) -> Result<(), Stop> {
+        let enough = self.row_depth(graph);
+        let is_in_reach = enough <= MAX_ROW_DEPTH + self.call.columns;
+        let last = if is_in_reach { enough } else { DEPTH_BEFORE_REFUSAL };
+        let mut depth = FIRST_COLUMNS;
+        while depth < last {
+            depth = last.min(8 * depth);
+            if !in_doubt(depth).map_err(|fault| fault.explain(graph))? {
+                return Ok(());
+            }
+        }
+        if !is_in_reach {
             let cause = format_args!(
                 "A term of this seems to be zero in the second variable, but that is not proven."
             );
             return Err(graph.place.refuse(Error::NoSeries, cause).into());
         }
-        self.shallowest_zero = self.shallowest_zero.min(depth);
-        Ok(depth)
+        self.shallowest_zero = self.shallowest_zero.min(enough);
+        Ok(())
     }
 
     fn optimize(&mut self, graph: &mut Graph, node: Id, is_generic: bool) -> Result<Id, Stop> {
@@ -152,9 +168,11 @@ impl<'a> Probe<'a> {
 
     fn fill_rows(&mut self, run: Modulo, words: &mut [u64], needs_all: bool) -> Result<(), Stop> {
         let explain = |fault: Fault| Stop::from(fault.explain(run.graph));
-        let first_in_doubt = leading_terms(run, words, FIRST_COLUMNS, None).map_err(explain)?;
-        let matters = |k: usize| needs_all || words[..k].iter().all(|&word| word == 0);
-        if !first_in_doubt.is_some_and(matters) {
+        let in_doubt = |words: &mut [u64], depth: usize| {
+            let first_in_doubt = leading_terms(run, words, depth, None)?;
+            Ok(first_in_doubt.is_some_and(|k| needs_all || words[..k].iter().all(|&word| word == 0)))
+        };
+        if !in_doubt(words, FIRST_COLUMNS).map_err(explain)? {
             return Ok(());
         }
         // A rational function of the second variable is zero if its value at a random point is.
@@ -165,9 +183,7 @@ impl<'a> Probe<'a> {
             }
             Err(_) => {}
         }
-        let depth = self.depth_for_zero(run.graph)?;
-        leading_terms(run, words, depth, None).map_err(explain)?;
-        Ok(())
+        self.look_deeper(run.graph, |depth| in_doubt(words, depth))
     }
 
     /// Which of the first terms or rows of a node with irrational constants are not zero.
@@ -182,12 +198,18 @@ impl<'a> Probe<'a> {
             (true, false) => program.len().min(FIRST_COLUMNS),
             (true, true) => FIRST_COLUMNS / 2,
         };
-        let mut task = Task { call: self.call, graph, program, columns };
+        let task = Task { call: self.call, graph, program, columns };
+        let in_doubt = |findings: &[Finding]| {
+            let mut relevant =
+                findings.iter().take_while(|&&finding| needs_all || finding != Finding::NonZero);
+            relevant.any(|&finding| finding == Finding::ZeroSoFar)
+        };
         let mut findings = search::findings(task, needs_all).map_err(|fault| fault.explain(graph))?;
-        let mut relevant = findings.iter().take_while(|&&finding| needs_all || finding != Finding::NonZero);
-        if graph[program.root()].has_rows && relevant.any(|&finding| finding == Finding::ZeroSoFar) {
-            task.columns = self.depth_for_zero(graph)?;
-            findings = search::findings(task, needs_all).map_err(|fault| fault.explain(graph))?;
+        if graph[program.root()].has_rows && in_doubt(&findings) {
+            self.look_deeper(graph, |columns| {
+                findings = search::findings(Task { columns, ..task }, needs_all)?;
+                Ok(in_doubt(&findings))
+            })?;
         }
         Ok(support(findings.iter().map(|&finding| finding == Finding::NonZero)))
     }

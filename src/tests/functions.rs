@@ -108,7 +108,7 @@ proptest! {
         if m.is_multiple_of(2) {
             prop_assert_eq!(context.sqrt(&mut [0], &a), Err(Error::NotInvertible));
         } else if n > 2 * half_order {
-            let expected = ring.sqrt(&a[2 * half_order..a.len().min(n)], first, len);
+            let expected = ring.sqrt(&a[2 * half_order..a.len().min(n + half_order)], first, len);
             prop_assert!(output(n, |out| context.sqrt(out, &a)) == [vec![0; half_order], expected].concat());
         }
     }

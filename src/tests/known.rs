@@ -12,7 +12,9 @@ fn square_roots() {
     assert_eq!(sqrt(P, &[4, 1], 2), [2, 748_683_265]);
     assert_eq!(sqrt(29, &[1, 1], 30)[29], 14);
     assert_eq!(sqrt(101, &[0, 0, 1, 2, 1], 5), [0, 1, 1, 0, 0]);
-    assert_eq!(sqrt(101, &[0, 0, 0, 5], 3), [0; 3]);
+    assert_eq!(sqrt(101, &[0, 0, 1, 2, 1], 3), [0, 1, 1]);
+    assert_eq!(sqrt(101, &[0, 0, 0, 0, 4], 3), [0, 0, 2]);
+    assert_eq!(sqrt(101, &[0, 0, 0, 0, 0, 5], 2), [0; 2]);
     for (m, a, error) in
         [(P, [0, 1], Error::NoRoot), (P, [3, 1], Error::NoRoot), (35, [4, 1], Error::ConstantTerm)]
     {

@@ -1,4 +1,4 @@
-//! The two promises of `docs/floating-point.md`, as assertions. Each returns its worst error.
+//! The promises of `docs/floating-point.md`, as assertions. Each returns its worst error.
 
 use fastexp::Error;
 use num_complex::Complex64;
@@ -93,6 +93,6 @@ pub fn first_wrong_term(terms: &[Complex64], truth: &[Complex64]) -> Option<Stri
         let beside = || nearest(&mut truth[..k].iter().rev()).min(nearest(&mut truth[k + 1..].iter()));
         error <= 1e-10 * truth[k].norm() + 1e-323 || error <= 1e-10 * beside()
     };
-    let k = (0..truth.len()).find(|&k| !is_right(k))?;
+    let k = (0..terms.len()).find(|&k| !is_right(k))?;
     Some(format!("term {k} is {:e}, not {:e}", terms[k], truth[k]))
 }

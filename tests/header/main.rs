@@ -25,6 +25,7 @@ fn julia_type(function: &str, declaration: &str) -> &'static str {
     match (base, declaration.matches('*').count()) {
         ("void", 0) => "Cvoid",
         ("fastexp_status", 0) => "Int32",
+        ("int", 0) => "Cint",
         ("uint32_t", 0) => "UInt32",
         ("uint64_t", 0) => "UInt64",
         ("int64_t", 0) => "Int64",
@@ -39,7 +40,7 @@ fn julia_type(function: &str, declaration: &str) -> &'static str {
         ("size_t", 0) => "Csize_t",
         ("char", 1) => "Cstring",
         ("uint64_t", 1) => "Ptr{UInt64}",
-        ("double", 1) if function.ends_with("cf64") => "Ptr{ComplexF64}",
+        ("double", 1) if function.contains("cf64") => "Ptr{ComplexF64}",
         ("double", 1) => "Ptr{Float64}",
         ("fastexp_ctx" | "fastexp_float_ctx" | "fastexp_int_ctx" | "fastexp_ints", 1) => "Ptr{Cvoid}",
         ("fastexp_ctx" | "fastexp_float_ctx" | "fastexp_int_ctx" | "fastexp_ints", 2) => "Ref{Ptr{Cvoid}}",

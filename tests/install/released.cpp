@@ -168,4 +168,10 @@ FUNCTION(fastexp_expand_cf64, expand_f64);
 FUNCTION(fastexp_expand_int, expand_int);
 FUNCTION(fastexp_expand_real, expand_real);
 
+using expand_f64_of_int = expand<fastexp_named_int, const float_ctx *, double *>;
+
+FUNCTION(fastexp_expand_f64_of_int, expand_f64_of_int);
+FUNCTION(fastexp_expand_cf64_of_int, expand_f64_of_int);
+FUNCTION(fastexp_float_ctx_set_fast, int32_t(float_ctx *, int));
+
 int main() {}

@@ -70,6 +70,11 @@ impl<'s> Estimates<'s> {
     /// Whether a `result` is right, by its agreement with the `other` one of a run with noise.
     fn agree<T: Scalar>(&mut self, result: Terms<T>, other: Terms<T>) -> bool {
         self.fill(result, result.iter().zip(other.iter()).map(|(x, y)| (x + -y).exponent));
+        self.are_agreed()
+    }
+
+    /// Whether all terms are right, where the errors are the differences of two runs.
+    fn are_agreed(&self) -> bool {
         let goal = self.goal(AGREEING_BITS);
         let terms = &*self.terms;
         let is_close = |error: i64, size: i64| error <= goal.floor.max(size - CLOSELY_AGREEING_BITS);

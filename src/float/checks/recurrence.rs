@@ -24,6 +24,9 @@ const DIRECT_PRODUCTS: usize = 1 << 21;
 /// The most corrections. Each has to gain so many bits.
 const MAX_CORRECTIONS: usize = 6;
 const LEAST_GAIN: i64 = 8;
+/// A residual gets noise this many bits below itself. That outweighs the roundings of its own solution, so a
+/// correction shows how far it may be off.
+const RESIDUAL_NOISE_BITS: i64 = 47;
 
 /// A recurrence, with its kernel as the caller gave it.
 #[derive(Clone, Copy)]
@@ -66,22 +69,26 @@ impl<T: Scalar> Problem<'_, T> {
         let errors = &mut other;
         let noise = Noise::new(1);
         let mut least_lack = i64::MAX;
-        for _ in 0..MAX_CORRECTIONS {
+        for round in 0..MAX_CORRECTIONS {
             self.residual(tools, errors, [r.terms(), f.terms()], &noise, scratch.nested())?;
             if errors.terms().trim().len() == 0 {
                 return Ok(());
             }
+            errors.update(|_, term| term.with_noise_below(RESIDUAL_NOISE_BITS, &noise));
             self.run(tools, errors, kernel.terms(), Pass::Careful, scratch.nested())?;
             let (corrected, corrections) = (&mut *f, errors.terms());
             vectorized!(tools.backend, corrected.update(|k, term| term + corrections.at(k)));
             estimates.fill(f.terms(), errors.exponents.iter().copied());
-            let Some(lack) = estimates.unsettled().map(|(_, lack)| lack).max() else {
+            let lack = estimates.unsettled().map(|(_, lack)| lack).max();
+            // A later correction may be the difference of two noises, which can be small by chance.
+            if lack.is_none() && (round == 0 || estimates.are_agreed()) {
                 estimates.clear_noise(f);
                 return Ok(());
-            };
+            }
             if estimates.overflows() {
                 return Ok(());
             }
+            let lack = lack.unwrap_or(-LEAST_GAIN);
             if lack > least_lack - LEAST_GAIN {
                 break;
             }

@@ -112,7 +112,13 @@ impl<T: Scalar> Wide<T> {
     /// With noise of up to four units in the last place of each part, which is as much as eight roundings.
     #[inline(always)]
     pub fn with_noise(self, noise: &Noise) -> Self {
-        let noisy = |part: f64, _| part + part * two_to(-50) * noise.signed();
+        self.with_noise_below(50, noise)
+    }
+
+    /// With noise that is so many `bits` below each part.
+    #[inline(always)]
+    pub fn with_noise_below(self, bits: i64, noise: &Noise) -> Self {
+        let noisy = |part: f64, _| part + part * two_to(-bits) * noise.signed();
         Self::new(self.mantissa.zip(self.mantissa, noisy), self.exponent)
     }
 
