@@ -6,7 +6,8 @@
  *             Coefficients go lowest first, and modular ones must be below the modulus.
  * Lengths     n is the number of coefficients written: a result is taken modulo x^n. A shorter
  *             input counts as padded with zeros, and of a longer one only the first n terms are
- *             read. n = 0 succeeds and writes nothing. A pointer may be null if its length is 0.
+ *             read, unless a function says otherwise. n = 0 succeeds and writes nothing. A pointer
+ *             may be null if its length is 0.
  * Overlap     An output may overlap an input in any way. What it held before does not matter.
  * Errors      On any status but FASTEXP_OK the outputs are untouched and the context stays usable.
  *             Nothing aborts, unwinds into the caller, or keeps state outside a context.
@@ -16,13 +17,16 @@
  * Threads     Any number of threads may compute with one context at once. The setters and _free need
  *             it to themselves. No thread is started unless fastexp_ctx_set_threads asks for one.
  * Memory      A context keeps its tables and scratch, so a repeated one-thread call of the same size
- *             allocates nothing, unless it is over the integers or a formula.
+ *             allocates nothing, unless it is over the integers or a formula, or needs more
+ *             precision than doubles have.
  * Results     Modular and integer results are exact, and the same on every backend, algorithm and
  *             thread count. Modular ones are fully reduced.
- * Doubles     Where no terms cancel, each coefficient is right to 1e-10 of itself, however small. That
- *             covers exp with h[1], h[2], ... >= 0; mul and whole powers e >= 0 of terms >= 0; and, for a
- *             divisor that is positive at 0 and <= 0 after it, inv, negative powers and div of terms >= 0.
- *             A formula keeps that promise whatever cancels. docs/floating-point.md has the promises in full.
+ * Doubles     Each coefficient is right to 1e-10 of itself, however small and whatever cancels, or the
+ *             call returns FASTEXP_ERR_PRECISION. Inputs count as the exact numbers that they hold.
+ *             The exceptions: a coefficient that is smaller than its nearest non-zero neighbours on both
+ *             sides may be right only to 1e-10 of the smaller of them; a complex one is judged as a whole;
+ *             one below 2^-1022 has fewer digits; and fast mode, if asked for, does not check. The errors
+ *             are estimated, not proven. docs/floating-point.md has the method.
  *
  * cbindgen generates this file from src/ffi; `make header` refreshes it.
  */
@@ -40,7 +44,7 @@
 /* Write k! times coefficient k. Inputs are not scaled. */
 #define FASTEXP_FORMULA_EGF 1
 
-/* In doubles, take one pass, with only each operation's own promise. */
+/* In doubles, take one pass without a check, as fastexp_float_ctx_set_fast does for arrays. */
 #define FASTEXP_FORMULA_FAST 2
 
 /* For fastexp_expand_real: each coefficient is two numbers, its real and imaginary parts. Inputs stay real. */
@@ -147,7 +151,7 @@ typedef struct fastexp_request {
    */
   const char *variables;
   /*
-   The point to expand at: a constant such as "pi/2", or "inf". Null is 0.
+   The point to expand at: a constant such as "pi/2", "inf" or "-inf". Null is 0.
    */
   const char *at;
   /*
@@ -397,9 +401,9 @@ fastexp_status fastexp_power_sums_u64(const struct fastexp_ctx *ctx,
 
 /* ==== Roots, composition and elementary functions modulo the modulus ==== */
 
-/* Writes a square root of the polynomial of the first n terms of a. The modulus must be odd. If the
- * lowest term is c x^v, the root starts with r x^(v/2), where r is the smaller root of c. An odd v or a
- * c that is no square gets FASTEXP_ERR_NO_ROOT. Modulo a composite number c must be 1. */
+/* Writes a square root of a. The modulus must be odd. If the lowest term is c x^v, the root starts with
+ * r x^(v/2), where r is the smaller root of c, and n + v/2 terms of a are read. An odd v below 2n or a c that
+ * is no square gets FASTEXP_ERR_NO_ROOT. Modulo a composite number c must be 1. */
 fastexp_status fastexp_sqrt_u64(const struct fastexp_ctx *ctx,
                                 uint64_t *out,
                                 size_t n,
@@ -452,6 +456,12 @@ void fastexp_float_ctx_free(struct fastexp_float_ctx *ctx);
 
 /* As fastexp_ctx_set_memory_limit, for the roots and scratch of a floating-point context. */
 fastexp_status fastexp_float_ctx_set_memory_limit(struct fastexp_float_ctx *ctx, size_t bytes);
+
+/* With fast != 0, the functions on arrays take one pass without a check. Each coefficient is then right only where
+ * no terms cancel. Elsewhere errors are small beside the largest terms. The default is 0. A formula takes
+ * FASTEXP_FORMULA_FAST instead. */
+fastexp_status fastexp_float_ctx_set_fast(struct fastexp_float_ctx *ctx,
+                                          int fast);
 
 /* ==== Series in floating point ==== */
 
@@ -664,6 +674,25 @@ fastexp_status fastexp_expand_cf64(const struct fastexp_float_ctx *ctx,
                                    const struct fastexp_named_f64 *inputs,
                                    size_t count,
                                    struct fastexp_why *why);
+
+/* As fastexp_expand_f64, for inputs that are any fractions. They count as the exact numbers that they are: 1/10 is
+ * not rounded first, and may be beyond a double's range. */
+fastexp_status fastexp_expand_f64_of_int(const struct fastexp_float_ctx *ctx,
+                                         double *out,
+                                         struct fastexp_powers *powers,
+                                         const struct fastexp_request *request,
+                                         const struct fastexp_named_int *inputs,
+                                         size_t count,
+                                         struct fastexp_why *why);
+
+/* As fastexp_expand_cf64, for inputs that are any fractions. They count as the exact numbers that they are. */
+fastexp_status fastexp_expand_cf64_of_int(const struct fastexp_float_ctx *ctx,
+                                          double *out,
+                                          struct fastexp_powers *powers,
+                                          const struct fastexp_request *request,
+                                          const struct fastexp_named_int *inputs,
+                                          size_t count,
+                                          struct fastexp_why *why);
 
 /* The same over the rationals. It stores two results, in lowest terms and with positive denominators. They
  * are wrong with a chance below 2^-64. */
