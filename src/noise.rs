@@ -2,6 +2,10 @@
 
 use std::cell::Cell;
 
+/// A checking run computes its result times this. A sum that cancels is a multiple of the last place of its terms, and
+/// would often be the same multiple in both runs.
+pub const RESCALE: f64 = std::f64::consts::SQRT_2;
+
 pub struct Noise(Cell<u64>);
 
 impl Noise {
@@ -21,7 +25,34 @@ impl Noise {
     /// From 1/4 to 1 in size, with either sign.
     #[inline(always)]
     pub fn signed(&self) -> f64 {
-        let x = self.word() as i64 as f64 / i64::MAX as f64;
-        0.25f64.copysign(x) + 0.75 * x
+        away_from_zero((self.word() >> 32) as u32)
     }
+
+    /// Numbers for a whole array.
+    #[inline(always)]
+    pub fn table(&self) -> NoiseTable {
+        NoiseTable(self.word() as u32)
+    }
+}
+
+/// Random numbers by index. None waits for another, so a loop over them vectorises.
+#[derive(Clone, Copy)]
+pub struct NoiseTable(u32);
+
+impl NoiseTable {
+    /// As [`Noise::signed`].
+    #[inline(always)]
+    pub fn signed(self, index: usize) -> f64 {
+        let mut bits = (index as u32).wrapping_mul(0x9e37_79b9).wrapping_add(self.0);
+        for factor in [0x85eb_ca6b, 0xc2b2_ae35] {
+            bits = (bits ^ bits >> 16).wrapping_mul(factor);
+        }
+        away_from_zero(bits)
+    }
+}
+
+#[inline(always)]
+fn away_from_zero(bits: u32) -> f64 {
+    let x = f64::from(bits as i32) / -f64::from(i32::MIN);
+    0.25f64.copysign(x) + 0.75 * x
 }

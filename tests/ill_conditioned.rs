@@ -12,7 +12,7 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
 use common::oracle::Random;
-use common::promises::first_wrong_term;
+use common::promises::{complex, first_wrong_term};
 
 type Exact = Complex<BigRational>;
 
@@ -320,4 +320,51 @@ fn a_butterworth_band_pass() {
     let mut response = vec![0.0; 4000];
     FloatContext::new().unwrap().div(&mut response, &numerator, &denominator).unwrap();
     assert!((response[3002] / -0.057888432313667665 - 1.0).abs() < 1e-10, "{}", response[3002]);
+}
+
+/// Plain doubles round these to an exact zero, or to the same wrong number in any run.
+#[test]
+fn roundings_that_look_exact() {
+    let near_one = 1.0 + f64::EPSILON;
+    let cases: [(Function, &[f64], &[f64], usize); 9] = [
+        (Function::Div, &[1.0, -0.1, -0.2, -0.7], &[1.0, -1.0], 12),
+        (Function::Div, &[0.1, -0.1 * 3.0], &[1.0, -3.0], 60),
+        (Function::Div, &[1.0, -1.0 / 3.0], &[3.0, -1.0], 9),
+        (Function::Div, &[1.0, 1e-200, -1.0], &[1.0, -1.0], 8),
+        (Function::Pow(1.0 / 3.0), &[1.0, -3.0, 3.0, -1.0], &[], 12),
+        (Function::Pow(near_one), &[1.0, 0.1, 0.1], &[], 4),
+        (Function::Pow(near_one), &[1.0, 0.6, 0.1, 0.3, 0.7, 0.1], &[], 7),
+        (Function::Pow(1.0 + 2f64.powi(-24)), &[1.0, 0.1, 0.7], &[], 4),
+        (Function::Pow(2.0 + 2f64.powi(-30)), &[1.0, 0.1, 0.1], &[], 6),
+    ];
+    for (function, a, b, n) in cases {
+        let problem = Problem { function, a: complex(a), b: complex(b), n };
+        for as_formula in [false, true] {
+            assert_eq!(problem.complaint(&problem.truth(), as_formula), None, "{problem:?}");
+        }
+    }
+}
+
+/// The input is adjusted until the last term of the result is only what rounding has left.
+#[test]
+fn a_last_term_that_cancels() {
+    check("last term", 200, |draw| {
+        let n = 7 + draw.below(6);
+        let function = [
+            Function::Mul,
+            Function::Div,
+            Function::Exp,
+            Function::Log,
+            Function::Pow(2.0),
+            Function::Pow(0.5),
+        ][draw.below(6)];
+        let mut series = || (0..n).map(|_| draw.number(1.0) * 0.7).collect::<Vec<_>>();
+        let mut problem = Problem { function, a: series(), b: series(), n };
+        problem.a[0] = if matches!(function, Function::Exp) { Complex64::ZERO } else { Complex64::ONE };
+        problem.b[0] = Complex64::ONE;
+        problem.a[n - 1] = Complex64::ZERO;
+        let slope = if let Function::Pow(e) = function { e } else { 1.0 };
+        problem.a[n - 1] = -problem.truth()[n - 1] / slope;
+        problem
+    });
 }

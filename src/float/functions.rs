@@ -137,6 +137,7 @@ fn exp_of_the_rest<'s, T: Scalar>(
     mut scratch: Scratch<'s>,
 ) -> Result<Series<'s, T>> {
     let mut f = Series::over(lattice.front(out), &mut scratch)?;
+    import(tools, &mut f, [T::ONE].iter());
     operations::exp(tools, &mut f, &mut lattice.import(tools, h, &mut scratch)?, floor, scratch)?;
     Ok(f)
 }
@@ -160,7 +161,7 @@ fn exp_in_plain<T: Scalar>(
         }
         let fits = scale.exponent.abs() < DEPTH
             && total_size(dh) < two_to(CEILING)
-            && recurrence(f, 1, dh, |k| Equation::Exp.divisor(k)) == f.len()
+            && recurrence(f, 1, dh, |sum, k| sum / Equation::<T>::Exp.divisor(k)) == f.len()
             && (!needs_check || is_far_above_its_errors(f, dh));
         let scale = scale.narrow();
         f.iter_mut().for_each(|x| *x *= scale);
@@ -180,7 +181,7 @@ fn is_far_above_its_errors<T: Scalar>(f: &[T], dh: &[T]) -> bool {
     }
     // A term in a dip need only be right beside the smaller of its neighbours.
     let beside = |k: usize| f.get(k + 1).map_or(0.0, |next| next.size().min(f[k - 1].size()));
-    recurrence(sizes, 1, kernel, |k| Equation::Exp.divisor(k)) == f.len()
+    recurrence(sizes, 1, kernel, |sum, k| sum * Equation::<f64>::Exp.divisor(k).recip()) == f.len()
         && (1..f.len()).all(|k| sizes[k] <= MAX_SIZES * f[k].size() || sizes[k] <= MAX_SIZES * beside(k))
 }
 
@@ -285,6 +286,7 @@ fn pow_by_recurrence<T: Scalar>(
     let (lattice, scale) = (Lattice::new(0, [a]), constant::power(Wide::of(a[0]), e));
     let mut f = Series::over(lattice.front(out), &mut scratch)?;
     let mut a = lattice.import(tools, a, &mut scratch)?;
+    import(tools, &mut f, [T::ONE].iter());
     operations::power_of_rest(tools, &mut f, &mut a, e, UNDERFLOW - scale.exponent, scratch)?;
     export(tools, f, move |term| (term * scale).narrow());
     lattice.spread(out, T::zero());

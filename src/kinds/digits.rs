@@ -136,7 +136,7 @@ impl<'a> Ladder<'_, 'a> {
         let is_for_doubles = self.goal.floor > NOTHING;
         // An error that falls in step with the precision may still end above the largest double.
         let least_error = now.worst_error as f64 - 2.0 * gain_per_bit * (most - now.bits) as f64;
-        if is_for_doubles && gain_per_bit > 0.5 && least_error > f64::MAX_EXP.into() {
+        if is_for_doubles && gain_per_bit > 0.5 && least_error > f64::from(f64::MAX_EXP) {
             return true;
         }
         // Noise that only sinks is a zero that cannot be proven. In doubles it ends below the floor.

@@ -25,6 +25,9 @@ pub use crate::float::CAPABILITIES;
 const FLOOR: i64 = -1080;
 /// The two runs may differ by 3e-11 of a term, and by 2e-12 of an early one, which few errors have reached.
 const GOAL: Goal = Goal { bits: [36, 40], floor: FLOOR, allows_dips: true, allows_gaps: false };
+/// Where no signs meet, errors only add up along the index, and noise is about ten times as large as a rounding. So
+/// two noisy runs may each be off by about the promise.
+const GOAL_WITHOUT_SIGNS: Goal = Goal { bits: [33, 40], ..GOAL };
 /// So many roundings add up to 1e-10.
 const MAX_ROUNDINGS: f64 = 9e5;
 /// So many roundings leave a term too small to show.
@@ -116,7 +119,15 @@ impl Doubles<'_> {
         let terms = List::collect(terms.iter().copied(), call.budget())?;
         let mut estimates =
             List::collect(terms.iter().map(|&x| Term::new(plain.size(x), None)), call.budget())?;
-        for seed in 0..1 + u64::from(terms.len() <= SHORT) {
+        let has_no_signs = plain.review.gain().is_some();
+        let mut goal = GOAL;
+        for seed in 0..2 {
+            if seed > 0 && terms.len() > SHORT {
+                if !has_no_signs || GOAL.unsettled(&estimates).next().is_none() {
+                    break;
+                }
+                goal = GOAL_WITHOUT_SIGNS;
+            }
             let noisy = kind(Review::with_noise(Noise::new(seed)));
             let mut later = scratch.nested();
             let others = program.run(&noisy, graph, &mut later)?;
@@ -128,14 +139,14 @@ impl Doubles<'_> {
                 estimate.error = estimate.error.max(plain.size(x + -y).unwrap_or(estimate.error));
             }
         }
-        if GOAL.unsettled(&estimates).any(|(k, _)| estimates[k].is_noise()) {
+        if goal.unsettled(&estimates).any(|(k, _)| estimates[k].is_noise()) {
             Zeros::apply(&zeros.find(call, graph, program)?, &mut estimates);
         }
         out.iter_mut()
             .zip(estimates.iter())
             .filter(|(_, term)| term.is_zero() || term.is_noise())
             .for_each(|(out, _)| *out = T::ZERO);
-        Ok(GOAL.unsettled(&estimates).next().is_none())
+        Ok(goal.unsettled(&estimates).next().is_none())
     }
 }
 

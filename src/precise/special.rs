@@ -27,8 +27,15 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
     if distance > MAX_DISTANCE {
         return Err(Error::Precision);
     }
-    let (bernoulli, end) =
-        (bernoulli_numbers(kind, count)?, (2 * count + out.len()) as i64 + distance as i64);
+    let end = (2 * count + out.len()) as i64 + distance as i64;
+    // Far to the right, a few terms of the first sum are all of ζ.
+    let is_enough = |&end: &i64| {
+        let log_end = (end as f64).log2();
+        let lost_bits = out.len() as f64 * log_end.log2() + re.hypot(im).log2() + 16.0;
+        function == Special::Zeta && (re - 1.0) * (log_end - 1.0) >= bits as f64 + lost_bits
+    };
+    let (count, end) = (3..end).find(is_enough).map_or((count, end), |short_end| (1, short_end));
+    let bernoulli = bernoulli_numbers(kind, count)?;
     let (far, term) = (kind.add(c, kind.whole(end)), List::filled(Precise::ZERO, out.len(), budget)?);
     kind.reals.has_cancelled.set(true);
     out.fill(Precise::ZERO);

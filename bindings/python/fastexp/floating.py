@@ -99,7 +99,9 @@ def _as_fractions(request: Request, arrays: Mapping[str, Doubles]) -> Fractions:
         if is_complex(array):
             parts[f"{name}RealPart"] = [x.real for x in terms]
             parts[f"{name}ImaginaryPart"] = [x.imag for x in terms]
-            request.definitions += f"\n{name} = {name}RealPart + I*{name}ImaginaryPart"
+            # An input may be called I.
+            imaginary = f"(-1)^(1/2)*{name}ImaginaryPart"
+            request.definitions += f"\n{name} = {name}RealPart + {imaginary}"
         else:
             parts[name] = terms
     return Fractions(parts, _ratio)

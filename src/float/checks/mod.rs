@@ -28,17 +28,26 @@ const NEIGHBOURS: usize = 16;
 /// A term this many bits above the floor is too large for a double, even once it is divided by its index.
 const OVERFLOW_BITS: i64 = 2150;
 
+/// Whether a series has a zero that rounding may have made: any but those after it has sunk to 2^floor.
+fn has_doubtful_zero<T: Scalar>(terms: Terms<T>, floor: i64) -> bool {
+    let has_sunk = terms.trim().exponents.last().is_some_and(|&last| last < floor + wide::LAST_BITS);
+    let end = if has_sunk { terms.trim().end() } else { terms.end() };
+    terms.clip(0..end).exponents.iter().fold(false, |any, &size| any | (size == wide::NOTHING))
+}
+
 /// The size and the error of each term of a result.
 struct Estimates<'s> {
     terms: &'s mut [Term],
     backend: Backend,
     /// The operation may have left out what is below 2^floor.
     floor: i64,
+    /// Each term with an error above that has at least so many right bits. That spares most results a closer look.
+    least_bits: i64,
 }
 
 impl<'s> Estimates<'s> {
     fn new(backend: Backend, len: usize, floor: i64, scratch: &mut Scratch<'s>) -> Result<Self> {
-        Ok(Self { terms: scratch.take(len)?, backend, floor })
+        Ok(Self { terms: scratch.take(len)?, backend, floor, least_bits: i64::MIN })
     }
 
     fn term(size: i64, error: i64) -> Term {
@@ -50,10 +59,14 @@ impl<'s> Estimates<'s> {
     #[inline(always)]
     fn fill<T: Scalar>(&mut self, result: Terms<T>, errors: impl Iterator<Item = i64>) {
         let terms = &mut *self.terms;
-        vectorized!(self.backend, {
+        let floor = self.floor;
+        self.least_bits = vectorized!(self.backend, {
+            let mut least_bits = i64::MAX;
             for (term, (&size, error)) in terms.iter_mut().zip(result.exponents.iter().zip(errors)) {
                 *term = Self::term(size, error);
+                least_bits = least_bits.min(if error <= floor { i64::MAX } else { size - error });
             }
+            least_bits
         });
     }
 
@@ -64,26 +77,39 @@ impl<'s> Estimates<'s> {
 
     /// The terms whose errors are beyond the promise, each with the bits that it lacks.
     fn unsettled(&self) -> impl Iterator<Item = (usize, i64)> {
-        self.goal(BOUNDED_BITS).unsettled(self.terms)
+        self.beyond(self.goal(BOUNDED_BITS))
     }
 
-    /// Whether a `result` is right, by its agreement with the `other` one of a run with noise.
-    fn agree<T: Scalar>(&mut self, result: Terms<T>, other: Terms<T>) -> bool {
-        self.fill(result, result.iter().zip(other.iter()).map(|(x, y)| (x + -y).exponent));
-        self.are_agreed()
+    fn beyond(&self, goal: Goal) -> impl Iterator<Item = (usize, i64)> {
+        goal.unsettled(if self.least_bits >= goal.bits[0] { &[] } else { self.terms })
+    }
+
+    /// Whether a `result` is right, by its agreement with the `other` one of a run with noise. Its terms that are only
+    /// noise then become zero.
+    fn accept<T: Scalar>(&mut self, result: &mut Series<T>, other: Terms<T>) -> bool {
+        let differences = result.terms().iter().zip(other.iter()).map(|(x, y)| (x + -y).exponent);
+        self.fill(result.terms(), differences);
+        let is_right = self.are_close();
+        if is_right {
+            self.clear_noise(result);
+        }
+        is_right
     }
 
     /// Whether all terms are right, where the errors are the differences of two runs.
-    fn are_agreed(&self) -> bool {
+    fn are_close(&self) -> bool {
+        if self.least_bits >= CLOSELY_AGREEING_BITS {
+            return true;
+        }
         let goal = self.goal(AGREEING_BITS);
         let terms = &*self.terms;
-        let is_close = |error: i64, size: i64| error <= goal.floor.max(size - CLOSELY_AGREEING_BITS);
-        let largest = |range| clip(terms, range).iter().map(|term| term.size).max().unwrap_or(NOTHING);
-        let beside =
-            |k: usize| largest(k.saturating_sub(NEIGHBOURS)..k).min(largest(k + 1..k + 1 + NEIGHBOURS));
-        let is_close_at =
-            |k: usize| is_close(terms[k].error, terms[k].size) || is_close(terms[k].error, beside(k));
-        (0..terms.len()).all(is_close_at) && goal.unsettled(terms).next().is_none()
+        let is_close_at = |k: usize| {
+            let hides_error = |term: &Term| terms[k].error <= term.size - CLOSELY_AGREEING_BITS;
+            let before = || clip(terms, k.saturating_sub(NEIGHBOURS)..k).iter().rev().any(hides_error);
+            let after = || clip(terms, k + 1..k + 1 + NEIGHBOURS).iter().any(hides_error);
+            hides_error(&terms[k]) || terms[k].error <= goal.floor || before() && after()
+        };
+        (0..terms.len()).all(is_close_at) && self.beyond(goal).next().is_none()
     }
 
     /// Whether a term is known to be too large for a double. The call fails then, whatever the other terms are.
@@ -95,6 +121,9 @@ impl<'s> Estimates<'s> {
 
     /// Writes zero for each term that is only noise.
     fn clear_noise<T: Scalar>(&self, result: &mut Series<T>) {
+        if self.least_bits >= BOUNDED_BITS {
+            return;
+        }
         for (k, _) in self.terms.iter().enumerate().filter(|(_, term)| term.is_noise()) {
             result.set(k, Wide::ZERO);
         }

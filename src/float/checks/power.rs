@@ -1,8 +1,8 @@
 //! Whole powers with signs, which run a second time with noise.
 
-use super::{Estimates, proof};
+use super::{Estimates, has_doubtful_zero, proof};
 use crate::error::{Error, Result};
-use crate::float::numbers::wide::Series;
+use crate::float::numbers::wide::{LAST_BITS, NOTHING, Series, Wide};
 use crate::float::solvers::power::{self, Squaring};
 use crate::float::{Scalar, Tools};
 use crate::memory::Scratch;
@@ -21,14 +21,27 @@ pub fn pow<T: Scalar>(
     if !is_deep && proof::power_has_one_sign(a.terms()) {
         return power::pow(tools, out, a, e, floor, scratch);
     }
-    let mut other = Series::new(out.len(), &mut scratch)?;
-    let mut estimates = Estimates::new(tools.backend, out.len(), floor, &mut scratch)?;
+    // The power of a polynomial ends.
+    let len = ((a.terms().trim().end() - 1) as f64 * e + 1.0).min(out.len() as f64) as usize;
+    out.part(len..out.len()).clear();
+    let out = &mut out.part(0..len);
+    let mut other = Series::new(len, &mut scratch)?;
+    let mut estimates = Estimates::new(tools.backend, len, floor, &mut scratch)?;
     let plain = Squaring { e, floor, is_signed: true, noise: None };
     plain.run(tools, out, a, scratch.nested())?;
-    Squaring { noise: Some(&Noise::new(0)), ..plain }.run(tools, &mut other, a, scratch)?;
-    if !estimates.agree(out.terms(), other.terms()) && !estimates.overflows() {
-        return Err(Error::Precision);
+    Squaring { noise: Some(&Noise::new(0)), ..plain }.run(tools, &mut other, a, scratch.nested())?;
+    if !estimates.accept(out, other.terms()) {
+        return if estimates.overflows() { Ok(()) } else { Err(Error::Precision) };
     }
-    estimates.clear_noise(out);
-    Ok(())
+    if !has_doubtful_zero(out.terms(), floor) {
+        return Ok(());
+    }
+    // Both runs may have rounded a term to zero. It is right if no product reaches it, or larger terms hide them.
+    a.update(|_, term| Wide { mantissa: T::from_real(term.mantissa.size()), ..term });
+    power::pow(tools, &mut other, a, e, floor, scratch)?;
+    let error = |(size, of_sizes): (&i64, &i64)| {
+        if *size == NOTHING { NOTHING.max(of_sizes - LAST_BITS) } else { NOTHING }
+    };
+    estimates.fill(out.terms(), out.exponents.iter().zip(other.terms().exponents).map(error));
+    if estimates.unsettled().next().is_none() { Ok(()) } else { Err(Error::Precision) }
 }

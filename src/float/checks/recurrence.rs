@@ -5,17 +5,17 @@
 //! a residual costs more than a solution, one with noise comes first, and agreement with that is enough.
 
 use super::exact_sum::{CHUNK, ExactSums};
-use super::{Estimates, proof};
+use super::{Estimates, has_doubtful_zero, proof};
 use crate::error::{Error, Result};
 use crate::float::numbers::twice::Twice;
-use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
+use crate::float::numbers::wide::{LAST_BITS, NOTHING, Series, Terms, Wide};
 use crate::float::solvers::leaf::{Equation, LEAF, Leaf};
 use crate::float::solvers::relaxed::{Fading, Solver};
 use crate::float::solvers::residual::{Residual, Solution};
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::noise::Noise;
+use crate::noise::{Noise, RESCALE};
 
 /// A kernel with up to this many terms has a residual that costs less than a solution.
 const FEW_LAGS: usize = 4;
@@ -51,37 +51,77 @@ impl<T: Scalar> Problem<'_, T> {
         self.load(tools, f, r.terms(), &mut kernel, None);
         self.run(tools, f, kernel.terms(), Pass::Careful, scratch.nested())?;
 
-        // The terms after a series has died away are zero in any solution.
-        let len = f.len().min(r.len().max(f.terms().trim().end() + self.b.end()));
-        let f = &mut f.part(0..len);
-        let mut other = Series::new(len, &mut scratch)?;
-        let mut estimates = Estimates::new(tools.backend, len, self.floor, &mut scratch)?;
-        if !self.b.has_at_most(FEW_LAGS) {
-            self.load(tools, &mut other, r.terms(), &mut kernel, Some(&Noise::new(0)));
-            self.run(tools, &mut other, kernel.terms(), Pass::Rough, scratch.nested())?;
-            if estimates.agree(f.terms(), other.terms()) {
-                estimates.clear_noise(f);
+        // Once a kernel's length of terms is below the floor, a fading series stays there.
+        let end = r.len().max(f.terms().trim().end()).max(self.fading.from).saturating_add(self.b.end());
+        if end < f.len() {
+            self.settle(tools, &mut f.part(0..end), r.terms(), &mut kernel, scratch.nested())?;
+            if f.terms().clip(end - self.b.end()..end).largest_exponent() < self.floor {
                 return Ok(());
             }
-            self.load(tools, &mut other, r.terms(), &mut kernel, None);
+        }
+        self.settle(tools, f, r.terms(), &mut kernel, scratch)
+    }
+
+    /// Writes an `other` solution, with noise. It leaves the `kernel` with that noise.
+    fn solve_with_noise(
+        self,
+        tools: Tools,
+        other: &mut Series<T>,
+        kernel: &mut Series<T>,
+        r: Terms<T>,
+        scratch: Scratch,
+    ) -> Result<()> {
+        let noise = Noise::new(0);
+        let equation = match self.equation {
+            Equation::Power { constant, e } => {
+                Equation::Power { constant, e: Wide::of(e).with_noise(LAST_BITS, noise.table(), 0).narrow() }
+            }
+            Equation::Exp | Equation::Quotient(_) => self.equation,
+        };
+        self.load(tools, other, r, kernel, Some(&noise));
+        other.part(0..r.len()).scale(tools.backend, RESCALE);
+        Self { equation, ..self }.run(tools, other, kernel.terms(), Pass::Rough, scratch)?;
+        other.scale(tools.backend, RESCALE.recip());
+        Ok(())
+    }
+
+    /// Checks a solution `f` for the right side `r`, and corrects it if it has to.
+    fn settle(
+        self,
+        tools: Tools,
+        f: &mut Series<T>,
+        r: Terms<T>,
+        kernel: &mut Series<T>,
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let mut other = Series::new(f.len(), &mut scratch)?;
+        let mut estimates = Estimates::new(tools.backend, f.len(), self.floor, &mut scratch)?;
+        // Two runs may both round a term to zero, which only the residual tells from a true zero.
+        let sums = f.terms().clip(r.trim().start + self.b.start..f.len());
+        if !self.b.has_at_most(FEW_LAGS) && !has_doubtful_zero(sums, self.floor) {
+            self.solve_with_noise(tools, &mut other, kernel, r, scratch.nested())?;
+            if estimates.accept(f, other.terms()) {
+                return Ok(());
+            }
+            self.load(tools, &mut other, r, kernel, None);
         }
 
         let errors = &mut other;
         let noise = Noise::new(1);
         let mut least_lack = i64::MAX;
         for round in 0..MAX_CORRECTIONS {
-            self.residual(tools, errors, [r.terms(), f.terms()], &noise, scratch.nested())?;
+            self.residual(tools, errors, [r, f.terms()], &noise, scratch.nested())?;
             if errors.terms().trim().len() == 0 {
                 return Ok(());
             }
-            errors.update(|_, term| term.with_noise_below(RESIDUAL_NOISE_BITS, &noise));
+            errors.add_noise(tools.backend, RESIDUAL_NOISE_BITS, &noise);
             self.run(tools, errors, kernel.terms(), Pass::Careful, scratch.nested())?;
             let (corrected, corrections) = (&mut *f, errors.terms());
             vectorized!(tools.backend, corrected.update(|k, term| term + corrections.at(k)));
             estimates.fill(f.terms(), errors.exponents.iter().copied());
             let lack = estimates.unsettled().map(|(_, lack)| lack).max();
             // A later correction may be the difference of two noises, which can be small by chance.
-            if lack.is_none() && (round == 0 || estimates.are_agreed()) {
+            if lack.is_none() && (round == 0 || estimates.are_close()) {
                 estimates.clear_noise(f);
                 return Ok(());
             }
@@ -139,7 +179,7 @@ impl<T: Scalar> Problem<'_, T> {
                 );
             }
             if let Some(noise) = noise {
-                series.update(|_, term| term.with_noise(noise));
+                series.add_noise(tools.backend, LAST_BITS, noise);
             }
         };
         f.part(r.len()..f.len()).clear();
@@ -250,10 +290,11 @@ fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution: Sol
         }
     }
 
-    let signs = noise.word();
+    // Noise of a fixed size could take off that of the round before, and pass for an exact zero.
+    let shares = noise.table();
     for (i, &top) in tops.iter().enumerate() {
         let sum = sums.get(i);
-        let error = if signs >> i & 1 == 1 { sum.error() } else { -sum.error() };
+        let error = 2.0 * sum.error() * shares.signed(i);
         out.set(i, Wide::new(sum.value() + T::from_real(error), top));
     }
 }

@@ -6,13 +6,15 @@ use super::online::{NEAR, Online};
 use super::review::{Review, are_opposed};
 use super::transcendent;
 use crate::error::{Error, Result};
-use crate::float::numbers::wide::{DEPTH, NOTHING, Series, Wide, weight};
+use crate::float::numbers::wide::{DEPTH, LAST_BITS, NOTHING, Series, Wide, two_to, weight};
+use crate::float::solvers::compose;
 use crate::float::solvers::operations::{self, Divisor};
-use crate::float::solvers::{compose, power};
+use crate::float::solvers::power::Squaring;
 use crate::float::{Scalar, Tools};
 use crate::formula::{Capabilities, Constant, Id, Kind, Op, Part, Ratio, Routine, Shape, WithProducts};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
+use crate::noise::NoiseTable;
 
 type OnSeries<'a, T> = dyn Fn(&mut Series<T>, [&mut Series<T>; 2], Scratch) -> Result<()> + 'a;
 
@@ -61,6 +63,20 @@ impl<T: Scalar> OverDoubles<'_, T> {
         Ok(())
     }
 
+    /// Has a linear `solve` turn a right side into its solution, at the scale of this run.
+    fn rescaled(&self, f: &mut Series<T>, solve: impl FnOnce(&mut Series<T>) -> Result<()>) -> Result<()> {
+        self.scale(f, self.review.scale());
+        solve(f)?;
+        self.scale(f, self.review.scale().recip());
+        Ok(())
+    }
+
+    fn scale(&self, series: &mut Series<T>, factor: f64) {
+        if factor != 1.0 {
+            series.scale(self.tools.backend, factor);
+        }
+    }
+
     fn solve(
         &self,
         routine: Routine,
@@ -77,11 +93,16 @@ impl<T: Scalar> OverDoubles<'_, T> {
         };
         divisor.map(|x| self.inverse(x)).transpose()?;
         match routine {
-            Routine::Quotient => Divisor::new(tools, b, n, NOTHING).divide(tools, out, scratch),
-            Routine::Exp => operations::exp(tools, out, a, NOTHING, scratch),
-            Routine::Log => Divisor::new(tools, a, n, NOTHING).log(tools, out, scratch),
+            Routine::Quotient => {
+                self.rescaled(out, |out| Divisor::new(tools, b, n, NOTHING).divide(tools, out, scratch))
+            }
+            Routine::Exp => self.rescaled(out, |out| operations::exp(tools, out, a, NOTHING, scratch)),
+            Routine::Log => {
+                self.rescaled(out, |out| Divisor::new(tools, a, n, NOTHING).log(tools, out, scratch))
+            }
             Routine::Power(e) => {
-                operations::power_of_rest(tools, out, a, self.review.exponent(e), NOTHING, scratch)
+                let e = self.review.noisy_exponent(e);
+                self.rescaled(out, |out| operations::power_of_rest(tools, out, a, e, NOTHING, scratch))
             }
             Routine::WholePower(e) => {
                 out.clear();
@@ -90,14 +111,13 @@ impl<T: Scalar> OverDoubles<'_, T> {
                     start if start >= n || zeros == end => Ok(()),
                     // A double holds 53 bits of an exponent.
                     _ if e as f64 as u64 != e => Err(Error::Precision),
-                    start => power::pow(
-                        tools,
-                        &mut out.part(start..n),
-                        &mut a.part(zeros..end.min(zeros + n - start)),
-                        e as f64,
-                        NOTHING,
-                        scratch,
-                    ),
+                    start => {
+                        let a = &mut a.part(zeros..end.min(zeros + n - start));
+                        let is_signed = a.terms().has_both_signs();
+                        let noise = self.review.noise().filter(|_| is_signed);
+                        let squaring = Squaring { e: e as f64, floor: NOTHING, is_signed, noise };
+                        squaring.run(tools, &mut out.part(start..n), a, scratch)
+                    }
                 }
             }
             Routine::Revert => compose::revert(tools, out, a.terms(), scratch),
@@ -122,7 +142,11 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     #[inline(always)]
     fn add(&self, x: Wide<T>, y: Wide<T>) -> Wide<T> {
         // A step of a loop is one chain of operations, and most of its sums start at zero.
-        if x.exponent == NOTHING { self.review.noisy(y) } else { self.review.noisy(x) + y }
+        match self.review.noise_table() {
+            _ if x.exponent == NOTHING => self.review.noisy(y),
+            Some(noise) => y.plus_noisy(x, noise, 0),
+            None => x + y,
+        }
     }
 
     #[inline(always)]
@@ -164,12 +188,16 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         let mut top = start
             .exponent
             .max(exponents.clone().next().max(exponents.clone().next_back()).unwrap_or(NOTHING));
+        let has_terms = top > NOTHING / 2;
         loop {
             let (sum, is_in_range) = vectorized!(self.tools.backend, sum_of_products(a, b, top));
             if is_in_range {
-                return self
-                    .review
-                    .noisy(Wide::new(start.mantissa * weight(start.exponent - top) + sum, top));
+                let start = start.mantissa * weight(start.exponent - top);
+                let Some(noise) = self.review.noise_table() else { return Wide::new(start + sum, top) };
+                // The sum may cancel, so it also gets noise in the last place of its terms.
+                let of_terms = T::from_real(two_to(-54) * noise.signed(2));
+                let sum = Wide::new(start + sum + if has_terms { of_terms } else { T::ZERO }, top);
+                return sum.with_noise(LAST_BITS, noise, 0);
             }
             top = exponents.clone().fold(top, i64::max);
         }
@@ -190,19 +218,12 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         for part in parts.filter(|part| !part.terms.is_empty()) {
             let (factor, out, largest) =
                 (self.ratio(part.scale)?, &mut out[part.start..], &mut largest[part.start..]);
-            let add = |has_cancelled: bool, ((out, largest), term): ((&mut Wide<T>, &mut i64), Wide<T>)| {
-                let term = term * factor;
-                let cancels = are_opposed(*out, term);
-                *out = *out + term;
-                *largest = term.exponent.max(*largest);
-                has_cancelled | cancels
-            };
-            let terms = part.terms.iter().copied();
-            let has_cancelled = if part.stride == 1 && part.terms.len() > NEAR && !self.review.is_noisy() {
-                vectorized!(self.tools.backend, out.iter_mut().zip(largest).zip(terms).fold(false, add))
+            let noise = self.review.noise_table();
+            let terms = part.terms.iter().map(|&term| term * factor);
+            let has_cancelled = if part.stride == 1 && part.terms.len() > NEAR {
+                vectorized!(self.tools.backend, add_terms(out.iter_mut().zip(largest), terms, noise))
             } else {
-                let places = out.iter_mut().zip(largest).step_by(part.stride);
-                places.zip(terms.map(|term| self.review.noisy(term))).fold(false, add)
+                add_terms(out.iter_mut().zip(largest).step_by(part.stride), terms, noise)
             };
             self.review.note_cancellation(has_cancelled);
         }
@@ -238,7 +259,10 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
             return Ok(());
         }
         self.on_series(out, [&[], a, b], scratch, &|out, [a, b], scratch| {
-            operations::mul(self.tools, out, [a.terms().trim(), b.terms().trim()], NOTHING, scratch)
+            self.scale(a, self.review.scale());
+            operations::mul(self.tools, out, [a.terms().trim(), b.terms().trim()], NOTHING, scratch)?;
+            self.scale(out, self.review.scale().recip());
+            Ok(())
         })
     }
 
@@ -249,7 +273,15 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         [a, b]: [&[Wide<T>]; 2],
         scratch: Scratch,
     ) -> Result<()> {
-        let numerator = if matches!(routine, Routine::Quotient | Routine::Log) { a } else { &[] };
+        let numerator = match routine {
+            Routine::Quotient | Routine::Log => a,
+            Routine::Exp | Routine::Power(_) => &[Wide::ONE],
+            Routine::WholePower(_)
+            | Routine::Revert
+            | Routine::Compose(_)
+            | Routine::Euler
+            | Routine::Elementary(_) => &[],
+        };
         self.on_series(out, [numerator, a, b], scratch, &|out, operands, scratch| {
             self.solve(routine, out, operands, scratch)
         })
@@ -282,6 +314,25 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     fn review_system(&self) {
         self.review.note_cancellation(true);
     }
+}
+
+/// Adds a term to each sum, which comes with the exponent of its largest term. Says whether opposite signs have met.
+#[inline(always)]
+fn add_terms<'s, T: Scalar>(
+    sums: impl Iterator<Item = (&'s mut Wide<T>, &'s mut i64)>,
+    terms: impl Iterator<Item = Wide<T>>,
+    noise: Option<NoiseTable>,
+) -> bool {
+    let mut has_cancelled = false;
+    for (k, ((sum, largest), term)) in sums.zip(terms).enumerate() {
+        has_cancelled |= are_opposed(*sum, term);
+        *sum = match noise {
+            Some(noise) => sum.plus_noisy(term, noise, k),
+            None => *sum + term,
+        };
+        *largest = term.exponent.max(*largest);
+    }
+    has_cancelled
 }
 
 /// Σ a[i]·b[len − 1 − i] over 2^top, and whether no product is too large for that.

@@ -5,9 +5,9 @@ use std::cell::Cell;
 use crate::elementary::Elementary::{Cos, Cosh, Sin, Sinh};
 use crate::error::{Error, Result};
 use crate::float::Scalar;
-use crate::float::numbers::wide::{BEYOND, NOTHING, Wide, two_to};
+use crate::float::numbers::wide::{BEYOND, LAST_BITS, NOTHING, Wide, two_to};
 use crate::formula::{Op, Part, Ratio, Routine, Transcendent};
-use crate::noise::Noise;
+use crate::noise::{Noise, NoiseTable, RESCALE};
 
 /// Two runs have met the same divisors if the sums of their binary logarithms differ by less than this.
 const SAME_DIVISORS: f64 = 1e-3;
@@ -47,11 +47,6 @@ impl Review {
         Self { noise: Some(noise), ..Self::default() }
     }
 
-    #[inline(always)]
-    pub fn is_noisy(&self) -> bool {
-        self.noise.is_some() && !self.is_exact.get()
-    }
-
     /// Spares a sum such as 1 − x or 1 − 4x². Neither it nor the ratio of its terms is ever rounded, while noise in it
     /// would grow in line with the index in its reciprocal.
     pub fn begin_sum<'p, T: Scalar>(&self, mut parts: impl Iterator<Item = Part<'p, Wide<T>>>) {
@@ -71,12 +66,32 @@ impl Review {
     #[inline(always)]
     pub fn noisy<T: Scalar>(&self, x: Wide<T>) -> Wide<T> {
         let (Some(noise), false) = (&self.noise, self.is_exact.get()) else { return x };
-        x.with_noise(noise)
+        x.with_noise(LAST_BITS, noise.table(), 0)
+    }
+
+    /// The noise for an array, if the node that is being made gets any.
+    #[inline(always)]
+    pub fn noise_table(&self) -> Option<NoiseTable> {
+        self.noise.as_ref().filter(|_| !self.is_exact.get()).map(Noise::table)
+    }
+
+    /// The factor that an operation on arrays computes its result with.
+    pub fn scale(&self) -> f64 {
+        if self.noise.is_some() { RESCALE } else { 1.0 }
+    }
+
+    pub fn noise(&self) -> Option<&Noise> {
+        self.noise.as_ref()
     }
 
     /// The nearest double to an exponent, with noise if that is not the exponent itself.
     pub fn exponent(&self, e: Ratio) -> f64 {
-        if e.is_double() { e.to_double() } else { self.noisy(Wide::of(e.to_double())).narrow() }
+        if e.is_double() { e.to_double() } else { self.noisy_exponent(e) }
+    }
+
+    /// The power of a series may hang on the last bits of its exponent, where it hangs on no other operand's.
+    pub fn noisy_exponent(&self, e: Ratio) -> f64 {
+        self.noisy(Wide::of(e.to_double())).narrow()
     }
 
     pub fn note_cancellation(&self, has_cancelled: bool) {
@@ -98,8 +113,8 @@ impl Review {
             self.gain.set(self.gain.get().max(bits));
         }
         // Inputs get noise too. A routine on exact operands would repeat its own roundings, and both runs would agree.
-        if self.is_noisy() && !matches!(op, Op::One | Op::Unknown(_)) {
-            out.iter_mut().for_each(|term| *term = self.noisy(*term));
+        if let Some(noise) = self.noise_table().filter(|_| !matches!(op, Op::One | Op::Unknown(_))) {
+            out.iter_mut().enumerate().for_each(|(k, term)| *term = term.with_noise(LAST_BITS, noise, k));
         } else if !self.has_cancelled.get() {
             self.has_cancelled.set(may_cancel(op, operands));
         }

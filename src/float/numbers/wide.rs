@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::float::Scalar;
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
-use crate::noise::Noise;
+use crate::noise::{Noise, NoiseTable};
 
 /// The exponent of zero.
 pub const NOTHING: i64 = -1 << 56;
@@ -26,6 +26,8 @@ pub const BEYOND: f64 = (1u64 << 42) as f64;
 pub const DEPTH: i64 = 500;
 /// Errors below 2^UNDERFLOW do not show in a double.
 pub const UNDERFLOW: i64 = -1090;
+/// Noise this many bits below a number is up to four units in its last place, which is as much as eight roundings.
+pub const LAST_BITS: i64 = 50;
 /// ln 2 − `LN_2`.
 pub const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
 
@@ -109,17 +111,25 @@ impl<T: Scalar> Wide<T> {
         Self::new(self.mantissa * factor, self.exponent)
     }
 
-    /// With noise of up to four units in the last place of each part, which is as much as eight roundings.
+    /// The noise for this as term `k` of an array, so many `bits` below each part.
     #[inline(always)]
-    pub fn with_noise(self, noise: &Noise) -> Self {
-        self.with_noise_below(50, noise)
+    pub fn noise(self, bits: i64, noise: NoiseTable, k: usize) -> T {
+        let shares = T::from_complex(Complex64::new(noise.signed(2 * k), noise.signed(2 * k + 1)));
+        self.mantissa.zip(shares, |part, share| part * two_to(-bits) * share)
     }
 
-    /// With noise that is so many `bits` below each part.
     #[inline(always)]
-    pub fn with_noise_below(self, bits: i64, noise: &Noise) -> Self {
-        let noisy = |part: f64, _| part + part * two_to(-bits) * noise.signed();
-        Self::new(self.mantissa.zip(self.mantissa, noisy), self.exponent)
+    pub fn with_noise(self, bits: i64, noise: NoiseTable, k: usize) -> Self {
+        Self::new(self.mantissa + self.noise(bits, noise, k), self.exponent)
+    }
+
+    /// The sum, and then the noise for the last bits of `other`. The sum cannot round that away where it cancels.
+    #[inline(always)]
+    pub fn plus_noisy(self, other: Self, noise: NoiseTable, k: usize) -> Self {
+        let top = self.exponent.max(other.exponent);
+        let of_other = weight(other.exponent - top);
+        let sum = self.mantissa * weight(self.exponent - top) + other.mantissa * of_other;
+        Self::new(sum + other.noise(LAST_BITS, noise, k) * of_other, top)
     }
 
     /// The series of this one term.
@@ -316,6 +326,18 @@ impl<'a, T: Scalar> Series<'a, T> {
     #[inline(always)]
     pub fn part(&mut self, range: Range<usize>) -> Series<'_, T> {
         Series { mantissas: &mut self.mantissas[range.clone()], exponents: &mut self.exponents[range] }
+    }
+
+    pub fn scale(&mut self, backend: Backend, factor: f64) {
+        let series = &mut *self;
+        vectorized!(backend, series.update(|_, term| term.times(factor)));
+    }
+
+    /// Adds noise so many `bits` below each term.
+    pub fn add_noise(&mut self, backend: Backend, bits: i64, noise: &Noise) {
+        let table = noise.table();
+        let series = &mut *self;
+        vectorized!(backend, series.update(|k, term| term.with_noise(bits, table, k)));
     }
 
     /// Takes the first `len` terms away.

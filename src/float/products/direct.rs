@@ -33,10 +33,10 @@ pub fn add_group<T: Scalar>(group: &mut [T; GROUP], x: &[T], w: &[T]) {
     }
 }
 
-/// Sets f[k] to (f[k] + Σ b[j − 1]·f[k − j])/divisor(k), from `known` on, while the results stay in
+/// Sets f[k] to divide(f[k] + Σ b[j − 1]·f[k − j], k), from `known` on, while the results stay in
 /// range. Returns how far they did. `b` ends in `GROUP` zeros.
 #[inline(always)]
-pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divisor: impl Fn(usize) -> T) -> usize {
+pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divide: impl Fn(T, usize) -> T) -> usize {
     let (reach, nearest) = (b.len() - GROUP, b.first_chunk::<GROUP>().expect("b is padded"));
     for start in (known..f.len()).step_by(GROUP) {
         let (earlier, later) = f.split_at_mut(start);
@@ -50,7 +50,7 @@ pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divisor: impl F
             let mut terms = [T::zero(); 4];
             for i in 0..4 {
                 let sum = (0..i).fold(ahead[first + i], |sum, j| sum + nearest[i - j - 1] * terms[j]);
-                terms[i] = sum / divisor(start + first + i);
+                terms[i] = divide(sum, start + first + i);
             }
             for (i, &term) in (first..len).zip(&terms) {
                 later[i] = term;

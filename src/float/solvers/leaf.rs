@@ -16,6 +16,8 @@ pub const LEAF: usize = 128;
 const SPARSE: usize = 24;
 /// Where plain doubles fail, they are tried again after this many wide terms.
 const DETOUR: usize = 8;
+/// The sums that are kept side by side.
+const LANES: usize = 8;
 
 /// The equation d(k)·f[k] = r[k] + Σ w(j, k)·b[j]·f[k − j] over j ≥ 1, for a kernel b.
 #[derive(Clone, Copy)]
@@ -72,7 +74,9 @@ impl<T: Scalar> Equation<T> {
         let Self::Power { e, .. } = self else { return b };
         // Scaled so that no product overflows.
         let (unit, shift) = if e.abs() > 1.0 { (weight(-64), 64) } else { (1.0, 0) };
-        let w = Wide::of(T::from_real(e * unit * f64::from(j as i32) - unit * f64::from((k - j) as i32)));
+        // The difference may cancel, so the product in it is not rounded.
+        let w = (e * unit).mul_add(f64::from(j as i32), -unit * f64::from((k - j) as i32));
+        let w = Wide::of(T::from_real(w));
         Wide { mantissa: b.mantissa * w.mantissa, exponent: b.exponent + w.exponent + shift }
     }
 }
@@ -85,6 +89,10 @@ pub struct Leaf<'a, T> {
     plain: [T; LEAF + GROUP],
     /// That tilt, and whether the terms fit under it.
     tilt: Option<(i64, bool)>,
+    /// Room for the mantissas and the exponents of the products in one term.
+    products: ([T; LEAF], [i64; LEAF]),
+    /// Whether it multiplies by reciprocals, so that no term waits for a division.
+    takes_reciprocals: bool,
 }
 
 impl<'a, T: Scalar> Leaf<'a, T> {
@@ -93,9 +101,20 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         if b.has_at_most(SPARSE) { b.end() } else { LEAF }
     }
 
-    pub fn new(equation: Equation<T>, b: Terms<'a, T>) -> Self {
+    /// A leaf that `is_rough` may round once more in each step.
+    pub fn new(equation: Equation<T>, b: Terms<'a, T>, is_rough: bool) -> Self {
         let near = b.clip(1..Self::reach(b)).trim();
-        Self { equation, near, support: near.support().collect(), plain: [T::zero(); _], tilt: None }
+        let is_monic = matches!(equation, Equation::Quotient(constant) if constant == T::ONE);
+        let takes_reciprocals = is_rough || is_monic;
+        Self {
+            equation,
+            near,
+            support: near.support().collect(),
+            plain: [T::zero(); _],
+            tilt: None,
+            products: ([T::ZERO; _], [0; _]),
+            takes_reciprocals,
+        }
     }
 
     /// Finishes the terms of `f` for which `far` holds r and what the far lags add.
@@ -109,7 +128,12 @@ impl<'a, T: Scalar> Leaf<'a, T> {
             }
             for k in k..end.min(k + DETOUR) {
                 let r = far.at(k);
-                f.set(k, self.wide_term(f.terms(), k, Wide::new(r.value, r.exponent)));
+                let r = Wide::new(r.value, r.exponent);
+                let term = match self.equation {
+                    Equation::Power { .. } if is_dense => self.dense_wide_term(f.terms(), k, r),
+                    _ => self.wide_term(f.terms(), k, r),
+                };
+                f.set(k, term);
             }
             k += DETOUR;
         }
@@ -124,6 +148,38 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         for (b, f) in products {
             sum += b.mantissa * f.mantissa * weight(b.exponent + f.exponent - top);
         }
+        Wide::new(sum / self.equation.divisor(k), top)
+    }
+
+    /// As [`Self::wide_term`], with the lags side by side. It takes those that are zero too.
+    #[inline(always)]
+    fn dense_wide_term(&mut self, f: Terms<T>, k: usize, r: Wide<T>) -> Wide<T> {
+        let lags = self.near.clip(1..k + 1);
+        let earlier = f.clip((k + 1).saturating_sub(lags.end())..k);
+        let len = lags.len();
+        let [lag_mantissas, mantissas] = [&lags.mantissas[..len], &earlier.mantissas[..len]];
+        let [lag_exponents, exponents] = [&lags.exponents[..len], &earlier.exponents[..len]];
+        let products = &mut self.products.0[..len];
+        let shifts = &mut self.products.1[..len];
+        let mut top = r.exponent;
+        for i in 0..len {
+            let b = Wide { mantissa: lag_mantissas[i], exponent: lag_exponents[i] };
+            let b = self.equation.weighted(b, lags.start + i, k);
+            products[i] = b.mantissa * mantissas[len - 1 - i];
+            shifts[i] = b.exponent + exponents[len - 1 - i];
+            top = top.max(shifts[i]);
+        }
+        for (product, &shift) in products.iter_mut().zip(&*shifts) {
+            *product = *product * weight(shift - top);
+        }
+        let (chunks, rest) = products.as_chunks::<LANES>();
+        let mut lanes = [T::ZERO; LANES];
+        for chunk in chunks {
+            lanes.iter_mut().zip(chunk).for_each(|(lane, &product)| *lane += product);
+        }
+        let first = r.mantissa * weight(r.exponent - top);
+        let used_lanes = if chunks.is_empty() { &[] } else { &lanes[..] };
+        let sum = used_lanes.iter().chain(rest).fold(first, |sum, &product| sum + product);
         Wide::new(sum / self.equation.divisor(k), top)
     }
 
@@ -149,7 +205,12 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         local.update(|_, x| Wide { mantissa: x.mantissa * weight(x.exponent - top), ..x });
 
         let kernel = &self.plain[..reach + GROUP];
-        let good = recurrence(&mut plain[..len], known, kernel, |i| equation.divisor(start + i - known));
+        let divisor = |i: usize| equation.divisor(start + i - known);
+        let good = if self.takes_reciprocals {
+            recurrence(&mut plain[..len], known, kernel, |sum, i| sum * (T::ONE / divisor(i)))
+        } else {
+            recurrence(&mut plain[..len], known, kernel, |sum, i| sum / divisor(i))
+        };
         let terms = plain[known..good].iter().zip(known as i32..good as i32);
         f.part(start..far.range().end)
             .assign(terms.map(|(&x, i)| Wide::new(x, top - i64::from(i) * i64::from(slope as i32))));

@@ -68,7 +68,7 @@ fn largest_size<T: Scalar>(a: Terms<T>, b: Terms<T>, n: usize) -> i64 {
     size(best.1).max(size((n - 1).min(a.end().midpoint(b.end()))))
 }
 
-/// exp(h − h(0)), where `h` becomes δh. Terms below 2^floor may be left out.
+/// Multiplies the constant in `f` by exp(h − h(0)), where `h` becomes δh. Terms below 2^floor may be left out.
 pub fn exp<T: Scalar>(
     tools: Tools,
     f: &mut Series<T>,
@@ -76,8 +76,6 @@ pub fn exp<T: Scalar>(
     floor: i64,
     scratch: Scratch,
 ) -> Result<()> {
-    f.clear();
-    f.set(0, Wide::ONE);
     // From the index Σ j·|h[j]| on, each term is at most the largest one before it.
     let fading = |total: f64| Fading { from: (total * 1.001) as usize, floor };
     let problem =
@@ -149,7 +147,7 @@ impl<'a, T: Scalar> Divisor<'a, T> {
     }
 }
 
-/// (a/a(0))^e, by J. C. P. Miller's recurrence. `a` is overwritten. Errors below 2^floor do not show.
+/// Multiplies the constant in `f` by (a/a(0))^e, by J. C. P. Miller's recurrence. `a` is overwritten. Errors below 2^floor do not show.
 pub fn power_of_rest<T: Scalar>(
     tools: Tools,
     f: &mut Series<T>,
@@ -161,15 +159,11 @@ pub fn power_of_rest<T: Scalar>(
     let first = a.terms().at(0);
     let sign = 1f64.copysign(first.mantissa.parts()[0]);
     a.update(|_, term| Wide::new(term.mantissa * sign, term.exponent - first.exponent));
-    f.clear();
-    f.set(0, Wide::ONE);
     let equation = Equation::Power { constant: first.mantissa * sign, e };
-    solve(
-        tools,
-        Problem { equation, b: a.terms(), r_has_indices: false, fading: Fading::NEVER, floor },
-        f,
-        scratch,
-    )
+    // No weight exceeds k·max(|e|, 1). So under a small kernel, no term exceeds all those that it reads.
+    let kernel_size = a.terms().clip(1..a.len()).total_size(tools.backend) * e.abs().max(1.0);
+    let fading = if kernel_size <= first.mantissa.size() { Fading { from: 0, floor } } else { Fading::NEVER };
+    solve(tools, Problem { equation, b: a.terms(), r_has_indices: false, fading, floor }, f, scratch)
 }
 
 fn times_indices<T: Scalar>(tools: Tools, series: &mut Series<T>) {

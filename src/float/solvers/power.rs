@@ -6,12 +6,12 @@ use super::relaxed::SIGNED_TOLERANCE;
 use crate::error::{Error, Result};
 use crate::float::numbers::compensated;
 use crate::float::numbers::constant::{self, steps};
-use crate::float::numbers::wide::{BEYOND, NOTHING, Series, Wide, two_to};
+use crate::float::numbers::wide::{BEYOND, LAST_BITS, NOTHING, Series, Wide, two_to};
 use crate::float::products::product::Multiplier;
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::noise::Noise;
+use crate::noise::{Noise, RESCALE};
 
 /// A product of signed terms whose error the later ones multiply by more than this is compensated.
 /// Without signs, a term has only as many roundings as it has factors other than a(0).
@@ -92,7 +92,7 @@ impl Squaring<'_> {
             let is_compensated =
                 compensated_len > 0 && e > MAX_GAIN * if is_square { 2.0 * m } else { m + 1.0 };
             if let Some(noise) = noise {
-                add_noise(&mut power.part(0..len), is_compensated.then_some(rests), noise);
+                add_noise(tools, &mut power.part(0..len), is_compensated.then_some(rests), noise);
             }
             let (terms, known_rests) = (power.terms().clip(0..len).trim(), &*rests);
             let factor = if is_square { (terms, known_rests) } else { (a, &[][..]) };
@@ -117,6 +117,9 @@ impl Squaring<'_> {
                     tolerance(e / m, is_signed),
                     [floor; 2],
                 );
+                if noise.is_some() {
+                    product.scale(tools.backend, if is_square { 0.5 } else { RESCALE.recip() });
+                }
             }
             mem::swap(&mut power, &mut next);
             mem::swap(&mut rests, &mut next_rests);
@@ -126,10 +129,11 @@ impl Squaring<'_> {
     }
 }
 
-/// Changes the last bits of each term, which are in the `rests` if it has those.
-fn add_noise<T: Scalar>(power: &mut Series<T>, rests: Option<&mut [T]>, noise: &Noise) {
+/// Changes the last bits of each term, which are in the `rests` if it has those. Otherwise it also rescales them.
+fn add_noise<T: Scalar>(tools: Tools, power: &mut Series<T>, rests: Option<&mut [T]>, noise: &Noise) {
     let Some(rests) = rests else {
-        return power.update(|_, term| term.with_noise(noise));
+        power.scale(tools.backend, RESCALE);
+        return power.add_noise(tools.backend, LAST_BITS, noise);
     };
     for (rest, &mantissa) in rests.iter_mut().zip(&*power.mantissas) {
         *rest += mantissa * (two_to(-100) * noise.signed());

@@ -11,15 +11,14 @@ use crate::error::Result;
 use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
 use crate::float::{Scalar, Tools};
 use crate::memory::Scratch;
+use crate::noise::RESCALE;
 
 /// Errors this many bits below the largest term so far are left alone. The residual knows less of a small
 /// term than the solution does.
 const NEGLIGIBLE_BITS: i64 = 47;
 /// A correction that is not this many bits below it has errors that matter.
 const TRUSTED_BITS: i64 = 17;
-/// A solution for r times this meets other roundings.
-const RESCALE: f64 = std::f64::consts::SQRT_2;
-/// Two that differ this many bits below the largest term so far are both right.
+/// Two solutions that differ this many bits below the largest term so far are both right.
 const AGREEING_BITS: i64 = 45;
 
 /// Solves the equation for `f`, which holds r. `b[0]` is not read.

@@ -179,7 +179,9 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
     /// Solves for `f`, which holds r. Given an `effort`, it stops trying again once that has taken this many
     /// times the first tries. Says whether no margin is negative.
     pub fn run(&mut self, f: &mut Series<T>, fading: Fading, effort: Option<usize>) -> Result<bool> {
-        let (n, mut leaf, mut live) = (f.len(), Leaf::new(self.equation, self.b), f.terms().trim().end());
+        let n = f.len();
+        let mut leaf = Leaf::new(self.equation, self.b, effort == Some(0));
+        let mut live = f.terms().trim().end();
         let mut look = fading.from;
         self.multiplier.allow(effort.map(|times| times * n * self.bands.len()));
         for start in (0..n).step_by(LEAF) {

@@ -63,9 +63,28 @@ impl Graph<'_> {
         if count > self[value.node].degree {
             return Ok(Value::ZERO);
         }
-        let node = self.plain(self.value(value.node).shifted(-count), 1)?;
+        let node = match self.tail_of_sum(value.node, count)? {
+            Some(node) => node,
+            None => self.plain(self.value(value.node).shifted(-count), 1)?,
+        };
         self.learn(node, first);
         self.placed(Value { scale: value.scale, shift: count, ..self.value(node) }, value.shift, value.stride)
+    }
+
+    /// The terms of a sum from `count` on, if those lack a number that it adds. The rest of f − 1 then subtracts
+    /// nothing, and needs no check in doubles.
+    fn tail_of_sum(&mut self, sum: Id, count: i64) -> Result<Option<Id>> {
+        if !matches!(self[sum].op, Op::Linear(..)) || self[sum].is_open {
+            return Ok(None);
+        }
+        let is_skipped = |term: &Value| term.node == 0 && term.shift < count;
+        let terms = self.terms(sum);
+        let kept = terms.iter().filter(|term| !is_skipped(term)).map(|term| term.shifted(-count));
+        let kept = crate::memory::List::collect(kept, self.budget())?;
+        if kept.len() == terms.len() || kept.iter().all(|term| term.node == 0) {
+            return Ok(None);
+        }
+        Ok(Some(self.add_linear(&kept)?))
     }
 
     /// The value without its coefficient of x^shift.
