@@ -32,7 +32,7 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
     let is_enough = |&end: &i64| {
         let log_end = (end as f64).log2();
         let lost_bits = out.len() as f64 * log_end.log2() + re.hypot(im).log2() + 16.0;
-        function == Special::Zeta && (re - 1.0) * (log_end - 1.0) >= bits as f64 + lost_bits
+        function == Special::Zeta && re > 2.0 && (re - 1.0) * (log_end - 1.0) >= bits as f64 + lost_bits
     };
     let (count, end) = (3..end).find(is_enough).map_or((count, end), |short_end| (1, short_end));
     let bernoulli = bernoulli_numbers(kind, count)?;
