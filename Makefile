@@ -19,7 +19,7 @@ all: $(STATIC_LIBRARY)
 # The archive that `cargo package` makes has only the library.
 ifneq ($(wildcard cli/Cargo.toml),)
 all: $(DIST)/fastexp
-$(DIST)/fastexp: $(STATIC_LIBRARY) cli/Cargo.toml $(wildcard cli/src/*.rs)
+$(DIST)/fastexp: $(STATIC_LIBRARY) cli/Cargo.toml $(wildcard cli/src/*.rs cli/src/*/*.rs)
 	bash packaging/command.sh $(TARGET) $@
 endif
 

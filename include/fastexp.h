@@ -159,7 +159,7 @@ typedef struct fastexp_request {
    */
   uint32_t flags;
   /*
-   These three are as on a fastexp_int_ctx, for this call. Null keeps the context's.
+   These three are as on a fastexp_int_ctx, for this call. A null callback or watch keeps the context's.
    */
   int (*progress)(double done, void *data);
   void *data;
@@ -269,7 +269,7 @@ const char *fastexp_version(void);
 /* Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx.
  * Tables and scratch grow on demand. A reserve_len above 0 builds those of an exponential of that
  * length now. The context takes the best backend that the processor has, unless the environment
- * variable FASTEXP_BACKEND names another. */
+ * variable FASTEXP_BACKEND named another when the library was loaded. */
 fastexp_status fastexp_ctx_new(struct fastexp_ctx **ctx, uint64_t modulus, size_t reserve_len);
 
 /* Frees a context and stops its threads. Null is allowed. */
@@ -287,7 +287,8 @@ fastexp_status fastexp_ctx_set_algorithm(struct fastexp_ctx *ctx, uint32_t algor
 fastexp_status fastexp_ctx_set_threads(struct fastexp_ctx *ctx, size_t threads);
 
 /* Caps the bytes that the context holds in tables and scratch, and frees them if they are more now.
- * A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, sets no cap. */
+ * A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY.
+ * The default, 0, stands for what the system can give, and SIZE_MAX for no cap. */
 fastexp_status fastexp_ctx_set_memory_limit(struct fastexp_ctx *ctx, size_t bytes);
 
 /* ==== Series modulo the modulus ==== */
@@ -757,6 +758,18 @@ fastexp_status fastexp_formula_int(const struct fastexp_int_ctx *ctx,
                                    size_t count,
                                    uint32_t flags,
                                    struct fastexp_why *why);
+
+/* ==== The variables of a formula ==== */
+
+/* Writes the variables that a request's text is read with, as a C string in the form of its field `variables`: "q",
+ * or with columns "z,t". input_names are those of the formula's inputs, since an input is no variable. out has size
+ * bytes, and 8 more than the text and the field have together are always enough. It needs no context. */
+fastexp_status fastexp_variables(char *out,
+                                 size_t size,
+                                 const struct fastexp_request *request,
+                                 const char *const *input_names,
+                                 size_t count,
+                                 struct fastexp_why *why);
 
 /* ==== The particulars of a refusal ==== */
 

@@ -29,7 +29,7 @@ pub struct Arguments {
     /// Compute only the term, or row, with this index
     #[arg(long, value_name = "K", value_parser = word, conflicts_with_all = ["n", "first"])]
     pub term: Option<u64>,
-    /// Compute modulo this number, such as 998244353 or 10^9+7
+    /// Compute modulo this number, such as 998244353, 10^9+7 or 0xffffffff00000001
     #[arg(long = "mod", value_name = "M", value_parser = word, conflicts_with_all = ["float", "complex", "digits"])]
     pub modulus: Option<u64>,
     /// Compute in doubles
@@ -74,13 +74,14 @@ pub struct Arguments {
     /// Print the plan, with each step's length and method, and compute nothing
     #[arg(long)]
     pub explain: bool,
-    /// A polynomial for the formula: a file, or -, with one row or one column of numbers, or a b-file; or the numbers
+    /// A polynomial for the formula: a file, or -, with one row or one column of numbers, or a b-file; FILE:HEADING
+    /// for one column of a table; or the numbers
     #[arg(long, value_name = "NAME=FILE")]
     pub input: Vec<String>,
     /// The most threads to use; 0 takes all cores
     #[arg(long, default_value_t = 0)]
     pub threads: usize,
-    /// The most bytes that the computation may take, such as 1G; 0 sets no limit
+    /// The most bytes that the computation may take, such as 1G; 0 stands for what the system can give
     #[arg(long, value_name = "BYTES", default_value = "0", value_parser = bytes)]
     pub memory_limit: usize,
 }
@@ -104,23 +105,36 @@ impl Arguments {
     }
 }
 
-/// A whole number below 2^64, which may be written as a formula.
+/// With this as its variable, a text that has an x is refused, and any other is a constant.
+pub const NO_VARIABLE: &str = "noVariableAtAll";
+
+/// A whole number below 2^64, which may be written in hexadecimal or as a formula.
 fn word(text: &str) -> Result<u64, String> {
+    const RANGE: &str = "it must be a whole number from 0 to 2^64 - 1";
+    let text = without_separators(text.trim());
+    if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        return u64::from_str_radix(&digits.replace('_', ""), 16).map_err(|_| RANGE.into());
+    }
     let context = IntContext::new().map_err(|error| error.to_string())?;
-    let [above, below] =
-        context.formula(1, Formula::new(&text.replace('_', ""))).map_err(|refusal| refusal.to_string())?;
-    let value = above
-        .get(0)
-        .filter(|x| !x.is_negative() && x.limbs().len() <= 1 && below.get(0).map(Int::limbs) == Some(&[1]));
-    let value = value.filter(|_| !text.contains(['x', 'z', 't', 'q']));
-    value
-        .map(|x| x.limbs().first().copied().unwrap_or(0))
-        .ok_or("it must be a whole number from 0 to 2^64 - 1".into())
+    let formula = Formula::new(&text).variables(NO_VARIABLE);
+    let [above, below] = context.formula(1, formula).map_err(|refusal| refusal.to_string())?;
+    let is_whole = below.get(0).map(Int::limbs) == Some(&[1]);
+    let value = above.get(0).filter(|x| is_whole && !x.is_negative() && x.limbs().len() <= 1);
+    value.map(|x| x.limbs().first().copied().unwrap_or(0)).ok_or(RANGE.into())
+}
+
+/// Drops the underscores of 1_000_000, and keeps that of a function's name.
+fn without_separators(text: &str) -> String {
+    let follows_digit = |at: usize| text[..at].ends_with(|c: char| c.is_ascii_digit());
+    text.char_indices().filter(|&(at, c)| c != '_' || !follows_digit(at)).map(|(_, c)| c).collect()
 }
 
 /// Such as 10^9, 512M or 1.5GiB. Each unit is 1024 of the one before.
 fn bytes(text: &str) -> Result<usize, String> {
     let text = text.to_ascii_lowercase();
+    if text.starts_with("0x") {
+        return word(&text).map(|bytes| bytes as usize);
+    }
     let size = text.trim_end_matches('b').trim_end_matches('i');
     let with_unit =
         |(power, unit)| size.strip_suffix(unit).map(|count| format!("floor(({count})*1024^{power})"));

@@ -83,7 +83,10 @@ fn run(arguments: &mut Arguments) -> Result<(), Failure> {
         )));
     }
     match arguments.series {
-        true => series::print(&mut out, arguments, &terms, powers),
+        true => {
+            let variables = Job { arguments, inputs, progress: None }.variables()?;
+            series::print(&mut out, arguments, &variables, &terms, powers)
+        }
         false => output::print(&mut out, arguments, &terms),
     }
     .and_then(|()| out.flush())
@@ -93,7 +96,7 @@ fn run(arguments: &mut Arguments) -> Result<(), Failure> {
 /// Also reads the formula, if that is `-`.
 fn read_inputs(arguments: &mut Arguments) -> Result<Vec<(String, Vec<Fraction>)>, String> {
     if usize::from(arguments.formula == "-")
-        + arguments.input.iter().filter(|input| input.ends_with("=-")).count()
+        + arguments.input.iter().filter(|input| input.ends_with("=-") || input.contains("=-:")).count()
         > 1
     {
         return Err("Standard input can be read only once.".into());
@@ -101,13 +104,19 @@ fn read_inputs(arguments: &mut Arguments) -> Result<Vec<(String, Vec<Fraction>)>
     if arguments.formula == "-" {
         arguments.formula = file::text("-")?;
     }
-    let read = |input: &String| {
-        let (name, path) = input.split_once('=').ok_or(format!("--input takes NAME=FILE, not {input}."))?;
-        let are_numbers = !Path::new(path).exists()
-            && path.split(',').all(|number| Fraction::parse(number.trim()).is_some());
-        let text = if are_numbers { path.to_owned() } else { file::text(path)? };
-        let terms = file::terms(&text).map_err(|cause| format!("{path}: {cause}"))?;
-        Ok((name.trim().to_owned(), terms))
-    };
-    arguments.input.iter().map(read).collect()
+    arguments.input.iter().map(|input| read_input(input)).collect()
+}
+
+/// Reads `NAME=FILE`, `NAME=FILE:COLUMN` or `NAME=NUMBERS`.
+fn read_input(input: &str) -> Result<(String, Vec<Fraction>), String> {
+    let (name, source) = input.split_once('=').ok_or(format!("--input takes NAME=FILE, not {input}."))?;
+    let is_file = |path: &str| path == "-" || Path::new(path).exists();
+    let named_column = source.match_indices(':').find(|&(at, _)| !is_file(source) && is_file(&source[..at]));
+    let path = named_column.map_or(source, |(at, _)| &source[..at]);
+    let column = named_column.map(|(at, _)| &source[at + 1..]);
+    let are_numbers =
+        !is_file(path) && path.split(',').all(|number| Fraction::parse(number.trim()).is_some());
+    let text = if are_numbers { path.to_owned() } else { file::text(path)? };
+    let terms = file::terms(&text, column).map_err(|cause| format!("{path}: {cause}"))?;
+    Ok((name.trim().to_owned(), terms))
 }

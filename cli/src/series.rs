@@ -60,17 +60,16 @@ impl Basis {
     }
 }
 
-/// The two variables: as given, or else the first of the usual names that the text has.
-fn variables(arguments: &Arguments) -> [&str; 2] {
-    let has = |name: &&str| arguments.formula.split(|c: char| !c.is_alphabetic()).any(|word| word == *name);
-    let mut given = arguments.variables.split(',').map(str::trim).filter(|name| !name.is_empty());
-    let first = given.next().or(["x", "z", "t", "q"].into_iter().find(has)).unwrap_or("x");
-    let others = ["y", "x", "z", "t", "q", "u", "v", "w", "s", "a"].into_iter().filter(|&name| name != first);
-    [first, given.next().or(others.clone().find(has)).unwrap_or("y")]
-}
-
-pub fn print(out: &mut impl Write, arguments: &Arguments, terms: &Terms, powers: Powers) -> io::Result<()> {
-    let ([x, y], n, width) = (variables(arguments), arguments.n as usize, arguments.width());
+pub fn print(
+    out: &mut impl Write,
+    arguments: &Arguments,
+    variables: &str,
+    terms: &Terms,
+    powers: Powers,
+) -> io::Result<()> {
+    let (x, y) = variables.split_once(',').unwrap_or((variables, ""));
+    let n = arguments.n as usize;
+    let width = arguments.width();
     let number = |k| if arguments.complex { format!("({})", terms.text(k)) } else { terms.text(k) };
     let non_zero = |row: usize| (0..width).filter(move |j| !terms.is_zero(row * width + j));
     let coefficient = |row| match arguments.columns {

@@ -90,6 +90,13 @@ impl<'a> Job<'a> {
         Ok(plan)
     }
 
+    /// The names of the variables, with a comma between two.
+    pub fn variables(&self) -> Result<String, Failure> {
+        let mut names = String::new();
+        self.with(|formula| formula.write_variables(&mut names))?;
+        Ok(names)
+    }
+
     /// The length of the longest row of a triangle.
     pub fn longest_row(&self) -> Result<u64, Failure> {
         let n = self.arguments.n as usize;

@@ -68,10 +68,18 @@ fn a_file_reads_alike_however_it_is_saved() {
         "A000108: 0, 0.5, -0.25",
         "v = [0, 0.5, -0.25];",
         "#Number of things\n0\n0.5 # half\n-0.25",
+        "Claims in 2024\nprobability\n0\n0.5\n-0.25\n\n",
+        "2024 claims,\n\nk,p\n1,0.5\n\n2,-0.25\n",
+        "probability,k\n0,0\n0.5,1\n-0.25,2\n",
+        "0.5\t1\n-0.25\t2\n",
+        "A report\n\"\"\nprobability\n0\n0.5\n-0.25\n",
+        "\"size,\nin units\";\"P(X = k)\"\n0;0\n1;0,5\n2;-0,25\n",
     ];
     for file in texts.map(str::as_bytes).into_iter().chain([&wide[..]]) {
         assert_eq!(run(&["f", "-n3", "--input", "f=-"], file).as_deref(), Ok("0, 1/2, -1/4\n"), "{file:?}");
     }
+    let older_encoding = b"probabilit\xe9\n0\n0.5\n-0.25";
+    assert_eq!(run(&["f", "-n3", "--input", "f=-"], older_encoding).unwrap(), "0, 1/2, -1/4\n");
     assert_eq!(run(&["f", "-n2", "--input", "f=-", "--mod", "7"], b"1/2 -1").unwrap(), "4, 6\n");
     assert_eq!(run(&["f", "-n2", "--input", "f=-", "--float"], b"0.1 1e-300").unwrap(), "0.1, 1e-300\n");
 }
@@ -93,10 +101,37 @@ fn a_doubtful_file_is_refused_by_its_line() {
         ("1\n#DIV/0!\n2\n", "line 2: #DIV/0!"),
         ("1,#N/A,2", "#N/A"),
         ("about 1\n2\n3\n", "line 1"),
+        ("sqrt(2)\n1\n2\n", "line 1: sqrt(2)"),
+        ("pi\n1\n2\n", "line 1: pi"),
+        ("O.5\n1\n2\n", "line 1: O.5"),
+        ("p\nl\n2\n3\n", "line 2: l"),
+        ("O.5,1,2\n", "line 1: O.5"),
+        ("1\n\n2\n", "line 2: a value is missing"),
+        ("p\n\"\"\n1\n2\n", "line 2: a value is missing"),
+        (",1\n,\n,2\n", "line 2: a value is missing"),
+        ("1 000\n2 000\n", "line 1: the blank in 1 000"),
+        ("1 250.5\n2 500.5\n", "thousands"),
+        ("1 000", "thousands"),
+        ("k,probability\n0,\n1,\n2,\n", "line 2: a value is missing"),
+        ("k,probability\n0\n1\n2\n", "line 2: under the heading"),
+        ("k\n0\n1\n2\n", "line 2: under the heading"),
+        ("k,p,q\n0,1,2\n1,3,4\n", "FILE:HEADING"),
+        ("1\0\n\x002\0", "UTF-8"),
     ] {
         let error = run(&["f", "--input", "f=-"], file.as_bytes()).unwrap_err();
         assert!(error.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a_column_of_a_table_can_be_named() {
+    let read = |source: &str, file: &str| run(&["f", "-n3", "--input", source], file.as_bytes());
+    let table = "name,Probability,k,count\nsmall,0.75,1,30\nlarge,0.25,2,10\n";
+    assert_eq!(read("f=-:probability", table).unwrap(), "0, 3/4, 1/4\n");
+    assert_eq!(read("f=-:4", table).unwrap(), "0, 30, 10\n");
+    assert_eq!(read("f=-:b", "a b c\n3 5 7\n1 6 8\n").unwrap(), "5, 6, 0\n");
+    assert!(read("f=-:chance", table).unwrap_err().contains("name, Probability, k, count"));
+    assert!(read("f=-:b", "a b c\n1 5 7\n2 6 8\n").unwrap_err().contains("may hold the indices"));
 }
 
 #[test]

@@ -26,7 +26,7 @@ pub struct FloatContext {
     pub(super) backend: Backend,
     pub(super) workspaces: Workspaces,
     pub(super) roots: RootTable,
-    refusals: Refusals,
+    pub(crate) refusals: Refusals,
     is_fast: bool,
 }
 
@@ -51,7 +51,8 @@ impl FloatContext {
         self.answer(n, functions::reserve::<Complex64>).map(drop)
     }
 
-    /// Caps the bytes held in roots and scratch. The default, 0, sets no cap.
+    /// Caps the bytes held in roots and scratch.
+    /// The default, 0, stands for what the system can give, and `usize::MAX` for no cap.
     pub fn set_memory_limit(&mut self, bytes: usize) {
         self.workspaces.set_limit(bytes, || self.roots.release());
     }

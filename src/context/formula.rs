@@ -3,12 +3,12 @@
 use std::fmt;
 
 use crate::error::{Error, Refusal};
-use crate::formula::{Field, Point, Request};
+use crate::formula::{self, Field, InputNames, Point, Request};
 use crate::integer::{Progress, Team};
 use crate::kinds::doubles::Method;
 use crate::kinds::{Call, Numbers, Watch};
 use crate::lanes::DefaultFloatMode;
-use crate::memory::{MAX_LEN, Pulse};
+use crate::memory::{Budget, List, MAX_LEN, Pulse};
 
 /// A formula or a system of equations, with the polynomials that it calls by name. `docs/formulas.md`
 /// describes the language.
@@ -119,6 +119,25 @@ impl<'a, T> Formula<'a, T> {
     /// As [`IntContext::set_progress`](crate::IntContext::set_progress), for this call and in any kind of number.
     pub fn progress(self, progress: &'a (dyn Fn(f64) -> bool + Sync)) -> Self {
         self.with(|options| options.progress = Some(progress))
+    }
+
+    /// Writes the variables that the text is read with, as [`Self::variables`] takes them: `q`, or with columns `z,t`.
+    ///
+    /// ```
+    /// let mut names = String::new();
+    /// fastexp::Formula::<u64>::new("1/(1 - q*t); t = 2").write_variables(&mut names)?;
+    /// assert_eq!(names, "q");
+    /// # Ok::<(), fastexp::Refusal>(())
+    /// ```
+    pub fn write_variables(&self, out: &mut dyn fmt::Write) -> Result<(), Refusal> {
+        let budget = Budget::new()?;
+        let names = List::collect(self.inputs.iter().map(|input| input.0), &budget)?;
+        let inputs = InputNames(&names);
+        let request = Request { width: self.options.columns, ..self.options.request(1)? };
+        let [first, second] = formula::variables(&request, self.options.text, &inputs, &budget)?;
+        let outcome =
+            if self.options.columns > 0 { write!(out, "{first},{second}") } else { out.write_str(first) };
+        outcome.map_err(|_| argument(format_args!("There is no room for the names of the variables.")))
     }
 }
 

@@ -28,7 +28,7 @@ pub struct IntContext {
     pool: Pool,
     pub(super) workspaces: Workspaces,
     pub(super) primes: Primes,
-    refusals: Refusals,
+    pub(crate) refusals: Refusals,
     pub(super) progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>,
 }
 
@@ -49,7 +49,8 @@ impl IntContext {
         Ok(())
     }
 
-    /// Caps the bytes held in scratch and in results that are being built. The default, 0, sets no cap.
+    /// Caps the bytes held in scratch and in results that are being built.
+    /// The default, 0, stands for what the system can give, and `usize::MAX` for no cap.
     pub fn set_memory_limit(&mut self, bytes: usize) {
         self.workspaces.set_limit(bytes, || {});
     }

@@ -28,14 +28,14 @@ pub struct Context {
     pub(super) workspaces: Workspaces,
     pub(super) backend: Backend,
     pub(super) roots: RootTables,
-    pub(super) refusals: Refusals,
+    pub(crate) refusals: Refusals,
     algorithm: Algorithm,
     inverses: Table<Buffer>,
 }
 
 impl Context {
     /// A context for any modulus from 2 up. It takes the best backend that the processor has, unless
-    /// the environment variable `FASTEXP_BACKEND` names another.
+    /// the environment variable `FASTEXP_BACKEND` named another when the library was loaded.
     pub fn new(modulus: u64) -> Result<Self> {
         if modulus < 2 {
             return Err(Error::Modulus);
@@ -85,7 +85,8 @@ impl Context {
         Ok(())
     }
 
-    /// Caps the bytes held in tables and scratch. The default, 0, sets no cap.
+    /// Caps the bytes held in tables and scratch.
+    /// The default, 0, stands for what the system can give, and `usize::MAX` for no cap.
     pub fn set_memory_limit(&mut self, bytes: usize) {
         self.workspaces.set_limit(bytes, || self.release_tables());
     }

@@ -4,6 +4,7 @@
 
 use std::fmt;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use arrayvec::ArrayVec;
 
@@ -15,13 +16,19 @@ use crate::system::{ThreadId, thread_id};
 const THREADS: usize = 8;
 
 #[derive(Default)]
-pub struct Refusals(Mutex<ArrayVec<(ThreadId, Refusal), THREADS>>);
+pub struct Refusals {
+    kept: Mutex<ArrayVec<(ThreadId, Refusal), THREADS>>,
+    /// Whether any is kept. That spares most calls the lock.
+    has_any: AtomicBool,
+}
 
 impl Refusals {
     /// Keeps the sentence "In `function`, `cause`." for this thread.
     #[cold]
     pub fn keep(&self, error: Error, function: &str, cause: fmt::Arguments) -> Error {
-        let (mut kept, own) = (lock(&self.0), thread_id());
+        let mut kept = lock(&self.kept);
+        let own = thread_id();
+        self.has_any.store(true, Relaxed);
         kept.retain(|entry| entry.0 != own);
         if kept.is_full() {
             kept.remove(0);
@@ -44,8 +51,23 @@ impl Refusals {
     }
 
     pub fn take(&self, error: Error) -> Refusal {
-        let (mut kept, own) = (lock(&self.0), thread_id());
-        let found = kept.iter().position(|entry| entry.0 == own).map(|i| kept.remove(i).1);
-        found.filter(|refusal| refusal.error() == error).unwrap_or(error.into())
+        self.remove_own().filter(|refusal| refusal.error() == error).unwrap_or(error.into())
+    }
+
+    /// Drops the cause of this thread's last call, so that it cannot pass for that of the next.
+    #[inline]
+    pub fn forget(&self) {
+        if self.has_any.load(Relaxed) {
+            self.remove_own();
+        }
+    }
+
+    #[cold]
+    fn remove_own(&self) -> Option<Refusal> {
+        let mut kept = lock(&self.kept);
+        let own = kept.iter().position(|entry| entry.0 == thread_id());
+        let refusal = own.map(|i| kept.remove(i).1);
+        self.has_any.store(!kept.is_empty(), Relaxed);
+        refusal
     }
 }

@@ -2,8 +2,9 @@
 
 use std::ffi::c_char;
 
-use super::pointers::{exclusive, free_handle, new_handle, shared};
+use super::pointers::{free_handle, new_handle, shared};
 use super::status::{fastexp_status, guard};
+use super::why::to_change;
 use crate::context::Context;
 use crate::error::Error;
 use crate::memory::MAX_LEN;
@@ -29,7 +30,7 @@ pub struct fastexp_ctx(pub(super) Context);
 ///
 /// Tables and scratch grow on demand. A reserve_len above 0 builds those of an exponential of that
 /// length now. The context takes the best backend that the processor has, unless the environment
-/// variable FASTEXP_BACKEND names another.
+/// variable FASTEXP_BACKEND named another when the library was loaded.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_ctx_new(
     ctx: *mut *mut fastexp_ctx,
@@ -62,7 +63,7 @@ pub unsafe extern "C" fn fastexp_ctx_backend(ctx: *const fastexp_ctx) -> *const 
 pub unsafe extern "C" fn fastexp_ctx_set_algorithm(ctx: *mut fastexp_ctx, algorithm: u32) -> fastexp_status {
     guard(|| {
         // SAFETY: the caller keeps the header's rules.
-        unsafe { exclusive(ctx) }?.0.set_algorithm(match algorithm {
+        unsafe { to_change(ctx) }?.0.set_algorithm(match algorithm {
             FASTEXP_ALGORITHM_AUTO => Algorithm::Auto,
             FASTEXP_ALGORITHM_BOSTAN_SCHOST => Algorithm::BostanSchost,
             FASTEXP_ALGORITHM_BLOCK => Algorithm::Block,
@@ -79,13 +80,14 @@ pub unsafe extern "C" fn fastexp_ctx_set_algorithm(ctx: *mut fastexp_ctx, algori
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_ctx_set_threads(ctx: *mut fastexp_ctx, threads: usize) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| Ok(unsafe { exclusive(ctx) }?.0.set_threads(threads)?))
+    guard(|| Ok(unsafe { to_change(ctx) }?.0.set_threads(threads)?))
 }
 
 /// Caps the bytes that the context holds in tables and scratch, and frees them if they are more now.
-/// A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, sets no cap.
+/// A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY.
+/// The default, 0, stands for what the system can give, and SIZE_MAX for no cap.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_ctx_set_memory_limit(ctx: *mut fastexp_ctx, bytes: usize) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.0.set_memory_limit(bytes)))
+    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.0.set_memory_limit(bytes)))
 }

@@ -3,8 +3,9 @@
 use num_complex::Complex64;
 
 use super::float_context::fastexp_float_ctx;
-use super::pointers::{Output, input, shared};
+use super::pointers::{Output, input};
 use super::status::{Failure, fastexp_status, guard};
+use super::why::to_compute;
 use crate::context::{FloatJob, check_len};
 use crate::float::Scalar;
 use crate::kinds::Term;
@@ -21,7 +22,7 @@ unsafe fn call<'a, T: Scalar + Term>(
 ) -> fastexp_status {
     // SAFETY: the caller's promise, and the inputs are gone before the output is written.
     guard(|| unsafe {
-        let context = &shared(ctx)?.0;
+        let context = &to_compute(ctx)?.0;
         check_len(n)?;
         let (out, job) = (Output::new(out.cast::<T>(), n)?, job()?);
         match context.if_tiny(job, n, &mut [T::ZERO; _]) {

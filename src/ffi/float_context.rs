@@ -2,8 +2,9 @@
 
 use std::ffi::c_int;
 
-use super::pointers::{exclusive, free_handle, new_handle};
+use super::pointers::{free_handle, new_handle};
 use super::status::{fastexp_status, guard};
+use super::why::to_change;
 use crate::context::FloatContext;
 
 /// The roots and scratch memory that floating-point calls share.
@@ -38,7 +39,7 @@ pub unsafe extern "C" fn fastexp_float_ctx_set_memory_limit(
     bytes: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.0.set_memory_limit(bytes)))
+    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.0.set_memory_limit(bytes)))
 }
 
 /// With fast != 0, the functions on arrays take one pass without a check. Each coefficient is then right only where
@@ -50,5 +51,5 @@ pub unsafe extern "C" fn fastexp_float_ctx_set_fast(
     fast: c_int,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.0.set_fast(fast != 0)))
+    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.0.set_fast(fast != 0)))
 }

@@ -9,10 +9,10 @@ use super::context::fastexp_ctx;
 use super::float_context::fastexp_float_ctx;
 use super::integer::fastexp_ints;
 use super::integer_context::{Callback, fastexp_int_ctx};
-use super::pointers::{Output, free_handle, input, new_handle, shared};
+use super::pointers::{Output, free_handle, input, new_handle};
 use super::request::*;
 use super::status::{Failure, fastexp_status};
-use super::why::fastexp_why;
+use super::why::{fastexp_why, to_compute};
 use crate::error::Error;
 use crate::float::Scalar;
 use crate::formula::Powers;
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn fastexp_expand_u64(
     unsafe {
         explained(why, |refuse| {
             let (context, request, slot) =
-                (&shared(ctx)?.0, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+                (&to_compute(ctx)?.0, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
             let out = Output::new(out, request.len()?)?;
             let inputs = named(
                 input(inputs, count, count)?.iter().map(|x| (x.name, x.terms, x.len)),
@@ -89,7 +89,7 @@ pub unsafe extern "C" fn fastexp_expand_u64_of_int(
     unsafe {
         explained(why, |refuse| {
             let (context, request, slot) =
-                (&shared(ctx)?.0, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+                (&to_compute(ctx)?.0, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
             let out = Output::new(out, request.len()?)?;
             let (answer, powers) = with_fractions((inputs, count), context.budget(), |inputs| {
                 request.with((0, &Callback::default()), (inputs, slot.is_set()), refuse, |formula| {
@@ -121,7 +121,7 @@ unsafe fn in_doubles<T: Scalar + Term>(
     unsafe {
         explained(why, |refuse| {
             let (context, request, slot) =
-                (&shared(ctx)?.0, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+                (&to_compute(ctx)?.0, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
             let out = Output::new(out.cast::<T>(), request.len()?)?;
             let inputs = named(
                 input(inputs, count, count)?.iter().map(|x| (x.name, x.terms.cast::<T>(), x.len)),
@@ -183,8 +183,8 @@ unsafe fn in_doubles_of_int<T: Scalar>(
     // SAFETY: the caller's promise, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let context = &shared(ctx)?.0;
-            let request = fastexp_request::read(request)?;
+            let context = &to_compute(ctx)?.0;
+            let request = fastexp_request::read(request, refuse)?;
             let slot = PowersSlot::new(powers)?;
             let out = Output::new(out.cast::<T>(), request.len()?)?;
             let (answer, powers) = with_fractions(inputs, context.budget(), |inputs| {
@@ -250,7 +250,7 @@ pub unsafe extern "C" fn fastexp_expand_int(
     unsafe {
         explained(why, |refuse| {
             let (fastexp_int_ctx { context, progress }, request, slot) =
-                (shared(ctx)?, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+                (to_compute(ctx)?, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
             if Output::new(numerators.cast::<usize>(), 1)?
                 .overlaps(Output::new(denominators.cast(), 1)?.as_ptr())
             {
@@ -289,7 +289,7 @@ pub unsafe extern "C" fn fastexp_expand_real(
     unsafe {
         explained(why, |refuse| {
             let (fastexp_int_ctx { context, progress }, request, slot) =
-                (shared(ctx)?, fastexp_request::read(request)?, PowersSlot::new(powers)?);
+                (to_compute(ctx)?, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
             let out = Output::new(
                 exponents,
                 request.len()? << u8::from(request.flags & FASTEXP_FORMULA_COMPLEX != 0),

@@ -5,6 +5,7 @@ use std::ptr;
 use super::integer_context::fastexp_int_ctx;
 use super::pointers::{free_handle, input, new_handle, shared};
 use super::status::{Failure, fastexp_status, guard};
+use super::why::to_compute;
 use crate::context::check_len;
 use crate::integer::{Function, Input, Int, Ints};
 
@@ -64,7 +65,7 @@ unsafe fn call(
 ) -> fastexp_status {
     // SAFETY: the caller's promise.
     guard(|| unsafe {
-        let fastexp_int_ctx { context, progress } = shared(ctx)?;
+        let fastexp_int_ctx { context, progress } = to_compute(ctx)?;
         check_len(n)?;
         let a = input(a, a_len, n)?;
         a.iter().try_for_each(|x| x.limbs().map(drop))?;

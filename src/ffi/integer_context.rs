@@ -3,8 +3,9 @@
 use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
-use super::pointers::{exclusive, free_handle, new_handle};
+use super::pointers::{free_handle, new_handle};
 use super::status::{FASTEXP_ERR_ARGUMENT, Failure, fastexp_status, guard};
+use super::why::to_change;
 use crate::context::IntContext;
 
 /// The primes, scratch memory and settings that exact calls share.
@@ -14,17 +15,22 @@ pub struct fastexp_int_ctx {
 }
 
 #[derive(Default)]
-pub(super) struct Callback(Option<(unsafe extern "C" fn(f64, *mut c_void) -> c_int, *mut c_void)>);
+pub(super) struct Callback {
+    function: Option<(unsafe extern "C" fn(f64, *mut c_void) -> c_int, *mut c_void)>,
+    is_watch: bool,
+}
 
 // SAFETY: the header says that each calling thread runs the callback, and no other thread does.
 unsafe impl Sync for Callback {}
 
 impl Callback {
+    pub(super) const NONE: Self = Self { function: None, is_watch: false };
+
     pub(super) fn new(
         progress: Option<unsafe extern "C" fn(f64, *mut c_void) -> c_int>,
         data: *mut c_void,
     ) -> Self {
-        Self(progress.zip(Some(data)))
+        Self { function: progress.zip(Some(data)), is_watch: false }
     }
 
     pub(super) fn watching(watch: *mut fastexp_watch) -> Result<Self, Failure> {
@@ -37,17 +43,22 @@ impl Callback {
             }
         }
 
-        let callback = Self::new((!watch.is_null()).then_some(report), watch.cast());
+        let callback =
+            Self { is_watch: true, ..Self::new((!watch.is_null()).then_some(report), watch.cast()) };
         if watch.is_aligned() { Ok(callback) } else { Err(Failure(FASTEXP_ERR_ARGUMENT)) }
     }
 
     pub(super) fn is_set(&self) -> bool {
-        self.0.is_some()
+        self.function.is_some()
+    }
+
+    pub(super) fn is_watch(&self) -> bool {
+        self.is_watch
     }
 
     pub(super) fn goes_on(&self, done: f64) -> bool {
         // SAFETY: the caller that gave them vouches for both pointers.
-        self.0.is_none_or(|(progress, data)| unsafe { progress(done, data) } == 0)
+        self.function.is_none_or(|(progress, data)| unsafe { progress(done, data) } == 0)
     }
 }
 
@@ -73,7 +84,7 @@ pub unsafe extern "C" fn fastexp_int_ctx_set_threads(
     threads: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| Ok(unsafe { exclusive(ctx) }?.context.set_threads(threads)?))
+    guard(|| Ok(unsafe { to_change(ctx) }?.context.set_threads(threads)?))
 }
 
 /// As fastexp_ctx_set_memory_limit. A result counts while it is being built, and no longer.
@@ -83,7 +94,7 @@ pub unsafe extern "C" fn fastexp_int_ctx_set_memory_limit(
     bytes: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.context.set_memory_limit(bytes)))
+    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.context.set_memory_limit(bytes)))
 }
 
 /// Has each call run progress(done, data) now and then on the calling thread, with the share that is done,
@@ -96,7 +107,7 @@ pub unsafe extern "C" fn fastexp_int_ctx_set_progress(
     data: *mut c_void,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { exclusive(ctx) }.map(|ctx| ctx.progress = Callback::new(progress, data)))
+    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.progress = Callback::new(progress, data)))
 }
 
 /// Progress for a host that cannot be called back, and looks from another thread instead. Both fields are
@@ -117,7 +128,7 @@ pub unsafe extern "C" fn fastexp_int_ctx_set_watch(
 ) -> fastexp_status {
     guard(|| {
         // SAFETY: the caller keeps the header's rules.
-        unsafe { exclusive(ctx) }?.progress = Callback::watching(watch)?;
+        unsafe { to_change(ctx) }?.progress = Callback::watching(watch)?;
         Ok(())
     })
 }

@@ -16,4 +16,5 @@ mod pointers;
 mod request;
 mod series;
 mod status;
+mod variables;
 mod why;

@@ -38,7 +38,7 @@ pub struct fastexp_request {
     pub at: *const c_char,
     /// FASTEXP_FORMULA_ values.
     pub flags: u32,
-    /// These three are as on a fastexp_int_ctx, for this call. Null keeps the context's.
+    /// These three are as on a fastexp_int_ctx, for this call. A null callback or watch keeps the context's.
     pub progress: Option<unsafe extern "C" fn(done: f64, data: *mut c_void) -> c_int>,
     pub data: *mut c_void,
     pub watch: *mut fastexp_watch,
@@ -127,15 +127,26 @@ impl fastexp_request {
     ///
     /// # Safety
     /// `request` is null, or has as many bytes as its size says.
-    pub(super) unsafe fn read(request: *const Self) -> Result<Self, Failure> {
+    pub(super) unsafe fn read(request: *const Self, refuse: Refuse) -> Result<Self, Failure> {
         // SAFETY: the caller's promise, and the size comes first.
-        unsafe {
-            let more =
-                shared(request.cast::<usize>())?.checked_sub(size_of::<Self>()).ok_or(Error::Argument)?;
-            let is_known = input(request.add(1).cast::<u8>(), more, more)
-                .is_ok_and(|bytes| bytes.iter().all(|&byte| byte == 0));
-            if is_known { Ok(request.read()) } else { Err(Error::Argument.into()) }
+        let size = *unsafe { shared(request.cast::<usize>()) }?;
+        let own = size_of::<Self>();
+        let Some(more) = size.checked_sub(own) else {
+            let cause = format_args!(
+                "The request's size is {size}: set it to sizeof(fastexp_request), which is {own}."
+            );
+            return Err(refuse(Refusal::new(Error::Argument, 0..0, cause)));
+        };
+        // SAFETY: the request has as many bytes as its size says.
+        let later_fields = unsafe { input(request.add(1).cast::<u8>(), more, more) };
+        if !later_fields.is_ok_and(|bytes| bytes.iter().all(|&byte| byte == 0)) {
+            let cause = format_args!(
+                "The request's size is {size}, and it sets fields past the {own} bytes that this release knows."
+            );
+            return Err(refuse(Refusal::new(Error::Argument, 0..0, cause)));
         }
+        // SAFETY: it is aligned, and at least as long as ours.
+        Ok(unsafe { request.read() })
     }
 
     /// Lends `work` the formula. `known` has the flags beyond EGF and FAST that the kind takes.
@@ -170,9 +181,10 @@ impl fastexp_request {
             // SAFETY: the caller's promise.
             unsafe { bytes(start) }.map_or(Ok(""), |bytes| str::from_utf8(bytes).map_err(|_| Error::Argument))
         };
-        let own = [Callback::new(self.progress, self.data), Callback::watching(self.watch)?];
-        let callbacks =
-            if own.iter().any(Callback::is_set) { &own[..] } else { std::slice::from_ref(fallback) };
+        let own_progress = Callback::new(self.progress, self.data);
+        let own_watch = Callback::watching(self.watch)?;
+        let is_replaced = if fallback.is_watch() { own_watch.is_set() } else { own_progress.is_set() };
+        let callbacks = [&own_progress, &own_watch, if is_replaced { &Callback::NONE } else { fallback }];
         let progress = |done| callbacks.iter().all(|callback| callback.goes_on(done));
         let mut formula = Formula::new(text).inputs(inputs);
         formula.options = Options {
@@ -185,7 +197,7 @@ impl fastexp_request {
             columns: self.columns,
             variables: optional(self.variables)?,
             at: optional(self.at)?,
-            progress: callbacks.iter().any(Callback::is_set).then_some(&progress),
+            progress: callbacks.iter().any(|callback| callback.is_set()).then_some(&progress),
         };
         work(formula).map_err(refuse)
     }

@@ -1,8 +1,9 @@
 //! Series modulo the modulus.
 
 use super::context::fastexp_ctx;
-use super::pointers::{Output, input, shared};
+use super::pointers::{Output, input};
 use super::status::{Failure, fastexp_status, guard};
+use super::why::to_compute;
 use crate::context::jobs::{self, Job};
 use crate::context::{array_len, check_len};
 use crate::error::Error;
@@ -20,7 +21,7 @@ pub(super) unsafe fn call<J: Job>(
 ) -> fastexp_status {
     guard(|| {
         // SAFETY: the caller's promise.
-        let context = &unsafe { shared(ctx) }?.0;
+        let context = &unsafe { to_compute(ctx) }?.0;
         check_len(n)?;
         let out = Output::new(out, n)?;
         let answer = context.compute(job()?, n)?;
@@ -56,7 +57,7 @@ pub unsafe extern "C" fn fastexp_exp_batch_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules, and the input is gone before the output is written.
     guard(|| unsafe {
-        let context = &shared(ctx)?.0;
+        let context = &to_compute(ctx)?.0;
         check_len(n)?;
         let (out_len, in_len) = (array_len(n, count)?, array_len(h_len, count)?);
         let out = Output::new(out, out_len)?;
@@ -79,7 +80,7 @@ pub unsafe extern "C" fn fastexp_exp_expinv_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules, and the input is gone before an output is written.
     guard(|| unsafe {
-        let context = &shared(ctx)?.0;
+        let context = &to_compute(ctx)?.0;
         check_len(n)?;
         let (out, out_inv) = (Output::new(out, n)?, Output::new(out_inv, n)?);
         if out.overlaps(out_inv.as_ptr()) {
@@ -105,7 +106,7 @@ pub unsafe extern "C" fn fastexp_mul_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe {
-        let context = &shared(ctx)?.0;
+        let context = &to_compute(ctx)?.0;
         check_len(n)?;
         let (out, a, b) = (Output::new(out, n)?, input(a, a_len, n)?, input(b, b_len, n)?);
         if !out.overlaps(a) && !out.overlaps(b) {
@@ -127,7 +128,7 @@ pub unsafe extern "C" fn fastexp_inv_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe {
-        let context = &shared(ctx)?.0;
+        let context = &to_compute(ctx)?.0;
         check_len(n)?;
         let (out, a) = (Output::new(out, n)?, input(a, a_len, n)?);
         if !out.overlaps(a) {

@@ -5,8 +5,8 @@ use std::ffi::{CStr, c_char};
 use super::context::fastexp_ctx;
 use super::float_context::fastexp_float_ctx;
 use super::integer_context::fastexp_int_ctx;
-use super::pointers::shared;
-use super::status::{error_of, fastexp_status, fastexp_strerror};
+use super::pointers::{exclusive, shared};
+use super::status::{Failure, error_of, fastexp_status, fastexp_strerror};
 use crate::error::{Error, Refusal};
 
 /// Why a call was refused: a sentence in UTF-8, and the bytes text[start] to text[end - 1] of a formula that
@@ -16,6 +16,48 @@ pub struct fastexp_why {
     pub start: usize,
     pub end: usize,
     pub text: [c_char; 256],
+}
+
+/// A context, which keeps the cause of each thread's latest call.
+pub(super) trait Handle {
+    fn forget_refusal(&self);
+}
+
+impl Handle for fastexp_ctx {
+    fn forget_refusal(&self) {
+        self.0.refusals.forget();
+    }
+}
+
+impl Handle for fastexp_float_ctx {
+    fn forget_refusal(&self) {
+        self.0.refusals.forget();
+    }
+}
+
+impl Handle for fastexp_int_ctx {
+    fn forget_refusal(&self) {
+        self.context.refusals.forget();
+    }
+}
+
+/// The context of a call that begins.
+///
+/// # Safety
+/// As [`shared`].
+#[inline]
+pub(super) unsafe fn to_compute<'a, C: Handle>(ctx: *const C) -> Result<&'a C, Failure> {
+    // SAFETY: the caller's promise.
+    unsafe { shared(ctx) }.inspect(|ctx| ctx.forget_refusal())
+}
+
+/// The context of a setter that begins.
+///
+/// # Safety
+/// As [`exclusive`].
+pub(super) unsafe fn to_change<'a, C: Handle>(ctx: *mut C) -> Result<&'a mut C, Failure> {
+    // SAFETY: the caller's promise.
+    unsafe { exclusive(ctx) }.inspect(|ctx| ctx.forget_refusal())
 }
 
 /// Writes the `refusal`, or without one the sentence of the status.

@@ -26,7 +26,7 @@ pub use ir::{
 pub use lower::{Attempt, Field, Oracle, Style, Support};
 pub use passes::{Capabilities, Optimizer, Target};
 pub use ratio::Ratio;
-pub use request::{Inputs, Point, Powers, Request};
+pub use request::{InputNames, Inputs, Point, Powers, Request};
 pub use run::{Cache, Fault, Kind, Part, Products, Program, Shape, WithProducts};
 pub use source::Stop;
 use syntax::digits;
@@ -42,6 +42,30 @@ pub struct Plan<'a> {
     pub program: Program,
 }
 
+fn scope<'a>(request: &Request<'a, &'a str>, inputs: &'a dyn Inputs) -> syntax::Scope<'a> {
+    syntax::Scope {
+        vocabulary: lower::spelling,
+        inputs,
+        variables: request.variables,
+        has_second: request.width > 0,
+        parameters: &[],
+    }
+}
+
+/// The names that a text is read with as its first and its second variable. Without such a name, they are x and y.
+pub fn variables<'a>(
+    request: &Request<'a, &'a str>,
+    text: &'a str,
+    inputs: &'a dyn Inputs,
+    budget: &Budget,
+) -> Result<[&'a str; 2], Refusal> {
+    let tree = syntax::read(text, scope(request, inputs), budget)?;
+    let chosen = |role: syntax::Role| tree.names.iter().find(|name| name.role == role).map(|name| name.word);
+    let first = chosen(syntax::Role::Variable).unwrap_or("x");
+    let second = chosen(syntax::Role::SecondVariable);
+    Ok([first, second.unwrap_or(if first == "y" { "x" } else { "y" })])
+}
+
 /// The whole way. What an attempt lacks shows only at its end: a division by x needs more terms of a sum that has
 /// been cut off, and a fractional power needs a root of x as the variable.
 pub fn compile<'a>(
@@ -51,13 +75,7 @@ pub fn compile<'a>(
     oracle: &mut dyn Oracle,
     budget: &Budget,
 ) -> Result<Plan<'a>, Refusal> {
-    let scope = syntax::Scope {
-        vocabulary: lower::spelling,
-        inputs,
-        variables: request.variables,
-        has_second: request.width > 0,
-        parameters: &[],
-    };
+    let scope = scope(request, inputs);
     let tree = syntax::read(text, scope, budget)?;
     let point = request.point.try_map(|text| {
         syntax::read(text, syntax::Scope { variables: [None; 2], has_second: false, ..scope }, budget)

@@ -18,14 +18,16 @@ pub trait Inputs: Sync {
     fn joint_size(&self, input: usize) -> (f64, bool);
 }
 
-/// None.
-impl Inputs for () {
+/// Inputs of which only the names are known. That is enough to read a text.
+pub struct InputNames<'a>(pub &'a [&'a str]);
+
+impl Inputs for InputNames<'_> {
     fn count(&self) -> usize {
-        0
+        self.0.len()
     }
 
-    fn name(&self, _: usize) -> &str {
-        ""
+    fn name(&self, input: usize) -> &str {
+        self.0[input]
     }
 
     fn len(&self, _: usize) -> usize {

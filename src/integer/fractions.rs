@@ -24,6 +24,11 @@ impl Fractions {
         self.sizes.len()
     }
 
+    /// The bytes in the limbs of the first `len` fractions.
+    pub fn bytes(&self, len: usize) -> usize {
+        8 * self.sizes[..len].iter().flatten().map(|size| size.unsigned_abs() as usize).sum::<usize>()
+    }
+
     #[inline]
     pub fn push(&mut self, numerator: Int, denominator: &[u64]) -> Result<()> {
         let (size, denominator) =

@@ -13,6 +13,9 @@ pub use crate::series::kind::CAPABILITIES;
 
 /// A result longer than four times this is first estimated from this many terms.
 const SAMPLE: usize = 1024;
+const SAMPLE_ROWS: usize = 256;
+/// The most numbers in a second sample, which comes before a refusal.
+const MAX_SAMPLE: usize = 1 << 14;
 /// From this size on, a few numbers are cheaper as they are than modulo primes.
 const HUGE_BITS: f64 = (1 << 14) as f64;
 const FEW_NUMBERS: i64 = 1 << 14;
@@ -30,16 +33,52 @@ pub fn terms(call: &Call, primes: &Primes) -> Result<(Fractions, Powers), Refusa
     }
     let work = || {
         let quiet = Team { progress: &|_| (call.team.progress)(0.0), ..call.team };
-        if len > 4 * SAMPLE
-            && !call.has_rows()
-            && !is_far
-            && front_with(&quiet, call, primes, &plan, SAMPLE, usize::MAX)?.1.bytes(len) > MAX_BYTES
-        {
-            return Err(Error::TooLong.into());
+        if !is_far {
+            refuse_if_too_large(&quiet, call, primes, &plan)?;
         }
         front(call, primes, &plan, len, if is_far { FAR_PRIMES } else { usize::MAX })
     };
     work().map(|(fractions, _)| (fractions, powers)).map_err(|fault| rows::explain(call, fault, &plan.graph))
+}
+
+/// Refuses a result whose first terms show that it will not fit in memory.
+fn refuse_if_too_large(team: &Team, call: &Call, primes: &Primes, plan: &Plan) -> Result<(), Fault> {
+    let len = plan.program.len();
+    let sample = if call.has_rows() { SAMPLE_ROWS } else { SAMPLE };
+    if len <= 4 * sample {
+        return Ok(());
+    }
+    let (first, _) = front_with(team, call, primes, plan, sample, usize::MAX)?;
+    let bytes = extrapolated(&first, len as f64 / sample as f64);
+    if fits(call, bytes) {
+        return Ok(());
+    }
+    // The terms of (1 + x)^5000 grow only for a while. So the trend has to hold past the powers that the text names.
+    let reach = plan.graph.reach(plan.lowered.root)?.degree.saturating_mul(4) as usize;
+    let longer = reach.min(MAX_SAMPLE / call.columns.max(1)).min(len);
+    let bytes = if longer > sample {
+        extrapolated(&front_with(team, call, primes, plan, longer, usize::MAX)?.0, len as f64 / longer as f64)
+    } else {
+        bytes
+    };
+    if bytes > MAX_BYTES {
+        return Err(Error::TooLong.into());
+    }
+    if fits(call, bytes) { Ok(()) } else { Err(Error::OutOfMemory.into()) }
+}
+
+/// A result is held twice while it is handed over, which makes up for an estimate that is up to twice too large.
+fn fits(call: &Call, bytes: f64) -> bool {
+    bytes <= MAX_BYTES && call.budget().allows(bytes as usize)
+}
+
+/// About the bytes of a result that is so many `times` as long as its `first` numbers. It rather errs low.
+fn extrapolated(first: &Fractions, times: f64) -> f64 {
+    let all = first.bytes(first.len()) as f64;
+    let half = first.bytes(first.len() / 2) as f64;
+    // A logarithm or a word of overhead in the first terms looks like a higher power.
+    let exponent = (all / half.max(8.0)).log2().clamp(0.0, 3.0) - 0.1;
+    all * times.powf(exponent.max(0.0))
 }
 
 /// The first `len` terms of the result, or as many as it has.

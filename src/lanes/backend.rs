@@ -1,6 +1,7 @@
-//! The choice of instruction set, made once for each context.
+//! The choice of instruction set, made once when the library is loaded.
 
 use std::ffi::CStr;
+use std::sync::OnceLock;
 
 #[cfg(target_arch = "aarch64")]
 use super::neon::Neon;
@@ -9,6 +10,22 @@ use super::{Kernel, Simd};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 use crate::error::{Error, Result};
+
+/// The backend of every context. It is `None` if the environment names one that this processor lacks.
+static CHOSEN: OnceLock<Option<Backend>> = OnceLock::new();
+
+/// The loader runs this. A later `getenv` would race with a `setenv` on another thread of the host.
+// SAFETY: each of these sections is a list of such functions, and this one needs nothing but the C library.
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(windows, unsafe(link_section = ".CRT$XCU"))]
+#[cfg_attr(all(unix, not(target_vendor = "apple")), unsafe(link_section = ".init_array"))]
+static ON_LOAD: extern "C" fn() = {
+    extern "C" fn choose() {
+        CHOSEN.get_or_init(Backend::read_environment);
+    }
+    choose
+};
 
 /// A type that has a form for each instruction set.
 pub trait PerBackend {
@@ -62,20 +79,23 @@ impl Backend {
         backends.into_iter().flatten()
     }
 
-    /// The backend that `FASTEXP_BACKEND` names, or the best if that is unset or empty.
+    /// The backend that `FASTEXP_BACKEND` named when the library was loaded, or the best if that was unset or empty.
     pub fn from_environment() -> Result<Self> {
+        // The linker keeps the hook only if something refers to it.
+        std::hint::black_box(&ON_LOAD);
+        CHOSEN.get_or_init(Self::read_environment).ok_or(Error::Argument)
+    }
+
+    fn read_environment() -> Option<Self> {
         // `std::env::var_os` allocates, and would abort if that failed.
         // SAFETY: `getenv` returns null or a C string that lives until the environment changes,
-        // which no program may do while another thread reads it.
+        // which no program may do while it loads a library.
         let name = unsafe {
             let name = libc::getenv(c"FASTEXP_BACKEND".as_ptr());
             (!name.is_null()).then(|| CStr::from_ptr(name))
         };
         let name = name.filter(|name| !name.is_empty());
-        Self::available()
-            .filter(|backend| name.is_none_or(|name| name == backend.name()))
-            .last()
-            .ok_or(Error::Argument)
+        Self::available().filter(|backend| name.is_none_or(|name| name == backend.name())).last()
     }
 
     /// As [`Simd::vectorize`], for plain loops that the compiler vectorises.

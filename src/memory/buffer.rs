@@ -9,7 +9,10 @@ use bytemuck::{Pod, Zeroable};
 use triomphe::Arc;
 
 use crate::error::{Error, Result};
-use crate::system::Mapping;
+use crate::system::{Mapping, available_memory};
+
+/// Any system can give so many bytes, so a smaller call is spared asking it.
+const SURELY_AVAILABLE: usize = 16 << 20;
 
 /// One cache line: the unit of memory, aligned for any register.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -30,7 +33,7 @@ pub struct Budget(Arc<Account>);
 #[derive(Default)]
 struct Account {
     used: AtomicUsize,
-    /// Zero for no limit.
+    /// Zero stands for what the system can give, and `usize::MAX` for no limit.
     limit: AtomicUsize,
 }
 
@@ -43,9 +46,25 @@ impl Budget {
         self.0.used.load(Relaxed)
     }
 
+    /// The limit that the caller has set, if any.
     #[inline]
     pub fn limit(&self) -> Option<usize> {
-        Some(self.0.limit.load(Relaxed)).filter(|&bytes| bytes > 0)
+        Some(self.0.limit.load(Relaxed)).filter(|&bytes| bytes > 0 && bytes < usize::MAX)
+    }
+
+    /// Whether the context may hold so many bytes in all.
+    pub fn allows(&self, bytes: usize) -> bool {
+        match self.0.limit.load(Relaxed) {
+            // A sixteenth is left for the rest of the process.
+            0 => bytes <= SURELY_AVAILABLE || bytes <= available_memory() / 16 * 15,
+            limit => bytes <= limit,
+        }
+    }
+
+    /// Whether what is held now may be the reason that a call runs out of memory.
+    #[inline]
+    pub fn may_be_crowded(&self) -> bool {
+        self.used() > if self.limit().is_some() { 0 } else { SURELY_AVAILABLE }
     }
 
     pub fn set_limit(&self, bytes: usize) {
@@ -53,8 +72,7 @@ impl Budget {
     }
 
     pub(super) fn charge(&self, bytes: usize) -> Result<Charge> {
-        let limit = self.limit().unwrap_or(usize::MAX);
-        let add = |used: usize| used.checked_add(bytes).filter(|&sum| sum <= limit);
+        let add = |used: usize| used.checked_add(bytes).filter(|&sum| self.allows(sum));
         self.0.used.fetch_update(Relaxed, Relaxed, add).map_err(|_| Error::OutOfMemory)?;
         Ok(Charge { bytes, budget: self.clone() })
     }

@@ -117,7 +117,7 @@ impl Workspaces {
         mut work: impl FnMut(Scratch) -> Result<()>,
     ) -> Result<Lease<'_>> {
         let mut lease = self.lease()?;
-        let mut may_be_crowded = self.budget.limit().is_some() && self.budget.used() > 0;
+        let mut may_be_crowded = self.budget.may_be_crowded();
         loop {
             let outcome = work(lease.scratch());
             if outcome == Err(Error::OutOfMemory) {
@@ -134,7 +134,7 @@ impl Workspaces {
 
     /// The same for work that leases its own stacks.
     pub fn retry(&self, release_tables: impl Fn(), mut work: impl FnMut() -> Result<()>) {
-        let may_be_crowded = self.budget.limit().is_some() && self.budget.used() > 0;
+        let may_be_crowded = self.budget.may_be_crowded();
         for _ in 0..=usize::from(may_be_crowded) {
             if work() != Err(Error::OutOfMemory) {
                 return;
@@ -144,10 +144,10 @@ impl Workspaces {
         }
     }
 
-    /// Zero for no limit. Frees everything if more is held now.
+    /// Zero stands for what the system can give. It frees everything if more is held now.
     pub fn set_limit(&self, bytes: usize, release_tables: impl Fn()) {
         self.budget.set_limit(bytes);
-        if self.budget.limit().is_some_and(|limit| self.budget.used() > limit) {
+        if !self.budget.allows(self.budget.used()) {
             self.release();
             release_tables();
         }

@@ -1,7 +1,8 @@
-//! All that fastexp asks of the operating system: threads, large mappings, randomness and `errno`.
+//! All that fastexp asks of the operating system: threads, large mappings, the size of memory, randomness and `errno`.
 
 #[cfg(target_os = "linux")]
 mod linux;
+mod memory;
 #[cfg(not(unix))]
 mod other;
 #[cfg(unix)]
@@ -12,6 +13,7 @@ use std::time::Instant;
 
 #[cfg(target_os = "linux")]
 pub use linux::Mapping;
+pub use memory::available_memory;
 #[cfg(not(unix))]
 pub use other::{Thread, ThreadId, thread_id};
 #[cfg(unix)]

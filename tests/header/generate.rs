@@ -4,7 +4,7 @@ use std::error::Error;
 use std::fs;
 
 /// The files of `src/ffi/` in the order of the header, each with the heading of its functions.
-const SOURCES: [(&str, &str); 10] = [
+const SOURCES: [(&str, &str); 11] = [
     ("status", "Statuses and the version"),
     ("context", "Contexts for one modulus"),
     ("series", "Series modulo the modulus"),
@@ -14,6 +14,7 @@ const SOURCES: [(&str, &str); 10] = [
     ("integer_context", "Contexts for exact integers"),
     ("integer", "Series over the integers"),
     ("formula", "Formulas and equations"),
+    ("variables", "The variables of a formula"),
     ("why", "The particulars of a refusal"),
 ];
 

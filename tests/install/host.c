@@ -40,6 +40,38 @@ static void workers_take_no_signals(void) {
     fastexp_ctx_free(ctx);
 }
 
+/* A context that read the environment would race with setenv on another thread. */
+static void the_environment_is_read_at_load(void) {
+    assert(setenv("FASTEXP_BACKEND", "unknown", 1) == 0);
+    fastexp_ctx_free(new_context(0, 1));
+    assert(unsetenv("FASTEXP_BACKEND") == 0);
+}
+
+static void a_cause_belongs_to_the_latest_call(void) {
+    fastexp_ctx *ctx = new_context(0, 1);
+    fastexp_request request = {.size = sizeof request, .text = "exp(1 + x)", .n = 1};
+    uint64_t two = 2, out;
+    fastexp_why why;
+    assert(fastexp_log_u64(ctx, &out, 1, &two, 1) == FASTEXP_ERR_CONSTANT_TERM);
+    assert(fastexp_expand_u64(ctx, &out, NULL, &request, NULL, 0, NULL) == FASTEXP_ERR_CONSTANT_TERM);
+    fastexp_ctx_why(ctx, FASTEXP_ERR_CONSTANT_TERM, &why);
+    assert(!strstr(why.text, "In log"));
+
+    request.size = 0;
+    assert(fastexp_expand_u64(ctx, &out, NULL, &request, NULL, 0, &why) == FASTEXP_ERR_ARGUMENT);
+    assert(strstr(why.text, "size is 0"));
+    fastexp_ctx_free(ctx);
+}
+
+static void the_names_of_variables_fit_or_are_refused(void) {
+    fastexp_request request = {.size = sizeof request, .text = "1/(1 - z*r)", .columns = 2};
+    char names[] = "????";
+    assert(fastexp_variables(names, 3, &request, NULL, 0, NULL) == FASTEXP_ERR_ARGUMENT);
+    assert(strcmp(names, "????") == 0);
+    assert(fastexp_variables(names, 4, &request, NULL, 0, NULL) == FASTEXP_OK);
+    assert(strcmp(names, "z,r") == 0);
+}
+
 static void errno_is_the_hosts(void) {
     volatile double minus_one = -1;
     errno = 0;
@@ -163,6 +195,9 @@ static void unloading_leaves_nothing(const char *path) {
 }
 
 int main(int argc, char **argv) {
+    the_environment_is_read_at_load();
+    a_cause_belongs_to_the_latest_call();
+    the_names_of_variables_fit_or_are_refused();
     workers_take_no_signals();
     errno_is_the_hosts();
     no_advice_outlives_a_context();

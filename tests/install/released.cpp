@@ -172,6 +172,7 @@ using expand_f64_of_int = expand<fastexp_named_int, const float_ctx *, double *>
 
 FUNCTION(fastexp_expand_f64_of_int, expand_f64_of_int);
 FUNCTION(fastexp_expand_cf64_of_int, expand_f64_of_int);
+FUNCTION(fastexp_variables, int32_t(char *, size_t, const fastexp_request *, const char *const *, size_t, why));
 FUNCTION(fastexp_float_ctx_set_fast, int32_t(float_ctx *, int));
 
 int main() {}

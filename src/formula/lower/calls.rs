@@ -2,6 +2,7 @@
 
 use super::compose::{at_second, compose};
 use super::expression::{Binding, Frame, Lowering};
+use super::operators::Operators;
 use crate::error::Error;
 use crate::formula::Ratio;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
@@ -133,7 +134,10 @@ impl Lowering<'_, '_, '_> {
     pub fn apply(&mut self, name: u32, start: usize) -> Result<Value> {
         let arguments: arrayvec::ArrayVec<_, 6> = self.p.stack[start..].iter().copied().collect();
         if !self.system.unknowns[name as usize].is_solved_for {
-            return self.body_at(name, &arguments);
+            return self.function_at(name, &arguments);
+        }
+        if !matches!(self.operators_in(name), Operators::None | Operators::OnVariable) {
+            return self.ambiguous_operator();
         }
         let k = match arguments[..] {
             [k] => self.p.whole(k, "The argument of a recursion")?,
@@ -153,6 +157,39 @@ impl Lowering<'_, '_, '_> {
             }
             _ => self.recurse(name, k),
         }
+    }
+
+    /// A function that does not call itself. An operator in it acts before the argument is put in.
+    fn function_at(&mut self, name: u32, arguments: &[Value]) -> Result<Value> {
+        let are_numbers = arguments.iter().all(|a| a.is_constant() && !self.p[a.node].has_rows);
+        match (self.operators_in(name), arguments) {
+            (Operators::None, _) => self.body_at(name, arguments),
+            (Operators::OnVariable, _) if are_numbers => self.body_at(name, arguments),
+            (_, &[argument]) if argument == self.p.variable => self.body_at(name, arguments),
+            (Operators::OnParameter, &[argument]) => {
+                let variable = std::mem::replace(&mut self.p.variable, Value::X);
+                let elsewhere = std::mem::replace(&mut self.elsewhere, List::new(self.p.budget()));
+                let place = self.p.place;
+                let series = self.body_at(name, &[Value::X]);
+                self.p.variable = variable;
+                self.elsewhere = elsewhere;
+                self.p.place = place;
+                compose(self.p, series?, argument)
+            }
+            _ => self.ambiguous_operator(),
+        }
+    }
+
+    fn operators_in(&self, name: u32) -> Operators {
+        self.system.unknowns[name as usize].operators
+    }
+
+    fn ambiguous_operator(&self) -> Result<Value> {
+        refuse!(
+            self.p.place,
+            Syntax,
+            "An operator in this function may act before or after the argument is put in. Define a series in the variable and compose it, or write the argument out."
+        )
     }
 
     fn body_at(&mut self, name: u32, arguments: &[Value]) -> Result<Value> {

@@ -93,8 +93,8 @@ impl Lowering<'_, '_, '_> {
             (Item::Function(function), _) => {
                 Sequence::function(p, FUNCTIONS[function as usize].shape, children)
             }
-            (Item::Coefficient(input), &[k]) => {
-                let input = self.named(Series::Input(input)).and_then(|input| self.p.plain(input, 1))?;
+            (Item::Coefficient(input @ Series::Input(_)), &[k]) => {
+                let input = self.named(input).and_then(|input| self.p.plain(input, 1))?;
                 Sequence::section(self.p, input, some!(k.as_line()), false)
             }
             _ => Ok(None),

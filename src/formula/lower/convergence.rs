@@ -85,7 +85,9 @@ impl Lowering<'_, '_, '_> {
                 };
                 outer.at(if is_swapped { b } else { a }, self.p[f.node].degree < ENDLESS)
             }
-            Item::Coefficient(input) => {
+            Item::Coefficient(Series::Unknown(_)) if self.p.attempt.width > 0 => Bound::ANY,
+            Item::Coefficient(Series::Unknown(_)) => Bound::number(Interval::ANY),
+            Item::Coefficient(Series::Input(input)) => {
                 let len = self.p.inputs.len(input as usize) as f64;
                 let is_outside = a.as_number().is_some_and(|k| k.low > len - 1.0 || k.high < 0.0);
                 Bound::number(if is_outside { Interval::whole(0) } else { Interval::ANY })

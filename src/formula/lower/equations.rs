@@ -20,6 +20,9 @@ use crate::memory::List;
 const TRIAL: usize = 6;
 /// The steps that rounded numbers may take towards a constant term.
 const MAX_STEPS: usize = 2000;
+/// The sides of a chain are compared this far past the wanted terms, and in at most so many terms.
+const CHECKED_BEYOND: i64 = 8;
+const MAX_CHECKED: i64 = 1 << 20;
 
 /// An unknown that the fixed point solves for.
 #[derive(Clone, Copy)]
@@ -53,7 +56,14 @@ impl<'l> Lowering<'l, '_, '_> {
                 })?,
             }
         }
-        self.system.checks.iter().try_for_each(|&statement| self.check_terms(statement))
+        for &statement in self.system.checks.iter() {
+            if self.tree.statements[statement].is_check {
+                self.check_sides(statement)?;
+            } else {
+                self.check_terms(statement)?;
+            }
+        }
+        Ok(())
     }
 
     /// The polynomial in a statement that gives first terms, and how many those are.
@@ -87,6 +97,39 @@ impl<'l> Lowering<'l, '_, '_> {
         Ok(())
     }
 
+    /// Compares two formulas of a chain, in the terms that are wanted and a few more.
+    fn check_sides(&mut self, statement: usize) -> Result<()> {
+        let left = self.lower(self.left_of(statement))?;
+        let right = self.lower(self.tree.statements[statement].right)?;
+        self.p.place = self.tree.place_of(statement);
+        let difference = self.p.minus(left, right)?;
+        let count = (self.p.wanted + CHECKED_BEYOND).min(MAX_CHECKED);
+        let difference = self.p.tighten(difference, count)?;
+        if difference.shift < count && !difference.is_zero() {
+            refuse!(
+                self.p.place,
+                Undetermined,
+                "The sides of this chain differ at x^{}: keep the one that is meant.",
+                difference.shift
+            );
+        }
+        Ok(())
+    }
+
+    /// A line of the OEIS relies on the terms of its entry, so a starting value that it lacks is not 0 by default.
+    fn demand_start(&self, name: usize, primes: i64) -> Result<()> {
+        if !self.tree.label.is_present {
+            return Ok(());
+        }
+        let word = self.word(name);
+        let marks = &"''''''''"[..primes.clamp(0, 8) as usize];
+        refuse!(
+            self.tree.place_of(self.system.unknowns[name].equation),
+            Undetermined,
+            "This line does not give {word}{marks}(0). Add it as a statement, such as {word}{marks}(0) = 1, or give first terms, as in {word} = 1 + x + O(x^2)."
+        )
+    }
+
     fn left_of(&self, statement: usize) -> usize {
         self.tree.statements[statement].left.expect("it is an equation")
     }
@@ -115,7 +158,10 @@ impl<'l> Lowering<'l, '_, '_> {
                     if stop.error() == Some(Error::Undetermined)
                         && component.sought.iter().any(lacks_start) =>
                 {
-                    component.sought.iter_mut().for_each(|y| y.count += i64::from(lacks_start(y)));
+                    for y in component.sought.iter_mut().filter(|y| lacks_start(y)) {
+                        self.demand_start(y.name, y.count)?;
+                        y.count += 1;
+                    }
                 }
                 outcome => return outcome,
             }
@@ -169,6 +215,11 @@ impl<'l> Lowering<'l, '_, '_> {
         }
         let iterates =
             count == 0 && unknown.explicit == Some(0) && starts.first().is_none_or(|start| start.primes > 0);
+        let needed = unknown.explicit.unwrap_or(unknown.order.min(1));
+        let is_given = |k: &i64| starts.iter().any(|start| start.primes == *k);
+        if let Some(missing) = (count..needed).find(|k| !is_given(k)) {
+            self.demand_start(name, missing)?;
+        }
         let mut y = Sought { name, start, count, iterates };
         for start in starts {
             let right = self.tree.statements[start.statement].right;

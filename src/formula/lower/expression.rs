@@ -9,11 +9,11 @@ use super::powers::{div, pow, power};
 use super::statements::System;
 use super::{compose, elementary};
 use crate::error::Error;
-use crate::formula::Ratio;
 use crate::formula::ir::{Op, RowOp, Value};
 use crate::formula::source::{Place, Result, Stop, refuse};
 use crate::formula::syntax::{self, Branch, Item, MAX_INDICES, Scope, Series, Tree};
-use crate::memory::List;
+use crate::formula::{InputNames, Ratio};
+use crate::memory::{List, MAX_LEN};
 
 /// The most leading zeros of a factor that are sought for an equation's sake.
 const HIDDEN_ZEROS: i64 = 32;
@@ -149,10 +149,13 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             },
             Item::Series(series) => self.series(series),
             Item::Call(series, primes) => self.call(series, primes, start),
-            Item::Coefficient(input) => self
-                .p
-                .whole(child(self, 0), "The index of a coefficient")
-                .and_then(|k| self.input_coefficient(input, k)),
+            Item::Coefficient(series) => {
+                let k = self.p.whole(child(self, 0), "The index of a coefficient")?;
+                match series {
+                    Series::Input(input) => self.input_coefficient(input, k),
+                    Series::Unknown(name) => self.defined_coefficient(name, k),
+                }
+            }
             Item::Function(function) => self.function(function, start),
             Item::Apply(name) => self.apply(name, start),
             Item::Negative => Ok(child(self, 0).negated()),
@@ -216,7 +219,7 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
         let (budget, place) = (self.p.budget().clone(), self.p.place);
         let scope = Scope {
             vocabulary: spelling,
-            inputs: &(),
+            inputs: &InputNames(&[]),
             variables: [None; 2],
             has_second: false,
             parameters: &["a", "b"],
@@ -320,6 +323,28 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             (None, _) => Value::ZERO,
         };
         Ok(*self.inputs[i].insert(value))
+    }
+
+    /// The coefficient of x^k in a series that the text defines, at 0.
+    fn defined_coefficient(&mut self, name: u32, k: i64) -> Result<Value> {
+        let series = self.named(Series::Unknown(name))?;
+        if self.p.is_open(series) || self.starting.contains(&(name as usize)) {
+            refuse!(self.p.place, Syntax, "A series cannot be defined by its own coefficients.");
+        }
+        let offset = k.saturating_sub(series.shift);
+        let stride = series.stride.max(1);
+        if offset < 0 || offset % stride != 0 {
+            return Ok(Value::ZERO);
+        }
+        if (MAX_LEN as i64..=self.p[series.node].degree).contains(&(offset / stride)) {
+            refuse!(
+                self.p.place,
+                TooLong,
+                "A coefficient needs all terms before it, and those are more than 2^28."
+            );
+        }
+        let coefficient = self.p.coefficient(series.node, offset / stride)?;
+        self.p.scaled(coefficient, series.scale)
     }
 
     fn input_coefficient(&mut self, input: u32, k: i64) -> Result<Value> {

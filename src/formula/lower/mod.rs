@@ -14,6 +14,7 @@ mod elementary;
 mod equations;
 mod expression;
 mod functions;
+mod operators;
 mod planner;
 mod powers;
 mod ranges;

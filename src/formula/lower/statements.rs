@@ -1,6 +1,7 @@
 //! Which equation is for which unknown, and in what order they can be solved.
 
 use super::functions::spelling;
+use super::operators::{Operators, any_function_has_variable, operators};
 use crate::formula::Ratio;
 use crate::formula::source::{Result, refuse};
 use crate::formula::syntax::{Item, Role, Series, Statement, Tree};
@@ -22,6 +23,8 @@ pub struct Unknown {
     is_in_cycle: bool,
     /// The statement that gives its first terms.
     pub terms: Option<usize>,
+    /// For a function, what its operators act on.
+    pub operators: Operators,
 }
 
 /// `y''(0) = …`
@@ -37,7 +40,7 @@ pub struct System {
     pub unknowns: List<Unknown>,
     /// By name, then by primes.
     starts: List<Start>,
-    /// The statements that give first terms.
+    /// The statements that give first terms, or another formula for the same series.
     pub checks: List<usize>,
     /// The names that have equations, each after those that it uses, and where each strong component ends.
     order: List<usize>,
@@ -82,11 +85,11 @@ fn head(tree: &Tree, left: usize) -> Option<(usize, i64, bool)> {
             let [variables, zeros] =
                 [arguments().filter(is_variable).count(), arguments().filter(is_zero).count()];
             let has_first = arguments().any(|item| item == Item::Variable);
-            (variables + zeros == arguments().len() && zeros == usize::from(!has_first)).then_some((
-                name as usize,
-                primes.into(),
-                zeros == 1,
-            ))
+            let first_place = usize::from(tree.names[name as usize].is_swapped && arguments().len() == 2);
+            let is_in_order =
+                arguments().nth(first_place).is_some_and(|item| item == Item::Variable || is_zero(&item));
+            (variables + zeros == arguments().len() && zeros == usize::from(!has_first) && is_in_order)
+                .then_some((name as usize, primes.into(), zeros == 1))
         }
         _ => None,
     }
@@ -100,7 +103,7 @@ impl System {
 
     pub fn new(tree: &Tree) -> Result<Self> {
         let mut system = Self::empty(tree.branches.budget());
-        if let [Statement { left: None, right }] = tree.statements[..]
+        if let [Statement { left: None, right, .. }] = tree.statements[..]
             && !tree.branches[right].has_unknown
         {
             return Ok(system);
@@ -112,6 +115,7 @@ impl System {
             is_solved_for: false,
             is_in_cycle: false,
             terms: None,
+            operators: Operators::None,
         };
         system.unknowns.resize(tree.names.len(), blank)?;
         for &statement in system.read_statements(tree)?.iter() {
@@ -133,7 +137,15 @@ impl System {
                 _ => {}
             }
         }
-        system.sort(tree).map(|()| system)
+        let others_have_variable = any_function_has_variable(tree);
+        for (name, unknown) in tree.names.iter().zip(system.unknowns.iter_mut()) {
+            if let Role::Defined(_) = name.role {
+                unknown.operators =
+                    operators(tree, tree.statements[unknown.equation].right, others_have_variable);
+            }
+        }
+        system.sort(tree)?;
+        Ok(system)
     }
 
     pub fn starts_of(&self, name: usize) -> &[Start] {
@@ -188,6 +200,7 @@ impl System {
                     Item::Call(Series::Unknown(name), primes) => {
                         mentions.push((name as usize, later + i64::from(primes)))?
                     }
+                    Item::Coefficient(Series::Unknown(name)) => mentions.push((name as usize, 0))?,
                     Item::Apply(name) if !functions.contains(&name) => functions.push(name)?,
                     _ => {}
                 }
@@ -201,17 +214,18 @@ impl System {
     }
 
     fn mentions_in(&self, tree: &Tree, statement: usize) -> Result<List<(usize, i64)>> {
-        let Statement { left, right } = tree.statements[statement];
+        let Statement { left, right, .. } = tree.statements[statement];
         self.mentions(tree, tree.branches[left.unwrap_or(right)].first as usize..right + 1)
     }
 
     /// Notes the statements that say which unknown they are for, and returns the others.
     fn read_statements(&mut self, tree: &Tree) -> Result<List<usize>> {
         let mut others = List::new(self.order.budget());
-        for (statement, &Statement { left, right }) in tree.statements.iter().enumerate() {
+        for (statement, &Statement { left, right, is_check }) in tree.statements.iter().enumerate() {
             let is_terms = !tree.branches[right].has_unknown
                 && tree.parts(right, Item::Sum).any(|part| is_remainder(tree, part));
             match left.map(|left| head(tree, left)) {
+                _ if is_check => self.checks.push(statement)?,
                 None if statement == 0 => {}
                 None => refuse!(
                     tree.place_of(statement),
@@ -240,7 +254,8 @@ impl System {
         }
         self.starts.sort_unstable_by_key(|start| (start.name, start.primes, start.statement));
         let is_equation = |statement: &usize| {
-            tree.statements[*statement].left.is_some_and(|left| head(tree, left).is_none_or(|head| !head.2))
+            let Statement { left, is_check, .. } = tree.statements[*statement];
+            !is_check && left.is_some_and(|left| head(tree, left).is_none_or(|head| !head.2))
         };
         for statement in (0..tree.statements.len()).filter(is_equation) {
             for &(name, primes) in self.mentions_in(tree, statement)?.iter() {

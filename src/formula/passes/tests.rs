@@ -48,7 +48,7 @@ fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> 
         (Budget::new().unwrap(), Attempt { precision: first as i64 + 104, root: 1, width: 0 });
     let scope = syntax::Scope {
         vocabulary: lower::spelling,
-        inputs: &(),
+        inputs: &crate::formula::InputNames(&[]),
         variables: [None; 2],
         has_second: false,
         parameters: &[],
@@ -64,7 +64,10 @@ fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> 
     };
     let style = Style { field: Field::Rational, avoids_signs: capabilities.rounds, is_literal: false };
     let work = || -> Result<_> {
-        let (tree, mut graph) = (syntax::read(text, scope, &budget)?, Graph::new(text, &(), &budget)?);
+        let (tree, mut graph) = (
+            syntax::read(text, scope, &budget)?,
+            Graph::new(text, &crate::formula::InputNames(&[]), &budget)?,
+        );
         let before = lower::lower(&tree, &request, &mut graph, &mut Silent, style, attempt)?.root;
         let mut rewriter = Rewriter { pass, unaffected: 0, images: List::new(&budget) };
         let after =

@@ -1,6 +1,7 @@
 //! Statements with several equals signs, such as `A = formula = other formula = 1 + 2*x + ...`.
 //!
-//! The first formula that can be read is taken. Terms that are given become a statement of their own, to be checked.
+//! The first formula that can be read is taken. Each other one, and terms that are given, become statements of their own,
+//! to be checked.
 
 use super::Role;
 use super::names::{Head, statements};
@@ -22,65 +23,22 @@ enum Side {
 }
 
 pub fn unchain(tokens: &mut Tokens) -> Result<()> {
-    let is_chain = |statement: &[Lexeme]| sides(statement).nth(2).is_some();
     let has_dots = tokens.all.iter().any(|lexeme| lexeme.token == Token::Ellipsis);
     if !tokens.label.is_present && !has_dots && !statements(&tokens.all).any(is_chain) {
         return Ok(());
     }
-    let (mut all, mut is_egf) = (List::new(tokens.all.budget()), false);
+    let mut output = Output { all: List::new(tokens.all.budget()), end: tokens.all[0], is_egf: false };
     for statement in tokens.all.split_inclusive(|lexeme| lexeme.token == Token::End) {
-        let (end, statement) = statement.split_last().expect("it has its end");
-        let mut emit = |parts: &[&[Lexeme]]| -> Result<()> {
-            for (i, part) in parts.iter().enumerate() {
-                all.extend_from_slice(part)?;
-                all.push(Lexeme {
-                    token: if i + 1 < parts.len() { Token::Equals } else { Token::End },
-                    ..*end
-                })?;
-            }
-            Ok(())
-        };
-        let head = Head::of(statement)
-            .filter(|head| tokens.names[head.name].role != Role::Variable)
-            .map(|head| &statement[..head.len]);
-        let is_head = |side: &[Lexeme]| {
-            head.is_some_and(|head| side.len() <= head.len().max(7))
-                && side.first().map(|first| first.token) == Some(statement[0].token)
-                && Head::of(&statement[offset(statement, side)..]).is_some_and(|head| head.len == side.len())
-        };
-        let others = sides(statement).filter(|side| !is_head(side));
-        let read = &*tokens;
-        let such = |wanted: Side| others.clone().filter(move |side| classify(read, side) == wanted);
-        let is_implicit = |side: &&[Lexeme]| {
-            mentions(tokens, side).any(|name| name.role == Role::Unknown && !name.is_defined)
-        };
-        // Another use of the sequence a may say that the series is scaled.
-        let is_doubtful =
-            such(Side::Unreadable).any(|side| mentions(tokens, side).any(|name| name.word == "a"));
-        let formulas =
-            such(Side::Formula).filter(|side| head.is_none() || !is_chain(statement) || !is_implicit(side));
-        let (Some(first), false) =
-            (formulas.clone().next(), is_doubtful || sides(statement).nth(1).is_none())
-        else {
-            emit(&[statement])?;
-            continue;
-        };
-        is_egf |= such(Side::Itself { is_egf: true }).next().is_some();
-        let second = formulas.clone().nth(1);
-        let has_unknown = formulas
-            .clone()
-            .take(2)
-            .chain(such(Side::Unreadable))
-            .any(|side| mentions(tokens, side).any(|name| name.role == Role::Unknown));
-        match (head, second) {
-            (Some(head), _) => emit(&[head, first])?,
-            (None, Some(second)) if has_unknown || !tokens.label.is_present => emit(&[first, second])?,
-            (None, _) if such(Side::Unreadable).next().is_some() && has_unknown => emit(&[statement])?,
-            (None, _) => emit(&[first])?,
+        let (&end, statement) = statement.split_last().expect("it has its end");
+        output.end = end;
+        if is_chain(statement) && sides(statement).any(|side| is_start(tokens, side)) {
+            output.starting_values(tokens, statement)?;
+        } else {
+            output.formulas(tokens, statement)?;
         }
-        such(Side::Terms).take(1).try_for_each(|terms| emit(&[head.unwrap_or(first), terms]))?;
     }
-    (tokens.all, tokens.label.is_egf) = (all, tokens.label.is_egf | is_egf);
+    tokens.all = output.all;
+    tokens.label.is_egf |= output.is_egf;
 
     let mut is_used = List::filled(false, tokens.names.len(), tokens.all.budget())?;
     tokens.all.iter().for_each(|lexeme| {
@@ -97,8 +55,123 @@ pub fn unchain(tokens: &mut Tokens) -> Result<()> {
     Ok(())
 }
 
-fn offset(statement: &[Lexeme], side: &[Lexeme]) -> usize {
-    (side.as_ptr().addr() - statement.as_ptr().addr()) / size_of::<Lexeme>()
+/// The plain statements so far.
+struct Output {
+    all: List<Lexeme>,
+    /// The end of the statement at hand.
+    end: Lexeme,
+    is_egf: bool,
+}
+
+impl Output {
+    fn expression(&mut self, tokens: &[Lexeme]) -> Result<()> {
+        self.all.extend_from_slice(tokens)?;
+        Ok(self.all.push(self.end)?)
+    }
+
+    fn relation(&mut self, left: &[Lexeme], sign: Token, right: &[Lexeme]) -> Result<()> {
+        self.all.extend_from_slice(left)?;
+        self.all.push(Lexeme { token: sign, ..self.end })?;
+        self.expression(right)
+    }
+
+    /// Takes apart such as `y(0) = y'(0) = 1`.
+    fn starting_values(&mut self, tokens: &Tokens, statement: &[Lexeme]) -> Result<()> {
+        let mut values = sides(statement).filter(|side| !is_start(tokens, side));
+        let Some(value) = values.next() else { return self.expression(statement) };
+        for start in sides(statement).filter(|side| is_start(tokens, side)) {
+            self.relation(start, Token::Equals, value)?;
+        }
+        values.try_for_each(|other| self.relation(value, Token::Agrees, other))
+    }
+
+    /// Takes apart any other statement.
+    fn formulas(&mut self, tokens: &Tokens, statement: &[Lexeme]) -> Result<()> {
+        let head = Head::of(statement)
+            .filter(|head| tokens.names[head.name].role != Role::Variable)
+            .map(|head| &statement[..head.len]);
+        let others = sides(statement).filter(|side| !head.is_some_and(|head| repeats(tokens, head, side)));
+        let such = |wanted: Side| others.clone().filter(move |side| classify(tokens, side) == wanted);
+        let is_implicit = |side: &&[Lexeme]| {
+            mentions(tokens, side).any(|name| name.role == Role::Unknown && !name.is_defined)
+        };
+        // Another use of the sequence a may say that the series is scaled, and words may say anything.
+        let is_doubtful = such(Side::Unreadable)
+            .any(|side| mentions(tokens, side).any(|name| name.word == "a" || name.is_prose()));
+        let mut formulas =
+            such(Side::Formula).filter(|side| head.is_none() || !is_chain(statement) || !is_implicit(side));
+        let Some(first) = formulas.next().filter(|_| !is_doubtful && sides(statement).nth(1).is_some())
+        else {
+            return self.expression(statement);
+        };
+        self.is_egf |= such(Side::Itself { is_egf: true }).next().is_some();
+
+        let second = formulas.clone().next();
+        let has_unknown = [first]
+            .into_iter()
+            .chain(second)
+            .chain(such(Side::Unreadable))
+            .any(|side| mentions(tokens, side).any(|name| name.role == Role::Unknown));
+        match (head, second) {
+            (Some(head), _) => self.relation(head, Token::Equals, first)?,
+            (None, Some(second)) if has_unknown || !tokens.label.is_present => {
+                self.relation(first, Token::Equals, second)?;
+                formulas.next();
+            }
+            (None, _) if such(Side::Unreadable).next().is_some() && has_unknown => {
+                self.expression(statement)?
+            }
+            (None, _) => self.expression(first)?,
+        }
+        let subject = head.unwrap_or(first);
+        formulas.try_for_each(|other| self.relation(subject, Token::Agrees, other))?;
+        such(Side::Terms).try_for_each(|terms| self.relation(subject, Token::Equals, terms))
+    }
+}
+
+fn is_chain(statement: &[Lexeme]) -> bool {
+    sides(statement).nth(2).is_some()
+}
+
+/// The name that a side starts with, its primes, and the rest.
+fn name_and_primes(side: &[Lexeme]) -> Option<(u32, usize, &[Lexeme])> {
+    let [Lexeme { token: Token::Name(id), .. }, rest @ ..] = side else { return None };
+    let primes = rest.iter().take_while(|lexeme| lexeme.token == Token::Prime).count();
+    Some((*id, primes, &rest[primes..]))
+}
+
+/// Whether a side is such as `y''(0)`, or `A(0, y)`.
+fn is_start(tokens: &Tokens, side: &[Lexeme]) -> bool {
+    let Some((id, _, arguments)) = name_and_primes(side) else { return false };
+    let has_zero = arguments.iter().any(|lexeme| lexeme.place.quote(tokens.text) == "0");
+    tokens.names[id as usize].role == Role::Unknown && has_zero && are_plain_arguments(arguments)
+}
+
+/// Whether these tokens are one bracket, with a name or a number for each argument.
+fn are_plain_arguments(tokens: &[Lexeme]) -> bool {
+    let [Lexeme { token: Token::Open(_), .. }, inside @ .., Lexeme { token: Token::Close(_), .. }] = tokens
+    else {
+        return false;
+    };
+    let mut arguments = inside.split(|lexeme| lexeme.token == Token::Comma);
+    arguments.all(|argument| matches!(argument, [Lexeme { token: Token::Name(_) | Token::Number, .. }]))
+}
+
+/// Whether a side says the same as the `head` of its statement, as in `G = G(t, z) = …`.
+fn repeats(tokens: &Tokens, head: &[Lexeme], side: &[Lexeme]) -> bool {
+    let (Some(own), Some(other)) = (name_and_primes(head), name_and_primes(side)) else { return false };
+    let is_variable = |lexeme: &Lexeme| match lexeme.token {
+        Token::Name(id) => matches!(tokens.names[id as usize].role, Role::Variable | Role::SecondVariable),
+        token => token != Token::Number,
+    };
+    let are_variables =
+        |arguments: &[Lexeme]| are_plain_arguments(arguments) && arguments.iter().all(is_variable);
+    let spelling = |lexeme: &Lexeme| lexeme.place.quote(tokens.text);
+    let has_same_arguments = match [own.2, other.2] {
+        [[], arguments] | [arguments, []] if !arguments.is_empty() => are_variables(arguments),
+        [own, other] => own.iter().map(spelling).eq(other.iter().map(spelling)),
+    };
+    own.0 == other.0 && own.1 == other.1 && has_same_arguments
 }
 
 /// What the equals signs outside all brackets separate.

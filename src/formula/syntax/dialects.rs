@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::Vocabulary;
 use super::tokens::{Lexeme, Token, Tokens};
+use super::{Vocabulary, systems};
 use crate::formula::source::{Result, refuse};
 use crate::memory::List;
 
@@ -17,7 +17,7 @@ use Piece::{New, Run};
 /// The names that may start a call to translate.
 const WORDS: &str = "sum sum_ prod prod_ product product_ add mul summation suminf prodinf sumdiv ContinuedFractionK series taylor Eq \
     hypergeom hyper HypergeometricPFQ Hypergeometric0F1 Hypergeometric1F1 Hypergeometric2F1 d Derivative diff Integral subs \
-    DivisorSigma EllipticK EllipticE EllipticTheta";
+    DivisorSigma EllipticK EllipticE EllipticTheta CoefficientList";
 const MAX_ARGUMENTS: usize = 12;
 const OPEN: Piece = New(Token::Open(')'));
 const CLOSE: Piece = New(Token::Close(')'));
@@ -195,6 +195,7 @@ impl Translator<'_, '_> {
         let is_statement = (i == 0 || self.token(i - 1) == Token::End) && self.token(end) == Token::End;
         let pieces = match &arguments[..] {
             [a, rest @ ..] if name.is("series taylor") && is_statement => self.series(a, rest)?,
+            [series, x] if name.is("CoefficientList") && is_statement => self.coefficient_list(series, x)?,
             [a, b] if name.word == "Eq" && is_statement => {
                 pieces([Run(a.clone()), New(Token::Equals), Run(b.clone())])
             }
@@ -253,19 +254,38 @@ impl Translator<'_, '_> {
         Ok(pieces.map(|pieces| (pieces, end)))
     }
 
+    /// `CoefficientList[Series[a, {x, 0, 9}], x]`.
+    fn coefficient_list(&mut self, series: &Range<usize>, x: &Range<usize>) -> Result<Option<Pieces>> {
+        let is_series = self.tokens.name(series.start).is_some_and(|name| name.is("series"));
+        let arguments = is_series.then(|| self.list(series.start + 1..series.end)).flatten();
+        let Some([a, rest @ ..]) = arguments.as_deref() else { return Ok(None) };
+        let pieces = self.series(a, rest)?;
+        if x.len() != 1 || self.variable != Some(self.tokens.spelling(x.start)) {
+            refuse!(
+                self.tokens.all[x.start].place,
+                Syntax,
+                "The list must be in the variable of its series."
+            );
+        }
+        Ok(pieces)
+    }
+
     /// `series(a, x, 9)`, `series(a, x = 0, 9)`, `series(a, x, 0, 9)` and `Series[a, {x, 0, 9}]`.
     fn series(&mut self, a: &Range<usize>, rest: &[Range<usize>]) -> Result<Option<Pieces>> {
         let list = rest.first().and_then(|first| self.list(first.clone()));
         let (variable, point) = match list.as_deref().unwrap_or(rest) {
             [] => return Ok(pieces([Run(a.clone())])),
             [x, ..] if self.token(x.start + 1) == Token::Equals => (x.start, Some(x.start + 2..x.end)),
-            [x, order]
-                if x.len() == 1
-                    && order.len() == 1
-                    && self.tokens.all[order.start].place.quote(self.tokens.text) != "1"
-                    && self.token(order.start) == Token::Number =>
-            {
-                (x.start, None)
+            [x, number] if x.len() == 1 && number.len() == 1 && self.token(number.start) == Token::Number => {
+                let is_order = systems::is_maple(self.tokens) && self.tokens.spelling(number.start) != "1";
+                if !is_order && !self.is_zero(number) && !systems::is_sympy(self.tokens) {
+                    refuse!(
+                        self.tokens.all[number.start].place,
+                        Syntax,
+                        "This is a point in SymPy and an order in Maple. Write series(a, x = 0, 9) for an order, or give the point with --at."
+                    );
+                }
+                (x.start, (!is_order).then(|| number.clone()))
             }
             [x, more @ ..] if x.len() == 1 => (x.start, more.first().cloned()),
             _ => return Ok(None),

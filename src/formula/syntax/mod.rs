@@ -2,13 +2,16 @@
 //!
 //! `tokens` splits the text, with `prose` for the words around a formula. `dialects` puts the tokens of other systems in
 //! our order, `names` finds what each name stands for, `chains` makes plain statements, and `parser` builds the tree.
+//! Before that, `brackets`, `misreadings` and `systems` refuse what the parser would read otherwise than its writer.
 
+mod brackets;
 mod chains;
 mod dialects;
 mod misreadings;
 mod names;
 mod parser;
 mod prose;
+mod systems;
 mod tokens;
 mod tree;
 
@@ -42,9 +45,13 @@ pub fn read<'a>(text: &'a str, scope: Scope<'a>, budget: &Budget) -> Result<Tree
     }
     let mut tokens = tokens::split(text, budget)?;
     names::mark_defined(&mut tokens, scope);
+    tokens.has_square_calls = brackets::has_square_calls(&tokens, scope.vocabulary);
     dialects::translate(&mut tokens, scope.vocabulary)?;
     names::assign_roles(&mut tokens, scope)?;
     chains::unchain(&mut tokens)?;
+    tokens.has_square_calls |= brackets::calls_at_variable(&tokens)?;
+    brackets::check(&tokens)?;
     misreadings::check(&tokens)?;
+    systems::check(&tokens)?;
     parser::parse(tokens, scope)
 }

@@ -59,6 +59,12 @@ impl<'a> Name<'a> {
         Self { word, place, role: Role::Unknown, is_defined: false, is_swapped: false, uses: 0, calls: 0 }
     }
 
+    /// Whether it looks like a word of a sentence.
+    pub(super) fn is_prose(&self) -> bool {
+        let is_word = self.word.len() > 2 && self.word.chars().skip(1).all(char::is_lowercase);
+        self.role == Role::Unknown && !self.is_defined && self.calls == 0 && is_word
+    }
+
     /// Whether it is one of these words, in any letter case, and not defined.
     pub(super) fn is(&self, words: &str) -> bool {
         !self.is_defined
@@ -109,7 +115,7 @@ impl<'t> Head<'t> {
     }
 }
 
-pub fn statements(tokens: &[Lexeme]) -> impl Iterator<Item = &[Lexeme]> + Clone {
+pub fn statements(tokens: &[Lexeme]) -> impl DoubleEndedIterator<Item = &[Lexeme]> + Clone {
     tokens.split(|lexeme| lexeme.token == Token::End)
 }
 
@@ -183,6 +189,7 @@ pub fn assign_roles<'a>(tokens: &mut Tokens<'a>, scope: Scope<'a>) -> Result<()>
         mark_functions(tokens, scope.has_second && given[1].is_none());
         if scope.has_second {
             choose_second_variable(tokens);
+            mark_swapped(tokens);
         }
         split_letters(tokens)?;
     } else if has_undefined && tokens.names.iter().any(|name| name.word == "O" && name.role != Role::Unknown)
@@ -292,6 +299,10 @@ fn choose_second_variable(tokens: &mut Tokens) {
     {
         names[second].role = Role::SecondVariable;
     }
+}
+
+/// Finds the series that take the second variable first. A definition decides that, and otherwise any call does.
+fn mark_swapped(tokens: &mut Tokens) {
     for i in 0..tokens.all.len() {
         let role = |i: usize| tokens.name(i).map(|name| name.role);
         if let (Token::Name(id), Token::Open(_), Token::Comma) =
@@ -300,6 +311,23 @@ fn choose_second_variable(tokens: &mut Tokens) {
             let is_swapped = role(i + 2) == Some(Role::SecondVariable)
                 || role(i + 4) == Some(Role::Variable) && matches!(tokens.token(i + 5), Token::Close(_));
             tokens.names[id as usize].is_swapped |= is_swapped;
+        }
+    }
+    let Tokens { all, names, label, .. } = tokens;
+    let heads = statements(all).filter_map(Head::of);
+    // A label such as `G = G(t, z) satisfies` gives the arguments of a name that its definition leaves bare.
+    for head in heads.clone().filter(|head| head.arguments.is_empty() && !label.is_present) {
+        names[head.name].is_swapped = false;
+    }
+    let is_of_variables = |head: &Head, names: &[Name]| {
+        let is_variable = |&id: &usize| matches!(names[id].role, Role::Variable | Role::SecondVariable);
+        head.arguments.len() == 3 && head.parameters().filter(is_variable).count() == 2
+    };
+    // The first of several such statements counts, so it is written last.
+    for head in heads.rev() {
+        if is_of_variables(&head, names) {
+            let first = head.parameters().next().map(|id| names[id].role);
+            names[head.name].is_swapped = first == Some(Role::SecondVariable);
         }
     }
 }

@@ -63,9 +63,13 @@ struct Parser<'p, 'a> {
     /// The names of the indices that are bound here, and of the arguments of the function that is being defined.
     indices: ArrayVec<u32, MAX_INDICES>,
     parameters: ArrayVec<usize, MAX_PARAMETERS>,
+    has_square_calls: bool,
+    /// Where the latest sum or product starts. The ranges of `Sum_{i>=1, j>=1}` share that.
+    latest_range: Option<u32>,
 }
 
-pub fn parse<'a>(Tokens { text, all, names, label, .. }: Tokens<'a>, scope: Scope<'a>) -> Result<Tree<'a>> {
+pub fn parse<'a>(tokens: Tokens<'a>, scope: Scope<'a>) -> Result<Tree<'a>> {
+    let Tokens { text, all, names, label, has_square_calls, .. } = tokens;
     let budget = all.budget();
     let mut parser = Parser {
         tree: Tree { text, branches: List::new(budget), statements: List::new(budget), names, label },
@@ -76,6 +80,8 @@ pub fn parse<'a>(Tokens { text, all, names, label, .. }: Tokens<'a>, scope: Scop
         depth: 0,
         indices: ArrayVec::new(),
         parameters: ArrayVec::new(),
+        has_square_calls,
+        latest_range: None,
     };
     while parser.position < all.len() {
         if !parser.skip(Token::End) {
@@ -94,12 +100,16 @@ impl Parser<'_, '_> {
             .filter(|head| matches!(self.tree.names[head.name].role, Role::Defined(_)));
         self.parameters = head.iter().flat_map(Head::parameters).take(MAX_PARAMETERS).collect();
         let first = self.expression()?;
-        let (left, right) =
-            if self.skip(Token::Equals) { (Some(first), self.expression()?) } else { (None, first) };
+        let is_check = self.skip(Token::Agrees);
+        let (left, right) = if is_check || self.skip(Token::Equals) {
+            (Some(first), self.expression()?)
+        } else {
+            (None, first)
+        };
         if self.peek().token != Token::End {
             refuse!(self.peek().place, Syntax, "None of the formulas in this chain can be read.");
         }
-        Ok(self.tree.statements.push(Statement { left, right })?)
+        Ok(self.tree.statements.push(Statement { left, right, is_check })?)
     }
 
     fn function(&self, word: &str) -> Item {
@@ -178,7 +188,10 @@ impl Parser<'_, '_> {
             }
             (_, Role::Function(Spelling { function, arities: [_, 0], .. }), _) => Item::Function(function),
             (_, Role::Input(input), Token::Open(']')) => {
-                return self.call(Item::Coefficient(input), place, [1, 1]);
+                return self.call(Item::Coefficient(Series::Input(input)), place, [1, 1]);
+            }
+            (_, Role::Unknown, Token::Open(']')) if !self.has_square_calls && !self.is_at_zero() => {
+                return self.call(Item::Coefficient(Series::Unknown(id)), place, [1, 1]);
             }
             (_, Role::Input(input), _) => return self.series(Series::Input(input), place),
             (_, Role::Unknown, _) => return self.series(Series::Unknown(id), place),
@@ -202,6 +215,12 @@ impl Parser<'_, '_> {
         self.emit(item, place, 0).map(|()| true)
     }
 
+    /// Whether the bracket that comes next holds 0 alone. `A[0]` is A(0) in either reading, and may give a starting value.
+    fn is_at_zero(&self) -> bool {
+        let is_zero = |lexeme: &Lexeme| lexeme.place.quote(self.tree.text) == "0";
+        matches!(&self.tokens[self.position..], [_, index, Lexeme { token: Token::Close(_), .. }, ..] if is_zero(index))
+    }
+
     /// A named series. If it has an argument, also its primes and its bracket.
     fn series(&mut self, series: Series, place: Place) -> Result<bool> {
         let primes =
@@ -210,6 +229,14 @@ impl Parser<'_, '_> {
             return self.emit(Item::Series(series), place, 0).map(|()| true);
         }
         self.position += primes;
+        if primes > 0 && self.peek().token == Token::Open(']') && !self.has_square_calls && !self.is_at_zero()
+        {
+            refuse!(
+                place.and(self.peek().place),
+                Syntax,
+                "This is ambiguous: write A'(2) for a value, or B[2] with B = A' for a coefficient."
+            );
+        }
         // A name that is not known gets its own refusal later.
         self.call(Item::Call(series, primes as u32), place, [1, u32::MAX])
     }
@@ -265,13 +292,29 @@ impl Parser<'_, '_> {
                 "A sum or product starts with its range, as k>=1 or k=0..9."
             ),
         };
+        let index_place = index.place;
         let Token::Name(index) = index.token else { unreachable!("it has been matched") };
+        let is_later_range = self.latest_range.replace(place.start) == Some(place.start);
+        if is_later_range && self.has_meaning(index) {
+            refuse!(
+                index_place,
+                Syntax,
+                "This is a condition, and no new index. Write it as a bound of the range, or take off the terms that it leaves out."
+            );
+        }
         self.top().range = Some(Header { index, is_prefix, relation: relation.token, body: None });
         self.set_domain(domain);
         if domain == Domain::Integers {
             self.emit(Item::Small(Ratio::ZERO), place, 0)?;
         }
         Ok(domain == Domain::Integers)
+    }
+
+    /// Whether a name already stands for an index, a variable or a series.
+    fn has_meaning(&self, id: u32) -> bool {
+        let name = &self.tree.names[id as usize];
+        let is_bound = self.indices.contains(&id) || self.parameters.contains(&(id as usize));
+        is_bound || name.is_defined || matches!(name.role, Role::Variable | Role::SecondVariable)
     }
 
     fn set_domain(&mut self, new: Domain) {
@@ -325,7 +368,7 @@ impl Parser<'_, '_> {
                     self.position -= 1;
                     return self.side_by_side().map(|()| true);
                 }
-                Token::Equals | Token::End => {
+                Token::Equals | Token::Agrees | Token::End => {
                     self.position -= 1;
                     return Ok(false);
                 }
@@ -561,7 +604,10 @@ impl Parser<'_, '_> {
     fn emit(&mut self, item: Item, place: Place, arity: u32) -> Result<()> {
         let has_unknown = matches!(
             item,
-            Item::Series(Series::Unknown(_)) | Item::Call(Series::Unknown(_), _) | Item::Apply(_)
+            Item::Series(Series::Unknown(_))
+                | Item::Call(Series::Unknown(_), _)
+                | Item::Coefficient(Series::Unknown(_))
+                | Item::Apply(_)
         );
         let has_series = has_unknown
             || matches!(

@@ -28,7 +28,16 @@ const SATISFIES: &str =
 const JOINS: &str = "where|and|with|such that|at|here";
 const ABOUT_A_NAME: &str = "is the g.f.|is g.f.|is the o.g.f.|is o.g.f.|is the e.g.f.|is a g.f.|the g.f.|g.f.|\
     is the generating function|is the catalan function|is the catalan g.f.";
+/// The words that a remark may have, beside names of people and of sequences. Any other word is not skipped.
+const HARMLESS: &str = "the|a|an|of|and|by|to|also|his|her|their|this|s|et|al|above|below|numbers|number|sequence|\
+    function|identity|formula|theorem|paper|book|article|dissertation|thesis|link|links|reference|references|comment|\
+    comments|proof|continued|fraction|kind|step|1st|2nd|3rd|page|p|pp|eq|equation|section|chapter|van|von|de|der|la|le";
+/// A number may follow these.
+const NUMBERED: &str = "page|p|pp|eq|equation|formula|theorem|section|chapter";
+/// The parts of a person's name that have no capital.
+const PARTICLES: &str = "van|von|de|der|den|del|di|da|du|la|le|ten|ter|and";
 const REMARKS: &str = "see|cf.|due to|a continued fraction|continued fraction|recursively defined continued fraction|from|corrected by|conjectured by|proved by";
+/// These get a message of their own. The parser refuses other words as names that it does not know.
 const DOUBTFUL: &str = "for|if|when|unless|except|but|without|with|where|omitting|ignoring|alternating|signs|sign|signed|\
     unsigned|offset|shifted|zeros|only|not|times|plus|minus|divided|multiplied|prepended|absolute|even|odd|term|terms|\
     in|is|are|which|modulo|starting|then|otherwise|sum|column|row|inverse|reciprocal|square";
@@ -94,22 +103,21 @@ impl<'a> Label<'a> {
     }
 
     /// What the text starts with, after an operand and outside all brackets.
-    pub fn read_on(&mut self, text: &'a str) -> Option<Prose> {
+    pub fn read_on(&mut self, text: &'a str, follows_words: bool) -> Option<Prose> {
         let skipped = |rest: &str| Some(Prose::Skipped(text.len() - rest.len()));
         if let Some(rest) = after(text, ";") {
-            return after(rest, "(").and(closing(rest)).and_then(skipped);
+            return after(rest, "(").and(closing(rest, true)).and_then(skipped);
         }
         let rest = if text.starts_with("..") { text } else { maybe(text, ",|.") };
         if let Some((variable, rest)) = after(rest, "in powers of").and_then(word) {
             self.variable = Some(variable);
             return skipped(rest);
         }
-        if let Some(rest) = closing(rest).or(after(rest, JOINS).map(|rest| maybe(rest, ":"))) {
+        let follows_stop = follows_words || rest.len() < text.len();
+        if let Some(rest) = closing(rest, follows_stop).or(after(rest, JOINS).map(|rest| maybe(rest, ":"))) {
             return skipped(rest);
         }
-        if let Some(rest) =
-            after(rest, ABOUT_A_NAME).and_then(|rest| harmless(maybe(rest, "of|for"), &[',', ';']))
-        {
+        if let Some(rest) = after(rest, ABOUT_A_NAME).and_then(subject_of_remark) {
             return skipped(rest);
         }
         let is_stop = rest.len() < text.len() && (rest.is_empty() || rest.starts_with(['\n', '\r']));
@@ -135,8 +143,16 @@ fn is_definition(text: &str) -> bool {
     closed.unwrap_or(text).starts_with('=')
 }
 
-/// What follows a signature, `(End)` or a remark.
-fn closing(text: &str) -> Option<&str> {
+/// What follows `of A000108` in `is the g.f. of A000108`. The phrase may also end without that.
+fn subject_of_remark(text: &str) -> Option<&str> {
+    match after(text, "of|for") {
+        Some(subject) => harmless(subject, &[',', ';']),
+        None => Some(text).filter(|rest| word(rest).is_none() || after(rest, JOINS).is_some()),
+    }
+}
+
+/// What follows a signature, `(End)` or a remark. Unless it `follows_stop`, a dash may be a minus.
+fn closing(text: &str, follows_stop: bool) -> Option<&str> {
     let end = |skipped: &str| &text[line(text).len() - skipped.len()..];
     let own = line(text);
     if own.trim_end() == "-" && text.trim_end() == "-" {
@@ -147,7 +163,7 @@ fn closing(text: &str) -> Option<&str> {
     }
     let inside = after(own, "(|[");
     let signed = inside.or(after(own, "-|–|—")).map(|rest| maybe(rest, "from|added by|corrected by"));
-    if let Some(rest) = signed.and_then(signature) {
+    if let Some(rest) = signed.and_then(|rest| signature(rest, follows_stop)) {
         return Some(end(maybe(maybe(rest, if inside.is_some() { ")|]" } else { "." }), ".")));
     }
     match inside {
@@ -158,15 +174,25 @@ fn closing(text: &str) -> Option<&str> {
     }
 }
 
+/// Whether these words can only be the name of a person. Unless it `follows_stop`, a first initial may be a series.
+fn is_person(name: &str, follows_stop: bool) -> bool {
+    let is_part = |part: &str| {
+        let is_spelled = part.chars().all(|c| c.is_alphabetic() || ".-'".contains(c));
+        is_spelled && part.starts_with(char::is_uppercase) || after(part, PARTICLES) == Some("")
+    };
+    let is_written_out = |part: &str| part.chars().take(3).filter(|c| c.is_alphabetic()).count() == 3;
+    let mut parts = name.split_whitespace();
+    let starts_clearly = follows_stop || parts.clone().next().is_some_and(is_written_out);
+    starts_clearly && parts.clone().next_back().is_some_and(|last| last.len() > 1) && parts.all(is_part)
+}
+
 /// What follows `_Name_, Jan 01 2020`, or either part.
-fn signature(text: &str) -> Option<&str> {
+fn signature(text: &str, follows_stop: bool) -> Option<&str> {
     let named = text
         .strip_prefix('_')
         .and_then(|rest| rest.split_once('_'))
         .filter(|(name, _)| name.starts_with(char::is_uppercase));
-    let plain = text
-        .split_once(',')
-        .filter(|(name, _)| name.chars().all(|c| c.is_alphabetic() || " .-'".contains(c)));
+    let plain = text.split_once(',').filter(|(name, _)| is_person(name, follows_stop));
     let rest = named.or(plain).map_or(text, |(_, rest)| maybe(rest.trim_start(), ","));
     let date = after(rest, "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
         .filter(|day| day.starts_with(|c: char| c.is_ascii_digit()));
@@ -174,16 +200,40 @@ fn signature(text: &str) -> Option<&str> {
     rest.or(named.map(|(_, rest)| maybe(rest.trim_start(), "in his 1992 dissertation")))
 }
 
-/// What follows the words up to one of the `ends`, a signature or a definition, unless they may change the meaning.
+/// What follows the words up to one of the `ends`, a signature or a definition, if they are known to change nothing.
 fn harmless<'a>(text: &'a str, ends: &[char]) -> Option<&'a str> {
     let own = line(text);
     let stops = [
         own.find(ends),
         own.find(" - _"),
+        own.find(". - "),
         own.find(" and ").filter(|&i| word(&own[i + 5..]).is_some_and(|next| is_definition(next.1))),
     ];
     let words = &own[..stops.into_iter().flatten().min().unwrap_or(own.len())];
-    let is_doubtful = words.split(|c| !is_letter(c)).any(|word| after(word, DOUBTFUL).is_some());
-    (!is_doubtful && words.len() < LONGEST && !words.contains(['=', '<', '>', '*', '/', '^', '+']))
-        .then(|| &text[words.len()..])
+    let has_plain_marks =
+        words.chars().all(|c| is_letter(c) || " .,:'’-".contains(c)) && !words.contains(" -");
+    let is_harmless = words.len() < LONGEST && has_plain_marks && is_reference(words);
+    is_harmless.then(|| &text[words.len()..])
+}
+
+/// Whether the words only point to a sequence, a person or a place in the literature.
+fn is_reference(text: &str) -> bool {
+    let words = text.split(|c| !is_letter(c)).filter(|word| !word.is_empty());
+    let earlier = [""].into_iter().chain(words.clone());
+    let later = words.clone().skip(1).chain([""]);
+    let is_one_of = |word: &str, list: &str| after(word, list) == Some("");
+    words.zip(earlier.zip(later)).all(|(word, (before, next))| {
+        let is_number = |digits: &str| digits.bytes().all(|byte| byte.is_ascii_digit());
+        let is_sequence = word.len() == 7 && word.strip_prefix('A').is_some_and(is_number);
+        let is_year = word.len() == 4 && is_number(word) && !before.is_empty();
+        let is_place = is_number(word) && (is_one_of(before, NUMBERED) || next == "step");
+        is_one_of(word, HARMLESS) || is_sequence || is_year || is_place || is_proper_name(word, before)
+    })
+}
+
+/// A word with a capital is a name, unless it starts a new sentence after a sequence or reads as an instruction.
+fn is_proper_name(word: &str, before: &str) -> bool {
+    let is_capitalised = word.starts_with(char::is_uppercase) && word.chars().skip(1).all(char::is_lowercase);
+    let follows_number = before.ends_with(|c: char| c.is_ascii_digit());
+    is_capitalised && !follows_number && !word.ends_with("ed") && after(word, DOUBTFUL).is_none()
 }

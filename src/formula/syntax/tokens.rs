@@ -40,6 +40,8 @@ pub enum Token {
     Whole(i64),
     Function(u8),
     Slope,
+    /// Only a chain makes this: it stands between two sides that have to be equal, and define nothing.
+    Agrees,
 }
 
 impl Token {
@@ -75,6 +77,8 @@ pub struct Tokens<'a> {
     pub all: List<Lexeme>,
     pub names: List<Name<'a>>,
     pub label: Label<'a>,
+    /// Whether the text writes its calls with square brackets, so that `A[2]` is one too.
+    pub has_square_calls: bool,
     index: Index,
 }
 
@@ -95,6 +99,11 @@ impl<'a> Tokens<'a> {
 
     pub fn name(&self, i: usize) -> Option<&Name<'a>> {
         if let Token::Name(id) = self.token(i) { Some(&self.names[id as usize]) } else { None }
+    }
+
+    /// The token at i, as it is spelled.
+    pub fn spelling(&self, i: usize) -> &'a str {
+        self.all.get(i).map_or("", |lexeme| lexeme.place.quote(self.text))
     }
 
     /// For each bracket the position of its partner, and for any other token its own.
@@ -118,6 +127,7 @@ pub fn split<'a>(text: &'a str, budget: &Budget) -> Result<Tokens<'a>> {
         all: List::new(budget),
         names: List::new(budget),
         label: Label::default(),
+        has_square_calls: false,
         index: Index::new(budget),
     };
     let (mut start, mut depth, mut is_new_line, mut was_raised, mut after_words) =
@@ -135,7 +145,7 @@ pub fn split<'a>(text: &'a str, budget: &Budget) -> Result<Tokens<'a>> {
                 Some(tokens.label.read(rest)).filter(|&len| len > 0).map(Prose::Skipped)
             }
             () if follows_operand && !is_new_line && may_be_words(rest) || after_words => {
-                tokens.label.read_on(rest)
+                tokens.label.read_on(rest, after_words)
             }
             () => None,
         };
@@ -205,7 +215,7 @@ fn may_be_words(text: &str) -> bool {
 }
 
 fn ends_sentence<'a>(label: &mut Label<'a>, text: &'a str) -> bool {
-    text.starts_with(". ") && label.read_on(text).is_some()
+    text.starts_with(". ") && label.read_on(text, false).is_some()
         || label.is_present && !text[1..].starts_with([' ', '*', '/', '+', '-', '^'])
 }
 

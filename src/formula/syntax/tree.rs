@@ -49,8 +49,7 @@ pub enum Item {
     Series(Series),
     /// The derivative of a series with so many primes, at one argument for each variable.
     Call(Series, u32),
-    /// Of this input.
-    Coefficient(u32),
+    Coefficient(Series),
     /// By its row in the table of functions.
     Function(u8),
     /// The function that the text defines under this name.
@@ -95,6 +94,8 @@ pub struct Branch {
 pub struct Statement {
     pub left: Option<usize>,
     pub right: usize,
+    /// Whether it comes from a chain, and only says that its sides are equal.
+    pub is_check: bool,
 }
 
 pub struct Tree<'a> {
@@ -135,7 +136,7 @@ impl Tree<'_> {
     }
 
     pub fn place_of(&self, statement: usize) -> Place {
-        let Statement { left, right } = self.statements[statement];
+        let Statement { left, right, .. } = self.statements[statement];
         self.branches[left.unwrap_or(right)].place.and(self.branches[right].place)
     }
 }

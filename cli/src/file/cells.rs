@@ -1,0 +1,189 @@
+//! From a text to rows of cells, and from a cell to its number.
+
+use super::headings::is_name;
+use crate::number::Fraction;
+
+pub struct Row {
+    pub line: usize,
+    /// There is no empty cell at the end.
+    pub cells: Vec<String>,
+    pub separator: u8,
+    /// Whether the line is `""`, as a spreadsheet saves an empty cell of a single column.
+    pub is_empty_cell: bool,
+    /// Whether a comma stands right before a digit, where it may be a decimal comma too.
+    pub has_bare_comma: bool,
+    pub has_spaced_comma: bool,
+}
+
+/// The rows of a text. A blank line is a row without cells, and a line that is only a comment is none.
+pub fn split(text: &str) -> Result<Vec<Row>, String> {
+    let is_one_line = text.lines().filter(|line| !without_comment(line).trim().is_empty()).count() == 1;
+    let lines: Vec<&str> = text.lines().map(|line| content(line, is_one_line)).collect();
+    let separator = separator(&lines);
+
+    // The reader would skip a blank line, so each line gets one more separator.
+    let mut padded = String::with_capacity(text.len() + lines.len());
+    for line in &lines {
+        let is_blank = |c: char| separator == b' ' && c == '\t';
+        padded.extend(line.chars().map(|c| if is_blank(c) { ' ' } else { c }));
+        padded.extend([char::from(separator), '\n']);
+    }
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(padded.as_bytes());
+
+    let is_comment: Vec<bool> =
+        text.lines().map(|line| line.contains('#') && without_comment(line).trim().is_empty()).collect();
+    let mut rows = Vec::new();
+    for record in reader.records() {
+        let record = record.map_err(|error| format!("{error}."))?;
+        let line = record.position().map_or(1, |position| position.line() as usize);
+        if !is_comment[line - 1] {
+            rows.push(Row::new(line, lines[line - 1], &record, separator));
+        }
+    }
+    Ok(rows)
+}
+
+/// A line without its comment and the brackets of a list.
+fn content(line: &str, is_only_line: bool) -> &str {
+    let line = without_comment(line);
+    let list = if is_only_line { without_name(line) } else { line };
+    // A tab at the start is an empty cell.
+    let is_blank = |c: char| c.is_whitespace() && c != '\t';
+    let list = list.trim_matches(is_blank);
+    let has_words = list.contains(is_letter_of_word);
+    if has_words {
+        list
+    } else {
+        list.trim_start_matches(['[', '{']).trim_end_matches([']', '}']).trim_matches(is_blank)
+    }
+}
+
+/// A number may have an e.
+fn is_letter_of_word(c: char) -> bool {
+    c.is_alphabetic() && !matches!(c, 'e' | 'E')
+}
+
+/// A spreadsheet's error, such as `#DIV/0!` or `#N/A`, is a cell and no comment.
+fn without_comment(line: &str) -> &str {
+    let is_error = |cell: &str| {
+        let word = cell.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default();
+        word.starts_with(|c: char| c.is_ascii_uppercase())
+            && !word.contains(char::is_lowercase)
+            && (word.ends_with(['!', '?']) || ["N/A", "NV", "N/D", "NA"].contains(&word))
+    };
+    line.match_indices('#').find(|(at, _)| !is_error(&line[at + 1..])).map_or(line, |(at, _)| &line[..at])
+}
+
+/// A name may stand before a list, as in `A000108: 1, 1, 2` and `v = [1, 2]`.
+fn without_name(line: &str) -> &str {
+    let Some((name, list)) = line.split_once([':', '=']) else { return line };
+    let is_list = list.trim().contains([',', ' ']) && !list.contains(is_letter_of_word);
+    if is_list && is_name(name.trim()) && !name.contains([',', ';', '\t']) {
+        list.trim_start_matches('=').trim().trim_end_matches(';')
+    } else {
+        line
+    }
+}
+
+/// What separates the cells. The lines of numbers decide that, since a title may have any mark.
+fn separator(lines: &[&str]) -> u8 {
+    let of_numbers: Vec<&str> = lines
+        .iter()
+        .copied()
+        .filter(|line| !line.trim().is_empty() && !line.contains(is_letter_of_word))
+        .collect();
+    let last = lines.iter().copied().rfind(|line| !line.trim().is_empty()).unwrap_or("");
+    let deciding = if of_numbers.is_empty() { vec![last] } else { of_numbers };
+    let has = |mark: char| deciding.iter().any(|line| line.contains(mark));
+    // A b-file may mix tabs and blanks, and blanks may separate numbers that have decimal commas.
+    let has_blanks_alone = |line: &&str| !line.contains('\t') && line.contains(' ');
+    let is_split_by_commas = |line: &&str| {
+        let is_spaced = line.contains(", ") || line.contains(" ,") || line.ends_with(',');
+        line.contains(',')
+            && (is_spaced
+                || !line.contains([' ', '\t'])
+                || line.contains(['"', '%'])
+                || line.contains(is_letter_of_word))
+    };
+    if has(';') {
+        b';'
+    } else if has('|') {
+        b'|'
+    } else if has('\t') && !deciding.iter().any(has_blanks_alone) {
+        b'\t'
+    } else if deciding.iter().any(is_split_by_commas) {
+        b','
+    } else {
+        b' '
+    }
+}
+
+/// Whether a number's `mark` may be one of thousands.
+fn is_grouped(cell: &str, mark: char) -> bool {
+    let parts = cell.trim_start_matches(['-', '−']).split_once(mark);
+    parts.is_some_and(|(head, tail)| tail.len() == 3 && (1..=3).contains(&head.len()) && head != "0")
+}
+
+impl Row {
+    fn new(line: usize, text: &str, record: &csv::StringRecord, separator: u8) -> Self {
+        // A spreadsheet may save a cell as ="1", or with a quote before it.
+        let cells =
+            record.iter().map(|cell| cell.trim().trim_start_matches('=').trim_matches(['"', '\'']).trim());
+        let is_kept = |cell: &&str| separator != b' ' || !cell.is_empty();
+        let mut cells: Vec<String> = cells.filter(is_kept).map(String::from).collect();
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        let is_unquoted_list = separator == b',' && !text.contains('"');
+        let precedes_digit =
+            text.split(',').skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        Self {
+            line,
+            cells,
+            separator,
+            is_empty_cell: text == "\"\"",
+            has_bare_comma: is_unquoted_list && precedes_digit,
+            has_spaced_comma: is_unquoted_list && text.contains(", "),
+        }
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    /// The cells that are not empty.
+    pub fn filled(&self) -> impl Iterator<Item = &str> + Clone {
+        self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether it has semicolons, as where points mark thousands, and no point that must be decimal.
+    fn has_doubtful_points(&self) -> bool {
+        self.separator == b';' && self.filled().all(|cell| !cell.contains('.') || is_grouped(cell, '.'))
+    }
+
+    pub fn value(&self, column: usize) -> Result<Fraction, String> {
+        let cell = self.cell(column);
+        let is_padded = cell.starts_with('0') && cell.as_bytes().get(1).is_some_and(u8::is_ascii_digit);
+        let follows_number = column > 0 && !self.cell(column - 1).is_empty();
+        let cause = if cell.is_empty() {
+            "a value is missing. Write 0 if that is meant.".into()
+        } else if is_grouped(cell, ',') {
+            format!("the comma in {cell} may be decimal or mark thousands. Write a point, or no comma.")
+        } else if is_grouped(cell, '.') && self.has_doubtful_points() {
+            format!("between semicolons, the point in {cell} may mark thousands. Write {cell}0, or no point.")
+        } else if is_padded && follows_number && (self.has_bare_comma || self.separator == b' ') {
+            format!(
+                "{cell} may be part of a number that starts before it. Write decimal points and no marks for thousands."
+            )
+        } else if let Some(number) = Fraction::parse(&cell.replace(',', ".")) {
+            return Ok(number);
+        } else if cell.contains(char::REPLACEMENT_CHARACTER) {
+            format!("{cell:.40} has bytes that are not UTF-8. Save the file as UTF-8.")
+        } else {
+            format!("{cell:.40} is no number or fraction. Write such as 12345, -0.25, 1e-3 or 2/3.")
+        };
+        Err(format!("line {}: {cause}", self.line))
+    }
+}
