@@ -185,6 +185,13 @@ template <class Raw, class Inputs, class Make> std::vector<Raw> lay_out(const In
     return raw;
 }
 
+// Whether the terms at `data` end with the range, as those of a vector or an array do and those of a span do not.
+template <class Range> bool owns(const Range &range, const void *data) noexcept {
+    const std::less<const void *> is_before;
+    const bool is_inside = !is_before(data, &range) && is_before(data, &range + 1);
+    return is_inside || !std::is_trivially_destructible<Range>::value;
+}
+
 inline const char *c_text(const std::string &text) {
     const std::size_t zero = text.find('\0');
     if (zero != std::string::npos)
@@ -208,8 +215,10 @@ public:
     template <class Range,
               class = detail::only_if<std::is_convertible<Range &, span<const T>>::value &&
                                       !std::is_base_of<terms, typename std::decay<Range>::type>::value>>
-    terms(Range &&range) : span<const T>(range) {}
-    terms(std::initializer_list<T> list) noexcept : span<const T>(list) {}
+    terms(Range &&range)
+        : span<const T>(range),
+          is_temporary_(!std::is_lvalue_reference<Range>::value && detail::owns(range, this->data())) {}
+    terms(std::initializer_list<T> list) noexcept : span<const T>(list), is_temporary_(true) {}
     template <class Range, class = if_other<Range>, class = void>
     terms(const Range &range) : held_(std::make_shared<std::vector<Held>>()) {
         for (const auto &x : range) held_->push_back(Held(static_cast<detail::element<Range>>(x)));
@@ -223,22 +232,38 @@ public:
         return room;
     }
 
+    // The copy, or null for a view.
+    const std::vector<Held> *held() const noexcept { return held_.get(); }
+
+    // Copies the terms if they belong to a temporary, so that they outlive it.
+    void keep() {
+        if (!is_temporary_ || held_) return;
+        held_ = std::make_shared<std::vector<Held>>();
+        for (std::size_t k = 0; k < this->size(); k++) held_->push_back(Held(this->data()[k]));
+    }
+
 private:
     std::shared_ptr<std::vector<Held>> held_;
+    bool is_temporary_ = false;
 };
 
-// A polynomial that a formula calls by name.
+// A polynomial that a formula calls by name. It copies a temporary, and views anything else.
 template <class Terms> struct named {
+    named() {}
+    named(std::string called, Terms given) : name(std::move(called)), terms(std::move(given)) { terms.keep(); }
+
     std::string name;
     Terms terms;
 };
 
-// What is asked of a formula, as in request().columns(4).egf(). A bool alone is that for egf.
+// What is asked of a formula, as in request().columns(4).egf(). A bool alone is that for egf, and an integer
+// holds FASTEXP_FORMULA_ flags.
 class request {
 public:
     request() {}
-    template <class T, class = detail::only_if<std::is_convertible<T, bool>::value>> request(T is_egf) {
-        egf(is_egf);
+    template <class T, class = detail::only_if<std::is_integral<T>::value || std::is_enum<T>::value>>
+    request(T flags) : flags_(static_cast<std::uint32_t>(flags)) {
+        static_assert(FASTEXP_FORMULA_EGF == 1, "true has to stand for the flag of an EGF");
     }
 
     request &egf(bool is_set = true) { return flag(FASTEXP_FORMULA_EGF, is_set); }
@@ -280,6 +305,17 @@ private:
     fastexp_watch *watch_ = nullptr;
 };
 
+// The variables that a text is read with: "q", or with columns "z,t". An input is no variable.
+inline std::string variables(const std::string &text, const std::vector<std::string> &input_names = {},
+                             const request &asked = {}) {
+    const auto names = detail::lay_out<const char *>(input_names, detail::c_text);
+    const fastexp_request whole = asked.get(text, 0);
+    std::vector<char> out(text.size() + std::string(whole.variables).size() + 8);
+    fastexp_why why;
+    detail::check(fastexp_variables(out.data(), out.size(), &whole, names.data(), names.size(), &why), why);
+    return out.data();
+}
+
 // Series modulo one integer. It can be moved but not copied. Threads may share its const functions.
 class context {
     template <class T>
@@ -287,7 +323,7 @@ class context {
 
 public:
     using series = std::vector<std::uint64_t>;
-    // Unless its terms are std::uint64_t, they are reduced.
+    // Unless its terms are std::uint64_t, they are reduced. In a formula they count as they are given.
     using input = terms<std::uint64_t, detail::whole>;
     using output = span<std::uint64_t>;
 
@@ -362,10 +398,10 @@ public:
     }
     void formula(output out, const std::string &text, const std::vector<named<input>> &inputs = {},
                  const request &asked = {}) const {
-        std::vector<series> rooms(inputs.size());
-        const auto raw = detail::lay_out<fastexp_named_u64>(inputs, [&](const named<input> &x) {
-            const words terms = view(x.terms, rooms[static_cast<std::size_t>(&x - inputs.data())]);
-            return fastexp_named_u64{x.name.c_str(), terms.data(), terms.size()};
+        const auto is_copy = [](const named<input> &x) { return x.terms.held() != nullptr; };
+        if (std::any_of(inputs.begin(), inputs.end(), is_copy)) return of_integers(out, text, inputs, asked);
+        const auto raw = detail::lay_out<fastexp_named_u64>(inputs, [](const named<input> &x) {
+            return fastexp_named_u64{x.name.c_str(), x.terms.data(), x.terms.size()};
         });
         fastexp_why why;
         const fastexp_request whole = asked.get(text, out.size());
@@ -430,6 +466,32 @@ private:
     using words = span<const std::uint64_t>;
 
     void check(fastexp_status status) const { detail::check(status, get(), fastexp_ctx_why); }
+
+    // The terms as they were given. They point into `a`.
+    static std::vector<fastexp_int> unreduced(const input &a) {
+        std::vector<fastexp_int> terms;
+        if (a.held())
+            for (const detail::whole &x : *a.held()) terms.push_back({&x.size, x.is_negative ? -1 : 1});
+        else
+            for (std::size_t k = 0; k < a.size(); k++) terms.push_back({a.data() + k, 1});
+        return terms;
+    }
+
+    // An input may be an exponent or a bound, which must not be reduced.
+    void of_integers(output out, const std::string &text, const std::vector<named<input>> &inputs,
+                     const request &asked) const {
+        std::vector<std::vector<fastexp_int>> rooms;
+        rooms.reserve(inputs.size());
+        const auto raw = detail::lay_out<fastexp_named_int>(inputs, [&](const named<input> &x) {
+            rooms.push_back(unreduced(x.terms));
+            return fastexp_named_int{x.name.c_str(), rooms.back().data(), nullptr, rooms.back().size()};
+        });
+        const fastexp_request whole = asked.get(text, out.size());
+        fastexp_why why;
+        const fastexp_status status =
+            fastexp_expand_u64_of_int(get(), out.data(), asked.powers(), &whole, raw.data(), raw.size(), &why);
+        detail::check(status, why);
+    }
 
     words view(const input &a, series &room) const {
         return a.view(room, [this](detail::whole x) { return x.modulo(modulus_); });
@@ -499,6 +561,8 @@ public:
             if (carry) limbs_.push_back(carry);
         }
     }
+
+    explicit integer(fastexp_int x) : limbs_(x.limbs, x.limbs + std::llabs(x.size)), is_negative_(x.size < 0) {}
 
     // It is valid while this is.
     fastexp_int get() const noexcept {
@@ -584,7 +648,10 @@ public:
     // Without denominators, they are all 1.
     struct named {
         named(std::string called, input above, input below = {})
-            : name(std::move(called)), numerators(above), denominators(below) {}
+            : name(std::move(called)), numerators(above), denominators(below) {
+            numerators.keep();
+            denominators.keep();
+        }
         std::string name;
         input numerators, denominators;
     };

@@ -142,6 +142,21 @@ static void formulas() {
     BOTH((series{1, 100, 1}), formula, "exp(f)", {{"f", std::vector<int>{0, -1}}}, true);
     assert((fastexp::float_context().formula(2, "1/f", {{"f", {2, 1}}}) == std::vector<double>{0.5, -0.25}));
     assert(fastexp::float_context().formula_complex(2, "exp(I*x)")[1].imag() == 1);
+    assert(ctx.formula(1, "(2 - x)^e", {{"e", std::vector<int>{-1}}})[0] == 51);
+    assert(ctx.formula(3, "x^2", {}, FASTEXP_FORMULA_FAST)[2] == 1);
+    assert(fastexp::variables("1/(1 - q*t)", {"t"}) == "q");
+    assert(fastexp::variables("1/(1 - z*r)", {}, fastexp::request().columns(2)) == "z,r");
+
+    // A named input outlives a temporary, and follows a variable.
+    std::vector<double> live = {1};
+    const std::vector<fastexp::named<fastexp::float_context::reals>> kept = {
+        {"a", std::vector<double>(50, 2)}, {"b", {3, 4}}, {"c", live}};
+    const std::vector<fastexp::int_context::named> results = {{"f", fastexp::int_context().exp_egf(3, {0, 5})}};
+    const std::vector<double> in_their_place(50, 9);
+    live[0] = 10;
+    assert(fastexp::float_context().formula(50, "a + b + c", kept)[0] == 15 && in_their_place[0] == 9);
+    assert(fastexp::to_string(fastexp::int_context().formula(3, "f", results), 2) == "25");
+
     const std::vector<fastexp::int_context::named> tenths = {{"f", {1, 2, -3}, {10, 10, 10}}};
     assert(fastexp::float_context().formula_of_fractions(3, "f/(1 - x)", tenths)[2] == 0);
     assert(fastexp::float_context().formula_complex_of_fractions(3, "I*f/(1 - x)", tenths)[2] == 0.0);

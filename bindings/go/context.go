@@ -87,7 +87,8 @@ func (c *Context) SetThreads(threads uint) error {
 	})
 }
 
-// SetMemoryLimit caps the bytes held in tables and scratch. The default, 0, sets no cap.
+// SetMemoryLimit caps the bytes held in tables and scratch.
+// The default, 0, stands for what the system can give, and math.MaxUint64 for no cap.
 func (c *Context) SetMemoryLimit(bytes uint64) error {
 	return c.set(func(ctx *C.fastexp_ctx) C.fastexp_status {
 		return C.fastexp_ctx_set_memory_limit(ctx, C.size_t(bytes))

@@ -30,7 +30,8 @@ func (c *FloatContext) Close() error {
 	return c.close(func(ctx unsafe.Pointer) { C.fastexp_float_ctx_free((*C.fastexp_float_ctx)(ctx)) })
 }
 
-// SetMemoryLimit caps the bytes held in roots and scratch. The default, 0, sets no cap.
+// SetMemoryLimit caps the bytes held in roots and scratch.
+// The default, 0, stands for what the system can give, and math.MaxUint64 for no cap.
 func (c *FloatContext) SetMemoryLimit(bytes uint64) error {
 	return c.exclusive(func(ctx unsafe.Pointer) C.fastexp_status {
 		return C.fastexp_float_ctx_set_memory_limit((*C.fastexp_float_ctx)(ctx), C.size_t(bytes))

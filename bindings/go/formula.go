@@ -145,6 +145,16 @@ func evaluate[T, Named any](h *handle, r Request[T], numbers int, lay func(*bloc
 	return refusal(call(h.ctx, a), a.why)
 }
 
+// VariableNames returns the variables that the text is read with: "q", or with Columns "z,t".
+func (r Request[T]) VariableNames() (string, error) {
+	out := make([]C.char, len(r.Text)+len(r.Variables)+8)
+	lay := func(_ *blocks, name *C.char, _ []T) *C.char { return name }
+	err := evaluate(new(handle), r, 0, lay, func(_ unsafe.Pointer, a arguments[*C.char]) C.fastexp_status {
+		return C.fastexp_variables(&out[0], size(out), a.request, a.inputs, a.count, a.why)
+	})
+	return C.GoString(&out[0]), err
+}
+
 // Formula writes the first coefficients of f: the exact ones, reduced.
 func (c *Context) Formula(out []uint64, f Formula[uint64]) error {
 	return c.Expand(out, Request[uint64]{Formula: f})

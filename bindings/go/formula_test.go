@@ -119,3 +119,24 @@ func TestOnlyFastModeLeavesNoise(t *testing.T) {
 		}
 	}
 }
+
+func TestTheLibraryNamesItsVariable(t *testing.T) {
+	formula := Formula[float64]{Text: "1/(1 - q*t)", Inputs: map[string][]float64{"t": {2}}}
+	if names, err := (Request[float64]{Formula: formula}).VariableNames(); names != "q" || err != nil {
+		t.Error(names, err)
+	}
+}
+
+func TestProgressIsToldBesideCancel(t *testing.T) {
+	c, _ := NewInt()
+	defer c.Close()
+	latest := 0.0
+	c.SetProgress(func(done float64) bool {
+		latest = done
+		return true
+	})
+	request := Request[*big.Rat]{Formula: Formula[*big.Rat]{Text: "exp(x)"}, Cancel: make(chan struct{})}
+	if _, err := c.Expand(10, request); err != nil || latest != 1 {
+		t.Error(latest, err)
+	}
+}

@@ -83,7 +83,8 @@ func (c *IntContext) SetThreads(threads uint) error {
 	})
 }
 
-// SetMemoryLimit caps the bytes that the library holds during calls. The default, 0, sets no cap.
+// SetMemoryLimit caps the bytes that the library holds during calls.
+// The default, 0, stands for what the system can give, and math.MaxUint64 for no cap.
 func (c *IntContext) SetMemoryLimit(bytes uint64) error {
 	return c.set(func(ctx *C.fastexp_int_ctx) C.fastexp_status {
 		return C.fastexp_int_ctx_set_memory_limit(ctx, C.size_t(bytes))

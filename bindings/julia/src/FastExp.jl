@@ -10,7 +10,7 @@ module FastExp
 
 import Serialization
 
-export Context, FloatContext, FastExpError, backend, set_algorithm!, set_threads!, set_memory_limit!, set_fast!
+export Context, FloatContext, FastExpError, backend, set_algorithm!, set_threads!, set_memory_limit!, set_fast!, variable_names
 export exp_series, exp_batch, exp_expinv, mul_series, inv_series, div_series, log_series, pow_series
 export solve_ode, euler_transform, poly_from_power_sums, power_sums, inverse_euler_transform
 export sqrt_series, pow_ratio, compose_series, revert_series, elementary_series, exp_ln
@@ -212,7 +212,7 @@ function set_threads!(ctx::IntContext, threads::Integer)::Nothing
     remember!(ctx, status, set_threads!, threads)
 end
 
-"Cap the bytes held in tables and scratch. The default, 0, sets no cap."
+"Cap the bytes held in tables and scratch. The default, 0, stands for what the system can give, and `typemax(UInt)` for no cap."
 function set_memory_limit!(ctx::Context, bytes::Integer)::Nothing
     status = ccall((:fastexp_ctx_set_memory_limit, lib), Int32, (Ptr{Cvoid}, Csize_t), ctx, bytes)
     remember!(ctx, status, set_memory_limit!, bytes)

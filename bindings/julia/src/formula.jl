@@ -166,6 +166,12 @@ function compute(ctx::IntContext, request::Request, inputs::Inputs; bits::Union{
     return Rational{BigInt}[Base.unsafe_rational(a, b) for (a, b) in zip(unpack(above[]), unpack(below[]))]
 end
 
+# Arithmetic on a BigFloat rounds to a precision that all tasks share. Parsing takes one of its own.
+function big_float(mantissa::BigInt, exponent::Int64, precision::Int)::BigFloat
+    sign = mantissa < 0 ? "-" : ""
+    return BigFloat("$(sign)0x$(string(abs(mantissa); base = 16))p$exponent", RoundNearest; precision)
+end
+
 function at_precision(ctx::IntContext, request::Request, inputs::Inputs, bits::Int, complex::Bool)::Vector
     mantissas, exponents = Ref{Ptr{Cvoid}}(C_NULL), Vector{Int64}(undef, numbers(request) << complex)
     with_fractions(inputs) do named
@@ -175,9 +181,7 @@ function at_precision(ctx::IntContext, request::Request, inputs::Inputs, bits::I
                         ctx, mantissas, exponents, bits, powers, raw, named, length(named), why)
         end
     end
-    parts = setprecision(BigFloat, bits + 8) do
-        BigFloat[ldexp(BigFloat(m), e) for (m, e) in zip(unpack(mantissas[]), exponents)]
-    end
+    parts = BigFloat[big_float(m, e, bits + 8) for (m, e) in zip(unpack(mantissas[]), exponents)]
     return complex ? Complex.(parts[1:2:end], parts[2:2:end]) : parts
 end
 
@@ -210,4 +214,16 @@ function expand_series(ctx::Union{Context,FloatContext,IntContext}, text::Abstra
     powers = Int64[0, 1]
     terms = terms_of(ctx, text, n, powers; first, keywords...)
     return (; terms, powers = (powers[1] + first .+ (0:n-1)) .// powers[2])
+end
+
+"The variables that a text is read with: `\"q\"`, or with `columns` `\"z,t\"`. It takes the keywords of `formula`."
+function variable_names(text::AbstractString; inputs::Inputs = (;), keywords...)::String
+    request = Request(text, 0, Int64[]; keywords...)
+    names = String[String(name) for name in keys(inputs)]
+    out = zeros(UInt8, sizeof(request.text) + sizeof(request.variables) + 8)
+    ask(request) do _, raw, why
+        ccall((:fastexp_variables, lib), Int32, (Ptr{UInt8}, Csize_t, Ref{RawRequest}, Ptr{Cstring}, Csize_t, Ref{Why}),
+              out, length(out), raw, names, length(names), why)
+    end
+    return String(out[1:findfirst(iszero, out)-1])
 end

@@ -120,6 +120,9 @@ end
     @test formula(Context(101), "1/(1 - x - x*y)", 2; first = 2, columns = 3) == [1 2 1; 1 3 3]
     @test expand_series(IntContext(), "cot(x)", 3) == (; terms = [1, 0, -1//3], powers = [-1, 0, 1])
     @test abs(formula(IntContext(), "log(x)", 1; at = 2, bits = 200)[1] - log(big(2))) < 2.0^-200
+    @test variable_names("1/(1 - q*t)"; inputs = (; t = 2)) == "q"
+    third = only(formula(IntContext(), "-1/3", 1; bits = 1000))
+    @test precision(third) == 1008 && setprecision(() -> abs(3third + 1), 2000) < big(2.0)^-999
     @test formula(IntContext(), "exp(I*x)", 2; bits = 20, complex = true) == [1, im]
     @test endswith(message(() -> formula(IntContext(), "1 − sine(x)", 3)), "\n  1 − sine(x)\n      ^^^^")
     @test endswith(message(() -> log_series(Context(7), [5], 3)), "In log, the constant term of a must be 1 modulo 7, but it is 5.")

@@ -17,9 +17,10 @@ which by default is the length of the longest input.
 """
 
 from . import exact, floating, real
+from ._exact_array import ExactArray
 from ._library import MAX_LEN, Error, Status, version
 from ._modular import Context
 from ._series import Series
 
-__all__ = ["MAX_LEN", "Context", "Error", "Series", "Status", "exact", "floating", "real"]
+__all__ = ["MAX_LEN", "Context", "Error", "ExactArray", "Series", "Status", "exact", "floating", "real"]
 __version__: str = version()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from operator import index
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._exact_array import ExactArray
 from ._sequences import Length, items, residue, unrounded
 
 Words = NDArray[np.uint64]
@@ -40,6 +40,8 @@ def _is_ready(array: NDArray[Any]) -> bool:
 def words(series: object, modulus: int, n: Length, most: int = 1) -> Words:
     """Integers in up to `most` dimensions. They may be left for the library to refuse
     as unreduced, which spares most arrays a copy: see `reduced`."""
+    if type(series) is ExactArray:
+        series = np.asarray(series)
     if type(series) is np.ndarray and series.ndim == 1 and _is_ready(series):
         if series.dtype is UINT64:
             return series
@@ -68,20 +70,6 @@ def words(series: object, modulus: int, n: Length, most: int = 1) -> Words:
 
 def reduced(array: Words, modulus: int) -> Words:
     return array % np.uint64(modulus)
-
-
-def reduced_input(array: Words, modulus: int, stacklevel: int) -> Words:
-    """Also warns if all that is not reduced lies just below 2**64."""
-    large = array[array >= np.uint64(modulus)]
-    if large.size and 2**64 - int(large.min()) <= max(modulus, min(modulus << 16, 2**60)):
-        warnings.warn(
-            "this uint64 array seems to have wrapped around 2**64, as -f and f - g do in"
-            " numpy, which makes the result wrong: use the context's neg, sub, add and"
-            " scale",
-            RuntimeWarning,
-            stacklevel + 1,
-        )
-    return reduced(array, modulus) if large.size else array
 
 
 def doubles(series: object, n: Length, most: int = 1) -> NDArray[Any]:

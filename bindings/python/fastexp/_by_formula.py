@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from ._integers import Options
 from ._library import Error, Status, length
-from ._sequences import Items, Length, items, radicand
+from ._sequences import Items, Length, items, radicand, shared_length
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -38,6 +38,8 @@ class ByFormula(abc.ABC, Generic[Result]):
         **numbers: object,
     ) -> Result:
         """`constant` is one of the `series`, and what its constant term has to be."""
+        if len(series) > 1:
+            n = shared_length(n, *series.values())
         read = {key: items(terms, n) for key, terms in series.items()}
         count = length(n, max(map(len, read.values()), default=0))
         # A series of one term would be read as a number.

@@ -47,7 +47,7 @@ class Handle(abc.ABC):
 
     @property
     def memory_limit(self) -> int:
-        """The most bytes of tables and scratch, or 0 for no limit."""
+        """The most bytes of tables and scratch, or 0 for what the system can give."""
         return int(self._settings["memory_limit"])
 
     @memory_limit.setter

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, Union, get_args
 
 import numpy as np
 
 from . import _series
-from ._arrays import UINT64, Words, reduced_input, words
+from ._arrays import UINT64, Words, reduced, words
+from ._exact_array import ExactArray
 from ._handle import Handle
 from ._integers import Fractions
 from ._library import Status, check, ffi, length, lib, text, word
 from ._request import Keywords, Request
-from ._sequences import Items, Length, as_series, items, radicand, ratio, residue
+from ._sequences import (Items, Length, as_series, items, radicand, ratio, residue, shared_length, within_precision)
 from ._watch import watched
 
 if TYPE_CHECKING:
@@ -30,12 +32,9 @@ _pointer = ffi.from_buffer
 def _as_residues(terms: Items, modulus: int) -> Words | None:
     """Unless one would have to be reduced."""
     if isinstance(terms, np.ndarray) and terms.dtype.kind != "O":
-        array = reduced_input(words(terms, modulus, None), modulus, 4)
-        return (
-            array
-            if not terms.size or 0 <= int(terms.min()) <= int(terms.max()) < modulus
-            else None
-        )
+        array = words(terms, modulus, None)
+        are_reduced = not terms.size or 0 <= int(terms.min()) <= int(terms.max()) < modulus
+        return array if are_reduced else None
     are_residues = all(type(x) is int and 0 <= x < modulus for x in terms)
     return np.array(terms, UINT64) if are_residues else None
 
@@ -43,9 +42,9 @@ def _as_residues(terms: Items, modulus: int) -> Words | None:
 class Context(Handle):
     """Series modulo any integer from 2 to 2**64 - 1, with the tables that calls share.
 
-    Any integers and fractions are taken, and reduced. Results are arrays of
-    `numpy.uint64`, whose own arithmetic wraps: use `add`, `sub`, `neg` and `scale`. Threads
-    may share a context, also while one of them changes or closes it. A function that
+    Any integers and fractions are taken, and reduced. A result is an `ExactArray` of
+    `numpy.uint64`, whose arithmetic never wraps around. Threads may share a context, also
+    while one of them changes or closes it. A function that
     "divides by indices" needs `n` to be at most the least prime factor of the modulus.
 
     >>> with Context(101) as ctx:
@@ -128,11 +127,11 @@ class Context(Handle):
             arguments += _pointer(_WORDS, array), array.shape[-1]
         status = function(*arguments, *scalars)
         if not status:
-            return out
+            return out.view(ExactArray)
         if status != Status.UNREDUCED:
             check(status, lib.fastexp_ctx_why, arguments[0])
         return self._run(
-            function, out, n, [reduced_input(a, self.modulus, 4) for a in inputs], scalars
+            function, out, n, [reduced(a, self.modulus) for a in inputs], scalars
         )
 
     def _unary(
@@ -145,6 +144,7 @@ class Context(Handle):
     def _binary(
         self, function: Callable[..., int], a: Series, b: Series, n: Length, *scalars: int
     ) -> Words:
+        n = shared_length(n, a, b)
         inputs = [
             words(a, self._settings["modulus"], n),
             words(b, self._settings["modulus"], n),
@@ -153,7 +153,7 @@ class Context(Handle):
         return self._run(function, np.empty(count, UINT64), count, inputs, scalars)
 
     def _reduced(self, a: object, n: Length) -> Words:
-        return reduced_input(words(a, self.modulus, n), self.modulus, 3)
+        return reduced(words(a, self.modulus, n), self.modulus)
 
     def formula(
         self,
@@ -175,7 +175,8 @@ class Context(Handle):
         >>> Context(1000).formula("x/(1 - x - x^2)", 2, first=10**18).tolist()
         [875, 501]
         """
-        return self._fill(Request(text, n, False, keywords), inputs or {})
+        request = Request(text, n, False, keywords)
+        return within_precision(inputs, partial(self._fill, request))
 
     def expand(
         self,
@@ -187,7 +188,7 @@ class Context(Handle):
     ) -> _series.Series[Words]:
         """As `formula`, for a series that may have poles and branch points."""
         request = Request(text, n, True, keywords)
-        return request.series(self._fill(request, inputs or {}))
+        return request.series(within_precision(inputs, partial(self._fill, request)))
 
     def _fill(self, request: Request, inputs: Mapping[str, object]) -> Words:
         out, m = np.empty(request.shape, UINT64), self.modulus
@@ -210,7 +211,7 @@ class Context(Handle):
             request.size,
             request.progress,
         )
-        return out
+        return out.view(ExactArray)
 
     def add(self, a: Series, b: Series, n: Length = None) -> Words:
         """a + b.
@@ -218,6 +219,7 @@ class Context(Handle):
         >>> Context(101).add([100, 2], [3]).tolist()
         [2, 2]
         """
+        n = shared_length(n, a, b)
         return self.sub(a, self.neg(b, n), n)
 
     def sub(self, a: Series, b: Series, n: Length = None) -> Words:
@@ -226,12 +228,13 @@ class Context(Handle):
         >>> Context(101).sub([1], [3, 1]).tolist()
         [99, 100]
         """
+        n = shared_length(n, a, b)
         x, y = self._reduced(a, n), self._reduced(b, n)
         out = np.zeros(length(n, max(len(x), len(y))), UINT64)
         out[: len(x)], y = x[: len(out)], y[: len(out)]
         front = out[: len(y)]
         front -= np.where(front < y, y - np.uint64(self.modulus), y)
-        return out
+        return out.view(ExactArray)
 
     def neg(self, a: Series, n: Length = None) -> Words:
         """-a.
@@ -239,7 +242,7 @@ class Context(Handle):
         >>> Context(101).neg([0, 1]).tolist()
         [0, 100]
         """
-        return self.sub([], a, n)
+        return self.sub([], self._reduced(a, n), n)
 
     def scale(self, a: Series, c: Number, n: Length = None) -> Words:
         """a times the number c.
@@ -247,7 +250,7 @@ class Context(Handle):
         >>> Context(101).scale([2, 3], Fraction(1, 2)).tolist()
         [1, 52]
         """
-        return self.mul(self.sub(a, [], n), [residue(c, self.modulus, "c")], n)
+        return self.mul(self._reduced(a, n), [residue(c, self.modulus, "c")], n)
 
     def exp(self, h: Series | Iterable[Series], n: Length = None) -> Words:
         """exp(h), for h[0] = 0, or that of each row of a matrix. Divides by indices.
@@ -279,7 +282,8 @@ class Context(Handle):
                 lib.fastexp_exp_expinv_u64(ctx, out, _pointer(_WORDS, inverse), *rest)
             )
 
-        return self._run(both, np.empty(count, UINT64), count, [array], ()), inverse
+        result = self._run(both, np.empty(count, UINT64), count, [array], ())
+        return result, inverse.view(ExactArray)
 
     def mul(self, a: Series, b: Series, n: Length = None) -> Words:
         """ab. By default all of it.
@@ -287,6 +291,7 @@ class Context(Handle):
         >>> Context(101).mul([1, 2], [3, 4]).tolist()
         [3, 10, 8]
         """
+        n = shared_length(n, a, b)
         x, y = (
             words(a, self._settings["modulus"], n),
             words(b, self._settings["modulus"], n),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, SupportsIndex, TypedDict, TypeVar
@@ -34,12 +35,22 @@ class Keywords(TypedDict, total=False):
     """Is called now and then with the share that is done."""
 
 
-def _written(value: object, separator: str) -> str:
-    if isinstance(value, np.poly1d):
-        raise TypeError("a poly1d is no formula: pass it among the inputs")
+def _written(value: Any, separator: str) -> str:  # noqa: ANN401
+    if isinstance(value, np.poly1d) or hasattr(value, "mapparms"):
+        kind = type(value).__name__
+        raise TypeError(f"a {kind} is no formula: pass it among the inputs")
     if isinstance(value, (list, tuple)):
         return separator.join(_written(part, separator) for part in value)
-    return "" if value is None else str(value)
+    return "" if value is None else str(_with_all_digits(value))
+
+
+def _with_all_digits(value: Any) -> object:  # noqa: ANN401
+    """SymPy and mpmath print only 15 of the digits of a double."""
+    if hasattr(value, "xreplace"):
+        sympy = sys.modules["sympy"]
+        doubles = (x for x in value.atoms(sympy.Float) if x == sympy.Float(float(x)))
+        return value.xreplace({x: sympy.Rational(repr(float(x))) for x in doubles})
+    return float(value) if hasattr(value, "_mpf_") and value == float(value) else value
 
 
 def _c_text(string: str) -> bytes:
@@ -60,6 +71,7 @@ class Request:
         self.at = _written(keywords.get("at"), "")
         self.definitions = ""
         """Further lines of the text, which the caller has not written."""
+        self._input_names: list[object] = []
         self.progress = keywords.get("progress")
         self.flags: int = lib.FASTEXP_FORMULA_EGF * bool(keywords.get("egf"))
         self.flags |= lib.FASTEXP_FORMULA_FAST * bool(keywords.get("fast"))
@@ -83,9 +95,19 @@ class Request:
                 raise ValueError(
                     f"the name of an input must be an identifier, not {name!r}"
                 )
-        names = [ffi.new("char[]", name.encode()) for name in inputs[1]]
-        fields = [(name, *rest) for name, rest in zip(names, inputs[1].values())]
+        self._input_names = [ffi.new("char[]", name.encode()) for name in inputs[1]]
+        fields = [(name, *rest) for name, rest in zip(self._input_names, inputs[1].values())]
         named = ffi.new(f"fastexp_named_{inputs[0]}[]", fields)
+        function = getattr(lib, f"fastexp_expand_{kind}")
+        self._ask(
+            lambda request, why: function(
+                *front, self._powers, request, named, len(fields), why
+            ),
+            watch,
+        )
+
+    def _ask(self, call: Callable[[object, object], int], watch: object = ffi.NULL) -> None:
+        """Gives `call` the C request and room for a refusal, and raises that."""
         data = _c_text(self.formula + self.definitions)
         why = ffi.new("fastexp_why *")
         texts = [
@@ -95,13 +117,23 @@ class Request:
         request.text, request.variables, request.at = texts
         request.n, request.columns, request.first = self.n, self.columns, self.first
         request.flags, request.watch = self.flags, watch
-        function = getattr(lib, f"fastexp_expand_{kind}")
-        if status := function(*front, self._powers, request, named, len(names), why):
+        if status := call(request, why):
             start, stop = (
                 len(data[:end].decode(errors="replace")) for end in (why.start, why.end)
             )
             place = slice(start, stop) if 0 < stop <= len(self.formula) else None
             raise exception(Error(status, text(why.text), self.formula, place))
+
+    def _variable_names(self) -> list[str]:
+        """After `run`."""
+        out = ffi.new("char[]", len(_c_text(self.formula + self.variables)) + 8)
+        names = ffi.new("char *[]", self._input_names)
+        self._ask(
+            lambda request, why: lib.fastexp_variables(
+                out, len(out), request, names, len(names), why
+            )
+        )
+        return text(out).split(",")
 
     def rows(self, numbers: list[Item]) -> list[Any]:
         """The numbers as they are, or with columns a list of rows."""
@@ -112,4 +144,4 @@ class Request:
         """After `run`."""
         start, root = self._powers.start + self.first, self._powers.root
         powers = [Fraction(start + k, root) for k in range(self.n + 1)]
-        return Series(terms, powers, (self.formula, self.variables), self.at)
+        return Series(terms, powers, self._variable_names() if self.n else ["x", "y"], self.at)

@@ -6,12 +6,12 @@ They are known by their protocols, so that none of those packages is imported.
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain, islice
 from operator import index
-from typing import Any, SupportsIndex, Union
+from typing import Any, SupportsIndex, TypeVar, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ from ._library import MAX_LEN, Error, Status, length
 
 Length = Union[SupportsIndex, None]
 Items = Union[list[Any], NDArray[Any]]
+Result = TypeVar("Result")
 _MAX_DECIMAL_EXPONENT = 100_000
 
 
@@ -45,10 +46,12 @@ def check_array(array: NDArray[Any], most: int) -> None:
 def items(series: object, n: Length, most: int = 1) -> Items:
     """The coefficients, lowest first. Of what may be endless only `n` are taken. With
     `most` = 2 they may be rows of coefficients."""
+    if n is not None:
+        _check_known(series, length(n, 0))
     series = _of_polynomial(series)
     if isinstance(series, np.ndarray):
         check_array(series, most)
-        return series
+        return np.asarray(series)
     kind = type(series).__name__
     if hasattr(series, "columns"):
         raise TypeError(f"a series cannot be a {kind}: pass one column, or .to_numpy()")
@@ -75,7 +78,60 @@ def items(series: object, n: Length, most: int = 1) -> Items:
 
 def radicand(series: object, n: Length) -> Items:
     """The coefficients that `n` terms of a square root may depend on."""
-    return items(series, None if n is None else min(2 * length(n, 0), MAX_LEN))
+    if known_terms(series) is None:
+        return items(series, None if n is None else min(2 * length(n, 0), MAX_LEN))
+    terms = items(series, None)
+    order = next((k for k, x in enumerate(terms) if x != 0), 2 * length(n, 0))
+    _check_known(series, length(n, len(terms)) + order // 2)
+    return terms
+
+
+def known_terms(series: object) -> int | None:
+    """How many terms a series of python-flint has before its big O."""
+    is_truncated = type(series).__name__.endswith("_series")
+    return getattr(series, "prec", None) if is_truncated else None
+
+
+def _check_known(series: object, count: int) -> None:
+    known = known_terms(series)
+    if known is not None and count > known:
+        cause = f"This needs {count} terms of a series whose prec is {known}."
+        raise Error(Status.UNDETERMINED, cause)
+
+
+def shared_length(n: Length, *series: object) -> Length:
+    """Without an `n`, a result ends at the first big O of its inputs."""
+    if n is not None:
+        return n
+    counts = [known for known in map(known_terms, series) if known is not None]
+    return min(counts, default=None)
+
+
+def within_precision(
+    inputs: Mapping[str, Any] | None, compute: Callable[[Mapping[str, Any]], Result]
+) -> Result:
+    """The result of a formula, unless it changes with the terms that a big O hides."""
+    result = compute(inputs or {})
+    for name, series in (inputs or {}).items():
+        if (known := known_terms(series)) is not None:
+            terms = list(items(series, None))
+            continued = [*terms, *[0] * (known - len(terms)), 1, 1]
+            if not _agree(result, compute({**(inputs or {}), name: continued})):
+                cause = f"This needs more terms of {name} than its prec, which is {known}."
+                raise Error(Status.UNDETERMINED, cause)
+    return result
+
+
+def _agree(first: Any, second: Any) -> bool:  # noqa: ANN401
+    """Rounded numbers may differ in their last digits."""
+    if isinstance(first, np.ndarray) and first.dtype.kind in "fc":
+        return bool(np.allclose(first, second, rtol=1e-9, atol=0))
+    if is_row(first):
+        return all(map(_agree, first, second))
+    if isinstance(first, Decimal):
+        last_digit = Decimal(1).scaleb(first.adjusted() + 1 - len(first.as_tuple().digits))
+        return bool(abs(first - second) <= 2 * last_digit if first else not second)
+    return bool(first == second)
 
 
 def _of_polynomial(series: Any) -> object:  # noqa: ANN401

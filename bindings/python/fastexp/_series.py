@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
@@ -20,12 +21,12 @@ class Series(Generic[Terms]):
     SymPy reads its `str`, and a notebook shows it as a formula."""
 
     def __init__(
-        self, terms: Terms, powers: list[Fraction], source: tuple[str, str], at: str
+        self, terms: Terms, powers: list[Fraction], variables: list[str], at: str
     ) -> None:
-        """The last of the `powers` is the first that is left out. The `source` is the text
-        and the variables as they were given."""
+        """The last of the `powers` is the first that is left out."""
         self.terms, self.powers, self._end = terms, powers[:-1], powers[-1]
-        self._names = _variables(*source)
+        self.variables = variables
+        """The name of the variable, and with columns that of the second one."""
         at = at.strip()
         self._is_at_infinity = at.lower().lstrip("+-\u2212 ") in _INFINITY
         self._at = at or "0"
@@ -33,7 +34,7 @@ class Series(Generic[Terms]):
             self._at = "-oo" if at[0] in "-\u2212" else "oo"
 
     def _power(self, exponent: Fraction) -> str:
-        x = self._names[0]
+        x = self.variables[0]
         if self._is_at_infinity:
             return _power(x, -exponent)
         return _power(x if self._at == "0" else f"({x} - {_enclosed(self._at)})", exponent)
@@ -41,7 +42,7 @@ class Series(Generic[Terms]):
     def _coefficient(self, term: Any) -> str:  # noqa: ANN401
         if not is_row(term):
             return _number(term)
-        y, width = self._names[1], Fraction(len(term))
+        y, width = self.variables[1], Fraction(len(term))
         parts = ((_number(c), _power(y, Fraction(j))) for j, c in enumerate(term))
         return f"({_sum(parts, f'O({_power(y, width)})')})"
 
@@ -52,7 +53,7 @@ class Series(Generic[Terms]):
 
     def __str__(self) -> str:
         is_plain = self._at == "0" and self._end != 0
-        point = "" if is_plain else f", ({self._names[0]}, {self._at})"
+        point = "" if is_plain else f", ({self.variables[0]}, {self._at})"
         return self._written(len(self.powers), point)
 
     def __repr__(self) -> str:
@@ -63,13 +64,6 @@ class Series(Generic[Terms]):
         formula = re.sub(r"(?<=\d)[eE]\+?(-?\d+)", r"\\cdot 10^{\1}", formula)
         formula = re.sub(r"(\d+)/(\d+)(?![^{]*})", r"\\frac{\1}{\2}", formula)
         return "$" + formula.replace("*", r"\,").replace("pi", r"\pi ") + "$"
-
-
-def _variables(formula: str, given: str) -> list[str]:
-    """Those that are given, then the usual names that the formula has."""
-    names, words = re.findall(r"\w+", given), set(re.findall(r"[^\W\d]+", formula))
-    names = names or [name for name in "xztq" if name in words][:1] or ["x"]
-    return [*names, *(x for x in "yxztquvwsa" if x in words and x != names[0]), "y"]
 
 
 def _enclosed(text: str) -> str:
@@ -86,6 +80,10 @@ def _power(base: str, exponent: Fraction) -> str:
 def _number(x: Any) -> str:  # noqa: ANN401
     if x == 0:
         return "0"
+    if isinstance(x, (int, Fraction)):
+        # Python refuses to print a long integer, but not a long Decimal.
+        above = str(Decimal(x.numerator))
+        return above if x.denominator == 1 else f"{above}/{Decimal(x.denominator)}"
     return f"({x.real} + {x.imag}*I)" if isinstance(x, complex) else str(x)
 
 

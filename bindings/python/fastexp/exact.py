@@ -3,7 +3,8 @@
 Each function also takes these keywords:
 
 - `threads`: how many share the work. The default is 1, and 0 takes all cores.
-- `memory_limit`: the most bytes that the library takes. The default, 0, is no limit.
+- `memory_limit`: the most bytes that the library takes. The default, 0, stands for what
+  the system can give, and 2**64 - 1 for no limit.
 - `progress`: called now and then with the share that is done, from 0 to 1. What it
   returns is ignored. An exception from it, or Ctrl-C, stops the computation.
 
@@ -16,6 +17,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any, SupportsIndex, Union
 
 from . import _integers
@@ -23,7 +25,7 @@ from ._by_formula import ByFormula
 from ._integers import Exact, Options
 from ._library import ffi, length, lib
 from ._request import Keywords, Request
-from ._sequences import Length, items, ratio
+from ._sequences import Length, items, ratio, shared_length, within_precision
 from ._series import Series
 
 if TYPE_CHECKING:
@@ -121,7 +123,8 @@ def formula(
     >>> formula("1/(1 - x - x*y)", 3, columns=3)
     [[1, 0, 0], [1, 1, 0], [1, 2, 1]]
     """
-    return _run(Request(text, n, False, keywords), inputs, (threads, memory_limit))
+    request = Request(text, n, False, keywords)
+    return within_precision(inputs, partial(_run, request, (threads, memory_limit)))
 
 
 def expand(
@@ -139,13 +142,14 @@ def expand(
     x**(-1) - 1/3*x + O(x**2)
     """
     request = Request(text, n, True, keywords)
-    return request.series(_run(request, inputs, (threads, memory_limit)))
+    terms = within_precision(inputs, partial(_run, request, (threads, memory_limit)))
+    return request.series(terms)
 
 
 def _run(
     request: Request,
-    inputs: Mapping[str, object] | None,
     settings: tuple[SupportsIndex, SupportsIndex],
+    inputs: Mapping[str, object],
 ) -> list[Any]:
     fractions = _integers.Fractions(inputs)
 
@@ -167,6 +171,7 @@ def mul(
     >>> mul([1, 2], [3, 4])
     [3, 10, 8]
     """
+    n = shared_length(n, a, b)
     x, y = items(a, n), items(b, n)
     count = length(n, len(x) and len(y) and len(x) + len(y) - 1)
     return _shared._apply("mul", "a*b", count, options, {"a": x, "b": y})

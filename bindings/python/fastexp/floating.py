@@ -13,7 +13,8 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Container, Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, Union
 
@@ -27,7 +28,7 @@ from ._handle import Handle
 from ._integers import Fractions, Options
 from ._library import Error, Status, check, ffi, length, lib, word
 from ._request import Keywords, Request
-from ._sequences import Length, as_series
+from ._sequences import Length, as_series, shared_length, within_precision
 from ._watch import watched
 
 if TYPE_CHECKING:
@@ -90,6 +91,18 @@ def _ratio(x: float | Fraction) -> tuple[int, int]:
     return x.as_integer_ratio()
 
 
+def _check_result_is_named(text: str, inputs: Container[str]) -> None:
+    """The result of an equation is its first unknown, which a definition could become."""
+    first = re.split(r"[;\n]", text.strip())[0]
+    while (shorter := re.sub(r"[([{][^][(){}]*[])}]", "", first)) != first:
+        first = shorter
+    head = re.match(r"(\w+)'*\s*=", first)
+    if "=" in first and (not head or head[1] in inputs or head[1] in "xztq"):
+        raise ValueError(
+            "with both complex inputs and fractions, name the result first, as in 'A; …'"
+        )
+
+
 def _as_fractions(request: Request, arrays: Mapping[str, Doubles]) -> Fractions:
     """Fractions are real, so the request gets a definition for each complex input."""
     parts: dict[str, object] = {}
@@ -97,6 +110,7 @@ def _as_fractions(request: Request, arrays: Mapping[str, Doubles]) -> Fractions:
     for name, array in arrays.items():
         terms = array.tolist()
         if is_complex(array):
+            _check_result_is_named(request.formula, arrays)
             parts[f"{name}RealPart"] = [x.real for x in terms]
             parts[f"{name}ImaginaryPart"] = [x.imag for x in terms]
             # An input may be called I.
@@ -195,7 +209,8 @@ class Context(Handle, ByFormula[Doubles]):
         >>> formula("(1 - p + p*x)^2", 3, inputs={"p": 0.25}).tolist()
         [0.5625, 0.375, 0.0625]
         """
-        return self._fill(Request(text, n, False, keywords), inputs, dtype)
+        request = Request(text, n, False, keywords)
+        return within_precision(inputs, lambda given: self._fill(request, given, dtype))
 
     def expand(
         self,
@@ -208,7 +223,8 @@ class Context(Handle, ByFormula[Doubles]):
     ) -> _series.Series[Doubles]:
         """As `formula`, for a series that may have poles and branch points."""
         request = Request(text, n, True, keywords)
-        return request.series(self._fill(request, inputs, dtype))
+        terms = within_precision(inputs, lambda given: self._fill(request, given, dtype))
+        return request.series(terms)
 
     def _fill(
         self, request: Request, inputs: Mapping[str, object] | None, dtype: DTypeLike | None
@@ -292,6 +308,7 @@ class Context(Handle, ByFormula[Doubles]):
         >>> mul([1, 2], [3, 4]).tolist()
         [3.0, 10.0, 8.0]
         """
+        n = shared_length(n, a, b)
         x, y = doubles(a, n), doubles(b, n)
         return self._run(
             "mul", length(n, len(x) and len(y) and len(x) + len(y) - 1), [x, y]
@@ -311,6 +328,7 @@ class Context(Handle, ByFormula[Doubles]):
         >>> div([2, 1], [1, -1], 3).tolist()
         [2.0, 3.0, 3.0]
         """
+        n = shared_length(n, a, b)
         x, y = doubles(a, n), doubles(b, n)
         return self._run("div", length(n, max(len(x), len(y))), [x, y])
 

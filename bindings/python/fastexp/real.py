@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 from ._integers import Fractions, in_a_context, unpack
 from ._library import ffi, lib, word
 from ._request import Keywords, Request
-from ._sequences import ratio
+from ._sequences import ratio, within_precision
 from ._series import Series
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def formula(
     is right give or take one. If it is `complex`, each term is a pair of them. The `inputs`
     are real, and count as the exact numbers that they hold."""
     request = Request(text, n, False, keywords)
-    return _evaluate(request, inputs, (digits, complex), (threads, memory_limit))
+    return within_precision(inputs, lambda given: _evaluate(request, given, (digits, complex), (threads, memory_limit)))
 
 
 def expand(
@@ -54,7 +54,7 @@ def expand(
     """As `formula`, for a real series that may have poles and branch points."""
     request = Request(text, n, True, keywords)
     return request.series(
-        _evaluate(request, inputs, (digits, False), (threads, memory_limit))
+        within_precision(inputs, lambda given: _evaluate(request, given, (digits, False), (threads, memory_limit)))
     )
 
 

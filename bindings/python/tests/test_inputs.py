@@ -2,7 +2,6 @@
 
 import itertools
 import tracemalloc
-import warnings
 from decimal import Decimal
 from fractions import Fraction
 
@@ -20,7 +19,6 @@ from fastexp import Context, Status, exact, floating
 X = sympy.Symbol("x")
 
 
-@pytest.mark.filterwarnings("ignore:this uint64")
 @pytest.mark.parametrize("m", [2, 101, 2**63, 2**64 - 59, 2**64 - 1])
 @pytest.mark.parametrize("dtype", ["i1", "u1", ">i2", "<u4", "i8", ">i8", "u8", ">u8"])
 def test_every_integer_array_is_reduced(m, dtype):
@@ -182,14 +180,58 @@ def test_arithmetic_that_does_not_wrap(m):
     assert ctx.scale(a, -3).tolist() == [-3 * x % m for x in a]
 
 
-def test_a_wrapped_array_is_warned_of():
-    ctx = Context(998244353)
-    with pytest.warns(RuntimeWarning, match="wrapped"):
-        ctx.exp(-ctx.log([1, 1], 4))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert ctx.exp(ctx.neg(ctx.log([1, 1], 4))).tolist() == [1, 998244352] * 2
-        assert ctx.inv(np.array([1, 2**63], np.uint64))[1] == -(2**63) % 998244353
+@pytest.mark.parametrize("m", [2, 101, 998244353, 2**32 + 15, 2**63 + 9, 2**64 - 59])
+def test_numpy_arithmetic_on_results_is_exact(m):
+    ctx, a, b = Context(m), [m - 1, 0, m // 2, 1], [1, m - 1, m - 1, m - 1]
+    f, g = ctx.mul(a, [1]), ctx.formula("b", 4, inputs={"b": b})
+    x, y = np.array(a, object), np.array(b, object)
+    for operation in [
+        lambda f, g: (f - g) % m,
+        lambda f, g: -f * g * g - 3 * f + g**3,
+        lambda f, g: (f[1:] + g[:-1] << 9) // 7,
+        lambda f, g: np.cumsum(g) - np.diff(np.concatenate([f, g]))[:4],
+        lambda f, g: np.convolve(f, g) - f @ g + f.dot(g) * g.sum() - g.prod(),
+        lambda f, g: np.array([f[1] - g[1], *(p * q for p, q in zip(f, g))], object),
+    ]:
+        assert operation(f, g).tolist() == operation(x, y).tolist()
+    assert ((f - g) % m).dtype == np.uint64
+    assert ctx.mul(f * g - g, [1]).tolist() == ((x * y - y) % m).tolist()
+    with pytest.raises(OverflowError):
+        f -= g
+    assert f.tolist() == a
+
+
+def test_a_series_of_flint_ends_at_its_prec():
+    series = flint.fmpq_series([1, 2, 3], prec=3)
+    for kind in Context(101), exact, floating:
+        assert list(kind.mul(series, series)) == [1, 4, 10]
+        assert list(kind.formula("x*f", 4, inputs={"f": series})) == [0, 1, 2, 3]
+        for call in [
+            lambda kind: kind.inv(series, 4),
+            lambda kind: kind.sqrt(flint.fmpq_series([0, 0, 1], prec=3), 3),
+            lambda kind: kind.formula("f'", 3, inputs={"f": series}),
+        ]:
+            with pytest.raises(fastexp.Error, match="prec"):
+                call(kind)
+    assert fastexp.real.formula("f/3", 1, 3, inputs={"f": series}) == [Decimal("0.333")]
+
+
+def test_a_formula_keeps_its_digits_and_its_variable():
+    with pytest.raises(TypeError, match="Polynomial is no formula"):
+        floating.formula(np.polynomial.Polynomial([1 / 3, 1]), 2)
+    assert floating.formula(1 / 3 + X, 1)[0] == 1 / 3
+    assert str(exact.expand("1/(1 - q*t); t = 2", 2)) == "1 + 2*q + O(q**2)"
+    assert exact.expand("1/(1 - q*t)", 2, inputs={"t": 2}).variables == ["q"]
+    assert repr(exact.expand("10^5000/3", 1)) == "1" + "0" * 5000 + "/3 + O(x)"
+
+
+def test_complex_inputs_beside_fractions():
+    inputs = {"a": [1j, Fraction(1, 3), 1], "I": 2}
+    terms = floating.formula("a[1] + I*x*a", 2, inputs=inputs).tolist()
+    assert terms == pytest.approx([1 / 3, 2j])
+    assert floating.formula("A; a*A = x", 2, inputs=inputs)[1] == pytest.approx(-1j)
+    with pytest.raises(ValueError, match="name the result"):
+        floating.formula("a*A = 1", 1, inputs=inputs)
 
 
 @pytest.mark.parametrize("tenth", [Fraction(1, 10), Decimal("0.1")])
