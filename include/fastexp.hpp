@@ -341,32 +341,34 @@ public:
     void set_threads(std::size_t threads) { detail::check(fastexp_ctx_set_threads(get(), threads)); }
     void set_memory_limit(std::size_t bytes) { detail::check(fastexp_ctx_set_memory_limit(get(), bytes)); }
 
-    void exp(output out, input h) const { call(fastexp_exp_u64, out, h); }
-    void mul(output out, input a, input b) const { call(fastexp_mul_u64, out, a, b); }
-    void inv(output out, input a) const { call(fastexp_inv_u64, out, a); }
-    void div(output out, input a, input b) const { call(fastexp_div_u64, out, a, b); }
-    void log(output out, input a) const { call(fastexp_log_u64, out, a); }
-    void pow(output out, input a, std::uint64_t e) const { call(fastexp_pow_u64, out, a, e); }
-    void solve_ode(output out, input a, input b, std::uint64_t y0) const {
+    void exp(output out, const input &h) const { call(fastexp_exp_u64, out, h); }
+    void mul(output out, const input &a, const input &b) const { call(fastexp_mul_u64, out, a, b); }
+    void inv(output out, const input &a) const { call(fastexp_inv_u64, out, a); }
+    void div(output out, const input &a, const input &b) const { call(fastexp_div_u64, out, a, b); }
+    void log(output out, const input &a) const { call(fastexp_log_u64, out, a); }
+    void pow(output out, const input &a, std::uint64_t e) const { call(fastexp_pow_u64, out, a, e); }
+    void solve_ode(output out, const input &a, const input &b, std::uint64_t y0) const {
         call(fastexp_solve_ode_u64, out, a, b, y0);
     }
-    void euler_transform(output out, input c) const { call(fastexp_euler_transform_u64, out, c); }
-    void poly_from_power_sums(output out, input p) const { call(fastexp_poly_from_power_sums_u64, out, p); }
-    void power_sums(output out, input a) const { call(fastexp_power_sums_u64, out, a); }
-    void inverse_euler_transform(output out, input a) const {
+    void euler_transform(output out, const input &c) const { call(fastexp_euler_transform_u64, out, c); }
+    void poly_from_power_sums(output out, const input &p) const {
+        call(fastexp_poly_from_power_sums_u64, out, p);
+    }
+    void power_sums(output out, const input &a) const { call(fastexp_power_sums_u64, out, a); }
+    void inverse_euler_transform(output out, const input &a) const {
         call(fastexp_inverse_euler_transform_u64, out, a);
     }
-    void sqrt(output out, input a) const { call(fastexp_sqrt_u64, out, a); }
-    void pow_ratio(output out, input a, std::int64_t num, std::uint64_t den) const {
+    void sqrt(output out, const input &a) const { call(fastexp_sqrt_u64, out, a); }
+    void pow_ratio(output out, const input &a, std::int64_t num, std::uint64_t den) const {
         call(fastexp_pow_ratio_u64, out, a, num, den);
     }
-    void compose(output out, input a, input b) const { call(fastexp_compose_u64, out, a, b); }
-    void revert(output out, input a) const { call(fastexp_revert_u64, out, a); }
-    void elementary(output out, input a, elementary_function f) const {
+    void compose(output out, const input &a, const input &b) const { call(fastexp_compose_u64, out, a, b); }
+    void revert(output out, const input &a) const { call(fastexp_revert_u64, out, a); }
+    void elementary(output out, const input &a, elementary_function f) const {
         call(fastexp_elementary_u64, out, a, static_cast<std::uint32_t>(f));
     }
     // The outputs must be equally long.
-    void exp_expinv(output out, output out_inv, input h) const {
+    void exp_expinv(output out, output out_inv, const input &h) const {
         if (out.size() != out_inv.size()) throw error(FASTEXP_ERR_ARGUMENT);
         series room;
         const words terms = view(h, room);
@@ -374,7 +376,7 @@ public:
                                      terms.size()));
     }
     // Both spans are `count` equal rows, back to back.
-    void exp_batch(output out, input rows, std::size_t count) const {
+    void exp_batch(output out, const input &rows, std::size_t count) const {
         series room;
         const words h = view(rows, room);
         if (count == 0 ? out.size() || h.size() : out.size() % count || h.size() % count)
@@ -385,15 +387,15 @@ public:
     }
 
     // An exponent of another type may be negative, or a double such as 0.5.
-    template <class E, class = if_number<E>> void pow(output out, input a, E e) const {
+    template <class E, class = if_number<E>> void pow(output out, const input &a, E e) const {
         power(out, a, detail::ratio::of(e));
     }
     template <class Num, class Den, class = if_number<Num>, class = if_number<Den>>
-    void pow_ratio(output out, input a, Num num, Den den) const {
+    void pow_ratio(output out, const input &a, Num num, Den den) const {
         power(out, a, detail::ratio::of_parts(num, den));
     }
     template <class Y, class = detail::only_if<std::is_integral<Y>::value && std::is_signed<Y>::value>>
-    void solve_ode(output out, input a, input b, Y y0) const {
+    void solve_ode(output out, const input &a, const input &b, Y y0) const {
         solve_ode(out, a, b, detail::whole(y0).modulo(modulus_));
     }
     void formula(output out, const std::string &text, const std::vector<named<input>> &inputs = {},
@@ -409,51 +411,55 @@ public:
             fastexp_expand_u64(get(), out.data(), asked.powers(), &whole, raw.data(), raw.size(), &why), why);
     }
 
-    series exp(std::size_t n, input h) const { return make(fastexp_exp_u64, n, h); }
-    series mul(std::size_t n, input a, input b) const { return make(fastexp_mul_u64, n, a, b); }
-    series inv(std::size_t n, input a) const { return make(fastexp_inv_u64, n, a); }
-    series div(std::size_t n, input a, input b) const { return make(fastexp_div_u64, n, a, b); }
-    series log(std::size_t n, input a) const { return make(fastexp_log_u64, n, a); }
-    series pow(std::size_t n, input a, std::uint64_t e) const { return make(fastexp_pow_u64, n, a, e); }
-    series solve_ode(std::size_t n, input a, input b, std::uint64_t y0) const {
+    series exp(std::size_t n, const input &h) const { return make(fastexp_exp_u64, n, h); }
+    series mul(std::size_t n, const input &a, const input &b) const { return make(fastexp_mul_u64, n, a, b); }
+    series inv(std::size_t n, const input &a) const { return make(fastexp_inv_u64, n, a); }
+    series div(std::size_t n, const input &a, const input &b) const { return make(fastexp_div_u64, n, a, b); }
+    series log(std::size_t n, const input &a) const { return make(fastexp_log_u64, n, a); }
+    series pow(std::size_t n, const input &a, std::uint64_t e) const { return make(fastexp_pow_u64, n, a, e); }
+    series solve_ode(std::size_t n, const input &a, const input &b, std::uint64_t y0) const {
         return make(fastexp_solve_ode_u64, n, a, b, y0);
     }
-    series euler_transform(std::size_t n, input c) const { return make(fastexp_euler_transform_u64, n, c); }
-    series poly_from_power_sums(std::size_t n, input p) const {
+    series euler_transform(std::size_t n, const input &c) const {
+        return make(fastexp_euler_transform_u64, n, c);
+    }
+    series poly_from_power_sums(std::size_t n, const input &p) const {
         return make(fastexp_poly_from_power_sums_u64, n, p);
     }
-    series power_sums(std::size_t n, input a) const { return make(fastexp_power_sums_u64, n, a); }
-    series inverse_euler_transform(std::size_t n, input a) const {
+    series power_sums(std::size_t n, const input &a) const { return make(fastexp_power_sums_u64, n, a); }
+    series inverse_euler_transform(std::size_t n, const input &a) const {
         return make(fastexp_inverse_euler_transform_u64, n, a);
     }
-    series sqrt(std::size_t n, input a) const { return make(fastexp_sqrt_u64, n, a); }
-    series pow_ratio(std::size_t n, input a, std::int64_t num, std::uint64_t den) const {
+    series sqrt(std::size_t n, const input &a) const { return make(fastexp_sqrt_u64, n, a); }
+    series pow_ratio(std::size_t n, const input &a, std::int64_t num, std::uint64_t den) const {
         return make(fastexp_pow_ratio_u64, n, a, num, den);
     }
-    series compose(std::size_t n, input a, input b) const { return make(fastexp_compose_u64, n, a, b); }
-    series revert(std::size_t n, input a) const { return make(fastexp_revert_u64, n, a); }
-    series elementary(std::size_t n, input a, elementary_function f) const {
+    series compose(std::size_t n, const input &a, const input &b) const {
+        return make(fastexp_compose_u64, n, a, b);
+    }
+    series revert(std::size_t n, const input &a) const { return make(fastexp_revert_u64, n, a); }
+    series elementary(std::size_t n, const input &a, elementary_function f) const {
         return make(fastexp_elementary_u64, n, a, static_cast<std::uint32_t>(f));
     }
-    std::pair<series, series> exp_expinv(std::size_t n, input h) const {
+    std::pair<series, series> exp_expinv(std::size_t n, const input &h) const {
         auto both = std::make_pair(detail::zeros<std::uint64_t>(n), detail::zeros<std::uint64_t>(n));
         exp_expinv(both.first, both.second, h);
         return both;
     }
-    series exp_batch(std::size_t n, input h, std::size_t count) const {
+    series exp_batch(std::size_t n, const input &h, std::size_t count) const {
         series out = detail::zeros<std::uint64_t>(n, count);
         exp_batch(out, h, count);
         return out;
     }
-    template <class E, class = if_number<E>> series pow(std::size_t n, input a, E e) const {
+    template <class E, class = if_number<E>> series pow(std::size_t n, const input &a, E e) const {
         return detail::filled<std::uint64_t>(n, [&](output out) { pow(out, a, e); });
     }
     template <class Num, class Den, class = if_number<Num>, class = if_number<Den>>
-    series pow_ratio(std::size_t n, input a, Num num, Den den) const {
+    series pow_ratio(std::size_t n, const input &a, Num num, Den den) const {
         return detail::filled<std::uint64_t>(n, [&](output out) { pow_ratio(out, a, num, den); });
     }
     template <class Y, class = detail::only_if<std::is_integral<Y>::value && std::is_signed<Y>::value>>
-    series solve_ode(std::size_t n, input a, input b, Y y0) const {
+    series solve_ode(std::size_t n, const input &a, const input &b, Y y0) const {
         return solve_ode(n, a, b, detail::whole(y0).modulo(modulus_));
     }
     series formula(std::size_t n, const std::string &text, const std::vector<named<input>> &inputs = {},
@@ -783,45 +789,57 @@ public:
     // The functions on arrays then take one pass, and do not look for terms that cancel.
     void set_fast(bool is_fast) { detail::check(fastexp_float_ctx_set_fast(get(), is_fast)); }
 
-    void exp(span<double> out, reals h) const { call(fastexp_exp_f64, out, h); }
-    void exp_ln(span<double> out, reals h) const { call(fastexp_exp_ln_f64, out, h); }
-    void mul(span<double> out, reals a, reals b) const { call(fastexp_mul_f64, out, a, b); }
-    void inv(span<double> out, reals a) const { call(fastexp_inv_f64, out, a); }
-    void div(span<double> out, reals a, reals b) const { call(fastexp_div_f64, out, a, b); }
-    void log(span<double> out, reals a) const { call(fastexp_log_f64, out, a); }
-    void pow(span<double> out, reals a, double e) const { call(fastexp_pow_f64, out, a, e); }
+    void exp(span<double> out, const reals &h) const { call(fastexp_exp_f64, out, h); }
+    void exp_ln(span<double> out, const reals &h) const { call(fastexp_exp_ln_f64, out, h); }
+    void mul(span<double> out, const reals &a, const reals &b) const { call(fastexp_mul_f64, out, a, b); }
+    void inv(span<double> out, const reals &a) const { call(fastexp_inv_f64, out, a); }
+    void div(span<double> out, const reals &a, const reals &b) const { call(fastexp_div_f64, out, a, b); }
+    void log(span<double> out, const reals &a) const { call(fastexp_log_f64, out, a); }
+    void pow(span<double> out, const reals &a, double e) const { call(fastexp_pow_f64, out, a, e); }
 
-    std::vector<double> exp(std::size_t n, reals h) const { return make(fastexp_exp_f64, n, h); }
-    std::vector<double> exp_ln(std::size_t n, reals h) const { return make(fastexp_exp_ln_f64, n, h); }
-    std::vector<double> mul(std::size_t n, reals a, reals b) const { return make(fastexp_mul_f64, n, a, b); }
-    std::vector<double> inv(std::size_t n, reals a) const { return make(fastexp_inv_f64, n, a); }
-    std::vector<double> div(std::size_t n, reals a, reals b) const { return make(fastexp_div_f64, n, a, b); }
-    std::vector<double> log(std::size_t n, reals a) const { return make(fastexp_log_f64, n, a); }
-    std::vector<double> pow(std::size_t n, reals a, double e) const { return make(fastexp_pow_f64, n, a, e); }
+    std::vector<double> exp(std::size_t n, const reals &h) const { return make(fastexp_exp_f64, n, h); }
+    std::vector<double> exp_ln(std::size_t n, const reals &h) const { return make(fastexp_exp_ln_f64, n, h); }
+    std::vector<double> mul(std::size_t n, const reals &a, const reals &b) const {
+        return make(fastexp_mul_f64, n, a, b);
+    }
+    std::vector<double> inv(std::size_t n, const reals &a) const { return make(fastexp_inv_f64, n, a); }
+    std::vector<double> div(std::size_t n, const reals &a, const reals &b) const {
+        return make(fastexp_div_f64, n, a, b);
+    }
+    std::vector<double> log(std::size_t n, const reals &a) const { return make(fastexp_log_f64, n, a); }
+    std::vector<double> pow(std::size_t n, const reals &a, double e) const {
+        return make(fastexp_pow_f64, n, a, e);
+    }
 
-    void exp_complex(span<complex> out, complexes h) const { call(fastexp_exp_cf64, out, h); }
-    void mul_complex(span<complex> out, complexes a, complexes b) const { call(fastexp_mul_cf64, out, a, b); }
-    void inv_complex(span<complex> out, complexes a) const { call(fastexp_inv_cf64, out, a); }
-    void div_complex(span<complex> out, complexes a, complexes b) const { call(fastexp_div_cf64, out, a, b); }
-    void log_complex(span<complex> out, complexes a) const { call(fastexp_log_cf64, out, a); }
-    void pow_complex(span<complex> out, complexes a, double e) const { call(fastexp_pow_cf64, out, a, e); }
+    void exp_complex(span<complex> out, const complexes &h) const { call(fastexp_exp_cf64, out, h); }
+    void mul_complex(span<complex> out, const complexes &a, const complexes &b) const {
+        call(fastexp_mul_cf64, out, a, b);
+    }
+    void inv_complex(span<complex> out, const complexes &a) const { call(fastexp_inv_cf64, out, a); }
+    void div_complex(span<complex> out, const complexes &a, const complexes &b) const {
+        call(fastexp_div_cf64, out, a, b);
+    }
+    void log_complex(span<complex> out, const complexes &a) const { call(fastexp_log_cf64, out, a); }
+    void pow_complex(span<complex> out, const complexes &a, double e) const {
+        call(fastexp_pow_cf64, out, a, e);
+    }
 
-    std::vector<complex> exp_complex(std::size_t n, complexes h) const {
+    std::vector<complex> exp_complex(std::size_t n, const complexes &h) const {
         return make(fastexp_exp_cf64, n, h);
     }
-    std::vector<complex> mul_complex(std::size_t n, complexes a, complexes b) const {
+    std::vector<complex> mul_complex(std::size_t n, const complexes &a, const complexes &b) const {
         return make(fastexp_mul_cf64, n, a, b);
     }
-    std::vector<complex> inv_complex(std::size_t n, complexes a) const {
+    std::vector<complex> inv_complex(std::size_t n, const complexes &a) const {
         return make(fastexp_inv_cf64, n, a);
     }
-    std::vector<complex> div_complex(std::size_t n, complexes a, complexes b) const {
+    std::vector<complex> div_complex(std::size_t n, const complexes &a, const complexes &b) const {
         return make(fastexp_div_cf64, n, a, b);
     }
-    std::vector<complex> log_complex(std::size_t n, complexes a) const {
+    std::vector<complex> log_complex(std::size_t n, const complexes &a) const {
         return make(fastexp_log_cf64, n, a);
     }
-    std::vector<complex> pow_complex(std::size_t n, complexes a, double e) const {
+    std::vector<complex> pow_complex(std::size_t n, const complexes &a, double e) const {
         return make(fastexp_pow_cf64, n, a, e);
     }
 

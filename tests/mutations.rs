@@ -18,7 +18,7 @@ const TEXTS: [[&str; 2]; 12] = [
     ["A[2] + 3*x*A[3]; A = (2+x)^4", ""],
     ["B(2*x), where B(t) = Series_Reversion(t+3*t^2)", "."],
     ["Sum_{n=1..3, k=2..4} x^(n+2*k)", ""],
-    ["CoefficientList[Series[Exp[2 x] (3 + x)", ", {x, 0, 30}], x]"],
+    ["CoefficientList[Series[Exp[2 x] (3 + x)", ",{x,0,30}],x]"],
     ["Expansion of eta(q)^24*(1+2*q)", " in powers of q."],
 ];
 

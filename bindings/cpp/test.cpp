@@ -145,7 +145,8 @@ static void formulas() {
     assert(ctx.formula(1, "(2 - x)^e", {{"e", std::vector<int>{-1}}})[0] == 51);
     assert(ctx.formula(3, "x^2", {}, FASTEXP_FORMULA_FAST)[2] == 1);
     assert(fastexp::variables("1/(1 - q*t)", {"t"}) == "q");
-    assert(fastexp::variables("1/(1 - z*r)", {}, fastexp::request().columns(2)) == "z,r");
+    const auto two_variables = fastexp::request().columns(2);
+    assert(fastexp::variables("1/(1 - z*r)", {}, two_variables) == "z,r");
 
     // A named input outlives a temporary, and follows a variable.
     std::vector<double> live = {1};

@@ -58,7 +58,7 @@ fn a_file_reads_alike_however_it_is_saved() {
     let texts = [
         "0, 1/2, -1/4",
         "0 .5 -2.5e-1\n",
-        "\u{feff}claims\r\n\r\n0\r\n\"0,5\"\r\n−0.25\r\n",
+        "\u{feff}Claims\r\n\r\nchance\r\n0\r\n\"0,5\"\r\n−0.25\r\n",
         "[0,0.5,-0.25]",
         ",0\n,0.5\n,-0.25\n",
         "0;0,5;-0,25;;\n;;;",
@@ -105,6 +105,16 @@ fn a_doubtful_file_is_refused_by_its_line() {
         ("pi\n1\n2\n", "line 1: pi"),
         ("O.5\n1\n2\n", "line 1: O.5"),
         ("p\nl\n2\n3\n", "line 2: l"),
+        ("p\n\n1\n2\n", "line 2: a value is missing"),
+        ("p\nmissing\n1\n2\n", "line 2: missing"),
+        ("p\n0.5 approx\nrest\n0.25\n", "line 2"),
+        ("ln2\n1\n2\n", "line 1: ln2"),
+        ("sqrt(2);sqrt(3)\n1;2\n", "line 1: sqrt(2)"),
+        ("1\n#N/B\n3\n", "line 2: #N/B"),
+        ("size,probability\n0,\n", "line 2: a value is missing"),
+        ("claims\tprobability\n0\n1\n2\n", "under the heading"),
+        ("k,probability\n0\n2\n5\n", "under the heading"),
+        ("claim size\n1 500\n2 500\n", "thousands"),
         ("O.5,1,2\n", "line 1: O.5"),
         ("1\n\n2\n", "line 2: a value is missing"),
         ("p\n\"\"\n1\n2\n", "line 2: a value is missing"),
@@ -130,6 +140,10 @@ fn a_column_of_a_table_can_be_named() {
     assert_eq!(read("f=-:probability", table).unwrap(), "0, 3/4, 1/4\n");
     assert_eq!(read("f=-:4", table).unwrap(), "0, 30, 10\n");
     assert_eq!(read("f=-:b", "a b c\n3 5 7\n1 6 8\n").unwrap(), "5, 6, 0\n");
+    assert_eq!(read("f=-:term", "n,term\n1,5\n2,7\n").unwrap(), "0, 5, 7\n");
+    assert_eq!(read("f=-", "x,k\n5,0\n6,1\n").unwrap(), "5, 6, 0\n");
+    assert_eq!(read("f=-", "size,probability\n1,0.5\n").unwrap(), "0, 1/2, 0\n");
+    assert!(read("f=-:p", "size,p\n2,0.5\n1,0.25\n").unwrap_err().contains("may hold the indices"));
     assert!(read("f=-:chance", table).unwrap_err().contains("name, Probability, k, count"));
     assert!(read("f=-:b", "a b c\n1 5 7\n2 6 8\n").unwrap_err().contains("may hold the indices"));
 }

@@ -34,7 +34,9 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
         let lost_bits = out.len() as f64 * log_end.log2() + re.hypot(im).log2() + 16.0;
         function == Special::Zeta && re > 2.0 && (re - 1.0) * (log_end - 1.0) >= bits as f64 + lost_bits
     };
-    let (count, end) = (3..end).find(is_enough).map_or((count, end), |short_end| (1, short_end));
+    let short_end = (3..end).find(is_enough);
+    let count = if short_end.is_some() { 1 } else { count };
+    let end = short_end.unwrap_or(end);
     let bernoulli = bernoulli_numbers(kind, count)?;
     let (far, term) = (kind.add(c, kind.whole(end)), List::filled(Precise::ZERO, out.len(), budget)?);
     kind.reals.has_cancelled.set(true);

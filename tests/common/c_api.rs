@@ -294,7 +294,8 @@ impl Function {
     /// Whether `out` is the result for an input without faults. Roots are checked by their powers.
     pub fn gives(self, out: &[u64], m: u64, a: &[u64], b: &[u64], scalar: u64) -> bool {
         let (ring, whole, n) = (Oracle(m), a, out.len() / self.rows());
-        let (a, b) = (self.read(a, n), &b[..b.len().min(n)]);
+        let a = self.read(a, n);
+        let b = &b[..b.len().min(n)];
         let padded = ring.mul(a, &[1], n);
         let expected = match self {
             _ if n == 0 => vec![],

@@ -22,5 +22,15 @@ from ._library import MAX_LEN, Error, Status, version
 from ._modular import Context
 from ._series import Series
 
-__all__ = ["MAX_LEN", "Context", "Error", "ExactArray", "Series", "Status", "exact", "floating", "real"]
+__all__ = [
+    "MAX_LEN",
+    "Context",
+    "Error",
+    "ExactArray",
+    "Series",
+    "Status",
+    "exact",
+    "floating",
+    "real",
+]
 __version__: str = version()

@@ -22,19 +22,23 @@ _BOUNDS: dict[np.ufunc, Callable[..., int]] = {
 _UNBOUNDED = frozenset([np.power, np.left_shift, np.matmul, np.lcm])
 # These functions of numpy multiply without a ufunc.
 _MULTIPLYING = frozenset(
-    "convolve correlate cross dot einsum inner kron outer polyadd polydiv polymul polysub"
-    " polyval tensordot trace vdot".split()
+    "convolve correlate cross dot einsum inner kron outer polyadd polyder polydiv polymul"
+    " polysub polyval tensordot trace vdot".split()
+)
+_JOINING = frozenset(
+    "append block choose column_stack concatenate diff hstack select stack vstack"
+    " where".split()
 )
 _MAX_EXPONENT = 2**16
 
 
-class ExactArray(np.ndarray):  # type: ignore[type-arg]
+class ExactArray(np.ndarray):
     """A modular result: an array of `uint64` that computes as Python's integers do.
 
     So `(f - g) % m` and `f * g % m` are right for every modulus. Nothing is reduced by
     itself. A result that `uint64` cannot hold has the dtype `int64` or `object`, and in
-    place it raises `OverflowError`. An item is an `int`. `numpy.asarray` gives a plain
-    array, which wraps around.
+    place it raises `OverflowError`. An item is an `int`. `numpy.array` and
+    `numpy.asarray` give a plain array, which wraps around.
 
     >>> f = np.array([1, 2**63], np.uint64).view(ExactArray)
     >>> (-f * f).tolist() == [-1, -(2**126)]
@@ -42,7 +46,11 @@ class ExactArray(np.ndarray):  # type: ignore[type-arg]
     """
 
     def __array_ufunc__(
-        self, ufunc: np.ufunc, method: str, *inputs: object, **keywords: Any
+        self,
+        ufunc: np.ufunc,
+        method: str,
+        *inputs: object,
+        **keywords: Any,  # noqa: ANN401
     ) -> Any:  # noqa: ANN401
         operands = [_plain(x) for x in inputs]
         may_wrap = ufunc in _BOUNDS or ufunc in _UNBOUNDED
@@ -56,7 +64,7 @@ class ExactArray(np.ndarray):  # type: ignore[type-arg]
         out = keywords.pop("out", None)
         keywords.pop("dtype", None)
         dtype = _wide_enough(ufunc, method, numbers)
-        widened = [np.asarray(x).astype(dtype, copy=False) for x in numbers]
+        widened: list[Any] = [np.asarray(x).astype(dtype, copy=False) for x in numbers]
         result = getattr(ufunc, method)(*widened, *operands[len(numbers) :], **keywords)
         return _guarded(_narrowed(result)) if out is None else _stored(result, out[0])
 
@@ -69,13 +77,14 @@ class ExactArray(np.ndarray):  # type: ignore[type-arg]
     ) -> Any:  # noqa: ANN401
         if function.__name__ not in _MULTIPLYING:
             result = super().__array_function__(function, types, arguments, keywords)
-            is_unsigned = isinstance(result, np.ndarray) and result.dtype == np.uint64
-            return result.view(ExactArray) if is_unsigned else result
-        widened = [
-            np.asarray(x).astype(object) if isinstance(x, ExactArray) else x
-            for x in arguments
-        ]
-        return _guarded(_narrowed(function(*widened, **keywords)))
+            # numpy joins signed and unsigned integers as doubles.
+            if function.__name__ not in _JOINING or not _is_rounded(result):
+                return _guarded(result)
+        widened = {name: _as_objects(x) for name, x in keywords.items()}
+        return _guarded(_narrowed(function(*_as_objects(arguments), **widened)))
+
+    def take(self, *arguments: Any, **keywords: Any) -> Any:  # noqa: ANN401
+        return _guarded(np.asarray(self).take(*arguments, **keywords))
 
     def dot(self, b: Any, out: Any = None) -> Any:  # noqa: ANN401
         product = np.dot(self, b)
@@ -102,9 +111,23 @@ def _plain(x: Any) -> Any:  # noqa: ANN401
 
 def _guarded(x: Any) -> Any:  # noqa: ANN401
     """An integer of numpy's, or an array of them, as one that does not wrap around."""
+    if type(x) in (tuple, list):
+        return type(x)(map(_guarded, x))
     if isinstance(x, np.ndarray) and x.dtype.kind in "iuO":
         return x.view(ExactArray)
     return int(x) if isinstance(x, np.integer) else x
+
+
+def _as_objects(x: Any) -> Any:  # noqa: ANN401
+    if type(x) in (tuple, list):
+        return type(x)(map(_as_objects, x))
+    return np.asarray(x).astype(object) if isinstance(x, ExactArray) else x
+
+
+def _is_rounded(result: object) -> bool:
+    """Whether an array has doubles that may stand for integers."""
+    is_float = isinstance(result, np.ndarray) and result.dtype.kind == "f"
+    return is_float and bool(np.all(np.asarray(result) % 1 == 0))
 
 
 def _is_integral(x: object) -> bool:
@@ -152,6 +175,8 @@ def _narrowed(result: Any) -> Any:  # noqa: ANN401
 
 def _stored(result: Any, out: NDArray[Any]) -> NDArray[Any]:  # noqa: ANN401
     if out.dtype.kind in "iu" and not _fits(np.asarray(result), out.dtype):
-        raise OverflowError(f"the result does not fit {out.dtype}: write f = f - g, not f -= g")
+        raise OverflowError(
+            f"the result does not fit {out.dtype}: write f = f - g, not f -= g"
+        )
     np.asarray(out)[...] = result
     return out

@@ -16,7 +16,17 @@ from ._handle import Handle
 from ._integers import Fractions
 from ._library import Status, check, ffi, length, lib, text, word
 from ._request import Keywords, Request
-from ._sequences import (Items, Length, as_series, items, radicand, ratio, residue, shared_length, within_precision)
+from ._sequences import (
+    Items,
+    Length,
+    as_series,
+    items,
+    radicand,
+    ratio,
+    residue,
+    shared_length,
+    within_precision,
+)
 from ._watch import watched
 
 if TYPE_CHECKING:

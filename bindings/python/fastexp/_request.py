@@ -36,7 +36,12 @@ class Keywords(TypedDict, total=False):
 
 
 def _written(value: Any, separator: str) -> str:  # noqa: ANN401
-    if isinstance(value, np.poly1d) or hasattr(value, "mapparms"):
+    # Their text lacks digits, or the modulus.
+    if (
+        isinstance(value, np.poly1d)
+        or hasattr(value, "mapparms")
+        or hasattr(value, "modulus")
+    ):
         kind = type(value).__name__
         raise TypeError(f"a {kind} is no formula: pass it among the inputs")
     if isinstance(value, (list, tuple)):
@@ -96,7 +101,9 @@ class Request:
                     f"the name of an input must be an identifier, not {name!r}"
                 )
         self._input_names = [ffi.new("char[]", name.encode()) for name in inputs[1]]
-        fields = [(name, *rest) for name, rest in zip(self._input_names, inputs[1].values())]
+        fields = [
+            (name, *rest) for name, rest in zip(self._input_names, inputs[1].values())
+        ]
         named = ffi.new(f"fastexp_named_{inputs[0]}[]", fields)
         function = getattr(lib, f"fastexp_expand_{kind}")
         self._ask(
@@ -144,4 +151,6 @@ class Request:
         """After `run`."""
         start, root = self._powers.start + self.first, self._powers.root
         powers = [Fraction(start + k, root) for k in range(self.n + 1)]
-        return Series(terms, powers, self._variable_names() if self.n else ["x", "y"], self.at)
+        return Series(
+            terms, powers, self._variable_names() if self.n else ["x", "y"], self.at
+        )

@@ -22,6 +22,8 @@ Length = Union[SupportsIndex, None]
 Items = Union[list[Any], NDArray[Any]]
 Result = TypeVar("Result")
 _MAX_DECIMAL_EXPONENT = 100_000
+# These stand in for the terms that a big O hides.
+_ARBITRARY_TERMS = [pow(5, k, 103) for k in range(100)]
 
 
 def is_row(item: object) -> bool:
@@ -111,14 +113,16 @@ def within_precision(
     inputs: Mapping[str, Any] | None, compute: Callable[[Mapping[str, Any]], Result]
 ) -> Result:
     """The result of a formula, unless it changes with the terms that a big O hides."""
-    result = compute(inputs or {})
-    for name, series in (inputs or {}).items():
+    given = inputs or {}
+    result = compute(given)
+    continued = {}
+    for name, series in given.items():
         if (known := known_terms(series)) is not None:
             terms = list(items(series, None))
-            continued = [*terms, *[0] * (known - len(terms)), 1, 1]
-            if not _agree(result, compute({**(inputs or {}), name: continued})):
-                cause = f"This needs more terms of {name} than its prec, which is {known}."
-                raise Error(Status.UNDETERMINED, cause)
+            continued[name] = [*terms, *[0] * (known - len(terms)), *_ARBITRARY_TERMS]
+    if continued and not _agree(result, compute({**given, **continued})):
+        cause = f"This needs terms of {' or '.join(continued)} past its prec."
+        raise Error(Status.UNDETERMINED, cause)
     return result
 
 

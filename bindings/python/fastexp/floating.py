@@ -175,7 +175,8 @@ class Context(Handle, ByFormula[Doubles]):
             # A formula may cancel a power of x, where the function on arrays refuses.
             self._run(name, min(n, 1), [np.zeros(1)] * len(inputs), *map(float, scalars))
         series = dict(zip("ab", inputs))
-        return self._apply(name, _FORMULAS[name], n, {}, series, **dict(zip("p", scalars)))
+        exponent = dict(zip("p", scalars))
+        return self._apply(name, _FORMULAS[name], n, {}, series, None, **exponent)
 
     def _unary(self, name: str, a: Series, n: Length, *scalars: float) -> Doubles:
         array = doubles(a, n)

@@ -38,7 +38,10 @@ def formula(
     is right give or take one. If it is `complex`, each term is a pair of them. The `inputs`
     are real, and count as the exact numbers that they hold."""
     request = Request(text, n, False, keywords)
-    return within_precision(inputs, lambda given: _evaluate(request, given, (digits, complex), (threads, memory_limit)))
+    return within_precision(
+        inputs,
+        lambda given: _evaluate(request, given, (digits, complex), (threads, memory_limit)),
+    )
 
 
 def expand(
@@ -54,7 +57,12 @@ def expand(
     """As `formula`, for a real series that may have poles and branch points."""
     request = Request(text, n, True, keywords)
     return request.series(
-        within_precision(inputs, lambda given: _evaluate(request, given, (digits, False), (threads, memory_limit)))
+        within_precision(
+            inputs,
+            lambda given: _evaluate(
+                request, given, (digits, False), (threads, memory_limit)
+            ),
+        )
     )
 
 

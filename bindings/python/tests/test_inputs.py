@@ -190,7 +190,8 @@ def test_numpy_arithmetic_on_results_is_exact(m):
         lambda f, g: -f * g * g - 3 * f + g**3,
         lambda f, g: (f[1:] + g[:-1] << 9) // 7,
         lambda f, g: np.cumsum(g) - np.diff(np.concatenate([f, g]))[:4],
-        lambda f, g: np.convolve(f, g) - f @ g + f.dot(g) * g.sum() - g.prod(),
+        lambda f, g: np.append(f, 0) * np.concatenate([[0], g]) - f.take(1) + g.take(1),
+        lambda f, g: np.convolve(f, v=g) - f @ g + f.dot(g) * g.sum() - g.prod(),
         lambda f, g: np.array([f[1] - g[1], *(p * q for p, q in zip(f, g))], object),
     ]:
         assert operation(f, g).tolist() == operation(x, y).tolist()
@@ -209,6 +210,7 @@ def test_a_series_of_flint_ends_at_its_prec():
         for call in [
             lambda kind: kind.inv(series, 4),
             lambda kind: kind.sqrt(flint.fmpq_series([0, 0, 1], prec=3), 3),
+            lambda kind: kind.formula("f[7] - f[8]", 1, inputs={"f": series}),
             lambda kind: kind.formula("f'", 3, inputs={"f": series}),
         ]:
             with pytest.raises(fastexp.Error, match="prec"):
@@ -219,6 +221,8 @@ def test_a_series_of_flint_ends_at_its_prec():
 def test_a_formula_keeps_its_digits_and_its_variable():
     with pytest.raises(TypeError, match="Polynomial is no formula"):
         floating.formula(np.polynomial.Polynomial([1 / 3, 1]), 2)
+    with pytest.raises(TypeError, match="no formula"):
+        exact.formula(flint.nmod_poly([1, 6], 7), 3)
     assert floating.formula(1 / 3 + X, 1)[0] == 1 / 3
     assert str(exact.expand("1/(1 - q*t); t = 2", 2)) == "1 + 2*q + O(q**2)"
     assert exact.expand("1/(1 - q*t)", 2, inputs={"t": 2}).variables == ["q"]

@@ -13,6 +13,8 @@ pub struct Row {
     /// Whether a comma stands right before a digit, where it may be a decimal comma too.
     pub has_bare_comma: bool,
     pub has_spaced_comma: bool,
+    /// Whether it has a mark that separates cells in some file.
+    pub has_mark: bool,
 }
 
 /// The rows of a text. A blank line is a row without cells, and a line that is only a comment is none.
@@ -71,9 +73,9 @@ fn is_letter_of_word(c: char) -> bool {
 fn without_comment(line: &str) -> &str {
     let is_error = |cell: &str| {
         let word = cell.split([',', ';', '\t', ' ', '"']).next().unwrap_or_default();
-        word.starts_with(|c: char| c.is_ascii_uppercase())
+        word.starts_with(char::is_uppercase)
             && !word.contains(char::is_lowercase)
-            && (word.ends_with(['!', '?']) || ["N/A", "NV", "N/D", "NA"].contains(&word))
+            && (word.ends_with(['!', '?']) || word.contains('/') || ["NV", "NA"].contains(&word))
     };
     line.match_indices('#').find(|(at, _)| !is_error(&line[at + 1..])).map_or(line, |(at, _)| &line[..at])
 }
@@ -146,6 +148,7 @@ impl Row {
             is_empty_cell: text == "\"\"",
             has_bare_comma: is_unquoted_list && precedes_digit,
             has_spaced_comma: is_unquoted_list && text.contains(", "),
+            has_mark: text.contains([',', ';', '|', '\t']),
         }
     }
 

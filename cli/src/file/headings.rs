@@ -6,10 +6,12 @@ use super::cells::Row;
 use crate::number::Fraction;
 
 /// These words stand for a value, or for a missing one.
-const VALUES: [&str; 13] =
-    ["nan", "na", "n/a", "null", "none", "nil", "inf", "infinity", "true", "false", "zero", "one", "half"];
-/// A column under one of these holds the indices.
-const INDICES: [&str; 11] = ["k", "n", "i", "j", "x", "index", "idx", "power", "degree", "exponent", "term"];
+const VALUES: &str = "nan na n/a null none nil missing unknown empty blank tbd inf infinity true false \
+    zero one two three four five six seven eight nine ten half";
+/// A column under one of these holds the indices. Of two such headings, the earlier one counts.
+const INDICES: [&str; 11] = ["k", "index", "idx", "n", "i", "j", "power", "degree", "exponent", "x", "term"];
+/// The headings from this one on may also stand above values.
+pub const FIRST_WEAK_INDEX: usize = 9;
 /// A line with more numbers than this is no title.
 const MAX_NUMBERS_IN_TITLE: usize = 3;
 
@@ -25,7 +27,10 @@ pub fn separate(rows: &[Row]) -> Result<(Option<&Row>, &[Row]), String> {
     let heading = front.enumerate().filter(|(_, row)| is_heading(row)).last();
     let rest = &rows[heading.map_or(0, |(position, _)| position + 1)..];
     let blank_lines = rest.iter().take_while(|row| is_blank(row)).count();
-    Ok((heading.map(|(_, row)| row), &rest[blank_lines..]))
+    let body = &rest[blank_lines..];
+    // Under the heading of a single column, a blank line may be its first cell.
+    let is_column = heading.is_some() && body.len() > 1 && body.iter().all(|row| row.filled().count() <= 1);
+    Ok((heading.map(|(_, row)| row), if is_column { rest } else { body }))
 }
 
 fn is_blank(row: &Row) -> bool {
@@ -35,9 +40,13 @@ fn is_blank(row: &Row) -> bool {
 fn is_heading(row: &Row) -> bool {
     let mut cells = row.filled();
     let is_single = row.filled().count() == 1;
-    let starts_with_name = cells
-        .next()
-        .is_some_and(|first| if is_single { is_name(first) } else { has_letter(first) && !is_value(first) });
+    let starts_with_name = cells.next().is_some_and(|first| {
+        if is_single {
+            is_name(first)
+        } else {
+            has_letter(first) && !is_value(first) && (first.len() == 1 || !is_constant(first))
+        }
+    });
     starts_with_name && cells.all(|cell| !is_number(cell))
 }
 
@@ -45,7 +54,9 @@ fn is_title(row: &Row) -> bool {
     let words = row.filled().flat_map(str::split_whitespace);
     let has_word =
         words.clone().any(|word| word.chars().filter(|c| c.is_alphabetic()).count() > 2 && !is_value(word));
-    has_word && words.filter(|word| is_number(word)).count() <= MAX_NUMBERS_IN_TITLE
+    let starts_with_value =
+        words.clone().next().is_some_and(|word| is_number(word) && word.parse::<u32>().is_err());
+    has_word && !starts_with_value && words.filter(|word| is_number(word)).count() <= MAX_NUMBERS_IN_TITLE
 }
 
 fn has_letter(cell: &str) -> bool {
@@ -71,15 +82,19 @@ pub fn is_name(cell: &str) -> bool {
 /// Whether a cell is a number, a word for one, or one in which a letter stands for a digit.
 fn is_value(cell: &str) -> bool {
     let mended = cell.replace(['O', 'o'], "0").replace(['l', 'I'], "1");
-    is_number(&mended) || VALUES.iter().any(|word| word.eq_ignore_ascii_case(cell))
+    is_number(&mended) || VALUES.split(' ').any(|word| word.eq_ignore_ascii_case(cell))
 }
 
-/// Whether a cell is such as `pi` or `sqrt(e)`.
+/// Whether a cell is such as `pi`, `sqrt(e)` or `ln2`.
 fn is_constant(cell: &str) -> bool {
-    let formula = Formula::new(cell).variables(crate::arguments::NO_VARIABLE);
+    let letters = cell.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_call = letters.len() > 1 && letters.len() < cell.len();
+    let text = if is_call { format!("{letters}({})", &cell[letters.len()..]) } else { cell.into() };
+    let formula = Formula::new(&text).variables(crate::arguments::NO_VARIABLE);
     cell.len() < 40 && FloatContext::new().is_ok_and(|context| context.formula(&mut [0.0], formula).is_ok())
 }
 
-pub fn names_indices(heading: &str) -> bool {
-    INDICES.iter().any(|word| word.eq_ignore_ascii_case(heading))
+/// How surely a heading stands above indices, from 0 for the surest.
+pub fn rank_as_index(heading: &str) -> Option<usize> {
+    INDICES.iter().position(|word| word.eq_ignore_ascii_case(heading))
 }

@@ -1,7 +1,7 @@
 //! Which cells of a table are the terms, and which are their indices.
 
 use super::cells::Row;
-use super::headings::{is_name, names_indices};
+use super::headings::{FIRST_WEAK_INDEX, is_name, rank_as_index};
 use crate::number::Fraction;
 
 /// A table may start at an index up to this.
@@ -22,7 +22,7 @@ pub fn terms(heading: Option<&Row>, rows: &[Row], column: Option<&str>) -> Resul
         return table.read(values, table.indices_beside(values)?);
     }
     match (rows, &table.columns[..]) {
-        ([row], _) if !table.columns.iter().any(|&column| table.is_named_index(column)) => one_row(row),
+        ([row], _) if table.named_index().is_none() && !table.has_two_headings() => one_row(row),
         (_, &[only]) => table.only_column(only),
         (_, &[first, second]) => table.two_columns(first, second),
         (_, columns) => {
@@ -79,8 +79,15 @@ impl<'a> Table<'a> {
         self.heading.filter(fits).map_or("", |row| row.cell(column))
     }
 
-    fn is_named_index(&self, column: usize) -> bool {
-        self.columns.len() > 1 && names_indices(self.heading(column))
+    fn has_two_headings(&self) -> bool {
+        self.columns.len() == 2 && self.heading.is_some_and(|row| row.has_mark && row.filled().count() == 2)
+    }
+
+    /// The column whose heading says that it holds the indices.
+    fn named_index(&self) -> Option<usize> {
+        let ranked =
+            self.columns.iter().filter_map(|&column| Some((rank_as_index(self.heading(column))?, column)));
+        ranked.min().map(|(_, column)| column).filter(|_| self.columns.len() > 1)
     }
 
     /// The column with this heading, or with this number.
@@ -115,28 +122,31 @@ impl<'a> Table<'a> {
 
     /// The column of the indices that go with the `values`, if there is one.
     fn indices_beside(&self, values: usize) -> Result<Option<usize>, String> {
-        let others = self.columns.iter().copied().filter(|&column| column != values);
-        if self.is_named_index(values) {
-            return Ok(None);
+        if let Some(named) = self.named_index() {
+            return Ok(Some(named).filter(|&named| named != values));
         }
-        if let Some(named) = others.clone().find(|&column| self.is_named_index(column)) {
-            return Ok(Some(named));
+        let mut others = self.columns.iter().copied().filter(|&column| column != values);
+        if self.columns.len() == 2
+            && let Some(other) = others.clone().find(|&column| self.counts_up(column))
+        {
+            return Ok(Some(other));
         }
-        if self.columns.len() == 2 {
-            let other = others.clone().find(|&column| self.counts_up(column));
-            if other.is_some() {
-                return Ok(other);
-            }
-        }
-        // A first column that rises may hold indices. Unless it has 0, 1, 2, …, that changes the terms.
-        let first = self.columns[0];
-        let numbers = self.whole_numbers(first).filter(|_| first != values);
-        match numbers.filter(|numbers| numbers.is_sorted_by(|a, b| a < b)) {
+        // An earlier column may hold indices too. Unless it has 0, 1, 2, …, that changes the terms.
+        let may_be_indices = |&column: &usize| {
+            let Some(mut numbers) = self.whole_numbers(column).filter(|_| column < values) else {
+                return false;
+            };
+            let rises = numbers.is_sorted_by(|a, b| a < b);
+            numbers.sort_unstable();
+            rises || numbers.windows(2).all(|pair| pair[1] - pair[0] == 1)
+        };
+        match others.find(may_be_indices) {
             None => Ok(None),
-            Some(numbers) if numbers[0] == 0 && self.counts_up(first) => Ok(Some(first)),
-            Some(_) => Err(format!(
-                "line {}: the first column may hold the indices. Give it the heading k if it does, or else remove it.",
-                self.rows[0].line
+            Some(column) if self.counts_up(column) && self.rows[0].cell(column) == "0" => Ok(Some(column)),
+            Some(column) => Err(format!(
+                "line {}: column {} may hold the indices. Give it the heading k if it does, or else remove it.",
+                self.rows[0].line,
+                column + 1
             )),
         }
     }
@@ -145,9 +155,10 @@ impl<'a> Table<'a> {
         // Where no line of numbers has a separator, a heading such as k,p is one cell.
         let heading = self.heading.map(|row| row.cells.join(" ")).unwrap_or_default();
         let words: Vec<&str> = heading.split([',', ';', '|', ' ']).filter(|word| !word.is_empty()).collect();
-        let has_columns = words.len() > 1 && heading.contains([',', ';', '|']);
-        let has_index = words.iter().any(|word| names_indices(word));
-        if (has_columns || has_index) && self.counts_up(column) {
+        let has_columns = words.len() > 1 && self.heading.is_some_and(|row| row.has_mark);
+        let has_index =
+            words.iter().filter_map(|word| rank_as_index(word)).any(|rank| rank < FIRST_WEAK_INDEX);
+        if has_columns && has_index || (has_columns || has_index) && self.counts_up(column) {
             return Err(format!(
                 "line {}: under the heading {heading:.40} it has only what may be an index, and a value is missing.",
                 self.rows[0].line
@@ -172,7 +183,7 @@ impl<'a> Table<'a> {
             let is_group = digits.len() == 3 && digits.bytes().all(|byte| byte.is_ascii_digit());
             row.separator == b' ' && is_group && row.cell(first).len() <= 3 && row.cell(first) != "0"
         };
-        if !has_headings && self.filled().all(has_thousands) {
+        if self.named_index().is_none() && self.filled().all(has_thousands) {
             let row = &self.rows[0];
             return Err(format!(
                 "line {}: the blank in {} {} may mark thousands. Remove it, or put the headings k and value above two columns.",
@@ -186,7 +197,7 @@ impl<'a> Table<'a> {
             self.filled().any(|row| row.value(first).is_ok_and(|value| value.index().is_none()));
         let may_be_values = has_headings || has_fraction;
         let seems_swapped = may_be_values && !self.counts_up(first) && self.counts_up(second);
-        let is_swapped = !self.is_named_index(first) && (self.is_named_index(second) || seems_swapped);
+        let is_swapped = self.named_index().map_or(seems_swapped, |named| named == second);
         if is_swapped { self.read(first, Some(second)) } else { self.read(second, Some(first)) }
     }
 

@@ -116,7 +116,8 @@ impl<T: Scalar> Problem<'_, T> {
             }
             errors.add_noise(tools.backend, RESIDUAL_NOISE_BITS, &noise);
             self.run(tools, errors, kernel.terms(), Pass::Careful, scratch.nested())?;
-            let (corrected, corrections) = (&mut *f, errors.terms());
+            let corrected = &mut *f;
+            let corrections = errors.terms();
             vectorized!(tools.backend, corrected.update(|k, term| term + corrections.at(k)));
             estimates.fill(f.terms(), errors.exponents.iter().copied());
             let lack = estimates.unsettled().map(|(_, lack)| lack).max();

@@ -71,7 +71,8 @@ impl Squaring<'_> {
         } else {
             scale = Wide::ONE;
         }
-        let (a, bits_of_scale) = (a.terms().trim(), scale.exponent as f64 / e);
+        let a = a.terms().trim();
+        let bits_of_scale = scale.exponent as f64 / e;
         let floor = |m: f64| {
             (floor - 34 - (e.log2() + (e - m) * growth + m * bits_of_scale).min(4.0 * BEYOND) as i64)
                 .max(NOTHING)
@@ -80,25 +81,30 @@ impl Squaring<'_> {
         let n = ((a.len() - 1) as f64 * e + 1.0).min(n as f64) as usize;
         let mut multiplier =
             Multiplier::new(tools, Multiplier::<T>::len_for(n, n), n, is_signed, &mut scratch)?;
-        let (mut power, mut next, margins) =
-            (Series::new(n, &mut scratch)?, Series::new(n, &mut scratch)?, scratch.take(n)?);
+        let mut power = Series::new(n, &mut scratch)?;
+        let mut next = Series::new(n, &mut scratch)?;
+        let margins = scratch.take(n)?;
         let compensated_len = if is_signed && e > 2.0 * MAX_GAIN { n } else { 0 };
-        let (mut rests, mut next_rests) = (scratch.take(compensated_len)?, scratch.take(compensated_len)?);
+        let mut rests = scratch.take(compensated_len)?;
+        let mut next_rests = scratch.take(compensated_len)?;
         rests.fill(T::zero());
         power.assign(a.iter());
 
-        let (mut m, mut len) = (1.0, a.len());
+        let mut m = 1.0;
+        let mut len = a.len();
         for is_square in steps(e) {
             let is_compensated =
                 compensated_len > 0 && e > MAX_GAIN * if is_square { 2.0 * m } else { m + 1.0 };
             if let Some(noise) = noise {
                 add_noise(tools, &mut power.part(0..len), is_compensated.then_some(rests), noise);
             }
-            let (terms, known_rests) = (power.terms().clip(0..len).trim(), &*rests);
+            let terms = power.terms().clip(0..len).trim();
+            let known_rests = &*rests;
             let factor = if is_square { (terms, known_rests) } else { (a, &[][..]) };
-            (m, len) =
-                (if is_square { 2.0 * m } else { m + 1.0 }, n.min((terms.end() + factor.0.end()).max(1) - 1));
-            let (mut product, floor) = (next.part(0..len), floor(m));
+            m = if is_square { 2.0 * m } else { m + 1.0 };
+            len = n.min((terms.end() + factor.0.end()).max(1) - 1);
+            let mut product = next.part(0..len);
+            let floor = floor(m);
             if is_compensated {
                 let rests = &mut *next_rests;
                 vectorized!(

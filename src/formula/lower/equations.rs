@@ -7,6 +7,7 @@ use std::fmt;
 use super::Field;
 use super::compose::{compose, revert};
 use super::expression::Lowering;
+use super::functions::spelling;
 use super::powers::div;
 use super::statements::is_remainder;
 use super::whole_numbers::factorial;
@@ -116,6 +117,17 @@ impl<'l> Lowering<'l, '_, '_> {
         Ok(())
     }
 
+    /// Whether a statement takes the derivative of something with an unknown, in any spelling.
+    fn has_derivative(&self, statement: usize) -> bool {
+        let spellings =
+            ["derivative", "diff", "d/d"].map(|word| spelling(word).map(|row| Item::Function(row.function)));
+        let start = self.tree.branches[self.left_of(statement)].first as usize;
+        let branches = &self.tree.branches[start..=self.tree.statements[statement].right];
+        branches.iter().any(|branch| {
+            branch.has_unknown && (branch.item == Item::Prime || spellings.contains(&Some(branch.item)))
+        })
+    }
+
     /// A line of the OEIS relies on the terms of its entry, so a starting value that it lacks is not 0 by default.
     fn demand_start(&self, name: usize, primes: i64) -> Result<()> {
         if !self.tree.label.is_present {
@@ -215,7 +227,8 @@ impl<'l> Lowering<'l, '_, '_> {
         }
         let iterates =
             count == 0 && unknown.explicit == Some(0) && starts.first().is_none_or(|start| start.primes > 0);
-        let needed = unknown.explicit.unwrap_or(unknown.order.min(1));
+        let is_differential = unknown.order > 0 || self.has_derivative(unknown.equation);
+        let needed = unknown.explicit.unwrap_or(is_differential.into());
         let is_given = |k: &i64| starts.iter().any(|start| start.primes == *k);
         if let Some(missing) = (count..needed).find(|k| !is_given(k)) {
             self.demand_start(name, missing)?;

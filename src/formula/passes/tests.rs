@@ -64,10 +64,8 @@ fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> 
     };
     let style = Style { field: Field::Rational, avoids_signs: capabilities.rounds, is_literal: false };
     let work = || -> Result<_> {
-        let (tree, mut graph) = (
-            syntax::read(text, scope, &budget)?,
-            Graph::new(text, &crate::formula::InputNames(&[]), &budget)?,
-        );
+        let tree = syntax::read(text, scope, &budget)?;
+        let mut graph = Graph::new(text, &crate::formula::InputNames(&[]), &budget)?;
         let before = lower::lower(&tree, &request, &mut graph, &mut Silent, style, attempt)?.root;
         let mut rewriter = Rewriter { pass, unaffected: 0, images: List::new(&budget) };
         let after =

@@ -152,6 +152,21 @@ impl<'t, 'a> Brackets<'t, 'a> {
         (is_square && is_number).then_some(INDEX_ADVICE)
     }
 
+    /// Whether a bracket is such as `(A')` or `(A + B)`, which names a series without its variable.
+    fn is_function_of_series(&self, open: usize) -> bool {
+        self.holds(open, |counts| counts.bare_series) && !self.has_variable(open)
+    }
+
+    /// Whether the bracket at `open` may be an argument of the one at `first`. Neither `(1 - x)` nor the second
+    /// factor of `(A - 1)(A - 2)` is.
+    fn may_be_argument(&self, first: usize, open: usize) -> bool {
+        let has_constant_term = self.tokens.token(open + 1) == Token::Number
+            && matches!(self.tokens.token(open + 2), Token::Plus | Token::Minus);
+        let are_factors =
+            self.holds(first, |counts| counts.additions) && self.holds(open, |counts| counts.series);
+        !has_constant_term && !are_factors
+    }
+
     /// The same for a bracket that follows the one that ends at `close`.
     fn after_bracket(&self, close: usize, open: usize) -> Option<&'static str> {
         let first = self.partner(close);
@@ -179,9 +194,7 @@ impl<'t, 'a> Brackets<'t, 'a> {
             }
         }
         let is_operator = name.is_some_and(|name| name.is(OPERATORS)) || close + 1 < open;
-        let is_argument =
-            !self.holds(open, |counts| counts.additions) && !self.holds(open, |counts| counts.series);
-        if is_operator || is_argument && self.holds(first, |counts| counts.bare_series) {
+        if is_operator || self.is_function_of_series(first) && self.may_be_argument(first, open) {
             return Some(
                 "write * to multiply. To put an argument in, name the series first, as in B(x^2); B = derivative(A)",
             );

@@ -91,7 +91,13 @@ impl Output {
             .filter(|head| tokens.names[head.name].role != Role::Variable)
             .map(|head| &statement[..head.len]);
         let others = sides(statement).filter(|side| !head.is_some_and(|head| repeats(tokens, head, side)));
-        let such = |wanted: Side| others.clone().filter(move |side| classify(tokens, side) == wanted);
+        // In an equation of two sides, a big O is part of the equation.
+        let is_equation =
+            !is_chain(statement) && mentions(tokens, statement).any(|name| name.role == Role::Unknown);
+        let kind = move |side: &[Lexeme]| {
+            if !is_equation && has_big_o(tokens, side) { Side::Terms } else { classify(tokens, side) }
+        };
+        let such = |wanted: Side| others.clone().filter(move |side| kind(side) == wanted);
         let is_implicit = |side: &&[Lexeme]| {
             mentions(tokens, side).any(|name| name.role == Role::Unknown && !name.is_defined)
         };
@@ -125,8 +131,27 @@ impl Output {
         }
         let subject = head.unwrap_or(first);
         formulas.try_for_each(|other| self.relation(subject, Token::Agrees, other))?;
-        such(Side::Terms).try_for_each(|terms| self.relation(subject, Token::Equals, terms))
+        let mut given =
+            such(Side::Terms).chain(such(Side::Unreadable).filter_map(|side| first_terms(tokens, side)));
+        given.try_for_each(|terms| self.relation(subject, Token::Equals, terms))
     }
+}
+
+/// Whether a side is such as `1 + x + O(x^2)`.
+fn has_big_o(tokens: &Tokens, side: &[Lexeme]) -> bool {
+    let mut names = mentions(tokens, side);
+    let is_big_o = |name: &super::names::Name| name.word == "O" && matches!(name.role, Role::Function(_));
+    names.any(is_big_o) && mentions(tokens, side).all(|name| name.role != Role::Unknown)
+}
+
+/// The `1 + 2*x + ...` of a side such as `1 + 2*x + ... + 2^n*x^n + ...`.
+fn first_terms<'t>(tokens: &Tokens, side: &'t [Lexeme]) -> Option<&'t [Lexeme]> {
+    let dots = side.iter().position(|lexeme| lexeme.token == Token::Ellipsis)?;
+    let front = &side[..dots];
+    let is_sum = front.len() > 1 && matches!(front[dots - 1].token, Token::Plus | Token::Minus);
+    let are_monomials = front.iter().all(|lexeme| lexeme.token.depth() == 0)
+        && mentions(tokens, front).all(|name| name.role == Role::Variable);
+    (is_sum && are_monomials).then_some(&side[..=dots])
 }
 
 fn is_chain(statement: &[Lexeme]) -> bool {

@@ -182,7 +182,8 @@ fn is_person(name: &str, follows_stop: bool) -> bool {
     };
     let is_written_out = |part: &str| part.chars().take(3).filter(|c| c.is_alphabetic()).count() == 3;
     let mut parts = name.split_whitespace();
-    let starts_clearly = follows_stop || parts.clone().next().is_some_and(is_written_out);
+    let has_initials = parts.clone().filter(|part| part.ends_with('.')).count() > 1;
+    let starts_clearly = follows_stop || has_initials || parts.clone().next().is_some_and(is_written_out);
     starts_clearly && parts.clone().next_back().is_some_and(|last| last.len() > 1) && parts.all(is_part)
 }
 
@@ -227,7 +228,11 @@ fn is_reference(text: &str) -> bool {
         let is_sequence = word.len() == 7 && word.strip_prefix('A').is_some_and(is_number);
         let is_year = word.len() == 4 && is_number(word) && !before.is_empty();
         let is_place = is_number(word) && (is_one_of(before, NUMBERED) || next == "step");
-        is_one_of(word, HARMLESS) || is_sequence || is_year || is_place || is_proper_name(word, before)
+        is_one_of(word, HARMLESS)
+            || is_sequence
+            || is_year
+            || is_place
+            || is_proper_name(word, before) && next != "of"
     })
 }
 

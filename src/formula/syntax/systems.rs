@@ -39,7 +39,8 @@ pub fn check(tokens: &Tokens) -> Result<()> {
         let role = |j: usize| tokens.name(j).map(|name| name.role);
         let is_variable = |j: usize| matches!(role(j), Some(Role::Variable | Role::SecondVariable));
         let is_series = |j: usize| matches!(role(j), Some(Role::Unknown | Role::Input(_) | Role::Defined(_)));
-        let is_multiple = tokens.token(i + 2) == Token::Number;
+        let base = arguments.start + usize::from(tokens.token(arguments.start) == Token::Minus);
+        let is_power = is_variable(base) && matches!(tokens.token(base + 1), Token::Caret | Token::Close(_));
         match name.word {
             "Mod" if close == ')' && !is_sympy => refuse!(
                 place,
@@ -62,7 +63,7 @@ pub fn check(tokens: &Tokens) -> Result<()> {
                 )
             }
             _ if !may_be_modular || !name.is("eta theta_2 theta_3 theta_4") => {}
-            word if tokens.label.is_present || is_multiple => refuse!(
+            word if tokens.label.is_present || !is_power => refuse!(
                 place,
                 Syntax,
                 "Here {variable} may be the modular variable, with q = exp(2*pi*I*{variable}). Write it in q: {word}(q^4) for {word}(4*{variable})."
