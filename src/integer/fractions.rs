@@ -1,6 +1,7 @@
 //! The exact coefficients of a formula, before they are handed over.
 
 use super::ints::Header;
+use super::natural::bits;
 use super::reduce::by_limbs;
 use super::{Int, Ints};
 use crate::error::Result;
@@ -24,9 +25,9 @@ impl Fractions {
         self.sizes.len()
     }
 
-    /// The bytes in the limbs of the first `len` fractions.
+    /// The bytes of the first `len` fractions. They are counted in bits, since whole limbs would hide their trend.
     pub fn bytes(&self, len: usize) -> usize {
-        8 * self.sizes[..len].iter().flatten().map(|size| size.unsigned_abs() as usize).sum::<usize>()
+        self.iter().take(len).flatten().map(|x| bits(x.limbs())).sum::<usize>() / 8
     }
 
     #[inline]

@@ -76,7 +76,7 @@ fn fits(call: &Call, bytes: f64) -> bool {
 fn extrapolated(first: &Fractions, times: f64) -> f64 {
     let all = first.bytes(first.len()) as f64;
     let half = first.bytes(first.len() / 2) as f64;
-    // A logarithm or a word of overhead in the first terms looks like a higher power.
+    // A logarithm in the sizes of the first terms looks like a higher power.
     let exponent = (all / half.max(8.0)).log2().clamp(0.0, 3.0) - 0.1;
     all * times.powf(exponent.max(0.0))
 }

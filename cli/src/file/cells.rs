@@ -6,7 +6,7 @@ use crate::number::Fraction;
 pub struct Row {
     pub line: usize,
     /// There is no empty cell at the end.
-    pub cells: Vec<String>,
+    pub cells: Box<[Box<str>]>,
     pub separator: u8,
     /// Whether the line is `""`, as a spreadsheet saves an empty cell of a single column.
     pub is_empty_cell: bool,
@@ -15,6 +15,8 @@ pub struct Row {
     pub has_spaced_comma: bool,
     /// Whether it has a mark that separates cells in some file.
     pub has_mark: bool,
+    /// Whether it has semicolons, as where points mark thousands, and no point that must be decimal.
+    has_doubtful_points: bool,
 }
 
 /// The rows of a text. A blank line is a row without cells, and a line that is only a comment is none.
@@ -136,14 +138,17 @@ impl Row {
         let cells =
             record.iter().map(|cell| cell.trim().trim_start_matches('=').trim_matches(['"', '\'']).trim());
         let is_kept = |cell: &&str| separator != b' ' || !cell.is_empty();
-        let mut cells: Vec<String> = cells.filter(is_kept).map(String::from).collect();
+        let mut cells: Vec<Box<str>> = cells.filter(is_kept).map(Box::from).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
         let is_unquoted_list = separator == b',' && !text.contains('"');
         let precedes_digit =
             text.split(',').skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        let has_doubtful_points =
+            separator == b';' && cells.iter().all(|cell| !cell.contains('.') || is_grouped(cell, '.'));
         Self {
             line,
-            cells,
+            has_doubtful_points,
+            cells: cells.into(),
             separator,
             is_empty_cell: text == "\"\"",
             has_bare_comma: is_unquoted_list && precedes_digit,
@@ -153,17 +158,12 @@ impl Row {
     }
 
     pub fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
+        self.cells.get(column).map_or("", |cell| cell)
     }
 
     /// The cells that are not empty.
     pub fn filled(&self) -> impl Iterator<Item = &str> + Clone {
-        self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
-    }
-
-    /// Whether it has semicolons, as where points mark thousands, and no point that must be decimal.
-    fn has_doubtful_points(&self) -> bool {
-        self.separator == b';' && self.filled().all(|cell| !cell.contains('.') || is_grouped(cell, '.'))
+        self.cells.iter().map(|cell| &**cell).filter(|cell| !cell.is_empty())
     }
 
     pub fn value(&self, column: usize) -> Result<Fraction, String> {
@@ -174,7 +174,7 @@ impl Row {
             "a value is missing. Write 0 if that is meant.".into()
         } else if is_grouped(cell, ',') {
             format!("the comma in {cell} may be decimal or mark thousands. Write a point, or no comma.")
-        } else if is_grouped(cell, '.') && self.has_doubtful_points() {
+        } else if is_grouped(cell, '.') && self.has_doubtful_points {
             format!("between semicolons, the point in {cell} may mark thousands. Write {cell}0, or no point.")
         } else if is_padded && follows_number && (self.has_bare_comma || self.separator == b' ') {
             format!(

@@ -116,8 +116,9 @@ impl<'a> Table<'a> {
     }
 
     fn counts_up(&self, column: usize) -> bool {
-        self.whole_numbers(column)
-            .is_some_and(|numbers| numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1])))
+        let mut numbers = self.filled().map(|row| row.value(column).ok()?.index());
+        let Some(Some(first)) = numbers.next() else { return false };
+        numbers.zip(1..).all(|(number, steps)| number.is_some() && number == first.checked_add(steps))
     }
 
     /// The column of the indices that go with the `values`, if there is one.
@@ -194,10 +195,10 @@ impl<'a> Table<'a> {
         }
         // Whole numbers that do not count up may be a b-file with a slip, so only a heading makes values of them.
         let has_fraction =
-            self.filled().any(|row| row.value(first).is_ok_and(|value| value.index().is_none()));
-        let may_be_values = has_headings || has_fraction;
-        let seems_swapped = may_be_values && !self.counts_up(first) && self.counts_up(second);
-        let is_swapped = self.named_index().map_or(seems_swapped, |named| named == second);
+            || self.filled().any(|row| row.value(first).is_ok_and(|value| value.index().is_none()));
+        let seems_swapped =
+            || self.counts_up(second) && !self.counts_up(first) && (has_headings || has_fraction());
+        let is_swapped = self.named_index().map_or_else(seems_swapped, |named| named == second);
         if is_swapped { self.read(first, Some(second)) } else { self.read(second, Some(first)) }
     }
 
