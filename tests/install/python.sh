@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# python.sh SOURCE COPY: installs the Python package from a git repository in each way, each into a new virtual
+# python.sh SOURCE COPY LIBRARY: installs the Python package from a git repository in each way, each into a new virtual
 # environment, and tests one of them outside the repository. It leaves that package in the folder COPY.
+# Its builds are not optimised, so the tests run with LIBRARY, an optimised build of the same source.
 # TOOLS is an environment with the test tools.
 set -euo pipefail
 source=$(realpath "$1")
@@ -15,9 +16,9 @@ installs() {
 }
 
 echo "== pip, from a folder, from git, and from a wheel that is built from the sdist"
-# These two are only imported, so they need no optimising.
-CARGO_PROFILE_RELEASE_OPT_LEVEL=0 installs "$source"
-CARGO_PROFILE_RELEASE_OPT_LEVEL=0 installs "git+file://$source"
+export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
+installs "$source"
+installs "git+file://$source"
 "$TOOLS/bin/python" -m build --outdir dist "$source" >build.log 2>&1 || { cat build.log && exit 1; }
 installs dist/fastexp-*-py3-none-*.whl
 
@@ -27,5 +28,8 @@ packages=$(fresh/bin/python -c 'import site; print(site.getsitepackages()[0])')
 mkdir package
 cp -r "$packages/fastexp" package
 [[ -f package/fastexp/py.typed ]]
+libraries=(package/fastexp/_native/*.so)
+[[ -f ${libraries[0]} ]]
+cp "$3" "${libraries[0]}"
 PYTHONPATH=package "$TOOLS/bin/python" -m pytest -q --doctest-modules --ignore package/fastexp/_native package tests
 cp -r package "$2"

@@ -27,9 +27,10 @@ rm -rf source target/dist target/release/libfastexp.*
 git clone -q "file://$work/origin" source
 # With a target named, Cargo puts its outputs in another folder.
 host=$(rustc -vV | sed -n 's/^host: //p')
-CARGO_BUILD_TARGET=$host make -s -C source install PREFIX=/opt/fastexp DESTDIR="$work/stage"
-CARGO_BUILD_TARGET=$host make -s -C source install PREFIX="$work/prefix"
-cp "target/$host/release/libfastexp.so" cargo.so
+CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_BUILD_TARGET=$host make -s -C source install PREFIX=/opt/fastexp DESTDIR="$work/stage"
+# An optimised build takes minutes, so the programs below share that of the working tree.
+CARGO_TARGET_DIR=$target make -s -C "$root" install PREFIX="$work/prefix"
+cp "$target/release/libfastexp.so" cargo.so
 diff <(cd packaged && find . | sort) <(cd stage/opt/fastexp && find . -path ./bin -prune -o -print | sort)
 [[ $(stage/opt/fastexp/bin/fastexp 'C = 1 + x*C^2' -n 5) == "1, 1, 2, 5, 14" ]]
 grep -qx prefix=/opt/fastexp stage/opt/fastexp/lib/pkgconfig/fastexp.pc
@@ -37,7 +38,7 @@ cp -a stage/opt/fastexp moved
 make -s -C source uninstall PREFIX=/opt/fastexp DESTDIR="$work/stage"
 [[ -z $(find stage ! -type d) ]]
 
-TOOLS=$target/venv bash "$root/tests/install/python.sh" source "$work/package"
+TOOLS=$target/venv bash "$root/tests/install/python.sh" source "$work/package" "$work/cargo.so"
 
 mkdir programs
 cp -r source/c-examples/{bell.c,example.h} source/bindings/{cpp/*,go,python,julia} source/tests/install/{CMakeLists.txt,released.cpp,host.c} programs
