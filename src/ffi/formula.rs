@@ -64,7 +64,7 @@ pub unsafe extern "C" fn fastexp_expand_u64(
                 context.budget(),
             )?;
             let (answer, powers) =
-                request.with((0, &Callback::default()), (&inputs, slot.is_set()), refuse, |formula| {
+                request.with((0, &Callback::NONE), (&inputs, slot.is_set()), refuse, |formula| {
                     context.compute_formula(request.n, formula)
                 })?;
             out.write(&answer, 0);
@@ -92,7 +92,7 @@ pub unsafe extern "C" fn fastexp_expand_u64_of_int(
                 (&to_compute(ctx)?.0, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
             let out = Output::new(out, request.len()?)?;
             let (answer, powers) = with_fractions((inputs, count), context.budget(), |inputs| {
-                request.with((0, &Callback::default()), (inputs, slot.is_set()), refuse, |formula| {
+                request.with((0, &Callback::NONE), (inputs, slot.is_set()), refuse, |formula| {
                     context.compute_fractions(request.n, formula)
                 })
             })?;
@@ -128,7 +128,7 @@ unsafe fn in_doubles<T: Scalar + Term>(
                 context.budget(),
             )?;
             let (answer, powers) = request.with(
-                (known_flags::<T>(), &Callback::default()),
+                (known_flags::<T>(), &Callback::NONE),
                 (&inputs, slot.is_set()),
                 refuse,
                 |formula| context.compute_formula(request.n, formula),
@@ -189,7 +189,7 @@ unsafe fn in_doubles_of_int<T: Scalar>(
             let out = Output::new(out.cast::<T>(), request.len()?)?;
             let (answer, powers) = with_fractions(inputs, context.budget(), |inputs| {
                 request.with(
-                    (known_flags::<T>(), &Callback::default()),
+                    (known_flags::<T>(), &Callback::NONE),
                     (inputs, slot.is_set()),
                     refuse,
                     |formula| context.compute_fractions::<T>(request.n, formula),

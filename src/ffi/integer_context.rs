@@ -14,7 +14,6 @@ pub struct fastexp_int_ctx {
     pub(super) progress: Callback,
 }
 
-#[derive(Default)]
 pub(super) struct Callback {
     function: Option<(unsafe extern "C" fn(f64, *mut c_void) -> c_int, *mut c_void)>,
     is_watch: bool,
@@ -65,7 +64,7 @@ impl Callback {
 /// Makes a context for exact integers and stores it in *ctx.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_int_ctx_new(ctx: *mut *mut fastexp_int_ctx) -> fastexp_status {
-    let make = || Ok(fastexp_int_ctx { context: IntContext::new()?, progress: Callback::default() });
+    let make = || Ok(fastexp_int_ctx { context: IntContext::new()?, progress: Callback::NONE });
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe { new_handle(ctx, make) })
 }

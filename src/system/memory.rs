@@ -64,7 +64,8 @@ mod cgroups {
         let mut least = usize::MAX;
         for line in groups.lines() {
             let mut fields = line.splitn(3, ':').skip(1);
-            let (Some(controllers), Some(group)) = (fields.next(), fields.next()) else { continue };
+            let Some(controllers) = fields.next() else { continue };
+            let Some(group) = fields.next() else { continue };
             let (mount, file) = match controllers {
                 "" => ("", "memory.max"),
                 _ if controllers.split(',').any(|name| name == "memory") => {

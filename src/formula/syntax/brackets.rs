@@ -89,7 +89,9 @@ impl<'t, 'a> Brackets<'t, 'a> {
             next.bare_series += u32::from(is_series && !matches!(tokens.token(i + 1), Token::Open(_)));
             next.additions += u32::from(is_sign && i > 0 && tokens.token(i - 1).ends_operand());
             counts[i + 1] = next;
-            if let (Token::Name(id), Token::Open(')')) = (tokens.token(i), tokens.token(i + 1)) {
+            if let Token::Name(id) = tokens.token(i)
+                && tokens.token(i + 1) == Token::Open(')')
+            {
                 has_round_call[id as usize] = true;
             }
         }

@@ -184,7 +184,8 @@ fn are_plain_arguments(tokens: &[Lexeme]) -> bool {
 
 /// Whether a side says the same as the `head` of its statement, as in `G = G(t, z) = …`.
 fn repeats(tokens: &Tokens, head: &[Lexeme], side: &[Lexeme]) -> bool {
-    let (Some(own), Some(other)) = (name_and_primes(head), name_and_primes(side)) else { return false };
+    let Some(own) = name_and_primes(head) else { return false };
+    let Some(other) = name_and_primes(side) else { return false };
     let is_variable = |lexeme: &Lexeme| match lexeme.token {
         Token::Name(id) => matches!(tokens.names[id as usize].role, Role::Variable | Role::SecondVariable),
         token => token != Token::Number,
