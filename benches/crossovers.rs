@@ -74,15 +74,17 @@ impl Crossover {
 
     /// The seconds that its job takes at this `size`. A modulus without indices divides in place of an exponential.
     fn time<E: Modular>(self, engine: &E, size: usize, mut scratch: Scratch) -> Result<f64> {
-        let (ring, n) =
-            (engine.ring(), if matches!(self, RelaxedReach | Sparse | Short) { LONG } else { size });
+        let ring = engine.ring();
+        let n = if matches!(self, RelaxedReach | Sparse | Short) { LONG } else { size };
         let (len, step) = if matches!(self, Sparse) { (16 * size + 1, 16) } else { (size, 1) };
         let term = |k: usize| {
             if k.is_multiple_of(step) { (k as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) } else { 0 }
         };
         let a: Vec<_> = (0..len).map(|k| ring.residue(term(k)).max(Word::truncate(term(k).min(1)))).collect();
-        let (unit, mut out) = ([&[E::Ring::ONE], &a[1..]].concat(), vec![E::Ring::ONE; 2 * n]);
-        let (start, repeats) = (Instant::now(), 1 + 4000 / n);
+        let unit = [&[E::Ring::ONE], &a[1..]].concat();
+        let mut out = vec![E::Ring::ONE; 2 * n];
+        let start = Instant::now();
+        let repeats = 1 + 4000 / n;
         for _ in 0..repeats {
             match self {
                 Schoolbook => mul(engine, &mut out, &unit, &a, scratch.nested()),
@@ -103,7 +105,8 @@ impl Crossover {
         let sizes = (-9..=9).map(|step| {
             (if present == 0 { 400.0 } else { present as f64 } * (f64::from(step) / 6.0).exp2()) as usize
         });
-        let (mut gain, mut best) = (0.0, (0.0, 0));
+        let mut gain = 0.0;
+        let mut best = (0.0, 0);
         for size in sizes.filter(|&size| !matches!(self, Quadratic) || size > engine::MIN_LEN / 2) {
             let [below, above] = [size, size - 1].map(|value| {
                 let tuning = Box::leak(Box::new(engine.tuning().clone()));
@@ -160,7 +163,8 @@ impl<E: Engine> Engine for Tuned<'_, E> {
 }
 
 fn print_row<W: Word>(backend: Backend, modulus: &Modulus) -> Result<()> {
-    let (workspaces, roots) = (Workspaces::new()?, RootTables::default());
+    let workspaces = Workspaces::new()?;
+    let roots = RootTables::default();
     let ring = Residues::<W>::new(backend, modulus, Threads::ONE);
     let count = if modulus.is_prime() { LONG.min(modulus.value as usize - 1) } else { 1 };
     let table = inverse_table(&ring, count, workspaces.budget())?;

@@ -13,11 +13,13 @@ use oracle::Random;
 
 fn series(criterion: &mut Criterion) {
     for m in [998_244_353, 1_000_000_007, u64::MAX - 58] {
-        let (mut group, mut context) = (criterion.benchmark_group(m.to_string()), Context::new(m).unwrap());
+        let mut group = criterion.benchmark_group(m.to_string());
+        let mut context = Context::new(m).unwrap();
         group.sample_size(10);
         for n in [1 << 12, 1 << 16, 1 << 20] {
-            let (h, other, mut out) =
-                (Random(1).starting_with(0, m, n), Random(2).series(m, n), vec![0; 2 * n - 1]);
+            let h = Random(1).starting_with(0, m, n);
+            let other = Random(2).series(m, n);
+            let mut out = vec![0; 2 * n - 1];
             group.throughput(Throughput::Elements(n as u64));
             group.bench_function(BenchmarkId::new("product", n), |bencher| {
                 bencher.iter(|| context.mul(&mut out, &h, &other).unwrap());

@@ -48,7 +48,8 @@ impl<L: Lanes> Source<L> for Words<'_, L> {
 }
 
 fn bench_lanes<L: Lanes>(criterion: &mut Criterion, name: &str, lanes: L) {
-    let (mut group, budget) = (criterion.benchmark_group(name), Budget::new().unwrap());
+    let mut group = criterion.benchmark_group(name);
+    let budget = Budget::new().unwrap();
     for len in [1 << 12, 1 << 16, 1 << 20] {
         let roots = Shared::new(Roots::new(lanes, len, &budget).unwrap());
         let transform = Transform { lanes, roots, threads: Threads::ONE };

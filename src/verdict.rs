@@ -57,7 +57,8 @@ impl Goal {
         (0..row.len()).filter(move |&k| !is_right(k)).filter_map(move |k| {
             if !run.0.contains(&k) {
                 let is_bound = |&j: &usize| !row[j].is_zero() && is_right(j);
-                let (left, right) = ((0..k).rfind(is_bound), (k + 1..row.len()).find(is_bound));
+                let left = (0..k).rfind(is_bound);
+                let right = (k + 1..row.len()).find(is_bound);
                 let inside = &row[k..right.unwrap_or(row.len())];
                 let is_dip = self.allows_dips && inside[1..].iter().all(|term| term.is_zero());
                 let is_gap = self.allows_gaps && inside.iter().all(|term| term.is_zero() || term.is_noise());

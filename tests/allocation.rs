@@ -64,11 +64,13 @@ fn cases() -> impl Iterator<Item = (u64, Function, u32)> {
 #[test]
 fn each_allocation_of_a_call_may_fail_and_a_repeat_makes_none() {
     for ((m, function, algorithm), n) in cases().flat_map(|case| [(case, 100), (case, 5000)]) {
-        let (a, b, mut expected) =
-            (function.input(m, n), Random(1).series(m, n), vec![0; n * function.rows()]);
+        let a = function.input(m, n);
+        let b = Random(1).series(m, n);
+        let mut expected = vec![0; n * function.rows()];
         assert_eq!(Handle::new(m, 0).unwrap().call(function, &mut expected, &a, &b, 1000), OK);
         for failing in 0.. {
-            let (mut handle, mut out) = (Handle::new(m, 0).unwrap(), vec![DIRT; expected.len()]);
+            let mut handle = Handle::new(m, 0).unwrap();
+            let mut out = vec![DIRT; expected.len()];
             handle.set_algorithm(algorithm);
             let (status, count) = watch(Some(failing), || handle.call(function, &mut out, &a, &b, 1000));
             if count <= failing {
@@ -104,10 +106,13 @@ fn each_allocation_of_a_new_context_may_fail_and_none_leaks() {
 fn a_reserved_length_needs_no_more_memory() {
     for n in [10, 500, 3000, 70_000] {
         for m in CLASSES {
-            let (handle, h, mut out) = (Handle::new(m, n).unwrap(), Function::Exp.input(m, n), vec![0; n]);
+            let handle = Handle::new(m, n).unwrap();
+            let h = Function::Exp.input(m, n);
+            let mut out = vec![0; n];
             assert_eq!(watch(None, || handle.call(Function::Exp, &mut out, &h, &[], 0)), (OK, 0), "{m} {n}");
         }
-        let (context, mut out) = (FloatContext::new().unwrap(), vec![0.0; n]);
+        let context = FloatContext::new().unwrap();
+        let mut out = vec![0.0; n];
         context.reserve(n).unwrap();
         for rate in [1e-3, 1e4, -1.0] {
             let h: Vec<_> =
@@ -120,9 +125,11 @@ fn a_reserved_length_needs_no_more_memory() {
 #[test]
 fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
     let h: Vec<_> = (0..3000).map(|k| if k == 0 { -2000.0 } else { 1200.0 / f64::from(k * k) }).collect();
-    let (context, mut expected) = (FloatContext::new().unwrap(), vec![0.0; 3000]);
+    let context = FloatContext::new().unwrap();
+    let mut expected = vec![0.0; 3000];
     context.exp(&mut expected, &h).unwrap();
-    let (mut out, mut huge) = (vec![7.0; 3000], vec![0.0; 1 << 16]);
+    let mut out = vec![7.0; 3000];
+    let mut huge = vec![0.0; 1 << 16];
     assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0));
     for failing in 0.. {
         // A refusal frees all scratch and tables.
@@ -141,8 +148,10 @@ fn the_limit_holds_whatever_came_before() {
     for (m, function, algorithm) in cases() {
         // Buffers of a mebibyte or more are mapped, where the allocator would not see them.
         let n = if matches!(function, Function::Compose | Function::Revert) { 1000 } else { 20_000 };
-        let (a, mut out) = (function.input(m, n), vec![DIRT; n * function.rows()]);
-        let (mut expected, mut handle) = (out.clone(), Handle::new(m, 0).unwrap());
+        let a = function.input(m, n);
+        let mut out = vec![DIRT; n * function.rows()];
+        let mut expected = out.clone();
+        let mut handle = Handle::new(m, 0).unwrap();
         handle.set_algorithm(algorithm);
         let peak_of = |handle: &Handle, out: &mut [u64], status| {
             let before = LIVE.get();
@@ -178,8 +187,9 @@ fn the_floating_point_limit_covers_plans_and_scratch() {
     ];
     let a: Vec<_> = (1..=3000).map(|k| 1.0 / f64::from(k * k)).collect();
     for call in calls {
-        let (mut context, mut expected, mut out) =
-            (FloatContext::new().unwrap(), vec![0.0; 3000], vec![7.0; 3000]);
+        let mut context = FloatContext::new().unwrap();
+        let mut expected = vec![0.0; 3000];
+        let mut out = vec![7.0; 3000];
         call(&FloatContext::new().unwrap(), &mut expected, &a).unwrap();
         let before = LIVE.get();
         for limit in (1..).map(|i| i * 20_000) {
@@ -198,7 +208,8 @@ fn the_floating_point_limit_covers_plans_and_scratch() {
 
 #[test]
 fn each_allocation_of_an_exact_call_may_fail_and_none_leaks() {
-    let (large, mut terms) = (Random(1).series(u64::MAX, 3), [Int::default(); 150]);
+    let large = Random(1).series(u64::MAX, 3);
+    let mut terms = [Int::default(); 150];
     (1..150).for_each(|k| terms[k] = Int::new(&large[..k % 4], k % 3 == 0));
     for (constant, function) in [0, 1, 0, 1].into_iter().zip(EXACT) {
         terms[0] = Int::new(&[1][..constant], false);

@@ -28,8 +28,9 @@ fn modular_functions() {
         let handle = Handle::new(m, 0).unwrap();
         for (function, n) in FUNCTIONS.into_iter().flat_map(|function| [(function, 70), (function, 1500)]) {
             let n = if matches!(function, Function::Compose | Function::Revert) { n.min(520) } else { n };
-            let (a, b, mut out) =
-                (function.input(m, n), Random(1).series(m, n), vec![0; n * function.rows()]);
+            let a = function.input(m, n);
+            let b = Random(1).series(m, n);
+            let mut out = vec![0; n * function.rows()];
             if function.faults(m, n, &a, &b, 2).is_empty() {
                 assert_eq!(handle.call(function, &mut out, &a, &b, 2), OK);
                 assert!(function.gives(&out, m, &a, &b, 2), "{function:?} modulo {m}, n = {n}");
@@ -41,8 +42,9 @@ fn modular_functions() {
 #[test]
 fn long_products_of_extreme_terms_on_threads() {
     for m in CLASSES.into_iter().chain([1_073_707_009]) {
-        let (mut handle, ring, mut out) =
-            (Handle::new(m, 0).unwrap(), common::oracle::Oracle(m), vec![0; 20_000]);
+        let mut handle = Handle::new(m, 0).unwrap();
+        let ring = common::oracle::Oracle(m);
+        let mut out = vec![0; 20_000];
         assert_eq!(handle.set_threads(2), OK);
         for x in [m - 1, m / 2] {
             assert_eq!(handle.call(Function::Mul, &mut out, &vec![x; 20_000], &vec![x; 20_000], 0), OK);

@@ -16,8 +16,8 @@ const MAX_LEN: usize = 1 << 28;
 /// Checks one call against the oracle, and that a refusal leaves the output alone.
 fn check(handle: &Handle, m: u64, function: Function, n: usize, a: &[u64], b: &[u64], scalar: u64) -> i32 {
     let mut out = vec![DIRT; n * function.rows()];
-    let (status, faults) =
-        (handle.call(function, &mut out, a, b, scalar), function.faults(m, n, a, b, scalar));
+    let status = handle.call(function, &mut out, a, b, scalar);
+    let faults = function.faults(m, n, a, b, scalar);
     if faults.is_empty() {
         assert_eq!(status, OK, "{function:?}");
         assert!(function.gives(&out, m, a, b, scalar), "{function:?} modulo {m}, n = {n}");
@@ -46,7 +46,9 @@ fn an_unreduced_coefficient_counts_only_where_it_is_read() {
     for m in CLASSES {
         let handle = Handle::new(m, 0).unwrap();
         for function in FUNCTIONS {
-            let (a, b, mut statuses) = (function.input(m, 100), Random(1).series(m, 100), HashSet::new());
+            let a = function.input(m, 100);
+            let b = Random(1).series(m, 100);
+            let mut statuses = HashSet::new();
             for k in [0, 1, 38, 39, 40, 70, 99] {
                 for bad in [m, (m + (1 << 5)).max(1 << 32), u64::MAX] {
                     let spoiled = |series: &[u64]| [&series[..k], &[bad], &series[k + 1..]].concat();
@@ -62,7 +64,8 @@ fn an_unreduced_coefficient_counts_only_where_it_is_read() {
 
 #[test]
 fn constant_terms_and_missing_inverses() {
-    let (m, handle) = (35, Handle::new(35, 0).unwrap());
+    let m = 35;
+    let handle = Handle::new(35, 0).unwrap();
     for function in [
         Function::Exp,
         Function::Batch,
@@ -91,8 +94,11 @@ fn constant_terms_and_missing_inverses() {
 fn null_misaligned_and_overlong_arguments() {
     let handle = Handle::new(CLASSES[0], 0).unwrap();
     for function in FUNCTIONS {
-        let (input, mut output) = (function.input(CLASSES[0], 9), [DIRT; 17]);
-        let (ctx, out, a) = (handle.0, output.as_mut_ptr(), (input.as_ptr(), 8));
+        let input = function.input(CLASSES[0], 9);
+        let mut output = [DIRT; 17];
+        let ctx = handle.0;
+        let out = output.as_mut_ptr();
+        let a = (input.as_ptr(), 8);
         let of_b = |status| if function.reads_b() { status } else { NULL_POINTER };
         let b_ctx = if function.reads_b() { ctx } else { null_mut() };
         // SAFETY: each call breaks only a rule that the library checks.
@@ -112,8 +118,10 @@ fn null_misaligned_and_overlong_arguments() {
         assert_eq!(output, [DIRT; 17]);
     }
 
-    let (h, mut output) = ([0, 1], [DIRT; 4]);
-    let (ctx, out) = (handle.0, output.as_mut_ptr());
+    let h = [0, 1];
+    let mut output = [DIRT; 4];
+    let ctx = handle.0;
+    let out = output.as_mut_ptr();
     // SAFETY: as above, and only the first two terms of `h` are read.
     unsafe {
         assert_eq!(fastexp_exp_batch_u64(ctx, out, 4, h.as_ptr(), 0, usize::MAX / 2), TOO_LONG);
@@ -134,7 +142,8 @@ fn null_misaligned_and_overlong_arguments() {
 #[test]
 fn outputs_may_overlap_inputs_in_any_way() {
     for (m, function) in CLASSES.into_iter().flat_map(|m| FUNCTIONS.map(|function| (m, function))) {
-        let (handle, a) = (Handle::new(m, 0).unwrap(), function.input(m, 400));
+        let handle = Handle::new(m, 0).unwrap();
+        let a = function.input(m, 400);
         let mut expected = vec![DIRT; 400 * function.rows()];
         assert!(
             handle.call(function, &mut expected, &a, &a[7..], 3) == OK
@@ -142,7 +151,8 @@ fn outputs_may_overlap_inputs_in_any_way() {
         );
         for start in [0, 399, 400, 401, 799] {
             let mut memory = [vec![DIRT; 400], a.clone(), vec![DIRT; 800]].concat();
-            let (mut after, base) = (memory.clone(), memory.as_mut_ptr());
+            let mut after = memory.clone();
+            let base = memory.as_mut_ptr();
             after[start..][..expected.len()].copy_from_slice(&expected);
             // SAFETY: all three arrays lie inside `memory`.
             let status = unsafe {
@@ -159,7 +169,8 @@ fn a_batch_with_one_bad_row_writes_nothing() {
     for (threads, k, value, status) in
         [(1, 39_999, u64::MAX, UNREDUCED), (2, 39_999, u64::MAX, UNREDUCED), (2, 39_900, 1, CONSTANT_TERM)]
     {
-        let (mut h, mut out) = (Function::Exp.input(CLASSES[0], 100).repeat(400), vec![DIRT; 40_000]);
+        let mut h = Function::Exp.input(CLASSES[0], 100).repeat(400);
+        let mut out = vec![DIRT; 40_000];
         h[k] = value;
         assert_eq!(handle.set_threads(threads), OK);
         // SAFETY: both arrays hold 400 rows of 100.
@@ -231,8 +242,11 @@ fn exact_calls_keep_the_same_rules() {
         -1
     }
 
-    let (mut ctx, mut out, mut back, mut calls, limbs) =
-        (null_mut(), null_mut(), null_mut(), 0u32, [3, 0, 0]);
+    let mut ctx = null_mut();
+    let mut out = null_mut();
+    let mut back = null_mut();
+    let mut calls = 0u32;
+    let limbs = [3, 0, 0];
     let with = |x: RawInt| [RawInt(null(), 0), x];
     let a = with(RawInt(limbs.as_ptr(), -3));
     // SAFETY: the arrays are long enough, and each call breaks only a rule that the library checks.

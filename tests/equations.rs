@@ -83,7 +83,8 @@ fn long_solutions_satisfy_their_equations() {
     for (m, n) in
         CLASSES.into_iter().zip([70_001, 9000, 17_000, 5000]).chain([(2, 3000), (1_000_000_000, 20_000)])
     {
-        let (context, mut f) = (Context::new(m).unwrap(), Random(m).series(m, n));
+        let context = Context::new(m).unwrap();
+        let mut f = Random(m).series(m, n);
         f[0] = 0;
         let solve = |text: &str| modular(m, Formula::new(text).inputs(&[("f", &f)]), n).unwrap();
         let with = |call: &dyn Fn(&mut [u64]) -> Result<(), Error>| {

@@ -13,7 +13,8 @@ const N: usize = 1 << 14;
 
 /// Σ x·y in twice the working precision, after Ogita, Rump and Oishi.
 fn dot(x: &[TwoFloat], y: &[TwoFloat]) -> TwoFloat {
-    let (mut high, mut low) = (0.0, 0.0);
+    let mut high = 0.0;
+    let mut low = 0.0;
     for (x, y) in x.iter().zip(y.iter().rev()) {
         let product = TwoFloat::new_mul(x.hi(), y.hi());
         let sum = TwoFloat::new_add(high, product.hi());
@@ -141,7 +142,8 @@ fn alternating_terms() {
 
 #[test]
 fn complex_cepstra() {
-    let (context, mut random) = (FloatContext::new().unwrap(), Random(1));
+    let context = FloatContext::new().unwrap();
+    let mut random = Random(1);
     // Twelve zeros and twelve poles, some close to the unit circle.
     let roots: Vec<_> = (0..24)
         .map(|i| (1.0 - 0.5f64.powi(1 + i / 3), PI * random.real(), f64::from(1 - i % 2 * 2)))
@@ -186,7 +188,8 @@ fn terms_of_h_that_grow() {
 
 #[test]
 fn short_inputs_keep_even_their_tiny_coefficients() {
-    let (f, expected) = (exp(&[-600.0, 600.0], 2000).unwrap(), reference(&complex(&[-600.0, 600.0]), 2000));
+    let f = exp(&[-600.0, 600.0], 2000).unwrap();
+    let expected = reference(&complex(&[-600.0, 600.0]), 2000);
     assert!(f[0] < 1e-260 && (0..1200).all(|k| (f[k] / expected[k][0] - 1.0).abs() < 1e-13));
     assert_eq!(exp(&[0.0, 1e-200], 3), Ok(vec![1.0, 1e-200, 0.0]));
 }

@@ -30,7 +30,8 @@ fn check_div(name: &str, a: &[f64], b: &[f64], n: usize) {
 }
 
 fn check_log(name: &str, a: &[f64]) {
-    let (n, result) = (a.len(), real(a.len(), |out| context().log(out, a)).map(|f| complex(&f)));
+    let n = a.len();
+    let result = real(a.len(), |out| context().log(out, a)).map(|f| complex(&f));
     is_as_good_as(name, result, &precise::log(&complex(a), n), &precise::log(&complex(a), n));
 }
 
@@ -52,7 +53,8 @@ fn whole_numbers_divide_back_exactly() {
     {
         let mut random = Random(seed);
         let mut digits = || series(len, |k| (random.word() % base) as f64 * 2f64.powi(shift * k as i32));
-        let (q, mut b) = (digits(), digits());
+        let q = digits();
+        let mut b = digits();
         b[0] = 1.0;
         let a: Vec<_> = precise::mul(&complex(&q), &complex(&b), len).iter().map(|z| z.re).collect();
         assert_eq!(real(len, |out| context().div(out, &a, &b)).unwrap(), q, "seed {seed}");
@@ -80,7 +82,8 @@ fn long_runs_of_one_value() {
     for (c, n) in [(1.999, 1 << 14), (1.9999, 1 << 17), (2.001, 1 << 15), (2047.0 / 1024.0, 1 << 14)] {
         let inverse =
             real(n, |out| context().inv(out, &series(n, |k| if k == 0 { 1.0 } else { c }))).unwrap();
-        let (mut truth, mut largest) = (TwoFloat::from(-c), 0f64);
+        let mut truth = TwoFloat::from(-c);
+        let mut largest = 0f64;
         for (k, &x) in inverse.iter().enumerate().skip(1) {
             largest = largest.max(truth.hi().abs());
             assert!((truth - x).hi().abs() <= 1e-12 * largest, "{c}, term {k}: {x}, not {}", truth.hi());
@@ -94,7 +97,8 @@ fn check_renewal(name: &str, a: &[f64], lags: &[(usize, f64)], faint: f64, n: us
     let mut b = vec![-faint; lags.last().unwrap().0 + 1];
     b[0] = 1.0;
     lags.iter().for_each(|&(j, p)| b[j] = -p);
-    let (q, mut truth) = (real(n, |out| context().div(out, a, &b)).unwrap(), Vec::<TwoFloat>::new());
+    let q = real(n, |out| context().div(out, a, &b)).unwrap();
+    let mut truth = Vec::<TwoFloat>::new();
     for (k, x) in q.into_iter().enumerate() {
         let start = TwoFloat::from(a.get(k).copied().unwrap_or(0.0));
         truth.push(lags.iter().filter(|lag| lag.0 <= k).fold(start, |sum, &(j, p)| sum + truth[k - j] * p));
@@ -135,7 +139,8 @@ fn negative_powers_of_a_divisor() {
 
 #[test]
 fn constants_near_the_unit_circle() {
-    let (mut out, context) = ([Complex64::ZERO], context());
+    let mut out = [Complex64::ZERO];
+    let context = context();
     context.log_complex(cast_slice_mut(&mut out), &[[1.0, 1e-8]]).unwrap();
     assert!((out[0].re / 5e-17 - 1.0).abs() < 1e-15 && out[0].im == 1e-8);
     for (e, expected) in
@@ -148,9 +153,11 @@ fn constants_near_the_unit_circle() {
 
 #[test]
 fn patterns_of_zeros_and_of_tiny_terms() {
-    let (n, context) = (2500, context());
+    let n = 2500;
+    let context = context();
     let primes = series(n, |k| if primal_check::miller_rabin(k as u64) { (k as f64).ln() } else { 0.0 });
-    let (pairs, fourths) = (series(n, |k| f64::from(k % 4 < 2)), series(n, |k| f64::from(k % 4 == 0)));
+    let pairs = series(n, |k| f64::from(k % 4 < 2));
+    let fourths = series(n, |k| f64::from(k % 4 == 0));
     for (a, b) in [(&primes, &primes), (&pairs, &fourths)] {
         each_is_right(
             "mul",
@@ -172,7 +179,8 @@ fn patterns_of_zeros_and_of_tiny_terms() {
     let mut random = Random(5);
     let mut clicks =
         || series(n, |_| random.real() * if random.word().is_multiple_of(100) { 1.0 } else { 1e-12 });
-    let (a, b) = (clicks(), clicks());
+    let a = clicks();
+    let b = clicks();
     let sizes = [&a, &b].map(|a| precise(&series(n, |k| a[k].abs())));
     let result = real(n, |out| context.mul(out, &a, &b)).map(|f| complex(&f));
     is_right_in_norm(

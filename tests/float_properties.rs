@@ -33,11 +33,15 @@ impl Case {
         let len = if self.below(3) == 0 { 2 + self.below(self.n) } else { self.n + 1 };
         let mut p = vec![0.0; len];
         for _ in 0..=self.below(3) {
-            let (kind, width, shape) = (self.below(8), self.between(0.5, len as f64), self.between(0.3, 8.0));
-            let (step, start) = ([1, 1, 1, 1, 2, 7, 50][self.below(7)], self.below(len) * self.below(2));
+            let kind = self.below(8);
+            let width = self.between(0.5, len as f64);
+            let shape = self.between(0.3, 8.0);
+            let step = [1, 1, 1, 1, 2, 7, 50][self.below(7)];
+            let start = self.below(len) * self.below(2);
             let weight = if self.below(2) == 0 { 1.0 } else { self.between(1e-250, 1.0) };
             for k in (step..len).step_by(step) {
-                let (x, noise) = (k as f64, self.random.real().abs());
+                let x = k as f64;
+                let noise = self.random.real().abs();
                 p[k] += weight
                     * match kind {
                         0 => x.powf(-1.0 - shape),
@@ -63,8 +67,8 @@ impl Case {
 
     /// Real or complex, with signs or phases that are fixed, turn steadily, or are random.
     fn signed(&mut self, scale: f64, is_complex: bool) -> Vec<Complex64> {
-        let (turn, noise) =
-            ([0.0, std::f64::consts::PI, self.random.real()][self.below(3)], self.below(2) as f64);
+        let turn = [0.0, std::f64::consts::PI, self.random.real()][self.below(3)];
+        let noise = self.below(2) as f64;
         let sizes = self.steep(scale).into_iter().zip(0..);
         let terms = sizes
             .map(|(x, k)| Complex64::from_polar(-x, turn * f64::from(k) + 3.0 * noise * self.random.real()));
@@ -75,7 +79,8 @@ impl Case {
 fn for_cases(function: &str, count: u64, check: impl Fn(&mut Case) -> f64) {
     let count = std::env::var("FLOAT_CASES").map_or(count, |count| count.parse().unwrap());
     let errors = (0..count).map(|seed| {
-        let (name, context) = (format!("{function}, seed {seed}"), FloatContext::new().unwrap());
+        let name = format!("{function}, seed {seed}");
+        let context = FloatContext::new().unwrap();
         let mut case = Case { name, random: Random(seed), n: 0, context };
         case.n = 1 + case.below([100, 700, 1400, 2600][seed as usize % 4]);
         check(&mut case)
@@ -113,7 +118,8 @@ fn check_exp(case: &mut Case) -> f64 {
     let rate = case.between(1e-3, 1e4);
     let mut h = case.steep(rate);
     h[0] = -rate;
-    let (Case { name, n, context, .. }, h) = (&*case, &h);
+    let Case { name, n, context, .. } = &*case;
+    let h = &h;
     let truth = precise::exp::<Precise>(&complex(h), *n);
     for (k, (x, y)) in real(*n, |out| context.exp_ln(out, h)).unwrap().into_iter().zip(&truth).enumerate() {
         let allowed = 1e-10 + 4e-16 * x.abs().clamp(rate, 1e300);
@@ -134,7 +140,9 @@ fn exp_and_its_logarithm() {
 #[test]
 fn mul() {
     for_cases("mul", 200, |case| {
-        let (a, b, n) = (case.steep(1e-20), case.steep(1.0), case.n + case.below(2) * case.n);
+        let a = case.steep(1e-20);
+        let b = case.steep(1.0);
+        let n = case.n + case.below(2) * case.n;
         let truth = precise::mul(&precise(&a), &precise(&b), n);
         each_is_right(&case.name, real(n, |out| case.context.mul(out, &a, &b)), &truth)
     });
@@ -143,7 +151,9 @@ fn mul() {
 #[test]
 fn whole_powers() {
     for_cases("pow", 60, |case| {
-        let (mut a, e, n) = (case.distribution(), case.between(1.0, 3000.0) as u64, case.n / 2 + 1);
+        let mut a = case.distribution();
+        let e = case.between(1.0, 3000.0) as u64;
+        let n = case.n / 2 + 1;
         let share = case.between(1e-4, 1.0);
         a.iter_mut().for_each(|x| *x *= share);
         a[0] = if case.below(5) == 0 { 0.0 } else { 1.0 - share };
@@ -153,9 +163,10 @@ fn whole_powers() {
 }
 
 fn check_quotient(case: &mut Case) -> f64 {
-    let (scale, load) = (case.between(1e-30, 1e30), [1.0, 0.9, 1e-5, 1.5][case.below(4)]);
-    let (a, mut b) =
-        (if case.below(2) == 0 { vec![1.0] } else { case.steep(1.0) }, case.steep(-load * scale));
+    let scale = case.between(1e-30, 1e30);
+    let load = [1.0, 0.9, 1e-5, 1.5][case.below(4)];
+    let a = if case.below(2) == 0 { vec![1.0] } else { case.steep(1.0) };
+    let mut b = case.steep(-load * scale);
     b[0] = scale;
     let truth = precise::div(&precise(&a), &precise(&b), case.n);
     each_is_right(&case.name, real(case.n, |out| case.context.div(out, &a, &b)), &truth)
@@ -178,9 +189,12 @@ fn long_recurrences() {
 #[test]
 fn signed_recurrences() {
     for_cases("signed recurrences, in units of the promise", 200, |case| {
-        let (function, is_complex, e) = (case.below(4), case.below(2) == 0, 6.0 * case.random.real());
+        let function = case.below(4);
+        let is_complex = case.below(2) == 0;
+        let e = 6.0 * case.random.real();
         let scale = case.between(0.01, if function == 0 { 100.0 } else { 2.0 });
-        let (mut a, b) = (case.signed(scale, is_complex), case.signed(1.0, is_complex));
+        let mut a = case.signed(scale, is_complex);
+        let b = case.signed(1.0, is_complex);
         a[0] = Complex64::from_polar(
             case.between(0.5, 3.0),
             if is_complex { 3.0 * case.random.real() } else { 0.0 },
@@ -218,18 +232,22 @@ fn signed_recurrences() {
 #[test]
 fn signed_products() {
     for_cases("signed products, in units of the promise", 80, |case| {
-        let (is_complex, e) = (case.below(2) == 0, case.between(1.0, 1e7) as u64);
-        let (mut a, b) = (case.signed((10.0 / e as f64).min(0.5), is_complex), case.signed(1.0, is_complex));
+        let is_complex = case.below(2) == 0;
+        let e = case.between(1.0, 1e7) as u64;
+        let mut a = case.signed((10.0 / e as f64).min(0.5), is_complex);
+        let b = case.signed(1.0, is_complex);
         a[0] = (1.0 - (10.0 / e as f64).min(0.5)).into();
         a[1].re = -1e-3 / e as f64;
         case.context.set_fast(true);
-        let (Case { name, n, context: c, .. }, ab) = (&*case, [&a[..], &b]);
+        let Case { name, n, context: c, .. } = &*case;
+        let ab = [&a[..], &b];
         let product =
             either(*n, ab, &|out, [a, b]| c.mul(out, a, b), &|out, [a, b]| c.mul_complex(out, a, b));
         let truths = [precise::mul(&lift(&a), &lift(&b), *n), precise::mul(&sizes(&a), &sizes(&b), *n)];
         let worst = is_right_in_norm(name, product, &truths[0], &truths[1]);
 
-        let (n, x) = (n / 8 + 2, e as f64);
+        let n = n / 8 + 2;
+        let x = e as f64;
         let power = either(n, ab, &|out, [a, _]| c.pow(out, a, x), &|out, [a, _]| c.pow_complex(out, a, x));
         let truths = [lift(&a), sizes(&a)].map(|a| precise::whole_power(&a, e, n));
         worst.max(is_right_in_norm(name, power, &truths[0], &truths[1]))

@@ -42,7 +42,8 @@ fn tails_that_a_plain_transform_loses() {
 fn claims_on_a_lattice_leave_zeros_between() {
     let h: Vec<_> =
         (0..7000).map(|k| if k % 7 == 0 { 1e3 / f64::from(k + 7).powi(2) } else { 0.0 }).collect();
-    let (f, logarithms) = (exp(&h, 7000), real(7000, |out| context().exp_ln(out, &h)).unwrap());
+    let f = exp(&h, 7000);
+    let logarithms = real(7000, |out| context().exp_ln(out, &h)).unwrap();
     assert!((0..7000).all(|k| (f[k] > 0.0) == (k % 7 == 0) && (f[k] == 0.0) == logarithms[k].is_infinite()));
 }
 
@@ -71,7 +72,8 @@ fn a_thousand_dice() {
             .map(|k| counts[k.saturating_sub(6)..k.min(counts.len())].iter().sum())
             .collect();
     }
-    let (total, sixth) = (BigUint::from(6u8).pow(1000), 1.0 / 6.0);
+    let total = BigUint::from(6u8).pow(1000);
+    let sixth = 1.0 / 6.0;
     let p = pow(&[0.0, sixth, sixth, sixth, sixth, sixth, sixth], 1000.0, 6001).unwrap();
     for (x, count) in p.iter().zip(counts) {
         let scaled = (count << 1200u32) / &total;
@@ -98,7 +100,8 @@ fn ruin_probabilities() {
 fn a_complex_cepstrum_and_back() {
     let filter: Vec<_> =
         (0..5000).map(|k| Complex64::from_polar(0.99, 0.3).powi(k) * Complex64::new(-2.0, 1.0)).collect();
-    let (mut cepstrum, mut back) = (vec![[0.0; 2]; 5000], vec![[0.0; 2]; 5000]);
+    let mut cepstrum = vec![[0.0; 2]; 5000];
+    let mut back = vec![[0.0; 2]; 5000];
     context().log_complex(&mut cepstrum, bytemuck::cast_slice(&filter)).unwrap();
     context().exp_complex(&mut back, &cepstrum).unwrap();
     assert_near(cepstrum[0][1], filter[0].arg(), 1e-15);

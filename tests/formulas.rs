@@ -181,7 +181,8 @@ fn a_divisor_that_cancels_in_doubles_is_found_exactly() {
 #[test]
 fn inputs_agree_with_the_functions_on_arrays() {
     for (m, n) in CLASSES.into_iter().zip([20_000, 3000, 1500, 700]) {
-        let (mut random, context) = (Random(m), Context::new(m).unwrap());
+        let mut random = Random(m);
+        let context = Context::new(m).unwrap();
         let [mut f, mut g, long] = [n, n, 2 * n].map(|len| random.series(m, len));
         (f[0], g[0]) = (0, 1);
         let inputs = [("f", &f[..]), ("g", &g), ("h", &long)];
@@ -229,7 +230,8 @@ fn large_exact_results() {
     let inverse = BigRational::new(1.into(), product.clone());
     assert_gives(&text, false, &[BigInt::ZERO.into(), product.into(), inverse.clone(), inverse]);
 
-    let (large, three) = ([u64::MAX; 3], Int::new(&[3], true));
+    let large = [u64::MAX; 3];
+    let three = Int::new(&[3], true);
     let inputs = [("f", &[[three, three], [Int::new(&large, false), three]][..])];
     let terms = exact_with(&IntContext::new().unwrap(), Formula::new("1/f").inputs(&inputs), 3).unwrap();
     assert_eq!(terms[2], (((BigInt::from(1) << 192u8) - 1u8) / 3u8).pow(2).into());
@@ -237,9 +239,11 @@ fn large_exact_results() {
 
 #[test]
 fn threads_progress_and_the_limit() {
-    let (mut context, shares, bell) =
-        (IntContext::new().unwrap(), Arc::new(Mutex::new(vec![])), Formula::new("exp(exp(x) - 1)").egf(true));
-    let (expected, told) = (exact_with(&context, bell, 1500).unwrap(), shares.clone());
+    let mut context = IntContext::new().unwrap();
+    let shares = Arc::new(Mutex::new(vec![]));
+    let bell = Formula::new("exp(exp(x) - 1)").egf(true);
+    let expected = exact_with(&context, bell, 1500).unwrap();
+    let told = shares.clone();
     context.set_threads(2).unwrap();
     context.set_progress(Some(Box::new(move |done| (told.lock().unwrap().push(done), true).1)));
     assert!(exact_with(&context, bell, 1500).unwrap() == expected);
@@ -295,7 +299,9 @@ fn doubles_keep_every_coefficient_where_nothing_cancels() {
 
 #[test]
 fn constants_in_doubles() {
-    let (s, c, w) = (1f64.sin(), 1f64.cos(), 0.567_143_290_409_783_8);
+    let s = 1f64.sin();
+    let c = 1f64.cos();
+    let w = 0.567_143_290_409_783_8;
     for (text, expected) in [
         ("sin(1 + x)", [s, c, -s / 2.0]),
         ("tan(1 + x)", [s / c, 1.0 / c / c, s / c / c / c]),

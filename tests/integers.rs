@@ -89,8 +89,11 @@ fn seeded_inputs_of_any_sign_and_size() {
     for seed in 0..150 {
         let mut random = Random(seed);
         let mut below = |bound: usize| random.word() as usize % bound;
-        let (n, len, bits, gap, signs) =
-            (below(160), below(160), 1 << below(9), 1 + below(4).pow(3), 1 + below(2));
+        let n = below(160);
+        let len = below(160);
+        let bits = 1 << below(9);
+        let gap = 1 + below(4).pow(3);
+        let signs = 1 + below(2);
         let mut term = || {
             (two_to(below(bits)) + below(3) - 1) * i64::from(below(gap) == 0) * (1 - 2 * below(signs) as i64)
         };
@@ -128,8 +131,8 @@ fn refusals() {
 
 #[test]
 fn results_that_are_handed_over_do_not_count_against_the_limit() {
-    let (mut context, terms) =
-        (IntContext::new().unwrap(), [fastexp::Int::default(), fastexp::Int::new(&[u64::MAX], false)]);
+    let mut context = IntContext::new().unwrap();
+    let terms = [fastexp::Int::default(), fastexp::Int::new(&[u64::MAX], false)];
     context.set_memory_limit(1 << 19);
     let results: Vec<_> = (0..30).map(|_| context.exp_egf(80, &terms).unwrap()).collect();
     assert!(
@@ -140,8 +143,9 @@ fn results_that_are_handed_over_do_not_count_against_the_limit() {
 #[test]
 fn progress_rises_on_the_calling_thread_and_can_cancel() {
     for (threads, last) in [(1, 2.0), (2, 2.0), (2, 0.3), (1, 0.8)] {
-        let (mut context, seen, caller) =
-            (IntContext::new().unwrap(), Arc::new(Mutex::new(vec![])), thread::current().id());
+        let mut context = IntContext::new().unwrap();
+        let seen = Arc::new(Mutex::new(vec![]));
+        let caller = thread::current().id();
         let record = Arc::clone(&seen);
         context.set_threads(threads).unwrap();
         context.set_progress(Some(Box::new(move |done| {
@@ -149,7 +153,8 @@ fn progress_rises_on_the_calling_thread_and_can_cancel() {
             record.lock().unwrap().push(done);
             done < last
         })));
-        let (result, seen) = (call(&context, EXP_EGF, 1000, &all(1, 1000)).map(drop), seen.lock().unwrap());
+        let result = call(&context, EXP_EGF, 1000, &all(1, 1000)).map(drop);
+        let seen = seen.lock().unwrap();
         assert!(seen[0] == 0.0 && seen.is_sorted() && seen.iter().filter(|&&done| done >= last).count() <= 1);
         assert_eq!(result, if last > 1.0 { Ok(()) } else { Err(Error::Cancelled) });
         assert!(last < 1.0 || seen.len() > 20 && seen[seen.len() - 1] == 1.0);

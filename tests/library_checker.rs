@@ -32,7 +32,8 @@ fn from_pairs(n: usize, list: &[u64]) -> Vec<u64> {
 }
 
 fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, Error> {
-    let (n, rest) = (input[0] as usize, &input[1..]);
+    let n = input[0] as usize;
+    let rest = &input[1..];
     let mut out = vec![0; if problem.contains("formal_power_series") { n } else { n + 1 }];
     match problem {
         "exp_of_formal_power_series" => context.exp(&mut out, rest)?,
@@ -46,7 +47,8 @@ fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, Er
         "compositional_inverse_of_formal_power_series_large" => context.revert(&mut out, rest)?,
         "partition_function" => context.euler_transform(&mut out, &[vec![0], vec![1; n]].concat())?,
         "bell_number" => {
-            let (mut h, mut factorial) = (vec![0; n + 1], 1);
+            let mut h = vec![0; n + 1];
+            let mut factorial = 1;
             context.exp(&mut h, &[0, 1])?;
             h[0] = 0;
             context.exp(&mut out, &h)?;
@@ -79,16 +81,15 @@ fn square(context: &Context, a: &[u64]) -> Vec<u64> {
 #[test]
 #[ignore = "needs the cases; `make test` runs it if they are there"]
 fn every_case_is_reproduced() {
-    let (context, mut count) = (Context::new(RING.0).unwrap(), 0);
+    let context = Context::new(RING.0).unwrap();
+    let mut count = 0;
     let folders =
         fs::read_dir(env::var("LIBRARY_CHECKER").unwrap()).unwrap().map(|entry| entry.unwrap().path());
     for folder in folders.filter(|path| path.is_dir()) {
         for path in fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()) {
             let Some(stem) = path.to_str().unwrap().strip_suffix(".in.gz") else { continue };
-            let (problem, expected) = (
-                folder.file_name().unwrap().to_str().unwrap(),
-                numbers(Path::new(&format!("{stem}.out.gz"))),
-            );
+            let problem = folder.file_name().unwrap().to_str().unwrap();
+            let expected = numbers(Path::new(&format!("{stem}.out.gz")));
             match solve(&context, problem, &numbers(&path)) {
                 Err(error) => assert!(error == Error::NoRoot && expected.is_empty(), "{stem}"),
                 // The judge takes any root.

@@ -12,7 +12,9 @@ fn exponentials_satisfy_their_differential_equation() {
     for (m, n) in
         [(998_244_353, 1 << 26), (1_000_000_007, 1 << 24), (u64::MAX - 58, 1 << 24), (7_340_033, 3 << 20)]
     {
-        let (ring, h, mut f) = (Oracle(m), Random(m).starting_with(0, m, n), vec![0; n]);
+        let ring = Oracle(m);
+        let h = Random(m).starting_with(0, m, n);
+        let mut f = vec![0; n];
         Context::new(m).unwrap().exp(&mut f, &h).unwrap();
         assert!(ring.is_exp_at_samples(&f, &h, 16), "m = {m}");
 
@@ -21,7 +23,8 @@ fn exponentials_satisfy_their_differential_equation() {
         assert!(product == ring.derivative(&f), "m = {m}");
 
         for algorithm in [Algorithm::BostanSchost, Algorithm::Relaxed] {
-            let (mut context, out) = (Context::new(m).unwrap(), &mut product[..(n - 1).min(10 << 20)]);
+            let mut context = Context::new(m).unwrap();
+            let out = &mut product[..(n - 1).min(10 << 20)];
             context.set_algorithm(algorithm);
             context.exp(out, &h).unwrap();
             assert!(f.starts_with(out), "m = {m}, {algorithm:?}");

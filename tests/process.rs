@@ -15,7 +15,8 @@ use common::oracle::{Oracle, Random};
 
 /// A series and its exponential, checked against the oracle.
 fn problem(m: u64, n: usize) -> (Vec<u64>, Vec<u64>) {
-    let (h, mut f) = (Random(m).starting_with(0, m, n), vec![0; n]);
+    let h = Random(m).starting_with(0, m, n);
+    let mut f = vec![0; n];
     Context::new(m).unwrap().exp(&mut f, &h).unwrap();
     assert!(Oracle(m).is_exp_at_samples(&f, &h, 30));
     (h, f)
@@ -29,11 +30,16 @@ fn solves(context: &Context, (h, f): &(Vec<u64>, Vec<u64>), n: usize) -> bool {
 #[test]
 fn many_threads_share_a_context_while_its_tables_grow() {
     for (m, threads) in CLASSES.into_iter().flat_map(|m| [(m, 1), (m, 2)]) {
-        let (problem, mut context, start) = (problem(m, 40_000), Context::new(m).unwrap(), Barrier::new(8));
+        let problem = problem(m, 40_000);
+        let mut context = Context::new(m).unwrap();
+        let start = Barrier::new(8);
         context.set_threads(threads).unwrap();
         thread::scope(|scope| {
             for seed in 0..8 {
-                let (context, problem, start, mut random) = (&context, &problem, &start, Random(seed));
+                let context = &context;
+                let problem = &problem;
+                let start = &start;
+                let mut random = Random(seed);
                 scope.spawn(move || {
                     start.wait();
                     for longest in (0..12).rev().map(|halvings| 40_000 >> halvings) {
@@ -49,7 +55,8 @@ fn many_threads_share_a_context_while_its_tables_grow() {
 #[test]
 fn a_caller_runs_none_of_its_hosts_tasks() {
     thread_local!(static IS_IN_CALL: Cell<bool> = const { Cell::new(false) });
-    let (problem, mut context) = (problem(CLASSES[0], 1 << 14), Context::new(CLASSES[0]).unwrap());
+    let problem = problem(CLASSES[0], 1 << 14);
+    let mut context = Context::new(CLASSES[0]).unwrap();
     context.set_threads(2).unwrap();
     context.set_memory_limit(16 << 20);
     rayon_core::ThreadPoolBuilder::new().num_threads(4).build().unwrap().scope(|scope| {
@@ -85,13 +92,15 @@ fn many_threads_share_a_floating_point_context() {
 fn a_stack_of_128_kib_is_enough() {
     let work = || {
         for m in CLASSES {
-            let (problem, mut context) = (problem(m, 1 << 18), Context::new(m).unwrap());
+            let problem = problem(m, 1 << 18);
+            let mut context = Context::new(m).unwrap();
             for algorithm in [Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed] {
                 context.set_algorithm(algorithm);
                 assert!(solves(&context, &problem, 200_000));
             }
             for function in FUNCTIONS {
-                let (a, mut out) = (function.input(m, 40_000), vec![0; 40_000 * function.rows()]);
+                let a = function.input(m, 40_000);
+                let mut out = vec![0; 40_000 * function.rows()];
                 assert_eq!(Handle::new(m, 0).unwrap().call(function, &mut out, &a, &a[1..], 1000), OK);
             }
         }
@@ -105,7 +114,8 @@ fn a_stack_of_128_kib_is_enough() {
 
 #[test]
 fn a_child_of_fork_computes_without_the_workers() {
-    let (problem, mut context) = (problem(CLASSES[0], 1 << 17), Context::new(CLASSES[0]).unwrap());
+    let problem = problem(CLASSES[0], 1 << 17);
+    let mut context = Context::new(CLASSES[0]).unwrap();
     context.set_threads(2).unwrap();
     assert!(solves(&context, &problem, 1 << 16));
     // SAFETY: the child only uses its copy of the context and the allocator, then exits at once.
@@ -147,8 +157,12 @@ fn the_callers_floating_point_mode_neither_matters_nor_changes() {
         fn fesetenv(environment: *const [u32; 8]) -> c_int;
     }
 
-    let (problem, float) = (problem(CLASSES[3], 50_000), FloatContext::new().unwrap());
-    let (mut default, mut before, mut after, mut f) = ([0; 8], [0; 8], [0; 8], [0.0; 3]);
+    let problem = problem(CLASSES[3], 50_000);
+    let float = FloatContext::new().unwrap();
+    let mut default = [0; 8];
+    let mut before = [0; 8];
+    let mut after = [0; 8];
+    let mut f = [0.0; 3];
     // SAFETY: nothing here computes in floating point, outside the library, until the mode is back.
     let outcomes = unsafe {
         fegetenv(&mut default);

@@ -25,7 +25,9 @@ fn assert_share(file: &str, share: f64, is_answered: impl Fn(&[&str]) -> bool) {
 fn plain_formulas_and_equations() {
     for (file, share) in [("ecs", 1.0), ("oeis-formulas", 0.98), ("oeis-equations", 0.95)] {
         assert_share(file, share, |fields| {
-            let (is_egf, text, terms) = (fields[0] == "egf", fields[1], fractions(fields[2]));
+            let is_egf = fields[0] == "egf";
+            let text = fields[1];
+            let terms = fractions(fields[2]);
             exact(text, terms.len(), is_egf).map(|_| assert_gives(text, is_egf, &terms)).is_ok()
         });
     }
@@ -36,8 +38,9 @@ fn plain_formulas_and_equations() {
 #[ignore = "needs FORMULAS"]
 fn whole_lines_of_the_oeis() {
     assert_share("oeis-pasted", 0.55, |fields| {
-        let (offset, text, expected) =
-            (fields[0].parse::<usize>().unwrap_or(0), fields[1], fractions(fields[2]));
+        let offset = fields[0].parse::<usize>().unwrap_or(0);
+        let text = fields[1];
+        let expected = fractions(fields[2]);
         let scale = if text.contains("E.g.f") { "!" } else { "^0" };
         let start = (offset..).zip(&expected[..3]).map(|(k, term)| format!("({term})*x^{k}/{k}{scale} + "));
         let started = format!("{text}\nA = {}O(x^{})", start.collect::<String>(), offset + 3);

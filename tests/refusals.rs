@@ -56,7 +56,8 @@ fn modulo_a_number() {
 
 #[test]
 fn in_doubles_and_integers() {
-    let (c, out) = (FloatContext::new().unwrap(), &mut [0.0; 8]);
+    let c = FloatContext::new().unwrap();
+    let out = &mut [0.0; 8];
     let why = |result: Result<(), Error>| c.why(result.unwrap_err()).to_string();
     assert_eq!(
         why(c.inv(out, &[1.0, 1e100])),

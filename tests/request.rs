@@ -40,7 +40,8 @@ unsafe extern "C" {
 const DIRT: ([u64; 2], [i64; 2]) = ([9; 2], [9; 2]);
 
 fn expand(request: *const Request) -> (i32, ([u64; 2], [i64; 2])) {
-    let (mut ctx, (mut out, mut powers)) = (null_mut(), DIRT);
+    let mut ctx = null_mut();
+    let (mut out, mut powers) = DIRT;
     // SAFETY: no request that is answered asks for more than two terms.
     let status = unsafe {
         assert_eq!(fastexp_ctx_new(&mut ctx, 7, 0), 0);
@@ -56,7 +57,8 @@ fn a_bad_request_leaves_the_outputs_alone() {
     extern "C" fn cancel(_: f64, _: *mut c_void) -> c_int {
         1
     }
-    let (size, text) = (size_of::<Request>(), c"(2 + 3x)/x".as_ptr());
+    let size = size_of::<Request>();
+    let text = c"(2 + 3x)/x".as_ptr();
     let good = Request {
         size,
         text,

@@ -50,7 +50,8 @@ pub fn rounded(mantissa: Int, exponent: i64, digits: usize) -> String {
 
 /// The whole number nearest to size·2^exponent/10^power, with the power of 5 cut to so many bits.
 fn over_power_of_ten(size: &UBig, exponent: i64, power: i64, bits: usize) -> UBig {
-    let (mut five, mut dropped) = (UBig::ONE, 0);
+    let mut five = UBig::ONE;
+    let mut dropped = 0;
     for bit in (0..u64::BITS).rev() {
         five = five.sqr() * if power.unsigned_abs() >> bit & 1 == 1 { 5u8 } else { 1 };
         let excess = five.bit_len().saturating_sub(bits);

@@ -29,8 +29,8 @@ impl Fraction {
     /// A whole number, a decimal, a percentage, or one such over another.
     pub fn parse(text: &str) -> Option<Self> {
         let (above, below) = text.split_once(['/', '⁄']).unwrap_or((text, "1"));
-        let (a, b) =
-            (Self::decimal(above.trim())?, Self::decimal(below.trim()).filter(|b| !b.above.is_zero())?);
+        let a = Self::decimal(above.trim())?;
+        let b = Self::decimal(below.trim()).filter(|b| !b.above.is_zero())?;
         Some(Self {
             is_negative: a.is_negative != b.is_negative,
             above: a.above * b.below,
@@ -41,7 +41,8 @@ impl Fraction {
     fn decimal(text: &str) -> Option<Self> {
         let (text, percent) = text.strip_suffix('%').map_or((text, 0), |rest| (rest.trim_end(), 2));
         let size = text.strip_prefix(['-', '−', '–']);
-        let (is_negative, text) = (size.is_some(), size.or(text.strip_prefix('+')).unwrap_or(text));
+        let is_negative = size.is_some();
+        let text = size.or(text.strip_prefix('+')).unwrap_or(text);
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let digits =

@@ -11,7 +11,9 @@ const CONTEXT: usize = 50;
 
 /// As a list, as rows, or as a b-file, which reads rows in order.
 pub fn print(out: &mut impl Write, arguments: &Arguments, terms: &Terms) -> io::Result<()> {
-    let (n, width, has_rows) = (arguments.n as usize, arguments.width(), arguments.columns.is_some());
+    let n = arguments.n as usize;
+    let width = arguments.width();
+    let has_rows = arguments.columns.is_some();
     let mut index = arguments.offset.map_or(if has_rows { 0 } else { arguments.first.into() }, i128::from);
     for row in 0..n {
         let mut numbers = row * width..(row + 1) * width;
@@ -40,8 +42,8 @@ pub fn marked(text: &str, place: Range<usize>) -> String {
         let blank = |c: char| if c.is_whitespace() || c.is_control() { ' ' } else { c };
         part.take_while(|&c| c != '\n').take(CONTEXT).map(blank).collect::<Vec<_>>()
     };
-    let (before, inside) =
-        (line(&mut text[..place.start].chars().rev()), line(&mut text[place.clone()].chars()));
+    let before = line(&mut text[..place.start].chars().rev());
+    let inside = line(&mut text[place.clone()].chars());
     let is_whole = inside.len() == text[place.clone()].chars().count();
     let after = if is_whole { line(&mut text[place.end..].chars()) } else { Vec::new() };
     let shown: String = before.iter().rev().chain(&inside).chain(&after).collect();

@@ -24,8 +24,8 @@ fn style(template: &str) -> ProgressStyle {
 impl Bar {
     /// It shows only the time until it hears of progress.
     pub fn start() -> Self {
-        let (bar, (stop, stopped)) =
-            (ProgressBar::hidden().with_style(style("{spinner} {elapsed}")), mpsc::channel());
+        let bar = ProgressBar::hidden().with_style(style("{spinner} {elapsed}"));
+        let (stop, stopped) = mpsc::channel();
         let shown = bar.clone();
         let tick = move || {
             if stopped.recv_timeout(DELAY) == Err(RecvTimeoutError::Timeout) {

@@ -38,7 +38,8 @@ impl Terms {
                 decimal::rounded(mantissas.get(k).unwrap_or_default(), exponents[k], *digits)
             }
             Self::Complex(parts) => {
-                let (re, im) = (parts.text(2 * k), parts.text(2 * k + 1));
+                let re = parts.text(2 * k);
+                let im = parts.text(2 * k + 1);
                 format!("{re}{}{im}*I", if im.starts_with('-') { "" } else { "+" })
             }
         }
@@ -84,7 +85,8 @@ impl<'a> Job<'a> {
     }
 
     pub fn plan(&self) -> Result<String, Failure> {
-        let (&Arguments { n, float, complex, digits, .. }, mut plan) = (self.arguments, String::new());
+        let &Arguments { n, float, complex, digits, .. } = self.arguments;
+        let mut plan = String::new();
         let are_rounded = float || complex || digits.is_some();
         self.exactly(|context, formula| context.explain(n as usize, formula, are_rounded, &mut plan))?;
         Ok(plan)
@@ -117,7 +119,8 @@ impl<'a> Job<'a> {
     }
 
     fn residues(&self, modulus: u64) -> Result<(Terms, Powers), Failure> {
-        let (mut context, mut out) = (Context::new(modulus)?, self.zeros()?);
+        let mut context = Context::new(modulus)?;
+        let mut out = self.zeros()?;
         context.set_threads(self.arguments.threads)?;
         context.set_memory_limit(self.arguments.memory_limit);
         let powers = self.with(|formula| context.expand_fractions(&mut out, formula))?;
@@ -125,7 +128,8 @@ impl<'a> Job<'a> {
     }
 
     fn doubles(&self) -> Result<(Terms, Powers), Failure> {
-        let (mut context, mut out) = (FloatContext::new()?, self.zeros()?);
+        let mut context = FloatContext::new()?;
+        let mut out = self.zeros()?;
         context.set_memory_limit(self.arguments.memory_limit);
         let powers = if self.arguments.complex {
             self.with(|formula| context.expand_complex_fractions(out.as_chunks_mut().0, formula))?
@@ -136,7 +140,8 @@ impl<'a> Job<'a> {
     }
 
     fn digits(&self, digits: usize) -> Result<(Terms, Powers), Failure> {
-        let (bits, mut exponents) = (decimal::bits_for(digits), self.zeros()?);
+        let bits = decimal::bits_for(digits);
+        let mut exponents = self.zeros()?;
         let (mantissas, powers) = self.exactly(|context, formula| {
             context.expand_real(&mut exponents, bits, formula.complex(self.arguments.complex))
         })?;
@@ -170,7 +175,8 @@ impl<'a> Job<'a> {
     fn zeros<T: Clone + Default>(&self) -> Result<Vec<T>, Error> {
         let &Arguments { n, complex, memory_limit, .. } = self.arguments;
         let len = (n as usize).checked_mul(self.arguments.width()).filter(|&len| len <= fastexp::MAX_LEN);
-        let (len, mut zeros) = (len.ok_or(Error::TooLong)? << u8::from(complex), Vec::new());
+        let len = len.ok_or(Error::TooLong)? << u8::from(complex);
+        let mut zeros = Vec::new();
         if (1..len * size_of::<T>()).contains(&memory_limit) {
             return Err(Error::OutOfMemory);
         }

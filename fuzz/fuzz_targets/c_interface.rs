@@ -54,8 +54,10 @@ impl Span {
 }
 
 fuzz_target!(|steps: Vec<Step>| {
-    let (mut m, mut is_limited) = (SPECIAL[2], false);
-    let (mut handle, mut memory) = (Handle::new(m, 0).unwrap(), Random(0).series(m, MEMORY));
+    let mut m = SPECIAL[2];
+    let mut is_limited = false;
+    let mut handle = Handle::new(m, 0).unwrap();
+    let mut memory = Random(0).series(m, MEMORY);
     for step in steps.into_iter().take(12) {
         match step {
             Step::NewContext { modulus, shift, reserve_len } => {
@@ -107,8 +109,9 @@ fuzz_target!(|steps: Vec<Step>| {
             }
             Step::Float(case) => case.check(),
             Step::Exact { function, n, threads, terms } => {
-                let (function, n, mut context) =
-                    (usize::from(function % 4), usize::from(n % 70), IntContext::new().unwrap());
+                let function = usize::from(function % 4);
+                let n = usize::from(n % 70);
+                let mut context = IntContext::new().unwrap();
                 let terms =
                     terms.iter().map(|&(x, shift)| (BigInt::from(x) << (2 * usize::from(shift))) >> 63);
                 let a: Vec<_> = [BigInt::from(function % 2)].into_iter().chain(terms).collect();
@@ -128,7 +131,8 @@ fn call(
     spans: [(usize, usize); 3],
     scalar: u64,
 ) {
-    let ([(out, n), a, b], mut expected) = (spans, memory.to_vec());
+    let [(out, n), a, b] = spans;
+    let mut expected = memory.to_vec();
     let [a_values, b_values] = [a, b].map(|(start, len)| memory[start..start + len].to_vec());
     let base = memory.as_mut_ptr();
     // SAFETY: every span lies inside `memory`, with room for two rows of output.

@@ -27,7 +27,8 @@ fuzz_target!(|bytes: &[u8]| {
     for &byte in bytes {
         if byte < 128 { text.push(byte.into()) } else { text += words[usize::from(byte) % words.len()] }
     }
-    let (mut context, start) = (IntContext::new().unwrap(), Instant::now());
+    let mut context = IntContext::new().unwrap();
+    let start = Instant::now();
     context.set_memory_limit(LIMIT);
     context.set_progress(Some(Box::new(move |_| start.elapsed() < Duration::from_millis(300))));
     let goes_on = |_| start.elapsed() < Duration::from_millis(600);
@@ -40,7 +41,8 @@ fuzz_target!(|bytes: &[u8]| {
         );
     }
 
-    let (mut context, mut out) = (Context::new(P).unwrap(), [0; N]);
+    let mut context = Context::new(P).unwrap();
+    let mut out = [0; N];
     context.set_memory_limit(LIMIT);
     if let (Ok(()), Ok(exact)) = (
         context.formula(&mut out, Formula::new(&text).inputs(&[("f", &[0, 2, 3])]).progress(&goes_on)),
@@ -55,7 +57,8 @@ fuzz_target!(|bytes: &[u8]| {
             assert_eq!(residues(exact, P).as_deref(), Some(&out[..]), "{text}");
         }
     }
-    let (mut context, mut out) = (FloatContext::new().unwrap(), [0.0; N]);
+    let mut context = FloatContext::new().unwrap();
+    let mut out = [0.0; N];
     context.set_memory_limit(LIMIT);
     _ = context.formula(&mut out, Formula::new(&text).inputs(&[("f", &[0.0, 2.0, 3.0])]).progress(&goes_on));
     let request = Formula::new(&text).columns(3).powers(true).at(["0", "1", "inf"][bytes.len() % 3]);

@@ -31,7 +31,8 @@ impl Context {
         if !(out.len().is_multiple_of(count) && h.len().is_multiple_of(count)) {
             return Err(Error::Argument);
         }
-        let (n, h_len) = (out.len() / count.max(1), h.len() / count.max(1));
+        let n = out.len() / count.max(1);
+        let h_len = h.len() / count.max(1);
         self.compute_batch(n, h, h_len, count).map(|answer| answer.write(0, out))
     }
 
@@ -43,7 +44,8 @@ impl Context {
         h_len: usize,
         count: usize,
     ) -> Result<Answer<'_>> {
-        let (len, rows) = (batch_len(n, count)?, Rows { h, h_len, n });
+        let len = batch_len(n, count)?;
+        let rows = Rows { h, h_len, n };
         if len == 0 {
             return Ok(Answer::EMPTY);
         }

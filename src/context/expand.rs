@@ -52,7 +52,8 @@ impl Context {
     }
 
     pub(crate) fn compute_formula(&self, n: usize, formula: Formula<u64>) -> Result<(Answer<'_>, Powers)> {
-        let (m, inputs) = (self.modulus.value, if n == 0 { &[] } else { formula.inputs });
+        let m = self.modulus.value;
+        let inputs = if n == 0 { &[] } else { formula.inputs };
         self.residues(
             n,
             formula.options,
@@ -293,8 +294,8 @@ impl IntContext {
         bits: usize,
         formula: Formula<[Int; 2]>,
     ) -> Result<(Ints, List<i64>, Powers)> {
-        let (is_complex, len) =
-            (formula.options.is_complex, formula.options.numbers(n)? << u8::from(formula.options.is_complex));
+        let is_complex = formula.options.is_complex;
+        let len = formula.options.numbers(n)? << u8::from(formula.options.is_complex);
         if !(1..=digits::MAX_BITS).contains(&bits) {
             let error = if bits == 0 { Error::Argument } else { Error::Precision };
             return Err(Refusal::new(

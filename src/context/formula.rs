@@ -173,9 +173,10 @@ impl<'a> Options<'a> {
     fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Refusal> {
         let mut names =
             self.variables.split(',').map(str::trim).filter(|_| !self.variables.trim().is_empty());
-        let (variables, is_name) = ([names.next(), names.next()], |name: &&str| {
+        let variables = [names.next(), names.next()];
+        let is_name = |name: &&str| {
             name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_')
-        });
+        };
         if names.next().is_some()
             || !variables.iter().flatten().all(is_name)
             || variables[1].is_some() && (self.columns == 0 || variables[0] == variables[1])
@@ -209,12 +210,12 @@ impl<'a> Options<'a> {
         (n, field, inputs): (usize, Field, &dyn Numbers),
         work: &dyn Fn(&Call) -> Result<R, Refusal>,
     ) -> Result<R, Refusal> {
-        let (_mode, request, mut outcome) = (DefaultFloatMode::enter(), self.request(n)?, None);
+        let _mode = DefaultFloatMode::enter();
+        let request = self.request(n)?;
+        let mut outcome = None;
         let watch = self.progress.map(Watch::new);
-        let (progress, beat) = (
-            |done| watch.as_ref().is_none_or(|watch| watch.report(done)),
-            |done| watch.as_ref().map_or(Ok(()), |watch| watch.beat(done)),
-        );
+        let progress = |done| watch.as_ref().is_none_or(|watch| watch.report(done));
+        let beat = |done| watch.as_ref().map_or(Ok(()), |watch| watch.beat(done));
         let team = Team {
             progress: &progress,
             pulse: watch.as_ref().map_or(Pulse::default(), |_| Pulse::new(&beat)),

@@ -111,7 +111,8 @@ impl IntContext {
         progress: Progress,
     ) -> Result<Ints> {
         check_len(n)?;
-        let (_mode, mut result) = (DefaultFloatMode::enter(), None);
+        let _mode = DefaultFloatMode::enter();
+        let mut result = None;
         let team = self.team(progress);
         let work = |scratch: Scratch| {
             integer::compute(&team, &self.primes, function, input, n, scratch).map(|ints| result = Some(ints))

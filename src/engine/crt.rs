@@ -28,7 +28,8 @@ pub struct Weights {
 
 impl Weights {
     pub fn new(m: &Modulus, primes: &[u64]) -> Self {
-        let (mut cofactors, mut product) = ([1; MAX_PLANES], 1);
+        let mut cofactors = [1; MAX_PLANES];
+        let mut product = 1;
         for (i, &p) in primes.iter().enumerate() {
             cofactors[..i].iter_mut().for_each(|cofactor| *cofactor = m.mul(*cofactor, p));
             (cofactors[i], product) = (product, m.mul(product, p));
@@ -106,7 +107,8 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
 
     /// The one prime is the modulus.
     fn decode_direct(out: (&mut [W], Part), plane: Coefficients<Double50<S>>, threads: Threads) {
-        let (lanes, simd) = (plane.lanes, plane.lanes.simd());
+        let lanes = plane.lanes;
+        let simd = plane.lanes.simd();
         write_coefficients(
             simd,
             out,
@@ -144,9 +146,10 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         estimate: E,
         threads: Threads,
     ) {
-        let (s, small) = (self.simd, self.small.expect("doubles hold the modulus"));
-        let (weights, wrap) =
-            (self.weights.cofactors.map(|weight| small.word(weight)), small.word(self.weights.wrap));
+        let s = self.simd;
+        let small = self.small.expect("doubles hold the modulus");
+        let weights = self.weights.cofactors.map(|weight| small.word(weight));
+        let wrap = small.word(self.weights.wrap);
         let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         write_coefficients(
             s,
@@ -158,7 +161,8 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
                 let ts = wraps(s, (start, ys), &reciprocals, estimate);
                 for k in registers::<S>() {
                     // The first term is at most 1.5m and each other below 0.6m, so the sum is loose.
-                    let (t, wrap) = (s.load(&ts[k..]), s.splat_f64(wrap));
+                    let t = s.load(&ts[k..]);
+                    let wrap = s.splat_f64(wrap);
                     let mut sum =
                         if E::IS_ZERO { s.mul_f64(t, wrap) } else { small.mul(t, small.factor(wrap)) };
                     for (y, weight) in ys.iter().zip(weights) {
@@ -178,7 +182,9 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         estimate: E,
         threads: Threads,
     ) {
-        let (m, s, wide) = (self.modulus.value, self.simd, self.wide);
+        let m = self.modulus.value;
+        let s = self.simd;
+        let wide = self.wide;
         let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         let weights: [_; K] = std::array::from_fn(|i| Weight::new(self.weights.cofactors[i], m));
         let wrap = Weight::new(self.weights.wrap, m);
@@ -218,7 +224,8 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
     /// Centring the residues around zero gains a bit of depth.
     #[inline(always)]
     fn encode(&self, prime: Double50<S>, coefs: &[W; RUN], registers: &mut [S::Reg]) {
-        let (simd, m) = (prime.simd(), self.modulus.value);
+        let simd = prime.simd();
+        let m = self.modulus.value;
         let pairs = registers.iter_mut().zip(coefs.chunks_exact(Double50::<S>::WIDTH));
         match self.small {
             Some(_) if self.direct => {
@@ -264,7 +271,8 @@ struct Weight {
 
 impl Weight {
     fn new(w: u64, m: u64) -> Self {
-        let (is_upper, high) = (w > m / 2, ((u128::from(w) << 52) / u128::from(m)) as u64);
+        let is_upper = w > m / 2;
+        let high = ((u128::from(w) << 52) / u128::from(m)) as u64;
         let rest = (w << 52).wrapping_sub(high.wrapping_mul(m));
         let ratio = [high as f64 * f64::EPSILON - f64::from(is_upper), rest as f64 / m as f64 * f64::EPSILON];
         Self { ratio, low: w.wrapping_sub(if is_upper { m } else { 0 }) as u32 }
@@ -273,7 +281,8 @@ impl Weight {
     /// A small y needs less precision.
     #[inline(always)]
     fn times<S: Simd>(self, s: S, y: S::Reg, is_small: bool) -> WideSum<S> {
-        let (zero, rounder) = (s.splat_f64(-0.0), s.splat_f64(ROUNDER));
+        let zero = s.splat_f64(-0.0);
+        let rounder = s.splat_f64(ROUNDER);
         let sum = self.add_times(s, (s.splat_u32(0), [rounder, zero]), y);
         if is_small {
             (sum.0, [rounder, s.mul_f64(y, s.splat_f64(self.ratio[0] + self.ratio[1]))])

@@ -68,7 +68,8 @@ impl<'a, 's, C: Codec> Planes<'a, 's, C> {
 
     /// The residues of `coefs` times `other`.
     pub fn products(&mut self, coefs: &[C::Coef], other: &Spectrum) -> Results<'_, C> {
-        let (codec, stride) = (self.codec, self.stride(other));
+        let codec = self.codec;
+        let stride = self.stride(other);
         self.each_plane(stride, |i, transform, work| {
             transform.multiply(work, Encoded::low(codec, transform, coefs), plane(other, stride, i))
         })
@@ -117,7 +118,8 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
     }
 
     fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[C::Coef]) {
-        let (codec, stride) = (self.codec, self.stride(spectrum));
+        let codec = self.codec;
+        let stride = self.stride(spectrum);
         for (transform, plane) in self.transforms.iter().zip(spectrum.chunks_exact_mut(stride)) {
             transform
                 .forward(cast_slice_mut(plane), Encoded { part, ..Encoded::low(codec, transform, coefs) });
@@ -125,13 +127,15 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
     }
 
     fn multiply(&mut self, coefs: &mut [C::Coef], used: usize, other: &Spectrum) {
-        let (codec, threads) = (self.codec, self.transforms[0].threads);
+        let codec = self.codec;
+        let threads = self.transforms[0].threads;
         let results = self.products(&coefs[..used], other);
         codec.decode(coefs, Part::Low, &results, threads);
     }
 
     fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
-        let (codec, threads) = (self.codec, self.transforms[0].threads);
+        let codec = self.codec;
+        let threads = self.transforms[0].threads;
         let (begun, taken) = begun.unzip();
         codec.decode(out, part, &self.sums(begun, &terms[taken.unwrap_or(0)..]), threads);
     }
@@ -179,8 +183,11 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
         len: usize,
         spare: &mut Spectrum,
     ) -> Result<()> {
-        let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.spare_lines(len));
-        let (spare, is_unreduced) = (cast_slice_mut(&mut spare[..stride]), AtomicBool::new(false));
+        let codec = self.codec;
+        let threads = self.transforms[0].threads;
+        let stride = self.spare_lines(len);
+        let spare = cast_slice_mut(&mut spare[..stride]);
+        let is_unreduced = AtomicBool::new(false);
         let results = self.each_plane(stride, |i, transform, work| {
             let is_unreduced = (i == 0 || is_unreduced.load(Relaxed)).then_some(&is_unreduced);
             transform.product(
@@ -204,7 +211,8 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
         pitch: usize,
         columns: usize,
     ) {
-        let (codec, stride) = (self.codec, self.stride(spectrum));
+        let codec = self.codec;
+        let stride = self.stride(spectrum);
         for (transform, plane) in self.transforms.iter().zip(spectrum.chunks_exact_mut(stride)) {
             let row = |i: usize| Encoded::low(codec, transform, &coefs[i * pitch..][..columns]);
             transform.forward_rows(cast_slice_mut(plane), grid, coefs.len().div_ceil(pitch), row);
@@ -212,7 +220,9 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
     }
 
     fn sum_grid(&mut self, out: &mut [C::Coef], grid: Grid, terms: &Terms) {
-        let (codec, threads, stride) = (self.codec, self.transforms[0].threads, self.stride(terms[0][0]));
+        let codec = self.codec;
+        let threads = self.transforms[0].threads;
+        let stride = self.stride(terms[0][0]);
         let results = self.each_plane(stride, |i, transform, work| {
             transform.sum_rows(work, grid, out.len() / grid.stride, planes_of(terms, stride, i))
         });
@@ -234,7 +244,8 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
     }
 
     fn extend(&mut self, long: &mut Spectrum, short: &Spectrum, coefs: &[C::Coef]) {
-        let (codec, stride) = (self.codec, self.stride(short));
+        let codec = self.codec;
+        let stride = self.stride(short);
         for (i, (transform, long)) in
             self.transforms.iter().zip(long.chunks_exact_mut(2 * stride)).enumerate()
         {

@@ -46,13 +46,15 @@ pub fn product(primes: &Range<usize>) -> f64 {
 type ByChoice<T> = [[T; PRIMES.len()]; MAX_PLANES];
 
 const TABLES: (ByChoice<f64>, ByChoice<[u64; MAX_PLANES]>) = {
-    let (mut products, mut inverses) =
-        ([[0.0; PRIMES.len()]; MAX_PLANES], [[[1; MAX_PLANES]; PRIMES.len()]; MAX_PLANES]);
+    let mut products = [[0.0; PRIMES.len()]; MAX_PLANES];
+    let mut inverses = [[[1; MAX_PLANES]; PRIMES.len()]; MAX_PLANES];
     let mut choice = 0;
     while choice < MAX_PLANES * PRIMES.len() {
-        let (row, first) = (choice / PRIMES.len(), choice % PRIMES.len());
+        let row = choice / PRIMES.len();
+        let first = choice % PRIMES.len();
         if first + row < PRIMES.len() {
-            let (last, mut i) = (PRIMES[first + row], 0);
+            let last = PRIMES[first + row];
+            let mut i = 0;
             products[row][first] = last as f64 * if row == 0 { 1.0 } else { products[row - 1][first] };
             while i < row {
                 let p = PRIMES[first + i];
@@ -71,7 +73,9 @@ pub static COFACTOR_INVERSES: ByChoice<[u64; MAX_PLANES]> = TABLES.1;
 
 /// x/y modulo p, by Fermat's theorem.
 pub const fn quotient(x: u64, y: u64, p: u64) -> u64 {
-    let (mut x, mut square, mut exponent) = (x as u128, y as u128, p - 2);
+    let mut x = x as u128;
+    let mut square = y as u128;
+    let mut exponent = p - 2;
     while exponent > 0 {
         x = x * if exponent % 2 == 1 { square } else { 1 } % p as u128;
         (square, exponent) = (square * square % p as u128, exponent / 2);

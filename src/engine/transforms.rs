@@ -107,7 +107,8 @@ impl<'a, W: Word> Transforms<'a, W> {
         depth: usize,
         scratch: &mut Scratch<'s>,
     ) -> Result<ByPrimes<'a, 's, S, W>> {
-        let (modulus, is_direct) = (self.ring.modulus, len <= self.direct_len());
+        let modulus = self.ring.modulus;
+        let is_direct = len <= self.direct_len();
         if let Some(words) = Words::new(simd, modulus, len, depth) {
             let table = if words.is_direct() { &self.roots.direct } else { &self.roots.for_tiny };
             let transforms = [self.transform(words.lanes, table, len, scratch)?].into_iter().collect();

@@ -25,9 +25,11 @@ pub fn word_primes(m: u64, depth: usize) -> &'static [u64] {
 
 /// (P/p)⁻¹ modulo each p of the first `K` primes.
 const fn cofactor_inverses<const K: usize>() -> [u64; K] {
-    let (mut inverses, mut pair) = ([1; K], 0);
+    let mut inverses = [1; K];
+    let mut pair = 0;
     while pair < K * K {
-        let (i, j) = (pair / K, pair % K);
+        let i = pair / K;
+        let j = pair % K;
         inverses[i] = quotient(inverses[i], if i == j { 1 } else { PRIMES[j] }, PRIMES[i]);
         pair += 1;
     }
@@ -55,10 +57,13 @@ impl<W: Word> WordCrt<W> {
         planes: &[Coefficients<Int62>],
         threads: Threads,
     ) {
-        let (m, inverses) = (self.modulus, const { cofactor_inverses::<K>() });
+        let m = self.modulus;
+        let inverses = const { cofactor_inverses::<K>() };
         let planes: [_; K] = std::array::from_fn(|i| planes[i].times(inverses[i]));
-        let (lanes, wrap) = (planes.map(|plane| plane.lanes), m.weight(self.weights.wrap));
-        let (weights, direct) = (self.weights.cofactors.map(|weight| m.weight(weight)), self.direct);
+        let lanes = planes.map(|plane| plane.lanes);
+        let wrap = m.weight(self.weights.wrap);
+        let weights = self.weights.cofactors.map(|weight| m.weight(weight));
+        let direct = self.direct;
         write_coefficients(lanes[0].simd(), (out, part), planes, threads, move |_, ys, out| {
             for (k, out) in out.iter_mut().enumerate() {
                 let ys: [u64; K] = std::array::from_fn(|i| cast(lanes[i].reduce(cast(ys[i][k]))));

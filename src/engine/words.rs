@@ -72,7 +72,8 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
     }
 
     fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Int30<S>>], threads: Threads) {
-        let (Self { lanes, tiny, .. }, simd) = (*self, self.lanes.simd());
+        let Self { lanes, tiny, .. } = *self;
+        let simd = self.lanes.simd();
         let minus_prime = tiny.map_or(0, |[m, _]| m - PRIME as u32 % m);
         write_coefficients(
             simd,

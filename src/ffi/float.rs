@@ -24,7 +24,8 @@ unsafe fn call<'a, T: Scalar + Term>(
     guard(|| unsafe {
         let context = &to_compute(ctx)?.0;
         check_len(n)?;
-        let (out, job) = (Output::new(out.cast::<T>(), n)?, job()?);
+        let out = Output::new(out.cast::<T>(), n)?;
+        let job = job()?;
         match context.if_tiny(job, n, &mut [T::ZERO; _]) {
             Some(terms) => out.into_slice().copy_from_slice(terms),
             None => out.write(&context.compute(job, n)?, 0),

@@ -56,8 +56,9 @@ pub unsafe extern "C" fn fastexp_expand_u64(
     // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let (context, request, slot) =
-                (&to_compute(ctx)?.0, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
+            let context = &to_compute(ctx)?.0;
+            let request = fastexp_request::read(request, refuse)?;
+            let slot = PowersSlot::new(powers)?;
             let out = Output::new(out, request.len()?)?;
             let inputs = named(
                 input(inputs, count, count)?.iter().map(|x| (x.name, x.terms, x.len)),
@@ -88,8 +89,9 @@ pub unsafe extern "C" fn fastexp_expand_u64_of_int(
     // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let (context, request, slot) =
-                (&to_compute(ctx)?.0, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
+            let context = &to_compute(ctx)?.0;
+            let request = fastexp_request::read(request, refuse)?;
+            let slot = PowersSlot::new(powers)?;
             let out = Output::new(out, request.len()?)?;
             let (answer, powers) = with_fractions((inputs, count), context.budget(), |inputs| {
                 request.with((0, &Callback::NONE), (inputs, slot.is_set()), refuse, |formula| {
@@ -120,8 +122,9 @@ unsafe fn in_doubles<T: Scalar + Term>(
     // SAFETY: the caller's promise, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let (context, request, slot) =
-                (&to_compute(ctx)?.0, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
+            let context = &to_compute(ctx)?.0;
+            let request = fastexp_request::read(request, refuse)?;
+            let slot = PowersSlot::new(powers)?;
             let out = Output::new(out.cast::<T>(), request.len()?)?;
             let inputs = named(
                 input(inputs, count, count)?.iter().map(|x| (x.name, x.terms.cast::<T>(), x.len)),
@@ -249,8 +252,9 @@ pub unsafe extern "C" fn fastexp_expand_int(
     // SAFETY: the caller keeps the header's rules.
     unsafe {
         explained(why, |refuse| {
-            let (fastexp_int_ctx { context, progress }, request, slot) =
-                (to_compute(ctx)?, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
+            let fastexp_int_ctx { context, progress } = to_compute(ctx)?;
+            let request = fastexp_request::read(request, refuse)?;
+            let slot = PowersSlot::new(powers)?;
             if Output::new(numerators.cast::<usize>(), 1)?
                 .overlaps(Output::new(denominators.cast(), 1)?.as_ptr())
             {
@@ -288,8 +292,9 @@ pub unsafe extern "C" fn fastexp_expand_real(
     // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let (fastexp_int_ctx { context, progress }, request, slot) =
-                (to_compute(ctx)?, fastexp_request::read(request, refuse)?, PowersSlot::new(powers)?);
+            let fastexp_int_ctx { context, progress } = to_compute(ctx)?;
+            let request = fastexp_request::read(request, refuse)?;
+            let slot = PowersSlot::new(powers)?;
             let out = Output::new(
                 exponents,
                 request.len()? << u8::from(request.flags & FASTEXP_FORMULA_COMPLEX != 0),

@@ -38,7 +38,8 @@ pub unsafe fn new_handle<T>(
     make: impl FnOnce() -> Result<T, Error>,
 ) -> Result<(), Failure> {
     const { assert!(size_of::<T>() > 0) };
-    let (slot, value) = (checked(slot)?, make()?);
+    let slot = checked(slot)?;
+    let value = make()?;
     // SAFETY: the layout is not empty.
     let handle =
         NonNull::new(unsafe { alloc::alloc(Layout::new::<T>()) }).ok_or(Error::OutOfMemory)?.cast::<T>();
@@ -65,7 +66,8 @@ pub unsafe fn input<'a, T>(start: *const T, len: usize, limit: usize) -> Result<
     if len == 0 {
         return Ok(&[]);
     }
-    let (read, start) = (array_len(len.min(limit), 1)?, checked(start)?);
+    let read = array_len(len.min(limit), 1)?;
+    let start = checked(start)?;
     // SAFETY: the caller's promise, and the pointer is aligned and not null.
     Ok(unsafe { slice::from_raw_parts(start.as_ptr(), read) })
 }

@@ -107,7 +107,8 @@ unsafe fn bytes<'a>(start: *const c_char) -> Result<&'a [u8], Failure> {
 impl fastexp_request {
     /// That of the short forms.
     pub(super) fn short(text: *const c_char, n: usize, flags: u32) -> Self {
-        let (size, null) = (size_of::<Self>(), std::ptr::null_mut::<c_char>());
+        let size = size_of::<Self>();
+        let null = std::ptr::null_mut::<c_char>();
         Self {
             size,
             text,
@@ -235,7 +236,8 @@ pub(super) unsafe fn with_fractions<R>(
 ) -> Result<R, Failure> {
     // SAFETY: the caller's promise. `fractions` outlives the pointers into it.
     unsafe {
-        let (inputs, mut fractions) = (input(inputs, count, count)?, List::new(budget));
+        let inputs = input(inputs, count, count)?;
+        let mut fractions = List::new(budget);
         for x in inputs {
             fractions.push(read_fractions(x, budget)?)?;
         }

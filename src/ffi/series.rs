@@ -59,7 +59,8 @@ pub unsafe extern "C" fn fastexp_exp_batch_u64(
     guard(|| unsafe {
         let context = &to_compute(ctx)?.0;
         check_len(n)?;
-        let (out_len, in_len) = (array_len(n, count)?, array_len(h_len, count)?);
+        let out_len = array_len(n, count)?;
+        let in_len = array_len(h_len, count)?;
         let out = Output::new(out, out_len)?;
         let read = in_len.saturating_sub(h_len.saturating_sub(n));
         out.write(&context.compute_batch(n, input(h, in_len, read)?, h_len, count)?, 0);
@@ -82,7 +83,8 @@ pub unsafe extern "C" fn fastexp_exp_expinv_u64(
     guard(|| unsafe {
         let context = &to_compute(ctx)?.0;
         check_len(n)?;
-        let (out, out_inv) = (Output::new(out, n)?, Output::new(out_inv, n)?);
+        let out = Output::new(out, n)?;
+        let out_inv = Output::new(out_inv, n)?;
         if out.overlaps(out_inv.as_ptr()) {
             return Err(Error::Argument.into());
         }
@@ -108,7 +110,9 @@ pub unsafe extern "C" fn fastexp_mul_u64(
     guard(|| unsafe {
         let context = &to_compute(ctx)?.0;
         check_len(n)?;
-        let (out, a, b) = (Output::new(out, n)?, input(a, a_len, n)?, input(b, b_len, n)?);
+        let out = Output::new(out, n)?;
+        let a = input(a, a_len, n)?;
+        let b = input(b, b_len, n)?;
         if !out.overlaps(a) && !out.overlaps(b) {
             return Ok(context.mul(out.into_slice(), a, b)?);
         }
@@ -130,7 +134,8 @@ pub unsafe extern "C" fn fastexp_inv_u64(
     guard(|| unsafe {
         let context = &to_compute(ctx)?.0;
         check_len(n)?;
-        let (out, a) = (Output::new(out, n)?, input(a, a_len, n)?);
+        let out = Output::new(out, n)?;
+        let a = input(a, a_len, n)?;
         if !out.overlaps(a) {
             return Ok(context.inv(out.into_slice(), a)?);
         }

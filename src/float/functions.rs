@@ -186,10 +186,12 @@ fn is_far_above_its_errors<T: Scalar>(f: &[T], dh: &[T]) -> bool {
 }
 
 pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
-    let ((a_zeros, a), (b_zeros, b)) = (strip(a), strip(b));
+    let (a_zeros, a) = strip(a);
+    let (b_zeros, b) = strip(b);
     let lattice = Lattice::new(a_zeros + b_zeros, [a, b]);
     let mut product = Series::over(lattice.front(out), &mut scratch)?;
-    let (a, b) = (lattice.import(tools, a, &mut scratch)?, lattice.import(tools, b, &mut scratch)?);
+    let a = lattice.import(tools, a, &mut scratch)?;
+    let b = lattice.import(tools, b, &mut scratch)?;
     operations::mul(tools, &mut product, [a.terms(), b.terms()], UNDERFLOW, scratch)?;
     export(tools, product, |term| term.narrow());
     lattice.spread(out, T::zero());
@@ -263,8 +265,8 @@ pub fn pow<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], e: f64, mut scratch:
         assign(out, &[if e == 0.0 { T::ONE } else { T::zero() }]);
         return Ok(());
     }
-    let (mut power, mut a) =
-        (Series::over(lattice.front(out), &mut scratch)?, lattice.import(tools, a, &mut scratch)?);
+    let mut power = Series::over(lattice.front(out), &mut scratch)?;
+    let mut a = lattice.import(tools, a, &mut scratch)?;
     let len = a.len().min(power.len());
     let pow = if tools.accuracy == Accuracy::Checked { checks::power::pow } else { power::pow };
     pow(tools, &mut power, &mut a.part(0..len), e, UNDERFLOW, scratch)?;
@@ -283,7 +285,8 @@ fn pow_by_recurrence<T: Scalar>(
     if constant(a).is_zero() || e.fract() != 0.0 && !has_logarithm(a[0]) {
         return Err(Error::ConstantTerm);
     }
-    let (lattice, scale) = (Lattice::new(0, [a]), constant::power(Wide::of(a[0]), e));
+    let lattice = Lattice::new(0, [a]);
+    let scale = constant::power(Wide::of(a[0]), e);
     let mut f = Series::over(lattice.front(out), &mut scratch)?;
     let mut a = lattice.import(tools, a, &mut scratch)?;
     import(tools, &mut f, [T::ONE].iter());

@@ -80,7 +80,9 @@ pub fn compile<'a>(
     let point = request.point.try_map(|text| {
         syntax::read(text, syntax::Scope { variables: [None; 2], has_second: false, ..scope }, budget)
     })?;
-    let (request, mut margin, mut root) = (request.with_point(point.as_ref()), 4, 1);
+    let request = request.with_point(point.as_ref());
+    let mut margin = 4;
+    let mut root = 1;
     loop {
         let attempt = Attempt {
             precision: ((request.end() + margin) as i64).saturating_mul(root),

@@ -77,7 +77,8 @@ impl Ratio {
             1 => (num, den),
             common => (num / common, den / common),
         };
-        let ((a, d), (c, b)) = (cancel(self.num, other.den), cancel(other.num, self.den));
+        let (a, d) = cancel(self.num, other.den);
+        let (c, b) = cancel(other.num, self.den);
         Some(Self { num: a.checked_mul(c).filter(|&num| num != i64::MIN)?, den: b.checked_mul(d)? })
     }
 
@@ -90,7 +91,8 @@ impl Ratio {
         if self.den == 1 && self.num.abs() == 1 {
             return Some(if e % 2 == 0 { Self::ONE } else { self });
         }
-        let (base, e) = (if e < 0 { self.inverse()? } else { self }, e.unsigned_abs().min(64) as u32);
+        let base = if e < 0 { self.inverse()? } else { self };
+        let e = e.unsigned_abs().min(64) as u32;
         Some(Self {
             num: base.num.checked_pow(e).filter(|&num| num != i64::MIN)?,
             den: base.den.checked_pow(e)?,

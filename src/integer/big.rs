@@ -14,7 +14,8 @@ pub const TRANSFORM_LIMBS: usize = 128;
 /// Adds x·`factor` to the front of `sum`, which has room for the carry.
 #[inline]
 pub fn add_multiple(sum: &mut [u64], x: &[u64], factor: u64) {
-    let ((row, above), mut carry) = (sum.split_at_mut(x.len()), 0);
+    let (row, above) = sum.split_at_mut(x.len());
+    let mut carry = 0;
     for (limb, &x) in row.iter_mut().zip(x) {
         let total = u128::from(x) * u128::from(factor) + u128::from(*limb) + u128::from(carry);
         (*limb, carry) = (total as u64, (total >> 64) as u64);
@@ -35,7 +36,8 @@ pub fn add_columns(sum: &mut [u64], [a, b]: [&[u64]; 2], first: usize) {
     let (columns, above) = sum.split_at_mut((a.len() + b.len() - 1).saturating_sub(first));
     let mut carry = 0;
     for (limb, k) in columns.iter_mut().zip(first..) {
-        let (from, to) = ((k + 1).saturating_sub(b.len()), a.len().min(k + 1));
+        let from = (k + 1).saturating_sub(b.len());
+        let to = a.len().min(k + 1);
         let pairs = a[from..to].iter().zip(b[k + 1 - to..][..to - from].iter().rev());
         let (low, high) = pairs.fold((carry + u128::from(*limb), 0), |sum, (&x, &y)| u64::mul_add(sum, x, y));
         (*limb, carry) = (low as u64, u128::from(high) << 64 | low >> 64);
@@ -52,7 +54,8 @@ pub fn add_columns(sum: &mut [u64], [a, b]: [&[u64]; 2], first: usize) {
 /// Sets x to |x − y|, for equally long ones. Says whether y was larger.
 #[inline]
 pub fn distance(x: &mut [u64], y: &[u64]) -> bool {
-    let (is_below, mut borrow) = (x.iter().rev().lt(y.iter().rev()), false);
+    let is_below = x.iter().rev().lt(y.iter().rev());
+    let mut borrow = false;
     for (x, &y) in x.iter_mut().zip(y) {
         let (larger, smaller) = if is_below { (y, *x) } else { (*x, y) };
         let (rest, wraps) = larger.overflowing_sub(smaller);
@@ -85,9 +88,10 @@ impl<'a> Multiplier<'a> {
             return Ok(());
         }
         let mut lease = self.lease.borrow_mut();
-        let (mut scratch, [x, y]) =
-            (lease.scratch(), [a, b].map(|factor| (64 * factor.len()).div_ceil(SIZE)));
-        let (of_a, of_b) = (scratch.take(x)?, scratch.take(y)?);
+        let mut scratch = lease.scratch();
+        let [x, y] = [a, b].map(|factor| (64 * factor.len()).div_ceil(SIZE));
+        let of_a = scratch.take(x)?;
+        let of_b = scratch.take(y)?;
         to_digits(of_a, (a, false), 0);
         to_digits(of_b, (b, false), 0);
         Convolution::new(&self.convolvers, [0, x + y - 1], [of_a, of_b], &mut scratch)?.read(

@@ -38,12 +38,15 @@ impl Stages {
     pub fn new(function: Function, input: Input, n: usize, mut scratch: Scratch) -> Result<Self> {
         let logs = scratch.take(input.len)?;
         for (k, (log, term)) in logs.iter_mut().zip(input.terms()).enumerate() {
-            let (size, weight) = (ln(term), if function.is_egf() { ln_factorial(k) } else { 0.0 });
+            let size = ln(term);
+            let weight = if function.is_egf() { ln_factorial(k) } else { 0.0 };
             *log = if k == 0 { f64::NEG_INFINITY } else { size * (1.0 + SLACK) - weight * (1.0 - SLACK) };
         }
 
-        let (mut stages, mut end, mut ln_r, mut bytes) =
-            (ArrayVec::<Stage, MAX_STAGES>::new(), n, f64::INFINITY, 0.0);
+        let mut stages = ArrayVec::<Stage, MAX_STAGES>::new();
+        let mut end = n;
+        let mut ln_r = f64::INFINITY;
+        let mut bytes = 0.0;
         while end > 0 {
             let range = end.saturating_sub(MIN_STAGE.max(end / 8))..end;
             let bits = ln_bound(function, &logs[..end.min(logs.len())], &range, &mut ln_r).max(0.0) / LN_2;
@@ -103,7 +106,8 @@ fn ln_factorial(k: usize) -> f64 {
 
 /// At least the logarithm of each coefficient in `range`. `ln_r` is a first guess, and the r that was taken.
 fn ln_bound(function: Function, logs: &[f64], range: &Range<usize>, ln_r: &mut f64) -> f64 {
-    let (last, is_euler) = ((range.end - 1).max(1) as f64, function == Function::Euler);
+    let last = (range.end - 1).max(1) as f64;
+    let is_euler = function == Function::Euler;
     // Up to here no term exceeds the sum that is aimed at, so nothing overflows.
     let ln_largest = if function.is_exponential() { last.ln() } else { 0.0 };
     let steepest = logs
@@ -138,7 +142,8 @@ fn ln_bound(function: Function, logs: &[f64], range: &Range<usize>, ln_r: &mut f
 
     // As a function of k the bound is convex, so it is largest at an end.
     let at = |k: usize| {
-        let (weight, power) = (if function.is_egf() { ln_factorial(k) } else { 0.0 }, k as f64 * *ln_r);
+        let weight = if function.is_egf() { ln_factorial(k) } else { 0.0 };
+        let power = k as f64 * *ln_r;
         ln_value + weight - power + SLACK * (ln_value.abs() + weight + power.abs())
     };
     match function {
@@ -156,9 +161,11 @@ fn moments(logs: &[f64], ln_r: f64, is_euler: bool) -> [f64; 3] {
         let (k, power) = (f64::from(k), f64::from(k) * ln_r);
         let exponent = log + power + SLACK * power.abs();
         if exponent > NEGLIGIBLE {
-            let (term, mut factors) = (exponent.exp(), [1.0; 3]);
+            let term = exponent.exp();
+            let mut factors = [1.0; 3];
             if is_euler && power > -20.0 {
-                let (x, rest) = (power.exp(), -power.exp_m1());
+                let x = power.exp();
+                let rest = -power.exp_m1();
                 factors = [if x < 0.01 { 1.0 + x } else { -rest.ln() / x }, 1.0 / rest, 1.0 / (rest * rest)];
             }
             sums = [

@@ -104,10 +104,13 @@ impl<'s> Convolution<'s> {
     /// Says whether it is negative.
     pub fn read(&self, x: &mut [u64], digits: std::ops::Range<usize>, shift: usize) -> bool {
         let parts = |x: u128| [x as u64 & MASK, (x >> SIZE) as u64];
-        let (cofactors, [low, high]) =
-            (COFACTORS.map(parts), parts(COFACTORS[0]).map(|part| i128::from(part) * i128::from(PRIMES[0])));
-        let ([a, b, c], mut limbs) = (self.0.each_ref().map(|plane| &plane[digits.clone()]), x.iter_mut());
-        let (mut carry, mut bits, mut place) = (0i128, 0u128, shift);
+        let cofactors = COFACTORS.map(parts);
+        let [low, high] = parts(COFACTORS[0]).map(|part| i128::from(part) * i128::from(PRIMES[0]));
+        let [a, b, c] = self.0.each_ref().map(|plane| &plane[digits.clone()]);
+        let mut limbs = x.iter_mut();
+        let mut carry = 0i128;
+        let mut bits = 0u128;
+        let mut place = shift;
         let mut ys = a.iter().zip(b).zip(c).map(|((&a, &b), &c)| [a, b, c]);
         while limbs.len() > 0 {
             // As in `engine/crt.rs`. The primes are near enough to 2^50 to round Σ y/p.

@@ -84,7 +84,8 @@ impl Euclid {
     /// Takes steps until about `len` limbs are left, or a large quotient is near. Says whether it took any. It calls
     /// itself once for each bit of the length.
     fn shorten(&mut self, long: &Multiplier, len: usize) -> Result<bool> {
-        let (half, mut has_moved) = ((self.larger.len() - len).div_ceil(2), false);
+        let half = (self.larger.len() - len).div_ceil(2);
+        let mut has_moved = false;
         while self.larger.len() > len {
             let limbs = half.min(self.larger.len() - len).min(self.larger.len().saturating_sub(MARGIN) / 2);
             if !if 2 * limbs < LEAP { self.lehmer() } else { self.leap(long, limbs) }? {
@@ -97,15 +98,18 @@ impl Euclid {
 
     /// Takes off about so many `limbs`, by the steps of twice as many first ones.
     fn leap(&mut self, long: &Multiplier, limbs: usize) -> Result<bool> {
-        let (dropped, mut first) =
-            (self.larger.len() - 2 * limbs - MARGIN, Self::new(long.team.workspaces.budget()));
+        let dropped = self.larger.len() - 2 * limbs - MARGIN;
+        let mut first = Self::new(long.team.workspaces.budget());
         first.start(&self.larger[dropped..], self.remainder.get(dropped..).unwrap_or(&[]), &[1])?;
         first.of_modulus[0].set(&[1])?;
         if !first.shorten(long, limbs + MARGIN)? {
             return Ok(false);
         }
-        let ([p, r], q, s) = (&first.of_modulus, &first.earlier, &first.cofactor);
-        let (mut larger, mut remainder) = (long.product(p, &self.larger)?, long.product(s, &self.remainder)?);
+        let [p, r] = &first.of_modulus;
+        let q = &first.earlier;
+        let s = &first.cofactor;
+        let mut larger = long.product(p, &self.larger)?;
+        let mut remainder = long.product(s, &self.remainder)?;
         let signs = [
             larger.set_distance(&long.product(q, &self.remainder)?)?,
             remainder.set_distance(&long.product(r, &self.larger)?)?,
@@ -117,7 +121,8 @@ impl Euclid {
         (self.larger, self.remainder) = (larger, remainder);
         self.is_negative ^= first.is_negative;
         for [x, y] in [[&mut self.earlier, &mut self.cofactor], self.of_modulus.each_mut()] {
-            let (mut upper, mut lower) = (long.product(p, x)?, long.product(r, x)?);
+            let mut upper = long.product(p, x)?;
+            let mut lower = long.product(r, x)?;
             long.add_product(&mut upper, q, y).and_then(|()| long.add_product(&mut lower, s, y))?;
             (*x, *y) = (upper, lower);
         }
@@ -127,9 +132,11 @@ impl Euclid {
     /// Takes the steps that the first word shows, and says whether there were any.
     fn lehmer(&mut self) -> Result<bool> {
         let end = bits(&self.larger);
-        let (mut a, mut b) = (window(&self.larger, end) >> 2, window(&self.remainder, end) >> 2);
+        let mut a = window(&self.larger, end) >> 2;
+        let mut b = window(&self.remainder, end) >> 2;
         // The rows of three steps in turn. Jebelean's condition says that the first two are right.
-        let (mut rows, mut is_even) = ([[0, 0], [1, 0], [0, 1]], false);
+        let mut rows = [[0, 0], [1, 0], [0, 1]];
+        let mut is_even = false;
         while b >= rows[2][1] && a - b >= rows[1][1] + rows[2][1] {
             let q = a / b;
             (a, b, is_even) = (b, a - q * b, !is_even);
@@ -138,8 +145,8 @@ impl Euclid {
         if rows[0][1] == 0 {
             return Ok(false);
         }
-        let ([[p, q], [r, s]], sign) =
-            ([rows[0], rows[1]].map(|row| row.map(|x| x as i64)), if is_even { 1 } else { -1 });
+        let [[p, q], [r, s]] = [rows[0], rows[1]].map(|row| row.map(|x| x as i64));
+        let sign = if is_even { 1 } else { -1 };
         self.is_negative ^= !is_even;
         Natural::combine(
             [&mut self.larger, &mut self.remainder],
@@ -162,11 +169,10 @@ fn is_below(a: &[u64], b: &[u64]) -> bool {
 pub fn small_fraction([(p, of_p), (q, of_q)]: [(&Modulus, u64); 2]) -> Option<(i64, i64)> {
     let difference = q.reduce_wide(u128::from(of_q) + u128::from(q.neg(of_p % q.value)));
     let digit = q.mul(difference, q.inverse(p.value % q.value)?);
-    let (mut a, mut b) = (
-        u128::from(p.value) * u128::from(q.value),
-        u128::from(digit) * u128::from(p.value) + u128::from(of_p),
-    );
-    let (mut earlier, mut cofactor) = (0i128, 1i128);
+    let mut a = u128::from(p.value) * u128::from(q.value);
+    let mut b = u128::from(digit) * u128::from(p.value) + u128::from(of_p);
+    let mut earlier = 0i128;
+    let mut cofactor = 1i128;
     while b >> 62 != 0 {
         (a, b, earlier, cofactor) = (b, a % b, cofactor, earlier - (a / b) as i128 * cofactor);
     }

@@ -32,8 +32,8 @@ impl Fractions {
 
     #[inline]
     pub fn push(&mut self, numerator: Int, denominator: &[u64]) -> Result<()> {
-        let (size, denominator) =
-            (numerator.limbs().len() as i32, if denominator == [1] { &[] } else { denominator });
+        let size = numerator.limbs().len() as i32;
+        let denominator = if denominator == [1] { &[] } else { denominator };
         self.limbs[0].extend_from_slice(numerator.limbs())?;
         self.limbs[1].extend_from_slice(denominator)?;
         self.sizes.push([if numerator.is_negative() { -size } else { size }, denominator.len() as i32])

@@ -99,7 +99,8 @@ impl Ints {
 
     /// Gives back the room that a loose bound left unused, and stops counting against the limit.
     pub(super) fn finish(mut self) -> Self {
-        let (used, room) = (self.iter().map(|x| x.limbs.len()).sum(), self.limbs.as_slice::<u64>().len());
+        let used = self.iter().map(|x| x.limbs.len()).sum();
+        let room = self.limbs.as_slice::<u64>().len();
         if 2 * used + 4096 < room
             && let Ok(mut compact) = Self::new(self.len, used, self.limbs.budget())
         {

@@ -54,7 +54,8 @@ impl Multiplier<'_> {
             }
             return Ok(());
         }
-        let (half, mut high) = (digits / 2, self.natural(&[])?);
+        let half = digits / 2;
+        let mut high = self.natural(&[])?;
         let mut upper = self.natural(&x[half..])?;
         self.divide(&mut upper, divisor, &mut high)?;
         let mut rest = self.joined(&x[..half], half, &upper)?;

@@ -74,7 +74,8 @@ impl Natural {
     /// Becomes its distance from y, and says whether that was larger.
     pub fn set_distance(&mut self, y: &[u64]) -> Result<bool> {
         self.0.resize(self.len().max(y.len()) + 1, 0)?;
-        let ((low, high), mut borrow) = (self.0.split_at_mut(y.len() + 1), false);
+        let (low, high) = self.0.split_at_mut(y.len() + 1);
+        let mut borrow = false;
         if subtract_multiple(low, y, 1) {
             borrow = high.iter_mut().all(|limb| std::mem::replace(limb, limb.wrapping_sub(1)) == 0);
         }
@@ -91,10 +92,11 @@ impl Natural {
         if let &[word] = divisor {
             return self.divide_by_word(word, quotient);
         }
-        let (len, shift) = (divisor.len(), divisor[divisor.len() - 1].leading_zeros() as usize);
+        let len = divisor.len();
+        let shift = divisor[divisor.len() - 1].leading_zeros() as usize;
         let top = window(divisor, 64 * len - shift);
-        let (second, by_top) =
-            (window(divisor, (64 * len - shift).saturating_sub(64)), Normalized2by1Divisor::<u64>::new(top));
+        let second = window(divisor, (64 * len - shift).saturating_sub(64));
+        let by_top = Normalized2by1Divisor::<u64>::new(top);
         let digits = (self.len() + 1).saturating_sub(len);
         self.0.push(0)?;
         let rest = &mut self.0[..];
@@ -122,7 +124,8 @@ impl Natural {
     }
 
     fn divide_by_word(&mut self, divisor: u64, quotient: &mut Self) -> Result<()> {
-        let (shift, mut rest) = (divisor.leading_zeros(), 0);
+        let shift = divisor.leading_zeros();
+        let mut rest = 0;
         let by_top = Normalized2by1Divisor::<u64>::new(divisor << shift);
         quotient.fill(self.len(), |digits| {
             for (digit, &limb) in digits.iter_mut().zip(self.iter()).rev() {
@@ -194,17 +197,20 @@ mod tests {
 
     #[test]
     fn arithmetic_agrees_with_a_big_number_crate() {
-        let (pool, workspaces) = (Pool::default(), Workspaces::new().unwrap());
+        let pool = Pool::default();
+        let workspaces = Workspaces::new().unwrap();
         let long =
             Multiplier::new(Team::new(Backend::available().last().unwrap(), &pool, &workspaces)).unwrap();
         let check = |[a, b, c]: [Vec<u64>; 3]| {
-            let (mut x, y) = (long.product(&a, &c).unwrap(), long.product(&b, &c).unwrap());
+            let mut x = long.product(&a, &c).unwrap();
+            let y = long.product(&b, &c).unwrap();
             prop_assert_eq!(big(&x), big(&a) * big(&c));
             let common = big(Euclid::new(workspaces.budget()).gcd(&long, &x, &y).unwrap());
             prop_assert_eq!(common, big(&a).gcd(&big(&b)) * big(&c));
             long.add_product(&mut x, &b, &a).unwrap();
             if !y.is_empty() {
-                let (expected, mut quotient) = (big(&x).div_rem(&big(&y)), long.natural(&[]).unwrap());
+                let expected = big(&x).div_rem(&big(&y));
+                let mut quotient = long.natural(&[]).unwrap();
                 prop_assert_eq!(big(&x), big(&a) * (big(&b) + big(&c)));
                 long.divide(&mut x, &y, &mut quotient).unwrap();
                 prop_assert_eq!((big(&quotient), big(&x)), expected);

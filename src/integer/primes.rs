@@ -25,9 +25,10 @@ impl Primes {
     pub fn fill(&self, out: &mut [u64], report: impl Fn() -> Result<()>) -> Result<()> {
         for (batch, start) in out.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
             report()?;
-            let (mut known, end) = (lock(&self.0), start + batch.len());
-            let (missing, above) =
-                (end.saturating_sub(known.len()), known.last().map_or(DOUBLE_LIMIT, |p| p - 2));
+            let mut known = lock(&self.0);
+            let end = start + batch.len();
+            let missing = end.saturating_sub(known.len());
+            let above = known.last().map_or(DOUBLE_LIMIT, |p| p - 2);
             known.try_reserve(missing).map_err(|_| Error::OutOfMemory)?;
             let candidates = (1..=above / STEP).rev().map(|k| k * STEP + 1);
             known.extend(candidates.filter(|&p| is_prime(p)).take(missing));

@@ -59,10 +59,14 @@ pub fn compute(
     task: Task,
     max_primes: usize,
 ) -> Result<(Fractions, Growth), Fault> {
-    let (budget, n, mut lease) = (team.workspaces.budget(), task.len, team.workspaces.lease()?);
-    let (mut table, checks) = (Table::new(team, primes, task, budget), [(); CHECKS].map(|()| random_prime()));
+    let budget = team.workspaces.budget();
+    let n = task.len;
+    let mut lease = team.workspaces.lease()?;
+    let mut table = Table::new(team, primes, task, budget);
+    let checks = [(); CHECKS].map(|()| random_prime());
     let mut search = Search::new(team, checks, table.rows(&checks, 0, [0.0; 2], false)?, n, budget)?;
-    let (mut weights, mut count) = (Weights::new(budget), 2);
+    let mut weights = Weights::new(budget);
+    let mut count = 2;
     while search.found.len() < n {
         let at_hand = table.moduli.len();
         if count > MANY_PRIMES {
@@ -155,7 +159,8 @@ impl<'a> Search<'a> {
 
     /// How many primes to add to those at hand, and the share of the call that is done after them.
     fn next_batch(&self, at_hand: usize) -> (usize, f64) {
-        let (growth, at_hand) = (self.growth(), at_hand as f64);
+        let growth = self.growth();
+        let at_hand = at_hand as f64;
         // A coefficient far beyond the trend tells nothing of its size.
         let is_jump = growth.primes(growth.len) < 0.8 * at_hand;
         let total = growth.primes(self.n).max(at_hand * if is_jump { 1.5 } else { 1.01 });
@@ -172,8 +177,11 @@ impl<'a> Search<'a> {
 
     /// Reconstructs coefficients until one needs more primes.
     fn advance(&mut self, table: &Table, combiner: &mut dyn Combiner) -> Result<(), Error> {
-        let (count, first, mut work) = (self.residues.len(), self.found.len(), 0);
-        let (room, start) = (bits(combiner.product()), self.done);
+        let count = self.residues.len();
+        let first = self.found.len();
+        let mut work = 0;
+        let room = bits(combiner.product());
+        let start = self.done;
         let share = if self.growth().primes(self.n) < 1.2 * table.moduli.len() as f64 {
             (1.0 - start) * 0.9
         } else {
@@ -200,7 +208,8 @@ impl<'a> Search<'a> {
     /// Says whether the primes were enough.
     fn reconstruct(&mut self, k: usize, combiner: &mut dyn Combiner) -> Result<bool, Error> {
         let checks = std::array::from_fn(|row| self.check_rows.as_slice::<u64>()[row * self.n + k]);
-        let (residue, prime) = (self.residues[0], self.moduli[CHECKS].0.value);
+        let residue = self.residues[0];
+        let prime = self.moduli[CHECKS].0.value;
         let small = residue.min(prime - residue);
         if self
             .moduli

@@ -23,15 +23,19 @@ pub fn fill(
     mut scratch: Scratch,
 ) -> Result<()> {
     // Where each row would start in the table if it had every coefficient, modulo 2^64.
-    let (origins, mut end, mut weights) = (scratch.take(moduli.len())?, 0, Weights::new(scratch.budget()));
+    let origins = scratch.take(moduli.len())?;
+    let mut end = 0;
+    let mut weights = Weights::new(scratch.budget());
     for (origin, len) in origins.iter_mut().zip(stages.rows()) {
         end += len;
         *origin = end.wrapping_sub(stages.len());
     }
 
-    let (modulus, roots) = (tree::modulus(moduli.len()), RootTables::default());
+    let modulus = tree::modulus(moduli.len());
+    let roots = RootTables::default();
     let (mut headers, mut limbs) = ints.parts();
-    let (mut done, share) = (RESIDUES_SHARE, (1.0 - RESIDUES_SHARE) / stages.limbs() as f64);
+    let mut done = RESIDUES_SHARE;
+    let share = (1.0 - RESIDUES_SHARE) / stages.limbs() as f64;
     for stage @ Stage { range, primes: count } in &stages.0 {
         weights.extend(team, &moduli[..*count], done)?;
         let size = range.len() * limbs::for_primes(*count);
@@ -73,16 +77,19 @@ impl Job<'_> {
         (headers, limbs): (&mut [Header], &mut [u64]),
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (count, width) = (self.moduli.len(), limbs::for_primes(self.moduli.len()));
+        let count = self.moduli.len();
+        let width = limbs::for_primes(self.moduli.len());
         let product = scratch.take(tree::stack_len(count))?;
         let tree = Walker::new(engine, count, &mut scratch)?.build(self.moduli, product, &mut scratch)?;
 
-        let (batch, size) = ((STEP_WORDS / count).clamp(1, headers.len()), limbs.len());
+        let batch = (STEP_WORDS / count).clamp(1, headers.len());
+        let size = limbs.len();
         let steps = headers.chunks_mut(batch).zip(limbs.chunks_mut(batch * width)).zip((0..).step_by(batch));
         let steps = steps
             .map(|(out, i)| (self.done + self.share * (i * width) as f64, (out, self.stage.range.start + i)));
         self.team.share(size, steps, |steps, mut scratch| {
-            let (ys, stack) = (scratch.take(batch * count)?, scratch.take(product.len())?);
+            let ys = scratch.take(batch * count)?;
+            let stack = scratch.take(product.len())?;
             let mut sums = Sums {
                 walker: Walker::new(engine, count, &mut scratch)?,
                 weights: self.weights,

@@ -42,7 +42,8 @@ struct Powers {
 
 impl Powers {
     fn new(m: &Modulus) -> Self {
-        let (mut halves, mut power) = ([[0; PIECE]; 2], 1);
+        let mut halves = [[0; PIECE]; 2];
+        let mut power = 1;
         let [lows, highs] = &mut halves;
         for (low, high) in lows.iter_mut().zip(highs) {
             (*low, *high) = ((power % (1 << HALF_BITS)) as u32, (power >> HALF_BITS) as u32);
@@ -55,7 +56,8 @@ impl Powers {
         vectorized!(simd, {
             let mut residue = 0;
             for piece in cast_slice::<u64, u32>(x.limbs()).chunks(PIECE).rev() {
-                let ((runs, rest), mut last) = (piece.as_chunks::<RUN>(), [0; RUN]);
+                let (runs, rest) = piece.as_chunks::<RUN>();
+                let mut last = [0; RUN];
                 last[..rest.len()].copy_from_slice(rest);
                 let mut sums = [simd.splat_u32(0); 4];
                 self.add_products(simd, &mut sums, runs.as_flattened(), 0);
@@ -75,7 +77,8 @@ impl Powers {
     /// Adds the even and the odd `digits` times each half of the powers from `first` on.
     #[inline(always)]
     fn add_products<S: Simd>(&self, simd: S, sums: &mut [S::Reg; 4], digits: &[u32], first: usize) {
-        let (width, [low, high]) = (size_of::<S::Reg>() / size_of::<u32>(), &self.halves);
+        let width = size_of::<S::Reg>() / size_of::<u32>();
+        let [low, high] = &self.halves;
         let powers = low[first..].chunks_exact(width).zip(high[first..].chunks_exact(width));
         for (digits, (low, high)) in digits.chunks_exact(width).zip(powers) {
             let x = simd.load(digits);

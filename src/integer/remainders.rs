@@ -42,7 +42,8 @@ impl Weights {
 
     /// Brings the weights from the first of these primes to all of them. The call is so far `done`.
     pub fn extend(&mut self, team: &Team, moduli: &[u64], done: f64) -> Result<()> {
-        let (known, primes) = (self.0.len(), &mut self.0);
+        let known = self.0.len();
+        let primes = &mut self.0;
         let new = |&value: &u64| Prime {
             value,
             cofactor: 1,
@@ -59,7 +60,8 @@ impl Weights {
             if i * primes.len() % REPORT_PRODUCTS < primes.len() && i > 0 {
                 team.report(done)?;
             }
-            let (m, leaf) = (Modulus::of_prime(primes[i].value), i / LEAF * LEAF);
+            let m = Modulus::of_prime(primes[i].value);
+            let leaf = i / LEAF * LEAF;
             let others = if has_tree {
                 leaf..primes.len().min(leaf + LEAF)
             } else {
@@ -86,9 +88,12 @@ impl Weights {
         mut scratch: Scratch,
         work: &mut dyn FnMut(&mut dyn Combiner) -> Result<()>,
     ) -> Result<()> {
-        let (modulus, roots, count) = (tree::modulus(moduli.len()), RootTables::default(), moduli.len());
+        let modulus = tree::modulus(moduli.len());
+        let roots = RootTables::default();
+        let count = moduli.len();
         let engine = Transforms { ring: Residues::new(team.backend, &modulus, Threads::ONE), roots: &roots };
-        let (product, stack) = (scratch.take(tree::stack_len(count))?, scratch.take(tree::stack_len(count))?);
+        let product = scratch.take(tree::stack_len(count))?;
+        let stack = scratch.take(tree::stack_len(count))?;
         let mut walker = Walker::new(&engine, count, &mut scratch)?;
         let tree = walker.build(moduli, product, &mut scratch)?;
         work(&mut Sums { walker, weights: self, tree, stack, product })

@@ -42,15 +42,18 @@ fn modulo(
     input: Input,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, ring, roots) = (out.len(), Residues::new(backend, modulus, Threads::ONE), RootTables::default());
-    let (a, inverses) =
-        (scratch.take(if function == Function::Euler { n } else { input.len })?, scratch.take(n - 1)?);
+    let n = out.len();
+    let ring = Residues::new(backend, modulus, Threads::ONE);
+    let roots = RootTables::default();
+    let a = scratch.take(if function == Function::Euler { n } else { input.len })?;
+    let inverses = scratch.take(n - 1)?;
     a[input.len..].fill(0);
     reduce(backend, modulus, a, input);
     fill_inverses(&ring, inverses);
 
     let factorials = scratch.take(if function.is_egf() { n } else { 0 })?;
-    let (mut factorial, mut reciprocal) = (1, 1);
+    let mut factorial = 1;
+    let mut reciprocal = 1;
     for (k, slot) in factorials.iter_mut().enumerate() {
         *slot = factorial;
         if let Some(term) = a.get_mut(k) {

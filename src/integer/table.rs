@@ -48,8 +48,10 @@ impl<'a> Table<'a> {
     pub fn extend(&mut self, count: usize, first: usize, done: [f64; 2]) -> Result<(), Fault> {
         let mut all = List::filled(0, self.tried + count, self.moduli.budget())?;
         self.primes.fill(&mut all, || self.team.report(done[0]))?;
-        let (new, len) = (&all[self.tried..], self.task.len - first);
-        let (rows, mut lucky) = (self.rows(new, first, done, true)?, List::new(all.budget()));
+        let new = &all[self.tried..];
+        let len = self.task.len - first;
+        let rows = self.rows(new, first, done, true)?;
+        let mut lucky = List::new(all.budget());
         for (&prime, start) in
             new.iter().zip((0..).step_by(len)).filter(|&(_, start)| rows.as_slice::<u64>()[start] != UNLUCKY)
         {
@@ -67,7 +69,8 @@ impl<'a> Table<'a> {
         done: [f64; 2],
         may_be_unlucky: bool,
     ) -> Result<Buffer, Fault> {
-        let (len, fault) = (self.task.len - first, OnceLock::new());
+        let len = self.task.len - first;
+        let fault = OnceLock::new();
         let mut rows = Buffer::new::<u64>(primes.len().saturating_mul(len), self.moduli.budget())?;
         let steps = primes.iter().zip(rows.as_mut_slice().chunks_mut(len)).zip(0..);
         let steps =
@@ -93,8 +96,8 @@ impl<'a> Table<'a> {
     #[inline]
     pub fn gather(&self, mut out: &mut [u64], k: usize) {
         for batch in self.batches.iter() {
-            let (column, count) =
-                (&batch.rows.as_slice()[k - batch.first..], batch.lucky.len().min(out.len()));
+            let column = &batch.rows.as_slice()[k - batch.first..];
+            let count = batch.lucky.len().min(out.len());
             let Some(part) = out.split_off_mut(..count) else { return };
             part.iter_mut().zip(batch.lucky.iter()).for_each(|(out, &start)| *out = column[start]);
         }

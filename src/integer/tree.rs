@@ -99,7 +99,8 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
         scratch: &mut Scratch<'t>,
     ) -> Result<Tree<'t>> {
         let root = Node(primes.len());
-        let (words, lines) = (scratch.take(root.words())?, scratch.take(self.lines(root))?);
+        let words = scratch.take(root.words())?;
+        let lines = scratch.take(self.lines(root))?;
         self.build_node(primes, words, lines, stack);
         Ok(Tree { words, lines })
     }
@@ -120,7 +121,8 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
         };
         let (own, below) = lines.split_at_mut(2 * self.own_lines(node));
         self.build_node(&primes[..left.0], words, below, stack);
-        let (words, below) = (&mut words[left.words()..], &mut below[self.lines(left)..]);
+        let words = &mut words[left.words()..];
+        let below = &mut below[self.lines(left)..];
         self.build_node(&primes[left.0..], words, below, &mut stack[left.limbs()..]);
         self.transform([left, right], stack);
         own.copy_from_slice(&self.spare[..own.len()]);
@@ -149,8 +151,8 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
         let size = self.own_lines(Node(halves[0].0 + halves[1].0));
         let plan = self.plan.as_mut().expect("a tree with joins has a plan");
         for (half, spectrum) in halves.into_iter().zip(self.spare.chunks_exact_mut(size)) {
-            let (x, digits) =
-                (stack.split_off(..half.limbs()).expect("it is on the stack"), &mut *self.digits);
+            let x = stack.split_off(..half.limbs()).expect("it is on the stack");
+            let digits = &mut *self.digits;
             plan.forward(
                 spectrum,
                 Part::Low,
@@ -167,7 +169,8 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
         own: &Spectrum,
         pick: impl for<'p> Fn([&'p Spectrum; 2], [&'p Spectrum; 2]) -> [[&'p Spectrum; 2]; N],
     ) {
-        let (size, digits) = (own.len() / 2, &mut self.digits[..DIGITS * node.limbs()]);
+        let size = own.len() / 2;
+        let digits = &mut self.digits[..DIGITS * node.limbs()];
         let terms = pick(self.spare[..own.len()].split_at(size).into(), own.split_at(size).into());
         self.plan.as_mut().expect("a tree with joins has a plan").sum(digits, Part::Low, &terms);
         limbs::from_digits(&mut stack[..node.limbs()], digits);
@@ -179,7 +182,8 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
 fn times_matrix(out: &mut [u64], matrix: &[u64], ys: &[u64]) {
     let mut carry = 0;
     for (out, rows) in out.chunks_mut(2).zip(matrix.chunks(2 * ys.len())) {
-        let (first, second) = (&rows[..ys.len()], &rows[rows.len() - ys.len()..]);
+        let first = &rows[..ys.len()];
+        let second = &rows[rows.len() - ys.len()..];
         let mut sums = [0u128; 2];
         for ((&y, &first), &second) in ys.iter().zip(first).zip(second) {
             sums =

@@ -153,7 +153,10 @@ impl<'a> Adics<'a> {
         base: u64,
         convolver: &Convolver,
     ) {
-        let (q, mut weights, mut weight, mut reached) = (&convolver.modulus, [0; 256], 1, 0);
+        let q = &convolver.modulus;
+        let mut weights = [0; 256];
+        let mut weight = 1;
+        let mut reached = 0;
         let mut powers = [1; 32];
         (1..powers.len()).for_each(|e| powers[e] = q.mul(powers[e - 1], base));
         for chunk in numbers.chunks_mut(weights.len()) {
@@ -178,8 +181,10 @@ impl generic::Multiplies for Adics<'_> {
         blocks: [Block<Adic>; 2],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (factors, firsts) = (blocks.map(|block| block.terms), blocks.map(|block| block.first));
-        let (len, first) = (out.len(), firsts[0] + firsts[1] + skip);
+        let factors = blocks.map(|block| block.terms);
+        let firsts = blocks.map(|block| block.first);
+        let len = out.len();
+        let first = firsts[0] + firsts[1] + skip;
         if let Some([short, long]) =
             [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() < Self::NEAR)
         {
@@ -200,9 +205,10 @@ impl generic::Multiplies for Adics<'_> {
         let exponents = self.exponents(first, a.stride, a.shift + b.shift);
 
         // Garner's digits of the whole numbers, a prime at a time.
-        let (mut parts, count) =
-            ([scratch.take(factors[0].len())?, scratch.take(factors[1].len())?], self.convolvers.len());
-        let (digits, product) = (scratch.take::<u64>(count * len)?, scratch.take(len)?);
+        let mut parts = [scratch.take(factors[0].len())?, scratch.take(factors[1].len())?];
+        let count = self.convolvers.len();
+        let digits = scratch.take::<u64>(count * len)?;
+        let product = scratch.take(len)?;
         for (i, convolver) in self.convolvers.iter().enumerate() {
             let q = &convolver.modulus;
             let inverse = |x: u64| q.inverse(x % q.value).ok_or(Error::NotInvertible);
@@ -261,7 +267,8 @@ impl Kind for Adics<'_> {
         if high.is_zero() {
             return low;
         }
-        let (gap, m) = (high.start - low.start, self.modulus.value);
+        let gap = high.start - low.start;
+        let m = self.modulus.value;
         let sum = low.digits + self.raised(high.digits, gap);
         Adic { digits: sum.min(sum.wrapping_sub(m)), start: low.start, len: low.len.min(gap + high.len) }
     }
@@ -344,7 +351,8 @@ impl Kind for Adics<'_> {
 
 /// For each index below `end`, the inverse of its part that is prime to p. Montgomery's trick.
 pub fn unit_inverses(call: &Call, m: &Modulus, p: u64, end: u64) -> Result<List<u64>> {
-    let (mut table, mut product) = (List::filled(1, end as usize, call.budget())?, 1);
+    let mut table = List::filled(1, end as usize, call.budget())?;
+    let mut product = 1;
     let units = (1..end).filter(|k| !k.is_multiple_of(p));
     for k in units.clone() {
         (table[k as usize], product) = (product, m.mul(product, k));

@@ -193,9 +193,10 @@ impl<'a> Ladder<'_, 'a> {
 /// Each number as a whole one, over 1, and its exponent of 2. A complex number is two.
 pub fn terms(call: &Call, bits: usize) -> Result<(Fractions, List<i64>, Powers), Refusal> {
     let mut plan = call.plan(CAPABILITIES, false)?;
-    let (rung, parts) =
-        (settle(call, &mut plan, [bits, 0], NOTHING)?, 1 + usize::from(call.field == Field::Complex));
-    let (mut mantissas, mut exponents) = (Fractions::new(call.budget()), List::new(call.budget()));
+    let rung = settle(call, &mut plan, [bits, 0], NOTHING)?;
+    let parts = 1 + usize::from(call.field == Field::Complex);
+    let mut mantissas = Fractions::new(call.budget());
+    let mut exponents = List::new(call.budget());
     for (number, part) in numbers(call, &rung).flat_map(|number| (0..parts).map(move |part| (number, part))) {
         // A complex number is right as a whole, so its smaller part has fewer digits.
         let size = |part: usize| rung.kind.size([number[part], Precise::ZERO[0]]).unwrap_or(NOTHING);

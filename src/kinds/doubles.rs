@@ -97,7 +97,9 @@ impl Doubles<'_> {
     }
 
     fn check<T: Scalar>(&self, plan: &Plan, out: &mut [T], mut scratch: Scratch) -> Result<bool, Fault> {
-        let (call, Plan { graph, program, .. }, zeros) = (self.call, plan, Zeros::default());
+        let call = self.call;
+        let Plan { graph, program, .. } = plan;
+        let zeros = Zeros::default();
         let find_zeros = &|node, len, report: &mut dyn FnMut(usize)| {
             if graph[node].is_rational {
                 let program = Program::new(graph, node, len).map_err(|stop| Refusal::from(stop).error())?;

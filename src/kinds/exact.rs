@@ -25,7 +25,8 @@ const FAR_PRIMES: usize = 1 << 10;
 
 pub fn terms(call: &Call, primes: &Primes) -> Result<(Fractions, Powers), Refusal> {
     let mut plan = call.plan(CAPABILITIES, false)?;
-    let (powers, len) = (plan.lowered.powers, plan.program.len());
+    let powers = plan.lowered.powers;
+    let len = plan.program.len();
     let is_far =
         plan.program.steps.iter().any(|step| matches!(plan.graph[step.node].op, Op::FarTerms { .. }));
     if let Some(fractions) = directly(call, &mut plan, is_far)? {
@@ -134,7 +135,8 @@ fn directly(call: &Call, plan: &mut Plan, is_far: bool) -> Result<Option<Fractio
     )?;
     let is_huge = is_far || used.iter().any(|&id| bits(&plan.graph[id]) >= HUGE_BITS);
     let run = |plan: &Plan, program: &Program| -> Result<_, Refusal> {
-        let (kind, mut lease) = (Rationals::new(call)?, call.team.workspaces.lease()?);
+        let kind = Rationals::new(call)?;
+        let mut lease = call.team.workspaces.lease()?;
         let terms = program
             .run(&kind, &plan.graph, &mut lease.scratch().watched(call.team.pulse))
             .map_err(|fault| fault.explain(&plan.graph))?;

@@ -33,7 +33,8 @@ pub struct Rationals<'a> {
 
 impl<'a> Rationals<'a> {
     pub fn new(call: &Call<'a>) -> Result<Self> {
-        let (heap, euclid) = (Heap::new(0, call.budget()), Euclid::new(call.budget()).into());
+        let heap = Heap::new(0, call.budget());
+        let euclid = Euclid::new(call.budget()).into();
         Ok(Self { heap, multiplier: Multiplier::new(call.team)?, inputs: call.inputs, euclid })
     }
 
@@ -100,9 +101,11 @@ impl<'a> Rationals<'a> {
 
     /// By Henrici's rule, whose divisors are short.
     fn sum(&self, x: Fraction, y: Fraction) -> Result<Fraction> {
-        let ([a, mut b], [c, mut d]) = (self.parts(x)?, self.parts(y)?);
+        let [a, mut b] = self.parts(x)?;
+        let [c, mut d] = self.parts(y)?;
         let mut common = self.cancel([&mut b, &mut d])?;
-        let (mut sum, right) = (self.times(&a, &d)?, self.times(&c, &b)?);
+        let mut sum = self.times(&a, &d)?;
+        let right = self.times(&c, &b)?;
         let turns = if x.is_negative == y.is_negative {
             sum.add_product(&right, &[1]).map(|()| false)
         } else {
@@ -188,7 +191,8 @@ impl Kind for Rationals<'_> {
             return Self::ZERO;
         }
         self.heap.or_zero(|| {
-            let ([mut a, mut b], [mut c, mut d]) = (self.parts(x)?, self.parts(y)?);
+            let [mut a, mut b] = self.parts(x)?;
+            let [mut c, mut d] = self.parts(y)?;
             if x.parts != y.parts {
                 self.cancel([&mut a, &mut d]).and_then(|_| self.cancel([&mut c, &mut b]))?;
             }

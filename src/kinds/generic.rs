@@ -135,11 +135,13 @@ impl<K: Multiplies> Products<K::Coef> for Online<'_, '_, K> {
         factors: [&[K::Coef]; 2],
         k: usize,
     ) -> Result<()> {
-        let (out, is_square) = (&mut out[k..], self.shapes[product].is_square);
+        let out = &mut out[k..];
+        let is_square = self.shapes[product].is_square;
         for size in
             (0..).map(|level| K::NEAR << level).take_while(|&size| k.is_multiple_of(size) && k >= 2 * size)
         {
-            let (len, is_double) = (out.len().min(2 * size - 1), is_square && k > 2 * size);
+            let len = out.len().min(2 * size - 1);
+            let is_double = is_square && k > 2 * size;
             for side in 0..1 + usize::from(k > 2 * size && !is_square) {
                 let [early, late] =
                     [clip(factors[side], size..2 * size), clip(factors[1 - side], k - size..k)]
@@ -187,8 +189,8 @@ fn powers<K: Multiplies>(
     steps: usize,
     mut scratch: Scratch,
 ) -> Result<List<K::Coef>> {
-    let (mut table, mut generation) =
-        (List::filled(K::ZERO, n * (steps + 1), scratch.budget())?, kind.generation());
+    let mut table = List::filled(K::ZERO, n * (steps + 1), scratch.budget())?;
+    let mut generation = kind.generation();
     table[0] = kind.whole(1);
     for i in 0..steps {
         let (before, next) = table[i * n..(i + 2) * n].split_at_mut(n);
@@ -206,10 +208,12 @@ fn compose<K: Multiplies>(
     b: &[K::Coef],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, steps) = (out.len(), a.len().isqrt().min(MAX_STEPS));
-    let (table, mut higher) =
-        (powers(kind, b, n, steps, scratch.nested())?, List::filled(K::ZERO, n, scratch.budget())?);
-    let (mut column, mut generation) = (List::filled(K::ZERO, steps, scratch.budget())?, kind.generation());
+    let n = out.len();
+    let steps = a.len().isqrt().min(MAX_STEPS);
+    let table = powers(kind, b, n, steps, scratch.nested())?;
+    let mut higher = List::filled(K::ZERO, n, scratch.budget())?;
+    let mut column = List::filled(K::ZERO, steps, scratch.budget())?;
+    let mut generation = kind.generation();
     out.fill(K::ZERO);
     for (i, chunk) in a.chunks(steps).enumerate().rev() {
         // These terms will be multiplied by a power of b.
@@ -231,16 +235,18 @@ pub fn long_dot<K: Kind>(kind: &K, start: K::Coef, a: &[K::Coef], b: &[K::Coef])
 
 /// By Lagrange, k·b[k] is the coefficient of x^(k − 1) in (x/a)^k.
 fn revert<K: Multiplies>(kind: &K, b: &mut [K::Coef], a: &[K::Coef], mut scratch: Scratch) -> Result<()> {
-    let (n, steps) = (b.len() - 1, b.len().isqrt().min(MAX_STEPS));
+    let n = b.len() - 1;
+    let steps = b.len().isqrt().min(MAX_STEPS);
     b.fill(K::ZERO);
     if n == 0 {
         return Ok(());
     }
-    let (mut giant, mut next) =
-        (List::filled(K::ZERO, n, scratch.budget())?, List::filled(K::ZERO, n, scratch.budget())?);
+    let mut giant = List::filled(K::ZERO, n, scratch.budget())?;
+    let mut next = List::filled(K::ZERO, n, scratch.budget())?;
     giant[0] = kind.whole(1);
     solvers::quotient(kind, &mut next, [&giant[..1], &a[1..]], scratch.nested())?;
-    let (table, mut generation) = (powers(kind, &next, n, steps, scratch.nested())?, kind.generation());
+    let table = powers(kind, &next, n, steps, scratch.nested())?;
+    let mut generation = kind.generation();
     for first in (0..n).step_by(steps) {
         for k in first + 1..=n.min(first + steps) {
             b[k] =

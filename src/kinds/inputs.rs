@@ -162,7 +162,8 @@ impl Term for [Int<'_>; 2] {
         (m, backend): (&Modulus, Backend),
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (len, denominators) = (out.len(), scratch.take(out.len())?);
+        let len = out.len();
+        let denominators = scratch.take(out.len())?;
         reduce(backend, m, out, Input { len, term: &|k| term(k)[0] });
         reduce(backend, m, denominators, Input { len, term: &|k| term(k)[1] });
         // Montgomery's trick: each numerator takes the denominators before it, and then the inverse of those up to it.

@@ -109,14 +109,14 @@ fn if_it_has_digits(plan: &Plan, outcome: Result<List<u64>, Fault>) -> Result<Op
 /// One run for each prime of m up to `end` and one for the rest, joined by Chinese remainders.
 fn combine(call: &Call, plan: &Plan, [m, end]: [u64; 2], run: &Run) -> Result<List<u64>, Fault> {
     let len = plan.program.len();
-    let (mut sums, mut part, mut lease) = (
-        List::filled(0, len, call.budget())?,
-        List::filled(0, len, call.budget())?,
-        call.team.workspaces.lease()?,
-    );
-    let (mut rest, mut prime) = (m, 2);
+    let mut sums = List::filled(0, len, call.budget())?;
+    let mut part = List::filled(0, len, call.budget())?;
+    let mut lease = call.team.workspaces.lease()?;
+    let mut rest = m;
+    let mut prime = 2;
     while rest > 1 {
-        let (scratch, done) = (lease.scratch().watched(call.team.pulse), m / rest);
+        let scratch = lease.scratch().watched(call.team.pulse);
+        let done = m / rest;
         let factor = if let Some(next) = (prime..=end.min(rest)).find(|&p| rest.is_multiple_of(p)) {
             prime = next;
             let power = num_integer::gcd(rest, prime.pow(rest.ilog(prime)));
@@ -126,8 +126,8 @@ fn combine(call: &Call, plan: &Plan, [m, end]: [u64; 2], run: &Run) -> Result<Li
                 .fill(&mut part, scratch)
                 .map(|_| rest)?
         };
-        let (own, inverse) =
-            (Modulus::new(factor), (done % factor).invm(&factor).expect("the parts have no common factor"));
+        let own = Modulus::new(factor);
+        let inverse = (done % factor).invm(&factor).expect("the parts have no common factor");
         for (sum, &residue) in sums.iter_mut().zip(part.iter()) {
             let [new, old] = [residue, *sum].map(|x| own.reduce_wide(x.into()));
             *sum += done * own.mul(inverse, if new >= old { new - old } else { factor - (old - new) });

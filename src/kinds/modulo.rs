@@ -69,7 +69,9 @@ impl<'a> Modulo<'a> {
     fn run(self, output: Output, mut scratch: Scratch) -> Result<i64, Fault> {
         let Self { call, graph, program, modulus, licence } = self;
         let count = Units::default().longest(modulus, program.indices).saturating_sub(1);
-        let (inverses, roots, backend) = (scratch.take(count)?, RootTables::default(), call.team.backend);
+        let inverses = scratch.take(count)?;
+        let roots = RootTables::default();
+        let backend = call.team.backend;
         let ring = Residues::new(backend, modulus, Threads::ONE);
         fill_inverses(&ring, inverses);
         let engine = &Transforms { ring: Residues { inverses, ..ring }, roots: &roots };

@@ -382,8 +382,11 @@ impl Zeros {
 ///
 /// A row knows if it has never been cut. One that has is a polynomial too if its terms give its value at a random point.
 pub fn longest_row(call: &Call) -> Result<Option<usize>, Refusal> {
-    let (plan, mut lease) = (call.plan(CAPABILITIES, false)?, call.team.workspaces.lease()?);
-    let (modulus, point, mut longest) = (Modulus::of_prime(random_prime()), random_prime() >> 1, Some(0));
+    let plan = call.plan(CAPABILITIES, false)?;
+    let mut lease = call.team.workspaces.lease()?;
+    let modulus = Modulus::of_prime(random_prime());
+    let point = random_prime() >> 1;
+    let mut longest = Some(0);
     let run =
         Modulo { licence: Licence::AnyConstants, ..Modulo::new(call, &plan.graph, &plan.program, &modulus) };
     let mut values = List::filled(None, plan.program.len(), call.budget())?;

@@ -88,7 +88,8 @@ pub fn run<E: Modular>(
         inputs: call.inputs,
         licence: Licence::None,
     };
-    let (mut scratch, program) = (scratch.watched(call.team.pulse), (&plan.graph, &plan.program));
+    let mut scratch = scratch.watched(call.team.pulse);
+    let program = (&plan.graph, &plan.program);
     if !call.has_rows() {
         return plan
             .program
@@ -104,14 +105,17 @@ pub fn run<E: Modular>(
 
 /// The same run modulo a random prime.
 fn over_the_rationals(call: &Call, plan: &Plan) -> Result<i64, Fault> {
-    let (prime, mut lease) = (Modulus::of_prime(random_prime()), call.team.workspaces.lease()?);
+    let prime = Modulus::of_prime(random_prime());
+    let mut lease = call.team.workspaces.lease()?;
     Modulo::new(call, &plan.graph, &plan.program, &prime)
         .fill(&mut [], lease.scratch().watched(call.team.pulse))
 }
 
 /// Ever longer fronts, so that a term without a residue or a result too large shows early.
 fn by_exact_result(call: &Call, plan: &Plan, modulus: &Modulus) -> Result<Option<List<u64>>, Refusal> {
-    let (all, mut len, primes) = (plan.program.len(), 32, Primes::default());
+    let all = plan.program.len();
+    let mut len = 32;
+    let primes = Primes::default();
     loop {
         let (fractions, growth) = match exact::front(call, &primes, plan, len, 1 << 12) {
             Err(Fault { error: Error::TooLong, .. }) => return Ok(None),

@@ -75,7 +75,8 @@ pub struct Rows<'a, C> {
 
 impl<'a, C: Pod> Rows<'a, C> {
     pub fn new(scalars: &'a dyn Scalars<C>, team: Team<'a>, width: usize, point: Option<C>) -> Result<Self> {
-        let (budget, lease) = (team.workspaces.budget(), team.workspaces.lease()?.into());
+        let budget = team.workspaces.budget();
+        let lease = team.workspaces.lease()?.into();
         Ok(Self {
             scalars,
             heap: Heap::new(1, budget),
@@ -94,10 +95,8 @@ impl<'a, C: Pod> Rows<'a, C> {
         let Some(first) = terms.iter().position(|&x| !self.scalars.is_zero(x)) else {
             return Ok(Row::unknown(precision));
         };
-        let (end, start) = (
-            terms.iter().rposition(|&x| !self.scalars.is_zero(x)).unwrap_or(first) + 1,
-            start + first as i64,
-        );
+        let end = terms.iter().rposition(|&x| !self.scalars.is_zero(x)).unwrap_or(first) + 1;
+        let start = start + first as i64;
         let precision = if end - first > self.width { start + self.width as i64 } else { precision };
         if start.abs() > MAX_POWER {
             return Err(Error::TooLong);
@@ -115,7 +114,8 @@ impl<'a, C: Pod> Rows<'a, C> {
         fill: impl FnOnce(&mut [C]) -> Result<()>,
     ) -> Result<Row> {
         // Terms that cancel or are zero may come first, so there is room for more than the width.
-        let (room, mut spare) = (2 * self.width + 1, self.spare.borrow_mut());
+        let room = 2 * self.width + 1;
+        let mut spare = self.spare.borrow_mut();
         let precision = if len > room { precision.min(start + room as i64) } else { precision };
         spare.truncate(0);
         spare.resize(len.min(room).min((precision - start).max(0) as usize), C::zeroed())?;
@@ -140,8 +140,8 @@ impl<'a, C: Pod> Rows<'a, C> {
             return Ok(if y.is_zero() { x } else { y });
         }
         let parts = || [(x, Ratio::ONE), (y, scale)].into_iter().filter(|part| part.0.len() > 0);
-        let (start, end) =
-            (x.start().min(y.start()), parts().map(|part| part.0.end()).max().unwrap_or(i64::MIN / 2));
+        let start = x.start().min(y.start());
+        let end = parts().map(|part| part.0.end()).max().unwrap_or(i64::MIN / 2);
         self.build((end - start).max(0) as usize, start, x.precision().min(y.precision()), |out| {
             parts().try_for_each(|(row, scale)| {
                 let from = ((row.start() - start) as usize).min(out.len());
@@ -155,7 +155,8 @@ impl<'a, C: Pod> Rows<'a, C> {
         if x.len() == 0 || y.len() == 0 {
             return Ok(Row::unknown(precision));
         }
-        let (len, start) = (x.len() + y.len() - 1, x.start() + y.start());
+        let len = x.len() + y.len() - 1;
+        let start = x.start() + y.start();
         let precision = if len > self.width { precision.min(start + self.width as i64) } else { precision };
         self.build(len, start, precision, |out| {
             self.scalars.product(
@@ -172,8 +173,8 @@ impl<'a, C: Pod> Rows<'a, C> {
             return Err(if x.is_zero() { Error::NotInvertible } else { Error::Precision });
         }
         self.inverted.set(self.inverted.get().saturating_add(x.start().abs()));
-        let (is_exact, len) =
-            (x.len() == 1 && x.precision() == EXACT, (x.precision() - x.start()).min(self.width as i64));
+        let is_exact = x.len() == 1 && x.precision() == EXACT;
+        let len = (x.precision() - x.start()).min(self.width as i64);
         self.build(
             if is_exact { 1 } else { len as usize },
             -x.start(),
@@ -245,10 +246,8 @@ impl<'a, C: Pod> Rows<'a, C> {
                 Ratio::ONE,
             )
         })?;
-        let (mut base, mut e) = (
-            if x.start() < 0 { self.inverse(point)? } else { point },
-            if x.is_zero() { 0 } else { x.start().abs() },
-        );
+        let mut base = if x.start() < 0 { self.inverse(point)? } else { point };
+        let mut e = if x.is_zero() { 0 } else { x.start().abs() };
         while e > 0 {
             sum = if e % 2 == 1 { self.product(sum, base)? } else { sum };
             (base, e) = (if e > 1 { self.product(base, base)? } else { base }, e / 2);

@@ -67,7 +67,8 @@ pub fn explain(call: &Call, fault: Fault, graph: &Graph) -> Refusal {
 /// The powers from the first of any row to the last, or as many as there is room for.
 fn span(rows: &[Row], room: usize) -> Option<(i64, usize)> {
     let filled = rows.iter().filter(|row| row.len() > 0);
-    let (start, end) = (filled.clone().map(|row| row.start()).min()?, filled.map(|row| row.end()).max()?);
+    let start = filled.clone().map(|row| row.start()).min()?;
+    let end = filled.map(|row| row.end()).max()?;
     Some((start, ((end - start) as usize).min(room)))
 }
 

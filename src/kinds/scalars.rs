@@ -61,7 +61,8 @@ impl<K: Kind> Scalars<K::Coef> for Erased<'_, K> {
         let [a, b] = factors;
         if out.len() <= K::NEAR.min(FEW) {
             for (k, out) in out.iter_mut().enumerate() {
-                let (from, to) = ((k + 1).saturating_sub(b.len()), a.len().min(k + 1));
+                let from = (k + 1).saturating_sub(b.len());
+                let to = a.len().min(k + 1);
                 *out = if from < to {
                     self.0.dot(K::ZERO, &a[from..to], &b[k + 1 - to..=k - from])
                 } else {

@@ -40,8 +40,8 @@ pub fn quotient<K: Multiplies>(
         return divide(q, a, scratch);
     }
     let block = if a.len() == 1 { n } else { n.div_ceil(2) }.min(2 * b.len());
-    let (mut inverse, (start, steps)) =
-        (List::filled(K::ZERO, block, scratch.budget())?, newton_steps(K::NEAR, block));
+    let mut inverse = List::filled(K::ZERO, block, scratch.budget())?;
+    let (start, steps) = newton_steps(K::NEAR, block);
     divide(&mut inverse[..start], &[kind.whole(1)], scratch.nested())?;
     for (known, len) in steps {
         extend_inverse(kind, &mut inverse[..len], known, &minus_b, scratch.nested())?;
@@ -60,7 +60,8 @@ pub fn exp<K: Multiplies>(
     slope: &[K::Coef],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, slope) = (f.len(), clip(slope, 0..f.len() - 1));
+    let n = f.len();
+    let slope = clip(slope, 0..f.len() - 1);
     let takes_newton = !kind.rounds() && few_lags(kind, slope).is_none() && kind.is_regular(slope);
     let (start, steps) = newton_steps(if takes_newton { 2 * K::NEAR } else { n }, n);
     f.fill(K::ZERO);
@@ -116,8 +117,8 @@ fn extend_inverse<K: Multiplies>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let (low, high) = g.split_at_mut(known);
-    let (mut error, mut generation) =
-        (List::filled(K::ZERO, high.len(), scratch.budget())?, kind.generation());
+    let mut error = List::filled(K::ZERO, high.len(), scratch.budget())?;
+    let mut generation = kind.generation();
     add_terms(kind, (known, &mut error), [Block::whole(b), Block::whole(low)], scratch.nested())?;
     add_terms(kind, (known, high), [Block { first: known, terms: &error }, Block::whole(low)], scratch)?;
     kind.collect(&mut generation, &mut [high])
@@ -131,11 +132,14 @@ fn by_blocks<K: Multiplies>(
     g: &[K::Coef],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (mut rest, mut generation) = (List::filled(K::ZERO, g.len(), scratch.budget())?, kind.generation());
+    let mut rest = List::filled(K::ZERO, g.len(), scratch.budget())?;
+    let mut generation = kind.generation();
     for start in (0..q.len()).step_by(g.len()) {
         let (known, block) = q.split_at_mut(start);
-        let (len, index) = (block.len().min(g.len()), first + start);
-        let (rest, block) = (&mut rest[..len], &mut block[..len]);
+        let len = block.len().min(g.len());
+        let index = first + start;
+        let rest = &mut rest[..len];
+        let block = &mut block[..len];
         rest.copy_from_slice(block);
         add_terms(kind, (index, rest), [Block { first, terms: known }, Block::whole(b)], scratch.nested())?;
         block.fill(K::ZERO);
@@ -171,7 +175,8 @@ fn recurrence<K: Multiplies>(
     finish: &Finish<K>,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (lags, mut generation) = (few_lags(kind, kernel), kind.generation());
+    let lags = few_lags(kind, kernel);
+    let mut generation = kind.generation();
     let few: ArrayVec<_, FEW_LAGS> = lags.iter().flatten().map(|&lag| kernel[lag - 1]).collect();
     for k in 0..f.len() {
         if k.is_multiple_of(K::NEAR) {
@@ -183,9 +188,10 @@ fn recurrence<K: Multiplies>(
             long_dot(kind, f[k], &few[..earlier.len()], &earlier)
         } else {
             if k > 0 && k.is_multiple_of(K::NEAR) {
-                let (size, (known, rest)) = (1 << k.trailing_zeros(), f.split_at_mut(k));
-                let (len, half) =
-                    (rest.len().min(size), Block { first: k - size, terms: &known[k - size..] });
+                let size = 1 << k.trailing_zeros();
+                let (known, rest) = f.split_at_mut(k);
+                let len = rest.len().min(size);
+                let half = Block { first: k - size, terms: &known[k - size..] };
                 add_terms(kind, (k - 1, &mut rest[..len]), [half, Block::whole(kernel)], scratch.nested())?;
             }
             let reach = kernel.len().min(k % K::NEAR);

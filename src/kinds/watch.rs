@@ -24,13 +24,16 @@ pub struct Watch<'a> {
 
 impl<'a> Watch<'a> {
     pub fn new(progress: Progress<'a>) -> Self {
-        let (due, done, is_cancelled) = (MICROSECONDS.into(), 0.into(), false.into());
+        let due = MICROSECONDS.into();
+        let done = 0.into();
+        let is_cancelled = false.into();
         Self { progress, caller: thread_id(), start: Instant::now(), due, done, is_cancelled }
     }
 
     /// Only for the calling thread. Shares never fall, whatever work is done again.
     pub fn report(&self, done: f64) -> bool {
-        let (_mode, done) = (DefaultFloatMode::enter(), done.clamp(0.0, 1.0).abs().to_bits());
+        let _mode = DefaultFloatMode::enter();
+        let done = done.clamp(0.0, 1.0).abs().to_bits();
         let goes_on = !self.is_cancelled.load(Relaxed)
             && (self.progress)(f64::from_bits(self.done.fetch_max(done, Relaxed).max(done)));
         self.is_cancelled.store(!goes_on, Relaxed);

@@ -59,7 +59,8 @@ impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
     /// The doubles with the values of 64-bit integers below 2^51.
     #[inline(always)]
     pub fn to_doubles(self, integers: S::Reg) -> S::Reg {
-        let (s, rounder) = (self.simd, self.simd.splat_f64(ROUNDER));
+        let s = self.simd;
+        let rounder = self.simd.splat_f64(ROUNDER);
         s.sub_f64(s.or(integers, rounder), rounder)
     }
 
@@ -80,7 +81,8 @@ impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
     /// The integer nearest to xy, for |xy| < 2^51.
     #[inline(always)]
     pub fn round_product(self, x: S::Reg, y: S::Reg) -> S::Reg {
-        let (s, rounder) = (self.simd, self.simd.splat_f64(ROUNDER));
+        let s = self.simd;
+        let rounder = self.simd.splat_f64(ROUNDER);
         s.sub_f64(s.mul_add(x, y, rounder), rounder)
     }
 
@@ -109,7 +111,8 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     /// `ROOM`·p must also leave R + q in the binade of R, which a p below 2^46.3 does with room to spare.
     #[inline(always)]
     fn roomy(self) -> Option<Self::Roomy> {
-        let (Self { simd, p, inverse }, even) = (self, self.modulus() - 1);
+        let Self { simd, p, inverse } = self;
+        let even = self.modulus() - 1;
         let fits = (even >> even.trailing_zeros()).max(9).saturating_mul(ROOM * self.modulus()) < 63 << 48;
         fits.then_some(Double50 { simd, p, inverse })
     }
@@ -171,7 +174,8 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     #[inline(always)]
     fn mul(self, x: S::Reg, w: Factor<S::Reg>) -> S::Reg {
         let s = self.simd;
-        let (high, q) = (s.mul_f64(x, w.value), self.round_product(x, w.quotient));
+        let high = s.mul_f64(x, w.value);
+        let q = self.round_product(x, w.quotient);
         let result = s.add_f64(s.neg_mul_add(q, s.splat_f64(self.p), high), s.mul_sub(x, w.value, high));
         debug_assert!(self.within(1.0, result));
         result

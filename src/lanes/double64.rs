@@ -20,7 +20,8 @@ pub struct Double64<S> {
 
 impl<S: Simd> Double64<S> {
     pub fn new(simd: S, m: u64) -> Self {
-        let (near, [upper, lower]) = (m as f64, [(m >> 32) as u32, m as u32].map(f64::from));
+        let near = m as f64;
+        let [upper, lower] = [(m >> 32) as u32, m as u32].map(f64::from);
         let halves = [upper * TWO_32, lower];
         Self { simd, m, parts: [near, halves[0] - near + lower], halves, inverse: 1.0 / near }
     }
@@ -28,15 +29,16 @@ impl<S: Simd> Double64<S> {
     /// The upper and the lower 32 bits of each word.
     #[inline(always)]
     fn halves(self, x: S::Reg) -> [S::Reg; 2] {
-        let (s, [upper, lower]) =
-            (self.simd, [self.simd.splat_f64(ROUNDER * TWO_32), self.simd.splat_f64(ROUNDER)]);
+        let s = self.simd;
+        let [upper, lower] = [self.simd.splat_f64(ROUNDER * TWO_32), self.simd.splat_f64(ROUNDER)];
         [s.sub_f64(s.blend(s.odd(x), upper), upper), s.sub_f64(s.blend(x, lower), lower)]
     }
 
     /// The double nearest to each word, and what that leaves.
     #[inline(always)]
     fn parts(self, x: S::Reg) -> [S::Reg; 2] {
-        let (s, [upper, lower]) = (self.simd, self.halves(x));
+        let s = self.simd;
+        let [upper, lower] = self.halves(x);
         let near = s.add_f64(upper, lower);
         [near, s.add_f64(s.sub_f64(upper, near), lower)]
     }
@@ -44,7 +46,9 @@ impl<S: Simd> Double64<S> {
     /// A multiple of 2^32, and a number below that in size. Their sum is the residue, less m if it is in the upper half.
     #[inline(always)]
     pub fn center(self, x: S::Reg) -> [S::Reg; 2] {
-        let (s, rounder, [upper, lower]) = (self.simd, self.simd.splat_f64(ROUNDER), self.halves(x));
+        let s = self.simd;
+        let rounder = self.simd.splat_f64(ROUNDER);
+        let [upper, lower] = self.halves(x);
         let is_upper = s.sub_f64(s.mul_add(upper, s.splat_f64(self.inverse), rounder), rounder);
         [
             s.neg_mul_add(is_upper, s.splat_f64(self.halves[0]), upper),
@@ -55,8 +59,9 @@ impl<S: Simd> Double64<S> {
     /// x modulo m, from its low bits and from x/m modulo 2^32. That is `whole` − [`ROUNDER`] + `rest`, with a `rest` below 2^16.
     #[inline(always)]
     pub fn residue(self, low_bits: S::Reg, [whole, rest]: [S::Reg; 2]) -> S::Reg {
-        let (s, rounder, fine_rounder) =
-            (self.simd, self.simd.splat_f64(ROUNDER), self.simd.splat_f64(ROUNDER / TWO_32));
+        let s = self.simd;
+        let rounder = self.simd.splat_f64(ROUNDER);
+        let fine_rounder = self.simd.splat_f64(ROUNDER / TWO_32);
         let q = s.add_f64(whole, rest);
         let fraction = s.add_f64(rest, s.sub_f64(whole, q));
         let low = s.blend(s.sub_u32(low_bits, s.mul_even(q, s.splat_u32(self.m as u32))), fine_rounder);
@@ -71,14 +76,17 @@ impl<S: Simd> Double64<S> {
     /// For a reduced x and any y. Pairs of doubles have x/m to 2^−102, and its product with y to 2^−37.
     #[inline(always)]
     pub fn mul(self, x: S::Reg, y: S::Reg) -> S::Reg {
-        let (s, [x0, x1], [y0, y1]) = (self.simd, self.parts(x), self.parts(y));
+        let s = self.simd;
+        let [x0, x1] = self.parts(x);
+        let [y0, y1] = self.parts(y);
         let [m0, m1, inverse] =
             [s.splat_f64(self.parts[0]), s.splat_f64(self.parts[1]), s.splat_f64(self.inverse)];
         let r0 = s.mul_f64(x0, inverse);
         let r1 = s.mul_f64(s.add_f64(s.neg_mul_add(r0, m0, x0), s.neg_mul_add(r0, m1, x1)), inverse);
         let near = s.mul_f64(r0, y0);
         let rest = s.mul_add(r1, y0, s.mul_add(r0, y1, s.mul_sub(r0, y0, near)));
-        let (rounder, coarse_rounder) = (s.splat_f64(ROUNDER), s.splat_f64(ROUNDER * TWO_32));
+        let rounder = s.splat_f64(ROUNDER);
+        let coarse_rounder = s.splat_f64(ROUNDER * TWO_32);
         let near = s.sub_f64(near, s.sub_f64(s.add_f64(near, coarse_rounder), coarse_rounder));
         let whole = s.add_f64(near, rounder);
         self.residue(s.mul_even(x, y), [whole, s.add_f64(s.sub_f64(near, s.sub_f64(whole, rounder)), rest)])

@@ -33,7 +33,8 @@ impl Montgomery {
         if p.is_multiple_of(2) || p >= 1 << 30 {
             return None;
         }
-        let (inverse, radix) = (word_inverse(p) as u32, (1 << 32) % p);
+        let inverse = word_inverse(p) as u32;
+        let radix = (1 << 32) % p;
         let (p, radix, radix_quotient) = (p as u32, radix as u32, ((radix << 32) / p) as u32);
         Some(Self { p, neg_inverse: inverse.wrapping_neg(), radix, radix_quotient })
     }
@@ -68,7 +69,8 @@ impl<S: Simd> Int30<S> {
     #[inline(always)]
     fn divide_by_radix(self, [even, odd]: [S::Reg; 2]) -> S::Reg {
         let s = self.simd;
-        let (p, neg_inverse) = (s.splat_u32(self.m.p), s.splat_u32(self.m.neg_inverse));
+        let p = s.splat_u32(self.m.p);
+        let neg_inverse = s.splat_u32(self.m.neg_inverse);
         let even = s.add_u64(even, s.mul_even(s.mul_even(even, neg_inverse), p));
         let odd = s.add_u64(odd, s.mul_even(s.mul_even(odd, neg_inverse), p));
         s.upper_halves(even, odd)
@@ -205,10 +207,12 @@ impl<S: Simd> Lanes for Int30<S> {
     /// stay below 4pR < 2^64, and a fold brings that below 2pR.
     #[inline(always)]
     fn middle_product(self, x: &[u32], y: &[u32]) -> S::Reg {
-        let (s, [mut even, mut odd]) = (self.simd, self.zero());
+        let s = self.simd;
+        let [mut even, mut odd] = self.zero();
         let mut next = s.load(&x[Self::WIDTH + 1..]);
         for j in 0..Self::WIDTH {
-            let (this, y) = (s.load(&x[Self::WIDTH - j..]), s.splat_u32(y[j]));
+            let this = s.load(&x[Self::WIDTH - j..]);
+            let y = s.splat_u32(y[j]);
             [even, odd] = [s.add_u64(even, s.mul_even(this, y)), s.add_u64(odd, s.mul_even(next, y))];
             next = this;
         }

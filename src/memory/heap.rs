@@ -84,16 +84,19 @@ impl<T: Copy> Heap<T> {
         count: usize,
         roots: impl Iterator<Item = &'r mut Handle>,
     ) -> Result<()> {
-        let (mut items, floor) = (self.items.borrow_mut(), generation.floors[self.level]);
+        let mut items = self.items.borrow_mut();
+        let floor = generation.floors[self.level];
         if items.len() - floor < 2 * generation.survivors[self.level] + 8 * count + LEAST {
             return self.check();
         }
         let mut young = List::collect(roots.filter(|handle| handle.start as usize >= floor), items.budget())?;
         young.sort_unstable_by_key(|handle| handle.start);
         // Handles may share items. All up to `read` have moved down, the latest by `gap`.
-        let (mut read, mut gap) = (floor, 0);
+        let mut read = floor;
+        let mut gap = 0;
         for handle in young.iter_mut() {
-            let (start, end) = (handle.start as usize, (handle.start + handle.len) as usize);
+            let start = handle.start as usize;
+            let end = (handle.start + handle.len) as usize;
             (gap, read) = (gap + start.saturating_sub(read), read.max(start));
             items.copy_within(read..end.max(read), read - gap);
             (handle.start, read) = ((start - gap) as u32, read.max(end));

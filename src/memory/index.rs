@@ -47,7 +47,8 @@ impl Index {
 
 #[inline]
 fn slot(slots: &mut [[u32; 2]], hash: u32, matches: impl Fn(usize) -> bool) -> &mut [u32; 2] {
-    let (mask, mut i) = (slots.len() - 1, hash as usize);
+    let mask = slots.len() - 1;
+    let mut i = hash as usize;
     while slots[i & mask][1] != EMPTY && !(slots[i & mask][0] == hash && matches(slots[i & mask][1] as usize))
     {
         i += 1;

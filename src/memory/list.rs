@@ -51,7 +51,8 @@ impl<T> List<T> {
 
     #[cold]
     fn grow(&mut self, more: usize) -> Result<()> {
-        let (len, old) = (self.items.len(), self.items.capacity());
+        let len = self.items.len();
+        let old = self.items.capacity();
         let capacity = len.saturating_add(more).max(2 * old).max(1000 / size_of::<T>());
         let charge = self.budget().charge((capacity - old).saturating_mul(size_of::<T>()))?;
         self.items.try_reserve_exact(capacity - len).map_err(|_| Error::OutOfMemory)?;

@@ -100,7 +100,8 @@ impl Workspaces {
     fn idle_or_new(&self) -> Option<Workspace> {
         let mut pool = lock(&self.pool);
         pool.idle.pop().or_else(|| {
-            let (mut slots, count) = (Vec::new(), pool.count + 1);
+            let mut slots = Vec::new();
+            let count = pool.count + 1;
             pool.idle.try_reserve(count).and_then(|()| slots.try_reserve_exact(SLOTS)).ok()?;
             slots.resize_with(SLOTS, || None);
             pool.count = count;

@@ -17,7 +17,8 @@ const MAX_SIZE: i64 = 1 << 16;
 impl Precise<'_> {
     /// Runs `work` with so many `bits`, and without noise.
     pub(super) fn at_precision<R>(&self, bits: usize, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        let (before, noise) = (self.reals.bits.replace(bits), self.reals.noise.take());
+        let before = self.reals.bits.replace(bits);
+        let noise = self.reals.noise.take();
         let result = work();
         self.reals.bits.set(before);
         self.reals.noise.replace(noise);
@@ -50,8 +51,10 @@ impl Precise<'_> {
             return Err(Error::NotFinite);
         }
         self.guarded(halvings, || {
-            let (small, one) = (self.times_two_to(z, -halvings), self.whole(1));
-            let (mut sum, mut generation) = (one, self.generation());
+            let small = self.times_two_to(z, -halvings);
+            let one = self.whole(1);
+            let mut sum = one;
+            let mut generation = self.generation();
             for k in (1..=self.bits() / (halvings - size) + 1).rev() {
                 sum = self.add(one, self.over(self.mul(sum, small), k)?);
                 self.collect(&mut generation, &mut [std::slice::from_mut(&mut sum)])?;
@@ -63,7 +66,8 @@ impl Precise<'_> {
 
     /// On the principal branch.
     pub(super) fn log(&self, z: Number) -> Result<Number> {
-        let (size, one) = (self.size(z).ok_or(Error::ConstantTerm)?, self.whole(1));
+        let size = self.size(z).ok_or(Error::ConstantTerm)?;
+        let one = self.whole(1);
         let rest = self.sub(z, one);
         let Some(nearness) = self.size(rest) else { return Ok(Self::ZERO) };
         if nearness < -self.bits() - 128 {
@@ -91,7 +95,8 @@ impl Precise<'_> {
     }
 
     fn elementary(&self, function: Elementary, z: Number) -> Result<Number> {
-        let (one, turned) = (self.whole(1), [-z[1], z[0]]);
+        let one = self.whole(1);
+        let turned = [-z[1], z[0]];
         let back = |[re, im]: Number| [im, -re];
         match function {
             Sin => self.elementary(Sinh, turned).map(back),
@@ -107,7 +112,8 @@ impl Precise<'_> {
     }
 
     fn lambert_w(&self, z: Number) -> Result<Number> {
-        let (one, [re, im]) = (self.whole(1), self.to_doubles(z));
+        let one = self.whole(1);
+        let [re, im] = self.to_doubles(z);
         // The sign of a tiny imaginary part picks the side of the cut.
         let im = im.copysign(if z[1].is_negative() { -1.0 } else { 1.0 });
         let gap = self.times_two_to(self.add(self.mul(z, self.exp(one)?), one), 1);
@@ -118,7 +124,8 @@ impl Precise<'_> {
             _ => self.of_complex(lambert_w(Complex64::new(re, im)).ok_or(Error::ConstantTerm)?),
         };
         for _ in 0..self.bits().ilog2() + 2 {
-            let (error, slope) = (self.sub(w, self.mul(z, self.exp(self.neg(w))?)), self.add(w, one));
+            let error = self.sub(w, self.mul(z, self.exp(self.neg(w))?));
+            let slope = self.add(w, one);
             w = self.inverse(slope).map_or(w, |inverse| self.sub(w, self.mul(error, inverse)));
         }
         Ok(w)

@@ -109,10 +109,12 @@ impl<'a> Precise<'a> {
         bits: usize,
         read: impl FnOnce(Int, i64) -> Result<R>,
     ) -> Result<R> {
-        let (reals, x) = (&self.reals, x[part]);
+        let reals = &self.reals;
+        let x = x[part];
         let Some(size) = reals.size(x) else { return read(Int::default(), 0) };
         // Half a unit in the last place turns cutting off into rounding.
-        let (last, mut mantissa) = (size - bits as i64, List::new(reals.multiplier.team.workspaces.budget()));
+        let last = size - bits as i64;
+        let mut mantissa = List::new(reals.multiplier.team.workspaces.budget());
         let x = reals.add(x, reals.scaled_word(1, last - 1, x.is_negative()));
         let limbs = reals.heap.check().map(|()| reals.heap.get(x.limbs))?;
         let window = |from: i64| {
@@ -133,11 +135,10 @@ impl<'a> Precise<'a> {
 
     /// Σ xy + `start`
     fn sum_of(&self, start: Number, pairs: impl Iterator<Item = (Number, Number)> + Clone) -> Number {
-        let (reals, one) = (&self.reals, self.reals.one);
-        let (re, im) = (
-            pairs.clone().map(|(x, y)| [x[0], y[0]]).chain([[start[0], one]]),
-            pairs.clone().map(|(x, y)| [x[0], y[1]]),
-        );
+        let reals = &self.reals;
+        let one = self.reals.one;
+        let re = pairs.clone().map(|(x, y)| [x[0], y[0]]).chain([[start[0], one]]);
+        let im = pairs.clone().map(|(x, y)| [x[0], y[1]]);
         if start[1].is_zero() && pairs.clone().all(|(x, y)| x[1].is_zero() && y[1].is_zero()) {
             return real(reals.sum(re));
         }
@@ -155,15 +156,12 @@ impl generic::Multiplies for Precise<'_> {
         mut scratch: Scratch,
     ) -> Result<()> {
         let [a, b] = blocks.map(|block| block.terms);
-        let (budget, has) = (scratch.budget().clone(), |terms: &[Number], part: usize| {
-            terms.iter().any(|x| !x[part].is_zero())
-        });
+        let budget = scratch.budget().clone();
+        let has = |terms: &[Number], part: usize| terms.iter().any(|x| !x[part].is_zero());
         for (i, j) in [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().filter(|&(i, j)| has(a, i) && has(b, j)) {
             let left = List::collect(a.iter().map(|x| if i + j == 2 { -x[i] } else { x[i] }), &budget)?;
-            let (right, mut sums) = (
-                List::collect(b.iter().map(|y| y[j]), &budget)?,
-                List::collect(out.iter().map(|sum| sum[i ^ j]), &budget)?,
-            );
+            let right = List::collect(b.iter().map(|y| y[j]), &budget)?;
+            let mut sums = List::collect(out.iter().map(|sum| sum[i ^ j]), &budget)?;
             product::add_product(&self.reals, &mut sums, skip, [&left, &right], scratch.nested())?;
             out.iter_mut().zip(sums.iter()).for_each(|(out, &sum)| out[i ^ j] = sum);
         }
@@ -200,8 +198,8 @@ impl Kind for Precise<'_> {
     }
 
     fn inverse(&self, [re, im]: Number) -> Result<Number> {
-        let (reals, norm) =
-            (&self.reals, if im.is_zero() { re } else { self.reals.sum([[re, re], [im, im]].into_iter()) });
+        let reals = &self.reals;
+        let norm = if im.is_zero() { re } else { self.reals.sum([[re, re], [im, im]].into_iter()) };
         let log_2 = self.log_2(norm) / if im.is_zero() { 1.0 } else { 2.0 };
         self.inverted.set(self.inverted.get() + log_2);
         match (norm.is_zero(), im.is_zero()) {

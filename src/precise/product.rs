@@ -60,7 +60,8 @@ pub fn add_product(
     let sizes = |terms: &[Real]| {
         List::collect(terms.iter().map(|&x| reals.size(x).unwrap_or(NOTHING)), scratch.budget())
     };
-    let ([of_a, of_b, mut floors], bits) = ([sizes(a)?, sizes(b)?, sizes(out)?], reals.bits.get() as i64);
+    let [of_a, of_b, mut floors] = [sizes(a)?, sizes(b)?, sizes(out)?];
+    let bits = reals.bits.get() as i64;
     raise_floors(&mut floors, first, [&of_a, &of_b]);
     let is_mixed =
         |terms: &[Real]| terms.iter().any(|x| x.is_negative()) && terms.iter().any(|&x| (-x).is_negative());
@@ -76,8 +77,8 @@ pub fn add_product(
     while let Some([a, b]) = pairs.pop() {
         let a = a.reaching(&(first..first + out.len()), b);
         let b = b.reaching(&(first..first + out.len()), a);
-        let (skip, start) =
-            (first.saturating_sub(a.first + b.first), (a.first + b.first).saturating_sub(first));
+        let skip = first.saturating_sub(a.first + b.first);
+        let start = (a.first + b.first).saturating_sub(first);
         let wanted = start..out.len().min((start + a.len() + b.len()).saturating_sub(skip + 1));
         if a.len() == 0 || b.len() == 0 || wanted.is_empty() {
             continue;
@@ -116,10 +117,11 @@ pub fn add_product(
 
 /// For the lengths of two blocks and of what is wanted of their product. The costs are in cycles.
 fn are_sums_cheaper(bits: i64, [a, b, wanted]: [usize; 3], extents: [[i64; 3]; 2]) -> bool {
-    let (limbs, span) =
-        (bits as usize / 64 + 2, extents.iter().map(|[_, largest, lowest]| largest - lowest).sum::<i64>());
+    let limbs = bits as usize / 64 + 2;
+    let span = extents.iter().map(|[_, largest, lowest]| largest - lowest).sum::<i64>();
     // Blocks that are too high are cut, at about the same cost.
-    let (slot, pairs) = (span.min(4 * bits + 256) as usize / SIZE + 1, (a * b).min(wanted * a.min(b)));
+    let slot = span.min(4 * bits + 256) as usize / SIZE + 1;
+    let pairs = (a * b).min(wanted * a.min(b));
     a.min(b) <= 4 || pairs.saturating_mul(60 + limbs.min(256) * limbs) <= 12_000 + 70 * (a + b) * slot
 }
 
@@ -128,7 +130,8 @@ fn raise_floors(floors: &mut [i64], first: usize, [a, b]: [&[i64]; 2]) {
     let meeting = (first + 1).saturating_sub(b.len())..a.len().min(first + 1);
     let mut i = meeting.max_by_key(|&i| a[i] + b[first - i]).unwrap_or(0);
     for (k, floor) in (first..a.len() + b.len() - 1).zip(floors) {
-        let (least, most) = ((k + 1).saturating_sub(b.len()), k.min(a.len() - 1));
+        let least = (k + 1).saturating_sub(b.len());
+        let most = k.min(a.len() - 1);
         let near = i.max(least + 2) - 2..=(i + 2).min(most);
         let (size, best) = near
             .chain([least, most, least.midpoint(most)])

@@ -74,7 +74,8 @@ pub struct Reals<'a> {
 
 impl<'a> Reals<'a> {
     pub fn new(team: Team<'a>, bits: usize) -> Result<Self> {
-        let (budget, multiplier) = (team.workspaces.budget(), Multiplier::new(team)?);
+        let budget = team.workspaces.budget();
+        let multiplier = Multiplier::new(team)?;
         let heap = Heap::new(0, budget);
         let one = Real { limbs: heap.store(&[1])?, scale: 0 };
         Ok(Self {
@@ -185,17 +186,16 @@ impl<'a> Reals<'a> {
         range: std::ops::Range<i64>,
         is_cut: bool,
     ) -> Result<Real> {
-        let (len, spare) = ((range.end - range.start) as usize, &mut *self.spare.borrow_mut());
+        let len = (range.end - range.start) as usize;
+        let spare = &mut *self.spare.borrow_mut();
         spare.truncate(0);
         spare.resize(2 * len, 0)?;
         let mut signs = [false; 2];
         for [x, y] in pairs {
-            let (side, [a, b]) = (
-                usize::from(x.is_negative() != y.is_negative()),
-                [x, y].map(|factor| self.heap.get(factor.limbs)),
-            );
-            let ((long, short), offset) =
-                (if a.len() >= b.len() { (a, b) } else { (b, a) }, x.exponent() + y.exponent() - range.start);
+            let side = usize::from(x.is_negative() != y.is_negative());
+            let [a, b] = [x, y].map(|factor| self.heap.get(factor.limbs));
+            let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+            let offset = x.exponent() + y.exponent() - range.start;
             signs[side] = true;
             self.spend(150 + 8 * len + long.len() * short.len().min(4 * TRANSFORM_LIMBS))?;
             if short.len() >= 2 * TRANSFORM_LIMBS
@@ -221,7 +221,8 @@ impl<'a> Reals<'a> {
 
     /// ±limbs·2^(64·exponent), rounded.
     pub fn nearest(&self, limbs: &[u64], exponent: i64, is_negative: bool) -> Result<Real> {
-        let (limbs, spare) = (Int::new(limbs, false).limbs(), &mut *self.spare.borrow_mut());
+        let limbs = Int::new(limbs, false).limbs();
+        let spare = &mut *self.spare.borrow_mut();
         let (dropped, kept) = limbs.split_at(limbs.len().saturating_sub(self.len() + 1));
         spare.truncate(0);
         spare.resize(2 * (kept.len() + 1), 0)?;
@@ -240,8 +241,8 @@ impl<'a> Reals<'a> {
         if let (true, Some(noise), Some(place)) =
             (is_cut, &*self.noise.borrow(), above.max(below).checked_sub(self.bits.get() + 8))
         {
-            let (word, part) =
-                (noise.word(), if noise.word() % 2 == 0 { &mut *positive } else { &mut *negative });
+            let word = noise.word();
+            let part = if noise.word() % 2 == 0 { &mut *positive } else { &mut *negative };
             add_multiple(&mut part[place / 64..], &[1 << (place % 64)], 256 + word % 768);
         }
         let is_negative = distance(positive, negative);

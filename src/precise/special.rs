@@ -19,11 +19,12 @@ struct Sum<'k, 'a> {
 }
 
 pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) -> Result<()> {
-    let ([re, im], bits, budget) =
-        (kind.to_doubles(c), kind.reals.bits.get(), kind.reals.multiplier.team.workspaces.budget());
+    let [re, im] = kind.to_doubles(c);
+    let bits = kind.reals.bits.get();
+    let budget = kind.reals.multiplier.team.workspaces.budget();
     // Past 2m + k, each Bernoulli number gains (2π)² on term k.
-    let (count, distance) =
-        (bits / 5 + 8, if function == Special::Zeta { im.abs() - re.min(0.0) } else { 0.0 });
+    let count = bits / 5 + 8;
+    let distance = if function == Special::Zeta { im.abs() - re.min(0.0) } else { 0.0 };
     if distance > MAX_DISTANCE {
         return Err(Error::Precision);
     }
@@ -38,7 +39,8 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
     let count = if short_end.is_some() { 1 } else { count };
     let end = short_end.unwrap_or(end);
     let bernoulli = bernoulli_numbers(kind, count)?;
-    let (far, term) = (kind.add(c, kind.whole(end)), List::filled(Precise::ZERO, out.len(), budget)?);
+    let far = kind.add(c, kind.whole(end));
+    let term = List::filled(Precise::ZERO, out.len(), budget)?;
     kind.reals.has_cancelled.set(true);
     out.fill(Precise::ZERO);
     let mut sum = Sum { kind, out, term, generation: kind.generation() };
@@ -50,10 +52,8 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
 
 /// B₂, B₄, …, from the tangent numbers, whose recurrence has no signs.
 fn bernoulli_numbers(kind: &Precise, count: usize) -> Result<List<Number>> {
-    let (mut numbers, mut generation) = (
-        List::filled(kind.whole(1), count, kind.reals.multiplier.team.workspaces.budget())?,
-        kind.generation(),
-    );
+    let mut numbers = List::filled(kind.whole(1), count, kind.reals.multiplier.team.workspaces.budget())?;
+    let mut generation = kind.generation();
     (1..count).for_each(|k| numbers[k] = kind.mul(numbers[k - 1], kind.whole(k as i64)));
     for k in 1..count {
         for j in k..count {
@@ -77,7 +77,8 @@ fn bernoulli_numbers(kind: &Precise, count: usize) -> Result<List<Number>> {
 impl Sum<'_, '_> {
     /// Adds the series that starts with `first`, and whose term k is the one before times `ratio`·above(k)/k.
     fn add(&mut self, first: Number, ratio: Number, above: impl Fn(i64) -> i64) -> Result<()> {
-        let (kind, mut term) = (self.kind, first);
+        let kind = self.kind;
+        let mut term = first;
         for (out, k) in self.out.iter_mut().zip(1..) {
             *out = kind.add(*out, term);
             term = kind.over(kind.mul(kind.mul(term, ratio), kind.whole(above(k))), k)?;
@@ -87,7 +88,8 @@ impl Sum<'_, '_> {
 
     /// Adds `factor`·log(1 + x/z).
     fn add_logarithm(&mut self, factor: Number, z: Number) -> Result<()> {
-        let (kind, mut power) = (self.kind, self.kind.neg(factor));
+        let kind = self.kind;
+        let mut power = self.kind.neg(factor);
         let ratio = if self.out.len() > 1 { kind.neg(kind.inverse(z)?) } else { z };
         for (out, k) in self.out[1..].iter_mut().zip(1..) {
             power = kind.mul(power, ratio);
@@ -111,7 +113,8 @@ impl Sum<'_, '_> {
 
     /// Stirling's series at z = c + `end`, less the logarithms of the steps to there.
     fn log_gamma(&mut self, c: Number, (end, z): (i64, Number), bernoulli: &[Number]) -> Result<()> {
-        let (kind, one) = (self.kind, self.kind.whole(1));
+        let kind = self.kind;
+        let one = self.kind.whole(1);
         self.out[0] = kind.sub(kind.log(z)?, one);
         self.add_logarithm(one, z)?;
         Self::times_line(kind, self.out, kind.sub(z, kind.over(one, 2)?));

@@ -40,12 +40,14 @@ pub fn inverse_table<W: Word>(ring: &Residues<W>, count: usize, budget: &Budget)
 /// Montgomery's trick needs one inversion and three products an entry. It runs down the columns of
 /// the table, so that the products are whole rows, and then along the row of their totals.
 pub fn fill_inverses<R: ModularRing>(ring: &R, table: &mut [R::Coef]) {
-    let (mut running, mut before) = ([R::ONE; ROW], [R::ONE; ROW]);
+    let mut running = [R::ONE; ROW];
+    let mut before = [R::ONE; ROW];
     for (i, row) in table.chunks_mut(ROW).enumerate() {
         row.copy_from_slice(&running[..row.len()]);
         ring.times_indices(&mut running[..row.len()], i * ROW + 1);
     }
-    let (totals, mut product) = (&mut running[..table.len().min(ROW)], R::ONE);
+    let totals = &mut running[..table.len().min(ROW)];
+    let mut product = R::ONE;
     for (before, &total) in before.iter_mut().zip(&*totals) {
         (*before, product) = (product, ring.product(product, total));
     }

@@ -163,8 +163,9 @@ impl Modulus {
         }
         let odd = p / self.fourier_len as u64;
         // root² = x·error, and the error has a lower order than `unity`, which is a power of two.
-        let (mut root, mut error, mut unity) =
-            (x.powm(odd / 2 + 1, &p), x.powm(odd, &p), non_square(p).powm(odd, &p));
+        let mut root = x.powm(odd / 2 + 1, &p);
+        let mut error = x.powm(odd, &p);
+        let mut unity = non_square(p).powm(odd, &p);
         for bits in (0..self.fourier_len.ilog2() - 1).rev() {
             let square = self.mul(unity, unity);
             if error.powm(1 << bits, &p) != 1 {

@@ -79,12 +79,14 @@ impl<'a, W: Word> Residues<'a, W> {
         input: &[u64],
         then: impl Fn(&mut [W], usize) + Sync,
     ) -> Result<()> {
-        let (m, reduced) = (self.modulus.value, AtomicBool::new(true));
+        let m = self.modulus.value;
+        let reduced = AtomicBool::new(true);
         let (series, zeros) = series.split_at_mut(input.len().min(series.len()));
         zeros.fill(W::zero());
         self.threads.for_each(series, |offset, series| {
             for (series, first) in series.chunks_mut(CACHED).zip((offset..).step_by(CACHED)) {
-                let (copy, input) = (&mut *series, &input[first..]);
+                let copy = &mut *series;
+                let input = &input[first..];
                 if !vectorized!(self.backend, {
                     input.first_chunk::<CACHED>().inspect(|&run| prefetch(run, 1));
                     convert(copy, input, W::truncate);
@@ -100,7 +102,8 @@ impl<'a, W: Word> Residues<'a, W> {
 
     /// Sets each term to `op(m, term, other)`. A modulus passed by value lets the loop vectorise.
     fn combine(&self, series: &mut [W], other: &[W], op: impl Fn(W, W, W) -> W + Copy + Sync) {
-        let (m, len) = (W::truncate(self.modulus.value), series.len().min(other.len()));
+        let m = W::truncate(self.modulus.value);
+        let len = series.len().min(other.len());
         self.threads.for_each(&mut series[..len], |offset, series| {
             vectorized!(self.backend, {
                 for (x, &y) in series.iter_mut().zip(&other[offset..]) {

@@ -72,7 +72,8 @@ impl Word for u64 {
                 // The quotient xy/m is below 2^50 and off by at most 1/4, so y need not be centred.
                 let lanes = Double50::new(simd, m.value);
                 for (x, y) in pairs {
-                    let (product, y) = (lanes.to_doubles(simd.load(x)), lanes.to_doubles(simd.load(y)));
+                    let product = lanes.to_doubles(simd.load(x));
+                    let y = lanes.to_doubles(simd.load(y));
                     let factor =
                         Factor { value: y, quotient: simd.mul_f64(y, simd.splat_f64(lanes.reciprocal())) };
                     simd.store(lanes.to_residues(lanes.mul(product, factor)), x);

@@ -81,7 +81,8 @@ impl<'s> Ahead<'s> {
             self.taken = Self::sweep(plan, sums, start..wanted.end.min(start + TILE), &terms);
         }
         let mut all = ArrayVec::<_, MAX_TERMS>::new();
-        let (mut front, taken) = (0, self.taken[k - start]);
+        let mut front = 0;
+        let taken = self.taken[k - start];
         for Term { factors, since } in terms(k) {
             all.push(factors);
             if front < taken && since <= start {

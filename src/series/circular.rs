@@ -20,17 +20,21 @@ pub fn cos_sin<E: Engine>(
     da: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n) = (engine.ring(), cos.len());
+    let ring = engine.ring();
+    let n = cos.len();
     if n <= engine.tuning().quadratic || da.len() <= engine.tuning().short {
         by_terms(ring, [cos, sin], da);
         return Ok(());
     }
     let block = block_len(engine, n, da.len());
-    let (reach, mut plan) =
-        (da.len().div_ceil(block).min((n - 1) / block), engine.plan(2 * block, n, &mut scratch)?);
+    let reach = da.len().div_ceil(block).min((n - 1) / block);
+    let mut plan = engine.plan(2 * block, n, &mut scratch)?;
     let mut spectra = |count| Spectra::new(&plan, block, count, &mut scratch);
-    let (mut of_cos, mut of_sin, mut windows, mut head, mut pair) =
-        (spectra(reach)?, spectra(reach)?, spectra(reach)?, spectra(3)?, spectra(2)?);
+    let mut of_cos = spectra(reach)?;
+    let mut of_sin = spectra(reach)?;
+    let mut windows = spectra(reach)?;
+    let mut head = spectra(3)?;
+    let mut pair = spectra(2)?;
     let mut ahead = [
         Ahead::new(engine, &plan, block, reach, &mut scratch)?,
         Ahead::new(engine, &plan, block, reach, &mut scratch)?,
@@ -51,7 +55,8 @@ pub fn cos_sin<E: Engine>(
 
     let wanted = 1..n.div_ceil(block);
     for k in wanted.clone() {
-        let (re, im) = (&mut cos[head.span(k, n)], &mut sin[head.span(k, n)]);
+        let re = &mut cos[head.span(k, n)];
+        let im = &mut sin[head.span(k, n)];
         for ((out, blocks), ahead) in [(&mut *re, &of_sin), (&mut *im, &of_cos)].into_iter().zip(&mut ahead) {
             let factors = (blocks, &windows, Growing::Blocks);
             product_block((&mut plan, ahead), out, (k, wanted.clone()), factors, |k| {
@@ -79,18 +84,21 @@ pub fn cos_sin<E: Engine>(
 }
 
 fn by_terms<R: Ring>(ring: &R, [cos, sin]: [&mut [R::Coef]; 2], da: &[R::Coef]) {
-    let (n, group) = (cos.len(), ring.group(cos.len()));
+    let n = cos.len();
+    let group = ring.group(cos.len());
     assign(cos, &[R::ONE]);
     fill_zeroes(sin);
     for start in (0..n).step_by(group) {
-        let ((cos_known, cos), (sin_known, sin)) = (cos.split_at_mut(start), sin.split_at_mut(start));
+        let (cos_known, cos) = cos.split_at_mut(start);
+        let (sin_known, sin) = sin.split_at_mut(start);
         let len = group.min(n - start);
         if start > 0 {
             ring.add_product(&mut cos[..len], start, sin_known, da);
             ring.add_product(&mut sin[..len], start, cos_known, da);
         }
         for k in usize::from(start == 0)..len {
-            let (lags, reciprocal) = (da.get(1..).unwrap_or(&[]), ring.reciprocal(start + k));
+            let lags = da.get(1..).unwrap_or(&[]);
+            let reciprocal = ring.reciprocal(start + k);
             cos[k] = ring.neg(ring.times(ring.dot(cos[k], &sin[..k], lags), reciprocal));
             sin[k] = ring.times(ring.dot(sin[k], &cos[..k], lags), reciprocal);
         }

@@ -21,7 +21,8 @@ pub fn elementary<E: Modular>(
     mut scratch: Scratch,
 ) -> Result<()> {
     use Elementary::*;
-    let (ring, one) = (engine.ring(), E::Ring::ONE);
+    let ring = engine.ring();
+    let one = E::Ring::ONE;
     let other = scratch.take(out.len())?;
     match function {
         Asin | Atan | Asinh | Atanh => {
@@ -82,13 +83,16 @@ fn tan<E: Modular>(
     u: &mut [Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n, error) = (engine.ring(), t.len(), scratch.take(t.len())?);
+    let ring = engine.ring();
+    let n = t.len();
+    let error = scratch.take(t.len())?;
     let base = ring.scalar_len().min(engine.tuning().quadratic);
     let (start, steps) = newton_steps(base, n);
     tan_by_terms(ring, &mut t[..start], da, u);
     for (known, len) in steps {
         // δt − δa·u starts at x^known, so only the new terms need a division.
-        let ((low, high), u) = (t[..len].split_at_mut(known), &mut u[..len]);
+        let (low, high) = t[..len].split_at_mut(known);
+        let u = &mut u[..len];
         one_plus_square(engine, u, low, false, scratch.nested())?;
         let error = &mut error[..len - known];
         product::middle(engine, error, known, da, u, scratch.nested())?;
@@ -105,7 +109,8 @@ fn tan_by_terms<R: ModularRing>(ring: &R, t: &mut [R::Coef], da: &[R::Coef], u: 
     (t[0], u[0]) = (zero, R::ONE);
     for k in 1..t.len() {
         t[k] = ring.times(ring.dot(zero, &u[..k], da.get(1..).unwrap_or(&[])), ring.reciprocal(k));
-        let (half, middle) = (ring.reduce(ring.dot(zero, &t[..k], &t[1..k.div_ceil(2)])), t[k / 2]);
+        let half = ring.reduce(ring.dot(zero, &t[..k], &t[1..k.div_ceil(2)]));
+        let middle = t[k / 2];
         u[k] = ring.add(half, half);
         if k % 2 == 0 {
             u[k] = ring.reduce(ring.mul_add(ring.sum_of(u[k]), middle, middle));

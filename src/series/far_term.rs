@@ -20,14 +20,17 @@ pub fn far_term<E: Modular>(
     mut index: u64,
     mut scratch: Scratch,
 ) -> Result<Coef<E>> {
-    let (ring, size) = (engine.ring(), a.len().max(b.len()));
-    let (above, below) = (scratch.take(size)?, scratch.take(b.len())?);
+    let ring = engine.ring();
+    let size = a.len().max(b.len());
+    let above = scratch.take(size)?;
+    let below = scratch.take(b.len())?;
     assign(above, a);
     below.copy_from_slice(b);
     {
-        let (mut scratch, len) = (scratch.nested(), engine.round_up(size + 1));
-        let (mut plan, half) =
-            (engine.full_plan(len, size + 1, &mut scratch)?, scratch.take(size.div_ceil(2))?);
+        let mut scratch = scratch.nested();
+        let len = engine.round_up(size + 1);
+        let mut plan = engine.full_plan(len, size + 1, &mut scratch)?;
+        let half = scratch.take(size.div_ceil(2))?;
         let mut spectra = scratch.take(5 * plan.lines(len))?.chunks_exact_mut(plan.lines(len));
         let [e, o, shifted, f, g] = [(); 5].map(|()| spectra.next().expect("there are five"));
         while index >= size as u64 {
@@ -53,8 +56,8 @@ pub fn far_term<E: Modular>(
             index /= 2;
         }
     }
-    let (terms, inverse) =
-        (&mut above[..=index as usize], ring.inverse(below[0]).ok_or(Error::NotInvertible)?);
+    let terms = &mut above[..=index as usize];
+    let inverse = ring.inverse(below[0]).ok_or(Error::NotInvertible)?;
     quotient::div(engine, terms, below, inverse, scratch)?;
     Ok(terms[index as usize])
 }

@@ -94,7 +94,8 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
 
     #[inline(always)]
     fn whole(&self, k: i64) -> Coef<E> {
-        let (ring, size) = (self.engine.ring(), k.unsigned_abs());
+        let ring = self.engine.ring();
+        let size = k.unsigned_abs();
         let size = if size < ring.modulus().value { Word::truncate(size) } else { ring.residue(size) };
         if k < 0 { ring.neg(size) } else { size }
     }
@@ -157,8 +158,9 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         if terms.is_empty() {
             return Ok(());
         }
-        let (ring, out, is_long) =
-            (self.engine.ring(), &mut out[start..], stride == 1 && terms.len() >= LONG);
+        let ring = self.engine.ring();
+        let out = &mut out[start..];
+        let is_long = stride == 1 && terms.len() >= LONG;
         match (scale.num, scale.den, is_long) {
             (1, 1, true) => ring.add_assign(out, terms),
             (-1, 1, true) => ring.sub_assign(out, terms),
@@ -191,7 +193,8 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
 
     /// Montgomery's trick, down the columns of a table so that its products are whole rows.
     fn invert_each(&self, out: &mut [Coef<E>], terms: &[Coef<E>]) -> Result<()> {
-        let (ring, mut running) = (self.engine.ring(), [E::Ring::ONE; ROW]);
+        let ring = self.engine.ring();
+        let mut running = [E::Ring::ONE; ROW];
         for (out, row) in out.chunks_mut(ROW).zip(terms.chunks(ROW)) {
             out.copy_from_slice(&running[..out.len()]);
             ring.multiply(&mut running[..out.len()], row);
@@ -220,7 +223,8 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         out: &mut [Coef<E>],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (ring, len) = (self.engine.ring(), out.len());
+        let ring = self.engine.ring();
+        let len = out.len();
         if let Some(words) = self.inputs.reduced(input, ring.modulus()).filter(|_| step == 1) {
             return ring.import(out, &words[start..][..len]);
         }
@@ -268,7 +272,9 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         [a, b]: [&[Coef<E>]; 2],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (engine, ring, n) = (self.engine, self.engine.ring(), out.len());
+        let engine = self.engine;
+        let ring = self.engine.ring();
+        let n = out.len();
         match routine {
             Routine::Quotient if a == [E::Ring::ONE] => {
                 quotient::inv(engine, out, b, self.inverse(b[0])?, scratch)

@@ -72,7 +72,9 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
     pub fn new(engine: &'a E, shapes: &[Shape], scratch: &mut Scratch<'s>) -> Result<Self> {
         let mut products =
             List::collect(shapes.iter().map(|&shape| (shape, levels(shape))), scratch.budget())?;
-        let (mut plans, mut longest, mut total) = ([None, None], GROUP, 0);
+        let mut plans = [None, None];
+        let mut longest = GROUP;
+        let mut total = 0;
         for (i, plan) in plans.iter_mut().enumerate() {
             let levels = products
                 .iter()
@@ -143,7 +145,8 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
 
 /// Shares the doublings up to the largest smaller index evenly among the fewest levels.
 fn levels<'s>(shape: Shape) -> Levels<'s> {
-    let (end, mut block) = (shape.factors[0].min(shape.factors[1]).min(shape.len.div_ceil(2)), FIRST_BLOCK);
+    let end = shape.factors[0].min(shape.factors[1]).min(shape.len.div_ceil(2));
+    let mut block = FIRST_BLOCK;
     let mut levels = ArrayVec::new();
     while block < end {
         let bits = end.div_ceil(block).next_power_of_two().ilog2();
@@ -165,7 +168,8 @@ impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
         factors: [&[Coef<E>]; 2],
         k: usize,
     ) -> Result<()> {
-        let (out, is_square) = (&mut out[k..], self.products[product].0.is_square);
+        let out = &mut out[k..];
+        let is_square = self.products[product].0.is_square;
         let group = out.len().min(GROUP);
         self.add_by_schoolbook(&mut out[..group], factors, k, is_square);
 
@@ -195,8 +199,8 @@ impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
                     },
                 )
             };
-            let (sum, wanted) =
-                (&mut self.sum[..out.len().min(2 * block)], 2..(k + out.len()).div_ceil(block));
+            let sum = &mut self.sum[..out.len().min(2 * block)];
+            let wanted = 2..(k + out.len()).div_ceil(block);
             if ahead.sum(plan, (sum, Part::Low), (number, wanted), terms) {
                 (0..=usize::from(doubles(number))).for_each(|_| self.ring.add_assign(out, sum));
             }

@@ -29,9 +29,14 @@ pub fn over_sqrt<E: Modular>(
     a: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n, block) = (engine.ring(), q.len(), block_len(engine, q.len(), q.len()));
-    let (count, half, pulse) = (n.div_ceil(block), ring.half(), scratch.pulse());
-    let (a, b) = (trim(a, n), trim(b, n));
+    let ring = engine.ring();
+    let n = q.len();
+    let block = block_len(engine, q.len(), q.len());
+    let count = n.div_ceil(block);
+    let half = ring.half();
+    let pulse = scratch.pulse();
+    let a = trim(a, n);
+    let b = trim(b, n);
     let (r, spare) = scratch.take(3 * block)?.split_at_mut(block);
     root::root(engine, r, trim(a, block), 2, true, scratch.nested())?;
     let mut sums = Sums::new(engine, block, count, &mut scratch)?;
@@ -102,8 +107,11 @@ impl<'s, E: Modular> Sums<'s, E> {
 
     /// Block `k` of it. The blocks of y that are not zero are those `wanted`, and come in order.
     fn block(&mut self, out: &mut [Coef<E>], (k, wanted): (usize, Range<usize>), input: &[Coef<E>]) {
-        let (w, windows, head, head_count, first) =
-            (&self.w, &self.windows, &self.head, self.head_count, wanted.start);
+        let w = &self.w;
+        let windows = &self.windows;
+        let head = &self.head;
+        let head_count = self.head_count;
+        let first = wanted.start;
         let has_window = |j: usize| j.saturating_sub(1) * w.block < input.len();
         if has_window(k) {
             self.input.set_window(&mut self.plan, k, input);

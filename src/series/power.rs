@@ -94,7 +94,8 @@ pub fn pow<E: Modular>(
     e: Exponent,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, (a, len)) = (engine.ring(), strip(a, e, out.len()));
+    let ring = engine.ring();
+    let (a, len) = strip(a, e, out.len());
     if e.size == 0 || len == 0 {
         assign(out, &[if e.size == 0 { E::Ring::ONE } else { Zeroable::zeroed() }]);
         return Ok(());
@@ -123,7 +124,8 @@ pub fn pow<E: Modular>(
 
 /// Finishes the square root of a from its first term, a unit.
 pub fn sqrt<E: Modular>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], scratch: Scratch) -> Result<()> {
-    let (ring, a) = (engine.ring(), trim(a, out.len()));
+    let ring = engine.ring();
+    let a = trim(a, out.len());
     if ring.divides_below(out.len()) && cheapest(a, Exponent::HALF, out.len()) == Route::Recurrence {
         sparse_power::pow(ring, out, a, ring.unit_inverse(a[0]), ring.half());
         return Ok(());

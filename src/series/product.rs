@@ -32,7 +32,8 @@ pub fn mul_checked<E: Engine>(
     check: &dyn Fn() -> Result<()>,
     scratch: Scratch,
 ) -> Result<()> {
-    let (a, b) = (trim(a, out.len()), trim(b, out.len()));
+    let a = trim(a, out.len());
+    let b = trim(b, out.len());
     if is_for_schoolbook(engine, out.len(), a, b) {
         return check().map(|()| by_schoolbook(engine, out, a, b));
     }
@@ -44,7 +45,8 @@ pub fn mul_checked<E: Engine>(
 /// Whether a factor is short enough, for `n` terms of the product.
 #[inline]
 pub fn is_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Coef<E>]) -> bool {
-    let (long, short) = (a.len().max(b.len()), a.len().min(b.len()));
+    let long = a.len().max(b.len());
+    let short = a.len().min(b.len());
     // A transform costs less for each term of a lopsided product, and no less for the low half alone.
     let sixths = if long > 4 * short {
         3
@@ -100,7 +102,8 @@ pub fn middle<E: Engine>(
     if first == 0 {
         return mul(engine, out, a, b, scratch);
     }
-    let (a, b) = (trim(a, n), trim(b, n));
+    let a = trim(a, n);
+    let b = trim(b, n);
     if out.len().min(a.len()).min(b.len()) <= engine.tuning().schoolbook {
         fill_zeroes(out);
         engine.ring().add_product(out, first, a, b);
@@ -154,7 +157,8 @@ fn by_pieces<E: Engine>(
     len: usize,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, step) = (out.len(), len + 1 - short.len());
+    let n = out.len();
+    let step = len + 1 - short.len();
     let mut plan = engine.full_plan(len, short.len(), &mut scratch)?;
     let spectrum = scratch.take(plan.lines(len))?;
     let carry = scratch.take(short.len() - 1)?;

@@ -23,7 +23,8 @@ pub fn div<E: Engine>(
     b0_inverse: Coef<E>,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, b) = (q.len(), trim(b, q.len()));
+    let n = q.len();
+    let b = trim(b, q.len());
     if !by_recurrence(engine, q, b, b0_inverse, scratch.nested())? {
         let mut setup = Setup::new(engine, n, b, b0_inverse, n, &mut scratch)?;
         setup.division(engine).run(q, 0, false)?;
@@ -38,7 +39,9 @@ pub fn inv<E: Engine>(
     b0_inverse: Coef<E>,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n, b) = (engine.ring(), g.len(), trim(b, g.len()));
+    let ring = engine.ring();
+    let n = g.len();
+    let b = trim(b, g.len());
     assign(g, &[E::Ring::ONE]);
     if (ring.scalar_len().saturating_add(GROUP / 2)..=engine.tuning().doubling).contains(&n)
         && 4 * b.len() > n
@@ -75,8 +78,10 @@ fn by_doubling<R: Ring>(
     b0_inverse: R::Coef,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, factor) = (g.len(), ring.neg(b0_inverse));
-    let (error, (start, steps)) = (scratch.take(n / 2)?, newton_steps(ring.scalar_len(), n));
+    let n = g.len();
+    let factor = ring.neg(b0_inverse);
+    let error = scratch.take(n / 2)?;
+    let (start, steps) = newton_steps(ring.scalar_len(), n);
     g[0] = ring.neg(R::ONE);
     Recurrence::Dense(b).run(ring, &mut g[..start], 0, |_| factor);
     for (known, len) in steps {
@@ -126,7 +131,8 @@ fn by_recurrence<E: Engine>(
     b0_inverse: Coef<E>,
     scratch: Scratch,
 ) -> Result<bool> {
-    let (ring, mut scratch) = (engine.ring(), scratch);
+    let ring = engine.ring();
+    let mut scratch = scratch;
     let Some(recurrence) = Recurrence::if_fastest(engine.tuning(), q.len(), b, &mut scratch)? else {
         return Ok(false);
     };
@@ -215,7 +221,8 @@ impl<E: Engine> Division<'_, '_, E> {
                 fill_zeroes(self.windows.get_mut(0));
             } else {
                 let earlier = &mut self.remainder[..block.len()];
-                let (factors, count) = ((self.divisor, &*self.windows, Growing::Windows), self.divisor.count);
+                let factors = (self.divisor, &*self.windows, Growing::Windows);
+                let count = self.divisor.count;
                 product_block((self.plan, self.ahead), earlier, (k, first.max(1)..end), factors, |k| {
                     0..count.min(k + 1)
                 });

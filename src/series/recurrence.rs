@@ -48,7 +48,8 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
         if count > limit {
             return Ok(None);
         }
-        let (lags, coefs) = (scratch.take(count)?, scratch.take(count)?);
+        let lags = scratch.take(count)?;
+        let coefs = scratch.take(count)?;
         for (i, (lag, &coef)) in terms.take(count).enumerate() {
             (lags[i], coefs[i]) = (lag, coef);
         }
@@ -98,7 +99,8 @@ fn dense<R: Ring>(
     a: &[R::Coef],
     factor: impl Fn(usize) -> R::Coef,
 ) {
-    let (mut start, step) = (known, ring.group(f.len()));
+    let mut start = known;
+    let step = ring.group(f.len());
     while start < f.len() {
         let (earlier, later) = f.split_at_mut(start);
         let len = later.len().min(step);
@@ -112,7 +114,8 @@ fn dense<R: Ring>(
             (start..start + len).zip(&mut factors).for_each(|(k, slot)| *slot = factor(k));
             small_triangle(ring, group, a, &factors);
         } else {
-            let (sum_of, mul_add) = (|x| ring.sum_of(x), |sum, x, y| ring.mul_add(sum, x, y));
+            let sum_of = |x| ring.sum_of(x);
+            let mul_add = |sum, x, y| ring.mul_add(sum, x, y);
             vectorized!(
                 ring.backend(),
                 triangle(

@@ -42,8 +42,10 @@ fn inverse_root<E: Modular>(
     d: u64,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n) = (engine.ring(), r.len());
-    let (power, error) = (scratch.take(n)?, scratch.take(n)?);
+    let ring = engine.ring();
+    let n = r.len();
+    let power = scratch.take(n)?;
+    let error = scratch.take(n)?;
     let factor = ring.neg(ring.unit_inverse(ring.residue(d)));
     r[0] = E::Ring::ONE;
     for (known, len) in newton_steps(1, n).1 {

@@ -22,7 +22,8 @@ pub fn pow<R: ModularRing>(ring: &R, f: &mut [R::Coef], a: &[R::Coef], a0_invers
             (j, ring.product(b, ring.product(ring.add(e, R::ONE), ring.residue(j as u64))), ring.neg(b))
         })
         .collect();
-    let (terms, mut active) = (&terms[..], 0);
+    let terms = &terms[..];
+    let mut active = 0;
     vectorized!(ring.backend(), {
         for k in 1..f.len() {
             active += usize::from(terms.get(active).is_some_and(|&(j, ..)| j == k));

@@ -32,7 +32,8 @@ fn from_inverse<E: Modular>(
     start: [Coef<E>; 2],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n) = (engine.ring(), s.len());
+    let ring = engine.ring();
+    let n = s.len();
     // A square has half the products of another recurrence.
     if n > 5 * engine.tuning().quadratic / 4 {
         return by_blocks(engine, s, a, start, scratch);
@@ -53,7 +54,8 @@ fn from_inverse<E: Modular>(
 
 /// Each product comes twice but for the middle one, so a sum has room for twice as many terms.
 fn by_terms<R: ModularRing>(ring: &R, s: &mut [R::Coef], a: &[R::Coef], [s0, inverse]: [R::Coef; 2]) {
-    let (half, factor) = (ring.half(), ring.neg(inverse));
+    let half = ring.half();
+    let factor = ring.neg(inverse);
     assign(s, a);
     ring.scale(s, ring.neg(half));
     s[0] = s0;
@@ -73,8 +75,11 @@ fn by_blocks<E: Modular>(
     start: [Coef<E>; 2],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n, block) = (engine.ring(), s.len(), block_len(engine, s.len(), s.len()));
-    let (count, mut plan) = (n.div_ceil(block), engine.plan(2 * block, n, &mut scratch)?);
+    let ring = engine.ring();
+    let n = s.len();
+    let block = block_len(engine, s.len(), s.len());
+    let count = n.div_ceil(block);
+    let mut plan = engine.plan(2 * block, n, &mut scratch)?;
     let g = scratch.take(block)?;
     from_inverse(engine, &mut s[..block], a, start, scratch.nested())?;
     quotient::inv(engine, g, &s[..block], start[1], scratch.nested())?;
@@ -90,7 +95,8 @@ fn by_blocks<E: Modular>(
         scratch.pulse().beat(0.0)?;
         windows.grow_windows(&mut plan, k - 1, &s[blocks.span(k - 1, n)]);
         blocks.get_mut(k - 1).copy_from_slice(windows.get(k));
-        let (new, factors) = (&mut s[blocks.span(k, n)], (&blocks, &windows, Growing::Both));
+        let new = &mut s[blocks.span(k, n)];
+        let factors = (&blocks, &windows, Growing::Both);
         product_block((&mut plan, &mut ahead), new, (k, 1..count), factors, |k| 0..k);
         ring.sub_assign(new, clip(a, blocks.span(k, n)));
         plan.multiply(new, new.len(), spectrum);

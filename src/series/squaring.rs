@@ -17,7 +17,8 @@ pub fn pow<E: Engine>(
     e: u64,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, len) = (out.len(), engine.round_up(2 * out.len() - 1));
+    let n = out.len();
+    let len = engine.round_up(2 * out.len() - 1);
     if e > 1 && 2 * a.len() > n && n > 2 * engine.tuning().schoolbook && len <= engine.fast_len() {
         at_full_length(engine, out, a, e, len, scratch)
     } else {
@@ -32,7 +33,8 @@ fn bits(e: u64) -> impl Iterator<Item = bool> {
 
 /// The points that [`pow`] transforms, which are few while the power is still short.
 pub fn cost(a_len: usize, e: u64, n: usize) -> usize {
-    let (mut len, mut cost) = (a_len, 0);
+    let mut len = a_len;
+    let mut cost = 0;
     for is_set in bits(e) {
         (len, cost) = (n.min(2 * len - 1), cost + 4 * len);
         if is_set {
@@ -52,8 +54,8 @@ fn at_full_length<E: Engine>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let mut plan = engine.full_plan(len, power.len(), &mut scratch)?;
-    let (base, spectrum) =
-        (scratch.take(plan.lines(len))?, scratch.take(if e > 3 { plan.lines(len) } else { 0 })?);
+    let base = scratch.take(plan.lines(len))?;
+    let spectrum = scratch.take(if e > 3 { plan.lines(len) } else { 0 })?;
     plan.forward(base, Part::Low, a);
     for (step, is_set) in bits(e).enumerate() {
         scratch.pulse().beat(0.0)?;
@@ -81,7 +83,8 @@ fn by_products<'b, E: Engine>(
     if (e.ilog2() + e.count_ones()).is_multiple_of(2) {
         mem::swap(&mut power, &mut next);
     }
-    let (n, mut len) = (power.len(), a.len());
+    let n = power.len();
+    let mut len = a.len();
     power[..len].copy_from_slice(a);
     for is_set in bits(e) {
         for by_a in [false, true].into_iter().take(1 + usize::from(is_set)) {

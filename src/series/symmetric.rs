@@ -59,7 +59,8 @@ pub fn inverse_euler_transform<E: Engine>(
     a: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n) = (engine.ring(), c.len());
+    let ring = engine.ring();
+    let n = c.len();
     quotient::derivative_over(engine, c, a, a, E::Ring::ONE, scratch.nested())?;
     for p in primes_below(scratch.take(n)?) {
         for d in (1..=(n - 1) / p).rev() {

@@ -25,7 +25,8 @@ impl Mapping {
     /// The mapping, and where its `bytes` start.
     pub fn new(bytes: usize) -> Option<(Self, NonNull<u8>)> {
         let len = bytes.checked_add(HUGE_PAGE)?;
-        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+        let access = libc::PROT_READ | libc::PROT_WRITE;
+        let kind = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
         // SAFETY: the kernel chooses the address, so nothing is replaced.
         let start = unsafe { libc::mmap(ptr::null_mut(), len, access, kind, -1, 0) };
         if start == libc::MAP_FAILED {

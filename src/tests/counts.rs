@@ -28,9 +28,16 @@ enum Work {
 
 /// The points transformed for a result of `n` terms, over n.
 fn cost(m: u64, n: usize, work: Work) -> Result<f64> {
-    let (modulus, roots, workspaces) = (Modulus::new(m), RootTables::default(), Workspaces::new()?);
-    let (h, points, mut lease) = (Random(m).starting_with(0, m, n), AtomicUsize::new(0), workspaces.lease()?);
-    let (mut f, mut g, mut dh, scratch) = (vec![0; n], vec![0; n], h.clone(), lease.scratch());
+    let modulus = Modulus::new(m);
+    let roots = RootTables::default();
+    let workspaces = Workspaces::new()?;
+    let h = Random(m).starting_with(0, m, n);
+    let points = AtomicUsize::new(0);
+    let mut lease = workspaces.lease()?;
+    let mut f = vec![0; n];
+    let mut g = vec![0; n];
+    let mut dh = h.clone();
+    let scratch = lease.scratch();
 
     let ring = Residues::<u64>::new(Backend::Portable(Portable), &modulus, Threads::ONE);
     let table = inverse_table(&ring, n, workspaces.budget())?;

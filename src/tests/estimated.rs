@@ -14,7 +14,9 @@ const BLOCK: usize = 512;
 
 /// Sums that many products of the largest blocks and windows, constant and alternating. Returns how many one piece took.
 fn sum_extremes(backend: Backend, m: u64, count: usize) -> Option<usize> {
-    let (modulus, roots, workspaces) = (Modulus::new(m), RootTables::default(), Workspaces::new().unwrap());
+    let modulus = Modulus::new(m);
+    let roots = RootTables::default();
+    let workspaces = Workspaces::new().unwrap();
     let engine = Transforms { ring: Residues::<u64>::new(backend, &modulus, Threads::ONE), roots: &roots };
     let mut lease = workspaces.lease().unwrap();
     let mut scratch = lease.scratch();
@@ -24,12 +26,15 @@ fn sum_extremes(backend: Backend, m: u64, count: usize) -> Option<usize> {
         return None;
     }
     let [a, b] = [(); 2].map(|()| scratch.take(lines).unwrap());
-    let (mut sums, ring, mut taken) = ([(); TILE].map(|()| scratch.take(lines).unwrap()), Oracle(m), 0);
+    let mut sums = [(); TILE].map(|()| scratch.take(lines).unwrap());
+    let ring = Oracle(m);
+    let mut taken = 0;
     for [x, y] in [[m / 2; 2], [m / 2 + 1; 2], [m / 2, m - m / 2], [m - m / 2, m / 2]] {
         let terms: Vec<u64> = [x, y].into_iter().cycle().take(2 * BLOCK).collect();
         plan.forward(a, Part::Low, &terms[..BLOCK]);
         plan.forward(b, Part::Low, &terms);
-        let (pairs, mut out) = (vec![[&*a, &*b]; count], vec![0; BLOCK]);
+        let pairs = vec![[&*a, &*b]; count];
+        let mut out = vec![0; BLOCK];
         taken = plan.sum_ahead(sums.each_mut().map(|sum| &mut **sum), [&pairs[..]; TILE])[0];
         let expected = [x, y].map(|y| ring.times(ring.times(x, y), (BLOCK * count) as u64 % m));
         // A full piece needs its outputs close to what they round to. This moves them all over.
@@ -48,7 +53,8 @@ fn sum_extremes(backend: Backend, m: u64, count: usize) -> Option<usize> {
 /// These moduli are so close together that some are near the limit of each choice of primes.
 #[test]
 fn sums_of_extreme_blocks_are_exact() {
-    let (mut whole, mut cut) = (0, 0);
+    let mut whole = 0;
+    let mut cut = 0;
     for backend in Backend::available().filter(|backend| backend.is_fused()) {
         let step = if backend.name() == c"portable16" { 7 } else { 1 };
         for m in (48..=256).step_by(step).map(|quarters| (f64::from(quarters) / 4.0).exp2() as u64) {

@@ -9,7 +9,9 @@ fn standard_iteration(ring: &Oracle, h: &[u64], n: usize) -> Vec<u64> {
     let term = |a: &[u64], k: usize| a.get(k).copied().unwrap_or(0);
     let add = |a: &[u64], b: &[u64], n| (0..n).map(|k| ring.add(term(a, k), term(b, k))).collect::<Vec<_>>();
     let sub = |a: &[u64], b: &[u64], n| add(a, &ring.negated(b), n);
-    let (mut f, mut g, mut m) = (vec![1], vec![1], 1);
+    let mut f = vec![1];
+    let mut g = vec![1];
+    let mut m = 1;
     while m < n {
         g = sub(&add(&g, &g, m), &ring.mul(&f, &ring.mul(&g, &g, m), m), m);
         let q = add(&ring.derivative(h), &[], m - 1);
@@ -38,7 +40,8 @@ fn assert_prefixes(m: u64, h: &[u64], expected: &[u64], lengths: impl Iterator<I
 #[test]
 fn every_short_length() {
     for m in CLASSES {
-        let (ring, h) = (Oracle(m), Random(m).starting_with(0, m, 400));
+        let ring = Oracle(m);
+        let h = Random(m).starting_with(0, m, 400);
         let expected = ring.exp(&h, 400);
         assert_eq!(expected, standard_iteration(&ring, &h, 400));
         assert_prefixes(m, &h, &expected, 0..=400);
@@ -50,7 +53,8 @@ fn around_powers_of_two_and_between() {
     let steps = [512, 640, 768, 896, 1024, 1536, 1792, 2048, 3072, 4096];
     let lengths = steps.into_iter().flat_map(|n| [n - 1, n, n + 1, n + 17]);
     for m in CLASSES {
-        let (ring, h) = (Oracle(m), Random(m).starting_with(0, m, 4200));
+        let ring = Oracle(m);
+        let h = Random(m).starting_with(0, m, 4200);
         let expected = ring.exp(&h, 4200);
         assert_eq!(expected, standard_iteration(&ring, &h, 4200));
         assert_prefixes(m, &h, &expected, lengths.clone());
@@ -63,7 +67,8 @@ fn every_number_of_blocks_in_three_thirds() {
     for m in CLASSES.into_iter().chain([7681, 10_007]) {
         let h = Random(m).starting_with(0, m, 20 * 256);
         for h in [&h[..], &h[..2561], &h[..1300]] {
-            let (expected, context) = (Oracle(m).exp(h, 20 * 256), contexts(m).last().unwrap());
+            let expected = Oracle(m).exp(h, 20 * 256);
+            let context = contexts(m).last().unwrap();
             for n in (7..=20).flat_map(|blocks| [255, 100, 0].map(|less| 256 * blocks - less)) {
                 assert!(output(n, |f| context.exp(f, h)) == expected[..n], "m = {m}, n = {n}, {}", h.len());
             }
@@ -74,7 +79,8 @@ fn every_number_of_blocks_in_three_thirds() {
 #[test]
 fn extreme_coefficients() {
     for m in MODULI.into_iter().chain(CLASSES) {
-        let (ring, n) = (Oracle(m), Oracle(m).longest(1500));
+        let ring = Oracle(m);
+        let n = Oracle(m).longest(1500);
         for mut h in extremes(m, n) {
             // Once as h, and once as δh, which is what gets transformed.
             h[0] = 0;
@@ -105,7 +111,8 @@ fn short_and_sparse_inputs() {
 #[test]
 fn works_up_to_the_least_prime_factor_and_no_further() {
     for (m, factor) in [(2, 2), (1 << 32, 2), (u64::MAX, 3), (101, 101), (1009 * 1013, 1009), (7681, 7681)] {
-        let (context, h) = (Context::new(m).unwrap(), Random(m).starting_with(0, m, factor + 1));
+        let context = Context::new(m).unwrap();
+        let h = Random(m).starting_with(0, m, factor + 1);
         assert_eq!(context.exp(&mut vec![0; factor + 1], &[]), Err(Error::NotInvertible));
         assert_eq!(output(factor, |f| context.exp(f, &h)), Oracle(m).exp(&h, factor));
         assert_eq!(context.exp(&mut vec![0; factor + 1], &h), Err(Error::NotInvertible));
@@ -117,7 +124,8 @@ fn works_up_to_the_least_prime_factor_and_no_further() {
 fn long_series_agree_across_algorithms_and_threads() {
     let n = 150_001;
     for m in CLASSES.into_iter().chain([1_032_193, 1_073_750_017]) {
-        let (mut context, h) = (Context::new(m).unwrap(), Random(m).starting_with(0, m, n));
+        let mut context = Context::new(m).unwrap();
+        let h = Random(m).starting_with(0, m, n);
         let expected = output(n, |f| context.exp(f, &h));
         assert!(Oracle(m).is_exp_at_samples(&expected, &h, 50), "m = {m}");
         for threads in [1, 2] {

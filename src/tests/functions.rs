@@ -65,8 +65,10 @@ proptest! {
 
     #[test]
     fn exp_and_its_inverse(Case { context, m, n, a, .. } in case(2500).prop_map(Case::dividing)) {
-        let (ring, h) = (Oracle(m), starting_with(0, &a));
-        let (mut g, expected) = (vec![u64::MAX; n], ring.exp(&h, n));
+        let ring = Oracle(m);
+        let h = starting_with(0, &a);
+        let mut g = vec![u64::MAX; n];
+        let expected = ring.exp(&h, n);
         prop_assert!(output(n, |f| context.exp(f, &h)) == expected);
         prop_assert!(output(n, |f| context.exp_expinv(f, &mut g, &h)) == expected);
         prop_assert!(g == ring.exp(&ring.negated(&h), n));
@@ -103,7 +105,8 @@ proptest! {
     #[test]
     fn sqrt(Case { context, m, n, a, .. } in case(2500), first: u64, half_order in 0..3usize) {
         let first = if primal_check::miller_rabin(m) && m > 2 { 1 + first % (m / 2) } else { 1 };
-        let (ring, len) = (Oracle(m), n.saturating_sub(half_order));
+        let ring = Oracle(m);
+        let len = n.saturating_sub(half_order);
         let a = [vec![0; 2 * half_order], starting_with(ring.times(first, first), &a)].concat();
         if m.is_multiple_of(2) {
             prop_assert_eq!(context.sqrt(&mut [0], &a), Err(Error::NotInvertible));
@@ -119,7 +122,9 @@ proptest! {
         num in prop_oneof![4 => -4..5i64, 1 => any::<i64>(), 1 => Just(i64::MIN)],
         den in prop_oneof![4 => 1..4u64, 1 => 1..u64::MAX],
     ) {
-        let (ring, a, common) = (Oracle(m), starting_with(1, &a), num_integer::gcd(num.unsigned_abs(), den));
+        let ring = Oracle(m);
+        let a = starting_with(1, &a);
+        let common = num_integer::gcd(num.unsigned_abs(), den);
         let mut f = vec![0; n + 1];
         let result = context.pow_ratio(&mut f, &a, num, den);
         prop_assert_eq!(result, ring.inverse(den / common).map(drop).ok_or(Error::NotInvertible));
@@ -130,7 +135,8 @@ proptest! {
 
     #[test]
     fn compose(Case { context, m, n, a, b } in case(1100), order in prop_oneof![3 => Just(1), 1 => 1..9usize]) {
-        let (a, b) = (&a[..a.len().min(60_000_000 / (n * n + 1))], [vec![0; order], b].concat());
+        let a = &a[..a.len().min(60_000_000 / (n * n + 1))];
+        let b = [vec![0; order], b].concat();
         prop_assert!(output(n, |out| context.compose(out, a, &b)) == Oracle(m).compose(a, &b, n));
     }
 
@@ -138,7 +144,8 @@ proptest! {
     #[test]
     fn revert(Case { context, m, n, a, .. } in case(2000), slope: u64) {
         let slope = Oracle(m).inverse(slope).unwrap_or(1);
-        let (a, x) = ([&[0, slope], &a[..]].concat(), Oracle(m).mul(&[0, 1], &[1], n));
+        let a = [&[0, slope], &a[..]].concat();
+        let x = Oracle(m).mul(&[0, 1], &[1], n);
         let b = output(n, |out| context.revert(out, &a));
         prop_assert!(b.starts_with(&Oracle(m).revert(&a, n.min(100))));
         prop_assert!(output(n, |out| context.compose(out, &a, &b)) == x);
@@ -147,7 +154,8 @@ proptest! {
     #[test]
     fn elementary(Case { context, m, n, a, .. } in case(2000).prop_map(Case::dividing), function in 0..10usize) {
         use crate::Elementary::*;
-        let (a, mut out) = (starting_with(0, &a), vec![0; n.max(1)]);
+        let a = starting_with(0, &a);
+        let mut out = vec![0; n.max(1)];
         let result = context.elementary(&mut out, &a, [Sin, Cos, Tan, Sinh, Cosh, Tanh, Asin, Atan, Asinh, Atanh][function]);
         prop_assert_eq!(result, if m % 2 == 1 { Ok(()) } else { Err(Error::NotInvertible) });
         prop_assert!(result.is_err() || out == Oracle(m).elementary(&a, function, n.max(1)));
@@ -185,7 +193,8 @@ proptest! {
     fn power_sums_of_known_roots(Case { context, m, a: roots, .. } in case(200)) {
         let ring = Oracle(m);
         let poly = roots.iter().fold(vec![1], |poly, &root| ring.mul(&poly, &[ring.neg(root), 1], poly.len() + 1));
-        let (mut powers, mut sums) = (vec![1; roots.len()], Vec::new());
+        let mut powers = vec![1; roots.len()];
+        let mut sums = Vec::new();
         for _ in 0..poly.len() {
             sums.push(powers.iter().fold(0, |sum, &x| ring.add(sum, x)));
             powers.iter_mut().zip(&roots).for_each(|(power, &root)| *power = ring.times(*power, root));
@@ -203,7 +212,8 @@ fn long_series_satisfy_their_identities_on_threads() {
     for m in CLASSES.into_iter().chain([1_032_193]) {
         let mut context = Context::new(m).unwrap();
         context.set_threads(2).unwrap();
-        let (h, b) = (Random(1).starting_with(0, m, n), Random(2).starting_with(7, m, n));
+        let h = Random(1).starting_with(0, m, n);
+        let b = Random(2).starting_with(7, m, n);
         let mul = |a: &[u64], b: &[u64]| output(n, |out| context.mul(out, a, b));
         let mut g = vec![0; n];
         let f = output(n, |f| context.exp_expinv(f, &mut g, &h));
@@ -224,7 +234,8 @@ fn long_series_satisfy_their_identities_on_threads() {
 fn quotients_by_square_roots_square_back() {
     let short = CLASSES.into_iter().flat_map(|m| [(m, 900), (m, 1025), (m, 4000), (m, 16_384)]);
     for (m, n) in short.chain([(1_032_193, 48 << 13), (12_289, 127 << 11), (1_000_000_007, 300_000)]) {
-        let (context, ring) = (contexts(m).last().unwrap(), Oracle(m));
+        let context = contexts(m).last().unwrap();
+        let ring = Oracle(m);
         let mul = |a: &[u64], b: &[u64]| output(n - 1, |out| context.mul(out, a, b));
         for len in [n, n / 3, 256, 257, 40].into_iter().take(if n < 20_000 { 5 } else { 1 }) {
             let mut a = Random(len as u64).starting_with(1, m, len);
@@ -234,7 +245,8 @@ fn quotients_by_square_roots_square_back() {
                 a[0] = 0;
                 let slope =
                     ring.derivative(&output(n, |out| context.elementary(out, &a, crate::Elementary::Asinh)));
-                let (da, one_plus_square) = (ring.derivative(&a), starting_with(1, &mul(&a, &a)[1..]));
+                let da = ring.derivative(&a);
+                let one_plus_square = starting_with(1, &mul(&a, &a)[1..]);
                 assert!(
                     slope[0] == da[0] && mul(&mul(&slope, &slope), &one_plus_square) == mul(&da, &da),
                     "m = {m}, n = {n}"
@@ -251,7 +263,8 @@ fn short_inverses_are_exact_at_the_edge_of_their_sums() {
         let edges = [(u64::MAX / n).isqrt(), u64::MAX / n].map(|edge| edge | 1);
         let moduli = edges.into_iter().flat_map(|m| [m - 2, m, m.saturating_add(2)]);
         for m in moduli.chain([2, 3, 1 << 32, 1 << 63]) {
-            let (ring, n) = (Oracle(m), n as usize);
+            let ring = Oracle(m);
+            let n = n as usize;
             // The first has the largest terms in its inverse, and the second in itself.
             let largest = vec![m - 1; n];
             let random = [vec![m - 1], Random(m).series(m, n)].concat();

@@ -46,7 +46,8 @@ fn catalan_numbers_past_the_modulus() {
 #[test]
 fn composing_with_monomials() {
     for (m, n) in [2, P, u64::MAX].into_iter().flat_map(|m| [1, 2, 50, 1500].map(|n| (m, n))) {
-        let (context, a) = (Context::new(m).unwrap(), Random(m).series(m, n));
+        let context = Context::new(m).unwrap();
+        let a = Random(m).series(m, n);
         for k in [1, 3, n, n + 5] {
             let expected: Vec<_> = (0..n).map(|i| if i % k == 0 { a[i / k] } else { 0 }).collect();
             assert!(output(n, |out| context.compose(out, &a, &[vec![0; k], vec![1]].concat())) == expected);
@@ -60,7 +61,8 @@ fn composing_with_monomials() {
 #[test]
 fn long_compositions_on_threads() {
     for (m, n) in CLASSES.map(|m| (m, 20_001)).into_iter().chain([(P, 270_000)]) {
-        let (mut context, b) = (contexts(m).last().unwrap(), Random(m).starting_with(0, m, n));
+        let mut context = contexts(m).last().unwrap();
+        let b = Random(m).starting_with(0, m, n);
         context.set_threads(2).unwrap();
         let exp = |h: &[u64]| output(n, |out| context.exp(out, h));
         assert!(output(n, |out| context.compose(out, &exp(&[0, 1]), &b)) == exp(&b), "m = {m}");
@@ -89,7 +91,8 @@ fn long_inverse_square_roots() {
     for (m, n) in
         CLASSES.into_iter().chain([3, 7681]).flat_map(|m| [257, 1025, 1100, 4096, 9000].map(|n| (m, n)))
     {
-        let (context, a) = (Context::new(m).unwrap(), Random(m).starting_with(1, m, n - n / 3 * (n % 2)));
+        let context = Context::new(m).unwrap();
+        let a = Random(m).starting_with(1, m, n - n / 3 * (n % 2));
         let root = output(n, |out| context.pow_ratio(out, &a, -1, 2));
         let square = output(n, |out| context.mul(out, &root, &root));
         assert!(

@@ -11,10 +11,14 @@ use crate::threads::Threads;
 #[test]
 fn every_truncated_length() {
     for m in CLASSES {
-        let (a, b) = (Random(1).series(m, 1100), Random(2).series(m, 1100));
+        let a = Random(1).series(m, 1100);
+        let b = Random(2).series(m, 1100);
         for len in (1..1100).step_by(31) {
-            let (a, b, n) = (&a[..len], &b[..len], 2 * len + 1);
-            let (product, square) = (Oracle(m).mul(a, b, n), Oracle(m).mul(a, a, n));
+            let a = &a[..len];
+            let b = &b[..len];
+            let n = 2 * len + 1;
+            let product = Oracle(m).mul(a, b, n);
+            let square = Oracle(m).mul(a, a, n);
             for context in contexts(m) {
                 assert!(output(n, |out| context.mul(out, a, b)) == product, "{context:?} {len}");
                 assert!(output(n, |out| context.mul(out, a, a)) == square, "{context:?} {len}");
@@ -29,7 +33,8 @@ fn long_truncated_lengths_with_short_last_blocks() {
     for m in CLASSES {
         for total in [16_384 + 256, 16_384 + 8_192 + 256, 32_768 + 4_096 + 512, 65_536 + 1_024] {
             for a_len in [total / 2, total - total / 8] {
-                let (a, b) = (Random(5).series(m, a_len), Random(6).series(m, total + 1 - a_len));
+                let a = Random(5).series(m, a_len);
+                let b = Random(6).series(m, total + 1 - a_len);
                 let places = (0..total).step_by(1_999).chain([total - 1]);
                 let expected: Vec<_> = places.map(|k| (k, Oracle(m).coefficient(&a, &b, k))).collect();
                 for context in contexts(m) {
@@ -46,7 +51,9 @@ fn long_truncated_lengths_with_short_last_blocks() {
 fn a_sum_of_millions_of_small_products_is_exact() {
     let n = 5_000_000;
     for m in [31, 65_536] {
-        let (modulus, terms, mut out) = (Modulus::new(m), vec![m as u32 - 1; n], [1]);
+        let modulus = Modulus::new(m);
+        let terms = vec![m as u32 - 1; n];
+        let mut out = [1];
         let backend = Backend::available().last().unwrap();
         Residues::<u32>::new(backend, &modulus, Threads::ONE).add_product(&mut out, n - 1, &terms, &terms);
         assert_eq!(u64::from(out[0]), (n as u64 + 1) % m);
@@ -86,7 +93,8 @@ fn remainders_are_exact_at_the_edge_of_their_range() {
     for (len, least) in [(1 << 10, 1 << 10), ((1 << 23) + (1 << 12), u64::MAX >> 2)] {
         let mut last = least;
         while primes_needed(last, len) != primes_needed(u64::MAX, len) {
-            let (primes, mut beyond) = (primes_needed(last, len), u64::MAX);
+            let primes = primes_needed(last, len);
+            let mut beyond = u64::MAX;
             while last + 1 < beyond {
                 let middle = last.midpoint(beyond);
                 *(if primes_needed(middle, len) == primes { &mut last } else { &mut beyond }) = middle;
@@ -99,8 +107,10 @@ fn remainders_are_exact_at_the_edge_of_their_range() {
     for (len, last, beyond) in edges {
         let cases = [(last, 0), (last, 1 << 33), (last - 1, 1), (beyond, 0), (last, last / 2)];
         for (m, offset) in cases.into_iter().take(if len < 1 << 20 { 5 } else { 2 }) {
-            let (ring, context) = (Oracle(m), Context::new(m).unwrap());
-            let (x, y) = (m / 2, (m / 2 + offset) % m);
+            let ring = Oracle(m);
+            let context = Context::new(m).unwrap();
+            let x = m / 2;
+            let y = (m / 2 + offset) % m;
             let product = output(len, |out| context.mul(out, &vec![x; len], &vec![y; len]));
             let xy = ring.times(x, y);
             assert!(product.iter().zip(1..).all(|(&term, k)| term == ring.times(xy, k)), "m = {m}");
@@ -116,8 +126,11 @@ fn long_products_past_the_roots_and_on_threads() {
             [(1, 90_000, 80_000), (2, 90_000, 80_000), (1, 200_000, 3000), (2, 65536, 65536)]
         {
             context.set_threads(threads).unwrap();
-            let (a, b, n) = (Random(5).series(m, a_len), Random(6).series(m, b_len), a_len + b_len - 1);
-            let (ring, product) = (Oracle(m), output(n, |out| context.mul(out, &a, &b)));
+            let a = Random(5).series(m, a_len);
+            let b = Random(6).series(m, b_len);
+            let n = a_len + b_len - 1;
+            let ring = Oracle(m);
+            let product = output(n, |out| context.mul(out, &a, &b));
             let value = |a: &[u64]| a.iter().rev().fold(0, |sum, &x| ring.add(ring.times(sum, 1234), x));
             assert_eq!(value(&product), ring.times(value(&a), value(&b)), "m = {m}");
             assert!((0..n).step_by(9973).all(|k| product[k] == ring.coefficient(&a, &b, k)), "m = {m}");
@@ -166,7 +179,9 @@ fn a_long_product_refuses_an_unreduced_term() {
         .flat_map(|m| [[700, 700], [20_000, 300], [40_000, 39_999]].map(|lens| (m, lens)))
     {
         for (mut context, place) in contexts(m).zip([0, b_len - 1, b_len / 2].into_iter().cycle()) {
-            let (a, mut b, mut out) = (vec![1; a_len], vec![m - 1; b_len], vec![7; a_len + b_len]);
+            let a = vec![1; a_len];
+            let mut b = vec![m - 1; b_len];
+            let mut out = vec![7; a_len + b_len];
             b[place] = if place == 0 { m } else { u64::MAX };
             context.set_threads(2).unwrap();
             for [a, b] in [[&a, &b], [&b, &a], [&b, &b]] {
@@ -194,7 +209,8 @@ fn the_largest_sums_are_exact_at_every_size_of_modulus() {
 fn wide_schoolbook_products_are_exact_at_the_largest_limbs() {
     for m in [(1 << 50) - 16, (1 << 54) + 1, (1 << 61) - 1, 10u64.pow(19), u64::MAX - 1, u64::MAX] {
         for (context, len) in [1, 3, 63, 64, 65, 104].into_iter().flat_map(|len| contexts(m).zip([len; 9])) {
-            let (a, b) = (vec![m - 1; len], vec![(m - 1) / 2 * 2; 3 * len]);
+            let a = vec![m - 1; len];
+            let b = vec![(m - 1) / 2 * 2; 3 * len];
             let product = output(4 * len, |out| context.mul(out, &a, &b));
             assert!(product == Oracle(m).mul(&a, &b, 4 * len), "{context:?} {len}");
         }

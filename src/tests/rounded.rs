@@ -21,16 +21,20 @@ fn candidates(m: u64) -> Vec<u64> {
 /// A constant or alternating block has all its size in one point, and so has the largest errors.
 #[test]
 fn sums_of_constant_and_alternating_blocks_are_exact() {
-    let (mut whole, mut full) = (0, 0);
+    let mut whole = 0;
+    let mut full = 0;
     for (backend, m) in Backend::available()
         .filter(|backend| backend.is_fused())
         .flat_map(|backend| MODULI.map(|m| (backend, m)))
     {
-        let (modulus, roots, workspaces) =
-            (Modulus::new(m), RootTables::default(), Workspaces::new().unwrap());
+        let modulus = Modulus::new(m);
+        let roots = RootTables::default();
+        let workspaces = Workspaces::new().unwrap();
         let engine =
             Transforms { ring: Residues::<u32>::new(backend, &modulus, Threads::ONE), roots: &roots };
-        let (block, ring, mut lease) = (engine.fast_blocks().0, Oracle(m), workspaces.lease().unwrap());
+        let block = engine.fast_blocks().0;
+        let ring = Oracle(m);
+        let mut lease = workspaces.lease().unwrap();
         let mut scratch = lease.scratch();
         let mut plan = engine.plan(2 * block, block, &mut scratch).unwrap();
         assert!(matches!(plan, AnyPlan::Rounded(_)), "m = {m}");
@@ -45,7 +49,8 @@ fn sums_of_constant_and_alternating_blocks_are_exact() {
                     [x, minus].into_iter().cycle().take(2 * block).map(|x| x as u32).collect();
                 plan.forward(a, Part::Low, &terms[..block]);
                 plan.forward(b, Part::Low, &terms);
-                let (pairs, mut out) = (vec![[&*a, &*b]; count], vec![0; block]);
+                let pairs = vec![[&*a, &*b]; count];
+                let mut out = vec![0; block];
                 let taken = plan.sum_ahead(sums.each_mut().map(|sum| &mut **sum), [&pairs[..]; TILE])[0];
                 let total = ring.mul(&[x], &[(block * count) as u64 % m], 1)[0];
                 let expected = [x, minus].map(|y| ring.mul(&[total], &[y], 1)[0] as u32);
@@ -68,7 +73,8 @@ fn sums_of_constant_and_alternating_blocks_are_exact() {
 #[test]
 fn long_quotients_multiply_back() {
     for m in MODULI {
-        let (mut context, x) = (contexts(m).last().unwrap(), candidates(m));
+        let mut context = contexts(m).last().unwrap();
+        let x = candidates(m);
         context.set_threads(2).unwrap();
         for (n, period) in [(3_000, 44), (65_536, 1), (70_001, 2), (150_000, 44), (260_000, 1), (500_000, 44)]
         {
@@ -85,7 +91,8 @@ fn any_modulus_has_a_right_inverse() {
     let mut random = Random(7);
     for i in 0..600 {
         let m = (random.word() >> [34, 0][i % 2] >> (random.word() % [12, 56][i % 2])).max(2);
-        let (context, b) = (contexts(m).last().unwrap(), random.starting_with(1, m, 2_500));
+        let context = contexts(m).last().unwrap();
+        let b = random.starting_with(1, m, 2_500);
         let g = output(b.len(), |g| context.inv(g, &b));
         let one = output(b.len(), |one| context.mul(one, &g, &b));
         assert!(one[0] == 1 && one[1..].iter().all(|&x| x == 0), "m = {m}");

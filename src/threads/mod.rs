@@ -61,7 +61,8 @@ impl Threads<'_> {
         announce: impl Fn(&T) -> Result<()> + Sync,
         worker: impl Fn(&mut dyn Iterator<Item = T>) -> Result<()> + Sync,
     ) -> Result<()> {
-        let (steps, failure) = (Mutex::new(steps), OnceLock::new());
+        let steps = Mutex::new(steps);
+        let failure = OnceLock::new();
         let fail = |outcome: Result<()>| outcome.map_err(|error| _ = failure.set(error)).ok();
         self.on_each(&|is_caller| {
             fail(worker(&mut std::iter::from_fn(|| {

@@ -86,7 +86,8 @@ impl Queue {
 
     fn offer(&self, offer: Offer) -> bool {
         let mut state = lock(&self.state);
-        let (fits, should_wake) = (state.offers.try_push(offer).is_ok(), state.sleeping_workers > 0);
+        let fits = state.offers.try_push(offer).is_ok();
+        let should_wake = state.sleeping_workers > 0;
         self.publish(state);
         if should_wake {
             self.new_offer.notify_one();

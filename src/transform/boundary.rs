@@ -42,7 +42,8 @@ pub trait Source<L: Lanes>: Copy + Sync + Send {
     /// Converts the run from coefficient `start` on, padded with zeros.
     #[inline(always)]
     fn read(&self, start: usize, registers: &mut [Reg<L>]) {
-        let (coefs, padded) = (self.coefs().get(start..).unwrap_or(&[]), &mut None);
+        let coefs = self.coefs().get(start..).unwrap_or(&[]);
+        let padded = &mut None;
         if coefs.is_empty() {
             return fill_zeroes(registers);
         }
@@ -79,7 +80,9 @@ impl<L: Lanes> Transform<'_, L> {
 
     /// Fills `data` with the residues of the source modulo the outermost blocks.
     pub(super) fn load(&self, data: &mut [Reg<L>], source: impl Source<L>) {
-        let (lanes, len, used) = (self.lanes, data.len() * L::WIDTH, source.coefs().len());
+        let lanes = self.lanes;
+        let len = data.len() * L::WIDTH;
+        let used = source.coefs().len();
         assert!(source.part().start(len) + used <= len);
         if !len.is_power_of_two() {
             let used = used.next_multiple_of(MIN_LEN) / L::WIDTH;
@@ -114,7 +117,8 @@ impl<L: Lanes> Transform<'_, L> {
     /// Finishes an inverse walk from blocks of `stop` points, which went through one product.
     #[inline]
     pub(super) fn coefficients<'w>(&self, data: &'w mut [Reg<L>], stop: usize) -> Coefficients<'w, L> {
-        let (len, is_whole) = (data.len(), data.len().is_power_of_two());
+        let len = data.len();
+        let is_whole = data.len().is_power_of_two();
         if !is_whole {
             truncated::merge(self.roots.twiddles(self.lanes), data, 0, self.threads);
         }
@@ -152,7 +156,8 @@ impl<'a, L: Lanes> Coefficients<'a, L> {
     /// A power of two k divides p − 1. So x/k is (x + tp)/k, for the t below k that makes x + t a multiple of k.
     #[inline(always)]
     fn scale(&self) -> Factor<Reg<L>> {
-        let (p, t) = (self.lanes.modulus(), self.numerator.wrapping_neg() % (1 << self.layers));
+        let p = self.lanes.modulus();
+        let t = self.numerator.wrapping_neg() % (1 << self.layers);
         let scale = ((self.numerator + t) >> self.layers) + t * (p >> self.layers);
         self.lanes.constant(scale)
     }
@@ -160,8 +165,12 @@ impl<'a, L: Lanes> Coefficients<'a, L> {
     /// The run that starts at coefficient `start` of that part, as [`Lanes::mul`] leaves it.
     #[inline(always)]
     fn read(&self, part: Part, start: usize, scale: Factor<Reg<L>>, words: &mut [L::Word; RUN]) {
-        let (lanes, simd, half, count) = (self.lanes, self.lanes.simd(), self.low.len(), RUN / L::WIDTH);
-        let (first, out) = (part.start(2 * half) + start / L::WIDTH, words.chunks_exact_mut(L::WIDTH));
+        let lanes = self.lanes;
+        let simd = self.lanes.simd();
+        let half = self.low.len();
+        let count = RUN / L::WIDTH;
+        let first = part.start(2 * half) + start / L::WIDTH;
+        let out = words.chunks_exact_mut(L::WIDTH);
         let is_upper = first >= half;
         let range = if is_upper { first - half..first - half + count } else { first..first + count };
         let low = &self.low[range.clone()][..count];
@@ -197,7 +206,8 @@ pub fn write_coefficients<L: Lanes, C: Pod + Send, const K: usize>(
     threads.for_each(out, |offset, out| {
         let planes = &planes;
         vectorized!(simd, {
-            let (mut residues, mut last) = ([[L::Word::zeroed(); RUN]; K], None);
+            let mut residues = [[L::Word::zeroed(); RUN]; K];
+            let mut last = None;
             let mut scales = [Factor { value: Zeroable::zeroed(), quotient: Zeroable::zeroed() }; K];
             for (scale, plane) in scales.iter_mut().zip(planes) {
                 *scale = plane.scale();

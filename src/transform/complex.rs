@@ -117,7 +117,8 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
 
     #[inline(always)]
     fn repeated(self, j: usize, times: usize) -> Pair<S> {
-        let (Self { re, im, .. }, s) = (self.window(j, Self::WIDTH / times), self.simd());
+        let Self { re, im, .. } = self.window(j, Self::WIDTH / times);
+        let s = self.simd();
         [s.repeat_u64(cast_slice(re), times), s.repeat_u64(cast_slice(im), times)]
     }
 
@@ -129,8 +130,10 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
 
     #[inline(always)]
     fn exchange(self, x: Pair<S>, y: Pair<S>, run: usize) -> [Pair<S>; 2] {
-        let (s, bytes) = (self.simd(), run * size_of::<f64>());
-        let (re, im) = (s.exchange(x[0], y[0], bytes), s.exchange(x[1], y[1], bytes));
+        let s = self.simd();
+        let bytes = run * size_of::<f64>();
+        let re = s.exchange(x[0], y[0], bytes);
+        let im = s.exchange(x[1], y[1], bytes);
         [[re[0], im[0]], [re[1], im[1]]]
     }
 
@@ -156,11 +159,14 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
                     }
                     None => [*x1, *x2, *x3],
                 };
-                let ([a, b], [u, v]) = (c.cross(*x0, y2), c.cross(y1, y3));
+                let [a, b] = c.cross(*x0, y2);
+                let [u, v] = c.cross(y1, y3);
                 ([*x0, *x1], [*x2, *x3]) = (c.cross(a, u), c.cross_by_i(b, v));
             } else {
-                let ([a, u], [b, v]) = (c.cross(*x0, *x1), c.cross(*x2, *x3));
-                let ([y0, y2], [y3, y1]) = (c.cross(a, b), c.cross_by_i(u, v));
+                let [a, u] = c.cross(*x0, *x1);
+                let [b, v] = c.cross(*x2, *x3);
+                let [y0, y2] = c.cross(a, b);
+                let [y3, y1] = c.cross_by_i(u, v);
                 [*x0, *x1, *x2, *x3] = match roots {
                     Some([square, w, cube]) => [
                         y0,

@@ -73,7 +73,8 @@ fn fill(re: &mut [i64], im: &mut [i64]) {
 }
 
 fn times(x: [i64; 2], y: [i64; 2]) -> [i64; 2] {
-    let ([a, b], [c, d]) = (x.map(i128::from), y.map(i128::from));
+    let [a, b] = x.map(i128::from);
+    let [c, d] = y.map(i128::from);
     [a * c - b * d, a * d + b * c].map(|part| ((part + (1 << (BITS - 1))) >> BITS) as i64)
 }
 
@@ -98,7 +99,8 @@ mod tests {
     /// By Taylor's series with 120 bits after the point, for that share of a turn.
     fn exact(turns: usize, of: usize) -> [BigInt; 2] {
         let two_pi = BigInt::parse_bytes(b"6487ed5110b4611a62633145c06e0e6", 16).unwrap();
-        let (angle, mut term) = (two_pi * turns / of, BigInt::from(1) << 120);
+        let angle = two_pi * turns / of;
+        let mut term = BigInt::from(1) << 120;
         let mut parts = [BigInt::ZERO, BigInt::ZERO];
         for k in 0..50usize {
             parts[k % 2] += &term * (1 - (k as i32 & 2));

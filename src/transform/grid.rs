@@ -35,7 +35,9 @@ impl<L: Lanes> Transform<'_, L> {
         rows: usize,
         row: impl Fn(usize) -> T + Sync,
     ) {
-        let (lanes, len, size) = (self.lanes, spectrum.len(), stride / L::WIDTH);
+        let lanes = self.lanes;
+        let len = spectrum.len();
+        let size = stride / L::WIDTH;
         self.each_row(&mut spectrum[..rows * size], 0, size, &|transform, i, points| {
             transform.forward(points, row(i));
         });
@@ -61,14 +63,17 @@ impl<L: Lanes> Transform<'_, L> {
         rows: usize,
         terms: impl Iterator<Item = [&'a [Reg<L>]; 2]> + Clone + Sync,
     ) -> Coefficients<'w, L> {
-        let (lanes, len, size) = (self.lanes, work.len(), stride / L::WIDTH);
+        let lanes = self.lanes;
+        let len = work.len();
+        let size = stride / L::WIDTH;
         if len == size {
             return self.sum(work, None, terms);
         }
         self.walk_sum(work, stride, None, terms);
         truncated::merge(self.roots.twiddles(lanes), work, 0, self.threads);
         let (low, high) = work.split_at_mut(if len.is_power_of_two() { len / 2 } else { len });
-        let (low, high) = (&mut low[..rows * size], &*high);
+        let low = &mut low[..rows * size];
+        let high = &*high;
         self.each_row(low, 0, size, &|transform, i, row| {
             // The outermost layer across the rows happens on the way.
             transform.walk_block(row, Some(0), Route::INVERSE, &|offset, points| match high {
@@ -90,7 +95,8 @@ impl<L: Lanes> Transform<'_, L> {
 
     /// Calls `work` on each row of `size` registers, with its number and its share of the threads.
     fn each_row(&self, data: &mut [Reg<L>], first: usize, size: usize, work: &RowWork<L>) {
-        let (rows, threads) = (data.len() / size, self.threads.suited_to(data));
+        let rows = data.len() / size;
+        let threads = self.threads.suited_to(data);
         if rows == 1 || threads.count() == 1 {
             return data.chunks_exact_mut(size).zip(first..).for_each(|(row, i)| work(self, i, row));
         }
@@ -111,12 +117,15 @@ fn times_minus_x_by_blocks<L: Lanes>(
     size: usize,
 ) {
     // A thread may get part of a block.
-    let (lanes, bits, size) = (roots.lanes, size.ilog2(), size.min(PIECE));
+    let lanes = roots.lanes;
+    let bits = size.ilog2();
+    let size = size.min(PIECE);
     vectorized!(lanes.simd(), {
         for ((out, points), first) in
             out.chunks_mut(size).zip(points.chunks(size)).zip((offset..).step_by(size))
         {
-            let (block, zero) = (first >> bits, Zeroable::zeroed());
+            let block = first >> bits;
+            let zero = Zeroable::zeroed();
             let w = roots.at(block / 2);
             for (out, &point) in out.iter_mut().zip(points) {
                 *out = lanes
@@ -133,7 +142,8 @@ fn times_minus_x_by_lanes<L: Lanes>(
     (offset, points): (usize, &[Reg<L>]),
     stride: usize,
 ) {
-    let (lanes, bits) = (roots.lanes, stride.ilog2());
+    let lanes = roots.lanes;
+    let bits = stride.ilog2();
     let signs: [_; 16] =
         std::array::from_fn(|i| lanes.word(if ((2 * i) >> bits) % 2 == 0 { lanes.modulus() - 1 } else { 1 }));
     vectorized!(lanes.simd(), {

@@ -81,7 +81,8 @@ impl<L: Lanes> Transform<'_, L> {
         self.load(spare, b);
         self.walk(spare, Route { stop: L::WIDTH, ..Route::FORWARD }, &|_, _| {});
         self.load(work, a);
-        let (roots, spare) = (self.roots.twiddles(self.lanes)[0], &*spare);
+        let roots = self.roots.twiddles(self.lanes)[0];
+        let spare = &*spare;
         self.walk(work, Route { stop: L::WIDTH, ..Route::BOTH }, &|offset, blocks| {
             pointwise::convolve(roots, blocks, &spare[offset..], offset)
         });
@@ -125,7 +126,8 @@ impl<L: Lanes> Transform<'_, L> {
     /// Adds x^(len/2) times the polynomial of `other`. That power is 1 on the first half of the
     /// points and −1 on the second.
     pub fn add_shifted(&self, spectrum: &mut [Reg<L>], other: &[Reg<L>]) {
-        let ((low, high), half) = (spectrum.split_at_mut(other.len() / 2), other.len() / 2);
+        let (low, high) = spectrum.split_at_mut(other.len() / 2);
+        let half = other.len() / 2;
         self.threads.for_each_pair(low, high, |offset, low, high| {
             pointwise::add_signed(self.lanes, [low, high], [&other[offset..], &other[half + offset..]]);
         });
@@ -134,7 +136,8 @@ impl<L: Lanes> Transform<'_, L> {
     /// Turns `half` from the low half of ab into c less its high half, given the spectra of c, a and b. The
     /// high half is x^(len/2)·(ab − `half`).
     pub fn subtract_high_half(&self, half: &mut [Reg<L>], operands: [&[Reg<L>]; 3]) {
-        let (middle, (low, high)) = (half.len() / 2, half.split_at_mut(operands[0].len() / 2));
+        let middle = half.len() / 2;
+        let (low, high) = half.split_at_mut(operands[0].len() / 2);
         self.threads.for_each_pair(low, high, |offset, low, high| {
             pointwise::add_difference::<L, true>(self.lanes, low, operands.map(|x| &x[offset..]));
             pointwise::add_difference::<L, false>(self.lanes, high, operands.map(|x| &x[middle + offset..]));

@@ -19,7 +19,8 @@ impl<L: Lanes> Twiddles<'_, L> {
         [q0, q1, q2, q3]: Quarters<Self>,
         [outer, left, right]: [Option<Factor<Reg<L>>>; 3],
     ) {
-        let (lanes, low) = (self.lanes, q0.as_chunks_mut::<N>().0.iter_mut().zip(q1.as_chunks_mut::<N>().0));
+        let lanes = self.lanes;
+        let low = q0.as_chunks_mut::<N>().0.iter_mut().zip(q1.as_chunks_mut::<N>().0);
         for (((p0, p1), p2), p3) in low.zip(q2.as_chunks_mut::<N>().0).zip(q3.as_chunks_mut::<N>().0) {
             let [mut x0, mut x1, mut x2, mut x3] = [*p0, *p1, *p2, *p3];
             for k in 0..N {
@@ -47,8 +48,11 @@ impl<L: Lanes> Twiddles<'_, L> {
     /// Forward, with the odd quarters a column ahead. Then none of the four products of a step waits for another.
     #[inline(always)]
     fn staggered_forward(self, [q0, q1, q2, q3]: Quarters<Self>, [outer, left, right]: [Factor<Reg<L>>; 3]) {
-        let (lanes, last) = (self.lanes, q0.len() - 1);
-        let (q1, q2, q3) = (&mut q1[..=last], &mut q2[..=last], &mut q3[..=last]);
+        let lanes = self.lanes;
+        let last = q0.len() - 1;
+        let q1 = &mut q1[..=last];
+        let q2 = &mut q2[..=last];
+        let q3 = &mut q3[..=last];
         let [mut x1, mut x3] = self.split(q1[0], q3[0], outer, false);
         for i in 0..last {
             let [next, y2, y1, y3] = [
@@ -70,16 +74,20 @@ impl<L: Lanes> Twiddles<'_, L> {
     /// The same for the inverse, where their second layer is a column behind.
     #[inline(always)]
     fn staggered_inverse(self, [q0, q1, q2, q3]: Quarters<Self>, [outer, left, right]: [Factor<Reg<L>>; 3]) {
-        let (lanes, last) = (self.lanes, q0.len() - 1);
-        let (q1, q2, q3) = (&mut q1[..=last], &mut q2[..=last], &mut q3[..=last]);
-        let ([x0, mut x1], [x2, mut x3]) =
-            (self.merge(q0[0], q1[0], left, false), self.merge(q2[0], q3[0], right, false));
+        let lanes = self.lanes;
+        let last = q0.len() - 1;
+        let q1 = &mut q1[..=last];
+        let q2 = &mut q2[..=last];
+        let q3 = &mut q3[..=last];
+        let [x0, mut x1] = self.merge(q0[0], q1[0], left, false);
+        let [x2, mut x3] = self.merge(q2[0], q3[0], right, false);
         let [z0, z2] = self.merge(x0, x2, outer, true);
         [q0[0], q2[0]] = [lanes.settle(z0), z2];
         for i in 1..last + 1 {
-            let ([x0, y1], [x2, y3]) =
-                (lanes.uncross(q0[i], q1[i], false), lanes.uncross(q2[i], q3[i], false));
-            let ([z0, z2], [z1, z3]) = (lanes.uncross(x0, x2, true), lanes.uncross(x1, x3, true));
+            let [x0, y1] = lanes.uncross(q0[i], q1[i], false);
+            let [x2, y3] = lanes.uncross(q2[i], q3[i], false);
+            let [z0, z2] = lanes.uncross(x0, x2, true);
+            let [z1, z3] = lanes.uncross(x1, x3, true);
             [q0[i], q1[i - 1]] = [lanes.settle(z0), z1];
             [x1, x3, q2[i], q3[i - 1]] = [
                 lanes.times_root(y1, Some(left)),

@@ -75,7 +75,8 @@ fn radix4_blocks<B: Butterflies, const FORWARD: bool>(
 ) {
     // A power of two that shows as one spares the divisions.
     let (size, count) = (1 << size.ilog2(), data.len() >> size.ilog2());
-    let (outers, inners) = (roots.window(index, count), roots.window(2 * index, 2 * count));
+    let outers = roots.window(index, count);
+    let inners = roots.window(2 * index, 2 * count);
     for (j, block) in (0..count).zip(data.chunks_exact_mut(size)) {
         let inner = inners.window(2 * j, 2);
         radix4_block::<B, FORWARD>(roots, block, Some([outers.at(j), inner.at(0), outers.third(j, inner)]));
@@ -90,7 +91,8 @@ fn radix4_block<B: Butterflies, const FORWARD: bool>(
 ) {
     let quarter = block.len() / 4;
     let (low, high) = block.split_at_mut(2 * quarter);
-    let ((q0, q1), (q2, q3)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
+    let (q0, q1) = low.split_at_mut(quarter);
+    let (q2, q3) = high.split_at_mut(quarter);
     roots.two_layers::<FORWARD>([q0, q1, q2, q3], three);
 }
 

@@ -25,13 +25,16 @@ pub fn convolve<L: Lanes>(roots: Twiddles<L>, blocks: &mut [Reg<L>], other: &[Re
     let lanes = roots.lanes;
     vectorized!(lanes.simd(), {
         // A load across two recent stores would stall, so a batch is laid out before any of it is read.
-        let (mut wrapped, mut factors) = ([[Reg::<L>::zeroed(); 2]; BATCH + 1], [Reg::<L>::zeroed(); BATCH]);
+        let mut wrapped = [[Reg::<L>::zeroed(); 2]; BATCH + 1];
+        let mut factors = [Reg::<L>::zeroed(); BATCH];
         for ((blocks, other), index) in
             blocks.chunks_mut(BATCH).zip(other.chunks(BATCH)).zip((index..).step_by(BATCH))
         {
-            let (pairs, roots) = (blocks.as_chunks::<2>().0, roots.window(index / 2, blocks.len() / 2));
+            let pairs = blocks.as_chunks::<2>().0;
+            let roots = roots.window(index / 2, blocks.len() / 2);
             for (j, (pair, wrapped)) in pairs.iter().zip(wrapped.as_chunks_mut::<2>().0).enumerate() {
-                let (c, [x, y]) = (roots.at(j), [lanes.reduce(pair[0]), lanes.reduce(pair[1])]);
+                let c = roots.at(j);
+                let [x, y] = [lanes.reduce(pair[0]), lanes.reduce(pair[1])];
                 let minus_y = lanes.sub(Zeroable::zeroed(), y);
                 *wrapped = [
                     [lanes.reduce_tight(lanes.mul(x, c)), x],

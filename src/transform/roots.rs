@@ -20,7 +20,8 @@ pub struct Roots {
 impl Roots {
     /// The roots for transforms up to `len`, a power of two that divides p − 1.
     pub fn new<L: Lanes>(lanes: L, len: usize, budget: &Budget) -> Result<Self> {
-        let (p, count) = (lanes.modulus(), len / 2);
+        let p = lanes.modulus();
+        let count = len / 2;
         let root = non_square(p).powm(p / len as u64, &p);
 
         let mut buffer = Buffer::new::<L::Word>(4 * count, budget)?;
@@ -36,7 +37,8 @@ impl Roots {
     #[inline]
     pub fn twiddles<L: Lanes>(&self, lanes: L) -> [Twiddles<'_, L>; 2] {
         let (forward, inverse) = self.buffer.as_slice().split_at(2 * self.count);
-        let (forward, inverse) = (forward.split_at(self.count), inverse.split_at(self.count));
+        let forward = forward.split_at(self.count);
+        let inverse = inverse.split_at(self.count);
         [
             Twiddles { lanes, values: forward.0, quotients: forward.1 },
             Twiddles { lanes, values: inverse.0, quotients: inverse.1 },
@@ -47,7 +49,9 @@ impl Roots {
 /// w[k + j] = w[k]·w[j] for a power of two k above j, and w[k] has order 4k.
 #[inline(always)]
 fn fill<L: Lanes>(lanes: L, root: u64, values: &mut [L::Word], quotients: &mut [L::Word]) {
-    let (simd, p, count) = (lanes.simd(), lanes.modulus(), values.len());
+    let simd = lanes.simd();
+    let p = lanes.modulus();
+    let count = values.len();
     let mut first = [1; 16];
     for k in (0..count.ilog2()).map(|bit| 1 << bit) {
         let step = root.powm((count / (2 * k)) as u64, &p);
@@ -55,7 +59,8 @@ fn fill<L: Lanes>(lanes: L, root: u64, values: &mut [L::Word], quotients: &mut [
             (0..k).for_each(|j| first[k + j] = first[j].mulm(step, &p));
             values.iter_mut().zip(first).for_each(|(value, w)| *value = lanes.word(w));
         } else {
-            let (step, (known, new)) = (lanes.constant(step), values[..2 * k].split_at_mut(k));
+            let step = lanes.constant(step);
+            let (known, new) = values[..2 * k].split_at_mut(k);
             for (known, new) in known.chunks_exact(L::WIDTH).zip(new.chunks_exact_mut(L::WIDTH)) {
                 simd.store(lanes.reduce(lanes.mul(simd.load(known), step)), new);
             }

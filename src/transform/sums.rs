@@ -88,10 +88,8 @@ pub fn sum<'a, P: Products>(
     begun: Option<&[P::Points]>,
     mut terms: impl Iterator<Item = [&'a [P::Points]; 2]>,
 ) {
-    let (len, mut start) = (
-        points.len(),
-        begun.map_or(Start::Zero, |begun| Start::From(groups::<P>(begun, offset, points.len()))),
-    );
+    let len = points.len();
+    let mut start = begun.map_or(Start::Zero, |begun| Start::From(groups::<P>(begun, offset, points.len())));
     loop {
         // Unlike collecting, this copies no array.
         let mut batch = ArrayVec::<_, SUM_TERMS>::new();
@@ -194,8 +192,10 @@ pub fn sweep<'a, P: Products>(
     }
     let batch = rows.len().div_ceil(rows.len().div_ceil(BATCH).max(1)).max(1);
     threads.for_each_of(sums, |offset, sums| {
-        let (zeros, mut sums) = (&Zeroable::zeroed(), sums.map(|sum| sum.as_chunks_mut::<STRETCH>().0));
-        let (count, run) = (sums[0].len(), RUN_BYTES / size_of::<Stretch<P>>());
+        let zeros = &Zeroable::zeroed();
+        let mut sums = sums.map(|sum| sum.as_chunks_mut::<STRETCH>().0);
+        let count = sums[0].len();
+        let run = RUN_BYTES / size_of::<Stretch<P>>();
         for first in (0..count).step_by(run) {
             for (j, rows) in rows.chunks(batch).enumerate() {
                 for i in first..count.min(first + run) {

@@ -28,7 +28,8 @@ const AHEAD: usize = 1;
 /// which costs as much as a thirtieth more points.
 pub fn round_up(len: usize) -> usize {
     let whole = len.max(MIN_LEN).next_power_of_two();
-    let (mut len, mut best) = (len.next_multiple_of((whole / 128).max(SHORTEST_BLOCK.min(whole))), whole);
+    let mut len = len.next_multiple_of((whole / 128).max(SHORTEST_BLOCK.min(whole)));
+    let mut best = whole;
     let cost = |len: usize| len + len / 30 * (len.count_ones() as usize - 1);
     while (1..whole).contains(&len) {
         if len.count_ones() <= 3 && cost(len) < cost(best) {
@@ -56,10 +57,13 @@ pub fn split<L: Lanes>(
     offset: usize,
     threads: Threads,
 ) {
-    let (lanes, (head, tail)) = (roots.lanes, data.split_at_mut(1 << data.len().ilog2()));
-    let (rows, known) = (Rows { roots, threads }, used.min(head.len()));
+    let lanes = roots.lanes;
+    let (head, tail) = data.split_at_mut(1 << data.len().ilog2());
+    let rows = Rows { roots, threads };
+    let known = used.min(head.len());
     if used > known {
-        let (c, q) = (constant(roots, offset / head.len()), &mut tail[..used - known]);
+        let c = constant(roots, offset / head.len());
+        let q = &mut tail[..used - known];
         rows.add_multiple(head, q, c);
         rows.scale(q, times(lanes, c, lanes.modulus() - 2));
         split(roots, tail, used - known, offset + head.len(), threads);
@@ -82,8 +86,11 @@ pub fn merge<L: Lanes>(
     if data.len().is_power_of_two() {
         return;
     }
-    let (lanes, (head, tail)) = (roots.lanes, data.split_at_mut(1 << data.len().ilog2()));
-    let (rows, p, index) = (Rows { roots, threads }, lanes.modulus(), offset / head.len());
+    let lanes = roots.lanes;
+    let (head, tail) = data.split_at_mut(1 << data.len().ilog2());
+    let rows = Rows { roots, threads };
+    let p = lanes.modulus();
+    let index = offset / head.len();
     for block in blocks(tail.len()) {
         // A power of two k divides p − 1, so (p − 1)/k is −1/k.
         let weight = (p - 1) >> (head.len() / block.len()).ilog2();
@@ -145,11 +152,13 @@ impl<L: Lanes> Rows<'_, L> {
         weight: Option<u64>,
         adds: bool,
     ) {
-        let (lanes, c, len) =
-            (self.roots.lanes, constant(self.roots, offset / block.len()), block.len() / GROUP);
+        let lanes = self.roots.lanes;
+        let c = constant(self.roots, offset / block.len());
+        let len = block.len() / GROUP;
         self.threads.for_each(block, |offset, block| {
             vectorized!(lanes.simd(), {
-                let (c, groups) = (lanes.factor(c), polynomial.as_chunks::<GROUP>().0);
+                let c = lanes.factor(c);
+                let groups = polynomial.as_chunks::<GROUP>().0;
                 let weight = weight.and(Some(lanes.constant(weight.unwrap_or(1))));
                 for (out, column) in block.as_chunks_mut::<GROUP>().0.iter_mut().zip(offset / GROUP..) {
                     let mut i = column + (groups.len().saturating_sub(column + 1) & !(len - 1));

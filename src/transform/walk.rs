@@ -26,7 +26,8 @@ impl Route {
 
     /// With the roots of each direction.
     pub fn walk<B: Butterflies>(self, roots: [B; 2], pointwise: Pointwise<'_, Points<B>>) -> Walk<'_, B> {
-        let (forward, inverse) = (self.forward.then_some(roots[0]), self.inverse.then_some(roots[1]));
+        let forward = self.forward.then_some(roots[0]);
+        let inverse = self.inverse.then_some(roots[1]);
         Walk { forward, pointwise, inverse, stop: self.stop }
     }
 }
@@ -56,7 +57,8 @@ impl<B: Butterflies> Walk<'_, B> {
 
     /// Walks the block with this `index` among those of its size, a power of two.
     fn block(&self, data: &mut [Points<B>], index: usize, threads: Threads) {
-        let (size, threads) = (data.len(), threads.suited_to(data));
+        let size = data.len();
+        let threads = threads.suited_to(data);
         if threads.count() > 1 && self.layers(size) > 0 {
             let (low, high) = data.split_at_mut(size / 2);
             if let Some(roots) = self.forward {

@@ -265,11 +265,12 @@ impl Function {
         if self == Batch {
             return halves(a).iter().flat_map(|h| Exp.faults(m, n, h, b, scalar)).collect();
         }
-        let (ring, a0) = (Oracle(m), a.first().copied().unwrap_or(0));
+        let ring = Oracle(m);
+        let a0 = a.first().copied().unwrap_or(0);
         let read_a = self.read(a, n).iter().skip((self == FromSums).into());
         let mut read = read_a.chain(b.iter().take(if self.reads_b() { n } else { 0 }));
-        let (lowest, is_prime) =
-            (self.read(a, n).iter().enumerate().find(|term| *term.1 != 0), primal_check::miller_rabin(m));
+        let lowest = self.read(a, n).iter().enumerate().find(|term| *term.1 != 0);
+        let is_prime = primal_check::miller_rabin(m);
         let is_no_square = |c: u64| is_prime && ring.pow(&[c], m / 2, 1) != [1];
         let has_wrong_constant = match self {
             Exp | ExpExpinv | Euler | Compose | Revert | Elementary => a0 != 0,
@@ -293,7 +294,9 @@ impl Function {
 
     /// Whether `out` is the result for an input without faults. Roots are checked by their powers.
     pub fn gives(self, out: &[u64], m: u64, a: &[u64], b: &[u64], scalar: u64) -> bool {
-        let (ring, whole, n) = (Oracle(m), a, out.len() / self.rows());
+        let ring = Oracle(m);
+        let whole = a;
+        let n = out.len() / self.rows();
         let a = self.read(a, n);
         let b = &b[..b.len().min(n)];
         let padded = ring.mul(a, &[1], n);

@@ -27,12 +27,15 @@ pub fn call(context: &IntContext, function: usize, n: usize, a: &[BigInt]) -> Re
 
 /// Walks along a pair of series, where `function` says which is known.
 pub fn expected(function: usize, n: usize, known: &[BigInt]) -> Vec<BigInt> {
-    let (is_egf, is_exponential) = (function < 2, function.is_multiple_of(2));
-    let (mut exponent, mut series, mut sums) =
-        (vec![BigInt::ZERO], vec![BigInt::from(1)], vec![BigInt::ZERO]);
+    let is_egf = function < 2;
+    let is_exponential = function.is_multiple_of(2);
+    let mut exponent = vec![BigInt::ZERO];
+    let mut series = vec![BigInt::from(1)];
+    let mut sums = vec![BigInt::ZERO];
     for k in 1..n {
         // weight·series[k] = rest + weight·exponent[k]
-        let (mut rest, mut binomial) = (BigInt::ZERO, BigInt::from(1));
+        let mut rest = BigInt::ZERO;
+        let mut binomial = BigInt::from(1);
         for j in 1..k {
             rest += if is_egf { &binomial * &exponent[j] } else { sums[j].clone() } * &series[k - j];
             binomial = binomial * (k - j) / j;

@@ -24,7 +24,8 @@ impl Oracle {
     }
 
     pub fn inverse(&self, x: u64) -> Option<u64> {
-        let (mut r, mut t) = ((i128::from(self.0), i128::from(x % self.0)), (0, 1));
+        let mut r = (i128::from(self.0), i128::from(x % self.0));
+        let mut t = (0, 1);
         while r.1 != 0 {
             let q = r.0 / r.1;
             (r, t) = ((r.1, r.0 - q * r.1), (t.1, t.0 - q * t.1));
@@ -43,7 +44,8 @@ impl Oracle {
 
     /// Coefficient k of ab.
     pub fn coefficient(&self, a: &[u64], b: &[u64], k: usize) -> u64 {
-        let (mut high, mut low) = (0u128, 0u128);
+        let mut high = 0u128;
+        let mut low = 0u128;
         for i in (k + 1).saturating_sub(b.len())..a.len().min(k + 1) {
             let product = u128::from(a[i]) * u128::from(b[k - i]);
             (high, low) = (high + (product >> 64), low + u128::from(product as u64));
@@ -124,7 +126,8 @@ impl Oracle {
 
     /// The root that starts with `first`.
     pub fn sqrt(&self, a: &[u64], first: u64, n: usize) -> Vec<u64> {
-        let (mut s, inverse) = (vec![first], self.inverse(self.add(first, first)).unwrap());
+        let mut s = vec![first];
+        let inverse = self.inverse(self.add(first, first)).unwrap();
         (1..n).for_each(|k| s.push(self.times(self.sub(at(a, k), self.coefficient(&s, &s, k)), inverse)));
         s.truncate(n);
         s
@@ -141,7 +144,8 @@ impl Oracle {
             let u = if function.is_multiple_of(2) { self.sqrt(&u, 1, n) } else { u };
             return self.solve_ode(&[], &self.div(&da, &u, n), 0, n);
         }
-        let (mut sin, mut cos) = (vec![0], vec![1]);
+        let mut sin = vec![0];
+        let mut cos = vec![1];
         for k in 1..n {
             let slopes = [
                 self.coefficient(&da, &cos, k - 1),
@@ -157,7 +161,8 @@ impl Oracle {
     pub fn euler_transform(&self, c: &[u64], n: usize) -> Vec<u64> {
         let mut product = self.mul(&[1], &[1], n);
         for k in (1..n).filter(|&k| at(c, k) != 0) {
-            let (before, mut binomial) = (product.clone(), 1);
+            let before = product.clone();
+            let mut binomial = 1;
             for j in 1..n.div_ceil(k) {
                 binomial = self.over(self.times(binomial, self.add(c[k], j as u64 - 1)), j);
                 for i in j * k..n {
@@ -185,7 +190,8 @@ impl Oracle {
 
     /// Whether f′ = h′f, at `samples` coefficients spread over f and at its last.
     pub fn is_exp_at_samples(&self, f: &[u64], h: &[u64], samples: usize) -> bool {
-        let (dh, n) = (self.derivative(h), f.len());
+        let dh = self.derivative(h);
+        let n = f.len();
         let mut indices = (1..n).step_by((n / samples) | 1).chain([n - 1]);
         f[0] == 1 && indices.all(|k| self.coefficient(&dh, f, k - 1) == self.times(f[k], k as u64))
     }

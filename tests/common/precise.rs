@@ -91,7 +91,8 @@ impl Number for Precise {
     }
 
     fn times(self, other: Self) -> Self {
-        let ([a, b], [c, d]) = (self.parts, other.parts);
+        let [a, b] = self.parts;
+        let [c, d] = other.parts;
         let parts = if b == 0.0 && d == 0.0 { [a * c, b] } else { [a * c - b * d, a * d + b * c] };
         Self::new(parts, self.scale + other.scale)
     }
@@ -128,7 +129,8 @@ pub fn mul<N: Number>(a: &[N], b: &[N], n: usize) -> Vec<N> {
 }
 
 pub fn exp<N: Number>(h: &[Complex64], n: usize) -> Vec<N> {
-    let (dh, mut f) = (delta(&lift(h)), vec![N::exp(h[0])]);
+    let dh = delta(&lift(h));
+    let mut f = vec![N::exp(h[0])];
     (1..n).for_each(|k| f.push(coefficient(&f, &dh, k).over(N::real(k as f64))));
     f
 }
@@ -158,7 +160,8 @@ pub fn whole_power<N: Number>(a: &[N], e: u64, n: usize) -> Vec<N> {
 
 /// By J. C. P. Miller's recurrence.
 pub fn power<N: Number>(a: &[Complex64], e: f64, n: usize) -> Vec<N> {
-    let (mut f, a) = (vec![N::exp(a[0].ln() * e)], lift::<N>(a));
+    let mut f = vec![N::exp(a[0].ln() * e)];
+    let a = lift::<N>(a);
     for k in 1..n {
         let weight = |j: usize| N::real(e).times(N::real(j as f64)).plus(N::real(j as f64 - k as f64));
         let terms = (1..a.len().min(k + 1)).map(|j| weight(j).times(a[j]).times(f[k - j]));

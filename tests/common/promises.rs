@@ -58,7 +58,8 @@ pub fn is_as_good_as(
     if result == Err(Error::NotFinite) && plain.iter().any(|x| !(..1e300).contains(&x.norm())) {
         return 0.0;
     }
-    let (mut allowed, mut worst) = (1e-320, 0.0);
+    let mut allowed = 1e-320;
+    let mut worst = 0.0;
     for (k, ((x, y), plain)) in pairs(name, result, truth).into_iter().zip(plain).enumerate() {
         allowed = (1e-12 * y.norm()).max(100.0 * (plain - y).norm()).max(allowed);
         assert!((x - y).norm() <= allowed, "{name}, term {k}: {x:e}, not {y:e} ± {allowed:e}");

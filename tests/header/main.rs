@@ -52,7 +52,9 @@ fn julia_type(function: &str, declaration: &str) -> &'static str {
 
 /// The items of a list that ends at an unmatched closing parenthesis.
 fn items(text: &str) -> Vec<&str> {
-    let (mut items, mut start, mut depth) = (Vec::new(), 0, 0);
+    let mut items = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
     for (i, c) in text.char_indices() {
         depth += i32::from(c == '(') - i32::from(c == ')');
         if depth < 0 || depth == 0 && c == ',' {
@@ -92,7 +94,8 @@ fn julia_calls_every_function_with_the_types_of_the_header() {
         .concat();
     let mut called = BTreeMap::new();
     for call in source.split("ccall(").skip(1).map(items) {
-        let (name, types) = (items(&call[0][2..])[0], items(&call[2][1..]));
+        let name = items(&call[0][2..])[0];
+        let types = items(&call[2][1..]);
         assert_eq!(call.len() - 3, types.len(), "the arguments of {name}");
         assert!(called.insert(name, [vec![call[1]], types].concat()).is_none());
     }

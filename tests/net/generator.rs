@@ -136,11 +136,13 @@ impl Generator<'_> {
             }
             5 => expression("f".into(), self.input()),
             6 => {
-                let (c, d) = (self.constant(), self.constant());
+                let c = self.constant();
+                let d = self.constant();
                 expression(format!("({c} + ({d})*x)"), Series::polynomial(vec![c, d]))
             }
             _ => {
-                let (c, power) = (self.constant(), self.below(4));
+                let c = self.constant();
+                let power = self.below(4);
                 expression(format!("(({c})*x^{power})"), Series::polynomial(vec![c]).shifted(power as isize))
             }
         }
@@ -188,7 +190,8 @@ impl Generator<'_> {
     }
 
     fn arithmetic(&mut self, depth: usize) -> Expression {
-        let (Expression { text: a, value }, choice) = (self.any(depth), self.below(9));
+        let Expression { text: a, value } = self.any(depth);
+        let choice = self.below(9);
         let c = self.constant();
         let b = if choice < 6 { self.any(depth) } else { self.starting_with(c, depth) };
         match choice {
@@ -204,11 +207,10 @@ impl Generator<'_> {
     fn function(&mut self, depth: usize) -> Expression {
         let Expression { text: a, value } = self.small(depth);
         let odd = |term: fn(usize) -> Q| Series::of(move |j| if j % 2 == 1 { term(j) } else { Q::zero() });
-        let (sin, sinh) = (odd(|j| sign(j / 2) / factorial(j)), odd(|j| factorial(j).recip()));
-        let (atan, e) = (
-            odd(|j| sign(j / 2) / number(j)),
-            (number(self.below(9)) - number(4)) / number(1 + self.below(3)),
-        );
+        let sin = odd(|j| sign(j / 2) / factorial(j));
+        let sinh = odd(|j| factorial(j).recip());
+        let atan = odd(|j| sign(j / 2) / number(j));
+        let e = (number(self.below(9)) - number(4)) / number(1 + self.below(3));
         let (text, value) = match self.below(20) {
             0 => (format!("exp({a})"), value.exp()),
             1 => (format!("log(1 + {a})"), value.log()),
@@ -249,7 +251,8 @@ impl Generator<'_> {
                 (format!("((1 + {a})^{})", exponent.text), value.log().times(&exponent.value).exp())
             }
             _ => {
-                let (c, e) = (self.constant() * number(self.below(2)), self.below(5));
+                let c = self.constant() * number(self.below(2));
+                let e = self.below(5);
                 (format!("(({c} + {a})^{e})"), value.with_constant(c).power(e))
             }
         };
@@ -284,19 +287,23 @@ impl Generator<'_> {
 
     /// Gives a name to an expression.
     fn named(&mut self, depth: usize) -> Expression {
-        let (a, name) = (self.any(depth), self.name('G'));
+        let a = self.any(depth);
+        let name = self.name('G');
         self.statements += &format!("; {name} = {}", a.text);
         expression(name, a.value)
     }
 
     fn composition(&mut self, depth: usize) -> Expression {
-        let (c, power, choice) = (self.constant(), 1 + self.below(3), self.below(6));
+        let c = self.constant();
+        let power = 1 + self.below(3);
+        let choice = self.below(6);
         if choice == 0 {
             let a = self.starting_with(c, depth);
             return expression(format!("revert(x*{})", a.text), a.value.shifted(1).reverted());
         }
         if choice == 1 {
-            let (b, f) = (self.any(depth), self.input().front(self.input.len()).unwrap());
+            let b = self.any(depth);
+            let f = self.input().front(self.input.len()).unwrap();
             let step = |sum: Series, c: &Q| sum.times(&b.value).plus(&Series::polynomial(vec![c.clone()]));
             return expression(format!("f({})", b.text), f.iter().rfold(Series::polynomial(vec![]), step));
         }
@@ -335,10 +342,13 @@ impl Generator<'_> {
     }
 
     fn range(&mut self, depth: usize) -> Expression {
-        let (k, first, step) = (self.name('k'), 1 + self.below(2), 1 + self.below(2));
+        let k = self.name('k');
+        let first = 1 + self.below(2);
+        let step = 1 + self.below(2);
         let (text, weight) = self.weight(&k);
         let weight = move |k: usize| if k < first { Q::zero() } else { weight(k) };
-        let (range, x) = (format!("{k}>={first}"), Series::polynomial(vec![Q::zero(), Q::one()]));
+        let range = format!("{k}>={first}");
+        let x = Series::polynomial(vec![Q::zero(), Q::one()]);
         let (text, value) = match self.below(7) {
             0 => (format!("sum({range}, {text}*x^({step}*{k}))"), Series::of(weight).spread(step)),
             1 => {
@@ -379,13 +389,16 @@ impl Generator<'_> {
 
     /// An unknown, whose equation may use those around it or be one by itself.
     fn equation(&mut self, depth: usize) -> Expression {
-        let (name, (value, definition), c) = (self.name('A'), Series::unknown(), self.constant());
-        let (unknown, is_alone) = (expression(name.clone(), value), self.below(3) > 0);
+        let name = self.name('A');
+        let (value, definition) = Series::unknown();
+        let c = self.constant();
+        let unknown = expression(name.clone(), value);
+        let is_alone = self.below(3) > 0;
         let around = if is_alone { std::mem::take(&mut self.open) } else { Vec::new() };
         self.may_be_refused |= !self.open.is_empty();
         self.open.push(unknown.clone());
-        let (Expression { text: right, value }, delay) =
-            (self.any(depth + usize::from(depth == 0)), 1 + self.below(4) / 2);
+        let Expression { text: right, value } = self.any(depth + usize::from(depth == 0));
+        let delay = 1 + self.below(4) / 2;
         self.open.pop();
         let (statement, value) = match self.below(5) {
             0 => (format!("{name}' = {right}; {name}(0) = {c}"), value.integral()),

@@ -29,10 +29,12 @@ fn seeds(count: u64) -> Range<u64> {
 
 /// Checks a case for each seed on a small stack, and lists all that fail.
 fn for_each_case(count: u64, check: fn(&Case, u64, &mut Random)) {
-    let (mut failed, mut checked) = (Vec::new(), 0);
+    let mut failed = Vec::new();
+    let mut checked = 0;
     for seed in seeds(count) {
         let mut random = Random(seed);
-        let (modulus, n) = (MODULI[(random.word() % 8) as usize], 1 + (random.word() % 10) as usize);
+        let modulus = MODULI[(random.word() % 8) as usize];
+        let n = 1 + (random.word() % 10) as usize;
         let Some(case) = Case::draw(&mut random, modulus, n) else { continue };
         let work = || catch_unwind(AssertUnwindSafe(|| check(&case, modulus, &mut random)));
         let thread = std::thread::Builder::new().stack_size(128 << 10);
@@ -87,13 +89,12 @@ fn exact_terms_and_residues_are_the_reference() {
 #[test]
 fn counts_past_the_least_prime_factor_are_the_exact_ones() {
     for_each_case(40, |case, _, random| {
-        let (m, n) = (
-            [2, 7, 12, 101, 1 << 20, 1_000_000_000][(random.word() % 6) as usize],
-            70 + (random.word() % 90) as usize,
-        );
+        let m = [2, 7, 12, 101, 1 << 20, 1_000_000_000][(random.word() % 6) as usize];
+        let n = 70 + (random.word() % 90) as usize;
         let pattern = ["exp(x*{})", "H; H' = 1 + H^2*{}; H(0) = 0", "{}*exp(cosh(x) - 1)"]
             [(random.word() % 3) as usize];
-        let (text, input) = (case.within(pattern), input_of(case));
+        let text = case.within(pattern);
+        let input = input_of(case);
         // Huge constants would make the exact terms slow.
         if !text.contains("00000") && is_answered(case) {
             let counts = exact_with(
@@ -102,7 +103,8 @@ fn counts_past_the_least_prime_factor_are_the_exact_ones() {
                 n,
             )
             .unwrap();
-            let (context, mut terms) = (fastexp::Context::new(m).unwrap(), vec![0; n]);
+            let context = fastexp::Context::new(m).unwrap();
+            let mut terms = vec![0; n];
             let outcome =
                 context.expand_fractions(&mut terms, Formula::new(&text).inputs(&[("f", &input)]).egf(true));
             assert_eq!(

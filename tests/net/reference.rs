@@ -110,7 +110,8 @@ impl Series {
     }
 
     pub fn over(&self, divisor: &Self) -> Self {
-        let (a, b) = (self.clone(), divisor.clone());
+        let a = self.clone();
+        let b = divisor.clone();
         Self::new(move |q, k| {
             let known: Q = (0..k).map(|j| Some(q.term(j)? * b.term(k - j)?)).sum::<Term>()?;
             Some((a.term(k)? - known) / b.term(0).filter(|first| !first.is_zero())?)
@@ -139,7 +140,8 @@ impl Series {
 
     /// At an argument without a constant term.
     pub fn at(&self, inner: &Self) -> Self {
-        let (inner, powers) = (inner.shifted(-1), RefCell::new(vec![Self::polynomial(vec![Q::one()])]));
+        let inner = inner.shifted(-1);
+        let powers = RefCell::new(vec![Self::polynomial(vec![Q::one()])]);
         self.map(move |outer, k| {
             while powers.borrow().len() <= k {
                 let next = powers.borrow().last()?.times(&inner);

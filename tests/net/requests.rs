@@ -14,9 +14,12 @@ fn skipped_and_shifted_terms_are_the_plain_ones() {
         if !is_answered(case) {
             return;
         }
-        let (inputs, n, first) = ([("f", &case.input[..])], case.terms.len(), random.word() % 300);
+        let inputs = [("f", &case.input[..])];
+        let n = case.terms.len();
+        let first = random.word() % 300;
         let with = |text, first, n| modular(P, Formula::new(text).inputs(&inputs).first(first), n).unwrap();
-        let (text, fraction) = (case.text(), format!("f^2/(1 - x*f(x^2))^{} + 1/(1 - x^3)", first % 5));
+        let text = case.text();
+        let fraction = format!("f^2/(1 - x*f(x^2))^{} + 1/(1 - x^3)", first % 5);
         for text in [&text, &fraction] {
             assert!(with(text, first, n) == with(text, 0, first as usize + n)[first as usize..]);
         }
@@ -24,7 +27,8 @@ fn skipped_and_shifted_terms_are_the_plain_ones() {
         let expected = residues(&case.terms, P).unwrap();
         if let Some(zeros) = expected.iter().position(|&term| term != 0).filter(|_| !text.contains("revert"))
         {
-            let (text, mut terms) = (case.within("{}/x^(7/2)"), vec![0; 2 * (n - zeros)]);
+            let text = case.within("{}/x^(7/2)");
+            let mut terms = vec![0; 2 * (n - zeros)];
             let formula = Formula::new(&text).inputs(&inputs).powers(true);
             let powers = Context::new(P).unwrap().expand(&mut terms, formula).unwrap();
             assert_eq!((powers.start, powers.root), (2 * zeros as i64 - 7, 2));
@@ -43,8 +47,11 @@ fn skipped_and_shifted_terms_are_the_plain_ones() {
 fn rows_at_a_number_are_one_variable() {
     for_each_case(400, |case, _, random| {
         let text = case.text().replace(")*x)", ")*x*(1 + y))").replace("(x*", "((x + x^2*y)*");
-        let (input, n, context) = (input_of(case), case.terms.len().min(6), IntContext::new().unwrap());
-        let (inputs, columns) = ([("f", &input[..])], 1 + (random.word() % 5) as usize);
+        let input = input_of(case);
+        let n = case.terms.len().min(6);
+        let context = IntContext::new().unwrap();
+        let inputs = [("f", &input[..])];
+        let columns = 1 + (random.word() % 5) as usize;
         let formula = Formula::new(&text).inputs(&inputs).variables("x,y");
         // The change may have made a pole, and a series in two variables takes two arguments.
         let Some(Ok(rows)) = is_answered(case).then(|| exact_with(&context, formula.columns(columns), n))

@@ -51,8 +51,10 @@ fn accepted<T>(outcome: Result<T, Refusal>, pattern: &str, expected: &[Q]) -> Op
 #[test]
 fn doubles_are_the_reference() {
     for_each_case(400, |case, _, random| {
-        let (pattern, n) = (PATTERNS[(random.word() % 6).saturating_sub(2) as usize], case.terms.len());
-        let (text, input) = (case.within(pattern), case.input.iter().map(|&term| term as f64));
+        let pattern = PATTERNS[(random.word() % 6).saturating_sub(2) as usize];
+        let n = case.terms.len();
+        let text = case.within(pattern);
+        let input = case.input.iter().map(|&term| term as f64);
         if !is_answered(case) {
             return;
         }
@@ -60,7 +62,8 @@ fn doubles_are_the_reference() {
         if let Some(terms) = accepted(real, pattern, &case.terms) {
             assert_doubles(&terms, &case.terms);
         }
-        let (text, mut terms) = (case.within(&format!("(1 + I)*({pattern})")), vec![[0.0; 2]; n]);
+        let text = case.within(&format!("(1 + I)*({pattern})"));
+        let mut terms = vec![[0.0; 2]; n];
         let input: Vec<_> = input.map(|re| [re, 0.0]).collect();
         let complex = FloatContext::new()
             .unwrap()
@@ -74,7 +77,8 @@ fn doubles_are_the_reference() {
 #[test]
 fn digits_are_the_reference() {
     for_each_case(300, |case, _, random| {
-        let (pattern, bits) = (PATTERNS[(random.word() % 4) as usize], 1 + (random.word() % 400) as usize);
+        let pattern = PATTERNS[(random.word() % 4) as usize];
+        let bits = 1 + (random.word() % 400) as usize;
         if is_answered(case) {
             check_digits(case, pattern, bits, &case.terms);
         }
@@ -82,7 +86,9 @@ fn digits_are_the_reference() {
 }
 
 pub fn check_digits(case: &Case, pattern: &str, bits: usize, expected: &[Q]) {
-    let (text, input, mut exponents) = (case.within(pattern), input_of(case), vec![0; expected.len()]);
+    let text = case.within(pattern);
+    let input = input_of(case);
+    let mut exponents = vec![0; expected.len()];
     let outcome = IntContext::new().unwrap().expand_real(
         &mut exponents,
         bits,

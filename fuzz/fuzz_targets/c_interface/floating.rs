@@ -41,7 +41,9 @@ fn series(runs: &[Run]) -> Vec<f64> {
 
 impl Case {
     pub fn check(&self) {
-        let (c, n, e) = (FloatContext::new().unwrap(), 1 + usize::from(self.n) % 700, self.e);
+        let c = FloatContext::new().unwrap();
+        let n = 1 + usize::from(self.n) % 700;
+        let e = self.e;
         let [a, b] = self.inputs.each_ref().map(|runs| series(runs));
         let [x, y] = [&a, &b].map(|a| cast_slice::<f64, [f64; 2]>(&a[..a.len() / 2 * 2]));
         let result = real(2 * n, |out| match self.function % 11 {

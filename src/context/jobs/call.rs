@@ -38,7 +38,8 @@ impl<'a> Call<'a> {
     /// Leaves the cause of `error` with the context.
     #[cold]
     pub fn explain(self, context: &Context, n: usize, error: Error) -> Error {
-        let (m, (name, last)) = (context.modulus.value, self.inputs[self.inputs.len() - 1]);
+        let m = context.modulus.value;
+        let (name, last) = self.inputs[self.inputs.len() - 1];
         let say = |cause: fmt::Arguments| context.refusals.keep(error, self.function, cause);
         let lowest = last.iter().copied().enumerate().find(|term| term.1 != 0).unwrap_or_default();
         let unreduced = || {

@@ -108,7 +108,9 @@ impl Job for SolveOde<'_> {
         out: &mut [Coef<E>],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (Self(a, b, y0), ring, n) = (self, engine.ring(), out.len());
+        let Self(a, b, y0) = self;
+        let ring = engine.ring();
+        let n = out.len();
         // Times x, the equation reads δy = (xa)·y + xb.
         ring.check(clip(a, n - 1..n))?;
         ring.check(clip(b, n - 1..n))?;

@@ -115,7 +115,8 @@ impl Job for Sqrt<'_> {
         let a = ring.view(self.terms(out.len()), &mut scratch)?;
         assign(out, &[]);
         let Some(order) = a.iter().position(|&x| x != Zeroable::zeroed()) else { return Ok(()) };
-        let (out, a) = (&mut out[order / 2..], &a[order..]);
+        let out = &mut out[order / 2..];
+        let a = &a[order..];
         out[0] = Word::truncate(ring.modulus().sqrt(a[0].into()).ok_or(Error::NoRoot)?);
         power::sqrt(engine, out, a, scratch)
     }

@@ -21,7 +21,8 @@ impl Context {
     /// A product fails before it writes, so it works on the caller's words and copies none of them.
     #[inline]
     fn mul_in_place(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
-        let (a, b) = (read(a, out), read(b, out));
+        let a = read(a, out);
+        let b = read(b, out);
         let ring = Residues::<u64>::new(self.backend, &self.modulus, self.pool.threads(out.len()));
         let engine = Transforms { ring, roots: &self.roots };
         let check = || engine.ring.check(a).and_then(|()| engine.ring.check(b));
@@ -55,7 +56,8 @@ impl Job for Mul<'_> {
         mut scratch: Scratch,
     ) -> Result<()> {
         let mut scratch = scratch.nested();
-        let (ring, is_square) = (engine.ring(), std::ptr::eq(self.0, self.1));
+        let ring = engine.ring();
+        let is_square = std::ptr::eq(self.0, self.1);
         let a = ring.view(read(self.0, out), &mut scratch)?;
         let b = if is_square { a } else { ring.view(read(self.1, out), &mut scratch)? };
         product::mul(engine, out, a, b, scratch)

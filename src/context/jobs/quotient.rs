@@ -22,7 +22,8 @@ impl Context {
 
     #[inline]
     fn short_inv(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
-        let (m, a) = (&self.modulus, read(a, out));
+        let m = &self.modulus;
+        let a = read(a, out);
         let a0_inverse = m.inverse(self.term(a.first())?).ok_or(Error::ConstantTerm)?;
         vectorized!(self.backend, {
             require(all_below(a, m.value), Error::Unreduced)?;

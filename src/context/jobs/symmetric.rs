@@ -106,7 +106,8 @@ impl Job for PowerSums<'_> {
         out: &mut [Coef<E>],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (ring, (lower, upper)) = (engine.ring(), self.0.split_at(self.0.len().saturating_sub(out.len())));
+        let ring = engine.ring();
+        let (lower, upper) = self.0.split_at(self.0.len().saturating_sub(out.len()));
         let reverse = scratch.take(upper.len())?;
         ring.import(reverse, upper)?;
         ring.check(lower)?;

@@ -72,7 +72,9 @@ impl Bound {
     /// This sum with the first of the `products`, with the first two, and so on, added in any order. Each product
     /// rounds twice what has been summed so far.
     pub fn sums(self, products: impl Iterator<Item = [Self; 2]>) -> impl Iterator<Item = Self> {
-        let (mut exact, mut largest, mut count) = (self, 0f64, 0.0);
+        let mut exact = self;
+        let mut largest = 0f64;
+        let mut count = 0.0;
         products.map(move |[a, b]| {
             exact.size += a.size * b.size;
             exact.error += a.size * b.error + a.error * b.size;

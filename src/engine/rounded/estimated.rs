@@ -36,7 +36,8 @@ const SLACK: f64 = 1e-12;
 /// The primes that prove one product of any residues, and a whole sum of ordinary ones, if that spares a prime.
 pub fn primes_beside_estimate(m: u64, len: usize, depth: usize, backend: Backend) -> Option<Range<usize>> {
     let path = Path::twisted(len / 2, backend.register_bytes() / size_of::<f64>());
-    let (largest, count) = (largest_square(m), depth.div_ceil(len / 2).min(MAX_TERMS));
+    let largest = largest_square(m);
+    let count = depth.div_ceil(len / 2).min(MAX_TERMS);
     let [worst, usual] = [(1, largest), (count, largest / 3.0)]
         .map(|(count, square)| Bound::of_blocks(count, len / 2, square, path));
     let counts = 0..primes_needed(m, depth).len().min(MAX_PRIMES + 1);
@@ -114,9 +115,10 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
     }
 
     fn multiply(&mut self, coefs: &mut [W], used: usize, other: &Spectrum) -> f64 {
-        let (reals, stride) = (&self.reals, self.planes.stride(other));
-        let (results, work) =
-            (self.planes.products(&coefs[..used], other), cast_slice_mut(&mut self.work[..stride]));
+        let reals = &self.reals;
+        let stride = self.planes.stride(other);
+        let results = self.planes.products(&coefs[..used], other);
+        let work = cast_slice_mut(&mut self.work[..stride]);
         let squares = reals.load(work, Part::Low, &coefs[..used]);
         reals.transform.multiply(work, plane(other, stride, reals.index));
         reals.write((coefs, Part::Low), &results, work);
@@ -124,8 +126,10 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
     }
 
     fn sum(&mut self, (out, part, adds): Target<W>, begun: Option<&Spectrum>, terms: &Terms) -> f64 {
-        let (reals, stride) = (&self.reals, self.planes.stride(begun.unwrap_or_else(|| terms[0][0])));
-        let (results, work) = (self.planes.sums(begun, terms), cast_slice_mut(&mut self.work[..stride]));
+        let reals = &self.reals;
+        let stride = self.planes.stride(begun.unwrap_or_else(|| terms[0][0]));
+        let results = self.planes.sums(begun, terms);
+        let work = cast_slice_mut(&mut self.work[..stride]);
         reals.transform.sum(
             work,
             begun.map(|sum| plane(sum, stride, reals.index)),
@@ -140,7 +144,8 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
     }
 
     fn sweep(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) {
-        let (reals, stride) = (&self.reals, self.planes.stride(sums[0]));
+        let reals = &self.reals;
+        let stride = self.planes.stride(sums[0]);
         self.planes.sum_ahead(sums.each_mut().map(|sum| &mut **sum), terms);
         let terms = terms.map(|terms| planes_of(terms, stride, reals.index));
         sums::sweep(
@@ -154,7 +159,8 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
     /// Here x^(len/2) is i.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
         self.planes.add_shifted(spectrum, other);
-        let (reals, lanes) = (&self.reals, Complex(self.reals.transform.simd));
+        let reals = &self.reals;
+        let lanes = Complex(self.reals.transform.simd);
         let other = plane(other, self.planes.stride(other), reals.index);
         reals.ring.threads.for_each(reals.plane_mut(spectrum), |offset, points| {
             vectorized!(lanes.0, {
@@ -174,9 +180,11 @@ impl<S: Simd, W: Word> Reals<'_, S, W> {
 
     /// Fills `points` from the polynomial that has `coefs` from `part` on. Returns the sum of their squares.
     fn load(&self, points: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
-        let (s, crt, width) = (self.transform.simd, self.crt, Complex::<S>::WIDTH);
-        let (half, sum) =
-            (points.len() * width, Tally::new(largest_square(self.ring.modulus.value) / 1024.0));
+        let s = self.transform.simd;
+        let crt = self.crt;
+        let width = Complex::<S>::WIDTH;
+        let half = points.len() * width;
+        let sum = Tally::new(largest_square(self.ring.modulus.value) / 1024.0);
         assert!(part.start(2 * half) + coefs.len() <= 2 * half);
         let (lower, upper) = coefs.split_at(if part == Part::Low { coefs.len().min(half) } else { 0 });
         self.ring.threads.for_each(points, |offset, points| {
@@ -201,8 +209,9 @@ impl<S: Simd, W: Word> Reals<'_, S, W> {
 
     /// Fills `out` from the residues and from the `points` of an inverse walk. Returns a bound on how far rounding moved one.
     fn write(&self, (out, part): (&mut [W], Part), residues: &Results<Crt<S, W>>, points: &[Pair<S>]) -> f64 {
-        let (half, is_far, threads) =
-            (points.len() * Complex::<S>::WIDTH, AtomicBool::new(false), self.ring.threads);
+        let half = points.len() * Complex::<S>::WIDTH;
+        let is_far = AtomicBool::new(false);
+        let threads = self.ring.threads;
         let estimate =
             Points { points, first: part.start(2 * half), scale: self.unit / half as f64, is_far: &is_far };
         match residues.len() {
@@ -228,7 +237,8 @@ impl<S: Simd> Estimate<S> for Points<'_, S> {
     /// A proven sum is off by less than 1 and by more than 2^−48 of its size, so t is small enough.
     #[inline(always)]
     fn wraps(self, s: S, start: usize, sums: &mut [f64; RUN]) {
-        let (index, rounder) = ((self.first + start) / Complex::<S>::WIDTH, s.splat_f64(ROUNDER));
+        let index = (self.first + start) / Complex::<S>::WIDTH;
+        let rounder = s.splat_f64(ROUNDER);
         let is_upper = usize::from(index >= self.points.len());
         let points = &self.points[index - is_upper * self.points.len()..][..RUN / Complex::<S>::WIDTH];
         let mut squares = S::Reg::zeroed();

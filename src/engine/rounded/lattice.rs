@@ -29,13 +29,15 @@ pub struct Lattice {
 impl Lattice {
     /// The one with the shortest forms, for a narrow modulus.
     pub fn find(m: &Modulus) -> Option<Self> {
-        let (primes, mut best) = (prime_factors(m), None::<Self>);
+        let primes = prime_factors(m);
+        let mut best = None::<Self>;
         for discriminant in (3..MAX_DISCRIMINANT).filter(|d| matches!(d % 4, 0 | 3)) {
             // A square cell would be best, and its area is m·Im ω.
             if best.is_some_and(|best| 12.0 * best.mean <= m.value as f64 * (discriminant as f64).sqrt()) {
                 break;
             }
-            let (t, n) = (discriminant % 2, (discriminant + 1) / 4);
+            let t = discriminant % 2;
+            let n = (discriminant + 1) / 4;
             let found = root(m, &primes, t as u64, n as u64).map(|r| Self::new(m.value as i64, [t, n], r));
             best = best.into_iter().chain(found).min_by(|a, b| a.mean.total_cmp(&b.mean));
         }
@@ -45,7 +47,8 @@ impl Lattice {
     fn new(m: i64, [t, n]: [i64; 2], root: u64) -> Self {
         // Twice the inner product.
         let dot = |[a, b]: [i64; 2], [c, d]: [i64; 2]| 2 * a * c + t * (a * d + b * c) + 2 * n * b * d;
-        let (mut u, mut v) = ([m, 0], [-(root as i64), 1]);
+        let mut u = [m, 0];
+        let mut v = [-(root as i64), 1];
         loop {
             let q = (dot(u, v) as f64 / dot(v, v) as f64).round() as i64;
             u = [u[0] - q * v[0], u[1] - q * v[1]];
@@ -54,8 +57,8 @@ impl Lattice {
             }
             (u, v) = (v, u);
         }
-        let (omega, area) =
-            ([t as f64, ((4 * n - t) as f64).sqrt()].map(|x| x / 2.0), u[0] * v[1] - u[1] * v[0]);
+        let omega = [t as f64, ((4 * n - t) as f64).sqrt()].map(|x| x / 2.0);
+        let area = u[0] * v[1] - u[1] * v[0];
         let squares = (dot(u, u) + dot(v, v)) as f64 / 2.0;
         Self {
             omega,
@@ -75,9 +78,11 @@ impl Lattice {
     /// From 64-bit residues. Only the product by Im ω rounds.
     #[inline(always)]
     pub fn encode<S: Simd>(&self, m: Double50<S>, residues: S::Reg) -> Pair<S> {
-        let (s, x, [u, v]) = (m.simd(), m.to_doubles(residues), self.basis);
-        let (p, q) =
-            (m.round_product(x, s.splat_f64(self.one[0])), m.round_product(x, s.splat_f64(self.one[1])));
+        let s = m.simd();
+        let x = m.to_doubles(residues);
+        let [u, v] = self.basis;
+        let p = m.round_product(x, s.splat_f64(self.one[0]));
+        let q = m.round_product(x, s.splat_f64(self.one[1]));
         let re = s.neg_mul_add(q, s.splat_f64(v[0]), s.neg_mul_add(p, s.splat_f64(u[0]), x));
         let minus_b = s.mul_add(q, s.splat_f64(v[1]), s.mul_f64(p, s.splat_f64(u[1])));
         [re, s.mul_f64(minus_b, s.splat_f64(-self.omega[1]))]
@@ -93,8 +98,10 @@ impl Lattice {
         scale: f64,
         squares: &mut Pair<S>,
     ) -> S::Reg {
-        let (s, rounder) = (m.simd(), m.simd().splat_f64(ROUNDER));
-        let (to_a, to_b) = (s.splat_f64(scale), s.splat_f64(scale / self.omega[1]));
+        let s = m.simd();
+        let rounder = m.simd().splat_f64(ROUNDER);
+        let to_a = s.splat_f64(scale);
+        let to_b = s.splat_f64(scale / self.omega[1]);
         let b_bits = s.mul_add(im, to_b, rounder);
         let b = s.sub_f64(b_bits, rounder);
         let re = s.neg_mul_add(b, s.splat_f64(self.omega[0] / scale), re);
@@ -102,8 +109,8 @@ impl Lattice {
         let a = s.sub_f64(a_bits, rounder);
         add_squares(s, squares, [s.mul_sub(re, to_a, a), s.mul_sub(im, to_b, b)]);
 
-        let (ratio, modulus) =
-            (s.splat_f64(self.root as f64 * m.reciprocal()), s.splat_u32(m.modulus() as u32));
+        let ratio = s.splat_f64(self.root as f64 * m.reciprocal());
+        let modulus = s.splat_u32(m.modulus() as u32);
         let q_bits = s.add_f64(s.mul_add(a, s.splat_f64(m.reciprocal()), s.mul_f64(b, ratio)), rounder);
         let sum = s.add_u32(a_bits, s.mul_even(b_bits, s.splat_u32(self.root as u32)));
         let rest = s.sub_u32(sum, s.mul_even(q_bits, modulus));
@@ -118,7 +125,8 @@ impl Lattice {
 
 /// A narrow modulus has at most nine.
 fn prime_factors(m: &Modulus) -> arrayvec::ArrayVec<Modulus, 9> {
-    let (mut rest, mut primes) = (m.value as u32, arrayvec::ArrayVec::new());
+    let mut rest = m.value as u32;
+    let mut primes = arrayvec::ArrayVec::new();
     let mut candidates = std::iter::once(2).chain((3..).step_by(2));
     while rest > 1 {
         let is_prime = primal_check::miller_rabin(rest.into());
@@ -133,7 +141,8 @@ fn prime_factors(m: &Modulus) -> arrayvec::ArrayVec<Modulus, 9> {
 
 /// A root of x² − tx + n that is simple modulo each prime: by Chinese remainders, then by Newton's iteration.
 fn root(m: &Modulus, primes: &[Modulus], t: u64, n: u64) -> Option<u64> {
-    let (mut r, mut product) = (0, 1);
+    let mut r = 0;
+    let mut product = 1;
     for p in primes {
         let minus_discriminant = p.neg((4 * n - t) % p.value);
         let of_p = match p.value {

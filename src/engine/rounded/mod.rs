@@ -100,15 +100,16 @@ impl<R: Rounding> Rounded<R> {
         terms: &Terms,
         most: f64,
     ) -> bool {
-        let (path, mut adds) = (self.0.path(body(terms[0][0])), false);
+        let path = self.0.path(body(terms[0][0]));
+        let mut adds = false;
         let (mut begun, mut terms) = begun.map_or((None, terms), |(sum, taken)| (Some(sum), &terms[taken..]));
         while begun.is_some() || !terms.is_empty() {
             let (count, sum) = piece(begun.map_or(Bound::zeroed(), bound), terms, path, most);
             assert!(begun.is_some() || count > 0);
             let mut taken = ArrayVec::<_, MAX_TERMS>::new();
             bodies(&terms[..count], &mut taken);
-            let (distance, error) =
-                (self.0.sum((out, part, adds), begun.map(body), &taken), sum.of_output(path));
+            let distance = self.0.sum((out, part, adds), begun.map(body), &taken);
+            let error = sum.of_output(path);
             if error >= self.0.tolerance() && distance + error >= 1.0 {
                 return false;
             }
@@ -147,8 +148,8 @@ impl<R: Rounding> Plan for Rounded<R> {
     }
 
     fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
-        let (mut sums, mut taken) =
-            (sums.map(parts_mut), [const { ArrayVec::<_, TILE_TERMS>::new_const() }; TILE]);
+        let mut sums = sums.map(parts_mut);
+        let mut taken = [const { ArrayVec::<_, TILE_TERMS>::new_const() }; TILE];
         for (((body, bound), terms), taken) in sums.iter_mut().zip(terms).zip(&mut taken) {
             let (count, sum) = piece(Bound::zeroed(), terms, self.0.path(body), TRIED);
             **bound = sum;

@@ -103,7 +103,8 @@ impl<S: Simd, W: Word> Rounding for OnLattice<'_, '_, S, W> {
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
-        let (lanes, other) = (Complex(self.boundary.simd()), cast_slice::<_, Pair<S>>(other));
+        let lanes = Complex(self.boundary.simd());
+        let other = cast_slice::<_, Pair<S>>(other);
         let (low, high) = cast_slice_mut(spectrum).split_at_mut(other.len() / 2);
         self.boundary.threads.for_each_pair(low, high, |offset, low, high| {
             vectorized!(lanes.0, {
@@ -135,7 +136,9 @@ impl<S: Simd> Boundary<'_, S> {
 
     /// Fills `data` from the polynomial that has `coefs` from `part` on. Returns the sum of the squares of their sizes.
     fn load<W: Word>(self, data: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
-        let (s, lanes, sum) = (self.simd(), Complex(self.simd()), Tally::new(1.0));
+        let s = self.simd();
+        let lanes = Complex(self.simd());
+        let sum = Tally::new(1.0);
         assert!(part.start(data.len()) * Self::WIDTH + coefs.len() <= data.len() * Self::WIDTH);
         let (low, high) = data.split_at_mut(data.len() / 2);
         let (lower, upper) = coefs.split_at(coefs.len().min(low.len() * Self::WIDTH));
@@ -143,7 +146,8 @@ impl<S: Simd> Boundary<'_, S> {
             let squares = vectorized!(s, {
                 let mut squares = Pair::<S>::zeroed();
                 for (i, (low, high)) in (offset..).zip(low.iter_mut().zip(high)) {
-                    let (x, start) = (self.read(lower, i * Self::WIDTH, &mut squares), i * Self::WIDTH);
+                    let x = self.read(lower, i * Self::WIDTH, &mut squares);
+                    let start = i * Self::WIDTH;
                     [*low, *high] = if start < upper.len() {
                         let y = self.read(upper, start, &mut squares);
                         [lanes.add(x, y), lanes.sub(x, y)]
@@ -172,12 +176,14 @@ impl<S: Simd> Boundary<'_, S> {
     /// Fills `out` from `part` on of an inverse walk, or `adds` to it. None of those numbers is further from the
     /// lattice than the result.
     fn write<W: Word>(self, out: &mut [W], part: Part, data: &[Pair<S>], adds: bool) -> f64 {
-        let (first, squares) = (part.start(data.len()), Tally::new(1e-12));
+        let first = part.start(data.len());
+        let squares = Tally::new(1e-12);
         self.threads.for_each(out, |offset, out| {
             let (whole, rest) = out.split_at_mut(out.len() / Self::WIDTH * Self::WIDTH);
             squares.add(self.write_registers(whole, first + offset / Self::WIDTH, data, adds));
             if !rest.is_empty() {
-                let (mut last, index) = (padded(rest), first + (offset + whole.len()) / Self::WIDTH);
+                let mut last = padded(rest);
+                let index = first + (offset + whole.len()) / Self::WIDTH;
                 squares.add(self.write_registers(&mut last[..Self::WIDTH], index, data, adds));
                 rest.copy_from_slice(&last[..rest.len()]);
             }
@@ -186,11 +192,14 @@ impl<S: Simd> Boundary<'_, S> {
     }
 
     fn write_registers<W: Word>(self, out: &mut [W], first: usize, data: &[Pair<S>], adds: bool) -> f64 {
-        let (s, m, (low, high)) = (self.simd(), self.modulus, data.split_at(data.len() / 2));
+        let s = self.simd();
+        let m = self.modulus;
+        let (low, high) = data.split_at(data.len() / 2);
         let scale = 1.0 / (data.len() * Self::WIDTH) as f64;
         let (lower, upper) = out.split_at_mut(out.len().min(low.len().saturating_sub(first) * Self::WIDTH));
         self.lattice.square_distance::<S>(vectorized!(s, {
-            let (mut squares, modulus) = (Pair::<S>::zeroed(), s.splat_u64(m.modulus()));
+            let mut squares = Pair::<S>::zeroed();
+            let modulus = s.splat_u64(m.modulus());
             for (out, start, sign) in
                 [(lower, first.min(low.len()), 1.0), (upper, first.saturating_sub(low.len()), -1.0)]
             {

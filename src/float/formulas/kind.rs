@@ -57,7 +57,8 @@ impl<T: Scalar> OverDoubles<'_, T> {
         work: &OnSeries<T>,
     ) -> Result<()> {
         let mut result = self.import(numerator, out.len(), &mut scratch)?;
-        let (mut a, mut b) = (self.import(a, a.len(), &mut scratch)?, self.import(b, b.len(), &mut scratch)?);
+        let mut a = self.import(a, a.len(), &mut scratch)?;
+        let mut b = self.import(b, b.len(), &mut scratch)?;
         work(&mut result, [&mut a, &mut b], scratch)?;
         out.iter_mut().zip(result.terms().iter()).for_each(|(out, term)| *out = term);
         Ok(())
@@ -84,7 +85,8 @@ impl<T: Scalar> OverDoubles<'_, T> {
         [a, b]: [&mut Series<T>; 2],
         scratch: Scratch,
     ) -> Result<()> {
-        let (tools, n) = (self.tools, out.len());
+        let tools = self.tools;
+        let n = out.len();
         let divisor = match routine {
             Routine::Quotient => Some(b.terms().at(0)),
             Routine::Log | Routine::Power(_) => Some(a.terms().at(0)),
@@ -106,7 +108,8 @@ impl<T: Scalar> OverDoubles<'_, T> {
             }
             Routine::WholePower(e) => {
                 out.clear();
-                let (zeros, end) = (a.terms().trim().start, a.terms().trim().end());
+                let zeros = a.terms().trim().start;
+                let end = a.terms().trim().end();
                 match (zeros as u64).saturating_mul(e) as usize {
                     start if start >= n || zeros == end => Ok(()),
                     // A double holds 53 bits of an exponent.
@@ -216,8 +219,9 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         largest.fill(NOTHING);
         self.review.begin_sum(parts.clone());
         for part in parts.filter(|part| !part.terms.is_empty()) {
-            let (factor, out, largest) =
-                (self.ratio(part.scale)?, &mut out[part.start..], &mut largest[part.start..]);
+            let factor = self.ratio(part.scale)?;
+            let out = &mut out[part.start..];
+            let largest = &mut largest[part.start..];
             let noise = self.review.noise_table();
             let terms = part.terms.iter().map(|&term| term * factor);
             let has_cancelled = if part.stride == 1 && part.terms.len() > NEAR {
@@ -338,11 +342,15 @@ fn add_terms<'s, T: Scalar>(
 /// Σ a[i]·b[len − 1 − i] over 2^top, and whether no product is too large for that.
 #[inline(always)]
 fn sum_of_products<T: Scalar>(a: &[Wide<T>], b: &[Wide<T>], top: i64) -> (T, bool) {
-    let (mut products, mut room, len) = ([T::ZERO; NEAR], 0, a.len());
-    let (slots, b) = (&mut products[..len], &b[..len]);
+    let mut products = [T::ZERO; NEAR];
+    let mut room = 0;
+    let len = a.len();
+    let slots = &mut products[..len];
+    let b = &b[..len];
     // Unlike a reversed iterator, an index vectorises.
     for i in 0..len {
-        let (x, y) = (a[i], b[len - 1 - i]);
+        let x = a[i];
+        let y = b[len - 1 - i];
         let shift = x.exponent + y.exponent - top;
         (slots[i], room) = (x.mantissa * y.mantissa * weight(shift), room | (DEPTH - shift));
     }

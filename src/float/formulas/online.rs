@@ -60,7 +60,8 @@ impl<'s, T: Scalar> Online<'s, T> {
         let mut terms = Series::new(shapes.iter().flat_map(|shape| shape.factors).sum(), scratch)?;
         let mut pending = Sums::new(shapes.iter().map(|shape| shape.len).sum(), scratch)?;
         pending.fill(Sum::zero(NOTHING));
-        let (mut products, mut first) = (List::new(scratch.budget()), 0);
+        let mut products = List::new(scratch.budget());
+        let mut first = 0;
         for &shape in shapes {
             products.push(Product {
                 shape,
@@ -71,8 +72,8 @@ impl<'s, T: Scalar> Online<'s, T> {
             })?;
             first += 2 * sizes(shape).count();
         }
-        let (multiplier, sums) =
-            (Multiplier::new(tools, 2 * longest, longest, true, scratch)?, Sums::new(longest, scratch)?);
+        let multiplier = Multiplier::new(tools, 2 * longest, longest, true, scratch)?;
+        let sums = Sums::new(longest, scratch)?;
         Ok(Self { backend: tools.backend, products, kept, multiplier, sums })
     }
 }
@@ -86,8 +87,8 @@ impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
         k: usize,
     ) -> Result<()> {
         let Product { shape, factors: series, signs, pending, first } = &mut self.products[product];
-        let (kept, was_signed) =
-            (&mut self.kept[*first..][..2 * sizes(*shape).count()], signs.contains(&[true; 2]));
+        let kept = &mut self.kept[*first..][..2 * sizes(*shape).count()];
+        let was_signed = signs.contains(&[true; 2]);
         for ((series, signs), terms) in series.iter_mut().zip(&mut *signs).zip(factors) {
             let mut new = series.part(terms.len().min(k - NEAR)..terms.len());
             new.assign(clip(terms, k - NEAR..k).iter().copied());
@@ -104,17 +105,19 @@ impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
             sizes(*shape).zip(kept.chunks_mut(2)).take_while(|(size, _)| k.is_multiple_of(*size) && k > *size)
         {
             // Once the two bands of a square no longer meet, they are alike.
-            let (wanted, doubles) = (k..shape.len.min(k + size), shape.is_square && k >= 4 * size);
+            let wanted = k..shape.len.min(k + size);
+            let doubles = shape.is_square && k >= 4 * size;
             for (side, kept) in kept.iter_mut().enumerate().take(2 - usize::from(doubles)) {
                 let pair = [terms[1 - side].clip(size << side..k), terms[side].clip(size..2 * size).trim()];
-                let (sums, tolerance) =
-                    (&mut self.sums.lend(wanted.clone()), tolerance(size, shape.len, is_signed));
+                let sums = &mut self.sums.lend(wanted.clone());
+                let tolerance = tolerance(size, shape.len, is_signed);
                 self.multiplier.try_once(sums, pair, kept.as_mut(), tolerance);
                 if sums.iter().fold(false, |any, sum| any | (sum.margin < 0.0)) {
                     sums.fill(Sum::zero(NOTHING));
                     self.multiplier.add(sums, pair, tolerance);
                 }
-                let (mut pending, more) = (pending.part(wanted.clone()), i64::from(doubles));
+                let mut pending = pending.part(wanted.clone());
+                let more = i64::from(doubles);
                 let add = |sum: Sum<T>, new: Sum<T>| sum.plus(Sum { exponent: new.exponent + more, ..new });
                 vectorized!(self.backend, pending.update(sums.iter(), add));
             }

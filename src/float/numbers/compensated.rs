@@ -13,7 +13,8 @@ pub type Precise<'a, T> = (Terms<'a, T>, &'a [T]);
 pub fn multiply<T: Scalar>(out: &mut Series<T>, rests: &mut [T], a: Precise<T>, b: Precise<T>, floor: i64) {
     let rest = |rests: &[T], i: usize| rests.get(i).copied().unwrap_or(T::zero());
     for (k, out_rest) in rests[..out.len()].iter_mut().enumerate() {
-        let ((pairs, top), mut sum) = (pairs(k, a.0, b.0), Twice::of(T::zero()));
+        let (pairs, top) = pairs(k, a.0, b.0);
+        let mut sum = Twice::of(T::zero());
         let first = a.0.reaching(&(k..k + 1), b.0).start;
         for ((x, y), i) in pairs.zip(first..).take_while(|_| top + 32 > floor) {
             let mut product = Twice::product(x.mantissa, y.mantissa);

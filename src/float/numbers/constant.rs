@@ -47,7 +47,9 @@ pub fn power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
 
 fn whole_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
     let times = |a: (Wide<T>, T), b: (Wide<T>, T)| {
-        let (mut mantissas, mut exponents, mut rests) = ([T::zero()], [0], [T::zero()]);
+        let mut mantissas = [T::zero()];
+        let mut exponents = [0];
+        let mut rests = [T::zero()];
         let mut product = Series { mantissas: &mut mantissas, exponents: &mut exponents };
         compensated::multiply(
             &mut product,

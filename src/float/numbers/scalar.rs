@@ -88,7 +88,8 @@ pub fn larger(x: f64, y: f64) -> f64 {
 /// Folds `values` in eight lanes, which need not wait for each other.
 #[inline(always)]
 pub fn fold_lanes(values: &[f64], op: impl Fn(f64, f64) -> f64) -> [f64; 8] {
-    let ((chunks, rest), mut lanes) = (values.as_chunks::<8>(), [0.0; 8]);
+    let (chunks, rest) = values.as_chunks::<8>();
+    let mut lanes = [0.0; 8];
     for chunk in chunks {
         for (lane, &x) in lanes.iter_mut().zip(chunk) {
             *lane = op(*lane, x);

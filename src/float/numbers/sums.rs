@@ -109,7 +109,8 @@ impl<'a, T: Scalar> Sums<'a, T> {
     #[inline(always)]
     pub fn part(&mut self, range: Range<usize>) -> Sums<'_, T> {
         let inside = range.start - self.start..range.end - self.start;
-        let (values, margins) = (&mut self.values[inside.clone()], &mut self.margins[inside.clone()]);
+        let values = &mut self.values[inside.clone()];
+        let margins = &mut self.margins[inside.clone()];
         Sums { start: range.start, values, margins, exponents: &mut self.exponents[inside] }
     }
 
@@ -166,7 +167,8 @@ impl<'a, T: Scalar> Sums<'a, T> {
         let terms = terms.clip(self.start.saturating_sub(shift)..self.range().end.saturating_sub(shift));
         if terms.len() > 0 {
             self.part(terms.start + shift..terms.end() + shift).update(terms.iter(), |sum, term| {
-                let (value, exponent) = (factor.mantissa * term.mantissa, factor.exponent + term.exponent);
+                let value = factor.mantissa * term.mantissa;
+                let exponent = factor.exponent + term.exponent;
                 sum.plus(Sum { value, margin: tolerance * value.size(), exponent })
             });
         }

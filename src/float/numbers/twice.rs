@@ -64,7 +64,8 @@ impl<T: Scalar> Mul<Twice<f64>> for Twice<T> {
 
     #[inline(always)]
     fn mul(self, Twice([y, y_rest]): Twice<f64>) -> Self {
-        let (Self([x, x_rest]), product) = (self, self.0[0] * y);
+        let Self([x, x_rest]) = self;
+        let product = self.0[0] * y;
         Self([product, x.zip(product, |x, product| x.mul_add(y, -product)) + (x * y_rest + x_rest * y)])
     }
 }

@@ -57,7 +57,8 @@ const RAISE: i64 = 1 << 61;
 /// The largest x[i] + y[i], for exponents.
 #[inline(always)]
 pub fn largest_sum(x: &[i64], y: &[i64]) -> i64 {
-    let ((x_chunks, x_rest), mut lanes) = (x.as_chunks::<8>(), [0.0; 8]);
+    let (x_chunks, x_rest) = x.as_chunks::<8>();
+    let mut lanes = [0.0; 8];
     for (x, y) in x_chunks.iter().zip(y.as_chunks::<8>().0) {
         for (lane, (x, y)) in lanes.iter_mut().zip(x.iter().zip(y)) {
             *lane = larger(*lane, f64::from_bits((x + y + RAISE) as u64));
@@ -99,8 +100,10 @@ impl<T: Scalar> Wide<T> {
 
     /// e^z.
     pub fn exp(z: T) -> Self {
-        let (z, limit) = (z.to_complex(), 2.0 * BEYOND);
-        let (x, phase) = (z.re.clamp(-limit, limit), T::from_complex(Complex64::cis(z.im)));
+        let z = z.to_complex();
+        let limit = 2.0 * BEYOND;
+        let x = z.re.clamp(-limit, limit);
+        let phase = T::from_complex(Complex64::cis(z.im));
         let q = if x.abs() < 700.0 { 0.0 } else { (x / LN_2).round() };
         Self::new(phase * q.mul_add(-LN_2_REST, q.mul_add(-LN_2, x)).exp(), q as i64)
     }

@@ -43,9 +43,11 @@ impl<'s, T: Scalar> Classes<'s, T> {
         for j in b.start..b.end().min(b.start + period) {
             let b = gather(of_b, b, j, period);
             for i in (a.start..a.end().min(a.start + period)).take_while(|_| b.len() > 0) {
-                let (wanted, a) = (out.range(), gather(of_a, a, i, period));
+                let wanted = out.range();
+                let a = gather(of_a, a, i, period);
                 let [from, to] = [wanted.start, wanted.end].map(|k| k.saturating_sub(i + j).div_ceil(period));
-                let (sums, index) = (&mut self.sums.lend(from..to), |m: usize| i + j + m * period);
+                let sums = &mut self.sums.lend(from..to);
+                let index = |m: usize| i + j + m * period;
                 sums.update(from..to, |_, m| out.at(index(m)));
                 add(sums, [a, b]);
                 (from..to).for_each(|m| out.set(index(m), sums.at(m)));

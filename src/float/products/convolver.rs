@@ -29,7 +29,8 @@ const DRIFT: f32 = 1.5;
 
 /// The length of the transform for the coefficients `wanted` of ab, which all their terms reach.
 pub fn transform_len<T: Scalar>(wanted: &Range<usize>, a: Terms<T>, b: Terms<T>) -> usize {
-    let (below_end, from_start) = (wanted.end - a.start - b.start, a.end() + b.end() - 1 - wanted.start);
+    let below_end = wanted.end - a.start - b.start;
+    let from_start = a.end() + b.end() - 1 - wanted.start;
     below_end.max(from_start).max(MIN_LEN).next_power_of_two()
 }
 
@@ -46,7 +47,8 @@ pub struct Factor {
 impl Factor {
     /// At least the root mean square of the product of the sizes, by Young's inequality.
     pub fn spread(self, other: Self) -> f64 {
-        let ([a1, a2], [b1, b2]) = (self.norms, other.norms);
+        let [a1, a2] = self.norms;
+        let [b1, b2] = other.norms;
         (a1 * b2).min(a2 * b1) / (self.len as f64).sqrt()
     }
 }
@@ -95,7 +97,8 @@ pub struct Convolver<'s, T> {
 impl<'s, T: Scalar> Convolver<'s, T> {
     /// For transforms up to `len`, which may be 0.
     pub fn new(tools: Tools, len: usize, is_signed: bool, scratch: &mut Scratch<'s>) -> Result<Self> {
-        let (fft, plain) = (Fft::new(tools, points::<T>(len), scratch)?, scratch.take(len)?);
+        let fft = Fft::new(tools, points::<T>(len), scratch)?;
+        let plain = scratch.take(len)?;
         Ok(Self {
             backend: tools.backend,
             is_signed,
@@ -119,7 +122,8 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         slope: Slope,
         tolerance: f64,
     ) {
-        let (wanted, len) = (out.range(), transform_len(&out.range(), a, b));
+        let wanted = out.range();
+        let len = transform_len(&out.range(), a, b);
         let (values, sizes) = spectrum.points.split_at_mut(points::<T>(len));
         let sizes = &mut sizes[..if self.is_signed { points::<f64>(len) } else { 0 }];
         let fits =
@@ -188,9 +192,12 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         [largest, tolerance]: [f64; 2],
         meaning: Margins,
     ) -> f64 {
-        let (Tilted { first, slope, top, spread }, is_signed) = (product, self.is_signed);
-        let (noise, len) = (NOISE * (largest + points as f64 * spread), out.range().len());
-        let (values, margins) = (&self.plain[first..][..len], &mut self.sizes[first..][..len]);
+        let Tilted { first, slope, top, spread } = product;
+        let is_signed = self.is_signed;
+        let noise = NOISE * (largest + points as f64 * spread);
+        let len = out.range().len();
+        let values = &self.plain[first..][..len];
+        let margins = &mut self.sizes[first..][..len];
         vectorized!(self.backend, {
             for (margin, value) in margins.iter_mut().zip(values) {
                 let size = if is_signed { *margin * T::PARTS as f64 } else { value.size() };
@@ -203,8 +210,10 @@ impl<'s, T: Scalar> Convolver<'s, T> {
 
     /// Makes those of the sums in `out` exact that no pair of terms reaches. A transform counts the pairs.
     pub fn clear_zeros(&mut self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], spare: &mut Spectrum) {
-        let (wanted, len) = (out.range(), transform_len(&out.range(), a, b));
-        let (counts, spectrum) = (&mut self.sizes[..len], &mut spare.points[..points::<f64>(len)]);
+        let wanted = out.range();
+        let len = transform_len(&out.range(), a, b);
+        let counts = &mut self.sizes[..len];
+        let spectrum = &mut spare.points[..points::<f64>(len)];
         let load = |counts: &mut [f64], terms: Terms<T>| {
             counts[terms.len()..].fill(0.0);
             counts.iter_mut().zip(terms.exponents).for_each(|(count, &x)| *count = f64::from(x != NOTHING));
@@ -213,14 +222,15 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         self.fft.forward(spectrum, counts);
         load(counts, a);
         self.fft.multiply(counts, spectrum);
-        let (counts, half) = (&counts[wanted.start - a.start - b.start..], spectrum.len() as f64 / 2.0);
+        let counts = &counts[wanted.start - a.start - b.start..];
+        let half = spectrum.len() as f64 / 2.0;
         out.update(counts.iter(), |sum, &count| if count < half { Sum::zero(NOTHING) } else { sum });
     }
 
     /// Fills `len` plain values with the tilted terms and zeros.
     fn load(&mut self, terms: Terms<T>, len: usize, slope: Slope) -> Factor {
-        let (plain, sizes) =
-            (&mut self.plain[..len], &mut self.sizes[..if self.is_signed { len } else { 0 }]);
+        let plain = &mut self.plain[..len];
+        let sizes = &mut self.sizes[..if self.is_signed { len } else { 0 }];
         plain[terms.len()..].fill(T::zero());
         vectorized!(self.backend, {
             let tilt = Tilt::new(slope);
@@ -236,16 +246,19 @@ impl<'s, T: Scalar> Convolver<'s, T> {
     /// As [`Self::by_transform`] in quadratic time, for a short `out` and `b`. The tilt only has to keep
     /// the terms in range, so it is whole, and small integers stay exact.
     pub fn directly(&self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope, tolerance: f64) {
-        let (first, len) = (out.start - a.start - b.start, out.range().len());
+        let first = out.start - a.start - b.start;
+        let len = out.range().len();
         vectorized!(self.backend, {
-            let (mut x, mut w) = ([T::zero(); DIRECT_TERMS], [T::zero(); DIRECT_TERMS + DIRECT_OUTPUTS]);
+            let mut x = [T::zero(); DIRECT_TERMS];
+            let mut w = [T::zero(); DIRECT_TERMS + DIRECT_OUTPUTS];
             let tilt = Tilt::new(slope.round());
             let tops = [tilt.top(a), tilt.top(b)];
             let has_drops =
                 tilt.apply(&mut w[b.len() - 1 - first..], a, tops[0]) | tilt.apply(&mut x, b, tops[1]);
             let noise = if has_drops { 64.0 * DIRECT_TERMS as f64 * two_to(-DEPTH) } else { 0.0 };
 
-            let (mut values, mut margins) = ([T::zero(); DIRECT_OUTPUTS], [0.0; DIRECT_OUTPUTS]);
+            let mut values = [T::zero(); DIRECT_OUTPUTS];
+            let mut margins = [0.0; DIRECT_OUTPUTS];
             for (group, start) in values.as_chunks_mut().0.iter_mut().zip((0..len).step_by(GROUP)) {
                 add_group(group, &x[..b.len()], &w[start..]);
             }

@@ -37,10 +37,12 @@ pub fn add_group<T: Scalar>(group: &mut [T; GROUP], x: &[T], w: &[T]) {
 /// range. Returns how far they did. `b` ends in `GROUP` zeros.
 #[inline(always)]
 pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divide: impl Fn(T, usize) -> T) -> usize {
-    let (reach, nearest) = (b.len() - GROUP, b.first_chunk::<GROUP>().expect("b is padded"));
+    let reach = b.len() - GROUP;
+    let nearest = b.first_chunk::<GROUP>().expect("b is padded");
     for start in (known..f.len()).step_by(GROUP) {
         let (earlier, later) = f.split_at_mut(start);
-        let (len, mut sums) = (later.len().min(GROUP), [T::zero(); GROUP]);
+        let len = later.len().min(GROUP);
+        let mut sums = [T::zero(); GROUP];
         add_group(&mut sums, &earlier[start.saturating_sub(reach)..], b);
         sums.iter_mut().zip(&*later).for_each(|(sum, &r)| *sum += r);
         // Four at a time, so that each term waits for few others and the rest are vector work.

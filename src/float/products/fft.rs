@@ -57,7 +57,8 @@ impl<'s> Fft<'s> {
     pub fn multiply<T: Scalar>(&mut self, coefs: &mut [T], spectrum: &[Complex64]) -> f64 {
         let work = &mut self.work[..spectrum.len()];
         with_simd!(self.backend, simd => {
-            let (work, other) = (cast_slice_mut(work), cast_slice(spectrum));
+            let work = cast_slice_mut(work);
+            let other = cast_slice(spectrum);
             fold(simd, work, coefs);
             walk(simd, self.roots.as_deref(), work, Route::BOTH, &|offset, points| sums::multiply(Complex(simd), points, &other[offset..]));
             unfold(simd, coefs, work)
@@ -72,7 +73,8 @@ impl<'s> Fft<'s> {
     ) -> f64 {
         let work = &mut self.work[..points::<T>(coefs.len())];
         with_simd!(self.backend, simd => {
-            let (work, terms) = (cast_slice_mut(work), terms.map(|(weight, pair)| (weight, pair.map(cast_slice))));
+            let work = cast_slice_mut(work);
+            let terms = terms.map(|(weight, pair)| (weight, pair.map(cast_slice)));
             walk(simd, self.roots.as_deref(), work, Route::INVERSE, &|offset, points| weighted_sum(simd, points, offset, terms));
             unfold(simd, coefs, work)
         })
@@ -85,13 +87,14 @@ fn weighted_sum<S: Simd, const K: usize>(
     offset: usize,
     terms: [(f64, [&[Pair<S>]; 2]); K],
 ) {
-    let (lanes, terms) =
-        (Complex(simd), terms.map(|(weight, pair)| (weight, pair.map(|x| &x[offset..][..points.len()]))));
+    let lanes = Complex(simd);
+    let terms = terms.map(|(weight, pair)| (weight, pair.map(|x| &x[offset..][..points.len()])));
     vectorized!(simd, {
         for (k, point) in points.iter_mut().enumerate() {
             *point = lanes.zero();
             for (weight, [x, y]) in terms {
-                let ([re, im], weight) = (lanes.product(x[k], y[k]), simd.splat_f64(weight));
+                let [re, im] = lanes.product(x[k], y[k]);
+                let weight = simd.splat_f64(weight);
                 *point = [simd.mul_add(re, weight, point[0]), simd.mul_add(im, weight, point[1])];
             }
         }
@@ -109,7 +112,8 @@ fn walk<S: Simd>(
 }
 
 fn fold<S: Simd, T: Scalar>(simd: S, points: &mut [Pair<S>], coefs: &[T]) {
-    let (width, parts) = (Complex::<S>::WIDTH, cast_slice::<T, f64>(coefs));
+    let width = Complex::<S>::WIDTH;
+    let parts = cast_slice::<T, f64>(coefs);
     vectorized!(simd, {
         if T::PARTS == 1 {
             let (low, high) = parts.split_at(parts.len() / 2);
@@ -128,7 +132,8 @@ fn fold<S: Simd, T: Scalar>(simd: S, points: &mut [Pair<S>], coefs: &[T]) {
 
 /// Returns the size of the largest coefficient.
 fn unfold<S: Simd, T: Scalar>(simd: S, coefs: &mut [T], points: &[Pair<S>]) -> f64 {
-    let (width, parts) = (Complex::<S>::WIDTH, cast_slice_mut::<T, f64>(coefs));
+    let width = Complex::<S>::WIDTH;
+    let parts = cast_slice_mut::<T, f64>(coefs);
     vectorized!(simd, {
         if T::PARTS == 1 {
             let (low, high) = parts.split_at_mut(parts.len() / 2);

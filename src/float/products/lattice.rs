@@ -54,7 +54,8 @@ impl Lattice {
         if (self.start, self.step) != (0, 1) {
             let mut end = out.len();
             for i in (0..self.front(out).len()).rev() {
-                let (k, term) = (self.start + i * self.step, out[i]);
+                let k = self.start + i * self.step;
+                let term = out[i];
                 out[k..end].fill(nothing);
                 (out[k], end) = (term, k);
             }

@@ -97,7 +97,8 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         tolerance: f64,
         [floor, slack]: [i64; 2],
     ) {
-        let (len, backend) = (out.len(), self.convolver.backend);
+        let len = out.len();
+        let backend = self.convolver.backend;
         let mut sums = Sums::over(out.mantissas, &mut margins[..len], out.exponents);
         sums.fill(Sum::zero(slack));
         products.iter().for_each(|&factors| self.add(&mut sums, factors, tolerance));
@@ -155,7 +156,8 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         ways: &mut Ways,
         tolerance: f64,
     ) {
-        let (wanted, backend) = (out.range(), self.convolver.backend);
+        let wanted = out.range();
+        let backend = self.convolver.backend;
         let reaching = a.reaching(&wanted, band).trim();
         if reaching.has_at_most(FEW_TERMS) {
             return self.try_once(out, [a, band], None, tolerance);
@@ -167,7 +169,8 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
     /// Adds those coefficients of ab to `out`, and leaves no margin negative.
     pub fn add(&mut self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], tolerance: f64) {
         let Some((wanted, [a, b])) = narrow(out.range(), [a, b]).filter(|_| !self.is_spent()) else { return };
-        let (out, backend) = (&mut out.part(wanted.clone()), self.convolver.backend);
+        let out = &mut out.part(wanted.clone());
+        let backend = self.convolver.backend;
         if let Some([few, other]) = [[b, a], [a, b]].into_iter().find(|[x, _]| x.has_at_most(FEW_TERMS)) {
             let share = self.convolver.margins.of_plain_sum::<T>(FEW_TERMS, tolerance);
             return vectorized!(backend, {
@@ -269,13 +272,15 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
 
     /// Adds what it can of the latest try to `out`, and returns the runs that are left.
     fn keep(&mut self, out: &mut Sums<T>) -> ArrayVec<Range<usize>, { RUNS + 1 }> {
-        let (Range { start, end }, mut tried) = (out.range(), self.tried.lend(out.range()));
+        let Range { start, end } = out.range();
+        let mut tried = self.tried.lend(out.range());
         let margins = self.convolver.margins;
         vectorized!(self.convolver.backend, {
             let mut runs = ArrayVec::<Range<usize>, _>::new();
             for first in (start..end).step_by(u64::BITS as usize) {
                 let row = first..end.min(first + u64::BITS as usize);
-                let (sums, new) = (out.part(row.clone()), tried.part(row));
+                let sums = out.part(row.clone());
+                let new = tried.part(row);
                 let bits = sums.iter().zip(new.iter()).zip(0..64u64);
                 let failed = bits.fold(0, |all, ((sum, new), i)| all | u64::from(!sum.affords(new)) << i);
                 if failed != 0 {

@@ -70,10 +70,12 @@ impl Tilt {
     /// Fills the front of `plain` with the tilted terms over 2^top. Says whether any was dropped.
     #[inline(always)]
     pub fn apply<T: Scalar>(&self, plain: &mut [T], terms: Terms<T>, top: i64) -> bool {
-        let (rows, mut drops) = (terms.mantissas.chunks(ROW).zip(terms.exponents.chunks(ROW)), 0);
+        let rows = terms.mantissas.chunks(ROW).zip(terms.exponents.chunks(ROW));
+        let mut drops = 0;
         for (i, (plain, (mantissas, exponents))) in plain.chunks_mut(ROW).zip(rows).enumerate() {
             let (row_whole, row_factor) = self.row(i * ROW);
-            let (terms, powers) = (mantissas.iter().zip(exponents), self.wholes.iter().zip(&self.factors));
+            let terms = mantissas.iter().zip(exponents);
+            let powers = self.wholes.iter().zip(&self.factors);
             for ((plain, (&mantissa, &exponent)), (whole, factor)) in plain.iter_mut().zip(terms).zip(powers)
             {
                 let shift = exponent + whole + (row_whole - top);
@@ -113,7 +115,8 @@ impl Tilt {
             let exponent = round(self.slope * f64::from((first + i) as i32)).0 + top + 1;
             Sum { value: T::zero(), margin: -1.0, exponent }
         };
-        let (Range { start, end }, len) = (sums.range(), sums.range().len());
+        let Range { start, end } = sums.range();
+        let len = sums.range().len();
         let is_affordable = [start, end - 1].iter().all(|&k| sums.at(k).affords(error(k - start)))
             && sums.iter().zip(0..len).fold(true, |all, (sum, i)| all & sum.affords(error(i)));
         if is_affordable {
@@ -134,7 +137,8 @@ fn round(x: f64) -> (i64, f64) {
 #[inline(always)]
 fn split_power(x: f64) -> (i64, f64) {
     const TAYLOR: [f64; 14] = {
-        let (mut terms, mut k) = ([1.0; 14], 1);
+        let mut terms = [1.0; 14];
+        let mut k = 1;
         while k < 14 {
             terms[k] = terms[k - 1] * LN_2 / k as f64;
             k += 1;
@@ -142,7 +146,9 @@ fn split_power(x: f64) -> (i64, f64) {
         terms
     };
     let (whole, rest) = round(x);
-    let (square, mut even, mut odd) = (rest * rest, 0.0, TAYLOR[13]);
+    let square = rest * rest;
+    let mut even = 0.0;
+    let mut odd = TAYLOR[13];
     for k in (1..7).rev() {
         (even, odd) = ((even + TAYLOR[2 * k]) * square, odd * square + TAYLOR[2 * k - 1]);
     }
@@ -156,7 +162,8 @@ impl Outline {
     /// For terms that start and end with one that is not zero.
     #[inline(always)]
     pub fn new<T: Scalar>(terms: Terms<T>) -> Self {
-        let (mut outline, stretch) = (Self(ArrayVec::new()), terms.len().div_ceil(STRETCHES).max(32));
+        let mut outline = Self(ArrayVec::new());
+        let stretch = terms.len().div_ceil(STRETCHES).max(32);
         outline.add(terms, terms.start);
         for start in (terms.start..terms.end()).step_by(stretch) {
             let part = terms.clip(start..start + stretch);
@@ -170,7 +177,8 @@ impl Outline {
     }
 
     fn add<T: Scalar>(&mut self, terms: Terms<T>, k: usize) {
-        let (term, points) = (terms.at(k), &mut self.0);
+        let term = terms.at(k);
+        let points = &mut self.0;
         let rest = term.mantissa.size() - 1.0;
         let point = [k as f64, term.exponent as f64 + rest * (4.0 - rest) / 3.0];
         while let [.., before, last] = points[..]
@@ -189,15 +197,19 @@ impl Outline {
     /// The outline of a product is the edges of both factors' outlines, in the order of their slopes.
     pub fn level(&self, other: &Self, wanted: &Range<usize>) -> (Slope, usize) {
         let quarter = wanted.len() as f64 / 4.0;
-        let (from, to) = (wanted.start as f64 + quarter - 0.5, wanted.end as f64 - quarter - 0.5);
+        let from = wanted.start as f64 + quarter - 0.5;
+        let to = wanted.end as f64 - quarter - 0.5;
         let slope = |points: &[[f64; 2]]| match points {
             [p, q, ..] => (q[1] - p[1]) / (q[0] - p[0]),
             _ => f64::NEG_INFINITY,
         };
-        let (mut a, mut b, mut rise) = (&self.0[..], &other.0[..], 0.0);
+        let mut a = &self.0[..];
+        let mut b = &other.0[..];
+        let mut rise = 0.0;
         let mut centre = b[0][0];
         while a.len() + b.len() > 2 && a[0][0] + b[0][0] < to {
-            let (start, steepest) = (a[0][0] + b[0][0], slope(a).max(slope(b)));
+            let start = a[0][0] + b[0][0];
+            let steepest = slope(a).max(slope(b));
             if slope(a) == steepest {
                 a = &a[1..]
             } else {

@@ -58,7 +58,9 @@ impl<'s> Ways<'s> {
         level: impl FnOnce() -> Slope,
         tolerance: f64,
     ) {
-        let (block, start, [pieces, windows]) = (self.block, out.start, &mut self.spectra);
+        let block = self.block;
+        let start = out.start;
+        let [pieces, windows] = &mut self.spectra;
         let kept = (self.next == Some(start)).then_some(self.factors[0][0].slope);
         let best = kept.filter(|_| self.is_level).unwrap_or_else(level);
         let kept = kept.filter(|kept| (kept - best).abs() * block as f32 <= DRIFT);
@@ -67,7 +69,8 @@ impl<'s> Ways<'s> {
         windows.rotate_right(1);
         self.factors[1].rotate_right(1);
         for i in 0..if kept.is_some() { 1 } else { WAYS } {
-            let (lags, end) = ((i + 1) * block..(i + 2) * block, start - i * block);
+            let lags = (i + 1) * block..(i + 2) * block;
+            let end = start - i * block;
             if kept.is_none() {
                 self.factors[0][i] = convolver.transform(pieces[i], b.clip(lags), 2 * block, slope);
             }

@@ -31,7 +31,8 @@ pub fn round<T: Scalar>(
         let [flat, tilted] = units.map(|(unit, slope)| unit - slope * k as i64);
         let exponent = flat.max(tilted);
         let to_units = two_to((sum.exponent - exponent).clamp(-200, 200));
-        let (value, sizes) = (sum.value * to_units, (sum.margin + noise) / tolerance * to_units);
+        let value = sum.value * to_units;
+        let sizes = (sum.margin + noise) / tolerance * to_units;
         if noise * to_units < 0.125 {
             let value = value.zip(value, |x, _| x + ROUNDER - ROUNDER);
             let margin = match margins {

@@ -44,12 +44,11 @@ pub fn compose<T: Scalar>(
     [a, b]: [Terms<T>; 2],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, steps) = (out.len(), a.len().isqrt().clamp(1, MAX_STEPS));
-    let (powers, mut higher, margins) = (
-        Powers::new(tools, b.trim(), n, steps, &mut scratch)?,
-        Series::new(n, &mut scratch)?,
-        scratch.take(n)?,
-    );
+    let n = out.len();
+    let steps = a.len().isqrt().clamp(1, MAX_STEPS);
+    let powers = Powers::new(tools, b.trim(), n, steps, &mut scratch)?;
+    let mut higher = Series::new(n, &mut scratch)?;
+    let margins = scratch.take(n)?;
     out.clear();
     for first in (0..a.len()).step_by(steps).rev() {
         scratch.pulse().beat(0.0)?;
@@ -62,11 +61,9 @@ pub fn compose<T: Scalar>(
             NOTHING,
             scratch.nested(),
         )?;
-        let (mut sums, higher, powers) = (
-            Sums::over(&mut out.mantissas[..len], &mut margins[..len], &mut out.exponents[..len]),
-            higher.terms(),
-            &powers,
-        );
+        let mut sums = Sums::over(&mut out.mantissas[..len], &mut margins[..len], &mut out.exponents[..len]);
+        let higher = higher.terms();
+        let powers = &powers;
         vectorized!(tools.backend, {
             sums.update(higher.iter(), |_, term| Sum {
                 value: term.mantissa,
@@ -84,12 +81,14 @@ pub fn compose<T: Scalar>(
 
 /// The b with a(b(x)) = x, for a(0) = 0. By Lagrange, k·b[k] is the coefficient of x^(k−1) in (x/a)^k.
 pub fn revert<T: Scalar>(tools: Tools, b: &mut Series<T>, a: Terms<T>, mut scratch: Scratch) -> Result<()> {
-    let (n, steps) = (b.len() - 1, b.len().isqrt().min(MAX_STEPS));
+    let n = b.len() - 1;
+    let steps = b.len().isqrt().min(MAX_STEPS);
     b.clear();
     if n == 0 {
         return Ok(());
     }
-    let (mut giant, mut next) = (Series::new(n, &mut scratch)?, Series::new(n, &mut scratch)?);
+    let mut giant = Series::new(n, &mut scratch)?;
+    let mut next = Series::new(n, &mut scratch)?;
     for series in [&mut giant, &mut next] {
         series.clear();
     }
@@ -102,7 +101,8 @@ pub fn revert<T: Scalar>(tools: Tools, b: &mut Series<T>, a: Terms<T>, mut scrat
     for first in (0..n).step_by(steps) {
         for k in first + 1..=n.min(first + steps) {
             scratch.pulse().beat(0.0)?;
-            let (of_giant, of_baby) = (giant.terms(), powers.get(k - first));
+            let of_giant = giant.terms();
+            let of_baby = powers.get(k - first);
             let term = vectorized!(tools.backend, {
                 let (pairs, top) = pairs(k - 1, of_giant, of_baby);
                 Wide::new(

@@ -186,13 +186,17 @@ impl<'a, T: Scalar> Leaf<'a, T> {
     /// Returns how far it got.
     #[inline(always)]
     fn solve_in_plain(&mut self, f: &mut Series<T>, far: &Sums<T>) -> usize {
-        let (start, reach, equation) = (far.start, self.near.end() - 1, self.equation);
+        let start = far.start;
+        let reach = self.near.end() - 1;
+        let equation = self.equation;
         let slope = whole_slope(f.terms().clip(start.saturating_sub(2 * GROUP)..start));
         if !self.tilt_kernel(slope) {
             return start;
         }
         let history = f.terms().clip(start.saturating_sub(reach)..start);
-        let (known, mut plain, mut exponents) = (history.len(), [T::zero(); 2 * LEAF], [0; 2 * LEAF]);
+        let known = history.len();
+        let mut plain = [T::zero(); 2 * LEAF];
+        let mut exponents = [0; 2 * LEAF];
         let len = known + far.range().len();
         let mut local = Series { mantissas: &mut plain[..len], exponents: &mut exponents[..len] };
         local.assign(history.iter());

@@ -25,14 +25,15 @@ pub fn mul<T: Scalar>(
     floor: i64,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, [a, b]) = (out.len(), factors.map(|terms| terms.clip(0..out.len())));
-    let (len, is_signed) =
-        (Multiplier::<T>::len_for(a.len(), b.len()), a.has_both_signs() || b.has_both_signs());
+    let n = out.len();
+    let [a, b] = factors.map(|terms| terms.clip(0..out.len()));
+    let len = Multiplier::<T>::len_for(a.len(), b.len());
+    let is_signed = a.has_both_signs() || b.has_both_signs();
     if is_signed && tools.accuracy == Accuracy::Checked {
         return checks::product::mul(tools, out, [a, b], floor, scratch);
     }
-    let (mut multiplier, margins) =
-        (Multiplier::new(tools, len, n, is_signed, &mut scratch)?, scratch.take(n)?);
+    let mut multiplier = Multiplier::new(tools, len, n, is_signed, &mut scratch)?;
+    let margins = scratch.take(n)?;
     // Where only the norm is promised, each coefficient is still as good as a little effort makes it.
     let tolerance = power::tolerance(1.0, is_signed);
     multiplier.allow((is_signed && tools.accuracy == Accuracy::InNorm).then_some(2 * len + 3 * n));
@@ -52,7 +53,8 @@ pub fn mul<T: Scalar>(
 
 /// At most the exponent of the largest of the first `n` coefficients of |a|·|b|.
 fn largest_size<T: Scalar>(a: Terms<T>, b: Terms<T>, n: usize) -> i64 {
-    let (mut of_b, mut best) = ((NOTHING, 0), (NOTHING, 0));
+    let mut of_b = (NOTHING, 0);
+    let mut best = (NOTHING, 0);
     for j in b.start..n.saturating_sub(a.start) {
         of_b = of_b.max((if j < b.end() { b.at(j).exponent } else { NOTHING }, j));
         if n - 1 - j < a.end() {
@@ -117,7 +119,8 @@ impl<'a, T: Scalar> Divisor<'a, T> {
     pub fn new(tools: Tools, b: &'a mut Series<T>, n: usize, floor: i64) -> Self {
         let b0 = b.terms().at(0);
         let sign = T::from_real(1f64.copysign(b0.mantissa.parts()[0]));
-        let (unit, terms) = (Wide { mantissa: sign, exponent: -b0.exponent }, &mut *b);
+        let unit = Wide { mantissa: sign, exponent: -b0.exponent };
+        let terms = &mut *b;
         vectorized!(tools.backend, terms.update(|j, term| if j == 0 { Wide::ZERO } else { term * -unit }));
         // Rounding may leave a sum of probabilities a little above 1, which n steps do not make much of.
         let is_bounded = b.terms().total_size(tools.backend) <= b0.mantissa.size() * (1.0 + 1.0 / n as f64);
@@ -141,7 +144,8 @@ impl<'a, T: Scalar> Divisor<'a, T> {
     }
 
     fn solve(&self, tools: Tools, problem: Problem<T>, q: &mut Series<T>, scratch: Scratch) -> Result<()> {
-        let (unit, terms) = (self.unit, &mut *q);
+        let unit = self.unit;
+        let terms = &mut *q;
         vectorized!(tools.backend, terms.update(|_, term| term * unit));
         solve(tools, problem, q, scratch)
     }

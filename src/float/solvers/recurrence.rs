@@ -30,7 +30,8 @@ pub fn solve<T: Scalar>(
     fading: Fading,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (n, b) = (f.len(), b.clip(1..f.len()).trim());
+    let n = f.len();
+    let b = b.clip(1..f.len()).trim();
     let is_signed = equation.is_signed(b) || f.terms().has_both_signs();
     let mut solver = Solver::new(tools, equation, n, b, is_signed, &mut scratch)?;
     let is_near = Leaf::reach(b) >= b.end();

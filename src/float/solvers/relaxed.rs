@@ -55,7 +55,8 @@ impl Fading {
     /// Whether `known`, the terms so far of `n`, keep all later ones below the floor. A kernel with a long tail shows
     /// that long before it ends: each step adds at most the largest product that is still to come, for each lag.
     fn is_over<T: Scalar>(self, known: Terms<T>, b: Terms<T>, n: usize) -> bool {
-        let (mut from_here, mut largest) = (NOTHING, 2 * NOTHING);
+        let mut from_here = NOTHING;
+        let mut largest = 2 * NOTHING;
         for lag in (1..b.end()).rev() {
             from_here = from_here.max(if lag < b.start { NOTHING } else { b.exponents[lag - b.start] });
             if let Some(i) = known.end().checked_sub(lag) {
@@ -112,7 +113,8 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         let reach = if Leaf::reach(b) < b.end() { b.end() } else { 0 };
         let is_power = matches!(equation, Equation::Power { .. }) && reach > 0;
         let extra = if is_power { [reach, n] } else { [0, 0] };
-        let (mut db, df) = (Series::new(extra[0], scratch)?, Series::new(extra[1], scratch)?);
+        let mut db = Series::new(extra[0], scratch)?;
+        let df = Series::new(extra[1], scratch)?;
         if let (Equation::Power { e, .. }, true) = (equation, is_power) {
             db.clear();
             db.part(b.start..reach).assign(b.iter());
@@ -143,10 +145,12 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         let all = |of: &dyn Fn(usize) -> usize| sources.len() * sizes.clone().map(of).sum::<usize>();
 
         let multiplier = Multiplier::new(tools, most(&len), most(&outputs), is_signed, scratch)?;
-        let (mut sums, mut points) = (Sums::new(all(&outputs), scratch)?, scratch.take(all(&kept))?);
+        let mut sums = Sums::new(all(&outputs), scratch)?;
+        let mut points = scratch.take(all(&kept))?;
         let mut bands = ArrayVec::new();
         for (size, source) in sizes.flat_map(|size| sources.clone().map(move |source| (size, source))) {
-            let (kernel, sums) = (b.clip(size..end(size)).trim(), sums.split_off(outputs(size)));
+            let kernel = b.clip(size..end(size)).trim();
+            let sums = sums.split_off(outputs(size));
             let kept = match points.split_off_mut(..kept(size)) {
                 Some(points) if has_ways(size) => Kept::Ways(Ways::over(size, points)),
                 points => Kept::Kernel(points.filter(|points| !points.is_empty()).map(Spectrum::over)),
@@ -209,14 +213,19 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
 
     /// Finishes the terms of one leaf.
     fn finish(&mut self, leaf: &mut Leaf<T>, f: &mut Series<T>, range: Range<usize>) {
-        let (equation, kernels, df) = (self.equation, [self.b, self.db.terms()], self.df.terms());
-        let (start, n) = (range.start, f.len());
+        let equation = self.equation;
+        let kernels = [self.b, self.db.terms()];
+        let df = self.df.terms();
+        let start = range.start;
+        let n = f.len();
         let active = self.bands.partition_point(|band| band.size <= start);
         let bands = &mut self.bands[..active];
         for band in bands.iter_mut().filter(|band| start.is_multiple_of(band.block)) {
             band.sums.start = start;
-            let (out, factors) = (start..n.min(start + band.block), factors(band, f.terms(), df, kernels));
-            let (sums, tolerance) = (&mut band.sums.part(out), band.tolerance);
+            let out = start..n.min(start + band.block);
+            let factors = factors(band, f.terms(), df, kernels);
+            let sums = &mut band.sums.part(out);
+            let tolerance = band.tolerance;
             match &mut band.kept {
                 Kept::Kernel(kept) => self.multiplier.try_once(sums, factors, kept.as_mut(), tolerance),
                 Kept::Ways(ways) if start <= WAYS * band.size => {
@@ -233,12 +242,15 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
             }
         }
 
-        let (mut mantissas, mut exponents) = ([T::zero(); LEAF], [NOTHING; LEAF]);
+        let mut mantissas = [T::zero(); LEAF];
+        let mut exponents = [NOTHING; LEAF];
         let mut r = Series { mantissas: &mut mantissas, exponents: &mut exponents };
         r.assign(f.terms().clip(range.clone()).iter());
-        let (r, mut rest) = (Terms { start, ..r.terms() }, range);
+        let r = Terms { start, ..r.terms() };
+        let mut rest = range;
         loop {
-            let (tolerance, tried) = (self.near_tolerance, (&mut *leaf, &mut *f, &mut *bands, rest.clone()));
+            let tolerance = self.near_tolerance;
+            let tried = (&mut *leaf, &mut *f, &mut *bands, rest.clone());
             let failure = vectorized!(self.tools.backend, {
                 let (leaf, f, bands, rest) = tried;
                 solve_leaf(leaf, equation, f, r, bands, rest, tolerance)
@@ -247,8 +259,8 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
             let debt = |band: &Band<T>| Some(band.sums.at(k).normalized()).filter(|sum| sum.margin < 0.0);
             let rank = |sum: Sum<T>| Wide::new(sum.margin, sum.exponent).exponent;
             let band = bands.iter_mut().max_by_key(|band| debt(band).map(rank)).expect("a band is in debt");
-            let (out, factors) =
-                (k..n.min(band.sums.start + band.block), factors(band, f.terms(), df, kernels));
+            let out = k..n.min(band.sums.start + band.block);
+            let factors = factors(band, f.terms(), df, kernels);
             let sums = &mut band.sums.part(out);
             sums.fill(Sum::zero(NOTHING));
             self.multiplier.add(sums, factors, band.tolerance);
@@ -281,7 +293,9 @@ fn solve_leaf<T: Scalar>(
     range: Range<usize>,
     tolerance: f64,
 ) -> Option<usize> {
-    let (mut values, mut margins, mut exponents) = ([T::zero(); LEAF], [0.0; LEAF], [0; LEAF]);
+    let mut values = [T::zero(); LEAF];
+    let mut margins = [0.0; LEAF];
+    let mut exponents = [0; LEAF];
     let mut far = Sums::over(&mut values, &mut margins, &mut exponents);
     let far = &mut far.lend(range.clone());
     far.update(r.clip(range.clone()).iter(), |_, r| Sum {
@@ -298,7 +312,8 @@ fn solve_leaf<T: Scalar>(
         return None;
     }
     range.into_iter().find(|&k| {
-        let (sum, term) = (far.at(k).normalized(), f.terms().at(k));
+        let sum = far.at(k).normalized();
+        let term = f.terms().at(k);
         let margin = tolerance * (term.mantissa * equation.divisor(k)).size();
         sum.margin < 0.0 && sum.plus(Sum { value: T::zero(), margin, exponent: term.exponent }).margin <= 0.0
     })

@@ -149,12 +149,13 @@ impl<'s, T: Scalar> Residual<'s, T> {
                 noise += self.add_product(&wanted, [b, f], tops, times_indices, factor);
             }
 
-            let (mut largest, mut noisy) =
-                (all.clip(0..wanted.start).largest_exponent(), None::<Range<usize>>);
+            let mut largest = all.clip(0..wanted.start).largest_exponent();
+            let mut noisy = None::<Range<usize>>;
             let units =
                 solution.noise.map(|_| [0, slope.round() as i64].map(|slope| (solution.unit(slope), slope)));
             for k in wanted {
-                let (sum, exponent) = (self.sums[k].rounded(), unit - self.exponents[k]);
+                let sum = self.sums[k].rounded();
+                let exponent = unit - self.exponents[k];
                 // A multiple of a unit that is smaller than that unit is zero.
                 let is_below =
                     |&(unit, slope): &(i64, i64)| normalize(noise, exponent).1 + 3 < unit - slope * k as i64;
@@ -184,7 +185,8 @@ impl<'s, T: Scalar> Residual<'s, T> {
             let (factor, exponent) = normalize(product.0[0], i + j);
             (product.scaled(factor), exponent)
         };
-        let (ratio, mut of_row) = ((Twice::of(slope.fract().exp2()), slope as i64), (Twice::of(1.0), 0));
+        let ratio = (Twice::of(slope.fract().exp2()), slope as i64);
+        let mut of_row = (Twice::of(1.0), 0);
         for k in 0..len.min(ROW) {
             (self.powers[k], self.exponents[k]) = of_row;
             of_row = times(of_row, ratio);
@@ -221,17 +223,18 @@ impl<'s, T: Scalar> Residual<'s, T> {
         }
         let (b, f) = (b.reaching(&reached, f), f.reaching(&reached, b));
         let len = transform_len(&reached, b, f);
-        let ([b_unit, b_norm, b_fine], [f_unit, f_norm, f_fine]) =
-            (self.cut(0, b, tops[0], times_indices[0], len), self.cut(2, f, tops[1], times_indices[1], len));
-        let ([coarse_b, fine_b, coarse, fine, whole], spectrum) =
-            (&mut self.parts, &mut self.spectrum[..points::<T>(len)]);
+        let [b_unit, b_norm, b_fine] = self.cut(0, b, tops[0], times_indices[0], len);
+        let [f_unit, f_norm, f_fine] = self.cut(2, f, tops[1], times_indices[1], len);
+        let [coarse_b, fine_b, coarse, fine, whole] = &mut self.parts;
+        let spectrum = &mut self.spectrum[..points::<T>(len)];
         self.fft.forward(spectrum, &coarse_b[..len]);
         self.fft.multiply(&mut coarse[..len], spectrum);
         let mut largest = self.fft.multiply(&mut fine[..len], spectrum);
         self.fft.forward(spectrum, &fine_b[..len]);
         largest += self.fft.multiply(&mut whole[..len], spectrum);
 
-        let (gain, rounder) = (1.0 / spectrum.len() as f64, ROUNDER * b_unit * f_unit);
+        let gain = 1.0 / spectrum.len() as f64;
+        let rounder = ROUNDER * b_unit * f_unit;
         for (k, i) in reached.clone().zip(reached.start - b.start - f.start..) {
             let exact = coarse[i].zip(coarse[i], |x, _| x * gain + rounder - rounder);
             self.sums[k] = self.sums[k] + Twice([exact, (fine[i] + whole[i]) * gain]) * Twice::of(factor);

@@ -138,7 +138,8 @@ impl Bound {
 
     /// A function whose argument this is.
     pub fn apply(self, shape: Shape) -> Self {
-        let (order, number) = (self.order(), self.as_number());
+        let order = self.order();
+        let number = self.as_number();
         match (shape, number) {
             (Shape::Sqrt, _) => self.pow(Self::number(Interval::of(Ratio::HALF))),
             (Shape::Factorial, Some(k)) => Self::number(k.factorial()),

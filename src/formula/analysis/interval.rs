@@ -55,8 +55,8 @@ impl Interval {
     fn with(self, polynomial: Option<Polynomial>) -> Self {
         let Some(p) = polynomial else { return self };
         let [low, high] = ends(p.0[0]);
-        let (low, high) =
-            (if p.moves(1) { low } else { self.low }, if p.moves(-1) { high } else { self.high });
+        let low = if p.moves(1) { low } else { self.low };
+        let high = if p.moves(-1) { high } else { self.high };
         Self { low, high, polynomial, is_non_zero: self.is_non_zero || p.is_never_zero() }
     }
 

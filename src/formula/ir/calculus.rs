@@ -10,7 +10,8 @@ use crate::formula::source::Result;
 impl Graph<'_> {
     pub fn derivative(&mut self, a: Value) -> Result<Value> {
         let a = if a.shift == 0 { self.rest(a)? } else { a };
-        let (first, step) = (a.shift, a.stride);
+        let first = a.shift;
+        let step = a.stride;
         let derivative = match self[a.node].op {
             _ if step == 0 => self.scaled(a, Ratio::whole(first))?,
             Op::OverIndices { a: node, first: same, step: alike, .. } if (same, alike) == (first, step) => {
@@ -71,8 +72,8 @@ impl Graph<'_> {
 
     /// For a positive shift.
     pub fn elementary(&mut self, function: Elementary, a: Value) -> Result<Value> {
-        let (is_even, first) =
-            (matches!(function, Elementary::Cos | Elementary::Cosh), self[a.node].constant);
+        let is_even = matches!(function, Elementary::Cos | Elementary::Cosh);
+        let first = self[a.node].constant;
         if a.is_zero() {
             return Ok(Value::whole(is_even.into()));
         }

@@ -56,14 +56,16 @@ impl<'a> Graph<'a> {
 
     /// The fixed point of `equations` among open nodes.
     pub fn close(&mut self, equations: &[Equation]) -> Result<Id> {
-        let (budget, roots) = (self.budget(), equations.iter().map(|equation| equation.node()));
+        let budget = self.budget();
+        let roots = equations.iter().map(|equation| equation.node());
         let open = self.reachable(roots.clone(), |id| self[id].is_open)?;
         let read = open.iter().flat_map(|&id| self.operands(id)).chain(roots);
         let mut arguments = List::collect(read.filter(|&id| id != 0 && !self[id].is_open), budget)?;
         arguments.sort_unstable();
         arguments.dedup();
 
-        let (mut body, mut copies) = (Graph::new(self.text, self.inputs, budget)?, List::new(budget));
+        let mut body = Graph::new(self.text, self.inputs, budget)?;
+        let mut copies = List::new(budget);
         (0..equations.len()).try_for_each(|i| body.add(Op::Unknown(i as u32)).map(drop))?;
         for (i, &id) in arguments.iter().enumerate() {
             body.nodes.push(Node { op: Op::Argument(i as u32), reads: self[0].reads, ..self[id] })?;
@@ -102,8 +104,8 @@ impl<'a> Graph<'a> {
         let (Op::FixedPoint(i), budget) = (self[id].op, self.budget().clone()) else {
             unreachable!("it is a fixed point")
         };
-        let (empty, mut copies) =
-            (Graph::new(self.text, self.inputs, &budget)?, List::collect([0], &budget)?);
+        let empty = Graph::new(self.text, self.inputs, &budget)?;
+        let mut copies = List::collect([0], &budget)?;
         let body = std::mem::replace(&mut self.fixed_points[i as usize].body, empty);
         let outcome = (1..body.nodes.len() as Id).try_for_each(|id| {
             let copy = match body[id].op {

@@ -114,7 +114,8 @@ impl<'a> Graph<'a> {
     /// The terms of a `Linear` or a `Polya` that start before x^end.
     #[inline]
     pub fn summands(&self, id: Id, end: i64) -> impl DoubleEndedIterator<Item = Value> + Clone {
-        let (terms, op) = (self.terms(id), self[id].op);
+        let terms = self.terms(id);
+        let op = self[id].op;
         let count = match op {
             Op::Polya { shift, .. } => (end.max(0) as usize).div_ceil(shift as usize),
             _ => terms.partition_point(|term| term.shift < end),
@@ -143,7 +144,8 @@ impl<'a> Graph<'a> {
         roots: impl IntoIterator<Item = Id>,
         wanted: impl Fn(Id) -> bool,
     ) -> Result<List<Id>> {
-        let (mut found, mut heap) = (List::new(self.budget()), BinaryHeap::new());
+        let mut found = List::new(self.budget());
+        let mut heap = BinaryHeap::new();
         let visit = |heap: &mut BinaryHeap<Id>, id: Id| match wanted(id) && heap.peek() != Some(&id) {
             true => heap.try_reserve(1).map(|()| heap.push(id)).map_err(|_| Error::OutOfMemory),
             false => Ok(()),
@@ -216,7 +218,8 @@ impl<'a> Graph<'a> {
     }
 
     fn find_linear(&mut self, terms: &[Value]) -> Result<usize> {
-        let (nodes, all) = (&self.nodes, &self.terms);
+        let nodes = &self.nodes;
+        let all = &self.terms;
         let matches = |id: usize| matches!(nodes[id].op, Op::Linear(start, end) if all[start as usize..end as usize] == *terms);
         self.index.find_or(terms, matches, nodes.len())
     }
@@ -236,7 +239,8 @@ impl<'a> Graph<'a> {
     }
 
     fn push(&mut self, op: Op) -> Result<Id> {
-        let (Rules { constant, degree, mut size, reads, .. }, id) = (self.rules(op), self.nodes.len() as Id);
+        let Rules { constant, degree, mut size, reads, .. } = self.rules(op);
+        let id = self.nodes.len() as Id;
         if let ConstantTerm::Is(first) = constant {
             size.bits = first.bits();
             size.is_whole |= degree == 0 && first.den == 1;

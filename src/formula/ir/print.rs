@@ -45,7 +45,8 @@ impl Graph<'_> {
 
     /// Writes `%7 = exp %6`.
     pub fn print(&self, id: Id, out: &mut dyn Write) -> fmt::Result {
-        let (op, terms) = (self[id].op, self.terms(id));
+        let op = self[id].op;
+        let terms = self.terms(id);
         write!(out, "%{id} = ")?;
         let stored = |term: &Value| Value { node: self.storage(term.node), ..*term };
         if let [first, rest @ ..] = terms {

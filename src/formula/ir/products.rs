@@ -65,7 +65,8 @@ impl Graph<'_> {
     /// Takes the values from `start` on off the stack, and multiplies them by a tree. It is built depth first, so
     /// that few of its nodes are alive at once.
     pub fn product(&mut self, start: usize) -> Result<Value> {
-        let (count, mut end) = (self.stack.len() - start, start);
+        let count = self.stack.len() - start;
+        let mut end = start;
         for i in 0..count {
             let mut product = self.stack[start + i];
             let joins = if i + 1 == count { end - start } else { i.trailing_ones() as usize };
@@ -83,7 +84,8 @@ impl Graph<'_> {
     /// Over a unit. If it `splits`, each factor of the divisor divides by itself.
     pub fn over(&mut self, a: Value, b: Value, splits: bool) -> Result<Value> {
         let a = self.scaled(a, b.scale.inverse().expect("it is not zero"))?;
-        let (mut a, b) = (self.placed(a, -b.shift, 1)?, Value { scale: Ratio::ONE, shift: 0, ..b });
+        let mut a = self.placed(a, -b.shift, 1)?;
+        let b = Value { scale: Ratio::ONE, shift: 0, ..b };
         if b.node == 0 || a.is_zero() {
             return Ok(a);
         }
@@ -152,7 +154,8 @@ impl Graph<'_> {
 
     /// The factors that a unit was made of. Without `splits` it only looks through operations on one series.
     pub fn factors(&self, value: Value, splits: bool) -> ArrayVec<Factor, MAX_FACTORS> {
-        let (mut factors, mut i) = (ArrayVec::new(), 0);
+        let mut factors = ArrayVec::new();
+        let mut i = 0;
         factors.push(Factor { node: value.node, stride: value.stride, e: Ratio::ONE });
         for _ in 0..4 * MAX_FACTORS {
             let Some(&factor) = factors.get(i) else { break };
@@ -193,7 +196,8 @@ impl Graph<'_> {
                 .plain(Value { scale: e, ..self.value(h) }, 1)
                 .and_then(|h| self.apply(Routine::Exp, h))?,
             (_, Some(e)) if e >= -1 || self[node].is_open => {
-                let (a, first) = (self.value(node), self.coefficient(node, 0)?);
+                let a = self.value(node);
+                let first = self.coefficient(node, 0)?;
                 let [base, scale] = if e < 0 {
                     [self.quotient(Value::ONE, a)?, first]
                 } else {
@@ -233,15 +237,18 @@ impl Graph<'_> {
 
     /// The first `count` terms of f at b, by baby steps and giant steps: 2√count products.
     pub fn evaluate(&mut self, f: Id, b: Value, count: i64) -> Result<Value> {
-        let (steps, start) = (count.isqrt().max(1), self.stack.len());
+        let steps = count.isqrt().max(1);
+        let start = self.stack.len();
         self.stack.push(Value::ONE)?;
         for i in 0..steps as usize {
             let power = self.times(self.stack[start + i], b)?;
             self.stack.push(power)?;
         }
-        let (giant, mut sum) = (self.stack[start + steps as usize], Value::ZERO);
+        let giant = self.stack[start + steps as usize];
+        let mut sum = Value::ZERO;
         for first in (0..count as usize).step_by(steps as usize).rev() {
-            let (terms, higher) = (self.stack.len(), self.times(sum, giant)?);
+            let terms = self.stack.len();
+            let higher = self.times(sum, giant)?;
             self.stack.push(higher)?;
             for i in 0..steps.min(count - first as i64) as usize {
                 let term = self

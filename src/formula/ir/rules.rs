@@ -40,7 +40,8 @@ fn bits_of_factorial(k: i64) -> f64 {
 impl Graph<'_> {
     pub(super) fn rules(&self, op: Op) -> Rules {
         let [a, b] = op.ids().map(|id| &self[id.unwrap_or(0)]);
-        let (unknown, linear) = (Size::UNKNOWN, "one pass");
+        let unknown = Size::UNKNOWN;
+        let linear = "one pass";
         match op {
             Op::One => rules("1", "", ConstantTerm::ONE, 0, Size::whole(0.0)),
             Op::Digits(digits) => {
@@ -232,7 +233,9 @@ impl Graph<'_> {
     }
 
     fn rules_of_sum(&self, terms: &[Value]) -> Rules {
-        let (mut constant, mut degree, mut size) = (ConstantTerm::ZERO, 0, Size::whole(0.0));
+        let mut constant = ConstantTerm::ZERO;
+        let mut degree = 0;
+        let mut size = Size::whole(0.0);
         for term in terms {
             let node = &self[term.node];
             degree = degree.max(if node.degree == ENDLESS { ENDLESS } else { term.index(node.degree) });
@@ -250,7 +253,9 @@ impl Graph<'_> {
 }
 
 fn rules_of_routine(routine: Routine, a: &Node, b: &Node) -> Rules {
-    let (zero, one, newton) = (ConstantTerm::ZERO, ConstantTerm::ONE, "the routine on arrays");
+    let zero = ConstantTerm::ZERO;
+    let one = ConstantTerm::ONE;
+    let newton = "the routine on arrays";
     match routine {
         Routine::Quotient => {
             let constant = a.constant.with(b.constant, |a, b| a.times(b.inverse()?));

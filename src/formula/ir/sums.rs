@@ -154,7 +154,8 @@ impl Graph<'_> {
                 }
             }
         }
-        let (key, mut end) = (|term: &Value| (term.shift, term.node, term.stride), start);
+        let key = |term: &Value| (term.shift, term.node, term.stride);
+        let mut end = start;
         self.stack[start..].sort_unstable_by_key(key);
         for i in start..self.stack.len() {
             let mut term = self.stack[i];

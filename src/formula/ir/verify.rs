@@ -10,7 +10,8 @@ impl Graph<'_> {
             assert!(!matches!(self[id].op, Op::Argument(_)), "%{id} is an argument outside a body");
             self.verify_node(id);
             let Some(fixed_point) = self.fixed_point(id) else { continue };
-            let (body, unknowns) = (&fixed_point.body, fixed_point.equations.len() as u32);
+            let body = &fixed_point.body;
+            let unknowns = fixed_point.equations.len() as u32;
             for id in 1..body.nodes.len() as Id {
                 body.verify_node(id);
                 match body[id].op {

@@ -52,7 +52,8 @@ impl Lowering<'_, '_, '_> {
         if b == self.p.variable && primes == 0 {
             return self.series(series);
         }
-        let (b, f) = (self.p.tighten(b, 1)?, self.derived(series, primes));
+        let b = self.p.tighten(b, 1)?;
+        let f = self.derived(series, primes);
         let composes = f.is_ok_and(|f| b.shift > 0 || b.is_zero() || self.p[f.node].degree < ENDLESS);
         match series {
             Series::Unknown(name) if !composes && self.system.is_plain(name as usize) => {
@@ -64,7 +65,8 @@ impl Lowering<'_, '_, '_> {
 
     /// A definition, with b for the variable.
     fn substituted(&mut self, name: usize, primes: u32, b: Value) -> Result<Value> {
-        let (place, right) = (self.p.place, self.tree.statements[self.system.unknowns[name].equation].right);
+        let place = self.p.place;
+        let right = self.tree.statements[self.system.unknowns[name].equation].right;
         let direct = (primes == 0).then(|| self.with_variable(b, right));
         match direct {
             Some(Err(stop)) if b.shift == 0 && matches!(stop.error(), Some(Error::NoSeries)) => {}
@@ -81,8 +83,10 @@ impl Lowering<'_, '_, '_> {
 
     /// A branch, and all definitions that it uses, with another value for the variable.
     pub fn with_variable(&mut self, variable: Value, root: usize) -> Result<Value> {
-        let (system, budget) = (self.system, self.p.budget().clone());
-        let (frame, names) = (self.enter(&[])?, system.definitions_for(self.tree, root)?);
+        let system = self.system;
+        let budget = self.p.budget().clone();
+        let frame = self.enter(&[])?;
+        let names = system.definitions_for(self.tree, root)?;
         let elsewhere =
             std::mem::replace(&mut self.elsewhere, List::filled(None, system.unknowns.len(), &budget)?);
         let before = std::mem::replace(&mut self.p.variable, variable);

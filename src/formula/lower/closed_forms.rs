@@ -39,7 +39,8 @@ impl Lowering<'_, '_, '_> {
 
     /// A branch that is a number for each index.
     fn sequence(&mut self, root: usize, run: Run) -> Result<Option<Sequence>> {
-        let (tree, budget) = (self.tree, self.p.budget());
+        let tree = self.tree;
+        let budget = self.p.budget();
         let visits = List::collect(tree.pruned(root, |at| self.is_fixed(at, run)), budget)?;
         let mut stack = List::<Sequence>::new(budget);
         if visits.iter().any(|&at| matches!(tree.branches[at].item, Item::Variable | Item::Body(_))) {
@@ -103,7 +104,8 @@ impl Lowering<'_, '_, '_> {
 
     /// For a branch that is one series at x^m(k) for every index: that series, and the line m.
     pub fn dilated(&mut self, root: usize, run: Run) -> Result<Option<(Value, Line)>> {
-        let (tree, mut line) = (self.tree, None);
+        let tree = self.tree;
+        let mut line = None;
         let is_power_of_x = |at: usize| {
             tree.branches[at].item == Item::Power
                 && tree.branches[tree.branches[at].first as usize].item == Item::Variable
@@ -159,7 +161,9 @@ impl Lowering<'_, '_, '_> {
 
     #[inline(never)]
     pub fn closed_sum(&mut self, pieces: &[Piece], run: Run) -> Result<Option<Value>> {
-        let (mut front, mut weights, mut others) = (Value::ONE, Sequence::ONE, List::new(self.p.budget()));
+        let mut front = Value::ONE;
+        let mut weights = Sequence::ONE;
+        let mut others = List::new(self.p.budget());
         for piece in pieces {
             let e = if piece.is_divisor { -1 } else { 1 };
             front = if piece.is_negated { front.negated() } else { front };
@@ -181,7 +185,8 @@ impl Lowering<'_, '_, '_> {
                 compose(self.p, series, ratio).and_then(|sum| self.p.times(start, sum))?
             }
             None => {
-                let (mut a, mut common) = (Value::ONE, None);
+                let mut a = Value::ONE;
+                let mut common = None;
                 for piece in others.iter() {
                     let (factor, line) = some!(self.dilated(piece.root, run)?);
                     some!((*common.get_or_insert(line) == line).then_some(()));
@@ -200,8 +205,8 @@ impl Lowering<'_, '_, '_> {
         let mut parts = [Value::ONE; 2];
         for piece in pieces {
             some!(self.is_fixed(piece.base, run).then_some(()));
-            let (line, base) =
-                (some!(self.exponent(piece, run)?.and_then(Sequence::as_line)), self.lower(piece.base)?);
+            let line = some!(self.exponent(piece, run)?.and_then(Sequence::as_line));
+            let base = self.lower(piece.base)?;
             for (part, e) in parts.iter_mut().zip(line) {
                 *part = pow(self.p, base, Ratio::whole(e)).and_then(|power| self.p.times(*part, power))?;
             }
@@ -212,7 +217,8 @@ impl Lowering<'_, '_, '_> {
 
     #[inline(never)]
     pub fn closed_product(&mut self, pieces: &[Piece], run: Run) -> Result<Option<Value>> {
-        let (mut factors, mut stride) = (List::new(self.p.budget()), 0);
+        let mut factors = List::new(self.p.budget());
+        let mut stride = 0;
         for piece in pieces {
             let (base, line) = some!(self.dilated(piece.base, run)?.filter(|_| !piece.is_negated));
             let starts_with_one =
@@ -222,9 +228,11 @@ impl Lowering<'_, '_, '_> {
             factors.push((Value { stride: 1, ..base }, line, e))?;
             stride = gcd(stride, gcd(line[0], line[1]));
         }
-        let (mut product, start) = (Value::ONE, self.p.stack.len());
+        let mut product = Value::ONE;
+        let start = self.p.stack.len();
         for &(base, line, e) in factors.iter() {
-            let (p, line) = (&mut *self.p, line.map(|x| x / stride));
+            let p = &mut *self.p;
+            let line = line.map(|x| x / stride);
             let sign = [1, -1].into_iter().find(|&sign| {
                 p.terms(base.node) == [Value::ONE, Value { scale: Ratio::whole(sign), ..Value::X }]
             });

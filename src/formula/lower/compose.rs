@@ -19,7 +19,8 @@ pub fn compose(p: &mut Planner, f: Value, b: Value) -> Result<Value> {
         let f = p.without_pole(f)?;
         return if f.shift > 0 { Ok(Value::ZERO) } else { p.leading(f) };
     }
-    let (front, inner) = (pow(p, b, Ratio::whole(f.shift))?, p.whole_power(b, f.stride)?);
+    let front = pow(p, b, Ratio::whole(f.shift))?;
+    let inner = p.whole_power(b, f.stride)?;
     let rest = if f.stride == 0 { p.value(f.node) } else { compose_node(p, f.node, inner)? };
     p.times(front, rest).and_then(|product| p.scaled(product, f.scale))
 }
@@ -39,7 +40,8 @@ fn compose_node(p: &mut Planner, f: Id, b: Value) -> Result<Value> {
             return p.evaluate(f, b, degree + 1);
         }
         // f(c + r) is the polynomial f(c + x) at r.
-        let (c, rest) = (p.leading(b)?, p.rest(b)?);
+        let c = p.leading(b)?;
+        let rest = p.rest(b)?;
         let shifted = p.plus(c, Value::X).and_then(|line| p.evaluate(f, line, degree + 1))?;
         return compose(p, shifted, rest);
     }

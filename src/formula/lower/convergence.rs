@@ -14,11 +14,12 @@ impl Lowering<'_, '_, '_> {
     /// The bound of a branch, for the index at this `depth` in an `interval`.
     pub fn bound(&mut self, root: usize, depth: u8, interval: Interval) -> Result<Bound> {
         self.tick()?;
-        let (tree, budget) = (self.tree, self.p.budget());
+        let tree = self.tree;
+        let budget = self.p.budget();
         let is_fixed =
             |at: usize| tree.branches[at].indices >> depth == 0 && tree.branches[at].item != Item::Pair;
-        let (visits, mut stack) =
-            (List::collect(tree.pruned(root, is_fixed), budget)?, List::<Bound>::new(budget));
+        let visits = List::collect(tree.pruned(root, is_fixed), budget)?;
+        let mut stack = List::<Bound>::new(budget);
         let mut indices = [interval; MAX_INDICES];
         for &at in visits.iter().rev() {
             let branch = tree.branches[at];

@@ -39,7 +39,8 @@ fn raised(p: &mut Planner, a: Value, k: i64) -> Result<Value> {
 
 /// Σ weight(k)·a(x^k) over all k ≥ 1, term by term.
 fn unrolled(p: &mut Planner, a: Value, weight: impl Fn(i64) -> i64) -> Result<Value> {
-    let (start, count) = (p.stack.len(), (p.attempt.precision - 1) / a.shift);
+    let start = p.stack.len();
+    let count = (p.attempt.precision - 1) / a.shift;
     p.afford(count)?;
     for k in 1..=count {
         let term = p.scaled(a, Ratio::whole(weight(k))).and_then(|term| raised(p, term, k))?;
@@ -114,7 +115,8 @@ pub fn multisets(p: &mut Planner, a: Value, sign: i8) -> Result<Value> {
 
 pub fn cycles(p: &mut Planner, a: Value) -> Result<Value> {
     deflated(p, a, |p, a| {
-        let (slope, rest) = (p.times_indices(a)?, p.minus(Value::ONE, a)?);
+        let slope = p.times_indices(a)?;
+        let rest = p.minus(Value::ONE, a)?;
         let slope = div(p, slope, rest)?;
         let sum = if p.is_open(slope) || p[slope.node].has_rows {
             unrolled(p, slope, totient)?
@@ -129,8 +131,9 @@ pub fn cycles(p: &mut Planner, a: Value) -> Result<Value> {
 /// The multisets of `count` parts: k·Z[k] = Σ a(x^i)·Z[k − i].
 pub fn multisets_of(p: &mut Planner, a: Value, count: Value) -> Result<Value> {
     check_variable(p)?;
-    let (count, a, precision) =
-        (p.whole(count, "The second argument of mset")?, p.without_pole(a)?, p.attempt.precision);
+    let count = p.whole(count, "The second argument of mset")?;
+    let a = p.without_pole(a)?;
+    let precision = p.attempt.precision;
     if count < 0 {
         return Ok(Value::ZERO);
     }

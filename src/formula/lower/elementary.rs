@@ -40,7 +40,8 @@ pub fn elementary(p: &mut Planner, function: Elementary, a: Value) -> Result<Val
             p.plus(left, if function == Cos { right.negated() } else { right })
         }
         Asin | Atan | Asinh | Atanh => {
-            let (square, slope) = (p.times(a, a)?, p.derivative(rest)?);
+            let square = p.times(a, a)?;
+            let slope = p.derivative(rest)?;
             if slope.is_zero() {
                 return at_constant(p, function);
             }
@@ -148,7 +149,8 @@ pub fn lambert_w(p: &mut Planner, a: Value) -> Result<Value> {
     if rest.is_zero() {
         return Ok(w);
     }
-    let (rest, node) = (exp(p, w.negated()).and_then(|scale| p.times(rest, scale))?, p.plain(w, 1)?);
+    let rest = exp(p, w.negated()).and_then(|scale| p.times(rest, scale))?;
+    let node = p.plain(w, 1)?;
     let first = if c.is_zero() { p.first_term(rest) } else { ConstantTerm::Unknown };
     let change = p.deflated(rest, |graph, a, order| {
         let change = graph.node(Op::LambertW { a, w: node })?;
@@ -183,7 +185,8 @@ fn is_second(p: &Planner, variable: Option<&Value>) -> Result<bool> {
 
 /// Of the first argument, by the variables that follow. A number repeats the one before it.
 pub fn derivative(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
-    let (mut a, mut rest) = (arguments[0], &arguments[1..]);
+    let mut a = arguments[0];
+    let mut rest = &arguments[1..];
     p.notes.shifts_down = true;
     loop {
         let by_second = is_second(p, rest.split_off_first())?;

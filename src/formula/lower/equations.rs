@@ -69,8 +69,10 @@ impl<'l> Lowering<'l, '_, '_> {
 
     /// The polynomial in a statement that gives first terms, and how many those are.
     fn given_terms(&mut self, statement: usize) -> Result<(Value, i64)> {
-        let (tree, start) = (self.tree, self.p.stack.len());
-        let (mut count, mut last) = (ENDLESS, 0);
+        let tree = self.tree;
+        let start = self.p.stack.len();
+        let mut count = ENDLESS;
+        let mut last = 0;
         for part in tree.parts(tree.statements[statement].right, Item::Sum) {
             let is_dots = tree.branches[tree.subtree(part)][0].item == Item::Ellipsis;
             let value = if is_dots { Value::ZERO } else { self.lower(part)? };
@@ -83,7 +85,8 @@ impl<'l> Lowering<'l, '_, '_> {
     }
 
     fn check_terms(&mut self, statement: usize) -> Result<()> {
-        let (left, (terms, count)) = (self.lower(self.left_of(statement))?, self.given_terms(statement)?);
+        let left = self.lower(self.left_of(statement))?;
+        let (terms, count) = self.given_terms(statement)?;
         self.p.place = self.tree.place_of(statement);
         let difference =
             self.p.minus(left, terms).and_then(|difference| self.p.tighten(difference, count))?;
@@ -152,8 +155,8 @@ impl<'l> Lowering<'l, '_, '_> {
 
     #[inline(never)]
     fn solve(&mut self, names: &'l [usize]) -> Result<()> {
-        let (unknowns, mut component) =
-            (&self.system.unknowns, Component { names, sought: List::new(self.p.budget()) });
+        let unknowns = &self.system.unknowns;
+        let mut component = Component { names, sought: List::new(self.p.budget()) };
         for &name in names.iter().filter(|&&name| unknowns[name].is_solved_for) {
             component.sought.push(self.given(name, names)?)?;
         }
@@ -211,7 +214,8 @@ impl<'l> Lowering<'l, '_, '_> {
 
     /// The starting values that the statements give.
     fn given(&mut self, name: usize, names: &[usize]) -> Result<Sought> {
-        let (unknown, starts) = (self.system.unknowns[name], self.system.starts_of(name));
+        let unknown = self.system.unknowns[name];
+        let starts = self.system.starts_of(name);
         let (start, count) = unknown.terms.map_or(Ok((Value::ZERO, 0)), |terms| self.given_terms(terms))?;
         if let Some(terms) = unknown.terms.filter(|_| {
             start.shift < 0
@@ -243,8 +247,9 @@ impl<'l> Lowering<'l, '_, '_> {
                 } else {
                     self.lower(right)?
                 };
-            let (place, word, k) =
-                (self.tree.place_of(start.statement), self.tree.names[name].word, start.primes);
+            let place = self.tree.place_of(start.statement);
+            let word = self.tree.names[name].word;
+            let k = start.primes;
             self.p.place = place;
             if !value.is_constant() {
                 refuse!(place, Syntax, "A starting value must be a number.");
@@ -335,7 +340,8 @@ impl<'l> Lowering<'l, '_, '_> {
         count: usize,
     ) -> Result<Option<List<Value>>> {
         for _ in 0..count {
-            let (mut next, mut stays) = (self.step(component, &constants)?, true);
+            let mut next = self.step(component, &constants)?;
+            let mut stays = true;
             for (next, &constant) in next.iter_mut().zip(constants.iter()) {
                 *next = self.p.tighten(*next, 1)?;
                 if *next == constant || self.p.are_equal(*next, constant)? {
@@ -358,7 +364,8 @@ impl<'l> Lowering<'l, '_, '_> {
     }
 
     fn by_linear_system(&mut self, component: &Component) -> Result<Option<List<Value>>> {
-        let (count, mut constants) = (component.sought.len(), List::new(self.p.budget()));
+        let count = component.sought.len();
+        let mut constants = List::new(self.p.budget());
         (0..count).try_for_each(|i| {
             self.p.node(Op::Unknown(i as u32)).and_then(|unknown| constants.push(unknown))
         })?;
@@ -440,7 +447,8 @@ impl<'l> Lowering<'l, '_, '_> {
                 Ok(_) | Err(_) => return Ok(()),
             }
         }
-        let (name, word) = (component.sought[0].name, self.word(component.sought[0].name));
+        let name = component.sought[0].name;
+        let word = self.word(component.sought[0].name);
         let place = self.tree.place_of(self.system.unknowns[name].equation);
         refuse!(
             place,
@@ -537,8 +545,10 @@ impl<'l> Lowering<'l, '_, '_> {
 
     #[cold]
     fn lacks_value<T>(&mut self, y: &Sought, step: i64) -> Result<T> {
-        let (word, order) = (self.word(y.name), y.count + step);
-        let (primes, terms) = (&"''''''''''''''''"[..order.min(16) as usize], Template(order + 1));
+        let word = self.word(y.name);
+        let order = y.count + step;
+        let primes = &"''''''''''''''''"[..order.min(16) as usize];
+        let terms = Template(order + 1);
         refuse!(
             self.p.place,
             Undetermined,

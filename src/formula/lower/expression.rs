@@ -103,7 +103,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
     }
 
     pub fn lower(&mut self, root: usize) -> Result<Value> {
-        let (mut position, base) = (self.tree.branches[root].first as usize, self.p.stack.len());
+        let mut position = self.tree.branches[root].first as usize;
+        let base = self.p.stack.len();
         while position <= root {
             if let Item::Body(range) = self.tree.branches[position].item {
                 self.p.stack.extend([Value::ZERO; 2])?;
@@ -181,7 +182,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
     }
 
     fn large(&mut self, place: Place, exponent: i64) -> Result<Value> {
-        let (p, mut digits) = (&mut *self.p, syntax::digits(&self.tree.text[place.range()]));
+        let p = &mut *self.p;
+        let mut digits = syntax::digits(&self.tree.text[place.range()]);
         let number = match self.place {
             None => p.node(Op::Digits(place))?,
             Some(_) => digits.try_fold(Value::ZERO, |sum, digit| {
@@ -216,7 +218,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
     /// A formula of the table, at its `arguments`.
     #[inline(never)]
     fn definition(&mut self, text: &str, arguments: &[Value]) -> Result<Value> {
-        let (budget, place) = (self.p.budget().clone(), self.p.place);
+        let budget = self.p.budget().clone();
+        let place = self.p.place;
         let scope = Scope {
             vocabulary: spelling,
             inputs: &InputNames(&[]),
@@ -224,7 +227,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             has_second: false,
             parameters: &["a", "b"],
         };
-        let (tree, system) = (syntax::read(text, scope, &budget)?, System::empty(&budget));
+        let tree = syntax::read(text, scope, &budget)?;
+        let system = System::empty(&budget);
         let mut inner = Lowering::new(&tree, &system, self.p)?;
         (inner.place, inner.frame.arguments) = (Some(place), arguments.iter().copied().collect());
         inner.lower(tree.statements[0].right)
@@ -232,7 +236,9 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
 
     /// All the factors over all the divisors.
     fn product(&mut self, position: usize, start: usize) -> Result<Value> {
-        let (end, mut divisors, mut vanishes) = (self.p.stack.len(), 0, false);
+        let end = self.p.stack.len();
+        let mut divisors = 0;
+        let mut vanishes = false;
         // An unknown is needed later if a known factor starts with zeros.
         if self.p.stack[start..].iter().any(|&factor| self.p.is_open(factor)) {
             for i in start..end {
@@ -259,7 +265,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
                 p.stack.swap(i, end - divisors);
             }
         }
-        let (divisor, product) = (p.product(end - divisors)?, p.product(start)?);
+        let divisor = p.product(end - divisors)?;
+        let product = p.product(start)?;
         let quotient = match divisors {
             0 => return Ok(product),
             _ if vanishes => Err(Error::NoSeries.into()),
@@ -300,7 +307,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
         {
             return binding.map_err(|failure| self.failures[failure as usize]);
         }
-        let (value, variable) = (self.named(series)?, self.p.variable);
+        let value = self.named(series)?;
+        let variable = self.p.variable;
         compose::compose(self.p, value, variable)
     }
 
@@ -308,7 +316,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
         if let Some(value) = self.inputs[input as usize] {
             return Ok(value);
         }
-        let (inputs, i) = (self.p.inputs, input as usize);
+        let inputs = self.p.inputs;
+        let i = input as usize;
         let mut support = (0..inputs.len(i)).filter(|&k| !inputs.is_zero(i, k));
         let value = match (support.clone().next(), support.clone().next_back()) {
             (Some(start), Some(last)) if start < last => {
@@ -348,7 +357,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
     }
 
     fn input_coefficient(&mut self, input: u32, k: i64) -> Result<Value> {
-        let (inputs, i) = (self.p.inputs, input as usize);
+        let inputs = self.p.inputs;
+        let i = input as usize;
         match (0..inputs.len(i) as i64).contains(&k).then(|| inputs.small(i, k as usize)) {
             None => Ok(Value::ZERO),
             Some(Some(small)) => Ok(Value::number(small)),

@@ -290,7 +290,8 @@ impl Planner<'_, '_> {
         let image = function(self, series).and_then(|image| self.without_pole(image));
         let image = image
             .map_err(|stop| if let Stop::Ramified(_, refusal) = stop { refusal.into() } else { stop })?;
-        let (image, width) = (self.plain(image, 1)?, self.attempt.width);
+        let image = self.plain(image, 1)?;
+        let width = self.attempt.width;
         Ok(self.node(Op::Rows(RowOp::ToRow(width + SPARE_COLUMNS), image, 0))?)
     }
 }

@@ -144,7 +144,9 @@ impl Lowering<'_, '_, '_> {
                 self.bound(position - 1, run.depth, Interval::line(run.first + j * run.step, run.step))?;
             Ok(if form == Form::Product { bound.order_past_one() } else { bound.order() })
         };
-        let (mut low, mut high, mut found) = (-1, 0, reach(0)?);
+        let mut low = -1;
+        let mut high = 0;
+        let mut found = reach(0)?;
         while found < precision && high < run.count.min(1 << 40) {
             (low, high) = (high, (2 * high).max(1));
             found = reach(high)?;
@@ -176,7 +178,8 @@ impl Lowering<'_, '_, '_> {
 
     /// The factors of the body, each a base with an exponent that is kept apart.
     fn pieces(&self, body: usize) -> Result<List<Piece>> {
-        let (tree, item) = (self.tree, |at: usize| self.tree.branches[at].item);
+        let tree = self.tree;
+        let item = |at: usize| self.tree.branches[at].item;
         let piece = |child: usize| {
             let is_divisor = item(child) == Item::Divisor;
             let is_negated = item(child - usize::from(is_divisor)) == Item::Negative;
@@ -227,10 +230,12 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn unroll_sum(&mut self, position: usize, pieces: &[Piece], run: Run) -> Result<Value> {
-        let (start, mut dense) = (self.p.stack.len(), 0);
+        let start = self.p.stack.len();
+        let mut dense = 0;
         for j in 0..run.count {
             self.set_index(run.depth, run.first + j * run.step)?;
-            let (nodes, term) = (self.p.nodes().len(), self.term(position, pieces, j)?);
+            let nodes = self.p.nodes().len();
+            let term = self.term(position, pieces, j)?;
             self.push_term(term, run)?;
             dense += usize::from(term.stride == 1 && term.node as usize >= nodes);
             if dense == PART {
@@ -263,7 +268,8 @@ impl Lowering<'_, '_, '_> {
     /// Factors in high powers of x go through their logarithms, which are short and cost n/k each. Those are
     /// left on the stack. The others go by two trees.
     fn unroll_product(&mut self, position: usize, pieces: &[Piece], run: Run) -> Result<Value> {
-        let (start, mut trees) = (self.p.stack.len(), [(); 2].map(|()| List::new(self.p.budget())));
+        let start = self.p.stack.len();
+        let mut trees = [(); 2].map(|()| List::new(self.p.budget()));
         let mut are_polynomials = true;
         for j in 0..run.count {
             self.set_index(run.depth, run.first + j * run.step)?;
@@ -303,7 +309,8 @@ impl Lowering<'_, '_, '_> {
 
     /// Pushes the terms of e·log(base), if that is the better way. Says whether it is.
     fn push_logarithm(&mut self, base: Value, e: Value, run: Run) -> Result<bool> {
-        let (style, p) = (self.p.style, &mut *self.p);
+        let style = self.p.style;
+        let p = &mut *self.p;
         let starts_with_one = base.shift == 0 && p.graph.first_term(base) == ConstantTerm::ONE;
         let is_whole = e.as_ratio().and_then(Ratio::to_whole).is_some_and(|e| e > 0 || !style.avoids_signs);
         let is_for_tree = is_whole && (style.is_literal || base.stride <= 1 && !run.is_cut);
@@ -318,9 +325,11 @@ impl Lowering<'_, '_, '_> {
     /// Each level has to gain a power of x, or the levels have to end.
     #[inline(never)]
     fn continued_fraction(&mut self, position: usize, run: Run) -> Result<Value> {
-        let (below, precision) = (position - 2, self.p.attempt.precision);
+        let below = position - 2;
+        let precision = self.p.attempt.precision;
         let above = self.tree.branches[below].first as usize - 1;
-        let (mut count, mut tail) = (run.count, Value::ZERO);
+        let mut count = run.count;
+        let mut tail = Value::ZERO;
         for j in (0..8).map(|i| (1 << i) - 1).take_while(|&j| j + precision < run.count) {
             let later = Interval::line(run.first + j, 1);
             let [a, b] = [self.bound(above, run.depth, later)?, self.bound(below, run.depth, later)?];

@@ -26,7 +26,8 @@ pub fn lower(
     attempt: Attempt,
 ) -> Result<Lowered> {
     let is_one_sided = request.has_powers || matches!(request.point, Point::Infinity | Point::MinusInfinity);
-    let (wanted, notes) = (request.end() as i64, Notes::default());
+    let wanted = request.end() as i64;
+    let notes = Notes::default();
     let p = &mut Planner {
         graph,
         oracle,
@@ -70,7 +71,8 @@ pub fn lower(
 
 /// The point, from a text of its own.
 fn constant(p: &mut Planner, tree: &Tree) -> Result<Value> {
-    let (system, statement) = (System::empty(p.budget()), tree.statements[0]);
+    let system = System::empty(p.budget());
+    let statement = tree.statements[0];
     if tree.statements.len() > 1 || statement.left.is_some() || tree.branches[statement.right].has_unknown {
         refuse!(p.place, Argument, "The point must be a constant, inf or -inf.");
     }
@@ -162,7 +164,8 @@ fn with_either_eta(
 /// A common divisor of the root and of the powers that the wanted terms of a value have, and the value in that power.
 fn deflated(p: &mut Planner, value: Value) -> Result<(Value, i64)> {
     let most = gcd(p.attempt.root, value.shift);
-    let (plain, mut hidden) = (gcd(most, value.stride), most / gcd(most, value.stride));
+    let plain = gcd(most, value.stride);
+    let mut hidden = most / gcd(most, value.stride);
     // Each `hidden`-th term of the node may be all that it has, as in cos(sqrt(x)).
     let mut len = 16;
     while hidden > 1 {

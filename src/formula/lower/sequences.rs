@@ -70,7 +70,8 @@ impl Sequence {
             Series { terms, .. } => return Ok(terms),
             Self::Polynomial(polynomial) => polynomial,
         };
-        let (ones, degree) = (p.node(Op::Arithmetic(Arithmetic::Power(0)))?, polynomial.degree());
+        let ones = p.node(Op::Arithmetic(Arithmetic::Power(0)))?;
+        let degree = polynomial.degree();
         let [start, slope] = [polynomial.0[0], polynomial.0[1]];
         let whole = start.den.checked_mul(slope.den).and_then(|den| {
             let [first, step] = [start, slope]

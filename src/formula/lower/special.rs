@@ -14,9 +14,11 @@ use crate::formula::source::{Result, refuse};
 pub fn hypergeometric(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
     let count = p.whole(arguments[0], "The number of parameters")? as usize;
     let (&z, parameters) = arguments[1..].split_last().expect("the dialect has given one");
-    let (mut ends, mut ratios) = ([i64::MAX; 2], [Sequence::ONE, Sequence::line(1, 1)]);
+    let mut ends = [i64::MAX; 2];
+    let mut ratios = [Sequence::ONE, Sequence::line(1, 1)];
     for (i, &parameter) in parameters.iter().enumerate() {
-        let (side, small) = (usize::from(i >= count), p.small(parameter)?);
+        let side = usize::from(i >= count);
+        let small = p.small(parameter)?;
         if let Some(Ratio { num: end @ ..=0, den: 1 }) = small {
             ends[side] = ends[side].min(-end);
         }
@@ -85,7 +87,8 @@ pub fn theta_2(p: &mut Planner, q: Value) -> Result<Value> {
 
 /// Π (1 − a·q^k) over k ≥ 0, or over the first n.
 pub fn q_pochhammer(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
-    let (a, q) = (p.tighten(arguments[0], 1)?, p.tighten(*arguments.get(1).unwrap_or(&arguments[0]), 1)?);
+    let a = p.tighten(arguments[0], 1)?;
+    let q = p.tighten(*arguments.get(1).unwrap_or(&arguments[0]), 1)?;
     let count = match arguments.get(2) {
         Some(&count) => p.whole(count, "The number of factors")?,
         None if a == q => return euler_function(p, q),
@@ -100,7 +103,8 @@ pub fn q_pochhammer(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
         refuse!(p.place, Syntax, "The number of factors must not be negative.");
     }
     p.afford(count)?;
-    let (start, mut term) = (p.stack.len(), a);
+    let start = p.stack.len();
+    let mut term = a;
     for _ in 0..count {
         let factor = p.minus(Value::ONE, term)?;
         p.stack.push(factor)?;
@@ -140,7 +144,8 @@ fn steps_to_the_right(p: &mut Planner, c: Value) -> Result<i64> {
 fn shifted_log_gamma(p: &mut Planner, a: Value) -> Result<[Value; 2]> {
     let (c, rest) = split(p, a)?;
     let steps = steps_to_the_right(p, c)?;
-    let (divisor, c) = (whole_numbers::progression(p, a, 1, steps)?, p.plus(c, Value::whole(steps))?);
+    let divisor = whole_numbers::progression(p, a, 1, steps)?;
+    let c = p.plus(c, Value::whole(steps))?;
     Ok([taylor(p, Special::LogGamma, c).and_then(|series| compose(p, series, rest))?, divisor])
 }
 
@@ -165,7 +170,8 @@ pub fn digamma(p: &mut Planner, a: Value) -> Result<Value> {
     let (c, rest) = split(p, a)?;
     let steps = steps_to_the_right(p, c)?;
     let series = p.plus(c, Value::whole(steps)).and_then(|c| taylor(p, Special::LogGamma, c))?;
-    let (start, shifted) = (p.stack.len(), p.derivative(series).and_then(|slope| compose(p, slope, rest))?);
+    let start = p.stack.len();
+    let shifted = p.derivative(series).and_then(|slope| compose(p, slope, rest))?;
     p.afford(steps)?;
     p.stack.push(shifted)?;
     for j in 0..steps {
@@ -226,7 +232,8 @@ pub fn bessel(p: &mut Planner, order: Value, z: Value, sign: i64) -> Result<Valu
         Some(k @ ..0) => (Value::whole(-k), Ratio::whole(sign.pow((-k % 2) as u32))),
         _ => (order, Ratio::ONE),
     };
-    let (half, lower) = (p.scaled(z, Ratio::HALF)?, p.plus(order, Value::ONE)?);
+    let half = p.scaled(z, Ratio::HALF)?;
+    let lower = p.plus(order, Value::ONE)?;
     let square = p.times(half, half).and_then(|square| p.scaled(square, Ratio::whole(sign)))?;
     let [series, front, divisor] =
         [hypergeometric(p, &[Value::ZERO, lower, square])?, power(p, half, order)?, gamma(p, lower)?];

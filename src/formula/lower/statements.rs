@@ -166,8 +166,8 @@ impl System {
 
     /// The plain definitions that a branch uses, in order.
     pub fn definitions_for(&self, tree: &Tree, root: usize) -> Result<List<usize>> {
-        let (mut is_used, budget) =
-            (List::filled(false, self.unknowns.len(), self.order.budget())?, self.order.budget());
+        let mut is_used = List::filled(false, self.unknowns.len(), self.order.budget())?;
+        let budget = self.order.budget();
         self.mentions(tree, tree.subtree(root))?.iter().for_each(|mention| is_used[mention.0] = true);
         for &name in self.order.iter().rev().filter(|&&name| self.is_plain(name)) {
             if is_used[name] {
@@ -185,8 +185,9 @@ impl System {
 
     /// The unknowns at these positions and in the functions that those call, each with its primes.
     fn mentions(&self, tree: &Tree, positions: std::ops::Range<usize>) -> Result<List<(usize, i64)>> {
-        let (mut mentions, mut functions, mut next) =
-            (List::new(self.order.budget()), List::<u32>::new(self.order.budget()), Some(positions));
+        let mut mentions = List::new(self.order.budget());
+        let mut functions = List::<u32>::new(self.order.budget());
+        let mut next = Some(positions);
         for done in 0.. {
             let Some(positions) = next else { break };
             for position in positions.clone() {
@@ -316,14 +317,16 @@ impl System {
 
     /// Tarjan's search for strong components. An unknown that closes a cycle is solved for.
     fn sort(&mut self, tree: &Tree) -> Result<()> {
-        let ([edges, ends], budget) = (self.edges(tree)?, self.order.budget().clone());
+        let [edges, ends] = self.edges(tree)?;
+        let budget = self.order.budget().clone();
         let mut visits = List::filled(
             Visit { number: NONE, earliest: NONE, is_on_path: false, is_done: false },
             ends.len(),
             &budget,
         )?;
-        let (mut path, mut finished, mut number) =
-            (List::<(usize, usize)>::new(&budget), List::<usize>::new(&budget), 0);
+        let mut path = List::<(usize, usize)>::new(&budget);
+        let mut finished = List::<usize>::new(&budget);
+        let mut number = 0;
         // An unknown with starting terms is the best one to solve for.
         let has_terms = List::collect(self.unknowns.iter().map(|unknown| unknown.terms.is_some()), &budget)?;
         for root in (0..ends.len()).filter(|&name| has_terms[name]).chain(0..ends.len()) {
@@ -337,7 +340,8 @@ impl System {
                 }
                 let Some((name, edge)) = path.last_mut().map(|(name, edge)| (*name, edge)) else { break };
                 if *edge < ends[name] {
-                    let (other, visit) = (edges[*edge], visits[edges[*edge]]);
+                    let other = edges[*edge];
+                    let visit = visits[edges[*edge]];
                     if visit.number == NONE {
                         next = Some(other);
                         continue;
@@ -374,7 +378,8 @@ impl System {
 
 #[cold]
 fn lacks_equation<T>(tree: &Tree, name: usize) -> Result<T> {
-    let (place, word) = (tree.names[name].place, tree.names[name].place.quote(tree.text));
+    let place = tree.names[name].place;
+    let word = tree.names[name].place.quote(tree.text);
     let is_called = tree.text[place.end as usize..].trim_start().starts_with(['(', '[']);
     let hint = if !is_called && word.len() == 1 {
         " For a second variable, give --columns or --triangle, or columns in a call."

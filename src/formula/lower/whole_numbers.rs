@@ -125,7 +125,8 @@ pub fn divisors(k: i64) -> impl Iterator<Item = i64> {
 
 /// The sum of the e-th powers of the divisors.
 pub fn sigma(p: &mut Planner, k: Value, e: Value) -> Result<Value> {
-    let (k, start) = (factorable(p, k)?, p.stack.len());
+    let k = factorable(p, k)?;
+    let start = p.stack.len();
     for divisor in divisors(k) {
         let power = super::powers::power(p, Value::whole(divisor), e)?;
         p.stack.push(power)?;
@@ -152,7 +153,8 @@ pub fn fibonacci(p: &mut Planner, k: Value) -> Result<Value> {
 
 /// With −1/2 for the first.
 pub fn bernoulli(p: &mut Planner, k: i64) -> Result<Value> {
-    let (scale, exp) = (factorial(p, k)?, p.exp(Value::X)?);
+    let scale = factorial(p, k)?;
+    let exp = p.exp(Value::X)?;
     let series =
         p.rest(exp).and_then(|divisor| div(p, Value::X, divisor)).and_then(|series| p.plain(series, 1))?;
     p.coefficient(series, k).and_then(|term| p.times(scale, term))

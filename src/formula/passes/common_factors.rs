@@ -23,7 +23,8 @@ fn factor_out(graph: &mut Graph, _: &Target, id: Id) -> Result<Id> {
         else {
             return Ok(graph.add_linear(&terms)?);
         };
-        let ([p, q], [a, b, c]) = ([terms[i], terms[j]], nodes.map(|node| graph.value(node)));
+        let [p, q] = [terms[i], terms[j]];
+        let [a, b, c] = nodes.map(|node| graph.value(node));
         let sum = graph.add_linear(&[Value { scale: p.scale, ..b }, Value { scale: q.scale, ..c }])?;
         let product = graph.times(a, graph.value(sum))?;
         terms[i] = graph.placed(product, p.shift, p.stride)?;

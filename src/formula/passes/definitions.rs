@@ -69,8 +69,8 @@ fn integral_over(graph: &mut Graph, a: Value, b: Value) -> Result<Value> {
 fn online(graph: &mut Graph, f: Id, b: Value) -> Result<Value> {
     let known = if b.shift > 1 && graph[f].is_open { graph[f].delay.clamp(0, graph[f].degree) } else { 0 };
     let rest = [graph.plain(graph.value(f).shifted(-known), 1)?, graph.plain(b, 1)?];
-    let (rest, power) =
-        (graph.node(Op::OnlineComposition(rest[0], rest[1]))?, binary_power(graph, b, known as u64)?);
+    let rest = graph.node(Op::OnlineComposition(rest[0], rest[1]))?;
+    let power = binary_power(graph, b, known as u64)?;
     let [front, rest] = [graph.evaluate(f, b, known)?, graph.times(power, rest)?];
     graph.plus(front, rest)
 }

@@ -37,7 +37,8 @@ fn define(graph: &mut Graph, target: &Target, id: Id, f: Value) -> Result<Value>
     match routine {
         // q = (a − (b − b(0))·q)/b(0)
         Routine::Quotient => {
-            let (first, rest) = (graph.leading(b)?, graph.rest(b)?);
+            let first = graph.leading(b)?;
+            let rest = graph.rest(b)?;
             let numerator = graph.times(rest, f).and_then(|product| graph.minus(a, product))?;
             graph.over(numerator, first, false)
         }
@@ -53,8 +54,8 @@ fn define(graph: &mut Graph, target: &Target, id: Id, f: Value) -> Result<Value>
             graph.integral_from(Value::ONE, slope, Value::number(e))
         }
         Routine::Elementary(function @ (Sin | Cos | Sinh | Cosh)) => {
-            let (slope, f) =
-                (graph.derivative(a)?, if matches!(function, Sin | Cos) { f.negated() } else { f });
+            let slope = graph.derivative(a)?;
+            let f = if matches!(function, Sin | Cos) { f.negated() } else { f };
             let [start, of_other] = if matches!(function, Cos | Cosh) {
                 [Value::ONE, Value::ZERO]
             } else {
@@ -63,17 +64,21 @@ fn define(graph: &mut Graph, target: &Target, id: Id, f: Value) -> Result<Value>
             graph.integral_from(of_other, slope, f).and_then(|other| graph.integral_from(start, slope, other))
         }
         Routine::Elementary(function @ (Tan | Tanh)) => {
-            let (slope, square) = (graph.derivative(a)?, graph.times(f, f)?);
+            let slope = graph.derivative(a)?;
+            let square = graph.times(f, f)?;
             let factor = graph.plus(Value::ONE, if function == Tan { square } else { square.negated() })?;
             graph.integral_from(Value::ZERO, slope, factor)
         }
         // b = (x − (a − a′(0)·x)(b))/a′(0)
         Routine::Revert => {
             let a = if a.shift > 0 { a } else { graph.rest(a)? };
-            let (slope, higher, b) = (graph.leading(a)?, graph.rest(a)?, graph.rest(f)?);
+            let slope = graph.leading(a)?;
+            let higher = graph.rest(a)?;
+            let b = graph.rest(f)?;
             graph.learn(slope.node, ConstantTerm::NonZero);
             let over_square = graph.plain(higher.shifted(-2), 1)?;
-            let (image, square) = (by_powers(graph, target, over_square, b)?, graph.times(b, b)?);
+            let image = by_powers(graph, target, over_square, b)?;
+            let square = graph.times(b, b)?;
             let numerator = graph.times(image, square).and_then(|image| graph.minus(Value::X, image))?;
             graph.over(numerator, slope, false)
         }
@@ -92,7 +97,8 @@ fn quotient(graph: &mut Graph, target: &Target, a: Value, b: Value) -> Result<Va
 
 /// v′ = a′·exp(−v)/(1 + w + v)
 fn lambert_w(graph: &mut Graph, target: &Target, [a, w]: [Value; 2], f: Value) -> Result<Value> {
-    let (v, first) = (graph.rest(f)?, graph.plus(Value::ONE, w)?);
+    let v = graph.rest(f)?;
+    let first = graph.plus(Value::ONE, w)?;
     graph.learn(first.node, ConstantTerm::NonZero);
     let exp = graph.exp(v.negated()).and_then(|exp| stepped(graph, target, exp))?;
     let divisor = graph.over(v, first, false).and_then(|rest| graph.plus(Value::ONE, rest))?;

@@ -44,8 +44,8 @@ fn steps(graph: &Graph, root: Id) -> String {
 }
 
 fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> [String; 2] {
-    let (budget, attempt) =
-        (Budget::new().unwrap(), Attempt { precision: first as i64 + 104, root: 1, width: 0 });
+    let budget = Budget::new().unwrap();
+    let attempt = Attempt { precision: first as i64 + 104, root: 1, width: 0 };
     let scope = syntax::Scope {
         vocabulary: lower::spelling,
         inputs: &crate::formula::InputNames(&[]),

@@ -54,12 +54,14 @@ impl Program {
         cache: &mut dyn Cache<K::Coef>,
         scratch: &mut Scratch<'s>,
     ) -> std::result::Result<&'s [K::Coef], Fault> {
-        let (arena, run, mut generation) =
-            (scratch.take(self.arena_len)?, Run { kind, graph, program: self }, kind.generation());
+        let arena = scratch.take(self.arena_len)?;
+        let run = Run { kind, graph, program: self };
+        let mut generation = kind.generation();
         if K::HAS_HEAP {
             arena.fill(K::ZERO);
         }
-        let (total, mut done) = (self.steps.iter().map(|step| cost(graph, step)).sum::<f64>(), 0.0);
+        let total = self.steps.iter().map(|step| cost(graph, step)).sum::<f64>();
+        let mut done = 0.0;
         for step in self.steps.iter() {
             let share = cost(graph, step) / total;
             let outcome = if step.is_given {
@@ -105,7 +107,8 @@ impl<K: Kind> Run<'_, K> {
         arena: &mut [K::Coef],
         scratch: Scratch,
     ) -> Result<()> {
-        let (inner, count) = (self.program.inner(step), fixed_point.equations.len());
+        let inner = self.program.inner(step);
+        let count = fixed_point.equations.len();
         let body = step.body_at..step.body_at + inner.arena_len;
         for argument in inner.steps.iter().filter(|step| step.is_given) {
             let outside = self.program.range(fixed_point.outside(argument.node));
@@ -135,7 +138,9 @@ impl<K: Kind> Run<'_, K> {
 
     fn evaluate(&self, step: &Step, arena: &mut [K::Coef], scratch: Scratch) -> Result<()> {
         let (out, others) = Others::split(arena, step.range());
-        let (&Self { kind, graph, program }, op, len) = (self, self.graph[step.node].op, out.len());
+        let &Self { kind, graph, program } = self;
+        let op = self.graph[step.node].op;
+        let len = out.len();
         let terms = |node| others.get(program.range(node));
         let [a, b] = op.ids().map(|id| id.map_or(&[][..], terms));
         let operands = [a, b].map(|operand| clip(operand, 0..len));
@@ -215,13 +220,16 @@ impl<K: Kind> Run<'_, K> {
         terms: &dyn Fn(Id) -> &'t [K::Coef],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let (kind, start) = (self.kind, self.graph.operands(guess).next().unwrap_or(0));
+        let kind = self.kind;
+        let start = self.graph.operands(guess).next().unwrap_or(0);
         let [mut latest, mut next] = [(); 2].map(|()| List::new(self.graph.budget()));
         latest.extend((0..count).map(|i| terms(start).get(i).copied().unwrap_or(K::ZERO)))?;
-        let (mut shortest, mut idle, mut generation) = (i64::MAX, 0, kind.generation());
+        let mut shortest = i64::MAX;
+        let mut idle = 0;
+        let mut generation = kind.generation();
         for _ in 0..MAX_ITERATIONS {
-            let (given, mut scratch) =
-                (|node| if node == guess { &latest[..] } else { terms(node) }, scratch.nested());
+            let given = |node| if node == guess { &latest[..] } else { terms(node) };
+            let mut scratch = scratch.nested();
             let image = self.program.inner(step).run_with(kind, self.graph, &mut Given(&given), &mut scratch);
             let image = image.map_err(|fault| fault.error)?;
             next.truncate(0);

@@ -94,7 +94,8 @@ impl<'a, K: Kind> Cells<'a, K> {
         arena: &mut [K::Coef],
         scratch: &mut Scratch<'a>,
     ) -> Result<Self> {
-        let (budget, steps) = (graph.budget(), program.steps.iter());
+        let budget = graph.budget();
+        let steps = program.steps.iter();
         let cells = steps.filter(|step| graph[step.node].is_open).zip(0..).map(|(step, cell)| Cell {
             node: step.node,
             rule: Rule::Unknown,
@@ -134,13 +135,15 @@ impl<'a, K: Kind> Cells<'a, K> {
     }
 
     fn rule(&mut self, cell: Cell, arena: &mut [K::Coef]) -> Result<Rule> {
-        let (graph, first_near) = (self.graph, self.near.len());
+        let graph = self.graph;
+        let first_near = self.near.len();
         Ok(match graph[cell.node].op {
             Op::Unknown(_) => Rule::Unknown,
             Op::Reciprocal(a) => Rule::Reciprocal(self.operand(a)),
             Op::Rows(op, a, b) => Rule::Rows(op, [a, b].map(|node| self.operand(node))),
             Op::Product(a, b) => {
-                let (factors, number) = ([a, b].map(|node| self.operand(node)), self.shapes.len());
+                let factors = [a, b].map(|node| self.operand(node));
+                let number = self.shapes.len();
                 let [a_terms, b_terms] = factors;
                 let mut orders = [[a_terms, b_terms], [b_terms, a_terms]].into_iter();
                 if let Some([number, operand]) = orders.find(|[x, _]| x.len == 1 && x.cell.is_none()) {
@@ -175,7 +178,8 @@ impl<'a, K: Kind> Cells<'a, K> {
                 self.one_term(Near { operand: self.operand(a), shift: -k, stride: 1, factor: None })?
             }
             Op::Linear(..) | Op::Polya { .. } => {
-                let ((out, others), mut frontier) = (Others::split(arena, cell.own.range()), usize::MAX);
+                let (out, others) = Others::split(arena, cell.own.range());
+                let mut frontier = usize::MAX;
                 for term in graph.summands(cell.node, cell.own.len as i64) {
                     if !graph.is_open(term) {
                         self.kind.add_part(
@@ -236,7 +240,8 @@ impl<'a, K: Kind> Cells<'a, K> {
         if matches!(self.cells[i].rule, Rule::Sum { frontier, .. } if frontier == k) {
             self.add_far_terms(i, k, t, arena)?;
         }
-        let (kind, cell) = (self.kind, &self.cells[i]);
+        let kind = self.kind;
+        let cell = &self.cells[i];
         let slot = cell.own.at + k;
         arena[slot] = match cell.rule {
             Rule::Unknown => return Ok(()),
@@ -276,11 +281,11 @@ impl<'a, K: Kind> Cells<'a, K> {
         k: usize,
         arena: &mut [K::Coef],
     ) -> Result<K::Coef> {
-        let ([latest, mut slopes], scratch) =
-            ([k, 1].map(|j| series.map(|a| term::<K>(arena, a, j))), self.scratch.as_mut());
+        let [latest, mut slopes] = [k, 1].map(|j| series.map(|a| term::<K>(arena, a, j)));
+        let scratch = self.scratch.as_mut();
         let (out, others) = Others::split(arena, own.range());
-        let (earlier, scratch) =
-            (series.map(|a| clip(others.get(a.range()), 0..k)), scratch.expect("it has been split off"));
+        let earlier = series.map(|a| clip(others.get(a.range()), 0..k));
+        let scratch = scratch.expect("it has been split off");
         composition::advance(self.kind, (out, &mut self.derivatives[number]), earlier, k, scratch.nested())?;
         // Both parts of term 1 are the same product.
         slopes[0] = if k == 1 { K::ZERO } else { slopes[0] };
@@ -324,7 +329,8 @@ impl<'a, K: Kind> Cells<'a, K> {
 
     /// Shows the kind a cell that is complete.
     pub fn review(&self, i: usize, arena: &mut [K::Coef]) -> Result<()> {
-        let (Cell { node, own, .. }, graph) = (self.cells[i], self.graph);
+        let Cell { node, own, .. } = self.cells[i];
+        let graph = self.graph;
         let (out, others) = Others::split(arena, own.range());
         let terms = |id: Id| {
             Some(self.operand(id))
@@ -440,7 +446,8 @@ fn near_pairs<K: Kind>(kind: &K, sum: K::Coef, a: &[K::Coef], b: &[K::Coef], k: 
     if k < 2 * K::NEAR || k >= a.len().min(b.len()) {
         return some_pairs(kind, some_pairs(kind, sum, a, b, k, 0), b, a, k, K::NEAR);
     }
-    let (first, last) = (..K::NEAR, k + 1 - K::NEAR..k + 1);
+    let first = ..K::NEAR;
+    let last = k + 1 - K::NEAR..k + 1;
     if std::ptr::eq(a, b) {
         let half = kind.dot(K::ZERO, &a[first], &b[last]);
         return kind.add(sum, kind.add(half, half));
@@ -458,7 +465,7 @@ fn some_pairs<K: Kind>(
     k: usize,
     least: usize,
 ) -> K::Coef {
-    let (from, to) =
-        ((k + 1).saturating_sub(b.len()), a.len().min(K::NEAR).min((k + 1).saturating_sub(least)));
+    let from = (k + 1).saturating_sub(b.len());
+    let to = a.len().min(K::NEAR).min((k + 1).saturating_sub(least));
     if from < to { kind.dot(sum, &a[from..to], &b[k + 1 - to..=k - from]) } else { sum }
 }

@@ -22,7 +22,8 @@ pub fn advance<K: Kind>(
         return Ok(());
     }
     let size = 1 << k.trailing_zeros();
-    let (start, out) = (k - size, &mut h[k..]);
+    let start = k - size;
+    let out = &mut h[k..];
     let len = size + size.min(out.len());
     let part = scratch.take(len)?;
     let mut add =
@@ -42,7 +43,8 @@ pub fn advance<K: Kind>(
     }
     // If g starts with x², its power lies past these terms.
     if f.len() > start && kind.size(g[1]).is_some() {
-        let (power, block) = (scratch.take(len)?, scratch.take(len)?);
+        let power = scratch.take(len)?;
+        let block = scratch.take(len)?;
         let base = clip(g, 1..start.min(len + 1));
         kind.routine(Routine::WholePower(start as u64), power, [base, &[]], scratch.nested())?;
         compose(kind, block, [&f[start..], clip(g, 0..len)], scratch.nested())?;

@@ -14,7 +14,8 @@ impl Program {
         for (i, step) in
             self.steps.iter().enumerate().filter(|(_, step)| step.node != 0 || self.steps.len() == 1)
         {
-            let (node, hidden) = (&graph[step.node], self.steps.len().saturating_sub(SHOWN));
+            let node = &graph[step.node];
+            let hidden = self.steps.len().saturating_sub(SHOWN);
             if (SHOWN / 2..SHOWN / 2 + hidden).contains(&i) {
                 if i == SHOWN / 2 {
                     writeln!(out, "{:>9}  {:indent$}({hidden} more steps)", "", "")?;

@@ -26,16 +26,18 @@ pub fn fill<K: Kind>(
         *out = term;
         return Ok(());
     }
-    let (budget, scale) = (scratch.budget().clone(), kind.inverse(b[0])?);
+    let budget = scratch.budget().clone();
+    let scale = kind.inverse(b[0])?;
     let wanted = u128::from(first.saturating_sub(a.len() as u64 - 1))..u128::from(first) + out.len() as u128;
-    let (mut b, mut window) =
-        (List::collect(b.iter().map(|&x| kind.mul(x, scale)), &budget)?, wanted.clone());
+    let mut b = List::collect(b.iter().map(|&x| kind.mul(x, scale)), &budget)?;
+    let mut window = wanted.clone();
     let mut levels = List::<(Range<u128>, [Terms<K>; 2])>::new(&budget);
     while window.end > 1 {
         let half = |parity: usize| List::collect(b.iter().skip(parity).step_by(2).copied(), &budget);
-        let (halves, end) = ([half(0)?, half(1)?], window.end.div_ceil(2));
-        let (start, len) =
-            (window.start.saturating_sub(b.len() as u128) / 2, end.min(b.len() as u128) as usize);
+        let halves = [half(0)?, half(1)?];
+        let end = window.end.div_ceil(2);
+        let start = window.start.saturating_sub(b.len() as u128) / 2;
+        let len = end.min(b.len() as u128) as usize;
         b = product(kind, [&halves[0]; 2], len, scratch.nested())?;
         let square = product(kind, [&halves[1]; 2], len - 1, scratch.nested())?;
         b[1..].iter_mut().zip(square.iter()).for_each(|(x, &y)| *x = kind.add(*x, kind.neg(y)));
@@ -59,8 +61,8 @@ pub fn fill<K: Kind>(
 }
 
 fn product<K: Kind>(kind: &K, factors: [&[K::Coef]; 2], len: usize, scratch: Scratch) -> Result<Terms<K>> {
-    let (mut out, [a, b]) =
-        (List::filled(K::ZERO, len, scratch.budget())?, factors.map(|factor| clip(factor, 0..len)));
+    let mut out = List::filled(K::ZERO, len, scratch.budget())?;
+    let [a, b] = factors.map(|factor| clip(factor, 0..len));
     scratch.pulse().beat(0.0)?;
     if !a.is_empty() && !b.is_empty() {
         let out = &mut out[..len.min(a.len() + b.len() - 1)];

@@ -200,7 +200,8 @@ impl<'a, C> Part<'a, C> {
         let before = |end: usize| {
             if term.shift >= end as i64 { 0 } else { (term.before(end as i64) as usize).min(terms.len()) }
         };
-        let (from, stride) = (before(range.start), term.stride.max(1));
+        let from = before(range.start);
+        let stride = term.stride.max(1);
         let start = (term.shift + stride * from as i64) as usize;
         Self { scale: term.scale, start, stride: stride as usize, terms: &terms[from..before(range.end)] }
     }

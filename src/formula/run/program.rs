@@ -53,7 +53,8 @@ impl Step {
 
     #[inline]
     fn and(self, other: Self) -> Self {
-        let (last_use, len) = (self.last_use.max(other.last_use), self.len.max(other.len));
+        let last_use = self.last_use.max(other.last_use);
+        let len = self.len.max(other.len);
         Self {
             last_use,
             len,
@@ -158,8 +159,8 @@ impl Program {
     fn add_body(&mut self, graph: &Graph, step: Step, needs: &mut Needs) -> Result<u32> {
         let fixed_point = graph.fixed_point(step.node);
         let inner = if let Some(fixed_point) = fixed_point {
-            let (body, len) =
-                (&fixed_point.body, (step.len as usize).div_ceil(fixed_point.equations.len()) as i64);
+            let body = &fixed_point.body;
+            let len = (step.len as usize).div_ceil(fixed_point.equations.len()) as i64;
             let results = fixed_point.equations.iter().zip(1..).flat_map(|(equation, unknown)| {
                 [
                     Step::new(unknown, len, 0),
@@ -213,15 +214,19 @@ impl Program {
     /// A place is free again after its last reader, for another series of about that length. A body lies past all
     /// places so far, or over its own result if that has one unknown.
     fn lay_out(&mut self, graph: &Graph) -> Result<()> {
-        let (steps, none) = (&mut self.steps, usize::MAX);
+        let steps = &mut self.steps;
+        let none = usize::MAX;
         let mut ends = List::collect((0..steps.len()).map(|i| (steps[i].last_use, i)), graph.budget())?;
         ends.sort_unstable();
         // For each class of lengths, a chain of the steps whose places are free.
-        let (mut free, mut next, mut ended, mut top) =
-            ([none; 8 * 32], List::filled(none, steps.len(), graph.budget())?, 0, 0usize);
+        let mut free = [none; 8 * 32];
+        let mut next = List::filled(none, steps.len(), graph.budget())?;
+        let mut ended = 0;
+        let mut top = 0usize;
         for i in 0..steps.len() {
             while ends[ended].0 < steps[i].node {
-                let (step, class) = (ends[ended].1, class_of(steps[ends[ended].1].len).0);
+                let step = ends[ended].1;
+                let class = class_of(steps[ends[ended].1].len).0;
                 (next[step], free[class], ended) = (free[class], step, ended + 1);
             }
             let (class, room) = class_of(steps[i].len);
@@ -287,7 +292,8 @@ impl Needs {
     }
 
     fn push_operands(&mut self, graph: &Graph, step: Step) -> Result<()> {
-        let (node, len) = (&graph[step.node], step.len);
+        let node = &graph[step.node];
+        let len = step.len;
         let mut push_each = |lens: [i64; 2]| {
             let mut operands = node.op.ids().into_iter().flatten().zip(lens);
             operands.try_for_each(|(node, len)| self.push(Step { node, len, ..step }))

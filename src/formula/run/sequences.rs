@@ -13,8 +13,9 @@ pub fn number<K: Kind>(
     budget: &Budget,
 ) -> Result<K::Coef> {
     const DIGITS: u32 = 15;
-    let (mut parts, mut digits, mut base) =
-        (List::new(budget), digits.rev().peekable(), kind.whole(10i64.pow(DIGITS)));
+    let mut parts = List::new(budget);
+    let mut digits = digits.rev().peekable();
+    let mut base = kind.whole(10i64.pow(DIGITS));
     while digits.peek().is_some() {
         parts.push(
             kind.whole((0..DIGITS).zip(&mut digits).map(|(i, digit)| digit as i64 * 10i64.pow(i)).sum()),
@@ -121,7 +122,8 @@ pub fn dirichlet<K: Kind>(
     [a, b]: [&[K::Coef]; 2],
     scratch: Scratch,
 ) -> Result<()> {
-    let (root, mut generation) = (out.len().isqrt(), kind.generation());
+    let root = out.len().isqrt();
+    let mut generation = kind.generation();
     out.fill(K::ZERO);
     // Each pair has an index up to the root, and the other runs in the inner loop.
     for (short, long, from) in [(a, b, 0), (b, a, root.min(a.len()))] {

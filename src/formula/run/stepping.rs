@@ -22,7 +22,8 @@ pub fn solve<K: Kind>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let mut scratch = scratch.nested();
-    let (budget, cells) = (body.budget(), Cells::new(kind, body, program, arena, &mut scratch)?);
+    let budget = body.budget();
+    let cells = Cells::new(kind, body, program, arena, &mut scratch)?;
     let row = |(i, equation): (usize, &Equation)| Row {
         unknown: cells.operand(i as Id + 1),
         node: cells.operand(equation.node()),
@@ -84,8 +85,8 @@ impl<K: Kind> Solver<'_, K> {
         products: &mut dyn Products<K::Coef>,
     ) -> Result<()> {
         let early = self.cells.cells.iter().filter(|cell| cell.offset > 0);
-        let (prologue, mut generation) =
-            (early.map(|cell| cell.prologue).max().unwrap_or(0), self.kind.generation());
+        let prologue = early.map(|cell| cell.prologue).max().unwrap_or(0);
+        let mut generation = self.kind.generation();
         let is_slow = K::HAS_HEAP || self.cells.cells.len() > 64;
         for t in -prologue..steps as i64 {
             for i in 0..self.cells.cells.len() {
@@ -112,7 +113,8 @@ impl<K: Kind> Solver<'_, K> {
 
     /// Solves for the unknowns' terms t, and corrects the live nodes.
     fn correct(&mut self, t: i64, arena: &mut [K::Coef]) -> Result<()> {
-        let (kind, m) = (self.kind, self.rows.len());
+        let kind = self.kind;
+        let m = self.rows.len();
         if t < 2 || self.varies {
             self.invert(t, arena)?;
         }
@@ -136,7 +138,8 @@ impl<K: Kind> Solver<'_, K> {
 
     /// Inverts the system whose right side is the residuals.
     fn invert(&mut self, t: i64, arena: &[K::Coef]) -> Result<()> {
-        let (kind, m) = (self.kind, self.rows.len());
+        let kind = self.kind;
+        let m = self.rows.len();
         if self.live.iter().any(|&i| self.cells.is_quadratic(i, t)) {
             return Err(Error::Undetermined);
         }
@@ -157,7 +160,8 @@ impl<K: Kind> Solver<'_, K> {
     /// From the changes of the unknowns to those of all live cells.
     fn spread(&mut self, t: i64, arena: &[K::Coef]) -> Result<()> {
         for &i in self.live.iter() {
-            let (cell, change) = (&self.cells.cells[i], |operand, j| self.change(operand, j, t));
+            let cell = &self.cells.cells[i];
+            let change = |operand, j| self.change(operand, j, t);
             let k = (cell.offset + t) as usize;
             self.changes[i] = if k < cell.own.len { self.cells.slope(i, k, arena, change)? } else { K::ZERO };
         }

@@ -55,7 +55,8 @@ pub fn translate(tokens: &mut Tokens, vocabulary: Vocabulary) -> Result<()> {
     bracket_integrals(tokens)?;
     let mut translator =
         Translator { tokens, partners: tokens.partners()?, vocabulary, variable: tokens.label.variable };
-    let (mut all, mut stack) = (List::<Lexeme>::new(tokens.all.budget()), List::new(tokens.all.budget()));
+    let mut all = List::<Lexeme>::new(tokens.all.budget());
+    let mut stack = List::new(tokens.all.budget());
     stack.push((Run(0..tokens.all.len()), tokens.all[0].place))?;
     while let Some((piece, place)) = stack.pop() {
         let run = match piece {
@@ -86,8 +87,9 @@ pub fn translate(tokens: &mut Tokens, vocabulary: Vocabulary) -> Result<()> {
 
 /// From `Integral … dx` to `Integral(…, x)`.
 fn bracket_integrals(tokens: &mut Tokens) -> Result<()> {
-    let (mut open, mut starts, mut depth) =
-        (List::new(tokens.all.budget()), List::new(tokens.all.budget()), 0);
+    let mut open = List::new(tokens.all.budget());
+    let mut starts = List::new(tokens.all.budget());
+    let mut depth = 0;
     let mut ends = List::new(tokens.all.budget());
     for i in 0..tokens.all.len() {
         depth += tokens.token(i).depth();
@@ -167,7 +169,8 @@ impl Translator<'_, '_> {
         {
             return None;
         }
-        let (mut arguments, mut start) = (Arguments::new(), run.start + 1);
+        let mut arguments = Arguments::new();
+        let mut start = run.start + 1;
         for end in
             self.outer(start..run.end - 1).filter(|&i| self.token(i) == Token::Comma).chain([run.end - 1])
         {
@@ -189,7 +192,8 @@ impl Translator<'_, '_> {
 
     /// The pieces for the call that starts at i, and where it ends.
     fn call(&mut self, i: usize) -> Result<Option<(Pieces, usize)>> {
-        let (name, end) = (*self.tokens.name(i).expect("it is a name"), self.partners[i + 1] as usize + 1);
+        let name = *self.tokens.name(i).expect("it is a name");
+        let end = self.partners[i + 1] as usize + 1;
         let Some(arguments) = self.list(i + 1..end) else { return Ok(None) };
         let is_square = self.token(i + 1) == Token::Open(']');
         let is_statement = (i == 0 || self.token(i - 1) == Token::End) && self.token(end) == Token::End;
@@ -224,7 +228,8 @@ impl Translator<'_, '_> {
                 }
             }
             [change, a] if name.is("subs") && self.token(change.start + 1) == Token::Equals => {
-                let (x, b) = (Piece::Same(change.start), Run(change.start + 2..change.end));
+                let x = Piece::Same(change.start);
+                let b = Run(change.start + 2..change.end);
                 pieces([self.function("subst"), OPEN, Run(a.clone()), COMMA, x, COMMA, b, CLOSE])
             }
             [e, n] if name.is("DivisorSigma") => {
@@ -316,7 +321,8 @@ impl Translator<'_, '_> {
 
     /// `Sum_{i, j >= 1}`, `Sum_{n >= 0, k = 0..n}` and `Sum_{1 <= k <= n}`.
     fn subscript(&self, i: usize, ranges: &Arguments) -> Option<Pieces> {
-        let (mut pieces, mut is_changed) = (Pieces::new(), ranges.len() > 1);
+        let mut pieces = Pieces::new();
+        let mut is_changed = ranges.len() > 1;
         for (j, range) in ranges.iter().enumerate() {
             pieces.extend([Piece::Same(i), New(Token::Open('}'))]);
             let is_at_most = |token| token == Token::AtMost;
@@ -352,7 +358,9 @@ impl Translator<'_, '_> {
     }
 
     fn range(&self, i: usize, arguments: &Arguments) -> Option<Pieces> {
-        let (name, call, run) = (self.tokens.name(i)?, Piece::Same(i), |run: &Range<usize>| Run(run.clone()));
+        let name = self.tokens.name(i)?;
+        let call = Piece::Same(i);
+        let run = |run: &Range<usize>| Run(run.clone());
         let dots = |is_strict| New(Token::Dots { is_strict });
         let is_bare_start = |first: &Range<usize>| {
             self.token(first.start + 1) == Token::Equals
@@ -394,8 +402,8 @@ impl Translator<'_, '_> {
             [first, ..] if self.find(first.clone(), is_relation).is_none() => {
                 let (terms, limits) =
                     arguments.split_at_checked(1 + usize::from(name.is("ContinuedFractionK")))?;
-                let (is_mathematica, mut pieces) =
-                    (self.token(limits.first()?.start) == Token::Open('}'), Pieces::new());
+                let is_mathematica = self.token(limits.first()?.start) == Token::Open('}');
+                let mut pieces = Pieces::new();
                 for j in 0..limits.len() {
                     // SymPy's first range is the innermost, and Mathematica's the outermost.
                     let limit =

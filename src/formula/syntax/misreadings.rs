@@ -5,10 +5,8 @@ use super::tokens::{Token, Tokens};
 use crate::formula::source::{Result, refuse};
 
 pub fn check(tokens: &Tokens) -> Result<()> {
-    let (role, place) = (
-        |i: usize| tokens.name(i).map(|name| name.role),
-        |i: usize| tokens.all[i.min(tokens.all.len() - 1)].place,
-    );
+    let role = |i: usize| tokens.name(i).map(|name| name.role);
+    let place = |i: usize| tokens.all[i.min(tokens.all.len() - 1)].place;
     let is_variable = |i: usize| matches!(role(i), Some(Role::Variable | Role::SecondVariable));
     let touches = |i: usize| place(i).end == place(i + 1).start;
     // What the bracket at i holds, if that is short.

@@ -200,7 +200,8 @@ pub fn assign_roles<'a>(tokens: &mut Tokens<'a>, scope: Scope<'a>) -> Result<()>
 }
 
 fn first_role(name: &Name, scope: Scope, given: [Option<&str>; 2], has_label: bool) -> Result<Role> {
-    let (word, is_called) = (name.word, name.uses == name.calls);
+    let word = name.word;
+    let is_called = name.uses == name.calls;
     let mut inputs = (0..scope.inputs.count()).filter(|&input| scope.inputs.name(input) == word);
     let range = |form| Role::Range { form, is_prefix: word.ends_with('_') };
     Ok(match (inputs.next(), scope.parameters.iter().position(|&parameter| parameter == word)) {
@@ -262,8 +263,8 @@ fn mark_functions(Tokens { all, names, .. }: &mut Tokens, seeks_second: bool) {
     for (statement, head) in statements(all).filter_map(|statement| Some((statement, Head::of(statement)?))) {
         let is_free =
             |id: usize| !names[id].is_defined && matches!(names[id].role, Role::Unknown | Role::Bound);
-        let (count, has_variable) =
-            (head.arguments.len().div_ceil(2), head.parameters().any(|id| names[id].role == Role::Variable));
+        let count = head.arguments.len().div_ceil(2);
+        let has_variable = head.parameters().any(|id| names[id].role == Role::Variable);
         let is_used = names[head.name].uses as usize
             > statement.iter().filter(|lexeme| lexeme.token == statement[0].token).count();
         if names[head.name].role == Role::Unknown

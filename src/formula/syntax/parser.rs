@@ -173,7 +173,8 @@ impl Parser<'_, '_> {
     }
 
     fn name(&mut self, id: u32, place: Place) -> Result<bool> {
-        let (word, next) = (place.quote(self.tree.text), self.peek().token);
+        let word = place.quote(self.tree.text);
+        let next = self.peek().token;
         let index = self.indices.iter().rposition(|&index| index == id).map(|depth| Item::Index(depth as u8));
         let parameter =
             self.parameters.iter().position(|&name| name == id as usize).map(|i| Item::Parameter(i as u8));
@@ -265,7 +266,8 @@ impl Parser<'_, '_> {
             place,
             [1, u32::MAX],
         )?;
-        let (index, mut relation) = (self.take(), self.take());
+        let index = self.take();
+        let mut relation = self.take();
         let is_in_z = matches!(relation.place.quote(self.tree.text), "in" | "∈")
             && matches!(self.peek().place.quote(self.tree.text), "Z" | "ℤ");
         let domain = match (index.token, relation.token) {
@@ -329,7 +331,8 @@ impl Parser<'_, '_> {
             let Lexeme { token, place } = self.take();
             match token {
                 Token::Bang => {
-                    let (next, is_double) = (self.peek().place, self.skip(Token::Bang));
+                    let next = self.peek().place;
+                    let is_double = self.skip(Token::Bang);
                     if is_double && self.peek().token == Token::Bang {
                         refuse!(place.and(next), Syntax, "This is ambiguous: write (k!!)! or (k!)!!.");
                     }
@@ -380,7 +383,8 @@ impl Parser<'_, '_> {
     }
 
     fn side_by_side(&mut self) -> Result<()> {
-        let (before, next) = (self.tokens[self.position - 1], self.peek());
+        let before = self.tokens[self.position - 1];
+        let next = self.peek();
         if next.token == Token::Number && !matches!(before.token, Token::Close(_)) {
             refuse!(before.place.and(next.place), Syntax, "An operator is missing before this number.");
         }
@@ -537,7 +541,8 @@ impl Parser<'_, '_> {
     /// Emits the latest pending item. `was_product` says that its last operand is a product without brackets.
     fn finish(&mut self, was_product: bool) -> Result<()> {
         let Pending { item, place, arity, arities, range, .. } = self.pending.pop().expect("one is pending");
-        let (last, branches) = (self.tree.branches.len() - 1, &self.tree.branches);
+        let last = self.tree.branches.len() - 1;
+        let branches = &self.tree.branches;
         match item {
             None => self.tree.branches[last].place = place,
             Some(Item::Function(_) | Item::Apply(_)) if !(arities[0]..=arities[1]).contains(&arity) => {
@@ -614,8 +619,8 @@ impl Parser<'_, '_> {
                 item,
                 Item::Variable | Item::SecondVariable | Item::Parameter(_) | Item::Series(_) | Item::Call(..)
             );
-        let (branches, indices) =
-            (&mut self.tree.branches, if let Item::Index(depth) = item { 1 << depth } else { 0 });
+        let branches = &mut self.tree.branches;
+        let indices = if let Item::Index(depth) = item { 1 << depth } else { 0 };
         let mut branch =
             Branch { item, place, arity, first: branches.len() as u32, indices, has_unknown, has_series };
         for _ in 0..arity {

@@ -81,7 +81,8 @@ impl<'a> Label<'a> {
         }
         let expansion = after(text, "expansion of");
         let rest = maybe(expansion.unwrap_or(text), "the");
-        let (exponential, ordinary) = (after(rest, EXPONENTIAL), after(rest, ORDINARY));
+        let exponential = after(rest, EXPONENTIAL);
+        let ordinary = after(rest, ORDINARY);
         let Some(rest) = exponential.or(ordinary).or(expansion) else { return 0 };
         (self.is_present, self.is_egf) = (true, exponential.is_some());
         let rest = maybe(maybe(rest, "is given by|is|equals|given by|="), ":");

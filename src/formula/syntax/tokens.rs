@@ -108,8 +108,8 @@ impl<'a> Tokens<'a> {
 
     /// For each bracket the position of its partner, and for any other token its own.
     pub fn partners(&self) -> Result<List<u32>> {
-        let (mut partners, mut open) =
-            (List::collect(0..self.all.len() as u32, self.all.budget())?, List::new(self.all.budget()));
+        let mut partners = List::collect(0..self.all.len() as u32, self.all.budget())?;
+        let mut open = List::new(self.all.budget());
         for (i, lexeme) in self.all.iter().enumerate() {
             match lexeme.token {
                 Token::Open(_) => open.push(i)?,
@@ -130,10 +130,14 @@ pub fn split<'a>(text: &'a str, budget: &Budget) -> Result<Tokens<'a>> {
         has_square_calls: false,
         index: Index::new(budget),
     };
-    let (mut start, mut depth, mut is_new_line, mut was_raised, mut after_words) =
-        (0, 0i64, false, false, false);
+    let mut start = 0;
+    let mut depth = 0i64;
+    let mut is_new_line = false;
+    let mut was_raised = false;
+    let mut after_words = false;
     while let Some(c) = text[start..].chars().next() {
-        let (rest, here) = (&text[start..], Place::of(start..start));
+        let rest = &text[start..];
+        let here = Place::of(start..start);
         if c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}') {
             (start, is_new_line, was_raised) =
                 (start + c.len_utf8(), is_new_line | matches!(c, '\n' | '\r'), false);

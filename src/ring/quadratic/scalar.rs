@@ -24,7 +24,8 @@ fn add_each<W: Word, T: Copy>(
     finish: impl Fn(T) -> u64,
 ) {
     for (out, k) in out.iter_mut().zip(first..) {
-        let (from, to) = ((k + 1).saturating_sub(w.len()), x.len().min(k + 1));
+        let from = (k + 1).saturating_sub(w.len());
+        let to = x.len().min(k + 1);
         if from < to {
             let terms = x[from..to].iter().zip(w[k + 1 - to..=k - from].iter().rev());
             *out = W::truncate(finish(

@@ -12,7 +12,8 @@ use crate::ring::{Modulus, Word, barrett, convert};
 
 /// Adds coefficient `first + k` of xw to each `out[k]`.
 pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first: usize, x: &[W], w: &[W]) {
-    let (operands, is_narrow) = ((out, first, x, w), size_of::<W>() == size_of::<u32>());
+    let operands = (out, first, x, w);
+    let is_narrow = size_of::<W>() == size_of::<u32>();
     match m.dot {
         Dot::Bits8 if operands.0.len() > 2 * TILE => {
             vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Bytes(Integers::new(m)), operands))
@@ -73,10 +74,12 @@ fn by_tiles<K: Kernel, W: Word, const OUTS: usize>(kernel: K, (out, first, x, w)
         let reach = (first + 1).saturating_sub(w.len()).min(x.len())..x.len().min(first + out.len());
         for (x, start) in x[reach.clone()].chunks(K::TERMS).zip(reach.step_by(K::TERMS)) {
             // ws[j] is the term of w that takes the last of x to the output first + j.
-            let (mut xs, mut ws, last) =
-                ([K::Shared::zeroed(); TILE], [[K::Lane::zeroed(); OUTS]; 2], start + x.len() - 1);
+            let mut xs = [K::Shared::zeroed(); TILE];
+            let mut ws = [[K::Lane::zeroed(); OUTS]; 2];
+            let last = start + x.len() - 1;
             let ws = ws.as_flattened_mut();
-            let (zeros, w) = (last.saturating_sub(first), &w[first.saturating_sub(last).min(w.len())..]);
+            let zeros = last.saturating_sub(first);
+            let w = &w[first.saturating_sub(last).min(w.len())..];
             convert(&mut xs, x, |x| kernel.shared(x.into()));
             convert(&mut ws[zeros..x.len() + out.len() - 1], w, |x| kernel.lane(x.into()));
             for (group, k) in sums.chunks_exact_mut(K::GROUP).zip((0..out.len()).step_by(K::GROUP)) {
@@ -222,7 +225,8 @@ impl<S: Simd> Kernel for Int30<S> {
     #[inline(always)]
     fn add_group(self, group: &mut [Self::Out], x: &[u32], w: &[u32]) {
         // The narrowest registers have four lanes.
-        let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
+        let simd = self.simd();
+        let mut sums = [self.zero(); 4];
         let sums = &mut sums[..Self::GROUP / Self::WIDTH];
         // Whole chunks are unrolled, with one check of their bounds.
         let (rest, chunks) = x.as_rchunks::<SUM_TERMS>();
@@ -259,7 +263,8 @@ impl<S: Simd> Kernel for Double50<S> {
 
     #[inline(always)]
     fn add_group(self, group: &mut [Self::Out], x: &[f64], w: &[f64]) {
-        let (simd, mut sums) = (self.simd(), [self.zero(); 4]);
+        let simd = self.simd();
+        let mut sums = [self.zero(); 4];
         for (sum, out) in sums.iter_mut().zip(group.chunks_exact(Self::WIDTH)) {
             *sum = self.resume(self.to_doubles(simd.load(out)));
         }
@@ -301,8 +306,10 @@ impl<S: Simd> Kernel for Limbs<'_, S> {
 
     #[inline(always)]
     fn add_group(self, group: &mut [u64], x: &[[u32; 3]], w: &[u64]) {
-        let (s, mut sums) = (self.simd, [self.simd.splat_u64(0); 6]);
-        let (start, half) = (s.load(group), s.splat_u64(u32::MAX.into()));
+        let s = self.simd;
+        let mut sums = [self.simd.splat_u64(0); 6];
+        let start = s.load(group);
+        let half = s.splat_u64(u32::MAX.into());
         [sums[0], sums[3]] = [s.and(start, half), s.and(s.odd(start), half)];
         for (x, w) in x.iter().rev().zip(w[..x.len() + Self::GROUP - 1].windows(Self::GROUP)) {
             let halves = [s.load(w), s.odd(s.load(w))];

@@ -16,7 +16,8 @@ pub fn has_short_inverse(m: &Modulus, n: usize) -> bool {
 /// Fills `g` with 1/a, if [`has_short_inverse`] holds. `a` is no longer than `g`.
 #[inline(always)]
 pub fn short_inverse(m: &Modulus, g: &mut [u64], a: &[u64], a0_inverse: u64) {
-    let (mut weights, factor) = ([0; MAX_LEN], m.neg(a0_inverse));
+    let mut weights = [0; MAX_LEN];
+    let factor = m.neg(a0_inverse);
     let weights = &mut weights[..a.len() - 1];
     let in_word = |sum: u64, x: u64, y: u64| sum.wrapping_add(x.wrapping_mul(y));
     g.fill(0);

@@ -21,10 +21,14 @@ pub fn compose<E: Modular>(
     order: usize,
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n, b) = (engine.ring(), out.len(), &b[order..]);
+    let ring = engine.ring();
+    let n = out.len();
+    let b = &b[order..];
     let steps = a.len().isqrt().clamp(2, GROUP);
     // Row k of the table is term k of each power. `power` is the latest, without its leading zeros.
-    let (table, mut power, mut next) = (scratch.take(n * steps)?, scratch.take(n)?, scratch.take(n)?);
+    let table = scratch.take(n * steps)?;
+    let mut power = scratch.take(n)?;
+    let mut next = scratch.take(n)?;
     fill_zeroes(table);
     table[0] = E::Ring::ONE;
     assign(power, b);
@@ -36,11 +40,14 @@ pub fn compose<E: Modular>(
         std::mem::swap(&mut power, &mut next);
     }
 
-    let (shift, mut known) = (steps * order, 0);
+    let shift = steps * order;
+    let mut known = 0;
     for (i, piece) in a.chunks(steps).enumerate().rev() {
         let len = n - i * shift;
         product::mul(engine, &mut next[..known], &out[..known], clip(power, 0..known), scratch.nested())?;
-        let (out, rows, higher) = (&mut out[..len], table.chunks_exact(steps), &next[..known]);
+        let out = &mut out[..len];
+        let rows = table.chunks_exact(steps);
+        let higher = &next[..known];
         vectorized!(ring.backend(), {
             for (k, (out, row)) in out.iter_mut().zip(rows).enumerate() {
                 let start = higher.get(k.wrapping_sub(shift)).copied().unwrap_or(Zeroable::zeroed());

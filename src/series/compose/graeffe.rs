@@ -98,7 +98,8 @@ pub struct Stepper<'a, 's, E: Engine> {
 
 impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
     pub fn new(engine: &'a E, first: Level, scratch: &mut Scratch<'s>) -> Result<Self> {
-        let (len, terms) = (first.most(|level| level.transform_len(engine)), first.most(Level::packed_len));
+        let len = first.most(|level| level.transform_len(engine));
+        let terms = first.most(Level::packed_len);
         // A sum may be of two products.
         Ok(Self {
             engine,
@@ -122,7 +123,8 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         columns: usize,
         step: usize,
     ) -> Result<()> {
-        let (grid, pitch) = (level.grid(), step * columns);
+        let grid = level.grid();
+        let pitch = step * columns;
         if grid.is_cyclic() {
             self.plan.forward_grid(spectrum, grid, rows, pitch, columns);
         } else {
@@ -142,7 +144,8 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         columns: usize,
         spectra: &'t mut Spectrum,
     ) -> Result<[&'t Spectrum; 2]> {
-        let (lines, rows) = (self.lines(level), &rows[..level.rows * columns]);
+        let lines = self.lines(level);
+        let rows = &rows[..level.rows * columns];
         let (even, odd) = spectra[..2 * lines].split_at_mut(lines);
         self.transform(level, even, rows, columns, 2)?;
         self.transform(level, odd, &rows[columns..], columns, 2)?;
@@ -169,10 +172,13 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         [even, odd]: [&Spectrum; 2],
         spare: &'t mut Spectrum,
     ) -> Result<&'t Spectrum> {
-        let (next, grid, shifted) = (level.next(), level.grid(), &mut spare[..odd.len()]);
+        let next = level.next();
+        let grid = level.grid();
+        let shifted = &mut spare[..odd.len()];
         self.plan.times_minus_x(shifted, grid, odd);
         let square = self.sum(level, &[[even, even], [odd, shifted]])?;
-        let (q, columns) = (&mut q[..next.rows * next.columns()], next.columns());
+        let q = &mut q[..next.rows * next.columns()];
+        let columns = next.columns();
         assign(q, &[E::Ring::ONE]);
         copy_rows(&mut q[1..], columns, &square[1..], grid.stride, columns.min(grid.stride) - 1);
         if columns > grid.stride {

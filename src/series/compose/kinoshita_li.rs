@@ -24,17 +24,17 @@ pub fn compose<E: Engine>(
     b: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (first, keeps) = (Level::first(out.len(), a.len()), out.len() <= KEPT);
+    let first = Level::first(out.len(), a.len());
+    let keeps = out.len() <= KEPT;
     let mut stepper = Stepper::new(engine, first, &mut scratch)?;
-    let (q_len, lines) = (|level: Level| level.rows * level.columns(), |level| stepper.lines(level));
-    let (all_terms, all_lines) =
-        (first.onwards().map(q_len).sum(), first.onwards().map(lines).sum::<usize>());
+    let q_len = |level: Level| level.rows * level.columns();
+    let lines = |level| stepper.lines(level);
+    let all_terms = first.onwards().map(q_len).sum();
+    let all_lines = first.onwards().map(lines).sum::<usize>();
     let qs = scratch.take(if keeps { first.most(q_len) } else { all_terms })?;
     let spectra = scratch.take(2 * if keeps { all_lines } else { first.most(lines) })?;
-    let (spare, p) = (
-        scratch.take(first.most(lines))?,
-        scratch.take(first.most(|level| level.rows * level.width).max(a.len()))?,
-    );
+    let spare = scratch.take(first.most(lines))?;
+    let p = scratch.take(first.most(|level| level.rows * level.width).max(a.len()))?;
 
     graeffe::start(engine.ring(), &mut qs[..q_len(first)], b);
     p.iter_mut().zip(a.iter().rev()).for_each(|(p, &a)| *p = a);
@@ -54,7 +54,8 @@ struct Descent<'d, 'a, 's, E: Engine> {
 impl<E: Engine> Descent<'_, '_, '_, E> {
     /// `qs` starts with this level's Q. Later levels may use what it does not keep of `qs` and `spectra`.
     fn solve(&mut self, level: Level, qs: &mut [Coef<E>], spectra: &mut Spectrum) -> Result<()> {
-        let (next, lines) = (level.next(), self.stepper.lines(level));
+        let next = level.next();
+        let lines = self.stepper.lines(level);
         let halves = self.stepper.split(level, qs, level.columns(), spectra)?;
         if next.rows > 1 {
             let (terms, kept) = if self.keeps { (0, 2 * lines) } else { (level.rows * level.columns(), 0) };
@@ -65,7 +66,9 @@ impl<E: Engine> Descent<'_, '_, '_, E> {
             }
         }
 
-        let (spare, ring, width) = (&mut self.spare[..lines], self.stepper.engine.ring(), level.width);
+        let spare = &mut self.spare[..lines];
+        let ring = self.stepper.engine.ring();
+        let width = level.width;
         self.stepper.transform(level, spare, &self.p[..next.rows * next.width], next.width, 1)?;
         for (parity, half) in spectra.chunks_exact(lines).take(2).enumerate() {
             let top = &mut self.stepper.sum(level, &[[spare, half]])?[next.width - width..];
@@ -95,21 +98,25 @@ pub fn project_powers<E: Engine>(
     let first = Level::first(out.len(), out.len());
     let mut stepper = Stepper::new(engine, first, &mut scratch)?;
     let terms = first.most(|level| level.rows * level.columns()).max(out.len());
-    let (q, p) = (scratch.take(terms)?, scratch.take(terms)?);
+    let q = scratch.take(terms)?;
+    let p = scratch.take(terms)?;
     let spectra = scratch.take(5 * first.most(|level| stepper.lines(level)))?;
     graeffe::start(engine.ring(), &mut q[..2 * out.len()], b);
     fill_zeroes(p);
     p[0] = E::Ring::ONE;
 
     for level in first.onwards() {
-        let (next, lines, width) = (level.next(), stepper.lines(level), level.width);
+        let next = level.next();
+        let lines = stepper.lines(level);
+        let width = level.width;
         let (of_q, rest) = spectra.split_at_mut(2 * lines);
         let (of_p, spare) = rest.split_at_mut(2 * lines);
         let [even, odd] = stepper.split(level, q, level.columns(), of_q)?;
         let shifted = (next.rows > 1).then(|| stepper.step(level, q, [even, odd], spare)).transpose()?;
 
         // With P = F(x²) + x·G(x²), the even half is F·E − x·G·O and the odd one G·E − F·O.
-        let (rows, is_last_even) = (&mut p[..level.rows * width], level.rows % 2 == 1);
+        let rows = &mut p[..level.rows * width];
+        let is_last_even = level.rows % 2 == 1;
         let (of_f, of_g) = of_p.split_at_mut(lines);
         stepper.transform(level, of_g, &rows[width..], width, 2)?;
         if !is_last_even {

@@ -25,7 +25,8 @@ pub fn compose<E: Modular>(
     b: &[Coef<E>],
     scratch: Scratch,
 ) -> Result<()> {
-    let (n, b) = (out.len(), trim(b, out.len()));
+    let n = out.len();
+    let b = trim(b, out.len());
     // If b starts at x^v, the terms of a from n/v on do not count.
     let order = b.iter().position(|&x| x != Zeroable::zeroed()).unwrap_or(n);
     let a = trim(a, n.div_ceil(order));

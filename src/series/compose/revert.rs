@@ -26,7 +26,8 @@ pub fn revert<E: Modular>(
     a: &[Coef<E>],
     scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n) = (engine.ring(), b.len());
+    let ring = engine.ring();
+    let n = b.len();
     assign(b, &[]);
     if n == 1 {
         return Ok(());
@@ -47,8 +48,11 @@ fn by_lagrange<E: Modular>(
     a: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n, b1) = (engine.ring(), b.len(), b[1]);
-    let (power, dh) = (scratch.take(n)?, scratch.take(n - 1)?);
+    let ring = engine.ring();
+    let n = b.len();
+    let b1 = b[1];
+    let power = scratch.take(n)?;
+    let dh = scratch.take(n - 1)?;
     kinoshita_li::project_powers(engine, power, a, scratch.nested())?;
     let power = &mut power[1..];
     ring.over_indices(power, 1);
@@ -63,8 +67,10 @@ fn by_lagrange<E: Modular>(
 
 /// b ← b − (a(b) − x)/a′(b). If b is right modulo x^k, 1/a′(b) is b′ modulo x^(k−1).
 fn by_newton<E: Modular>(engine: &E, b: &mut [Coef<E>], a: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
-    let (ring, n) = (engine.ring(), b.len());
-    let (image, slope) = (scratch.take(n)?, scratch.take::<Coef<E>>(n)?);
+    let ring = engine.ring();
+    let n = b.len();
+    let image = scratch.take(n)?;
+    let slope = scratch.take::<Coef<E>>(n)?;
     for (known, len) in newton_steps(1, n - 1).1.map(|(known, len)| (known + 1, len + 1)) {
         let (low, high) = b[..len].split_at_mut(known);
         compose(engine, &mut image[..len], a, low, scratch.nested())?;

@@ -76,16 +76,19 @@ pub fn both_by_blocks<E: Engine>(
     dh: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, block) = (engine.ring(), block_len(engine, f.len(), f.len()));
+    let ring = engine.ring();
+    let block = block_len(engine, f.len(), f.len());
     let half = f.len().div_ceil(2 * block);
-    let ((f_low, f_high), (g_low, g_high)) = (f.split_at_mut(half * block), g.split_at_mut(half * block));
+    let (f_low, f_high) = f.split_at_mut(half * block);
+    let (g_low, g_high) = g.split_at_mut(half * block);
     let mut solver = Solver::new(engine, &mut f_low[..block], dh, None, [half, 2 * half], &mut scratch)?;
     let mut spare = Spectra::new(&solver.plan, block, half, &mut scratch)?;
     g_low[..block].copy_from_slice(solver.remainder);
     solver.march(f_low, true)?;
 
     // f_low·δh_low = δf_low + x^half·r, and f_low·g_low = 1 + x^half·e.
-    let (r, e) = (&mut *f_high, &mut *g_high);
+    let r = &mut *f_high;
+    let e = &mut *g_high;
     product_blocks(
         (&mut solver.plan, &mut solver.ahead),
         r,
@@ -120,8 +123,11 @@ pub fn integrate<E: Engine>(
     dh: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (ring, n, block) = (engine.ring(), y.len(), block_len(engine, y.len(), dh.len()));
-    let (psi, counts) = (scratch.take(block)?, [dh.len().max(1), n].map(|len| len.div_ceil(block)));
+    let ring = engine.ring();
+    let n = y.len();
+    let block = block_len(engine, y.len(), dh.len());
+    let psi = scratch.take(block)?;
+    let counts = [dh.len().max(1), n].map(|len| len.div_ceil(block));
     let mut solver = Solver::new(engine, psi, dh, None, counts, &mut scratch)?;
 
     let initial = std::mem::replace(&mut y[0], Zeroable::zeroed());
@@ -170,7 +176,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
         let block = f0.len();
-        let (mut plan, g0) = (engine.plan(2 * block, count * block, scratch)?, scratch.take(block)?);
+        let mut plan = engine.plan(2 * block, count * block, scratch)?;
+        let g0 = scratch.take(block)?;
         if let Some(divide) = divide {
             whole(engine, f0, dh, divide, scratch.nested())?;
             quotient::inv(engine, g0, f0, E::Ring::ONE, scratch.nested())?;
@@ -234,7 +241,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
     /// Extends `f` from its first block. If `complete`, leaves all its blocks, and all windows of δh
     /// cut to its length.
     fn march(&mut self, f: &mut [Coef<E>], complete: bool) -> Result<()> {
-        let (n, count) = (f.len(), f.len().div_ceil(self.blocks.block));
+        let n = f.len();
+        let count = f.len().div_ceil(self.blocks.block);
         self.blocks.get_mut(0).copy_from_slice(self.head.get(0));
         for k in 1..count {
             self.pulse.beat(0.0)?;
@@ -253,7 +261,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// What the blocks before `k` add to block k of f·δh, which has `n` terms.
     fn contribution(&mut self, k: usize, n: usize, psi: &mut [Coef<E>]) {
-        let (count, wanted) = (self.blocks.count, 1..n.div_ceil(self.blocks.block));
+        let count = self.blocks.count;
+        let wanted = 1..n.div_ceil(self.blocks.block);
         // The sums ahead need their windows too.
         if k % TILE == 1 {
             (k..wanted.end.min(k + TILE).min(count + 1))

@@ -16,7 +16,8 @@ use crate::series::{assign, clip};
 const FEW: usize = 16;
 
 pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
-    let (ring, base) = (engine.ring(), Recurrence::Dense(dh));
+    let ring = engine.ring();
+    let base = Recurrence::Dense(dh);
     let power_of_two = 1 << f.len().ilog2();
     let n = if f.len() - power_of_two <= FEW { power_of_two } else { f.len() };
 
@@ -53,13 +54,18 @@ struct State<'a, 's, E: Engine> {
 
 impl<'a, 's, E: Engine> State<'a, 's, E> {
     fn new(engine: &'a E, f: &[Coef<E>], n: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
-        let (ring, m, last) = (engine.ring(), f.len(), n.next_power_of_two() / 2);
+        let ring = engine.ring();
+        let m = f.len();
+        let last = n.next_power_of_two() / 2;
         let longest = if 2 * n > 3 * last { 2 * last } else { last };
         let mut plan = engine.full_plan(longest, last, scratch)?;
-        let (g_short, f_short) = (scratch.take(plan.lines(last))?, scratch.take(plan.lines(last))?);
-        let (f_long, spare) =
-            (scratch.take(plan.lines(longest))?, scratch.take(2 * plan.lines(longest / 2))?);
-        let (g, s, t) = (scratch.take(last)?, scratch.take(last)?, scratch.take(last)?);
+        let g_short = scratch.take(plan.lines(last))?;
+        let f_short = scratch.take(plan.lines(last))?;
+        let f_long = scratch.take(plan.lines(longest))?;
+        let spare = scratch.take(2 * plan.lines(longest / 2))?;
+        let g = scratch.take(last)?;
+        let s = scratch.take(last)?;
+        let t = scratch.take(last)?;
 
         assign(&mut g[..m / 2], &[E::Ring::ONE]);
         Recurrence::Dense(f).run(ring, &mut g[..m / 2], 1, |_| ring.neg(E::Ring::ONE));
@@ -70,8 +76,11 @@ impl<'a, 's, E: Engine> State<'a, 's, E> {
     /// From f = exp(h) modulo x^m to its next terms v, of which there are at most m. `g_goes_on`
     /// says that the next pass will update g.
     fn pass(&mut self, f: &[Coef<E>], v: &mut [Coef<E>], dh: &[Coef<E>], g_goes_on: bool) {
-        let (ring, m, wanted) = (self.engine.ring(), f.len(), v.len());
-        let (short, long) = (..self.plan.lines(m), ..self.plan.lines(2 * m));
+        let ring = self.engine.ring();
+        let m = f.len();
+        let wanted = v.len();
+        let short = ..self.plan.lines(m);
+        let long = ..self.plan.lines(2 * m);
         let is_truncated = 4 * wanted < 3 * m;
 
         // 2.a′  g = (2g − fg²) mod x^m
@@ -106,7 +115,8 @@ impl<'a, 's, E: Engine> State<'a, 's, E> {
         }
 
         // 2.f′  u = (h − ∫ t·x^(m−1)) div x^m
-        let (u, t) = (&mut *v, &self.s[..wanted]);
+        let u = &mut *v;
+        let t = &self.s[..wanted];
         assign(u, clip(dh, m..2 * m));
         ring.sub_assign(u, t);
         ring.over_indices(u, m);
@@ -122,8 +132,10 @@ impl<'a, 's, E: Engine> State<'a, 's, E> {
 
     /// The upper half of the new g is that of −fg², for 3 E(m) either way.
     fn update_g(&mut self, m: usize) {
-        let (short, long) = (..self.plan.lines(m), ..self.plan.lines(2 * m));
-        let ((g, upper), g_short) = (self.g[..m].split_at_mut(m / 2), &self.g_short[short]);
+        let short = ..self.plan.lines(m);
+        let long = ..self.plan.lines(2 * m);
+        let (g, upper) = self.g[..m].split_at_mut(m / 2);
+        let g_short = &self.g_short[short];
         if self.plan.has_triple() {
             self.plan.extend(&mut self.spare[long], g_short, g);
             self.plan.triple(&mut self.t[..m], &self.f_long[long], &self.spare[long]);
@@ -139,9 +151,11 @@ impl<'a, 's, E: Engine> State<'a, 's, E> {
     /// The last pass needs no DFT(g, 2m), and gets gs = g₀s₀ + x^(m/2)·(g₀s₁ + g₁s₀) for 5 E(m).
     fn multiply_by_halves(&mut self, m: usize, wanted: usize) {
         let lines = self.plan.lines(m);
-        let (g0, g1) = (&self.g_short[..lines], &mut self.f_short[..lines]);
+        let g0 = &self.g_short[..lines];
+        let g1 = &mut self.f_short[..lines];
         let (s0, s1) = self.spare[..2 * lines].split_at_mut(lines);
-        let (s, cross) = (&mut self.s[..wanted], &mut self.t[..wanted - m / 2]);
+        let s = &mut self.s[..wanted];
+        let cross = &mut self.t[..wanted - m / 2];
         self.plan.forward(g1, Part::Low, &self.g[m / 2..m]);
         self.plan.forward(s0, Part::Low, &s[..m / 2]);
         self.plan.forward(s1, Part::Low, &s[m / 2..]);

@@ -67,7 +67,8 @@ pub fn exp<E: Engine>(
     dh: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (dh, mut scratch) = (trim(dh, f.len()), scratch.nested());
+    let dh = trim(dh, f.len());
+    let mut scratch = scratch.nested();
     match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
         Method::BostanSchost => bostan_schost::exp(engine, f, dh, scratch),
         Method::Block if thirds::is_fastest(engine, f.len(), dh) => {
@@ -99,7 +100,8 @@ pub fn both<E: Engine>(
     dh: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (dh, mut scratch) = (trim(dh, f.len()), scratch.nested());
+    let dh = trim(dh, f.len());
+    let mut scratch = scratch.nested();
     match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
         Method::Recurrence(recurrence) => {
             recurrence.both(engine.ring(), f, g);
@@ -123,7 +125,8 @@ pub fn integrate<E: Engine>(
     dh: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (dh, mut scratch) = (trim(dh, y.len()), scratch.nested());
+    let dh = trim(dh, y.len());
+    let mut scratch = scratch.nested();
     let method = choose(engine, algorithm, y.len(), dh, &mut scratch)?;
     integrate_by(engine, method, y, dh, scratch)
 }

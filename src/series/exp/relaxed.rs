@@ -59,10 +59,11 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         scratch: &mut Scratch<'s>,
     ) -> Result<(Self, Levels<'s>)> {
         let reach = dh.len().clamp(1, n);
-        let (mut range, mut block) =
-            (n, block_len_for_span(engine, n.min(2 * reach), engine.tuning().uncached_blocks));
+        let mut range = n;
+        let mut block = block_len_for_span(engine, n.min(2 * reach), engine.tuning().uncached_blocks);
         let plan = engine.plan(2 * block, reach.next_multiple_of(block), scratch)?;
-        let (psi, mut levels) = (scratch.take(block)?, Levels::new());
+        let psi = scratch.take(block)?;
+        let mut levels = Levels::new();
         while range > MIN_BLOCK {
             let count = reach.div_ceil(block).min((range - 1) / block);
             let blocks = Spectra::new(&plan, block, count, scratch)?;
@@ -82,8 +83,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         for (k, block) in f.chunks_mut(blocks.block).enumerate() {
             if k > 0 {
                 let psi = &mut self.psi[..block.len()];
-                let (factors, reach) =
-                    ((&*blocks, &*windows, Growing::Blocks), |k: usize| k.saturating_sub(blocks.count)..k);
+                let factors = (&*blocks, &*windows, Growing::Blocks);
+                let reach = |k: usize| k.saturating_sub(blocks.count)..k;
                 product_block((&mut self.plan, &mut Ahead::none()), psi, (k, 1..last + 1), factors, reach);
                 self.ring.add_assign(block, psi);
             }

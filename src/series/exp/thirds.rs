@@ -68,9 +68,10 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
         let block = exp_block_len(engine, f.len(), dh.len());
-        let (count, third) = (f.len().div_ceil(block), f.len().div_ceil(3 * block));
-        let (plan, window) =
-            (engine.plan(2 * block, (third + 1) * block, scratch)?, scratch.take(2 * block)?);
+        let count = f.len().div_ceil(block);
+        let third = f.len().div_ceil(3 * block);
+        let plan = engine.plan(2 * block, (third + 1) * block, scratch)?;
+        let window = scratch.take(2 * block)?;
         block::both(engine, &mut f[..block], &mut window[..block], trim(dh, block), scratch.nested())?;
         let mut all = Spectra::new(&plan, block, 3 + 3 * third, scratch)?;
         Ok(Self {
@@ -102,7 +103,9 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// Fills the head, from the g that is in the window.
     fn start(&mut self) {
-        let (plan, head, (g, spare)) = (&mut self.plan, &mut self.head, self.window.split_at_mut(self.block));
+        let plan = &mut self.plan;
+        let head = &mut self.head;
+        let (g, spare) = self.window.split_at_mut(self.block);
         plan.forward(head.get_mut(G), Part::Low, g);
         assign(spare, self.dh);
         self.ring.negate(spare);
@@ -120,8 +123,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         for (out, k) in f.chunks_mut(self.block).zip(0..).skip(1) {
             self.sum(out, k)?;
             self.integrate(out, k);
-            let ([p, block], spill) =
-                (self.blocks.several_mut([0, k]), [self.f.get(k - 1), self.head.get(G)]);
+            let [p, block] = self.blocks.several_mut([0, k]);
+            let spill = [self.f.get(k - 1), self.head.get(G)];
             self.plan.forward(block, Part::Low, out);
             if k == 1 || !self.plan.subtract_high_half(p, block, spill) {
                 let s = &mut self.window[..self.block];
@@ -159,8 +162,11 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// Block `k` of (F − 1)·q + δg·f, but for what cancels.
     fn sum(&mut self, out: &mut [Coef<E>], k: usize) -> Result<()> {
-        let (head, f, blocks, windows, third) =
-            (&self.head, &self.f, &self.blocks, &self.windows, self.third);
+        let head = &self.head;
+        let f = &self.f;
+        let blocks = &self.blocks;
+        let windows = &self.windows;
+        let third = self.third;
         let terms = |k: usize| {
             let of_q = (1..k.min(third + 1)).map(move |i| Term {
                 factors: [blocks.get(i), windows.get(k - i)],
@@ -200,8 +206,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         }
         let wanted = 0..high.len().div_ceil(self.block);
         for (out, k) in high.chunks_mut(self.block).zip(0..) {
-            let (square, factors) =
-                (&mut self.window[..out.len()], (&self.blocks, &self.windows, Growing::Neither));
+            let square = &mut self.window[..out.len()];
+            let factors = (&self.blocks, &self.windows, Growing::Neither);
             product_block((&mut self.plan, &mut self.ahead), square, (k, wanted.clone()), factors, |k| {
                 0..k + 1
             });
@@ -212,7 +218,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// Multiplies `high` by the first third of f.
     fn multiply(&mut self, high: &mut [Coef<E>]) -> Result<()> {
-        let (third, wanted) = (self.third, 0..self.count - self.third);
+        let third = self.third;
+        let wanted = 0..self.count - self.third;
         for (out, k) in high.chunks_mut(self.block).zip(0..) {
             if k + 1 >= third {
                 self.slide(out);
@@ -220,7 +227,8 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
             if k >= third {
                 self.plan.forward(self.windows.get_mut(k), Part::Low, self.window);
             }
-            let (f, windows) = (&self.f, &self.windows);
+            let f = &self.f;
+            let windows = &self.windows;
             let terms = |k: usize| {
                 (0..third.min(k + 1)).map(move |i| Term {
                     factors: [f.get(i), windows.get(k - i)],

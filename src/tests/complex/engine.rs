@@ -54,7 +54,8 @@ impl Plan for FftPlanner<f64> {
     }
 
     fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[Complex64]) {
-        let (len, points) = (points(spectrum).len(), cast_slice_mut(spectrum));
+        let len = points(spectrum).len();
+        let points = cast_slice_mut(spectrum);
         assign(points, &[&vec![Complex64::ZERO; part.start(len)], coefs].concat());
         self.plan_fft_forward(len).process(points);
     }

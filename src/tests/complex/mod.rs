@@ -13,7 +13,8 @@ use ring::Complexes;
 
 #[test]
 fn newton_iterations_work_on_well_conditioned_series() -> Result<()> {
-    let (mut random, workspaces) = (Random(1), Workspaces::new()?);
+    let mut random = Random(1);
+    let workspaces = Workspaces::new()?;
     let dh: Vec<_> =
         (0..2048).map(|k| Complex64::new(random.real(), random.real()) * f64::from(k.min(1)) * 0.4).collect();
     let mut expected = vec![Complex64::ONE];
