@@ -33,8 +33,6 @@ mod formula;
 /// cbindgen:ignore
 mod integer;
 /// cbindgen:ignore
-mod kinds;
-/// cbindgen:ignore
 mod lanes;
 /// cbindgen:ignore
 mod memory;

@@ -12,11 +12,14 @@ use super::{Answer, Context, FloatContext, IntContext};
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, Refusal};
 use crate::float::{Accuracy, Scalar};
+use crate::formula::call::Call;
+use crate::formula::kinds::inputs::{Checked, Numbers, Term};
+use crate::formula::methods::doubles::{self, Doubles, Method};
+use crate::formula::methods::modular::{self, Outcome};
+use crate::formula::methods::{digits, exact};
+use crate::formula::oracle::probe::longest_row;
 use crate::formula::{Fault, Field, Plan, Powers};
 use crate::integer::{Fractions, Int, Ints, Team};
-use crate::kinds::doubles::{Doubles, Method};
-use crate::kinds::residues::Outcome;
-use crate::kinds::{self, Call, Checked, Numbers, Term, digits, doubles, exact, residues};
 use crate::memory::{List, Scratch};
 use crate::series::exp::Algorithm;
 use crate::threads::Pool;
@@ -76,7 +79,7 @@ impl Context {
         }
         let team = Team::new(self.backend, &self.pool, &self.workspaces);
         options.call((team, &|| self.release_tables()), (n, Field::Rational, inputs), &|call| {
-            match residues::terms(call, &self.modulus, &|plan| self.run_plan(call, plan, len))? {
+            match modular::terms(call, &self.modulus, &|plan| self.run_plan(call, plan, len))? {
                 (Outcome::Direct(answer), powers) => Ok((answer, powers)),
                 (Outcome::Words(words), powers) => Ok((
                     self.answer(len, |out, _, _| {
@@ -138,7 +141,7 @@ impl Job for Run<'_> {
         out: &mut [Coef<E>],
         scratch: Scratch,
     ) -> crate::error::Result<()> {
-        self.outcome.set(residues::run(self.call, self.plan, (engine, algorithm), out, scratch));
+        self.outcome.set(modular::run(self.call, self.plan, (engine, algorithm), out, scratch));
         self.outcome.get().map(drop).map_err(|fault| fault.error)
     }
 }
@@ -321,7 +324,7 @@ impl IntContext {
     pub fn columns(&self, n: usize, formula: Formula<[Int; 2]>) -> Result<Option<usize>> {
         let formula = formula.columns(formula.options.columns.max(1));
         formula.options.numbers(n)?;
-        if n == 0 { Ok(Some(0)) } else { self.call(n, formula, Field::Complex, &kinds::longest_row) }
+        if n == 0 { Ok(Some(0)) } else { self.call(n, formula, Field::Complex, &longest_row) }
     }
 
     /// Writes the plan for `n` terms of a formula, with each step's length and method, and computes none. It is that for

@@ -12,8 +12,8 @@ use super::{Answer, FloatJob, Formula, check_len};
 use crate::error::{Error, Refusal, Result};
 use crate::float::functions::{self, TINY, check_finite};
 use crate::float::{Accuracy, RootTable, Scalar, Tools};
-use crate::kinds::Term;
-use crate::kinds::doubles::Method;
+use crate::formula::kinds::inputs::Term;
+use crate::formula::methods::doubles::Method;
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Scratch, Workspaces};
 

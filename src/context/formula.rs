@@ -2,11 +2,13 @@
 
 use std::fmt;
 
+use super::watch::Watch;
 use crate::error::{Error, Refusal};
+use crate::formula::call::Call;
+use crate::formula::kinds::inputs::Numbers;
+use crate::formula::methods::doubles::Method;
 use crate::formula::{self, Field, InputNames, Point, Request};
 use crate::integer::{Progress, Team};
-use crate::kinds::doubles::Method;
-use crate::kinds::{Call, Numbers, Watch};
 use crate::lanes::DefaultFloatMode;
 use crate::memory::{Budget, List, MAX_LEN, Pulse};
 

@@ -10,6 +10,7 @@ mod integer;
 pub mod jobs;
 mod modular;
 mod refusals;
+mod watch;
 
 pub use answer::Answer;
 pub use batch::array_len;

@@ -10,15 +10,11 @@
 //! each coefficient is right.
 
 mod checks;
-mod formulas;
 pub mod functions;
-mod numbers;
-mod products;
-mod solvers;
+pub mod numbers;
+pub mod products;
+pub mod solvers;
 
-pub use formulas::kind::{CAPABILITIES, OverDoubles};
-pub use formulas::review::Review;
-pub use formulas::transcendent::lambert_w;
 pub use numbers::scalar::Scalar;
 pub use numbers::wide::Wide;
 pub use products::fft::RootTable;

@@ -10,8 +10,12 @@
 //! No stage uses a later one, nothing recurses on the depth of a formula, and all memory is fallible.
 
 mod analysis;
+pub mod call;
 mod ir;
+pub mod kinds;
 mod lower;
+pub mod methods;
+pub mod oracle;
 mod passes;
 mod ratio;
 mod request;
@@ -19,17 +23,16 @@ mod run;
 mod source;
 mod syntax;
 
-pub use ir::{
-    Arithmetic, Constant, ConstantTerm, Equation, Graph, Id, Node, Op, Routine, RowOp, Special, Termwise,
-    Transcendent,
-};
-pub use lower::{Attempt, Field, Oracle, Style, Support};
-pub use passes::{Capabilities, Optimizer, Target};
-pub use ratio::Ratio;
-pub use request::{InputNames, Inputs, Point, Powers, Request};
-pub use run::{Cache, Fault, Kind, Part, Products, Program, Shape, WithProducts};
-pub use source::Stop;
-use syntax::digits;
+pub use ir::{Constant, Op, Routine, Special, Transcendent};
+use ir::{Graph, Id};
+pub use lower::Field;
+use lower::{Attempt, Oracle, Style};
+use passes::{Capabilities, Optimizer, Target};
+use request::Inputs;
+pub use request::{InputNames, Point, Powers, Request};
+use run::Program;
+pub use run::{Fault, Kind, Shape, WithProducts};
+use source::Stop;
 
 use crate::error::Refusal;
 use crate::memory::{Budget, MAX_LEN};

@@ -1,6 +1,6 @@
 //! What is asked of a formula, and what it may read.
 
-use super::Ratio;
+use super::ratio::Ratio;
 use crate::memory::MAX_LEN;
 
 /// The polynomials that a formula may call by name.

@@ -7,20 +7,18 @@
 pub mod big;
 mod bound;
 pub mod convolution;
-mod denominator;
-mod euclid;
-mod fractions;
+pub mod denominator;
+pub mod euclid;
+pub mod fractions;
 mod ints;
 mod limbs;
 mod long;
 pub mod natural;
-mod primes;
-pub mod rationals;
+pub mod primes;
 mod reconstruct;
-mod reduce;
-mod remainders;
+pub mod reduce;
+pub mod remainders;
 mod residues;
-mod table;
 mod team;
 mod tree;
 
@@ -29,9 +27,7 @@ pub use euclid::{Euclid, small_fraction};
 pub use fractions::Fractions;
 pub use ints::{Int, Ints};
 pub use primes::{Primes, random_prime};
-pub use rationals::{CHECKS, Growth, MAX_BITS};
 pub use reduce::reduce;
-pub use table::Task;
 pub use team::{Progress, Team};
 
 use crate::error::{Error, Result};
@@ -39,7 +35,7 @@ use crate::memory::{Buffer, Scratch};
 use bound::Stages;
 
 /// The share of the time that the residues take, roughly.
-const RESIDUES_SHARE: f64 = 0.65;
+pub const RESIDUES_SHARE: f64 = 0.65;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {

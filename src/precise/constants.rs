@@ -8,7 +8,7 @@ use super::kind::{Number, Precise, real};
 use super::real::Real;
 use crate::elementary::Elementary::{self, *};
 use crate::error::{Error, Result};
-use crate::float::lambert_w;
+use crate::formula::kinds::doubles::transcendent::lambert_w;
 use crate::formula::{Kind, Transcendent};
 
 /// The most bits before the point in an exponential's argument.

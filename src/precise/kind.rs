@@ -5,10 +5,10 @@ use std::cell::{Cell, RefCell};
 use super::real::{Real, Reals};
 use super::{constants, product, special};
 use crate::error::{Error, Result};
+use crate::formula::kinds::generic::{self, Block};
+use crate::formula::kinds::inputs::{Exact, Numbers};
 use crate::formula::{Constant, Kind, Op, Routine, Shape, Special, WithProducts};
 use crate::integer::{Int, Team};
-use crate::kinds::generic::Block;
-use crate::kinds::{Exact, Numbers, generic};
 use crate::memory::{Generation, List, Scratch};
 use crate::noise::Noise;
 

@@ -6,11 +6,10 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
-use super::assign;
 use super::spectra::{Growing, Spectra, block_len, product_block};
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign};
 use crate::ring::Ring;
 
 /// Solves δcos = −sin·δa and δsin = cos·δa.

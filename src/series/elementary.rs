@@ -4,11 +4,11 @@ use bytemuck::Zeroable;
 
 use super::exp::{self, Algorithm};
 use super::over_sqrt::over_sqrt;
-use super::{circular, clip, newton_steps, product, quotient, sqrt, trim};
+use super::{circular, newton_steps, product, quotient, sqrt};
 use crate::elementary::Elementary;
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, clip, trim};
 use crate::ring::{ModularRing, Ring};
 
 /// `a` may be overwritten.

@@ -3,10 +3,10 @@
 //! With b = e(x²) + x·o(x²), b(x)·b(−x) is e² − x·o² in x². So the even or the odd half of a(x)·b(−x) over that has the
 //! term at half the index. That is six transforms of the length of b, or one whole product, for each bit.
 
-use super::{assign, quotient};
+use super::quotient;
 use crate::engine::{Coef, FullPlan, Grid, Modular, Part, Plan};
 use crate::error::{Error, Result};
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign};
 use crate::ring::{ModularRing, Ring};
 
 /// Whether transforms pay, and suit both polynomials.

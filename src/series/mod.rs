@@ -4,14 +4,12 @@
 //! δh, since f = exp(h) is the solution of δf = f·δh with f(0) = 1. A result fills its slice, and an
 //! input that is shorter counts as padded with zeros.
 
-mod ahead;
+pub mod ahead;
 mod circular;
 pub mod compose;
 pub mod elementary;
 pub mod exp;
-mod far_term;
-pub mod kind;
-mod online;
+pub mod far_term;
 mod over_sqrt;
 pub mod power;
 pub mod product;
@@ -23,8 +21,6 @@ mod spectra;
 mod sqrt;
 mod squaring;
 pub mod symmetric;
-
-use crate::memory::{assign, clip, trim};
 
 /// For an iteration that at most doubles up to `known` terms to `n`: the length that it starts from, and
 /// those before and after each step.

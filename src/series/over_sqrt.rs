@@ -14,11 +14,11 @@ use std::ops::Range;
 use bytemuck::fill_zeroes;
 
 use super::ahead::{Ahead, Term};
+use super::root;
 use super::spectra::{Spectra, block_len};
-use super::{root, trim};
 use crate::engine::{Coef, Modular, Part, Plan};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, trim};
 use crate::ring::{ModularRing, Ring};
 
 /// For a(0) = 1 and more than one block.

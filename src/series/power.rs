@@ -5,10 +5,10 @@ use bytemuck::{Pod, Zeroable, fill_zeroes};
 use num_modular::ModularPow;
 
 use super::exp::{self, Algorithm};
-use super::{assign, quotient, root, sparse_power, sqrt, squaring, trim};
+use super::{quotient, root, sparse_power, sqrt, squaring};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, trim};
 use crate::ring::{ModularRing, Ring, Word};
 
 /// Costs in transforms of the result's length: a quotient and an exponential, an inverse, a square

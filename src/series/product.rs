@@ -4,10 +4,9 @@ use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
 use super::spectra::{Spectra, block_len, product_blocks};
-use super::{assign, trim};
 use crate::engine::{Coef, Engine, FullPlan, MAX_TERMS, Part, Plan};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, trim};
 use crate::ring::Ring;
 
 /// A lopsided product takes transforms about this many times as long as its short factor.

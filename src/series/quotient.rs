@@ -7,12 +7,12 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
+use super::newton_steps;
 use super::recurrence::Recurrence;
 use super::spectra::{Growing, Spectra, block_len, multiply_by_windows, product_block, product_blocks};
-use super::{assign, newton_steps, trim};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch};
+use crate::memory::{Pulse, Scratch, assign, trim};
 use crate::ring::{GROUP, Ring};
 
 /// Divides `q` by b, given the inverse of its constant term.

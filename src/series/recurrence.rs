@@ -5,11 +5,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::assign;
 use crate::engine::Tuning;
 use crate::error::Result;
 use crate::lanes::vectorized;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign};
 use crate::ring::quadratic::triangle;
 use crate::ring::{GROUP, Ring, convert};
 

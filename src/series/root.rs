@@ -1,10 +1,10 @@
 //! a^(±1/d), dividing only by d and by the constant term.
 
 use super::over_sqrt::over_sqrt;
-use super::{assign, newton_steps, product, quotient, sqrt, squaring, trim};
+use super::{newton_steps, product, quotient, sqrt, squaring};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, trim};
 use crate::ring::{ModularRing, Ring};
 
 /// For a unit d, and a(0) = 1 unless d = 1.

@@ -9,10 +9,9 @@ use std::ops::Range;
 use bytemuck::fill_zeroes;
 
 use super::ahead::{Ahead, Term};
-use super::clip;
 use crate::engine::{Engine, MAX_TERMS, MIN_LEN, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, clip};
 
 pub const MIN_BLOCK: usize = MIN_LEN / 2;
 /// More blocks make shorter transforms but longer sums. In cache, the total is flat from 8 to 32.

@@ -6,11 +6,11 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
+use super::quotient;
 use super::spectra::{Growing, Spectra, block_len, product_block};
-use super::{assign, clip, quotient};
 use crate::engine::{Coef, Modular, Part, Plan};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, clip};
 use crate::ring::{ModularRing, Ring};
 
 /// The root of a that starts with the unit `s0`, for an odd modulus.

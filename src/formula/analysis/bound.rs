@@ -1,7 +1,7 @@
 //! What is known of a series' first term, for all values of an index at once. It proves that a sum may stop.
 
 use super::Interval;
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 
 /// What is known of a function.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,7 +1,7 @@
 //! What is known of a number that depends on an index, for all its values from some one on. Every end is rounded outward.
 
 use super::Polynomial;
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 
 const ALL: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 /// Sums and products of whole doubles are exact below this.

@@ -1,6 +1,6 @@
 //! Exact polynomials of a low degree, in a whole number j ≥ 0.
 
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 
 const TERMS: usize = 9;
 

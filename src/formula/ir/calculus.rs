@@ -4,7 +4,7 @@ use num_integer::gcd;
 
 use super::{ConstantTerm, Graph, Id, Op, Routine, Value};
 use crate::elementary::Elementary;
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
 
 impl Graph<'_> {

@@ -1,6 +1,6 @@
 //! What can be known of a node without computing it.
 
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum ConstantTerm {

@@ -6,8 +6,9 @@ use std::ops::Index as At;
 use super::rules::Rules;
 use super::{Axis, ConstantTerm, ENDLESS, FixedPoint, Id, Op, Reads, Size, Value};
 use crate::error::{Error, Result};
+use crate::formula::ratio::Ratio;
+use crate::formula::request::Inputs;
 use crate::formula::source::Place;
-use crate::formula::{Inputs, Ratio};
 use crate::memory::{Budget, Index, List};
 
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::Id;
 use crate::elementary::Elementary;
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 use crate::formula::source::Place;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

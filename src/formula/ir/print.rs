@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::{Arithmetic, Equation, Graph, Id, Op, Routine, Termwise, Value};
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 
 /// The most terms of a sum that are written out.
 const SHOWN: usize = 6;

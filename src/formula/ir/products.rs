@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 use num_integer::gcd;
 
 use super::{Arithmetic, ConstantTerm, Graph, Id, Op, Routine, Value};
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
 
 /// A short polynomial whose degree is above this multiplies term by term.

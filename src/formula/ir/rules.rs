@@ -6,7 +6,7 @@ use super::{
     Value,
 };
 use crate::elementary::Elementary::{Cos, Cosh};
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 
 pub struct Rules {
     pub name: &'static str,

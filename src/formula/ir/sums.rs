@@ -3,7 +3,7 @@
 use num_integer::gcd;
 
 use super::{ConstantTerm, Graph, Id, MAX_SHIFT, Op, Value};
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
 /// A polynomial with up to this many terms is taken apart in a sum, so that they can cancel.

@@ -1,6 +1,6 @@
 //! A node with a factor, a shift and a stride, which cost nothing until they are needed.
 
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 
 pub type Id = u32;
 

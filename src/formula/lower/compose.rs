@@ -2,8 +2,8 @@
 
 use super::planner::Planner;
 use super::powers::{div, pow};
-use crate::formula::Ratio;
 use crate::formula::ir::{Arithmetic, ConstantTerm, ENDLESS, Id, Op, Routine, RowOp, Termwise, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
 /// Up to this degree, a polynomial is evaluated by its powers.

@@ -5,8 +5,8 @@ use num_integer::gcd;
 use super::planner::Planner;
 use super::powers::div;
 use super::whole_numbers::totient;
-use crate::formula::Ratio;
 use crate::formula::ir::{Arithmetic, Id, Op, Routine, RowOp, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
 fn check_variable(p: &Planner) -> Result<()> {

@@ -8,8 +8,8 @@ use super::planner::Planner;
 use super::powers::{div, exp, pow, split, transcendent};
 use super::sides::{over_i, real_sign, times_i};
 use crate::elementary::Elementary::{self, *};
-use crate::formula::Ratio;
 use crate::formula::ir::{Constant, ConstantTerm, Op, RowOp, Transcendent, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
 pub fn elementary(p: &mut Planner, function: Elementary, a: Value) -> Result<Value> {

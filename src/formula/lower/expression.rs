@@ -10,9 +10,10 @@ use super::statements::System;
 use super::{compose, elementary};
 use crate::error::Error;
 use crate::formula::ir::{Op, RowOp, Value};
+use crate::formula::ratio::Ratio;
+use crate::formula::request::InputNames;
 use crate::formula::source::{Place, Result, Stop, refuse};
 use crate::formula::syntax::{self, Branch, Item, MAX_INDICES, Scope, Series, Tree};
-use crate::formula::{InputNames, Ratio};
 use crate::memory::{List, MAX_LEN};
 
 /// The most leading zeros of a factor that are sought for an equation's sake.

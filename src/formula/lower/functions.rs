@@ -7,9 +7,9 @@ use super::planner::Planner;
 use super::powers::{div, exp, log, pow, transcendent};
 use super::{Field, sides, special, whole_numbers as whole};
 use crate::elementary::Elementary::{self, *};
-use crate::formula::Ratio;
 use crate::formula::analysis::Shape::{self, *};
 use crate::formula::ir::{Constant, Op, RowOp, Transcendent, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 use crate::formula::syntax::Spelling;
 

@@ -30,9 +30,9 @@ pub use result::{Lowered, lower};
 
 use std::cmp::Ordering;
 
-use super::Ratio;
-use super::ir::{Graph, Id};
-use super::source::Result;
+use crate::formula::ir::{Graph, Id};
+use crate::formula::ratio::Ratio;
+use crate::formula::source::Result;
 
 /// The numbers among which constants may lie.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

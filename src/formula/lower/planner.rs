@@ -4,8 +4,8 @@ use std::ops::{Deref, DerefMut};
 
 use super::{Attempt, Field, Oracle, Style};
 use crate::error::Error;
-use crate::formula::Ratio;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Graph, Id, MAX_SHIFT, Op, RowOp, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, Stop, refuse};
 
 /// The first term of a series is sought among this many, and as many more as its formula names powers of x.

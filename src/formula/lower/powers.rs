@@ -1,11 +1,10 @@
 //! Quotients, powers, exponentials and logarithms of any values.
 
-use super::Field;
 use super::planner::Planner;
-use super::sides;
+use super::{Field, sides};
 use crate::error::Error;
-use crate::formula::Ratio;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Factor, Op, Transcendent, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, Stop, refuse};
 
 /// The value as a unit.

@@ -7,9 +7,9 @@ use super::planner::{Notes, Planner};
 use super::statements::System;
 use super::{Attempt, Oracle, Style};
 use crate::formula::ir::{Arithmetic, ENDLESS, Graph, Id, Op, Termwise, Value};
+use crate::formula::request::{Point, Powers, Request};
 use crate::formula::source::{Result, Stop, refuse};
 use crate::formula::syntax::{Item, Role, Series, Tree};
-use crate::formula::{Point, Powers, Request};
 
 pub struct Lowered {
     pub root: Id,

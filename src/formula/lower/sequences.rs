@@ -2,9 +2,9 @@
 
 use super::planner::Planner;
 use super::powers::pow;
-use crate::formula::Ratio;
 use crate::formula::analysis::{Polynomial, Shape};
 use crate::formula::ir::{Arithmetic, ENDLESS, Id, Op, Termwise, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
 
 #[derive(Clone, Copy)]

@@ -5,9 +5,9 @@ use super::planner::Planner;
 use super::powers::{div, exp, pow, power, split};
 use super::sequences::Sequence;
 use super::{Field, whole_numbers};
-use crate::formula::Ratio;
 use crate::formula::analysis::Polynomial;
 use crate::formula::ir::{Op, Special, Termwise, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
 /// The arguments are the number of upper parameters, all parameters, and the point.

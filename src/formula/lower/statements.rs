@@ -2,7 +2,7 @@
 
 use super::functions::spelling;
 use super::operators::{Operators, any_function_has_variable, operators};
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 use crate::formula::syntax::{Item, Role, Series, Statement, Tree};
 use crate::memory::{Budget, List};

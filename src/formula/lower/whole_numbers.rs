@@ -2,8 +2,8 @@
 
 use super::planner::Planner;
 use super::powers::div;
-use crate::formula::Ratio;
 use crate::formula::ir::{Op, Routine, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
 /// A factorial may come from a table of all before it.

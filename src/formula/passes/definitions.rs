@@ -2,8 +2,8 @@
 
 use super::{Pass, Target};
 use crate::elementary::Elementary::{Asin, Asinh, Atan, Atanh};
-use crate::formula::Ratio;
 use crate::formula::ir::{ConstantTerm, Factor, Graph, Id, Op, Routine, Value};
+use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
 
 /// Up to this many terms of the outer series, a composition in a body goes by the powers of its argument.

@@ -2,7 +2,11 @@
 
 use super::*;
 use crate::error::Refusal;
-use crate::formula::{Attempt, Field, Oracle, Point, Program, Ratio, Request, Style, Support, lower, syntax};
+use crate::formula::lower::{self, Attempt, Field, Oracle, Style, Support};
+use crate::formula::ratio::Ratio;
+use crate::formula::request::{Point, Request};
+use crate::formula::run::Program;
+use crate::formula::syntax;
 
 /// For texts whose shape shows all that the planner asks.
 struct Silent;

@@ -4,8 +4,8 @@ use super::arena::Others;
 use super::program::Step;
 use super::{Fault, Kind, Part, Program, far_terms, sequences, stepping};
 use crate::error::{Error, Result};
-use crate::formula::digits;
 use crate::formula::ir::{FixedPoint, Graph, Id, Op, Routine};
+use crate::formula::syntax::digits;
 use crate::memory::{List, Scratch, assign, clip};
 
 /// An iteration has settled once this many steps in a row are no shorter than an earlier one.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::arena::Others;
 use super::{Kind, Part, Products, Program, Shape, composition};
 use crate::error::{Error, Result};
-use crate::formula::Ratio;
 use crate::formula::ir::{Graph, Id, Op, RowOp, Value};
+use crate::formula::ratio::Ratio;
 use crate::memory::{List, Scratch, clip};
 
 /// Terms in the arena, and their cell if they are open.

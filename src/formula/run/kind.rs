@@ -5,8 +5,8 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use crate::error::{Error, Result};
-use crate::formula::Ratio;
 use crate::formula::ir::{Id, Op, Routine, RowOp, Special, Value};
+use crate::formula::ratio::Ratio;
 use crate::memory::{Generation, Scratch, clip};
 
 /// A kind of number: its arithmetic, and its routines on series.

@@ -20,8 +20,8 @@ pub use parser::MAX_INDICES;
 pub use tokens::digits;
 pub use tree::{Branch, Domain, Form, Item, Series, Statement, Tree};
 
-use super::Inputs;
-use super::source::{Place, Result, refuse};
+use crate::formula::request::Inputs;
+use crate::formula::source::{Place, Result, refuse};
 use crate::memory::Budget;
 
 /// The most bytes in a formula.

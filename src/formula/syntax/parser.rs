@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 use super::names::{Head, MAX_PARAMETERS, Spelling};
 use super::tokens::{self, Lexeme, Token, Tokens};
 use super::{Branch, Domain, Form, Item, Role, Scope, Series, Statement, Tree};
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Place, Result, refuse};
 use crate::memory::List;
 

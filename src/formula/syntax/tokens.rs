@@ -3,7 +3,7 @@
 use super::Item;
 use super::names::Name;
 use super::prose::{Label, Prose};
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 use crate::formula::source::{Place, Result, refuse};
 use crate::memory::{Budget, Index, List};
 

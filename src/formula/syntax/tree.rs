@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::names::Name;
 use super::prose::Label;
-use crate::formula::Ratio;
+use crate::formula::ratio::Ratio;
 use crate::formula::source::Place;
 use crate::memory::List;
 

@@ -8,9 +8,9 @@ use bytemuck::{Zeroable, fill_zeroes};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
 use crate::lanes::vectorized;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, clip};
 use crate::ring::{GROUP, ModularRing, Ring};
-use crate::series::{assign, clip, product};
+use crate::series::product;
 
 /// For a b that starts at x^order, and an a whose last term still reaches `out`.
 pub fn compose<E: Modular>(

@@ -7,9 +7,8 @@ use bytemuck::fill_zeroes;
 
 use crate::engine::{Coef, Engine, FullPlan, Grid, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch};
+use crate::memory::{Pulse, Scratch, assign};
 use crate::ring::Ring;
-use crate::series::assign;
 
 /// The shape of Q after some steps.
 #[derive(Clone, Copy)]

@@ -9,10 +9,9 @@ pub use revert::{revert, revert_dividing_len};
 
 use bytemuck::Zeroable;
 
-use super::{assign, clip, trim};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, clip, trim};
 
 /// Up to this many terms of a, their few powers of b are cheaper than Graeffe steps at any length.
 const SHORT: usize = 12;

@@ -6,10 +6,10 @@ use bytemuck::Pod;
 use super::{compose, kinoshita_li};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, trim};
 use crate::ring::{ModularRing, Ring};
 use crate::series::exp::{self, Algorithm};
-use crate::series::{assign, newton_steps, product, quotient, trim};
+use crate::series::{newton_steps, product, quotient};
 
 /// The length below which [`revert`] would like to divide by indices.
 pub fn revert_dividing_len<C: Pod + PartialEq>(a: &[C], n: usize) -> usize {

@@ -12,7 +12,7 @@ use bytemuck::{Zeroable, fill_zeroes};
 
 use crate::engine::{Coef, Engine, Part, Plan, TILE};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch};
+use crate::memory::{Pulse, Scratch, assign, clip, trim};
 use crate::ring::Ring;
 use crate::series::ahead::Ahead;
 use crate::series::quotient::{self, Division};
@@ -21,7 +21,6 @@ use crate::series::spectra::{
     Growing, MIN_BLOCK, Spectra, block_len, exp_block_len, multiply_by_blocks, multiply_by_windows,
     product_block, product_blocks,
 };
-use crate::series::{assign, clip, trim};
 
 /// For an `f` of more than one block.
 pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {

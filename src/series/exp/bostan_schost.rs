@@ -7,10 +7,9 @@
 
 use crate::engine::{Coef, Engine, FullPlan, MIN_LEN, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, clip};
 use crate::ring::Ring;
 use crate::series::recurrence::Recurrence;
-use crate::series::{assign, clip};
 
 /// Up to this many terms past a power of two are cheaper one by one than by a pass.
 const FEW: usize = 16;

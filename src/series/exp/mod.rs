@@ -7,13 +7,13 @@ mod thirds;
 
 pub use block::whole;
 
-use super::recurrence::Recurrence;
-use super::spectra::MIN_BLOCK;
-use super::{assign, quotient, trim};
 use crate::engine::{Coef, Engine};
 use crate::error::Result;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign, trim};
 use crate::ring::Ring;
+use crate::series::quotient;
+use crate::series::recurrence::Recurrence;
+use crate::series::spectra::MIN_BLOCK;
 
 /// How to compute exponentials. Every choice gives the same coefficients.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -19,11 +19,10 @@ use bytemuck::fill_zeroes;
 use super::block;
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch};
+use crate::memory::{Pulse, Scratch, assign, clip, trim};
 use crate::ring::Ring;
 use crate::series::ahead::{Ahead, Term};
 use crate::series::spectra::{Growing, Spectra, exp_block_len, product_block};
-use crate::series::{assign, clip, trim};
 
 /// With fewer blocks, the head costs more than this saves.
 const MIN_BLOCKS: usize = 7;

@@ -1,0 +1,3 @@
+//! Numbers of any precision.
+
+pub mod checked_run;

@@ -1,0 +1,259 @@
+//! A bound on the errors of a formula in which no terms of opposite sign meet. Only that lets a run go unchecked.
+//!
+//! Without signs, relative errors add up along a product, and a sum has the largest of its terms'. Term k of a
+//! quotient or of an exponential is a product of up to k terms of its operand, so it has their errors k times.
+
+use crate::error::Result;
+use crate::formula::ir::{
+    Arithmetic, ConstantTerm, Equation, Graph, Id, Op, Routine, RowOp, Termwise, Transcendent,
+};
+use crate::formula::ratio::Ratio;
+use crate::formula::run::Program;
+use crate::memory::List;
+
+/// A product with a factor of up to this many terms takes no transform.
+const DIRECT_TERMS: f64 = 64.0;
+/// The roundings of one sum of products, which is added up in short pieces.
+const SUM_OF_PRODUCTS: f64 = 2.0;
+/// No index has more divisors.
+const MAX_DIVISORS: f64 = 1000.0;
+
+/// Term k of a series is off by at most `fixed + per_index·k` roundings.
+#[derive(Clone, Copy)]
+pub struct Growth {
+    fixed: f64,
+    per_index: f64,
+}
+
+impl Growth {
+    const EXACT: Self = Self::flat(0.0);
+    const UNBOUNDED: Self = Self::flat(f64::INFINITY);
+
+    const fn flat(fixed: f64) -> Self {
+        Self { fixed, per_index: 0.0 }
+    }
+
+    /// The roundings in term k.
+    pub fn at(self, k: f64) -> f64 {
+        if k > 0.0 { self.fixed + self.per_index * k } else { self.fixed }
+    }
+
+    fn plus(self, roundings: f64) -> Self {
+        Self { fixed: self.fixed + roundings, ..self }
+    }
+
+    fn max(self, other: Self) -> Self {
+        Self { fixed: self.fixed.max(other.fixed), per_index: self.per_index.max(other.per_index) }
+    }
+
+    /// The growth of a product of series, whose terms share the index.
+    fn times(self, other: Self) -> Self {
+        Self { fixed: self.fixed + other.fixed, per_index: self.per_index.max(other.per_index) }
+    }
+
+    /// The growth of a product whose factors each have the whole index.
+    fn termwise(self, other: Self) -> Self {
+        Self { fixed: self.fixed + other.fixed, per_index: self.per_index + other.per_index }
+    }
+
+    /// The growth of a recurrence on this kernel, each of whose steps adds so many `roundings`.
+    fn recurrence(self, roundings: f64) -> Self {
+        Self { fixed: 0.0, per_index: self.at(1.0) + roundings }
+    }
+}
+
+/// What a kind of number adds to plain roundings.
+#[derive(Clone, Copy)]
+pub struct Losses {
+    /// The roundings that transforms may add to a term of a long product or routine.
+    pub transform: f64,
+    /// The factor by which a function of a constant may magnify an error.
+    pub function: f64,
+}
+
+/// The growth of errors in the result of a program.
+pub fn growth(graph: &Graph, program: &Program, losses: Losses) -> Result<Growth> {
+    let mut walk = Walk::new(graph, losses)?;
+    for step in program.steps.iter() {
+        walk.growths[step.node as usize] = match graph.fixed_point(step.node) {
+            Some(_) => walk.of_fixed_point(step.node, program.inner(step), step.len as f64)?,
+            None => walk.of_node(step.node, step.len as f64),
+        };
+    }
+    Ok(walk.of(program.root()))
+}
+
+struct Walk<'g> {
+    graph: &'g Graph<'g>,
+    losses: Losses,
+    /// By node, as far as the walk has come.
+    growths: List<Growth>,
+}
+
+impl<'g> Walk<'g> {
+    fn new(graph: &'g Graph<'g>, losses: Losses) -> Result<Self> {
+        Ok(Self { graph, losses, growths: List::filled(Growth::EXACT, graph.nodes().len(), graph.budget())? })
+    }
+
+    fn of(&self, id: Id) -> Growth {
+        match self.graph[id].op {
+            Op::Recursion(_) => self.growths[self.graph.storage(id) as usize],
+            _ => self.growths[id as usize],
+        }
+    }
+
+    /// The roundings that transforms add, where the shorter factor has so many terms.
+    fn by_transforms(&self, len: f64) -> f64 {
+        if len > DIRECT_TERMS { self.losses.transform } else { 0.0 }
+    }
+
+    /// The growth of a node with `len` terms, from that of its operands.
+    fn of_node(&self, id: Id, len: f64) -> Growth {
+        let node = &self.graph[id];
+        let operands = node.op.ids().map(|operand| operand.unwrap_or(0));
+        let [a, b] = operands.map(|operand| self.of(operand));
+        let lens = operands.map(|operand| len.min(self.graph[operand].degree as f64 + 1.0));
+        match node.op {
+            Op::One | Op::Theta { .. } => Growth::EXACT,
+            Op::Arithmetic(Arithmetic::Power(0 | 1) | Arithmetic::Totient | Arithmetic::Moebius) => {
+                Growth::EXACT
+            }
+            Op::Arithmetic(Arithmetic::Power(e)) => Growth::flat(len.log2().max(1.0) * e as f64),
+            Op::Digits(place) => Growth::flat(place.range().len() as f64),
+            Op::Constant(_) | Op::Input { .. } => Growth::flat(1.0),
+            Op::Linear(..) => self.of_sum(id, len),
+            Op::Polya { .. } | Op::DivisorSums(_) => a.plus(len.min(MAX_DIVISORS)),
+            Op::Dirichlet(..) => a.termwise(b).plus(len.min(MAX_DIVISORS)),
+            Op::Coefficient(_, k) => Growth::flat(a.at(k as f64)),
+            Op::Section { first, step, .. } => {
+                Growth { fixed: a.at(first as f64), per_index: a.per_index * step as f64 }
+            }
+            Op::Truncated(..) => a,
+            Op::Product(..) => match lens[0].min(lens[1]) {
+                1.0 => a.times(b).plus(1.0),
+                shorter => a.times(b).plus(SUM_OF_PRODUCTS + self.by_transforms(shorter)),
+            },
+            // In a loop, each step would add the errors of its whole index again.
+            Op::Hadamard(..) if node.is_open => Growth::flat(a.termwise(b).at(len) + 1.0),
+            Op::Hadamard(..) => a.termwise(b).plus(1.0),
+            Op::Reciprocal(_)
+            | Op::Termwise(_, Termwise::Reciprocal)
+            | Op::TimesIndices { .. }
+            | Op::OverIndices { .. } => a.plus(1.0),
+            Op::Termwise(_, Termwise::Power(e)) => {
+                Growth { fixed: (a.fixed + 1.0) * e as f64, per_index: a.per_index * e as f64 }
+            }
+            Op::Termwise(_, Termwise::Products) => Growth { fixed: 0.0, per_index: a.at(len) + 1.0 },
+            Op::Routine(routine, ..) => self.of_routine(routine, operands, len),
+            Op::Transcendent(_, Transcendent::Power(_)) => {
+                Growth::flat((a.fixed + 1.0) * self.losses.function + 2.0)
+            }
+            Op::Transcendent(..) => Growth::flat(a.fixed * self.losses.function + 2.0),
+            Op::Rows(RowOp::At, ..) => Growth::UNBOUNDED,
+            Op::Rows(RowOp::ToRow(terms), ..) => Growth::flat(a.at(terms as f64)),
+            Op::Rows(..) => a.plus(1.0),
+            // These subtract by their nature, or no program has them as a step of their own.
+            Op::Termwise(_, Termwise::RealPart)
+            | Op::Special(..)
+            | Op::FarTerms { .. }
+            | Op::Guess(_)
+            | Op::Limit { .. }
+            | Op::OnlineComposition(..)
+            | Op::Multinomial { .. }
+            | Op::From(..)
+            | Op::LambertW { .. }
+            | Op::BigO { .. }
+            | Op::Undefined
+            | Op::FixedPoint(_)
+            | Op::Argument(_)
+            | Op::Unknown(_)
+            | Op::BackEdge(_)
+            | Op::Recursion(_) => Growth::UNBOUNDED,
+        }
+    }
+
+    fn of_sum(&self, id: Id, len: f64) -> Growth {
+        let mut largest = Growth::EXACT;
+        let mut additions = 0.0;
+        let mut reached = i64::MIN;
+        for term in self.graph.summands(id, len as i64) {
+            let own = self.of(term.node);
+            let skipped = term.before(0).max(0) as f64;
+            let scaling =
+                u8::from(!term.scale.is_double()) + u8::from(term.node != 0 && !is_power_of_two(term.scale));
+            let per_index = own.per_index / term.stride.max(1) as f64;
+            largest = largest.max(Growth { fixed: own.at(skipped) + f64::from(scaling), per_index });
+            additions += f64::from(term.shift <= reached);
+            reached = reached.max(term.index(self.graph[term.node].degree));
+        }
+        largest.plus(additions)
+    }
+
+    fn of_routine(&self, routine: Routine, [first, second]: [Id; 2], len: f64) -> Growth {
+        let a = self.of(first);
+        let b = self.of(second);
+        let by_transforms = |operand: Id| self.by_transforms(len.min(self.graph[operand].degree as f64));
+        // Each step divides by the constant term.
+        let of_constant = |divisor: Id| match self.graph[divisor].constant {
+            ConstantTerm::Is(constant) if is_power_of_two(constant) => 0.0,
+            _ => self.of(divisor).fixed + 1.0,
+        };
+        let of_inverse = |divisor: Id| {
+            let recurrence = self.of(divisor).recurrence(of_constant(divisor) + SUM_OF_PRODUCTS);
+            recurrence.plus(of_constant(divisor) + by_transforms(divisor))
+        };
+        let of_product = SUM_OF_PRODUCTS + self.by_transforms(len);
+        match routine {
+            Routine::Quotient => a.times(of_inverse(second)),
+            Routine::Log => a.times(of_inverse(first)).plus(2.0),
+            Routine::Exp | Routine::Euler => a.recurrence(SUM_OF_PRODUCTS + 1.0).plus(by_transforms(first)),
+            Routine::Power(_) => {
+                a.recurrence(of_constant(first) + SUM_OF_PRODUCTS + 2.0).plus(by_transforms(first))
+            }
+            Routine::WholePower(e) => {
+                Growth { fixed: (a.fixed + SUM_OF_PRODUCTS) * e as f64 + of_product, ..a }
+            }
+            Routine::Compose(_) => a.termwise(b.recurrence(of_product)).plus(len),
+            Routine::Revert => a.plus(a.at(2.0)).recurrence(2.0 * of_product),
+            Routine::Elementary(_) => Growth::UNBOUNDED,
+        }
+    }
+
+    /// Each reading of an earlier term uses up a unit of the index. So a unit adds at most the roundings of one
+    /// step, together with those of the first terms that the step reads.
+    fn of_fixed_point(&self, id: Id, program: &Program, len: f64) -> Result<Growth> {
+        let fixed_point = self.graph.fixed_point(id).expect("it is a fixed point");
+        let body = &fixed_point.body;
+        let is_direct =
+            |equation: &Equation| matches!(*equation, Equation::Explicit(node) if body[node].delay > 0);
+        if !fixed_point.equations.iter().all(is_direct) {
+            return Ok(Growth::UNBOUNDED);
+        }
+        let mut walk = Walk::new(body, Losses { transform: 0.0, ..self.losses })?;
+        let mut of_step = Growth::EXACT;
+        for _ in 0..2 {
+            for step in program.steps.iter().filter(|step| !matches!(body[step.node].op, Op::Unknown(_))) {
+                walk.growths[step.node as usize] = if step.is_given {
+                    self.of(fixed_point.outside(step.node))
+                } else {
+                    walk.of_node(step.node, step.len as f64)
+                };
+            }
+            for reader in 0..body.nodes().len() as Id {
+                let source = match body[reader].op {
+                    Op::Unknown(i) => fixed_point.equations[i as usize].node(),
+                    Op::BackEdge(_) => body.storage(reader),
+                    _ => continue,
+                };
+                of_step = of_step.max(walk.of(source));
+                walk.growths[reader as usize] = Growth::flat(walk.of(source).fixed);
+            }
+        }
+        Ok(Growth { fixed: of_step.fixed + self.by_transforms(len), per_index: of_step.at(1.0) })
+    }
+}
+
+/// Whether a product by this number is exact.
+fn is_power_of_two(factor: Ratio) -> bool {
+    [factor.num, factor.den].iter().all(|part| part.unsigned_abs().is_power_of_two())
+}

@@ -1,0 +1,12 @@
+//! The kinds of number that a program can run over.
+
+pub mod adic;
+pub mod digits;
+pub mod doubles;
+pub mod error_bound;
+pub mod generic;
+pub mod inputs;
+pub mod rationals;
+pub mod residues;
+pub mod rows;
+pub mod solvers;

@@ -1,0 +1,5 @@
+//! Exact fractions.
+
+pub mod kind;
+pub mod reconstruct;
+pub mod table;

@@ -1,0 +1,106 @@
+//! A program modulo one number, with tables of its own.
+
+use super::kind::{Licence, OverResidues};
+use crate::engine::{RootTables, Transforms};
+use crate::error::Error;
+use crate::formula::call::Call;
+use crate::formula::ir::Graph;
+use crate::formula::kinds::rows::row::Row;
+use crate::formula::kinds::rows::scalars::Erased;
+use crate::formula::kinds::rows::{self, Reader};
+use crate::formula::run::{Cache, Fault, Program};
+use crate::memory::{List, Scratch, assign};
+use crate::ring::{Modulus, Residues, Units, fill_inverses};
+use crate::series::exp::Algorithm;
+use crate::threads::Threads;
+
+#[derive(Clone, Copy)]
+pub struct Modulo<'a> {
+    pub call: &'a Call<'a>,
+    pub graph: &'a Graph<'a>,
+    pub program: &'a Program,
+    pub modulus: &'a Modulus,
+    pub licence: Licence<'a>,
+}
+
+enum Output<'a> {
+    Terms(&'a mut [u64], Option<&'a mut dyn Cache<u64>>),
+    Rows((usize, Option<u64>), Reader<'a, u64>),
+}
+
+impl<'a> Modulo<'a> {
+    pub fn new(call: &'a Call, graph: &'a Graph, program: &'a Program, modulus: &'a Modulus) -> Self {
+        Self { call, graph, program, modulus, licence: Licence::None }
+    }
+
+    /// Fills `out` with the last numbers of the result. Returns what [`rows::run`] does.
+    pub fn fill(self, out: &mut [u64], scratch: Scratch) -> Result<i64, Fault> {
+        let call = self.call;
+        if !call.has_rows() {
+            return self.run(Output::Terms(out, None), scratch);
+        }
+        let mut all = List::filled(0, call.numbers(self.program.len()), call.budget())?;
+        let inverted = self.rows((call.request.width, None), scratch, &mut |k, row, terms| {
+            write_row(call, &mut all, k, row, terms)
+        })?;
+        out.copy_from_slice(&all[all.len() - out.len()..]);
+        Ok(inverted)
+    }
+
+    /// The same in one variable, for a program with steps that are given.
+    pub fn fill_after(
+        self,
+        out: &mut [u64],
+        cache: &mut dyn Cache<u64>,
+        scratch: Scratch,
+    ) -> Result<(), Fault> {
+        self.run(Output::Terms(out, Some(cache)), scratch).map(drop)
+    }
+
+    /// As [`rows::run`].
+    pub fn rows(
+        self,
+        shape: (usize, Option<u64>),
+        scratch: Scratch,
+        read: Reader<u64>,
+    ) -> Result<i64, Fault> {
+        self.run(Output::Rows(shape, read), scratch)
+    }
+
+    fn run(self, output: Output, mut scratch: Scratch) -> Result<i64, Fault> {
+        let Self { call, graph, program, modulus, licence } = self;
+        let count = Units::default().longest(modulus, program.indices).saturating_sub(1);
+        let inverses = scratch.take(count)?;
+        let roots = RootTables::default();
+        let backend = call.team.backend;
+        let ring = Residues::new(backend, modulus, Threads::ONE);
+        fill_inverses(&ring, inverses);
+        let engine = &Transforms { ring: Residues { inverses, ..ring }, roots: &roots };
+        let kind = OverResidues { engine, algorithm: Algorithm::Auto, backend, inputs: call.inputs, licence };
+        match output {
+            Output::Rows(shape, read) => {
+                rows::run(call, &Erased(&kind), (graph, program), shape, scratch, read)
+            }
+            Output::Terms(out, cache) => {
+                let terms = match cache {
+                    Some(cache) => program.run_with(&kind, graph, cache, &mut scratch),
+                    None => program.run(&kind, graph, &mut scratch),
+                }?;
+                assign(out, &terms[terms.len().saturating_sub(out.len())..]);
+                Ok(0)
+            }
+        }
+    }
+}
+
+/// Writes row k of a result whose numbers are exact.
+pub fn write_row<C: bytemuck::Pod>(
+    call: &Call,
+    all: &mut [C],
+    k: usize,
+    row: Row,
+    terms: &[C],
+) -> Result<(), Fault> {
+    let poles = rows::write(call, &mut all[k * call.columns..][..call.columns], row, terms)?;
+    if poles.is_empty() { Ok(()) } else { Err(Error::NoSeries.into()) }
+}

@@ -1,0 +1,7 @@
+//! The second variable.
+
+pub mod kind;
+pub mod row;
+pub mod scalars;
+
+pub use kind::{Reader, explain, run, write};

@@ -1,0 +1,4 @@
+//! What only numbers can tell.
+
+pub mod probe;
+pub mod search;

@@ -1,0 +1,128 @@
+//! Which terms are zero, and which sign a number has, where no run modulo a prime can tell.
+//!
+//! A zero that is only estimated is taken from noise that has lasted down to a [depth](Rung::depth) which follows
+//! the sizes of all numbers on the way. A search that cannot get there within its effort refuses.
+
+use std::cmp::Ordering;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::probe::Zeros;
+use crate::error::Error;
+use crate::formula::kinds::digits::checked_run::{DEPTH, Rung, Task};
+use crate::formula::run::Fault;
+use crate::memory::List;
+use crate::verdict::Term;
+
+const FIRST_BITS: usize = 128;
+/// A search whose depth is beyond the second number of bits gives up at the first.
+const HOPEFUL_BITS: usize = 1 << 13;
+const MAX_BITS: usize = 1 << 17;
+/// The work, in about cycles, that all searches of a call share. Each step of a program brings some more.
+pub const SHARED_EFFORT: u64 = 3 << 29;
+const EFFORT_PER_STEP: u64 = 1 << 20;
+
+/// What is known of a term or a row.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Finding {
+    Zero,
+    NonZero,
+    /// A row is zero in the columns that were computed, and may go on.
+    ZeroSoFar,
+}
+
+fn is_non_zero(term: &Term) -> bool {
+    !term.is_zero() && term.error < term.size - 16
+}
+
+/// The first term as a pair of doubles, without any check.
+pub fn estimate(task: Task) -> Result<[f64; 2], Fault> {
+    let kind = task.kind(FIRST_BITS)?;
+    let run = task.run(&kind)?;
+    let parts = kind.to_doubles(run.values[usize::from(task.call.has_rows())]);
+    if parts.iter().all(|part| part.is_finite()) { Ok(parts) } else { Err(Error::NotFinite.into()) }
+}
+
+/// The sign of the first term, which is real.
+pub fn sign(task: Task) -> Result<Ordering, Fault> {
+    let rung = resolve(task, true)?;
+    let k = usize::from(task.call.has_rows());
+    if !is_non_zero(&rung.terms[k]) {
+        return Ok(Ordering::Equal);
+    }
+    Ok(if rung.values[k][0].is_negative() { Ordering::Less } else { Ordering::Greater })
+}
+
+/// Which terms or rows are zero. Unless it `needs_all`, that holds only up to the first that is not.
+pub fn findings(task: Task, needs_all: bool) -> Result<List<Finding>, Fault> {
+    let rung = resolve(task, needs_all)?;
+    let finding = |(k, row): (usize, &[Term])| {
+        if row.iter().any(is_non_zero) {
+            Finding::NonZero
+        } else if rung.goes_on.get(k) == Some(&true) {
+            Finding::ZeroSoFar
+        } else {
+            Finding::Zero
+        }
+    };
+    Ok(List::collect(rung.terms.chunks(task.columns + 1).enumerate().map(finding), task.call.budget())?)
+}
+
+/// A result in which whatever is still noise counts as zero.
+fn resolve<'a>(task: Task<'_, 'a>, needs_all: bool) -> Result<Rung<'a>, Fault> {
+    let mut bits = FIRST_BITS;
+    let mut depth = DEPTH;
+    let mut zeros = None;
+    loop {
+        match within_effort(task, bits) {
+            Ok(mut rung) => {
+                depth = depth.max(rung.depth);
+                if !is_clear(task, &rung, needs_all) && !task.call.has_rows() {
+                    if zeros.is_none() {
+                        zeros = Some(Zeros::default().find(task.call, task.graph, task.program)?);
+                    }
+                    Zeros::apply(zeros.as_deref().unwrap_or_default(), &mut rung.terms);
+                }
+                if is_clear(task, &rung, needs_all) || bits >= depth && !rung.divides_by_noise {
+                    return Ok(rung);
+                }
+                if bits >= depth {
+                    return Err(task.cancelling());
+                }
+            }
+            Err(fault) if task.may_pass(fault) => {
+                depth = depth.max(DEPTH + 4 * task.largest_exact_size().min(1e9) as usize);
+                if bits >= depth.min(HOPEFUL_BITS) {
+                    return Err(fault);
+                }
+            }
+            Err(fault) => return Err(fault),
+        }
+        if depth > MAX_BITS && bits >= HOPEFUL_BITS {
+            return Err(task.cancelling());
+        }
+        // A step that would end just short of the depth goes all the way.
+        bits = if 16 * bits >= depth { depth } else { 8 * bits };
+    }
+}
+
+/// Whether each term or row that matters is exactly zero or clearly not.
+fn is_clear(task: Task, rung: &Rung, needs_all: bool) -> bool {
+    let has_term = |row: &[Term]| row.iter().any(is_non_zero);
+    let mut rows = rung.terms.chunks(task.columns + 1).take_while(|row| needs_all || !has_term(row));
+    !rung.divides_by_noise && rows.all(|row| has_term(row) || row.iter().all(|term| term.is_zero()))
+}
+
+/// Runs a task, and charges what it takes beyond its own share to the call.
+fn within_effort<'a>(task: Task<'_, 'a>, bits: usize) -> Result<Rung<'a>, Fault> {
+    let spent = &task.call.search_effort;
+    let own = EFFORT_PER_STEP * task.program.steps.len() as u64;
+    let is_first_look = bits == FIRST_BITS && task.program.len() <= 8 && task.columns <= 32;
+    let max_effort =
+        if is_first_look { u64::MAX } else { own + SHARED_EFFORT.saturating_sub(spent.load(Relaxed)) };
+    let mut effort = 0;
+    let outcome = task.rung(bits, max_effort, &mut effort);
+    if !is_first_look {
+        spent.fetch_add(effort.saturating_sub(own), Relaxed);
+    }
+    outcome
+}
