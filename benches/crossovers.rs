@@ -9,8 +9,6 @@ mod elementary;
 mod engine;
 #[path = "../src/error.rs"]
 mod error;
-#[path = "../src/formula/mod.rs"]
-mod formula;
 #[path = "../src/lanes/mod.rs"]
 mod lanes;
 #[path = "../src/memory/mod.rs"]

@@ -12,7 +12,7 @@ use arrayvec::ArrayString;
 #[non_exhaustive]
 // After a lone byte, a result would be copied in pieces that overlap, and each would wait for the last.
 #[repr(u64)]
-pub enum Error {
+pub enum ErrorCode {
     /// The modulus is below 2.
     Modulus,
     /// A coefficient is not below the modulus.
@@ -45,9 +45,9 @@ pub enum Error {
     Precision,
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T> = std::result::Result<T, ErrorCode>;
 
-impl Error {
+impl ErrorCode {
     pub(crate) const fn message(self) -> &'static CStr {
         match self {
             Self::Modulus => c"The modulus is below 2: pass one from 2 to 2^64 - 1.",
@@ -89,33 +89,33 @@ impl Error {
     }
 }
 
-impl fmt::Display for Error {
+impl fmt::Display for ErrorCode {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(self.sentence())
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for ErrorCode {}
 
-/// An [`Error`] with its particulars: a sentence that names the cause, and its place in a formula.
+/// An [`ErrorCode`] with its particulars: a sentence that names the cause, and its place in a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Refusal {
-    error: Error,
+pub struct Error {
+    error: ErrorCode,
     place: [u32; 2],
     sentence: Sentence,
 }
 
-impl Refusal {
+impl Error {
     /// A sentence that is too long is cut.
     #[cold]
-    pub(crate) fn new(error: Error, place: Range<u32>, text: fmt::Arguments) -> Self {
+    pub(crate) fn new(error: ErrorCode, place: Range<u32>, text: fmt::Arguments) -> Self {
         let mut sentence = Sentence::default();
         _ = sentence.write_fmt(text);
         Self { error, place: [place.start, place.end], sentence }
     }
 
     /// The kind of cause.
-    pub fn error(&self) -> Error {
+    pub fn code(&self) -> ErrorCode {
         self.error
     }
 
@@ -129,25 +129,25 @@ impl Refusal {
     }
 }
 
-impl From<Error> for Refusal {
-    fn from(error: Error) -> Self {
+impl From<ErrorCode> for Error {
+    fn from(error: ErrorCode) -> Self {
         Self::new(error, 0..0, format_args!("{error}"))
     }
 }
 
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Self {
+impl From<Error> for ErrorCode {
+    fn from(refusal: Error) -> Self {
         refusal.error
     }
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(self.sentence())
     }
 }
 
-impl std::error::Error for Refusal {}
+impl std::error::Error for Error {}
 
 /// Text that needs no memory, since the lack of it may be what it says.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

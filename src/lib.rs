@@ -61,7 +61,7 @@ mod verdict;
 
 pub use context::{Context, FloatContext, Formula, IntContext};
 pub use elementary::Elementary;
-pub use error::{Error, Refusal};
+pub use error::{Error, ErrorCode};
 pub use formula::Powers;
 pub use integer::{Int, Ints};
 pub use memory::MAX_LEN;

@@ -3,27 +3,27 @@
 use bytemuck::{Pod, Zeroable};
 
 /// The binary logarithm of zero.
-pub const NOTHING: i64 = -1 << 60;
+pub const LOG_OF_ZERO: i64 = -1 << 60;
 /// A term with fewer right bits than this may be zero.
 const NOISE_BITS: i64 = 3;
 
 /// The binary logarithms of a term and of its error, to within 1.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Term {
+pub struct TermEstimate {
     pub size: i64,
     pub error: i64,
 }
 
-impl Term {
-    pub const ZERO: Self = Self { size: NOTHING, error: NOTHING };
+impl TermEstimate {
+    pub const ZERO: Self = Self { size: LOG_OF_ZERO, error: LOG_OF_ZERO };
 
     pub fn new(size: Option<i64>, error: Option<i64>) -> Self {
-        Self { size: size.unwrap_or(NOTHING), error: error.unwrap_or(NOTHING) }
+        Self { size: size.unwrap_or(LOG_OF_ZERO), error: error.unwrap_or(LOG_OF_ZERO) }
     }
 
     pub fn is_zero(self) -> bool {
-        self.size.max(self.error) == NOTHING
+        self.size.max(self.error) == LOG_OF_ZERO
     }
 
     pub fn is_noise(self) -> bool {
@@ -49,7 +49,7 @@ impl Goal {
     }
 
     /// The terms of one row that are not right yet, each with the bits that it lacks as far as that shows.
-    pub fn unsettled(self, row: &[Term]) -> impl Iterator<Item = (usize, i64)> + Clone {
+    pub fn unsettled(self, row: &[TermEstimate]) -> impl Iterator<Item = (usize, i64)> + Clone {
         let is_right =
             move |k: usize| row[k].is_zero() || row[k].error <= self.floor.max(row[k].size - self.bits(k));
         // The nearest terms on both sides are sought once for each run of those that are not right.
@@ -67,7 +67,7 @@ impl Goal {
                 run = (k..k + inside.len(), scale.filter(|_| is_gap || is_dip && left.is_some()));
             }
             let lack =
-                row[k].error - self.floor.max(row[k].size.max(run.1.unwrap_or(NOTHING)) - self.bits(k));
+                row[k].error - self.floor.max(row[k].size.max(run.1.unwrap_or(LOG_OF_ZERO)) - self.bits(k));
             (lack > 0).then_some((k, lack))
         })
     }

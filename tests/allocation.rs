@@ -5,7 +5,7 @@ mod common;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use fastexp::{Error, FloatContext, Formula, Int, IntContext};
+use fastexp::{ErrorCode, FloatContext, Formula, Int, IntContext};
 
 use common::CLASSES;
 use common::c_api::*;
@@ -133,13 +133,13 @@ fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
     assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0));
     for failing in 0.. {
         // A refusal frees all scratch and tables.
-        assert_eq!(watch(Some(0), || context.exp(&mut huge, &h)).0, Err(Error::OutOfMemory));
+        assert_eq!(watch(Some(0), || context.exp(&mut huge, &h)).0, Err(ErrorCode::OutOfMemory));
         out.fill(7.0);
         let (result, count) = watch(Some(failing), || context.exp(&mut out, &h));
         if count <= failing {
             return assert!(result.is_ok() && failing > 5 && out == expected);
         }
-        assert!(result == Err(Error::OutOfMemory) && out.iter().all(|&x| x == 7.0));
+        assert!(result == Err(ErrorCode::OutOfMemory) && out.iter().all(|&x| x == 7.0));
     }
 }
 
@@ -175,7 +175,7 @@ fn the_limit_holds_whatever_came_before() {
 
 #[test]
 fn the_floating_point_limit_covers_plans_and_scratch() {
-    type Call = fn(&FloatContext, &mut [f64], &[f64]) -> Result<(), Error>;
+    type Call = fn(&FloatContext, &mut [f64], &[f64]) -> Result<(), ErrorCode>;
     let calls: [Call; 7] = [
         FloatContext::exp,
         FloatContext::exp_ln,
@@ -201,7 +201,7 @@ fn the_floating_point_limit_covers_plans_and_scratch() {
                 assert!(limit > 100_000 && out == expected);
                 break;
             }
-            assert!(result == Err(Error::OutOfMemory) && out.iter().all(|&x| x == 7.0));
+            assert!(result == Err(ErrorCode::OutOfMemory) && out.iter().all(|&x| x == 7.0));
         }
     }
 }
@@ -220,7 +220,7 @@ fn each_allocation_of_an_exact_call_may_fail_and_none_leaks() {
             let outcome = result.map(|ints| ints.iter().eq(expected.iter()));
             assert_eq!(LIVE.get(), before);
             // The last allocations only make a result smaller, and may fail unnoticed.
-            assert!(outcome == Ok(true) && count <= failing + 2 || outcome == Err(Error::OutOfMemory));
+            assert!(outcome == Ok(true) && count <= failing + 2 || outcome == Err(ErrorCode::OutOfMemory));
             if count <= failing {
                 break;
             }
@@ -231,7 +231,7 @@ fn each_allocation_of_an_exact_call_may_fail_and_none_leaks() {
 #[test]
 fn each_allocation_of_a_formula_may_fail_and_none_leaks() {
     let text = "A/(exp(x) - 1)*prod(k>=1, 1 + x^k); A - A^2/3 = x*mset(A)";
-    let kinds: [&dyn Fn() -> Result<(), Error>; 9] = [
+    let kinds: [&dyn Fn() -> Result<(), ErrorCode>; 9] = [
         &|| Ok(fastexp::Context::new(998_244_353)?.formula(&mut [0; 150], Formula::new(text))?),
         &|| Ok(FloatContext::new()?.formula(&mut [0.0; 20], Formula::new(text))?),
         &|| Ok(IntContext::new()?.formula(20, Formula::new(text)).map(drop)?),
@@ -264,7 +264,7 @@ fn each_allocation_of_a_formula_may_fail_and_none_leaks() {
                 break;
             }
             // A failure may only cost a result its compaction.
-            assert!(result.is_ok() || result == Err(Error::OutOfMemory), "{failing}: {result:?}");
+            assert!(result.is_ok() || result == Err(ErrorCode::OutOfMemory), "{failing}: {result:?}");
         }
     }
 }

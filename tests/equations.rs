@@ -2,7 +2,7 @@
 
 mod common;
 
-use fastexp::{Context, Error, Formula};
+use fastexp::{Context, ErrorCode, Formula};
 use num_traits::ToPrimitive;
 
 use common::CLASSES;
@@ -47,7 +47,7 @@ fn known_solutions() {
 fn nested_products_that_diverge_are_not_tried_again_and_again() {
     let text = format!("A = 1 + x*A*{}x{}", "prod(k>0, ".repeat(8), ")".repeat(8));
     let refusal = exact(&text, 9, false).unwrap_err();
-    assert_eq!((refusal.error(), &text[refusal.place()]), (Error::NoSeries, "prod(k>0, x)"));
+    assert_eq!((refusal.code(), &text[refusal.place()]), (ErrorCode::NoSeries, "prod(k>0, x)"));
 }
 
 #[test]
@@ -72,7 +72,11 @@ fn what_fixes_no_solution_is_refused() {
             doubles(Formula::new(text), 60).unwrap_err(),
         ];
         for refusal in refusals {
-            assert_eq!((refusal.error(), &text[refusal.place()]), (Error::Undetermined, place), "{refusal}");
+            assert_eq!(
+                (refusal.code(), &text[refusal.place()]),
+                (ErrorCode::Undetermined, place),
+                "{refusal}"
+            );
             assert!(refusal.to_string().to_lowercase().contains(&cause.to_lowercase()), "{text}: {refusal}");
         }
     }
@@ -87,7 +91,7 @@ fn long_solutions_satisfy_their_equations() {
         let mut f = Random(m).series(m, n);
         f[0] = 0;
         let solve = |text: &str| modular(m, Formula::new(text).inputs(&[("f", &f)]), n).unwrap();
-        let with = |call: &dyn Fn(&mut [u64]) -> Result<(), Error>| {
+        let with = |call: &dyn Fn(&mut [u64]) -> Result<(), ErrorCode>| {
             let mut out = vec![0; n - 1];
             call(&mut out).map(|()| out).unwrap()
         };

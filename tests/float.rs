@@ -4,7 +4,7 @@ mod common;
 
 use std::f64::consts::{LN_2, PI};
 
-use fastexp::{Error, FloatContext};
+use fastexp::{ErrorCode, FloatContext};
 use twofloat::TwoFloat;
 
 use common::oracle::Random;
@@ -63,7 +63,7 @@ fn complex(series: &[f64]) -> Vec<[f64; 2]> {
     series.iter().map(|&x| [x, 0.0]).collect()
 }
 
-fn exp(h: &[f64], n: usize) -> Result<Vec<f64>, Error> {
+fn exp(h: &[f64], n: usize) -> Result<Vec<f64>, ErrorCode> {
     let mut f = vec![7.0; n];
     let result = FloatContext::new()?.exp(&mut f, h);
     assert!(if result.is_ok() { f.iter().all(|x| x.is_finite()) } else { f.iter().all(|&x| x == 7.0) });
@@ -201,16 +201,16 @@ fn the_edges_of_the_range() {
             for k in [0, 1, n - 1] {
                 let mut h = vec![0.001; n];
                 h[k] = bad;
-                assert_eq!(exp(&h, n), Err(Error::NotFinite));
+                assert_eq!(exp(&h, n), Err(ErrorCode::NotFinite));
                 assert!(exp(&h, k).is_ok());
             }
         }
-        assert_eq!(exp(&[710.0], n), Err(Error::NotFinite));
-        assert_eq!(exp(&[0.0, 1e200], n), Err(Error::NotFinite));
+        assert_eq!(exp(&[710.0], n), Err(ErrorCode::NotFinite));
+        assert_eq!(exp(&[0.0, 1e200], n), Err(ErrorCode::NotFinite));
         assert_eq!(exp(&[-1e300, 5.0], n), Ok(vec![0.0; n]));
         assert!((exp(&[709.0], n).unwrap()[0] / 709f64.exp() - 1.0).abs() < 1e-15);
     }
-    assert_eq!(exp(&vec![30.0; 20_000], 20_000), Err(Error::NotFinite));
+    assert_eq!(exp(&vec![30.0; 20_000], 20_000), Err(ErrorCode::NotFinite));
     assert!((exp(&[0.0, 0.0, 1e308], 4).unwrap()[2] / 1e308 - 1.0).abs() < 1e-15);
     assert!(
         (exp(&[-2000.0, 1e300], 4).unwrap()[3].ln() - (900.0 * 10f64.ln() - 2000.0 - 6f64.ln())).abs()

@@ -4,7 +4,7 @@
 mod common;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fastexp::{Error, FloatContext};
+use fastexp::{ErrorCode, FloatContext};
 use num_complex::Complex64;
 
 use common::oracle::Random;
@@ -88,8 +88,8 @@ fn for_cases(function: &str, count: u64, check: impl Fn(&mut Case) -> f64) {
     println!("{function}: {:.1e}", errors.fold(0.0, f64::max));
 }
 
-type Real<'a> = &'a dyn Fn(&mut [f64], [&[f64]; 2]) -> Result<(), Error>;
-type Pairs<'a> = &'a dyn Fn(&mut [[f64; 2]], [&[[f64; 2]]; 2]) -> Result<(), Error>;
+type Real<'a> = &'a dyn Fn(&mut [f64], [&[f64]; 2]) -> Result<(), ErrorCode>;
+type Pairs<'a> = &'a dyn Fn(&mut [[f64; 2]], [&[[f64; 2]]; 2]) -> Result<(), ErrorCode>;
 
 /// Calls the real function if the inputs allow.
 fn either(
@@ -97,7 +97,7 @@ fn either(
     inputs: [&[Complex64]; 2],
     on_reals: Real,
     on_pairs: Pairs,
-) -> Result<Vec<Complex64>, Error> {
+) -> Result<Vec<Complex64>, ErrorCode> {
     if inputs.concat().iter().all(|z| z.im == 0.0) {
         let [a, b] = inputs.map(|a| a.iter().map(|z| z.re).collect::<Vec<_>>());
         return real(n, |out| on_reals(out, [&a, &b])).map(|out| complex(&out));

@@ -2,7 +2,7 @@
 
 mod common;
 
-use fastexp::{Error, FloatContext};
+use fastexp::{ErrorCode, FloatContext};
 use num_bigint::BigUint;
 use num_complex::Complex64;
 use num_traits::ToPrimitive;
@@ -18,7 +18,7 @@ fn exp(h: &[f64], n: usize) -> Vec<f64> {
     real(n, |out| context().exp(out, h)).unwrap()
 }
 
-fn pow(a: &[f64], e: f64, n: usize) -> Result<Vec<f64>, Error> {
+fn pow(a: &[f64], e: f64, n: usize) -> Result<Vec<f64>, ErrorCode> {
     real(n, |out| context().pow(out, a, e))
 }
 
@@ -61,7 +61,7 @@ fn logarithms_beyond_a_doubles_range() {
     assert_near(logarithms(&[-5.0, 5.0], 501).unwrap()[500], -1_811.611_502_243_105_9, 1e-15);
     assert_near(logarithms(&[1e300, 1e300], 3).unwrap()[2], 1e300, 1e-15);
     assert_eq!(logarithms(&[-1.0], 2), Ok(vec![-1.0, f64::NEG_INFINITY]));
-    assert_eq!(logarithms(&[0.0, 1.0, -1e-300], 3), Err(Error::Negative));
+    assert_eq!(logarithms(&[0.0, 1.0, -1e-300], 3), Err(ErrorCode::Negative));
 }
 
 #[test]
@@ -137,21 +137,21 @@ fn powers_at_their_edges() {
     // The constant term underflows, and the peak of this negative binomial does not.
     assert_near(pow(&[2.0, -1.0], -3000.5, 9000).unwrap().iter().sum(), 1.0, 1e-12);
     for (a0, e) in [(0.0, -1.0), (0.0, 0.5), (-1.0, 0.5)] {
-        assert_eq!(pow(&[a0, 1.0], e, 2), Err(Error::ConstantTerm));
+        assert_eq!(pow(&[a0, 1.0], e, 2), Err(ErrorCode::ConstantTerm));
     }
     for (a0, e) in [(2.0, 1e300), (0.5, -1e300), (1.0, f64::NAN), (1.0, f64::INFINITY), (f64::NAN, 0.0)] {
-        assert_eq!(pow(&[a0, 1.0], e, 2), Err(Error::NotFinite));
+        assert_eq!(pow(&[a0, 1.0], e, 2), Err(ErrorCode::NotFinite));
     }
 }
 
 #[test]
 fn quotients_and_products_at_their_edges() {
     let context = context();
-    assert_eq!(real(2, |out| context.inv(out, &[])), Err(Error::ConstantTerm));
-    assert_eq!(real(2, |out| context.div(out, &[1.0], &[0.0, 1.0])), Err(Error::ConstantTerm));
-    assert_eq!(real(2, |out| context.log(out, &[-1.0])), Err(Error::ConstantTerm));
-    assert_eq!(real(2, |out| context.inv(out, &[1e-200, 1.0])), Err(Error::NotFinite));
-    assert_eq!(real(2, |out| context.mul(out, &[], &[1.0, f64::NAN])), Err(Error::NotFinite));
+    assert_eq!(real(2, |out| context.inv(out, &[])), Err(ErrorCode::ConstantTerm));
+    assert_eq!(real(2, |out| context.div(out, &[1.0], &[0.0, 1.0])), Err(ErrorCode::ConstantTerm));
+    assert_eq!(real(2, |out| context.log(out, &[-1.0])), Err(ErrorCode::ConstantTerm));
+    assert_eq!(real(2, |out| context.inv(out, &[1e-200, 1.0])), Err(ErrorCode::NotFinite));
+    assert_eq!(real(2, |out| context.mul(out, &[], &[1.0, f64::NAN])), Err(ErrorCode::NotFinite));
     assert_eq!(real(2, |out| context.mul(out, &[], &[1.0])), Ok(vec![0.0; 2]));
     assert_eq!(real(3, |out| context.div(out, &[6.0, 0.0, 3.0], &[3.0])), Ok(vec![2.0, 0.0, 1.0]));
     assert_eq!(real(1, |out| context.div(out, &[5e-324], &[5e-324])), Ok(vec![1.0]));

@@ -4,7 +4,7 @@ mod common;
 
 use std::sync::{Arc, Mutex};
 
-use fastexp::{Context, Error, FloatContext, Formula, Int, IntContext};
+use fastexp::{Context, ErrorCode, FloatContext, Formula, Int, IntContext};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
@@ -52,37 +52,42 @@ fn known_series() {
 fn bad_text_gets_its_cause_and_place() {
     let deep = "(".repeat(10_001);
     for (text, error, place, cause) in [
-        ("x + exp(1 + x)", Error::ConstantTerm, "exp(1 + x)", "must be 0, but it is 1"),
-        ("sqrt(2 + x)", Error::ConstantTerm, "sqrt(2 + x)", "(2)^(1/2)"),
-        ("pi*x", Error::ConstantTerm, "pi", "doubles"),
-        ("1/x", Error::NoSeries, "1/x", "pole"),
-        ("2*log(x)", Error::NoSeries, "log(x)", "logarithm"),
-        ("sqrt(x)", Error::NoSeries, "sqrt(x)", "branch point"),
-        ("1 + 1/(x - x)", Error::NoSeries, "1/(x - x)", "by zero"),
-        ("1/(sin(x)^2 + cos(x)^2 - 1)", Error::NoSeries, "1/(sin(x)^2 + cos(x)^2 - 1)", "seems to be zero"),
-        ("sum(k>=1, x/k)", Error::NoSeries, "sum(k>=1, x/k)", "converge"),
-        ("prod(k>=1, 1 + 2^-k + x^k)", Error::NoSeries, "prod(k>=1, 1 + 2^-k + x^k)", "converge"),
-        ("sum(k>=0, x^(k*(1000 - k)))", Error::NoSeries, "sum(k>=0, x^(k*(1000 - k)))", "converge"),
-        ("1/2x", Error::Syntax, "/2x", "ambiguous"),
-        ("Product_{k>=1} (1 + x^k)*(1 - x)", Error::Syntax, "(1 - x)", "outside the product"),
-        ("sine(x)", Error::Syntax, "sine", "not known"),
-        ("z + t", Error::Syntax, "z", "not known"),
-        ("1 + (x", Error::Syntax, "(", "never closed"),
-        ("(1 + x]", Error::Syntax, "]", "matches"),
-        ("1 $ x", Error::Syntax, "$", "no meaning"),
-        ("1 000", Error::Syntax, "1 000", "operator"),
-        ("(1/2)!", Error::Syntax, "(1/2)!", "whole"),
-        (&deep, Error::Syntax, "(", "nested"),
-        ("9^9^9^9", Error::TooLong, "9^9^9^9", "too large"),
-        ("(10^9)!", Error::TooLong, "(10^9)!", "too large"),
-        ("sum(k=1..10^12, k*x)", Error::TooLong, "sum(k=1..10^12, k*x)", "too many"),
+        ("x + exp(1 + x)", ErrorCode::ConstantTerm, "exp(1 + x)", "must be 0, but it is 1"),
+        ("sqrt(2 + x)", ErrorCode::ConstantTerm, "sqrt(2 + x)", "(2)^(1/2)"),
+        ("pi*x", ErrorCode::ConstantTerm, "pi", "doubles"),
+        ("1/x", ErrorCode::NoSeries, "1/x", "pole"),
+        ("2*log(x)", ErrorCode::NoSeries, "log(x)", "logarithm"),
+        ("sqrt(x)", ErrorCode::NoSeries, "sqrt(x)", "branch point"),
+        ("1 + 1/(x - x)", ErrorCode::NoSeries, "1/(x - x)", "by zero"),
+        (
+            "1/(sin(x)^2 + cos(x)^2 - 1)",
+            ErrorCode::NoSeries,
+            "1/(sin(x)^2 + cos(x)^2 - 1)",
+            "seems to be zero",
+        ),
+        ("sum(k>=1, x/k)", ErrorCode::NoSeries, "sum(k>=1, x/k)", "converge"),
+        ("prod(k>=1, 1 + 2^-k + x^k)", ErrorCode::NoSeries, "prod(k>=1, 1 + 2^-k + x^k)", "converge"),
+        ("sum(k>=0, x^(k*(1000 - k)))", ErrorCode::NoSeries, "sum(k>=0, x^(k*(1000 - k)))", "converge"),
+        ("1/2x", ErrorCode::Syntax, "/2x", "ambiguous"),
+        ("Product_{k>=1} (1 + x^k)*(1 - x)", ErrorCode::Syntax, "(1 - x)", "outside the product"),
+        ("sine(x)", ErrorCode::Syntax, "sine", "not known"),
+        ("z + t", ErrorCode::Syntax, "z", "not known"),
+        ("1 + (x", ErrorCode::Syntax, "(", "never closed"),
+        ("(1 + x]", ErrorCode::Syntax, "]", "matches"),
+        ("1 $ x", ErrorCode::Syntax, "$", "no meaning"),
+        ("1 000", ErrorCode::Syntax, "1 000", "operator"),
+        ("(1/2)!", ErrorCode::Syntax, "(1/2)!", "whole"),
+        (&deep, ErrorCode::Syntax, "(", "nested"),
+        ("9^9^9^9", ErrorCode::TooLong, "9^9^9^9", "too large"),
+        ("(10^9)!", ErrorCode::TooLong, "(10^9)!", "too large"),
+        ("sum(k=1..10^12, k*x)", ErrorCode::TooLong, "sum(k=1..10^12, k*x)", "too many"),
     ] {
         let refusal = exact(text, 9, false).unwrap_err();
-        assert_eq!((refusal.error(), &text[refusal.place()]), (error, place), "{refusal}");
+        assert_eq!((refusal.code(), &text[refusal.place()]), (error, place), "{refusal}");
         assert!(refusal.to_string().contains(cause), "{refusal}");
         assert!(modular(P, Formula::new(text), 9).is_err(), "{text}");
     }
-    assert_eq!(exact("exp(exp(x) - 1)", 1 << 26, true).unwrap_err().error(), Error::TooLong);
+    assert_eq!(exact("exp(exp(x) - 1)", 1 << 26, true).unwrap_err().code(), ErrorCode::TooLong);
 }
 
 #[test]
@@ -119,11 +124,11 @@ fn a_residue_is_that_of_the_exact_result() {
         }
     }
     for (text, error) in [
-        ("exp(x)", Error::NotInvertible),
-        ("x/(7x + x^2)", Error::NotInvertible),
-        ("exp(7 + x)", Error::ConstantTerm),
+        ("exp(x)", ErrorCode::NotInvertible),
+        ("x/(7x + x^2)", ErrorCode::NotInvertible),
+        ("exp(7 + x)", ErrorCode::ConstantTerm),
     ] {
-        assert_eq!(modular(7, Formula::new(text), 100_000).unwrap_err().error(), error);
+        assert_eq!(modular(7, Formula::new(text), 100_000).unwrap_err().code(), error);
     }
     let by_tree = modular(2, Formula::new("prod(k>=1, 1/(1 - x^k)^c[k])").inputs(&[("c", &[1; 200])]), 200);
     assert_eq!(by_tree, modular(2, Formula::new("mset(x/(1 - x))"), 200));
@@ -186,7 +191,7 @@ fn inputs_agree_with_the_functions_on_arrays() {
         let [mut f, mut g, long] = [n, n, 2 * n].map(|len| random.series(m, len));
         (f[0], g[0]) = (0, 1);
         let inputs = [("f", &f[..]), ("g", &g), ("h", &long)];
-        let check = |text: &str, call: &dyn Fn(&mut [u64]) -> Result<(), Error>| {
+        let check = |text: &str, call: &dyn Fn(&mut [u64]) -> Result<(), ErrorCode>| {
             let mut out = vec![0; n];
             call(&mut out).unwrap();
             assert!(modular(m, Formula::new(text).inputs(&inputs), n).unwrap() == out, "{text} modulo {m}");
@@ -205,8 +210,8 @@ fn inputs_agree_with_the_functions_on_arrays() {
     let ones = [("f", &[1; 20][..])];
     assert_eq!(modular(P, Formula::new("f(1/(1 - x)) + x^19*f(1/x)").inputs(&ones), 2).unwrap(), [21, 191]);
     assert_eq!(
-        modular(7, Formula::new("f").inputs(&[("f", &[0, 0, 7])]), 1).unwrap_err().error(),
-        Error::Unreduced
+        modular(7, Formula::new("f").inputs(&[("f", &[0, 0, 7])]), 1).unwrap_err().code(),
+        ErrorCode::Unreduced
     );
 }
 
@@ -254,9 +259,9 @@ fn threads_progress_and_the_limit() {
             && shares.iter().any(|done| (0.3..0.7).contains(done))
     );
     context.set_progress(Some(Box::new(|done| done < 0.2)));
-    assert_eq!(context.formula(1500, bell).unwrap_err().error(), Error::Cancelled);
+    assert_eq!(context.formula(1500, bell).unwrap_err().code(), ErrorCode::Cancelled);
     context.set_memory_limit(200_000);
-    assert_eq!(context.formula(1500, bell).unwrap_err().error(), Error::OutOfMemory);
+    assert_eq!(context.formula(1500, bell).unwrap_err().code(), ErrorCode::OutOfMemory);
     context.set_progress(None);
     assert!(exact_with(&context, bell, 20).unwrap() == expected[..20]);
 }
@@ -315,13 +320,13 @@ fn constants_in_doubles() {
         assert_near(text, &doubles(Formula::new(text), 3).unwrap(), expected);
     }
     for (text, error) in [
-        ("log(x - 1)", Error::ConstantTerm),
-        ("I", Error::ConstantTerm),
-        ("asin(1 + x)", Error::NoSeries),
-        ("1/(1 - 1e200x)", Error::NotFinite),
-        ("9^9^9^9", Error::NotFinite),
+        ("log(x - 1)", ErrorCode::ConstantTerm),
+        ("I", ErrorCode::ConstantTerm),
+        ("asin(1 + x)", ErrorCode::NoSeries),
+        ("1/(1 - 1e200x)", ErrorCode::NotFinite),
+        ("9^9^9^9", ErrorCode::NotFinite),
     ] {
-        assert_eq!(doubles(Formula::new(text), 3).unwrap_err().error(), error, "{text}");
+        assert_eq!(doubles(Formula::new(text), 3).unwrap_err().code(), error, "{text}");
     }
     let mut out = [[0.0; 2]; 3];
     FloatContext::new()
@@ -347,5 +352,5 @@ fn a_sum_of_factorisations_can_be_cancelled() {
     let mut context = IntContext::new().unwrap();
     context.set_progress(Some(Box::new(|_| false)));
     let outcome = context.formula(1, Formula::new("sum(k=1..10^6, phi(2^44 - k))"));
-    assert_eq!(outcome.unwrap_err().error(), Error::Cancelled);
+    assert_eq!(outcome.unwrap_err().code(), ErrorCode::Cancelled);
 }

@@ -6,7 +6,7 @@ mod common;
 use std::f64::consts::PI;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fastexp::{Error, FloatContext, Formula};
+use fastexp::{ErrorCode, FloatContext, Formula};
 use num_complex::{Complex, Complex64};
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
@@ -99,7 +99,7 @@ impl Problem {
         }
     }
 
-    fn real(&self, as_formula: bool) -> Result<Vec<Complex64>, Error> {
+    fn real(&self, as_formula: bool) -> Result<Vec<Complex64>, ErrorCode> {
         let context = FloatContext::new()?;
         let [a, b] = [&self.a, &self.b].map(|series| series.iter().map(|z| z.re).collect::<Vec<_>>());
         let mut out = vec![0.0; self.n];
@@ -119,7 +119,7 @@ impl Problem {
         Ok(out.into_iter().map(Complex64::from).collect())
     }
 
-    fn complex(&self, as_formula: bool) -> Result<Vec<Complex64>, Error> {
+    fn complex(&self, as_formula: bool) -> Result<Vec<Complex64>, ErrorCode> {
         let context = FloatContext::new()?;
         let a = cast_slice(&self.a);
         let b = cast_slice(&self.b);
@@ -150,7 +150,7 @@ impl Problem {
         let outcome = if is_real { self.real(as_formula) } else { self.complex(as_formula) };
         let fits = truth.iter().all(|z| z.is_finite());
         match outcome {
-            Err(Error::NotFinite) if !fits => None,
+            Err(ErrorCode::NotFinite) if !fits => None,
             Err(error) => Some(format!("{error:?}")),
             Ok(terms) => first_wrong_term(&terms, truth),
         }

@@ -5,7 +5,7 @@ mod common;
 use std::sync::{Arc, Mutex};
 use std::thread;
 
-use fastexp::{Error, IntContext};
+use fastexp::{ErrorCode, IntContext};
 use num_bigint::BigInt;
 
 use common::exact::{call, expected};
@@ -16,7 +16,7 @@ const LOG_EGF: usize = 1;
 const EULER: usize = 2;
 const INVERSE_EULER: usize = 3;
 
-fn compute(function: usize, n: usize, a: &[BigInt]) -> Result<Vec<BigInt>, Error> {
+fn compute(function: usize, n: usize, a: &[BigInt]) -> Result<Vec<BigInt>, ErrorCode> {
     call(&IntContext::new()?, function, n, a)
 }
 
@@ -117,16 +117,16 @@ fn long_series_there_and_back() {
 #[test]
 fn refusals() {
     for function in 0..4 {
-        assert_eq!(compute(function, 1, &big(&[1 - function as i64 % 2])), Err(Error::ConstantTerm));
-        assert_eq!(compute(function, 1, &big(&[-1])), Err(Error::ConstantTerm));
+        assert_eq!(compute(function, 1, &big(&[1 - function as i64 % 2])), Err(ErrorCode::ConstantTerm));
+        assert_eq!(compute(function, 1, &big(&[-1])), Err(ErrorCode::ConstantTerm));
     }
-    assert_eq!(compute(LOG_EGF, 1, &[]), Err(Error::ConstantTerm));
-    assert_eq!(compute(EXP_EGF, 1 << 20, &big(&[0, 1, 1])), Err(Error::TooLong));
+    assert_eq!(compute(LOG_EGF, 1, &[]), Err(ErrorCode::ConstantTerm));
+    assert_eq!(compute(EXP_EGF, 1 << 20, &big(&[0, 1, 1])), Err(ErrorCode::TooLong));
 
     let mut context = IntContext::new().unwrap();
     context.set_memory_limit(1 << 20);
     context.set_progress(Some(Box::new(|_| panic!("the work has started"))));
-    assert_eq!(call(&context, EXP_EGF, 3000, &all(1, 3000)), Err(Error::OutOfMemory));
+    assert_eq!(call(&context, EXP_EGF, 3000, &all(1, 3000)), Err(ErrorCode::OutOfMemory));
 }
 
 #[test]
@@ -156,7 +156,7 @@ fn progress_rises_on_the_calling_thread_and_can_cancel() {
         let result = call(&context, EXP_EGF, 1000, &all(1, 1000)).map(drop);
         let seen = seen.lock().unwrap();
         assert!(seen[0] == 0.0 && seen.is_sorted() && seen.iter().filter(|&&done| done >= last).count() <= 1);
-        assert_eq!(result, if last > 1.0 { Ok(()) } else { Err(Error::Cancelled) });
+        assert_eq!(result, if last > 1.0 { Ok(()) } else { Err(ErrorCode::Cancelled) });
         assert!(last < 1.0 || seen.len() > 20 && seen[seen.len() - 1] == 1.0);
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-use fastexp::{Context, Error};
+use fastexp::{Context, ErrorCode};
 
 use common::oracle::Oracle;
 
@@ -31,7 +31,7 @@ fn from_pairs(n: usize, list: &[u64]) -> Vec<u64> {
     series
 }
 
-fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, Error> {
+fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, ErrorCode> {
     let n = input[0] as usize;
     let rest = &input[1..];
     let mut out = vec![0; if problem.contains("formal_power_series") { n } else { n + 1 }];
@@ -91,7 +91,7 @@ fn every_case_is_reproduced() {
             let problem = folder.file_name().unwrap().to_str().unwrap();
             let expected = numbers(Path::new(&format!("{stem}.out.gz")));
             match solve(&context, problem, &numbers(&path)) {
-                Err(error) => assert!(error == Error::NoRoot && expected.is_empty(), "{stem}"),
+                Err(error) => assert!(error == ErrorCode::NoRoot && expected.is_empty(), "{stem}"),
                 // The judge takes any root.
                 Ok(out) if problem.starts_with("sqrt") => {
                     assert!(square(&context, &out) == square(&context, &expected), "{stem}")

@@ -1,9 +1,9 @@
 //! A refusal names the function, the condition that failed and the value.
 
-use fastexp::{Context, Elementary, Error, FloatContext, Int, IntContext};
+use fastexp::{Context, Elementary, ErrorCode, FloatContext, Int, IntContext};
 
 #[track_caller]
-fn modular(m: u64, call: impl Fn(&Context, &mut [u64]) -> Result<(), Error>, expected: &str) {
+fn modular(m: u64, call: impl Fn(&Context, &mut [u64]) -> Result<(), ErrorCode>, expected: &str) {
     let context = Context::new(m).unwrap();
     let error = call(&context, &mut [0; 8]).unwrap_err();
     assert_eq!(context.why(error).to_string(), expected);
@@ -58,7 +58,7 @@ fn modulo_a_number() {
 fn in_doubles_and_integers() {
     let c = FloatContext::new().unwrap();
     let out = &mut [0.0; 8];
-    let why = |result: Result<(), Error>| c.why(result.unwrap_err()).to_string();
+    let why = |result: Result<(), ErrorCode>| c.why(result.unwrap_err()).to_string();
     assert_eq!(
         why(c.inv(out, &[1.0, 1e100])),
         "In inv, the coefficient of x^4 in the result is too large for a double."

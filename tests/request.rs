@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use fastexp::{Context, Error, FloatContext, Formula, IntContext, Refusal};
+use fastexp::{Context, Error, ErrorCode, FloatContext, Formula, IntContext};
 
 /// With a field of some later release.
 #[derive(Clone, Copy)]
@@ -97,7 +97,7 @@ fn a_bad_request_leaves_the_outputs_alone() {
 fn long_work_is_cancelled_in_every_kind() {
     const N: usize = 1 << 22;
     type Progress<'a> = &'a (dyn Fn(f64) -> bool + Sync);
-    type Kind = fn(&str, Progress) -> Result<(), Refusal>;
+    type Kind = fn(&str, Progress) -> Result<(), Error>;
     let kinds: [Kind; 4] = [
         |text, progress| {
             Context::new(u64::MAX - 58)?.formula(&mut vec![0; N], Formula::new(text).progress(progress))
@@ -117,8 +117,8 @@ fn long_work_is_cancelled_in_every_kind() {
             let reports = AtomicUsize::new(0);
             let outcome = kind(text, &|_| reports.fetch_add(1, Relaxed) < 2);
             assert_eq!(
-                (outcome.map_err(Error::from), reports.into_inner()),
-                (Err(Error::Cancelled), 3),
+                (outcome.map_err(ErrorCode::from), reports.into_inner()),
+                (Err(ErrorCode::Cancelled), 3),
                 "{text}"
             );
         }

@@ -14,7 +14,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use fastexp::Refusal;
+use fastexp::Error;
 
 use arguments::Arguments;
 use number::Fraction;
@@ -22,20 +22,20 @@ use progress::Bar;
 use terms::Job;
 
 enum Failure {
-    Refused(Box<Refusal>),
+    Refused(Box<Error>),
     Input(String),
     Output(io::Error),
 }
 
-impl From<Refusal> for Failure {
-    fn from(refusal: Refusal) -> Self {
+impl From<Error> for Failure {
+    fn from(refusal: Error) -> Self {
         Self::Refused(refusal.into())
     }
 }
 
-impl From<fastexp::Error> for Failure {
-    fn from(error: fastexp::Error) -> Self {
-        Refusal::from(error).into()
+impl From<fastexp::ErrorCode> for Failure {
+    fn from(error: fastexp::ErrorCode) -> Self {
+        Error::from(error).into()
     }
 }
 

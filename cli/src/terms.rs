@@ -1,6 +1,6 @@
 //! The formula in the kind of number that was asked for.
 
-use fastexp::{Context, Error, FloatContext, Formula, Int, IntContext, Ints, Powers, Refusal};
+use fastexp::{Context, Error, ErrorCode, FloatContext, Formula, Int, IntContext, Ints, Powers};
 
 use crate::Failure;
 use crate::arguments::Arguments;
@@ -150,7 +150,7 @@ impl<'a> Job<'a> {
 
     fn exactly<R>(
         &self,
-        work: impl FnOnce(&IntContext, Formula<[Int; 2]>) -> Result<R, Refusal>,
+        work: impl FnOnce(&IntContext, Formula<[Int; 2]>) -> Result<R, Error>,
     ) -> Result<R, Failure> {
         let mut context = IntContext::new()?;
         context.set_threads(self.arguments.threads)?;
@@ -159,7 +159,7 @@ impl<'a> Job<'a> {
     }
 
     /// Lends `work` the formula, with its inputs as the exact numbers that they are.
-    fn with<R>(&self, work: impl FnOnce(Formula<[Int; 2]>) -> Result<R, Refusal>) -> Result<R, Failure> {
+    fn with<R>(&self, work: impl FnOnce(Formula<[Int; 2]>) -> Result<R, Error>) -> Result<R, Failure> {
         let ints = |terms: &'a [Fraction]| terms.iter().map(Fraction::ints).collect::<Vec<_>>();
         let converted: Vec<_> =
             self.inputs.iter().map(|(name, terms)| (name.as_str(), ints(terms))).collect();
@@ -172,15 +172,15 @@ impl<'a> Job<'a> {
     }
 
     /// Room for the result, which counts against the memory limit.
-    fn zeros<T: Clone + Default>(&self) -> Result<Vec<T>, Error> {
+    fn zeros<T: Clone + Default>(&self) -> Result<Vec<T>, ErrorCode> {
         let &Arguments { n, complex, memory_limit, .. } = self.arguments;
         let len = (n as usize).checked_mul(self.arguments.width()).filter(|&len| len <= fastexp::MAX_LEN);
-        let len = len.ok_or(Error::TooLong)? << u8::from(complex);
+        let len = len.ok_or(ErrorCode::TooLong)? << u8::from(complex);
         let mut zeros = Vec::new();
         if (1..len * size_of::<T>()).contains(&memory_limit) {
-            return Err(Error::OutOfMemory);
+            return Err(ErrorCode::OutOfMemory);
         }
-        zeros.try_reserve_exact(len).map_err(|_| Error::OutOfMemory)?;
+        zeros.try_reserve_exact(len).map_err(|_| ErrorCode::OutOfMemory)?;
         zeros.resize(len, T::default());
         Ok(zeros)
     }

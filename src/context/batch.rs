@@ -1,8 +1,8 @@
 //! Many exponentials in one call.
 
-use super::jobs::{Call, Exp, Job};
+use super::jobs::{Exp, Job, Signature};
 use super::{Answer, Context, check_len};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::Scratch;
 use crate::threads::Threads;
 
@@ -11,14 +11,14 @@ const SHARES_PER_THREAD: usize = 8;
 
 /// Input rows, back to back.
 #[derive(Clone, Copy)]
-struct Rows<'a> {
+struct BatchRows<'a> {
     h: &'a [u64],
     h_len: usize,
     /// The coefficients to compute for each.
     n: usize,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> BatchRows<'a> {
     /// The last row may stop after its first n terms.
     fn job(self, row: usize) -> Exp<'a> {
         Exp(&self.h[row * self.h_len..][..self.h_len.min(self.n)])
@@ -29,7 +29,7 @@ impl Context {
     /// [`exp`](Self::exp) of `count` series. Both slices are `count` equal rows, back to back.
     pub fn exp_batch(&self, out: &mut [u64], h: &[u64], count: usize) -> Result<()> {
         if !(out.len().is_multiple_of(count) && h.len().is_multiple_of(count)) {
-            return Err(Error::Argument);
+            return Err(ErrorCode::Argument);
         }
         let n = out.len() / count.max(1);
         let h_len = h.len() / count.max(1);
@@ -45,7 +45,7 @@ impl Context {
         count: usize,
     ) -> Result<Answer<'_>> {
         let len = batch_len(n, count)?;
-        let rows = Rows { h, h_len, n };
+        let rows = BatchRows { h, h_len, n };
         if len == 0 {
             return Ok(Answer::EMPTY);
         }
@@ -60,12 +60,14 @@ impl Context {
                 self.share_rows(rows, out, count.div_ceil(SHARES_PER_THREAD * threads.count()), threads)
             }
         })
-        .map_err(|error| Call::of("exp_batch", "the rows of h, back to back,", h).explain(self, n, error))
+        .map_err(|error| {
+            Signature::of("exp_batch", "the rows of h, back to back,", h).explain(self, n, error)
+        })
     }
 
     fn run_rows(
         &self,
-        rows: Rows,
+        rows: BatchRows,
         first: usize,
         out: &mut [u8],
         mut scratch: Scratch,
@@ -75,7 +77,7 @@ impl Context {
         outputs.try_for_each(|(out, row)| self.run(rows.job(row), rows.n - 1, out, scratch.nested(), threads))
     }
 
-    fn share_rows(&self, rows: Rows, out: &mut [u8], share: usize, threads: Threads) -> Result<()> {
+    fn share_rows(&self, rows: BatchRows, out: &mut [u8], share: usize, threads: Threads) -> Result<()> {
         let shares = out.chunks_mut(share * rows.n * self.word_size()).zip((0..).step_by(share));
         threads.share(
             shares,
@@ -95,7 +97,7 @@ impl Context {
 pub fn array_len(len: usize, count: usize) -> Result<usize> {
     len.checked_mul(count)
         .filter(|&words| words <= isize::MAX as usize / size_of::<u64>())
-        .ok_or(Error::TooLong)
+        .ok_or(ErrorCode::TooLong)
 }
 
 fn batch_len(n: usize, count: usize) -> Result<usize> {

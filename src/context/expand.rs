@@ -10,24 +10,24 @@ use super::formula::{Formula, Options};
 use super::jobs::{self, Job};
 use super::{Answer, Context, FloatContext, IntContext};
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Refusal};
+use crate::error::{Error, ErrorCode};
 use crate::float::{Accuracy, Scalar};
 use crate::formula::call::Call;
-use crate::formula::kinds::inputs::{Checked, Numbers, Term};
+use crate::formula::kinds::inputs::{Checked, InputTerm, Numbers};
 use crate::formula::methods::doubles::{self, Doubles, Method};
 use crate::formula::methods::modular::{self, Outcome};
 use crate::formula::methods::{digits, exact};
 use crate::formula::oracle::probe::longest_row;
-use crate::formula::{Fault, Field, Plan, Powers};
-use crate::integer::{Fractions, Int, Ints, Team};
+use crate::formula::{Compiled, Fault, Field, Powers};
+use crate::integer::{Fractions, Int, Ints, Resources};
 use crate::memory::{List, Scratch};
 use crate::series::exp::Algorithm;
 use crate::threads::Pool;
 
-type Result<T> = std::result::Result<T, Refusal>;
+type Result<T> = std::result::Result<T, Error>;
 
 fn checked_fractions<'a>(formula: &Formula<'a, [Int<'a>; 2]>) -> Result<Checked<'a, [Int<'a>; 2]>> {
-    Checked::new(formula.inputs, 0, Error::Argument, "not have the denominator 0", |[_, below]| {
+    Checked::new(formula.inputs, 0, ErrorCode::Argument, "not have the denominator 0", |[_, below]| {
         !below.limbs().is_empty()
     })
 }
@@ -60,7 +60,7 @@ impl Context {
         self.residues(
             n,
             formula.options,
-            &Checked::new(inputs, m, Error::Unreduced, "be below the modulus", |term| term < m)?,
+            &Checked::new(inputs, m, ErrorCode::Unreduced, "be below the modulus", |term| term < m)?,
         )
     }
 
@@ -77,8 +77,8 @@ impl Context {
         if n == 0 {
             return Ok((Answer::EMPTY, Powers::default()));
         }
-        let team = Team::new(self.backend, &self.pool, &self.workspaces);
-        options.call((team, &|| self.release_tables()), (n, Field::Rational, inputs), &|call| {
+        let resources = Resources::new(self.backend, &self.pool, &self.workspaces);
+        options.call((resources, &|| self.release_tables()), (n, Field::Rational, inputs), &|call| {
             match modular::terms(call, &self.modulus, &|plan| self.run_plan(call, plan, len))? {
                 (Outcome::Direct(answer), powers) => Ok((answer, powers)),
                 (Outcome::Words(words), powers) => Ok((
@@ -95,7 +95,7 @@ impl Context {
     fn run_plan(
         &self,
         call: &Call,
-        plan: &Plan,
+        plan: &Compiled,
         len: usize,
     ) -> std::result::Result<(Answer<'_>, i64), Fault> {
         let outcome = &Cell::new(Ok(0));
@@ -105,7 +105,7 @@ impl Context {
             self.answer(len, |out, scratch, threads| self.run(job, inverses, out, scratch, threads)),
             outcome.get(),
         ) {
-            (Err(error), Err(fault)) if fault.error == error => Err(fault),
+            (Err(error), Err(fault)) if fault.code == error => Err(fault),
             (answer, inverted) => Ok((answer?, inverted?)),
         }
     }
@@ -121,13 +121,13 @@ impl Context {
 #[derive(Clone, Copy)]
 struct Run<'a> {
     call: &'a Call<'a>,
-    plan: &'a Plan<'a>,
+    plan: &'a Compiled<'a>,
     outcome: &'a Cell<std::result::Result<i64, Fault>>,
 }
 
 impl Job for Run<'_> {
-    fn call(&self) -> jobs::Call<'_> {
-        jobs::Call::of("formula", "", &[])
+    fn call(&self) -> jobs::Signature<'_> {
+        jobs::Signature::of("formula", "", &[])
     }
 
     fn check(self, context: &Context, _: usize) -> crate::error::Result<usize> {
@@ -142,7 +142,7 @@ impl Job for Run<'_> {
         scratch: Scratch,
     ) -> crate::error::Result<()> {
         self.outcome.set(modular::run(self.call, self.plan, (engine, algorithm), out, scratch));
-        self.outcome.get().map(drop).map_err(|fault| fault.error)
+        self.outcome.get().map(drop).map_err(|fault| fault.code)
     }
 }
 
@@ -202,7 +202,7 @@ impl FloatContext {
         Ok(powers)
     }
 
-    pub(crate) fn compute_formula<T: Scalar + Term>(
+    pub(crate) fn compute_formula<T: Scalar + InputTerm>(
         &self,
         n: usize,
         formula: Formula<T>,
@@ -218,7 +218,7 @@ impl FloatContext {
         self.doubles::<T>(n, formula.options, &checked_fractions(&formula)?, formula.options.method())
     }
 
-    pub(super) fn in_doubles<T: Scalar + Term>(
+    pub(super) fn in_doubles<T: Scalar + InputTerm>(
         &self,
         n: usize,
         formula: Formula<T>,
@@ -226,7 +226,7 @@ impl FloatContext {
     ) -> Result<(Answer<'_>, Powers)> {
         let inputs = if n == 0 { &[] } else { formula.inputs };
         let is_finite = |term: T| term.parts().iter().all(|part| part.is_finite());
-        let inputs = Checked::new(inputs, 0, Error::NotFinite, "be finite", is_finite)?;
+        let inputs = Checked::new(inputs, 0, ErrorCode::NotFinite, "be finite", is_finite)?;
         self.doubles::<T>(n, formula.options, &inputs, method)
     }
 
@@ -244,8 +244,8 @@ impl FloatContext {
         let field = if T::PARTS == 1 { Field::Real } else { Field::Complex };
         let tools = self.tools(if method == Method::OnePass { Accuracy::InNorm } else { Accuracy::BySizes });
         let pool = Pool::default();
-        let team = Team::new(self.backend, &pool, &self.workspaces);
-        options.call((team, &|| self.roots.release()), (n, field, inputs), &|call| {
+        let resources = Resources::new(self.backend, &pool, &self.workspaces);
+        options.call((resources, &|| self.roots.release()), (n, field, inputs), &|call| {
             let mut lease = self.workspaces.lease()?;
             let mut scratch = lease.scratch();
             let powers = Doubles { call, tools, method }.fill::<T>(scratch.take(len)?, scratch)?;
@@ -281,10 +281,9 @@ impl IntContext {
         formula: Formula<[Int; 2]>,
     ) -> Result<(Ints, Powers)> {
         let parts = 1 + usize::from(formula.options.is_complex);
-        let n = formula
-            .options
-            .rows(exponents.len() / parts)
-            .and_then(|n| exponents.len().is_multiple_of(parts).then_some(n).ok_or(Error::Argument.into()))?;
+        let n = formula.options.rows(exponents.len() / parts).and_then(|n| {
+            exponents.len().is_multiple_of(parts).then_some(n).ok_or(ErrorCode::Argument.into())
+        })?;
         let (mantissas, own, powers) = self.compute_real(n, bits, formula)?;
         crate::memory::assign(exponents, &own);
         Ok((mantissas, powers))
@@ -300,12 +299,8 @@ impl IntContext {
         let is_complex = formula.options.is_complex;
         let len = formula.options.numbers(n)? << u8::from(formula.options.is_complex);
         if !(1..=digits::MAX_BITS).contains(&bits) {
-            let error = if bits == 0 { Error::Argument } else { Error::Precision };
-            return Err(Refusal::new(
-                error,
-                0..0,
-                format_args!("The precision must be from 1 to 2^20 bits."),
-            ));
+            let error = if bits == 0 { ErrorCode::Argument } else { ErrorCode::Precision };
+            return Err(Error::new(error, 0..0, format_args!("The precision must be from 1 to 2^20 bits.")));
         }
         let finish = |(fractions, exponents, powers): (Fractions, List<i64>, Powers)| {
             let [mantissas, _] = fractions.to_ints(len)?;
@@ -355,6 +350,6 @@ impl IntContext {
     ) -> Result<R> {
         let own = self.progress.as_deref().map(|progress| progress as _);
         let options = Options { progress: formula.options.progress.or(own), ..formula.options };
-        options.call((self.team(&|_| true), &|| {}), (n, field, &checked_fractions(&formula)?), work)
+        options.call((self.resources(&|_| true), &|| {}), (n, field, &checked_fractions(&formula)?), work)
     }
 }

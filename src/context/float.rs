@@ -9,10 +9,10 @@ use num_complex::Complex64;
 
 use super::refusals::Refusals;
 use super::{Answer, FloatJob, Formula, check_len};
-use crate::error::{Error, Refusal, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::float::functions::{self, TINY, check_finite};
 use crate::float::{Accuracy, RootTable, Scalar, Tools};
-use crate::formula::kinds::inputs::Term;
+use crate::formula::kinds::inputs::InputTerm;
 use crate::formula::methods::doubles::Method;
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Scratch, Workspaces};
@@ -20,7 +20,7 @@ use crate::memory::{Budget, Scratch, Workspaces};
 /// Series over the real and complex numbers, with the roots and scratch that calls share.
 ///
 /// The rules of [`Context`](super::Context) on lengths, threads and errors hold here too. Every coefficient is
-/// right to 1e-10 of itself, whatever cancels, or the call ends with [`Error::Precision`].
+/// right to 1e-10 of itself, whatever cancels, or the call ends with [`ErrorCode::Precision`].
 /// `docs/floating-point.md` has the promise in full. A complex number is its real and imaginary parts.
 pub struct FloatContext {
     pub(super) backend: Backend,
@@ -64,7 +64,7 @@ impl FloatContext {
     }
 
     /// As [`Context::why`](super::Context::why).
-    pub fn why(&self, error: Error) -> Refusal {
+    pub fn why(&self, error: ErrorCode) -> Error {
         self.refusals.take(error)
     }
 
@@ -142,7 +142,7 @@ impl FloatContext {
         Tools { backend: self.backend, roots: &self.roots, accuracy }
     }
 
-    fn fill<T: Scalar + Term>(&self, out: &mut [T], job: FloatJob<T>) -> Result<()> {
+    fn fill<T: Scalar + InputTerm>(&self, out: &mut [T], job: FloatJob<T>) -> Result<()> {
         if let Some(terms) = self.if_tiny(job, out.len(), &mut [T::ZERO; _]) {
             out.copy_from_slice(terms);
             return Ok(());
@@ -171,7 +171,7 @@ impl FloatContext {
         black_box(functions::tiny_exp(black_box(&mut *room), n, black_box(h))).then_some(&room[..n])
     }
 
-    pub(crate) fn compute<T: Scalar + Term>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
+    pub(crate) fn compute<T: Scalar + InputTerm>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
         let overflow = Cell::new(0);
         let fill = |tools: Tools, out: &mut [T], scratch: Scratch| {
             let first_bad = |out: &[T]| out.iter().position(|&x| check_finite(&[x]).is_err()).unwrap_or(0);
@@ -179,7 +179,7 @@ impl FloatContext {
         };
         match self.answer(n, fill) {
             Ok(answer) => Ok(answer),
-            Err(Error::Precision) => self.at_any_precision(job, n),
+            Err(ErrorCode::Precision) => self.at_any_precision(job, n),
             Err(error) => {
                 let _mode = DefaultFloatMode::enter();
                 Err(job.explain(&self.refusals, n, overflow.get(), error))
@@ -189,7 +189,7 @@ impl FloatContext {
 
     /// Runs a job that doubles cannot settle as its formula, at a precision that rises until each term is right.
     #[cold]
-    fn at_any_precision<T: Scalar + Term>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
+    fn at_any_precision<T: Scalar + InputTerm>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
         let _mode = DefaultFloatMode::enter();
         let exponent = [T::from_real(job.exponent())];
         let [a, b] = job.inputs(n);

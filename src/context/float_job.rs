@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::refusals::Refusals;
-use crate::error::{Error, Refusal, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::float::functions::{self, check_finite};
 use crate::float::{Scalar, Tools};
 use crate::memory::{Scratch, clip};
@@ -71,14 +71,14 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
 
     /// Leaves with the `refusals` why the job's formula was refused.
     #[cold]
-    pub(super) fn explain_refusal(self, refusals: &Refusals, refusal: Refusal) -> Error {
+    pub(super) fn explain_refusal(self, refusals: &Refusals, refusal: Error) -> ErrorCode {
         let (function, _) = self.names();
-        match refusal.error() {
-            Error::OutOfMemory | Error::NotFinite => {
-                refusals.keep_sentence(refusal.error(), function, refusal.sentence())
+        match refusal.code() {
+            ErrorCode::OutOfMemory | ErrorCode::NotFinite => {
+                refusals.keep_sentence(refusal.code(), function, refusal.sentence())
             }
             // The job has passed its own conditions, so only a limit can be left.
-            _ => refusals.keep_plain(Error::Precision, function),
+            _ => refusals.keep_plain(ErrorCode::Precision, function),
         }
     }
 
@@ -98,7 +98,13 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
     /// Leaves the cause of `error` with the `refusals`. `overflow` is the first term of the result that is
     /// not finite.
     #[cold]
-    pub(super) fn explain(self, refusals: &Refusals, n: usize, overflow: usize, error: Error) -> Error {
+    pub(super) fn explain(
+        self,
+        refusals: &Refusals,
+        n: usize,
+        overflow: usize,
+        error: ErrorCode,
+    ) -> ErrorCode {
         let (function, inputs @ [_, (name, last)]) = self.names();
         let say = |cause: fmt::Arguments| refusals.keep(error, function, cause);
         let find = |from: usize, is_bad: &dyn Fn(T) -> bool| {
@@ -109,10 +115,10 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
         };
         let constant = last.first().copied().unwrap_or(T::ZERO);
         match (error, self) {
-            (Error::NotFinite, Self::Pow(_, e)) if !e.is_finite() => {
+            (ErrorCode::NotFinite, Self::Pow(_, e)) if !e.is_finite() => {
                 say(format_args!("e must be finite, but it is {e}"))
             }
-            (Error::NotFinite, _) => match find(0, &|x| check_finite(&[x]).is_err()) {
+            (ErrorCode::NotFinite, _) => match find(0, &|x| check_finite(&[x]).is_err()) {
                 Some((name, k, x)) => {
                     say(format_args!("the coefficient of x^{k} in {name} must be finite, but it is {x}"))
                 }
@@ -120,14 +126,14 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
                     "the coefficient of x^{overflow} in the result is too large for a double"
                 )),
             },
-            (Error::Negative, _) => {
+            (ErrorCode::Negative, _) => {
                 let (_, k, x) = find(1, &|x| x.parts()[0] < 0.0).expect("a term is negative");
                 say(format_args!("the coefficient of x^{k} in {name} must not be negative, but it is {x}"))
             }
-            (Error::ConstantTerm, _) if constant.is_zero() => {
+            (ErrorCode::ConstantTerm, _) if constant.is_zero() => {
                 say(format_args!("the constant term of {name} must not be 0, but it is"))
             }
-            (Error::ConstantTerm, _) => say(format_args!(
+            (ErrorCode::ConstantTerm, _) => say(format_args!(
                 "the constant term of {name} must be positive for a real result, but it is {}",
                 Shown(constant)
             )),

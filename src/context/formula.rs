@@ -3,14 +3,14 @@
 use std::fmt;
 
 use super::watch::Watch;
-use crate::error::{Error, Refusal};
+use crate::error::{Error, ErrorCode};
 use crate::formula::call::Call;
 use crate::formula::kinds::inputs::Numbers;
 use crate::formula::methods::doubles::Method;
 use crate::formula::{self, Field, InputNames, Point, Request};
-use crate::integer::{Progress, Team};
+use crate::integer::{ProgressFn, Resources};
 use crate::lanes::DefaultFloatMode;
-use crate::memory::{Budget, List, MAX_LEN, Pulse};
+use crate::memory::{Budget, List, MAX_LEN, Reporter};
 
 /// A formula or a system of equations, with the polynomials that it calls by name. `docs/formulas.md`
 /// describes the language.
@@ -45,7 +45,7 @@ pub struct Options<'a> {
     pub columns: usize,
     pub variables: &'a str,
     pub at: &'a str,
-    pub progress: Option<Progress<'a>>,
+    pub progress: Option<ProgressFn<'a>>,
 }
 
 // A callback is only called: what it holds is no part of any state that a panic could break.
@@ -131,7 +131,7 @@ impl<'a, T> Formula<'a, T> {
     /// assert_eq!(names, "q");
     /// # Ok::<(), fastexp::Refusal>(())
     /// ```
-    pub fn write_variables(&self, out: &mut dyn fmt::Write) -> Result<(), Refusal> {
+    pub fn write_variables(&self, out: &mut dyn fmt::Write) -> Result<(), Error> {
         let budget = Budget::new()?;
         let names = List::collect(self.inputs.iter().map(|input| input.0), &budget)?;
         let inputs = InputNames(&names);
@@ -147,13 +147,13 @@ fn is_infinity(word: &str) -> bool {
     ["inf", "infinity", "oo", "∞"].iter().any(|spelling| spelling.eq_ignore_ascii_case(word.trim()))
 }
 
-fn argument(cause: fmt::Arguments) -> Refusal {
-    Refusal::new(Error::Argument, 0..0, cause)
+fn argument(cause: fmt::Arguments) -> Error {
+    Error::new(ErrorCode::Argument, 0..0, cause)
 }
 
 impl<'a> Options<'a> {
     /// The terms or rows that so many numbers are.
-    pub(super) fn rows(&self, len: usize) -> Result<usize, Refusal> {
+    pub(super) fn rows(&self, len: usize) -> Result<usize, Error> {
         let is_whole = len.is_multiple_of(self.columns.max(1));
         is_whole
             .then(|| len / self.columns.max(1))
@@ -161,10 +161,10 @@ impl<'a> Options<'a> {
     }
 
     /// The numbers that so many terms or rows are.
-    pub(crate) fn numbers(&self, n: usize) -> Result<usize, Error> {
+    pub(crate) fn numbers(&self, n: usize) -> Result<usize, ErrorCode> {
         n.checked_mul(self.columns.max(1))
             .filter(|&len| len.max(self.columns) <= MAX_LEN)
-            .ok_or(Error::TooLong)
+            .ok_or(ErrorCode::TooLong)
     }
 
     /// How a result in doubles is found.
@@ -172,7 +172,7 @@ impl<'a> Options<'a> {
         if self.is_fast { Method::OnePass } else { Method::Checked }
     }
 
-    fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Refusal> {
+    fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Error> {
         let mut names =
             self.variables.split(',').map(str::trim).filter(|_| !self.variables.trim().is_empty());
         let variables = [names.next(), names.next()];
@@ -208,25 +208,25 @@ impl<'a> Options<'a> {
     /// is no reason to break the limit.
     pub(super) fn call<R>(
         &self,
-        (team, release_tables): (Team, &dyn Fn()),
+        (resources, release_tables): (Resources, &dyn Fn()),
         (n, field, inputs): (usize, Field, &dyn Numbers),
-        work: &dyn Fn(&Call) -> Result<R, Refusal>,
-    ) -> Result<R, Refusal> {
+        work: &dyn Fn(&Call) -> Result<R, Error>,
+    ) -> Result<R, Error> {
         let _mode = DefaultFloatMode::enter();
         let request = self.request(n)?;
         let mut outcome = None;
         let watch = self.progress.map(Watch::new);
         let progress = |done| watch.as_ref().is_none_or(|watch| watch.report(done));
-        let beat = |done| watch.as_ref().map_or(Ok(()), |watch| watch.beat(done));
-        let team = Team {
+        let beat = |done| watch.as_ref().map_or(Ok(()), |watch| watch.report_if_due(done));
+        let resources = Resources {
             progress: &progress,
-            pulse: watch.as_ref().map_or(Pulse::default(), |_| Pulse::new(&beat)),
-            ..team
+            reporter: watch.as_ref().map_or(Reporter::default(), |_| Reporter::new(&beat)),
+            ..resources
         };
-        team.report(0.0)?;
-        team.workspaces.retry(release_tables, || {
+        resources.report(0.0)?;
+        resources.workspaces.retry(release_tables, || {
             let call = Call {
-                team,
+                resources,
                 text: self.text,
                 inputs,
                 request,
@@ -235,9 +235,9 @@ impl<'a> Options<'a> {
                 is_narrow: false.into(),
                 search_effort: 0.into(),
             };
-            outcome.insert(call.widening(work)).as_ref().map(drop).map_err(Refusal::error)
+            outcome.insert(call.widening(work)).as_ref().map(drop).map_err(Error::code)
         });
-        let result = outcome.unwrap_or_else(|| Err(Error::OutOfMemory.into()))?;
-        Ok(team.report(1.0).map(|()| result)?)
+        let result = outcome.unwrap_or_else(|| Err(ErrorCode::OutOfMemory.into()))?;
+        Ok(resources.report(1.0).map(|()| result)?)
     }
 }

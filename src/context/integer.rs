@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::check_len;
 use super::refusals::Refusals;
-use crate::error::{Error, Refusal, Result};
-use crate::integer::{self, Function, Input, Int, Ints, Primes, Progress, Team};
+use crate::error::{Error, ErrorCode, Result};
+use crate::integer::{self, Input, Int, IntFunction, Ints, Primes, ProgressFn, Resources};
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Scratch, Workspaces};
 use crate::threads::Pool;
@@ -56,34 +56,34 @@ impl IntContext {
     }
 
     /// Has calls tell `progress` now and then, on the calling thread, the share that is done. If it
-    /// returns `false`, the call ends with [`Error::Cancelled`](crate::Error::Cancelled).
+    /// returns `false`, the call ends with [`ErrorCode::Cancelled`](crate::Error::Cancelled).
     pub fn set_progress(&mut self, progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>) {
         self.progress = progress;
     }
 
     /// As [`Context::why`](super::Context::why).
-    pub fn why(&self, error: Error) -> Refusal {
+    pub fn why(&self, error: ErrorCode) -> Error {
         self.refusals.take(error)
     }
 
     /// The b with Σ `b[k]`·x^k/k! = exp(Σ `a[k]`·x^k/k!), for `a[0]` = 0.
     pub fn exp_egf(&self, n: usize, a: &[Int]) -> Result<Ints> {
-        self.on_slice(Function::ExpEgf, n, a)
+        self.on_slice(IntFunction::ExpEgf, n, a)
     }
 
     /// The a that [`exp_egf`](Self::exp_egf) takes to b, for `b[0]` = 1.
     pub fn log_egf(&self, n: usize, b: &[Int]) -> Result<Ints> {
-        self.on_slice(Function::LogEgf, n, b)
+        self.on_slice(IntFunction::LogEgf, n, b)
     }
 
     /// The product over k ≥ 1 of (1 − x^k)^(−`c[k]`), for `c[0]` = 0.
     pub fn euler_transform(&self, n: usize, c: &[Int]) -> Result<Ints> {
-        self.on_slice(Function::Euler, n, c)
+        self.on_slice(IntFunction::Euler, n, c)
     }
 
     /// The c whose Euler transform is a, for `a[0]` = 1.
     pub fn inverse_euler_transform(&self, n: usize, a: &[Int]) -> Result<Ints> {
-        self.on_slice(Function::InverseEuler, n, a)
+        self.on_slice(IntFunction::InverseEuler, n, a)
     }
 
     pub(crate) fn budget(&self) -> &Budget {
@@ -94,42 +94,43 @@ impl IntContext {
         self.progress.as_ref().is_none_or(|progress| progress(done))
     }
 
-    pub(super) fn team<'a>(&'a self, progress: Progress<'a>) -> Team<'a> {
-        Team { progress, ..Team::new(self.backend, &self.pool, &self.workspaces) }
+    pub(super) fn resources<'a>(&'a self, progress: ProgressFn<'a>) -> Resources<'a> {
+        Resources { progress, ..Resources::new(self.backend, &self.pool, &self.workspaces) }
     }
 
-    fn on_slice(&self, function: Function, n: usize, a: &[Int]) -> Result<Ints> {
+    fn on_slice(&self, function: IntFunction, n: usize, a: &[Int]) -> Result<Ints> {
         self.compute(function, n, Input { len: a.len().min(n), term: &|k| a[k] }, &|done| self.goes_on(done))
     }
 
     /// For an input of at most `n` terms.
     pub(crate) fn compute(
         &self,
-        function: Function,
+        function: IntFunction,
         n: usize,
         input: Input,
-        progress: Progress,
+        progress: ProgressFn,
     ) -> Result<Ints> {
         check_len(n)?;
         let _mode = DefaultFloatMode::enter();
         let mut result = None;
-        let team = self.team(progress);
+        let resources = self.resources(progress);
         let work = |scratch: Scratch| {
-            integer::compute(&team, &self.primes, function, input, n, scratch).map(|ints| result = Some(ints))
+            integer::compute(&resources, &self.primes, function, input, n, scratch)
+                .map(|ints| result = Some(ints))
         };
         self.workspaces.run(|| {}, work).map_err(|error| self.refusal(function, input, error))?;
         Ok(result.expect("the work succeeded"))
     }
 
     #[cold]
-    fn refusal(&self, function: Function, input: Input, error: Error) -> Error {
+    fn refusal(&self, function: IntFunction, input: Input, error: ErrorCode) -> ErrorCode {
         let (name, series, constant) = match function {
-            Function::ExpEgf => ("exp_egf", "a", 0),
-            Function::LogEgf => ("log_egf", "b", 1),
-            Function::Euler => ("euler_transform", "c", 0),
-            Function::InverseEuler => ("inverse_euler_transform", "a", 1),
+            IntFunction::ExpEgf => ("exp_egf", "a", 0),
+            IntFunction::LogEgf => ("log_egf", "b", 1),
+            IntFunction::Euler => ("euler_transform", "c", 0),
+            IntFunction::InverseEuler => ("inverse_euler_transform", "a", 1),
         };
-        if error != Error::ConstantTerm {
+        if error != ErrorCode::ConstantTerm {
             return self.refusals.keep_plain(error, name);
         }
         let first = if input.len > 0 { (input.term)(0) } else { Int::default() };

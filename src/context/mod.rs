@@ -20,9 +20,9 @@ pub use formula::{Formula, Options};
 pub use integer::IntContext;
 pub use modular::Context;
 
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::MAX_LEN;
 
 pub fn check_len(n: usize) -> Result<()> {
-    if n <= MAX_LEN { Ok(()) } else { Err(Error::TooLong) }
+    if n <= MAX_LEN { Ok(()) } else { Err(ErrorCode::TooLong) }
 }

@@ -9,7 +9,7 @@ use super::jobs::{Job, Reserve};
 use super::refusals::Refusals;
 use super::{Answer, check_len};
 use crate::engine::{RootTables, Transforms};
-use crate::error::{Error, Refusal, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Buffer, Lease, Scratch, Table, Workspaces};
 use crate::ring::{Modulus, Residues, Units, Word, inverse_table};
@@ -38,7 +38,7 @@ impl Context {
     /// the environment variable `FASTEXP_BACKEND` named another when the library was loaded.
     pub fn new(modulus: u64) -> Result<Self> {
         if modulus < 2 {
-            return Err(Error::Modulus);
+            return Err(ErrorCode::Modulus);
         }
         Self::on(Backend::from_environment()?, modulus)
     }
@@ -100,7 +100,7 @@ impl Context {
     /// assert_eq!(refusal.to_string(), "In exp, the constant term of h must be 0 modulo 101, but it is 3.");
     /// # Ok::<(), fastexp::Error>(())
     /// ```
-    pub fn why(&self, error: Error) -> Refusal {
+    pub fn why(&self, error: ErrorCode) -> Error {
         self.refusals.take(error)
     }
 

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use crate::error::{Error, Result};
-use crate::integer::Progress;
+use crate::error::{ErrorCode, Result};
+use crate::integer::ProgressFn;
 use crate::lanes::DefaultFloatMode;
 use crate::system::{ThreadId, thread_id};
 
@@ -12,7 +12,7 @@ use crate::system::{ThreadId, thread_id};
 const MICROSECONDS: u64 = 2000;
 
 pub struct Watch<'a> {
-    progress: Progress<'a>,
+    progress: ProgressFn<'a>,
     caller: ThreadId,
     start: Instant,
     /// When the next beat is worth a report.
@@ -23,7 +23,7 @@ pub struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(progress: Progress<'a>) -> Self {
+    pub fn new(progress: ProgressFn<'a>) -> Self {
         let due = MICROSECONDS.into();
         let done = 0.into();
         let is_cancelled = false.into();
@@ -40,12 +40,12 @@ impl<'a> Watch<'a> {
         goes_on
     }
 
-    pub fn beat(&self, done: f64) -> Result<()> {
+    pub fn report_if_due(&self, done: f64) -> Result<()> {
         let now = self.start.elapsed().as_micros() as u64;
         if now >= self.due.load(Relaxed) && thread_id() == self.caller {
             self.due.store(now + MICROSECONDS, Relaxed);
             self.report(done.min(0.99));
         }
-        if self.is_cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.is_cancelled.load(Relaxed) { Err(ErrorCode::Cancelled) } else { Ok(()) }
     }
 }

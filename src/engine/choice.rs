@@ -7,7 +7,7 @@ use super::planes::Planes;
 use super::rounded::{Estimated, OnLattice, Rounded};
 use super::word_crt::WordCrt;
 use super::words::Words;
-use super::{Begun, FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
+use super::{Begun, FullPlan, Grid, Part, Plan, ProductPairs, Spectrum, TILE};
 use crate::error::Result;
 use crate::lanes::{OnBackend, PerBackend, Simd, with_simd};
 use crate::ring::Word;
@@ -149,7 +149,7 @@ impl<C: Choice> Plan for C {
         self.chosen_mut().multiply(coefs, used, other);
     }
 
-    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
+    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<Begun>, terms: &ProductPairs) {
         self.chosen_mut().sum_onto(out, part, begun, terms);
     }
 
@@ -157,7 +157,7 @@ impl<C: Choice> Plan for C {
         self.chosen().has_cheap_products()
     }
 
-    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) -> [usize; TILE] {
         self.chosen_mut().sum_ahead(sums, terms)
     }
 
@@ -190,7 +190,7 @@ impl<W: Word> FullPlan for AnyFullPlan<'_, '_, W> {
         self.chosen_mut().forward_grid(spectrum, grid, coefs, pitch, columns);
     }
 
-    fn sum_grid(&mut self, out: &mut [W], grid: Grid, terms: &Terms) {
+    fn sum_grid(&mut self, out: &mut [W], grid: Grid, terms: &ProductPairs) {
         self.chosen_mut().sum_grid(out, grid, terms);
     }
 

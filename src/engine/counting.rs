@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Begun, Engine, FullPlan, Grid, MIN_LEN, Part, Plan, Spectrum, TILE, Terms, Tuning};
+use super::{Begun, Engine, FullPlan, Grid, MIN_LEN, Part, Plan, ProductPairs, Spectrum, TILE, Tuning};
 use crate::error::Result;
 use crate::memory::Scratch;
 
@@ -59,11 +59,11 @@ impl<P: Plan> Plan for Counting<'_, P> {
         self.count(2, other).multiply(coefs, used, other);
     }
 
-    fn sum_onto(&mut self, out: &mut [P::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
+    fn sum_onto(&mut self, out: &mut [P::Coef], part: Part, begun: Option<Begun>, terms: &ProductPairs) {
         self.count(1, terms[0][0]).sum_onto(out, part, begun, terms);
     }
 
-    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) -> [usize; TILE] {
         self.inner.sum_ahead(sums, terms)
     }
 
@@ -98,7 +98,7 @@ impl<P: FullPlan> FullPlan for Counting<'_, P> {
         self.count(1, spectrum).forward_grid(spectrum, grid, coefs, pitch, columns);
     }
 
-    fn sum_grid(&mut self, out: &mut [P::Coef], grid: Grid, terms: &Terms) {
+    fn sum_grid(&mut self, out: &mut [P::Coef], grid: Grid, terms: &ProductPairs) {
         self.count(1, terms[0][0]).sum_grid(out, grid, terms);
     }
 

@@ -39,7 +39,7 @@ pub type Spectrum = [Line];
 pub const MAX_TERMS: usize = 128;
 
 /// Pairs of spectra, whose products are added up.
-pub type Terms<'a> = [[&'a Spectrum; 2]];
+pub type ProductPairs<'a> = [[&'a Spectrum; 2]];
 
 /// A sum of products of spectra, and how many it has.
 pub type Begun<'a> = (&'a Spectrum, usize);
@@ -99,12 +99,12 @@ pub trait Plan {
     fn multiply(&mut self, coefs: &mut [Self::Coef], used: usize, other: &Spectrum);
 
     /// Fills `out` with Σ ab from `part` on, over at least one term. One transform.
-    fn sum(&mut self, out: &mut [Self::Coef], part: Part, terms: &Terms) {
+    fn sum(&mut self, out: &mut [Self::Coef], part: Part, terms: &ProductPairs) {
         self.sum_onto(out, part, None, terms);
     }
 
     /// The same where [`Self::sum_ahead`] has `begun` with the first terms, or all.
-    fn sum_onto(&mut self, out: &mut [Self::Coef], part: Part, begun: Option<Begun>, terms: &Terms);
+    fn sum_onto(&mut self, out: &mut [Self::Coef], part: Part, begun: Option<Begun>, terms: &ProductPairs);
 
     /// Whether products of points are so cheap that sums wait for their loads, even from the cache.
     fn has_cheap_products(&self) -> bool {
@@ -113,7 +113,7 @@ pub trait Plan {
 
     /// Begins several sums in one sweep over the spectra that they share. Returns how many of the first terms
     /// of each it took.
-    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE];
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) -> [usize; TILE];
 
     /// Adds x^(len/2) times `other`, which then has no term in common with `spectrum`.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
@@ -154,7 +154,7 @@ pub trait FullPlan: Plan {
     );
 
     /// As [`Plan::sum`], for as many rows of such spectra.
-    fn sum_grid(&mut self, out: &mut [Self::Coef], grid: Grid, terms: &Terms);
+    fn sum_grid(&mut self, out: &mut [Self::Coef], grid: Grid, terms: &ProductPairs);
 
     /// Sets `out` to −x times such a spectrum, which moves it one row on.
     fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum);

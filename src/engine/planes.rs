@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use arrayvec::ArrayVec;
 use bytemuck::{Pod, cast_slice, cast_slice_mut, fill_zeroes};
 
-use super::{Begun, FullPlan, Grid, Part, Plan, Spectrum, TILE, Terms};
-use crate::error::{Error, Result};
+use super::{Begun, FullPlan, Grid, Part, Plan, ProductPairs, Spectrum, TILE};
+use crate::error::{ErrorCode, Result};
 use crate::lanes::{Lanes, Reg};
 use crate::memory::{Line, Scratch};
 use crate::ring::{Word, all_below};
@@ -76,7 +76,7 @@ impl<'a, 's, C: Codec> Planes<'a, 's, C> {
     }
 
     /// The residues of Σ ab and of what was `begun`.
-    pub fn sums(&mut self, begun: Option<&Spectrum>, terms: &Terms) -> Results<'_, C> {
+    pub fn sums(&mut self, begun: Option<&Spectrum>, terms: &ProductPairs) -> Results<'_, C> {
         let stride = self.stride(begun.unwrap_or_else(|| terms[0][0]));
         self.each_plane(stride, |i, transform, work| {
             transform.sum(work, begun.map(|sum| plane(sum, stride, i)), planes_of(terms, stride, i))
@@ -103,7 +103,7 @@ pub fn plane<R: Pod>(spectrum: &Spectrum, stride: usize, i: usize) -> &[R] {
 }
 
 pub fn planes_of<'a, R: Pod>(
-    terms: &'a Terms,
+    terms: &'a ProductPairs,
     stride: usize,
     i: usize,
 ) -> impl Iterator<Item = [&'a [R]; 2]> + Clone {
@@ -133,14 +133,14 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         codec.decode(coefs, Part::Low, &results, threads);
     }
 
-    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
+    fn sum_onto(&mut self, out: &mut [C::Coef], part: Part, begun: Option<Begun>, terms: &ProductPairs) {
         let codec = self.codec;
         let threads = self.transforms[0].threads;
         let (begun, taken) = begun.unzip();
         codec.decode(out, part, &self.sums(begun, &terms[taken.unwrap_or(0)..]), threads);
     }
 
-    fn sum_ahead(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
+    fn sum_ahead(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) -> [usize; TILE] {
         let stride = self.stride(sums[0]);
         for (i, transform) in self.transforms.iter().enumerate() {
             let planes = sums.each_mut().map(|sum| cast_slice_mut(&mut sum[i * stride..][..stride]));
@@ -197,7 +197,7 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
             )
         });
         if is_unreduced.into_inner() {
-            return Err(Error::Unreduced);
+            return Err(ErrorCode::Unreduced);
         }
         codec.decode(out, Part::Low, &results, threads);
         Ok(())
@@ -219,7 +219,7 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
         }
     }
 
-    fn sum_grid(&mut self, out: &mut [C::Coef], grid: Grid, terms: &Terms) {
+    fn sum_grid(&mut self, out: &mut [C::Coef], grid: Grid, terms: &ProductPairs) {
         let codec = self.codec;
         let threads = self.transforms[0].threads;
         let stride = self.stride(terms[0][0]);

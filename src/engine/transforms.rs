@@ -42,7 +42,7 @@ impl RootTables {
 }
 
 /// A prime with its roots.
-type Prime<'a> = (u64, &'a Table<Roots>);
+type PrimeWithRoots<'a> = (u64, &'a Table<Roots>);
 
 pub struct Transforms<'a, W> {
     pub ring: Residues<'a, W>,
@@ -130,7 +130,7 @@ impl<'a, W: Word> Transforms<'a, W> {
     fn in_doubles<'s, S: Simd>(
         &self,
         simd: S,
-        (choice, direct): (Range<usize>, Option<Prime>),
+        (choice, direct): (Range<usize>, Option<PrimeWithRoots>),
         len: usize,
         scratch: &mut Scratch<'s>,
     ) -> Result<Planes<'a, 's, Crt<'a, S, W>>> {
@@ -142,7 +142,7 @@ impl<'a, W: Word> Transforms<'a, W> {
     fn transforms<'t, L: Lanes>(
         &self,
         lanes: impl Fn(u64) -> L,
-        primes: impl Iterator<Item = Prime<'t>>,
+        primes: impl Iterator<Item = PrimeWithRoots<'t>>,
         len: usize,
         scratch: &Scratch,
     ) -> Result<ArrayVec<Transform<'a, L>, MAX_PLANES>> {

@@ -6,7 +6,7 @@ use super::series::call;
 use super::status::fastexp_status;
 use crate::context::jobs;
 use crate::elementary::Elementary;
-use crate::error::Error;
+use crate::error::ErrorCode;
 
 /// The functions of fastexp_elementary_u64.
 pub const FASTEXP_FUNCTION_SIN: u32 = 0;
@@ -20,7 +20,7 @@ pub const FASTEXP_FUNCTION_ATAN: u32 = 7;
 pub const FASTEXP_FUNCTION_ASINH: u32 = 8;
 pub const FASTEXP_FUNCTION_ATANH: u32 = 9;
 
-fn elementary(function: u32) -> Result<Elementary, Error> {
+fn elementary(function: u32) -> Result<Elementary, ErrorCode> {
     Ok(match function {
         FASTEXP_FUNCTION_SIN => Elementary::Sin,
         FASTEXP_FUNCTION_COS => Elementary::Cos,
@@ -32,7 +32,7 @@ fn elementary(function: u32) -> Result<Elementary, Error> {
         FASTEXP_FUNCTION_ATAN => Elementary::Atan,
         FASTEXP_FUNCTION_ASINH => Elementary::Asinh,
         FASTEXP_FUNCTION_ATANH => Elementary::Atanh,
-        _ => return Err(Error::Argument),
+        _ => return Err(ErrorCode::Argument),
     })
 }
 

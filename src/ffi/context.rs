@@ -6,7 +6,7 @@ use super::pointers::{free_handle, new_handle, shared};
 use super::status::{fastexp_status, guard};
 use super::why::to_change;
 use crate::context::Context;
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::memory::MAX_LEN;
 use crate::series::exp::Algorithm;
 
@@ -68,7 +68,7 @@ pub unsafe extern "C" fn fastexp_ctx_set_algorithm(ctx: *mut fastexp_ctx, algori
             FASTEXP_ALGORITHM_BOSTAN_SCHOST => Algorithm::BostanSchost,
             FASTEXP_ALGORITHM_BLOCK => Algorithm::Block,
             FASTEXP_ALGORITHM_RELAXED => Algorithm::Relaxed,
-            _ => return Err(Error::Argument.into()),
+            _ => return Err(ErrorCode::Argument.into()),
         });
         Ok(())
     })

@@ -8,13 +8,13 @@ use super::status::{Failure, fastexp_status, guard};
 use super::why::to_compute;
 use crate::context::{FloatJob, check_len};
 use crate::float::Scalar;
-use crate::formula::kinds::inputs::Term;
+use crate::formula::kinds::inputs::InputTerm;
 
 /// Runs the job that `job` makes from the inputs.
 ///
 /// # Safety
 /// `ctx` and `out` keep the header's rules.
-unsafe fn call<'a, T: Scalar + Term>(
+unsafe fn call<'a, T: Scalar + InputTerm>(
     ctx: *const fastexp_float_ctx,
     out: *mut f64,
     n: usize,

@@ -13,10 +13,10 @@ use super::pointers::{Output, free_handle, input, new_handle};
 use super::request::*;
 use super::status::{Failure, fastexp_status};
 use super::why::{fastexp_why, to_compute};
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::float::Scalar;
 use crate::formula::Powers;
-use crate::formula::kinds::inputs::Term;
+use crate::formula::kinds::inputs::InputTerm;
 
 /// Where the powers go, if they are asked for.
 struct PowersSlot(Option<Output<fastexp_powers>>);
@@ -112,7 +112,7 @@ fn known_flags<T: Scalar>() -> u32 {
 
 /// # Safety
 /// The pointers keep the header's rules.
-unsafe fn in_doubles<T: Scalar + Term>(
+unsafe fn in_doubles<T: Scalar + InputTerm>(
     ctx: *const fastexp_float_ctx,
     (out, powers): (*mut f64, *mut fastexp_powers),
     request: *const fastexp_request,
@@ -258,7 +258,7 @@ pub unsafe extern "C" fn fastexp_expand_int(
             if Output::new(numerators.cast::<usize>(), 1)?
                 .overlaps(Output::new(denominators.cast(), 1)?.as_ptr())
             {
-                return Err(Error::Argument.into());
+                return Err(ErrorCode::Argument.into());
             }
             let ([above, below], powers) = with_fractions((inputs, count), context.budget(), |inputs| {
                 request.with((0, progress), (inputs, slot.is_set()), refuse, |formula| {
@@ -300,7 +300,7 @@ pub unsafe extern "C" fn fastexp_expand_real(
                 request.len()? << u8::from(request.flags & FASTEXP_FORMULA_COMPLEX != 0),
             )?;
             if out.overlaps(Output::new(mantissas.cast(), 1)?.as_ptr()) {
-                return Err(Error::Argument.into());
+                return Err(ErrorCode::Argument.into());
             }
             let (ints, exponents, powers) = with_fractions((inputs, count), context.budget(), |inputs| {
                 request.with(

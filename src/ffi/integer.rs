@@ -7,7 +7,7 @@ use super::pointers::{free_handle, input, new_handle, shared};
 use super::status::{Failure, fastexp_status, guard};
 use super::why::to_compute;
 use crate::context::check_len;
-use crate::integer::{Function, Input, Int, Ints};
+use crate::integer::{Input, Int, IntFunction, Ints};
 
 /// An integer of |size| limbs, least first, and negative if size is: the layout that GMP's mpz_roinit_n
 /// takes. Zero has size 0. An input may have leading zero limbs; a result has none.
@@ -56,7 +56,7 @@ pub unsafe extern "C" fn fastexp_ints_free(ints: *mut fastexp_ints) {
 /// # Safety
 /// The pointers keep the header's rules.
 unsafe fn call(
-    function: Function,
+    function: IntFunction,
     ctx: *const fastexp_int_ctx,
     out: *mut *mut fastexp_ints,
     n: usize,
@@ -87,7 +87,7 @@ pub unsafe extern "C" fn fastexp_exp_egf_int(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(Function::ExpEgf, ctx, out, n, a, a_len) }
+    unsafe { call(IntFunction::ExpEgf, ctx, out, n, a, a_len) }
 }
 
 /// Stores in *out the a that fastexp_exp_egf_int takes to b. b[0] must be 1.
@@ -100,7 +100,7 @@ pub unsafe extern "C" fn fastexp_log_egf_int(
     b_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(Function::LogEgf, ctx, out, n, b, b_len) }
+    unsafe { call(IntFunction::LogEgf, ctx, out, n, b, b_len) }
 }
 
 /// Stores in *out the product over k >= 1 of (1 - x^k)^(-c[k]), for c of any sign. c[0] must be 0.
@@ -113,7 +113,7 @@ pub unsafe extern "C" fn fastexp_euler_transform_int(
     c_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(Function::Euler, ctx, out, n, c, c_len) }
+    unsafe { call(IntFunction::Euler, ctx, out, n, c, c_len) }
 }
 
 /// Stores in *out the c whose Euler transform is a. a[0] must be 1.
@@ -126,5 +126,5 @@ pub unsafe extern "C" fn fastexp_inverse_euler_transform_int(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(Function::InverseEuler, ctx, out, n, a, a_len) }
+    unsafe { call(IntFunction::InverseEuler, ctx, out, n, a, a_len) }
 }

@@ -8,11 +8,11 @@ use bytemuck::Pod;
 
 use super::status::{FASTEXP_ERR_NULL_POINTER, Failure};
 use crate::context::{Answer, array_len};
-use crate::error::Error;
+use crate::error::ErrorCode;
 
 fn checked<T>(pointer: *const T) -> Result<NonNull<T>, Failure> {
     let pointer = NonNull::new(pointer.cast_mut()).ok_or(Failure(FASTEXP_ERR_NULL_POINTER))?;
-    if pointer.is_aligned() { Ok(pointer) } else { Err(Error::Argument.into()) }
+    if pointer.is_aligned() { Ok(pointer) } else { Err(ErrorCode::Argument.into()) }
 }
 
 /// # Safety
@@ -35,14 +35,14 @@ pub unsafe fn exclusive<'a, T>(handle: *mut T) -> Result<&'a mut T, Failure> {
 /// `slot` is null or writable.
 pub unsafe fn new_handle<T>(
     slot: *mut *mut T,
-    make: impl FnOnce() -> Result<T, Error>,
+    make: impl FnOnce() -> Result<T, ErrorCode>,
 ) -> Result<(), Failure> {
     const { assert!(size_of::<T>() > 0) };
     let slot = checked(slot)?;
     let value = make()?;
     // SAFETY: the layout is not empty.
     let handle =
-        NonNull::new(unsafe { alloc::alloc(Layout::new::<T>()) }).ok_or(Error::OutOfMemory)?.cast::<T>();
+        NonNull::new(unsafe { alloc::alloc(Layout::new::<T>()) }).ok_or(ErrorCode::OutOfMemory)?.cast::<T>();
     // SAFETY: `handle` is fresh memory for a `T`, and the caller promises that `slot` is writable.
     unsafe {
         handle.write(value);

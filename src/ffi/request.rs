@@ -8,7 +8,7 @@ use super::pointers::{input, shared};
 use super::status::{FASTEXP_OK, Failure, fastexp_status, guard};
 use super::why::{fastexp_why, write_why};
 use crate::context::{Formula, Options, check_len};
-use crate::error::{Error, Refusal};
+use crate::error::{Error, ErrorCode};
 use crate::integer::Int;
 use crate::memory::{Budget, List};
 
@@ -78,7 +78,7 @@ pub struct fastexp_named_int {
 }
 
 /// Keeps the particulars of a failure.
-pub(super) type Refuse<'a> = &'a mut dyn FnMut(Refusal) -> Failure;
+pub(super) type Refuse<'a> = &'a mut dyn FnMut(Error) -> Failure;
 
 /// Runs `body`, which may leave the particulars of its failure in its argument, and writes `why` on any failure.
 ///
@@ -89,7 +89,7 @@ pub(super) unsafe fn explained(
     body: impl FnOnce(Refuse) -> Result<(), Failure>,
 ) -> fastexp_status {
     let mut refusal = None;
-    let status = guard(|| body(&mut |found| refusal.insert(found).error().into()));
+    let status = guard(|| body(&mut |found| refusal.insert(found).code().into()));
     if status != FASTEXP_OK {
         // SAFETY: the caller's promise.
         unsafe { write_why(why, status, refusal.as_ref()) };
@@ -136,7 +136,7 @@ impl fastexp_request {
             let cause = format_args!(
                 "The request's size is {size}: set it to sizeof(fastexp_request), which is {own}."
             );
-            return Err(refuse(Refusal::new(Error::Argument, 0..0, cause)));
+            return Err(refuse(Error::new(ErrorCode::Argument, 0..0, cause)));
         };
         // SAFETY: the request has as many bytes as its size says.
         let later_fields = unsafe { input(request.add(1).cast::<u8>(), more, more) };
@@ -144,7 +144,7 @@ impl fastexp_request {
             let cause = format_args!(
                 "The request's size is {size}, and it sets fields past the {own} bytes that this release knows."
             );
-            return Err(refuse(Refusal::new(Error::Argument, 0..0, cause)));
+            return Err(refuse(Error::new(ErrorCode::Argument, 0..0, cause)));
         }
         // SAFETY: it is aligned, and at least as long as ours.
         Ok(unsafe { request.read() })
@@ -159,12 +159,12 @@ impl fastexp_request {
         (known, fallback): (u32, &Callback),
         (inputs, has_powers): (&[(&str, &[T])], bool),
         refuse: Refuse,
-        work: impl FnOnce(Formula<T>) -> Result<R, Refusal>,
+        work: impl FnOnce(Formula<T>) -> Result<R, Error>,
     ) -> Result<R, Failure> {
         let flags = self.flags;
         if flags & !(known | FASTEXP_FORMULA_EGF | FASTEXP_FORMULA_FAST) != 0 {
-            return Err(refuse(Refusal::new(
-                Error::Argument,
+            return Err(refuse(Error::new(
+                ErrorCode::Argument,
                 0..0,
                 format_args!("The flags {flags:#x} are not all known to this function."),
             )));
@@ -172,15 +172,16 @@ impl fastexp_request {
         // SAFETY: the caller's promise.
         let text = str::from_utf8(unsafe { bytes(self.text) }?).map_err(|error| {
             let start = error.valid_up_to() as u32;
-            refuse(Refusal::new(
-                Error::Syntax,
+            refuse(Error::new(
+                ErrorCode::Syntax,
                 start..start.saturating_add(1),
                 format_args!("The formula is not UTF-8."),
             ))
         })?;
         let optional = |start| {
             // SAFETY: the caller's promise.
-            unsafe { bytes(start) }.map_or(Ok(""), |bytes| str::from_utf8(bytes).map_err(|_| Error::Argument))
+            unsafe { bytes(start) }
+                .map_or(Ok(""), |bytes| str::from_utf8(bytes).map_err(|_| ErrorCode::Argument))
         };
         let own_progress = Callback::new(self.progress, self.data);
         let own_watch = Callback::watching(self.watch)?;
@@ -220,7 +221,7 @@ pub(super) unsafe fn named<'a, T>(
         check_len(len)?;
         // SAFETY: the caller's promise.
         let (name, terms) = unsafe { (bytes(name)?, input(terms, len, len)?) };
-        list.push((str::from_utf8(name).map_err(|_| Error::Argument)?, terms))?;
+        list.push((str::from_utf8(name).map_err(|_| ErrorCode::Argument)?, terms))?;
     }
     Ok(list)
 }

@@ -6,7 +6,7 @@ use super::status::{Failure, fastexp_status, guard};
 use super::why::to_compute;
 use crate::context::jobs::{self, Job};
 use crate::context::{array_len, check_len};
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::series::power::Exponent;
 
 /// Runs the job that `job` makes from the inputs, and writes its `n` coefficients.
@@ -86,7 +86,7 @@ pub unsafe extern "C" fn fastexp_exp_expinv_u64(
         let out = Output::new(out, n)?;
         let out_inv = Output::new(out_inv, n)?;
         if out.overlaps(out_inv.as_ptr()) {
-            return Err(Error::Argument.into());
+            return Err(ErrorCode::Argument.into());
         }
         let answer = context.compute(jobs::ExpExpinv(input(h, h_len, n)?), n)?;
         out.write(&answer, 0);

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::system::SavedErrno;
 
 /// FASTEXP_OK or one of the FASTEXP_ERR_ values.
@@ -47,34 +47,34 @@ pub const FASTEXP_ERR_UNDETERMINED: fastexp_status = 16;
 /// The digits of a formula cannot be had within the limits on precision.
 pub const FASTEXP_ERR_PRECISION: fastexp_status = 17;
 
-const STATUSES: [(Error, fastexp_status); 15] = [
-    (Error::Modulus, FASTEXP_ERR_MODULUS),
-    (Error::Unreduced, FASTEXP_ERR_UNREDUCED),
-    (Error::ConstantTerm, FASTEXP_ERR_CONSTANT_TERM),
-    (Error::NotInvertible, FASTEXP_ERR_NOT_INVERTIBLE),
-    (Error::TooLong, FASTEXP_ERR_TOO_LONG),
-    (Error::OutOfMemory, FASTEXP_ERR_OUT_OF_MEMORY),
-    (Error::Argument, FASTEXP_ERR_ARGUMENT),
-    (Error::NotFinite, FASTEXP_ERR_NOT_FINITE),
-    (Error::NoRoot, FASTEXP_ERR_NO_ROOT),
-    (Error::Negative, FASTEXP_ERR_NEGATIVE),
-    (Error::Cancelled, FASTEXP_ERR_CANCELLED),
-    (Error::Syntax, FASTEXP_ERR_SYNTAX),
-    (Error::NoSeries, FASTEXP_ERR_NO_SERIES),
-    (Error::Undetermined, FASTEXP_ERR_UNDETERMINED),
-    (Error::Precision, FASTEXP_ERR_PRECISION),
+const STATUSES: [(ErrorCode, fastexp_status); 15] = [
+    (ErrorCode::Modulus, FASTEXP_ERR_MODULUS),
+    (ErrorCode::Unreduced, FASTEXP_ERR_UNREDUCED),
+    (ErrorCode::ConstantTerm, FASTEXP_ERR_CONSTANT_TERM),
+    (ErrorCode::NotInvertible, FASTEXP_ERR_NOT_INVERTIBLE),
+    (ErrorCode::TooLong, FASTEXP_ERR_TOO_LONG),
+    (ErrorCode::OutOfMemory, FASTEXP_ERR_OUT_OF_MEMORY),
+    (ErrorCode::Argument, FASTEXP_ERR_ARGUMENT),
+    (ErrorCode::NotFinite, FASTEXP_ERR_NOT_FINITE),
+    (ErrorCode::NoRoot, FASTEXP_ERR_NO_ROOT),
+    (ErrorCode::Negative, FASTEXP_ERR_NEGATIVE),
+    (ErrorCode::Cancelled, FASTEXP_ERR_CANCELLED),
+    (ErrorCode::Syntax, FASTEXP_ERR_SYNTAX),
+    (ErrorCode::NoSeries, FASTEXP_ERR_NO_SERIES),
+    (ErrorCode::Undetermined, FASTEXP_ERR_UNDETERMINED),
+    (ErrorCode::Precision, FASTEXP_ERR_PRECISION),
 ];
 
 /// Any status but FASTEXP_OK.
 pub(super) struct Failure(pub fastexp_status);
 
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
+impl From<ErrorCode> for Failure {
+    fn from(error: ErrorCode) -> Self {
         Self(STATUSES.iter().find(|entry| entry.0 == error).map_or(FASTEXP_ERR_INTERNAL, |entry| entry.1))
     }
 }
 
-pub(super) fn error_of(status: fastexp_status) -> Option<Error> {
+pub(super) fn error_of(status: fastexp_status) -> Option<ErrorCode> {
     STATUSES.iter().find(|entry| entry.1 == status).map(|entry| entry.0)
 }
 

@@ -7,7 +7,7 @@ use super::float_context::fastexp_float_ctx;
 use super::integer_context::fastexp_int_ctx;
 use super::pointers::{exclusive, shared};
 use super::status::{Failure, error_of, fastexp_status, fastexp_strerror};
-use crate::error::{Error, Refusal};
+use crate::error::{Error, ErrorCode};
 
 /// Why a call was refused: a sentence in UTF-8, and the bytes text[start] to text[end - 1] of a formula that
 /// it is about. Both are 0 if it is about no place.
@@ -19,23 +19,23 @@ pub struct fastexp_why {
 }
 
 /// A context, which keeps the cause of each thread's latest call.
-pub(super) trait Handle {
+pub(super) trait KeepsCauses {
     fn forget_refusal(&self);
 }
 
-impl Handle for fastexp_ctx {
+impl KeepsCauses for fastexp_ctx {
     fn forget_refusal(&self) {
         self.0.refusals.forget();
     }
 }
 
-impl Handle for fastexp_float_ctx {
+impl KeepsCauses for fastexp_float_ctx {
     fn forget_refusal(&self) {
         self.0.refusals.forget();
     }
 }
 
-impl Handle for fastexp_int_ctx {
+impl KeepsCauses for fastexp_int_ctx {
     fn forget_refusal(&self) {
         self.context.refusals.forget();
     }
@@ -46,7 +46,7 @@ impl Handle for fastexp_int_ctx {
 /// # Safety
 /// As [`shared`].
 #[inline]
-pub(super) unsafe fn to_compute<'a, C: Handle>(ctx: *const C) -> Result<&'a C, Failure> {
+pub(super) unsafe fn to_compute<'a, C: KeepsCauses>(ctx: *const C) -> Result<&'a C, Failure> {
     // SAFETY: the caller's promise.
     unsafe { shared(ctx) }.inspect(|ctx| ctx.forget_refusal())
 }
@@ -55,7 +55,7 @@ pub(super) unsafe fn to_compute<'a, C: Handle>(ctx: *const C) -> Result<&'a C, F
 ///
 /// # Safety
 /// As [`exclusive`].
-pub(super) unsafe fn to_change<'a, C: Handle>(ctx: *mut C) -> Result<&'a mut C, Failure> {
+pub(super) unsafe fn to_change<'a, C: KeepsCauses>(ctx: *mut C) -> Result<&'a mut C, Failure> {
     // SAFETY: the caller's promise.
     unsafe { exclusive(ctx) }.inspect(|ctx| ctx.forget_refusal())
 }
@@ -64,7 +64,7 @@ pub(super) unsafe fn to_change<'a, C: Handle>(ctx: *mut C) -> Result<&'a mut C, 
 ///
 /// # Safety
 /// `why` is null or writable.
-pub(super) unsafe fn write_why(why: *mut fastexp_why, status: fastexp_status, refusal: Option<&Refusal>) {
+pub(super) unsafe fn write_why(why: *mut fastexp_why, status: fastexp_status, refusal: Option<&Error>) {
     // SAFETY: the sentences of statuses are static C strings.
     let plain = unsafe { CStr::from_ptr(fastexp_strerror(status)) }.to_bytes();
     let (place, sentence) =
@@ -83,7 +83,7 @@ unsafe fn tell<C>(
     ctx: *const C,
     status: fastexp_status,
     why: *mut fastexp_why,
-    ask: fn(&C, Error) -> Refusal,
+    ask: fn(&C, ErrorCode) -> Error,
 ) {
     // SAFETY: the caller's promise.
     unsafe {

@@ -5,15 +5,15 @@
 use super::checks::{self, recurrence::Problem};
 use super::numbers::constant::{self, has_logarithm};
 use super::numbers::scalar::total_size;
-use super::numbers::wide::{DEPTH, NOTHING, Series, UNDERFLOW, Wide, two_to};
+use super::numbers::wide::{DEPTH, Series, UNDERFLOW, Wide, ZERO_EXPONENT, two_to};
 use super::products::direct::{CEILING, GROUP, is_in_range, recurrence};
-use super::products::lattice::Lattice;
-use super::solvers::leaf::Equation;
+use super::products::lattice::IndexLattice;
+use super::solvers::leaf::RecurrenceForm;
 use super::solvers::operations::{self, Divisor};
 use super::solvers::power;
 use super::solvers::relaxed::Fading;
 use super::{Accuracy, Scalar, Tools};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::lanes::vectorized;
 use crate::memory::{Scratch, assign, clip};
 
@@ -53,7 +53,7 @@ fn tiny_terms<T: Scalar, const IS_SIGNED: bool>(out: &mut [T; TINY], n: usize, h
             break;
         }
         dh[k] = h.get(k).map_or(T::ZERO, |&h| h * k as f64);
-        f[k] = (1..k).fold(dh[k], |sum, i| sum + f[i] * dh[k - i]) / Equation::<T>::Exp.divisor(k);
+        f[k] = (1..k).fold(dh[k], |sum, i| sum + f[i] * dh[k - i]) / RecurrenceForm::<T>::Exp.divisor(k);
         out[k] = f[k] * scale;
         fits &= is_in_range(f[k]);
         if IS_SIGNED {
@@ -90,7 +90,7 @@ pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch
     {
         return Ok(());
     }
-    let lattice = Lattice::new(0, [h]);
+    let lattice = IndexLattice::new(0, [h]);
     let f = exp_of_the_rest(tools, out, h, lattice, UNDERFLOW - scale.exponent, scratch)?;
     export(tools, f, move |term| (term * scale).narrow());
     lattice.spread(out, T::zero());
@@ -99,12 +99,12 @@ pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch
 
 pub fn exp_ln(tools: Tools, out: &mut [f64], h: &[f64], scratch: Scratch) -> Result<()> {
     if h.iter().skip(1).any(|&x| x < 0.0) {
-        return Err(Error::Negative);
+        return Err(ErrorCode::Negative);
     }
     // Each rounding moves a logarithm by about its last place, however many steps there are.
     let tools = Tools { accuracy: Accuracy::InNorm, ..tools };
-    let lattice = Lattice::new(0, [h]);
-    export(tools, exp_of_the_rest(tools, out, h, lattice, NOTHING, scratch)?, |term| {
+    let lattice = IndexLattice::new(0, [h]);
+    export(tools, exp_of_the_rest(tools, out, h, lattice, ZERO_EXPONENT, scratch)?, |term| {
         term.ln_plus(constant(h))
     });
     lattice.spread(out, f64::NEG_INFINITY);
@@ -118,11 +118,11 @@ pub fn reserve<T: Scalar>(tools: Tools, out: &mut [T], mut scratch: Scratch) -> 
     dh.update(|_, _| Wide::ONE);
     super::solvers::recurrence::reserve(tools, dh.terms(), scratch.nested())?;
     let problem = Problem {
-        equation: Equation::Exp,
+        equation: RecurrenceForm::Exp,
         b: dh.terms(),
         r_has_indices: false,
         fading: Fading::NEVER,
-        floor: NOTHING,
+        floor: ZERO_EXPONENT,
     };
     problem.reserve(tools, dh.len(), scratch)
 }
@@ -132,7 +132,7 @@ fn exp_of_the_rest<'s, T: Scalar>(
     tools: Tools,
     out: &'s mut [T],
     h: &[T],
-    lattice: Lattice,
+    lattice: IndexLattice,
     floor: i64,
     mut scratch: Scratch<'s>,
 ) -> Result<Series<'s, T>> {
@@ -161,7 +161,7 @@ fn exp_in_plain<T: Scalar>(
         }
         let fits = scale.exponent.abs() < DEPTH
             && total_size(dh) < two_to(CEILING)
-            && recurrence(f, 1, dh, |sum, k| sum / Equation::<T>::Exp.divisor(k)) == f.len()
+            && recurrence(f, 1, dh, |sum, k| sum / RecurrenceForm::<T>::Exp.divisor(k)) == f.len()
             && (!needs_check || is_far_above_its_errors(f, dh));
         let scale = scale.narrow();
         f.iter_mut().for_each(|x| *x *= scale);
@@ -181,14 +181,14 @@ fn is_far_above_its_errors<T: Scalar>(f: &[T], dh: &[T]) -> bool {
     }
     // A term in a dip need only be right beside the smaller of its neighbours.
     let beside = |k: usize| f.get(k + 1).map_or(0.0, |next| next.size().min(f[k - 1].size()));
-    recurrence(sizes, 1, kernel, |sum, k| sum * Equation::<f64>::Exp.divisor(k).recip()) == f.len()
+    recurrence(sizes, 1, kernel, |sum, k| sum * RecurrenceForm::<f64>::Exp.divisor(k).recip()) == f.len()
         && (1..f.len()).all(|k| sizes[k] <= MAX_SIZES * f[k].size() || sizes[k] <= MAX_SIZES * beside(k))
 }
 
 pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
     let (a_zeros, a) = strip(a);
     let (b_zeros, b) = strip(b);
-    let lattice = Lattice::new(a_zeros + b_zeros, [a, b]);
+    let lattice = IndexLattice::new(a_zeros + b_zeros, [a, b]);
     let mut product = Series::over(lattice.front(out), &mut scratch)?;
     let a = lattice.import(tools, a, &mut scratch)?;
     let b = lattice.import(tools, b, &mut scratch)?;
@@ -200,11 +200,11 @@ pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch
 
 pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
     if constant(b).is_zero() {
-        return Err(Error::ConstantTerm);
+        return Err(ErrorCode::ConstantTerm);
     }
     // If b lies on a lattice, each class of indices is a quotient of its own.
-    let step = Lattice::new(0, [b]).step;
-    let mut b = Lattice { start: 0, step }.import(tools, b, &mut scratch)?;
+    let step = IndexLattice::new(0, [b]).step;
+    let mut b = IndexLattice { start: 0, step }.import(tools, b, &mut scratch)?;
     let divisor = Divisor::new(tools, &mut b, out.len(), UNDERFLOW);
     if step == 1 {
         let mut q = Series::over(out, &mut scratch)?;
@@ -232,9 +232,9 @@ pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch
 
 pub fn log<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], mut scratch: Scratch) -> Result<()> {
     if !has_logarithm(constant(a)) {
-        return Err(Error::ConstantTerm);
+        return Err(ErrorCode::ConstantTerm);
     }
-    let lattice = Lattice::new(0, [a]);
+    let lattice = IndexLattice::new(0, [a]);
     let mut f = Series::over(lattice.front(out), &mut scratch)?;
     let mut b = lattice.import(tools, a, &mut scratch)?;
     f.clear();
@@ -248,10 +248,10 @@ pub fn log<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], mut scratch: Scratch
 
 pub fn pow<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], e: f64, mut scratch: Scratch) -> Result<()> {
     if !e.is_finite() {
-        return Err(Error::NotFinite);
+        return Err(ErrorCode::NotFinite);
     }
     if tools.accuracy == Accuracy::Checked && !constant::has_known_phase(constant(a), e) {
-        return Err(Error::Precision);
+        return Err(ErrorCode::Precision);
     }
     if e == -1.0 {
         return div(tools, out, &[T::ONE], a, scratch);
@@ -260,7 +260,7 @@ pub fn pow<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], e: f64, mut scratch:
         return pow_by_recurrence(tools, out, a, e, scratch);
     }
     let (zeros, a) = strip(a);
-    let lattice = Lattice::new((zeros as f64 * e) as usize, [a]);
+    let lattice = IndexLattice::new((zeros as f64 * e) as usize, [a]);
     if e == 0.0 || a.is_empty() || lattice.start >= out.len() {
         assign(out, &[if e == 0.0 { T::ONE } else { T::zero() }]);
         return Ok(());
@@ -283,9 +283,9 @@ fn pow_by_recurrence<T: Scalar>(
     mut scratch: Scratch,
 ) -> Result<()> {
     if constant(a).is_zero() || e.fract() != 0.0 && !has_logarithm(a[0]) {
-        return Err(Error::ConstantTerm);
+        return Err(ErrorCode::ConstantTerm);
     }
-    let lattice = Lattice::new(0, [a]);
+    let lattice = IndexLattice::new(0, [a]);
     let scale = constant::power(Wide::of(a[0]), e);
     let mut f = Series::over(lattice.front(out), &mut scratch)?;
     let mut a = lattice.import(tools, a, &mut scratch)?;
@@ -320,5 +320,5 @@ fn export<T: Scalar>(tools: Tools, mut series: Series<T>, convert: impl Fn(Wide<
 
 pub fn check_finite<T: Scalar>(series: &[T]) -> Result<()> {
     let parts = bytemuck::cast_slice::<T, f64>(series).iter();
-    parts.fold(true, |all, part| all & part.is_finite()).then_some(()).ok_or(Error::NotFinite)
+    parts.fold(true, |all, part| all & part.is_finite()).then_some(()).ok_or(ErrorCode::NotFinite)
 }

@@ -36,6 +36,6 @@ pub enum Accuracy {
     InNorm,
     /// It leaves out nothing that matters beside the sizes in each sum, so a second run with noise shows its errors.
     BySizes,
-    /// Each coefficient is right to 1e-10 of itself, or the operation ends with `Error::Precision`.
+    /// Each coefficient is right to 1e-10 of itself, or the operation ends with `ErrorCode::Precision`.
     Checked,
 }

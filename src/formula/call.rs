@@ -20,9 +20,9 @@ use super::oracle::probe;
 use super::passes::Capabilities;
 use super::request::Request;
 use super::run::{Fault, Program};
-use super::{Plan, compile};
-use crate::error::{Error, Refusal};
-use crate::integer::Team;
+use super::{Compiled, compile};
+use crate::error::{Error, ErrorCode};
+use crate::integer::Resources;
 use crate::memory::{Budget, MAX_LEN};
 
 /// Rows are first computed to this many more terms than are wanted, unless they are short.
@@ -30,7 +30,7 @@ const SPARE_COLUMNS: usize = 2;
 
 /// One call for the terms of a formula.
 pub struct Call<'a> {
-    pub team: Team<'a>,
+    pub resources: Resources<'a>,
     pub text: &'a str,
     pub inputs: &'a dyn Numbers,
     pub request: Request<'a, &'a str>,
@@ -45,7 +45,7 @@ pub struct Call<'a> {
 
 impl<'a> Call<'a> {
     pub fn budget(&self) -> &'a Budget {
-        self.team.workspaces.budget()
+        self.resources.workspaces.budget()
     }
 
     pub fn has_rows(&self) -> bool {
@@ -66,7 +66,7 @@ impl<'a> Call<'a> {
         }
     }
 
-    pub fn plan(&self, capabilities: Capabilities, is_literal: bool) -> Result<Plan<'a>, Refusal> {
+    pub fn plan(&self, capabilities: Capabilities, is_literal: bool) -> Result<Compiled<'a>, Error> {
         let style = Style { field: self.field, avoids_signs: capabilities.rounds, is_literal };
         let target = (style, self.capabilities(capabilities));
         let mut least_depth = 0;
@@ -83,20 +83,20 @@ impl<'a> Call<'a> {
     /// Another program for a plan's result.
     pub fn program(
         &self,
-        plan: &mut Plan,
+        plan: &mut Compiled,
         capabilities: Capabilities,
         len: usize,
-    ) -> Result<Program, Refusal> {
+    ) -> Result<Program, Error> {
         Ok(plan.program_for(self.capabilities(capabilities), plan.lowered.root, len)?)
     }
 
     pub fn narrow(&self) -> Fault {
         self.is_narrow.store(true, Relaxed);
-        Error::Precision.into()
+        ErrorCode::Precision.into()
     }
 
     /// Runs `work` with ever more terms in each row, until a division by the second variable leaves enough.
-    pub fn widening<R>(mut self, work: impl Fn(&Self) -> Result<R, Refusal>) -> Result<R, Refusal> {
+    pub fn widening<R>(mut self, work: impl Fn(&Self) -> Result<R, Error>) -> Result<R, Error> {
         self.request.width =
             if self.has_rows() { self.columns + SPARE_COLUMNS.min(self.columns / 8) } else { 0 };
         loop {
@@ -110,16 +110,16 @@ impl<'a> Call<'a> {
             {
                 let cause =
                     format_args!("This divides by zero, or by too high a power of the second variable.");
-                return Err(Refusal::new(Error::NoSeries, 0..self.text.len() as u32, cause));
+                return Err(Error::new(ErrorCode::NoSeries, 0..self.text.len() as u32, cause));
             }
         }
     }
 
     /// Writes the plan that a kind with these `capabilities` starts with.
-    pub fn explain(&self, capabilities: Capabilities, out: &mut dyn Write) -> Result<(), Refusal> {
+    pub fn explain(&self, capabilities: Capabilities, out: &mut dyn Write) -> Result<(), Error> {
         let plan = self.plan(capabilities, false)?;
         let written = writeln!(out, "{:>9}  step  [method]", "terms")
             .and_then(|()| plan.program.explain(&plan.graph, 0, out));
-        written.map_err(|_| Error::Cancelled.into())
+        written.map_err(|_| ErrorCode::Cancelled.into())
     }
 }

@@ -31,14 +31,14 @@ use passes::{Capabilities, Optimizer, Target};
 use request::Inputs;
 pub use request::{InputNames, Point, Powers, Request};
 use run::Program;
-pub use run::{Fault, Kind, Shape, WithProducts};
+pub use run::{Fault, Kind, ProductShape, WithProducts};
 use source::Stop;
 
-use crate::error::Refusal;
+use crate::error::Error;
 use crate::memory::{Budget, MAX_LEN};
 
 /// A formula that is ready to run.
-pub struct Plan<'a> {
+pub struct Compiled<'a> {
     pub graph: Graph<'a>,
     pub lowered: lower::Lowered,
     pub attempt: Attempt,
@@ -61,7 +61,7 @@ pub fn variables<'a>(
     text: &'a str,
     inputs: &'a dyn Inputs,
     budget: &Budget,
-) -> Result<[&'a str; 2], Refusal> {
+) -> Result<[&'a str; 2], Error> {
     let tree = syntax::read(text, scope(request, inputs), budget)?;
     let chosen = |role: syntax::Role| tree.names.iter().find(|name| name.role == role).map(|name| name.word);
     let first = chosen(syntax::Role::Variable).unwrap_or("x");
@@ -77,7 +77,7 @@ pub fn compile<'a>(
     (style, capabilities): (Style, Capabilities),
     oracle: &mut dyn Oracle,
     budget: &Budget,
-) -> Result<Plan<'a>, Refusal> {
+) -> Result<Compiled<'a>, Error> {
     let scope = scope(request, inputs);
     let tree = syntax::read(text, scope, budget)?;
     let point = request.point.try_map(|text| {
@@ -101,7 +101,7 @@ pub fn compile<'a>(
                 Ok((Program::new(&graph, root, request.n)?, lowered))
             });
         match compiled {
-            Ok((program, lowered)) => return Ok(Plan { graph, lowered, attempt, program }),
+            Ok((program, lowered)) => return Ok(Compiled { graph, lowered, attempt, program }),
             Err(Stop::Short(missing, _)) if margin < MAX_LEN => margin = 2 * margin + missing,
             Err(Stop::Ramified(factor, _)) if factor.saturating_mul(root) <= MAX_ROOT => root *= factor,
             Err(stop) => return Err(stop.into()),
@@ -109,7 +109,7 @@ pub fn compile<'a>(
     }
 }
 
-impl Plan<'_> {
+impl Compiled<'_> {
     /// The program for the first `len` terms of a node, for a kind with other capabilities.
     pub fn program_for(&mut self, capabilities: Capabilities, node: Id, len: usize) -> Result<Program, Stop> {
         let mut optimizer =

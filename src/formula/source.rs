@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::error::{Error, Refusal};
+use crate::error::{Error, ErrorCode};
 
 /// A range of bytes in the text.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -33,49 +33,49 @@ impl Place {
     }
 
     #[cold]
-    pub fn refuse(self, error: Error, cause: fmt::Arguments) -> Refusal {
-        Refusal::new(error, self.start..self.end, cause)
+    pub fn refuse(self, error: ErrorCode, cause: fmt::Arguments) -> Error {
+        Error::new(error, self.start..self.end, cause)
     }
 }
 
-/// Returns the refusal with a place, the name of an [`Error`] and a sentence.
+/// Returns the refusal with a place, the name of an [`ErrorCode`] and a sentence.
 macro_rules! refuse {
     ($place:expr, $error:ident, $($sentence:tt)+) => {
-        return Err($place.refuse($crate::error::Error::$error, format_args!($($sentence)+)).into())
+        return Err($place.refuse($crate::error::ErrorCode::$error, format_args!($($sentence)+)).into())
     };
 }
 pub(crate) use refuse;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Stop {
-    Refused(Refusal),
+    Refused(Error),
     /// A big O hides this many terms that are needed. More precision may show them.
-    Short(usize, Refusal),
+    Short(usize, Error),
     /// A power of x has this denominator. A root of x as the variable would clear it.
-    Ramified(i64, Refusal),
+    Ramified(i64, Error),
 }
 
 impl Stop {
     /// The error of a refusal that another try would not mend.
-    pub fn error(&self) -> Option<Error> {
-        if let Self::Refused(refusal) = self { Some(refusal.error()) } else { None }
-    }
-}
-
-impl From<Refusal> for Stop {
-    fn from(refusal: Refusal) -> Self {
-        Self::Refused(refusal)
+    pub fn code(&self) -> Option<ErrorCode> {
+        if let Self::Refused(refusal) = self { Some(refusal.code()) } else { None }
     }
 }
 
 impl From<Error> for Stop {
+    fn from(refusal: Error) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
+impl From<ErrorCode> for Stop {
     #[cold]
-    fn from(error: Error) -> Self {
+    fn from(error: ErrorCode) -> Self {
         Self::Refused(error.into())
     }
 }
 
-impl From<Stop> for Refusal {
+impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
         let (Stop::Refused(refusal) | Stop::Short(_, refusal) | Stop::Ramified(_, refusal)) = stop;
         refusal

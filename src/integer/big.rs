@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::Team;
-use super::convolution::{Convolution, Convolver, SIZE, to_digits};
+use super::Resources;
+use super::convolution::{Convolution, PrimeConvolver, SIZE, to_digits};
 use crate::error::Result;
 use crate::memory::Lease;
 use crate::ring::Word;
@@ -64,19 +64,19 @@ pub fn distance(x: &mut [u64], y: &[u64]) -> bool {
     is_below
 }
 
-pub struct Multiplier<'a> {
-    pub team: Team<'a>,
-    pub convolvers: [Convolver<'a>; 3],
+pub struct BigMultiplier<'a> {
+    pub resources: Resources<'a>,
+    pub convolvers: [PrimeConvolver<'a>; 3],
     /// For arithmetic that is lent no scratch.
     lease: RefCell<Lease<'a>>,
 }
 
-impl<'a> Multiplier<'a> {
-    pub fn new(team: Team<'a>) -> Result<Self> {
+impl<'a> BigMultiplier<'a> {
+    pub fn new(resources: Resources<'a>) -> Result<Self> {
         Ok(Self {
-            team,
-            convolvers: Convolution::convolvers(team),
-            lease: RefCell::new(team.workspaces.lease()?),
+            resources,
+            convolvers: Convolution::convolvers(resources),
+            lease: RefCell::new(resources.workspaces.lease()?),
         })
     }
 

@@ -11,8 +11,8 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::primes::{BITS, MAX_PRIMES};
-use super::{Function, Input, Int, limbs};
-use crate::error::{Error, Result};
+use super::{Input, Int, IntFunction, limbs};
+use crate::error::{ErrorCode, Result};
 use crate::memory::Scratch;
 
 /// The most bytes that the bound of a result may come to.
@@ -35,7 +35,7 @@ pub struct Stage {
 pub struct Stages(pub ArrayVec<Stage, MAX_STAGES>);
 
 impl Stages {
-    pub fn new(function: Function, input: Input, n: usize, mut scratch: Scratch) -> Result<Self> {
+    pub fn new(function: IntFunction, input: Input, n: usize, mut scratch: Scratch) -> Result<Self> {
         let logs = scratch.take(input.len)?;
         for (k, (log, term)) in logs.iter_mut().zip(input.terms()).enumerate() {
             let size = ln(term);
@@ -54,7 +54,7 @@ impl Stages {
             let primes = ((bits + 2.0) / BITS).ceil();
             bytes += bits / 8.0 * range.len() as f64;
             if bytes > MAX_BYTES || primes > MAX_PRIMES as f64 {
-                return Err(Error::TooLong);
+                return Err(ErrorCode::TooLong);
             }
             end = range.start;
             stages.push(Stage { range, primes: primes as usize });
@@ -105,9 +105,9 @@ fn ln_factorial(k: usize) -> f64 {
 }
 
 /// At least the logarithm of each coefficient in `range`. `ln_r` is a first guess, and the r that was taken.
-fn ln_bound(function: Function, logs: &[f64], range: &Range<usize>, ln_r: &mut f64) -> f64 {
+fn ln_bound(function: IntFunction, logs: &[f64], range: &Range<usize>, ln_r: &mut f64) -> f64 {
     let last = (range.end - 1).max(1) as f64;
-    let is_euler = function == Function::Euler;
+    let is_euler = function == IntFunction::Euler;
     // Up to here no term exceeds the sum that is aimed at, so nothing overflows.
     let ln_largest = if function.is_exponential() { last.ln() } else { 0.0 };
     let steepest = logs
@@ -148,7 +148,7 @@ fn ln_bound(function: Function, logs: &[f64], range: &Range<usize>, ln_r: &mut f
     };
     match function {
         // k·c[k] is a signed sum of terms of δ log a, at the divisors of k.
-        Function::InverseEuler => at(0).max(at(range.end - 1)) + last.ln() * (1.0 + SLACK),
+        IntFunction::InverseEuler => at(0).max(at(range.end - 1)) + last.ln() * (1.0 + SLACK),
         _ => at(range.start).max(at(range.end - 1)),
     }
 }

@@ -1,10 +1,10 @@
 //! Products of polynomials whose coefficients are signed digits of [`SIZE`] bits, modulo three primes.
 
-use super::Team;
+use super::Resources;
 use super::limbs::negate;
 use super::natural::window;
 use crate::engine::{LARGEST_COFACTOR_INVERSES, LARGEST_PRIMES, RootTables, Transforms};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 use crate::ring::{Modulus, Residues, Ring};
@@ -25,19 +25,19 @@ const fn cofactor(i: usize) -> u128 {
 }
 
 /// Products modulo one prime, with tables of their own.
-pub struct Convolver<'a> {
-    team: Team<'a>,
+pub struct PrimeConvolver<'a> {
+    resources: Resources<'a>,
     pub modulus: Modulus,
     roots: RootTables,
 }
 
-impl<'a> Convolver<'a> {
-    pub fn new(prime: u64, team: Team<'a>) -> Self {
-        Self { team, modulus: Modulus::of_prime(prime), roots: RootTables::default() }
+impl<'a> PrimeConvolver<'a> {
+    pub fn new(prime: u64, resources: Resources<'a>) -> Self {
+        Self { resources, modulus: Modulus::of_prime(prime), roots: RootTables::default() }
     }
 
     pub fn ring(&self) -> Residues<'_, u64> {
-        Residues::new(self.team.backend, &self.modulus, Threads::ONE)
+        Residues::new(self.resources.backend, &self.modulus, Threads::ONE)
     }
 
     /// The terms of a product from `first` on.
@@ -48,7 +48,7 @@ impl<'a> Convolver<'a> {
         [a, b]: [&[u64]; 2],
         scratch: Scratch,
     ) -> Result<()> {
-        self.team.pulse.beat(0.0)?;
+        self.resources.reporter.report(0.0)?;
         product::middle(&Transforms { ring: self.ring(), roots: &self.roots }, out, first, a, b, scratch)
     }
 }
@@ -66,13 +66,13 @@ pub fn to_digits(digits: &mut [i64], (x, is_negative): (&[u64], bool), shift: i6
 pub struct Convolution<'s>([&'s mut [u64]; 3]);
 
 impl<'s> Convolution<'s> {
-    pub fn convolvers(team: Team) -> [Convolver; 3] {
-        PRIMES.map(|prime| Convolver::new(prime, team))
+    pub fn convolvers(resources: Resources) -> [PrimeConvolver; 3] {
+        PRIMES.map(|prime| PrimeConvolver::new(prime, resources))
     }
 
     /// Has `len` coefficients from `first` on.
     pub fn new(
-        convolvers: &[Convolver; 3],
+        convolvers: &[PrimeConvolver; 3],
         [first, len]: [usize; 2],
         factors: [&[i64]; 2],
         scratch: &mut Scratch<'s>,
@@ -81,7 +81,7 @@ impl<'s> Convolution<'s> {
             .iter()
             .all(|factor| factor.len() > MAX_DEPTH && factor.iter().filter(|&&x| x != 0).count() > MAX_DEPTH)
         {
-            return Err(Error::OutOfMemory);
+            return Err(ErrorCode::OutOfMemory);
         }
         let mut planes = [scratch.take(len)?, scratch.take(len)?, scratch.take(len)?];
         let mut scratch = scratch.nested();
@@ -90,7 +90,7 @@ impl<'s> Convolution<'s> {
             let p = convolver.modulus.value as i64;
             for (residues, digits) in residues.iter_mut().zip(factors) {
                 vectorized!(
-                    convolver.team.backend,
+                    convolver.resources.backend,
                     residues.iter_mut().zip(digits).for_each(|(residue, &x)| *residue = reduce(x, p))
                 );
             }

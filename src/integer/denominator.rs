@@ -4,7 +4,7 @@
 
 use std::mem::swap;
 
-use super::big::Multiplier;
+use super::big::BigMultiplier;
 use super::euclid::Euclid;
 use super::natural::Natural;
 use crate::error::Result;
@@ -30,7 +30,7 @@ impl Denominator {
         Ok(Self { common, radical, lowest, euclid: Euclid::new(budget), divisor, spare, quotient })
     }
 
-    pub fn multiply(&mut self, long: &Multiplier, factor: &[u64]) -> Result<()> {
+    pub fn multiply(&mut self, long: &BigMultiplier, factor: &[u64]) -> Result<()> {
         long.set_product(&mut self.spare, &self.common, factor)?;
         swap(&mut self.common, &mut self.spare);
         // Only what the radical lacks goes into it.
@@ -47,7 +47,7 @@ impl Denominator {
     }
 
     /// Cancels a `numerator` that is not zero against the common denominator, which leaves `lowest`.
-    pub fn cancel(&mut self, long: &Multiplier, numerator: &mut Natural) -> Result<()> {
+    pub fn cancel(&mut self, long: &BigMultiplier, numerator: &mut Natural) -> Result<()> {
         self.lowest.set(&self.common)?;
         self.spare.set(&self.radical)?;
         while !self.spare.is_one() {
@@ -65,14 +65,14 @@ impl Denominator {
     }
 
     /// Forgets the factors that the latest coefficient did not need.
-    pub fn restart(&mut self, long: &Multiplier) -> Result<()> {
+    pub fn restart(&mut self, long: &BigMultiplier) -> Result<()> {
         self.common.set(&self.lowest)?;
         self.radical.set(self.euclid.gcd(long, &self.radical, &self.lowest)?)
     }
 }
 
 fn divide_exactly(
-    long: &Multiplier,
+    long: &BigMultiplier,
     x: &mut Natural,
     divisor: &Natural,
     quotient: &mut Natural,

@@ -4,7 +4,7 @@
 
 use std::mem::swap;
 
-use super::big::Multiplier;
+use super::big::BigMultiplier;
 use super::natural::{Natural, bits, window};
 use crate::error::Result;
 use crate::memory::Budget;
@@ -38,7 +38,7 @@ impl Euclid {
         Self { larger, remainder, earlier, cofactor, of_modulus, is_negative: false, quotient }
     }
 
-    pub fn gcd(&mut self, long: &Multiplier, a: &[u64], b: &[u64]) -> Result<&Natural> {
+    pub fn gcd(&mut self, long: &BigMultiplier, a: &[u64], b: &[u64]) -> Result<&Natural> {
         if is_below(b, a) { self.start(a, b, &[]) } else { self.start(b, a, &[]) }?;
         while !self.remainder.is_empty() {
             if let ([a], [b]) = (&self.larger[..], &self.remainder[..]) {
@@ -64,9 +64,9 @@ impl Euclid {
     }
 
     /// For a remainder that is not zero.
-    pub fn step(&mut self, long: &Multiplier) -> Result<()> {
+    pub fn step(&mut self, long: &BigMultiplier) -> Result<()> {
         if self.remainder.len() >= 2 * LEAP {
-            long.team.pulse.beat(0.0)?;
+            long.resources.reporter.report(0.0)?;
             if self.shorten(long, self.larger.len() / 2)? {
                 return Ok(());
             }
@@ -83,7 +83,7 @@ impl Euclid {
 
     /// Takes steps until about `len` limbs are left, or a large quotient is near. Says whether it took any. It calls
     /// itself once for each bit of the length.
-    fn shorten(&mut self, long: &Multiplier, len: usize) -> Result<bool> {
+    fn shorten(&mut self, long: &BigMultiplier, len: usize) -> Result<bool> {
         let half = (self.larger.len() - len).div_ceil(2);
         let mut has_moved = false;
         while self.larger.len() > len {
@@ -97,9 +97,9 @@ impl Euclid {
     }
 
     /// Takes off about so many `limbs`, by the steps of twice as many first ones.
-    fn leap(&mut self, long: &Multiplier, limbs: usize) -> Result<bool> {
+    fn leap(&mut self, long: &BigMultiplier, limbs: usize) -> Result<bool> {
         let dropped = self.larger.len() - 2 * limbs - MARGIN;
-        let mut first = Self::new(long.team.workspaces.budget());
+        let mut first = Self::new(long.resources.workspaces.budget());
         first.start(&self.larger[dropped..], self.remainder.get(dropped..).unwrap_or(&[]), &[1])?;
         first.of_modulus[0].set(&[1])?;
         if !first.shorten(long, limbs + MARGIN)? {

@@ -1,6 +1,6 @@
 //! The exact coefficients of a formula, before they are handed over.
 
-use super::ints::Header;
+use super::ints::IntHeader;
 use super::natural::bits;
 use super::reduce::by_limbs;
 use super::{Int, Ints};
@@ -59,13 +59,13 @@ impl Fractions {
             limbs[0] = 1;
             limbs[1..][..self.limbs[part].len()].copy_from_slice(&self.limbs[part]);
             let (one, mut limbs) = limbs.split_at(1);
-            headers.fill(Header::of(Int::new(&one[..part], false)));
+            headers.fill(IntHeader::of(Int::new(&one[..part], false)));
             for (header, size) in headers
                 .iter_mut()
                 .zip(self.sizes.iter().map(|sizes| sizes[part]))
                 .filter(|(_, size)| *size != 0)
             {
-                *header = Header::of(Int::new(
+                *header = IntHeader::of(Int::new(
                     limbs.split_off(..size.unsigned_abs() as usize).expect("they were counted"),
                     size < 0,
                 ));

@@ -35,12 +35,12 @@ impl<'a> Int<'a> {
 /// Has the layout of the C interface's `fastexp_int`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Header {
+pub struct IntHeader {
     address: usize,
     size: i64,
 }
 
-impl Header {
+impl IntHeader {
     pub fn of(x: Int) -> Self {
         let size = x.limbs.len() as i64;
         Self { address: x.limbs.as_ptr().expose_provenance(), size: if x.is_negative { -size } else { size } }
@@ -58,7 +58,7 @@ impl Ints {
     pub(crate) fn new(len: usize, limbs: usize, budget: &Budget) -> Result<Self> {
         Ok(Self {
             len,
-            headers: Buffer::new::<Header>(len, budget)?,
+            headers: Buffer::new::<IntHeader>(len, budget)?,
             limbs: Buffer::new::<u64>(limbs, budget)?,
         })
     }
@@ -83,15 +83,15 @@ impl Ints {
         self.headers().get(k).map(|&header| self.int(header))
     }
 
-    pub(crate) fn headers(&self) -> &[Header] {
+    pub(crate) fn headers(&self) -> &[IntHeader] {
         &self.headers.as_slice()[..self.len]
     }
 
-    pub(super) fn parts(&mut self) -> (&mut [Header], &mut [u64]) {
+    pub(super) fn parts(&mut self) -> (&mut [IntHeader], &mut [u64]) {
         (&mut self.headers.as_mut_slice()[..self.len], self.limbs.as_mut_slice())
     }
 
-    fn int(&self, Header { address, size }: Header) -> Int<'_> {
+    fn int(&self, IntHeader { address, size }: IntHeader) -> Int<'_> {
         let limbs = self.limbs.as_slice::<u64>();
         let start = (address - limbs.as_ptr().addr()) / size_of::<u64>();
         Int { limbs: &limbs[start..][..size.unsigned_abs() as usize], is_negative: size < 0 }
@@ -108,7 +108,7 @@ impl Ints {
             for (header, x) in headers.iter_mut().zip(self.iter()) {
                 let limbs = free.split_off_mut(..x.limbs.len()).expect("they were counted");
                 limbs.copy_from_slice(x.limbs);
-                *header = Header::of(Int { limbs, ..x });
+                *header = IntHeader::of(Int { limbs, ..x });
             }
             self = compact;
         }

@@ -2,13 +2,13 @@
 
 use std::mem::swap;
 
-use super::big::{Multiplier, TRANSFORM_LIMBS};
+use super::big::{BigMultiplier, TRANSFORM_LIMBS};
 use super::natural::Natural;
 use crate::error::Result;
 
-impl Multiplier<'_> {
+impl BigMultiplier<'_> {
     pub fn natural(&self, limbs: &[u64]) -> Result<Natural> {
-        let mut natural = Natural::new(self.team.workspaces.budget());
+        let mut natural = Natural::new(self.resources.workspaces.budget());
         natural.set(limbs).map(|()| natural)
     }
 

@@ -19,7 +19,7 @@ mod reconstruct;
 pub mod reduce;
 pub mod remainders;
 mod residues;
-mod team;
+mod resources;
 mod tree;
 
 pub use bound::MAX_BYTES;
@@ -28,9 +28,9 @@ pub use fractions::Fractions;
 pub use ints::{Int, Ints};
 pub use primes::{Primes, random_prime};
 pub use reduce::reduce;
-pub use team::{Progress, Team};
+pub use resources::{ProgressFn, Resources};
 
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::{Buffer, Scratch};
 use bound::Stages;
 
@@ -38,14 +38,14 @@ use bound::Stages;
 pub const RESIDUES_SHARE: f64 = 0.65;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Function {
+pub enum IntFunction {
     ExpEgf,
     LogEgf,
     Euler,
     InverseEuler,
 }
 
-impl Function {
+impl IntFunction {
     fn is_exponential(self) -> bool {
         matches!(self, Self::ExpEgf | Self::Euler)
     }
@@ -70,9 +70,9 @@ impl<'a> Input<'a> {
 }
 
 pub fn compute(
-    team: &Team,
+    resources: &Resources,
     primes: &Primes,
-    function: Function,
+    function: IntFunction,
     input: Input,
     n: usize,
     mut scratch: Scratch,
@@ -82,16 +82,16 @@ pub fn compute(
     }
     let constant: &[u64] = if function.is_exponential() { &[] } else { &[1] };
     if input.terms().next().unwrap_or_default() != Int::new(constant, false) {
-        return Err(Error::ConstantTerm);
+        return Err(ErrorCode::ConstantTerm);
     }
     let stages = Stages::new(function, input, n, scratch.nested())?;
     let mut ints = Ints::new(n, stages.limbs(), scratch.budget())?;
     let mut table = Buffer::new::<u64>(stages.residues(), scratch.budget())?;
     let moduli = scratch.take(stages.primes())?;
-    primes.fill(moduli, || team.report(0.0))?;
+    primes.fill(moduli, || resources.report(0.0))?;
 
-    residues::fill(team, function, input, &stages, moduli, table.as_mut_slice())?;
-    reconstruct::fill(team, &stages, moduli, table.as_slice(), &mut ints, scratch)?;
+    residues::fill(resources, function, input, &stages, moduli, table.as_mut_slice())?;
+    reconstruct::fill(resources, &stages, moduli, table.as_slice(), &mut ints, scratch)?;
     drop(table);
-    team.report(1.0).map(|()| ints.finish())
+    resources.report(1.0).map(|()| ints.finish())
 }

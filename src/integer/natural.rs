@@ -184,9 +184,9 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
-    use super::super::big::Multiplier;
+    use super::super::big::BigMultiplier;
     use super::super::euclid::Euclid;
-    use crate::integer::Team;
+    use crate::integer::Resources;
     use crate::lanes::Backend;
     use crate::memory::Workspaces;
     use crate::threads::Pool;
@@ -200,7 +200,8 @@ mod tests {
         let pool = Pool::default();
         let workspaces = Workspaces::new().unwrap();
         let long =
-            Multiplier::new(Team::new(Backend::available().last().unwrap(), &pool, &workspaces)).unwrap();
+            BigMultiplier::new(Resources::new(Backend::available().last().unwrap(), &pool, &workspaces))
+                .unwrap();
         let check = |[a, b, c]: [Vec<u64>; 3]| {
             let mut x = long.product(&a, &c).unwrap();
             let y = long.product(&b, &c).unwrap();

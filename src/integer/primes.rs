@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::lanes::DOUBLE_LIMIT;
 use crate::memory::lock;
 use crate::system::fill_randomly;
@@ -29,7 +29,7 @@ impl Primes {
             let end = start + batch.len();
             let missing = end.saturating_sub(known.len());
             let above = known.last().map_or(DOUBLE_LIMIT, |p| p - 2);
-            known.try_reserve(missing).map_err(|_| Error::OutOfMemory)?;
+            known.try_reserve(missing).map_err(|_| ErrorCode::OutOfMemory)?;
             let candidates = (1..=above / STEP).rev().map(|k| k * STEP + 1);
             known.extend(candidates.filter(|&p| is_prime(p)).take(missing));
             batch.copy_from_slice(&known[start..end]);

@@ -1,10 +1,10 @@
 //! From residues to integers, stage by stage.
 
 use super::bound::{Stage, Stages};
-use super::ints::Header;
-use super::remainders::{Combiner, Sums, Weights};
+use super::ints::IntHeader;
+use super::remainders::{Combiner, CombinerScratch, PrimeWeights};
 use super::tree::{self, Walker};
-use super::{Int, Ints, RESIDUES_SHARE, Team, limbs};
+use super::{Int, Ints, RESIDUES_SHARE, Resources, limbs};
 use crate::engine::{Engine, RootTables, Transforms};
 use crate::error::Result;
 use crate::memory::Scratch;
@@ -15,7 +15,7 @@ use crate::threads::Threads;
 const STEP_WORDS: usize = 1 << 14;
 
 pub fn fill(
-    team: &Team,
+    resources: &Resources,
     stages: &Stages,
     moduli: &[u64],
     table: &[u64],
@@ -25,7 +25,7 @@ pub fn fill(
     // Where each row would start in the table if it had every coefficient, modulo 2^64.
     let origins = scratch.take(moduli.len())?;
     let mut end = 0;
-    let mut weights = Weights::new(scratch.budget());
+    let mut weights = PrimeWeights::new(scratch.budget());
     for (origin, len) in origins.iter_mut().zip(stages.rows()) {
         end += len;
         *origin = end.wrapping_sub(stages.len());
@@ -37,12 +37,12 @@ pub fn fill(
     let mut done = RESIDUES_SHARE;
     let share = (1.0 - RESIDUES_SHARE) / stages.limbs() as f64;
     for stage @ Stage { range, primes: count } in &stages.0 {
-        weights.extend(team, &moduli[..*count], done)?;
+        weights.extend(resources, &moduli[..*count], done)?;
         let size = range.len() * limbs::for_primes(*count);
         let out =
             headers.split_off_mut(..range.len()).zip(limbs.split_off_mut(..size)).expect("they were counted");
-        let job = Job {
-            team,
+        let job = Reconstruction {
+            resources,
             stage,
             moduli: &moduli[..*count],
             weights: &weights,
@@ -51,18 +51,19 @@ pub fn fill(
             done,
             share,
         };
-        let engine = Transforms { ring: Residues::new(team.backend, &modulus, Threads::ONE), roots: &roots };
+        let engine =
+            Transforms { ring: Residues::new(resources.backend, &modulus, Threads::ONE), roots: &roots };
         job.run(&engine, out, scratch.nested())?;
         done += share * size as f64;
     }
     Ok(())
 }
 
-struct Job<'a> {
-    team: &'a Team<'a>,
+struct Reconstruction<'a> {
+    resources: &'a Resources<'a>,
     stage: &'a Stage,
     moduli: &'a [u64],
-    weights: &'a Weights,
+    weights: &'a PrimeWeights,
     origins: &'a [usize],
     table: &'a [u64],
     /// The share of the call that is done, and that of one limb.
@@ -70,11 +71,11 @@ struct Job<'a> {
     share: f64,
 }
 
-impl Job<'_> {
+impl Reconstruction<'_> {
     fn run<E: Engine<Ring: Ring<Coef = u64>>>(
         &self,
         engine: &E,
-        (headers, limbs): (&mut [Header], &mut [u64]),
+        (headers, limbs): (&mut [IntHeader], &mut [u64]),
         mut scratch: Scratch,
     ) -> Result<()> {
         let count = self.moduli.len();
@@ -87,10 +88,10 @@ impl Job<'_> {
         let steps = headers.chunks_mut(batch).zip(limbs.chunks_mut(batch * width)).zip((0..).step_by(batch));
         let steps = steps
             .map(|(out, i)| (self.done + self.share * (i * width) as f64, (out, self.stage.range.start + i)));
-        self.team.share(size, steps, |steps, mut scratch| {
+        self.resources.share(size, steps, |steps, mut scratch| {
             let ys = scratch.take(batch * count)?;
             let stack = scratch.take(product.len())?;
-            let mut sums = Sums {
+            let mut sums = CombinerScratch {
                 walker: Walker::new(engine, count, &mut scratch)?,
                 weights: self.weights,
                 tree,
@@ -106,7 +107,7 @@ impl Job<'_> {
                     headers.iter_mut().zip(limbs.chunks_mut(width)).zip(ys.chunks_mut(count))
                 {
                     let is_negative = sums.combine(out, ys);
-                    *header = Header::of(Int::new(out, is_negative));
+                    *header = IntHeader::of(Int::new(out, is_negative));
                 }
             }
             Ok(())

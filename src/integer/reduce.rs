@@ -20,7 +20,9 @@ pub fn reduce(backend: Backend, m: &Modulus, out: &mut [u64], input: Input) {
             [] => 0,
             [limb] if limb < m.value => limb,
             ref limbs if limbs.len() < RUN || m.value >= DOUBLE_LIMIT => by_limbs(m, limbs),
-            _ => with_simd!(backend, simd => powers.get_or_insert_with(|| Powers::new(m)).reduce(simd, m, x)),
+            _ => {
+                with_simd!(backend, simd => powers.get_or_insert_with(|| LimbPowers::new(m)).reduce(simd, m, x))
+            }
         };
         *out = if x.is_negative() { m.neg(size) } else { size };
     }
@@ -33,14 +35,14 @@ pub fn by_limbs(m: &Modulus, limbs: &[u64]) -> u64 {
 }
 
 /// The powers of 2^32 modulo an m below 2^50.
-struct Powers {
+struct LimbPowers {
     /// Their low and high 25 bits.
     halves: [[u32; PIECE]; 2],
     /// The one after the last.
     of_piece: u64,
 }
 
-impl Powers {
+impl LimbPowers {
     fn new(m: &Modulus) -> Self {
         let mut halves = [[0; PIECE]; 2];
         let mut power = 1;

@@ -3,10 +3,10 @@
 //! Let P be the product of the primes p, and y the residue of x·(P/p)⁻¹ modulo each. Then
 //! x = Σ y·P/p − tP, and since |x| ≤ P/4, t is the integer nearest to Σ y/p.
 
-use super::big::Multiplier;
+use super::big::BigMultiplier;
 use super::reduce::by_limbs;
-use super::tree::{self, Tree, Walker};
-use super::{Int, Team, limbs};
+use super::tree::{self, ProductTree, Walker};
+use super::{Int, Resources, limbs};
 use crate::engine::{Engine, RootTables, Transforms};
 use crate::error::Result;
 use crate::memory::{Budget, List, Scratch};
@@ -33,15 +33,15 @@ struct Prime {
     reciprocal: u64,
 }
 
-pub struct Weights(List<Prime>);
+pub struct PrimeWeights(List<Prime>);
 
-impl Weights {
+impl PrimeWeights {
     pub fn new(budget: &Budget) -> Self {
         Self(List::new(budget))
     }
 
     /// Brings the weights from the first of these primes to all of them. The call is so far `done`.
-    pub fn extend(&mut self, team: &Team, moduli: &[u64], done: f64) -> Result<()> {
+    pub fn extend(&mut self, resources: &Resources, moduli: &[u64], done: f64) -> Result<()> {
         let known = self.0.len();
         let primes = &mut self.0;
         let new = |&value: &u64| Prime {
@@ -54,11 +54,11 @@ impl Weights {
         primes.extend(moduli[known..].iter().map(new))?;
         let has_tree = primes.len() - known > MANY;
         if has_tree {
-            set_outer_cofactors(&Multiplier::new(*team)?, primes, &[1])?;
+            set_outer_cofactors(&BigMultiplier::new(*resources)?, primes, &[1])?;
         }
         for i in 0..if known < primes.len() { primes.len() } else { 0 } {
             if i * primes.len() % REPORT_PRODUCTS < primes.len() && i > 0 {
-                team.report(done)?;
+                resources.report(done)?;
             }
             let m = Modulus::of_prime(primes[i].value);
             let leaf = i / LEAF * LEAF;
@@ -83,7 +83,7 @@ impl Weights {
     /// Lends `work` a combiner for the `moduli`, which are the primes in use.
     pub fn lend(
         &self,
-        team: &Team,
+        resources: &Resources,
         moduli: &[u64],
         mut scratch: Scratch,
         work: &mut dyn FnMut(&mut dyn Combiner) -> Result<()>,
@@ -91,18 +91,19 @@ impl Weights {
         let modulus = tree::modulus(moduli.len());
         let roots = RootTables::default();
         let count = moduli.len();
-        let engine = Transforms { ring: Residues::new(team.backend, &modulus, Threads::ONE), roots: &roots };
+        let engine =
+            Transforms { ring: Residues::new(resources.backend, &modulus, Threads::ONE), roots: &roots };
         let product = scratch.take(tree::stack_len(count))?;
         let stack = scratch.take(tree::stack_len(count))?;
         let mut walker = Walker::new(&engine, count, &mut scratch)?;
         let tree = walker.build(moduli, product, &mut scratch)?;
-        work(&mut Sums { walker, weights: self, tree, stack, product })
+        work(&mut CombinerScratch { walker, weights: self, tree, stack, product })
     }
 }
 
 /// Sets each cofactor to the product of `outer` and the primes of all other leaves. It calls itself once for each bit of
 /// their number.
-fn set_outer_cofactors(long: &Multiplier, primes: &mut [Prime], outer: &[u64]) -> Result<()> {
+fn set_outer_cofactors(long: &BigMultiplier, primes: &mut [Prime], outer: &[u64]) -> Result<()> {
     if primes.len() <= LEAF {
         primes.iter_mut().for_each(|prime| prime.cofactor = by_limbs(&Modulus::of_prime(prime.value), outer));
         return Ok(());
@@ -130,15 +131,15 @@ pub trait Combiner {
 }
 
 /// What one thread needs to combine residues.
-pub struct Sums<'a, 's, E: Engine> {
+pub struct CombinerScratch<'a, 's, E: Engine> {
     pub walker: Walker<'a, 's, E>,
-    pub weights: &'a Weights,
-    pub tree: Tree<'a>,
+    pub weights: &'a PrimeWeights,
+    pub tree: ProductTree<'a>,
     pub stack: &'a mut [u64],
     pub product: &'a [u64],
 }
 
-impl<E: Engine<Ring: Ring<Coef = u64>>> Combiner for Sums<'_, '_, E> {
+impl<E: Engine<Ring: Ring<Coef = u64>>> Combiner for CombinerScratch<'_, '_, E> {
     fn width(&self) -> usize {
         limbs::for_primes(self.weights.0.len())
     }

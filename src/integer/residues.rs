@@ -2,7 +2,7 @@
 
 use super::bound::Stages;
 use super::reduce::reduce;
-use super::{Function, Input, RESIDUES_SHARE, Team};
+use super::{Input, IntFunction, RESIDUES_SHARE, Resources};
 use crate::engine::{RootTables, Transforms};
 use crate::error::Result;
 use crate::lanes::Backend;
@@ -14,8 +14,8 @@ use crate::threads::Threads;
 
 /// Fills the `table` with the rows that `stages` describes.
 pub fn fill(
-    team: &Team,
-    function: Function,
+    resources: &Resources,
+    function: IntFunction,
     input: Input,
     stages: &Stages,
     primes: &[u64],
@@ -24,10 +24,10 @@ pub fn fill(
     let rows = stages.rows().map(move |len| table.split_off_mut(..len).expect("the table holds all rows"));
     let steps = primes.iter().zip(rows).enumerate();
     let steps = steps.map(|(i, step)| (RESIDUES_SHARE * i as f64 / primes.len() as f64, step));
-    team.share(stages.residues(), steps, |steps, mut scratch| {
+    resources.share(stages.residues(), steps, |steps, mut scratch| {
         let out = scratch.take(stages.len())?;
         for (&prime, row) in steps {
-            modulo(team.backend, &Modulus::of_prime(prime), function, out, input, scratch.nested())?;
+            modulo(resources.backend, &Modulus::of_prime(prime), function, out, input, scratch.nested())?;
             row.copy_from_slice(&out[out.len() - row.len()..]);
         }
         Ok(())
@@ -37,7 +37,7 @@ pub fn fill(
 fn modulo(
     backend: Backend,
     modulus: &Modulus,
-    function: Function,
+    function: IntFunction,
     out: &mut [u64],
     input: Input,
     mut scratch: Scratch,
@@ -45,7 +45,7 @@ fn modulo(
     let n = out.len();
     let ring = Residues::new(backend, modulus, Threads::ONE);
     let roots = RootTables::default();
-    let a = scratch.take(if function == Function::Euler { n } else { input.len })?;
+    let a = scratch.take(if function == IntFunction::Euler { n } else { input.len })?;
     let inverses = scratch.take(n - 1)?;
     a[input.len..].fill(0);
     reduce(backend, modulus, a, input);
@@ -65,13 +65,13 @@ fn modulo(
 
     let engine = Transforms { ring: Residues { inverses, ..ring }, roots: &roots };
     match function {
-        Function::ExpEgf => {
+        IntFunction::ExpEgf => {
             ring.times_indices(a, 0);
             exp::exp(&engine, Algorithm::Auto, out, a, scratch)?;
         }
-        Function::LogEgf => quotient::integral_over(&engine, out, a, a, scratch)?,
-        Function::Euler => symmetric::euler_transform(&engine, Algorithm::Auto, out, a, scratch)?,
-        Function::InverseEuler => symmetric::inverse_euler_transform(&engine, out, a, scratch)?,
+        IntFunction::LogEgf => quotient::integral_over(&engine, out, a, a, scratch)?,
+        IntFunction::Euler => symmetric::euler_transform(&engine, Algorithm::Auto, out, a, scratch)?,
+        IntFunction::InverseEuler => symmetric::inverse_euler_transform(&engine, out, a, scratch)?,
     }
     ring.multiply(&mut out[..factorials.len()], factorials);
     Ok(())

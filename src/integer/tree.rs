@@ -31,9 +31,9 @@ pub fn stack_len(count: usize) -> usize {
 
 /// The shape of a tree over this many primes. Its data is its own, then its left half's, then its right's.
 #[derive(Clone, Copy)]
-struct Node(usize);
+struct TreeIndex(usize);
 
-impl Node {
+impl TreeIndex {
     fn halves(self) -> Option<[Self; 2]> {
         (self.0 > LEAF).then(|| [Self(self.0.div_ceil(2)), Self(self.0 / 2)])
     }
@@ -59,7 +59,7 @@ pub struct Walker<'a, 's, E: Engine> {
 
 /// The primes' matrices and spectra.
 #[derive(Clone, Copy)]
-pub struct Tree<'a> {
+pub struct ProductTree<'a> {
     words: &'a [u64],
     lines: &'a Spectrum,
 }
@@ -67,26 +67,26 @@ pub struct Tree<'a> {
 impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
     pub fn new(engine: &'a E, count: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
         let mut walker = Self { engine, plan: None, spare: &mut [], digits: &mut [] };
-        if let Some([left, _]) = Node(count).halves() {
-            let len = walker.len(Node(count));
+        if let Some([left, _]) = TreeIndex(count).halves() {
+            let len = walker.len(TreeIndex(count));
             walker.plan = Some(engine.full_plan(len, 2 * DIGITS * left.limbs(), scratch)?);
             (walker.spare, walker.digits) =
-                (scratch.take(2 * walker.own_lines(Node(count)))?, scratch.take(len)?);
+                (scratch.take(2 * walker.own_lines(TreeIndex(count)))?, scratch.take(len)?);
         }
         Ok(walker)
     }
 
     /// The length of a join.
-    fn len(&self, node: Node) -> usize {
+    fn len(&self, node: TreeIndex) -> usize {
         node.halves().map_or(0, |[left, right]| self.engine.round_up(DIGITS * (left.limbs() + right.limbs())))
     }
 
     /// The size of one spectrum of a join.
-    fn own_lines(&self, node: Node) -> usize {
+    fn own_lines(&self, node: TreeIndex) -> usize {
         self.plan.as_ref().map_or(0, |plan| plan.lines(self.len(node)))
     }
 
-    fn lines(&self, node: Node) -> usize {
+    fn lines(&self, node: TreeIndex) -> usize {
         node.halves()
             .map_or(0, |[left, right]| 2 * self.own_lines(node) + self.lines(left) + self.lines(right))
     }
@@ -97,16 +97,16 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
         primes: &[u64],
         stack: &mut [u64],
         scratch: &mut Scratch<'t>,
-    ) -> Result<Tree<'t>> {
-        let root = Node(primes.len());
+    ) -> Result<ProductTree<'t>> {
+        let root = TreeIndex(primes.len());
         let words = scratch.take(root.words())?;
         let lines = scratch.take(self.lines(root))?;
         self.build_node(primes, words, lines, stack);
-        Ok(Tree { words, lines })
+        Ok(ProductTree { words, lines })
     }
 
     fn build_node(&mut self, primes: &[u64], words: &mut [u64], lines: &mut Spectrum, stack: &mut [u64]) {
-        let node = Node(primes.len());
+        let node = TreeIndex(primes.len());
         let Some([left, right]) = node.halves() else {
             let product = &mut stack[..node.limbs()];
             assign(product, &[1]);
@@ -130,8 +130,8 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
     }
 
     /// Leaves the sum for these `ys` at the front of `stack`.
-    pub fn sum(&mut self, tree: Tree, ys: &[u64], stack: &mut [u64]) {
-        let node = Node(ys.len());
+    pub fn sum(&mut self, tree: ProductTree, ys: &[u64], stack: &mut [u64]) {
+        let node = TreeIndex(ys.len());
         let Some([left, right]) = node.halves() else {
             return vectorized!(
                 self.engine.ring().backend(),
@@ -139,16 +139,16 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
             );
         };
         let (own, below) = tree.lines.split_at(2 * self.own_lines(node));
-        self.sum(Tree { lines: below, ..tree }, &ys[..left.0], stack);
-        let tree = Tree { words: &tree.words[left.words()..], lines: &below[self.lines(left)..] };
+        self.sum(ProductTree { lines: below, ..tree }, &ys[..left.0], stack);
+        let tree = ProductTree { words: &tree.words[left.words()..], lines: &below[self.lines(left)..] };
         self.sum(tree, &ys[left.0..], &mut stack[left.limbs()..]);
         self.transform([left, right], stack);
         self.join(node, stack, own, |[x, y], [left, right]| [[x, right], [y, left]]);
     }
 
     /// Puts the spectra of the two numbers on the stack into `spare`.
-    fn transform(&mut self, halves: [Node; 2], mut stack: &[u64]) {
-        let size = self.own_lines(Node(halves[0].0 + halves[1].0));
+    fn transform(&mut self, halves: [TreeIndex; 2], mut stack: &[u64]) {
+        let size = self.own_lines(TreeIndex(halves[0].0 + halves[1].0));
         let plan = self.plan.as_mut().expect("a tree with joins has a plan");
         for (half, spectrum) in halves.into_iter().zip(self.spare.chunks_exact_mut(size)) {
             let x = stack.split_off(..half.limbs()).expect("it is on the stack");
@@ -164,7 +164,7 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
     /// Replaces them by the sum of the products that `pick` makes of their spectra and the node's `own`.
     fn join<const N: usize>(
         &mut self,
-        node: Node,
+        node: TreeIndex,
         stack: &mut [u64],
         own: &Spectrum,
         pick: impl for<'p> Fn([&'p Spectrum; 2], [&'p Spectrum; 2]) -> [[&'p Spectrum; 2]; N],

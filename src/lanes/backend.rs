@@ -9,7 +9,7 @@ use super::portable::Portable;
 use super::{Kernel, Simd};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 
 /// The backend of every context. It is `None` if the environment names one that this processor lacks.
 static CHOSEN: OnceLock<Option<Backend>> = OnceLock::new();
@@ -83,7 +83,7 @@ impl Backend {
     pub fn from_environment() -> Result<Self> {
         // The linker keeps the hook only if something refers to it.
         std::hint::black_box(&ON_LOAD);
-        CHOSEN.get_or_init(Self::read_environment).ok_or(Error::Argument)
+        CHOSEN.get_or_init(Self::read_environment).ok_or(ErrorCode::Argument)
     }
 
     fn read_environment() -> Option<Self> {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use bytemuck::{Pod, Zeroable};
 use triomphe::Arc;
 
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::system::{Mapping, available_memory};
 
 /// Any system can give so many bytes, so a smaller call is spared asking it.
@@ -39,7 +39,7 @@ struct Account {
 
 impl Budget {
     pub fn new() -> Result<Self> {
-        Arc::try_new(Account::default()).map(Self).map_err(|_| Error::OutOfMemory)
+        Arc::try_new(Account::default()).map(Self).map_err(|_| ErrorCode::OutOfMemory)
     }
 
     pub fn used(&self) -> usize {
@@ -73,7 +73,7 @@ impl Budget {
 
     pub(super) fn charge(&self, bytes: usize) -> Result<Charge> {
         let add = |used: usize| used.checked_add(bytes).filter(|&sum| self.allows(sum));
-        self.0.used.fetch_update(Relaxed, Relaxed, add).map_err(|_| Error::OutOfMemory)?;
+        self.0.used.fetch_update(Relaxed, Relaxed, add).map_err(|_| ErrorCode::OutOfMemory)?;
         Ok(Charge { bytes, budget: self.clone() })
     }
 }
@@ -125,7 +125,7 @@ impl Buffer {
     #[cold]
     pub fn new<T>(len: usize, budget: &Budget) -> Result<Self> {
         let layout = Layout::array::<T>(len.max(1)).and_then(|array| array.align_to(align_of::<Line>()));
-        let layout = layout.map_err(|_| Error::OutOfMemory)?.pad_to_align();
+        let layout = layout.map_err(|_| ErrorCode::OutOfMemory)?.pad_to_align();
         let mapped = Mapping::suited_size(layout.size())
             .and_then(|size| Layout::from_size_align(size, layout.align()).ok());
         let layout = mapped.unwrap_or(layout);
@@ -135,7 +135,7 @@ impl Buffer {
             // SAFETY: the layout holds at least one line.
             None => NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).map(|start| (None, start)),
         };
-        let (mapping, start) = memory.ok_or(Error::OutOfMemory)?;
+        let (mapping, start) = memory.ok_or(ErrorCode::OutOfMemory)?;
         Ok(Self { start: start.cast(), layout, mapping, charge })
     }
 

@@ -7,7 +7,7 @@ use std::cell::{Cell, Ref, RefCell};
 use bytemuck::{Pod, Zeroable};
 
 use super::{Budget, List};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 
 /// A generation is not collected before it has this many items.
 const LEAST: usize = 1 << 16;
@@ -34,7 +34,7 @@ pub struct Generation {
 
 pub struct Heap<T> {
     items: RefCell<List<T>>,
-    failure: Cell<Option<Error>>,
+    failure: Cell<Option<ErrorCode>>,
     /// Which of a generation's floors is this heap's.
     level: usize,
 }
@@ -52,7 +52,7 @@ impl<T: Copy> Heap<T> {
     #[inline]
     pub fn store(&self, number: &[T]) -> Result<Handle> {
         let mut items = self.items.borrow_mut();
-        let end = u32::try_from(items.len() + number.len()).map_err(|_| Error::OutOfMemory)?;
+        let end = u32::try_from(items.len() + number.len()).map_err(|_| ErrorCode::OutOfMemory)?;
         items.extend_from_slice(number)?;
         Ok(Handle { start: end - number.len() as u32, len: number.len() as u32 })
     }

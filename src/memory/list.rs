@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::Budget;
 use super::buffer::Charge;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 
 pub struct List<T> {
     items: Vec<T>,
@@ -55,7 +55,7 @@ impl<T> List<T> {
         let old = self.items.capacity();
         let capacity = len.saturating_add(more).max(2 * old).max(1000 / size_of::<T>());
         let charge = self.budget().charge((capacity - old).saturating_mul(size_of::<T>()))?;
-        self.items.try_reserve_exact(capacity - len).map_err(|_| Error::OutOfMemory)?;
+        self.items.try_reserve_exact(capacity - len).map_err(|_| ErrorCode::OutOfMemory)?;
         self.charge.join(charge);
         Ok(())
     }

@@ -8,8 +8,8 @@ use std::sync::Mutex;
 
 use bytemuck::Pod;
 
-use super::{Budget, Buffer, Pulse, lock};
-use crate::error::{Error, Result};
+use super::{Budget, Buffer, Reporter, lock};
+use crate::error::{ErrorCode, Result};
 
 /// The deepest stack is that of the block method: six buffers a level, on at most eight levels.
 const SLOTS: usize = 80;
@@ -20,7 +20,7 @@ type Workspace = Box<[Option<Buffer>]>;
 pub struct Scratch<'a> {
     slots: &'a mut [Option<Buffer>],
     budget: &'a Budget,
-    pulse: Pulse<'a>,
+    reporter: Reporter<'a>,
 }
 
 impl<'a> Scratch<'a> {
@@ -28,7 +28,7 @@ impl<'a> Scratch<'a> {
     /// also where cancelled work ends.
     #[inline]
     pub fn take<T: Pod>(&mut self, len: usize) -> Result<&'a mut [T]> {
-        self.pulse.beat(0.0)?;
+        self.reporter.report(0.0)?;
         let slot = self.slots.split_off_first_mut().expect("the stack of buffers is deep enough");
         if slot.as_ref().is_some_and(|buffer| buffer.as_slice::<T>().len() < len) {
             *slot = None;
@@ -47,7 +47,7 @@ impl<'a> Scratch<'a> {
     /// A stack whose buffers are free again once it is gone.
     #[inline]
     pub fn nested(&mut self) -> Scratch<'_> {
-        Scratch { slots: self.slots, budget: self.budget, pulse: self.pulse }
+        Scratch { slots: self.slots, budget: self.budget, reporter: self.reporter }
     }
 
     /// Half of the stack, for work that takes turns with that of the other half.
@@ -58,24 +58,24 @@ impl<'a> Scratch<'a> {
 
     /// That of the work that it is lent to.
     #[inline]
-    pub fn pulse(&self) -> Pulse<'a> {
-        self.pulse
+    pub fn reporter(&self) -> Reporter<'a> {
+        self.reporter
     }
 
     #[inline]
-    pub fn watched(self, pulse: Pulse<'a>) -> Self {
-        Self { pulse, ..self }
+    pub fn watched(self, reporter: Reporter<'a>) -> Self {
+        Self { reporter, ..self }
     }
 }
 
 /// The stacks of a context.
 pub struct Workspaces {
-    pool: Mutex<Pool>,
+    pool: Mutex<IdleWorkspaces>,
     budget: Budget,
 }
 
 #[derive(Default)]
-struct Pool {
+struct IdleWorkspaces {
     /// Has room for all workspaces, so that handing one back cannot allocate.
     idle: Vec<Workspace>,
     count: usize,
@@ -92,7 +92,7 @@ impl Workspaces {
 
     #[inline(always)]
     pub fn lease(&self) -> Result<Lease<'_>> {
-        let slots = self.idle_or_new().ok_or(Error::OutOfMemory)?;
+        let slots = self.idle_or_new().ok_or(ErrorCode::OutOfMemory)?;
         Ok(Lease { slots, owner: self })
     }
 
@@ -121,7 +121,7 @@ impl Workspaces {
         let mut may_be_crowded = self.budget.may_be_crowded();
         loop {
             let outcome = work(lease.scratch());
-            if outcome == Err(Error::OutOfMemory) {
+            if outcome == Err(ErrorCode::OutOfMemory) {
                 lease.slots.fill_with(|| None);
                 self.release();
                 release_tables();
@@ -137,7 +137,7 @@ impl Workspaces {
     pub fn retry(&self, release_tables: impl Fn(), mut work: impl FnMut() -> Result<()>) {
         let may_be_crowded = self.budget.may_be_crowded();
         for _ in 0..=usize::from(may_be_crowded) {
-            if work() != Err(Error::OutOfMemory) {
+            if work() != Err(ErrorCode::OutOfMemory) {
                 return;
             }
             self.release();
@@ -169,7 +169,7 @@ pub struct Lease<'a> {
 impl Lease<'_> {
     #[inline]
     pub fn scratch(&mut self) -> Scratch<'_> {
-        Scratch { slots: &mut self.slots, budget: &self.owner.budget, pulse: Pulse::default() }
+        Scratch { slots: &mut self.slots, budget: &self.owner.budget, reporter: Reporter::default() }
     }
 
     /// What the first buffer taken from [`Self::scratch`] holds: a call builds its result there.

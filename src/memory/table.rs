@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use super::{Shared, lock};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 
 /// Growth replaces the table. Calls in flight keep the old one, and the last of them frees it.
 pub struct Table<T>(Mutex<Option<(usize, Shared<T>)>>);
@@ -23,7 +23,7 @@ impl<T> Table<T> {
             return Ok(table.clone());
         }
         *current = None;
-        let table = Shared::try_new(build()?).map_err(|_| Error::OutOfMemory)?;
+        let table = Shared::try_new(build()?).map_err(|_| ErrorCode::OutOfMemory)?;
         *current = Some((len, table.clone()));
         Ok(table)
     }

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::kind::{Number, Precise, real};
 use super::real::Real;
 use crate::elementary::Elementary::{self, *};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::kinds::doubles::transcendent::lambert_w;
 use crate::formula::{Kind, Transcendent};
 
@@ -48,7 +48,7 @@ impl Precise<'_> {
         let Some(size) = self.size(z) else { return Ok(self.whole(1)) };
         let halvings = (size + self.bits().isqrt()).max(0);
         if size > MAX_SIZE {
-            return Err(Error::NotFinite);
+            return Err(ErrorCode::NotFinite);
         }
         self.guarded(halvings, || {
             let small = self.times_two_to(z, -halvings);
@@ -58,7 +58,7 @@ impl Precise<'_> {
             for k in (1..=self.bits() / (halvings - size) + 1).rev() {
                 sum = self.add(one, self.over(self.mul(sum, small), k)?);
                 self.collect(&mut generation, &mut [std::slice::from_mut(&mut sum)])?;
-                self.reals.multiplier.team.pulse.beat(0.0)?;
+                self.reals.multiplier.resources.reporter.report(0.0)?;
             }
             Ok((0..halvings).fold(sum, |power, _| self.mul(power, power)))
         })
@@ -66,7 +66,7 @@ impl Precise<'_> {
 
     /// On the principal branch.
     pub(super) fn log(&self, z: Number) -> Result<Number> {
-        let size = self.size(z).ok_or(Error::ConstantTerm)?;
+        let size = self.size(z).ok_or(ErrorCode::ConstantTerm)?;
         let one = self.whole(1);
         let rest = self.sub(z, one);
         let Some(nearness) = self.size(rest) else { return Ok(Self::ZERO) };
@@ -121,7 +121,7 @@ impl Precise<'_> {
             (None | Some(..-20), _) => self.sub(self.sqrt(gap)?, one),
             (_, Some(900..)) => self.log(z).and_then(|log| Ok(self.sub(log, self.log(log)?)))?,
             (_, None | Some(..-900)) => z,
-            _ => self.of_complex(lambert_w(Complex64::new(re, im)).ok_or(Error::ConstantTerm)?),
+            _ => self.of_complex(lambert_w(Complex64::new(re, im)).ok_or(ErrorCode::ConstantTerm)?),
         };
         for _ in 0..self.bits().ilog2() + 2 {
             let error = self.sub(w, self.mul(z, self.exp(self.neg(w))?));
@@ -160,7 +160,7 @@ pub fn at(kind: &Precise, function: Transcendent, z: Number) -> Result<Number> {
         Transcendent::Power(e) => kind.guarded(128, || kind.exp(kind.mul(kind.log(z)?, kind.ratio(e)?)))?,
         Transcendent::LambertW => kind.guarded(kind.bits(), || kind.lambert_w(z))?,
         Transcendent::Elementary(Sin | Sinh | Asin | Asinh | Atan | Atanh) if size < -kind.bits() - 64 => z,
-        Transcendent::Elementary(_) if size > MAX_SIZE => return Err(Error::NotFinite),
+        Transcendent::Elementary(_) if size > MAX_SIZE => return Err(ErrorCode::NotFinite),
         Transcendent::Elementary(function) => {
             kind.guarded(2 * size.abs().min(kind.bits() + MAX_SIZE), || kind.elementary(function, z))?
         }
@@ -173,7 +173,7 @@ pub fn at(kind: &Precise, function: Transcendent, z: Number) -> Result<Number> {
         return Ok([re, Real::ZERO]);
     }
     if !kind.is_complex {
-        return Err(Error::ConstantTerm);
+        return Err(ErrorCode::ConstantTerm);
     }
     // The value is right as a whole, so its smaller part is as uncertain as its larger one.
     let Some(size) = kind.size([re, im]) else { return Ok(Precise::ZERO) };

@@ -4,11 +4,11 @@ use std::cell::{Cell, RefCell};
 
 use super::real::{Real, Reals};
 use super::{constants, product, special};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::kinds::generic::{self, Block};
 use crate::formula::kinds::inputs::{Exact, Numbers};
-use crate::formula::{Constant, Kind, Op, Routine, Shape, Special, WithProducts};
-use crate::integer::{Int, Team};
+use crate::formula::{Constant, Kind, Op, ProductShape, Routine, Special, WithProducts};
+use crate::integer::{Int, Resources};
 use crate::memory::{Generation, List, Scratch};
 use crate::noise::Noise;
 
@@ -33,9 +33,14 @@ pub(super) fn real(x: Real) -> Number {
 }
 
 impl<'a> Precise<'a> {
-    pub fn new(team: Team<'a>, inputs: &'a dyn Numbers, bits: usize, is_complex: bool) -> Result<Self> {
-        let sizes = List::new(team.workspaces.budget()).into();
-        Ok(Self { reals: Reals::new(team, bits)?, is_complex, inputs, inverted: 0.0.into(), sizes })
+    pub fn new(
+        resources: Resources<'a>,
+        inputs: &'a dyn Numbers,
+        bits: usize,
+        is_complex: bool,
+    ) -> Result<Self> {
+        let sizes = List::new(resources.workspaces.budget()).into();
+        Ok(Self { reals: Reals::new(resources, bits)?, is_complex, inputs, inverted: 0.0.into(), sizes })
     }
 
     /// The work so far, in about cycles.
@@ -43,14 +48,14 @@ impl<'a> Precise<'a> {
         self.reals.effort.get()
     }
 
-    /// Beyond this much work in all, arithmetic fails with [`Error::Precision`].
+    /// Beyond this much work in all, arithmetic fails with [`ErrorCode::Precision`].
     pub fn limit_effort(&self, cycles: u64) {
         self.reals.max_effort.set(cycles);
     }
 
     /// The binary logarithms of the numbers on the way since the last call. That of zero is −∞.
     pub fn take_sizes(&self) -> List<f64> {
-        self.sizes.replace(List::new(self.reals.multiplier.team.workspaces.budget()))
+        self.sizes.replace(List::new(self.reals.multiplier.resources.workspaces.budget()))
     }
 
     fn note_sizes(&self, sizes: impl IntoIterator<Item = f64>) -> Result<()> {
@@ -114,7 +119,7 @@ impl<'a> Precise<'a> {
         let Some(size) = reals.size(x) else { return read(Int::default(), 0) };
         // Half a unit in the last place turns cutting off into rounding.
         let last = size - bits as i64;
-        let mut mantissa = List::new(reals.multiplier.team.workspaces.budget());
+        let mut mantissa = List::new(reals.multiplier.resources.workspaces.budget());
         let x = reals.add(x, reals.scaled_word(1, last - 1, x.is_negative()));
         let limbs = reals.heap.check().map(|()| reals.heap.get(x.limbs))?;
         let window = |from: i64| {
@@ -203,7 +208,7 @@ impl Kind for Precise<'_> {
         let log_2 = self.log_2(norm) / if im.is_zero() { 1.0 } else { 2.0 };
         self.inverted.set(self.inverted.get() + log_2);
         match (norm.is_zero(), im.is_zero()) {
-            (true, _) => reals.heap.check().and(Err(Error::NoSeries)),
+            (true, _) => reals.heap.check().and(Err(ErrorCode::NoSeries)),
             (_, true) => Ok(real(reals.div(reals.one, re))),
             _ => Ok([reals.div(re, norm), reals.div(-im, norm)]),
         }
@@ -287,11 +292,11 @@ impl Kind for Precise<'_> {
 
     fn with_products(
         &self,
-        shapes: &[Shape],
+        shapes: &[ProductShape],
         scratch: Scratch,
         work: &mut WithProducts<Number>,
     ) -> Result<()> {
-        work(&mut generic::Online { kind: self, shapes, scratch })
+        work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
     }
 
     fn generation(&self) -> Generation {

@@ -12,17 +12,17 @@ use crate::integer::convolution::{Convolution, SIZE, to_digits};
 use crate::memory::{List, Scratch};
 
 /// The size of zero.
-const NOTHING: i64 = -1 << 61;
+const SIZE_OF_ZERO: i64 = -1 << 61;
 
 /// Some terms of a factor, with their sizes.
 #[derive(Clone, Copy)]
-struct Block<'a> {
+struct RealBlock<'a> {
     first: usize,
     terms: &'a [Real],
     sizes: &'a [i64],
 }
 
-impl Block<'_> {
+impl RealBlock<'_> {
     fn len(self) -> usize {
         self.terms.len()
     }
@@ -34,14 +34,15 @@ impl Block<'_> {
     /// Its terms that meet one of `other` at these indices, without zeros at either end.
     fn reaching(self, wanted: &Range<usize>, other: Self) -> Self {
         let to = wanted.end.saturating_sub(self.first + other.first).min(self.len());
-        let to = self.sizes[..to].iter().rposition(|&size| size != NOTHING).map_or(0, |last| last + 1);
+        let to = self.sizes[..to].iter().rposition(|&size| size != SIZE_OF_ZERO).map_or(0, |last| last + 1);
         let from = (wanted.start + 1).saturating_sub(self.first + other.first + other.len()).min(to);
-        self.part(from + self.sizes[from..to].iter().take_while(|&&size| size == NOTHING).count(), to)
+        self.part(from + self.sizes[from..to].iter().take_while(|&&size| size == SIZE_OF_ZERO).count(), to)
     }
 
     /// After a tilt: the least and the largest size of a term, and the lowest bit of any.
     fn extent(self, reals: &Reals, slope: i64) -> [i64; 3] {
-        let terms = self.terms.iter().zip(self.sizes).zip(0..).filter(|((_, size), _)| **size != NOTHING);
+        let terms =
+            self.terms.iter().zip(self.sizes).zip(0..).filter(|((_, size), _)| **size != SIZE_OF_ZERO);
         terms.fold([i64::MAX, i64::MIN, i64::MAX], |[least, largest, lowest], ((x, size), i)| {
             let low = 64 * x.exponent() + i64::from(reals.heap.get(x.limbs)[0].trailing_zeros());
             [least.min(size - slope * i), largest.max(size - slope * i), lowest.min(low - slope * i)]
@@ -58,7 +59,7 @@ pub fn add_product(
     mut scratch: Scratch,
 ) -> Result<()> {
     let sizes = |terms: &[Real]| {
-        List::collect(terms.iter().map(|&x| reals.size(x).unwrap_or(NOTHING)), scratch.budget())
+        List::collect(terms.iter().map(|&x| reals.size(x).unwrap_or(SIZE_OF_ZERO)), scratch.budget())
     };
     let [of_a, of_b, mut floors] = [sizes(a)?, sizes(b)?, sizes(out)?];
     let bits = reals.bits.get() as i64;
@@ -68,12 +69,15 @@ pub fn add_product(
     reals.has_cancelled.set(reals.has_cancelled.get() || is_mixed(a) || is_mixed(b));
 
     let mut pairs = List::collect(
-        [[Block { first: 0, terms: a, sizes: &of_a }, Block { first: 0, terms: b, sizes: &of_b }]],
+        [[RealBlock { first: 0, terms: a, sizes: &of_a }, RealBlock { first: 0, terms: b, sizes: &of_b }]],
         scratch.budget(),
     )?;
     // A run with noise has to show what was left out, since the rest may be exact and cancel.
-    let mut dropped =
-        List::filled(NOTHING, if reals.noise.borrow().is_some() { out.len() } else { 0 }, scratch.budget())?;
+    let mut dropped = List::filled(
+        SIZE_OF_ZERO,
+        if reals.noise.borrow().is_some() { out.len() } else { 0 },
+        scratch.budget(),
+    )?;
     while let Some([a, b]) = pairs.pop() {
         let a = a.reaching(&(first..first + out.len()), b);
         let b = b.reaching(&(first..first + out.len()), a);
@@ -109,7 +113,7 @@ pub fn add_product(
             }
         }
     }
-    for (out, &size) in out.iter_mut().zip(dropped.iter()).filter(|(_, size)| **size != NOTHING) {
+    for (out, &size) in out.iter_mut().zip(dropped.iter()).filter(|(_, size)| **size != SIZE_OF_ZERO) {
         *out = reals.add(*out, reals.scaled_word(1, size, false));
     }
     reals.heap.check()
@@ -142,12 +146,12 @@ fn raise_floors(floors: &mut [i64], first: usize, [a, b]: [&[i64]; 2]) {
     }
 }
 
-fn by_sums(reals: &Reals, (skip, out): (usize, &mut [Real]), [a, b]: [Block; 2]) -> Result<()> {
+fn by_sums(reals: &Reals, (skip, out): (usize, &mut [Real]), [a, b]: [RealBlock; 2]) -> Result<()> {
     for (k, out) in (skip..).zip(out) {
         let indices = (k + 1).saturating_sub(b.len())..=k.min(a.len() - 1);
         *out = reals.sum(indices.map(|i| [a.terms[i], b.terms[k - i]]).chain([[*out, reals.one]]));
         if k % 16 == 15 {
-            reals.multiplier.team.pulse.beat(0.0)?;
+            reals.multiplier.resources.reporter.report(0.0)?;
         }
     }
     Ok(())
@@ -157,7 +161,7 @@ fn by_sums(reals: &Reals, (skip, out): (usize, &mut [Real]), [a, b]: [Block; 2])
 fn by_transforms(
     reals: &Reals,
     (skip, out): (usize, &mut [Real]),
-    blocks: [Block; 2],
+    blocks: [RealBlock; 2],
     slope: i64,
     extents: [[i64; 3]; 2],
     mut scratch: Scratch,

@@ -6,10 +6,10 @@ use std::ops::Neg;
 use bytemuck::{Pod, Zeroable};
 use num_traits::float::FloatCore;
 
-use crate::error::{Error, Result};
-use crate::integer::big::{Multiplier, TRANSFORM_LIMBS, add_columns, add_multiple, distance};
+use crate::error::{ErrorCode, Result};
+use crate::integer::big::{BigMultiplier, TRANSFORM_LIMBS, add_columns, add_multiple, distance};
 use crate::integer::natural::{Natural, bits, window};
-use crate::integer::{Int, Team};
+use crate::integer::{Int, Resources};
 use crate::memory::{Handle, Heap, List};
 use crate::noise::Noise;
 
@@ -57,7 +57,7 @@ impl Neg for Real {
 /// An operation that fails gives zero, and leaves its error with the heap.
 pub struct Reals<'a> {
     pub heap: Heap<u64>,
-    pub multiplier: Multiplier<'a>,
+    pub multiplier: BigMultiplier<'a>,
     /// Each result has at least this many right bits, before terms cancel.
     pub bits: Cell<usize>,
     /// If present, it goes into the last of those bits of each result that is not exact.
@@ -73,9 +73,9 @@ pub struct Reals<'a> {
 }
 
 impl<'a> Reals<'a> {
-    pub fn new(team: Team<'a>, bits: usize) -> Result<Self> {
-        let budget = team.workspaces.budget();
-        let multiplier = Multiplier::new(team)?;
+    pub fn new(resources: Resources<'a>, bits: usize) -> Result<Self> {
+        let budget = resources.workspaces.budget();
+        let multiplier = BigMultiplier::new(resources)?;
         let heap = Heap::new(0, budget);
         let one = Real { limbs: heap.store(&[1])?, scale: 0 };
         Ok(Self {
@@ -95,7 +95,7 @@ impl<'a> Reals<'a> {
     /// Counts work, and refuses it beyond the limit.
     pub fn spend(&self, cycles: usize) -> Result<()> {
         self.effort.set(self.effort.get().saturating_add(cycles as u64));
-        if self.effort.get() <= self.max_effort.get() { Ok(()) } else { Err(Error::Precision) }
+        if self.effort.get() <= self.max_effort.get() { Ok(()) } else { Err(ErrorCode::Precision) }
     }
 
     /// The most bits in a result. They hold the noise too.
@@ -119,7 +119,7 @@ impl<'a> Reals<'a> {
         let zeros = limbs.iter().take_while(|&&limb| limb == 0).count();
         match limbs {
             [] => Ok(Real::ZERO),
-            _ if exponent > MAX_EXPONENT => Err(Error::NotFinite),
+            _ if exponent > MAX_EXPONENT => Err(ErrorCode::NotFinite),
             _ if exponent < -MAX_EXPONENT => {
                 // A number below the range stays at its end. A run with noise has another end, so a result that
                 // depends on such a number shows its error.

@@ -2,7 +2,7 @@
 
 use super::constants::pi;
 use super::kind::{Number, Precise};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::{Kind, Special};
 use crate::memory::{Generation, List};
 
@@ -10,7 +10,7 @@ use crate::memory::{Generation, List};
 const MAX_DISTANCE: f64 = 1e5;
 
 /// A series at c + x under construction.
-struct Sum<'k, 'a> {
+struct EulerMaclaurin<'k, 'a> {
     kind: &'k Precise<'a>,
     out: &'k mut [Number],
     /// The latest term of the second sum, as a series.
@@ -21,12 +21,12 @@ struct Sum<'k, 'a> {
 pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) -> Result<()> {
     let [re, im] = kind.to_doubles(c);
     let bits = kind.reals.bits.get();
-    let budget = kind.reals.multiplier.team.workspaces.budget();
+    let budget = kind.reals.multiplier.resources.workspaces.budget();
     // Past 2m + k, each Bernoulli number gains (2π)² on term k.
     let count = bits / 5 + 8;
     let distance = if function == Special::Zeta { im.abs() - re.min(0.0) } else { 0.0 };
     if distance > MAX_DISTANCE {
-        return Err(Error::Precision);
+        return Err(ErrorCode::Precision);
     }
     let end = (2 * count + out.len()) as i64 + distance as i64;
     // Far to the right, a few terms of the first sum are all of ζ.
@@ -43,7 +43,7 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
     let term = List::filled(Precise::ZERO, out.len(), budget)?;
     kind.reals.has_cancelled.set(true);
     out.fill(Precise::ZERO);
-    let mut sum = Sum { kind, out, term, generation: kind.generation() };
+    let mut sum = EulerMaclaurin { kind, out, term, generation: kind.generation() };
     match function {
         Special::LogGamma => sum.log_gamma(c, (end, far), &bernoulli),
         Special::Zeta => sum.zeta(c, end, &bernoulli),
@@ -52,7 +52,8 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
 
 /// B₂, B₄, …, from the tangent numbers, whose recurrence has no signs.
 fn bernoulli_numbers(kind: &Precise, count: usize) -> Result<List<Number>> {
-    let mut numbers = List::filled(kind.whole(1), count, kind.reals.multiplier.team.workspaces.budget())?;
+    let mut numbers =
+        List::filled(kind.whole(1), count, kind.reals.multiplier.resources.workspaces.budget())?;
     let mut generation = kind.generation();
     (1..count).for_each(|k| numbers[k] = kind.mul(numbers[k - 1], kind.whole(k as i64)));
     for k in 1..count {
@@ -64,7 +65,7 @@ fn bernoulli_numbers(kind: &Precise, count: usize) -> Result<List<Number>> {
             );
         }
         kind.collect(&mut generation, &mut [&mut numbers])
-            .and_then(|()| kind.reals.multiplier.team.pulse.beat(0.0))?;
+            .and_then(|()| kind.reals.multiplier.resources.reporter.report(0.0))?;
     }
     for (number, m) in numbers.iter_mut().zip(1..) {
         let power = kind.power(kind.whole(4), m as u64);
@@ -74,7 +75,7 @@ fn bernoulli_numbers(kind: &Precise, count: usize) -> Result<List<Number>> {
     Ok(numbers)
 }
 
-impl Sum<'_, '_> {
+impl EulerMaclaurin<'_, '_> {
     /// Adds the series that starts with `first`, and whose term k is the one before times `ratio`·above(k)/k.
     fn add(&mut self, first: Number, ratio: Number, above: impl Fn(i64) -> i64) -> Result<()> {
         let kind = self.kind;
@@ -101,7 +102,7 @@ impl Sum<'_, '_> {
     /// Nothing but the series and the `kept` numbers is needed of what has been made.
     fn tidy(&mut self, kept: &mut [Number]) -> Result<()> {
         self.kind.collect(&mut self.generation, &mut [self.out, &mut self.term, kept])?;
-        self.kind.reals.multiplier.team.pulse.beat(0.0)
+        self.kind.reals.multiplier.resources.reporter.report(0.0)
     }
 
     /// Multiplies a series by c + x.

@@ -7,7 +7,7 @@ use bytemuck::{Pod, cast_slice};
 use num_traits::{PrimInt, WrappingAdd, WrappingSub};
 
 use super::{GROUP, ModularRing, Modulus, Ring, all_below, convert, quadratic};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::lanes::{Backend, Simd, prefetch, vectorized, with_simd};
 use crate::memory::Scratch;
 use crate::threads::Threads;
@@ -97,7 +97,7 @@ impl<'a, W: Word> Residues<'a, W> {
                 then(series, first);
             }
         });
-        reduced.into_inner().then_some(()).ok_or(Error::Unreduced)
+        reduced.into_inner().then_some(()).ok_or(ErrorCode::Unreduced)
     }
 
     /// Sets each term to `op(m, term, other)`. A modulus passed by value lets the loop vectorise.
@@ -126,7 +126,7 @@ impl<W: Word> ModularRing for Residues<'_, W> {
     #[inline]
     fn check(&self, input: &[u64]) -> Result<()> {
         let m = self.modulus.value;
-        vectorized!(self.backend, all_below(input, m)).then_some(()).ok_or(Error::Unreduced)
+        vectorized!(self.backend, all_below(input, m)).then_some(()).ok_or(ErrorCode::Unreduced)
     }
 
     fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [W]> {

@@ -18,7 +18,7 @@ const MIN_BLOCKS: usize = 11;
 const HUGE: usize = 3 << 20;
 
 /// Two spectra to multiply.
-pub struct Term<'a> {
+pub struct SpectrumPair<'a> {
     pub factors: [&'a Spectrum; 2],
     /// Neither changes from the turn of this block on.
     pub since: usize,
@@ -67,7 +67,7 @@ impl<'s> Ahead<'s> {
 
     /// Fills `out` with that `part` of the sum of `terms(k)`. The blocks `wanted` must take their turns in order.
     /// Returns `false`, and leaves `out`, if there are no terms.
-    pub fn sum<'a, P: Plan, I: Iterator<Item = Term<'a>>>(
+    pub fn sum<'a, P: Plan, I: Iterator<Item = SpectrumPair<'a>>>(
         &mut self,
         plan: &mut P,
         (out, part): (&mut [P::Coef], Part),
@@ -83,7 +83,7 @@ impl<'s> Ahead<'s> {
         let mut all = ArrayVec::<_, MAX_TERMS>::new();
         let mut front = 0;
         let taken = self.taken[k - start];
-        for Term { factors, since } in terms(k) {
+        for SpectrumPair { factors, since } in terms(k) {
             all.push(factors);
             if front < taken && since <= start {
                 let last = all.len() - 1;
@@ -99,7 +99,7 @@ impl<'s> Ahead<'s> {
     }
 
     #[inline(never)]
-    fn sweep<'a, I: Iterator<Item = Term<'a>>>(
+    fn sweep<'a, I: Iterator<Item = SpectrumPair<'a>>>(
         plan: &mut impl Plan,
         sums: &mut Spectra,
         blocks: Range<usize>,

@@ -5,7 +5,7 @@
 
 use super::quotient;
 use crate::engine::{Coef, FullPlan, Grid, Modular, Part, Plan};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::{Scratch, assign};
 use crate::ring::{ModularRing, Ring};
 
@@ -34,7 +34,7 @@ pub fn far_term<E: Modular>(
         let mut spectra = scratch.take(5 * plan.lines(len))?.chunks_exact_mut(plan.lines(len));
         let [e, o, shifted, f, g] = [(); 5].map(|()| spectra.next().expect("there are five"));
         while index >= size as u64 {
-            scratch.pulse().beat(0.0)?;
+            scratch.reporter().report(0.0)?;
             let is_odd = index % 2 == 1;
             let halves = [
                 (&mut *e, &*below, false),
@@ -57,7 +57,7 @@ pub fn far_term<E: Modular>(
         }
     }
     let terms = &mut above[..=index as usize];
-    let inverse = ring.inverse(below[0]).ok_or(Error::NotInvertible)?;
+    let inverse = ring.inverse(below[0]).ok_or(ErrorCode::NotInvertible)?;
     quotient::div(engine, terms, below, inverse, scratch)?;
     Ok(terms[index as usize])
 }

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use bytemuck::fill_zeroes;
 
-use super::ahead::{Ahead, Term};
+use super::ahead::{Ahead, SpectrumPair};
 use super::root;
 use super::spectra::{Spectra, block_len};
 use crate::engine::{Coef, Modular, Part, Plan};
@@ -34,12 +34,12 @@ pub fn over_sqrt<E: Modular>(
     let block = block_len(engine, q.len(), q.len());
     let count = n.div_ceil(block);
     let half = ring.half();
-    let pulse = scratch.pulse();
+    let reporter = scratch.reporter();
     let a = trim(a, n);
     let b = trim(b, n);
     let (r, spare) = scratch.take(3 * block)?.split_at_mut(block);
     root::root(engine, r, trim(a, block), 2, true, scratch.nested())?;
-    let mut sums = Sums::new(engine, block, count, &mut scratch)?;
+    let mut sums = BlockSums::new(engine, block, count, &mut scratch)?;
 
     sums.set_head(r);
     sums.plan.sum(spare, Part::Low, &[[sums.head.get(0); 2]]);
@@ -48,7 +48,7 @@ pub fn over_sqrt<E: Modular>(
     sums.input.set_window(&mut sums.plan, 0, a);
     fill_zeroes(sums.windows.get_mut(1));
     for k in 1..count {
-        pulse.beat(0.0)?;
+        reporter.report(0.0)?;
         let w = &mut spare[..sums.w.span(k, n).len()];
         sums.block(w, (k, 1..count), a);
         sums.windows.grow_windows(&mut sums.plan, k, w);
@@ -59,7 +59,7 @@ pub fn over_sqrt<E: Modular>(
     sums.set_head(r);
     fill_zeroes(sums.windows.get_mut(0));
     for (k, q) in q.chunks_mut(block).enumerate() {
-        pulse.beat(0.0)?;
+        reporter.report(0.0)?;
         let half_q = &mut spare[..q.len()];
         sums.block(half_q, (k, 0..count), b);
         q.copy_from_slice(half_q);
@@ -72,7 +72,7 @@ pub fn over_sqrt<E: Modular>(
 }
 
 /// Forms w·y + head·input, for a y that is w or q.
-struct Sums<'s, E: Modular> {
+struct BlockSums<'s, E: Modular> {
     plan: E::Plan<'s>,
     ahead: Ahead<'s>,
     /// Its blocks, but for the first.
@@ -86,7 +86,7 @@ struct Sums<'s, E: Modular> {
     input: Spectra<'s>,
 }
 
-impl<'s, E: Modular> Sums<'s, E> {
+impl<'s, E: Modular> BlockSums<'s, E> {
     fn new(engine: &E, block: usize, count: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
         let plan = engine.plan(2 * block, count * block, scratch)?;
         Ok(Self {
@@ -118,12 +118,14 @@ impl<'s, E: Modular> Sums<'s, E> {
         }
         let input = &self.input;
         let terms = |k: usize| {
-            let of_y = (1..k + 1 - first).map(move |i| Term {
+            let of_y = (1..k + 1 - first).map(move |i| SpectrumPair {
                 factors: [w.get(i), windows.get(k - i)],
                 since: 1 + if first == 0 { k - i } else { i.max(k - i) },
             });
             let of_input = (0..head_count.min(k + 1)).filter(move |i| has_window(k - i));
-            of_y.chain(of_input.map(move |i| Term { factors: [head.get(i), input.get(k - i)], since: k }))
+            of_y.chain(
+                of_input.map(move |i| SpectrumPair { factors: [head.get(i), input.get(k - i)], since: k }),
+            )
         };
         if !self.ahead.sum(&mut self.plan, (out, Part::High), (k, wanted), terms) {
             fill_zeroes(out);

@@ -55,7 +55,7 @@ fn strip<C: Pod + PartialEq>(a: &[C], e: Exponent, n: usize) -> (&[C], usize) {
 }
 
 #[derive(PartialEq)]
-enum Route {
+enum PowerMethod {
     Recurrence,
     LogExp,
     /// The only one that does not divide by indices.
@@ -63,26 +63,32 @@ enum Route {
 }
 
 /// For a stripped `a`.
-fn cheapest<C: Pod + PartialEq>(a: &[C], e: Exponent, len: usize) -> Route {
+fn cheapest<C: Pod + PartialEq>(a: &[C], e: Exponent, len: usize) -> PowerMethod {
     let terms = a.iter().filter(|&&x| x != C::zeroed()).take(sparse_power::MAX_TERMS + 1).count();
     let (route, cost) = match terms {
-        ..=sparse_power::MAX_TERMS => (Route::Recurrence, (terms + 2) * TERM_COST),
-        _ => (Route::LogExp, LOG_EXP_COST),
+        ..=sparse_power::MAX_TERMS => (PowerMethod::Recurrence, (terms + 2) * TERM_COST),
+        _ => (PowerMethod::LogExp, LOG_EXP_COST),
     };
     // A recurrence does as well as the products at an inverse, and better at a root.
     let (base_len, start) = match (e.den, e.is_negative) {
         (1, false) => (a.len(), 0),
         (1, true) => (len, INVERSE_COST.min(terms * TERM_COST)),
-        (2, _) if route == Route::LogExp => (len, if e.is_negative { INVERSE_SQRT_COST } else { SQRT_COST }),
+        (2, _) if route == PowerMethod::LogExp => {
+            (len, if e.is_negative { INVERSE_SQRT_COST } else { SQRT_COST })
+        }
         _ => return route,
     };
-    if start * len + squaring::cost(base_len, e.size, len) > cost * len { route } else { Route::Products }
+    if start * len + squaring::cost(base_len, e.size, len) > cost * len {
+        route
+    } else {
+        PowerMethod::Products
+    }
 }
 
 /// The length below which [`pow`] would like to divide by indices.
 pub fn dividing_len<C: Pod + PartialEq>(a: &[C], e: Exponent, n: usize) -> usize {
     let (a, len) = strip(a, e, n);
-    if e.size > 0 && len > 0 && cheapest(a, e, len) != Route::Products { len } else { 0 }
+    if e.size > 0 && len > 0 && cheapest(a, e, len) != PowerMethod::Products { len } else { 0 }
 }
 
 /// `out` = a^e. A negative e needs a unit a(0), and a fraction needs a(0) = 1 and a unit `den`.
@@ -103,13 +109,13 @@ pub fn pow<E: Modular>(
     let (leading, out) = out.split_at_mut(out.len() - len);
     fill_zeroes(leading);
 
-    let route = if ring.divides_below(len) { cheapest(a, e, len) } else { Route::Products };
-    let Some(a0_inverse) = (route != Route::Products).then(|| ring.inverse(a[0])).flatten() else {
+    let route = if ring.divides_below(len) { cheapest(a, e, len) } else { PowerMethod::Products };
+    let Some(a0_inverse) = (route != PowerMethod::Products).then(|| ring.inverse(a[0])).flatten() else {
         return by_products(engine, out, a, e, scratch);
     };
     let first = if e.is_negative { a0_inverse } else { a[0] };
     let first = Word::truncate(first.into().powm(e.size, &ring.modulus().value));
-    if route == Route::Recurrence {
+    if route == PowerMethod::Recurrence {
         out[0] = first;
         sparse_power::pow(ring, out, a, a0_inverse, e.residue(ring));
         return Ok(());
@@ -126,7 +132,7 @@ pub fn pow<E: Modular>(
 pub fn sqrt<E: Modular>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], scratch: Scratch) -> Result<()> {
     let ring = engine.ring();
     let a = trim(a, out.len());
-    if ring.divides_below(out.len()) && cheapest(a, Exponent::HALF, out.len()) == Route::Recurrence {
+    if ring.divides_below(out.len()) && cheapest(a, Exponent::HALF, out.len()) == PowerMethod::Recurrence {
         sparse_power::pow(ring, out, a, ring.unit_inverse(a[0]), ring.half());
         return Ok(());
     }

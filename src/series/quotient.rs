@@ -12,7 +12,7 @@ use super::recurrence::Recurrence;
 use super::spectra::{Growing, Spectra, block_len, multiply_by_windows, product_block, product_blocks};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch, assign, trim};
+use crate::memory::{Reporter, Scratch, assign, trim};
 use crate::ring::{GROUP, Ring};
 
 /// Divides `q` by b, given the inverse of its constant term.
@@ -151,7 +151,7 @@ struct Setup<'s, E: Engine> {
     inverse: &'s Spectrum,
     /// Starts out as 1/b modulo x^B.
     remainder: &'s mut [Coef<E>],
-    pulse: Pulse<'s>,
+    reporter: Reporter<'s>,
 }
 
 impl<'s, E: Engine> Setup<'s, E> {
@@ -176,11 +176,11 @@ impl<'s, E: Engine> Setup<'s, E> {
         let ahead = Ahead::new(engine, &plan, block, count, scratch)?;
         plan.forward(inverse, Part::Low, remainder);
         (0..count).for_each(|i| blocks.set_block(&mut plan, i, b));
-        Ok(Self { plan, ahead, blocks, windows, inverse, remainder, pulse: scratch.pulse() })
+        Ok(Self { plan, ahead, blocks, windows, inverse, remainder, reporter: scratch.reporter() })
     }
 
     fn division<'a>(&'a mut self, engine: &'a E) -> Division<'a, 's, E> {
-        let Self { plan, ahead, blocks, windows, inverse, remainder, pulse } = self;
+        let Self { plan, ahead, blocks, windows, inverse, remainder, reporter } = self;
         Division {
             ring: engine.ring(),
             plan,
@@ -189,7 +189,7 @@ impl<'s, E: Engine> Setup<'s, E> {
             inverse,
             windows,
             remainder,
-            pulse: *pulse,
+            reporter: *reporter,
         }
     }
 }
@@ -207,7 +207,7 @@ pub(super) struct Division<'a, 's, E: Engine> {
     pub windows: &'a mut Spectra<'s>,
     /// One block of scratch.
     pub remainder: &'a mut [Coef<E>],
-    pub pulse: Pulse<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 impl<E: Engine> Division<'_, '_, E> {
@@ -216,7 +216,7 @@ impl<E: Engine> Division<'_, '_, E> {
     pub fn run(&mut self, q: &mut [Coef<E>], first: usize, keep_last: bool) -> Result<()> {
         let end = first + q.len().div_ceil(self.divisor.block);
         for (block, k) in q.chunks_mut(self.divisor.block).zip(first..) {
-            self.pulse.beat(0.0)?;
+            self.reporter.report(0.0)?;
             if k == 0 {
                 fill_zeroes(self.windows.get_mut(0));
             } else {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use bytemuck::fill_zeroes;
 
-use super::ahead::{Ahead, Term};
+use super::ahead::{Ahead, SpectrumPair};
 use crate::engine::{Engine, MAX_TERMS, MIN_LEN, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::{Scratch, clip};
@@ -120,7 +120,7 @@ impl<'s> Spectra<'s> {
 }
 
 /// What forms the blocks of products.
-pub type Multiplier<'a, 's, P> = (&'a mut P, &'a mut Ahead<'s>);
+pub type BlockMultiplier<'a, 's, P> = (&'a mut P, &'a mut Ahead<'s>);
 
 /// The factor that grows while a product is formed: block k of the product comes when k of its spectra are final.
 #[derive(Clone, Copy)]
@@ -133,7 +133,7 @@ pub enum Growing {
 
 /// Block `k` of the product, from the blocks in `reach(k)` alone. The blocks `wanted` must come in order.
 pub fn product_block<P: Plan>(
-    (plan, ahead): Multiplier<P>,
+    (plan, ahead): BlockMultiplier<P>,
     out: &mut [P::Coef],
     (k, wanted): (usize, Range<usize>),
     (blocks, windows, growing): (&Spectra, &Spectra, Growing),
@@ -146,7 +146,7 @@ pub fn product_block<P: Plan>(
             Growing::Windows => j + 1,
             Growing::Both => i.max(j) + 1,
         };
-        Term { factors: [blocks.get(i), windows.get(j)], since }
+        SpectrumPair { factors: [blocks.get(i), windows.get(j)], since }
     };
     if !ahead.sum(plan, (out, Part::High), (k, wanted), |k| reach(k).map(move |i| term(i, k - i))) {
         fill_zeroes(out);
@@ -156,7 +156,7 @@ pub fn product_block<P: Plan>(
 /// Fills `out` with blocks `first`, `first + 1`, … of the product of a series that has `block_count`
 /// blocks with one that has the windows up to `last_window`.
 pub fn product_blocks<P: Plan>(
-    (plan, ahead): Multiplier<P>,
+    (plan, ahead): BlockMultiplier<P>,
     out: &mut [P::Coef],
     first: usize,
     (blocks, block_count): (&Spectra, usize),
@@ -171,7 +171,7 @@ pub fn product_blocks<P: Plan>(
 
 /// Multiplies `series` by the series whose `blocks` are given, with `windows` as scratch.
 pub fn multiply_by_blocks<P: Plan>(
-    (plan, ahead): Multiplier<P>,
+    (plan, ahead): BlockMultiplier<P>,
     series: &mut [P::Coef],
     blocks: &Spectra,
     windows: &mut Spectra,
@@ -183,7 +183,7 @@ pub fn multiply_by_blocks<P: Plan>(
 
 /// Multiplies `series` by the series whose `windows` are given, with `blocks` as scratch.
 pub fn multiply_by_windows<P: Plan>(
-    (plan, ahead): Multiplier<P>,
+    (plan, ahead): BlockMultiplier<P>,
     series: &mut [P::Coef],
     windows: &Spectra,
     blocks: &mut Spectra,

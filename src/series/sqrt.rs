@@ -92,7 +92,7 @@ fn by_blocks<E: Modular>(
     let mut ahead = Ahead::new(engine, &plan, block, count, &mut scratch)?;
     fill_zeroes(windows.get_mut(0));
     for k in 1..count {
-        scratch.pulse().beat(0.0)?;
+        scratch.reporter().report(0.0)?;
         windows.grow_windows(&mut plan, k - 1, &s[blocks.span(k - 1, n)]);
         blocks.get_mut(k - 1).copy_from_slice(windows.get(k));
         let new = &mut s[blocks.span(k, n)];

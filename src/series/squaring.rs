@@ -58,7 +58,7 @@ fn at_full_length<E: Engine>(
     let spectrum = scratch.take(if e > 3 { plan.lines(len) } else { 0 })?;
     plan.forward(base, Part::Low, a);
     for (step, is_set) in bits(e).enumerate() {
-        scratch.pulse().beat(0.0)?;
+        scratch.reporter().report(0.0)?;
         if step > 0 {
             plan.forward(spectrum, Part::Low, power);
         }

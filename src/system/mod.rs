@@ -55,7 +55,7 @@ pub fn fill_randomly(words: &mut [u64]) {
 }
 
 /// What a [`Thread`] runs.
-pub trait Routine: Sync + 'static {
+pub trait ThreadBody: Sync + 'static {
     fn run(&self);
 }
 

@@ -2,13 +2,13 @@
 
 use std::thread::{Builder, JoinHandle};
 
-use super::{Routine, Shared};
+use super::{Shared, ThreadBody};
 
 /// Dropping it waits for its end.
 pub struct Thread(Option<JoinHandle<()>>);
 
 impl Thread {
-    pub fn spawn<R: Routine + Send>(routine: Shared<R>) -> Option<Self> {
+    pub fn spawn<R: ThreadBody + Send>(routine: Shared<R>) -> Option<Self> {
         let handle = Builder::new().name("fastexp".into()).spawn(move || routine.run()).ok()?;
         Some(Self(Some(handle)))
     }

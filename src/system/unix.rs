@@ -6,7 +6,7 @@
 use std::ffi::{c_int, c_void};
 use std::{mem, ptr};
 
-use super::{Routine, Shared};
+use super::{Shared, ThreadBody};
 
 const STACK_BYTES: usize = 2 << 20;
 /// The signals that a thread raises by its own fault. All others are the host's business.
@@ -22,8 +22,8 @@ unsafe impl Send for Thread {}
 unsafe impl Sync for Thread {}
 
 impl Thread {
-    pub fn spawn<R: Routine + Send>(routine: Shared<R>) -> Option<Self> {
-        extern "C" fn start<R: Routine>(routine: *mut c_void) -> *mut c_void {
+    pub fn spawn<R: ThreadBody + Send>(routine: Shared<R>) -> Option<Self> {
+        extern "C" fn start<R: ThreadBody>(routine: *mut c_void) -> *mut c_void {
             #[cfg(target_os = "linux")]
             super::linux::settle_thread(c"fastexp");
             // SAFETY: `spawn` passed this thread its reference.

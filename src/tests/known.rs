@@ -2,7 +2,7 @@
 
 use super::oracle::{Oracle, Random};
 use super::{CLASSES, contexts, output};
-use crate::{Context, Error};
+use crate::{Context, ErrorCode};
 
 const P: u64 = CLASSES[0];
 
@@ -15,9 +15,11 @@ fn square_roots() {
     assert_eq!(sqrt(101, &[0, 0, 1, 2, 1], 3), [0, 1, 1]);
     assert_eq!(sqrt(101, &[0, 0, 0, 0, 4], 3), [0, 0, 2]);
     assert_eq!(sqrt(101, &[0, 0, 0, 0, 0, 5], 2), [0; 2]);
-    for (m, a, error) in
-        [(P, [0, 1], Error::NoRoot), (P, [3, 1], Error::NoRoot), (35, [4, 1], Error::ConstantTerm)]
-    {
+    for (m, a, error) in [
+        (P, [0, 1], ErrorCode::NoRoot),
+        (P, [3, 1], ErrorCode::NoRoot),
+        (35, [4, 1], ErrorCode::ConstantTerm),
+    ] {
         assert_eq!(Context::new(m).unwrap().sqrt(&mut [0; 2], &a), Err(error));
     }
 }

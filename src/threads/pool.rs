@@ -6,9 +6,9 @@ use std::{mem, process, thread};
 
 use super::Threads;
 use super::queue::Queue;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::Shared;
-use crate::system::{Routine, Thread};
+use crate::system::{Thread, ThreadBody};
 
 /// Below this many coefficients, waking the workers costs more than it saves.
 const MIN_SHARED_CALL: usize = 1 << 14;
@@ -25,7 +25,7 @@ pub struct Pool {
 impl Pool {
     /// Zero asks for all cores. More threads than cores would only wait for each other.
     pub fn new(threads: usize) -> Result<Self> {
-        Self::start(threads).ok_or(Error::OutOfMemory)
+        Self::start(threads).ok_or(ErrorCode::OutOfMemory)
     }
 
     fn start(threads: usize) -> Option<Self> {
@@ -72,7 +72,7 @@ impl Drop for Pool {
 fn cores() -> Option<usize> {
     struct Count(AtomicUsize);
 
-    impl Routine for Count {
+    impl ThreadBody for Count {
         fn run(&self) {
             self.0.store(thread::available_parallelism().map_or(1, NonZero::get), Relaxed);
         }

@@ -14,7 +14,7 @@ use arrayvec::ArrayVec;
 
 use crate::lanes::DefaultFloatMode;
 use crate::memory::lock;
-use crate::system::Routine;
+use crate::system::ThreadBody;
 
 /// Work that finds this many offers waiting stays with its owner.
 const CAPACITY: usize = 128;
@@ -44,7 +44,7 @@ unsafe impl Send for Offer {}
 
 #[derive(Default)]
 pub struct Queue {
-    state: Mutex<State>,
+    state: Mutex<QueueState>,
     /// The number of offers, for workers that spin without the lock.
     offered: AtomicUsize,
     new_offer: Condvar,
@@ -52,7 +52,7 @@ pub struct Queue {
 }
 
 #[derive(Default)]
-struct State {
+struct QueueState {
     offers: ArrayVec<Offer, CAPACITY>,
     sleeping_workers: usize,
     sleeping_owners: usize,
@@ -103,13 +103,13 @@ impl Queue {
         found
     }
 
-    fn publish(&self, state: MutexGuard<State>) {
+    fn publish(&self, state: MutexGuard<QueueState>) {
         self.offered.store(state.offers.len(), Relaxed);
     }
 }
 
 /// A worker.
-impl Routine for Queue {
+impl ThreadBody for Queue {
     fn run(&self) {
         let _mode = DefaultFloatMode::enter();
         loop {
@@ -143,8 +143,8 @@ fn spin_until(condition: impl Fn() -> bool) -> bool {
 
 fn sleep<'a>(
     signal: &Condvar,
-    state: MutexGuard<'a, State>,
-    is_early: impl FnMut(&mut State) -> bool,
-) -> MutexGuard<'a, State> {
+    state: MutexGuard<'a, QueueState>,
+    is_early: impl FnMut(&mut QueueState) -> bool,
+) -> MutexGuard<'a, QueueState> {
     signal.wait_while(state, is_early).unwrap_or_else(PoisonError::into_inner)
 }

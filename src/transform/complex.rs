@@ -2,7 +2,7 @@
 
 use bytemuck::cast_slice;
 
-use super::Products;
+use super::PointwiseProducts;
 use super::butterflies::{Butterflies, Quarters};
 use crate::lanes::Simd;
 
@@ -45,7 +45,7 @@ impl<S: Simd> Complex<S> {
     }
 }
 
-impl<S: Simd> Products for Complex<S> {
+impl<S: Simd> PointwiseProducts for Complex<S> {
     type Simd = S;
     type Points = Pair<S>;
     type Sum = Pair<S>;

@@ -24,7 +24,7 @@ pub use complex_roots::ComplexRoots;
 pub use complex_walk::ComplexTransform;
 pub use grid::Grid;
 pub use roots::Roots;
-pub use sums::Products;
+pub use sums::PointwiseProducts;
 pub use truncated::round_up;
 pub use walk::{Pointwise, Route};
 

@@ -20,7 +20,7 @@ const SIDE_BY_SIDE: usize = 4;
 const AHEAD: usize = 4;
 
 /// The arithmetic of such sums. The methods are those of [`Lanes`].
-pub trait Products: Copy + Send + Sync {
+pub trait PointwiseProducts: Copy + Send + Sync {
     type Simd: Simd;
     type Points: Pod + Send + Sync;
     type Sum: Copy;
@@ -33,7 +33,7 @@ pub trait Products: Copy + Send + Sync {
     fn resume(self, x: Self::Points) -> Self::Sum;
 }
 
-impl<L: Lanes> Products for L {
+impl<L: Lanes> PointwiseProducts for L {
     type Simd = L::Simd;
     type Points = Reg<L>;
     type Sum = L::Sum;
@@ -69,11 +69,11 @@ impl<L: Lanes> Products for L {
     }
 }
 
-type Group<P> = [<P as Products>::Points; SIDE_BY_SIDE];
-type Stretch<P> = [<P as Products>::Points; STRETCH];
+type Group<P> = [<P as PointwiseProducts>::Points; SIDE_BY_SIDE];
+type Stretch<P> = [<P as PointwiseProducts>::Points; STRETCH];
 
 /// Multiplies `points` by `other`.
-pub fn multiply<P: Products>(lanes: P, points: &mut [P::Points], other: &[P::Points]) {
+pub fn multiply<P: PointwiseProducts>(lanes: P, points: &mut [P::Points], other: &[P::Points]) {
     vectorized!(lanes.simd(), {
         for (x, y) in points.iter_mut().zip(other) {
             *x = lanes.product(*x, *y);
@@ -82,14 +82,15 @@ pub fn multiply<P: Products>(lanes: P, points: &mut [P::Points], other: &[P::Poi
 }
 
 /// Sets `points`, which start at `offset` in their spectrum, to Σ a·b and what was `begun`. That is not nothing.
-pub fn sum<'a, P: Products>(
+pub fn sum<'a, P: PointwiseProducts>(
     lanes: P,
     (offset, points): (usize, &mut [P::Points]),
     begun: Option<&[P::Points]>,
     mut terms: impl Iterator<Item = [&'a [P::Points]; 2]>,
 ) {
     let len = points.len();
-    let mut start = begun.map_or(Start::Zero, |begun| Start::From(groups::<P>(begun, offset, points.len())));
+    let mut start =
+        begun.map_or(InitialSum::Zero, |begun| InitialSum::From(groups::<P>(begun, offset, points.len())));
     loop {
         // Unlike collecting, this copies no array.
         let mut batch = ArrayVec::<_, SUM_TERMS>::new();
@@ -99,28 +100,28 @@ pub fn sum<'a, P: Products>(
             batch.push([groups::<P>(a, offset, len), groups::<P>(b, offset, len)]);
         }
         match (&batch[..], start) {
-            ([], Start::Zero | Start::Itself) => return,
-            ([], Start::From(begun)) => return points.copy_from_slice(begun.as_flattened()),
-            ([[a, b]], Start::Zero) => set_product(lanes, points, [a.as_flattened(), b.as_flattened()]),
+            ([], InitialSum::Zero | InitialSum::Itself) => return,
+            ([], InitialSum::From(begun)) => return points.copy_from_slice(begun.as_flattened()),
+            ([[a, b]], InitialSum::Zero) => set_product(lanes, points, [a.as_flattened(), b.as_flattened()]),
             _ => add_batch(lanes, points.as_chunks_mut().0, &batch, start),
         }
-        start = Start::Itself;
+        start = InitialSum::Itself;
     }
 }
 
 /// What a batch of terms is added to.
 #[derive(Clone, Copy)]
-enum Start<'a, G> {
+enum InitialSum<'a, G> {
     Zero,
     Itself,
     From(&'a [G]),
 }
 
-fn groups<P: Products>(spectrum: &[P::Points], offset: usize, len: usize) -> &[Group<P>] {
+fn groups<P: PointwiseProducts>(spectrum: &[P::Points], offset: usize, len: usize) -> &[Group<P>] {
     spectrum[offset..][..len].as_chunks().0
 }
 
-fn set_product<P: Products>(lanes: P, points: &mut [P::Points], [a, b]: [&[P::Points]; 2]) {
+fn set_product<P: PointwiseProducts>(lanes: P, points: &mut [P::Points], [a, b]: [&[P::Points]; 2]) {
     vectorized!(lanes.simd(), {
         for ((x, a), b) in points.iter_mut().zip(a).zip(b) {
             *x = lanes.product(*a, *b);
@@ -128,19 +129,19 @@ fn set_product<P: Products>(lanes: P, points: &mut [P::Points], [a, b]: [&[P::Po
     });
 }
 
-fn add_batch<P: Products>(
+fn add_batch<P: PointwiseProducts>(
     lanes: P,
     out: &mut [Group<P>],
     batch: &[[&[Group<P>]; 2]],
-    start: Start<Group<P>>,
+    start: InitialSum<Group<P>>,
 ) {
     vectorized!(lanes.simd(), {
         for (i, group) in out.iter_mut().enumerate() {
             let mut sums = [lanes.zero(); SIDE_BY_SIDE];
             let earlier = match start {
-                Start::Zero => None,
-                Start::Itself => Some(&*group),
-                Start::From(begun) => Some(&begun[i]),
+                InitialSum::Zero => None,
+                InitialSum::Itself => Some(&*group),
+                InitialSum::From(begun) => Some(&begun[i]),
             };
             if let Some(earlier) = earlier {
                 prefetch(earlier, AHEAD);
@@ -169,22 +170,22 @@ const RUN_BYTES: usize = 1 << 14;
 const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
 
 /// A spectrum, and what each sum of a tile multiplies it by.
-struct Row<F, G>(F, [G; TILE]);
+struct TileRow<F, G>(F, [G; TILE]);
 
 /// Sets each of `sums` to Σ a·b over its `terms`. The sums run side by side, and share each load of a. Each may
 /// bring a few that the others lack.
-pub fn sweep<'a, P: Products>(
+pub fn sweep<'a, P: PointwiseProducts>(
     lanes: P,
     sums: [&mut [P::Points]; TILE],
     terms: [impl Iterator<Item = [&'a [P::Points]; 2]>; TILE],
     threads: Threads,
 ) {
-    let mut rows = ArrayVec::<Row<&[_], _>, MAX_ROWS>::new();
+    let mut rows = ArrayVec::<TileRow<&[_], _>, MAX_ROWS>::new();
     for (t, terms) in terms.into_iter().enumerate() {
         for [a, b] in terms {
             let shared = rows.iter().position(|row| std::ptr::eq(row.0, a) && Option::is_none(&row.1[t]));
             let i = shared.unwrap_or_else(|| {
-                rows.push(Row(a, [None; TILE]));
+                rows.push(TileRow(a, [None; TILE]));
                 rows.len() - 1
             });
             rows[i].1[t] = Some(b);
@@ -203,8 +204,8 @@ pub fn sweep<'a, P: Products>(
                         factor[offset + i * STRETCH..].first_chunk().expect("spectra are whole stretches")
                     };
                     let mut here = ArrayVec::<_, BATCH>::new();
-                    for Row(a, b) in rows {
-                        here.push(Row(stretch(a), std::array::from_fn(|t| b[t].map_or(zeros, stretch))));
+                    for TileRow(a, b) in rows {
+                        here.push(TileRow(stretch(a), std::array::from_fn(|t| b[t].map_or(zeros, stretch))));
                     }
                     sweep_stretch(lanes, sums.each_mut().map(|sum| &mut sum[i]), &here, j > 0);
                 }
@@ -214,10 +215,10 @@ pub fn sweep<'a, P: Products>(
 }
 
 /// At most [`BATCH`] rows.
-fn sweep_stretch<P: Products>(
+fn sweep_stretch<P: PointwiseProducts>(
     lanes: P,
     mut out: [&mut Stretch<P>; TILE],
-    rows: &[Row<&Stretch<P>, &Stretch<P>>],
+    rows: &[TileRow<&Stretch<P>, &Stretch<P>>],
     adds: bool,
 ) {
     vectorized!(lanes.simd(), {
@@ -228,7 +229,7 @@ fn sweep_stretch<P: Products>(
                     *sum = lanes.resume(out[i]);
                 }
             }
-            for Row(a, b) in rows {
+            for TileRow(a, b) in rows {
                 prefetch(&a[i], AHEAD * SIDE_BY_SIDE / 2);
                 prefetch(&b[0][i], AHEAD * SIDE_BY_SIDE / 2);
                 for (sum, b) in sums.iter_mut().zip(b) {

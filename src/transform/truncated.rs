@@ -59,7 +59,7 @@ pub fn split<L: Lanes>(
 ) {
     let lanes = roots.lanes;
     let (head, tail) = data.split_at_mut(1 << data.len().ilog2());
-    let rows = Rows { roots, threads };
+    let rows = RowAlgebra { roots, threads };
     let known = used.min(head.len());
     if used > known {
         let c = constant(roots, offset / head.len());
@@ -88,7 +88,7 @@ pub fn merge<L: Lanes>(
     }
     let lanes = roots.lanes;
     let (head, tail) = data.split_at_mut(1 << data.len().ilog2());
-    let rows = Rows { roots, threads };
+    let rows = RowAlgebra { roots, threads };
     let p = lanes.modulus();
     let index = offset / head.len();
     for block in blocks(tail.len()) {
@@ -112,12 +112,12 @@ fn times<L: Lanes>(lanes: L, x: Reg<L>, y: u64) -> Reg<L> {
 }
 
 /// Linear algebra on tight rows, with reduced weights.
-struct Rows<'a, L: Lanes> {
+struct RowAlgebra<'a, L: Lanes> {
     roots: Twiddles<'a, L>,
     threads: Threads<'a>,
 }
 
-impl<L: Lanes> Rows<'_, L> {
+impl<L: Lanes> RowAlgebra<'_, L> {
     fn scale(&self, row: &mut [Reg<L>], weight: Reg<L>) {
         let lanes = self.roots.lanes;
         self.threads.for_each(row, |_, row| {

@@ -1,9 +1,9 @@
 //! The exact functions on big integers, and their quadratic definitions.
 
-use fastexp::{Error, Int, IntContext, Ints};
+use fastexp::{ErrorCode, Int, IntContext, Ints};
 use num_bigint::{BigInt, BigUint, Sign};
 
-pub type Exact = fn(&IntContext, usize, &[Int]) -> Result<Ints, Error>;
+pub type Exact = fn(&IntContext, usize, &[Int]) -> Result<Ints, ErrorCode>;
 
 /// Each exponential, then its logarithm.
 pub const EXACT: [Exact; 4] = [
@@ -13,7 +13,7 @@ pub const EXACT: [Exact; 4] = [
     IntContext::inverse_euler_transform,
 ];
 
-pub fn call(context: &IntContext, function: usize, n: usize, a: &[BigInt]) -> Result<Vec<BigInt>, Error> {
+pub fn call(context: &IntContext, function: usize, n: usize, a: &[BigInt]) -> Result<Vec<BigInt>, ErrorCode> {
     let parts: Vec<_> = a.iter().map(BigInt::to_u64_digits).collect();
     let terms: Vec<_> = parts.iter().map(|(sign, limbs)| Int::new(limbs, *sign == Sign::Minus)).collect();
     let big = |x: Int| {

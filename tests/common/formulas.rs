@@ -1,6 +1,6 @@
 //! A formula in each kind of number, with exact results as fractions.
 
-use fastexp::{Context, FloatContext, Formula, Int, IntContext, Refusal};
+use fastexp::{Context, Error, FloatContext, Formula, Int, IntContext};
 use num_bigint::{BigInt, BigUint, Sign};
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
@@ -21,7 +21,7 @@ pub fn exact_with(
     context: &IntContext,
     formula: Formula<[Int; 2]>,
     n: usize,
-) -> Result<Vec<BigRational>, Refusal> {
+) -> Result<Vec<BigRational>, Error> {
     let [above, below] = context.formula(n, formula)?;
     let fraction = |(above, below)| {
         let fraction = BigRational::new(big(above), big(below));
@@ -31,19 +31,19 @@ pub fn exact_with(
     Ok(above.iter().zip(below.iter()).map(fraction).collect())
 }
 
-pub fn exact(text: &str, n: usize, is_egf: bool) -> Result<Vec<BigRational>, Refusal> {
+pub fn exact(text: &str, n: usize, is_egf: bool) -> Result<Vec<BigRational>, Error> {
     exact_with(&IntContext::new().unwrap(), Formula::new(text).egf(is_egf), n)
 }
 
 /// A refusal must leave the output alone.
-pub fn modular(m: u64, formula: Formula<u64>, n: usize) -> Result<Vec<u64>, Refusal> {
+pub fn modular(m: u64, formula: Formula<u64>, n: usize) -> Result<Vec<u64>, Error> {
     let mut out = vec![u64::MAX; n];
     let result = Context::new(m).unwrap().formula(&mut out, formula);
     assert!(result.is_ok() || out.iter().all(|&x| x == u64::MAX));
     result.map(|()| out)
 }
 
-pub fn doubles(formula: Formula<f64>, n: usize) -> Result<Vec<f64>, Refusal> {
+pub fn doubles(formula: Formula<f64>, n: usize) -> Result<Vec<f64>, Error> {
     let mut out = vec![7.0; n];
     let result = FloatContext::new().unwrap().formula(&mut out, formula);
     assert!(result.is_ok() || out.iter().all(|&x| x == 7.0));

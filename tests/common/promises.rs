@@ -1,6 +1,6 @@
 //! The promises of `docs/floating-point.md`, as assertions. Each returns its worst error.
 
-use fastexp::Error;
+use fastexp::ErrorCode;
 use num_complex::Complex64;
 
 use super::precise::{Number, Precise};
@@ -10,7 +10,10 @@ pub fn complex(a: &[f64]) -> Vec<Complex64> {
 }
 
 /// What a real function writes. A refusal must leave the output alone.
-pub fn real(n: usize, function: impl FnOnce(&mut [f64]) -> Result<(), Error>) -> Result<Vec<f64>, Error> {
+pub fn real(
+    n: usize,
+    function: impl FnOnce(&mut [f64]) -> Result<(), ErrorCode>,
+) -> Result<Vec<f64>, ErrorCode> {
     let mut out = vec![7.0; n];
     let result = function(&mut out);
     assert!(result.is_ok() || out.iter().all(|&x| x == 7.0));
@@ -20,20 +23,20 @@ pub fn real(n: usize, function: impl FnOnce(&mut [f64]) -> Result<(), Error>) ->
 /// The result and the truth, padded with zeros, unless the truth is too large and was rightly refused.
 fn pairs(
     name: &str,
-    result: Result<Vec<Complex64>, Error>,
+    result: Result<Vec<Complex64>, ErrorCode>,
     truth: &[Precise],
 ) -> Vec<(Complex64, Complex64)> {
     let rounded = truth.iter().map(|x| x.rounded());
     let Ok(result) = result else {
         let is_huge = rounded.clone().any(|x| x.l1_norm() > 1e308);
-        assert!(result == Err(Error::NotFinite) && is_huge, "{name}: {result:?}");
+        assert!(result == Err(ErrorCode::NotFinite) && is_huge, "{name}: {result:?}");
         return vec![];
     };
     result.into_iter().zip(rounded.chain(std::iter::repeat(Complex64::ZERO))).collect()
 }
 
 /// Without cancellation: right to 1e-10 of itself, never negative, and zero where it should be.
-pub fn each_is_right(name: &str, result: Result<Vec<f64>, Error>, truth: &[Precise]) -> f64 {
+pub fn each_is_right(name: &str, result: Result<Vec<f64>, ErrorCode>, truth: &[Precise]) -> f64 {
     let errors =
         pairs(name, result.map(|f| complex(&f)), truth).into_iter().enumerate().map(|(k, (x, y))| {
             let error = (x.re - y.re).abs() / y.re.max(f64::MIN_POSITIVE);
@@ -50,12 +53,12 @@ pub fn each_is_right(name: &str, result: Result<Vec<f64>, Error>, truth: &[Preci
 /// With cancellation: within 1e-12 of the largest term so far, or 100 times what `plain` has lost so far.
 pub fn is_as_good_as(
     name: &str,
-    result: Result<Vec<Complex64>, Error>,
+    result: Result<Vec<Complex64>, ErrorCode>,
     truth: &[Precise],
     plain: &[Complex64],
 ) -> f64 {
     // Where the recurrence has lost everything, its errors may be what overflows.
-    if result == Err(Error::NotFinite) && plain.iter().any(|x| !(..1e300).contains(&x.norm())) {
+    if result == Err(ErrorCode::NotFinite) && plain.iter().any(|x| !(..1e300).contains(&x.norm())) {
         return 0.0;
     }
     let mut allowed = 1e-320;
@@ -71,7 +74,7 @@ pub fn is_as_good_as(
 /// For products: within 1e-12 of the largest term that the absolute values would give.
 pub fn is_right_in_norm(
     name: &str,
-    result: Result<Vec<Complex64>, Error>,
+    result: Result<Vec<Complex64>, ErrorCode>,
     truth: &[Precise],
     of_sizes: &[Precise],
 ) -> f64 {

@@ -12,7 +12,7 @@ mod rounded;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use fastexp::{Error, Formula, Int, IntContext, Refusal};
+use fastexp::{Error, ErrorCode, Formula, Int, IntContext};
 
 use common::formulas::*;
 use common::oracle::Random;
@@ -52,7 +52,7 @@ fn input_of(case: &Case) -> Vec<[Int<'_>; 2]> {
     case.input.chunks(1).map(|limb| [Int::new(limb, false), Int::new(&[1], false)]).collect()
 }
 
-fn exactly(case: &Case, text: &str) -> Result<Vec<Q>, Refusal> {
+fn exactly(case: &Case, text: &str) -> Result<Vec<Q>, Error> {
     exact_with(
         &IntContext::new().unwrap(),
         Formula::new(text).inputs(&[("f", &input_of(case))]),
@@ -63,7 +63,7 @@ fn exactly(case: &Case, text: &str) -> Result<Vec<Q>, Refusal> {
 /// Whether it is solved. Only an equation that looks ahead may be refused.
 fn is_answered(case: &Case) -> bool {
     match exactly(case, &case.text()) {
-        Err(refusal) if case.may_be_refused && refusal.error() != Error::Syntax => false,
+        Err(refusal) if case.may_be_refused && refusal.code() != ErrorCode::Syntax => false,
         terms => {
             assert_eq!(terms.as_ref(), Ok(&case.terms));
             true
@@ -77,11 +77,14 @@ fn exact_terms_and_residues_are_the_reference() {
         if is_answered(case) {
             let terms =
                 modular(m, Formula::new(&case.text()).inputs(&[("f", &case.input)]), case.terms.len());
-            assert_eq!(terms.map_err(Error::from), residues(&case.terms, m).ok_or(Error::NotInvertible));
+            assert_eq!(
+                terms.map_err(ErrorCode::from),
+                residues(&case.terms, m).ok_or(ErrorCode::NotInvertible)
+            );
             let counts: Vec<_> = case.terms.iter().enumerate().map(|(k, term)| term * factorial(k)).collect();
             let terms =
                 modular(m, Formula::new(&case.text()).inputs(&[("f", &case.input)]).egf(true), counts.len());
-            assert_eq!(terms.map_err(Error::from), residues(&counts, m).ok_or(Error::NotInvertible));
+            assert_eq!(terms.map_err(ErrorCode::from), residues(&counts, m).ok_or(ErrorCode::NotInvertible));
         }
     });
 }
@@ -108,8 +111,8 @@ fn counts_past_the_least_prime_factor_are_the_exact_ones() {
             let outcome =
                 context.expand_fractions(&mut terms, Formula::new(&text).inputs(&[("f", &input)]).egf(true));
             assert_eq!(
-                outcome.map(|_| terms).map_err(Error::from),
-                residues(&counts, m).ok_or(Error::NotInvertible)
+                outcome.map(|_| terms).map_err(ErrorCode::from),
+                residues(&counts, m).ok_or(ErrorCode::NotInvertible)
             );
         }
     });

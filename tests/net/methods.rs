@@ -1,6 +1,6 @@
 //! The methods that only longer series take, each against another way to the same terms.
 
-use fastexp::{Context, Error, Formula, IntContext};
+use fastexp::{Context, ErrorCode, Formula, IntContext};
 use num_traits::ToPrimitive;
 
 use crate::common::formulas::*;
@@ -89,8 +89,8 @@ fn long_euler_products_are_the_exact_ones() {
             let outcome = Context::new(m)
                 .unwrap()
                 .expand_fractions(&mut terms, Formula::new(&text).inputs(&[("f", &input)]));
-            let expected = residues(&exact_terms(case, pattern, n), m).ok_or(Error::NotInvertible);
-            assert_eq!(outcome.map(|_| terms).map_err(Error::from), expected);
+            let expected = residues(&exact_terms(case, pattern, n), m).ok_or(ErrorCode::NotInvertible);
+            assert_eq!(outcome.map(|_| terms).map_err(ErrorCode::from), expected);
         }
     });
 }

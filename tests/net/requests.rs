@@ -1,6 +1,6 @@
 //! Far terms, points, powers and a second variable, against the plain series.
 
-use fastexp::{Context, Error, Formula, IntContext};
+use fastexp::{Context, ErrorCode, Formula, IntContext};
 use num_traits::{ToPrimitive, Zero};
 
 use crate::common::formulas::*;
@@ -75,12 +75,10 @@ fn rows_at_a_number_are_one_variable() {
             let at_two = |row: &[Q]| row.iter().rfold(Q::zero(), |sum, term| sum * number(2) + term);
             let sums: Vec<_> =
                 exact_with(&context, formula.columns(width), n).unwrap().chunks(width).map(at_two).collect();
-            assert!(
-                exactly(case, &text.replace("+ y)", "+ 2)").replace("*y)", "*2)")).map_or_else(
-                    |refusal| refusal.error() == Error::ConstantTerm,
-                    |terms| terms[..n] == sums
-                )
-            );
+            assert!(exactly(case, &text.replace("+ y)", "+ 2)").replace("*y)", "*2)")).map_or_else(
+                |refusal| refusal.code() == ErrorCode::ConstantTerm,
+                |terms| terms[..n] == sums
+            ));
         }
     });
 }

@@ -1,6 +1,6 @@
 //! Right digits, in doubles and at any precision, also where irrational constants cancel.
 
-use fastexp::{Error, FloatContext, Formula, IntContext, Refusal};
+use fastexp::{Error, ErrorCode, FloatContext, Formula, IntContext};
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::common::formulas::{big, doubles};
@@ -38,12 +38,12 @@ pub fn assert_doubles(terms: &[f64], expected: &[Q]) {
 }
 
 /// Only zeros that irrational constants hide may stay in doubt.
-fn accepted<T>(outcome: Result<T, Refusal>, pattern: &str, expected: &[Q]) -> Option<T> {
+fn accepted<T>(outcome: Result<T, Error>, pattern: &str, expected: &[Q]) -> Option<T> {
     let is_too_large = expected.iter().any(|term| !term.to_f64().unwrap().is_finite());
     let has_hidden_zero = pattern != "{}" && expected.last().unwrap().is_zero();
-    let is_fair = |refusal: &Refusal| match refusal.error() {
-        Error::NotFinite => is_too_large,
-        error => error == Error::Precision && has_hidden_zero,
+    let is_fair = |refusal: &Error| match refusal.code() {
+        ErrorCode::NotFinite => is_too_large,
+        error => error == ErrorCode::Precision && has_hidden_zero,
     };
     outcome.inspect_err(|refusal| assert!(is_fair(refusal), "{pattern}: {refusal}")).ok()
 }

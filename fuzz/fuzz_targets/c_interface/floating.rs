@@ -2,7 +2,7 @@
 //! cancels each number is right.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use fastexp::{Error, FloatContext};
+use fastexp::{ErrorCode, FloatContext};
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
 
 use crate::common::oracle::Random;
@@ -60,7 +60,7 @@ impl Case {
             _ => c.inv_complex(cast_slice_mut(out), x),
         });
         assert!(result.map_or_else(
-            |error| matches!(error, Error::NotFinite | Error::ConstantTerm),
+            |error| matches!(error, ErrorCode::NotFinite | ErrorCode::ConstantTerm),
             |f| f.iter().all(|x| x.is_finite())
         ));
 

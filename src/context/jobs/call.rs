@@ -5,10 +5,10 @@ use std::fmt;
 use arrayvec::ArrayVec;
 
 use crate::context::Context;
-use crate::error::Error;
+use crate::error::ErrorCode;
 
 #[derive(Default)]
-pub struct Call<'a> {
+pub struct Signature<'a> {
     function: &'static str,
     inputs: ArrayVec<(&'static str, &'a [u64]), 3>,
     /// What the constant term of the last input has to be.
@@ -17,7 +17,7 @@ pub struct Call<'a> {
     unit: Option<(&'static str, u64)>,
 }
 
-impl<'a> Call<'a> {
+impl<'a> Signature<'a> {
     pub fn of(function: &'static str, name: &'static str, input: &'a [u64]) -> Self {
         Self { function, ..Self::default() }.and(name, input)
     }
@@ -37,7 +37,7 @@ impl<'a> Call<'a> {
 
     /// Leaves the cause of `error` with the context.
     #[cold]
-    pub fn explain(self, context: &Context, n: usize, error: Error) -> Error {
+    pub fn explain(self, context: &Context, n: usize, error: ErrorCode) -> ErrorCode {
         let m = context.modulus.value;
         let (name, last) = self.inputs[self.inputs.len() - 1];
         let say = |cause: fmt::Arguments| context.refusals.keep(error, self.function, cause);
@@ -48,35 +48,35 @@ impl<'a> Call<'a> {
         };
         let non_unit = self.unit.filter(|&(_, x)| context.modulus.inverse(x % m).is_none());
         match (error, non_unit) {
-            (Error::Unreduced, _) => match unreduced() {
+            (ErrorCode::Unreduced, _) => match unreduced() {
                 Some((name, (k, x))) => say(format_args!(
                     "the coefficient of x^{k} in {name} must be below the modulus {m}, but it is {x}"
                 )),
                 None => context.refusals.keep_plain(error, self.function),
             },
-            (Error::ConstantTerm, _) if self.constant.is_empty() => say(format_args!(
+            (ErrorCode::ConstantTerm, _) if self.constant.is_empty() => say(format_args!(
                 "the lowest coefficient of {name} must be 1 since the modulus {m} is not prime, but it is {}",
                 lowest.1
             )),
-            (Error::ConstantTerm, _) => say(format_args!(
+            (ErrorCode::ConstantTerm, _) => say(format_args!(
                 "the constant term of {name} must be {} modulo {m}, but it is {}",
                 self.constant,
                 last.first().unwrap_or(&0)
             )),
-            (Error::NotInvertible, Some(("2", _))) => {
+            (ErrorCode::NotInvertible, Some(("2", _))) => {
                 say(format_args!("the modulus must be odd, but it is {m}"))
             }
-            (Error::NotInvertible, Some((name, x))) => {
+            (ErrorCode::NotInvertible, Some((name, x))) => {
                 say(format_args!("{name} must be a unit modulo {m}, but it is {x}"))
             }
-            (Error::NotInvertible, None) => say(format_args!(
+            (ErrorCode::NotInvertible, None) => say(format_args!(
                 "n must be at most {}, the least prime factor of the modulus {m}, but it is {n}",
                 context.units.longest(&context.modulus, n)
             )),
-            (Error::NoRoot, _) if lowest.0 % 2 == 1 => {
+            (ErrorCode::NoRoot, _) if lowest.0 % 2 == 1 => {
                 say(format_args!("the lowest power of x in {name} must be even, but it is x^{}", lowest.0))
             }
-            (Error::NoRoot, _) => say(format_args!(
+            (ErrorCode::NoRoot, _) => say(format_args!(
                 "the lowest coefficient of {name} must be a square modulo {m}, but it is {}",
                 lowest.1
             )),

@@ -1,9 +1,9 @@
 //! Composition and reversion.
 
-use super::{Call, Job, read, require};
+use super::{Job, Signature, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::{Scratch, clip};
 use crate::ring::ModularRing;
 use crate::series::compose;
@@ -20,8 +20,8 @@ impl Context {
 pub struct Compose<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Compose<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("compose", "a", self.0).and("b", self.1).starting_with("0")
+    fn call(&self) -> Signature<'_> {
+        Signature::of("compose", "a", self.0).and("b", self.1).starting_with("0")
     }
 
     fn check(self, context: &Context, _: usize) -> Result<usize> {
@@ -53,15 +53,15 @@ impl Context {
 pub struct Revert<'a>(pub &'a [u64]);
 
 impl Job for Revert<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("revert", "a", self.0)
+    fn call(&self) -> Signature<'_> {
+        Signature::of("revert", "a", self.0)
             .starting_with("0")
             .dividing_by("the coefficient of x in a", self.0.get(1))
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.starts_with(self.0, 0)?;
-        require(n == 1 || context.is_unit(self.0.get(1))?, Error::NotInvertible)?;
+        require(n == 1 || context.is_unit(self.0.get(1))?, ErrorCode::NotInvertible)?;
         Ok(context.indices(compose::revert_dividing_len(clip(self.0, 0..n), n)).unwrap_or(0))
     }
 

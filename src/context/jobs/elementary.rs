@@ -1,10 +1,10 @@
 //! The circular and hyperbolic functions.
 
-use super::{Call, Job, read, require};
+use super::{Job, Signature, read, require};
 use crate::context::Context;
 use crate::elementary::Elementary;
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::Scratch;
 use crate::ring::ModularRing;
 use crate::series::elementary::elementary;
@@ -21,13 +21,13 @@ impl Context {
 pub struct Apply<'a>(pub &'a [u64], pub Elementary);
 
 impl Job for Apply<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of(self.1.name(), "a", self.0).starting_with("0").dividing_by("2", Some(&2))
+    fn call(&self) -> Signature<'_> {
+        Signature::of(self.1.name(), "a", self.0).starting_with("0").dividing_by("2", Some(&2))
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
         context.starts_with(self.0, 0)?;
-        require(context.modulus.value % 2 == 1, Error::NotInvertible)?;
+        require(context.modulus.value % 2 == 1, ErrorCode::NotInvertible)?;
         context.indices(n)
     }
 

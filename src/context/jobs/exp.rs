@@ -2,10 +2,10 @@
 
 use bytemuck::Zeroable;
 
-use super::{Call, Job, read, require};
+use super::{Job, Signature, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::{Scratch, clip};
 use crate::ring::{ModularRing, Ring, Word};
 use crate::series::exp;
@@ -22,8 +22,8 @@ impl Context {
 pub struct Exp<'a>(pub &'a [u64]);
 
 impl Job for Exp<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("exp", "h", self.0).starting_with("0")
+    fn call(&self) -> Signature<'_> {
+        Signature::of("exp", "h", self.0).starting_with("0")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
@@ -46,7 +46,7 @@ impl Job for Exp<'_> {
 impl Context {
     /// exp(h) and exp(−h), in two slices of one length, under the conditions of [`exp`](Self::exp).
     pub fn exp_expinv(&self, out: &mut [u64], out_inv: &mut [u64], h: &[u64]) -> Result<()> {
-        require(out.len() == out_inv.len(), Error::Argument)?;
+        require(out.len() == out_inv.len(), ErrorCode::Argument)?;
         let answer = self.compute(ExpExpinv(h), out.len())?;
         answer.write(0, out);
         answer.write(out.len(), out_inv);
@@ -60,8 +60,8 @@ pub struct ExpExpinv<'a>(pub &'a [u64]);
 impl Job for ExpExpinv<'_> {
     const ROWS: usize = 2;
 
-    fn call(&self) -> Call<'_> {
-        Call::of("exp_expinv", "h", self.0).starting_with("0")
+    fn call(&self) -> Signature<'_> {
+        Signature::of("exp_expinv", "h", self.0).starting_with("0")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
@@ -92,8 +92,8 @@ impl Context {
 pub struct SolveOde<'a>(pub &'a [u64], pub &'a [u64], pub u64);
 
 impl Job for SolveOde<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("solve_ode", "a", self.0).and("b", self.1).and("y0", std::slice::from_ref(&self.2))
+    fn call(&self) -> Signature<'_> {
+        Signature::of("solve_ode", "a", self.0).and("b", self.1).and("y0", std::slice::from_ref(&self.2))
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
@@ -127,8 +127,8 @@ impl Job for SolveOde<'_> {
 pub struct Reserve;
 
 impl Job for Reserve {
-    fn call(&self) -> Call<'_> {
-        Call::of("reserve", "h", &[])
+    fn call(&self) -> Signature<'_> {
+        Signature::of("reserve", "h", &[])
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {

@@ -10,7 +10,7 @@ mod product;
 mod quotient;
 mod symmetric;
 
-pub use call::Call;
+pub use call::Signature;
 pub use compose::{Compose, Revert};
 pub use elementary::Apply;
 pub use exp::{Exp, ExpExpinv, Reserve, SolveOde};
@@ -21,7 +21,7 @@ pub use symmetric::{EulerTransform, InverseEulerTransform, PolyFromPowerSums, Po
 
 use super::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::{Scratch, clip};
 use crate::series::exp::Algorithm;
 
@@ -31,7 +31,7 @@ pub trait Job: Copy {
     const ROWS: usize = 1;
 
     /// What a refusal says of it.
-    fn call(&self) -> Call<'_>;
+    fn call(&self) -> Signature<'_>;
 
     /// The checks that need no memory. Returns how many inverses of indices the job takes.
     fn check(self, context: &Context, n: usize) -> Result<usize>;
@@ -54,12 +54,12 @@ impl Context {
     /// A coefficient, which is zero if it is missing.
     #[inline]
     fn term(&self, x: Option<&u64>) -> Result<u64> {
-        x.map_or(Ok(0), |&x| if x < self.modulus.value { Ok(x) } else { Err(Error::Unreduced) })
+        x.map_or(Ok(0), |&x| if x < self.modulus.value { Ok(x) } else { Err(ErrorCode::Unreduced) })
     }
 
     #[inline]
     fn starts_with(&self, a: &[u64], constant: u64) -> Result<()> {
-        require(self.term(a.first())? == constant, Error::ConstantTerm)
+        require(self.term(a.first())? == constant, ErrorCode::ConstantTerm)
     }
 
     #[inline]
@@ -70,12 +70,13 @@ impl Context {
     /// The number of indices below `n`, if they are all units.
     #[inline]
     fn indices(&self, n: usize) -> Result<usize> {
-        require(self.units.longest(&self.modulus, n) == n, Error::NotInvertible).map(|()| n.saturating_sub(1))
+        require(self.units.longest(&self.modulus, n) == n, ErrorCode::NotInvertible)
+            .map(|()| n.saturating_sub(1))
     }
 }
 
 #[inline]
-fn require(holds: bool, error: Error) -> Result<()> {
+fn require(holds: bool, error: ErrorCode) -> Result<()> {
     if holds { Ok(()) } else { Err(error) }
 }
 

@@ -2,10 +2,10 @@
 
 use bytemuck::Zeroable;
 
-use super::{Call, Job, read, require};
+use super::{Job, Signature, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::{Scratch, assign, clip};
 use crate::ring::{ModularRing, Word};
 use crate::series::exp::Algorithm;
@@ -20,7 +20,7 @@ impl Context {
 
 impl<'a> Pow<'a> {
     pub fn ratio(a: &'a [u64], num: i64, den: u64) -> Result<Self> {
-        require(den > 0, Error::Argument).map(|()| Self(a, Exponent::ratio(num, den)))
+        require(den > 0, ErrorCode::Argument).map(|()| Self(a, Exponent::ratio(num, den)))
     }
 }
 
@@ -36,9 +36,9 @@ impl Context {
 pub struct Pow<'a>(pub &'a [u64], pub Exponent);
 
 impl Job for Pow<'_> {
-    fn call(&self) -> Call<'_> {
+    fn call(&self) -> Signature<'_> {
         let constant = if self.1.den > 1 { "1" } else { "a unit" };
-        Call::of("pow", "a", self.0)
+        Signature::of("pow", "a", self.0)
             .starting_with(constant)
             .dividing_by("the denominator of the exponent", Some(&self.1.den))
     }
@@ -47,9 +47,12 @@ impl Job for Pow<'_> {
         let Self(a, e) = self;
         if e.den > 1 {
             context.starts_with(a, 1)?;
-            require(context.modulus.inverse(e.den % context.modulus.value).is_some(), Error::NotInvertible)?;
+            require(
+                context.modulus.inverse(e.den % context.modulus.value).is_some(),
+                ErrorCode::NotInvertible,
+            )?;
         } else if e.is_negative {
-            require(context.is_unit(a.first())?, Error::ConstantTerm)?;
+            require(context.is_unit(a.first())?, ErrorCode::ConstantTerm)?;
         }
         Ok(context.indices(power::dividing_len(clip(a, 0..n), e, n)).unwrap_or(0))
     }
@@ -87,19 +90,19 @@ impl<'a> Sqrt<'a> {
 }
 
 impl Job for Sqrt<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("sqrt", "a", self.0).dividing_by("2", Some(&2))
+    fn call(&self) -> Signature<'_> {
+        Signature::of("sqrt", "a", self.0).dividing_by("2", Some(&2))
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
-        require(context.modulus.value % 2 == 1, Error::NotInvertible)?;
+        require(context.modulus.value % 2 == 1, ErrorCode::NotInvertible)?;
         let a = self.terms(n);
         let Some(order) = a.iter().position(|&x| x != 0) else { return Ok(0) };
         let lowest = context.term(a.get(order))?;
         // Modulo 9, 6x + x² is the square of 3 + x.
-        require(context.is_unit(Some(&lowest))?, Error::ConstantTerm)?;
-        require(order % 2 == 0, Error::NoRoot)?;
-        require(lowest == 1 || context.modulus.is_prime(), Error::ConstantTerm)?;
+        require(context.is_unit(Some(&lowest))?, ErrorCode::ConstantTerm)?;
+        require(order % 2 == 0, ErrorCode::NoRoot)?;
+        require(lowest == 1 || context.modulus.is_prime(), ErrorCode::ConstantTerm)?;
         Ok(context.indices(power::dividing_len(&a[order..], Exponent::HALF, n - order / 2)).unwrap_or(0))
     }
 
@@ -117,7 +120,7 @@ impl Job for Sqrt<'_> {
         let Some(order) = a.iter().position(|&x| x != Zeroable::zeroed()) else { return Ok(()) };
         let out = &mut out[order / 2..];
         let a = &a[order..];
-        out[0] = Word::truncate(ring.modulus().sqrt(a[0].into()).ok_or(Error::NoRoot)?);
+        out[0] = Word::truncate(ring.modulus().sqrt(a[0].into()).ok_or(ErrorCode::NoRoot)?);
         power::sqrt(engine, out, a, scratch)
     }
 }

@@ -1,6 +1,6 @@
 //! Products.
 
-use super::{Call, Job, read};
+use super::{Job, Signature, read};
 use crate::context::Context;
 use crate::context::check_len;
 use crate::engine::{Coef, Modular, Transforms};
@@ -40,8 +40,8 @@ impl Context {
 pub struct Mul<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Mul<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("mul", "a", self.0).and("b", self.1)
+    fn call(&self) -> Signature<'_> {
+        Signature::of("mul", "a", self.0).and("b", self.1)
     }
 
     fn check(self, _: &Context, _: usize) -> Result<usize> {

@@ -1,9 +1,9 @@
 //! Inverses, quotients and logarithms.
 
-use super::{Call, Job, read, require};
+use super::{Job, Signature, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 use crate::ring::quadratic::{has_short_inverse, short_inverse};
@@ -24,9 +24,9 @@ impl Context {
     fn short_inv(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
         let m = &self.modulus;
         let a = read(a, out);
-        let a0_inverse = m.inverse(self.term(a.first())?).ok_or(Error::ConstantTerm)?;
+        let a0_inverse = m.inverse(self.term(a.first())?).ok_or(ErrorCode::ConstantTerm)?;
         vectorized!(self.backend, {
-            require(all_below(a, m.value), Error::Unreduced)?;
+            require(all_below(a, m.value), ErrorCode::Unreduced)?;
             short_inverse(m, out, a, a0_inverse);
             Ok(())
         })
@@ -37,12 +37,12 @@ impl Context {
 pub struct Inv<'a>(pub &'a [u64]);
 
 impl Job for Inv<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("inv", "a", self.0).starting_with("a unit")
+    fn call(&self) -> Signature<'_> {
+        Signature::of("inv", "a", self.0).starting_with("a unit")
     }
 
     fn check(self, context: &Context, _: usize) -> Result<usize> {
-        require(context.is_unit(self.0.first())?, Error::ConstantTerm).map(|()| 0)
+        require(context.is_unit(self.0.first())?, ErrorCode::ConstantTerm).map(|()| 0)
     }
 
     fn run<E: Modular>(
@@ -69,8 +69,8 @@ impl Context {
 pub struct Div<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Div<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("div", "a", self.0).and("b", self.1).starting_with("a unit")
+    fn call(&self) -> Signature<'_> {
+        Signature::of("div", "a", self.0).and("b", self.1).starting_with("a unit")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
@@ -102,8 +102,8 @@ impl Context {
 pub struct Log<'a>(pub &'a [u64]);
 
 impl Job for Log<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("log", "a", self.0).starting_with("1")
+    fn call(&self) -> Signature<'_> {
+        Signature::of("log", "a", self.0).starting_with("1")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {

@@ -2,10 +2,10 @@
 
 use bytemuck::Zeroable;
 
-use super::{Call, Job, read, require};
+use super::{Job, Signature, read, require};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::memory::Scratch;
 use crate::ring::ModularRing;
 use crate::series::exp::Algorithm;
@@ -23,8 +23,8 @@ impl Context {
 pub struct EulerTransform<'a>(pub &'a [u64]);
 
 impl Job for EulerTransform<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("euler_transform", "c", self.0).starting_with("0")
+    fn call(&self) -> Signature<'_> {
+        Signature::of("euler_transform", "c", self.0).starting_with("0")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
@@ -57,8 +57,8 @@ impl Context {
 pub struct PolyFromPowerSums<'a>(pub &'a [u64]);
 
 impl Job for PolyFromPowerSums<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("poly_from_power_sums", "p", self.0)
+    fn call(&self) -> Signature<'_> {
+        Signature::of("poly_from_power_sums", "p", self.0)
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
@@ -91,12 +91,12 @@ impl Context {
 pub struct PowerSums<'a>(pub &'a [u64]);
 
 impl Job for PowerSums<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("power_sums", "a", self.0).dividing_by("the last coefficient of a", self.0.last())
+    fn call(&self) -> Signature<'_> {
+        Signature::of("power_sums", "a", self.0).dividing_by("the last coefficient of a", self.0.last())
     }
 
     fn check(self, context: &Context, _: usize) -> Result<usize> {
-        require(context.is_unit(self.0.last())?, Error::NotInvertible).map(|()| 0)
+        require(context.is_unit(self.0.last())?, ErrorCode::NotInvertible).map(|()| 0)
     }
 
     fn run<E: Modular>(
@@ -129,8 +129,8 @@ impl Context {
 pub struct InverseEulerTransform<'a>(pub &'a [u64]);
 
 impl Job for InverseEulerTransform<'_> {
-    fn call(&self) -> Call<'_> {
-        Call::of("inverse_euler_transform", "a", self.0).starting_with("1")
+    fn call(&self) -> Signature<'_> {
+        Signature::of("inverse_euler_transform", "a", self.0).starting_with("1")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {

@@ -52,12 +52,12 @@ impl Path {
 /// Of the exact points, and of their errors: root mean squares over √N for a spectrum, and means for a sum.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Bound {
+pub struct RoundingBound {
     size: f64,
     error: f64,
 }
 
-impl Bound {
+impl RoundingBound {
     /// The spectrum of a polynomial with that sum of squares.
     pub fn of_spectrum(squares: f64, path: Path) -> Self {
         Self { size: squares.sqrt(), error: path.0 * squares.sqrt() }

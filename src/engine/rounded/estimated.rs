@@ -11,13 +11,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::{Zeroable, cast_slice_mut};
 
-use super::bound::{Bound, MAX_THREADS, Path};
+use super::bound::{MAX_THREADS, Path, RoundingBound};
 use super::tally::{Tally, add_squares, total};
-use super::{Rounding, TRIED, Target, residues};
+use super::{Rounding, SumOutput, TRIED, residues};
 use crate::engine::crt::{Crt, Estimate, registers};
 use crate::engine::planes::{Planes, Results, plane, planes_of};
 use crate::engine::primes::{primes_needed, primes_reaching, product};
-use crate::engine::{MAX_TERMS, Part, Plan, Spectrum, TILE, Terms};
+use crate::engine::{MAX_TERMS, Part, Plan, ProductPairs, Spectrum, TILE};
 use crate::error::Result;
 use crate::lanes::{Backend, ROUNDER, Simd, vectorized};
 use crate::memory::{Line, Scratch, Shared};
@@ -39,7 +39,7 @@ pub fn primes_beside_estimate(m: u64, len: usize, depth: usize, backend: Backend
     let largest = largest_square(m);
     let count = depth.div_ceil(len / 2).min(MAX_TERMS);
     let [worst, usual] = [(1, largest), (count, largest / 3.0)]
-        .map(|(count, square)| Bound::of_blocks(count, len / 2, square, path));
+        .map(|(count, square)| RoundingBound::of_blocks(count, len / 2, square, path));
     let counts = 0..primes_needed(m, depth).len().min(MAX_PRIMES + 1);
     primes_reaching(1.01 * (2.0 * worst).max(usual / TRIED), counts).filter(|_| len <= MAX_LEN)
 }
@@ -52,14 +52,14 @@ fn largest_square(m: u64) -> f64 {
 /// The last plane of a spectrum is complex.
 pub struct Estimated<'a, 's, S: Simd, W: Word> {
     planes: Planes<'a, 's, Crt<'a, S, W>>,
-    reals: Reals<'a, S, W>,
+    reals: RealPlane<'a, S, W>,
     work: &'s mut Spectrum,
     /// For a sum in several pieces.
     spare: &'s mut [W],
 }
 
 /// All that the complex plane needs.
-struct Reals<'a, S, W> {
+struct RealPlane<'a, S, W> {
     ring: Residues<'a, W>,
     crt: Crt<'a, S, W>,
     transform: ComplexTransform<'a, S>,
@@ -79,8 +79,13 @@ impl<'a, 's, S: Simd, W: Word> Estimated<'a, 's, S, W> {
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
         let transform = ComplexTransform { simd, roots, threads: ring.threads.at_most(MAX_THREADS) };
-        let reals =
-            Reals { ring, crt: planes.codec, transform, index: primes.len(), unit: 1.0 / product(&primes) };
+        let reals = RealPlane {
+            ring,
+            crt: planes.codec,
+            transform,
+            index: primes.len(),
+            unit: 1.0 / product(&primes),
+        };
         let (work, spare) = scratch
             .take(Line::count::<f64>(len) + Line::count::<W>(len))?
             .split_at_mut(Line::count::<f64>(len));
@@ -125,7 +130,12 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
         squares
     }
 
-    fn sum(&mut self, (out, part, adds): Target<W>, begun: Option<&Spectrum>, terms: &Terms) -> f64 {
+    fn sum(
+        &mut self,
+        (out, part, adds): SumOutput<W>,
+        begun: Option<&Spectrum>,
+        terms: &ProductPairs,
+    ) -> f64 {
         let reals = &self.reals;
         let stride = self.planes.stride(begun.unwrap_or_else(|| terms[0][0]));
         let results = self.planes.sums(begun, terms);
@@ -143,7 +153,7 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
         distance
     }
 
-    fn sweep(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) {
+    fn sweep(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) {
         let reals = &self.reals;
         let stride = self.planes.stride(sums[0]);
         self.planes.sum_ahead(sums.each_mut().map(|sum| &mut **sum), terms);
@@ -172,7 +182,7 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
     }
 }
 
-impl<S: Simd, W: Word> Reals<'_, S, W> {
+impl<S: Simd, W: Word> RealPlane<'_, S, W> {
     fn plane_mut<'t>(&self, spectrum: &'t mut Spectrum) -> &'t mut [Pair<S>] {
         let start = spectrum.len() / (self.index + 1) * self.index;
         cast_slice_mut(&mut spectrum[start..])
@@ -212,8 +222,12 @@ impl<S: Simd, W: Word> Reals<'_, S, W> {
         let half = points.len() * Complex::<S>::WIDTH;
         let is_far = AtomicBool::new(false);
         let threads = self.ring.threads;
-        let estimate =
-            Points { points, first: part.start(2 * half), scale: self.unit / half as f64, is_far: &is_far };
+        let estimate = RealPoints {
+            points,
+            first: part.start(2 * half),
+            scale: self.unit / half as f64,
+            is_far: &is_far,
+        };
         match residues.len() {
             0 => self.crt.decode_planes::<0>((out, part), residues, estimate, threads),
             1 => self.crt.decode_planes::<1>((out, part), residues, estimate, threads),
@@ -225,7 +239,7 @@ impl<S: Simd, W: Word> Reals<'_, S, W> {
 
 /// The estimates from coefficient `first` on. Times `scale`, they are in units of P.
 #[derive(Clone, Copy)]
-struct Points<'a, S: Simd> {
+struct RealPoints<'a, S: Simd> {
     points: &'a [Pair<S>],
     first: usize,
     scale: f64,
@@ -233,7 +247,7 @@ struct Points<'a, S: Simd> {
     is_far: &'a AtomicBool,
 }
 
-impl<S: Simd> Estimate<S> for Points<'_, S> {
+impl<S: Simd> Estimate<S> for RealPoints<'_, S> {
     /// A proven sum is off by less than 1 and by more than 2^−48 of its size, so t is small enough.
     #[inline(always)]
     fn wraps(self, s: S, start: usize, sums: &mut [f64; RUN]) {

@@ -17,16 +17,16 @@ pub use on_lattice::{Boundary, OnLattice};
 use arrayvec::ArrayVec;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
-use super::{Begun, MAX_TERMS, Part, Plan, Spectrum, TILE, TILE_TERMS, Terms};
+use super::{Begun, MAX_TERMS, Part, Plan, ProductPairs, Spectrum, TILE, TILE_TERMS};
 use crate::lanes::Simd;
 use crate::ring::Word;
-use bound::{Bound, Path};
+use bound::{Path, RoundingBound};
 
 /// The error up to which a piece is tried. The rest of 1 is for the distance of its outputs from what they round to.
 const TRIED: f64 = 31.0 / 32.0;
 
 /// Where a sum goes: to these coefficients, from that part on, and whether it is added to them.
-type Target<'a, W> = (&'a mut [W], Part, bool);
+type SumOutput<'a, W> = (&'a mut [W], Part, bool);
 
 /// The operations of a [`Plan`], unproven. Sizes are in a unit in which any two results that they might round to are 1 apart or more.
 pub trait Rounding {
@@ -44,8 +44,8 @@ pub trait Rounding {
     /// Returns the same for `coefs`.
     fn multiply(&mut self, coefs: &mut [Self::Coef], used: usize, other: &Spectrum) -> f64;
     /// Returns a bound on how far rounding moved an output.
-    fn sum(&mut self, target: Target<Self::Coef>, begun: Option<&Spectrum>, terms: &Terms) -> f64;
-    fn sweep(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]);
+    fn sum(&mut self, target: SumOutput<Self::Coef>, begun: Option<&Spectrum>, terms: &ProductPairs) -> f64;
+    fn sweep(&mut self, sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]);
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
 }
 
@@ -65,28 +65,28 @@ fn padded<W: Word>(coefs: &[W]) -> [W; 8] {
     std::array::from_fn(|i| coefs.get(i).copied().unwrap_or(W::ZERO))
 }
 
-/// A spectrum is that of `R`, and then a line with its [`Bound`].
+/// A spectrum is that of `R`, and then a line with its [`RoundingBound`].
 pub struct Rounded<R>(pub R);
 
 fn body(spectrum: &Spectrum) -> &Spectrum {
     &spectrum[..spectrum.len() - 1]
 }
 
-fn bodies<'a, const MOST: usize>(terms: &Terms<'a>, room: &mut ArrayVec<[&'a Spectrum; 2], MOST>) {
+fn bodies<'a, const MOST: usize>(terms: &ProductPairs<'a>, room: &mut ArrayVec<[&'a Spectrum; 2], MOST>) {
     terms.iter().for_each(|&[a, b]| room.push([body(a), body(b)]));
 }
 
-fn bound(spectrum: &Spectrum) -> Bound {
+fn bound(spectrum: &Spectrum) -> RoundingBound {
     cast_slice(&spectrum[spectrum.len() - 1..])[0]
 }
 
-fn parts_mut(spectrum: &mut Spectrum) -> (&mut Spectrum, &mut Bound) {
+fn parts_mut(spectrum: &mut Spectrum) -> (&mut Spectrum, &mut RoundingBound) {
     let (body, bound) = spectrum.split_at_mut(spectrum.len() - 1);
     (body, &mut cast_slice_mut(bound)[0])
 }
 
 /// How many of the `terms` can be added to `begun` with outputs that are off by less than `most`, and the bound of that sum.
-fn piece(begun: Bound, terms: &Terms, path: Path, most: f64) -> (usize, Bound) {
+fn piece(begun: RoundingBound, terms: &ProductPairs, path: Path, most: f64) -> (usize, RoundingBound) {
     let sums = (1..).zip(begun.sums(terms.iter().map(|term| term.map(bound))));
     sums.take_while(|(_, sum)| sum.of_output(path) < most).last().unwrap_or((0, begun))
 }
@@ -97,14 +97,14 @@ impl<R: Rounding> Rounded<R> {
         &mut self,
         (out, part): (&mut [R::Coef], Part),
         begun: Option<Begun>,
-        terms: &Terms,
+        terms: &ProductPairs,
         most: f64,
     ) -> bool {
         let path = self.0.path(body(terms[0][0]));
         let mut adds = false;
         let (mut begun, mut terms) = begun.map_or((None, terms), |(sum, taken)| (Some(sum), &terms[taken..]));
         while begun.is_some() || !terms.is_empty() {
-            let (count, sum) = piece(begun.map_or(Bound::zeroed(), bound), terms, path, most);
+            let (count, sum) = piece(begun.map_or(RoundingBound::zeroed(), bound), terms, path, most);
             assert!(begun.is_some() || count > 0);
             let mut taken = ArrayVec::<_, MAX_TERMS>::new();
             bodies(&terms[..count], &mut taken);
@@ -128,16 +128,16 @@ impl<R: Rounding> Plan for Rounded<R> {
 
     fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[R::Coef]) {
         let (body, bound) = parts_mut(spectrum);
-        *bound = Bound::of_spectrum(self.0.forward(body, part, coefs), self.0.path(body));
+        *bound = RoundingBound::of_spectrum(self.0.forward(body, part, coefs), self.0.path(body));
     }
 
     fn multiply(&mut self, coefs: &mut [R::Coef], used: usize, other: &Spectrum) {
         let path = self.0.path(body(other));
-        let factor = Bound::of_spectrum(self.0.multiply(coefs, used, body(other)), path);
-        assert!(Bound::of_product([factor, bound(other)], path) < self.0.tolerance());
+        let factor = RoundingBound::of_spectrum(self.0.multiply(coefs, used, body(other)), path);
+        assert!(RoundingBound::of_product([factor, bound(other)], path) < self.0.tolerance());
     }
 
-    fn sum_onto(&mut self, out: &mut [R::Coef], part: Part, begun: Option<Begun>, terms: &Terms) {
+    fn sum_onto(&mut self, out: &mut [R::Coef], part: Part, begun: Option<Begun>, terms: &ProductPairs) {
         if !self.sum_in_pieces((out, part), begun, terms, TRIED) {
             self.sum_in_pieces((out, part), None, terms, self.0.tolerance());
         }
@@ -147,11 +147,11 @@ impl<R: Rounding> Plan for Rounded<R> {
         R::HAS_CHEAP_PRODUCTS
     }
 
-    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) -> [usize; TILE] {
+    fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) -> [usize; TILE] {
         let mut sums = sums.map(parts_mut);
         let mut taken = [const { ArrayVec::<_, TILE_TERMS>::new_const() }; TILE];
         for (((body, bound), terms), taken) in sums.iter_mut().zip(terms).zip(&mut taken) {
-            let (count, sum) = piece(Bound::zeroed(), terms, self.0.path(body), TRIED);
+            let (count, sum) = piece(RoundingBound::zeroed(), terms, self.0.path(body), TRIED);
             **bound = sum;
             bodies(&terms[..count], taken);
         }

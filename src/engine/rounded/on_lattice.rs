@@ -7,11 +7,11 @@ use std::marker::PhantomData;
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 
-use super::bound::{Bound, MAX_THREADS, Path};
+use super::bound::{MAX_THREADS, Path, RoundingBound};
 use super::lattice::Lattice;
 use super::tally::{Tally, add_squares, total};
-use super::{Rounding, TRIED, Target, padded, residues};
-use crate::engine::{Part, Spectrum, TILE, Terms};
+use super::{Rounding, SumOutput, TRIED, padded, residues};
+use crate::engine::{Part, ProductPairs, Spectrum, TILE};
 use crate::error::Result;
 use crate::lanes::{Backend, Double50, Lanes, Simd, vectorized};
 use crate::memory::{Line, Scratch, Shared};
@@ -28,7 +28,7 @@ impl Lattice {
     /// Whether it is proven and fast for such a plan.
     pub fn serves(&self, len: usize, depth: usize, backend: Backend) -> bool {
         let path = Path::cyclic(len, backend.register_bytes() / size_of::<f64>());
-        let error = |square: f64| Bound::of_blocks(1, len / 2, square, path);
+        let error = |square: f64| RoundingBound::of_blocks(1, len / 2, square, path);
         len <= MAX_LEN
             && error(self.worst) < self.tolerance()
             && error(self.mean) * (2 * depth / len) as f64 <= MAX_PIECES * TRIED
@@ -91,13 +91,18 @@ impl<S: Simd, W: Word> Rounding for OnLattice<'_, '_, S, W> {
         squares
     }
 
-    fn sum(&mut self, (out, part, adds): Target<W>, begun: Option<&Spectrum>, terms: &Terms) -> f64 {
+    fn sum(
+        &mut self,
+        (out, part, adds): SumOutput<W>,
+        begun: Option<&Spectrum>,
+        terms: &ProductPairs,
+    ) -> f64 {
         let work = cast_slice_mut(&mut self.work[..begun.unwrap_or_else(|| terms[0][0]).len()]);
         self.transform.sum(work, begun.map(cast_slice), terms.iter().map(|term| term.map(cast_slice)));
         self.boundary.write(out, part, work, adds)
     }
 
-    fn sweep(&mut self, sums: [&mut Spectrum; TILE], terms: [&Terms; TILE]) {
+    fn sweep(&mut self, sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) {
         let terms = terms.map(|terms| terms.iter().map(|term| term.map(cast_slice)));
         sums::sweep(Complex(self.boundary.simd()), sums.map(cast_slice_mut), terms, self.boundary.threads);
     }

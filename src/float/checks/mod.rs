@@ -2,7 +2,7 @@
 //!
 //! A check is skipped only by a [`proof`]. Otherwise a [`product`] bounds the error of each coefficient, a
 //! [`recurrence`] solves for its errors, and a whole [`power`] runs again with noise. What doubles cannot settle ends
-//! with `Error::Precision`, and the context goes on at any precision.
+//! with `ErrorCode::Precision`, and the context goes on at any precision.
 
 mod exact_sum;
 pub mod power;
@@ -15,7 +15,7 @@ use super::numbers::wide::{self, Series, Terms, Wide};
 use crate::error::Result;
 use crate::lanes::{Backend, vectorized};
 use crate::memory::{Scratch, clip};
-use crate::verdict::{Goal, NOTHING, Term};
+use crate::verdict::{Goal, LOG_OF_ZERO, TermEstimate};
 
 /// An error this many bits below its term is within the promise, although exponents tell both only to a factor of 2.
 const BOUNDED_BITS: i64 = 35;
@@ -32,12 +32,12 @@ const OVERFLOW_BITS: i64 = 2150;
 fn has_doubtful_zero<T: Scalar>(terms: Terms<T>, floor: i64) -> bool {
     let has_sunk = terms.trim().exponents.last().is_some_and(|&last| last < floor + wide::LAST_BITS);
     let end = if has_sunk { terms.trim().end() } else { terms.end() };
-    terms.clip(0..end).exponents.iter().fold(false, |any, &size| any | (size == wide::NOTHING))
+    terms.clip(0..end).exponents.iter().fold(false, |any, &size| any | (size == wide::ZERO_EXPONENT))
 }
 
 /// The size and the error of each term of a result.
 struct Estimates<'s> {
-    terms: &'s mut [Term],
+    terms: &'s mut [TermEstimate],
     backend: Backend,
     /// The operation may have left out what is below 2^floor.
     floor: i64,
@@ -50,9 +50,9 @@ impl<'s> Estimates<'s> {
         Ok(Self { terms: scratch.take(len)?, backend, floor, least_bits: i64::MIN })
     }
 
-    fn term(size: i64, error: i64) -> Term {
-        let known = |exponent: i64| if exponent == wide::NOTHING { NOTHING } else { exponent };
-        Term { size: known(size), error: known(error) }
+    fn term(size: i64, error: i64) -> TermEstimate {
+        let known = |exponent: i64| if exponent == wide::ZERO_EXPONENT { LOG_OF_ZERO } else { exponent };
+        TermEstimate { size: known(size), error: known(error) }
     }
 
     /// Takes the sizes from a `result`, and the errors as their exponents.
@@ -104,7 +104,7 @@ impl<'s> Estimates<'s> {
         let goal = self.goal(AGREEING_BITS);
         let terms = &*self.terms;
         let is_close_at = |k: usize| {
-            let hides_error = |term: &Term| terms[k].error <= term.size - CLOSELY_AGREEING_BITS;
+            let hides_error = |term: &TermEstimate| terms[k].error <= term.size - CLOSELY_AGREEING_BITS;
             let before = || clip(terms, k.saturating_sub(NEIGHBOURS)..k).iter().rev().any(hides_error);
             let after = || clip(terms, k + 1..k + 1 + NEIGHBOURS).iter().any(hides_error);
             hides_error(&terms[k]) || terms[k].error <= goal.floor || before() && after()
@@ -115,7 +115,7 @@ impl<'s> Estimates<'s> {
     /// Whether a term is known to be too large for a double. The call fails then, whatever the other terms are.
     fn overflows(&self) -> bool {
         let is_too_large =
-            |term: &Term| term.size > self.floor + OVERFLOW_BITS && term.error < term.size - 20;
+            |term: &TermEstimate| term.size > self.floor + OVERFLOW_BITS && term.error < term.size - 20;
         self.terms.iter().any(is_too_large)
     }
 

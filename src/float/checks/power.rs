@@ -1,8 +1,8 @@
 //! Whole powers with signs, which run a second time with noise.
 
 use super::{Estimates, has_doubtful_zero, proof};
-use crate::error::{Error, Result};
-use crate::float::numbers::wide::{LAST_BITS, NOTHING, Series, Wide};
+use crate::error::{ErrorCode, Result};
+use crate::float::numbers::wide::{LAST_BITS, Series, Wide, ZERO_EXPONENT};
 use crate::float::solvers::power::{self, Squaring};
 use crate::float::{Scalar, Tools};
 use crate::memory::Scratch;
@@ -31,7 +31,7 @@ pub fn pow<T: Scalar>(
     plain.run(tools, out, a, scratch.nested())?;
     Squaring { noise: Some(&Noise::new(0)), ..plain }.run(tools, &mut other, a, scratch.nested())?;
     if !estimates.accept(out, other.terms()) {
-        return if estimates.overflows() { Ok(()) } else { Err(Error::Precision) };
+        return if estimates.overflows() { Ok(()) } else { Err(ErrorCode::Precision) };
     }
     if !has_doubtful_zero(out.terms(), floor) {
         return Ok(());
@@ -40,8 +40,8 @@ pub fn pow<T: Scalar>(
     a.update(|_, term| Wide { mantissa: T::from_real(term.mantissa.size()), ..term });
     power::pow(tools, &mut other, a, e, floor, scratch)?;
     let error = |(size, of_sizes): (&i64, &i64)| {
-        if *size == NOTHING { NOTHING.max(of_sizes - LAST_BITS) } else { NOTHING }
+        if *size == ZERO_EXPONENT { ZERO_EXPONENT.max(of_sizes - LAST_BITS) } else { ZERO_EXPONENT }
     };
     estimates.fill(out.terms(), out.exponents.iter().zip(other.terms().exponents).map(error));
-    if estimates.unsettled().next().is_none() { Ok(()) } else { Err(Error::Precision) }
+    if estimates.unsettled().next().is_none() { Ok(()) } else { Err(ErrorCode::Precision) }
 }

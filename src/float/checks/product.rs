@@ -2,11 +2,11 @@
 
 use super::Estimates;
 use super::exact_sum::ExactSum;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::float::numbers::sums::{Sum, Sums, pairs};
 use crate::float::numbers::twice::Twice;
 use crate::float::numbers::wide::{Series, Terms, Wide};
-use crate::float::products::product::Multiplier;
+use crate::float::products::product::TiltingMultiplier;
 use crate::float::solvers::power::tolerance;
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
@@ -28,8 +28,8 @@ pub fn mul<T: Scalar>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let n = out.len();
-    let len = Multiplier::<T>::len_for(a.len(), b.len());
-    let mut multiplier = Multiplier::new(tools, len, n, true, &mut scratch)?;
+    let len = TiltingMultiplier::<T>::len_for(a.len(), b.len());
+    let mut multiplier = TiltingMultiplier::new(tools, len, n, true, &mut scratch)?;
     let errors = scratch.take(n)?;
     let mut estimates = Estimates::new(tools.backend, n, floor, &mut scratch)?;
     multiplier.count_errors();
@@ -39,7 +39,7 @@ pub fn mul<T: Scalar>(
     sums.fill(Sum::zero(floor));
     multiplier.add(&mut sums, [a, b], tolerance(1.0, true));
     if multiplier.is_spent() {
-        return Err(Error::Precision);
+        return Err(ErrorCode::Precision);
     }
     let terms = &mut *estimates.terms;
     vectorized!(tools.backend, {
@@ -74,7 +74,7 @@ fn sum_exactly<T: Scalar>(
         all_pairs += a.reaching(&(k..k + 1), b).len();
     }
     if all_pairs > MAX_PAIRS * out.len() + FREE_PAIRS {
-        return Err(Error::Precision);
+        return Err(ErrorCode::Precision);
     }
     for &k in &indices[..count] {
         let (sum, top) = vectorized!(tools.backend, {
@@ -89,5 +89,5 @@ fn sum_exactly<T: Scalar>(
         out.set(k, value);
         estimates.terms[k] = Estimates::term(value.exponent, Wide::new(sum.error(), top).exponent);
     }
-    if estimates.unsettled().next().is_none() { Ok(()) } else { Err(Error::Precision) }
+    if estimates.unsettled().next().is_none() { Ok(()) } else { Err(ErrorCode::Precision) }
 }

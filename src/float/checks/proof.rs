@@ -2,7 +2,7 @@
 
 use crate::float::Scalar;
 use crate::float::numbers::wide::{Terms, two_to};
-use crate::float::solvers::leaf::{Equation, Leaf};
+use crate::float::solvers::leaf::{Leaf, RecurrenceForm};
 use crate::lanes::Backend;
 
 /// The roundings of so many steps in a row stay within the promise.
@@ -24,7 +24,7 @@ fn has_alternating_sign<T: Scalar>(terms: Terms<T>, sign: f64) -> bool {
 }
 
 /// Whether the terms of each sum in a recurrence have one sign. Its kernel is `b`, and its right side is `r`.
-pub fn has_one_sign<T: Scalar>(equation: Equation<T>, b: Terms<T>, r: Terms<T>) -> bool {
+pub fn has_one_sign<T: Scalar>(equation: RecurrenceForm<T>, b: Terms<T>, r: Terms<T>) -> bool {
     if b.len() == 0 || !equation.is_signed(b) && !r.has_both_signs() {
         return true;
     }
@@ -34,8 +34,8 @@ pub fn has_one_sign<T: Scalar>(equation: Equation<T>, b: Terms<T>, r: Terms<T>) 
     }
     let has_single_terms = b.end() == 2 && r.trim().len() <= 1;
     let kernel_alternates = match equation {
-        Equation::Power { e, .. } => e < 0.0 && has_alternating_sign(b, -1.0),
-        Equation::Exp | Equation::Quotient(_) => has_alternating_sign(b, 1.0),
+        RecurrenceForm::Power { e, .. } => e < 0.0 && has_alternating_sign(b, -1.0),
+        RecurrenceForm::Exp | RecurrenceForm::Quotient(_) => has_alternating_sign(b, 1.0),
     };
     has_single_terms || kernel_alternates && alternates(r)
 }
@@ -46,7 +46,7 @@ pub fn has_one_sign<T: Scalar>(equation: Equation<T>, b: Terms<T>, r: Terms<T>) 
 /// Term k is a sum of products, each of N terms of the kernel. Those with a large N are too small to matter.
 pub fn is_shallow<T: Scalar>(
     backend: Backend,
-    equation: Equation<T>,
+    equation: RecurrenceForm<T>,
     b: Terms<T>,
     r: Terms<T>,
     floor: i64,
@@ -58,10 +58,10 @@ pub fn is_shallow<T: Scalar>(
     }
     let bits = r.largest_exponent() as f64 + n.log2() - floor as f64 + SPARE_BITS;
     let (constant, more_bits) = match equation {
-        Equation::Exp => return poisson_steps(b.total_size(backend), bits) <= max_steps,
-        Equation::Quotient(constant) => (constant, 0.0),
+        RecurrenceForm::Exp => return poisson_steps(b.total_size(backend), bits) <= max_steps,
+        RecurrenceForm::Quotient(constant) => (constant, 0.0),
         // A product of N terms comes with a binomial coefficient.
-        Equation::Power { constant, e } => (constant, e.abs() * (n + e.abs()).log2()),
+        RecurrenceForm::Power { constant, e } => (constant, e.abs() * (n + e.abs()).log2()),
     };
     let ratio = (-DECAY / n).exp();
     let mut power = ratio.powf(b.start as f64);

@@ -6,11 +6,11 @@
 
 use super::exact_sum::{CHUNK, ExactSums};
 use super::{Estimates, has_doubtful_zero, proof};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::float::numbers::twice::Twice;
-use crate::float::numbers::wide::{LAST_BITS, NOTHING, Series, Terms, Wide};
-use crate::float::solvers::leaf::{Equation, LEAF, Leaf};
-use crate::float::solvers::relaxed::{Fading, Solver};
+use crate::float::numbers::wide::{LAST_BITS, Series, Terms, Wide, ZERO_EXPONENT};
+use crate::float::solvers::leaf::{LEAF, Leaf, RecurrenceForm};
+use crate::float::solvers::relaxed::{Fading, RelaxedRecurrence};
 use crate::float::solvers::residual::{Residual, Solution};
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
@@ -31,7 +31,7 @@ const RESIDUAL_NOISE_BITS: i64 = 47;
 /// A recurrence, with its kernel as the caller gave it.
 #[derive(Clone, Copy)]
 pub struct Problem<'a, T> {
-    pub equation: Equation<T>,
+    pub equation: RecurrenceForm<T>,
     /// For an exponential this is h, whose terms the equation takes times their indices.
     pub b: Terms<'a, T>,
     /// Whether the equation takes the terms of its right side times their indices.
@@ -49,7 +49,7 @@ impl<T: Scalar> Problem<'_, T> {
         let mut r = Series::new(f.terms().trim().end(), &mut scratch)?;
         r.assign(f.terms().iter());
         self.load(tools, f, r.terms(), &mut kernel, None);
-        self.run(tools, f, kernel.terms(), Pass::Careful, scratch.nested())?;
+        self.run(tools, f, kernel.terms(), CheckPass::Careful, scratch.nested())?;
 
         // Once a kernel's length of terms is below the floor, a fading series stays there.
         let end = r.len().max(f.terms().trim().end()).max(self.fading.from).saturating_add(self.b.end());
@@ -73,14 +73,15 @@ impl<T: Scalar> Problem<'_, T> {
     ) -> Result<()> {
         let noise = Noise::new(0);
         let equation = match self.equation {
-            Equation::Power { constant, e } => {
-                Equation::Power { constant, e: Wide::of(e).with_noise(LAST_BITS, noise.table(), 0).narrow() }
-            }
-            Equation::Exp | Equation::Quotient(_) => self.equation,
+            RecurrenceForm::Power { constant, e } => RecurrenceForm::Power {
+                constant,
+                e: Wide::of(e).with_noise(LAST_BITS, noise.table(), 0).narrow(),
+            },
+            RecurrenceForm::Exp | RecurrenceForm::Quotient(_) => self.equation,
         };
         self.load(tools, other, r, kernel, Some(&noise));
         other.part(0..r.len()).scale(tools.backend, RESCALE);
-        Self { equation, ..self }.run(tools, other, kernel.terms(), Pass::Rough, scratch)?;
+        Self { equation, ..self }.run(tools, other, kernel.terms(), CheckPass::Rough, scratch)?;
         other.scale(tools.backend, RESCALE.recip());
         Ok(())
     }
@@ -115,7 +116,7 @@ impl<T: Scalar> Problem<'_, T> {
                 return Ok(());
             }
             errors.add_noise(tools.backend, RESIDUAL_NOISE_BITS, &noise);
-            self.run(tools, errors, kernel.terms(), Pass::Careful, scratch.nested())?;
+            self.run(tools, errors, kernel.terms(), CheckPass::Careful, scratch.nested())?;
             let corrected = &mut *f;
             let corrections = errors.terms();
             vectorized!(tools.backend, corrected.update(|k, term| term + corrections.at(k)));
@@ -135,7 +136,7 @@ impl<T: Scalar> Problem<'_, T> {
             }
             least_lack = lack;
         }
-        Err(Error::Precision)
+        Err(ErrorCode::Precision)
     }
 
     /// Whether the solution for the right side `r` is right without a check.
@@ -148,17 +149,17 @@ impl<T: Scalar> Problem<'_, T> {
     /// Takes all the memory and roots that [`Self::solve`] could for `n` terms.
     pub fn reserve(self, tools: Tools, n: usize, mut scratch: Scratch) -> Result<()> {
         let _kernel_and_r = [Series::<T>::new(n, &mut scratch)?, Series::new(n, &mut scratch)?];
-        Solver::new(tools, self.equation, n, self.b, true, &mut scratch.nested())?;
+        RelaxedRecurrence::new(tools, self.equation, n, self.b, true, &mut scratch.nested())?;
         let _other = Series::<T>::new(n, &mut scratch)?;
         Estimates::new(tools.backend, n, self.floor, &mut scratch)?;
         for is_signed in [false, true] {
-            Solver::new(tools, self.equation, n, self.b, is_signed, &mut scratch.nested())?;
+            RelaxedRecurrence::new(tools, self.equation, n, self.b, is_signed, &mut scratch.nested())?;
         }
         Residual::<T>::new(tools, n, n, &mut scratch).map(drop)
     }
 
     fn b_has_indices(self) -> bool {
-        matches!(self.equation, Equation::Exp)
+        matches!(self.equation, RecurrenceForm::Exp)
     }
 
     /// Writes the right side to `f`, and the `kernel` from its first term on, as the solver takes them.
@@ -193,12 +194,13 @@ impl<T: Scalar> Problem<'_, T> {
         tools: Tools,
         f: &mut Series<T>,
         kernel: Terms<T>,
-        pass: Pass,
+        pass: CheckPass,
         mut scratch: Scratch,
     ) -> Result<()> {
         let kernel = Terms { start: self.b.start, ..kernel }.clip(0..f.len());
-        let is_careful = pass == Pass::Careful;
-        let mut solver = Solver::new(tools, self.equation, f.len(), kernel, is_careful, &mut scratch)?;
+        let is_careful = pass == CheckPass::Careful;
+        let mut solver =
+            RelaxedRecurrence::new(tools, self.equation, f.len(), kernel, is_careful, &mut scratch)?;
         solver.run(f, self.fading, Some(is_careful.into())).map(drop)
     }
 
@@ -228,12 +230,12 @@ impl<T: Scalar> Problem<'_, T> {
             return Ok(());
         }
         let is_clear = Residual::new(tools, f.len(), self.b.end(), &mut scratch)?.find(out, solution);
-        if is_clear { Ok(()) } else { Err(Error::Precision) }
+        if is_clear { Ok(()) } else { Err(ErrorCode::Precision) }
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Pass {
+enum CheckPass {
     /// Transforms lose about as little as plain sums would.
     Careful,
     /// Transforms are not watched, since their errors show in a comparison.
@@ -253,7 +255,7 @@ fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution: Sol
         .support()
         .map(|(j, factor)| (j, factor, j.saturating_sub(start), f.clip(start.saturating_sub(j)..end - j)));
 
-    let tops = &mut [NOTHING; CHUNK][..out.len()];
+    let tops = &mut [ZERO_EXPONENT; CHUNK][..out.len()];
     let raise = |tops: &mut [i64], terms: Terms<T>, shift: i64| {
         for (top, &exponent) in tops.iter_mut().zip(terms.exponents) {
             *top += (exponent + shift - *top).max(0);
@@ -278,7 +280,7 @@ fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution: Sol
         let bits = weight_bits(equation);
         let exponent = factor.exponent + bits;
         match equation {
-            Equation::Power { e, .. } => {
+            RecurrenceForm::Power { e, .. } => {
                 let unit = Wide { mantissa: 1.0, exponent: -bits }.narrow();
                 let of_lag = Twice::product(e * unit, index(j));
                 let weight = |i: usize| (of_lag + Twice::of(-unit * index(earlier.start + i))).normalized();
@@ -307,6 +309,6 @@ fn index(k: usize) -> f64 {
 
 /// The bits that are kept out of the weights of a power, so that no product overflows.
 #[inline(always)]
-fn weight_bits<T>(equation: Equation<T>) -> i64 {
-    if let Equation::Power { e, .. } = equation { Wide::of(e).exponent.max(0) } else { 0 }
+fn weight_bits<T>(equation: RecurrenceForm<T>) -> i64 {
+    if let RecurrenceForm::Power { e, .. } = equation { Wide::of(e).exponent.max(0) } else { 0 }
 }

@@ -6,11 +6,17 @@ use super::wide::{Series, Terms, Wide, normalize, weight};
 use crate::float::Scalar;
 
 /// The terms of a series, and by index what their mantissas leave out. Missing ones are zero.
-pub type Precise<'a, T> = (Terms<'a, T>, &'a [T]);
+pub type CompensatedTerms<'a, T> = (Terms<'a, T>, &'a [T]);
 
 /// Sets `out` and `rests` to ab, without the terms below 2^floor.
 #[inline(always)]
-pub fn multiply<T: Scalar>(out: &mut Series<T>, rests: &mut [T], a: Precise<T>, b: Precise<T>, floor: i64) {
+pub fn multiply<T: Scalar>(
+    out: &mut Series<T>,
+    rests: &mut [T],
+    a: CompensatedTerms<T>,
+    b: CompensatedTerms<T>,
+    floor: i64,
+) {
     let rest = |rests: &[T], i: usize| rests.get(i).copied().unwrap_or(T::zero());
     for (k, out_rest) in rests[..out.len()].iter_mut().enumerate() {
         let (pairs, top) = pairs(k, a.0, b.0);

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::compensated;
 use super::twice::Twice;
-use super::wide::{BEYOND, LN_2_REST, NOTHING, Series, Wide, two_to};
+use super::wide::{BEYOND, LN_2_REST, Series, Wide, ZERO_EXPONENT, two_to};
 use crate::float::Scalar;
 
 /// Whether x has a logarithm of its own type.
@@ -56,7 +56,7 @@ fn whole_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
             &mut rests,
             (a.0.terms(), &[a.1]),
             (b.0.terms(), &[b.1]),
-            NOTHING,
+            ZERO_EXPONENT,
         );
         (product.terms().at(0), rests[0])
     };

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::scalar::larger;
-use super::wide::{NOTHING, Terms, Wide, normalize, weight};
+use super::wide::{Terms, Wide, ZERO_EXPONENT, normalize, weight};
 use crate::error::Result;
 use crate::float::Scalar;
 use crate::memory::Scratch;
@@ -54,7 +54,7 @@ pub struct Sum<T> {
 impl<T: Scalar> Sum<T> {
     /// A zero that may be off by 2^floor, or by nothing at all.
     pub fn zero(floor: i64) -> Self {
-        Self { value: T::zero(), margin: if floor == NOTHING { 0.0 } else { 1.0 }, exponent: floor }
+        Self { value: T::zero(), margin: if floor == ZERO_EXPONENT { 0.0 } else { 1.0 }, exponent: floor }
     }
 
     /// With the larger of its numbers in [1, 2).
@@ -199,5 +199,5 @@ pub fn pairs<'a, T: Scalar>(
 ) -> (impl Iterator<Item = (Wide<T>, Wide<T>)> + 'a, i64) {
     let (a, b) = (a.reaching(&(k..k + 1), b), b.reaching(&(k..k + 1), a));
     let exponents = a.exponents.iter().zip(b.exponents.iter().rev());
-    (a.iter().zip(b.iter().rev()), exponents.fold(NOTHING, |largest, (x, y)| largest.max(x + y)))
+    (a.iter().zip(b.iter().rev()), exponents.fold(ZERO_EXPONENT, |largest, (x, y)| largest.max(x + y)))
 }

@@ -18,7 +18,7 @@ use crate::memory::Scratch;
 use crate::noise::{Noise, NoiseTable};
 
 /// The exponent of zero.
-pub const NOTHING: i64 = -1 << 56;
+pub const ZERO_EXPONENT: i64 = -1 << 56;
 /// No series that fits in memory climbs by this many bits: a step gains fewer than 2^13.
 pub const BEYOND: f64 = (1u64 << 42) as f64;
 /// Anything this many bits below its neighbours is dropped. Products of the rest are never subnormal,
@@ -48,7 +48,7 @@ pub fn weight(exponent: i64) -> f64 {
 #[inline(always)]
 pub fn normalize(size: f64, exponent: i64) -> (f64, i64) {
     let shift = (size.to_bits() >> 52) as i64 - 1023;
-    if shift == -1023 { (0.0, NOTHING) } else { (two_to(-shift), exponent + shift) }
+    if shift == -1023 { (0.0, ZERO_EXPONENT) } else { (two_to(-shift), exponent + shift) }
 }
 
 /// Raised by this, exponents are the bits of positive doubles, and have a maximum in one instruction.
@@ -65,10 +65,10 @@ pub fn largest_sum(x: &[i64], y: &[i64]) -> i64 {
         }
     }
     let rest = x_rest.iter().zip(&y[8 * x_chunks.len()..]).map(|(x, y)| x + y);
-    rest.fold(NOTHING.max(lanes.into_iter().fold(0.0, larger).to_bits() as i64 - RAISE), i64::max)
+    rest.fold(ZERO_EXPONENT.max(lanes.into_iter().fold(0.0, larger).to_bits() as i64 - RAISE), i64::max)
 }
 
-/// mantissa·2^exponent, where the mantissa's size is in [1, 2), or zero with the exponent [`NOTHING`].
+/// mantissa·2^exponent, where the mantissa's size is in [1, 2), or zero with the exponent [`ZERO_EXPONENT`].
 #[derive(Clone, Copy, Zeroable)]
 #[repr(C)]
 pub struct Wide<T> {
@@ -81,7 +81,7 @@ pub struct Wide<T> {
 unsafe impl<T: Scalar> Pod for Wide<T> {}
 
 impl<T: Scalar> Wide<T> {
-    pub const ZERO: Self = Self { mantissa: T::ZERO, exponent: NOTHING };
+    pub const ZERO: Self = Self { mantissa: T::ZERO, exponent: ZERO_EXPONENT };
     pub const ONE: Self = Self { mantissa: T::ONE, exponent: 0 };
 
     /// x·2^exponent, for an x that is neither subnormal nor in the last binade.
@@ -246,7 +246,7 @@ impl<'a, T: Scalar> Terms<'a, T> {
     /// The terms that are not zero, with their indices.
     #[inline(always)]
     pub fn support(self) -> impl Iterator<Item = (usize, Wide<T>)> + Clone + 'a {
-        (self.start..).zip(self.iter()).filter(|(_, term)| term.exponent != NOTHING)
+        (self.start..).zip(self.iter()).filter(|(_, term)| term.exponent != ZERO_EXPONENT)
     }
 
     /// Whether at most `count` terms are not zero.
@@ -263,8 +263,9 @@ impl<'a, T: Scalar> Terms<'a, T> {
 
     /// Without zeros at either end.
     pub fn trim(self) -> Self {
-        let first = self.exponents.iter().take_while(|&&exponent| exponent == NOTHING).count();
-        let zeros = self.exponents[first..].iter().rev().take_while(|&&exponent| exponent == NOTHING).count();
+        let first = self.exponents.iter().take_while(|&&exponent| exponent == ZERO_EXPONENT).count();
+        let zeros =
+            self.exponents[first..].iter().rev().take_while(|&&exponent| exponent == ZERO_EXPONENT).count();
         self.clip(self.start + first..self.end() - zeros)
     }
 
@@ -276,7 +277,7 @@ impl<'a, T: Scalar> Terms<'a, T> {
 
     #[inline(always)]
     pub fn largest_exponent(self) -> i64 {
-        let mut largest = NOTHING;
+        let mut largest = ZERO_EXPONENT;
         for chunk in self.exponents.chunks(256) {
             largest = largest.max(largest_sum(chunk, &[0; 256]));
         }
@@ -377,6 +378,6 @@ impl<'a, T: Scalar> Series<'a, T> {
 
     pub fn clear(&mut self) {
         self.mantissas.fill(T::zero());
-        self.exponents.fill(NOTHING);
+        self.exponents.fill(ZERO_EXPONENT);
     }
 }

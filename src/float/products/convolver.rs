@@ -12,7 +12,7 @@ use super::whole;
 use crate::error::Result;
 use crate::float::numbers::scalar::{fold_lanes, total_size};
 use crate::float::numbers::sums::{Margins, Sum, Sums};
-use crate::float::numbers::wide::{DEPTH, NOTHING, Terms, two_to};
+use crate::float::numbers::wide::{DEPTH, Terms, ZERO_EXPONENT, two_to};
 use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
@@ -36,7 +36,7 @@ pub fn transform_len<T: Scalar>(wanted: &Range<usize>, a: Terms<T>, b: Terms<T>)
 
 /// What is known of a tilted factor.
 #[derive(Clone, Copy, Default)]
-pub struct Factor {
+pub struct TiltedFactor {
     len: usize,
     pub slope: Slope,
     pub top: i64,
@@ -44,7 +44,7 @@ pub struct Factor {
     norms: [f64; 2],
 }
 
-impl Factor {
+impl TiltedFactor {
     /// At least the root mean square of the product of the sizes, by Young's inequality.
     pub fn spread(self, other: Self) -> f64 {
         let [a1, a2] = self.norms;
@@ -60,17 +60,17 @@ pub struct Tilted {
     pub first: usize,
     pub slope: Slope,
     pub top: i64,
-    /// See [`Factor::spread`].
+    /// See [`TiltedFactor::spread`].
     pub spread: f64,
 }
 
 /// The spectrum of a factor, and that of its absolute values if sums may cancel.
-pub struct Spectrum<'s> {
+pub struct FloatSpectrum<'s> {
     points: &'s mut [Complex64],
-    factor: Option<Factor>,
+    factor: Option<TiltedFactor>,
 }
 
-impl<'s> Spectrum<'s> {
+impl<'s> FloatSpectrum<'s> {
     pub fn size<T: Scalar>(len: usize, is_signed: bool) -> usize {
         points::<T>(len) + if is_signed { points::<f64>(len) } else { 0 }
     }
@@ -118,7 +118,7 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         &mut self,
         out: &mut Sums<T>,
         [a, b]: [Terms<T>; 2],
-        spectrum: &mut Spectrum,
+        spectrum: &mut FloatSpectrum,
         slope: Slope,
         tolerance: f64,
     ) {
@@ -126,8 +126,9 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         let len = transform_len(&out.range(), a, b);
         let (values, sizes) = spectrum.points.split_at_mut(points::<T>(len));
         let sizes = &mut sizes[..if self.is_signed { points::<f64>(len) } else { 0 }];
-        let fits =
-            |kept: &Factor| kept.len == len && (kept.slope - slope).abs() * wanted.len() as f32 <= DRIFT;
+        let fits = |kept: &TiltedFactor| {
+            kept.len == len && (kept.slope - slope).abs() * wanted.len() as f32 <= DRIFT
+        };
         let b_factor = *spectrum.factor.insert(spectrum.factor.filter(fits).unwrap_or_else(|| {
             let factor = self.transform(values, b, len, slope);
             if self.is_signed {
@@ -162,7 +163,7 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         terms: Terms<T>,
         len: usize,
         slope: Slope,
-    ) -> Factor {
+    ) -> TiltedFactor {
         let factor = self.load(terms, len, slope);
         self.fft.forward(spectrum, &self.plain[..len]);
         factor
@@ -209,14 +210,17 @@ impl<'s, T: Scalar> Convolver<'s, T> {
     }
 
     /// Makes those of the sums in `out` exact that no pair of terms reaches. A transform counts the pairs.
-    pub fn clear_zeros(&mut self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], spare: &mut Spectrum) {
+    pub fn clear_zeros(&mut self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], spare: &mut FloatSpectrum) {
         let wanted = out.range();
         let len = transform_len(&out.range(), a, b);
         let counts = &mut self.sizes[..len];
         let spectrum = &mut spare.points[..points::<f64>(len)];
         let load = |counts: &mut [f64], terms: Terms<T>| {
             counts[terms.len()..].fill(0.0);
-            counts.iter_mut().zip(terms.exponents).for_each(|(count, &x)| *count = f64::from(x != NOTHING));
+            counts
+                .iter_mut()
+                .zip(terms.exponents)
+                .for_each(|(count, &x)| *count = f64::from(x != ZERO_EXPONENT));
         };
         load(counts, b);
         self.fft.forward(spectrum, counts);
@@ -224,11 +228,11 @@ impl<'s, T: Scalar> Convolver<'s, T> {
         self.fft.multiply(counts, spectrum);
         let counts = &counts[wanted.start - a.start - b.start..];
         let half = spectrum.len() as f64 / 2.0;
-        out.update(counts.iter(), |sum, &count| if count < half { Sum::zero(NOTHING) } else { sum });
+        out.update(counts.iter(), |sum, &count| if count < half { Sum::zero(ZERO_EXPONENT) } else { sum });
     }
 
     /// Fills `len` plain values with the tilted terms and zeros.
-    fn load(&mut self, terms: Terms<T>, len: usize, slope: Slope) -> Factor {
+    fn load(&mut self, terms: Terms<T>, len: usize, slope: Slope) -> TiltedFactor {
         let plain = &mut self.plain[..len];
         let sizes = &mut self.sizes[..if self.is_signed { len } else { 0 }];
         plain[terms.len()..].fill(T::zero());
@@ -239,7 +243,7 @@ impl<'s, T: Scalar> Convolver<'s, T> {
             sizes.iter_mut().zip(&*plain).for_each(|(size, x)| *size = x.size());
             let used = &plain[..terms.len()];
             let squares: f64 = fold_lanes(cast_slice(used), |sum, x| sum + x * x).iter().sum();
-            Factor { len, slope, top, norms: [total_size(used), squares.sqrt()] }
+            TiltedFactor { len, slope, top, norms: [total_size(used), squares.sqrt()] }
         })
     }
 

@@ -12,7 +12,7 @@ use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, Simd, vectorized, with_simd};
 use crate::memory::{Scratch, Shared, Table};
 use crate::threads::Threads;
-use crate::transform::{Complex, ComplexRoots, Pair, Pointwise, Products, Route, sums};
+use crate::transform::{Complex, ComplexRoots, Pair, Pointwise, PointwiseProducts, Route, sums};
 
 /// The shortest product.
 pub const MIN_LEN: usize = 64;

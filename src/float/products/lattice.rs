@@ -10,12 +10,12 @@ use crate::memory::{MAX_LEN, Scratch, trim};
 
 /// The indices start, start + step, …, outside which a result is zero. A transform would leave noise there.
 #[derive(Clone, Copy)]
-pub struct Lattice {
+pub struct IndexLattice {
     pub start: usize,
     pub step: usize,
 }
 
-impl Lattice {
+impl IndexLattice {
     /// With the greatest step that holds all terms of the `inputs`.
     pub fn new<T: Scalar, const N: usize>(start: usize, inputs: [&[T]; N]) -> Self {
         let mut indices = inputs.into_iter().flat_map(|a| a.iter().enumerate()).filter(|(_, x)| !x.is_zero());

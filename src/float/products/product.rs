@@ -9,12 +9,12 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::classes::{self, Classes};
-use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, Spectrum, transform_len};
+use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, FloatSpectrum, transform_len};
 use super::tilt::{MAX_SLOPE, Outline, Slope, Tilt};
 use super::ways::Ways;
 use crate::error::Result;
 use crate::float::numbers::sums::{Margins, Sum, Sums};
-use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
+use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT};
 use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, vectorized};
 use crate::memory::Scratch;
@@ -32,9 +32,9 @@ const RUNS: usize = 16;
 /// The effort that is allowed however short the series is: some milliseconds.
 const FREE_EFFORT: isize = 1 << 16;
 
-pub struct Multiplier<'s, T> {
+pub struct TiltingMultiplier<'s, T> {
     convolver: Convolver<'s, T>,
-    spare: Spectrum<'s>,
+    spare: FloatSpectrum<'s>,
     /// The result of the latest try.
     tried: Sums<'s, T>,
     /// Absent while it is in use.
@@ -43,7 +43,7 @@ pub struct Multiplier<'s, T> {
     effort: isize,
 }
 
-impl<'s, T: Scalar> Multiplier<'s, T> {
+impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
     /// The transform length that suits a product of factors of these lengths.
     pub fn len_for(a_len: usize, b_len: usize) -> usize {
         let short = a_len.min(b_len);
@@ -60,7 +60,7 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
     ) -> Result<Self> {
         Ok(Self {
             convolver: Convolver::new(tools, len, is_signed, scratch)?,
-            spare: Spectrum::over(scratch.take(Spectrum::size::<T>(len, is_signed))?),
+            spare: FloatSpectrum::over(scratch.take(FloatSpectrum::size::<T>(len, is_signed))?),
             tried: Sums::new(outputs.min(len.max(DIRECT_OUTPUTS)), scratch)?,
             classes: Some(Classes::new(len, scratch)?),
             effort: isize::MAX,
@@ -116,7 +116,7 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
         &mut self,
         out: &mut Sums<T>,
         [a, b]: [Terms<T>; 2],
-        kept: Option<&mut Spectrum<'s>>,
+        kept: Option<&mut FloatSpectrum<'s>>,
         tolerance: f64,
     ) {
         let wanted = out.range();
@@ -128,7 +128,7 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
             || a.has_at_most(FEW_TERMS)
             || b.has_at_most(FEW_TERMS)
         {
-            out.fill(Sum::zero(NOTHING));
+            out.fill(Sum::zero(ZERO_EXPONENT));
             let effort = std::mem::replace(&mut self.effort, isize::MAX);
             self.add(out, [a, b], tolerance);
             return self.effort = effort;
@@ -212,7 +212,7 @@ impl<'s, T: Scalar> Multiplier<'s, T> {
             self.spare.forget();
             self.convolver.by_transform(tried, [a, b], &mut self.spare, slope, tolerance);
             self.effort -= transform_len(&wanted, a, b) as isize;
-            let has_zeros = |terms: Terms<T>| terms.exponents.contains(&NOTHING);
+            let has_zeros = |terms: Terms<T>| terms.exponents.contains(&ZERO_EXPONENT);
             if has_zeros(b) && has_zeros(a) && tried.iter().any(|sum| sum.margin < 0.0) {
                 self.convolver.clear_zeros(tried, [a, b], &mut self.spare);
             }

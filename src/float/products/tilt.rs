@@ -11,7 +11,7 @@ use arrayvec::ArrayVec;
 
 use crate::float::Scalar;
 use crate::float::numbers::sums::{Margins, Sum, Sums};
-use crate::float::numbers::wide::{DEPTH, NOTHING, Terms, largest_sum, weight};
+use crate::float::numbers::wide::{DEPTH, Terms, ZERO_EXPONENT, largest_sum, weight};
 use crate::lanes::ROUNDER;
 
 /// A power of 2^slope is one for its row times one for its place in the row.
@@ -59,7 +59,7 @@ impl Tilt {
     /// An exponent in whose units every tilted term is below 6 in size.
     #[inline(always)]
     pub fn top<T>(&self, terms: Terms<T>) -> i64 {
-        let mut top = NOTHING;
+        let mut top = ZERO_EXPONENT;
         for (i, row) in terms.exponents.chunks(ROW).enumerate() {
             let largest = largest_sum(row, &self.wholes);
             top = top.max(largest + self.row(i * ROW).0);
@@ -80,7 +80,7 @@ impl Tilt {
             {
                 let shift = exponent + whole + (row_whole - top);
                 *plain = mantissa * (factor * row_factor * weight(shift));
-                drops += i64::from((shift < -DEPTH) & (exponent != NOTHING));
+                drops += i64::from((shift < -DEPTH) & (exponent != ZERO_EXPONENT));
             }
         }
         drops > 0
@@ -168,7 +168,7 @@ impl Outline {
         for start in (terms.start..terms.end()).step_by(stretch) {
             let part = terms.clip(start..start + stretch);
             let largest = part.largest_exponent();
-            if largest != NOTHING {
+            if largest != ZERO_EXPONENT {
                 outline.add(terms, start + part.exponents.iter().take_while(|&&x| x != largest).count());
             }
         }

@@ -7,7 +7,7 @@ use std::array;
 
 use num_complex::Complex64;
 
-use super::convolver::{Convolver, Factor, Tilted};
+use super::convolver::{Convolver, Tilted, TiltedFactor};
 use super::fft::points;
 use super::tilt::Slope;
 use crate::float::Scalar;
@@ -25,7 +25,7 @@ pub struct Ways<'s> {
     block: usize,
     /// Of the pieces, and of the windows from the latest back.
     spectra: [[&'s mut [Complex64]; WAYS]; 2],
-    factors: [[Factor; WAYS]; 2],
+    factors: [[TiltedFactor; WAYS]; 2],
     /// The start of the block that they are ready for.
     next: Option<usize>,
     /// Whether their tilt suited the block before it.

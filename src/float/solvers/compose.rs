@@ -4,7 +4,7 @@
 use super::operations::{self, Divisor};
 use crate::error::Result;
 use crate::float::numbers::sums::{Sum, Sums, pairs};
-use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, weight};
+use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT, weight};
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
@@ -13,12 +13,12 @@ use crate::memory::Scratch;
 const MAX_STEPS: usize = 256;
 
 /// 1, b, …, b^steps, to n terms each.
-struct Powers<'s, T> {
+struct BabySteps<'s, T> {
     table: Series<'s, T>,
     n: usize,
 }
 
-impl<'s, T: Scalar> Powers<'s, T> {
+impl<'s, T: Scalar> BabySteps<'s, T> {
     fn new(tools: Tools, b: Terms<T>, n: usize, steps: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
         let mut table = Series::new(n * (steps + 1), scratch)?;
         table.part(0..n).clear();
@@ -26,8 +26,8 @@ impl<'s, T: Scalar> Powers<'s, T> {
         for i in 0..steps {
             let mut rest = table.part(i * n..(i + 2) * n);
             let before = rest.split_off(n);
-            operations::mul(tools, &mut rest, [before.terms().trim(), b], NOTHING, scratch.nested())?;
-            scratch.pulse().beat(0.0)?;
+            operations::mul(tools, &mut rest, [before.terms().trim(), b], ZERO_EXPONENT, scratch.nested())?;
+            scratch.reporter().report(0.0)?;
         }
         Ok(Self { table, n })
     }
@@ -46,19 +46,19 @@ pub fn compose<T: Scalar>(
 ) -> Result<()> {
     let n = out.len();
     let steps = a.len().isqrt().clamp(1, MAX_STEPS);
-    let powers = Powers::new(tools, b.trim(), n, steps, &mut scratch)?;
+    let powers = BabySteps::new(tools, b.trim(), n, steps, &mut scratch)?;
     let mut higher = Series::new(n, &mut scratch)?;
     let margins = scratch.take(n)?;
     out.clear();
     for first in (0..a.len()).step_by(steps).rev() {
-        scratch.pulse().beat(0.0)?;
+        scratch.reporter().report(0.0)?;
         // These terms will be multiplied by b^first.
         let len = n - first.min(n - 1);
         operations::mul(
             tools,
             &mut higher.part(0..len),
             [out.terms().trim(), powers.get(steps)],
-            NOTHING,
+            ZERO_EXPONENT,
             scratch.nested(),
         )?;
         let mut sums = Sums::over(&mut out.mantissas[..len], &mut margins[..len], &mut out.exponents[..len]);
@@ -94,13 +94,13 @@ pub fn revert<T: Scalar>(tools: Tools, b: &mut Series<T>, a: Terms<T>, mut scrat
     }
     giant.assign(a.clip(1..n + 1).iter());
     next.set(0, Wide::ONE);
-    Divisor::new(tools, &mut giant, n, NOTHING).divide(tools, &mut next, scratch.nested())?;
-    let powers = Powers::new(tools, next.terms().trim(), n, steps, &mut scratch)?;
+    Divisor::new(tools, &mut giant, n, ZERO_EXPONENT).divide(tools, &mut next, scratch.nested())?;
+    let powers = BabySteps::new(tools, next.terms().trim(), n, steps, &mut scratch)?;
     giant.clear();
     giant.set(0, Wide::ONE);
     for first in (0..n).step_by(steps) {
         for k in first + 1..=n.min(first + steps) {
-            scratch.pulse().beat(0.0)?;
+            scratch.reporter().report(0.0)?;
             let of_giant = giant.terms();
             let of_baby = powers.get(k - first);
             let term = vectorized!(tools.backend, {
@@ -119,7 +119,7 @@ pub fn revert<T: Scalar>(tools: Tools, b: &mut Series<T>, a: Terms<T>, mut scrat
                 tools,
                 &mut next,
                 [giant.terms().trim(), powers.get(steps)],
-                NOTHING,
+                ZERO_EXPONENT,
                 scratch.nested(),
             )?;
             std::mem::swap(&mut giant, &mut next);

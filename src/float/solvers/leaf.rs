@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 
 use crate::float::Scalar;
 use crate::float::numbers::sums::Sums;
-use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, weight};
+use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT, weight};
 use crate::float::products::direct::{CEILING, GROUP, recurrence};
 
 /// The terms that are finished at a time. Lags from this on are far.
@@ -21,7 +21,7 @@ const LANES: usize = 8;
 
 /// The equation d(k)·f[k] = r[k] + Σ w(j, k)·b[j]·f[k − j] over j ≥ 1, for a kernel b.
 #[derive(Clone, Copy)]
-pub enum Equation<T> {
+pub enum RecurrenceForm<T> {
     /// d = k and w = 1.
     Exp,
     /// d is fixed and w = 1.
@@ -30,7 +30,7 @@ pub enum Equation<T> {
     Power { constant: T, e: f64 },
 }
 
-impl<T: Scalar> Equation<T> {
+impl<T: Scalar> RecurrenceForm<T> {
     /// At k = 0, where the equation of an exponential or a power says nothing, r is the initial value.
     #[inline(always)]
     pub fn divisor(self, k: usize) -> T {
@@ -82,7 +82,7 @@ impl<T: Scalar> Equation<T> {
 }
 
 pub struct Leaf<'a, T> {
-    equation: Equation<T>,
+    equation: RecurrenceForm<T>,
     near: Terms<'a, T>,
     support: ArrayVec<(usize, Wide<T>), LEAF>,
     /// The near terms under the latest tilt, from lag 1 on and padded with zeros.
@@ -102,9 +102,9 @@ impl<'a, T: Scalar> Leaf<'a, T> {
     }
 
     /// A leaf that `is_rough` may round once more in each step.
-    pub fn new(equation: Equation<T>, b: Terms<'a, T>, is_rough: bool) -> Self {
+    pub fn new(equation: RecurrenceForm<T>, b: Terms<'a, T>, is_rough: bool) -> Self {
         let near = b.clip(1..Self::reach(b)).trim();
-        let is_monic = matches!(equation, Equation::Quotient(constant) if constant == T::ONE);
+        let is_monic = matches!(equation, RecurrenceForm::Quotient(constant) if constant == T::ONE);
         let takes_reciprocals = is_rough || is_monic;
         Self {
             equation,
@@ -123,14 +123,14 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         let Range { start: mut k, end } = far.range();
         let is_dense = (2..=LEAF.min(16 * self.support.len())).contains(&self.near.end());
         while k < end {
-            if is_dense && !matches!(self.equation, Equation::Power { .. }) {
+            if is_dense && !matches!(self.equation, RecurrenceForm::Power { .. }) {
                 k = self.solve_in_plain(f, &far.part(k..end));
             }
             for k in k..end.min(k + DETOUR) {
                 let r = far.at(k);
                 let r = Wide::new(r.value, r.exponent);
                 let term = match self.equation {
-                    Equation::Power { .. } if is_dense => self.dense_wide_term(f.terms(), k, r),
+                    RecurrenceForm::Power { .. } if is_dense => self.dense_wide_term(f.terms(), k, r),
                     _ => self.wide_term(f.terms(), k, r),
                 };
                 f.set(k, term);
@@ -244,7 +244,7 @@ fn whole_slope<T: Scalar>(latest: Terms<T>) -> i64 {
     let [older, newer] =
         [2 * half, half].map(|back| latest.clip(latest.end() - back..latest.end() - back + half));
     match [older.largest_exponent(), newer.largest_exponent()] {
-        [NOTHING, _] | [_, NOTHING] => 0,
+        [ZERO_EXPONENT, _] | [_, ZERO_EXPONENT] => 0,
         [older, newer] => ((older - newer) as f64 / half as f64).round().clamp(-1e6, 1e6) as i64,
     }
 }

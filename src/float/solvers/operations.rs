@@ -2,14 +2,14 @@
 //!
 //! An operand starts at index 0 unless it says otherwise. A result fills its series, which is not empty.
 
-use super::leaf::Equation;
+use super::leaf::RecurrenceForm;
 use super::relaxed::Fading;
 use super::{power, recurrence};
 use crate::error::Result;
 use crate::float::checks::{self, recurrence::Problem};
 use crate::float::numbers::sums::pairs;
-use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, weight};
-use crate::float::products::product::Multiplier;
+use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT, weight};
+use crate::float::products::product::TiltingMultiplier;
 use crate::float::{Accuracy, Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
@@ -27,12 +27,12 @@ pub fn mul<T: Scalar>(
 ) -> Result<()> {
     let n = out.len();
     let [a, b] = factors.map(|terms| terms.clip(0..out.len()));
-    let len = Multiplier::<T>::len_for(a.len(), b.len());
+    let len = TiltingMultiplier::<T>::len_for(a.len(), b.len());
     let is_signed = a.has_both_signs() || b.has_both_signs();
     if is_signed && tools.accuracy == Accuracy::Checked {
         return checks::product::mul(tools, out, [a, b], floor, scratch);
     }
-    let mut multiplier = Multiplier::new(tools, len, n, is_signed, &mut scratch)?;
+    let mut multiplier = TiltingMultiplier::new(tools, len, n, is_signed, &mut scratch)?;
     let margins = scratch.take(n)?;
     // Where only the norm is promised, each coefficient is still as good as a little effort makes it.
     let tolerance = power::tolerance(1.0, is_signed);
@@ -53,10 +53,10 @@ pub fn mul<T: Scalar>(
 
 /// At most the exponent of the largest of the first `n` coefficients of |a|·|b|.
 fn largest_size<T: Scalar>(a: Terms<T>, b: Terms<T>, n: usize) -> i64 {
-    let mut of_b = (NOTHING, 0);
-    let mut best = (NOTHING, 0);
+    let mut of_b = (ZERO_EXPONENT, 0);
+    let mut best = (ZERO_EXPONENT, 0);
     for j in b.start..n.saturating_sub(a.start) {
-        of_b = of_b.max((if j < b.end() { b.at(j).exponent } else { NOTHING }, j));
+        of_b = of_b.max((if j < b.end() { b.at(j).exponent } else { ZERO_EXPONENT }, j));
         if n - 1 - j < a.end() {
             best = best.max((a.at(n - 1 - j).exponent + of_b.0, n - 1 - j + of_b.1));
         }
@@ -80,15 +80,20 @@ pub fn exp<T: Scalar>(
 ) -> Result<()> {
     // From the index Σ j·|h[j]| on, each term is at most the largest one before it.
     let fading = |total: f64| Fading { from: (total * 1.001) as usize, floor };
-    let problem =
-        Problem { equation: Equation::Exp, b: h.terms(), r_has_indices: false, fading: Fading::NEVER, floor };
+    let problem = Problem {
+        equation: RecurrenceForm::Exp,
+        b: h.terms(),
+        r_has_indices: false,
+        fading: Fading::NEVER,
+        floor,
+    };
     if needs_check(tools, problem, f) {
         let total = h.terms().support().map(|(j, x)| x.times(j as f64).narrow().to_complex().l1_norm()).sum();
         return Problem { fading: fading(total), ..problem }.solve(tools, f, scratch);
     }
     times_indices(tools, h);
     let fading = fading(h.terms().total_size(tools.backend));
-    recurrence::solve(tools, Equation::Exp, f, h.terms(), fading, scratch)
+    recurrence::solve(tools, RecurrenceForm::Exp, f, h.terms(), fading, scratch)
 }
 
 /// Whether the solution for the right side in `f` has to be checked.
@@ -125,7 +130,7 @@ impl<'a, T: Scalar> Divisor<'a, T> {
         // Rounding may leave a sum of probabilities a little above 1, which n steps do not make much of.
         let is_bounded = b.terms().total_size(tools.backend) <= b0.mantissa.size() * (1.0 + 1.0 / n as f64);
         let fading = if is_bounded { Fading { from: 0, floor } } else { Fading::NEVER };
-        let equation = Equation::Quotient(b0.mantissa * sign);
+        let equation = RecurrenceForm::Quotient(b0.mantissa * sign);
         Self { problem: Problem { equation, b: b.terms(), r_has_indices: false, fading, floor }, unit }
     }
 
@@ -163,7 +168,7 @@ pub fn power_of_rest<T: Scalar>(
     let first = a.terms().at(0);
     let sign = 1f64.copysign(first.mantissa.parts()[0]);
     a.update(|_, term| Wide::new(term.mantissa * sign, term.exponent - first.exponent));
-    let equation = Equation::Power { constant: first.mantissa * sign, e };
+    let equation = RecurrenceForm::Power { constant: first.mantissa * sign, e };
     // No weight exceeds k·max(|e|, 1). So under a small kernel, no term exceeds all those that it reads.
     let kernel_size = a.terms().clip(1..a.len()).total_size(tools.backend) * e.abs().max(1.0);
     let fading = if kernel_size <= first.mantissa.size() { Fading { from: 0, floor } } else { Fading::NEVER };

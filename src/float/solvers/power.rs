@@ -3,11 +3,11 @@
 use std::mem;
 
 use super::relaxed::SIGNED_TOLERANCE;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::float::numbers::compensated;
 use crate::float::numbers::constant::{self, steps};
-use crate::float::numbers::wide::{BEYOND, LAST_BITS, NOTHING, Series, Wide, two_to};
-use crate::float::products::product::Multiplier;
+use crate::float::numbers::wide::{BEYOND, LAST_BITS, Series, Wide, ZERO_EXPONENT, two_to};
+use crate::float::products::product::TiltingMultiplier;
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
@@ -60,7 +60,7 @@ impl Squaring<'_> {
         let mut scale = constant::power(first, e);
         out.clear();
         if scale.exponent.abs() as f64 > BEYOND {
-            return if scale.exponent < 0 { Ok(()) } else { Err(Error::NotFinite) };
+            return if scale.exponent < 0 { Ok(()) } else { Err(ErrorCode::NotFinite) };
         }
         // An error in a^m reaches the result through e/m products by at most (Σ |a|)^(e − m).
         let total: f64 = a.terms().iter().map(|term| term.narrow().to_complex().norm()).sum();
@@ -75,12 +75,12 @@ impl Squaring<'_> {
         let bits_of_scale = scale.exponent as f64 / e;
         let floor = |m: f64| {
             (floor - 34 - (e.log2() + (e - m) * growth + m * bits_of_scale).min(4.0 * BEYOND) as i64)
-                .max(NOTHING)
+                .max(ZERO_EXPONENT)
         };
 
         let n = ((a.len() - 1) as f64 * e + 1.0).min(n as f64) as usize;
         let mut multiplier =
-            Multiplier::new(tools, Multiplier::<T>::len_for(n, n), n, is_signed, &mut scratch)?;
+            TiltingMultiplier::new(tools, TiltingMultiplier::<T>::len_for(n, n), n, is_signed, &mut scratch)?;
         let mut power = Series::new(n, &mut scratch)?;
         let mut next = Series::new(n, &mut scratch)?;
         let margins = scratch.take(n)?;

@@ -4,11 +4,11 @@
 //! the residual of the solution is solved for too. That gives its error, which is then taken off. A kernel
 //! without far lags is cheaper than a residual, so it is first solved again with other roundings.
 
-use super::leaf::{Equation, Leaf};
-use super::relaxed::{Fading, Solver};
+use super::leaf::{Leaf, RecurrenceForm};
+use super::relaxed::{Fading, RelaxedRecurrence};
 use super::residual::{Residual, Solution};
 use crate::error::Result;
-use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
+use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT};
 use crate::float::{Scalar, Tools};
 use crate::memory::Scratch;
 use crate::noise::RESCALE;
@@ -24,7 +24,7 @@ const AGREEING_BITS: i64 = 45;
 /// Solves the equation for `f`, which holds r. `b[0]` is not read.
 pub fn solve<T: Scalar>(
     tools: Tools,
-    equation: Equation<T>,
+    equation: RecurrenceForm<T>,
     f: &mut Series<T>,
     b: Terms<T>,
     fading: Fading,
@@ -33,7 +33,7 @@ pub fn solve<T: Scalar>(
     let n = f.len();
     let b = b.clip(1..f.len()).trim();
     let is_signed = equation.is_signed(b) || f.terms().has_both_signs();
-    let mut solver = Solver::new(tools, equation, n, b, is_signed, &mut scratch)?;
+    let mut solver = RelaxedRecurrence::new(tools, equation, n, b, is_signed, &mut scratch)?;
     let is_near = Leaf::reach(b) >= b.end();
     if !is_signed || is_near && equation.damps_errors(b) {
         solver.run(f, fading, None)?;
@@ -79,22 +79,22 @@ pub fn solve<T: Scalar>(
 
 /// Takes all the memory and roots that [`solve`] could for an exponential.
 pub fn reserve<T: Scalar>(tools: Tools, b: Terms<T>, mut scratch: Scratch) -> Result<()> {
-    Solver::new(tools, Equation::Exp, b.end(), b, true, &mut scratch)?;
+    RelaxedRecurrence::new(tools, RecurrenceForm::Exp, b.end(), b, true, &mut scratch)?;
     let _r_and_error = [Series::<T>::new(b.end(), &mut scratch)?, Series::new(b.end(), &mut scratch)?];
     Residual::<T>::new(tools, b.end(), b.end(), &mut scratch).map(drop)
 }
 
 /// Whether each error is this many `bits` below the largest term so far.
 fn is_below<T: Scalar>(f: Terms<T>, errors: impl Iterator<Item = Wide<T>>, bits: i64) -> bool {
-    let mut largest = NOTHING;
+    let mut largest = ZERO_EXPONENT;
     f.iter().zip(errors).all(|(term, error)| {
         largest = largest.max(term.exponent);
-        error.exponent == NOTHING || error.exponent + bits < largest
+        error.exponent == ZERO_EXPONENT || error.exponent + bits < largest
     })
 }
 
 fn correct<T: Scalar>(f: &mut Series<T>, correction: Terms<T>) {
-    let mut largest = NOTHING;
+    let mut largest = ZERO_EXPONENT;
     for (k, error) in correction.iter().enumerate() {
         let term: Wide<T> = f.terms().at(k);
         largest = largest.max(term.exponent);

@@ -13,16 +13,16 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::leaf::{Equation, LEAF, Leaf};
+use super::leaf::{LEAF, Leaf, RecurrenceForm};
 use crate::error::Result;
 use crate::float::numbers::sums::{Sum, Sums};
-use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide, two_to};
-use crate::float::products::convolver::Spectrum;
-use crate::float::products::product::{FEW_TERMS, Multiplier};
+use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT, two_to};
+use crate::float::products::convolver::FloatSpectrum;
+use crate::float::products::product::{FEW_TERMS, TiltingMultiplier};
 use crate::float::products::ways::{WAYS, Ways};
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
-use crate::memory::{Pulse, Scratch};
+use crate::memory::{Reporter, Scratch};
 
 /// Two for each power of two from [`LEAF`] to the longest series.
 const MAX_BANDS: usize = 2 * 21;
@@ -50,15 +50,15 @@ pub struct Fading {
 }
 
 impl Fading {
-    pub const NEVER: Self = Self { from: usize::MAX, floor: NOTHING };
+    pub const NEVER: Self = Self { from: usize::MAX, floor: ZERO_EXPONENT };
 
     /// Whether `known`, the terms so far of `n`, keep all later ones below the floor. A kernel with a long tail shows
     /// that long before it ends: each step adds at most the largest product that is still to come, for each lag.
     fn is_over<T: Scalar>(self, known: Terms<T>, b: Terms<T>, n: usize) -> bool {
-        let mut from_here = NOTHING;
-        let mut largest = 2 * NOTHING;
+        let mut from_here = ZERO_EXPONENT;
+        let mut largest = 2 * ZERO_EXPONENT;
         for lag in (1..b.end()).rev() {
-            from_here = from_here.max(if lag < b.start { NOTHING } else { b.exponents[lag - b.start] });
+            from_here = from_here.max(if lag < b.start { ZERO_EXPONENT } else { b.exponents[lag - b.start] });
             if let Some(i) = known.end().checked_sub(lag) {
                 largest = largest.max(known.exponents[i] + from_here);
             }
@@ -83,39 +83,39 @@ struct Band<'s, T> {
 
 #[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
 enum Kept<'s> {
-    Kernel(Option<Spectrum<'s>>),
+    Kernel(Option<FloatSpectrum<'s>>),
     Ways(Ways<'s>),
 }
 
-pub struct Solver<'a, 's, T> {
+pub struct RelaxedRecurrence<'a, 's, T> {
     tools: Tools<'a>,
-    equation: Equation<T>,
+    equation: RecurrenceForm<T>,
     b: Terms<'a, T>,
     /// The far lags of a power are e·δb·f − b·δf. These are e·δb and −δf, and empty for other equations.
     db: Series<'s, T>,
     df: Series<'s, T>,
-    multiplier: Multiplier<'s, T>,
+    multiplier: TiltingMultiplier<'s, T>,
     bands: ArrayVec<Band<'s, T>, MAX_BANDS>,
     near_tolerance: f64,
-    pulse: Pulse<'s>,
+    reporter: Reporter<'s>,
 }
 
-impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
+impl<'a, 's, T: Scalar> RelaxedRecurrence<'a, 's, T> {
     /// For `n` terms, and a kernel without a constant term.
     pub fn new(
         tools: Tools<'a>,
-        equation: Equation<T>,
+        equation: RecurrenceForm<T>,
         n: usize,
         b: Terms<'a, T>,
         is_signed: bool,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
         let reach = if Leaf::reach(b) < b.end() { b.end() } else { 0 };
-        let is_power = matches!(equation, Equation::Power { .. }) && reach > 0;
+        let is_power = matches!(equation, RecurrenceForm::Power { .. }) && reach > 0;
         let extra = if is_power { [reach, n] } else { [0, 0] };
         let mut db = Series::new(extra[0], scratch)?;
         let df = Series::new(extra[1], scratch)?;
-        if let (Equation::Power { e, .. }, true) = (equation, is_power) {
+        if let (RecurrenceForm::Power { e, .. }, true) = (equation, is_power) {
             db.clear();
             db.part(b.start..reach).assign(b.iter());
             db.update(|j, b| b.times(j as f64) * Wide::of(T::from_real(e)));
@@ -138,13 +138,13 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         // A spectrum is worth keeping for a band of several blocks.
         let kept = |size: usize| match () {
             () if has_ways(size) => Ways::size::<T>(size),
-            () if size + 3 * block(size) < n => Spectrum::size::<T>(len(size), is_signed),
+            () if size + 3 * block(size) < n => FloatSpectrum::size::<T>(len(size), is_signed),
             () => 0,
         };
         let most = |of: &dyn Fn(usize) -> usize| sizes.clone().map(of).max().unwrap_or(0);
         let all = |of: &dyn Fn(usize) -> usize| sources.len() * sizes.clone().map(of).sum::<usize>();
 
-        let multiplier = Multiplier::new(tools, most(&len), most(&outputs), is_signed, scratch)?;
+        let multiplier = TiltingMultiplier::new(tools, most(&len), most(&outputs), is_signed, scratch)?;
         let mut sums = Sums::new(all(&outputs), scratch)?;
         let mut points = scratch.take(all(&kept))?;
         let mut bands = ArrayVec::new();
@@ -153,7 +153,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
             let sums = sums.split_off(outputs(size));
             let kept = match points.split_off_mut(..kept(size)) {
                 Some(points) if has_ways(size) => Kept::Ways(Ways::over(size, points)),
-                points => Kept::Kernel(points.filter(|points| !points.is_empty()).map(Spectrum::over)),
+                points => Kept::Kernel(points.filter(|points| !points.is_empty()).map(FloatSpectrum::over)),
             };
             if kernel.len() > 0 {
                 bands.push(Band {
@@ -176,7 +176,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
             multiplier,
             bands,
             near_tolerance: tolerance(1, n, is_signed),
-            pulse: scratch.pulse(),
+            reporter: scratch.reporter(),
         })
     }
 
@@ -197,7 +197,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
                 f.part(start..n).clear();
                 break;
             }
-            self.pulse.beat(0.0)?;
+            self.reporter.report(0.0)?;
             let range = start..n.min(start + LEAF);
             self.finish(&mut leaf, f, range.clone());
             if f.terms().clip(range.clone()).exponents.iter().rev().any(|&exponent| exponent >= fading.floor)
@@ -243,7 +243,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
         }
 
         let mut mantissas = [T::zero(); LEAF];
-        let mut exponents = [NOTHING; LEAF];
+        let mut exponents = [ZERO_EXPONENT; LEAF];
         let mut r = Series { mantissas: &mut mantissas, exponents: &mut exponents };
         r.assign(f.terms().clip(range.clone()).iter());
         let r = Terms { start, ..r.terms() };
@@ -262,7 +262,7 @@ impl<'a, 's, T: Scalar> Solver<'a, 's, T> {
             let out = k..n.min(band.sums.start + band.block);
             let factors = factors(band, f.terms(), df, kernels);
             let sums = &mut band.sums.part(out);
-            sums.fill(Sum::zero(NOTHING));
+            sums.fill(Sum::zero(ZERO_EXPONENT));
             self.multiplier.add(sums, factors, band.tolerance);
             if self.multiplier.is_spent() {
                 self.multiplier.try_once(sums, factors, None, band.tolerance);
@@ -286,7 +286,7 @@ fn factors<'t, T: Scalar>(
 #[inline(always)]
 fn solve_leaf<T: Scalar>(
     leaf: &mut Leaf<T>,
-    equation: Equation<T>,
+    equation: RecurrenceForm<T>,
     f: &mut Series<T>,
     r: Terms<T>,
     bands: &mut [Band<T>],

@@ -8,11 +8,11 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 use num_complex::Complex64;
 
-use super::leaf::Equation;
+use super::leaf::RecurrenceForm;
 use crate::error::Result;
 use crate::float::numbers::scalar::fold_lanes;
 use crate::float::numbers::twice::Twice;
-use crate::float::numbers::wide::{DEPTH, NOTHING, Series, Terms, Wide, normalize, two_to, weight};
+use crate::float::numbers::wide::{DEPTH, Series, Terms, Wide, ZERO_EXPONENT, normalize, two_to, weight};
 use crate::float::products::convolver::transform_len;
 use crate::float::products::fft::{Fft, MIN_LEN, points};
 use crate::float::products::tilt::Outline;
@@ -48,7 +48,7 @@ pub struct Residual<'s, T> {
 /// An equation with its kernel and a solution.
 #[derive(Clone, Copy)]
 pub struct Solution<'a, T> {
-    pub equation: Equation<T>,
+    pub equation: RecurrenceForm<T>,
     pub b: Terms<'a, T>,
     pub r: Terms<'a, T>,
     pub f: Terms<'a, T>,
@@ -64,9 +64,9 @@ impl<T: Scalar> Solution<'_, T> {
     fn unit(self, slope: i64) -> i64 {
         let of_number = |x: T| whole::unit(Wide::of(x).terms(), 0).min(0);
         let (of_constant, of_weights) = match self.equation {
-            Equation::Exp => (0, 0),
-            Equation::Quotient(constant) => (of_number(constant), 0),
-            Equation::Power { constant, e } => (of_number(constant), of_number(T::from_real(e))),
+            RecurrenceForm::Exp => (0, 0),
+            RecurrenceForm::Quotient(constant) => (of_number(constant), 0),
+            RecurrenceForm::Power { constant, e } => (of_number(constant), of_number(T::from_real(e))),
         };
         let of_factors = of_constant.min(whole::unit(self.b, slope) + of_weights);
         whole::unit(self.r, slope).min(whole::unit(self.f, slope) + of_factors)
@@ -141,7 +141,7 @@ impl<'s, T: Scalar> Residual<'s, T> {
                     self.tilted(right, r.exponent - unit, k) + self.tilted(divided, term.exponent - unit, k);
             }
             let products: &[_] = match equation {
-                Equation::Power { e, .. } => &[([true, false], e), ([false, true], -1.0)],
+                RecurrenceForm::Power { e, .. } => &[([true, false], e), ([false, true], -1.0)],
                 _ => &[([b_has_indices, false], 1.0)],
             };
             let mut noise = two_to(20 - DEPTH);
@@ -170,7 +170,7 @@ impl<'s, T: Scalar> Residual<'s, T> {
                 out.set(k, Wide::new(sum, exponent));
                 largest = largest.max(all.at(k).exponent);
                 let noise = normalize(noise / equation.divisor_parts(k).0, exponent);
-                if largest != NOTHING && (noise.1 + NOISE_BITS > largest || !sum.size().is_finite()) {
+                if largest != ZERO_EXPONENT && (noise.1 + NOISE_BITS > largest || !sum.size().is_finite()) {
                     noisy = Some(noisy.map_or(k, |range| range.start)..k + 1);
                 }
             }
@@ -199,7 +199,11 @@ impl<'s, T: Scalar> Residual<'s, T> {
 
     #[inline(always)]
     fn top(&self, terms: Terms<T>) -> i64 {
-        terms.exponents.iter().zip(&self.exponents[terms.start..]).fold(NOTHING, |top, (x, y)| top.max(x + y))
+        terms
+            .exponents
+            .iter()
+            .zip(&self.exponents[terms.start..])
+            .fold(ZERO_EXPONENT, |top, (x, y)| top.max(x + y))
     }
 
     #[inline(always)]

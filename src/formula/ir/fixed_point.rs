@@ -154,7 +154,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The open node `original`, as what `define` makes of its own earlier terms.
-    pub fn recursion<E: From<crate::error::Error>>(
+    pub fn recursion<E: From<crate::error::ErrorCode>>(
         &mut self,
         original: Id,
         define: impl FnOnce(&mut Self, Value) -> std::result::Result<Id, E>,

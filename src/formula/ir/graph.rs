@@ -5,7 +5,7 @@ use std::ops::Index as At;
 
 use super::rules::Rules;
 use super::{Axis, ConstantTerm, ENDLESS, FixedPoint, Id, Op, Reads, Size, Value};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::ratio::Ratio;
 use crate::formula::request::Inputs;
 use crate::formula::source::Place;
@@ -148,7 +148,7 @@ impl<'a> Graph<'a> {
         let mut found = List::new(self.budget());
         let mut heap = BinaryHeap::new();
         let visit = |heap: &mut BinaryHeap<Id>, id: Id| match wanted(id) && heap.peek() != Some(&id) {
-            true => heap.try_reserve(1).map(|()| heap.push(id)).map_err(|_| Error::OutOfMemory),
+            true => heap.try_reserve(1).map(|()| heap.push(id)).map_err(|_| ErrorCode::OutOfMemory),
             false => Ok(()),
         };
         roots.into_iter().try_for_each(|id| visit(&mut heap, id))?;

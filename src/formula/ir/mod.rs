@@ -25,6 +25,6 @@ pub use axis::Axis;
 pub use facts::{ConstantTerm, Reads, Size};
 pub use fixed_point::{Equation, FixedPoint};
 pub use graph::{Graph, Node};
-pub use op::{Arithmetic, Constant, Op, Routine, RowOp, Special, Termwise, Transcendent};
-pub use products::Factor;
+pub use op::{Constant, Op, Routine, RowOp, Sieved, Special, Termwise, Transcendent};
+pub use products::PowerFactor;
 pub use value::{ENDLESS, Id, MAX_SHIFT, Value};

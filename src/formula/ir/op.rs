@@ -26,7 +26,7 @@ pub enum Op {
         below: [i64; 2],
     },
     /// Σ f(k + 1)·x^k
-    Arithmetic(Arithmetic),
+    Sieved(Sieved),
     /// Σ sign^k·x^((a·k² + b·k)/2) over all whole k, for 0 ≤ b ≤ a.
     Theta {
         a: u8,
@@ -183,7 +183,7 @@ pub enum Special {
 
 /// A function of the whole numbers from 1 on that a sieve finds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Arithmetic {
+pub enum Sieved {
     /// k^e
     Power(u64),
     Totient,
@@ -247,13 +247,9 @@ impl Op {
             | From(a, _)
             | Recursion(a)
             | Guess(a) => [Some(a), None],
-            One
-            | Digits(_)
-            | Constant(_)
-            | Input { .. }
-            | Multinomial { .. }
-            | Arithmetic(_)
-            | Linear(..) => [None, None],
+            One | Digits(_) | Constant(_) | Input { .. } | Multinomial { .. } | Sieved(_) | Linear(..) => {
+                [None, None]
+            }
             Theta { .. }
             | BigO { .. }
             | Undefined

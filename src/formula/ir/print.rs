@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::{Arithmetic, Equation, Graph, Id, Op, Routine, Termwise, Value};
+use super::{Equation, Graph, Id, Op, Routine, Sieved, Termwise, Value};
 use crate::formula::ratio::Ratio;
 
 /// The most terms of a sum that are written out.
@@ -67,7 +67,7 @@ impl Graph<'_> {
             Op::Routine(Routine::WholePower(e), ..) | Op::Termwise(_, Termwise::Power(e)) => {
                 write!(out, ", {e}")
             }
-            Op::Arithmetic(Arithmetic::Power(e)) | Op::FarTerms { first: e, .. } | Op::From(_, e) => {
+            Op::Sieved(Sieved::Power(e)) | Op::FarTerms { first: e, .. } | Op::From(_, e) => {
                 write!(out, ", {e}")
             }
             Op::Theta { a, b, sign } => write!(out, ", ({sign})^k*x^(({a}k^2 + {b}k)/2)"),

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use num_integer::gcd;
 
-use super::{Arithmetic, ConstantTerm, Graph, Id, Op, Routine, Value};
+use super::{ConstantTerm, Graph, Id, Op, Routine, Sieved, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
 
@@ -14,7 +14,7 @@ const MAX_FACTORS: usize = 24;
 
 /// (node(x^stride)/node(0))^e
 #[derive(Clone, Copy)]
-pub struct Factor {
+pub struct PowerFactor {
     pub node: Id,
     pub stride: i64,
     pub e: Ratio,
@@ -92,7 +92,7 @@ impl Graph<'_> {
         if let Some(quotient) = self.cancelled(a, b)? {
             return self.times(Value { node: 0, stride: 0, ..a }, quotient);
         }
-        let is_plain = |graph: &Self, factor: &Factor| {
+        let is_plain = |graph: &Self, factor: &PowerFactor| {
             factor.e == Ratio::ONE && !matches!(graph[factor.node].op, Op::Routine(Routine::Exp, ..))
         };
         let factors = self.factors(b, splits);
@@ -105,7 +105,8 @@ impl Graph<'_> {
                     self.quotient(a, Value { node: factor.node, stride: factor.stride, ..Value::ONE })?;
                 self.coefficient(factor.node, 0).and_then(|first| self.times(quotient, first))?
             } else {
-                self.unit_power(Factor { e: -factor.e, ..factor }).and_then(|power| self.times(a, power))?
+                self.unit_power(PowerFactor { e: -factor.e, ..factor })
+                    .and_then(|power| self.times(a, power))?
             };
         }
         self.coefficient(b.node, 0).and_then(|first| self.over(a, first, false))
@@ -124,7 +125,7 @@ impl Graph<'_> {
         match a.stride / b.stride {
             1 => Ok(Some(Value::ONE)),
             count if self.terms(base) == [Value::ONE, Value::X.negated()] => {
-                let ones = self.add(Op::Arithmetic(Arithmetic::Power(0)))?;
+                let ones = self.add(Op::Sieved(Sieved::Power(0)))?;
                 let sum = self.node(Op::Truncated(ones, count - 1))?;
                 self.whole_power(sum, e).and_then(|power| self.placed(power, 0, b.stride)).map(Some)
             }
@@ -153,13 +154,13 @@ impl Graph<'_> {
     }
 
     /// The factors that a unit was made of. Without `splits` it only looks through operations on one series.
-    pub fn factors(&self, value: Value, splits: bool) -> ArrayVec<Factor, MAX_FACTORS> {
+    pub fn factors(&self, value: Value, splits: bool) -> ArrayVec<PowerFactor, MAX_FACTORS> {
         let mut factors = ArrayVec::new();
         let mut i = 0;
-        factors.push(Factor { node: value.node, stride: value.stride, e: Ratio::ONE });
+        factors.push(PowerFactor { node: value.node, stride: value.stride, e: Ratio::ONE });
         for _ in 0..4 * MAX_FACTORS {
             let Some(&factor) = factors.get(i) else { break };
-            let part = |node, e: Ratio| Some(Factor { node, e: factor.e.times(e)?, ..factor });
+            let part = |node, e: Ratio| Some(PowerFactor { node, e: factor.e.times(e)?, ..factor });
             let may_split =
                 |a: Id, b: Id| splits && !factors.is_full() || self[a].degree.min(self[b].degree) == 0;
             let parts = match (self[factor.node].op, self.terms(factor.node)) {
@@ -176,7 +177,7 @@ impl Graph<'_> {
                 }
                 (_, &[Value { node, shift: 0, stride, .. }]) => stride
                     .checked_mul(factor.stride)
-                    .map(|stride| [Some(Factor { node, stride, ..factor }), None]),
+                    .map(|stride| [Some(PowerFactor { node, stride, ..factor }), None]),
                 _ => None,
             };
             let Some(parts) = parts else {
@@ -189,7 +190,7 @@ impl Graph<'_> {
         factors
     }
 
-    pub fn unit_power(&mut self, Factor { node, stride, e }: Factor) -> Result<Value> {
+    pub fn unit_power(&mut self, PowerFactor { node, stride, e }: PowerFactor) -> Result<Value> {
         self.learn(node, ConstantTerm::NonZero);
         let power = match (self[node].op, e.to_whole()) {
             (Op::Routine(Routine::Exp, h, _), _) => self
@@ -220,7 +221,7 @@ impl Graph<'_> {
         let power = match self[a.node].op {
             Op::One => base,
             Op::Routine(Routine::Exp, ..) if e > 2 && !self.is_open(a) => {
-                self.unit_power(Factor { node: a.node, stride: 1, e: Ratio::whole(e) })?
+                self.unit_power(PowerFactor { node: a.node, stride: 1, e: Ratio::whole(e) })?
             }
             _ if e == 2 => self.times(base, base)?,
             _ => self.apply(Routine::WholePower(e as u64), a.node)?,

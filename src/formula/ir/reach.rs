@@ -1,6 +1,6 @@
 //! How far out the first term of a series may lie, by the powers that its formula names.
 
-use super::{Arithmetic, ENDLESS, Graph, Id, Op, Routine, RowOp};
+use super::{ENDLESS, Graph, Id, Op, Routine, RowOp, Sieved};
 use crate::error::Result;
 use crate::memory::List;
 
@@ -28,7 +28,7 @@ impl Graph<'_> {
             let degree_of = |operand: Id| reach_of(&reaches, operand).degree;
             let total = self.operands(id).map(degree_of).fold(0, i64::saturating_add);
             let (degree, keeps_quotients) = match self[id].op {
-                Op::Arithmetic(Arithmetic::Power(e)) => ((e as i64).saturating_add(1), true),
+                Op::Sieved(Sieved::Power(e)) => ((e as i64).saturating_add(1), true),
                 Op::Product(..) | Op::Routine(Routine::Quotient, ..) => (total, true),
                 Op::Routine(Routine::WholePower(e), ..) => (total.saturating_mul(e as i64), true),
                 Op::Routine(Routine::Power(e), ..) if e.den == 1 => (total.saturating_mul(e.num.abs()), true),

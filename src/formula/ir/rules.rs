@@ -2,8 +2,7 @@
 
 use super::ConstantTerm::{self, NonZero, Unknown};
 use super::{
-    Arithmetic, Constant, ENDLESS, Graph, Node, Op, Reads, Routine, RowOp, Size, Termwise, Transcendent,
-    Value,
+    Constant, ENDLESS, Graph, Node, Op, Reads, Routine, RowOp, Sieved, Size, Termwise, Transcendent, Value,
 };
 use crate::elementary::Elementary::{Cos, Cosh};
 use crate::formula::ratio::Ratio;
@@ -65,11 +64,11 @@ impl Graph<'_> {
                 let size = Size { is_whole: above >= left + right, ..Size::whole(bits) };
                 rules("multinomial", "product of prime powers", NonZero, 0, size)
             }
-            Op::Arithmetic(function) => {
+            Op::Sieved(function) => {
                 let (name, e) = match function {
-                    Arithmetic::Power(e) => ("powers of indices", e),
-                    Arithmetic::Totient => ("totients", 1),
-                    Arithmetic::Moebius => ("Moebius function", 0),
+                    Sieved::Power(e) => ("powers of indices", e),
+                    Sieved::Totient => ("totients", 1),
+                    Sieved::Moebius => ("Moebius function", 0),
                 };
                 rules(name, "sieve", ConstantTerm::ONE, ENDLESS, Size::whole(0.0).grown(e as f64))
             }

@@ -10,11 +10,11 @@ use num_modular::ModularPow;
 
 use super::generic::{self, Block};
 use crate::engine::LARGEST_PRIMES;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::call::Call;
 use crate::formula::ir::Routine;
-use crate::formula::run::{Kind, Shape, WithProducts};
-use crate::integer::convolution::Convolver;
+use crate::formula::run::{Kind, ProductShape, WithProducts};
+use crate::integer::convolution::PrimeConvolver;
 use crate::memory::{List, Scratch};
 use crate::ring::{ModularRing, Modulus, Ring};
 
@@ -58,7 +58,7 @@ pub struct Adics<'a> {
     in_factorials: List<u32>,
     /// As [`unit_inverses`] makes them.
     inverses: List<u64>,
-    convolvers: ArrayVec<Convolver<'a>, 3>,
+    convolvers: ArrayVec<PrimeConvolver<'a>, 3>,
 }
 
 /// A bound for some terms from index `first` on: term k is a multiple of p^scale/(stride·k + shift)!, and known to
@@ -79,12 +79,14 @@ impl<'a> Adics<'a> {
         let last = MAX_STRIDE * end + 2 * MAX_SHIFT;
         let bits = ((49 * count as u32).saturating_sub(2 * (last.ilog2() + 1)) / 2).min(62);
         let powers: ArrayVec<_, 64> = (0..=(1u64 << bits).ilog(prime)).map(|e| prime.pow(e)).collect();
-        let modulus =
-            Modulus::new(*powers.last().filter(|&&largest| largest >= power).ok_or(Error::NotInvertible)?);
+        let modulus = Modulus::new(
+            *powers.last().filter(|&&largest| largest >= power).ok_or(ErrorCode::NotInvertible)?,
+        );
         let mut in_factorials = List::filled(0, last + 1, call.budget())?;
         (1..=last)
             .for_each(|k| in_factorials[k] = (k / prime as usize) as u32 + in_factorials[k / prime as usize]);
-        let convolvers = LARGEST_PRIMES[..count].iter().map(|&q| Convolver::new(q, call.team)).collect();
+        let convolvers =
+            LARGEST_PRIMES[..count].iter().map(|&q| PrimeConvolver::new(q, call.resources)).collect();
         let inverses = unit_inverses(call, &modulus, prime, end as u64)?;
         Ok(Self { call, prime, powers, modulus, in_factorials, inverses, convolvers })
     }
@@ -152,7 +154,7 @@ impl<'a> Adics<'a> {
         numbers: &mut [u64],
         mut exponents: impl Iterator<Item = i64>,
         base: u64,
-        convolver: &Convolver,
+        convolver: &PrimeConvolver,
     ) {
         let q = &convolver.modulus;
         let mut weights = [0; 256];
@@ -195,7 +197,7 @@ impl generic::Multiplies for Adics<'_> {
             return Ok(());
         }
         if MAX_STRIDE * (first + len) + 2 * MAX_SHIFT >= self.in_factorials.len() {
-            return Err(Error::NotInvertible);
+            return Err(ErrorCode::NotInvertible);
         }
         let with = |stride| [0, 1].map(|side| self.profile(factors[side], firsts[side], stride));
         let slack = |pair: &[Profile; 2]| pair[0].slack.saturating_add(pair[1].slack);
@@ -212,7 +214,7 @@ impl generic::Multiplies for Adics<'_> {
         let product = scratch.take(len)?;
         for (i, convolver) in self.convolvers.iter().enumerate() {
             let q = &convolver.modulus;
-            let inverse = |x: u64| q.inverse(x % q.value).ok_or(Error::NotInvertible);
+            let inverse = |x: u64| q.inverse(x % q.value).ok_or(ErrorCode::NotInvertible);
             for (side, part) in parts.iter_mut().enumerate() {
                 let Profile { stride, shift, scale, .. } = profiles[side];
                 let own = self.exponents(firsts[side], stride, shift);
@@ -288,7 +290,7 @@ impl Kind for Adics<'_> {
 
     fn inverse(&self, x: Adic) -> Result<Adic> {
         let x = self.normalised(x);
-        let digits = self.modulus.inverse(x.digits).filter(|_| x.len > 0).ok_or(Error::NotInvertible)?;
+        let digits = self.modulus.inverse(x.digits).filter(|_| x.len > 0).ok_or(ErrorCode::NotInvertible)?;
         Ok(Adic { digits, start: -x.start, ..x })
     }
 
@@ -304,11 +306,11 @@ impl Kind for Adics<'_> {
     fn invert_each(&self, out: &mut [Adic], terms: &[Adic]) -> Result<()> {
         let mut product = 1;
         for (out, &x) in out.iter_mut().zip(terms) {
-            let x = Some(self.normalised(x)).filter(|x| x.len > 0).ok_or(Error::NotInvertible)?;
+            let x = Some(self.normalised(x)).filter(|x| x.len > 0).ok_or(ErrorCode::NotInvertible)?;
             (*out, product) =
                 (Adic { digits: product, start: -x.start, len: x.len }, self.modulus.mul(product, x.digits));
         }
-        let mut inverse = self.modulus.inverse(product).ok_or(Error::NotInvertible)?;
+        let mut inverse = self.modulus.inverse(product).ok_or(ErrorCode::NotInvertible)?;
         for (out, &x) in out.iter_mut().zip(terms).rev() {
             (out.digits, inverse) =
                 (self.modulus.mul(inverse, out.digits), self.modulus.mul(inverse, self.normalised(x).digits));
@@ -322,7 +324,7 @@ impl Kind for Adics<'_> {
 
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [Adic], _: Scratch) -> Result<()> {
         out.iter_mut().zip((start..).step_by(step)).try_for_each(|(out, k)| {
-            self.ratio(self.call.inputs.small(input, k).ok_or(Error::NotInvertible)?).map(|x| *out = x)
+            self.ratio(self.call.inputs.small(input, k).ok_or(ErrorCode::NotInvertible)?).map(|x| *out = x)
         })
     }
 
@@ -339,14 +341,19 @@ impl Kind for Adics<'_> {
         scratch: Scratch,
     ) -> Result<()> {
         if (generic::CAPABILITIES.has)(routine) {
-            Err(Error::NotInvertible)
+            Err(ErrorCode::NotInvertible)
         } else {
             generic::routine(self, routine, out, operands, scratch)
         }
     }
 
-    fn with_products(&self, shapes: &[Shape], scratch: Scratch, work: &mut WithProducts<Adic>) -> Result<()> {
-        work(&mut generic::Online { kind: self, shapes, scratch })
+    fn with_products(
+        &self,
+        shapes: &[ProductShape],
+        scratch: Scratch,
+        work: &mut WithProducts<Adic>,
+    ) -> Result<()> {
+        work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
     }
 }
 
@@ -358,7 +365,7 @@ pub fn unit_inverses(call: &Call, m: &Modulus, p: u64, end: u64) -> Result<List<
     for k in units.clone() {
         (table[k as usize], product) = (product, m.mul(product, k));
     }
-    let mut inverse = m.inverse(product).ok_or(Error::NotInvertible)?;
+    let mut inverse = m.inverse(product).ok_or(ErrorCode::NotInvertible)?;
     for k in units.rev() {
         (table[k as usize], inverse) = (m.mul(inverse, table[k as usize]), m.mul(inverse, k));
     }

@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::formula::ir::{
-    Arithmetic, ConstantTerm, Equation, Graph, Id, Op, Routine, RowOp, Termwise, Transcendent,
+    ConstantTerm, Equation, Graph, Id, Op, Routine, RowOp, Sieved, Termwise, Transcendent,
 };
 use crate::formula::ratio::Ratio;
 use crate::formula::run::Program;
@@ -20,12 +20,12 @@ const MAX_DIVISORS: f64 = 1000.0;
 
 /// Term k of a series is off by at most `fixed + per_index·k` roundings.
 #[derive(Clone, Copy)]
-pub struct Growth {
+pub struct ErrorGrowth {
     fixed: f64,
     per_index: f64,
 }
 
-impl Growth {
+impl ErrorGrowth {
     const EXACT: Self = Self::flat(0.0);
     const UNBOUNDED: Self = Self::flat(f64::INFINITY);
 
@@ -72,8 +72,8 @@ pub struct Losses {
 }
 
 /// The growth of errors in the result of a program.
-pub fn growth(graph: &Graph, program: &Program, losses: Losses) -> Result<Growth> {
-    let mut walk = Walk::new(graph, losses)?;
+pub fn growth(graph: &Graph, program: &Program, losses: Losses) -> Result<ErrorGrowth> {
+    let mut walk = BoundWalk::new(graph, losses)?;
     for step in program.steps.iter() {
         walk.growths[step.node as usize] = match graph.fixed_point(step.node) {
             Some(_) => walk.of_fixed_point(step.node, program.inner(step), step.len as f64)?,
@@ -83,19 +83,23 @@ pub fn growth(graph: &Graph, program: &Program, losses: Losses) -> Result<Growth
     Ok(walk.of(program.root()))
 }
 
-struct Walk<'g> {
+struct BoundWalk<'g> {
     graph: &'g Graph<'g>,
     losses: Losses,
     /// By node, as far as the walk has come.
-    growths: List<Growth>,
+    growths: List<ErrorGrowth>,
 }
 
-impl<'g> Walk<'g> {
+impl<'g> BoundWalk<'g> {
     fn new(graph: &'g Graph<'g>, losses: Losses) -> Result<Self> {
-        Ok(Self { graph, losses, growths: List::filled(Growth::EXACT, graph.nodes().len(), graph.budget())? })
+        Ok(Self {
+            graph,
+            losses,
+            growths: List::filled(ErrorGrowth::EXACT, graph.nodes().len(), graph.budget())?,
+        })
     }
 
-    fn of(&self, id: Id) -> Growth {
+    fn of(&self, id: Id) -> ErrorGrowth {
         match self.graph[id].op {
             Op::Recursion(_) => self.growths[self.graph.storage(id) as usize],
             _ => self.growths[id as usize],
@@ -108,25 +112,23 @@ impl<'g> Walk<'g> {
     }
 
     /// The growth of a node with `len` terms, from that of its operands.
-    fn of_node(&self, id: Id, len: f64) -> Growth {
+    fn of_node(&self, id: Id, len: f64) -> ErrorGrowth {
         let node = &self.graph[id];
         let operands = node.op.ids().map(|operand| operand.unwrap_or(0));
         let [a, b] = operands.map(|operand| self.of(operand));
         let lens = operands.map(|operand| len.min(self.graph[operand].degree as f64 + 1.0));
         match node.op {
-            Op::One | Op::Theta { .. } => Growth::EXACT,
-            Op::Arithmetic(Arithmetic::Power(0 | 1) | Arithmetic::Totient | Arithmetic::Moebius) => {
-                Growth::EXACT
-            }
-            Op::Arithmetic(Arithmetic::Power(e)) => Growth::flat(len.log2().max(1.0) * e as f64),
-            Op::Digits(place) => Growth::flat(place.range().len() as f64),
-            Op::Constant(_) | Op::Input { .. } => Growth::flat(1.0),
+            Op::One | Op::Theta { .. } => ErrorGrowth::EXACT,
+            Op::Sieved(Sieved::Power(0 | 1) | Sieved::Totient | Sieved::Moebius) => ErrorGrowth::EXACT,
+            Op::Sieved(Sieved::Power(e)) => ErrorGrowth::flat(len.log2().max(1.0) * e as f64),
+            Op::Digits(place) => ErrorGrowth::flat(place.range().len() as f64),
+            Op::Constant(_) | Op::Input { .. } => ErrorGrowth::flat(1.0),
             Op::Linear(..) => self.of_sum(id, len),
             Op::Polya { .. } | Op::DivisorSums(_) => a.plus(len.min(MAX_DIVISORS)),
             Op::Dirichlet(..) => a.termwise(b).plus(len.min(MAX_DIVISORS)),
-            Op::Coefficient(_, k) => Growth::flat(a.at(k as f64)),
+            Op::Coefficient(_, k) => ErrorGrowth::flat(a.at(k as f64)),
             Op::Section { first, step, .. } => {
-                Growth { fixed: a.at(first as f64), per_index: a.per_index * step as f64 }
+                ErrorGrowth { fixed: a.at(first as f64), per_index: a.per_index * step as f64 }
             }
             Op::Truncated(..) => a,
             Op::Product(..) => match lens[0].min(lens[1]) {
@@ -134,23 +136,23 @@ impl<'g> Walk<'g> {
                 shorter => a.times(b).plus(SUM_OF_PRODUCTS + self.by_transforms(shorter)),
             },
             // In a loop, each step would add the errors of its whole index again.
-            Op::Hadamard(..) if node.is_open => Growth::flat(a.termwise(b).at(len) + 1.0),
+            Op::Hadamard(..) if node.is_open => ErrorGrowth::flat(a.termwise(b).at(len) + 1.0),
             Op::Hadamard(..) => a.termwise(b).plus(1.0),
             Op::Reciprocal(_)
             | Op::Termwise(_, Termwise::Reciprocal)
             | Op::TimesIndices { .. }
             | Op::OverIndices { .. } => a.plus(1.0),
             Op::Termwise(_, Termwise::Power(e)) => {
-                Growth { fixed: (a.fixed + 1.0) * e as f64, per_index: a.per_index * e as f64 }
+                ErrorGrowth { fixed: (a.fixed + 1.0) * e as f64, per_index: a.per_index * e as f64 }
             }
-            Op::Termwise(_, Termwise::Products) => Growth { fixed: 0.0, per_index: a.at(len) + 1.0 },
+            Op::Termwise(_, Termwise::Products) => ErrorGrowth { fixed: 0.0, per_index: a.at(len) + 1.0 },
             Op::Routine(routine, ..) => self.of_routine(routine, operands, len),
             Op::Transcendent(_, Transcendent::Power(_)) => {
-                Growth::flat((a.fixed + 1.0) * self.losses.function + 2.0)
+                ErrorGrowth::flat((a.fixed + 1.0) * self.losses.function + 2.0)
             }
-            Op::Transcendent(..) => Growth::flat(a.fixed * self.losses.function + 2.0),
-            Op::Rows(RowOp::At, ..) => Growth::UNBOUNDED,
-            Op::Rows(RowOp::ToRow(terms), ..) => Growth::flat(a.at(terms as f64)),
+            Op::Transcendent(..) => ErrorGrowth::flat(a.fixed * self.losses.function + 2.0),
+            Op::Rows(RowOp::At, ..) => ErrorGrowth::UNBOUNDED,
+            Op::Rows(RowOp::ToRow(terms), ..) => ErrorGrowth::flat(a.at(terms as f64)),
             Op::Rows(..) => a.plus(1.0),
             // These subtract by their nature, or no program has them as a step of their own.
             Op::Termwise(_, Termwise::RealPart)
@@ -168,12 +170,12 @@ impl<'g> Walk<'g> {
             | Op::Argument(_)
             | Op::Unknown(_)
             | Op::BackEdge(_)
-            | Op::Recursion(_) => Growth::UNBOUNDED,
+            | Op::Recursion(_) => ErrorGrowth::UNBOUNDED,
         }
     }
 
-    fn of_sum(&self, id: Id, len: f64) -> Growth {
-        let mut largest = Growth::EXACT;
+    fn of_sum(&self, id: Id, len: f64) -> ErrorGrowth {
+        let mut largest = ErrorGrowth::EXACT;
         let mut additions = 0.0;
         let mut reached = i64::MIN;
         for term in self.graph.summands(id, len as i64) {
@@ -182,14 +184,14 @@ impl<'g> Walk<'g> {
             let scaling =
                 u8::from(!term.scale.is_double()) + u8::from(term.node != 0 && !is_power_of_two(term.scale));
             let per_index = own.per_index / term.stride.max(1) as f64;
-            largest = largest.max(Growth { fixed: own.at(skipped) + f64::from(scaling), per_index });
+            largest = largest.max(ErrorGrowth { fixed: own.at(skipped) + f64::from(scaling), per_index });
             additions += f64::from(term.shift <= reached);
             reached = reached.max(term.index(self.graph[term.node].degree));
         }
         largest.plus(additions)
     }
 
-    fn of_routine(&self, routine: Routine, [first, second]: [Id; 2], len: f64) -> Growth {
+    fn of_routine(&self, routine: Routine, [first, second]: [Id; 2], len: f64) -> ErrorGrowth {
         let a = self.of(first);
         let b = self.of(second);
         let by_transforms = |operand: Id| self.by_transforms(len.min(self.graph[operand].degree as f64));
@@ -211,26 +213,26 @@ impl<'g> Walk<'g> {
                 a.recurrence(of_constant(first) + SUM_OF_PRODUCTS + 2.0).plus(by_transforms(first))
             }
             Routine::WholePower(e) => {
-                Growth { fixed: (a.fixed + SUM_OF_PRODUCTS) * e as f64 + of_product, ..a }
+                ErrorGrowth { fixed: (a.fixed + SUM_OF_PRODUCTS) * e as f64 + of_product, ..a }
             }
             Routine::Compose(_) => a.termwise(b.recurrence(of_product)).plus(len),
             Routine::Revert => a.plus(a.at(2.0)).recurrence(2.0 * of_product),
-            Routine::Elementary(_) => Growth::UNBOUNDED,
+            Routine::Elementary(_) => ErrorGrowth::UNBOUNDED,
         }
     }
 
     /// Each reading of an earlier term uses up a unit of the index. So a unit adds at most the roundings of one
     /// step, together with those of the first terms that the step reads.
-    fn of_fixed_point(&self, id: Id, program: &Program, len: f64) -> Result<Growth> {
+    fn of_fixed_point(&self, id: Id, program: &Program, len: f64) -> Result<ErrorGrowth> {
         let fixed_point = self.graph.fixed_point(id).expect("it is a fixed point");
         let body = &fixed_point.body;
         let is_direct =
             |equation: &Equation| matches!(*equation, Equation::Explicit(node) if body[node].delay > 0);
         if !fixed_point.equations.iter().all(is_direct) {
-            return Ok(Growth::UNBOUNDED);
+            return Ok(ErrorGrowth::UNBOUNDED);
         }
-        let mut walk = Walk::new(body, Losses { transform: 0.0, ..self.losses })?;
-        let mut of_step = Growth::EXACT;
+        let mut walk = BoundWalk::new(body, Losses { transform: 0.0, ..self.losses })?;
+        let mut of_step = ErrorGrowth::EXACT;
         for _ in 0..2 {
             for step in program.steps.iter().filter(|step| !matches!(body[step.node].op, Op::Unknown(_))) {
                 walk.growths[step.node as usize] = if step.is_given {
@@ -246,10 +248,10 @@ impl<'g> Walk<'g> {
                     _ => continue,
                 };
                 of_step = of_step.max(walk.of(source));
-                walk.growths[reader as usize] = Growth::flat(walk.of(source).fixed);
+                walk.growths[reader as usize] = ErrorGrowth::flat(walk.of(source).fixed);
             }
         }
-        Ok(Growth { fixed: of_step.fixed + self.by_transforms(len), per_index: of_step.at(1.0) })
+        Ok(ErrorGrowth { fixed: of_step.fixed + self.by_transforms(len), per_index: of_step.at(1.0) })
     }
 }
 

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::solvers;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::ir::Routine;
 use crate::formula::passes::Capabilities;
-use crate::formula::run::{Kind, Products, Shape};
+use crate::formula::run::{Kind, OnlineProducts, ProductShape};
 use crate::memory::{List, Scratch, clip};
 
 /// The most baby steps, which bounds the memory.
@@ -123,13 +123,13 @@ pub fn product<K: Multiplies>(
 }
 
 /// Online products by doubling blocks: the pairs whose smaller index is from s to 2s are taken s by s.
-pub struct Online<'a, 's, K> {
+pub struct OnlineGeneric<'a, 's, K> {
     pub kind: &'a K,
-    pub shapes: &'a [Shape],
+    pub shapes: &'a [ProductShape],
     pub scratch: Scratch<'s>,
 }
 
-impl<K: Multiplies> Products<K::Coef> for Online<'_, '_, K> {
+impl<K: Multiplies> OnlineProducts<K::Coef> for OnlineGeneric<'_, '_, K> {
     fn advance(
         &mut self,
         product: usize,
@@ -179,7 +179,7 @@ pub fn routine<K: Multiplies>(
         }
         Routine::Compose(_) => compose(kind, out, a, b, scratch),
         Routine::Revert => revert(kind, out, a, scratch),
-        _ => Err(Error::Argument),
+        _ => Err(ErrorCode::Argument),
     }
 }
 
@@ -226,7 +226,7 @@ fn compose<K: Multiplies>(
             column[..chunk.len()].reverse();
             out[k] = long_dot(kind, higher[k], chunk, &column[..chunk.len()]);
         }
-        kind.collect(&mut generation, &mut [out]).and_then(|()| scratch.pulse().beat(0.0))?;
+        kind.collect(&mut generation, &mut [out]).and_then(|()| scratch.reporter().report(0.0))?;
     }
     Ok(())
 }
@@ -258,7 +258,7 @@ fn revert<K: Multiplies>(kind: &K, b: &mut [K::Coef], a: &[K::Coef], mut scratch
             product(kind, &mut next, [&giant, &table[steps * n..]], scratch.nested())?;
             std::mem::swap(&mut giant, &mut next);
         }
-        kind.collect(&mut generation, &mut [b, &mut giant]).and_then(|()| scratch.pulse().beat(0.0))?;
+        kind.collect(&mut generation, &mut [b, &mut giant]).and_then(|()| scratch.reporter().report(0.0))?;
     }
     Ok(())
 }

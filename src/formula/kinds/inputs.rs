@@ -8,7 +8,7 @@ use num_modular::ModularPow;
 use num_traits::float::FloatCore;
 
 use super::residues::kind::Reducible;
-use crate::error::{Error, Refusal, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::formula::ratio::Ratio;
 use crate::formula::request::Inputs;
 use crate::integer::natural::bits;
@@ -31,7 +31,7 @@ pub trait Numbers: Reducible {
 }
 
 /// A coefficient of an input.
-pub trait Term: Copy + Sync {
+pub trait InputTerm: Copy + Sync {
     fn is_real(self) -> bool {
         true
     }
@@ -52,7 +52,7 @@ pub trait Term: Copy + Sync {
     }
 }
 
-impl Term for u64 {
+impl InputTerm for u64 {
     fn exact(&self) -> Exact<'_> {
         Exact::Word(*self)
     }
@@ -81,7 +81,7 @@ impl Term for u64 {
 }
 
 /// A double is the fraction that its bits spell.
-impl Term for f64 {
+impl InputTerm for f64 {
     fn exact(&self) -> Exact<'_> {
         Exact::Doubles([*self, 0.0])
     }
@@ -110,7 +110,7 @@ impl Term for f64 {
     }
 }
 
-impl Term for Complex64 {
+impl InputTerm for Complex64 {
     fn is_real(self) -> bool {
         self.im == 0.0
     }
@@ -134,12 +134,12 @@ impl Term for Complex64 {
         scratch: Scratch,
     ) -> Result<()> {
         let are_real = (0..out.len()).all(|k| term(k).is_real());
-        if are_real { f64::reduce(out, &|k| term(k).re, m, scratch) } else { Err(Error::ConstantTerm) }
+        if are_real { f64::reduce(out, &|k| term(k).re, m, scratch) } else { Err(ErrorCode::ConstantTerm) }
     }
 }
 
 /// A numerator and a denominator.
-impl Term for [Int<'_>; 2] {
+impl InputTerm for [Int<'_>; 2] {
     fn exact(&self) -> Exact<'_> {
         Exact::Fraction(*self)
     }
@@ -172,7 +172,7 @@ impl Term for [Int<'_>; 2] {
         for (out, &denominator) in out.iter_mut().zip(&*denominators) {
             (*out, product) = (m.mul(*out, product), m.mul(product, denominator));
         }
-        let mut inverse = m.inverse(product).ok_or(Error::NotInvertible)?;
+        let mut inverse = m.inverse(product).ok_or(ErrorCode::NotInvertible)?;
         for (out, &denominator) in out.iter_mut().zip(&*denominators).rev() {
             (*out, inverse) = (m.mul(*out, inverse), m.mul(inverse, denominator));
         }
@@ -187,22 +187,22 @@ pub struct Checked<'a, T> {
     are_real: bool,
 }
 
-impl<'a, T: Term> Checked<'a, T> {
+impl<'a, T: InputTerm> Checked<'a, T> {
     /// Refuses the first term that `is_good` does not take, since it `must` be otherwise.
     pub fn new(
         inputs: &'a [(&'a str, &'a [T])],
         bound: u64,
-        error: Error,
+        error: ErrorCode,
         must: &str,
         is_good: impl Fn(T) -> bool,
-    ) -> std::result::Result<Self, Refusal> {
+    ) -> std::result::Result<Self, Error> {
         for &(name, terms) in inputs {
             if terms.len() > MAX_LEN {
-                return Err(Error::TooLong.into());
+                return Err(ErrorCode::TooLong.into());
             }
             if !terms.iter().fold(true, |all, &term| all & is_good(term)) {
                 let k = terms.iter().take_while(|&&term| is_good(term)).count();
-                return Err(Refusal::new(
+                return Err(Error::new(
                     error,
                     0..0,
                     format_args!("The coefficient of x^{k} in the input {name:.40} must {must}."),
@@ -214,7 +214,7 @@ impl<'a, T: Term> Checked<'a, T> {
     }
 }
 
-impl<T: Term> Inputs for Checked<'_, T> {
+impl<T: InputTerm> Inputs for Checked<'_, T> {
     fn count(&self) -> usize {
         self.inputs.len()
     }
@@ -264,13 +264,13 @@ impl<T: Term> Inputs for Checked<'_, T> {
     }
 }
 
-impl<T: Term> Numbers for Checked<'_, T> {
+impl<T: InputTerm> Numbers for Checked<'_, T> {
     fn exact(&self, input: usize, k: usize) -> Exact<'_> {
         self.inputs[input].1[k].exact()
     }
 }
 
-impl<T: Term> Reducible for Checked<'_, T> {
+impl<T: InputTerm> Reducible for Checked<'_, T> {
     fn reduced(&self, input: usize, m: &Modulus) -> Option<&[u64]> {
         T::words(self.inputs[input].1).filter(|_| self.bound <= m.value)
     }

@@ -180,7 +180,7 @@ fn recurrence<K: Multiplies>(
     let few: ArrayVec<_, FEW_LAGS> = lags.iter().flatten().map(|&lag| kernel[lag - 1]).collect();
     for k in 0..f.len() {
         if k.is_multiple_of(K::NEAR) {
-            kind.collect(&mut generation, &mut [f]).and_then(|()| scratch.pulse().beat(0.0))?;
+            kind.collect(&mut generation, &mut [f]).and_then(|()| scratch.reporter().report(0.0))?;
         }
         let sum = if let Some(lags) = &lags {
             let reaching = &lags[..lags.partition_point(|&lag| lag <= k)];

@@ -3,11 +3,11 @@
 use super::compose::{at_second, compose};
 use super::expression::{Binding, Frame, Lowering};
 use super::operators::Operators;
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, Stop, refuse};
-use crate::formula::syntax::Series;
+use crate::formula::syntax::SeriesCall;
 use crate::memory::List;
 
 /// The most calls of definitions inside each other.
@@ -18,11 +18,12 @@ const LEVELS: i64 = 3;
 impl Lowering<'_, '_, '_> {
     /// The derivative of a series with so many `primes`, at the arguments on the stack from `start` on.
     #[inline(never)]
-    pub fn call(&mut self, series: Series, primes: u32, start: usize) -> Result<Value> {
-        let is_swapped = matches!(series, Series::Unknown(name) if self.tree.names[name as usize].is_swapped);
+    pub fn call(&mut self, series: SeriesCall, primes: u32, start: usize) -> Result<Value> {
+        let is_swapped =
+            matches!(series, SeriesCall::Unknown(name) if self.tree.names[name as usize].is_swapped);
         let (first, second) = match (&self.p.stack[start..], series) {
             (&[a], _) => (a, None),
-            (&[a, b], Series::Unknown(_)) if self.p.attempt.width > 0 => {
+            (&[a, b], SeriesCall::Unknown(_)) if self.p.attempt.width > 0 => {
                 if is_swapped {
                     (b, Some(a))
                 } else {
@@ -43,12 +44,12 @@ impl Lowering<'_, '_, '_> {
         self.at(series, primes, first).and_then(|value| at_second(self.p, value, second))
     }
 
-    fn derived(&mut self, series: Series, primes: u32) -> Result<Value> {
+    fn derived(&mut self, series: SeriesCall, primes: u32) -> Result<Value> {
         self.p.notes.shifts_down |= primes > 0;
         (0..primes).try_fold(self.named(series)?, |f, _| self.p.derivative(f))
     }
 
-    fn at(&mut self, series: Series, primes: u32, b: Value) -> Result<Value> {
+    fn at(&mut self, series: SeriesCall, primes: u32, b: Value) -> Result<Value> {
         if b == self.p.variable && primes == 0 {
             return self.series(series);
         }
@@ -56,7 +57,7 @@ impl Lowering<'_, '_, '_> {
         let f = self.derived(series, primes);
         let composes = f.is_ok_and(|f| b.shift > 0 || b.is_zero() || self.p[f.node].degree < ENDLESS);
         match series {
-            Series::Unknown(name) if !composes && self.system.is_plain(name as usize) => {
+            SeriesCall::Unknown(name) if !composes && self.system.is_plain(name as usize) => {
                 self.substituted(name as usize, primes, b)
             }
             _ => compose(self.p, f?, b),
@@ -69,7 +70,7 @@ impl Lowering<'_, '_, '_> {
         let right = self.tree.statements[self.system.unknowns[name].equation].right;
         let direct = (primes == 0).then(|| self.with_variable(b, right));
         match direct {
-            Some(Err(stop)) if b.shift == 0 && matches!(stop.error(), Some(Error::NoSeries)) => {}
+            Some(Err(stop)) if b.shift == 0 && matches!(stop.code(), Some(ErrorCode::NoSeries)) => {}
             Some(value) => return value,
             None => {}
         }
@@ -105,7 +106,10 @@ impl Lowering<'_, '_, '_> {
     pub fn definition_of(&mut self, name: usize) -> Result<Binding> {
         match self.lower(self.tree.statements[self.system.unknowns[name].equation].right) {
             Err(stop)
-                if matches!(stop.error(), Some(Error::OutOfMemory | Error::Cancelled | Error::Syntax)) =>
+                if matches!(
+                    stop.code(),
+                    Some(ErrorCode::OutOfMemory | ErrorCode::Cancelled | ErrorCode::Syntax)
+                ) =>
             {
                 Err(stop)
             }

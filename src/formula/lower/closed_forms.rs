@@ -17,11 +17,11 @@ use crate::formula::analysis::Shape;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
-use crate::formula::syntax::{Item, Series};
+use crate::formula::syntax::{Item, SeriesCall};
 use crate::memory::List;
 
 /// A start and a slope, in the distance from the first index.
-type Line = [i64; 2];
+type LinearForm = [i64; 2];
 
 macro_rules! some {
     ($option:expr) => {
@@ -94,7 +94,7 @@ impl Lowering<'_, '_, '_> {
             (Item::Function(function), _) => {
                 Sequence::function(p, FUNCTIONS[function as usize].shape, children)
             }
-            (Item::Coefficient(input @ Series::Input(_)), &[k]) => {
+            (Item::Coefficient(input @ SeriesCall::Input(_)), &[k]) => {
                 let input = self.named(input).and_then(|input| self.p.plain(input, 1))?;
                 Sequence::section(self.p, input, some!(k.as_line()), false)
             }
@@ -103,7 +103,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// For a branch that is one series at x^m(k) for every index: that series, and the line m.
-    pub fn dilated(&mut self, root: usize, run: Run) -> Result<Option<(Value, Line)>> {
+    pub fn dilated(&mut self, root: usize, run: Run) -> Result<Option<(Value, LinearForm)>> {
         let tree = self.tree;
         let mut line = None;
         let is_power_of_x = |at: usize| {

@@ -2,7 +2,7 @@
 
 use super::planner::Planner;
 use super::powers::{div, pow};
-use crate::formula::ir::{Arithmetic, ConstantTerm, ENDLESS, Id, Op, Routine, RowOp, Termwise, Value};
+use crate::formula::ir::{ConstantTerm, ENDLESS, Id, Op, Routine, RowOp, Sieved, Termwise, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
@@ -67,7 +67,7 @@ fn compose_node(p: &mut Planner, f: Id, b: Value) -> Result<Value> {
 
 /// 1, c, c², …
 pub fn powers_of(p: &mut Planner, c: Value) -> Result<Value> {
-    let ones = p.node(Op::Arithmetic(Arithmetic::Power(0)))?;
+    let ones = p.node(Op::Sieved(Sieved::Power(0)))?;
     if c == Value::ONE {
         return Ok(ones);
     }

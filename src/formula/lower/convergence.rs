@@ -3,11 +3,11 @@
 
 use super::expression::Lowering;
 use super::functions::FUNCTIONS;
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::analysis::{Bound, Interval, NEVER, Shape};
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
 use crate::formula::source::{Result, Stop};
-use crate::formula::syntax::{Domain, Form, Item, MAX_INDICES, Series};
+use crate::formula::syntax::{Domain, Form, Item, MAX_INDICES, SeriesCall};
 use crate::memory::List;
 
 impl Lowering<'_, '_, '_> {
@@ -51,7 +51,7 @@ impl Lowering<'_, '_, '_> {
 
     fn bound_of(&mut self, mut value: Value) -> Result<Bound> {
         match self.p.tighten(value, value.shift + 64) {
-            Err(stop) if matches!(stop, Stop::Short(..)) || stop.error() == Some(Error::Undetermined) => {}
+            Err(stop) if matches!(stop, Stop::Short(..)) || stop.code() == Some(ErrorCode::Undetermined) => {}
             tight => value = tight?,
         }
         let first = match self.p.first_term(value) {
@@ -77,7 +77,7 @@ impl Lowering<'_, '_, '_> {
                 let Ok(f) = self.named(series) else { return Ok(Bound::ANY) };
                 let f = (0..primes).try_fold(f, |f, _| self.p.derivative(f))?;
                 let is_swapped =
-                    matches!(series, Series::Unknown(name) if self.tree.names[name as usize].is_swapped);
+                    matches!(series, SeriesCall::Unknown(name) if self.tree.names[name as usize].is_swapped);
                 // Another second argument may make any term zero.
                 let outer = if children.len() == 1 {
                     self.bound_of(f)?
@@ -86,9 +86,9 @@ impl Lowering<'_, '_, '_> {
                 };
                 outer.at(if is_swapped { b } else { a }, self.p[f.node].degree < ENDLESS)
             }
-            Item::Coefficient(Series::Unknown(_)) if self.p.attempt.width > 0 => Bound::ANY,
-            Item::Coefficient(Series::Unknown(_)) => Bound::number(Interval::ANY),
-            Item::Coefficient(Series::Input(input)) => {
+            Item::Coefficient(SeriesCall::Unknown(_)) if self.p.attempt.width > 0 => Bound::ANY,
+            Item::Coefficient(SeriesCall::Unknown(_)) => Bound::number(Interval::ANY),
+            Item::Coefficient(SeriesCall::Input(input)) => {
                 let len = self.p.inputs.len(input as usize) as f64;
                 let is_outside = a.as_number().is_some_and(|k| k.low > len - 1.0 || k.high < 0.0);
                 Bound::number(if is_outside { Interval::whole(0) } else { Interval::ANY })

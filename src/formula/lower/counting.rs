@@ -5,7 +5,7 @@ use num_integer::gcd;
 use super::planner::Planner;
 use super::powers::div;
 use super::whole_numbers::totient;
-use crate::formula::ir::{Arithmetic, Id, Op, Routine, RowOp, Value};
+use crate::formula::ir::{Id, Op, Routine, RowOp, Sieved, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
@@ -68,8 +68,7 @@ pub fn dirichlet(p: &mut Planner, w: Value, a: Value) -> Result<Value> {
             &[]
         };
         (x.shift, x.stride) == (1, 1)
-            && (p[x.node].op == Op::Arithmetic(Arithmetic::Power(0))
-                || divisor == [Value::ONE, Value::X.negated()])
+            && (p[x.node].op == Op::Sieved(Sieved::Power(0)) || divisor == [Value::ONE, Value::X.negated()])
     };
     let (op, scale) = match [[w, a], [a, w]].into_iter().find(|pair| is_ones(p, pair[0])) {
         Some([ones, other]) => (Op::DivisorSums(sequence(p, other)?), ones.scale),
@@ -81,7 +80,7 @@ pub fn dirichlet(p: &mut Planner, w: Value, a: Value) -> Result<Value> {
 
 /// Σ sign^(k − 1)·a(x^k), for a series that is not open.
 pub fn signed_divisor_sums(p: &mut Planner, a: Value, sign: i8) -> Result<Value> {
-    let ones = p.node(Op::Arithmetic(Arithmetic::Power(0)))?;
+    let ones = p.node(Op::Sieved(Sieved::Power(0)))?;
     let all = dirichlet(p, ones.shifted(1), a)?;
     let even = p.scaled(all, Ratio::whole(i64::from(sign) - 1)).and_then(|even| p.placed(even, 0, 2))?;
     p.plus(all, even)
@@ -121,7 +120,7 @@ pub fn cycles(p: &mut Planner, a: Value) -> Result<Value> {
         let sum = if p.is_open(slope) || p[slope.node].has_rows {
             unrolled(p, slope, totient)?
         } else {
-            let totients = p.node(Op::Arithmetic(Arithmetic::Totient))?;
+            let totients = p.node(Op::Sieved(Sieved::Totient))?;
             dirichlet(p, totients.shifted(1), slope)?
         };
         p.over_indices(sum, false)

@@ -11,10 +11,10 @@ use super::functions::spelling;
 use super::powers::div;
 use super::statements::is_remainder;
 use super::whole_numbers::factorial;
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::ir::{Constant, ENDLESS, Equation, Op, Value};
 use crate::formula::source::{Result, Stop, refuse};
-use crate::formula::syntax::{Item, Series};
+use crate::formula::syntax::{Item, SeriesCall};
 use crate::memory::List;
 
 /// The orders that are solved on trial, to refuse a singular equation however few terms are wanted.
@@ -170,7 +170,7 @@ impl<'l> Lowering<'l, '_, '_> {
         loop {
             match self.close(&component) {
                 Err(stop)
-                    if stop.error() == Some(Error::Undetermined)
+                    if stop.code() == Some(ErrorCode::Undetermined)
                         && component.sought.iter().any(lacks_start) =>
                 {
                     for y in component.sought.iter_mut().filter(|y| lacks_start(y)) {
@@ -240,7 +240,7 @@ impl<'l> Lowering<'l, '_, '_> {
         let mut y = Sought { name, start, count, iterates };
         for start in starts {
             let right = self.tree.statements[start.statement].right;
-            let is_own = |item| matches!(item, Item::Series(Series::Unknown(other)) | Item::Call(Series::Unknown(other), _) if names.contains(&(other as usize)));
+            let is_own = |item| matches!(item, Item::Series(SeriesCall::Unknown(other)) | Item::Call(SeriesCall::Unknown(other), _) if names.contains(&(other as usize)));
             let value =
                 if self.tree.branches[self.tree.subtree(right)].iter().any(|branch| is_own(branch.item)) {
                     Value::X
@@ -307,13 +307,13 @@ impl<'l> Lowering<'l, '_, '_> {
                 Ok(None) => {}
                 Err(stop)
                     if matches!(
-                        stop.error(),
+                        stop.code(),
                         Some(
-                            Error::Undetermined
-                                | Error::NoSeries
-                                | Error::NotFinite
-                                | Error::TooLong
-                                | Error::Precision
+                            ErrorCode::Undetermined
+                                | ErrorCode::NoSeries
+                                | ErrorCode::NotFinite
+                                | ErrorCode::TooLong
+                                | ErrorCode::Precision
                         )
                     ) => {}
                 outcome => return outcome,
@@ -440,8 +440,8 @@ impl<'l> Lowering<'l, '_, '_> {
         for y in component.sought.iter() {
             match self.residual(y.name).and_then(|residual| self.p.tighten(residual, ENDLESS)) {
                 Ok(residual) if residual.is_zero() => {}
-                Err(stop) if stop.error() == Some(Error::NoSeries) => {}
-                Err(stop) if stop.error().is_some_and(|error| error != Error::Undetermined) => {
+                Err(stop) if stop.code() == Some(ErrorCode::NoSeries) => {}
+                Err(stop) if stop.code().is_some_and(|error| error != ErrorCode::Undetermined) => {
                     return Err(stop);
                 }
                 Ok(_) | Err(_) => return Ok(()),
@@ -479,7 +479,7 @@ impl<'l> Lowering<'l, '_, '_> {
                 steps * equations.len(),
                 false,
             ) {
-                Err(stop) if stop.error() == Some(Error::Undetermined) => Ok(true),
+                Err(stop) if stop.code() == Some(ErrorCode::Undetermined) => Ok(true),
                 outcome => outcome.map(|_| false),
             };
             if fails(TRIAL)? {

@@ -8,12 +8,12 @@ use super::planner::Planner;
 use super::powers::{div, pow, power};
 use super::statements::System;
 use super::{compose, elementary};
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::ir::{Op, RowOp, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::request::InputNames;
 use crate::formula::source::{Place, Result, Stop, refuse};
-use crate::formula::syntax::{self, Branch, Item, MAX_INDICES, Scope, Series, Tree};
+use crate::formula::syntax::{self, Branch, Item, MAX_INDICES, Scope, SeriesCall, Tree};
 use crate::memory::{List, MAX_LEN};
 
 /// The most leading zeros of a factor that are sought for an equation's sake.
@@ -131,7 +131,10 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
     #[cold]
     fn undefined(&mut self, stop: Stop) -> Result<Value> {
         let may_get_a_value = matches!(stop, Stop::Ramified(..))
-            || matches!(stop.error(), Some(Error::NoSeries | Error::ConstantTerm | Error::Undetermined));
+            || matches!(
+                stop.code(),
+                Some(ErrorCode::NoSeries | ErrorCode::ConstantTerm | ErrorCode::Undetermined)
+            );
         if !self.starting.is_empty() && may_get_a_value { Ok(self.p.node(Op::Undefined)?) } else { Err(stop) }
     }
 
@@ -154,8 +157,8 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             Item::Coefficient(series) => {
                 let k = self.p.whole(child(self, 0), "The index of a coefficient")?;
                 match series {
-                    Series::Input(input) => self.input_coefficient(input, k),
-                    Series::Unknown(name) => self.defined_coefficient(name, k),
+                    SeriesCall::Input(input) => self.input_coefficient(input, k),
+                    SeriesCall::Unknown(name) => self.defined_coefficient(name, k),
                 }
             }
             Item::Function(function) => self.function(function, start),
@@ -253,7 +256,7 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             if branch.item == Item::Divisor {
                 // A multiple of x counts as 0 then, even over a divisor that is 0 too.
                 let is_sought = |branch: &Branch| match branch.item {
-                    Item::Series(Series::Unknown(name)) | Item::Call(Series::Unknown(name), _) => {
+                    Item::Series(SeriesCall::Unknown(name)) | Item::Call(SeriesCall::Unknown(name), _) => {
                         self.starting.contains(&(name as usize))
                     }
                     item => matches!(item, Item::Apply(_) | Item::Parameter(_)),
@@ -270,7 +273,7 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
         let product = p.product(start)?;
         let quotient = match divisors {
             0 => return Ok(product),
-            _ if vanishes => Err(Error::NoSeries.into()),
+            _ if vanishes => Err(ErrorCode::NoSeries.into()),
             _ => div(p, product, divisor),
         };
         match quotient {
@@ -286,24 +289,26 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
             return Ok(value);
         }
         match self.p.tighten(value, until.min(value.shift + HIDDEN_ZEROS)) {
-            Err(stop) if !matches!(stop.error(), Some(Error::OutOfMemory | Error::Cancelled)) => Ok(value),
+            Err(stop) if !matches!(stop.code(), Some(ErrorCode::OutOfMemory | ErrorCode::Cancelled)) => {
+                Ok(value)
+            }
             outcome => outcome,
         }
     }
 
     /// At 0.
-    pub fn named(&mut self, series: Series) -> Result<Value> {
+    pub fn named(&mut self, series: SeriesCall) -> Result<Value> {
         match series {
-            Series::Input(input) => self.input(input),
-            Series::Unknown(name) => {
+            SeriesCall::Input(input) => self.input(input),
+            SeriesCall::Unknown(name) => {
                 self.at_zero[name as usize].map_err(|failure| self.failures[failure as usize])
             }
         }
     }
 
     /// At the variable.
-    pub fn series(&mut self, series: Series) -> Result<Value> {
-        if let Series::Unknown(name) = series
+    pub fn series(&mut self, series: SeriesCall) -> Result<Value> {
+        if let SeriesCall::Unknown(name) = series
             && let Some(&Some(binding)) = self.elsewhere.get(name as usize)
         {
             return binding.map_err(|failure| self.failures[failure as usize]);
@@ -337,7 +342,7 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
 
     /// The coefficient of x^k in a series that the text defines, at 0.
     fn defined_coefficient(&mut self, name: u32, k: i64) -> Result<Value> {
-        let series = self.named(Series::Unknown(name))?;
+        let series = self.named(SeriesCall::Unknown(name))?;
         if self.p.is_open(series) || self.starting.contains(&(name as usize)) {
             refuse!(self.p.place, Syntax, "A series cannot be defined by its own coefficients.");
         }

@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use super::{Attempt, Field, Oracle, Style};
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Graph, Id, MAX_SHIFT, Op, RowOp, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, Stop, refuse};
@@ -140,7 +140,7 @@ impl Planner<'_, '_> {
                     return self.seems_zero(done);
                 }
                 // The terms that a big O hides may not be needed.
-                Err(stop) if stop.error() == Some(Error::Undetermined) && len > done + 1 && len <= 128 => {
+                Err(stop) if stop.code() == Some(ErrorCode::Undetermined) && len > done + 1 && len <= 128 => {
                     is_careful = true
                 }
                 Err(stop) => return Err(stop),
@@ -188,7 +188,7 @@ impl Planner<'_, '_> {
     /// Whether a constant is known to be 1. Where that cannot be settled, the graph does without the shortcut.
     pub fn is_one(&mut self, c: Value) -> Result<bool> {
         match self.are_equal(c, Value::ONE) {
-            Err(stop) if stop.error() == Some(Error::Precision) => Ok(false),
+            Err(stop) if stop.code() == Some(ErrorCode::Precision) => Ok(false),
             outcome => outcome,
         }
     }
@@ -232,7 +232,7 @@ impl Planner<'_, '_> {
             let row = self.plain(lifted, 1)?;
             let series = self.node(Op::Rows(RowOp::ToSeries, row, 0))?;
             match self.tighten(series, ENDLESS) {
-                Err(stop) if stop.error() == Some(Error::NoSeries) && lift < SEARCH => lift = 8 * lift + 4,
+                Err(stop) if stop.code() == Some(ErrorCode::NoSeries) && lift < SEARCH => lift = 8 * lift + 4,
                 outcome => return Ok(outcome?.shift - lift),
             }
         }

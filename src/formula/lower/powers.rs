@@ -2,8 +2,8 @@
 
 use super::planner::Planner;
 use super::{Field, sides};
-use crate::error::Error;
-use crate::formula::ir::{ConstantTerm, ENDLESS, Factor, Op, Transcendent, Value};
+use crate::error::ErrorCode;
+use crate::formula::ir::{ConstantTerm, ENDLESS, Op, PowerFactor, Transcendent, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, Stop, refuse};
 
@@ -38,7 +38,7 @@ pub fn pow(p: &mut Planner, a: Value, e: Ratio) -> Result<Value> {
         let cause = format_args!(
             "This is no power series: it has a branch point, and starts with x^({power}). Ask for its powers, with --series or expand."
         );
-        return Err(Stop::Ramified(shift.den, p.place.refuse(Error::NoSeries, cause)));
+        return Err(Stop::Ramified(shift.den, p.place.refuse(ErrorCode::NoSeries, cause)));
     }
     p.notes.shifts_down |= a.shift > 0;
     let mut power = p.leading(a).and_then(|first| constant_power(p, first, e))?;
@@ -50,7 +50,7 @@ pub fn pow(p: &mut Planner, a: Value, e: Ratio) -> Result<Value> {
     }
     for factor in p.factors(a, false) {
         let Some(e) = factor.e.times(e) else { return huge_exponent(p) };
-        power = p.unit_power(Factor { e, ..factor }).and_then(|factor| p.times(power, factor))?;
+        power = p.unit_power(PowerFactor { e, ..factor }).and_then(|factor| p.times(power, factor))?;
     }
     p.placed(power, shift.num, 1)
 }

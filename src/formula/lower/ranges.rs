@@ -3,7 +3,7 @@
 use super::expression::Lowering;
 use super::powers::{div, power};
 use super::whole_numbers::{divisors, factorable};
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::analysis::Interval;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
 use crate::formula::ratio::Ratio;
@@ -127,7 +127,7 @@ impl Lowering<'_, '_, '_> {
         self.p.stack.truncate(start);
         self.set_place(position);
         value.or_else(|stop| {
-            if matches!(stop.error(), Some(Error::OutOfMemory | Error::Cancelled)) {
+            if matches!(stop.code(), Some(ErrorCode::OutOfMemory | ErrorCode::Cancelled)) {
                 Err(stop)
             } else {
                 Ok(None)

@@ -6,10 +6,10 @@ use super::expression::Lowering;
 use super::planner::{Notes, Planner};
 use super::statements::System;
 use super::{Attempt, Oracle, Style};
-use crate::formula::ir::{Arithmetic, ENDLESS, Graph, Id, Op, Termwise, Value};
+use crate::formula::ir::{ENDLESS, Graph, Id, Op, Sieved, Termwise, Value};
 use crate::formula::request::{Point, Powers, Request};
 use crate::formula::source::{Result, Stop, refuse};
-use crate::formula::syntax::{Item, Role, Series, Tree};
+use crate::formula::syntax::{Item, Role, SeriesCall, Tree};
 
 pub struct Lowered {
     pub root: Id,
@@ -101,7 +101,7 @@ fn statements(p: &mut Planner, tree: &Tree, system: &System, variable: Value) ->
     let named =
         |word: &str| tree.names.iter().position(|name| name.role == Role::Unknown && name.word == word);
     let is_in_first = |&name: &usize| {
-        let is_it = |item| matches!(item, Item::Series(Series::Unknown(other)) | Item::Call(Series::Unknown(other), _) if other as usize == name);
+        let is_it = |item| matches!(item, Item::Series(SeriesCall::Unknown(other)) | Item::Call(SeriesCall::Unknown(other), _) if other as usize == name);
         tree.branches[..=first.right].iter().any(|branch| is_it(branch.item))
     };
     let subject = tree
@@ -119,7 +119,7 @@ fn statements(p: &mut Planner, tree: &Tree, system: &System, variable: Value) ->
             lowering.with_variable(variable, tree.statements[system.unknowns[name].equation].right)
         }
         Some(name) => lowering
-            .named(Series::Unknown(name as u32))
+            .named(SeriesCall::Unknown(name as u32))
             .and_then(|value| super::compose::compose(lowering.p, value, variable)),
     }
 }
@@ -239,7 +239,7 @@ fn times_factorials(p: &mut Planner, root: Id, powers: Powers) -> Result<Id> {
             "This has a pole or a branch point, and so is no exponential generating function."
         );
     }
-    let indices = p.add(Op::Arithmetic(Arithmetic::Power(1)))?;
+    let indices = p.add(Op::Sieved(Sieved::Power(1)))?;
     let factorials = p.node(Op::Termwise(indices, Termwise::Products))?;
     let factorials = p.plain(factorials.shifted(-powers.start), 1)?;
     Ok(p.add(Op::Hadamard(root, factorials))?)

@@ -3,7 +3,7 @@
 use super::planner::Planner;
 use super::powers::pow;
 use crate::formula::analysis::{Polynomial, Shape};
-use crate::formula::ir::{Arithmetic, ENDLESS, Id, Op, Termwise, Value};
+use crate::formula::ir::{ENDLESS, Id, Op, Sieved, Termwise, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
 
@@ -70,7 +70,7 @@ impl Sequence {
             Series { terms, .. } => return Ok(terms),
             Self::Polynomial(polynomial) => polynomial,
         };
-        let ones = p.node(Op::Arithmetic(Arithmetic::Power(0)))?;
+        let ones = p.node(Op::Sieved(Sieved::Power(0)))?;
         let degree = polynomial.degree();
         let [start, slope] = [polynomial.0[0], polynomial.0[1]];
         let whole = start.den.checked_mul(slope.den).and_then(|den| {
@@ -79,7 +79,7 @@ impl Sequence {
             Some((first?, step?, den))
         });
         match (degree, whole) {
-            (1, Some((1, 1, 1))) => return Ok(p.node(Op::Arithmetic(Arithmetic::Power(1)))?),
+            (1, Some((1, 1, 1))) => return Ok(p.node(Op::Sieved(Sieved::Power(1)))?),
             (1, Some((first, step, den))) => {
                 return Ok(Value {
                     scale: Ratio { num: 1, den },
@@ -173,7 +173,7 @@ impl Sequence {
                 Self::Polynomial(power)
             }
             (_, Some([start @ 0..4, 1])) => {
-                let powers = p.node(Op::Arithmetic(Arithmetic::Power(e as u64)))?;
+                let powers = p.node(Op::Sieved(Sieved::Power(e as u64)))?;
                 Series {
                     terms: p.plain(powers.shifted(1 - start), 1).map(|node| p.value(node))?,
                     is_never_zero: start > 0,
@@ -209,7 +209,7 @@ impl Sequence {
                 .and_then(|value| Self::repeated(p, value))
                 .map(Some);
         }
-        let indices = p.add(Op::Arithmetic(Arithmetic::Power(1)))?;
+        let indices = p.add(Op::Sieved(Sieved::Power(1)))?;
         let table = p.add(Op::Termwise(indices, Termwise::Products))?;
         if line[0] < 1 << 16 && line[1] <= 64 { Self::section(p, table, line, true) } else { Ok(None) }
     }
@@ -225,11 +225,11 @@ impl Sequence {
         };
         match (shape, arguments) {
             (Shape::Factorial, [k]) => k.factorial(p),
-            (Shape::Totient, _) => sieved(p, Op::Arithmetic(Arithmetic::Totient), true),
-            (Shape::Moebius, _) => sieved(p, Op::Arithmetic(Arithmetic::Moebius), false),
+            (Shape::Totient, _) => sieved(p, Op::Sieved(Sieved::Totient), true),
+            (Shape::Moebius, _) => sieved(p, Op::Sieved(Sieved::Moebius), false),
             (Shape::Sigma, [_, e @ ..]) => {
                 let Some(e @ 0..) = e.first().map_or(Some(1), |e| e.as_whole()) else { return Ok(None) };
-                let powers = p.add(Op::Arithmetic(Arithmetic::Power(e as u64)))?;
+                let powers = p.add(Op::Sieved(Sieved::Power(e as u64)))?;
                 sieved(p, Op::DivisorSums(powers), true)
             }
             (Shape::Binomial, &[top, k]) => Self::binomial(p, top, k),

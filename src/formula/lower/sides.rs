@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use super::Field;
 use super::planner::Planner;
 use crate::elementary::Elementary::{Asin, Asinh, Atan, Atanh};
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::ir::{Axis, Constant, ENDLESS, Op, Termwise, Transcendent, Value};
 use crate::formula::source::{Result, refuse};
 
@@ -57,14 +57,14 @@ pub fn real_sign(p: &mut Planner, a: Value) -> Result<Ordering> {
         return Ok(sign);
     }
     let parts = Value { node: p.add(Op::Termwise(a.node, Termwise::RealPart))?, ..a };
-    let outcome = if p.is_open(a) { Err(Error::NoSeries.into()) } else { p.tighten(parts, ENDLESS) };
+    let outcome = if p.is_open(a) { Err(ErrorCode::NoSeries.into()) } else { p.tighten(parts, ENDLESS) };
     match outcome {
         Ok(parts) if parts.is_zero() => Ok(Ordering::Equal),
         Ok(parts) => {
             let first = p.leading(parts)?;
             sign_of_constant(p, first)
         }
-        Err(stop) if stop.error() == Some(Error::NoSeries) => {
+        Err(stop) if stop.code() == Some(ErrorCode::NoSeries) => {
             refuse!(
                 p.place,
                 Precision,

@@ -4,7 +4,7 @@ use super::functions::spelling;
 use super::operators::{Operators, any_function_has_variable, operators};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
-use crate::formula::syntax::{Item, Role, Series, Statement, Tree};
+use crate::formula::syntax::{Item, Role, SeriesCall, Statement, Tree};
 use crate::memory::{Budget, List};
 
 const NONE: usize = usize::MAX;
@@ -74,14 +74,14 @@ fn head(tree: &Tree, left: usize) -> Option<(usize, i64, bool)> {
     let is_zero = |item: &Item| *item == Item::Small(Ratio::ZERO);
     let arguments = || items().take(tree.subtree(left).len() - 1);
     match (items().next()?, tree.branches[left].item) {
-        (Item::Series(Series::Unknown(name)), _) => items()
+        (Item::Series(SeriesCall::Unknown(name)), _) => items()
             .skip(1)
             .all(|item| item == Item::Prime)
             .then(|| (name as usize, items().len() as i64 - 1, false)),
         (_, Item::Apply(name)) => {
             arguments().all(|item| matches!(item, Item::Parameter(_))).then_some((name as usize, 0, false))
         }
-        (_, Item::Call(Series::Unknown(name), primes)) => {
+        (_, Item::Call(SeriesCall::Unknown(name), primes)) => {
             let [variables, zeros] =
                 [arguments().filter(is_variable).count(), arguments().filter(is_zero).count()];
             let has_first = arguments().any(|item| item == Item::Variable);
@@ -197,11 +197,11 @@ impl System {
                     .take_while(|branch| branch.item == Item::Prime)
                     .count() as i64;
                 match tree.branches[position].item {
-                    Item::Series(Series::Unknown(name)) => mentions.push((name as usize, later))?,
-                    Item::Call(Series::Unknown(name), primes) => {
+                    Item::Series(SeriesCall::Unknown(name)) => mentions.push((name as usize, later))?,
+                    Item::Call(SeriesCall::Unknown(name), primes) => {
                         mentions.push((name as usize, later + i64::from(primes)))?
                     }
-                    Item::Coefficient(Series::Unknown(name)) => mentions.push((name as usize, 0))?,
+                    Item::Coefficient(SeriesCall::Unknown(name)) => mentions.push((name as usize, 0))?,
                     Item::Apply(name) if !functions.contains(&name) => functions.push(name)?,
                     _ => {}
                 }

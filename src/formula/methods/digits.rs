@@ -1,9 +1,9 @@
 //! Right digits: the precision rises until the estimate of each term's error is small enough.
 
-use crate::error::{Error, Refusal};
-use crate::formula::Plan;
+use crate::error::{Error, ErrorCode};
+use crate::formula::Compiled;
 use crate::formula::call::Call;
-use crate::formula::kinds::digits::checked_run::{DEPTH, Rung, Task};
+use crate::formula::kinds::digits::checked_run::{CheckedRun, DEPTH, PreciseRun};
 use crate::formula::kinds::{generic, rows};
 use crate::formula::lower::Field;
 use crate::formula::oracle::probe::Zeros;
@@ -14,7 +14,7 @@ use crate::formula::run::{Fault, Kind};
 use crate::integer::{Fractions, Int};
 use crate::memory::List;
 use crate::precise::{Number, Precise};
-use crate::verdict::{Goal, NOTHING, Term};
+use crate::verdict::{Goal, LOG_OF_ZERO, TermEstimate};
 
 pub const CAPABILITIES: Capabilities = Capabilities { rounds: true, ..generic::SOLVING };
 
@@ -29,7 +29,7 @@ const LOOKAHEAD: usize = 16;
 const PATIENCE: u64 = 256;
 
 /// The numbers of a result, with zero for noise.
-pub fn numbers(call: &Call, rung: &Rung) -> impl Iterator<Item = Number> {
+pub fn numbers(call: &Call, rung: &CheckedRun) -> impl Iterator<Item = Number> {
     let columns = call.columns;
     let all = rung.values.iter().zip(rung.terms.iter()).enumerate();
     let without_poles = all.filter(move |(k, _)| columns == 0 || k % (columns + 1) != 0);
@@ -40,32 +40,35 @@ pub fn numbers(call: &Call, rung: &Rung) -> impl Iterator<Item = Number> {
 /// The result of a plan, to so many right `bits` or to within 2^floor. It is known to lose about `lost` bits.
 pub fn settle<'a>(
     call: &Call<'a>,
-    plan: &mut Plan,
+    plan: &mut Compiled,
     [bits, lost]: [usize; 2],
     floor: i64,
-) -> Result<Rung<'a>, Refusal> {
+) -> Result<CheckedRun<'a>, Error> {
     let program = call.program(plan, CAPABILITIES, call.request.n)?;
     let is_rational = plan.graph[program.root()].is_rational;
-    let looks_ahead = !is_rational && floor == NOTHING && !call.has_rows();
+    let looks_ahead = !is_rational && floor == LOG_OF_ZERO && !call.has_rows();
     let longer =
         if looks_ahead { call.program(plan, CAPABILITIES, call.request.n + LOOKAHEAD).ok() } else { None };
 
-    let task = Task { call, graph: &plan.graph, program: &program, columns: call.columns };
-    let goal = Goal { bits: [bits as i64 + 2; 2], floor, allows_dips: floor > NOTHING, allows_gaps: false };
+    let task = PreciseRun { call, graph: &plan.graph, program: &program, columns: call.columns };
+    let goal =
+        Goal { bits: [bits as i64 + 2; 2], floor, allows_dips: floor > LOG_OF_ZERO, allows_gaps: false };
     let ladder = Ladder { task, plan, goal, is_rational, lost };
-    let outcome =
-        match longer.as_ref().map(|program| Ladder { task: Task { program, ..task }, ..ladder }.climb()) {
-            Some(Err(fault)) if task.may_pass(fault) => ladder.climb(),
-            Some(outcome) => outcome,
-            None => ladder.climb(),
-        };
+    let outcome = match longer
+        .as_ref()
+        .map(|program| Ladder { task: PreciseRun { program, ..task }, ..ladder }.climb())
+    {
+        Some(Err(fault)) if task.may_pass(fault) => ladder.climb(),
+        Some(outcome) => outcome,
+        None => ladder.climb(),
+    };
     outcome.map_err(|fault| rows::explain(call, fault, &plan.graph))
 }
 
 #[derive(Clone, Copy)]
 struct Ladder<'l, 'a> {
-    task: Task<'l, 'a>,
-    plan: &'l Plan<'l>,
+    task: PreciseRun<'l, 'a>,
+    plan: &'l Compiled<'l>,
     goal: Goal,
     is_rational: bool,
     lost: usize,
@@ -84,8 +87,8 @@ struct Shortfall {
 }
 
 impl<'a> Ladder<'_, 'a> {
-    fn climb(self) -> Result<Rung<'a>, Fault> {
-        let Task { call, graph, program, .. } = self.task;
+    fn climb(self) -> Result<CheckedRun<'a>, Fault> {
+        let PreciseRun { call, graph, program, .. } = self.task;
         let wanted = self.goal.bits[0] as usize;
         let most = MAX_BITS.min(MAX_TOTAL_BITS / call.numbers(program.len())).max(wanted + 4 * GUARD);
         let mut bits = wanted + GUARD + self.lost;
@@ -138,7 +141,7 @@ impl<'a> Ladder<'_, 'a> {
     fn is_hopeless(self, before: Shortfall, now: Shortfall, deep: usize, most: usize) -> bool {
         let added = (now.bits - before.bits) as f64;
         let gain_per_bit = before.worst_error.saturating_sub(now.worst_error) as f64 / added;
-        let is_for_doubles = self.goal.floor > NOTHING;
+        let is_for_doubles = self.goal.floor > LOG_OF_ZERO;
         // An error that falls in step with the precision may still end above the largest double.
         let least_error = now.worst_error as f64 - 2.0 * gain_per_bit * (most - now.bits) as f64;
         if is_for_doubles && gain_per_bit > 0.5 && least_error > f64::from(f64::MAX_EXP) {
@@ -149,7 +152,13 @@ impl<'a> Ladder<'_, 'a> {
         now.count >= before.count && now.bits >= 4 * deep && !may_end
     }
 
-    fn judge(self, rung: &mut Rung, zeros: &[u64], bits: usize, is_deep: bool) -> Result<Shortfall, Fault> {
+    fn judge(
+        self,
+        rung: &mut CheckedRun,
+        zeros: &[u64],
+        bits: usize,
+        is_deep: bool,
+    ) -> Result<Shortfall, Fault> {
         let call = self.task.call;
         if rung.divides_by_noise {
             return Ok(Shortfall { bits, count: usize::MAX, worst_error: 0, more_bits: bits });
@@ -159,14 +168,14 @@ impl<'a> Ladder<'_, 'a> {
         let wanted = if call.has_rows() { call.columns } else { call.request.n };
         let goal = Goal { allows_gaps: is_deep && !self.is_rational, ..self.goal };
         let mut count = 0;
-        let mut worst_error = NOTHING;
+        let mut worst_error = LOG_OF_ZERO;
         let mut worst_lack = 0;
         for (i, row) in rung.terms.chunks_mut(poles + len).enumerate() {
             let (pole, row) = row.split_at_mut(poles);
             // The run modulo a prime has shown that a rational formula has no pole.
             for term in pole.iter().filter(|term| !self.is_rational && !term.is_zero()) {
                 if !term.is_noise() {
-                    return Err(Error::NoSeries.into());
+                    return Err(ErrorCode::NoSeries.into());
                 }
                 if !is_deep {
                     count += 1;
@@ -189,22 +198,22 @@ impl<'a> Ladder<'_, 'a> {
 
     /// The bits that term k of so many `wanted` ones may lack, where noise hides its size. Such a loss mostly grows in
     /// line with the index.
-    fn guess_lack(self, term: Term, k: usize, wanted: usize, bits: usize) -> i64 {
+    fn guess_lack(self, term: TermEstimate, k: usize, wanted: usize, bits: usize) -> i64 {
         let guess = bits * (wanted / (k + 1)).clamp(1, 3);
         (guess as i64).min(term.error.saturating_sub(self.goal.floor))
     }
 }
 
 /// Each number as a whole one, over 1, and its exponent of 2. A complex number is two.
-pub fn terms(call: &Call, bits: usize) -> Result<(Fractions, List<i64>, Powers), Refusal> {
+pub fn terms(call: &Call, bits: usize) -> Result<(Fractions, List<i64>, Powers), Error> {
     let mut plan = call.plan(CAPABILITIES, false)?;
-    let rung = settle(call, &mut plan, [bits, 0], NOTHING)?;
+    let rung = settle(call, &mut plan, [bits, 0], LOG_OF_ZERO)?;
     let parts = 1 + usize::from(call.field == Field::Complex);
     let mut mantissas = Fractions::new(call.budget());
     let mut exponents = List::new(call.budget());
     for (number, part) in numbers(call, &rung).flat_map(|number| (0..parts).map(move |part| (number, part))) {
         // A complex number is right as a whole, so its smaller part has fewer digits.
-        let size = |part: usize| rung.kind.size([number[part], Precise::ZERO[0]]).unwrap_or(NOTHING);
+        let size = |part: usize| rung.kind.size([number[part], Precise::ZERO[0]]).unwrap_or(LOG_OF_ZERO);
         let own = bits as i64 + 3 - (size(1 - part) - size(part)).max(0);
         let mut push =
             |mantissa: Int, exponent| mantissas.push(mantissa, &[1]).and_then(|()| exponents.push(exponent));

@@ -7,9 +7,9 @@
 use num_complex::Complex64;
 
 use super::digits;
-use crate::error::{Error, Refusal};
+use crate::error::{Error, ErrorCode};
 use crate::float::{Scalar, Tools, Wide};
-use crate::formula::Plan;
+use crate::formula::Compiled;
 use crate::formula::call::Call;
 use crate::formula::kinds::digits::checked_run::iterates;
 use crate::formula::kinds::doubles::kind::OverDoubles;
@@ -23,7 +23,7 @@ use crate::integer::Int;
 use crate::integer::natural::{bits, window};
 use crate::memory::{List, Scratch};
 use crate::noise::Noise;
-use crate::verdict::{Goal, Term};
+use crate::verdict::{Goal, TermEstimate};
 
 pub use crate::formula::kinds::doubles::kind::CAPABILITIES;
 
@@ -63,7 +63,7 @@ pub struct Doubles<'a> {
 }
 
 impl Doubles<'_> {
-    pub fn fill<T: Scalar>(&self, out: &mut [T], mut scratch: Scratch) -> Result<Powers, Refusal> {
+    pub fn fill<T: Scalar>(&self, out: &mut [T], mut scratch: Scratch) -> Result<Powers, Error> {
         let call = self.call;
         let mut plan = call.plan(CAPABILITIES, false)?;
         let tries_doubles = !call.has_rows() && self.method != Method::AnyPrecision;
@@ -87,29 +87,34 @@ impl Doubles<'_> {
                     "The coefficient of x^{} in the result is too large for a double.",
                     k / call.columns.max(1)
                 );
-                Err(Refusal::new(Error::NotFinite, 0..call.text.len() as u32, cause))
+                Err(Error::new(ErrorCode::NotFinite, 0..call.text.len() as u32, cause))
             }
         }
     }
 
     /// Says whether doubles have been enough.
-    fn try_plan<T: Scalar>(&self, plan: &Plan, out: &mut [T], scratch: Scratch) -> Result<bool, Refusal> {
-        match self.check(plan, out, scratch.watched(self.call.team.pulse)) {
-            Err(fault) if matches!(fault.error, Error::OutOfMemory | Error::Cancelled | Error::TooLong) => {
+    fn try_plan<T: Scalar>(&self, plan: &Compiled, out: &mut [T], scratch: Scratch) -> Result<bool, Error> {
+        match self.check(plan, out, scratch.watched(self.call.resources.reporter)) {
+            Err(fault)
+                if matches!(
+                    fault.code,
+                    ErrorCode::OutOfMemory | ErrorCode::Cancelled | ErrorCode::TooLong
+                ) =>
+            {
                 Err(fault.explain(&plan.graph))
             }
             outcome => Ok(outcome.unwrap_or(false)),
         }
     }
 
-    fn check<T: Scalar>(&self, plan: &Plan, out: &mut [T], mut scratch: Scratch) -> Result<bool, Fault> {
+    fn check<T: Scalar>(&self, plan: &Compiled, out: &mut [T], mut scratch: Scratch) -> Result<bool, Fault> {
         let call = self.call;
-        let Plan { graph, program, .. } = plan;
+        let Compiled { graph, program, .. } = plan;
         let zeros = Zeros::default();
         let find_zeros = &|node, len, report: &mut dyn FnMut(usize)| {
             if graph[node].is_rational {
-                let program = Program::new(graph, node, len).map_err(|stop| Refusal::from(stop).error())?;
-                let words = zeros.find(call, graph, &program).map_err(|fault| fault.error)?;
+                let program = Program::new(graph, node, len).map_err(|stop| Error::from(stop).code())?;
+                let words = zeros.find(call, graph, &program).map_err(|fault| fault.code)?;
                 (0..words.len()).filter(|&k| words[k] == 0).for_each(report);
             }
             Ok(())
@@ -126,7 +131,7 @@ impl Doubles<'_> {
 
         let terms = List::collect(terms.iter().copied(), call.budget())?;
         let mut estimates =
-            List::collect(terms.iter().map(|&x| Term::new(plain.size(x), None)), call.budget())?;
+            List::collect(terms.iter().map(|&x| TermEstimate::new(plain.size(x), None)), call.budget())?;
         let has_no_signs = plain.review.gain().is_some();
         let mut goal = GOAL;
         for seed in 0..2 {
@@ -159,7 +164,7 @@ impl Doubles<'_> {
 }
 
 /// Whether the `terms` of a run are right without a check.
-fn is_proven<T: Scalar>(plan: &Plan, review: &Review, terms: &[Wide<T>]) -> Result<bool, Error> {
+fn is_proven<T: Scalar>(plan: &Compiled, review: &Review, terms: &[Wide<T>]) -> Result<bool, ErrorCode> {
     let Some(function) = review.gain() else { return Ok(false) };
     let growth = growth(&plan.graph, &plan.program, Losses { transform: TRANSFORM_ROUNDINGS, function })?;
     // A complex product rounds about twice as much as a real one.

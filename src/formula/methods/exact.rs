@@ -1,17 +1,17 @@
 //! Formulas over the rationals.
 
-use crate::error::{Error, Refusal};
-use crate::formula::Plan;
+use crate::error::{Error, ErrorCode};
+use crate::formula::Compiled;
 use crate::formula::call::Call;
-use crate::formula::ir::{Arithmetic, Id, Node, Op, Routine};
+use crate::formula::ir::{Id, Node, Op, Routine, Sieved};
 use crate::formula::kinds::rationals::kind::{self, Rationals};
-use crate::formula::kinds::rationals::reconstruct::{self, Growth, MAX_BITS};
-use crate::formula::kinds::rationals::table::Task;
+use crate::formula::kinds::rationals::reconstruct::{self, MAX_BITS, SizeGrowth};
+use crate::formula::kinds::rationals::table::ByResidues;
 use crate::formula::kinds::residues::modulo::Modulo;
 use crate::formula::kinds::rows;
 use crate::formula::request::Powers;
 use crate::formula::run::{Fault, Program};
-use crate::integer::{Fractions, MAX_BYTES, Primes, Team};
+use crate::integer::{Fractions, MAX_BYTES, Primes, Resources};
 use crate::memory::{List, Scratch};
 use crate::ring::Modulus;
 
@@ -29,7 +29,7 @@ const FEW_TERMS: usize = 256;
 /// The most primes for far terms of a long quotient, whose size shows in no other way.
 const FAR_PRIMES: usize = 1 << 10;
 
-pub fn terms(call: &Call, primes: &Primes) -> Result<(Fractions, Powers), Refusal> {
+pub fn terms(call: &Call, primes: &Primes) -> Result<(Fractions, Powers), Error> {
     let mut plan = call.plan(CAPABILITIES, false)?;
     let powers = plan.lowered.powers;
     let len = plan.program.len();
@@ -39,7 +39,7 @@ pub fn terms(call: &Call, primes: &Primes) -> Result<(Fractions, Powers), Refusa
         return Ok((fractions, powers));
     }
     let work = || {
-        let quiet = Team { progress: &|_| (call.team.progress)(0.0), ..call.team };
+        let quiet = Resources { progress: &|_| (call.resources.progress)(0.0), ..call.resources };
         if !is_far {
             refuse_if_too_large(&quiet, call, primes, &plan)?;
         }
@@ -49,13 +49,18 @@ pub fn terms(call: &Call, primes: &Primes) -> Result<(Fractions, Powers), Refusa
 }
 
 /// Refuses a result whose first terms show that it will not fit in memory.
-fn refuse_if_too_large(team: &Team, call: &Call, primes: &Primes, plan: &Plan) -> Result<(), Fault> {
+fn refuse_if_too_large(
+    resources: &Resources,
+    call: &Call,
+    primes: &Primes,
+    plan: &Compiled,
+) -> Result<(), Fault> {
     let len = plan.program.len();
     let sample = if call.has_rows() { SAMPLE_ROWS } else { SAMPLE };
     if len <= 4 * sample {
         return Ok(());
     }
-    let (first, _) = front_with(team, call, primes, plan, sample, usize::MAX)?;
+    let (first, _) = front_with(resources, call, primes, plan, sample, usize::MAX)?;
     let bytes = extrapolated(&first, len as f64 / sample as f64);
     if fits(call, bytes) {
         return Ok(());
@@ -64,14 +69,17 @@ fn refuse_if_too_large(team: &Team, call: &Call, primes: &Primes, plan: &Plan) -
     let reach = plan.graph.reach(plan.lowered.root)?.degree.saturating_mul(4) as usize;
     let longer = reach.min(MAX_SAMPLE / call.columns.max(1)).min(len);
     let bytes = if longer > sample {
-        extrapolated(&front_with(team, call, primes, plan, longer, usize::MAX)?.0, len as f64 / longer as f64)
+        extrapolated(
+            &front_with(resources, call, primes, plan, longer, usize::MAX)?.0,
+            len as f64 / longer as f64,
+        )
     } else {
         bytes
     };
     if bytes > MAX_BYTES {
-        return Err(Error::TooLong.into());
+        return Err(ErrorCode::TooLong.into());
     }
-    if fits(call, bytes) { Ok(()) } else { Err(Error::OutOfMemory.into()) }
+    if fits(call, bytes) { Ok(()) } else { Err(ErrorCode::OutOfMemory.into()) }
 }
 
 /// A result is held twice while it is handed over, which makes up for an estimate that is up to twice too large.
@@ -92,35 +100,40 @@ fn extrapolated(first: &Fractions, times: f64) -> f64 {
 pub fn front(
     call: &Call,
     primes: &Primes,
-    plan: &Plan,
+    plan: &Compiled,
     len: usize,
     max_primes: usize,
-) -> Result<(Fractions, Growth), Fault> {
-    front_with(&call.team, call, primes, plan, len, max_primes)
+) -> Result<(Fractions, SizeGrowth), Fault> {
+    front_with(&call.resources, call, primes, plan, len, max_primes)
 }
 
 fn front_with(
-    team: &Team,
+    resources: &Resources,
     call: &Call,
     primes: &Primes,
-    plan: &Plan,
+    plan: &Compiled,
     len: usize,
     max_primes: usize,
-) -> Result<(Fractions, Growth), Fault> {
+) -> Result<(Fractions, SizeGrowth), Fault> {
     let shorter = (len < plan.program.len()).then(|| Program::new(&plan.graph, plan.program.root(), len));
-    let shorter = shorter.transpose().map_err(|stop| Refusal::from(stop).error())?;
+    let shorter = shorter.transpose().map_err(|stop| Error::from(stop).code())?;
     let program = shorter.as_ref().unwrap_or(&plan.program);
     let modulo = &|prime: &Modulus, out: &mut [u64], scratch: Scratch| {
         Modulo::new(call, &plan.graph, program, prime).fill(out, scratch).map(drop)
     };
-    reconstruct::compute(team, primes, Task { len: call.numbers(program.len()), modulo }, max_primes)
+    reconstruct::compute(
+        resources,
+        primes,
+        ByResidues { len: call.numbers(program.len()), modulo },
+        max_primes,
+    )
 }
 
 /// The result, if it has few numbers and huge ones. In any case it refuses a power or a product that is too large.
-fn directly(call: &Call, plan: &mut Plan, is_far: bool) -> Result<Option<Fractions>, Refusal> {
+fn directly(call: &Call, plan: &mut Compiled, is_far: bool) -> Result<Option<Fractions>, Error> {
     let bits = |node: &Node| match node.op {
         Op::Routine(Routine::WholePower(e), ..) if e > 1 << 10 => node.size.bits,
-        Op::Arithmetic(Arithmetic::Power(e)) => (e as f64).min(MAX_BITS),
+        Op::Sieved(Sieved::Power(e)) => (e as f64).min(MAX_BITS),
         Op::Digits(_)
         | Op::Multinomial { .. }
         | Op::Product(..)
@@ -140,11 +153,11 @@ fn directly(call: &Call, plan: &mut Plan, is_far: bool) -> Result<Option<Fractio
         call.budget(),
     )?;
     let is_huge = is_far || used.iter().any(|&id| bits(&plan.graph[id]) >= HUGE_BITS);
-    let run = |plan: &Plan, program: &Program| -> Result<_, Refusal> {
+    let run = |plan: &Compiled, program: &Program| -> Result<_, Error> {
         let kind = Rationals::new(call)?;
-        let mut lease = call.team.workspaces.lease()?;
+        let mut lease = call.resources.workspaces.lease()?;
         let terms = program
-            .run(&kind, &plan.graph, &mut lease.scratch().watched(call.team.pulse))
+            .run(&kind, &plan.graph, &mut lease.scratch().watched(call.resources.reporter))
             .map_err(|fault| fault.explain(&plan.graph))?;
         Ok(kind.export(terms)?)
     };

@@ -7,13 +7,13 @@
 
 use num_modular::ModularUnaryOps;
 
-use crate::error::{Error, Refusal};
-use crate::formula::Plan;
+use crate::error::{Error, ErrorCode};
+use crate::formula::Compiled;
 use crate::formula::call::Call;
 use crate::formula::ir::{Node, Op, Routine};
 use crate::formula::kinds::adic::{Adics, unit_inverses};
 use crate::formula::kinds::generic;
-use crate::formula::kinds::residues::kind::{CAPABILITIES, Licence};
+use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode};
 use crate::formula::kinds::residues::modulo::Modulo;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
@@ -30,7 +30,7 @@ const TRIAL: usize = 1 << 11;
 type Run<'a> = dyn Fn([u64; 2], &mut [u64], Scratch) -> Result<(), Fault> + 'a;
 
 /// `None` if neither way has the digits.
-pub fn terms(call: &Call, plan: &mut Plan, modulus: &Modulus) -> Result<Option<List<u64>>, Refusal> {
+pub fn terms(call: &Call, plan: &mut Compiled, modulus: &Modulus) -> Result<Option<List<u64>>, Error> {
     if call.has_rows() {
         return Ok(None);
     }
@@ -42,7 +42,7 @@ pub fn terms(call: &Call, plan: &mut Plan, modulus: &Modulus) -> Result<Option<L
     Ok(None)
 }
 
-fn euler_products(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u64>>, Refusal> {
+fn euler_products(call: &Call, plan: &mut Compiled, m: u64) -> Result<Option<List<u64>>, Error> {
     let has_product =
         plan.graph.nodes().iter().any(|node| matches!(node.op, Op::Routine(Routine::Euler, ..)));
     if !has_product || plan.lowered.notes.shifts_down || plan.attempt.root > 1 {
@@ -55,15 +55,14 @@ fn euler_products(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u6
         plan,
         combine(call, plan, [m, end], &|[prime, power], out, scratch| {
             let wide =
-                Modulus::new(power.checked_mul(prime.pow(end.ilog(prime))).ok_or(Error::NotInvertible)?);
-            let licence =
-                Licence::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
-            Modulo { licence, ..Modulo::new(call, &plan.graph, &lifted, &wide) }.fill(out, scratch).map(drop)
+                Modulus::new(power.checked_mul(prime.pow(end.ilog(prime))).ok_or(ErrorCode::NotInvertible)?);
+            let mode = Mode::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
+            Modulo { mode, ..Modulo::new(call, &plan.graph, &lifted, &wide) }.fill(out, scratch).map(drop)
         }),
     )
 }
 
-fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u64>>, Refusal> {
+fn in_adic_numbers(call: &Call, plan: &mut Compiled, m: u64) -> Result<Option<List<u64>>, Error> {
     let composes = |node: &Node| matches!(node.op, Op::Routine(Routine::Compose(_) | Routine::Revert, ..));
     if plan.graph.nodes().iter().any(composes) {
         return Ok(None);
@@ -74,7 +73,7 @@ fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u
     let is_far = steps.iter().any(|step| matches!(plan.graph[step.node].op, Op::FarTerms { .. }));
     let longest = steps.iter().map(|step| step.len as usize).max().unwrap_or(0);
     let end = TRIAL + if is_far || call.request.end() > MAX_LEN { 4 * longest } else { call.request.end() };
-    let mut programs = |capabilities| -> Result<_, Refusal> {
+    let mut programs = |capabilities| -> Result<_, Error> {
         let trial = (n > TRIAL).then(|| call.program(plan, capabilities, TRIAL / 2)).transpose()?;
         Ok([trial, Some(call.program(plan, capabilities, n)?)])
     };
@@ -88,7 +87,7 @@ fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u
         for program in programs.iter().flatten() {
             out.fill(0);
             for (out, &term) in out.iter_mut().zip(program.run(&kind, &plan.graph, &mut scratch.nested())?) {
-                *out = kind.residue(term, power[1]).ok_or(Error::NotInvertible)?;
+                *out = kind.residue(term, power[1]).ok_or(ErrorCode::NotInvertible)?;
             }
         }
         Ok(())
@@ -97,29 +96,29 @@ fn in_adic_numbers(call: &Call, plan: &mut Plan, m: u64) -> Result<Option<List<u
         let tries = [(&solving, 2), (&solving, 3), (&plain, 3)];
         let mut outcomes = tries.into_iter().map(|way| run(power, way, out, scratch.nested()));
         outcomes
-            .find(|outcome| !outcome.is_err_and(|fault: Fault| fault.error == Error::NotInvertible))
-            .unwrap_or(Err(Error::NotInvertible.into()))
+            .find(|outcome| !outcome.is_err_and(|fault: Fault| fault.code == ErrorCode::NotInvertible))
+            .unwrap_or(Err(ErrorCode::NotInvertible.into()))
     });
     if_it_has_digits(plan, outcome)
 }
 
-fn if_it_has_digits(plan: &Plan, outcome: Result<List<u64>, Fault>) -> Result<Option<List<u64>>, Refusal> {
+fn if_it_has_digits(plan: &Compiled, outcome: Result<List<u64>, Fault>) -> Result<Option<List<u64>>, Error> {
     match outcome {
-        Err(Fault { error: Error::NotInvertible | Error::Undetermined, .. }) => Ok(None),
+        Err(Fault { code: ErrorCode::NotInvertible | ErrorCode::Undetermined, .. }) => Ok(None),
         outcome => outcome.map(Some).map_err(|fault| fault.explain(&plan.graph)),
     }
 }
 
 /// One run for each prime of m up to `end` and one for the rest, joined by Chinese remainders.
-fn combine(call: &Call, plan: &Plan, [m, end]: [u64; 2], run: &Run) -> Result<List<u64>, Fault> {
+fn combine(call: &Call, plan: &Compiled, [m, end]: [u64; 2], run: &Run) -> Result<List<u64>, Fault> {
     let len = plan.program.len();
     let mut sums = List::filled(0, len, call.budget())?;
     let mut part = List::filled(0, len, call.budget())?;
-    let mut lease = call.team.workspaces.lease()?;
+    let mut lease = call.resources.workspaces.lease()?;
     let mut rest = m;
     let mut prime = 2;
     while rest > 1 {
-        let scratch = lease.scratch().watched(call.team.pulse);
+        let scratch = lease.scratch().watched(call.resources.reporter);
         let done = m / rest;
         let factor = if let Some(next) = (prime..=end.min(rest)).find(|&p| rest.is_multiple_of(p)) {
             prime = next;

@@ -7,12 +7,12 @@ use std::cmp::Ordering;
 use num_integer::gcd;
 
 use super::search::{self, Finding};
-use crate::error::{Error, Refusal};
+use crate::error::{Error, ErrorCode};
 use crate::formula::call::Call;
 use crate::formula::ir::{Graph, Id};
-use crate::formula::kinds::digits::checked_run::{Task, iterates};
+use crate::formula::kinds::digits::checked_run::{PreciseRun, iterates};
 use crate::formula::kinds::rationals::reconstruct::CHECKS;
-use crate::formula::kinds::residues::kind::{CAPABILITIES, Licence};
+use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode};
 use crate::formula::kinds::residues::modulo::Modulo;
 use crate::formula::kinds::rows::row::{EXACT, Row};
 use crate::formula::kinds::{generic, rows};
@@ -24,7 +24,7 @@ use crate::formula::source::Stop;
 use crate::integer::{random_prime, small_fraction};
 use crate::memory::{Budget, List};
 use crate::ring::Modulus;
-use crate::verdict::Term;
+use crate::verdict::TermEstimate;
 
 /// The most terms of a node that are remembered.
 const REMEMBERED: usize = 40;
@@ -38,14 +38,14 @@ const DEPTH_BEFORE_REFUSAL: usize = 1 << 11;
 
 /// A random prime, with the first terms of the nodes that have been computed modulo it. A chain of definitions then
 /// takes linear time.
-struct Prime {
+struct CachedPrime {
     modulus: Modulus,
     /// By node, where its terms start and end.
     places: List<[u32; 2]>,
     terms: List<u64>,
 }
 
-impl Prime {
+impl CachedPrime {
     fn new(budget: &Budget) -> Self {
         Self {
             modulus: Modulus::of_prime(random_prime()),
@@ -55,12 +55,12 @@ impl Prime {
     }
 }
 
-impl Cache<u64> for Prime {
+impl Cache<u64> for CachedPrime {
     fn recall(&self, node: Id) -> &[u64] {
         self.places.get(node as usize).map_or(&[], |&[start, end]| &self.terms[start as usize..end as usize])
     }
 
-    fn remember(&mut self, node: Id, terms: &[u64]) -> Result<(), Error> {
+    fn remember(&mut self, node: Id, terms: &[u64]) -> Result<(), ErrorCode> {
         if terms.len() <= REMEMBERED && self.terms.len() < u32::MAX as usize / 2 {
             self.places.resize(self.places.len().max(node as usize + 1), [0; 2])?;
             self.terms.extend_from_slice(terms)?;
@@ -77,7 +77,7 @@ pub struct Probe<'a> {
     /// For residues, and for numbers in a heap.
     optimizers: [Option<Optimizer>; 2],
     /// The checks tell a zero. Two more find a fraction.
-    primes: [Option<Prime>; CHECKS + 2],
+    primes: [Option<CachedPrime>; CHECKS + 2],
     /// A row counts as zero only once at least this many of its terms are.
     least_depth: usize,
     /// The fewest terms from which a row has been taken for zero.
@@ -129,7 +129,7 @@ impl<'a> Probe<'a> {
             let cause = format_args!(
                 "A term of this seems to be zero in the second variable, but that is not proven."
             );
-            return Err(graph.place.refuse(Error::NoSeries, cause).into());
+            return Err(graph.place.refuse(ErrorCode::NoSeries, cause).into());
         }
         self.shallowest_zero = self.shallowest_zero.min(enough);
         Ok(())
@@ -156,7 +156,7 @@ impl<'a> Probe<'a> {
         needs_all: bool,
     ) -> Result<List<u64>, Stop> {
         let call = self.call;
-        let prime = self.primes[i].get_or_insert_with(|| Prime::new(call.budget()));
+        let prime = self.primes[i].get_or_insert_with(|| CachedPrime::new(call.budget()));
         let program = Program::after(graph, root, len, &|node, len| prime.recall(node).len() >= len)?;
         let modulus = prime.modulus;
         let run = Modulo::new(call, graph, &program, &modulus);
@@ -164,8 +164,8 @@ impl<'a> Probe<'a> {
         if call.has_rows() {
             self.fill_rows(run, &mut words, needs_all)?;
         } else {
-            let mut lease = call.team.workspaces.lease()?;
-            let scratch = lease.scratch().watched(call.team.pulse.within(0.0, 0.0));
+            let mut lease = call.resources.workspaces.lease()?;
+            let scratch = lease.scratch().watched(call.resources.reporter.within(0.0, 0.0));
             run.fill_after(&mut words, prime, scratch).map_err(|fault| fault.explain(graph))?;
         }
         Ok(words)
@@ -183,7 +183,7 @@ impl<'a> Probe<'a> {
         // A rational function of the second variable is zero if its value at a random point is.
         match leading_terms(run, words, 1, Some(random_prime() >> 1)) {
             Ok(_) => return Ok(()),
-            Err(fault) if matches!(fault.error, Error::OutOfMemory | Error::Cancelled) => {
+            Err(fault) if matches!(fault.code, ErrorCode::OutOfMemory | ErrorCode::Cancelled) => {
                 return Err(explain(fault));
             }
             Err(_) => {}
@@ -203,7 +203,7 @@ impl<'a> Probe<'a> {
             (true, false) => program.len().min(FIRST_COLUMNS),
             (true, true) => FIRST_COLUMNS / 2,
         };
-        let task = Task { call: self.call, graph, program, columns };
+        let task = PreciseRun { call: self.call, graph, program, columns };
         let in_doubt = |findings: &[Finding]| {
             let mut relevant =
                 findings.iter().take_while(|&&finding| needs_all || finding != Finding::NonZero);
@@ -212,7 +212,7 @@ impl<'a> Probe<'a> {
         let mut findings = search::findings(task, needs_all).map_err(|fault| fault.explain(graph))?;
         if graph[program.root()].has_rows && in_doubt(&findings) {
             self.look_deeper(graph, |columns| {
-                findings = search::findings(Task { columns, ..task }, needs_all)?;
+                findings = search::findings(PreciseRun { columns, ..task }, needs_all)?;
                 Ok(in_doubt(&findings))
             })?;
         }
@@ -224,11 +224,12 @@ impl<'a> Probe<'a> {
         &mut self,
         graph: &mut Graph,
         node: Id,
-        question: fn(Task) -> Result<R, Fault>,
+        question: fn(PreciseRun) -> Result<R, Fault>,
     ) -> Result<R, Stop> {
         let root = self.optimize(graph, node, true)?;
         let program = Program::new(graph, root, 1)?;
-        let task = Task { call: self.call, graph, program: &program, columns: self.call.has_rows().into() };
+        let task =
+            PreciseRun { call: self.call, graph, program: &program, columns: self.call.has_rows().into() };
         Ok(question(task).map_err(|fault| fault.explain(graph))?)
     }
 }
@@ -255,8 +256,8 @@ fn leading_terms(
         Ok(())
     };
     let width = (2 * columns).max(call.request.width.min(MAX_ROW_DEPTH) / 2);
-    let mut lease = call.team.workspaces.lease()?;
-    run.rows((width, point), lease.scratch().watched(call.team.pulse.within(0.0, 0.0)), &mut read)?;
+    let mut lease = call.resources.workspaces.lease()?;
+    run.rows((width, point), lease.scratch().watched(call.resources.reporter.within(0.0, 0.0)), &mut read)?;
     Ok(first_in_doubt)
 }
 
@@ -325,7 +326,7 @@ impl Oracle for Probe<'_> {
     }
 
     fn pause(&self) -> Result<(), Stop> {
-        Ok(self.call.team.pulse.beat(0.0)?)
+        Ok(self.call.resources.reporter.report(0.0)?)
     }
 }
 
@@ -338,13 +339,13 @@ impl Zeros {
     /// of its zeros. Another gets one where its irrational constants cancel whatever their values are, or no words.
     pub fn find(&self, call: &Call, graph: &Graph, program: &Program) -> Result<List<u64>, Fault> {
         if graph[program.root()].is_rational {
-            return self.find_with(call, graph, program, Licence::None);
+            return self.find_with(call, graph, program, Mode::None);
         }
         if call.has_rows() || iterates(graph, program) {
             return Ok(List::new(call.budget()));
         }
-        match self.find_with(call, graph, program, Licence::AnyConstants) {
-            Err(fault) if !matches!(fault.error, Error::OutOfMemory | Error::Cancelled) => {
+        match self.find_with(call, graph, program, Mode::AnyConstants) {
+            Err(fault) if !matches!(fault.code, ErrorCode::OutOfMemory | ErrorCode::Cancelled) => {
                 Ok(List::new(call.budget()))
             }
             outcome => outcome,
@@ -356,17 +357,17 @@ impl Zeros {
         call: &Call,
         graph: &Graph,
         program: &Program,
-        licence: Licence,
+        mode: Mode,
     ) -> Result<List<u64>, Fault> {
         let len = call.numbers(program.len());
-        let mut lease = call.team.workspaces.lease()?;
+        let mut lease = call.resources.workspaces.lease()?;
         let mut any = List::filled(0, len, call.budget())?;
         let mut terms = List::filled(0, len, call.budget())?;
         for prime in &self.0 {
             if any.contains(&0) {
                 let modulus = prime.get_or_init(|| Modulus::of_prime(random_prime()));
-                let run = Modulo { licence, ..Modulo::new(call, graph, program, modulus) };
-                run.fill(&mut terms, lease.scratch().watched(call.team.pulse.within(0.0, 0.0)))?;
+                let run = Modulo { mode, ..Modulo::new(call, graph, program, modulus) };
+                run.fill(&mut terms, lease.scratch().watched(call.resources.reporter.within(0.0, 0.0)))?;
                 any.iter_mut().zip(terms.iter()).for_each(|(any, term)| *any |= term);
             }
         }
@@ -374,10 +375,10 @@ impl Zeros {
     }
 
     /// Makes each term exactly zero whose word from [`Self::find`] is.
-    pub fn apply(words: &[u64], terms: &mut [Term]) {
+    pub fn apply(words: &[u64], terms: &mut [TermEstimate]) {
         for (term, &word) in terms.iter_mut().zip(words) {
             if word == 0 {
-                *term = Term::ZERO;
+                *term = TermEstimate::ZERO;
             }
         }
     }
@@ -386,21 +387,20 @@ impl Zeros {
 /// The terms of the longest row, if each is proven to be a polynomial of fewer than the call's columns.
 ///
 /// A row knows if it has never been cut. One that has is a polynomial too if its terms give its value at a random point.
-pub fn longest_row(call: &Call) -> Result<Option<usize>, Refusal> {
+pub fn longest_row(call: &Call) -> Result<Option<usize>, Error> {
     let plan = call.plan(CAPABILITIES, false)?;
-    let mut lease = call.team.workspaces.lease()?;
+    let mut lease = call.resources.workspaces.lease()?;
     let modulus = Modulus::of_prime(random_prime());
     let point = random_prime() >> 1;
     let mut longest = Some(0);
-    let run =
-        Modulo { licence: Licence::AnyConstants, ..Modulo::new(call, &plan.graph, &plan.program, &modulus) };
+    let run = Modulo { mode: Mode::AnyConstants, ..Modulo::new(call, &plan.graph, &plan.program, &modulus) };
     let mut values = List::filled(None, plan.program.len(), call.budget())?;
-    match run.rows((1, Some(point)), lease.scratch().watched(call.team.pulse), &mut |k, _, terms| {
+    match run.rows((1, Some(point)), lease.scratch().watched(call.resources.reporter), &mut |k, _, terms| {
         values[k] = Some(terms.first().copied().unwrap_or(0));
         Ok(())
     }) {
-        Err(fault) if matches!(fault.error, Error::OutOfMemory | Error::Cancelled) => {
-            return Err(fault.error.into());
+        Err(fault) if matches!(fault.code, ErrorCode::OutOfMemory | ErrorCode::Cancelled) => {
+            return Err(fault.code.into());
         }
         _ => {}
     }
@@ -417,7 +417,7 @@ pub fn longest_row(call: &Call) -> Result<Option<usize>, Refusal> {
             .map(|longest| end.max(longest));
         Ok(())
     };
-    run.rows((call.request.width, None), lease.scratch().watched(call.team.pulse), &mut read)
+    run.rows((call.request.width, None), lease.scratch().watched(call.resources.reporter), &mut read)
         .map_err(|fault| rows::explain(call, fault, &plan.graph))?;
     Ok(longest)
 }

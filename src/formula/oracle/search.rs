@@ -7,11 +7,11 @@ use std::cmp::Ordering;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::probe::Zeros;
-use crate::error::Error;
-use crate::formula::kinds::digits::checked_run::{DEPTH, Rung, Task};
+use crate::error::ErrorCode;
+use crate::formula::kinds::digits::checked_run::{CheckedRun, DEPTH, PreciseRun};
 use crate::formula::run::Fault;
 use crate::memory::List;
-use crate::verdict::Term;
+use crate::verdict::TermEstimate;
 
 const FIRST_BITS: usize = 128;
 /// A search whose depth is beyond the second number of bits gives up at the first.
@@ -30,20 +30,20 @@ pub enum Finding {
     ZeroSoFar,
 }
 
-fn is_non_zero(term: &Term) -> bool {
+fn is_non_zero(term: &TermEstimate) -> bool {
     !term.is_zero() && term.error < term.size - 16
 }
 
 /// The first term as a pair of doubles, without any check.
-pub fn estimate(task: Task) -> Result<[f64; 2], Fault> {
+pub fn estimate(task: PreciseRun) -> Result<[f64; 2], Fault> {
     let kind = task.kind(FIRST_BITS)?;
     let run = task.run(&kind)?;
     let parts = kind.to_doubles(run.values[usize::from(task.call.has_rows())]);
-    if parts.iter().all(|part| part.is_finite()) { Ok(parts) } else { Err(Error::NotFinite.into()) }
+    if parts.iter().all(|part| part.is_finite()) { Ok(parts) } else { Err(ErrorCode::NotFinite.into()) }
 }
 
 /// The sign of the first term, which is real.
-pub fn sign(task: Task) -> Result<Ordering, Fault> {
+pub fn sign(task: PreciseRun) -> Result<Ordering, Fault> {
     let rung = resolve(task, true)?;
     let k = usize::from(task.call.has_rows());
     if !is_non_zero(&rung.terms[k]) {
@@ -53,9 +53,9 @@ pub fn sign(task: Task) -> Result<Ordering, Fault> {
 }
 
 /// Which terms or rows are zero. Unless it `needs_all`, that holds only up to the first that is not.
-pub fn findings(task: Task, needs_all: bool) -> Result<List<Finding>, Fault> {
+pub fn findings(task: PreciseRun, needs_all: bool) -> Result<List<Finding>, Fault> {
     let rung = resolve(task, needs_all)?;
-    let finding = |(k, row): (usize, &[Term])| {
+    let finding = |(k, row): (usize, &[TermEstimate])| {
         if row.iter().any(is_non_zero) {
             Finding::NonZero
         } else if rung.goes_on.get(k) == Some(&true) {
@@ -68,7 +68,7 @@ pub fn findings(task: Task, needs_all: bool) -> Result<List<Finding>, Fault> {
 }
 
 /// A result in which whatever is still noise counts as zero.
-fn resolve<'a>(task: Task<'_, 'a>, needs_all: bool) -> Result<Rung<'a>, Fault> {
+fn resolve<'a>(task: PreciseRun<'_, 'a>, needs_all: bool) -> Result<CheckedRun<'a>, Fault> {
     let mut bits = FIRST_BITS;
     let mut depth = DEPTH;
     let mut zeros = None;
@@ -106,14 +106,14 @@ fn resolve<'a>(task: Task<'_, 'a>, needs_all: bool) -> Result<Rung<'a>, Fault> {
 }
 
 /// Whether each term or row that matters is exactly zero or clearly not.
-fn is_clear(task: Task, rung: &Rung, needs_all: bool) -> bool {
-    let has_term = |row: &[Term]| row.iter().any(is_non_zero);
+fn is_clear(task: PreciseRun, rung: &CheckedRun, needs_all: bool) -> bool {
+    let has_term = |row: &[TermEstimate]| row.iter().any(is_non_zero);
     let mut rows = rung.terms.chunks(task.columns + 1).take_while(|row| needs_all || !has_term(row));
     !rung.divides_by_noise && rows.all(|row| has_term(row) || row.iter().all(|term| term.is_zero()))
 }
 
 /// Runs a task, and charges what it takes beyond its own share to the call.
-fn within_effort<'a>(task: Task<'_, 'a>, bits: usize) -> Result<Rung<'a>, Fault> {
+fn within_effort<'a>(task: PreciseRun<'_, 'a>, bits: usize) -> Result<CheckedRun<'a>, Fault> {
     let spent = &task.call.search_effort;
     let own = EFFORT_PER_STEP * task.program.steps.len() as u64;
     let is_first_look = bits == FIRST_BITS && task.program.len() <= 8 && task.columns <= 32;

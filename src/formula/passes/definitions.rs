@@ -2,7 +2,7 @@
 
 use super::{Pass, Target};
 use crate::elementary::Elementary::{Asin, Asinh, Atan, Atanh};
-use crate::formula::ir::{ConstantTerm, Factor, Graph, Id, Op, Routine, Value};
+use crate::formula::ir::{ConstantTerm, Graph, Id, Op, PowerFactor, Routine, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
 
@@ -23,7 +23,7 @@ fn define(graph: &mut Graph, target: &Target, id: Id) -> Result<Id> {
             if matches!(function, Atan | Atanh) {
                 integral_over(graph, a, divisor)?
             } else {
-                let root = graph.unit_power(Factor {
+                let root = graph.unit_power(PowerFactor {
                     node: divisor.node,
                     stride: divisor.stride,
                     e: -Ratio::HALF,

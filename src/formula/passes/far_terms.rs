@@ -2,7 +2,7 @@
 //! compute the terms before.
 
 use super::{Pass, Target};
-use crate::formula::ir::{Arithmetic, ENDLESS, Graph, Id, Op, Routine, Value};
+use crate::formula::ir::{ENDLESS, Graph, Id, Op, Routine, Sieved, Value};
 use crate::formula::source::{Result, refuse};
 use crate::memory::{List, MAX_LEN};
 
@@ -14,7 +14,7 @@ const HALVING_COST: i64 = 64;
 const FEW_TERMS: usize = 64;
 
 /// A numerator, and a denominator that is a unit without a shift.
-type Fraction = [Value; 2];
+type RationalFunction = [Value; 2];
 
 fn choose(graph: &mut Graph, _: &Target, id: Id) -> Result<Id> {
     let Op::From(series, first) = graph[id].op else { unreachable!("the pass applies") };
@@ -40,16 +40,16 @@ fn choose(graph: &mut Graph, _: &Target, id: Id) -> Result<Id> {
     graph.plain(graph.value(series).shifted(-(first as i64)), 1)
 }
 
-fn as_fraction(graph: &mut Graph, root: Id) -> Result<Option<Fraction>> {
+fn as_fraction(graph: &mut Graph, root: Id) -> Result<Option<RationalFunction>> {
     let nodes = graph.reachable([root], |id| graph[id].degree == ENDLESS)?;
-    let mut fractions = List::<Fraction>::new(graph.budget());
+    let mut fractions = List::<RationalFunction>::new(graph.budget());
     for &id in nodes.iter() {
         let of = |graph: &Graph, id: Id| {
             nodes.binary_search(&id).map_or([graph.value(id), Value::ONE], |i| fractions[i])
         };
         let [[a, b], [c, d]] = graph[id].op.ids().map(|operand| of(graph, operand.unwrap_or(0)));
         let fraction = match graph[id].op {
-            Op::Arithmetic(Arithmetic::Power(0)) => [Value::ONE, graph.minus(Value::ONE, Value::X)?],
+            Op::Sieved(Sieved::Power(0)) => [Value::ONE, graph.minus(Value::ONE, Value::X)?],
             Op::Product(..) => [graph.times(a, c)?, graph.times(b, d)?],
             Op::Routine(Routine::Quotient, _, divisor)
                 if graph[divisor].constant.is_non_zero() && c.shift == 0 =>
@@ -85,7 +85,7 @@ fn as_fraction(graph: &mut Graph, root: Id) -> Result<Option<Fraction>> {
     Ok(Some(fractions.last().copied().unwrap_or([graph.value(root), Value::ONE])))
 }
 
-fn plus(graph: &mut Graph, [a, b]: Fraction, [c, d]: Fraction) -> Result<Fraction> {
+fn plus(graph: &mut Graph, [a, b]: RationalFunction, [c, d]: RationalFunction) -> Result<RationalFunction> {
     if b == d {
         return Ok([graph.plus(a, c)?, b]);
     }
@@ -94,7 +94,7 @@ fn plus(graph: &mut Graph, [a, b]: Fraction, [c, d]: Fraction) -> Result<Fractio
 }
 
 /// A term of a sum, without its negative powers, given the fraction that its node is.
-fn placed(graph: &mut Graph, term: Value, [mut a, b]: Fraction) -> Result<Fraction> {
+fn placed(graph: &mut Graph, term: Value, [mut a, b]: RationalFunction) -> Result<RationalFunction> {
     for k in 0..term.before(0).max(0) {
         let dropped = graph.coefficient(term.node, k).and_then(|c| graph.times(c.shifted(k), b))?;
         a = graph.minus(a, dropped)?;
@@ -105,7 +105,12 @@ fn placed(graph: &mut Graph, term: Value, [mut a, b]: Fraction) -> Result<Fracti
 }
 
 /// first·f + step·x·f′
-fn times_indices(graph: &mut Graph, [a, b]: Fraction, first: i64, step: i64) -> Result<Fraction> {
+fn times_indices(
+    graph: &mut Graph,
+    [a, b]: RationalFunction,
+    first: i64,
+    step: i64,
+) -> Result<RationalFunction> {
     let [of_a, of_b] = [graph.times_indices(a)?, graph.times_indices(b)?];
     let [left, right] = [graph.times(of_a, b)?, graph.times(a, of_b)?];
     let slope = graph.minus(left, right).and_then(|slope| graph.times(slope, Value::whole(step)))?;

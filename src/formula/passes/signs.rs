@@ -2,7 +2,7 @@
 //! in the signs that its factors lack.
 
 use super::{Pass, Target};
-use crate::formula::ir::{Factor, Graph, Id, Op, Routine, Value};
+use crate::formula::ir::{Graph, Id, Op, PowerFactor, Routine, Value};
 use crate::formula::source::Result;
 
 pub const PASS: Pass = Pass {
@@ -20,8 +20,9 @@ fn split(graph: &mut Graph, _: &Target, id: Id) -> Result<Id> {
             let mut product = Value::ONE;
             for factor in graph.factors(graph.value(a), true) {
                 let Some(e) = factor.e.times(e) else { return Ok(id) };
-                product =
-                    graph.unit_power(Factor { e, ..factor }).and_then(|power| graph.times(product, power))?;
+                product = graph
+                    .unit_power(PowerFactor { e, ..factor })
+                    .and_then(|power| graph.times(product, power))?;
             }
             product
         }

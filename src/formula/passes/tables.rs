@@ -1,7 +1,7 @@
 //! Factorials come from one table, and their reciprocals from another, where each would take an inversion.
 
 use super::{Pass, Target};
-use crate::formula::ir::{Arithmetic, Graph, Id, Op, Termwise, Value};
+use crate::formula::ir::{Graph, Id, Op, Sieved, Termwise, Value};
 use crate::formula::source::Result;
 
 pub const PASS: Pass = Pass {
@@ -11,7 +11,7 @@ pub const PASS: Pass = Pass {
 
 fn look_up(graph: &mut Graph, _: &Target, id: Id) -> Result<Id> {
     let Op::Multinomial { above, below } = graph[id].op else { unreachable!("the pass applies") };
-    let indices = graph.add(Op::Arithmetic(Arithmetic::Power(1)))?;
+    let indices = graph.add(Op::Sieved(Sieved::Power(1)))?;
     let factorials = graph.add(Op::Termwise(indices, Termwise::Products))?;
     let mut product: Value = graph.coefficient(factorials, above)?;
     for k in below.into_iter().filter(|&k| k > 0) {

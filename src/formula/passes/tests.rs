@@ -1,7 +1,7 @@
 //! Each pass by itself: the operations of a text's graph before it and after.
 
 use super::*;
-use crate::error::Refusal;
+use crate::error::Error;
 use crate::formula::lower::{self, Attempt, Field, Oracle, Style, Support};
 use crate::formula::ratio::Ratio;
 use crate::formula::request::{Point, Request};
@@ -40,7 +40,7 @@ const PLAIN: Capabilities =
 
 fn steps(graph: &Graph, root: Id) -> String {
     let mut plan = String::new();
-    Program::new(graph, root, 100).map_err(Refusal::from).unwrap().explain(graph, 0, &mut plan).unwrap();
+    Program::new(graph, root, 100).map_err(Error::from).unwrap().explain(graph, 0, &mut plan).unwrap();
     let lines = plan
         .lines()
         .map(|line| line.trim_start_matches([' ', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9']));
@@ -77,7 +77,7 @@ fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> 
         graph.verify(after);
         Ok([before, after].map(|root| steps(&graph, root)))
     };
-    work().map_err(Refusal::from).unwrap()
+    work().map_err(Error::from).unwrap()
 }
 
 const LACKING: Capabilities = Capabilities { has: |_| false, composes_fast: false, ..PLAIN };

@@ -2,8 +2,8 @@
 
 use super::arena::Others;
 use super::program::Step;
-use super::{Fault, Kind, Part, Program, far_terms, sequences, stepping};
-use crate::error::{Error, Result};
+use super::{Fault, Kind, Program, Summand, far_terms, sequences, stepping};
+use crate::error::{ErrorCode, Result};
 use crate::formula::ir::{FixedPoint, Graph, Id, Op, Routine};
 use crate::formula::syntax::digits;
 use crate::memory::{List, Scratch, assign, clip};
@@ -30,7 +30,7 @@ impl<C> Cache<C> for Given<'_, '_, C> {
 }
 
 /// One run of a program.
-struct Run<'a, K> {
+struct Execution<'a, K> {
     kind: &'a K,
     graph: &'a Graph<'a>,
     program: &'a Program,
@@ -55,7 +55,7 @@ impl Program {
         scratch: &mut Scratch<'s>,
     ) -> std::result::Result<&'s [K::Coef], Fault> {
         let arena = scratch.take(self.arena_len)?;
-        let run = Run { kind, graph, program: self };
+        let run = Execution { kind, graph, program: self };
         let mut generation = kind.generation();
         if K::HAS_HEAP {
             arena.fill(K::ZERO);
@@ -68,8 +68,8 @@ impl Program {
                 assign(&mut arena[step.range()], cache.recall(step.node));
                 Ok(())
             } else {
-                let pulse = scratch.pulse().within(done, share);
-                let scratch = scratch.nested().watched(pulse);
+                let reporter = scratch.reporter().within(done, share);
+                let scratch = scratch.nested().watched(reporter);
                 match graph.fixed_point(step.node) {
                     Some(fixed_point) => run.solve(step, fixed_point, arena, scratch),
                     None => run.evaluate(step, arena, scratch),
@@ -81,8 +81,8 @@ impl Program {
             let outcome = kind
                 .collect(&mut generation, &mut [arena])
                 .and(outcome)
-                .and_then(|()| scratch.pulse().beat(done));
-            outcome.map_err(|error| Fault { error, node: step.node })?;
+                .and_then(|()| scratch.reporter().report(done));
+            outcome.map_err(|error| Fault { code: error, node: step.node })?;
         }
         Ok(&arena[self.steps[self.steps.len() - 1].range()])
     }
@@ -99,7 +99,7 @@ fn cost(graph: &Graph, step: &Step) -> f64 {
     weight * step.len as f64
 }
 
-impl<K: Kind> Run<'_, K> {
+impl<K: Kind> Execution<'_, K> {
     fn solve(
         &self,
         step: &Step,
@@ -155,14 +155,14 @@ impl<K: Kind> Run<'_, K> {
             Op::Input { input, start, step, .. } => {
                 kind.input(input as usize, start, step.max(1), out, scratch)?
             }
-            Op::Arithmetic(function) => sequences::arithmetic(kind, function, out, scratch)?,
+            Op::Sieved(function) => sequences::arithmetic(kind, function, out, scratch)?,
             Op::Linear(..) | Op::Polya { .. } => {
                 // Long sums mostly have one node, which is then looked up once.
                 let parts = graph.summands(step.node, len as i64).scan((Id::MAX, &[][..]), |latest, term| {
                     if latest.0 != term.node {
                         *latest = (term.node, terms(term.node));
                     }
-                    Some(Part::of(term, latest.1, 0..len))
+                    Some(Summand::of(term, latest.1, 0..len))
                 });
                 kind.sum(step.node, out, parts, scratch)?;
             }
@@ -231,7 +231,7 @@ impl<K: Kind> Run<'_, K> {
             let given = |node| if node == guess { &latest[..] } else { terms(node) };
             let mut scratch = scratch.nested();
             let image = self.program.inner(step).run_with(kind, self.graph, &mut Given(&given), &mut scratch);
-            let image = image.map_err(|fault| fault.error)?;
+            let image = image.map_err(|fault| fault.code)?;
             next.truncate(0);
             next.extend((0..count).map(|i| image.get(i).copied().unwrap_or(K::ZERO)))?;
             let length = next
@@ -248,6 +248,6 @@ impl<K: Kind> Run<'_, K> {
             }
             kind.collect(&mut generation, &mut [&mut latest])?;
         }
-        Err(Error::Precision)
+        Err(ErrorCode::Precision)
     }
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::arena::Others;
-use super::{Kind, Part, Products, Program, Shape, composition};
-use crate::error::{Error, Result};
+use super::{Kind, OnlineProducts, ProductShape, Program, Summand, composition};
+use crate::error::{ErrorCode, Result};
 use crate::formula::ir::{Graph, Id, Op, RowOp, Value};
 use crate::formula::ratio::Ratio;
 use crate::memory::{List, Scratch, clip};
@@ -79,7 +79,7 @@ pub struct Cells<'a, K: Kind> {
     program: &'a Program,
     pub cells: List<Cell>,
     near: List<Near<K::Coef>>,
-    pub shapes: List<Shape>,
+    pub shapes: List<ProductShape>,
     /// What compositions keep, and their scratch if there are any.
     derivatives: List<List<K::Coef>>,
     scratch: Option<Scratch<'a>>,
@@ -154,7 +154,7 @@ impl<'a, K: Kind> Cells<'a, K> {
                         factor: Some(arena[number.at]),
                     });
                 }
-                let shape = Shape {
+                let shape = ProductShape {
                     len: cell.own.len,
                     factors: factors.map(|factor| factor.len.min(cell.own.len)),
                     is_square: a == b,
@@ -184,7 +184,7 @@ impl<'a, K: Kind> Cells<'a, K> {
                     if !graph.is_open(term) {
                         self.kind.add_part(
                             out,
-                            Part::of(term, others.get(self.operand(term.node).range()), 0..cell.own.len),
+                            Summand::of(term, others.get(self.operand(term.node).range()), 0..cell.own.len),
                         )?;
                     } else if self.is_far(&cell, term) {
                         frontier = 0;
@@ -235,7 +235,7 @@ impl<'a, K: Kind> Cells<'a, K> {
         k: usize,
         t: i64,
         arena: &mut [K::Coef],
-        products: &mut dyn Products<K::Coef>,
+        products: &mut dyn OnlineProducts<K::Coef>,
     ) -> Result<()> {
         if matches!(self.cells[i].rule, Rule::Sum { frontier, .. } if frontier == k) {
             self.add_far_terms(i, k, t, arena)?;
@@ -312,7 +312,7 @@ impl<'a, K: Kind> Cells<'a, K> {
             Rule::Sum { near, .. } => Ok(self.sum_near(K::ZERO, near, k, change)),
             Rule::Product { factors, .. } => Ok(by_both(factors, 0)),
             Rule::Reciprocal(a) | Rule::Rows(_, [a, _]) => {
-                kind.size(change(a, k)).map_or(Ok(K::ZERO), |_| Err(Error::Undetermined))
+                kind.size(change(a, k)).map_or(Ok(K::ZERO), |_| Err(ErrorCode::Undetermined))
             }
             Rule::Composition(series, _) => Ok(composition::latest(
                 kind,
@@ -339,7 +339,7 @@ impl<'a, K: Kind> Cells<'a, K> {
         };
         let count = if self.recedes(&self.cells[i]) { 2 } else { usize::MAX };
         let parts = graph.summands(node, own.len as i64).take(count);
-        self.kind.review_sum(out, parts.map(|term| Part::of(term, terms(term.node), 0..own.len)));
+        self.kind.review_sum(out, parts.map(|term| Summand::of(term, terms(term.node), 0..own.len)));
         self.kind.review(graph[node].op, out, graph[node].op.ids().map(|id| id.map_or(&[][..], terms)))
     }
 
@@ -426,7 +426,7 @@ impl<'a, K: Kind> Cells<'a, K> {
             if latest.0 != term.node {
                 latest = (term.node, others.get(self.operand(term.node).range()));
             }
-            self.kind.add_part(out, Part::of(term, latest.1, k..end as usize))?;
+            self.kind.add_part(out, Summand::of(term, latest.1, k..end as usize))?;
         }
         if let Rule::Sum { frontier, .. } = &mut self.cells[i].rule {
             assert!(end as usize > k, "an operand is behind its sum");

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formula::ir::Op;
 use crate::memory::{List, Scratch, clip};
 
-type Terms<K> = List<<K as Kind>::Coef>;
+type Coefs<K> = List<<K as Kind>::Coef>;
 
 /// Fills `out` with the terms of a/b from `first` on.
 pub fn fill<K: Kind>(
@@ -31,7 +31,7 @@ pub fn fill<K: Kind>(
     let wanted = u128::from(first.saturating_sub(a.len() as u64 - 1))..u128::from(first) + out.len() as u128;
     let mut b = List::collect(b.iter().map(|&x| kind.mul(x, scale)), &budget)?;
     let mut window = wanted.clone();
-    let mut levels = List::<(Range<u128>, [Terms<K>; 2])>::new(&budget);
+    let mut levels = List::<(Range<u128>, [Coefs<K>; 2])>::new(&budget);
     while window.end > 1 {
         let half = |parity: usize| List::collect(b.iter().skip(parity).step_by(2).copied(), &budget);
         let halves = [half(0)?, half(1)?];
@@ -60,10 +60,10 @@ pub fn fill<K: Kind>(
     Ok(())
 }
 
-fn product<K: Kind>(kind: &K, factors: [&[K::Coef]; 2], len: usize, scratch: Scratch) -> Result<Terms<K>> {
+fn product<K: Kind>(kind: &K, factors: [&[K::Coef]; 2], len: usize, scratch: Scratch) -> Result<Coefs<K>> {
     let mut out = List::filled(K::ZERO, len, scratch.budget())?;
     let [a, b] = factors.map(|factor| clip(factor, 0..len));
-    scratch.pulse().beat(0.0)?;
+    scratch.reporter().report(0.0)?;
     if !a.is_empty() && !b.is_empty() {
         let out = &mut out[..len.min(a.len() + b.len() - 1)];
         kind.product(out, [a, b], scratch)?;

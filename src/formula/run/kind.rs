@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::ir::{Id, Op, Routine, RowOp, Special, Value};
 use crate::formula::ratio::Ratio;
 use crate::memory::{Generation, Scratch, clip};
@@ -55,7 +55,7 @@ pub trait Kind {
     /// Lends `work` an online product of each shape.
     fn with_products(
         &self,
-        shapes: &[Shape],
+        shapes: &[ProductShape],
         scratch: Scratch,
         work: &mut WithProducts<Self::Coef>,
     ) -> Result<()>;
@@ -86,7 +86,7 @@ pub trait Kind {
 
     /// A `Constant`, a `Multinomial`, or a `Transcendent` function of the operand.
     fn constant(&self, _op: Op, _operand: Self::Coef, _scratch: Scratch) -> Result<Self::Coef> {
-        Err(Error::ConstantTerm)
+        Err(ErrorCode::ConstantTerm)
     }
 
     fn special(
@@ -96,7 +96,7 @@ pub trait Kind {
         _point: Self::Coef,
         _scratch: Scratch,
     ) -> Result<()> {
-        Err(Error::Precision)
+        Err(ErrorCode::Precision)
     }
 
     /// As [`Self::over`]. If it `is_exact`, x is known to be a multiple of k.
@@ -106,7 +106,7 @@ pub trait Kind {
     }
 
     fn rows(&self, _op: RowOp, _out: &mut [Self::Coef], _operands: [&[Self::Coef]; 2]) -> Result<()> {
-        Err(Error::Argument)
+        Err(ErrorCode::Argument)
     }
 
     fn ratio(&self, ratio: Ratio) -> Result<Self::Coef> {
@@ -139,7 +139,7 @@ pub trait Kind {
         (0..out.len()).for_each(|k| out[k] = self.mul(terms[k], self.whole(first + step * k as i64)));
     }
 
-    fn add_part(&self, out: &mut [Self::Coef], part: Part<Self::Coef>) -> Result<()> {
+    fn add_part(&self, out: &mut [Self::Coef], part: Summand<Self::Coef>) -> Result<()> {
         let factor = (part.scale != Ratio::ONE && !part.terms.is_empty())
             .then(|| self.ratio(part.scale))
             .transpose()?;
@@ -155,7 +155,7 @@ pub trait Kind {
         &self,
         _node: Id,
         out: &mut [Self::Coef],
-        mut parts: impl Iterator<Item = Part<'p, Self::Coef>> + Clone,
+        mut parts: impl Iterator<Item = Summand<'p, Self::Coef>> + Clone,
         _scratch: Scratch,
     ) -> Result<()> {
         out.fill(Self::ZERO);
@@ -168,7 +168,7 @@ pub trait Kind {
     }
 
     /// Sees each sum in a body likewise, with its parts.
-    fn review_sum<'p>(&self, _out: &[Self::Coef], _parts: impl Iterator<Item = Part<'p, Self::Coef>>) {}
+    fn review_sum<'p>(&self, _out: &[Self::Coef], _parts: impl Iterator<Item = Summand<'p, Self::Coef>>) {}
 
     /// Learns that a body has taken linear systems.
     fn review_system(&self) {}
@@ -186,14 +186,14 @@ pub trait Kind {
 
 /// `scale` times the `terms`, to be added at the indices `start`, `start + stride`, ….
 #[derive(Clone, Copy)]
-pub struct Part<'a, C> {
+pub struct Summand<'a, C> {
     pub scale: Ratio,
     pub start: usize,
     pub stride: usize,
     pub terms: &'a [C],
 }
 
-impl<'a, C> Part<'a, C> {
+impl<'a, C> Summand<'a, C> {
     /// What a term of a sum adds to the indices in `range`, given the terms of its node.
     #[inline]
     pub(super) fn of(term: Value, terms: &'a [C], range: Range<usize>) -> Self {
@@ -209,17 +209,17 @@ impl<'a, C> Part<'a, C> {
 
 /// The lengths of an online product and of its factors.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct ProductShape {
     pub len: usize,
     pub factors: [usize; 2],
     pub is_square: bool,
 }
 
 /// Products whose factors arrive term by term.
-pub trait Products<C> {
+pub trait OnlineProducts<C> {
     /// Adds to `out[k..]` so that the next [`Kind::NEAR`] terms lack only their near pairs. The factors have
     /// their first k terms. It is called for each multiple k of that number in turn.
     fn advance(&mut self, product: usize, out: &mut [C], factors: [&[C]; 2], k: usize) -> Result<()>;
 }
 
-pub type WithProducts<'a, C> = dyn FnMut(&mut dyn Products<C>) -> Result<()> + 'a;
+pub type WithProducts<'a, C> = dyn FnMut(&mut dyn OnlineProducts<C>) -> Result<()> + 'a;

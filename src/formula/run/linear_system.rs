@@ -1,7 +1,7 @@
 //! The small linear system that gives the unknowns' next terms.
 
 use super::Kind;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 
 /// Inverts the left half of a matrix of m rows of 2m entries into its right half, by Gauss and Jordan.
 pub fn invert<K: Kind>(kind: &K, rows: &mut [K::Coef], m: usize) -> Result<()> {
@@ -15,7 +15,7 @@ pub fn invert<K: Kind>(kind: &K, rows: &mut [K::Coef], m: usize) -> Result<()> {
             .rev()
             .max_by_key(|&row| size(row))
             .filter(|&row| size(row).is_some())
-            .ok_or(Error::Undetermined)?;
+            .ok_or(ErrorCode::Undetermined)?;
         let inverse = kind.inverse(rows[2 * m * pivot + column])?;
         for j in 0..2 * m {
             rows.swap(2 * m * pivot + j, 2 * m * column + j);

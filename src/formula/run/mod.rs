@@ -16,58 +16,60 @@ mod sequences;
 mod stepping;
 
 pub use arrays::Cache;
-pub use kind::{Kind, Part, Products, Shape, WithProducts};
+pub use kind::{Kind, OnlineProducts, ProductShape, Summand, WithProducts};
 pub use program::Program;
 
 use super::ir::{Graph, Id, Op, Routine};
-use crate::error::{Error, Refusal};
+use crate::error::{Error, ErrorCode};
 
 /// An error, with the node at which it arose.
 #[derive(Clone, Copy)]
 pub struct Fault {
-    pub error: Error,
+    pub code: ErrorCode,
     pub node: Id,
 }
 
-impl From<Error> for Fault {
-    fn from(error: Error) -> Self {
-        Self { error, node: 0 }
+impl From<ErrorCode> for Fault {
+    fn from(error: ErrorCode) -> Self {
+        Self { code: error, node: 0 }
     }
 }
 
 impl Fault {
     #[cold]
-    pub fn explain(self, graph: &Graph) -> Refusal {
+    pub fn explain(self, graph: &Graph) -> Error {
         let node = graph[self.node];
-        let cause = match (self.error, node.op) {
+        let cause = match (self.code, node.op) {
             (
-                Error::NotInvertible,
+                ErrorCode::NotInvertible,
                 Op::Routine(Routine::Exp | Routine::Euler | Routine::Log | Routine::Elementary(_), ..)
                 | Op::OverIndices { .. },
             ) => {
                 "This divides by an index that is no unit: take a modulus whose prime factors are odd and at least n."
             }
-            (Error::NotInvertible, _) => "This divides by a number that is no unit modulo the modulus.",
-            (Error::Undetermined, Op::FixedPoint(_)) => {
+            (ErrorCode::NotInvertible, _) => "This divides by a number that is no unit modulo the modulus.",
+            (ErrorCode::Undetermined, Op::FixedPoint(_)) => {
                 "The equations leave a later term open, or contradict each other there."
             }
-            (Error::ConstantTerm, Op::Rows(..)) => {
+            (ErrorCode::ConstantTerm, Op::Rows(..)) => {
                 "This needs terms that are polynomials in the second variable, and that cannot be proven."
             }
-            (Error::ConstantTerm, _) => {
+            (ErrorCode::ConstantTerm, _) => {
                 "This function has no finite value of this kind at the constant term of its argument."
             }
-            (Error::NoSeries, Op::Rows(..)) => {
+            (ErrorCode::NoSeries, Op::Rows(..)) => {
                 "This is no power series in the second variable: it has a pole or a logarithm."
             }
-            (Error::NoSeries, _) => "This divides by a number that is zero.",
-            (Error::NotFinite, _) => "This is too large even on the way to a rounded result.",
-            (Error::TooLong, _) if self.node != 0 => "This number is too large: it has more than 2^24 bits.",
-            (Error::Precision, _) if self.node != 0 => {
+            (ErrorCode::NoSeries, _) => "This divides by a number that is zero.",
+            (ErrorCode::NotFinite, _) => "This is too large even on the way to a rounded result.",
+            (ErrorCode::TooLong, _) if self.node != 0 => {
+                "This number is too large: it has more than 2^24 bits."
+            }
+            (ErrorCode::Precision, _) if self.node != 0 => {
                 "Terms cancel here, beyond what the limits on precision can make up for."
             }
             (error, _) => return error.into(),
         };
-        node.place.refuse(self.error, format_args!("{cause}"))
+        node.place.refuse(self.code, format_args!("{cause}"))
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::ir::{ENDLESS, Graph, Id, Op, Reads, Routine, Value};
 use crate::formula::source::{Result, Stop, refuse};
 use crate::memory::{List, MAX_LEN};
@@ -131,7 +131,7 @@ impl Program {
                 }
                 Op::BigO { .. } => {
                     let cause = format_args!("This would need too many terms.");
-                    return Err(Stop::Short(step.len as usize, node.place.refuse(Error::TooLong, cause)));
+                    return Err(Stop::Short(step.len as usize, node.place.refuse(ErrorCode::TooLong, cause)));
                 }
                 Op::Undefined => {
                     refuse!(node.place, Undetermined, "This has no value at the starting values.")
@@ -277,7 +277,7 @@ struct Needs(BinaryHeap<Step>);
 impl Needs {
     fn push(&mut self, step: Step) -> Result<()> {
         if step.len > 0 {
-            self.0.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
+            self.0.try_reserve(1).map_err(|_| ErrorCode::OutOfMemory)?;
             self.0.push(step);
         }
         Ok(())

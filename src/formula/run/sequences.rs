@@ -2,7 +2,7 @@
 
 use super::Kind;
 use crate::error::Result;
-use crate::formula::ir::{Arithmetic, Op, Termwise, Transcendent};
+use crate::formula::ir::{Op, Sieved, Termwise, Transcendent};
 use crate::memory::{Budget, List, Scratch};
 use crate::primes::primes_below;
 
@@ -36,22 +36,22 @@ pub fn number<K: Kind>(
 
 pub fn arithmetic<K: Kind>(
     kind: &K,
-    function: Arithmetic,
+    function: Sieved,
     out: &mut [K::Coef],
     mut scratch: Scratch,
 ) -> Result<()> {
     let n = out.len();
     let e = match function {
-        Arithmetic::Power(e @ 2..) => e,
-        Arithmetic::Power(e) => {
+        Sieved::Power(e @ 2..) => e,
+        Sieved::Power(e) => {
             out.iter_mut().zip(1..).for_each(|(out, k)| *out = kind.whole(if e == 0 { 1 } else { k }));
             return Ok(());
         }
-        Arithmetic::Totient | Arithmetic::Moebius => {
+        Sieved::Totient | Sieved::Moebius => {
             // Each is what sums over divisors take to k, or to 1, 0, 0, ….
             let values = scratch.take::<i32>(n)?;
             values.iter_mut().zip(1..).for_each(|(value, k)| {
-                *value = if function == Arithmetic::Totient { k } else { (k == 1).into() }
+                *value = if function == Sieved::Totient { k } else { (k == 1).into() }
             });
             for p in primes_below(scratch.take(n + 1)?) {
                 (1..=n / p).rev().for_each(|d| values[d * p - 1] -= values[d - 1]);
@@ -130,7 +130,7 @@ pub fn dirichlet<K: Kind>(
         for (k, &x) in (1..=root).zip(short) {
             let places = out.iter_mut().skip(k * (from + 1) - 1).step_by(k);
             places.zip(&long[from..]).for_each(|(out, &y)| *out = kind.add(*out, kind.mul(x, y)));
-            kind.collect(&mut generation, &mut [out]).and_then(|()| scratch.pulse().beat(0.0))?;
+            kind.collect(&mut generation, &mut [out]).and_then(|()| scratch.reporter().report(0.0))?;
         }
     }
     Ok(())

@@ -5,10 +5,10 @@
 //! slopes give a linear system, and its solution then corrects the live nodes.
 
 use super::cells::{Cells, Operand};
-use super::{Kind, Products, Program, linear_system};
-use crate::error::{Error, Result};
+use super::{Kind, OnlineProducts, Program, linear_system};
+use crate::error::{ErrorCode, Result};
 use crate::formula::ir::{Equation, FixedPoint, Id};
-use crate::memory::{List, Pulse, Scratch};
+use crate::memory::{List, Reporter, Scratch};
 
 /// The steps between two chances to cancel, unless each is long.
 const STEPS: i64 = 1024;
@@ -24,7 +24,7 @@ pub fn solve<K: Kind>(
     let mut scratch = scratch.nested();
     let budget = body.budget();
     let cells = Cells::new(kind, body, program, arena, &mut scratch)?;
-    let row = |(i, equation): (usize, &Equation)| Row {
+    let row = |(i, equation): (usize, &Equation)| SystemRow {
         unknown: cells.operand(i as Id + 1),
         node: cells.operand(equation.node()),
         offset: equation.offset() as usize,
@@ -37,9 +37,9 @@ pub fn solve<K: Kind>(
         && live.len() == equations.len();
     let m = if is_direct { 0 } else { equations.len() };
     let shapes = List::collect(cells.shapes.iter().copied(), budget)?;
-    let mut solver = Solver {
+    let mut solver = FixedPointSolver {
         kind,
-        pulse: scratch.pulse(),
+        reporter: scratch.reporter(),
         rows: List::collect(equations.iter().enumerate().map(row), budget)?,
         varies: live.iter().any(|&i| cells.has_varying_slope(i)),
         changes: List::filled(K::ZERO, cells.cells.len(), budget)?,
@@ -56,18 +56,18 @@ pub fn solve<K: Kind>(
 
 /// An equation, which at step t is about term `offset + t` of its node.
 #[derive(Clone, Copy)]
-struct Row {
+struct SystemRow {
     unknown: Operand,
     node: Operand,
     offset: usize,
     is_explicit: bool,
 }
 
-struct Solver<'a, K: Kind> {
+struct FixedPointSolver<'a, K: Kind> {
     kind: &'a K,
-    pulse: Pulse<'a>,
+    reporter: Reporter<'a>,
     cells: Cells<'a, K>,
-    rows: List<Row>,
+    rows: List<SystemRow>,
     live: List<usize>,
     /// Whether the system may differ between steps after the first.
     varies: bool,
@@ -77,12 +77,12 @@ struct Solver<'a, K: Kind> {
     matrix: List<K::Coef>,
 }
 
-impl<K: Kind> Solver<'_, K> {
+impl<K: Kind> FixedPointSolver<'_, K> {
     fn run(
         &mut self,
         steps: usize,
         arena: &mut [K::Coef],
-        products: &mut dyn Products<K::Coef>,
+        products: &mut dyn OnlineProducts<K::Coef>,
     ) -> Result<()> {
         let early = self.cells.cells.iter().filter(|cell| cell.offset > 0);
         let prologue = early.map(|cell| cell.prologue).max().unwrap_or(0);
@@ -105,7 +105,7 @@ impl<K: Kind> Solver<'_, K> {
             }
             if is_slow || t % STEPS == STEPS - 1 {
                 self.kind.collect(&mut generation, &mut [arena, &mut self.matrix])?;
-                self.pulse.beat(t.max(0) as f64 / steps as f64)?;
+                self.reporter.report(t.max(0) as f64 / steps as f64)?;
             }
         }
         Ok(())
@@ -141,7 +141,7 @@ impl<K: Kind> Solver<'_, K> {
         let kind = self.kind;
         let m = self.rows.len();
         if self.live.iter().any(|&i| self.cells.is_quadratic(i, t)) {
-            return Err(Error::Undetermined);
+            return Err(ErrorCode::Undetermined);
         }
         for column in 0..m {
             for (i, row) in self.rows.iter().enumerate() {
@@ -178,7 +178,7 @@ impl<K: Kind> Solver<'_, K> {
 }
 
 #[inline(always)]
-fn residual<K: Kind>(row: &Row, t: usize, arena: &[K::Coef]) -> K::Coef {
+fn residual<K: Kind>(row: &SystemRow, t: usize, arena: &[K::Coef]) -> K::Coef {
     if row.offset + t < row.node.len { arena[row.node.at + row.offset + t] } else { K::ZERO }
 }
 

@@ -27,7 +27,8 @@ pub fn unchain(tokens: &mut Tokens) -> Result<()> {
     if !tokens.label.is_present && !has_dots && !statements(&tokens.all).any(is_chain) {
         return Ok(());
     }
-    let mut output = Output { all: List::new(tokens.all.budget()), end: tokens.all[0], is_egf: false };
+    let mut output =
+        PlainStatements { all: List::new(tokens.all.budget()), end: tokens.all[0], is_egf: false };
     for statement in tokens.all.split_inclusive(|lexeme| lexeme.token == Token::End) {
         let (&end, statement) = statement.split_last().expect("it has its end");
         output.end = end;
@@ -56,14 +57,14 @@ pub fn unchain(tokens: &mut Tokens) -> Result<()> {
 }
 
 /// The plain statements so far.
-struct Output {
+struct PlainStatements {
     all: List<Lexeme>,
     /// The end of the statement at hand.
     end: Lexeme,
     is_egf: bool,
 }
 
-impl Output {
+impl PlainStatements {
     fn expression(&mut self, tokens: &[Lexeme]) -> Result<()> {
         self.all.extend_from_slice(tokens)?;
         Ok(self.all.push(self.end)?)

@@ -1,6 +1,6 @@
 //! The calls of SymPy, Mathematica, Maple, PARI and the OEIS, with their tokens put in our order.
 //!
-//! A rule replaces a call by [`Piece`]s, whose runs of tokens are then translated in turn. So each token is looked at a
+//! A rule replaces a call by [`PatternPiece`]s, whose runs of tokens are then translated in turn. So each token is looked at a
 //! few times, and nothing recurses.
 
 use std::ops::Range;
@@ -12,19 +12,19 @@ use super::{Vocabulary, systems};
 use crate::formula::source::{Result, refuse};
 use crate::memory::List;
 
-use Piece::{New, Run};
+use PatternPiece::{New, Run};
 
 /// The names that may start a call to translate.
 const WORDS: &str = "sum sum_ prod prod_ product product_ add mul summation suminf prodinf sumdiv ContinuedFractionK series taylor Eq \
     hypergeom hyper HypergeometricPFQ Hypergeometric0F1 Hypergeometric1F1 Hypergeometric2F1 d Derivative diff Integral subs \
     DivisorSigma EllipticK EllipticE EllipticTheta CoefficientList";
 const MAX_ARGUMENTS: usize = 12;
-const OPEN: Piece = New(Token::Open(')'));
-const CLOSE: Piece = New(Token::Close(')'));
-const COMMA: Piece = New(Token::Comma);
+const OPEN: PatternPiece = New(Token::Open(')'));
+const CLOSE: PatternPiece = New(Token::Close(')'));
+const COMMA: PatternPiece = New(Token::Comma);
 
 #[derive(Clone)]
-enum Piece {
+enum PatternPiece {
     Run(Range<usize>),
     /// The token at this position, as it is.
     Same(usize),
@@ -32,9 +32,9 @@ enum Piece {
 }
 
 type Arguments = ArrayVec<Range<usize>, MAX_ARGUMENTS>;
-type Pieces = ArrayVec<Piece, { 16 * MAX_ARGUMENTS }>;
+type Pieces = ArrayVec<PatternPiece, { 16 * MAX_ARGUMENTS }>;
 
-fn pieces<const N: usize>(parts: [Piece; N]) -> Option<Pieces> {
+fn pieces<const N: usize>(parts: [PatternPiece; N]) -> Option<Pieces> {
     Some(parts.into_iter().collect())
 }
 
@@ -61,7 +61,7 @@ pub fn translate(tokens: &mut Tokens, vocabulary: Vocabulary) -> Result<()> {
     while let Some((piece, place)) = stack.pop() {
         let run = match piece {
             Run(run) => run,
-            Piece::Same(i) => all.push(tokens.all[i]).map(|()| 0..0)?,
+            PatternPiece::Same(i) => all.push(tokens.all[i]).map(|()| 0..0)?,
             New(token) => all.push(Lexeme { token, place }).map(|()| 0..0)?,
         };
         for i in run.clone() {
@@ -182,7 +182,7 @@ impl Translator<'_, '_> {
         Some(arguments)
     }
 
-    fn function(&self, word: &str) -> Piece {
+    fn function(&self, word: &str) -> PatternPiece {
         New(Token::Function((self.vocabulary)(word).expect("the table has it").function))
     }
 
@@ -215,7 +215,7 @@ impl Translator<'_, '_> {
             [a, order] if name.is("Derivative diff") || name.word == "D" => {
                 match self.list(order.clone()).as_deref() {
                     Some([x, count]) => pieces([
-                        Piece::Same(i),
+                        PatternPiece::Same(i),
                         OPEN,
                         Run(a.clone()),
                         COMMA,
@@ -228,7 +228,7 @@ impl Translator<'_, '_> {
                 }
             }
             [change, a] if name.is("subs") && self.token(change.start + 1) == Token::Equals => {
-                let x = Piece::Same(change.start);
+                let x = PatternPiece::Same(change.start);
                 let b = Run(change.start + 2..change.end);
                 pieces([self.function("subst"), OPEN, Run(a.clone()), COMMA, x, COMMA, b, CLOSE])
             }
@@ -324,13 +324,13 @@ impl Translator<'_, '_> {
         let mut pieces = Pieces::new();
         let mut is_changed = ranges.len() > 1;
         for (j, range) in ranges.iter().enumerate() {
-            pieces.extend([Piece::Same(i), New(Token::Open('}'))]);
+            pieces.extend([PatternPiece::Same(i), New(Token::Open('}'))]);
             let is_at_most = |token| token == Token::AtMost;
             match self.find(range.clone(), is_at_most).filter(|&sign| is_at_most(self.token(sign + 2))) {
                 Some(sign) => {
                     let dots = New(Token::Dots { is_strict: false });
                     pieces.extend([
-                        Piece::Same(sign + 1),
+                        PatternPiece::Same(sign + 1),
                         New(Token::Equals),
                         Run(range.start..sign),
                         dots,
@@ -342,8 +342,8 @@ impl Translator<'_, '_> {
                     // Its bound is copied, so it has to be short.
                     let shared =
                         ranges[j..].iter().find(|later| later.len() > 1).filter(|later| later.len() < 12)?;
-                    pieces.push(Piece::Same(range.start));
-                    pieces.extend(shared.clone().skip(1).map(Piece::Same));
+                    pieces.push(PatternPiece::Same(range.start));
+                    pieces.extend(shared.clone().skip(1).map(PatternPiece::Same));
                 }
                 None => pieces.push(Run(range.clone())),
             }
@@ -359,7 +359,7 @@ impl Translator<'_, '_> {
 
     fn range(&self, i: usize, arguments: &Arguments) -> Option<Pieces> {
         let name = self.tokens.name(i)?;
-        let call = Piece::Same(i);
+        let call = PatternPiece::Same(i);
         let run = |run: &Range<usize>| Run(run.clone());
         let dots = |is_strict| New(Token::Dots { is_strict });
         let is_bare_start = |first: &Range<usize>| {
@@ -373,7 +373,7 @@ impl Translator<'_, '_> {
             [k, a] if name.is("suminf prodinf") && is_bare_start(k) => pieces([
                 call,
                 OPEN,
-                Piece::Same(k.start),
+                PatternPiece::Same(k.start),
                 New(Token::AtLeast),
                 Run(k.start + 2..k.end),
                 COMMA,

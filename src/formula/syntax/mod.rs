@@ -18,7 +18,7 @@ mod tree;
 pub use names::{Role, Spelling, Vocabulary};
 pub use parser::MAX_INDICES;
 pub use tokens::digits;
-pub use tree::{Branch, Domain, Form, Item, Series, Statement, Tree};
+pub use tree::{Branch, Domain, Form, Item, SeriesCall, Statement, Tree};
 
 use crate::formula::request::Inputs;
 use crate::formula::source::{Place, Result, refuse};

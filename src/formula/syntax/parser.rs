@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 
 use super::names::{Head, MAX_PARAMETERS, Spelling};
 use super::tokens::{self, Lexeme, Token, Tokens};
-use super::{Branch, Domain, Form, Item, Role, Scope, Series, Statement, Tree};
+use super::{Branch, Domain, Form, Item, Role, Scope, SeriesCall, Statement, Tree};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Place, Result, refuse};
 use crate::memory::List;
@@ -26,12 +26,12 @@ struct Pending {
     close: Option<char>,
     /// The least and the most operands in that.
     arities: [u32; 2],
-    range: Option<Header>,
+    range: Option<RangeHeader>,
 }
 
 /// What a sum or product has read so far.
 #[derive(Clone, Copy)]
-struct Header {
+struct RangeHeader {
     index: u32,
     is_prefix: bool,
     /// The sign after the index.
@@ -189,13 +189,13 @@ impl Parser<'_, '_> {
             }
             (_, Role::Function(Spelling { function, arities: [_, 0], .. }), _) => Item::Function(function),
             (_, Role::Input(input), Token::Open(']')) => {
-                return self.call(Item::Coefficient(Series::Input(input)), place, [1, 1]);
+                return self.call(Item::Coefficient(SeriesCall::Input(input)), place, [1, 1]);
             }
             (_, Role::Unknown, Token::Open(']')) if !self.has_square_calls && !self.is_at_zero() => {
-                return self.call(Item::Coefficient(Series::Unknown(id)), place, [1, 1]);
+                return self.call(Item::Coefficient(SeriesCall::Unknown(id)), place, [1, 1]);
             }
-            (_, Role::Input(input), _) => return self.series(Series::Input(input), place),
-            (_, Role::Unknown, _) => return self.series(Series::Unknown(id), place),
+            (_, Role::Input(input), _) => return self.series(SeriesCall::Input(input), place),
+            (_, Role::Unknown, _) => return self.series(SeriesCall::Unknown(id), place),
             (_, Role::Function(Spelling { function, arities, .. }), Token::Open(_)) => {
                 return self.call(Item::Function(function), place, arities);
             }
@@ -223,7 +223,7 @@ impl Parser<'_, '_> {
     }
 
     /// A named series. If it has an argument, also its primes and its bracket.
-    fn series(&mut self, series: Series, place: Place) -> Result<bool> {
+    fn series(&mut self, series: SeriesCall, place: Place) -> Result<bool> {
         let primes =
             self.tokens[self.position..].iter().take_while(|lexeme| lexeme.token == Token::Prime).count();
         if !matches!(self.tokens[self.position + primes].token, Token::Open(_)) {
@@ -304,7 +304,7 @@ impl Parser<'_, '_> {
                 "This is a condition, and no new index. Write it as a bound of the range, or take off the terms that it leaves out."
             );
         }
-        self.top().range = Some(Header { index, is_prefix, relation: relation.token, body: None });
+        self.top().range = Some(RangeHeader { index, is_prefix, relation: relation.token, body: None });
         self.set_domain(domain);
         if domain == Domain::Integers {
             self.emit(Item::Small(Ratio::ZERO), place, 0)?;
@@ -443,17 +443,17 @@ impl Parser<'_, '_> {
     }
 
     /// The header whose bounds are being read, once its last operand is complete.
-    fn bounds(&mut self) -> Result<Option<Header>> {
+    fn bounds(&mut self) -> Result<Option<RangeHeader>> {
         self.reduce(0)?;
         Ok(self.pending.last().and_then(|top| top.range).filter(|header| header.body.is_none()))
     }
 
     /// Says whether the range has no last index.
     fn dots(&mut self, place: Place, is_strict: bool) -> Result<bool> {
-        let Some(header @ Header { relation: Token::Equals, .. }) = self.bounds()? else {
+        let Some(header @ RangeHeader { relation: Token::Equals, .. }) = self.bounds()? else {
             refuse!(place, Syntax, "Dots belong in a range such as k=0..9.");
         };
-        self.top().range = Some(Header { relation: Token::Dots { is_strict }, ..header });
+        self.top().range = Some(RangeHeader { relation: Token::Dots { is_strict }, ..header });
         if self.skip_infinity(Token::Plus) {
             if !matches!(self.peek().token, Token::Comma | Token::Close(_)) {
                 refuse!(self.peek().place, Syntax, "Infinity can only end the range of an index.");
@@ -489,7 +489,7 @@ impl Parser<'_, '_> {
         place.quote(self.tree.text).contains('_')
     }
 
-    fn start_body(&mut self, header: Header, place: Place) -> Result<()> {
+    fn start_body(&mut self, header: RangeHeader, place: Place) -> Result<()> {
         match header.relation {
             Token::Equals => {
                 refuse!(place, Syntax, "This range has no end: write k=0..9 or k>=0.");
@@ -503,7 +503,7 @@ impl Parser<'_, '_> {
         if self.indices.try_push(header.index).is_err() {
             refuse!(place, Syntax, "Sums and products may be nested at most {MAX_INDICES} deep.");
         }
-        self.top().range = Some(Header { body: Some(self.tree.branches.len() as u32), ..header });
+        self.top().range = Some(RangeHeader { body: Some(self.tree.branches.len() as u32), ..header });
         self.top().arity += 2;
         self.emit(Item::Body(0), place, 0)
     }
@@ -565,7 +565,7 @@ impl Parser<'_, '_> {
                     );
                 }
             }
-            Some(Item::Call(Series::Input(input), _))
+            Some(Item::Call(SeriesCall::Input(input), _))
                 if self.scope.inputs.len(input as usize) == 1 && branches[last].item != Item::Variable =>
             {
                 refuse!(
@@ -609,9 +609,9 @@ impl Parser<'_, '_> {
     fn emit(&mut self, item: Item, place: Place, arity: u32) -> Result<()> {
         let has_unknown = matches!(
             item,
-            Item::Series(Series::Unknown(_))
-                | Item::Call(Series::Unknown(_), _)
-                | Item::Coefficient(Series::Unknown(_))
+            Item::Series(SeriesCall::Unknown(_))
+                | Item::Call(SeriesCall::Unknown(_), _)
+                | Item::Coefficient(SeriesCall::Unknown(_))
                 | Item::Apply(_)
         );
         let has_series = has_unknown

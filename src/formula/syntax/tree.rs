@@ -10,7 +10,7 @@ use crate::memory::List;
 
 /// By the number of its input, or of its name.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Series {
+pub enum SeriesCall {
     Input(u32),
     Unknown(u32),
 }
@@ -46,10 +46,10 @@ pub enum Item {
     Index(u8),
     /// An argument of the function that is being defined.
     Parameter(u8),
-    Series(Series),
+    Series(SeriesCall),
     /// The derivative of a series with so many primes, at one argument for each variable.
-    Call(Series, u32),
-    Coefficient(Series),
+    Call(SeriesCall, u32),
+    Coefficient(SeriesCall),
     /// By its row in the table of functions.
     Function(u8),
     /// The function that the text defines under this name.

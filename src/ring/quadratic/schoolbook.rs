@@ -40,7 +40,7 @@ pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first:
     }
 }
 
-trait Kernel: Copy {
+trait SchoolbookKernel: Copy {
     /// A term of x, which all lanes share.
     type Shared: Pod;
     /// A term of w.
@@ -67,7 +67,7 @@ trait Kernel: Copy {
 
 /// Takes `OUTS` outputs and up to [`TILE`] terms of x at a time.
 #[inline(always)]
-fn by_tiles<K: Kernel, W: Word, const OUTS: usize>(kernel: K, (out, first, x, w): Operands<W>) {
+fn by_tiles<K: SchoolbookKernel, W: Word, const OUTS: usize>(kernel: K, (out, first, x, w): Operands<W>) {
     for (out, first) in out.chunks_mut(OUTS).zip((first..).step_by(OUTS)) {
         let mut sums = [K::Out::zeroed(); OUTS];
         convert(&mut sums, out, |x| Word::truncate(x.into()));
@@ -115,7 +115,7 @@ impl<L, W, const GROUP: usize> Integers<L, W, GROUP> {
     }
 }
 
-impl<L: Pod + WrappingAdd + WrappingMul + Into<u64>, W: Word, const GROUP: usize> Kernel
+impl<L: Pod + WrappingAdd + WrappingMul + Into<u64>, W: Word, const GROUP: usize> SchoolbookKernel
     for Integers<L, W, GROUP>
 where
     u64: AsPrimitive<L>,
@@ -168,7 +168,7 @@ where
 #[derive(Clone, Copy)]
 struct Bytes(Integers<u16, u32, 64>);
 
-impl Kernel for Bytes {
+impl SchoolbookKernel for Bytes {
     type Shared = u16;
     type Lane = u8;
     type Out = u32;
@@ -205,7 +205,7 @@ impl Kernel for Bytes {
     }
 }
 
-impl<S: Simd> Kernel for Int30<S> {
+impl<S: Simd> SchoolbookKernel for Int30<S> {
     type Shared = u32;
     type Lane = u32;
     type Out = u32;
@@ -244,7 +244,7 @@ impl<S: Simd> Kernel for Int30<S> {
     }
 }
 
-impl<S: Simd> Kernel for Double50<S> {
+impl<S: Simd> SchoolbookKernel for Double50<S> {
     type Shared = f64;
     type Lane = f64;
     type Out = u64;
@@ -287,7 +287,7 @@ struct Limbs<'a, S> {
     m: &'a Modulus,
 }
 
-impl<S: Simd> Kernel for Limbs<'_, S> {
+impl<S: Simd> SchoolbookKernel for Limbs<'_, S> {
     type Shared = [u32; 3];
     type Lane = u64;
     type Out = u64;

@@ -7,12 +7,12 @@ use bytemuck::fill_zeroes;
 
 use crate::engine::{Coef, Engine, FullPlan, Grid, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch, assign};
+use crate::memory::{Reporter, Scratch, assign};
 use crate::ring::Ring;
 
 /// The shape of Q after some steps.
 #[derive(Clone, Copy)]
-pub struct Level {
+pub struct GraeffeLevel {
     pub rows: usize,
     /// The columns of a numerator. Q has one more, unless that is past the last that is wanted.
     pub width: usize,
@@ -20,7 +20,7 @@ pub struct Level {
     limit: usize,
 }
 
-impl Level {
+impl GraeffeLevel {
     pub fn first(rows: usize, limit: usize) -> Self {
         Self { rows, width: 1, limit }
     }
@@ -92,31 +92,31 @@ pub struct Stepper<'a, 's, E: Engine> {
     pub engine: &'a E,
     plan: E::FullPlan<'s>,
     packed: &'s mut [Coef<E>],
-    pulse: Pulse<'s>,
+    reporter: Reporter<'s>,
 }
 
 impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
-    pub fn new(engine: &'a E, first: Level, scratch: &mut Scratch<'s>) -> Result<Self> {
+    pub fn new(engine: &'a E, first: GraeffeLevel, scratch: &mut Scratch<'s>) -> Result<Self> {
         let len = first.most(|level| level.transform_len(engine));
-        let terms = first.most(Level::packed_len);
+        let terms = first.most(GraeffeLevel::packed_len);
         // A sum may be of two products.
         Ok(Self {
             engine,
             plan: engine.full_plan(len, 2 * terms, scratch)?,
             packed: scratch.take(terms + 1)?,
-            pulse: scratch.pulse(),
+            reporter: scratch.reporter(),
         })
     }
 
     /// The size of one spectrum.
-    pub fn lines(&self, level: Level) -> usize {
+    pub fn lines(&self, level: GraeffeLevel) -> usize {
         self.plan.lines(level.transform_len(self.engine))
     }
 
     /// Transforms every `step`-th of the `rows`.
     pub fn transform(
         &mut self,
-        level: Level,
+        level: GraeffeLevel,
         spectrum: &mut Spectrum,
         rows: &[Coef<E>],
         columns: usize,
@@ -132,13 +132,13 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
             copy_rows(packed, grid.stride, rows, pitch, columns);
             self.plan.forward(spectrum, Part::Low, packed);
         }
-        self.pulse.beat(0.0)
+        self.reporter.report(0.0)
     }
 
     /// Fills the halves of `spectra` with those of the even and the odd `rows`.
     pub fn split<'t>(
         &mut self,
-        level: Level,
+        level: GraeffeLevel,
         rows: &[Coef<E>],
         columns: usize,
         spectra: &'t mut Spectrum,
@@ -152,7 +152,7 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
     }
 
     /// As many rows of Σ ab as E has. Where rows run into each other, one term more.
-    pub fn sum(&mut self, level: Level, terms: &[[&Spectrum; 2]]) -> Result<&mut [Coef<E>]> {
+    pub fn sum(&mut self, level: GraeffeLevel, terms: &[[&Spectrum; 2]]) -> Result<&mut [Coef<E>]> {
         let grid = level.grid();
         let sum = &mut self.packed[..level.packed_len() + usize::from(!grid.is_cyclic() && level.rows > 2)];
         if grid.is_cyclic() {
@@ -160,13 +160,13 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         } else {
             self.plan.sum(sum, Part::Low, terms);
         }
-        self.pulse.beat(0.0).map(|()| sum)
+        self.reporter.report(0.0).map(|()| sum)
     }
 
     /// Sets `q` to the next level's Q. Returns the spectrum of −x·O, in the front of `spare`.
     pub fn step<'t>(
         &mut self,
-        level: Level,
+        level: GraeffeLevel,
         q: &mut [Coef<E>],
         [even, odd]: [&Spectrum; 2],
         spare: &'t mut Spectrum,

@@ -6,7 +6,7 @@
 
 use bytemuck::fill_zeroes;
 
-use super::graeffe::{self, Level, Stepper, copy_rows};
+use super::graeffe::{self, GraeffeLevel, Stepper, copy_rows};
 use crate::engine::{Coef, Engine, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
@@ -24,10 +24,10 @@ pub fn compose<E: Engine>(
     b: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let first = Level::first(out.len(), a.len());
+    let first = GraeffeLevel::first(out.len(), a.len());
     let keeps = out.len() <= KEPT;
     let mut stepper = Stepper::new(engine, first, &mut scratch)?;
-    let q_len = |level: Level| level.rows * level.columns();
+    let q_len = |level: GraeffeLevel| level.rows * level.columns();
     let lines = |level| stepper.lines(level);
     let all_terms = first.onwards().map(q_len).sum();
     let all_lines = first.onwards().map(lines).sum::<usize>();
@@ -53,7 +53,7 @@ struct Descent<'d, 'a, 's, E: Engine> {
 
 impl<E: Engine> Descent<'_, '_, '_, E> {
     /// `qs` starts with this level's Q. Later levels may use what it does not keep of `qs` and `spectra`.
-    fn solve(&mut self, level: Level, qs: &mut [Coef<E>], spectra: &mut Spectrum) -> Result<()> {
+    fn solve(&mut self, level: GraeffeLevel, qs: &mut [Coef<E>], spectra: &mut Spectrum) -> Result<()> {
         let next = level.next();
         let lines = self.stepper.lines(level);
         let halves = self.stepper.split(level, qs, level.columns(), spectra)?;
@@ -95,7 +95,7 @@ pub fn project_powers<E: Engine>(
     b: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let first = Level::first(out.len(), out.len());
+    let first = GraeffeLevel::first(out.len(), out.len());
     let mut stepper = Stepper::new(engine, first, &mut scratch)?;
     let terms = first.most(|level| level.rows * level.columns()).max(out.len());
     let q = scratch.take(terms)?;

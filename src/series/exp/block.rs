@@ -12,7 +12,7 @@ use bytemuck::{Zeroable, fill_zeroes};
 
 use crate::engine::{Coef, Engine, Part, Plan, TILE};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch, assign, clip, trim};
+use crate::memory::{Reporter, Scratch, assign, clip, trim};
 use crate::ring::Ring;
 use crate::series::ahead::Ahead;
 use crate::series::quotient::{self, Division};
@@ -24,7 +24,7 @@ use crate::series::spectra::{
 
 /// For an `f` of more than one block.
 pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
-    Solver::for_exp(engine, f, dh, None, &mut scratch)?.finish(f)
+    BlockExp::for_exp(engine, f, dh, None, &mut scratch)?.finish(f)
 }
 
 /// Divides terms from the given index on by their indices.
@@ -40,7 +40,7 @@ pub fn whole<E: Engine>(
     mut scratch: Scratch,
 ) -> Result<()> {
     if f.len() > 2 * MIN_BLOCK {
-        return Solver::for_exp(engine, f, trim(dh, f.len()), Some(divide), &mut scratch)?.finish(f);
+        return BlockExp::for_exp(engine, f, trim(dh, f.len()), Some(divide), &mut scratch)?.finish(f);
     }
     assign(f, &[E::Ring::ONE]);
     (1..f.len()).try_for_each(|k| {
@@ -80,7 +80,7 @@ pub fn both_by_blocks<E: Engine>(
     let half = f.len().div_ceil(2 * block);
     let (f_low, f_high) = f.split_at_mut(half * block);
     let (g_low, g_high) = g.split_at_mut(half * block);
-    let mut solver = Solver::new(engine, &mut f_low[..block], dh, None, [half, 2 * half], &mut scratch)?;
+    let mut solver = BlockExp::new(engine, &mut f_low[..block], dh, None, [half, 2 * half], &mut scratch)?;
     let mut spare = Spectra::new(&solver.plan, block, half, &mut scratch)?;
     g_low[..block].copy_from_slice(solver.remainder);
     solver.march(f_low, true)?;
@@ -127,7 +127,7 @@ pub fn integrate<E: Engine>(
     let block = block_len(engine, y.len(), dh.len());
     let psi = scratch.take(block)?;
     let counts = [dh.len().max(1), n].map(|len| len.div_ceil(block));
-    let mut solver = Solver::new(engine, psi, dh, None, counts, &mut scratch)?;
+    let mut solver = BlockExp::new(engine, psi, dh, None, counts, &mut scratch)?;
 
     let initial = std::mem::replace(&mut y[0], Zeroable::zeroed());
     solver.plan.multiply(&mut y[..block], block, solver.head.get(1));
@@ -135,7 +135,7 @@ pub fn integrate<E: Engine>(
     y[0] = initial;
     solver.plan.multiply(&mut y[..block], block, solver.head.get(0));
     for k in 1..n.div_ceil(block) {
-        solver.pulse.beat(0.0)?;
+        solver.reporter.report(0.0)?;
         solver.blocks.set_block(&mut solver.plan, k - 1, y);
         let y = &mut y[solver.blocks.span(k, n)];
         solver.contribution(k, n, psi);
@@ -145,7 +145,7 @@ pub fn integrate<E: Engine>(
     Ok(())
 }
 
-struct Solver<'a, 's, E: Engine> {
+struct BlockExp<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     dh: &'a [Coef<E>],
     /// Absent if indices are units.
@@ -160,10 +160,10 @@ struct Solver<'a, 's, E: Engine> {
     windows: Spectra<'s>,
     /// One block of scratch, which `new` leaves g₀ in.
     remainder: &'s mut [Coef<E>],
-    pulse: Pulse<'s>,
+    reporter: Reporter<'s>,
 }
 
-impl<'a, 's, E: Engine> Solver<'a, 's, E> {
+impl<'a, 's, E: Engine> BlockExp<'a, 's, E> {
     /// Fills the first block `f0`. The spectra then take over the memory that it needed, with room for the latest `count`
     /// of `all` the blocks.
     fn new(
@@ -196,7 +196,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
             windows: Spectra::new(&plan, block, count + 1, scratch)?,
             ahead: Ahead::new(engine, &plan, block, all.min(2 * count), scratch)?,
             plan,
-            pulse: scratch.pulse(),
+            reporter: scratch.reporter(),
         })
     }
 
@@ -244,7 +244,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         let count = f.len().div_ceil(self.blocks.block);
         self.blocks.get_mut(0).copy_from_slice(self.head.get(0));
         for k in 1..count {
-            self.pulse.beat(0.0)?;
+            self.reporter.report(0.0)?;
             let block = &mut f[self.blocks.span(k, n)];
             self.contribution(k, n, block);
             self.finish_block(k, block)?;
@@ -297,7 +297,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
 
     /// Division by the blocks of f.
     fn division(&mut self) -> Division<'_, 's, E> {
-        let Self { ring, plan, ahead, head, blocks, windows, remainder, pulse, .. } = self;
+        let Self { ring, plan, ahead, head, blocks, windows, remainder, reporter, .. } = self;
         Division {
             ring,
             plan,
@@ -306,7 +306,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
             inverse: head.get(1),
             windows,
             remainder,
-            pulse: *pulse,
+            reporter: *reporter,
         }
     }
 }

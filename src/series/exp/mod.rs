@@ -30,7 +30,7 @@ pub enum Algorithm {
     Relaxed,
 }
 
-enum Method<'a, C> {
+enum ExpMethod<'a, C> {
     Recurrence(Recurrence<'a, C>),
     BostanSchost,
     Block,
@@ -44,19 +44,19 @@ fn choose<'a, E: Engine>(
     n: usize,
     dh: &'a [Coef<E>],
     scratch: &mut Scratch<'a>,
-) -> Result<Method<'a, Coef<E>>> {
+) -> Result<ExpMethod<'a, Coef<E>>> {
     Ok(match algorithm {
         Algorithm::Auto => match Recurrence::if_fastest(engine.tuning(), n, dh, scratch)? {
-            Some(recurrence) => Method::Recurrence(recurrence),
+            Some(recurrence) => ExpMethod::Recurrence(recurrence),
             None if n <= engine.tuning().relaxed || dh.len() <= engine.tuning().relaxed_reach => {
-                Method::Relaxed
+                ExpMethod::Relaxed
             }
-            None => Method::Block,
+            None => ExpMethod::Block,
         },
-        _ if n <= MIN_BLOCK => Method::Recurrence(Recurrence::Dense(dh)),
-        Algorithm::BostanSchost => Method::BostanSchost,
-        Algorithm::Block => Method::Block,
-        Algorithm::Relaxed => Method::Relaxed,
+        _ if n <= MIN_BLOCK => ExpMethod::Recurrence(Recurrence::Dense(dh)),
+        Algorithm::BostanSchost => ExpMethod::BostanSchost,
+        Algorithm::Block => ExpMethod::Block,
+        Algorithm::Relaxed => ExpMethod::Relaxed,
     })
 }
 
@@ -70,11 +70,11 @@ pub fn exp<E: Engine>(
     let dh = trim(dh, f.len());
     let mut scratch = scratch.nested();
     match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
-        Method::BostanSchost => bostan_schost::exp(engine, f, dh, scratch),
-        Method::Block if thirds::is_fastest(engine, f.len(), dh) => {
-            thirds::Solver::new(engine, f, dh, &mut scratch)?.finish(f)
+        ExpMethod::BostanSchost => bostan_schost::exp(engine, f, dh, scratch),
+        ExpMethod::Block if thirds::is_fastest(engine, f.len(), dh) => {
+            thirds::ThirdsExp::new(engine, f, dh, &mut scratch)?.finish(f)
         }
-        Method::Block => block::exp(engine, f, dh, scratch),
+        ExpMethod::Block => block::exp(engine, f, dh, scratch),
         method => {
             assign(f, &[E::Ring::ONE]);
             integrate_by(engine, method, f, dh, scratch)
@@ -85,7 +85,7 @@ pub fn exp<E: Engine>(
 /// Takes the memory and tables that [`exp`] would by default, with little of the work.
 pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
     if f.len() > engine.tuning().relaxed && thirds::is_fastest(engine, f.len(), dh) {
-        thirds::Solver::new(engine, f, dh, &mut scratch).map(drop)
+        thirds::ThirdsExp::new(engine, f, dh, &mut scratch).map(drop)
     } else {
         exp(engine, Algorithm::Auto, f, dh, scratch)
     }
@@ -103,7 +103,7 @@ pub fn both<E: Engine>(
     let dh = trim(dh, f.len());
     let mut scratch = scratch.nested();
     match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
-        Method::Recurrence(recurrence) => {
+        ExpMethod::Recurrence(recurrence) => {
             recurrence.both(engine.ring(), f, g);
             Ok(())
         }
@@ -133,17 +133,17 @@ pub fn integrate<E: Engine>(
 
 fn integrate_by<E: Engine>(
     engine: &E,
-    method: Method<Coef<E>>,
+    method: ExpMethod<Coef<E>>,
     y: &mut [Coef<E>],
     dh: &[Coef<E>],
     scratch: Scratch,
 ) -> Result<()> {
     match method {
-        Method::Recurrence(recurrence) => {
+        ExpMethod::Recurrence(recurrence) => {
             recurrence.integrate(engine.ring(), y, 0);
             Ok(())
         }
-        Method::Relaxed => relaxed::integrate(engine, y, 0, dh, scratch),
-        Method::Block | Method::BostanSchost => block::integrate(engine, y, dh, scratch),
+        ExpMethod::Relaxed => relaxed::integrate(engine, y, 0, dh, scratch),
+        ExpMethod::Block | ExpMethod::BostanSchost => block::integrate(engine, y, dh, scratch),
     }
 }

@@ -27,7 +27,7 @@ pub fn integrate<E: Engine>(
     dh: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
-    let (mut solver, mut levels) = Solver::new(engine, f.len(), dh, &mut scratch)?;
+    let (mut solver, mut levels) = RelaxedExp::new(engine, f.len(), dh, &mut scratch)?;
     for Level { windows, .. } in &mut levels {
         (1..=windows.count).for_each(|j| windows.set_window(&mut solver.plan, j, dh));
     }
@@ -44,14 +44,14 @@ struct Level<'s> {
     windows: Spectra<'s>,
 }
 
-struct Solver<'a, 's, E: Engine> {
+struct RelaxedExp<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     dh: &'a [Coef<E>],
     plan: E::Plan<'s>,
     psi: &'s mut [Coef<E>],
 }
 
-impl<'a, 's, E: Engine> Solver<'a, 's, E> {
+impl<'a, 's, E: Engine> RelaxedExp<'a, 's, E> {
     fn new(
         engine: &'a E,
         n: usize,

@@ -19,9 +19,9 @@ use bytemuck::fill_zeroes;
 use super::block;
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
-use crate::memory::{Pulse, Scratch, assign, clip, trim};
+use crate::memory::{Reporter, Scratch, assign, clip, trim};
 use crate::ring::Ring;
-use crate::series::ahead::{Ahead, Term};
+use crate::series::ahead::{Ahead, SpectrumPair};
 use crate::series::spectra::{Growing, Spectra, exp_block_len, product_block};
 
 /// With fewer blocks, the head costs more than this saves.
@@ -32,12 +32,12 @@ pub fn is_fastest<E: Engine>(engine: &E, n: usize, dh: &[Coef<E>]) -> bool {
     2 * dh.len() > n && n.div_ceil(exp_block_len(engine, n, dh.len())) >= MIN_BLOCKS
 }
 
-/// The places in [`Solver::head`].
+/// The places in [`ThirdsExp::head`].
 const G: usize = 0;
 const U: usize = 1;
 const MINUS_DH: usize = 2;
 
-pub struct Solver<'a, 's, E: Engine> {
+pub struct ThirdsExp<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     dh: &'a [Coef<E>],
     plan: E::Plan<'s>,
@@ -55,10 +55,10 @@ pub struct Solver<'a, 's, E: Engine> {
     windows: Spectra<'s>,
     /// The terms of the latest window.
     window: &'s mut [Coef<E>],
-    pulse: Pulse<'s>,
+    reporter: Reporter<'s>,
 }
 
-impl<'a, 's, E: Engine> Solver<'a, 's, E> {
+impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
     /// Takes all memory, and fills the first block of `f`, which has more.
     pub fn new(
         engine: &'a E,
@@ -86,7 +86,7 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
             ahead: Ahead::new(engine, &plan, block, count, scratch)?,
             plan,
             window,
-            pulse: scratch.pulse(),
+            reporter: scratch.reporter(),
         })
     }
 
@@ -167,17 +167,20 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
         let windows = &self.windows;
         let third = self.third;
         let terms = |k: usize| {
-            let of_q = (1..k.min(third + 1)).map(move |i| Term {
+            let of_q = (1..k.min(third + 1)).map(move |i| SpectrumPair {
                 factors: [blocks.get(i), windows.get(k - i)],
                 since: 1 + if k - i < third { i } else { k - i },
             });
             let latest = [[f.get(k - 1), head.get(U)], [blocks.get(0), head.get(MINUS_DH)]];
             of_q.chain(
-                latest.map(|factors| Term { factors, since: k + 1 }).into_iter().filter(move |_| k <= third),
+                latest
+                    .map(|factors| SpectrumPair { factors, since: k + 1 })
+                    .into_iter()
+                    .filter(move |_| k <= third),
             )
         };
         self.ahead.sum(&mut self.plan, (out, Part::High), (k, 1..self.count), terms);
-        self.pulse.beat(0.0)
+        self.reporter.report(0.0)
     }
 
     /// Adds block `k` of δh, and undoes δ.
@@ -229,13 +232,13 @@ impl<'a, 's, E: Engine> Solver<'a, 's, E> {
             let f = &self.f;
             let windows = &self.windows;
             let terms = |k: usize| {
-                (0..third.min(k + 1)).map(move |i| Term {
+                (0..third.min(k + 1)).map(move |i| SpectrumPair {
                     factors: [f.get(i), windows.get(k - i)],
                     since: if k - i < third { 0 } else { k - i },
                 })
             };
             self.ahead.sum(&mut self.plan, (out, Part::High), (k, wanted.clone()), terms);
-            self.pulse.beat(0.0)?;
+            self.reporter.report(0.0)?;
         }
         Ok(())
     }

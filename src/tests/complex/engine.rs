@@ -5,7 +5,9 @@ use num_complex::Complex64;
 use rustfft::FftPlanner;
 
 use super::ring::Complexes;
-use crate::engine::{Begun, Engine, FullPlan, Grid, MIN_LEN, Part, Plan, Spectrum, TILE, Terms, Tuning};
+use crate::engine::{
+    Begun, Engine, FullPlan, Grid, MIN_LEN, Part, Plan, ProductPairs, Spectrum, TILE, Tuning,
+};
 use crate::error::Result;
 use crate::memory::assign;
 use crate::memory::{Line, Scratch};
@@ -66,12 +68,12 @@ impl Plan for FftPlanner<f64> {
         self.sum(coefs, Part::Low, &[[&spectrum, other]]);
     }
 
-    fn sum_onto(&mut self, out: &mut [Complex64], part: Part, _: Option<Begun>, terms: &Terms) {
+    fn sum_onto(&mut self, out: &mut [Complex64], part: Part, _: Option<Begun>, terms: &ProductPairs) {
         let point = |i: usize| terms.iter().map(|[a, b]| points(a)[i] * points(b)[i]).sum();
         inverse(self, out, part, (0..points(terms[0][0]).len()).map(point).collect());
     }
 
-    fn sum_ahead(&mut self, _: [&mut Spectrum; TILE], _: [&Terms; TILE]) -> [usize; TILE] {
+    fn sum_ahead(&mut self, _: [&mut Spectrum; TILE], _: [&ProductPairs; TILE]) -> [usize; TILE] {
         [0; TILE]
     }
 

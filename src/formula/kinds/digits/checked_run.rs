@@ -5,18 +5,18 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::call::Call;
 use crate::formula::ir::{Graph, Op};
 use crate::formula::kinds::error_bound::{Losses, growth};
 use crate::formula::kinds::rows;
 use crate::formula::kinds::rows::row::EXACT;
-use crate::formula::kinds::rows::scalars::Erased;
+use crate::formula::kinds::rows::scalars::AsScalars;
 use crate::formula::lower::Field;
 use crate::formula::run::{Fault, Kind, Program};
 use crate::memory::List;
 use crate::precise::{Number, Precise};
-use crate::verdict::Term;
+use crate::verdict::TermEstimate;
 
 /// The bits of a run that only measures errors.
 const SHORT_BITS: usize = 96;
@@ -27,7 +27,7 @@ const SAME_SIZE: f64 = 1e-3;
 
 /// A program to run at any precision.
 #[derive(Clone, Copy)]
-pub struct Task<'t, 'a> {
+pub struct PreciseRun<'t, 'a> {
     pub call: &'t Call<'a>,
     pub graph: &'t Graph<'t>,
     pub program: &'t Program,
@@ -46,10 +46,10 @@ pub struct Run {
     sizes: List<f64>,
 }
 
-pub struct Rung<'a> {
+pub struct CheckedRun<'a> {
     pub kind: Precise<'a>,
     pub values: List<Number>,
-    pub terms: List<Term>,
+    pub terms: List<TermEstimate>,
     /// For each row, whether it may have terms beyond its columns.
     pub goes_on: List<bool>,
     /// Whether a divisor or a pivot was noise. Nothing is known of any term then.
@@ -58,15 +58,15 @@ pub struct Rung<'a> {
     pub depth: usize,
 }
 
-impl<'a> Task<'_, 'a> {
-    pub fn kind(self, bits: usize) -> Result<Precise<'a>, Error> {
-        Precise::new(self.call.team, self.call.inputs, bits, self.call.field == Field::Complex)
+impl<'a> PreciseRun<'_, 'a> {
+    pub fn kind(self, bits: usize) -> Result<Precise<'a>, ErrorCode> {
+        Precise::new(self.call.resources, self.call.inputs, bits, self.call.field == Field::Complex)
     }
 
     pub fn run(self, kind: &Precise) -> Result<Run, Fault> {
         let Self { call, graph, program, columns } = self;
-        let mut lease = call.team.workspaces.lease()?;
-        let mut scratch = lease.scratch().watched(call.team.pulse);
+        let mut lease = call.resources.workspaces.lease()?;
+        let mut scratch = lease.scratch().watched(call.resources.reporter);
         let mut values = List::new(call.budget());
         let mut goes_on = List::new(call.budget());
         if call.has_rows() {
@@ -74,7 +74,7 @@ impl<'a> Task<'_, 'a> {
             let width = call.request.width.max(if columns == call.columns { 0 } else { 2 * columns });
             rows::run(
                 call,
-                &Erased(kind),
+                &AsScalars(kind),
                 (graph, program),
                 (width, None),
                 scratch,
@@ -92,9 +92,9 @@ impl<'a> Task<'_, 'a> {
         Ok(Run { values, goes_on, inverted: kind.take_inverted(), sizes: kind.take_sizes() })
     }
 
-    /// The result with so many `bits`. Beyond `max_effort` it ends with [`Error::Precision`]. The work that it has
+    /// The result with so many `bits`. Beyond `max_effort` it ends with [`ErrorCode::Precision`]. The work that it has
     /// taken goes to `effort` either way.
-    pub fn rung(self, bits: usize, max_effort: u64, effort: &mut u64) -> Result<Rung<'a>, Fault> {
+    pub fn rung(self, bits: usize, max_effort: u64, effort: &mut u64) -> Result<CheckedRun<'a>, Fault> {
         let kind = self.kind(bits)?;
         kind.limit_effort(max_effort);
         let outcome = self.run(&kind).and_then(|plain| Ok((self.check(&kind, &plain, bits)?, plain)));
@@ -107,7 +107,7 @@ impl<'a> Task<'_, 'a> {
         kind.limit_effort(u64::MAX);
         let (check, Run { values, goes_on, .. }) = outcome?;
         let depth = DEPTH + 4 * check.largest_size.max(self.largest_exact_size()).min(1e9) as usize;
-        Ok(Rung {
+        Ok(CheckedRun {
             kind,
             values,
             terms: check.terms,
@@ -121,7 +121,8 @@ impl<'a> Task<'_, 'a> {
         if !kind.has_cancelled()
             && let Some(lost) = self.proven_loss()?
         {
-            let term = |&x| Term::new(kind.size(x), kind.size(x).map(|size| size + lost - bits as i64));
+            let term =
+                |&x| TermEstimate::new(kind.size(x), kind.size(x).map(|size| size + lost - bits as i64));
             let terms = List::collect(plain.values.iter().map(term), self.call.budget())?;
             return Ok(Check { terms, divides_by_noise: false, largest_size: 0.0 });
         }
@@ -129,10 +130,10 @@ impl<'a> Task<'_, 'a> {
         // has known its divisors and still knows its result.
         if bits >= 2 * SHORT_BITS && self.has_only_arithmetic() {
             let saved = (bits - SHORT_BITS) as i64;
-            let is_known = |term: &Term| term.is_zero() || term.error + saved < term.size - 16;
+            let is_known = |term: &TermEstimate| term.is_zero() || term.error + saved < term.size - 16;
             match self.compare(kind, plain, bits, SHORT_BITS) {
                 Ok(check) if !check.divides_by_noise && check.terms.iter().all(is_known) => return Ok(check),
-                Err(fault) if matches!(fault.error, Error::Cancelled | Error::OutOfMemory) => {
+                Err(fault) if matches!(fault.code, ErrorCode::Cancelled | ErrorCode::OutOfMemory) => {
                     return Err(fault);
                 }
                 Ok(_) | Err(_) => {}
@@ -142,7 +143,7 @@ impl<'a> Task<'_, 'a> {
     }
 
     /// The bits that a run can have lost if no terms of opposite sign have met.
-    fn proven_loss(self) -> Result<Option<i64>, Error> {
+    fn proven_loss(self) -> Result<Option<i64>, ErrorCode> {
         let growth = growth(self.graph, self.program, Losses { transform: 0.0, function: 1.0 })?;
         // The terms of a row gather errors along it as the rows do.
         let width = self.call.request.width.max(2 * self.columns).max(1);
@@ -158,7 +159,7 @@ impl<'a> Task<'_, 'a> {
         let noisy = outcome?;
 
         let saved = (bits - fewer) as i64;
-        let term = |(&x, &y)| Term::new(kind.size(x), kind.distance(x, y).map(|error| error - saved));
+        let term = |(&x, &y)| TermEstimate::new(kind.size(x), kind.distance(x, y).map(|error| error - saved));
         let terms =
             List::collect(plain.values.iter().zip(noisy.values.iter()).map(term), self.call.budget())?;
         kind.collect(&mut kind.generation(), &mut [])?;
@@ -195,8 +196,9 @@ impl<'a> Task<'_, 'a> {
 
     /// Whether a fault may come from rounding alone.
     pub fn may_pass(self, fault: Fault) -> bool {
-        let errors = [Error::NoSeries, Error::ConstantTerm, Error::Undetermined, Error::NotInvertible];
-        errors.contains(&fault.error) && !self.call.is_narrow.load(Relaxed)
+        let errors =
+            [ErrorCode::NoSeries, ErrorCode::ConstantTerm, ErrorCode::Undetermined, ErrorCode::NotInvertible];
+        errors.contains(&fault.code) && !self.call.is_narrow.load(Relaxed)
     }
 
     /// The lack of precision, at the last sum with terms of both signs or else at the result.
@@ -207,13 +209,13 @@ impl<'a> Task<'_, 'a> {
             is_mixed || matches!(self.graph[id].op, Op::FixedPoint(_))
         };
         let node = self.program.steps.iter().map(|step| step.node).rfind(may_cancel);
-        Fault { error: Error::Precision, node: node.unwrap_or(self.program.root()) }
+        Fault { code: ErrorCode::Precision, node: node.unwrap_or(self.program.root()) }
     }
 }
 
 /// What is found out about a plain run.
 struct Check {
-    terms: List<Term>,
+    terms: List<TermEstimate>,
     divides_by_noise: bool,
     /// The most bits between the point and a number on the way.
     largest_size: f64,

@@ -2,11 +2,11 @@
 
 use num_complex::Complex64;
 
-use super::online::{NEAR, Online};
+use super::online::{NEAR, OnlineDoubles};
 use super::review::{Review, are_opposed};
 use super::transcendent;
-use crate::error::{Error, Result};
-use crate::float::numbers::wide::{DEPTH, LAST_BITS, NOTHING, Series, Wide, two_to, weight};
+use crate::error::{ErrorCode, Result};
+use crate::float::numbers::wide::{DEPTH, LAST_BITS, Series, Wide, ZERO_EXPONENT, two_to, weight};
 use crate::float::solvers::compose;
 use crate::float::solvers::operations::{self, Divisor};
 use crate::float::solvers::power::Squaring;
@@ -14,7 +14,7 @@ use crate::float::{Scalar, Tools};
 use crate::formula::ir::{Constant, Id, Op, Routine};
 use crate::formula::passes::Capabilities;
 use crate::formula::ratio::Ratio;
-use crate::formula::run::{Kind, Part, Shape, WithProducts};
+use crate::formula::run::{Kind, ProductShape, Summand, WithProducts};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 use crate::noise::NoiseTable;
@@ -99,15 +99,15 @@ impl<T: Scalar> OverDoubles<'_, T> {
         divisor.map(|x| self.inverse(x)).transpose()?;
         match routine {
             Routine::Quotient => {
-                self.rescaled(out, |out| Divisor::new(tools, b, n, NOTHING).divide(tools, out, scratch))
+                self.rescaled(out, |out| Divisor::new(tools, b, n, ZERO_EXPONENT).divide(tools, out, scratch))
             }
-            Routine::Exp => self.rescaled(out, |out| operations::exp(tools, out, a, NOTHING, scratch)),
+            Routine::Exp => self.rescaled(out, |out| operations::exp(tools, out, a, ZERO_EXPONENT, scratch)),
             Routine::Log => {
-                self.rescaled(out, |out| Divisor::new(tools, a, n, NOTHING).log(tools, out, scratch))
+                self.rescaled(out, |out| Divisor::new(tools, a, n, ZERO_EXPONENT).log(tools, out, scratch))
             }
             Routine::Power(e) => {
                 let e = self.review.noisy_exponent(e);
-                self.rescaled(out, |out| operations::power_of_rest(tools, out, a, e, NOTHING, scratch))
+                self.rescaled(out, |out| operations::power_of_rest(tools, out, a, e, ZERO_EXPONENT, scratch))
             }
             Routine::WholePower(e) => {
                 out.clear();
@@ -116,12 +116,12 @@ impl<T: Scalar> OverDoubles<'_, T> {
                 match (zeros as u64).saturating_mul(e) as usize {
                     start if start >= n || zeros == end => Ok(()),
                     // A double holds 53 bits of an exponent.
-                    _ if e as f64 as u64 != e => Err(Error::Precision),
+                    _ if e as f64 as u64 != e => Err(ErrorCode::Precision),
                     start => {
                         let a = &mut a.part(zeros..end.min(zeros + n - start));
                         let is_signed = a.terms().has_both_signs();
                         let noise = self.review.noise().filter(|_| is_signed);
-                        let squaring = Squaring { e: e as f64, floor: NOTHING, is_signed, noise };
+                        let squaring = Squaring { e: e as f64, floor: ZERO_EXPONENT, is_signed, noise };
                         squaring.run(tools, &mut out.part(start..n), a, scratch)
                     }
                 }
@@ -149,7 +149,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     fn add(&self, x: Wide<T>, y: Wide<T>) -> Wide<T> {
         // A step of a loop is one chain of operations, and most of its sums start at zero.
         match self.review.noise_table() {
-            _ if x.exponent == NOTHING => self.review.noisy(y),
+            _ if x.exponent == ZERO_EXPONENT => self.review.noisy(y),
             Some(noise) => y.plus_noisy(x, noise, 0),
             None => x + y,
         }
@@ -166,7 +166,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     }
 
     fn inverse(&self, x: Wide<T>) -> Result<Wide<T>> {
-        self.size(x).ok_or(Error::NoSeries)?;
+        self.size(x).ok_or(ErrorCode::NoSeries)?;
         self.review.note_divisor(x);
         Ok(Wide::ONE / x)
     }
@@ -183,7 +183,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     }
 
     fn size(&self, x: Wide<T>) -> Option<i64> {
-        (x.exponent != NOTHING).then_some(x.exponent)
+        (x.exponent != ZERO_EXPONENT).then_some(x.exponent)
     }
 
     #[inline(always)]
@@ -193,8 +193,8 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         // The largest product is seldom far above both ends, and looking for it would double the time.
         let mut top = start
             .exponent
-            .max(exponents.clone().next().max(exponents.clone().next_back()).unwrap_or(NOTHING));
-        let has_terms = top > NOTHING / 2;
+            .max(exponents.clone().next().max(exponents.clone().next_back()).unwrap_or(ZERO_EXPONENT));
+        let has_terms = top > ZERO_EXPONENT / 2;
         loop {
             let (sum, is_in_range) = vectorized!(self.tools.backend, sum_of_products(a, b, top));
             if is_in_range {
@@ -214,12 +214,12 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         &self,
         node: Id,
         out: &mut [Wide<T>],
-        parts: impl Iterator<Item = Part<'p, Wide<T>>> + Clone,
+        parts: impl Iterator<Item = Summand<'p, Wide<T>>> + Clone,
         mut scratch: Scratch,
     ) -> Result<()> {
         let largest = scratch.take::<i64>(out.len())?;
         out.fill(Wide::ZERO);
-        largest.fill(NOTHING);
+        largest.fill(ZERO_EXPONENT);
         self.review.begin_sum(parts.clone());
         for part in parts.filter(|part| !part.terms.is_empty()) {
             let factor = self.ratio(part.scale)?;
@@ -235,7 +235,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
             self.review.note_cancellation(has_cancelled);
         }
         if let Some(last) = (0..out.len()).rfind(|&k| largest[k] - out[k].exponent > SUSPECT_BITS) {
-            (self.find_zeros)(node, last + 1, &mut |k| (out[k], largest[k]) = (Wide::ZERO, NOTHING))?;
+            (self.find_zeros)(node, last + 1, &mut |k| (out[k], largest[k]) = (Wide::ZERO, ZERO_EXPONENT))?;
         }
         Ok(())
     }
@@ -250,7 +250,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     fn constant(&self, op: Op, operand: Wide<T>, _: Scratch) -> Result<Wide<T>> {
         let [re, im] = match op {
             Op::Transcendent(_, function) => {
-                return transcendent::at(function, operand, &self.review).ok_or(Error::ConstantTerm);
+                return transcendent::at(function, operand, &self.review).ok_or(ErrorCode::ConstantTerm);
             }
             Op::Constant(Constant::Pi) => [std::f64::consts::PI, 0.0],
             Op::Constant(Constant::I) => [0.0, 1.0],
@@ -267,7 +267,7 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         }
         self.on_series(out, [&[], a, b], scratch, &|out, [a, b], scratch| {
             self.scale(a, self.review.scale());
-            operations::mul(self.tools, out, [a.terms().trim(), b.terms().trim()], NOTHING, scratch)?;
+            operations::mul(self.tools, out, [a.terms().trim(), b.terms().trim()], ZERO_EXPONENT, scratch)?;
             self.scale(out, self.review.scale().recip());
             Ok(())
         })
@@ -296,23 +296,24 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
 
     fn with_products(
         &self,
-        shapes: &[Shape],
+        shapes: &[ProductShape],
         mut scratch: Scratch,
         work: &mut WithProducts<Wide<T>>,
     ) -> Result<()> {
-        work(&mut Online::new(self.tools, shapes, &mut scratch)?)
+        work(&mut OnlineDoubles::new(self.tools, shapes, &mut scratch)?)
     }
 
     fn review(&self, op: Op, out: &mut [Wide<T>], operands: [&[Wide<T>]; 2]) -> Result<()> {
         vectorized!(self.tools.backend, self.review.node(op, out, operands))
     }
 
-    fn review_sum<'p>(&self, out: &[Wide<T>], parts: impl Iterator<Item = Part<'p, Wide<T>>>) {
+    fn review_sum<'p>(&self, out: &[Wide<T>], parts: impl Iterator<Item = Summand<'p, Wide<T>>>) {
         for part in parts {
             let sign = self.whole(part.scale.num.signum());
             let mut pairs = part.terms.iter().zip(out.iter().skip(part.start).step_by(part.stride));
             let has_cancelled = pairs.any(|(&term, &sum)| {
-                term.exponent != NOTHING && (sum.exponent == NOTHING || are_opposed(term * sign, sum))
+                term.exponent != ZERO_EXPONENT
+                    && (sum.exponent == ZERO_EXPONENT || are_opposed(term * sign, sum))
             });
             self.review.note_cancellation(has_cancelled);
         }

@@ -5,12 +5,12 @@
 
 use crate::error::Result;
 use crate::float::numbers::sums::{Sum, Sums};
-use crate::float::numbers::wide::{NOTHING, Series, Terms, Wide};
-use crate::float::products::convolver::Spectrum;
-use crate::float::products::product::Multiplier;
+use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT};
+use crate::float::products::convolver::FloatSpectrum;
+use crate::float::products::product::TiltingMultiplier;
 use crate::float::solvers::relaxed::tolerance;
 use crate::float::{Scalar, Tools};
-use crate::formula::run::{Products, Shape};
+use crate::formula::run::{OnlineProducts, ProductShape};
 use crate::lanes::{Backend, vectorized};
 use crate::memory::{List, Scratch, clip};
 
@@ -18,7 +18,7 @@ use crate::memory::{List, Scratch, clip};
 pub const NEAR: usize = 32;
 
 struct Product<'s, T> {
-    shape: Shape,
+    shape: ProductShape,
     /// The factors so far.
     factors: [Series<'s, T>; 2],
     /// Whether each has a negative and a positive term.
@@ -29,25 +29,25 @@ struct Product<'s, T> {
     first: usize,
 }
 
-pub struct Online<'s, T> {
+pub struct OnlineDoubles<'s, T> {
     backend: Backend,
     products: List<Product<'s, T>>,
-    kept: List<Option<Spectrum<'s>>>,
-    multiplier: Multiplier<'s, T>,
+    kept: List<Option<FloatSpectrum<'s>>>,
+    multiplier: TiltingMultiplier<'s, T>,
     sums: Sums<'s, T>,
 }
 
-fn sizes(shape: Shape) -> impl Iterator<Item = usize> + Clone {
+fn sizes(shape: ProductShape) -> impl Iterator<Item = usize> + Clone {
     (0..)
         .map(|i| NEAR << i)
         .take_while(move |&size| size < shape.factors[0].min(shape.factors[1]) && 2 * size < shape.len)
 }
 
-impl<'s, T: Scalar> Online<'s, T> {
-    pub fn new(tools: Tools, shapes: &[Shape], scratch: &mut Scratch<'s>) -> Result<Self> {
+impl<'s, T: Scalar> OnlineDoubles<'s, T> {
+    pub fn new(tools: Tools, shapes: &[ProductShape], scratch: &mut Scratch<'s>) -> Result<Self> {
         // A spectrum is worth keeping for a band of several blocks.
-        let kept_size = |shape: Shape, size: usize| {
-            if 4 * size < shape.len { Spectrum::size::<T>(2 * size, true) } else { 0 }
+        let kept_size = |shape: ProductShape, size: usize| {
+            if 4 * size < shape.len { FloatSpectrum::size::<T>(2 * size, true) } else { 0 }
         };
         let bands = shapes.iter().flat_map(|&shape| sizes(shape).flat_map(move |size| [(shape, size); 2]));
         let longest = bands.clone().map(|band| band.1).max().unwrap_or(0);
@@ -55,11 +55,11 @@ impl<'s, T: Scalar> Online<'s, T> {
         let spectra = bands.map(|(shape, size)| {
             points.split_off_mut(..kept_size(shape, size)).filter(|points| !points.is_empty())
         });
-        let kept = List::collect(spectra.map(|points| points.map(Spectrum::over)), scratch.budget())?;
+        let kept = List::collect(spectra.map(|points| points.map(FloatSpectrum::over)), scratch.budget())?;
 
         let mut terms = Series::new(shapes.iter().flat_map(|shape| shape.factors).sum(), scratch)?;
         let mut pending = Sums::new(shapes.iter().map(|shape| shape.len).sum(), scratch)?;
-        pending.fill(Sum::zero(NOTHING));
+        pending.fill(Sum::zero(ZERO_EXPONENT));
         let mut products = List::new(scratch.budget());
         let mut first = 0;
         for &shape in shapes {
@@ -72,13 +72,13 @@ impl<'s, T: Scalar> Online<'s, T> {
             })?;
             first += 2 * sizes(shape).count();
         }
-        let multiplier = Multiplier::new(tools, 2 * longest, longest, true, scratch)?;
+        let multiplier = TiltingMultiplier::new(tools, 2 * longest, longest, true, scratch)?;
         let sums = Sums::new(longest, scratch)?;
         Ok(Self { backend: tools.backend, products, kept, multiplier, sums })
     }
 }
 
-impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
+impl<T: Scalar> OnlineProducts<Wide<T>> for OnlineDoubles<'_, T> {
     fn advance(
         &mut self,
         product: usize,
@@ -96,7 +96,7 @@ impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
         }
         let is_signed = signs.contains(&[true; 2]);
         if is_signed != was_signed {
-            kept.iter_mut().flatten().for_each(Spectrum::forget);
+            kept.iter_mut().flatten().for_each(FloatSpectrum::forget);
         }
         self.multiplier.set_signed(is_signed);
 
@@ -113,7 +113,7 @@ impl<T: Scalar> Products<Wide<T>> for Online<'_, T> {
                 let tolerance = tolerance(size, shape.len, is_signed);
                 self.multiplier.try_once(sums, pair, kept.as_mut(), tolerance);
                 if sums.iter().fold(false, |any, sum| any | (sum.margin < 0.0)) {
-                    sums.fill(Sum::zero(NOTHING));
+                    sums.fill(Sum::zero(ZERO_EXPONENT));
                     self.multiplier.add(sums, pair, tolerance);
                 }
                 let mut pending = pending.part(wanted.clone());

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 
 use crate::elementary::Elementary::{Cos, Cosh, Sin, Sinh};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::float::Scalar;
-use crate::float::numbers::wide::{BEYOND, LAST_BITS, NOTHING, Wide, two_to};
+use crate::float::numbers::wide::{BEYOND, LAST_BITS, Wide, ZERO_EXPONENT, two_to};
 use crate::formula::ir::{Op, Routine, Transcendent};
 use crate::formula::ratio::Ratio;
-use crate::formula::run::Part;
+use crate::formula::run::Summand;
 use crate::noise::{Noise, NoiseTable, RESCALE};
 
 /// Two runs have met the same divisors if the sums of their binary logarithms differ by less than this.
@@ -38,7 +38,7 @@ fn has_sign<T: Scalar>(terms: &[Wide<T>], sign: f64) -> bool {
 #[inline(always)]
 pub fn are_opposed<T: Scalar>(x: Wide<T>, y: Wide<T>) -> bool {
     if T::PARTS > 1 {
-        (x.exponent != NOTHING) & (y.exponent != NOTHING)
+        (x.exponent != ZERO_EXPONENT) & (y.exponent != ZERO_EXPONENT)
     } else {
         x.mantissa.parts()[0] * y.mantissa.parts()[0] < 0.0
     }
@@ -51,8 +51,8 @@ impl Review {
 
     /// Spares a sum such as 1 − x or 1 − 4x². Neither it nor the ratio of its terms is ever rounded, while noise in it
     /// would grow in line with the index in its reciprocal.
-    pub fn begin_sum<'p, T: Scalar>(&self, mut parts: impl Iterator<Item = Part<'p, Wide<T>>>) {
-        let is_plain = |part: &Part<Wide<T>>| {
+    pub fn begin_sum<'p, T: Scalar>(&self, mut parts: impl Iterator<Item = Summand<'p, Wide<T>>>) {
+        let is_plain = |part: &Summand<Wide<T>>| {
             let is_one = matches!(part.terms, [term] if term.exponent == Wide::<T>::ONE.exponent && term.mantissa == Wide::<T>::ONE.mantissa);
             is_one && [part.scale.num, part.scale.den].iter().all(|k| k.unsigned_abs().is_power_of_two())
         };
@@ -127,7 +127,7 @@ impl Review {
         out.iter()
             .fold(true, |all, term| all & (term.exponent <= limit))
             .then_some(())
-            .ok_or(Error::NotFinite)
+            .ok_or(ErrorCode::NotFinite)
     }
 }
 

@@ -5,14 +5,14 @@ use std::cell::RefCell;
 use bytemuck::{Pod, Zeroable};
 
 use super::reconstruct::MAX_BITS;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::call::Call;
 use crate::formula::ir::{Op, Routine};
 use crate::formula::kinds::generic::{self, Block};
 use crate::formula::kinds::inputs::{Exact, Numbers};
 use crate::formula::passes::Capabilities;
-use crate::formula::run::{Kind, Shape, WithProducts};
-use crate::integer::big::Multiplier;
+use crate::formula::run::{Kind, ProductShape, WithProducts};
+use crate::integer::big::BigMultiplier;
 use crate::integer::natural::{Natural, bits};
 use crate::integer::{Euclid, Fractions, Int};
 use crate::memory::{Budget, Generation, Handle, Heap, List, Scratch};
@@ -30,7 +30,7 @@ pub struct Fraction {
 
 pub struct Rationals<'a> {
     heap: Heap<u64>,
-    multiplier: Multiplier<'a>,
+    multiplier: BigMultiplier<'a>,
     inputs: &'a dyn Numbers,
     euclid: RefCell<Euclid>,
 }
@@ -39,7 +39,7 @@ impl<'a> Rationals<'a> {
     pub fn new(call: &Call<'a>) -> Result<Self> {
         let heap = Heap::new(0, call.budget());
         let euclid = Euclid::new(call.budget()).into();
-        Ok(Self { heap, multiplier: Multiplier::new(call.team)?, inputs: call.inputs, euclid })
+        Ok(Self { heap, multiplier: BigMultiplier::new(call.resources)?, inputs: call.inputs, euclid })
     }
 
     pub fn export(&self, terms: &[Fraction]) -> Result<Fractions> {
@@ -52,7 +52,7 @@ impl<'a> Rationals<'a> {
     }
 
     fn budget(&self) -> &Budget {
-        self.multiplier.team.workspaces.budget()
+        self.multiplier.resources.workspaces.budget()
     }
 
     fn parts(&self, x: Fraction) -> Result<[Natural; 2]> {
@@ -66,7 +66,7 @@ impl<'a> Rationals<'a> {
     /// For parts without a common factor.
     fn store(&self, [above, below]: [&[u64]; 2], is_negative: bool) -> Result<Fraction> {
         if bits(above).max(bits(below)) as f64 > MAX_BITS {
-            return Err(Error::TooLong);
+            return Err(ErrorCode::TooLong);
         }
         let below = if below == [1] || above.is_empty() { &[] } else { below };
         Ok(Fraction {
@@ -77,7 +77,7 @@ impl<'a> Rationals<'a> {
 
     fn times(&self, a: &[u64], b: &[u64]) -> Result<Natural> {
         if (bits(a) + bits(b)) as f64 > 2.0 * MAX_BITS {
-            return Err(Error::TooLong);
+            return Err(ErrorCode::TooLong);
         }
         self.multiplier.product(a, b)
     }
@@ -143,7 +143,7 @@ impl<'a> Rationals<'a> {
             powers.iter().map(|&(p, e)| (sign * e).max(0) as f64 * (p as f64).log2()).sum::<f64>()
         };
         if size(1).max(size(-1)) > MAX_BITS {
-            Err(Error::TooLong)
+            Err(ErrorCode::TooLong)
         } else {
             self.store([&part(1)?, &part(-1)?], false)
         }
@@ -161,7 +161,7 @@ impl generic::Multiplies for Rationals<'_> {
         let mut generation = self.generation();
         for (i, &x) in a.terms.iter().enumerate().filter(|&(_, &x)| self.size(x).is_some()) {
             self.add_row((out, skip), x, (b.terms, i));
-            self.collect(&mut generation, &mut [out]).and_then(|()| scratch.pulse().beat(0.0))?;
+            self.collect(&mut generation, &mut [out]).and_then(|()| scratch.reporter().report(0.0))?;
         }
         Ok(())
     }
@@ -206,7 +206,7 @@ impl Kind for Rationals<'_> {
 
     fn inverse(&self, x: Fraction) -> Result<Fraction> {
         let [above, below] = self.heap.check().and_then(|()| self.parts(x))?;
-        self.size(x).map_or(Err(Error::NoSeries), |_| self.store([&below, &above], x.is_negative == 1))
+        self.size(x).map_or(Err(ErrorCode::NoSeries), |_| self.store([&below, &above], x.is_negative == 1))
     }
 
     fn over(&self, x: Fraction, k: i64) -> Result<Fraction> {
@@ -230,7 +230,7 @@ impl Kind for Rationals<'_> {
         if let Op::Multinomial { above, below } = op {
             self.multinomial(above, below, scratch)
         } else {
-            Err(Error::ConstantTerm)
+            Err(ErrorCode::ConstantTerm)
         }
     }
 
@@ -250,11 +250,11 @@ impl Kind for Rationals<'_> {
 
     fn with_products(
         &self,
-        shapes: &[Shape],
+        shapes: &[ProductShape],
         scratch: Scratch,
         work: &mut WithProducts<Fraction>,
     ) -> Result<()> {
-        work(&mut generic::Online { kind: self, shapes, scratch })
+        work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
     }
 
     fn generation(&self) -> Generation {

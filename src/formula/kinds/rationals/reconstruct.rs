@@ -6,18 +6,18 @@
 //! one that differs from the right one by a fraction of up to 2^39 bits is right modulo at most 2^33 of the 2^57
 //! such primes, so it passes with a chance below 2^−72.
 
-use super::table::{Table, Task};
-use crate::error::Error;
+use super::table::{ByResidues, ResidueTable};
+use crate::error::ErrorCode;
 use crate::formula::run::Fault;
-use crate::integer::big::Multiplier;
+use crate::integer::big::BigMultiplier;
 use crate::integer::denominator::Denominator;
 use crate::integer::euclid::{Euclid, SLACK_BITS};
 use crate::integer::fractions::Fractions;
 use crate::integer::natural::{Natural, bits};
 use crate::integer::primes::{BITS, random_prime};
 use crate::integer::reduce::by_limbs;
-use crate::integer::remainders::{Combiner, Weights};
-use crate::integer::{Int, Primes, RESIDUES_SHARE, Team};
+use crate::integer::remainders::{Combiner, PrimeWeights};
+use crate::integer::{Int, Primes, RESIDUES_SHARE, Resources};
 use crate::memory::{Budget, Buffer, List};
 use crate::ring::Modulus;
 
@@ -32,7 +32,7 @@ const REPORT_LIMBS: usize = 1 << 14;
 
 /// How the coefficients so far have grown.
 #[derive(Clone, Copy)]
-pub struct Growth {
+pub struct SizeGrowth {
     len: usize,
     /// The most bits of a numerator and its new factor of the denominator, and the power of the index that
     /// this follows.
@@ -40,7 +40,7 @@ pub struct Growth {
     exponent: f64,
 }
 
-impl Growth {
+impl SizeGrowth {
     /// About the primes that `n` coefficients take.
     pub fn primes(self, n: usize) -> f64 {
         (self.bits * (n as f64 / self.len.max(1) as f64).powf(self.exponent) + 2.0 * SLACK_BITS as f64) / BITS
@@ -54,18 +54,18 @@ impl Growth {
 
 /// All terms of a task, or `TooLong` if they take more than `max_primes`.
 pub fn compute(
-    team: &Team,
+    resources: &Resources,
     primes: &Primes,
-    task: Task,
+    task: ByResidues,
     max_primes: usize,
-) -> Result<(Fractions, Growth), Fault> {
-    let budget = team.workspaces.budget();
+) -> Result<(Fractions, SizeGrowth), Fault> {
+    let budget = resources.workspaces.budget();
     let n = task.len;
-    let mut lease = team.workspaces.lease()?;
-    let mut table = Table::new(team, primes, task, budget);
+    let mut lease = resources.workspaces.lease()?;
+    let mut table = ResidueTable::new(resources, primes, task, budget);
     let checks = [(); CHECKS].map(|()| random_prime());
-    let mut search = Search::new(team, checks, table.rows(&checks, 0, [0.0; 2], false)?, n, budget)?;
-    let mut weights = Weights::new(budget);
+    let mut search = Search::new(resources, checks, table.rows(&checks, 0, [0.0; 2], false)?, n, budget)?;
+    let mut weights = PrimeWeights::new(budget);
     let mut count = 2;
     while search.found.len() < n {
         let at_hand = table.moduli.len();
@@ -75,16 +75,16 @@ pub fn compute(
         if count > at_hand {
             let (more, done) = search.next_batch(at_hand);
             if at_hand + more > max_primes.min((MAX_BITS / 20.0) as usize) {
-                return Err(Error::TooLong.into());
+                return Err(ErrorCode::TooLong.into());
             }
             table.extend(more, search.found.len(), [search.done, done])?;
             search.done = done;
             continue;
         }
-        weights.extend(team, &table.moduli[..count], search.done)?;
+        weights.extend(resources, &table.moduli[..count], search.done)?;
         search.set_moduli(&table.moduli[..count])?;
         let found = search.found.len();
-        weights.lend(team, &table.moduli[..count], lease.scratch(), &mut |combiner| {
+        weights.lend(resources, &table.moduli[..count], lease.scratch(), &mut |combiner| {
             search.advance(&table, combiner)
         })?;
         let is_stuck = search.found.len() == found && count > MANY_PRIMES;
@@ -101,7 +101,7 @@ pub fn compute(
 }
 
 struct Search<'a> {
-    team: &'a Team<'a>,
+    resources: &'a Resources<'a>,
     n: usize,
     found: Fractions,
     /// The most bits that were needed up to each coefficient.
@@ -111,7 +111,7 @@ struct Search<'a> {
     moduli: List<(Modulus, u64)>,
     check_rows: Buffer,
     denominator: Denominator,
-    long: Multiplier<'a>,
+    long: BigMultiplier<'a>,
     euclid: Euclid,
     residues: List<u64>,
     numerator: Natural,
@@ -119,14 +119,14 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(
-        team: &'a Team,
+        resources: &'a Resources,
         checks: [u64; CHECKS],
         check_rows: Buffer,
         n: usize,
         budget: &Budget,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, ErrorCode> {
         Ok(Self {
-            team,
+            resources,
             n,
             found: Fractions::new(budget),
             needed: List::new(budget),
@@ -134,18 +134,18 @@ impl<'a> Search<'a> {
             moduli: List::collect(checks.map(|prime| (Modulus::of_prime(prime), 1)), budget)?,
             check_rows,
             denominator: Denominator::new(budget)?,
-            long: Multiplier::new(*team)?,
+            long: BigMultiplier::new(*resources)?,
             euclid: Euclid::new(budget),
             residues: List::new(budget),
             numerator: Natural::new(budget),
         })
     }
 
-    fn growth(&self) -> Growth {
+    fn growth(&self) -> SizeGrowth {
         let len = self.needed.len();
         let [bits, earlier] =
             [len, len / 2].map(|end| self.needed[..end].last().map_or(1.0, |&bits| f64::from(bits.max(1))));
-        Growth { len, bits, exponent: (bits / earlier).log2().min(2.0) }
+        SizeGrowth { len, bits, exponent: (bits / earlier).log2().min(2.0) }
     }
 
     /// The bits that the primes need for the next coefficient, if it grows as the last two did.
@@ -169,14 +169,14 @@ impl<'a> Search<'a> {
         (more as usize, self.done + (1.0 - self.done) * RESIDUES_SHARE * share)
     }
 
-    fn set_moduli(&mut self, primes: &[u64]) -> Result<(), Error> {
+    fn set_moduli(&mut self, primes: &[u64]) -> Result<(), ErrorCode> {
         let new = primes[self.moduli.len() - CHECKS..].iter().map(|&prime| Modulus::of_prime(prime));
         self.moduli.extend(new.map(|m| (m, by_limbs(&m, &self.denominator.common))))?;
         self.residues.resize(primes.len(), 0)
     }
 
     /// Reconstructs coefficients until one needs more primes.
-    fn advance(&mut self, table: &Table, combiner: &mut dyn Combiner) -> Result<(), Error> {
+    fn advance(&mut self, table: &ResidueTable, combiner: &mut dyn Combiner) -> Result<(), ErrorCode> {
         let count = self.residues.len();
         let first = self.found.len();
         let mut work = 0;
@@ -199,14 +199,14 @@ impl<'a> Search<'a> {
             work += count;
             if work > REPORT_LIMBS {
                 (self.done, work) = (start + share * (k - first) as f64 / (self.n - first) as f64, 0);
-                self.team.report(self.done)?;
+                self.resources.report(self.done)?;
             }
         }
         Ok(())
     }
 
     /// Says whether the primes were enough.
-    fn reconstruct(&mut self, k: usize, combiner: &mut dyn Combiner) -> Result<bool, Error> {
+    fn reconstruct(&mut self, k: usize, combiner: &mut dyn Combiner) -> Result<bool, ErrorCode> {
         let checks = std::array::from_fn(|row| self.check_rows.as_slice::<u64>()[row * self.n + k]);
         let residue = self.residues[0];
         let prime = self.moduli[CHECKS].0.value;
@@ -255,7 +255,7 @@ impl<'a> Search<'a> {
         product: &[u64],
         checks: [u64; CHECKS],
         is_negative: bool,
-    ) -> Result<Option<bool>, Error> {
+    ) -> Result<Option<bool>, ErrorCode> {
         let euclid = &mut self.euclid;
         euclid.start(product, &self.numerator, &[1])?;
         for step in 1usize.. {
@@ -272,13 +272,13 @@ impl<'a> Search<'a> {
             }
             euclid.step(&self.long)?;
             if step.is_multiple_of(1024) {
-                self.team.report(self.done)?;
+                self.resources.report(self.done)?;
             }
         }
         Ok(None)
     }
 
-    fn note(&mut self, bits: usize) -> Result<(), Error> {
+    fn note(&mut self, bits: usize) -> Result<(), ErrorCode> {
         self.needed.push((bits as u32).max(self.needed.last().copied().unwrap_or(0)))
     }
 }

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::run::Fault;
-use crate::integer::{Primes, Team};
+use crate::integer::{Primes, Resources};
 use crate::memory::{Budget, Buffer, List, Scratch};
 use crate::ring::Modulus;
 
@@ -15,7 +15,7 @@ const UNLUCKY: u64 = u64::MAX;
 
 /// Numbers that are known by their residues.
 #[derive(Clone, Copy)]
-pub struct Task<'a> {
+pub struct ByResidues<'a> {
     pub len: usize,
     /// Fills a slice with the last of them, modulo a prime.
     pub modulo: &'a Fill<'a>,
@@ -29,25 +29,25 @@ struct Batch {
     lucky: List<usize>,
 }
 
-pub struct Table<'a> {
-    team: &'a Team<'a>,
+pub struct ResidueTable<'a> {
+    resources: &'a Resources<'a>,
     primes: &'a Primes,
-    task: Task<'a>,
+    task: ByResidues<'a>,
     batches: List<Batch>,
     /// The lucky primes, and the number of all that were tried.
     pub moduli: List<u64>,
     tried: usize,
 }
 
-impl<'a> Table<'a> {
-    pub fn new(team: &'a Team, primes: &'a Primes, task: Task<'a>, budget: &Budget) -> Self {
-        Self { team, primes, task, batches: List::new(budget), moduli: List::new(budget), tried: 0 }
+impl<'a> ResidueTable<'a> {
+    pub fn new(resources: &'a Resources, primes: &'a Primes, task: ByResidues<'a>, budget: &Budget) -> Self {
+        Self { resources, primes, task, batches: List::new(budget), moduli: List::new(budget), tried: 0 }
     }
 
     /// Adds `count` primes for the coefficients from `first` on. The call is `done[0]` done, and then `done[1]`.
     pub fn extend(&mut self, count: usize, first: usize, done: [f64; 2]) -> Result<(), Fault> {
         let mut all = List::filled(0, self.tried + count, self.moduli.budget())?;
-        self.primes.fill(&mut all, || self.team.report(done[0]))?;
+        self.primes.fill(&mut all, || self.resources.report(done[0]))?;
         let new = &all[self.tried..];
         let len = self.task.len - first;
         let rows = self.rows(new, first, done, true)?;
@@ -75,16 +75,16 @@ impl<'a> Table<'a> {
         let steps = primes.iter().zip(rows.as_mut_slice().chunks_mut(len)).zip(0..);
         let steps =
             steps.map(|(step, i)| (done[0] + (done[1] - done[0]) * f64::from(i) / primes.len() as f64, step));
-        let outcome = self.team.share(primes.len() * self.task.len, steps, |steps, mut scratch| {
+        let outcome = self.resources.share(primes.len() * self.task.len, steps, |steps, mut scratch| {
             for (&prime, row) in steps {
                 match (self.task.modulo)(&Modulus::of_prime(prime), row, scratch.nested()) {
                     Ok(()) => {}
-                    Err(Fault { error: Error::NotInvertible | Error::Undetermined, .. })
+                    Err(Fault { code: ErrorCode::NotInvertible | ErrorCode::Undetermined, .. })
                         if may_be_unlucky =>
                     {
                         row[0] = UNLUCKY
                     }
-                    Err(found) => return Err(fault.get_or_init(|| found).error),
+                    Err(found) => return Err(fault.get_or_init(|| found).code),
                 }
             }
             Ok(())

@@ -6,14 +6,14 @@ use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
 
-use super::online::Online;
+use super::online::OnlineResidues;
 use crate::engine::{Coef, Modular};
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::ir::{Op, Routine};
 use crate::formula::passes::Capabilities;
 use crate::formula::ratio::Ratio;
 use crate::formula::request::Inputs;
-use crate::formula::run::{Kind, Part, Shape, WithProducts};
+use crate::formula::run::{Kind, ProductShape, Summand, WithProducts};
 use crate::lanes::Backend;
 use crate::memory::{Scratch, assign, trim};
 use crate::ring::{GROUP, ModularRing, Modulus, Ring, Word};
@@ -46,7 +46,7 @@ pub const CAPABILITIES: Capabilities =
 
 /// What a run may do beyond arithmetic modulo its modulus.
 #[derive(Clone, Copy, Default)]
-pub enum Licence<'a> {
+pub enum Mode<'a> {
     #[default]
     None,
     /// The modulus is a power of this prime, with digits to spare for exact divisions by it. The table has the
@@ -61,12 +61,12 @@ pub struct OverResidues<'a, E> {
     pub algorithm: Algorithm,
     pub backend: Backend,
     pub inputs: &'a dyn Reducible,
-    pub licence: Licence<'a>,
+    pub mode: Mode<'a>,
 }
 
 impl<E: Modular> OverResidues<'_, E> {
     fn check_indices(&self, n: usize) -> Result<()> {
-        self.engine.ring().divides_below(n).then_some(()).ok_or(Error::NotInvertible)
+        self.engine.ring().divides_below(n).then_some(()).ok_or(ErrorCode::NotInvertible)
     }
 }
 
@@ -125,7 +125,7 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
     }
 
     fn inverse(&self, x: Coef<E>) -> Result<Coef<E>> {
-        self.engine.ring().inverse(x).ok_or(Error::NotInvertible)
+        self.engine.ring().inverse(x).ok_or(ErrorCode::NotInvertible)
     }
 
     #[inline(always)]
@@ -157,7 +157,7 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
     fn add_part(
         &self,
         out: &mut [Coef<E>],
-        Part { scale, start, stride, terms }: Part<Coef<E>>,
+        Summand { scale, start, stride, terms }: Summand<Coef<E>>,
     ) -> Result<()> {
         if terms.is_empty() {
             return Ok(());
@@ -181,13 +181,13 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
 
     #[inline(always)]
     fn over_index(&self, x: Coef<E>, k: i64, is_exact: bool) -> Result<Coef<E>> {
-        let (true, Licence::ExactDivisions { prime, inverses }) = (is_exact, self.licence) else {
+        let (true, Mode::ExactDivisions { prime, inverses }) = (is_exact, self.mode) else {
             return self.over(x, k);
         };
         let (mut x, mut unit): (u64, u64) = (x.into(), k as u64);
         while unit.is_multiple_of(prime) {
             (x, unit) =
-                (x.is_multiple_of(prime).then(|| x / prime).ok_or(Error::NotInvertible)?, unit / prime);
+                (x.is_multiple_of(prime).then(|| x / prime).ok_or(ErrorCode::NotInvertible)?, unit / prime);
         }
         let inverse = inverses
             .get(k as usize)
@@ -246,7 +246,7 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
     fn constant(&self, op: Op, operand: Coef<E>, _: Scratch) -> Result<Coef<E>> {
         let word: u64 = operand.into();
         let any = self.engine.ring().residue(FxBuildHasher.hash_one((op, word)));
-        matches!(self.licence, Licence::AnyConstants).then_some(any).ok_or(Error::ConstantTerm)
+        matches!(self.mode, Mode::AnyConstants).then_some(any).ok_or(ErrorCode::ConstantTerm)
     }
 
     fn product(&self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2], scratch: Scratch) -> Result<()> {
@@ -293,7 +293,7 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
                 ring.times_indices(dh, 0);
                 exp::exp(engine, self.algorithm, out, dh, scratch)
             }
-            Routine::Euler if matches!(self.licence, Licence::ExactDivisions { .. }) => {
+            Routine::Euler if matches!(self.mode, Mode::ExactDivisions { .. }) => {
                 let divide = |terms: &mut [Coef<E>], first: usize| {
                     terms
                         .iter_mut()
@@ -334,10 +334,10 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
 
     fn with_products(
         &self,
-        shapes: &[Shape],
+        shapes: &[ProductShape],
         mut scratch: Scratch,
         work: &mut WithProducts<Coef<E>>,
     ) -> Result<()> {
-        work(&mut Online::new(self.engine, shapes, &mut scratch)?)
+        work(&mut OnlineResidues::new(self.engine, shapes, &mut scratch)?)
     }
 }

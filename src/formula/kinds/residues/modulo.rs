@@ -1,12 +1,12 @@
 //! A program modulo one number, with tables of its own.
 
-use super::kind::{Licence, OverResidues};
+use super::kind::{Mode, OverResidues};
 use crate::engine::{RootTables, Transforms};
-use crate::error::Error;
+use crate::error::ErrorCode;
 use crate::formula::call::Call;
 use crate::formula::ir::Graph;
 use crate::formula::kinds::rows::row::Row;
-use crate::formula::kinds::rows::scalars::Erased;
+use crate::formula::kinds::rows::scalars::AsScalars;
 use crate::formula::kinds::rows::{self, Reader};
 use crate::formula::run::{Cache, Fault, Program};
 use crate::memory::{List, Scratch, assign};
@@ -20,24 +20,24 @@ pub struct Modulo<'a> {
     pub graph: &'a Graph<'a>,
     pub program: &'a Program,
     pub modulus: &'a Modulus,
-    pub licence: Licence<'a>,
+    pub mode: Mode<'a>,
 }
 
-enum Output<'a> {
+enum Destination<'a> {
     Terms(&'a mut [u64], Option<&'a mut dyn Cache<u64>>),
     Rows((usize, Option<u64>), Reader<'a, u64>),
 }
 
 impl<'a> Modulo<'a> {
     pub fn new(call: &'a Call, graph: &'a Graph, program: &'a Program, modulus: &'a Modulus) -> Self {
-        Self { call, graph, program, modulus, licence: Licence::None }
+        Self { call, graph, program, modulus, mode: Mode::None }
     }
 
     /// Fills `out` with the last numbers of the result. Returns what [`rows::run`] does.
     pub fn fill(self, out: &mut [u64], scratch: Scratch) -> Result<i64, Fault> {
         let call = self.call;
         if !call.has_rows() {
-            return self.run(Output::Terms(out, None), scratch);
+            return self.run(Destination::Terms(out, None), scratch);
         }
         let mut all = List::filled(0, call.numbers(self.program.len()), call.budget())?;
         let inverted = self.rows((call.request.width, None), scratch, &mut |k, row, terms| {
@@ -54,7 +54,7 @@ impl<'a> Modulo<'a> {
         cache: &mut dyn Cache<u64>,
         scratch: Scratch,
     ) -> Result<(), Fault> {
-        self.run(Output::Terms(out, Some(cache)), scratch).map(drop)
+        self.run(Destination::Terms(out, Some(cache)), scratch).map(drop)
     }
 
     /// As [`rows::run`].
@@ -64,24 +64,24 @@ impl<'a> Modulo<'a> {
         scratch: Scratch,
         read: Reader<u64>,
     ) -> Result<i64, Fault> {
-        self.run(Output::Rows(shape, read), scratch)
+        self.run(Destination::Rows(shape, read), scratch)
     }
 
-    fn run(self, output: Output, mut scratch: Scratch) -> Result<i64, Fault> {
-        let Self { call, graph, program, modulus, licence } = self;
+    fn run(self, output: Destination, mut scratch: Scratch) -> Result<i64, Fault> {
+        let Self { call, graph, program, modulus, mode } = self;
         let count = Units::default().longest(modulus, program.indices).saturating_sub(1);
         let inverses = scratch.take(count)?;
         let roots = RootTables::default();
-        let backend = call.team.backend;
+        let backend = call.resources.backend;
         let ring = Residues::new(backend, modulus, Threads::ONE);
         fill_inverses(&ring, inverses);
         let engine = &Transforms { ring: Residues { inverses, ..ring }, roots: &roots };
-        let kind = OverResidues { engine, algorithm: Algorithm::Auto, backend, inputs: call.inputs, licence };
+        let kind = OverResidues { engine, algorithm: Algorithm::Auto, backend, inputs: call.inputs, mode };
         match output {
-            Output::Rows(shape, read) => {
-                rows::run(call, &Erased(&kind), (graph, program), shape, scratch, read)
+            Destination::Rows(shape, read) => {
+                rows::run(call, &AsScalars(&kind), (graph, program), shape, scratch, read)
             }
-            Output::Terms(out, cache) => {
+            Destination::Terms(out, cache) => {
                 let terms = match cache {
                     Some(cache) => program.run_with(&kind, graph, cache, &mut scratch),
                     None => program.run(&kind, graph, &mut scratch),
@@ -102,5 +102,5 @@ pub fn write_row<C: bytemuck::Pod>(
     terms: &[C],
 ) -> Result<(), Fault> {
     let poles = rows::write(call, &mut all[k * call.columns..][..call.columns], row, terms)?;
-    if poles.is_empty() { Ok(()) } else { Err(Error::NoSeries.into()) }
+    if poles.is_empty() { Ok(()) } else { Err(ErrorCode::NoSeries.into()) }
 }

@@ -10,10 +10,10 @@ use bytemuck::fill_zeroes;
 
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::formula::run::{Products, Shape};
+use crate::formula::run::{OnlineProducts, ProductShape};
 use crate::memory::{List, Scratch, clip};
 use crate::ring::{GROUP, Ring};
-use crate::series::ahead::{Ahead, Term};
+use crate::series::ahead::{Ahead, SpectrumPair};
 
 /// The block of the first level with transforms.
 const FIRST_BLOCK: usize = 64;
@@ -26,7 +26,7 @@ const MAX_LEVELS: usize = 6;
 const GAP: usize = 1;
 
 #[derive(Clone, Copy)]
-struct Level {
+struct OnlineLevel {
     block: usize,
     ways: usize,
     /// Where the spectra of each factor start: of its first blocks, then of its latest ones.
@@ -36,7 +36,7 @@ struct Level {
     tile_lines: usize,
 }
 
-impl Level {
+impl OnlineLevel {
     fn plan(&self) -> usize {
         usize::from(self.block > SHORT_BLOCK)
     }
@@ -56,19 +56,19 @@ impl Level {
     }
 }
 
-type Levels<'s> = ArrayVec<(Level, Ahead<'s>), MAX_LEVELS>;
+type OnlineLevels<'s> = ArrayVec<(OnlineLevel, Ahead<'s>), MAX_LEVELS>;
 
-pub struct Online<'a, 's, E: Engine> {
+pub struct OnlineResidues<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     /// For short blocks, whose sums are short too, and for long ones. Either is absent if no level has such.
     plans: [Option<E::Plan<'s>>; 2],
-    products: List<(Shape, Levels<'s>)>,
+    products: List<(ProductShape, OnlineLevels<'s>)>,
     lines: &'s mut Spectrum,
     sum: &'s mut [Coef<E>],
 }
 
-impl<'a, 's, E: Engine> Online<'a, 's, E> {
-    pub fn new(engine: &'a E, shapes: &[Shape], scratch: &mut Scratch<'s>) -> Result<Self> {
+impl<'a, 's, E: Engine> OnlineResidues<'a, 's, E> {
+    pub fn new(engine: &'a E, shapes: &[ProductShape], scratch: &mut Scratch<'s>) -> Result<Self> {
         let mut products =
             List::collect(shapes.iter().map(|&shape| (shape, levels(shape))), scratch.budget())?;
         let mut plans = [None, None];
@@ -143,7 +143,7 @@ impl<'a, 's, E: Engine> Online<'a, 's, E> {
 }
 
 /// Shares the doublings up to the largest smaller index evenly among the fewest levels.
-fn levels<'s>(shape: Shape) -> Levels<'s> {
+fn levels<'s>(shape: ProductShape) -> OnlineLevels<'s> {
     let end = shape.factors[0].min(shape.factors[1]).min(shape.len.div_ceil(2));
     let mut block = FIRST_BLOCK;
     let mut levels = ArrayVec::new();
@@ -151,7 +151,13 @@ fn levels<'s>(shape: Shape) -> Levels<'s> {
         let bits = end.div_ceil(block).next_power_of_two().ilog2();
         let ways = 1 << (bits / bits.div_ceil(WAY_BITS));
         levels.push((
-            Level { block, ways: end.div_ceil(block).min(ways), starts: [0; 2], size: 0, tile_lines: 0 },
+            OnlineLevel {
+                block,
+                ways: end.div_ceil(block).min(ways),
+                starts: [0; 2],
+                size: 0,
+                tile_lines: 0,
+            },
             Ahead::none(),
         ));
         block *= ways;
@@ -159,7 +165,7 @@ fn levels<'s>(shape: Shape) -> Levels<'s> {
     levels
 }
 
-impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
+impl<E: Engine> OnlineProducts<Coef<E>> for OnlineResidues<'_, '_, E> {
     fn advance(
         &mut self,
         product: usize,
@@ -194,7 +200,7 @@ impl<E: Engine> Products<Coef<E>> for Online<'_, '_, E> {
                 pairs.filter(move |&[p, q]| has(0, p) && has(1, q) && !(doubles(number) && p > q)).map(
                     move |[p, q]| {
                         let factors = [&lines[level.spectrum(0, p)], &lines[level.spectrum(1, q)]];
-                        Term { factors, since: p.max(q) + 1 }
+                        SpectrumPair { factors, since: p.max(q) + 1 }
                     },
                 )
             };

@@ -4,12 +4,12 @@ use bytemuck::Pod;
 
 use super::row::{EXACT, Row, Rows, power_sum};
 use super::scalars::Scalars;
-use crate::error::{Error, Refusal, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::formula::call::Call;
 use crate::formula::ir::{Graph, Op, Routine, RowOp, Special};
 use crate::formula::kinds::generic::{self, Block};
 use crate::formula::ratio::Ratio;
-use crate::formula::run::{Fault, Kind, Program, Shape, WithProducts};
+use crate::formula::run::{Fault, Kind, ProductShape, Program, WithProducts};
 use crate::memory::{Generation, List, Scratch};
 
 /// Sees each row of a result with its number and its terms.
@@ -25,11 +25,11 @@ pub fn run<C: Pod>(
     mut scratch: Scratch,
     read: Reader<C>,
 ) -> std::result::Result<i64, Fault> {
-    let rows = Rows::new(scalars, call.team, width, point)?;
+    let rows = Rows::new(scalars, call.resources, width, point)?;
     let result = program.run(&rows, graph, &mut scratch).inspect_err(|fault| {
-        let may_end = fault.error == Error::ConstantTerm
+        let may_end = fault.code == ErrorCode::ConstantTerm
             && matches!(graph[fault.node].op, Op::Rows(RowOp::At, ..) | Op::FixedPoint(_));
-        if fault.error == Error::Precision || may_end && width < 1024.max(4 * call.request.end()) {
+        if fault.code == ErrorCode::Precision || may_end && width < 1024.max(4 * call.request.end()) {
             call.narrow();
         }
     })?;
@@ -55,12 +55,12 @@ pub fn write<'t, C: Pod>(
 }
 
 /// Puts the cause of a fault that [`write`] has led to in words.
-pub fn explain(call: &Call, fault: Fault, graph: &Graph) -> Refusal {
-    if (fault.error, fault.node) != (Error::NoSeries, 0) {
+pub fn explain(call: &Call, fault: Fault, graph: &Graph) -> Error {
+    if (fault.code, fault.node) != (ErrorCode::NoSeries, 0) {
         return fault.explain(graph);
     }
-    Refusal::new(
-        Error::NoSeries,
+    Error::new(
+        ErrorCode::NoSeries,
         0..call.text.len() as u32,
         format_args!("This is no power series in the second variable: it has a pole."),
     )
@@ -119,8 +119,8 @@ impl<C: Pod> generic::Multiplies for Rows<'_, C> {
         let packed = [pack(factors[0], a)?, pack(factors[1], b)?];
         let product = scratch.take(out.len() * slot)?;
         scratch
-            .pulse()
-            .beat(0.0)
+            .reporter()
+            .report(0.0)
             .and_then(|()| self.scalars.middle(product, skip * slot, packed, scratch))?;
 
         // The least precision and the least power among the rows so far, of each factor.
@@ -228,7 +228,7 @@ impl<C: Pod> Kind for Rows<'_, C> {
             (RowOp::Variable, Some(point)) => each(&|_| self.number(point)),
             (RowOp::Variable, None) => each(&|_| self.store(&[self.scalars.whole(1)], 1, EXACT)),
             (RowOp::From(_), Some(_)) => each(&|row| Ok(row)),
-            (_, Some(_)) => Err(Error::Argument),
+            (_, Some(_)) => Err(ErrorCode::Argument),
             (RowOp::From(power), _) => each(&|row| self.without_powers_below(row, power)),
             (RowOp::Derivative | RowOp::Integral, _) => {
                 each(&|row| self.calculus(row, op == RowOp::Integral))
@@ -236,7 +236,7 @@ impl<C: Pod> Kind for Rows<'_, C> {
             (RowOp::Spread(k), _) => each(&|row| self.spread(row, k)),
             (RowOp::At, _) => each(&|row| self.at(row, b[0])),
             (RowOp::ToSeries, _) if a[0].start() < 0 => {
-                Err(if a[0].len() > 0 { Error::NoSeries } else { Error::Precision })
+                Err(if a[0].len() > 0 { ErrorCode::NoSeries } else { ErrorCode::Precision })
             }
             (RowOp::ToSeries, _) => out.iter_mut().zip(0..).try_for_each(|(out, k)| {
                 let term = usize::try_from(k - a[0].start())
@@ -252,7 +252,7 @@ impl<C: Pod> Kind for Rows<'_, C> {
             (RowOp::ToRow(len), _) => {
                 let known =
                     a.iter().take_while(|row| row.precision() > 0).map(|&row| self.constant_term(row));
-                let terms = List::collect(known, self.team.workspaces.budget())?;
+                let terms = List::collect(known, self.resources.workspaces.budget())?;
                 let is_whole = terms.len() == a.len() && (a.len() as i64) < len;
                 self.store(&terms, 0, if is_whole { EXACT } else { terms.len() as i64 })
                     .map(|row| out[0] = row)
@@ -280,8 +280,13 @@ impl<C: Pod> Kind for Rows<'_, C> {
         generic::routine(self, routine, out, operands, scratch)
     }
 
-    fn with_products(&self, shapes: &[Shape], scratch: Scratch, work: &mut WithProducts<Row>) -> Result<()> {
-        work(&mut generic::Online { kind: self, shapes, scratch })
+    fn with_products(
+        &self,
+        shapes: &[ProductShape],
+        scratch: Scratch,
+        work: &mut WithProducts<Row>,
+    ) -> Result<()> {
+        work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
     }
 
     fn generation(&self) -> Generation {

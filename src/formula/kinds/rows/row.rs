@@ -5,9 +5,9 @@ use std::cell::{Cell, RefCell};
 use bytemuck::{Pod, Zeroable};
 
 use super::scalars::Scalars;
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::ratio::Ratio;
-use crate::integer::Team;
+use crate::integer::Resources;
 use crate::memory::{Handle, Heap, Lease, List};
 
 /// The precision of a row that is a Laurent polynomial.
@@ -68,22 +68,27 @@ pub struct Rows<'a, C> {
     pub point: Option<C>,
     /// The sum of the first powers of all rows that have been inverted.
     pub inverted: Cell<i64>,
-    pub team: Team<'a>,
+    pub resources: Resources<'a>,
     pub lease: RefCell<Lease<'a>>,
     spare: RefCell<List<C>>,
 }
 
 impl<'a, C: Pod> Rows<'a, C> {
-    pub fn new(scalars: &'a dyn Scalars<C>, team: Team<'a>, width: usize, point: Option<C>) -> Result<Self> {
-        let budget = team.workspaces.budget();
-        let lease = team.workspaces.lease()?.into();
+    pub fn new(
+        scalars: &'a dyn Scalars<C>,
+        resources: Resources<'a>,
+        width: usize,
+        point: Option<C>,
+    ) -> Result<Self> {
+        let budget = resources.workspaces.budget();
+        let lease = resources.workspaces.lease()?.into();
         Ok(Self {
             scalars,
             heap: Heap::new(1, budget),
             width,
             point,
             inverted: 0.into(),
-            team,
+            resources,
             lease,
             spare: List::new(budget).into(),
         })
@@ -99,7 +104,7 @@ impl<'a, C: Pod> Rows<'a, C> {
         let start = start + first as i64;
         let precision = if end - first > self.width { start + self.width as i64 } else { precision };
         if start.abs() > MAX_POWER {
-            return Err(Error::TooLong);
+            return Err(ErrorCode::TooLong);
         }
         let terms = self.heap.store(&terms[first..end.min(first + self.width)])?;
         Ok(Row { terms, below_start: EXACT - start, below_precision: EXACT - precision })
@@ -170,7 +175,7 @@ impl<'a, C: Pod> Rows<'a, C> {
     /// A row without terms has none, as far as this width can tell.
     pub fn inverse(&self, x: Row) -> Result<Row> {
         if x.len() == 0 {
-            return Err(if x.is_zero() { Error::NotInvertible } else { Error::Precision });
+            return Err(if x.is_zero() { ErrorCode::NotInvertible } else { ErrorCode::Precision });
         }
         self.inverted.set(self.inverted.get().saturating_add(x.start().abs()));
         let is_exact = x.len() == 1 && x.precision() == EXACT;
@@ -183,7 +188,7 @@ impl<'a, C: Pod> Rows<'a, C> {
                 self.scalars.inverse(
                     out,
                     &self.heap.get(x.terms),
-                    self.lease.borrow_mut().scratch().watched(self.team.pulse.within(0.0, 0.0)),
+                    self.lease.borrow_mut().scratch().watched(self.resources.reporter.within(0.0, 0.0)),
                 )
             },
         )
@@ -204,7 +209,7 @@ impl<'a, C: Pod> Rows<'a, C> {
     pub fn calculus(&self, x: Row, is_integral: bool) -> Result<Row> {
         let step = if is_integral { 1 } else { -1 };
         if is_integral && x.start() < 0 && x.len() > 0 {
-            return Err(Error::NoSeries);
+            return Err(ErrorCode::NoSeries);
         }
         self.build(x.len(), power_sum(x.start(), step), power_sum(x.precision(), step), |out| {
             out.copy_from_slice(&self.heap.get(x.terms)[..out.len()]);
@@ -234,7 +239,7 @@ impl<'a, C: Pod> Rows<'a, C> {
     /// At another row, which has no constant term unless this one is a polynomial.
     pub fn at(&self, x: Row, point: Row) -> Result<Row> {
         if x.precision() < EXACT && point.start() < 1 {
-            return Err(Error::ConstantTerm);
+            return Err(ErrorCode::ConstantTerm);
         }
         let tail = if x.precision() == EXACT { Row::ZERO } else { Row::unknown(0) };
         let top = if x.precision() == EXACT { x.end() } else { x.precision() };

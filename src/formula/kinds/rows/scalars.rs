@@ -4,7 +4,7 @@
 use crate::error::Result;
 use crate::formula::ir::{Op, Routine, Special};
 use crate::formula::ratio::Ratio;
-use crate::formula::run::{Kind, Part};
+use crate::formula::run::{Kind, Summand};
 use crate::memory::{Generation, Scratch};
 
 /// A product of up to this many terms is not worth a kernel.
@@ -29,9 +29,9 @@ pub trait Scalars<C> {
 }
 
 /// Gives a kind that interface.
-pub struct Erased<'a, K>(pub &'a K);
+pub struct AsScalars<'a, K>(pub &'a K);
 
-impl<K: Kind> Scalars<K::Coef> for Erased<'_, K> {
+impl<K: Kind> Scalars<K::Coef> for AsScalars<'_, K> {
     fn rounds(&self) -> bool {
         K::ROUNDS
     }
@@ -45,7 +45,10 @@ impl<K: Kind> Scalars<K::Coef> for Erased<'_, K> {
     }
 
     fn add_scaled(&self, out: &mut [K::Coef], terms: &[K::Coef], scale: Ratio) -> Result<()> {
-        self.0.add_part(out, Part { scale, start: 0, stride: 1, terms: &terms[..terms.len().min(out.len())] })
+        self.0.add_part(
+            out,
+            Summand { scale, start: 0, stride: 1, terms: &terms[..terms.len().min(out.len())] },
+        )
     }
 
     fn by_indices(&self, terms: &mut [K::Coef], first: i64, divides: bool) -> Result<()> {

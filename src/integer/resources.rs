@@ -1,35 +1,35 @@
 //! Sharing out the steps of a call, and telling the caller how far it is.
 
-use crate::error::{Error, Result};
+use crate::error::{ErrorCode, Result};
 use crate::lanes::{Backend, DefaultFloatMode};
-use crate::memory::{Pulse, Scratch, Workspaces};
+use crate::memory::{Reporter, Scratch, Workspaces};
 use crate::threads::Pool;
 
 /// Takes the share that is done, and says whether to go on.
-pub type Progress<'a> = &'a (dyn Fn(f64) -> bool + Sync);
+pub type ProgressFn<'a> = &'a (dyn Fn(f64) -> bool + Sync);
 
 /// What a context lends to a call.
 #[derive(Clone, Copy)]
-pub struct Team<'a> {
+pub struct Resources<'a> {
     pub backend: Backend,
     pub pool: &'a Pool,
     pub workspaces: &'a Workspaces,
-    pub progress: Progress<'a>,
+    pub progress: ProgressFn<'a>,
     /// For work between two reports, on any thread.
-    pub pulse: Pulse<'a>,
+    pub reporter: Reporter<'a>,
 }
 
-impl<'a> Team<'a> {
+impl<'a> Resources<'a> {
     /// One that reports to nobody.
     pub fn new(backend: Backend, pool: &'a Pool, workspaces: &'a Workspaces) -> Self {
-        Self { backend, pool, workspaces, progress: &|_| true, pulse: Pulse::default() }
+        Self { backend, pool, workspaces, progress: &|_| true, reporter: Reporter::default() }
     }
 
     /// Only for the calling thread.
     pub fn report(&self, done: f64) -> Result<()> {
         // Whatever the callback does to the floating-point mode must not outlast it.
         let _mode = DefaultFloatMode::enter();
-        if (self.progress)(done) { Ok(()) } else { Err(Error::Cancelled) }
+        if (self.progress)(done) { Ok(()) } else { Err(ErrorCode::Cancelled) }
     }
 
     /// Has each thread run `worker`, which takes steps from its first argument until none is left. A step
@@ -46,7 +46,7 @@ impl<'a> Team<'a> {
             |own| {
                 worker(
                     &mut own.map(|(_, step)| step),
-                    self.workspaces.lease()?.scratch().watched(self.pulse.within(0.0, 0.0)),
+                    self.workspaces.lease()?.scratch().watched(self.reporter.within(0.0, 0.0)),
                 )
             },
         )

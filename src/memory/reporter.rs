@@ -7,13 +7,13 @@ pub type Listener<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
 
 /// A part of a call's work.
 #[derive(Clone, Copy, Default)]
-pub struct Pulse<'a> {
+pub struct Reporter<'a> {
     listener: Option<Listener<'a>>,
     start: f64,
     share: f64,
 }
 
-impl<'a> Pulse<'a> {
+impl<'a> Reporter<'a> {
     pub fn new(listener: Listener<'a>) -> Self {
         Self { listener: Some(listener), start: 0.0, share: 1.0 }
     }
@@ -25,7 +25,7 @@ impl<'a> Pulse<'a> {
 
     /// Says that this much of the part is done, or with 0 only that the work goes on.
     #[inline]
-    pub fn beat(self, done: f64) -> Result<()> {
+    pub fn report(self, done: f64) -> Result<()> {
         self.listener.map_or(Ok(()), |listener| listener(self.start + self.share * done))
     }
 }
