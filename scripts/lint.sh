@@ -24,8 +24,8 @@ mkdir -p "$target/lint"
 printf 'Name: fastexp\nDescription: header only\nVersion: 0\nCflags: -I%s/include\n' "$PWD" >"$target/lint/fastexp.pc"
 (cd bindings/go && PKG_CONFIG_PATH=$target/lint go vet ./...)
 
-"$target/venv/bin/ruff" check --no-cache bindings/python benches tests/install
-"$target/venv/bin/ruff" format --no-cache --check bindings/python benches tests/install
-MYPYPATH=bindings/python "$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/{fastexp,example.py} benches/*.py
+"$target/venv/bin/ruff" check --no-cache bindings/python benches scripts tests/install
+"$target/venv/bin/ruff" format --no-cache --check bindings/python benches scripts tests/install
+MYPYPATH=bindings/python "$target/venv/bin/mypy" --strict --cache-dir "$target/lint/mypy" bindings/python/{fastexp,example.py} benches/*.py scripts/*.py
 
 shellcheck -x .ci/run packaging/*.sh scripts/*.sh c-examples/*.sh tests/*/*.sh
