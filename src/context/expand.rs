@@ -13,7 +13,7 @@ use crate::engine::{Coef, Modular};
 use crate::error::{Error, ErrorCode};
 use crate::float::{Accuracy, Scalar};
 use crate::formula::call::Call;
-use crate::formula::kinds::inputs::{Checked, InputTerm, Numbers};
+use crate::formula::inputs::{Checked, InputTerm, Numbers};
 use crate::formula::methods::doubles::{self, Doubles, Method};
 use crate::formula::methods::modular::{self, Outcome};
 use crate::formula::methods::{digits, exact};

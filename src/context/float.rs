@@ -12,7 +12,7 @@ use super::{Answer, FloatJob, Formula, check_len};
 use crate::error::{Error, ErrorCode, Result};
 use crate::float::functions::{self, TINY, check_finite};
 use crate::float::{Accuracy, RootTable, Scalar, Tools};
-use crate::formula::kinds::inputs::InputTerm;
+use crate::formula::inputs::InputTerm;
 use crate::formula::methods::doubles::Method;
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Scratch, Workspaces};

@@ -5,7 +5,7 @@ use std::fmt;
 use super::watch::Watch;
 use crate::error::{Error, ErrorCode};
 use crate::formula::call::Call;
-use crate::formula::kinds::inputs::Numbers;
+use crate::formula::inputs::Numbers;
 use crate::formula::methods::doubles::Method;
 use crate::formula::{self, Field, InputNames, Point, Request};
 use crate::integer::{ProgressFn, Resources};

@@ -8,7 +8,7 @@ use super::status::{Failure, fastexp_status, guard};
 use super::why::to_compute;
 use crate::context::{FloatJob, check_len};
 use crate::float::Scalar;
-use crate::formula::kinds::inputs::InputTerm;
+use crate::formula::inputs::InputTerm;
 
 /// Runs the job that `job` makes from the inputs.
 ///

@@ -16,7 +16,7 @@ use super::why::{fastexp_why, to_compute};
 use crate::error::ErrorCode;
 use crate::float::Scalar;
 use crate::formula::Powers;
-use crate::formula::kinds::inputs::InputTerm;
+use crate::formula::inputs::InputTerm;
 
 /// Where the powers go, if they are asked for.
 struct PowersSlot(Option<Output<fastexp_powers>>);

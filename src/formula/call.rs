@@ -13,8 +13,8 @@
 use std::fmt::Write;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use super::kinds::generic;
-use super::kinds::inputs::Numbers;
+use super::capabilities::SOLVING;
+use super::inputs::Numbers;
 use super::lower::{Field, Style};
 use super::oracle::probe;
 use super::passes::Capabilities;
@@ -60,7 +60,7 @@ impl<'a> Call<'a> {
     /// Those of a kind, as far as they serve rows too.
     fn capabilities(&self, capabilities: Capabilities) -> Capabilities {
         if self.has_rows() {
-            Capabilities { has: generic::SOLVING.has, composes_fast: false, ..capabilities }
+            Capabilities { has: SOLVING.has, composes_fast: false, ..capabilities }
         } else {
             capabilities
         }

@@ -11,6 +11,8 @@
 
 mod analysis;
 pub mod call;
+mod capabilities;
+pub mod inputs;
 mod ir;
 pub mod kinds;
 mod lower;
@@ -23,15 +25,14 @@ mod run;
 mod source;
 mod syntax;
 
-pub use ir::{Constant, Op, Routine, Special, Transcendent};
 use ir::{Graph, Id};
 pub use lower::Field;
 use lower::{Attempt, Oracle, Style};
 use passes::{Capabilities, Optimizer, Target};
 use request::Inputs;
 pub use request::{InputNames, Point, Powers, Request};
+pub use run::Fault;
 use run::Program;
-pub use run::{Fault, Kind, ProductShape, WithProducts};
 use source::Stop;
 
 use crate::error::Error;

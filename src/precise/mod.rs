@@ -4,10 +4,11 @@
 //! coefficient good. [`kind`] builds complex numbers of those, and [`constants`] and [`special`] their functions.
 //! All memory is charged to a budget and may be refused, which no crate of big floats offers.
 
-mod constants;
-mod kind;
+mod functions;
+mod number;
 mod product;
 mod real;
-mod special;
 
-pub use kind::{Number, Precise};
+pub use functions::MAX_SIZE;
+pub use number::{Exact, ExactInputs, Number, Precise, real};
+pub use real::Real;

@@ -10,6 +10,7 @@ pub mod compose;
 pub mod elementary;
 pub mod exp;
 pub mod far_term;
+pub mod generic;
 mod over_sqrt;
 pub mod power;
 pub mod product;

@@ -1,6 +1,5 @@
 //! Each operation on series, as a recurrence or a chain of products.
 
-pub mod compose;
 pub mod leaf;
 pub mod operations;
 pub mod power;

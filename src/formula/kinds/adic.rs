@@ -8,15 +8,18 @@ use arrayvec::ArrayVec;
 use bytemuck::{Pod, Zeroable};
 use num_modular::ModularPow;
 
-use super::generic::{self, Block};
+use super::generic;
 use crate::engine::LARGEST_PRIMES;
 use crate::error::{ErrorCode, Result};
 use crate::formula::call::Call;
+use crate::formula::capabilities::BASIC;
 use crate::formula::ir::Routine;
-use crate::formula::run::{Kind, ProductShape, WithProducts};
+use crate::formula::run::{ProductShape, Routines, WatchesErrors, WithProducts};
 use crate::integer::convolution::PrimeConvolver;
 use crate::memory::{List, Scratch};
 use crate::ring::{ModularRing, Modulus, Ring};
+use crate::series::generic::product::{Block, Multiplies, fill_terms};
+use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
 
 /// The `start` of an exact zero, and of nothing else.
 const NEVER: i64 = 1 << 60;
@@ -176,7 +179,7 @@ impl<'a> Adics<'a> {
     }
 }
 
-impl generic::Multiplies for Adics<'_> {
+impl Multiplies for Adics<'_> {
     fn add_product(
         &self,
         out: &mut [Adic],
@@ -192,7 +195,7 @@ impl generic::Multiplies for Adics<'_> {
             [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() < Self::NEAR)
         {
             for (i, &x) in short.iter().enumerate() {
-                self.add_row((out, skip), x, (long, i));
+                self.add_row(out, skip, x, long, i);
             }
             return Ok(());
         }
@@ -248,7 +251,7 @@ impl generic::Multiplies for Adics<'_> {
     }
 }
 
-impl Kind for Adics<'_> {
+impl Arithmetic for Adics<'_> {
     type Coef = Adic;
 
     const ZERO: Adic = Adic { digits: 0, start: NEVER, len: 0 };
@@ -321,15 +324,21 @@ impl Kind for Adics<'_> {
     fn size(&self, x: Adic) -> Option<i64> {
         (!x.is_zero()).then(|| self.normalised(x)).map(|x| if x.len > 0 { -x.start } else { -NEVER })
     }
+}
 
+impl Collector for Adics<'_> {}
+
+impl SeriesProduct for Adics<'_> {
+    fn product(&self, out: &mut [Adic], factors: [&[Adic]; 2], scratch: Scratch) -> Result<()> {
+        fill_terms(self, out, 0, factors, scratch)
+    }
+}
+
+impl Routines for Adics<'_> {
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [Adic], _: Scratch) -> Result<()> {
         out.iter_mut().zip((start..).step_by(step)).try_for_each(|(out, k)| {
             self.ratio(self.call.inputs.small(input, k).ok_or(ErrorCode::NotInvertible)?).map(|x| *out = x)
         })
-    }
-
-    fn product(&self, out: &mut [Adic], factors: [&[Adic]; 2], scratch: Scratch) -> Result<()> {
-        generic::product(self, out, factors, scratch)
     }
 
     /// A composition would lose its digits.
@@ -340,7 +349,7 @@ impl Kind for Adics<'_> {
         operands: [&[Adic]; 2],
         scratch: Scratch,
     ) -> Result<()> {
-        if (generic::CAPABILITIES.has)(routine) {
+        if (BASIC.has)(routine) {
             Err(ErrorCode::NotInvertible)
         } else {
             generic::routine(self, routine, out, operands, scratch)
@@ -356,6 +365,8 @@ impl Kind for Adics<'_> {
         work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
     }
 }
+
+impl WatchesErrors for Adics<'_> {}
 
 /// For each index below `end`, the inverse of its part that is prime to p. Montgomery's trick.
 pub fn unit_inverses(call: &Call, m: &Modulus, p: u64, end: u64) -> Result<List<u64>> {

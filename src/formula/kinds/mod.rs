@@ -5,8 +5,6 @@ pub mod digits;
 pub mod doubles;
 pub mod error_bound;
 pub mod generic;
-pub mod inputs;
 pub mod rationals;
 pub mod residues;
 pub mod rows;
-pub mod solvers;

@@ -4,19 +4,18 @@ use crate::error::{Error, ErrorCode};
 use crate::formula::Compiled;
 use crate::formula::call::Call;
 use crate::formula::kinds::digits::checked_run::{CheckedRun, DEPTH, PreciseRun};
-use crate::formula::kinds::{generic, rows};
+use crate::formula::kinds::digits::kind::CAPABILITIES;
+use crate::formula::kinds::rows;
 use crate::formula::lower::Field;
 use crate::formula::oracle::probe::Zeros;
 use crate::formula::oracle::search::SHARED_EFFORT;
-use crate::formula::passes::Capabilities;
 use crate::formula::request::Powers;
-use crate::formula::run::{Fault, Kind};
+use crate::formula::run::Fault;
 use crate::integer::{Fractions, Int};
 use crate::memory::List;
 use crate::precise::{Number, Precise};
+use crate::series::generic::Arithmetic;
 use crate::verdict::{Goal, LOG_OF_ZERO, TermEstimate};
-
-pub const CAPABILITIES: Capabilities = Capabilities { rounds: true, ..generic::SOLVING };
 
 /// The most bits in a number, and in all numbers of a result.
 pub const MAX_BITS: usize = 1 << 20;

@@ -15,14 +15,15 @@ use crate::formula::kinds::digits::checked_run::iterates;
 use crate::formula::kinds::doubles::kind::OverDoubles;
 use crate::formula::kinds::doubles::review::Review;
 use crate::formula::kinds::error_bound::{Losses, growth};
-use crate::formula::kinds::inputs::Exact;
 use crate::formula::oracle::probe::Zeros;
 use crate::formula::request::Powers;
-use crate::formula::run::{Fault, Kind, Program};
+use crate::formula::run::{Fault, Program};
 use crate::integer::Int;
 use crate::integer::natural::{bits, window};
 use crate::memory::{List, Scratch};
 use crate::noise::Noise;
+use crate::precise::Exact;
+use crate::series::generic::Arithmetic;
 use crate::verdict::{Goal, TermEstimate};
 
 pub use crate::formula::kinds::doubles::kind::CAPABILITIES;

@@ -10,9 +10,9 @@ use num_modular::ModularUnaryOps;
 use crate::error::{Error, ErrorCode};
 use crate::formula::Compiled;
 use crate::formula::call::Call;
+use crate::formula::capabilities::{BASIC, SOLVING};
 use crate::formula::ir::{Node, Op, Routine};
 use crate::formula::kinds::adic::{Adics, unit_inverses};
-use crate::formula::kinds::generic;
 use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode};
 use crate::formula::kinds::residues::modulo::Modulo;
 use crate::formula::passes::Capabilities;
@@ -78,7 +78,7 @@ fn in_adic_numbers(call: &Call, plan: &mut Compiled, m: u64) -> Result<Option<Li
         Ok([trial, Some(call.program(plan, capabilities, n)?)])
     };
     // Newton's iteration is faster, but a recurrence keeps the digits of more series.
-    let [solving, plain] = [programs(generic::SOLVING)?, programs(generic::CAPABILITIES)?];
+    let [solving, plain] = [programs(SOLVING)?, programs(BASIC)?];
     let run = |power: [u64; 2],
                (programs, count): (&[Option<Program>; 2], usize),
                out: &mut [u64],

@@ -9,13 +9,14 @@ use num_integer::gcd;
 use super::search::{self, Finding};
 use crate::error::{Error, ErrorCode};
 use crate::formula::call::Call;
+use crate::formula::capabilities::BASIC;
 use crate::formula::ir::{Graph, Id};
 use crate::formula::kinds::digits::checked_run::{PreciseRun, iterates};
 use crate::formula::kinds::rationals::reconstruct::CHECKS;
 use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode};
 use crate::formula::kinds::residues::modulo::Modulo;
+use crate::formula::kinds::rows;
 use crate::formula::kinds::rows::row::{EXACT, Row};
-use crate::formula::kinds::{generic, rows};
 use crate::formula::lower::{Attempt, Oracle, Support};
 use crate::formula::passes::{Optimizer, Target};
 use crate::formula::ratio::Ratio;
@@ -136,10 +137,8 @@ impl<'a> Probe<'a> {
     }
 
     fn optimize(&mut self, graph: &mut Graph, node: Id, is_generic: bool) -> Result<Id, Stop> {
-        let target = Target {
-            capabilities: if is_generic { generic::CAPABILITIES } else { CAPABILITIES },
-            precision: self.precision,
-        };
+        let target =
+            Target { capabilities: if is_generic { BASIC } else { CAPABILITIES }, precision: self.precision };
         self.optimizers[usize::from(is_generic)]
             .get_or_insert_with(|| Optimizer::new(target, self.call.budget()))
             .optimize(graph, node)

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formula::ir::Op;
 use crate::memory::{List, Scratch, clip};
 
-type Coefs<K> = List<<K as Kind>::Coef>;
+type Coefs<K> = List<<K as crate::series::generic::Arithmetic>::Coef>;
 
 /// Fills `out` with the terms of a/b from `first` on.
 pub fn fill<K: Kind>(

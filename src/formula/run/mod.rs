@@ -16,7 +16,7 @@ mod sequences;
 mod stepping;
 
 pub use arrays::Cache;
-pub use kind::{Kind, OnlineProducts, ProductShape, Summand, WithProducts};
+pub use kind::{Kind, OnlineProducts, ProductShape, Routines, Summand, WatchesErrors, WithProducts};
 pub use program::Program;
 
 use super::ir::{Graph, Id, Op, Routine};

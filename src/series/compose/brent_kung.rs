@@ -1,62 +1,59 @@
-//! Baby steps and giant steps, after Brent and Kung: 2√m products for an a of m terms.
-//!
-//! Cut a into pieces of s terms. Each piece at b is a sum of multiples of 1, b, …, b^(s−1), and Horner's
-//! rule in b^s joins them. Powers of b start ever later, so most products are short.
+//! The modular engines' part in [Brent and Kung's composition](generic::compose::compose).
 
-use bytemuck::{Zeroable, fill_zeroes};
+use bytemuck::Zeroable;
 
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
 use crate::lanes::vectorized;
-use crate::memory::{Scratch, assign, clip};
+use crate::memory::Scratch;
 use crate::ring::{GROUP, ModularRing, Ring};
-use crate::series::product;
+use crate::series::generic::compose::Composes;
+use crate::series::{generic, product};
 
-/// For a b that starts at x^order, and an a whose last term still reaches `out`.
+/// Fills `out` with a(b), for a b that starts at x^order.
 pub fn compose<E: Modular>(
     engine: &E,
     out: &mut [Coef<E>],
     a: &[Coef<E>],
     b: &[Coef<E>],
     order: usize,
-    mut scratch: Scratch,
+    scratch: Scratch,
 ) -> Result<()> {
-    let ring = engine.ring();
-    let n = out.len();
-    let b = &b[order..];
-    let steps = a.len().isqrt().clamp(2, GROUP);
-    // Row k of the table is term k of each power. `power` is the latest, without its leading zeros.
-    let table = scratch.take(n * steps)?;
-    let mut power = scratch.take(n)?;
-    let mut next = scratch.take(n)?;
-    fill_zeroes(table);
-    table[0] = E::Ring::ONE;
-    assign(power, b);
-    for j in 1..steps {
-        let column = table.iter_mut().skip(j * order * steps + j).step_by(steps);
-        column.zip(&*power).for_each(|(entry, &term)| *entry = term);
-        let len = n.saturating_sub((j + 1) * order);
-        product::mul(engine, &mut next[..len], power, b, scratch.nested())?;
-        std::mem::swap(&mut power, &mut next);
+    generic::compose::compose(&OnEngine(engine), out, a, b, order, scratch)
+}
+
+struct OnEngine<'a, E>(&'a E);
+
+impl<E: Modular> Composes for OnEngine<'_, E> {
+    type Term = Coef<E>;
+
+    /// A sum of this many products needs only one reduction.
+    const MAX_STEPS: usize = GROUP;
+
+    fn zero_and_one(&self) -> [Coef<E>; 2] {
+        [Zeroable::zeroed(), E::Ring::ONE]
     }
 
-    let shift = steps * order;
-    let mut known = 0;
-    for (i, piece) in a.chunks(steps).enumerate().rev() {
-        let len = n - i * shift;
-        product::mul(engine, &mut next[..known], &out[..known], clip(power, 0..known), scratch.nested())?;
-        let out = &mut out[..len];
-        let rows = table.chunks_exact(steps);
-        let higher = &next[..known];
+    fn multiply(&self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2], scratch: Scratch) -> Result<()> {
+        product::mul(self.0, out, a, b, scratch)
+    }
+
+    fn add_combination(
+        &self,
+        out: &mut [Coef<E>],
+        weights: &[Coef<E>],
+        table: &[Coef<E>],
+        steps: usize,
+        _: Scratch,
+    ) -> Result<()> {
+        let ring = self.0.ring();
         vectorized!(ring.backend(), {
-            for (k, (out, row)) in out.iter_mut().zip(rows).enumerate() {
-                let start = higher.get(k.wrapping_sub(shift)).copied().unwrap_or(Zeroable::zeroed());
-                *out = ring.reduce(
-                    piece.iter().zip(row).fold(ring.sum_of(start), |sum, (&x, &y)| ring.mul_add(sum, x, y)),
-                );
+            for (out, row) in out.iter_mut().zip(table.chunks_exact(steps)) {
+                let pairs = weights.iter().zip(row);
+                let sum = pairs.fold(ring.sum_of(*out), |sum, (&x, &y)| ring.mul_add(sum, x, y));
+                *out = ring.reduce(sum);
             }
         });
-        known = len;
+        Ok(())
     }
-    Ok(())
 }

@@ -13,9 +13,10 @@ use crate::formula::kinds::rows;
 use crate::formula::kinds::rows::row::EXACT;
 use crate::formula::kinds::rows::scalars::AsScalars;
 use crate::formula::lower::Field;
-use crate::formula::run::{Fault, Kind, Program};
+use crate::formula::run::{Fault, Program};
 use crate::memory::List;
 use crate::precise::{Number, Precise};
+use crate::series::generic::{Arithmetic, Collector};
 use crate::verdict::TermEstimate;
 
 /// The bits of a run that only measures errors.

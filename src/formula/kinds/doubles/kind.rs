@@ -7,23 +7,24 @@ use super::review::{Review, are_opposed};
 use super::transcendent;
 use crate::error::{ErrorCode, Result};
 use crate::float::numbers::wide::{DEPTH, LAST_BITS, Series, Wide, ZERO_EXPONENT, two_to, weight};
-use crate::float::solvers::compose;
 use crate::float::solvers::operations::{self, Divisor};
 use crate::float::solvers::power::Squaring;
 use crate::float::{Scalar, Tools};
 use crate::formula::ir::{Constant, Id, Op, Routine};
+use crate::formula::kinds::generic;
 use crate::formula::passes::Capabilities;
 use crate::formula::ratio::Ratio;
-use crate::formula::run::{Kind, ProductShape, Summand, WithProducts};
+use crate::formula::run::{ProductShape, Routines, Summand, WatchesErrors, WithProducts};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 use crate::noise::NoiseTable;
+use crate::series::generic::{Arithmetic, Collector, SeriesProduct, compose};
 
 type OnSeries<'a, T> = dyn Fn(&mut Series<T>, [&mut Series<T>; 2], Scratch) -> Result<()> + 'a;
 
 pub const CAPABILITIES: Capabilities = Capabilities {
     has: |routine| !matches!(routine, Routine::Elementary(_) | Routine::Euler),
-    rounds: true,
+    rounds: <OverDoubles<f64>>::ROUNDS,
     composes_fast: false,
     has_fixed_size: true,
 };
@@ -93,8 +94,12 @@ impl<T: Scalar> OverDoubles<'_, T> {
         let divisor = match routine {
             Routine::Quotient => Some(b.terms().at(0)),
             Routine::Log | Routine::Power(_) => Some(a.terms().at(0)),
-            Routine::Revert if n > 1 => Some(a.terms().at(1)),
-            _ => None,
+            Routine::Exp
+            | Routine::Euler
+            | Routine::WholePower(_)
+            | Routine::Elementary(_)
+            | Routine::Revert
+            | Routine::Compose(_) => None,
         };
         divisor.map(|x| self.inverse(x)).transpose()?;
         match routine {
@@ -126,14 +131,14 @@ impl<T: Scalar> OverDoubles<'_, T> {
                     }
                 }
             }
-            Routine::Revert => compose::revert(tools, out, a.terms(), scratch),
-            Routine::Compose(_) => compose::compose(tools, out, [a.terms(), b.terms()], scratch),
-            Routine::Euler | Routine::Elementary(_) => unreachable!("the capabilities lack it"),
+            Routine::Revert | Routine::Compose(_) | Routine::Euler | Routine::Elementary(_) => {
+                unreachable!("it is no solver on wide series")
+            }
         }
     }
 }
 
-impl<T: Scalar> Kind for OverDoubles<'_, T> {
+impl<T: Scalar> Arithmetic for OverDoubles<'_, T> {
     type Coef = Wide<T>;
 
     const ZERO: Wide<T> = Wide::ZERO;
@@ -171,12 +176,6 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         Ok(Wide::ONE / x)
     }
 
-    /// A loop repeats the rounding of a factor in each step, so the noise has to be in the factor too.
-    fn ratio(&self, ratio: Ratio) -> Result<Wide<T>> {
-        let rounded = self.over(self.whole(ratio.num), ratio.den)?;
-        Ok(if ratio.is_double() { rounded } else { self.review.noisy(rounded) })
-    }
-
     #[inline(always)]
     fn over(&self, x: Wide<T>, k: i64) -> Result<Wide<T>> {
         Ok(Wide::new(x.mantissa / k as f64, x.exponent))
@@ -207,6 +206,31 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
             }
             top = exponents.clone().fold(top, i64::max);
         }
+    }
+}
+
+impl<T: Scalar> Collector for OverDoubles<'_, T> {}
+
+impl<T: Scalar> SeriesProduct for OverDoubles<'_, T> {
+    fn product(&self, out: &mut [Wide<T>], [a, b]: [&[Wide<T>]; 2], scratch: Scratch) -> Result<()> {
+        if let Some([factor, terms]) = [[a, b], [b, a]].into_iter().find(|pair| pair[0].len() == 1) {
+            out.iter_mut().zip(terms).for_each(|(out, &term)| *out = term * factor[0]);
+            return Ok(());
+        }
+        self.on_series(out, [&[], a, b], scratch, &|out, [a, b], scratch| {
+            self.scale(a, self.review.scale());
+            operations::mul(self.tools, out, [a.terms().trim(), b.terms().trim()], ZERO_EXPONENT, scratch)?;
+            self.scale(out, self.review.scale().recip());
+            Ok(())
+        })
+    }
+}
+
+impl<T: Scalar> Routines for OverDoubles<'_, T> {
+    /// A loop repeats the rounding of a factor in each step, so the noise has to be in the factor too.
+    fn ratio(&self, ratio: Ratio) -> Result<Wide<T>> {
+        let rounded = self.over(self.whole(ratio.num), ratio.den)?;
+        Ok(if ratio.is_double() { rounded } else { self.review.noisy(rounded) })
     }
 
     /// Terms that remove each other leave an exact zero.
@@ -260,19 +284,6 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         Ok(Wide::of(T::from_complex(Complex64::new(re, im))))
     }
 
-    fn product(&self, out: &mut [Wide<T>], [a, b]: [&[Wide<T>]; 2], scratch: Scratch) -> Result<()> {
-        if let Some([factor, terms]) = [[a, b], [b, a]].into_iter().find(|pair| pair[0].len() == 1) {
-            out.iter_mut().zip(terms).for_each(|(out, &term)| *out = term * factor[0]);
-            return Ok(());
-        }
-        self.on_series(out, [&[], a, b], scratch, &|out, [a, b], scratch| {
-            self.scale(a, self.review.scale());
-            operations::mul(self.tools, out, [a.terms().trim(), b.terms().trim()], ZERO_EXPONENT, scratch)?;
-            self.scale(out, self.review.scale().recip());
-            Ok(())
-        })
-    }
-
     fn routine(
         &self,
         routine: Routine,
@@ -283,11 +294,15 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
         let numerator = match routine {
             Routine::Quotient | Routine::Log => a,
             Routine::Exp | Routine::Power(_) => &[Wide::ONE],
-            Routine::WholePower(_)
-            | Routine::Revert
-            | Routine::Compose(_)
-            | Routine::Euler
-            | Routine::Elementary(_) => &[],
+            Routine::WholePower(_) => &[],
+            Routine::Compose(_) => return compose::compose(self, out, a, b, 1, scratch),
+            Routine::Revert => {
+                let divide = |q: &mut [Wide<T>], operands: [&[Wide<T>]; 2], scratch: Scratch| {
+                    self.routine(Routine::Quotient, q, operands, scratch)
+                };
+                return generic::revert(self, out, a, divide, scratch);
+            }
+            Routine::Euler | Routine::Elementary(_) => unreachable!("the capabilities lack it"),
         };
         self.on_series(out, [numerator, a, b], scratch, &|out, operands, scratch| {
             self.solve(routine, out, operands, scratch)
@@ -302,7 +317,9 @@ impl<T: Scalar> Kind for OverDoubles<'_, T> {
     ) -> Result<()> {
         work(&mut OnlineDoubles::new(self.tools, shapes, &mut scratch)?)
     }
+}
 
+impl<T: Scalar> WatchesErrors for OverDoubles<'_, T> {
     fn review(&self, op: Op, out: &mut [Wide<T>], operands: [&[Wide<T>]; 2]) -> Result<()> {
         vectorized!(self.tools.backend, self.review.node(op, out, operands))
     }

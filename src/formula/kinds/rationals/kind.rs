@@ -7,18 +7,22 @@ use bytemuck::{Pod, Zeroable};
 use super::reconstruct::MAX_BITS;
 use crate::error::{ErrorCode, Result};
 use crate::formula::call::Call;
+use crate::formula::capabilities::BASIC;
+use crate::formula::inputs::Numbers;
 use crate::formula::ir::{Op, Routine};
-use crate::formula::kinds::generic::{self, Block};
-use crate::formula::kinds::inputs::{Exact, Numbers};
+use crate::formula::kinds::generic;
 use crate::formula::passes::Capabilities;
-use crate::formula::run::{Kind, ProductShape, WithProducts};
+use crate::formula::run::{ProductShape, Routines, WatchesErrors, WithProducts};
 use crate::integer::big::BigMultiplier;
 use crate::integer::natural::{Natural, bits};
 use crate::integer::{Euclid, Fractions, Int};
 use crate::memory::{Budget, Generation, Handle, Heap, List, Scratch};
+use crate::precise::Exact;
 use crate::primes::primes_below;
+use crate::series::generic::product::{Block, Multiplies, fill_terms};
+use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
 
-pub const CAPABILITIES: Capabilities = Capabilities { has_fixed_size: false, ..generic::CAPABILITIES };
+pub const CAPABILITIES: Capabilities = Capabilities { has_fixed_size: false, ..BASIC };
 
 /// In lowest terms. A denominator of 1 is empty.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -150,7 +154,7 @@ impl<'a> Rationals<'a> {
     }
 }
 
-impl generic::Multiplies for Rationals<'_> {
+impl Multiplies for Rationals<'_> {
     fn add_product(
         &self,
         out: &mut [Fraction],
@@ -160,19 +164,18 @@ impl generic::Multiplies for Rationals<'_> {
     ) -> Result<()> {
         let mut generation = self.generation();
         for (i, &x) in a.terms.iter().enumerate().filter(|&(_, &x)| self.size(x).is_some()) {
-            self.add_row((out, skip), x, (b.terms, i));
+            self.add_row(out, skip, x, b.terms, i);
             self.collect(&mut generation, &mut [out]).and_then(|()| scratch.reporter().report(0.0))?;
         }
         Ok(())
     }
 }
 
-impl Kind for Rationals<'_> {
+impl Arithmetic for Rationals<'_> {
     type Coef = Fraction;
 
     const ZERO: Fraction = Fraction { parts: [Handle::EMPTY; 2], is_negative: 0 };
     const NEAR: usize = 16;
-    const HAS_HEAP: bool = true;
 
     fn whole(&self, k: i64) -> Fraction {
         self.heap.or_zero(|| self.store([Int::new(&[k.unsigned_abs()], false).limbs(), &[1]], k < 0))
@@ -216,7 +219,32 @@ impl Kind for Rationals<'_> {
     fn size(&self, x: Fraction) -> Option<i64> {
         (x.parts[0].len > 0).then_some(0)
     }
+}
 
+impl Collector for Rationals<'_> {
+    const HAS_HEAP: bool = true;
+
+    fn generation(&self) -> Generation {
+        self.heap.generation(Generation::default())
+    }
+
+    fn collect(&self, generation: &mut Generation, roots: &mut [&mut [Fraction]]) -> Result<()> {
+        let count = roots.iter().map(|roots| roots.len()).sum();
+        self.heap.collect(
+            generation,
+            count,
+            roots.iter_mut().flat_map(|roots| roots.iter_mut()).flat_map(|x| &mut x.parts),
+        )
+    }
+}
+
+impl SeriesProduct for Rationals<'_> {
+    fn product(&self, out: &mut [Fraction], factors: [&[Fraction]; 2], scratch: Scratch) -> Result<()> {
+        fill_terms(self, out, 0, factors, scratch)
+    }
+}
+
+impl Routines for Rationals<'_> {
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [Fraction], _: Scratch) -> Result<()> {
         out.iter_mut().zip((start..).step_by(step)).try_for_each(|(out, k)| {
             match self.inputs.exact(input, k) {
@@ -232,10 +260,6 @@ impl Kind for Rationals<'_> {
         } else {
             Err(ErrorCode::ConstantTerm)
         }
-    }
-
-    fn product(&self, out: &mut [Fraction], factors: [&[Fraction]; 2], scratch: Scratch) -> Result<()> {
-        generic::product(self, out, factors, scratch)
     }
 
     fn routine(
@@ -256,17 +280,6 @@ impl Kind for Rationals<'_> {
     ) -> Result<()> {
         work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
     }
-
-    fn generation(&self) -> Generation {
-        self.heap.generation(Generation::default())
-    }
-
-    fn collect(&self, generation: &mut Generation, roots: &mut [&mut [Fraction]]) -> Result<()> {
-        let count = roots.iter().map(|roots| roots.len()).sum();
-        self.heap.collect(
-            generation,
-            count,
-            roots.iter_mut().flat_map(|roots| roots.iter_mut()).flat_map(|x| &mut x.parts),
-        )
-    }
 }
+
+impl WatchesErrors for Rationals<'_> {}

@@ -1,23 +1,22 @@
 //! Residues as a kind of number for formulas.
 
 use std::hash::BuildHasher;
-use std::iter::StepBy;
-use std::ops::Range;
 
 use rustc_hash::FxBuildHasher;
 
 use super::online::OnlineResidues;
 use crate::engine::{Coef, Modular};
 use crate::error::{ErrorCode, Result};
+use crate::formula::inputs::Reducible;
 use crate::formula::ir::{Op, Routine};
 use crate::formula::passes::Capabilities;
 use crate::formula::ratio::Ratio;
-use crate::formula::request::Inputs;
-use crate::formula::run::{Kind, ProductShape, Summand, WithProducts};
+use crate::formula::run::{ProductShape, Routines, Summand, WatchesErrors, WithProducts};
 use crate::lanes::Backend;
 use crate::memory::{Scratch, assign, trim};
-use crate::ring::{GROUP, ModularRing, Modulus, Ring, Word};
+use crate::ring::{GROUP, ModularRing, Ring, Word};
 use crate::series::exp::{self, Algorithm};
+use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
 use crate::series::power::{self, Exponent};
 use crate::series::{compose, elementary, far_term, product, quotient};
 
@@ -25,21 +24,6 @@ use crate::series::{compose, elementary, far_term, product, quotient};
 const LONG: usize = 48;
 /// The terms that are inverted side by side.
 const ROW: usize = 64;
-
-/// Inputs that are rational numbers.
-pub trait Reducible: Inputs {
-    /// An input as it is, if it is known to be reduced modulo m.
-    fn reduced(&self, input: usize, m: &Modulus) -> Option<&[u64]>;
-    /// Fills `out` with the terms of an input at these indices, modulo m.
-    fn reduce(
-        &self,
-        input: usize,
-        indices: StepBy<Range<usize>>,
-        m: (&Modulus, Backend),
-        out: &mut [u64],
-        scratch: Scratch,
-    ) -> Result<()>;
-}
 
 pub const CAPABILITIES: Capabilities =
     Capabilities { has: |_| true, rounds: false, composes_fast: true, has_fixed_size: true };
@@ -90,7 +74,7 @@ fn add_spread<R: Ring>(
     }
 }
 
-impl<E: Modular> Kind for OverResidues<'_, E> {
+impl<E: Modular> Arithmetic for OverResidues<'_, E> {
     type Coef = Coef<E>;
 
     const ZERO: Coef<E> = <Coef<E> as Word>::ZERO;
@@ -153,32 +137,6 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         })
     }
 
-    #[inline]
-    fn add_part(
-        &self,
-        out: &mut [Coef<E>],
-        Summand { scale, start, stride, terms }: Summand<Coef<E>>,
-    ) -> Result<()> {
-        if terms.is_empty() {
-            return Ok(());
-        }
-        let ring = self.engine.ring();
-        let out = &mut out[start..];
-        let is_long = stride == 1 && terms.len() >= LONG;
-        match (scale.num, scale.den, is_long) {
-            (1, 1, true) => ring.add_assign(out, terms),
-            (-1, 1, true) => ring.sub_assign(out, terms),
-            (_, _, true) => ring.add_product(&mut out[..terms.len()], 0, &[self.ratio(scale)?], terms),
-            (1, 1, false) => add_spread(ring, out, stride, terms, |x| x),
-            (-1, 1, false) => add_spread(ring, out, stride, terms, |x| ring.neg(x)),
-            _ => {
-                let factor = self.ratio(scale)?;
-                add_spread(ring, out, stride, terms, |x| self.mul(x, factor));
-            }
-        }
-        Ok(())
-    }
-
     #[inline(always)]
     fn over_index(&self, x: Coef<E>, k: i64, is_exact: bool) -> Result<Coef<E>> {
         let (true, Mode::ExactDivisions { prime, inverses }) = (is_exact, self.mode) else {
@@ -218,6 +176,52 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         out.copy_from_slice(a);
         self.engine.ring().multiply(out, b);
     }
+}
+
+impl<E: Modular> Collector for OverResidues<'_, E> {}
+
+impl<E: Modular> SeriesProduct for OverResidues<'_, E> {
+    fn product(&self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2], scratch: Scratch) -> Result<()> {
+        product::mul(self.engine, out, a, b, scratch)
+    }
+
+    fn middle(
+        &self,
+        out: &mut [Coef<E>],
+        first: usize,
+        [a, b]: [&[Coef<E>]; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        product::middle(self.engine, out, first, a, b, scratch)
+    }
+}
+
+impl<E: Modular> Routines for OverResidues<'_, E> {
+    #[inline]
+    fn add_part(
+        &self,
+        out: &mut [Coef<E>],
+        Summand { scale, start, stride, terms }: Summand<Coef<E>>,
+    ) -> Result<()> {
+        if terms.is_empty() {
+            return Ok(());
+        }
+        let ring = self.engine.ring();
+        let out = &mut out[start..];
+        let is_long = stride == 1 && terms.len() >= LONG;
+        match (scale.num, scale.den, is_long) {
+            (1, 1, true) => ring.add_assign(out, terms),
+            (-1, 1, true) => ring.sub_assign(out, terms),
+            (_, _, true) => ring.add_product(&mut out[..terms.len()], 0, &[self.ratio(scale)?], terms),
+            (1, 1, false) => add_spread(ring, out, stride, terms, |x| x),
+            (-1, 1, false) => add_spread(ring, out, stride, terms, |x| ring.neg(x)),
+            _ => {
+                let factor = self.ratio(scale)?;
+                add_spread(ring, out, stride, terms, |x| self.mul(x, factor));
+            }
+        }
+        Ok(())
+    }
 
     fn input(
         &self,
@@ -247,20 +251,6 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         let word: u64 = operand.into();
         let any = self.engine.ring().residue(FxBuildHasher.hash_one((op, word)));
         matches!(self.mode, Mode::AnyConstants).then_some(any).ok_or(ErrorCode::ConstantTerm)
-    }
-
-    fn product(&self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2], scratch: Scratch) -> Result<()> {
-        product::mul(self.engine, out, a, b, scratch)
-    }
-
-    fn middle(
-        &self,
-        out: &mut [Coef<E>],
-        first: usize,
-        [a, b]: [&[Coef<E>]; 2],
-        scratch: Scratch,
-    ) -> Result<()> {
-        product::middle(self.engine, out, first, a, b, scratch)
     }
 
     fn far_term(&self, [a, b]: [&[Coef<E>]; 2], index: u64, scratch: Scratch) -> Result<Option<Coef<E>>> {
@@ -341,3 +331,5 @@ impl<E: Modular> Kind for OverResidues<'_, E> {
         work(&mut OnlineResidues::new(self.engine, shapes, &mut scratch)?)
     }
 }
+
+impl<E: Modular> WatchesErrors for OverResidues<'_, E> {}

@@ -7,10 +7,12 @@ use super::scalars::Scalars;
 use crate::error::{Error, ErrorCode, Result};
 use crate::formula::call::Call;
 use crate::formula::ir::{Graph, Op, Routine, RowOp, Special};
-use crate::formula::kinds::generic::{self, Block};
+use crate::formula::kinds::generic;
 use crate::formula::ratio::Ratio;
-use crate::formula::run::{Fault, Kind, ProductShape, Program, WithProducts};
+use crate::formula::run::{Fault, ProductShape, Program, Routines, WatchesErrors, WithProducts};
 use crate::memory::{Generation, List, Scratch};
+use crate::series::generic::product::{Block, Multiplies, fill_terms};
+use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
 
 /// Sees each row of a result with its number and its terms.
 pub type Reader<'a, C> = &'a mut dyn FnMut(usize, Row, &[C]) -> std::result::Result<(), Fault>;
@@ -89,7 +91,7 @@ impl<C: Pod> Rows<'_, C> {
     }
 }
 
-impl<C: Pod> generic::Multiplies for Rows<'_, C> {
+impl<C: Pod> Multiplies for Rows<'_, C> {
     /// By Kronecker's substitution.
     fn add_product(
         &self,
@@ -144,7 +146,7 @@ impl<C: Pod> generic::Multiplies for Rows<'_, C> {
         Ok(())
     }
 
-    fn is_nothing(&self, x: Row) -> bool {
+    fn is_exact_zero(&self, x: Row) -> bool {
         x.is_zero()
     }
 
@@ -157,12 +159,11 @@ impl<C: Pod> generic::Multiplies for Rows<'_, C> {
     }
 }
 
-impl<C: Pod> Kind for Rows<'_, C> {
+impl<C: Pod> Arithmetic for Rows<'_, C> {
     type Coef = Row;
 
     const ZERO: Row = Row::ZERO;
     const NEAR: usize = 4;
-    const HAS_HEAP: bool = true;
 
     fn whole(&self, k: i64) -> Row {
         self.heap.or_zero(|| self.number(self.scalars.whole(k)))
@@ -193,7 +194,39 @@ impl<C: Pod> Kind for Rows<'_, C> {
     fn size(&self, x: Row) -> Option<i64> {
         (x.len() > 0).then(|| -x.start())
     }
+}
 
+impl<C: Pod> Collector for Rows<'_, C> {
+    const HAS_HEAP: bool = true;
+
+    fn generation(&self) -> Generation {
+        self.heap.generation(self.scalars.generation())
+    }
+
+    fn collect(&self, generation: &mut Generation, roots: &mut [&mut [Row]]) -> Result<()> {
+        let count = roots.iter().map(|roots| roots.len()).sum();
+        self.heap.collect(
+            generation,
+            count,
+            roots.iter_mut().flat_map(|roots| roots.iter_mut()).map(|row| &mut row.terms),
+        )?;
+        self.heap.with_young(*generation, |numbers| self.scalars.collect(generation, numbers))
+    }
+}
+
+impl<C: Pod> SeriesProduct for Rows<'_, C> {
+    fn product(&self, out: &mut [Row], factors: [&[Row]; 2], scratch: Scratch) -> Result<()> {
+        match [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() == 1) {
+            Some([factor, rows]) => out
+                .iter_mut()
+                .zip(rows)
+                .try_for_each(|(out, &row)| Rows::product(self, row, factor[0]).map(|row| *out = row)),
+            None => fill_terms(self, out, 0, factors, scratch),
+        }
+    }
+}
+
+impl<C: Pod> Routines for Rows<'_, C> {
     fn input(
         &self,
         input: usize,
@@ -260,16 +293,6 @@ impl<C: Pod> Kind for Rows<'_, C> {
         }
     }
 
-    fn product(&self, out: &mut [Row], factors: [&[Row]; 2], scratch: Scratch) -> Result<()> {
-        match [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() == 1) {
-            Some([factor, rows]) => out
-                .iter_mut()
-                .zip(rows)
-                .try_for_each(|(out, &row)| Rows::product(self, row, factor[0]).map(|row| *out = row)),
-            None => generic::product(self, out, factors, scratch),
-        }
-    }
-
     fn routine(
         &self,
         routine: Routine,
@@ -288,18 +311,6 @@ impl<C: Pod> Kind for Rows<'_, C> {
     ) -> Result<()> {
         work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
     }
-
-    fn generation(&self) -> Generation {
-        self.heap.generation(self.scalars.generation())
-    }
-
-    fn collect(&self, generation: &mut Generation, roots: &mut [&mut [Row]]) -> Result<()> {
-        let count = roots.iter().map(|roots| roots.len()).sum();
-        self.heap.collect(
-            generation,
-            count,
-            roots.iter_mut().flat_map(|roots| roots.iter_mut()).map(|row| &mut row.terms),
-        )?;
-        self.heap.with_young(*generation, |numbers| self.scalars.collect(generation, numbers))
-    }
 }
+
+impl<C: Pod> WatchesErrors for Rows<'_, C> {}

@@ -1,10 +1,10 @@
 //! The Taylor series of log Γ and of ζ, by Euler and Maclaurin's formula: some terms of a sum, then Bernoulli numbers.
 
-use super::constants::pi;
-use super::kind::{Number, Precise};
 use crate::error::{ErrorCode, Result};
-use crate::formula::{Kind, Special};
+use crate::formula::ir::Special;
 use crate::memory::{Generation, List};
+use crate::precise::{Number, Precise};
+use crate::series::generic::{Arithmetic, Collector};
 
 /// Farther from 0, the sums would take too long.
 const MAX_DISTANCE: f64 = 1e5;
@@ -21,7 +21,7 @@ struct EulerMaclaurin<'k, 'a> {
 pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) -> Result<()> {
     let [re, im] = kind.to_doubles(c);
     let bits = kind.reals.bits.get();
-    let budget = kind.reals.multiplier.resources.workspaces.budget();
+    let budget = kind.budget();
     // Past 2m + k, each Bernoulli number gains (2π)² on term k.
     let count = bits / 5 + 8;
     let distance = if function == Special::Zeta { im.abs() - re.min(0.0) } else { 0.0 };
@@ -52,8 +52,7 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
 
 /// B₂, B₄, …, from the tangent numbers, whose recurrence has no signs.
 fn bernoulli_numbers(kind: &Precise, count: usize) -> Result<List<Number>> {
-    let mut numbers =
-        List::filled(kind.whole(1), count, kind.reals.multiplier.resources.workspaces.budget())?;
+    let mut numbers = List::filled(kind.whole(1), count, kind.budget())?;
     let mut generation = kind.generation();
     (1..count).for_each(|k| numbers[k] = kind.mul(numbers[k - 1], kind.whole(k as i64)));
     for k in 1..count {
@@ -119,7 +118,7 @@ impl EulerMaclaurin<'_, '_> {
         self.out[0] = kind.sub(kind.log(z)?, one);
         self.add_logarithm(one, z)?;
         Self::times_line(kind, self.out, kind.sub(z, kind.over(one, 2)?));
-        let constant = kind.over(kind.sub(kind.log(kind.mul(pi(kind)?, kind.whole(2)))?, one), 2)?;
+        let constant = kind.over(kind.sub(kind.log(kind.mul(kind.pi()?, kind.whole(2)))?, one), 2)?;
         self.out[0] = kind.add(self.out[0], constant);
         let mut kept = [kind.inverse(z)?; 2];
         for (&number, m) in bernoulli.iter().zip(1..) {

@@ -2,40 +2,54 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::product;
 use super::real::{Real, Reals};
-use super::{constants, product, special};
 use crate::error::{ErrorCode, Result};
-use crate::formula::kinds::generic::{self, Block};
-use crate::formula::kinds::inputs::{Exact, Numbers};
-use crate::formula::{Constant, Kind, Op, ProductShape, Routine, Special, WithProducts};
 use crate::integer::{Int, Resources};
-use crate::memory::{Generation, List, Scratch};
+use crate::memory::{Budget, Generation, List, Scratch};
 use crate::noise::Noise;
+use crate::series::generic::product::{Block, Multiplies, fill_terms};
+use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
 
+/// A coefficient of an input, as the exact number that it is.
+pub enum Exact<'a> {
+    Word(u64),
+    /// A real and an imaginary part.
+    Doubles([f64; 2]),
+    /// A numerator and a denominator.
+    Fraction([Int<'a>; 2]),
+}
+
+/// Series whose terms are exact numbers, so that they can be read at any precision.
+pub trait ExactInputs {
+    /// Returns term k of an input.
+    fn exact(&self, input: usize, k: usize) -> Exact<'_>;
+}
+
+/// A real and an imaginary part.
 pub type Number = [Real; 2];
 
-/// The first terms of each node whose sizes are noted, and the most sizes that a run notes.
-const NOTED_TERMS: usize = 4;
+/// The most sizes that a run notes.
 const MAX_NOTED: usize = 1 << 16;
 
 pub struct Precise<'a> {
-    pub(super) reals: Reals<'a>,
-    pub(super) is_complex: bool,
-    inputs: &'a dyn Numbers,
+    pub reals: Reals<'a>,
+    pub is_complex: bool,
+    inputs: &'a dyn ExactInputs,
     /// The sum of the binary logarithms of all that has been inverted.
     inverted: Cell<f64>,
     /// The binary logarithms of the numbers on the way, in the order in which they came.
     sizes: RefCell<List<f64>>,
 }
 
-pub(super) fn real(x: Real) -> Number {
+pub fn real(x: Real) -> Number {
     [x, Real::ZERO]
 }
 
 impl<'a> Precise<'a> {
     pub fn new(
         resources: Resources<'a>,
-        inputs: &'a dyn Numbers,
+        inputs: &'a dyn ExactInputs,
         bits: usize,
         is_complex: bool,
     ) -> Result<Self> {
@@ -58,12 +72,12 @@ impl<'a> Precise<'a> {
         self.sizes.replace(List::new(self.reals.multiplier.resources.workspaces.budget()))
     }
 
-    fn note_sizes(&self, sizes: impl IntoIterator<Item = f64>) -> Result<()> {
+    pub fn note_sizes(&self, sizes: impl IntoIterator<Item = f64>) -> Result<()> {
         let mut noted = self.sizes.borrow_mut();
         if noted.len() < MAX_NOTED { noted.extend(sizes) } else { Ok(()) }
     }
 
-    fn note_numbers(&self, numbers: &[Number]) -> Result<()> {
+    pub fn note_numbers(&self, numbers: &[Number]) -> Result<()> {
         let parts = numbers.iter().flat_map(|number| &number[..1 + usize::from(self.is_complex)]);
         self.note_sizes(parts.map(|&part| self.log_2(part)))
     }
@@ -134,6 +148,24 @@ impl<'a> Precise<'a> {
         read(Int::new(&mantissa, x.is_negative()), lowest)
     }
 
+    pub fn budget(&self) -> &Budget {
+        self.reals.multiplier.resources.workspaces.budget()
+    }
+
+    /// Fills `out` with every `step`-th term of an input from `start` on.
+    pub fn read_input(&self, input: usize, start: usize, step: usize, out: &mut [Number]) -> Result<()> {
+        for (k, out) in out.iter_mut().enumerate() {
+            *out = match self.inputs.exact(input, start + k * step) {
+                Exact::Word(word) => real(self.reals.exact(&[word], 0, false)?),
+                Exact::Doubles(parts) => parts.map(|part| self.reals.of_double(part)),
+                Exact::Fraction([above, below]) => {
+                    real(self.reals.div(self.of_int(above)?, self.of_int(below)?))
+                }
+            };
+        }
+        Ok(())
+    }
+
     fn of_int(&self, x: Int) -> Result<Real> {
         self.reals.exact(x.limbs(), 0, x.is_negative())
     }
@@ -152,7 +184,7 @@ impl<'a> Precise<'a> {
     }
 }
 
-impl generic::Multiplies for Precise<'_> {
+impl Multiplies for Precise<'_> {
     fn add_product(
         &self,
         out: &mut [Number],
@@ -174,12 +206,11 @@ impl generic::Multiplies for Precise<'_> {
     }
 }
 
-impl Kind for Precise<'_> {
+impl Arithmetic for Precise<'_> {
     type Coef = Number;
 
     const ZERO: Number = [Real::ZERO; 2];
     const NEAR: usize = 16;
-    const HAS_HEAP: bool = true;
     const ROUNDS: bool = true;
 
     fn whole(&self, k: i64) -> Number {
@@ -222,82 +253,10 @@ impl Kind for Precise<'_> {
     fn size(&self, x: Number) -> Option<i64> {
         self.reals.size(x[0]).max(self.reals.size(x[1]))
     }
+}
 
-    fn input(&self, input: usize, start: usize, step: usize, out: &mut [Number], _: Scratch) -> Result<()> {
-        for (k, out) in out.iter_mut().enumerate() {
-            *out = match self.inputs.exact(input, start + k * step) {
-                Exact::Word(word) => real(self.reals.exact(&[word], 0, false)?),
-                Exact::Doubles(parts) => parts.map(|part| self.reals.of_double(part)),
-                Exact::Fraction([above, below]) => {
-                    real(self.reals.div(self.of_int(above)?, self.of_int(below)?))
-                }
-            };
-        }
-        Ok(())
-    }
-
-    fn constant(&self, op: Op, operand: Number, _: Scratch) -> Result<Number> {
-        match op {
-            Op::Transcendent(_, function) => {
-                let value = constants::at(self, function, operand)?;
-                // Rows show their nodes to no review, so the numbers of a function are noted here too.
-                self.note_numbers(&[operand, value])?;
-                Ok(value)
-            }
-            Op::Constant(Constant::Pi) => constants::pi(self),
-            Op::Constant(Constant::I) => Ok([Real::ZERO, self.reals.one]),
-            Op::Constant(Constant::Double(parts)) => {
-                Ok(parts.map(|part| self.reals.of_double(f64::from_bits(part))))
-            }
-            _ => unreachable!("factorials come from a table"),
-        }
-    }
-
-    fn special(&self, function: Special, out: &mut [Number], point: Number, _: Scratch) -> Result<()> {
-        if function == Special::Zeta {
-            // ζ(s) is 1 + 2^−s + ….
-            self.note_sizes([self.to_doubles(point)[0]])?;
-        }
-        special::taylor(self, function, out, point)
-    }
-
-    fn review(&self, _: Op, out: &mut [Number], _: [&[Number]; 2]) -> Result<()> {
-        self.note_numbers(&out[..out.len().min(NOTED_TERMS)])
-    }
-
-    fn product(&self, out: &mut [Number], factors: [&[Number]; 2], scratch: Scratch) -> Result<()> {
-        generic::product(self, out, factors, scratch)
-    }
-
-    fn middle(
-        &self,
-        out: &mut [Number],
-        first: usize,
-        factors: [&[Number]; 2],
-        scratch: Scratch,
-    ) -> Result<()> {
-        out.fill(Self::ZERO);
-        generic::add_terms(self, (first, out), factors.map(Block::whole), scratch)
-    }
-
-    fn routine(
-        &self,
-        routine: Routine,
-        out: &mut [Number],
-        operands: [&[Number]; 2],
-        scratch: Scratch,
-    ) -> Result<()> {
-        generic::routine(self, routine, out, operands, scratch)
-    }
-
-    fn with_products(
-        &self,
-        shapes: &[ProductShape],
-        scratch: Scratch,
-        work: &mut WithProducts<Number>,
-    ) -> Result<()> {
-        work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
-    }
+impl Collector for Precise<'_> {
+    const HAS_HEAP: bool = true;
 
     fn generation(&self) -> Generation {
         self.reals.heap.generation(Generation::default())
@@ -307,5 +266,21 @@ impl Kind for Precise<'_> {
         let count = roots.iter().map(|roots| roots.len()).sum();
         let handles = roots.iter_mut().flat_map(|roots| roots.as_flattened_mut()).map(|part| &mut part.limbs);
         self.reals.heap.collect(generation, count, handles)
+    }
+}
+
+impl SeriesProduct for Precise<'_> {
+    fn product(&self, out: &mut [Number], factors: [&[Number]; 2], scratch: Scratch) -> Result<()> {
+        fill_terms(self, out, 0, factors, scratch)
+    }
+
+    fn middle(
+        &self,
+        out: &mut [Number],
+        first: usize,
+        factors: [&[Number]; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        fill_terms(self, out, first, factors, scratch)
     }
 }

@@ -7,28 +7,35 @@ use num_complex::Complex64;
 use num_modular::ModularPow;
 use num_traits::float::FloatCore;
 
-use super::residues::kind::Reducible;
+use super::ratio::Ratio;
+use super::request::Inputs;
 use crate::error::{Error, ErrorCode, Result};
-use crate::formula::ratio::Ratio;
-use crate::formula::request::Inputs;
 use crate::integer::natural::bits;
 use crate::integer::{Input, Int, reduce};
 use crate::lanes::Backend;
 use crate::memory::{MAX_LEN, Scratch};
+use crate::precise::{Exact, ExactInputs};
 use crate::ring::Modulus;
 
-/// A coefficient of an input, as the exact number that it is.
-pub enum Exact<'a> {
-    Word(u64),
-    /// A real and an imaginary part.
-    Doubles([f64; 2]),
-    Fraction([Int<'a>; 2]),
+/// Inputs that are rational numbers.
+pub trait Reducible: Inputs {
+    /// An input as it is, if it is known to be reduced modulo m.
+    fn reduced(&self, input: usize, m: &Modulus) -> Option<&[u64]>;
+    /// Fills `out` with the terms of an input at these indices, modulo m.
+    fn reduce(
+        &self,
+        input: usize,
+        indices: StepBy<Range<usize>>,
+        m: (&Modulus, Backend),
+        out: &mut [u64],
+        scratch: Scratch,
+    ) -> Result<()>;
 }
 
 /// Inputs that any kind can read.
-pub trait Numbers: Reducible {
-    fn exact(&self, input: usize, k: usize) -> Exact<'_>;
-}
+pub trait Numbers: Reducible + ExactInputs {}
+
+impl<T: InputTerm> Numbers for Checked<'_, T> {}
 
 /// A coefficient of an input.
 pub trait InputTerm: Copy + Sync {
@@ -264,7 +271,7 @@ impl<T: InputTerm> Inputs for Checked<'_, T> {
     }
 }
 
-impl<T: InputTerm> Numbers for Checked<'_, T> {
+impl<T: InputTerm> ExactInputs for Checked<'_, T> {
     fn exact(&self, input: usize, k: usize) -> Exact<'_> {
         self.inputs[input].1[k].exact()
     }

@@ -1,0 +1,73 @@
+//! Floats of any precision as a kind of number for formulas.
+
+use super::{special, transcendent};
+use crate::error::Result;
+use crate::formula::capabilities::SOLVING;
+use crate::formula::ir::{Constant, Op, Routine, Special};
+use crate::formula::kinds::generic;
+use crate::formula::passes::Capabilities;
+use crate::formula::run::{ProductShape, Routines, WatchesErrors, WithProducts};
+use crate::memory::Scratch;
+use crate::precise::{Number, Precise, Real};
+use crate::series::generic::Arithmetic;
+
+pub const CAPABILITIES: Capabilities = Capabilities { rounds: Precise::ROUNDS, ..SOLVING };
+
+/// The sizes of this many terms of each node are noted.
+const NOTED_TERMS: usize = 4;
+
+impl Routines for Precise<'_> {
+    fn input(&self, input: usize, start: usize, step: usize, out: &mut [Number], _: Scratch) -> Result<()> {
+        self.read_input(input, start, step, out)
+    }
+
+    fn constant(&self, op: Op, operand: Number, _: Scratch) -> Result<Number> {
+        match op {
+            Op::Transcendent(_, function) => {
+                let value = transcendent::at(self, function, operand)?;
+                // Rows show their nodes to no review, so the numbers of a function are noted here too.
+                self.note_numbers(&[operand, value])?;
+                Ok(value)
+            }
+            Op::Constant(Constant::Pi) => self.pi(),
+            Op::Constant(Constant::I) => Ok([Real::ZERO, self.reals.one]),
+            Op::Constant(Constant::Double(parts)) => {
+                Ok(parts.map(|part| self.reals.of_double(f64::from_bits(part))))
+            }
+            _ => unreachable!("factorials come from a table"),
+        }
+    }
+
+    fn special(&self, function: Special, out: &mut [Number], point: Number, _: Scratch) -> Result<()> {
+        if function == Special::Zeta {
+            // ζ(s) is 1 + 2^−s + ….
+            self.note_sizes([self.to_doubles(point)[0]])?;
+        }
+        special::taylor(self, function, out, point)
+    }
+
+    fn routine(
+        &self,
+        routine: Routine,
+        out: &mut [Number],
+        operands: [&[Number]; 2],
+        scratch: Scratch,
+    ) -> Result<()> {
+        generic::routine(self, routine, out, operands, scratch)
+    }
+
+    fn with_products(
+        &self,
+        shapes: &[ProductShape],
+        scratch: Scratch,
+        work: &mut WithProducts<Number>,
+    ) -> Result<()> {
+        work(&mut generic::OnlineGeneric { kind: self, shapes, scratch })
+    }
+}
+
+impl WatchesErrors for Precise<'_> {
+    fn review(&self, _: Op, out: &mut [Number], _: [&[Number]; 2]) -> Result<()> {
+        self.note_numbers(&out[..out.len().min(NOTED_TERMS)])
+    }
+}
