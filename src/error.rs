@@ -6,8 +6,7 @@ use std::ops::Range;
 
 use arrayvec::ArrayString;
 
-/// Why a call was refused. Its outputs are untouched and its context stays usable. The context's `why`
-/// has the particulars.
+/// The kind of cause that an [`Error`] has. Each is one status of the C interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 // After a lone byte, a result would be copied in pieces that overlap, and each would wait for the last.
@@ -45,7 +44,8 @@ pub enum ErrorCode {
     Precision,
 }
 
-pub(crate) type Result<T> = std::result::Result<T, ErrorCode>;
+/// Inside the library an error is only its code, until a context adds the particulars.
+pub(crate) type Result<T, E = ErrorCode> = std::result::Result<T, E>;
 
 impl ErrorCode {
     pub(crate) const fn message(self) -> &'static CStr {
@@ -95,31 +95,52 @@ impl fmt::Display for ErrorCode {
     }
 }
 
-impl std::error::Error for ErrorCode {}
-
-/// An [`ErrorCode`] with its particulars: a sentence that names the cause, and its place in a formula.
+/// Why a call was refused: a [code](Self::code) to compare, a sentence that names the cause, and its
+/// [place](Self::place) in a formula. The call's outputs are untouched, and its context stays usable.
+///
+/// ```
+/// let context = fastexp::Context::new(101)?;
+/// let error = context.exp(&mut [0; 5], &[3, 1]).unwrap_err();
+/// assert_eq!(error.code(), fastexp::ErrorCode::ConstantTerm);
+/// assert_eq!(error.to_string(), "In exp, the constant term of h must be 0 modulo 101, but it is 3.");
+/// # Ok::<(), fastexp::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Error {
-    error: ErrorCode,
+    code: ErrorCode,
     place: [u32; 2],
     sentence: Sentence,
 }
 
 impl Error {
-    /// A sentence that is too long is cut.
+    /// Returns an error about these bytes of a formula. A sentence that is too long is cut.
     #[cold]
-    pub(crate) fn new(error: ErrorCode, place: Range<u32>, text: fmt::Arguments) -> Self {
+    pub(crate) fn new(code: ErrorCode, place: Range<u32>, text: fmt::Arguments) -> Self {
         let mut sentence = Sentence::default();
         _ = sentence.write_fmt(text);
-        Self { error, place: [place.start, place.end], sentence }
+        Self { code, place: [place.start, place.end], sentence }
     }
 
-    /// The kind of cause.
+    /// Returns an error with the sentence "In `function`, `cause`."
+    #[cold]
+    pub(crate) fn in_function(code: ErrorCode, function: &str, cause: fmt::Arguments) -> Self {
+        Self::new(code, 0..0, format_args!("In {function}, {cause}."))
+    }
+
+    /// Returns an error of a function that has no more particulars than its code.
+    #[cold]
+    pub(crate) fn plain_in(code: ErrorCode, function: &str) -> Self {
+        let (initial, rest) = code.sentence().trim_end_matches('.').split_at(1);
+        let initial = initial.as_bytes()[0].to_ascii_lowercase() as char;
+        Self::in_function(code, function, format_args!("{initial}{rest}"))
+    }
+
+    /// Returns the kind of cause.
     pub fn code(&self) -> ErrorCode {
-        self.error
+        self.code
     }
 
-    /// The bytes of the formula that it is about, or `0..0`.
+    /// Returns the bytes of the formula that the error is about, or `0..0`.
     pub fn place(&self) -> Range<usize> {
         self.place[0] as usize..self.place[1] as usize
     }
@@ -130,14 +151,15 @@ impl Error {
 }
 
 impl From<ErrorCode> for Error {
-    fn from(error: ErrorCode) -> Self {
-        Self::new(error, 0..0, format_args!("{error}"))
+    #[cold]
+    fn from(code: ErrorCode) -> Self {
+        Self::new(code, 0..0, format_args!("{code}"))
     }
 }
 
 impl From<Error> for ErrorCode {
-    fn from(refusal: Error) -> Self {
-        refusal.error
+    fn from(error: Error) -> Self {
+        error.code
     }
 }
 
@@ -155,6 +177,9 @@ struct Sentence(ArrayString<255>);
 
 impl Write for Sentence {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        text.chars().try_for_each(|c| self.0.try_push(c).map_err(|_| fmt::Error))
+        for character in text.chars() {
+            self.0.try_push(character).map_err(|_| fmt::Error)?;
+        }
+        Ok(())
     }
 }

@@ -14,6 +14,8 @@
 //! The same library has a C interface, `include/fastexp.h`.
 
 #![deny(unsafe_code)]
+// Some arithmetic below formula/ serves only formulas. Without them nothing reaches it, so it is not compiled in.
+#![cfg_attr(not(feature = "formula"), allow(dead_code, unused_imports))]
 
 // maturin has cbindgen read the whole crate, of which only `ffi` is C's business.
 /// cbindgen:ignore
@@ -29,6 +31,7 @@ mod ffi;
 /// cbindgen:ignore
 mod float;
 /// cbindgen:ignore
+#[cfg(feature = "formula")]
 mod formula;
 /// cbindgen:ignore
 mod integer;
@@ -59,9 +62,12 @@ mod transform;
 /// cbindgen:ignore
 mod verdict;
 
-pub use context::{Context, FloatContext, Formula, IntContext};
+pub use context::{Context, FloatContext, IntContext};
+#[cfg(feature = "formula")]
+pub use context::{Formula, NumberKind};
 pub use elementary::Elementary;
 pub use error::{Error, ErrorCode};
+#[cfg(feature = "formula")]
 pub use formula::Powers;
 pub use integer::{Int, Ints};
 pub use memory::MAX_LEN;

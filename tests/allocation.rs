@@ -5,7 +5,7 @@ mod common;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use fastexp::{ErrorCode, FloatContext, Formula, Int, IntContext};
+use fastexp::{Error, ErrorCode, FloatContext, Formula, Int, IntContext};
 
 use common::CLASSES;
 use common::c_api::*;
@@ -122,6 +122,10 @@ fn a_reserved_length_needs_no_more_memory() {
     }
 }
 
+fn lacks_memory<T>(result: Result<T, Error>) -> bool {
+    result.is_err_and(|error| error.code() == ErrorCode::OutOfMemory)
+}
+
 #[test]
 fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
     let h: Vec<_> = (0..3000).map(|k| if k == 0 { -2000.0 } else { 1200.0 / f64::from(k * k) }).collect();
@@ -133,13 +137,13 @@ fn floating_point_scratch_may_fail_and_a_repeat_makes_none() {
     assert_eq!(watch(None, || context.exp(&mut out, &h)), (Ok(()), 0));
     for failing in 0.. {
         // A refusal frees all scratch and tables.
-        assert_eq!(watch(Some(0), || context.exp(&mut huge, &h)).0, Err(ErrorCode::OutOfMemory));
+        assert!(lacks_memory(watch(Some(0), || context.exp(&mut huge, &h)).0));
         out.fill(7.0);
         let (result, count) = watch(Some(failing), || context.exp(&mut out, &h));
         if count <= failing {
             return assert!(result.is_ok() && failing > 5 && out == expected);
         }
-        assert!(result == Err(ErrorCode::OutOfMemory) && out.iter().all(|&x| x == 7.0));
+        assert!(lacks_memory(result) && out.iter().all(|&x| x == 7.0));
     }
 }
 
@@ -175,7 +179,7 @@ fn the_limit_holds_whatever_came_before() {
 
 #[test]
 fn the_floating_point_limit_covers_plans_and_scratch() {
-    type Call = fn(&FloatContext, &mut [f64], &[f64]) -> Result<(), ErrorCode>;
+    type Call = fn(&FloatContext, &mut [f64], &[f64]) -> Result<(), Error>;
     let calls: [Call; 7] = [
         FloatContext::exp,
         FloatContext::exp_ln,
@@ -201,7 +205,7 @@ fn the_floating_point_limit_covers_plans_and_scratch() {
                 assert!(limit > 100_000 && out == expected);
                 break;
             }
-            assert!(result == Err(ErrorCode::OutOfMemory) && out.iter().all(|&x| x == 7.0));
+            assert!(lacks_memory(result) && out.iter().all(|&x| x == 7.0));
         }
     }
 }
@@ -220,7 +224,7 @@ fn each_allocation_of_an_exact_call_may_fail_and_none_leaks() {
             let outcome = result.map(|ints| ints.iter().eq(expected.iter()));
             assert_eq!(LIVE.get(), before);
             // The last allocations only make a result smaller, and may fail unnoticed.
-            assert!(outcome == Ok(true) && count <= failing + 2 || outcome == Err(ErrorCode::OutOfMemory));
+            assert!(outcome == Ok(true) && count <= failing + 2 || lacks_memory(outcome));
             if count <= failing {
                 break;
             }
@@ -231,18 +235,22 @@ fn each_allocation_of_an_exact_call_may_fail_and_none_leaks() {
 #[test]
 fn each_allocation_of_a_formula_may_fail_and_none_leaks() {
     let text = "A/(exp(x) - 1)*prod(k>=1, 1 + x^k); A - A^2/3 = x*mset(A)";
-    let kinds: [&dyn Fn() -> Result<(), ErrorCode>; 9] = [
-        &|| Ok(fastexp::Context::new(998_244_353)?.formula(&mut [0; 150], Formula::new(text))?),
-        &|| Ok(FloatContext::new()?.formula(&mut [0.0; 20], Formula::new(text))?),
-        &|| Ok(IntContext::new()?.formula(20, Formula::new(text)).map(drop)?),
-        &|| Ok(fastexp::Context::new(12)?.formula(&mut [0; 80], Formula::new("A = x*mset(A) + A(A)^2"))?),
-        &|| Ok(IntContext::new()?.formula(2, Formula::new("1/(1 - x - x^2)").first(100_000)).map(drop)?),
+    let kinds: [&dyn Fn() -> Result<(), Error>; 9] = [
+        &|| fastexp::Context::new(998_244_353)?.expand(&mut [0; 150], Formula::new(text)).map(drop),
+        &|| FloatContext::new()?.expand(&mut [0.0; 20], Formula::new(text)).map(drop),
+        &|| IntContext::new()?.expand(20, Formula::new(text)).map(drop),
+        &|| fastexp::Context::new(12)?.expand(&mut [0; 80], Formula::new("A = x*mset(A) + A(A)^2")).map(drop),
+        &|| IntContext::new()?.expand(2, Formula::new("1/(1 - x - x^2)").first(100_000)).map(drop),
         &|| {
             Ok(IntContext::new()?
-                .formula(5, Formula::new("exp(x/(1 - x - y))/(2 - y)").columns(3))
+                .expand(5, Formula::new("exp(x/(1 - x - y))/(2 - y)").columns(3))
                 .map(drop)?)
         },
-        &|| Ok(FloatContext::new()?.formula(&mut [0.0; 40], Formula::new("(1 - exp(5*(x - 1)))/(1 - x)"))?),
+        &|| {
+            FloatContext::new()?
+                .expand(&mut [0.0; 40], Formula::new("(1 - exp(5*(x - 1)))/(1 - x)"))
+                .map(drop)
+        },
         &|| {
             Ok(FloatContext::new()?
                 .expand(&mut [0.0; 4], Formula::new("G.f.: tan(x).").at("pi/2").powers(true))
@@ -264,7 +272,7 @@ fn each_allocation_of_a_formula_may_fail_and_none_leaks() {
                 break;
             }
             // A failure may only cost a result its compaction.
-            assert!(result.is_ok() || result == Err(ErrorCode::OutOfMemory), "{failing}: {result:?}");
+            assert!(result.is_ok() || lacks_memory(result), "{failing}: {result:?}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 mod common;
 
-use fastexp::{Context, ErrorCode, Formula};
+use fastexp::{Context, Error, ErrorCode, Formula};
 use num_traits::ToPrimitive;
 
 use common::CLASSES;
@@ -91,7 +91,7 @@ fn long_solutions_satisfy_their_equations() {
         let mut f = Random(m).series(m, n);
         f[0] = 0;
         let solve = |text: &str| modular(m, Formula::new(text).inputs(&[("f", &f)]), n).unwrap();
-        let with = |call: &dyn Fn(&mut [u64]) -> Result<(), ErrorCode>| {
+        let with = |call: &dyn Fn(&mut [u64]) -> Result<(), Error>| {
             let mut out = vec![0; n - 1];
             call(&mut out).map(|()| out).unwrap()
         };

@@ -67,7 +67,8 @@ fn exp(h: &[f64], n: usize) -> Result<Vec<f64>, ErrorCode> {
     let mut f = vec![7.0; n];
     let result = FloatContext::new()?.exp(&mut f, h);
     assert!(if result.is_ok() { f.iter().all(|x| x.is_finite()) } else { f.iter().all(|&x| x == 7.0) });
-    result.map(|()| f)
+    result?;
+    Ok(f)
 }
 
 fn check_real(name: &str, h: &[f64], n: usize) {

@@ -88,8 +88,8 @@ fn for_cases(function: &str, count: u64, check: impl Fn(&mut Case) -> f64) {
     println!("{function}: {:.1e}", errors.fold(0.0, f64::max));
 }
 
-type Real<'a> = &'a dyn Fn(&mut [f64], [&[f64]; 2]) -> Result<(), ErrorCode>;
-type Pairs<'a> = &'a dyn Fn(&mut [[f64; 2]], [&[[f64; 2]]; 2]) -> Result<(), ErrorCode>;
+type Real<'a> = &'a dyn Fn(&mut [f64], [&[f64]; 2]) -> Result<(), fastexp::Error>;
+type Pairs<'a> = &'a dyn Fn(&mut [[f64; 2]], [&[[f64; 2]]; 2]) -> Result<(), fastexp::Error>;
 
 /// Calls the real function if the inputs allow.
 fn either(
@@ -103,7 +103,8 @@ fn either(
         return real(n, |out| on_reals(out, [&a, &b])).map(|out| complex(&out));
     }
     let mut out = vec![Complex64::ZERO; n];
-    on_pairs(cast_slice_mut(&mut out), inputs.map(cast_slice)).map(|()| out)
+    on_pairs(cast_slice_mut(&mut out), inputs.map(cast_slice))?;
+    Ok(out)
 }
 
 fn precise(a: &[f64]) -> Vec<Precise> {

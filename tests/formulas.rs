@@ -4,7 +4,7 @@ mod common;
 
 use std::sync::{Arc, Mutex};
 
-use fastexp::{Context, ErrorCode, FloatContext, Formula, Int, IntContext};
+use fastexp::{Context, Error, ErrorCode, FloatContext, Formula, Int, IntContext};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
@@ -191,7 +191,7 @@ fn inputs_agree_with_the_functions_on_arrays() {
         let [mut f, mut g, long] = [n, n, 2 * n].map(|len| random.series(m, len));
         (f[0], g[0]) = (0, 1);
         let inputs = [("f", &f[..]), ("g", &g), ("h", &long)];
-        let check = |text: &str, call: &dyn Fn(&mut [u64]) -> Result<(), ErrorCode>| {
+        let check = |text: &str, call: &dyn Fn(&mut [u64]) -> Result<(), Error>| {
             let mut out = vec![0; n];
             call(&mut out).unwrap();
             assert!(modular(m, Formula::new(text).inputs(&inputs), n).unwrap() == out, "{text} modulo {m}");
@@ -259,9 +259,9 @@ fn threads_progress_and_the_limit() {
             && shares.iter().any(|done| (0.3..0.7).contains(done))
     );
     context.set_progress(Some(Box::new(|done| done < 0.2)));
-    assert_eq!(context.formula(1500, bell).unwrap_err().code(), ErrorCode::Cancelled);
+    assert_eq!(context.expand(1500, bell).unwrap_err().code(), ErrorCode::Cancelled);
     context.set_memory_limit(200_000);
-    assert_eq!(context.formula(1500, bell).unwrap_err().code(), ErrorCode::OutOfMemory);
+    assert_eq!(context.expand(1500, bell).unwrap_err().code(), ErrorCode::OutOfMemory);
     context.set_progress(None);
     assert!(exact_with(&context, bell, 20).unwrap() == expected[..20]);
 }
@@ -331,7 +331,7 @@ fn constants_in_doubles() {
     let mut out = [[0.0; 2]; 3];
     FloatContext::new()
         .unwrap()
-        .formula_complex(&mut out, Formula::new("exp(I*x) + log(f)").inputs(&[("f", &[[-1.0, 0.0]; 2])]))
+        .expand_complex(&mut out, Formula::new("exp(I*x) + log(f)").inputs(&[("f", &[[-1.0, 0.0]; 2])]))
         .unwrap();
     assert_eq!(out, [[1.0, std::f64::consts::PI], [1.0, 1.0], [-1.0, 0.0]]);
 }
@@ -351,6 +351,6 @@ fn bell_numbers_modulo_small_primes() {
 fn a_sum_of_factorisations_can_be_cancelled() {
     let mut context = IntContext::new().unwrap();
     context.set_progress(Some(Box::new(|_| false)));
-    let outcome = context.formula(1, Formula::new("sum(k=1..10^6, phi(2^44 - k))"));
+    let outcome = context.expand(1, Formula::new("sum(k=1..10^6, phi(2^44 - k))"));
     assert_eq!(outcome.unwrap_err().code(), ErrorCode::Cancelled);
 }

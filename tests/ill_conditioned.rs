@@ -105,10 +105,10 @@ impl Problem {
         let mut out = vec![0.0; self.n];
         match self.function {
             Function::Pow(e) if as_formula => {
-                context.formula(&mut out, Formula::new(self.text()).inputs(&[("a", &a), ("p", &[e])]))?;
+                context.expand(&mut out, Formula::new(self.text()).inputs(&[("a", &a), ("p", &[e])]))?;
             }
             _ if as_formula => {
-                context.formula(&mut out, Formula::new(self.text()).inputs(&[("a", &a), ("b", &b)]))?;
+                context.expand(&mut out, Formula::new(self.text()).inputs(&[("a", &a), ("b", &b)]))?;
             }
             Function::Mul => context.mul(&mut out, &a, &b)?,
             Function::Div => context.div(&mut out, &a, &b)?,
@@ -127,13 +127,11 @@ impl Problem {
         let out = cast_slice_mut(&mut terms);
         match self.function {
             Function::Pow(e) if as_formula => {
-                context.formula_complex(
-                    out,
-                    Formula::new(self.text()).inputs(&[("a", a), ("p", &[[e, 0.0]])]),
-                )?;
+                context
+                    .expand_complex(out, Formula::new(self.text()).inputs(&[("a", a), ("p", &[[e, 0.0]])]))?;
             }
             _ if as_formula => {
-                context.formula_complex(out, Formula::new(self.text()).inputs(&[("a", a), ("b", b)]))?;
+                context.expand_complex(out, Formula::new(self.text()).inputs(&[("a", a), ("b", b)]))?;
             }
             Function::Mul => context.mul_complex(out, a, b)?,
             Function::Div => context.div_complex(out, a, b)?,

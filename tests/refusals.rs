@@ -1,13 +1,12 @@
 //! A refusal names the function, the condition that failed and the value.
 
-use fastexp::{Context, Elementary, ErrorCode, FloatContext, Int, IntContext};
+use fastexp::{Context, Elementary, Error, FloatContext, Int, IntContext};
 
 #[track_caller]
-fn modular(m: u64, call: impl Fn(&Context, &mut [u64]) -> Result<(), ErrorCode>, expected: &str) {
+fn modular(m: u64, call: impl Fn(&Context, &mut [u64]) -> Result<(), Error>, expected: &str) {
     let context = Context::new(m).unwrap();
     let error = call(&context, &mut [0; 8]).unwrap_err();
-    assert_eq!(context.why(error).to_string(), expected);
-    assert_eq!(context.why(error), error.into());
+    assert_eq!(error.to_string(), expected);
 }
 
 #[test]
@@ -58,7 +57,7 @@ fn modulo_a_number() {
 fn in_doubles_and_integers() {
     let c = FloatContext::new().unwrap();
     let out = &mut [0.0; 8];
-    let why = |result: Result<(), ErrorCode>| c.why(result.unwrap_err()).to_string();
+    let why = |result: Result<(), Error>| result.unwrap_err().to_string();
     assert_eq!(
         why(c.inv(out, &[1.0, 1e100])),
         "In inv, the coefficient of x^4 in the result is too large for a double."
@@ -72,13 +71,5 @@ fn in_doubles_and_integers() {
 
     let c = IntContext::new().unwrap();
     let error = c.log_egf(3, &[Int::new(&[4], true)]).unwrap_err();
-    assert_eq!(c.why(error).to_string(), "In log_egf, the constant term of b must be 1, but it is -4.");
-}
-
-#[test]
-fn each_thread_gets_its_own() {
-    let context = Context::new(101).unwrap();
-    let own = context.exp(&mut [0], &[1]).unwrap_err();
-    std::thread::scope(|scope| drop(scope.spawn(|| context.log(&mut [0], &[2]))));
-    assert!(context.why(own).to_string().starts_with("In exp,"));
+    assert_eq!(error.to_string(), "In log_egf, the constant term of b must be 1, but it is -4.");
 }

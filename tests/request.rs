@@ -100,15 +100,18 @@ fn long_work_is_cancelled_in_every_kind() {
     type Kind = fn(&str, Progress) -> Result<(), Error>;
     let kinds: [Kind; 4] = [
         |text, progress| {
-            Context::new(u64::MAX - 58)?.formula(&mut vec![0; N], Formula::new(text).progress(progress))
+            Context::new(u64::MAX - 58)?
+                .expand(&mut vec![0; N], Formula::new(text).progress(progress))
+                .map(drop)
         },
         |text, progress| {
-            FloatContext::new()?.formula(&mut vec![0.0; N], Formula::new(text).progress(progress))
+            FloatContext::new()?.expand(&mut vec![0.0; N], Formula::new(text).progress(progress)).map(drop)
         },
-        |text, progress| IntContext::new()?.formula(1 << 13, Formula::new(text).progress(progress)).map(drop),
+        |text, progress| IntContext::new()?.expand(1 << 13, Formula::new(text).progress(progress)).map(drop),
         |text, progress| {
             IntContext::new()?
                 .expand_real(&mut vec![0; N >> 6], 100, Formula::new(text).progress(progress))
+                .map(drop)
                 .map(drop)
         },
     ];

@@ -117,7 +117,7 @@ fn word(text: &str) -> Result<u64, String> {
     }
     let context = IntContext::new().map_err(|error| error.to_string())?;
     let formula = Formula::new(&text).variables(NO_VARIABLE);
-    let [above, below] = context.formula(1, formula).map_err(|refusal| refusal.to_string())?;
+    let ([above, below], _) = context.expand(1, formula).map_err(|refusal| refusal.to_string())?;
     let is_whole = below.get(0).map(Int::limbs) == Some(&[1]);
     let value = above.get(0).filter(|x| is_whole && !x.is_negative() && x.limbs().len() <= 1);
     value.map(|x| x.limbs().first().copied().unwrap_or(0)).ok_or(RANGE.into())

@@ -1,6 +1,6 @@
 //! The formula in the kind of number that was asked for.
 
-use fastexp::{Context, Error, ErrorCode, FloatContext, Formula, Int, IntContext, Ints, Powers};
+use fastexp::{Context, Error, ErrorCode, FloatContext, Formula, Int, IntContext, Ints, NumberKind, Powers};
 
 use crate::Failure;
 use crate::arguments::Arguments;
@@ -85,10 +85,17 @@ impl<'a> Job<'a> {
     }
 
     pub fn plan(&self) -> Result<String, Failure> {
-        let &Arguments { n, float, complex, digits, .. } = self.arguments;
+        let &Arguments { n, modulus, float, complex, digits, .. } = self.arguments;
         let mut plan = String::new();
-        let are_rounded = float || complex || digits.is_some();
-        self.exactly(|context, formula| context.explain(n as usize, formula, are_rounded, &mut plan))?;
+        let kind = match (modulus, digits) {
+            (Some(_), _) => NumberKind::Residues,
+            (_, Some(_)) => NumberKind::Digits,
+            _ if float || complex => NumberKind::Doubles,
+            _ => NumberKind::Exact,
+        };
+        self.exactly(|context, formula| {
+            context.explain(n as usize, formula.complex(complex), kind, &mut plan)
+        })?;
         Ok(plan)
     }
 

@@ -44,14 +44,14 @@ fuzz_target!(|bytes: &[u8]| {
     let mut context = Context::new(P).unwrap();
     let mut out = [0; N];
     context.set_memory_limit(LIMIT);
-    if let (Ok(()), Ok(exact)) = (
-        context.formula(&mut out, Formula::new(&text).inputs(&[("f", &[0, 2, 3])]).progress(&goes_on)),
+    if let (Ok(_), Ok(exact)) = (
+        context.expand(&mut out, Formula::new(&text).inputs(&[("f", &[0, 2, 3])]).progress(&goes_on)),
         &exact,
     ) {
         assert_eq!(residues(exact, P).as_deref(), Some(&out[..]), "{text}");
         // Fewer terms are the same terms.
         if context
-            .formula(&mut out[..2], Formula::new(&text).inputs(&[("f", &[0, 2, 3])]).progress(&goes_on))
+            .expand(&mut out[..2], Formula::new(&text).inputs(&[("f", &[0, 2, 3])]).progress(&goes_on))
             .is_ok()
         {
             assert_eq!(residues(exact, P).as_deref(), Some(&out[..]), "{text}");
@@ -60,7 +60,7 @@ fuzz_target!(|bytes: &[u8]| {
     let mut context = FloatContext::new().unwrap();
     let mut out = [0.0; N];
     context.set_memory_limit(LIMIT);
-    _ = context.formula(&mut out, Formula::new(&text).inputs(&[("f", &[0.0, 2.0, 3.0])]).progress(&goes_on));
+    _ = context.expand(&mut out, Formula::new(&text).inputs(&[("f", &[0.0, 2.0, 3.0])]).progress(&goes_on));
     let request = Formula::new(&text).columns(3).powers(true).at(["0", "1", "inf"][bytes.len() % 3]);
     _ = context.expand(&mut out, request.progress(&goes_on));
     assert!(out.iter().all(|x| x.is_finite()), "{text}");

@@ -1,8 +1,8 @@
 //! Many exponentials in one call.
 
 use super::jobs::{Exp, Job, Signature};
-use super::{Answer, Context, check_len};
-use crate::error::{ErrorCode, Result};
+use super::{Answer, Context, array_len, check_len};
+use crate::error::{Error, ErrorCode, Result};
 use crate::memory::Scratch;
 use crate::threads::Threads;
 
@@ -27,9 +27,9 @@ impl<'a> BatchRows<'a> {
 
 impl Context {
     /// [`exp`](Self::exp) of `count` series. Both slices are `count` equal rows, back to back.
-    pub fn exp_batch(&self, out: &mut [u64], h: &[u64], count: usize) -> Result<()> {
+    pub fn exp_batch(&self, out: &mut [u64], h: &[u64], count: usize) -> Result<(), Error> {
         if !(out.len().is_multiple_of(count) && h.len().is_multiple_of(count)) {
-            return Err(ErrorCode::Argument);
+            return Err(ErrorCode::Argument.into());
         }
         let n = out.len() / count.max(1);
         let h_len = h.len() / count.max(1);
@@ -43,15 +43,18 @@ impl Context {
         h: &[u64],
         h_len: usize,
         count: usize,
-    ) -> Result<Answer<'_>> {
-        let len = batch_len(n, count)?;
+    ) -> Result<Answer<'_>, Error> {
+        check_len(n)?;
+        let len = array_len(n, count)?;
         let rows = BatchRows { h, h_len, n };
         if len == 0 {
             return Ok(Answer::EMPTY);
         }
         // Empty rows are all alike, and there may be more of them than memory allows.
         for row in 0..if h_len == 0 { 1 } else { count } {
-            rows.job(row).check(self, n).map_err(|error| rows.job(row).call().explain(self, n, error))?;
+            rows.job(row)
+                .check(self, n)
+                .map_err(|error| rows.job(row).signature().explain(self, n, error))?;
         }
         self.answer(len, |out, scratch, threads| {
             if count < threads.count() || threads.count() == 1 {
@@ -91,15 +94,4 @@ impl Context {
             },
         )
     }
-}
-
-/// The words in `count` rows of `len`, if an array can hold them.
-pub fn array_len(len: usize, count: usize) -> Result<usize> {
-    len.checked_mul(count)
-        .filter(|&words| words <= isize::MAX as usize / size_of::<u64>())
-        .ok_or(ErrorCode::TooLong)
-}
-
-fn batch_len(n: usize, count: usize) -> Result<usize> {
-    check_len(n).and_then(|()| array_len(n, count))
 }

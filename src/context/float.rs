@@ -7,15 +7,14 @@ use std::hint::black_box;
 use bytemuck::cast_slice;
 use num_complex::Complex64;
 
-use super::refusals::Refusals;
-use super::{Answer, FloatJob, Formula, check_len};
+use super::{Answer, FloatJob, check_len};
 use crate::error::{Error, ErrorCode, Result};
 use crate::float::functions::{self, TINY, check_finite};
 use crate::float::{Accuracy, RootTable, Scalar, Tools};
-use crate::formula::inputs::InputTerm;
-use crate::formula::methods::doubles::Method;
+use crate::integer::Resources;
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Scratch, Workspaces};
+use crate::threads::Pool;
 
 /// Series over the real and complex numbers, with the roots and scratch that calls share.
 ///
@@ -26,29 +25,22 @@ pub struct FloatContext {
     pub(super) backend: Backend,
     pub(super) workspaces: Workspaces,
     pub(super) roots: RootTable,
-    pub(crate) refusals: Refusals,
     is_fast: bool,
 }
 
 impl FloatContext {
     /// A context on the backend that [`Context::new`](super::Context::new) would take.
-    pub fn new() -> Result<Self> {
-        Self::on(Backend::from_environment()?)
+    pub fn new() -> Result<Self, Error> {
+        Ok(Self::on(Backend::from_environment()?)?)
     }
 
     pub(crate) fn on(backend: Backend) -> Result<Self> {
-        Ok(Self {
-            backend,
-            workspaces: Workspaces::new()?,
-            roots: RootTable::default(),
-            refusals: Refusals::default(),
-            is_fast: false,
-        })
+        Ok(Self { backend, workspaces: Workspaces::new()?, roots: RootTable::default(), is_fast: false })
     }
 
     /// Builds the roots and scratch of any real or complex exponential of length `n` now.
-    pub fn reserve(&self, n: usize) -> Result<()> {
-        self.answer(n, functions::reserve::<Complex64>).map(drop)
+    pub fn reserve(&self, n: usize) -> Result<(), Error> {
+        Ok(self.answer(n, functions::reserve::<Complex64>).map(drop)?)
     }
 
     /// Caps the bytes held in roots and scratch.
@@ -58,79 +50,74 @@ impl FloatContext {
     }
 
     /// Has the functions on arrays take one pass without a check. Where terms cancel, their errors are then only
-    /// small beside the largest terms. A formula has [its own switch](Formula::fast).
+    /// small beside the largest terms. A formula has [its own switch](crate::Formula::fast).
     pub fn set_fast(&mut self, is_fast: bool) {
         self.is_fast = is_fast;
     }
 
-    /// As [`Context::why`](super::Context::why).
-    pub fn why(&self, error: ErrorCode) -> Error {
-        self.refusals.take(error)
-    }
-
     /// exp(h), for any finite h(0).
-    pub fn exp(&self, out: &mut [f64], h: &[f64]) -> Result<()> {
+    pub fn exp(&self, out: &mut [f64], h: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Exp(h))
     }
 
     /// The natural logarithm of each coefficient of exp(h), and −∞ for a zero. No term of h past the
     /// first may be negative.
-    pub fn exp_ln(&self, out: &mut [f64], h: &[f64]) -> Result<()> {
+    pub fn exp_ln(&self, out: &mut [f64], h: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::ExpLn(h))
     }
 
     /// ab.
-    pub fn mul(&self, out: &mut [f64], a: &[f64], b: &[f64]) -> Result<()> {
+    pub fn mul(&self, out: &mut [f64], a: &[f64], b: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Mul(a, b))
     }
 
     /// 1/a, for a(0) ≠ 0.
-    pub fn inv(&self, out: &mut [f64], a: &[f64]) -> Result<()> {
+    pub fn inv(&self, out: &mut [f64], a: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Inv(a))
     }
 
     /// a/b, for b(0) ≠ 0.
-    pub fn div(&self, out: &mut [f64], a: &[f64], b: &[f64]) -> Result<()> {
+    pub fn div(&self, out: &mut [f64], a: &[f64], b: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Div(a, b))
     }
 
     /// log(a), for a(0) > 0.
-    pub fn log(&self, out: &mut [f64], a: &[f64]) -> Result<()> {
+    pub fn log(&self, out: &mut [f64], a: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Log(a))
     }
 
     /// a^e. A negative whole e needs a(0) ≠ 0, and one that is not whole needs a(0) > 0. 0^0 is 1.
-    pub fn pow(&self, out: &mut [f64], a: &[f64], e: f64) -> Result<()> {
+    pub fn pow(&self, out: &mut [f64], a: &[f64], e: f64) -> Result<(), Error> {
         self.fill(out, FloatJob::Pow(a, e))
     }
 
     /// exp(h) over the complex numbers.
-    pub fn exp_complex(&self, out: &mut [[f64; 2]], h: &[[f64; 2]]) -> Result<()> {
+    pub fn exp_complex(&self, out: &mut [[f64; 2]], h: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Exp(cast_slice(h)))
     }
 
     /// ab over the complex numbers.
-    pub fn mul_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], b: &[[f64; 2]]) -> Result<()> {
+    pub fn mul_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], b: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Mul(cast_slice(a), cast_slice(b)))
     }
 
     /// 1/a over the complex numbers, for a(0) ≠ 0.
-    pub fn inv_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]]) -> Result<()> {
+    pub fn inv_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Inv(cast_slice(a)))
     }
 
     /// a/b over the complex numbers, for b(0) ≠ 0.
-    pub fn div_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], b: &[[f64; 2]]) -> Result<()> {
+    pub fn div_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], b: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Div(cast_slice(a), cast_slice(b)))
     }
 
     /// log(a) on the principal branch at a(0) ≠ 0.
-    pub fn log_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]]) -> Result<()> {
+    pub fn log_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Log(cast_slice(a)))
     }
 
     /// a^e on the principal branch at a(0), which may be 0 only for a whole e ≥ 0.
-    pub fn pow_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], e: f64) -> Result<()> {
+    pub fn pow_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], e: f64) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Pow(cast_slice(a), e))
     }
 
@@ -142,7 +129,7 @@ impl FloatContext {
         Tools { backend: self.backend, roots: &self.roots, accuracy }
     }
 
-    fn fill<T: Scalar + InputTerm>(&self, out: &mut [T], job: FloatJob<T>) -> Result<()> {
+    fn fill<T: Scalar>(&self, out: &mut [T], job: FloatJob<T>) -> Result<(), Error> {
         if let Some(terms) = self.if_tiny(job, out.len(), &mut [T::ZERO; _]) {
             out.copy_from_slice(terms);
             return Ok(());
@@ -150,7 +137,7 @@ impl FloatContext {
         self.compute(job, out.len()).map(|answer| answer.write(0, out))
     }
 
-    fn fill_complex(&self, out: &mut [[f64; 2]], job: FloatJob<Complex64>) -> Result<()> {
+    fn fill_complex(&self, out: &mut [[f64; 2]], job: FloatJob<Complex64>) -> Result<(), Error> {
         self.fill(bytemuck::cast_slice_mut(out), job)
     }
 
@@ -171,32 +158,25 @@ impl FloatContext {
         black_box(functions::tiny_exp(black_box(&mut *room), n, black_box(h))).then_some(&room[..n])
     }
 
-    pub(crate) fn compute<T: Scalar + InputTerm>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
+    /// Computes `n` terms of a job: in doubles if they settle each term, and otherwise at any precision.
+    pub(crate) fn compute<T: Scalar>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>, Error> {
         let overflow = Cell::new(0);
-        let fill = |tools: Tools, out: &mut [T], scratch: Scratch| {
-            let first_bad = |out: &[T]| out.iter().position(|&x| check_finite(&[x]).is_err()).unwrap_or(0);
-            job.run(tools, out, scratch).inspect_err(|_| overflow.set(first_bad(out)))
-        };
-        match self.answer(n, fill) {
-            Ok(answer) => Ok(answer),
-            Err(ErrorCode::Precision) => self.at_any_precision(job, n),
-            Err(error) => {
-                let _mode = DefaultFloatMode::enter();
-                Err(job.explain(&self.refusals, n, overflow.get(), error))
+        let fill = |tools: Tools, out: &mut [T], mut scratch: Scratch| {
+            let mut outcome = job.run(tools, out, scratch.nested());
+            if outcome == Err(ErrorCode::Precision) {
+                let pool = Pool::default();
+                outcome =
+                    job.run_precisely(Resources::new(self.backend, &pool, &self.workspaces), out, scratch);
             }
-        }
-    }
-
-    /// Runs a job that doubles cannot settle as its formula, at a precision that rises until each term is right.
-    #[cold]
-    fn at_any_precision<T: Scalar + InputTerm>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>> {
-        let _mode = DefaultFloatMode::enter();
-        let exponent = [T::from_real(job.exponent())];
-        let [a, b] = job.inputs(n);
-        let inputs = [("a", a), ("b", b), ("p", &exponent[..])];
-        let formula = Formula::new(job.text()).inputs(&inputs);
-        let outcome = self.in_doubles(n, formula, Method::AnyPrecision);
-        outcome.map(|(answer, _)| answer).map_err(|refusal| job.explain_refusal(&self.refusals, refusal))
+            if outcome.is_err() {
+                overflow.set(out.iter().position(|&x| check_finite(&[x]).is_err()).unwrap_or(0));
+            }
+            outcome
+        };
+        self.answer(n, fill).map_err(|code| {
+            let _mode = DefaultFloatMode::enter();
+            job.explain(n, overflow.get(), code)
+        })
     }
 
     #[inline]

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use super::refusals::Refusals;
 use crate::error::{Error, ErrorCode, Result};
 use crate::float::functions::{self, check_finite};
 use crate::float::{Scalar, Tools};
-use crate::memory::{Scratch, clip};
+use crate::integer::Resources;
+use crate::memory::{Scratch, clip, trim};
+use crate::precise::{Operation, arrays};
 
 #[derive(Clone, Copy)]
 pub enum FloatJob<'a, T> {
@@ -41,44 +42,37 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
         }
     }
 
-    /// The job as a formula in its [inputs](Self::inputs) a and b, and its [exponent](Self::exponent) p.
-    pub(super) fn text(self) -> &'static str {
-        // On arrays, an imaginary part of −0 puts a number below the cut. A formula knows only one zero.
-        let is_below_cut = |a: &[T]| {
-            let z = a.first().map_or(0.0.into(), |first| first.to_complex());
-            z.re < 0.0 && z.im == 0.0 && z.im.is_sign_negative()
-        };
-        match self {
-            Self::Exp(_) | Self::ExpLn(_) => "exp(a)",
-            Self::Mul(..) => "a*b",
-            Self::Inv(_) => "1/a",
-            Self::Div(..) => "a/b",
-            Self::Log(a) if is_below_cut(a) => "log(-a) - pi*I",
-            Self::Log(_) => "log(a)",
-            Self::Pow(a, _) if is_below_cut(a) => "(-a)^p*exp(-pi*I*p)",
-            Self::Pow(..) => "a^p",
-        }
-    }
-
-    /// The terms of the inputs that `n` terms of the result read. A function of one series has it twice.
-    pub(super) fn inputs(self, n: usize) -> [&'a [T]; 2] {
-        self.names().1.map(|(_, input)| clip(input, 0..n))
-    }
-
-    pub(super) fn exponent(self) -> f64 {
-        if let Self::Pow(_, e) = self { e } else { 1.0 }
-    }
-
-    /// Leaves with the `refusals` why the job's formula was refused.
+    /// Runs a job that has met its conditions, and that doubles cannot settle, at any precision.
     #[cold]
-    pub(super) fn explain_refusal(self, refusals: &Refusals, refusal: Error) -> ErrorCode {
-        let (function, _) = self.names();
-        match refusal.code() {
-            ErrorCode::OutOfMemory | ErrorCode::NotFinite => {
-                refusals.keep_sentence(refusal.code(), function, refusal.sentence())
+    pub(super) fn run_precisely(self, resources: Resources, out: &mut [T], scratch: Scratch) -> Result<()> {
+        let n = out.len();
+        let zero = [T::ZERO];
+        let one = [T::ONE];
+        let read = |input: &'a [T]| match trim(input, n) {
+            [] => &zero[..],
+            terms => terms,
+        };
+        let mut leading_zeros = 0;
+        let operation = match self {
+            Self::Exp(h) => Operation::Exp(read(h)),
+            Self::ExpLn(_) => return Err(ErrorCode::Precision),
+            Self::Mul(a, b) => Operation::Mul(read(a), read(b)),
+            Self::Inv(a) => Operation::Div(&one, read(a)),
+            Self::Div(a, b) => Operation::Div(read(a), read(b)),
+            Self::Log(a) => Operation::Log(read(a)),
+            Self::Pow(a, e) => {
+                // A base starts with zeros only if e is whole and positive, and if its power has terms below x^n.
+                let order = a.iter().take_while(|term| term.is_zero()).count();
+                leading_zeros = order * e as usize;
+                Operation::Pow(trim(&a[order..], n - leading_zeros), e)
             }
-            // The job has passed its own conditions, so only a limit can be left.
-            _ => refusals.keep_plain(ErrorCode::Precision, function),
+        };
+        out.fill(T::ZERO);
+        match arrays::fill(resources, &mut out[leading_zeros..], operation, scratch) {
+            Ok(()) => check_finite(out),
+            Err(code @ (ErrorCode::OutOfMemory | ErrorCode::NotFinite)) => Err(code),
+            // The job has met its own conditions, so only a limit can be left.
+            Err(_) => Err(ErrorCode::Precision),
         }
     }
 
@@ -95,18 +89,12 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
         }
     }
 
-    /// Leaves the cause of `error` with the `refusals`. `overflow` is the first term of the result that is
-    /// not finite.
+    /// Returns the error with this code, and the sentence that names its cause. `overflow` is the first term of
+    /// the result that is not finite.
     #[cold]
-    pub(super) fn explain(
-        self,
-        refusals: &Refusals,
-        n: usize,
-        overflow: usize,
-        error: ErrorCode,
-    ) -> ErrorCode {
+    pub(super) fn explain(self, n: usize, overflow: usize, error: ErrorCode) -> Error {
         let (function, inputs @ [_, (name, last)]) = self.names();
-        let say = |cause: fmt::Arguments| refusals.keep(error, function, cause);
+        let say = |cause: fmt::Arguments| Error::in_function(error, function, cause);
         let find = |from: usize, is_bad: &dyn Fn(T) -> bool| {
             let first = |input: &[T]| {
                 input.iter().copied().enumerate().take(n).skip(from).find(|term| is_bad(term.1))
@@ -137,7 +125,7 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
                 "the constant term of {name} must be positive for a real result, but it is {}",
                 Shown(constant)
             )),
-            _ => refusals.keep_plain(error, function),
+            _ => Error::plain_in(error, function),
         }
     }
 }

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use super::check_len;
-use super::refusals::Refusals;
 use crate::error::{Error, ErrorCode, Result};
 use crate::integer::{self, Input, Int, IntFunction, Ints, Primes, ProgressFn, Resources};
 use crate::lanes::{Backend, DefaultFloatMode};
@@ -28,23 +27,27 @@ pub struct IntContext {
     pool: Pool,
     pub(super) workspaces: Workspaces,
     pub(super) primes: Primes,
-    pub(crate) refusals: Refusals,
     pub(super) progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>,
 }
 
 impl IntContext {
     /// A context on the backend that [`Context::new`](super::Context::new) would take.
-    pub fn new() -> Result<Self> {
-        Self::on(Backend::from_environment()?)
+    pub fn new() -> Result<Self, Error> {
+        Ok(Self::on(Backend::from_environment()?)?)
     }
 
     pub(crate) fn on(backend: Backend) -> Result<Self> {
-        let (pool, primes, refusals) = Default::default();
-        Ok(Self { backend, pool, workspaces: Workspaces::new()?, primes, refusals, progress: None })
+        Ok(Self {
+            backend,
+            pool: Pool::default(),
+            workspaces: Workspaces::new()?,
+            primes: Primes::default(),
+            progress: None,
+        })
     }
 
     /// Shares out the primes among up to this many threads. The default is 1, and 0 takes all cores.
-    pub fn set_threads(&mut self, threads: usize) -> Result<()> {
+    pub fn set_threads(&mut self, threads: usize) -> Result<(), Error> {
         self.pool = Pool::new(threads)?;
         Ok(())
     }
@@ -61,28 +64,23 @@ impl IntContext {
         self.progress = progress;
     }
 
-    /// As [`Context::why`](super::Context::why).
-    pub fn why(&self, error: ErrorCode) -> Error {
-        self.refusals.take(error)
-    }
-
     /// The b with Σ `b[k]`·x^k/k! = exp(Σ `a[k]`·x^k/k!), for `a[0]` = 0.
-    pub fn exp_egf(&self, n: usize, a: &[Int]) -> Result<Ints> {
+    pub fn exp_egf(&self, n: usize, a: &[Int]) -> Result<Ints, Error> {
         self.on_slice(IntFunction::ExpEgf, n, a)
     }
 
     /// The a that [`exp_egf`](Self::exp_egf) takes to b, for `b[0]` = 1.
-    pub fn log_egf(&self, n: usize, b: &[Int]) -> Result<Ints> {
+    pub fn log_egf(&self, n: usize, b: &[Int]) -> Result<Ints, Error> {
         self.on_slice(IntFunction::LogEgf, n, b)
     }
 
     /// The product over k ≥ 1 of (1 − x^k)^(−`c[k]`), for `c[0]` = 0.
-    pub fn euler_transform(&self, n: usize, c: &[Int]) -> Result<Ints> {
+    pub fn euler_transform(&self, n: usize, c: &[Int]) -> Result<Ints, Error> {
         self.on_slice(IntFunction::Euler, n, c)
     }
 
     /// The c whose Euler transform is a, for `a[0]` = 1.
-    pub fn inverse_euler_transform(&self, n: usize, a: &[Int]) -> Result<Ints> {
+    pub fn inverse_euler_transform(&self, n: usize, a: &[Int]) -> Result<Ints, Error> {
         self.on_slice(IntFunction::InverseEuler, n, a)
     }
 
@@ -98,7 +96,7 @@ impl IntContext {
         Resources { progress, ..Resources::new(self.backend, &self.pool, &self.workspaces) }
     }
 
-    fn on_slice(&self, function: IntFunction, n: usize, a: &[Int]) -> Result<Ints> {
+    fn on_slice(&self, function: IntFunction, n: usize, a: &[Int]) -> Result<Ints, Error> {
         self.compute(function, n, Input { len: a.len().min(n), term: &|k| a[k] }, &|done| self.goes_on(done))
     }
 
@@ -109,7 +107,7 @@ impl IntContext {
         n: usize,
         input: Input,
         progress: ProgressFn,
-    ) -> Result<Ints> {
+    ) -> Result<Ints, Error> {
         check_len(n)?;
         let _mode = DefaultFloatMode::enter();
         let mut result = None;
@@ -123,7 +121,7 @@ impl IntContext {
     }
 
     #[cold]
-    fn refusal(&self, function: IntFunction, input: Input, error: ErrorCode) -> ErrorCode {
+    fn refusal(&self, function: IntFunction, input: Input, error: ErrorCode) -> Error {
         let (name, series, constant) = match function {
             IntFunction::ExpEgf => ("exp_egf", "a", 0),
             IntFunction::LogEgf => ("log_egf", "b", 1),
@@ -131,12 +129,12 @@ impl IntContext {
             IntFunction::InverseEuler => ("inverse_euler_transform", "a", 1),
         };
         if error != ErrorCode::ConstantTerm {
-            return self.refusals.keep_plain(error, name);
+            return Error::plain_in(error, name);
         }
         let first = if input.len > 0 { (input.term)(0) } else { Int::default() };
         let say = |value: fmt::Arguments| {
             let cause = format_args!("the constant term of {series} must be {constant}, but it is {value}");
-            self.refusals.keep(error, name, cause)
+            Error::in_function(error, name, cause)
         };
         let sign = if first.is_negative() { "-" } else { "" };
         match first.limbs() {

@@ -1,28 +1,21 @@
-//! The safe interface: checks input, owns tables and scratch, and picks the engine.
+//! The safe interface. A context checks the input, owns tables and scratch, and picks the engine.
 
 mod answer;
 mod batch;
-mod expand;
 mod float;
 mod float_job;
+#[cfg(feature = "formula")]
 mod formula;
 mod integer;
 pub mod jobs;
+mod lengths;
 mod modular;
-mod refusals;
-mod watch;
 
 pub use answer::Answer;
-pub use batch::array_len;
 pub use float::FloatContext;
 pub use float_job::FloatJob;
-pub use formula::{Formula, Options};
+#[cfg(feature = "formula")]
+pub use formula::{Formula, NumberKind, Options};
 pub use integer::IntContext;
+pub use lengths::{array_len, check_len};
 pub use modular::Context;
-
-use crate::error::{ErrorCode, Result};
-use crate::memory::MAX_LEN;
-
-pub fn check_len(n: usize) -> Result<()> {
-    if n <= MAX_LEN { Ok(()) } else { Err(ErrorCode::TooLong) }
-}

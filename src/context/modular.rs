@@ -3,16 +3,13 @@
 use std::ffi::CStr;
 use std::fmt;
 
-use bytemuck::cast_slice_mut;
-
-use super::jobs::{Job, Reserve};
-use super::refusals::Refusals;
-use super::{Answer, check_len};
-use crate::engine::{RootTables, Transforms};
+use super::Answer;
+use super::answer::ModularWords;
+use crate::engine::RootTables;
 use crate::error::{Error, ErrorCode, Result};
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Buffer, Lease, Scratch, Table, Workspaces};
-use crate::ring::{Modulus, Residues, Units, Word, inverse_table};
+use crate::ring::{Modulus, Units};
 use crate::series::exp::Algorithm;
 use crate::threads::{Pool, Threads};
 
@@ -28,19 +25,18 @@ pub struct Context {
     pub(super) workspaces: Workspaces,
     pub(super) backend: Backend,
     pub(super) roots: RootTables,
-    pub(crate) refusals: Refusals,
-    algorithm: Algorithm,
-    inverses: Table<Buffer>,
+    pub(super) algorithm: Algorithm,
+    pub(super) inverses: Table<Buffer>,
 }
 
 impl Context {
     /// A context for any modulus from 2 up. It takes the best backend that the processor has, unless
     /// the environment variable `FASTEXP_BACKEND` named another when the library was loaded.
-    pub fn new(modulus: u64) -> Result<Self> {
+    pub fn new(modulus: u64) -> Result<Self, Error> {
         if modulus < 2 {
-            return Err(ErrorCode::Modulus);
+            return Err(ErrorCode::Modulus.into());
         }
-        Self::on(Backend::from_environment()?, modulus)
+        Ok(Self::on(Backend::from_environment()?, modulus)?)
     }
 
     pub(crate) fn on(backend: Backend, modulus: u64) -> Result<Self> {
@@ -52,16 +48,8 @@ impl Context {
             backend,
             algorithm: Algorithm::Auto,
             roots: RootTables::default(),
-            refusals: Refusals::default(),
             inverses: Table::default(),
         })
-    }
-
-    /// Builds the tables and scratch of an exponential of length `n` now, or of the longest that the
-    /// modulus allows.
-    pub fn reserve(&self, n: usize) -> Result<()> {
-        check_len(n)?;
-        self.compute(Reserve, self.units.longest(&self.modulus, n)).map(drop)
     }
 
     /// `"portable"`, `"avx2"`, `"avx512"` or `"neon"`.
@@ -80,7 +68,7 @@ impl Context {
 
     /// Spreads large calls and batches over up to this many threads. The default is 1, and 0 takes
     /// all cores.
-    pub fn set_threads(&mut self, threads: usize) -> Result<()> {
+    pub fn set_threads(&mut self, threads: usize) -> Result<(), Error> {
         self.pool = Pool::new(threads)?;
         Ok(())
     }
@@ -89,32 +77,6 @@ impl Context {
     /// The default, 0, stands for what the system can give, and `usize::MAX` for no cap.
     pub fn set_memory_limit(&mut self, bytes: usize) {
         self.workspaces.set_limit(bytes, || self.release_tables());
-    }
-
-    /// The particulars of the `error` that this thread's latest call returned: the function, the condition
-    /// that failed and the value. It tells them once.
-    ///
-    /// ```
-    /// let context = fastexp::Context::new(101)?;
-    /// let refusal = context.exp(&mut [0; 5], &[3, 1]).map_err(|error| context.why(error)).unwrap_err();
-    /// assert_eq!(refusal.to_string(), "In exp, the constant term of h must be 0 modulo 101, but it is 3.");
-    /// # Ok::<(), fastexp::Error>(())
-    /// ```
-    pub fn why(&self, error: ErrorCode) -> Error {
-        self.refusals.take(error)
-    }
-
-    /// Computes `n` coefficients of a job.
-    #[inline]
-    pub(crate) fn compute<J: Job>(&self, job: J, n: usize) -> Result<Answer<'_>> {
-        check_len(n)?;
-        if n == 0 {
-            return Ok(Answer::EMPTY);
-        }
-        let fill = |inverses| {
-            self.answer(J::ROWS * n, |out, scratch, threads| self.run(job, inverses, out, scratch, threads))
-        };
-        job.check(self, n).and_then(fill).map_err(|error| job.call().explain(self, n, error))
     }
 
     /// The bytes in a word of a result.
@@ -133,44 +95,14 @@ impl Context {
         let work = |mut scratch: Scratch| {
             fill(scratch.take(len * self.word_size())?, scratch, self.pool.threads(len))
         };
-        Ok(Answer { lease: Some(self.with_scratch(work)?), context: Some(self) })
+        let words =
+            ModularWords { is_narrow: self.modulus.is_narrow(), backend: self.backend, pool: &self.pool };
+        Ok(Answer::of_residues(self.with_scratch(work)?, words))
     }
 
     #[inline]
     pub(super) fn with_scratch(&self, work: impl FnMut(Scratch) -> Result<()>) -> Result<Lease<'_>> {
         self.workspaces.run(|| self.release_tables(), work)
-    }
-
-    /// Runs a job that passed its checks, which asked for this many `inverses`.
-    pub(super) fn run(
-        &self,
-        job: impl Job,
-        inverses: usize,
-        out: &mut [u8],
-        scratch: Scratch,
-        threads: Threads,
-    ) -> Result<()> {
-        if self.modulus.is_narrow() {
-            self.run_in::<u32>(job, inverses, cast_slice_mut(out), scratch, threads)
-        } else {
-            self.run_in::<u64>(job, inverses, cast_slice_mut(out), scratch, threads)
-        }
-    }
-
-    fn run_in<W: Word>(
-        &self,
-        job: impl Job,
-        inverses: usize,
-        out: &mut [W],
-        scratch: Scratch,
-        threads: Threads,
-    ) -> Result<()> {
-        let ring = Residues::<W>::new(self.backend, &self.modulus, Threads::ONE);
-        let build = || inverse_table(&ring, inverses, self.workspaces.budget());
-        let table = (inverses > 0).then(|| self.inverses.at_least(inverses, build)).transpose()?;
-        let inverses = table.as_ref().map_or(&[][..], |table| &table.as_slice()[..inverses]);
-        let engine = Transforms { ring: Residues { threads, inverses, ..ring }, roots: &self.roots };
-        job.run(&engine, self.algorithm, out, scratch)
     }
 
     pub(crate) fn budget(&self) -> &Budget {

@@ -1,5 +1,6 @@
 //! A ring's way to multiply: transform, multiply pointwise, transform back.
 
+mod alone;
 mod choice;
 #[cfg(test)]
 pub mod counting;

@@ -2,9 +2,9 @@
 
 use std::ffi::c_char;
 
+use super::causes::{Causes, KeepsCauses, to_change};
 use super::pointers::{free_handle, new_handle, shared};
 use super::status::{fastexp_status, guard};
-use super::why::to_change;
 use crate::context::Context;
 use crate::error::ErrorCode;
 use crate::memory::MAX_LEN;
@@ -24,7 +24,16 @@ pub const FASTEXP_ALGORITHM_BLOCK: u32 = 2;
 pub const FASTEXP_ALGORITHM_RELAXED: u32 = 3;
 
 /// A modulus, with the tables and scratch memory that calls share.
-pub struct fastexp_ctx(pub(super) Context);
+pub struct fastexp_ctx {
+    pub(super) context: Context,
+    pub(super) causes: Causes,
+}
+
+impl KeepsCauses for fastexp_ctx {
+    fn causes(&self) -> &Causes {
+        &self.causes
+    }
+}
 
 /// Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx.
 ///
@@ -38,7 +47,9 @@ pub unsafe extern "C" fn fastexp_ctx_new(
     reserve_len: usize,
 ) -> fastexp_status {
     let make = || {
-        Context::new(modulus).and_then(|context| context.reserve(reserve_len).map(|()| fastexp_ctx(context)))
+        let context = Context::new(modulus)?;
+        context.reserve(reserve_len)?;
+        Ok(fastexp_ctx { context, causes: Causes::default() })
     };
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe { new_handle(ctx, make) })
@@ -55,7 +66,7 @@ pub unsafe extern "C" fn fastexp_ctx_free(ctx: *mut fastexp_ctx) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_ctx_backend(ctx: *const fastexp_ctx) -> *const c_char {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { shared(ctx) }.map_or(c"", |ctx| ctx.0.backend_name()).as_ptr()
+    unsafe { shared(ctx) }.map_or(c"", |ctx| ctx.context.backend_name()).as_ptr()
 }
 
 /// Chooses how exponentials are computed: one of the FASTEXP_ALGORITHM_ values.
@@ -63,7 +74,7 @@ pub unsafe extern "C" fn fastexp_ctx_backend(ctx: *const fastexp_ctx) -> *const 
 pub unsafe extern "C" fn fastexp_ctx_set_algorithm(ctx: *mut fastexp_ctx, algorithm: u32) -> fastexp_status {
     guard(|| {
         // SAFETY: the caller keeps the header's rules.
-        unsafe { to_change(ctx) }?.0.set_algorithm(match algorithm {
+        unsafe { to_change(ctx) }?.context.set_algorithm(match algorithm {
             FASTEXP_ALGORITHM_AUTO => Algorithm::Auto,
             FASTEXP_ALGORITHM_BOSTAN_SCHOST => Algorithm::BostanSchost,
             FASTEXP_ALGORITHM_BLOCK => Algorithm::Block,
@@ -80,7 +91,7 @@ pub unsafe extern "C" fn fastexp_ctx_set_algorithm(ctx: *mut fastexp_ctx, algori
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_ctx_set_threads(ctx: *mut fastexp_ctx, threads: usize) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| Ok(unsafe { to_change(ctx) }?.0.set_threads(threads)?))
+    guard(|| Ok(unsafe { to_change(ctx) }?.context.set_threads(threads)?))
 }
 
 /// Caps the bytes that the context holds in tables and scratch, and frees them if they are more now.
@@ -89,5 +100,5 @@ pub unsafe extern "C" fn fastexp_ctx_set_threads(ctx: *mut fastexp_ctx, threads:
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_ctx_set_memory_limit(ctx: *mut fastexp_ctx, bytes: usize) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.0.set_memory_limit(bytes)))
+    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.context.set_memory_limit(bytes)))
 }

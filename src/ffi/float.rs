@@ -2,19 +2,18 @@
 
 use num_complex::Complex64;
 
+use super::causes::to_compute;
 use super::float_context::fastexp_float_ctx;
 use super::pointers::{Output, input};
 use super::status::{Failure, fastexp_status, guard};
-use super::why::to_compute;
 use crate::context::{FloatJob, check_len};
 use crate::float::Scalar;
-use crate::formula::inputs::InputTerm;
 
 /// Runs the job that `job` makes from the inputs.
 ///
 /// # Safety
 /// `ctx` and `out` keep the header's rules.
-unsafe fn call<'a, T: Scalar + InputTerm>(
+unsafe fn call<'a, T: Scalar>(
     ctx: *const fastexp_float_ctx,
     out: *mut f64,
     n: usize,
@@ -22,13 +21,13 @@ unsafe fn call<'a, T: Scalar + InputTerm>(
 ) -> fastexp_status {
     // SAFETY: the caller's promise, and the inputs are gone before the output is written.
     guard(|| unsafe {
-        let context = &to_compute(ctx)?.0;
+        let fastexp_float_ctx { context, causes } = to_compute(ctx)?;
         check_len(n)?;
         let out = Output::new(out.cast::<T>(), n)?;
         let job = job()?;
         match context.if_tiny(job, n, &mut [T::ZERO; _]) {
             Some(terms) => out.into_slice().copy_from_slice(terms),
-            None => out.write(&context.compute(job, n)?, 0),
+            None => out.write(&context.compute(job, n).map_err(|error| causes.keep(error))?, 0),
         }
         Ok(())
     })

@@ -2,13 +2,22 @@
 
 use std::ffi::c_int;
 
+use super::causes::{Causes, KeepsCauses, to_change};
 use super::pointers::{free_handle, new_handle};
 use super::status::{fastexp_status, guard};
-use super::why::to_change;
 use crate::context::FloatContext;
 
 /// The roots and scratch memory that floating-point calls share.
-pub struct fastexp_float_ctx(pub(super) FloatContext);
+pub struct fastexp_float_ctx {
+    pub(super) context: FloatContext,
+    pub(super) causes: Causes,
+}
+
+impl KeepsCauses for fastexp_float_ctx {
+    fn causes(&self) -> &Causes {
+        &self.causes
+    }
+}
 
 /// Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the roots and
 /// scratch of any exponential of that length now.
@@ -18,8 +27,9 @@ pub unsafe extern "C" fn fastexp_float_ctx_new(
     reserve_len: usize,
 ) -> fastexp_status {
     let make = || {
-        FloatContext::new()
-            .and_then(|context| context.reserve(reserve_len).map(|()| fastexp_float_ctx(context)))
+        let context = FloatContext::new()?;
+        context.reserve(reserve_len)?;
+        Ok(fastexp_float_ctx { context, causes: Causes::default() })
     };
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe { new_handle(ctx, make) })
@@ -39,7 +49,7 @@ pub unsafe extern "C" fn fastexp_float_ctx_set_memory_limit(
     bytes: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.0.set_memory_limit(bytes)))
+    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.context.set_memory_limit(bytes)))
 }
 
 /// With fast != 0, the functions on arrays take one pass without a check. Each coefficient is then right only where
@@ -51,5 +61,5 @@ pub unsafe extern "C" fn fastexp_float_ctx_set_fast(
     fast: c_int,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.0.set_fast(fast != 0)))
+    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.context.set_fast(fast != 0)))
 }

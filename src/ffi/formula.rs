@@ -5,6 +5,7 @@ use std::ptr::null_mut;
 
 use num_complex::Complex64;
 
+use super::causes::to_compute;
 use super::context::fastexp_ctx;
 use super::float_context::fastexp_float_ctx;
 use super::integer::fastexp_ints;
@@ -12,7 +13,7 @@ use super::integer_context::{Callback, fastexp_int_ctx};
 use super::pointers::{Output, free_handle, input, new_handle};
 use super::request::*;
 use super::status::{Failure, fastexp_status};
-use super::why::{fastexp_why, to_compute};
+use super::why::fastexp_why;
 use crate::error::ErrorCode;
 use crate::float::Scalar;
 use crate::formula::Powers;
@@ -56,7 +57,7 @@ pub unsafe extern "C" fn fastexp_expand_u64(
     // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let context = &to_compute(ctx)?.0;
+            let context = &to_compute(ctx)?.context;
             let request = fastexp_request::read(request, refuse)?;
             let slot = PowersSlot::new(powers)?;
             let out = Output::new(out, request.len()?)?;
@@ -89,7 +90,7 @@ pub unsafe extern "C" fn fastexp_expand_u64_of_int(
     // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let context = &to_compute(ctx)?.0;
+            let context = &to_compute(ctx)?.context;
             let request = fastexp_request::read(request, refuse)?;
             let slot = PowersSlot::new(powers)?;
             let out = Output::new(out, request.len()?)?;
@@ -122,7 +123,7 @@ unsafe fn in_doubles<T: Scalar + InputTerm>(
     // SAFETY: the caller's promise, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let context = &to_compute(ctx)?.0;
+            let context = &to_compute(ctx)?.context;
             let request = fastexp_request::read(request, refuse)?;
             let slot = PowersSlot::new(powers)?;
             let out = Output::new(out.cast::<T>(), request.len()?)?;
@@ -186,7 +187,7 @@ unsafe fn in_doubles_of_int<T: Scalar>(
     // SAFETY: the caller's promise, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let context = &to_compute(ctx)?.0;
+            let context = &to_compute(ctx)?.context;
             let request = fastexp_request::read(request, refuse)?;
             let slot = PowersSlot::new(powers)?;
             let out = Output::new(out.cast::<T>(), request.len()?)?;
@@ -252,7 +253,7 @@ pub unsafe extern "C" fn fastexp_expand_int(
     // SAFETY: the caller keeps the header's rules.
     unsafe {
         explained(why, |refuse| {
-            let fastexp_int_ctx { context, progress } = to_compute(ctx)?;
+            let fastexp_int_ctx { context, progress, .. } = to_compute(ctx)?;
             let request = fastexp_request::read(request, refuse)?;
             let slot = PowersSlot::new(powers)?;
             if Output::new(numerators.cast::<usize>(), 1)?
@@ -292,7 +293,7 @@ pub unsafe extern "C" fn fastexp_expand_real(
     // SAFETY: the caller keeps the header's rules, and the inputs are not used once the output is written.
     unsafe {
         explained(why, |refuse| {
-            let fastexp_int_ctx { context, progress } = to_compute(ctx)?;
+            let fastexp_int_ctx { context, progress, .. } = to_compute(ctx)?;
             let request = fastexp_request::read(request, refuse)?;
             let slot = PowersSlot::new(powers)?;
             let out = Output::new(
@@ -302,7 +303,7 @@ pub unsafe extern "C" fn fastexp_expand_real(
             if out.overlaps(Output::new(mantissas.cast(), 1)?.as_ptr()) {
                 return Err(ErrorCode::Argument.into());
             }
-            let (ints, exponents, powers) = with_fractions((inputs, count), context.budget(), |inputs| {
+            let result = with_fractions((inputs, count), context.budget(), |inputs| {
                 request.with(
                     (FASTEXP_FORMULA_COMPLEX, progress),
                     (inputs, slot.is_set()),
@@ -310,9 +311,9 @@ pub unsafe extern "C" fn fastexp_expand_real(
                     |formula| context.compute_real(request.n, bits, formula),
                 )
             })?;
-            new_handle(mantissas, || Ok(fastexp_ints(ints)))?;
-            crate::memory::assign(out.into_slice(), &exponents);
-            slot.write(powers);
+            new_handle(mantissas, || Ok(fastexp_ints(result.mantissas)))?;
+            crate::memory::assign(out.into_slice(), &result.exponents);
+            slot.write(result.powers);
             Ok(())
         })
     }

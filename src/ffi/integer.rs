@@ -2,10 +2,10 @@
 
 use std::ptr;
 
+use super::causes::to_compute;
 use super::integer_context::fastexp_int_ctx;
 use super::pointers::{free_handle, input, new_handle, shared};
 use super::status::{Failure, fastexp_status, guard};
-use super::why::to_compute;
 use crate::context::check_len;
 use crate::integer::{Input, Int, IntFunction, Ints};
 
@@ -65,13 +65,16 @@ unsafe fn call(
 ) -> fastexp_status {
     // SAFETY: the caller's promise.
     guard(|| unsafe {
-        let fastexp_int_ctx { context, progress } = to_compute(ctx)?;
+        let fastexp_int_ctx { context, progress, causes } = to_compute(ctx)?;
         check_len(n)?;
         let a = input(a, a_len, n)?;
         a.iter().try_for_each(|x| x.limbs().map(drop))?;
         let input = Input { len: a.len(), term: &|k| Int::new(a[k].limbs().unwrap_or(&[]), a[k].size < 0) };
         new_handle(out, || {
-            context.compute(function, n, input, &|done| progress.goes_on(done)).map(fastexp_ints)
+            context
+                .compute(function, n, input, &|done| progress.goes_on(done))
+                .map(fastexp_ints)
+                .map_err(|error| causes.keep(error))
         })
     })
 }

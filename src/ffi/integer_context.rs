@@ -3,15 +3,22 @@
 use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
+use super::causes::{Causes, KeepsCauses, to_change};
 use super::pointers::{free_handle, new_handle};
 use super::status::{FASTEXP_ERR_ARGUMENT, Failure, fastexp_status, guard};
-use super::why::to_change;
 use crate::context::IntContext;
 
 /// The primes, scratch memory and settings that exact calls share.
 pub struct fastexp_int_ctx {
     pub(super) context: IntContext,
     pub(super) progress: Callback,
+    pub(super) causes: Causes,
+}
+
+impl KeepsCauses for fastexp_int_ctx {
+    fn causes(&self) -> &Causes {
+        &self.causes
+    }
 }
 
 pub(super) struct Callback {
@@ -64,7 +71,13 @@ impl Callback {
 /// Makes a context for exact integers and stores it in *ctx.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_int_ctx_new(ctx: *mut *mut fastexp_int_ctx) -> fastexp_status {
-    let make = || Ok(fastexp_int_ctx { context: IntContext::new()?, progress: Callback::NONE });
+    let make = || {
+        Ok(fastexp_int_ctx {
+            context: IntContext::new()?,
+            progress: Callback::NONE,
+            causes: Causes::default(),
+        })
+    };
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe { new_handle(ctx, make) })
 }

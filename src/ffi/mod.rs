@@ -6,15 +6,19 @@
 #![allow(non_camel_case_types, rustdoc::broken_intra_doc_links, rustdoc::invalid_html_tags)]
 
 mod algebraic;
+mod causes;
 mod context;
 mod float;
 mod float_context;
+#[cfg(feature = "formula")]
 mod formula;
 mod integer;
 mod integer_context;
 mod pointers;
+#[cfg(feature = "formula")]
 mod request;
 mod series;
 mod status;
+#[cfg(feature = "formula")]
 mod variables;
 mod why;

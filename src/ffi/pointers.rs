@@ -35,7 +35,7 @@ pub unsafe fn exclusive<'a, T>(handle: *mut T) -> Result<&'a mut T, Failure> {
 /// `slot` is null or writable.
 pub unsafe fn new_handle<T>(
     slot: *mut *mut T,
-    make: impl FnOnce() -> Result<T, ErrorCode>,
+    make: impl FnOnce() -> Result<T, Failure>,
 ) -> Result<(), Failure> {
     const { assert!(size_of::<T>() > 0) };
     let slot = checked(slot)?;

@@ -1,9 +1,9 @@
 //! Series modulo the modulus.
 
+use super::causes::to_compute;
 use super::context::fastexp_ctx;
 use super::pointers::{Output, input};
 use super::status::{Failure, fastexp_status, guard};
-use super::why::to_compute;
 use crate::context::jobs::{self, Job};
 use crate::context::{array_len, check_len};
 use crate::error::ErrorCode;
@@ -21,10 +21,10 @@ pub(super) unsafe fn call<J: Job>(
 ) -> fastexp_status {
     guard(|| {
         // SAFETY: the caller's promise.
-        let context = &unsafe { to_compute(ctx) }?.0;
+        let fastexp_ctx { context, causes } = unsafe { to_compute(ctx) }?;
         check_len(n)?;
         let out = Output::new(out, n)?;
-        let answer = context.compute(job()?, n)?;
+        let answer = context.compute(job()?, n).map_err(|error| causes.keep(error))?;
         // SAFETY: the caller's promise, and the job is gone with its inputs.
         unsafe { out.write(&answer, 0) };
         Ok(())
@@ -57,13 +57,18 @@ pub unsafe extern "C" fn fastexp_exp_batch_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules, and the input is gone before the output is written.
     guard(|| unsafe {
-        let context = &to_compute(ctx)?.0;
+        let fastexp_ctx { context, causes } = to_compute(ctx)?;
         check_len(n)?;
         let out_len = array_len(n, count)?;
         let in_len = array_len(h_len, count)?;
         let out = Output::new(out, out_len)?;
         let read = in_len.saturating_sub(h_len.saturating_sub(n));
-        out.write(&context.compute_batch(n, input(h, in_len, read)?, h_len, count)?, 0);
+        out.write(
+            &context
+                .compute_batch(n, input(h, in_len, read)?, h_len, count)
+                .map_err(|error| causes.keep(error))?,
+            0,
+        );
         Ok(())
     })
 }
@@ -81,14 +86,15 @@ pub unsafe extern "C" fn fastexp_exp_expinv_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules, and the input is gone before an output is written.
     guard(|| unsafe {
-        let context = &to_compute(ctx)?.0;
+        let fastexp_ctx { context, causes } = to_compute(ctx)?;
         check_len(n)?;
         let out = Output::new(out, n)?;
         let out_inv = Output::new(out_inv, n)?;
         if out.overlaps(out_inv.as_ptr()) {
             return Err(ErrorCode::Argument.into());
         }
-        let answer = context.compute(jobs::ExpExpinv(input(h, h_len, n)?), n)?;
+        let answer =
+            context.compute(jobs::ExpExpinv(input(h, h_len, n)?), n).map_err(|error| causes.keep(error))?;
         out.write(&answer, 0);
         out_inv.write(&answer, n);
         Ok(())
@@ -108,15 +114,15 @@ pub unsafe extern "C" fn fastexp_mul_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe {
-        let context = &to_compute(ctx)?.0;
+        let fastexp_ctx { context, causes } = to_compute(ctx)?;
         check_len(n)?;
         let out = Output::new(out, n)?;
         let a = input(a, a_len, n)?;
         let b = input(b, b_len, n)?;
         if !out.overlaps(a) && !out.overlaps(b) {
-            return Ok(context.mul(out.into_slice(), a, b)?);
+            return context.mul(out.into_slice(), a, b).map_err(|error| causes.keep(error));
         }
-        out.write(&context.compute(jobs::Mul(a, b), n)?, 0);
+        out.write(&context.compute(jobs::Mul(a, b), n).map_err(|error| causes.keep(error))?, 0);
         Ok(())
     })
 }
@@ -132,14 +138,14 @@ pub unsafe extern "C" fn fastexp_inv_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     guard(|| unsafe {
-        let context = &to_compute(ctx)?.0;
+        let fastexp_ctx { context, causes } = to_compute(ctx)?;
         check_len(n)?;
         let out = Output::new(out, n)?;
         let a = input(a, a_len, n)?;
         if !out.overlaps(a) {
-            return Ok(context.inv(out.into_slice(), a)?);
+            return context.inv(out.into_slice(), a).map_err(|error| causes.keep(error));
         }
-        out.write(&context.compute(jobs::Inv(a), n)?, 0);
+        out.write(&context.compute(jobs::Inv(a), n).map_err(|error| causes.keep(error))?, 0);
         Ok(())
     })
 }

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::error::ErrorCode;
+use crate::error::{Error, ErrorCode};
 use crate::system::SavedErrno;
 
 /// FASTEXP_OK or one of the FASTEXP_ERR_ values.
@@ -71,6 +71,12 @@ pub(super) struct Failure(pub fastexp_status);
 impl From<ErrorCode> for Failure {
     fn from(error: ErrorCode) -> Self {
         Self(STATUSES.iter().find(|entry| entry.0 == error).map_or(FASTEXP_ERR_INTERNAL, |entry| entry.1))
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        error.code().into()
     }
 }
 

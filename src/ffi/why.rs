@@ -2,12 +2,13 @@
 
 use std::ffi::{CStr, c_char};
 
+use super::causes::KeepsCauses;
 use super::context::fastexp_ctx;
 use super::float_context::fastexp_float_ctx;
 use super::integer_context::fastexp_int_ctx;
-use super::pointers::{exclusive, shared};
-use super::status::{Failure, error_of, fastexp_status, fastexp_strerror};
-use crate::error::{Error, ErrorCode};
+use super::pointers::shared;
+use super::status::{error_of, fastexp_status, fastexp_strerror};
+use crate::error::Error;
 
 /// Why a call was refused: a sentence in UTF-8, and the bytes text[start] to text[end - 1] of a formula that
 /// it is about. Both are 0 if it is about no place.
@@ -16,48 +17,6 @@ pub struct fastexp_why {
     pub start: usize,
     pub end: usize,
     pub text: [c_char; 256],
-}
-
-/// A context, which keeps the cause of each thread's latest call.
-pub(super) trait KeepsCauses {
-    fn forget_refusal(&self);
-}
-
-impl KeepsCauses for fastexp_ctx {
-    fn forget_refusal(&self) {
-        self.0.refusals.forget();
-    }
-}
-
-impl KeepsCauses for fastexp_float_ctx {
-    fn forget_refusal(&self) {
-        self.0.refusals.forget();
-    }
-}
-
-impl KeepsCauses for fastexp_int_ctx {
-    fn forget_refusal(&self) {
-        self.context.refusals.forget();
-    }
-}
-
-/// The context of a call that begins.
-///
-/// # Safety
-/// As [`shared`].
-#[inline]
-pub(super) unsafe fn to_compute<'a, C: KeepsCauses>(ctx: *const C) -> Result<&'a C, Failure> {
-    // SAFETY: the caller's promise.
-    unsafe { shared(ctx) }.inspect(|ctx| ctx.forget_refusal())
-}
-
-/// The context of a setter that begins.
-///
-/// # Safety
-/// As [`exclusive`].
-pub(super) unsafe fn to_change<'a, C: KeepsCauses>(ctx: *mut C) -> Result<&'a mut C, Failure> {
-    // SAFETY: the caller's promise.
-    unsafe { exclusive(ctx) }.inspect(|ctx| ctx.forget_refusal())
 }
 
 /// Writes the `refusal`, or without one the sentence of the status.
@@ -79,17 +38,12 @@ pub(super) unsafe fn write_why(why: *mut fastexp_why, status: fastexp_status, re
 
 /// # Safety
 /// The pointers keep the header's rules.
-unsafe fn tell<C>(
-    ctx: *const C,
-    status: fastexp_status,
-    why: *mut fastexp_why,
-    ask: fn(&C, ErrorCode) -> Error,
-) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        let refusal = shared(ctx).ok().zip(error_of(status)).map(|(ctx, error)| ask(ctx, error));
-        write_why(why, status, refusal.as_ref());
-    }
+unsafe fn tell<C: KeepsCauses>(ctx: *const C, status: fastexp_status, why: *mut fastexp_why) {
+    // SAFETY: the caller promises that a handle which is not null is alive.
+    let ctx = unsafe { shared(ctx) }.ok();
+    let error = ctx.zip(error_of(status)).map(|(ctx, code)| ctx.causes().take(code));
+    // SAFETY: the caller promises that `why` is null or writable.
+    unsafe { write_why(why, status, error.as_ref()) };
 }
 
 /// Says why the latest call of this thread on the context returned status: the function, the condition that
@@ -101,7 +55,7 @@ pub unsafe extern "C" fn fastexp_ctx_why(
     why: *mut fastexp_why,
 ) {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { tell(ctx, status, why, |ctx, error| ctx.0.why(error)) }
+    unsafe { tell(ctx, status, why) }
 }
 
 /// As fastexp_ctx_why.
@@ -112,7 +66,7 @@ pub unsafe extern "C" fn fastexp_float_ctx_why(
     why: *mut fastexp_why,
 ) {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { tell(ctx, status, why, |ctx, error| ctx.0.why(error)) }
+    unsafe { tell(ctx, status, why) }
 }
 
 /// As fastexp_ctx_why.
@@ -123,5 +77,5 @@ pub unsafe extern "C" fn fastexp_int_ctx_why(
     why: *mut fastexp_why,
 ) {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { tell(ctx, status, why, |ctx, error| ctx.context.why(error)) }
+    unsafe { tell(ctx, status, why) }
 }

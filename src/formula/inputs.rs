@@ -4,8 +4,6 @@ use std::iter::StepBy;
 use std::ops::Range;
 
 use num_complex::Complex64;
-use num_modular::ModularPow;
-use num_traits::float::FloatCore;
 
 use super::ratio::Ratio;
 use super::request::Inputs;
@@ -14,6 +12,7 @@ use crate::integer::natural::bits;
 use crate::integer::{Input, Int, reduce};
 use crate::lanes::Backend;
 use crate::memory::{MAX_LEN, Scratch};
+use crate::precise::zeros::residue_of_double;
 use crate::precise::{Exact, ExactInputs};
 use crate::ring::Modulus;
 
@@ -108,10 +107,7 @@ impl InputTerm for f64 {
         _: Scratch,
     ) -> Result<()> {
         for (k, out) in out.iter_mut().enumerate() {
-            let (mantissa, exponent, sign) = FloatCore::integer_decode(term(k));
-            let base = if exponent < 0 { m.value / 2 + 1 } else { 2 };
-            let size = m.mul(base.powm(u64::from(exponent.unsigned_abs()), &m.value), mantissa);
-            *out = if sign < 0 { m.neg(size) } else { size };
+            *out = residue_of_double(m, term(k));
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 use bytemuck::Pod;
 
 use super::{Budget, Buffer, Reporter, lock};
-use crate::error::{ErrorCode, Result};
+use crate::error::{Error, ErrorCode, Result};
 
 /// The deepest stack is that of the block method: six buffers a level, on at most eight levels.
 const SLOTS: usize = 80;
@@ -133,15 +133,23 @@ impl Workspaces {
         }
     }
 
-    /// The same for work that leases its own stacks.
-    pub fn retry(&self, release_tables: impl Fn(), mut work: impl FnMut() -> Result<()>) {
-        let may_be_crowded = self.budget.may_be_crowded();
-        for _ in 0..=usize::from(may_be_crowded) {
-            if work() != Err(ErrorCode::OutOfMemory) {
-                return;
+    /// Runs `work` that leases its own stacks, with the second chance that [`Self::run`] gives.
+    pub fn retry<R>(
+        &self,
+        release_tables: impl Fn(),
+        mut work: impl FnMut() -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        let mut may_be_crowded = self.budget.may_be_crowded();
+        loop {
+            let outcome = work();
+            if outcome.as_ref().is_err_and(|error| error.code() == ErrorCode::OutOfMemory) {
+                self.release();
+                release_tables();
+                if mem::take(&mut may_be_crowded) {
+                    continue;
+                }
             }
-            self.release();
-            release_tables();
+            return outcome;
         }
     }
 

@@ -1,14 +1,24 @@
-//! Real and complex numbers of any precision, as a kind of number for formulas.
+//! Real and complex numbers of any precision, for formulas and for the arrays that doubles cannot settle.
 //!
-//! [`real`] has one operation, a sum of products that is rounded once, and [`product`] multiplies series with every
-//! coefficient good. [`kind`] builds complex numbers of those, and [`constants`] and [`special`] their functions.
-//! All memory is charged to a budget and may be refused, which no crate of big floats offers.
+//! [`real`] has one operation, a sum of products that is rounded once, and [`product`] multiplies series with
+//! every coefficient accurate. [`number`] builds complex numbers of those, and [`functions`] their functions.
+//!
+//! A result is right by three rules. [`check`] estimates each term's error from a run with noise, [`zeros`]
+//! proves which terms are zero, and [`schedule`] raises the precision. [`arrays`] applies them to one [`operation`].
+//!
+//! All memory is charged to the context's limit, which the allocations of a crate of big floats would escape.
 
+pub mod arrays;
+pub mod check;
 mod functions;
 mod number;
+mod operation;
 mod product;
 mod real;
+pub mod schedule;
+pub mod zeros;
 
 pub use functions::MAX_SIZE;
 pub use number::{Exact, ExactInputs, Number, Precise, real};
+pub use operation::Operation;
 pub use real::Real;

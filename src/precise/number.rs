@@ -148,6 +148,11 @@ impl<'a> Precise<'a> {
         read(Int::new(&mantissa, x.is_negative()), lowest)
     }
 
+    /// Returns the error of the first operation that has failed, and has given zero.
+    pub fn check(&self) -> Result<()> {
+        self.reals.heap.check()
+    }
+
     pub fn budget(&self) -> &Budget {
         self.reals.multiplier.resources.workspaces.budget()
     }

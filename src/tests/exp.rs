@@ -113,9 +113,15 @@ fn works_up_to_the_least_prime_factor_and_no_further() {
     for (m, factor) in [(2, 2), (1 << 32, 2), (u64::MAX, 3), (101, 101), (1009 * 1013, 1009), (7681, 7681)] {
         let context = Context::new(m).unwrap();
         let h = Random(m).starting_with(0, m, factor + 1);
-        assert_eq!(context.exp(&mut vec![0; factor + 1], &[]), Err(ErrorCode::NotInvertible));
+        assert_eq!(
+            context.exp(&mut vec![0; factor + 1], &[]).map_err(ErrorCode::from),
+            Err(ErrorCode::NotInvertible)
+        );
         assert_eq!(output(factor, |f| context.exp(f, &h)), Oracle(m).exp(&h, factor));
-        assert_eq!(context.exp(&mut vec![0; factor + 1], &h), Err(ErrorCode::NotInvertible));
+        assert_eq!(
+            context.exp(&mut vec![0; factor + 1], &h).map_err(ErrorCode::from),
+            Err(ErrorCode::NotInvertible)
+        );
     }
 }
 

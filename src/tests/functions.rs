@@ -81,8 +81,8 @@ proptest! {
             prop_assert!(output(n, |out| context.inv(out, &b)) == ring.div(&[1], &b, n));
             prop_assert!(output(n, |out| context.div(out, &a, &b)) == ring.div(&a, &b, n));
         } else {
-            prop_assert_eq!(context.inv(&mut vec![0; n], &b), Err(ErrorCode::ConstantTerm));
-            prop_assert_eq!(context.div(&mut vec![0; n], &a, &b), Err(ErrorCode::ConstantTerm));
+            prop_assert_eq!(context.inv(&mut vec![0; n], &b).map_err(ErrorCode::from), Err(ErrorCode::ConstantTerm));
+            prop_assert_eq!(context.div(&mut vec![0; n], &a, &b).map_err(ErrorCode::from), Err(ErrorCode::ConstantTerm));
         }
     }
 
@@ -109,7 +109,7 @@ proptest! {
         let len = n.saturating_sub(half_order);
         let a = [vec![0; 2 * half_order], starting_with(ring.times(first, first), &a)].concat();
         if m.is_multiple_of(2) {
-            prop_assert_eq!(context.sqrt(&mut [0], &a), Err(ErrorCode::NotInvertible));
+            prop_assert_eq!(context.sqrt(&mut [0], &a).map_err(ErrorCode::from), Err(ErrorCode::NotInvertible));
         } else if n > 2 * half_order {
             let expected = ring.sqrt(&a[2 * half_order..a.len().min(n + half_order)], first, len);
             prop_assert!(output(n, |out| context.sqrt(out, &a)) == [vec![0; half_order], expected].concat());
@@ -127,7 +127,7 @@ proptest! {
         let common = num_integer::gcd(num.unsigned_abs(), den);
         let mut f = vec![0; n + 1];
         let result = context.pow_ratio(&mut f, &a, num, den);
-        prop_assert_eq!(result, ring.inverse(den / common).map(drop).ok_or(ErrorCode::NotInvertible));
+        prop_assert_eq!(result.map_err(ErrorCode::from), ring.inverse(den / common).map(drop).ok_or(ErrorCode::NotInvertible));
         let base = if num < 0 { ring.div(&[1], &a, n + 1) } else { a };
         let is_root = ring.pow(&f, den / common, n + 1) == ring.pow(&base, num.unsigned_abs() / common, n + 1);
         prop_assert!(result.is_err() || f[0] == 1 && is_root);
@@ -157,7 +157,7 @@ proptest! {
         let a = starting_with(0, &a);
         let mut out = vec![0; n.max(1)];
         let result = context.elementary(&mut out, &a, [Sin, Cos, Tan, Sinh, Cosh, Tanh, Asin, Atan, Asinh, Atanh][function]);
-        prop_assert_eq!(result, if m % 2 == 1 { Ok(()) } else { Err(ErrorCode::NotInvertible) });
+        prop_assert_eq!(result.map_err(ErrorCode::from), if m % 2 == 1 { Ok(()) } else { Err(ErrorCode::NotInvertible) });
         prop_assert!(result.is_err() || out == Oracle(m).elementary(&a, function, n.max(1)));
     }
 
@@ -185,7 +185,7 @@ proptest! {
         if n == 0 || a.last().and_then(|&leading| Oracle(m).inverse(leading)).is_some() {
             prop_assert!(output(n, |out| context.power_sums(out, &a)) == Oracle(m).power_sums(&a, n));
         } else {
-            prop_assert_eq!(context.power_sums(&mut vec![0; n], &a), Err(ErrorCode::NotInvertible));
+            prop_assert_eq!(context.power_sums(&mut vec![0; n], &a).map_err(ErrorCode::from), Err(ErrorCode::NotInvertible));
         }
     }
 

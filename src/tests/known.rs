@@ -20,7 +20,7 @@ fn square_roots() {
         (P, [3, 1], ErrorCode::NoRoot),
         (35, [4, 1], ErrorCode::ConstantTerm),
     ] {
-        assert_eq!(Context::new(m).unwrap().sqrt(&mut [0; 2], &a), Err(error));
+        assert_eq!(Context::new(m).unwrap().sqrt(&mut [0; 2], &a).map_err(ErrorCode::from), Err(error));
     }
 }
 

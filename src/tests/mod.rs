@@ -13,7 +13,7 @@ mod product;
 mod rounded;
 
 use crate::lanes::Backend;
-use crate::{Algorithm, Context, ErrorCode};
+use crate::{Algorithm, Context, Error};
 
 const ALGORITHMS: [Algorithm; 4] =
     [Algorithm::Auto, Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed];
@@ -55,7 +55,7 @@ fn contexts(m: u64) -> impl Iterator<Item = Context> {
 }
 
 /// What a function writes over a dirty buffer.
-fn output(n: usize, function: impl FnOnce(&mut [u64]) -> Result<(), ErrorCode>) -> Vec<u64> {
+fn output(n: usize, function: impl FnOnce(&mut [u64]) -> Result<(), Error>) -> Vec<u64> {
     let mut out = vec![u64::MAX; n];
     function(&mut out).unwrap();
     out

@@ -185,7 +185,11 @@ fn a_long_product_refuses_an_unreduced_term() {
             b[place] = if place == 0 { m } else { u64::MAX };
             context.set_threads(2).unwrap();
             for [a, b] in [[&a, &b], [&b, &a], [&b, &b]] {
-                assert_eq!(context.mul(&mut out, a, b), Err(crate::ErrorCode::Unreduced), "{context:?}");
+                assert_eq!(
+                    context.mul(&mut out, a, b).map_err(crate::ErrorCode::from),
+                    Err(crate::ErrorCode::Unreduced),
+                    "{context:?}"
+                );
             }
             assert!(out.iter().all(|&x| x == 7));
         }

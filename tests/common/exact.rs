@@ -1,9 +1,9 @@
 //! The exact functions on big integers, and their quadratic definitions.
 
-use fastexp::{ErrorCode, Int, IntContext, Ints};
+use fastexp::{Error, ErrorCode, Int, IntContext, Ints};
 use num_bigint::{BigInt, BigUint, Sign};
 
-pub type Exact = fn(&IntContext, usize, &[Int]) -> Result<Ints, ErrorCode>;
+pub type Exact = fn(&IntContext, usize, &[Int]) -> Result<Ints, Error>;
 
 /// Each exponential, then its logarithm.
 pub const EXACT: [Exact; 4] = [
@@ -22,7 +22,7 @@ pub fn call(context: &IntContext, function: usize, n: usize, a: &[BigInt]) -> Re
             BigUint::new(x.limbs().iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]).collect());
         BigInt::from_biguint(if x.is_negative() { Sign::Minus } else { Sign::Plus }, size)
     };
-    EXACT[function](context, n, &terms).map(|ints| ints.iter().map(big).collect())
+    Ok(EXACT[function](context, n, &terms)?.iter().map(big).collect())
 }
 
 /// Walks along a pair of series, where `function` says which is known.

@@ -22,7 +22,7 @@ pub fn exact_with(
     formula: Formula<[Int; 2]>,
     n: usize,
 ) -> Result<Vec<BigRational>, Error> {
-    let [above, below] = context.formula(n, formula)?;
+    let ([above, below], _) = context.expand(n, formula)?;
     let fraction = |(above, below)| {
         let fraction = BigRational::new(big(above), big(below));
         assert_eq!(*fraction.denom(), big(below), "{formula:?}");
@@ -38,16 +38,16 @@ pub fn exact(text: &str, n: usize, is_egf: bool) -> Result<Vec<BigRational>, Err
 /// A refusal must leave the output alone.
 pub fn modular(m: u64, formula: Formula<u64>, n: usize) -> Result<Vec<u64>, Error> {
     let mut out = vec![u64::MAX; n];
-    let result = Context::new(m).unwrap().formula(&mut out, formula);
+    let result = Context::new(m).unwrap().expand(&mut out, formula);
     assert!(result.is_ok() || out.iter().all(|&x| x == u64::MAX));
-    result.map(|()| out)
+    result.map(|_| out)
 }
 
 pub fn doubles(formula: Formula<f64>, n: usize) -> Result<Vec<f64>, Error> {
     let mut out = vec![7.0; n];
-    let result = FloatContext::new().unwrap().formula(&mut out, formula);
+    let result = FloatContext::new().unwrap().expand(&mut out, formula);
     assert!(result.is_ok() || out.iter().all(|&x| x == 7.0));
-    result.map(|()| out)
+    result.map(|_| out)
 }
 
 pub fn residues(terms: &[BigRational], m: u64) -> Option<Vec<u64>> {

@@ -1,6 +1,6 @@
 //! The promises of `docs/floating-point.md`, as assertions. Each returns its worst error.
 
-use fastexp::ErrorCode;
+use fastexp::{Error, ErrorCode};
 use num_complex::Complex64;
 
 use super::precise::{Number, Precise};
@@ -10,14 +10,12 @@ pub fn complex(a: &[f64]) -> Vec<Complex64> {
 }
 
 /// What a real function writes. A refusal must leave the output alone.
-pub fn real(
-    n: usize,
-    function: impl FnOnce(&mut [f64]) -> Result<(), ErrorCode>,
-) -> Result<Vec<f64>, ErrorCode> {
+pub fn real(n: usize, function: impl FnOnce(&mut [f64]) -> Result<(), Error>) -> Result<Vec<f64>, ErrorCode> {
     let mut out = vec![7.0; n];
     let result = function(&mut out);
     assert!(result.is_ok() || out.iter().all(|&x| x == 7.0));
-    result.map(|()| out)
+    result?;
+    Ok(out)
 }
 
 /// The result and the truth, padded with zeros, unless the truth is too large and was rightly refused.

@@ -67,8 +67,8 @@ fn doubles_are_the_reference() {
         let input: Vec<_> = input.map(|re| [re, 0.0]).collect();
         let complex = FloatContext::new()
             .unwrap()
-            .formula_complex(&mut terms, Formula::new(&text).inputs(&[("f", &input)]));
-        for part in accepted(complex, "complex", &case.terms).map_or(0..0, |()| 0..2) {
+            .expand_complex(&mut terms, Formula::new(&text).inputs(&[("f", &input)]));
+        for part in accepted(complex, "complex", &case.terms).map_or(0..0, |_| 0..2) {
             assert_doubles(&terms.iter().map(|term| term[part]).collect::<Vec<_>>(), &case.terms);
         }
     });

@@ -91,7 +91,7 @@ fn is_constant(cell: &str) -> bool {
     let is_call = letters.len() > 1 && letters.len() < cell.len();
     let text = if is_call { format!("{letters}({})", &cell[letters.len()..]) } else { cell.into() };
     let formula = Formula::new(&text).variables(crate::arguments::NO_VARIABLE);
-    cell.len() < 40 && FloatContext::new().is_ok_and(|context| context.formula(&mut [0.0], formula).is_ok())
+    cell.len() < 40 && FloatContext::new().is_ok_and(|context| context.expand(&mut [0.0], formula).is_ok())
 }
 
 /// How surely a heading stands above indices, from 0 for the surest.

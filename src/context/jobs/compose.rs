@@ -1,9 +1,10 @@
 //! Composition and reversion.
 
-use super::{Job, Signature, read, require};
+use super::job::{read, require};
+use super::{Job, Signature};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{ErrorCode, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::memory::{Scratch, clip};
 use crate::ring::ModularRing;
 use crate::series::compose;
@@ -11,7 +12,7 @@ use crate::series::exp::Algorithm;
 
 impl Context {
     /// a(b(x)), for b(0) = 0.
-    pub fn compose(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
+    pub fn compose(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<(), Error> {
         self.fill(out, Compose(a, b))
     }
 }
@@ -20,7 +21,7 @@ impl Context {
 pub struct Compose<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Compose<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("compose", "a", self.0).and("b", self.1).starting_with("0")
     }
 
@@ -44,7 +45,7 @@ impl Job for Compose<'_> {
 
 impl Context {
     /// The b with a(b(x)) = x, for a(0) = 0 and, if n > 1, a unit `a[1]`.
-    pub fn revert(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+    pub fn revert(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
         self.fill(out, Revert(a))
     }
 }
@@ -53,7 +54,7 @@ impl Context {
 pub struct Revert<'a>(pub &'a [u64]);
 
 impl Job for Revert<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("revert", "a", self.0)
             .starting_with("0")
             .dividing_by("the coefficient of x in a", self.0.get(1))

@@ -1,10 +1,11 @@
 //! The circular and hyperbolic functions.
 
-use super::{Job, Signature, read, require};
+use super::job::{read, require};
+use super::{Job, Signature};
 use crate::context::Context;
 use crate::elementary::Elementary;
 use crate::engine::{Coef, Modular};
-use crate::error::{ErrorCode, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::memory::Scratch;
 use crate::ring::ModularRing;
 use crate::series::elementary::elementary;
@@ -12,7 +13,7 @@ use crate::series::exp::Algorithm;
 
 impl Context {
     /// That function of a, for a(0) = 0 and an odd modulus. The indices 1, …, n − 1 must be units.
-    pub fn elementary(&self, out: &mut [u64], a: &[u64], function: Elementary) -> Result<()> {
+    pub fn elementary(&self, out: &mut [u64], a: &[u64], function: Elementary) -> Result<(), Error> {
         self.fill(out, Apply(a, function))
     }
 }
@@ -21,7 +22,7 @@ impl Context {
 pub struct Apply<'a>(pub &'a [u64], pub Elementary);
 
 impl Job for Apply<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of(self.1.name(), "a", self.0).starting_with("0").dividing_by("2", Some(&2))
     }
 

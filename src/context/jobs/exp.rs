@@ -2,18 +2,18 @@
 
 use bytemuck::Zeroable;
 
-use super::{Job, Signature, read, require};
-use crate::context::Context;
+use super::job::{read, require};
+use super::{Job, Signature};
+use crate::context::{Context, check_len};
 use crate::engine::{Coef, Modular};
-use crate::error::{ErrorCode, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::memory::{Scratch, clip};
 use crate::ring::{ModularRing, Ring, Word};
-use crate::series::exp;
-use crate::series::exp::Algorithm;
+use crate::series::exp::{self, Algorithm};
 
 impl Context {
     /// exp(h), for h(0) = 0. The indices 1, …, n − 1 must be units.
-    pub fn exp(&self, out: &mut [u64], h: &[u64]) -> Result<()> {
+    pub fn exp(&self, out: &mut [u64], h: &[u64]) -> Result<(), Error> {
         self.fill(out, Exp(h))
     }
 }
@@ -22,7 +22,7 @@ impl Context {
 pub struct Exp<'a>(pub &'a [u64]);
 
 impl Job for Exp<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("exp", "h", self.0).starting_with("0")
     }
 
@@ -45,7 +45,7 @@ impl Job for Exp<'_> {
 
 impl Context {
     /// exp(h) and exp(−h), in two slices of one length, under the conditions of [`exp`](Self::exp).
-    pub fn exp_expinv(&self, out: &mut [u64], out_inv: &mut [u64], h: &[u64]) -> Result<()> {
+    pub fn exp_expinv(&self, out: &mut [u64], out_inv: &mut [u64], h: &[u64]) -> Result<(), Error> {
         require(out.len() == out_inv.len(), ErrorCode::Argument)?;
         let answer = self.compute(ExpExpinv(h), out.len())?;
         answer.write(0, out);
@@ -60,7 +60,7 @@ pub struct ExpExpinv<'a>(pub &'a [u64]);
 impl Job for ExpExpinv<'_> {
     const ROWS: usize = 2;
 
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("exp_expinv", "h", self.0).starting_with("0")
     }
 
@@ -83,7 +83,7 @@ impl Job for ExpExpinv<'_> {
 
 impl Context {
     /// The y with y′ = ay + b and y(0) = `y0`. The indices 1, …, n − 1 must be units.
-    pub fn solve_ode(&self, out: &mut [u64], a: &[u64], b: &[u64], y0: u64) -> Result<()> {
+    pub fn solve_ode(&self, out: &mut [u64], a: &[u64], b: &[u64], y0: u64) -> Result<(), Error> {
         self.fill(out, SolveOde(a, b, y0))
     }
 }
@@ -92,7 +92,7 @@ impl Context {
 pub struct SolveOde<'a>(pub &'a [u64], pub &'a [u64], pub u64);
 
 impl Job for SolveOde<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("solve_ode", "a", self.0).and("b", self.1).and("y0", std::slice::from_ref(&self.2))
     }
 
@@ -122,12 +122,21 @@ impl Job for SolveOde<'_> {
     }
 }
 
+impl Context {
+    /// Builds the tables and scratch of an exponential of length `n` now, or of the longest that the
+    /// modulus allows.
+    pub fn reserve(&self, n: usize) -> Result<(), Error> {
+        check_len(n)?;
+        self.compute(Reserve, self.units.longest(&self.modulus, n)).map(drop)
+    }
+}
+
 /// Builds the tables and scratch of a dense exponential.
 #[derive(Clone, Copy)]
 pub struct Reserve;
 
 impl Job for Reserve {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("reserve", "h", &[])
     }
 

@@ -2,10 +2,11 @@
 
 use bytemuck::Zeroable;
 
-use super::{Job, Signature, read, require};
+use super::job::{read, require};
+use super::{Job, Signature};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{ErrorCode, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::memory::{Scratch, assign, clip};
 use crate::ring::{ModularRing, Word};
 use crate::series::exp::Algorithm;
@@ -13,7 +14,7 @@ use crate::series::power::{self, Exponent};
 
 impl Context {
     /// a^e, for any a. 0^0 is 1.
-    pub fn pow(&self, out: &mut [u64], a: &[u64], e: u64) -> Result<()> {
+    pub fn pow(&self, out: &mut [u64], a: &[u64], e: u64) -> Result<(), Error> {
         self.fill(out, Pow(a, Exponent::whole(e)))
     }
 }
@@ -27,7 +28,7 @@ impl<'a> Pow<'a> {
 impl Context {
     /// a^(num/den). In lowest terms, a negative whole exponent needs a unit a(0), and a fraction needs
     /// a(0) = 1 and a denominator that is a unit.
-    pub fn pow_ratio(&self, out: &mut [u64], a: &[u64], num: i64, den: u64) -> Result<()> {
+    pub fn pow_ratio(&self, out: &mut [u64], a: &[u64], num: i64, den: u64) -> Result<(), Error> {
         self.fill(out, Pow::ratio(a, num, den)?)
     }
 }
@@ -36,7 +37,7 @@ impl Context {
 pub struct Pow<'a>(pub &'a [u64], pub Exponent);
 
 impl Job for Pow<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         let constant = if self.1.den > 1 { "1" } else { "a unit" };
         Signature::of("pow", "a", self.0)
             .starting_with(constant)
@@ -73,7 +74,7 @@ impl Job for Pow<'_> {
 impl Context {
     /// The square root, modulo an odd number. If the lowest term of a is c·x^v, the root starts with x^(v/2)
     /// times the smaller root of c, which modulo a composite number must be 1. It reads n + v/2 terms of a.
-    pub fn sqrt(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+    pub fn sqrt(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
         self.fill(out, Sqrt(a))
     }
 }
@@ -90,7 +91,7 @@ impl<'a> Sqrt<'a> {
 }
 
 impl Job for Sqrt<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("sqrt", "a", self.0).dividing_by("2", Some(&2))
     }
 

@@ -1,10 +1,10 @@
 //! Products.
 
-use super::{Job, Signature, read};
-use crate::context::Context;
-use crate::context::check_len;
+use super::job::read;
+use super::{Job, Signature};
+use crate::context::{Context, check_len};
 use crate::engine::{Coef, Modular, Transforms};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::lanes::DefaultFloatMode;
 use crate::memory::Scratch;
 use crate::ring::{Dot, ModularRing, Residues};
@@ -13,9 +13,9 @@ use crate::series::product;
 
 impl Context {
     /// ab: the whole product if n = `a.len() + b.len() − 1`.
-    pub fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
+    pub fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<(), Error> {
         check_len(out.len())?;
-        self.mul_in_place(out, a, b).map_err(|error| Mul(a, b).call().explain(self, out.len(), error))
+        self.mul_in_place(out, a, b).map_err(|error| Mul(a, b).signature().explain(self, out.len(), error))
     }
 
     /// A product fails before it writes, so it works on the caller's words and copies none of them.
@@ -40,7 +40,7 @@ impl Context {
 pub struct Mul<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Mul<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("mul", "a", self.0).and("b", self.1)
     }
 

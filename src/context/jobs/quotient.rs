@@ -1,9 +1,10 @@
 //! Inverses, quotients and logarithms.
 
-use super::{Job, Signature, read, require};
+use super::job::{read, require};
+use super::{Job, Signature};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{ErrorCode, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 use crate::ring::quadratic::{has_short_inverse, short_inverse};
@@ -13,11 +14,11 @@ use crate::series::quotient;
 
 impl Context {
     /// 1/a, where a(0) is a unit.
-    pub fn inv(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+    pub fn inv(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
         if !has_short_inverse(&self.modulus, out.len()) {
             return self.fill(out, Inv(a));
         }
-        self.short_inv(out, a).map_err(|error| Inv(a).call().explain(self, out.len(), error))
+        self.short_inv(out, a).map_err(|error| Inv(a).signature().explain(self, out.len(), error))
     }
 
     #[inline]
@@ -37,7 +38,7 @@ impl Context {
 pub struct Inv<'a>(pub &'a [u64]);
 
 impl Job for Inv<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("inv", "a", self.0).starting_with("a unit")
     }
 
@@ -60,7 +61,7 @@ impl Job for Inv<'_> {
 
 impl Context {
     /// a/b, where b(0) is a unit.
-    pub fn div(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
+    pub fn div(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<(), Error> {
         self.fill(out, Div(a, b))
     }
 }
@@ -69,7 +70,7 @@ impl Context {
 pub struct Div<'a>(pub &'a [u64], pub &'a [u64]);
 
 impl Job for Div<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("div", "a", self.0).and("b", self.1).starting_with("a unit")
     }
 
@@ -93,7 +94,7 @@ impl Job for Div<'_> {
 
 impl Context {
     /// log(a), for a(0) = 1. The indices 1, …, n − 1 must be units.
-    pub fn log(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+    pub fn log(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
         self.fill(out, Log(a))
     }
 }
@@ -102,7 +103,7 @@ impl Context {
 pub struct Log<'a>(pub &'a [u64]);
 
 impl Job for Log<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("log", "a", self.0).starting_with("1")
     }
 

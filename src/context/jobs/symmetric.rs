@@ -2,10 +2,11 @@
 
 use bytemuck::Zeroable;
 
-use super::{Job, Signature, read, require};
+use super::job::{read, require};
+use super::{Job, Signature};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
-use crate::error::{ErrorCode, Result};
+use crate::error::{Error, ErrorCode, Result};
 use crate::memory::Scratch;
 use crate::ring::ModularRing;
 use crate::series::exp::Algorithm;
@@ -14,7 +15,7 @@ use crate::series::symmetric;
 impl Context {
     /// The product over k ≥ 1 of (1 − x^k)^(−`c[k]`), for `c[0]` = 0. The indices 1, …, n − 1 must be
     /// units.
-    pub fn euler_transform(&self, out: &mut [u64], c: &[u64]) -> Result<()> {
+    pub fn euler_transform(&self, out: &mut [u64], c: &[u64]) -> Result<(), Error> {
         self.fill(out, EulerTransform(c))
     }
 }
@@ -23,7 +24,7 @@ impl Context {
 pub struct EulerTransform<'a>(pub &'a [u64]);
 
 impl Job for EulerTransform<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("euler_transform", "c", self.0).starting_with("0")
     }
 
@@ -48,7 +49,7 @@ impl Job for EulerTransform<'_> {
 impl Context {
     /// The monic polynomial of degree n − 1 whose roots' k-th powers add up to `p[k]`. `p[0]` is
     /// ignored. The indices 1, …, n − 1 must be units.
-    pub fn poly_from_power_sums(&self, out: &mut [u64], p: &[u64]) -> Result<()> {
+    pub fn poly_from_power_sums(&self, out: &mut [u64], p: &[u64]) -> Result<(), Error> {
         self.fill(out, PolyFromPowerSums(p))
     }
 }
@@ -57,7 +58,7 @@ impl Context {
 pub struct PolyFromPowerSums<'a>(pub &'a [u64]);
 
 impl Job for PolyFromPowerSums<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("poly_from_power_sums", "p", self.0)
     }
 
@@ -82,7 +83,7 @@ impl Job for PolyFromPowerSums<'_> {
 impl Context {
     /// The sums of the k-th powers of the roots of the polynomial a, all of which is read. Its last
     /// coefficient must be a unit. `out[0]` is its degree, reduced.
-    pub fn power_sums(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+    pub fn power_sums(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
         self.fill(out, PowerSums(a))
     }
 }
@@ -91,7 +92,7 @@ impl Context {
 pub struct PowerSums<'a>(pub &'a [u64]);
 
 impl Job for PowerSums<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("power_sums", "a", self.0).dividing_by("the last coefficient of a", self.0.last())
     }
 
@@ -120,7 +121,7 @@ impl Job for PowerSums<'_> {
 
 impl Context {
     /// The c whose Euler transform is a, for a(0) = 1. The indices 1, …, n − 1 must be units.
-    pub fn inverse_euler_transform(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
+    pub fn inverse_euler_transform(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
         self.fill(out, InverseEulerTransform(a))
     }
 }
@@ -129,7 +130,7 @@ impl Context {
 pub struct InverseEulerTransform<'a>(pub &'a [u64]);
 
 impl Job for InverseEulerTransform<'_> {
-    fn call(&self) -> Signature<'_> {
+    fn signature(&self) -> Signature<'_> {
         Signature::of("inverse_euler_transform", "a", self.0).starting_with("1")
     }
 

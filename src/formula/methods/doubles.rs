@@ -1,37 +1,41 @@
 //! Formulas in real and complex doubles, with every coefficient right.
 //!
-//! The check is skipped only by a proof: no terms of opposite sign have met, and the [bound](super::error_bound) on
-//! the roundings is within the promise. Otherwise a second run, with noise in every input, constant and node,
-//! estimates each term's error. If that is too large, [`digits`] takes over.
+//! The check is skipped only by a proof: no terms of opposite sign have met, and the
+//! [bound](crate::formula::kinds::error_bound) on the roundings is within the promise. Otherwise a second run,
+//! with noise in every input, constant and node, estimates each term's error. If that is too large, the formula
+//! runs at any precision.
+
+use std::marker::PhantomData;
 
 use num_complex::Complex64;
 
-use super::digits;
+use super::refinement;
+use super::strategy::{Method, Setback, Strategy, Trial};
 use crate::error::{Error, ErrorCode};
 use crate::float::{Scalar, Tools, Wide};
-use crate::formula::Compiled;
 use crate::formula::call::Call;
+use crate::formula::compile::Compiled;
+use crate::formula::ir::Id;
+use crate::formula::kinds::digits;
 use crate::formula::kinds::digits::checked_run::iterates;
-use crate::formula::kinds::doubles::kind::OverDoubles;
+use crate::formula::kinds::doubles::kind::{CAPABILITIES, OverDoubles};
 use crate::formula::kinds::doubles::review::Review;
 use crate::formula::kinds::error_bound::{Losses, growth};
-use crate::formula::oracle::probe::Zeros;
-use crate::formula::request::Powers;
+use crate::formula::oracle::ZeroFinder;
+use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
 use crate::integer::Int;
 use crate::integer::natural::{bits, window};
-use crate::memory::{List, Scratch};
+use crate::memory::{Lease, List, Scratch, Workspaces};
 use crate::noise::Noise;
 use crate::precise::Exact;
+use crate::precise::arrays::to_scalar;
+use crate::precise::schedule::{DOUBLE_FLOOR, LOST_IN_DOUBLES, goal_of_doubles};
 use crate::series::generic::Arithmetic;
 use crate::verdict::{Goal, TermEstimate};
 
-pub use crate::formula::kinds::doubles::kind::CAPABILITIES;
-
-/// Errors below 2^FLOOR do not show in a double.
-const FLOOR: i64 = -1080;
 /// The two runs may differ by 3e-11 of a term, and by 2e-12 of an early one, which few errors have reached.
-const GOAL: Goal = Goal { bits: [36, 40], floor: FLOOR, allows_dips: true, allows_gaps: false };
+const GOAL: Goal = Goal { bits: [36, 40], floor: DOUBLE_FLOOR, allows_dips: true, allows_gaps: false };
 /// Where no signs meet, errors only add up along the index, and noise is about ten times as large as a rounding. So
 /// two noisy runs may each be off by about the promise.
 const GOAL_WITHOUT_SIGNS: Goal = Goal { bits: [33, 40], ..GOAL };
@@ -41,110 +45,124 @@ const MAX_ROUNDINGS: f64 = 9e5;
 const MAX_HIDDEN_ROUNDINGS: f64 = 1e15;
 /// The roundings that transforms may add to a term of one product or routine.
 const TRANSFORM_ROUNDINGS: f64 = 32768.0;
-/// What a formula is taken to lose, if doubles were not enough for it.
-const LOST_BITS: usize = 64;
-/// A short result is compared with two noisy runs.
+/// A result of up to this many terms is compared with two noisy runs.
 const SHORT: usize = 256;
 
-/// How the terms are found.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Method {
-    /// One run in doubles is trusted.
-    OnePass,
-    /// A run in doubles is checked, and any precision follows if it has to.
-    Checked,
-    /// Doubles are known not to be enough.
-    AnyPrecision,
-}
-
-pub struct Doubles<'a> {
-    pub call: &'a Call<'a>,
+/// The strategy for a result of the type `T`, which is `f64` or `Complex64`.
+pub struct Doubles<'a, T> {
     pub tools: Tools<'a>,
-    pub method: Method,
+    pub workspaces: &'a Workspaces,
+    /// Whether one run in doubles is trusted without a check.
+    pub is_fast: bool,
+    pub scalar: PhantomData<T>,
 }
 
-impl Doubles<'_> {
-    pub fn fill<T: Scalar>(&self, out: &mut [T], mut scratch: Scratch) -> Result<Powers, Error> {
-        let call = self.call;
-        let mut plan = call.plan(CAPABILITIES, false)?;
-        let tries_doubles = !call.has_rows() && self.method != Method::AnyPrecision;
-        let mut is_done = tries_doubles && self.try_plan(&plan, out, scratch.nested())?;
-        if tries_doubles && !is_done && plan.lowered.notes.has_literal_form {
-            is_done = self.try_plan(&call.plan(CAPABILITIES, true)?, out, scratch)?;
-        }
-        if !is_done {
-            let lost = if call.has_rows() { 0 } else { LOST_BITS };
-            let rung = digits::settle(call, &mut plan, [f64::MANTISSA_DIGITS as usize, lost], FLOOR)?;
-            out.fill(T::ZERO);
-            for (out, number) in out.iter_mut().zip(digits::numbers(call, &rung)) {
-                let [re, im] = rung.kind.to_doubles(number);
-                *out = T::from_complex(Complex64::new(re, im));
+impl<'a, T: Scalar> Strategy for Doubles<'a, T> {
+    /// The first buffer of the lease holds the result.
+    type Output = Lease<'a>;
+
+    const CAPABILITIES: Capabilities = CAPABILITIES;
+
+    fn methods() -> impl IntoIterator<Item = Method<Self>> {
+        [
+            Method {
+                applies: |trial| Ok(!trial.call.has_rows()),
+                ..Method::new("doubles", Self::in_doubles)
+            },
+            Method {
+                is_literal: true,
+                applies: |trial| Ok(!trial.call.has_rows() && trial.compiled.lowered.notes.has_literal_form),
+                ..Method::new("doubles, with sums and products term by term", Self::in_doubles)
+            },
+            Method {
+                capabilities: Some(digits::kind::CAPABILITIES),
+                ..Method::new("any precision, rounded to doubles", Self::at_any_precision)
+            },
+        ]
+    }
+}
+
+impl<'a, T: Scalar> Doubles<'a, T> {
+    fn in_doubles(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
+        let call = trial.call;
+        let mut lease = self.workspaces.lease()?;
+        let mut scratch = lease.scratch().watched(call.resources.reporter);
+        let out = scratch.take(call.request.n)?;
+        match self.run_and_check(call, &trial.compiled, out, scratch) {
+            Ok(true) => refuse_overflow(call, out)?,
+            Err(fault) if fault.ends_the_call() || fault.code == ErrorCode::TooLong => {
+                return Err(trial.setback(fault));
             }
+            // Any other fault may come from rounding.
+            Ok(false) | Err(_) => return Err(Setback::Unable(None)),
         }
-        match out.iter().position(|term| term.parts().iter().any(|part| !part.is_finite())) {
-            None => Ok(plan.lowered.powers),
-            Some(k) => {
-                let cause = format_args!(
-                    "The coefficient of x^{} in the result is too large for a double.",
-                    k / call.columns.max(1)
-                );
-                Err(Error::new(ErrorCode::NotFinite, 0..call.text.len() as u32, cause))
-            }
-        }
+        Ok(lease)
     }
 
-    /// Says whether doubles have been enough.
-    fn try_plan<T: Scalar>(&self, plan: &Compiled, out: &mut [T], scratch: Scratch) -> Result<bool, Error> {
-        match self.check(plan, out, scratch.watched(self.call.resources.reporter)) {
-            Err(fault)
-                if matches!(
-                    fault.code,
-                    ErrorCode::OutOfMemory | ErrorCode::Cancelled | ErrorCode::TooLong
-                ) =>
-            {
-                Err(fault.explain(&plan.graph))
-            }
-            outcome => Ok(outcome.unwrap_or(false)),
+    fn at_any_precision(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
+        let call = trial.call;
+        if trial.refinement.is_none() {
+            let program = trial.program(digits::kind::CAPABILITIES, call.request.n)?;
+            let lost_bits = if call.has_rows() { 0 } else { LOST_IN_DOUBLES };
+            refinement::begin(trial, program, goal_of_doubles(), lost_bits);
         }
+        let run = refinement::step(trial, goal_of_doubles(), |trial, fault| trial.setback(fault))?;
+
+        let mut lease = self.workspaces.lease()?;
+        let out = lease.scratch().take::<T>(call.numbers(call.request.n))?;
+        out.fill(T::ZERO);
+        for (out, number) in out.iter_mut().zip(refinement::numbers(call, &run)) {
+            *out = to_scalar(&run.kind, number);
+        }
+        refuse_overflow(call, out)?;
+        Ok(lease)
     }
 
-    fn check<T: Scalar>(&self, plan: &Compiled, out: &mut [T], mut scratch: Scratch) -> Result<bool, Fault> {
-        let call = self.call;
-        let Compiled { graph, program, .. } = plan;
-        let zeros = Zeros::default();
-        let find_zeros = &|node, len, report: &mut dyn FnMut(usize)| {
+    /// Fills `out` from a run in doubles, and says whether each term is right.
+    fn run_and_check(
+        &self,
+        call: &Call,
+        compiled: &Compiled,
+        out: &mut [T],
+        mut scratch: Scratch,
+    ) -> Result<bool, Fault> {
+        let Compiled { graph, program, .. } = compiled;
+        let zero_finder = ZeroFinder::default();
+        let find_zeros = &|node: Id, len: usize, report: &mut dyn FnMut(usize)| {
             if graph[node].is_rational {
                 let program = Program::new(graph, node, len).map_err(|stop| Error::from(stop).code())?;
-                let words = zeros.find(call, graph, &program).map_err(|fault| fault.code)?;
-                (0..words.len()).filter(|&k| words[k] == 0).for_each(report);
+                let zeros = zero_finder.find(call, graph, &program).map_err(|fault| fault.code)?;
+                zeros.indices().for_each(report);
             }
             Ok(())
         };
         let input = &|input, k| wide(call.inputs.exact(input, k));
-        let kind = |review| OverDoubles { tools: self.tools, input, find_zeros, review };
-        let plain = kind(Review::default());
-        let mut first = scratch.nested();
-        let terms = program.run(&plain, graph, &mut first)?;
+        let kind_with = |review| OverDoubles { tools: self.tools, input, find_zeros, review };
+
+        let plain = kind_with(Review::default());
+        let mut first_scratch = scratch.nested();
+        let terms = program.run(&plain, graph, &mut first_scratch)?;
         Wide::export(self.tools.backend, out, terms);
-        if self.method == Method::OnePass || is_proven(plan, &plain.review, terms)? {
+        if self.is_fast || is_proven(compiled, &plain.review, terms)? {
             return Ok(true);
         }
 
         let terms = List::collect(terms.iter().copied(), call.budget())?;
-        let mut estimates =
-            List::collect(terms.iter().map(|&x| TermEstimate::new(plain.size(x), None)), call.budget())?;
+        let without_errors = terms.iter().map(|&x| TermEstimate::new(plain.size(x), None));
+        let mut estimates = List::collect(without_errors, call.budget())?;
         let has_no_signs = plain.review.gain().is_some();
         let mut goal = GOAL;
         for seed in 0..2 {
+            // A long result gets a second noisy run only to earn the looser goal.
             if seed > 0 && terms.len() > SHORT {
                 if !has_no_signs || GOAL.unsettled(&estimates).next().is_none() {
                     break;
                 }
                 goal = GOAL_WITHOUT_SIGNS;
             }
-            let noisy = kind(Review::with_noise(Noise::new(seed)));
-            let mut later = scratch.nested();
-            let others = program.run(&noisy, graph, &mut later)?;
+            let noisy = kind_with(Review::with_noise(Noise::new(seed)));
+            let mut later_scratch = scratch.nested();
+            let others = program.run(&noisy, graph, &mut later_scratch)?;
             // A divisor or a pivot that the runs disagree on may be zero.
             if !plain.review.has_same_divisors(&noisy.review) && !iterates(graph, program) {
                 return Ok(false);
@@ -153,29 +171,41 @@ impl Doubles<'_> {
                 estimate.error = estimate.error.max(plain.size(x + -y).unwrap_or(estimate.error));
             }
         }
+
         if goal.unsettled(&estimates).any(|(k, _)| estimates[k].is_noise()) {
-            Zeros::apply(&zeros.find(call, graph, program)?, &mut estimates);
+            zero_finder.find(call, graph, program)?.apply(0, &mut estimates);
         }
-        out.iter_mut()
-            .zip(estimates.iter())
-            .filter(|(_, term)| term.is_zero() || term.is_noise())
-            .for_each(|(out, _)| *out = T::ZERO);
+        for (out, estimate) in out.iter_mut().zip(estimates.iter()) {
+            if estimate.is_zero() || estimate.is_noise() {
+                *out = T::ZERO;
+            }
+        }
         Ok(goal.unsettled(&estimates).next().is_none())
     }
 }
 
+/// Refuses a result with a term that is too large for a double.
+fn refuse_overflow<T: Scalar>(call: &Call, result: &[T]) -> Result<(), Error> {
+    let is_infinite = |term: &T| term.parts().iter().any(|part| !part.is_finite());
+    let Some(number) = result.iter().position(is_infinite) else { return Ok(()) };
+    let k = number / call.columns.max(1);
+    let cause = format_args!("The coefficient of x^{k} in the result is too large for a double.");
+    Err(call.refuse(ErrorCode::NotFinite, cause))
+}
+
 /// Whether the `terms` of a run are right without a check.
-fn is_proven<T: Scalar>(plan: &Compiled, review: &Review, terms: &[Wide<T>]) -> Result<bool, ErrorCode> {
+fn is_proven<T: Scalar>(compiled: &Compiled, review: &Review, terms: &[Wide<T>]) -> Result<bool, ErrorCode> {
     let Some(function) = review.gain() else { return Ok(false) };
-    let growth = growth(&plan.graph, &plan.program, Losses { transform: TRANSFORM_ROUNDINGS, function })?;
+    let growth =
+        growth(&compiled.graph, &compiled.program, Losses { transform: TRANSFORM_ROUNDINGS, function })?;
     // A complex product rounds about twice as much as a real one.
     let roundings = |k: usize| growth.at(k as f64) * T::PARTS as f64;
     // Terms that are too small to show need only stay that small.
-    let last_shown = terms.iter().rposition(|term| term.exponent > FLOOR).unwrap_or(0);
+    let last_shown = terms.iter().rposition(|term| term.exponent > DOUBLE_FLOOR).unwrap_or(0);
     Ok(roundings(last_shown) <= MAX_ROUNDINGS && roundings(terms.len()) <= MAX_HIDDEN_ROUNDINGS)
 }
 
-/// A coefficient of an input, rounded to a double's precision but not to its range.
+/// Rounds a coefficient of an input to a double's precision but not to its range.
 #[inline]
 fn wide<T: Scalar>(number: Exact) -> Wide<T> {
     match number {

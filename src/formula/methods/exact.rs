@@ -1,179 +1,222 @@
 //! Formulas over the rationals.
 
+use super::strategy::{Method, Setback, Strategy, Trial};
 use crate::error::{Error, ErrorCode};
-use crate::formula::Compiled;
 use crate::formula::call::Call;
+use crate::formula::compile::Compiled;
 use crate::formula::ir::{Id, Node, Op, Routine, Sieved};
-use crate::formula::kinds::rationals::kind::{self, Rationals};
+use crate::formula::kinds::rationals::kind::{self as rationals, Rationals};
 use crate::formula::kinds::rationals::reconstruct::{self, MAX_BITS, SizeGrowth};
 use crate::formula::kinds::rationals::table::ByResidues;
+use crate::formula::kinds::residues;
 use crate::formula::kinds::residues::modulo::Modulo;
-use crate::formula::kinds::rows;
-use crate::formula::request::Powers;
+use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
 use crate::integer::{Fractions, MAX_BYTES, Primes, Resources};
 use crate::memory::{List, Scratch};
 use crate::ring::Modulus;
 
-pub use crate::formula::kinds::residues::kind::CAPABILITIES;
-
-/// A result longer than four times this is first estimated from this many terms.
+/// The size of a result that is over four times as long is first estimated from this many terms, or rows.
 const SAMPLE: usize = 1024;
 const SAMPLE_ROWS: usize = 256;
 /// The most numbers in a second sample, which comes before a refusal.
 const MAX_SAMPLE: usize = 1 << 14;
 /// From this size on, a few numbers are cheaper as they are than modulo primes.
 const HUGE_BITS: f64 = (1 << 14) as f64;
+/// The most numbers in all steps, and the most terms in the result, of a program that runs on fractions.
 const FEW_NUMBERS: i64 = 1 << 14;
 const FEW_TERMS: usize = 256;
 /// The most primes for far terms of a long quotient, whose size shows in no other way.
 const FAR_PRIMES: usize = 1 << 10;
+/// This many of the nodes that may be too large are computed first, so that a refusal is quick.
+const MAX_SUSPECTS: usize = 8;
 
-pub fn terms(call: &Call, primes: &Primes) -> Result<(Fractions, Powers), Error> {
-    let mut plan = call.plan(CAPABILITIES, false)?;
-    let powers = plan.lowered.powers;
-    let len = plan.program.len();
-    let is_far =
-        plan.program.steps.iter().any(|step| matches!(plan.graph[step.node].op, Op::FarTerms { .. }));
-    if let Some(fractions) = directly(call, &mut plan, is_far)? {
-        return Ok((fractions, powers));
-    }
-    let work = || {
-        let quiet = Resources { progress: &|_| (call.resources.progress)(0.0), ..call.resources };
-        if !is_far {
-            refuse_if_too_large(&quiet, call, primes, &plan)?;
-        }
-        front(call, primes, &plan, len, if is_far { FAR_PRIMES } else { usize::MAX })
-    };
-    work().map(|(fractions, _)| (fractions, powers)).map_err(|fault| rows::explain(call, fault, &plan.graph))
+/// The strategy for exact fractions.
+pub struct Exact<'a> {
+    pub primes: &'a Primes,
 }
 
-/// Refuses a result whose first terms show that it will not fit in memory.
-fn refuse_if_too_large(
-    resources: &Resources,
-    call: &Call,
-    primes: &Primes,
-    plan: &Compiled,
-) -> Result<(), Fault> {
-    let len = plan.program.len();
-    let sample = if call.has_rows() { SAMPLE_ROWS } else { SAMPLE };
-    if len <= 4 * sample {
+impl Strategy for Exact<'_> {
+    type Output = Fractions;
+
+    const CAPABILITIES: Capabilities = residues::kind::CAPABILITIES;
+
+    fn methods() -> impl IntoIterator<Item = Method<Self>> {
+        [
+            Method {
+                capabilities: Some(rationals::CAPABILITIES),
+                applies: has_few_huge_numbers,
+                ..Method::new("fractions of any size", Self::on_fractions)
+            },
+            Method::new("modulo many primes, and Chinese remainders", Self::modulo_primes),
+        ]
+    }
+}
+
+impl Exact<'_> {
+    fn on_fractions(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
+        let program = trial.program(rationals::CAPABILITIES, trial.call.request.n)?;
+        Ok(run_on_fractions(trial, &program)?)
+    }
+
+    fn modulo_primes(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
+        refuse_huge_numbers(trial)?;
+        let call = trial.call;
+        let front = Front { call, compiled: &trial.compiled, primes: self.primes };
+        let max_primes = if has_far_terms(&trial.compiled) {
+            FAR_PRIMES
+        } else {
+            front.refuse_if_too_large().map_err(|fault| trial.setback(fault))?;
+            usize::MAX
+        };
+        let outcome = front.compute(&call.resources, trial.compiled.program.len(), max_primes);
+        let (fractions, _) = outcome.map_err(|fault| trial.setback(fault))?;
+        Ok(fractions)
+    }
+}
+
+/// Computes the first terms of a result modulo many primes.
+pub struct Front<'f> {
+    pub call: &'f Call<'f>,
+    pub compiled: &'f Compiled<'f>,
+    pub primes: &'f Primes,
+}
+
+impl Front<'_> {
+    /// Returns the first `len` terms, or as many as the result has, and how their sizes grow.
+    pub fn compute(
+        &self,
+        resources: &Resources,
+        len: usize,
+        max_primes: usize,
+    ) -> Result<(Fractions, SizeGrowth), Fault> {
+        let Compiled { graph, program: whole, .. } = self.compiled;
+        let shorter;
+        let program = if len < whole.len() {
+            shorter = Program::new(graph, whole.root(), len).map_err(|stop| Error::from(stop).code())?;
+            &shorter
+        } else {
+            whole
+        };
+        let modulo = &|prime: &Modulus, out: &mut [u64], scratch: Scratch| {
+            Modulo::new(self.call, graph, program, prime).fill(out, scratch).map(drop)
+        };
+        let numbers = ByResidues { len: self.call.numbers(program.len()), modulo };
+        reconstruct::compute(resources, self.primes, numbers, max_primes)
+    }
+
+    /// Refuses a result whose first terms show that it will not fit in memory.
+    fn refuse_if_too_large(&self) -> Result<(), Fault> {
+        let call = self.call;
+        let len = self.compiled.program.len();
+        let sample = if call.has_rows() { SAMPLE_ROWS } else { SAMPLE };
+        if len <= 4 * sample {
+            return Ok(());
+        }
+        // A result is held twice while it is handed over, which makes up for an estimate that is twice too large.
+        let fits = |bytes: f64| bytes <= MAX_BYTES && call.budget().allows(bytes as usize);
+        let mut bytes = self.estimate_bytes(sample)?;
+        if fits(bytes) {
+            return Ok(());
+        }
+
+        // The terms of (1 + x)^5000 grow only for a while. So the trend has to hold past the powers that the
+        // text names.
+        let reach = self.compiled.graph.reach(self.compiled.lowered.root)?.degree.saturating_mul(4) as usize;
+        let longer = reach.min(MAX_SAMPLE / call.columns.max(1)).min(len);
+        if longer > sample {
+            bytes = self.estimate_bytes(longer)?;
+        }
+        if bytes > MAX_BYTES {
+            return Err(ErrorCode::TooLong.into());
+        }
+        if fits(bytes) { Ok(()) } else { Err(ErrorCode::OutOfMemory.into()) }
+    }
+
+    /// Extrapolates the bytes of the whole result from its first `sample` terms. It rather errs low.
+    fn estimate_bytes(&self, sample: usize) -> Result<f64, Fault> {
+        // The caller may cancel a sample, but its progress is none of the call's.
+        let resources = self.call.resources;
+        let quiet = Resources { progress: &|_| (resources.progress)(0.0), ..resources };
+        let (first, _) = self.compute(&quiet, sample, usize::MAX)?;
+        let all = first.bytes(first.len()) as f64;
+        let half = first.bytes(first.len() / 2) as f64;
+        // A logarithm in the sizes of the first terms looks like a higher power.
+        let exponent = (all / half.max(8.0)).log2().clamp(0.0, 3.0) - 0.1;
+        let times = self.compiled.program.len() as f64 / sample as f64;
+        Ok(all * times.powf(exponent.max(0.0)))
+    }
+}
+
+fn has_far_terms(compiled: &Compiled) -> bool {
+    compiled.program.steps.iter().any(|step| matches!(compiled.graph[step.node].op, Op::FarTerms { .. }))
+}
+
+/// Returns about the bits of a node's numbers, if one step can make them huge. Other nodes count as 0.
+fn sudden_bits(node: &Node) -> f64 {
+    use Op::*;
+    let if_known = if node.size.bits.is_finite() { node.size.bits } else { 0.0 };
+    match node.op {
+        Routine(self::Routine::WholePower(e), ..) if e > 1 << 10 => node.size.bits,
+        Routine(self::Routine::WholePower(_), ..) | Digits(_) | Multinomial { .. } | Product(..) => if_known,
+        Sieved(self::Sieved::Power(e)) => (e as f64).min(MAX_BITS),
+        One | Constant(_) | Input { .. } | Sieved(_) | Theta { .. } | Transcendent(..) | Special(..) => 0.0,
+        Linear(..) | Polya { .. } | Dirichlet(..) | DivisorSums(_) | Reciprocal(_) | Rows(..) => 0.0,
+        Coefficient(..) | Section { .. } | Truncated(..) | From(..) | Hadamard(..) | Termwise(..) => 0.0,
+        TimesIndices { .. } | OverIndices { .. } | Routine(..) | OnlineComposition(..) | FarTerms { .. } => {
+            0.0
+        }
+        LambertW { .. } | BigO { .. } | Undefined | FixedPoint(_) | Argument(_) | Unknown(_) => 0.0,
+        BackEdge(_) | Recursion(_) | Guess(_) | Limit { .. } => 0.0,
+    }
+}
+
+/// Returns the nodes that the result uses and whose [bits](sudden_bits) `is_large` accepts.
+fn nodes_of_size(compiled: &Compiled, is_large: impl Fn(f64) -> bool) -> Result<List<Id>, Error> {
+    let graph = &compiled.graph;
+    // Most graphs have no such node at all, which spares them the walk.
+    if !graph.nodes().iter().any(|node| is_large(sudden_bits(node))) {
+        return Ok(List::new(graph.budget()));
+    }
+    let used = graph.reachable([compiled.lowered.root], |_| true)?;
+    Ok(List::collect(used.iter().copied().filter(|&id| is_large(sudden_bits(&graph[id]))), graph.budget())?)
+}
+
+/// Whether the program has so few numbers, and such huge ones, that they are cheaper as they are.
+fn has_few_huge_numbers(trial: &mut Trial) -> Result<bool, Error> {
+    if trial.call.has_rows() || trial.compiled.program.len() > FEW_TERMS {
+        return Ok(false);
+    }
+    if !has_far_terms(&trial.compiled) && nodes_of_size(&trial.compiled, |bits| bits >= HUGE_BITS)?.is_empty()
+    {
+        return Ok(false);
+    }
+    let program = trial.program(rationals::CAPABILITIES, trial.call.request.n)?;
+    let lens = || program.steps.iter().map(|step| step.len);
+    Ok(lens().all(|len| len <= 4 * FEW_TERMS as i64) && lens().sum::<i64>() <= FEW_NUMBERS)
+}
+
+/// Refuses a power or a product whose first term is too large. Residues would show that only at great cost.
+fn refuse_huge_numbers(trial: &mut Trial) -> Result<(), Error> {
+    if trial.call.has_rows() {
         return Ok(());
     }
-    let (first, _) = front_with(resources, call, primes, plan, sample, usize::MAX)?;
-    let bytes = extrapolated(&first, len as f64 / sample as f64);
-    if fits(call, bytes) {
-        return Ok(());
-    }
-    // The terms of (1 + x)^5000 grow only for a while. So the trend has to hold past the powers that the text names.
-    let reach = plan.graph.reach(plan.lowered.root)?.degree.saturating_mul(4) as usize;
-    let longer = reach.min(MAX_SAMPLE / call.columns.max(1)).min(len);
-    let bytes = if longer > sample {
-        extrapolated(
-            &front_with(resources, call, primes, plan, longer, usize::MAX)?.0,
-            len as f64 / longer as f64,
-        )
-    } else {
-        bytes
-    };
-    if bytes > MAX_BYTES {
-        return Err(ErrorCode::TooLong.into());
-    }
-    if fits(call, bytes) { Ok(()) } else { Err(ErrorCode::OutOfMemory.into()) }
-}
-
-/// A result is held twice while it is handed over, which makes up for an estimate that is up to twice too large.
-fn fits(call: &Call, bytes: f64) -> bool {
-    bytes <= MAX_BYTES && call.budget().allows(bytes as usize)
-}
-
-/// About the bytes of a result that is so many `times` as long as its `first` numbers. It rather errs low.
-fn extrapolated(first: &Fractions, times: f64) -> f64 {
-    let all = first.bytes(first.len()) as f64;
-    let half = first.bytes(first.len() / 2) as f64;
-    // A logarithm in the sizes of the first terms looks like a higher power.
-    let exponent = (all / half.max(8.0)).log2().clamp(0.0, 3.0) - 0.1;
-    all * times.powf(exponent.max(0.0))
-}
-
-/// The first `len` terms of the result, or as many as it has.
-pub fn front(
-    call: &Call,
-    primes: &Primes,
-    plan: &Compiled,
-    len: usize,
-    max_primes: usize,
-) -> Result<(Fractions, SizeGrowth), Fault> {
-    front_with(&call.resources, call, primes, plan, len, max_primes)
-}
-
-fn front_with(
-    resources: &Resources,
-    call: &Call,
-    primes: &Primes,
-    plan: &Compiled,
-    len: usize,
-    max_primes: usize,
-) -> Result<(Fractions, SizeGrowth), Fault> {
-    let shorter = (len < plan.program.len()).then(|| Program::new(&plan.graph, plan.program.root(), len));
-    let shorter = shorter.transpose().map_err(|stop| Error::from(stop).code())?;
-    let program = shorter.as_ref().unwrap_or(&plan.program);
-    let modulo = &|prime: &Modulus, out: &mut [u64], scratch: Scratch| {
-        Modulo::new(call, &plan.graph, program, prime).fill(out, scratch).map(drop)
-    };
-    reconstruct::compute(
-        resources,
-        primes,
-        ByResidues { len: call.numbers(program.len()), modulo },
-        max_primes,
-    )
-}
-
-/// The result, if it has few numbers and huge ones. In any case it refuses a power or a product that is too large.
-fn directly(call: &Call, plan: &mut Compiled, is_far: bool) -> Result<Option<Fractions>, Error> {
-    let bits = |node: &Node| match node.op {
-        Op::Routine(Routine::WholePower(e), ..) if e > 1 << 10 => node.size.bits,
-        Op::Sieved(Sieved::Power(e)) => (e as f64).min(MAX_BITS),
-        Op::Digits(_)
-        | Op::Multinomial { .. }
-        | Op::Product(..)
-        | Op::Routine(Routine::WholePower(_), ..)
-            if node.size.bits.is_finite() =>
-        {
-            node.size.bits
-        }
-        _ => 0.0,
-    };
-    if call.has_rows() || !is_far && plan.graph.nodes().iter().all(|node| bits(node) < HUGE_BITS) {
-        return Ok(None);
-    }
-    let used = plan.graph.reachable([plan.lowered.root], |_| true)?;
-    let suspects = List::<Id>::collect(
-        used.iter().copied().filter(|&id| bits(&plan.graph[id]) > MAX_BITS),
-        call.budget(),
-    )?;
-    let is_huge = is_far || used.iter().any(|&id| bits(&plan.graph[id]) >= HUGE_BITS);
-    let run = |plan: &Compiled, program: &Program| -> Result<_, Error> {
-        let kind = Rationals::new(call)?;
-        let mut lease = call.resources.workspaces.lease()?;
-        let terms = program
-            .run(&kind, &plan.graph, &mut lease.scratch().watched(call.resources.reporter))
-            .map_err(|fault| fault.explain(&plan.graph))?;
-        Ok(kind.export(terms)?)
-    };
-    if is_huge && plan.program.len() <= FEW_TERMS {
-        let program = call.program(plan, kind::CAPABILITIES, call.request.n)?;
-        if program.steps.iter().all(|step| step.len <= 4 * FEW_TERMS as i64)
-            && program.steps.iter().map(|step| step.len).sum::<i64>() <= FEW_NUMBERS
-        {
-            return run(plan, &program).map(Some);
-        }
-    }
-    for &suspect in suspects.iter().rev().take(8) {
+    let suspects = nodes_of_size(&trial.compiled, |bits| bits > MAX_BITS)?;
+    for &suspect in suspects.iter().rev().take(MAX_SUSPECTS) {
         // A node that the result reads no term of may have none.
-        if let Ok(program) = plan.program_for(kind::CAPABILITIES, suspect, 1) {
-            run(plan, &program)?;
+        if let Ok(program) = trial.compiled.program_for(rationals::CAPABILITIES, suspect, 1) {
+            run_on_fractions(trial, &program)?;
         }
     }
-    Ok(None)
+    Ok(())
+}
+
+fn run_on_fractions(trial: &Trial, program: &Program) -> Result<Fractions, Error> {
+    let call = trial.call;
+    let graph = &trial.compiled.graph;
+    let kind = Rationals::new(call)?;
+    let mut lease = call.resources.workspaces.lease()?;
+    let mut scratch = lease.scratch().watched(call.resources.reporter);
+    let terms = program.run(&kind, graph, &mut scratch).map_err(|fault| fault.explain(graph))?;
+    Ok(kind.export(terms)?)
 }

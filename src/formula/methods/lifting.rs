@@ -7,135 +7,145 @@
 
 use num_modular::ModularUnaryOps;
 
-use crate::error::{Error, ErrorCode};
-use crate::formula::Compiled;
-use crate::formula::call::Call;
-use crate::formula::capabilities::{BASIC, SOLVING};
+use super::strategy::{Setback, Trial};
+use crate::error::ErrorCode;
+use crate::formula::compile::Compiled;
 use crate::formula::ir::{Node, Op, Routine};
 use crate::formula::kinds::adic::{Adics, unit_inverses};
 use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode};
 use crate::formula::kinds::residues::modulo::Modulo;
 use crate::formula::passes::Capabilities;
-use crate::formula::run::{Fault, Program};
+use crate::formula::run::Fault;
 use crate::memory::{List, MAX_LEN, Scratch};
 use crate::ring::Modulus;
 
 /// An Euler product divides exactly, and no other exponential can.
 const LIFTED: Capabilities = Capabilities { has: |routine| routine != Routine::Exp, ..CAPABILITIES };
 
-/// A p-adic run first shows on this many terms that it keeps its digits.
-const TRIAL: usize = 1 << 11;
+/// A longer p-adic run first shows on half this many terms that it keeps its digits.
+const SAMPLE: usize = 1 << 11;
 
-/// Fills a slice with the result modulo a power of a prime, given those two.
-type Run<'a> = dyn Fn([u64; 2], &mut [u64], Scratch) -> Result<(), Fault> + 'a;
-
-/// `None` if neither way has the digits.
-pub fn terms(call: &Call, plan: &mut Compiled, modulus: &Modulus) -> Result<Option<List<u64>>, Error> {
-    if call.has_rows() {
-        return Ok(None);
-    }
-    for way in [euler_products, in_adic_numbers] {
-        if let Some(words) = way(call, plan, modulus.value)? {
-            return Ok(Some(words));
-        }
-    }
-    Ok(None)
+/// The power of one prime in the modulus.
+#[derive(Clone, Copy)]
+struct PrimePower {
+    prime: u64,
+    power: u64,
 }
 
-fn euler_products(call: &Call, plan: &mut Compiled, m: u64) -> Result<Option<List<u64>>, Error> {
-    let has_product =
-        plan.graph.nodes().iter().any(|node| matches!(node.op, Op::Routine(Routine::Euler, ..)));
-    if !has_product || plan.lowered.notes.shifts_down || plan.attempt.root > 1 {
-        return Ok(None);
-    }
-    let lifted = call.program(plan, LIFTED, call.request.n)?;
+/// Fills a slice with the result modulo the power of a small prime.
+type RunModulo<'a> = dyn Fn(PrimePower, &mut [u64], Scratch) -> Result<(), Fault> + 'a;
+
+/// How p-adic numbers are run.
+#[derive(Clone, Copy)]
+pub struct AdicRun {
+    pub capabilities: Capabilities,
+    /// The transform primes that products take. More of them hold more digits.
+    pub primes: usize,
+}
+
+/// Whether the formula has an Euler product, and moves no term to an earlier place.
+pub fn suits_exact_divisions(trial: &Trial) -> bool {
+    let Compiled { graph, lowered, attempt, .. } = &trial.compiled;
+    let is_product = |node: &Node| matches!(node.op, Op::Routine(Routine::Euler, ..));
+    !trial.call.has_rows()
+        && graph.nodes().iter().any(is_product)
+        && !lowered.notes.shifts_down
+        && attempt.root == 1
+}
+
+/// Runs the formula modulo a higher power of each small prime, where Euler products divide exactly.
+pub fn by_exact_divisions(trial: &mut Trial, modulus: &Modulus) -> Result<List<u64>, Setback> {
+    let call = trial.call;
+    let lifted = trial.program(LIFTED, call.request.n)?;
     // No index that is divided by, and no power of x that a term reaches, is above this.
     let end = (lifted.indices.max(call.request.end()) + 1) as u64;
-    if_it_has_digits(
-        plan,
-        combine(call, plan, [m, end], &|[prime, power], out, scratch| {
-            let wide =
-                Modulus::new(power.checked_mul(prime.pow(end.ilog(prime))).ok_or(ErrorCode::NotInvertible)?);
-            let mode = Mode::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
-            Modulo { mode, ..Modulo::new(call, &plan.graph, &lifted, &wide) }.fill(out, scratch).map(drop)
-        }),
-    )
+    by_prime_powers(trial, modulus.value, end, &|PrimePower { prime, power }, out, scratch| {
+        let spare_digits = prime.pow(end.ilog(prime));
+        let wide = Modulus::new(power.checked_mul(spare_digits).ok_or(ErrorCode::NotInvertible)?);
+        let mode = Mode::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
+        let run = Modulo { mode, ..Modulo::new(call, &trial.compiled.graph, &lifted, &wide) };
+        run.fill(out, scratch).map(drop)
+    })
 }
 
-fn in_adic_numbers(call: &Call, plan: &mut Compiled, m: u64) -> Result<Option<List<u64>>, Error> {
+/// Whether the formula has one variable and no composition, which would lose its digits.
+pub fn suits_adic_numbers(trial: &Trial) -> bool {
     let composes = |node: &Node| matches!(node.op, Op::Routine(Routine::Compose(_) | Routine::Revert, ..));
-    if plan.graph.nodes().iter().any(composes) {
-        return Ok(None);
-    }
+    !trial.call.has_rows() && !trial.compiled.graph.nodes().iter().any(composes)
+}
+
+/// Runs the formula in p-adic numbers for each small prime.
+pub fn in_adic_numbers(trial: &mut Trial, modulus: &Modulus, run: AdicRun) -> Result<List<u64>, Setback> {
+    let call = trial.call;
     let n = call.request.n;
+    let sample = if n > SAMPLE { Some(trial.program(run.capabilities, SAMPLE / 2)?) } else { None };
+    let whole = trial.program(run.capabilities, n)?;
+    let Compiled { graph, program, .. } = &trial.compiled;
+
     // Far terms skip those before them, so the tables need only reach as far as the longest step.
-    let steps = &plan.program.steps;
-    let is_far = steps.iter().any(|step| matches!(plan.graph[step.node].op, Op::FarTerms { .. }));
-    let longest = steps.iter().map(|step| step.len as usize).max().unwrap_or(0);
-    let end = TRIAL + if is_far || call.request.end() > MAX_LEN { 4 * longest } else { call.request.end() };
-    let mut programs = |capabilities| -> Result<_, Error> {
-        let trial = (n > TRIAL).then(|| call.program(plan, capabilities, TRIAL / 2)).transpose()?;
-        Ok([trial, Some(call.program(plan, capabilities, n)?)])
-    };
-    // Newton's iteration is faster, but a recurrence keeps the digits of more series.
-    let [solving, plain] = [programs(SOLVING)?, programs(BASIC)?];
-    let run = |power: [u64; 2],
-               (programs, count): (&[Option<Program>; 2], usize),
-               out: &mut [u64],
-               mut scratch: Scratch| {
-        let kind = Adics::new(call, power, end, count)?;
-        for program in programs.iter().flatten() {
+    let is_far = program.steps.iter().any(|step| matches!(graph[step.node].op, Op::FarTerms { .. }));
+    let longest = program.steps.iter().map(|step| step.len as usize).max().unwrap_or(0);
+    let end = SAMPLE + if is_far || call.request.end() > MAX_LEN { 4 * longest } else { call.request.end() };
+
+    by_prime_powers(trial, modulus.value, end as u64, &|PrimePower { prime, power }, out, mut scratch| {
+        let kind = Adics::new(call, [prime, power], end, run.primes)?;
+        for program in sample.iter().chain([&whole]) {
+            let mut scratch = scratch.nested();
+            let terms = program.run(&kind, graph, &mut scratch)?;
             out.fill(0);
-            for (out, &term) in out.iter_mut().zip(program.run(&kind, &plan.graph, &mut scratch.nested())?) {
-                *out = kind.residue(term, power[1]).ok_or(ErrorCode::NotInvertible)?;
+            for (out, &term) in out.iter_mut().zip(terms) {
+                *out = kind.residue(term, power).ok_or(ErrorCode::NotInvertible)?;
             }
         }
         Ok(())
-    };
-    let outcome = combine(call, plan, [m, end as u64], &|power, out, mut scratch| {
-        let tries = [(&solving, 2), (&solving, 3), (&plain, 3)];
-        let mut outcomes = tries.into_iter().map(|way| run(power, way, out, scratch.nested()));
-        outcomes
-            .find(|outcome| !outcome.is_err_and(|fault: Fault| fault.code == ErrorCode::NotInvertible))
-            .unwrap_or(Err(ErrorCode::NotInvertible.into()))
-    });
-    if_it_has_digits(plan, outcome)
+    })
 }
 
-fn if_it_has_digits(plan: &Compiled, outcome: Result<List<u64>, Fault>) -> Result<Option<List<u64>>, Error> {
-    match outcome {
-        Err(Fault { code: ErrorCode::NotInvertible | ErrorCode::Undetermined, .. }) => Ok(None),
-        outcome => outcome.map(Some).map_err(|fault| fault.explain(&plan.graph)),
-    }
+/// Joins the runs for the factors of m. The method is unable if one of them runs out of digits.
+fn by_prime_powers(trial: &Trial, m: u64, end: u64, run: &RunModulo) -> Result<List<u64>, Setback> {
+    join_runs(trial, m, end, run).map_err(|fault| match fault.code {
+        ErrorCode::NotInvertible | ErrorCode::Undetermined => Setback::Unable(None),
+        _ => fault.explain(&trial.compiled.graph).into(),
+    })
 }
 
-/// One run for each prime of m up to `end` and one for the rest, joined by Chinese remainders.
-fn combine(call: &Call, plan: &Compiled, [m, end]: [u64; 2], run: &Run) -> Result<List<u64>, Fault> {
-    let len = plan.program.len();
-    let mut sums = List::filled(0, len, call.budget())?;
-    let mut part = List::filled(0, len, call.budget())?;
+/// Makes one `run` for each prime of m up to `end` and a plain one for the rest, joined by Chinese remainders.
+fn join_runs(trial: &Trial, m: u64, end: u64, run: &RunModulo) -> Result<List<u64>, Fault> {
+    let call = trial.call;
+    let Compiled { graph, program, .. } = &trial.compiled;
+    let mut joined = List::filled(0, program.len(), call.budget())?;
+    let mut residues = List::filled(0, program.len(), call.budget())?;
     let mut lease = call.resources.workspaces.lease()?;
     let mut rest = m;
-    let mut prime = 2;
+    let mut least_prime = 2;
     while rest > 1 {
         let scratch = lease.scratch().watched(call.resources.reporter);
-        let done = m / rest;
-        let factor = if let Some(next) = (prime..=end.min(rest)).find(|&p| rest.is_multiple_of(p)) {
-            prime = next;
-            let power = num_integer::gcd(rest, prime.pow(rest.ilog(prime)));
-            run([prime, power], &mut part, scratch).map(|()| power)?
-        } else {
-            Modulo::new(call, &plan.graph, &plan.program, &Modulus::new(rest))
-                .fill(&mut part, scratch)
-                .map(|_| rest)?
+        let factor = match (least_prime..=end.min(rest)).find(|&p| rest.is_multiple_of(p)) {
+            Some(prime) => {
+                least_prime = prime;
+                let power = num_integer::gcd(rest, prime.pow(rest.ilog(prime)));
+                run(PrimePower { prime, power }, &mut residues, scratch)?;
+                power
+            }
+            None => {
+                Modulo::new(call, graph, program, &Modulus::new(rest)).fill(&mut residues, scratch)?;
+                rest
+            }
         };
-        let own = Modulus::new(factor);
-        let inverse = (done % factor).invm(&factor).expect("the parts have no common factor");
-        for (sum, &residue) in sums.iter_mut().zip(part.iter()) {
-            let [new, old] = [residue, *sum].map(|x| own.reduce_wide(x.into()));
-            *sum += done * own.mul(inverse, if new >= old { new - old } else { factor - (old - new) });
-        }
+        join(&mut joined, m / rest, &residues, factor);
         rest /= factor;
     }
-    Ok(sums)
+    Ok(joined)
+}
+
+/// Extends numbers that are known modulo `done` by their `residues` modulo a coprime `factor`.
+fn join(numbers: &mut [u64], done: u64, residues: &[u64], factor: u64) {
+    let modulus = Modulus::new(factor);
+    let inverse = (done % factor).invm(&factor).expect("the parts have no common factor");
+    for (number, &residue) in numbers.iter_mut().zip(residues) {
+        let new = modulus.reduce_wide(residue.into());
+        let old = modulus.reduce_wide((*number).into());
+        let difference = if new >= old { new - old } else { factor - (old - new) };
+        *number += done * modulus.mul(inverse, difference);
+    }
 }

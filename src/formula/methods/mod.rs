@@ -1,7 +1,25 @@
-//! How each kind of result is found.
+//! The ways to each kind of result. A [`Strategy`] lists its [`Method`]s in order, and the driver tries them.
+//!
+//! | strategy | its methods |
+//! | --- | --- |
+//! | [`Modular`] | one run; past the least prime factor, more digits of each small prime, or the exact result |
+//! | [`Exact`] | one run on fractions if the numbers are few and huge, or else runs modulo many primes |
+//! | [`Doubles`] | one run, and a second with noise if terms may cancel; then any precision |
+//! | [`Digits`] | pairs of runs at a rising precision, until each term is right |
+//! | [`LongestRow`] | one run modulo a prime, which finds how long the rows of a triangle are |
 
-pub mod digits;
-pub mod doubles;
-pub mod exact;
-pub mod lifting;
-pub mod modular;
+mod digits;
+mod doubles;
+mod exact;
+mod lifting;
+mod longest_row;
+mod modular;
+mod refinement;
+mod strategy;
+
+pub use digits::{BinaryFloats, Digits};
+pub use doubles::Doubles;
+pub use exact::Exact;
+pub use longest_row::LongestRow;
+pub use modular::{Modular, ModularResult, run_on_engine};
+pub use strategy::{Method, Setback, Strategy, Trial};

@@ -1,143 +1,188 @@
-//! Formulas modulo a number. Where a step divides by a factor of it, the result may still have a residue.
+//! Formulas modulo a number. Where a step divides by a factor of the modulus, the result may still have a residue.
 
-use super::{exact, lifting};
-use crate::engine::{Coef, Modular};
-use crate::error::{Error, ErrorCode};
-use crate::formula::Compiled;
+use super::exact::Front;
+use super::lifting::{self, AdicRun};
+use super::strategy::{Method, Setback, Strategy, Trial};
+use crate::engine::{self, Coef};
+use crate::error::ErrorCode;
 use crate::formula::call::Call;
+use crate::formula::capabilities::{BASIC, SOLVING};
+use crate::formula::compile::Compiled;
 use crate::formula::ir::Op;
-use crate::formula::kinds::residues::kind::{Mode, OverResidues};
+use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode, OverResidues};
 use crate::formula::kinds::residues::modulo::{Modulo, write_row};
 use crate::formula::kinds::rows;
 use crate::formula::kinds::rows::scalars::AsScalars;
-use crate::formula::request::Powers;
+use crate::formula::passes::Capabilities;
 use crate::formula::run::Fault;
 use crate::integer::{Primes, random_prime};
 use crate::memory::{List, Scratch, assign};
 use crate::ring::Modulus;
 use crate::series::exp::Algorithm;
 
-pub use crate::formula::kinds::residues::kind::CAPABILITIES;
-
-/// The largest exact result that is worth computing only to reduce it.
+/// The largest exact result that is worth computing only to reduce it, in bytes and in primes.
 const MAX_DETOUR_BYTES: f64 = (1 << 29) as f64;
+const MAX_DETOUR_PRIMES: usize = 1 << 12;
 
-/// What a run has left with its context, or residues that have come another way.
-pub enum Outcome<R> {
-    Direct(R),
+/// Has the context of the modulus call [`run_on_engine`]. It returns the result, and what that function returns.
+pub type RunInContext<'a, R> = dyn Fn(&Call, &Compiled) -> Result<(R, i64), Fault> + 'a;
+
+/// The strategy for residues.
+pub struct Modular<'a, R> {
+    pub modulus: &'a Modulus,
+    pub run_in_context: &'a RunInContext<'a, R>,
+}
+
+/// The residues of a result.
+pub enum ModularResult<R> {
+    /// A run has left them with its context.
+    InContext(R),
+    /// They have come another way.
     Words(List<u64>),
 }
 
-/// Has the context of the modulus call [`run`].
-type Direct<'a, R> = dyn Fn(&Compiled) -> Result<(R, i64), Fault> + 'a;
+impl<R> Strategy for Modular<'_, R> {
+    type Output = ModularResult<R>;
 
-pub fn terms<R>(call: &Call, modulus: &Modulus, direct: &Direct<R>) -> Result<(Outcome<R>, Powers), Error> {
-    let attempt = |plan: &Compiled| match direct(plan) {
-        Ok((result, 0)) => Ok(result),
-        // A row's first term, or a linear system, may vanish only modulo the modulus.
-        Ok((result, inverted)) => (over_the_rationals(call, plan)? == inverted)
-            .then_some(result)
-            .ok_or(ErrorCode::NotInvertible.into()),
-        Err(fault)
-            if fault.code == ErrorCode::Undetermined
-                || call.has_rows() && matches!(fault.code, ErrorCode::NoSeries | ErrorCode::Precision) =>
-        {
-            call.is_narrow.store(false, std::sync::atomic::Ordering::Relaxed);
-            over_the_rationals(call, plan).and(Err(Fault { code: ErrorCode::NotInvertible, ..fault }))
-        }
-        Err(fault) => Err(fault),
-    };
-    let mut plan = call.plan(CAPABILITIES, false)?;
-    let (powers, fault) = match attempt(&plan) {
-        Ok(result) => return Ok((Outcome::Direct(result), plan.lowered.powers)),
-        Err(fault) if fault.code == ErrorCode::NotInvertible => (plan.lowered.powers, fault),
-        Err(fault) => return Err(rows::explain(call, fault, &plan.graph)),
-    };
-    if let Some(words) = lifting::terms(call, &mut plan, modulus)? {
-        return Ok((Outcome::Words(words), powers));
-    }
-    let literally = || -> Result<_, Error> {
-        let plan = plan.lowered.notes.has_literal_form.then(|| call.plan(CAPABILITIES, true)).transpose()?;
-        match plan.as_ref().map(|plan| (attempt(plan), plan)) {
-            Some((Err(fault), plan)) if fault.code != ErrorCode::NotInvertible => {
-                Err(rows::explain(call, fault, &plan.graph))
-            }
-            outcome => Ok(outcome.and_then(|outcome| outcome.0.ok()).map(Outcome::Direct)),
-        }
-    };
-    // A sum is cheap term by term, and a product is not.
-    let exactly = || by_exact_result(call, &plan, modulus).map(|words| words.map(Outcome::Words));
-    let ways: [&dyn Fn() -> _; 2] =
-        if matches!(plan.graph[fault.node].op, Op::Routine(..) | Op::OverIndices { .. }) {
-            [&exactly, &literally]
-        } else {
-            [&literally, &exactly]
+    const CAPABILITIES: Capabilities = CAPABILITIES;
+
+    fn methods() -> impl IntoIterator<Item = Method<Self>> {
+        let adic = |name, run| Method {
+            applies: |trial| Ok(lifting::suits_adic_numbers(trial)),
+            ..Method::new(name, run)
         };
-    let outcome =
-        ways.into_iter().find_map(|way| way().transpose()).unwrap_or_else(|| Err(fault.explain(&plan.graph)));
-    outcome.map(|outcome| (outcome, powers))
+        let exact = || Method::new("the exact result, reduced", Self::by_exact_result);
+        [
+            Method::new("one run modulo the modulus", Self::directly),
+            Method {
+                applies: |trial| Ok(lifting::suits_exact_divisions(trial)),
+                ..Method::new(
+                    "exact divisions, modulo higher powers of the small primes",
+                    |own: &Self, trial| {
+                        lifting::by_exact_divisions(trial, own.modulus).map(ModularResult::Words)
+                    },
+                )
+            },
+            // Newton's iteration is faster, but a recurrence keeps the digits of more series.
+            adic("p-adic numbers", |own: &Self, trial| {
+                own.in_adic_numbers(trial, AdicRun { capabilities: SOLVING, primes: 2 })
+            }),
+            adic("p-adic numbers with more digits", |own, trial| {
+                own.in_adic_numbers(trial, AdicRun { capabilities: SOLVING, primes: 3 })
+            }),
+            adic("p-adic numbers, by recurrences", |own, trial| {
+                own.in_adic_numbers(trial, AdicRun { capabilities: BASIC, primes: 3 })
+            }),
+            // A sum is cheap term by term, and a product is not. So a failed routine tries the exact result first.
+            Method { applies: |trial| Ok(has_failed_in_routine(trial)), ..exact() },
+            Method {
+                is_literal: true,
+                applies: |trial| Ok(trial.compiled.lowered.notes.has_literal_form),
+                ..Method::new("one run, with sums and products term by term", Self::directly)
+            },
+            Method { applies: |trial| Ok(!has_failed_in_routine(trial)), ..exact() },
+        ]
+    }
 }
 
-/// Fills `out` with the result, on the engine of a context. Returns what [`rows::run`] does.
-pub fn run<E: Modular>(
+impl<R> Modular<'_, R> {
+    /// Makes one run on the context's engine. It is unable if it divides by what is no unit.
+    fn directly(&self, trial: &mut Trial) -> Result<ModularResult<R>, Setback> {
+        let call = trial.call;
+        let unable = |node| Setback::Unable(Some(Fault::at(ErrorCode::NotInvertible, node)));
+        let setback = |fault: Fault| {
+            if fault.code == ErrorCode::NotInvertible { unable(fault.node) } else { trial.setback(fault) }
+        };
+        // The first term of a row, or the determinant of a linear system, may vanish only modulo the modulus. A
+        // run modulo a random prime tells that from a zero over the rationals.
+        match (self.run_in_context)(call, &trial.compiled) {
+            Ok((result, inverted)) => {
+                if inverted != 0 && run_modulo_random_prime(trial).map_err(setback)? != inverted {
+                    return Err(unable(0));
+                }
+                Ok(ModularResult::InContext(result))
+            }
+            Err(fault) => {
+                let has_lost_row =
+                    call.has_rows() && matches!(fault.code, ErrorCode::NoSeries | ErrorCode::Precision);
+                if fault.code == ErrorCode::Undetermined || has_lost_row {
+                    run_modulo_random_prime(trial).map_err(setback)?;
+                    return Err(unable(fault.node));
+                }
+                Err(setback(fault))
+            }
+        }
+    }
+
+    fn in_adic_numbers(&self, trial: &mut Trial, run: AdicRun) -> Result<ModularResult<R>, Setback> {
+        lifting::in_adic_numbers(trial, self.modulus, run).map(ModularResult::Words)
+    }
+
+    /// Computes ever more of the first terms exactly, so that a term without a residue, or a result that is too
+    /// large, shows early.
+    fn by_exact_result(&self, trial: &mut Trial) -> Result<ModularResult<R>, Setback> {
+        let call = trial.call;
+        let all = trial.compiled.program.len();
+        let front = Front { call, compiled: &trial.compiled, primes: &Primes::default() };
+        let mut len = 32;
+        loop {
+            let (fractions, growth) = match front.compute(&call.resources, len, MAX_DETOUR_PRIMES) {
+                Ok(front) => front,
+                Err(fault) if fault.code == ErrorCode::TooLong => return Err(Setback::Unable(None)),
+                Err(fault) => return Err(trial.setback(fault)),
+            };
+            if fractions.residues(self.modulus).any(|residue| residue.is_none()) {
+                let cause = format_args!(
+                    "A coefficient has no residue: its denominator shares a factor with the modulus."
+                );
+                return Err(call.refuse(ErrorCode::NotInvertible, cause).into());
+            }
+            if len >= all {
+                let words = List::collect(fractions.residues(self.modulus).flatten(), call.budget())?;
+                return Ok(ModularResult::Words(words));
+            }
+            if len > 1000 && growth.bytes(call.numbers(all)) > MAX_DETOUR_BYTES {
+                return Err(Setback::Unable(None));
+            }
+            len *= 8;
+        }
+    }
+}
+
+/// Whether the first run failed in a routine or an integral, as a product that has become an exponential does.
+fn has_failed_in_routine(trial: &Trial) -> bool {
+    let op = trial.first_fault.map(|fault| trial.compiled.graph[fault.node].op);
+    matches!(op, Some(Op::Routine(..) | Op::OverIndices { .. }))
+}
+
+/// Runs the program modulo a random prime. Returns the sum of the powers of the second variable that it divided by.
+fn run_modulo_random_prime(trial: &Trial) -> Result<i64, Fault> {
+    let call = trial.call;
+    let prime = Modulus::of_prime(random_prime());
+    let mut lease = call.resources.workspaces.lease()?;
+    let run = Modulo::new(call, &trial.compiled.graph, &trial.compiled.program, &prime);
+    run.fill(&mut [], lease.scratch().watched(call.resources.reporter))
+}
+
+/// Fills `out` with the result, on the engine of a context. Returns the sum of the powers of the second variable
+/// that the run divided by.
+pub fn run_on_engine<E: engine::Modular>(
     call: &Call,
-    plan: &Compiled,
-    (engine, algorithm): (&E, Algorithm),
+    compiled: &Compiled,
+    engine: &E,
+    algorithm: Algorithm,
     out: &mut [Coef<E>],
     scratch: Scratch,
 ) -> Result<i64, Fault> {
-    let kind = OverResidues {
-        engine,
-        algorithm,
-        backend: call.resources.backend,
-        inputs: call.inputs,
-        mode: Mode::None,
-    };
+    let Compiled { graph, program, .. } = compiled;
+    let backend = call.resources.backend;
+    let kind = OverResidues { engine, algorithm, backend, inputs: call.inputs, mode: Mode::Plain };
     let mut scratch = scratch.watched(call.resources.reporter);
-    let program = (&plan.graph, &plan.program);
     if !call.has_rows() {
-        return plan
-            .program
-            .run(&kind, &plan.graph, &mut scratch)
-            .map(|terms| assign(out, terms))
-            .map(|()| 0);
+        assign(out, program.run(&kind, graph, &mut scratch)?);
+        return Ok(0);
     }
     bytemuck::fill_zeroes(out);
-    rows::run(call, &AsScalars(&kind), program, (call.request.width, None), scratch, &mut |k, row, terms| {
-        write_row(call, out, k, row, terms)
-    })
-}
-
-/// The same run modulo a random prime.
-fn over_the_rationals(call: &Call, plan: &Compiled) -> Result<i64, Fault> {
-    let prime = Modulus::of_prime(random_prime());
-    let mut lease = call.resources.workspaces.lease()?;
-    Modulo::new(call, &plan.graph, &plan.program, &prime)
-        .fill(&mut [], lease.scratch().watched(call.resources.reporter))
-}
-
-/// Ever longer fronts, so that a term without a residue or a result too large shows early.
-fn by_exact_result(call: &Call, plan: &Compiled, modulus: &Modulus) -> Result<Option<List<u64>>, Error> {
-    let all = plan.program.len();
-    let mut len = 32;
-    let primes = Primes::default();
-    loop {
-        let (fractions, growth) = match exact::front(call, &primes, plan, len, 1 << 12) {
-            Err(Fault { code: ErrorCode::TooLong, .. }) => return Ok(None),
-            outcome => outcome.map_err(|fault| rows::explain(call, fault, &plan.graph))?,
-        };
-        if fractions.residues(modulus).any(|residue| residue.is_none()) {
-            let cause = format_args!(
-                "A coefficient has no residue: its denominator shares a factor with the modulus."
-            );
-            return Err(Error::new(ErrorCode::NotInvertible, 0..call.text.len() as u32, cause));
-        }
-        if len >= all {
-            return Ok(Some(List::collect(fractions.residues(modulus).flatten(), call.budget())?));
-        }
-        if len > 1000 && growth.bytes(call.numbers(all)) > MAX_DETOUR_BYTES {
-            return Ok(None);
-        }
-        len *= 8;
-    }
+    let mut read = |k, row, terms: &[Coef<E>]| write_row(call, out, k, row, terms);
+    rows::run(call, &AsScalars(&kind), (graph, program), (call.request.width, None), scratch, &mut read)
 }

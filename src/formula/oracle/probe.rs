@@ -1,22 +1,19 @@
 //! Answers the planner's questions by short runs: modulo random primes, or at a high precision where constants are
 //! irrational.
 
-use std::cell::OnceCell;
 use std::cmp::Ordering;
 
 use num_integer::gcd;
 
 use super::search::{self, Finding};
-use crate::error::{Error, ErrorCode};
+use crate::error::ErrorCode;
 use crate::formula::call::Call;
 use crate::formula::capabilities::BASIC;
 use crate::formula::ir::{Graph, Id};
-use crate::formula::kinds::digits::checked_run::{PreciseRun, iterates};
-use crate::formula::kinds::rationals::reconstruct::CHECKS;
-use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode};
+use crate::formula::kinds::digits::checked_run::PreciseRun;
+use crate::formula::kinds::residues::kind::CAPABILITIES;
 use crate::formula::kinds::residues::modulo::Modulo;
-use crate::formula::kinds::rows;
-use crate::formula::kinds::rows::row::{EXACT, Row};
+use crate::formula::kinds::rows::row::Row;
 use crate::formula::lower::{Attempt, Oracle, Support};
 use crate::formula::passes::{Optimizer, Target};
 use crate::formula::ratio::Ratio;
@@ -24,8 +21,8 @@ use crate::formula::run::{Cache, Fault, Program};
 use crate::formula::source::Stop;
 use crate::integer::{random_prime, small_fraction};
 use crate::memory::{Budget, List};
+use crate::precise::zeros::CHECKS;
 use crate::ring::Modulus;
-use crate::verdict::TermEstimate;
 
 /// The most terms of a node that are remembered.
 const REMEMBERED: usize = 40;
@@ -80,21 +77,30 @@ pub struct Probe<'a> {
     /// The checks tell a zero. Two more find a fraction.
     primes: [Option<CachedPrime>; CHECKS + 2],
     /// A row counts as zero only once at least this many of its terms are.
-    least_depth: usize,
+    pub least_depth: usize,
     /// The fewest terms from which a row has been taken for zero.
     shallowest_zero: usize,
+    /// Whether a question has failed for want of longer rows. Lowering may have gone on without its answer.
+    pub has_met_narrow_rows: bool,
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(call: &'a Call, least_depth: usize) -> Self {
+    pub fn new(call: &'a Call) -> Self {
         Self {
             call,
             precision: 0,
             optimizers: Default::default(),
             primes: Default::default(),
-            least_depth,
+            least_depth: 0,
             shallowest_zero: usize::MAX,
+            has_met_narrow_rows: false,
         }
+    }
+
+    /// Turns the fault of a short run into the answer to a question.
+    fn stop(&mut self, fault: Fault, graph: &Graph) -> Stop {
+        self.has_met_narrow_rows |= fault.has_narrow_rows;
+        fault.explain(graph).into()
     }
 
     /// The depth to plan again with, if the whole graph names higher powers than a row was taken for zero with.
@@ -122,7 +128,7 @@ impl<'a> Probe<'a> {
         let mut depth = FIRST_COLUMNS;
         while depth < last {
             depth = last.min(8 * depth);
-            if !in_doubt(depth).map_err(|fault| fault.explain(graph))? {
+            if !in_doubt(depth).map_err(|fault| self.stop(fault, graph))? {
                 return Ok(());
             }
         }
@@ -165,25 +171,24 @@ impl<'a> Probe<'a> {
         } else {
             let mut lease = call.resources.workspaces.lease()?;
             let scratch = lease.scratch().watched(call.resources.reporter.within(0.0, 0.0));
-            run.fill_after(&mut words, prime, scratch).map_err(|fault| fault.explain(graph))?;
+            run.fill_after(&mut words, prime, scratch).map_err(|fault| self.stop(fault, graph))?;
         }
         Ok(words)
     }
 
     fn fill_rows(&mut self, run: Modulo, words: &mut [u64], needs_all: bool) -> Result<(), Stop> {
-        let explain = |fault: Fault| Stop::from(fault.explain(run.graph));
         let in_doubt = |words: &mut [u64], depth: usize| {
             let first_in_doubt = leading_terms(run, words, depth, None)?;
             Ok(first_in_doubt.is_some_and(|k| needs_all || words[..k].iter().all(|&word| word == 0)))
         };
-        if !in_doubt(words, FIRST_COLUMNS).map_err(explain)? {
+        if !in_doubt(words, FIRST_COLUMNS).map_err(|fault| self.stop(fault, run.graph))? {
             return Ok(());
         }
         // A rational function of the second variable is zero if its value at a random point is.
         match leading_terms(run, words, 1, Some(random_prime() >> 1)) {
             Ok(_) => return Ok(()),
-            Err(fault) if matches!(fault.code, ErrorCode::OutOfMemory | ErrorCode::Cancelled) => {
-                return Err(explain(fault));
+            Err(fault) if fault.ends_the_call() => {
+                return Err(self.stop(fault, run.graph));
             }
             Err(_) => {}
         }
@@ -208,7 +213,7 @@ impl<'a> Probe<'a> {
                 findings.iter().take_while(|&&finding| needs_all || finding != Finding::NonZero);
             relevant.any(|&finding| finding == Finding::ZeroSoFar)
         };
-        let mut findings = search::findings(task, needs_all).map_err(|fault| fault.explain(graph))?;
+        let mut findings = search::findings(task, needs_all).map_err(|fault| self.stop(fault, graph))?;
         if graph[program.root()].has_rows && in_doubt(&findings) {
             self.look_deeper(graph, |columns| {
                 findings = search::findings(PreciseRun { columns, ..task }, needs_all)?;
@@ -229,7 +234,7 @@ impl<'a> Probe<'a> {
         let program = Program::new(graph, root, 1)?;
         let task =
             PreciseRun { call: self.call, graph, program: &program, columns: self.call.has_rows().into() };
-        Ok(question(task).map_err(|fault| fault.explain(graph))?)
+        question(task).map_err(|fault| self.stop(fault, graph))
     }
 }
 
@@ -248,7 +253,7 @@ fn leading_terms(
         words[k] = terms.first().copied().unwrap_or(0);
         if terms.is_empty() && !row.is_zero() {
             if row.precision() < if has_rows { columns as i64 } else { 1 } {
-                return Err(call.narrow());
+                return Err(Fault::NARROW_ROWS);
             }
             first_in_doubt = first_in_doubt.or(has_rows.then_some(k));
         }
@@ -321,102 +326,15 @@ impl Oracle for Probe<'_> {
     }
 
     fn begin(&mut self, attempt: Attempt) {
-        *self = Self { precision: attempt.precision, ..Self::new(self.call, self.least_depth) };
+        *self = Self {
+            precision: attempt.precision,
+            least_depth: self.least_depth,
+            has_met_narrow_rows: self.has_met_narrow_rows,
+            ..Self::new(self.call)
+        };
     }
 
     fn pause(&self) -> Result<(), Stop> {
         Ok(self.call.resources.reporter.report(0.0)?)
     }
-}
-
-/// Random primes for the exact zeros of programs.
-#[derive(Default)]
-pub struct Zeros([OnceCell<Modulus>; CHECKS]);
-
-impl Zeros {
-    /// For each number of the result, a word that is 0 only if that number is. A rational program gets a 0 for each
-    /// of its zeros. Another gets one where its irrational constants cancel whatever their values are, or no words.
-    pub fn find(&self, call: &Call, graph: &Graph, program: &Program) -> Result<List<u64>, Fault> {
-        if graph[program.root()].is_rational {
-            return self.find_with(call, graph, program, Mode::None);
-        }
-        if call.has_rows() || iterates(graph, program) {
-            return Ok(List::new(call.budget()));
-        }
-        match self.find_with(call, graph, program, Mode::AnyConstants) {
-            Err(fault) if !matches!(fault.code, ErrorCode::OutOfMemory | ErrorCode::Cancelled) => {
-                Ok(List::new(call.budget()))
-            }
-            outcome => outcome,
-        }
-    }
-
-    fn find_with(
-        &self,
-        call: &Call,
-        graph: &Graph,
-        program: &Program,
-        mode: Mode,
-    ) -> Result<List<u64>, Fault> {
-        let len = call.numbers(program.len());
-        let mut lease = call.resources.workspaces.lease()?;
-        let mut any = List::filled(0, len, call.budget())?;
-        let mut terms = List::filled(0, len, call.budget())?;
-        for prime in &self.0 {
-            if any.contains(&0) {
-                let modulus = prime.get_or_init(|| Modulus::of_prime(random_prime()));
-                let run = Modulo { mode, ..Modulo::new(call, graph, program, modulus) };
-                run.fill(&mut terms, lease.scratch().watched(call.resources.reporter.within(0.0, 0.0)))?;
-                any.iter_mut().zip(terms.iter()).for_each(|(any, term)| *any |= term);
-            }
-        }
-        Ok(any)
-    }
-
-    /// Makes each term exactly zero whose word from [`Self::find`] is.
-    pub fn apply(words: &[u64], terms: &mut [TermEstimate]) {
-        for (term, &word) in terms.iter_mut().zip(words) {
-            if word == 0 {
-                *term = TermEstimate::ZERO;
-            }
-        }
-    }
-}
-
-/// The terms of the longest row, if each is proven to be a polynomial of fewer than the call's columns.
-///
-/// A row knows if it has never been cut. One that has is a polynomial too if its terms give its value at a random point.
-pub fn longest_row(call: &Call) -> Result<Option<usize>, Error> {
-    let plan = call.plan(CAPABILITIES, false)?;
-    let mut lease = call.resources.workspaces.lease()?;
-    let modulus = Modulus::of_prime(random_prime());
-    let point = random_prime() >> 1;
-    let mut longest = Some(0);
-    let run = Modulo { mode: Mode::AnyConstants, ..Modulo::new(call, &plan.graph, &plan.program, &modulus) };
-    let mut values = List::filled(None, plan.program.len(), call.budget())?;
-    match run.rows((1, Some(point)), lease.scratch().watched(call.resources.reporter), &mut |k, _, terms| {
-        values[k] = Some(terms.first().copied().unwrap_or(0));
-        Ok(())
-    }) {
-        Err(fault) if matches!(fault.code, ErrorCode::OutOfMemory | ErrorCode::Cancelled) => {
-            return Err(fault.code.into());
-        }
-        _ => {}
-    }
-    let mut read = |k: usize, row: Row, terms: &[u64]| {
-        let end = if terms.is_empty() { 0 } else { row.end().max(0) as usize };
-        let value = || {
-            let sum = terms.iter().rfold(0, |sum, &term| {
-                modulus.reduce_wide(u128::from(modulus.mul(sum, point)) + u128::from(term))
-            });
-            modulus.mul(sum, num_modular::ModularPow::powm(point, row.start().max(0) as u64, &modulus.value))
-        };
-        longest = longest
-            .filter(|_| row.precision() == EXACT || values[k] == Some(value()))
-            .map(|longest| end.max(longest));
-        Ok(())
-    };
-    run.rows((call.request.width, None), lease.scratch().watched(call.resources.reporter), &mut read)
-        .map_err(|fault| rows::explain(call, fault, &plan.graph))?;
-    Ok(longest)
 }

@@ -6,19 +6,19 @@
 use std::cmp::Ordering;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::probe::Zeros;
+use super::zeros::ZeroFinder;
 use crate::error::ErrorCode;
-use crate::formula::kinds::digits::checked_run::{CheckedRun, DEPTH, PreciseRun};
+use crate::formula::kinds::digits::checked_run::{CheckedRun, PreciseRun, may_come_from_rounding};
 use crate::formula::run::Fault;
 use crate::memory::List;
+use crate::precise::schedule::{DEPTH, IDLE_EFFORT};
 use crate::verdict::TermEstimate;
 
 const FIRST_BITS: usize = 128;
 /// A search whose depth is beyond the second number of bits gives up at the first.
 const HOPEFUL_BITS: usize = 1 << 13;
 const MAX_BITS: usize = 1 << 17;
-/// The work, in about cycles, that all searches of a call share. Each step of a program brings some more.
-pub const SHARED_EFFORT: u64 = 3 << 29;
+/// All searches of a call share [`IDLE_EFFORT`]. Each step of a program brings this many cycles more.
 const EFFORT_PER_STEP: u64 = 1 << 20;
 
 /// What is known of a term or a row.
@@ -44,27 +44,27 @@ pub fn estimate(task: PreciseRun) -> Result<[f64; 2], Fault> {
 
 /// The sign of the first term, which is real.
 pub fn sign(task: PreciseRun) -> Result<Ordering, Fault> {
-    let rung = resolve(task, true)?;
+    let run = resolve(task, true)?;
     let k = usize::from(task.call.has_rows());
-    if !is_non_zero(&rung.terms[k]) {
+    if !is_non_zero(&run.estimates[k]) {
         return Ok(Ordering::Equal);
     }
-    Ok(if rung.values[k][0].is_negative() { Ordering::Less } else { Ordering::Greater })
+    Ok(if run.values[k][0].is_negative() { Ordering::Less } else { Ordering::Greater })
 }
 
 /// Which terms or rows are zero. Unless it `needs_all`, that holds only up to the first that is not.
 pub fn findings(task: PreciseRun, needs_all: bool) -> Result<List<Finding>, Fault> {
-    let rung = resolve(task, needs_all)?;
+    let run = resolve(task, needs_all)?;
     let finding = |(k, row): (usize, &[TermEstimate])| {
         if row.iter().any(is_non_zero) {
             Finding::NonZero
-        } else if rung.goes_on.get(k) == Some(&true) {
+        } else if run.goes_on.get(k) == Some(&true) {
             Finding::ZeroSoFar
         } else {
             Finding::Zero
         }
     };
-    Ok(List::collect(rung.terms.chunks(task.columns + 1).enumerate().map(finding), task.call.budget())?)
+    Ok(List::collect(run.estimates.chunks(task.columns + 1).enumerate().map(finding), task.call.budget())?)
 }
 
 /// A result in which whatever is still noise counts as zero.
@@ -74,23 +74,25 @@ fn resolve<'a>(task: PreciseRun<'_, 'a>, needs_all: bool) -> Result<CheckedRun<'
     let mut zeros = None;
     loop {
         match within_effort(task, bits) {
-            Ok(mut rung) => {
-                depth = depth.max(rung.depth);
-                if !is_clear(task, &rung, needs_all) && !task.call.has_rows() {
+            Ok(mut run) => {
+                depth = depth.max(run.depth);
+                if !is_clear(task, &run, needs_all) && !task.call.has_rows() {
                     if zeros.is_none() {
-                        zeros = Some(Zeros::default().find(task.call, task.graph, task.program)?);
+                        zeros = Some(ZeroFinder::default().find(task.call, task.graph, task.program)?);
                     }
-                    Zeros::apply(zeros.as_deref().unwrap_or_default(), &mut rung.terms);
+                    if let Some(zeros) = &zeros {
+                        zeros.apply(0, &mut run.estimates);
+                    }
                 }
-                if is_clear(task, &rung, needs_all) || bits >= depth && !rung.divides_by_noise {
-                    return Ok(rung);
+                if is_clear(task, &run, needs_all) || bits >= depth && !run.divides_by_noise {
+                    return Ok(run);
                 }
                 if bits >= depth {
-                    return Err(task.cancelling());
+                    return Err(task.cancellation());
                 }
             }
-            Err(fault) if task.may_pass(fault) => {
-                depth = depth.max(DEPTH + 4 * task.largest_exact_size().min(1e9) as usize);
+            Err(fault) if may_come_from_rounding(fault) => {
+                depth = depth.max(task.least_depth());
                 if bits >= depth.min(HOPEFUL_BITS) {
                     return Err(fault);
                 }
@@ -98,7 +100,7 @@ fn resolve<'a>(task: PreciseRun<'_, 'a>, needs_all: bool) -> Result<CheckedRun<'
             Err(fault) => return Err(fault),
         }
         if depth > MAX_BITS && bits >= HOPEFUL_BITS {
-            return Err(task.cancelling());
+            return Err(task.cancellation());
         }
         // A step that would end just short of the depth goes all the way.
         bits = if 16 * bits >= depth { depth } else { 8 * bits };
@@ -106,10 +108,10 @@ fn resolve<'a>(task: PreciseRun<'_, 'a>, needs_all: bool) -> Result<CheckedRun<'
 }
 
 /// Whether each term or row that matters is exactly zero or clearly not.
-fn is_clear(task: PreciseRun, rung: &CheckedRun, needs_all: bool) -> bool {
+fn is_clear(task: PreciseRun, run: &CheckedRun, needs_all: bool) -> bool {
     let has_term = |row: &[TermEstimate]| row.iter().any(is_non_zero);
-    let mut rows = rung.terms.chunks(task.columns + 1).take_while(|row| needs_all || !has_term(row));
-    !rung.divides_by_noise && rows.all(|row| has_term(row) || row.iter().all(|term| term.is_zero()))
+    let mut rows = run.estimates.chunks(task.columns + 1).take_while(|row| needs_all || !has_term(row));
+    !run.divides_by_noise && rows.all(|row| has_term(row) || row.iter().all(|term| term.is_zero()))
 }
 
 /// Runs a task, and charges what it takes beyond its own share to the call.
@@ -118,9 +120,9 @@ fn within_effort<'a>(task: PreciseRun<'_, 'a>, bits: usize) -> Result<CheckedRun
     let own = EFFORT_PER_STEP * task.program.steps.len() as u64;
     let is_first_look = bits == FIRST_BITS && task.program.len() <= 8 && task.columns <= 32;
     let max_effort =
-        if is_first_look { u64::MAX } else { own + SHARED_EFFORT.saturating_sub(spent.load(Relaxed)) };
+        if is_first_look { u64::MAX } else { own + IDLE_EFFORT.saturating_sub(spent.load(Relaxed)) };
     let mut effort = 0;
-    let outcome = task.rung(bits, max_effort, &mut effort);
+    let outcome = task.checked(bits, max_effort, &mut effort);
     if !is_first_look {
         spent.fetch_add(effort.saturating_sub(own), Relaxed);
     }

@@ -82,7 +82,7 @@ impl Program {
                 .collect(&mut generation, &mut [arena])
                 .and(outcome)
                 .and_then(|()| scratch.reporter().report(done));
-            outcome.map_err(|error| Fault { code: error, node: step.node })?;
+            outcome.map_err(|error| Fault::at(error, step.node))?;
         }
         Ok(&arena[self.steps[self.steps.len() - 1].range()])
     }

@@ -22,20 +22,36 @@ pub use program::Program;
 use super::ir::{Graph, Id, Op, Routine};
 use crate::error::{Error, ErrorCode};
 
-/// An error, with the node at which it arose.
+/// The error of a run, with the node at which it arose.
 #[derive(Clone, Copy)]
 pub struct Fault {
     pub code: ErrorCode,
+    /// This is 0 if no node is to blame.
     pub node: Id,
+    /// Whether the rows in the second variable were too short, so that longer ones may succeed.
+    pub has_narrow_rows: bool,
 }
 
 impl From<ErrorCode> for Fault {
-    fn from(error: ErrorCode) -> Self {
-        Self { code: error, node: 0 }
+    fn from(code: ErrorCode) -> Self {
+        Self::at(code, 0)
     }
 }
 
 impl Fault {
+    /// A row of the result has fewer right terms than are wanted.
+    pub const NARROW_ROWS: Self = Self { code: ErrorCode::Precision, node: 0, has_narrow_rows: true };
+
+    pub fn at(code: ErrorCode, node: Id) -> Self {
+        Self { code, node, has_narrow_rows: false }
+    }
+
+    /// Whether the call has to end, whatever the work was for.
+    pub fn ends_the_call(self) -> bool {
+        matches!(self.code, ErrorCode::OutOfMemory | ErrorCode::Cancelled)
+    }
+
+    /// Puts the fault in words, at the place of its node in the text.
     #[cold]
     pub fn explain(self, graph: &Graph) -> Error {
         let node = graph[self.node];

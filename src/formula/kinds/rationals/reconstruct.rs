@@ -19,10 +19,9 @@ use crate::integer::reduce::by_limbs;
 use crate::integer::remainders::{Combiner, PrimeWeights};
 use crate::integer::{Int, Primes, RESIDUES_SHARE, Resources};
 use crate::memory::{Budget, Buffer, List};
+use crate::precise::zeros::CHECKS;
 use crate::ring::Modulus;
 
-/// The random primes that tell a zero, or check a fraction.
-pub const CHECKS: usize = 3;
 /// The most bits in an exact number.
 pub const MAX_BITS: f64 = (1 << 24) as f64;
 /// With more primes, a few too many cost less than a failure.

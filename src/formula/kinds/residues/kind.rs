@@ -31,8 +31,9 @@ pub const CAPABILITIES: Capabilities =
 /// What a run may do beyond arithmetic modulo its modulus.
 #[derive(Clone, Copy, Default)]
 pub enum Mode<'a> {
+    /// The run only computes modulo its modulus.
     #[default]
-    None,
+    Plain,
     /// The modulus is a power of this prime, with digits to spare for exact divisions by it. The table has the
     /// inverse of each index's part that is prime to it.
     ExactDivisions { prime: u64, inverses: &'a [u64] },

@@ -10,9 +10,8 @@ use crate::formula::kinds::rows::scalars::AsScalars;
 use crate::formula::kinds::rows::{self, Reader};
 use crate::formula::run::{Cache, Fault, Program};
 use crate::memory::{List, Scratch, assign};
-use crate::ring::{Modulus, Residues, Units, fill_inverses};
+use crate::ring::{Modulus, Units};
 use crate::series::exp::Algorithm;
-use crate::threads::Threads;
 
 #[derive(Clone, Copy)]
 pub struct Modulo<'a> {
@@ -30,7 +29,7 @@ enum Destination<'a> {
 
 impl<'a> Modulo<'a> {
     pub fn new(call: &'a Call, graph: &'a Graph, program: &'a Program, modulus: &'a Modulus) -> Self {
-        Self { call, graph, program, modulus, mode: Mode::None }
+        Self { call, graph, program, modulus, mode: Mode::Plain }
     }
 
     /// Fills `out` with the last numbers of the result. Returns what [`rows::run`] does.
@@ -73,9 +72,7 @@ impl<'a> Modulo<'a> {
         let inverses = scratch.take(count)?;
         let roots = RootTables::default();
         let backend = call.resources.backend;
-        let ring = Residues::new(backend, modulus, Threads::ONE);
-        fill_inverses(&ring, inverses);
-        let engine = &Transforms { ring: Residues { inverses, ..ring }, roots: &roots };
+        let engine = &Transforms::alone(backend, modulus, &roots, inverses);
         let kind = OverResidues { engine, algorithm: Algorithm::Auto, backend, inputs: call.inputs, mode };
         match output {
             Destination::Rows(shape, read) => {
@@ -101,6 +98,6 @@ pub fn write_row<C: bytemuck::Pod>(
     row: Row,
     terms: &[C],
 ) -> Result<(), Fault> {
-    let poles = rows::write(call, &mut all[k * call.columns..][..call.columns], row, terms)?;
+    let poles = rows::write(&mut all[k * call.columns..][..call.columns], row, terms)?;
     if poles.is_empty() { Ok(()) } else { Err(ErrorCode::NoSeries.into()) }
 }

@@ -4,7 +4,7 @@ use bytemuck::Pod;
 
 use super::row::{EXACT, Row, Rows, power_sum};
 use super::scalars::Scalars;
-use crate::error::{Error, ErrorCode, Result};
+use crate::error::{ErrorCode, Result};
 use crate::formula::call::Call;
 use crate::formula::ir::{Graph, Op, Routine, RowOp, Special};
 use crate::formula::kinds::generic;
@@ -28,44 +28,27 @@ pub fn run<C: Pod>(
     read: Reader<C>,
 ) -> std::result::Result<i64, Fault> {
     let rows = Rows::new(scalars, call.resources, width, point)?;
-    let result = program.run(&rows, graph, &mut scratch).inspect_err(|fault| {
-        let may_end = fault.code == ErrorCode::ConstantTerm
+    let result = program.run(&rows, graph, &mut scratch).map_err(|fault| {
+        // Substituting a constant needs a row that is a polynomial, and a wider one may show its end.
+        let needs_polynomial = fault.code == ErrorCode::ConstantTerm
             && matches!(graph[fault.node].op, Op::Rows(RowOp::At, ..) | Op::FixedPoint(_));
-        if fault.code == ErrorCode::Precision || may_end && width < 1024.max(4 * call.request.end()) {
-            call.narrow();
-        }
+        let may_end = needs_polynomial && width < 1024.max(4 * call.request.end());
+        Fault { has_narrow_rows: fault.code == ErrorCode::Precision || may_end, ..fault }
     })?;
     result.iter().enumerate().try_for_each(|(k, &row)| read(k, row, &rows.heap.get(row.terms)))?;
     Ok(rows.inverted.get())
 }
 
 /// Writes the terms of a row from the constant one on, and returns those before.
-pub fn write<'t, C: Pod>(
-    call: &Call,
-    out: &mut [C],
-    row: Row,
-    terms: &'t [C],
-) -> std::result::Result<&'t [C], Fault> {
+pub fn write<'t, C: Pod>(out: &mut [C], row: Row, terms: &'t [C]) -> std::result::Result<&'t [C], Fault> {
     if row.precision() < out.len() as i64 {
-        return Err(call.narrow());
+        return Err(Fault::NARROW_ROWS);
     }
     let (poles, terms) = terms.split_at((-row.start()).clamp(0, terms.len() as i64) as usize);
     let (zeros, rest) = out.split_at_mut(row.start().clamp(0, out.len() as i64) as usize);
     zeros.fill(C::zeroed());
     crate::memory::assign(rest, terms);
     Ok(poles)
-}
-
-/// Puts the cause of a fault that [`write`] has led to in words.
-pub fn explain(call: &Call, fault: Fault, graph: &Graph) -> Error {
-    if (fault.code, fault.node) != (ErrorCode::NoSeries, 0) {
-        return fault.explain(graph);
-    }
-    Error::new(
-        ErrorCode::NoSeries,
-        0..call.text.len() as u32,
-        format_args!("This is no power series in the second variable: it has a pole."),
-    )
 }
 
 /// The powers from the first of any row to the last, or as many as there is room for.

@@ -4,4 +4,4 @@ pub mod kind;
 pub mod row;
 pub mod scalars;
 
-pub use kind::{Reader, explain, run, write};
+pub use kind::{Reader, run, write};

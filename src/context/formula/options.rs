@@ -4,11 +4,9 @@ use std::fmt;
 
 use super::watch::Watch;
 use crate::error::{Error, ErrorCode};
-use crate::formula::call::Call;
-use crate::formula::inputs::Numbers;
-use crate::formula::methods::doubles::Method;
-use crate::formula::{self, Field, InputNames, Point, Request};
-use crate::integer::{ProgressFn, Resources};
+use crate::formula::inputs::{Checked, Numbers};
+use crate::formula::{self, Call, Field, InputNames, Point, Request};
+use crate::integer::{Int, ProgressFn, Resources};
 use crate::lanes::DefaultFloatMode;
 use crate::memory::{Budget, List, MAX_LEN, Reporter};
 
@@ -18,18 +16,19 @@ use crate::memory::{Budget, List, MAX_LEN, Reporter};
 /// ```
 /// use fastexp::{Context, Formula};
 ///
-/// let (context, mut terms) = (Context::new(998_244_353)?, [0; 6]);
-/// context.formula(&mut terms, Formula::new("T = x*mset(T)"))?;
+/// let context = Context::new(998_244_353)?;
+/// let mut terms = [0; 6];
+/// context.expand(&mut terms, Formula::new("T = x*mset(T)"))?;
 /// assert_eq!(terms, [0, 1, 1, 2, 4, 9]);
-/// context.formula(&mut terms, Formula::new("exp(f)").inputs(&[("f", &[0, 2])]).egf(true))?;
+/// context.expand(&mut terms, Formula::new("exp(f)").inputs(&[("f", &[0, 2])]).egf(true))?;
 /// assert_eq!(terms, [1, 2, 4, 8, 16, 32]);
-/// context.formula(&mut terms, Formula::new("1/(1 - x - x*y)").columns(3).first(2))?;
+/// context.expand(&mut terms, Formula::new("1/(1 - x - x*y)").columns(3).first(2))?;
 /// assert_eq!(terms, [1, 2, 1, 1, 3, 3]);
 /// # Ok::<(), fastexp::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Formula<'a, T> {
-    pub(super) inputs: &'a [(&'a str, &'a [T])],
+    pub(crate) inputs: &'a [(&'a str, &'a [T])],
     pub(crate) options: Options<'a>,
 }
 
@@ -167,9 +166,14 @@ impl<'a> Options<'a> {
             .ok_or(ErrorCode::TooLong)
     }
 
-    /// How a result in doubles is found.
-    pub(super) fn method(&self) -> Method {
-        if self.is_fast { Method::OnePass } else { Method::Checked }
+    /// Returns how many real numbers a rounded coefficient is.
+    pub(crate) fn parts(&self) -> usize {
+        if self.is_complex { 2 } else { 1 }
+    }
+
+    /// Returns the numbers that the constants of a rounded result may lie among.
+    pub(super) fn rounded_field(&self) -> Field {
+        if self.is_complex { Field::Complex } else { Field::Real }
     }
 
     fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Error> {
@@ -204,40 +208,36 @@ impl<'a> Options<'a> {
         })
     }
 
-    /// Runs `work` for `n` ≥ 1 terms, in the default mode and watched. As in any call, what earlier ones left behind
-    /// is no reason to break the limit.
+    /// Has `work` compute `n` ≥ 1 terms, in the default floating-point mode and with the caller's callback.
     pub(super) fn call<R>(
         &self,
-        (resources, release_tables): (Resources, &dyn Fn()),
-        (n, field, inputs): (usize, Field, &dyn Numbers),
-        work: &dyn Fn(&Call) -> Result<R, Error>,
+        resources: Resources,
+        n: usize,
+        field: Field,
+        inputs: &dyn Numbers,
+        work: impl FnOnce(&mut Call) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let _mode = DefaultFloatMode::enter();
         let request = self.request(n)?;
-        let mut outcome = None;
         let watch = self.progress.map(Watch::new);
         let progress = |done| watch.as_ref().is_none_or(|watch| watch.report(done));
-        let beat = |done| watch.as_ref().map_or(Ok(()), |watch| watch.report_if_due(done));
-        let resources = Resources {
-            progress: &progress,
-            reporter: watch.as_ref().map_or(Reporter::default(), |_| Reporter::new(&beat)),
-            ..resources
-        };
+        let listener = |done| watch.as_ref().map_or(Ok(()), |watch| watch.report_if_due(done));
+        let reporter = if watch.is_some() { Reporter::new(&listener) } else { Reporter::default() };
+        let resources = Resources { progress: &progress, reporter, ..resources };
+
         resources.report(0.0)?;
-        resources.workspaces.retry(release_tables, || {
-            let call = Call {
-                resources,
-                text: self.text,
-                inputs,
-                request,
-                columns: self.columns,
-                field,
-                is_narrow: false.into(),
-                search_effort: 0.into(),
-            };
-            outcome.insert(call.widening(work)).as_ref().map(drop).map_err(Error::code)
-        });
-        let result = outcome.unwrap_or_else(|| Err(ErrorCode::OutOfMemory.into()))?;
-        Ok(resources.report(1.0).map(|()| result)?)
+        let Self { text, columns, .. } = *self;
+        let result =
+            work(&mut Call { resources, text, inputs, request, columns, field, search_effort: 0.into() })?;
+        resources.report(1.0)?;
+        Ok(result)
+    }
+}
+
+impl<'a> Formula<'a, [Int<'a>; 2]> {
+    /// Returns the inputs, unless a denominator is 0.
+    pub(super) fn checked_inputs(&self) -> Result<Checked<'a, [Int<'a>; 2]>, Error> {
+        let has_denominator = |[_, denominator]: [Int; 2]| !denominator.limbs().is_empty();
+        Checked::new(self.inputs, 0, ErrorCode::Argument, "not have the denominator 0", has_denominator)
     }
 }

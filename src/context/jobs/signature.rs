@@ -5,7 +5,7 @@ use std::fmt;
 use arrayvec::ArrayVec;
 
 use crate::context::Context;
-use crate::error::ErrorCode;
+use crate::error::{Error, ErrorCode};
 
 #[derive(Default)]
 pub struct Signature<'a> {
@@ -35,24 +35,24 @@ impl<'a> Signature<'a> {
         Self { unit: Some((name, value.copied().unwrap_or(0))), ..self }
     }
 
-    /// Leaves the cause of `error` with the context.
+    /// Returns the error with this `code`, and the sentence that names its cause.
     #[cold]
-    pub fn explain(self, context: &Context, n: usize, error: ErrorCode) -> ErrorCode {
+    pub fn explain(self, context: &Context, n: usize, code: ErrorCode) -> Error {
         let m = context.modulus.value;
         let (name, last) = self.inputs[self.inputs.len() - 1];
-        let say = |cause: fmt::Arguments| context.refusals.keep(error, self.function, cause);
+        let say = |cause: fmt::Arguments| Error::in_function(code, self.function, cause);
         let lowest = last.iter().copied().enumerate().find(|term| term.1 != 0).unwrap_or_default();
         let unreduced = || {
             let first = |input: &[u64]| input.iter().copied().enumerate().find(|term| term.1 >= m);
             self.inputs.iter().find_map(|&(name, input)| Some((name, first(input)?)))
         };
         let non_unit = self.unit.filter(|&(_, x)| context.modulus.inverse(x % m).is_none());
-        match (error, non_unit) {
+        match (code, non_unit) {
             (ErrorCode::Unreduced, _) => match unreduced() {
                 Some((name, (k, x))) => say(format_args!(
                     "the coefficient of x^{k} in {name} must be below the modulus {m}, but it is {x}"
                 )),
-                None => context.refusals.keep_plain(error, self.function),
+                None => Error::plain_in(code, self.function),
             },
             (ErrorCode::ConstantTerm, _) if self.constant.is_empty() => say(format_args!(
                 "the lowest coefficient of {name} must be 1 since the modulus {m} is not prime, but it is {}",
@@ -80,7 +80,7 @@ impl<'a> Signature<'a> {
                 "the lowest coefficient of {name} must be a square modulo {m}, but it is {}",
                 lowest.1
             )),
-            _ => context.refusals.keep_plain(error, self.function),
+            _ => Error::plain_in(code, self.function),
         }
     }
 }

@@ -1,0 +1,46 @@
+//! The exact zeros of a program's result.
+
+use std::cell::OnceCell;
+
+use crate::formula::call::Call;
+use crate::formula::ir::Graph;
+use crate::formula::kinds::digits::checked_run::iterates;
+use crate::formula::kinds::residues::kind::Mode;
+use crate::formula::kinds::residues::modulo::Modulo;
+use crate::formula::run::{Fault, Program};
+use crate::integer::random_prime;
+use crate::precise::zeros::{CHECKS, Zeros};
+use crate::ring::Modulus;
+
+/// Runs programs modulo random primes, which it draws when it first needs them.
+#[derive(Default)]
+pub struct ZeroFinder {
+    primes: [OnceCell<Modulus>; CHECKS],
+}
+
+impl ZeroFinder {
+    /// Finds all zeros of a rational program. Of another it finds those where the irrational constants cancel
+    /// whatever their values are, or none.
+    pub fn find(&self, call: &Call, graph: &Graph, program: &Program) -> Result<Zeros, Fault> {
+        if graph[program.root()].is_rational {
+            return self.find_in(Mode::Plain, call, graph, program);
+        }
+        if call.has_rows() || iterates(graph, program) {
+            return Ok(Zeros::unknown(call.budget()));
+        }
+        match self.find_in(Mode::AnyConstants, call, graph, program) {
+            Err(fault) if !fault.ends_the_call() => Ok(Zeros::unknown(call.budget())),
+            outcome => outcome,
+        }
+    }
+
+    fn find_in(&self, mode: Mode, call: &Call, graph: &Graph, program: &Program) -> Result<Zeros, Fault> {
+        let mut lease = call.resources.workspaces.lease()?;
+        let reporter = call.resources.reporter.within(0.0, 0.0);
+        let primes = self.primes.iter().map(|prime| *prime.get_or_init(|| Modulus::of_prime(random_prime())));
+        Zeros::find(call.numbers(program.len()), primes, call.budget(), |prime, out| {
+            let run = Modulo { mode, ..Modulo::new(call, graph, program, prime) };
+            run.fill(out, lease.scratch().watched(reporter)).map(drop)
+        })
+    }
+}
