@@ -180,3 +180,10 @@ impl Modulus {
         if x == 1 { Some(1) } else { x.invm(&self.value) }
     }
 }
+
+/// x modulo m, given ⌊2^32/m⌋. An m of 0 stands for 2^32.
+#[inline(always)]
+pub fn barrett(x: u32, m: u32, reciprocal: u32) -> u32 {
+    let rest = x - ((u64::from(x) * u64::from(reciprocal)) >> 32) as u32 * m;
+    rest.min(rest.wrapping_sub(m))
+}

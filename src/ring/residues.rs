@@ -3,12 +3,11 @@
 use std::hint::select_unpredictable;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use bytemuck::{Pod, cast_slice};
-use num_traits::{PrimInt, WrappingAdd, WrappingSub};
+use bytemuck::cast_slice;
 
-use super::{GROUP, ModularRing, Modulus, Ring, all_below, convert, quadratic};
+use super::{GROUP, ModularRing, Modulus, Ring, Word, all_below, convert, quadratic};
 use crate::error::{ErrorCode, Result};
-use crate::lanes::{Backend, Simd, prefetch, vectorized, with_simd};
+use crate::lanes::{Backend, prefetch, vectorized, with_simd};
 use crate::memory::Scratch;
 use crate::threads::Threads;
 
@@ -16,26 +15,6 @@ use crate::threads::Threads;
 const CHUNK: usize = 64;
 /// The terms that are checked and then copied while they are in the first-level cache.
 const CACHED: usize = 256;
-
-/// A machine word that holds residues, with the kernels that depend on its size.
-pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + Sync {
-    type Sum: Copy;
-
-    const ZERO: Self;
-    const ONE: Self;
-
-    fn truncate(x: u64) -> Self;
-    /// The leading words, one in each 64-bit lane.
-    fn load<S: Simd>(simd: S, words: &[Self]) -> S::Reg;
-    fn store<S: Simd>(simd: S, lanes: S::Reg, words: &mut [Self]);
-
-    fn sum_of(x: Self) -> Self::Sum;
-    fn mul_add(sum: Self::Sum, x: Self, y: Self) -> Self::Sum;
-    fn fold(m: &Modulus, sum: Self::Sum) -> Self::Sum;
-    fn times(m: &Modulus, sum: Self::Sum, factor: Self) -> Self;
-    /// Multiplies term by term. A factor is a residue or an index, which need not be reduced.
-    fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]);
-}
 
 #[derive(Clone, Copy)]
 pub struct Residues<'a, W> {

@@ -5,6 +5,7 @@ mod linux;
 mod memory;
 #[cfg(not(unix))]
 mod other;
+mod shared;
 #[cfg(unix)]
 mod unix;
 
@@ -16,11 +17,9 @@ pub use linux::Mapping;
 pub use memory::available_memory;
 #[cfg(not(unix))]
 pub use other::{Thread, ThreadId, thread_id};
+pub use shared::{Shared, ThreadBody};
 #[cfg(unix)]
 pub use unix::{Thread, ThreadId, thread_id};
-
-/// Unlike the standard `Arc`, this one can be allocated fallibly.
-pub type Shared<T> = triomphe::Arc<T>;
 
 /// Gives the thread its `errno` back when dropped.
 pub struct SavedErrno(errno::Errno);
@@ -52,11 +51,6 @@ pub fn fill_randomly(words: &mut [u64]) {
             .enumerate()
             .for_each(|(i, word)| *word = BuildHasherDefault::<DefaultHasher>::new().hash_one((seed, i)));
     }
-}
-
-/// What a [`Thread`] runs.
-pub trait ThreadBody: Sync + 'static {
-    fn run(&self);
 }
 
 /// Only Linux takes advice about huge pages, so elsewhere all memory comes from the allocator.

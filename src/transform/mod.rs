@@ -10,6 +10,7 @@ mod complex_roots;
 mod complex_walk;
 mod grid;
 mod modular;
+mod outer_layer;
 mod passes;
 mod pointwise;
 mod roots;
@@ -23,6 +24,7 @@ pub use complex::{Complex, Pair};
 pub use complex_roots::ComplexRoots;
 pub use complex_walk::ComplexTransform;
 pub use grid::Grid;
+pub use passes::MIN_LEN;
 pub use roots::Roots;
 pub use sums::PointwiseProducts;
 pub use truncated::round_up;
@@ -31,9 +33,6 @@ pub use walk::{Pointwise, Route};
 use crate::lanes::{Lanes, Reg};
 use crate::memory::Shared;
 use crate::threads::Threads;
-
-/// The shortest transform: each half is one group of the widest registers.
-pub const MIN_LEN: usize = 2 * passes::GROUP * 16;
 
 /// Transforms modulo one prime. The length of each is that of the slice that it is given.
 pub struct Transform<'a, L> {

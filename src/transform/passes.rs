@@ -8,6 +8,9 @@ use crate::lanes::{Simd, vectorized};
 /// The fewest registers that the layers inside a register work on together. Twice as many keep the pipelines full.
 pub const GROUP: usize = 4;
 
+/// The shortest transform: each half is one group of the widest registers.
+pub const MIN_LEN: usize = 2 * GROUP * 16;
+
 /// One layer of a block whose halves are `low` and `high`.
 pub fn radix2<B: Butterflies, const FORWARD: bool>(
     roots: B,

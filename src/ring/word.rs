@@ -1,0 +1,27 @@
+//! The machine words that hold residues. `narrow.rs` and `wide.rs` implement them.
+
+use bytemuck::Pod;
+use num_traits::{PrimInt, WrappingAdd, WrappingSub};
+
+use super::Modulus;
+use crate::lanes::Simd;
+
+/// A machine word that holds residues, with the kernels that depend on its size.
+pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + Sync {
+    type Sum: Copy;
+
+    const ZERO: Self;
+    const ONE: Self;
+
+    fn truncate(x: u64) -> Self;
+    /// The leading words, one in each 64-bit lane.
+    fn load<S: Simd>(simd: S, words: &[Self]) -> S::Reg;
+    fn store<S: Simd>(simd: S, lanes: S::Reg, words: &mut [Self]);
+
+    fn sum_of(x: Self) -> Self::Sum;
+    fn mul_add(sum: Self::Sum, x: Self, y: Self) -> Self::Sum;
+    fn fold(m: &Modulus, sum: Self::Sum) -> Self::Sum;
+    fn times(m: &Modulus, sum: Self::Sum, factor: Self) -> Self;
+    /// Multiplies term by term. A factor is a residue or an index, which need not be reduced.
+    fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]);
+}

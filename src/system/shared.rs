@@ -1,0 +1,9 @@
+//! What a thread shares with its creator: a counted pointer, and the code to run.
+
+/// Unlike the standard `Arc`, this one can be allocated fallibly.
+pub type Shared<T> = triomphe::Arc<T>;
+
+/// What a [`Thread`](super::Thread) runs.
+pub trait ThreadBody: Sync + 'static {
+    fn run(&self);
+}
