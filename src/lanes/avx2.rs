@@ -8,10 +8,12 @@ use bytemuck::{cast, cast_slice, pod_read_unaligned};
 use super::hidden::hidden;
 use super::simd::{Kernel, Simd, intrinsics};
 
+/// Proof that the processor has AVX2, FMA and BMI2.
 #[derive(Clone, Copy)]
 pub struct Avx2(());
 
 impl Avx2 {
+    /// Returns `None` if the processor lacks one of the features.
     pub fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("fma")
@@ -19,13 +21,15 @@ impl Avx2 {
         present.then_some(Self(()))
     }
 
-    /// The first `N` words in that `order`: a load into both halves, and a shuffle inside each. The order is
-    /// hidden from the compiler, which would shuffle across the halves at three times the cost.
+    /// Returns the first `N` words in the given `order`. It loads them into both halves, and shuffles inside
+    /// each. The order is hidden from the compiler, which would shuffle across the halves at three times the
+    /// cost.
     #[inline(always)]
     fn spread<const N: usize>(self, words: &[u32], order: &[u32; 8]) -> __m256i {
-        let order =
-            ptr::with_exposed_provenance::<[u32; 8]>(hidden(ptr::from_ref(order).expose_provenance()));
-        // SAFETY: `self` proves AVX2. The words are read by safe code, and `order` is still that reference.
+        let address = hidden(ptr::from_ref(order).expose_provenance());
+        let order = ptr::with_exposed_provenance::<[u32; 8]>(address);
+        // SAFETY: `self` proves AVX2. The words are read by safe code, and `order` still points to the
+        // caller's array.
         unsafe {
             let both = match N {
                 2 => _mm256_set1_epi64x(pod_read_unaligned(cast_slice(&words[..2]))),

@@ -9,10 +9,12 @@ use super::hidden::hidden;
 use super::portable::{exchange_source, lanes_from};
 use super::simd::{Kernel, Simd, intrinsics};
 
+/// Proof that the processor has AVX-512F, BW and VL, and all that [`Avx2`] needs.
 #[derive(Clone, Copy)]
 pub struct Avx512(());
 
 impl Avx512 {
+    /// Returns `None` if the processor lacks one of the features.
     pub fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")

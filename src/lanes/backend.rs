@@ -16,6 +16,7 @@ static CHOSEN: OnceLock<Option<Backend>> = OnceLock::new();
 
 /// The loader runs this. A later `getenv` would race with a `setenv` on another thread of the host.
 // SAFETY: each of these sections is a list of such functions, and this one needs nothing but the C library.
+/// The loader runs this hook. A later `getenv` would race with a `setenv` on another thread of the host.
 #[used]
 #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
 #[cfg_attr(windows, unsafe(link_section = ".CRT$XCU"))]
@@ -32,7 +33,7 @@ pub trait PerBackend {
     type On<S: Simd>;
 }
 
-/// One such form.
+/// The form of `T` for one instruction set, which is chosen at run time.
 pub enum OnBackend<T: PerBackend> {
     Portable(T::On<Portable<4, 2>>),
     /// The width of AVX-512 in software, so that every machine tests it.
@@ -46,12 +47,14 @@ pub enum OnBackend<T: PerBackend> {
     Neon(T::On<Neon>),
 }
 
+/// The [`PerBackend`] whose form for an instruction set is that instruction set.
 pub enum Itself {}
 
 impl PerBackend for Itself {
     type On<S: Simd> = S;
 }
 
+/// An instruction set that this processor has.
 pub type Backend = OnBackend<Itself>;
 
 impl Clone for Backend {
@@ -63,7 +66,7 @@ impl Clone for Backend {
 impl Copy for Backend {}
 
 impl Backend {
-    /// What this processor can run, slowest first.
+    /// Lists the backends that this processor can run, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         let backends = [
             #[cfg(test)]
@@ -79,13 +82,15 @@ impl Backend {
         backends.into_iter().flatten()
     }
 
-    /// The backend that `FASTEXP_BACKEND` named when the library was loaded, or the best if that was unset or empty.
+    /// Returns the backend that `FASTEXP_BACKEND` named when the library was loaded, or the best one if the
+    /// variable was unset or empty.
     pub fn from_environment() -> Result<Self> {
         // The linker keeps the hook only if something refers to it.
         std::hint::black_box(&ON_LOAD);
         CHOSEN.get_or_init(Self::read_environment).ok_or(ErrorCode::Argument)
     }
 
+    /// Returns the fastest available backend that `FASTEXP_BACKEND` allows.
     fn read_environment() -> Option<Self> {
         // `std::env::var_os` allocates, and would abort if that failed.
         // SAFETY: `getenv` returns null or a C string that lives until the environment changes,
@@ -98,13 +103,13 @@ impl Backend {
         Self::available().filter(|backend| name.is_none_or(|name| name == backend.name())).last()
     }
 
-    /// As [`Simd::vectorize`], for plain loops that the compiler vectorises.
+    /// Runs `work` with the instruction set enabled, for plain loops that the compiler vectorises.
     #[inline(always)]
     pub fn vectorize<K: Kernel, R>(self, work: impl FnOnce() -> R) -> R {
         with_simd!(self, simd => simd.vectorize::<K, R>(work))
     }
 
-    /// As [`Simd::IS_FUSED`].
+    /// Returns the instruction set's [`Simd::IS_FUSED`].
     #[inline]
     pub fn is_fused(self) -> bool {
         fn is_fused<S: Simd>(_: S) -> bool {
@@ -121,6 +126,7 @@ impl Backend {
         with_simd!(self, simd => bytes(simd))
     }
 
+    /// Returns the name by which `FASTEXP_BACKEND` chooses this backend.
     pub fn name(self) -> &'static CStr {
         match self {
             Self::Portable(_) => c"portable",

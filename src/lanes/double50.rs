@@ -9,7 +9,7 @@
 //! A *roomy* prime p = k·2^s + 1 has [`ROOM`]·p·k < 2^54 − 2^48. Its butterflies take a product in four
 //! operations instead of six, which leaves at most 0.67p of any |x| ≤ `ROOM`·p. The 29 forward layers of
 //! the longest transform then reach 2p + 29·0.67p, so none tightens. An inverse transform starts from
-//! products, below 0.67p, and doubles them in at most five layers before it settles a sum. From then on a
+//! products, below 0.67p, and doubles them in at most five layers before it tightens a sum. From then on a
 //! pass takes and leaves at most 1.34p.
 
 use bytemuck::cast_slice;
@@ -19,15 +19,17 @@ use super::{Factor, Lanes, SUM_TERMS, Simd};
 /// Adding this rounds a number below 2^51 in size to an integer, which is then in the low bits.
 pub const ROUNDER: f64 = (3u64 << 51) as f64;
 
-/// Moduli are below this.
+/// The moduli of [`Double50`] are below this limit.
 pub const DOUBLE_LIMIT: u64 = (1 << 50) - 16;
-/// The multiples of a roomy prime that its butterflies may meet.
+/// The butterflies of a roomy prime p may meet values up to this many times p.
 const ROOM: u64 = 24;
 
+/// Arithmetic modulo p in each double of a register. `ROOMY` chooses the butterflies of a roomy prime.
 #[derive(Clone, Copy)]
 pub struct Double50<S, const ROOMY: bool = false> {
     simd: S,
     p: f64,
+    /// 1/p, rounded.
     inverse: f64,
 }
 
@@ -40,23 +42,25 @@ impl<S: Simd> Double50<S> {
 }
 
 impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
+    /// Whether every lane is loose. Only assertions call it.
     #[inline(always)]
     fn is_loose(self, x: S::Reg) -> bool {
         self.within(ROUNDER / 1.5 * self.inverse, x)
     }
 
-    /// 3·2^101, or less by as much as a sum has more room. Adding it rounds such a sum to a multiple of 2^50, or of as much less.
+    /// Returns 3·2^101, or less by as much as a sum has more room. Adding it rounds such a sum to a multiple
+    /// of 2^50, or of as much less.
     #[inline(always)]
     fn coarse_rounder(self) -> S::Reg {
-        self.simd.splat_f64((3u128 << 104) as f64 / self.room() as f64)
+        self.simd.splat_f64((3u128 << 104) as f64 / self.sum_capacity() as f64)
     }
 
-    /// 1/p, rounded.
+    /// Returns 1/p, rounded.
     pub fn reciprocal(self) -> f64 {
         self.inverse
     }
 
-    /// The doubles with the values of 64-bit integers below 2^51.
+    /// Converts 64-bit integers below 2^51 to doubles.
     #[inline(always)]
     pub fn to_doubles(self, integers: S::Reg) -> S::Reg {
         let s = self.simd;
@@ -64,21 +68,21 @@ impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
         s.sub_f64(s.or(integers, rounder), rounder)
     }
 
-    /// From |x| < p, as a product or a reduction leaves it, to 64-bit integers in [0, p).
+    /// Converts doubles with |x| < p, as a product or a reduction leaves them, to 64-bit integers in [0, p).
     #[inline(always)]
     pub fn to_residues(self, x: S::Reg) -> S::Reg {
         let s = self.simd;
         self.to_integers(s.add_f64(x, s.if_negative(x, s.splat_f64(self.p))))
     }
 
-    /// The 64-bit integers with the values of doubles in [0, 2^51).
+    /// Converts doubles in [0, 2^51) to 64-bit integers.
     #[inline(always)]
     pub fn to_integers(self, x: S::Reg) -> S::Reg {
         let s = self.simd;
         s.and(s.add_f64(x, s.splat_f64(ROUNDER)), s.splat_u64((1 << 51) - 1))
     }
 
-    /// The integer nearest to xy, for |xy| < 2^51.
+    /// Returns the integer nearest to xy, for |xy| < 2^51.
     #[inline(always)]
     pub fn round_product(self, x: S::Reg, y: S::Reg) -> S::Reg {
         let s = self.simd;
@@ -86,13 +90,16 @@ impl<S: Simd, const ROOMY: bool> Double50<S, ROOMY> {
         s.sub_f64(s.mul_add(x, y, rounder), rounder)
     }
 
-    /// x − qp for the q nearest to x/p, given |x/p| < 2^51. At most p/2 + |x|/2^53 in size, and exact.
+    /// Returns x − qp for the q nearest to x/p, given |x/p| < 2^51. The result is exact, and at most
+    /// p/2 + |x|/2^53 in size.
     #[inline(always)]
     pub fn remainder(self, x: S::Reg) -> S::Reg {
         let s = self.simd;
-        s.neg_mul_add(self.round_product(x, s.splat_f64(self.inverse)), s.splat_f64(self.p), x)
+        let q = self.round_product(x, s.splat_f64(self.inverse));
+        s.neg_mul_add(q, s.splat_f64(self.p), x)
     }
 
+    /// Whether every lane is at most `multiple`·p + 1 in size. Only assertions call it.
     #[inline(never)]
     fn within(self, multiple: f64, x: S::Reg) -> bool {
         cast_slice(&[x])
@@ -108,12 +115,14 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     type Sum = [S::Reg; 2];
     type Roomy = Double50<S, true>;
 
-    /// `ROOM`·p must also leave R + q in the binade of R, which a p below 2^46.3 does with room to spare.
+    /// Checks the bound on `ROOM`·p·k. `ROOM`·p must also leave `ROUNDER` + q in the binade of `ROUNDER`,
+    /// which a p below 2^46.3 does with room to spare. Counting k as at least 9 keeps p that small.
     #[inline(always)]
     fn roomy(self) -> Option<Self::Roomy> {
         let Self { simd, p, inverse } = self;
         let even = self.modulus() - 1;
-        let fits = (even >> even.trailing_zeros()).max(9).saturating_mul(ROOM * self.modulus()) < 63 << 48;
+        let k = even >> even.trailing_zeros();
+        let fits = k.max(9).saturating_mul(ROOM * self.modulus()) < (1 << 54) - (1 << 48);
         fits.then_some(Double50 { simd, p, inverse })
     }
 
@@ -176,7 +185,9 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
         let s = self.simd;
         let high = s.mul_f64(x, w.value);
         let q = self.round_product(x, w.quotient);
-        let result = s.add_f64(s.neg_mul_add(q, s.splat_f64(self.p), high), s.mul_sub(x, w.value, high));
+        let reduced_high = s.neg_mul_add(q, s.splat_f64(self.p), high);
+        let low = s.mul_sub(x, w.value, high);
+        let result = s.add_f64(reduced_high, low);
         debug_assert!(self.within(1.0, result));
         result
     }
@@ -199,7 +210,7 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     }
 
     #[inline(always)]
-    fn room(self) -> usize {
+    fn sum_capacity(self) -> usize {
         if self.p < (DOUBLE_LIMIT / 8) as f64 { 8 * SUM_TERMS } else { SUM_TERMS }
     }
 
@@ -209,7 +220,8 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
         debug_assert!(self.within(0.5, x) && self.within(0.5, y));
         let s = self.simd;
         let next = s.mul_add(x, y, high);
-        [next, s.add_f64(low, s.mul_add(x, y, s.sub_f64(high, next)))]
+        let rounding_error = s.mul_add(x, y, s.sub_f64(high, next));
+        [next, s.add_f64(low, rounding_error)]
     }
 
     #[inline(always)]
@@ -220,7 +232,8 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     #[inline(always)]
     fn finish(self, [high, low]: Self::Sum) -> S::Reg {
         let s = self.simd;
-        self.remainder(s.add_f64(self.remainder(s.sub_f64(high, self.coarse_rounder())), low))
+        let high = self.remainder(s.sub_f64(high, self.coarse_rounder()));
+        self.remainder(s.add_f64(high, low))
     }
 
     /// For a roomy prime, with R = `ROUNDER` and q the rounded quotient, the first step gives
@@ -243,20 +256,21 @@ impl<S: Simd, const ROOMY: bool> Lanes for Double50<S, ROOMY> {
     }
 
     #[inline(always)]
-    fn cross(self, x: S::Reg, y: S::Reg, due: bool) -> [S::Reg; 2] {
-        let x = if due && !ROOMY { self.tighten(x) } else { x };
+    fn forward_add_sub(self, x: S::Reg, y: S::Reg, must_tighten: bool) -> [S::Reg; 2] {
+        let x = if must_tighten && !ROOMY { self.tighten(x) } else { x };
         [self.add(x, y), self.sub(x, y)]
     }
 
     #[inline(always)]
-    fn uncross(self, x: S::Reg, y: S::Reg, due: bool) -> [S::Reg; 2] {
+    fn inverse_add_sub(self, x: S::Reg, y: S::Reg, must_tighten: bool) -> [S::Reg; 2] {
         debug_assert!(self.is_loose(self.add(x, x)) && self.is_loose(self.add(y, y)));
         let sum = self.add(x, y);
-        [if due && !ROOMY { self.tighten(sum) } else { sum }, self.sub(x, y)]
+        let sum = if must_tighten && !ROOMY { self.tighten(sum) } else { sum };
+        [sum, self.sub(x, y)]
     }
 
     #[inline(always)]
-    fn settle(self, x: S::Reg) -> S::Reg {
+    fn tighten_sum(self, x: S::Reg) -> S::Reg {
         if ROOMY { self.tighten(x) } else { x }
     }
 }

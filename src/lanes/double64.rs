@@ -1,40 +1,46 @@
 //! Moduli from 2^49 up to 2^64, in 64-bit words.
 //!
-//! A number x = qm + r is known from two sides: doubles have x/m, and words the low 32 bits of x. A fraction r/m that is
-//! right to 2^−34 gives all other bits of r.
+//! A number x = qm + r is known from two sides: doubles have x/m, and words the low 32 bits of x. A fraction
+//! r/m that is right to 2^−34 gives all other bits of r.
 
 use super::{ROUNDER, Simd};
 
+/// 2^32, the weight of a word's upper half.
 const TWO_32: f64 = (1u64 << 32) as f64;
 
+/// Products and reductions modulo m in each 64-bit lane.
 #[derive(Clone, Copy)]
 pub struct Double64<S> {
     simd: S,
     m: u64,
-    /// The nearest double, and what that leaves.
+    /// The double nearest to m, and what it leaves of m.
     parts: [f64; 2],
-    /// The upper and the lower 32 bits.
+    /// The upper 32 bits of m, with their weight, and the lower 32 bits.
     halves: [f64; 2],
+    /// 1/m, rounded.
     inverse: f64,
 }
 
 impl<S: Simd> Double64<S> {
     pub fn new(simd: S, m: u64) -> Self {
         let near = m as f64;
-        let [upper, lower] = [(m >> 32) as u32, m as u32].map(f64::from);
-        let halves = [upper * TWO_32, lower];
-        Self { simd, m, parts: [near, halves[0] - near + lower], halves, inverse: 1.0 / near }
+        let upper = f64::from((m >> 32) as u32) * TWO_32;
+        let lower = f64::from(m as u32);
+        Self { simd, m, parts: [near, upper - near + lower], halves: [upper, lower], inverse: 1.0 / near }
     }
 
-    /// The upper and the lower 32 bits of each word.
+    /// Splits each word into two doubles: its upper 32 bits, with their weight, and its lower 32 bits.
     #[inline(always)]
     fn halves(self, x: S::Reg) -> [S::Reg; 2] {
         let s = self.simd;
-        let [upper, lower] = [self.simd.splat_f64(ROUNDER * TWO_32), self.simd.splat_f64(ROUNDER)];
-        [s.sub_f64(s.blend(s.odd(x), upper), upper), s.sub_f64(s.blend(x, lower), lower)]
+        let coarse_rounder = s.splat_f64(ROUNDER * TWO_32);
+        let rounder = s.splat_f64(ROUNDER);
+        let upper = s.sub_f64(s.blend(s.odd(x), coarse_rounder), coarse_rounder);
+        let lower = s.sub_f64(s.blend(x, rounder), rounder);
+        [upper, lower]
     }
 
-    /// The double nearest to each word, and what that leaves.
+    /// Returns the double nearest to each word, and what it leaves of the word.
     #[inline(always)]
     fn parts(self, x: S::Reg) -> [S::Reg; 2] {
         let s = self.simd;
@@ -43,7 +49,8 @@ impl<S: Simd> Double64<S> {
         [near, s.add_f64(s.sub_f64(upper, near), lower)]
     }
 
-    /// A multiple of 2^32, and a number below that in size. Their sum is the residue, less m if it is in the upper half.
+    /// Returns a multiple of 2^32, and a number below 2^32 in size. Their sum is the residue x, less m if x
+    /// is in the upper half.
     #[inline(always)]
     pub fn center(self, x: S::Reg) -> [S::Reg; 2] {
         let s = self.simd;
@@ -56,40 +63,63 @@ impl<S: Simd> Double64<S> {
         ]
     }
 
-    /// x modulo m, from its low bits and from x/m modulo 2^32. That is `whole` − [`ROUNDER`] + `rest`, with a `rest` below 2^16.
+    /// Returns x modulo m, from the low bits of x and from x/m modulo 2^32. That quotient is
+    /// `whole` − [`ROUNDER`] + `rest`, with a `rest` below 2^16.
     #[inline(always)]
     pub fn residue(self, low_bits: S::Reg, [whole, rest]: [S::Reg; 2]) -> S::Reg {
         let s = self.simd;
-        let rounder = self.simd.splat_f64(ROUNDER);
-        let fine_rounder = self.simd.splat_f64(ROUNDER / TWO_32);
+        let rounder = s.splat_f64(ROUNDER);
+        let fine_rounder = s.splat_f64(ROUNDER / TWO_32);
+
+        // The sum rounds, and so has the nearest quotient in its low bits. The fraction is r/m for
+        // r = x − qm.
         let q = s.add_f64(whole, rest);
         let fraction = s.add_f64(rest, s.sub_f64(whole, q));
-        let low = s.blend(s.sub_u32(low_bits, s.mul_even(q, s.splat_u32(self.m as u32))), fine_rounder);
+
+        // The low half of r is exact. Under `fine_rounder`, it also reads as a multiple of 2^−32.
+        let low = s.sub_u32(low_bits, s.mul_even(q, s.splat_u32(self.m as u32)));
+        let low = s.blend(low, fine_rounder);
+
+        // The high half is (r − low)/2^32, rounded to an integer.
         let high = s.mul_sub(fraction, s.splat_f64(self.parts[0] / TWO_32), s.sub_f64(low, fine_rounder));
         let high = s.add_f64(high, rounder);
-        s.add_u64(
-            s.exchange(low, high, size_of::<u32>())[0],
-            s.if_negative(s.sub_f64(high, rounder), s.splat_u64(self.m)),
-        )
+
+        let signed = s.exchange(low, high, size_of::<u32>())[0];
+        let correction = s.if_negative(s.sub_f64(high, rounder), s.splat_u64(self.m));
+        s.add_u64(signed, correction)
     }
 
-    /// For a reduced x and any y. Pairs of doubles have x/m to 2^−102, and its product with y to 2^−37.
+    /// Returns xy modulo m, for a reduced x and any y. Pairs of doubles have x/m to 2^−102, and its product
+    /// with y to 2^−37.
     #[inline(always)]
     pub fn mul(self, x: S::Reg, y: S::Reg) -> S::Reg {
         let s = self.simd;
         let [x0, x1] = self.parts(x);
         let [y0, y1] = self.parts(y);
-        let [m0, m1, inverse] =
-            [s.splat_f64(self.parts[0]), s.splat_f64(self.parts[1]), s.splat_f64(self.inverse)];
+        let m0 = s.splat_f64(self.parts[0]);
+        let m1 = s.splat_f64(self.parts[1]);
+        let inverse = s.splat_f64(self.inverse);
+
+        // x/m is r0 + r1.
         let r0 = s.mul_f64(x0, inverse);
-        let r1 = s.mul_f64(s.add_f64(s.neg_mul_add(r0, m0, x0), s.neg_mul_add(r0, m1, x1)), inverse);
+        let remainder = s.add_f64(s.neg_mul_add(r0, m0, x0), s.neg_mul_add(r0, m1, x1));
+        let r1 = s.mul_f64(remainder, inverse);
+
+        // xy/m is near + rest.
         let near = s.mul_f64(r0, y0);
-        let rest = s.mul_add(r1, y0, s.mul_add(r0, y1, s.mul_sub(r0, y0, near)));
+        let rounding_error = s.mul_sub(r0, y0, near);
+        let rest = s.mul_add(r1, y0, s.mul_add(r0, y1, rounding_error));
+
+        // The quotient matters only modulo 2^32.
         let rounder = s.splat_f64(ROUNDER);
         let coarse_rounder = s.splat_f64(ROUNDER * TWO_32);
-        let near = s.sub_f64(near, s.sub_f64(s.add_f64(near, coarse_rounder), coarse_rounder));
+        let multiple_of_two_32 = s.sub_f64(s.add_f64(near, coarse_rounder), coarse_rounder);
+        let near = s.sub_f64(near, multiple_of_two_32);
+
         let whole = s.add_f64(near, rounder);
-        self.residue(s.mul_even(x, y), [whole, s.add_f64(s.sub_f64(near, s.sub_f64(whole, rounder)), rest)])
+        let low_bits = s.mul_even(x, y);
+        let fraction = s.sub_f64(near, s.sub_f64(whole, rounder));
+        self.residue(low_bits, [whole, s.add_f64(fraction, rest)])
     }
 }
 
@@ -100,10 +130,8 @@ mod tests {
 
     fn products<S: Simd>(simd: S, m: u64, x: u64, y: u64) -> u64 {
         let mut words = [0u64; 8];
-        simd.store(
-            vectorized!(simd, Double64::new(simd, m).mul(simd.splat_u64(x), simd.splat_u64(y))),
-            &mut words,
-        );
+        let product = vectorized!(simd, Double64::new(simd, m).mul(simd.splat_u64(x), simd.splat_u64(y)));
+        simd.store(product, &mut words);
         words[0]
     }
 

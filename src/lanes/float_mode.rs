@@ -4,24 +4,27 @@
 //! products in doubles are exact only under rounding to nearest, and no trap may reach the caller.
 
 /// Holds the default mode, and gives the thread its own mode and flags back when dropped.
-pub struct DefaultFloatMode(control::Word);
+pub struct DefaultFloatMode {
+    saved: control::Word,
+}
 
 impl DefaultFloatMode {
+    /// Saves the thread's mode and flags, and switches to the default mode if they differ from it.
     #[inline]
     pub fn enter() -> Self {
         let saved = control::read();
         if saved & !control::FLAGS != control::DEFAULT {
             control::write(control::DEFAULT);
         }
-        Self(saved)
+        Self { saved }
     }
 }
 
 impl Drop for DefaultFloatMode {
     #[inline]
     fn drop(&mut self) {
-        if control::read() != self.0 {
-            control::write(self.0);
+        if control::read() != self.saved {
+            control::write(self.saved);
         }
     }
 }
@@ -30,19 +33,22 @@ impl Drop for DefaultFloatMode {
 mod control {
     use std::arch::asm;
 
+    /// The register MXCSR.
     pub type Word = u32;
+    /// The default mode masks all traps, rounds to nearest and keeps subnormal numbers.
     pub const DEFAULT: Word = 0x1f80;
+    /// The bits that record exceptions, and are no part of the mode.
     pub const FLAGS: Word = 0x3f;
 
     pub fn read() -> Word {
         let mut word: Word = 0;
-        // SAFETY: stores four bytes into `word`.
+        // SAFETY: the instruction only stores four bytes into `word`.
         unsafe { asm!("stmxcsr [{}]", in(reg) &raw mut word, options(nostack, preserves_flags)) };
         word
     }
 
     pub fn write(word: Word) {
-        // SAFETY: loads the mode that Rust assumes, or the one that the caller ran under.
+        // SAFETY: this loads the mode that Rust assumes, or the one that the caller ran under.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const word, options(nostack)) };
     }
 }
@@ -57,16 +63,23 @@ mod control {
     pub const FLAGS: Word = !0 << 32;
 
     pub fn read() -> Word {
-        let (mode, flags): (Word, Word);
-        // SAFETY: reads two registers that every program may read.
+        let mode: Word;
+        let flags: Word;
+        // SAFETY: this reads two registers that every program may read.
         unsafe {
-            asm!("mrs {}, fpcr", "mrs {}, fpsr", out(reg) mode, out(reg) flags, options(nostack, preserves_flags))
+            asm!(
+                "mrs {}, fpcr",
+                "mrs {}, fpsr",
+                out(reg) mode,
+                out(reg) flags,
+                options(nostack, preserves_flags),
+            )
         };
         mode | flags << 32
     }
 
     pub fn write(word: Word) {
-        // SAFETY: loads the mode that Rust assumes, or the one that the caller ran under.
+        // SAFETY: this loads the mode that Rust assumes, or the one that the caller ran under.
         unsafe {
             asm!("msr fpcr, {}", "msr fpsr, {}", in(reg) word & !FLAGS, in(reg) word >> 32, options(nostack))
         };

@@ -1,6 +1,7 @@
 //! Keeping a constant from the compiler, where it would pick a slower instruction for it.
 
-/// x itself. Unlike `black_box`, it stays in a register and lets all other code move past.
+/// Returns x, whose value the compiler then does not know. Unlike with `black_box`, x stays in a register and
+/// all other code may move past.
 #[inline(always)]
 pub fn hidden(mut x: usize) -> usize {
     // SAFETY: the assembly is empty.

@@ -7,7 +7,8 @@ use bytemuck::cast_slice;
 
 use super::{Factor, Lanes, SUM_TERMS, Simd};
 
-/// 1/m modulo 2^64, for an odd m. It is its own inverse modulo 8, and each step doubles the bits.
+/// Returns 1/m modulo 2^64, for an odd m. Such an m is its own inverse modulo 8, and each step of Newton's
+/// iteration doubles the correct bits.
 pub const fn word_inverse(m: u64) -> u64 {
     let mut x = m;
     while m % 2 == 1 && m.wrapping_mul(x) != 1 {
@@ -24,22 +25,24 @@ pub struct Montgomery {
     neg_inverse: u32,
     /// R modulo p.
     radix: u32,
+    /// ⌊`radix`·R/p⌋, for Shoup's product by `radix`.
     radix_quotient: u32,
 }
 
 impl Montgomery {
-    /// `None` unless p is odd and below 2^30.
+    /// Returns `None` unless p is odd and below 2^30.
     pub const fn new(p: u64) -> Option<Self> {
         if p.is_multiple_of(2) || p >= 1 << 30 {
             return None;
         }
         let inverse = word_inverse(p) as u32;
         let radix = (1 << 32) % p;
-        let (p, radix, radix_quotient) = (p as u32, radix as u32, ((radix << 32) / p) as u32);
-        Some(Self { p, neg_inverse: inverse.wrapping_neg(), radix, radix_quotient })
+        let radix_quotient = ((radix << 32) / p) as u32;
+        Some(Self { p: p as u32, neg_inverse: inverse.wrapping_neg(), radix: radix as u32, radix_quotient })
     }
 }
 
+/// Arithmetic modulo an odd p < 2^30 in each 32-bit lane.
 #[derive(Clone, Copy)]
 pub struct Int30<S> {
     simd: S,
@@ -51,7 +54,7 @@ impl<S: Simd> Int30<S> {
         Self { simd, m }
     }
 
-    /// xR, tight, for a loose x or one below 2^31.
+    /// Returns xR, which is tight, for a loose x or one below 2^31.
     #[inline(always)]
     pub fn times_radix(self, x: S::Reg) -> S::Reg {
         let s = self.simd;
@@ -59,13 +62,15 @@ impl<S: Simd> Int30<S> {
         self.mul(x, radix)
     }
 
-    /// x − bound where that is not negative: elsewhere it wraps around to more than x.
+    /// Returns x − bound where that is not negative. Elsewhere the difference wraps around to more than x, so
+    /// the minimum is x.
     #[inline(always)]
-    fn wrap(self, x: S::Reg, bound: S::Reg) -> S::Reg {
+    fn sub_if_fits(self, x: S::Reg, bound: S::Reg) -> S::Reg {
         self.simd.min_u32(x, self.simd.sub_u32(x, bound))
     }
 
-    /// (t + mp)/R with m = −t/p mod R, which is below t/R + p.
+    /// Does Montgomery's reduction of each 64-bit t. It returns (t + mp)/R with m = −t/p mod R, which is
+    /// below t/R + p.
     #[inline(always)]
     fn divide_by_radix(self, [even, odd]: [S::Reg; 2]) -> S::Reg {
         let s = self.simd;
@@ -76,6 +81,7 @@ impl<S: Simd> Int30<S> {
         s.upper_halves(even, odd)
     }
 
+    /// Whether every lane is below `multiple`·p. Only assertions call it.
     #[inline(never)]
     fn below(self, multiple: u32, x: S::Reg) -> bool {
         cast_slice(&[x]).iter().all(|&lane: &u32| lane < multiple * self.m.p)
@@ -123,9 +129,8 @@ impl<S: Simd> Lanes for Int30<S> {
     #[inline(always)]
     fn factor(self, value: S::Reg) -> Factor<S::Reg> {
         debug_assert!(self.below(1, value));
-        let quotient = self
-            .simd
-            .mul_u32(self.reduce_tight(self.times_radix(value)), self.simd.splat_u32(self.m.neg_inverse));
+        let shifted = self.reduce_tight(self.times_radix(value));
+        let quotient = self.simd.mul_u32(shifted, self.simd.splat_u32(self.m.neg_inverse));
         Factor { value, quotient }
     }
 
@@ -145,7 +150,7 @@ impl<S: Simd> Lanes for Int30<S> {
     #[inline(always)]
     fn tighten(self, x: S::Reg) -> S::Reg {
         debug_assert!(self.below(4, x));
-        self.wrap(x, self.simd.splat_u32(2 * self.m.p))
+        self.sub_if_fits(x, self.simd.splat_u32(2 * self.m.p))
     }
 
     #[inline(always)]
@@ -156,7 +161,7 @@ impl<S: Simd> Lanes for Int30<S> {
     #[inline(always)]
     fn reduce_tight(self, x: S::Reg) -> S::Reg {
         debug_assert!(self.below(2, x));
-        self.wrap(x, self.simd.splat_u32(self.m.p))
+        self.sub_if_fits(x, self.simd.splat_u32(self.m.p))
     }
 
     #[inline(always)]
@@ -164,12 +169,14 @@ impl<S: Simd> Lanes for Int30<S> {
         self.simd.mul_shoup(x, w.value, w.quotient, self.simd.splat_u32(self.m.p))
     }
 
-    /// xy < 4p² < pR.
+    /// The result is tight because xy < 4p² < pR.
     #[inline(always)]
     fn product(self, x: S::Reg, y: S::Reg) -> S::Reg {
         debug_assert!(self.below(4, x) && self.below(1, y));
         let s = self.simd;
-        self.divide_by_radix([s.mul_even(x, y), s.mul_even(s.odd(x), s.odd(y))])
+        let even = s.mul_even(x, y);
+        let odd = s.mul_even(s.odd(x), s.odd(y));
+        self.divide_by_radix([even, odd])
     }
 
     #[inline(always)]
@@ -187,14 +194,17 @@ impl<S: Simd> Lanes for Int30<S> {
     fn accumulate(self, [even, odd]: Self::Sum, x: S::Reg, y: S::Reg) -> Self::Sum {
         debug_assert!(self.below(1, x) && self.below(1, y));
         let s = self.simd;
-        [s.add_u64(even, s.mul_even(x, y)), s.add_u64(odd, s.mul_even(s.odd(x), s.odd(y)))]
+        let even = s.add_u64(even, s.mul_even(x, y));
+        let odd = s.add_u64(odd, s.mul_even(s.odd(x), s.odd(y)));
+        [even, odd]
     }
 
-    /// [`SUM_TERMS`] products add less than 8p² < 2pR, so a sum that is brought below 2pR stays below 4pR < 2^64.
+    /// [`SUM_TERMS`] products add less than 8p² < 2pR, so a sum that is brought below 2pR stays below
+    /// 4pR < 2^64.
     #[inline(always)]
     fn fold(self, [even, odd]: Self::Sum) -> Self::Sum {
         let bound = self.simd.splat_u64(u64::from(2 * self.m.p) << 32);
-        [self.wrap(even, bound), self.wrap(odd, bound)]
+        [self.sub_if_fits(even, bound), self.sub_if_fits(odd, bound)]
     }
 
     /// The folded sum is below 2pR, so the quotient is below 3p.
@@ -213,24 +223,22 @@ impl<S: Simd> Lanes for Int30<S> {
         for j in 0..Self::WIDTH {
             let this = s.load(&x[Self::WIDTH - j..]);
             let y = s.splat_u32(y[j]);
-            [even, odd] = [s.add_u64(even, s.mul_even(this, y)), s.add_u64(odd, s.mul_even(next, y))];
+            even = s.add_u64(even, s.mul_even(this, y));
+            odd = s.add_u64(odd, s.mul_even(next, y));
             next = this;
         }
-        self.tighten(self.divide_by_radix(if Self::WIDTH > SUM_TERMS {
-            self.fold([even, odd])
-        } else {
-            [even, odd]
-        }))
+        let sum = if Self::WIDTH > SUM_TERMS { self.fold([even, odd]) } else { [even, odd] };
+        self.tighten(self.divide_by_radix(sum))
     }
 
     #[inline(always)]
-    fn cross(self, x: S::Reg, y: S::Reg, _due: bool) -> [S::Reg; 2] {
+    fn forward_add_sub(self, x: S::Reg, y: S::Reg, _must_tighten: bool) -> [S::Reg; 2] {
         let x = self.tighten(x);
         [self.add(x, y), self.sub(x, y)]
     }
 
     #[inline(always)]
-    fn uncross(self, x: S::Reg, y: S::Reg, _due: bool) -> [S::Reg; 2] {
+    fn inverse_add_sub(self, x: S::Reg, y: S::Reg, _must_tighten: bool) -> [S::Reg; 2] {
         [self.tighten(self.add(x, y)), self.sub(x, y)]
     }
 }

@@ -1,14 +1,16 @@
 //! Odd moduli below 2^62, one at a time in 64-bit integers, for a processor without fused multiply-add.
 //!
-//! The ranges, the products and their proofs are those of `int30.rs`, with R = 2^64.
+//! The ranges, the products and their proofs follow `int30.rs`, with R = 2^64.
 
 use bytemuck::cast;
 
 use super::portable::Portable;
 use super::{Factor, Lanes, word_inverse};
 
+/// A register of one 64-bit lane.
 type Reg = [u32; 2];
 
+/// Arithmetic modulo an odd p < 2^62 on one word at a time.
 #[derive(Clone, Copy)]
 pub struct Int62 {
     p: u64,
@@ -18,19 +20,21 @@ pub struct Int62 {
     radix: Factor<Reg>,
 }
 
+/// Reads a register as an integer.
 #[inline(always)]
 fn int(x: Reg) -> u64 {
     cast(x)
 }
 
+/// Returns the whole 128-bit product.
 #[inline(always)]
-fn wide(x: Reg, y: Reg) -> u128 {
+fn mul_wide(x: Reg, y: Reg) -> u128 {
     u128::from(int(x)) * u128::from(int(y))
 }
 
-/// x − bound where that is not negative.
+/// Returns x − bound if that is not negative, and otherwise x.
 #[inline(always)]
-fn wrap(x: Reg, bound: u64) -> Reg {
+fn sub_if_fits(x: Reg, bound: u64) -> Reg {
     let (rest, is_negative) = int(x).overflowing_sub(bound);
     cast(std::hint::select_unpredictable(is_negative, int(x), rest))
 }
@@ -43,16 +47,18 @@ impl Int62 {
         Self { p, inverse: word_inverse(p), radix: Factor { value: cast(radix), quotient: cast(quotient) } }
     }
 
-    /// Any word, tight: it is below 6p, or a residue modulo p already.
+    /// Returns the tight form of a word. Either p is so large that every word is below 6p, or the word is a
+    /// residue modulo p already.
     #[inline(always)]
     pub fn tight(self, x: u64) -> Reg {
-        self.tighten(wrap(cast(x), 2 * self.p))
+        self.tighten(sub_if_fits(cast(x), 2 * self.p))
     }
 
-    /// t/R, above 0 and at most t/R + p.
+    /// Does Montgomery's reduction. The result is congruent to t/R, above 0 and at most t/R + p.
     #[inline(always)]
     fn divide_by_radix(self, t: u128) -> Reg {
-        let multiple = wide(cast((t as u64).wrapping_mul(self.inverse)), cast(self.p));
+        let multiplier = (t as u64).wrapping_mul(self.inverse);
+        let multiple = mul_wide(cast(multiplier), cast(self.p));
         cast((t >> 64) as u64 + self.p - (multiple >> 64) as u64)
     }
 }
@@ -114,24 +120,24 @@ impl Lanes for Int62 {
     #[inline(always)]
     fn tighten(self, x: Reg) -> Reg {
         debug_assert!(int(x) < 4 * self.p);
-        wrap(x, 2 * self.p)
+        sub_if_fits(x, 2 * self.p)
     }
 
     #[inline(always)]
     fn reduce(self, x: Reg) -> Reg {
-        wrap(self.tighten(x), self.p)
+        sub_if_fits(self.tighten(x), self.p)
     }
 
     #[inline(always)]
     fn mul(self, x: Reg, w: Factor<Reg>) -> Reg {
-        let q = (wide(x, w.quotient) >> 64) as u64;
-        cast((wide(x, w.value) as u64).wrapping_sub(q.wrapping_mul(self.p)))
+        let q = (mul_wide(x, w.quotient) >> 64) as u64;
+        cast((mul_wide(x, w.value) as u64).wrapping_sub(q.wrapping_mul(self.p)))
     }
 
     #[inline(always)]
     fn product(self, x: Reg, y: Reg) -> Reg {
         debug_assert!(int(x) < 4 * self.p && int(y) < self.p);
-        self.divide_by_radix(wide(x, y))
+        self.divide_by_radix(mul_wide(x, y))
     }
 
     #[inline(always)]
@@ -147,12 +153,13 @@ impl Lanes for Int62 {
     #[inline(always)]
     fn accumulate(self, sum: u128, x: Reg, y: Reg) -> u128 {
         debug_assert!(int(x).max(int(y)) < self.p);
-        sum + wide(x, y)
+        sum + mul_wide(x, y)
     }
 
     #[inline(always)]
     fn fold(self, sum: u128) -> u128 {
-        u128::from(int(self.tighten(cast((sum >> 64) as u64)))) << 64 | u128::from(sum as u64)
+        let high = self.tighten(cast((sum >> 64) as u64));
+        u128::from(int(high)) << 64 | u128::from(sum as u64)
     }
 
     #[inline(always)]
@@ -161,13 +168,13 @@ impl Lanes for Int62 {
     }
 
     #[inline(always)]
-    fn cross(self, x: Reg, y: Reg, _due: bool) -> [Reg; 2] {
+    fn forward_add_sub(self, x: Reg, y: Reg, _must_tighten: bool) -> [Reg; 2] {
         let x = self.tighten(x);
         [self.add(x, y), self.sub(x, y)]
     }
 
     #[inline(always)]
-    fn uncross(self, x: Reg, y: Reg, _due: bool) -> [Reg; 2] {
+    fn inverse_add_sub(self, x: Reg, y: Reg, _must_tighten: bool) -> [Reg; 2] {
         [self.tighten(self.add(x, y)), self.sub(x, y)]
     }
 }

@@ -46,13 +46,13 @@ pub use simd::{Kernel, Simd};
 use bytemuck::Pod;
 use num_modular::ModularPow;
 
-/// The products that every [`Lanes::Sum`] has room for.
+/// The number of products that every [`Lanes::Sum`] has room for.
 pub const SUM_TERMS: usize = 8;
 
 /// The register type of `L`.
 pub type Reg<L> = <<L as Lanes>::Simd as Simd>::Reg;
 
-/// The least residue that is no square modulo an odd prime.
+/// Returns the least residue that is no square modulo an odd prime.
 pub fn non_square(p: u64) -> u64 {
     (2..p).find(|x| x.powm(p / 2, &p) != 1).expect("half of all residues are no squares")
 }
@@ -75,68 +75,70 @@ pub trait Lanes: Copy + Send + Sync {
     type Word: Pod + Send + Sync;
     /// An unreduced sum of products.
     type Sum: Copy;
-    /// The same arithmetic with cheaper butterflies, which only some moduli allow.
+    /// A variant of this arithmetic with cheaper butterflies, which only some moduli allow.
     type Roomy: Lanes<Simd = Self::Simd, Word = Self::Word>;
 
+    /// The number of lanes in a register.
     const WIDTH: usize = size_of::<Reg<Self>>() / size_of::<Self::Word>();
 
     fn simd(self) -> Self::Simd;
+    /// Returns the variant with cheaper butterflies, if the modulus allows it.
     fn roomy(self) -> Option<Self::Roomy>;
     fn modulus(self) -> u64;
-    /// R, the constant that [`Self::product`] and [`Self::finish`] divide by.
+    /// Returns R modulo p, where R is the constant that [`Self::product`] and [`Self::finish`] divide by.
     fn radix(self) -> u64;
 
-    /// The reduced form of x < p.
+    /// Returns the reduced form of x < p.
     fn word(self, x: u64) -> Self::Word;
-    /// The leading words, each `times` in a row, until the register is full.
+    /// Fills a register with the leading words, each `times` in a row.
     fn repeat(self, words: &[Self::Word], times: usize) -> Reg<Self>;
-    /// The reduced `value` as a multiplier.
+    /// Prepares the reduced `value` as a multiplier.
     fn factor(self, value: Reg<Self>) -> Factor<Reg<Self>>;
 
-    /// Tight and tight to loose.
+    /// Returns x + y, which is loose. Both operands are tight.
     fn add(self, x: Reg<Self>, y: Reg<Self>) -> Reg<Self>;
-    /// Tight and tight to loose.
+    /// Returns x − y, which is loose. Both operands are tight.
     fn sub(self, x: Reg<Self>, y: Reg<Self>) -> Reg<Self>;
-    /// Loose to tight.
+    /// Makes a loose x tight.
     fn tighten(self, x: Reg<Self>) -> Reg<Self>;
-    /// Loose to reduced.
+    /// Reduces a loose x.
     fn reduce(self, x: Reg<Self>) -> Reg<Self>;
-    /// Loose to tight.
+    /// Returns xw, which is tight, for a loose x.
     fn mul(self, x: Reg<Self>, w: Factor<Reg<Self>>) -> Reg<Self>;
-    /// xy/R. Loose and reduced to tight.
+    /// Returns xy/R, which is tight, for a loose x and a reduced y.
     fn product(self, x: Reg<Self>, y: Reg<Self>) -> Reg<Self>;
 
+    /// Returns the empty sum.
     fn zero(self) -> Self::Sum;
-    /// The sum xR, for a tight x.
+    /// Returns the sum xR, for a tight x. [`Self::finish`] turns it into x again.
     fn resume(self, x: Reg<Self>) -> Self::Sum;
     /// Adds the product of two reduced values.
     fn accumulate(self, sum: Self::Sum, x: Reg<Self>, y: Reg<Self>) -> Self::Sum;
-    /// The same sum, with all its room free again.
+    /// Returns a congruent sum that has all its room free again.
     fn fold(self, sum: Self::Sum) -> Self::Sum;
-    /// sum/R, tight.
+    /// Returns sum/R, which is tight.
     fn finish(self, sum: Self::Sum) -> Reg<Self>;
 
-    /// The products that a sum has room for.
+    /// Returns the number of products that a sum has room for.
     #[inline(always)]
-    fn room(self) -> usize {
+    fn sum_capacity(self) -> usize {
         SUM_TERMS
     }
 
-    /// Σ x[WIDTH + k − j]·y[j]/R in lane k, from reduced words to tight. `x` has a word to spare.
+    /// Returns Σ x[WIDTH + k − j]·y[j]/R in lane k. The words are reduced, and the result is tight. `x` has a
+    /// word to spare.
     #[inline(always)]
     fn middle_product(self, x: &[Self::Word], y: &[Self::Word]) -> Reg<Self> {
         let mut sum = self.zero();
         for j in 0..Self::WIDTH {
-            sum = self.accumulate(
-                sum,
-                self.simd().load(&x[Self::WIDTH - j..]),
-                self.repeat(&y[j..], Self::WIDTH),
-            );
+            let window = self.simd().load(&x[Self::WIDTH - j..]);
+            let multiplier = self.repeat(&y[j..], Self::WIDTH);
+            sum = self.accumulate(sum, window, multiplier);
         }
         self.finish(sum)
     }
 
-    /// The product of a butterfly, loose to tight. A root that is absent is 1.
+    /// Returns the product xw of a butterfly, which is tight, for a loose x. A root that is absent is 1.
     #[inline(always)]
     fn times_root(self, x: Reg<Self>, w: Option<Factor<Reg<Self>>>) -> Reg<Self> {
         match w {
@@ -145,39 +147,50 @@ pub trait Lanes: Copy + Send + Sync {
         }
     }
 
-    /// The rest of a forward butterfly: (x + y, x − y), from loose and tight to loose. Lanes with bits to spare tighten x
-    /// only when `due`, which a transform must set once on the x path of every two layers. It may leave out the last two.
-    fn cross(self, x: Reg<Self>, y: Reg<Self>, due: bool) -> [Reg<Self>; 2];
-    /// The start of an inverse butterfly: (x + y, x − y), from tight to tight and loose. Lanes with bits to spare tighten
-    /// the sum only when `due`, which must be set in every second layer and in the last.
-    fn uncross(self, x: Reg<Self>, y: Reg<Self>, due: bool) -> [Reg<Self>; 2];
+    /// Ends a forward butterfly: returns x + y and x − y, both loose, for a loose x and a tight y.
+    ///
+    /// Lanes with bits to spare tighten x only if `must_tighten` is set. A transform has to set it once on
+    /// the x path of every two layers, but may leave out the last two.
+    fn forward_add_sub(self, x: Reg<Self>, y: Reg<Self>, must_tighten: bool) -> [Reg<Self>; 2];
+    /// Starts an inverse butterfly: returns a tight x + y and a loose x − y, for tight x and y.
+    ///
+    /// Lanes with bits to spare tighten the sum only if `must_tighten` is set. A transform has to set it in
+    /// every second layer and in the last.
+    fn inverse_add_sub(self, x: Reg<Self>, y: Reg<Self>, must_tighten: bool) -> [Reg<Self>; 2];
 
-    /// The whole of it: (x + y, w(x − y)), tight to tight.
+    /// Does a whole inverse butterfly: returns x + y and w(x − y). Operands and results are tight.
     #[inline(always)]
-    fn merge(self, x: Reg<Self>, y: Reg<Self>, w: Option<Factor<Reg<Self>>>, due: bool) -> [Reg<Self>; 2] {
-        let [sum, difference] = self.uncross(x, y, due);
+    fn merge(
+        self,
+        x: Reg<Self>,
+        y: Reg<Self>,
+        w: Option<Factor<Reg<Self>>>,
+        must_tighten: bool,
+    ) -> [Reg<Self>; 2] {
+        let [sum, difference] = self.inverse_add_sub(x, y, must_tighten);
         [sum, self.times_root(difference, w)]
     }
 
-    /// Lanes whose `merge` never tightens do it here, to the sum that a pass made without any product.
+    /// Takes the sum that an inverse pass made without any product. Lanes whose `merge` never tightens do so
+    /// here, and all others return x.
     #[inline(always)]
-    fn settle(self, x: Reg<Self>) -> Reg<Self> {
+    fn tighten_sum(self, x: Reg<Self>) -> Reg<Self> {
         x
     }
 
-    /// Tight to reduced.
+    /// Reduces a tight x.
     #[inline(always)]
     fn reduce_tight(self, x: Reg<Self>) -> Reg<Self> {
         self.reduce(x)
     }
 
-    /// x < p in every lane, reduced.
+    /// Returns the reduced form of x < p in every lane.
     #[inline(always)]
     fn splat(self, x: u64) -> Reg<Self> {
         self.repeat(&[self.word(x)], Self::WIDTH)
     }
 
-    /// x < p as a multiplier in every lane.
+    /// Prepares x < p as a multiplier in every lane.
     #[inline(always)]
     fn constant(self, x: u64) -> Factor<Reg<Self>> {
         self.factor(self.splat(x))

@@ -7,6 +7,7 @@ use bytemuck::{cast, cast_slice, pod_read_unaligned};
 use super::portable::lanes_from;
 use super::simd::{Kernel, Simd, intrinsics};
 
+/// The instruction set of AArch64, which needs no detection.
 #[derive(Clone, Copy)]
 pub struct Neon;
 

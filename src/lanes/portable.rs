@@ -13,7 +13,7 @@ const _: () = assert!(cfg!(target_endian = "little"), "fastexp needs a little-en
 #[derive(Clone, Copy)]
 pub struct Portable<const W: usize, const H: usize>;
 
-/// `array::from_fn`, but certain to be inlined.
+/// Builds an array like `array::from_fn`, but is certain to be inlined.
 #[inline(always)]
 pub fn lanes_from<T: Pod, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {
     let mut lanes = [T::zeroed(); N];
@@ -23,7 +23,8 @@ pub fn lanes_from<T: Pod, const N: usize>(lane: impl Fn(usize) -> T) -> [T; N] {
     lanes
 }
 
-/// Where lane `i` of result `which` of [`Simd::exchange`] comes from, counting through both inputs.
+/// Returns the lane that lane `i` of result `which` of [`Simd::exchange`] comes from, counting through both
+/// inputs. A register has `width` lanes, and a run has `run`.
 #[inline(always)]
 pub fn exchange_source(which: usize, i: usize, run: usize, width: usize) -> usize {
     (i & !run) + which * run + if i & run == 0 { 0 } else { width }

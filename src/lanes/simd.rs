@@ -24,49 +24,52 @@ pub trait Simd: Copy + Send + Sync + 'static {
     fn min_u32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn mul_u32(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn add_u64(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
-    /// The 64-bit products of the even lanes.
+    /// Returns the 64-bit products of the even lanes.
     fn mul_even(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     /// Copies each odd lane into the even lane beside it.
     fn odd(self, a: Self::Reg) -> Self::Reg;
-    /// The even lanes of `even` and the odd lanes of `odd`.
+    /// Returns the even lanes of `even` and the odd lanes of `odd`.
     fn blend(self, even: Self::Reg, odd: Self::Reg) -> Self::Reg;
 
     fn add_f64(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn sub_f64(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
     fn mul_f64(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
-    /// ab + c, rounded once.
+    /// Returns ab + c, rounded once.
     fn mul_add(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
-    /// ab − c, rounded once.
+    /// Returns ab − c, rounded once.
     fn mul_sub(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
-    /// c − ab, rounded once.
+    /// Returns c − ab, rounded once.
     fn neg_mul_add(self, a: Self::Reg, b: Self::Reg, c: Self::Reg) -> Self::Reg;
-    /// `b` where the double in `a` is below zero, and zero elsewhere.
+    /// Returns `b` where the double in `a` is below zero, and zero elsewhere.
     fn if_negative(self, a: Self::Reg, b: Self::Reg) -> Self::Reg;
 
     /// Cuts both registers into runs of `bytes`, and swaps the second of each pair of runs in `a`
-    /// with the first in `b`. Its own inverse.
+    /// with the first in `b`. The exchange is its own inverse.
     fn exchange(self, a: Self::Reg, b: Self::Reg, bytes: usize) -> [Self::Reg; 2];
     /// Lane i holds `words[i / times]`, for a power of two `times`.
     fn repeat_u32(self, words: &[u32], times: usize) -> Self::Reg;
     /// Lane i holds `words[i / times]`, for a power of two `times`.
     fn repeat_u64(self, words: &[u64], times: usize) -> Self::Reg;
-    /// The leading words, one in each 64-bit lane.
+    /// Loads the leading words, one into each 64-bit lane.
     fn widen(self, words: &[u32]) -> Self::Reg;
     /// Stores the even lanes in the leading words.
     fn narrow(self, a: Self::Reg, words: &mut [u32]);
 
-    /// The upper halves of the 64-bit lanes of `even` and of `odd`, in those lanes.
+    /// Returns the upper halves of the 64-bit lanes: `even` fills the even lanes, and `odd` the odd ones.
     #[inline(always)]
     fn upper_halves(self, even: Self::Reg, odd: Self::Reg) -> Self::Reg {
         self.blend(self.odd(even), odd)
     }
 
-    /// Shoup's product: xw modulo p, in [0, 2p), given ⌊2^32·w/p⌋, for p < 2^30 and an x below 4p or 2^31.
+    /// Returns Shoup's product xw modulo p, in [0, 2p), given ⌊2^32·w/p⌋, for p < 2^30 and an x below 4p or
+    /// 2^31.
     ///
     /// q = ⌊x·quotient/2^32⌋ is less than 2 below xw/p, so xw − qp fits 32 bits.
     #[inline(always)]
     fn mul_shoup(self, x: Self::Reg, w: Self::Reg, quotient: Self::Reg, p: Self::Reg) -> Self::Reg {
-        let q = self.upper_halves(self.mul_even(x, quotient), self.mul_even(self.odd(x), self.odd(quotient)));
+        let even_products = self.mul_even(x, quotient);
+        let odd_products = self.mul_even(self.odd(x), self.odd(quotient));
+        let q = self.upper_halves(even_products, odd_products);
         self.sub_u32(self.mul_u32(x, w), self.mul_u32(q, p))
     }
 
@@ -85,14 +88,18 @@ pub trait Simd: Copy + Send + Sync + 'static {
         self.splat_u64(x.to_bits())
     }
 
+    /// Loads a register from the leading words, which need not be aligned.
     #[inline(always)]
     fn load<T: Pod>(self, words: &[T]) -> Self::Reg {
-        pod_read_unaligned(cast_slice(&words[..size_of::<Self::Reg>() / size_of::<T>()]))
+        let width = size_of::<Self::Reg>() / size_of::<T>();
+        pod_read_unaligned(cast_slice(&words[..width]))
     }
 
+    /// Stores a register in the leading words, which need not be aligned.
     #[inline(always)]
     fn store<T: Pod>(self, a: Self::Reg, words: &mut [T]) {
-        cast_slice_mut(&mut words[..size_of::<Self::Reg>() / size_of::<T>()]).copy_from_slice(bytes_of(&a));
+        let width = size_of::<Self::Reg>() / size_of::<T>();
+        cast_slice_mut(&mut words[..width]).copy_from_slice(bytes_of(&a));
     }
 }
 
@@ -104,7 +111,7 @@ pub trait Kernel {
     #[cfg(target_arch = "x86_64")]
     unsafe fn avx2<R>(work: impl FnOnce() -> R) -> R;
     /// # Safety
-    /// The processor has AVX-512F, BW and VL too.
+    /// The processor has AVX2, FMA and BMI2, and AVX-512F, BW and VL.
     #[cfg(target_arch = "x86_64")]
     unsafe fn avx512<R>(work: impl FnOnce() -> R) -> R;
     #[cfg(target_arch = "aarch64")]

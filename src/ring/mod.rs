@@ -23,7 +23,8 @@ use crate::error::Result;
 use crate::lanes::Backend;
 use crate::memory::Scratch;
 
-/// The products that any sum has room for, and the terms of a recurrence between two vectorised products.
+/// The number of products that any sum has room for. A recurrence also computes this many terms between two
+/// vectorised products.
 pub const GROUP: usize = 16;
 
 /// What the series algorithms need from their coefficients. Zero is all zero bits.
@@ -39,7 +40,7 @@ pub trait Ring: Sync {
     /// and a sum has room for as many products.
     fn scalar_len(&self) -> usize;
 
-    /// The terms between two calls of [`Self::add_product`], in a recurrence of length `n`.
+    /// Returns the number of terms between two calls of [`Self::add_product`], in a recurrence of length `n`.
     fn group(&self, n: usize) -> usize {
         if n <= self.scalar_len() { n } else { GROUP }
     }
@@ -47,17 +48,21 @@ pub trait Ring: Sync {
     fn neg(&self, x: Self::Coef) -> Self::Coef;
     fn add(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef;
 
+    /// Starts a sum at x.
     fn sum_of(&self, x: Self::Coef) -> Self::Sum;
+    /// Adds xy to a sum.
     fn mul_add(&self, sum: Self::Sum, x: Self::Coef, y: Self::Coef) -> Self::Sum;
     /// Makes room for [`GROUP`] more products.
     fn fold(&self, sum: Self::Sum) -> Self::Sum;
+    /// Returns `sum` times `factor`, reduced.
     fn times(&self, sum: Self::Sum, factor: Self::Coef) -> Self::Coef;
-    /// 1/k, for k ≥ 1.
+    /// Returns 1/k, for k ≥ 1.
     fn reciprocal(&self, k: usize) -> Self::Coef;
     /// Adds coefficient `first + k` of the product xw to each `out[k]`, in quadratic time.
     fn add_product(&self, out: &mut [Self::Coef], first: usize, x: &[Self::Coef], w: &[Self::Coef]);
 
-    /// `start` + Σ x[x.len() − 1 − j]·w[j], as far as both reach, for as many terms as a sum has room for.
+    /// Returns `start` + Σ x[x.len() − 1 − j]·w[j], as far as both reach. The sum must have room for that
+    /// many terms.
     #[inline(always)]
     fn dot(&self, start: Self::Coef, x: &[Self::Coef], w: &[Self::Coef]) -> Self::Sum {
         let len = x.len().min(w.len());
@@ -69,9 +74,9 @@ pub trait Ring: Sync {
     fn times_indices(&self, series: &mut [Self::Coef], first: usize);
     /// Divides `series[k]` by `first + k`, for `first` ≥ 1.
     fn over_indices(&self, series: &mut [Self::Coef], first: usize);
-    /// Term by term, as far as both reach.
+    /// Adds `other` to `series` term by term, as far as both reach.
     fn add_assign(&self, series: &mut [Self::Coef], other: &[Self::Coef]);
-    /// Term by term, as far as both reach.
+    /// Subtracts `other` from `series` term by term, as far as both reach.
     fn sub_assign(&self, series: &mut [Self::Coef], other: &[Self::Coef]);
     fn negate(&self, series: &mut [Self::Coef]);
     fn scale(&self, series: &mut [Self::Coef], factor: Self::Coef);
@@ -83,35 +88,38 @@ pub trait ModularRing: Ring<Coef: Word> {
     /// Whether this call may divide by 1, …, n − 1.
     fn divides_below(&self, n: usize) -> bool;
 
-    /// Whether a caller's coefficients are reduced.
+    /// Fails unless a caller's coefficients are reduced.
     fn check(&self, input: &[u64]) -> Result<()>;
-    /// A caller's coefficients, checked. They are copied only if the words differ.
+    /// Returns a caller's coefficients, checked. They are copied only if this ring's words are narrower.
     fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [Self::Coef]>;
     /// Copies a caller's coefficients, cut or padded with zeros, and checks them on the way.
     fn import(&self, series: &mut [Self::Coef], input: &[u64]) -> Result<()>;
-    /// The same, and then [`Ring::times_indices`] from 0.
+    /// Does [`Self::import`], and multiplies `series[k]` by k.
     fn import_times_indices(&self, series: &mut [Self::Coef], input: &[u64]) -> Result<()>;
 
+    /// Returns x modulo m.
     fn residue(&self, x: u64) -> Self::Coef;
+    /// Returns 1/x, if x is a unit.
     fn inverse(&self, x: Self::Coef) -> Option<Self::Coef>;
-    /// Term by term.
+    /// Multiplies `series` by `factors` term by term.
     fn multiply(&self, series: &mut [Self::Coef], factors: &[Self::Coef]);
 
     fn product(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef {
         Word::truncate(self.modulus().mul(x.into(), y.into()))
     }
 
-    /// 1/2, for an odd modulus.
+    /// Returns 1/2, for an odd modulus.
     fn half(&self) -> Self::Coef {
         Word::truncate(self.modulus().value / 2 + 1)
     }
 
+    /// Returns the residue of a sum. It goes through the factor −1, for which [`Ring::times`] has a shortcut.
     #[inline(always)]
     fn reduce(&self, sum: Self::Sum) -> Self::Coef {
         self.neg(self.times(sum, self.neg(Self::ONE)))
     }
 
-    /// The inverse of an x that the conditions of the function make a unit.
+    /// Returns 1/x, for an x that the conditions of the series function make a unit.
     fn unit_inverse(&self, x: Self::Coef) -> Self::Coef {
         self.inverse(x).expect("the function's check found a unit")
     }

@@ -7,19 +7,21 @@ use num_modular::{ModularCoreOps, ModularPow, ModularUnaryOps, Normalized2by1Div
 use super::dot::{Dot, LIMB_SHIFTS};
 use crate::lanes::{Int30, Montgomery, Simd, non_square, word_inverse};
 
+/// A modulus m ≥ 2, with the constants that its reductions need.
 #[derive(Clone, Copy)]
 pub struct Modulus {
     pub value: u64,
     /// The longest transform modulo this number: the power of two in p − 1 for a prime, else 0.
     pub fourier_len: usize,
-    /// Present if m is odd and narrow.
+    /// The constants of Montgomery's reduction in 32-bit lanes, if m is odd and narrow.
     pub montgomery: Option<Montgomery>,
+    /// How sums of products are formed.
     pub dot: Dot,
     /// ⌊2^32/m⌋
     pub reciprocal: u32,
     /// ⌊2^64/m⌋
     word_reciprocal: u64,
-    /// The next 32 bits of that quotient.
+    /// The 32 bits of 2^64/m that follow the point.
     finer_reciprocal: u32,
     /// 2^128 modulo m.
     word_squared: u64,
@@ -33,16 +35,17 @@ pub struct Modulus {
     word_inverse: u64,
     /// Shifting m left by this sets its top bit, as `divisor` needs.
     shift: u32,
+    /// Divides two words by m·2^`shift`.
     divisor: Normalized2by1Divisor<u64>,
 }
 
 impl Modulus {
-    /// For m ≥ 2.
+    /// Prepares any m ≥ 2, and tests whether it is prime.
     pub fn new(m: u64) -> Self {
         if primal_check::miller_rabin(m) { Self::of_prime(m) } else { Self::with_fourier_len(m, 0) }
     }
 
-    /// Spares the test.
+    /// Prepares a modulus that is known to be prime, which spares the test.
     pub fn of_prime(p: u64) -> Self {
         Self::with_fourier_len(p, 1 << (p - 1).trailing_zeros())
     }
@@ -79,19 +82,21 @@ impl Modulus {
         self.value < 1 << 30
     }
 
-    /// For an odd narrow modulus.
+    /// Returns the arithmetic in 32-bit lanes. The modulus must be odd and narrow.
     #[inline(always)]
     pub fn narrow_lanes<S: Simd>(&self, simd: S) -> Int30<S> {
         Int30::new(simd, self.montgomery.expect("the modulus is odd and narrow"))
     }
 
-    /// x modulo m, or that plus m.
+    /// Returns x modulo m, or that plus m.
     #[inline(always)]
     pub fn nearly_reduce(&self, x: u64) -> u64 {
-        x - ((u128::from(x) * u128::from(self.word_reciprocal)) >> 64) as u64 * self.value
+        let quotient = ((u128::from(x) * u128::from(self.word_reciprocal)) >> 64) as u64;
+        x - quotient * self.value
     }
 
-    /// xy modulo a narrow m, plus up to 2m, for a reduced y. It is Shoup's product, with 2^64·y/m off by under 5/4.
+    /// Returns xy modulo a narrow m, plus up to 2m, for a reduced y. It is Shoup's product, with 2^64·y/m off
+    /// by under 5/4.
     #[inline(always)]
     pub fn nearly_times(&self, x: u64, y: u32) -> u64 {
         let y = u64::from(y);
@@ -100,30 +105,33 @@ impl Modulus {
         x.wrapping_mul(y).wrapping_sub(quotient.wrapping_mul(self.value))
     }
 
-    /// x modulo m, for x below m·2^64.
+    /// Returns x modulo m, for x below m·2^64.
     #[inline(always)]
     pub fn reduce_wide(&self, x: u128) -> u64 {
         self.reduce_shifted(x << (self.shift % 64))
     }
 
+    /// Returns y modulo m, given x = y·2^`shift` for a y below m·2^64.
     #[inline(always)]
     fn reduce_shifted(&self, x: u128) -> u64 {
-        self.divisor.div_rem_2by1(x).1 >> self.shift
+        let (_, remainder) = self.divisor.div_rem_2by1(x);
+        remainder >> self.shift
     }
 
-    /// For a reduced x and any y.
+    /// Returns xy modulo m, for a reduced x and any y.
     #[inline(always)]
     pub fn mul(&self, x: u64, y: u64) -> u64 {
         self.reduce_shifted(u128::from(x << self.shift) * u128::from(y))
     }
 
-    /// The upper word of the multiple of an odd m whose lower word is `low`.
+    /// Returns the upper word of the multiple of an odd m whose lower word is `low`.
     #[inline(always)]
     pub fn matching_multiple(&self, low: u64) -> u64 {
-        ((u128::from(low.wrapping_mul(self.word_inverse)) * u128::from(self.value)) >> 64) as u64
+        let multiplier = low.wrapping_mul(self.word_inverse);
+        ((u128::from(multiplier) * u128::from(self.value)) >> 64) as u64
     }
 
-    /// x/2^64 modulo an odd m, for x below m·2^64: Montgomery's reduction.
+    /// Returns x/2^64 modulo an odd m, for x below m·2^64. This is Montgomery's reduction.
     #[inline(always)]
     pub fn over_word(&self, x: u128) -> u64 {
         debug_assert!(x >> 64 < u128::from(self.value));
@@ -131,7 +139,8 @@ impl Modulus {
         select_unpredictable(is_negative, r.wrapping_add(self.value), r)
     }
 
-    /// The form of a reduced x whose multiples are cheapest to reduce: x·2^64, if m is odd.
+    /// Returns the form of a reduced x whose multiples are cheapest to reduce. It is x·2^64 modulo an odd m,
+    /// and x·2^`shift` for an even one.
     #[inline(always)]
     pub fn weight(&self, x: u64) -> u64 {
         if self.value % 2 == 1 {
@@ -141,7 +150,7 @@ impl Modulus {
         }
     }
 
-    /// Σ xy modulo m from Σ `weight(x)`·y, where the y add up to less than 2^64.
+    /// Returns Σ xy modulo m from Σ `weight(x)`·y, where the y add up to less than 2^64.
     #[inline(always)]
     pub fn reduce_weighted(&self, sum: u128) -> u64 {
         if self.value % 2 == 1 { self.over_word(sum) } else { self.reduce_shifted(sum) }
@@ -155,11 +164,16 @@ impl Modulus {
         self.fourier_len > 0
     }
 
-    /// The smaller root of an x that is not zero, by Tonelli and Shanks. Unless x is 1, m is an odd prime.
+    /// Returns the smaller square root of an x that is not zero, by Tonelli and Shanks. Unless x is 1, m is
+    /// an odd prime.
     pub fn sqrt(&self, x: u64) -> Option<u64> {
         let p = self.value;
-        if x == 1 || x.powm(p / 2, &p) != 1 {
-            return (x == 1).then_some(1);
+        if x == 1 {
+            return Some(1);
+        }
+        // Euler's criterion tells whether x is a square.
+        if x.powm(p / 2, &p) != 1 {
+            return None;
         }
         let odd = p / self.fourier_len as u64;
         // root² = x·error, and the error has a lower order than `unity`, which is a power of two.
@@ -169,21 +183,24 @@ impl Modulus {
         for bits in (0..self.fourier_len.ilog2() - 1).rev() {
             let square = self.mul(unity, unity);
             if error.powm(1 << bits, &p) != 1 {
-                (root, error) = (self.mul(root, unity), self.mul(error, square));
+                root = self.mul(root, unity);
+                error = self.mul(error, square);
             }
             unity = square;
         }
         Some(root.min(p - root))
     }
 
+    /// Returns 1/x modulo m, if x is a unit.
     pub fn inverse(&self, x: u64) -> Option<u64> {
         if x == 1 { Some(1) } else { x.invm(&self.value) }
     }
 }
 
-/// x modulo m, given ⌊2^32/m⌋. An m of 0 stands for 2^32.
+/// Returns x modulo m by Barrett's reduction, given ⌊2^32/m⌋. An m of 0 stands for 2^32.
 #[inline(always)]
 pub fn barrett(x: u32, m: u32, reciprocal: u32) -> u32 {
-    let rest = x - ((u64::from(x) * u64::from(reciprocal)) >> 32) as u32 * m;
+    let quotient = ((u64::from(x) * u64::from(reciprocal)) >> 32) as u32;
+    let rest = x - quotient * m;
     rest.min(rest.wrapping_sub(m))
 }

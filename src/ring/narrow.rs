@@ -39,7 +39,7 @@ impl Word for u32 {
         m.nearly_reduce(sum)
     }
 
-    /// A recurrence waits for this, but knows the factor early. That of most quotients is −1.
+    /// A recurrence waits for this product, but knows the factor early. In most quotients the factor is −1.
     #[inline(always)]
     fn times(m: &Modulus, sum: u64, factor: Self) -> Self {
         let rest = if u64::from(factor) == m.value - 1 {
@@ -53,14 +53,15 @@ impl Word for u32 {
 
     fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]) {
         let width = Int30::<S>::WIDTH;
-        let (whole, rest) = series.split_at_mut(m.montgomery.map_or(0, |_| series.len() / width * width));
+        // Only an odd modulus has lanes. The rest goes one term at a time.
+        let whole_len = if m.montgomery.is_some() { series.len() / width * width } else { 0 };
+        let (whole, rest) = series.split_at_mut(whole_len);
         vectorized!(simd, {
             if let Some(lanes) = m.montgomery.map(|constants| Int30::new(simd, constants)) {
                 for (x, y) in whole.chunks_exact_mut(width).zip(factors.chunks_exact(width)) {
-                    simd.store(
-                        lanes.reduce_tight(lanes.product(lanes.times_radix(simd.load(y)), simd.load(x))),
-                        x,
-                    );
+                    let factor = lanes.times_radix(simd.load(y));
+                    let product = lanes.product(factor, simd.load(x));
+                    simd.store(lanes.reduce_tight(product), x);
                 }
             }
             for (x, &y) in rest.iter_mut().zip(&factors[whole.len()..]) {

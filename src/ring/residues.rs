@@ -11,11 +11,12 @@ use crate::lanes::{Backend, prefetch, vectorized, with_simd};
 use crate::memory::Scratch;
 use crate::threads::Threads;
 
-/// The stretch of multipliers that [`Residues::multiply_by`] lays out at a time.
+/// The number of multipliers that [`Residues::multiply_by`] lays out at a time.
 const CHUNK: usize = 64;
-/// The terms that are checked and then copied while they are in the first-level cache.
+/// The number of terms that are copied and checked together, while they are in the first-level cache.
 const CACHED: usize = 256;
 
+/// The ring of integers modulo m in words of type `W`, with the backend and the threads of one call.
 #[derive(Clone, Copy)]
 pub struct Residues<'a, W> {
     pub backend: Backend,
@@ -26,16 +27,18 @@ pub struct Residues<'a, W> {
 }
 
 impl<'a, W: Word> Residues<'a, W> {
+    /// Returns a ring without inverses, which cannot divide by indices.
     pub fn new(backend: Backend, modulus: &'a Modulus, threads: Threads<'a>) -> Self {
         Self { backend, modulus, threads, inverses: &[] }
     }
 
-    /// On this thread.
+    /// Multiplies term by term, on the calling thread alone.
     #[inline]
     fn multiply_here(&self, series: &mut [W], factors: &[W]) {
         with_simd!(self.backend, simd => W::multiply(simd, self.modulus, series, factors));
     }
 
+    /// Multiplies `series[k]` by `factor(k)`.
     fn multiply_by(&self, series: &mut [W], factor: impl Fn(usize) -> W + Copy + Sync) {
         self.threads.for_each(series, |offset, series| {
             let mut factors = [W::zero(); CHUNK];
@@ -51,7 +54,8 @@ impl<'a, W: Word> Residues<'a, W> {
         });
     }
 
-    /// As [`ModularRing::import`]. Each stretch that is reduced goes on to `then` with its offset, while the next is on its way.
+    /// Does [`ModularRing::import`]. Each stretch that is reduced goes on to `then` with its offset, while
+    /// the next is prefetched.
     fn import_and(
         &self,
         series: &mut [W],
@@ -66,17 +70,21 @@ impl<'a, W: Word> Residues<'a, W> {
             for (series, first) in series.chunks_mut(CACHED).zip((offset..).step_by(CACHED)) {
                 let copy = &mut *series;
                 let input = &input[first..];
-                if !vectorized!(self.backend, {
-                    input.first_chunk::<CACHED>().inspect(|&run| prefetch(run, 1));
+                let is_reduced = vectorized!(self.backend, {
+                    if let Some(run) = input.first_chunk::<CACHED>() {
+                        prefetch(run, 1);
+                    }
                     convert(copy, input, W::truncate);
                     all_below(&input[..copy.len()], m)
-                }) {
-                    return reduced.store(false, Relaxed);
+                });
+                if !is_reduced {
+                    reduced.store(false, Relaxed);
+                    return;
                 }
                 then(series, first);
             }
         });
-        reduced.into_inner().then_some(()).ok_or(ErrorCode::Unreduced)
+        if reduced.into_inner() { Ok(()) } else { Err(ErrorCode::Unreduced) }
     }
 
     /// Sets each term to `op(m, term, other)`. A modulus passed by value lets the loop vectorise.
@@ -105,15 +113,18 @@ impl<W: Word> ModularRing for Residues<'_, W> {
     #[inline]
     fn check(&self, input: &[u64]) -> Result<()> {
         let m = self.modulus.value;
-        vectorized!(self.backend, all_below(input, m)).then_some(()).ok_or(ErrorCode::Unreduced)
+        let is_reduced = vectorized!(self.backend, all_below(input, m));
+        if is_reduced { Ok(()) } else { Err(ErrorCode::Unreduced) }
     }
 
     fn view<'s>(&self, input: &'s [u64], scratch: &mut Scratch<'s>) -> Result<&'s [W]> {
         if size_of::<W>() == size_of::<u64>() {
-            return self.check(input).map(|()| cast_slice(input));
+            self.check(input)?;
+            return Ok(cast_slice(input));
         }
         let series = scratch.take(input.len())?;
-        self.import(series, input).map(|()| &*series)
+        self.import(series, input)?;
+        Ok(&*series)
     }
 
     fn import(&self, series: &mut [W], input: &[u64]) -> Result<()> {
@@ -121,8 +132,8 @@ impl<W: Word> ModularRing for Residues<'_, W> {
     }
 
     fn import_times_indices(&self, series: &mut [W], input: &[u64]) -> Result<()> {
-        let here = Self { threads: Threads::ONE, ..*self };
-        self.import_and(series, input, |series, first| here.times_indices(series, first))
+        let one_thread = Self { threads: Threads::ONE, ..*self };
+        self.import_and(series, input, |series, first| one_thread.times_indices(series, first))
     }
 
     fn inverse(&self, x: W) -> Option<W> {
@@ -140,7 +151,7 @@ impl<W: Word> ModularRing for Residues<'_, W> {
     }
 }
 
-/// x − y modulo m, for x < m and y ≤ m.
+/// Returns x − y modulo m, for x < m and y ≤ m.
 #[inline(always)]
 fn difference<W: Word>(m: W, x: W, y: W) -> W {
     x.wrapping_sub(&y).wrapping_add(&select_unpredictable(x < y, m, W::zero()))

@@ -41,12 +41,13 @@ impl Word for u64 {
         sum
     }
 
-    /// A recurrence waits for this, and three of Montgomery's steps are quicker than three divisions.
+    /// A recurrence waits for this product, and three of Montgomery's steps are quicker than three divisions.
     /// The factor is known early, and makes up for their 2^−192.
     #[inline(always)]
     fn times(m: &Modulus, sum: Self::Sum, factor: Self) -> Self {
         if m.value.is_power_of_two() {
-            return (sum.0 as u64).wrapping_mul(factor) & (m.value - 1);
+            let (low, _) = sum;
+            return (low as u64).wrapping_mul(factor) & (m.value - 1);
         }
         if factor == m.value - 1 {
             return m.neg(reduce(m, sum));
@@ -61,7 +62,9 @@ impl Word for u64 {
     fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]) {
         let width = Double50::<S>::WIDTH;
         let (whole, rest) = series.split_at_mut(if S::IS_FUSED { series.len() / width * width } else { 0 });
-        rest.iter_mut().zip(&factors[whole.len()..]).for_each(|(x, &y)| *x = m.mul(*x, y));
+        for (x, &y) in rest.iter_mut().zip(&factors[whole.len()..]) {
+            *x = m.mul(*x, y);
+        }
         if !S::IS_FUSED || whole.is_empty() {
             return;
         }
@@ -72,11 +75,11 @@ impl Word for u64 {
                 // The quotient xy/m is below 2^50 and off by at most 1/4, so y need not be centred.
                 let lanes = Double50::new(simd, m.value);
                 for (x, y) in pairs {
-                    let product = lanes.to_doubles(simd.load(x));
-                    let y = lanes.to_doubles(simd.load(y));
-                    let factor =
-                        Factor { value: y, quotient: simd.mul_f64(y, simd.splat_f64(lanes.reciprocal())) };
-                    simd.store(lanes.to_residues(lanes.mul(product, factor)), x);
+                    let term = lanes.to_doubles(simd.load(x));
+                    let value = lanes.to_doubles(simd.load(y));
+                    let quotient = simd.mul_f64(value, simd.splat_f64(lanes.reciprocal()));
+                    let product = lanes.mul(term, Factor { value, quotient });
+                    simd.store(lanes.to_residues(product), x);
                 }
             } else {
                 let lanes = Double64::new(simd, m.value);
@@ -88,26 +91,29 @@ impl Word for u64 {
     }
 }
 
-/// The sum over 2^64. Fewer than 2^63 products leave it below (m − 1)·2^64.
+/// Returns the sum without its lowest word. Fewer than 2^63 products leave that below (m − 1)·2^64.
 #[inline(always)]
 fn upper((sum, carries): (u128, u64)) -> u128 {
     u128::from(carries) << 64 | sum >> 64
 }
 
+/// Returns a sum of products modulo m.
 #[inline(always)]
 pub fn reduce(m: &Modulus, sum: (u128, u64)) -> u64 {
+    let (low, _) = sum;
     if m.value >> 58 == 0 && upper(sum) < u128::from(m.value) {
-        return m.reduce_wide(sum.0);
+        return m.reduce_wide(low);
     }
     if m.value % 2 == 1 {
         return m.over_word(u128::from(over_two_words(m, sum)) * u128::from(m.word_cubed));
     }
     let high = if upper(sum) < u128::from(m.value) { upper(sum) as u64 } else { m.reduce_wide(upper(sum)) };
-    m.reduce_wide(u128::from(high) << 64 | u128::from(sum.0 as u64))
+    m.reduce_wide(u128::from(high) << 64 | u128::from(low as u64))
 }
 
-/// The sum over 2^128, modulo an odd m.
+/// Returns the sum over 2^128, modulo an odd m, by two steps of Montgomery's reduction.
 #[inline(always)]
 pub fn over_two_words(m: &Modulus, sum: (u128, u64)) -> u64 {
-    m.over_word(upper(sum) + u128::from(m.value - m.matching_multiple(sum.0 as u64)))
+    let (low, _) = sum;
+    m.over_word(upper(sum) + u128::from(m.value - m.matching_multiple(low as u64)))
 }

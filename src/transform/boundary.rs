@@ -1,4 +1,4 @@
-//! Between coefficients and registers. The outermost layer, whose root is 1, happens on the way.
+//! The way between coefficients and registers. The last inverse layer happens while coefficients are read.
 //!
 //! Coefficients move in runs of a fixed length, so that the inner loops have no bounds to check.
 
@@ -9,22 +9,23 @@ use super::MIN_LEN;
 use crate::lanes::{Factor, Lanes, Reg, Simd, prefetch, vectorized};
 use crate::threads::{PIECE, Threads};
 
-/// Divides every half and every block of a transform.
+/// The number of coefficients in a run. It divides every half and every block of a transform.
 pub const RUN: usize = MIN_LEN / 2;
 const _: () = assert!(PIECE.is_multiple_of(RUN), "a thread gets whole runs");
-/// Coefficients are asked for this many runs early, since the processor does not look past the end of a page.
+/// Coefficients are prefetched this many runs early, since the processor stops at the end of a page.
 const AHEAD: usize = 8;
 
 /// Where in a polynomial of a transform's length some coefficients start.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
-    /// At the constant term.
+    /// The coefficients start at the constant term.
     Low,
-    /// In the middle. The length must be a power of two.
+    /// The coefficients start in the middle. The length must be a power of two.
     High,
 }
 
 impl Part {
+    /// Returns the index where this part starts in a polynomial of `len` terms.
     pub fn start(self, len: usize) -> usize {
         if self == Self::Low { 0 } else { len / 2 }
     }
@@ -35,6 +36,7 @@ pub trait Source<L: Lanes>: Copy + Sync + Send {
     type Coef: Pod;
 
     fn coefs(&self) -> &[Self::Coef];
+    /// Returns where the coefficients belong in the polynomial.
     fn part(&self) -> Part;
     /// Fills `RUN / L::WIDTH` registers with tight residues.
     fn convert(&self, coefs: &[Self::Coef; RUN], registers: &mut [Reg<L>]);
@@ -53,9 +55,10 @@ pub trait Source<L: Lanes>: Copy + Sync + Send {
     }
 }
 
+/// Copies fewer than [`RUN`] coefficients into `storage`, and pads them with zeros.
 #[cold]
-fn pad<'a, C: Pod>(room: &'a mut Option<[C; RUN]>, coefs: &[C]) -> &'a [C; RUN] {
-    let padded = room.insert([C::zeroed(); RUN]);
+fn pad<'a, C: Pod>(storage: &'a mut Option<[C; RUN]>, coefs: &[C]) -> &'a [C; RUN] {
+    let padded = storage.insert([C::zeroed(); RUN]);
     padded[..coefs.len()].copy_from_slice(coefs);
     padded
 }
@@ -66,7 +69,8 @@ fn pad<'a, C: Pod>(room: &'a mut Option<[C; RUN]>, coefs: &[C]) -> &'a [C; RUN] 
 pub struct Coefficients<'a, L: Lanes> {
     pub lanes: L,
     low: &'a [Reg<L>],
-    /// Empty if no layer is left, as after a truncated transform.
+    /// The second half, which the last layer joins with `low`. It is empty if no layer is left, as after a
+    /// truncated transform.
     high: &'a [Reg<L>],
     /// The scale is this residue over 2^`layers`.
     numerator: u64,
@@ -74,19 +78,20 @@ pub struct Coefficients<'a, L: Lanes> {
 }
 
 impl<'a, L: Lanes> Coefficients<'a, L> {
-    /// After one product and that many `layers`.
+    /// Wraps the halves that one pointwise product and an inverse transform of `layers` layers have left.
     pub(super) fn new(lanes: L, low: &'a [Reg<L>], high: &'a [Reg<L>], layers: u32) -> Self {
         Self { lanes, low, high, numerator: lanes.radix(), layers }
     }
 
-    /// The same, times x < p.
+    /// Returns these coefficients times x < p. Only the scale changes.
     #[inline]
     pub fn times(self, x: u64) -> Self {
         let numerator = if self.numerator == 1 { x } else { x.mulm(self.numerator, &self.lanes.modulus()) };
         Self { numerator, ..self }
     }
 
-    /// A power of two k divides p − 1. So x/k is (x + tp)/k, for the t below k that makes x + t a multiple of k.
+    /// Returns the scale as a multiplier. A power of two k divides p − 1. So x/k is (x + tp)/k, for the t
+    /// below k that makes x + t a multiple of k.
     #[inline(always)]
     fn scale(&self) -> Factor<Reg<L>> {
         let p = self.lanes.modulus();
@@ -95,7 +100,7 @@ impl<'a, L: Lanes> Coefficients<'a, L> {
         self.lanes.constant(scale)
     }
 
-    /// The run that starts at coefficient `start` of that part, as [`Lanes::mul`] leaves it.
+    /// Fills `words` with the run that starts at coefficient `start` of `part`, as [`Lanes::mul`] leaves it.
     #[inline(always)]
     fn read(&self, part: Part, start: usize, scale: Factor<Reg<L>>, words: &mut [L::Word; RUN]) {
         let lanes = self.lanes;
@@ -127,7 +132,8 @@ impl<'a, L: Lanes> Coefficients<'a, L> {
     }
 }
 
-/// Fills `out` run by run, with what `convert` makes of the run's start and of its residues in each of the `planes`.
+/// Fills `out` run by run, with what `convert` makes of the run's start and of its residues in each of the
+/// `planes`.
 #[inline(always)]
 pub fn write_coefficients<L: Lanes, C: Pod + Send, const K: usize>(
     simd: L::Simd,
@@ -140,6 +146,7 @@ pub fn write_coefficients<L: Lanes, C: Pod + Send, const K: usize>(
         let planes = &planes;
         vectorized!(simd, {
             let mut residues = [[L::Word::zeroed(); RUN]; K];
+            // A last run that is cut short is converted here, and then copied.
             let mut last = None;
             let mut scales = [Factor { value: Zeroable::zeroed(), quotient: Zeroable::zeroed() }; K];
             for (scale, plane) in scales.iter_mut().zip(planes) {

@@ -9,11 +9,12 @@ use crate::lanes::Simd;
 /// The real parts of some points, and their imaginary parts.
 pub type Pair<S> = [<S as Simd>::Reg; 2];
 
+/// Complex arithmetic on the registers of an instruction set.
 #[derive(Clone, Copy)]
 pub struct Complex<S>(pub S);
 
 impl<S: Simd> Complex<S> {
-    /// The points in a [`Pair`].
+    /// The number of points in a [`Pair`].
     pub const WIDTH: usize = size_of::<S::Reg>() / size_of::<f64>();
 
     #[inline(always)]
@@ -26,18 +27,22 @@ impl<S: Simd> Complex<S> {
         [self.0.sub_f64(x[0], y[0]), self.0.sub_f64(x[1], y[1])]
     }
 
-    /// x + iy and x − iy.
+    /// Returns x + iy and x − iy.
     #[inline(always)]
     pub fn cross_by_i(self, x: Pair<S>, y: Pair<S>) -> [Pair<S>; 2] {
         let s = self.0;
-        [[s.sub_f64(x[0], y[1]), s.add_f64(x[1], y[0])], [s.add_f64(x[0], y[1]), s.sub_f64(x[1], y[0])]]
+        let sum = [s.sub_f64(x[0], y[1]), s.add_f64(x[1], y[0])];
+        let difference = [s.add_f64(x[0], y[1]), s.sub_f64(x[1], y[0])];
+        [sum, difference]
     }
 
+    /// Returns x + y and x − y.
     #[inline(always)]
-    fn cross(self, x: Pair<S>, y: Pair<S>) -> [Pair<S>; 2] {
+    fn add_sub(self, x: Pair<S>, y: Pair<S>) -> [Pair<S>; 2] {
         [self.add(x, y), self.sub(x, y)]
     }
 
+    /// Returns (a + ib)(c − id).
     #[inline(always)]
     fn times_conjugate(self, [a, b]: Pair<S>, [c, d]: Pair<S>) -> Pair<S> {
         let s = self.0;
@@ -122,8 +127,9 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
         [s.repeat_u64(cast_slice(re), times), s.repeat_u64(cast_slice(im), times)]
     }
 
+    /// Returns the cube of root 2j.
     #[inline(always)]
-    fn third(self, j: usize, _inner: Self) -> Pair<S> {
+    fn third_root(self, j: usize, _inner: Self) -> Pair<S> {
         let [re, im] = self.cubes[j];
         [self.simd().splat_f64(re), self.simd().splat_f64(im)]
     }
@@ -138,12 +144,12 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
     }
 
     #[inline(always)]
-    fn split(self, x: Pair<S>, y: Pair<S>, w: Pair<S>, _due: bool) -> [Pair<S>; 2] {
-        self.lanes.cross(x, self.lanes.product(y, w))
+    fn split(self, x: Pair<S>, y: Pair<S>, w: Pair<S>, _must_tighten: bool) -> [Pair<S>; 2] {
+        self.lanes.add_sub(x, self.lanes.product(y, w))
     }
 
     #[inline(always)]
-    fn merge(self, x: Pair<S>, y: Pair<S>, w: Pair<S>, _due: bool) -> [Pair<S>; 2] {
+    fn merge(self, x: Pair<S>, y: Pair<S>, w: Pair<S>, _must_tighten: bool) -> [Pair<S>; 2] {
         [self.lanes.add(x, y), self.lanes.times_conjugate(self.lanes.sub(x, y), w)]
     }
 
@@ -159,13 +165,14 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
                     }
                     None => [*x1, *x2, *x3],
                 };
-                let [a, b] = c.cross(*x0, y2);
-                let [u, v] = c.cross(y1, y3);
-                ([*x0, *x1], [*x2, *x3]) = (c.cross(a, u), c.cross_by_i(b, v));
+                let [a, b] = c.add_sub(*x0, y2);
+                let [u, v] = c.add_sub(y1, y3);
+                [*x0, *x1] = c.add_sub(a, u);
+                [*x2, *x3] = c.cross_by_i(b, v);
             } else {
-                let [a, u] = c.cross(*x0, *x1);
-                let [b, v] = c.cross(*x2, *x3);
-                let [y0, y2] = c.cross(a, b);
+                let [a, u] = c.add_sub(*x0, *x1);
+                let [b, v] = c.add_sub(*x2, *x3);
+                let [y0, y2] = c.add_sub(a, b);
                 let [y3, y1] = c.cross_by_i(u, v);
                 [*x0, *x1, *x2, *x3] = match roots {
                     Some([square, w, cube]) => [
@@ -181,7 +188,7 @@ impl<S: Simd> Butterflies for ComplexTwiddles<'_, S> {
     }
 
     #[inline(always)]
-    fn settle(self, x: Pair<S>) -> Pair<S> {
+    fn tighten_sum(self, x: Pair<S>) -> Pair<S> {
         x
     }
 

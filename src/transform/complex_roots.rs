@@ -8,9 +8,10 @@ use crate::memory::{Budget, Buffer};
 /// The roots of `roots.rs` in the complex numbers: all real parts, all imaginary parts, and then the cubes of
 /// the first half of the even ones.
 ///
-/// They are built in integers with 62 bits after the point. Each [`primitive`] root is within 2^−61, and a product
-/// adds that and 2^−62.5. So the first 2^20 and their cubes, of at most 42 factors, are within 0.23·2^−53 before they are
-/// rounded to doubles, and within 2^−53 after. That the first 2^14 cyclic ones are within 0.75·2^−53 is a test.
+/// They are built in integers with 62 bits after the point. Each [`primitive`] root is within 2^−61, and a
+/// product adds that and 2^−62.5. So the first 2^20 and their cubes, of at most 42 factors, are within
+/// 0.23·2^−53 before they are rounded to doubles, and within 2^−53 after. A test checks that the first 2^14
+/// cyclic ones are within 0.75·2^−53.
 pub struct ComplexRoots {
     buffer: Buffer,
     count: usize,
@@ -18,26 +19,30 @@ pub struct ComplexRoots {
     pub(super) block: Option<usize>,
 }
 
+/// The number of bits after the point, while the roots are built in integers.
 const BITS: u32 = 62;
 
 impl ComplexRoots {
-    /// For polynomials modulo x^len − 1, which is block 0.
+    /// Builds the roots for polynomials modulo x^len − 1, which is block 0.
     pub fn cyclic(len: usize, budget: &Budget) -> Result<Self> {
         Self::new(len / 2, None, budget, fill)
     }
 
-    /// For polynomials modulo x^len − i, which is block 1.
+    /// Builds the roots for polynomials modulo x^len − i, which is block 1.
     pub fn twisted(len: usize, budget: &Budget) -> Result<Self> {
         Self::new(len, Some(1), budget, |re, im| {
             // Among all roots, the layer that starts with root k here starts with root 2k.
             fill(&mut re[len / 2..], &mut im[len / 2..]);
             for k in (0..len.ilog2()).map(|bit| 1 << bit) {
                 let step = primitive(8 * k);
-                (0..k).for_each(|j| [re[k + j], im[k + j]] = times([re[len / 2 + j], im[len / 2 + j]], step));
+                for j in 0..k {
+                    [re[k + j], im[k + j]] = times([re[len / 2 + j], im[len / 2 + j]], step);
+                }
             }
         })
     }
 
+    /// Has `fill` write `count` roots in fixed point, adds the cubes, and rounds all to doubles in place.
     fn new(
         count: usize,
         block: Option<usize>,
@@ -52,10 +57,14 @@ impl ComplexRoots {
         for (j, cube) in cubes.as_chunks_mut().0.iter_mut().enumerate() {
             *cube = times([re[j], im[j]], [re[2 * j], im[2 * j]]);
         }
-        parts.iter_mut().for_each(|x| *x = (*x as f64 / (1u64 << BITS) as f64).to_bits() as i64);
+        for part in parts {
+            let rounded = *part as f64 / (1u64 << BITS) as f64;
+            *part = rounded.to_bits() as i64;
+        }
         Ok(Self { buffer, count, block })
     }
 
+    /// Returns the roots, which serve both directions.
     pub fn twiddles<S: Simd>(&self, simd: S) -> ComplexTwiddles<'_, S> {
         let (roots, cubes) = self.buffer.as_slice().split_at(2 * self.count);
         let (re, im) = roots.split_at(self.count);
@@ -63,29 +72,38 @@ impl ComplexRoots {
     }
 }
 
-/// w[k + j] = w[k]·w[j] for a power of two k above j, and w[k] has order 4k.
+/// Writes the first roots in fixed point. For a power of two k above j, w[k + j] = w[k]·w[j], and w[k] has
+/// order 4k.
 fn fill(re: &mut [i64], im: &mut [i64]) {
-    [re[0], im[0]] = [1 << BITS, 0];
+    re[0] = 1 << BITS;
+    im[0] = 0;
     for k in (0..re.len().ilog2()).map(|bit| 1 << bit) {
         let step = primitive(4 * k);
-        (0..k).for_each(|j| [re[k + j], im[k + j]] = times([re[j], im[j]], step));
+        for j in 0..k {
+            [re[k + j], im[k + j]] = times([re[j], im[j]], step);
+        }
     }
 }
 
+/// Multiplies two complex numbers in fixed point, and rounds to the nearest.
 fn times(x: [i64; 2], y: [i64; 2]) -> [i64; 2] {
     let [a, b] = x.map(i128::from);
     let [c, d] = y.map(i128::from);
     [a * c - b * d, a * d + b * c].map(|part| ((part + (1 << (BITS - 1))) >> BITS) as i64)
 }
 
-/// exp(2πi/order) for a power of two from 4 up, by halving angles. Each step rounds to the nearest, and shrinks
-/// the error that it is given.
+/// Returns exp(2πi/order) for a power of two from 4 up, by halving angles. Each step rounds to the nearest,
+/// and shrinks the error that it is given.
 fn primitive(order: usize) -> [i64; 2] {
-    let halve = |[cos, sin]: [u128; 2], _| {
-        let half = ((((1 << BITS) + cos) << (BITS + 1)).isqrt()).div_ceil(2);
-        [half, ((sin << BITS) / half).div_ceil(2)]
-    };
-    (2..order.ilog2()).fold([0, 1 << BITS], halve).map(|part| part as i64)
+    let mut cos: u128 = 0;
+    let mut sin: u128 = 1 << BITS;
+    for _ in 2..order.ilog2() {
+        // cos(t/2) = √((1 + cos t)/2), and sin(t/2) = sin t/(2 cos(t/2)).
+        let radicand = ((1u128 << BITS) + cos) << (BITS + 1);
+        cos = radicand.isqrt().div_ceil(2);
+        sin = ((sin << BITS) / cos).div_ceil(2);
+    }
+    [cos as i64, sin as i64]
 }
 
 #[cfg(test)]
@@ -96,7 +114,7 @@ mod tests {
     use crate::lanes::Portable;
     use crate::memory::Workspaces;
 
-    /// By Taylor's series with 120 bits after the point, for that share of a turn.
+    /// Returns exp(2πi·`turns`/`of`) by Taylor's series, with 120 bits after the point.
     fn exact(turns: usize, of: usize) -> [BigInt; 2] {
         let two_pi = BigInt::parse_bytes(b"6487ed5110b4611a62633145c06e0e6", 16).unwrap();
         let angle = two_pi * turns / of;
@@ -109,7 +127,8 @@ mod tests {
         parts
     }
 
-    /// Root j has that many `turns` in 2^15, and is within that many `quarters` of 2^−53.
+    /// Asserts that each root j from `first` on, and each cube, is within `quarters`/4·2^−53 of its exact
+    /// value. The angle of root j is `turns(j)`/2^15 of a turn.
     fn assert_near(table: &ComplexRoots, first: usize, turns: impl Fn(usize) -> usize, quarters: u32) {
         let ComplexTwiddles { re, im, cubes, .. } = table.twiddles(Portable::<4, 2>);
         let roots = (first..re.len()).map(|j| ([re[j], im[j]], turns(j)));

@@ -1,11 +1,13 @@
-//! The transform on complex doubles. It leaves the outermost layer of a cyclic one, and the scale, to the caller.
+//! The transform on complex doubles. It leaves the outermost layer of a cyclic one, and the scale, to the
+//! caller.
 
 use super::{Complex, ComplexRoots, Pair, Pointwise, Route, sums};
 use crate::lanes::Simd;
 use crate::memory::Shared;
 use crate::threads::Threads;
 
-/// Transforms modulo the polynomial that the roots are for. The length of each is that of the slice that it is given.
+/// The transforms modulo the polynomial that the roots are for. Each takes its length from the slice that it
+/// is given.
 pub struct ComplexTransform<'a, S> {
     pub simd: S,
     pub roots: Shared<ComplexRoots>,
@@ -13,6 +15,7 @@ pub struct ComplexTransform<'a, S> {
 }
 
 impl<S: Simd> ComplexTransform<'_, S> {
+    /// Turns `data` into its spectrum.
     pub fn forward(&self, data: &mut [Pair<S>]) {
         self.walk(data, Route::FORWARD, &|_, _| {});
     }
@@ -23,7 +26,8 @@ impl<S: Simd> ComplexTransform<'_, S> {
         self.walk(data, Route::BOTH, &|offset, points| sums::multiply(lanes, points, &other[offset..]));
     }
 
-    /// As [`super::Transform::sum`].
+    /// Sets `data` to the inverse transform of Σ a·b over `terms`, which are pairs of spectra, plus the
+    /// partial sum that [`sums::sweep`] has `begun`.
     pub fn sum<'a>(
         &self,
         data: &mut [Pair<S>],
@@ -32,7 +36,7 @@ impl<S: Simd> ComplexTransform<'_, S> {
     ) {
         let lanes = Complex(self.simd);
         self.walk(data, Route::INVERSE, &|offset, points| {
-            sums::sum(lanes, (offset, points), begun, terms.clone())
+            sums::sum(lanes, points, offset, begun, terms.clone())
         });
     }
 
@@ -42,7 +46,8 @@ impl<S: Simd> ComplexTransform<'_, S> {
 }
 
 impl ComplexRoots {
-    /// The forward transform, the `pointwise` work and the inverse transform, of which either end may be left out.
+    /// Does the forward transform, the `pointwise` work and the inverse transform. The `route` may leave out
+    /// either end.
     pub fn walk<S: Simd>(
         &self,
         simd: S,

@@ -13,7 +13,7 @@ use crate::threads::{PIECE, Threads};
 /// Where the terms of a polynomial in two variables lie.
 #[derive(Clone, Copy)]
 pub struct Grid {
-    /// A power of two. It is 1 only for a polynomial in x alone.
+    /// The length of a row, a power of two. It is 1 only for a polynomial in x alone.
     pub stride: usize,
 }
 
@@ -24,10 +24,12 @@ impl Grid {
     }
 }
 
+/// The work on one row. It gets a transform with its share of the threads, the row's number and its points.
 type RowWork<'w, L> = dyn Fn(&Transform<L>, usize, &mut [Reg<L>]) + Sync + 'w;
 
 impl<L: Lanes> Transform<'_, L> {
-    /// The spectrum of `rows` rows of a cyclic grid, which are one or at most half of those that it has.
+    /// Fills `spectrum` from the first `rows` rows of a cyclic grid. That is one row, or at most half of the
+    /// grid's rows.
     pub fn forward_rows<T: Source<L>>(
         &self,
         spectrum: &mut [Reg<L>],
@@ -48,14 +50,14 @@ impl<L: Lanes> Transform<'_, L> {
             fill_zeroes(&mut spectrum[rows * size..len / 2]);
             spectrum.copy_within(..len / 2, len / 2);
         } else {
-            truncated::split(self.roots.twiddles(lanes)[0], spectrum, rows * size, 0, self.threads);
+            truncated::split(self.roots.forward_twiddles(lanes), spectrum, rows * size, 0, self.threads);
         }
         self.walk(spectrum, Route { stop: stride, ..Route::FORWARD }, &|_, points| {
             pointwise::reduce(lanes, points)
         });
     }
 
-    /// As many `rows` of Σ a·b, over pairs of such spectra.
+    /// Returns the first `rows` rows of Σ a·b, over pairs of spectra from [`Self::forward_rows`].
     pub fn sum_rows<'w, 'a>(
         &self,
         work: &'w mut [Reg<L>],
@@ -78,7 +80,7 @@ impl<L: Lanes> Transform<'_, L> {
             // The outermost layer across the rows happens on the way.
             transform.walk_block(row, Some(0), Route::INVERSE, &|offset, points| match high {
                 [] => pointwise::reduce(lanes, points),
-                _ => pointwise::add_signed(lanes, [points, &mut []], [&high[i * size + offset..], &[]]),
+                _ => pointwise::add_signed(lanes, points, &mut [], &high[i * size + offset..], &[]),
             });
         });
         Coefficients::new(lanes, low, &[], (len * L::WIDTH).ilog2())
@@ -86,10 +88,10 @@ impl<L: Lanes> Transform<'_, L> {
 
     /// Sets `out` to −x times `spectrum`. On block j of `stride` points, x is root j/2 with the sign (−1)^j.
     pub fn times_minus_x(&self, out: &mut [Reg<L>], spectrum: &[Reg<L>], Grid { stride }: Grid) {
-        let roots = self.roots.twiddles(self.lanes)[0];
+        let roots = self.roots.forward_twiddles(self.lanes);
         self.threads.for_each(out, |offset, out| match stride / L::WIDTH {
-            0 | 1 => times_minus_x_by_lanes(roots, out, (offset, &spectrum[offset..]), stride),
-            size => times_minus_x_by_blocks(roots, out, (offset, &spectrum[offset..]), size),
+            0 | 1 => times_minus_x_by_lanes(roots, out, &spectrum[offset..], offset, stride),
+            size => times_minus_x_by_blocks(roots, out, &spectrum[offset..], offset, size),
         });
     }
 
@@ -98,7 +100,10 @@ impl<L: Lanes> Transform<'_, L> {
         let rows = data.len() / size;
         let threads = self.threads.suited_to(data);
         if rows == 1 || threads.count() == 1 {
-            return data.chunks_exact_mut(size).zip(first..).for_each(|(row, i)| work(self, i, row));
+            for (row, i) in data.chunks_exact_mut(size).zip(first..) {
+                work(self, i, row);
+            }
+            return;
         }
         let (low, high) = data.split_at_mut(rows / 2 * size);
         let run = |threads: Threads, data: &mut [Reg<L>], first| {
@@ -109,16 +114,18 @@ impl<L: Lanes> Transform<'_, L> {
     }
 }
 
-/// For blocks of `size` registers, from register `offset` on.
+/// Sets `out` to −x times `points`, for blocks of `size` registers. Both start at register `offset` of their
+/// spectra.
 fn times_minus_x_by_blocks<L: Lanes>(
     roots: Twiddles<L>,
     out: &mut [Reg<L>],
-    (offset, points): (usize, &[Reg<L>]),
+    points: &[Reg<L>],
+    offset: usize,
     size: usize,
 ) {
-    // A thread may get part of a block.
     let lanes = roots.lanes;
     let bits = size.ilog2();
+    // A thread may get part of a block.
     let size = size.min(PIECE);
     vectorized!(lanes.simd(), {
         for ((out, points), first) in
@@ -128,18 +135,20 @@ fn times_minus_x_by_blocks<L: Lanes>(
             let zero = Zeroable::zeroed();
             let w = roots.at(block / 2);
             for (out, &point) in out.iter_mut().zip(points) {
-                *out = lanes
-                    .reduce_tight(lanes.mul(if block % 2 == 0 { lanes.sub(zero, point) } else { point }, w));
+                let signed = if block % 2 == 0 { lanes.sub(zero, point) } else { point };
+                *out = lanes.reduce_tight(lanes.mul(signed, w));
             }
         }
     });
 }
 
-/// For blocks of at most a register. Lane i of a pair of registers has its points 2i and 2i + 1.
+/// Sets `out` to −x times `points`, for blocks of at most a register. Both start at register `offset` of
+/// their spectra. Lane i of a pair of registers has the pair's points 2i and 2i + 1.
 fn times_minus_x_by_lanes<L: Lanes>(
     roots: Twiddles<L>,
     out: &mut [Reg<L>],
-    (offset, points): (usize, &[Reg<L>]),
+    points: &[Reg<L>],
+    offset: usize,
     stride: usize,
 ) {
     let lanes = roots.lanes;
@@ -151,7 +160,8 @@ fn times_minus_x_by_lanes<L: Lanes>(
         let pairs = out.as_chunks_mut::<2>().0.iter_mut().zip(points.as_chunks::<2>().0);
         for ((out, &[x, y]), first) in pairs.zip((offset * L::WIDTH..).step_by(2 * L::WIDTH)) {
             let w = roots.repeated(first >> bits >> 1, stride);
-            let [x, y] = [lanes.mul(x, w), lanes.mul(y, w)];
+            let x = lanes.mul(x, w);
+            let y = lanes.mul(y, w);
             *out = match stride {
                 1 => [lanes.reduce(lanes.sub(Zeroable::zeroed(), x)), lanes.reduce_tight(y)],
                 _ => [lanes.reduce_tight(lanes.mul(x, signs)), lanes.reduce_tight(lanes.mul(y, signs))],

@@ -34,7 +34,7 @@ use crate::lanes::{Lanes, Reg};
 use crate::memory::Shared;
 use crate::threads::Threads;
 
-/// Transforms modulo one prime. The length of each is that of the slice that it is given.
+/// The transforms modulo one prime. Each takes its length from the slice that it is given.
 pub struct Transform<'a, L> {
     pub lanes: L,
     pub roots: Shared<Roots>,
@@ -42,6 +42,7 @@ pub struct Transform<'a, L> {
 }
 
 impl<L: Lanes> Transform<'_, L> {
+    /// Fills `spectrum` with the DFT of `source`.
     pub fn forward(&self, spectrum: &mut [Reg<L>], source: impl Source<L>) {
         self.load(spectrum, source);
         self.walk(spectrum, Route::FORWARD, &|_, _| {});
@@ -54,7 +55,7 @@ impl<L: Lanes> Transform<'_, L> {
         self.walk_block(odd, Some(1), Route::FORWARD, &|_, _| {});
     }
 
-    /// The product of `source` with the polynomial whose spectrum is `other`.
+    /// Returns the product of `source` with the polynomial whose spectrum is `other`.
     pub fn multiply<'w>(
         &self,
         work: &'w mut [Reg<L>],
@@ -66,7 +67,7 @@ impl<L: Lanes> Transform<'_, L> {
         self.coefficients(work, 1)
     }
 
-    /// The product of two sources. No spectrum is kept, so the transforms stop at whole registers.
+    /// Returns the product of two sources. No spectrum is kept, so the transforms stop at whole registers.
     pub fn product<'w, T: Source<L>>(
         &self,
         work: &'w mut [Reg<L>],
@@ -80,7 +81,7 @@ impl<L: Lanes> Transform<'_, L> {
         self.load(spare, b);
         self.walk(spare, Route { stop: L::WIDTH, ..Route::FORWARD }, &|_, _| {});
         self.load(work, a);
-        let roots = self.roots.twiddles(self.lanes)[0];
+        let roots = self.roots.forward_twiddles(self.lanes);
         let spare = &*spare;
         self.walk(work, Route { stop: L::WIDTH, ..Route::BOTH }, &|offset, blocks| {
             pointwise::convolve(roots, blocks, &spare[offset..], offset)
@@ -88,7 +89,8 @@ impl<L: Lanes> Transform<'_, L> {
         self.coefficients(work, L::WIDTH)
     }
 
-    /// Σ a·b over `terms`, which are pairs of spectra, and what [`sums::sweep`] has `begun`.
+    /// Returns Σ a·b over `terms`, which are pairs of spectra, plus the partial sum that [`sums::sweep`] has
+    /// `begun`.
     pub fn sum<'w, 'a>(
         &self,
         work: &'w mut [Reg<L>],
@@ -99,6 +101,7 @@ impl<L: Lanes> Transform<'_, L> {
         self.coefficients(work, 1)
     }
 
+    /// Forms the sum in `work`, and walks the inverse transform from blocks of `stop` points.
     fn walk_sum<'a>(
         &self,
         work: &mut [Reg<L>],
@@ -107,11 +110,11 @@ impl<L: Lanes> Transform<'_, L> {
         terms: impl Iterator<Item = [&'a [Reg<L>]; 2]> + Clone + Sync,
     ) {
         self.walk(work, Route { stop, ..Route::INVERSE }, &|offset, points| {
-            sums::sum(self.lanes, (offset, points), begun, terms.clone());
+            sums::sum(self.lanes, points, offset, begun, terms.clone());
         });
     }
 
-    /// a·b², from the spectra of a and b.
+    /// Returns a·b², from the spectra of a and b.
     pub fn triple<'w>(&self, work: &'w mut [Reg<L>], a: &[Reg<L>], b: &[Reg<L>]) -> Coefficients<'w, L> {
         let triple = |offset: usize, points: &mut [Reg<L>]| {
             points.copy_from_slice(&a[offset..][..points.len()]);
@@ -128,28 +131,31 @@ impl<L: Lanes> Transform<'_, L> {
         let (low, high) = spectrum.split_at_mut(other.len() / 2);
         let half = other.len() / 2;
         self.threads.for_each_pair(low, high, |offset, low, high| {
-            pointwise::add_signed(self.lanes, [low, high], [&other[offset..], &other[half + offset..]]);
+            pointwise::add_signed(self.lanes, low, high, &other[offset..], &other[half + offset..]);
         });
     }
 
     /// Turns `half` from the low half of ab into c less its high half, given the spectra of c, a and b. The
     /// high half is x^(len/2)·(ab − `half`).
     pub fn subtract_high_half(&self, half: &mut [Reg<L>], operands: [&[Reg<L>]; 3]) {
+        let [c, a, b] = operands;
         let middle = half.len() / 2;
-        let (low, high) = half.split_at_mut(operands[0].len() / 2);
+        let (low, high) = half.split_at_mut(c.len() / 2);
         self.threads.for_each_pair(low, high, |offset, low, high| {
-            pointwise::add_difference::<L, true>(self.lanes, low, operands.map(|x| &x[offset..]));
-            pointwise::add_difference::<L, false>(self.lanes, high, operands.map(|x| &x[middle + offset..]));
+            pointwise::add_difference::<L, true>(self.lanes, low, &c[offset..], &a[offset..], &b[offset..]);
+            let offset = middle + offset;
+            pointwise::add_difference::<L, false>(self.lanes, high, &c[offset..], &a[offset..], &b[offset..]);
         });
     }
 
-    /// Everything between [`Self::load`] and [`Self::coefficients`], which do the outermost layer.
+    /// Does everything between [`Self::load`] and [`Self::coefficients`], which take the outermost layer.
     fn walk(&self, data: &mut [Reg<L>], route: Route, pointwise: Pointwise<Reg<L>>) {
         if data.len().is_power_of_two() {
             return self.walk_block(data, None, route, pointwise);
         }
         for block in truncated::blocks(data.len()) {
-            self.walk_block(&mut data[block.clone()], Some(block.start / block.len()), route, pointwise);
+            let index = block.start / block.len();
+            self.walk_block(&mut data[block], Some(index), route, pointwise);
         }
     }
 

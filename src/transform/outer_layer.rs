@@ -5,7 +5,7 @@ use bytemuck::Zeroable;
 use super::{Coefficients, MIN_LEN, Part, RUN, Source, Transform, truncated};
 use crate::lanes::{Lanes, Reg, vectorized};
 
-/// The runs of `data`, which starts at register `offset`, each with the index of its first coefficient.
+/// Lists the runs of `data`, which starts at register `offset`, each with the index of its first coefficient.
 #[inline(always)]
 fn runs<L: Lanes>(data: &mut [Reg<L>], offset: usize) -> impl Iterator<Item = (&mut [Reg<L>], usize)> {
     data.chunks_exact_mut(RUN / L::WIDTH).zip((offset * L::WIDTH..).step_by(RUN))
@@ -32,7 +32,7 @@ impl<L: Lanes> Transform<'_, L> {
         if !len.is_power_of_two() {
             let used = used.next_multiple_of(MIN_LEN) / L::WIDTH;
             self.copy(&mut data[..used], source);
-            return truncated::split(self.roots.twiddles(lanes)[0], data, used, 0, self.threads);
+            return truncated::split(self.roots.forward_twiddles(lanes), data, used, 0, self.threads);
         }
         let (low, high) = data.split_at_mut(data.len() / 2);
         self.threads.for_each_pair(low, high, |offset, low, high| {
@@ -42,7 +42,10 @@ impl<L: Lanes> Transform<'_, L> {
                     if len / 2 + start < used {
                         source.read(len / 2 + start, high);
                         for (x, y) in low.iter_mut().zip(high) {
-                            [*x, *y] = [lanes.add(*x, *y), lanes.sub(*x, *y)];
+                            let sum = lanes.add(*x, *y);
+                            let difference = lanes.sub(*x, *y);
+                            *x = sum;
+                            *y = difference;
                         }
                     } else if source.part() == Part::Low {
                         // A plain copy would become a call.
@@ -68,6 +71,7 @@ impl<L: Lanes> Transform<'_, L> {
             truncated::merge(self.roots.twiddles(self.lanes), data, 0, self.threads);
         }
         let (low, high) = data.split_at(if is_whole { len / 2 } else { len });
-        Coefficients::new(self.lanes, low, high, (len * L::WIDTH).ilog2() - stop.ilog2())
+        let layers = (len * L::WIDTH).ilog2() - stop.ilog2();
+        Coefficients::new(self.lanes, low, high, layers)
     }
 }

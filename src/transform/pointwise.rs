@@ -8,9 +8,10 @@ use super::Butterflies;
 use super::modular::Twiddles;
 use crate::lanes::{Lanes, Reg, vectorized};
 
-/// The registers that [`convolve`] prepares at a time.
+/// The number of registers that [`convolve`] prepares at a time.
 const BATCH: usize = 16;
 
+/// Reduces loose points.
 pub fn reduce<L: Lanes>(lanes: L, points: &mut [Reg<L>]) {
     vectorized!(lanes.simd(), {
         for x in points {
@@ -19,8 +20,9 @@ pub fn reduce<L: Lanes>(lanes: L, points: &mut [Reg<L>]) {
     });
 }
 
-/// The product over R of registers that are whole blocks, from block `index` on: loose polynomials
-/// modulo x^WIDTH − c. Blocks 2j and 2j + 1 have root j as their c, with either sign.
+/// Multiplies `blocks` by `other` and divides by R. Each register is a whole block, a loose polynomial modulo
+/// x^WIDTH − c, and the first is block `index`. Blocks 2j and 2j + 1 have root j as their c, with either
+/// sign.
 pub fn convolve<L: Lanes>(roots: Twiddles<L>, blocks: &mut [Reg<L>], other: &[Reg<L>], index: usize) {
     let lanes = roots.lanes;
     vectorized!(lanes.simd(), {
@@ -30,16 +32,17 @@ pub fn convolve<L: Lanes>(roots: Twiddles<L>, blocks: &mut [Reg<L>], other: &[Re
         for ((blocks, other), index) in
             blocks.chunks_mut(BATCH).zip(other.chunks(BATCH)).zip((index..).step_by(BATCH))
         {
+            // Each block is laid out after c times itself, so that its product becomes a middle product.
             let pairs = blocks.as_chunks::<2>().0;
             let roots = roots.window(index / 2, blocks.len() / 2);
             for (j, (pair, wrapped)) in pairs.iter().zip(wrapped.as_chunks_mut::<2>().0).enumerate() {
                 let c = roots.at(j);
-                let [x, y] = [lanes.reduce(pair[0]), lanes.reduce(pair[1])];
+                let x = lanes.reduce(pair[0]);
+                let y = lanes.reduce(pair[1]);
                 let minus_y = lanes.sub(Zeroable::zeroed(), y);
-                *wrapped = [
-                    [lanes.reduce_tight(lanes.mul(x, c)), x],
-                    [lanes.reduce_tight(lanes.mul(minus_y, c)), y],
-                ];
+                let x_wrapped = lanes.reduce_tight(lanes.mul(x, c));
+                let y_wrapped = lanes.reduce_tight(lanes.mul(minus_y, c));
+                *wrapped = [[x_wrapped, x], [y_wrapped, y]];
             }
             for (factor, &y) in factors.iter_mut().zip(other) {
                 *factor = lanes.reduce(y);
@@ -52,13 +55,19 @@ pub fn convolve<L: Lanes>(roots: Twiddles<L>, blocks: &mut [Reg<L>], other: &[Re
     });
 }
 
-/// Adds `other` to `low` and subtracts it from `high`, the halves of a spectrum, and reduces.
-pub fn add_signed<L: Lanes>(lanes: L, [low, high]: [&mut [Reg<L>]; 2], other: [&[Reg<L>]; 2]) {
+/// Adds `other_low` to `low`, subtracts `other_high` from `high`, and reduces both.
+pub fn add_signed<L: Lanes>(
+    lanes: L,
+    low: &mut [Reg<L>],
+    high: &mut [Reg<L>],
+    other_low: &[Reg<L>],
+    other_high: &[Reg<L>],
+) {
     vectorized!(lanes.simd(), {
-        for (x, y) in low.iter_mut().zip(other[0]) {
+        for (x, y) in low.iter_mut().zip(other_low) {
             *x = lanes.reduce(lanes.add(*x, *y));
         }
-        for (x, y) in high.iter_mut().zip(other[1]) {
+        for (x, y) in high.iter_mut().zip(other_high) {
             *x = lanes.reduce(lanes.sub(*x, *y));
         }
     });
@@ -68,17 +77,21 @@ pub fn add_signed<L: Lanes>(lanes: L, [low, high]: [&mut [Reg<L>]; 2], other: [&
 pub fn add_difference<L: Lanes, const NEGATED: bool>(
     lanes: L,
     points: &mut [Reg<L>],
-    [c, a, b]: [&[Reg<L>]; 3],
+    c: &[Reg<L>],
+    a: &[Reg<L>],
+    b: &[Reg<L>],
 ) {
     vectorized!(lanes.simd(), {
         let radix = lanes.constant(lanes.radix());
         for (((x, &c), &a), &b) in points.iter_mut().zip(c).zip(a).zip(b) {
             let ab = lanes.product(a, b);
             let ab = if lanes.radix() == 1 { ab } else { lanes.mul(ab, radix) };
-            *x = lanes.reduce(match NEGATED {
-                true => lanes.sub(lanes.add(c, *x), ab),
-                false => lanes.add(lanes.tighten(lanes.sub(c, *x)), ab),
-            });
+            let result = if NEGATED {
+                lanes.sub(lanes.add(c, *x), ab)
+            } else {
+                lanes.add(lanes.tighten(lanes.sub(c, *x)), ab)
+            };
+            *x = lanes.reduce(result);
         }
     });
 }

@@ -6,20 +6,21 @@ use bytemuck::{Pod, Zeroable};
 use crate::lanes::{Lanes, Reg, SUM_TERMS, Simd, prefetch, vectorized};
 use crate::threads::Threads;
 
-/// The sums that one sweep over the spectra serves.
+/// The number of sums that one sweep over the spectra serves. Together they are a *tile*.
 pub const TILE: usize = 4;
-/// The most terms in each.
+/// The most terms in each sum of a tile.
 pub const TILE_TERMS: usize = 48;
 /// A sweep takes this many registers between two checks of bounds.
 const STRETCH: usize = 64;
 /// The shortest spectrum that is whole stretches of the widest registers.
 pub const MIN_TILE_LEN: usize = 16 * STRETCH;
-/// The registers whose sums run side by side, to hide the latency of each.
+/// The number of registers whose sums run side by side, to hide the latency of each.
 const SIDE_BY_SIDE: usize = 4;
-/// A sum reads more streams than the processor follows, so it asks for each this many groups early.
+/// A sum reads more streams than the processor follows, so it prefetches each this many groups early.
 const AHEAD: usize = 4;
 
-/// The arithmetic of such sums. The methods are those of [`Lanes`].
+/// The arithmetic of sums of products, modular or complex. Each method means what its namesake in [`Lanes`]
+/// does.
 pub trait PointwiseProducts: Copy + Send + Sync {
     type Simd: Simd;
     type Points: Pod + Send + Sync;
@@ -69,7 +70,9 @@ impl<L: Lanes> PointwiseProducts for L {
     }
 }
 
+/// The registers whose sums run side by side.
 type Group<P> = [<P as PointwiseProducts>::Points; SIDE_BY_SIDE];
+/// The registers that a sweep takes between two checks of bounds.
 type Stretch<P> = [<P as PointwiseProducts>::Points; STRETCH];
 
 /// Multiplies `points` by `other`.
@@ -81,16 +84,20 @@ pub fn multiply<P: PointwiseProducts>(lanes: P, points: &mut [P::Points], other:
     });
 }
 
-/// Sets `points`, which start at `offset` in their spectrum, to Σ a·b and what was `begun`. That is not nothing.
+/// Sets `points`, which start at `offset` in their spectrum, to Σ a·b plus the partial sum that was `begun`.
+/// There must be a term or a partial sum.
 pub fn sum<'a, P: PointwiseProducts>(
     lanes: P,
-    (offset, points): (usize, &mut [P::Points]),
+    points: &mut [P::Points],
+    offset: usize,
     begun: Option<&[P::Points]>,
     mut terms: impl Iterator<Item = [&'a [P::Points]; 2]>,
 ) {
     let len = points.len();
-    let mut start =
-        begun.map_or(InitialSum::Zero, |begun| InitialSum::From(groups::<P>(begun, offset, points.len())));
+    let mut start = match begun {
+        Some(begun) => InitialSum::From(groups::<P>(begun, offset, len)),
+        None => InitialSum::Zero,
+    };
     loop {
         // Unlike collecting, this copies no array.
         let mut batch = ArrayVec::<_, SUM_TERMS>::new();
@@ -100,12 +107,12 @@ pub fn sum<'a, P: PointwiseProducts>(
             batch.push([groups::<P>(a, offset, len), groups::<P>(b, offset, len)]);
         }
         match (&batch[..], start) {
-            ([], InitialSum::Zero | InitialSum::Itself) => return,
+            ([], InitialSum::Zero | InitialSum::Output) => return,
             ([], InitialSum::From(begun)) => return points.copy_from_slice(begun.as_flattened()),
-            ([[a, b]], InitialSum::Zero) => set_product(lanes, points, [a.as_flattened(), b.as_flattened()]),
+            ([[a, b]], InitialSum::Zero) => set_product(lanes, points, a.as_flattened(), b.as_flattened()),
             _ => add_batch(lanes, points.as_chunks_mut().0, &batch, start),
         }
-        start = InitialSum::Itself;
+        start = InitialSum::Output;
     }
 }
 
@@ -113,15 +120,19 @@ pub fn sum<'a, P: PointwiseProducts>(
 #[derive(Clone, Copy)]
 enum InitialSum<'a, G> {
     Zero,
-    Itself,
+    /// The output already holds the sum of the earlier batches.
+    Output,
+    /// A sweep has left a partial sum here.
     From(&'a [G]),
 }
 
+/// Returns `len` registers of a spectrum from `offset` on, in groups.
 fn groups<P: PointwiseProducts>(spectrum: &[P::Points], offset: usize, len: usize) -> &[Group<P>] {
     spectrum[offset..][..len].as_chunks().0
 }
 
-fn set_product<P: PointwiseProducts>(lanes: P, points: &mut [P::Points], [a, b]: [&[P::Points]; 2]) {
+/// Sets `points` to a·b.
+fn set_product<P: PointwiseProducts>(lanes: P, points: &mut [P::Points], a: &[P::Points], b: &[P::Points]) {
     vectorized!(lanes.simd(), {
         for ((x, a), b) in points.iter_mut().zip(a).zip(b) {
             *x = lanes.product(*a, *b);
@@ -129,6 +140,7 @@ fn set_product<P: PointwiseProducts>(lanes: P, points: &mut [P::Points], [a, b]:
     });
 }
 
+/// Sets `out` to `start` plus the products of a `batch` of at most [`SUM_TERMS`] pairs.
 fn add_batch<P: PointwiseProducts>(
     lanes: P,
     out: &mut [Group<P>],
@@ -140,7 +152,7 @@ fn add_batch<P: PointwiseProducts>(
             let mut sums = [lanes.zero(); SIDE_BY_SIDE];
             let earlier = match start {
                 InitialSum::Zero => None,
-                InitialSum::Itself => Some(&*group),
+                InitialSum::Output => Some(&*group),
                 InitialSum::From(begun) => Some(&begun[i]),
             };
             if let Some(earlier) = earlier {
@@ -163,17 +175,22 @@ fn add_batch<P: PointwiseProducts>(
     });
 }
 
-/// The processor fetches ahead in about sixteen streams, and memory is half as fast without that. So a sweep takes
-/// this many rows at a time, and stays with them for this many bytes of each.
+/// A sweep takes at most this many rows at a time. The processor fetches ahead in about sixteen streams, and
+/// memory is half as fast without that.
 const BATCH: usize = SUM_TERMS;
+/// A sweep stays with a batch of rows for this many bytes of each.
 const RUN_BYTES: usize = 1 << 14;
+/// The most rows of a sweep: the terms that the sums share, and a few for each sum that the others lack.
 const MAX_ROWS: usize = TILE_TERMS + 2 * TILE;
 
 /// A spectrum, and what each sum of a tile multiplies it by.
-struct TileRow<F, G>(F, [G; TILE]);
+struct TileRow<F, G> {
+    shared: F,
+    factors: [G; TILE],
+}
 
-/// Sets each of `sums` to Σ a·b over its `terms`. The sums run side by side, and share each load of a. Each may
-/// bring a few that the others lack.
+/// Sets each of `sums` to Σ a·b over its `terms`. The sums run side by side, and share each load of a. Each
+/// may bring a few that the others lack.
 pub fn sweep<'a, P: PointwiseProducts>(
     lanes: P,
     sums: [&mut [P::Points]; TILE],
@@ -183,38 +200,46 @@ pub fn sweep<'a, P: PointwiseProducts>(
     let mut rows = ArrayVec::<TileRow<&[_], _>, MAX_ROWS>::new();
     for (t, terms) in terms.into_iter().enumerate() {
         for [a, b] in terms {
-            let shared = rows.iter().position(|row| std::ptr::eq(row.0, a) && Option::is_none(&row.1[t]));
-            let i = shared.unwrap_or_else(|| {
-                rows.push(TileRow(a, [None; TILE]));
+            let free_row =
+                rows.iter().position(|row| std::ptr::eq(row.shared, a) && Option::is_none(&row.factors[t]));
+            let i = free_row.unwrap_or_else(|| {
+                rows.push(TileRow { shared: a, factors: [None; TILE] });
                 rows.len() - 1
             });
-            rows[i].1[t] = Some(b);
+            rows[i].factors[t] = Some(b);
         }
     }
-    let batch = rows.len().div_ceil(rows.len().div_ceil(BATCH).max(1)).max(1);
+
+    // The rows are spread evenly over the fewest batches.
+    let batch_count = rows.len().div_ceil(BATCH).max(1);
+    let batch_len = rows.len().div_ceil(batch_count).max(1);
     threads.for_each_of(sums, |offset, sums| {
         let zeros = &Zeroable::zeroed();
         let mut sums = sums.map(|sum| sum.as_chunks_mut::<STRETCH>().0);
         let count = sums[0].len();
         let run = RUN_BYTES / size_of::<Stretch<P>>();
         for first in (0..count).step_by(run) {
-            for (j, rows) in rows.chunks(batch).enumerate() {
+            for (j, rows) in rows.chunks(batch_len).enumerate() {
                 for i in first..count.min(first + run) {
                     let stretch = |factor: &'a [P::Points]| {
                         factor[offset + i * STRETCH..].first_chunk().expect("spectra are whole stretches")
                     };
-                    let mut here = ArrayVec::<_, BATCH>::new();
-                    for TileRow(a, b) in rows {
-                        here.push(TileRow(stretch(a), std::array::from_fn(|t| b[t].map_or(zeros, stretch))));
+                    let mut stretches = ArrayVec::<_, BATCH>::new();
+                    for TileRow { shared, factors } in rows {
+                        stretches.push(TileRow {
+                            shared: stretch(shared),
+                            factors: std::array::from_fn(|t| factors[t].map_or(zeros, stretch)),
+                        });
                     }
-                    sweep_stretch(lanes, sums.each_mut().map(|sum| &mut sum[i]), &here, j > 0);
+                    sweep_stretch(lanes, sums.each_mut().map(|sum| &mut sum[i]), &stretches, j > 0);
                 }
             }
         }
     });
 }
 
-/// At most [`BATCH`] rows.
+/// Sums the products of at most [`BATCH`] rows over one stretch. It `adds` the sums to `out`, or else
+/// overwrites it.
 fn sweep_stretch<P: PointwiseProducts>(
     lanes: P,
     mut out: [&mut Stretch<P>; TILE],
@@ -229,7 +254,7 @@ fn sweep_stretch<P: PointwiseProducts>(
                     *sum = lanes.resume(out[i]);
                 }
             }
-            for TileRow(a, b) in rows {
+            for TileRow { shared: a, factors: b } in rows {
                 prefetch(&a[i], AHEAD * SIDE_BY_SIDE / 2);
                 prefetch(&b[0][i], AHEAD * SIDE_BY_SIDE / 2);
                 for (sum, b) in sums.iter_mut().zip(b) {

@@ -19,20 +19,26 @@ use crate::threads::Threads;
 
 /// Each block has a fixed cost of about this many points.
 const SHORTEST_BLOCK: usize = 256;
-/// The registers whose residues are found side by side. They divide the shortest transform.
+/// The number of registers whose residues are found side by side. It divides the shortest transform.
 const GROUP: usize = 8;
-/// The pieces are more streams than the processor follows, so each is asked for this many groups early.
+/// The pieces are more streams than the processor follows, so each is prefetched this many groups early.
 const AHEAD: usize = 1;
+/// The most blocks of a truncated spectrum.
+const MAX_BLOCKS: u32 = 3;
+/// No block is shorter than the whole spectrum divided by this number.
+const FINEST_DIVISION: usize = 128;
+/// Each block after the first takes a pass over the first. That costs as much as one more point in this many.
+const POINTS_PER_EXTRA: usize = 30;
 
-/// The cheapest length from `len` up that has at most three blocks. Each further one takes a pass over the first,
-/// which costs as much as a thirtieth more points.
+/// Returns the cheapest length from `len` up that has at most [`MAX_BLOCKS`] blocks.
 pub fn round_up(len: usize) -> usize {
     let whole = len.max(MIN_LEN).next_power_of_two();
-    let mut len = len.next_multiple_of((whole / 128).max(SHORTEST_BLOCK.min(whole)));
+    let shortest_block = (whole / FINEST_DIVISION).max(SHORTEST_BLOCK.min(whole));
+    let mut len = len.next_multiple_of(shortest_block);
     let mut best = whole;
-    let cost = |len: usize| len + len / 30 * (len.count_ones() as usize - 1);
+    let cost = |len: usize| len + len / POINTS_PER_EXTRA * (len.count_ones() as usize - 1);
     while (1..whole).contains(&len) {
-        if len.count_ones() <= 3 && cost(len) < cost(best) {
+        if len.count_ones() <= MAX_BLOCKS && cost(len) < cost(best) {
             best = len;
         }
         len += 1 << len.trailing_zeros();
@@ -40,7 +46,7 @@ pub fn round_up(len: usize) -> usize {
     best
 }
 
-/// The blocks of a spectrum of `len` registers, longest first.
+/// Lists the blocks of a spectrum of `len` registers, longest first.
 pub fn blocks(len: usize) -> impl Iterator<Item = Range<usize>> {
     (0..usize::BITS - len.leading_zeros()).rev().filter(move |bit| len >> bit & 1 == 1).map(move |bit| {
         let end = len >> bit << bit;
@@ -48,8 +54,8 @@ pub fn blocks(len: usize) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
-/// From coefficients to residues, tight to tight. `data` starts at `offset` in the spectrum, and
-/// only its first `used` registers are read, which hold a multiple of [`MIN_LEN`] points.
+/// Turns tight coefficients into tight residues. `data` starts at `offset` in the spectrum. Only its first
+/// `used` registers are read, which hold a multiple of [`MIN_LEN`] points.
 pub fn split<L: Lanes>(
     roots: Twiddles<L>,
     data: &mut [Reg<L>],
@@ -62,7 +68,7 @@ pub fn split<L: Lanes>(
     let rows = RowAlgebra { roots, threads };
     let known = used.min(head.len());
     if used > known {
-        let c = constant(roots, offset / head.len());
+        let c = block_constant(roots, offset / head.len());
         let q = &mut tail[..used - known];
         rows.add_multiple(head, q, c);
         rows.scale(q, times(lanes, c, lanes.modulus() - 2));
@@ -70,7 +76,7 @@ pub fn split<L: Lanes>(
     }
     for block in blocks(tail.len()) {
         let start = offset + head.len() + block.start;
-        rows.residue((&mut tail[block], start), &head[..known], None, used > known);
+        rows.residue(&mut tail[block], start, &head[..known], None, used > known);
     }
     threads.for_each(&mut head[known..], |_, rest| fill_zeroes(rest));
 }
@@ -94,19 +100,21 @@ pub fn merge<L: Lanes>(
     for block in blocks(tail.len()) {
         // A power of two k divides p − 1, so (p − 1)/k is −1/k.
         let weight = (p - 1) >> (head.len() / block.len()).ilog2();
-        rows.residue((&mut tail[block.clone()], offset + head.len() + block.start), head, Some(weight), true);
+        let start = offset + head.len() + block.start;
+        rows.residue(&mut tail[block], start, head, Some(weight), true);
     }
     merge([roots, inverse_roots], tail, offset + head.len(), threads);
     let ratio = head.len() as u64 >> tail.len().ilog2();
-    rows.scale(tail, times(lanes, constant(inverse_roots, index), p - ratio / 2));
-    rows.add_multiple(head, tail, times(lanes, constant(roots, index), p - 1));
+    rows.scale(tail, times(lanes, block_constant(inverse_roots, index), p - ratio / 2));
+    rows.add_multiple(head, tail, times(lanes, block_constant(roots, index), p - 1));
 }
 
-/// The c of block `index`, which is modulo x^k − c. Every block here is the first of two siblings.
-fn constant<L: Lanes>(roots: Twiddles<L>, index: usize) -> Reg<L> {
+/// Returns the c of block `index`, which is modulo x^k − c. Every block here is the first of two siblings.
+fn block_constant<L: Lanes>(roots: Twiddles<L>, index: usize) -> Reg<L> {
     vectorized!(roots.lanes.simd(), roots.at(index / 2).value)
 }
 
+/// Returns xy, reduced, for y < p.
 fn times<L: Lanes>(lanes: L, x: Reg<L>, y: u64) -> Reg<L> {
     vectorized!(lanes.simd(), lanes.reduce(lanes.mul(x, lanes.constant(y))))
 }
@@ -118,6 +126,7 @@ struct RowAlgebra<'a, L: Lanes> {
 }
 
 impl<L: Lanes> RowAlgebra<'_, L> {
+    /// Multiplies `row` by `weight`.
     fn scale(&self, row: &mut [Reg<L>], weight: Reg<L>) {
         let lanes = self.roots.lanes;
         self.threads.for_each(row, |_, row| {
@@ -130,7 +139,7 @@ impl<L: Lanes> RowAlgebra<'_, L> {
         });
     }
 
-    /// `other` may be the shorter.
+    /// Adds `weight` times `other` to `row`. `other` may be the shorter.
     fn add_multiple(&self, row: &mut [Reg<L>], other: &[Reg<L>], weight: Reg<L>) {
         let lanes = self.roots.lanes;
         self.threads.for_each(&mut row[..other.len()], |offset, row| {
@@ -143,24 +152,27 @@ impl<L: Lanes> RowAlgebra<'_, L> {
         });
     }
 
-    /// Sets the block at `offset` in the spectrum to the residue of `weight` times `polynomial`, or `adds` that. It
-    /// is Horner's rule on pieces of the block's length.
+    /// Sets `block`, which is at `offset` in the spectrum, to the residue of `weight` times `polynomial`, or
+    /// `adds` that residue to it. It uses Horner's rule on pieces of the block's length.
     fn residue(
         &self,
-        (block, offset): (&mut [Reg<L>], usize),
+        block: &mut [Reg<L>],
+        offset: usize,
         polynomial: &[Reg<L>],
         weight: Option<u64>,
         adds: bool,
     ) {
         let lanes = self.roots.lanes;
-        let c = constant(self.roots, offset / block.len());
+        let c = block_constant(self.roots, offset / block.len());
         let len = block.len() / GROUP;
         self.threads.for_each(block, |offset, block| {
             vectorized!(lanes.simd(), {
                 let c = lanes.factor(c);
                 let groups = polynomial.as_chunks::<GROUP>().0;
+                // `Option::map` would take a closure, which might not be inlined.
                 let weight = weight.and(Some(lanes.constant(weight.unwrap_or(1))));
                 for (out, column) in block.as_chunks_mut::<GROUP>().0.iter_mut().zip(offset / GROUP..) {
+                    // Horner's rule starts at the last piece that reaches this column.
                     let mut i = column + (groups.len().saturating_sub(column + 1) & !(len - 1));
                     let mut sums = groups.get(i).copied().unwrap_or(Zeroable::zeroed());
                     while i > column {

@@ -7,7 +7,7 @@ use crate::threads::Threads;
 /// A block of this many bytes or fewer is a leaf, and is finished one layer after another.
 const LEAF_BYTES: usize = 1 << 15;
 
-/// What to do to the points of a leaf, given their offset in the spectrum in registers.
+/// The work on the points of a leaf. Its first argument is their offset in the spectrum, in registers.
 pub type Pointwise<'a, R> = &'a (dyn Fn(usize, &mut [R]) + Sync);
 
 /// The parts of a [`Walk`] to take.
@@ -15,7 +15,8 @@ pub type Pointwise<'a, R> = &'a (dyn Fn(usize, &mut [R]) + Sync);
 pub struct Route {
     pub forward: bool,
     pub inverse: bool,
-    /// The points in the blocks that it stops at: 1, or from a register up. Then the pointwise work meets polynomials.
+    /// The number of points in the blocks where the transforms stop. It is 1, or at least a register. Above
+    /// 1, the pointwise work meets polynomials.
     pub stop: usize,
 }
 
@@ -24,7 +25,7 @@ impl Route {
     pub const FORWARD: Self = Self { inverse: false, ..Self::BOTH };
     pub const INVERSE: Self = Self { forward: false, ..Self::BOTH };
 
-    /// With the roots of each direction.
+    /// Returns the walk along this route, given the forward and the inverse `roots`.
     pub fn walk<B: Butterflies>(self, roots: [B; 2], pointwise: Pointwise<'_, Points<B>>) -> Walk<'_, B> {
         let forward = self.forward.then_some(roots[0]);
         let inverse = self.inverse.then_some(roots[1]);
@@ -42,7 +43,7 @@ pub struct Walk<'a, B: Butterflies> {
 }
 
 impl<B: Butterflies> Walk<'_, B> {
-    /// As [`Self::block`], or without an `index` what lies below the first layer of block 0.
+    /// Walks the block with this `index`, or without one what lies below the first layer of block 0.
     pub fn start(&self, data: &mut [Points<B>], index: Option<usize>, threads: Threads) {
         let half = data.len() / 2;
         match index {
@@ -60,6 +61,7 @@ impl<B: Butterflies> Walk<'_, B> {
         let size = data.len();
         let threads = threads.suited_to(data);
         if threads.count() > 1 && self.layers(size) > 0 {
+            // One layer leaves two halves for the threads to share.
             let (low, high) = data.split_at_mut(size / 2);
             if let Some(roots) = self.forward {
                 threads.for_each_pair(low, high, |_, low, high| radix2::<B, true>(roots, low, high, index));
@@ -70,13 +72,13 @@ impl<B: Butterflies> Walk<'_, B> {
             }
         } else if size_of_val(data) > LEAF_BYTES && self.layers(size) > 1 {
             if let Some(roots) = self.forward {
-                radix4::<B, true>(roots, data, (size, index), 1);
+                radix4::<B, true>(roots, data, size, index, 1);
             }
             for (quarter, j) in data.chunks_exact_mut(size / 4).zip(4 * index..) {
                 self.block(quarter, j, threads);
             }
             if let Some(roots) = self.inverse {
-                radix4::<B, false>(roots, data, (size, index), 1);
+                radix4::<B, false>(roots, data, size, index, 1);
             }
         } else {
             self.leaves(data, size, index);
@@ -90,20 +92,23 @@ impl<B: Butterflies> Walk<'_, B> {
         });
     }
 
-    /// The layers between registers that are left in a block of `size`.
+    /// Returns the number of layers between registers that are left in a block of `size` registers.
     fn layers(&self, size: usize) -> u32 {
         size.ilog2() - (self.stop / B::WIDTH).max(1).ilog2()
     }
 
-    /// The blocks of that `size` from `index` on.
+    /// Walks the blocks of `size` registers in `data`, one layer after another. The first block has this
+    /// `index`.
     fn leaves(&self, data: &mut [Points<B>], size: usize, index: usize) {
         let layers = self.layers(size);
-        let paired = (size >> (layers % 2), index << (layers % 2));
+        // An odd layer goes by itself, and the layers below it go in pairs.
+        let paired_size = size >> (layers % 2);
+        let paired_index = index << (layers % 2);
         if let Some(roots) = self.forward {
             if layers % 2 == 1 {
                 radix2_blocks::<B, true>(roots, data, size, index);
             }
-            radix4::<B, true>(roots, data, paired, layers / 2);
+            radix4::<B, true>(roots, data, paired_size, paired_index, layers / 2);
             // Only a spectrum that is kept has to be reduced.
             if self.stop == 1 {
                 within_registers::<B, true>(roots, data, index * size, self.inverse.is_none());
@@ -114,7 +119,7 @@ impl<B: Butterflies> Walk<'_, B> {
             if self.stop == 1 {
                 within_registers::<B, false>(roots, data, index * size, false);
             }
-            radix4::<B, false>(roots, data, paired, layers / 2);
+            radix4::<B, false>(roots, data, paired_size, paired_index, layers / 2);
             if layers % 2 == 1 {
                 radix2_blocks::<B, false>(roots, data, size, index);
             }

@@ -9,5 +9,10 @@ pub use schoolbook::add_product;
 pub use short_inverse::{has_short_inverse, short_inverse};
 pub use triangle::triangle;
 
-/// The output, the index of its first coefficient, and the two factors.
-type Operands<'a, W> = (&'a mut [W], usize, &'a [W], &'a [W]);
+/// The arguments of a product that adds coefficient `first + k` of xw to each `out[k]`.
+struct Operands<'a, W> {
+    out: &'a mut [W],
+    first: usize,
+    x: &'a [W],
+    w: &'a [W],
+}

@@ -12,14 +12,14 @@ use crate::ring::{Modulus, Word, barrett, convert};
 
 /// Adds coefficient `first + k` of xw to each `out[k]`.
 pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first: usize, x: &[W], w: &[W]) {
-    let operands = (out, first, x, w);
+    let operands = Operands { out, first, x, w };
     let is_narrow = size_of::<W>() == size_of::<u32>();
     match m.dot {
-        Dot::Bits8 if operands.0.len() > 2 * TILE => {
+        Dot::Bits8 if operands.out.len() > 2 * TILE => {
             vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Bytes(Integers::new(m)), operands))
         }
         // Converting takes as long as these products, and is shared among the outputs of a tile.
-        Dot::Bits16 if operands.0.len() > 2 * TILE => {
+        Dot::Bits16 if operands.out.len() > 2 * TILE => {
             vectorized!(simd, by_tiles::<_, _, { 4 * TILE }>(Integers::<u16, u32, 64>::new(m), operands))
         }
         Dot::Bits8 | Dot::Bits16 => {
@@ -40,6 +40,7 @@ pub fn add_product<S: Simd, W: Word>(simd: S, m: &Modulus, out: &mut [W], first:
     }
 }
 
+/// One way to form sums of products in lanes, for [`by_tiles`].
 trait SchoolbookKernel: Copy {
     /// A term of x, which all lanes share.
     type Shared: Pod;
@@ -48,30 +49,37 @@ trait SchoolbookKernel: Copy {
     /// What holds an output while its tile lasts.
     type Out: Word;
 
-    /// The outputs that it computes side by side.
+    /// The number of outputs that the kernel computes side by side.
     const GROUP: usize;
-    /// The terms of x that its sums have room for.
+    /// The number of terms of x that the kernel's sums have room for.
     const TERMS: usize = TILE;
 
+    /// Converts a term of x.
     fn shared(self, residue: u64) -> Self::Shared;
+    /// Converts a term of w.
     fn lane(self, residue: u64) -> Self::Lane;
     /// Adds Σ x[x.len() − 1 − j]·w[j + k] to `group[k]`.
     fn add_group(self, group: &mut [Self::Out], x: &[Self::Shared], w: &[Self::Lane]);
 
-    /// The residue of an output.
+    /// Reduces an output at the end of its tile.
     #[inline(always)]
     fn residue(self, out: Self::Out) -> Self::Out {
         out
     }
 }
 
-/// Takes `OUTS` outputs and up to [`TILE`] terms of x at a time.
+/// Adds the product to the output. It takes `OUTS` outputs and up to [`TILE`] terms of x at a time.
 #[inline(always)]
-fn by_tiles<K: SchoolbookKernel, W: Word, const OUTS: usize>(kernel: K, (out, first, x, w): Operands<W>) {
+fn by_tiles<K: SchoolbookKernel, W: Word, const OUTS: usize>(kernel: K, operands: Operands<W>) {
+    let Operands { out, first, x, w } = operands;
     for (out, first) in out.chunks_mut(OUTS).zip((first..).step_by(OUTS)) {
         let mut sums = [K::Out::zeroed(); OUTS];
         convert(&mut sums, out, |x| Word::truncate(x.into()));
-        let reach = (first + 1).saturating_sub(w.len()).min(x.len())..x.len().min(first + out.len());
+
+        // Only these terms of x meet a term of w in the outputs of this tile.
+        let reach_start = (first + 1).saturating_sub(w.len()).min(x.len());
+        let reach_end = x.len().min(first + out.len());
+        let reach = reach_start..reach_end;
         for (x, start) in x[reach.clone()].chunks(K::TERMS).zip(reach.step_by(K::TERMS)) {
             // ws[j] is the term of w that takes the last of x to the output first + j.
             let mut xs = [K::Shared::zeroed(); TILE];
@@ -82,7 +90,9 @@ fn by_tiles<K: SchoolbookKernel, W: Word, const OUTS: usize>(kernel: K, (out, fi
             let w = &w[first.saturating_sub(last).min(w.len())..];
             convert(&mut xs, x, |x| kernel.shared(x.into()));
             convert(&mut ws[zeros..x.len() + out.len() - 1], w, |x| kernel.lane(x.into()));
+
             for (group, k) in sums.chunks_exact_mut(K::GROUP).zip((0..out.len()).step_by(K::GROUP)) {
+                // The terms of x that meet only the padding of `ws` are skipped.
                 let to = (zeros + w.len()).saturating_sub(k).min(x.len());
                 let from = (zeros + 1).saturating_sub(k + K::GROUP).min(to);
                 if from < to {
@@ -94,6 +104,7 @@ fn by_tiles<K: SchoolbookKernel, W: Word, const OUTS: usize>(kernel: K, (out, fi
     }
 }
 
+/// The kernel in wrapping integers of type `L`, with `GROUP` outputs of type `W` side by side.
 #[derive(Clone, Copy)]
 struct Integers<L, W, const GROUP: usize> {
     m: u64,
@@ -108,7 +119,7 @@ impl<L, W, const GROUP: usize> Integers<L, W, GROUP> {
         Self { m: m.value, reciprocal: m.reciprocal, types: PhantomData }
     }
 
-    /// Enough of a reduction that 16 bits can be added again and again.
+    /// Reduces a sum just enough that 16 bits can be added to it again and again.
     #[inline(always)]
     fn keep_small(self, sum: u32) -> u32 {
         sum.min(sum.wrapping_sub((self.m as u32) << 15))
@@ -164,7 +175,7 @@ where
     }
 }
 
-/// Modulo 2 and 3. No sum outgrows its byte, so one product in 16 bits does for two terms of w.
+/// The kernel modulo 2 and 3. No sum outgrows its byte, so one product in 16 bits does for two terms of w.
 #[derive(Clone, Copy)]
 struct Bytes(Integers<u16, u32, 64>);
 
@@ -268,19 +279,21 @@ impl<S: Simd> SchoolbookKernel for Double50<S> {
         for (sum, out) in sums.iter_mut().zip(group.chunks_exact(Self::WIDTH)) {
             *sum = self.resume(self.to_doubles(simd.load(out)));
         }
-        for (x, start) in x.rchunks(self.room()).zip((0..).step_by(self.room())) {
+        for (x, start) in x.rchunks(self.sum_capacity()).zip((0..).step_by(self.sum_capacity())) {
             accumulate(self, &mut sums, x, &w[start..]);
             for sum in &mut sums {
                 *sum = self.fold(*sum);
             }
         }
         for (sum, out) in sums.into_iter().zip(group.chunks_exact_mut(Self::WIDTH)) {
+            // A folded sum has its whole value in its second part.
             simd.store(self.to_residues(sum[1]), out);
         }
     }
 }
 
-/// For any modulus. A product of limbs is below 2^54, so the six sums of a tile add up to less than 2^63.
+/// The kernel for any modulus. It cuts x into three limbs and w into two. A product of limbs is below 2^54,
+/// so the six sums of a tile add up to less than 2^63.
 #[derive(Clone, Copy)]
 struct Limbs<'a, S> {
     simd: S,
@@ -309,14 +322,17 @@ impl<S: Simd> SchoolbookKernel for Limbs<'_, S> {
         let s = self.simd;
         let mut sums = [self.simd.splat_u64(0); 6];
         let start = s.load(group);
-        let half = s.splat_u64(u32::MAX.into());
-        [sums[0], sums[3]] = [s.and(start, half), s.and(s.odd(start), half)];
+        let low_half = s.splat_u64(u32::MAX.into());
+        // The halves of each output start the sums whose shifts are 0 and 32.
+        sums[0] = s.and(start, low_half);
+        sums[3] = s.and(s.odd(start), low_half);
         for (x, w) in x.iter().rev().zip(w[..x.len() + Self::GROUP - 1].windows(Self::GROUP)) {
             let halves = [s.load(w), s.odd(s.load(w))];
             for (i, sum) in sums.iter_mut().enumerate() {
                 *sum = s.add_u64(*sum, s.mul_even(s.splat_u32(x[i % 3]), halves[i / 3]));
             }
         }
+
         let mut words = [[0u64; 8]; LIMB_SHIFTS.len()];
         for (sum, words) in sums.into_iter().zip(&mut words) {
             s.store(sum, words);
@@ -331,13 +347,15 @@ impl<S: Simd> SchoolbookKernel for Limbs<'_, S> {
     }
 }
 
+/// Adds Σ x[x.len() − 1 − j]·w[j + k] to lane k of `sums`, whose lanes are counted through all registers.
 #[inline(always)]
 fn accumulate<L: Lanes>(lanes: L, sums: &mut [L::Sum], x: &[L::Word], w: &[L::Word]) {
     let group = sums.len() * L::WIDTH;
     for (&x, w) in x.iter().rev().zip(w[..x.len() + group - 1].windows(group)) {
         for (i, sum) in sums.iter_mut().enumerate() {
-            *sum =
-                lanes.accumulate(*sum, lanes.repeat(&[x], L::WIDTH), lanes.simd().load(&w[i * L::WIDTH..]));
+            let shared = lanes.repeat(&[x], L::WIDTH);
+            let window = lanes.simd().load(&w[i * L::WIDTH..]);
+            *sum = lanes.accumulate(*sum, shared, window);
         }
     }
 }

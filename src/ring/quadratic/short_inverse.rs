@@ -7,8 +7,10 @@ use super::triangle;
 use crate::ring::wide::over_two_words;
 use crate::ring::{Modulus, Word};
 
+/// The most terms of a short inverse.
 const MAX_LEN: usize = 36;
 
+/// Whether [`short_inverse`] serves `n` terms modulo m.
 pub fn has_short_inverse(m: &Modulus, n: usize) -> bool {
     (1..=MAX_LEN).contains(&n) && (m.value % 2 == 1 || m.value.is_power_of_two())
 }
@@ -22,7 +24,9 @@ pub fn short_inverse(m: &Modulus, g: &mut [u64], a: &[u64], a0_inverse: u64) {
     let in_word = |sum: u64, x: u64, y: u64| sum.wrapping_add(x.wrapping_mul(y));
     g.fill(0);
     if m.value.is_power_of_two() {
-        weights.iter_mut().zip(&a[1..]).for_each(|(slot, x)| *slot = x.wrapping_mul(factor));
+        for (slot, x) in weights.iter_mut().zip(&a[1..]) {
+            *slot = x.wrapping_mul(factor);
+        }
         g[0] = a0_inverse;
         return triangle(g, weights, |x| x, in_word, |sum, _| sum & (m.value - 1));
     }
@@ -30,7 +34,9 @@ pub fn short_inverse(m: &Modulus, g: &mut [u64], a: &[u64], a0_inverse: u64) {
     let bound = u128::from(m.value) * g.len() as u128;
     let weight = |x| if bound >> 64 == 0 { m.weight(x) } else { m.weight(m.weight(x)) };
     let factor = u128::from(m.weight(weight(factor)));
-    weights.iter_mut().zip(&a[1..]).for_each(|(slot, &x)| *slot = m.over_word(u128::from(x) * factor));
+    for (slot, &x) in weights.iter_mut().zip(&a[1..]) {
+        *slot = m.over_word(u128::from(x) * factor);
+    }
     g[0] = weight(a0_inverse);
     if bound >> 64 != 0 {
         triangle(g, weights, u64::sum_of, u64::mul_add, |sum, _| over_two_words(m, sum));

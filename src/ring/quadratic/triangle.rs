@@ -14,16 +14,19 @@ pub fn triangle<C: Pod, T: Copy>(
     // Two terms a round share their pass over the earlier ones, which halves the loads and the loops.
     for k in (0..f.len()).step_by(2) {
         let (earlier, later) = f.split_at_mut(k);
-        let mut sums = [sum_of(later[0]), sum_of(*later.get(1).unwrap_or(&later[0]))];
+        let mut first_sum = sum_of(later[0]);
+        let mut second_sum = sum_of(*later.get(1).unwrap_or(&later[0]));
         let reach = k.min(a.len());
-        let mut longer = a.get(reach).copied().unwrap_or(C::zeroed());
-        for (&x, &shorter) in earlier[k - reach..].iter().zip(a[..reach].iter().rev()) {
-            sums = [mul_add(sums[0], x, shorter), mul_add(sums[1], x, longer)];
-            longer = shorter;
+        // An earlier term is one place further from the second term than from the first.
+        let mut second_weight = a.get(reach).copied().unwrap_or(C::zeroed());
+        for (&x, &first_weight) in earlier[k - reach..].iter().zip(a[..reach].iter().rev()) {
+            first_sum = mul_add(first_sum, x, first_weight);
+            second_sum = mul_add(second_sum, x, second_weight);
+            second_weight = first_weight;
         }
-        later[0] = finish(sums[0], k);
+        later[0] = finish(first_sum, k);
         if let [first, second, ..] = later {
-            *second = finish(mul_add(sums[1], *first, longer), k + 1);
+            *second = finish(mul_add(second_sum, *first, second_weight), k + 1);
         }
     }
 }
