@@ -6,7 +6,8 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
-use super::spectra::{Growing, Spectra, block_len, product_block};
+use super::block_product::{Growing, product_block};
+use super::spectra::{Spectra, block_len};
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
 use crate::memory::{Scratch, assign};

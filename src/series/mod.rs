@@ -5,6 +5,7 @@
 //! input that is shorter counts as padded with zeros.
 
 pub mod ahead;
+mod block_product;
 mod circular;
 pub mod compose;
 pub mod elementary;

@@ -3,7 +3,8 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
-use super::spectra::{Spectra, block_len, product_blocks};
+use super::block_product::product_blocks;
+use super::spectra::{Spectra, block_len};
 use crate::engine::{Coef, Engine, FullPlan, MAX_TERMS, Part, Plan};
 use crate::error::Result;
 use crate::memory::{Scratch, assign, trim};

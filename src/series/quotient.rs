@@ -7,9 +7,10 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
+use super::block_product::{Growing, multiply_by_windows, product_block, product_blocks};
 use super::newton_steps;
 use super::recurrence::Recurrence;
-use super::spectra::{Growing, Spectra, block_len, multiply_by_windows, product_block, product_blocks};
+use super::spectra::{Spectra, block_len};
 use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::{Reporter, Scratch, assign, trim};

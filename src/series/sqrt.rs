@@ -6,8 +6,9 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
+use super::block_product::{Growing, product_block};
 use super::quotient;
-use super::spectra::{Growing, Spectra, block_len, product_block};
+use super::spectra::{Spectra, block_len};
 use crate::engine::{Coef, Modular, Part, Plan};
 use crate::error::Result;
 use crate::memory::{Scratch, assign, clip};

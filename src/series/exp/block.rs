@@ -15,12 +15,12 @@ use crate::error::Result;
 use crate::memory::{Reporter, Scratch, assign, clip, trim};
 use crate::ring::Ring;
 use crate::series::ahead::Ahead;
+use crate::series::block_product::{
+    Growing, multiply_by_blocks, multiply_by_windows, product_block, product_blocks,
+};
 use crate::series::quotient::{self, Division};
 use crate::series::recurrence::Recurrence;
-use crate::series::spectra::{
-    Growing, MIN_BLOCK, Spectra, block_len, exp_block_len, multiply_by_blocks, multiply_by_windows,
-    product_block, product_blocks,
-};
+use crate::series::spectra::{MIN_BLOCK, Spectra, block_len, exp_block_len};
 
 /// For an `f` of more than one block.
 pub fn exp<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {

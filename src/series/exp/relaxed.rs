@@ -11,8 +11,9 @@ use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
 use crate::series::ahead::Ahead;
+use crate::series::block_product::{Growing, product_block};
 use crate::series::recurrence::Recurrence;
-use crate::series::spectra::{Growing, MIN_BLOCK, Spectra, block_len_for_span, product_block};
+use crate::series::spectra::{MIN_BLOCK, Spectra, block_len_for_span};
 
 /// Lower levels split up to 2^WAY_BITS ways.
 const WAY_BITS: u32 = 4;

@@ -22,7 +22,8 @@ use crate::error::Result;
 use crate::memory::{Reporter, Scratch, assign, clip, trim};
 use crate::ring::Ring;
 use crate::series::ahead::{Ahead, SpectrumPair};
-use crate::series::spectra::{Growing, Spectra, exp_block_len, product_block};
+use crate::series::block_product::{Growing, product_block};
+use crate::series::spectra::{Spectra, exp_block_len};
 
 /// With fewer blocks, the head costs more than this saves.
 const MIN_BLOCKS: usize = 7;
