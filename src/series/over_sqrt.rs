@@ -14,12 +14,28 @@ use std::ops::Range;
 use bytemuck::fill_zeroes;
 
 use super::ahead::{Ahead, SpectrumPair};
-use super::root;
 use super::spectra::{Spectra, block_len};
+use super::{quotient, sqrt};
 use crate::engine::{Coef, Modular, Part, Plan};
 use crate::error::Result;
 use crate::memory::{Scratch, trim};
 use crate::ring::{ModularRing, Ring};
+
+/// Fills `out` with 1/√a, for a(0) = 1.
+pub fn inverse_sqrt<E: Modular>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    a: &[Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    let one = E::Ring::ONE;
+    if out.len() > engine.tuning().doubling {
+        return over_sqrt(engine, out, &[one], a, scratch);
+    }
+    let root = scratch.take(out.len())?;
+    sqrt::sqrt(engine, root, a, one, scratch.nested())?;
+    quotient::inv(engine, out, root, one, scratch)
+}
 
 /// For a(0) = 1 and more than one block.
 pub fn over_sqrt<E: Modular>(
@@ -38,7 +54,7 @@ pub fn over_sqrt<E: Modular>(
     let a = trim(a, n);
     let b = trim(b, n);
     let (r, spare) = scratch.take(3 * block)?.split_at_mut(block);
-    root::root(engine, r, trim(a, block), 2, true, scratch.nested())?;
+    inverse_sqrt(engine, r, trim(a, block), scratch.nested())?;
     let mut sums = BlockSums::new(engine, block, count, &mut scratch)?;
 
     sums.set_head(r);

@@ -1,6 +1,6 @@
 //! a^(±1/d), dividing only by d and by the constant term.
 
-use super::over_sqrt::over_sqrt;
+use super::over_sqrt::inverse_sqrt;
 use super::{newton_steps, product, quotient, sqrt, squaring};
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
@@ -24,7 +24,7 @@ pub fn root<E: Modular>(
         }
         (1, true) => quotient::inv(engine, out, a, engine.ring().unit_inverse(a[0]), scratch),
         (2, false) => sqrt::sqrt(engine, out, a, one, scratch),
-        (2, true) if out.len() > engine.tuning().doubling => over_sqrt(engine, out, &[one], a, scratch),
+        (2, true) => inverse_sqrt(engine, out, a, scratch),
         (3.., true) => inverse_root(engine, out, a, d, scratch),
         _ => {
             let inverse = scratch.take(out.len())?;
