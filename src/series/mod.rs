@@ -9,6 +9,7 @@ mod block_product;
 mod circular;
 pub mod compose;
 pub mod elementary;
+mod even_odd;
 pub mod exp;
 pub mod far_term;
 pub mod generic;

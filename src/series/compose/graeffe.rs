@@ -1,7 +1,7 @@
 //! Graeffe steps on Q(x, y) = 1 − y·b(x), which halve its length in x and double its degree in y.
 //!
-//! With Q = E(x²) + x·O(x²), the next Q is Q(x)·Q(−x) = E² − x·O², read in x². A polynomial has a row
-//! for each power of x, and in it a column for each power of y.
+//! With Q = E(x²) + x·O(x²), the next Q is E² − x·O² (`series/even_odd.rs`). This file lays the polynomials
+//! out for the transforms: each has a row for each power of x, and in it a column for each power of y.
 
 use bytemuck::fill_zeroes;
 
@@ -9,10 +9,15 @@ use crate::engine::{Coef, Engine, FullPlan, Grid, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::{Reporter, Scratch, assign};
 use crate::ring::Ring;
+use crate::series::even_odd::{GraeffeStep, Halves};
+
+/// Rows with fewer columns than this are copied a column at a time.
+const MIN_COLUMNS_BY_ROW: usize = 8;
 
 /// The shape of Q after some steps.
 #[derive(Clone, Copy)]
 pub struct GraeffeLevel {
+    /// The powers of x.
     pub rows: usize,
     /// The columns of a numerator. Q has one more, unless that is past the last that is wanted.
     pub width: usize,
@@ -21,45 +26,52 @@ pub struct GraeffeLevel {
 }
 
 impl GraeffeLevel {
+    /// Returns the shape of 1 − y·b modulo x^`rows` and y^`limit`.
     pub fn first(rows: usize, limit: usize) -> Self {
         Self { rows, width: 1, limit }
     }
 
+    /// Returns the shape after one more step.
     pub fn next(self) -> Self {
         Self { rows: self.rows.div_ceil(2), width: self.limit.min(2 * self.width), ..self }
     }
 
-    /// This and the later ones that take a step.
+    /// Returns this level and the later ones, as long as they take a step.
     pub fn onwards(self) -> impl Iterator<Item = Self> + Clone {
         std::iter::successors(Some(self), |level| Some(level.next())).take_while(|level| level.rows > 1)
     }
 
+    /// Returns the number of columns of Q.
     pub fn columns(self) -> usize {
         self.limit.min(self.width + 1)
     }
 
-    /// That of a product. A square may have one column more, which lands on a y^0 that has nothing else.
+    /// Returns the grid of a product. A square may have one column more, which wraps around onto a y^0 that
+    /// has nothing else.
     pub fn grid(self) -> Grid {
         Grid { stride: (self.width + self.columns() - 1).next_power_of_two() }
     }
 
-    /// The terms of E.
+    /// Returns the number of terms that E takes on the grid.
     pub fn packed_len(self) -> usize {
         self.rows.div_ceil(2) * self.grid().stride
     }
 
-    /// The transform for a product of two such, and for x·O² unless this is the last level.
+    /// Returns the length of the transform that holds a product of two halves, and x·O² unless this is the
+    /// last level.
     pub fn transform_len(self, engine: &impl Engine) -> usize {
         let len = 2 * self.packed_len();
-        match self.grid().is_cyclic() {
-            _ if self.rows == 2 => engine.round_up(len / 2),
-            true => engine.round_up(len),
+        if self.rows == 2 {
+            engine.round_up(len / 2)
+        } else if self.grid().is_cyclic() {
+            engine.round_up(len)
+        } else {
             // Only a whole transform can wrap the last column around.
-            false => engine.round_up(len.next_power_of_two().min(len + 1)),
+            engine.round_up(len.next_power_of_two().min(len + 1))
         }
     }
 
-    /// The largest of `size` from here on.
+    /// Returns the largest `size` of this level and the later ones.
     pub fn most(self, size: impl Fn(Self) -> usize) -> usize {
         self.onwards().map(size).max().unwrap_or(0)
     }
@@ -68,16 +80,20 @@ impl GraeffeLevel {
 /// Sets `q` to the first level's 1 − y·b.
 pub fn start<R: Ring>(ring: &R, q: &mut [R::Coef], b: &[R::Coef]) {
     fill_zeroes(q);
-    q.iter_mut().skip(1).step_by(2).zip(b).for_each(|(q, &b)| *q = ring.neg(b));
+    for (q, &b) in q.iter_mut().skip(1).step_by(2).zip(b) {
+        *q = ring.neg(b);
+    }
     q[0] = R::ONE;
 }
 
 /// Copies `columns` terms from each row of `from` to each row of `to`, as far as both reach.
 pub fn copy_rows<C: Copy>(to: &mut [C], to_stride: usize, from: &[C], from_stride: usize, columns: usize) {
-    if columns < 8 {
+    if columns < MIN_COLUMNS_BY_ROW {
         for column in 0..columns.min(to.len()).min(from.len()) {
             let terms = from[column..].iter().step_by(from_stride);
-            to[column..].iter_mut().step_by(to_stride).zip(terms).for_each(|(to, &from)| *to = from);
+            for (to, &from) in to[column..].iter_mut().step_by(to_stride).zip(terms) {
+                *to = from;
+            }
         }
     } else {
         for (to, from) in to.chunks_mut(to_stride).zip(from.chunks(from_stride)) {
@@ -96,6 +112,7 @@ pub struct Stepper<'a, 's, E: Engine> {
 }
 
 impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
+    /// Prepares the transforms of all levels from `first` on.
     pub fn new(engine: &'a E, first: GraeffeLevel, scratch: &mut Scratch<'s>) -> Result<Self> {
         let len = first.most(|level| level.transform_len(engine));
         let terms = first.most(GraeffeLevel::packed_len);
@@ -108,12 +125,12 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         })
     }
 
-    /// The size of one spectrum.
+    /// Returns the size of one spectrum at this `level`.
     pub fn lines(&self, level: GraeffeLevel) -> usize {
         self.plan.lines(level.transform_len(self.engine))
     }
 
-    /// Transforms every `step`-th of the `rows`.
+    /// Fills `spectrum` from every `step`-th of the `rows`, which have that many `columns`.
     pub fn transform(
         &mut self,
         level: GraeffeLevel,
@@ -135,56 +152,60 @@ impl<'a, 's, E: Engine> Stepper<'a, 's, E> {
         self.reporter.report(0.0)
     }
 
-    /// Fills the halves of `spectra` with those of the even and the odd `rows`.
+    /// Transforms the even and the odd `rows` into the first two of the `spectra`.
     pub fn split<'t>(
         &mut self,
         level: GraeffeLevel,
         rows: &[Coef<E>],
         columns: usize,
         spectra: &'t mut Spectrum,
-    ) -> Result<[&'t Spectrum; 2]> {
+    ) -> Result<Halves<'t>> {
         let lines = self.lines(level);
         let rows = &rows[..level.rows * columns];
         let (even, odd) = spectra[..2 * lines].split_at_mut(lines);
         self.transform(level, even, rows, columns, 2)?;
         self.transform(level, odd, &rows[columns..], columns, 2)?;
-        Ok([even, odd])
+        Ok(Halves { even, odd })
     }
 
-    /// As many rows of Σ ab as E has. Where rows run into each other, one term more.
+    /// Returns as many rows of Σ ab as E has. Where rows run into each other, it has one term more.
     pub fn sum(&mut self, level: GraeffeLevel, terms: &[[&Spectrum; 2]]) -> Result<&mut [Coef<E>]> {
         let grid = level.grid();
-        let sum = &mut self.packed[..level.packed_len() + usize::from(!grid.is_cyclic() && level.rows > 2)];
+        let has_extra_term = !grid.is_cyclic() && level.rows > 2;
+        let sum = &mut self.packed[..level.packed_len() + usize::from(has_extra_term)];
         if grid.is_cyclic() {
             self.plan.sum_grid(sum, grid, terms);
         } else {
             self.plan.sum(sum, Part::Low, terms);
         }
-        self.reporter.report(0.0).map(|()| sum)
+        self.reporter.report(0.0)?;
+        Ok(sum)
     }
 
-    /// Sets `q` to the next level's Q. Returns the spectrum of −x·O, in the front of `spare`.
+    /// Sets `q` to the next level's Q, given the `halves` of this level's. Returns the step, which borrows
+    /// the front of `spare`.
     pub fn step<'t>(
         &mut self,
         level: GraeffeLevel,
         q: &mut [Coef<E>],
-        [even, odd]: [&Spectrum; 2],
+        halves: Halves<'t>,
         spare: &'t mut Spectrum,
-    ) -> Result<&'t Spectrum> {
+    ) -> Result<GraeffeStep<'t>> {
         let next = level.next();
         let grid = level.grid();
-        let shifted = &mut spare[..odd.len()];
-        self.plan.times_minus_x(shifted, grid, odd);
-        let square = self.sum(level, &[[even, even], [odd, shifted]])?;
-        let q = &mut q[..next.rows * next.columns()];
+        let step = GraeffeStep::new(&mut self.plan, grid, halves, spare);
+        let square = self.sum(level, &step.denominator())?;
+
         let columns = next.columns();
+        let q = &mut q[..next.rows * columns];
         assign(q, &[E::Ring::ONE]);
         copy_rows(&mut q[1..], columns, &square[1..], grid.stride, columns.min(grid.stride) - 1);
         if columns > grid.stride {
             // The last column of the first row is zero, since b(0) is.
-            let wrapped = &square[if grid.is_cyclic() { 1 } else { 2 } * grid.stride..];
+            let first_wrapped_row = if grid.is_cyclic() { 1 } else { 2 };
+            let wrapped = &square[first_wrapped_row * grid.stride..];
             copy_rows(&mut q[columns + grid.stride..], columns, wrapped, grid.stride, 1);
         }
-        Ok(shifted)
+        Ok(step)
     }
 }
