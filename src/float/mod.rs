@@ -12,6 +12,7 @@
 mod checks;
 pub mod functions;
 pub mod numbers;
+pub mod operations;
 pub mod products;
 pub mod solvers;
 

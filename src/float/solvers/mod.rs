@@ -1,7 +1,6 @@
 //! Each operation on series, as a recurrence or a chain of products.
 
 pub mod leaf;
-pub mod operations;
 pub mod power;
 pub mod recurrence;
 pub mod relaxed;

@@ -2,14 +2,14 @@
 //!
 //! An operand starts at index 0 unless it says otherwise. A result fills its series, which is not empty.
 
-use super::leaf::RecurrenceForm;
-use super::relaxed::Fading;
-use super::{power, recurrence};
 use crate::error::Result;
 use crate::float::checks::{self, recurrence::Problem};
 use crate::float::numbers::sums::pairs;
 use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT, weight};
 use crate::float::products::product::TiltingMultiplier;
+use crate::float::solvers::leaf::RecurrenceForm;
+use crate::float::solvers::relaxed::Fading;
+use crate::float::solvers::{power, recurrence};
 use crate::float::{Accuracy, Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
