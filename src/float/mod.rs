@@ -14,6 +14,7 @@ pub mod functions;
 pub mod numbers;
 pub mod operations;
 pub mod products;
+mod short_exp;
 pub mod solvers;
 
 pub use numbers::scalar::Scalar;

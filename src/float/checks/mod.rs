@@ -4,6 +4,7 @@
 //! [`recurrence`] solves for its errors, and a whole [`power`] runs again with noise. What doubles cannot settle ends
 //! with `ErrorCode::Precision`, and the context goes on at any precision.
 
+mod direct_residual;
 mod exact_sum;
 pub mod power;
 pub mod product;

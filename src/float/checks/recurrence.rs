@@ -4,11 +4,11 @@
 //! computed in more precision, and the errors are taken off until what is left of them is within the promise. Where
 //! a residual costs more than a solution, one with noise comes first, and agreement with that is enough.
 
-use super::exact_sum::{CHUNK, ExactSums};
+use super::direct_residual::residual_by_terms;
+use super::exact_sum::CHUNK;
 use super::{Estimates, has_doubtful_zero, proof};
 use crate::error::{ErrorCode, Result};
-use crate::float::numbers::twice::Twice;
-use crate::float::numbers::wide::{LAST_BITS, Series, Terms, Wide, ZERO_EXPONENT};
+use crate::float::numbers::wide::{LAST_BITS, Series, Terms, Wide};
 use crate::float::solvers::leaf::{LEAF, Leaf, RecurrenceForm};
 use crate::float::solvers::relaxed::{Fading, RelaxedRecurrence};
 use crate::float::solvers::residual::{Residual, Solution};
@@ -240,75 +240,4 @@ enum CheckPass {
     Careful,
     /// Transforms are not watched, since their errors show in a comparison.
     Rough,
-}
-
-/// Fills `out` with the terms of the residual from `start` on. There are at most [`CHUNK`] of them.
-#[inline(always)]
-fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution: Solution<T>, noise: &Noise) {
-    let Solution { equation, b, r, f, has_indices: [b_has_indices, r_has_indices], .. } = solution;
-    let end = start + out.len();
-    let own = f.clip(start..end);
-    let r = r.clip(start..end);
-    // A lag reaches the terms of the chunk from some offset on.
-    let lags = b
-        .clip(1..end)
-        .support()
-        .map(|(j, factor)| (j, factor, j.saturating_sub(start), f.clip(start.saturating_sub(j)..end - j)));
-
-    let tops = &mut [ZERO_EXPONENT; CHUNK][..out.len()];
-    let raise = |tops: &mut [i64], terms: Terms<T>, shift: i64| {
-        for (top, &exponent) in tops.iter_mut().zip(terms.exponents) {
-            *top += (exponent + shift - *top).max(0);
-        }
-    };
-    raise(tops, own, 0);
-    raise(tops, r, 0);
-    for (_, factor, offset, earlier) in lags.clone() {
-        raise(&mut tops[offset..], earlier, factor.exponent + weight_bits(equation));
-    }
-
-    let sums = &mut ExactSums::new();
-    sums.add(0, tops, own, 0, |i, x| {
-        let (index, constant) = equation.divisor_parts(start + i);
-        Twice::product(x, -constant) * Twice::of(index)
-    });
-    sums.add(0, tops, r, 0, |i, x| {
-        Twice::of(x) * Twice::of(if r_has_indices { index(start + i) } else { 1.0 })
-    });
-    for (j, factor, offset, earlier) in lags {
-        let product = |x: T| Twice::product(x, factor.mantissa);
-        let bits = weight_bits(equation);
-        let exponent = factor.exponent + bits;
-        match equation {
-            RecurrenceForm::Power { e, .. } => {
-                let unit = Wide { mantissa: 1.0, exponent: -bits }.narrow();
-                let of_lag = Twice::product(e * unit, index(j));
-                let weight = |i: usize| (of_lag + Twice::of(-unit * index(earlier.start + i))).normalized();
-                sums.add(offset, tops, earlier, exponent, |i, x| product(x) * weight(i));
-            }
-            _ if b_has_indices => {
-                sums.add(offset, tops, earlier, exponent, |_, x| product(x) * Twice::of(index(j)))
-            }
-            _ => sums.add(offset, tops, earlier, exponent, |_, x| product(x)),
-        }
-    }
-
-    // Noise of a fixed size could take off that of the round before, and pass for an exact zero.
-    let shares = noise.table();
-    for (i, &top) in tops.iter().enumerate() {
-        let sum = sums.get(i);
-        let error = 2.0 * sum.error() * shares.signed(i);
-        out.set(i, Wide::new(sum.value() + T::from_real(error), top));
-    }
-}
-
-#[inline(always)]
-fn index(k: usize) -> f64 {
-    f64::from(k as i32)
-}
-
-/// The bits that are kept out of the weights of a power, so that no product overflows.
-#[inline(always)]
-fn weight_bits<T>(equation: RecurrenceForm<T>) -> i64 {
-    if let RecurrenceForm::Power { e, .. } = equation { Wide::of(e).exponent.max(0) } else { 0 }
 }

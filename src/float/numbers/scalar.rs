@@ -104,3 +104,8 @@ pub fn fold_lanes(values: &[f64], op: impl Fn(f64, f64) -> f64) -> [f64; 8] {
 pub fn total_size<T: Scalar>(series: &[T]) -> f64 {
     fold_lanes(cast_slice(series), |sum, x| sum + x.abs()).iter().sum()
 }
+
+/// Returns the constant term of `a`, which is zero if `a` is empty.
+pub fn constant_term<T: Scalar>(a: &[T]) -> T {
+    a.first().copied().unwrap_or(T::zero())
+}

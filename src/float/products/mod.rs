@@ -5,6 +5,7 @@ pub mod convolver;
 pub mod direct;
 pub mod fft;
 pub mod lattice;
+pub mod outline;
 pub mod product;
 pub mod tilt;
 pub mod ways;

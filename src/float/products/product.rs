@@ -10,7 +10,8 @@ use arrayvec::ArrayVec;
 
 use super::classes::{self, Classes};
 use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, FloatSpectrum, transform_len};
-use super::tilt::{MAX_SLOPE, Outline, Slope, Tilt};
+use super::outline::Outline;
+use super::tilt::{MAX_SLOPE, Slope, Tilt};
 use super::ways::Ways;
 use crate::error::Result;
 use crate::float::numbers::sums::{Margins, Sum, Sums};

@@ -15,7 +15,7 @@ use crate::float::numbers::twice::Twice;
 use crate::float::numbers::wide::{DEPTH, Series, Terms, Wide, ZERO_EXPONENT, normalize, two_to, weight};
 use crate::float::products::convolver::transform_len;
 use crate::float::products::fft::{Fft, MIN_LEN, points};
-use crate::float::products::tilt::Outline;
+use crate::float::products::outline::Outline;
 use crate::float::products::whole;
 use crate::float::{Scalar, Tools};
 use crate::lanes::{Backend, ROUNDER, vectorized};
