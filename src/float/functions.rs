@@ -20,6 +20,7 @@ use crate::memory::{Scratch, assign, clip};
 
 pub use super::short_exp::{TINY, tiny_exp};
 
+/// Fills `out` with exp(h).
 pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch) -> Result<()> {
     let scale = Wide::exp(constant_term(h));
     if out.len() <= SHORT
@@ -35,6 +36,7 @@ pub fn exp<T: Scalar>(tools: Tools, out: &mut [T], h: &[T], mut scratch: Scratch
     check_finite(out)
 }
 
+/// Fills `out` with the natural logarithms of the terms of exp(h). Only h(0) may be negative.
 pub fn exp_ln(tools: Tools, out: &mut [f64], h: &[f64], scratch: Scratch) -> Result<()> {
     if h.iter().skip(1).any(|&x| x < 0.0) {
         return Err(ErrorCode::Negative);
@@ -42,9 +44,8 @@ pub fn exp_ln(tools: Tools, out: &mut [f64], h: &[f64], scratch: Scratch) -> Res
     // Each rounding moves a logarithm by about its last place, however many steps there are.
     let tools = Tools { accuracy: Accuracy::InNorm, ..tools };
     let lattice = IndexLattice::new(0, [h]);
-    export(tools, exp_of_the_rest(tools, out, h, lattice, ZERO_EXPONENT, scratch)?, |term| {
-        term.ln_plus(constant_term(h))
-    });
+    let f = exp_of_the_rest(tools, out, h, lattice, ZERO_EXPONENT, scratch)?;
+    export(tools, f, |term| term.ln_plus(constant_term(h)));
     lattice.spread(out, f64::NEG_INFINITY);
     Ok(())
 }
@@ -52,7 +53,8 @@ pub fn exp_ln(tools: Tools, out: &mut [f64], h: &[f64], scratch: Scratch) -> Res
 /// Takes all the memory and roots that [`exp`] could.
 pub fn reserve<T: Scalar>(tools: Tools, out: &mut [T], mut scratch: Scratch) -> Result<()> {
     scratch.nested().take::<T>(out.len().min(SHORT) + GROUP)?;
-    let mut dh = Series::<T>::new(Series::over(out, &mut scratch)?.len(), &mut scratch)?;
+    let n = Series::over(out, &mut scratch)?.len();
+    let mut dh = Series::<T>::new(n, &mut scratch)?;
     dh.update(|_, _| Wide::ONE);
     super::solvers::recurrence::reserve(tools, dh.terms(), scratch.nested())?;
     let problem = Problem {
@@ -65,7 +67,8 @@ pub fn reserve<T: Scalar>(tools: Tools, out: &mut [T], mut scratch: Scratch) -> 
     problem.reserve(tools, dh.len(), scratch)
 }
 
-/// exp(h − h(0)) at the points of the lattice, in the front of `out`. Terms below 2^floor may be left out.
+/// Returns exp(h − h(0)) at the points of the lattice, stored in the front of `out`. Terms below 2^floor may
+/// be left out.
 fn exp_of_the_rest<'s, T: Scalar>(
     tools: Tools,
     out: &'s mut [T],
@@ -76,13 +79,15 @@ fn exp_of_the_rest<'s, T: Scalar>(
 ) -> Result<Series<'s, T>> {
     let mut f = Series::over(lattice.front(out), &mut scratch)?;
     import(tools, &mut f, [T::ONE].iter());
-    operations::exp(tools, &mut f, &mut lattice.import(tools, h, &mut scratch)?, floor, scratch)?;
+    let mut h = lattice.import(tools, h, &mut scratch)?;
+    operations::exp(tools, &mut f, &mut h, floor, scratch)?;
     Ok(f)
 }
 
+/// Fills `out` with ab.
 pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
-    let (a_zeros, a) = strip(a);
-    let (b_zeros, b) = strip(b);
+    let (a_zeros, a) = strip_leading_zeros(a);
+    let (b_zeros, b) = strip_leading_zeros(b);
     let lattice = IndexLattice::new(a_zeros + b_zeros, [a, b]);
     let mut product = Series::over(lattice.front(out), &mut scratch)?;
     let a = lattice.import(tools, a, &mut scratch)?;
@@ -93,6 +98,7 @@ pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch
     check_finite(out)
 }
 
+/// Fills `out` with a/b.
 pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
     if constant_term(b).is_zero() {
         return Err(ErrorCode::ConstantTerm);
@@ -125,6 +131,7 @@ pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch
     check_finite(out)
 }
 
+/// Fills `out` with log(a), on the principal branch.
 pub fn log<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], mut scratch: Scratch) -> Result<()> {
     if !has_logarithm(constant_term(a)) {
         return Err(ErrorCode::ConstantTerm);
@@ -141,6 +148,7 @@ pub fn log<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], mut scratch: Scratch
     check_finite(out)
 }
 
+/// Fills `out` with a^e, on the principal branch.
 pub fn pow<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], e: f64, mut scratch: Scratch) -> Result<()> {
     if !e.is_finite() {
         return Err(ErrorCode::NotFinite);
@@ -154,7 +162,7 @@ pub fn pow<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], e: f64, mut scratch:
     if e < 0.0 || e.fract() != 0.0 {
         return pow_by_recurrence(tools, out, a, e, scratch);
     }
-    let (zeros, a) = strip(a);
+    let (zeros, a) = strip_leading_zeros(a);
     let lattice = IndexLattice::new((zeros as f64 * e) as usize, [a]);
     if e == 0.0 || a.is_empty() || lattice.start >= out.len() {
         assign(out, &[if e == 0.0 { T::ONE } else { T::zero() }]);
@@ -170,6 +178,7 @@ pub fn pow<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], e: f64, mut scratch:
     check_finite(out)
 }
 
+/// Fills `out` with a^e, for an e that is negative or not whole.
 fn pow_by_recurrence<T: Scalar>(
     tools: Tools,
     out: &mut [T],
@@ -191,8 +200,8 @@ fn pow_by_recurrence<T: Scalar>(
     check_finite(out)
 }
 
-/// The number of leading zeros, and the rest.
-fn strip<T: Scalar>(a: &[T]) -> (usize, &[T]) {
+/// Returns the number of leading zeros, and the terms after them.
+fn strip_leading_zeros<T: Scalar>(a: &[T]) -> (usize, &[T]) {
     let zeros = a.iter().take_while(|x| x.is_zero()).count();
     (zeros, &a[zeros..])
 }
@@ -209,7 +218,9 @@ fn export<T: Scalar>(tools: Tools, mut series: Series<T>, convert: impl Fn(Wide<
     vectorized!(tools.backend, series.update(|_, term| Wide { mantissa: convert(term) + T::zero(), ..term }));
 }
 
+/// Fails with `ErrorCode::NotFinite` if a term is infinite or NaN.
 pub fn check_finite<T: Scalar>(series: &[T]) -> Result<()> {
-    let parts = bytemuck::cast_slice::<T, f64>(series).iter();
-    parts.fold(true, |all, part| all & part.is_finite()).then_some(()).ok_or(ErrorCode::NotFinite)
+    let parts = bytemuck::cast_slice::<T, f64>(series);
+    let is_finite = parts.iter().fold(true, |all, part| all & part.is_finite());
+    if is_finite { Ok(()) } else { Err(ErrorCode::NotFinite) }
 }

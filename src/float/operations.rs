@@ -17,7 +17,7 @@ use crate::memory::Scratch;
 /// A signed product is held to the largest coefficient of the sizes, less this many bits.
 const NORM_BITS: i64 = 43;
 
-/// ab, to within 2^floor.
+/// Sets `out` to the product of the two `factors`, to within 2^floor.
 pub fn mul<T: Scalar>(
     tools: Tools,
     out: &mut Series<T>,
@@ -36,41 +36,50 @@ pub fn mul<T: Scalar>(
     let margins = scratch.take(n)?;
     // Where only the norm is promised, each coefficient is still as good as a little effort makes it.
     let tolerance = power::tolerance(1.0, is_signed);
-    multiplier.allow((is_signed && tools.accuracy == Accuracy::InNorm).then_some(2 * len + 3 * n));
-    multiplier.multiply(out, margins, &[[a, b]], tolerance, [floor; 2]);
+    let has_limit = is_signed && tools.accuracy == Accuracy::InNorm;
+    multiplier.limit_effort(has_limit.then_some(2 * len + 3 * n));
+    multiplier.multiply(out, margins, &[[a, b]], tolerance, floor, floor);
     if multiplier.is_spent() {
-        multiplier.allow(None);
-        multiplier.multiply(
-            out,
-            margins,
-            &[[a, b]],
-            tolerance,
-            [floor, floor.max(largest_size(a, b, n) - NORM_BITS)],
-        );
+        multiplier.limit_effort(None);
+        let slack = floor.max(largest_size(a, b, n) - NORM_BITS);
+        multiplier.multiply(out, margins, &[[a, b]], tolerance, floor, slack);
     }
     Ok(())
 }
 
-/// At most the exponent of the largest of the first `n` coefficients of |a|·|b|.
+/// An exponent with its index. Peaks are ordered by their exponents first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Peak {
+    exponent: i64,
+    index: usize,
+}
+
+/// Returns at most the exponent of the largest of the first `n` coefficients of |a|·|b|.
 fn largest_size<T: Scalar>(a: Terms<T>, b: Terms<T>, n: usize) -> i64 {
-    let mut of_b = (ZERO_EXPONENT, 0);
-    let mut best = (ZERO_EXPONENT, 0);
+    // Term i of a meets the terms of b up to j = n − 1 − i. This loop finds the largest such product.
+    let mut of_b = Peak { exponent: ZERO_EXPONENT, index: 0 };
+    let mut best = Peak { exponent: ZERO_EXPONENT, index: 0 };
     for j in b.start..n.saturating_sub(a.start) {
-        of_b = of_b.max((if j < b.end() { b.at(j).exponent } else { ZERO_EXPONENT }, j));
-        if n - 1 - j < a.end() {
-            best = best.max((a.at(n - 1 - j).exponent + of_b.0, n - 1 - j + of_b.1));
+        let exponent = if j < b.end() { b.at(j).exponent } else { ZERO_EXPONENT };
+        of_b = of_b.max(Peak { exponent, index: j });
+        let i = n - 1 - j;
+        if i < a.end() {
+            best = best.max(Peak { exponent: a.at(i).exponent + of_b.exponent, index: i + of_b.index });
         }
     }
+
     let size = |k: usize| {
         let (pairs, top) = pairs(k, a, b);
         let sizes =
             pairs.map(|(x, y)| x.mantissa.size() * y.mantissa.size() * weight(x.exponent + y.exponent - top));
         Wide::new(sizes.sum::<f64>(), top).exponent
     };
-    size(best.1).max(size((n - 1).min(a.end().midpoint(b.end()))))
+    let middle = (n - 1).min(a.end().midpoint(b.end()));
+    size(best.index).max(size(middle))
 }
 
-/// Multiplies the constant in `f` by exp(h − h(0)), where `h` becomes δh. Terms below 2^floor may be left out.
+/// Multiplies the constant in `f` by exp(h − h(0)). `h` may be overwritten. Terms below 2^floor may be left
+/// out.
 pub fn exp<T: Scalar>(
     tools: Tools,
     f: &mut Series<T>,
@@ -115,12 +124,13 @@ fn solve<T: Scalar>(tools: Tools, problem: Problem<T>, f: &mut Series<T>, scratc
 /// A divisor, as the recurrence that divides by it.
 pub struct Divisor<'a, T> {
     problem: Problem<'a, T>,
-    /// What both sides are multiplied by, so that the constant term has a positive real part near 1.
+    /// Both sides are multiplied by this unit, so that the constant term has a size near 1 and no negative
+    /// real part.
     unit: Wide<T>,
 }
 
 impl<'a, T: Scalar> Divisor<'a, T> {
-    /// For quotients of up to `n` terms, of which those below 2^floor may be left out. `b` is overwritten.
+    /// Prepares quotients by `b` of up to `n` terms. Terms below 2^floor may be left out. `b` is overwritten.
     pub fn new(tools: Tools, b: &'a mut Series<T>, n: usize, floor: i64) -> Self {
         let b0 = b.terms().at(0);
         let sign = T::from_real(1f64.copysign(b0.mantissa.parts()[0]));
@@ -134,11 +144,13 @@ impl<'a, T: Scalar> Divisor<'a, T> {
         Self { problem: Problem { equation, b: b.terms(), r_has_indices: false, fading, floor }, unit }
     }
 
+    /// Divides `q` in place.
     pub fn divide(&self, tools: Tools, q: &mut Series<T>, scratch: Scratch) -> Result<()> {
         self.solve(tools, self.problem, q, scratch)
     }
 
-    /// Takes q to δ⁻¹(δq/b). For q = b that is log(b/b(0)).
+    /// Replaces q by δ⁻¹(δq/b), where δ multiplies each term by its index. For q = b the result is
+    /// log(b/b(0)).
     pub fn log(&self, tools: Tools, q: &mut Series<T>, scratch: Scratch) -> Result<()> {
         q.set(0, Wide::ZERO);
         self.solve(tools, Problem { r_has_indices: true, ..self.problem }, q, scratch)?;
@@ -148,6 +160,7 @@ impl<'a, T: Scalar> Divisor<'a, T> {
         Ok(())
     }
 
+    /// Multiplies the right side `q` by the unit, and solves the `problem` in place.
     fn solve(&self, tools: Tools, problem: Problem<T>, q: &mut Series<T>, scratch: Scratch) -> Result<()> {
         let unit = self.unit;
         let terms = &mut *q;
@@ -156,7 +169,8 @@ impl<'a, T: Scalar> Divisor<'a, T> {
     }
 }
 
-/// Multiplies the constant in `f` by (a/a(0))^e, by J. C. P. Miller's recurrence. `a` is overwritten. Errors below 2^floor do not show.
+/// Multiplies the constant in `f` by (a/a(0))^e, by J. C. P. Miller's recurrence. `a` is overwritten. Errors
+/// below 2^floor do not show.
 pub fn power_of_rest<T: Scalar>(
     tools: Tools,
     f: &mut Series<T>,
@@ -175,6 +189,7 @@ pub fn power_of_rest<T: Scalar>(
     solve(tools, Problem { equation, b: a.terms(), r_has_indices: false, fading, floor }, f, scratch)
 }
 
+/// Multiplies each term by its index.
 fn times_indices<T: Scalar>(tools: Tools, series: &mut Series<T>) {
     vectorized!(tools.backend, series.update(|k, x| x.times(f64::from(k as i32))));
 }

@@ -11,31 +11,41 @@ use crate::memory::{Scratch, assign, clip};
 
 /// Up to this length, an exponential first tries plain doubles throughout.
 pub const SHORT: usize = 384;
-/// Up to this one, scratch would cost more than the terms do.
+/// Up to this length, an exponential takes no scratch, which would cost more than the terms do.
 pub const TINY: usize = 16;
 
-/// A term of a short exponential is right if the sizes that lead to it add up to at most this many times itself.
+/// A term of a short exponential is right if the sizes that lead to it add up to at most this many times
+/// itself.
 const MAX_SIZES: f64 = two_to(13);
+/// Each part of a tiny exponential's h(0) must be smaller than this, so that e^h(0) leaves the terms in
+/// range.
+const MAX_CONSTANT: f64 = 300.0;
+/// The exponential of sizes with this total stays below 150 times its first term.
+const MAX_TAME_SIZE: f64 = 5.0;
 
-/// Writes the first `n` terms of exp(h), and says whether they stayed in range and are right. Any h may be tried.
+/// Writes the first `n` terms of exp(h), and returns whether they stayed in range and are right. Any h may be
+/// tried.
 #[inline(always)]
 pub fn tiny_exp<T: Scalar>(out: &mut [T; TINY], n: usize, h: &[T]) -> bool {
     let rest = clip(h, 1..n);
-    let in_range = constant_term(h).parts().iter().all(|part| part.abs() < 300.0);
+    let in_range = constant_term(h).parts().iter().all(|part| part.abs() < MAX_CONSTANT);
     let scale = T::from_complex(constant_term(h).to_complex().exp());
-    in_range
-        && if is_unsigned(rest) {
-            tiny_terms::<T, false>(out, n, h, scale)
-        } else {
-            tiny_terms::<T, true>(out, n, h, scale)
-        }
+    if !in_range {
+        return false;
+    }
+    if is_unsigned(rest) {
+        tiny_terms::<T, false>(out, n, h, scale)
+    } else {
+        tiny_terms::<T, true>(out, n, h, scale)
+    }
 }
 
+/// Writes `n` terms of `scale`·exp(h − h(0)), and returns whether they stayed in range and are right.
 #[inline(always)]
 fn tiny_terms<T: Scalar, const IS_SIGNED: bool>(out: &mut [T; TINY], n: usize, h: &[T], scale: T) -> bool {
     let mut f = [T::ONE; TINY];
     let mut dh = [T::ZERO; TINY];
-    // These bound how far the roundings of all earlier steps reach into each term.
+    // The sizes bound how far the roundings of all earlier steps reach into each term.
     let mut sizes = [1.0; TINY];
     let mut fits = true;
     out[0] = scale;
@@ -45,7 +55,8 @@ fn tiny_terms<T: Scalar, const IS_SIGNED: bool>(out: &mut [T; TINY], n: usize, h
             break;
         }
         dh[k] = h.get(k).map_or(T::ZERO, |&h| h * k as f64);
-        f[k] = (1..k).fold(dh[k], |sum, i| sum + f[i] * dh[k - i]) / RecurrenceForm::<T>::Exp.divisor(k);
+        let sum = (1..k).fold(dh[k], |sum, i| sum + f[i] * dh[k - i]);
+        f[k] = sum / RecurrenceForm::<T>::Exp.divisor(k);
         out[k] = f[k] * scale;
         fits &= is_in_range(f[k]);
         if IS_SIGNED {
@@ -57,24 +68,27 @@ fn tiny_terms<T: Scalar, const IS_SIGNED: bool>(out: &mut [T; TINY], n: usize, h
     fits
 }
 
+/// Returns the sum of the absolute values of the parts.
 #[inline(always)]
 fn total_size_of<T: Scalar>(x: T) -> f64 {
     x.parts().iter().map(|part| part.abs()).sum()
 }
 
+/// Whether the type is real and no term is negative.
 #[inline(always)]
 fn is_unsigned<T: Scalar>(h: &[T]) -> bool {
     T::PARTS == 1 && h.iter().fold(true, |all, x| all & (x.parts()[0] >= 0.0))
 }
 
-/// Whether an exponential with these terms after the constant one is worth a try in plain doubles. Nothing cancels
-/// in it, or that of their sizes, which bounds its errors, stays below 150 times its first term.
+/// Whether an exponential with these terms after the constant one is worth a try in plain doubles. Either
+/// nothing cancels in it, or the exponential of the terms' sizes, which bounds its errors, stays small.
 #[inline(always)]
 pub fn is_tame<T: Scalar>(h: &[T]) -> bool {
-    is_unsigned(h) || total_size(h) <= 5.0
+    is_unsigned(h) || total_size(h) <= MAX_TAME_SIZE
 }
 
-/// For a few terms that stay in range, where wide numbers would be most of the work. Says whether they did.
+/// Fills `f` with `scale`·exp(h − h(0)) in plain doubles. Returns whether the terms stayed in range and are
+/// as accurate as `tools` asks.
 pub fn exp_in_plain<T: Scalar>(
     tools: Tools,
     f: &mut [T],
@@ -96,23 +110,31 @@ pub fn exp_in_plain<T: Scalar>(
             && recurrence(f, 1, dh, |sum, k| sum / RecurrenceForm::<T>::Exp.divisor(k)) == f.len()
             && (!needs_check || is_far_above_its_errors(f, dh));
         let scale = scale.narrow();
-        f.iter_mut().for_each(|x| *x *= scale);
+        for x in f.iter_mut() {
+            *x *= scale;
+        }
         fits
     }))
 }
 
-/// Whether each term of a short exponential is right, by the same recurrence on sizes. That bounds how far the
-/// roundings of all earlier steps reach into it. The kernel `dh` ends in `GROUP` zeros.
+/// Whether each term of a short exponential is right. The recurrence is run on sizes, which bounds how far
+/// the roundings of all earlier steps reach into each term. The kernel `dh` ends in `GROUP` zeros.
 #[inline(always)]
 fn is_far_above_its_errors<T: Scalar>(f: &[T], dh: &[T]) -> bool {
     let kernel = &mut [0.0; SHORT + GROUP][..dh.len()];
     let sizes = &mut [0.0; SHORT][..f.len()];
-    kernel.iter_mut().zip(dh).for_each(|(size, &term)| *size = total_size_of(term));
+    for (size, &term) in kernel.iter_mut().zip(dh) {
+        *size = total_size_of(term);
+    }
     for ((size, term), k) in sizes.iter_mut().zip(f).zip(0..i32::MAX) {
         *size = term.size() * f64::from(k.max(1));
     }
+    let reached = recurrence(sizes, 1, kernel, |sum, k| sum * RecurrenceForm::<f64>::Exp.divisor(k).recip());
+    if reached != f.len() {
+        return false;
+    }
+
     // A term in a dip need only be right beside the smaller of its neighbours.
     let beside = |k: usize| f.get(k + 1).map_or(0.0, |next| next.size().min(f[k - 1].size()));
-    recurrence(sizes, 1, kernel, |sum, k| sum * RecurrenceForm::<f64>::Exp.divisor(k).recip()) == f.len()
-        && (1..f.len()).all(|k| sizes[k] <= MAX_SIZES * f[k].size() || sizes[k] <= MAX_SIZES * beside(k))
+    (1..f.len()).all(|k| sizes[k] <= MAX_SIZES * f[k].size() || sizes[k] <= MAX_SIZES * beside(k))
 }

@@ -8,19 +8,32 @@ use crate::float::solvers::leaf::RecurrenceForm;
 use crate::float::solvers::residual::Solution;
 use crate::noise::Noise;
 
+/// One nonzero term of the kernel, as it acts on a chunk of the residual.
+struct Lag<'a, T> {
+    j: usize,
+    /// The kernel's term j.
+    factor: Wide<T>,
+    /// The first place in the chunk that the lag reaches.
+    offset: usize,
+    /// The terms of the solution that the factor multiplies.
+    earlier: Terms<'a, T>,
+}
+
 /// Fills `out` with the terms of the residual from `start` on. There are at most [`CHUNK`] of them.
 #[inline(always)]
 pub fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution: Solution<T>, noise: &Noise) {
-    let Solution { equation, b, r, f, has_indices: [b_has_indices, r_has_indices], .. } = solution;
+    let Solution { equation, b, r, f, b_has_indices, r_has_indices, .. } = solution;
     let end = start + out.len();
     let own = f.clip(start..end);
     let r = r.clip(start..end);
-    // A lag reaches the terms of the chunk from some offset on.
-    let lags = b
-        .clip(1..end)
-        .support()
-        .map(|(j, factor)| (j, factor, j.saturating_sub(start), f.clip(start.saturating_sub(j)..end - j)));
+    let lags = b.clip(1..end).support().map(|(j, factor)| Lag {
+        j,
+        factor,
+        offset: j.saturating_sub(start),
+        earlier: f.clip(start.saturating_sub(j)..end - j),
+    });
 
+    // Each sum is taken in the units of its largest term.
     let tops = &mut [ZERO_EXPONENT; CHUNK][..out.len()];
     let raise = |tops: &mut [i64], terms: Terms<T>, shift: i64| {
         for (top, &exponent) in tops.iter_mut().zip(terms.exponents) {
@@ -29,7 +42,7 @@ pub fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution:
     };
     raise(tops, own, 0);
     raise(tops, r, 0);
-    for (_, factor, offset, earlier) in lags.clone() {
+    for Lag { factor, offset, earlier, .. } in lags.clone() {
         raise(&mut tops[offset..], earlier, factor.exponent + weight_bits(equation));
     }
 
@@ -41,7 +54,7 @@ pub fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution:
     sums.add(0, tops, r, 0, |i, x| {
         Twice::of(x) * Twice::of(if r_has_indices { index(start + i) } else { 1.0 })
     });
-    for (j, factor, offset, earlier) in lags {
+    for Lag { j, factor, offset, earlier } in lags {
         let product = |x: T| Twice::product(x, factor.mantissa);
         let bits = weight_bits(equation);
         let exponent = factor.exponent + bits;
@@ -52,14 +65,16 @@ pub fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution:
                 let weight = |i: usize| (of_lag + Twice::of(-unit * index(earlier.start + i))).normalized();
                 sums.add(offset, tops, earlier, exponent, |i, x| product(x) * weight(i));
             }
-            _ if b_has_indices => {
+            RecurrenceForm::Exp | RecurrenceForm::Quotient(_) if b_has_indices => {
                 sums.add(offset, tops, earlier, exponent, |_, x| product(x) * Twice::of(index(j)))
             }
-            _ => sums.add(offset, tops, earlier, exponent, |_, x| product(x)),
+            RecurrenceForm::Exp | RecurrenceForm::Quotient(_) => {
+                sums.add(offset, tops, earlier, exponent, |_, x| product(x))
+            }
         }
     }
 
-    // Noise of a fixed size could take off that of the round before, and pass for an exact zero.
+    // Noise of a fixed size could cancel the noise of the round before, and pass for an exact zero.
     let shares = noise.table();
     for (i, &top) in tops.iter().enumerate() {
         let sum = sums.get(i);
@@ -68,12 +83,13 @@ pub fn residual_by_terms<T: Scalar>(out: &mut Series<T>, start: usize, solution:
     }
 }
 
+/// Converts an index through `i32`, whose conversion vectorises.
 #[inline(always)]
 fn index(k: usize) -> f64 {
     f64::from(k as i32)
 }
 
-/// The bits that are kept out of the weights of a power, so that no product overflows.
+/// Returns the bits that are kept out of the weights of a power, so that no product overflows.
 #[inline(always)]
 fn weight_bits<T>(equation: RecurrenceForm<T>) -> i64 {
     if let RecurrenceForm::Power { e, .. } = equation { Wide::of(e).exponent.max(0) } else { 0 }

@@ -1,8 +1,8 @@
 //! Whether each coefficient of an operation on arrays is right to 1e-10 of itself, where terms may cancel.
 //!
 //! A check is skipped only by a [`proof`]. Otherwise a [`product`] bounds the error of each coefficient, a
-//! [`recurrence`] solves for its errors, and a whole [`power`] runs again with noise. What doubles cannot settle ends
-//! with `ErrorCode::Precision`, and the context goes on at any precision.
+//! [`recurrence`] solves for its errors, and a whole [`power`] runs again with noise. What doubles cannot
+//! settle ends with `ErrorCode::Precision`, and the context goes on at any precision.
 
 mod direct_residual;
 mod exact_sum;
@@ -18,18 +18,21 @@ use crate::lanes::{Backend, vectorized};
 use crate::memory::{Scratch, clip};
 use crate::verdict::{Goal, LOG_OF_ZERO, TermEstimate};
 
-/// An error this many bits below its term is within the promise, although exponents tell both only to a factor of 2.
+/// An error this many bits below its term is within the promise, although exponents tell both only to a
+/// factor of 2.
 const BOUNDED_BITS: i64 = 35;
 /// Two runs with different roundings have to agree to this many bits.
 const AGREEING_BITS: i64 = 36;
-/// One error may outgrow all others, and come out alike in two runs by chance. So they have to agree to this many
-/// bits too, beside the terms within this distance.
+/// One error may outgrow all others, and come out alike in two runs by chance. So the runs also have to agree
+/// to this many bits, relative to the term itself or to a nearby term on each side.
 const CLOSELY_AGREEING_BITS: i64 = 41;
+/// Terms within this distance count as nearby.
 const NEIGHBOURS: usize = 16;
 /// A term this many bits above the floor is too large for a double, even once it is divided by its index.
 const OVERFLOW_BITS: i64 = 2150;
 
-/// Whether a series has a zero that rounding may have made: any but those after it has sunk to 2^floor.
+/// Whether a series has a zero that rounding may have made. Only the zeros at the end of a series that has
+/// sunk to 2^floor are beyond doubt.
 fn has_doubtful_zero<T: Scalar>(terms: Terms<T>, floor: i64) -> bool {
     let has_sunk = terms.trim().exponents.last().is_some_and(|&last| last < floor + wide::LAST_BITS);
     let end = if has_sunk { terms.trim().end() } else { terms.end() };
@@ -42,21 +45,24 @@ struct Estimates<'s> {
     backend: Backend,
     /// The operation may have left out what is below 2^floor.
     floor: i64,
-    /// Each term with an error above that has at least so many right bits. That spares most results a closer look.
+    /// Each term with an error above the floor has at least this many right bits. This bound spares most
+    /// results a closer look.
     least_bits: i64,
 }
 
 impl<'s> Estimates<'s> {
+    /// Takes room for `len` estimates, whose contents are arbitrary.
     fn new(backend: Backend, len: usize, floor: i64, scratch: &mut Scratch<'s>) -> Result<Self> {
         Ok(Self { terms: scratch.take(len)?, backend, floor, least_bits: i64::MIN })
     }
 
+    /// Returns the estimate for the exponents of a wide term and of its error.
     fn term(size: i64, error: i64) -> TermEstimate {
         let known = |exponent: i64| if exponent == wide::ZERO_EXPONENT { LOG_OF_ZERO } else { exponent };
         TermEstimate { size: known(size), error: known(error) }
     }
 
-    /// Takes the sizes from a `result`, and the errors as their exponents.
+    /// Sets the estimates from the terms of a `result` and the exponents of their `errors`.
     #[inline(always)]
     fn fill<T: Scalar>(&mut self, result: Terms<T>, errors: impl Iterator<Item = i64>) {
         let terms = &mut *self.terms;
@@ -71,22 +77,24 @@ impl<'s> Estimates<'s> {
         });
     }
 
+    /// Returns the goal of this many right `bits` in each term.
     fn goal(&self, bits: i64) -> Goal {
         // Many errors of 2^floor still do not show in a double.
         Goal { bits: [bits; 2], floor: self.floor + 10, allows_dips: true, allows_gaps: false }
     }
 
-    /// The terms whose errors are beyond the promise, each with the bits that it lacks.
+    /// Yields the index of each term whose error is beyond the promise, with the bits that it lacks.
     fn unsettled(&self) -> impl Iterator<Item = (usize, i64)> {
         self.beyond(self.goal(BOUNDED_BITS))
     }
 
+    /// Yields the index of each term that misses the `goal`, with the bits that it lacks.
     fn beyond(&self, goal: Goal) -> impl Iterator<Item = (usize, i64)> {
         goal.unsettled(if self.least_bits >= goal.bits[0] { &[] } else { self.terms })
     }
 
-    /// Whether a `result` is right, by its agreement with the `other` one of a run with noise. Its terms that are only
-    /// noise then become zero.
+    /// Returns whether a `result` agrees with the `other` result of a run with noise. If so, the terms of
+    /// `result` that are only noise become zero.
     fn accept<T: Scalar>(&mut self, result: &mut Series<T>, other: Terms<T>) -> bool {
         let differences = result.terms().iter().zip(other.iter()).map(|(x, y)| (x + -y).exponent);
         self.fill(result.terms(), differences);
@@ -113,7 +121,8 @@ impl<'s> Estimates<'s> {
         (0..terms.len()).all(is_close_at) && self.beyond(goal).next().is_none()
     }
 
-    /// Whether a term is known to be too large for a double. The call fails then, whatever the other terms are.
+    /// Whether a term is known to be too large for a double. The call fails then, whatever the other terms
+    /// are.
     fn overflows(&self) -> bool {
         let is_too_large =
             |term: &TermEstimate| term.size > self.floor + OVERFLOW_BITS && term.error < term.size - 20;

@@ -8,7 +8,8 @@ use crate::float::{Scalar, Tools};
 use crate::memory::Scratch;
 use crate::noise::Noise;
 
-/// As [`power::pow`], with each coefficient right.
+/// Sets `out` to a^e under the conditions of [`power::pow`], and checks each coefficient. Fails with
+/// `ErrorCode::Precision` if doubles cannot settle one.
 pub fn pow<T: Scalar>(
     tools: Tools,
     out: &mut Series<T>,
@@ -29,14 +30,18 @@ pub fn pow<T: Scalar>(
     let mut estimates = Estimates::new(tools.backend, len, floor, &mut scratch)?;
     let plain = Squaring { e, floor, is_signed: true, noise: None };
     plain.run(tools, out, a, scratch.nested())?;
-    Squaring { noise: Some(&Noise::new(0)), ..plain }.run(tools, &mut other, a, scratch.nested())?;
+    let noise = Noise::new(0);
+    let noisy = Squaring { noise: Some(&noise), ..plain };
+    noisy.run(tools, &mut other, a, scratch.nested())?;
     if !estimates.accept(out, other.terms()) {
         return if estimates.overflows() { Ok(()) } else { Err(ErrorCode::Precision) };
     }
     if !has_doubtful_zero(out.terms(), floor) {
         return Ok(());
     }
-    // Both runs may have rounded a term to zero. It is right if no product reaches it, or larger terms hide them.
+
+    // Both runs may have rounded a term to zero. Such a zero is right if no product reaches it, or if larger
+    // terms hide the products. The power of the sizes tells.
     a.update(|_, term| Wide { mantissa: T::from_real(term.mantissa.size()), ..term });
     power::pow(tools, &mut other, a, e, floor, scratch)?;
     let error = |(size, of_sizes): (&i64, &i64)| {

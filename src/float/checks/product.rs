@@ -1,4 +1,5 @@
-//! Products with signs. Each coefficient comes with a bound on its error, and those that fail it get an exact sum.
+//! Products with signs. Each coefficient comes with a bound on its error, and those that fail it get an exact
+//! sum.
 
 use super::Estimates;
 use super::exact_sum::ExactSum;
@@ -12,14 +13,14 @@ use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
 
-/// Transforms may cover the product this many times, and exact sums may take this many pairs for each coefficient.
-/// Beyond either, any precision is faster.
+/// Transforms may cover the product this many times. Beyond that, arbitrary precision is faster.
 const MAX_TRIES: usize = 16;
+/// Exact sums may take this many pairs for each coefficient. Beyond that, arbitrary precision is faster.
 const MAX_PAIRS: usize = 256;
-/// The pairs that exact sums may take however short the product is.
+/// Exact sums may take this many more pairs, however short the product is.
 const FREE_PAIRS: usize = 1 << 20;
 
-/// Sets `out` to ab, for factors that are no longer. Terms below 2^floor may be left out.
+/// Sets `out` to ab, for factors that are no longer than `out`. Terms below 2^floor may be left out.
 pub fn mul<T: Scalar>(
     tools: Tools,
     out: &mut Series<T>,
@@ -33,7 +34,7 @@ pub fn mul<T: Scalar>(
     let errors = scratch.take(n)?;
     let mut estimates = Estimates::new(tools.backend, n, floor, &mut scratch)?;
     multiplier.count_errors();
-    multiplier.allow(Some(MAX_TRIES * (len + n)));
+    multiplier.limit_effort(Some(MAX_TRIES * (len + n)));
 
     let mut sums = Sums::over(out.mantissas, errors, out.exponents);
     sums.fill(Sum::zero(floor));

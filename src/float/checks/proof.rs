@@ -1,4 +1,5 @@
-//! When an operation on arrays needs no check: no terms of opposite sign meet, and too few roundings add up to matter.
+//! Proofs that an operation on arrays needs no check: no terms of opposite sign meet, and too few roundings
+//! add up to matter.
 
 use crate::float::Scalar;
 use crate::float::numbers::wide::{Terms, two_to};
@@ -43,7 +44,8 @@ pub fn has_one_sign<T: Scalar>(equation: RecurrenceForm<T>, b: Terms<T>, r: Term
 /// Whether a recurrence without signs reaches each term above 2^floor in few enough steps. The kernel of an
 /// exponential is h here, and not δh.
 ///
-/// Term k is a sum of products, each of N terms of the kernel. Those with a large N are too small to matter.
+/// Term k is a sum of products, each of N terms of the kernel. The products with a large N are too small to
+/// matter.
 pub fn is_shallow<T: Scalar>(
     backend: Backend,
     equation: RecurrenceForm<T>,
@@ -57,12 +59,14 @@ pub fn is_shallow<T: Scalar>(
         return true;
     }
     let bits = r.largest_exponent() as f64 + n.log2() - floor as f64 + SPARE_BITS;
-    let (constant, more_bits) = match equation {
+    let (constant, bits) = match equation {
         RecurrenceForm::Exp => return poisson_steps(b.total_size(backend), bits) <= max_steps,
-        RecurrenceForm::Quotient(constant) => (constant, 0.0),
+        RecurrenceForm::Quotient(constant) => (constant, bits),
         // A product of N terms comes with a binomial coefficient.
-        RecurrenceForm::Power { constant, e } => (constant, e.abs() * (n + e.abs()).log2()),
+        RecurrenceForm::Power { constant, e } => (constant, bits + e.abs() * (n + e.abs()).log2()),
     };
+
+    // The sizes of the kernel are evaluated at e^(−DECAY/n).
     let ratio = (-DECAY / n).exp();
     let mut power = ratio.powf(b.start as f64);
     let mut value = 0.0;
@@ -71,15 +75,16 @@ pub fn is_shallow<T: Scalar>(
         power = (power * ratio).max(two_to(-500));
     }
     let bits_per_step = -(value / constant.size()).log2();
-    bits + more_bits + DECAY * std::f64::consts::LOG2_E <= max_steps * bits_per_step
+    bits + DECAY * std::f64::consts::LOG2_E <= max_steps * bits_per_step
 }
 
-/// From this N on, total^N/N! is below 2^−bits.
+/// Returns an N from which on total^N/N! is below 2^−bits.
 fn poisson_steps(total: f64, bits: f64) -> f64 {
     bits.max(2.0 * std::f64::consts::E * total)
 }
 
-/// Whether `n` terms of a whole power have so many factors other than a(0) that their roundings may add up too far.
+/// Whether `n` terms of a whole power have so many factors other than a(0) that their roundings may add up
+/// too far.
 pub fn is_deep_power<T: Scalar>(backend: Backend, a: Terms<T>, e: f64, n: usize, floor: i64) -> bool {
     if e.min(n as f64) <= MAX_STEPS {
         return false;

@@ -1,8 +1,9 @@
 //! Recurrences in which terms may cancel, and later steps may magnify an error by any amount.
 //!
-//! The errors of a solution solve the same recurrence, with its residual as the right side. So the residual is
-//! computed in more precision, and the errors are taken off until what is left of them is within the promise. Where
-//! a residual costs more than a solution, one with noise comes first, and agreement with that is enough.
+//! The errors of a solution solve the same recurrence, with its residual as the right side. So the residual
+//! is computed in more precision, and the errors are taken off until what is left of them is within the
+//! promise. Where a residual costs more than a solution, a solution with noise comes first, and agreement
+//! with it is enough.
 
 use super::direct_residual::residual_by_terms;
 use super::exact_sum::CHUNK;
@@ -21,8 +22,9 @@ use crate::noise::{Noise, RESCALE};
 const FEW_LAGS: usize = 4;
 /// A residual goes term by term while it has no more products than this, or than a near kernel has.
 const DIRECT_PRODUCTS: usize = 1 << 21;
-/// The most corrections. Each has to gain so many bits.
+/// A solution is corrected at most this many times.
 const MAX_CORRECTIONS: usize = 6;
+/// Each correction has to gain this many bits.
 const LEAST_GAIN: i64 = 8;
 /// A residual gets noise this many bits below itself. That outweighs the roundings of its own solution, so a
 /// correction shows how far it may be off.
@@ -32,7 +34,7 @@ const RESIDUAL_NOISE_BITS: i64 = 47;
 #[derive(Clone, Copy)]
 pub struct Problem<'a, T> {
     pub equation: RecurrenceForm<T>,
-    /// For an exponential this is h, whose terms the equation takes times their indices.
+    /// The kernel. For an exponential it is h, whose terms the equation takes times their indices.
     pub b: Terms<'a, T>,
     /// Whether the equation takes the terms of its right side times their indices.
     pub r_has_indices: bool,
@@ -42,7 +44,7 @@ pub struct Problem<'a, T> {
 }
 
 impl<T: Scalar> Problem<'_, T> {
-    /// Solves for `f`, which holds the right side. `b[0]` is not read.
+    /// Solves for `f`, which holds the right side, and checks each term. `b[0]` is not read.
     pub fn solve(mut self, tools: Tools, f: &mut Series<T>, mut scratch: Scratch) -> Result<()> {
         self.b = self.b.clip(1..f.len()).trim();
         let mut kernel = Series::new(self.b.len(), &mut scratch)?;
@@ -62,7 +64,7 @@ impl<T: Scalar> Problem<'_, T> {
         self.settle(tools, f, r.terms(), &mut kernel, scratch)
     }
 
-    /// Writes an `other` solution, with noise. It leaves the `kernel` with that noise.
+    /// Fills `other` with a second solution, from inputs with noise. The `kernel` keeps that noise.
     fn solve_with_noise(
         self,
         tools: Tools,
@@ -107,11 +109,12 @@ impl<T: Scalar> Problem<'_, T> {
             self.load(tools, &mut other, r, kernel, None);
         }
 
+        // Each round solves for the errors of f, and takes them off.
         let errors = &mut other;
         let noise = Noise::new(1);
         let mut least_lack = i64::MAX;
         for round in 0..MAX_CORRECTIONS {
-            self.residual(tools, errors, [r, f.terms()], &noise, scratch.nested())?;
+            self.residual(tools, errors, r, f.terms(), &noise, scratch.nested())?;
             if errors.terms().trim().len() == 0 {
                 return Ok(());
             }
@@ -148,16 +151,19 @@ impl<T: Scalar> Problem<'_, T> {
 
     /// Takes all the memory and roots that [`Self::solve`] could for `n` terms.
     pub fn reserve(self, tools: Tools, n: usize, mut scratch: Scratch) -> Result<()> {
-        let _kernel_and_r = [Series::<T>::new(n, &mut scratch)?, Series::new(n, &mut scratch)?];
+        let _kernel = Series::<T>::new(n, &mut scratch)?;
+        let _r = Series::<T>::new(n, &mut scratch)?;
         RelaxedRecurrence::new(tools, self.equation, n, self.b, true, &mut scratch.nested())?;
         let _other = Series::<T>::new(n, &mut scratch)?;
         Estimates::new(tools.backend, n, self.floor, &mut scratch)?;
         for is_signed in [false, true] {
             RelaxedRecurrence::new(tools, self.equation, n, self.b, is_signed, &mut scratch.nested())?;
         }
-        Residual::<T>::new(tools, n, n, &mut scratch).map(drop)
+        Residual::<T>::new(tools, n, n, &mut scratch)?;
+        Ok(())
     }
 
+    /// Whether the equation takes the terms of b times their indices.
     fn b_has_indices(self) -> bool {
         matches!(self.equation, RecurrenceForm::Exp)
     }
@@ -189,6 +195,7 @@ impl<T: Scalar> Problem<'_, T> {
         load(kernel, self.b, self.b_has_indices());
     }
 
+    /// Solves for `f` without a check. `f` and the `kernel` are as [`Self::load`] wrote them.
     fn run(
         self,
         tools: Tools,
@@ -201,16 +208,19 @@ impl<T: Scalar> Problem<'_, T> {
         let is_careful = pass == CheckPass::Careful;
         let mut solver =
             RelaxedRecurrence::new(tools, self.equation, f.len(), kernel, is_careful, &mut scratch)?;
-        solver.run(f, self.fading, Some(is_careful.into())).map(drop)
+        let effort = if is_careful { 1 } else { 0 };
+        solver.run(f, self.fading, Some(effort))?;
+        Ok(())
     }
 
-    /// Fills `out` with what the solution `f` leaves of the right side `r`. Each term gets as much noise as it may
-    /// be off, so that a correction shows what the residual cannot tell.
+    /// Fills `out` with what the solution `f` leaves of the right side `r`. Each term gets as much noise as
+    /// it may be off, so that a correction shows what the residual cannot tell.
     fn residual(
         self,
         tools: Tools,
         out: &mut Series<T>,
-        [r, f]: [Terms<T>; 2],
+        r: Terms<T>,
+        f: Terms<T>,
         noise: &Noise,
         mut scratch: Scratch,
     ) -> Result<()> {
@@ -219,7 +229,8 @@ impl<T: Scalar> Problem<'_, T> {
             b: self.b,
             r,
             f,
-            has_indices: [self.b_has_indices(), self.r_has_indices],
+            b_has_indices: self.b_has_indices(),
+            r_has_indices: self.r_has_indices,
             noise: Some(noise),
         };
         if Leaf::reach(self.b) >= self.b.end() || self.b.has_at_most(LEAF.max(DIRECT_PRODUCTS / f.len())) {
@@ -234,6 +245,7 @@ impl<T: Scalar> Problem<'_, T> {
     }
 }
 
+/// The care that one run of the solver takes.
 #[derive(Clone, Copy, PartialEq)]
 enum CheckPass {
     /// Transforms lose about as little as plain sums would.

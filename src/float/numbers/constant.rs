@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::compensated;
+use super::compensated::{self, CompensatedTerms};
 use super::twice::Twice;
 use super::wide::{BEYOND, LN_2_REST, Series, Wide, ZERO_EXPONENT, two_to};
 use crate::float::Scalar;
@@ -12,13 +12,14 @@ pub fn has_logarithm<T: Scalar>(x: T) -> bool {
     !x.is_zero() && (T::PARTS == 2 || x.parts()[0] > 0.0)
 }
 
-/// On the principal branch.
+/// Returns the logarithm of x on the principal branch.
 pub fn ln<T: Scalar>(x: Wide<T>) -> T {
     let z = x.mantissa.to_complex();
     let real = if x.exponent.abs() <= 1 {
         // Near the unit circle, |z|² − 1 cancels.
         let [re, im] = [z.re, z.im].map(|part| part * two_to(x.exponent));
-        (Twice::product(re, re) + Twice::of(-1.0) + Twice::product(im, im)).rounded().ln_1p() / 2.0
+        let excess = Twice::product(re, re) + Twice::of(-1.0) + Twice::product(im, im);
+        excess.rounded().ln_1p() / 2.0
     } else {
         let exponent = x.exponent as f64;
         exponent.mul_add(std::f64::consts::LN_2, exponent * LN_2_REST + z.norm().ln())
@@ -33,8 +34,8 @@ pub fn has_known_phase<T: Scalar>(x: T, e: f64) -> bool {
     e.abs() < two_to(64) || z.re == 0.0 || z.im == 0.0 || !is_in_range
 }
 
-/// x^e on the principal branch, for an x that is not zero. The whole part of e goes by squaring in twice
-/// the precision, since it would magnify the rounding of a logarithm.
+/// Returns x^e on the principal branch, for an x that is not zero. The whole part of e goes by squaring in
+/// twice the precision, since it would magnify the rounding of a logarithm.
 pub fn power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
     let bits = e * ln(x).parts()[0] / std::f64::consts::LN_2;
     if bits.abs() > 2.0 * BEYOND {
@@ -45,8 +46,17 @@ pub fn power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
     if e.fract() == 0.0 { whole } else { whole * fractional_power(x, e.fract()) }
 }
 
-fn whole_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
-    let times = |a: (Wide<T>, T), b: (Wide<T>, T)| {
+/// A wide number in twice the precision.
+#[derive(Clone, Copy)]
+struct Compensated<T> {
+    value: Wide<T>,
+    /// The part that the mantissa leaves out.
+    rest: T,
+}
+
+impl<T: Scalar> Compensated<T> {
+    /// Returns the product of two numbers, computed as a product of series with one term.
+    fn times(self, other: Self) -> Self {
         let mut mantissas = [T::zero()];
         let mut exponents = [0];
         let mut rests = [T::zero()];
@@ -54,16 +64,25 @@ fn whole_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
         compensated::multiply(
             &mut product,
             &mut rests,
-            (a.0.terms(), &[a.1]),
-            (b.0.terms(), &[b.1]),
+            CompensatedTerms { terms: self.value.terms(), rests: &[self.rest] },
+            CompensatedTerms { terms: other.value.terms(), rests: &[other.rest] },
             ZERO_EXPONENT,
         );
-        (product.terms().at(0), rests[0])
-    };
-    let base = (x, T::zero());
-    steps(e).fold(base, |power, is_square| times(power, if is_square { power } else { base })).0
+        Self { value: product.terms().at(0), rest: rests[0] }
+    }
 }
 
+/// Returns x^e for a whole e ≥ 1, by squaring in twice the precision.
+fn whole_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
+    let base = Compensated { value: x, rest: T::zero() };
+    let mut power = base;
+    for is_square in steps(e) {
+        power = power.times(if is_square { power } else { base });
+    }
+    power.value
+}
+
+/// Returns x^e on the principal branch, for |e| < 1.
 fn fractional_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
     // An exponent in range stays with the mantissa, which keeps the roots of squares exact.
     let outside = if x.exponent.abs() < 1000 { 0 } else { x.exponent };
@@ -73,7 +92,8 @@ fn fractional_power<T: Scalar>(x: Wide<T>, e: f64) -> Wide<T> {
     Wide::new(T::from_complex(Complex64::from_polar(size, e * z.arg())), bits.round() as i64)
 }
 
-/// For each product on the way to a whole exponent e ≥ 1, whether it is a square or one by the base.
+/// Yields the steps of binary powering for a whole e ≥ 1: true for a square, and false for a product by the
+/// base.
 pub fn steps(e: f64) -> impl Iterator<Item = bool> {
     let top = Wide::of(e).exponent;
     (0..top).rev().flat_map(move |bit| {

@@ -7,16 +7,17 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use num_traits::{ConstOne, ConstZero, NumAssign, NumOps};
 
+/// A real or complex double.
 pub trait Scalar:
     Pod + NumAssign + NumOps<f64> + ConstZero + ConstOne + Neg<Output = Self> + Send + Sync
 {
-    /// 1 or 2: a scalar is its real part, then its imaginary part if it has one.
+    /// The number of doubles in a scalar: its real part, then its imaginary part if it has one.
     const PARTS: usize = size_of::<Self>() / size_of::<f64>();
 
-    /// For a real type, the real part.
+    /// Converts `z`. A real type takes the real part.
     fn from_complex(z: Complex64) -> Self;
     fn to_complex(self) -> Complex64;
-    /// The larger of the absolute values of the parts.
+    /// Returns the larger of the absolute values of the parts.
     fn size(self) -> f64;
 
     #[inline(always)]
@@ -24,20 +25,23 @@ pub trait Scalar:
         Self::from_complex(x.into())
     }
 
+    /// Returns the real part, followed by the imaginary part if there is one.
     #[inline(always)]
     fn parts(&self) -> &[f64] {
         cast_slice(slice::from_ref(self))
     }
 
-    /// Applies `op` to each part, and to the same part of `other`.
+    /// Replaces each part by `op` of that part and the matching part of `other`.
     #[inline(always)]
     fn zip(mut self, other: Self, op: impl Fn(f64, f64) -> f64) -> Self {
         let parts = cast_slice_mut::<Self, f64>(slice::from_mut(&mut self));
-        parts.iter_mut().zip(other.parts()).for_each(|(x, &y)| *x = op(*x, y));
+        for (x, &y) in parts.iter_mut().zip(other.parts()) {
+            *x = op(*x, y);
+        }
         self
     }
 
-    /// Times 1 for part 0, and times i for part 1.
+    /// Multiplies by 1 if `part` is 0, and by i if it is 1.
     #[inline(always)]
     fn turned(self, part: usize) -> Self {
         let z = self.to_complex();
@@ -79,7 +83,7 @@ impl Scalar for Complex64 {
     }
 }
 
-/// One instruction, since it need not look for a NaN.
+/// Returns the larger number. Unlike `f64::max` it is one instruction, since it need not look for a NaN.
 #[inline(always)]
 pub fn larger(x: f64, y: f64) -> f64 {
     if x > y { x } else { y }
@@ -99,7 +103,7 @@ pub fn fold_lanes(values: &[f64], op: impl Fn(f64, f64) -> f64) -> [f64; 8] {
     lanes
 }
 
-/// At least Σ |x|.
+/// Returns the sum of the absolute values of all parts, which is at least Σ |x|.
 #[inline(always)]
 pub fn total_size<T: Scalar>(series: &[T]) -> f64 {
     fold_lanes(cast_slice(series), |sum, x| sum + x.abs()).iter().sum()

@@ -12,38 +12,38 @@ use crate::error::Result;
 use crate::float::Scalar;
 use crate::memory::Scratch;
 
-/// What the margins of a product's sums hold.
+/// The meaning of the margins of a product's sums.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Margins {
-    /// The error that each sum may still take.
+    /// A margin is the error that its sum may still take.
     Allowances,
-    /// A bound on the error that each sum has, with the rounding of plain sums. In a try, the bound is negative
-    /// where it is beyond the tolerance.
+    /// A margin bounds the error that its sum has, including the rounding of plain sums. In a try, the bound
+    /// is negative where it is beyond the tolerance.
     Errors,
 }
 
 impl Margins {
-    /// The margin of a try, which has this `error` and leaves this `allowance`.
+    /// Returns the margin of a try that has this `error` and leaves this `allowance`.
     #[inline(always)]
     pub fn of_try(self, allowance: f64, error: f64) -> f64 {
         if self == Self::Errors { error.copysign(allowance) } else { allowance }
     }
 
-    /// What the margin of a try adds to that of its sum, once it is kept.
+    /// Returns what the `margin` of a try adds to the margin of its sum, once the try is kept.
     #[inline(always)]
     pub fn kept(self, margin: f64) -> f64 {
         if self == Self::Errors { margin.abs() } else { margin }
     }
 
-    /// The margin of a plain sum of so many products, as a share of their sizes.
+    /// Returns the margin of a plain sum of `count` products, as a share of their sizes.
     pub fn of_plain_sum<T: Scalar>(self, count: usize, tolerance: f64) -> f64 {
-        // The size of a complex number is that of its larger part.
+        // The size of a complex number counts only its larger part.
         let roundings = (count + 2) * T::PARTS * T::PARTS;
         if self == Self::Errors { roundings as f64 * f64::EPSILON / 2.0 } else { tolerance }
     }
 }
 
-/// The value and the margin are in units of 2^exponent.
+/// A sum with its margin. Both are in units of 2^exponent.
 #[derive(Clone, Copy)]
 pub struct Sum<T> {
     pub value: T,
@@ -52,27 +52,28 @@ pub struct Sum<T> {
 }
 
 impl<T: Scalar> Sum<T> {
-    /// A zero that may be off by 2^floor, or by nothing at all.
+    /// Returns a zero that may be off by 2^floor, or by nothing if `floor` is [`ZERO_EXPONENT`].
     pub fn zero(floor: i64) -> Self {
         Self { value: T::zero(), margin: if floor == ZERO_EXPONENT { 0.0 } else { 1.0 }, exponent: floor }
     }
 
-    /// With the larger of its numbers in [1, 2).
+    /// Rescales the sum so that the larger of its value and its margin has a size in [1, 2).
     #[inline(always)]
     pub fn normalized(self) -> Self {
         let (factor, exponent) = normalize(larger(self.value.size(), self.margin.abs()), self.exponent);
         Self { value: self.value * factor, margin: self.margin * factor, exponent }
     }
 
-    /// For sums whose exponents are about their sizes.
+    /// Adds the values and the margins of two sums, whose exponents must be about their sizes.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         // A plain maximum would be written back by a masked store, which is slow.
         let rise = (other.exponent - self.exponent).max(0);
         let exponent = self.exponent + rise;
-        let [own, others] = [weight(-rise), weight(other.exponent - exponent)];
-        let margin = self.margin * own + other.margin * others;
-        Self { value: self.value * own + other.value * others, margin, exponent }
+        let own_weight = weight(-rise);
+        let other_weight = weight(other.exponent - exponent);
+        let margin = self.margin * own_weight + other.margin * other_weight;
+        Self { value: self.value * own_weight + other.value * other_weight, margin, exponent }
     }
 
     /// Whether adding `other` would take at most a quarter of the margin, and leave some for the next.
@@ -92,10 +93,12 @@ pub struct Sums<'a, T> {
 }
 
 impl<'a, T: Scalar> Sums<'a, T> {
+    /// Takes `len` sums with arbitrary contents from the scratch.
     pub fn new(len: usize, scratch: &mut Scratch<'a>) -> Result<Self> {
         Ok(Self::over(scratch.take(len)?, scratch.take(len)?, scratch.take(len)?))
     }
 
+    /// Views three slices of one length as the sums from index 0 on.
     #[inline(always)]
     pub fn over(values: &'a mut [T], margins: &'a mut [f64], exponents: &'a mut [i64]) -> Self {
         Self { start: 0, values, margins, exponents }
@@ -106,6 +109,7 @@ impl<'a, T: Scalar> Sums<'a, T> {
         self.start..self.start + self.values.len()
     }
 
+    /// Returns the sums with the indices in `range`.
     #[inline(always)]
     pub fn part(&mut self, range: Range<usize>) -> Sums<'_, T> {
         let inside = range.start - self.start..range.end - self.start;
@@ -114,16 +118,16 @@ impl<'a, T: Scalar> Sums<'a, T> {
         Sums { start: range.start, values, margins, exponents: &mut self.exponents[inside] }
     }
 
-    /// The first sums, to stand for the indices in `range`.
+    /// Returns the first `range.len()` sums, renumbered to have the indices in `range`.
     pub fn lend(&mut self, range: Range<usize>) -> Sums<'_, T> {
         Sums { start: range.start, ..self.part(self.start..self.start + range.len()) }
     }
 
-    /// Takes the first `len` sums away.
+    /// Removes the first `len` sums and returns them.
     pub fn split_off(&mut self, len: usize) -> Self {
-        let parts = (self.values.split_off_mut(..len), self.margins.split_off_mut(..len));
-        let ((values, margins), exponents) =
-            parts.0.zip(parts.1).zip(self.exponents.split_off_mut(..len)).expect("there are enough");
+        let values = self.values.split_off_mut(..len).expect("there are enough");
+        let margins = self.margins.split_off_mut(..len).expect("there are enough");
+        let exponents = self.exponents.split_off_mut(..len).expect("there are enough");
         Self::over(values, margins, exponents)
     }
 
@@ -136,7 +140,9 @@ impl<'a, T: Scalar> Sums<'a, T> {
     #[inline(always)]
     pub fn set(&mut self, k: usize, sum: Sum<T>) {
         let i = k - self.start;
-        (self.values[i], self.margins[i], self.exponents[i]) = (sum.value, sum.margin, sum.exponent);
+        self.values[i] = sum.value;
+        self.margins[i] = sum.margin;
+        self.exponents[i] = sum.exponent;
     }
 
     #[inline(always)]
@@ -151,7 +157,9 @@ impl<'a, T: Scalar> Sums<'a, T> {
         let parts = self.values.iter_mut().zip(&mut *self.margins).zip(&mut *self.exponents);
         for (((value, margin), exponent), item) in parts.zip(items) {
             let sum = op(Sum { value: *value, margin: *margin, exponent: *exponent }, item);
-            (*value, *margin, *exponent) = (sum.value, sum.margin, sum.exponent);
+            *value = sum.value;
+            *margin = sum.margin;
+            *exponent = sum.exponent;
         }
     }
 
@@ -161,7 +169,7 @@ impl<'a, T: Scalar> Sums<'a, T> {
         self.exponents.fill(sum.exponent);
     }
 
-    /// Adds `factor`·x^shift times the `terms`.
+    /// Adds `factor`·x^shift times the `terms`. Each product earns a margin of its size times `tolerance`.
     #[inline(always)]
     pub fn add_multiple(&mut self, factor: Wide<T>, shift: usize, terms: Terms<T>, tolerance: f64) {
         let terms = terms.clip(self.start.saturating_sub(shift)..self.range().end.saturating_sub(shift));
@@ -174,7 +182,7 @@ impl<'a, T: Scalar> Sums<'a, T> {
         }
     }
 
-    /// Adds coefficient k of ab.
+    /// Adds coefficient k of ab to sum k. Each product earns a margin of its size times `tolerance`.
     #[inline(always)]
     pub fn add_coefficient(&mut self, k: usize, a: Terms<T>, b: Terms<T>, tolerance: f64) {
         let (pairs, exponent) = pairs(k, a, b);
@@ -190,14 +198,17 @@ impl<'a, T: Scalar> Sums<'a, T> {
     }
 }
 
-/// The terms that meet in coefficient k of ab, and the exponent of the largest of their products.
+/// Returns the pairs of terms that meet in coefficient k of ab, and the exponent of their largest product.
 #[inline(always)]
 pub fn pairs<'a, T: Scalar>(
     k: usize,
     a: Terms<'a, T>,
     b: Terms<'a, T>,
 ) -> (impl Iterator<Item = (Wide<T>, Wide<T>)> + 'a, i64) {
-    let (a, b) = (a.reaching(&(k..k + 1), b), b.reaching(&(k..k + 1), a));
-    let exponents = a.exponents.iter().zip(b.exponents.iter().rev());
-    (a.iter().zip(b.iter().rev()), exponents.fold(ZERO_EXPONENT, |largest, (x, y)| largest.max(x + y)))
+    let wanted = k..k + 1;
+    let of_a = a.reaching(&wanted, b);
+    let of_b = b.reaching(&wanted, a);
+    let exponents = of_a.exponents.iter().zip(of_b.exponents.iter().rev());
+    let top = exponents.fold(ZERO_EXPONENT, |largest, (x, y)| largest.max(x + y));
+    (of_a.iter().zip(of_b.iter().rev()), top)
 }

@@ -6,6 +6,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::float::Scalar;
 
+/// A double-double number: the unevaluated sum of a high part and a low part, in that order.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Twice<T>(pub [T; 2]);
@@ -16,7 +17,7 @@ impl<T: Scalar> Twice<T> {
         Self([x, T::zero()])
     }
 
-    /// x + y, exactly.
+    /// Returns x + y exactly, by Knuth's two-sum.
     #[inline(always)]
     pub fn sum(x: T, y: T) -> Self {
         let sum = x + y;
@@ -24,28 +25,41 @@ impl<T: Scalar> Twice<T> {
         Self([sum, (x - (sum - of_y)) + (y - of_y)])
     }
 
-    /// xy, which is exact for real numbers.
+    /// Returns xy, which is exact for real numbers.
     #[inline(always)]
     pub fn product(x: T, y: T) -> Self {
         let part = |part: usize| Self::of(x.turned(part)) * Twice::of(y.parts()[part]);
         if T::PARTS == 1 { part(0) } else { part(0) + part(1) }
     }
 
+    /// Returns the high part.
+    #[inline(always)]
+    pub fn high(self) -> T {
+        self.0[0]
+    }
+
+    /// Returns the low part.
+    #[inline(always)]
+    pub fn low(self) -> T {
+        self.0[1]
+    }
+
+    /// Rounds the number to one scalar.
     #[inline(always)]
     pub fn rounded(self) -> T {
-        self.0[0] + self.0[1]
+        self.high() + self.low()
     }
 
-    /// With a second part below the last place of the first.
+    /// Returns an equal number whose low part is below the last place of its high part.
     #[inline(always)]
     pub fn normalized(self) -> Self {
-        Self::sum(self.0[0], self.0[1])
+        Self::sum(self.high(), self.low())
     }
 
-    /// Times a power of two.
+    /// Multiplies by a `factor` that is a power of two.
     #[inline(always)]
     pub fn scaled(self, factor: f64) -> Self {
-        Self([self.0[0] * factor, self.0[1] * factor])
+        Self([self.high() * factor, self.low() * factor])
     }
 }
 
@@ -54,8 +68,8 @@ impl<T: Scalar> Add for Twice<T> {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        let Self([sum, lost]) = Self::sum(self.0[0], other.0[0]);
-        Self([sum, lost + (self.0[1] + other.0[1])])
+        let sum = Self::sum(self.high(), other.high());
+        Self([sum.high(), sum.low() + (self.low() + other.low())])
     }
 }
 
@@ -63,9 +77,11 @@ impl<T: Scalar> Mul<Twice<f64>> for Twice<T> {
     type Output = Self;
 
     #[inline(always)]
-    fn mul(self, Twice([y, y_rest]): Twice<f64>) -> Self {
-        let Self([x, x_rest]) = self;
-        let product = self.0[0] * y;
-        Self([product, x.zip(product, |x, product| x.mul_add(y, -product)) + (x * y_rest + x_rest * y)])
+    fn mul(self, other: Twice<f64>) -> Self {
+        let Self([x, x_low]) = self;
+        let Twice([y, y_low]) = other;
+        let product = x * y;
+        let lost = x.zip(product, |x, product| x.mul_add(y, -product));
+        Self([product, lost + (x * y_low + x_low * y)])
     }
 }

@@ -12,9 +12,16 @@ use crate::memory::Scratch;
 
 /// A peak is within this many bits of the largest term of its stretch.
 const PEAK_BITS: i64 = 8;
+/// Peaks are sought in stretches of this many terms.
 const STRETCH: usize = 128;
 /// Where all classes have terms, the work grows with the period. That pays for classes this long.
 const MIN_CLASS: usize = 48;
+
+/// Two factors, of which the second has a period.
+pub struct Periodic<'a, T> {
+    factors: [Terms<'a, T>; 2],
+    period: usize,
+}
 
 /// Room for one class of each factor, and of their product.
 pub struct Classes<'s, T> {
@@ -23,7 +30,7 @@ pub struct Classes<'s, T> {
 }
 
 impl<'s, T: Scalar> Classes<'s, T> {
-    /// For products that fit a transform of this length.
+    /// Takes room for products that fit a transform of length `len`.
     pub fn new(len: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
         let len = len.div_ceil(2);
         Ok(Self {
@@ -32,13 +39,14 @@ impl<'s, T: Scalar> Classes<'s, T> {
         })
     }
 
-    /// Has `add` add the product of each pair of classes to `out`.
+    /// Calls `add` to add the product of each pair of classes to `out`.
     pub fn for_each(
         &mut self,
         out: &mut Sums<T>,
-        ([a, b], period): ([Terms<T>; 2], usize),
+        periodic: Periodic<T>,
         mut add: impl FnMut(&mut Sums<T>, [Terms<T>; 2]),
     ) {
+        let Periodic { factors: [a, b], period } = periodic;
         let [of_a, of_b] = &mut self.factors;
         for j in b.start..b.end().min(b.start + period) {
             let b = gather(of_b, b, j, period);
@@ -50,12 +58,15 @@ impl<'s, T: Scalar> Classes<'s, T> {
                 let index = |m: usize| i + j + m * period;
                 sums.update(from..to, |_, m| out.at(index(m)));
                 add(sums, [a, b]);
-                (from..to).for_each(|m| out.set(index(m), sums.at(m)));
+                for m in from..to {
+                    out.set(index(m), sums.at(m));
+                }
             }
         }
     }
 }
 
+/// Copies the terms `first`, `first + period`, … to `room`, and returns them without zeros at the ends.
 fn gather<'a, T: Scalar>(
     room: &'a mut Series<T>,
     terms: Terms<T>,
@@ -67,8 +78,8 @@ fn gather<'a, T: Scalar>(
     room.terms().clip(0..indices.len()).trim()
 }
 
-/// The factors with the periodic one last, and its period: that of all its terms, or else of its peaks.
-pub fn period<T: Scalar>([a, b]: [Terms<T>; 2]) -> Option<([Terms<T>; 2], usize)> {
+/// Looks for a factor with a period: first a period of all its terms, and then one of its peaks.
+pub fn period<T: Scalar>([a, b]: [Terms<T>; 2]) -> Option<Periodic<T>> {
     let of_peaks = |terms: Terms<T>| {
         let stretches =
             (terms.start..terms.end()).step_by(STRETCH).map(|start| terms.clip(start..start + STRETCH));
@@ -79,15 +90,30 @@ pub fn period<T: Scalar>([a, b]: [Terms<T>; 2]) -> Option<([Terms<T>; 2], usize)
         step(peaks.map(|(k, _)| k))
             .filter(|&period| period < STRETCH / 2 && period * MIN_CLASS <= a.len().min(b.len()))
     };
-    let orders = [[a, b], [b, a]].into_iter();
-    let exact = orders.clone().find_map(|pair| Some((pair, step(pair[1].support().map(|(k, _)| k))?)));
-    exact.or_else(|| orders.clone().find_map(|pair| Some((pair, of_peaks(pair[1])?))))
+
+    let orders = [[a, b], [b, a]];
+    for factors in orders {
+        if let Some(period) = step(factors[1].support().map(|(k, _)| k)) {
+            return Some(Periodic { factors, period });
+        }
+    }
+    for factors in orders {
+        if let Some(period) = of_peaks(factors[1]) {
+            return Some(Periodic { factors, period });
+        }
+    }
+    None
 }
 
-/// The greatest step above 1 that leads from the first index to all others.
+/// Returns the greatest step that leads from the first index to all others, if it is above 1.
 fn step(mut indices: impl Iterator<Item = usize>) -> Option<usize> {
     let first = indices.next()?;
-    indices
-        .try_fold(0, |step, k| Some(gcd(step, k - first)).filter(|&step| step != 1))
-        .filter(|&step| step > 1)
+    let mut step = 0;
+    for k in indices {
+        step = gcd(step, k - first);
+        if step == 1 {
+            return None;
+        }
+    }
+    (step > 1).then_some(step)
 }

@@ -7,7 +7,8 @@ use crate::float::numbers::wide::two_to;
 pub const GROUP: usize = 16;
 /// The kernel and the terms of a recurrence stay below 2^CEILING.
 pub const CEILING: i64 = 200;
-/// A term above this loses nothing to those that were dropped: 2^(CEILING − DEPTH), a few hundred times.
+/// A term above this floor is not affected by the dropped terms, which add up to a few hundred times
+/// 2^(CEILING − DEPTH).
 const FLOOR: f64 = two_to(-230);
 
 /// Whether a term of a recurrence can be trusted in plain doubles.
@@ -33,8 +34,9 @@ pub fn add_group<T: Scalar>(group: &mut [T; GROUP], x: &[T], w: &[T]) {
     }
 }
 
-/// Sets f[k] to divide(f[k] + Σ b[j − 1]·f[k − j], k), from `known` on, while the results stay in
-/// range. Returns how far they did. `b` ends in `GROUP` zeros.
+/// Sets f[k] to divide(f[k] + Σ b[j − 1]·f[k − j], k) from `known` on, while the results stay in range.
+/// Returns the index of the first result that is out of range, or the length of `f`. `b` ends in `GROUP`
+/// zeros.
 #[inline(always)]
 pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divide: impl Fn(T, usize) -> T) -> usize {
     let reach = b.len() - GROUP;
@@ -44,8 +46,10 @@ pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divide: impl Fn
         let len = later.len().min(GROUP);
         let mut sums = [T::zero(); GROUP];
         add_group(&mut sums, &earlier[start.saturating_sub(reach)..], b);
-        sums.iter_mut().zip(&*later).for_each(|(sum, &r)| *sum += r);
-        // Four at a time, so that each term waits for few others and the rest are vector work.
+        for (sum, &r) in sums.iter_mut().zip(&*later) {
+            *sum += r;
+        }
+        // The terms are finished four at a time, so that each waits for few others. The rest is vector work.
         let mut ahead = [T::zero(); 2 * GROUP];
         ahead[..GROUP].copy_from_slice(&sums);
         for first in (0..len).step_by(4) {
@@ -62,7 +66,9 @@ pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divide: impl Fn
             }
             let ahead = &mut ahead[first + 4..][..GROUP - 4];
             for (j, term) in terms.into_iter().enumerate() {
-                ahead.iter_mut().zip(&nearest[3 - j..]).for_each(|(sum, &b)| *sum += b * term);
+                for (sum, &b) in ahead.iter_mut().zip(&nearest[3 - j..]) {
+                    *sum += b * term;
+                }
             }
         }
     }

@@ -14,18 +14,25 @@ use crate::memory::{Scratch, Shared, Table};
 use crate::threads::Threads;
 use crate::transform::{Complex, ComplexRoots, Pair, Pointwise, PointwiseProducts, Route, sums};
 
-/// The shortest product.
+/// No product is shorter than this.
 pub const MIN_LEN: usize = 64;
 
 /// The roots of a context. One table serves all lengths up to its own.
 pub type RootTable = Table<ComplexRoots>;
 
-/// The points in a spectrum of length `len`.
+/// Returns the number of complex points in the spectrum of `len` coefficients.
 pub fn points<T: Scalar>(len: usize) -> usize {
     len * T::PARTS / 2
 }
 
-/// One call's transforms.
+/// One term in a sum of products of spectra, whose points have the type `P`.
+#[derive(Clone, Copy)]
+pub struct WeightedProduct<'a, P> {
+    pub weight: f64,
+    pub factors: [&'a [P]; 2],
+}
+
+/// The roots and the work space for the transforms of one call.
 pub struct Fft<'s> {
     backend: Backend,
     roots: Option<Shared<ComplexRoots>>,
@@ -33,15 +40,14 @@ pub struct Fft<'s> {
 }
 
 impl<'s> Fft<'s> {
-    /// For up to this many `points`.
-    pub fn new(
-        Tools { backend, roots, .. }: Tools,
-        points: usize,
-        scratch: &mut Scratch<'s>,
-    ) -> Result<Self> {
-        let roots =
-            (points > 0).then(|| roots.at_least(points, || ComplexRoots::twisted(points, scratch.budget())));
-        Ok(Self { backend, roots: roots.transpose()?, work: scratch.take(points)? })
+    /// Prepares transforms of up to this many `points`, which may be 0.
+    pub fn new(tools: Tools, points: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
+        let roots = if points > 0 {
+            Some(tools.roots.at_least(points, || ComplexRoots::twisted(points, scratch.budget()))?)
+        } else {
+            None
+        };
+        Ok(Self { backend: tools.backend, roots, work: scratch.take(points)? })
     }
 
     /// Fills `spectrum` from `coefs`, whose length is a power of two.
@@ -53,46 +59,58 @@ impl<'s> Fft<'s> {
     }
 
     /// Sets `coefs` to their product with the polynomial of `spectrum`, times its number of points.
-    /// Terms that wrap around are of no use. Returns the size of the largest.
+    /// Terms that wrap around are of no use. Returns the size of the largest coefficient.
     pub fn multiply<T: Scalar>(&mut self, coefs: &mut [T], spectrum: &[Complex64]) -> f64 {
         let work = &mut self.work[..spectrum.len()];
         with_simd!(self.backend, simd => {
             let work = cast_slice_mut(work);
             let other = cast_slice(spectrum);
             fold(simd, work, coefs);
-            walk(simd, self.roots.as_deref(), work, Route::BOTH, &|offset, points| sums::multiply(Complex(simd), points, &other[offset..]));
+            walk(simd, self.roots.as_deref(), work, Route::BOTH, &|offset, points| {
+                sums::multiply(Complex(simd), points, &other[offset..])
+            });
             unfold(simd, coefs, work)
         })
     }
 
-    /// As [`Self::multiply`], for a sum of products of two spectra and a weight.
+    /// Sets `coefs` to the polynomial of a weighted sum of products of spectra, times its number of points.
+    /// Returns the size of the largest coefficient.
     pub fn sum<T: Scalar, const K: usize>(
         &mut self,
         coefs: &mut [T],
-        terms: [(f64, [&[Complex64]; 2]); K],
+        terms: [WeightedProduct<Complex64>; K],
     ) -> f64 {
         let work = &mut self.work[..points::<T>(coefs.len())];
         with_simd!(self.backend, simd => {
             let work = cast_slice_mut(work);
-            let terms = terms.map(|(weight, pair)| (weight, pair.map(cast_slice)));
-            walk(simd, self.roots.as_deref(), work, Route::INVERSE, &|offset, points| weighted_sum(simd, points, offset, terms));
+            let terms = terms.map(|term| WeightedProduct {
+                weight: term.weight,
+                factors: term.factors.map(cast_slice),
+            });
+            walk(simd, self.roots.as_deref(), work, Route::INVERSE, &|offset, points| {
+                weighted_sum(simd, points, offset, terms)
+            });
             unfold(simd, coefs, work)
         })
     }
 }
 
+/// Sets `points` to the sum of the `terms`, whose spectra are read from `offset` on.
 fn weighted_sum<S: Simd, const K: usize>(
     simd: S,
     points: &mut [Pair<S>],
     offset: usize,
-    terms: [(f64, [&[Pair<S>]; 2]); K],
+    terms: [WeightedProduct<Pair<S>>; K],
 ) {
     let lanes = Complex(simd);
-    let terms = terms.map(|(weight, pair)| (weight, pair.map(|x| &x[offset..][..points.len()])));
+    let terms = terms.map(|term| WeightedProduct {
+        weight: term.weight,
+        factors: term.factors.map(|x| &x[offset..][..points.len()]),
+    });
     vectorized!(simd, {
         for (k, point) in points.iter_mut().enumerate() {
             *point = lanes.zero();
-            for (weight, [x, y]) in terms {
+            for WeightedProduct { weight, factors: [x, y] } in terms {
                 let [re, im] = lanes.product(x[k], y[k]);
                 let weight = simd.splat_f64(weight);
                 *point = [simd.mul_add(re, weight, point[0]), simd.mul_add(im, weight, point[1])];
@@ -101,6 +119,7 @@ fn weighted_sum<S: Simd, const K: usize>(
     });
 }
 
+/// Runs the transforms of `route` on one thread, with `pointwise` applied to the spectrum.
 fn walk<S: Simd>(
     simd: S,
     roots: Option<&ComplexRoots>,
@@ -111,6 +130,7 @@ fn walk<S: Simd>(
     roots.expect("a call that transforms has roots").walk(simd, data, route, pointwise, Threads::ONE);
 }
 
+/// Loads `coefs` into pairs of registers, one with real parts and one with imaginary parts.
 fn fold<S: Simd, T: Scalar>(simd: S, points: &mut [Pair<S>], coefs: &[T]) {
     let width = Complex::<S>::WIDTH;
     let parts = cast_slice::<T, f64>(coefs);
@@ -130,7 +150,7 @@ fn fold<S: Simd, T: Scalar>(simd: S, points: &mut [Pair<S>], coefs: &[T]) {
     });
 }
 
-/// Returns the size of the largest coefficient.
+/// Undoes [`fold`], and returns the size of the largest coefficient.
 fn unfold<S: Simd, T: Scalar>(simd: S, coefs: &mut [T], points: &[Pair<S>]) -> f64 {
     let width = Complex::<S>::WIDTH;
     let parts = cast_slice_mut::<T, f64>(coefs);
@@ -154,13 +174,17 @@ fn unfold<S: Simd, T: Scalar>(simd: S, coefs: &mut [T], points: &[Pair<S>]) -> f
     })
 }
 
-/// By falling `runs` this takes complex numbers apart, and by rising ones it puts them together.
+/// Separates interleaved real and imaginary parts if the `runs` fall, and interleaves them if the `runs`
+/// rise.
 #[inline(always)]
 fn exchange<S: Simd>(simd: S, pair: Pair<S>, runs: [usize; 3]) -> Pair<S> {
-    // A loop would stay one, with permutations that are not constant.
-    exchange_runs(simd, exchange_runs(simd, exchange_runs(simd, pair, runs[0]), runs[1]), runs[2])
+    // A loop would not be unrolled, and its permutations would not be constants.
+    let pair = exchange_runs(simd, pair, runs[0]);
+    let pair = exchange_runs(simd, pair, runs[1]);
+    exchange_runs(simd, pair, runs[2])
 }
 
+/// Exchanges runs of `run` doubles between two registers, unless such a run fills a register.
 #[inline(always)]
 fn exchange_runs<S: Simd>(simd: S, [a, b]: Pair<S>, run: usize) -> Pair<S> {
     if run < Complex::<S>::WIDTH { simd.exchange(a, b, run * size_of::<f64>()) } else { [a, b] }

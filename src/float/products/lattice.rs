@@ -16,20 +16,29 @@ pub struct IndexLattice {
 }
 
 impl IndexLattice {
-    /// With the greatest step that holds all terms of the `inputs`.
+    /// Returns the lattice with the greatest step that divides the indices of all nonzero terms of the
+    /// `inputs`.
     pub fn new<T: Scalar, const N: usize>(start: usize, inputs: [&[T]; N]) -> Self {
-        let mut indices = inputs.into_iter().flat_map(|a| a.iter().enumerate()).filter(|(_, x)| !x.is_zero());
-        let step = indices.try_fold(0, |step, (k, _)| Some(gcd(step, k)).filter(|&step| step != 1));
-        Self { start, step: step.map_or(1, |step| if step == 0 { MAX_LEN } else { step }) }
+        let mut step = 0;
+        for input in inputs {
+            for (k, _) in input.iter().enumerate().filter(|(_, x)| !x.is_zero()) {
+                step = gcd(step, k);
+                if step == 1 {
+                    return Self { start, step };
+                }
+            }
+        }
+        // Constants lie on every lattice.
+        Self { start, step: if step == 0 { MAX_LEN } else { step } }
     }
 
-    /// As many terms of `out` as it has points of the lattice.
+    /// Returns the front of `out`, with one term for each point of the lattice that lies in `out`.
     pub fn front<T>(self, out: &mut [T]) -> &mut [T] {
         let len = out.len().saturating_sub(self.start).div_ceil(self.step);
         &mut out[..len]
     }
 
-    /// Every `step`-th term.
+    /// Copies every `step`-th term of `a` to a new wide series, without the zeros at the end.
     pub fn import<'s, T: Scalar>(
         self,
         tools: Tools,
@@ -49,17 +58,19 @@ impl IndexLattice {
         Ok(series)
     }
 
-    /// Moves the front of `out` to the lattice, and puts `nothing` elsewhere.
+    /// Moves the front of `out` to the points of the lattice, and writes `nothing` elsewhere.
     pub fn spread<T: Copy>(self, out: &mut [T], nothing: T) {
-        if (self.start, self.step) != (0, 1) {
-            let mut end = out.len();
-            for i in (0..self.front(out).len()).rev() {
-                let k = self.start + i * self.step;
-                let term = out[i];
-                out[k..end].fill(nothing);
-                (out[k], end) = (term, k);
-            }
-            out[..end].fill(nothing);
+        if self.start == 0 && self.step == 1 {
+            return;
         }
+        let mut end = out.len();
+        for i in (0..self.front(out).len()).rev() {
+            let k = self.start + i * self.step;
+            let term = out[i];
+            out[k..end].fill(nothing);
+            out[k] = term;
+            end = k;
+        }
+        out[..end].fill(nothing);
     }
 }

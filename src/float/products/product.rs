@@ -10,7 +10,7 @@ use arrayvec::ArrayVec;
 
 use super::classes::{self, Classes};
 use super::convolver::{Convolver, DIRECT_OUTPUTS, DIRECT_TERMS, FloatSpectrum, transform_len};
-use super::outline::Outline;
+use super::outline::{Level, Outline};
 use super::tilt::{MAX_SLOPE, Slope, Tilt};
 use super::ways::Ways;
 use crate::error::Result;
@@ -30,28 +30,30 @@ const SHORT: usize = 64;
 const PIECE_RATIO: usize = 8;
 /// Failures that are less than this share of a try apart are tried again together.
 const RUNS: usize = 16;
-/// The effort that is allowed however short the series is: some milliseconds.
+/// This effort, of some milliseconds, is allowed however short the series is.
 const FREE_EFFORT: isize = 1 << 16;
 
+/// Multiplies wide series, with as many tries and tilts as the margins of the coefficients need.
 pub struct TiltingMultiplier<'s, T> {
     convolver: Convolver<'s, T>,
+    /// Room for the spectrum of a factor that the caller does not keep.
     spare: FloatSpectrum<'s>,
     /// The result of the latest try.
     tried: Sums<'s, T>,
-    /// Absent while it is in use.
+    /// Room for products by classes. It is `None` while such a product runs.
     classes: Option<Classes<'s, T>>,
     /// The work that [`Self::add`] may still do, in points of a transform.
     effort: isize,
 }
 
 impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
-    /// The transform length that suits a product of factors of these lengths.
+    /// Returns the transform length that suits factors of these lengths, or 0 if they need no transform.
     pub fn len_for(a_len: usize, b_len: usize) -> usize {
         let short = a_len.min(b_len);
         if short <= SHORT { 0 } else { (a_len + b_len - 1).min(PIECE_RATIO * short).next_power_of_two() }
     }
 
-    /// For transforms up to `len`, and up to this many `outputs` at a time.
+    /// Prepares transforms up to length `len`, and up to this many `outputs` at a time.
     pub fn new(
         tools: Tools,
         len: usize,
@@ -68,41 +70,45 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
         })
     }
 
-    /// Only one that was made for signs may be set to them.
+    /// Sets whether sums may cancel. Only a multiplier that was made with `is_signed` may be set to true.
     pub fn set_signed(&mut self, is_signed: bool) {
         self.convolver.is_signed = is_signed;
     }
 
-    /// Has [`Self::add`] leave a bound on each sum's error as its margin. Only for one that was made for signs.
+    /// Makes [`Self::add`] leave a bound on each sum's error as its margin. The multiplier must have been
+    /// made with `is_signed`.
     pub fn count_errors(&mut self) {
         self.convolver.margins = Margins::Errors;
     }
 
-    /// Has [`Self::add`] give up after transforms of this many points, or never.
-    pub fn allow(&mut self, points: Option<usize>) {
+    /// Makes [`Self::add`] give up after transforms of this many `points`. `None` lifts the limit.
+    pub fn limit_effort(&mut self, points: Option<usize>) {
         self.effort = points.map_or(isize::MAX, |points| points as isize + FREE_EFFORT);
     }
 
-    /// Whether it has given up, and left its sums unfinished.
+    /// Whether [`Self::add`] has given up, and left its sums unfinished.
     pub fn is_spent(&self) -> bool {
         self.effort < 0
     }
 
     /// Sets `out` to a sum of products, each coefficient within `tolerance` of its size, or else within
-    /// 2^slack. Those below 2^floor become zero.
+    /// 2^slack. Coefficients below 2^floor become zero.
     pub fn multiply(
         &mut self,
         out: &mut Series<T>,
         margins: &mut [f64],
         products: &[[Terms<T>; 2]],
         tolerance: f64,
-        [floor, slack]: [i64; 2],
+        floor: i64,
+        slack: i64,
     ) {
         let len = out.len();
         let backend = self.convolver.backend;
         let mut sums = Sums::over(out.mantissas, &mut margins[..len], out.exponents);
         sums.fill(Sum::zero(slack));
-        products.iter().for_each(|&factors| self.add(&mut sums, factors, tolerance));
+        for &factors in products {
+            self.add(&mut sums, factors, tolerance);
+        }
         vectorized!(backend, {
             out.update(|_, sum| {
                 let term = Wide::new(sum.mantissa, sum.exponent);
@@ -111,8 +117,8 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
         });
     }
 
-    /// Sets `out` to those coefficients of ab in one try, which may leave margins negative. `kept` was
-    /// last used for this b.
+    /// Sets `out` to its coefficients of ab in one try, which may leave margins negative. `kept` is empty, or
+    /// was last used for this b.
     pub fn try_once(
         &mut self,
         out: &mut Sums<T>,
@@ -132,23 +138,23 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
             out.fill(Sum::zero(ZERO_EXPONENT));
             let effort = std::mem::replace(&mut self.effort, isize::MAX);
             self.add(out, [a, b], tolerance);
-            return self.effort = effort;
+            self.effort = effort;
+            return;
         }
         if is_direct {
             // The terms only have to stay in range, and mostly do under the tilt that levels the ends of a.
             let slope = (a.exponents[0] - a.exponents[a.len() - 1]) as Slope / a.len() as Slope;
             self.convolver.directly(out, [a, b], slope.clamp(-MAX_SLOPE, MAX_SLOPE), tolerance);
-            return vectorized!(
-                self.convolver.backend,
-                out.update(0..wanted.len(), |sum, _| sum.normalized())
-            );
+            vectorized!(self.convolver.backend, out.update(0..wanted.len(), |sum, _| sum.normalized()));
+            return;
         }
         self.spare.forget();
-        let slope = level(self.convolver.backend, [a, b], &wanted).0;
+        let slope = level(self.convolver.backend, [a, b], &wanted).slope;
         self.convolver.by_transform(out, [a, b], kept.unwrap_or(&mut self.spare), slope, tolerance);
     }
 
-    /// The same for a band of [`Ways`], of the series `a` and the whole kernel `b`, whose terms in it are `band`.
+    /// Sets `out` to what a band of [`Ways`] adds to it, in one try. `a` is the series, `b` is the whole
+    /// kernel, and `band` holds the kernel's terms in the band.
     pub fn try_by_ways(
         &mut self,
         out: &mut Sums<T>,
@@ -161,62 +167,60 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
         let backend = self.convolver.backend;
         let reaching = a.reaching(&wanted, band).trim();
         if reaching.has_at_most(FEW_TERMS) {
-            return self.try_once(out, [a, band], None, tolerance);
+            self.try_once(out, [a, band], None, tolerance);
+            return;
         }
-        let best = || level(backend, [reaching, band], &wanted).0;
+        let best = || level(backend, [reaching, band], &wanted).slope;
         ways.try_once(&mut self.convolver, out, [a, b], best, tolerance);
     }
 
-    /// Adds those coefficients of ab to `out`, and leaves no margin negative.
-    pub fn add(&mut self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], tolerance: f64) {
-        let Some((wanted, [a, b])) = narrow(out.range(), [a, b]).filter(|_| !self.is_spent()) else { return };
+    /// Adds its coefficients of ab to `out`. No margin is left negative, unless the effort runs out.
+    pub fn add(&mut self, out: &mut Sums<T>, factors: [Terms<T>; 2], tolerance: f64) {
+        if self.is_spent() {
+            return;
+        }
+        let Some((wanted, [a, b])) = narrow(out.range(), factors) else { return };
         let out = &mut out.part(wanted.clone());
-        let backend = self.convolver.backend;
         if let Some([few, other]) = [[b, a], [a, b]].into_iter().find(|[x, _]| x.has_at_most(FEW_TERMS)) {
-            let share = self.convolver.margins.of_plain_sum::<T>(FEW_TERMS, tolerance);
-            return vectorized!(backend, {
-                for (shift, factor) in few.support() {
-                    out.add_multiple(factor, shift, other, share);
-                }
-            });
+            self.add_term_by_term(out, few, other, tolerance);
+            return;
         }
         if wanted.len() <= FEW_OUTPUTS {
-            return self.add_one_by_one(out, wanted, [a, b], tolerance);
+            self.add_one_by_one(out, wanted, [a, b], tolerance);
+            return;
         }
 
         let is_direct = b.len() <= SHORT || b.len() <= DIRECT_TERMS && wanted.len() <= DIRECT_TERMS;
         let longest = self.convolver.longest().min(PIECE_RATIO * b.len().next_power_of_two());
+        // A tall product has far more terms than outputs, so its factor is split and not its outputs.
         let is_tall = !is_direct && b.len() > 2 * wanted.len();
         let fits =
             if is_direct { wanted.len() <= DIRECT_OUTPUTS } else { transform_len(&wanted, a, b) <= longest };
         if !is_tall && (!fits || wanted.len() > self.tried.range().len()) {
-            return self.add_in_halves(out, [a, b], tolerance);
+            self.add_in_halves(out, [a, b], tolerance);
+            return;
         }
 
-        let (slope, centre) = level(self.convolver.backend, [a, b], &wanted);
+        let Level { slope, centre } = level(self.convolver.backend, [a, b], &wanted);
         if self.absorb(out, [a, b], slope) {
             return;
         }
         if is_tall {
             // The heavier half goes first, to earn the margin that the other may need.
             let middle = b.start + b.len() / 2;
-            let [low, high] = [b.clip(0..middle), b.clip(middle..b.end())];
+            let low = b.clip(0..middle);
+            let high = b.clip(middle..b.end());
             let halves = if centre < middle { [low, high] } else { [high, low] };
-            return halves.into_iter().for_each(|half| self.add(out, [a, half], tolerance));
+            for half in halves {
+                self.add(out, [a, half], tolerance);
+            }
+            return;
         }
 
-        let tried = &mut self.tried.lend(wanted.clone());
         if is_direct {
-            self.effort -= (64 + wanted.len() * b.len() / 128) as isize;
-            self.convolver.directly(tried, [a, b], slope, tolerance);
+            self.try_directly(&wanted, [a, b], slope, tolerance);
         } else {
-            self.spare.forget();
-            self.convolver.by_transform(tried, [a, b], &mut self.spare, slope, tolerance);
-            self.effort -= transform_len(&wanted, a, b) as isize;
-            let has_zeros = |terms: Terms<T>| terms.exponents.contains(&ZERO_EXPONENT);
-            if has_zeros(b) && has_zeros(a) && tried.iter().any(|sum| sum.margin < 0.0) {
-                self.convolver.clear_zeros(tried, [a, b], &mut self.spare);
-            }
+            self.try_by_transform(&wanted, [a, b], slope, tolerance);
         }
         for run in self.keep(out) {
             let out = &mut out.part(run.clone());
@@ -228,7 +232,44 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
         }
     }
 
-    /// Says whether a factor has a period.
+    /// Fills `self.tried` with the coefficients `wanted` of ab by a direct product, and counts the effort.
+    fn try_directly(&mut self, wanted: &Range<usize>, [a, b]: [Terms<T>; 2], slope: Slope, tolerance: f64) {
+        let tried = &mut self.tried.lend(wanted.clone());
+        self.effort -= (64 + wanted.len() * b.len() / 128) as isize;
+        self.convolver.directly(tried, [a, b], slope, tolerance);
+    }
+
+    /// Fills `self.tried` with the coefficients `wanted` of ab by a transform, and counts the effort.
+    fn try_by_transform(
+        &mut self,
+        wanted: &Range<usize>,
+        [a, b]: [Terms<T>; 2],
+        slope: Slope,
+        tolerance: f64,
+    ) {
+        let tried = &mut self.tried.lend(wanted.clone());
+        self.spare.forget();
+        self.convolver.by_transform(tried, [a, b], &mut self.spare, slope, tolerance);
+        self.effort -= transform_len(wanted, a, b) as isize;
+
+        let has_zeros = |terms: Terms<T>| terms.exponents.contains(&ZERO_EXPONENT);
+        if has_zeros(b) && has_zeros(a) && tried.iter().any(|sum| sum.margin < 0.0) {
+            self.convolver.clear_zeros(tried, [a, b], &mut self.spare);
+        }
+    }
+
+    /// Adds a multiple of `other` for each nonzero term of `few`, which has at most [`FEW_TERMS`].
+    fn add_term_by_term(&self, out: &mut Sums<T>, few: Terms<T>, other: Terms<T>, tolerance: f64) {
+        let share = self.convolver.margins.of_plain_sum::<T>(FEW_TERMS, tolerance);
+        vectorized!(self.convolver.backend, {
+            for (shift, factor) in few.support() {
+                out.add_multiple(factor, shift, other, share);
+            }
+        });
+    }
+
+    /// Adds the product class by class, if a factor has a period and the room is free. Returns whether it
+    /// did.
     fn add_by_classes(&mut self, out: &mut Sums<T>, factors: [Terms<T>; 2], tolerance: f64) -> bool {
         let Some(periodic) = classes::period(factors) else { return false };
         let Some(mut classes) = self.classes.take() else { return false };
@@ -237,7 +278,8 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
         true
     }
 
-    /// The first half is a power of two, so that its transform is full.
+    /// Adds the product to two parts of `out` in turn. The first part's length is a power of two, so that its
+    /// transform is full.
     fn add_in_halves(&mut self, out: &mut Sums<T>, factors: [Terms<T>; 2], tolerance: f64) {
         let Range { start, end } = out.range();
         let middle = start + ((end - start) / 3).max(1).next_power_of_two();
@@ -245,6 +287,7 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
         self.add(&mut out.part(middle..end), factors, tolerance);
     }
 
+    /// Adds each coefficient `wanted` of ab as a sum of wide numbers.
     fn add_one_by_one(
         &mut self,
         out: &mut Sums<T>,
@@ -261,13 +304,16 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
         });
     }
 
-    /// Counts all of ab as error, if the margins allow. A tilted coefficient is below 72 a term of b.
+    /// Counts all of ab as error if the margins allow it, and returns whether they did.
     fn absorb(&self, out: &mut Sums<T>, [a, b]: [Terms<T>; 2], slope: Slope) -> bool {
+        let margins = self.convolver.margins;
         out.at(out.start).margin > 0.0
             && vectorized!(self.convolver.backend, {
+                // A tilted coefficient is below 72 for each term of b.
                 let tilt = Tilt::new(slope);
                 let top = tilt.top(a) + tilt.top(b) + i64::from(b.len().ilog2()) + 8;
-                Tilt::new(-slope).absorb(out, out.start - a.start - b.start, top, self.convolver.margins)
+                let first = out.start - a.start - b.start;
+                Tilt::new(-slope).absorb(out, first, top, margins)
             })
     }
 
@@ -277,6 +323,7 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
         let mut tried = self.tried.lend(out.range());
         let margins = self.convolver.margins;
         vectorized!(self.convolver.backend, {
+            // The sums that cannot afford the try are found 64 at a time, as the bits of a word.
             let mut runs = ArrayVec::<Range<usize>, _>::new();
             for first in (start..end).step_by(u64::BITS as usize) {
                 let row = first..end.min(first + u64::BITS as usize);
@@ -292,6 +339,8 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
                     }
                 }
             }
+
+            // The try is added between the runs.
             let mut from = start;
             for run in runs.iter().chain([&(end..end)]) {
                 let new = tried.part(from..run.start);
@@ -305,11 +354,13 @@ impl<'s, T: Scalar> TiltingMultiplier<'s, T> {
     }
 }
 
-fn level<T: Scalar>(backend: Backend, [a, b]: [Terms<T>; 2], wanted: &Range<usize>) -> (Slope, usize) {
+/// Returns the tilt for the coefficients `wanted` of ab.
+fn level<T: Scalar>(backend: Backend, [a, b]: [Terms<T>; 2], wanted: &Range<usize>) -> Level {
     vectorized!(backend, Outline::new(a).level(&Outline::new(b), wanted))
 }
 
-/// The coefficients that the factors reach, and the terms that reach them, with the shorter factor last.
+/// Returns the part of `wanted` that the factors reach, and the terms that reach it, with the shorter factor
+/// last. Returns `None` if nothing is left.
 fn narrow<T: Scalar>(
     mut wanted: Range<usize>,
     [mut a, mut b]: [Terms<T>; 2],

@@ -8,12 +8,13 @@ use std::array;
 use num_complex::Complex64;
 
 use super::convolver::{Convolver, Tilted, TiltedFactor};
-use super::fft::points;
+use super::fft::{WeightedProduct, points};
 use super::tilt::Slope;
 use crate::float::Scalar;
 use crate::float::numbers::sums::Sums;
 use crate::float::numbers::wide::{Terms, weight};
 
+/// The number of pieces into which the kernel of a band is cut.
 pub const WAYS: usize = 3;
 /// The spectra are kept while their tilt is off by at most this many bits across a block.
 const DRIFT: f32 = 3.5;
@@ -23,27 +24,41 @@ const LEVEL: f64 = 6.0;
 /// The spectra of a band without signs, for the lags from `block` to `(WAYS + 1)·block`.
 pub struct Ways<'s> {
     block: usize,
-    /// Of the pieces, and of the windows from the latest back.
-    spectra: [[&'s mut [Complex64]; WAYS]; 2],
-    factors: [[TiltedFactor; WAYS]; 2],
-    /// The start of the block that they are ready for.
+    /// The spectra of the pieces of the kernel.
+    pieces: [&'s mut [Complex64]; WAYS],
+    piece_factors: [TiltedFactor; WAYS],
+    /// The spectra of the windows, from the latest back.
+    windows: [&'s mut [Complex64]; WAYS],
+    window_factors: [TiltedFactor; WAYS],
+    /// The start of the block that the spectra are ready for.
     next: Option<usize>,
-    /// Whether their tilt suited the block before it.
+    /// Whether the tilt of the spectra suited the latest block.
     is_level: bool,
 }
 
 impl<'s> Ways<'s> {
+    /// Returns the number of points that the spectra for this `block` take.
     pub fn size<T: Scalar>(block: usize) -> usize {
         2 * WAYS * points::<T>(2 * block)
     }
 
-    /// For as many `points` as [`Self::size`] says.
+    /// Lays the spectra over `points`, whose length is [`Self::size`].
     pub fn over(block: usize, points: &'s mut [Complex64]) -> Self {
         let mut chunks = points.chunks_mut(points.len() / (2 * WAYS));
-        let spectra = array::from_fn(|_| array::from_fn(|_| chunks.next().expect("there are enough")));
-        Self { block, spectra, factors: Default::default(), next: None, is_level: false }
+        let pieces = array::from_fn(|_| chunks.next().expect("there are enough"));
+        let windows = array::from_fn(|_| chunks.next().expect("there are enough"));
+        Self {
+            block,
+            pieces,
+            piece_factors: Default::default(),
+            windows,
+            window_factors: Default::default(),
+            next: None,
+            is_level: false,
+        }
     }
 
+    /// Discards the kept spectra.
     pub fn forget(&mut self) {
         self.next = None;
     }
@@ -60,30 +75,36 @@ impl<'s> Ways<'s> {
     ) {
         let block = self.block;
         let start = out.start;
-        let [pieces, windows] = &mut self.spectra;
-        let kept = (self.next == Some(start)).then_some(self.factors[0][0].slope);
+        let kept = (self.next == Some(start)).then_some(self.piece_factors[0].slope);
         let best = kept.filter(|_| self.is_level).unwrap_or_else(level);
         let kept = kept.filter(|kept| (kept - best).abs() * block as f32 <= DRIFT);
         let slope = kept.unwrap_or(best);
 
-        windows.rotate_right(1);
-        self.factors[1].rotate_right(1);
-        for i in 0..if kept.is_some() { 1 } else { WAYS } {
-            let lags = (i + 1) * block..(i + 2) * block;
-            let end = start - i * block;
+        self.windows.rotate_right(1);
+        self.window_factors.rotate_right(1);
+        let new_windows = if kept.is_some() { 1 } else { WAYS };
+        for i in 0..new_windows {
             if kept.is_none() {
-                self.factors[0][i] = convolver.transform(pieces[i], b.clip(lags), 2 * block, slope);
+                let piece = b.clip((i + 1) * block..(i + 2) * block);
+                self.piece_factors[i] = convolver.transform(self.pieces[i], piece, 2 * block, slope);
             }
-            self.factors[1][i] =
-                convolver.transform(windows[i], a.clip(end - 2 * block..end), 2 * block, slope);
+            let end = start - i * block;
+            let window = a.clip(end - 2 * block..end);
+            self.window_factors[i] = convolver.transform(self.windows[i], window, 2 * block, slope);
         }
 
-        let pairs: [_; WAYS] = array::from_fn(|i| self.factors.map(|factors| factors[i]));
+        // The products are summed in the units of the largest.
+        let pairs: [_; WAYS] = array::from_fn(|i| [self.piece_factors[i], self.window_factors[i]]);
         let top = pairs.iter().map(|[x, y]| x.top + y.top).max().expect("there are ways");
         let weights = pairs.map(|[x, y]| weight(x.top + y.top - top));
         let spread = pairs.iter().zip(weights).map(|(&[x, y], weight)| weight * x.spread(y)).sum();
-        let terms: [_; WAYS] = array::from_fn(|i| (weights[i], [&*pieces[i], &*windows[i]]));
+        let terms: [_; WAYS] = array::from_fn(|i| WeightedProduct {
+            weight: weights[i],
+            factors: [&*self.pieces[i], &*self.windows[i]],
+        });
         let [first, last] = convolver.sum(out, terms, Tilted { first: block, slope, top, spread }, tolerance);
-        (self.next, self.is_level) = (Some(start + block), first < LEVEL * last && last < LEVEL * first);
+
+        self.next = Some(start + block);
+        self.is_level = first < LEVEL * last && last < LEVEL * first;
     }
 }

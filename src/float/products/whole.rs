@@ -11,7 +11,7 @@ use crate::lanes::ROUNDER;
 
 /// A plain sum may be exact while its sizes add up to fewer than this many units.
 const EXACT: f64 = two_to(55);
-/// A debt in units that no such sum can afford.
+/// No sum that may be exact can afford a debt of this many units.
 const DEBT: f64 = two_to(13);
 
 /// Rounds the `sums` of a try at ab to the unit that they are multiples of. Where their `noise` is too
@@ -22,14 +22,16 @@ pub fn round<T: Scalar>(
     sums: &mut Sums<T>,
     [a, b]: [Terms<T>; 2],
     slope: Slope,
-    [tolerance, noise]: [f64; 2],
+    tolerance: f64,
+    noise: f64,
     margins: Margins,
 ) {
     // Whole numbers may also come times a power of two that grows with the index.
-    let units = [0, slope.round() as i64].map(|slope| (unit(a, slope) + unit(b, slope), slope));
+    let whole_slope = slope.round() as i64;
+    let flat_unit = unit(a, 0) + unit(b, 0);
+    let tilted_unit = unit(a, whole_slope) + unit(b, whole_slope);
     sums.update(sums.range(), |sum, k| {
-        let [flat, tilted] = units.map(|(unit, slope)| unit - slope * k as i64);
-        let exponent = flat.max(tilted);
+        let exponent = flat_unit.max(tilted_unit - whole_slope * k as i64);
         let to_units = two_to((sum.exponent - exponent).clamp(-200, 200));
         let value = sum.value * to_units;
         let sizes = (sum.margin + noise) / tolerance * to_units;
@@ -44,20 +46,21 @@ pub fn round<T: Scalar>(
         } else if sizes < EXACT && noise * to_units < DEBT {
             Sum { value, margin: -DEBT, exponent }
         } else {
-            // Either the sum is large, or its noise is a debt already. The unit may be out of a double's range.
-            // A tilt makes the noise up to three times as large.
+            // Either the sum is large, or its noise is a debt already. The unit may be out of a double's
+            // range. A tilt makes the noise up to three times as large.
             Sum { margin: margins.of_try(sum.margin, 3.0 * noise), ..sum }
         }
     });
 }
 
-/// Of two factors whose products are exact, one has few bits.
+/// Whether one of the first four nonzero terms has at most 32 significant bits. Of two factors whose products
+/// are exact, one has few bits.
 #[inline(always)]
 pub fn is_short<T: Scalar>(terms: Terms<T>) -> bool {
     terms.support().take(4).any(|(_, term)| last_bit(term.mantissa) > -32)
 }
 
-/// The exponent of the largest power of two that divides each term k times 2^(slope·k).
+/// Returns the exponent of the largest power of two that divides each term k times 2^(slope·k).
 #[inline(always)]
 pub fn unit<T: Scalar>(terms: Terms<T>, slope: i64) -> i64 {
     terms
@@ -67,15 +70,13 @@ pub fn unit<T: Scalar>(terms: Terms<T>, slope: i64) -> i64 {
         .unwrap_or(0)
 }
 
+/// Returns the exponent of the lowest bit that is set in any part, or 0 for zero.
 #[inline(always)]
 fn last_bit<T: Scalar>(mantissa: T) -> i64 {
-    let of_part =
-        |bits: u64| (bits >> 52 & 0x7ff) as i64 - 1075 + i64::from((bits | 1 << 52).trailing_zeros());
-    mantissa
-        .parts()
-        .iter()
-        .filter(|&&part| part != 0.0)
-        .map(|part| of_part(part.to_bits()))
-        .min()
-        .unwrap_or(0)
+    let of_part = |bits: u64| {
+        let last_place = (bits >> 52 & 0x7ff) as i64 - 1075;
+        last_place + i64::from((bits | 1 << 52).trailing_zeros())
+    };
+    let nonzero_parts = mantissa.parts().iter().filter(|&&part| part != 0.0);
+    nonzero_parts.map(|part| of_part(part.to_bits())).min().unwrap_or(0)
 }

@@ -10,13 +10,13 @@ use crate::float::numbers::sums::Sums;
 use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT, weight};
 use crate::float::products::direct::{CEILING, GROUP, recurrence};
 
-/// The terms that are finished at a time. Lags from this on are far.
+/// A leaf finishes this many terms at a time. Lags of at least this size are far.
 pub const LEAF: usize = 128;
 /// A kernel with this few terms that are not zero has no far lags, however long it is.
 const SPARSE: usize = 24;
 /// Where plain doubles fail, they are tried again after this many wide terms.
 const DETOUR: usize = 8;
-/// The sums that are kept side by side.
+/// This many partial sums are kept side by side.
 const LANES: usize = 8;
 
 /// The equation d(k)·f[k] = r[k] + Σ w(j, k)·b[j]·f[k − j] over j ≥ 1, for a kernel b.
@@ -31,14 +31,15 @@ pub enum RecurrenceForm<T> {
 }
 
 impl<T: Scalar> RecurrenceForm<T> {
-    /// At k = 0, where the equation of an exponential or a power says nothing, r is the initial value.
+    /// Returns d(k). At k = 0 the equation of an exponential or a power says nothing, so d is 1 and r is the
+    /// initial value.
     #[inline(always)]
     pub fn divisor(self, k: usize) -> T {
         let (index, constant) = self.divisor_parts(k);
         constant * index
     }
 
-    /// The factors of the divisor: k or 1, and a constant.
+    /// Returns the two factors of d(k): k or 1, and a constant.
     #[inline(always)]
     pub fn divisor_parts(self, k: usize) -> (f64, T) {
         let index = f64::from(k.max(1) as i32);
@@ -49,11 +50,12 @@ impl<T: Scalar> RecurrenceForm<T> {
         }
     }
 
-    /// Whether the terms of a sum may differ in sign although those of f do not. A constant is positive.
+    /// Whether the terms of a sum may differ in sign although the terms of f do not. The equation's constant
+    /// must be positive.
     pub fn is_signed(self, b: Terms<T>) -> bool {
         match self {
             Self::Power { e, .. } => e > 0.0 || b.has_sign(1.0),
-            _ => b.has_sign(-1.0),
+            Self::Exp | Self::Quotient(_) => b.has_sign(-1.0),
         }
     }
 
@@ -69,11 +71,14 @@ impl<T: Scalar> RecurrenceForm<T> {
         }
     }
 
+    /// Returns w(j, k) times the kernel's term `b`. The mantissa is not normalized.
     #[inline(always)]
     fn weighted(self, b: Wide<T>, j: usize, k: usize) -> Wide<T> {
         let Self::Power { e, .. } = self else { return b };
-        // Scaled so that no product overflows.
-        let (unit, shift) = if e.abs() > 1.0 { (weight(-64), 64) } else { (1.0, 0) };
+        // A large e is scaled down, so that no product overflows.
+        let is_large = e.abs() > 1.0;
+        let unit = if is_large { weight(-64) } else { 1.0 };
+        let shift = if is_large { 64 } else { 0 };
         // The difference may cancel, so the product in it is not rounded.
         let w = (e * unit).mul_add(f64::from(j as i32), -unit * f64::from((k - j) as i32));
         let w = Wide::of(T::from_real(w));
@@ -81,27 +86,39 @@ impl<T: Scalar> RecurrenceForm<T> {
     }
 }
 
+/// The tilt of a leaf's kernel in plain doubles.
+#[derive(Clone, Copy)]
+struct KernelTilt {
+    slope: i64,
+    /// Whether all tilted terms are below 2^CEILING.
+    fits: bool,
+}
+
+/// A solver for up to [`LEAF`] terms at a time, given what the far lags add to them.
 pub struct Leaf<'a, T> {
     equation: RecurrenceForm<T>,
+    /// The kernel's terms at the near lags.
     near: Terms<'a, T>,
+    /// The near terms that are not zero, with their lags.
     support: ArrayVec<(usize, Wide<T>), LEAF>,
     /// The near terms under the latest tilt, from lag 1 on and padded with zeros.
     plain: [T; LEAF + GROUP],
-    /// That tilt, and whether the terms fit under it.
-    tilt: Option<(i64, bool)>,
+    /// The tilt of `plain`, once it has been filled.
+    tilt: Option<KernelTilt>,
     /// Room for the mantissas and the exponents of the products in one term.
-    products: ([T; LEAF], [i64; LEAF]),
-    /// Whether it multiplies by reciprocals, so that no term waits for a division.
+    product_mantissas: [T; LEAF],
+    product_exponents: [i64; LEAF],
+    /// Whether the leaf multiplies by reciprocals, so that no term waits for a division.
     takes_reciprocals: bool,
 }
 
 impl<'a, T: Scalar> Leaf<'a, T> {
-    /// The least lag of the kernel `b` that a leaf leaves out.
+    /// Returns the least lag of the kernel `b` that a leaf leaves out.
     pub fn reach(b: Terms<T>) -> usize {
         if b.has_at_most(SPARSE) { b.end() } else { LEAF }
     }
 
-    /// A leaf that `is_rough` may round once more in each step.
+    /// Returns a leaf for the kernel `b`. A leaf that `is_rough` may round once more in each step.
     pub fn new(equation: RecurrenceForm<T>, b: Terms<'a, T>, is_rough: bool) -> Self {
         let near = b.clip(1..Self::reach(b)).trim();
         let is_monic = matches!(equation, RecurrenceForm::Quotient(constant) if constant == T::ONE);
@@ -112,7 +129,8 @@ impl<'a, T: Scalar> Leaf<'a, T> {
             support: near.support().collect(),
             plain: [T::zero(); _],
             tilt: None,
-            products: ([T::ZERO; _], [0; _]),
+            product_mantissas: [T::ZERO; _],
+            product_exponents: [0; _],
             takes_reciprocals,
         }
     }
@@ -139,6 +157,7 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         }
     }
 
+    /// Returns term `k` in wide numbers, from the earlier terms of `f`. `r` includes what the far lags add.
     #[inline(always)]
     fn wide_term(&self, f: Terms<T>, k: usize, r: Wide<T>) -> Wide<T> {
         let active = &self.support[..self.support.partition_point(|&(j, _)| j <= k)];
@@ -151,16 +170,19 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         Wide::new(sum / self.equation.divisor(k), top)
     }
 
-    /// As [`Self::wide_term`], with the lags side by side. It takes those that are zero too.
+    /// Returns term `k` in wide numbers, with the lags side by side. Unlike [`Self::wide_term`], it also
+    /// takes the lags whose terms are zero.
     #[inline(always)]
     fn dense_wide_term(&mut self, f: Terms<T>, k: usize, r: Wide<T>) -> Wide<T> {
         let lags = self.near.clip(1..k + 1);
         let earlier = f.clip((k + 1).saturating_sub(lags.end())..k);
         let len = lags.len();
-        let [lag_mantissas, mantissas] = [&lags.mantissas[..len], &earlier.mantissas[..len]];
-        let [lag_exponents, exponents] = [&lags.exponents[..len], &earlier.exponents[..len]];
-        let products = &mut self.products.0[..len];
-        let shifts = &mut self.products.1[..len];
+        let lag_mantissas = &lags.mantissas[..len];
+        let mantissas = &earlier.mantissas[..len];
+        let lag_exponents = &lags.exponents[..len];
+        let exponents = &earlier.exponents[..len];
+        let products = &mut self.product_mantissas[..len];
+        let shifts = &mut self.product_exponents[..len];
         let mut top = r.exponent;
         for i in 0..len {
             let b = Wide { mantissa: lag_mantissas[i], exponent: lag_exponents[i] };
@@ -172,10 +194,13 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         for (product, &shift) in products.iter_mut().zip(&*shifts) {
             *product = *product * weight(shift - top);
         }
+
         let (chunks, rest) = products.as_chunks::<LANES>();
         let mut lanes = [T::ZERO; LANES];
         for chunk in chunks {
-            lanes.iter_mut().zip(chunk).for_each(|(lane, &product)| *lane += product);
+            for (lane, &product) in lanes.iter_mut().zip(chunk) {
+                *lane += product;
+            }
         }
         let first = r.mantissa * weight(r.exponent - top);
         let used_lanes = if chunks.is_empty() { &[] } else { &lanes[..] };
@@ -183,7 +208,8 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         Wide::new(sum / self.equation.divisor(k), top)
     }
 
-    /// Returns how far it got.
+    /// Finishes terms of `f` in tilted plain doubles while they stay in range. Returns the index of the first
+    /// term that is left.
     #[inline(always)]
     fn solve_in_plain(&mut self, f: &mut Series<T>, far: &Sums<T>) -> usize {
         let start = far.start;
@@ -193,6 +219,8 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         if !self.tilt_kernel(slope) {
             return start;
         }
+
+        // The earlier terms and the right sides are tilted, and brought to one exponent.
         let history = f.terms().clip(start.saturating_sub(reach)..start);
         let known = history.len();
         let mut plain = [T::zero(); 2 * LEAF];
@@ -215,36 +243,38 @@ impl<'a, T: Scalar> Leaf<'a, T> {
         } else {
             recurrence(&mut plain[..len], known, kernel, |sum, i| sum / divisor(i))
         };
+
         let terms = plain[known..good].iter().zip(known as i32..good as i32);
         f.part(start..far.range().end)
             .assign(terms.map(|(&x, i)| Wide::new(x, top - i64::from(i) * i64::from(slope as i32))));
         start + good - known
     }
 
-    /// Says whether the near terms fit plain doubles under this tilt.
+    /// Tilts the near terms by this `slope`, and returns whether they fit plain doubles.
     #[inline(always)]
     fn tilt_kernel(&mut self, slope: i64) -> bool {
-        if self.tilt.is_none_or(|(latest, _)| latest != slope) {
+        if self.tilt.is_none_or(|latest| latest.slope != slope) {
             let mut fits = true;
             for (j, b) in &self.support {
                 let exponent = b.exponent + slope * *j as i64;
                 fits &= exponent < CEILING;
                 self.plain[j - 1] = b.mantissa * weight(exponent.min(CEILING));
             }
-            self.tilt = Some((slope, fits));
+            self.tilt = Some(KernelTilt { slope, fits });
         }
-        self.tilt.is_some_and(|(_, fits)| fits)
+        self.tilt.is_some_and(|tilt| tilt.fits)
     }
 }
 
-/// The bits a term that level the latest terms.
+/// Returns the whole slope, in bits per term, that levels the `latest` terms.
 #[inline(always)]
 fn whole_slope<T: Scalar>(latest: Terms<T>) -> i64 {
     let half = latest.len() / 2;
-    let [older, newer] =
-        [2 * half, half].map(|back| latest.clip(latest.end() - back..latest.end() - back + half));
-    match [older.largest_exponent(), newer.largest_exponent()] {
-        [ZERO_EXPONENT, _] | [_, ZERO_EXPONENT] => 0,
-        [older, newer] => ((older - newer) as f64 / half as f64).round().clamp(-1e6, 1e6) as i64,
+    let middle = latest.end() - half;
+    let older = latest.clip(middle - half..middle).largest_exponent();
+    let newer = latest.clip(middle..latest.end()).largest_exponent();
+    if older == ZERO_EXPONENT || newer == ZERO_EXPONENT {
+        return 0;
     }
+    ((older - newer) as f64 / half as f64).round().clamp(-1e6, 1e6) as i64
 }

@@ -4,9 +4,9 @@ use std::mem;
 
 use super::relaxed::SIGNED_TOLERANCE;
 use crate::error::{ErrorCode, Result};
-use crate::float::numbers::compensated;
+use crate::float::numbers::compensated::{self, CompensatedTerms};
 use crate::float::numbers::constant::{self, steps};
-use crate::float::numbers::wide::{BEYOND, LAST_BITS, Series, Wide, ZERO_EXPONENT, two_to};
+use crate::float::numbers::wide::{BEYOND, LAST_BITS, Series, Terms, Wide, ZERO_EXPONENT, two_to};
 use crate::float::products::product::TiltingMultiplier;
 use crate::float::{Scalar, Tools};
 use crate::lanes::vectorized;
@@ -17,13 +17,13 @@ use crate::noise::{Noise, RESCALE};
 /// Without signs, a term has only as many roundings as it has factors other than a(0).
 const MAX_GAIN: f64 = 512.0;
 
-/// The tolerance of a product whose error grows by `gain` on the way to the result.
+/// Returns the tolerance of a product whose error grows by `gain` on the way to the result.
 pub fn tolerance(gain: f64, is_signed: bool) -> f64 {
     (if is_signed { 2e-13 } else { 1e-11 } / gain).max(SIGNED_TOLERANCE)
 }
 
-/// `out` = a^e to within 2^floor, for a whole e ≥ 1 and an `a` that is no longer and starts with a term that
-/// is not zero. `a` is overwritten.
+/// Sets `out` to a^e to within 2^floor, for a whole e ≥ 1. `a` is no longer than `out`, and its first term is
+/// not zero. `a` may be overwritten.
 pub fn pow<T: Scalar>(
     tools: Tools,
     out: &mut Series<T>,
@@ -35,18 +35,20 @@ pub fn pow<T: Scalar>(
     Squaring { e, floor, is_signed: a.terms().has_both_signs(), noise: None }.run(tools, out, a, scratch)
 }
 
-/// One run of [`pow`].
+/// The settings for one run of binary powering, which has the conditions of [`pow`].
 #[derive(Clone, Copy)]
 pub struct Squaring<'a> {
     pub e: f64,
+    /// Errors below 2^floor do not matter.
     pub floor: i64,
-    /// Whether it takes the care that signs need. Then `a` is left as it is.
+    /// Whether the run takes the care that signs need. Such a run leaves `a` as it is.
     pub is_signed: bool,
-    /// If present, it goes into the last bits of each power on the way.
+    /// If present, this noise goes into the last bits of each power on the way.
     pub noise: Option<&'a Noise>,
 }
 
 impl Squaring<'_> {
+    /// Sets `out` to a^e.
     pub fn run<T: Scalar>(
         self,
         tools: Tools,
@@ -65,7 +67,7 @@ impl Squaring<'_> {
         // An error in a^m reaches the result through e/m products by at most (Σ |a|)^(e − m).
         let total: f64 = a.terms().iter().map(|term| term.narrow().to_complex().norm()).sum();
         let growth = (total.log2() + 1e-7).clamp(0.0, BEYOND);
-        // Rounding in the powers of a(0) would grow e times, and those of 1 have none.
+        // Rounding in the powers of a(0) would grow e times, and the powers of 1 are exact.
         if !is_signed && e > 2.0 * MAX_GAIN {
             a.update(|_, term| term / first);
         } else {
@@ -73,14 +75,16 @@ impl Squaring<'_> {
         }
         let a = a.terms().trim();
         let bits_of_scale = scale.exponent as f64 / e;
-        let floor = |m: f64| {
-            (floor - 34 - (e.log2() + (e - m) * growth + m * bits_of_scale).min(4.0 * BEYOND) as i64)
-                .max(ZERO_EXPONENT)
+        // Terms of a^m below this floor do not show in the result.
+        let floor_of_power = |m: f64| {
+            let gained_bits = e.log2() + (e - m) * growth + m * bits_of_scale;
+            (floor - 34 - gained_bits.min(4.0 * BEYOND) as i64).max(ZERO_EXPONENT)
         };
 
+        // The power of a polynomial may end before `out` does.
         let n = ((a.len() - 1) as f64 * e + 1.0).min(n as f64) as usize;
-        let mut multiplier =
-            TiltingMultiplier::new(tools, TiltingMultiplier::<T>::len_for(n, n), n, is_signed, &mut scratch)?;
+        let transform_len = TiltingMultiplier::<T>::len_for(n, n);
+        let mut multiplier = TiltingMultiplier::new(tools, transform_len, n, is_signed, &mut scratch)?;
         let mut power = Series::new(n, &mut scratch)?;
         let mut next = Series::new(n, &mut scratch)?;
         let margins = scratch.take(n)?;
@@ -90,39 +94,35 @@ impl Squaring<'_> {
         rests.fill(T::zero());
         power.assign(a.iter());
 
+        // The first `len` terms of `power` hold a^m.
         let mut m = 1.0;
         let mut len = a.len();
         for is_square in steps(e) {
-            let is_compensated =
-                compensated_len > 0 && e > MAX_GAIN * if is_square { 2.0 * m } else { m + 1.0 };
+            m = if is_square { 2.0 * m } else { m + 1.0 };
+            let is_compensated = compensated_len > 0 && e > MAX_GAIN * m;
             if let Some(noise) = noise {
                 add_noise(tools, &mut power.part(0..len), is_compensated.then_some(rests), noise);
             }
-            let terms = power.terms().clip(0..len).trim();
-            let known_rests = &*rests;
-            let factor = if is_square { (terms, known_rests) } else { (a, &[][..]) };
-            m = if is_square { 2.0 * m } else { m + 1.0 };
-            len = n.min((terms.end() + factor.0.end()).max(1) - 1);
+
+            let known = CompensatedTerms { terms: power.terms().clip(0..len).trim(), rests: &*rests };
+            let factor = if is_square { known } else { CompensatedTerms { terms: a, rests: &[] } };
+            len = n.min((known.terms.end() + factor.terms.end()).max(1) - 1);
             let mut product = next.part(0..len);
-            let floor = floor(m);
+            let floor = floor_of_power(m);
             if is_compensated {
                 let rests = &mut *next_rests;
-                vectorized!(
-                    tools.backend,
-                    compensated::multiply(&mut product, rests, (terms, known_rests), factor, floor)
-                );
+                vectorized!(tools.backend, compensated::multiply(&mut product, rests, known, factor, floor));
             } else {
-                // The constant terms stay out of the transforms, which they might dwarf.
-                let [(head, tail), (other_head, other_tail)] =
-                    [terms, factor.0].map(|x| (x.clip(0..1), x.clip(1..n)));
-                let products = [[head, factor.0], [tail, other_head], [tail, other_tail]];
+                let products = split_constants(known.terms, factor.terms, n);
                 multiplier.multiply(
                     &mut product,
                     margins,
                     &products,
                     tolerance(e / m, is_signed),
-                    [floor; 2],
+                    floor,
+                    floor,
                 );
+                // With noise, `power` was rescaled, and a square has that factor twice.
                 if noise.is_some() {
                     product.scale(tools.backend, if is_square { 0.5 } else { RESCALE.recip() });
                 }
@@ -135,11 +135,20 @@ impl Squaring<'_> {
     }
 }
 
-/// Changes the last bits of each term, which are in the `rests` if it has those. Otherwise it also rescales them.
+/// Returns three products whose sum is ab to `n` terms. They keep the constant terms out of the transforms,
+/// which those terms might dwarf.
+fn split_constants<'a, T: Scalar>(a: Terms<'a, T>, b: Terms<'a, T>, n: usize) -> [[Terms<'a, T>; 2]; 3] {
+    let a_tail = a.clip(1..n);
+    [[a.clip(0..1), b], [a_tail, b.clip(0..1)], [a_tail, b.clip(1..n)]]
+}
+
+/// Changes the last bits of each term, which are in the `rests` if there are any. Without rests, it also
+/// multiplies the terms by [`RESCALE`].
 fn add_noise<T: Scalar>(tools: Tools, power: &mut Series<T>, rests: Option<&mut [T]>, noise: &Noise) {
     let Some(rests) = rests else {
         power.scale(tools.backend, RESCALE);
-        return power.add_noise(tools.backend, LAST_BITS, noise);
+        power.add_noise(tools.backend, LAST_BITS, noise);
+        return;
     };
     for (rest, &mantissa) in rests.iter_mut().zip(&*power.mantissas) {
         *rest += mantissa * (two_to(-100) * noise.signed());

@@ -1,4 +1,5 @@
-//! Recurrences whose errors are small beside the largest term so far, and beside each term where nothing cancels.
+//! Recurrences whose errors are small beside the largest term so far, and beside each term where nothing
+//! cancels.
 //!
 //! With signs, later terms can magnify an error of one step by any amount, and the steps cannot tell. So
 //! the residual of the solution is solved for too. That gives its error, which is then taken off. A kernel
@@ -16,12 +17,12 @@ use crate::noise::RESCALE;
 /// Errors this many bits below the largest term so far are left alone. The residual knows less of a small
 /// term than the solution does.
 const NEGLIGIBLE_BITS: i64 = 47;
-/// A correction that is not this many bits below it has errors that matter.
+/// A correction that is not this many bits below the largest term so far has errors that matter.
 const TRUSTED_BITS: i64 = 17;
 /// Two solutions that differ this many bits below the largest term so far are both right.
 const AGREEING_BITS: i64 = 45;
 
-/// Solves the equation for `f`, which holds r. `b[0]` is not read.
+/// Solves the equation for `f`, which holds the right side r. `b[0]` is not read.
 pub fn solve<T: Scalar>(
     tools: Tools,
     equation: RecurrenceForm<T>,
@@ -58,10 +59,16 @@ pub fn solve<T: Scalar>(
     }
     let mut residual = Residual::new(tools, n, b.end(), &mut scratch)?;
     loop {
-        if residual.find(
-            &mut error,
-            Solution { equation, b, r: r.terms(), f: f.terms(), has_indices: [false; 2], noise: None },
-        ) {
+        let solution = Solution {
+            equation,
+            b,
+            r: r.terms(),
+            f: f.terms(),
+            b_has_indices: false,
+            r_has_indices: false,
+            noise: None,
+        };
+        if residual.find(&mut error, solution) {
             solver.run(&mut error, fading, Some(0))?;
             // Once f is as good as the plain recurrence, even a large correction only helps.
             if is_careful || is_below(f.terms(), error.terms().iter(), TRUSTED_BITS) {
@@ -80,19 +87,25 @@ pub fn solve<T: Scalar>(
 /// Takes all the memory and roots that [`solve`] could for an exponential.
 pub fn reserve<T: Scalar>(tools: Tools, b: Terms<T>, mut scratch: Scratch) -> Result<()> {
     RelaxedRecurrence::new(tools, RecurrenceForm::Exp, b.end(), b, true, &mut scratch)?;
-    let _r_and_error = [Series::<T>::new(b.end(), &mut scratch)?, Series::new(b.end(), &mut scratch)?];
-    Residual::<T>::new(tools, b.end(), b.end(), &mut scratch).map(drop)
+    let _r = Series::<T>::new(b.end(), &mut scratch)?;
+    let _error = Series::<T>::new(b.end(), &mut scratch)?;
+    Residual::<T>::new(tools, b.end(), b.end(), &mut scratch)?;
+    Ok(())
 }
 
 /// Whether each error is this many `bits` below the largest term so far.
 fn is_below<T: Scalar>(f: Terms<T>, errors: impl Iterator<Item = Wide<T>>, bits: i64) -> bool {
     let mut largest = ZERO_EXPONENT;
-    f.iter().zip(errors).all(|(term, error)| {
+    for (term, error) in f.iter().zip(errors) {
         largest = largest.max(term.exponent);
-        error.exponent == ZERO_EXPONENT || error.exponent + bits < largest
-    })
+        if error.exponent != ZERO_EXPONENT && error.exponent + bits >= largest {
+            return false;
+        }
+    }
+    true
 }
 
+/// Adds to `f` each term of the `correction` that is not negligible.
 fn correct<T: Scalar>(f: &mut Series<T>, correction: Terms<T>) {
     let mut largest = ZERO_EXPONENT;
     for (k, error) in correction.iter().enumerate() {
