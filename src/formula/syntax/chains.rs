@@ -4,7 +4,7 @@
 //! to be checked.
 
 use super::Role;
-use super::names::{Head, statements};
+use super::statements::{Head, statements};
 use super::tokens::{Lexeme, Token, Tokens};
 use crate::formula::source::Result;
 use crate::memory::List;

@@ -3,8 +3,10 @@
 
 use arrayvec::ArrayVec;
 
-use super::names::{Head, MAX_PARAMETERS, Spelling};
-use super::tokens::{self, Lexeme, Token, Tokens};
+use super::numbers;
+use super::scope::Spelling;
+use super::statements::{Head, MAX_PARAMETERS};
+use super::tokens::{Lexeme, Token, Tokens};
 use super::{Branch, Domain, Form, Item, Role, Scope, SeriesCall, Statement, Tree};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Place, Result, refuse};
@@ -163,7 +165,7 @@ impl Parser<'_, '_> {
                 self.wait(self.function("d/d"), place, 2)?;
                 return self.operand().map(|_| false);
             }
-            Token::Number => tokens::number(self.tree.text, place),
+            Token::Number => numbers::number(self.tree.text, place),
             Token::Whole(k) => Item::Small(Ratio::whole(k)),
             Token::Ellipsis => Item::Ellipsis,
             Token::End => refuse!(place, Syntax, "The formula ends where an operand should follow."),

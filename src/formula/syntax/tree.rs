@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::names::Name;
+use super::names::{Form, Name};
 use super::prose::Label;
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Place;
@@ -13,13 +13,6 @@ use crate::memory::List;
 pub enum SeriesCall {
     Input(u32),
     Unknown(u32),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Form {
-    Sum,
-    Product,
-    ContinuedFraction,
 }
 
 /// The values of an index, from one bound or two.
