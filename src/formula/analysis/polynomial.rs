@@ -2,16 +2,24 @@
 
 use crate::formula::ratio::Ratio;
 
+/// The number of coefficients that a polynomial holds.
 const TERMS: usize = 9;
+/// The most factors in a power or a binomial coefficient.
+/// The degree alone does not limit those of a constant.
+const MAX_FACTORS: i64 = 63;
 
-/// An operation gives `None` if the degree or a coefficient is too large.
+/// A polynomial in j, as its coefficients from the constant term up.
+///
+/// An operation returns `None` if the degree or a coefficient is too large.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Polynomial(pub [Ratio; TERMS]);
 
 impl Polynomial {
+    /// Returns start + slope·j.
     pub fn line(start: Ratio, slope: Ratio) -> Self {
         let mut terms = [Ratio::ZERO; TERMS];
-        terms[..2].copy_from_slice(&[start, slope]);
+        terms[0] = start;
+        terms[1] = slope;
         Self(terms)
     }
 
@@ -19,6 +27,7 @@ impl Polynomial {
         Self::line(c, Ratio::ZERO)
     }
 
+    /// Returns the degree, which is 0 for the zero polynomial.
     pub fn degree(self) -> usize {
         self.0.iter().rposition(|&x| x != Ratio::ZERO).unwrap_or(0)
     }
@@ -27,24 +36,30 @@ impl Polynomial {
         (self.degree() == 0).then_some(self.0[0])
     }
 
-    /// Its start and its slope, if they are whole and all that it has.
+    /// Returns the start and the slope, if the polynomial is a line and both are whole.
     pub fn as_line(self) -> Option<[i64; 2]> {
-        Some([self.0[0].to_whole()?, self.0[1].to_whole()?]).filter(|_| self.degree() <= 1)
+        let start = self.0[0].to_whole()?;
+        let slope = self.0[1].to_whole()?;
+        (self.degree() <= 1).then_some([start, slope])
     }
 
-    /// Whether no term past the first has the other sign than this.
-    pub fn moves(self, sign: i64) -> bool {
+    /// Returns whether no coefficient past the constant term has the opposite of `sign`. The polynomial then
+    /// never falls for the sign 1, and never rises for −1.
+    pub fn is_monotone(self, sign: i64) -> bool {
         self.0[1..].iter().all(|x| x.num.signum() != -sign)
     }
 
+    /// Returns whether the signs of the coefficients show that no j ≥ 0 is a root.
     pub fn is_never_zero(self) -> bool {
-        self.0[0] != Ratio::ZERO && self.moves(self.0[0].num.signum())
+        let start = self.0[0];
+        start != Ratio::ZERO && self.is_monotone(start.num.signum())
     }
 
     pub fn plus(mut self, other: Self) -> Option<Self> {
-        (0..=other.degree())
-            .try_for_each(|i| self.0[i].plus(other.0[i]).map(|sum| self.0[i] = sum))
-            .map(|()| self)
+        for (term, &addend) in self.0.iter_mut().zip(&other.0[..=other.degree()]) {
+            *term = term.plus(addend)?;
+        }
+        Some(self)
     }
 
     pub fn negated(self) -> Self {
@@ -53,33 +68,49 @@ impl Polynomial {
 
     pub fn times(self, other: Self) -> Option<Self> {
         let mut product = Self::constant(Ratio::ZERO);
-        for (i, j) in (0..=self.degree()).flat_map(|i| (0..=other.degree()).map(move |j| (i, j))) {
-            let term = product.0.get_mut(i + j)?;
-            *term = term.plus(self.0[i].times(other.0[j])?)?;
+        for (i, &a) in self.0[..=self.degree()].iter().enumerate() {
+            for (j, &b) in other.0[..=other.degree()].iter().enumerate() {
+                let term = product.0.get_mut(i + j)?;
+                *term = term.plus(a.times(b)?)?;
+            }
         }
         Some(product)
     }
 
+    /// Returns the power e. Any e ≤ 0 gives 1.
     pub fn power(self, e: i64) -> Option<Self> {
-        (0..e).try_fold(Self::constant(Ratio::ONE), |power, _| power.times(self).filter(|_| e < 64))
+        if e > MAX_FACTORS {
+            return None;
+        }
+        let mut power = Self::constant(Ratio::ONE);
+        for _ in 0..e {
+            power = power.times(self)?;
+        }
+        Some(power)
     }
 
-    /// Itself choose k.
+    /// Returns the binomial coefficient p(j) choose k, for k ≥ 0.
     pub fn binomial(self, k: i64) -> Option<Self> {
-        (0..k).try_fold(Self::constant(Ratio::ONE), |product, i| {
-            let factor = self
-                .plus(Self::constant(Ratio::whole(-i)))?
-                .times(Self::constant(Ratio { num: 1, den: i + 1 }))?;
-            product.times(factor).filter(|_| k < 64)
-        })
+        if k > MAX_FACTORS {
+            return None;
+        }
+        let mut product = Self::constant(Ratio::ONE);
+        for i in 0..k {
+            let numerator = self.plus(Self::constant(Ratio::whole(-i)))?;
+            let factor = numerator.times(Self::constant(Ratio { num: 1, den: i + 1 }))?;
+            product = product.times(factor)?;
+        }
+        Some(product)
     }
 
-    /// p(j + 1) − p(j)
+    /// Returns p(j + 1) − p(j).
     pub fn difference(self) -> Option<Self> {
-        let next = Self::line(Ratio::ONE, Ratio::ONE);
-        let mut terms = self.0[..=self.degree()].iter().rev();
-        terms
-            .try_fold(Self::constant(Ratio::ZERO), |sum, &c| sum.times(next)?.plus(Self::constant(c)))?
-            .plus(self.negated())
+        // Horner's rule gives p(j + 1).
+        let j_plus_one = Self::line(Ratio::ONE, Ratio::ONE);
+        let mut shifted = Self::constant(Ratio::ZERO);
+        for &c in self.0[..=self.degree()].iter().rev() {
+            shifted = shifted.times(j_plus_one)?.plus(Self::constant(c))?;
+        }
+        shifted.plus(self.negated())
     }
 }
