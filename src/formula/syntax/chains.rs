@@ -1,30 +1,31 @@
-//! Statements with several equals signs, such as `A = formula = other formula = 1 + 2*x + ...`.
+//! Takes apart statements with several equals signs, such as `A = formula = other formula = 1 + 2*x + ...`.
 //!
-//! The first formula that can be read is taken. Each other one, and terms that are given, become statements of their own,
-//! to be checked.
+//! The first formula that can be read is taken. Every other formula, and terms that are given, become
+//! statements of their own, to be checked.
 
-use super::Role;
-use super::statements::{Head, statements};
+use super::names::{Name, Role};
+use super::statements::{Head, count_primes, statements};
 use super::tokens::{Lexeme, Token, Tokens};
 use crate::formula::source::Result;
 use crate::memory::List;
 
+/// What a side of a statement is good for.
 #[derive(Clone, Copy, PartialEq)]
 enum Side {
     Formula,
-    /// It ends in `+ ...`.
+    /// The first terms of the series. They end in `+ ...` or have a big O.
     Terms,
-    /// `Sum_{n>=0} a(n)*x^n`, which only says what the series is for.
-    Itself {
+    /// `Sum_{n>=0} a(n)*x^n`, which only says what the series generates.
+    GeneratingFunction {
         is_egf: bool,
     },
-    /// It has dots or a name without a meaning.
+    /// A side with an ellipsis inside, or with a name that has no meaning.
     Unreadable,
 }
 
+/// Replaces each statement by plain statements, which have at most two sides.
 pub fn unchain(tokens: &mut Tokens) -> Result<()> {
-    let has_dots = tokens.all.iter().any(|lexeme| lexeme.token == Token::Ellipsis);
-    if !tokens.label.is_present && !has_dots && !statements(&tokens.all).any(is_chain) {
+    if !tokens.label.is_present && !tokens.has_ellipsis() && !statements(&tokens.all).any(is_chain) {
         return Ok(());
     }
     let mut output =
@@ -32,148 +33,221 @@ pub fn unchain(tokens: &mut Tokens) -> Result<()> {
     for statement in tokens.all.split_inclusive(|lexeme| lexeme.token == Token::End) {
         let (&end, statement) = statement.split_last().expect("it has its end");
         output.end = end;
-        if is_chain(statement) && sides(statement).any(|side| is_start(tokens, side)) {
-            output.starting_values(tokens, statement)?;
+        if is_chain(statement) && sides(statement).any(|side| is_value_at_zero(tokens, side)) {
+            output.push_starting_values(tokens, statement)?;
         } else {
-            output.formulas(tokens, statement)?;
+            output.push_formulas(tokens, statement)?;
         }
     }
     tokens.all = output.all;
     tokens.label.is_egf |= output.is_egf;
+    retire_unused_unknowns(tokens)
+}
 
+/// Takes the role `Unknown` from each name that is left in no statement.
+fn retire_unused_unknowns(tokens: &mut Tokens) -> Result<()> {
     let mut is_used = List::filled(false, tokens.names.len(), tokens.all.budget())?;
-    tokens.all.iter().for_each(|lexeme| {
-        if let Token::Name(id) = lexeme.token {
-            is_used[id as usize] = true
+    for id in tokens.all.iter().filter_map(|lexeme| lexeme.token.name_id()) {
+        is_used[id] = true;
+    }
+    for (name, &is_used) in tokens.names.iter_mut().zip(is_used.iter()) {
+        if name.role == Role::Unknown && !is_used {
+            name.role = Role::Bound;
         }
-    });
-    let unused = tokens
-        .names
-        .iter_mut()
-        .zip(is_used.iter())
-        .filter(|(name, is_used)| name.role == Role::Unknown && !**is_used);
-    unused.for_each(|(name, _)| name.role = Role::Bound);
+    }
     Ok(())
 }
 
 /// The plain statements so far.
 struct PlainStatements {
     all: List<Lexeme>,
-    /// The end of the statement at hand.
+    /// The end of the statement that is being taken apart.
     end: Lexeme,
+    /// Whether a side has said that the series is an exponential generating function.
     is_egf: bool,
 }
 
 impl PlainStatements {
-    fn expression(&mut self, tokens: &[Lexeme]) -> Result<()> {
+    /// Adds these tokens, and ends the statement.
+    fn push_statement(&mut self, tokens: &[Lexeme]) -> Result<()> {
         self.all.extend_from_slice(tokens)?;
-        Ok(self.all.push(self.end)?)
+        self.all.push(self.end)?;
+        Ok(())
     }
 
-    fn relation(&mut self, left: &[Lexeme], sign: Token, right: &[Lexeme]) -> Result<()> {
+    /// Adds the statement `left sign right`.
+    fn push_relation(&mut self, left: &[Lexeme], sign: Token, right: &[Lexeme]) -> Result<()> {
         self.all.extend_from_slice(left)?;
         self.all.push(Lexeme { token: sign, ..self.end })?;
-        self.expression(right)
+        self.push_statement(right)
     }
 
-    /// Takes apart such as `y(0) = y'(0) = 1`.
-    fn starting_values(&mut self, tokens: &Tokens, statement: &[Lexeme]) -> Result<()> {
-        let mut values = sides(statement).filter(|side| !is_start(tokens, side));
-        let Some(value) = values.next() else { return self.expression(statement) };
-        for start in sides(statement).filter(|side| is_start(tokens, side)) {
-            self.relation(start, Token::Equals, value)?;
+    /// Takes apart a chain such as `y(0) = y'(0) = 1`.
+    fn push_starting_values(&mut self, tokens: &Tokens, statement: &[Lexeme]) -> Result<()> {
+        let mut values = sides(statement).filter(|side| !is_value_at_zero(tokens, side));
+        let Some(value) = values.next() else { return self.push_statement(statement) };
+        for start in sides(statement).filter(|side| is_value_at_zero(tokens, side)) {
+            self.push_relation(start, Token::Equals, value)?;
         }
-        values.try_for_each(|other| self.relation(value, Token::Agrees, other))
+        for other in values {
+            self.push_relation(value, Token::Agrees, other)?;
+        }
+        Ok(())
     }
 
-    /// Takes apart any other statement.
-    fn formulas(&mut self, tokens: &Tokens, statement: &[Lexeme]) -> Result<()> {
+    /// Takes apart a statement that is no chain of starting values. It is copied whole if that is not safe.
+    fn push_formulas(&mut self, tokens: &Tokens, statement: &[Lexeme]) -> Result<()> {
         let head = Head::of(statement)
             .filter(|head| tokens.names[head.name].role != Role::Variable)
             .map(|head| &statement[..head.len]);
         let others = sides(statement).filter(|side| !head.is_some_and(|head| repeats(tokens, head, side)));
+
         // In an equation of two sides, a big O is part of the equation.
-        let is_equation =
-            !is_chain(statement) && mentions(tokens, statement).any(|name| name.role == Role::Unknown);
+        let is_equation = !is_chain(statement) && has_unknown(tokens, statement);
         let kind = move |side: &[Lexeme]| {
             if !is_equation && has_big_o(tokens, side) { Side::Terms } else { classify(tokens, side) }
         };
-        let such = |wanted: Side| others.clone().filter(move |side| kind(side) == wanted);
-        let is_implicit = |side: &&[Lexeme]| {
-            mentions(tokens, side).any(|name| name.role == Role::Unknown && !name.is_defined)
-        };
-        // Another use of the sequence a may say that the series is scaled, and words may say anything.
-        let is_doubtful = such(Side::Unreadable)
-            .any(|side| mentions(tokens, side).any(|name| name.word == "a" || name.is_prose()));
-        let mut formulas =
-            such(Side::Formula).filter(|side| head.is_none() || !is_chain(statement) || !is_implicit(side));
-        let Some(first) = formulas.next().filter(|_| !is_doubtful && sides(statement).nth(1).is_some())
-        else {
-            return self.expression(statement);
-        };
-        self.is_egf |= such(Side::Itself { is_egf: true }).next().is_some();
+        let sides_of_kind = |wanted: Side| others.clone().filter(move |side| kind(side) == wanted);
 
-        let second = formulas.clone().next();
-        let has_unknown = [first]
-            .into_iter()
-            .chain(second)
-            .chain(such(Side::Unreadable))
-            .any(|side| mentions(tokens, side).any(|name| name.role == Role::Unknown));
-        match (head, second) {
-            (Some(head), _) => self.relation(head, Token::Equals, first)?,
-            (None, Some(second)) if has_unknown || !tokens.label.is_present => {
-                self.relation(first, Token::Equals, second)?;
-                formulas.next();
-            }
-            (None, _) if such(Side::Unreadable).next().is_some() && has_unknown => {
-                self.expression(statement)?
-            }
-            (None, _) => self.expression(first)?,
+        // Another use of the sequence a may say that the series is scaled, and words may say anything.
+        let is_doubtful = sides_of_kind(Side::Unreadable)
+            .any(|side| names_in(tokens, side).any(|name| name.word == "a" || name.is_prose()));
+        let has_one_side = sides(statement).nth(1).is_none();
+        if is_doubtful || has_one_side {
+            return self.push_statement(statement);
         }
+
+        // A chain that defines a name drops the formulas that use an undefined one.
+        let is_defining_chain = head.is_some() && is_chain(statement);
+        let mut formulas = sides_of_kind(Side::Formula)
+            .filter(|side| !is_defining_chain || !names_in(tokens, side).any(Name::is_undefined));
+        let Some(first) = formulas.next() else { return self.push_statement(statement) };
+        self.is_egf |= sides_of_kind(Side::GeneratingFunction { is_egf: true }).next().is_some();
+
+        // The main statement is a definition, an equation or an expression.
+        let second = formulas.clone().next();
+        let involves_unknown = has_unknown(tokens, first)
+            || second.is_some_and(|side| has_unknown(tokens, side))
+            || sides_of_kind(Side::Unreadable).any(|side| has_unknown(tokens, side));
+        if let Some(head) = head {
+            self.push_relation(head, Token::Equals, first)?;
+        } else if let Some(second) = second
+            && (involves_unknown || !tokens.label.is_present)
+        {
+            self.push_relation(first, Token::Equals, second)?;
+            formulas.next();
+        } else if involves_unknown && sides_of_kind(Side::Unreadable).next().is_some() {
+            self.push_statement(statement)?;
+        } else {
+            self.push_statement(first)?;
+        }
+
+        // The remaining formulas and the given terms are compared with its subject.
         let subject = head.unwrap_or(first);
-        formulas.try_for_each(|other| self.relation(subject, Token::Agrees, other))?;
-        let mut given =
-            such(Side::Terms).chain(such(Side::Unreadable).filter_map(|side| first_terms(tokens, side)));
-        given.try_for_each(|terms| self.relation(subject, Token::Equals, terms))
+        for other in formulas {
+            self.push_relation(subject, Token::Agrees, other)?;
+        }
+        let readable_starts = sides_of_kind(Side::Unreadable).filter_map(|side| first_terms(tokens, side));
+        for terms in sides_of_kind(Side::Terms).chain(readable_starts) {
+            self.push_relation(subject, Token::Equals, terms)?;
+        }
+        Ok(())
     }
 }
 
-/// Whether a side is such as `1 + x + O(x^2)`.
-fn has_big_o(tokens: &Tokens, side: &[Lexeme]) -> bool {
-    let mut names = mentions(tokens, side);
-    let is_big_o = |name: &super::names::Name| name.word == "O" && matches!(name.role, Role::Function(_));
-    names.any(is_big_o) && mentions(tokens, side).all(|name| name.role != Role::Unknown)
+/// Returns the sides of a statement, which the equals signs outside all brackets separate.
+fn sides(statement: &[Lexeme]) -> impl Iterator<Item = &[Lexeme]> + Clone {
+    let mut depth = 0;
+    statement.split(move |lexeme| {
+        depth += lexeme.token.depth_change();
+        depth == 0 && lexeme.token == Token::Equals
+    })
 }
 
-/// The `1 + 2*x + ...` of a side such as `1 + 2*x + ... + 2^n*x^n + ...`.
-fn first_terms<'t>(tokens: &Tokens, side: &'t [Lexeme]) -> Option<&'t [Lexeme]> {
-    let dots = side.iter().position(|lexeme| lexeme.token == Token::Ellipsis)?;
-    let front = &side[..dots];
-    let is_sum = front.len() > 1 && matches!(front[dots - 1].token, Token::Plus | Token::Minus);
-    let are_monomials = front.iter().all(|lexeme| lexeme.token.depth() == 0)
-        && mentions(tokens, front).all(|name| name.role == Role::Variable);
-    (is_sum && are_monomials).then_some(&side[..=dots])
-}
-
+/// Returns whether a statement has three sides or more.
 fn is_chain(statement: &[Lexeme]) -> bool {
     sides(statement).nth(2).is_some()
 }
 
-/// The name that a side starts with, its primes, and the rest.
-fn name_and_primes(side: &[Lexeme]) -> Option<(u32, usize, &[Lexeme])> {
-    let [Lexeme { token: Token::Name(id), .. }, rest @ ..] = side else { return None };
-    let primes = rest.iter().take_while(|lexeme| lexeme.token == Token::Prime).count();
-    Some((*id, primes, &rest[primes..]))
+/// Returns the name of each token in a side that is a name.
+fn names_in<'t, 'a>(tokens: &'t Tokens<'a>, side: &'t [Lexeme]) -> impl Iterator<Item = &'t Name<'a>> {
+    side.iter().filter_map(|lexeme| lexeme.token.name_id()).map(move |id| &tokens.names[id])
 }
 
-/// Whether a side is such as `y''(0)`, or `A(0, y)`.
-fn is_start(tokens: &Tokens, side: &[Lexeme]) -> bool {
-    let Some((id, _, arguments)) = name_and_primes(side) else { return false };
-    let has_zero = arguments.iter().any(|lexeme| lexeme.place.quote(tokens.text) == "0");
-    tokens.names[id as usize].role == Role::Unknown && has_zero && are_plain_arguments(arguments)
+fn has_unknown(tokens: &Tokens, side: &[Lexeme]) -> bool {
+    names_in(tokens, side).any(|name| name.role == Role::Unknown)
 }
 
-/// Whether these tokens are one bracket, with a name or a number for each argument.
+/// Returns whether a side has a big O and no unknown, as `1 + x + O(x^2)` has.
+fn has_big_o(tokens: &Tokens, side: &[Lexeme]) -> bool {
+    let is_big_o = |name: &Name| name.word == "O" && matches!(name.role, Role::Function(_));
+    names_in(tokens, side).any(is_big_o) && !has_unknown(tokens, side)
+}
+
+/// Returns the kind of a side, without regard to a big O.
+fn classify(tokens: &Tokens, side: &[Lexeme]) -> Side {
+    if is_spelled(tokens, side, "Sum_ { n >= ? } a ( n ) * ? ^ n") {
+        return Side::GeneratingFunction { is_egf: false };
+    }
+    if is_spelled(tokens, side, "Sum_ { n >= ? } a ( n ) * ? ^ n / n !") {
+        return Side::GeneratingFunction { is_egf: true };
+    }
+
+    let is_meaningless = |name: &Name| name.is_undefined() && (name.word == "a" || name.word.len() > 2);
+    if names_in(tokens, side).any(is_meaningless) {
+        return Side::Unreadable;
+    }
+
+    let ellipses = side.iter().filter(|lexeme| lexeme.token == Token::Ellipsis).count();
+    let ends_in_ellipsis = side.last().is_some_and(|last| last.token == Token::Ellipsis);
+    match ellipses {
+        0 => Side::Formula,
+        1 if ends_in_ellipsis && !has_unknown(tokens, side) => Side::Terms,
+        _ => Side::Unreadable,
+    }
+}
+
+/// Returns whether a side matches a pattern. Blanks separate its tokens, and `?` stands for any token.
+fn is_spelled(tokens: &Tokens, side: &[Lexeme], pattern: &str) -> bool {
+    let words = side.iter().map(|lexeme| lexeme.place.quote(tokens.text));
+    pattern.split(' ').count() == side.len()
+        && pattern.split(' ').zip(words).all(|(wanted, word)| wanted == "?" || wanted == word)
+}
+
+/// Returns the `1 + 2*x + ...` of a side such as `1 + 2*x + ... + 2^n*x^n + ...`.
+fn first_terms<'t>(tokens: &Tokens, side: &'t [Lexeme]) -> Option<&'t [Lexeme]> {
+    let ellipsis = side.iter().position(|lexeme| lexeme.token == Token::Ellipsis)?;
+    let front = &side[..ellipsis];
+    let is_sum = front.len() > 1 && front[ellipsis - 1].token.is_plus_or_minus();
+    let are_monomials = front.iter().all(|lexeme| lexeme.token.depth_change() == 0)
+        && names_in(tokens, front).all(|name| name.role == Role::Variable);
+    (is_sum && are_monomials).then_some(&side[..=ellipsis])
+}
+
+/// A side that starts with a name, such as `y''(0)`.
+struct NamedSide<'t> {
+    name: usize,
+    primes: usize,
+    /// The tokens after the primes.
+    rest: &'t [Lexeme],
+}
+
+impl<'t> NamedSide<'t> {
+    fn of(side: &'t [Lexeme]) -> Option<Self> {
+        let name = side.first()?.token.name_id()?;
+        let primes = count_primes(&side[1..]);
+        Some(Self { name, primes, rest: &side[1 + primes..] })
+    }
+}
+
+/// Returns whether a side is an unknown at 0, such as `y''(0)` or `A(0, y)`.
+fn is_value_at_zero(tokens: &Tokens, side: &[Lexeme]) -> bool {
+    let Some(side) = NamedSide::of(side) else { return false };
+    let has_zero = side.rest.iter().any(|lexeme| lexeme.place.quote(tokens.text) == "0");
+    tokens.names[side.name].role == Role::Unknown && has_zero && are_plain_arguments(side.rest)
+}
+
+/// Returns whether these tokens are one bracket, with a name or a number for each argument.
 fn are_plain_arguments(tokens: &[Lexeme]) -> bool {
     let [Lexeme { token: Token::Open(_), .. }, inside @ .., Lexeme { token: Token::Close(_), .. }] = tokens
     else {
@@ -183,62 +257,22 @@ fn are_plain_arguments(tokens: &[Lexeme]) -> bool {
     arguments.all(|argument| matches!(argument, [Lexeme { token: Token::Name(_) | Token::Number, .. }]))
 }
 
-/// Whether a side says the same as the `head` of its statement, as in `G = G(t, z) = …`.
+/// Returns whether a side only repeats the `head` of its statement, as in `G = G(t, z) = …`.
 fn repeats(tokens: &Tokens, head: &[Lexeme], side: &[Lexeme]) -> bool {
-    let Some(own) = name_and_primes(head) else { return false };
-    let Some(other) = name_and_primes(side) else { return false };
-    let is_variable = |lexeme: &Lexeme| match lexeme.token {
-        Token::Name(id) => matches!(tokens.names[id as usize].role, Role::Variable | Role::SecondVariable),
+    let Some(head) = NamedSide::of(head) else { return false };
+    let Some(side) = NamedSide::of(side) else { return false };
+
+    let is_variable_or_punctuation = |lexeme: &Lexeme| match lexeme.token {
+        Token::Name(id) => tokens.names[id as usize].role.is_variable(),
         token => token != Token::Number,
     };
-    let are_variables =
-        |arguments: &[Lexeme]| are_plain_arguments(arguments) && arguments.iter().all(is_variable);
     let spelling = |lexeme: &Lexeme| lexeme.place.quote(tokens.text);
-    let has_same_arguments = match [own.2, other.2] {
-        [[], arguments] | [arguments, []] if !arguments.is_empty() => are_variables(arguments),
-        [own, other] => own.iter().map(spelling).eq(other.iter().map(spelling)),
+    let has_same_arguments = if head.rest.is_empty() == side.rest.is_empty() {
+        head.rest.iter().map(spelling).eq(side.rest.iter().map(spelling))
+    } else {
+        // A bare name means the series at its variables.
+        let arguments = if head.rest.is_empty() { side.rest } else { head.rest };
+        are_plain_arguments(arguments) && arguments.iter().all(is_variable_or_punctuation)
     };
-    own.0 == other.0 && own.1 == other.1 && has_same_arguments
-}
-
-/// What the equals signs outside all brackets separate.
-fn sides(statement: &[Lexeme]) -> impl Iterator<Item = &[Lexeme]> + Clone {
-    let mut depth = 0;
-    statement.split(move |lexeme| {
-        depth += lexeme.token.depth();
-        depth == 0 && lexeme.token == Token::Equals
-    })
-}
-
-fn mentions<'t, 'a>(
-    tokens: &'t Tokens<'a>,
-    side: &'t [Lexeme],
-) -> impl Iterator<Item = &'t super::names::Name<'a>> {
-    side.iter().filter_map(|lexeme| {
-        if let Token::Name(id) = lexeme.token { Some(&tokens.names[id as usize]) } else { None }
-    })
-}
-
-fn classify(tokens: &Tokens, side: &[Lexeme]) -> Side {
-    let words = side.iter().map(|lexeme| lexeme.place.quote(tokens.text));
-    let is = |pattern: &str| {
-        pattern.split(' ').count() == side.len()
-            && pattern.split(' ').zip(words.clone()).all(|(own, word)| own == "?" || own == word)
-    };
-    let dots = side.iter().filter(|lexeme| lexeme.token == Token::Ellipsis).count();
-    let is_strange = |name: &super::names::Name| {
-        name.role == Role::Unknown && !name.is_defined && (name.word == "a" || name.word.len() > 2)
-    };
-    match side {
-        _ if is("Sum_ { n >= ? } a ( n ) * ? ^ n") => Side::Itself { is_egf: false },
-        _ if is("Sum_ { n >= ? } a ( n ) * ? ^ n / n !") => Side::Itself { is_egf: true },
-        _ if mentions(tokens, side).any(is_strange) => Side::Unreadable,
-        [.., Lexeme { token: Token::Ellipsis, .. }]
-            if dots == 1 && mentions(tokens, side).all(|name| name.role != Role::Unknown) =>
-        {
-            Side::Terms
-        }
-        _ if dots > 0 => Side::Unreadable,
-        _ => Side::Formula,
-    }
+    head.name == side.name && head.primes == side.primes && has_same_arguments
 }

@@ -4,63 +4,86 @@ use super::tokens::{Lexeme, Token, Tokens};
 use crate::formula::source::Result;
 use crate::memory::List;
 
-/// From `Integral … dx` to `Integral(…, x)`.
-pub fn bracket_integrals(tokens: &mut Tokens) -> Result<()> {
-    let mut open = List::new(tokens.all.budget());
-    let mut starts = List::new(tokens.all.budget());
-    let mut depth = 0;
-    let mut ends = List::new(tokens.all.budget());
-    for i in 0..tokens.all.len() {
-        depth += tokens.token(i).depth();
-        while open.last().is_some_and(|&(_, own)| own > depth || tokens.token(i) == Token::End) {
-            open.pop();
-        }
-        match tokens.name(i) {
-            Some(name) if name.is("Integral") => open.push((i, depth))?,
-            Some(name)
-                if differential(name.word).is_some()
-                    && !name.is_defined
-                    && open.last().is_some_and(|top| top.1 == depth) =>
-            {
-                let is_slope = tokens.token(i - 1) == Token::Over
-                    && tokens.name(i.saturating_sub(2)).is_some_and(|d| d.word == "d");
-                if let Some((start, _)) = (!is_slope).then(|| open.pop()).flatten() {
-                    starts.push(start).and_then(|()| ends.push(i))?;
-                }
-            }
-            _ => {}
-        }
-    }
-    starts.sort_unstable();
-    let mut all = List::new(tokens.all.budget());
+/// The positions of the two ends of each `Integral … dx`. Both lists are sorted.
+struct Integrals {
+    starts: List<usize>,
+    ends: List<usize>,
+}
+
+/// An `Integral` whose `dx` has not come yet.
+struct OpenIntegral {
+    position: usize,
+    /// The number of brackets around it.
+    depth: i64,
+}
+
+/// Rewrites `Integral … dx` as `Integral(…, x)`, and `d/dx` as [`Token::Derivative`] and x.
+pub fn rewrite_differentials(tokens: &mut Tokens) -> Result<()> {
+    let Integrals { starts, ends } = find_integrals(tokens)?;
+    let mut all = List::<Lexeme>::new(tokens.all.budget());
     for i in 0..tokens.all.len() {
         let lexeme = tokens.all[i];
-        let variable = tokens.name(i).and_then(|name| differential(name.word));
-        let follows_d = i >= 2
+        let inserted = |token| Lexeme { token, ..lexeme };
+        let variable = tokens.name(i).filter(|name| !name.is_defined).and_then(|name| variable_of(name.word));
+        let follows_d_over = i >= 2
             && tokens.token(i - 1) == Token::Over
             && tokens.name(i - 2).is_some_and(|d| d.word == "d" && !d.is_defined);
-        let with = |token| Lexeme { token, ..lexeme };
         match variable {
             Some(word) if ends.binary_search(&i).is_ok() => {
-                all.extend(
-                    [Token::Comma, Token::Name(tokens.intern(word, lexeme.place)?), Token::Close(')')]
-                        .map(with),
-                )?;
+                let id = tokens.intern(word, lexeme.place)?;
+                all.extend([Token::Comma, Token::Name(id), Token::Close(')')].map(inserted))?;
             }
-            Some(word) if follows_d && !tokens.name(i).is_some_and(|name| name.is_defined) => {
+            Some(word) if follows_d_over => {
+                let id = tokens.intern(word, lexeme.place)?;
+                // The `d` and the `/` have already been copied.
                 all.truncate(all.len() - 2);
-                all.extend([Token::Slope, Token::Name(tokens.intern(word, lexeme.place)?)].map(with))?;
+                all.extend([Token::Derivative, Token::Name(id)].map(inserted))?;
             }
-            _ => all.extend(
-                [lexeme].into_iter().chain(starts.binary_search(&i).is_ok().then(|| with(Token::Open(')')))),
-            )?,
+            _ => {
+                all.push(lexeme)?;
+                if starts.binary_search(&i).is_ok() {
+                    all.push(inserted(Token::Open(')')))?;
+                }
+            }
         }
     }
     tokens.all = all;
     Ok(())
 }
 
-/// The x of `dx`.
-fn differential(word: &str) -> Option<&str> {
+/// Pairs each `dx` with the latest open `Integral` in the same bracket and statement.
+fn find_integrals(tokens: &Tokens) -> Result<Integrals> {
+    let budget = tokens.all.budget();
+    let mut starts = List::<usize>::new(budget);
+    let mut ends = List::<usize>::new(budget);
+    let mut open = List::<OpenIntegral>::new(budget);
+    let mut depth = 0i64;
+    for i in 0..tokens.all.len() {
+        depth += tokens.token(i).depth_change();
+        while open.last().is_some_and(|top| top.depth > depth || tokens.token(i) == Token::End) {
+            open.pop();
+        }
+
+        let Some(name) = tokens.name(i) else { continue };
+        if name.is("Integral") {
+            open.push(OpenIntegral { position: i, depth })?;
+        } else if variable_of(name.word).is_some()
+            && !name.is_defined
+            && open.last().is_some_and(|top| top.depth == depth)
+        {
+            let is_derivative = tokens.token(i - 1) == Token::Over
+                && tokens.name(i.saturating_sub(2)).is_some_and(|d| d.word == "d");
+            if !is_derivative && let Some(integral) = open.pop() {
+                starts.push(integral.position)?;
+                ends.push(i)?;
+            }
+        }
+    }
+    starts.sort_unstable();
+    Ok(Integrals { starts, ends })
+}
+
+/// Returns the x of a differential `dx`.
+fn variable_of(word: &str) -> Option<&str> {
     word.strip_prefix('d').filter(|rest| rest.len() == 1)
 }
