@@ -6,8 +6,11 @@
 //! values. `result` makes of the last value what was asked for.
 
 mod calls;
+mod checks;
 mod closed_forms;
+mod component;
 mod compose;
+mod constant_terms;
 mod convergence;
 mod counting;
 mod elementary;
@@ -22,6 +25,7 @@ mod result;
 mod sequences;
 mod sides;
 mod special;
+mod starting_values;
 mod statements;
 mod whole_numbers;
 

@@ -1,0 +1,66 @@
+//! The statements that only check a result: first terms, and the further sides of a chain of equations.
+
+use super::expression::Lowering;
+use super::statements::is_remainder;
+use crate::formula::ir::{ENDLESS, Value};
+use crate::formula::source::{Result, refuse};
+use crate::formula::syntax::Item;
+
+/// The sides of a chain are compared this far past the wanted terms, and in at most so many terms.
+const CHECKED_BEYOND: i64 = 8;
+const MAX_CHECKED: i64 = 1 << 20;
+
+impl Lowering<'_, '_, '_> {
+    /// The polynomial in a statement that gives first terms, and how many those are.
+    pub fn given_terms(&mut self, statement: usize) -> Result<(Value, i64)> {
+        let tree = self.tree;
+        let start = self.p.stack.len();
+        let mut count = ENDLESS;
+        let mut last = 0;
+        for part in tree.parts(tree.statements[statement].right, Item::Sum) {
+            let is_dots = tree.branches[tree.subtree(part)][0].item == Item::Ellipsis;
+            let value = if is_dots { Value::ZERO } else { self.lower(part)? };
+            match is_remainder(tree, part) {
+                true => count = count.min(if is_dots { ENDLESS } else { value.shift }),
+                false => self.p.stack.push(value).map(|()| last = last.max(value.shift))?,
+            }
+        }
+        Ok((self.p.sum(start)?, if count == ENDLESS { last + 1 } else { count }))
+    }
+
+    pub fn check_terms(&mut self, statement: usize) -> Result<()> {
+        let left = self.lower(self.left_of(statement))?;
+        let (terms, count) = self.given_terms(statement)?;
+        self.p.place = self.tree.place_of(statement);
+        let difference =
+            self.p.minus(left, terms).and_then(|difference| self.p.tighten(difference, count))?;
+        if difference.shift < count && !difference.is_zero() {
+            refuse!(
+                self.p.place,
+                Undetermined,
+                "These terms are not those of the formula: they differ at x^{}.",
+                difference.shift
+            );
+        }
+        Ok(())
+    }
+
+    /// Compares two formulas of a chain, in the terms that are wanted and a few more.
+    pub fn check_sides(&mut self, statement: usize) -> Result<()> {
+        let left = self.lower(self.left_of(statement))?;
+        let right = self.lower(self.tree.statements[statement].right)?;
+        self.p.place = self.tree.place_of(statement);
+        let difference = self.p.minus(left, right)?;
+        let count = (self.p.wanted + CHECKED_BEYOND).min(MAX_CHECKED);
+        let difference = self.p.tighten(difference, count)?;
+        if difference.shift < count && !difference.is_zero() {
+            refuse!(
+                self.p.place,
+                Undetermined,
+                "The sides of this chain differ at x^{}: keep the one that is meant.",
+                difference.shift
+            );
+        }
+        Ok(())
+    }
+}
