@@ -1,54 +1,64 @@
-//! Calls of what a text defines: a series at an argument, a definition at another point, a function, a recursion.
+//! Calls of what a text defines: a series at an argument, a definition at another point, a function, or a
+//! recursion.
+
+use arrayvec::ArrayVec;
 
 use super::compose::{at_second, compose};
-use super::expression::{Binding, Frame, Lowering};
+use super::expression::{Binding, Frame, Lowering, MAX_PARAMETERS, Recursion};
 use super::operators::Operators;
+use super::planner::is_fatal;
+use super::powers::split;
 use crate::error::ErrorCode;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
-use crate::formula::ratio::Ratio;
-use crate::formula::source::{Result, Stop, refuse};
+use crate::formula::source::{Result, refuse};
 use crate::formula::syntax::SeriesCall;
 use crate::memory::List;
 
-/// The most calls of definitions inside each other.
+/// Calls of definitions may be nested this deep.
 const MAX_DEPTH: usize = 4;
 /// A recursion starts this many levels down for each power of x.
 const LEVELS: i64 = 3;
 
 impl Lowering<'_, '_, '_> {
-    /// The derivative of a series with so many `primes`, at the arguments on the stack from `start` on.
+    /// Evaluates the derivative of a series with so many `primes`, at the arguments on the stack from
+    /// `start` on.
     #[inline(never)]
     pub fn call(&mut self, series: SeriesCall, primes: u32, start: usize) -> Result<Value> {
-        let is_swapped =
-            matches!(series, SeriesCall::Unknown(name) if self.tree.names[name as usize].is_swapped);
-        let (first, second) = match (&self.p.stack[start..], series) {
-            (&[a], _) => (a, None),
-            (&[a, b], SeriesCall::Unknown(_)) if self.p.attempt.width > 0 => {
-                if is_swapped {
-                    (b, Some(a))
-                } else {
-                    (a, Some(b))
-                }
-            }
+        let has_two_variables = matches!(series, SeriesCall::Unknown(_)) && self.p.attempt.width > 0;
+        let (first, second) = match self.p.stack[start..] {
+            [a] => return self.at(series, primes, a),
+            [a, b] if has_two_variables && self.is_swapped(series) => (b, a),
+            [a, b] if has_two_variables => (a, b),
             _ => refuse!(
                 self.p.place,
                 Syntax,
                 "A series takes one argument for each variable. A decimal number takes a point."
             ),
         };
-        let Some(second) = second else { return self.at(series, primes, first) };
+        // The second variable inside the first argument must not be replaced.
         if self.p[first.node].has_rows {
-            let f = self.derived(series, primes).and_then(|f| at_second(self.p, f, second))?;
+            let f = self.derived(series, primes)?;
+            let f = at_second(self.p, f, second)?;
             return compose(self.p, f, first);
         }
-        self.at(series, primes, first).and_then(|value| at_second(self.p, value, second))
+        let value = self.at(series, primes, first)?;
+        at_second(self.p, value, second)
     }
 
+    /// Says whether a series takes the second variable as its first argument.
+    pub fn is_swapped(&self, series: SeriesCall) -> bool {
+        matches!(series, SeriesCall::Unknown(name) if self.tree.names[name as usize].is_swapped)
+    }
+
+    /// Returns the derivative of a series with so many `primes`, at 0.
     fn derived(&mut self, series: SeriesCall, primes: u32) -> Result<Value> {
         self.p.notes.shifts_down |= primes > 0;
-        (0..primes).try_fold(self.named(series)?, |f, _| self.p.derivative(f))
+        let f = self.named(series)?;
+        self.nth_derivative(f, primes.into())
     }
 
+    /// Evaluates the derivative of a series with so many `primes` at b. If the series at 0 cannot be composed
+    /// with b, a plain definition is lowered again with b for its variable.
     fn at(&mut self, series: SeriesCall, primes: u32, b: Value) -> Result<Value> {
         if b == self.p.variable && primes == 0 {
             return self.series(series);
@@ -64,60 +74,66 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    /// A definition, with b for the variable.
+    /// Evaluates the derivative of a definition with so many `primes`, with b for the variable.
     fn substituted(&mut self, name: usize, primes: u32, b: Value) -> Result<Value> {
         let place = self.p.place;
-        let right = self.tree.statements[self.system.unknowns[name].equation].right;
-        let direct = (primes == 0).then(|| self.with_variable(b, right));
-        match direct {
-            Some(Err(stop)) if b.shift == 0 && matches!(stop.code(), Some(ErrorCode::NoSeries)) => {}
-            Some(value) => return value,
-            None => {}
+        let right = self.right_of(name);
+        if primes == 0 {
+            match self.with_variable(b, right) {
+                Err(stop) if b.shift == 0 && stop.code() == Some(ErrorCode::NoSeries) => {}
+                outcome => return outcome,
+            }
         }
-        // A derivative, or a quotient that is 0/0 at the point, needs the series around that.
-        let (c, rest) = super::powers::split(self.p, b)?;
-        let around = self.p.plus(c, Value::X).and_then(|around| self.with_variable(around, right))?;
+        // A derivative, or a quotient that is 0/0 at the point, needs the series around the point.
+        let (c, rest) = split(self.p, b)?;
+        let variable = self.p.plus(c, Value::X)?;
+        let around = self.with_variable(variable, right)?;
         self.p.place = place;
-        let f = (0..primes).try_fold(around, |f, _| self.p.derivative(f))?;
+        let f = self.nth_derivative(around, primes.into())?;
         compose(self.p, f, rest)
     }
 
-    /// A branch, and all definitions that it uses, with another value for the variable.
+    /// Lowers a branch, and all definitions that it uses, with another value for the variable.
     pub fn with_variable(&mut self, variable: Value, root: usize) -> Result<Value> {
         let system = self.system;
         let budget = self.p.budget().clone();
-        let frame = self.enter(&[])?;
+        let outer_frame = self.enter(&[])?;
         let names = system.definitions_for(self.tree, root)?;
-        let elsewhere =
-            std::mem::replace(&mut self.elsewhere, List::filled(None, system.unknowns.len(), &budget)?);
-        let before = std::mem::replace(&mut self.p.variable, variable);
-        let defined = names.iter().try_for_each(|&name| {
-            self.elsewhere[name] = Some(self.definition_of(name)?);
-            self.forget_ranges();
-            Ok(())
-        });
-        let value = defined.and_then(|()| self.lower(root));
-        (self.p.variable, self.elsewhere) = (before, elsewhere);
-        self.leave(frame);
+        let unbound = List::filled(None, system.unknowns.len(), &budget)?;
+        let outer_bindings = std::mem::replace(&mut self.elsewhere, unbound);
+        let outer_variable = std::mem::replace(&mut self.p.variable, variable);
+
+        let value = self.lower_after_definitions(&names, root);
+
+        self.p.variable = outer_variable;
+        self.elsewhere = outer_bindings;
+        self.leave(outer_frame);
         value
     }
 
-    /// The right side of a name's equation. What is wrong with that counts only where the name is used.
+    /// Binds the `names` at the present value of the variable, then lowers a branch.
+    fn lower_after_definitions(&mut self, names: &[usize], root: usize) -> Result<Value> {
+        for &name in names {
+            self.elsewhere[name] = Some(self.definition_of(name)?);
+            self.forget_ranges();
+        }
+        self.lower(root)
+    }
+
+    /// Lowers the right side of a name's equation. Most failures count only where the name is used.
     pub fn definition_of(&mut self, name: usize) -> Result<Binding> {
-        match self.lower(self.tree.statements[self.system.unknowns[name].equation].right) {
-            Err(stop)
-                if matches!(
-                    stop.code(),
-                    Some(ErrorCode::OutOfMemory | ErrorCode::Cancelled | ErrorCode::Syntax)
-                ) =>
-            {
-                Err(stop)
-            }
-            Err(stop) => Ok(self.failures.push(stop).map(|()| Err(self.failures.len() as u32 - 1))?),
+        match self.lower(self.right_of(name)) {
             Ok(value) => Ok(Ok(value)),
+            Err(stop) if is_fatal(&stop) || stop.code() == Some(ErrorCode::Syntax) => Err(stop),
+            Err(stop) => {
+                let failure = self.failures.len() as u32;
+                self.failures.push(stop)?;
+                Ok(Err(failure))
+            }
         }
     }
 
+    /// Begins a call with these `arguments`, and returns the caller's frame.
     fn enter(&mut self, arguments: &[Value]) -> Result<Frame> {
         if self.frame.depth == MAX_DEPTH {
             refuse!(self.p.place, Syntax, "Definitions may call each other at most {MAX_DEPTH} deep.");
@@ -132,15 +148,16 @@ impl Lowering<'_, '_, '_> {
         Ok(std::mem::replace(&mut self.frame, frame))
     }
 
+    /// Ends a call, and restores the caller's `frame`.
     fn leave(&mut self, frame: Frame) {
         self.frame = frame;
         self.forget_ranges();
     }
 
-    /// A function of the text, at the arguments on the stack from `start` on.
+    /// Applies a function of the text to the arguments on the stack from `start` on.
     #[inline(never)]
     pub fn apply(&mut self, name: u32, start: usize) -> Result<Value> {
-        let arguments: arrayvec::ArrayVec<_, 6> = self.p.stack[start..].iter().copied().collect();
+        let arguments: ArrayVec<_, MAX_PARAMETERS> = self.p.stack[start..].iter().copied().collect();
         if !self.system.unknowns[name as usize].is_solved_for {
             return self.function_at(name, &arguments);
         }
@@ -151,23 +168,21 @@ impl Lowering<'_, '_, '_> {
             [k] => self.p.whole(k, "The argument of a recursion")?,
             _ => refuse!(self.p.place, Syntax, "A function that calls itself must have one argument."),
         };
-        match &self.recursion {
-            Some((own, deepest, values)) if *own == name => {
-                match usize::try_from(deepest - k).map(|level| values.get(level)) {
-                    Ok(Some(&value)) => Ok(value),
-                    Ok(None) => refuse!(
-                        self.p.place,
-                        Syntax,
-                        "A recursion must go on to larger arguments, as in Q(k) = 1 - x/Q(k + 1)."
-                    ),
-                    Err(_) => self.any_unit(),
-                }
-            }
-            _ => self.recurse(name, k),
+        let Some(recursion) = self.recursion.as_ref().filter(|recursion| recursion.name == name) else {
+            return self.recurse(name, k);
+        };
+        let Ok(level) = usize::try_from(recursion.deepest - k) else { return self.any_unit() };
+        match recursion.values.get(level) {
+            Some(&value) => Ok(value),
+            None => refuse!(
+                self.p.place,
+                Syntax,
+                "A recursion must go on to larger arguments, as in Q(k) = 1 - x/Q(k + 1)."
+            ),
         }
     }
 
-    /// A function that does not call itself. An operator in it acts before the argument is put in.
+    /// Applies a function that does not call itself. An operator in it acts before the argument is put in.
     fn function_at(&mut self, name: u32, arguments: &[Value]) -> Result<Value> {
         let are_numbers = arguments.iter().all(|a| a.is_constant() && !self.p[a.node].has_rows);
         match (self.operators_in(name), arguments) {
@@ -192,42 +207,52 @@ impl Lowering<'_, '_, '_> {
         self.system.unknowns[name as usize].operators
     }
 
+    /// Refuses a call whose result depends on when an operator acts.
     fn ambiguous_operator(&self) -> Result<Value> {
         refuse!(
             self.p.place,
             Syntax,
-            "An operator in this function may act before or after the argument is put in. Define a series in the variable and compose it, or write the argument out."
+            "An operator in this function may act before or after the argument is put in. Define a series \
+             in the variable and compose it, or write the argument out."
         )
     }
 
+    /// Lowers the body of a function, with the `arguments` for its parameters.
     fn body_at(&mut self, name: u32, arguments: &[Value]) -> Result<Value> {
         let frame = self.enter(arguments)?;
-        let value = self.lower(self.tree.statements[self.system.unknowns[name as usize].equation].right);
+        let value = self.lower(self.right_of(name as usize));
         self.leave(frame);
         value
     }
 
-    /// Where a recursion is cut off. The terms that do not depend on it are those of the limit.
+    /// Returns an unspecified unit, which stands where a recursion is cut off. The terms that do not depend
+    /// on it are the terms of the limit.
     fn any_unit(&mut self) -> Result<Value> {
         let unit = self.p.big_o(0, true)?;
         self.p.learn(unit.node, ConstantTerm::NonZero);
         Ok(unit)
     }
 
-    /// From far down, up to the argument `first`.
+    /// Evaluates a function that calls itself at the argument `first`, starting from a far larger one.
     fn recurse(&mut self, name: u32, first: i64) -> Result<Value> {
         let deepest = first + LEVELS * self.p.attempt.precision;
         self.p.afford(deepest - first)?;
-        let outer = self.recursion.replace((name, deepest, List::new(self.p.budget())));
-        let value = (first..=deepest).rev().try_fold(Value::ZERO, |_, k| {
-            let value = self.body_at(name, &[Value::number(Ratio::whole(k))])?;
-            self.recursion
-                .as_mut()
-                .map_or(Ok(()), |(.., values)| values.push(value))
-                .map(|()| value)
-                .map_err(Stop::from)
-        });
+        let values = List::new(self.p.budget());
+        let outer = self.recursion.replace(Recursion { name, deepest, values });
+        let value = self.evaluate_levels(name, first, deepest);
         self.recursion = outer;
         value
+    }
+
+    /// Records the recursion's values from the argument `deepest` down, and returns the value at `first`.
+    fn evaluate_levels(&mut self, name: u32, first: i64, deepest: i64) -> Result<Value> {
+        let mut value = Value::ZERO;
+        for k in (first..=deepest).rev() {
+            value = self.body_at(name, &[Value::whole(k)])?;
+            if let Some(recursion) = &mut self.recursion {
+                recursion.values.push(value)?;
+            }
+        }
+        Ok(value)
     }
 }

@@ -6,12 +6,13 @@ use crate::formula::ir::{ENDLESS, Value};
 use crate::formula::source::{Result, refuse};
 use crate::formula::syntax::Item;
 
-/// The sides of a chain are compared this far past the wanted terms, and in at most so many terms.
+/// The sides of a chain are compared this far past the wanted terms.
 const CHECKED_BEYOND: i64 = 8;
+/// The sides of a chain are compared in at most this many terms.
 const MAX_CHECKED: i64 = 1 << 20;
 
 impl Lowering<'_, '_, '_> {
-    /// The polynomial in a statement that gives first terms, and how many those are.
+    /// Returns the polynomial in a statement that gives first terms, and the number of those terms.
     pub fn given_terms(&mut self, statement: usize) -> Result<(Value, i64)> {
         let tree = self.tree;
         let start = self.p.stack.len();
@@ -20,20 +21,27 @@ impl Lowering<'_, '_, '_> {
         for part in tree.parts(tree.statements[statement].right, Item::Sum) {
             let is_dots = tree.branches[tree.subtree(part)][0].item == Item::Ellipsis;
             let value = if is_dots { Value::ZERO } else { self.lower(part)? };
-            match is_remainder(tree, part) {
-                true => count = count.min(if is_dots { ENDLESS } else { value.shift }),
-                false => self.p.stack.push(value).map(|()| last = last.max(value.shift))?,
+            if !is_remainder(tree, part) {
+                self.p.stack.push(value)?;
+                last = last.max(value.shift);
+            } else if !is_dots {
+                count = count.min(value.shift);
             }
         }
-        Ok((self.p.sum(start)?, if count == ENDLESS { last + 1 } else { count }))
+        // Without a big O, the terms end with the last one that is written.
+        if count == ENDLESS {
+            count = last + 1;
+        }
+        Ok((self.p.sum(start)?, count))
     }
 
+    /// Refuses unless the left side of a statement starts with the terms on its right side.
     pub fn check_terms(&mut self, statement: usize) -> Result<()> {
         let left = self.lower(self.left_of(statement))?;
         let (terms, count) = self.given_terms(statement)?;
         self.p.place = self.tree.place_of(statement);
-        let difference =
-            self.p.minus(left, terms).and_then(|difference| self.p.tighten(difference, count))?;
+        let difference = self.p.minus(left, terms)?;
+        let difference = self.p.tighten(difference, count)?;
         if difference.shift < count && !difference.is_zero() {
             refuse!(
                 self.p.place,

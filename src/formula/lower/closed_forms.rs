@@ -1,7 +1,7 @@
 //! Long sums and products whose terms have a closed form, and so need no node for each index.
 //!
 //! With c a [`Sequence`], m(k) a line and a and b any series, these are Σ c(k)·b^k, Σ c(k)·a(x^m(k)) and
-//! Π a(x^m(k))^c(k). Each function gives `None` for anything else.
+//! Π a(x^m(k))^c(k). Each function returns `None` for anything else.
 
 use num_integer::gcd;
 
@@ -9,20 +9,33 @@ use super::compose::compose;
 use super::counting::{dirichlet, euler_product, signed_divisor_sums};
 use super::expression::Lowering;
 use super::functions::FUNCTIONS;
+use super::planner::Planner;
 use super::powers::{div, pow};
-use super::ranges::{Piece, Run};
-use super::sequences::Sequence;
+use super::ranges::{Dilated, Factor, Run};
+use super::sequences::{Line, Sequence};
 use super::special::euler_function;
 use crate::formula::analysis::Shape;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
-use crate::formula::syntax::{Item, SeriesCall};
+use crate::formula::syntax::{Item, SeriesCall, Tree};
 use crate::memory::List;
 
-/// A start and a slope, in the distance from the first index.
-type LinearForm = [i64; 2];
+/// The terms first·ratio^j.
+struct Geometric {
+    first: Value,
+    ratio: Value,
+}
 
+/// The factors base(x^powers(j))^exponent(j) of a product, for a base that starts with 1.
+#[derive(Clone, Copy)]
+struct EulerFactor {
+    base: Value,
+    powers: Line,
+    exponent: Sequence,
+}
+
+/// Unwraps an option, or returns `Ok(None)` from the function.
 macro_rules! some {
     ($option:expr) => {
         match $option {
@@ -32,12 +45,43 @@ macro_rules! some {
     };
 }
 
+/// Says whether a branch is a power whose base is the variable itself.
+fn is_power_of_x(tree: &Tree, position: usize) -> bool {
+    let first = tree.branches[position].first as usize;
+    tree.branches[position].item == Item::Power
+        && tree.branches[first].item == Item::Variable
+        && tree.children(position).nth(1) == Some(first)
+}
+
+/// Says whether a power of x may take the place of x after this branch's operation, as well as before it.
+fn commutes_with_dilation(tree: &Tree, position: usize) -> bool {
+    let branch = &tree.branches[position];
+    match branch.item {
+        Item::Negative | Item::Divisor | Item::Sum | Item::Product | Item::Power | Item::SecondVariable => {
+            true
+        }
+        Item::Call(..) => branch.arity == 1,
+        Item::Function(function) => matches!(
+            FUNCTIONS[function as usize].shape,
+            Shape::Log | Shape::Sqrt | Shape::Sine | Shape::Cosine | Shape::Tangent
+        ),
+        _ => false,
+    }
+}
+
+/// Returns 1 if a value's node is 1 + x, and −1 if it is 1 − x.
+fn sign_of_binomial(p: &Planner, base: Value) -> Option<i64> {
+    let terms = p.terms(base.node);
+    [1, -1].into_iter().find(|&sign| terms == [Value::ONE, Value { scale: Ratio::whole(sign), ..Value::X }])
+}
+
 impl Lowering<'_, '_, '_> {
+    /// Says whether a branch is free of the run's index, and of the indices of inner ranges.
     fn is_fixed(&self, position: usize, run: Run) -> bool {
         self.tree.branches[position].indices >> run.depth == 0
     }
 
-    /// A branch that is a number for each index.
+    /// Returns a branch as a sequence, if it is a number for each index.
     fn sequence(&mut self, root: usize, run: Run) -> Result<Option<Sequence>> {
         let tree = self.tree;
         let budget = self.p.budget();
@@ -47,8 +91,8 @@ impl Lowering<'_, '_, '_> {
             return Ok(None);
         }
         for &at in visits.iter().rev() {
-            let start =
-                stack.len() - if self.is_fixed(at, run) { 0 } else { tree.branches[at].arity as usize };
+            let children = if self.is_fixed(at, run) { 0 } else { tree.branches[at].arity as usize };
+            let start = stack.len() - children;
             let sequence = some!(self.sequence_from(at, &stack[start..], run)?);
             stack.truncate(start);
             stack.push(sequence)?;
@@ -56,7 +100,7 @@ impl Lowering<'_, '_, '_> {
         Ok(stack.pop())
     }
 
-    /// The same, given the sequences of its children.
+    /// Returns a branch as a sequence, given the sequences of its children.
     fn sequence_from(
         &mut self,
         position: usize,
@@ -65,7 +109,10 @@ impl Lowering<'_, '_, '_> {
     ) -> Result<Option<Sequence>> {
         let item = self.tree.branches[position].item;
         if self.is_fixed(position, run) {
-            let c = some!(Some(self.lower(position)?).filter(|&c| c.is_constant() && !self.p.is_open(c)));
+            let c = self.lower(position)?;
+            if !c.is_constant() || self.p.is_open(c) {
+                return Ok(None);
+            }
             let c = if item == Item::Divisor { div(self.p, Value::ONE, c)? } else { c };
             return Sequence::repeated(self.p, c).map(Some);
         }
@@ -80,184 +127,241 @@ impl Lowering<'_, '_, '_> {
             (Item::Product, [first, rest @ ..]) => {
                 rest.iter().try_fold(*first, |product, &factor| product.times(p, factor)).map(Some)
             }
-            (Item::Power, &[a, e]) if e.as_whole().is_some() => a.power(p, some!(e.as_whole())),
-            (Item::Power, &[_, e]) => {
-                let base =
-                    some!(self.tree.children(position).nth(1).filter(|&base| self.is_fixed(base, run)));
-                let base = self.lower(base).and_then(|base| self.p.tighten(base, 1))?;
-                if base.is_zero() {
-                    Ok(None)
-                } else {
-                    Sequence::exponential(self.p, base, some!(e.polynomial()))
-                }
-            }
+            (Item::Power, &[a, e]) => match e.as_whole() {
+                Some(e) => a.power(p, e),
+                None => self.exponential_sequence(position, e, run),
+            },
             (Item::Function(function), _) => {
                 Sequence::function(p, FUNCTIONS[function as usize].shape, children)
             }
             (Item::Coefficient(input @ SeriesCall::Input(_)), &[k]) => {
-                let input = self.named(input).and_then(|input| self.p.plain(input, 1))?;
+                let input = self.named(input)?;
+                let input = self.p.plain(input, 1)?;
                 Sequence::section(self.p, input, some!(k.as_line()), false)
             }
             _ => Ok(None),
         }
     }
 
-    /// For a branch that is one series at x^m(k) for every index: that series, and the line m.
-    pub fn dilated(&mut self, root: usize, run: Run) -> Result<Option<(Value, LinearForm)>> {
+    /// Returns the power at this position as a sequence, if its base is fixed and not zero.
+    fn exponential_sequence(
+        &mut self,
+        position: usize,
+        exponent: Sequence,
+        run: Run,
+    ) -> Result<Option<Sequence>> {
+        let base = some!(self.tree.children(position).nth(1));
+        if !self.is_fixed(base, run) {
+            return Ok(None);
+        }
+        let base = self.lower(base)?;
+        let base = self.p.tighten(base, 1)?;
+        if base.is_zero() {
+            return Ok(None);
+        }
+        Sequence::exponential(self.p, base, some!(exponent.polynomial()))
+    }
+
+    /// Returns a branch as one series at x^m(k), for a line m, if it has that form.
+    pub fn dilated(&mut self, root: usize, run: Run) -> Result<Option<Dilated>> {
+        let powers = some!(self.common_powers(root, run)?);
+        if !self.p.is_at_origin() {
+            return Ok(None);
+        }
+        // At the first index, the branch is the series at x^start.
+        self.set_index(run.depth, run.first)?;
+        let value = self.lower(root)?;
+        if value.shift % powers.start != 0 || value.stride % powers.start != 0 {
+            return Ok(None);
+        }
+        let series =
+            Value { shift: value.shift / powers.start, stride: value.stride / powers.start, ..value };
+        Ok(Some(Dilated { series, powers }))
+    }
+
+    /// Returns a line m in lowest terms, if a branch depends on x and on the index k only through powers of
+    /// x^m(k).
+    fn common_powers(&mut self, root: usize, run: Run) -> Result<Option<Line>> {
         let tree = self.tree;
-        let mut line = None;
-        let is_power_of_x = |at: usize| {
-            tree.branches[at].item == Item::Power
-                && tree.branches[tree.branches[at].first as usize].item == Item::Variable
-                && tree.children(at).nth(1) == Some(tree.branches[at].first as usize)
-        };
-        let is_leaf = |at: usize| is_power_of_x(at) || !tree.branches[at].has_series;
+        let mut common = None;
+        let is_leaf = |at: usize| is_power_of_x(tree, at) || !tree.branches[at].has_series;
         for at in tree.pruned(root, is_leaf) {
-            match tree.branches[at].item {
-                _ if is_power_of_x(at) => {
-                    let [start, slope] = some!(
-                        self.sequence(at - 1, run)?
-                            .and_then(Sequence::as_line)
-                            .filter(|line| line[0] > 0 && line[1] > 0)
-                    );
-                    let own = [start, slope].map(|x| x / gcd(start, slope));
-                    some!((*line.get_or_insert(own) == own).then_some(()));
+            let fits = if is_power_of_x(tree, at) {
+                let exponent = some!(self.sequence(at - 1, run)?);
+                let line = some!(exponent.as_line());
+                if line.start <= 0 || line.slope <= 0 {
+                    return Ok(None);
                 }
-                _ if is_leaf(at) => some!(self.is_fixed(at, run).then_some(())),
-                Item::Negative
-                | Item::Divisor
-                | Item::Sum
-                | Item::Product
-                | Item::Power
-                | Item::SecondVariable => {}
-                Item::Call(..) if tree.branches[at].arity == 1 => {}
-                Item::Function(function) => {
-                    some!(
-                        matches!(
-                            FUNCTIONS[function as usize].shape,
-                            Shape::Log | Shape::Sqrt | Shape::Sine | Shape::Cosine | Shape::Tangent
-                        )
-                        .then_some(())
-                    );
-                }
-                _ => return Ok(None),
+                let reduced = line.over(gcd(line.start, line.slope));
+                *common.get_or_insert(reduced) == reduced
+            } else if is_leaf(at) {
+                self.is_fixed(at, run)
+            } else {
+                commutes_with_dilation(tree, at)
+            };
+            if !fits {
+                return Ok(None);
             }
         }
-        let line =
-            some!(line.filter(|_| self.p.variable == Value::ONE.shifted(self.p.variable.shift.max(1))));
-        let value = self.set_index(run.depth, run.first).and_then(|()| self.lower(root))?;
-        let is_divisible = value.shift % line[0] == 0 && value.stride % line[0] == 0;
-        Ok(is_divisible
-            .then(|| (Value { shift: value.shift / line[0], stride: value.stride / line[0], ..value }, line)))
+        Ok(common)
     }
 
-    /// The exponent of a piece, with its sign.
-    fn exponent(&mut self, piece: &Piece, run: Run) -> Result<Option<Sequence>> {
-        let exponent = some!(piece.exponent.map_or(Ok(Some(Sequence::ONE)), |e| self.sequence(e, run))?);
-        exponent
-            .times(self.p, Sequence::number(Ratio::whole(if piece.is_divisor { -1 } else { 1 })))
-            .map(Some)
+    /// Returns the exponent of a factor as a sequence, negated for a divisor.
+    fn signed_exponent(&mut self, factor: &Factor, run: Run) -> Result<Option<Sequence>> {
+        let exponent = match factor.exponent {
+            Some(position) => some!(self.sequence(position, run)?),
+            None => Sequence::ONE,
+        };
+        let sign = Ratio::whole(if factor.is_divisor { -1 } else { 1 });
+        exponent.times(self.p, Sequence::number(sign)).map(Some)
     }
 
+    /// Returns Σ c(k)·b^k as a composition, or Σ c(k)·a(x^m(k)) as a Dirichlet product.
     #[inline(never)]
-    pub fn closed_sum(&mut self, pieces: &[Piece], run: Run) -> Result<Option<Value>> {
+    pub fn closed_sum(&mut self, factors: &[Factor], run: Run) -> Result<Option<Value>> {
+        // Fixed factors go in front of the sum, and numbers go into the weights c.
         let mut front = Value::ONE;
         let mut weights = Sequence::ONE;
-        let mut others = List::new(self.p.budget());
-        for piece in pieces {
-            let e = if piece.is_divisor { -1 } else { 1 };
-            front = if piece.is_negated { front.negated() } else { front };
-            if self.is_fixed(piece.root, run) {
-                front = self
-                    .lower(piece.root)
-                    .and_then(|factor| pow(self.p, factor, Ratio::whole(e)))
-                    .and_then(|factor| self.p.times(front, factor))?;
-            } else if let Some(factor) = self.sequence(piece.root, run)? {
-                let factor = some!(factor.power(self.p, e)?);
-                weights = weights.times(self.p, factor)?;
+        let mut others = List::<Factor>::new(self.p.budget());
+        for factor in factors {
+            let e = if factor.is_divisor { -1 } else { 1 };
+            if factor.is_negated {
+                front = front.negated();
+            }
+            if self.is_fixed(factor.root, run) {
+                let value = self.lower(factor.root)?;
+                let value = pow(self.p, value, Ratio::whole(e))?;
+                front = self.p.times(front, value)?;
+            } else if let Some(numbers) = self.sequence(factor.root, run)? {
+                let numbers = some!(numbers.power(self.p, e)?);
+                weights = weights.times(self.p, numbers)?;
             } else {
-                others.push(*piece)?;
+                others.push(*factor)?;
             }
         }
+
         let sum = match self.geometric(&others, run)? {
-            Some([start, ratio]) => {
-                let series = weights.placed(self.p, [0, 1], run.count)?;
-                compose(self.p, series, ratio).and_then(|sum| self.p.times(start, sum))?
+            Some(Geometric { first, ratio }) => {
+                let series = weights.placed(self.p, Line { start: 0, slope: 1 }, run.count)?;
+                let composition = compose(self.p, series, ratio)?;
+                self.p.times(first, composition)?
             }
             None => {
-                let mut a = Value::ONE;
-                let mut common = None;
-                for piece in others.iter() {
-                    let (factor, line) = some!(self.dilated(piece.root, run)?);
-                    some!((*common.get_or_insert(line) == line).then_some(()));
-                    a = if piece.is_divisor { div(self.p, a, factor)? } else { self.p.times(a, factor)? };
-                }
-                let a = some!(Some(self.p.tighten(a, 1)?).filter(|&a| a.shift > 0 && !self.p.is_open(a)));
-                let weights = weights.placed(self.p, some!(common), run.count)?;
-                dirichlet(self.p, weights, a)?
+                let Dilated { series, powers } = some!(self.dilated_product(&others, run)?);
+                let weights = weights.placed(self.p, powers, run.count)?;
+                dirichlet(self.p, weights, series)?
             }
         };
         self.p.times(front, sum).map(Some)
     }
 
-    /// The first value of a product of powers, and its ratio from one index to the next, if that has no constant term.
-    fn geometric(&mut self, pieces: &[Piece], run: Run) -> Result<Option<[Value; 2]>> {
-        let mut parts = [Value::ONE; 2];
-        for piece in pieces {
-            some!(self.is_fixed(piece.base, run).then_some(()));
-            let line = some!(self.exponent(piece, run)?.and_then(Sequence::as_line));
-            let base = self.lower(piece.base)?;
-            for (part, e) in parts.iter_mut().zip(line) {
-                *part = pow(self.p, base, Ratio::whole(e)).and_then(|power| self.p.times(*part, power))?;
+    /// Returns a product of factors as one series at x^m(k). The series must lack a constant term, and must
+    /// not be open.
+    fn dilated_product(&mut self, factors: &[Factor], run: Run) -> Result<Option<Dilated>> {
+        let mut product = Value::ONE;
+        let mut common = None;
+        for factor in factors {
+            let Dilated { series, powers } = some!(self.dilated(factor.root, run)?);
+            if *common.get_or_insert(powers) != powers {
+                return Ok(None);
             }
+            product = if factor.is_divisor {
+                div(self.p, product, series)?
+            } else {
+                self.p.times(product, series)?
+            };
         }
-        let ratio = self.p.tighten(parts[1], 1)?;
-        Ok((ratio.shift > 0).then_some([parts[0], ratio]))
+        let series = self.p.tighten(product, 1)?;
+        if series.shift <= 0 || self.p.is_open(series) {
+            return Ok(None);
+        }
+        Ok(common.map(|powers| Dilated { series, powers }))
     }
 
-    #[inline(never)]
-    pub fn closed_product(&mut self, pieces: &[Piece], run: Run) -> Result<Option<Value>> {
-        let mut factors = List::new(self.p.budget());
-        let mut stride = 0;
-        for piece in pieces {
-            let (base, line) = some!(self.dilated(piece.base, run)?.filter(|_| !piece.is_negated));
-            let starts_with_one =
-                base.shift == 0 && base.stride > 0 && self.p.first_term(base) == ConstantTerm::ONE;
-            let e = some!(self.exponent(piece, run)?.filter(|_| starts_with_one && !self.p.is_open(base)));
-            let line = [some!(line[0].checked_mul(base.stride)), some!(line[1].checked_mul(base.stride))];
-            factors.push((Value { stride: 1, ..base }, line, e))?;
-            stride = gcd(stride, gcd(line[0], line[1]));
+    /// Returns a product of powers as a geometric sequence, if it is one whose ratio has no constant term.
+    fn geometric(&mut self, factors: &[Factor], run: Run) -> Result<Option<Geometric>> {
+        let mut first = Value::ONE;
+        let mut ratio = Value::ONE;
+        for factor in factors {
+            if !self.is_fixed(factor.base, run) {
+                return Ok(None);
+            }
+            let exponent = some!(self.signed_exponent(factor, run)?.and_then(Sequence::as_line));
+            let base = self.lower(factor.base)?;
+            let first_power = pow(self.p, base, Ratio::whole(exponent.start))?;
+            first = self.p.times(first, first_power)?;
+            let step = pow(self.p, base, Ratio::whole(exponent.slope))?;
+            ratio = self.p.times(ratio, step)?;
         }
+        let ratio = self.p.tighten(ratio, 1)?;
+        Ok((ratio.shift > 0).then_some(Geometric { first, ratio }))
+    }
+
+    /// Returns a factor as a(x^m(k))^c(k), if it has that form for an a that starts with 1 and is not open.
+    fn euler_factor(&mut self, factor: &Factor, run: Run) -> Result<Option<EulerFactor>> {
+        let Dilated { series, powers } = some!(self.dilated(factor.base, run)?);
+        if factor.is_negated {
+            return Ok(None);
+        }
+        let starts_with_one =
+            series.shift == 0 && series.stride > 0 && self.p.first_term(series) == ConstantTerm::ONE;
+        let exponent = some!(self.signed_exponent(factor, run)?);
+        if !starts_with_one || self.p.is_open(series) {
+            return Ok(None);
+        }
+        let powers = some!(powers.checked_mul(series.stride));
+        Ok(Some(EulerFactor { base: Value { stride: 1, ..series }, powers, exponent }))
+    }
+
+    /// Returns Π a(x^m(k))^c(k) as an Euler product, from the sum of its factors' logarithmic derivatives.
+    #[inline(never)]
+    pub fn closed_product(&mut self, factors: &[Factor], run: Run) -> Result<Option<Value>> {
+        let mut euler_factors = List::<EulerFactor>::new(self.p.budget());
+        let mut stride: i64 = 0;
+        for factor in factors {
+            let factor = some!(self.euler_factor(factor, run)?);
+            euler_factors.push(factor)?;
+            stride = gcd(stride, gcd(factor.powers.start, factor.powers.slope));
+        }
+
+        // The product is built as a series in x^stride.
+        let p = &mut *self.p;
         let mut product = Value::ONE;
-        let start = self.p.stack.len();
-        for &(base, line, e) in factors.iter() {
-            let p = &mut *self.p;
-            let line = line.map(|x| x / stride);
-            let sign = [1, -1].into_iter().find(|&sign| {
-                p.terms(base.node) == [Value::ONE, Value { scale: Ratio::whole(sign), ..Value::X }]
-            });
-            // Each other factor costs a part of one exponential, and this one a whole power.
-            if let (Some(-1), Some(e @ -1..=1), true) =
-                (sign, e.as_whole(), line[0] == line[1] && run.count == ENDLESS && factors.len() == 1)
+        let start = p.stack.len();
+        for &EulerFactor { base, powers, exponent } in euler_factors.iter() {
+            let powers = powers.over(stride);
+            let sign = sign_of_binomial(p, base);
+            // Euler's function is taken directly only where it stands alone. Among other factors it would
+            // cost a whole power, where each of them costs a part of one exponential.
+            let is_euler_function = sign == Some(-1) && powers.start == powers.slope && run.count == ENDLESS;
+            if is_euler_function
+                && euler_factors.len() == 1
+                && let Some(e @ -1..=1) = exponent.as_whole()
             {
-                let series = euler_function(p, Value::ONE.shifted(line[0]))?;
+                let series = euler_function(p, Value::ONE.shifted(powers.start))?;
                 product = pow(p, series, Ratio::whole(e))?;
                 continue;
             }
             p.notes.has_literal_form |= sign.is_none() || !p.style.avoids_signs;
-            let weights = e.placed(p, line, run.count).and_then(|weights| p.times_indices(weights))?;
+            let weights = exponent.placed(p, powers, run.count)?;
+            let weights = p.times_indices(weights)?;
             let slope = match sign {
                 // The derivative of log(1 ± x) has the terms ±1, −1, ±1, ….
-                Some(sign) if !weights.is_zero() => signed_divisor_sums(p, weights, -sign as i8)
-                    .and_then(|sum| p.scaled(sum, Ratio::whole(sign)))?,
-                _ => p
-                    .times_indices(base)
-                    .and_then(|slope| div(p, slope, base))
-                    .and_then(|slope| dirichlet(p, weights, slope))?,
+                Some(sign) if !weights.is_zero() => {
+                    let sum = signed_divisor_sums(p, weights, -sign as i8)?;
+                    p.scaled(sum, Ratio::whole(sign))?
+                }
+                _ => {
+                    let base_slope = p.times_indices(base)?;
+                    let log_slope = div(p, base_slope, base)?;
+                    dirichlet(p, weights, log_slope)?
+                }
             };
             p.stack.push(slope)?;
         }
-        let exp = self.p.sum(start).and_then(|slope| euler_product(self.p, slope))?;
-        self.p.times(product, exp).and_then(|product| self.p.placed(product, 0, stride.max(1))).map(Some)
+        let slope = p.sum(start)?;
+        let exponential = euler_product(p, slope)?;
+        let product = p.times(product, exponential)?;
+        p.placed(product, 0, stride.max(1)).map(Some)
     }
 }

@@ -8,8 +8,10 @@ use crate::formula::source::{Result, refuse};
 
 /// Up to this degree, a polynomial is evaluated by its powers.
 const LOW_DEGREE: i64 = 8;
+/// The leading zeros of an unknown's argument are sought up to this power of x.
+const MAX_ARGUMENT_ORDER: i64 = 64;
 
-/// f(b)
+/// Returns f(b).
 pub fn compose(p: &mut Planner, f: Value, b: Value) -> Result<Value> {
     if f.is_constant() || b == Value::X {
         return Ok(f);
@@ -22,61 +24,71 @@ pub fn compose(p: &mut Planner, f: Value, b: Value) -> Result<Value> {
     let front = pow(p, b, Ratio::whole(f.shift))?;
     let inner = p.whole_power(b, f.stride)?;
     let rest = if f.stride == 0 { p.value(f.node) } else { compose_node(p, f.node, inner)? };
-    p.times(front, rest).and_then(|product| p.scaled(product, f.scale))
+    let product = p.times(front, rest)?;
+    p.scaled(product, f.scale)
 }
 
+/// Returns f(b), for a node f.
 fn compose_node(p: &mut Planner, f: Id, b: Value) -> Result<Value> {
-    let degree = p[f].degree;
     if b.shift <= 0 {
-        if degree == ENDLESS {
-            refuse!(
-                p.place,
-                ConstantTerm,
-                "The argument of a series that is no polynomial must have no constant term."
-            );
-        }
-        p.afford(degree)?;
-        if b.shift < 0 || p[b.node].degree <= 1 || degree <= LOW_DEGREE {
-            return p.evaluate(f, b, degree + 1);
-        }
-        // f(c + r) is the polynomial f(c + x) at r.
-        let c = p.leading(b)?;
-        let rest = p.rest(b)?;
-        let shifted = p.plus(c, Value::X).and_then(|line| p.evaluate(f, line, degree + 1))?;
-        return compose(p, shifted, rest);
+        return evaluate_polynomial(p, f, b);
     }
     if b.stride == 0 && !p.is_open(b) {
-        return dilated(p, f, Value { shift: 0, ..b }).and_then(|f| p.placed(f, 0, b.shift));
+        let series = at_multiple_of_x(p, f, Value { shift: 0, ..b })?;
+        return p.placed(series, 0, b.shift);
     }
+    let degree = p[f].degree;
     if degree <= LOW_DEGREE {
         return p.evaluate(f, b, degree + 1);
     }
     // The later an argument starts, the later an unknown is needed.
-    let b = if p[f].is_open && !p.is_open(b) { p.tighten(b, p.attempt.precision.min(64))? } else { b };
-    match () {
-        () if b.is_zero() => p.coefficient(f, 0),
-        () if p[f].delay < 0 => {
-            let inner = p.plain(b, 1)?;
-            Ok(p.node(Op::Routine(Routine::Compose(b.shift), f, inner))?)
-        }
-        () => p.deflated(b, |graph, inner, order| {
-            Ok(graph.node(Op::Routine(Routine::Compose(order), f, inner))?)
-        }),
+    let until = p.attempt.precision.min(MAX_ARGUMENT_ORDER);
+    let b = if p[f].is_open && !p.is_open(b) { p.tighten(b, until)? } else { b };
+    if b.is_zero() {
+        return p.coefficient(f, 0);
     }
+    if p[f].delay < 0 {
+        let inner = p.plain(b, 1)?;
+        return Ok(p.node(Op::Routine(Routine::Compose(b.shift), f, inner))?);
+    }
+    p.deflated(b, |graph, inner, order| Ok(graph.node(Op::Routine(Routine::Compose(order), f, inner))?))
 }
 
-/// 1, c, c², …
+/// Returns f(b), for a b with a constant term or a pole. It refuses unless f is a polynomial.
+fn evaluate_polynomial(p: &mut Planner, f: Id, b: Value) -> Result<Value> {
+    let degree = p[f].degree;
+    if degree == ENDLESS {
+        refuse!(
+            p.place,
+            ConstantTerm,
+            "The argument of a series that is no polynomial must have no constant term."
+        );
+    }
+    p.afford(degree)?;
+    if b.shift < 0 || p[b.node].degree <= 1 || degree <= LOW_DEGREE {
+        return p.evaluate(f, b, degree + 1);
+    }
+    // f(c + r) is the polynomial f(c + x) at r.
+    let c = p.leading(b)?;
+    let rest = p.rest(b)?;
+    let line = p.plus(c, Value::X)?;
+    let shifted = p.evaluate(f, line, degree + 1)?;
+    compose(p, shifted, rest)
+}
+
+/// Returns the series with the terms 1, c, c², ….
 pub fn powers_of(p: &mut Planner, c: Value) -> Result<Value> {
     let ones = p.node(Op::Sieved(Sieved::Power(0)))?;
     if c == Value::ONE {
         return Ok(ones);
     }
-    let repeated = p.times(c, ones).and_then(|repeated| p.plain(repeated, 1))?;
+    let repeated = p.times(c, ones)?;
+    let repeated = p.plain(repeated, 1)?;
     Ok(p.node(Op::Termwise(repeated, Termwise::Products))?)
 }
 
-/// f(cx)
-fn dilated(p: &mut Planner, f: Id, c: Value) -> Result<Value> {
+/// Returns f(cx).
+fn at_multiple_of_x(p: &mut Planner, f: Id, c: Value) -> Result<Value> {
     if c == Value::ONE {
         return Ok(p.value(f));
     }
@@ -84,7 +96,7 @@ fn dilated(p: &mut Planner, f: Id, c: Value) -> Result<Value> {
     Ok(p.node(Op::Hadamard(f, powers.node))?)
 }
 
-/// The b with a(b(x)) = x.
+/// Returns the b with a(b(x)) = x.
 pub fn revert(p: &mut Planner, a: Value) -> Result<Value> {
     if p.variable != Value::X {
         refuse!(p.place, ConstantTerm, "A series can be reverted only at 0, and in whole powers.");
@@ -103,18 +115,20 @@ pub fn revert(p: &mut Planner, a: Value) -> Result<Value> {
     revert_unit(p, a)
 }
 
-/// The same for a unit times the graph's variable.
+/// Returns the compositional inverse of a unit with a shift of 1, in the graph's variable.
 pub fn revert_unit(p: &mut Planner, a: Value) -> Result<Value> {
     if a.stride == 0 {
-        return p.leading(a).and_then(|slope| div(p, Value::X, slope));
+        let slope = p.leading(a)?;
+        return div(p, Value::X, slope);
     }
     let a = p.with_true_first_row(a)?;
     let first = ConstantTerm::ONE.with(p.first_term(a), |_, slope| slope.inverse());
-    let inverse = p.plain(a, 1).and_then(|a| p.apply(Routine::Revert, a))?;
+    let node = p.plain(a, 1)?;
+    let inverse = p.apply(Routine::Revert, node)?;
     p.tail(inverse, 1, first)
 }
 
-/// With b for the second variable.
+/// Returns a, with b for the second variable.
 pub fn at_second(p: &mut Planner, a: Value, b: Value) -> Result<Value> {
     if !b.is_constant() || p.is_open(b) {
         refuse!(
@@ -123,8 +137,9 @@ pub fn at_second(p: &mut Planner, a: Value, b: Value) -> Result<Value> {
             "What takes the place of the second variable must be free of the first, and of unknowns."
         );
     }
-    match (p.plain(b, 1)?, p[b.node].op) {
-        (node, Op::Rows(RowOp::Variable, ..)) if node == b.node => Ok(a),
-        (node, _) => p.by_rows(RowOp::At, a, node),
+    let node = p.plain(b, 1)?;
+    if node == b.node && matches!(p[node].op, Op::Rows(RowOp::Variable, ..)) {
+        return Ok(a);
     }
+    p.by_rows(RowOp::At, a, node)
 }

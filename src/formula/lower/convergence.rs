@@ -1,5 +1,5 @@
-//! The proof that an infinite sum or product may stop: its body is evaluated once for all indices from some one on,
-//! over what is known of a series' first term.
+//! Proves that an infinite sum or product may stop. Its body is evaluated once for all indices from some
+//! point on, with a [`Bound`] on the first term in place of each series.
 
 use super::expression::Lowering;
 use super::functions::FUNCTIONS;
@@ -7,11 +7,14 @@ use crate::error::ErrorCode;
 use crate::formula::analysis::{Bound, Interval, NEVER, Shape};
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
 use crate::formula::source::{Result, Stop};
-use crate::formula::syntax::{Domain, Form, Item, MAX_INDICES, SeriesCall};
+use crate::formula::syntax::{Branch, Domain, Form, Item, MAX_INDICES, SeriesCall};
 use crate::memory::List;
 
+/// The first term of a fixed series is sought this many powers of x past its shift.
+const SEARCHED_POWERS: i64 = 64;
+
 impl Lowering<'_, '_, '_> {
-    /// The bound of a branch, for the index at this `depth` in an `interval`.
+    /// Bounds a branch, for all values in an `interval` of the index at this `depth`.
     pub fn bound(&mut self, root: usize, depth: u8, interval: Interval) -> Result<Bound> {
         self.tick()?;
         let tree = self.tree;
@@ -29,14 +32,16 @@ impl Lowering<'_, '_, '_> {
                     let Item::Range { domain, depth, .. } = range.item else {
                         unreachable!("a body is in a range")
                     };
-                    indices[depth as usize] =
-                        index_of(domain, &stack[stack.len() + 2 - range.arity as usize..]);
+                    // The range's children are its bounds, this marker and the body.
+                    let first_bound = stack.len() + 2 - range.arity as usize;
+                    indices[depth as usize] = index_of(domain, &stack[first_bound..]);
                     Bound::ANY
                 }
-                Item::Divisor if is_fixed(at) => {
-                    self.lower(at).and_then(|value| self.bound_of(value))?.reciprocal()
+                item if is_fixed(at) => {
+                    let value = self.lower(at)?;
+                    let bound = self.bound_of(value)?;
+                    if item == Item::Divisor { bound.reciprocal() } else { bound }
                 }
-                _ if is_fixed(at) => self.lower(at).and_then(|value| self.bound_of(value))?,
                 _ => {
                     let start = stack.len() - branch.arity as usize;
                     let bound = self.combine(at, &stack[start..], &indices)?;
@@ -49,8 +54,9 @@ impl Lowering<'_, '_, '_> {
         Ok(stack[0])
     }
 
+    /// Bounds a value that does not depend on the index.
     fn bound_of(&mut self, mut value: Value) -> Result<Bound> {
-        match self.p.tighten(value, value.shift + 64) {
+        match self.p.tighten(value, value.shift + SEARCHED_POWERS) {
             Err(stop) if matches!(stop, Stop::Short(..)) || stop.code() == Some(ErrorCode::Undetermined) => {}
             tight => value = tight?,
         }
@@ -58,13 +64,40 @@ impl Lowering<'_, '_, '_> {
             ConstantTerm::Is(first) => Interval::of(first),
             first => Interval::any(first.is_non_zero()),
         };
-        Ok(Bound::of(value.shift, first, if value.stride == 0 { NEVER } else { value.stride as f64 }))
+        let gap = if value.stride == 0 { NEVER } else { value.stride as f64 };
+        Ok(Bound::of(value.shift, first, gap))
     }
 
-    /// For a branch with the index, from the bounds of its children.
+    /// Bounds the derivative of a series with so many `primes`, given the bounds of its `arguments`.
+    fn bound_of_call(&mut self, series: SeriesCall, primes: u32, arguments: &[Bound]) -> Result<Bound> {
+        let Ok(f) = self.named(series) else { return Ok(Bound::ANY) };
+        let f = self.nth_derivative(f, primes.into())?;
+        let mut outer = self.bound_of(f)?;
+        if arguments.len() != 1 {
+            // Another second argument may make any term zero.
+            outer = Bound::from(outer.order());
+        }
+        let inner = arguments.get(usize::from(self.is_swapped(series))).copied().unwrap_or(Bound::ANY);
+        Ok(outer.at(inner, self.p[f.node].degree < ENDLESS))
+    }
+
+    /// Says whether a function of the text visibly takes numbers to a number.
+    fn gives_number(&self, name: usize) -> bool {
+        let body = &self.tree.branches[self.tree.subtree(self.right_of(name))];
+        let has_call = body.iter().any(|branch| matches!(branch.item, Item::Call(..)));
+        let is_number = |branch: &Branch| {
+            branch.arity > 0 && !branch.has_unknown
+                || !branch.has_series
+                || matches!(branch.item, Item::Parameter(_))
+        };
+        !has_call && body.iter().all(is_number)
+    }
+
+    /// Bounds a branch that depends on the index, from the bounds of its children.
     #[inline(never)]
     fn combine(&mut self, position: usize, children: &[Bound], indices: &[Interval]) -> Result<Bound> {
-        let [a, b] = [0, 1].map(|i| children.get(i).copied().unwrap_or(Bound::ANY));
+        let a = children.first().copied().unwrap_or(Bound::ANY);
+        let b = children.get(1).copied().unwrap_or(Bound::ANY);
         Ok(match self.tree.branches[position].item {
             Item::Index(depth) => Bound::number(indices[depth as usize]),
             Item::Negative => a.times(Bound::number(Interval::whole(-1))),
@@ -73,19 +106,7 @@ impl Lowering<'_, '_, '_> {
             Item::Product => children[1..].iter().fold(a, |product, &factor| product.times(factor)),
             Item::Power => a.pow(b),
             Item::Prime => a.apply(Shape::Derivative),
-            Item::Call(series, primes) => {
-                let Ok(f) = self.named(series) else { return Ok(Bound::ANY) };
-                let f = (0..primes).try_fold(f, |f, _| self.p.derivative(f))?;
-                let is_swapped =
-                    matches!(series, SeriesCall::Unknown(name) if self.tree.names[name as usize].is_swapped);
-                // Another second argument may make any term zero.
-                let outer = if children.len() == 1 {
-                    self.bound_of(f)?
-                } else {
-                    Bound::from(self.bound_of(f)?.order())
-                };
-                outer.at(if is_swapped { b } else { a }, self.p[f.node].degree < ENDLESS)
-            }
+            Item::Call(series, primes) => self.bound_of_call(series, primes, children)?,
             Item::Coefficient(SeriesCall::Unknown(_)) if self.p.attempt.width > 0 => Bound::ANY,
             Item::Coefficient(SeriesCall::Unknown(_)) => Bound::number(Interval::ANY),
             Item::Coefficient(SeriesCall::Input(input)) => {
@@ -96,37 +117,31 @@ impl Lowering<'_, '_, '_> {
             Item::Function(_) if self.p.is_dedekind && self.tree.branches[position].has_series => Bound::ANY,
             Item::Function(function) => function_of(FUNCTIONS[function as usize].shape, children),
             Item::Apply(name) => {
-                let body = self
-                    .tree
-                    .subtree(self.tree.statements[self.system.unknowns[name as usize].equation].right);
-                let is_number = |branch: &crate::formula::syntax::Branch| {
-                    branch.arity > 0 && !branch.has_unknown
-                        || !branch.has_series
-                        || matches!(branch.item, Item::Parameter(_))
-                };
-                let has_call = self.tree.branches[body.clone()]
-                    .iter()
-                    .any(|branch| matches!(branch.item, Item::Call(..)));
-                let gives_number = !has_call
-                    && self.tree.branches[body].iter().all(is_number)
-                    && children.iter().all(|child| child.as_number().is_some());
-                if gives_number { Bound::number(Interval::ANY) } else { Bound::ANY }
+                let are_numbers = children.iter().all(|child| child.as_number().is_some());
+                if are_numbers && self.gives_number(name as usize) {
+                    Bound::number(Interval::ANY)
+                } else {
+                    Bound::ANY
+                }
             }
             Item::Range { form: form @ (Form::Sum | Form::Product), domain, .. } => {
-                let bounds =
-                    a.as_number().zip(b.as_number()).filter(|_| matches!(domain, Domain::Between { .. }));
-                let count = bounds.map_or(0.0, |(first, last)| last.minus(first).low.ceil() + 1.0);
-                children[children.len() - 1].repeated(form == Form::Product, count.min(ENDLESS as f64))
+                let least_count = match (domain, a.as_number(), b.as_number()) {
+                    (Domain::Between { .. }, Some(first), Some(last)) => last.minus(first).low.ceil() + 1.0,
+                    _ => 0.0,
+                };
+                let body = children[children.len() - 1];
+                body.repeated(form == Form::Product, least_count.min(ENDLESS as f64))
             }
             _ => Bound::ANY,
         })
     }
 }
 
-/// The values of an inner index, given the bounds of its range.
+/// Returns the interval of an inner index, given the bounds of its range.
 fn index_of(domain: Domain, bounds: &[Bound]) -> Interval {
-    let [first, last] =
-        [0, 1].map(|i| bounds.get(i).and_then(|bound| bound.as_number()).unwrap_or(Interval::ANY));
+    let interval = |i: usize| bounds.get(i).and_then(|bound| bound.as_number()).unwrap_or(Interval::ANY);
+    let first = interval(0);
+    let last = interval(1);
     match domain {
         Domain::From | Domain::Between { .. } => Interval::between(first.low, last.high.max(first.low)),
         Domain::UpTo => Interval::between(-NEVER, first.high),
@@ -135,6 +150,7 @@ fn index_of(domain: Domain, bounds: &[Bound]) -> Interval {
     }
 }
 
+/// Bounds a function with this `shape`, from the bounds of its arguments.
 fn function_of(shape: Shape, arguments: &[Bound]) -> Bound {
     let are_numbers = arguments.iter().all(|argument| argument.as_number().is_some());
     match (shape, arguments) {

@@ -12,6 +12,7 @@ use crate::formula::ir::{Constant, ConstantTerm, Op, RowOp, Transcendent, Value}
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
+/// Applies a circular or hyperbolic function, or the inverse of one.
 pub fn elementary(p: &mut Planner, function: Elementary, a: Value) -> Result<Value> {
     let a = p.tighten(a, 1)?;
     if matches!(function, Atan | Atanh) && a.shift < 0 && p.is_one_sided {
@@ -21,54 +22,81 @@ pub fn elementary(p: &mut Planner, function: Elementary, a: Value) -> Result<Val
     if c.is_zero() {
         return p.elementary(function, rest);
     }
-    let at_constant = |p: &mut Planner, function| match p[c.node].has_rows {
-        true => p.in_second(c, |p, c| elementary(p, function, c)),
-        false => transcendent(p, Transcendent::Elementary(function), c),
-    };
-    let [odd, even] = if matches!(function, Sin | Cos | Tan) { [Sin, Cos] } else { [Sinh, Cosh] };
     match function {
         Tan | Tanh => {
-            let [above, below] = [elementary(p, odd, a)?, elementary(p, even, a)?];
-            div(p, above, below)
+            let sine = elementary(p, sine_for(function), a)?;
+            let cosine = elementary(p, cosine_for(function), a)?;
+            div(p, sine, cosine)
         }
-        // The addition theorems.
-        Sin | Cos | Sinh | Cosh => {
-            let [own, other] =
-                [at_constant(p, function)?, at_constant(p, if function == odd { even } else { odd })?];
-            let left = p.elementary(even, rest).and_then(|even| p.times(own, even))?;
-            let right = p.elementary(odd, rest).and_then(|odd| p.times(other, odd))?;
-            p.plus(left, if function == Cos { right.negated() } else { right })
-        }
-        Asin | Atan | Asinh | Atanh => {
-            let square = p.times(a, a)?;
-            let slope = p.derivative(rest)?;
-            if slope.is_zero() {
-                return at_constant(p, function);
-            }
-            let mut divisor =
-                p.plus(Value::ONE, if matches!(function, Atan | Asinh) { square } else { square.negated() })?;
-            let start = match p.tighten(divisor, 1)?.shift {
-                0 => at_constant(p, function)?,
-                _ if matches!(function, Asin | Asinh) && p.is_one_sided => {
-                    // The branch points are ±1 and ±i, and the value at each is π/2 times the point.
-                    let quarter_turn = half_pi(p)?;
-                    p.times(c, quarter_turn)?
-                }
-                _ => refuse!(
-                    p.place,
-                    NoSeries,
-                    "This is no power series: the function has a branch point here."
-                ),
-            };
-            if matches!(function, Asin | Asinh) {
-                divisor = pow(p, divisor, Ratio::HALF)?;
-            }
-            let integral = div(p, slope, divisor).and_then(|slope| integrate(p, slope))?;
-            p.plus(start, integral)
-        }
+        Sin | Cos | Sinh | Cosh => by_addition_theorem(p, function, c, rest),
+        Asin | Atan | Asinh | Atanh => by_integral(p, function, a, c, rest),
     }
 }
 
+/// Returns sin for sin, cos and tan, and sinh for their hyperbolic twins.
+fn sine_for(function: Elementary) -> Elementary {
+    if matches!(function, Sin | Cos | Tan) { Sin } else { Sinh }
+}
+
+/// Returns cos for sin, cos and tan, and cosh for their hyperbolic twins.
+fn cosine_for(function: Elementary) -> Elementary {
+    if matches!(function, Sin | Cos | Tan) { Cos } else { Cosh }
+}
+
+/// Applies a function to a constant, which may have the second variable.
+fn at_constant(p: &mut Planner, function: Elementary, c: Value) -> Result<Value> {
+    if p[c.node].has_rows {
+        p.in_second(c, |p, c| elementary(p, function, c))
+    } else {
+        transcendent(p, Transcendent::Elementary(function), c)
+    }
+}
+
+/// Returns sin, cos, sinh or cosh of c + rest, for a constant c.
+fn by_addition_theorem(p: &mut Planner, function: Elementary, c: Value, rest: Value) -> Result<Value> {
+    let sine = sine_for(function);
+    let cosine = cosine_for(function);
+    let cofunction = if function == sine { cosine } else { sine };
+    let function_of_c = at_constant(p, function, c)?;
+    let cofunction_of_c = at_constant(p, cofunction, c)?;
+
+    let cosine_of_rest = p.elementary(cosine, rest)?;
+    let left = p.times(function_of_c, cosine_of_rest)?;
+    let sine_of_rest = p.elementary(sine, rest)?;
+    let right = p.times(cofunction_of_c, sine_of_rest)?;
+    p.plus(left, if function == Cos { right.negated() } else { right })
+}
+
+/// Returns an inverse function of a = c + rest, as its value at the constant c plus an integral. The
+/// integrand is a′/(1 ± a²) for atan and atanh, and a′/√(1 ± a²) for asinh and asin.
+fn by_integral(p: &mut Planner, function: Elementary, a: Value, c: Value, rest: Value) -> Result<Value> {
+    let square = p.times(a, a)?;
+    let slope = p.derivative(rest)?;
+    if slope.is_zero() {
+        return at_constant(p, function, c);
+    }
+    let has_root = matches!(function, Asin | Asinh);
+    let signed_square = if matches!(function, Atan | Asinh) { square } else { square.negated() };
+    let quadratic = p.plus(Value::ONE, signed_square)?;
+
+    let is_branch_point = p.tighten(quadratic, 1)?.shift != 0;
+    let start = if !is_branch_point {
+        at_constant(p, function, c)?
+    } else if has_root && p.is_one_sided {
+        // The branch points are ±1 and ±i, and the value at each is π/2 times the point.
+        let quarter_turn = half_pi(p)?;
+        p.times(c, quarter_turn)?
+    } else {
+        refuse!(p.place, NoSeries, "This is no power series: the function has a branch point here.")
+    };
+
+    let divisor = if has_root { pow(p, quadratic, Ratio::HALF)? } else { quadratic };
+    let integrand = div(p, slope, divisor)?;
+    let integral = integrate(p, integrand)?;
+    p.plus(start, integral)
+}
+
+/// Returns π/2, and refuses over the rationals.
 fn half_pi(p: &mut Planner) -> Result<Value> {
     if !p.has(Field::Real) {
         refuse!(p.place, ConstantTerm, "This needs pi/2, which only doubles and digits have.");
@@ -76,7 +104,7 @@ fn half_pi(p: &mut Planner) -> Result<Value> {
     Ok(Value { scale: Ratio::HALF, ..p.node(Op::Constant(Constant::Pi))? })
 }
 
-/// The function atan or atanh, which at a pole takes the variable to be positive.
+/// Returns atan(a) or atanh(a). At a pole of a, it takes the variable to be positive.
 pub fn from_above(p: &mut Planner, function: Elementary, a: Value) -> Result<Value> {
     let a = p.tighten(a, 0)?;
     if a.shift >= 0 {
@@ -98,8 +126,8 @@ pub fn from_above(p: &mut Planner, function: Elementary, a: Value) -> Result<Val
     p.plus(limit, rest)
 }
 
-/// The limit of atan(a) at a pole of a. It follows the sign of the real part. On the imaginary axis, the upper cut
-/// belongs to the right half of the plane and the lower one to the left half.
+/// Returns the limit of atan(a) at a pole of a. The limit follows the sign of the real part. On the imaginary
+/// axis, the upper cut belongs to the right half of the plane and the lower cut to the left half.
 fn limit_of_atan(p: &mut Planner, a: Value) -> Result<Value> {
     let limit = half_pi(p)?;
     let mut sign = real_sign(p, a)?;
@@ -114,7 +142,7 @@ fn limit_of_atan(p: &mut Planner, a: Value) -> Result<Value> {
     }
 }
 
-/// W(−1/e + rest) is v − 1, where √(2 − 2(1 − v)·exp(v)) = √(2e·rest).
+/// Returns W(−1/e + rest), which is v − 1 where √(2 − 2(1 − v)·exp(v)) = √(2e·rest).
 fn lambert_w_at_branch_point(p: &mut Planner, rest: Value) -> Result<Value> {
     let e = exp(p, Value::ONE)?;
     let distance = p.times(e, rest)?;
@@ -133,6 +161,7 @@ fn lambert_w_at_branch_point(p: &mut Planner, rest: Value) -> Result<Value> {
     p.minus(v, Value::ONE)
 }
 
+/// Returns Lambert's W(a).
 pub fn lambert_w(p: &mut Planner, a: Value) -> Result<Value> {
     let (c, rest) = split(p, a)?;
     if !c.is_zero() && !p[c.node].is_rational {
@@ -141,15 +170,19 @@ pub fn lambert_w(p: &mut Planner, a: Value) -> Result<Value> {
             return lambert_w_at_branch_point(p, rest);
         }
     }
-    let w = match () {
-        () if c.is_zero() => c,
-        () if p[c.node].has_rows => p.in_second(c, lambert_w)?,
-        () => transcendent(p, Transcendent::LambertW, c)?,
+    let w = if c.is_zero() {
+        c
+    } else if p[c.node].has_rows {
+        p.in_second(c, lambert_w)?
+    } else {
+        transcendent(p, Transcendent::LambertW, c)?
     };
     if rest.is_zero() {
         return Ok(w);
     }
-    let rest = exp(p, w.negated()).and_then(|scale| p.times(rest, scale))?;
+    // The change v = W(a) − w solves (w + v)·exp(v) = w + rest·exp(−w).
+    let scale = exp(p, w.negated())?;
+    let rest = p.times(rest, scale)?;
     let node = p.plain(w, 1)?;
     let first = if c.is_zero() { p.first_term(rest) } else { ConstantTerm::Unknown };
     let change = p.deflated(rest, |graph, a, order| {
@@ -159,7 +192,7 @@ pub fn lambert_w(p: &mut Planner, a: Value) -> Result<Value> {
     p.plus(w, change)
 }
 
-/// From 0, in the graph's variable.
+/// Integrates from 0 in the graph's variable, and refuses a pole.
 fn integrate(p: &mut Planner, a: Value) -> Result<Value> {
     let a = p.tighten(a, 0)?;
     if a.shift < 0 {
@@ -168,22 +201,18 @@ fn integrate(p: &mut Planner, a: Value) -> Result<Value> {
     p.integral(a)
 }
 
-/// Says whether the argument that names a variable is the second one.
+/// Says whether an argument that names a variable names the second one. It refuses any other value.
 fn is_second(p: &Planner, variable: Option<&Value>) -> Result<bool> {
     match variable {
         Some(&variable) if variable == p.variable => Ok(false),
-        Some(&variable)
-            if matches!(p[variable.node].op, Op::Rows(RowOp::Variable, ..))
-                && variable == p.value(variable.node) =>
-        {
-            Ok(true)
-        }
+        Some(&variable) if p.is_second_variable(variable) => Ok(true),
         Some(_) => refuse!(p.place, Syntax, "The second argument must be a variable."),
         None => Ok(false),
     }
 }
 
-/// Of the first argument, by the variables that follow. A number repeats the one before it.
+/// Differentiates the first argument by the variables that follow it. A number after a variable says how
+/// often.
 pub fn derivative(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
     let mut a = arguments[0];
     let mut rest = &arguments[1..];
@@ -192,14 +221,16 @@ pub fn derivative(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
         let by_second = is_second(p, rest.split_off_first())?;
         let count = rest.first().and_then(|count| count.as_ratio()?.to_whole()).filter(|&count| count >= 0);
         rest = &rest[usize::from(count.is_some())..];
-        p.afford(count.unwrap_or(1))?;
-        for _ in 0..count.unwrap_or(1) {
+        let count = count.unwrap_or(1);
+        p.afford(count)?;
+        for _ in 0..count {
             a = if by_second {
                 p.by_rows(RowOp::Derivative, a, 0)?
             } else {
                 let variable = p.variable;
-                let [slope, of_variable] = [p.derivative(a)?, p.derivative(variable)?];
-                div(p, slope, of_variable)?
+                let slope = p.derivative(a)?;
+                let slope_of_variable = p.derivative(variable)?;
+                div(p, slope, slope_of_variable)?
             };
         }
         if rest.is_empty() {
@@ -208,6 +239,7 @@ pub fn derivative(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
     }
 }
 
+/// Integrates the first argument from 0. A second argument names the variable.
 pub fn integral(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
     let variable = p.variable;
     if is_second(p, arguments.get(1))? {
@@ -216,6 +248,7 @@ pub fn integral(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
     if variable.shift < 1 {
         refuse!(p.place, ConstantTerm, "An integral starts at 0, and cannot be expanded at another point.");
     }
-    let slope = p.derivative(variable).and_then(|slope| p.times(arguments[0], slope))?;
-    integrate(p, slope)
+    let slope_of_variable = p.derivative(variable)?;
+    let integrand = p.times(arguments[0], slope_of_variable)?;
+    integrate(p, integrand)
 }

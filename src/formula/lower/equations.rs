@@ -1,19 +1,21 @@
-//! Unknowns that depend on each other, as a fixed point.
+//! Lowers unknowns that depend on each other to a fixed point.
 //!
-//! Each unknown is a polynomial of its starting values, and then a node whose terms the fixed point solves for.
+//! Each unknown is the polynomial of its starting values, followed by a node whose terms the fixed point
+//! solves for. `starting_values` and `constant_terms` find the polynomial.
 
 use std::fmt;
 
 use super::component::{Component, Sought};
 use super::compose::{compose, revert};
 use super::expression::Lowering;
+use super::planner::without_ramification;
 use crate::error::ErrorCode;
-use crate::formula::ir::{ENDLESS, Equation, Op, Value};
-use crate::formula::source::{Result, Stop, refuse};
+use crate::formula::ir::{ENDLESS, Equation, Id, Op, Value};
+use crate::formula::source::{Result, refuse};
 use crate::formula::syntax::Item;
 use crate::memory::List;
 
-/// The orders that are solved on trial, to refuse a singular equation however few terms are wanted.
+/// This many orders are solved on trial, to refuse a singular equation however few terms are wanted.
 const TRIAL: usize = 6;
 
 impl<'l> Lowering<'l, '_, '_> {
@@ -26,9 +28,7 @@ impl<'l> Lowering<'l, '_, '_> {
                     self.forget_ranges();
                 }
                 // No root of x is the variable of an equation.
-                _ => self.solve(names).map_err(|stop| {
-                    if let Stop::Ramified(_, refusal) = stop { refusal.into() } else { stop }
-                })?,
+                _ => self.solve(names).map_err(without_ramification)?,
             }
         }
         for &statement in self.system.checks.iter() {
@@ -41,6 +41,7 @@ impl<'l> Lowering<'l, '_, '_> {
         Ok(())
     }
 
+    /// Binds the `names` of one strong component to the solution of their equations.
     #[inline(never)]
     fn solve(&mut self, names: &'l [usize]) -> Result<()> {
         let unknowns = &self.system.unknowns;
@@ -49,7 +50,7 @@ impl<'l> Lowering<'l, '_, '_> {
             component.sought.push(self.given(name, names)?)?;
         }
         self.starting = names;
-        let started = self.find_constants(&mut component).and_then(|()| self.refuse_zero(&component));
+        let started = self.complete_starts(&mut component);
         self.starting = &[];
         started?;
 
@@ -71,78 +72,114 @@ impl<'l> Lowering<'l, '_, '_> {
         }
     }
 
+    /// Finds the constant terms that are not given, and refuses a zero solution that nobody asked for.
+    fn complete_starts(&mut self, component: &mut Component) -> Result<()> {
+        self.find_constants(component)?;
+        self.refuse_zero(component)
+    }
+
+    /// Closes the equations of a component into a fixed point, and binds its names to the solution.
     fn close(&mut self, component: &Component) -> Result<()> {
         self.bind_all(component, |lowering, i, y| {
             Ok(lowering.p.node(Op::Unknown(i as u32))?.shifted(y.count))
         })?;
-        let mut equations = List::new(self.p.budget());
+        let mut equations = List::<Equation>::new(self.p.budget());
         for y in component.sought.iter() {
-            equations.push(self.explicit(y)?.map_or_else(|| self.implicit(y), Ok)?)?;
-        }
-        let y = component.sought[0];
-        self.p.place = self.tree.place_of(self.system.unknowns[y.name].equation);
-        let fixed_point = self.p.close(&equations)?;
-        if equations
-            .iter()
-            .any(|equation| !matches!(*equation, Equation::Explicit(node) if self.p[node].delay > 0))
-        {
-            self.p.notes.shifts_down = true;
-            let mut fails = |steps: usize| match self.p.oracle.support(
-                self.p.graph,
-                fixed_point,
-                steps * equations.len(),
-                false,
-            ) {
-                Err(stop) if stop.code() == Some(ErrorCode::Undetermined) => Ok(true),
-                outcome => outcome.map(|_| false),
+            let equation = match self.explicit(y)? {
+                Some(equation) => equation,
+                None => self.implicit(y)?,
             };
-            if fails(TRIAL)? {
-                let step = (0..TRIAL).find(|step| fails(step + 1).unwrap_or(true)).unwrap_or(0);
-                return self.lacks_value(&y, step as i64);
-            }
+            equations.push(equation)?;
+        }
+
+        let first = component.sought[0];
+        self.p.place = self.place_of_equation(first.name);
+        let fixed_point = self.p.close(&equations)?;
+        let reads_only_earlier_terms = equations
+            .iter()
+            .all(|equation| matches!(*equation, Equation::Explicit(node) if self.p[node].delay > 0));
+        if !reads_only_earlier_terms {
+            self.p.notes.shifts_down = true;
+            self.solve_on_trial(fixed_point, equations.len(), &first)?;
         }
         self.bind_all(component, |lowering, i, y| Ok(lowering.p.solution(fixed_point, i)?.shifted(y.count)))
     }
 
-    /// What `y = …` or the integral of `y' = …` gives y after its starting values, if that needs no later terms.
+    /// Solves the first orders of a fixed point with so many `unknowns`. If one is not determined, the
+    /// refusal names that order of y.
+    fn solve_on_trial(&mut self, fixed_point: Id, unknowns: usize, y: &Sought) -> Result<()> {
+        if !self.is_undetermined(fixed_point, TRIAL * unknowns)? {
+            return Ok(());
+        }
+        let step = (0..TRIAL)
+            .find(|step| self.is_undetermined(fixed_point, (step + 1) * unknowns).unwrap_or(true))
+            .unwrap_or(0);
+        self.lacks_value(y, step as i64)
+    }
+
+    /// Says whether the equations of a fixed point leave one of its first `len` terms open.
+    fn is_undetermined(&mut self, fixed_point: Id, len: usize) -> Result<bool> {
+        match self.p.oracle.support(self.p.graph, fixed_point, len, false) {
+            Ok(_) => Ok(false),
+            Err(stop) if stop.code() == Some(ErrorCode::Undetermined) => Ok(true),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// Returns the terms that `y = …`, or the integral of `y' = …`, gives to y after its starting values. It
+    /// returns `None` for another form of equation, or if a term would need later ones.
     fn explicit(&mut self, y: &Sought) -> Result<Option<Equation>> {
         let Some(order) = self.system.unknowns[y.name].explicit else { return Ok(None) };
         let right = self.right_side(y.name)?;
         if self.p.delay(right) + order < y.count {
             return Ok(None);
         }
-        let start = (0..order).try_fold(y.start, |start, _| self.p.derivative(start))?;
-        let rest = self.p.minus(right, start).and_then(|rest| self.vanishing(rest, y.count - order, y))?;
-        let rest = (0..order).try_fold(rest, |rest, _| self.p.integral(rest))?;
-        Ok(Some(Equation::Explicit(self.p.plain(rest.shifted(-y.count), 1)?)))
+        let start = self.nth_derivative(y.start, order)?;
+        let difference = self.p.minus(right, start)?;
+        let mut rest = self.vanishing(difference, y.count - order, y)?;
+        for _ in 0..order {
+            rest = self.p.integral(rest)?;
+        }
+        let node = self.p.plain(rest.shifted(-y.count), 1)?;
+        Ok(Some(Equation::Explicit(node)))
     }
 
+    /// Returns the equation of y as a residual that has to vanish.
     fn implicit(&mut self, y: &Sought) -> Result<Equation> {
-        let residual = self.reverted(y.name)?.map_or_else(|| self.residual(y.name), Ok)?;
+        let residual = match self.reverted(y.name)? {
+            Some(residual) => residual,
+            None => self.residual(y.name)?,
+        };
         let offset = self.p[residual.node].delay;
         if !(0..ENDLESS).contains(&offset) {
             return self.lacks_value(y, 0);
         }
-        self.vanishing(residual, self.p.delay(residual), y)
-            .map(|_| Equation::Implicit { residual: residual.node, offset })
+        // The terms that depend on no unknown have to vanish by themselves.
+        self.vanishing(residual, self.p.delay(residual), y)?;
+        Ok(Equation::Implicit { residual: residual.node, offset })
     }
 
-    /// For an equation A(g) = h between known series, A − h(revert(g)). That takes the unknown out of the composition.
+    /// Returns the residual A − h(revert(g)), if the equation is A(g) = h for known series g and h. This
+    /// takes the unknown out of the composition.
     fn reverted(&mut self, name: usize) -> Result<Option<Value>> {
         let left = self.left_of(self.system.unknowns[name].equation);
-        let (Item::Call(series, primes), 0) = (self.tree.branches[left].item, self.p.attempt.width) else {
+        let Item::Call(series, primes) = self.tree.branches[left].item else { return Ok(None) };
+        if self.p.attempt.width != 0 {
             return Ok(None);
-        };
-        let [g, h] = [self.lower(left - 1)?, self.right_side(name)?];
+        }
+        let g = self.lower(left - 1)?;
+        let h = self.right_side(name)?;
         if self.p.is_open(g) || self.p.is_open(h) || g.stride == 0 || self.p.tighten(g, 2)?.shift != 1 {
             return Ok(None);
         }
-        let outer = (0..primes).try_fold(self.named(series)?, |outer, _| self.p.derivative(outer))?;
-        let known = revert(self.p, g).and_then(|inverse| compose(self.p, h, inverse))?;
+        let outer = self.named(series)?;
+        let outer = self.nth_derivative(outer, primes.into())?;
+        let inverse = revert(self.p, g)?;
+        let known = compose(self.p, h, inverse)?;
         self.p.minus(outer, known).map(Some)
     }
 
-    /// The same value, which has to be zero below x^end.
+    /// Rewrites a value without its terms below x^end, and refuses unless those are zero.
     fn vanishing(&mut self, value: Value, end: i64, y: &Sought) -> Result<Value> {
         let value = self.p.tighten(value, end)?;
         if value.shift < end && !value.is_zero() {
@@ -150,13 +187,15 @@ impl<'l> Lowering<'l, '_, '_> {
             refuse!(
                 self.p.place,
                 Undetermined,
-                "No power series with these starting values solves this: its sides differ at x^{}. Check {word}(0), or give first terms as in {word} = 1 + O(x).",
+                "No power series with these starting values solves this: its sides differ at x^{}. Check \
+                 {word}(0), or give first terms as in {word} = 1 + O(x).",
                 value.shift
             );
         }
         Ok(value)
     }
 
+    /// Refuses an equation that leaves a term of y open, `step` places after its starting values.
     #[cold]
     fn lacks_value<T>(&mut self, y: &Sought, step: i64) -> Result<T> {
         let word = self.word(y.name);
@@ -166,19 +205,22 @@ impl<'l> Lowering<'l, '_, '_> {
         refuse!(
             self.p.place,
             Undetermined,
-            "This does not fix the coefficient of x^{order} in {word}. If it has a solution, give {word}{primes}(0), or its first {} terms: add {word} = {terms}.",
+            "This does not fix the coefficient of x^{order} in {word}. If it has a solution, give \
+             {word}{primes}(0), or its first {} terms: add {word} = {terms}.",
             order + 1
         )
     }
 }
 
-/// So many starting terms, with letters for their coefficients.
+/// Prints so many starting terms, with letters for their coefficients.
 struct Template(i64);
 
 impl fmt::Display for Template {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let terms = ["a + ", "b*x + ", "c*x^2 + ", "… + "];
-        terms.iter().take(self.0 as usize).try_for_each(|term| out.write_str(term))?;
+        for term in terms.iter().take(self.0 as usize) {
+            out.write_str(term)?;
+        }
         write!(out, "O(x^{})", self.0)
     }
 }

@@ -1,9 +1,16 @@
-//! From a tree to a graph: names, sums, equations and the table of functions.
+//! Lowers a tree to a graph: names, sums, equations and the table of functions.
 //!
-//! The lower half is mathematics on values, in free functions over a [`Planner`](planner::Planner), which can ask for a
-//! valuation: `sides`, then `powers`, then `compose`, `elementary`, `counting`, `whole_numbers` and `special`, then the table in
-//! `functions`. The upper half walks the tree, and has a file for each kind of branch that takes more than its children's
-//! values. `result` makes of the last value what was asked for.
+//! The lower half is mathematics on values, in free functions over a [`Planner`](planner::Planner), which
+//! can ask for a valuation. From the bottom up its files are `sides`, then `powers`, then `compose`,
+//! `elementary`, `counting`, `whole_numbers`, `sequences` and `special`, then the table in `functions`.
+//!
+//! The upper half walks the tree in `expression`, and has a file for each kind of branch that takes more
+//! than its children's values. `statements` orders the equations, and `equations` solves them. `result`
+//! turns the last value into what was asked for.
+//!
+//! A *unit* is a value whose node has a constant term that is not zero. A value is *open* if it depends on
+//! an unknown that no fixed point has bound yet. A *row* is a coefficient that is a series in the second
+//! variable. A *constant* is free of the first variable, and may be a row.
 
 mod calls;
 mod checks;
@@ -46,7 +53,7 @@ pub enum Field {
     Complex,
 }
 
-/// How a formula is to be written as a graph.
+/// The choices of how a formula is written as a graph.
 #[derive(Clone, Copy)]
 pub struct Style {
     pub field: Field,
@@ -56,28 +63,31 @@ pub struct Style {
     pub is_literal: bool,
 }
 
-/// What one try at lowering takes for granted. A [`Stop`](super::source::Stop) says what another has to change.
+/// The assumptions of one try at lowering. A [`Stop`](super::source::Stop) says what the next try has to
+/// change.
 #[derive(Clone, Copy)]
 pub struct Attempt {
-    /// What is cut off somewhere is right below this power of the graph's variable.
+    /// A series that is cut off is right below this power of the graph's variable.
     pub precision: i64,
-    /// That variable is this root of x.
+    /// The graph's variable is x^(1/root).
     pub root: i64,
-    /// The terms that a row is computed to.
+    /// The number of terms that a row is computed to, or 0 without a second variable.
     pub width: i64,
 }
 
-/// Where the terms of a series are not zero.
+/// The places of the terms of a series that are not zero.
 #[derive(Clone, Copy)]
 pub struct Support {
+    /// The index of the first term that is not zero.
     pub first: usize,
-    /// The greatest common divisor of the distances from it.
+    /// The greatest common divisor of the other terms' distances from the first.
     pub step: usize,
 }
 
-/// What only numbers can tell. Its answers hold for the exact ones, whatever the kind.
+/// Answers the questions that need numbers. The answers hold for exact numbers, whatever the kind.
 pub trait Oracle {
-    /// Among the first `len` terms of a node that is not open. Its step is right only if that is needed.
+    /// Returns the support of the first `len` terms of a node that is not open, or `None` if all are zero.
+    /// The step is right only if the caller `needs_step`.
     fn support(
         &mut self,
         graph: &mut Graph,
@@ -85,13 +95,13 @@ pub trait Oracle {
         len: usize,
         needs_step: bool,
     ) -> Result<Option<Support>>;
-    /// The first term, if it is a ratio of words.
+    /// Returns a node's first term, if that is a ratio of words.
     fn ratio(&mut self, graph: &mut Graph, node: Id) -> Result<Option<Ratio>>;
-    /// The real and imaginary parts of the first term, roughly. Only where the field has them.
+    /// Estimates the real and imaginary parts of a node's first term. The field must not be the rationals.
     fn estimate(&mut self, graph: &mut Graph, node: Id) -> Result<[f64; 2]>;
-    /// The sign of a real constant without the second variable.
+    /// Returns the sign of a real constant without the second variable.
     fn sign(&mut self, graph: &mut Graph, node: Id) -> Result<Ordering>;
-    /// Is told of each new graph.
+    /// Tells the oracle that a new graph begins.
     fn begin(&mut self, attempt: Attempt);
     /// Lets the caller cancel.
     fn pause(&self) -> Result<()>;

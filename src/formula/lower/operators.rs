@@ -1,8 +1,11 @@
-//! What the operators in a function of the text act on.
+//! Finds what the operators act on, in a function that the text defines.
 //!
-//! An operator such as `revert` takes a series as a whole, so it matters whether an argument goes in before it or after.
+//! An operator such as `revert` takes a series as a whole, so it matters whether an argument goes in before
+//! the operator or after it.
 
-use super::functions::spelling;
+use arrayvec::ArrayVec;
+
+use super::functions::item_of;
 use crate::formula::syntax::{Item, Tree};
 
 /// The operators that calculus writes with a variable of their own.
@@ -11,24 +14,25 @@ const OF_CALCULUS: [&str; 9] =
 /// The operators that are as often applied to a series that is passed in.
 const OF_COUNTING: [&str; 3] = ["mset", "pset", "cyc"];
 
-/// The operators of a function whose operands depend on its parameters.
+/// Classifies a function by its operators whose operands depend on its parameters.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operators {
+    /// The function has no such operator.
     None,
-    /// Each operand has the variable too. A parameter that is a number then changes nothing about the operator.
+    /// Each operand has the variable too. A parameter that is a number then changes nothing about the
+    /// operator.
     OnVariable,
     /// The function has no variable but its parameter, as in `B(t) = revert(t + t^2)`.
     OnParameter,
+    /// An operator may act before or after the argument is put in.
     Ambiguous,
 }
 
-/// For the function whose right side is at `body`.
+/// Classifies the function whose right side is at `body`.
 pub fn operators(tree: &Tree, body: usize, others_have_variable: bool) -> Operators {
-    let rows = |words: &'static [&str]| {
-        words.iter().filter_map(|word| spelling(word)).map(|row| Item::Function(row.function))
-    };
-    let of_calculus: arrayvec::ArrayVec<Item, 10> = rows(&OF_CALCULUS).chain([Item::Prime]).collect();
-    let of_counting: arrayvec::ArrayVec<Item, 3> = rows(&OF_COUNTING).collect();
+    let of_calculus: ArrayVec<Item, 10> =
+        OF_CALCULUS.into_iter().filter_map(item_of).chain([Item::Prime]).collect();
+    let of_counting: ArrayVec<Item, 3> = OF_COUNTING.into_iter().filter_map(item_of).collect();
 
     // A branch comes after its subtree, so the latest parameter and variable tell what it holds.
     let mut latest_parameter = None;
@@ -62,10 +66,12 @@ pub fn operators(tree: &Tree, body: usize, others_have_variable: bool) -> Operat
     }
 }
 
+/// Says whether an item is a variable, or a series in the variables.
 fn is_in_variable(item: Item) -> bool {
     matches!(item, Item::Variable | Item::SecondVariable | Item::Series(_))
 }
 
+/// Says whether the body of any function that the text defines depends on a variable.
 pub fn any_function_has_variable(tree: &Tree) -> bool {
     let is_function = |left: usize| matches!(tree.branches[left].item, Item::Apply(_));
     let mut bodies = tree.statements.iter().filter(|statement| statement.left.is_some_and(is_function));

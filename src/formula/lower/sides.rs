@@ -1,13 +1,13 @@
 //! Signs, and the side of a branch cut that a number lies on.
 //!
-//! Rounding must not pick a side. So the planner finds it beforehand, from exact facts or else from the oracle, and
-//! the graph holds the number to it.
+//! Rounding must not pick a side. So the planner finds the side beforehand, from exact facts or else from the
+//! oracle, and the graph holds the number to it.
 
 use std::cmp::Ordering;
 
 use super::Field;
 use super::planner::Planner;
-use crate::elementary::Elementary::{Asin, Asinh, Atan, Atanh};
+use crate::elementary::Elementary::{Asin, Asinh, Atan, Atanh, Cos, Cosh, Sin, Sinh, Tan, Tanh};
 use crate::error::ErrorCode;
 use crate::formula::ir::{Axis, Constant, ENDLESS, Op, Termwise, Transcendent, Value};
 use crate::formula::source::{Result, refuse};
@@ -23,11 +23,12 @@ pub fn over_i(p: &mut Planner, a: Value) -> Result<Value> {
     times_i(p, a.negated())
 }
 
+/// Returns the axis of the complex plane that a value's terms are known to lie on.
 fn axis(p: &Planner, a: Value) -> Axis {
     if p.has(Field::Complex) { p[a.node].axis } else { Axis::Real }
 }
 
-/// The sign of the real part of a constant.
+/// Returns the sign of the real part of a constant.
 fn sign_of_constant(p: &mut Planner, c: Value) -> Result<Ordering> {
     if p[c.node].has_rows {
         refuse!(p.place, ConstantTerm, "This needs the sign of a term that has the second variable.");
@@ -44,8 +45,8 @@ fn sign_of_constant(p: &mut Planner, c: Value) -> Result<Ordering> {
     p.oracle.sign(p.graph, real)
 }
 
-/// The sign of the real part of a series where the graph's variable is small and positive. That is the sign of the
-/// first real part that is not zero.
+/// Returns the sign of the real part of a series where the graph's variable is small and positive. This is
+/// the sign of the first real part that is not zero.
 pub fn real_sign(p: &mut Planner, a: Value) -> Result<Ordering> {
     let a = p.tighten(a, ENDLESS)?;
     if a.is_zero() || axis(p, a) == Axis::Imaginary {
@@ -75,12 +76,12 @@ pub fn real_sign(p: &mut Planner, a: Value) -> Result<Ordering> {
     }
 }
 
-/// Whether a unit is its first term times a real series, by the way it is made.
+/// Says whether a unit's factors show it to be its first term times a real series.
 fn is_real_multiple(p: &Planner, a: Value) -> bool {
     p.factors(a, true).iter().all(|factor| axis(p, p.value(factor.node)) != Axis::Unknown)
 }
 
-/// As [`real_sign`], for the imaginary part.
+/// Returns the sign of the imaginary part of a series where the graph's variable is small and positive.
 fn imaginary_sign(p: &mut Planner, a: Value) -> Result<Ordering> {
     if axis(p, a) == Axis::Real {
         return Ok(Ordering::Equal);
@@ -89,7 +90,7 @@ fn imaginary_sign(p: &mut Planner, a: Value) -> Result<Ordering> {
     real_sign(p, turned)
 }
 
-/// The sign of a real series where the graph's variable is small and positive: −1, 0 or 1.
+/// Returns the sign of a real series where the graph's variable is small and positive: −1, 0 or 1.
 pub fn sign(p: &mut Planner, a: Value) -> Result<Value> {
     if imaginary_sign(p, a)?.is_ne() {
         refuse!(p.place, ConstantTerm, "The argument of abs and sign must be real.");
@@ -101,12 +102,13 @@ pub fn sign(p: &mut Planner, a: Value) -> Result<Value> {
     Ok(Value::whole(sign as i64))
 }
 
+/// Returns the absolute value of a real series where the graph's variable is small and positive.
 pub fn abs(p: &mut Planner, a: Value) -> Result<Value> {
     let sign = sign(p, a)?;
     p.times(sign, a)
 }
 
-/// Whether the first term of a unit is negative while the unit itself lies below the real axis.
+/// Says whether the first term of a unit is negative while the unit itself lies below the real axis.
 pub fn lies_below_cut(p: &mut Planner, a: Value) -> Result<bool> {
     let first = p.leading(a)?;
     if axis(p, a) != Axis::Unknown || p[first.node].has_rows {
@@ -116,7 +118,7 @@ pub fn lies_below_cut(p: &mut Planner, a: Value) -> Result<bool> {
     Ok(is_on_cut && imaginary_sign(p, a)?.is_lt())
 }
 
-/// The constant argument of a function, held to the side of the function's cuts that it lies on.
+/// Holds the constant argument of a function to the side of the function's cuts that it lies on.
 pub fn on_its_side(p: &mut Planner, function: Transcendent, c: Value) -> Result<Value> {
     if !p.has(Field::Complex) || c.as_ratio().is_some() {
         return Ok(c);
@@ -131,10 +133,13 @@ pub fn on_its_side(p: &mut Planner, function: Transcendent, c: Value) -> Result<
             let held = beside_real_axis(p, turned)?;
             times_i(p, held)
         }
-        Transcendent::Exp | Transcendent::Elementary(_) | Transcendent::OnSide(_) => Ok(c),
+        Transcendent::Exp
+        | Transcendent::Elementary(Sin | Cos | Tan | Sinh | Cosh | Tanh)
+        | Transcendent::OnSide(_) => Ok(c),
     }
 }
 
+/// Holds a constant to its side of the real axis.
 fn beside_real_axis(p: &mut Planner, c: Value) -> Result<Value> {
     if axis(p, c) == Axis::Imaginary {
         return Ok(c);

@@ -2,7 +2,7 @@
 
 use super::compose::compose;
 use super::planner::Planner;
-use super::powers::{div, exp, pow, power, split};
+use super::powers::{div, exp, log, pow, power, split};
 use super::sequences::Sequence;
 use super::{Field, whole_numbers};
 use crate::formula::analysis::Polynomial;
@@ -10,82 +10,123 @@ use crate::formula::ir::{Op, Special, Termwise, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
-/// The arguments are the number of upper parameters, all parameters, and the point.
+/// A constant is moved at most this many steps to the right.
+const MAX_STEPS: f64 = 1e15;
+
+/// The numerator or the denominator of the ratio between consecutive terms of a hypergeometric series.
+struct Parameters {
+    /// The product of k + a over the parameters a, as a sequence in k.
+    product: Sequence,
+    /// The first k at which the product is known to be zero, or `i64::MAX`.
+    first_zero: i64,
+}
+
+impl Parameters {
+    /// Multiplies a sequence by k + a, for each of the `parameters` a.
+    fn new(p: &mut Planner, mut product: Sequence, parameters: &[Value]) -> Result<Self> {
+        let mut first_zero = i64::MAX;
+        for &parameter in parameters {
+            let small = p.small(parameter)?;
+            if let Some(Ratio { num: whole @ ..=0, den: 1 }) = small {
+                first_zero = first_zero.min(-whole);
+            }
+            let factor = match small {
+                Some(start) => Sequence::Polynomial(Polynomial::line(start, Ratio::ONE)),
+                None if parameter.is_constant() && !p.is_open(parameter) => {
+                    Sequence::repeated(p, parameter)?.plus(p, Sequence::line(0, 1))?
+                }
+                None => {
+                    refuse!(p.place, Syntax, "The parameters of a hypergeometric series must be constants.")
+                }
+            };
+            product = product.times(p, factor)?;
+        }
+        Ok(Self { product, first_zero })
+    }
+}
+
+/// Returns a hypergeometric series. The arguments are the number of upper parameters, all parameters, and
+/// the point.
 pub fn hypergeometric(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
     let count = p.whole(arguments[0], "The number of parameters")? as usize;
     let (&z, parameters) = arguments[1..].split_last().expect("the dialect has given one");
-    let mut ends = [i64::MAX; 2];
-    let mut ratios = [Sequence::ONE, Sequence::line(1, 1)];
-    for (i, &parameter) in parameters.iter().enumerate() {
-        let side = usize::from(i >= count);
-        let small = p.small(parameter)?;
-        if let Some(Ratio { num: end @ ..=0, den: 1 }) = small {
-            ends[side] = ends[side].min(-end);
-        }
-        let factor = match small {
-            Some(start) => Sequence::Polynomial(Polynomial::line(start, Ratio::ONE)),
-            None if parameter.is_constant() && !p.is_open(parameter) => {
-                Sequence::repeated(p, parameter)?.plus(p, Sequence::line(0, 1))?
-            }
-            None => refuse!(p.place, Syntax, "The parameters of a hypergeometric series must be constants."),
-        };
-        ratios[side] = ratios[side].times(p, factor)?;
-    }
-    if ends[1] < ends[0] {
+    let (upper, lower) = parameters.split_at(count.min(parameters.len()));
+    let upper = Parameters::new(p, Sequence::ONE, upper)?;
+    let lower = Parameters::new(p, Sequence::line(1, 1), lower)?;
+    if lower.first_zero < upper.first_zero {
         refuse!(
             p.place,
             NoSeries,
             "This divides by zero: a lower parameter is 0 or a negative whole number."
         );
     }
+
     // A number in the argument joins each step, which spares a pass for its powers.
-    let z = p.tighten(z, 1)?;
-    let (z, above) = if z.is_zero() {
-        (z, ratios[0])
-    } else {
-        (Value { scale: Ratio::ONE, ..z }, ratios[0].times(p, Sequence::number(z.scale))?)
-    };
-    let steps = ratios[1].reciprocal(p).and_then(|below| above.times(p, below))?.node(p)?;
+    let mut z = p.tighten(z, 1)?;
+    let mut above = upper.product;
+    if !z.is_zero() {
+        above = above.times(p, Sequence::number(z.scale))?;
+        z.scale = Ratio::ONE;
+    }
+
+    let below = lower.product.reciprocal(p)?;
+    let steps = above.times(p, below)?.node(p)?;
     let mut series = p.add(Op::Termwise(steps, Termwise::Products))?;
-    if ends[0] < i64::MAX {
-        series = p.add(Op::Truncated(series, ends[0]))?;
+    if upper.first_zero < i64::MAX {
+        series = p.add(Op::Truncated(series, upper.first_zero))?;
     }
     compose(p, p.value(series), z)
 }
 
-/// Σ sign^k·q^((a·k² + b·k)/2)
-pub fn theta(p: &mut Planner, (a, b, sign): (u8, u8, i8), q: Value) -> Result<Value> {
+/// Returns Σ sign^k·q^((a·k² + b·k)/2) over all whole k.
+fn theta(p: &mut Planner, a: u8, b: u8, sign: i8, q: Value) -> Result<Value> {
     let series = p.node(Op::Theta { a, b, sign })?;
     compose(p, series, q)
 }
 
-/// Π (1 − q^k), by Euler's pentagonal numbers.
+/// Returns Euler's function Π (1 − q^k).
 pub fn euler_function(p: &mut Planner, q: Value) -> Result<Value> {
     if !p.style.avoids_signs {
-        return theta(p, (3, 1, -1), q);
+        // This is Euler's pentagonal number theorem.
+        return theta(p, 3, 1, -1, q);
     }
-    // Its powers then come from their logarithms, and its reciprocal has no signs.
+    // As an exponential, the product gets its powers from their logarithms, and its reciprocal has no signs.
     let indices = Sequence::line(1, 1).node(p)?;
     let slope = p.node(Op::DivisorSums(indices))?;
-    let series = p.over_indices(slope.shifted(1).negated(), false).and_then(|log| p.exp(log))?;
+    let logarithm = p.over_indices(slope.shifted(1).negated(), false)?;
+    let series = p.exp(logarithm)?;
     compose(p, series, q)
 }
 
+/// Returns Euler's function, times q^(1/24) if `eta` stands for Dedekind's function.
 pub fn eta(p: &mut Planner, q: Value) -> Result<Value> {
     let product = euler_function(p, q)?;
-    if p.is_dedekind {
-        pow(p, q, Ratio { num: 1, den: 24 }).and_then(|factor| p.times(factor, product))
-    } else {
-        Ok(product)
+    if !p.is_dedekind {
+        return Ok(product);
     }
+    let factor = pow(p, q, Ratio { num: 1, den: 24 })?;
+    p.times(factor, product)
 }
 
+/// Returns Jacobi's θ₂ = q^(1/4)·Σ q^(k² + k).
 pub fn theta_2(p: &mut Planner, q: Value) -> Result<Value> {
-    let [factor, series] = [pow(p, q, Ratio { num: 1, den: 4 })?, theta(p, (2, 2, 1), q)?];
+    let factor = pow(p, q, Ratio { num: 1, den: 4 })?;
+    let series = theta(p, 2, 2, 1, q)?;
     p.times(factor, series)
 }
 
-/// Π (1 − a·q^k) over k ≥ 0, or over the first n.
+/// Returns Jacobi's θ₃ = Σ q^(k²).
+pub fn theta_3(p: &mut Planner, q: Value) -> Result<Value> {
+    theta(p, 2, 0, 1, q)
+}
+
+/// Returns Jacobi's θ₄ = Σ (−1)^k·q^(k²).
+pub fn theta_4(p: &mut Planner, q: Value) -> Result<Value> {
+    theta(p, 2, 0, -1, q)
+}
+
+/// Returns Π (1 − a·q^k) for the arguments a, q and n. Without n it runs over all k ≥ 0, and else over the
+/// first n. Without q, q is a.
 pub fn q_pochhammer(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
     let a = p.tighten(arguments[0], 1)?;
     let q = p.tighten(*arguments.get(1).unwrap_or(&arguments[0]), 1)?;
@@ -111,13 +152,14 @@ pub fn q_pochhammer(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
         term = p.times(term, q)?;
     }
     if arguments.len() < 3 && !term.is_zero() {
-        let rest = p.big_o(term.shift, false).and_then(|rest| p.plus(Value::ONE, rest))?;
+        let rest = p.big_o(term.shift, false)?;
+        let rest = p.plus(Value::ONE, rest)?;
         p.stack.push(rest)?;
     }
     p.product(start)
 }
 
-/// The Taylor series of a function at a constant.
+/// Returns the Taylor series of a function at a constant.
 fn taylor(p: &mut Planner, function: Special, c: Value) -> Result<Value> {
     if !p.has(Field::Real) || p[c.node].has_rows {
         refuse!(
@@ -130,82 +172,108 @@ fn taylor(p: &mut Planner, function: Special, c: Value) -> Result<Value> {
     Ok(p.node(Op::Special(point, function))?)
 }
 
-/// The steps of 1 that take a constant to a real part of 1/2 or more.
+/// Counts the steps of 1 that take a constant to a real part of 1/2 or more.
 fn steps_to_the_right(p: &mut Planner, c: Value) -> Result<i64> {
     let real = match p.small(c)? {
         Some(c) => c.to_double(),
         None if p.has(Field::Real) && !p[c.node].has_rows => p.estimate(c)?[0],
         None => 1.0,
     };
-    Ok((0.5 - real).ceil().clamp(0.0, 1e15) as i64)
+    Ok((0.5 - real).ceil().clamp(0.0, MAX_STEPS) as i64)
 }
 
-/// log Γ(a + m), and a(a + 1)…(a + m − 1), for an m that takes a to the right of the poles.
-fn shifted_log_gamma(p: &mut Planner, a: Value) -> Result<[Value; 2]> {
+/// Γ(a) as exp(log)/divisor, for an m that takes a + m to the right of the poles.
+struct ShiftedGamma {
+    /// The series log Γ(a + m).
+    log: Value,
+    /// The product a(a + 1)…(a + m − 1).
+    divisor: Value,
+}
+
+/// Moves the argument of Γ to the right of the poles, by the functional equation.
+fn shifted_gamma(p: &mut Planner, a: Value) -> Result<ShiftedGamma> {
     let (c, rest) = split(p, a)?;
     let steps = steps_to_the_right(p, c)?;
     let divisor = whole_numbers::progression(p, a, 1, steps)?;
-    let c = p.plus(c, Value::whole(steps))?;
-    Ok([taylor(p, Special::LogGamma, c).and_then(|series| compose(p, series, rest))?, divisor])
+    let point = p.plus(c, Value::whole(steps))?;
+    let series = taylor(p, Special::LogGamma, point)?;
+    Ok(ShiftedGamma { log: compose(p, series, rest)?, divisor })
 }
 
+/// Returns Γ(a).
 pub fn gamma(p: &mut Planner, a: Value) -> Result<Value> {
     if let Some(k) = p.small(a)?.and_then(Ratio::to_whole) {
         return whole_numbers::factorial(p, k - 1);
     }
-    let [log, divisor] = shifted_log_gamma(p, a)?;
-    exp(p, log).and_then(|gamma| div(p, gamma, divisor))
+    let shifted = shifted_gamma(p, a)?;
+    let numerator = exp(p, shifted.log)?;
+    div(p, numerator, shifted.divisor)
 }
 
+/// Returns log Γ(a), and refuses a constant term to the left of 0.
 pub fn log_gamma(p: &mut Planner, a: Value) -> Result<Value> {
     let (c, _) = split(p, a)?;
     if p.has(Field::Real) && !p[c.node].has_rows && p.estimate(c)?[0] < 0.0 {
         refuse!(p.place, ConstantTerm, "Systems differ on loggamma to the left of 0: write log(gamma(…)).");
     }
-    let [log, divisor] = shifted_log_gamma(p, a)?;
-    super::powers::log(p, divisor).and_then(|lower| p.minus(log, lower))
+    let shifted = shifted_gamma(p, a)?;
+    let log_of_divisor = log(p, shifted.divisor)?;
+    p.minus(shifted.log, log_of_divisor)
 }
 
+/// Returns ψ(a), as ψ(a + m) − Σ 1/(a + j) over j < m, for an m that takes a + m to the right of the poles.
 pub fn digamma(p: &mut Planner, a: Value) -> Result<Value> {
     let (c, rest) = split(p, a)?;
     let steps = steps_to_the_right(p, c)?;
-    let series = p.plus(c, Value::whole(steps)).and_then(|c| taylor(p, Special::LogGamma, c))?;
+    let point = p.plus(c, Value::whole(steps))?;
+    let series = taylor(p, Special::LogGamma, point)?;
+
     let start = p.stack.len();
-    let shifted = p.derivative(series).and_then(|slope| compose(p, slope, rest))?;
+    let slope = p.derivative(series)?;
+    let shifted = compose(p, slope, rest)?;
     p.afford(steps)?;
     p.stack.push(shifted)?;
     for j in 0..steps {
-        let term = p.plus(a, Value::whole(j)).and_then(|divisor| div(p, Value::whole(-1), divisor))?;
+        let divisor = p.plus(a, Value::whole(j))?;
+        let term = div(p, Value::whole(-1), divisor)?;
         p.stack.push(term)?;
     }
     p.sum(start)
 }
 
+/// Returns Riemann's ζ(a). At a whole a ≤ 0, it comes from a Bernoulli number.
 pub fn zeta(p: &mut Planner, a: Value) -> Result<Value> {
     if let Some(k @ ..=0) = p.small(a)?.and_then(Ratio::to_whole) {
         let number = whole_numbers::bernoulli(p, 1 - k)?;
         return p.scaled(number, Ratio { num: if k == 0 { 1 } else { -1 }, den: 1 - k });
     }
     let (c, rest) = split(p, a)?;
-    let [series, divisor] = [taylor(p, Special::Zeta, c)?, p.minus(a, Value::ONE)?];
-    compose(p, series, rest).and_then(|series| div(p, series, divisor))
+    // The Taylor series is that of (s − 1)·ζ(s), which has no pole.
+    let series = taylor(p, Special::Zeta, c)?;
+    let divisor = p.minus(a, Value::ONE)?;
+    let numerator = compose(p, series, rest)?;
+    div(p, numerator, divisor)
 }
 
+/// Returns a!, which is Γ(a + 1).
 pub fn factorial(p: &mut Planner, a: Value) -> Result<Value> {
     if a.is_constant() && !p.has(Field::Real) {
-        return p.whole(a, "The argument of a factorial").and_then(|k| whole_numbers::factorial(p, k));
+        let k = p.whole(a, "The argument of a factorial")?;
+        return whole_numbers::factorial(p, k);
     }
-    p.plus(a, Value::ONE).and_then(|a| gamma(p, a))
+    let successor = p.plus(a, Value::ONE)?;
+    gamma(p, successor)
 }
 
-/// The second argument is whole, or else the field has the gamma function.
+/// Returns a second argument as a whole number, or `None` if it is left to the gamma function. Over the
+/// rationals, a constant has to be whole.
 fn whole_if_needed(p: &mut Planner, k: Value) -> Result<Option<i64>> {
     let is_whole = p.small(k)?.is_some_and(|k| k.den == 1);
-    (is_whole || k.is_constant() && !p.has(Field::Real))
-        .then(|| p.whole(k, "The second argument"))
-        .transpose()
+    let must_be_whole = k.is_constant() && !p.has(Field::Real);
+    if is_whole || must_be_whole { p.whole(k, "The second argument").map(Some) } else { Ok(None) }
 }
 
+/// Returns the binomial coefficient of any a over any b.
 pub fn binomial(p: &mut Planner, a: Value, b: Value) -> Result<Value> {
     if let Some(k) = whole_if_needed(p, b)? {
         return whole_numbers::binomial(p, a, k);
@@ -214,30 +282,42 @@ pub fn binomial(p: &mut Planner, a: Value, b: Value) -> Result<Value> {
     if let Some(k) = p.small(rest)?.and_then(Ratio::to_whole) {
         return whole_numbers::binomial(p, a, k);
     }
-    let [above, left, right] = [factorial(p, a)?, factorial(p, b)?, factorial(p, rest)?];
-    p.times(left, right).and_then(|below| div(p, above, below))
+    let above = factorial(p, a)?;
+    let left = factorial(p, b)?;
+    let right = factorial(p, rest)?;
+    let below = p.times(left, right)?;
+    div(p, above, below)
 }
 
+/// Returns the rising factorial Γ(a + b)/Γ(a).
 pub fn pochhammer(p: &mut Planner, a: Value, b: Value) -> Result<Value> {
     if let Some(k) = whole_if_needed(p, b)? {
         return whole_numbers::pochhammer(p, a, k);
     }
-    let [above, below] = [p.plus(a, b).and_then(|sum| gamma(p, sum))?, gamma(p, a)?];
+    let sum = p.plus(a, b)?;
+    let above = gamma(p, sum)?;
+    let below = gamma(p, a)?;
     div(p, above, below)
 }
 
-/// Bessel's function of this `order`: J for the `sign` −1, and I for 1.
-pub fn bessel(p: &mut Planner, order: Value, z: Value, sign: i64) -> Result<Value> {
-    let (order, scale) = match p.small(order)?.and_then(Ratio::to_whole) {
-        Some(k @ ..0) => (Value::whole(-k), Ratio::whole(sign.pow((-k % 2) as u32))),
-        _ => (order, Ratio::ONE),
-    };
+/// Returns Bessel's function of this `order`: J for the `sign` −1, and I for 1.
+pub fn bessel(p: &mut Planner, mut order: Value, z: Value, sign: i64) -> Result<Value> {
+    // The function of a whole order −k is sign^k times the function of order k.
+    let mut scale = Ratio::ONE;
+    if let Some(k @ ..0) = p.small(order)?.and_then(Ratio::to_whole) {
+        order = Value::whole(-k);
+        scale = Ratio::whole(sign.pow((-k % 2) as u32));
+    }
+
+    // The function is (z/2)^order·₀F₁(; order + 1; ±z²/4)/Γ(order + 1).
     let half = p.scaled(z, Ratio::HALF)?;
     let lower = p.plus(order, Value::ONE)?;
-    let square = p.times(half, half).and_then(|square| p.scaled(square, Ratio::whole(sign)))?;
-    let [series, front, divisor] =
-        [hypergeometric(p, &[Value::ZERO, lower, square])?, power(p, half, order)?, gamma(p, lower)?];
-    p.times(front, series)
-        .and_then(|product| div(p, product, divisor))
-        .and_then(|value| p.scaled(value, scale))
+    let square = p.times(half, half)?;
+    let signed_square = p.scaled(square, Ratio::whole(sign))?;
+    let series = hypergeometric(p, &[Value::ZERO, lower, signed_square])?;
+    let front = power(p, half, order)?;
+    let divisor = gamma(p, lower)?;
+    let product = p.times(front, series)?;
+    let quotient = div(p, product, divisor)?;
+    p.scaled(quotient, scale)
 }
