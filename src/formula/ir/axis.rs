@@ -1,31 +1,7 @@
 //! Which nodes are real or imaginary by the way they are made. That is exact where a computed part is only an estimate.
 
-use super::{Constant, ConstantTerm, Graph, Id, Op, Routine, Termwise, Transcendent};
+use super::{Axis, Constant, ConstantTerm, Graph, Id, Op, Routine, Termwise, Transcendent};
 use crate::elementary::Elementary::{Asin, Atanh};
-
-/// Where in the complex plane all terms of a series lie.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Axis {
-    Real,
-    Imaginary,
-    Unknown,
-}
-
-impl Axis {
-    /// The axis of a product or a quotient.
-    fn times(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Unknown, _) | (_, Self::Unknown) => Self::Unknown,
-            _ if self == other => Self::Real,
-            _ => Self::Imaginary,
-        }
-    }
-
-    /// The axis of a sum.
-    fn plus(self, other: Self) -> Self {
-        if self == other { self } else { Self::Unknown }
-    }
-}
 
 impl Graph<'_> {
     /// The axis of a node, from those of its operands.

@@ -121,3 +121,27 @@ pub enum Reads {
     /// Those that its body does.
     Body,
 }
+
+/// Where in the complex plane all terms of a series lie.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Axis {
+    Real,
+    Imaginary,
+    Unknown,
+}
+
+impl Axis {
+    /// The axis of a product or a quotient.
+    pub(super) fn times(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Unknown, _) | (_, Self::Unknown) => Self::Unknown,
+            _ if self == other => Self::Real,
+            _ => Self::Imaginary,
+        }
+    }
+
+    /// The axis of a sum.
+    pub(super) fn plus(self, other: Self) -> Self {
+        if self == other { self } else { Self::Unknown }
+    }
+}

@@ -3,57 +3,11 @@
 //! The nodes that depend on unknowns are first built *open*, among all others. [`Graph::close`] copies them
 //! into a graph of their own, which reads the rest only through arguments.
 
-use super::{Graph, Id, Node, Op, Value};
+use super::{Equation, FixedPoint, Graph, Id, Node, Op, Value};
 use crate::error::Result;
 use crate::memory::List;
 
-/// The equation of the unknown with its number.
-#[derive(Clone, Copy)]
-pub enum Equation {
-    /// The unknown is this node.
-    Explicit(Id),
-    /// Term `offset + t` of this node is zero, which fixes the unknown's term t.
-    Implicit { residual: Id, offset: i64 },
-}
-
-impl Equation {
-    pub fn node(self) -> Id {
-        let (Self::Explicit(node) | Self::Implicit { residual: node, .. }) = self;
-        node
-    }
-
-    pub fn offset(self) -> i64 {
-        if let Self::Implicit { offset, .. } = self { offset } else { 0 }
-    }
-
-    pub fn with(self, node: Id) -> Self {
-        match self {
-            Self::Explicit(_) => Self::Explicit(node),
-            Self::Implicit { offset, .. } => Self::Implicit { residual: node, offset },
-        }
-    }
-}
-
-pub struct FixedPoint<'a> {
-    /// After the number 1, it has the unknowns in their order.
-    pub body: Graph<'a>,
-    pub equations: List<Equation>,
-    /// The nodes outside that the body's `Argument`s stand for.
-    pub arguments: List<Id>,
-}
-
-impl FixedPoint<'_> {
-    /// The node outside that one of the body stands for, if that is not open.
-    pub fn outside(&self, id: Id) -> Id {
-        if let Op::Argument(i) = self.body[id].op { self.arguments[i as usize] } else { 0 }
-    }
-}
-
-impl<'a> Graph<'a> {
-    pub fn fixed_point(&self, id: Id) -> Option<&FixedPoint<'a>> {
-        if let Op::FixedPoint(i) = self[id].op { Some(&self.fixed_points[i as usize]) } else { None }
-    }
-
+impl Graph<'_> {
     /// The fixed point of `equations` among open nodes.
     pub fn close(&mut self, equations: &[Equation]) -> Result<Id> {
         let budget = self.budget();
@@ -172,17 +126,5 @@ impl<'a> Graph<'a> {
             self.nodes[edge as usize].link = Some(self.add(Op::Recursion(definition))?);
         }
         Ok(self[edge].link.expect("it has just been made"))
-    }
-
-    /// The node whose terms this one has: itself, unless it only closes a cycle.
-    #[inline]
-    pub fn storage(&self, mut id: Id) -> Id {
-        loop {
-            id = match self[id] {
-                Node { op: Op::BackEdge(_), link: Some(target), .. }
-                | Node { op: Op::Recursion(target), .. } => target,
-                _ => return id,
-            };
-        }
     }
 }

@@ -3,38 +3,12 @@
 use std::collections::BinaryHeap;
 use std::ops::Index as At;
 
-use super::rules::Rules;
-use super::{Axis, ConstantTerm, ENDLESS, FixedPoint, Id, Op, Reads, Size, Value};
+use super::{Axis, ConstantTerm, ENDLESS, Equation, Id, Node, Op, Reads, Size, Value};
 use crate::error::{ErrorCode, Result};
 use crate::formula::ratio::Ratio;
 use crate::formula::request::Inputs;
 use crate::formula::source::Place;
 use crate::memory::{Budget, Index, List};
-
-#[derive(Clone, Copy)]
-pub struct Node {
-    pub op: Op,
-    pub place: Place,
-    pub constant: ConstantTerm,
-    /// At least its degree.
-    pub degree: i64,
-    pub size: Size,
-    pub reads: Reads,
-    /// Whether it depends on unknowns that no fixed point has bound yet.
-    pub is_open: bool,
-    /// Its term `delay + t` depends on the unknowns' terms up to t.
-    pub delay: i64,
-    pub is_rational: bool,
-    pub axis: Axis,
-    /// Whether it depends on the second variable.
-    pub has_rows: bool,
-    /// About the highest power of the second variable that goes into it.
-    pub row_reach: f32,
-    pub has_back_edge: bool,
-    pub has_guess: bool,
-    /// The node that a `BackEdge` reads. For other open nodes it remembers [`Graph::at_zero`].
-    pub(super) link: Option<Id>,
-}
 
 pub struct Graph<'a> {
     pub text: &'a str,
@@ -48,7 +22,22 @@ pub struct Graph<'a> {
     pub(super) nodes: List<Node>,
     pub(super) terms: List<Value>,
     pub(super) fixed_points: List<FixedPoint<'a>>,
-    index: Index,
+    pub(super) index: Index,
+}
+
+pub struct FixedPoint<'a> {
+    /// After the number 1, it has the unknowns in their order.
+    pub body: Graph<'a>,
+    pub equations: List<Equation>,
+    /// The nodes outside that the body's `Argument`s stand for.
+    pub arguments: List<Id>,
+}
+
+impl FixedPoint<'_> {
+    /// The node outside that one of the body stands for, if that is not open.
+    pub fn outside(&self, id: Id) -> Id {
+        if let Op::Argument(i) = self.body[id].op { self.arguments[i as usize] } else { 0 }
+    }
 }
 
 impl At<Id> for Graph<'_> {
@@ -198,106 +187,19 @@ impl<'a> Graph<'a> {
         }
     }
 
-    pub fn add(&mut self, op: Op) -> Result<Id> {
-        let nodes = &self.nodes;
-        let id = self.index.find_or(op, |id| nodes[id].op == op, nodes.len())?;
-        if id == self.nodes.len() { self.push(op) } else { Ok(id as Id) }
+    pub fn fixed_point(&self, id: Id) -> Option<&FixedPoint<'a>> {
+        if let Op::FixedPoint(i) = self[id].op { Some(&self.fixed_points[i as usize]) } else { None }
     }
 
-    pub fn node(&mut self, op: Op) -> Result<Value> {
-        self.add(op).map(|id| self.value(id))
-    }
-
-    /// For `terms` by rising shift.
-    pub fn add_linear(&mut self, terms: &[Value]) -> Result<Id> {
-        let id = self.find_linear(terms)?;
-        if id < self.nodes.len() {
-            return Ok(id as Id);
+    /// The node whose terms this one has: itself, unless it only closes a cycle.
+    #[inline]
+    pub fn storage(&self, mut id: Id) -> Id {
+        loop {
+            id = match self[id] {
+                Node { op: Op::BackEdge(_), link: Some(target), .. }
+                | Node { op: Op::Recursion(target), .. } => target,
+                _ => return id,
+            };
         }
-        self.terms.extend_from_slice(terms)?;
-        self.push(Op::Linear((self.terms.len() - terms.len()) as u32, self.terms.len() as u32))
-    }
-
-    fn find_linear(&mut self, terms: &[Value]) -> Result<usize> {
-        let nodes = &self.nodes;
-        let all = &self.terms;
-        let matches = |id: usize| matches!(nodes[id].op, Op::Linear(start, end) if all[start as usize..end as usize] == *terms);
-        self.index.find_or(terms, matches, nodes.len())
-    }
-
-    /// A node like one of the graph `from`, or else of this one, whose operands are what `map` makes of that one's.
-    pub(super) fn copy(&mut self, from: Option<&Self>, id: Id, map: impl Fn(Id) -> Id) -> Result<Id> {
-        let source = from.unwrap_or(self);
-        let Node { mut op, place, constant, .. } = source[id];
-        let terms = source.terms(id).iter().map(|&term| Value { node: map(term.node), ..term });
-        let terms = List::collect(terms, self.budget())?;
-        op.operands().into_iter().flatten().for_each(|operand| *operand = map(*operand));
-        let outer = std::mem::replace(&mut self.place, place);
-        let copy = if matches!(op, Op::Linear(..)) { self.add_linear(&terms) } else { self.add(op) }?;
-        self.place = outer;
-        self.learn(copy, constant);
-        Ok(copy)
-    }
-
-    fn push(&mut self, op: Op) -> Result<Id> {
-        let Rules { constant, degree, mut size, reads, .. } = self.rules(op);
-        let id = self.nodes.len() as Id;
-        if let ConstantTerm::Is(first) = constant {
-            size.bits = first.bits();
-            size.is_whole |= degree == 0 && first.den == 1;
-        }
-        size.growth = if degree == 0 { 0.0 } else { size.growth };
-        self.nodes.push(Node { op, place: self.place, constant, degree, size, reads, ..self.nodes[0] })?;
-
-        let mut node = self[id];
-        for operand in self.operands(id).map(|operand| &self[operand]) {
-            node.is_open |= operand.is_open;
-            node.is_rational &= operand.is_rational;
-            node.has_rows |= operand.has_rows;
-            node.has_back_edge |= operand.has_back_edge;
-            node.has_guess |= operand.has_guess;
-        }
-        node.delay = if node.is_open { self.delay_through_operands(id) } else { ENDLESS };
-        match op {
-            Op::Unknown(_) => (node.is_open, node.delay) = (true, 0),
-            Op::Constant(_) | Op::Transcendent(..) | Op::Special(..) => node.is_rational = false,
-            Op::Input { .. } => node.is_rational = self.inputs.are_rational(),
-            Op::Rows(op, ..) => node.has_rows = op != super::RowOp::ToSeries,
-            Op::Guess(_) => node.has_guess = true,
-            Op::Limit { .. } => node.has_guess = false,
-            _ => {}
-        }
-        if !node.is_rational || node.is_open {
-            node.axis = self.axis(id);
-        }
-        if node.has_rows || self.row_reach > 0.0 {
-            node.row_reach = self.reach_in_rows(id);
-            self.row_reach = self.row_reach.max(node.row_reach);
-        }
-        self.nodes[id as usize] = node;
-        Ok(id)
-    }
-
-    fn delay_through_operands(&self, id: Id) -> i64 {
-        let [a, b] = self[id].op.ids().map(|id| id.map_or(ENDLESS, |id| self[id].delay));
-        match self[id].reads {
-            Reads::Summands => {
-                let end = if matches!(self[id].op, Op::Polya { .. }) { 1 } else { ENDLESS };
-                self.summands(id, end).map(|term| self.delay(term)).min().unwrap_or(ENDLESS)
-            }
-            Reads::Spread { first, step: 0 } if first < a => ENDLESS,
-            Reads::Spread { first, .. } => a - first,
-            Reads::Composition { order } => b.min(a.saturating_mul(if a < 0 { 1 } else { order })),
-            Reads::Alike | Reads::Fixed(_) | Reads::Body => a.min(b),
-        }
-    }
-
-    pub(super) fn input_size(&self, input: usize, start: usize, is_series: bool) -> Size {
-        let size = |k: usize| {
-            let (bits, is_whole) = self.inputs.size(input, k);
-            Size { is_whole, ..Size::whole(bits) }
-        };
-        let (bits, is_whole) = if is_series { self.inputs.joint_size(input) } else { (0.0, true) };
-        size(start).times(Size { bits: 0.0, growth: bits, is_whole })
     }
 }

@@ -8,9 +8,12 @@
 
 mod axis;
 mod calculus;
+mod equation;
 mod facts;
 mod fixed_point;
 mod graph;
+mod insert;
+mod node;
 mod op;
 mod print;
 mod products;
@@ -21,10 +24,10 @@ mod value;
 #[cfg(test)]
 mod verify;
 
-pub use axis::Axis;
-pub use facts::{ConstantTerm, Reads, Size};
-pub use fixed_point::{Equation, FixedPoint};
-pub use graph::{Graph, Node};
+pub use equation::Equation;
+pub use facts::{Axis, ConstantTerm, Reads, Size};
+pub use graph::{FixedPoint, Graph};
+pub use node::Node;
 pub use op::{Constant, Op, Routine, RowOp, Sieved, Special, Termwise, Transcendent};
 pub use products::PowerFactor;
 pub use value::{ENDLESS, Id, MAX_SHIFT, Value};

@@ -231,6 +231,15 @@ impl Graph<'_> {
         }
     }
 
+    fn input_size(&self, input: usize, start: usize, is_series: bool) -> Size {
+        let size = |k: usize| {
+            let (bits, is_whole) = self.inputs.size(input, k);
+            Size { is_whole, ..Size::whole(bits) }
+        };
+        let (bits, is_whole) = if is_series { self.inputs.joint_size(input) } else { (0.0, true) };
+        size(start).times(Size { bits: 0.0, growth: bits, is_whole })
+    }
+
     fn rules_of_sum(&self, terms: &[Value]) -> Rules {
         let mut constant = ConstantTerm::ZERO;
         let mut degree = 0;
