@@ -1,6 +1,6 @@
 //! In a body, ab + ac becomes a(b + c), which spares an online product.
 
-use super::{Pass, Target};
+use super::pass::{Pass, Target};
 use crate::formula::ir::{ENDLESS, Graph, Id, Node, Op, Value};
 use crate::formula::source::Result;
 use crate::memory::List;

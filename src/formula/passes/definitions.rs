@@ -1,6 +1,6 @@
 //! Routines that cannot run as they are, and that products, quotients and integrals define.
 
-use super::{Pass, Target};
+use super::pass::{Pass, Target};
 use crate::elementary::Elementary::{Asin, Asinh, Atan, Atanh};
 use crate::formula::ir::{ConstantTerm, Graph, Id, Op, PowerFactor, Routine, Value};
 use crate::formula::ratio::Ratio;

@@ -1,7 +1,7 @@
 //! Far terms of a quotient of polynomials take time in the logarithm of their index. Any other series has to
 //! compute the terms before.
 
-use super::{Pass, Target};
+use super::pass::{Pass, Target};
 use crate::formula::ir::{ENDLESS, Graph, Id, Op, Routine, Sieved, Value};
 use crate::formula::source::{Result, refuse};
 use crate::memory::{List, MAX_LEN};

@@ -5,48 +5,19 @@
 mod common_factors;
 mod definitions;
 mod far_terms;
+mod pass;
 mod recurrences;
 mod signs;
 mod tables;
 #[cfg(test)]
 mod tests;
 
-use super::ir::{Graph, Id, Node, Op, Routine};
+use pass::Pass;
+pub use pass::{Capabilities, Target};
+
+use super::ir::{Graph, Id};
 use super::source::Result;
 use crate::memory::{Budget, List};
-
-/// All that the passes know of a kind of number.
-#[derive(Clone, Copy)]
-pub struct Capabilities {
-    /// Those that it has not come from their differential equations. Every kind can compose and revert.
-    pub has: fn(Routine) -> bool,
-    /// Whether terms of both signs cost it accuracy.
-    pub rounds: bool,
-    /// Whether a composition costs it a few products for each doubling of the length.
-    pub composes_fast: bool,
-    /// Whether its numbers are all about as large, so that a table of factorials is cheap.
-    pub has_fixed_size: bool,
-}
-
-/// What a rule is told.
-#[derive(Clone, Copy)]
-pub struct Target {
-    pub capabilities: Capabilities,
-    /// What has to be cut off somewhere is right below this power of x.
-    pub precision: i64,
-}
-
-impl Target {
-    /// Whether a node is a routine that cannot run as it is.
-    fn lacks(&self, node: &Node) -> bool {
-        matches!(node.op, Op::Routine(routine, ..) if node.is_open || !(self.capabilities.has)(routine))
-    }
-}
-
-struct Pass {
-    applies: fn(&Target, &Node) -> bool,
-    rule: fn(&mut Graph, &Target, Id) -> Result<Id>,
-}
 
 const PASSES: [Pass; 6] =
     [far_terms::PASS, tables::PASS, signs::PASS, definitions::PASS, common_factors::PASS, recurrences::PASS];

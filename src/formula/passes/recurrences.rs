@@ -2,7 +2,7 @@
 //! cycle through a back edge. Outside, it becomes a fixed point.
 
 use super::definitions::by_powers;
-use super::{Pass, Target};
+use super::pass::{Pass, Target};
 use crate::elementary::Elementary::{Cos, Cosh, Sin, Sinh, Tan, Tanh};
 use crate::formula::ir::{ConstantTerm, Equation, Graph, Id, Op, Routine, Value};
 use crate::formula::source::Result;

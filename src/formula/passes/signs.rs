@@ -1,7 +1,7 @@
 //! Where numbers are rounded, a product is not multiplied out below a fraction bar or under a power: that would bring
 //! in the signs that its factors lack.
 
-use super::{Pass, Target};
+use super::pass::{Pass, Target};
 use crate::formula::ir::{Graph, Id, Op, PowerFactor, Routine, Value};
 use crate::formula::source::Result;
 

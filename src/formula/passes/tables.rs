@@ -1,6 +1,6 @@
 //! Factorials come from one table, and their reciprocals from another, where each would take an inversion.
 
-use super::{Pass, Target};
+use super::pass::{Pass, Target};
 use crate::formula::ir::{Graph, Id, Op, Sieved, Termwise, Value};
 use crate::formula::source::Result;
 
