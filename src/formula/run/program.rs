@@ -8,15 +8,12 @@ use crate::formula::ir::{ENDLESS, Graph, Id, Op, Reads, Routine, Value};
 use crate::formula::source::{Result, Stop, refuse};
 use crate::memory::{List, MAX_LEN};
 
-/// Longer series start at a multiple of this many terms.
-const ALIGNMENT: usize = 16;
-
 /// What is asked of a node.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Step {
     pub node: Id,
     /// The last node that reads it.
-    last_use: Id,
+    pub(super) last_use: Id,
     pub len: i64,
     /// In a body, it finds its term `offset + t` at step t ≥ 0, and its term `prologue + t` at a step before.
     pub offset: i64,
@@ -24,8 +21,8 @@ pub struct Step {
     /// Whether its terms come from outside the program.
     pub is_given: bool,
     /// The number of its own program, if it has a body.
-    inner: u32,
-    at: usize,
+    pub(super) inner: u32,
+    pub(super) at: usize,
     /// Where the arena of a fixed point's body starts.
     pub(super) body_at: usize,
 }
@@ -81,7 +78,7 @@ impl Step {
 pub struct Program {
     /// In the order of the graph. The last is the result.
     pub steps: List<Step>,
-    inner: List<Program>,
+    pub(super) inner: List<Program>,
     /// The terms that are alive at once.
     pub(super) arena_len: usize,
     /// It would like the inverses of the indices below this.
@@ -210,49 +207,6 @@ impl Program {
             .binary_search_by_key(&node, |step| step.node)
             .map_or(0..0, |position| self.steps[position].range())
     }
-
-    /// A place is free again after its last reader, for another series of about that length. A body lies past all
-    /// places so far, or over its own result if that has one unknown.
-    fn lay_out(&mut self, graph: &Graph) -> Result<()> {
-        let steps = &mut self.steps;
-        let none = usize::MAX;
-        let mut ends = List::collect((0..steps.len()).map(|i| (steps[i].last_use, i)), graph.budget())?;
-        ends.sort_unstable();
-        // For each class of lengths, a chain of the steps whose places are free.
-        let mut free = [none; 8 * 32];
-        let mut next = List::filled(none, steps.len(), graph.budget())?;
-        let mut ended = 0;
-        let mut top = 0usize;
-        for i in 0..steps.len() {
-            while ends[ended].0 < steps[i].node {
-                let step = ends[ended].1;
-                let class = class_of(steps[ends[ended].1].len).0;
-                (next[step], free[class], ended) = (free[class], step, ended + 1);
-            }
-            let (class, room) = class_of(steps[i].len);
-            if free[class] == none {
-                steps[i].at = top.next_multiple_of(if room < 4 * ALIGNMENT { 1 } else { ALIGNMENT });
-                top = steps[i].at + room;
-            } else {
-                (steps[i].at, free[class]) = (steps[free[class]].at, next[free[class]]);
-            }
-            let step = &mut steps[i];
-            if let Some(fixed_point) = graph.fixed_point(step.node).filter(|_| !step.is_given) {
-                let overlaps = fixed_point.equations.len() == 1 && step.at + room == top;
-                step.body_at = if overlaps { step.at } else { top.next_multiple_of(ALIGNMENT) };
-                self.arena_len = self.arena_len.max(step.body_at + self.inner[step.inner as usize].arena_len);
-            }
-            self.arena_len = self.arena_len.max(top);
-        }
-        Ok(())
-    }
-}
-
-/// The class of a length, and the longest in it: that has four leading bits.
-fn class_of(len: i64) -> (usize, usize) {
-    let len = len as usize;
-    let shift = (len.ilog2() as usize).saturating_sub(3);
-    (8 * shift + len.div_ceil(1 << shift), len.next_multiple_of(1 << shift))
 }
 
 /// The indices that a step would like to divide by are below this.
