@@ -1,10 +1,11 @@
-//! Which nodes are real or imaginary by the way they are made. That is exact where a computed part is only an estimate.
+//! Which nodes are real or imaginary by the way they are made. This knowledge is exact, whereas a computed
+//! real or imaginary part is only an estimate.
 
 use super::{Axis, Constant, ConstantTerm, Graph, Id, Op, Routine, Termwise, Transcendent};
 use crate::elementary::Elementary::{Asin, Atanh};
 
 impl Graph<'_> {
-    /// The axis of a node, from those of its operands.
+    /// Returns the axis of a node, from the axes of its operands.
     pub(super) fn axis(&self, id: Id) -> Axis {
         let axes = || self.operands(id).map(|operand| self[operand].axis);
         let first = axes().next().unwrap_or(Axis::Real);
@@ -29,11 +30,44 @@ impl Graph<'_> {
             Op::Termwise(_, Termwise::RealPart) => Axis::Real,
             Op::Transcendent(operand, function) => self.axis_of_function(function, operand),
             // Every other operation takes real operands to a real result.
-            _ => if_real,
+            Op::One
+            | Op::Digits(_)
+            | Op::Constant(_)
+            | Op::Input { .. }
+            | Op::Multinomial { .. }
+            | Op::Sieved(_)
+            | Op::Theta { .. }
+            | Op::Polya { .. }
+            | Op::Dirichlet(..)
+            | Op::DivisorSums(_)
+            | Op::From(..)
+            | Op::Termwise(..)
+            | Op::Routine(
+                Routine::Exp
+                | Routine::Euler
+                | Routine::Elementary(_)
+                | Routine::Revert
+                | Routine::Compose(_),
+                ..,
+            )
+            | Op::OnlineComposition(..)
+            | Op::LambertW { .. }
+            | Op::Special(..)
+            | Op::FarTerms { .. }
+            | Op::Rows(..)
+            | Op::BigO { .. }
+            | Op::FixedPoint(_)
+            | Op::Argument(_)
+            | Op::BackEdge(_)
+            | Op::Recursion(_)
+            | Op::Guess(_)
+            | Op::Limit { .. } => if_real,
         }
     }
 
+    /// Returns the axis of a function's value at a constant.
     fn axis_of_function(&self, function: Transcendent, operand: Id) -> Axis {
+        // The sign is 0 unless the operand is a known fraction.
         let sign = if let ConstantTerm::Is(ratio) = self[operand].constant { ratio.num.signum() } else { 0 };
         match function {
             Transcendent::REAL_PART => Axis::Real,

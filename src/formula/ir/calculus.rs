@@ -8,60 +8,69 @@ use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
 
 impl Graph<'_> {
+    /// Returns a′.
     pub fn derivative(&mut self, a: Value) -> Result<Value> {
         let a = if a.shift == 0 { self.rest(a)? } else { a };
-        let first = a.shift;
-        let step = a.stride;
-        let derivative = match self[a.node].op {
-            _ if step == 0 => self.scaled(a, Ratio::whole(first))?,
-            Op::OverIndices { a: node, first: same, step: alike, .. } if (same, alike) == (first, step) => {
-                Value { node, ..a }
-            }
-            _ => Value { node: self.add(Op::TimesIndices { a: a.node, first, step })?, ..a },
+        let times_indices = if a.stride == 0 {
+            self.scaled(a, Ratio::whole(a.shift))?
+        } else if let Op::OverIndices { a: node, first, step, .. } = self[a.node].op
+            && first == a.shift
+            && step == a.stride
+        {
+            // The derivative undoes an integral.
+            Value { node, ..a }
+        } else {
+            let node = self.add(Op::TimesIndices { a: a.node, first: a.shift, step: a.stride })?;
+            Value { node, ..a }
         };
-        self.placed(derivative, -1, 1)
+        self.placed(times_indices, -1, 1)
     }
 
-    /// x·a′
+    /// Returns x·a′.
     pub fn times_indices(&mut self, a: Value) -> Result<Value> {
-        self.derivative(a).map(|slope| slope.shifted(1))
+        Ok(self.derivative(a)?.shifted(1))
     }
 
-    /// Undoes that, for a series without a constant term.
+    /// Undoes [`Self::times_indices`], for a series without a constant term.
     pub fn over_indices(&mut self, a: Value, is_exact: bool) -> Result<Value> {
         let a = if a.shift == 0 { self.rest(a)? } else { a };
-        match (a.shift, a.stride) {
-            _ if a.is_zero() => Ok(a),
-            (first, 0) => self.scaled(a, Ratio { num: 1, den: first }),
-            (first, step) => {
-                Ok(Value { node: self.add(Op::OverIndices { a: a.node, first, step, is_exact })?, ..a })
-            }
+        if a.is_zero() {
+            return Ok(a);
         }
+        if a.stride == 0 {
+            return self.scaled(a, Ratio { num: 1, den: a.shift });
+        }
+        let node = self.add(Op::OverIndices { a: a.node, first: a.shift, step: a.stride, is_exact })?;
+        Ok(Value { node, ..a })
     }
 
-    /// From 0, for a shift of 0 or more.
+    /// Returns the integral of a from 0, for a shift of 0 or more.
     pub fn integral(&mut self, a: Value) -> Result<Value> {
-        self.placed(a, 1, 1).and_then(|a| self.over_indices(a, false))
+        let shifted = self.placed(a, 1, 1)?;
+        self.over_indices(shifted, false)
     }
 
-    /// `start` + ∫ab
+    /// Returns `start` + ∫ab.
     pub fn integral_from(&mut self, start: Value, a: Value, b: Value) -> Result<Value> {
-        let integral = self.times(a, b).and_then(|product| self.integral(product))?;
+        let product = self.times(a, b)?;
+        let integral = self.integral(product)?;
         self.plus(start, integral)
     }
 
-    /// Applies a function to a value with a positive shift, in the highest power of x that it is a series in.
+    /// Applies a function to a value with a positive shift, in the highest power of x that the value is a
+    /// series in. The function gets the value as a node in that variable, and its shift in that variable.
     pub fn deflated(
         &mut self,
         a: Value,
         function: impl FnOnce(&mut Self, Id, i64) -> Result<Value>,
     ) -> Result<Value> {
         let stride = if self.is_late(a) { 1 } else { gcd(a.shift, a.stride) };
-        let result = self.plain(a, stride).and_then(|node| function(self, node, a.shift / stride))?;
+        let node = self.plain(a, stride)?;
+        let result = function(self, node, a.shift / stride)?;
         self.placed(result, 0, stride)
     }
 
-    /// For a positive shift.
+    /// Returns exp(a), for a positive shift.
     pub fn exp(&mut self, a: Value) -> Result<Value> {
         if a.is_zero() {
             Ok(Value::ONE)
@@ -70,7 +79,7 @@ impl Graph<'_> {
         }
     }
 
-    /// For a positive shift.
+    /// Returns an elementary function of a, for a positive shift.
     pub fn elementary(&mut self, function: Elementary, a: Value) -> Result<Value> {
         let is_even = matches!(function, Elementary::Cos | Elementary::Cosh);
         let first = self[a.node].constant;
@@ -79,16 +88,18 @@ impl Graph<'_> {
         }
         self.deflated(a, |graph, node, order| {
             let f = graph.apply(Routine::Elementary(function), node)?;
+            // Each odd function starts with the first term of its argument.
             if is_even { Ok(f) } else { graph.tail(f, order, first.times(a.scale)) }
         })
     }
 
-    /// log(a/a(0)), for a node with a constant term.
+    /// Returns log(a/a(0)), for a node a with a constant term.
     pub fn unit_log(&mut self, node: Id) -> Result<Value> {
         self.learn(node, ConstantTerm::NonZero);
-        let log = match self[node].op {
-            Op::Routine(Routine::Exp, h, _) => self.unwrapped(h),
-            _ => self.apply(Routine::Log, node)?,
+        let log = if let Op::Routine(Routine::Exp, h, _) = self[node].op {
+            self.unwrapped(h)
+        } else {
+            self.apply(Routine::Log, node)?
         };
         if log.shift > 0 { Ok(log) } else { self.rest(log) }
     }
@@ -96,8 +107,10 @@ impl Graph<'_> {
     /// Pushes terms whose sum is e·log(a/a(0)), for a unit.
     pub fn push_logarithms(&mut self, a: Value, e: Value, splits: bool) -> Result<()> {
         for factor in self.factors(a, splits) {
-            let log = self.unit_log(factor.node).and_then(|log| self.placed(log, 0, factor.stride))?;
-            let term = self.scaled(log, factor.e).and_then(|log| self.times(e, log))?;
+            let log = self.unit_log(factor.node)?;
+            let log = self.placed(log, 0, factor.stride)?;
+            let log = self.scaled(log, factor.e)?;
+            let term = self.times(e, log)?;
             self.stack.push(term)?;
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use super::Id;
 
-/// The equation of the unknown with its number.
+/// The equation that determines one unknown. Equation i of a fixed point belongs to unknown i.
 #[derive(Clone, Copy)]
 pub enum Equation {
     /// The unknown is this node.
@@ -12,15 +12,18 @@ pub enum Equation {
 }
 
 impl Equation {
+    /// Returns the right side of an explicit equation, or the residual of an implicit one.
     pub fn node(self) -> Id {
         let (Self::Explicit(node) | Self::Implicit { residual: node, .. }) = self;
         node
     }
 
+    /// Returns the index of the node's term that fixes the unknown's first term.
     pub fn offset(self) -> i64 {
         if let Self::Implicit { offset, .. } = self { offset } else { 0 }
     }
 
+    /// Returns this equation with another node.
     pub fn with(self, node: Id) -> Self {
         match self {
             Self::Explicit(_) => Self::Explicit(node),

@@ -2,6 +2,7 @@
 
 use crate::formula::ratio::Ratio;
 
+/// What is known of the constant term of a series.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ConstantTerm {
     Unknown,
@@ -17,7 +18,7 @@ impl ConstantTerm {
         self != Self::Unknown && self != Self::ZERO
     }
 
-    /// For an operation that takes no other numbers to zero.
+    /// Applies an operation that takes no non-zero numbers to zero. `op` returns `None` if it overflows.
     pub fn with(self, other: Self, op: impl Fn(Ratio, Ratio) -> Option<Ratio>) -> Self {
         match (self, other) {
             (Self::Is(a), Self::Is(b)) => op(a, b).map_or(Self::NonZero, Self::Is),
@@ -39,9 +40,9 @@ impl ConstantTerm {
     }
 }
 
-/// An upper bound on the bits of a series' terms, in the form of Eisenstein's theorem: there are whole numbers d, q
-/// and c such that each d·q^k·k!^c·a[k] is whole. That factor, and its product with a[k], have at most
-/// `bits` + `growth`·k·log₂(k + 2) bits. Either number is infinite where no bound is known.
+/// An upper bound on the bits of a series' terms, in the form of Eisenstein's theorem: there are whole
+/// numbers d, q and c such that each d·q^k·k!^c·a[k] is whole. That factor, and its product with a[k], have
+/// at most `bits` + `growth`·k·log₂(k + 2) bits. Either number is infinite where no bound is known.
 #[derive(Clone, Copy)]
 pub struct Size {
     pub bits: f64,
@@ -53,6 +54,7 @@ pub struct Size {
 impl Size {
     pub const UNKNOWN: Self = Self { bits: f64::INFINITY, growth: f64::INFINITY, is_whole: false };
 
+    /// Returns the size of whole terms with at most this many bits.
     pub fn whole(bits: f64) -> Self {
         Self { bits, growth: 0.0, is_whole: true }
     }
@@ -61,15 +63,17 @@ impl Size {
         Self { is_whole: ratio.den == 1, ..Self::whole(ratio.bits()) }
     }
 
+    /// Returns this size for terms that need not be whole.
     pub fn fraction(self) -> Self {
         Self { is_whole: false, ..self }
     }
 
+    /// Returns this size with `growth` added to its own.
     pub fn grown(self, growth: f64) -> Self {
         Self { growth: self.growth + growth, ..self }
     }
 
-    /// Term by term.
+    /// Returns the size of the product term by term.
     pub fn times(self, other: Self) -> Self {
         Self {
             bits: self.bits + other.bits,
@@ -78,28 +82,35 @@ impl Size {
         }
     }
 
-    /// But for the carry.
+    /// Returns the size of a sum, without the carry.
     pub fn plus(self, other: Self) -> Self {
-        match self.is_whole && other.is_whole {
-            true => Self { bits: self.bits.max(other.bits), growth: self.growth.max(other.growth), ..self },
-            false => self.times(other),
+        if self.is_whole && other.is_whole {
+            Self { bits: self.bits.max(other.bits), growth: self.growth.max(other.growth), ..self }
+        } else {
+            self.times(other)
         }
     }
 
-    /// Of the terms from k on. Bounds on late terms are loose, so a huge one is as good as none.
+    /// Returns the size of the terms from k on.
     pub fn from(self, k: i64) -> Self {
-        let more =
-            if k <= 0 || self.growth == 0.0 { 0.0 } else { self.growth * k as f64 * (k as f64 + 2.0).log2() };
-        match more {
-            0.0 => self,
-            ..1e9 => {
-                Self { bits: self.bits + 2.0 * more, growth: 3.0 * self.growth + more / k as f64, ..self }
-            }
-            _ => Self { is_whole: self.is_whole, ..Self::UNKNOWN },
+        /// Bounds on late terms are loose, so one with this many more bits is as good as none.
+        const USELESS_BITS: f64 = 1e9;
+
+        if k <= 0 || self.growth == 0.0 {
+            return self;
+        }
+        let extra_bits = self.growth * k as f64 * (k as f64 + 2.0).log2();
+        if extra_bits < USELESS_BITS {
+            let bits = self.bits + 2.0 * extra_bits;
+            let growth = 3.0 * self.growth + extra_bits / k as f64;
+            Self { bits, growth, ..self }
+        } else {
+            Self { is_whole: self.is_whole, ..Self::UNKNOWN }
         }
     }
 
-    /// Of a series like the exponential at this one, less its constant term or over it.
+    /// Returns the size of f(a), where a is this series less its constant term or over it, and f is a series
+    /// like the exponential, which adds this `growth`.
     pub fn substituted(self, growth: f64) -> Self {
         Self { bits: 0.0, growth: self.growth + 2.0 * self.bits + growth + 1.0, is_whole: false }
     }
@@ -108,17 +119,17 @@ impl Size {
 /// Which terms of its operands a node reads for its own first n.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reads {
-    /// The first n.
+    /// It reads the first n.
     Alike,
-    /// Those that its summands put there.
+    /// It reads the terms that its summands place below x^n.
     Summands,
-    /// Those up to `first + (n − 1)·step`.
+    /// It reads the terms up to `first + (n − 1)·step`.
     Spread { first: i64, step: i64 },
-    /// n/`order` of the first, and n of the second.
+    /// It reads n/`order` terms of the first operand, and n of the second.
     Composition { order: i64 },
-    /// This many, whatever n is.
+    /// It reads this many terms, whatever n is.
     Fixed(i64),
-    /// Those that its body does.
+    /// It reads the terms that its body reads.
     Body,
 }
 
@@ -131,7 +142,7 @@ pub enum Axis {
 }
 
 impl Axis {
-    /// The axis of a product or a quotient.
+    /// Returns the axis of a product or a quotient.
     pub(super) fn times(self, other: Self) -> Self {
         match (self, other) {
             (Self::Unknown, _) | (_, Self::Unknown) => Self::Unknown,
@@ -140,7 +151,7 @@ impl Axis {
         }
     }
 
-    /// The axis of a sum.
+    /// Returns the axis of a sum.
     pub(super) fn plus(self, other: Self) -> Self {
         if self == other { self } else { Self::Unknown }
     }

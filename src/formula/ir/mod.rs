@@ -1,10 +1,13 @@
 //! The graph: a few operations on power series, which know no kind of number.
 //!
-//! A [`Node`] is a power series, and comes after its operands. Equal nodes are one. A [`Value`] is a node with a
-//! factor, a power of x in front and a power of x for its variable, so x^k/(1 − x^k) is one node for every k.
+//! A [`Node`] is a power series, and comes after its operands. Equal nodes are stored once. A [`Value`] is a
+//! node with a factor, a power of x in front and a power of x for its variable, so x^k/(1 − x^k) is one node
+//! for every k.
 //!
-//! [`Graph`]'s arithmetic on values folds what it can as it builds: `sums`, then `products` on those, then
-//! `calculus`. None of it needs the value of a coefficient.
+//! `graph` stores the nodes. `insert` adds one, with the facts that `rules`, `axis` and `reach` derive.
+//!
+//! [`Graph`]'s arithmetic on values folds what it can as it builds. `calculus` builds on `products`, which
+//! builds on `sums`. None of it needs the value of a coefficient.
 
 mod axis;
 mod calculus;

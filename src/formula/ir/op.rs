@@ -7,27 +7,28 @@ use crate::elementary::Elementary;
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Place;
 
+/// An operation on power series, with the nodes that are its operands.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Op {
     One,
     /// The whole number that these bytes of the text spell, leaving out a point.
     Digits(Place),
     Constant(Constant),
-    /// Every `step`-th term of an input from `start` on, up to its `degree`. The first is not zero.
+    /// Every `step`-th term of an input from `start` on, up to its `degree`. The first term is not zero.
     Input {
         input: u32,
         start: usize,
         step: usize,
         degree: u32,
     },
-    /// above!/(below[0]!·below[1]!)
+    /// The number above!/(below[0]!·below[1]!).
     Multinomial {
         above: i64,
         below: [i64; 2],
     },
-    /// Σ f(k + 1)·x^k
+    /// The series Σ f(k + 1)·x^k of an arithmetic function f.
     Sieved(Sieved),
-    /// Σ sign^k·x^((a·k² + b·k)/2) over all whole k, for 0 ≤ b ≤ a.
+    /// The series Σ sign^k·x^((a·k² + b·k)/2) over all whole k, for 0 ≤ b ≤ a.
     Theta {
         a: u8,
         b: u8,
@@ -36,17 +37,18 @@ pub enum Op {
 
     /// The sum of this range of the graph's terms, without its negative powers.
     Linear(u32, u32),
-    /// Σ ±x^((k − 2)·shift)·a(x^(k·stride)) over all k ≥ 2, with this `sign` for an even k.
+    /// The series Σ ±x^((k − 2)·shift)·a(x^(k·stride)) over all k ≥ 2, with this `sign` for an even k.
     Polya {
         a: Id,
         shift: i64,
         stride: i64,
         sign: i8,
     },
-    /// Dirichlet's product, of sequences whose term k has the index k + 1.
+    /// Dirichlet's product of two sequences whose term k has the index k + 1.
     Dirichlet(Id, Id),
-    /// The same with 1, 1, 1, ….
+    /// Dirichlet's product of the operand with 1, 1, 1, ….
     DivisorSums(Id),
+    /// The operand's term with this index, as a constant.
     Coefficient(Id, i64),
     /// Every `step`-th term from `first` on.
     Section {
@@ -56,21 +58,22 @@ pub enum Op {
     },
     /// The terms up to this degree.
     Truncated(Id, i64),
-    /// The terms from this one on, however far that is.
+    /// The terms from this index on, however large it is.
     From(Id, u64),
     Product(Id, Id),
-    /// Of a constant that is not zero.
+    /// The reciprocal of a constant that is not zero.
     Reciprocal(Id),
     /// The product term by term.
     Hadamard(Id, Id),
     Termwise(Id, Termwise),
-    /// Term k times `first + k·step`.
+    /// Multiplies term k by `first + k·step`.
     TimesIndices {
         a: Id,
         first: i64,
         step: i64,
     },
-    /// If it `is_exact`, the result is as whole as all else, although the indices are no units.
+    /// Divides term k by `first + k·step`. If the division `is_exact`, each term is known to be a multiple of
+    /// its divisor, so the divisors need not be units.
     OverIndices {
         a: Id,
         first: i64,
@@ -78,49 +81,50 @@ pub enum Op {
         is_exact: bool,
     },
 
-    /// Of one operand or two. An unused one is the node 1.
+    /// A routine of the operands a and b. An unused operand is node 0, the number 1.
     Routine(Routine, Id, Id),
-    /// In a body, a(b) for b(0) = 0. Each term reads both up to its own index.
+    /// In a body, a(b) for b(0) = 0. Each term reads both operands up to its own index.
     OnlineComposition(Id, Id),
     /// The v with (w + v)·exp(v) = w + a, for a constant w and a(0) = 0.
     LambertW {
         a: Id,
         w: Id,
     },
-    /// Of a constant.
+    /// The value of a function at a constant.
     Transcendent(Id, Transcendent),
-    /// Its Taylor series at a constant.
+    /// The Taylor series of a special function at a constant.
     Special(Id, Special),
-    /// The terms of a/b from `first` on, for polynomials.
+    /// The terms of a/b from `first` on, for polynomials a and b.
     FarTerms {
         a: Id,
         b: Id,
         first: u64,
     },
-    /// What concerns the second variable.
+    /// An operation in the second variable.
     Rows(RowOp, Id, Id),
 
-    /// The terms that are not known from some power on. Each is unlike all others. Unless the text has it, more precision
-    /// moves it on.
+    /// The terms that are not known from some power on. The `serial` makes each big O unlike all others.
+    /// Unless it `is_written` in the text, more precision moves it to a higher power.
     BigO {
         serial: u32,
         is_written: bool,
     },
-    /// What has no value while a starting value is sought.
+    /// A series that has no value while a starting value is sought.
     Undefined,
 
-    /// The terms of the unknowns of this [`FixedPoint`](super::FixedPoint), in turn.
+    /// The terms of the unknowns of this [`FixedPoint`](super::FixedPoint), interleaved.
     FixedPoint(u32),
-    /// In a body, what its fixed point reads from outside.
+    /// In a body, a series that the fixed point reads from outside.
     Argument(u32),
+    /// The unknown with this number.
     Unknown(u32),
     /// In a body, the earlier terms of the `Recursion` that stands for this node.
     BackEdge(Id),
-    /// The same as its operand, which reads it through a `BackEdge`.
+    /// A series that equals its operand, which in turn reads it through a `BackEdge`.
     Recursion(Id),
     /// In an iteration of constants, their latest values. They start as this polynomial's terms.
     Guess(Id),
-    /// Where this many constants settle, if the `next` ones replace their `guess` again and again.
+    /// The values at which `count` constants settle, if the `next` ones keep replacing their `guess`.
     Limit {
         guess: Id,
         next: Id,
@@ -128,27 +132,30 @@ pub enum Op {
     },
 }
 
-/// What a kind of number may have its own algorithm for.
+/// A function of the series a and b, for which a kind of number may have its own algorithm.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Routine {
-    /// For b(0) ≠ 0.
+    /// The quotient a/b, for b(0) ≠ 0.
     Quotient,
-    /// For a(0) = 0.
+    /// The exponential of a, for a(0) = 0.
     Exp,
-    /// The f with x·f′ = a·f and f(0) = 1, where that is an Euler product: as whole as its exponents.
+    /// The f with x·f′ = a·f and f(0) = 1, where f is an Euler product. It is whole if its exponents are.
     Euler,
-    /// log(a/a(0))
+    /// The logarithm of a/a(0).
     Log,
-    /// (a/a(0))^e
+    /// The power (a/a(0))^e.
     Power(Ratio),
+    /// The power a^e.
     WholePower(u64),
-    /// For a(0) = 0.
+    /// An elementary function of a, for a(0) = 0.
     Elementary(Elementary),
+    /// The compositional inverse of a.
     Revert,
-    /// a(b), for a b that starts at this power or later.
+    /// The composition a(b), for a b that starts at this power or later.
     Compose(i64),
 }
 
+/// A number that is not kept as a fraction.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Constant {
     Pi,
@@ -157,6 +164,7 @@ pub enum Constant {
     Double([u64; 2]),
 }
 
+/// A function of one number whose value need not be rational.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Transcendent {
     Exp,
@@ -170,6 +178,7 @@ pub enum Transcendent {
 }
 
 impl Transcendent {
+    /// The function that drops the imaginary part.
     pub const REAL_PART: Self = Self::OnSide(Ordering::Equal);
 }
 
@@ -184,34 +193,35 @@ pub enum Special {
 /// A function of the whole numbers from 1 on that a sieve finds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Sieved {
-    /// k^e
+    /// The power k^e.
     Power(u64),
     Totient,
     Moebius,
 }
 
+/// An operation that takes a series as a sequence of numbers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Termwise {
-    /// Of terms that are not zero.
+    /// The reciprocal of each term. No term is zero.
     Reciprocal,
     Power(u64),
-    /// Term k is the product of those before it.
+    /// Term k is the product of the operand's first k terms.
     Products,
     RealPart,
 }
 
-/// Each term of a series is a *row*: a Laurent series in the second variable y.
+/// An operation on a series whose terms are *rows*: Laurent series in the second variable y.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum RowOp {
     /// The constant y.
     Variable,
     Derivative,
     Integral,
-    /// At y^k.
+    /// Substitutes y^k for y.
     Spread(i64),
-    /// Without the powers of y below this one, which are known to be zero but for rounding.
+    /// Drops the powers of y below this one, which are known to be zero but for rounding.
     From(i64),
-    /// At the constant that is the second operand.
+    /// Evaluates each row at the constant that is the second operand.
     At,
     /// The first row, as a series in x.
     ToSeries,
@@ -220,7 +230,7 @@ pub enum RowOp {
 }
 
 impl Op {
-    /// The operands, but for the terms of `Linear` and the arguments of `FixedPoint`.
+    /// Returns the operands, except for the terms of `Linear` and the arguments of `FixedPoint`.
     pub fn operands(&mut self) -> [Option<&mut Id>; 2] {
         use Op::*;
         match self {
@@ -247,10 +257,14 @@ impl Op {
             | From(a, _)
             | Recursion(a)
             | Guess(a) => [Some(a), None],
-            One | Digits(_) | Constant(_) | Input { .. } | Multinomial { .. } | Sieved(_) | Linear(..) => {
-                [None, None]
-            }
-            Theta { .. }
+            One
+            | Digits(_)
+            | Constant(_)
+            | Input { .. }
+            | Multinomial { .. }
+            | Sieved(_)
+            | Linear(..)
+            | Theta { .. }
             | BigO { .. }
             | Undefined
             | FixedPoint(_)
@@ -260,6 +274,7 @@ impl Op {
         }
     }
 
+    /// Returns copies of the [`Self::operands`].
     pub fn ids(mut self) -> [Option<Id>; 2] {
         self.operands().map(|id| id.copied())
     }

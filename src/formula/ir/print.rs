@@ -6,25 +6,32 @@ use super::{Equation, Graph, Id, Op, Routine, Sieved, Termwise, Value};
 use crate::formula::ratio::Ratio;
 
 /// The most terms of a sum that are written out.
-const SHOWN: usize = 6;
+const MAX_SHOWN_TERMS: usize = 6;
 
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut times = "";
-        if self.scale != Ratio::ONE || (self.shift, self.node) == (0, 0) {
+        let has_power = self.shift != 0;
+        let has_node = self.node != 0;
+
+        let mut separator = "";
+        if self.scale != Ratio::ONE || !(has_power || has_node) {
             write!(out, "{}", self.scale)?;
-            times = "*";
+            separator = "*";
         }
-        match self.shift {
-            0 => {}
-            1 => write!(out, "{}x", std::mem::replace(&mut times, "*"))?,
-            shift => write!(out, "{}x^{shift}", std::mem::replace(&mut times, "*"))?,
+        if has_power {
+            write!(out, "{separator}x")?;
+            if self.shift != 1 {
+                write!(out, "^{}", self.shift)?;
+            }
+            separator = "*";
         }
-        match (self.node, self.stride) {
-            (0, _) => Ok(()),
-            (node, ..=1) => write!(out, "{times}%{node}"),
-            (node, stride) => write!(out, "{times}%{node}(x^{stride})"),
+        if has_node {
+            write!(out, "{separator}%{}", self.node)?;
+            if self.stride > 1 {
+                write!(out, "(x^{})", self.stride)?;
+            }
         }
+        Ok(())
     }
 }
 
@@ -38,27 +45,41 @@ impl fmt::Display for Equation {
 }
 
 impl Graph<'_> {
-    /// How a node outside a body is computed.
+    /// Says in a few words how a node outside a body is computed.
     pub fn method(&self, id: Id) -> &'static str {
         self.rules(self[id].op).method
     }
 
-    /// Writes `%7 = exp %6`.
+    /// Writes a node in the form `%7 = exp %6`.
     pub fn print(&self, id: Id, out: &mut dyn Write) -> fmt::Result {
-        let op = self[id].op;
-        let terms = self.terms(id);
         write!(out, "%{id} = ")?;
-        let stored = |term: &Value| Value { node: self.storage(term.node), ..*term };
-        if let [first, rest @ ..] = terms {
-            write!(out, "{}", stored(first))?;
-            rest.iter().take(SHOWN - 1).try_for_each(|term| write!(out, " + {}", stored(term)))?;
-            return if terms.len() > SHOWN { write!(out, " + {} more", terms.len() - SHOWN) } else { Ok(()) };
+        let terms = self.terms(id);
+        if !terms.is_empty() {
+            return self.print_sum(terms, out);
         }
-        out.write_str(self.rules(op).name)?;
-        self.operands(id)
-            .filter(|&id| id != 0)
-            .try_for_each(|operand| write!(out, " %{}", self.storage(operand)))?;
-        match op {
+        out.write_str(self.rules(self[id].op).name)?;
+        for operand in self.operands(id).filter(|&operand| operand != 0) {
+            write!(out, " %{}", self.storage(operand))?;
+        }
+        self.print_parameters(id, out)
+    }
+
+    /// Writes the first terms of a sum, and the number of the others.
+    fn print_sum(&self, terms: &[Value], out: &mut dyn Write) -> fmt::Result {
+        for (i, &term) in terms.iter().take(MAX_SHOWN_TERMS).enumerate() {
+            let separator = if i == 0 { "" } else { " + " };
+            let stored = Value { node: self.storage(term.node), ..term };
+            write!(out, "{separator}{stored}")?;
+        }
+        if terms.len() > MAX_SHOWN_TERMS {
+            write!(out, " + {} more", terms.len() - MAX_SHOWN_TERMS)?;
+        }
+        Ok(())
+    }
+
+    /// Writes the parameters that a node's operation has besides its operands.
+    fn print_parameters(&self, id: Id, out: &mut dyn Write) -> fmt::Result {
+        match self[id].op {
             Op::Digits(place) => write!(out, " {}", place.quote(self.text)),
             Op::Input { input, .. } => write!(out, " {}", self.inputs.name(input as usize)),
             Op::Multinomial { above, below: [left, right] } => write!(out, " {above}!/({left}!*{right}!)"),
@@ -79,7 +100,38 @@ impl Graph<'_> {
             | Op::OverIndices { first, step, .. } => {
                 write!(out, ", {first} + {step}k")
             }
-            _ => Ok(()),
+            Op::One
+            | Op::Constant(_)
+            | Op::Sieved(_)
+            | Op::Linear(..)
+            | Op::Polya { .. }
+            | Op::Dirichlet(..)
+            | Op::DivisorSums(_)
+            | Op::Product(..)
+            | Op::Reciprocal(_)
+            | Op::Hadamard(..)
+            | Op::Termwise(..)
+            | Op::Routine(
+                Routine::Quotient
+                | Routine::Exp
+                | Routine::Euler
+                | Routine::Log
+                | Routine::Elementary(_)
+                | Routine::Revert
+                | Routine::Compose(_),
+                ..,
+            )
+            | Op::OnlineComposition(..)
+            | Op::LambertW { .. }
+            | Op::Transcendent(..)
+            | Op::Special(..)
+            | Op::Rows(..)
+            | Op::BigO { .. }
+            | Op::Undefined
+            | Op::FixedPoint(_)
+            | Op::Recursion(_)
+            | Op::Guess(_)
+            | Op::Limit { .. } => Ok(()),
         }
     }
 }

@@ -2,14 +2,15 @@
 
 use crate::formula::ratio::Ratio;
 
+/// The position of a node in its graph. Node 0 is the number 1.
 pub type Id = u32;
 
-/// The degree of what is no polynomial, and the delay of what depends on no unknown.
+/// The degree of a series that is no polynomial, and the delay of one that depends on no unknown.
 pub const ENDLESS: i64 = 1 << 61;
-/// The largest power of x on the way.
+/// The largest power of x that an intermediate value may have.
 pub const MAX_SHIFT: i64 = 1 << 60;
 
-/// scale·x^shift·node(x^stride). The stride of a constant node is 0.
+/// The series scale·x^shift·node(x^stride). The stride of a constant node is 0.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Value {
     pub scale: Ratio,
@@ -39,6 +40,7 @@ impl Value {
         self.shift == 0 && self.stride == 0
     }
 
+    /// Returns the scale, if the value is only that number.
     pub fn as_ratio(self) -> Option<Ratio> {
         (self.node == 0 && self.shift == 0).then_some(self.scale)
     }
@@ -47,17 +49,17 @@ impl Value {
         Self { scale: -self.scale, ..self }
     }
 
-    /// Times x^count, for a count that keeps it in range.
+    /// Multiplies by x^count, for a count that keeps it in range.
     pub fn shifted(self, count: i64) -> Self {
         if self.is_zero() { self } else { Self { shift: self.shift + count, ..self } }
     }
 
-    /// The index in x of term k of its node.
+    /// Returns the power of x at which term k of the node lands.
     pub fn index(self, k: i64) -> i64 {
         self.stride.saturating_mul(k).saturating_add(self.shift).min(ENDLESS)
     }
 
-    /// The terms of its node that come before x^end.
+    /// Returns how many terms of the node land before x^end. The count is not clamped at 0.
     #[inline]
     pub fn before(self, end: i64) -> i64 {
         let reach = end - self.shift;
