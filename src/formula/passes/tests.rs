@@ -8,7 +8,7 @@ use crate::formula::request::{Point, Request};
 use crate::formula::run::Program;
 use crate::formula::syntax;
 
-/// For texts whose shape shows all that the planner asks.
+/// An oracle for texts whose shape shows all that the planner asks.
 struct Silent;
 
 impl Oracle for Silent {
@@ -35,18 +35,25 @@ impl Oracle for Silent {
     }
 }
 
+/// The capabilities of an exact kind that has every routine.
 const PLAIN: Capabilities =
     Capabilities { has: |_| true, rounds: false, composes_fast: true, has_fixed_size: true };
 
+/// The capabilities of a kind that has no routine.
+const LACKING: Capabilities = Capabilities { has: |_| false, composes_fast: false, ..PLAIN };
+
+/// Returns the steps of a node's program on one line, without their lengths and methods.
 fn steps(graph: &Graph, root: Id) -> String {
+    let program = Program::new(graph, root, 100).map_err(Error::from).unwrap();
     let mut plan = String::new();
-    Program::new(graph, root, 100).map_err(Error::from).unwrap().explain(graph, 0, &mut plan).unwrap();
-    let lines = plan
-        .lines()
-        .map(|line| line.trim_start_matches([' ', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9']));
-    lines.filter_map(|line| line.split("  [").next()).collect::<Vec<_>>().join("; ")
+    program.explain(graph, 0, &mut plan).unwrap();
+
+    let lines = plan.lines().map(|line| line.trim_start_matches(|c: char| c == ' ' || c.is_ascii_digit()));
+    let operations: Vec<_> = lines.filter_map(|line| line.split("  [").next()).collect();
+    operations.join("; ")
 }
 
+/// Returns the steps for a text's terms from `first` on, before a pass and after it.
 fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> [String; 2] {
     let budget = Budget::new().unwrap();
     let attempt = Attempt { precision: first as i64 + 104, root: 1, width: 0 };
@@ -71,16 +78,13 @@ fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> 
         let tree = syntax::read(text, scope, &budget)?;
         let mut graph = Graph::new(text, &crate::formula::InputNames(&[]), &budget)?;
         let before = lower::lower(&tree, &request, &mut graph, &mut Silent, style, attempt)?.root;
-        let mut rewriter = Rewriter { pass, unaffected: 0, images: List::new(&budget) };
-        let after =
-            rewriter.run(&mut graph, &Target { capabilities, precision: attempt.precision }, before)?;
+        let target = Target { capabilities, precision: attempt.precision };
+        let after = Rewriter::new(pass, &budget).run(&mut graph, &target, before)?;
         graph.verify(after);
         Ok([before, after].map(|root| steps(&graph, root)))
     };
     work().map_err(Error::from).unwrap()
 }
-
-const LACKING: Capabilities = Capabilities { has: |_| false, composes_fast: false, ..PLAIN };
 
 #[test]
 fn far_terms_bring_quotients_over_one_denominator() {
