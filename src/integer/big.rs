@@ -4,65 +4,12 @@ use std::cell::RefCell;
 
 use super::Resources;
 use super::convolution::{Convolution, PrimeConvolver, SIZE, to_digits};
+use super::limbs::add_multiple;
 use crate::error::Result;
 use crate::memory::Lease;
-use crate::ring::Word;
 
 /// From this many limbs in the shorter factor on, transforms are faster.
 pub const TRANSFORM_LIMBS: usize = 128;
-
-/// Adds x·`factor` to the front of `sum`, which has room for the carry.
-#[inline]
-pub fn add_multiple(sum: &mut [u64], x: &[u64], factor: u64) {
-    let (row, above) = sum.split_at_mut(x.len());
-    let mut carry = 0;
-    for (limb, &x) in row.iter_mut().zip(x) {
-        let total = u128::from(x) * u128::from(factor) + u128::from(*limb) + u128::from(carry);
-        (*limb, carry) = (total as u64, (total >> 64) as u64);
-    }
-    for limb in above {
-        let wraps;
-        (*limb, wraps) = limb.overflowing_add(carry);
-        if !wraps {
-            break;
-        }
-        carry = 1;
-    }
-}
-
-/// Adds the columns of ab from `first` on to `sum`, which has room for the carry. It lacks the carries of earlier columns.
-#[inline(always)]
-pub fn add_columns(sum: &mut [u64], [a, b]: [&[u64]; 2], first: usize) {
-    let (columns, above) = sum.split_at_mut((a.len() + b.len() - 1).saturating_sub(first));
-    let mut carry = 0;
-    for (limb, k) in columns.iter_mut().zip(first..) {
-        let from = (k + 1).saturating_sub(b.len());
-        let to = a.len().min(k + 1);
-        let pairs = a[from..to].iter().zip(b[k + 1 - to..][..to - from].iter().rev());
-        let (low, high) = pairs.fold((carry + u128::from(*limb), 0), |sum, (&x, &y)| u64::mul_add(sum, x, y));
-        (*limb, carry) = (low as u64, u128::from(high) << 64 | low >> 64);
-    }
-    for limb in above {
-        if carry == 0 {
-            break;
-        }
-        carry += u128::from(*limb);
-        (*limb, carry) = (carry as u64, carry >> 64);
-    }
-}
-
-/// Sets x to |x − y|, for equally long ones. Says whether y was larger.
-#[inline]
-pub fn distance(x: &mut [u64], y: &[u64]) -> bool {
-    let is_below = x.iter().rev().lt(y.iter().rev());
-    let mut borrow = false;
-    for (x, &y) in x.iter_mut().zip(y) {
-        let (larger, smaller) = if is_below { (y, *x) } else { (*x, y) };
-        let (rest, wraps) = larger.overflowing_sub(smaller);
-        (*x, borrow) = (rest.wrapping_sub(borrow.into()), wraps || rest == 0 && borrow);
-    }
-    is_below
-}
 
 pub struct BigMultiplier<'a> {
     pub resources: Resources<'a>,

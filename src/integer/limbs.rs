@@ -1,10 +1,7 @@
 //! The little arithmetic on 64-bit limbs that reconstruction needs, in slices that are never resized.
 //! Big-number crates would abort when memory runs out.
 
-use bytemuck::cast_slice;
-
-/// The digits of a limb in a product by transforms.
-pub const DIGITS: usize = 4;
+use crate::ring::Word;
 
 /// The limbs that hold `count` times the product of `count` primes, and a sign.
 pub fn for_primes(count: usize) -> usize {
@@ -31,7 +28,7 @@ pub fn exact_quotient(x: &[u64], divisor: u64, inverse: u64) -> impl Iterator<It
 }
 
 /// Sets `out` to |x − t·y|, and says whether that is negative. All three are equally long.
-pub fn distance(out: &mut [u64], x: &[u64], t: u64, y: &[u64]) -> bool {
+pub fn distance_to_multiple(out: &mut [u64], x: &[u64], t: u64, y: &[u64]) -> bool {
     let mut carry = 0i128;
     for ((out, &x), &y) in out.iter_mut().zip(x).zip(y) {
         carry += i128::from(x) - i128::from(t) * i128::from(y);
@@ -49,19 +46,55 @@ pub fn negate(x: &mut [u64]) {
     x.iter_mut().for_each(|limb| (*limb, is_carrying) = (!*limb).overflowing_add(is_carrying.into()));
 }
 
-/// Spreads x over the front of `digits`, and returns that.
-#[inline(always)]
-pub fn to_digits<'d>(digits: &'d mut [u64], x: &[u64]) -> &'d [u64] {
-    let digits = &mut digits[..DIGITS * x.len()];
-    digits.iter_mut().zip(cast_slice::<u64, u16>(x)).for_each(|(digit, &part)| *digit = part.into());
-    digits
+/// Adds x·`factor` to the front of `sum`, which has room for the carry.
+#[inline]
+pub fn add_multiple(sum: &mut [u64], x: &[u64], factor: u64) {
+    let (row, above) = sum.split_at_mut(x.len());
+    let mut carry = 0;
+    for (limb, &x) in row.iter_mut().zip(x) {
+        let total = u128::from(x) * u128::from(factor) + u128::from(*limb) + u128::from(carry);
+        (*limb, carry) = (total as u64, (total >> 64) as u64);
+    }
+    for limb in above {
+        let wraps;
+        (*limb, wraps) = limb.overflowing_add(carry);
+        if !wraps {
+            break;
+        }
+        carry = 1;
+    }
 }
 
-/// Sets x from digits of any size.
-pub fn from_digits(x: &mut [u64], digits: &[u64]) {
-    let mut carry = 0u128;
-    for (limb, digits) in x.iter_mut().zip(digits.as_chunks::<DIGITS>().0) {
-        carry += digits.iter().zip(0..).map(|(&digit, i)| u128::from(digit) << (16 * i)).sum::<u128>();
+/// Adds the columns of ab from `first` on to `sum`, which has room for the carry. It lacks the carries of earlier columns.
+#[inline(always)]
+pub fn add_columns(sum: &mut [u64], [a, b]: [&[u64]; 2], first: usize) {
+    let (columns, above) = sum.split_at_mut((a.len() + b.len() - 1).saturating_sub(first));
+    let mut carry = 0;
+    for (limb, k) in columns.iter_mut().zip(first..) {
+        let from = (k + 1).saturating_sub(b.len());
+        let to = a.len().min(k + 1);
+        let pairs = a[from..to].iter().zip(b[k + 1 - to..][..to - from].iter().rev());
+        let (low, high) = pairs.fold((carry + u128::from(*limb), 0), |sum, (&x, &y)| u64::mul_add(sum, x, y));
+        (*limb, carry) = (low as u64, u128::from(high) << 64 | low >> 64);
+    }
+    for limb in above {
+        if carry == 0 {
+            break;
+        }
+        carry += u128::from(*limb);
         (*limb, carry) = (carry as u64, carry >> 64);
     }
+}
+
+/// Sets x to |x − y|, for equally long ones. Says whether y was larger.
+#[inline]
+pub fn distance(x: &mut [u64], y: &[u64]) -> bool {
+    let is_below = x.iter().rev().lt(y.iter().rev());
+    let mut borrow = false;
+    for (x, &y) in x.iter_mut().zip(y) {
+        let (larger, smaller) = if is_below { (y, *x) } else { (*x, y) };
+        let (rest, wraps) = larger.overflowing_sub(smaller);
+        (*x, borrow) = (rest.wrapping_sub(borrow.into()), wraps || rest == 0 && borrow);
+    }
+    is_below
 }

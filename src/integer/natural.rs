@@ -5,8 +5,7 @@ use std::ops::Deref;
 
 use num_modular::Normalized2by1Divisor;
 
-use super::big::add_multiple;
-use super::limbs::negate;
+use super::limbs::{add_multiple, negate};
 use crate::error::Result;
 use crate::memory::{Budget, List};
 

@@ -166,6 +166,6 @@ impl<E: Engine<Ring: Ring<Coef = u64>>> Combiner for CombinerScratch<'_, '_, E> 
             wraps += (u128::from(*y) * u128::from(prime.reciprocal)) >> 49;
         }
         self.walker.sum(self.tree, ys, self.stack);
-        limbs::distance(out, self.stack, (wraps >> 64) as u64, self.product)
+        limbs::distance_to_multiple(out, self.stack, (wraps >> 64) as u64, self.product)
     }
 }

@@ -5,6 +5,9 @@ use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Reporter, Scratch, Workspaces};
 use crate::threads::Pool;
 
+/// The share of the time that the residues take, roughly.
+pub const RESIDUES_SHARE: f64 = 0.65;
+
 /// Takes the share that is done, and says whether to go on.
 pub type ProgressFn<'a> = &'a (dyn Fn(f64) -> bool + Sync);
 

@@ -4,12 +4,17 @@
 //! and P′, join as X·P′ + X′·P: a product of polynomials in 2^16, by an engine whose modulus exceeds
 //! their coefficients.
 
-use super::limbs::{self, DIGITS, for_primes};
+use bytemuck::cast_slice;
+
+use super::limbs::{self, for_primes};
 use crate::engine::{Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::lanes::{vectorized, word_inverse};
 use crate::memory::{Scratch, assign};
 use crate::ring::{Modulus, Ring};
+
+/// The digits of a limb in a product by transforms.
+const DIGITS: usize = 4;
 
 /// The most primes in a leaf.
 const LEAF: usize = 128;
@@ -156,7 +161,7 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
             plan.forward(
                 spectrum,
                 Part::Low,
-                vectorized!(self.engine.ring().backend(), limbs::to_digits(digits, x)),
+                vectorized!(self.engine.ring().backend(), to_digits(digits, x)),
             );
         }
     }
@@ -173,7 +178,7 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
         let digits = &mut self.digits[..DIGITS * node.limbs()];
         let terms = pick(self.spare[..own.len()].split_at(size).into(), own.split_at(size).into());
         self.plan.as_mut().expect("a tree with joins has a plan").sum(digits, Part::Low, &terms);
-        limbs::from_digits(&mut stack[..node.limbs()], digits);
+        from_digits(&mut stack[..node.limbs()], digits);
     }
 }
 
@@ -193,5 +198,22 @@ fn times_matrix(out: &mut [u64], matrix: &[u64], ys: &[u64]) {
             carry += sum;
             (*out, carry) = (carry as u64, carry >> 64);
         }
+    }
+}
+
+/// Spreads x over the front of `digits`, and returns that.
+#[inline(always)]
+fn to_digits<'d>(digits: &'d mut [u64], x: &[u64]) -> &'d [u64] {
+    let digits = &mut digits[..DIGITS * x.len()];
+    digits.iter_mut().zip(cast_slice::<u64, u16>(x)).for_each(|(digit, &part)| *digit = part.into());
+    digits
+}
+
+/// Sets x from digits of any size.
+fn from_digits(x: &mut [u64], digits: &[u64]) {
+    let mut carry = 0u128;
+    for (limb, digits) in x.iter_mut().zip(digits.as_chunks::<DIGITS>().0) {
+        carry += digits.iter().zip(0..).map(|(&digit, i)| u128::from(digit) << (16 * i)).sum::<u128>();
+        (*limb, carry) = (carry as u64, carry >> 64);
     }
 }

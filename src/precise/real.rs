@@ -7,7 +7,8 @@ use bytemuck::{Pod, Zeroable};
 use num_traits::float::FloatCore;
 
 use crate::error::{ErrorCode, Result};
-use crate::integer::big::{BigMultiplier, TRANSFORM_LIMBS, add_columns, add_multiple, distance};
+use crate::integer::big::{BigMultiplier, TRANSFORM_LIMBS};
+use crate::integer::limbs::{add_columns, add_multiple, distance};
 use crate::integer::natural::{Natural, bits, window};
 use crate::integer::{Int, Resources};
 use crate::memory::{Handle, Heap, List};
