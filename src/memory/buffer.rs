@@ -11,7 +11,7 @@ use triomphe::Arc;
 use crate::error::{ErrorCode, Result};
 use crate::system::{Mapping, available_memory};
 
-/// Any system can give so many bytes, so a smaller call is spared asking it.
+/// Any system can give this many bytes, so a smaller call is spared asking it.
 const SURELY_AVAILABLE: usize = 16 << 20;
 
 /// One cache line: the unit of memory, aligned for any register.
@@ -20,7 +20,7 @@ const SURELY_AVAILABLE: usize = 16 << 20;
 pub struct Line([u8; 64]);
 
 impl Line {
-    /// The number of lines that hold `len` values of type `T`.
+    /// Returns the number of lines that hold `len` values of type `T`.
     pub const fn count<T>(len: usize) -> usize {
         (len * size_of::<T>()).div_ceil(size_of::<Self>())
     }
@@ -30,6 +30,7 @@ impl Line {
 #[derive(Clone)]
 pub struct Budget(Arc<Account>);
 
+/// The counters that all clones of a budget share, in bytes.
 #[derive(Default)]
 struct Account {
     used: AtomicUsize,
@@ -42,11 +43,12 @@ impl Budget {
         Arc::try_new(Account::default()).map(Self).map_err(|_| ErrorCode::OutOfMemory)
     }
 
+    /// Returns the bytes that are charged to the budget.
     pub fn used(&self) -> usize {
         self.0.used.load(Relaxed)
     }
 
-    /// The limit that the caller has set, if any.
+    /// Returns the limit that the caller has set, if any.
     #[inline]
     pub fn limit(&self) -> Option<usize> {
         Some(self.0.limit.load(Relaxed)).filter(|&bytes| bytes > 0 && bytes < usize::MAX)
@@ -64,13 +66,16 @@ impl Budget {
     /// Whether what is held now may be the reason that a call runs out of memory.
     #[inline]
     pub fn may_be_crowded(&self) -> bool {
-        self.used() > if self.limit().is_some() { 0 } else { SURELY_AVAILABLE }
+        let harmless = if self.limit().is_some() { 0 } else { SURELY_AVAILABLE };
+        self.used() > harmless
     }
 
+    /// Sets the limit. Zero stands for what the system can give, and `usize::MAX` for no limit.
     pub fn set_limit(&self, bytes: usize) {
         self.0.limit.store(bytes, Relaxed);
     }
 
+    /// Counts `bytes` against the budget, or fails if they would pass its limit.
     pub(super) fn charge(&self, bytes: usize) -> Result<Charge> {
         let add = |used: usize| used.checked_add(bytes).filter(|&sum| self.allows(sum));
         self.0.used.fetch_update(Relaxed, Relaxed, add).map_err(|_| ErrorCode::OutOfMemory)?;
@@ -85,6 +90,7 @@ pub(super) struct Charge {
 }
 
 impl Charge {
+    /// Returns a charge of no bytes.
     pub fn nothing(budget: &Budget) -> Self {
         Self { bytes: 0, budget: budget.clone() }
     }
@@ -93,6 +99,7 @@ impl Charge {
         &self.budget
     }
 
+    /// Takes over the bytes of `other`, which is a charge on the same budget.
     pub fn join(&mut self, mut other: Self) {
         self.bytes += std::mem::take(&mut other.bytes);
     }
@@ -121,15 +128,17 @@ unsafe impl Send for Buffer {}
 unsafe impl Sync for Buffer {}
 
 impl Buffer {
-    /// Room for at least `len` values of type `T`, all zero.
+    /// Allocates room for at least `len` values of type `T`, all zero.
     #[cold]
     pub fn new<T>(len: usize, budget: &Budget) -> Result<Self> {
         let layout = Layout::array::<T>(len.max(1)).and_then(|array| array.align_to(align_of::<Line>()));
         let layout = layout.map_err(|_| ErrorCode::OutOfMemory)?.pad_to_align();
+
         let mapped = Mapping::suited_size(layout.size())
             .and_then(|size| Layout::from_size_align(size, layout.align()).ok());
         let layout = mapped.unwrap_or(layout);
         let charge = budget.charge(layout.size())?;
+
         let memory = match mapped {
             Some(_) => Mapping::new(layout.size()).map(|(mapping, start)| (Some(mapping), start)),
             // SAFETY: the layout holds at least one line.
@@ -139,13 +148,16 @@ impl Buffer {
         Ok(Self { start: start.cast(), layout, mapping, charge })
     }
 
+    /// Returns the whole buffer, which may be longer than was asked for.
     pub fn as_slice<T: Pod>(&self) -> &[T] {
         // SAFETY: `new` allocated and initialised this many values, which a line aligns.
         unsafe { slice::from_raw_parts(self.start.as_ptr().cast(), self.capacity::<T>()) }
     }
 
+    /// Returns the whole buffer for writing.
     pub fn as_mut_slice<T: Pod>(&mut self) -> &mut [T] {
-        // SAFETY: as in `as_slice`, and `&mut self` excludes every other view.
+        // SAFETY: `new` allocated and initialised this many values, which a line aligns. `&mut self` excludes
+        // every other view.
         unsafe { slice::from_raw_parts_mut(self.start.as_ptr().cast(), self.capacity::<T>()) }
     }
 
@@ -158,6 +170,7 @@ impl Buffer {
         self.charge = Charge::nothing(self.budget());
     }
 
+    /// Returns the number of values of type `T` that fit.
     fn capacity<T>(&self) -> usize {
         const { assert!(align_of::<T>() <= align_of::<Line>()) };
         self.layout.size() / size_of::<T>()

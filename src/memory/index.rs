@@ -7,11 +7,23 @@ use rustc_hash::FxBuildHasher;
 use super::{Budget, List};
 use crate::error::Result;
 
+/// The position of a slot that is free.
 const EMPTY: u32 = u32::MAX;
+/// The size of the first table. Every size is a power of two.
+const MIN_SLOTS: usize = 64;
 
+/// A position in the list, with the hash of its key.
+#[derive(Clone, Copy)]
+struct Slot {
+    hash: u32,
+    position: u32,
+}
+
+/// Finds positions by their keys, with linear probing. The keys stay in the caller's list.
 pub struct Index {
-    /// A hash and its position, in the first free slot from the hash on.
-    slots: List<[u32; 2]>,
+    /// Each entry is in the first free slot from its hash on.
+    slots: List<Slot>,
+    /// The number of slots in use.
     count: usize,
 }
 
@@ -20,38 +32,44 @@ impl Index {
         Self { slots: List::new(budget), count: 0 }
     }
 
-    /// The position that `matches` the `key`. Without one, it files and returns the `new` position.
+    /// Returns the position that `matches` the `key`. Without one, it stores and returns the `new` position.
     #[inline]
     pub fn find_or(&mut self, key: impl Hash, matches: impl Fn(usize) -> bool, new: usize) -> Result<usize> {
         if 2 * self.count >= self.slots.len() {
             self.grow()?;
         }
         let hash = FxBuildHasher.hash_one(key) as u32;
-        let slot = slot(&mut self.slots, hash, matches);
-        if slot[1] == EMPTY {
-            (*slot, self.count) = ([hash, new as u32], self.count + 1);
+        let slot = probe(&mut self.slots, hash, matches);
+        if slot.position == EMPTY {
+            *slot = Slot { hash, position: new as u32 };
+            self.count += 1;
         }
-        Ok(slot[1] as usize)
+        Ok(slot.position as usize)
     }
 
+    /// Moves the entries to a table of twice the size.
     #[cold]
     fn grow(&mut self) -> Result<()> {
-        let mut slots = List::filled([0, EMPTY], (2 * self.slots.len()).max(64), self.slots.budget())?;
-        for &entry in self.slots.iter().filter(|entry| entry[1] != EMPTY) {
-            *slot(&mut slots, entry[0], |_| false) = entry;
+        let len = (2 * self.slots.len()).max(MIN_SLOTS);
+        let mut slots = List::filled(Slot { hash: 0, position: EMPTY }, len, self.slots.budget())?;
+        for &entry in self.slots.iter().filter(|entry| entry.position != EMPTY) {
+            *probe(&mut slots, entry.hash, |_| false) = entry;
         }
         self.slots = slots;
         Ok(())
     }
 }
 
+/// Returns the slot with this `hash` whose position `matches`, or else the free slot where it belongs.
 #[inline]
-fn slot(slots: &mut [[u32; 2]], hash: u32, matches: impl Fn(usize) -> bool) -> &mut [u32; 2] {
+fn probe(slots: &mut [Slot], hash: u32, matches: impl Fn(usize) -> bool) -> &mut Slot {
     let mask = slots.len() - 1;
     let mut i = hash as usize;
-    while slots[i & mask][1] != EMPTY && !(slots[i & mask][0] == hash && matches(slots[i & mask][1] as usize))
-    {
+    loop {
+        let slot = slots[i & mask];
+        if slot.position == EMPTY || (slot.hash == hash && matches(slot.position as usize)) {
+            return &mut slots[i & mask];
+        }
         i += 1;
     }
-    &mut slots[i & mask]
 }

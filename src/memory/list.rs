@@ -6,6 +6,10 @@ use super::Budget;
 use super::buffer::Charge;
 use crate::error::{ErrorCode, Result};
 
+/// A list that grows takes room for about this many bytes at least.
+const MIN_BYTES: usize = 1000;
+
+/// A `Vec` whose capacity counts against a budget. Every method that may grow it can fail.
 pub struct List<T> {
     items: Vec<T>,
     charge: Charge,
@@ -18,7 +22,8 @@ impl<T> List<T> {
 
     pub fn collect(items: impl IntoIterator<Item = T>, budget: &Budget) -> Result<Self> {
         let mut list = Self::new(budget);
-        list.extend(items).map(|()| list)
+        list.extend(items)?;
+        Ok(list)
     }
 
     pub fn budget(&self) -> &Budget {
@@ -27,13 +32,18 @@ impl<T> List<T> {
 
     #[inline]
     pub fn push(&mut self, item: T) -> Result<()> {
-        self.reserve(1).map(|()| self.items.push(item))
+        self.reserve(1)?;
+        self.items.push(item);
+        Ok(())
     }
 
     pub fn extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
-        let mut items = items.into_iter();
+        let items = items.into_iter();
         self.reserve(items.size_hint().0)?;
-        items.try_for_each(|item| self.push(item))
+        for item in items {
+            self.push(item)?;
+        }
+        Ok(())
     }
 
     pub fn pop(&mut self) -> Option<T> {
@@ -44,16 +54,18 @@ impl<T> List<T> {
         self.items.truncate(len);
     }
 
+    /// Makes room for `more` further items.
     #[inline]
     pub fn reserve(&mut self, more: usize) -> Result<()> {
         if self.items.capacity() - self.items.len() >= more { Ok(()) } else { self.grow(more) }
     }
 
+    /// Makes room for `more` further items, and at least doubles the capacity.
     #[cold]
     fn grow(&mut self, more: usize) -> Result<()> {
         let len = self.items.len();
         let old = self.items.capacity();
-        let capacity = len.saturating_add(more).max(2 * old).max(1000 / size_of::<T>());
+        let capacity = len.saturating_add(more).max(2 * old).max(MIN_BYTES / size_of::<T>());
         let charge = self.budget().charge((capacity - old).saturating_mul(size_of::<T>()))?;
         self.items.try_reserve_exact(capacity - len).map_err(|_| ErrorCode::OutOfMemory)?;
         self.charge.join(charge);
@@ -62,17 +74,23 @@ impl<T> List<T> {
 }
 
 impl<T: Copy> List<T> {
+    /// Returns a list of `len` copies of `item`.
     pub fn filled(item: T, len: usize, budget: &Budget) -> Result<Self> {
         let mut list = Self::new(budget);
-        list.resize(len, item).map(|()| list)
+        list.resize(len, item)?;
+        Ok(list)
     }
 
     pub fn resize(&mut self, len: usize, item: T) -> Result<()> {
-        self.reserve(len.saturating_sub(self.len())).map(|()| self.items.resize(len, item))
+        self.reserve(len.saturating_sub(self.len()))?;
+        self.items.resize(len, item);
+        Ok(())
     }
 
     pub fn extend_from_slice(&mut self, items: &[T]) -> Result<()> {
-        self.reserve(items.len()).map(|()| self.items.extend_from_slice(items))
+        self.reserve(items.len())?;
+        self.items.extend_from_slice(items);
+        Ok(())
     }
 }
 

@@ -11,9 +11,11 @@ use bytemuck::Pod;
 use super::{Budget, Buffer, Reporter, lock};
 use crate::error::{Error, ErrorCode, Result};
 
-/// The deepest stack is that of the block method: six buffers a level, on at most eight levels.
+/// The number of buffers in a stack. The deepest stack is the block method's: six buffers a level, on at most
+/// eight levels.
 const SLOTS: usize = 80;
 
+/// One stack of buffers. A slot is empty until a call needs it.
 type Workspace = Box<[Option<Buffer>]>;
 
 /// The free part of a call's stack of buffers.
@@ -24,8 +26,8 @@ pub struct Scratch<'a> {
 }
 
 impl<'a> Scratch<'a> {
-    /// `len` values with arbitrary contents, aligned to a cache line. Every long operation starts here, so this is
-    /// also where cancelled work ends.
+    /// Returns `len` values with arbitrary contents, aligned to a cache line. Every long operation starts
+    /// here, so this is also where cancelled work ends.
     #[inline]
     pub fn take<T: Pod>(&mut self, len: usize) -> Result<&'a mut [T]> {
         self.reporter.report(0.0)?;
@@ -44,24 +46,25 @@ impl<'a> Scratch<'a> {
         self.budget
     }
 
-    /// A stack whose buffers are free again once it is gone.
+    /// Returns a stack whose buffers are free again once it is gone.
     #[inline]
     pub fn nested(&mut self) -> Scratch<'_> {
         Scratch { slots: self.slots, budget: self.budget, reporter: self.reporter }
     }
 
-    /// Half of the stack, for work that takes turns with that of the other half.
+    /// Splits off half of the stack, for work that takes turns with the work on the other half.
     pub fn split(&mut self) -> Self {
         let slots = self.slots.split_off_mut(self.slots.len() / 2..).expect("the middle is inside");
         Self { slots, ..*self }
     }
 
-    /// That of the work that it is lent to.
+    /// Returns the reporter of the work that this stack is lent to.
     #[inline]
     pub fn reporter(&self) -> Reporter<'a> {
         self.reporter
     }
 
+    /// Returns this stack with another reporter.
     #[inline]
     pub fn watched(self, reporter: Reporter<'a>) -> Self {
         Self { reporter, ..self }
@@ -74,10 +77,12 @@ pub struct Workspaces {
     budget: Budget,
 }
 
+/// The workspaces that no call is using.
 #[derive(Default)]
 struct IdleWorkspaces {
-    /// Has room for all workspaces, so that handing one back cannot allocate.
+    /// The vector has room for all workspaces, so that handing one back cannot allocate.
     idle: Vec<Workspace>,
+    /// The number of all workspaces, idle or leased.
     count: usize,
 }
 
@@ -90,27 +95,33 @@ impl Workspaces {
         &self.budget
     }
 
+    /// Lends a workspace to one call.
     #[inline(always)]
     pub fn lease(&self) -> Result<Lease<'_>> {
         let slots = self.idle_or_new().ok_or(ErrorCode::OutOfMemory)?;
         Ok(Lease { slots, owner: self })
     }
 
+    /// Takes an idle workspace or allocates one. It returns `None` if memory is refused.
     #[inline]
     fn idle_or_new(&self) -> Option<Workspace> {
         let mut pool = lock(&self.pool);
         pool.idle.pop().or_else(|| {
             let mut slots = Vec::new();
             let count = pool.count + 1;
-            pool.idle.try_reserve(count).and_then(|()| slots.try_reserve_exact(SLOTS)).ok()?;
+            pool.idle.try_reserve(count).ok()?;
+            slots.try_reserve_exact(SLOTS).ok()?;
             slots.resize_with(SLOTS, || None);
             pool.count = count;
             Some(slots.into_boxed_slice())
         })
     }
 
-    /// Runs `work` on a stack, and hands that over. What earlier calls left behind must not be the
-    /// reason that this one breaks the limit, so then it goes, with the tables, and `work` starts again.
+    /// Runs `work` on a stack, and returns the lease of that stack.
+    ///
+    /// What earlier calls left behind must not be the reason that this one breaks the limit. So if memory
+    /// runs out, the buffers and the tables are freed, and `work` starts once more if they may have been the
+    /// reason.
     #[inline]
     pub fn run(
         &self,
@@ -129,7 +140,8 @@ impl Workspaces {
                     continue;
                 }
             }
-            return outcome.map(|()| lease);
+            outcome?;
+            return Ok(lease);
         }
     }
 
@@ -153,7 +165,8 @@ impl Workspaces {
         }
     }
 
-    /// Zero stands for what the system can give. It frees everything if more is held now.
+    /// Sets the memory limit, where zero stands for what the system can give. If more is held, it frees the
+    /// idle buffers and the tables.
     pub fn set_limit(&self, bytes: usize, release_tables: impl Fn()) {
         self.budget.set_limit(bytes);
         if !self.budget.allows(self.budget.used()) {
@@ -164,7 +177,10 @@ impl Workspaces {
 
     /// Frees the buffers that no call is using.
     fn release(&self) {
-        lock(&self.pool).idle.iter_mut().for_each(|slots| slots.fill_with(|| None));
+        let mut pool = lock(&self.pool);
+        for slots in &mut pool.idle {
+            slots.fill_with(|| None);
+        }
     }
 }
 
@@ -175,12 +191,14 @@ pub struct Lease<'a> {
 }
 
 impl Lease<'_> {
+    /// Returns the whole stack, with no reporter.
     #[inline]
     pub fn scratch(&mut self) -> Scratch<'_> {
         Scratch { slots: &mut self.slots, budget: &self.owner.budget, reporter: Reporter::default() }
     }
 
-    /// What the first buffer taken from [`Self::scratch`] holds: a call builds its result there.
+    /// Returns the contents of the first buffer that was taken from [`Self::scratch`]. A call builds its
+    /// result there.
     #[inline]
     pub fn first<T: Pod>(&self) -> &[T] {
         self.slots[0].as_ref().map_or(&[], Buffer::as_slice)

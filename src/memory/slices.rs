@@ -7,15 +7,16 @@ use bytemuck::Pod;
 /// The most coefficients that a function writes for one series.
 pub const MAX_LEN: usize = 1 << 28;
 
-/// The terms of `series` in `range`, as far as it has them.
+/// Returns the terms of `series` in `range`, as far as it has them.
 pub fn clip<C>(series: &[C], range: Range<usize>) -> &[C] {
     &series[range.start.min(series.len())..range.end.min(series.len())]
 }
 
-/// The first `len` terms of `series`, without trailing zeros.
+/// Returns the first `len` terms of `series`, without trailing zeros.
 pub fn trim<C: Pod + PartialEq>(series: &[C], len: usize) -> &[C] {
     let series = clip(series, 0..len);
-    &series[..series.iter().rposition(|&x| x != C::zeroed()).map_or(0, |last| last + 1)]
+    let end = series.iter().rposition(|&x| x != C::zeroed()).map_or(0, |last| last + 1);
+    &series[..end]
 }
 
 /// Sets `series` to `values`, cut or padded with zeros.

@@ -4,7 +4,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// The least of the machine's memory and the limits of the process's cgroups. It is found once.
+/// Returns the least of the machine's memory and the limits of the process's cgroups. It is found once.
 pub fn available_memory() -> usize {
     static FOUND: AtomicUsize = AtomicUsize::new(0);
     if FOUND.load(Relaxed) == 0 {
@@ -13,11 +13,13 @@ pub fn available_memory() -> usize {
     FOUND.load(Relaxed)
 }
 
+/// Returns the machine's memory in bytes, or `usize::MAX` if the system does not tell.
 #[cfg(unix)]
 fn physical_memory() -> usize {
     // SAFETY: `sysconf` takes any name, and touches no memory of ours.
-    let [pages, page_size] =
-        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    let sysconf = |name| unsafe { libc::sysconf(name) };
+    let pages = sysconf(libc::_SC_PHYS_PAGES);
+    let page_size = sysconf(libc::_SC_PAGESIZE);
     if pages > 0 && page_size > 0 { (pages as usize).saturating_mul(page_size as usize) } else { usize::MAX }
 }
 
@@ -27,16 +29,18 @@ fn physical_memory() -> usize {
     usize::MAX
 }
 
+/// Only Linux has cgroups.
 #[cfg(not(target_os = "linux"))]
 fn cgroup_limit() -> usize {
     usize::MAX
 }
 
+/// Returns the least memory limit of the process's cgroups, or `usize::MAX` if there is none.
 #[cfg(target_os = "linux")]
 fn cgroup_limit() -> usize {
-    let mut room = [0; 4096];
+    let mut buffer = [0; 4096];
     super::unix::uncancelled(|| {
-        let groups = cgroups::read("/proc/self/cgroup", &mut room).unwrap_or("");
+        let groups = cgroups::read("/proc/self/cgroup", &mut buffer).unwrap_or("");
         cgroups::least_limit("/sys/fs/cgroup", groups)
     })
 }
@@ -53,19 +57,20 @@ mod cgroups {
     /// The standard library opens a path of this length without an allocation.
     const MAX_PATH: usize = 380;
 
-    /// The start of a small file.
-    pub fn read<'r>(path: &str, room: &'r mut [u8]) -> Option<&'r str> {
-        let len = File::open(path).ok()?.read(room).ok()?;
-        str::from_utf8(&room[..len]).ok()
+    /// Reads the start of a small file into `buffer`, and returns it as text.
+    pub fn read<'r>(path: &str, buffer: &'r mut [u8]) -> Option<&'r str> {
+        let len = File::open(path).ok()?.read(buffer).ok()?;
+        str::from_utf8(&buffer[..len]).ok()
     }
 
-    /// The least limit of the `groups`, as `/proc/self/cgroup` lists them, and of those above them.
+    /// Returns the least limit of the `groups`, as `/proc/self/cgroup` lists them, and of their ancestors.
     pub fn least_limit(root: &str, groups: &str) -> usize {
         let mut least = usize::MAX;
         for line in groups.lines() {
             let mut fields = line.splitn(3, ':').skip(1);
             let Some(controllers) = fields.next() else { continue };
             let Some(group) = fields.next() else { continue };
+            // Version 2 of cgroups lists no controllers, and version 1 has a mount for each.
             let (mount, file) = match controllers {
                 "" => ("", "memory.max"),
                 _ if controllers.split(',').any(|name| name == "memory") => {

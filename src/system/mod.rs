@@ -1,4 +1,5 @@
-//! All that fastexp asks of the operating system: threads, large mappings, the size of memory, randomness and `errno`.
+//! All that fastexp asks of the operating system: threads, large mappings, the size of memory, randomness and
+//! `errno`.
 
 #[cfg(target_os = "linux")]
 mod linux;
@@ -38,7 +39,8 @@ impl Drop for SavedErrno {
     }
 }
 
-/// From the system, or where a sandbox forbids that, from the clock and the layout of memory.
+/// Fills `words` with randomness from the system. Where a sandbox forbids that, it hashes the clock and the
+/// layout of memory.
 pub fn fill_randomly(words: &mut [u64]) {
     #[cfg(unix)]
     let outcome = unix::uncancelled(|| getrandom::fill(bytemuck::cast_slice_mut(words)));
@@ -46,10 +48,9 @@ pub fn fill_randomly(words: &mut [u64]) {
     let outcome = getrandom::fill(bytemuck::cast_slice_mut(words));
     if outcome.is_err() {
         let seed = (Instant::now(), words.as_ptr().addr());
-        words
-            .iter_mut()
-            .enumerate()
-            .for_each(|(i, word)| *word = BuildHasherDefault::<DefaultHasher>::new().hash_one((seed, i)));
+        for (i, word) in words.iter_mut().enumerate() {
+            *word = BuildHasherDefault::<DefaultHasher>::new().hash_one((seed, i));
+        }
     }
 }
 

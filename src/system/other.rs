@@ -4,10 +4,11 @@ use std::thread::{Builder, JoinHandle};
 
 use super::{Shared, ThreadBody};
 
-/// Dropping it waits for its end.
+/// A running thread. Dropping it waits for its end.
 pub struct Thread(Option<JoinHandle<()>>);
 
 impl Thread {
+    /// Starts a thread that runs `routine`. It returns `None` if the system refuses.
     pub fn spawn<R: ThreadBody + Send>(routine: Shared<R>) -> Option<Self> {
         let handle = Builder::new().name("fastexp".into()).spawn(move || routine.run()).ok()?;
         Some(Self(Some(handle)))
@@ -16,12 +17,16 @@ impl Thread {
 
 impl Drop for Thread {
     fn drop(&mut self) {
-        self.0.take().map(JoinHandle::join);
+        if let Some(handle) = self.0.take() {
+            _ = handle.join();
+        }
     }
 }
 
+/// Tells running threads apart.
 pub type ThreadId = std::thread::ThreadId;
 
+/// Returns the identifier of the calling thread.
 pub fn thread_id() -> ThreadId {
     std::thread::current().id()
 }

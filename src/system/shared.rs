@@ -1,6 +1,6 @@
 //! What a thread shares with its creator: a counted pointer, and the code to run.
 
-/// Unlike the standard `Arc`, this one can be allocated fallibly.
+/// A counted pointer. Unlike the standard `Arc`, it can be allocated fallibly.
 pub type Shared<T> = triomphe::Arc<T>;
 
 /// What a [`Thread`](super::Thread) runs.

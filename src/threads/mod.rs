@@ -20,27 +20,30 @@ const MIN_SHARED_BYTES: usize = 1 << 15;
 /// The threads that a piece of work may keep busy, the calling one among them.
 #[derive(Clone, Copy)]
 pub struct Threads<'a> {
+    /// Where work is offered to the workers, if there are any.
     queue: Option<&'a Queue>,
     count: usize,
 }
 
 impl Threads<'_> {
+    /// The calling thread alone.
     pub const ONE: Self = Self { queue: None, count: 1 };
 
     pub fn count(self) -> usize {
         self.count
     }
 
+    /// Returns at most `count` of these threads.
     pub fn at_most(self, count: usize) -> Self {
         Self { count: self.count.min(count), ..self }
     }
 
-    /// The threads that are worth using on `data`.
+    /// Returns the threads that are worth using on `data`.
     pub fn suited_to<T>(self, data: &[T]) -> Self {
         if size_of_val(data) < MIN_SHARED_BYTES { Self::ONE } else { self }
     }
 
-    /// Runs both, each with its share of the threads. Closures reach the scheduler as `dyn`,
+    /// Runs `a` and `b`, each with its share of the threads. Closures reach the scheduler as `dyn`,
     /// because a copy of it for each kernel would multiply the build time.
     pub fn join(self, a: &mut dyn FnMut(Self), b: &mut (dyn FnMut(Self) + Send)) {
         let share = Self { count: self.count.div_ceil(2), ..self };
@@ -63,12 +66,19 @@ impl Threads<'_> {
     ) -> Result<()> {
         let steps = Mutex::new(steps);
         let failure = OnceLock::new();
-        let fail = |outcome: Result<()>| outcome.map_err(|error| _ = failure.set(error)).ok();
         self.on_each(&|is_caller| {
-            fail(worker(&mut std::iter::from_fn(|| {
+            let next_step = || {
                 let step = lock(&steps).next().filter(|_| failure.get().is_none())?;
-                fail(if is_caller { announce(&step) } else { Ok(()) }).map(|()| step)
-            })));
+                if is_caller && let Err(error) = announce(&step) {
+                    _ = failure.set(error);
+                    return None;
+                }
+                Some(step)
+            };
+            let outcome = worker(&mut std::iter::from_fn(next_step));
+            if let Err(error) = outcome {
+                _ = failure.set(error);
+            }
         });
         failure.into_inner().map_or(Ok(()), Err)
     }
@@ -77,8 +87,8 @@ impl Threads<'_> {
     fn on_each(self, work: &(dyn Fn(bool) + Sync)) {
         match self.queue {
             Some(queue) if self.count > 1 => {
-                let [here, there] =
-                    [self.count / 2, self.count.div_ceil(2)].map(|count| Self { count, ..self });
+                let here = Self { count: self.count / 2, ..self };
+                let there = Self { count: self.count.div_ceil(2), ..self };
                 queue.join(&mut || here.on_each(work), &mut || there.on_each(&|_| work(false)));
             }
             _ => work(true),
@@ -95,7 +105,8 @@ impl Threads<'_> {
         }
     }
 
-    /// As [`Self::for_each`], with `b` cut at the same offsets as far as it reaches.
+    /// Calls `work(offset, a_piece, b_piece)` on pieces that cover `a`. `b` is cut at the same offsets, as
+    /// far as it reaches.
     #[inline(always)]
     pub fn for_each_pair<T: Send>(
         self,
@@ -110,7 +121,7 @@ impl Threads<'_> {
         }
     }
 
-    /// The same for any number of rows.
+    /// Calls `work(offset, pieces)` on pieces that cover the first row. All rows are cut at the same offsets.
     #[inline(always)]
     pub fn for_each_of<T: Send, const N: usize>(
         self,
@@ -120,6 +131,7 @@ impl Threads<'_> {
         if self.count == 1 { work(0, rows) } else { self.cut(0, rows, &work) }
     }
 
+    /// Halves the rows, which start at `offset`, until each piece has one thread or is too small to share.
     #[inline(never)]
     fn cut<T: Send, const N: usize>(self, offset: usize, mut rows: [&mut [T]; N], work: &RowWork<T, N>) {
         if self.suited_to(rows[0]).count == 1 {
@@ -135,4 +147,5 @@ impl Threads<'_> {
     }
 }
 
+/// The work on one piece of each of `N` rows, given their offset.
 type RowWork<'a, T, const N: usize> = dyn Fn(usize, [&mut [T]; N]) + Sync + 'a;

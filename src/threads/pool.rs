@@ -13,21 +13,24 @@ use crate::system::{Thread, ThreadBody};
 /// Below this many coefficients, waking the workers costs more than it saves.
 const MIN_SHARED_CALL: usize = 1 << 14;
 
-/// A calling thread takes part in its call, so there is one worker fewer than threads.
+/// The workers of a context, and their queue. A calling thread takes part in its call, so there is one worker
+/// fewer than threads.
 #[derive(Default)]
 pub struct Pool {
     queue: Option<Shared<Queue>>,
     workers: Vec<Thread>,
-    /// A child of `fork` has this struct but not the threads.
+    /// The process that started the workers. A child of `fork` has this struct but not the threads.
     process: u32,
 }
 
 impl Pool {
-    /// Zero asks for all cores. More threads than cores would only wait for each other.
+    /// Starts the workers for this many `threads`, where zero asks for all cores. More threads than cores
+    /// would only wait for each other.
     pub fn new(threads: usize) -> Result<Self> {
         Self::start(threads).ok_or(ErrorCode::OutOfMemory)
     }
 
+    /// Returns `None` if the system refuses memory or a thread.
     fn start(threads: usize) -> Option<Self> {
         let count = match threads {
             0 => cores()?,
@@ -46,7 +49,7 @@ impl Pool {
         Some(pool)
     }
 
-    /// The threads for a call on `size` coefficients.
+    /// Returns the threads for a call on `size` coefficients.
     #[inline]
     pub fn threads(&self, size: usize) -> Threads<'_> {
         match &self.queue {
@@ -63,12 +66,17 @@ impl Drop for Pool {
     fn drop(&mut self) {
         match &self.queue {
             Some(queue) if self.process == process::id() => queue.close(),
-            _ => mem::forget((self.queue.take(), mem::take(&mut self.workers))),
+            // There are no workers, or they belong to the parent of a `fork` and cannot be joined.
+            _ => {
+                mem::forget(self.queue.take());
+                mem::forget(mem::take(&mut self.workers));
+            }
         }
     }
 }
 
-/// The cores that a worker may use, which a pinned caller cannot see for itself.
+/// Counts the cores that a worker may use. A new thread does the counting, since a pinned caller cannot see
+/// them for itself.
 fn cores() -> Option<usize> {
     struct Count(AtomicUsize);
 
@@ -79,6 +87,7 @@ fn cores() -> Option<usize> {
     }
 
     let count = Shared::try_new(Count(AtomicUsize::new(1))).ok()?;
+    // Dropping the thread waits for its end.
     drop(Thread::spawn(count.clone())?);
     Some(count.0.load(Relaxed))
 }

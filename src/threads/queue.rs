@@ -18,30 +18,41 @@ use crate::system::ThreadBody;
 
 /// Work that finds this many offers waiting stays with its owner.
 const CAPACITY: usize = 128;
-/// About 0.1 ms. The next pass of a call comes sooner than a sleeping thread wakes.
+/// A thread spins this many times, about 0.1 ms, before it sleeps. The next pass of a call comes sooner than
+/// a sleeping thread wakes.
 const SPINS: usize = 1 << 12;
 
+/// A closure that another thread may run.
 type Work<'a> = &'a mut (dyn FnMut() + Send);
 
-/// Lives on the stack of the thread that offers it.
+/// Work that is offered to the workers. It lives on the stack of its owner, the thread that offers it.
 struct Task<'a> {
-    work: Mutex<(Work<'a>, Option<Box<dyn Any + Send>>)>,
+    state: Mutex<TaskState<'a>>,
     is_done: AtomicBool,
+}
+
+/// The part of a task that its lock protects.
+struct TaskState<'a> {
+    work: Work<'a>,
+    /// The payload of a panic in `work`, which the owner raises again.
+    panic: Option<Box<dyn Any + Send>>,
 }
 
 impl Task<'_> {
     fn run(&self) {
-        let (work, panic) = &mut *lock(&self.work);
+        let TaskState { work, panic } = &mut *lock(&self.state);
         *panic = catch_unwind(AssertUnwindSafe(work)).err();
     }
 }
 
+/// The address of a task that waits for a worker.
 #[derive(PartialEq)]
 struct Offer(*const Task<'static>);
 
 // SAFETY: a `Task` is `Sync`, and its owner keeps it alive until it is withdrawn or done.
 unsafe impl Send for Offer {}
 
+/// The offers of all calls on a context, and the signals that wake sleeping threads.
 #[derive(Default)]
 pub struct Queue {
     state: Mutex<QueueState>,
@@ -51,8 +62,10 @@ pub struct Queue {
     task_done: Condvar,
 }
 
+/// The part of a queue that its lock protects.
 #[derive(Default)]
 struct QueueState {
+    /// The waiting offers, oldest first.
     offers: ArrayVec<Offer, CAPACITY>,
     sleeping_workers: usize,
     sleeping_owners: usize,
@@ -62,7 +75,10 @@ struct QueueState {
 impl Queue {
     /// Runs `here` on this thread, and `there` on a worker if one is free before `here` ends.
     pub fn join(&self, here: &mut dyn FnMut(), there: Work) {
-        let task = Task { work: Mutex::new((there, None)), is_done: AtomicBool::new(false) };
+        let task = Task {
+            state: Mutex::new(TaskState { work: there, panic: None }),
+            is_done: AtomicBool::new(false),
+        };
         let address = (&raw const task).cast();
         let is_offered = self.offer(Offer(address));
         let panic = catch_unwind(AssertUnwindSafe(here)).err();
@@ -71,9 +87,10 @@ impl Queue {
         } else if !spin_until(|| task.is_done.load(Acquire)) {
             let mut state = lock(&self.state);
             state.sleeping_owners += 1;
-            sleep(&self.task_done, state, |_| !task.is_done.load(Acquire)).sleeping_owners -= 1;
+            state = sleep(&self.task_done, state, |_| !task.is_done.load(Acquire));
+            state.sleeping_owners -= 1;
         }
-        if let Some(panic) = panic.or(lock(&task.work).1.take()) {
+        if let Some(panic) = panic.or(lock(&task.state).panic.take()) {
             resume_unwind(panic);
         }
     }
@@ -84,6 +101,7 @@ impl Queue {
         self.new_offer.notify_all();
     }
 
+    /// Queues an offer and wakes a worker. It returns `false` if the queue is full.
     fn offer(&self, offer: Offer) -> bool {
         let mut state = lock(&self.state);
         let fits = state.offers.try_push(offer).is_ok();
@@ -95,20 +113,24 @@ impl Queue {
         fits
     }
 
+    /// Takes an offer back. It returns `false` if a worker has already taken it.
     fn withdraw(&self, offer: Offer) -> bool {
         let mut state = lock(&self.state);
         let position = state.offers.iter().rposition(|other| *other == offer);
-        let found = position.map(|i| state.offers.remove(i)).is_some();
+        if let Some(i) = position {
+            state.offers.remove(i);
+        }
         self.publish(state);
-        found
+        position.is_some()
     }
 
+    /// Tells the spinning workers the number of offers, and releases the lock.
     fn publish(&self, state: MutexGuard<QueueState>) {
         self.offered.store(state.offers.len(), Relaxed);
     }
 }
 
-/// A worker.
+/// A worker takes the offers, oldest first, until the queue is closed.
 impl ThreadBody for Queue {
     fn run(&self) {
         let _mode = DefaultFloatMode::enter();
@@ -125,7 +147,8 @@ impl ThreadBody for Queue {
             }
             let Some(Offer(task)) = state.offers.pop_at(0) else { continue };
             self.publish(state);
-            // SAFETY: the owner cannot withdraw the task now, so it waits for `is_done`, our last use.
+            // SAFETY: the owner cannot withdraw a task that has left the queue, so it waits for `is_done`,
+            // our last use.
             unsafe {
                 (*task).run();
                 (*task).is_done.store(true, Release);
@@ -137,14 +160,22 @@ impl ThreadBody for Queue {
     }
 }
 
+/// Spins until `condition` holds. It returns `false` if it gives up first.
 fn spin_until(condition: impl Fn() -> bool) -> bool {
-    (0..SPINS).inspect(|_| spin_loop()).any(|_| condition())
+    for _ in 0..SPINS {
+        spin_loop();
+        if condition() {
+            return true;
+        }
+    }
+    false
 }
 
+/// Sleeps on `signal` for as long as `must_wait` holds, and returns with the lock held.
 fn sleep<'a>(
     signal: &Condvar,
     state: MutexGuard<'a, QueueState>,
-    is_early: impl FnMut(&mut QueueState) -> bool,
+    must_wait: impl FnMut(&mut QueueState) -> bool,
 ) -> MutexGuard<'a, QueueState> {
-    signal.wait_while(state, is_early).unwrap_or_else(PoisonError::into_inner)
+    signal.wait_while(state, must_wait).unwrap_or_else(PoisonError::into_inner)
 }
