@@ -1,74 +1,60 @@
-//! Crossovers between algorithms, from `cargo bench --bench crossovers` with AVX2 on a Zen 3, and with AVX-512 on a
-//! Zen 5. Narrower backends take the former. AVX-512's were measured with primes alone, and without products in bytes.
-//! Those of narrow remainders, and the schoolbook product modulo 2 and 3, follow AVX2's.
+//! Crossovers between algorithms, from `cargo bench --bench crossovers` with AVX2 on a Zen 3, and with
+//! AVX-512 on a Zen 5. Narrower backends take the values for AVX2.
+//!
+//! The values for AVX-512 were measured with primes alone, and without products in bytes. Its values for
+//! narrow remainders, and for the schoolbook product modulo 2 and 3, follow those for AVX2.
 
 use crate::ring::{Dot, Modulus};
 
+/// The size of an AVX-512 register.
+const AVX512_BYTES: usize = 64;
+
+/// The crossovers for one class of moduli on one backend.
 #[derive(Clone)]
 pub struct Tuning {
-    /// Up to this length, a series comes from its quadratic recurrence. At least one block.
+    /// Up to this length, a series comes from its quadratic recurrence. It is at least one block.
     pub quadratic: usize,
     /// Up to this length, an inverse comes from schoolbook products, if they are vectorised.
     pub doubling: usize,
-    /// Up to this length, the relaxed exponential beats that by blocks.
+    /// Up to this length, the relaxed exponential beats the exponential by blocks.
     pub relaxed: usize,
-    /// It also does for any length, if h has up to this many terms.
+    /// The relaxed exponential also wins at any length, if h has up to this many terms.
     pub relaxed_reach: usize,
     /// Up to this many non-zero terms, a recurrence over them beats any transform.
     pub sparse: usize,
-    /// Up to this many consecutive terms, so does a dense recurrence.
+    /// Up to this many consecutive terms, a dense recurrence beats any transform.
     pub short: usize,
-    /// Up to this length of the shorter factor, the schoolbook product wins; half of it if lopsided, and
-    /// a third more for the low half alone.
+    /// Up to this length of the shorter factor, the schoolbook product wins. The limit is half as much for a
+    /// lopsided product, and a third more for the low half alone.
     pub schoolbook: usize,
     /// Up to this length, baby steps and giant steps compose faster than Graeffe steps.
     pub composition: usize,
     /// The most blocks whose sums go one by one, once their spectra outgrow the cache.
     pub uncached_blocks: usize,
-    /// The most there if sums go in tiles: for an exponential, whose sums are short, and for all else.
-    pub tiled_blocks: [usize; 2],
+    /// The most blocks out of the cache, if their sums go in tiles.
+    pub tiled_blocks: usize,
+    /// The value of `tiled_blocks` for the exponential of a long h, whose sums are short.
+    pub tiled_exp_blocks: usize,
 }
 
 impl Tuning {
-    /// `is_direct` says that the modulus is a transform prime itself.
+    /// Returns the crossovers for this `modulus`. `is_direct` says that it is a transform prime itself.
     pub fn of(modulus: &Modulus, is_direct: bool, register_bytes: usize) -> &'static Self {
-        let class = match (modulus.dot, is_direct) {
-            (Dot::Bits8, _) => 8,
-            (Dot::Bits16, _) => 0,
-            (_, true) if modulus.is_narrow() => 1,
-            (_, true) => 2,
-            (Dot::Bits32, _) if modulus.is_narrow() => 3,
-            (Dot::Bits32 | Dot::Montgomery, _) => 4,
-            (Dot::Doubles, _) => 5,
-            (Dot::Bits64, _) => 6,
-            (Dot::Limbs, _) => 7,
+        let class = match modulus.dot {
+            Dot::Bits8 => &BYTES,
+            Dot::Bits16 => &TINY,
+            _ if is_direct && modulus.is_narrow() => &NARROW_DIRECT,
+            _ if is_direct => &WIDE_DIRECT,
+            Dot::Bits32 if modulus.is_narrow() => &SMALL,
+            Dot::Bits32 | Dot::Montgomery => &NARROW_REMAINDERS,
+            Dot::Doubles => &MIDDLE_REMAINDERS,
+            Dot::Bits64 => &WRAPPING,
+            Dot::Limbs => &WIDE_REMAINDERS,
         };
-        &BY_CLASS[class][usize::from(register_bytes >= 64)]
+        if register_bytes >= AVX512_BYTES { &class.avx512 } else { &class.avx2 }
     }
 
-    /// This, and the same with other crossovers in the order of the fields.
-    const fn and(
-        self,
-        [quadratic, doubling, relaxed, relaxed_reach, sparse, short, schoolbook, composition]: [usize; 8],
-    ) -> [Self; 2] {
-        let uncached_blocks = self.uncached_blocks;
-        [
-            self,
-            Self {
-                quadratic,
-                doubling,
-                relaxed,
-                relaxed_reach,
-                sparse,
-                short,
-                schoolbook,
-                composition,
-                uncached_blocks,
-                tiled_blocks: [32; 2],
-            },
-        ]
-    }
-
+    // These constants are the values for AVX2. The statics of the same names say which moduli take them.
     pub const NARROW_DIRECT: Self = Self {
         quadratic: 240,
         doubling: 290,
@@ -79,7 +65,8 @@ impl Tuning {
         schoolbook: 88,
         composition: 140,
         uncached_blocks: 20,
-        tiled_blocks: [32, 20],
+        tiled_blocks: 20,
+        tiled_exp_blocks: 32,
     };
     const TINY: Self = Self {
         quadratic: 300,
@@ -142,19 +129,166 @@ impl Tuning {
         schoolbook: 100,
         composition: 160,
         uncached_blocks: 12,
-        tiled_blocks: [32; 2],
+        tiled_blocks: 32,
+        tiled_exp_blocks: 32,
     };
 }
 
-/// For AVX2 and for AVX-512.
-static BY_CLASS: [[Tuning; 2]; 9] = [
-    Tuning::TINY.and([282, 954, 489, 0, 7, 0, 296, 202]),
-    Tuning::NARROW_DIRECT.and([280, 392, 489, 0, 8, 0, 98, 101]),
-    Tuning::WIDE_DIRECT.and([160, 282, 226, 0, 11, 18, 89, 89]),
-    Tuning::SMALL.and([247, 463, 489, 0, 8, 14, 156, 180]),
-    Tuning::NARROW_REMAINDERS.and([400, 610, 0, 100, 25, 144, 320, 327]),
-    Tuning::MIDDLE_REMAINDERS.and([212, 490, 650, 0, 25, 55, 160, 151]),
-    Tuning::WRAPPING.and([650, 729, 1571, 0, 44, 178, 296, 201]),
-    Tuning::WIDE_REMAINDERS.and([287, 377, 1571, 0, 62, 121, 147, 142]),
-    Tuning::BYTES.and([282, 954, 489, 0, 7, 0, 370, 202]),
-];
+/// The crossovers of one class of moduli, for each width of register.
+struct ByWidth {
+    avx2: Tuning,
+    avx512: Tuning,
+}
+
+/// Moduli whose schoolbook sums go in 16 bits.
+static TINY: ByWidth = ByWidth {
+    avx2: Tuning::TINY,
+    avx512: Tuning {
+        quadratic: 282,
+        doubling: 954,
+        relaxed: 489,
+        relaxed_reach: 0,
+        sparse: 7,
+        short: 0,
+        schoolbook: 296,
+        composition: 202,
+        tiled_blocks: 32,
+        ..Tuning::TINY
+    },
+};
+
+/// Transform primes below 2^30.
+static NARROW_DIRECT: ByWidth = ByWidth {
+    avx2: Tuning::NARROW_DIRECT,
+    avx512: Tuning {
+        quadratic: 280,
+        doubling: 392,
+        relaxed: 489,
+        relaxed_reach: 0,
+        sparse: 8,
+        short: 0,
+        schoolbook: 98,
+        composition: 101,
+        tiled_blocks: 32,
+        ..Tuning::NARROW_DIRECT
+    },
+};
+
+/// Transform primes from 2^30 up.
+static WIDE_DIRECT: ByWidth = ByWidth {
+    avx2: Tuning::WIDE_DIRECT,
+    avx512: Tuning {
+        quadratic: 160,
+        doubling: 282,
+        relaxed: 226,
+        relaxed_reach: 0,
+        sparse: 11,
+        short: 18,
+        schoolbook: 89,
+        composition: 89,
+        tiled_blocks: 32,
+        ..Tuning::WIDE_DIRECT
+    },
+};
+
+/// Other moduli below 2^30 whose schoolbook sums go in 32 bits.
+static SMALL: ByWidth = ByWidth {
+    avx2: Tuning::SMALL,
+    avx512: Tuning {
+        quadratic: 247,
+        doubling: 463,
+        relaxed: 489,
+        relaxed_reach: 0,
+        sparse: 8,
+        short: 14,
+        schoolbook: 156,
+        composition: 180,
+        tiled_blocks: 32,
+        ..Tuning::SMALL
+    },
+};
+
+/// Other moduli whose schoolbook sums go in 32 bits, or by Montgomery's reduction.
+static NARROW_REMAINDERS: ByWidth = ByWidth {
+    avx2: Tuning::NARROW_REMAINDERS,
+    avx512: Tuning {
+        quadratic: 400,
+        doubling: 610,
+        relaxed: 0,
+        relaxed_reach: 100,
+        sparse: 25,
+        short: 144,
+        schoolbook: 320,
+        composition: 327,
+        tiled_blocks: 32,
+        ..Tuning::NARROW_REMAINDERS
+    },
+};
+
+/// Other moduli whose schoolbook sums go in doubles.
+static MIDDLE_REMAINDERS: ByWidth = ByWidth {
+    avx2: Tuning::MIDDLE_REMAINDERS,
+    avx512: Tuning {
+        quadratic: 212,
+        doubling: 490,
+        relaxed: 650,
+        relaxed_reach: 0,
+        sparse: 25,
+        short: 55,
+        schoolbook: 160,
+        composition: 151,
+        tiled_blocks: 32,
+        ..Tuning::MIDDLE_REMAINDERS
+    },
+};
+
+/// Other moduli whose schoolbook sums go in 64 bits.
+static WRAPPING: ByWidth = ByWidth {
+    avx2: Tuning::WRAPPING,
+    avx512: Tuning {
+        quadratic: 650,
+        doubling: 729,
+        relaxed: 1571,
+        relaxed_reach: 0,
+        sparse: 44,
+        short: 178,
+        schoolbook: 296,
+        composition: 201,
+        tiled_blocks: 32,
+        ..Tuning::WRAPPING
+    },
+};
+
+/// Other moduli, whose schoolbook sums go in limbs.
+static WIDE_REMAINDERS: ByWidth = ByWidth {
+    avx2: Tuning::WIDE_REMAINDERS,
+    avx512: Tuning {
+        quadratic: 287,
+        doubling: 377,
+        relaxed: 1571,
+        relaxed_reach: 0,
+        sparse: 62,
+        short: 121,
+        schoolbook: 147,
+        composition: 142,
+        tiled_blocks: 32,
+        ..Tuning::WIDE_REMAINDERS
+    },
+};
+
+/// The moduli 2 and 3, whose long schoolbook products go in bytes.
+static BYTES: ByWidth = ByWidth {
+    avx2: Tuning::BYTES,
+    avx512: Tuning {
+        quadratic: 282,
+        doubling: 954,
+        relaxed: 489,
+        relaxed_reach: 0,
+        sparse: 7,
+        short: 0,
+        schoolbook: 370,
+        composition: 202,
+        tiled_blocks: 32,
+        ..Tuning::BYTES
+    },
+};

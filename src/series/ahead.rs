@@ -1,7 +1,8 @@
 //! Sums of spectra for several blocks of a product at a time.
 //!
-//! Consecutive blocks sum nearly the same spectra. Once those outgrow the cache, a sum waits for memory. So one
-//! sweep takes the terms that are known for [`TILE`] blocks, and each block adds the rest when its turn comes.
+//! Consecutive blocks sum nearly the same spectra. Once those outgrow the cache, a sum waits for memory. So
+//! one sweep takes the terms that are known for [`TILE`] blocks, and each block adds the rest when its turn
+//! comes.
 
 use std::ops::Range;
 
@@ -12,7 +13,7 @@ use crate::engine::{Engine, MAX_TERMS, MIN_TILE_LEN, Part, Plan, Spectrum, TILE,
 use crate::error::Result;
 use crate::memory::Scratch;
 
-/// The sums of fewer blocks have too little in common.
+/// The fewest blocks for which tiles pay. The sums of fewer have too little in common.
 const MIN_BLOCKS: usize = 11;
 /// From this span on, a tile is worth its memory only if it lets blocks be shorter.
 const HUGE: usize = 3 << 20;
@@ -20,23 +21,26 @@ const HUGE: usize = 3 << 20;
 /// Two spectra to multiply.
 pub struct SpectrumPair<'a> {
     pub factors: [&'a Spectrum; 2],
-    /// Neither changes from the turn of this block on.
+    /// The first block of the product at whose turn both factors are final.
     pub since: usize,
 }
 
+/// The sums that a sweep has begun for the current tile, which is [`TILE`] consecutive blocks of a product.
 pub struct Ahead<'s> {
-    /// Absent where it would not pay.
+    /// The partial sum of each block in the tile. It is absent where tiles would not pay.
     sums: Option<Spectra<'s>>,
     /// How many of its known terms each sum has.
     taken: [usize; TILE],
 }
 
 impl<'s> Ahead<'s> {
+    /// Returns one that begins no sums, so that each block adds all its terms itself.
     pub fn none() -> Self {
         Self { sums: None, taken: [0; TILE] }
     }
 
-    /// For a series of this many `blocks`, which no sum has more terms than.
+    /// Takes room for a tile, if that pays for a series of this many `blocks`. No sum may have more terms
+    /// than that.
     pub fn new<E: Engine>(
         engine: &E,
         plan: &impl Plan,
@@ -44,18 +48,22 @@ impl<'s> Ahead<'s> {
         blocks: usize,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
-        let sums = Self::pays(engine, plan, block, blocks).then(|| Spectra::new(plan, block, TILE, scratch));
-        Ok(Self { sums: sums.transpose()?, ..Self::none() })
+        if !Self::pays(engine, plan, block, blocks) {
+            return Ok(Self::none());
+        }
+        let sums = Spectra::new(plan, block, TILE, scratch)?;
+        Ok(Self { sums: Some(sums), ..Self::none() })
     }
 
-    /// Whether such a series gains by its sums in tiles.
+    /// Returns whether a series of this many `blocks` gains by its sums in tiles.
     pub fn pays<E: Engine>(engine: &E, plan: &impl Plan, block: usize, blocks: usize) -> bool {
-        let most = if block * blocks < HUGE { engine.tuning().uncached_blocks } else { MAX_BLOCKS };
-        let waits = plan.has_cheap_products() || block * blocks >= UNCACHED && blocks > most;
-        waits && (MIN_BLOCKS..=TILE_TERMS).contains(&blocks) && 2 * block >= MIN_TILE_LEN
+        let span = block * blocks;
+        let most_untiled = if span < HUGE { engine.tuning().uncached_blocks } else { MAX_BLOCKS };
+        let waits_for_memory = plan.has_cheap_products() || (span >= UNCACHED && blocks > most_untiled);
+        waits_for_memory && (MIN_BLOCKS..=TILE_TERMS).contains(&blocks) && 2 * block >= MIN_TILE_LEN
     }
 
-    /// The lines that the sums of one tile take.
+    /// Returns the lines that the sums of one tile take.
     pub fn lines(plan: &impl Plan, block: usize) -> usize {
         Spectra::lines(plan, block, TILE)
     }
@@ -65,8 +73,8 @@ impl<'s> Ahead<'s> {
         Self { sums: Some(Spectra::over(plan, block, TILE, lines)), ..Self::none() }
     }
 
-    /// Fills `out` with that `part` of the sum of `terms(k)`. The blocks `wanted` must take their turns in order.
-    /// Returns `false`, and leaves `out`, if there are no terms.
+    /// Fills `out` with that `part` of the sum of `terms(k)`. The blocks `wanted` must take their turns in
+    /// order. Returns `false`, and leaves `out`, if there are no terms.
     pub fn sum<'a, P: Plan, I: Iterator<Item = SpectrumPair<'a>>>(
         &mut self,
         plan: &mut P,
@@ -80,6 +88,7 @@ impl<'s> Ahead<'s> {
         {
             self.taken = Self::sweep(plan, sums, start..wanted.end.min(start + TILE), &terms);
         }
+        // The plan skips the first `taken` terms, so those that the sweep has added go to the front.
         let mut all = ArrayVec::<_, MAX_TERMS>::new();
         let mut front = 0;
         let taken = self.taken[k - start];
@@ -98,6 +107,8 @@ impl<'s> Ahead<'s> {
         !all.is_empty()
     }
 
+    /// Begins the sum of each of the `blocks` with the terms that are final at the turn of the first. Returns
+    /// how many terms each took.
     #[inline(never)]
     fn sweep<'a, I: Iterator<Item = SpectrumPair<'a>>>(
         plan: &mut impl Plan,

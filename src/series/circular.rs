@@ -6,9 +6,9 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
-use super::block_product::{Growing, product_block};
+use super::block_product::{Factors, Growing, product_block};
 use super::spectra::{Spectra, block_len};
-use crate::engine::{Coef, Engine, Part, Plan};
+use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::{Scratch, assign};
 use crate::ring::Ring;
@@ -16,14 +16,15 @@ use crate::ring::Ring;
 /// Solves δcos = −sin·δa and δsin = cos·δa.
 pub fn cos_sin<E: Engine>(
     engine: &E,
-    [cos, sin]: [&mut [Coef<E>]; 2],
+    cos: &mut [Coef<E>],
+    sin: &mut [Coef<E>],
     da: &[Coef<E>],
     mut scratch: Scratch,
 ) -> Result<()> {
     let ring = engine.ring();
     let n = cos.len();
     if n <= engine.tuning().quadratic || da.len() <= engine.tuning().short {
-        by_terms(ring, [cos, sin], da);
+        by_terms(ring, cos, sin, da);
         return Ok(());
     }
     let block = block_len(engine, n, da.len());
@@ -35,46 +36,40 @@ pub fn cos_sin<E: Engine>(
     let mut windows = spectra(reach)?;
     let mut head = spectra(3)?;
     let mut pair = spectra(2)?;
-    let mut ahead = [
-        Ahead::new(engine, &plan, block, reach, &mut scratch)?,
-        Ahead::new(engine, &plan, block, reach, &mut scratch)?,
-    ];
-    cos_sin(engine, [&mut cos[..block], &mut sin[..block]], da, scratch)?;
+    let mut ahead_re = Ahead::new(engine, &plan, block, reach, &mut scratch)?;
+    let mut ahead_im = Ahead::new(engine, &plan, block, reach, &mut scratch)?;
+    cos_sin(engine, &mut cos[..block], &mut sin[..block], da, scratch)?;
 
-    for (i, first) in [&cos[..block], &sin[..block]].into_iter().enumerate() {
-        plan.forward(head.get_mut(i), Part::Low, first);
-    }
+    plan.forward(head.get_mut(0), Part::Low, &cos[..block]);
+    plan.forward(head.get_mut(1), Part::Low, &sin[..block]);
     ring.negate(&mut sin[..block]);
     plan.forward(head.get_mut(2), Part::Low, &sin[..block]);
     ring.negate(&mut sin[..block]);
-    let [c, s, minus_s] = [0, 1, 2].map(|i| head.get(i));
-    of_cos.get_mut(0).copy_from_slice(c);
-    of_sin.get_mut(0).copy_from_slice(s);
-
-    (1..=reach).for_each(|j| windows.set_window(&mut plan, j, da));
+    let f0 = ComplexFactor { re: head.get(0), im: head.get(1), minus_im: head.get(2) };
+    of_cos.get_mut(0).copy_from_slice(f0.re);
+    of_sin.get_mut(0).copy_from_slice(f0.im);
+    for j in 1..=reach {
+        windows.set_window(&mut plan, j, da);
+    }
 
     let wanted = 1..n.div_ceil(block);
     for k in wanted.clone() {
+        // The earlier blocks add ψ to block k of f·i·δa.
         let re = &mut cos[head.span(k, n)];
         let im = &mut sin[head.span(k, n)];
-        for ((out, blocks), ahead) in [(&mut *re, &of_sin), (&mut *im, &of_cos)].into_iter().zip(&mut ahead) {
-            let factors = (blocks, &windows, Growing::Blocks);
-            product_block((&mut plan, ahead), out, (k, wanted.clone()), factors, |k| {
-                k.saturating_sub(reach)..k
-            });
-        }
+        let earlier = |k: usize| k.saturating_sub(reach)..k;
+        let sin_da = Factors { blocks: &of_sin, windows: &windows, growing: Growing::Blocks };
+        let cos_da = Factors { blocks: &of_cos, windows: &windows, growing: Growing::Blocks };
+        product_block(&mut plan, &mut ahead_re, re, k, wanted.clone(), sin_da, earlier);
+        product_block(&mut plan, &mut ahead_im, im, k, wanted.clone(), cos_da, earlier);
         ring.negate(re);
-        // Times the conjugate of the first block, over the indices, and times the first block.
-        for (is_first, [s, minus_s]) in [(true, [minus_s, s]), (false, [s, minus_s])] {
-            plan.forward(pair.get_mut(0), Part::Low, re);
-            plan.forward(pair.get_mut(1), Part::Low, im);
-            plan.sum(re, Part::Low, &[[pair.get(0), c], [pair.get(1), minus_s]]);
-            plan.sum(im, Part::Low, &[[pair.get(0), s], [pair.get(1), c]]);
-            if is_first {
-                ring.over_indices(re, k * block);
-                ring.over_indices(im, k * block);
-            }
-        }
+
+        // Block k of f is f₀·δ⁻¹(ψ/f₀).
+        f0.conjugate().multiply(&mut plan, re, im, &mut pair);
+        ring.over_indices(re, k * block);
+        ring.over_indices(im, k * block);
+        f0.multiply(&mut plan, re, im, &mut pair);
+
         if (k + 1) * block < n {
             of_cos.set_block(&mut plan, k, cos);
             of_sin.set_block(&mut plan, k, sin);
@@ -83,7 +78,30 @@ pub fn cos_sin<E: Engine>(
     Ok(())
 }
 
-fn by_terms<R: Ring>(ring: &R, [cos, sin]: [&mut [R::Coef]; 2], da: &[R::Coef]) {
+/// The spectra of one block of a complex series. Sums of spectra only add, so −im has one too.
+#[derive(Clone, Copy)]
+struct ComplexFactor<'a> {
+    re: &'a Spectrum,
+    im: &'a Spectrum,
+    minus_im: &'a Spectrum,
+}
+
+impl ComplexFactor<'_> {
+    fn conjugate(self) -> Self {
+        Self { re: self.re, im: self.minus_im, minus_im: self.im }
+    }
+
+    /// Multiplies `re` + i·`im` by this factor, in four transforms. `pair` is room for two spectra.
+    fn multiply<P: Plan>(self, plan: &mut P, re: &mut [P::Coef], im: &mut [P::Coef], pair: &mut Spectra) {
+        plan.forward(pair.get_mut(0), Part::Low, re);
+        plan.forward(pair.get_mut(1), Part::Low, im);
+        plan.sum(re, Part::Low, &[[pair.get(0), self.re], [pair.get(1), self.minus_im]]);
+        plan.sum(im, Part::Low, &[[pair.get(0), self.im], [pair.get(1), self.re]]);
+    }
+}
+
+/// Solves the equations of [`cos_sin`] by their recurrences, a group of terms at a time.
+fn by_terms<R: Ring>(ring: &R, cos: &mut [R::Coef], sin: &mut [R::Coef], da: &[R::Coef]) {
     let n = cos.len();
     let group = ring.group(cos.len());
     assign(cos, &[R::ONE]);

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::memory::{Scratch, clip, trim};
 use crate::ring::{ModularRing, Ring};
 
-/// `a` may be overwritten.
+/// Fills `out` with this `function` of a. It may overwrite `a`.
 pub fn elementary<E: Modular>(
     engine: &E,
     algorithm: Algorithm,
@@ -26,7 +26,7 @@ pub fn elementary<E: Modular>(
     let other = scratch.take(out.len())?;
     match function {
         Asin | Atan | Asinh | Atanh => {
-            // δa over 1 ± a², or over its root.
+            // δ of the result is δa over 1 ± a², or over the root of that.
             one_plus_square(engine, other, a, matches!(function, Asin | Atanh), scratch.nested())?;
             let has_root = matches!(function, Asin | Asinh);
             if has_root && out.len() > engine.tuning().doubling {
@@ -52,7 +52,7 @@ pub fn elementary<E: Modular>(
             ring.scale(out, ring.half());
         }
         Tanh => {
-            // 1 − 2/(exp(2a) + 1)
+            // tanh a = 1 − 2/(exp(2a) + 1).
             let two = ring.add(one, one);
             ring.times_indices(a, 0);
             ring.scale(a, two);
@@ -68,14 +68,19 @@ pub fn elementary<E: Modular>(
         }
         Sin | Cos => {
             ring.times_indices(a, 0);
-            let a = trim(a, out.len());
-            circular::cos_sin(engine, if function == Cos { [out, other] } else { [other, out] }, a, scratch)?;
+            let da = trim(a, out.len());
+            if function == Cos {
+                circular::cos_sin(engine, out, other, da, scratch)?;
+            } else {
+                circular::cos_sin(engine, other, out, da, scratch)?;
+            }
         }
     }
     Ok(())
 }
 
-/// Newton iteration: t ← t + (1 + t²)·(a − atan t). `u` is scratch.
+/// Fills `t` with tan a, given δa, by the Newton iteration t ← t + (1 + t²)·(a − atan t). `u` is scratch for
+/// 1 + t².
 fn tan<E: Modular>(
     engine: &E,
     t: &mut [Coef<E>],
@@ -103,12 +108,15 @@ fn tan<E: Modular>(
     Ok(())
 }
 
-/// From δt = u·δa and u = 1 + t², in whose square each product comes twice but for the middle one.
+/// Fills `t` with tan a term by term, from δt = u·δa and u = 1 + t². In the square, each product comes twice
+/// but for the middle one.
 fn tan_by_terms<R: ModularRing>(ring: &R, t: &mut [R::Coef], da: &[R::Coef], u: &mut [R::Coef]) {
     let zero = R::Coef::zeroed();
-    (t[0], u[0]) = (zero, R::ONE);
+    let lags = da.get(1..).unwrap_or(&[]);
+    t[0] = zero;
+    u[0] = R::ONE;
     for k in 1..t.len() {
-        t[k] = ring.times(ring.dot(zero, &u[..k], da.get(1..).unwrap_or(&[])), ring.reciprocal(k));
+        t[k] = ring.times(ring.dot(zero, &u[..k], lags), ring.reciprocal(k));
         let half = ring.reduce(ring.dot(zero, &t[..k], &t[1..k.div_ceil(2)]));
         let middle = t[k / 2];
         u[k] = ring.add(half, half);
@@ -118,7 +126,7 @@ fn tan_by_terms<R: ModularRing>(ring: &R, t: &mut [R::Coef], da: &[R::Coef], u: 
     }
 }
 
-/// 1 + a², or 1 − a².
+/// Fills `out` with 1 + a², or with 1 − a² if `is_minus`, for a(0) = 0.
 fn one_plus_square<E: Modular>(
     engine: &E,
     out: &mut [Coef<E>],

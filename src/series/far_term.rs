@@ -1,8 +1,8 @@
 //! One far term of a quotient of polynomials, after Bostan and Mori (arXiv 2008.08822).
 //!
-//! A Graeffe step (`even_odd.rs`) turns a/b into a(x)·b(−x) over an even denominator. The even or the odd half
-//! of that numerator then gives the wanted term at half the index. Each bit of the index costs six transforms
-//! of the length of b, or one whole product.
+//! A Graeffe step (`even_odd.rs`) turns a/b into a(x)·b(−x) over an even denominator. The even or the odd
+//! half of that numerator then gives the wanted term at half the index. Each bit of the index costs six
+//! transforms of the length of b, or one whole product.
 
 use super::even_odd::{GraeffeStep, Halves, odd_numerator};
 use super::quotient;

@@ -3,6 +3,9 @@
 //! δ is the operator x·d/dx, which multiplies coefficient k by k. An exponential is given by `dh` =
 //! δh, since f = exp(h) is the solution of δf = f·δh with f(0) = 1. A result fills its slice, and an
 //! input that is shorter counts as padded with zeros.
+//!
+//! E(n) is the cost of one transform of length n, and DFT(f, m) is the spectrum of f modulo x^m − 1. B is the
+//! length of a block, as `spectra.rs` defines it.
 
 pub mod ahead;
 mod block_product;
@@ -25,8 +28,8 @@ mod sqrt;
 mod squaring;
 pub mod symmetric;
 
-/// For an iteration that at most doubles up to `known` terms to `n`: the length that it starts from, and
-/// those before and after each step.
+/// Schedules an iteration that reaches `n` terms from at most `known`, and at most doubles them in a step.
+/// Returns the length to start from, and the lengths before and after each step.
 pub fn newton_steps(known: usize, n: usize) -> (usize, impl Iterator<Item = (usize, usize)>) {
     let steps = n.div_ceil(known).next_power_of_two().ilog2();
     let len = move |step: u32| ((n - 1) >> step) + 1;

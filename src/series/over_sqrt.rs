@@ -6,8 +6,9 @@
 //! w = w² + (1 − a·r²)/4    and    b/√a = q = 2·(w·q + b·r/2).
 //! ```
 //!
-//! Since w has no first block, each block of either side is one sum over earlier ones, and nothing is left to solve. That is
-//! three transforms of length 2B for a block of w and three for one of q: 12 E(n), or 10 E(n) for a short b.
+//! Since w has no first block, each block of either side is one sum over earlier ones, and nothing is left to
+//! solve. That is three transforms of length 2B for a block of w and three for one of q: 12 E(n), or 10 E(n)
+//! for a short b.
 
 use std::ops::Range;
 
@@ -37,7 +38,7 @@ pub fn inverse_sqrt<E: Modular>(
     quotient::inv(engine, out, root, one, scratch)
 }
 
-/// For a(0) = 1 and more than one block.
+/// Fills `q` with b/√a, for a(0) = 1 and more than one block.
 pub fn over_sqrt<E: Modular>(
     engine: &E,
     q: &mut [Coef<E>],
@@ -57,6 +58,7 @@ pub fn over_sqrt<E: Modular>(
     inverse_sqrt(engine, r, trim(a, block), scratch.nested())?;
     let mut sums = BlockSums::new(engine, block, count, &mut scratch)?;
 
+    // After its first block, w is w² + head·a, with the head −r²/4.
     sums.set_head(r);
     sums.plan.sum(spare, Part::Low, &[[sums.head.get(0); 2]]);
     ring.scale(spare, ring.neg(ring.product(half, half)));
@@ -66,18 +68,19 @@ pub fn over_sqrt<E: Modular>(
     for k in 1..count {
         reporter.report(0.0)?;
         let w = &mut spare[..sums.w.span(k, n).len()];
-        sums.block(w, (k, 1..count), a);
+        sums.block(w, k, 1..count, a);
         sums.windows.grow_windows(&mut sums.plan, k, w);
         sums.w.get_mut(k).copy_from_slice(sums.windows.get(k + 1));
     }
 
+    // Half of q is w·q + head·b, with the head r/2.
     ring.scale(r, half);
     sums.set_head(r);
     fill_zeroes(sums.windows.get_mut(0));
     for (k, q) in q.chunks_mut(block).enumerate() {
         reporter.report(0.0)?;
         let half_q = &mut spare[..q.len()];
-        sums.block(half_q, (k, 0..count), b);
+        sums.block(half_q, k, 0..count, b);
         q.copy_from_slice(half_q);
         ring.add_assign(q, half_q);
         if k + 1 < count {
@@ -87,22 +90,23 @@ pub fn over_sqrt<E: Modular>(
     Ok(())
 }
 
-/// Forms w·y + head·input, for a y that is w or q.
+/// The spectra that form w·y + head·input, for a y that is w or q.
 struct BlockSums<'s, E: Modular> {
     plan: E::Plan<'s>,
     ahead: Ahead<'s>,
-    /// Its blocks, but for the first.
+    /// The blocks of w, but for the first.
     w: Spectra<'s>,
-    /// Those of y.
+    /// The windows of y.
     windows: Spectra<'s>,
     /// The blocks of the head, of which there are one or two.
     head: Spectra<'s>,
     head_count: usize,
-    /// Its latest two windows.
+    /// The latest two windows of the input.
     input: Spectra<'s>,
 }
 
 impl<'s, E: Modular> BlockSums<'s, E> {
+    /// Takes the memory for `count` blocks.
     fn new(engine: &E, block: usize, count: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
         let plan = engine.plan(2 * block, count * block, scratch)?;
         Ok(Self {
@@ -116,13 +120,17 @@ impl<'s, E: Modular> BlockSums<'s, E> {
         })
     }
 
+    /// Transforms a `head` of one or two whole blocks.
     fn set_head(&mut self, head: &[Coef<E>]) {
         self.head_count = head.len() / self.head.block;
-        (0..self.head_count).for_each(|i| self.head.set_block(&mut self.plan, i, head));
+        for i in 0..self.head_count {
+            self.head.set_block(&mut self.plan, i, head);
+        }
     }
 
-    /// Block `k` of it. The blocks of y that are not zero are those `wanted`, and come in order.
-    fn block(&mut self, out: &mut [Coef<E>], (k, wanted): (usize, Range<usize>), input: &[Coef<E>]) {
+    /// Fills `out` with block `k` of w·y + head·input. The blocks of y that are not zero are those `wanted`,
+    /// and must come in order.
+    fn block(&mut self, out: &mut [Coef<E>], k: usize, wanted: Range<usize>, input: &[Coef<E>]) {
         let w = &self.w;
         let windows = &self.windows;
         let head = &self.head;
@@ -138,10 +146,10 @@ impl<'s, E: Modular> BlockSums<'s, E> {
                 factors: [w.get(i), windows.get(k - i)],
                 since: 1 + if first == 0 { k - i } else { i.max(k - i) },
             });
-            let of_input = (0..head_count.min(k + 1)).filter(move |i| has_window(k - i));
-            of_y.chain(
-                of_input.map(move |i| SpectrumPair { factors: [head.get(i), input.get(k - i)], since: k }),
-            )
+            let of_input = (0..head_count.min(k + 1))
+                .filter(move |i| has_window(k - i))
+                .map(move |i| SpectrumPair { factors: [head.get(i), input.get(k - i)], since: k });
+            of_y.chain(of_input)
         };
         if !self.ahead.sum(&mut self.plan, (out, Part::High), (k, wanted), terms) {
             fill_zeroes(out);

@@ -11,15 +11,18 @@ use crate::error::Result;
 use crate::memory::{Scratch, assign, trim};
 use crate::ring::{ModularRing, Ring, Word};
 
-/// Costs in transforms of the result's length: a quotient and an exponential, an inverse, a square
-/// root, its inverse, and a term of a recurrence.
+/// The cost of a quotient and an exponential. All costs are in transforms of the result's length.
 const LOG_EXP_COST: usize = 21;
+/// The cost of an inverse.
 const INVERSE_COST: usize = 9;
+/// The cost of a square root.
 const SQRT_COST: usize = 8;
+/// The cost of an inverse square root.
 const INVERSE_SQRT_COST: usize = 10;
+/// The cost that each non-zero term of a adds to a recurrence.
 const TERM_COST: usize = 1;
 
-/// ±`size`/`den`, in lowest terms. It is not negative if it is zero.
+/// The exponent ±`size`/`den`, in lowest terms. It is not negative if it is zero.
 #[derive(Clone, Copy)]
 pub struct Exponent {
     pub is_negative: bool,
@@ -34,13 +37,14 @@ impl Exponent {
         Self { is_negative: false, size, den: 1 }
     }
 
-    /// For `den` ≥ 1.
+    /// Returns `num`/`den`, for `den` ≥ 1.
     pub fn ratio(num: i64, den: u64) -> Self {
         let common = num_integer::gcd(num.unsigned_abs(), den);
         Self { is_negative: num < 0, size: num.unsigned_abs() / common, den: den / common }
     }
 
-    /// Below the least prime factor of m, binomial coefficients depend only on this.
+    /// Returns the exponent modulo m. Below the least prime factor of m, binomial coefficients depend only on
+    /// that residue.
     fn residue<R: ModularRing>(self, ring: &R) -> R::Coef {
         let size = ring.product(ring.residue(self.size), ring.unit_inverse(ring.residue(self.den)));
         if self.is_negative { ring.neg(size) } else { size }
@@ -54,44 +58,46 @@ fn strip<C: Pod + PartialEq>(a: &[C], e: Exponent, n: usize) -> (&[C], usize) {
     (trim(&a[zeros..], len), len)
 }
 
+/// A way to compute a power.
 #[derive(PartialEq)]
 enum PowerMethod {
+    /// Miller's recurrence, for a base with few terms.
     Recurrence,
+    /// The exponential of e·log a.
     LogExp,
-    /// The only one that does not divide by indices.
+    /// Roots and squaring. It is the only method that does not divide by indices.
     Products,
 }
 
-/// For a stripped `a`.
+/// Returns the cheapest method for `len` terms of a^e, for an `a` without leading zeros.
 fn cheapest<C: Pod + PartialEq>(a: &[C], e: Exponent, len: usize) -> PowerMethod {
     let terms = a.iter().filter(|&&x| x != C::zeroed()).take(sparse_power::MAX_TERMS + 1).count();
-    let (route, cost) = match terms {
-        ..=sparse_power::MAX_TERMS => (PowerMethod::Recurrence, (terms + 2) * TERM_COST),
-        _ => (PowerMethod::LogExp, LOG_EXP_COST),
+    let is_sparse = terms <= sparse_power::MAX_TERMS;
+    let dividing_method = if is_sparse { PowerMethod::Recurrence } else { PowerMethod::LogExp };
+    let dividing_cost = if is_sparse { (terms + 2) * TERM_COST } else { LOG_EXP_COST };
+
+    // The products start from a^(±1/den). A recurrence does as well as they do at an inverse, and better at a
+    // root.
+    let root_cost = match e.den {
+        1 if e.is_negative => INVERSE_COST.min(terms * TERM_COST),
+        1 => 0,
+        2 if is_sparse => return dividing_method,
+        2 if e.is_negative => INVERSE_SQRT_COST,
+        2 => SQRT_COST,
+        _ => return dividing_method,
     };
-    // A recurrence does as well as the products at an inverse, and better at a root.
-    let (base_len, start) = match (e.den, e.is_negative) {
-        (1, false) => (a.len(), 0),
-        (1, true) => (len, INVERSE_COST.min(terms * TERM_COST)),
-        (2, _) if route == PowerMethod::LogExp => {
-            (len, if e.is_negative { INVERSE_SQRT_COST } else { SQRT_COST })
-        }
-        _ => return route,
-    };
-    if start * len + squaring::cost(base_len, e.size, len) > cost * len {
-        route
-    } else {
-        PowerMethod::Products
-    }
+    let base_len = if e.den == 1 && !e.is_negative { a.len() } else { len };
+    let products_cost = root_cost * len + squaring::cost(base_len, e.size, len);
+    if products_cost > dividing_cost * len { dividing_method } else { PowerMethod::Products }
 }
 
-/// The length below which [`pow`] would like to divide by indices.
+/// Returns the length below which [`pow`] would like to divide by indices.
 pub fn dividing_len<C: Pod + PartialEq>(a: &[C], e: Exponent, n: usize) -> usize {
     let (a, len) = strip(a, e, n);
     if e.size > 0 && len > 0 && cheapest(a, e, len) != PowerMethod::Products { len } else { 0 }
 }
 
-/// `out` = a^e. A negative e needs a unit a(0), and a fraction needs a(0) = 1 and a unit `den`.
+/// Fills `out` with a^e. A negative e needs a unit a(0), and a fraction needs a(0) = 1 and a unit `den`.
 pub fn pow<E: Modular>(
     engine: &E,
     algorithm: Algorithm,
@@ -103,19 +109,23 @@ pub fn pow<E: Modular>(
     let ring = engine.ring();
     let (a, len) = strip(a, e, out.len());
     if e.size == 0 || len == 0 {
-        assign(out, &[if e.size == 0 { E::Ring::ONE } else { Zeroable::zeroed() }]);
+        let constant: Coef<E> = if e.size == 0 { E::Ring::ONE } else { Zeroable::zeroed() };
+        assign(out, &[constant]);
         return Ok(());
     }
     let (leading, out) = out.split_at_mut(out.len() - len);
     fill_zeroes(leading);
 
-    let route = if ring.divides_below(len) { cheapest(a, e, len) } else { PowerMethod::Products };
-    let Some(a0_inverse) = (route != PowerMethod::Products).then(|| ring.inverse(a[0])).flatten() else {
+    let method = if ring.divides_below(len) { cheapest(a, e, len) } else { PowerMethod::Products };
+    if method == PowerMethod::Products {
+        return by_products(engine, out, a, e, scratch);
+    }
+    let Some(a0_inverse) = ring.inverse(a[0]) else {
         return by_products(engine, out, a, e, scratch);
     };
     let first = if e.is_negative { a0_inverse } else { a[0] };
     let first = Word::truncate(first.into().powm(e.size, &ring.modulus().value));
-    if route == PowerMethod::Recurrence {
+    if method == PowerMethod::Recurrence {
         out[0] = first;
         sparse_power::pow(ring, out, a, a0_inverse, e.residue(ring));
         return Ok(());
@@ -139,6 +149,7 @@ pub fn sqrt<E: Modular>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], scratch:
     sqrt::sqrt(engine, out, a, out[0], scratch)
 }
 
+/// Fills `out` with a^e by a root and squaring, which divide by no index.
 fn by_products<E: Modular>(
     engine: &E,
     out: &mut [Coef<E>],

@@ -3,7 +3,7 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
-use super::block_product::product_blocks;
+use super::block_product::{Factors, product_blocks};
 use super::spectra::{Spectra, block_len};
 use crate::engine::{Coef, Engine, FullPlan, MAX_TERMS, Part, Plan};
 use crate::error::Result;
@@ -13,7 +13,7 @@ use crate::ring::Ring;
 /// A lopsided product takes transforms about this many times as long as its short factor.
 const PIECE_RATIO: usize = 8;
 
-/// Writes to `out` only once nothing can fail.
+/// Fills `out` with the low terms of ab. It writes only once nothing can fail.
 pub fn mul<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -24,7 +24,8 @@ pub fn mul<E: Engine>(
     mul_checked(engine, out, [a, b], &|| Ok(()), scratch)
 }
 
-/// The same for factors that may be unreduced. Unless the transforms check them on the way, `check` does.
+/// Does what [`mul`] does, for factors that may be unreduced. It calls `check` unless the transforms check
+/// the factors on the way.
 pub fn mul_checked<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -35,14 +36,18 @@ pub fn mul_checked<E: Engine>(
     let a = trim(a, out.len());
     let b = trim(b, out.len());
     if is_for_schoolbook(engine, out.len(), a, b) {
-        return check().map(|()| by_schoolbook(engine, out, a, b));
+        check()?;
+        by_schoolbook(engine, out, a, b);
+        return Ok(());
     }
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     let (out, zeros) = out.split_at_mut(out.len().min(a.len() + b.len() - 1));
-    by_transforms(engine, out, [long, short], check, scratch).map(|()| fill_zeroes(zeros))
+    by_transforms(engine, out, long, short, check, scratch)?;
+    fill_zeroes(zeros);
+    Ok(())
 }
 
-/// Whether a factor is short enough, for `n` terms of the product.
+/// Returns whether a factor is so short that the schoolbook product is fastest for `n` terms of ab.
 #[inline]
 pub fn is_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Coef<E>]) -> bool {
     let long = a.len().max(b.len());
@@ -58,7 +63,7 @@ pub fn is_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Co
     6 * short <= sixths * engine.tuning().schoolbook
 }
 
-/// It needs no scratch.
+/// Fills `out` with the low terms of ab, in quadratic time and without scratch.
 #[inline]
 pub fn by_schoolbook<E: Engine>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], b: &[Coef<E>]) {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
@@ -66,10 +71,12 @@ pub fn by_schoolbook<E: Engine>(engine: &E, out: &mut [Coef<E>], a: &[Coef<E>], 
     engine.ring().add_product(out, 0, short, long);
 }
 
+/// Fills `out` with the low terms of the product, by the transforms that suit the lengths of its factors.
 fn by_transforms<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
-    [long, short]: [&[Coef<E>]; 2],
+    long: &[Coef<E>],
+    short: &[Coef<E>],
     check: &dyn Fn() -> Result<()>,
     scratch: Scratch,
 ) -> Result<()> {
@@ -79,13 +86,16 @@ fn by_transforms<E: Engine>(
     let len = engine.round_up(if piece < total { piece.next_power_of_two() } else { total });
     let block = block_len(engine, long.len(), short.len());
     if len > engine.fast_len() && 2 * block <= engine.fast_len() && short.len().div_ceil(block) <= MAX_TERMS {
-        check().and_then(|()| by_blocks(engine, out, long, short, block, scratch))
+        check()?;
+        by_blocks(engine, out, long, short, block, scratch)
     } else if std::ptr::eq(long, short) {
-        check().and_then(|()| square(engine, out, long, len, scratch))
+        check()?;
+        square(engine, out, long, len, scratch)
     } else if total <= len {
-        whole(engine, out, [long, short], len, scratch)
+        at_once(engine, out, [long, short], len, scratch)
     } else {
-        check().and_then(|()| by_pieces(engine, out, long, short, len, scratch))
+        check()?;
+        by_pieces(engine, out, long, short, len, scratch)
     }
 }
 
@@ -114,7 +124,7 @@ pub fn middle<E: Engine>(
     let total = a.len() + b.len() - 1;
     let len = engine.round_up(n.max(total.saturating_sub(first)).next_power_of_two());
     if len < total && len <= engine.fast_len() {
-        whole(engine, all, [a, b], len, scratch)?;
+        at_once(engine, all, [a, b], len, scratch)?;
     } else {
         mul(engine, all, a, b, scratch)?;
     }
@@ -122,7 +132,8 @@ pub fn middle<E: Engine>(
     Ok(())
 }
 
-fn whole<E: Engine>(
+/// Fills `out` with the low terms of the product, by three transforms of length `len`.
+fn at_once<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
     factors: [&[Coef<E>]; 2],
@@ -134,6 +145,7 @@ fn whole<E: Engine>(
     plan.product(out, factors, len, spare)
 }
 
+/// Fills `out` with the low terms of a², by two transforms of length `len`.
 fn square<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -165,7 +177,9 @@ fn by_pieces<E: Engine>(
     plan.forward(spectrum, Part::Low, short);
     for (piece, start) in long.chunks(step).zip((0..).step_by(step)) {
         let out = &mut out[start..n.min(start + len)];
-        let carry = &mut carry[..if start == 0 { 0 } else { short.len() - 1 }];
+        // The product of the piece before has left its last terms where this one goes.
+        let overlap = if start == 0 { 0 } else { short.len() - 1 };
+        let carry = &mut carry[..overlap];
         assign(carry, out);
         out[..piece.len()].copy_from_slice(piece);
         plan.multiply(out, piece.len(), spectrum);
@@ -174,7 +188,7 @@ fn by_pieces<E: Engine>(
     Ok(())
 }
 
-/// For a product too long for the engine's fastest transforms.
+/// Multiplies block by block, for a product that is too long for the engine's fastest transforms.
 fn by_blocks<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -188,9 +202,14 @@ fn by_blocks<E: Engine>(
     let mut plan = engine.plan(2 * block, short.len(), &mut scratch)?;
     let mut blocks = Spectra::new(&plan, block, block_count, &mut scratch)?;
     let mut windows = Spectra::new(&plan, block, last_window + 1, &mut scratch)?;
-    (0..block_count).for_each(|i| blocks.set_block(&mut plan, i, short));
-    (0..=last_window).for_each(|j| windows.set_window(&mut plan, j, long));
-    let ahead = &mut Ahead::new(engine, &plan, block, block_count, &mut scratch)?;
-    product_blocks((&mut plan, ahead), out, 0, (&blocks, block_count), (&windows, last_window));
+    for i in 0..block_count {
+        blocks.set_block(&mut plan, i, short);
+    }
+    for j in 0..=last_window {
+        windows.set_window(&mut plan, j, long);
+    }
+    let mut ahead = Ahead::new(engine, &plan, block, block_count, &mut scratch)?;
+    let factors = Factors::fixed(&blocks, &windows);
+    product_blocks(&mut plan, &mut ahead, out, 0, factors, block_count, last_window);
     Ok(())
 }

@@ -7,7 +7,7 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
-use super::block_product::{Growing, multiply_by_windows, product_block, product_blocks};
+use super::block_product::{Factors, Growing, multiply_by_windows, product_block, product_blocks};
 use super::newton_steps;
 use super::recurrence::Recurrence;
 use super::spectra::{Spectra, block_len};
@@ -33,6 +33,7 @@ pub fn div<E: Engine>(
     Ok(())
 }
 
+/// Fills `g` with 1/b, given the inverse of its constant term.
 pub fn inv<E: Engine>(
     engine: &E,
     g: &mut [Coef<E>],
@@ -44,9 +45,8 @@ pub fn inv<E: Engine>(
     let n = g.len();
     let b = trim(b, g.len());
     assign(g, &[E::Ring::ONE]);
-    if (ring.scalar_len().saturating_add(GROUP / 2)..=engine.tuning().doubling).contains(&n)
-        && 4 * b.len() > n
-    {
+    let doubling_lens = ring.scalar_len().saturating_add(GROUP / 2)..=engine.tuning().doubling;
+    if doubling_lens.contains(&n) && 4 * b.len() > n {
         return by_doubling(ring, g, b, b0_inverse, scratch);
     }
     // A short divisor has few blocks to transform, and the Newton step would save nothing.
@@ -64,14 +64,14 @@ pub fn inv<E: Engine>(
 
     // b·low = 1 + x^len(low)·e, and the rest of the inverse is −low·e.
     let Setup { plan, ahead, blocks, windows, .. } = &mut setup;
-    product_blocks((plan, ahead), high, half, (blocks, blocks.count), (windows, half));
-    multiply_by_windows((plan, ahead), high, windows, blocks);
+    product_blocks(plan, ahead, high, half, Factors::fixed(blocks, windows), blocks.count, half);
+    multiply_by_windows(plan, ahead, high, windows, blocks);
     ring.negate(high);
     Ok(())
 }
 
-/// Newton iteration on schoolbook products: no more of them than the recurrence has, and none waits for
-/// the term before. `g` holds 1.
+/// Turns `g` from 1 into 1/b, by Newton iteration on schoolbook products. It has no more products of terms
+/// than the recurrence, and none waits for the term before.
 fn by_doubling<R: Ring>(
     ring: &R,
     g: &mut [R::Coef],
@@ -111,7 +111,7 @@ pub fn derivative_over<E: Engine>(
     div(engine, out, b, b0_inverse, scratch)
 }
 
-/// δ⁻¹(δa/b), for b(0) = 1. For b = a it is log a.
+/// Sets `out` to δ⁻¹(δa/b), for b(0) = 1. For b = a that is log a.
 pub fn integral_over<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -130,10 +130,9 @@ fn by_recurrence<E: Engine>(
     q: &mut [Coef<E>],
     b: &[Coef<E>],
     b0_inverse: Coef<E>,
-    scratch: Scratch,
+    mut scratch: Scratch,
 ) -> Result<bool> {
     let ring = engine.ring();
-    let mut scratch = scratch;
     let Some(recurrence) = Recurrence::if_fastest(engine.tuning(), q.len(), b, &mut scratch)? else {
         return Ok(false);
     };
@@ -147,16 +146,20 @@ fn by_recurrence<E: Engine>(
 struct Setup<'s, E: Engine> {
     plan: E::Plan<'s>,
     ahead: Ahead<'s>,
+    /// All blocks of b.
     blocks: Spectra<'s>,
+    /// Room for the windows of the quotient.
     windows: Spectra<'s>,
+    /// The spectrum of 1/b modulo x^B.
     inverse: &'s Spectrum,
-    /// Starts out as 1/b modulo x^B.
+    /// One block of scratch, which starts out as 1/b modulo x^B.
     remainder: &'s mut [Coef<E>],
     reporter: Reporter<'s>,
 }
 
 impl<'s, E: Engine> Setup<'s, E> {
-    /// For a quotient of `n` terms, of which `divided` come from [`Division`]. The spectra take over the memory of the first block.
+    /// Prepares a quotient of `n` terms, of which `divided` come from [`Division`]. The spectra take over the
+    /// memory that the first block needed.
     fn new(
         engine: &E,
         n: usize,
@@ -172,14 +175,17 @@ impl<'s, E: Engine> Setup<'s, E> {
         inv(engine, remainder, b, b0_inverse, scratch.nested())?;
         let inverse = scratch.take(plan.lines(2 * block))?;
         let mut blocks = Spectra::new(&plan, block, count, scratch)?;
-        let windows = (divided.div_ceil(block) + usize::from(divided < n)).min(count + 1);
-        let windows = Spectra::new(&plan, block, windows, scratch)?;
+        let window_count = (divided.div_ceil(block) + usize::from(divided < n)).min(count + 1);
+        let windows = Spectra::new(&plan, block, window_count, scratch)?;
         let ahead = Ahead::new(engine, &plan, block, count, scratch)?;
         plan.forward(inverse, Part::Low, remainder);
-        (0..count).for_each(|i| blocks.set_block(&mut plan, i, b));
+        for i in 0..count {
+            blocks.set_block(&mut plan, i, b);
+        }
         Ok(Self { plan, ahead, blocks, windows, inverse, remainder, reporter: scratch.reporter() })
     }
 
+    /// Lends the spectra for a division by b.
     fn division<'a>(&'a mut self, engine: &'a E) -> Division<'a, 's, E> {
         let Self { plan, ahead, blocks, windows, inverse, remainder, reporter } = self;
         Division {
@@ -202,7 +208,7 @@ pub(super) struct Division<'a, 's, E: Engine> {
     pub ahead: &'a mut Ahead<'s>,
     /// All blocks of the divisor.
     pub divisor: &'a Spectra<'s>,
-    /// Of the inverse of the divisor modulo x^B.
+    /// The spectrum of the inverse of the divisor modulo x^B.
     pub inverse: &'a Spectrum,
     /// The windows of the quotient so far. The latest still lacks its upper block.
     pub windows: &'a mut Spectra<'s>,
@@ -222,11 +228,11 @@ impl<E: Engine> Division<'_, '_, E> {
                 fill_zeroes(self.windows.get_mut(0));
             } else {
                 let earlier = &mut self.remainder[..block.len()];
-                let factors = (self.divisor, &*self.windows, Growing::Windows);
+                let factors =
+                    Factors { blocks: self.divisor, windows: &*self.windows, growing: Growing::Windows };
                 let count = self.divisor.count;
-                product_block((self.plan, self.ahead), earlier, (k, first.max(1)..end), factors, |k| {
-                    0..count.min(k + 1)
-                });
+                let reach = |k: usize| 0..count.min(k + 1);
+                product_block(self.plan, self.ahead, earlier, k, first.max(1)..end, factors, reach);
                 self.ring.sub_assign(block, earlier);
             }
             self.plan.multiply(block, block.len(), self.inverse);

@@ -15,17 +15,16 @@ use crate::ring::{GROUP, Ring, convert};
 /// Looking for zeros pays if there are this many terms to compute for each that is not zero.
 const MIN_SPARSE_LEN: usize = 32;
 
+/// The series a of a recurrence.
 pub enum Recurrence<'a, C> {
+    /// All terms. The constant term is not read.
     Dense(&'a [C]),
     /// The non-zero terms, by rising lag.
-    Sparse {
-        lags: &'a [usize],
-        coefs: &'a [C],
-    },
+    Sparse { lags: &'a [usize], coefs: &'a [C] },
 }
 
 impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
-    /// The recurrence for `n` terms, if it beats transforms.
+    /// Returns the recurrence for `n` terms, if it beats transforms.
     #[inline(always)]
     pub fn if_fastest(
         tuning: &Tuning,
@@ -37,10 +36,12 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
         if n < MIN_SPARSE_LEN {
             return Ok(dense);
         }
-        Ok(Self::sparse(a, tuning.sparse.min(n / MIN_SPARSE_LEN), scratch)?.or(dense))
+        let limit = tuning.sparse.min(n / MIN_SPARSE_LEN);
+        let sparse = Self::sparse(a, limit, scratch)?;
+        Ok(sparse.or(dense))
     }
 
-    /// The sparse form, if `a` has at most `limit` terms.
+    /// Returns the sparse form, if `a` has at most `limit` non-zero terms after its constant term.
     pub fn sparse(a: &[C], limit: usize, scratch: &mut Scratch<'a>) -> Result<Option<Self>> {
         let terms = a.iter().enumerate().skip(1).filter(|&(_, &coef)| coef != C::zeroed());
         let count = terms.clone().take(limit + 1).count();
@@ -50,7 +51,8 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
         let lags = scratch.take(count)?;
         let coefs = scratch.take(count)?;
         for (i, (lag, &coef)) in terms.take(count).enumerate() {
-            (lags[i], coefs[i]) = (lag, coef);
+            lags[i] = lag;
+            coefs[i] = coef;
         }
         Ok(Some(Self::Sparse { lags, coefs }))
     }
@@ -75,7 +77,7 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
         }
     }
 
-    /// f = exp(h) and g = exp(−h), where a is δh.
+    /// Fills `f` with exp(h) and `g` with exp(−h), where a is δh.
     pub fn both<R: Ring<Coef = C>>(&self, ring: &R, f: &mut [C], g: &mut [C]) {
         assign(f, &[R::ONE]);
         assign(g, &[R::ONE]);
@@ -90,7 +92,8 @@ impl<'a, C: Pod + PartialEq> Recurrence<'a, C> {
     }
 }
 
-/// `a[j]` has lag j + 1. What earlier groups add to a group is one vectorised middle product.
+/// Finishes `f[known..]` a group at a time, where `a[j]` has lag j + 1. What earlier groups add to a group is
+/// one vectorised middle product.
 fn dense<R: Ring>(
     ring: &R,
     f: &mut [R::Coef],
@@ -110,7 +113,9 @@ fn dense<R: Ring>(
         let factor = &factor;
         if size_of::<R::Sum>() <= size_of::<u64>() {
             let mut factors = [R::ONE; GROUP];
-            (start..start + len).zip(&mut factors).for_each(|(k, slot)| *slot = factor(k));
+            for (k, slot) in (start..start + len).zip(&mut factors) {
+                *slot = factor(k);
+            }
             small_triangle(ring, group, a, &factors);
         } else {
             let sum_of = |x| ring.sum_of(x);
@@ -131,7 +136,8 @@ fn dense<R: Ring>(
     }
 }
 
-/// [`triangle`] for at most [`GROUP`] terms, four at a time, where sums take one register each.
+/// Does what [`triangle`] does for at most [`GROUP`] terms, four at a time, where sums take one register
+/// each.
 #[inline(never)]
 fn small_triangle<R: Ring>(ring: &R, group: &mut [R::Coef], a: &[R::Coef], factors: &[R::Coef; GROUP]) {
     let mut near = [R::Coef::zeroed(); GROUP];

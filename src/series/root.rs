@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::memory::{Scratch, assign, trim};
 use crate::ring::{ModularRing, Ring};
 
-/// For a unit d, and a(0) = 1 unless d = 1.
+/// Fills `out` with a^(1/d), or with a^(−1/d) if `is_inverse`. It needs a unit d, and a(0) = 1 unless d = 1.
 pub fn root<E: Modular>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -17,24 +17,24 @@ pub fn root<E: Modular>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let one = E::Ring::ONE;
-    match (d, is_inverse) {
-        (1, false) => {
+    match d {
+        1 if is_inverse => quotient::inv(engine, out, a, engine.ring().unit_inverse(a[0]), scratch),
+        1 => {
             assign(out, a);
             Ok(())
         }
-        (1, true) => quotient::inv(engine, out, a, engine.ring().unit_inverse(a[0]), scratch),
-        (2, false) => sqrt::sqrt(engine, out, a, one, scratch),
-        (2, true) => inverse_sqrt(engine, out, a, scratch),
-        (3.., true) => inverse_root(engine, out, a, d, scratch),
+        2 if is_inverse => inverse_sqrt(engine, out, a, scratch),
+        2 => sqrt::sqrt(engine, out, a, one, scratch),
+        _ if is_inverse => inverse_root(engine, out, a, d, scratch),
         _ => {
             let inverse = scratch.take(out.len())?;
-            root(engine, inverse, a, d, !is_inverse, scratch.nested())?;
+            inverse_root(engine, inverse, a, d, scratch.nested())?;
             quotient::inv(engine, out, inverse, one, scratch)
         }
     }
 }
 
-/// Newton iteration: r ← r − r·(a·r^d − 1)/d.
+/// Fills `r` with a^(−1/d), by the Newton iteration r ← r − r·(a·r^d − 1)/d.
 fn inverse_root<E: Modular>(
     engine: &E,
     r: &mut [Coef<E>],
@@ -48,7 +48,8 @@ fn inverse_root<E: Modular>(
     let error = scratch.take(n)?;
     let factor = ring.neg(ring.unit_inverse(ring.residue(d)));
     r[0] = E::Ring::ONE;
-    for (known, len) in newton_steps(1, n).1 {
+    let (_, steps) = newton_steps(1, n);
+    for (known, len) in steps {
         let (low, high) = r[..len].split_at_mut(known);
         squaring::pow(engine, &mut power[..len], trim(low, known), d, scratch.nested())?;
         product::mul(engine, &mut error[..len], a, &power[..len], scratch.nested())?;

@@ -12,26 +12,39 @@ use crate::ring::{GROUP, ModularRing};
 /// The most terms that are not zero. One sum holds them, and one more product.
 pub const MAX_TERMS: usize = GROUP;
 
-/// Finishes f from its first term.
+/// A non-zero term b[j], as the factors of f[k − j] in the two sums of the recurrence.
+#[derive(Clone, Copy)]
+struct MillerTerm<C> {
+    /// The index j.
+    lag: usize,
+    /// The factor (e + 1)·j·b[j], in the sum that is divided by k.
+    weighted: C,
+    /// The factor −b[j].
+    plain: C,
+}
+
+/// Finishes f = a^e from its first term, for an `a` of at most [`MAX_TERMS`] non-zero terms.
 pub fn pow<R: ModularRing>(ring: &R, f: &mut [R::Coef], a: &[R::Coef], a0_inverse: R::Coef, e: R::Coef) {
     let zero = R::Coef::zeroed();
     let support = a.iter().enumerate().skip(1).filter(|(_, term)| **term != zero);
-    let terms: ArrayVec<_, MAX_TERMS> = support
+    let terms: ArrayVec<MillerTerm<R::Coef>, MAX_TERMS> = support
         .map(|(j, &term)| {
             let b = ring.product(term, a0_inverse);
-            (j, ring.product(b, ring.product(ring.add(e, R::ONE), ring.residue(j as u64))), ring.neg(b))
+            let weight = ring.product(ring.add(e, R::ONE), ring.residue(j as u64));
+            MillerTerm { lag: j, weighted: ring.product(b, weight), plain: ring.neg(b) }
         })
         .collect();
     let terms = &terms[..];
     let mut active = 0;
     vectorized!(ring.backend(), {
         for k in 1..f.len() {
-            active += usize::from(terms.get(active).is_some_and(|&(j, ..)| j == k));
-            let [mut weighted, mut plain] = [ring.sum_of(zero); 2];
+            active += usize::from(terms.get(active).is_some_and(|term| term.lag == k));
+            let mut weighted = ring.sum_of(zero);
+            let mut plain = weighted;
             // The latest term goes last, so that the rest need not wait for it.
-            for &(j, of_weighted, of_plain) in terms[..active].iter().rev() {
-                (weighted, plain) =
-                    (ring.mul_add(weighted, of_weighted, f[k - j]), ring.mul_add(plain, of_plain, f[k - j]));
+            for term in terms[..active].iter().rev() {
+                weighted = ring.mul_add(weighted, term.weighted, f[k - term.lag]);
+                plain = ring.mul_add(plain, term.plain, f[k - term.lag]);
             }
             f[k] = ring.add(ring.times(weighted, ring.reciprocal(k)), ring.reduce(plain));
         }

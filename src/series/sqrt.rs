@@ -6,7 +6,7 @@
 use bytemuck::fill_zeroes;
 
 use super::ahead::Ahead;
-use super::block_product::{Growing, product_block};
+use super::block_product::{Factors, Growing, product_block};
 use super::quotient;
 use super::spectra::{Spectra, block_len};
 use crate::engine::{Coef, Modular, Part, Plan};
@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::memory::{Scratch, assign, clip};
 use crate::ring::{ModularRing, Ring};
 
-/// The root of a that starts with the unit `s0`, for an odd modulus.
+/// Fills `s` with the root of a that starts with the unit `s0`, for an odd modulus.
 pub fn sqrt<E: Modular>(
     engine: &E,
     s: &mut [Coef<E>],
@@ -22,41 +22,43 @@ pub fn sqrt<E: Modular>(
     s0: Coef<E>,
     scratch: Scratch,
 ) -> Result<()> {
-    from_inverse(engine, s, a, [s0, engine.ring().unit_inverse(s0)], scratch)
+    from_inverse(engine, s, a, s0, engine.ring().unit_inverse(s0), scratch)
 }
 
-/// `start` is s(0) and its inverse.
+/// Fills `s` with the root of a, given s(0) and its inverse.
 fn from_inverse<E: Modular>(
     engine: &E,
     s: &mut [Coef<E>],
     a: &[Coef<E>],
-    start: [Coef<E>; 2],
+    s0: Coef<E>,
+    s0_inverse: Coef<E>,
     mut scratch: Scratch,
 ) -> Result<()> {
     let ring = engine.ring();
     let n = s.len();
     // A square has half the products of another recurrence.
     if n > 5 * engine.tuning().quadratic / 4 {
-        return by_blocks(engine, s, a, start, scratch);
+        return by_blocks(engine, s, a, s0, s0_inverse, scratch);
     }
     if n.div_ceil(2) <= ring.scalar_len() {
-        by_terms(ring, s, a, start);
+        by_terms(ring, s, a, s0, s0_inverse);
         return Ok(());
     }
     // The upper half is (a − low²)/(2·low).
     let (low, high) = s.split_at_mut(n.div_ceil(2));
-    from_inverse(engine, low, a, start, scratch.nested())?;
+    from_inverse(engine, low, a, s0, s0_inverse, scratch.nested())?;
     assign(high, clip(a, low.len()..n));
     ring.negate(high);
     ring.add_product(high, low.len(), low, low);
     ring.scale(high, ring.neg(ring.half()));
-    quotient::div(engine, high, low, start[1], scratch)
+    quotient::div(engine, high, low, s0_inverse, scratch)
 }
 
-/// Each product comes twice but for the middle one, so a sum has room for twice as many terms.
-fn by_terms<R: ModularRing>(ring: &R, s: &mut [R::Coef], a: &[R::Coef], [s0, inverse]: [R::Coef; 2]) {
+/// Fills `s` with the root of a, term by term. Each product of the square comes twice but for the middle one,
+/// so a sum has room for twice as many terms.
+fn by_terms<R: ModularRing>(ring: &R, s: &mut [R::Coef], a: &[R::Coef], s0: R::Coef, s0_inverse: R::Coef) {
     let half = ring.half();
-    let factor = ring.neg(inverse);
+    let factor = ring.neg(s0_inverse);
     assign(s, a);
     ring.scale(s, ring.neg(half));
     s[0] = s0;
@@ -69,11 +71,13 @@ fn by_terms<R: ModularRing>(ring: &R, s: &mut [R::Coef], a: &[R::Coef], [s0, inv
     }
 }
 
+/// Fills `s` with the root of a, for more than one block.
 fn by_blocks<E: Modular>(
     engine: &E,
     s: &mut [Coef<E>],
     a: &[Coef<E>],
-    start: [Coef<E>; 2],
+    s0: Coef<E>,
+    s0_inverse: Coef<E>,
     mut scratch: Scratch,
 ) -> Result<()> {
     let ring = engine.ring();
@@ -81,13 +85,13 @@ fn by_blocks<E: Modular>(
     let block = block_len(engine, s.len(), s.len());
     let count = n.div_ceil(block);
     let mut plan = engine.plan(2 * block, n, &mut scratch)?;
-    let g = scratch.take(block)?;
-    from_inverse(engine, &mut s[..block], a, start, scratch.nested())?;
-    quotient::inv(engine, g, &s[..block], start[1], scratch.nested())?;
-    ring.scale(g, ring.neg(ring.half()));
+    let minus_g = scratch.take(block)?;
+    from_inverse(engine, &mut s[..block], a, s0, s0_inverse, scratch.nested())?;
+    quotient::inv(engine, minus_g, &s[..block], s0_inverse, scratch.nested())?;
+    ring.scale(minus_g, ring.neg(ring.half()));
 
     let spectrum = scratch.take(plan.lines(2 * block))?;
-    plan.forward(spectrum, Part::Low, g);
+    plan.forward(spectrum, Part::Low, minus_g);
     let mut blocks = Spectra::new(&plan, block, count - 1, &mut scratch)?;
     let mut windows = Spectra::new(&plan, block, count, &mut scratch)?;
     let mut ahead = Ahead::new(engine, &plan, block, count, &mut scratch)?;
@@ -97,8 +101,8 @@ fn by_blocks<E: Modular>(
         windows.grow_windows(&mut plan, k - 1, &s[blocks.span(k - 1, n)]);
         blocks.get_mut(k - 1).copy_from_slice(windows.get(k));
         let new = &mut s[blocks.span(k, n)];
-        let factors = (&blocks, &windows, Growing::Both);
-        product_block((&mut plan, &mut ahead), new, (k, 1..count), factors, |k| 0..k);
+        let factors = Factors { blocks: &blocks, windows: &windows, growing: Growing::Both };
+        product_block(&mut plan, &mut ahead, new, k, 1..count, factors, |k| 0..k);
         ring.sub_assign(new, clip(a, blocks.span(k, n)));
         plan.multiply(new, new.len(), spectrum);
     }

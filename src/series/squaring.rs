@@ -5,11 +5,11 @@ use std::mem;
 use bytemuck::fill_zeroes;
 
 use super::product;
-use crate::engine::{Coef, Engine, Part, Plan};
+use crate::engine::{Coef, Engine, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::Scratch;
 
-/// `out` = a^e, for e ≥ 1 and an `a` that is not empty and no longer than `out`.
+/// Fills `out` with a^e, for e ≥ 1 and an `a` that is not empty and no longer than `out`.
 pub fn pow<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -22,29 +22,33 @@ pub fn pow<E: Engine>(
     if e > 1 && 2 * a.len() > n && n > 2 * engine.tuning().schoolbook && len <= engine.fast_len() {
         at_full_length(engine, out, a, e, len, scratch)
     } else {
-        by_products(engine, out, scratch.take(n)?, a, e, scratch)
+        let spare = scratch.take(n)?;
+        by_products(engine, out, spare, a, e, scratch)
     }
 }
 
-/// The bits of e below the top one, from the top.
+/// Returns the bits of e below the top one, from the top.
 fn bits(e: u64) -> impl Iterator<Item = bool> {
     (0..e.ilog2()).rev().map(move |bit| e >> bit & 1 == 1)
 }
 
-/// The points that [`pow`] transforms, which are few while the power is still short.
+/// Estimates the points that [`pow`] transforms, which are few while the power is still short.
 pub fn cost(a_len: usize, e: u64, n: usize) -> usize {
     let mut len = a_len;
     let mut cost = 0;
     for is_set in bits(e) {
-        (len, cost) = (n.min(2 * len - 1), cost + 4 * len);
+        cost += 4 * len;
+        len = n.min(2 * len - 1);
         if is_set {
-            (len, cost) = (n.min(len + a_len - 1), cost + 3 * (len + a_len));
+            cost += 3 * (len + a_len);
+            len = n.min(len + a_len - 1);
         }
     }
     cost
 }
 
-/// When all products have one length, the spectrum of a serves throughout.
+/// Fills `power` with a^e by transforms that all have the length `len`, so the spectrum of a serves
+/// throughout.
 fn at_full_length<E: Engine>(
     engine: &E,
     power: &mut [Coef<E>],
@@ -62,7 +66,8 @@ fn at_full_length<E: Engine>(
         if step > 0 {
             plan.forward(spectrum, Part::Low, power);
         }
-        plan.sum(power, Part::Low, &[[if step > 0 { &*spectrum } else { base }; 2]]);
+        let factor: &Spectrum = if step > 0 { &*spectrum } else { &*base };
+        plan.sum(power, Part::Low, &[[factor, factor]]);
         if is_set {
             plan.multiply(power, power.len(), base);
         }
@@ -70,7 +75,8 @@ fn at_full_length<E: Engine>(
     Ok(())
 }
 
-/// For a short a, whose powers grow, and for products that are no single transform.
+/// Fills `power` with a^e by separate products, with `next` as scratch. It serves a short a, whose powers
+/// grow, and products that are no single transform.
 fn by_products<'b, E: Engine>(
     engine: &E,
     mut power: &'b mut [Coef<E>],
@@ -87,8 +93,9 @@ fn by_products<'b, E: Engine>(
     let mut len = a.len();
     power[..len].copy_from_slice(a);
     for is_set in bits(e) {
-        for by_a in [false, true].into_iter().take(1 + usize::from(is_set)) {
-            let factor = if by_a { a } else { &power[..len] };
+        // Each bit squares the power, and a set bit then multiplies it by a.
+        for step in 0..1 + usize::from(is_set) {
+            let factor = if step == 0 { &power[..len] } else { a };
             let next_len = n.min(len + factor.len() - 1);
             product::mul(engine, &mut next[..next_len], &power[..len], factor, scratch.nested())?;
             mem::swap(&mut power, &mut next);

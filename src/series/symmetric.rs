@@ -10,7 +10,8 @@ use crate::memory::Scratch;
 use crate::primes::{primes_below, sum_over_divisors};
 use crate::ring::Ring;
 
-/// Schönhage's method. `p[0]` must be zero, and `p` is overwritten.
+/// Fills `out` with the monic polynomial whose roots have the power sums `p`, by Schönhage's method. `p[0]`
+/// must be zero, and `p` is overwritten.
 pub fn poly_from_power_sums<E: Engine>(
     engine: &E,
     algorithm: Algorithm,
@@ -24,7 +25,7 @@ pub fn poly_from_power_sums<E: Engine>(
     Ok(())
 }
 
-/// The power sums from the first on; `out[0]` becomes zero.
+/// Fills `out` with the power sums of a polynomial's roots, given its `reverse`. `out[0]` becomes zero.
 pub fn power_sums<E: Engine>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -37,9 +38,9 @@ pub fn power_sums<E: Engine>(
     Ok(())
 }
 
-/// Π (1 − x^k)^(−c[k]), where `c` is as long as `out` and is overwritten.
+/// Fills `out` with Π (1 − x^k)^(−c[k]), where `c` is as long as `out` and is overwritten.
 ///
-/// Term k of its δ log is the sum of d·c[d] over the divisors d of k.
+/// Term k of the product's δ log is the sum of d·c[d] over the divisors d of k.
 pub fn euler_transform<E: Engine>(
     engine: &E,
     algorithm: Algorithm,
@@ -62,6 +63,7 @@ pub fn inverse_euler_transform<E: Engine>(
     let ring = engine.ring();
     let n = c.len();
     quotient::derivative_over(engine, c, a, a, E::Ring::ONE, scratch.nested())?;
+    // Möbius inversion undoes the sums over divisors, a prime at a time.
     for p in primes_below(scratch.take(n)?) {
         for d in (1..=(n - 1) / p).rev() {
             c[d * p] = ring.add(c[d * p], ring.neg(c[d]));

@@ -16,7 +16,7 @@ use crate::memory::{Scratch, assign, clip, trim};
 /// Up to this many terms of a, their few powers of b are cheaper than Graeffe steps at any length.
 const SHORT: usize = 12;
 
-/// a(b(x)), for b(0) = 0.
+/// Fills `out` with a(b(x)), for b(0) = 0.
 pub fn compose<E: Modular>(
     engine: &E,
     out: &mut [Coef<E>],
@@ -33,7 +33,8 @@ pub fn compose<E: Modular>(
         assign(out, clip(a, 0..1));
         return Ok(());
     }
-    let (out, zeros) = out.split_at_mut(n.min((a.len() - 1) * (b.len() - 1) + 1));
+    let degree = (a.len() - 1) * (b.len() - 1);
+    let (out, zeros) = out.split_at_mut(n.min(degree + 1));
     assign(zeros, &[]);
     if a.len() <= SHORT || out.len() <= engine.tuning().composition {
         brent_kung::compose(engine, out, a, b, order, scratch)

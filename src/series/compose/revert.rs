@@ -11,14 +11,14 @@ use crate::ring::{ModularRing, Ring};
 use crate::series::exp::{self, Algorithm};
 use crate::series::{newton_steps, product, quotient};
 
-/// The length below which [`revert`] would like to divide by indices.
+/// Returns the length below which [`revert`] would like to divide by indices.
 pub fn revert_dividing_len<C: Pod + PartialEq>(a: &[C], n: usize) -> usize {
     // Newton iteration costs two compositions, of a few more levels than a has bits in its length.
     let len = trim(a, n).len();
     if n > 2 && (8 * len).pow(2) > n { n } else { 0 }
 }
 
-/// For a(0) = 0, and a unit `a[1]` if `b` has more than one term.
+/// Fills `b` with the reversion of a. It needs a(0) = 0, and a unit `a[1]` if `b` has more than one term.
 pub fn revert<E: Modular>(
     engine: &E,
     algorithm: Algorithm,
@@ -40,7 +40,8 @@ pub fn revert<E: Modular>(
     }
 }
 
-/// With m = n − 1, the coefficient of x^m in a^k is k/m times that of x^(m−k) in (x/b)^m.
+/// Finishes `b` from `b[1]`, by Lagrange's formula: with m = n − 1, the coefficient of x^m in a^k is k/m
+/// times that of x^(m−k) in (x/b)^m.
 fn by_lagrange<E: Modular>(
     engine: &E,
     algorithm: Algorithm,
@@ -65,13 +66,16 @@ fn by_lagrange<E: Modular>(
     Ok(())
 }
 
-/// b ← b − (a(b) − x)/a′(b). If b is right modulo x^k, 1/a′(b) is b′ modulo x^(k−1).
+/// Finishes `b` from `b[1]`, by the iteration b ← b − (a(b) − x)/a′(b). If b is right modulo x^k, 1/a′(b) is
+/// b′ modulo x^(k−1).
 fn by_newton<E: Modular>(engine: &E, b: &mut [Coef<E>], a: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
     let ring = engine.ring();
     let n = b.len();
     let image = scratch.take(n)?;
     let slope = scratch.take::<Coef<E>>(n)?;
-    for (known, len) in newton_steps(1, n - 1).1.map(|(known, len)| (known + 1, len + 1)) {
+    // The steps count the terms of b/x.
+    let (_, steps) = newton_steps(1, n - 1);
+    for (known, len) in steps.map(|(known, len)| (known + 1, len + 1)) {
         let (low, high) = b[..len].split_at_mut(known);
         compose(engine, &mut image[..len], a, low, scratch.nested())?;
         let slope = &mut slope[..known - 1];

@@ -1,4 +1,9 @@
-//! The choice among the ways to an exponential.
+//! Exponentials, and the choice among their algorithms.
+//!
+//! All of them solve δf = f·δh. `bostan_schost.rs` follows the paper, and is the place to start: it uses only
+//! the operations of a [`FullPlan`](crate::engine::FullPlan), which `engine/planes.rs` turns into transforms.
+//! `block.rs` and `thirds.rs` need fewer transforms, since they keep the spectra of blocks
+//! (`series/spectra.rs`). `relaxed.rs` and `series/recurrence.rs` serve short series.
 
 mod block;
 mod bostan_schost;
@@ -30,6 +35,7 @@ pub enum Algorithm {
     Relaxed,
 }
 
+/// The method that an [`Algorithm`] comes to for one input.
 enum ExpMethod<'a, C> {
     Recurrence(Recurrence<'a, C>),
     BostanSchost,
@@ -37,6 +43,7 @@ enum ExpMethod<'a, C> {
     Relaxed,
 }
 
+/// Returns the method for `n` terms. A single block always takes the recurrence.
 #[inline(always)]
 fn choose<'a, E: Engine>(
     engine: &E,
@@ -60,6 +67,7 @@ fn choose<'a, E: Engine>(
     })
 }
 
+/// Fills `f` with exp(h), given δh.
 pub fn exp<E: Engine>(
     engine: &E,
     algorithm: Algorithm,
@@ -75,7 +83,7 @@ pub fn exp<E: Engine>(
             thirds::ThirdsExp::new(engine, f, dh, &mut scratch)?.finish(f)
         }
         ExpMethod::Block => block::exp(engine, f, dh, scratch),
-        method => {
+        method @ (ExpMethod::Recurrence(_) | ExpMethod::Relaxed) => {
             assign(f, &[E::Ring::ONE]);
             integrate_by(engine, method, f, dh, scratch)
         }
@@ -91,7 +99,7 @@ pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scr
     }
 }
 
-/// f = exp(h) and g = exp(−h).
+/// Fills `f` with exp(h) and `g` with exp(−h), given δh.
 pub fn both<E: Engine>(
     engine: &E,
     algorithm: Algorithm,
@@ -131,6 +139,7 @@ pub fn integrate<E: Engine>(
     integrate_by(engine, method, y, dh, scratch)
 }
 
+/// Solves δy = y·δh + r by this `method`. The iteration of Bostan and Schost takes no r, so blocks stand in.
 fn integrate_by<E: Engine>(
     engine: &E,
     method: ExpMethod<Coef<E>>,

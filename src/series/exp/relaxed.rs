@@ -11,12 +11,13 @@ use crate::error::Result;
 use crate::memory::Scratch;
 use crate::ring::Ring;
 use crate::series::ahead::Ahead;
-use crate::series::block_product::{Growing, product_block};
+use crate::series::block_product::{Factors, Growing, product_block};
 use crate::series::recurrence::Recurrence;
 use crate::series::spectra::{MIN_BLOCK, Spectra, block_len_for_span};
 
 /// Lower levels split up to 2^WAY_BITS ways.
 const WAY_BITS: u32 = 4;
+/// The capacity of the list of levels.
 const MAX_LEVELS: usize = 8;
 
 /// Solves δf = f·δh + r, where `f` holds r and its first term has the index `first`. The term of
@@ -30,14 +31,18 @@ pub fn integrate<E: Engine>(
 ) -> Result<()> {
     let (mut solver, mut levels) = RelaxedExp::new(engine, f.len(), dh, &mut scratch)?;
     for Level { windows, .. } in &mut levels {
-        (1..=windows.count).for_each(|j| windows.set_window(&mut solver.plan, j, dh));
+        for j in 1..=windows.count {
+            windows.set_window(&mut solver.plan, j, dh);
+        }
     }
     solver.solve(f, first, &mut levels);
     Ok(())
 }
 
+/// The levels, from the longest blocks to the shortest.
 type Levels<'s> = ArrayVec<Level<'s>, MAX_LEVELS>;
 
+/// The spectra of one level of the recursion, which all have one block length.
 struct Level<'s> {
     /// The latest blocks of f in the current range.
     blocks: Spectra<'s>,
@@ -45,14 +50,17 @@ struct Level<'s> {
     windows: Spectra<'s>,
 }
 
+/// What all levels of the recursion share.
 struct RelaxedExp<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     dh: &'a [Coef<E>],
     plan: E::Plan<'s>,
+    /// Room for ψ, which is what the earlier blocks of a range add to the current one.
     psi: &'s mut [Coef<E>],
 }
 
 impl<'a, 's, E: Engine> RelaxedExp<'a, 's, E> {
+    /// Chooses the levels for `n` terms and takes their memory. The caller fills their windows.
     fn new(
         engine: &'a E,
         n: usize,
@@ -68,14 +76,20 @@ impl<'a, 's, E: Engine> RelaxedExp<'a, 's, E> {
         while range > MIN_BLOCK {
             let count = reach.div_ceil(block).min((range - 1) / block);
             let blocks = Spectra::new(&plan, block, count, scratch)?;
-            levels.push(Level { blocks, windows: Spectra::new(&plan, block, count, scratch)? });
+            let windows = Spectra::new(&plan, block, count, scratch)?;
+            levels.push(Level { blocks, windows });
+
             // Share the remaining halvings evenly among the fewest levels.
-            let bits = (block / MIN_BLOCK).ilog2();
-            (range, block) = (block, block >> (bits / bits.div_ceil(WAY_BITS).max(1)));
+            let halvings = (block / MIN_BLOCK).ilog2();
+            let levels_below = halvings.div_ceil(WAY_BITS).max(1);
+            range = block;
+            block >>= halvings / levels_below;
         }
         Ok((Self { ring: engine.ring(), dh, plan, psi }, levels))
     }
 
+    /// Solves the range `f`, whose first term has the index `first`. It already holds what earlier ranges
+    /// add.
     fn solve(&mut self, f: &mut [Coef<E>], first: usize, levels: &mut [Level]) {
         let Some((Level { blocks, windows }, below)) = levels.split_first_mut() else {
             return Recurrence::Dense(self.dh).integrate(self.ring, f, first);
@@ -84,9 +98,9 @@ impl<'a, 's, E: Engine> RelaxedExp<'a, 's, E> {
         for (k, block) in f.chunks_mut(blocks.block).enumerate() {
             if k > 0 {
                 let psi = &mut self.psi[..block.len()];
-                let factors = (&*blocks, &*windows, Growing::Blocks);
+                let factors = Factors { blocks, windows, growing: Growing::Blocks };
                 let reach = |k: usize| k.saturating_sub(blocks.count)..k;
-                product_block((&mut self.plan, &mut Ahead::none()), psi, (k, 1..last + 1), factors, reach);
+                product_block(&mut self.plan, &mut Ahead::none(), psi, k, 1..last + 1, factors, reach);
                 self.ring.add_assign(block, psi);
             }
             self.solve(block, first + k * blocks.block, below);

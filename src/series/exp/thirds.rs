@@ -1,18 +1,21 @@
 //! The exponential by blocks, with a Newton step of order three, in 10⅔ E(n).
 //!
-//! Let g be exp(−h) modulo x^B. Then F = g·f is 1 modulo x^B, so dividing by it leaves no block to solve. It obeys
+//! Let g be exp(−h) modulo x^B. Then F = g·f is 1 modulo x^B, so dividing by it leaves no block to solve. It
+//! obeys
 //!
 //! ```text
 //! δF = F·δh + δg·f.
 //! ```
 //!
-//! 1. That gives the first third of F, and of f with it, at seven transforms of length 2B a block. Block k of F is
-//!    P + S, where P is the low half of g·f[k], and S the high half of g·f[k − 1]. In block k of the equation, the terms in
-//!    f[k] cancel. With x^B·u = g·δh[0] + δg, those in S and f[k − 1] are low(u·f[k − 1]) − high(δh[0]·P[k − 1]).
+//! 1. That gives the first third of F, and of f with it, at seven transforms of length 2B a block. Block k of
+//!    F is P + S, where P is the low half of g·f[k], and S the high half of g·f[k − 1]. In block k of the
+//!    equation, the terms in f[k] cancel. With x^B·u = g·δh[0] + δg, those in S and f[k − 1] are low(u·f[k −
+//!    1]) − high(δh[0]·P[k − 1]).
 //! 2. With f cut there, the same sums go on to q = δf/f, at two transforms a block. That gives ε = h − log f.
 //! 3. The other two thirds are f·(ε + ε²/2), at two transforms a block and one more for the square.
 //!
-//! Modulo a transform's own prime, the spectrum of S follows from that of the P before. Step 1 then takes five, for 9⅓ E(n).
+//! Modulo a transform's own prime, the spectrum of S follows from that of the P before. Step 1 then takes
+//! five, for 9⅓ E(n).
 
 use bytemuck::fill_zeroes;
 
@@ -22,37 +25,45 @@ use crate::error::Result;
 use crate::memory::{Reporter, Scratch, assign, clip, trim};
 use crate::ring::Ring;
 use crate::series::ahead::{Ahead, SpectrumPair};
-use crate::series::block_product::{Growing, product_block};
+use crate::series::block_product::{Factors, product_block};
 use crate::series::spectra::{Spectra, exp_block_len};
 
 /// With fewer blocks, the head costs more than this saves.
 const MIN_BLOCKS: usize = 7;
 
-/// Whether it beats [`block::exp`] for `n` terms. That keeps only as much as a short δh reaches back.
+/// Returns whether this method beats [`block::exp`] for `n` terms. It loses for a short δh, where the other
+/// keeps only as many blocks as δh reaches back.
 pub fn is_fastest<E: Engine>(engine: &E, n: usize, dh: &[Coef<E>]) -> bool {
     2 * dh.len() > n && n.div_ceil(exp_block_len(engine, n, dh.len())) >= MIN_BLOCKS
 }
 
-/// The places in [`ThirdsExp::head`].
+/// The place of g in [`ThirdsExp::head`].
 const G: usize = 0;
+/// The place of x^B·u in [`ThirdsExp::head`].
 const U: usize = 1;
+/// The place of −δh[0] in [`ThirdsExp::head`].
 const MINUS_DH: usize = 2;
 
+/// The spectra and buffers of the three steps. The letters are those at the top of this file.
 pub struct ThirdsExp<'a, 's, E: Engine> {
     ring: &'a E::Ring,
     dh: &'a [Coef<E>],
     plan: E::Plan<'s>,
     ahead: Ahead<'s>,
-    /// The length of a block, the number in a third, and the number in all.
+    /// The block length B.
     block: usize,
+    /// The number of blocks in a third.
     third: usize,
+    /// The number of blocks in all.
     count: usize,
+    /// The three spectra that depend only on the first block of δh.
     head: Spectra<'s>,
     /// The blocks of f.
     f: Spectra<'s>,
-    /// Those of F from block 1 on, which leaves a place for the latest P until the last comes. Then those of ε.
+    /// The blocks of F from block 1 on, which leaves place 0 for the latest P until the last block comes.
+    /// Step 3 keeps the blocks of ε here.
     blocks: Spectra<'s>,
-    /// The latest windows of q, which starts as δh does. Then those of ε.
+    /// The latest windows of q, which starts as δh does. Step 3 keeps the windows of ε here.
     windows: Spectra<'s>,
     /// The terms of the latest window.
     window: &'s mut [Coef<E>],
@@ -60,7 +71,7 @@ pub struct ThirdsExp<'a, 's, E: Engine> {
 }
 
 impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
-    /// Takes all memory, and fills the first block of `f`, which has more.
+    /// Takes all memory, and fills the first block of `f`, which must have more than one.
     pub fn new(
         engine: &'a E,
         f: &mut [Coef<E>],
@@ -94,7 +105,7 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
     /// Fills `f` after its first block.
     pub fn finish(mut self, f: &mut [Coef<E>]) -> Result<()> {
         let (low, high) = f.split_at_mut(self.third * self.block);
-        self.start();
+        self.fill_head();
         self.first_third(low)?;
         self.epsilon(high)?;
         self.add_half_square(high);
@@ -102,7 +113,7 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
     }
 
     /// Fills the head, from the g that is in the window.
-    fn start(&mut self) {
+    fn fill_head(&mut self) {
         let plan = &mut self.plan;
         let head = &mut self.head;
         let (g, spare) = self.window.split_at_mut(self.block);
@@ -110,35 +121,46 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         assign(spare, self.dh);
         self.ring.negate(spare);
         plan.forward(head.get_mut(MINUS_DH), Part::Low, spare);
+        // δg cancels the low half of g·δh[0], so u is its high half.
         plan.sum(spare, Part::High, &[[head.get(G), head.get(MINUS_DH)]]);
         self.ring.negate(spare);
         plan.forward(head.get_mut(U), Part::High, spare);
     }
 
+    /// Does step 1: fills `f` after its first block, and keeps the spectra of the blocks of f and of F.
     fn first_third(&mut self, f: &mut [Coef<E>]) -> Result<()> {
-        (1..self.third).for_each(|j| self.windows.set_window(&mut self.plan, j, self.dh));
+        for j in 1..self.third {
+            self.windows.set_window(&mut self.plan, j, self.dh);
+        }
         self.f.set_block(&mut self.plan, 0, f);
         // The first P is 1, which adds nothing to a high half.
         fill_zeroes(self.blocks.get_mut(0));
         for (out, k) in f.chunks_mut(self.block).zip(0..).skip(1) {
+            // The equation gives block k of F.
             self.sum(out, k)?;
             self.integrate(out, k);
+
+            // Taking away S, the high half of g·f[k − 1], leaves P.
             let [p, block] = self.blocks.several_mut([0, k]);
-            let spill = [self.f.get(k - 1), self.head.get(G)];
+            let s_factors = [self.f.get(k - 1), self.head.get(G)];
             self.plan.forward(block, Part::Low, out);
-            if k == 1 || !self.plan.subtract_high_half(p, block, spill) {
+            let has_p = k > 1 && self.plan.subtract_high_half(p, block, s_factors);
+            if !has_p {
                 let s = &mut self.window[..self.block];
-                self.plan.sum(s, Part::High, &[spill]);
+                self.plan.sum(s, Part::High, &[s_factors]);
                 self.ring.sub_assign(out, s);
                 self.plan.forward(p, Part::Low, out);
             }
+
+            // Since f[0] is 1/g modulo x^B, f[k] is the low half of P·f[0].
             self.plan.sum(out, Part::Low, &[[self.blocks.get(0), self.f.get(0)]]);
             self.plan.forward(self.f.get_mut(k), Part::Low, out);
         }
         Ok(())
     }
 
-    /// Fills `high` with ε. Each sum is a block of −q, but for δS in the first: F ends with that S.
+    /// Does step 2: fills `high` with ε. Each sum is a block of −q, but for δS in the first, since F ends
+    /// with that S.
     fn epsilon(&mut self, high: &mut [Coef<E>]) -> Result<()> {
         for (out, k) in high.chunks_mut(self.block).zip(self.third..) {
             self.sum(out, k)?;
@@ -160,7 +182,7 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         Ok(())
     }
 
-    /// Block `k` of (F − 1)·q + δg·f, but for what cancels.
+    /// Fills `out` with block `k` of (F − 1)·q + δg·f, without the terms that cancel.
     fn sum(&mut self, out: &mut [Coef<E>], k: usize) -> Result<()> {
         let head = &self.head;
         let f = &self.f;
@@ -172,13 +194,9 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
                 factors: [blocks.get(i), windows.get(k - i)],
                 since: 1 + if k - i < third { i } else { k - i },
             });
-            let latest = [[f.get(k - 1), head.get(U)], [blocks.get(0), head.get(MINUS_DH)]];
-            of_q.chain(
-                latest
-                    .map(|factors| SpectrumPair { factors, since: k + 1 })
-                    .into_iter()
-                    .filter(move |_| k <= third),
-            )
+            let of_head = [[f.get(k - 1), head.get(U)], [blocks.get(0), head.get(MINUS_DH)]];
+            let of_head = of_head.map(|factors| SpectrumPair { factors, since: k + 1 });
+            of_q.chain(of_head.into_iter().filter(move |_| k <= third))
         };
         self.ahead.sum(&mut self.plan, (out, Part::High), (k, 1..self.count), terms);
         self.reporter.report(0.0)
@@ -196,7 +214,7 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         assign(&mut self.window[self.block..], next);
     }
 
-    /// Leaves the windows of the first half of ε.
+    /// Starts step 3: adds ε²/2 to `epsilon`, and leaves the windows of the first half of ε.
     fn add_half_square(&mut self, epsilon: &mut [Coef<E>]) {
         let (low, high) = epsilon.split_at_mut(epsilon.len().min(self.third * self.block));
         fill_zeroes(self.windows.get_mut(0));
@@ -210,16 +228,15 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         let wanted = 0..high.len().div_ceil(self.block);
         for (out, k) in high.chunks_mut(self.block).zip(0..) {
             let square = &mut self.window[..out.len()];
-            let factors = (&self.blocks, &self.windows, Growing::Neither);
-            product_block((&mut self.plan, &mut self.ahead), square, (k, wanted.clone()), factors, |k| {
-                0..k + 1
-            });
+            let factors = Factors::fixed(&self.blocks, &self.windows);
+            let reach = |k: usize| 0..k + 1;
+            product_block(&mut self.plan, &mut self.ahead, square, k, wanted.clone(), factors, reach);
             self.ring.scale(square, self.ring.reciprocal(2));
             self.ring.add_assign(out, square);
         }
     }
 
-    /// Multiplies `high` by the first third of f.
+    /// Ends step 3: multiplies `high` by the first third of f.
     fn multiply(&mut self, high: &mut [Coef<E>]) -> Result<()> {
         let third = self.third;
         let wanted = 0..self.count - self.third;
