@@ -1,4 +1,5 @@
-//! Plans that are chosen while the program runs. What lies above them is compiled once, and not for each backend.
+//! Plans that are chosen while the program runs. Each call passes through to the chosen plan, so what lies
+//! above is compiled once, and not for each backend.
 
 use std::marker::PhantomData;
 
@@ -12,6 +13,7 @@ use crate::error::Result;
 use crate::lanes::{OnBackend, PerBackend, Simd, with_simd};
 use crate::ring::Word;
 
+/// An exact plan on the backend `S`, by the arithmetic of its transforms.
 #[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
 pub enum ByPrimes<'a, 's, S: Simd, W: Word> {
     Words(Planes<'a, 's, Words<S, W>>),
@@ -19,13 +21,16 @@ pub enum ByPrimes<'a, 's, S: Simd, W: Word> {
     Integers(Planes<'a, 's, WordCrt<W>>),
 }
 
+/// A plan with a complex transform on the backend `S`.
 #[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
 pub enum ByRounding<'a, 's, S: Simd, W: Word> {
     OnLattice(Rounded<OnLattice<'a, 's, S, W>>),
     Estimated(Rounded<Estimated<'a, 's, S, W>>),
 }
 
+/// Names [`ByPrimes`] for every backend at once.
 pub struct ByPrimesOnEach<'a, 's, W>(PhantomData<(&'a W, &'s W)>);
+/// Names [`ByRounding`] for every backend at once.
 pub struct RoundedOnEach<'a, 's, W>(PhantomData<(&'a W, &'s W)>);
 
 impl<'a, 's, W: Word> PerBackend for ByPrimesOnEach<'a, 's, W> {
@@ -36,15 +41,17 @@ impl<'a, 's, W: Word> PerBackend for RoundedOnEach<'a, 's, W> {
     type On<S: Simd> = ByRounding<'a, 's, S, W>;
 }
 
+/// An exact plan on whichever backend is in use.
 pub type AnyFullPlan<'a, 's, W> = OnBackend<ByPrimesOnEach<'a, 's, W>>;
 
+/// A plan for products by blocks, which is exact or rounded.
 #[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
 pub enum AnyPlan<'a, 's, W: Word> {
     ByPrimes(AnyFullPlan<'a, 's, W>),
     Rounded(OnBackend<RoundedOnEach<'a, 's, W>>),
 }
 
-/// Lends the plan that was chosen.
+/// A holder of one of several plans. It lends the chosen one, and so is a [`Plan`] itself.
 pub trait Choice {
     type Coef: Word;
     type Plan<'p>: Plan<Coef = Self::Coef> + ?Sized

@@ -6,6 +6,7 @@ use super::{Begun, Engine, FullPlan, Grid, MIN_LEN, Part, Plan, ProductPairs, Sp
 use crate::error::Result;
 use crate::memory::Scratch;
 
+/// An engine or a plan that adds the length of each transform of `inner` to `points`.
 pub struct Counting<'a, T> {
     pub inner: T,
     pub points: &'a AtomicUsize,
@@ -38,8 +39,10 @@ impl<'a, E: Engine> Engine for Counting<'a, E> {
 }
 
 impl<P: Plan> Counting<'_, P> {
+    /// Counts that many `transforms` of the length of `spectrum`, and returns the plan that runs them.
     fn count(&mut self, transforms: usize, spectrum: &Spectrum) -> &mut P {
-        self.points.fetch_add(transforms * spectrum.len() * MIN_LEN / self.inner.lines(MIN_LEN), Relaxed);
+        let points = transforms * spectrum.len() * MIN_LEN / self.inner.lines(MIN_LEN);
+        self.points.fetch_add(points, Relaxed);
         &mut self.inner
     }
 }

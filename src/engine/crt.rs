@@ -1,4 +1,5 @@
-//! Between residues modulo m and residues modulo the transform primes.
+//! Chinese remainders in doubles: the translation between residues modulo m and residues modulo the
+//! transform primes.
 //!
 //! Let P be the product of the primes p, and y the residue of x·(P/p)⁻¹ modulo each. Then
 //! x = Σ y·P/p − tP, and if x is well inside ±P/2 then t is the integer nearest to Σ y/p. So x modulo
@@ -17,12 +18,12 @@ use crate::ring::{Modulus, Word};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
 
-/// What x modulo m is made of.
+/// The factors of each y and of t in x modulo m.
 #[derive(Clone, Copy)]
 pub struct Weights {
-    /// P/p modulo m, for each prime.
+    /// The cofactor P/p modulo m, for each prime.
     pub cofactors: [u64; MAX_PLANES],
-    /// −P modulo m.
+    /// The factor of t, which is −P modulo m.
     pub wrap: u64,
 }
 
@@ -31,8 +32,11 @@ impl Weights {
         let mut cofactors = [1; MAX_PLANES];
         let mut product = 1;
         for (i, &p) in primes.iter().enumerate() {
-            cofactors[..i].iter_mut().for_each(|cofactor| *cofactor = m.mul(*cofactor, p));
-            (cofactors[i], product) = (product, m.mul(product, p));
+            for cofactor in &mut cofactors[..i] {
+                *cofactor = m.mul(*cofactor, p);
+            }
+            cofactors[i] = product;
+            product = m.mul(product, p);
         }
         Self { cofactors, wrap: m.neg(product) }
     }
@@ -40,14 +44,14 @@ impl Weights {
 
 /// What is known of each x beside its residues.
 pub trait Estimate<S: Simd>: Copy + Send + Sync {
-    /// If so, |t| ≤ 3. Otherwise it must stay below 2^49.
+    /// Whether the estimate is always zero. If so, |t| ≤ 3. Otherwise |t| must stay below 2^49.
     const IS_ZERO: bool = false;
 
     /// Turns each Σ y/p of the run at `start` into its t.
     fn wraps(self, simd: S, start: usize, sums: &mut [f64; RUN]);
 }
 
-/// That x is well inside ±P/2.
+/// The estimate of an x that is well inside ±P/2.
 #[derive(Clone, Copy)]
 struct Zero;
 
@@ -63,13 +67,16 @@ impl<S: Simd> Estimate<S> for Zero {
     }
 }
 
+/// The codec for transforms in doubles.
 #[derive(Clone, Copy)]
 pub struct Crt<'a, S, W> {
     simd: S,
     modulus: &'a Modulus,
     /// Arithmetic modulo m in doubles, if it is small enough.
     small: Option<Double50<S>>,
+    /// Arithmetic modulo any larger m.
     wide: Double64<S>,
+    /// Whether there are no primes of Chinese remainders.
     direct: bool,
     /// The index of the first prime.
     first: usize,
@@ -78,7 +85,8 @@ pub struct Crt<'a, S, W> {
 }
 
 impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
-    /// For these of [`PRIMES`], or with none for transforms modulo m itself or for an estimate alone.
+    /// Returns the codec for these of [`PRIMES`]. With none, it serves transforms modulo m itself, or an
+    /// estimate alone.
     pub fn new(simd: S, m: &'a Modulus, primes: Range<usize>) -> Self {
         let small = (m.value < DOUBLE_LIMIT).then(|| Double50::new(simd, m.value));
         Self {
@@ -93,7 +101,7 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         }
     }
 
-    /// The integers that [`Codec::encode`] takes these 64-bit residues for, rounded to doubles.
+    /// Returns the integers that [`Codec::encode`] takes these 64-bit residues for, rounded to doubles.
     #[inline(always)]
     pub fn center(&self, residues: S::Reg) -> S::Reg {
         match self.small {
@@ -105,13 +113,13 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         }
     }
 
-    /// The one prime is the modulus.
-    fn decode_direct(out: (&mut [W], Part), plane: Coefficients<Double50<S>>, threads: Threads) {
+    /// Fills `out` from the one `plane`, whose prime is the modulus.
+    fn decode_direct(out: &mut [W], part: Part, plane: Coefficients<Double50<S>>, threads: Threads) {
         let lanes = plane.lanes;
         let simd = plane.lanes.simd();
         write_coefficients(
             simd,
-            out,
+            (out, part),
             [plane],
             threads,
             #[inline(always)]
@@ -123,10 +131,11 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         );
     }
 
-    /// From `K` planes. A wide modulus has two or more.
+    /// Fills `out` from `K` planes and the `estimate`. A wide modulus has two or more planes.
     pub fn decode_planes<const K: usize>(
         &self,
-        out: (&mut [W], Part),
+        out: &mut [W],
+        part: Part,
         planes: &[Coefficients<Double50<S>>],
         estimate: impl Estimate<S>,
         threads: Threads,
@@ -134,14 +143,16 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         let planes: [_; K] =
             std::array::from_fn(|i| planes[i].times(COFACTOR_INVERSES[K - 1][self.first][i]));
         if const { K > 1 && size_of::<W>() == size_of::<u64>() } && self.small.is_none() {
-            return self.decode_in_integers(out, planes, estimate, threads);
+            return self.decode_in_integers(out, part, planes, estimate, threads);
         }
-        self.decode_in_doubles(out, planes, estimate, threads);
+        self.decode_in_doubles(out, part, planes, estimate, threads);
     }
 
+    /// Fills `out` with Σ y·P/p − tP, for a modulus that doubles hold.
     fn decode_in_doubles<const K: usize, E: Estimate<S>>(
         &self,
-        out: (&mut [W], Part),
+        out: &mut [W],
+        part: Part,
         planes: [Coefficients<Double50<S>>; K],
         estimate: E,
         threads: Threads,
@@ -153,12 +164,12 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         let reciprocals = planes.map(|plane| plane.lanes.reciprocal());
         write_coefficients(
             s,
-            out,
+            (out, part),
             planes,
             threads,
             #[inline(always)]
             move |start, ys, out| {
-                let ts = wraps(s, (start, ys), &reciprocals, estimate);
+                let ts = wraps(s, start, ys, &reciprocals, estimate);
                 for k in registers::<S>() {
                     // The first term is at most 1.5m and each other below 0.6m, so the sum is loose.
                     let t = s.load(&ts[k..]);
@@ -166,7 +177,8 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
                     let mut sum =
                         if E::IS_ZERO { s.mul_f64(t, wrap) } else { small.mul(t, small.factor(wrap)) };
                     for (y, weight) in ys.iter().zip(weights) {
-                        sum = small.add(sum, small.mul(s.load(&y[k..]), small.factor(s.splat_f64(weight))));
+                        let term = small.mul(s.load(&y[k..]), small.factor(s.splat_f64(weight)));
+                        sum = small.add(sum, term);
                     }
                     W::store(s, small.to_residues(small.reduce(sum)), &mut out[k..]);
                 }
@@ -174,10 +186,12 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         );
     }
 
-    /// Each w/m is at most 1/2 in size, so Σ y·w/m stays below 2^51.
+    /// Fills `out` with Σ y·P/p − tP, for a wide modulus. For each weight w, w/m is at most 1/2 in size, so Σ
+    /// y·w/m stays below 2^51.
     fn decode_in_integers<const K: usize, E: Estimate<S>>(
         &self,
-        out: (&mut [W], Part),
+        out: &mut [W],
+        part: Part,
         planes: [Coefficients<Double50<S>>; K],
         estimate: E,
         threads: Threads,
@@ -190,18 +204,18 @@ impl<'a, S: Simd, W: Word> Crt<'a, S, W> {
         let wrap = Weight::new(self.weights.wrap, m);
         write_coefficients(
             s,
-            out,
+            (out, part),
             planes,
             threads,
             #[inline(always)]
             move |start, ys, out| {
-                let ts = wraps(s, (start, ys), &reciprocals, estimate);
+                let ts = wraps(s, start, ys, &reciprocals, estimate);
                 for k in registers::<S>() {
                     let mut sum = wrap.times(s, s.load(&ts[k..]), E::IS_ZERO);
                     for (y, weight) in ys.iter().zip(weights) {
                         sum = weight.add_times(s, sum, s.load(&y[k..]));
                     }
-                    W::store(s, wide.residue(sum.0, sum.1), &mut out[k..]);
+                    W::store(s, wide.residue(sum.low_bits, [sum.whole, sum.fraction]), &mut out[k..]);
                 }
             },
         );
@@ -252,11 +266,11 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
 
     fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Double50<S>>], threads: Threads) {
         match planes.len() {
-            1 if self.direct => Self::decode_direct((out, part), planes[0], threads),
-            1 => self.decode_planes::<1>((out, part), planes, Zero, threads),
-            2 => self.decode_planes::<2>((out, part), planes, Zero, threads),
-            3 => self.decode_planes::<3>((out, part), planes, Zero, threads),
-            _ => self.decode_planes::<4>((out, part), planes, Zero, threads),
+            1 if self.direct => Self::decode_direct(out, part, planes[0], threads),
+            1 => self.decode_planes::<1>(out, part, planes, Zero, threads),
+            2 => self.decode_planes::<2>(out, part, planes, Zero, threads),
+            3 => self.decode_planes::<3>(out, part, planes, Zero, threads),
+            _ => self.decode_planes::<4>(out, part, planes, Zero, threads),
         }
     }
 }
@@ -264,8 +278,11 @@ impl<S: Simd, W: Word> Codec for Crt<'_, S, W> {
 /// A residue w modulo m, centred.
 #[derive(Clone, Copy)]
 struct Weight {
-    /// w/m to 104 bits.
-    ratio: [f64; 2],
+    /// The ratio w/m, cut off after 52 bits.
+    coarse: f64,
+    /// The rest of w/m, which brings it to 104 bits.
+    fine: f64,
+    /// The low 32 bits of w.
     low: u32,
 }
 
@@ -274,49 +291,65 @@ impl Weight {
         let is_upper = w > m / 2;
         let high = ((u128::from(w) << 52) / u128::from(m)) as u64;
         let rest = (w << 52).wrapping_sub(high.wrapping_mul(m));
-        let ratio = [high as f64 * f64::EPSILON - f64::from(is_upper), rest as f64 / m as f64 * f64::EPSILON];
-        Self { ratio, low: w.wrapping_sub(if is_upper { m } else { 0 }) as u32 }
+        let coarse = high as f64 * f64::EPSILON - f64::from(is_upper);
+        let fine = rest as f64 / m as f64 * f64::EPSILON;
+        let centred = w.wrapping_sub(if is_upper { m } else { 0 });
+        Self { coarse, fine, low: centred as u32 }
     }
 
-    /// A small y needs less precision.
+    /// Returns yw. A small y needs less precision.
     #[inline(always)]
     fn times<S: Simd>(self, s: S, y: S::Reg, is_small: bool) -> WideSum<S> {
         let zero = s.splat_f64(-0.0);
         let rounder = s.splat_f64(ROUNDER);
-        let sum = self.add_times(s, (s.splat_u32(0), [rounder, zero]), y);
+        let empty = WideSum::<S> { low_bits: s.splat_u32(0), whole: rounder, fraction: zero };
+        let sum = self.add_times(s, empty, y);
         if is_small {
-            (sum.0, [rounder, s.mul_f64(y, s.splat_f64(self.ratio[0] + self.ratio[1]))])
+            let fraction = s.mul_f64(y, s.splat_f64(self.coarse + self.fine));
+            WideSum { low_bits: sum.low_bits, whole: rounder, fraction }
         } else {
             sum
         }
     }
 
+    /// Returns `sum` + yw.
     #[inline(always)]
-    fn add_times<S: Simd>(self, s: S, (low, [q, fraction]): WideSum<S>, y: S::Reg) -> WideSum<S> {
-        let [coarse, fine] = [s.splat_f64(self.ratio[0]), s.splat_f64(self.ratio[1])];
-        let next = s.mul_add(y, coarse, q);
-        let fraction = s.add_f64(s.mul_add(y, fine, fraction), s.mul_add(y, coarse, s.sub_f64(q, next)));
-        (
-            s.add_u32(low, s.mul_even(s.add_f64(y, s.splat_f64(ROUNDER)), s.splat_u32(self.low))),
-            [next, fraction],
-        )
+    fn add_times<S: Simd>(self, s: S, sum: WideSum<S>, y: S::Reg) -> WideSum<S> {
+        let coarse = s.splat_f64(self.coarse);
+        let fine = s.splat_f64(self.fine);
+        let whole = s.mul_add(y, coarse, sum.whole);
+        let with_fine = s.mul_add(y, fine, sum.fraction);
+        let rounded_off = s.mul_add(y, coarse, s.sub_f64(sum.whole, whole));
+        let fraction = s.add_f64(with_fine, rounded_off);
+
+        let y_bits = s.add_f64(y, s.splat_f64(ROUNDER));
+        let low_bits = s.add_u32(sum.low_bits, s.mul_even(y_bits, s.splat_u32(self.low)));
+        WideSum { low_bits, whole, fraction }
     }
 }
 
-/// What [`Double64::residue`] takes.
-type WideSum<S> = (<S as Simd>::Reg, [<S as Simd>::Reg; 2]);
+/// A sum x of products yw, in the form that [`Double64::residue`] takes.
+struct WideSum<S: Simd> {
+    /// The low 32 bits of x.
+    low_bits: S::Reg,
+    /// An integer near x/m, plus [`ROUNDER`].
+    whole: S::Reg,
+    /// The rest of x/m.
+    fraction: S::Reg,
+}
 
-/// Where each register of a run starts.
+/// Returns the index at which each register of a run starts.
 #[inline(always)]
 pub fn registers<S: Simd>() -> impl Iterator<Item = usize> {
     (0..RUN / Double50::<S>::WIDTH).map(|i| i * Double50::<S>::WIDTH)
 }
 
-/// The t of each term in the run at `start`. Each y is below 0.8p in size.
+/// Returns the t of each term in the run at `start`. Each y is below 0.8p in size.
 #[inline(always)]
 fn wraps<S: Simd, const K: usize>(
     s: S,
-    (start, ys): (usize, &[[f64; RUN]; K]),
+    start: usize,
+    ys: &[[f64; RUN]; K],
     reciprocals: &[f64; K],
     estimate: impl Estimate<S>,
 ) -> [f64; RUN] {

@@ -1,4 +1,15 @@
 //! A ring's way to multiply: transform, multiply pointwise, transform back.
+//!
+//! An algorithm asks its [`Engine`] for a [`Plan`], and calls that on spectra which it cannot read itself.
+//! For residues, a call such as [`Plan::forward`] goes this way:
+//!
+//! 1. `transforms.rs` has picked the cheapest plan for the modulus and the length.
+//! 2. `choice.rs` passes the call on to that plan, on the instruction set of this processor.
+//! 3. `planes.rs` runs one transform of `crate::transform` for each prime. A codec translates between
+//!    coefficients and residues modulo those primes. `words.rs` has the simplest, and `crt.rs` and
+//!    `word_crt.rs` take Chinese remainders.
+//!
+//! The plans in `rounded/` replace primes by a complex transform, and prove each result.
 
 mod alone;
 mod choice;
@@ -42,27 +53,32 @@ pub const MAX_TERMS: usize = 128;
 /// Pairs of spectra, whose products are added up.
 pub type ProductPairs<'a> = [[&'a Spectrum; 2]];
 
-/// A sum of products of spectra, and how many it has.
+/// A partial sum of products of spectra, and the number of products in it.
 pub type Begun<'a> = (&'a Spectrum, usize);
 
+/// A ring of coefficients, and the maker of plans that multiply polynomials over it.
 pub trait Engine: Sync {
     type Ring: Ring;
+    /// The plan for products by blocks.
     type Plan<'s>: Plan<Coef = Coef<Self>>;
+    /// The plan for any product.
     type FullPlan<'s>: FullPlan<Coef = Coef<Self>>;
 
     fn ring(&self) -> &Self::Ring;
+    /// Returns the lengths at which algorithms change.
     fn tuning(&self) -> &'static Tuning;
 
-    /// The shortest transform from `len` up. Every power of two from [`MIN_LEN`] is one. Any other
-    /// length is for products that fit it without wrapping around.
+    /// Returns the length of the shortest transform from `len` up. Every power of two from [`MIN_LEN`] is
+    /// one. Any other length is for products that fit it without wrapping around.
     fn round_up(&self, len: usize) -> usize;
 
-    /// The length past which a transform costs several times more.
+    /// Returns the length past which a transform costs several times more.
     fn fast_len(&self) -> usize {
         usize::MAX
     }
 
-    /// The longest block whose spectra are fast, and the number of blocks at which longer ones are faster anyway.
+    /// Returns the longest block whose spectra are fast, and the number of blocks at which longer ones are
+    /// faster anyway.
     fn fast_blocks(&self) -> (usize, usize) {
         (self.fast_len() / 2, usize::MAX)
     }
@@ -76,8 +92,9 @@ pub trait Engine: Sync {
         scratch: &mut Scratch<'s>,
     ) -> Result<Self::FullPlan<'s>>;
 
-    /// The same for products by blocks: lengths are powers of two, one factor of each product fills at most half, and
-    /// no term wraps around onto the `part` that is read.
+    /// Prepares transforms as [`Self::full_plan`] does, but only for products by blocks: lengths are powers
+    /// of two, one factor of each product fills at most half, and no term wraps around onto the `part` that
+    /// is read.
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>>;
 }
 
@@ -90,24 +107,26 @@ impl<E: Engine<Ring: ModularRing>> Modular for E {}
 pub trait Plan {
     type Coef: Pod;
 
-    /// The size of a spectrum of length `len`.
+    /// Returns the size of a spectrum of length `len`.
     fn lines(&self, len: usize) -> usize;
 
-    /// The spectrum of the polynomial that has `coefs` from `part` on, and zeros elsewhere.
+    /// Fills `spectrum` from the polynomial that has `coefs` from `part` on, and zeros elsewhere. It costs
+    /// one transform.
     fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[Self::Coef]);
 
-    /// Fills `coefs` with the low terms of `coefs[..used]` times `other`. Two transforms.
+    /// Fills `coefs` with the low terms of `coefs[..used]` times `other`. It costs two transforms.
     fn multiply(&mut self, coefs: &mut [Self::Coef], used: usize, other: &Spectrum);
 
-    /// Fills `out` with Σ ab from `part` on, over at least one term. One transform.
+    /// Fills `out` with Σ ab from `part` on, over at least one term. It costs one transform.
     fn sum(&mut self, out: &mut [Self::Coef], part: Part, terms: &ProductPairs) {
         self.sum_onto(out, part, None, terms);
     }
 
-    /// The same where [`Self::sum_ahead`] has `begun` with the first terms, or all.
+    /// Does what [`Self::sum`] does, where [`Self::sum_ahead`] may have `begun` with some or all of the
+    /// terms. Those must come first in `terms`.
     fn sum_onto(&mut self, out: &mut [Self::Coef], part: Part, begun: Option<Begun>, terms: &ProductPairs);
 
-    /// Whether products of points are so cheap that sums wait for their loads, even from the cache.
+    /// Returns whether products of points are so cheap that sums wait for their loads, even from the cache.
     fn has_cheap_products(&self) -> bool {
         false
     }
@@ -116,25 +135,26 @@ pub trait Plan {
     /// of each it took.
     fn sum_ahead(&mut self, sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) -> [usize; TILE];
 
-    /// Adds x^(len/2) times `other`, which then has no term in common with `spectrum`.
+    /// Adds x^(len/2) times `other` to `spectrum`. The two must then have no term in common.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
 
-    /// Turns `half` from the low half of ab into `from` less its high half, with no transform. Says whether it can: under
-    /// Chinese remainders the halves would be integers that do not fit.
+    /// Turns `half` from the low half of ab into `from` less the high half of ab, with no transform. Returns
+    /// whether it can: under Chinese remainders the halves would be integers that do not fit.
     fn subtract_high_half(&mut self, _half: &mut Spectrum, _from: &Spectrum, _ab: [&Spectrum; 2]) -> bool {
         false
     }
 }
 
-/// What only some algorithms need: any length that [`Engine::round_up`] gives, and more operations.
+/// A plan with what only some algorithms need: any length that [`Engine::round_up`] gives, and more
+/// operations.
 pub trait FullPlan: Plan {
-    /// The size of the scratch that [`Self::product`] needs.
+    /// Returns the size of the scratch that [`Self::product`] needs.
     fn spare_lines(&self, len: usize) -> usize {
         self.lines(len)
     }
 
-    /// Fills `out` with the low terms of a product that fits `len`. Three transforms, and no spectrum is kept.
-    /// The factors are checked as they are read, and `out` is untouched unless they are reduced.
+    /// Fills `out` with the low terms of a product that fits `len`. It costs three transforms, and keeps no
+    /// spectrum. The factors are checked as they are read, and `out` is untouched unless they are reduced.
     fn product(
         &mut self,
         out: &mut [Self::Coef],
@@ -143,8 +163,8 @@ pub trait FullPlan: Plan {
         spare: &mut Spectrum,
     ) -> Result<()>;
 
-    /// As [`Plan::forward`], for a polynomial on a cyclic grid. Its rows are `pitch` apart in `coefs`, and have that many
-    /// `columns`. It has one row, or at most half of those of the spectrum.
+    /// Fills `spectrum` from a polynomial on a cyclic grid. Its rows are `pitch` apart in `coefs`, and have
+    /// that many `columns`. It has one row, or at most half as many as the spectrum.
     fn forward_grid(
         &mut self,
         spectrum: &mut Spectrum,
@@ -154,21 +174,21 @@ pub trait FullPlan: Plan {
         columns: usize,
     );
 
-    /// As [`Plan::sum`], for as many rows of such spectra.
+    /// Fills `out` with the first rows of Σ ab, for spectra from [`Self::forward_grid`].
     fn sum_grid(&mut self, out: &mut [Self::Coef], grid: Grid, terms: &ProductPairs);
 
-    /// Sets `out` to −x times such a spectrum, which moves it one row on.
+    /// Sets `out` to −x times a `spectrum` on this `grid`, which moves the polynomial one row on.
     fn times_minus_x(&mut self, out: &mut Spectrum, grid: Grid, spectrum: &Spectrum);
 
     /// Copies DFT(f, m) out of DFT(f, 2m).
     fn halve(&mut self, short: &mut Spectrum, long: &Spectrum);
 
-    /// Makes DFT(f, 2m) from DFT(f, m) and the at most m `coefs` of f. One transform of length m.
+    /// Makes DFT(f, 2m) from DFT(f, m) and the at most m `coefs` of f. It costs one transform of length m.
     fn extend(&mut self, long: &mut Spectrum, short: &Spectrum, coefs: &[Self::Coef]);
 
-    /// Whether [`Self::triple`] may be used. Under Chinese remainders its integers would not fit.
+    /// Returns whether [`Self::triple`] may be used. Under Chinese remainders its integers would not fit.
     fn has_triple(&self) -> bool;
 
-    /// Fills `out` with the low terms of ab². One transform.
+    /// Fills `out` with the low terms of ab². It costs one transform.
     fn triple(&mut self, out: &mut [Self::Coef], a: &Spectrum, b: &Spectrum);
 }

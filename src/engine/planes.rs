@@ -13,6 +13,7 @@ use crate::ring::{Word, all_below};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, Source, Transform, sums};
 
+/// The most transform primes in a plan.
 pub const MAX_PLANES: usize = 4;
 
 /// Translates between coefficients and their residues modulo the transform primes.
@@ -20,11 +21,13 @@ pub trait Codec: Copy + Send + Sync {
     type Lanes: Lanes;
     type Coef: Word;
 
+    /// Returns the modulus of the coefficients.
     fn modulus(&self) -> u64;
-    /// Whether the one transform prime is the modulus itself.
+    /// Returns whether the one transform prime is the modulus itself.
     fn is_direct(&self) -> bool;
-    /// The coefficients modulo one prime, tight.
+    /// Fills `registers` with the coefficients modulo one `prime`, as tight residues.
     fn encode(&self, prime: Self::Lanes, coefs: &[Self::Coef; RUN], registers: &mut [Reg<Self::Lanes>]);
+    /// Fills `out` with the coefficients from `part` on, from their residues in the `planes`.
     fn decode(
         &self,
         out: &mut [Self::Coef],
@@ -34,17 +37,21 @@ pub trait Codec: Copy + Send + Sync {
     );
 }
 
+/// A plan that encodes coefficients, transforms them modulo each prime, and decodes the results.
 pub struct Planes<'a, 's, C: Codec> {
     pub codec: C,
     transforms: ArrayVec<Transform<'a, C::Lanes>, MAX_PLANES>,
-    /// The planes in a spectrum. Any beyond those of the transforms are the owner's.
+    /// The planes in a spectrum. Any beyond those of the transforms belong to the plan that wraps this one.
     count: usize,
+    /// Room for one plane of each prime, in which the inverse transforms run.
     work: &'s mut Spectrum,
 }
 
+/// The output of an inverse transform modulo each prime, not yet decoded.
 pub type Results<'a, C> = ArrayVec<Coefficients<'a, <C as Codec>::Lanes>, MAX_PLANES>;
 
 impl<'a, 's, C: Codec> Planes<'a, 's, C> {
+    /// Takes the memory for transforms up to `len`.
     #[inline]
     pub fn new(
         codec: C,
@@ -61,12 +68,12 @@ impl<'a, 's, C: Codec> Planes<'a, 's, C> {
         Self { count: self.count + 1, ..self }
     }
 
-    /// The lines in one plane of `spectrum`.
+    /// Returns the lines in one plane of `spectrum`.
     pub fn stride(&self, spectrum: &Spectrum) -> usize {
         spectrum.len() / self.count
     }
 
-    /// The residues of `coefs` times `other`.
+    /// Returns the residues of `coefs` times `other`.
     pub fn products(&mut self, coefs: &[C::Coef], other: &Spectrum) -> Results<'_, C> {
         let codec = self.codec;
         let stride = self.stride(other);
@@ -75,7 +82,7 @@ impl<'a, 's, C: Codec> Planes<'a, 's, C> {
         })
     }
 
-    /// The residues of Σ ab and of what was `begun`.
+    /// Returns the residues of Σ ab plus the sum that was `begun`.
     pub fn sums(&mut self, begun: Option<&Spectrum>, terms: &ProductPairs) -> Results<'_, C> {
         let stride = self.stride(begun.unwrap_or_else(|| terms[0][0]));
         self.each_plane(stride, |i, transform, work| {
@@ -98,10 +105,12 @@ impl<'a, 's, C: Codec> Planes<'a, 's, C> {
     }
 }
 
+/// Returns plane `i` of `spectrum` as registers, where each plane has `stride` lines.
 pub fn plane<R: Pod>(spectrum: &Spectrum, stride: usize, i: usize) -> &[R] {
     cast_slice(&spectrum[i * stride..][..stride])
 }
 
+/// Returns plane `i` of both factors of each of the `terms`.
 pub fn planes_of<'a, R: Pod>(
     terms: &'a ProductPairs,
     stride: usize,
@@ -121,8 +130,8 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         let codec = self.codec;
         let stride = self.stride(spectrum);
         for (transform, plane) in self.transforms.iter().zip(spectrum.chunks_exact_mut(stride)) {
-            transform
-                .forward(cast_slice_mut(plane), Encoded { part, ..Encoded::low(codec, transform, coefs) });
+            let source = Encoded { part, ..Encoded::low(codec, transform, coefs) };
+            transform.forward(cast_slice_mut(plane), source);
         }
     }
 
@@ -137,32 +146,30 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
         let codec = self.codec;
         let threads = self.transforms[0].threads;
         let (begun, taken) = begun.unzip();
-        codec.decode(out, part, &self.sums(begun, &terms[taken.unwrap_or(0)..]), threads);
+        let results = self.sums(begun, &terms[taken.unwrap_or(0)..]);
+        codec.decode(out, part, &results, threads);
     }
 
     fn sum_ahead(&mut self, mut sums: [&mut Spectrum; TILE], terms: [&ProductPairs; TILE]) -> [usize; TILE] {
         let stride = self.stride(sums[0]);
         for (i, transform) in self.transforms.iter().enumerate() {
             let planes = sums.each_mut().map(|sum| cast_slice_mut(&mut sum[i * stride..][..stride]));
-            sums::sweep(
-                transform.lanes,
-                planes,
-                terms.map(|terms| planes_of(terms, stride, i)),
-                transform.threads,
-            );
+            let factors = terms.map(|terms| planes_of(terms, stride, i));
+            sums::sweep(transform.lanes, planes, factors, transform.threads);
         }
         terms.map(<[_]>::len)
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
         let stride = self.stride(other);
-        for (i, (transform, sum)) in self.transforms.iter().zip(spectrum.chunks_exact_mut(stride)).enumerate()
-        {
+        let planes = self.transforms.iter().zip(spectrum.chunks_exact_mut(stride));
+        for (i, (transform, sum)) in planes.enumerate() {
             transform.add_shifted(cast_slice_mut(sum), plane(other, stride, i));
         }
     }
 
-    fn subtract_high_half(&mut self, half: &mut Spectrum, from: &Spectrum, [a, b]: [&Spectrum; 2]) -> bool {
+    fn subtract_high_half(&mut self, half: &mut Spectrum, from: &Spectrum, ab: [&Spectrum; 2]) -> bool {
+        let [a, b] = ab;
         if self.codec.is_direct() {
             self.transforms[0].subtract_high_half(cast_slice_mut(half), [from, a, b].map(cast_slice));
         }
@@ -171,7 +178,7 @@ impl<C: Codec> Plan for Planes<'_, '_, C> {
 }
 
 impl<C: Codec> FullPlan for Planes<'_, '_, C> {
-    /// One prime at a time, while its plane is still in the cache.
+    /// One plane is enough, since a product finishes each prime while its plane is still in the cache.
     fn spare_lines(&self, len: usize) -> usize {
         self.lines(len) / self.transforms.len()
     }
@@ -189,12 +196,11 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
         let spare = cast_slice_mut(&mut spare[..stride]);
         let is_unreduced = AtomicBool::new(false);
         let results = self.each_plane(stride, |i, transform, work| {
+            // The first prime checks the factors. If they fail, the others must not read them unchecked.
             let is_unreduced = (i == 0 || is_unreduced.load(Relaxed)).then_some(&is_unreduced);
-            transform.product(
-                work,
-                spare,
-                factors.map(|coefs| Encoded { is_unreduced, ..Encoded::low(codec, transform, coefs) }),
-            )
+            let sources =
+                factors.map(|coefs| Encoded { is_unreduced, ..Encoded::low(codec, transform, coefs) });
+            transform.product(work, spare, sources)
         });
         if is_unreduced.into_inner() {
             return Err(ErrorCode::Unreduced);
@@ -246,9 +252,8 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
     fn extend(&mut self, long: &mut Spectrum, short: &Spectrum, coefs: &[C::Coef]) {
         let codec = self.codec;
         let stride = self.stride(short);
-        for (i, (transform, long)) in
-            self.transforms.iter().zip(long.chunks_exact_mut(2 * stride)).enumerate()
-        {
+        let planes = self.transforms.iter().zip(long.chunks_exact_mut(2 * stride));
+        for (i, (transform, long)) in planes.enumerate() {
             long[..stride].copy_from_slice(plane(short, stride, i));
             transform.forward_odd(cast_slice_mut(long), Encoded::low(codec, transform, coefs));
         }
@@ -266,6 +271,7 @@ impl<C: Codec> FullPlan for Planes<'_, '_, C> {
     }
 }
 
+/// The input of a transform: coefficients that are encoded for one prime as they are read.
 #[derive(Clone, Copy)]
 struct Encoded<'a, C: Codec> {
     codec: C,
@@ -277,6 +283,7 @@ struct Encoded<'a, C: Codec> {
 }
 
 impl<'a, C: Codec> Encoded<'a, C> {
+    /// Returns `coefs` from the constant term on, unchecked, for the prime of this `transform`.
     fn low(codec: C, transform: &Transform<C::Lanes>, coefs: &'a [C::Coef]) -> Self {
         Self { codec, prime: transform.lanes, part: Part::Low, coefs, is_unreduced: None }
     }

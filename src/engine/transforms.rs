@@ -19,49 +19,69 @@ use crate::memory::{Scratch, Table};
 use crate::ring::{Residues, Word};
 use crate::transform::{self, ComplexRoots, Roots, Transform};
 
-/// Up to this many blocks by complex transforms beat fewer by primes.
+/// Up to this many blocks by complex transforms beat fewer and longer ones by primes.
 const ROUNDED_BLOCKS: usize = 32;
 
-/// The roots of a context: those modulo its modulus, modulo the 30-bit prime that serves a tiny one, and
-/// modulo each of [`PRIMES`], and the complex ones.
+/// The base-2 logarithms of the block lengths that are tried for complex transforms.
+const ROUNDED_BLOCK_BITS: Range<u32> = 6..15;
+
+/// The tables of roots of unity that a context keeps between calls.
 #[derive(Default)]
 pub struct RootTables {
+    /// The roots modulo the modulus itself.
     direct: Table<Roots>,
+    /// The roots modulo the 30-bit prime that serves a tiny modulus.
     for_tiny: Table<Roots>,
+    /// The roots modulo each prime of the Chinese remainders.
     primes: [Table<Roots>; PRIMES.len()],
+    /// The complex roots of [`OnLattice`].
     cyclic: Table<ComplexRoots>,
+    /// The complex roots of [`Estimated`].
     twisted: Table<ComplexRoots>,
+    /// The result of the search for the modulus's lattice.
     lattice: OnceLock<Option<Lattice>>,
 }
 
 impl RootTables {
+    /// Releases every table.
     pub fn release(&self) {
-        self.primes.iter().chain([&self.direct, &self.for_tiny]).for_each(Table::release);
-        [&self.cyclic, &self.twisted].into_iter().for_each(Table::release);
+        for table in &self.primes {
+            table.release();
+        }
+        self.direct.release();
+        self.for_tiny.release();
+        self.cyclic.release();
+        self.twisted.release();
     }
 }
 
 /// A prime with its roots.
-type PrimeWithRoots<'a> = (u64, &'a Table<Roots>);
+struct PrimeWithRoots<'a> {
+    prime: u64,
+    roots: &'a Table<Roots>,
+}
 
+/// The engine for residues in words of the type `W`.
 pub struct Transforms<'a, W> {
     pub ring: Residues<'a, W>,
     pub roots: &'a RootTables,
 }
 
 impl<'a, W: Word> Transforms<'a, W> {
-    /// The longest transform modulo the modulus itself.
+    /// Returns the length of the longest transform modulo the modulus itself.
     fn direct_len(&self) -> usize {
         let modulus = self.ring.modulus;
         if modulus.value < DOUBLE_LIMIT { modulus.fourier_len } else { 0 }
     }
 
-    /// Whether such a plan would take Chinese remainders in doubles.
+    /// Returns whether a plan of this `len` and `depth` would take Chinese remainders in doubles, which a
+    /// rounded plan may beat.
     fn may_round(&self, len: usize, depth: usize) -> bool {
         len > self.direct_len() && self.ring.backend.is_fused() && !is_tiny(self.ring.modulus, len, depth)
     }
 
-    /// The lattice of the modulus, if a complex transform would spare such a plan its second prime.
+    /// Returns the lattice of the modulus, if a complex transform would spare a plan of this `len` and
+    /// `depth` its second prime.
     fn lattice(&self, len: usize, depth: usize) -> Option<Lattice> {
         let Residues { backend, modulus, .. } = self.ring;
         if !modulus.is_narrow()
@@ -75,6 +95,7 @@ impl<'a, W: Word> Transforms<'a, W> {
         self.roots.lattice.get_or_init(|| found).filter(|lattice| lattice.serves(len, depth, backend))
     }
 
+    /// Returns a plan with a complex transform, if one spares a prime and can be proven.
     fn by_rounding<'s, S: Simd>(
         &self,
         simd: S,
@@ -89,17 +110,20 @@ impl<'a, W: Word> Transforms<'a, W> {
         if let Some(lattice) = self.lattice(len, depth) {
             let roots = self.roots.cyclic.at_least(len, || ComplexRoots::cyclic(len, scratch.budget()))?;
             let boundary = Boundary { modulus: Double50::new(simd, modulus.value), lattice, threads };
-            return Ok(Some(ByRounding::OnLattice(Rounded(OnLattice::new(boundary, roots, len, scratch)?))));
+            let plan = OnLattice::new(boundary, roots, len, scratch)?;
+            return Ok(Some(ByRounding::OnLattice(Rounded { inner: plan })));
         }
         let Some(primes) = primes_beside_estimate(modulus.value, len, depth, backend) else {
             return Ok(None);
         };
         let roots = self.roots.twisted.at_least(len, || ComplexRoots::twisted(len / 2, scratch.budget()))?;
-        let planes = self.in_doubles(simd, (primes.clone(), None), len, scratch)?;
-        let plan = Estimated::new((simd, self.ring), (planes, primes), roots, len, scratch)?;
-        Ok(Some(ByRounding::Estimated(Rounded(plan))))
+        let planes = self.in_doubles(simd, primes.clone(), None, len, scratch)?;
+        let plan = Estimated::new(simd, self.ring, planes, primes, roots, len, scratch)?;
+        Ok(Some(ByRounding::Estimated(Rounded { inner: plan })))
     }
 
+    /// Returns an exact plan: in 32-bit lanes if one prime there will do, and otherwise in doubles, or in
+    /// 64-bit integers without fused multiply-add.
     fn by_primes<'s, S: Simd>(
         &self,
         simd: S,
@@ -114,31 +138,38 @@ impl<'a, W: Word> Transforms<'a, W> {
             let transforms = [self.transform(words.lanes, table, len, scratch)?].into_iter().collect();
             return Planes::new(words, transforms, len, scratch).map(ByPrimes::Words);
         }
-        let direct = is_direct.then_some((modulus.value, &self.roots.direct));
+        let direct = is_direct.then_some(PrimeWithRoots { prime: modulus.value, roots: &self.roots.direct });
         if !S::IS_FUSED {
             let primes = if is_direct { &[] } else { word_primes(modulus.value, depth) };
-            let with_roots = primes.iter().copied().zip(&self.roots.primes).chain(direct);
+            let pairs = primes.iter().copied().zip(&self.roots.primes);
+            let with_roots = pairs.map(|(prime, roots)| PrimeWithRoots { prime, roots }).chain(direct);
             let transforms = self.transforms(Int62::new, with_roots, len, scratch)?;
             return Planes::new(WordCrt::new(modulus, primes), transforms, len, scratch)
                 .map(ByPrimes::Integers);
         }
         let choice = if is_direct { 0..0 } else { primes_needed(modulus.value, depth) };
-        self.in_doubles(simd, (choice, direct), len, scratch).map(ByPrimes::Doubles)
+        self.in_doubles(simd, choice, direct, len, scratch).map(ByPrimes::Doubles)
     }
 
-    /// The planes of these of [`PRIMES`], or that of the modulus itself.
+    /// Returns a plan in doubles, modulo this `choice` of [`PRIMES`], or with an empty choice modulo the
+    /// `direct` prime.
     fn in_doubles<'s, S: Simd>(
         &self,
         simd: S,
-        (choice, direct): (Range<usize>, Option<PrimeWithRoots>),
+        choice: Range<usize>,
+        direct: Option<PrimeWithRoots>,
         len: usize,
         scratch: &mut Scratch<'s>,
     ) -> Result<Planes<'a, 's, Crt<'a, S, W>>> {
-        let primes = choice.clone().map(|i| (PRIMES[i], &self.roots.primes[i])).chain(direct);
+        let primes = choice
+            .clone()
+            .map(|i| PrimeWithRoots { prime: PRIMES[i], roots: &self.roots.primes[i] })
+            .chain(direct);
         let transforms = self.transforms(|p| Double50::new(simd, p), primes, len, scratch)?;
         Planes::new(Crt::new(simd, self.ring.modulus, choice), transforms, len, scratch)
     }
 
+    /// Returns a transform for each of the `primes`, in the arithmetic that `lanes` makes for it.
     fn transforms<'t, L: Lanes>(
         &self,
         lanes: impl Fn(u64) -> L,
@@ -147,12 +178,13 @@ impl<'a, W: Word> Transforms<'a, W> {
         scratch: &Scratch,
     ) -> Result<ArrayVec<Transform<'a, L>, MAX_PLANES>> {
         let mut transforms = ArrayVec::new();
-        for (p, table) in primes {
-            transforms.push(self.transform(lanes(p), table, len, scratch)?);
+        for PrimeWithRoots { prime, roots } in primes {
+            transforms.push(self.transform(lanes(prime), roots, len, scratch)?);
         }
         Ok(transforms)
     }
 
+    /// Returns the transform modulo one prime, and grows its `table` to `len` if it is shorter.
     fn transform<L: Lanes>(
         &self,
         lanes: L,
@@ -188,18 +220,23 @@ impl<'a, W: Word> Engine for Transforms<'a, W> {
     }
 
     fn fast_blocks(&self) -> (usize, usize) {
-        let longest = (6..15)
-            .rev()
-            .map(|bits| 1 << bits)
-            .find(|&block| self.lattice(2 * block, ROUNDED_BLOCKS * block).is_some());
-        longest.map_or((self.fast_len() / 2, usize::MAX), |block| (block, ROUNDED_BLOCKS + 1))
+        for bits in ROUNDED_BLOCK_BITS.rev() {
+            let block: usize = 1 << bits;
+            if self.lattice(2 * block, ROUNDED_BLOCKS * block).is_some() {
+                return (block, ROUNDED_BLOCKS + 1);
+            }
+        }
+        (self.fast_len() / 2, usize::MAX)
     }
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {
-        if self.may_round(len, depth)
-            && let Some(plan) = with_simd!(self.ring.backend, simd, wrap => self.by_rounding(simd, len, depth, scratch)?.map(wrap))
-        {
-            return Ok(AnyPlan::Rounded(plan));
+        if self.may_round(len, depth) {
+            let rounded = with_simd!(self.ring.backend, simd, wrap => {
+                self.by_rounding(simd, len, depth, scratch)?.map(wrap)
+            });
+            if let Some(plan) = rounded {
+                return Ok(AnyPlan::Rounded(plan));
+            }
         }
         self.full_plan(len, depth, scratch).map(AnyPlan::ByPrimes)
     }

@@ -13,17 +13,19 @@ use crate::ring::{Modulus, Word};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
 
+/// A lower bound on the base-2 logarithm of each of [`PRIMES`].
+const PRIME_BITS: f64 = 61.99;
 /// The largest primes below 2^62 that are 1 modulo 2^32.
 const PRIMES: [u64; 3] = [0x3fff_ffee_0000_0001, 0x3fff_ffb4_0000_0001, 0x3fff_ffa0_0000_0001];
 
-/// The primes for a sum of `depth` products modulo m. Residues are not centred, so the sum must be below
-/// a quarter of their product. Three reach a depth of 2^55.
+/// Returns the primes for a sum of `depth` products modulo m. Residues are not centred, so the sum must be
+/// below a quarter of their product. Three reach a depth of 2^55.
 pub fn word_primes(m: u64, depth: usize) -> &'static [u64] {
     let bits = 2.0 * (m as f64).log2() + (depth as f64).log2() + 2.0;
-    &PRIMES[..(bits / 61.99).ceil() as usize]
+    &PRIMES[..(bits / PRIME_BITS).ceil() as usize]
 }
 
-/// (P/p)⁻¹ modulo each p of the first `K` primes.
+/// Returns (P/p)⁻¹ modulo each p of the first `K` primes, whose product is P.
 const fn cofactor_inverses<const K: usize>() -> [u64; K] {
     let mut inverses = [1; K];
     let mut pair = 0;
@@ -36,20 +38,23 @@ const fn cofactor_inverses<const K: usize>() -> [u64; K] {
     inverses
 }
 
+/// The codec for transforms in 64-bit integers.
 #[derive(Clone, Copy)]
 pub struct WordCrt<W> {
     modulus: Modulus,
+    /// Whether the one transform prime is the modulus itself.
     direct: bool,
     weights: Weights,
     word: PhantomData<W>,
 }
 
 impl<W: Word> WordCrt<W> {
-    /// With no `primes` for transforms modulo m itself.
+    /// Returns the codec for these `primes`. With none, it serves transforms modulo m itself.
     pub fn new(m: &Modulus, primes: &[u64]) -> Self {
         Self { modulus: *m, direct: primes.is_empty(), weights: Weights::new(m, primes), word: PhantomData }
     }
 
+    /// Fills `out` from `K` planes.
     fn decode_planes<const K: usize>(
         &self,
         out: &mut [W],
@@ -92,7 +97,9 @@ impl<W: Word> Codec for WordCrt<W> {
 
     #[inline(always)]
     fn encode(&self, prime: Int62, coefs: &[W; RUN], registers: &mut [Reg<Int62>]) {
-        registers.iter_mut().zip(coefs).for_each(|(x, &coef)| *x = prime.tight(coef.into()));
+        for (x, &coef) in registers.iter_mut().zip(coefs) {
+            *x = prime.tight(coef.into());
+        }
     }
 
     fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Int62>], threads: Threads) {

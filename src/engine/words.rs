@@ -12,38 +12,48 @@ use crate::ring::{Modulus, Word, barrett, convert};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
 
-/// Serves tiny moduli, up to the length 2^23.
+/// The prime that serves tiny moduli, up to the length 2^23.
 const PRIME: u64 = 998_244_353;
+/// The constants of Montgomery's reduction modulo [`PRIME`].
 const OF_PRIME: Montgomery = Montgomery::new(PRIME).unwrap();
 
-/// Whether [`PRIME`] serves a plan of this `len` and `depth`.
+/// Returns whether [`PRIME`] serves a plan of this `len` and `depth`.
 pub fn is_tiny(modulus: &Modulus, len: usize, depth: usize) -> bool {
     let m = modulus.value;
-    len <= 1 << (PRIME - 1).trailing_zeros()
-        && (m / 2).saturating_pow(2).saturating_mul(depth as u64) < (PRIME / 2).saturating_sub(m)
+    let max_len: usize = 1 << (PRIME - 1).trailing_zeros();
+    let largest_sum = (m / 2).saturating_pow(2).saturating_mul(depth as u64);
+    len <= max_len && largest_sum < (PRIME / 2).saturating_sub(m)
 }
 
-/// Coefficients are residues already. Those of a tiny modulus are centred around zero, and so is the result.
+/// A modulus whose products are computed modulo [`PRIME`].
+#[derive(Clone, Copy)]
+struct TinyModulus {
+    m: u32,
+    /// The reciprocal of m that [`barrett`] takes.
+    reciprocal: u32,
+}
+
+/// The codec for 32-bit lanes. Coefficients modulo the prime are residues already. Coefficients modulo a tiny
+/// modulus are centred around zero, and so is the result.
 #[derive(Clone, Copy)]
 pub struct Words<S, W> {
     pub lanes: Int30<S>,
-    /// The modulus and its reciprocal, unless it is the prime.
-    tiny: Option<[u32; 2]>,
+    /// The modulus, unless it is the prime.
+    tiny: Option<TinyModulus>,
     word: PhantomData<W>,
 }
 
 impl<S: Simd, W: Word> Words<S, W> {
-    /// If they serve a plan of this `len` and `depth`.
+    /// Returns the codec, if it serves a plan of this `len` and `depth`.
     pub fn new(simd: S, modulus: &Modulus, len: usize, depth: usize) -> Option<Self> {
-        let m = modulus.value;
-        let (lanes, tiny) = if modulus.is_narrow() && len <= modulus.fourier_len {
-            (modulus.narrow_lanes(simd), None)
+        if modulus.is_narrow() && len <= modulus.fourier_len {
+            Some(Self { lanes: modulus.narrow_lanes(simd), tiny: None, word: PhantomData })
         } else if is_tiny(modulus, len, depth) {
-            (Int30::new(simd, OF_PRIME), Some([m as u32, modulus.reciprocal]))
+            let tiny = TinyModulus { m: modulus.value as u32, reciprocal: modulus.reciprocal };
+            Some(Self { lanes: Int30::new(simd, OF_PRIME), tiny: Some(tiny), word: PhantomData })
         } else {
-            return None;
-        };
-        Some(Self { lanes, tiny, word: PhantomData })
+            None
+        }
     }
 }
 
@@ -53,7 +63,7 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
 
     #[inline(always)]
     fn modulus(&self) -> u64 {
-        self.tiny.map_or(self.lanes.modulus(), |[m, _]| m.into())
+        self.tiny.map_or(self.lanes.modulus(), |TinyModulus { m, .. }| m.into())
     }
 
     fn is_direct(&self) -> bool {
@@ -64,7 +74,7 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
     fn encode(&self, _prime: Int30<S>, coefs: &[W; RUN], registers: &mut [S::Reg]) {
         let words = &mut cast_slice_mut::<_, u32>(registers)[..RUN];
         convert(words, coefs, |coef| coef.into() as u32);
-        if let Some([m, _]) = self.tiny {
+        if let Some(TinyModulus { m, .. }) = self.tiny {
             for word in words {
                 *word += if *word > m / 2 { PRIME as u32 - m } else { 0 };
             }
@@ -74,7 +84,7 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
     fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Int30<S>>], threads: Threads) {
         let Self { lanes, tiny, .. } = *self;
         let simd = self.lanes.simd();
-        let minus_prime = tiny.map_or(0, |[m, _]| m - PRIME as u32 % m);
+        let minus_prime = tiny.map_or(0, |TinyModulus { m, .. }| m - PRIME as u32 % m);
         write_coefficients(
             simd,
             (out, part),
@@ -85,7 +95,7 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
                 for k in (0..RUN).step_by(Int30::<S>::WIDTH) {
                     simd.store(lanes.reduce_tight(simd.load(&residues[k..])), &mut residues[k..]);
                 }
-                if let Some([m, reciprocal]) = tiny {
+                if let Some(TinyModulus { m, reciprocal }) = tiny {
                     for x in &mut *residues {
                         let is_negative = *x > PRIME as u32 / 2;
                         *x = barrett(*x + if is_negative { minus_prime } else { 0 }, m, reciprocal);

@@ -1,10 +1,12 @@
 //! A real transform in place of the last prime.
 //!
-//! Doubles give the top 45 bits or so of an integer product, and primes with the product P give the rest. A real
-//! polynomial modulo x^2k + 1 is a complex one modulo x^k − i, whose imaginary parts are its upper half. So that plane is
-//! as large as a prime's, and costs half as much. It wraps around with another sign, but no such term is read.
+//! Doubles give the top 45 bits or so of an integer product, and primes with the product P give the rest. A
+//! real polynomial modulo x^2k + 1 is a complex one modulo x^k − i, whose imaginary parts are its upper half.
+//! So that plane is as large as a prime's, and costs half as much. It wraps around with another sign, but no
+//! such term is read.
 //!
-//! An estimate is rounded to the nearest integer that has the right residues. Those are P apart, which is the unit of sizes.
+//! An estimate is rounded to the nearest integer that has the right residues. Those are P apart, which is the
+//! unit of sizes.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,7 +15,7 @@ use bytemuck::{Zeroable, cast_slice_mut};
 
 use super::bound::{MAX_THREADS, Path, RoundingBound};
 use super::tally::{Tally, add_squares, total};
-use super::{Rounding, SumOutput, TRIED, residues};
+use super::{Rounding, TRIED, residues};
 use crate::engine::crt::{Crt, Estimate, registers};
 use crate::engine::planes::{Planes, Results, plane, planes_of};
 use crate::engine::primes::{primes_needed, primes_reaching, product};
@@ -28,52 +30,58 @@ use crate::transform::{Complex, ComplexRoots, ComplexTransform, Pair, RUN, sums}
 const MAX_LEN: usize = 1 << 21;
 /// No modulus takes more primes beside an estimate, until its transforms are far out of the cache.
 const MAX_PRIMES: usize = 2;
-/// What rounding moves the outputs of nearly every sum by less than.
+/// In nearly every sum, rounding moves each output by less than this.
 const NEAR: f64 = (1.0 - TRIED) / 2.0;
-/// Σ y/p is off by 2^−49, which is less than this.
+/// A bound on the error of Σ y/p, which is 2^−49.
 const SLACK: f64 = 1e-12;
 
-/// The primes that prove one product of any residues, and a whole sum of ordinary ones, if that spares a prime.
+/// Returns the primes that prove one product of any residues, and a whole sum of ordinary ones, if they are
+/// fewer than an exact plan needs.
 pub fn primes_beside_estimate(m: u64, len: usize, depth: usize, backend: Backend) -> Option<Range<usize>> {
     let path = Path::twisted(len / 2, backend.register_bytes() / size_of::<f64>());
     let largest = largest_square(m);
     let count = depth.div_ceil(len / 2).min(MAX_TERMS);
-    let [worst, usual] = [(1, largest), (count, largest / 3.0)]
-        .map(|(count, square)| RoundingBound::of_blocks(count, len / 2, square, path));
+    let worst = RoundingBound::of_blocks(1, len / 2, largest, path);
+    // Uniform residues have a third of the largest square on average.
+    let usual = RoundingBound::of_blocks(count, len / 2, largest / 3.0, path);
     let counts = 0..primes_needed(m, depth).len().min(MAX_PRIMES + 1);
     primes_reaching(1.01 * (2.0 * worst).max(usual / TRIED), counts).filter(|_| len <= MAX_LEN)
 }
 
-/// Of a centred residue, as in [`primes_needed`].
+/// Returns a bound on the square of a centred residue, as in [`primes_needed`].
 fn largest_square(m: u64) -> f64 {
     m as f64 * m as f64 / 4.0 * (1.0 + 1.0 / 32768.0)
 }
 
-/// The last plane of a spectrum is complex.
+/// The unproven plan that joins primes and an estimate. The last plane of a spectrum is complex.
 pub struct Estimated<'a, 's, S: Simd, W: Word> {
     planes: Planes<'a, 's, Crt<'a, S, W>>,
     reals: RealPlane<'a, S, W>,
+    /// Room for one complex plane, in which the inverse transforms run.
     work: &'s mut Spectrum,
-    /// For a sum in several pieces.
+    /// Room for one piece of a sum, before it is added to the earlier pieces.
     spare: &'s mut [W],
 }
 
-/// All that the complex plane needs.
+/// All that is needed for the complex plane, which holds a real polynomial.
 struct RealPlane<'a, S, W> {
     ring: Residues<'a, W>,
     crt: Crt<'a, S, W>,
     transform: ComplexTransform<'a, S>,
-    /// The number of primes, which is the index of that plane.
+    /// The number of primes, which is the index of the complex plane.
     index: usize,
-    /// 1/P
+    /// The factor 1/P, which brings sizes into units of P.
     unit: f64,
 }
 
 impl<'a, 's, S: Simd, W: Word> Estimated<'a, 's, S, W> {
-    /// The `planes` are those of the `primes`, and the `roots` twisted.
+    /// Takes the memory for transforms up to `len`. The `planes` must be those of the `primes`, and the
+    /// `roots` twisted.
     pub fn new(
-        (simd, ring): (S, Residues<'a, W>),
-        (planes, primes): (Planes<'a, 's, Crt<'a, S, W>>, Range<usize>),
+        simd: S,
+        ring: Residues<'a, W>,
+        planes: Planes<'a, 's, Crt<'a, S, W>>,
+        primes: Range<usize>,
         roots: Shared<ComplexRoots>,
         len: usize,
         scratch: &mut Scratch<'s>,
@@ -86,9 +94,9 @@ impl<'a, 's, S: Simd, W: Word> Estimated<'a, 's, S, W> {
             index: primes.len(),
             unit: 1.0 / product(&primes),
         };
-        let (work, spare) = scratch
-            .take(Line::count::<f64>(len) + Line::count::<W>(len))?
-            .split_at_mut(Line::count::<f64>(len));
+        let work_lines = Line::count::<f64>(len);
+        let lines: &mut Spectrum = scratch.take(work_lines + Line::count::<W>(len))?;
+        let (work, spare) = lines.split_at_mut(work_lines);
         Ok(Self { planes: planes.and_one_more(), reals, work, spare: cast_slice_mut::<Line, W>(spare) })
     }
 }
@@ -126,13 +134,15 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
         let work = cast_slice_mut(&mut self.work[..stride]);
         let squares = reals.load(work, Part::Low, &coefs[..used]);
         reals.transform.multiply(work, plane(other, stride, reals.index));
-        reals.write((coefs, Part::Low), &results, work);
+        reals.write(coefs, Part::Low, &results, work);
         squares
     }
 
     fn sum(
         &mut self,
-        (out, part, adds): SumOutput<W>,
+        out: &mut [W],
+        part: Part,
+        adds: bool,
         begun: Option<&Spectrum>,
         terms: &ProductPairs,
     ) -> f64 {
@@ -146,9 +156,9 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
             planes_of(terms, stride, reals.index),
         );
         if !adds {
-            return reals.write((out, part), &results, work);
+            return reals.write(out, part, &results, work);
         }
-        let distance = reals.write((&mut self.spare[..out.len()], part), &results, work);
+        let distance = reals.write(&mut self.spare[..out.len()], part, &results, work);
         reals.ring.add_assign(out, self.spare);
         distance
     }
@@ -166,7 +176,7 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
         );
     }
 
-    /// Here x^(len/2) is i.
+    /// In the complex plane, x^(len/2) is i.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
         self.planes.add_shifted(spectrum, other);
         let reals = &self.reals;
@@ -183,12 +193,14 @@ impl<S: Simd, W: Word> Rounding for Estimated<'_, '_, S, W> {
 }
 
 impl<S: Simd, W: Word> RealPlane<'_, S, W> {
+    /// Returns the complex plane of `spectrum`.
     fn plane_mut<'t>(&self, spectrum: &'t mut Spectrum) -> &'t mut [Pair<S>] {
         let start = spectrum.len() / (self.index + 1) * self.index;
         cast_slice_mut(&mut spectrum[start..])
     }
 
-    /// Fills `points` from the polynomial that has `coefs` from `part` on. Returns the sum of their squares.
+    /// Fills `points` from the polynomial that has `coefs` from `part` on. Returns a bound on the sum of
+    /// their squares, over P.
     fn load(&self, points: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
         let s = self.transform.simd;
         let crt = self.crt;
@@ -217,8 +229,9 @@ impl<S: Simd, W: Word> RealPlane<'_, S, W> {
         sum.get() * self.unit
     }
 
-    /// Fills `out` from the residues and from the `points` of an inverse walk. Returns a bound on how far rounding moved one.
-    fn write(&self, (out, part): (&mut [W], Part), residues: &Results<Crt<S, W>>, points: &[Pair<S>]) -> f64 {
+    /// Fills `out` from the `residues` and from the `points` that an inverse transform left. Returns a bound
+    /// on how far rounding moved an output.
+    fn write(&self, out: &mut [W], part: Part, residues: &Results<Crt<S, W>>, points: &[Pair<S>]) -> f64 {
         let half = points.len() * Complex::<S>::WIDTH;
         let is_far = AtomicBool::new(false);
         let threads = self.ring.threads;
@@ -229,9 +242,9 @@ impl<S: Simd, W: Word> RealPlane<'_, S, W> {
             is_far: &is_far,
         };
         match residues.len() {
-            0 => self.crt.decode_planes::<0>((out, part), residues, estimate, threads),
-            1 => self.crt.decode_planes::<1>((out, part), residues, estimate, threads),
-            _ => self.crt.decode_planes::<MAX_PRIMES>((out, part), residues, estimate, threads),
+            0 => self.crt.decode_planes::<0>(out, part, residues, estimate, threads),
+            1 => self.crt.decode_planes::<1>(out, part, residues, estimate, threads),
+            _ => self.crt.decode_planes::<MAX_PRIMES>(out, part, residues, estimate, threads),
         }
         SLACK + if is_far.into_inner() { 0.5 } else { NEAR }
     }
@@ -243,7 +256,7 @@ struct RealPoints<'a, S: Simd> {
     points: &'a [Pair<S>],
     first: usize,
     scale: f64,
-    /// Set if rounding may have moved one by [`NEAR`].
+    /// A flag that is set if rounding may have moved an estimate by [`NEAR`].
     is_far: &'a AtomicBool,
 }
 
@@ -259,7 +272,8 @@ impl<S: Simd> Estimate<S> for RealPoints<'_, S> {
         for (k, point) in registers::<S>().zip(points) {
             let near = s.neg_mul_add(point[is_upper], s.splat_f64(self.scale), s.load(&sums[k..]));
             let t = s.sub_f64(s.add_f64(near, rounder), rounder);
-            squares = s.mul_add(s.sub_f64(near, t), s.sub_f64(near, t), squares);
+            let distance = s.sub_f64(near, t);
+            squares = s.mul_add(distance, distance, squares);
             s.store(t, &mut sums[k..]);
         }
         if total::<S>(squares) >= NEAR * NEAR {

@@ -1,6 +1,7 @@
 //! One complex transform in place of two primes, for moduli below 2^30.
 //!
-//! `lattice.rs` writes residues as complex numbers near √m. The outermost layer happens on the way there and back.
+//! `lattice.rs` writes residues as complex numbers near √m. The outermost layer happens on the way there and
+//! back.
 
 use std::marker::PhantomData;
 
@@ -10,7 +11,7 @@ use num_complex::Complex64;
 use super::bound::{MAX_THREADS, Path, RoundingBound};
 use super::lattice::Lattice;
 use super::tally::{Tally, add_squares, total};
-use super::{Rounding, SumOutput, TRIED, padded, residues};
+use super::{Rounding, TRIED, padded, residues};
 use crate::engine::{Part, ProductPairs, Spectrum, TILE};
 use crate::error::Result;
 use crate::lanes::{Backend, Double50, Lanes, Simd, vectorized};
@@ -25,7 +26,7 @@ const MAX_LEN: usize = 1 << 15;
 const MAX_PIECES: f64 = 4.5;
 
 impl Lattice {
-    /// Whether it is proven and fast for such a plan.
+    /// Returns whether the lattice is proven and fast for a plan of this `len` and `depth`.
     pub fn serves(&self, len: usize, depth: usize, backend: Backend) -> bool {
         let path = Path::cyclic(len, backend.register_bytes() / size_of::<f64>());
         let error = |square: f64| RoundingBound::of_blocks(1, len / 2, square, path);
@@ -35,14 +36,17 @@ impl Lattice {
     }
 }
 
+/// The unproven plan that multiplies the complex forms of residues.
 pub struct OnLattice<'a, 's, S, W> {
     boundary: Boundary<'a, S>,
     transform: ComplexTransform<'a, S>,
+    /// Room for one spectrum, in which the inverse transforms run.
     work: &'s mut Spectrum,
     word: PhantomData<W>,
 }
 
 impl<'a, 's, S: Simd, W: Word> OnLattice<'a, 's, S, W> {
+    /// Takes the memory for transforms up to `len`. The `roots` must be cyclic.
     pub fn new(
         boundary: Boundary<'a, S>,
         roots: Shared<ComplexRoots>,
@@ -93,11 +97,14 @@ impl<S: Simd, W: Word> Rounding for OnLattice<'_, '_, S, W> {
 
     fn sum(
         &mut self,
-        (out, part, adds): SumOutput<W>,
+        out: &mut [W],
+        part: Part,
+        adds: bool,
         begun: Option<&Spectrum>,
         terms: &ProductPairs,
     ) -> f64 {
-        let work = cast_slice_mut(&mut self.work[..begun.unwrap_or_else(|| terms[0][0]).len()]);
+        let lines = begun.unwrap_or_else(|| terms[0][0]).len();
+        let work = cast_slice_mut(&mut self.work[..lines]);
         self.transform.sum(work, begun.map(cast_slice), terms.iter().map(|term| term.map(cast_slice)));
         self.boundary.write(out, part, work, adds)
     }
@@ -107,6 +114,7 @@ impl<S: Simd, W: Word> Rounding for OnLattice<'_, '_, S, W> {
         sums::sweep(Complex(self.boundary.simd()), sums.map(cast_slice_mut), terms, self.boundary.threads);
     }
 
+    /// x^(len/2) is 1 on the lower half of the points, and −1 on the upper half.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
         let lanes = Complex(self.boundary.simd());
         let other = cast_slice::<_, Pair<S>>(other);
@@ -124,6 +132,7 @@ impl<S: Simd, W: Word> Rounding for OnLattice<'_, '_, S, W> {
     }
 }
 
+/// The translation between residues and complex points, together with the outermost layer of the transform.
 #[derive(Clone, Copy)]
 pub struct Boundary<'a, S> {
     pub modulus: Double50<S>,
@@ -139,7 +148,8 @@ impl<S: Simd> Boundary<'_, S> {
         self.modulus.simd()
     }
 
-    /// Fills `data` from the polynomial that has `coefs` from `part` on. Returns the sum of the squares of their sizes.
+    /// Fills `data` from the polynomial that has `coefs` from `part` on. Returns the sum of the squares of
+    /// their sizes.
     fn load<W: Word>(self, data: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
         let s = self.simd();
         let lanes = Complex(self.simd());
@@ -169,6 +179,7 @@ impl<S: Simd> Boundary<'_, S> {
         sum.get()
     }
 
+    /// Returns the forms of one register of `coefs` from `start` on, and adds to the sum of their `squares`.
     #[inline(always)]
     fn read<W: Word>(&self, coefs: &[W], start: usize, squares: &mut Pair<S>) -> Pair<S> {
         let s = self.simd();
@@ -178,8 +189,8 @@ impl<S: Simd> Boundary<'_, S> {
         point
     }
 
-    /// Fills `out` from `part` on of an inverse walk, or `adds` to it. None of those numbers is further from the
-    /// lattice than the result.
+    /// Fills `out` from `part` on of the `data` that an inverse transform left, or `adds` to it. Returns a
+    /// bound on how far rounding moved any of those numbers.
     fn write<W: Word>(self, out: &mut [W], part: Part, data: &[Pair<S>], adds: bool) -> f64 {
         let first = part.start(data.len());
         let squares = Tally::new(1e-12);
@@ -196,13 +207,15 @@ impl<S: Simd> Boundary<'_, S> {
         squares.get().sqrt()
     }
 
+    /// Does [`Self::write`] for whole registers, from register `first` on. Returns the sum of the squares of
+    /// the distances that rounding moved them.
     fn write_registers<W: Word>(self, out: &mut [W], first: usize, data: &[Pair<S>], adds: bool) -> f64 {
         let s = self.simd();
         let m = self.modulus;
         let (low, high) = data.split_at(data.len() / 2);
         let scale = 1.0 / (data.len() * Self::WIDTH) as f64;
         let (lower, upper) = out.split_at_mut(out.len().min(low.len().saturating_sub(first) * Self::WIDTH));
-        self.lattice.square_distance::<S>(vectorized!(s, {
+        let squares = vectorized!(s, {
             let mut squares = Pair::<S>::zeroed();
             let modulus = s.splat_u64(m.modulus());
             for (out, start, sign) in
@@ -221,6 +234,7 @@ impl<S: Simd> Boundary<'_, S> {
                 }
             }
             squares
-        }))
+        });
+        self.lattice.square_distance::<S>(squares)
     }
 }
