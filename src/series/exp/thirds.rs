@@ -9,8 +9,8 @@
 //!
 //! 1. That gives the first third of F, and of f with it, at seven transforms of length 2B a block. Block k of
 //!    F is P + S, where P is the low half of g·f[k], and S the high half of g·f[k − 1]. In block k of the
-//!    equation, the terms in f[k] cancel. With x^B·u = g·δh[0] + δg, those in S and f[k − 1] are low(u·f[k −
-//!    1]) − high(δh[0]·P[k − 1]).
+//!    equation, the terms in f[k] cancel. With x^B·u = g·δh[0] + δg, those in S and f[k − 1] are
+//!    low(u·f[k − 1]) − high(δh[0]·P[k − 1]).
 //! 2. With f cut there, the same sums go on to q = δf/f, at two transforms a block. That gives ε = h − log f.
 //! 3. The other two thirds are f·(ε + ε²/2), at two transforms a block and one more for the square.
 //!
