@@ -1,7 +1,7 @@
 //! Far terms of a quotient of polynomials, after Bostan and Mori (arXiv 2008.08822).
 //!
-//! With b = e(x²) + x·o(x²), Graeffe's step is b(x)·b(−x) = v(x²), where v = e² − x·o². So a window of 1/b is b(−x)
-//! times a window of 1/v(x²), which lies half as far out.
+//! With b = e(x²) + x·o(x²), Graeffe's step is b(x)·b(−x) = v(x²), where v = e² − x·o². So a window of the
+//! terms of 1/b is b(−x) times a window of 1/v(x²), and that window of 1/v lies half as far out.
 
 use std::ops::Range;
 
@@ -10,13 +10,21 @@ use crate::error::Result;
 use crate::formula::ir::Op;
 use crate::memory::{List, Scratch, clip};
 
-type Coefs<K> = List<<K as crate::series::generic::Arithmetic>::Coef>;
+/// What one Graeffe step leaves for the way back.
+struct Level<C> {
+    /// The indices of the terms of 1/b that are wanted.
+    window: Range<u128>,
+    /// The even and the odd terms of b.
+    even: List<C>,
+    odd: List<C>,
+}
 
 /// Fills `out` with the terms of a/b from `first` on.
 pub fn fill<K: Kind>(
     kind: &K,
     out: &mut [K::Coef],
-    [a, b]: [&[K::Coef]; 2],
+    a: &[K::Coef],
+    b: &[K::Coef],
     first: u64,
     mut scratch: Scratch,
 ) -> Result<()> {
@@ -26,43 +34,64 @@ pub fn fill<K: Kind>(
         *out = term;
         return Ok(());
     }
+
+    // The divisor is scaled to b(0) = 1, which every Graeffe step keeps.
     let budget = scratch.budget().clone();
     let scale = kind.inverse(b[0])?;
-    let wanted = u128::from(first.saturating_sub(a.len() as u64 - 1))..u128::from(first) + out.len() as u128;
+    let window_start = u128::from(first.saturating_sub(a.len() as u64 - 1));
+    let mut window = window_start..u128::from(first) + out.len() as u128;
     let mut b = List::collect(b.iter().map(|&x| kind.mul(x, scale)), &budget)?;
-    let mut window = wanted.clone();
-    let mut levels = List::<(Range<u128>, [Coefs<K>; 2])>::new(&budget);
+
+    // The way down halves the window until only the constant term is wanted.
+    let mut levels = List::<Level<K::Coef>>::new(&budget);
     while window.end > 1 {
-        let half = |parity: usize| List::collect(b.iter().skip(parity).step_by(2).copied(), &budget);
-        let halves = [half(0)?, half(1)?];
-        let end = window.end.div_ceil(2);
+        let even = List::collect(b.iter().step_by(2).copied(), &budget)?;
+        let odd = List::collect(b.iter().skip(1).step_by(2).copied(), &budget)?;
         let start = window.start.saturating_sub(b.len() as u128) / 2;
+        let end = window.end.div_ceil(2);
         let len = end.min(b.len() as u128) as usize;
-        b = product(kind, [&halves[0]; 2], len, scratch.nested())?;
-        let square = product(kind, [&halves[1]; 2], len - 1, scratch.nested())?;
-        b[1..].iter_mut().zip(square.iter()).for_each(|(x, &y)| *x = kind.add(*x, kind.neg(y)));
-        levels.push((std::mem::replace(&mut window, start..end), halves))?;
+
+        b = product(kind, &even, &even, len, scratch.nested())?;
+        let odd_square = product(kind, &odd, &odd, len - 1, scratch.nested())?;
+        for (x, &y) in b[1..].iter_mut().zip(odd_square.iter()) {
+            *x = kind.add(*x, kind.neg(y));
+        }
+        levels.push(Level { window, even, odd })?;
+        window = start..end;
     }
+
+    // The way back multiplies by each b(−x). `inverse` holds the window of the current level.
     let mut inverse = List::collect([kind.whole(1)], &budget)?;
-    while let Some((longer, halves)) = levels.pop() {
-        let even = product(kind, [&halves[0], &inverse], inverse.len(), scratch.nested())?;
-        let odd = product(kind, [&halves[1], &inverse], inverse.len(), scratch.nested())?;
+    while let Some(level) = levels.pop() {
+        let even = product(kind, &level.even, &inverse, inverse.len(), scratch.nested())?;
+        let odd = product(kind, &level.odd, &inverse, inverse.len(), scratch.nested())?;
         let term = |k: u128| {
             let i = (k / 2 - window.start) as usize;
             if k.is_multiple_of(2) { even[i] } else { kind.neg(odd[i]) }
         };
-        inverse = List::collect(longer.clone().map(term), &budget)?;
-        window = longer;
+        inverse = List::collect(level.window.clone().map(term), &budget)?;
+        window = level.window;
     }
-    let terms = product(kind, [a, &inverse], inverse.len(), scratch)?;
-    let last = terms[inverse.len() - out.len()..].iter();
-    out.iter_mut().zip(last).for_each(|(out, &x)| *out = kind.mul(x, scale));
+
+    let terms = product(kind, a, &inverse, inverse.len(), scratch)?;
+    let wanted = &terms[inverse.len() - out.len()..];
+    for (out, &x) in out.iter_mut().zip(wanted) {
+        *out = kind.mul(x, scale);
+    }
     Ok(())
 }
 
-fn product<K: Kind>(kind: &K, factors: [&[K::Coef]; 2], len: usize, scratch: Scratch) -> Result<Coefs<K>> {
+/// Returns the first `len` terms of ab, and lets the kind review them.
+fn product<K: Kind>(
+    kind: &K,
+    a: &[K::Coef],
+    b: &[K::Coef],
+    len: usize,
+    scratch: Scratch,
+) -> Result<List<K::Coef>> {
     let mut out = List::filled(K::ZERO, len, scratch.budget())?;
-    let [a, b] = factors.map(|factor| clip(factor, 0..len));
+    let a = clip(a, 0..len);
+    let b = clip(b, 0..len);
     scratch.reporter().report(0.0)?;
     if !a.is_empty() && !b.is_empty() {
         let out = &mut out[..len.min(a.len() + b.len() - 1)];

@@ -3,29 +3,38 @@
 use super::Kind;
 use crate::error::{ErrorCode, Result};
 
-/// Inverts the left half of a matrix of m rows of 2m entries into its right half, by Gauss and Jordan.
-pub fn invert<K: Kind>(kind: &K, rows: &mut [K::Coef], m: usize) -> Result<()> {
-    for (i, row) in rows.chunks_mut(2 * m).enumerate() {
+/// Inverts the left half of a matrix of m rows of 2m entries into its right half, by Gauss–Jordan
+/// elimination.
+pub fn invert<K: Kind>(kind: &K, matrix: &mut [K::Coef], m: usize) -> Result<()> {
+    let width = 2 * m;
+    let at = |row: usize, column: usize| width * row + column;
+    for (i, row) in matrix.chunks_mut(width).enumerate() {
         row[m..].fill(K::ZERO);
         row[m + i] = kind.whole(1);
     }
+
     for column in 0..m {
-        let size = |row: usize| kind.size(rows[2 * m * row + column]);
-        let pivot = (column..m)
-            .rev()
-            .max_by_key(|&row| size(row))
-            .filter(|&row| size(row).is_some())
-            .ok_or(ErrorCode::Undetermined)?;
-        let inverse = kind.inverse(rows[2 * m * pivot + column])?;
-        for j in 0..2 * m {
-            rows.swap(2 * m * pivot + j, 2 * m * column + j);
-            rows[2 * m * column + j] = kind.mul(rows[2 * m * column + j], inverse);
+        // The pivot is the first of the best entries from the diagonal down.
+        let size = |row: usize| kind.size(matrix[at(row, column)]);
+        let best = (column..m).rev().max_by_key(|&row| size(row));
+        let pivot = best.filter(|&row| size(row).is_some()).ok_or(ErrorCode::Undetermined)?;
+
+        // Its row moves to the diagonal, and is divided by the pivot.
+        let inverse = kind.inverse(matrix[at(pivot, column)])?;
+        for j in 0..width {
+            matrix.swap(at(pivot, j), at(column, j));
+            matrix[at(column, j)] = kind.mul(matrix[at(column, j)], inverse);
         }
+
+        // Multiples of that row clear the rest of the column.
         for row in (0..m).filter(|&row| row != column) {
-            let factor = kind.neg(rows[2 * m * row + column]);
-            for j in (0..2 * m).take_while(|_| kind.size(factor).is_some()) {
-                rows[2 * m * row + j] =
-                    kind.add(rows[2 * m * row + j], kind.mul(factor, rows[2 * m * column + j]));
+            let factor = kind.neg(matrix[at(row, column)]);
+            if kind.size(factor).is_none() {
+                continue;
+            }
+            for j in 0..width {
+                let multiple = kind.mul(factor, matrix[at(column, j)]);
+                matrix[at(row, j)] = kind.add(matrix[at(row, j)], multiple);
             }
         }
     }

@@ -10,37 +10,44 @@ use crate::error::{ErrorCode, Result};
 use crate::formula::ir::{Equation, FixedPoint, Id};
 use crate::memory::{List, Reporter, Scratch};
 
-/// The steps between two chances to cancel, unless each is long.
-const STEPS: i64 = 1024;
+/// The number of steps between two chances to cancel, unless each step is slow.
+const STEPS_PER_REPORT: i64 = 1024;
+/// A step over more cells than this counts as slow.
+const MANY_CELLS: usize = 64;
 
-/// Takes that many `steps` in the `arena`, which holds the arguments.
+/// Finds the first `steps` terms of each unknown in the `arena`, which already holds the arguments.
 pub fn solve<K: Kind>(
     kind: &K,
-    FixedPoint { body, equations, .. }: &FixedPoint,
+    fixed_point: &FixedPoint,
     program: &Program,
-    (steps, arena): (usize, &mut [K::Coef]),
+    steps: usize,
+    arena: &mut [K::Coef],
     mut scratch: Scratch,
 ) -> Result<()> {
+    let FixedPoint { body, equations, .. } = fixed_point;
     let mut scratch = scratch.nested();
     let budget = body.budget();
     let cells = Cells::new(kind, body, program, arena, &mut scratch)?;
-    let row = |(i, equation): (usize, &Equation)| SystemRow {
+    let live = List::collect((0..cells.cells.len()).filter(|&i| cells.cells[i].is_live), budget)?;
+
+    // No linear system is needed if the right sides read only earlier terms, and only the unknowns are live.
+    let reads_earlier_terms =
+        |equation: &Equation| matches!(*equation, Equation::Explicit(node) if body[node].delay > 0);
+    let is_direct = equations.iter().all(reads_earlier_terms) && live.len() == equations.len();
+    let m = if is_direct { 0 } else { equations.len() };
+
+    let shapes = List::collect(cells.shapes.iter().copied(), budget)?;
+    let rows = equations.iter().enumerate().map(|(i, equation)| SystemRow {
         unknown: cells.operand(i as Id + 1),
         node: cells.operand(equation.node()),
         offset: equation.offset() as usize,
         is_explicit: matches!(equation, Equation::Explicit(_)),
-    };
-    let live = List::collect((0..cells.cells.len()).filter(|&i| cells.cells[i].is_live), budget)?;
-    let is_direct = equations
-        .iter()
-        .all(|equation| matches!(*equation, Equation::Explicit(node) if body[node].delay > 0))
-        && live.len() == equations.len();
-    let m = if is_direct { 0 } else { equations.len() };
-    let shapes = List::collect(cells.shapes.iter().copied(), budget)?;
+    });
+    let rows = List::collect(rows, budget)?;
     let mut solver = FixedPointSolver {
         kind,
         reporter: scratch.reporter(),
-        rows: List::collect(equations.iter().enumerate().map(row), budget)?,
+        rows,
         varies: live.iter().any(|&i| cells.has_varying_slope(i)),
         changes: List::filled(K::ZERO, cells.cells.len(), budget)?,
         matrix: List::filled(K::ZERO, 2 * m * m, budget)?,
@@ -48,36 +55,44 @@ pub fn solve<K: Kind>(
         cells,
     };
     kind.with_products(&shapes, scratch, &mut |products| solver.run(steps, arena, products))?;
+
     if !is_direct {
         kind.review_system();
     }
-    (0..solver.cells.cells.len()).try_for_each(|i| solver.cells.review(i, arena))
+    for i in 0..solver.cells.cells.len() {
+        solver.cells.review(i, arena)?;
+    }
+    Ok(())
 }
 
 /// An equation, which at step t is about term `offset + t` of its node.
 #[derive(Clone, Copy)]
 struct SystemRow {
     unknown: Operand,
+    /// The right side of an explicit equation, or the residual of an implicit one.
     node: Operand,
     offset: usize,
     is_explicit: bool,
 }
 
+/// The state of a fixed point between its steps.
 struct FixedPointSolver<'a, K: Kind> {
     kind: &'a K,
     reporter: Reporter<'a>,
     cells: Cells<'a, K>,
     rows: List<SystemRow>,
+    /// The positions of the live cells.
     live: List<usize>,
     /// Whether the system may differ between steps after the first.
     varies: bool,
-    /// By cell, what a change in the unknowns' latest terms does to its own.
+    /// For each cell, the change in its latest term that a change in the unknowns' latest terms causes.
     changes: List<K::Coef>,
     /// The system beside its inverse. It is empty if the equations give the unknowns directly.
     matrix: List<K::Coef>,
 }
 
 impl<K: Kind> FixedPointSolver<'_, K> {
+    /// Takes the steps t = 0, …, `steps` − 1. First, steps with t < 0 bring each cell up to its offset.
     fn run(
         &mut self,
         steps: usize,
@@ -87,23 +102,26 @@ impl<K: Kind> FixedPointSolver<'_, K> {
         let early = self.cells.cells.iter().filter(|cell| cell.offset > 0);
         let prologue = early.map(|cell| cell.prologue).max().unwrap_or(0);
         let mut generation = self.kind.generation();
-        let is_slow = K::HAS_HEAP || self.cells.cells.len() > 64;
+        let is_slow = K::HAS_HEAP || self.cells.cells.len() > MANY_CELLS;
         for t in -prologue..steps as i64 {
             for i in 0..self.cells.cells.len() {
                 let cell = &self.cells.cells[i];
                 let k = if t < 0 { cell.prologue + t } else { cell.offset + t };
+                // The cast takes a negative k beyond any length.
                 if (k as usize) < cell.own.len && (t >= 0 || k < cell.offset) {
                     self.cells.advance(i, k as usize, t, arena, products)?;
                 }
             }
-            match usize::try_from(t) {
-                Err(_) => {}
-                Ok(t) if self.matrix.is_empty() => {
-                    self.rows.iter().for_each(|row| arena[row.unknown.at + t] = residual::<K>(row, t, arena));
+            if t >= 0 {
+                if self.matrix.is_empty() {
+                    for row in self.rows.iter() {
+                        arena[row.unknown.at + t as usize] = residual::<K>(row, t as usize, arena);
+                    }
+                } else {
+                    self.correct(t, arena)?;
                 }
-                Ok(_) => self.correct(t, arena)?,
             }
-            if is_slow || t % STEPS == STEPS - 1 {
+            if is_slow || t % STEPS_PER_REPORT == STEPS_PER_REPORT - 1 {
                 self.kind.collect(&mut generation, &mut [arena, &mut self.matrix])?;
                 self.reporter.report(t.max(0) as f64 / steps as f64)?;
             }
@@ -111,22 +129,24 @@ impl<K: Kind> FixedPointSolver<'_, K> {
         Ok(())
     }
 
-    /// Solves for the unknowns' terms t, and corrects the live nodes.
+    /// Solves for the unknowns' terms t, and corrects the live cells.
     fn correct(&mut self, t: i64, arena: &mut [K::Coef]) -> Result<()> {
         let kind = self.kind;
         let m = self.rows.len();
         if t < 2 || self.varies {
             self.invert(t, arena)?;
         }
+
+        // The unknowns' terms are the inverse times the residuals.
         for (row, entries) in self.rows.iter().zip(self.matrix.chunks(2 * m)) {
-            let terms = self
-                .rows
-                .iter()
-                .zip(&entries[m..])
-                .map(|(row, &entry)| kind.mul(entry, residual::<K>(row, t as usize, arena)));
-            self.changes[cell_of(row.unknown)] = terms.fold(K::ZERO, |sum, term| kind.add(sum, term));
+            let mut sum = K::ZERO;
+            for (other, &entry) in self.rows.iter().zip(&entries[m..]) {
+                sum = kind.add(sum, kind.mul(entry, residual::<K>(other, t as usize, arena)));
+            }
+            self.changes[cell_of(row.unknown)] = sum;
         }
-        self.spread(t, arena)?;
+
+        self.propagate_changes(t, arena)?;
         for &i in self.live.iter() {
             let cell = &self.cells.cells[i];
             if let Some(term) = arena[cell.own.at..][..cell.own.len].get_mut((cell.offset + t) as usize) {
@@ -136,29 +156,30 @@ impl<K: Kind> FixedPointSolver<'_, K> {
         Ok(())
     }
 
-    /// Inverts the system whose right side is the residuals.
+    /// Builds and inverts the system of step t, whose right side is the residuals.
     fn invert(&mut self, t: i64, arena: &[K::Coef]) -> Result<()> {
         let kind = self.kind;
         let m = self.rows.len();
         if self.live.iter().any(|&i| self.cells.is_quadratic(i, t)) {
             return Err(ErrorCode::Undetermined);
         }
+        // A column says what the equations make of a change by 1 in one unknown.
         for column in 0..m {
             for (i, row) in self.rows.iter().enumerate() {
                 self.changes[cell_of(row.unknown)] = kind.whole((i == column).into());
             }
-            self.spread(t, arena)?;
+            self.propagate_changes(t, arena)?;
             for (i, row) in self.rows.iter().enumerate() {
                 let slope = self.change(row.node, row.offset + t as usize, t);
-                self.matrix[2 * m * i + column] =
-                    kind.add(kind.whole((row.is_explicit && i == column).into()), kind.neg(slope));
+                let left_side = kind.whole((row.is_explicit && i == column).into());
+                self.matrix[2 * m * i + column] = kind.add(left_side, kind.neg(slope));
             }
         }
         linear_system::invert(kind, &mut self.matrix, m)
     }
 
-    /// From the changes of the unknowns to those of all live cells.
-    fn spread(&mut self, t: i64, arena: &[K::Coef]) -> Result<()> {
+    /// Derives the changes of all live cells from the changes of the unknowns.
+    fn propagate_changes(&mut self, t: i64, arena: &[K::Coef]) -> Result<()> {
         for &i in self.live.iter() {
             let cell = &self.cells.cells[i];
             let change = |operand, j| self.change(operand, j, t);
@@ -168,15 +189,16 @@ impl<K: Kind> FixedPointSolver<'_, K> {
         Ok(())
     }
 
-    /// The change in term j of an operand.
+    /// Returns the change in term j of an operand at step t. Only the latest term of a live cell changes.
     #[inline]
     fn change(&self, operand: Operand, j: usize, t: i64) -> K::Coef {
-        let is_latest =
-            |&i: &usize| self.cells.cells[i].is_live && self.cells.cells[i].offset + t == j as i64;
-        operand.cell.map(|cell| cell as usize).filter(is_latest).map_or(K::ZERO, |i| self.changes[i])
+        let Some(i) = operand.cell else { return K::ZERO };
+        let cell = &self.cells.cells[i as usize];
+        if cell.is_live && cell.offset + t == j as i64 { self.changes[i as usize] } else { K::ZERO }
     }
 }
 
+/// Returns the term of an equation's node that step t is about.
 #[inline(always)]
 fn residual<K: Kind>(row: &SystemRow, t: usize, arena: &[K::Coef]) -> K::Coef {
     if row.offset + t < row.node.len { arena[row.node.at + row.offset + t] } else { K::ZERO }

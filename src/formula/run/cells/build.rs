@@ -1,15 +1,16 @@
 //! Making a cell of each open node of a body.
 
-use super::cell::{Cell, Cells, Near, Operand, Rule};
+use super::cell::{Cell, Cells, IndexOp, NO_FRONTIER, NearTerm, Operand, Rule};
 use crate::error::Result;
-use crate::formula::ir::{Graph, Op};
+use crate::formula::ir::{Graph, Id, Op};
 use crate::formula::ratio::Ratio;
 use crate::formula::run::arena::Others;
 use crate::formula::run::{Kind, ProductShape, Program, Summand};
 use crate::memory::{List, Scratch};
 
 impl<'a, K: Kind> Cells<'a, K> {
-    /// Sums start with their terms that are not open.
+    /// Makes the cells of a body, whose arguments are in the `arena`. Each cell starts as zero, except that a
+    /// sum starts with its terms that are not open.
     pub fn new(
         kind: &'a K,
         graph: &'a Graph,
@@ -18,8 +19,8 @@ impl<'a, K: Kind> Cells<'a, K> {
         scratch: &mut Scratch<'a>,
     ) -> Result<Self> {
         let budget = graph.budget();
-        let steps = program.steps.iter();
-        let cells = steps.filter(|step| graph[step.node].is_open).zip(0..).map(|(step, cell)| Cell {
+        let open_steps = program.steps.iter().filter(|step| graph[step.node].is_open);
+        let cells = open_steps.zip(0..).map(|(step, cell)| Cell {
             node: step.node,
             rule: Rule::Unknown,
             own: Operand { at: step.range().start, len: step.range().len(), cell: Some(cell) },
@@ -41,86 +42,125 @@ impl<'a, K: Kind> Cells<'a, K> {
             arena[all.cells[i].own.range()].fill(K::ZERO);
             all.cells[i].rule = all.rule(all.cells[i], arena)?;
         }
-        all.scratch = (!all.derivatives.is_empty()).then(|| scratch.split());
+        if !all.derivatives.is_empty() {
+            all.scratch = Some(scratch.split());
+        }
         Ok(all)
     }
 
+    /// Returns the rule of a cell, and stores what the rule refers to.
     fn rule(&mut self, cell: Cell, arena: &mut [K::Coef]) -> Result<Rule> {
         let graph = self.graph;
-        let first_near = self.near.len();
         Ok(match graph[cell.node].op {
             Op::Unknown(_) => Rule::Unknown,
             Op::Reciprocal(a) => Rule::Reciprocal(self.operand(a)),
-            Op::Rows(op, a, b) => Rule::Rows(op, [a, b].map(|node| self.operand(node))),
-            Op::Product(a, b) => {
-                let factors = [a, b].map(|node| self.operand(node));
-                let number = self.shapes.len();
-                let [a_terms, b_terms] = factors;
-                let mut orders = [[a_terms, b_terms], [b_terms, a_terms]].into_iter();
-                if let Some([number, operand]) = orders.find(|[x, _]| x.len == 1 && x.cell.is_none()) {
-                    return self.one_term(Near {
-                        operand,
-                        shift: 0,
-                        stride: 1,
-                        factor: Some(arena[number.at]),
-                    });
-                }
-                let shape = ProductShape {
-                    len: cell.own.len,
-                    factors: factors.map(|factor| factor.len.min(cell.own.len)),
-                    is_square: a == b,
-                };
-                let has_far = shape.factors.iter().all(|&len| len > K::NEAR);
-                self.shapes.extend(has_far.then_some(shape))?;
-                Rule::Product { factors, number, has_far }
-            }
+            Op::Rows(op, a, b) => Rule::Rows(op, [self.operand(a), self.operand(b)]),
+            Op::Product(a, b) => self.product_rule(cell, a, b, arena)?,
             Op::OnlineComposition(f, g) => {
+                let number = self.derivatives.len();
                 self.derivatives.push(List::new(graph.budget()))?;
-                Rule::Composition([f, g].map(|node| self.operand(node)), self.derivatives.len() - 1)
+                Rule::Composition { f: self.operand(f), g: self.operand(g), number }
             }
-            Op::Hadamard(a, b) => Rule::Hadamard([a, b].map(|node| self.operand(node))),
+            Op::Hadamard(a, b) => Rule::Hadamard([self.operand(a), self.operand(b)]),
             Op::TimesIndices { a, first, step } => {
-                Rule::Indices { a: self.operand(a), first, step, divides: None }
+                Rule::Indices { a: self.operand(a), first, step, op: IndexOp::Multiply }
             }
             Op::OverIndices { a, first, step, is_exact } => {
-                Rule::Indices { a: self.operand(a), first, step, divides: Some(is_exact) }
+                Rule::Indices { a: self.operand(a), first, step, op: IndexOp::Divide { is_exact } }
             }
             Op::Coefficient(a, k) => {
-                self.one_term(Near { operand: self.operand(a), shift: -k, stride: 1, factor: None })?
+                let term = NearTerm { operand: self.operand(a), shift: -k, stride: 1, factor: None };
+                self.one_term_rule(term)?
             }
-            Op::Linear(..) | Op::Polya { .. } => {
-                let (out, others) = Others::split(arena, cell.own.range());
-                let mut frontier = usize::MAX;
-                for term in graph.summands(cell.node, cell.own.len as i64) {
-                    if !graph.is_open(term) {
-                        self.kind.add_part(
-                            out,
-                            Summand::of(term, others.get(self.operand(term.node).range()), 0..cell.own.len),
-                        )?;
-                    } else if self.is_far(&cell, term) {
-                        frontier = 0;
-                        if self.recedes(&cell) {
-                            break;
-                        }
-                    } else {
-                        let factor =
-                            (term.scale != Ratio::ONE).then(|| self.kind.ratio(term.scale)).transpose()?;
-                        self.near.push(Near {
-                            operand: self.operand(term.node),
-                            shift: term.shift,
-                            stride: term.stride.max(1),
-                            factor,
-                        })?;
-                    }
-                }
-                Rule::Sum { near: [first_near, self.near.len()], frontier }
-            }
-            _ => unreachable!("the passes leave no other operation in a body"),
+            Op::Linear(..) | Op::Polya { .. } => self.sum_rule(cell, arena)?,
+            Op::One
+            | Op::Digits(_)
+            | Op::Constant(_)
+            | Op::Input { .. }
+            | Op::Multinomial { .. }
+            | Op::Sieved(_)
+            | Op::Theta { .. }
+            | Op::Dirichlet(..)
+            | Op::DivisorSums(_)
+            | Op::Section { .. }
+            | Op::Truncated(..)
+            | Op::From(..)
+            | Op::Termwise(..)
+            | Op::Routine(..)
+            | Op::LambertW { .. }
+            | Op::Transcendent(..)
+            | Op::Special(..)
+            | Op::FarTerms { .. }
+            | Op::BigO { .. }
+            | Op::Undefined
+            | Op::FixedPoint(_)
+            | Op::Argument(_)
+            | Op::BackEdge(_)
+            | Op::Recursion(_)
+            | Op::Guess(_)
+            | Op::Limit { .. } => unreachable!("the passes leave no other operation in a body"),
         })
     }
 
-    fn one_term(&mut self, term: Near<K::Coef>) -> Result<Rule> {
+    /// Returns the rule of the product ab. A product with a known number is a sum of one term.
+    fn product_rule(&mut self, cell: Cell, a: Id, b: Id, arena: &[K::Coef]) -> Result<Rule> {
+        let left = self.operand(a);
+        let right = self.operand(b);
+        for [scalar, operand] in [[left, right], [right, left]] {
+            if scalar.len == 1 && scalar.cell.is_none() {
+                let factor = Some(arena[scalar.at]);
+                return self.one_term_rule(NearTerm { operand, shift: 0, stride: 1, factor });
+            }
+        }
+
+        let factors = [left, right];
+        let shape = ProductShape {
+            len: cell.own.len,
+            factors: factors.map(|factor| factor.len.min(cell.own.len)),
+            is_square: a == b,
+        };
+        let number = self.shapes.len();
+        let has_far = shape.factors.iter().all(|&len| len > K::NEAR);
+        if has_far {
+            self.shapes.push(shape)?;
+        }
+        Ok(Rule::Product { factors, number, has_far })
+    }
+
+    /// Returns the rule of a sum, and adds the terms that are not open to its cell.
+    fn sum_rule(&mut self, cell: Cell, arena: &mut [K::Coef]) -> Result<Rule> {
+        let graph = self.graph;
+        let (out, others) = Others::split(arena, cell.own.range());
+        let near_start = self.near.len();
+        let mut frontier = NO_FRONTIER;
+        for term in graph.summands(cell.node, cell.own.len as i64) {
+            if !graph.is_open(term) {
+                let terms = others.get(self.operand(term.node).range());
+                self.kind.add_part(out, Summand::of(term, terms, 0..cell.own.len))?;
+            } else if self.is_far(&cell, term) {
+                frontier = 0;
+                if self.is_polya_sum(&cell) {
+                    // All later terms are far too.
+                    break;
+                }
+            } else {
+                let factor = if term.scale == Ratio::ONE { None } else { Some(self.kind.ratio(term.scale)?) };
+                let operand = self.operand(term.node);
+                self.near.push(NearTerm {
+                    operand,
+                    shift: term.shift,
+                    stride: term.stride.max(1),
+                    factor,
+                })?;
+            }
+        }
+        Ok(Rule::Sum { near_start, near_end: self.near.len(), frontier })
+    }
+
+    /// Returns the rule of a sum of one near term.
+    fn one_term_rule(&mut self, term: NearTerm<K::Coef>) -> Result<Rule> {
+        let near_start = self.near.len();
         self.near.push(term)?;
-        Ok(Rule::Sum { near: [self.near.len() - 1, self.near.len()], frontier: usize::MAX })
+        Ok(Rule::Sum { near_start, near_end: near_start + 1, frontier: NO_FRONTIER })
     }
 }

@@ -1,4 +1,7 @@
-//! The nodes of a body in a flat form, each with its rule for one more term and for the slope of that term.
+//! The open nodes of a body in a flat form, as *cells*.
+//!
+//! `build` gives each cell its rule. `advance` applies the rule to find one more term, and `slopes` says how
+//! that term depends on the unknowns' latest terms.
 
 mod advance;
 mod build;

@@ -2,11 +2,13 @@
 
 use crate::formula::run::Kind;
 
-/// `sum` + Σ a[i]·b[k − i], over the pairs that have an index below [`Kind::NEAR`].
+/// Returns `sum` + Σ a[i]·b[k − i], over the pairs that have an index below `K::NEAR`.
 #[inline(always)]
 pub fn near_pairs<K: Kind>(kind: &K, sum: K::Coef, a: &[K::Coef], b: &[K::Coef], k: usize) -> K::Coef {
     if k < 2 * K::NEAR || k >= a.len().min(b.len()) {
-        return some_pairs(kind, some_pairs(kind, sum, a, b, k, 0), b, a, k, K::NEAR);
+        // The two groups of pairs may overlap, or run past the end of a factor.
+        let sum = one_sided_pairs(kind, sum, a, b, k, 0);
+        return one_sided_pairs(kind, sum, b, a, k, K::NEAR);
     }
     let first = ..K::NEAR;
     let last = k + 1 - K::NEAR..k + 1;
@@ -14,12 +16,14 @@ pub fn near_pairs<K: Kind>(kind: &K, sum: K::Coef, a: &[K::Coef], b: &[K::Coef],
         let half = kind.dot(K::ZERO, &a[first], &b[last]);
         return kind.add(sum, kind.add(half, half));
     }
-    // Neither waits for the other.
-    kind.add(kind.dot(sum, &a[first], &b[last.clone()]), kind.dot(K::ZERO, &b[first], &a[last]))
+    // The second dot product starts from zero, so that it need not wait for the first.
+    let with_first_of_a = kind.dot(sum, &a[first], &b[last.clone()]);
+    let with_first_of_b = kind.dot(K::ZERO, &b[first], &a[last]);
+    kind.add(with_first_of_a, with_first_of_b)
 }
 
-/// Those with one of the first terms of a, and a term of b from `least` on.
-fn some_pairs<K: Kind>(
+/// Returns `sum` + Σ a[i]·b[k − i], over the pairs with i < `K::NEAR` and k − i ≥ `least`.
+fn one_sided_pairs<K: Kind>(
     kind: &K,
     sum: K::Coef,
     a: &[K::Coef],

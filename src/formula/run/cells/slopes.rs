@@ -1,11 +1,11 @@
 //! How the latest term of a cell depends on the latest terms of its operands.
 
-use super::cell::{Cells, Operand, Rule, term};
+use super::cell::{Cells, Operand, Rule, term_of};
 use crate::error::{ErrorCode, Result};
 use crate::formula::run::{Kind, composition};
 
 impl<K: Kind> Cells<'_, K> {
-    /// The change in term k of a live cell, given that in term j of any operand.
+    /// Returns the change in term k of the live cell i. `change` returns the change in term j of an operand.
     pub fn slope(
         &self,
         i: usize,
@@ -14,53 +14,67 @@ impl<K: Kind> Cells<'_, K> {
         change: impl Fn(Operand, usize) -> K::Coef,
     ) -> Result<K::Coef> {
         let kind = self.kind;
-        let by_both = |[a, b]: [Operand; 2], j: usize| {
-            let through = |a: Operand, b: Operand| {
-                if k < a.len { kind.mul(change(a, k), arena[b.at + j]) } else { K::ZERO }
+        // A change in term k of either factor is multiplied by term j of the other.
+        let product_rule = |a: Operand, b: Operand, j: usize| {
+            let through = |changed: Operand, other: Operand| {
+                if k < changed.len { kind.mul(change(changed, k), arena[other.at + j]) } else { K::ZERO }
             };
             kind.add(through(a, b), through(b, a))
         };
         match self.cells[i].rule {
             Rule::Unknown => Ok(change(self.cells[i].own, k)),
-            Rule::Sum { near, .. } => Ok(self.sum_near(K::ZERO, near, k, change)),
-            Rule::Product { factors, .. } => Ok(by_both(factors, 0)),
-            Rule::Reciprocal(a) | Rule::Rows(_, [a, _]) => {
-                kind.size(change(a, k)).map_or(Ok(K::ZERO), |_| Err(ErrorCode::Undetermined))
+            Rule::Sum { near_start, near_end, .. } => {
+                Ok(self.add_near_terms(K::ZERO, near_start..near_end, k, change))
             }
-            Rule::Composition(series, _) => Ok(composition::latest(
-                kind,
-                k,
-                series.map(|a| change(a, k)),
-                series.map(|a| term::<K>(arena, a, 1)),
-            )),
-            Rule::Hadamard(factors) => Ok(by_both(factors, k)),
-            Rule::Indices { a, first, step, divides } => {
-                self.indexed(change(a, k), first + step * k as i64, divides)
+            Rule::Product { factors: [a, b], .. } => Ok(product_rule(a, b, 0)),
+            Rule::Hadamard([a, b]) => Ok(product_rule(a, b, k)),
+            // These rules have no slope that is a number, so their operand must not change.
+            Rule::Reciprocal(a) | Rule::Rows(_, [a, _]) => {
+                if kind.size(change(a, k)).is_some() {
+                    Err(ErrorCode::Undetermined)
+                } else {
+                    Ok(K::ZERO)
+                }
+            }
+            Rule::Composition { f, g, .. } => {
+                let f_1 = term_of::<K>(arena, f, 1);
+                let g_1 = term_of::<K>(arena, g, 1);
+                Ok(composition::latest(kind, k, change(f, k), change(g, k), f_1, g_1))
+            }
+            Rule::Indices { a, first, step, op } => {
+                self.apply_index(op, change(a, k), first + step * k as i64)
             }
         }
     }
 
-    /// Whether the latest term of a cell has a product of two that are still open at step t.
+    /// Returns whether the latest term of cell i has a product of two terms that are still open at step t.
     pub fn is_quadratic(&self, i: usize, t: i64) -> bool {
-        let are_open = |factors: [Operand; 2], k: i64| {
-            let cells = factors.map(|a| a.cell.map(|cell| &self.cells[cell as usize]));
-            cells.iter().all(|cell| cell.is_some_and(|cell| cell.is_live && cell.offset + t == k))
+        let has_open_term = |operand: Operand, k: i64| {
+            let Some(position) = operand.cell else { return false };
+            let cell = &self.cells[position as usize];
+            cell.is_live && cell.offset + t == k
         };
         match self.cells[i].rule {
-            Rule::Product { factors, .. } => are_open(factors, 0),
-            Rule::Composition(series, _) => are_open(series, 1),
-            _ => false,
+            Rule::Product { factors: [a, b], .. } => has_open_term(a, 0) && has_open_term(b, 0),
+            Rule::Composition { f, g, .. } => has_open_term(f, 1) && has_open_term(g, 1),
+            Rule::Unknown
+            | Rule::Sum { .. }
+            | Rule::Hadamard(_)
+            | Rule::Reciprocal(_)
+            | Rule::Rows(..)
+            | Rule::Indices { .. } => false,
         }
     }
 
-    /// Whether the slope of a live cell may differ between two steps after the first.
+    /// Returns whether the slope of the live cell i may differ between two steps after the first.
     pub fn has_varying_slope(&self, i: usize) -> bool {
         let cell = &self.cells[i];
-        cell.offset < 0
-            || self.graph[cell.node].degree < i64::from(u32::MAX)
-            || matches!(
-                cell.rule,
-                Rule::Composition(..) | Rule::Hadamard(_) | Rule::Indices { .. } | Rule::Rows(..)
-            )
+        let starts_late = cell.offset < 0;
+        let may_end = self.graph[cell.node].degree < i64::from(u32::MAX);
+        let rule_varies = match cell.rule {
+            Rule::Composition { .. } | Rule::Hadamard(_) | Rule::Indices { .. } | Rule::Rows(..) => true,
+            Rule::Unknown | Rule::Sum { .. } | Rule::Product { .. } | Rule::Reciprocal(_) => false,
+        };
+        starts_late || may_end || rule_varies
     }
 }
