@@ -2,19 +2,19 @@
 
 use std::cell::RefCell;
 
-use super::Resources;
-use super::convolution::{Convolution, PrimeConvolver, SIZE, to_digits};
-use super::limbs::add_multiple;
+use super::convolution::{Convolution, DIGIT_BITS, PrimeConvolver, to_digits};
+use super::{Resources, limbs};
 use crate::error::Result;
 use crate::memory::Lease;
 
-/// From this many limbs in the shorter factor on, transforms are faster.
+/// From this many limbs in the shorter factor on, transforms are faster than the schoolbook method.
 pub const TRANSFORM_LIMBS: usize = 128;
 
+/// The tables and the scratch that products of long numbers need.
 pub struct BigMultiplier<'a> {
     pub resources: Resources<'a>,
     pub convolvers: [PrimeConvolver<'a>; 3],
-    /// For arithmetic that is lent no scratch.
+    /// The multiplier has scratch of its own, since its callers may have none to lend.
     lease: RefCell<Lease<'a>>,
 }
 
@@ -27,25 +27,22 @@ impl<'a> BigMultiplier<'a> {
         })
     }
 
-    /// Sets `out`, which is zero and as long as both factors, to their product.
-    pub fn multiply(&self, out: &mut [u64], [a, b]: [&[u64]; 2]) -> Result<()> {
-        let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-        if short.len() < TRANSFORM_LIMBS {
-            short.iter().enumerate().for_each(|(i, &factor)| add_multiple(&mut out[i..], long, factor));
+    /// Sets `out` to ab. It must be zero, and as long as both factors together.
+    pub fn multiply(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
+        if a.len().min(b.len()) < TRANSFORM_LIMBS {
+            limbs::add_product(out, a, b);
             return Ok(());
         }
         let mut lease = self.lease.borrow_mut();
         let mut scratch = lease.scratch();
-        let [x, y] = [a, b].map(|factor| (64 * factor.len()).div_ceil(SIZE));
-        let of_a = scratch.take(x)?;
-        let of_b = scratch.take(y)?;
-        to_digits(of_a, (a, false), 0);
-        to_digits(of_b, (b, false), 0);
-        Convolution::new(&self.convolvers, [0, x + y - 1], [of_a, of_b], &mut scratch)?.read(
-            out,
-            0..x + y - 1,
-            0,
-        );
+        let a_digits = scratch.take::<i64>((64 * a.len()).div_ceil(DIGIT_BITS))?;
+        let b_digits = scratch.take::<i64>((64 * b.len()).div_ceil(DIGIT_BITS))?;
+        to_digits(a_digits, a, false, 0);
+        to_digits(b_digits, b, false, 0);
+
+        let len = a_digits.len() + b_digits.len() - 1;
+        let product = Convolution::new(&self.convolvers, 0..len, [a_digits, b_digits], &mut scratch)?;
+        product.read(out, 0..len, 0);
         Ok(())
     }
 }

@@ -1,4 +1,10 @@
-//! Products of polynomials whose coefficients are signed digits of [`SIZE`] bits, modulo three primes.
+//! Products of polynomials whose coefficients are signed digits of [`DIGIT_BITS`] bits, modulo three primes.
+//!
+//! A caller cuts its numbers up with [`to_digits`], multiplies with [`Convolution::new`], and gets numbers
+//! back with [`Convolution::read`]. `big.rs` multiplies two numbers this way, and `precise/product.rs` two
+//! series of numbers.
+
+use std::ops::Range;
 
 use super::Resources;
 use super::limbs::negate;
@@ -12,19 +18,20 @@ use crate::series::product;
 use crate::threads::Threads;
 
 /// The bits in a digit.
-pub const SIZE: usize = 61;
+pub const DIGIT_BITS: usize = 61;
+const DIGIT_MASK: u64 = (1 << DIGIT_BITS) - 1;
 /// A sum of this many products of digits is within a quarter of the product of the primes.
 const MAX_DEPTH: usize = 1 << 25;
-const MASK: u64 = (1 << SIZE) - 1;
+/// The three primes, each just below 2^50.
 const PRIMES: [u64; 3] = LARGEST_PRIMES;
-/// The product of the other two, for each prime.
+/// For each prime, the product of the other two.
 const COFACTORS: [u128; 3] = [cofactor(0), cofactor(1), cofactor(2)];
 
 const fn cofactor(i: usize) -> u128 {
     PRIMES[(i + 1) % 3] as u128 * PRIMES[(i + 2) % 3] as u128
 }
 
-/// Products modulo one prime, with tables of their own.
+/// Multiplies polynomials modulo one prime, with root tables of its own.
 pub struct PrimeConvolver<'a> {
     resources: Resources<'a>,
     pub modulus: Modulus,
@@ -36,11 +43,12 @@ impl<'a> PrimeConvolver<'a> {
         Self { resources, modulus: Modulus::of_prime(prime), roots: RootTables::default() }
     }
 
+    /// Returns the residues modulo the prime, as a ring that works on one thread.
     pub fn ring(&self) -> Residues<'_, u64> {
         Residues::new(self.resources.backend, &self.modulus, Threads::ONE)
     }
 
-    /// The terms of a product from `first` on.
+    /// Fills `out` with the terms of ab from `first` on.
     pub fn convolve(
         &self,
         out: &mut [u64],
@@ -49,81 +57,92 @@ impl<'a> PrimeConvolver<'a> {
         scratch: Scratch,
     ) -> Result<()> {
         self.resources.reporter.report(0.0)?;
-        product::middle(&Transforms { ring: self.ring(), roots: &self.roots }, out, first, a, b, scratch)
+        let engine = Transforms { ring: self.ring(), roots: &self.roots };
+        product::middle(&engine, out, first, a, b, scratch)
     }
 }
 
-/// Fills `digits` with those of ±x·2^shift.
-pub fn to_digits(digits: &mut [i64], (x, is_negative): (&[u64], bool), shift: i64) {
+/// Fills `digits` with the digits of ±x·2^shift, least first. Each digit has the sign of the number.
+pub fn to_digits(digits: &mut [i64], x: &[u64], is_negative: bool, shift: i64) {
     for (i, digit) in digits.iter_mut().enumerate() {
-        let end = (i * SIZE) as i64 - shift + 64;
-        let own = (if end <= 0 { 0 } else { window(x, end as usize) } & MASK) as i64;
-        *digit = if is_negative { -own } else { own };
+        let end = (i * DIGIT_BITS) as i64 - shift + 64;
+        let word = if end <= 0 { 0 } else { window(x, end as usize) };
+        let magnitude = (word & DIGIT_MASK) as i64;
+        *digit = if is_negative { -magnitude } else { magnitude };
     }
 }
 
-/// Some coefficients of a product of digits: modulo each prime, over its cofactor.
-pub struct Convolution<'s>([&'s mut [u64]; 3]);
+/// Some consecutive coefficients of a product of two polynomials of digits.
+pub struct Convolution<'s> {
+    /// For each prime, the coefficients divided by its cofactor, modulo the prime.
+    planes: [&'s mut [u64]; 3],
+}
 
 impl<'s> Convolution<'s> {
+    /// Returns a convolver for each of the three primes.
     pub fn convolvers(resources: Resources) -> [PrimeConvolver; 3] {
         PRIMES.map(|prime| PrimeConvolver::new(prime, resources))
     }
 
-    /// Has `len` coefficients from `first` on.
+    /// Computes the `wanted` coefficients of the product of the `factors`.
     pub fn new(
         convolvers: &[PrimeConvolver; 3],
-        [first, len]: [usize; 2],
+        wanted: Range<usize>,
         factors: [&[i64]; 2],
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
-        if factors
-            .iter()
-            .all(|factor| factor.len() > MAX_DEPTH && factor.iter().filter(|&&x| x != 0).count() > MAX_DEPTH)
-        {
+        if factors.into_iter().all(exceeds_max_depth) {
             return Err(ErrorCode::OutOfMemory);
         }
+        let len = wanted.len();
         let mut planes = [scratch.take(len)?, scratch.take(len)?, scratch.take(len)?];
         let mut scratch = scratch.nested();
-        let mut residues = [scratch.take(factors[0].len())?, scratch.take(factors[1].len())?];
+        let mut residues = [scratch.take::<u64>(factors[0].len())?, scratch.take::<u64>(factors[1].len())?];
         for ((plane, convolver), weight) in planes.iter_mut().zip(convolvers).zip(LARGEST_COFACTOR_INVERSES) {
             let p = convolver.modulus.value as i64;
             for (residues, digits) in residues.iter_mut().zip(factors) {
-                vectorized!(
-                    convolver.resources.backend,
-                    residues.iter_mut().zip(digits).for_each(|(residue, &x)| *residue = reduce(x, p))
-                );
+                vectorized!(convolver.resources.backend, reduce_digits(residues, digits, p));
             }
-            convolver.convolve(plane, first, [residues[0], residues[1]], scratch.nested())?;
+            convolver.convolve(plane, wanted.start, [residues[0], residues[1]], scratch.nested())?;
             convolver.ring().scale(plane, weight);
         }
-        Ok(Self(planes))
+        Ok(Self { planes })
     }
 
-    /// Sets x, which has room, to the size of the number with these `digits`, times 2^shift for a shift below 64.
-    /// Says whether it is negative.
-    pub fn read(&self, x: &mut [u64], digits: std::ops::Range<usize>, shift: usize) -> bool {
-        let parts = |x: u128| [x as u64 & MASK, (x >> SIZE) as u64];
-        let cofactors = COFACTORS.map(parts);
-        let [low, high] = parts(COFACTORS[0]).map(|part| i128::from(part) * i128::from(PRIMES[0]));
-        let [a, b, c] = self.0.each_ref().map(|plane| &plane[digits.clone()]);
+    /// Takes the coefficients in the range `digits` as the digits of a number. Sets x, which has room, to
+    /// its absolute value times 2^shift, and returns whether it is negative. The shift is below 64.
+    pub fn read(&self, x: &mut [u64], digits: Range<usize>, shift: usize) -> bool {
+        // The cofactors and the product P of the primes are split at the end of their first digit.
+        let split = |x: u128| [x as u64 & DIGIT_MASK, (x >> DIGIT_BITS) as u64];
+        let cofactors = COFACTORS.map(split);
+        let [low, high] = split(COFACTORS[0]).map(|part| i128::from(part) * i128::from(PRIMES[0]));
+
+        let [a, b, c] = self.planes.each_ref().map(|plane| &plane[digits.clone()]);
+        let mut coefficients = a.iter().zip(b).zip(c).map(|((&a, &b), &c)| [a, b, c]);
         let mut limbs = x.iter_mut();
         let mut carry = 0i128;
-        let mut bits = 0u128;
-        let mut place = shift;
-        let mut ys = a.iter().zip(b).zip(c).map(|((&a, &b), &c)| [a, b, c]);
+        // These bits are final, but do not fill a limb yet.
+        let mut pending = 0u128;
+        let mut pending_bits = shift;
         while limbs.len() > 0 {
-            // As in `engine/crt.rs`. The primes are near enough to 2^50 to round Σ y/p.
-            let ys = ys.next().unwrap_or_default();
+            // A coefficient is Σ y·P/p − wraps·P, where `wraps` is the integer nearest to Σ y/p, as in
+            // `engine/crt.rs`. The primes are near enough to 2^50 for a shift to round that sum.
+            let ys = coefficients.next().unwrap_or_default();
             let wraps = i128::from((ys.iter().sum::<u64>() + (1 << 49)) >> 50);
             let sum = |part: usize| {
                 (0..3).map(|i| u128::from(ys[i]) * u128::from(cofactors[i][part])).sum::<u128>() as i128
             };
             let total = carry + sum(0) - wraps * low;
-            carry = (total >> SIZE) + sum(1) - wraps * high;
-            (bits, place) = (bits | u128::from(total as u64 & MASK) << (place % 64), place + SIZE);
-            if let Some(limb) = (place >= 64).then(|| limbs.next()).flatten() {
-                (*limb, bits, place) = (bits as u64, bits >> 64, place - 64);
+            carry = (total >> DIGIT_BITS) + sum(1) - wraps * high;
+
+            pending |= u128::from(total as u64 & DIGIT_MASK) << (pending_bits % 64);
+            pending_bits += DIGIT_BITS;
+            if pending_bits >= 64
+                && let Some(limb) = limbs.next()
+            {
+                *limb = pending as u64;
+                pending >>= 64;
+                pending_bits -= 64;
             }
         }
         if carry < 0 {
@@ -133,16 +152,23 @@ impl<'s> Convolution<'s> {
     }
 }
 
-/// A digit modulo a prime that is less than 2^37 below 2^50.
+/// Returns whether more than [`MAX_DEPTH`] of the digits are not zero.
+fn exceeds_max_depth(digits: &[i64]) -> bool {
+    digits.len() > MAX_DEPTH && digits.iter().filter(|&&x| x != 0).count() > MAX_DEPTH
+}
+
+/// Fills `residues` with the `digits` modulo p, which is less than 2^37 below 2^50.
 #[inline(always)]
-fn reduce(x: i64, p: i64) -> u64 {
-    let rest = x - (x >> 50) * p;
-    (rest
-        + if rest < 0 {
+fn reduce_digits(residues: &mut [u64], digits: &[i64], p: i64) {
+    for (residue, &x) in residues.iter_mut().zip(digits) {
+        let rest = x - (x >> 50) * p;
+        let correction = if rest < 0 {
             p
         } else if rest >= p {
             -p
         } else {
             0
-        }) as u64
+        };
+        *residue = (rest + correction) as u64;
+    }
 }

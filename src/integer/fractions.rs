@@ -8,11 +8,16 @@ use crate::error::Result;
 use crate::memory::{Budget, List};
 use crate::ring::Modulus;
 
-/// In lowest terms.
+/// The index of the numerator among the two parts of a fraction.
+const NUMERATOR: usize = 0;
+/// The index of the denominator among the two parts of a fraction.
+const DENOMINATOR: usize = 1;
+
+/// A list of fractions in lowest terms.
 pub struct Fractions {
-    /// Of the numerators and of the denominators: all limbs, and the signed length of each. A denominator
-    /// of 1 has none.
+    /// The limbs of all numerators, and the limbs of all denominators. A denominator of 1 has none.
     limbs: [List<u64>; 2],
+    /// For each fraction, how many limbs each part has. The count is negated for a negative numerator.
     sizes: List<[i32; 2]>,
 }
 
@@ -25,61 +30,69 @@ impl Fractions {
         self.sizes.len()
     }
 
-    /// The bytes of the first `len` fractions. They are counted in bits, since whole limbs would hide their trend.
+    /// Returns the bytes of the first `len` fractions. It counts bits, since whole limbs would hide their
+    /// trend.
     pub fn bytes(&self, len: usize) -> usize {
         self.iter().take(len).flatten().map(|x| bits(x.limbs())).sum::<usize>() / 8
     }
 
+    /// Appends a fraction that is in lowest terms.
     #[inline]
     pub fn push(&mut self, numerator: Int, denominator: &[u64]) -> Result<()> {
-        let size = numerator.limbs().len() as i32;
+        let len = numerator.limbs().len() as i32;
+        let size = if numerator.is_negative() { -len } else { len };
         let denominator = if denominator == [1] { &[] } else { denominator };
-        self.limbs[0].extend_from_slice(numerator.limbs())?;
-        self.limbs[1].extend_from_slice(denominator)?;
-        self.sizes.push([if numerator.is_negative() { -size } else { size }, denominator.len() as i32])
+        self.limbs[NUMERATOR].extend_from_slice(numerator.limbs())?;
+        self.limbs[DENOMINATOR].extend_from_slice(denominator)?;
+        self.sizes.push([size, denominator.len() as i32])
     }
 
+    /// Yields the numerator and the denominator of each fraction.
     fn iter(&self) -> impl Iterator<Item = [Int<'_>; 2]> {
-        self.sizes.iter().scan([&self.limbs[0][..], &self.limbs[1][..]], |rest, sizes| {
-            let [numerator, denominator] =
-                [0, 1].map(|i| rest[i].split_off(..sizes[i].unsigned_abs() as usize));
-            Some([
-                Int::new(numerator?, sizes[0] < 0),
-                Int::new(denominator.filter(|limbs| !limbs.is_empty()).unwrap_or(&[1]), false),
-            ])
+        let all_limbs = [&self.limbs[NUMERATOR][..], &self.limbs[DENOMINATOR][..]];
+        self.sizes.iter().scan(all_limbs, |rest, sizes| {
+            let numerator = rest[NUMERATOR].split_off(..sizes[NUMERATOR].unsigned_abs() as usize)?;
+            let stored = rest[DENOMINATOR].split_off(..sizes[DENOMINATOR].unsigned_abs() as usize)?;
+            let denominator: &[u64] = if stored.is_empty() { &[1] } else { stored };
+            Some([Int::new(numerator, sizes[NUMERATOR] < 0), Int::new(denominator, false)])
         })
     }
 
-    /// The numerators and the denominators, padded to `n` with zeros.
+    /// Returns the numerators and the denominators, padded to `n` fractions with 0/1.
     pub fn to_ints(&self, n: usize) -> Result<[Ints; 2]> {
-        let convert = |part: usize| {
-            let mut ints = Ints::new(n, 1 + self.limbs[part].len(), self.sizes.budget())?;
-            let (headers, limbs) = ints.parts();
-            // Every 1 is the same limb.
-            limbs[0] = 1;
-            limbs[1..][..self.limbs[part].len()].copy_from_slice(&self.limbs[part]);
-            let (one, mut limbs) = limbs.split_at(1);
-            headers.fill(IntHeader::of(Int::new(&one[..part], false)));
-            for (header, size) in headers
-                .iter_mut()
-                .zip(self.sizes.iter().map(|sizes| sizes[part]))
-                .filter(|(_, size)| *size != 0)
-            {
-                *header = IntHeader::of(Int::new(
-                    limbs.split_off(..size.unsigned_abs() as usize).expect("they were counted"),
-                    size < 0,
-                ));
-            }
-            Ok(ints.finish())
-        };
-        convert(0).and_then(|numerators| Ok([numerators, convert(1)?]))
+        let numerators = self.part_to_ints(NUMERATOR, n)?;
+        let denominators = self.part_to_ints(DENOMINATOR, n)?;
+        Ok([numerators, denominators])
     }
 
-    /// Each modulo m, unless its denominator is no unit.
+    /// Returns one `part` of each of `n` fractions.
+    fn part_to_ints(&self, part: usize, n: usize) -> Result<Ints> {
+        let mut ints = Ints::new(n, 1 + self.limbs[part].len(), self.sizes.budget())?;
+        let (headers, limbs) = ints.parts();
+        // Every denominator of 1 points to the first limb.
+        limbs[0] = 1;
+        limbs[1..][..self.limbs[part].len()].copy_from_slice(&self.limbs[part]);
+        let (one, mut rest) = limbs.split_at(1);
+
+        // Even a zero has to point into the buffer.
+        let default = if part == DENOMINATOR { one } else { &one[..0] };
+        headers.fill(IntHeader::of(Int::new(default, false)));
+        for (header, sizes) in headers.iter_mut().zip(self.sizes.iter()) {
+            let size = sizes[part];
+            if size != 0 {
+                let own = rest.split_off(..size.unsigned_abs() as usize).expect("they were counted");
+                *header = IntHeader::of(Int::new(own, size < 0));
+            }
+        }
+        Ok(ints.finish())
+    }
+
+    /// Yields each fraction modulo m, or `None` if its denominator is no unit.
     pub fn residues(&self, m: &Modulus) -> impl Iterator<Item = Option<u64>> {
         self.iter().map(|[numerator, denominator]| {
-            let size = m.mul(by_limbs(m, numerator.limbs()), m.inverse(by_limbs(m, denominator.limbs()))?);
-            Some(if numerator.is_negative() { m.neg(size) } else { size })
+            let inverse = m.inverse(by_limbs(m, denominator.limbs()))?;
+            let magnitude = m.mul(by_limbs(m, numerator.limbs()), inverse);
+            Some(if numerator.is_negative() { m.neg(magnitude) } else { magnitude })
         })
     }
 }

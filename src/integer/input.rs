@@ -2,20 +2,26 @@
 
 use super::Int;
 
+/// A function that maps series of integers to series of integers.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum IntFunction {
+    /// The exponential of an exponential generating function.
     ExpEgf,
+    /// The logarithm of an exponential generating function.
     LogEgf,
+    /// The Euler transform.
     Euler,
+    /// The inverse of the Euler transform.
     InverseEuler,
 }
 
 impl IntFunction {
+    /// Returns whether the result is an exponential. Otherwise it comes from a logarithm.
     pub(super) fn is_exponential(self) -> bool {
         matches!(self, Self::ExpEgf | Self::Euler)
     }
 
-    /// Whether term k stands for itself over k!.
+    /// Returns whether term k stands for itself over k!.
     pub(super) fn is_egf(self) -> bool {
         matches!(self, Self::ExpEgf | Self::LogEgf)
     }
@@ -25,6 +31,7 @@ impl IntFunction {
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
     pub len: usize,
+    /// Returns the term at an index below `len`.
     pub term: &'a (dyn Fn(usize) -> Int<'a> + Sync),
 }
 

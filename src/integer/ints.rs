@@ -4,8 +4,12 @@ use std::fmt;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::limbs::trimmed;
 use crate::error::Result;
 use crate::memory::{Budget, Buffer};
+
+/// A result is copied to a smaller buffer if its room exceeds twice its limbs by more than this many.
+const MAX_WASTED_LIMBS: usize = 4096;
 
 /// A borrowed integer of any size. The default is zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,46 +19,52 @@ pub struct Int<'a> {
 }
 
 impl<'a> Int<'a> {
-    /// From the digits of its absolute value in base 2^64, least first. Leading zeros are allowed.
+    /// Makes an integer from the digits of its absolute value in base 2^64, least first. Leading zeros are
+    /// allowed.
     pub fn new(limbs: &'a [u64], is_negative: bool) -> Self {
-        let len = limbs.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1);
-        Self { limbs: &limbs[..len], is_negative: is_negative && len > 0 }
+        let limbs = trimmed(limbs);
+        Self { limbs, is_negative: is_negative && !limbs.is_empty() }
     }
 
-    /// The digits of its absolute value in base 2^64, least first, without leading zeros.
+    /// Returns the digits of its absolute value in base 2^64, least first, without leading zeros.
     pub fn limbs(self) -> &'a [u64] {
         self.limbs
     }
 
-    /// Whether it is below zero.
+    /// Returns whether the integer is below zero.
     pub fn is_negative(self) -> bool {
         self.is_negative
     }
 }
 
-/// Has the layout of the C interface's `fastexp_int`.
+/// Points to the limbs of an integer. It has the layout of the C interface's `fastexp_int`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct IntHeader {
     address: usize,
+    /// The number of limbs, negated for a negative integer.
     size: i64,
 }
 
 impl IntHeader {
+    /// Returns a header that points to the limbs of x.
     pub fn of(x: Int) -> Self {
-        let size = x.limbs.len() as i64;
-        Self { address: x.limbs.as_ptr().expose_provenance(), size: if x.is_negative { -size } else { size } }
+        let len = x.limbs.len() as i64;
+        let size = if x.is_negative { -len } else { len };
+        Self { address: x.limbs.as_ptr().expose_provenance(), size }
     }
 }
 
 /// The coefficients of an exact result. It may outlive its context.
 pub struct Ints {
     len: usize,
+    /// Each coefficient has an [`IntHeader`], which points into `limbs`.
     headers: Buffer,
     limbs: Buffer,
 }
 
 impl Ints {
+    /// Allocates room for `len` coefficients with so many `limbs` in all.
     pub(crate) fn new(len: usize, limbs: usize, budget: &Budget) -> Result<Self> {
         Ok(Self {
             len,
@@ -63,22 +73,22 @@ impl Ints {
         })
     }
 
-    /// The number of coefficients.
+    /// Returns the number of coefficients.
     pub fn len(&self) -> usize {
         self.len
     }
 
-    /// Whether there are none.
+    /// Returns whether there are no coefficients.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
-    /// The coefficients, lowest first.
+    /// Yields the coefficients, lowest first.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Int<'_>> + ExactSizeIterator {
         self.headers().iter().map(|&header| self.int(header))
     }
 
-    /// Coefficient `k`, if there is one.
+    /// Returns coefficient `k`, if there is one.
     pub fn get(&self, k: usize) -> Option<Int<'_>> {
         self.headers().get(k).map(|&header| self.int(header))
     }
@@ -87,10 +97,12 @@ impl Ints {
         &self.headers.as_slice()[..self.len]
     }
 
+    /// Returns the headers and the limbs, for the caller to fill.
     pub(super) fn parts(&mut self) -> (&mut [IntHeader], &mut [u64]) {
         (&mut self.headers.as_mut_slice()[..self.len], self.limbs.as_mut_slice())
     }
 
+    /// Returns the integer that a header points to.
     fn int(&self, IntHeader { address, size }: IntHeader) -> Int<'_> {
         let limbs = self.limbs.as_slice::<u64>();
         let start = (address - limbs.as_ptr().addr()) / size_of::<u64>();
@@ -101,7 +113,7 @@ impl Ints {
     pub(super) fn finish(mut self) -> Self {
         let used = self.iter().map(|x| x.limbs.len()).sum();
         let room = self.limbs.as_slice::<u64>().len();
-        if 2 * used + 4096 < room
+        if 2 * used + MAX_WASTED_LIMBS < room
             && let Ok(mut compact) = Self::new(self.len, used, self.limbs.budget())
         {
             let (headers, mut free) = compact.parts();

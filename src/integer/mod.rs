@@ -1,8 +1,16 @@
-//! Exact results over the integers: bound their size, compute modulo enough primes, and reconstruct.
+//! Big-number arithmetic in memory that may be refused.
 //!
-//! A formula has no useful bound, so [`rationals`] takes primes until its result has settled.
+//! Exact series, exact formulas and floats of any precision all use it. A big-number crate cannot take its
+//! place, because the crate's allocations would escape the memory limit of a context.
 //!
-//! A prime is the unit of threads, progress and cancellation, and its tables go when it is done.
+//! | job | files |
+//! | --- | --- |
+//! | quadratic arithmetic | `limbs` on slices, `natural` on numbers that grow |
+//! | fast products | `big`, by the transforms of `convolution` |
+//! | quotients and gcds | `long`, `euclid`, `denominator` |
+//! | integers to residues and back | `primes`, `reduce`, `remainders`, `tree` |
+//! | exact series | `compute`, with its steps `bound`, `residues` and `reconstruct` |
+//! | arguments and results | `input`, `ints`, `fractions`, `resources` |
 
 pub mod big;
 mod bound;
@@ -32,4 +40,4 @@ pub use input::{Input, IntFunction};
 pub use ints::{Int, Ints};
 pub use primes::{Primes, random_prime};
 pub use reduce::reduce;
-pub use resources::{ProgressFn, RESIDUES_SHARE, Resources};
+pub use resources::{ProgressFn, RESIDUES_SHARE, Resources, WorkItem};

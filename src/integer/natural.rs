@@ -1,15 +1,15 @@
-//! Natural numbers of any size, with the quadratic arithmetic that short ones need. Big-number crates would
-//! abort when memory runs out.
+//! Natural numbers of any size, with the quadratic arithmetic that short ones need. Their limbs are charged
+//! to a budget, so they count against the memory limit of a context.
 
 use std::ops::Deref;
 
 use num_modular::Normalized2by1Divisor;
 
-use super::limbs::{add_multiple, negate};
+use super::limbs::{self, negate, trimmed};
 use crate::error::Result;
 use crate::memory::{Budget, List};
 
-/// Limbs, least first, without leading zeros.
+/// A natural number as its limbs, least first, without leading zeros. Zero has no limbs.
 pub struct Natural(List<u64>);
 
 impl Deref for Natural {
@@ -21,17 +21,21 @@ impl Deref for Natural {
     }
 }
 
+/// Returns the number of bits in x, which has no leading zero limbs.
 pub fn bits(x: &[u64]) -> usize {
     x.last().map_or(0, |top| 64 * x.len() - top.leading_zeros() as usize)
 }
 
-/// The 64 bits of x below the bit `end`.
+/// Returns the 64 bits of x below the bit `end`. Bits outside x are zeros.
 pub fn window(x: &[u64], end: usize) -> u64 {
     let limb = |i: usize| u128::from(x.get(i).copied().unwrap_or(0));
-    ((limb(end / 64) << 64 | limb((end / 64).wrapping_sub(1))) >> (end % 64)) as u64
+    let high = limb(end / 64);
+    let low = limb((end / 64).wrapping_sub(1));
+    ((high << 64 | low) >> (end % 64)) as u64
 }
 
 impl Natural {
+    /// Returns zero.
     pub fn new(budget: &Budget) -> Self {
         Self(List::new(budget))
     }
@@ -40,92 +44,104 @@ impl Natural {
         self[..] == [1]
     }
 
+    /// Sets the number to these limbs, which may have leading zeros.
     pub fn set(&mut self, limbs: &[u64]) -> Result<()> {
         self.0.truncate(0);
-        self.0.extend_from_slice(limbs).map(|()| self.trim())
-    }
-
-    /// Has `fill` write `len` limbs, which start as zeros.
-    pub fn fill<R>(&mut self, len: usize, fill: impl FnOnce(&mut [u64]) -> R) -> Result<R> {
-        self.0.truncate(0);
-        self.0.resize(len, 0)?;
-        Ok((fill(&mut self.0), self.trim()).0)
-    }
-
-    /// Makes it odd if asked, unless it is zero.
-    pub fn set_last_bit(&mut self, is_set: bool) {
-        self.0.iter_mut().take(1).for_each(|limb| *limb |= u64::from(is_set));
-    }
-
-    fn trim(&mut self) {
-        self.0.truncate(self.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1));
-    }
-
-    /// Adds ab.
-    pub fn add_product(&mut self, a: &[u64], b: &[u64]) -> Result<()> {
-        let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-        self.0.resize(self.len().max(a.len() + b.len()) + 1, 0)?;
-        short.iter().enumerate().for_each(|(i, &factor)| add_multiple(&mut self.0[i..], long, factor));
+        self.0.extend_from_slice(limbs)?;
         self.trim();
         Ok(())
     }
 
-    /// Becomes its distance from y, and says whether that was larger.
+    /// Sets the number to the `len` limbs that `fill` writes over zeros. Returns what `fill` returns.
+    pub fn fill<R>(&mut self, len: usize, fill: impl FnOnce(&mut [u64]) -> R) -> Result<R> {
+        self.0.truncate(0);
+        self.0.resize(len, 0)?;
+        let result = fill(&mut self.0);
+        self.trim();
+        Ok(result)
+    }
+
+    /// Makes the number odd if `is_set`, unless it is zero.
+    pub fn set_last_bit(&mut self, is_set: bool) {
+        if let Some(limb) = self.0.first_mut() {
+            *limb |= u64::from(is_set);
+        }
+    }
+
+    /// Removes leading zeros.
+    fn trim(&mut self) {
+        let len = trimmed(&self.0).len();
+        self.0.truncate(len);
+    }
+
+    /// Adds ab to the number.
+    pub fn add_product(&mut self, a: &[u64], b: &[u64]) -> Result<()> {
+        self.0.resize(self.len().max(a.len() + b.len()) + 1, 0)?;
+        limbs::add_product(&mut self.0, a, b);
+        self.trim();
+        Ok(())
+    }
+
+    /// Replaces the number by its distance from y, and returns whether y was larger.
     pub fn set_distance(&mut self, y: &[u64]) -> Result<bool> {
         self.0.resize(self.len().max(y.len()) + 1, 0)?;
         let (low, high) = self.0.split_at_mut(y.len() + 1);
-        let mut borrow = false;
-        if subtract_multiple(low, y, 1) {
-            borrow = high.iter_mut().all(|limb| std::mem::replace(limb, limb.wrapping_sub(1)) == 0);
-        }
-        if borrow {
+        let borrows = subtract_multiple(low, y, 1);
+        let is_negative = if borrows { decrement(high) } else { false };
+        if is_negative {
             negate(&mut self.0);
         }
         self.trim();
-        Ok(borrow)
+        Ok(is_negative)
     }
 
-    /// Becomes its remainder by a divisor that is not zero, by Knuth's algorithm D. Only the estimate of each
-    /// digit is normalised, which spares shifting the operands.
+    /// Replaces the number by its remainder modulo a `divisor` that is not zero, and sets the `quotient`.
+    /// This is Knuth's algorithm D. Only the estimate of each digit is normalised, which spares shifting the
+    /// operands.
     pub fn divide(&mut self, divisor: &[u64], quotient: &mut Self) -> Result<()> {
         if let &[word] = divisor {
             return self.divide_by_word(word, quotient);
         }
         let len = divisor.len();
-        let shift = divisor[divisor.len() - 1].leading_zeros() as usize;
-        let top = window(divisor, 64 * len - shift);
-        let second = window(divisor, (64 * len - shift).saturating_sub(64));
+        let end = 64 * len - divisor[len - 1].leading_zeros() as usize;
+        let top = window(divisor, end);
+        let second = window(divisor, end - 64);
         let by_top = Normalized2by1Divisor::<u64>::new(top);
-        let digits = (self.len() + 1).saturating_sub(len);
+
+        let quotient_len = (self.len() + 1).saturating_sub(len);
         self.0.push(0)?;
         let rest = &mut self.0[..];
-        quotient.fill(digits, |digits| {
+        quotient.fill(quotient_len, |digits| {
             for (i, digit) in digits.iter_mut().enumerate().rev() {
                 let part = &mut rest[i..=i + len];
-                let [high, middle, low] = [1, 0, -1]
-                    .map(|up| window(part, (64 * len).saturating_add_signed(64 * up).saturating_sub(shift)));
-                *digit = u64::MAX;
+                let high = window(part, end + 64);
+                let middle = window(part, end);
+                let low = window(part, end - 64);
+
+                let mut estimate = u64::MAX;
                 if high < top {
-                    let left;
-                    (*digit, left) = by_top.div_rem_2by1(u128::from(high) << 64 | u128::from(middle));
-                    *digit -= u64::from(
-                        u128::from(*digit) * u128::from(second) > u128::from(left) << 64 | u128::from(low),
-                    );
+                    let (trial, left) = by_top.div_rem_2by1(u128::from(high) << 64 | u128::from(middle));
+                    let available = u128::from(left) << 64 | u128::from(low);
+                    let is_too_large = u128::from(trial) * u128::from(second) > available;
+                    estimate = trial - u64::from(is_too_large);
                 }
-                let mut is_negative = subtract_multiple(part, divisor, *digit);
+                let mut is_negative = subtract_multiple(part, divisor, estimate);
                 while is_negative {
-                    (*digit, is_negative) = (*digit - 1, !add_back(part, divisor));
+                    estimate -= 1;
+                    is_negative = !add_back(part, divisor);
                 }
+                *digit = estimate;
             }
         })?;
         self.trim();
         Ok(())
     }
 
+    /// Replaces the number by its remainder modulo a word that is not zero, and sets the `quotient`.
     fn divide_by_word(&mut self, divisor: u64, quotient: &mut Self) -> Result<()> {
         let shift = divisor.leading_zeros();
-        let mut rest = 0;
         let by_top = Normalized2by1Divisor::<u64>::new(divisor << shift);
+        let mut rest = 0u64;
         quotient.fill(self.len(), |digits| {
             for (digit, &limb) in digits.iter_mut().zip(self.iter()).rev() {
                 (*digit, rest) = by_top.div_rem_2by1(u128::from(rest) << 64 | u128::from(limb) << shift);
@@ -134,17 +150,23 @@ impl Natural {
         self.set(&[rest >> shift])
     }
 
-    /// Sets the pair (a, b) to (pa ± qb, ra ± sb), for rows [p, q] and [r, s] below 2^62 that leave both
-    /// natural.
-    pub fn combine([a, b]: [&mut Self; 2], rows: [[i64; 2]; 2]) -> Result<()> {
+    /// Sets (a, b) to (pa + qb, ra + sb), where the `matrix` has the rows (p, q) and (r, s). Its entries are
+    /// below 2^62 in size, and must leave both numbers natural.
+    pub fn apply_matrix(a: &mut Self, b: &mut Self, matrix: [[i64; 2]; 2]) -> Result<()> {
         let len = a.len().max(b.len()) + 1;
-        a.0.resize(len, 0).and_then(|()| b.0.resize(len, 0))?;
-        let mut carries = [0i128; 2];
+        a.0.resize(len, 0)?;
+        b.0.resize(len, 0)?;
+
+        let [[p, q], [r, s]] = matrix;
+        let mut a_carry = 0i128;
+        let mut b_carry = 0i128;
         for (a, b) in a.0.iter_mut().zip(b.0.iter_mut()) {
-            let sums = [0, 1].map(|i| {
-                carries[i] + i128::from(rows[i][0]) * i128::from(*a) + i128::from(rows[i][1]) * i128::from(*b)
-            });
-            ([*a, *b], carries) = (sums.map(|sum| sum as u64), sums.map(|sum| sum >> 64));
+            let a_sum = a_carry + i128::from(p) * i128::from(*a) + i128::from(q) * i128::from(*b);
+            let b_sum = b_carry + i128::from(r) * i128::from(*a) + i128::from(s) * i128::from(*b);
+            *a = a_sum as u64;
+            *b = b_sum as u64;
+            a_carry = a_sum >> 64;
+            b_carry = b_sum >> 64;
         }
         a.trim();
         b.trim();
@@ -152,26 +174,39 @@ impl Natural {
     }
 }
 
-/// For an x with one limb more. Says whether the result is negative.
+/// Subtracts y·`factor` from x, which has one limb more than y. Returns whether the result is negative.
 fn subtract_multiple(x: &mut [u64], y: &[u64], factor: u64) -> bool {
-    let mut borrow = 0;
+    let mut borrow = 0u64;
     for (limb, &y) in x.iter_mut().zip(y) {
         let product = u128::from(y) * u128::from(factor) + u128::from(borrow);
-        let wraps;
-        (*limb, wraps) = limb.overflowing_sub(product as u64);
+        let (difference, wraps) = limb.overflowing_sub(product as u64);
+        *limb = difference;
         borrow = (product >> 64) as u64 + u64::from(wraps);
     }
-    let wraps;
-    (x[y.len()], wraps) = x[y.len()].overflowing_sub(borrow);
+    let (top, wraps) = x[y.len()].overflowing_sub(borrow);
+    x[y.len()] = top;
     wraps
 }
 
-/// Says whether the sum wraps around.
+/// Subtracts 1 from x, and returns whether the result is negative.
+fn decrement(x: &mut [u64]) -> bool {
+    for limb in x {
+        let (difference, wraps) = limb.overflowing_sub(1);
+        *limb = difference;
+        if !wraps {
+            return false;
+        }
+    }
+    true
+}
+
+/// Adds y to x, which has one limb more than y. Returns whether the sum wraps around.
 fn add_back(x: &mut [u64], y: &[u64]) -> bool {
-    let mut carry = 0;
+    let mut carry = 0u128;
     for (limb, &y) in x.iter_mut().zip(y.iter().chain(&[0])) {
         carry += u128::from(*limb) + u128::from(y);
-        (*limb, carry) = (carry as u64, carry >> 64);
+        *limb = carry as u64;
+        carry >>= 64;
     }
     carry > 0
 }
@@ -198,21 +233,20 @@ mod tests {
     fn arithmetic_agrees_with_a_big_number_crate() {
         let pool = Pool::default();
         let workspaces = Workspaces::new().unwrap();
-        let long =
-            BigMultiplier::new(Resources::new(Backend::available().last().unwrap(), &pool, &workspaces))
-                .unwrap();
+        let backend = Backend::available().last().unwrap();
+        let multiplier = BigMultiplier::new(Resources::new(backend, &pool, &workspaces)).unwrap();
         let check = |[a, b, c]: [Vec<u64>; 3]| {
-            let mut x = long.product(&a, &c).unwrap();
-            let y = long.product(&b, &c).unwrap();
+            let mut x = multiplier.product(&a, &c).unwrap();
+            let y = multiplier.product(&b, &c).unwrap();
             prop_assert_eq!(big(&x), big(&a) * big(&c));
-            let common = big(Euclid::new(workspaces.budget()).gcd(&long, &x, &y).unwrap());
+            let common = big(Euclid::new(workspaces.budget()).gcd(&multiplier, &x, &y).unwrap());
             prop_assert_eq!(common, big(&a).gcd(&big(&b)) * big(&c));
-            long.add_product(&mut x, &b, &a).unwrap();
+            multiplier.add_product(&mut x, &b, &a).unwrap();
             if !y.is_empty() {
                 let expected = big(&x).div_rem(&big(&y));
-                let mut quotient = long.natural(&[]).unwrap();
+                let mut quotient = multiplier.natural(&[]).unwrap();
                 prop_assert_eq!(big(&x), big(&a) * (big(&b) + big(&c)));
-                long.divide(&mut x, &y, &mut quotient).unwrap();
+                multiplier.divide(&mut x, &y, &mut quotient).unwrap();
                 prop_assert_eq!((big(&quotient), big(&x)), expected);
             }
             Ok(())

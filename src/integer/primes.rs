@@ -7,21 +7,23 @@ use crate::lanes::DOUBLE_LIMIT;
 use crate::memory::lock;
 use crate::system::fill_randomly;
 
-/// Transforms of this length serve blocks of any series that fits in memory.
+/// Each prime is 1 modulo this step. Transforms of this length serve blocks of any series that fits in
+/// memory.
 const STEP: u64 = 1 << 22;
 /// Each of the first [`MAX_PRIMES`] has more bits than this, and at most 50.
-pub const BITS: f64 = 49.8;
-/// One candidate in 18 is prime, and 2^25 of them exceed 2^`BITS`.
+pub const PRIME_BITS: f64 = 49.8;
+/// The most primes that a result may take. One candidate in 18 is prime, and 2^25 candidates exceed
+/// 2^`PRIME_BITS`.
 pub const MAX_PRIMES: usize = 1_800_000;
-/// The primes that are sought between two chances to cancel.
+/// This many primes are sought between two chances to cancel.
 const BATCH: usize = 1024;
 
-/// Those that a context has found so far.
+/// The primes that a context has found so far, in falling order.
 #[derive(Default)]
 pub struct Primes(Mutex<Vec<u64>>);
 
 impl Primes {
-    /// Fills `out` with the first ones. Calls `report` at the start, and now and then.
+    /// Fills `out` with the first primes. Calls `report` at the start, and now and then.
     pub fn fill(&self, out: &mut [u64], report: impl Fn() -> Result<()>) -> Result<()> {
         for (batch, start) in out.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
             report()?;
@@ -33,26 +35,28 @@ impl Primes {
             let candidates = (1..=above / STEP).rev().map(|k| k * STEP + 1);
             known.extend(candidates.filter(|&p| is_prime(p)).take(missing));
             batch.copy_from_slice(&known[start..end]);
-            assert!(batch.last().is_none_or(|&p| (p as f64).log2() > BITS));
+            assert!(batch.last().is_none_or(|&p| (p as f64).log2() > PRIME_BITS));
         }
         Ok(())
     }
 }
 
+/// Returns whether an odd candidate above 31 is prime.
 fn is_prime(candidate: u64) -> bool {
     [3, 5, 7, 11, 13, 17, 19, 23, 29, 31].iter().all(|&p| !candidate.is_multiple_of(p))
         && primal_check::miller_rabin(candidate)
 }
 
-/// One of the primes of 64 bits, each as likely as another.
+/// Returns one of the primes of 64 bits, each as likely as another.
 pub fn random_prime() -> u64 {
-    let mut candidates = [0u64; 32];
+    let mut words = [0u64; 32];
     loop {
-        fill_randomly(&mut candidates);
-        if let Some(prime) =
-            candidates.iter().map(|word| word | 1 << 63 | 1).find(|&candidate| is_prime(candidate))
-        {
-            return prime;
+        fill_randomly(&mut words);
+        for word in words {
+            let candidate = word | 1 << 63 | 1;
+            if is_prime(candidate) {
+                return candidate;
+            }
         }
     }
 }

@@ -8,27 +8,29 @@ use crate::ring::Modulus;
 
 /// The 32-bit digits in a piece. A digit times half a power has 57 bits, and a lane adds up at most 128.
 const PIECE: usize = 512;
-/// The digits in the widest register.
+/// The 32-bit digits in the widest register.
 const RUN: usize = 16;
+/// A power is below 2^50, and is kept in two halves of this many bits.
 const HALF_BITS: u32 = 25;
 
 /// Sets each `out[k]` to term k modulo m.
 pub fn reduce(backend: Backend, m: &Modulus, out: &mut [u64], input: Input) {
-    let mut powers = None;
+    let mut powers: Option<LimbPowers> = None;
     for (out, x) in out.iter_mut().zip(input.terms()) {
-        let size = match *x.limbs() {
+        let magnitude = match *x.limbs() {
             [] => 0,
             [limb] if limb < m.value => limb,
             ref limbs if limbs.len() < RUN || m.value >= DOUBLE_LIMIT => by_limbs(m, limbs),
             _ => {
-                with_simd!(backend, simd => powers.get_or_insert_with(|| LimbPowers::new(m)).reduce(simd, m, x))
+                let powers = powers.get_or_insert_with(|| LimbPowers::new(m));
+                with_simd!(backend, simd => powers.reduce(simd, m, x))
             }
         };
-        *out = if x.is_negative() { m.neg(size) } else { size };
+        *out = if x.is_negative() { m.neg(magnitude) } else { magnitude };
     }
 }
 
-/// Horner's rule.
+/// Returns the number with these limbs modulo m, by Horner's rule.
 #[inline]
 pub fn by_limbs(m: &Modulus, limbs: &[u64]) -> u64 {
     limbs.iter().rfold(0, |higher, &limb| m.reduce_wide(u128::from(higher) << 64 | u128::from(limb)))
@@ -36,9 +38,9 @@ pub fn by_limbs(m: &Modulus, limbs: &[u64]) -> u64 {
 
 /// The powers of 2^32 modulo an m below 2^50.
 struct LimbPowers {
-    /// Their low and high 25 bits.
+    /// The low halves of the first [`PIECE`] powers, and their high halves.
     halves: [[u32; PIECE]; 2],
-    /// The one after the last.
+    /// The next power, which shifts a number by a whole piece.
     of_piece: u64,
 }
 
@@ -48,12 +50,14 @@ impl LimbPowers {
         let mut power = 1;
         let [lows, highs] = &mut halves;
         for (low, high) in lows.iter_mut().zip(highs) {
-            (*low, *high) = ((power % (1 << HALF_BITS)) as u32, (power >> HALF_BITS) as u32);
+            *low = (power % (1 << HALF_BITS)) as u32;
+            *high = (power >> HALF_BITS) as u32;
             power = m.mul(power, 1 << 32);
         }
         Self { halves, of_piece: power }
     }
 
+    /// Returns |x| modulo m. Each piece is a dot product with the powers, and Horner's rule joins the pieces.
     fn reduce<S: Simd>(&self, simd: S, m: &Modulus, x: Int) -> u64 {
         vectorized!(simd, {
             let mut residue = 0;
@@ -76,7 +80,8 @@ impl LimbPowers {
         })
     }
 
-    /// Adds the even and the odd `digits` times each half of the powers from `first` on.
+    /// Adds the `digits` times the powers from `first` on to the `sums`. The first two sums take the low
+    /// halves of the powers and the last two the high halves, each for the even and for the odd digits.
     #[inline(always)]
     fn add_products<S: Simd>(&self, simd: S, sums: &mut [S::Reg; 4], digits: &[u32], first: usize) {
         let width = size_of::<S::Reg>() / size_of::<u32>();

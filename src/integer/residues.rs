@@ -2,7 +2,7 @@
 
 use super::bound::Stages;
 use super::reduce::reduce;
-use super::{Input, IntFunction, RESIDUES_SHARE, Resources};
+use super::{Input, IntFunction, RESIDUES_SHARE, Resources, WorkItem};
 use crate::engine::{RootTables, Transforms};
 use crate::error::Result;
 use crate::lanes::Backend;
@@ -23,18 +23,21 @@ pub fn fill(
 ) -> Result<()> {
     let rows = stages.rows().map(move |len| table.split_off_mut(..len).expect("the table holds all rows"));
     let steps = primes.iter().zip(rows).enumerate();
-    let steps = steps.map(|(i, step)| (RESIDUES_SHARE * i as f64 / primes.len() as f64, step));
+    let steps =
+        steps.map(|(i, work)| WorkItem { done: RESIDUES_SHARE * i as f64 / primes.len() as f64, work });
     resources.share(stages.residues(), steps, |steps, mut scratch| {
         let out = scratch.take(stages.len())?;
         for (&prime, row) in steps {
-            modulo(resources.backend, &Modulus::of_prime(prime), function, out, input, scratch.nested())?;
+            let modulus = Modulus::of_prime(prime);
+            compute_modulo(resources.backend, &modulus, function, out, input, scratch.nested())?;
             row.copy_from_slice(&out[out.len() - row.len()..]);
         }
         Ok(())
     })
 }
 
-fn modulo(
+/// Fills `out` with the `function` of the `input`, modulo a prime.
+fn compute_modulo(
     backend: Backend,
     modulus: &Modulus,
     function: IntFunction,
@@ -52,16 +55,7 @@ fn modulo(
     fill_inverses(&ring, inverses);
 
     let factorials = scratch.take(if function.is_egf() { n } else { 0 })?;
-    let mut factorial = 1;
-    let mut reciprocal = 1;
-    for (k, slot) in factorials.iter_mut().enumerate() {
-        *slot = factorial;
-        if let Some(term) = a.get_mut(k) {
-            *term = modulus.mul(*term, reciprocal);
-            reciprocal = modulus.mul(reciprocal, inverses.get(k).copied().unwrap_or(0));
-        }
-        factorial = modulus.mul(factorial, k as u64 + 1);
-    }
+    divide_by_factorials(modulus, a, factorials, inverses);
 
     let engine = Transforms { ring: Residues { inverses, ..ring }, roots: &roots };
     match function {
@@ -75,4 +69,19 @@ fn modulo(
     }
     ring.multiply(&mut out[..factorials.len()], factorials);
     Ok(())
+}
+
+/// Sets each `factorials[k]` to k!, and divides `a[k]` by it. `inverses[k]` is the inverse of k + 1.
+#[inline]
+fn divide_by_factorials(modulus: &Modulus, a: &mut [u64], factorials: &mut [u64], inverses: &[u64]) {
+    let mut factorial = 1;
+    let mut reciprocal = 1;
+    for (k, slot) in factorials.iter_mut().enumerate() {
+        *slot = factorial;
+        if let Some(term) = a.get_mut(k) {
+            *term = modulus.mul(*term, reciprocal);
+            reciprocal = modulus.mul(reciprocal, inverses.get(k).copied().unwrap_or(0));
+        }
+        factorial = modulus.mul(factorial, k as u64 + 1);
+    }
 }

@@ -4,20 +4,21 @@ use std::sync::OnceLock;
 
 use crate::error::ErrorCode;
 use crate::formula::run::Fault;
-use crate::integer::{Primes, Resources};
+use crate::integer::{Primes, Resources, WorkItem};
 use crate::memory::{Budget, Buffer, List, Scratch};
 use crate::ring::Modulus;
 
+/// A function that fills a slice with residues modulo a prime.
 type Fill<'a> = dyn Fn(&Modulus, &mut [u64], Scratch) -> Result<(), Fault> + Sync + 'a;
 
-/// Stands in a row for the residues of a prime that divides something that it must not.
+/// This value starts the row of an unlucky prime, which divides something that it must not.
 const UNLUCKY: u64 = u64::MAX;
 
 /// Numbers that are known by their residues.
 #[derive(Clone, Copy)]
 pub struct ByResidues<'a> {
     pub len: usize,
-    /// Fills a slice with the last of them, modulo a prime.
+    /// Fills a slice with the last of the numbers, modulo a prime.
     pub modulo: &'a Fill<'a>,
 }
 
@@ -25,17 +26,19 @@ pub struct ByResidues<'a> {
 struct Batch {
     first: usize,
     rows: Buffer,
-    /// The starts of those that are of use.
+    /// Where the row of each lucky prime starts.
     lucky: List<usize>,
 }
 
+/// The residues of a task modulo all primes so far, in the batches in which they were computed.
 pub struct ResidueTable<'a> {
     resources: &'a Resources<'a>,
     primes: &'a Primes,
     task: ByResidues<'a>,
     batches: List<Batch>,
-    /// The lucky primes, and the number of all that were tried.
+    /// The lucky primes.
     pub moduli: List<u64>,
+    /// The number of primes that were tried, lucky or not.
     tried: usize,
 }
 
@@ -44,37 +47,52 @@ impl<'a> ResidueTable<'a> {
         Self { resources, primes, task, batches: List::new(budget), moduli: List::new(budget), tried: 0 }
     }
 
-    /// Adds `count` primes for the coefficients from `first` on. The call is `done[0]` done, and then `done[1]`.
-    pub fn extend(&mut self, count: usize, first: usize, done: [f64; 2]) -> Result<(), Fault> {
+    /// Tries `count` more primes for the coefficients from `first` on, and keeps the lucky ones. The progress
+    /// goes from `done_before` to `done_after`.
+    pub fn extend(
+        &mut self,
+        count: usize,
+        first: usize,
+        done_before: f64,
+        done_after: f64,
+    ) -> Result<(), Fault> {
         let mut all = List::filled(0, self.tried + count, self.moduli.budget())?;
-        self.primes.fill(&mut all, || self.resources.report(done[0]))?;
+        self.primes.fill(&mut all, || self.resources.report(done_before))?;
         let new = &all[self.tried..];
         let len = self.task.len - first;
-        let rows = self.rows(new, first, done, true)?;
+        let rows = self.rows(new, first, done_before, done_after, true)?;
+
         let mut lucky = List::new(all.budget());
-        for (&prime, start) in
-            new.iter().zip((0..).step_by(len)).filter(|&(_, start)| rows.as_slice::<u64>()[start] != UNLUCKY)
-        {
-            self.moduli.push(prime).and_then(|()| lucky.push(start))?;
+        for (&prime, start) in new.iter().zip((0usize..).step_by(len)) {
+            if rows.as_slice::<u64>()[start] != UNLUCKY {
+                self.moduli.push(prime)?;
+                lucky.push(start)?;
+            }
         }
         self.tried += count;
         Ok(self.batches.push(Batch { first, rows, lucky })?)
     }
 
-    /// The rows of these primes, back to back.
+    /// Returns a row for each of the `primes`, back to back, with the coefficients from `first` on. The
+    /// progress goes from `done_before` to `done_after`. An unlucky prime is an error unless
+    /// `may_be_unlucky`.
     pub fn rows(
         &self,
         primes: &[u64],
         first: usize,
-        done: [f64; 2],
+        done_before: f64,
+        done_after: f64,
         may_be_unlucky: bool,
     ) -> Result<Buffer, Fault> {
         let len = self.task.len - first;
+        // A worker can only return an error code, so the first whole fault is kept here.
         let fault = OnceLock::new();
         let mut rows = Buffer::new::<u64>(primes.len().saturating_mul(len), self.moduli.budget())?;
         let steps = primes.iter().zip(rows.as_mut_slice().chunks_mut(len)).zip(0..);
-        let steps =
-            steps.map(|(step, i)| (done[0] + (done[1] - done[0]) * f64::from(i) / primes.len() as f64, step));
+        let steps = steps.map(|(work, i)| {
+            let done = done_before + (done_after - done_before) * f64::from(i) / primes.len() as f64;
+            WorkItem { done, work }
+        });
         let outcome = self.resources.share(primes.len() * self.task.len, steps, |steps, mut scratch| {
             for (&prime, row) in steps {
                 match (self.task.modulo)(&Modulus::of_prime(prime), row, scratch.nested()) {
@@ -89,17 +107,20 @@ impl<'a> ResidueTable<'a> {
             }
             Ok(())
         });
-        outcome.map(|()| rows).map_err(|error| fault.into_inner().unwrap_or(error.into()))
+        outcome.map_err(|error| fault.into_inner().unwrap_or(error.into()))?;
+        Ok(rows)
     }
 
-    /// Fills `out` with the first residues of coefficient k.
+    /// Fills `out` with the residues of coefficient k modulo the first lucky primes.
     #[inline]
     pub fn gather(&self, mut out: &mut [u64], k: usize) {
         for batch in self.batches.iter() {
             let column = &batch.rows.as_slice()[k - batch.first..];
             let count = batch.lucky.len().min(out.len());
             let Some(part) = out.split_off_mut(..count) else { return };
-            part.iter_mut().zip(batch.lucky.iter()).for_each(|(out, &start)| *out = column[start]);
+            for (residue, &start) in part.iter_mut().zip(batch.lucky.iter()) {
+                *residue = column[start];
+            }
         }
     }
 }
