@@ -241,11 +241,7 @@ fn each_allocation_of_a_formula_may_fail_and_none_leaks() {
         &|| IntContext::new()?.expand(20, Formula::new(text)).map(drop),
         &|| fastexp::Context::new(12)?.expand(&mut [0; 80], Formula::new("A = x*mset(A) + A(A)^2")).map(drop),
         &|| IntContext::new()?.expand(2, Formula::new("1/(1 - x - x^2)").first(100_000)).map(drop),
-        &|| {
-            Ok(IntContext::new()?
-                .expand(5, Formula::new("exp(x/(1 - x - y))/(2 - y)").columns(3))
-                .map(drop)?)
-        },
+        &|| IntContext::new()?.expand(5, Formula::new("exp(x/(1 - x - y))/(2 - y)").columns(3)).map(drop),
         &|| {
             FloatContext::new()?
                 .expand(&mut [0.0; 40], Formula::new("(1 - exp(5*(x - 1)))/(1 - x)"))

@@ -6,7 +6,7 @@
 
 use super::even_odd::{GraeffeStep, Halves, odd_numerator};
 use super::quotient;
-use crate::engine::{Coef, FullPlan, Grid, Modular, Part, Plan, Spectrum};
+use crate::engine::{Coef, Grid, Modular, Part, Plan, Spectrum};
 use crate::error::{ErrorCode, Result};
 use crate::memory::{Scratch, assign};
 use crate::ring::{ModularRing, Ring};

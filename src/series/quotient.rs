@@ -125,12 +125,12 @@ pub fn integral_over<E: Engine>(
 }
 
 /// Divides term by term if that is fastest, and says whether it did.
-fn by_recurrence<E: Engine>(
+fn by_recurrence<'a, E: Engine>(
     engine: &E,
     q: &mut [Coef<E>],
-    b: &[Coef<E>],
+    b: &'a [Coef<E>],
     b0_inverse: Coef<E>,
-    mut scratch: Scratch,
+    mut scratch: Scratch<'a>,
 ) -> Result<bool> {
     let ring = engine.ring();
     let Some(recurrence) = Recurrence::if_fastest(engine.tuning(), q.len(), b, &mut scratch)? else {

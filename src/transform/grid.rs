@@ -135,7 +135,7 @@ fn times_minus_x_by_blocks<L: Lanes>(
             let zero = Zeroable::zeroed();
             let w = roots.at(block / 2);
             for (out, &point) in out.iter_mut().zip(points) {
-                let signed = if block % 2 == 0 { lanes.sub(zero, point) } else { point };
+                let signed = if block.is_multiple_of(2) { lanes.sub(zero, point) } else { point };
                 *out = lanes.reduce_tight(lanes.mul(signed, w));
             }
         }
@@ -153,8 +153,9 @@ fn times_minus_x_by_lanes<L: Lanes>(
 ) {
     let lanes = roots.lanes;
     let bits = stride.ilog2();
-    let signs: [_; 16] =
-        std::array::from_fn(|i| lanes.word(if ((2 * i) >> bits) % 2 == 0 { lanes.modulus() - 1 } else { 1 }));
+    let signs: [_; 16] = std::array::from_fn(|i| {
+        lanes.word(if ((2 * i) >> bits).is_multiple_of(2) { lanes.modulus() - 1 } else { 1 })
+    });
     vectorized!(lanes.simd(), {
         let signs = lanes.factor(lanes.repeat(&signs, 1));
         let pairs = out.as_chunks_mut::<2>().0.iter_mut().zip(points.as_chunks::<2>().0);

@@ -87,7 +87,7 @@ impl Program {
             done += share;
 
             // A failure in the heap is the cause of any other failure, so it is reported first.
-            let fault = |code: ErrorCode| Fault { code, node: step.node };
+            let fault = |code: ErrorCode| Fault::at(code, step.node);
             kind.collect(&mut generation, &mut [arena]).map_err(fault)?;
             outcome.map_err(fault)?;
             scratch.reporter().report(done).map_err(fault)?;

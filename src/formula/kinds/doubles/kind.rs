@@ -7,7 +7,7 @@ use super::review::{Review, are_opposed};
 use super::transcendent;
 use crate::error::{ErrorCode, Result};
 use crate::float::numbers::wide::{DEPTH, LAST_BITS, Series, Wide, ZERO_EXPONENT, two_to, weight};
-use crate::float::solvers::operations::{self, Divisor};
+use crate::float::operations::{self, Divisor};
 use crate::float::solvers::power::Squaring;
 use crate::float::{Scalar, Tools};
 use crate::formula::ir::{Constant, Id, Op, Routine};
