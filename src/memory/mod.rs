@@ -1,5 +1,6 @@
 //! Memory that is counted, may be refused, and is kept for the next call.
 
+mod audit;
 #[allow(unsafe_code)]
 mod buffer;
 mod heap;
