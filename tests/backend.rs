@@ -12,12 +12,30 @@ use common::oracle::Random;
 use common::promises::{complex, each_is_right, real};
 use common::{CLASSES, exact, precise};
 
+/// Returns the best backend for this processor, as the standard library detects its features.
+fn best_backend() -> &'static str {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::is_x86_feature_detected as has;
+        if has!("avx512f") && has!("avx512bw") && has!("avx512vl") {
+            return "avx512";
+        }
+        if has!("avx2") && has!("fma") {
+            return "avx2";
+        }
+    }
+    if cfg!(target_arch = "aarch64") { "neon" } else { "portable" }
+}
+
+/// `EXPECTED_BACKEND` names a backend that the build emulates, and the processor lacks.
 #[test]
-fn the_backend_is_the_expected_one() {
+fn the_backend_is_the_one_asked_for_or_else_the_best() {
+    let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
+    let named = variable("FASTEXP_BACKEND").or(variable("EXPECTED_BACKEND"));
+    let handle = Handle::new(7, 0).unwrap();
     // SAFETY: the context is alive, and the name is a static string.
-    let name = unsafe { CStr::from_ptr(fastexp_ctx_backend(Handle::new(7, 0).unwrap().0)) }.to_str().unwrap();
-    let default = if cfg!(target_arch = "aarch64") { "neon" } else { name };
-    assert_eq!(name, std::env::var("EXPECTED_BACKEND").unwrap_or(default.into()));
+    let name = unsafe { CStr::from_ptr(fastexp_ctx_backend(handle.0)) };
+    assert_eq!(name.to_str().unwrap(), named.as_deref().unwrap_or(best_backend()));
 }
 
 #[test]
