@@ -1,4 +1,4 @@
-# all        the libraries and the command, in target/dist/
+# all        the libraries and the command, in target/dist/; FORMULA=0 leaves out formulas and the command
 # demo       a million partition numbers
 # test       every test; first installs what they need
 # test-cross other processors and systems, emulated or only linked; PLATFORMS picks some
@@ -17,14 +17,15 @@ export PREFIX BINDIR LIBDIR INCLUDEDIR DESTDIR
 all: $(STATIC_LIBRARY)
 
 # The archive that `cargo package` makes has only the library.
-ifneq ($(wildcard cli/Cargo.toml),)
+ifeq ($(FORMULA) $(wildcard cli/Cargo.toml),1 cli/Cargo.toml)
 all: $(DIST)/fastexp
 $(DIST)/fastexp: $(STATIC_LIBRARY) cli/Cargo.toml $(wildcard cli/src/*.rs cli/src/*/*.rs)
 	bash packaging/command.sh $(TARGET) $@
 endif
 
+# The demo needs no formulas, and builds in half the time without them.
 demo:
-	@$(MAKE) --no-print-directory -s -C c-examples run-partitions
+	@$(MAKE) --no-print-directory -s -C c-examples FORMULA=0 run-partitions
 
 test:
 	bash scripts/need.sh test
@@ -32,6 +33,7 @@ test:
 	if [ -d "$$LIBRARY_CHECKER" ]; then $(CARGO) test --locked --workspace --test library_checker -- --ignored; fi
 	if [ -d "$$FORMULAS" ]; then $(CARGO) test --locked --workspace --test public_formulas -- --ignored; fi
 	$(MAKE) -C c-examples test valgrind
+	$(MAKE) -C c-examples FORMULA=0 test
 	bash tests/install/run.sh
 
 test-cross:

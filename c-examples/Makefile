@@ -4,8 +4,10 @@ include ../packaging/common.mk
 
 CFLAGS ?= -O2
 WARNINGS = -std=c99 -Wall -Wextra -Wpedantic -Werror
-OUT = $(TARGET)/c-examples$(FOR_TARGET)
-PORTABLE = bell errors partitions ode sum_of_roots trees aggregate_loss tail formula equation digits triangle
+OUT = $(TARGET)/c-examples$(VARIANT)
+ON_ARRAYS = bell errors partitions ode sum_of_roots trees aggregate_loss tail
+ON_FORMULAS = formula equation digits triangle
+PORTABLE = $(ON_ARRAYS) $(if $(WITHOUT_FORMULAS),,$(ON_FORMULAS))
 # One example needs GMP, and is left out on a machine without it.
 GMP := $(shell $(CC) $(CFLAGS) -E -include gmp.h -x c /dev/null >/dev/null 2>&1 && echo bell_exact)
 SELF_CHECKING = $(PORTABLE) $(GMP)
@@ -20,12 +22,12 @@ $(OUT)/bell_exact: LDLIBS = -lgmp
 
 $(OUT)/%: %.c example.h $(ROOT)/include/fastexp.h $(STATIC_LIBRARY)
 	@mkdir -p $(OUT)
-	$(CC) $(WARNINGS) $(CFLAGS) -I$(ROOT)/include $< $(STATIC_LIBRARY) $(LDFLAGS) $(LDLIBS) $(SYSTEM_LIBS) -o $@
+	$(CC) $(WARNINGS) $(CFLAGS) -I$(ROOT)/include $< $(STATIC_LIBRARY) $(LDFLAGS) $(LDLIBS) $(DROP_UNUSED) $(SYSTEM_LIBS) -o $@
 
-run-%: all
+run-%: $(OUT)/%
 	@$(OUT)/$*
 
-test: $(addprefix run-,$(SELF_CHECKING))
+test: all $(addprefix run-,$(SELF_CHECKING))
 	bash test_stdin.sh $(OUT)/exp_stdin
 
 valgrind: all

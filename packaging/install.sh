@@ -59,7 +59,7 @@ fill() {
 
 # shellcheck disable=SC2034 # `fill` reads them by name.
 pc_prefix=$(for_pkg_config "$prefix") pc_libdir=$(for_pkg_config "$libdir") \
-    pc_includedir=$(for_pkg_config "$includedir") system_libs=${SYSTEM_LIBS:?}
+    pc_includedir=$(for_pkg_config "$includedir") static_flags="${DROP_UNUSED:?} ${SYSTEM_LIBS:?}"
 
 umask 022
 mkdir -p "$include" "$lib/pkgconfig" "$lib/cmake/fastexp"

@@ -20,13 +20,17 @@ fail() {
 # The binary utility that goes with the compiler, which may be a cross compiler.
 tool() { "${cc[@]}" -print-prog-name="$1"; }
 
+features=()
+[[ ${FORMULA:?} == 1 ]] || features=(--no-default-features)
+
 # Where the archive lands depends on Cargo's environment and configuration, so Cargo has to say.
 archive=$("${cargo[@]}" build --release --locked --manifest-path "$root/Cargo.toml" --target-dir "$target" \
-    --message-format json-render-diagnostics | sed -n 's|.*"\([^"]*/libfastexp\.a\)".*|\1|p')
+    ${features[@]+"${features[@]}"} --message-format json-render-diagnostics | sed -n 's|.*"\([^"]*/libfastexp\.a\)".*|\1|p')
 [[ -s $archive ]] || fail "Cargo did not report exactly one libfastexp.a."
 
 [[ $SYSTEM == Darwin ]] && prefix=_ || prefix=
 functions=$(sed -n "s/^[a-z].*[ *]\(fastexp_[a-z0-9_]*\)(.*/$prefix\1/p" "$root/include/fastexp.h")
+[[ $FORMULA == 1 ]] || functions=$(grep -Ev 'fastexp_(formula|expand|variables)' <<<"$functions")
 roots=()
 for function in $functions; do roots+=("-Wl,-u,$function"); done
 

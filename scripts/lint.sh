@@ -5,6 +5,8 @@ target=$(realpath "${CARGO_TARGET_DIR:-target}")
 
 cargo fmt --check --all
 cargo clippy --locked --workspace --all-targets -- -D warnings
+cargo clippy --locked --lib --no-default-features -- -D warnings
+python3 scripts/layers.py
 # Clippy knows only this machine's target, and the AArch64 code must not rot.
 RUSTFLAGS='-D warnings' scripts/cross-cargo.sh check --locked --lib --target aarch64-unknown-linux-gnu --target-dir "$target/cross-check"
 cargo fmt --check --manifest-path fuzz/Cargo.toml

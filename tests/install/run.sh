@@ -76,6 +76,8 @@ read -ra flags <<<"$(pkg-config --cflags --libs fastexp)"
 read -ra static_flags <<<"$(pkg-config --cflags --libs --static fastexp)"
 cc bell.c "${static_flags[@]/#-lfastexp/-l:libfastexp.a}" -o bell
 ./bell
+# The flags have made the linker drop what the program does not call.
+[[ $(nm bell) == *fastexp_exp_u64* && $(nm bell) != *fastexp_expand_u64* ]]
 export LD_LIBRARY_PATH=$work/prefix/lib
 cc bell.c "${flags[@]}" -o bell
 ./bell

@@ -1,20 +1,18 @@
 //! What has to agree with the generated header: the committed copy, and Julia's `ccall`s.
 
-mod generate;
-
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
 use std::{env, fs};
 
-static GENERATED: LazyLock<String> = LazyLock::new(|| generate::header().unwrap());
+/// The header that `build.rs` has generated.
+const GENERATED: &str = include_str!(concat!(env!("OUT_DIR"), "/fastexp.h"));
 
 #[test]
 fn the_header_is_current() {
     if env::var_os("REFRESH_HEADER").is_some() {
-        fs::write("include/fastexp.h", &*GENERATED).unwrap();
+        fs::write("include/fastexp.h", GENERATED).unwrap();
     }
     assert!(
-        fs::read_to_string("include/fastexp.h").unwrap() == *GENERATED,
+        fs::read_to_string("include/fastexp.h").unwrap() == GENERATED,
         "include/fastexp.h is stale: run `make header`"
     );
 }
