@@ -20,7 +20,7 @@ fn best_backend() -> &'static str {
         if has!("avx512f") && has!("avx512bw") && has!("avx512vl") {
             return "avx512";
         }
-        if has!("avx2") && has!("fma") {
+        if has!("avx2") && has!("fma") && has!("bmi2") {
             return "avx2";
         }
     }

@@ -53,13 +53,20 @@ impl Lowering<'_, '_, '_> {
         Ok(())
     }
 
-    /// Compares two formulas of a chain, in the terms that are wanted and a few more.
+    /// Compares two formulas of a chain, in the terms that are wanted and a few more. Rational functions are
+    /// compared in all the terms that decide whether they are equal.
     pub fn check_sides(&mut self, statement: usize) -> Result<()> {
         let left = self.lower(self.left_of(statement))?;
         let right = self.lower(self.tree.statements[statement].right)?;
         self.p.place = self.tree.place_of(statement);
         let difference = self.p.minus(left, right)?;
-        let count = (self.p.wanted + CHECKED_BEYOND).min(MAX_CHECKED);
+        let mut count = self.p.wanted + CHECKED_BEYOND;
+        let reach = self.p.reach(difference.node)?;
+        if reach.is_rational_function {
+            let deciding = reach.degree.saturating_mul(difference.stride).saturating_add(difference.shift);
+            count = count.max(deciding.saturating_add(1));
+        }
+        let count = count.min(MAX_CHECKED);
         let difference = self.p.tighten(difference, count)?;
         if difference.shift < count && !difference.is_zero() {
             refuse!(

@@ -27,6 +27,7 @@ pub fn check(tokens: &Tokens) -> Result<()> {
             }
         } else if tokens.token(i) == Token::Number {
             check_split_exponent(tokens, i)?;
+            check_prime_on_exponent(tokens, i)?;
         } else if tokens.token(i) == Token::Open(']') {
             check_coefficient_operator(tokens, i)?;
         }
@@ -83,6 +84,14 @@ fn check_call_of_constant(tokens: &Tokens, i: usize, word: &str) -> Result<()> {
             Syntax,
             "{word} is a constant, and no function: write {word}*(…) to multiply."
         );
+    }
+    Ok(())
+}
+
+/// Refuses `A^3'`, where the prime would belong to the exponent. The number is at i.
+fn check_prime_on_exponent(tokens: &Tokens, i: usize) -> Result<()> {
+    if i > 0 && tokens.token(i - 1) == Token::Caret && tokens.token(i + 1) == Token::Prime {
+        refuse!(span(tokens, i - 1, i + 1), Syntax, "This is ambiguous: write (A^3)' or A'^3.");
     }
     Ok(())
 }
