@@ -21,11 +21,6 @@ static void run_job(void *state) {
     check(fastexp_expand_u64(j->c.ctx, j->c.out, NULL, &j->request, inputs, 2, NULL));
 }
 
-fastexp_request request_for(const char *text, size_t n, size_t columns, uint32_t flags) {
-    return (fastexp_request){
-        .size = sizeof(fastexp_request), .text = text, .n = n, .columns = columns, .flags = flags};
-}
-
 /* The unit is modulo 998244353, and has as many terms as the result or the inputs. */
 static void in_units_of(function unit, fastexp_request request, uint64_t modulus, size_t len) {
     size_t numbers = request.n * (request.columns ? request.columns : 1), n = numbers > len ? numbers : len;

@@ -1,8 +1,12 @@
 //! The command `fastexp`: the series of a formula or of a system of equations.
 
 mod arguments;
+mod constant;
 mod decimal;
+mod failure;
 mod file;
+mod inputs;
+mod job;
 mod number;
 mod output;
 mod progress;
@@ -10,34 +14,15 @@ mod series;
 mod terms;
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use fastexp::Error;
 
 use arguments::Arguments;
-use number::Fraction;
+use failure::Failure;
+use inputs::read_inputs;
+use job::Job;
 use progress::Bar;
-use terms::Job;
-
-enum Failure {
-    Refused(Box<Error>),
-    Input(String),
-    Output(io::Error),
-}
-
-impl From<Error> for Failure {
-    fn from(refusal: Error) -> Self {
-        Self::Refused(refusal.into())
-    }
-}
-
-impl From<fastexp::ErrorCode> for Failure {
-    fn from(error: fastexp::ErrorCode) -> Self {
-        Error::from(error).into()
-    }
-}
 
 fn main() -> ExitCode {
     let mut arguments = Arguments::parse();
@@ -47,7 +32,7 @@ fn main() -> ExitCode {
         Err(Failure::Output(error)) => format!("Cannot write the result: {error}."),
         Err(Failure::Input(message)) => message,
         Err(Failure::Refused(refusal)) => {
-            format!("{refusal}{}", output::marked(&arguments.formula, refusal.place()))
+            format!("{refusal}{}", failure::marked(&arguments.formula, refusal.place()))
         }
     };
     _ = writeln!(io::stderr(), "fastexp: {message}");
@@ -91,32 +76,4 @@ fn run(arguments: &mut Arguments) -> Result<(), Failure> {
     }
     .and_then(|()| out.flush())
     .map_err(Failure::Output)
-}
-
-/// Also reads the formula, if that is `-`.
-fn read_inputs(arguments: &mut Arguments) -> Result<Vec<(String, Vec<Fraction>)>, String> {
-    if usize::from(arguments.formula == "-")
-        + arguments.input.iter().filter(|input| input.ends_with("=-") || input.contains("=-:")).count()
-        > 1
-    {
-        return Err("Standard input can be read only once.".into());
-    }
-    if arguments.formula == "-" {
-        arguments.formula = file::text("-")?;
-    }
-    arguments.input.iter().map(|input| read_input(input)).collect()
-}
-
-/// Reads `NAME=FILE`, `NAME=FILE:COLUMN` or `NAME=NUMBERS`.
-fn read_input(input: &str) -> Result<(String, Vec<Fraction>), String> {
-    let (name, source) = input.split_once('=').ok_or(format!("--input takes NAME=FILE, not {input}."))?;
-    let is_file = |path: &str| path == "-" || Path::new(path).exists();
-    let named_column = source.match_indices(':').find(|&(at, _)| !is_file(source) && is_file(&source[..at]));
-    let path = named_column.map_or(source, |(at, _)| &source[..at]);
-    let column = named_column.map(|(at, _)| &source[at + 1..]);
-    let are_numbers =
-        !is_file(path) && path.split(',').all(|number| Fraction::parse(number.trim()).is_some());
-    let text = if are_numbers { path.to_owned() } else { file::text(path)? };
-    let terms = file::terms(&text, column).map_err(|cause| format!("{path}: {cause}"))?;
-    Ok((name.trim().to_owned(), terms))
 }

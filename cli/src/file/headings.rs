@@ -1,13 +1,8 @@
 //! Which rows are titles and headings. A value that passed for one would shift every later term.
 
-use fastexp::{FloatContext, Formula};
+use super::row::Row;
+use super::words::{is_constant, is_name, is_number, is_value};
 
-use super::cells::Row;
-use crate::number::Fraction;
-
-/// These words stand for a value, or for a missing one.
-const VALUES: &str = "nan na n/a null none nil missing unknown empty blank tbd inf infinity true false \
-    zero one two three four five six seven eight nine ten half";
 /// A column under one of these holds the indices. Of two such headings, the earlier one counts.
 const INDICES: [&str; 11] = ["k", "index", "idx", "n", "i", "j", "power", "degree", "exponent", "x", "term"];
 /// The headings from this one on may also stand above values.
@@ -61,37 +56,6 @@ fn is_title(row: &Row) -> bool {
 
 fn has_letter(cell: &str) -> bool {
     cell.contains(char::is_alphabetic)
-}
-
-fn is_number(word: &str) -> bool {
-    Fraction::parse(&word.replace(',', ".")).is_some()
-}
-
-/// Whether a cell can only be a name: no number, no formula for one, and no number with a slip in it.
-pub fn is_name(cell: &str) -> bool {
-    let is_plain = |word: &str| {
-        let has_digit = word.contains(|c: char| c.is_ascii_digit());
-        !is_number(word) && (!has_digit || word.chars().all(|c| c.is_alphanumeric() || c == '_'))
-    };
-    cell.starts_with(char::is_alphabetic)
-        && cell.split_whitespace().all(is_plain)
-        && !is_value(cell)
-        && !is_constant(cell)
-}
-
-/// Whether a cell is a number, a word for one, or one in which a letter stands for a digit.
-fn is_value(cell: &str) -> bool {
-    let mended = cell.replace(['O', 'o'], "0").replace(['l', 'I'], "1");
-    is_number(&mended) || VALUES.split(' ').any(|word| word.eq_ignore_ascii_case(cell))
-}
-
-/// Whether a cell is such as `pi`, `sqrt(e)` or `ln2`.
-fn is_constant(cell: &str) -> bool {
-    let letters = cell.trim_end_matches(|c: char| c.is_ascii_digit());
-    let is_call = letters.len() > 1 && letters.len() < cell.len();
-    let text = if is_call { format!("{letters}({})", &cell[letters.len()..]) } else { cell.into() };
-    let formula = Formula::new(&text).variables(crate::arguments::NO_VARIABLE);
-    cell.len() < 40 && FloatContext::new().is_ok_and(|context| context.expand(&mut [0.0], formula).is_ok())
 }
 
 /// How surely a heading stands above indices, from 0 for the surest.

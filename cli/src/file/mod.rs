@@ -4,7 +4,9 @@
 
 mod cells;
 mod headings;
+mod row;
 mod table;
+mod words;
 
 use std::io::Read;
 use std::{fs, io};

@@ -1,7 +1,8 @@
 //! Which cells of a table are the terms, and which are their indices.
 
-use super::cells::Row;
-use super::headings::{FIRST_WEAK_INDEX, is_name, rank_as_index};
+use super::headings::{FIRST_WEAK_INDEX, rank_as_index};
+use super::row::Row;
+use super::words::is_name;
 use crate::number::Fraction;
 
 /// A table may start at an index up to this.
