@@ -4,6 +4,7 @@ mod answer;
 mod batch;
 mod float;
 mod float_job;
+mod float_refusal;
 #[cfg(feature = "formula")]
 mod formula;
 mod integer;

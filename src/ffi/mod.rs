@@ -8,16 +8,21 @@
 mod algebraic;
 mod causes;
 mod context;
+mod exp;
 mod float;
 mod float_context;
 #[cfg(feature = "formula")]
 mod formula;
+#[cfg(feature = "formula")]
+mod inputs;
 mod integer;
 mod integer_context;
 mod pointers;
+mod progress;
 #[cfg(feature = "formula")]
 mod request;
 mod series;
+mod settings;
 mod status;
 #[cfg(feature = "formula")]
 mod variables;

@@ -1,6 +1,7 @@
 //! Checked conversions from what C passes.
 
 use std::alloc::{self, Layout};
+use std::ffi::{CStr, c_char};
 use std::ptr::NonNull;
 use std::slice;
 
@@ -70,6 +71,13 @@ pub unsafe fn input<'a, T>(start: *const T, len: usize, limit: usize) -> Result<
     let start = checked(start)?;
     // SAFETY: the caller's promise, and the pointer is aligned and not null.
     Ok(unsafe { slice::from_raw_parts(start.as_ptr(), read) })
+}
+
+/// # Safety
+/// `start` is null, or a C string that nothing writes while the result lives.
+pub unsafe fn bytes<'a>(start: *const c_char) -> Result<&'a [u8], Failure> {
+    // SAFETY: the caller's promise, and `shared` refuses null.
+    unsafe { shared(start).map(|_| CStr::from_ptr(start).to_bytes()) }
 }
 
 /// An array to write. It may overlap inputs, so it becomes a slice only once they are gone.

@@ -1,16 +1,13 @@
 //! What a caller asks of a formula, from pointers to a [`Formula`].
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
 
-use super::integer::fastexp_int;
-use super::integer_context::{Callback, fastexp_watch};
-use super::pointers::{input, shared};
-use super::status::{FASTEXP_OK, Failure, fastexp_status, guard};
-use super::why::{fastexp_why, write_why};
-use crate::context::{Formula, Options, check_len};
+use super::pointers::{bytes, input, shared};
+use super::progress::{Callback, fastexp_watch};
+use super::status::Failure;
+use super::why::Refuse;
+use crate::context::{Formula, Options};
 use crate::error::{Error, ErrorCode};
-use crate::integer::Int;
-use crate::memory::{Budget, List};
 
 /// Write k! times coefficient k. Inputs are not scaled.
 pub const FASTEXP_FORMULA_EGF: u32 = 1;
@@ -50,58 +47,6 @@ pub struct fastexp_request {
 pub struct fastexp_powers {
     pub start: i64,
     pub root: u64,
-}
-
-/// A polynomial that a formula calls by name. All its terms count, also past n. One term is a number.
-#[repr(C)]
-pub struct fastexp_named_u64 {
-    pub name: *const c_char,
-    pub terms: *const u64,
-    pub len: usize,
-}
-
-/// The same in doubles, or in len pairs of them for fastexp_formula_cf64.
-#[repr(C)]
-pub struct fastexp_named_f64 {
-    pub name: *const c_char,
-    pub terms: *const f64,
-    pub len: usize,
-}
-
-/// The same in fractions. Null denominators are all 1.
-#[repr(C)]
-pub struct fastexp_named_int {
-    pub name: *const c_char,
-    pub numerators: *const fastexp_int,
-    pub denominators: *const fastexp_int,
-    pub len: usize,
-}
-
-/// Keeps the particulars of a failure.
-pub(super) type Refuse<'a> = &'a mut dyn FnMut(Error) -> Failure;
-
-/// Runs `body`, which may leave the particulars of its failure in its argument, and writes `why` on any failure.
-///
-/// # Safety
-/// `why` is null or writable.
-pub(super) unsafe fn explained(
-    why: *mut fastexp_why,
-    body: impl FnOnce(Refuse) -> Result<(), Failure>,
-) -> fastexp_status {
-    let mut refusal = None;
-    let status = guard(|| body(&mut |found| refusal.insert(found).code().into()));
-    if status != FASTEXP_OK {
-        // SAFETY: the caller's promise.
-        unsafe { write_why(why, status, refusal.as_ref()) };
-    }
-    status
-}
-
-/// # Safety
-/// `start` is null, or a C string that nothing writes while the result lives.
-unsafe fn bytes<'a>(start: *const c_char) -> Result<&'a [u8], Failure> {
-    // SAFETY: the caller's promise, and `shared` refuses null.
-    unsafe { shared(start).map(|_| CStr::from_ptr(start).to_bytes()) }
 }
 
 impl fastexp_request {
@@ -208,60 +153,4 @@ impl fastexp_request {
     pub(super) fn len(&self) -> Result<usize, Failure> {
         Ok(Options { columns: self.columns, ..Options::default() }.numbers(self.n)?)
     }
-}
-
-/// # Safety
-/// Each name is as [`bytes`] needs it, and each array as [`input`] does.
-pub(super) unsafe fn named<'a, T>(
-    inputs: impl Iterator<Item = (*const c_char, *const T, usize)>,
-    budget: &Budget,
-) -> Result<List<(&'a str, &'a [T])>, Failure> {
-    let mut list = List::new(budget);
-    for (name, terms, len) in inputs {
-        check_len(len)?;
-        // SAFETY: the caller's promise.
-        let (name, terms) = unsafe { (bytes(name)?, input(terms, len, len)?) };
-        list.push((str::from_utf8(name).map_err(|_| ErrorCode::Argument)?, terms))?;
-    }
-    Ok(list)
-}
-
-/// Lends `work` inputs that are fractions.
-///
-/// # Safety
-/// The pointers keep the header's rules.
-pub(super) unsafe fn with_fractions<R>(
-    (inputs, count): (*const fastexp_named_int, usize),
-    budget: &Budget,
-    work: impl FnOnce(&[(&str, &[[Int; 2]])]) -> Result<R, Failure>,
-) -> Result<R, Failure> {
-    // SAFETY: the caller's promise. `fractions` outlives the pointers into it.
-    unsafe {
-        let inputs = input(inputs, count, count)?;
-        let mut fractions = List::new(budget);
-        for x in inputs {
-            fractions.push(read_fractions(x, budget)?)?;
-        }
-        work(&named(
-            inputs.iter().zip(fractions.iter()).map(|(x, terms)| (x.name, terms.as_ptr(), x.len)),
-            budget,
-        )?)
-    }
-}
-
-/// # Safety
-/// The arrays of `x` keep the header's rules.
-unsafe fn read_fractions<'a>(x: &fastexp_named_int, budget: &Budget) -> Result<List<[Int<'a>; 2]>, Failure> {
-    check_len(x.len)?;
-    let mut fractions = List::filled([Int::new(&[1], false); 2], x.len, budget)?;
-    for (part, start) in
-        [x.numerators, x.denominators].into_iter().enumerate().take(2 - usize::from(x.denominators.is_null()))
-    {
-        // SAFETY: the caller's promise.
-        for (fraction, term) in fractions.iter_mut().zip(unsafe { input(start, x.len, x.len) }?) {
-            // SAFETY: the caller's promise.
-            fraction[part] = Int::new(unsafe { term.limbs() }?, term.size < 0);
-        }
-    }
-    Ok(fractions)
 }

@@ -3,11 +3,12 @@
 use std::ffi::c_char;
 use std::fmt;
 
-use super::integer_context::Callback;
+use super::inputs::named;
 use super::pointers::{Output, input};
-use super::request::{FASTEXP_FORMULA_COMPLEX, explained, fastexp_request, named};
+use super::progress::Callback;
+use super::request::{FASTEXP_FORMULA_COMPLEX, fastexp_request};
 use super::status::fastexp_status;
-use super::why::fastexp_why;
+use super::why::{explained, fastexp_why};
 use crate::memory::{Budget, List, assign};
 
 /// Text that leaves room for its final zero in so many bytes.

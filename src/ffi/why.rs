@@ -7,7 +7,7 @@ use super::context::fastexp_ctx;
 use super::float_context::fastexp_float_ctx;
 use super::integer_context::fastexp_int_ctx;
 use super::pointers::shared;
-use super::status::{error_of, fastexp_status, fastexp_strerror};
+use super::status::{FASTEXP_OK, Failure, error_of, fastexp_status, fastexp_strerror, guard};
 use crate::error::Error;
 
 /// Why a call was refused: a sentence in UTF-8, and the bytes text[start] to text[end - 1] of a formula that
@@ -19,11 +19,31 @@ pub struct fastexp_why {
     pub text: [c_char; 256],
 }
 
+/// Keeps the particulars of a failure.
+pub(super) type Refuse<'a> = &'a mut dyn FnMut(Error) -> Failure;
+
+/// Runs `body`, which may leave the particulars of its failure in its argument, and writes `why` on any failure.
+///
+/// # Safety
+/// `why` is null or writable.
+pub(super) unsafe fn explained(
+    why: *mut fastexp_why,
+    body: impl FnOnce(Refuse) -> Result<(), Failure>,
+) -> fastexp_status {
+    let mut refusal = None;
+    let status = guard(|| body(&mut |found| refusal.insert(found).code().into()));
+    if status != FASTEXP_OK {
+        // SAFETY: the caller's promise.
+        unsafe { write_why(why, status, refusal.as_ref()) };
+    }
+    status
+}
+
 /// Writes the `refusal`, or without one the sentence of the status.
 ///
 /// # Safety
 /// `why` is null or writable.
-pub(super) unsafe fn write_why(why: *mut fastexp_why, status: fastexp_status, refusal: Option<&Error>) {
+unsafe fn write_why(why: *mut fastexp_why, status: fastexp_status, refusal: Option<&Error>) {
     // SAFETY: the sentences of statuses are static C strings.
     let plain = unsafe { CStr::from_ptr(fastexp_strerror(status)) }.to_bytes();
     let (place, sentence) =

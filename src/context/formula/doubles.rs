@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 
-use super::options::{Formula, Options};
+use super::builder::Formula;
+use super::options::Options;
 use crate::context::{Answer, FloatContext};
 use crate::error::{Error, ErrorCode, Result};
 use crate::float::{Accuracy, Scalar};

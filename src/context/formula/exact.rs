@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::options::{Formula, Options};
+use super::builder::Formula;
+use super::options::Options;
 use crate::context::IntContext;
 use crate::error::{Error, ErrorCode, Result};
 use crate::formula::methods::{BinaryFloats, Digits, Doubles, Exact, LongestRow, Modular};

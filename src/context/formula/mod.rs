@@ -1,10 +1,12 @@
 //! Formulas in each context. A context checks the inputs, picks its strategy, and calls the driver.
 
+mod builder;
 mod doubles;
 mod exact;
 mod modular;
 mod options;
-mod watch;
+mod throttle;
 
+pub use builder::Formula;
 pub use exact::NumberKind;
-pub use options::{Formula, Options};
+pub use options::Options;

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use super::options::{Formula, Options};
+use super::builder::Formula;
+use super::options::Options;
 use crate::context::jobs::{Job, Signature};
 use crate::context::{Answer, Context};
 use crate::engine::{self, Coef};
