@@ -18,7 +18,19 @@ pub enum Elementary {
 }
 
 impl Elementary {
+    /// Returns the name that messages use.
     pub(crate) fn name(self) -> &'static str {
-        ["sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "atan", "asinh", "atanh"][self as usize]
+        match self {
+            Self::Sin => "sin",
+            Self::Cos => "cos",
+            Self::Tan => "tan",
+            Self::Sinh => "sinh",
+            Self::Cosh => "cosh",
+            Self::Tanh => "tanh",
+            Self::Asin => "asin",
+            Self::Atan => "atan",
+            Self::Asinh => "asinh",
+            Self::Atanh => "atanh",
+        }
     }
 }

@@ -6,10 +6,14 @@ use std::ops::Range;
 
 use arrayvec::ArrayString;
 
+/// The most bytes in a sentence. With its final zero, a sentence fits the `text` of a `fastexp_why`.
+const MAX_SENTENCE_LEN: usize = 255;
+
 /// The kind of cause that an [`Error`] has. Each is one status of the C interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-// After a lone byte, a result would be copied in pieces that overlap, and each would wait for the last.
+// The code fills a whole word. With a code of one byte, the rest of a `Result` would be copied in overlapping
+// pieces, each of which stalls until the one before is stored.
 #[repr(u64)]
 pub enum ErrorCode {
     /// The modulus is below 2.
@@ -48,6 +52,7 @@ pub enum ErrorCode {
 pub(crate) type Result<T, E = ErrorCode> = std::result::Result<T, E>;
 
 impl ErrorCode {
+    /// Returns the sentence of this code, as a C string for `fastexp_strerror`.
     pub(crate) const fn message(self) -> &'static CStr {
         match self {
             Self::Modulus => c"The modulus is below 2: pass one from 2 to 2^64 - 1.",
@@ -84,6 +89,7 @@ impl ErrorCode {
         }
     }
 
+    /// Returns the sentence of this code.
     pub(crate) fn sentence(self) -> &'static str {
         self.message().to_str().unwrap_or_default()
     }
@@ -108,29 +114,40 @@ impl fmt::Display for ErrorCode {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Error {
     code: ErrorCode,
-    place: [u32; 2],
+    /// The first byte of the place. A `Range` would keep the error from being `Copy`.
+    start: u32,
+    /// The byte after the place.
+    end: u32,
     sentence: Sentence,
 }
 
 impl Error {
-    /// Returns an error about these bytes of a formula. A sentence that is too long is cut.
+    /// Returns an error about the bytes `place` of a formula. A sentence that is too long is cut.
     #[cold]
     pub(crate) fn new(code: ErrorCode, place: Range<u32>, text: fmt::Arguments) -> Self {
         let mut sentence = Sentence::default();
         _ = sentence.write_fmt(text);
-        Self { code, place: [place.start, place.end], sentence }
+        Self { code, start: place.start, end: place.end, sentence }
+    }
+
+    /// Returns an error that is about no place in a formula.
+    #[cold]
+    pub(crate) fn without_place(code: ErrorCode, text: fmt::Arguments) -> Self {
+        Self::new(code, 0..0, text)
     }
 
     /// Returns an error with the sentence "In `function`, `cause`."
     #[cold]
     pub(crate) fn in_function(code: ErrorCode, function: &str, cause: fmt::Arguments) -> Self {
-        Self::new(code, 0..0, format_args!("In {function}, {cause}."))
+        Self::without_place(code, format_args!("In {function}, {cause}."))
     }
 
     /// Returns an error of a function that has no more particulars than its code.
     #[cold]
     pub(crate) fn plain_in(code: ErrorCode, function: &str) -> Self {
-        let (initial, rest) = code.sentence().trim_end_matches('.').split_at(1);
+        // The code's sentence becomes a clause: it loses its capital and its full stop.
+        let clause = code.sentence().trim_end_matches('.');
+        let (initial, rest) = clause.split_at(1);
         let initial = initial.as_bytes()[0].to_ascii_lowercase() as char;
         Self::in_function(code, function, format_args!("{initial}{rest}"))
     }
@@ -142,18 +159,19 @@ impl Error {
 
     /// Returns the bytes of the formula that the error is about, or `0..0`.
     pub fn place(&self) -> Range<usize> {
-        self.place[0] as usize..self.place[1] as usize
+        self.start as usize..self.end as usize
     }
 
+    /// Returns the sentence that names the cause.
     pub(crate) fn sentence(&self) -> &str {
-        &self.sentence.0
+        &self.sentence.text
     }
 }
 
 impl From<ErrorCode> for Error {
     #[cold]
     fn from(code: ErrorCode) -> Self {
-        Self::new(code, 0..0, format_args!("{code}"))
+        Self::without_place(code, format_args!("{code}"))
     }
 }
 
@@ -171,14 +189,16 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Text that needs no memory, since the lack of it may be what it says.
+/// Text that is stored inline, since it may have to report that memory has run out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Sentence(ArrayString<255>);
+struct Sentence {
+    text: ArrayString<MAX_SENTENCE_LEN>,
+}
 
 impl Write for Sentence {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for character in text.chars() {
-            self.0.try_push(character).map_err(|_| fmt::Error)?;
+            self.text.try_push(character).map_err(|_| fmt::Error)?;
         }
         Ok(())
     }

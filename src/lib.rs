@@ -14,10 +14,11 @@
 //! The same library has a C interface, `include/fastexp.h`.
 
 #![deny(unsafe_code)]
-// Some arithmetic below formula/ serves only formulas. Without them nothing reaches it, so it is not compiled in.
+// Some arithmetic outside formula/ serves only formulas. Without the feature it is dead code, which the
+// compiler leaves out.
 #![cfg_attr(not(feature = "formula"), allow(dead_code, unused_imports))]
 
-// maturin has cbindgen read the whole crate, of which only `ffi` is C's business.
+// maturin runs cbindgen on the whole crate, but only `ffi` belongs in a C header.
 /// cbindgen:ignore
 mod context;
 /// cbindgen:ignore

@@ -6,34 +6,41 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::memory::Scratch;
 use crate::threads::Threads;
 
-/// Rows are cut into this many shares a thread, so that one slow thread holds up little.
-const SHARES_PER_THREAD: usize = 8;
+/// The rows are cut into this many groups for each thread, so that one slow thread holds up little.
+const GROUPS_PER_THREAD: usize = 8;
 
-/// Input rows, back to back.
+/// The input of a batch.
 #[derive(Clone, Copy)]
 struct BatchRows<'a> {
+    /// The rows, back to back. The last row may stop after its first `n` terms.
     h: &'a [u64],
+    /// The number of terms in a row of `h`.
     h_len: usize,
-    /// The coefficients to compute for each.
+    /// The number of coefficients to compute for each row.
     n: usize,
 }
 
 impl<'a> BatchRows<'a> {
-    /// The last row may stop after its first n terms.
+    /// Returns the exponential of one row, as a job.
     fn job(self, row: usize) -> Exp<'a> {
-        Exp(&self.h[row * self.h_len..][..self.h_len.min(self.n)])
+        let start = row * self.h_len;
+        let len = self.h_len.min(self.n);
+        Exp { h: &self.h[start..][..len] }
     }
 }
 
 impl Context {
-    /// [`exp`](Self::exp) of `count` series. Both slices are `count` equal rows, back to back.
+    /// Computes [`exp`](Self::exp) of `count` series. Each slice holds `count` equal rows, back to back.
     pub fn exp_batch(&self, out: &mut [u64], h: &[u64], count: usize) -> Result<(), Error> {
-        if !(out.len().is_multiple_of(count) && h.len().is_multiple_of(count)) {
+        let has_whole_rows = out.len().is_multiple_of(count) && h.len().is_multiple_of(count);
+        if !has_whole_rows {
             return Err(ErrorCode::Argument.into());
         }
         let n = out.len() / count.max(1);
         let h_len = h.len() / count.max(1);
-        self.compute_batch(n, h, h_len, count).map(|answer| answer.write(0, out))
+        let answer = self.compute_batch(n, h, h_len, count)?;
+        answer.write(out);
+        Ok(())
     }
 
     /// Computes `n` coefficients of exp for each of `count` rows of `h_len` terms.
@@ -46,49 +53,59 @@ impl Context {
     ) -> Result<Answer<'_>, Error> {
         check_len(n)?;
         let len = array_len(n, count)?;
-        let rows = BatchRows { h, h_len, n };
         if len == 0 {
             return Ok(Answer::EMPTY);
         }
+        let rows = BatchRows { h, h_len, n };
         // Empty rows are all alike, and there may be more of them than memory allows.
-        for row in 0..if h_len == 0 { 1 } else { count } {
-            rows.job(row)
-                .check(self, n)
-                .map_err(|error| rows.job(row).signature().explain(self, n, error))?;
+        let rows_to_check = if h_len == 0 { 1 } else { count };
+        for row in 0..rows_to_check {
+            let job = rows.job(row);
+            job.check(self, n).map_err(|code| job.signature().explain(self, n, code))?;
         }
-        self.answer(len, |out, scratch, threads| {
+        let outcome = self.build_answer(len, |out, scratch, threads| {
             if count < threads.count() || threads.count() == 1 {
                 self.run_rows(rows, 0, out, scratch, threads)
             } else {
-                self.share_rows(rows, out, count.div_ceil(SHARES_PER_THREAD * threads.count()), threads)
+                let group_len = count.div_ceil(GROUPS_PER_THREAD * threads.count());
+                self.share_rows(rows, out, group_len, threads)
             }
-        })
-        .map_err(|error| {
-            Signature::of("exp_batch", "the rows of h, back to back,", h).explain(self, n, error)
+        });
+        outcome.map_err(|code| {
+            let signature = Signature::of("exp_batch").input("the rows of h, back to back,", h);
+            signature.explain(self, n, code)
         })
     }
 
+    /// Fills `out` with the results of the rows from `first_row` on, one row after another.
     fn run_rows(
         &self,
         rows: BatchRows,
-        first: usize,
+        first_row: usize,
         out: &mut [u8],
         mut scratch: Scratch,
         threads: Threads,
     ) -> Result<()> {
-        let mut outputs = out.chunks_exact_mut(rows.n * self.word_size()).zip(first..);
-        outputs.try_for_each(|(out, row)| self.run(rows.job(row), rows.n - 1, out, scratch.nested(), threads))
+        let row_bytes = rows.n * self.word_size();
+        let inverse_count = rows.n - 1;
+        for (out, row) in out.chunks_exact_mut(row_bytes).zip(first_row..) {
+            self.run(rows.job(row), inverse_count, out, scratch.nested(), threads)?;
+        }
+        Ok(())
     }
 
-    fn share_rows(&self, rows: BatchRows, out: &mut [u8], share: usize, threads: Threads) -> Result<()> {
-        let shares = out.chunks_mut(share * rows.n * self.word_size()).zip((0..).step_by(share));
+    /// Fills `out` with the results of all rows. Each thread takes `group_len` rows at a time.
+    fn share_rows(&self, rows: BatchRows, out: &mut [u8], group_len: usize, threads: Threads) -> Result<()> {
+        let group_bytes = group_len * rows.n * self.word_size();
+        let first_rows = (0..).step_by(group_len);
+        let groups = out.chunks_mut(group_bytes).zip(first_rows);
         threads.share(
-            shares,
+            groups,
             |_| Ok(()),
-            |own| {
+            |own_groups| {
                 let mut lease = self.workspaces.lease()?;
-                for (out, first) in own {
-                    self.run_rows(rows, first, out, lease.scratch(), Threads::ONE)?;
+                for (out, first_row) in own_groups {
+                    self.run_rows(rows, first_row, out, lease.scratch(), Threads::ONE)?;
                 }
                 Ok(())
             },

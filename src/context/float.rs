@@ -29,9 +29,10 @@ pub struct FloatContext {
 }
 
 impl FloatContext {
-    /// A context on the backend that [`Context::new`](super::Context::new) would take.
+    /// Makes a context on the backend that [`Context::new`](super::Context::new) would take.
     pub fn new() -> Result<Self, Error> {
-        Ok(Self::on(Backend::from_environment()?)?)
+        let backend = Backend::from_environment()?;
+        Ok(Self::on(backend)?)
     }
 
     pub(crate) fn on(backend: Backend) -> Result<Self> {
@@ -40,7 +41,8 @@ impl FloatContext {
 
     /// Builds the roots and scratch of any real or complex exponential of length `n` now.
     pub fn reserve(&self, n: usize) -> Result<(), Error> {
-        Ok(self.answer(n, functions::reserve::<Complex64>).map(drop)?)
+        let _unused = self.build_answer(n, functions::reserve::<Complex64>)?;
+        Ok(())
     }
 
     /// Caps the bytes held in roots and scratch.
@@ -49,74 +51,76 @@ impl FloatContext {
         self.workspaces.set_limit(bytes, || self.roots.release());
     }
 
-    /// Has the functions on arrays take one pass without a check. Where terms cancel, their errors are then only
-    /// small beside the largest terms. A formula has [its own switch](crate::Formula::fast).
+    /// Chooses whether the functions on arrays take one pass without a check. Where terms cancel, their
+    /// errors are then only small beside the largest terms. A formula has [its own
+    /// switch](crate::Formula::fast).
     pub fn set_fast(&mut self, is_fast: bool) {
         self.is_fast = is_fast;
     }
 
-    /// exp(h), for any finite h(0).
+    /// Computes exp(h), for any finite h(0).
     pub fn exp(&self, out: &mut [f64], h: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Exp(h))
     }
 
-    /// The natural logarithm of each coefficient of exp(h), and −∞ for a zero. No term of h past the
+    /// Computes the natural logarithm of each coefficient of exp(h), and −∞ for a zero. No term of h past the
     /// first may be negative.
     pub fn exp_ln(&self, out: &mut [f64], h: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::ExpLn(h))
     }
 
-    /// ab.
+    /// Computes the product ab.
     pub fn mul(&self, out: &mut [f64], a: &[f64], b: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Mul(a, b))
     }
 
-    /// 1/a, for a(0) ≠ 0.
+    /// Computes 1/a, for a(0) ≠ 0.
     pub fn inv(&self, out: &mut [f64], a: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Inv(a))
     }
 
-    /// a/b, for b(0) ≠ 0.
+    /// Computes a/b, for b(0) ≠ 0.
     pub fn div(&self, out: &mut [f64], a: &[f64], b: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Div(a, b))
     }
 
-    /// log(a), for a(0) > 0.
+    /// Computes log(a), for a(0) > 0.
     pub fn log(&self, out: &mut [f64], a: &[f64]) -> Result<(), Error> {
         self.fill(out, FloatJob::Log(a))
     }
 
-    /// a^e. A negative whole e needs a(0) ≠ 0, and one that is not whole needs a(0) > 0. 0^0 is 1.
+    /// Computes a^e. A negative whole e needs a(0) ≠ 0, and an e that is not whole needs a(0) > 0. 0^0 is 1.
     pub fn pow(&self, out: &mut [f64], a: &[f64], e: f64) -> Result<(), Error> {
         self.fill(out, FloatJob::Pow(a, e))
     }
 
-    /// exp(h) over the complex numbers.
+    /// Computes exp(h) over the complex numbers.
     pub fn exp_complex(&self, out: &mut [[f64; 2]], h: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Exp(cast_slice(h)))
     }
 
-    /// ab over the complex numbers.
+    /// Computes the product ab over the complex numbers.
     pub fn mul_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], b: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Mul(cast_slice(a), cast_slice(b)))
     }
 
-    /// 1/a over the complex numbers, for a(0) ≠ 0.
+    /// Computes 1/a over the complex numbers, for a(0) ≠ 0.
     pub fn inv_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Inv(cast_slice(a)))
     }
 
-    /// a/b over the complex numbers, for b(0) ≠ 0.
+    /// Computes a/b over the complex numbers, for b(0) ≠ 0.
     pub fn div_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], b: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Div(cast_slice(a), cast_slice(b)))
     }
 
-    /// log(a) on the principal branch at a(0) ≠ 0.
+    /// Computes log(a) over the complex numbers, on the principal branch at a(0) ≠ 0.
     pub fn log_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]]) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Log(cast_slice(a)))
     }
 
-    /// a^e on the principal branch at a(0), which may be 0 only for a whole e ≥ 0.
+    /// Computes a^e over the complex numbers, on the principal branch at a(0). Only a whole e ≥ 0 allows a(0)
+    /// = 0.
     pub fn pow_complex(&self, out: &mut [[f64; 2]], a: &[[f64; 2]], e: f64) -> Result<(), Error> {
         self.fill_complex(out, FloatJob::Pow(cast_slice(a), e))
     }
@@ -129,58 +133,68 @@ impl FloatContext {
         Tools { backend: self.backend, roots: &self.roots, accuracy }
     }
 
+    /// Fills `out` with the result of a job.
     fn fill<T: Scalar>(&self, out: &mut [T], job: FloatJob<T>) -> Result<(), Error> {
-        if let Some(terms) = self.if_tiny(job, out.len(), &mut [T::ZERO; _]) {
+        let mut buffer = [T::ZERO; TINY];
+        if let Some(terms) = self.try_without_scratch(job, out.len(), &mut buffer) {
             out.copy_from_slice(terms);
             return Ok(());
         }
-        self.compute(job, out.len()).map(|answer| answer.write(0, out))
+        let answer = self.compute(job, out.len())?;
+        answer.write(out);
+        Ok(())
     }
 
     fn fill_complex(&self, out: &mut [[f64; 2]], job: FloatJob<Complex64>) -> Result<(), Error> {
         self.fill(bytemuck::cast_slice_mut(out), job)
     }
 
-    /// The result, in `room`, if it is so short that it needs no scratch. Under a memory limit every call takes
-    /// scratch, so that a limit that is too low shows at any length.
+    /// Computes a very short exponential in `buffer`, and returns its `n` terms. Returns `None` if the job has
+    /// to go through [`Self::compute`].
     #[inline(always)]
-    pub(crate) fn if_tiny<'r, T: Scalar>(
+    pub(crate) fn try_without_scratch<'b, T: Scalar>(
         &self,
         job: FloatJob<T>,
         n: usize,
-        room: &'r mut [T; TINY],
-    ) -> Option<&'r [T]> {
-        let (FloatJob::Exp(h), 1..=TINY, None) = (job, n, self.workspaces.budget().limit()) else {
+        buffer: &'b mut [T; TINY],
+    ) -> Option<&'b [T]> {
+        let FloatJob::Exp(h) = job else { return None };
+        // Under a memory limit every call takes scratch, so that a limit that is too low shows at any length.
+        if !(1..=TINY).contains(&n) || self.workspaces.budget().limit().is_some() {
             return None;
-        };
+        }
         let _mode = DefaultFloatMode::enter();
-        // The arithmetic must not be moved past a change of mode.
-        black_box(functions::tiny_exp(black_box(&mut *room), n, black_box(h))).then_some(&room[..n])
+        // `black_box` keeps the compiler from moving the arithmetic past a change of mode.
+        let is_right = black_box(functions::tiny_exp(black_box(&mut *buffer), n, black_box(h)));
+        if is_right { Some(&buffer[..n]) } else { None }
     }
 
     /// Computes `n` terms of a job: in doubles if they settle each term, and otherwise at any precision.
     pub(crate) fn compute<T: Scalar>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>, Error> {
-        let overflow = Cell::new(0);
+        let first_overflow = Cell::new(0);
         let fill = |tools: Tools, out: &mut [T], mut scratch: Scratch| {
             let mut outcome = job.run(tools, out, scratch.nested());
             if outcome == Err(ErrorCode::Precision) {
                 let pool = Pool::default();
-                outcome =
-                    job.run_precisely(Resources::new(self.backend, &pool, &self.workspaces), out, scratch);
+                let resources = Resources::new(self.backend, &pool, &self.workspaces);
+                outcome = job.run_precisely(resources, out, scratch);
             }
             if outcome.is_err() {
-                overflow.set(out.iter().position(|&x| check_finite(&[x]).is_err()).unwrap_or(0));
+                let position = out.iter().position(|&term| check_finite(&[term]).is_err());
+                first_overflow.set(position.unwrap_or(0));
             }
             outcome
         };
-        self.answer(n, fill).map_err(|code| {
+        self.build_answer(n, fill).map_err(|code| {
+            // The explanation compares and prints doubles, which the caller's mode must not affect.
             let _mode = DefaultFloatMode::enter();
-            job.explain(n, overflow.get(), code)
+            job.explain(n, first_overflow.get(), code)
         })
     }
 
+    /// Has `fill` build a result of `n` terms in scratch memory.
     #[inline]
-    fn answer<T: Scalar>(
+    fn build_answer<T: Scalar>(
         &self,
         n: usize,
         fill: impl Fn(Tools, &mut [T], Scratch) -> Result<()>,
@@ -190,10 +204,13 @@ impl FloatContext {
             return Ok(Answer::EMPTY);
         }
         let _mode = DefaultFloatMode::enter();
-        let tools = self.tools(if self.is_fast { Accuracy::InNorm } else { Accuracy::Checked });
-        let lease = self
-            .workspaces
-            .run(|| self.roots.release(), |mut scratch| fill(tools, scratch.take(n)?, scratch))?;
+        let accuracy = if self.is_fast { Accuracy::InNorm } else { Accuracy::Checked };
+        let tools = self.tools(accuracy);
+        let work = |mut scratch: Scratch| {
+            let out = scratch.take::<T>(n)?;
+            fill(tools, out, scratch)
+        };
+        let lease = self.workspaces.run(|| self.roots.release(), work)?;
         Ok(Answer::of_doubles(lease))
     }
 }

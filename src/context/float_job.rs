@@ -1,5 +1,7 @@
 //! A function of doubles with its inputs.
 
+use bytemuck::{cast_slice, cast_slice_mut};
+
 use crate::error::{ErrorCode, Result};
 use crate::float::functions::{self, check_finite};
 use crate::float::{Scalar, Tools};
@@ -7,10 +9,11 @@ use crate::integer::Resources;
 use crate::memory::{Scratch, clip, trim};
 use crate::precise::{Operation, arrays};
 
+/// A function of real or complex doubles, with its inputs in the order of its arguments.
 #[derive(Clone, Copy)]
 pub enum FloatJob<'a, T> {
     Exp(&'a [T]),
-    /// Only for real numbers.
+    /// The logarithms of the coefficients of exp(h). `T` must be real.
     ExpLn(&'a [T]),
     Mul(&'a [T], &'a [T]),
     Inv(&'a [T]),
@@ -20,18 +23,21 @@ pub enum FloatJob<'a, T> {
 }
 
 impl<'a, T: Scalar> FloatJob<'a, T> {
+    /// Fills `out` with the result, in doubles. Fails with `Precision` if doubles cannot settle each term.
     #[inline]
     pub(super) fn run(self, tools: Tools, out: &mut [T], scratch: Scratch) -> Result<()> {
         let n = out.len();
-        let read = |input| check_finite(clip(input, 0..n)).map(|()| clip(input, 0..n));
+        let read = |input: &'a [T]| -> Result<&'a [T]> {
+            let terms = clip(input, 0..n);
+            check_finite(terms)?;
+            Ok(terms)
+        };
         match self {
             Self::Exp(h) => functions::exp(tools, out, read(h)?, scratch),
-            Self::ExpLn(h) => functions::exp_ln(
-                tools,
-                bytemuck::cast_slice_mut(out),
-                bytemuck::cast_slice(read(h)?),
-                scratch,
-            ),
+            Self::ExpLn(h) => {
+                let h = read(h)?;
+                functions::exp_ln(tools, cast_slice_mut(out), cast_slice(h), scratch)
+            }
             Self::Mul(a, b) => functions::mul(tools, out, read(a)?, read(b)?, scratch),
             Self::Inv(a) => functions::div(tools, out, &[T::ONE], read(a)?, scratch),
             Self::Div(a, b) => functions::div(tools, out, read(a)?, read(b)?, scratch),
@@ -46,6 +52,7 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
         let n = out.len();
         let zero = [T::ZERO];
         let one = [T::ONE];
+        // An operation takes no empty input.
         let read = |input: &'a [T]| match trim(input, n) {
             [] => &zero[..],
             terms => terms,
@@ -60,9 +67,9 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
             Self::Log(a) => Operation::Log(read(a)),
             Self::Pow(a, e) => {
                 // A base starts with zeros only if e is whole and positive, and if its power has terms below x^n.
-                let order = a.iter().take_while(|term| term.is_zero()).count();
-                leading_zeros = order * e as usize;
-                Operation::Pow(trim(&a[order..], n - leading_zeros), e)
+                let valuation = a.iter().take_while(|term| term.is_zero()).count();
+                leading_zeros = valuation * e as usize;
+                Operation::Pow(trim(&a[valuation..], n - leading_zeros), e)
             }
         };
         out.fill(T::ZERO);

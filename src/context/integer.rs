@@ -17,7 +17,8 @@ use crate::threads::Pool;
 /// ```
 /// use fastexp::{Int, IntContext};
 ///
-/// let (zero, one) = (Int::default(), Int::new(&[1], false));
+/// let zero = Int::default();
+/// let one = Int::new(&[1], false);
 /// let bell = IntContext::new()?.exp_egf(6, &[zero, one, one, one, one, one])?;
 /// assert_eq!(bell.get(5), Some(Int::new(&[52], false)));
 /// # Ok::<(), fastexp::Error>(())
@@ -31,9 +32,10 @@ pub struct IntContext {
 }
 
 impl IntContext {
-    /// A context on the backend that [`Context::new`](super::Context::new) would take.
+    /// Makes a context on the backend that [`Context::new`](super::Context::new) would take.
     pub fn new() -> Result<Self, Error> {
-        Ok(Self::on(Backend::from_environment()?)?)
+        let backend = Backend::from_environment()?;
+        Ok(Self::on(backend)?)
     }
 
     pub(crate) fn on(backend: Backend) -> Result<Self> {
@@ -58,36 +60,37 @@ impl IntContext {
         self.workspaces.set_limit(bytes, || {});
     }
 
-    /// Has calls tell `progress` now and then, on the calling thread, the share that is done. If it
-    /// returns `false`, the call ends with [`ErrorCode::Cancelled`](crate::Error::Cancelled).
+    /// Sets a callback that each call runs now and then, on the calling thread, with the share that is done.
+    /// If the callback returns `false`, the call ends with [`ErrorCode::Cancelled`].
     pub fn set_progress(&mut self, progress: Option<Box<dyn Fn(f64) -> bool + Send + Sync>>) {
         self.progress = progress;
     }
 
-    /// The b with Σ `b[k]`·x^k/k! = exp(Σ `a[k]`·x^k/k!), for `a[0]` = 0.
+    /// Returns the b with Σ `b[k]`·x^k/k! = exp(Σ `a[k]`·x^k/k!), for `a[0]` = 0.
     pub fn exp_egf(&self, n: usize, a: &[Int]) -> Result<Ints, Error> {
-        self.on_slice(IntFunction::ExpEgf, n, a)
+        self.compute_from_slice(IntFunction::ExpEgf, n, a)
     }
 
-    /// The a that [`exp_egf`](Self::exp_egf) takes to b, for `b[0]` = 1.
+    /// Returns the a that [`exp_egf`](Self::exp_egf) takes to b, for `b[0]` = 1.
     pub fn log_egf(&self, n: usize, b: &[Int]) -> Result<Ints, Error> {
-        self.on_slice(IntFunction::LogEgf, n, b)
+        self.compute_from_slice(IntFunction::LogEgf, n, b)
     }
 
-    /// The product over k ≥ 1 of (1 − x^k)^(−`c[k]`), for `c[0]` = 0.
+    /// Returns the product over k ≥ 1 of (1 − x^k)^(−`c[k]`), for `c[0]` = 0.
     pub fn euler_transform(&self, n: usize, c: &[Int]) -> Result<Ints, Error> {
-        self.on_slice(IntFunction::Euler, n, c)
+        self.compute_from_slice(IntFunction::Euler, n, c)
     }
 
-    /// The c whose Euler transform is a, for `a[0]` = 1.
+    /// Returns the c whose Euler transform is a, for `a[0]` = 1.
     pub fn inverse_euler_transform(&self, n: usize, a: &[Int]) -> Result<Ints, Error> {
-        self.on_slice(IntFunction::InverseEuler, n, a)
+        self.compute_from_slice(IntFunction::InverseEuler, n, a)
     }
 
     pub(crate) fn budget(&self) -> &Budget {
         self.workspaces.budget()
     }
 
+    /// Reports the share that is `done` to the callback, if there is one. Returns whether the call may go on.
     pub(super) fn goes_on(&self, done: f64) -> bool {
         self.progress.as_ref().is_none_or(|progress| progress(done))
     }
@@ -96,11 +99,12 @@ impl IntContext {
         Resources { progress, ..Resources::new(self.backend, &self.pool, &self.workspaces) }
     }
 
-    fn on_slice(&self, function: IntFunction, n: usize, a: &[Int]) -> Result<Ints, Error> {
-        self.compute(function, n, Input { len: a.len().min(n), term: &|k| a[k] }, &|done| self.goes_on(done))
+    fn compute_from_slice(&self, function: IntFunction, n: usize, a: &[Int]) -> Result<Ints, Error> {
+        let input = Input { len: a.len().min(n), term: &|k| a[k] };
+        self.compute(function, n, input, &|done| self.goes_on(done))
     }
 
-    /// For an input of at most `n` terms.
+    /// Computes `n` coefficients of a function, for an input of at most `n` terms.
     pub(crate) fn compute(
         &self,
         function: IntFunction,
@@ -113,33 +117,54 @@ impl IntContext {
         let mut result = None;
         let resources = self.resources(progress);
         let work = |scratch: Scratch| {
-            integer::compute(&resources, &self.primes, function, input, n, scratch)
-                .map(|ints| result = Some(ints))
+            let ints = integer::compute(&resources, &self.primes, function, input, n, scratch)?;
+            result = Some(ints);
+            Ok(())
         };
-        self.workspaces.run(|| {}, work).map_err(|error| self.refusal(function, input, error))?;
+        self.workspaces.run(|| {}, work).map_err(|code| explain(function, input, code))?;
         Ok(result.expect("the work succeeded"))
     }
+}
 
-    #[cold]
-    fn refusal(&self, function: IntFunction, input: Input, error: ErrorCode) -> Error {
-        let (name, series, constant) = match function {
-            IntFunction::ExpEgf => ("exp_egf", "a", 0),
-            IntFunction::LogEgf => ("log_egf", "b", 1),
-            IntFunction::Euler => ("euler_transform", "c", 0),
-            IntFunction::InverseEuler => ("inverse_euler_transform", "a", 1),
-        };
-        if error != ErrorCode::ConstantTerm {
-            return Error::plain_in(error, name);
+/// What a refusal says of a function.
+struct Description {
+    name: &'static str,
+    input_name: &'static str,
+    /// The constant term that the input must have.
+    constant_term: u64,
+}
+
+fn describe(function: IntFunction) -> Description {
+    match function {
+        IntFunction::ExpEgf => Description { name: "exp_egf", input_name: "a", constant_term: 0 },
+        IntFunction::LogEgf => Description { name: "log_egf", input_name: "b", constant_term: 1 },
+        IntFunction::Euler => Description { name: "euler_transform", input_name: "c", constant_term: 0 },
+        IntFunction::InverseEuler => {
+            Description { name: "inverse_euler_transform", input_name: "a", constant_term: 1 }
         }
-        let first = if input.len > 0 { (input.term)(0) } else { Int::default() };
-        let say = |value: fmt::Arguments| {
-            let cause = format_args!("the constant term of {series} must be {constant}, but it is {value}");
-            Error::in_function(error, name, cause)
-        };
-        let sign = if first.is_negative() { "-" } else { "" };
-        match first.limbs() {
-            [] | [_] => say(format_args!("{sign}{}", first.limbs().first().unwrap_or(&0))),
-            limbs => say(format_args!("above 2^{} in size", 64 * (limbs.len() - 1))),
+    }
+}
+
+/// Returns the error with this `code`, and the sentence that names its cause.
+#[cold]
+fn explain(function: IntFunction, input: Input, code: ErrorCode) -> Error {
+    let Description { name, input_name, constant_term } = describe(function);
+    if code != ErrorCode::ConstantTerm {
+        return Error::plain_in(code, name);
+    }
+    let refuse = |value: fmt::Arguments| {
+        let cause =
+            format_args!("the constant term of {input_name} must be {constant_term}, but it is {value}");
+        Error::in_function(code, name, cause)
+    };
+    let first = if input.len > 0 { (input.term)(0) } else { Int::default() };
+    let sign = if first.is_negative() { "-" } else { "" };
+    match first.limbs() {
+        [] => refuse(format_args!("0")),
+        [size] => refuse(format_args!("{sign}{size}")),
+        limbs => {
+            let bits = u64::BITS as usize * (limbs.len() - 1);
+            refuse(format_args!("above 2^{bits} in size"))
         }
     }
 }

@@ -8,7 +8,7 @@ pub fn check_len(n: usize) -> Result<()> {
     if n <= MAX_LEN { Ok(()) } else { Err(ErrorCode::TooLong) }
 }
 
-/// Returns the words in `count` rows of `len`, if a slice can hold that many.
+/// Returns the number of words in `count` rows of `len`, unless no slice can hold so many.
 pub fn array_len(len: usize, count: usize) -> Result<usize> {
     let max_words = isize::MAX as usize / size_of::<u64>();
     len.checked_mul(count).filter(|&words| words <= max_words).ok_or(ErrorCode::TooLong)

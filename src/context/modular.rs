@@ -26,19 +26,22 @@ pub struct Context {
     pub(super) backend: Backend,
     pub(super) roots: RootTables,
     pub(super) algorithm: Algorithm,
+    /// The inverses of the indices 1, 2, …, as far as a call has needed them.
     pub(super) inverses: Table<Buffer>,
 }
 
 impl Context {
-    /// A context for any modulus from 2 up. It takes the best backend that the processor has, unless
+    /// Makes a context for any modulus from 2 up. It takes the best backend that the processor has, unless
     /// the environment variable `FASTEXP_BACKEND` named another when the library was loaded.
     pub fn new(modulus: u64) -> Result<Self, Error> {
         if modulus < 2 {
             return Err(ErrorCode::Modulus.into());
         }
-        Ok(Self::on(Backend::from_environment()?, modulus)?)
+        let backend = Backend::from_environment()?;
+        Ok(Self::on(backend, modulus)?)
     }
 
+    /// Makes a context on a given backend, for a modulus of at least 2.
     pub(crate) fn on(backend: Backend, modulus: u64) -> Result<Self> {
         Ok(Self {
             modulus: Modulus::new(modulus),
@@ -52,7 +55,7 @@ impl Context {
         })
     }
 
-    /// `"portable"`, `"avx2"`, `"avx512"` or `"neon"`.
+    /// Returns the name of the backend: `"portable"`, `"avx2"`, `"avx512"` or `"neon"`.
     pub fn backend(&self) -> &'static str {
         self.backend_name().to_str().unwrap_or_default()
     }
@@ -79,27 +82,30 @@ impl Context {
         self.workspaces.set_limit(bytes, || self.release_tables());
     }
 
-    /// The bytes in a word of a result.
+    /// Returns the number of bytes in a word of a result.
     pub(super) fn word_size(&self) -> usize {
-        if self.modulus.is_narrow() { 4 } else { 8 }
+        if self.modulus.is_narrow() { size_of::<u32>() } else { size_of::<u64>() }
     }
 
-    /// Has `fill` build a result of `len` words.
+    /// Has `fill` build a result of `len` words in scratch memory.
     #[inline]
-    pub(super) fn answer(
+    pub(super) fn build_answer(
         &self,
         len: usize,
         fill: impl Fn(&mut [u8], Scratch, Threads) -> Result<()>,
     ) -> Result<Answer<'_>> {
         let _mode = DefaultFloatMode::enter();
         let work = |mut scratch: Scratch| {
-            fill(scratch.take(len * self.word_size())?, scratch, self.pool.threads(len))
+            let out = scratch.take::<u8>(len * self.word_size())?;
+            fill(out, scratch, self.pool.threads(len))
         };
         let words =
             ModularWords { is_narrow: self.modulus.is_narrow(), backend: self.backend, pool: &self.pool };
-        Ok(Answer::of_residues(self.with_scratch(work)?, words))
+        let lease = self.with_scratch(work)?;
+        Ok(Answer::of_residues(lease, words))
     }
 
+    /// Runs `work` on leased scratch memory. If memory runs out, the tables are freed and `work` may run again.
     #[inline]
     pub(super) fn with_scratch(&self, work: impl FnMut(Scratch) -> Result<()>) -> Result<Lease<'_>> {
         self.workspaces.run(|| self.release_tables(), work)
@@ -117,7 +123,10 @@ impl Context {
 
 impl fmt::Debug for Context {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = formatter.debug_struct("Context");
-        fields.field("modulus", &self.modulus.value).field("backend", &self.backend()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Context")
+            .field("modulus", &self.modulus.value)
+            .field("backend", &self.backend())
+            .finish_non_exhaustive()
     }
 }

@@ -8,18 +8,28 @@ use crate::context::jobs;
 use crate::elementary::Elementary;
 use crate::error::ErrorCode;
 
-/// The functions of fastexp_elementary_u64.
+/// Has fastexp_elementary_u64 write sin(a).
 pub const FASTEXP_FUNCTION_SIN: u32 = 0;
+/// Has fastexp_elementary_u64 write cos(a).
 pub const FASTEXP_FUNCTION_COS: u32 = 1;
+/// Has fastexp_elementary_u64 write tan(a).
 pub const FASTEXP_FUNCTION_TAN: u32 = 2;
+/// Has fastexp_elementary_u64 write sinh(a).
 pub const FASTEXP_FUNCTION_SINH: u32 = 3;
+/// Has fastexp_elementary_u64 write cosh(a).
 pub const FASTEXP_FUNCTION_COSH: u32 = 4;
+/// Has fastexp_elementary_u64 write tanh(a).
 pub const FASTEXP_FUNCTION_TANH: u32 = 5;
+/// Has fastexp_elementary_u64 write asin(a).
 pub const FASTEXP_FUNCTION_ASIN: u32 = 6;
+/// Has fastexp_elementary_u64 write atan(a).
 pub const FASTEXP_FUNCTION_ATAN: u32 = 7;
+/// Has fastexp_elementary_u64 write asinh(a).
 pub const FASTEXP_FUNCTION_ASINH: u32 = 8;
+/// Has fastexp_elementary_u64 write atanh(a).
 pub const FASTEXP_FUNCTION_ATANH: u32 = 9;
 
+/// Returns the function that a FASTEXP_FUNCTION_ value stands for.
 fn elementary(function: u32) -> Result<Elementary, ErrorCode> {
     Ok(match function {
         FASTEXP_FUNCTION_SIN => Elementary::Sin,
@@ -48,7 +58,13 @@ pub unsafe extern "C" fn fastexp_sqrt_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Sqrt(input(a, a_len, 2 * n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            // A root depends on n + v/2 terms, where the valuation v matters only below 2n.
+            let a = input(a, a_len, 2 * n)?;
+            Ok(jobs::Sqrt { a })
+        })
+    }
 }
 
 /// Writes a^(num/den), for a den above 0. In lowest terms, a negative whole exponent needs a[0] to be a
@@ -64,7 +80,12 @@ pub unsafe extern "C" fn fastexp_pow_ratio_u64(
     den: u64,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Pow::ratio(input(a, a_len, n)?, num, den)?)) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            Ok(jobs::Pow::ratio(a, num, den)?)
+        })
+    }
 }
 
 /// Writes a(b(x)). b[0] must be 0.
@@ -79,7 +100,13 @@ pub unsafe extern "C" fn fastexp_compose_u64(
     b_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Compose(input(a, a_len, n)?, input(b, b_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            let b = input(b, b_len, n)?;
+            Ok(jobs::Compose { a, b })
+        })
+    }
 }
 
 /// Writes the b with a(b(x)) = x. a[0] must be 0, and if n > 1, a[1] must be a unit.
@@ -92,11 +119,16 @@ pub unsafe extern "C" fn fastexp_revert_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Revert(input(a, a_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            Ok(jobs::Revert { a })
+        })
+    }
 }
 
-/// Writes one of the FASTEXP_FUNCTION_ functions of a. a[0] must be 0, and the modulus must be odd.
-/// Divides by indices.
+/// Writes a circular or hyperbolic function of a, or an inverse of one: function is a FASTEXP_FUNCTION_
+/// value. a[0] must be 0, and the modulus must be odd. Divides by indices.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_elementary_u64(
     ctx: *const fastexp_ctx,
@@ -107,5 +139,11 @@ pub unsafe extern "C" fn fastexp_elementary_u64(
     function: u32,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Apply(input(a, a_len, n)?, elementary(function)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            let function = elementary(function)?;
+            Ok(jobs::Apply { a, function })
+        })
+    }
 }

@@ -12,12 +12,19 @@ use crate::memory::lock;
 use crate::system::{ThreadId, thread_id};
 
 /// A cause is forgotten once this many other threads have one waiting.
-const THREADS: usize = 8;
+const MAX_THREADS: usize = 8;
+
+/// The latest error of one thread.
+struct Cause {
+    thread: ThreadId,
+    error: Error,
+}
 
 /// The latest error of each thread that has one.
 #[derive(Default)]
 pub(super) struct Causes {
-    kept: Mutex<ArrayVec<(ThreadId, Error), THREADS>>,
+    /// The oldest cause comes first.
+    kept: Mutex<ArrayVec<Cause, MAX_THREADS>>,
     /// Whether any error is kept. This spares most calls the lock.
     has_any: AtomicBool,
 }
@@ -29,17 +36,20 @@ impl Causes {
         let own = thread_id();
         let mut kept = lock(&self.kept);
         self.has_any.store(true, Relaxed);
-        kept.retain(|(thread, _)| *thread != own);
+        kept.retain(|cause| cause.thread != own);
         if kept.is_full() {
             kept.remove(0);
         }
-        kept.push((own, error));
+        kept.push(Cause { thread: own, error });
         error.code().into()
     }
 
     /// Hands over this thread's error if it has this code, or else an error without particulars.
     pub fn take(&self, code: ErrorCode) -> Error {
-        self.remove_own().filter(|error| error.code() == code).unwrap_or(code.into())
+        match self.remove_own() {
+            Some(error) if error.code() == code => error,
+            _ => Error::from(code),
+        }
     }
 
     /// Drops the cause of this thread's last call, so that it cannot pass for the cause of the next.
@@ -50,14 +60,15 @@ impl Causes {
         }
     }
 
+    /// Removes this thread's error and returns it.
     #[cold]
     fn remove_own(&self) -> Option<Error> {
         let own = thread_id();
         let mut kept = lock(&self.kept);
-        let position = kept.iter().position(|(thread, _)| *thread == own);
-        let entry = position.map(|i| kept.remove(i));
+        let position = kept.iter().position(|cause| cause.thread == own);
+        let removed = position.map(|i| kept.remove(i));
         self.has_any.store(!kept.is_empty(), Relaxed);
-        entry.map(|(_, error)| error)
+        removed.map(|cause| cause.error)
     }
 }
 
@@ -66,23 +77,23 @@ pub(super) trait KeepsCauses {
     fn causes(&self) -> &Causes;
 }
 
-/// Returns the handle of a call that begins.
+/// Borrows a handle for a new call, and forgets the cause of this thread's last call.
 ///
 /// # Safety
 /// The pointer keeps the rules of [`shared`].
 #[inline]
-pub(super) unsafe fn to_compute<'a, C: KeepsCauses>(ctx: *const C) -> Result<&'a C, Failure> {
+pub(super) unsafe fn begin_call<'a, C: KeepsCauses>(ctx: *const C) -> Result<&'a C, Failure> {
     // SAFETY: the caller promises what `shared` needs.
     let ctx = unsafe { shared(ctx) }?;
     ctx.causes().forget();
     Ok(ctx)
 }
 
-/// Returns the handle of a setter that begins.
+/// Borrows a handle to change a setting, and forgets the cause of this thread's last call.
 ///
 /// # Safety
 /// The pointer keeps the rules of [`exclusive`].
-pub(super) unsafe fn to_change<'a, C: KeepsCauses>(ctx: *mut C) -> Result<&'a mut C, Failure> {
+pub(super) unsafe fn begin_setter<'a, C: KeepsCauses>(ctx: *mut C) -> Result<&'a mut C, Failure> {
     // SAFETY: the caller promises what `exclusive` needs.
     let ctx = unsafe { exclusive(ctx) }?;
     ctx.causes().forget();

@@ -6,7 +6,7 @@ use super::status::{fastexp_status, guard};
 use crate::context::Context;
 use crate::memory::MAX_LEN;
 
-/// The largest n and reserve_len: 2^28.
+/// The largest n and reserve_len that any function takes: 2^28.
 pub const FASTEXP_MAX_LEN: usize = 268_435_456;
 const _: () = assert!(FASTEXP_MAX_LEN == MAX_LEN);
 
@@ -22,11 +22,9 @@ impl KeepsCauses for fastexp_ctx {
     }
 }
 
-/// Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx.
-///
-/// Tables and scratch grow on demand. A reserve_len above 0 builds those of an exponential of that
-/// length now. The context takes the best backend that the processor has, unless the environment
-/// variable FASTEXP_BACKEND named another when the library was loaded.
+/// Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx. Tables and
+/// scratch grow on demand, so reserve_len may be 0. A reserve_len above 0 builds the tables and scratch for
+/// an exponential of that length now.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_ctx_new(
     ctx: *mut *mut fastexp_ctx,

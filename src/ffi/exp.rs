@@ -1,6 +1,6 @@
 //! The exponential modulo the modulus.
 
-use super::causes::to_compute;
+use super::causes::begin_call;
 use super::context::fastexp_ctx;
 use super::pointers::{Output, input};
 use super::series::call;
@@ -8,7 +8,8 @@ use super::status::{fastexp_status, guard};
 use crate::context::{array_len, check_len, jobs};
 use crate::error::ErrorCode;
 
-/// Writes exp(h). h[0] must be 0. Divides by indices.
+/// Writes the first n coefficients of exp(h) to out, where h has h_len coefficients. h[0] must be 0. Divides
+/// by indices.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_exp_u64(
     ctx: *const fastexp_ctx,
@@ -18,7 +19,12 @@ pub unsafe extern "C" fn fastexp_exp_u64(
     h_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Exp(input(h, h_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let h = input(h, h_len, n)?;
+            Ok(jobs::Exp { h })
+        })
+    }
 }
 
 /// Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
@@ -34,23 +40,21 @@ pub unsafe extern "C" fn fastexp_exp_batch_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules, and the input is gone before the output is written.
     guard(|| unsafe {
-        let fastexp_ctx { context, causes } = to_compute(ctx)?;
+        let fastexp_ctx { context, causes } = begin_call(ctx)?;
         check_len(n)?;
         let out_len = array_len(n, count)?;
-        let in_len = array_len(h_len, count)?;
+        let all_rows_len = array_len(h_len, count)?;
         let out = Output::new(out, out_len)?;
-        let read = in_len.saturating_sub(h_len.saturating_sub(n));
-        out.write(
-            &context
-                .compute_batch(n, input(h, in_len, read)?, h_len, count)
-                .map_err(|error| causes.keep(error))?,
-            0,
-        );
+        // The last row is read only up to its first n terms, so the caller's array may end there.
+        let unread_len = h_len.saturating_sub(n);
+        let h = input(h, all_rows_len, all_rows_len.saturating_sub(unread_len))?;
+        let answer = context.compute_batch(n, h, h_len, count).map_err(|error| causes.keep(error))?;
+        out.write(&answer);
         Ok(())
     })
 }
 
-/// Writes exp(h) to out and exp(-h) to out_inv, which must not overlap. h[0] must be 0. Divides by
+/// Writes exp(h) to out and exp(-h) to out_inv, which must not overlap each other. h[0] must be 0. Divides by
 /// indices.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_exp_expinv_u64(
@@ -63,17 +67,17 @@ pub unsafe extern "C" fn fastexp_exp_expinv_u64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules, and the input is gone before an output is written.
     guard(|| unsafe {
-        let fastexp_ctx { context, causes } = to_compute(ctx)?;
+        let fastexp_ctx { context, causes } = begin_call(ctx)?;
         check_len(n)?;
         let out = Output::new(out, n)?;
         let out_inv = Output::new(out_inv, n)?;
         if out.overlaps(out_inv.as_ptr()) {
             return Err(ErrorCode::Argument.into());
         }
-        let answer =
-            context.compute(jobs::ExpExpinv(input(h, h_len, n)?), n).map_err(|error| causes.keep(error))?;
-        out.write(&answer, 0);
-        out_inv.write(&answer, n);
+        let h = input(h, h_len, n)?;
+        let answer = context.compute(jobs::ExpExpinv { h }, n).map_err(|error| causes.keep(error))?;
+        out.write(&answer);
+        answer.write_from(n, out_inv.into_slice());
         Ok(())
     })
 }

@@ -2,14 +2,15 @@
 
 use num_complex::Complex64;
 
-use super::causes::to_compute;
+use super::causes::begin_call;
 use super::float_context::fastexp_float_ctx;
 use super::pointers::{Output, input};
 use super::status::{Failure, fastexp_status, guard};
 use crate::context::{FloatJob, check_len};
 use crate::float::Scalar;
+use crate::float::functions::TINY;
 
-/// Runs the job that `job` makes from the inputs.
+/// Runs the job that `make_job` makes from the inputs, and writes its `n` coefficients.
 ///
 /// # Safety
 /// `ctx` and `out` keep the header's rules.
@@ -17,18 +18,21 @@ unsafe fn call<'a, T: Scalar>(
     ctx: *const fastexp_float_ctx,
     out: *mut f64,
     n: usize,
-    job: impl FnOnce() -> Result<FloatJob<'a, T>, Failure>,
+    make_job: impl FnOnce() -> Result<FloatJob<'a, T>, Failure>,
 ) -> fastexp_status {
-    // SAFETY: the caller's promise, and the inputs are gone before the output is written.
+    // SAFETY: the caller keeps the header's rules, and the inputs are no longer used when the output is written.
     guard(|| unsafe {
-        let fastexp_float_ctx { context, causes } = to_compute(ctx)?;
+        let fastexp_float_ctx { context, causes } = begin_call(ctx)?;
         check_len(n)?;
         let out = Output::new(out.cast::<T>(), n)?;
-        let job = job()?;
-        match context.if_tiny(job, n, &mut [T::ZERO; _]) {
-            Some(terms) => out.into_slice().copy_from_slice(terms),
-            None => out.write(&context.compute(job, n).map_err(|error| causes.keep(error))?, 0),
+        let job = make_job()?;
+        let mut buffer = [T::ZERO; TINY];
+        if let Some(terms) = context.try_without_scratch(job, n, &mut buffer) {
+            out.into_slice().copy_from_slice(terms);
+            return Ok(());
         }
+        let answer = context.compute(job, n).map_err(|error| causes.keep(error))?;
+        out.write(&answer);
         Ok(())
     })
 }
@@ -43,7 +47,12 @@ pub unsafe extern "C" fn fastexp_exp_f64(
     h_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(FloatJob::Exp(input(h, h_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let h = input(h, h_len, n)?;
+            Ok(FloatJob::Exp(h))
+        })
+    }
 }
 
 /// Writes the natural logarithm of each coefficient of exp(h), also where that is beyond a double's
@@ -57,7 +66,12 @@ pub unsafe extern "C" fn fastexp_exp_ln_f64(
     h_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(FloatJob::ExpLn(input(h, h_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let h = input(h, h_len, n)?;
+            Ok(FloatJob::ExpLn(h))
+        })
+    }
 }
 
 /// Writes the product ab: all of it when n = a_len + b_len - 1.
@@ -72,7 +86,13 @@ pub unsafe extern "C" fn fastexp_mul_f64(
     b_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(FloatJob::Mul(input(a, a_len, n)?, input(b, b_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            let b = input(b, b_len, n)?;
+            Ok(FloatJob::Mul(a, b))
+        })
+    }
 }
 
 /// Writes 1/a. a[0] must not be 0.
@@ -85,7 +105,12 @@ pub unsafe extern "C" fn fastexp_inv_f64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(FloatJob::Inv(input(a, a_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            Ok(FloatJob::Inv(a))
+        })
+    }
 }
 
 /// Writes a/b. b[0] must not be 0.
@@ -100,7 +125,13 @@ pub unsafe extern "C" fn fastexp_div_f64(
     b_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(FloatJob::Div(input(a, a_len, n)?, input(b, b_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            let b = input(b, b_len, n)?;
+            Ok(FloatJob::Div(a, b))
+        })
+    }
 }
 
 /// Writes log(a). a[0] must be positive.
@@ -113,7 +144,12 @@ pub unsafe extern "C" fn fastexp_log_f64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(FloatJob::Log(input(a, a_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            Ok(FloatJob::Log(a))
+        })
+    }
 }
 
 /// Writes a^e. 0^0 is 1. If e is negative a[0] must not be 0, and if e is not whole a[0] must be positive.
@@ -127,11 +163,15 @@ pub unsafe extern "C" fn fastexp_pow_f64(
     e: f64,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(FloatJob::Pow(input(a, a_len, n)?, e))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            Ok(FloatJob::Pow(a, e))
+        })
+    }
 }
 
-/// Writes exp(h) over the complex numbers. Here and below, the arrays hold real and imaginary parts in
-/// turn, as double _Complex and std::complex<double> do, and the lengths count complex numbers.
+/// Writes exp(h) over the complex numbers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_exp_cf64(
     ctx: *const fastexp_float_ctx,
@@ -141,10 +181,15 @@ pub unsafe extern "C" fn fastexp_exp_cf64(
     h_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call::<Complex64>(ctx, out, n, || Ok(FloatJob::Exp(input(h.cast(), h_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let h = input(h.cast::<Complex64>(), h_len, n)?;
+            Ok(FloatJob::Exp(h))
+        })
+    }
 }
 
-/// Writes the product ab.
+/// Writes the product ab over the complex numbers: all of it when n = a_len + b_len - 1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_mul_cf64(
     ctx: *const fastexp_float_ctx,
@@ -157,13 +202,15 @@ pub unsafe extern "C" fn fastexp_mul_cf64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     unsafe {
-        call::<Complex64>(ctx, out, n, || {
-            Ok(FloatJob::Mul(input(a.cast(), a_len, n)?, input(b.cast(), b_len, n)?))
+        call(ctx, out, n, || {
+            let a = input(a.cast::<Complex64>(), a_len, n)?;
+            let b = input(b.cast::<Complex64>(), b_len, n)?;
+            Ok(FloatJob::Mul(a, b))
         })
     }
 }
 
-/// Writes 1/a. a(0) must not be 0.
+/// Writes 1/a over the complex numbers. a(0) must not be 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_inv_cf64(
     ctx: *const fastexp_float_ctx,
@@ -173,10 +220,15 @@ pub unsafe extern "C" fn fastexp_inv_cf64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call::<Complex64>(ctx, out, n, || Ok(FloatJob::Inv(input(a.cast(), a_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a.cast::<Complex64>(), a_len, n)?;
+            Ok(FloatJob::Inv(a))
+        })
+    }
 }
 
-/// Writes a/b. b(0) must not be 0.
+/// Writes a/b over the complex numbers. b(0) must not be 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_div_cf64(
     ctx: *const fastexp_float_ctx,
@@ -189,13 +241,15 @@ pub unsafe extern "C" fn fastexp_div_cf64(
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
     unsafe {
-        call::<Complex64>(ctx, out, n, || {
-            Ok(FloatJob::Div(input(a.cast(), a_len, n)?, input(b.cast(), b_len, n)?))
+        call(ctx, out, n, || {
+            let a = input(a.cast::<Complex64>(), a_len, n)?;
+            let b = input(b.cast::<Complex64>(), b_len, n)?;
+            Ok(FloatJob::Div(a, b))
         })
     }
 }
 
-/// Writes log(a), on the principal branch at a(0), which must not be 0.
+/// Writes log(a) over the complex numbers, on the principal branch at a(0). a(0) must not be 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_log_cf64(
     ctx: *const fastexp_float_ctx,
@@ -205,10 +259,16 @@ pub unsafe extern "C" fn fastexp_log_cf64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call::<Complex64>(ctx, out, n, || Ok(FloatJob::Log(input(a.cast(), a_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a.cast::<Complex64>(), a_len, n)?;
+            Ok(FloatJob::Log(a))
+        })
+    }
 }
 
-/// Writes a^e, on the principal branch at a(0), which may be 0 only if e is whole and not negative.
+/// Writes a^e over the complex numbers, on the principal branch at a(0). a(0) may be 0 only if e is whole and
+/// not negative.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_pow_cf64(
     ctx: *const fastexp_float_ctx,
@@ -219,5 +279,10 @@ pub unsafe extern "C" fn fastexp_pow_cf64(
     e: f64,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call::<Complex64>(ctx, out, n, || Ok(FloatJob::Pow(input(a.cast(), a_len, n)?, e))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a.cast::<Complex64>(), a_len, n)?;
+            Ok(FloatJob::Pow(a, e))
+        })
+    }
 }

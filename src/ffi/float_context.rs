@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use super::causes::{Causes, KeepsCauses, to_change};
+use super::causes::{Causes, KeepsCauses, begin_setter};
 use super::pointers::{free_handle, new_handle};
 use super::status::{fastexp_status, guard};
 use crate::context::FloatContext;
@@ -19,8 +19,19 @@ impl KeepsCauses for fastexp_float_ctx {
     }
 }
 
-/// Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the roots and
-/// scratch of any exponential of that length now.
+/// Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the roots and scratch
+/// of any exponential of that length now.
+///
+/// A call on this context gets each coefficient right to 1e-10 of itself, however small it is and whatever
+/// cancels, or returns FASTEXP_ERR_PRECISION. Inputs count as the exact numbers that they hold. There are
+/// four exceptions:
+/// - A coefficient that is smaller than its nearest non-zero neighbours on both sides may be right only to
+///   1e-10 of the smaller neighbour.
+/// - A complex coefficient is judged as a whole, not part by part.
+/// - A coefficient below 2^-1022 has fewer digits.
+/// - Fast mode, if asked for, does not check.
+///
+/// The errors are estimated, not proven. docs/floating-point.md has the method.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_float_ctx_new(
     ctx: *mut *mut fastexp_float_ctx,
@@ -42,24 +53,34 @@ pub unsafe extern "C" fn fastexp_float_ctx_free(ctx: *mut fastexp_float_ctx) {
     guard(|| unsafe { free_handle(ctx) });
 }
 
-/// As fastexp_ctx_set_memory_limit, for the roots and scratch of a floating-point context.
+/// Caps the bytes that a floating-point context holds in roots and scratch, and frees both if they exceed the
+/// cap now. A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, stands for what the
+/// system can give, and SIZE_MAX for no cap.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_float_ctx_set_memory_limit(
     ctx: *mut fastexp_float_ctx,
     bytes: usize,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.context.set_memory_limit(bytes)))
+    guard(|| {
+        // SAFETY: the caller keeps the header's rules.
+        let ctx = unsafe { begin_setter(ctx) }?;
+        ctx.context.set_memory_limit(bytes);
+        Ok(())
+    })
 }
 
-/// With fast != 0, the functions on arrays take one pass without a check. Each coefficient is then right only where
-/// no terms cancel. Elsewhere errors are small beside the largest terms. The default is 0. A formula takes
-/// FASTEXP_FORMULA_FAST instead.
+/// Turns fast mode on if fast is not 0, and off if it is 0, which is the default. In fast mode the functions
+/// on arrays take one pass without a check. A coefficient is then right only if no terms cancel in it;
+/// otherwise its error is only small beside the largest terms. A formula takes FASTEXP_FORMULA_FAST instead.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_float_ctx_set_fast(
     ctx: *mut fastexp_float_ctx,
     fast: c_int,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules.
-    guard(|| unsafe { to_change(ctx) }.map(|ctx| ctx.context.set_fast(fast != 0)))
+    guard(|| {
+        // SAFETY: the caller keeps the header's rules.
+        let ctx = unsafe { begin_setter(ctx) }?;
+        ctx.context.set_fast(fast != 0);
+        Ok(())
+    })
 }

@@ -1,14 +1,14 @@
 //! Series modulo the modulus.
 
-use super::causes::to_compute;
+use super::causes::begin_call;
 use super::context::fastexp_ctx;
-use super::pointers::{Output, input};
+use super::pointers::{Output, input, whole_input};
 use super::status::{Failure, fastexp_status, guard};
 use crate::context::check_len;
 use crate::context::jobs::{self, Job};
 use crate::series::power::Exponent;
 
-/// Runs the job that `job` makes from the inputs, and writes its `n` coefficients.
+/// Runs the job that `make_job` makes from the inputs, and writes its `n` coefficients.
 ///
 /// # Safety
 /// `ctx` and `out` keep the header's rules.
@@ -16,16 +16,17 @@ pub(super) unsafe fn call<J: Job>(
     ctx: *const fastexp_ctx,
     out: *mut u64,
     n: usize,
-    job: impl FnOnce() -> Result<J, Failure>,
+    make_job: impl FnOnce() -> Result<J, Failure>,
 ) -> fastexp_status {
     guard(|| {
-        // SAFETY: the caller's promise.
-        let fastexp_ctx { context, causes } = unsafe { to_compute(ctx) }?;
+        // SAFETY: the caller promises that a context which is not null is alive.
+        let fastexp_ctx { context, causes } = unsafe { begin_call(ctx) }?;
         check_len(n)?;
         let out = Output::new(out, n)?;
-        let answer = context.compute(job()?, n).map_err(|error| causes.keep(error))?;
-        // SAFETY: the caller's promise, and the job is gone with its inputs.
-        unsafe { out.write(&answer, 0) };
+        let job = make_job()?;
+        let answer = context.compute(job, n).map_err(|error| causes.keep(error))?;
+        // SAFETY: the caller promises that `out` is writable, and the job's inputs are no longer used.
+        unsafe { out.write(&answer) };
         Ok(())
     })
 }
@@ -41,17 +42,20 @@ pub unsafe extern "C" fn fastexp_mul_u64(
     b: *const u64,
     b_len: usize,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules.
+    // SAFETY: the caller keeps the header's rules. The output becomes a slice only if it overlaps no input, or
+    // once the inputs are no longer used.
     guard(|| unsafe {
-        let fastexp_ctx { context, causes } = to_compute(ctx)?;
+        let fastexp_ctx { context, causes } = begin_call(ctx)?;
         check_len(n)?;
         let out = Output::new(out, n)?;
         let a = input(a, a_len, n)?;
         let b = input(b, b_len, n)?;
+        // Without an overlap, the context may write straight into the caller's array.
         if !out.overlaps(a) && !out.overlaps(b) {
             return context.mul(out.into_slice(), a, b).map_err(|error| causes.keep(error));
         }
-        out.write(&context.compute(jobs::Mul(a, b), n).map_err(|error| causes.keep(error))?, 0);
+        let answer = context.compute(jobs::Mul { a, b }, n).map_err(|error| causes.keep(error))?;
+        out.write(&answer);
         Ok(())
     })
 }
@@ -65,16 +69,19 @@ pub unsafe extern "C" fn fastexp_inv_u64(
     a: *const u64,
     a_len: usize,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules.
+    // SAFETY: the caller keeps the header's rules. The output becomes a slice only if it overlaps no input, or
+    // once the inputs are no longer used.
     guard(|| unsafe {
-        let fastexp_ctx { context, causes } = to_compute(ctx)?;
+        let fastexp_ctx { context, causes } = begin_call(ctx)?;
         check_len(n)?;
         let out = Output::new(out, n)?;
         let a = input(a, a_len, n)?;
+        // Without an overlap, the context may write straight into the caller's array.
         if !out.overlaps(a) {
             return context.inv(out.into_slice(), a).map_err(|error| causes.keep(error));
         }
-        out.write(&context.compute(jobs::Inv(a), n).map_err(|error| causes.keep(error))?, 0);
+        let answer = context.compute(jobs::Inv { a }, n).map_err(|error| causes.keep(error))?;
+        out.write(&answer);
         Ok(())
     })
 }
@@ -91,7 +98,13 @@ pub unsafe extern "C" fn fastexp_div_u64(
     b_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Div(input(a, a_len, n)?, input(b, b_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            let b = input(b, b_len, n)?;
+            Ok(jobs::Div { a, b })
+        })
+    }
 }
 
 /// Writes log(a). a[0] must be 1. Divides by indices.
@@ -104,7 +117,12 @@ pub unsafe extern "C" fn fastexp_log_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Log(input(a, a_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            Ok(jobs::Log { a })
+        })
+    }
 }
 
 /// Writes a^e, for any a and any modulus. 0^0 is 1.
@@ -118,7 +136,12 @@ pub unsafe extern "C" fn fastexp_pow_u64(
     e: u64,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::Pow(input(a, a_len, n)?, Exponent::whole(e)))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            Ok(jobs::Pow { a, e: Exponent::whole(e) })
+        })
+    }
 }
 
 /// Writes the y with y' = ay + b and y(0) = y0, which must be below the modulus. Divides by indices.
@@ -134,7 +157,13 @@ pub unsafe extern "C" fn fastexp_solve_ode_u64(
     y0: u64,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::SolveOde(input(a, a_len, n)?, input(b, b_len, n)?, y0))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            let b = input(b, b_len, n)?;
+            Ok(jobs::SolveOde { a, b, y0 })
+        })
+    }
 }
 
 /// Writes the product over k >= 1 of (1 - x^k)^(-c[k]), which counts multisets when there are c[k]
@@ -148,7 +177,12 @@ pub unsafe extern "C" fn fastexp_euler_transform_u64(
     c_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::EulerTransform(input(c, c_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let c = input(c, c_len, n)?;
+            Ok(jobs::EulerTransform { c })
+        })
+    }
 }
 
 /// Writes the c whose Euler transform is a, with c[0] = 0. a[0] must be 1. Divides by indices.
@@ -161,7 +195,12 @@ pub unsafe extern "C" fn fastexp_inverse_euler_transform_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::InverseEulerTransform(input(a, a_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = input(a, a_len, n)?;
+            Ok(jobs::InverseEulerTransform { a })
+        })
+    }
 }
 
 /// Writes the monic polynomial of degree n - 1 whose roots' k-th powers add up to p[k]. p[0] is
@@ -175,7 +214,12 @@ pub unsafe extern "C" fn fastexp_poly_from_power_sums_u64(
     p_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::PolyFromPowerSums(input(p, p_len, n)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let p = input(p, p_len, n)?;
+            Ok(jobs::PolyFromPowerSums { p })
+        })
+    }
 }
 
 /// Writes to out[k] the sum of the k-th powers of the roots of the polynomial a; out[0] is its degree
@@ -190,5 +234,10 @@ pub unsafe extern "C" fn fastexp_power_sums_u64(
     a_len: usize,
 ) -> fastexp_status {
     // SAFETY: the caller keeps the header's rules.
-    unsafe { call(ctx, out, n, || Ok(jobs::PowerSums(input(a, a_len, usize::MAX)?))) }
+    unsafe {
+        call(ctx, out, n, || {
+            let a = whole_input(a, a_len)?;
+            Ok(jobs::PowerSums { a })
+        })
+    }
 }

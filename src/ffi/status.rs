@@ -19,11 +19,12 @@ pub const FASTEXP_ERR_MODULUS: fastexp_status = 2;
 pub const FASTEXP_ERR_UNREDUCED: fastexp_status = 3;
 /// The constant term is wrong: each function says what it needs.
 pub const FASTEXP_ERR_CONSTANT_TERM: fastexp_status = 4;
-/// The function divides by 1, ..., n - 1, by 2, by a denominator or by a coefficient, and that is no unit.
+/// The function divides by a number that is no unit modulo the modulus: one of 1, ..., n - 1, the number 2, a
+/// denominator or a coefficient.
 pub const FASTEXP_ERR_NOT_INVERTIBLE: fastexp_status = 5;
 /// n or reserve_len is above FASTEXP_MAX_LEN, a size overflows, or an exact result might be too large.
 pub const FASTEXP_ERR_TOO_LONG: fastexp_status = 6;
-/// The system or the context's memory limit refused.
+/// The system or the context's memory limit refused an allocation.
 pub const FASTEXP_ERR_OUT_OF_MEMORY: fastexp_status = 7;
 /// An unknown algorithm or function, an unknown or unavailable backend, a denominator of 0, a misaligned
 /// pointer, or two outputs that overlap.
@@ -36,7 +37,7 @@ pub const FASTEXP_ERR_INTERNAL: fastexp_status = 10;
 pub const FASTEXP_ERR_NO_ROOT: fastexp_status = 11;
 /// A coefficient is negative where the function needs none to be.
 pub const FASTEXP_ERR_NEGATIVE: fastexp_status = 12;
-/// The progress callback asked to stop.
+/// The progress callback or the watch asked to stop.
 pub const FASTEXP_ERR_CANCELLED: fastexp_status = 13;
 /// A formula cannot be read, is ambiguous, uses an unknown name, or is past a limit of size or nesting.
 pub const FASTEXP_ERR_SYNTAX: fastexp_status = 14;
@@ -44,9 +45,10 @@ pub const FASTEXP_ERR_SYNTAX: fastexp_status = 14;
 pub const FASTEXP_ERR_NO_SERIES: fastexp_status = 15;
 /// The equations have no solution, or do not fix one.
 pub const FASTEXP_ERR_UNDETERMINED: fastexp_status = 16;
-/// The digits of a formula cannot be had within the limits on precision.
+/// Terms cancel so far that the promised accuracy cannot be reached within the limits on precision.
 pub const FASTEXP_ERR_PRECISION: fastexp_status = 17;
 
+/// The status of each error code.
 const STATUSES: [(ErrorCode, fastexp_status); 15] = [
     (ErrorCode::Modulus, FASTEXP_ERR_MODULUS),
     (ErrorCode::Unreduced, FASTEXP_ERR_UNREDUCED),
@@ -69,8 +71,13 @@ const STATUSES: [(ErrorCode, fastexp_status); 15] = [
 pub(super) struct Failure(pub fastexp_status);
 
 impl From<ErrorCode> for Failure {
-    fn from(error: ErrorCode) -> Self {
-        Self(STATUSES.iter().find(|entry| entry.0 == error).map_or(FASTEXP_ERR_INTERNAL, |entry| entry.1))
+    fn from(code: ErrorCode) -> Self {
+        for (listed_code, status) in STATUSES {
+            if listed_code == code {
+                return Self(status);
+            }
+        }
+        Self(FASTEXP_ERR_INTERNAL)
     }
 }
 
@@ -80,11 +87,20 @@ impl From<Error> for Failure {
     }
 }
 
-pub(super) fn error_of(status: fastexp_status) -> Option<ErrorCode> {
-    STATUSES.iter().find(|entry| entry.1 == status).map(|entry| entry.0)
+/// Returns the error code of a status, if it has one.
+pub(super) fn code_of(status: fastexp_status) -> Option<ErrorCode> {
+    for (code, listed_status) in STATUSES {
+        if listed_status == status {
+            return Some(code);
+        }
+    }
+    None
 }
 
-/// A panic cannot leave a context broken: tables are replaced whole, and scratch has no meaning.
+/// Runs the `body` of a C function and returns its status. It catches a panic, and restores `errno`.
+///
+/// A panic cannot leave a context broken: tables are replaced whole, and the contents of scratch memory mean
+/// nothing between calls.
 pub(super) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> fastexp_status {
     let _errno = SavedErrno::new();
     match catch_unwind(AssertUnwindSafe(body)) {
@@ -94,8 +110,8 @@ pub(super) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> fastexp_statu
     }
 }
 
-/// Returns a static sentence that says what a status means. Any value is allowed. fastexp_ctx_why has the
-/// particulars.
+/// Returns a static sentence that says what a status means. Any value is allowed. fastexp_ctx_why says which
+/// condition a call broke.
 #[unsafe(no_mangle)]
 pub extern "C" fn fastexp_strerror(status: fastexp_status) -> *const c_char {
     let message = match status {
@@ -104,8 +120,8 @@ pub extern "C" fn fastexp_strerror(status: fastexp_status) -> *const c_char {
             c"A context or an array is null: pass a context, and null only with a length of 0."
         }
         FASTEXP_ERR_INTERNAL => c"fastexp caught a bug of its own: please report it with the input.",
-        _ => match error_of(status) {
-            Some(error) => error.message(),
+        _ => match code_of(status) {
+            Some(code) => code.message(),
             None => c"This status is unknown: check that it came from this version of fastexp.",
         },
     };

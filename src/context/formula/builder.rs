@@ -2,12 +2,15 @@
 
 use std::fmt;
 
-use super::options::{Options, argument};
+use super::options::{Options, bad_argument};
 use crate::error::{Error, ErrorCode};
 use crate::formula::inputs::Checked;
 use crate::formula::{self, InputNames, Request};
 use crate::integer::Int;
 use crate::memory::{Budget, List};
+
+/// The bound that [`Checked::new`] takes for inputs that are not residues.
+pub(super) const NOT_RESIDUES: u64 = 0;
 
 /// A formula or a system of equations, with the polynomials that it calls by name. `docs/formulas.md`
 /// describes the language.
@@ -27,69 +30,78 @@ use crate::memory::{Budget, List};
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Formula<'a, T> {
+    /// The name and the terms of each input.
     pub(crate) inputs: &'a [(&'a str, &'a [T])],
     pub(crate) options: Options<'a>,
 }
 
 impl<'a, T> Formula<'a, T> {
-    /// Without inputs.
+    /// Makes a formula without inputs.
     pub fn new(text: &'a str) -> Self {
         Self { inputs: &[], options: Options { text, ..Options::default() } }
     }
 
-    fn with(mut self, change: impl FnOnce(&mut Options<'a>)) -> Self {
-        change(&mut self.options);
-        self
-    }
-
-    /// All terms of an input count, also past n. One term is a number.
+    /// Sets the polynomials that the text calls by name. All terms of an input count, also past n. An input
+    /// of one term is a number.
     pub fn inputs(self, inputs: &'a [(&'a str, &'a [T])]) -> Self {
         Self { inputs, ..self }
     }
 
-    /// Whether term k of the result is multiplied by k!. Inputs are not scaled.
-    pub fn egf(self, is_egf: bool) -> Self {
-        self.with(|options| options.is_egf = is_egf)
+    /// Sets whether term k of the result is multiplied by k!. Inputs are not scaled.
+    pub fn egf(mut self, is_egf: bool) -> Self {
+        self.options.is_egf = is_egf;
+        self
     }
 
-    /// Skips so many terms, or rows.
-    pub fn first(self, first: u64) -> Self {
-        self.with(|options| options.first = first)
+    /// Sets how many terms, or rows, are skipped before the result.
+    pub fn first(mut self, first: u64) -> Self {
+        self.options.first = first;
+        self
     }
 
-    /// Above 0, the text has a second variable, and each term is a row of so many numbers.
-    pub fn columns(self, columns: usize) -> Self {
-        self.with(|options| options.columns = columns)
+    /// Sets the number of terms in each row. Above 0, the text has a second variable, and each coefficient of
+    /// the first variable is a row.
+    pub fn columns(mut self, columns: usize) -> Self {
+        self.options.columns = columns;
+        self
     }
 
-    /// Their names, as `"s"` or `"z,t"`. By default they come from the text.
-    pub fn variables(self, variables: &'a str) -> Self {
-        self.with(|options| options.variables = variables)
+    /// Names the variables, as `"s"` or `"z,t"`. By default they come from the text.
+    pub fn variables(mut self, variables: &'a str) -> Self {
+        self.options.variables = variables;
+        self
     }
 
-    /// The point to expand at: a constant such as `"pi/2"`, or `"inf"` or `"-inf"`.
-    pub fn at(self, point: &'a str) -> Self {
-        self.with(|options| options.at = point)
+    /// Sets the point to expand at: a constant such as `"pi/2"`, or `"inf"` or `"-inf"`.
+    pub fn at(mut self, point: &'a str) -> Self {
+        self.options.at = point;
+        self
     }
 
-    /// Whether the series may start at any power and have fractional ones, which `expand` then returns.
-    pub fn powers(self, has_powers: bool) -> Self {
-        self.with(|options| options.has_powers = has_powers)
+    /// Sets whether the series may start at any power and have fractional powers, which `expand` then
+    /// returns.
+    pub fn powers(mut self, has_powers: bool) -> Self {
+        self.options.has_powers = has_powers;
+        self
     }
 
-    /// In doubles, whether to take one pass without a check.
-    pub fn fast(self, is_fast: bool) -> Self {
-        self.with(|options| options.is_fast = is_fast)
+    /// Sets whether a result in doubles takes one pass without a check.
+    pub fn fast(mut self, is_fast: bool) -> Self {
+        self.options.is_fast = is_fast;
+        self
     }
 
-    /// At any precision, whether the result is complex.
-    pub fn complex(self, is_complex: bool) -> Self {
-        self.with(|options| options.is_complex = is_complex)
+    /// Sets whether a result at any precision is complex.
+    pub fn complex(mut self, is_complex: bool) -> Self {
+        self.options.is_complex = is_complex;
+        self
     }
 
-    /// As [`IntContext::set_progress`](crate::IntContext::set_progress), for this call and in any kind of number.
-    pub fn progress(self, progress: &'a (dyn Fn(f64) -> bool + Sync)) -> Self {
-        self.with(|options| options.progress = Some(progress))
+    /// Sets a callback for this call, in any kind of number. It runs now and then on the calling thread, with
+    /// the share that is done. If it returns `false`, the call ends with [`ErrorCode::Cancelled`].
+    pub fn progress(mut self, progress: &'a (dyn Fn(f64) -> bool + Sync)) -> Self {
+        self.options.progress = Some(progress);
+        self
     }
 
     /// Writes the variables that the text is read with, as [`Self::variables`] takes them: `q`, or with columns `z,t`.
@@ -98,17 +110,17 @@ impl<'a, T> Formula<'a, T> {
     /// let mut names = String::new();
     /// fastexp::Formula::<u64>::new("1/(1 - q*t); t = 2").write_variables(&mut names)?;
     /// assert_eq!(names, "q");
-    /// # Ok::<(), fastexp::Refusal>(())
+    /// # Ok::<(), fastexp::Error>(())
     /// ```
     pub fn write_variables(&self, out: &mut dyn fmt::Write) -> Result<(), Error> {
         let budget = Budget::new()?;
-        let names = List::collect(self.inputs.iter().map(|input| input.0), &budget)?;
+        let names = List::collect(self.inputs.iter().map(|&(name, _)| name), &budget)?;
         let inputs = InputNames(&names);
         let request = Request { width: self.options.columns, ..self.options.request(1)? };
         let [first, second] = formula::variables(&request, self.options.text, &inputs, &budget)?;
         let outcome =
             if self.options.columns > 0 { write!(out, "{first},{second}") } else { out.write_str(first) };
-        outcome.map_err(|_| argument(format_args!("There is no room for the names of the variables.")))
+        outcome.map_err(|_| bad_argument(format_args!("There is no room for the names of the variables.")))
     }
 }
 
@@ -116,6 +128,12 @@ impl<'a> Formula<'a, [Int<'a>; 2]> {
     /// Returns the inputs, unless a denominator is 0.
     pub(super) fn checked_inputs(&self) -> Result<Checked<'a, [Int<'a>; 2]>, Error> {
         let has_denominator = |[_, denominator]: [Int; 2]| !denominator.limbs().is_empty();
-        Checked::new(self.inputs, 0, ErrorCode::Argument, "not have the denominator 0", has_denominator)
+        Checked::new(
+            self.inputs,
+            NOT_RESIDUES,
+            ErrorCode::Argument,
+            "not have the denominator 0",
+            has_denominator,
+        )
     }
 }

@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 
-use super::builder::Formula;
+use super::builder::{Formula, NOT_RESIDUES};
+use super::expansion::Expansion;
 use super::options::Options;
 use crate::context::{Answer, FloatContext};
 use crate::error::{Error, ErrorCode, Result};
@@ -21,77 +22,83 @@ impl FloatContext {
     /// Fills `out` with the first coefficients of a formula, and returns the powers that they belong to. Each is
     /// right to 1e-10 of itself, whether or not terms cancel.
     pub fn expand(&self, out: &mut [f64], formula: Formula<f64>) -> Result<Powers, Error> {
-        let (answer, powers) = self.compute_formula(formula.options.rows(out.len())?, formula)?;
-        answer.write(0, out);
-        Ok(powers)
+        let n = formula.options.n_for_len(out.len())?;
+        let expansion = self.compute_formula(n, formula)?;
+        Ok(expansion.write(out))
     }
 
-    /// Works as [`Self::expand`], over the complex numbers.
+    /// Fills `out` with the first coefficients of a formula over the complex numbers, and returns their
+    /// powers. Each is right to 1e-10 of itself.
     pub fn expand_complex(&self, out: &mut [[f64; 2]], formula: Formula<[f64; 2]>) -> Result<Powers, Error> {
         let Formula { inputs, options } = formula;
         let inputs = inputs.iter().map(|&(name, terms)| (name, cast_slice::<_, Complex64>(terms)));
         let inputs = List::collect(inputs, self.budget())?;
-        let (answer, powers) =
-            self.compute_formula(options.rows(out.len())?, Formula { inputs: &inputs, options })?;
-        answer.write(0, cast_slice_mut::<_, f64>(out));
-        Ok(powers)
+        let n = options.n_for_len(out.len())?;
+        let expansion = self.compute_formula(n, Formula { inputs: &inputs, options })?;
+        Ok(expansion.write(cast_slice_mut::<_, f64>(out)))
     }
 
-    /// Works as [`Self::expand`], for inputs that are any fractions. They count as the exact numbers that they are.
+    /// Does what [`Self::expand`] does, for inputs that are any fractions. The fractions are not rounded
+    /// first.
     pub fn expand_fractions<'a>(
         &self,
         out: &mut [f64],
         formula: Formula<'a, [Int<'a>; 2]>,
     ) -> Result<Powers, Error> {
-        let (answer, powers) = self.compute_fractions::<f64>(formula.options.rows(out.len())?, formula)?;
-        answer.write(0, out);
-        Ok(powers)
+        let n = formula.options.n_for_len(out.len())?;
+        let expansion = self.compute_fractions::<f64>(n, formula)?;
+        Ok(expansion.write(out))
     }
 
-    /// Works as [`Self::expand_complex`], for inputs that are any fractions.
+    /// Does what [`Self::expand_complex`] does, for inputs that are any fractions.
     pub fn expand_complex_fractions<'a>(
         &self,
         out: &mut [[f64; 2]],
         formula: Formula<'a, [Int<'a>; 2]>,
     ) -> Result<Powers, Error> {
-        let (answer, powers) =
-            self.compute_fractions::<Complex64>(formula.options.rows(out.len())?, formula)?;
-        answer.write(0, cast_slice_mut::<_, f64>(out));
-        Ok(powers)
+        let n = formula.options.n_for_len(out.len())?;
+        let expansion = self.compute_fractions::<Complex64>(n, formula)?;
+        Ok(expansion.write(cast_slice_mut::<_, f64>(out)))
     }
 
+    /// Computes `n` terms or rows of a formula whose inputs are doubles.
     pub(crate) fn compute_formula<T: Scalar + InputTerm>(
         &self,
         n: usize,
         formula: Formula<T>,
-    ) -> Result<(Answer<'_>, Powers), Error> {
+    ) -> Result<Expansion<'_>, Error> {
+        // A result of no terms reads no input, so no input is checked.
         let inputs = if n == 0 { &[] } else { formula.inputs };
         let is_finite = |term: T| term.parts().iter().all(|part| part.is_finite());
-        let inputs = Checked::new(inputs, 0, ErrorCode::NotFinite, "be finite", is_finite)?;
-        self.doubles::<T>(n, formula.options, &inputs)
+        let inputs = Checked::new(inputs, NOT_RESIDUES, ErrorCode::NotFinite, "be finite", is_finite)?;
+        self.expand_checked::<T>(n, formula.options, &inputs)
     }
 
+    /// Computes `n` terms or rows of a formula whose inputs are fractions.
     pub(crate) fn compute_fractions<'a, T: Scalar>(
         &self,
         n: usize,
         formula: Formula<'a, [Int<'a>; 2]>,
-    ) -> Result<(Answer<'_>, Powers), Error> {
-        self.doubles::<T>(n, formula.options, &formula.checked_inputs()?)
+    ) -> Result<Expansion<'_>, Error> {
+        let inputs = formula.checked_inputs()?;
+        self.expand_checked::<T>(n, formula.options, &inputs)
     }
 
-    fn doubles<T: Scalar>(
+    /// Computes `n` terms or rows of a formula whose inputs have passed their checks.
+    fn expand_checked<T: Scalar>(
         &self,
         n: usize,
         options: Options,
         inputs: &dyn Numbers,
-    ) -> Result<(Answer<'_>, Powers), Error> {
-        options.numbers(n)?;
+    ) -> Result<Expansion<'_>, Error> {
+        options.result_len(n)?;
         if n == 0 {
-            return Ok((Answer::EMPTY, Powers::default()));
+            return Ok(Expansion::empty());
         }
         let field = if T::PARTS == 1 { Field::Real } else { Field::Complex };
+        let accuracy = if options.is_fast { Accuracy::InNorm } else { Accuracy::BySizes };
         let strategy = Doubles::<T> {
-            tools: self.tools(if options.is_fast { Accuracy::InNorm } else { Accuracy::BySizes }),
+            tools: self.tools(accuracy),
             workspaces: &self.workspaces,
             is_fast: options.is_fast,
             scalar: PhantomData,
@@ -99,7 +106,7 @@ impl FloatContext {
         let pool = Pool::default();
         let resources = Resources::new(self.backend, &pool, &self.workspaces);
         let expand = |call: &mut Call| driver::expand(call, &strategy, &|| self.roots.release());
-        let (lease, powers) = options.call(resources, n, field, inputs, expand)?;
-        Ok((Answer::of_doubles(lease), powers))
+        let (lease, powers) = options.with_call(resources, n, field, inputs, expand)?;
+        Ok(Expansion { answer: Answer::of_doubles(lease), powers })
     }
 }

@@ -1,4 +1,4 @@
-//! Formulas whose inputs are fractions: exactly, to any number of digits, and what can be told of them unrun.
+//! Formulas in an integer context: exact terms, terms at any precision, the length of rows, and the plan.
 
 use std::fmt::Write;
 
@@ -30,11 +30,12 @@ impl IntContext {
     /// Returns the first `n` coefficients of a formula, as numerators and positive denominators in lowest terms,
     /// and the powers that they belong to. A term of an input is a numerator and a denominator too.
     pub fn expand(&self, n: usize, formula: Formula<[Int; 2]>) -> Result<([Ints; 2], Powers), Error> {
-        let len = formula.options.numbers(n)?;
+        let len = formula.options.result_len(n)?;
         if n == 0 {
-            return Ok((Fractions::new(self.budget()).to_ints(0)?, Powers::default()));
+            let no_terms = Fractions::new(self.budget()).to_ints(0)?;
+            return Ok((no_terms, Powers::default()));
         }
-        self.call(n, formula, Field::Rational, |call| {
+        self.with_call(n, formula, Field::Rational, |call| {
             let (fractions, powers) = driver::expand(call, &Exact { primes: &self.primes }, &|| {})?;
             Ok((fractions.to_ints(len)?, powers))
         })
@@ -49,7 +50,7 @@ impl IntContext {
         formula: Formula<[Int; 2]>,
     ) -> Result<(Ints, Powers), Error> {
         let parts = formula.options.parts();
-        let n = formula.options.rows(exponents.len() / parts)?;
+        let n = formula.options.n_for_len(exponents.len() / parts)?;
         if !exponents.len().is_multiple_of(parts) {
             return Err(ErrorCode::Argument.into());
         }
@@ -58,29 +59,33 @@ impl IntContext {
         Ok((result.mantissas, result.powers))
     }
 
+    /// Computes `n` terms or rows of a formula, each right to 2^−`bits` of itself.
     pub(crate) fn compute_real(
         &self,
         n: usize,
         bits: usize,
         formula: Formula<[Int; 2]>,
     ) -> Result<RealResult, Error> {
-        let len = formula.options.numbers(n)? * formula.options.parts();
+        let len = formula.options.result_len(n)? * formula.options.parts();
         if !(1..=MAX_BITS).contains(&bits) {
             let code = if bits == 0 { ErrorCode::Argument } else { ErrorCode::Precision };
-            return Err(Error::new(code, 0..0, format_args!("The precision must be from 1 to 2^20 bits.")));
+            return Err(Error::without_place(
+                code,
+                format_args!("The precision must be from 1 to 2^20 bits."),
+            ));
         }
         let finish = |floats: BinaryFloats, powers: Powers| {
-            let [mantissas, _] = floats.mantissas.to_ints(len)?;
+            let [mantissas, _denominators] = floats.mantissas.to_ints(len)?;
             Ok(RealResult { mantissas, exponents: floats.exponents, powers })
         };
         if n == 0 {
-            let none = BinaryFloats {
+            let no_terms = BinaryFloats {
                 mantissas: Fractions::new(self.budget()),
                 exponents: List::new(self.budget()),
             };
-            return finish(none, Powers::default());
+            return finish(no_terms, Powers::default());
         }
-        self.call(n, formula, formula.options.rounded_field(), |call| {
+        self.with_call(n, formula, formula.options.rounded_field(), |call| {
             let (floats, powers) = driver::expand(call, &Digits { bits }, &|| {})?;
             finish(floats, powers)
         })
@@ -90,17 +95,17 @@ impl IntContext {
     /// polynomial. It looks at up to the formula's [columns](Formula::columns).
     pub fn columns(&self, n: usize, formula: Formula<[Int; 2]>) -> Result<Option<usize>, Error> {
         let formula = formula.columns(formula.options.columns.max(1));
-        formula.options.numbers(n)?;
+        formula.options.result_len(n)?;
         if n == 0 {
             return Ok(Some(0));
         }
-        let (longest, _) =
-            self.call(n, formula, Field::Complex, |call| driver::expand(call, &LongestRow, &|| {}))?;
+        let (longest, _powers) =
+            self.with_call(n, formula, Field::Complex, |call| driver::expand(call, &LongestRow, &|| {}))?;
         Ok(longest)
     }
 
     /// Writes the plan for `n` terms of a formula in a `kind` of number, and computes none. The plan names the
-    /// method that runs first, and each step with its length. Its form is no promise.
+    /// method that runs first, and each step with its length. The form of the plan may change.
     pub fn explain(
         &self,
         n: usize,
@@ -108,12 +113,12 @@ impl IntContext {
         kind: NumberKind,
         out: &mut dyn Write,
     ) -> Result<(), Error> {
-        formula.options.numbers(n)?;
+        formula.options.result_len(n)?;
         let field = match kind {
             NumberKind::Exact | NumberKind::Residues => Field::Rational,
             NumberKind::Doubles | NumberKind::Digits => formula.options.rounded_field(),
         };
-        self.call(n.max(1), formula, field, |call| match kind {
+        self.with_call(n.max(1), formula, field, |call| match kind {
             NumberKind::Exact => driver::explain::<Exact>(call, out),
             NumberKind::Residues => driver::explain::<Modular<()>>(call, out),
             NumberKind::Doubles => driver::explain::<Doubles<f64>>(call, out),
@@ -121,24 +126,26 @@ impl IntContext {
         })
     }
 
-    /// Has `work` compute `n` ≥ 1 terms. The context's callback serves a formula that has none.
-    fn call<R>(
+    /// Lends `work` the call for `n` ≥ 1 terms. A formula without a callback gets the context's.
+    fn with_call<R>(
         &self,
         n: usize,
         formula: Formula<[Int; 2]>,
         field: Field,
         work: impl FnOnce(&mut Call) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        let own_progress = self.progress.as_deref().map(|progress| progress as _);
-        let options = Options { progress: formula.options.progress.or(own_progress), ..formula.options };
-        options.call(self.resources(&|_| true), n, field, &formula.checked_inputs()?, work)
+        let context_progress = self.progress.as_deref().map(|progress| progress as _);
+        let progress = formula.options.progress.or(context_progress);
+        let options = Options { progress, ..formula.options };
+        let inputs = formula.checked_inputs()?;
+        options.with_call(self.resources(&|_| true), n, field, &inputs, work)
     }
 }
 
 /// The numbers of [`IntContext::expand_real`].
 pub(crate) struct RealResult {
     pub mantissas: Ints,
-    /// These may lack their last zeros.
+    /// The exponents of the mantissas. Zeros at the end may be missing.
     pub exponents: List<i64>,
     pub powers: Powers,
 }

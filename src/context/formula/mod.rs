@@ -3,6 +3,7 @@
 mod builder;
 mod doubles;
 mod exact;
+mod expansion;
 mod modular;
 mod options;
 mod throttle;

@@ -1,8 +1,8 @@
-//! A formula with all that is asked of it, and its way from a context to a kind of number.
+//! The options of a formula, and the [`Call`] that the driver gets from them.
 
 use std::fmt;
 
-use super::throttle::Watch;
+use super::throttle::Throttle;
 use crate::error::{Error, ErrorCode};
 use crate::formula::inputs::Numbers;
 use crate::formula::{Call, Field, Point, Request};
@@ -10,7 +10,8 @@ use crate::integer::{ProgressFn, Resources};
 use crate::lanes::DefaultFloatMode;
 use crate::memory::{MAX_LEN, Reporter};
 
-/// All but the inputs.
+/// The text of a formula, and all that is asked of it. The setters of [`Formula`](super::Formula) describe the
+/// fields.
 #[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
     pub text: &'a str,
@@ -39,74 +40,98 @@ impl fmt::Debug for Options<'_> {
     }
 }
 
+/// Returns whether a word spells infinity, without a sign.
 fn is_infinity(word: &str) -> bool {
     ["inf", "infinity", "oo", "∞"].iter().any(|spelling| spelling.eq_ignore_ascii_case(word.trim()))
 }
 
-pub(super) fn argument(cause: fmt::Arguments) -> Error {
-    Error::new(ErrorCode::Argument, 0..0, cause)
+/// Returns whether a word can name a variable.
+fn is_name(word: &str) -> bool {
+    word.starts_with(char::is_alphabetic) && word.chars().all(|c| c.is_alphanumeric() || c == '_')
+}
+
+/// Returns an error with the code `Argument`.
+pub(super) fn bad_argument(cause: fmt::Arguments) -> Error {
+    Error::without_place(ErrorCode::Argument, cause)
 }
 
 impl<'a> Options<'a> {
-    /// The terms or rows that so many numbers are.
-    pub(super) fn rows(&self, len: usize) -> Result<usize, Error> {
-        let is_whole = len.is_multiple_of(self.columns.max(1));
-        is_whole
-            .then(|| len / self.columns.max(1))
-            .ok_or_else(|| argument(format_args!("The output must hold whole rows.")))
+    /// Returns the number of coefficients in a row, which is 1 in one variable.
+    fn row_len(&self) -> usize {
+        self.columns.max(1)
     }
 
-    /// The numbers that so many terms or rows are.
-    pub(crate) fn numbers(&self, n: usize) -> Result<usize, ErrorCode> {
-        n.checked_mul(self.columns.max(1))
-            .filter(|&len| len.max(self.columns) <= MAX_LEN)
-            .ok_or(ErrorCode::TooLong)
+    /// Returns the number n of terms, or rows, in a result of `len` coefficients.
+    pub(super) fn n_for_len(&self, len: usize) -> Result<usize, Error> {
+        if !len.is_multiple_of(self.row_len()) {
+            return Err(bad_argument(format_args!("The output must hold whole rows.")));
+        }
+        Ok(len / self.row_len())
     }
 
-    /// Returns how many real numbers a rounded coefficient is.
+    /// Returns the number of coefficients in a result of `n` terms, or rows, unless there are too many.
+    pub(crate) fn result_len(&self, n: usize) -> Result<usize, ErrorCode> {
+        let len = n.checked_mul(self.row_len()).ok_or(ErrorCode::TooLong)?;
+        if len > MAX_LEN || self.columns > MAX_LEN {
+            return Err(ErrorCode::TooLong);
+        }
+        Ok(len)
+    }
+
+    /// Returns how many real numbers make up a rounded coefficient.
     pub(crate) fn parts(&self) -> usize {
         if self.is_complex { 2 } else { 1 }
     }
 
-    /// Returns the numbers that the constants of a rounded result may lie among.
+    /// Returns the field that the constants of a rounded result may lie in.
     pub(super) fn rounded_field(&self) -> Field {
         if self.is_complex { Field::Complex } else { Field::Real }
     }
 
-    pub(super) fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Error> {
-        let mut names =
-            self.variables.split(',').map(str::trim).filter(|_| !self.variables.trim().is_empty());
-        let variables = [names.next(), names.next()];
-        let is_name = |name: &&str| {
-            name.starts_with(char::is_alphabetic) && name.chars().all(|c| c.is_alphanumeric() || c == '_')
-        };
-        if names.next().is_some()
-            || !variables.iter().flatten().all(is_name)
-            || variables[1].is_some() && (self.columns == 0 || variables[0] == variables[1])
-        {
-            return Err(argument(format_args!(
+    /// Returns the names of the first and the second variable, as far as the caller gave them.
+    fn variable_names(&self) -> Result<[Option<&'a str>; 2], Error> {
+        if self.variables.trim().is_empty() {
+            return Ok([None, None]);
+        }
+        let mut names = self.variables.split(',').map(str::trim);
+        let first = names.next();
+        let second = names.next();
+        let has_third = names.next().is_some();
+        let are_names = first.is_none_or(is_name) && second.is_none_or(is_name);
+        let has_bad_second = second.is_some() && (self.columns == 0 || second == first);
+        if has_third || !are_names || has_bad_second {
+            return Err(bad_argument(format_args!(
                 "The variables must be one name, or with columns two that a comma separates."
             )));
         }
-        let point = match self.at.trim() {
+        Ok([first, second])
+    }
+
+    /// Returns the point to expand at.
+    fn point(&self) -> Point<&'a str> {
+        match self.at.trim() {
             "" | "0" => Point::Zero,
             at if is_infinity(at.trim_start_matches('+')) => Point::Infinity,
             at if at.strip_prefix(['-', '−']).is_some_and(is_infinity) => Point::MinusInfinity,
             at => Point::At(at),
-        };
+        }
+    }
+
+    /// Returns the request for `n` terms. The driver sets its width.
+    pub(super) fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Error> {
         Ok(Request {
             n,
             first: self.first,
             width: 0,
-            variables,
-            point,
+            variables: self.variable_names()?,
+            point: self.point(),
             is_egf: self.is_egf,
             has_powers: self.has_powers,
         })
     }
 
-    /// Has `work` compute `n` ≥ 1 terms, in the default floating-point mode and with the caller's callback.
-    pub(super) fn call<R>(
+    /// Lends `work` the call for `n` ≥ 1 terms, in the default floating-point mode and with the caller's callback.
+    pub(super) fn with_call<R>(
         &self,
         resources: Resources,
         n: usize,
@@ -116,16 +141,16 @@ impl<'a> Options<'a> {
     ) -> Result<R, Error> {
         let _mode = DefaultFloatMode::enter();
         let request = self.request(n)?;
-        let watch = self.progress.map(Watch::new);
-        let progress = |done| watch.as_ref().is_none_or(|watch| watch.report(done));
-        let listener = |done| watch.as_ref().map_or(Ok(()), |watch| watch.report_if_due(done));
-        let reporter = if watch.is_some() { Reporter::new(&listener) } else { Reporter::default() };
+        let throttle = self.progress.map(Throttle::new);
+        let progress = |done| throttle.as_ref().is_none_or(|throttle| throttle.report(done));
+        let listener = |done| throttle.as_ref().map_or(Ok(()), |throttle| throttle.report_if_due(done));
+        let reporter = if throttle.is_some() { Reporter::new(&listener) } else { Reporter::default() };
         let resources = Resources { progress: &progress, reporter, ..resources };
+        let Self { text, columns, .. } = *self;
+        let mut call = Call { resources, text, inputs, request, columns, field, search_effort: 0.into() };
 
         resources.report(0.0)?;
-        let Self { text, columns, .. } = *self;
-        let result =
-            work(&mut Call { resources, text, inputs, request, columns, field, search_effort: 0.into() })?;
+        let result = work(&mut call)?;
         resources.report(1.0)?;
         Ok(result)
     }

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::job::{read, require};
+use super::job::{require, truncated};
 use super::{Job, Signature};
 use crate::context::{Context, check_len};
 use crate::engine::{Coef, Modular};
@@ -12,23 +12,26 @@ use crate::ring::{ModularRing, Ring, Word};
 use crate::series::exp::{self, Algorithm};
 
 impl Context {
-    /// exp(h), for h(0) = 0. The indices 1, …, n − 1 must be units.
+    /// Computes exp(h), for h(0) = 0. The indices 1, …, n − 1 must be units.
     pub fn exp(&self, out: &mut [u64], h: &[u64]) -> Result<(), Error> {
-        self.fill(out, Exp(h))
+        self.fill(out, Exp { h })
     }
 }
 
+/// The job of [`Context::exp`].
 #[derive(Clone, Copy)]
-pub struct Exp<'a>(pub &'a [u64]);
+pub struct Exp<'a> {
+    pub h: &'a [u64],
+}
 
 impl Job for Exp<'_> {
     fn signature(&self) -> Signature<'_> {
-        Signature::of("exp", "h", self.0).starting_with("0")
+        Signature::of("exp").input("h", self.h).starting_with("0")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
-        context.starts_with(self.0, 0)?;
-        context.indices(n)
+        context.require_constant_term(self.h, 0)?;
+        context.require_unit_indices(n)
     }
 
     fn run<E: Modular>(
@@ -38,34 +41,38 @@ impl Job for Exp<'_> {
         out: &mut [Coef<E>],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let dh = delta(engine.ring(), read(self.0, out), &mut scratch)?;
+        let dh = delta(engine.ring(), truncated(self.h, out.len()), &mut scratch)?;
         exp::exp(engine, algorithm, out, dh, scratch)
     }
 }
 
 impl Context {
-    /// exp(h) and exp(−h), in two slices of one length, under the conditions of [`exp`](Self::exp).
+    /// Computes exp(h) and exp(−h) in two slices of one length, for h(0) = 0. The indices 1, …, n − 1 must be
+    /// units.
     pub fn exp_expinv(&self, out: &mut [u64], out_inv: &mut [u64], h: &[u64]) -> Result<(), Error> {
         require(out.len() == out_inv.len(), ErrorCode::Argument)?;
-        let answer = self.compute(ExpExpinv(h), out.len())?;
-        answer.write(0, out);
-        answer.write(out.len(), out_inv);
+        let answer = self.compute(ExpExpinv { h }, out.len())?;
+        answer.write(out);
+        answer.write_from(out.len(), out_inv);
         Ok(())
     }
 }
 
+/// The job of [`Context::exp_expinv`].
 #[derive(Clone, Copy)]
-pub struct ExpExpinv<'a>(pub &'a [u64]);
+pub struct ExpExpinv<'a> {
+    pub h: &'a [u64],
+}
 
 impl Job for ExpExpinv<'_> {
     const ROWS: usize = 2;
 
     fn signature(&self) -> Signature<'_> {
-        Signature::of("exp_expinv", "h", self.0).starting_with("0")
+        Signature::of("exp_expinv").input("h", self.h).starting_with("0")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
-        Exp(self.0).check(context, n)
+        Exp { h: self.h }.check(context, n)
     }
 
     fn run<E: Modular>(
@@ -76,29 +83,37 @@ impl Job for ExpExpinv<'_> {
         mut scratch: Scratch,
     ) -> Result<()> {
         let (f, g) = out.split_at_mut(out.len() / 2);
-        let dh = delta(engine.ring(), read(self.0, f), &mut scratch)?;
+        let dh = delta(engine.ring(), truncated(self.h, f.len()), &mut scratch)?;
         exp::both(engine, algorithm, f, g, dh, scratch)
     }
 }
 
 impl Context {
-    /// The y with y′ = ay + b and y(0) = `y0`. The indices 1, …, n − 1 must be units.
+    /// Computes the y with y′ = ay + b and y(0) = `y0`. The indices 1, …, n − 1 must be units.
     pub fn solve_ode(&self, out: &mut [u64], a: &[u64], b: &[u64], y0: u64) -> Result<(), Error> {
-        self.fill(out, SolveOde(a, b, y0))
+        self.fill(out, SolveOde { a, b, y0 })
     }
 }
 
+/// The job of [`Context::solve_ode`].
 #[derive(Clone, Copy)]
-pub struct SolveOde<'a>(pub &'a [u64], pub &'a [u64], pub u64);
+pub struct SolveOde<'a> {
+    pub a: &'a [u64],
+    pub b: &'a [u64],
+    pub y0: u64,
+}
 
 impl Job for SolveOde<'_> {
     fn signature(&self) -> Signature<'_> {
-        Signature::of("solve_ode", "a", self.0).and("b", self.1).and("y0", std::slice::from_ref(&self.2))
+        Signature::of("solve_ode")
+            .input("a", self.a)
+            .input("b", self.b)
+            .input("y0", std::slice::from_ref(&self.y0))
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
-        context.term(Some(&self.2))?;
-        context.indices(n)
+        context.reduced_term(Some(&self.y0))?;
+        context.require_unit_indices(n)
     }
 
     fn run<E: Modular>(
@@ -108,14 +123,16 @@ impl Job for SolveOde<'_> {
         out: &mut [Coef<E>],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let Self(a, b, y0) = self;
+        let Self { a, b, y0 } = self;
         let ring = engine.ring();
         let n = out.len();
-        // Times x, the equation reads δy = (xa)·y + xb.
+        // Term n − 1 of a or b does not reach the result, but like each of the first n terms it must be reduced.
         ring.check(clip(a, n - 1..n))?;
         ring.check(clip(b, n - 1..n))?;
+        // Times x, the equation reads δy = (xa)·y + xb, where δ = x·d/dx. `out` starts as y0 + xb.
         let xa = scratch.take(n.min(a.len() + 1))?;
-        (xa[0], out[0]) = (Zeroable::zeroed(), Word::truncate(y0));
+        xa[0] = Zeroable::zeroed();
+        out[0] = Word::truncate(y0);
         ring.import(&mut xa[1..], a)?;
         ring.import(&mut out[1..], b)?;
         exp::integrate(engine, algorithm, out, xa, scratch)
@@ -127,21 +144,23 @@ impl Context {
     /// modulus allows.
     pub fn reserve(&self, n: usize) -> Result<(), Error> {
         check_len(n)?;
-        self.compute(Reserve, self.units.longest(&self.modulus, n)).map(drop)
+        let longest = self.units.longest(&self.modulus, n);
+        let _unused = self.compute(Reserve, longest)?;
+        Ok(())
     }
 }
 
-/// Builds the tables and scratch of a dense exponential.
+/// The job of [`Context::reserve`], which builds the tables and scratch of a dense exponential.
 #[derive(Clone, Copy)]
 pub struct Reserve;
 
 impl Job for Reserve {
     fn signature(&self) -> Signature<'_> {
-        Signature::of("reserve", "h", &[])
+        Signature::of("reserve").input("h", &[])
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
-        context.indices(n)
+        context.require_unit_indices(n)
     }
 
     fn run<E: Modular>(
@@ -158,7 +177,9 @@ impl Job for Reserve {
     }
 }
 
+/// Returns δh = x·h′ in scratch memory. Fails unless h is reduced.
 fn delta<'s, R: ModularRing>(ring: &R, h: &[u64], scratch: &mut Scratch<'s>) -> Result<&'s [R::Coef]> {
     let dh = scratch.take(h.len())?;
-    ring.import_times_indices(dh, h).map(|()| &*dh)
+    ring.import_times_indices(dh, h)?;
+    Ok(&*dh)
 }

@@ -11,18 +11,24 @@ use crate::ring::{Residues, Word, inverse_table};
 use crate::series::exp::Algorithm;
 use crate::threads::Threads;
 
+/// What [`Job::check`] returns for a job that divides by no index.
+pub(super) const NO_INVERSES: usize = 0;
+
 /// A function with its inputs.
 pub trait Job: Copy {
-    /// The series of n terms in the result, back to back.
+    /// The number of series in the result. Each has n terms, and they lie back to back.
     const ROWS: usize = 1;
 
-    /// What a refusal says of it.
+    /// Returns what a refusal needs to know of the job.
     fn signature(&self) -> Signature<'_>;
 
-    /// The checks that need no memory. Returns how many inverses of indices the job takes.
+    /// Makes the checks that need no memory. Returns how many of the indices 1, 2, … the job divides by.
     fn check(self, context: &Context, n: usize) -> Result<usize>;
 
-    /// Fills `out` with the result of a job that passed its checks.
+    /// Fills `out` with the result of a job that has passed its checks.
+    ///
+    /// A job that takes a `view` of an input first nests `scratch`. A view borrows from either the input or the
+    /// scratch, so the scratch must not outlive the input.
     fn run<E: Modular>(
         self,
         engine: &E,
@@ -35,7 +41,8 @@ pub trait Job: Copy {
 impl Context {
     /// Fills `out` with the result of a job.
     pub(super) fn fill(&self, out: &mut [u64], job: impl Job) -> Result<(), Error> {
-        self.compute(job, out.len())?.write(0, out);
+        let answer = self.compute(job, out.len())?;
+        answer.write(out);
         Ok(())
     }
 
@@ -47,75 +54,93 @@ impl Context {
             return Ok(Answer::EMPTY);
         }
         let explain = |code| job.signature().explain(self, n, code);
-        let inverses = job.check(self, n).map_err(explain)?;
+        let inverse_count = job.check(self, n).map_err(explain)?;
         let fill = |out: &mut [u8], scratch: Scratch, threads: Threads| {
-            self.run(job, inverses, out, scratch, threads)
+            self.run(job, inverse_count, out, scratch, threads)
         };
-        self.answer(J::ROWS * n, fill).map_err(explain)
+        self.build_answer(J::ROWS * n, fill).map_err(explain)
     }
 
-    /// Runs a job that passed its checks, which asked for this many `inverses`.
+    /// Runs a job that has passed its checks, which returned `inverse_count`. `out` has the bytes of the
+    /// result.
     pub(in crate::context) fn run(
         &self,
         job: impl Job,
-        inverses: usize,
+        inverse_count: usize,
         out: &mut [u8],
         scratch: Scratch,
         threads: Threads,
     ) -> Result<()> {
         if self.modulus.is_narrow() {
-            self.run_in::<u32>(job, inverses, cast_slice_mut(out), scratch, threads)
+            self.run_in::<u32>(job, inverse_count, cast_slice_mut(out), scratch, threads)
         } else {
-            self.run_in::<u64>(job, inverses, cast_slice_mut(out), scratch, threads)
+            self.run_in::<u64>(job, inverse_count, cast_slice_mut(out), scratch, threads)
         }
     }
 
+    /// Runs a job on an engine whose coefficients are words of the type `W`.
     fn run_in<W: Word>(
         &self,
         job: impl Job,
-        inverses: usize,
+        inverse_count: usize,
         out: &mut [W],
         scratch: Scratch,
         threads: Threads,
     ) -> Result<()> {
         let ring = Residues::<W>::new(self.backend, &self.modulus, Threads::ONE);
-        let build = || inverse_table(&ring, inverses, self.workspaces.budget());
-        let table = (inverses > 0).then(|| self.inverses.at_least(inverses, build)).transpose()?;
-        let inverses = table.as_ref().map_or(&[][..], |table| &table.as_slice()[..inverses]);
+        let build = || inverse_table(&ring, inverse_count, self.workspaces.budget());
+        let table =
+            if inverse_count > 0 { Some(self.inverses.at_least(inverse_count, build)?) } else { None };
+        let inverses = table.as_ref().map_or(&[][..], |table| &table.as_slice()[..inverse_count]);
         let engine = Transforms { ring: Residues { threads, inverses, ..ring }, roots: &self.roots };
         job.run(&engine, self.algorithm, out, scratch)
     }
 
-    /// A coefficient, which is zero if it is missing.
+    /// Returns the coefficient `x`, or zero for a missing one. Fails unless it is below the modulus.
     #[inline]
-    pub(super) fn term(&self, x: Option<&u64>) -> Result<u64> {
-        x.map_or(Ok(0), |&x| if x < self.modulus.value { Ok(x) } else { Err(ErrorCode::Unreduced) })
+    pub(super) fn reduced_term(&self, x: Option<&u64>) -> Result<u64> {
+        let Some(&x) = x else { return Ok(0) };
+        require(x < self.modulus.value, ErrorCode::Unreduced)?;
+        Ok(x)
     }
 
+    /// Fails unless a(0) is `wanted`.
     #[inline]
-    pub(super) fn starts_with(&self, a: &[u64], constant: u64) -> Result<()> {
-        require(self.term(a.first())? == constant, ErrorCode::ConstantTerm)
+    pub(super) fn require_constant_term(&self, a: &[u64], wanted: u64) -> Result<()> {
+        let constant_term = self.reduced_term(a.first())?;
+        require(constant_term == wanted, ErrorCode::ConstantTerm)
     }
 
+    /// Returns whether the coefficient `x` is a unit. Fails unless it is below the modulus.
     #[inline]
     pub(super) fn is_unit(&self, x: Option<&u64>) -> Result<bool> {
-        Ok(self.modulus.inverse(self.term(x)?).is_some())
+        let x = self.reduced_term(x)?;
+        Ok(self.modulus.inverse(x).is_some())
     }
 
-    /// The number of indices below `n`, if they are all units.
+    /// Returns the number of the indices 1, …, n − 1. Fails unless they are all units.
     #[inline]
-    pub(super) fn indices(&self, n: usize) -> Result<usize> {
-        require(self.units.longest(&self.modulus, n) == n, ErrorCode::NotInvertible)
-            .map(|()| n.saturating_sub(1))
+    pub(super) fn require_unit_indices(&self, n: usize) -> Result<usize> {
+        let longest = self.units.longest(&self.modulus, n);
+        require(longest == n, ErrorCode::NotInvertible)?;
+        Ok(n.saturating_sub(1))
+    }
+
+    /// Returns the number of the indices 1, …, n − 1 if they are all units, and otherwise [`NO_INVERSES`].
+    /// This serves a job that is faster with divisions by indices, but can do without.
+    #[inline]
+    pub(super) fn unit_indices_or_none(&self, n: usize) -> usize {
+        self.require_unit_indices(n).unwrap_or(NO_INVERSES)
     }
 }
 
+/// Fails with `code` unless the condition `holds`.
 #[inline]
-pub(super) fn require(holds: bool, error: ErrorCode) -> Result<()> {
-    if holds { Ok(()) } else { Err(error) }
+pub(super) fn require(holds: bool, code: ErrorCode) -> Result<()> {
+    if holds { Ok(()) } else { Err(code) }
 }
 
-/// The terms of an input that a result of the length of `out` reads.
-pub(super) fn read<'a, T>(input: &'a [u64], out: &[T]) -> &'a [u64] {
-    clip(input, 0..out.len())
+/// Returns the terms of an input below x^`n`.
+pub(super) fn truncated(input: &[u64], n: usize) -> &[u64] {
+    clip(input, 0..n)
 }

@@ -1,6 +1,6 @@
 //! Inverses, quotients and logarithms.
 
-use super::job::{read, require};
+use super::job::{NO_INVERSES, require, truncated};
 use super::{Job, Signature};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
@@ -13,19 +13,21 @@ use crate::series::exp::Algorithm;
 use crate::series::quotient;
 
 impl Context {
-    /// 1/a, where a(0) is a unit.
+    /// Computes 1/a, where a(0) is a unit.
     pub fn inv(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
         if !has_short_inverse(&self.modulus, out.len()) {
-            return self.fill(out, Inv(a));
+            return self.fill(out, Inv { a });
         }
-        self.short_inv(out, a).map_err(|error| Inv(a).signature().explain(self, out.len(), error))
+        self.short_inv(out, a).map_err(|code| Inv { a }.signature().explain(self, out.len(), code))
     }
 
+    /// Inverts a short series in the caller's own arrays, without a copy. It can fail only before it writes.
     #[inline]
     fn short_inv(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
         let m = &self.modulus;
-        let a = read(a, out);
-        let a0_inverse = m.inverse(self.term(a.first())?).ok_or(ErrorCode::ConstantTerm)?;
+        let a = truncated(a, out.len());
+        let a0 = self.reduced_term(a.first())?;
+        let a0_inverse = m.inverse(a0).ok_or(ErrorCode::ConstantTerm)?;
         vectorized!(self.backend, {
             require(all_below(a, m.value), ErrorCode::Unreduced)?;
             short_inverse(m, out, a, a0_inverse);
@@ -34,16 +36,20 @@ impl Context {
     }
 }
 
+/// The job of [`Context::inv`].
 #[derive(Clone, Copy)]
-pub struct Inv<'a>(pub &'a [u64]);
+pub struct Inv<'a> {
+    pub a: &'a [u64],
+}
 
 impl Job for Inv<'_> {
     fn signature(&self) -> Signature<'_> {
-        Signature::of("inv", "a", self.0).starting_with("a unit")
+        Signature::of("inv").input("a", self.a).starting_with("a unit")
     }
 
     fn check(self, context: &Context, _: usize) -> Result<usize> {
-        require(context.is_unit(self.0.first())?, ErrorCode::ConstantTerm).map(|()| 0)
+        require(context.is_unit(self.a.first())?, ErrorCode::ConstantTerm)?;
+        Ok(NO_INVERSES)
     }
 
     fn run<E: Modular>(
@@ -54,28 +60,33 @@ impl Job for Inv<'_> {
         mut scratch: Scratch,
     ) -> Result<()> {
         let mut scratch = scratch.nested();
-        let a = engine.ring().view(read(self.0, out), &mut scratch)?;
-        quotient::inv(engine, out, a, engine.ring().unit_inverse(a[0]), scratch)
+        let a = engine.ring().view(truncated(self.a, out.len()), &mut scratch)?;
+        let a0_inverse = engine.ring().unit_inverse(a[0]);
+        quotient::inv(engine, out, a, a0_inverse, scratch)
     }
 }
 
 impl Context {
-    /// a/b, where b(0) is a unit.
+    /// Computes a/b, where b(0) is a unit.
     pub fn div(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<(), Error> {
-        self.fill(out, Div(a, b))
+        self.fill(out, Div { a, b })
     }
 }
 
+/// The job of [`Context::div`].
 #[derive(Clone, Copy)]
-pub struct Div<'a>(pub &'a [u64], pub &'a [u64]);
+pub struct Div<'a> {
+    pub a: &'a [u64],
+    pub b: &'a [u64],
+}
 
 impl Job for Div<'_> {
     fn signature(&self) -> Signature<'_> {
-        Signature::of("div", "a", self.0).and("b", self.1).starting_with("a unit")
+        Signature::of("div").input("a", self.a).input("b", self.b).starting_with("a unit")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
-        Inv(self.1).check(context, n)
+        Inv { a: self.b }.check(context, n)
     }
 
     fn run<E: Modular>(
@@ -86,30 +97,34 @@ impl Job for Div<'_> {
         mut scratch: Scratch,
     ) -> Result<()> {
         let mut scratch = scratch.nested();
-        let b = engine.ring().view(read(self.1, out), &mut scratch)?;
-        engine.ring().import(out, self.0)?;
-        quotient::div(engine, out, b, engine.ring().unit_inverse(b[0]), scratch)
+        let b = engine.ring().view(truncated(self.b, out.len()), &mut scratch)?;
+        engine.ring().import(out, self.a)?;
+        let b0_inverse = engine.ring().unit_inverse(b[0]);
+        quotient::div(engine, out, b, b0_inverse, scratch)
     }
 }
 
 impl Context {
-    /// log(a), for a(0) = 1. The indices 1, …, n − 1 must be units.
+    /// Computes log(a), for a(0) = 1. The indices 1, …, n − 1 must be units.
     pub fn log(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
-        self.fill(out, Log(a))
+        self.fill(out, Log { a })
     }
 }
 
+/// The job of [`Context::log`].
 #[derive(Clone, Copy)]
-pub struct Log<'a>(pub &'a [u64]);
+pub struct Log<'a> {
+    pub a: &'a [u64],
+}
 
 impl Job for Log<'_> {
     fn signature(&self) -> Signature<'_> {
-        Signature::of("log", "a", self.0).starting_with("1")
+        Signature::of("log").input("a", self.a).starting_with("1")
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {
-        context.starts_with(self.0, 1)?;
-        context.indices(n)
+        context.require_constant_term(self.a, 1)?;
+        context.require_unit_indices(n)
     }
 
     fn run<E: Modular>(
@@ -120,7 +135,7 @@ impl Job for Log<'_> {
         mut scratch: Scratch,
     ) -> Result<()> {
         let mut scratch = scratch.nested();
-        let a = engine.ring().view(read(self.0, out), &mut scratch)?;
+        let a = engine.ring().view(truncated(self.a, out.len()), &mut scratch)?;
         quotient::integral_over(engine, out, a, a, scratch)
     }
 }

@@ -1,4 +1,4 @@
-//! What a refused modular call was, and the sentence that says what it lacked.
+//! The sentence that says why a modular function was refused.
 
 use std::fmt;
 
@@ -7,80 +7,151 @@ use arrayvec::ArrayVec;
 use crate::context::Context;
 use crate::error::{Error, ErrorCode};
 
+/// The most inputs of a function. `solve_ode` has a, b and y0.
+const MAX_INPUTS: usize = 3;
+
+/// The name, the inputs and the conditions of a call, as far as a refusal mentions them.
 #[derive(Default)]
 pub struct Signature<'a> {
     function: &'static str,
-    inputs: ArrayVec<(&'static str, &'a [u64]), 3>,
-    /// What the constant term of the last input has to be.
-    constant: &'static str,
-    /// A number other than the indices that has to be a unit.
-    unit: Option<(&'static str, u64)>,
+    inputs: ArrayVec<NamedInput<'a>, MAX_INPUTS>,
+    /// What the constant term of the last input has to be, in words.
+    constant_term: Option<&'static str>,
+    /// A number other than 2 and the indices that has to be a unit.
+    divisor: Option<Divisor>,
+    /// Whether the modulus has to be odd.
+    divides_by_two: bool,
+}
+
+#[derive(Clone, Copy)]
+struct NamedInput<'a> {
+    name: &'static str,
+    terms: &'a [u64],
+}
+
+impl NamedInput<'_> {
+    /// Returns the index of the first non-zero term, or 0 if there is none.
+    fn valuation(self) -> usize {
+        self.terms.iter().position(|&x| x != 0).unwrap_or(0)
+    }
+
+    /// Returns the coefficient of x^`k`.
+    fn term(self, k: usize) -> u64 {
+        self.terms.get(k).copied().unwrap_or(0)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Divisor {
+    name: &'static str,
+    value: u64,
 }
 
 impl<'a> Signature<'a> {
-    pub fn of(function: &'static str, name: &'static str, input: &'a [u64]) -> Self {
-        Self { function, ..Self::default() }.and(name, input)
+    /// Starts the signature of a function, which then needs at least one [input](Self::input).
+    pub fn of(function: &'static str) -> Self {
+        Self { function, ..Self::default() }
     }
 
-    pub fn and(mut self, name: &'static str, input: &'a [u64]) -> Self {
-        self.inputs.push((name, input));
+    /// Adds an input.
+    pub fn input(mut self, name: &'static str, terms: &'a [u64]) -> Self {
+        self.inputs.push(NamedInput { name, terms });
         self
     }
 
-    pub fn starting_with(self, constant: &'static str) -> Self {
-        Self { constant, ..self }
+    /// Notes what the constant term of the last input has to be.
+    pub fn starting_with(self, constant_term: &'static str) -> Self {
+        Self { constant_term: Some(constant_term), ..self }
     }
 
+    /// Notes that a number has to be a unit. A missing `value` is zero.
     pub fn dividing_by(self, name: &'static str, value: Option<&u64>) -> Self {
-        Self { unit: Some((name, value.copied().unwrap_or(0))), ..self }
+        let value = value.copied().unwrap_or(0);
+        Self { divisor: Some(Divisor { name, value }), ..self }
+    }
+
+    /// Notes that the modulus has to be odd.
+    pub fn dividing_by_two(self) -> Self {
+        Self { divides_by_two: true, ..self }
     }
 
     /// Returns the error with this `code`, and the sentence that names its cause.
     #[cold]
     pub fn explain(self, context: &Context, n: usize, code: ErrorCode) -> Error {
         let m = context.modulus.value;
-        let (name, last) = self.inputs[self.inputs.len() - 1];
-        let say = |cause: fmt::Arguments| Error::in_function(code, self.function, cause);
-        let lowest = last.iter().copied().enumerate().find(|term| term.1 != 0).unwrap_or_default();
-        let unreduced = || {
-            let first = |input: &[u64]| input.iter().copied().enumerate().find(|term| term.1 >= m);
-            self.inputs.iter().find_map(|&(name, input)| Some((name, first(input)?)))
-        };
-        let non_unit = self.unit.filter(|&(_, x)| context.modulus.inverse(x % m).is_none());
-        match (code, non_unit) {
-            (ErrorCode::Unreduced, _) => match unreduced() {
-                Some((name, (k, x))) => say(format_args!(
-                    "the coefficient of x^{k} in {name} must be below the modulus {m}, but it is {x}"
-                )),
-                None => Error::plain_in(code, self.function),
-            },
-            (ErrorCode::ConstantTerm, _) if self.constant.is_empty() => say(format_args!(
-                "the lowest coefficient of {name} must be 1 since the modulus {m} is not prime, but it is {}",
-                lowest.1
-            )),
-            (ErrorCode::ConstantTerm, _) => say(format_args!(
-                "the constant term of {name} must be {} modulo {m}, but it is {}",
-                self.constant,
-                last.first().unwrap_or(&0)
-            )),
-            (ErrorCode::NotInvertible, Some(("2", _))) => {
-                say(format_args!("the modulus must be odd, but it is {m}"))
-            }
-            (ErrorCode::NotInvertible, Some((name, x))) => {
-                say(format_args!("{name} must be a unit modulo {m}, but it is {x}"))
-            }
-            (ErrorCode::NotInvertible, None) => say(format_args!(
-                "n must be at most {}, the least prime factor of the modulus {m}, but it is {n}",
-                context.units.longest(&context.modulus, n)
-            )),
-            (ErrorCode::NoRoot, _) if lowest.0 % 2 == 1 => {
-                say(format_args!("the lowest power of x in {name} must be even, but it is x^{}", lowest.0))
-            }
-            (ErrorCode::NoRoot, _) => say(format_args!(
-                "the lowest coefficient of {name} must be a square modulo {m}, but it is {}",
-                lowest.1
-            )),
+        match code {
+            ErrorCode::Unreduced => self.explain_unreduced(m),
+            ErrorCode::ConstantTerm => self.explain_constant_term(m),
+            ErrorCode::NotInvertible => self.explain_not_invertible(context, n),
+            ErrorCode::NoRoot => self.explain_no_root(m),
             _ => Error::plain_in(code, self.function),
         }
+    }
+
+    fn explain_unreduced(&self, m: u64) -> Error {
+        for &NamedInput { name, terms } in &self.inputs {
+            if let Some(k) = terms.iter().position(|&x| x >= m) {
+                let x = terms[k];
+                let cause = format_args!(
+                    "the coefficient of x^{k} in {name} must be below the modulus {m}, but it is {x}"
+                );
+                return Error::in_function(ErrorCode::Unreduced, self.function, cause);
+            }
+        }
+        Error::plain_in(ErrorCode::Unreduced, self.function)
+    }
+
+    fn explain_constant_term(&self, m: u64) -> Error {
+        let refuse =
+            |cause: fmt::Arguments| Error::in_function(ErrorCode::ConstantTerm, self.function, cause);
+        let input = self.last_input();
+        let name = input.name;
+        if let Some(wanted) = self.constant_term {
+            let x = input.term(0);
+            return refuse(format_args!(
+                "the constant term of {name} must be {wanted} modulo {m}, but it is {x}"
+            ));
+        }
+        // A square root has its condition on the lowest term, wherever that term is.
+        let x = input.term(input.valuation());
+        refuse(format_args!(
+            "the lowest coefficient of {name} must be 1 since the modulus {m} is not prime, but it is {x}"
+        ))
+    }
+
+    fn explain_not_invertible(&self, context: &Context, n: usize) -> Error {
+        let refuse =
+            |cause: fmt::Arguments| Error::in_function(ErrorCode::NotInvertible, self.function, cause);
+        let m = context.modulus.value;
+        if self.divides_by_two && m.is_multiple_of(2) {
+            return refuse(format_args!("the modulus must be odd, but it is {m}"));
+        }
+        if let Some(Divisor { name, value }) = self.divisor
+            && context.modulus.inverse(value % m).is_none()
+        {
+            return refuse(format_args!("{name} must be a unit modulo {m}, but it is {value}"));
+        }
+        let longest = context.units.longest(&context.modulus, n);
+        refuse(format_args!(
+            "n must be at most {longest}, the least prime factor of the modulus {m}, but it is {n}"
+        ))
+    }
+
+    fn explain_no_root(&self, m: u64) -> Error {
+        let refuse = |cause: fmt::Arguments| Error::in_function(ErrorCode::NoRoot, self.function, cause);
+        let input = self.last_input();
+        let name = input.name;
+        let valuation = input.valuation();
+        if valuation % 2 == 1 {
+            return refuse(format_args!(
+                "the lowest power of x in {name} must be even, but it is x^{valuation}"
+            ));
+        }
+        let x = input.term(valuation);
+        refuse(format_args!("the lowest coefficient of {name} must be a square modulo {m}, but it is {x}"))
+    }
+
+    fn last_input(&self) -> NamedInput<'a> {
+        *self.inputs.last().expect("a signature has an input")
     }
 }
