@@ -3,7 +3,10 @@
 use clap::Parser;
 use fastexp::Formula;
 
-use crate::constant::{bytes, word};
+use crate::constant::{parse_bytes, parse_u64};
+
+/// The most digits of a term. They take just under 2^20 bits, which is the library's highest precision.
+const MAX_DIGITS: i64 = 300_000;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,16 +26,16 @@ pub struct Arguments {
     #[arg(allow_hyphen_values = true)]
     pub formula: String,
     /// The number of terms, or of rows
-    #[arg(short, long = "terms", default_value = "20", value_parser = word)]
+    #[arg(short, long = "terms", default_value = "20", value_parser = parse_u64)]
     pub n: u64,
     /// Skip so many terms, or rows
-    #[arg(long, value_name = "K", default_value = "0", value_parser = word)]
+    #[arg(long, value_name = "K", default_value = "0", value_parser = parse_u64)]
     pub first: u64,
     /// Compute only the term, or row, with this index
-    #[arg(long, value_name = "K", value_parser = word, conflicts_with_all = ["n", "first"])]
+    #[arg(long, value_name = "K", value_parser = parse_u64, conflicts_with_all = ["n", "first"])]
     pub term: Option<u64>,
     /// Compute modulo this number, such as 998244353, 10^9+7 or 0xffffffff00000001
-    #[arg(long = "mod", value_name = "M", value_parser = word, conflicts_with_all = ["float", "complex", "digits"])]
+    #[arg(long = "mod", value_name = "M", value_parser = parse_u64, conflicts_with_all = ["float", "complex", "digits"])]
     pub modulus: Option<u64>,
     /// Compute in doubles
     #[arg(long, conflicts_with_all = ["complex", "digits"])]
@@ -41,7 +44,7 @@ pub struct Arguments {
     #[arg(long)]
     pub complex: bool,
     /// Compute so many right digits of each term
-    #[arg(long, value_name = "D", value_parser = clap::value_parser!(u32).range(1..=300_000))]
+    #[arg(long, value_name = "D", value_parser = clap::value_parser!(u32).range(1..=MAX_DIGITS))]
     pub digits: Option<u32>,
     /// In doubles, take one pass and do not look for terms that cancel
     #[arg(long)]
@@ -50,7 +53,7 @@ pub struct Arguments {
     #[arg(long)]
     pub egf: bool,
     /// Expand in a second variable too, to so many terms, and print a row a line
-    #[arg(long, value_name = "M", value_parser = word)]
+    #[arg(long, value_name = "M", value_parser = parse_u64)]
     pub columns: Option<u64>,
     /// Expand in a second variable too, and print each row up to its last term that is not 0
     #[arg(long)]
@@ -84,12 +87,13 @@ pub struct Arguments {
     #[arg(long, default_value_t = 0)]
     pub threads: usize,
     /// The most bytes that the computation may take, such as 1G; 0 stands for what the system can give
-    #[arg(long, value_name = "BYTES", default_value = "0", value_parser = bytes)]
+    #[arg(long, value_name = "BYTES", default_value = "0", value_parser = parse_bytes)]
     pub memory_limit: usize,
 }
 
 impl Arguments {
-    pub fn formula<'a, T>(&'a self, inputs: &'a [(&'a str, &'a [T])]) -> Formula<'a, T> {
+    /// Returns the library's request for these options.
+    pub fn to_formula<'a, T>(&'a self, inputs: &'a [(&'a str, &'a [T])]) -> Formula<'a, T> {
         Formula::new(&self.formula)
             .inputs(inputs)
             .egf(self.egf)
@@ -101,7 +105,7 @@ impl Arguments {
             .powers(self.series)
     }
 
-    /// The numbers that a term or a row is.
+    /// Returns how many coefficients a row has. In one variable, each term is a row of one.
     pub fn width(&self) -> usize {
         self.columns.unwrap_or(1).max(1) as usize
     }

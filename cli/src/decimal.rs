@@ -5,9 +5,15 @@ use dashu_int::ops::BitTest;
 use fastexp::Int;
 
 /// log10(2), times 2^64.
-const LOG_OF_2: i128 = 5_553_023_288_523_357_132;
+const LOG10_OF_2: i128 = 5_553_023_288_523_357_132;
+/// The bits that are computed beyond the wanted digits, so that the last digit is nearly always the nearest.
+const GUARD_BITS: usize = 12;
+/// The further bits that a power of 5 keeps. Each of its up to 64 squarings doubles its relative error.
+const POWER_GUARD_BITS: usize = 128;
+/// A number below 10 to this power is written with an exponent.
+const MIN_PLAIN_POWER: i64 = -4;
 
-/// The shortest digits that read back as x.
+/// Returns the shortest digits that read back as x.
 pub fn shortest(x: f64) -> String {
     match x.abs() {
         0.0 => "0".into(),
@@ -16,48 +22,97 @@ pub fn shortest(x: f64) -> String {
     }
 }
 
-/// The precision that leaves the last of so many digits nearly always the nearest.
+/// Returns the precision to compute with for this many digits. A digit takes log2(10) < 10/3 bits.
 pub fn bits_for(digits: usize) -> usize {
-    digits * 10 / 3 + 12
+    digits * 10 / 3 + GUARD_BITS
 }
 
-/// mantissa·2^exponent to so many significant digits, less the zeros that end a fraction.
+/// Returns mantissa·2^exponent to this many significant digits, without the zeros that end a fraction.
 pub fn rounded(mantissa: Int, exponent: i64, digits: usize) -> String {
-    let size = UBig::from_words(mantissa.limbs());
-    if size.is_zero() {
+    let magnitude = UBig::from_words(mantissa.limbs());
+    if magnitude.is_zero() {
         return "0".into();
     }
-    let mut first = (((i128::from(exponent) + size.bit_len() as i128 - 1) * LOG_OF_2) >> 64) as i64 - 1;
-    let text = loop {
-        let text =
-            over_power_of_ten(&size, exponent, first + 1 - digits as i64, bits_for(digits) + 128).to_string();
-        if text.len() <= digits {
-            break text;
-        }
-        first += 1;
-    };
-    let with_point = |text: &str, place| {
-        let (whole, fraction) = text.split_at(place);
-        format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').to_owned()
-    };
-    let size = match first {
-        -4..0 => with_point(&("0".repeat(-first as usize) + &text), 1),
-        0.. if (first as usize) < digits => with_point(&text, first as usize + 1),
-        _ => format!("{}e{first}", with_point(&text, 1)),
-    };
-    if mantissa.is_negative() { format!("-{size}") } else { size }
+    let text = Scientific::round(&magnitude, exponent, digits).to_text();
+    if mantissa.is_negative() { format!("-{text}") } else { text }
 }
 
-/// The whole number nearest to size·2^exponent/10^power, with the power of 5 cut to so many bits.
-fn over_power_of_ten(size: &UBig, exponent: i64, power: i64, bits: usize) -> UBig {
-    let mut five = UBig::ONE;
-    let mut dropped = 0;
-    for bit in (0..u64::BITS).rev() {
-        five = five.sqr() * if power.unsigned_abs() >> bit & 1 == 1 { 5u8 } else { 1 };
-        let excess = five.bit_len().saturating_sub(bits);
-        (five, dropped) = (five >> excess, 2 * dropped + excess as i64);
+/// A positive number in scientific notation.
+struct Scientific {
+    /// The significant digits, without a point.
+    digits: String,
+    /// The power of ten that the first digit stands for.
+    power: i64,
+}
+
+impl Scientific {
+    /// Rounds magnitude·2^exponent to `count` digits.
+    fn round(magnitude: &UBig, exponent: i64, count: usize) -> Self {
+        let bits = bits_for(count) + POWER_GUARD_BITS;
+        let top_bit = i128::from(exponent) + magnitude.bit_len() as i128 - 1;
+        // The power starts too low, and rises until no digit is left over.
+        let mut power = ((top_bit * LOG10_OF_2) >> 64) as i64 - 1;
+        loop {
+            let last_power = power + 1 - count as i64;
+            let digits = over_power_of_ten(magnitude, exponent, last_power, bits).to_string();
+            if digits.len() <= count {
+                return Self { digits, power };
+            }
+            power += 1;
+        }
     }
-    let (above, below) = if power < 0 { (size * five, UBig::ONE) } else { (size.clone(), five) };
-    let shift = exponent - power - power.signum() * dropped + 1;
-    ((above << shift.max(0) as usize) / (below << (-shift).max(0) as usize) + 1u8) >> 1
+
+    /// Writes an exponent only if the number is tiny, or if its digits end before the point.
+    fn to_text(&self) -> String {
+        if (MIN_PLAIN_POWER..0).contains(&self.power) {
+            let zeros = "0".repeat(self.power.unsigned_abs() as usize);
+            with_point(&format!("{zeros}{}", self.digits), 1)
+        } else if (0..self.digits.len() as i64).contains(&self.power) {
+            with_point(&self.digits, self.power as usize + 1)
+        } else {
+            format!("{}e{}", with_point(&self.digits, 1), self.power)
+        }
+    }
+}
+
+/// Puts a point after `whole_len` digits, and drops the zeros that end the fraction.
+fn with_point(digits: &str, whole_len: usize) -> String {
+    let (whole, fraction) = digits.split_at(whole_len);
+    let fraction = fraction.trim_end_matches('0');
+    if fraction.is_empty() { whole.to_owned() } else { format!("{whole}.{fraction}") }
+}
+
+/// Returns the whole number nearest to magnitude·2^exponent/10^power, with the power of 5 cut to `bits`.
+fn over_power_of_ten(magnitude: &UBig, exponent: i64, power: i64, bits: usize) -> UBig {
+    let five = PowerOfFive::new(power.unsigned_abs(), bits);
+    // The quotient gets one bit after the point, by which it is then rounded.
+    let shift = exponent - power - power.signum() * five.dropped_bits + 1;
+    let (numerator, denominator) =
+        if power < 0 { (magnitude * five.leading, UBig::ONE) } else { (magnitude.clone(), five.leading) };
+    let numerator = numerator << shift.max(0) as usize;
+    let denominator = denominator << (-shift).max(0) as usize;
+    let doubled = numerator / denominator;
+    (doubled + 1u8) >> 1
+}
+
+/// A power of 5, approximated by `leading`·2^`dropped_bits`.
+struct PowerOfFive {
+    leading: UBig,
+    dropped_bits: i64,
+}
+
+impl PowerOfFive {
+    /// Computes 5^power by repeated squaring, and keeps the leading `bits` of each step.
+    fn new(power: u64, bits: usize) -> Self {
+        let mut leading = UBig::ONE;
+        let mut dropped_bits = 0;
+        for bit in (0..u64::BITS).rev() {
+            let factor: u8 = if (power >> bit) & 1 == 1 { 5 } else { 1 };
+            let product = leading.sqr() * factor;
+            let excess = product.bit_len().saturating_sub(bits);
+            leading = product >> excess;
+            dropped_bits = 2 * dropped_bits + excess as i64;
+        }
+        Self { leading, dropped_bits }
+    }
 }

@@ -3,42 +3,74 @@
 use std::io;
 use std::ops::Range;
 
-use fastexp::Error;
+use fastexp::{Error, ErrorCode};
 
-/// The characters that are shown on either side of a place, and of the place itself.
-const CONTEXT: usize = 50;
+/// The most characters that are shown of a refusal's place, and on either side of it.
+const MAX_SHOWN: usize = 50;
 
 pub enum Failure {
+    /// The library has refused the call.
     Refused(Box<Error>),
+    /// The command cannot serve its options or files. The string is the whole message.
     Input(String),
+    /// The result cannot be written.
     Output(io::Error),
 }
 
 impl From<Error> for Failure {
     fn from(refusal: Error) -> Self {
-        Self::Refused(refusal.into())
+        Self::Refused(Box::new(refusal))
     }
 }
 
-impl From<fastexp::ErrorCode> for Failure {
-    fn from(error: fastexp::ErrorCode) -> Self {
-        Error::from(error).into()
+impl From<ErrorCode> for Failure {
+    fn from(code: ErrorCode) -> Self {
+        Self::from(Error::from(code))
     }
 }
 
-/// Two more lines: that of the `text` on which the `place` starts, and marks under the place.
-pub fn marked(text: &str, place: Range<usize>) -> String {
-    if place.end == 0 || text.get(place.clone()).is_none() {
+impl Failure {
+    /// Returns whether the reader of the output has left, as `head` does once it has enough.
+    pub fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    /// Returns the message for the user. A refusal quotes its place in the `formula`.
+    pub fn message(&self, formula: &str) -> String {
+        match self {
+            Self::Refused(refusal) => format!("{refusal}{}", quote_place(formula, refusal.place())),
+            Self::Input(message) => message.clone(),
+            Self::Output(error) => format!("Cannot write the result: {error}."),
+        }
+    }
+}
+
+/// Returns two more lines for a message: the line of `text` on which the `place` starts, and marks under the
+/// place. Returns nothing if the refusal has no place in the text.
+fn quote_place(text: &str, place: Range<usize>) -> String {
+    if place.end == 0 {
         return String::new();
     }
-    let line = |part: &mut dyn Iterator<Item = char>| {
-        let blank = |c: char| if c.is_whitespace() || c.is_control() { ' ' } else { c };
-        part.take_while(|&c| c != '\n').take(CONTEXT).map(blank).collect::<Vec<_>>()
+    let Some(blamed) = text.get(place.clone()) else {
+        return String::new();
     };
-    let before = line(&mut text[..place.start].chars().rev());
-    let inside = line(&mut text[place.clone()].chars());
-    let is_whole = inside.len() == text[place.clone()].chars().count();
-    let after = if is_whole { line(&mut text[place.end..].chars()) } else { Vec::new() };
-    let shown: String = before.iter().rev().chain(&inside).chain(&after).collect();
-    format!("\n  {shown}\n  {}{}", " ".repeat(before.len()), "^".repeat(inside.len().max(1)))
+    let mut before = shown_part(text[..place.start].chars().rev());
+    before.reverse();
+    let inside = shown_part(blamed.chars());
+    let is_shown_whole = inside.len() == blamed.chars().count();
+    let after = if is_shown_whole { shown_part(text[place.end..].chars()) } else { Vec::new() };
+
+    let line: String = before.iter().chain(&inside).chain(&after).collect();
+    let indent = " ".repeat(before.len());
+    let marks = "^".repeat(inside.len().max(1));
+    format!("\n  {line}\n  {indent}{marks}")
+}
+
+/// Returns the first characters of a line. Tabs and the like become spaces, so that the marks line up.
+fn shown_part(characters: impl Iterator<Item = char>) -> Vec<char> {
+    characters
+        .take_while(|&c| c != '\n')
+        .take(MAX_SHOWN)
+        .map(|c| if c.is_whitespace() || c.is_control() { ' ' } else { c })
+        .collect()
 }

@@ -2,34 +2,60 @@
 
 use std::path::Path;
 
-use crate::arguments::Arguments;
-use crate::file;
+use crate::file::{self, STANDARD_INPUT};
 use crate::number::Fraction;
 
-/// Also reads the formula, if that is `-`.
-pub fn read_inputs(arguments: &mut Arguments) -> Result<Vec<(String, Vec<Fraction>)>, String> {
-    if usize::from(arguments.formula == "-")
-        + arguments.input.iter().filter(|input| input.ends_with("=-") || input.contains("=-:")).count()
-        > 1
-    {
-        return Err("Standard input can be read only once.".into());
-    }
-    if arguments.formula == "-" {
-        arguments.formula = file::text("-")?;
-    }
-    arguments.input.iter().map(|input| read_input(input)).collect()
+/// A polynomial that the formula uses by its name.
+pub struct Input {
+    pub name: String,
+    pub terms: Vec<Fraction>,
 }
 
-/// Reads `NAME=FILE`, `NAME=FILE:COLUMN` or `NAME=NUMBERS`.
-fn read_input(input: &str) -> Result<(String, Vec<Fraction>), String> {
-    let (name, source) = input.split_once('=').ok_or(format!("--input takes NAME=FILE, not {input}."))?;
-    let is_file = |path: &str| path == "-" || Path::new(path).exists();
-    let named_column = source.match_indices(':').find(|&(at, _)| !is_file(source) && is_file(&source[..at]));
-    let path = named_column.map_or(source, |(at, _)| &source[..at]);
-    let column = named_column.map(|(at, _)| &source[at + 1..]);
-    let are_numbers =
-        !is_file(path) && path.split(',').all(|number| Fraction::parse(number.trim()).is_some());
-    let text = if are_numbers { path.to_owned() } else { file::text(path)? };
-    let terms = file::terms(&text, column).map_err(|cause| format!("{path}: {cause}"))?;
-    Ok((name.trim().to_owned(), terms))
+impl Input {
+    /// Reads the value of an option: `NAME=FILE`, `NAME=FILE:COLUMN` or `NAME=NUMBERS`.
+    pub fn read(option: &str) -> Result<Self, String> {
+        let Some((name, source)) = option.split_once('=') else {
+            return Err(format!("--input takes NAME=FILE, not {option}."));
+        };
+        let Source { path, column } = Source::parse(source);
+        let is_inline = !is_file(path) && is_list_of_numbers(path);
+        let text = if is_inline { path.to_owned() } else { file::read_text(path)? };
+        let terms = file::parse_terms(&text, column).map_err(|cause| format!("{path}: {cause}"))?;
+        Ok(Self { name: name.trim().to_owned(), terms })
+    }
+}
+
+/// Returns whether the value of an option is `NAME=-` or `NAME=-:COLUMN`.
+pub fn reads_standard_input(option: &str) -> bool {
+    option.ends_with("=-") || option.contains("=-:")
+}
+
+/// Where the terms of an input come from.
+struct Source<'a> {
+    /// The path of a file, or the numbers themselves.
+    path: &'a str,
+    column: Option<&'a str>,
+}
+
+impl<'a> Source<'a> {
+    /// Splits off a column. A path may have colons too, so the split is at the first one that follows a file.
+    fn parse(source: &'a str) -> Self {
+        if !is_file(source) {
+            for (colon, _) in source.match_indices(':') {
+                let path = &source[..colon];
+                if is_file(path) {
+                    return Self { path, column: Some(&source[colon + 1..]) };
+                }
+            }
+        }
+        Self { path: source, column: None }
+    }
+}
+
+fn is_file(path: &str) -> bool {
+    path == STANDARD_INPUT || Path::new(path).exists()
+}
+
+fn is_list_of_numbers(text: &str) -> bool {
+    text.split(',').all(|number| Fraction::parse(number.trim()).is_some())
 }

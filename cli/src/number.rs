@@ -1,76 +1,115 @@
-//! Fractions of any size: from text, into each kind of number, and back to text.
+//! Fractions of any size, read from text and written as text.
 
 use std::fmt;
 
 use dashu_int::UBig;
 use fastexp::Int;
 
-/// The largest power of ten in a number.
-const MAX_EXPONENT: usize = 100_000;
+/// The largest exponent after an `e`. Without a limit, a short text could stand for a huge number.
+const MAX_EXPONENT: u32 = 100_000;
+/// The hyphen, the minus sign and the en dash.
+const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
+/// The slash and the fraction slash.
+const SLASHES: [char; 2] = ['/', '⁄'];
 
+/// A fraction, which need not be in lowest terms.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fraction {
     is_negative: bool,
-    above: UBig,
-    below: UBig,
+    numerator: UBig,
+    denominator: UBig,
 }
 
 impl Fraction {
-    pub const ZERO: Self = Self { is_negative: false, above: UBig::ZERO, below: UBig::ONE };
+    pub const ZERO: Self = Self { is_negative: false, numerator: UBig::ZERO, denominator: UBig::ONE };
 
-    pub fn of([above, below]: [Int; 2]) -> Self {
+    /// Copies a fraction of the library, whose denominator is positive.
+    pub fn from_ints(numerator: Int, denominator: Int) -> Self {
         Self {
-            is_negative: above.is_negative(),
-            above: UBig::from_words(above.limbs()),
-            below: UBig::from_words(below.limbs()),
+            is_negative: numerator.is_negative(),
+            numerator: UBig::from_words(numerator.limbs()),
+            denominator: UBig::from_words(denominator.limbs()),
         }
     }
 
-    /// A whole number, a decimal, a percentage, or one such over another.
+    /// Reads a whole number, a decimal or a percentage, or a quotient of two such numbers.
     pub fn parse(text: &str) -> Option<Self> {
-        let (above, below) = text.split_once(['/', '⁄']).unwrap_or((text, "1"));
-        let a = Self::decimal(above.trim())?;
-        let b = Self::decimal(below.trim()).filter(|b| !b.above.is_zero())?;
+        let (dividend, divisor) = text.split_once(SLASHES).unwrap_or((text, "1"));
+        let dividend = Self::parse_decimal(dividend.trim())?;
+        let divisor = Self::parse_decimal(divisor.trim())?;
+        if divisor.numerator.is_zero() {
+            return None;
+        }
         Some(Self {
-            is_negative: a.is_negative != b.is_negative,
-            above: a.above * b.below,
-            below: a.below * b.above,
+            is_negative: dividend.is_negative != divisor.is_negative,
+            numerator: dividend.numerator * divisor.denominator,
+            denominator: dividend.denominator * divisor.numerator,
         })
     }
 
-    fn decimal(text: &str) -> Option<Self> {
-        let (text, percent) = text.strip_suffix('%').map_or((text, 0), |rest| (rest.trim_end(), 2));
-        let size = text.strip_prefix(['-', '−', '–']);
-        let is_negative = size.is_some();
-        let text = size.or(text.strip_prefix('+')).unwrap_or(text);
-        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    /// Reads a number such as `12`, `-2.5e-1` or `25%`.
+    fn parse_decimal(text: &str) -> Option<Self> {
+        let is_percentage = text.ends_with('%');
+        let signed = text.strip_suffix('%').map_or(text, str::trim_end);
+        let is_negative = signed.starts_with(MINUS_SIGNS);
+        let unsigned = signed.strip_prefix(MINUS_SIGNS).or(signed.strip_prefix('+')).unwrap_or(signed);
+        let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let digits =
-            Some([whole, decimals].concat()).filter(|digits| digits.bytes().all(|c| c.is_ascii_digit()))?;
-        let exponent = exponent
-            .replace('−', "-")
-            .parse::<i32>()
-            .ok()
-            .filter(|e| e.unsigned_abs() as usize <= MAX_EXPONENT)?;
-        let exponent = i64::from(exponent) - decimals.len() as i64 - percent;
-        let [up, down] = [exponent, -exponent].map(|e| UBig::from(10u8).pow(e.max(0) as usize));
-        Some(Self { is_negative, above: digits.parse::<UBig>().ok()? * up, below: down })
+
+        let digits = [whole, decimals].concat();
+        if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let mut exponent = parse_exponent(exponent)? - decimals.len() as i64;
+        if is_percentage {
+            exponent -= 2;
+        }
+        let significand = digits.parse::<UBig>().ok()?;
+        Some(Self {
+            is_negative,
+            numerator: significand * power_of_ten(exponent.max(0)),
+            denominator: power_of_ten((-exponent).max(0)),
+        })
     }
 
-    /// As the index of a line of a b-file.
-    pub fn index(&self) -> Option<usize> {
-        (!self.is_negative && (&self.above % &self.below).is_zero())
-            .then(|| (&self.above / &self.below).try_into().ok())?
+    /// Returns the value if it can be the index of a term: a whole number from 0 on.
+    pub fn to_index(&self) -> Option<usize> {
+        if self.is_negative {
+            return None;
+        }
+        let remainder = &self.numerator % &self.denominator;
+        if !remainder.is_zero() {
+            return None;
+        }
+        let quotient = &self.numerator / &self.denominator;
+        quotient.try_into().ok()
     }
 
-    pub fn ints(&self) -> [Int<'_>; 2] {
-        [Int::new(self.above.as_words(), self.is_negative), Int::new(self.below.as_words(), false)]
+    /// Returns the numerator and the denominator, as the library takes them.
+    pub fn as_ints(&self) -> [Int<'_>; 2] {
+        let numerator = Int::new(self.numerator.as_words(), self.is_negative);
+        let denominator = Int::new(self.denominator.as_words(), false);
+        [numerator, denominator]
     }
 }
 
 impl fmt::Display for Fraction {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}{}", if self.is_negative { "-" } else { "" }, self.above)?;
-        if self.below.is_one() { Ok(()) } else { write!(formatter, "/{}", self.below) }
+        let sign = if self.is_negative { "-" } else { "" };
+        write!(formatter, "{sign}{}", self.numerator)?;
+        if !self.denominator.is_one() {
+            write!(formatter, "/{}", self.denominator)?;
+        }
+        Ok(())
     }
+}
+
+fn parse_exponent(text: &str) -> Option<i64> {
+    let exponent: i32 = text.replace('−', "-").parse().ok()?;
+    if exponent.unsigned_abs() <= MAX_EXPONENT { Some(i64::from(exponent)) } else { None }
+}
+
+/// Returns 10^exponent, for an exponent from 0 on.
+fn power_of_ten(exponent: i64) -> UBig {
+    UBig::from(10u8).pow(exponent as usize)
 }

@@ -2,89 +2,166 @@
 
 use std::io::{self, Write};
 
-use fastexp::Powers;
-
 use crate::arguments::Arguments;
-use crate::terms::Terms;
+use crate::terms::{Expansion, Terms};
 
-/// The powers of one variable, at a point.
+/// Prints the expansion in the `variables`, which are one name or two with a comma between them.
+pub fn print(
+    out: &mut impl Write,
+    arguments: &Arguments,
+    variables: &str,
+    expansion: &Expansion,
+) -> io::Result<()> {
+    let (x, y) = variables.split_once(',').unwrap_or((variables, ""));
+    let Expansion { terms, powers } = expansion;
+    let basis = Basis::new(x, arguments.at.trim(), powers.root);
+    let start = i128::from(powers.start) + i128::from(arguments.first);
+
+    let mut sum = Sum::default();
+    for row in 0..arguments.n as usize {
+        if let Some(coefficient) = row_text(arguments, terms, row, y) {
+            sum.push_term(&basis, &coefficient, start + row as i128);
+        }
+    }
+    sum.push_order(&basis, start + i128::from(arguments.n));
+    writeln!(out, "{}", sum.text)
+}
+
+/// Returns one coefficient of the first variable, unless it is 0. With columns, it is a series in `y`.
+fn row_text(arguments: &Arguments, terms: &Terms, row: usize, y: &str) -> Option<String> {
+    let width = arguments.width();
+    let start = row * width;
+    if (start..start + width).all(|k| terms.is_zero(k)) {
+        return None;
+    }
+    let Some(columns) = arguments.columns else {
+        return Some(number_text(arguments, terms, row));
+    };
+
+    let basis = Basis::new(y, "0", 1);
+    let mut sum = Sum::default();
+    for column in 0..width {
+        if !terms.is_zero(start + column) {
+            sum.push_term(&basis, &number_text(arguments, terms, start + column), column as i128);
+        }
+    }
+    if !arguments.triangle {
+        sum.push_order(&basis, i128::from(columns));
+    }
+    Some(format!("({})", sum.text))
+}
+
+/// Returns term k as a factor. A complex number is a sum, so it gets brackets.
+fn number_text(arguments: &Arguments, terms: &Terms, k: usize) -> String {
+    if arguments.complex { format!("({})", terms.text(k)) } else { terms.text(k) }
+}
+
+/// A sum that is written from left to right.
+#[derive(Default)]
+struct Sum {
+    text: String,
+}
+
+impl Sum {
+    /// Appends a coefficient times power k of the basis.
+    fn push_term(&mut self, basis: &Basis, coefficient: &str, k: i128) {
+        self.push_sign(coefficient.starts_with('-'));
+        let magnitude = coefficient.strip_prefix('-').unwrap_or(coefficient);
+        self.text.push_str(&basis.monomial(magnitude, k));
+    }
+
+    /// Appends `O(…)` for the terms from power k on.
+    fn push_order(&mut self, basis: &Basis, k: i128) {
+        self.push_sign(false);
+        let order = format!("O({})", basis.monomial("1", k));
+        self.text.push_str(&order);
+    }
+
+    fn push_sign(&mut self, is_negative: bool) {
+        if !self.text.is_empty() {
+            self.text.push_str(if is_negative { " - " } else { " + " });
+        } else if is_negative {
+            self.text.push('-');
+        }
+    }
+}
+
+/// The powers of one variable at a point. Power k is `base` to k/`root`, or at infinity to −k/`root`.
 struct Basis {
+    /// The variable minus the point, such as `x` or `(x - pi/2)`.
     base: String,
     is_at_infinity: bool,
     root: i128,
 }
 
 impl Basis {
-    fn new(variable: &str, at: &str, root: u64) -> Self {
-        let is_at_infinity = ["inf", "infinity", "oo", "∞"]
-            .contains(&at.to_lowercase().trim_start_matches(['+', '-', '−', ' ']));
-        let base = match at.strip_prefix('-') {
-            _ if is_at_infinity || matches!(at, "" | "0") => variable.into(),
-            Some(size) if !size.contains(['+', '-']) => format!("({variable} + {size})"),
-            _ if at.contains(['+', '-']) => format!("({variable} - ({at}))"),
-            _ => format!("({variable} - {at})"),
-        };
-        Self { base, is_at_infinity, root: root.into() }
+    fn new(variable: &str, point: &str, root: u64) -> Self {
+        let is_at_infinity = is_infinity(point);
+        let is_at_zero = matches!(point, "" | "0");
+        let base =
+            if is_at_infinity || is_at_zero { variable.to_owned() } else { difference(variable, point) };
+        Self { base, is_at_infinity, root: i128::from(root) }
     }
 
-    /// A coefficient without a sign, times the power k/root.
-    fn term(&self, coefficient: &str, k: i128) -> String {
-        let common = (1..=self.root).rfind(|d| self.root % d == 0 && k % d == 0).unwrap_or(1);
-        let power = match (k.abs() / common, self.root / common) {
-            (0, _) => return coefficient.into(),
-            (1, 1) => self.base.clone(),
-            (whole, 1) => format!("{}^{whole}", self.base),
-            (above, below) => format!("{}^({above}/{below})", self.base),
-        };
-        let fraction = coefficient.split_once('/').filter(|_| !coefficient.starts_with('('));
-        match (fraction, (k < 0) != self.is_at_infinity) {
-            (None, true) => format!("{coefficient}/{power}"),
-            (Some((above, below)), true) => format!("{above}/({below}*{power})"),
-            (None, false) if coefficient == "1" => power,
-            (None, false) => format!("{coefficient}*{power}"),
-            (Some(("1", below)), false) => format!("{power}/{below}"),
-            (Some((above, below)), false) => format!("{above}*{power}/{below}"),
+    /// Returns a coefficient without a sign, times power k.
+    fn monomial(&self, coefficient: &str, k: i128) -> String {
+        if k == 0 {
+            return coefficient.to_owned();
         }
+        let power = self.positive_power(k.abs());
+        let is_divisor = (k < 0) != self.is_at_infinity;
+        if is_divisor { quotient(coefficient, &power) } else { product(coefficient, &power) }
     }
 
-    /// The terms that are not 0, each with its index, and the index of the first that is left out.
-    fn sum(&self, terms: impl Iterator<Item = (i128, String)>, end: Option<i128>) -> String {
-        let mut sum = String::new();
-        for (k, term) in terms {
-            let size = term.strip_prefix('-');
-            sum += [["", "-"], [" + ", " - "]][usize::from(!sum.is_empty())][usize::from(size.is_some())];
-            sum += &self.term(size.unwrap_or(&term), k);
+    /// Returns the base to k/`root`, with the exponent in lowest terms.
+    fn positive_power(&self, k: i128) -> String {
+        let gcd = (1..=self.root).rfind(|divisor| self.root % divisor == 0 && k % divisor == 0).unwrap_or(1);
+        let numerator = k / gcd;
+        let denominator = self.root / gcd;
+        if denominator != 1 {
+            format!("{}^({numerator}/{denominator})", self.base)
+        } else if numerator != 1 {
+            format!("{}^{numerator}", self.base)
+        } else {
+            self.base.clone()
         }
-        let plus = if sum.is_empty() { "" } else { " + " };
-        end.map_or(sum.clone(), |end| format!("{sum}{plus}O({})", self.term("1", end)))
     }
 }
 
-pub fn print(
-    out: &mut impl Write,
-    arguments: &Arguments,
-    variables: &str,
-    terms: &Terms,
-    powers: Powers,
-) -> io::Result<()> {
-    let (x, y) = variables.split_once(',').unwrap_or((variables, ""));
-    let n = arguments.n as usize;
-    let width = arguments.width();
-    let number = |k| if arguments.complex { format!("({})", terms.text(k)) } else { terms.text(k) };
-    let non_zero = |row: usize| (0..width).filter(move |j| !terms.is_zero(row * width + j));
-    let coefficient = |row| match arguments.columns {
-        None => number(row),
-        Some(columns) => {
-            let numbers = non_zero(row).map(|j| (j as i128, number(row * width + j)));
-            format!(
-                "({})",
-                Basis::new(y, "0", 1).sum(numbers, (!arguments.triangle).then_some(columns.into()))
-            )
-        }
-    };
-    let start = i128::from(powers.start) + i128::from(arguments.first);
-    let rows = (0..n)
-        .filter(|&row| non_zero(row).next().is_some())
-        .map(|row| (start + row as i128, coefficient(row)));
-    writeln!(out, "{}", Basis::new(x, arguments.at.trim(), powers.root).sum(rows, Some(start + n as i128)))
+/// Returns whether a point is infinity, with either sign.
+fn is_infinity(point: &str) -> bool {
+    let point = point.to_lowercase();
+    let unsigned = point.trim_start_matches(['+', '-', '−', ' ']);
+    matches!(unsigned, "inf" | "infinity" | "oo" | "∞")
+}
+
+/// Returns the variable minus the point, in brackets.
+fn difference(variable: &str, point: &str) -> String {
+    let has_sign = |text: &str| text.contains(['+', '-']);
+    match point.strip_prefix('-') {
+        Some(negated) if !has_sign(negated) => format!("({variable} + {negated})"),
+        _ if has_sign(point) => format!("({variable} - ({point}))"),
+        _ => format!("({variable} - {point})"),
+    }
+}
+
+fn product(coefficient: &str, power: &str) -> String {
+    match split_fraction(coefficient) {
+        Some(("1", denominator)) => format!("{power}/{denominator}"),
+        Some((numerator, denominator)) => format!("{numerator}*{power}/{denominator}"),
+        None if coefficient == "1" => power.to_owned(),
+        None => format!("{coefficient}*{power}"),
+    }
+}
+
+fn quotient(coefficient: &str, power: &str) -> String {
+    match split_fraction(coefficient) {
+        Some((numerator, denominator)) => format!("{numerator}/({denominator}*{power})"),
+        None => format!("{coefficient}/{power}"),
+    }
+}
+
+/// Splits a coefficient at its slash. A coefficient in brackets is a sum, which stays whole.
+fn split_fraction(coefficient: &str) -> Option<(&str, &str)> {
+    if coefficient.starts_with('(') { None } else { coefficient.split_once('/') }
 }

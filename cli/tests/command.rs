@@ -3,9 +3,11 @@
 use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
 
+/// The relative error that the table of cases allows a double, since it often gives only ten digits.
+const TOLERANCE: f64 = 1e-9;
+
 fn start(arguments: &[&str]) -> Child {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_fastexp"));
-    command
+    Command::new(env!("CARGO_BIN_EXE_fastexp"))
         .args(arguments)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -14,14 +16,21 @@ fn start(arguments: &[&str]) -> Child {
         .unwrap()
 }
 
-/// Its output, or else its complaint.
+/// Returns the command's output, or its message if it fails. It must never print both.
 fn run(arguments: &[&str], input: &[u8]) -> Result<String, String> {
     let mut child = start(arguments);
+    // The write fails if the command ends without reading its input.
     _ = child.stdin.take().unwrap().write_all(input);
     let output = child.wait_with_output().unwrap();
-    let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert!(if output.status.success() { error.is_empty() } else { out.is_empty() }, "{out}{error}");
-    if output.status.success() { Ok(out) } else { Err(error) }
+    let out = String::from_utf8(output.stdout).unwrap();
+    let error = String::from_utf8(output.stderr).unwrap();
+    if output.status.success() {
+        assert!(error.is_empty(), "{out}{error}");
+        Ok(out)
+    } else {
+        assert!(out.is_empty(), "{out}{error}");
+        Err(error)
+    }
 }
 
 #[test]
@@ -46,15 +55,13 @@ fn each_kind_and_layout() {
 #[test]
 fn a_refusal_marks_its_place() {
     let error = run(&["1 − sine(x)"], b"").unwrap_err();
-    assert!(
-        error.starts_with("fastexp: The name sine") && error.ends_with("\n  1 − sine(x)\n      ^^^^\n"),
-        "{error}"
-    );
+    assert!(error.starts_with("fastexp: The name sine"), "{error}");
+    assert!(error.ends_with("\n  1 − sine(x)\n      ^^^^\n"), "{error}");
 }
 
 #[test]
 fn a_file_reads_alike_however_it_is_saved() {
-    let wide: Vec<u8> = "\u{feff}0\r\n0.5\r\n-0.25\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = "\u{feff}0\r\n0.5\r\n-0.25\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let texts = [
         "0, 1/2, -1/4",
         "0 .5 -2.5e-1\n",
@@ -75,11 +82,11 @@ fn a_file_reads_alike_however_it_is_saved() {
         "A report\n\"\"\nprobability\n0\n0.5\n-0.25\n",
         "\"size,\nin units\";\"P(X = k)\"\n0;0\n1;0,5\n2;-0,25\n",
     ];
-    for file in texts.map(str::as_bytes).into_iter().chain([&wide[..]]) {
+    for file in texts.map(str::as_bytes).into_iter().chain([&utf16[..]]) {
         assert_eq!(run(&["f", "-n3", "--input", "f=-"], file).as_deref(), Ok("0, 1/2, -1/4\n"), "{file:?}");
     }
-    let older_encoding = b"probabilit\xe9\n0\n0.5\n-0.25";
-    assert_eq!(run(&["f", "-n3", "--input", "f=-"], older_encoding).unwrap(), "0, 1/2, -1/4\n");
+    let latin1 = b"probabilit\xe9\n0\n0.5\n-0.25";
+    assert_eq!(run(&["f", "-n3", "--input", "f=-"], latin1).unwrap(), "0, 1/2, -1/4\n");
     assert_eq!(run(&["f", "-n2", "--input", "f=-", "--mod", "7"], b"1/2 -1").unwrap(), "4, 6\n");
     assert_eq!(run(&["f", "-n2", "--input", "f=-", "--float"], b"0.1 1e-300").unwrap(), "0.1, 1e-300\n");
 }
@@ -153,31 +160,72 @@ fn a_closed_pipe_ends_it_quietly() {
     let mut child = start(&["1/(1 - x)", "-n", "10^6", "--mod", "7"]);
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
-    assert!(output.status.success() && output.stderr.is_empty());
+    assert!(output.status.success());
+    assert!(output.stderr.is_empty());
 }
 
-/// Each line of the table has a text, its options and what is printed, or `!` and a part of the complaint.
+/// A line of `cases.txt`.
+struct Case<'a> {
+    /// The formula, with `⏎` for a line break.
+    text: &'a str,
+    options: &'a str,
+    /// The output with `; ` between its lines, or `! ` and a part of the message.
+    expected: &'a str,
+}
+
+impl<'a> Case<'a> {
+    fn parse(line: &'a str) -> Self {
+        let fields: Vec<&str> = line.split(" ¦ ").collect();
+        let [text, options, expected] = fields[..] else { panic!("{line}") };
+        Self { text, options, expected }
+    }
+
+    /// Runs the command, and joins the lines of its output as the table does.
+    fn outcome(&self) -> Result<String, String> {
+        let mut arguments = vec!["-"];
+        arguments.extend(self.options.split(' '));
+        let text = self.text.replace('⏎', "\n");
+        let out = run(&arguments, text.as_bytes())?;
+        Ok(out.trim_end().replace('\n', "; "))
+    }
+
+    fn accepts(&self, outcome: &Result<String, String>) -> bool {
+        match self.expected.strip_prefix("! ") {
+            Some(cause) => outcome.as_ref().is_err_and(|error| error.contains(cause)),
+            None => outcome.as_ref().is_ok_and(|out| self.accepts_output(out)),
+        }
+    }
+
+    fn accepts_output(&self, out: &str) -> bool {
+        let terms: Vec<&str> = out.split(", ").collect();
+        let expected: Vec<&str> = self.expected.split(", ").collect();
+        if terms.len() != expected.len() {
+            return false;
+        }
+        terms.into_iter().zip(expected).all(|(term, expected)| self.accepts_term(term, expected))
+    }
+
+    fn accepts_term(&self, term: &str, expected: &str) -> bool {
+        if self.options.contains("--float")
+            && let Ok(value) = term.parse::<f64>()
+            && let Ok(truth) = expected.parse::<f64>()
+        {
+            return (value - truth).abs() <= TOLERANCE * truth.abs();
+        }
+        term == expected
+    }
+}
+
 #[test]
 fn the_table_of_cases() {
     let mut wrong = Vec::new();
-    for line in include_str!("cases.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
-        let [text, options, expected] = line.split(" ¦ ").collect::<Vec<_>>()[..] else { panic!("{line}") };
-        let arguments: Vec<_> = ["-"].into_iter().chain(options.split(' ')).collect();
-        let outcome =
-            run(&arguments, text.replace('⏎', "\n").as_bytes()).map(|out| out.trim_end().replace('\n', "; "));
-        let is_near = |(own, right): (&str, &str)| match (own.parse::<f64>(), right.parse::<f64>()) {
-            (Ok(own), Ok(right)) if options.contains("--float") => (own - right).abs() <= 1e-9 * right.abs(),
-            _ => own == right,
-        };
-        let is_right = match (&outcome, expected.strip_prefix("! ")) {
-            (Ok(out), None) => {
-                out.split(", ").count() == expected.split(", ").count()
-                    && out.split(", ").zip(expected.split(", ")).all(is_near)
-            }
-            (Err(error), Some(cause)) => error.contains(cause),
-            _ => false,
-        };
-        if !is_right {
+    for line in include_str!("cases.txt").lines() {
+        if line.is_empty() || line.starts_with('#') {
+            continue;
+        }
+        let case = Case::parse(line);
+        let outcome = case.outcome();
+        if !case.accepts(&outcome) {
             wrong.push(format!("{line}\n{outcome:.300?}\n"));
         }
     }

@@ -1,6 +1,7 @@
 //! Input files, however editors and spreadsheets have saved them. What could be read in two ways is refused.
 //!
-//! `cells` splits a text into rows, `headings` finds where its numbers start, and `table` picks the terms from those.
+//! `cells` splits a text into rows, `headings` finds where its numbers start, and `table` picks the terms.
+//! `row` reads the number in a cell, and `words` tells names from values.
 
 mod cells;
 mod headings;
@@ -13,20 +14,27 @@ use std::{fs, io};
 
 use crate::number::Fraction;
 
-/// The text of a file, or of standard input for `-`. It is UTF-8, unless it starts with the mark of UTF-16.
-pub fn text(path: &str) -> Result<String, String> {
-    let bytes = bytes(path).map_err(|error| format!("Cannot read {path}: {error}."))?;
+/// The path that stands for standard input.
+pub const STANDARD_INPUT: &str = "-";
+/// The byte order mark, the space of zero width, and the mark with which DOS ends a file.
+const INVISIBLE: [char; 3] = ['\u{feff}', '\u{200b}', '\u{1a}'];
+
+/// Returns the text of a file, with `\n` for each line break. The file is taken for UTF-8, unless it starts
+/// with the byte order mark of UTF-16.
+pub fn read_text(path: &str) -> Result<String, String> {
+    let bytes = read_bytes(path).map_err(|error| format!("Cannot read {path}: {error}."))?;
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
     if text.contains('\0') {
         return Err(format!(
             "{path} is no text in UTF-8, or in UTF-16 with a byte order mark. If it is a workbook, save it as CSV in UTF-8."
         ));
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{200b}', '\u{1a}'], ""))
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    Ok(text.replace(INVISIBLE, ""))
 }
 
-fn bytes(path: &str) -> io::Result<Vec<u8>> {
-    if path != "-" {
+fn read_bytes(path: &str) -> io::Result<Vec<u8>> {
+    if path != STANDARD_INPUT {
         return fs::read(path);
     }
     let mut bytes = Vec::new();
@@ -34,9 +42,10 @@ fn bytes(path: &str) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The numbers in one row, in one column, or in a column beside their indices. A `column` is a heading, or counts from 1.
-pub fn terms(text: &str, column: Option<&str>) -> Result<Vec<Fraction>, String> {
+/// Returns the numbers in one row, in one column, or in a column beside their indices. A `column` is a
+/// heading, or a number that counts from 1.
+pub fn parse_terms(text: &str, column: Option<&str>) -> Result<Vec<Fraction>, String> {
     let rows = cells::split(text)?;
-    let (heading, body) = headings::separate(&rows)?;
-    table::terms(heading, body, column)
+    let sections = headings::separate(&rows)?;
+    table::terms(sections.heading, sections.body, column)
 }
