@@ -16,60 +16,82 @@ from numpy.typing import NDArray
 import fastexp
 from fastexp._library import ffi, lib
 
-# Neither has complete type hints.
+# These packages lack complete type hints, so they are imported past the type checker.
 flint = importlib.import_module("flint")
 sympy = importlib.import_module("sympy")
 rs_exp = importlib.import_module("sympy.polys.ring_series").rs_exp
 
 P = 998244353
+N = 1 << 16
+# A short call is repeated for this long, so that the clock resolves it.
+MIN_SECONDS = 0.002
+
+Call = Callable[[], object]
 
 
-def ratio(first: Callable[[], object], second: Callable[[], object], rounds: int) -> float:
-    """The time of the first over that of the second: the median of rounds taken in turn."""
-    timers = [timeit.Timer(first), timeit.Timer(second)]
-    counts = [1 + int(0.002 / min(timer.repeat(2, 1))) for timer in timers]
-    return statistics.median(
-        timers[0].timeit(counts[0]) / counts[0] / (timers[1].timeit(counts[1]) / counts[1])
-        for _ in range(rounds)
-    )
+def repeats_for(timer: timeit.Timer) -> int:
+    fastest = min(timer.repeat(repeat=2, number=1))
+    return 1 + int(MIN_SECONDS / fastest)
+
+
+def speedup(theirs: Call, ours: Call, rounds: int) -> float:
+    """Returns their time over ours, as the median of rounds in which both take turns."""
+    their_timer = timeit.Timer(theirs)
+    our_timer = timeit.Timer(ours)
+    their_repeats = repeats_for(their_timer)
+    our_repeats = repeats_for(our_timer)
+    ratios = []
+    for _ in range(rounds):
+        their_time = their_timer.timeit(their_repeats) / their_repeats
+        our_time = our_timer.timeit(our_repeats) / our_repeats
+        ratios.append(their_time / our_time)
+    return statistics.median(ratios)
 
 
 def panjer(h: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Returns exp(h) by Panjer's recursion, with one contiguous dot product a term."""
     n = len(h)
-    reverse, f = (np.arange(n) * h)[::-1].copy(), np.empty(n)
+    weighted = np.arange(n) * h
+    backwards = weighted[::-1].copy()
+    f = np.empty(n)
     f[0] = np.exp(h[0])
     for k in range(1, n):
-        f[k] = f[:k] @ reverse[n - 1 - k : n - 1] / k
+        f[k] = f[:k] @ backwards[n - 1 - k : n - 1] / k
     return f
 
 
 def connected_graphs(n: int) -> list[int]:
-    """All graphs, less those in which the first vertex reaches only some others."""
+    """Counts all graphs, less the ones whose first vertex reaches only j < k vertices."""
     counts = [0]
     for k in range(1, n):
-        apart = sum(
+        disconnected = sum(
             math.comb(k - 1, j - 1) * counts[j] << math.comb(k - j, 2) for j in range(1, k)
         )
-        counts.append((1 << math.comb(k, 2)) - apart)
+        counts.append((1 << math.comb(k, 2)) - disconnected)
     return counts
 
 
-def main() -> None:
-    n, ctx = 1 << 16, fastexp.Context(P)
-    h, out = np.random.default_rng(1).integers(0, P, n, np.uint64), np.empty(n, np.uint64)
-    h[0] = 0
-    bare = [
-        ctx._native,
-        ffi.from_buffer("uint64_t[]", out),
-        n,
-        ffi.from_buffer("uint64_t[]", h),
-        n,
-    ]
-    times = ratio(lambda: lib.fastexp_exp_u64(*bare), lambda: ctx.exp(h), 201)
+def random_series(constant: int) -> NDArray[np.uint64]:
+    series = np.random.default_rng(1).integers(0, P, N, np.uint64)
+    series[0] = constant
+    return series
+
+
+def compare_with_c(ctx: fastexp.Context) -> None:
+    h = random_series(constant=0)
+    out = np.empty(N, np.uint64)
+    raw_h = ffi.from_buffer("uint64_t[]", h)
+    raw_out = ffi.from_buffer("uint64_t[]", out)
+    arguments = [ctx._native, raw_out, N, raw_h, N]
+    times = speedup(lambda: lib.fastexp_exp_u64(*arguments), lambda: ctx.exp(h), rounds=201)
     print(f"exp at 2^16: {times:.2f} times as fast as the C call")
 
-    tiny, reals = h[:4].copy(), np.array([0.1, 0.2, 0.3, 0.4])
-    calls: dict[str, Callable[[], object]] = {
+
+def compare_tiny_calls(ctx: fastexp.Context) -> None:
+    """Measures the overhead of a call from Python."""
+    tiny = random_series(constant=0)[:4].copy()
+    reals = np.array([0.1, 0.2, 0.3, 0.4])
+    calls: dict[str, Call] = {
         "modular exp": lambda: ctx.exp(tiny),
         "modular mul": lambda: ctx.mul(tiny, tiny),
         "modular exp of a list": lambda: ctx.exp([0, 1, 2, 3]),
@@ -78,28 +100,52 @@ def main() -> None:
         "floating mul": lambda: fastexp.floating.mul(reals, reals),
     }
     for name, call in calls.items():
-        times = ratio(lambda: np.convolve(reals, reals), call, 101)
+        times = speedup(lambda: np.convolve(reals, reals), call, rounds=101)
         print(f"{name}, 4 terms: {times:.2f} times as fast as numpy.convolve")
 
-    h[0] = 1
-    polynomial = flint.nmod_poly(h.tolist(), P)
-    times = ratio(lambda: polynomial.inverse_series_trunc(n), lambda: ctx.inv(h), 21)
+
+def compare_with_flint(ctx: fastexp.Context) -> None:
+    a = random_series(constant=1)
+    polynomial = flint.nmod_poly(a.tolist(), P)
+    times = speedup(
+        lambda: polynomial.inverse_series_trunc(N), lambda: ctx.inv(a), rounds=21
+    )
     print(f"inv at 2^16 modulo {P}: {times:.1f} times as fast as python-flint")
 
-    x = sympy.ring("x", sympy.QQ)[1]
-    terms = [0] + [1] * 199
-    series = sum(x**k for k in range(1, 200))
-    times = ratio(lambda: rs_exp(series, x, 200), lambda: fastexp.exact.exp(terms), 5)
-    print(f"200 terms of exp(x/(1 - x)): {times:.0f} times as fast as SymPy's rs_exp")
 
-    claims = np.append(-120.0, 100 * np.arange(1.0, n) ** -3)
-    times = ratio(lambda: panjer(claims), lambda: fastexp.floating.exp(claims), 3)
+def compare_with_sympy() -> None:
+    n = 200
+    _, x = sympy.ring("x", sympy.QQ)
+    terms = [0] + [1] * (n - 1)
+    series = sum(x**k for k in range(1, n))
+    times = speedup(
+        lambda: rs_exp(series, x, n), lambda: fastexp.exact.exp(terms), rounds=5
+    )
+    print(f"{n} terms of exp(x/(1 - x)): {times:.0f} times as fast as SymPy's rs_exp")
+
+
+def compare_with_panjer() -> None:
+    claims = np.append(-120.0, 100 * np.arange(1.0, N) ** -3)
+    times = speedup(lambda: panjer(claims), lambda: fastexp.floating.exp(claims), rounds=3)
     print(f"a compound Poisson at 2^16: {times:.0f} times as fast as a numpy recurrence")
 
+
+def compare_graph_counts() -> None:
+    n = 1001
     text = "log(sum(k>=0, 2^binomial(k,2)*x^k/k!))"
-    ours = functools.partial(fastexp.exact.formula, text, 1001, egf=True)
-    times = ratio(lambda: connected_graphs(1001), ours, 1)
-    print(f"1001 counts of connected graphs: {times:.1f} times as fast as their recurrence")
+    ours = functools.partial(fastexp.exact.formula, text, n, egf=True)
+    times = speedup(lambda: connected_graphs(n), ours, rounds=1)
+    print(f"{n} counts of connected graphs: {times:.1f} times as fast as their recurrence")
+
+
+def main() -> None:
+    ctx = fastexp.Context(P)
+    compare_with_c(ctx)
+    compare_tiny_calls(ctx)
+    compare_with_flint(ctx)
+    compare_with_sympy()
+    compare_with_panjer()
+    compare_graph_counts()
 
 
 if __name__ == "__main__":

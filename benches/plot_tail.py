@@ -1,4 +1,4 @@
-"""Draws the plot of docs/floating-point.md.
+"""Draws the plot of a far tail in docs/floating-point.md.
 
 pip install . matplotlib && python benches/plot_tail.py
 """
@@ -11,18 +11,28 @@ import numpy as np
 
 import fastexp
 
-N, R, Q = 1300, 50, 31 / 63
+DOCS = Path(__file__).parent.parent / "docs"
+N = 1300
+# The distribution is the negative binomial ((1 - Q)/(1 - Q x))^R.
+R = 50
+Q = 31 / 63
+FFT_LEN = 4096
+
+
+def log_probability(k: int) -> float:
+    return math.log(math.comb(k + R - 1, k)) + R * math.log(1 - Q) + k * math.log(Q)
 
 
 def main() -> None:
-    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "fastexp"})
     k = np.arange(N)
     h = np.append(R * math.log(1 - Q), R * Q ** k[1:] / k[1:])
-    truth = [math.log(math.comb(i + R - 1, i)) + h[0] + i * math.log(Q) for i in range(N)]
-    by_fft = np.fft.irfft(np.exp(np.fft.rfft(h, 4096)))[:N]
+    truth = np.exp([log_probability(i) for i in range(N)])
+    spectrum = np.fft.rfft(h, FFT_LEN)
+    by_fft = np.fft.irfft(np.exp(spectrum))[:N]
 
+    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "fastexp"})
     _, axes = plt.subplots(figsize=(7.5, 4), layout="constrained")
-    axes.semilogy(k, np.exp(truth), color="lightgray", linewidth=6, label="closed form")
+    axes.semilogy(k, truth, color="lightgray", linewidth=6, label="closed form")
     axes.semilogy(k, fastexp.floating.exp(h), label="fastexp")
     axes.semilogy(k[::4], abs(by_fft[::4]), ".", markersize=2, label="a plain FFT, in size")
     axes.set(
@@ -33,10 +43,7 @@ def main() -> None:
     axes.set_ylim(1e-308, 1e10)
     axes.grid(alpha=0.3)
     axes.legend()
-    plt.savefig(
-        Path(__file__).parent.parent / "docs/tail.svg",
-        metadata={"Date": None, "Creator": None},
-    )
+    plt.savefig(DOCS / "tail.svg", metadata={"Date": None, "Creator": None})
 
 
 if __name__ == "__main__":

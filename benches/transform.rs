@@ -25,6 +25,12 @@ use memory::{Budget, Buffer, Shared};
 use threads::Threads;
 use transform::{Part, RUN, Roots, Source, Transform};
 
+const PRIME_30: u64 = 998_244_353;
+/// A roomy prime, whose butterflies skip most reductions.
+const ROOMY_PRIME: u64 = 9 << 43 | 1;
+const PRIME_50: u64 = 1_108_307_720_798_209;
+
+/// Words that fill the low half of a transform, and need no conversion.
 #[derive(Clone, Copy)]
 struct Words<'a, L: Lanes>(&'a [L::Word]);
 
@@ -71,9 +77,9 @@ fn bench_lanes<L: Lanes>(criterion: &mut Criterion, name: &str, lanes: L) {
 
 fn transforms(criterion: &mut Criterion) {
     with_simd!(Backend::from_environment().unwrap(), simd => {
-        bench_lanes(criterion, "transform 30 bits", Int30::new(simd, Montgomery::new(998_244_353).unwrap()));
-        bench_lanes(criterion, "transform 46 bits, roomy", Double50::new(simd, 9 << 43 | 1));
-        bench_lanes(criterion, "transform 50 bits", Double50::new(simd, 1_108_307_720_798_209));
+        bench_lanes(criterion, "transform 30 bits", Int30::new(simd, Montgomery::new(PRIME_30).unwrap()));
+        bench_lanes(criterion, "transform 46 bits, roomy", Double50::new(simd, ROOMY_PRIME));
+        bench_lanes(criterion, "transform 50 bits", Double50::new(simd, PRIME_50));
     });
 }
 
