@@ -11,27 +11,49 @@
 #include <unistd.h>
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
-#define CALL(library, name) ((__typeof__(&name))need(dlsym(library, #name), #name))
+/* Looks up a function in a library, with the type that the header gives it. */
+#define LOOK_UP(library, name) ((__typeof__(&name))need(dlsym(library, #name), #name))
 
 typedef enum { EXP, LOG, INV, DIV, MUL, SQRT, INVSQRT, EQUATION, FUNCTIONS } function;
 
+/* The name of the equation is also its text. */
 static const char *const names[FUNCTIONS] = {"exp", "log",  "inv",      "div",
                                              "mul", "sqrt", "pow -1/2", "T = x*exp(T)"};
 static const uint64_t moduli[] = {998244353, 1000000007, UINT64_C(1108307720798209), UINT64_MAX - 58};
-static const size_t lengths[] = {16, 128, 1024, 1 << 14, 1 << 16, 1 << 18, 500000};
+static const size_t timed_lengths[] = {16, 128, 1024, 1 << 14, 1 << 16, 1 << 18, 500000};
+static const size_t peak_lengths[] = {1 << 16, 1 << 18, 500000};
+
+enum { MIN_ROUNDS = 9, MAX_ROUNDS = 99 };
+/* Past the fewest rounds, a comparison ends after this long. */
+#define MAX_SECONDS 2.0
+/* A short call is repeated for this long, so that the clock resolves it. */
+#define MIN_TIMED_SECONDS 1e-3
+
+/* The handles of the two builds, from dlopen. */
+typedef struct {
+    void *earlier;
+    void *current;
+} library_pair;
 
 typedef struct {
     void *library;
     function f;
     size_t n;
     fastexp_ctx *ctx;
-    uint64_t *a, *out;
-} call;
+    /* The input has 2n terms. Its upper half is a second factor, or a dividend. */
+    uint64_t *a;
+    uint64_t *out;
+} library_call;
 
-static void *need(void *pointer, const char *what) {
-    if (pointer) return pointer;
+static _Noreturn void fail_to_get(const char *what) {
     fprintf(stderr, "Cannot get %s.\n", what);
     exit(EXIT_FAILURE);
+}
+
+/* Returns the pointer, or ends the program if it is null. */
+static void *need(void *pointer, const char *what) {
+    if (!pointer) fail_to_get(what);
+    return pointer;
 }
 
 static void check(fastexp_status status) {
@@ -40,126 +62,163 @@ static void check(fastexp_status status) {
     exit(EXIT_FAILURE);
 }
 
-static double now(void) {
+static double seconds_now(void) {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
-/* The input is the same for every library. A second factor is its upper half. */
-static call call_new(void *library, function f, uint64_t modulus, size_t n) {
-    call c = {library, f, n, NULL, need(malloc(16 * n), "memory"), need(malloc(8 * n), "memory")};
+/* Takes a step of Marsaglia's xorshift generator. */
+static uint64_t next_random(uint64_t state) {
+    state ^= state << 13;
+    state ^= state >> 7;
+    state ^= state << 17;
+    return state;
+}
+
+/* Returns a call whose random input does not depend on the library. */
+static library_call call_new(void *library, function f, uint64_t modulus, size_t n) {
+    library_call call = {.library = library, .f = f, .n = n};
+    call.a = need(malloc(2 * n * sizeof *call.a), "memory");
+    call.out = need(malloc(n * sizeof *call.out), "memory");
     uint64_t state = 2009;
     for (size_t k = 0; k < 2 * n; k++) {
-        state ^= state << 13;
-        state ^= state >> 7;
-        c.a[k] = c.out[k / 2] = (state ^= state << 17) % modulus;
+        state = next_random(state);
+        call.a[k] = state % modulus;
     }
-    c.a[0] = f != EXP;
-    check(CALL(library, fastexp_ctx_new)(&c.ctx, modulus, 0));
-    return c;
+    /* Writing to the output maps its pages, so that they do not count towards the peak of a call. */
+    memcpy(call.out, call.a, n * sizeof *call.out);
+    call.a[0] = f == EXP ? 0 : 1;
+    check(LOOK_UP(library, fastexp_ctx_new)(&call.ctx, modulus, 0));
+    return call;
 }
 
-static void call_free(call *c) {
-    CALL(c->library, fastexp_ctx_free)(c->ctx);
-    free(c->a);
-    free(c->out);
+static void call_free(library_call *call) {
+    LOOK_UP(call->library, fastexp_ctx_free)(call->ctx);
+    free(call->a);
+    free(call->out);
 }
 
-/* The seconds of one call. */
-static double run(const call *c, size_t repeats) {
-    double start;
+/* Returns the mean seconds of a call. The function is looked up before the clock starts. */
+static double time_call(const library_call *call, size_t repeats) {
+    const uint64_t *a = call->a;
+    size_t n = call->n;
+    double start = 0;
 #define REPEAT(name, ...)                                                                                    \
-    {                                                                                                        \
-        __typeof__(&name) entry = CALL(c->library, name);                                                    \
-        start = now();                                                                                       \
-        for (size_t i = 0; i < repeats; i++) check(entry(c->ctx, c->out, c->n, __VA_ARGS__));                \
-        break;                                                                                               \
+    do {                                                                                                     \
+        __typeof__(&name) entry = LOOK_UP(call->library, name);                                              \
+        start = seconds_now();                                                                               \
+        for (size_t i = 0; i < repeats; i++) check(entry(call->ctx, call->out, n, __VA_ARGS__));             \
+    } while (0)
+    switch (call->f) {
+    case EXP: REPEAT(fastexp_exp_u64, a, n); break;
+    case LOG: REPEAT(fastexp_log_u64, a, n); break;
+    case INV: REPEAT(fastexp_inv_u64, a, n); break;
+    case DIV: REPEAT(fastexp_div_u64, a + n, n, a, n); break;
+    case MUL: REPEAT(fastexp_mul_u64, a + n, n, a, n); break;
+    case SQRT: REPEAT(fastexp_sqrt_u64, a, n); break;
+    case INVSQRT: REPEAT(fastexp_pow_ratio_u64, a, n, -1, 2); break;
+    case EQUATION: REPEAT(fastexp_formula_u64, names[EQUATION], NULL, 0, 0, NULL); break;
+    case FUNCTIONS: abort();
     }
-    switch (c->f) {
-    case EXP: REPEAT(fastexp_exp_u64, c->a, c->n)
-    case LOG: REPEAT(fastexp_log_u64, c->a, c->n)
-    case INV: REPEAT(fastexp_inv_u64, c->a, c->n)
-    case DIV: REPEAT(fastexp_div_u64, c->a + c->n, c->n, c->a, c->n)
-    case MUL: REPEAT(fastexp_mul_u64, c->a + c->n, c->n, c->a, c->n)
-    case SQRT: REPEAT(fastexp_sqrt_u64, c->a, c->n)
-    case INVSQRT: REPEAT(fastexp_pow_ratio_u64, c->a, c->n, -1, 2)
-    default: REPEAT(fastexp_formula_u64, names[EQUATION], NULL, 0, 0, NULL)
-    }
-    return (now() - start) / (double)repeats;
+    return (seconds_now() - start) / (double)repeats;
 }
 
-static int by_value(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+static int compare_doubles(const void *a, const void *b) {
+    double x = *(const double *)a;
+    double y = *(const double *)b;
+    return (x > y) - (x < y);
 }
 
-/* The median over rounds in which each library runs once. */
-static double gain(void *const libraries[2], function f, uint64_t modulus, size_t n) {
-    enum { FEWEST = 9, MOST = 99 };
-    call calls[] = {call_new(libraries[0], f, modulus, n), call_new(libraries[1], f, modulus, n)};
-    run(&calls[0], 1);
-    run(&calls[1], 1);
-    if (memcmp(calls[0].out, calls[1].out, 8 * n) != 0) need(NULL, "the same result from both");
-    size_t repeats = 1 + (size_t)(1e-3 / run(&calls[0], 1)), rounds = 0;
-    double gains[MOST];
-    for (double end = now() + 2; rounds < FEWEST || (rounds < MOST && now() < end); rounds++) {
-        gains[rounds] = run(&calls[0], repeats);
-        gains[rounds] /= run(&calls[1], repeats);
+/* Returns the earlier time over the current one, as the median of rounds in which each library runs once. */
+static double speedup(library_pair libraries, function f, uint64_t modulus, size_t n) {
+    library_call earlier = call_new(libraries.earlier, f, modulus, n);
+    library_call current = call_new(libraries.current, f, modulus, n);
+    time_call(&earlier, 1);
+    time_call(&current, 1);
+    if (memcmp(earlier.out, current.out, n * sizeof *earlier.out) != 0)
+        fail_to_get("the same result from both");
+
+    size_t repeats = 1 + (size_t)(MIN_TIMED_SECONDS / time_call(&earlier, 1));
+    double deadline = seconds_now() + MAX_SECONDS;
+    double ratios[MAX_ROUNDS];
+    size_t rounds = 0;
+    while (rounds < MIN_ROUNDS || (rounds < MAX_ROUNDS && seconds_now() < deadline)) {
+        double earlier_seconds = time_call(&earlier, repeats);
+        double current_seconds = time_call(&current, repeats);
+        ratios[rounds] = earlier_seconds / current_seconds;
+        rounds++;
     }
-    call_free(&calls[0]);
-    call_free(&calls[1]);
-    qsort(gains, rounds, sizeof *gains, by_value);
-    return gains[rounds / 2];
+    call_free(&earlier);
+    call_free(&current);
+    qsort(ratios, rounds, sizeof *ratios, compare_doubles);
+    return ratios[rounds / 2];
 }
 
-/* Without the pages of code, of which the kernel maps more or fewer from run to run. */
+/* Returns the most memory that this process has held. Pages of code are left out, since the kernel maps more
+ * or fewer of them from run to run. */
 static double peak_bytes(void) {
     FILE *status = need(fopen("/proc/self/status", "r"), "this process's status");
     char line[256];
-    double peak = 0, files = 0;
+    double peak_kib = 0;
+    double files_kib = 0;
     while (fgets(line, sizeof line, status)) {
-        if (strncmp(line, "VmHWM:", 6) == 0) peak = strtod(line + 6, NULL);
-        if (strncmp(line, "RssFile:", 8) == 0) files = strtod(line + 8, NULL);
+        /* A line with another label leaves the number as it is. */
+        sscanf(line, "VmHWM: %lf", &peak_kib);
+        sscanf(line, "RssFile: %lf", &files_kib);
     }
     fclose(status);
-    return 1024 * (peak - files);
+    return 1024 * (peak_kib - files_kib);
 }
 
-/* In a child, whose peak starts afresh. */
+/* Prints the bytes for each term that a call takes. The call runs in a child, whose peak starts afresh. */
 static void print_peak(void *library, function f, uint64_t modulus, size_t n) {
     fflush(stdout);
     if (fork() == 0) {
-        call c = call_new(library, f, modulus, n);
+        library_call call = call_new(library, f, modulus, n);
         double before = peak_bytes();
-        run(&c, 1);
+        time_call(&call, 1);
         printf(" %4.0f", (peak_bytes() - before) / (double)n);
         exit(EXIT_SUCCESS);
     }
     wait(NULL);
 }
 
-int main(int argc, char **argv) {
-    if (argc != 3) need(NULL, "the two libraries from the arguments");
-    void *libraries[] = {need(dlopen(argv[1], RTLD_NOW), argv[1]), need(dlopen(argv[2], RTLD_NOW), argv[2])};
+static void print_peaks(library_pair libraries) {
     puts("Peak bytes a coefficient, earlier and now, at n = 2^16, 2^18, 500000");
     for (function f = EXP; f < FUNCTIONS; f++) {
         for (size_t i = 0; i < COUNT(moduli); i++) {
             printf("%-12s %20" PRIu64, names[f], moduli[i]);
-            for (size_t j = COUNT(lengths) - 3; j < COUNT(lengths); j++) {
+            for (size_t j = 0; j < COUNT(peak_lengths); j++) {
                 printf("   ");
-                for (size_t k = 0; k < 2; k++) print_peak(libraries[k], f, moduli[i], lengths[j]);
+                print_peak(libraries.earlier, f, moduli[i], peak_lengths[j]);
+                print_peak(libraries.current, f, moduli[i], peak_lengths[j]);
             }
             puts("");
         }
     }
+}
+
+static void print_speedups(library_pair libraries) {
     puts("\nThe earlier time over that now, at n = 16, 128, 1024, 2^14, 2^16, 2^18, 500000");
     for (function f = EXP; f < FUNCTIONS; f++) {
         for (size_t i = 0; i < COUNT(moduli); i++) {
             printf("%-12s %20" PRIu64, names[f], moduli[i]);
-            for (size_t j = 0; j < COUNT(lengths); j++) printf(" %6.2f", gain(libraries, f, moduli[i], lengths[j]));
+            for (size_t j = 0; j < COUNT(timed_lengths); j++) {
+                printf(" %6.2f", speedup(libraries, f, moduli[i], timed_lengths[j]));
+            }
             puts("");
             fflush(stdout);
         }
     }
+}
+
+int main(int argc, char **argv) {
+    if (argc != 3) fail_to_get("the two libraries from the arguments");
+    library_pair libraries;
+    libraries.earlier = need(dlopen(argv[1], RTLD_NOW), argv[1]);
+    libraries.current = need(dlopen(argv[2], RTLD_NOW), argv[2]);
+    print_peaks(libraries);
+    print_speedups(libraries);
     return EXIT_SUCCESS;
 }

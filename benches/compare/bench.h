@@ -5,6 +5,7 @@
 #include <fastexp.h>
 #include <stdbool.h>
 
+/* P30, P50 and GOLDILOCKS are Fourier primes. The other moduli are plain primes. */
 #define P30 UINT64_C(998244353)
 #define P1E9 UINT64_C(1000000007)
 #define P50 UINT64_C(1108307720798209)
@@ -15,18 +16,36 @@
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 #define POW2(k) ((size_t)1 << (k))
 
+/* ==== race.c ==== */
+
 /* Something to time. */
 typedef struct {
-    void (*run)(void *);
+    void (*run)(void *state);
     void *state;
+    /* The time of one run, which a race sets. */
     double seconds;
 } runner;
 
+/* The seconds of one run of fastexp, and of what it is compared with. */
+typedef struct {
+    double ours;
+    double theirs;
+} timing;
+
+/* How long a race goes on for each runner, once it has its fewest rounds. A section may change it. */
+extern double race_seconds;
+#define DEFAULT_RACE_SECONDS 0.3
+
+/* Returns the time on a monotonic clock. */
+double seconds_now(void);
+runner runner_new(void (*run)(void *), void *state);
 /* Times the runners in turn, round after round, and leaves in each its median time. */
 void race(runner *runners, size_t count);
-/* How long a race goes on for each runner, once it has its fewest rounds. */
-#define RACE_SECONDS 0.3
-extern double race_seconds;
+timing race_pair(runner ours, runner theirs);
+/* Returns the time of the first runner over the time of the second. */
+double time_ratio(runner first, runner second);
+
+/* ==== call.c ==== */
 
 typedef enum {
     EXP,
@@ -44,7 +63,7 @@ typedef enum {
     INVSQRT,
     COMPOSE,
     REVERT,
-    /* In the order of the FASTEXP_FUNCTION_ values. */
+    /* SIN to ATANH are in the order of the FASTEXP_FUNCTION_ values. */
     SIN,
     COS,
     TAN,
@@ -55,47 +74,51 @@ typedef enum {
     ATAN,
     ASINH,
     ATANH,
-    /* FLINT has none of those below. */
+    /* FLINT has no such function. */
     SOLVE_ODE,
     FUNCTION_COUNT
 } function;
 
 extern const char *const function_names[FUNCTION_COUNT];
 
-/* One call with its random input, for either library. */
+/* One call of a modular function with its random inputs, for either library. */
 typedef struct {
     function f;
     uint64_t modulus;
-    size_t n, len;
-    uint64_t *a, *b, *out;
+    /* The terms of the result, and of each input. */
+    size_t n;
+    size_t len;
+    uint64_t *a;
+    uint64_t *b;
+    uint64_t *out;
     fastexp_ctx *ctx;
-} call;
+} modular_call;
 
-call call_new(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm);
-void call_free(call *c);
-size_t call_outputs(const call *c);
-/* Each takes a call. */
+modular_call call_new(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm);
+/* Returns a call with inputs of n terms, for which the library picks the algorithm. */
+modular_call dense_call(function f, uint64_t modulus, size_t n);
+void call_free(modular_call *call);
+/* Returns how many words a call writes. */
+size_t call_outputs(const modular_call *call);
+/* The state of these two runners is a modular_call. */
 void run_fastexp(void *state);
 void run_flint(void *state);
 
-fastexp_request request_for(const char *text, size_t n, size_t columns, uint32_t flags);
-
-typedef struct {
-    double ours, theirs;
-} timing;
+/* ==== speed.c ==== */
 
 /* Races both libraries on one input, and checks that they agree. */
 timing time_both(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm);
-/* Prints the speed over FLINT's of every combination, then the worst. */
-void print_grid(const function *functions, size_t function_count, const uint64_t *moduli,
-                size_t modulus_count, const size_t *lengths, size_t length_count);
 
-/* The most memory that this process has held. A child starts afresh, so each peak is measured in one. */
+/* ==== Peaks of memory ==== */
+
+/* Returns the most memory that this process has held. Each peak is measured in a child, which starts
+ * afresh. */
 double peak_bytes(void);
-bool is_child(void);
+/* Forks, and returns true in the child. The parent returns false once the child has ended. */
+bool fork_and_wait(void);
 #define IN_CHILD(statement)                                                                                  \
     do {                                                                                                     \
-        if (is_child()) {                                                                                    \
+        if (fork_and_wait()) {                                                                               \
             statement;                                                                                       \
             exit(EXIT_SUCCESS);                                                                              \
         }                                                                                                    \
@@ -103,12 +126,26 @@ bool is_child(void);
 void print_equation_peaks(void);
 void print_integer_peaks(void);
 
-/* In four vector accumulators. */
+/* ==== float.c ==== */
+
+/* Returns a dot product, summed in four vector accumulators. */
 double dot(const double *x, const double *y, size_t len);
 
+/* ==== support.c ==== */
+
+/* Ends the program if a call has failed. */
 void check(fastexp_status status);
+/* Returns an array whose pages are already mapped, or ends the program. */
 void *allocate(size_t count, size_t size);
+/* Returns the next word of a fixed pseudo-random sequence. */
 uint64_t random_word(void);
+/* Returns a random whole number below 2^53. */
+double random_mantissa(void);
+/* Orders two doubles for qsort. */
+int compare_doubles(const void *a, const void *b);
+fastexp_request request_for(const char *text, size_t n, size_t columns, uint32_t flags);
+
+/* ==== The sections, which main.c lists ==== */
 
 void section_exp(void);
 void section_grid(void);

@@ -5,92 +5,113 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-typedef enum { OF_EXP, OF_MUL, OF_DIV, OF_LOG, OF_ROOT, OF_FIFTH_POWER, JOBS } job;
-typedef enum { UNSIGNED, SIGNED, SHORT_SIGNED, COMPLEX, SHAPES } shape;
+typedef enum { OF_EXP, OF_MUL, OF_DIV, OF_LOG, OF_ROOT, OF_FIFTH_POWER, OPERATIONS } operation;
+typedef enum { UNSIGNED, SIGNED, SHORT_SIGNED, COMPLEX, SHAPES } input_shape;
+typedef enum { ALL_POSITIVE, ALL_NEGATIVE, RANDOM_SIGNS } sign_pattern;
 
-static const char *const job_names[JOBS] = {"exp", "mul", "div", "log", "pow -1/2", "pow 5"};
+static const char *const operation_names[OPERATIONS] = {"exp", "mul", "div", "log", "pow -1/2", "pow 5"};
 static const char *const shape_names[SHAPES] = {"no signs", "signs", "8 terms with signs", "complex"};
 enum { SHORT_LEN = 8 };
 
 typedef struct {
-    job job;
+    operation op;
     bool is_complex;
-    size_t n, len;
-    double *a, *b, *out;
+    /* The terms of the result and of b. */
+    size_t n;
+    /* The terms of a. */
+    size_t len;
+    double *a;
+    double *b;
+    double *out;
     fastexp_float_ctx *ctx;
-} problem;
+} float_call;
 
-/* Term k is about sign/(k + 1)^2, after a first term of 1. With a sign of 0 each gets a random one. */
-static double *series(size_t len, size_t parts, double sign) {
-    double *a = allocate(len * parts, sizeof *a);
+/* Returns terms of `parts` doubles each. The first double is 1, and term k has about the size 1/(k + 1)^2. */
+static double *random_series(size_t len, size_t parts, sign_pattern signs) {
+    double *series = allocate(len * parts, sizeof *series);
     for (size_t i = 0; i < len * parts; i++) {
-        double index = (double)(i / parts + 1);
-        double size = (0.5 + (double)(random_word() >> 11) * 0x1p-54) / (index * index);
-        double random_sign = random_word() >> 63 ? 1 : -1;
-        a[i] = i ? size * (sign ? sign : random_sign) : 1;
+        double position = (double)(i / parts + 1);
+        double size = (0.5 + random_mantissa() * 0x1p-54) / (position * position);
+        bool is_random_negative = (random_word() >> 63) == 0;
+        bool is_negative = signs == RANDOM_SIGNS ? is_random_negative : signs == ALL_NEGATIVE;
+        series[i] = is_negative ? -size : size;
     }
-    return a;
+    series[0] = 1;
+    return series;
 }
 
-static void run_real(const problem *p) {
-    switch (p->job) {
-    case OF_EXP: check(fastexp_exp_f64(p->ctx, p->out, p->n, p->a, p->len)); break;
-    case OF_MUL: check(fastexp_mul_f64(p->ctx, p->out, p->n, p->b, p->n, p->a, p->len)); break;
-    case OF_DIV: check(fastexp_div_f64(p->ctx, p->out, p->n, p->b, p->n, p->a, p->len)); break;
-    case OF_LOG: check(fastexp_log_f64(p->ctx, p->out, p->n, p->a, p->len)); break;
-    default: check(fastexp_pow_f64(p->ctx, p->out, p->n, p->a, p->len, p->job == OF_ROOT ? -0.5 : 5));
+static fastexp_status compute_real(const float_call *call) {
+    const fastexp_float_ctx *ctx = call->ctx;
+    size_t n = call->n;
+    switch (call->op) {
+    case OF_EXP: return fastexp_exp_f64(ctx, call->out, n, call->a, call->len);
+    case OF_MUL: return fastexp_mul_f64(ctx, call->out, n, call->b, n, call->a, call->len);
+    case OF_DIV: return fastexp_div_f64(ctx, call->out, n, call->b, n, call->a, call->len);
+    case OF_LOG: return fastexp_log_f64(ctx, call->out, n, call->a, call->len);
+    case OF_ROOT: return fastexp_pow_f64(ctx, call->out, n, call->a, call->len, -0.5);
+    case OF_FIFTH_POWER: return fastexp_pow_f64(ctx, call->out, n, call->a, call->len, 5);
+    case OPERATIONS: break;
     }
+    abort();
 }
 
-static void run_complex(const problem *p) {
-    switch (p->job) {
-    case OF_EXP: check(fastexp_exp_cf64(p->ctx, p->out, p->n, p->a, p->len)); break;
-    case OF_MUL: check(fastexp_mul_cf64(p->ctx, p->out, p->n, p->b, p->n, p->a, p->len)); break;
-    case OF_DIV: check(fastexp_div_cf64(p->ctx, p->out, p->n, p->b, p->n, p->a, p->len)); break;
-    case OF_LOG: check(fastexp_log_cf64(p->ctx, p->out, p->n, p->a, p->len)); break;
-    default: check(fastexp_pow_cf64(p->ctx, p->out, p->n, p->a, p->len, p->job == OF_ROOT ? -0.5 : 5));
+static fastexp_status compute_complex(const float_call *call) {
+    const fastexp_float_ctx *ctx = call->ctx;
+    size_t n = call->n;
+    switch (call->op) {
+    case OF_EXP: return fastexp_exp_cf64(ctx, call->out, n, call->a, call->len);
+    case OF_MUL: return fastexp_mul_cf64(ctx, call->out, n, call->b, n, call->a, call->len);
+    case OF_DIV: return fastexp_div_cf64(ctx, call->out, n, call->b, n, call->a, call->len);
+    case OF_LOG: return fastexp_log_cf64(ctx, call->out, n, call->a, call->len);
+    case OF_ROOT: return fastexp_pow_cf64(ctx, call->out, n, call->a, call->len, -0.5);
+    case OF_FIFTH_POWER: return fastexp_pow_cf64(ctx, call->out, n, call->a, call->len, 5);
+    case OPERATIONS: break;
     }
+    abort();
 }
 
-static void run(void *state) {
-    const problem *p = state;
-    if (p->is_complex) run_complex(p);
-    else run_real(p);
+static void run_call(void *state) {
+    const float_call *call = state;
+    check(call->is_complex ? compute_complex(call) : compute_real(call));
 }
 
-/* The time of the default over that of fast mode. */
-static double cost(job j, shape s, size_t n) {
-    size_t parts = s == COMPLEX ? 2 : 1;
-    bool divides = j == OF_DIV || j == OF_LOG || j == OF_ROOT;
-    double sign = s == UNSIGNED;
-    problem checked = {.job = j, .is_complex = s == COMPLEX, .n = n, .len = s == SHORT_SIGNED ? SHORT_LEN : n};
-    checked.a = series(checked.len, parts, divides ? -sign : sign);
-    checked.b = series(n, parts, sign);
+/* Returns the time with checks over the time in fast mode. */
+static double cost_of_checks(operation op, input_shape shape, size_t n) {
+    size_t parts = shape == COMPLEX ? 2 : 1;
+    sign_pattern signs = shape == UNSIGNED ? ALL_POSITIVE : RANDOM_SIGNS;
+    /* Nothing cancels in a division by 1 minus positive terms. */
+    bool divides = op == OF_DIV || op == OF_LOG || op == OF_ROOT;
+    sign_pattern signs_of_a = shape == UNSIGNED && divides ? ALL_NEGATIVE : signs;
+
+    float_call checked = {.op = op, .is_complex = shape == COMPLEX, .n = n};
+    checked.len = shape == SHORT_SIGNED ? SHORT_LEN : n;
+    checked.a = random_series(checked.len, parts, signs_of_a);
+    checked.b = random_series(n, parts, signs);
     checked.out = allocate(n * parts, sizeof(double));
-    problem fast = checked;
+    float_call fast = checked;
     check(fastexp_float_ctx_new(&checked.ctx, 0));
     check(fastexp_float_ctx_new(&fast.ctx, 0));
     check(fastexp_float_ctx_set_fast(fast.ctx, 1));
 
-    runner runners[] = {{run, &checked, 0}, {run, &fast, 0}};
-    race(runners, 2);
+    double cost = time_ratio(runner_new(run_call, &checked), runner_new(run_call, &fast));
 
     fastexp_float_ctx_free(checked.ctx);
     fastexp_float_ctx_free(fast.ctx);
     free(checked.a);
     free(checked.b);
     free(checked.out);
-    return runners[0].seconds / runners[1].seconds;
+    return cost;
 }
 
 void section_checked(void) {
     const size_t lengths[] = {64, POW2(10), POW2(16)};
     puts("time over that of fast mode, at n = 64, 2^10 and 2^16");
-    for (job j = 0; j < JOBS; j++) {
-        printf("%-9s", job_names[j]);
-        for (shape s = 0; s < SHAPES; s++) {
-            printf("  %s:", shape_names[s]);
-            for (size_t i = 0; i < COUNT(lengths); i++) printf(" %.2f", cost(j, s, lengths[i]));
+    for (operation op = 0; op < OPERATIONS; op++) {
+        printf("%-9s", operation_names[op]);
+        for (input_shape shape = 0; shape < SHAPES; shape++) {
+            printf("  %s:", shape_names[shape]);
+            for (size_t i = 0; i < COUNT(lengths); i++)
+                printf(" %.2f", cost_of_checks(op, shape, lengths[i]));
         }
         puts("");
     }

@@ -11,7 +11,7 @@ static const struct {
     void (*run)(void);
     bool by_default;
 } sections[] = {
-    /* First, while this process is still small. */
+    /* Peaks of memory come first, while this process is still small. */
     {"memory", section_memory, true},
     {"first-call", section_first_call, true},
     {"exp", section_exp, true},
@@ -41,14 +41,23 @@ static const struct {
     {"curves", section_curves, false},
 };
 
-static void print_machine(void) {
-    char line[256];
+static bool starts_with(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+/* Prints the family, model and name of the first processor, where Linux tells them. */
+static void print_processor(void) {
     FILE *info = fopen("/proc/cpuinfo", "r");
-    while (info && fgets(line, sizeof line, info)) {
-        if (strncmp(line, "cpu family", 10) == 0 || strncmp(line, "model", 5) == 0) printf("# %s", line);
-        if (strncmp(line, "model name", 10) == 0) break;
+    if (!info) return;
+    char line[256];
+    while (fgets(line, sizeof line, info)) {
+        if (starts_with(line, "cpu family") || starts_with(line, "model")) printf("# %s", line);
+        if (starts_with(line, "model name")) break;
     }
-    if (info) fclose(info);
+    fclose(info);
+}
+
+static void print_versions(void) {
     fastexp_ctx *ctx;
     check(fastexp_ctx_new(&ctx, P30, 0));
     printf("# fastexp %s (%s), FLINT %s\n", fastexp_version(), fastexp_ctx_backend(ctx), FLINT_VERSION);
@@ -60,7 +69,8 @@ static void print_machine(void) {
 
 int main(int argc, char **argv) {
     setvbuf(stdout, NULL, _IOLBF, 0);
-    print_machine();
+    print_processor();
+    print_versions();
     int found = 0;
     for (size_t i = 0; i < COUNT(sections); i++) {
         bool wanted = argc == 1 && sections[i].by_default;

@@ -4,49 +4,75 @@
 #include <stdlib.h>
 #include <time.h>
 
-static double now(void) {
+enum { MIN_ROUNDS = 7, MIN_LONG_ROUNDS = 3, MAX_ROUNDS = 41 };
+/* A round that takes longer than this averages the machine's load by itself, so fewer rounds are needed. */
+#define LONG_ROUND_SECONDS 1.5
+/* The shortest time that is read from the clock. */
+#define MIN_TIMED_SECONDS 5e-4
+
+double race_seconds = DEFAULT_RACE_SECONDS;
+
+double seconds_now(void) {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
-/* Repeats a short call until the clock can resolve it. */
-static double time_once(const runner *r) {
+runner runner_new(void (*run)(void *), void *state) { return (runner){.run = run, .state = state}; }
+
+/* Returns the seconds of one run. A short run is repeated until the clock can resolve it. */
+static double time_once(const runner *timed) {
     for (size_t repeats = 1;; repeats *= 4) {
-        double start = now();
-        for (size_t i = 0; i < repeats; i++) r->run(r->state);
-        double elapsed = now() - start;
-        if (elapsed > 5e-4) return elapsed / (double)repeats;
+        double start = seconds_now();
+        for (size_t i = 0; i < repeats; i++) timed->run(timed->state);
+        double elapsed = seconds_now() - start;
+        if (elapsed > MIN_TIMED_SECONDS) return elapsed / (double)repeats;
     }
 }
 
-static int by_value(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
+/* Sorts the values, and returns the middle one. */
 static double median(double *values, size_t count) {
-    qsort(values, count, sizeof *values, by_value);
+    qsort(values, count, sizeof *values, compare_doubles);
     return values[count / 2];
 }
 
-double race_seconds = RACE_SECONDS;
+/* Runs each runner once, and returns the seconds that all have taken. */
+static double warm_up(const runner *runners, size_t count) {
+    double start = seconds_now();
+    for (size_t i = 0; i < count; i++) runners[i].run(runners[i].state);
+    return seconds_now() - start;
+}
 
-/* The load on a shared machine changes from second to second, so each time is taken relative to its
+/* The load on a shared machine changes from second to second, so each time is taken as a share of its
  * round. Best times would favour whichever runner met a quiet moment. */
 void race(runner *runners, size_t count) {
-    enum { FEWEST = 7, MOST = 41 };
-    double(*shares)[MOST] = allocate(count, sizeof *shares);
-    double totals[MOST] = {0};
-    double start = now();
-    for (size_t i = 0; i < count; i++) runners[i].run(runners[i].state);
-    /* Long rounds average the load by themselves. */
-    size_t rounds = 0, fewest = now() - start > 1.5 ? 3 : FEWEST;
-    for (double end = now() + race_seconds * (double)count; rounds < fewest || (rounds < MOST && now() < end);
-         rounds++) {
-        for (size_t i = 0; i < count; i++) totals[rounds] += shares[i][rounds] = time_once(&runners[i]);
+    double (*shares)[MAX_ROUNDS] = allocate(count, sizeof *shares);
+    double totals[MAX_ROUNDS] = {0};
+    size_t min_rounds = warm_up(runners, count) > LONG_ROUND_SECONDS ? MIN_LONG_ROUNDS : MIN_ROUNDS;
+    double deadline = seconds_now() + race_seconds * (double)count;
+
+    size_t rounds = 0;
+    while (rounds < min_rounds || (rounds < MAX_ROUNDS && seconds_now() < deadline)) {
+        for (size_t i = 0; i < count; i++) {
+            shares[i][rounds] = time_once(&runners[i]);
+            totals[rounds] += shares[i][rounds];
+        }
         for (size_t i = 0; i < count; i++) shares[i][rounds] /= totals[rounds];
+        rounds++;
     }
+
     double total = median(totals, rounds);
     for (size_t i = 0; i < count; i++) runners[i].seconds = total * median(shares[i], rounds);
     free(shares);
+}
+
+timing race_pair(runner ours, runner theirs) {
+    runner runners[] = {ours, theirs};
+    race(runners, COUNT(runners));
+    return (timing){.ours = runners[0].seconds, .theirs = runners[1].seconds};
+}
+
+double time_ratio(runner first, runner second) {
+    timing times = race_pair(first, second);
+    return times.ours / times.theirs;
 }

@@ -12,21 +12,23 @@
 double peak_bytes(void) {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
+    /* Linux counts in KiB. */
     return 1024.0 * (double)usage.ru_maxrss;
 }
 
-/* The parent returns once the child has ended. */
-bool is_child(void) {
+bool fork_and_wait(void) {
     fflush(stdout);
     if (fork() == 0) return true;
     wait(NULL);
     return false;
 }
 
+/* Returns the bytes for each term by which a call raises the peak. It runs in a child, so it frees
+ * nothing. */
 static double peak_of(void (*run)(void *), function f, uint64_t modulus, size_t n) {
-    call c = call_new(f, modulus, n, n, FASTEXP_ALGORITHM_AUTO);
+    modular_call call = dense_call(f, modulus, n);
     double before = peak_bytes();
-    run(&c);
+    run(&call);
     return (peak_bytes() - before) / (double)n;
 }
 
@@ -53,60 +55,81 @@ void section_memory(void) {
 }
 
 static void run_in_new_context(void *state) {
-    call c = *(call *)state;
-    check(fastexp_ctx_new(&c.ctx, c.modulus, 0));
-    run_fastexp(&c);
-    fastexp_ctx_free(c.ctx);
+    modular_call call = *(const modular_call *)state;
+    check(fastexp_ctx_new(&call.ctx, call.modulus, 0));
+    run_fastexp(&call);
+    fastexp_ctx_free(call.ctx);
 }
 
 void section_first_call(void) {
     const uint64_t moduli[] = {P30, P1E9, P64};
     for (size_t i = 0; i < COUNT(moduli); i++) {
-        call c = call_new(EXP, moduli[i], 500000, 500000, FASTEXP_ALGORITHM_AUTO);
-        runner runners[] = {{run_in_new_context, &c, 0}, {run_fastexp, &c, 0}};
-        race(runners, 2);
+        modular_call call = dense_call(EXP, moduli[i], 500000);
+        double ratio = time_ratio(runner_new(run_in_new_context, &call), runner_new(run_fastexp, &call));
         printf("mod %-20" PRIu64 " new context, call and free over a repeated call, n = 500000: %.2f\n",
-               moduli[i], runners[0].seconds / runners[1].seconds);
-        call_free(&c);
+               moduli[i], ratio);
+        call_free(&call);
     }
 }
 
-enum { ROW = 4096 };
+/* The terms of each series in a batch. */
+enum { ROW_LEN = 4096 };
 
 static void run_batch(void *state) {
-    const call *c = state;
-    check(fastexp_exp_batch_u64(c->ctx, c->out, ROW, c->a, ROW, c->n / ROW));
+    const modular_call *call = state;
+    check(fastexp_exp_batch_u64(call->ctx, call->out, ROW_LEN, call->a, ROW_LEN, call->n / ROW_LEN));
 }
 
-static void *start(void *state) {
-    const runner *r = state;
-    r->run(r->state);
+/* Returns an exponential whose input also serves as a batch, since each row starts with 0. */
+static modular_call call_for_threads(uint64_t modulus) {
+    modular_call call = dense_call(EXP, modulus, POW2(21));
+    for (size_t k = 0; k < call.n; k += ROW_LEN) call.a[k] = 0;
+    return call;
+}
+
+/* Two runners that run at once, each on a thread of its own. */
+typedef struct {
+    runner first;
+    runner second;
+} runner_pair;
+
+static void *thread_main(void *state) {
+    const runner *task = state;
+    task->run(task->state);
     return NULL;
 }
 
 static void run_pair(void *state) {
-    runner *pair = state;
-    pthread_t other;
-    if (pthread_create(&other, NULL, start, &pair[1]) != 0) check(FASTEXP_ERR_OUT_OF_MEMORY);
-    start(&pair[0]);
-    pthread_join(other, NULL);
+    runner_pair *pair = state;
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, thread_main, &pair->second) != 0) check(FASTEXP_ERR_OUT_OF_MEMORY);
+    pair->first.run(pair->first.state);
+    pthread_join(thread, NULL);
 }
 
+/* Compares one call on two threads with two independent calls, which show what the machine can give. */
 static void compare_threads(const char *name, void (*run)(void *), uint64_t modulus) {
-    call calls[3];
-    for (size_t i = 0; i < 3; i++) {
-        calls[i] = call_new(EXP, modulus, POW2(21), POW2(21), FASTEXP_ALGORITHM_AUTO);
-        for (size_t k = 0; k < POW2(21); k += ROW) calls[i].a[k] = 0;
-    }
-    check(fastexp_ctx_set_threads(calls[2].ctx, 2));
-    runner pair[] = {{run, &calls[0], 0}, {run, &calls[1], 0}};
-    runner runners[] = {pair[0], {run_pair, pair, 0}, {run, &calls[2], 0}};
-    race(runners, 3);
-    double independent = 2 * runners[0].seconds / runners[1].seconds;
-    double shared = runners[0].seconds / runners[2].seconds;
+    modular_call first = call_for_threads(modulus);
+    modular_call second = call_for_threads(modulus);
+    modular_call threaded = call_for_threads(modulus);
+    check(fastexp_ctx_set_threads(threaded.ctx, 2));
+    runner_pair pair = {.first = runner_new(run, &first), .second = runner_new(run, &second)};
+
+    enum { ALONE, INDEPENDENT, THREADED, RUNNERS };
+    runner runners[RUNNERS];
+    runners[ALONE] = pair.first;
+    runners[INDEPENDENT] = runner_new(run_pair, &pair);
+    runners[THREADED] = runner_new(run, &threaded);
+    race(runners, RUNNERS);
+
+    double independent_speedup = 2 * runners[ALONE].seconds / runners[INDEPENDENT].seconds;
+    double threaded_speedup = runners[ALONE].seconds / runners[THREADED].seconds;
+    double percent_of_gain = 100 * (threaded_speedup - 1) / (independent_speedup - 1);
     printf("%-18s mod %-20" PRIu64 " two threads %.2fx, two independent calls %.2fx: %.0f%% of their gain\n",
-           name, modulus, shared, independent, 100 * (shared - 1) / (independent - 1));
-    for (size_t i = 0; i < 3; i++) call_free(&calls[i]);
+           name, modulus, threaded_speedup, independent_speedup, percent_of_gain);
+    call_free(&first);
+    call_free(&second);
+    call_free(&threaded);
 }
 
 void section_threads(void) {

@@ -1,4 +1,4 @@
-/* One thread, repeated calls. */
+/* The speed of the modular functions on one thread, in repeated calls. */
 #include "bench.h"
 
 #include <inttypes.h>
@@ -7,40 +7,46 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { AUTO = FASTEXP_ALGORITHM_AUTO, PAPER = FASTEXP_ALGORITHM_BOSTAN_SCHOST };
+enum {
+    AUTO = FASTEXP_ALGORITHM_AUTO,
+    BOSTAN_SCHOST = FASTEXP_ALGORITHM_BOSTAN_SCHOST,
+    /* The FASTEXP_ALGORITHM_ values count from 0, and there are this many. */
+    ALGORITHMS = 4
+};
 
 timing time_both(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm) {
-    call ours = call_new(f, modulus, n, len, algorithm), theirs = ours;
-    theirs.out = allocate(call_outputs(&ours), 8);
-    runner runners[] = {{run_fastexp, &ours, 0}, {run_flint, &theirs, 0}};
-    race(runners, 2);
-    if (memcmp(ours.out, theirs.out, 8 * call_outputs(&ours)) != 0) {
+    modular_call ours = call_new(f, modulus, n, len, algorithm);
+    modular_call theirs = ours;
+    size_t outputs = call_outputs(&ours);
+    theirs.out = allocate(outputs, sizeof *theirs.out);
+    timing times = race_pair(runner_new(run_fastexp, &ours), runner_new(run_flint, &theirs));
+    if (memcmp(ours.out, theirs.out, outputs * sizeof *ours.out) != 0) {
         fprintf(stderr, "%s modulo %" PRIu64 " at n = %zu differs from FLINT\n", function_names[f], modulus,
                 n);
         exit(EXIT_FAILURE);
     }
     free(theirs.out);
     call_free(&ours);
-    return (timing){runners[0].seconds, runners[1].seconds};
+    return times;
 }
 
 static void versus(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm) {
-    timing t = time_both(f, modulus, n, len, algorithm);
+    timing times = time_both(f, modulus, n, len, algorithm);
     printf("%-20s mod %-20" PRIu64 " n %-8zu len %-8zu fastexp %10.4g ms  FLINT %10.4g ms  %5.2fx\n",
-           function_names[f], modulus, n, len, 1e3 * t.ours, 1e3 * t.theirs, t.theirs / t.ours);
+           function_names[f], modulus, n, len, 1e3 * times.ours, 1e3 * times.theirs,
+           times.theirs / times.ours);
 }
 
-/* The time of the first call over that of the second. Frees both. */
-static double ratio(call first, call second) {
-    runner runners[] = {{run_fastexp, &first, 0}, {run_fastexp, &second, 0}};
-    race(runners, 2);
+/* Returns the time of the first call over the time of the second, and frees both. */
+static double ratio_and_free(modular_call first, modular_call second) {
+    double ratio = time_ratio(runner_new(run_fastexp, &first), runner_new(run_fastexp, &second));
     call_free(&first);
     call_free(&second);
-    return runners[0].seconds / runners[1].seconds;
+    return ratio;
 }
 
-static call dense(function f, uint64_t modulus, size_t n, uint32_t algorithm) {
-    return call_new(f, modulus, n, n, algorithm);
+static modular_call exp_by(uint32_t algorithm, uint64_t modulus, size_t n) {
+    return call_new(EXP, modulus, n, n, algorithm);
 }
 
 void section_exp(void) {
@@ -62,46 +68,64 @@ void section_small(void) {
     }
 }
 
+/* Measures the algorithm of Bostan and Schost's paper, beside FLINT and in whole products. */
 void section_paper(void) {
     puts("BOSTAN_SCHOST");
-    for (int k = 12; k <= 20; k += 4) versus(EXP, P30, POW2(k), POW2(k), PAPER);
-    for (int k = 16; k <= 20; k++)
-        printf("n = 2^%d: %.2f products\n", k,
-               ratio(dense(EXP, P30, POW2(k), PAPER), dense(MUL, P30, POW2(k), AUTO)));
-    const size_t n = POW2(18), extras[] = {1, 100};
-    for (size_t i = 0; i < COUNT(extras); i++)
-        printf("2^18 + %zu over 2^18: exp %.2f, mul %.2f\n", extras[i],
-               ratio(dense(EXP, P30, n + extras[i], PAPER), dense(EXP, P30, n, PAPER)),
-               ratio(dense(MUL, P30, n + extras[i], AUTO), dense(MUL, P30, n, AUTO)));
+    for (int k = 12; k <= 20; k += 4) versus(EXP, P30, POW2(k), POW2(k), BOSTAN_SCHOST);
+    for (int k = 16; k <= 20; k++) {
+        double products = ratio_and_free(exp_by(BOSTAN_SCHOST, P30, POW2(k)), dense_call(MUL, P30, POW2(k)));
+        printf("n = 2^%d: %.2f products\n", k, products);
+    }
+
+    const size_t n = POW2(18);
+    const size_t extras[] = {1, 100};
+    for (size_t i = 0; i < COUNT(extras); i++) {
+        size_t longer = n + extras[i];
+        double of_exp = ratio_and_free(exp_by(BOSTAN_SCHOST, P30, longer), exp_by(BOSTAN_SCHOST, P30, n));
+        double of_mul = ratio_and_free(dense_call(MUL, P30, longer), dense_call(MUL, P30, n));
+        printf("2^18 + %zu over 2^18: exp %.2f, mul %.2f\n", extras[i], of_exp, of_mul);
+    }
+}
+
+static double over_exp(function f, uint64_t modulus, size_t n) {
+    return ratio_and_free(dense_call(f, modulus, n), dense_call(EXP, modulus, n));
 }
 
 void section_functions(void) {
     const uint64_t moduli[] = {P30, P1E9, P50, P64};
     const size_t lengths[] = {1024, 20000, 500000};
     for (size_t i = 0; i < COUNT(moduli); i++) {
-        for (function f = EXP_EXPINV; f <= POWER_SUMS; f++)
-            for (size_t j = 0; j < COUNT(lengths) - (f == POW); j++)
-                versus(f, moduli[i], lengths[j], lengths[j], AUTO);
+        for (function f = EXP_EXPINV; f <= POWER_SUMS; f++) {
+            /* FLINT squares 60 times for the large power, so the last length is left out. */
+            size_t length_count = f == POW ? COUNT(lengths) - 1 : COUNT(lengths);
+            for (size_t j = 0; j < length_count; j++) versus(f, moduli[i], lengths[j], lengths[j], AUTO);
+        }
+        double of_expinv = over_exp(EXP_EXPINV, moduli[i], 500000);
         /* With b = 0, solve_ode is an exponential by van der Hoeven's step alone. */
-        printf("over exp at n = 500000: exp_expinv %.2f, van der Hoeven without Harvey %.2f\n",
-               ratio(dense(EXP_EXPINV, moduli[i], 500000, AUTO), dense(EXP, moduli[i], 500000, AUTO)),
-               ratio(dense(SOLVE_ODE, moduli[i], 500000, AUTO), dense(EXP, moduli[i], 500000, AUTO)));
+        double of_ode = over_exp(SOLVE_ODE, moduli[i], 500000);
+        printf("over exp at n = 500000: exp_expinv %.2f, van der Hoeven without Harvey %.2f\n", of_expinv,
+               of_ode);
     }
 }
 
+/* Measures how smoothly the time follows n log n between two powers of two. */
 void section_lengths(void) {
     enum { STEPS = 16, CALLS = 2 * STEPS + 1 };
-    call calls[CALLS];
+    modular_call calls[CALLS];
     runner runners[CALLS];
     for (size_t i = 0; i < CALLS; i++) {
-        /* Each sixteenth, where blocks are full, and one past it. */
-        calls[i] = dense(EXP, P30, POW2(18) + i / 2 * (POW2(18) / STEPS) + i % 2, AUTO);
-        runners[i] = (runner){run_fastexp, &calls[i], 0};
+        /* The blocks are full at each sixteenth of the way, and one more term starts a new block. */
+        size_t full_len = POW2(18) + (i / 2) * (POW2(18) / STEPS);
+        calls[i] = dense_call(EXP, P30, full_len + i % 2);
+        runners[i] = runner_new(run_fastexp, &calls[i]);
     }
     race(runners, CALLS);
-    double best = INFINITY, worst = 0;
+
+    double best = INFINITY;
+    double worst = 0;
     for (size_t i = 0; i < CALLS; i++) {
-        double unit = runners[i].seconds / ((double)calls[i].n * log2((double)calls[i].n));
+        double n = (double)calls[i].n;
+        double unit = runners[i].seconds / (n * log2(n));
         best = fmin(best, unit);
         worst = fmax(worst, unit);
         call_free(&calls[i]);
@@ -109,61 +133,79 @@ void section_lengths(void) {
     printf("time per n log n from 2^18 to 2^19, worst over best: %.2f\n", worst / best);
 }
 
-/* `cargo bench --bench crossovers` finds the values that this checks. */
+/* Returns the time of exp under AUTO over the time of the fastest algorithm. */
+static double loss_of_auto(uint64_t modulus, size_t n) {
+    modular_call calls[ALGORITHMS];
+    runner runners[ALGORITHMS];
+    for (uint32_t algorithm = 0; algorithm < ALGORITHMS; algorithm++) {
+        calls[algorithm] = exp_by(algorithm, modulus, n);
+        runners[algorithm] = runner_new(run_fastexp, &calls[algorithm]);
+    }
+    race(runners, ALGORITHMS);
+
+    double loss = 0;
+    for (uint32_t algorithm = 0; algorithm < ALGORITHMS; algorithm++) {
+        loss = fmax(loss, runners[AUTO].seconds / runners[algorithm].seconds);
+        call_free(&calls[algorithm]);
+    }
+    return loss;
+}
+
+/* Checks the crossovers that `cargo bench --bench crossovers` finds. */
 void section_crossovers(void) {
-    enum { ALGORITHMS = 4 };
     const uint64_t moduli[] = {P30, P1E9, P50, P64};
     puts("exp under AUTO over the best other algorithm, where that is above 1.05");
-    race_seconds = RACE_SECONDS / 10;
+    race_seconds = DEFAULT_RACE_SECONDS / 10;
     for (size_t i = 0; i < COUNT(moduli); i++) {
         double worst = 0;
         printf("mod %-20" PRIu64, moduli[i]);
         for (size_t n = 70; n < POW2(16); n += n / 9) {
-            call calls[ALGORITHMS];
-            runner runners[ALGORITHMS];
-            for (uint32_t k = 0; k < ALGORITHMS; k++) {
-                calls[k] = dense(EXP, moduli[i], n, k);
-                runners[k] = (runner){run_fastexp, &calls[k], 0};
-            }
-            race(runners, ALGORITHMS);
-            double loss = 0;
-            for (size_t k = 0; k < ALGORITHMS; k++) {
-                loss = fmax(loss, runners[AUTO].seconds / runners[k].seconds);
-                call_free(&calls[k]);
-            }
+            double loss = loss_of_auto(moduli[i], n);
             if (loss > 1.05) printf(" n = %zu: %.2f,", n, loss);
             worst = fmax(worst, loss);
         }
         printf(" worst %.2f\n", worst);
     }
-    race_seconds = RACE_SECONDS;
+    race_seconds = DEFAULT_RACE_SECONDS;
 }
 
 void section_growth(void) {
     const uint64_t moduli[] = {P30, P1E9, P64};
     const size_t n = POW2(20);
-    for (size_t i = 0; i < COUNT(moduli); i++)
-        printf("mod %-20" PRIu64 " 10 * 2^20 over 2^20: %.1f (n log n: 11.7)\n", moduli[i],
-               ratio(dense(EXP, moduli[i], 10 * n, AUTO), dense(EXP, moduli[i], n, AUTO)));
+    for (size_t i = 0; i < COUNT(moduli); i++) {
+        double ratio = ratio_and_free(dense_call(EXP, moduli[i], 10 * n), dense_call(EXP, moduli[i], n));
+        printf("mod %-20" PRIu64 " 10 * 2^20 over 2^20: %.1f (n log n: 11.7)\n", moduli[i], ratio);
+    }
 }
 
-/* The data of the plots in docs/, in seconds. */
+/* Prints the seconds of exp by each algorithm, of a product, and of FLINT's exp and product. */
+static void print_curve_points(size_t n) {
+    enum { OUR_PRODUCT = ALGORITHMS, THEIR_EXP, THEIR_PRODUCT, RUNNERS };
+    modular_call exponentials[ALGORITHMS];
+    runner runners[RUNNERS];
+    for (uint32_t algorithm = 0; algorithm < ALGORITHMS; algorithm++) {
+        exponentials[algorithm] = exp_by(algorithm, P30, n);
+        runners[algorithm] = runner_new(run_fastexp, &exponentials[algorithm]);
+    }
+    modular_call product = dense_call(MUL, P30, n);
+    runners[OUR_PRODUCT] = runner_new(run_fastexp, &product);
+    runners[THEIR_EXP] = runner_new(run_flint, &exponentials[AUTO]);
+    runners[THEIR_PRODUCT] = runner_new(run_flint, &product);
+    race(runners, RUNNERS);
+
+    printf("%zu", n);
+    for (size_t i = 0; i < RUNNERS; i++) printf(",%.4g", runners[i].seconds);
+    puts("");
+    for (size_t i = 0; i < ALGORITHMS; i++) call_free(&exponentials[i]);
+    call_free(&product);
+}
+
+/* Prints the data of the plots in docs/, at the powers of two and halfway between them. */
 void section_curves(void) {
+    const size_t longest = POW2(22);
     puts("n,auto,bostan_schost,block,relaxed,product,flint,flint_product");
-    for (int step = 8; step <= 44; step++) {
-        size_t n = (step % 2 ? 3 : 2) * POW2(step / 2 - 1);
-        call calls[5];
-        runner runners[7];
-        for (uint32_t i = 0; i < 5; i++) {
-            calls[i] = dense(i < 4 ? EXP : MUL, P30, n, i % 4);
-            runners[i] = (runner){run_fastexp, &calls[i], 0};
-        }
-        runners[5] = (runner){run_flint, &calls[0], 0};
-        runners[6] = (runner){run_flint, &calls[4], 0};
-        race(runners, 7);
-        printf("%zu", n);
-        for (size_t i = 0; i < 7; i++) printf(",%.4g", runners[i].seconds);
-        puts("");
-        for (size_t i = 0; i < 5; i++) call_free(&calls[i]);
+    for (size_t n = 16; n <= longest; n *= 2) {
+        print_curve_points(n);
+        if (n < longest) print_curve_points(n + n / 2);
     }
 }

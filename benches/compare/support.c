@@ -17,15 +17,25 @@ void *allocate(size_t count, size_t size) {
         perror("malloc");
         exit(EXIT_FAILURE);
     }
-    /* Not zeros, which would leave the pages unmapped. */
+    /* The fill is not 0, since the compiler would then call calloc and leave the pages unmapped. */
     return memset(array, 1, count * size);
 }
 
+/* This is Marsaglia's xorshift generator. */
 uint64_t random_word(void) {
     static uint64_t state = 2009;
     state ^= state << 13;
     state ^= state >> 7;
-    return state ^= state << 17;
+    state ^= state << 17;
+    return state;
+}
+
+double random_mantissa(void) { return (double)(random_word() >> 11); }
+
+int compare_doubles(const void *a, const void *b) {
+    double x = *(const double *)a;
+    double y = *(const double *)b;
+    return (x > y) - (x < y);
 }
 
 fastexp_request request_for(const char *text, size_t n, size_t columns, uint32_t flags) {
