@@ -6,6 +6,16 @@
 enum { N = 1000 };
 static const uint64_t p = 998244353;
 
+/* Replaces row k - 1 of Bell's triangle by row k. Each row starts with the last entry of the row above. */
+static void next_row(uint64_t *row, size_t k) {
+    uint64_t entry = row[k - 1];
+    for (size_t i = 0; i <= k; i++) {
+        uint64_t above = row[i];
+        row[i] = entry;
+        entry = (entry + above) % p;
+    }
+}
+
 int main(void) {
     fastexp_ctx *ctx;
     check(fastexp_ctx_new(&ctx, p, N));
@@ -18,14 +28,10 @@ int main(void) {
     fastexp_ctx_free(ctx);
 
     /* Each row of Bell's triangle starts with a Bell number. */
-    uint64_t factorial = 1, row[N] = {1};
+    uint64_t row[N] = {1};
+    uint64_t factorial = 1;
     for (size_t k = 1; k < N; k++) {
-        uint64_t entry = row[k - 1];
-        for (size_t i = 0; i <= k; i++) {
-            uint64_t above = row[i];
-            row[i] = entry;
-            entry = (entry + above) % p;
-        }
+        next_row(row, k);
         factorial = factorial * k % p;
         series[k] = series[k] * factorial % p;
         expect(series[k] == row[0], "the Bell numbers agree with Bell's triangle");

@@ -8,26 +8,29 @@
 #include <gmp.h>
 #include <unistd.h>
 
-enum { LAST = 1000, BAR = 40 };
+enum { LAST = 1000, BAR_WIDTH = 40 };
 static fastexp_int kinds[LAST + 1];
 
+/* A progress callback, which returns 0 to go on. Its data is the filled width that was last drawn. */
 static int draw_bar(double done, void *data) {
-    int *drawn = data, filled = (int)(done * BAR);
+    int *drawn = data;
+    int filled = (int)(done * BAR_WIDTH);
     if (filled == *drawn) return 0;
     *drawn = filled;
     fputs("\r[", stderr);
-    for (int i = 0; i < BAR; i++) fputc(i < filled ? '#' : ' ', stderr);
-    fputs(filled < BAR ? "]" : "]\n", stderr);
+    for (int i = 0; i < BAR_WIDTH; i++) fputc(i < filled ? '#' : ' ', stderr);
+    fputs(filled < BAR_WIDTH ? "]" : "]\n", stderr);
     return 0;
 }
 
+/* Returns x as a read-only integer of GMP, without copying its limbs. */
 static mpz_srcptr view(mpz_t space, fastexp_int x) {
     return mpz_roinit_n(space, (const mp_limb_t *)x.limbs, x.size);
 }
 
 int main(void) {
     const uint64_t one = 1;
-    for (size_t k = 1; k <= LAST; k++) kinds[k] = (fastexp_int){&one, 1};
+    for (size_t k = 1; k <= LAST; k++) kinds[k] = (fastexp_int){.limbs = &one, .size = 1};
 
     fastexp_int_ctx *ctx;
     fastexp_ints *result;
@@ -37,11 +40,12 @@ int main(void) {
     check(fastexp_exp_egf_int(ctx, &result, LAST + 1, kinds, LAST + 1));
     fastexp_int_ctx_free(ctx);
 
-    /* Touchard: B(k + p) = B(k) + B(k + 1) modulo a prime p. */
     const fastexp_int *bell = fastexp_ints_data(result);
     mpz_t space = MPZ_ROINIT_N(NULL, 0);
-    expect(mpz_fdiv_ui(view(space, bell[LAST]), 997) == 5 + 15, "B(1000) = B(3) + B(4) modulo 997");
-    gmp_printf("B(%d) = %Zd\n", LAST, view(space, bell[LAST]));
+    mpz_srcptr last = view(space, bell[LAST]);
+    /* By Touchard's congruence, B(k + p) = B(k) + B(k + 1) modulo a prime p. */
+    expect(mpz_fdiv_ui(last, 997) == 5 + 15, "B(1000) = B(3) + B(4) modulo 997");
+    gmp_printf("B(%d) = %Zd\n", LAST, last);
     fastexp_ints_free(result);
     return EXIT_SUCCESS;
 }

@@ -1,6 +1,7 @@
 /* Bad input gets a status. The output stays as it was, and the context goes on working. */
 #include "example.h"
 
+/* Prints the status that a mistake gets, and checks that it is the expected one. */
 static void show(const char *mistake, fastexp_status status, fastexp_status expected) {
     printf("%s: %s\n", mistake, fastexp_strerror(status));
     expect(status == expected, mistake);
@@ -11,7 +12,9 @@ int main(void) {
     show("modulus 1", fastexp_ctx_new(&ctx, 1, 0), FASTEXP_ERR_MODULUS);
     check(fastexp_ctx_new(&ctx, 7, 0));
 
-    const uint64_t x[] = {0, 1}, one_plus_x[] = {1, 1}, minus_x[] = {0, (uint64_t)-1};
+    const uint64_t x[] = {0, 1};
+    const uint64_t one_plus_x[] = {1, 1};
+    const uint64_t minus_x[] = {0, (uint64_t)-1};
     uint64_t out[8] = {42};
     show("exp(1 + x)", fastexp_exp_u64(ctx, out, 4, one_plus_x, 2), FASTEXP_ERR_CONSTANT_TERM);
     show("-1 for 6", fastexp_exp_u64(ctx, out, 4, minus_x, 2), FASTEXP_ERR_UNREDUCED);

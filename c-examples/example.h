@@ -13,10 +13,11 @@ static inline void check(fastexp_status status) {
     exit(EXIT_FAILURE);
 }
 
-/* The same for a formula, which has a cause and a place. */
+/* Stops if a formula was refused, with the cause and the part of the text that is to blame. */
 static inline void check_formula(fastexp_status status, const char *text, const fastexp_why *why) {
     if (status == FASTEXP_OK) return;
-    fprintf(stderr, "%s\n  in: %.*s\n", why->text, (int)(why->end - why->start), text + why->start);
+    int blamed_len = (int)(why->end - why->start);
+    fprintf(stderr, "%s\n  in: %.*s\n", why->text, blamed_len, text + why->start);
     exit(EXIT_FAILURE);
 }
 

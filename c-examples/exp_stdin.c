@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdbool.h>
 #ifdef _WIN32
 #include <fcntl.h>
 #include <io.h>
@@ -13,55 +14,81 @@ static const uint64_t p = 998244353;
 
 typedef enum { NUMBER, END, MALFORMED } token;
 
-static enum { BYTES, UTF16_LITTLE_END, UTF16_BIG_END } encoding = BYTES;
+static enum { BYTES, UTF16_LE, UTF16_BE } encoding = BYTES;
 
-/* The next character, or '?' for one that has no place in the input. */
-static int next(void) {
+/* Returns the next character, or '?' for one that has no place in the input. */
+static int next_character(void) {
     int first = getchar();
     if (encoding == BYTES || first == EOF) return first;
     int second = getchar();
-    int low = encoding == UTF16_LITTLE_END ? first : second;
-    int high = encoding == UTF16_LITTLE_END ? second : first;
-    return second != EOF && high == 0 ? low : '?';
+    int low = encoding == UTF16_LE ? first : second;
+    int high = encoding == UTF16_LE ? second : first;
+    if (second == EOF || high != 0) return '?';
+    return low;
 }
 
-/* Unlike scanf, this refuses signs, trailing letters and numbers above `largest`. */
+/* Reads a whole number. Unlike scanf, it refuses signs, trailing letters and numbers above `largest`. */
 static token read_number(uint64_t *value, uint64_t largest) {
-    int c = next();
-    while (isspace(c)) c = next();
+    int c = next_character();
+    while (isspace(c)) c = next_character();
     if (c == EOF) return END;
-    for (*value = 0; isdigit(c); c = next()) {
+    *value = 0;
+    while (isdigit(c)) {
         *value = 10 * *value + (uint64_t)(c - '0');
         if (*value > largest) return MALFORMED;
+        c = next_character();
     }
     return c == EOF || isspace(c) ? NUMBER : MALFORMED;
 }
 
-/* Some editors start UTF-8 with a byte-order mark, and Windows PowerShell's > writes UTF-16 with one. */
-static int read_byte_order_mark(void) {
-    int c = getchar();
-    if (c == 0xEF) return getchar() == 0xBB && getchar() == 0xBF;
-    if (c == 0xFF || c == 0xFE) {
-        encoding = c == 0xFF ? UTF16_LITTLE_END : UTF16_BIG_END;
-        return getchar() == (c ^ 1);
+/* Reads a byte-order mark, if there is one, and returns false if it is broken. Some editors start UTF-8 with
+ * a mark, and Windows PowerShell's > writes UTF-16 with one. */
+static bool read_byte_order_mark(void) {
+    int first = getchar();
+    if (first == 0xEF) {
+        if (getchar() != 0xBB) return false;
+        return getchar() == 0xBF;
     }
-    ungetc(c, stdin);
-    return 1;
+    if (first == 0xFF) {
+        encoding = UTF16_LE;
+        return getchar() == 0xFE;
+    }
+    if (first == 0xFE) {
+        encoding = UTF16_BE;
+        return getchar() == 0xFF;
+    }
+    ungetc(first, stdin);
+    return true;
 }
 
-static int read_series(uint64_t *series, size_t n) {
+/* Reads exactly n coefficients, or says what is wrong and returns false. */
+static bool read_series(uint64_t *series, size_t n) {
     for (size_t k = 0; k < n; k++) {
-        token got = read_number(&series[k], p - 1);
-        if (got == END) fprintf(stderr, "The input ends after %zu of its %zu coefficients.\n", k, n);
-        if (got == MALFORMED)
+        token found = read_number(&series[k], p - 1);
+        if (found == END) {
+            fprintf(stderr, "The input ends after %zu of its %zu coefficients.\n", k, n);
+            return false;
+        }
+        if (found == MALFORMED) {
             fprintf(stderr, "The coefficient of x^%zu must be a whole number from 0 to %" PRIu64 ".\n", k,
                     p - 1);
-        if (got != NUMBER) return 0;
+            return false;
+        }
     }
     uint64_t extra;
-    if (read_number(&extra, p) == END) return 1;
+    if (read_number(&extra, p) == END) return true;
     fprintf(stderr, "The input goes on after its %zu coefficients.\n", n);
-    return 0;
+    return false;
+}
+
+/* Prints the coefficients on one line, and returns whether that has worked. */
+static bool print_series(const uint64_t *series, size_t n) {
+    for (size_t k = 0; k < n; k++) {
+        if (k > 0) putchar(' ');
+        printf("%" PRIu64, series[k]);
+    }
+    if (puts("") < 0) return false;
+    return fflush(stdout) == 0;
 }
 
 int main(void) {
@@ -76,6 +103,7 @@ int main(void) {
                 FASTEXP_MAX_LEN);
         return EXIT_FAILURE;
     }
+    /* The extra word keeps calloc from returning null for n = 0. */
     uint64_t *series = calloc(n + 1, sizeof *series);
     if (!series) check(FASTEXP_ERR_OUT_OF_MEMORY);
     if (!read_series(series, n)) {
@@ -88,7 +116,7 @@ int main(void) {
     check(fastexp_exp_u64(ctx, series, n, series, n));
     fastexp_ctx_free(ctx);
 
-    for (size_t k = 0; k < n; k++) printf(k ? " %" PRIu64 : "%" PRIu64, series[k]);
+    bool is_printed = print_series(series, n);
     free(series);
-    return puts("") < 0 || fflush(stdout) != 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+    return is_printed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

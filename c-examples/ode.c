@@ -5,13 +5,17 @@
 
 enum { N = 10000 };
 static const uint64_t p = 1000000007;
-static uint64_t a[N], y[N];
+static uint64_t a[N];
+static uint64_t y[N];
 
 int main(void) {
     fastexp_ctx *ctx;
     check(fastexp_ctx_new(&ctx, p, 0));
 
-    const uint64_t two[] = {2}, one_minus_x[] = {1, p - 1}, b[] = {1};
+    /* The equation has the form y' = ay + b. */
+    const uint64_t two[] = {2};
+    const uint64_t one_minus_x[] = {1, p - 1};
+    const uint64_t b[] = {1};
     check(fastexp_div_u64(ctx, a, N, two, 1, one_minus_x, 2));
     check(fastexp_solve_ode_u64(ctx, y, N, a, N, b, 1, 0));
     fastexp_ctx_free(ctx);

@@ -6,16 +6,22 @@
 
 enum { N = 1000001 };
 static const uint64_t modulus = 998244353;
-static uint64_t kinds[N], p[N];
+static uint64_t kinds[N];
+static uint64_t p[N];
 
 static double milliseconds(void) { return 1e3 * (double)clock() / CLOCKS_PER_SEC; }
 
-/* Euler's pentagonal recurrence, for a check. */
-static uint64_t from_earlier_ones(size_t n) {
+static size_t pentagonal(size_t k) { return k * (3 * k - 1) / 2; }
+
+/* Returns p(n) from the earlier numbers by Euler's pentagonal recurrence, for a check. */
+static uint64_t by_recurrence(size_t n) {
     uint64_t sum = 0;
-    for (size_t k = 1, gap = 1; gap <= n; gap += 3 * k + 1, k++) {
-        uint64_t pair = p[n - gap] + (gap + k <= n ? p[n - gap - k] : 0);
-        sum = (sum + (k % 2 ? pair : 2 * modulus - pair)) % modulus;
+    for (size_t k = 1; pentagonal(k) <= n; k++) {
+        size_t rest = n - pentagonal(k);
+        uint64_t pair = p[rest];
+        if (k <= rest) pair += p[rest - k];
+        uint64_t signed_pair = k % 2 == 1 ? pair : 2 * modulus - pair;
+        sum = (sum + signed_pair) % modulus;
     }
     return sum;
 }
@@ -33,6 +39,6 @@ int main(void) {
 
     printf("p(100) = %" PRIu64 "\np(1000000) = %" PRIu64 " (mod %" PRIu64 ")\n", p[100], p[N - 1], modulus);
     expect(p[100] == 190569292, "p(100) is 190569292");
-    for (size_t n = 1000; n < N; n += 1000) expect(p[n] == from_earlier_ones(n), "Euler's recurrence");
+    for (size_t n = 1000; n < N; n += 1000) expect(p[n] == by_recurrence(n), "Euler's recurrence");
     return EXIT_SUCCESS;
 }

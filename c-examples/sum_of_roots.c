@@ -6,9 +6,11 @@
 
 #include <string.h>
 
+/* The result has a root for each pair of roots, and one more coefficient. */
 enum { N = 2 * 2 + 1 };
 static const uint64_t p = 998244353;
 
+/* Writes the sum of e^(rx) over the roots r of a polynomial. */
 static void exponential_sums(const fastexp_ctx *ctx, uint64_t out[N], const uint64_t *poly, size_t len) {
     const uint64_t x[] = {0, 1};
     uint64_t inverse_factorials[N];
@@ -21,15 +23,22 @@ int main(void) {
     fastexp_ctx *ctx;
     check(fastexp_ctx_new(&ctx, p, 0));
 
-    const uint64_t f[] = {p - 2, 0, 1}, g[] = {p - 3, 0, 1};
-    uint64_t of_f[N], of_g[N], sums[N], poly[N];
-    exponential_sums(ctx, of_f, f, 3);
-    exponential_sums(ctx, of_g, g, 3);
-    check(fastexp_mul_u64(ctx, sums, N, of_f, N, of_g, N));
-    for (uint64_t k = 1, factorial = 1; k < N; k++) {
+    const uint64_t f[] = {p - 2, 0, 1};
+    const uint64_t g[] = {p - 3, 0, 1};
+    uint64_t sums_of_f[N];
+    uint64_t sums_of_g[N];
+    exponential_sums(ctx, sums_of_f, f, 3);
+    exponential_sums(ctx, sums_of_g, g, 3);
+
+    uint64_t sums[N];
+    check(fastexp_mul_u64(ctx, sums, N, sums_of_f, N, sums_of_g, N));
+    uint64_t factorial = 1;
+    for (uint64_t k = 1; k < N; k++) {
         factorial = factorial * k % p;
         sums[k] = sums[k] * factorial % p;
     }
+
+    uint64_t poly[N];
     check(fastexp_poly_from_power_sums_u64(ctx, poly, N, sums, N));
     fastexp_ctx_free(ctx);
 

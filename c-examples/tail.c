@@ -6,9 +6,15 @@
 
 #include <math.h>
 
-enum { N = 2000, R = 50, FAR = 251 };
+enum { N = 2000, TAIL_START = 251 };
+/* The probability of this total is too small for a double. */
+enum { TOO_RARE = 1300 };
+/* The total has the generating function ((1 - q)/(1 - qx))^R. */
+enum { R = 50 };
 static const double q = 31.0 / 63;
-static double h[N], probability[N], logarithm[N];
+static double h[N];
+static double probability[N];
+static double logarithm[N];
 
 static double log_negative_binomial(int k) {
     return lgamma(k + R) - lgamma(R) - lgamma(k + 1) + R * log(1 - q) + k * log(q);
@@ -24,14 +30,16 @@ int main(void) {
     check(fastexp_exp_ln_f64(ctx, logarithm, N, h, N));
     fastexp_float_ctx_free(ctx);
 
-    double tail = 0, truth = 0;
-    for (int k = N - 1; k >= FAR; k--) {
+    double tail = 0;
+    double truth = 0;
+    for (int k = N - 1; k >= TAIL_START; k--) {
         tail += probability[k];
         truth += exp(log_negative_binomial(k));
     }
     expect(fabs(tail / truth - 1) < 1e-10, "the tail is right to ten digits");
-    expect(probability[1300] == 0 && fabs(logarithm[1300] - log_negative_binomial(1300)) < 1e-9,
-           "the logarithms go on where doubles end");
-    printf("P(total >= %d) = %.9e, and ln P(total = 1300) = %.6f\n", FAR, tail, logarithm[1300]);
+    double log_error = logarithm[TOO_RARE] - log_negative_binomial(TOO_RARE);
+    expect(probability[TOO_RARE] == 0 && fabs(log_error) < 1e-9, "the logarithms go on where doubles end");
+    printf("P(total >= %d) = %.9e, and ln P(total = %d) = %.6f\n", TAIL_START, tail, TOO_RARE,
+           logarithm[TOO_RARE]);
     return EXIT_SUCCESS;
 }
