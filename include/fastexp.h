@@ -1,5 +1,11 @@
 /* fastexp: the exponential of a truncated power series, and the functions that go with it.
  *
+ *     fastexp_ctx *ctx = NULL;
+ *     uint64_t h[] = {0, 1}, f[1000];  // h = x, so f[k] will be 1/k! modulo 998244353
+ *     fastexp_status status = fastexp_ctx_new(&ctx, 998244353, 0);
+ *     if (status == FASTEXP_OK) status = fastexp_exp_u64(ctx, f, 1000, h, 2);
+ *     fastexp_ctx_free(ctx);
+ *
  * These rules hold for every function.
  *
  * Arguments   The context comes first, then outputs, then inputs. A length follows its array.
@@ -10,23 +16,25 @@
  *             may be null if its length is 0.
  * Overlap     An output may overlap an input in any way. What it held before does not matter.
  * Errors      On any status but FASTEXP_OK the outputs are untouched and the context stays usable.
- *             Nothing aborts, unwinds into the caller, or keeps state outside a context.
+ *             Nothing unwinds into the caller. Bad input and refused memory return a status, but the
+ *             process can still end: by a stack overflow (a call needs up to 128 KiB), by the system's
+ *             out-of-memory killer, or if Rust's standard library fails to allocate a few hundred
+ *             bytes for threads or a lock. docs/process.md has the details.
  * Indices     A function that "divides by indices" needs 1, ..., n - 1 to share no factor with the
  *             modulus; for a prime, n may be as large as the prime. Otherwise it returns
  *             FASTEXP_ERR_NOT_INVERTIBLE, whatever the coefficients are.
  * Threads     Any number of threads may compute with one context at once. The setters and _free need
- *             it to themselves. No thread is started unless fastexp_ctx_set_threads asks for one.
- * Memory      A context keeps its tables and scratch, so a repeated one-thread call of the same size
- *             allocates nothing, unless it is over the integers or a formula, or needs more
- *             precision than doubles have.
+ *             it to themselves. No thread is started unless a _set_threads function asks for one.
+ * Memory      No call keeps state outside its context. A context keeps its tables and scratch, so a
+ *             repeated one-thread call of the same size allocates nothing, unless it is over the
+ *             integers or a formula, or needs more precision than doubles have.
  * Results     Modular and integer results are exact, and the same on every backend, algorithm and
- *             thread count. Modular ones are fully reduced.
- * Doubles     Each coefficient is right to 1e-10 of itself, however small and whatever cancels, or the
- *             call returns FASTEXP_ERR_PRECISION. Inputs count as the exact numbers that they hold.
- *             The exceptions: a coefficient that is smaller than its nearest non-zero neighbours on both
- *             sides may be right only to 1e-10 of the smaller of them; a complex one is judged as a whole;
- *             one below 2^-1022 has fewer digits; and fast mode, if asked for, does not check. The errors
- *             are estimated, not proven. docs/floating-point.md has the method.
+ *             thread count. Modular ones are fully reduced. Doubles are right to 1e-10 of each
+ *             coefficient, with the exceptions that are listed at fastexp_float_ctx_new.
+ * Complex     The arrays of a _cf64 function hold real and imaginary parts in turn, as double _Complex
+ *             and std::complex<double> do, and their lengths count complex numbers.
+ * Formulas    A library built with `make FORMULA=0` lacks the functions on formulas:
+ *             fastexp_expand_*, fastexp_formula_* and fastexp_variables.
  *
  * cbindgen generates this file from src/ffi; `make header` refreshes it.
  */
@@ -41,53 +49,116 @@
 #define FASTEXP_VERSION_MINOR 3
 #define FASTEXP_VERSION_PATCH 0
 
-/* Write k! times coefficient k. Inputs are not scaled. */
-#define FASTEXP_FORMULA_EGF 1
-
-/* In doubles, take one pass without a check, as fastexp_float_ctx_set_fast does for arrays. */
-#define FASTEXP_FORMULA_FAST 2
-
-/* For fastexp_expand_real: each coefficient is two numbers, its real and imaginary parts. Inputs stay real. */
-#define FASTEXP_FORMULA_COMPLEX 4
-
-/* The largest n and reserve_len: 2^28. */
-#define FASTEXP_MAX_LEN 268435456
-
-/* The fastest for each input; the default. */
-#define FASTEXP_ALGORITHM_AUTO 0
-
-/* The iteration of Bostan and Schost, above a small base case. */
-#define FASTEXP_ALGORITHM_BOSTAN_SCHOST 1
-
-/* Newton iteration by blocks, after van der Hoeven and Harvey. */
-#define FASTEXP_ALGORITHM_BLOCK 2
-
-/* Divide and conquer on f' = h'f. */
-#define FASTEXP_ALGORITHM_RELAXED 3
-
-/* The functions of fastexp_elementary_u64. */
-#define FASTEXP_FUNCTION_SIN 0
-
-#define FASTEXP_FUNCTION_COS 1
-
-#define FASTEXP_FUNCTION_TAN 2
-
-#define FASTEXP_FUNCTION_SINH 3
-
-#define FASTEXP_FUNCTION_COSH 4
-
-#define FASTEXP_FUNCTION_TANH 5
-
-#define FASTEXP_FUNCTION_ASIN 6
-
-#define FASTEXP_FUNCTION_ATAN 7
-
-#define FASTEXP_FUNCTION_ASINH 8
-
-#define FASTEXP_FUNCTION_ATANH 9
-
 /* A modulus, with the tables and scratch memory that calls share. */
 typedef struct fastexp_ctx fastexp_ctx;
+
+/* FASTEXP_OK or one of the FASTEXP_ERR_ values. */
+typedef int32_t fastexp_status;
+
+/* Success. */
+#define FASTEXP_OK 0
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/* ==== Contexts for one modulus ==== */
+
+/* Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx. Tables and
+ * scratch grow on demand, so reserve_len may be 0. A reserve_len above 0 builds the tables and scratch for
+ * an exponential of that length now. */
+fastexp_status fastexp_ctx_new(struct fastexp_ctx **ctx,
+                               uint64_t modulus,
+                               size_t reserve_len);
+
+/* Frees a context and stops its threads. Null is allowed. */
+void fastexp_ctx_free(struct fastexp_ctx *ctx);
+
+/* ==== The exponential ==== */
+
+/* Writes the first n coefficients of exp(h) to out, where h has h_len coefficients. h[0] must be 0. Divides
+ * by indices. */
+fastexp_status fastexp_exp_u64(const struct fastexp_ctx *ctx,
+                               uint64_t *out,
+                               size_t n,
+                               const uint64_t *h,
+                               size_t h_len);
+
+/* Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
+ * count rows of n. If any row is refused, none is written. */
+fastexp_status fastexp_exp_batch_u64(const struct fastexp_ctx *ctx,
+                                     uint64_t *out,
+                                     size_t n,
+                                     const uint64_t *h,
+                                     size_t h_len,
+                                     size_t count);
+
+/* Writes exp(h) to out and exp(-h) to out_inv, which must not overlap each other. h[0] must be 0. Divides by
+ * indices. */
+fastexp_status fastexp_exp_expinv_u64(const struct fastexp_ctx *ctx,
+                                      uint64_t *out,
+                                      uint64_t *out_inv,
+                                      size_t n,
+                                      const uint64_t *h,
+                                      size_t h_len);
+
+/* ==== Constants and types ==== */
+
+/* Has a formula write k! times coefficient k. Inputs are not scaled. */
+#define FASTEXP_FORMULA_EGF 1
+
+/* Has a formula in doubles take one pass without a check. A coefficient is then right only if no terms
+ * cancel in it. */
+#define FASTEXP_FORMULA_FAST 2
+
+/* Has fastexp_expand_real write each coefficient as two numbers, its real and imaginary parts. Inputs stay
+ * real. */
+#define FASTEXP_FORMULA_COMPLEX 4
+
+/* The largest n and reserve_len that any function takes: 2^28. */
+#define FASTEXP_MAX_LEN 268435456
+
+/* Computes each exponential by the algorithm that is fastest for its input. This is the default. */
+#define FASTEXP_ALGORITHM_AUTO 0
+
+/* Computes exponentials by the iteration of Bostan and Schost, above a small base case. */
+#define FASTEXP_ALGORITHM_BOSTAN_SCHOST 1
+
+/* Computes exponentials by Newton iteration in blocks, after van der Hoeven and Harvey. */
+#define FASTEXP_ALGORITHM_BLOCK 2
+
+/* Computes f = exp(h) by divide and conquer on f' = h'f. */
+#define FASTEXP_ALGORITHM_RELAXED 3
+
+/* Has fastexp_elementary_u64 write sin(a). */
+#define FASTEXP_FUNCTION_SIN 0
+
+/* Has fastexp_elementary_u64 write cos(a). */
+#define FASTEXP_FUNCTION_COS 1
+
+/* Has fastexp_elementary_u64 write tan(a). */
+#define FASTEXP_FUNCTION_TAN 2
+
+/* Has fastexp_elementary_u64 write sinh(a). */
+#define FASTEXP_FUNCTION_SINH 3
+
+/* Has fastexp_elementary_u64 write cosh(a). */
+#define FASTEXP_FUNCTION_COSH 4
+
+/* Has fastexp_elementary_u64 write tanh(a). */
+#define FASTEXP_FUNCTION_TANH 5
+
+/* Has fastexp_elementary_u64 write asin(a). */
+#define FASTEXP_FUNCTION_ASIN 6
+
+/* Has fastexp_elementary_u64 write atan(a). */
+#define FASTEXP_FUNCTION_ATAN 7
+
+/* Has fastexp_elementary_u64 write asinh(a). */
+#define FASTEXP_FUNCTION_ASINH 8
+
+/* Has fastexp_elementary_u64 write atanh(a). */
+#define FASTEXP_FUNCTION_ATANH 9
 
 /* The roots and scratch memory that floating-point calls share. */
 typedef struct fastexp_float_ctx fastexp_float_ctx;
@@ -95,21 +166,19 @@ typedef struct fastexp_float_ctx fastexp_float_ctx;
 /* The primes, scratch memory and settings that exact calls share. */
 typedef struct fastexp_int_ctx fastexp_int_ctx;
 
-/* The coefficients of an exact result. The caller frees it, and it may outlive its context. */
+/* The coefficients of an exact result. The caller frees it with fastexp_ints_free, and it may outlive its
+ * context. */
 typedef struct fastexp_ints fastexp_ints;
 
-/* FASTEXP_OK or one of the FASTEXP_ERR_ values. */
-typedef int32_t fastexp_status;
-
-/* Progress for a host that cannot be called back, and looks from another thread instead. Both fields are
- * read and written atomically. */
+/* The progress of a call, for a program that cannot be called back and looks from another thread instead.
+ * Both fields must be read and written atomically. */
 typedef struct fastexp_watch {
   /*
-   Each report stores the share that is done.
+   The share of the call that is done, from 0 to 1. Each report of progress stores it.
    */
   double done;
   /*
-   Each report takes 1 from it. One that finds it below 1 cancels the call.
+   Each report of progress takes 1 from this count. A report that finds it below 1 cancels the call.
    */
   int64_t reports_left;
 } fastexp_watch;
@@ -121,67 +190,89 @@ typedef struct fastexp_int {
   int64_t size;
 } fastexp_int;
 
-/* Term k of a result belongs to the power (start + first + k)/root. */
+/* The powers of the variable in the result of a formula. Term k belongs to the power
+ * (start + first + k)/root, where first is the field of the fastexp_request. */
 typedef struct fastexp_powers {
   int64_t start;
   uint64_t root;
 } fastexp_powers;
 
-/* What is asked of a formula, in any kind of number. Start from all zeros. */
+/* A formula and what is asked of it, in any kind of number. Start from all zeros, and set at least size,
+ * text and n.
+ * Each fastexp_expand_ function takes a request and these arguments:
+ * - inputs holds count polynomials, which the text may call by their names.
+ * - Unless powers is null, the series may start at any power and have fractional powers, and *powers
+ *   says which.
+ * - Unless why is null, *why is written on any refusal.
+ * These functions may allocate on each call, within the context's memory limit. */
 typedef struct fastexp_request {
   /*
-   sizeof(fastexp_request). Fields that a later release adds are 0 for older callers.
+   sizeof(fastexp_request). Fields that a later release adds count as 0 for older callers.
    */
   size_t size;
+  /*
+   A formula or a system of equations in UTF-8, such as "x/(exp(x) - 1)" or "T = x*mset(T)".
+   docs/formulas.md describes the language.
+   */
   const char *text;
   /*
-   How many terms, or rows.
+   The number of terms in the result, or of rows in two variables.
    */
   size_t n;
   /*
-   0 for one variable. Else each row has this many terms in the second, and a result has n * columns.
+   0 for one variable. Otherwise each row has this many terms in the second variable, and the result has
+   n * columns coefficients.
    */
   size_t columns;
   /*
-   How many terms, or rows, to skip.
+   The number of terms, or rows, to skip before the result.
    */
   uint64_t first;
   /*
-   "s", or "z,t". Null takes them from the text.
+   The names of the variables, as "s" or "z,t". Null takes them from the text.
    */
   const char *variables;
   /*
-   The point to expand at: a constant such as "pi/2", "inf" or "-inf". Null is 0.
+   The point to expand at: a constant such as "pi/2", or "inf" or "-inf". Null stands for 0.
    */
   const char *at;
   /*
-   FASTEXP_FORMULA_ values.
+   FASTEXP_FORMULA_ values, combined with |.
    */
   uint32_t flags;
   /*
-   These three are as on a fastexp_int_ctx, for this call. A null callback or watch keeps the context's.
+   A callback for this call, under the rules of fastexp_int_ctx_set_progress. Null keeps the callback of
+   a fastexp_int_ctx.
    */
   int (*progress)(double done, void *data);
+  /*
+   The second argument of progress.
+   */
   void *data;
+  /*
+   A watch for this call. Null keeps the watch of a fastexp_int_ctx.
+   */
   struct fastexp_watch *watch;
 } fastexp_request;
 
-/* A polynomial that a formula calls by name. All its terms count, also past n. One term is a number. */
+/* A polynomial of residues that a formula calls by name. All len terms count, also past n. A polynomial of
+ * one term is a number. */
 typedef struct fastexp_named_u64 {
   const char *name;
   const uint64_t *terms;
   size_t len;
 } fastexp_named_u64;
 
-/* Why a call was refused: a sentence in UTF-8, and the bytes text[start] to text[end - 1] of a formula that
- * it is about. Both are 0 if it is about no place. */
+/* Why a call was refused. text is a sentence in UTF-8, as a C string. It is about the bytes from start to
+ * end - 1 of a formula; start and end are both 0 if it is about no place in a formula. */
 typedef struct fastexp_why {
   size_t start;
   size_t end;
   char text[256];
 } fastexp_why;
 
-/* The same in fractions. Null denominators are all 1. */
+/* A polynomial of fractions that a formula calls by name. All len terms count, also past n. A polynomial of
+ * one term is a number. If denominators is null, every denominator is 1. */
 typedef struct fastexp_named_int {
   const char *name;
   const struct fastexp_int *numerators;
@@ -189,15 +280,13 @@ typedef struct fastexp_named_int {
   size_t len;
 } fastexp_named_int;
 
-/* The same in doubles, or in len pairs of them for fastexp_formula_cf64. */
+/* A polynomial of doubles that a formula calls by name. All len terms count, also past n. A polynomial of
+ * one term is a number. For the _cf64 functions, terms holds len pairs of doubles. */
 typedef struct fastexp_named_f64 {
   const char *name;
   const double *terms;
   size_t len;
 } fastexp_named_f64;
-
-/* Success. */
-#define FASTEXP_OK 0
 
 /* A null context, or a null array with a length above 0. */
 #define FASTEXP_ERR_NULL_POINTER 1
@@ -211,13 +300,14 @@ typedef struct fastexp_named_f64 {
 /* The constant term is wrong: each function says what it needs. */
 #define FASTEXP_ERR_CONSTANT_TERM 4
 
-/* The function divides by 1, ..., n - 1, by 2, by a denominator or by a coefficient, and that is no unit. */
+/* The function divides by a number that is no unit modulo the modulus: one of 1, ..., n - 1, the number 2, a
+ * denominator or a coefficient. */
 #define FASTEXP_ERR_NOT_INVERTIBLE 5
 
 /* n or reserve_len is above FASTEXP_MAX_LEN, a size overflows, or an exact result might be too large. */
 #define FASTEXP_ERR_TOO_LONG 6
 
-/* The system or the context's memory limit refused. */
+/* The system or the context's memory limit refused an allocation. */
 #define FASTEXP_ERR_OUT_OF_MEMORY 7
 
 /* An unknown algorithm or function, an unknown or unavailable backend, a denominator of 0, a misaligned
@@ -236,7 +326,7 @@ typedef struct fastexp_named_f64 {
 /* A coefficient is negative where the function needs none to be. */
 #define FASTEXP_ERR_NEGATIVE 12
 
-/* The progress callback asked to stop. */
+/* The progress callback or the watch asked to stop. */
 #define FASTEXP_ERR_CANCELLED 13
 
 /* A formula cannot be read, is ambiguous, uses an unknown name, or is past a limit of size or nesting. */
@@ -248,34 +338,23 @@ typedef struct fastexp_named_f64 {
 /* The equations have no solution, or do not fix one. */
 #define FASTEXP_ERR_UNDETERMINED 16
 
-/* The digits of a formula cannot be had within the limits on precision. */
+/* Terms cancel so far that the promised accuracy cannot be reached within the limits on precision. */
 #define FASTEXP_ERR_PRECISION 17
-
-#ifdef __cplusplus
-extern "C" {
-#endif // __cplusplus
 
 /* ==== Statuses and the version ==== */
 
-/* Returns a static sentence that says what a status means. Any value is allowed. fastexp_ctx_why has the
- * particulars. */
+/* Returns a static sentence that says what a status means. Any value is allowed. fastexp_ctx_why says which
+ * condition a call broke. */
 const char *fastexp_strerror(fastexp_status status);
 
 /* Returns the version of the library that is running, as a static "major.minor.patch". */
 const char *fastexp_version(void);
 
-/* ==== Contexts for one modulus ==== */
+/* ==== Settings of a context for one modulus ==== */
 
-/* Makes a context for any modulus from 2 to 2^64 - 1, prime or not, and stores it in *ctx.
- * Tables and scratch grow on demand. A reserve_len above 0 builds those of an exponential of that
- * length now. The context takes the best backend that the processor has, unless the environment
+/* Returns the instruction set of a context, as the static string "portable", "avx2", "avx512" or "neon", or
+ * "" for a null context. A context takes the best one that the processor has, unless the environment
  * variable FASTEXP_BACKEND named another when the library was loaded. */
-fastexp_status fastexp_ctx_new(struct fastexp_ctx **ctx, uint64_t modulus, size_t reserve_len);
-
-/* Frees a context and stops its threads. Null is allowed. */
-void fastexp_ctx_free(struct fastexp_ctx *ctx);
-
-/* Returns the static string "portable", "avx2", "avx512" or "neon", or "" for a null context. */
 const char *fastexp_ctx_backend(const struct fastexp_ctx *ctx);
 
 /* Chooses how exponentials are computed: one of the FASTEXP_ALGORITHM_ values. */
@@ -286,37 +365,13 @@ fastexp_status fastexp_ctx_set_algorithm(struct fastexp_ctx *ctx, uint32_t algor
  * FASTEXP_ERR_OUT_OF_MEMORY and keeps the old setting. */
 fastexp_status fastexp_ctx_set_threads(struct fastexp_ctx *ctx, size_t threads);
 
-/* Caps the bytes that the context holds in tables and scratch, and frees them if they are more now.
- * A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY.
- * The default, 0, stands for what the system can give, and SIZE_MAX for no cap. */
-fastexp_status fastexp_ctx_set_memory_limit(struct fastexp_ctx *ctx, size_t bytes);
+/* Caps the bytes that the context holds in tables and scratch, and frees both if they exceed the cap now. A
+ * call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, stands for what the system can
+ * give, and SIZE_MAX for no cap. */
+fastexp_status fastexp_ctx_set_memory_limit(struct fastexp_ctx *ctx,
+                                            size_t bytes);
 
 /* ==== Series modulo the modulus ==== */
-
-/* Writes exp(h). h[0] must be 0. Divides by indices. */
-fastexp_status fastexp_exp_u64(const struct fastexp_ctx *ctx,
-                               uint64_t *out,
-                               size_t n,
-                               const uint64_t *h,
-                               size_t h_len);
-
-/* Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
- * count rows of n. If any row is refused, none is written. */
-fastexp_status fastexp_exp_batch_u64(const struct fastexp_ctx *ctx,
-                                     uint64_t *out,
-                                     size_t n,
-                                     const uint64_t *h,
-                                     size_t h_len,
-                                     size_t count);
-
-/* Writes exp(h) to out and exp(-h) to out_inv, which must not overlap. h[0] must be 0. Divides by
- * indices. */
-fastexp_status fastexp_exp_expinv_u64(const struct fastexp_ctx *ctx,
-                                      uint64_t *out,
-                                      uint64_t *out_inv,
-                                      size_t n,
-                                      const uint64_t *h,
-                                      size_t h_len);
 
 /* Writes the product ab: all of it when n = a_len + b_len - 1. */
 fastexp_status fastexp_mul_u64(const struct fastexp_ctx *ctx,
@@ -437,8 +492,8 @@ fastexp_status fastexp_revert_u64(const struct fastexp_ctx *ctx,
                                   const uint64_t *a,
                                   size_t a_len);
 
-/* Writes one of the FASTEXP_FUNCTION_ functions of a. a[0] must be 0, and the modulus must be odd.
- * Divides by indices. */
+/* Writes a circular or hyperbolic function of a, or an inverse of one: function is a FASTEXP_FUNCTION_
+ * value. a[0] must be 0, and the modulus must be odd. Divides by indices. */
 fastexp_status fastexp_elementary_u64(const struct fastexp_ctx *ctx,
                                       uint64_t *out,
                                       size_t n,
@@ -448,19 +503,32 @@ fastexp_status fastexp_elementary_u64(const struct fastexp_ctx *ctx,
 
 /* ==== Contexts for floating point ==== */
 
-/* Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the roots and
- * scratch of any exponential of that length now. */
-fastexp_status fastexp_float_ctx_new(struct fastexp_float_ctx **ctx, size_t reserve_len);
+/* Makes a floating-point context and stores it in *ctx. A reserve_len above 0 builds the roots and scratch
+ * of any exponential of that length now.
+ * A call on this context gets each coefficient right to 1e-10 of itself, however small it is and whatever
+ * cancels, or returns FASTEXP_ERR_PRECISION. Inputs count as the exact numbers that they hold. There are
+ * four exceptions:
+ * - A coefficient that is smaller than its nearest non-zero neighbours on both sides may be right only to
+ *   1e-10 of the smaller neighbour.
+ * - A complex coefficient is judged as a whole, not part by part.
+ * - A coefficient below 2^-1022 has fewer digits.
+ * - Fast mode, if asked for, does not check.
+ * The errors are estimated, not proven. docs/floating-point.md has the method. */
+fastexp_status fastexp_float_ctx_new(struct fastexp_float_ctx **ctx,
+                                     size_t reserve_len);
 
 /* Frees a floating-point context. Null is allowed. */
 void fastexp_float_ctx_free(struct fastexp_float_ctx *ctx);
 
-/* As fastexp_ctx_set_memory_limit, for the roots and scratch of a floating-point context. */
-fastexp_status fastexp_float_ctx_set_memory_limit(struct fastexp_float_ctx *ctx, size_t bytes);
+/* Caps the bytes that a floating-point context holds in roots and scratch, and frees both if they exceed the
+ * cap now. A call that needs more returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, stands for what the
+ * system can give, and SIZE_MAX for no cap. */
+fastexp_status fastexp_float_ctx_set_memory_limit(struct fastexp_float_ctx *ctx,
+                                                  size_t bytes);
 
-/* With fast != 0, the functions on arrays take one pass without a check. Each coefficient is then right only where
- * no terms cancel. Elsewhere errors are small beside the largest terms. The default is 0. A formula takes
- * FASTEXP_FORMULA_FAST instead. */
+/* Turns fast mode on if fast is not 0, and off if it is 0, which is the default. In fast mode the functions
+ * on arrays take one pass without a check. A coefficient is then right only if no terms cancel in it;
+ * otherwise its error is only small beside the largest terms. A formula takes FASTEXP_FORMULA_FAST instead. */
 fastexp_status fastexp_float_ctx_set_fast(struct fastexp_float_ctx *ctx,
                                           int fast);
 
@@ -521,15 +589,14 @@ fastexp_status fastexp_pow_f64(const struct fastexp_float_ctx *ctx,
                                size_t a_len,
                                double e);
 
-/* Writes exp(h) over the complex numbers. Here and below, the arrays hold real and imaginary parts in
- * turn, as double _Complex and std::complex<double> do, and the lengths count complex numbers. */
+/* Writes exp(h) over the complex numbers. */
 fastexp_status fastexp_exp_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
                                 const double *h,
                                 size_t h_len);
 
-/* Writes the product ab. */
+/* Writes the product ab over the complex numbers: all of it when n = a_len + b_len - 1. */
 fastexp_status fastexp_mul_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
@@ -538,14 +605,14 @@ fastexp_status fastexp_mul_cf64(const struct fastexp_float_ctx *ctx,
                                 const double *b,
                                 size_t b_len);
 
-/* Writes 1/a. a(0) must not be 0. */
+/* Writes 1/a over the complex numbers. a(0) must not be 0. */
 fastexp_status fastexp_inv_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
                                 const double *a,
                                 size_t a_len);
 
-/* Writes a/b. b(0) must not be 0. */
+/* Writes a/b over the complex numbers. b(0) must not be 0. */
 fastexp_status fastexp_div_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
@@ -554,14 +621,15 @@ fastexp_status fastexp_div_cf64(const struct fastexp_float_ctx *ctx,
                                 const double *b,
                                 size_t b_len);
 
-/* Writes log(a), on the principal branch at a(0), which must not be 0. */
+/* Writes log(a) over the complex numbers, on the principal branch at a(0). a(0) must not be 0. */
 fastexp_status fastexp_log_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
                                 const double *a,
                                 size_t a_len);
 
-/* Writes a^e, on the principal branch at a(0), which may be 0 only if e is whole and not negative. */
+/* Writes a^e over the complex numbers, on the principal branch at a(0). a(0) may be 0 only if e is whole and
+ * not negative. */
 fastexp_status fastexp_pow_cf64(const struct fastexp_float_ctx *ctx,
                                 double *out,
                                 size_t n,
@@ -577,56 +645,70 @@ fastexp_status fastexp_int_ctx_new(struct fastexp_int_ctx **ctx);
 /* Frees a context for exact integers and stops its threads. Null is allowed. Its results stay valid. */
 void fastexp_int_ctx_free(struct fastexp_int_ctx *ctx);
 
-/* As fastexp_ctx_set_threads. The threads share out the primes. */
-fastexp_status fastexp_int_ctx_set_threads(struct fastexp_int_ctx *ctx, size_t threads);
+/* Shares out the primes of an exact call among up to this many threads, which start now. The default is 1,
+ * which starts none, and 0 takes all cores. If the system refuses a thread, returns
+ * FASTEXP_ERR_OUT_OF_MEMORY and keeps the old setting. */
+fastexp_status fastexp_int_ctx_set_threads(struct fastexp_int_ctx *ctx,
+                                           size_t threads);
 
-/* As fastexp_ctx_set_memory_limit. A result counts while it is being built, and no longer. */
-fastexp_status fastexp_int_ctx_set_memory_limit(struct fastexp_int_ctx *ctx, size_t bytes);
+/* Caps the bytes that a context for exact integers holds in scratch and in results that are being built, and
+ * frees its scratch if it exceeds the cap now. A finished result does not count. A call that needs more
+ * returns FASTEXP_ERR_OUT_OF_MEMORY. The default, 0, stands for what the system can give, and SIZE_MAX for
+ * no cap. */
+fastexp_status fastexp_int_ctx_set_memory_limit(struct fastexp_int_ctx *ctx,
+                                                size_t bytes);
 
-/* Has each call run progress(done, data) now and then on the calling thread, with the share that is done,
- * from 0 to 1. If that returns anything but 0, the call ends with FASTEXP_ERR_CANCELLED. It must not throw
- * or jump out. Null is for no callback. */
+/* Has each call run progress(done, data) now and then on the calling thread, where done is the share that is
+ * done, from 0 to 1. If progress returns anything but 0, the call ends with FASTEXP_ERR_CANCELLED. progress
+ * must not throw or jump out. It replaces any earlier callback or watch, and null sets none. */
 fastexp_status fastexp_int_ctx_set_progress(struct fastexp_int_ctx *ctx,
                                             int (*progress)(double done, void *data),
                                             void *data);
 
-/* As fastexp_int_ctx_set_progress, with a watch in place of the callback. It must outlive the calls. */
-fastexp_status fastexp_int_ctx_set_watch(struct fastexp_int_ctx *ctx, struct fastexp_watch *watch);
+/* Has each call report its progress to *watch now and then. If the watch has no reports left, the call ends
+ * with FASTEXP_ERR_CANCELLED. The watch must outlive the calls. It replaces any earlier callback or watch,
+ * and null sets none. */
+fastexp_status fastexp_int_ctx_set_watch(struct fastexp_int_ctx *ctx,
+                                         struct fastexp_watch *watch);
 
 /* ==== Series over the integers ==== */
 
-/* Returns the number of coefficients, or 0 for null. */
+/* Returns the number of coefficients in an exact result, or 0 for null. */
 size_t fastexp_ints_len(const struct fastexp_ints *ints);
 
-/* Returns the coefficients, or null for null. They are valid until freed, and can be passed as an input. */
+/* Returns the coefficients of an exact result, or null for null. They are valid until the result is freed,
+ * and can be passed as an input. */
 const struct fastexp_int *fastexp_ints_data(const struct fastexp_ints *ints);
 
-/* Frees a result. Null is allowed. */
+/* Frees an exact result. Null is allowed. */
 void fastexp_ints_free(struct fastexp_ints *ints);
 
-/* Stores in *out the b with sum b[k] x^k/k! = exp(sum a[k] x^k/k!). a[0] must be 0. Here and below, a result
- * that might take more than 2^36 bytes gets FASTEXP_ERR_TOO_LONG at once. */
+/* Stores in *out the b with sum b[k] x^k/k! = exp(sum a[k] x^k/k!). a[0] must be 0. Returns
+ * FASTEXP_ERR_TOO_LONG at once if the result might take more than 2^36 bytes. */
 fastexp_status fastexp_exp_egf_int(const struct fastexp_int_ctx *ctx,
                                    struct fastexp_ints **out,
                                    size_t n,
                                    const struct fastexp_int *a,
                                    size_t a_len);
 
-/* Stores in *out the a that fastexp_exp_egf_int takes to b. b[0] must be 1. */
+/* Stores in *out the a with sum a[k] x^k/k! = log(sum b[k] x^k/k!). b[0] must be 1. Returns
+ * FASTEXP_ERR_TOO_LONG at once if the result might take more than 2^36 bytes. */
 fastexp_status fastexp_log_egf_int(const struct fastexp_int_ctx *ctx,
                                    struct fastexp_ints **out,
                                    size_t n,
                                    const struct fastexp_int *b,
                                    size_t b_len);
 
-/* Stores in *out the product over k >= 1 of (1 - x^k)^(-c[k]), for c of any sign. c[0] must be 0. */
+/* Stores in *out the product over k >= 1 of (1 - x^k)^(-c[k]), for c of any sign. c[0] must be 0. Returns
+ * FASTEXP_ERR_TOO_LONG at once if the result might take more than 2^36 bytes. */
 fastexp_status fastexp_euler_transform_int(const struct fastexp_int_ctx *ctx,
                                            struct fastexp_ints **out,
                                            size_t n,
                                            const struct fastexp_int *c,
                                            size_t c_len);
 
-/* Stores in *out the c whose Euler transform is a. a[0] must be 1. */
+/* Stores in *out the c whose Euler transform is a. a[0] must be 1. Returns FASTEXP_ERR_TOO_LONG at once if
+ * the result might take more than 2^36 bytes. */
 fastexp_status fastexp_inverse_euler_transform_int(const struct fastexp_int_ctx *ctx,
                                                    struct fastexp_ints **out,
                                                    size_t n,
@@ -635,11 +717,9 @@ fastexp_status fastexp_inverse_euler_transform_int(const struct fastexp_int_ctx 
 
 /* ==== Formulas and equations ==== */
 
-/* Writes the series of a formula or of a system of equations, such as "x/(exp(x) - 1)" or "T = x*mset(T)".
- * docs/formulas.md describes the language. The text is UTF-8, and may call the count inputs by their names.
- * Unless powers is null, the series may start at any power and have fractional ones, and *powers says which. On
- * any refusal *why is written, unless why is null. These calls may allocate each time, within the context's limit.
- * The result here is the exact one, reduced, and an input stands for the whole numbers that it holds. */
+/* Writes the series of a formula or of a system of equations, such as "x/(exp(x) - 1)" or "T = x*mset(T)",
+ * modulo the modulus. The result is the exact series, reduced. An input stands for the whole numbers that it
+ * holds. fastexp_request describes the arguments. */
 fastexp_status fastexp_expand_u64(const struct fastexp_ctx *ctx,
                                   uint64_t *out,
                                   struct fastexp_powers *powers,
@@ -648,7 +728,9 @@ fastexp_status fastexp_expand_u64(const struct fastexp_ctx *ctx,
                                   size_t count,
                                   struct fastexp_why *why);
 
-/* The same for inputs that are any fractions. Those count as they are, also in an exponent or a bound. */
+/* Writes the series of a formula modulo the modulus, for inputs that are any fractions. They count as the
+ * exact numbers that they are, also in an exponent or a bound. The result is the exact series, reduced.
+ * fastexp_request describes the arguments. */
 fastexp_status fastexp_expand_u64_of_int(const struct fastexp_ctx *ctx,
                                          uint64_t *out,
                                          struct fastexp_powers *powers,
@@ -657,8 +739,9 @@ fastexp_status fastexp_expand_u64_of_int(const struct fastexp_ctx *ctx,
                                          size_t count,
                                          struct fastexp_why *why);
 
-/* The same in doubles, which also have irrational constants. Each coefficient is right to 1e-10 of itself,
- * whether or not terms cancel, or the call ends with FASTEXP_ERR_PRECISION. Only the result has to be in range. */
+/* Writes the series of a formula in doubles. The text may have irrational constants, and only the result has
+ * to be in a double's range. Each coefficient is right to 1e-10 of itself, whether or not terms cancel, or
+ * the call returns FASTEXP_ERR_PRECISION. fastexp_request describes the arguments. */
 fastexp_status fastexp_expand_f64(const struct fastexp_float_ctx *ctx,
                                   double *out,
                                   struct fastexp_powers *powers,
@@ -667,7 +750,10 @@ fastexp_status fastexp_expand_f64(const struct fastexp_float_ctx *ctx,
                                   size_t count,
                                   struct fastexp_why *why);
 
-/* The same in pairs of doubles, which also have the constant I. */
+/* Writes the series of a formula in complex doubles. The text may have irrational constants and the constant
+ * I, and only the result has to be in a double's range. Each coefficient is right to 1e-10 of itself,
+ * whether or not terms cancel, or the call returns FASTEXP_ERR_PRECISION. fastexp_request describes the
+ * arguments. */
 fastexp_status fastexp_expand_cf64(const struct fastexp_float_ctx *ctx,
                                    double *out,
                                    struct fastexp_powers *powers,
@@ -676,8 +762,10 @@ fastexp_status fastexp_expand_cf64(const struct fastexp_float_ctx *ctx,
                                    size_t count,
                                    struct fastexp_why *why);
 
-/* As fastexp_expand_f64, for inputs that are any fractions. They count as the exact numbers that they are: 1/10 is
- * not rounded first, and may be beyond a double's range. */
+/* Writes the series of a formula in doubles, for inputs that are any fractions. They count as the exact
+ * numbers that they are: 1/10 is not rounded first, and an input may be beyond a double's range. Each
+ * coefficient is right to 1e-10 of itself, whether or not terms cancel, or the call returns
+ * FASTEXP_ERR_PRECISION. fastexp_request describes the arguments. */
 fastexp_status fastexp_expand_f64_of_int(const struct fastexp_float_ctx *ctx,
                                          double *out,
                                          struct fastexp_powers *powers,
@@ -686,7 +774,10 @@ fastexp_status fastexp_expand_f64_of_int(const struct fastexp_float_ctx *ctx,
                                          size_t count,
                                          struct fastexp_why *why);
 
-/* As fastexp_expand_cf64, for inputs that are any fractions. They count as the exact numbers that they are. */
+/* Writes the series of a formula in complex doubles, for inputs that are any fractions. They count as the
+ * exact numbers that they are: 1/10 is not rounded first, and an input may be beyond a double's range. Each
+ * coefficient is right to 1e-10 of itself, whether or not terms cancel, or the call returns
+ * FASTEXP_ERR_PRECISION. fastexp_request describes the arguments. */
 fastexp_status fastexp_expand_cf64_of_int(const struct fastexp_float_ctx *ctx,
                                           double *out,
                                           struct fastexp_powers *powers,
@@ -695,8 +786,9 @@ fastexp_status fastexp_expand_cf64_of_int(const struct fastexp_float_ctx *ctx,
                                           size_t count,
                                           struct fastexp_why *why);
 
-/* The same over the rationals. It stores two results, in lowest terms and with positive denominators. They
- * are wrong with a chance below 2^-64. */
+/* Computes the series of a formula over the rationals, and stores two new results in *numerators and
+ * *denominators. The fractions are in lowest terms, with positive denominators. They are wrong with a chance
+ * below 2^-64. fastexp_request describes the arguments. */
 fastexp_status fastexp_expand_int(const struct fastexp_int_ctx *ctx,
                                   struct fastexp_ints **numerators,
                                   struct fastexp_ints **denominators,
@@ -706,8 +798,10 @@ fastexp_status fastexp_expand_int(const struct fastexp_int_ctx *ctx,
                                   size_t count,
                                   struct fastexp_why *why);
 
-/* The same at any precision, with each coefficient right to 2^-bits of itself, for bits from 1 to 2^20. It stores
- * one result, and number k is mantissa k times 2^exponents[k]. */
+/* Computes the series of a formula with each coefficient right to 2^-bits of itself, for bits from 1 to
+ * 2^20. It stores a new result in *mantissas, and number k is mantissa k times 2^exponents[k]. exponents
+ * needs room for one number for each coefficient, or for two with FASTEXP_FORMULA_COMPLEX. fastexp_request
+ * describes the arguments. */
 fastexp_status fastexp_expand_real(const struct fastexp_int_ctx *ctx,
                                    struct fastexp_ints **mantissas,
                                    int64_t *exponents,
@@ -718,7 +812,8 @@ fastexp_status fastexp_expand_real(const struct fastexp_int_ctx *ctx,
                                    size_t count,
                                    struct fastexp_why *why);
 
-/* The short form of fastexp_expand_u64, for a request with only a text, n and flags. */
+/* Writes n terms of the formula in text, modulo the modulus. This is fastexp_expand_u64 with null powers,
+ * and a request that has only text, n and flags. */
 fastexp_status fastexp_formula_u64(const struct fastexp_ctx *ctx,
                                    uint64_t *out,
                                    size_t n,
@@ -728,7 +823,8 @@ fastexp_status fastexp_formula_u64(const struct fastexp_ctx *ctx,
                                    uint32_t flags,
                                    struct fastexp_why *why);
 
-/* The short form of fastexp_expand_f64, for a request with only a text, n and flags. */
+/* Writes n terms of the formula in text, in doubles. This is fastexp_expand_f64 with null powers, and a
+ * request that has only text, n and flags. */
 fastexp_status fastexp_formula_f64(const struct fastexp_float_ctx *ctx,
                                    double *out,
                                    size_t n,
@@ -738,7 +834,8 @@ fastexp_status fastexp_formula_f64(const struct fastexp_float_ctx *ctx,
                                    uint32_t flags,
                                    struct fastexp_why *why);
 
-/* The short form of fastexp_expand_cf64, for a request with only a text, n and flags. */
+/* Writes n terms of the formula in text, in complex doubles. This is fastexp_expand_cf64 with null powers,
+ * and a request that has only text, n and flags. */
 fastexp_status fastexp_formula_cf64(const struct fastexp_float_ctx *ctx,
                                     double *out,
                                     size_t n,
@@ -748,7 +845,8 @@ fastexp_status fastexp_formula_cf64(const struct fastexp_float_ctx *ctx,
                                     uint32_t flags,
                                     struct fastexp_why *why);
 
-/* The short form of fastexp_expand_int, for a request with only a text, n and flags. */
+/* Stores n terms of the formula in text as two new results, *numerators and *denominators. This is
+ * fastexp_expand_int with null powers, and a request that has only text, n and flags. */
 fastexp_status fastexp_formula_int(const struct fastexp_int_ctx *ctx,
                                    struct fastexp_ints **numerators,
                                    struct fastexp_ints **denominators,
@@ -761,9 +859,10 @@ fastexp_status fastexp_formula_int(const struct fastexp_int_ctx *ctx,
 
 /* ==== The variables of a formula ==== */
 
-/* Writes the variables that a request's text is read with, as a C string in the form of its field `variables`: "q",
- * or with columns "z,t". input_names are those of the formula's inputs, since an input is no variable. out has size
- * bytes, and 8 more than the text and the field have together are always enough. It needs no context. */
+/* Writes to out the variables that a request's text is read with, as a C string: "q", or with columns "z,t".
+ * input_names holds the names of the formula's count inputs, since an input is no variable. out has size
+ * bytes; 8 more than the request's text and variables have together are always enough. Unless why is null,
+ * *why is written on any refusal. This function needs no context. */
 fastexp_status fastexp_variables(char *out,
                                  size_t size,
                                  const struct fastexp_request *request,
@@ -773,18 +872,23 @@ fastexp_status fastexp_variables(char *out,
 
 /* ==== The particulars of a refusal ==== */
 
-/* Says why the latest call of this thread on the context returned status: the function, the condition that
- * failed and the value. It tells that once. Where it has nothing more, it writes fastexp_strerror's sentence. */
+/* Writes to *why the reason that this thread's latest call on a context for one modulus returned status: the
+ * function, the condition that failed and the offending value. A reason can be fetched once. If there is
+ * none, writes the sentence of fastexp_strerror. */
 void fastexp_ctx_why(const struct fastexp_ctx *ctx,
                      fastexp_status status,
                      struct fastexp_why *why);
 
-/* As fastexp_ctx_why. */
+/* Writes to *why the reason that this thread's latest call on a floating-point context returned status: the
+ * function, the condition that failed and the offending value. A reason can be fetched once. If there is
+ * none, writes the sentence of fastexp_strerror. */
 void fastexp_float_ctx_why(const struct fastexp_float_ctx *ctx,
                            fastexp_status status,
                            struct fastexp_why *why);
 
-/* As fastexp_ctx_why. */
+/* Writes to *why the reason that this thread's latest call on a context for exact integers returned status:
+ * the function, the condition that failed and the offending value. A reason can be fetched once. If there is
+ * none, writes the sentence of fastexp_strerror. */
 void fastexp_int_ctx_why(const struct fastexp_int_ctx *ctx,
                          fastexp_status status,
                          struct fastexp_why *why);
