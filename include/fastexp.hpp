@@ -232,18 +232,33 @@ public:
         return room;
     }
 
-    // The copy, or null for a view.
+    // Returns the terms that were converted to Held, or null if they have the type T.
     const std::vector<Held> *held() const noexcept { return held_.get(); }
 
     // Copies the terms if they belong to a temporary, so that they outlive it.
     void keep() {
-        if (!is_temporary_ || held_) return;
+        if (!is_temporary_) return;
+        copy_terms(std::is_same<T, fastexp_int>());
+        is_temporary_ = false;
+    }
+
+private:
+    // A plain number keeps its type, so that a call treats the copy as it would treat the original.
+    void copy_terms(std::false_type /* points to limbs */) {
+        kept_ = std::make_shared<std::vector<T>>(this->data(), this->data() + this->size());
+        span<const T> &viewed = *this;
+        viewed = span<const T>(kept_->data(), kept_->size());
+    }
+
+    // The limbs of a fastexp_int may end with the temporary, so it becomes a Held, which owns its limbs.
+    void copy_terms(std::true_type /* points to limbs */) {
         held_ = std::make_shared<std::vector<Held>>();
         for (std::size_t k = 0; k < this->size(); k++) held_->push_back(Held(this->data()[k]));
     }
 
-private:
     std::shared_ptr<std::vector<Held>> held_;
+    // The copy of a temporary's terms, which the span then views.
+    std::shared_ptr<std::vector<T>> kept_;
     bool is_temporary_ = false;
 };
 

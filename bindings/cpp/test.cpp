@@ -187,7 +187,29 @@ static void formulas() {
     }
 }
 
+// Terms of the type std::uint64_t must be below the modulus, whether or not they belong to a temporary.
+static void unreduced_inputs() {
+    const fastexp::context ctx(101);
+    const series variable = {1, 200};
+    const auto from_variable = [&] { ctx.formula(2, "f", {{"f", variable}}); };
+    const auto from_temporary = [&] { ctx.formula(2, "f", {{"f", series{1, 200}}}); };
+    const auto from_list = [&] { ctx.formula(2, "f", {{"f", {1, 200}}}); };
+    assert(status_of(from_variable) == FASTEXP_ERR_UNREDUCED);
+    assert(status_of(from_temporary) == FASTEXP_ERR_UNREDUCED);
+    assert(status_of(from_list) == FASTEXP_ERR_UNREDUCED);
+
+    const std::vector<fastexp::named<fastexp::context::input>> kept = {{"f", series(50, 2)}};
+    const series in_its_place(50, 9);
+    assert(ctx.formula(50, "f", kept) == series(50, 2));
+    assert(in_its_place[0] == 9);
+
+    // Terms of any other type count as the integers that they are.
+    const series from_ints = ctx.formula(2, "f", {{"f", std::vector<int>{1, 200}}});
+    assert((from_ints == series{1, 99}));
+}
+
 int main() {
+    unreduced_inputs();
     other_types();
     formulas();
     modular();
