@@ -109,7 +109,7 @@ func (c *Context) ExpBatch(out, h []uint64, count int) error {
 		n, hLen = len(out)/count, len(h)/count
 	}
 	if count < 0 || n*count != len(out) || hLen*count != len(h) {
-		return ErrArgument
+		return ErrArgument.refusal()
 	}
 	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
 		return C.fastexp_exp_batch_u64(ctx, words(out), C.size_t(n), words(h), C.size_t(hLen), C.size_t(count))
@@ -119,7 +119,7 @@ func (c *Context) ExpBatch(out, h []uint64, count int) error {
 // ExpExpinv writes exp(h) and exp(-h) to two slices of one length.
 func (c *Context) ExpExpinv(out, outInv, h []uint64) error {
 	if len(out) != len(outInv) {
-		return ErrArgument
+		return ErrArgument.refusal()
 	}
 	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
 		return C.fastexp_exp_expinv_u64(ctx, words(out), words(outInv), size(out), words(h), size(h))

@@ -6,8 +6,9 @@
 //
 // Coefficients go lowest first. A function fills its output, whose length is n: it reads the first n
 // terms of each input, and pads a shorter one with zeros. An output may overlap an input. After an
-// error, which is a Status, the output is untouched and the context stays usable. SetDetailedErrors
-// adds the particulars.
+// error the output is untouched and the context stays usable.
+//
+// Every error is a *Refusal. Test for its Status with errors.Is, as in errors.Is(err, ErrModulus).
 package fastexp
 
 // #cgo !windows pkg-config: fastexp
@@ -19,14 +20,13 @@ import "C"
 import (
 	"runtime"
 	"sync"
-	"sync/atomic"
 	"unsafe"
 )
 
 // MaxLen is the largest n.
 const MaxLen = C.FASTEXP_MAX_LEN
 
-// Status is why a call was refused. Compare it with errors.Is.
+// Status is the kind of a Refusal. Test for it with errors.Is.
 type Status int32
 
 // The statuses of fastexp.h. ErrClosed is its null context.
@@ -51,10 +51,20 @@ const (
 )
 
 func (s Status) Error() string {
+	return "fastexp: " + s.sentence()
+}
+
+// sentence says what the status means.
+func (s Status) sentence() string {
 	if s == ErrClosed {
-		return "fastexp: the context is closed"
+		return "the context is closed"
 	}
-	return "fastexp: " + C.GoString(C.fastexp_strerror(C.fastexp_status(s)))
+	return C.GoString(C.fastexp_strerror(C.fastexp_status(s)))
+}
+
+// refusal returns the error for a status that has no particulars.
+func (s Status) refusal() error {
+	return &Refusal{Status: s, Cause: s.sentence()}
 }
 
 // Refusal is a Status with its particulars. errors.Is finds the Status in it.
@@ -88,7 +98,7 @@ func check(status C.fastexp_status) error {
 	if status == C.FASTEXP_OK {
 		return nil
 	}
-	return Status(status)
+	return Status(status).refusal()
 }
 
 // handle guards a C context: calls share it, while setters and Close wait to have it alone. The
@@ -97,27 +107,21 @@ type handle struct {
 	mutex sync.RWMutex
 	ctx   unsafe.Pointer
 	// ask has the context say why it refused a call of this thread.
-	ask        func(unsafe.Pointer, C.fastexp_status, *C.fastexp_why)
-	isDetailed atomic.Bool
+	ask func(unsafe.Pointer, C.fastexp_status, *C.fastexp_why)
 }
-
-// SetDetailedErrors has the functions on arrays return a *Refusal in place of a bare Status. That is not
-// the default, since it is no longer == to the Status.
-func (h *handle) SetDetailedErrors(on bool) { h.isDetailed.Store(on) }
 
 func (h *handle) shared(call func(unsafe.Pointer) C.fastexp_status) error {
 	h.mutex.RLock()
 	defer h.mutex.RUnlock()
-	if !h.isDetailed.Load() {
-		return check(call(h.ctx))
-	}
+	// The context keeps the cause of a refusal for the thread that made the call.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	var why C.fastexp_why
 	status := call(h.ctx)
-	if status != C.FASTEXP_OK {
-		h.ask(h.ctx, status, &why)
+	if status == C.FASTEXP_OK {
+		return nil
 	}
+	var why C.fastexp_why
+	h.ask(h.ctx, status, &why)
 	return refusal(status, &why)
 }
 

@@ -53,28 +53,51 @@ func TestEveryFunction(t *testing.T) {
 	}
 }
 
-func TestErrors(t *testing.T) {
-	c, out := open(t), make(series, 3)
-	_, badModulus := New(1, 0)
-	for i, test := range [][2]error{
-		{badModulus, ErrModulus},
-		{c.Exp(out, series{1}), ErrConstantTerm},
-		{c.Exp(out, series{0, 101}), ErrUnreduced},
-		{c.Exp(make(series, 102), nil), ErrNotInvertible},
-		{c.ExpBatch(out, nil, 2), ErrArgument},
-		{c.ExpExpinv(out, nil, nil), ErrArgument},
-		{c.SetAlgorithm(Relaxed + 1), ErrArgument},
-		{c.SetThreads(2), nil},
-		{c.SetMemoryLimit(1), nil},
-		{c.Exp(out, nil), ErrOutOfMemory},
-		{c.Close(), nil},
-		{c.Close(), nil},
-		{c.Exp(out, nil), ErrClosed},
-	} {
-		if !errors.Is(test[0], test[1]) {
-			t.Errorf("case %d: got %v, want %v", i, test[0], test[1])
-		}
+// expectRefusal checks that err is a *Refusal with a cause, and that errors.Is finds the status in it.
+func expectRefusal(t *testing.T, err error, status Status) {
+	t.Helper()
+	refusal, isRefusal := err.(*Refusal)
+	if !isRefusal || refusal.Cause == "" || !errors.Is(err, status) {
+		t.Errorf("got %#v, want a *Refusal with the status %d", err, status)
 	}
+}
+
+// must ends the test after an error.
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestEveryErrorIsARefusal(t *testing.T) {
+	_, err := New(1, 0)
+	expectRefusal(t, err, ErrModulus)
+
+	c := open(t)
+	out := make(series, 3)
+	expectRefusal(t, c.Exp(out, series{1}), ErrConstantTerm)
+	expectRefusal(t, c.Exp(out, series{0, 101}), ErrUnreduced)
+	expectRefusal(t, c.Exp(make(series, 102), nil), ErrNotInvertible)
+	expectRefusal(t, c.ExpBatch(out, nil, 2), ErrArgument)
+	expectRefusal(t, c.ExpExpinv(out, nil, nil), ErrArgument)
+	expectRefusal(t, c.SetAlgorithm(Relaxed+1), ErrArgument)
+
+	must(t, c.SetThreads(2))
+	must(t, c.SetMemoryLimit(1))
+	expectRefusal(t, c.Exp(out, nil), ErrOutOfMemory)
+
+	must(t, c.Close())
+	must(t, c.Close())
+	expectRefusal(t, c.Exp(out, nil), ErrClosed)
+	expectRefusal(t, c.Formula(out, Formula[uint64]{Text: "x"}), ErrClosed)
+	expectRefusal(t, c.SetThreads(1), ErrClosed)
+
+	exact, err := NewInt()
+	must(t, err)
+	defer exact.Close()
+	_, err = exact.ExpEGF(-1, nil)
+	expectRefusal(t, err, ErrArgument)
 }
 
 func TestCloseWaitsForCallsInFlight(t *testing.T) {

@@ -11,8 +11,7 @@ import (
 	"unsafe"
 )
 
-// Formula is a formula or a system of equations, such as "x/(exp(x) - 1)" or "T = x*mset(T)". Its errors
-// are of the type *Refusal, but for ErrClosed.
+// Formula is a formula or a system of equations, such as "x/(exp(x) - 1)" or "T = x*mset(T)".
 type Formula[T any] struct {
 	Text string
 	// Inputs are polynomials that the text calls by name. All their terms count. One term is a number.

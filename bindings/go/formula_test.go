@@ -60,10 +60,6 @@ func TestParticulars(t *testing.T) {
 	if !errors.Is(err, ErrNoSeries) || !errors.As(err, &refusal) || refusal.End != 7 {
 		t.Error(err)
 	}
-	if err := c.Log(out, series{5}); err != ErrConstantTerm {
-		t.Error(err)
-	}
-	c.SetDetailedErrors(true)
 	if err := c.Log(out, series{5}); !errors.Is(err, ErrConstantTerm) || !strings.HasSuffix(err.Error(), "it is 5.") {
 		t.Error(err)
 	}

@@ -112,14 +112,14 @@ type exact func(*C.fastexp_int_ctx, **C.fastexp_ints, C.size_t, *C.fastexp_int, 
 
 func (c *IntContext) compute(n int, a []*big.Int, call exact) ([]*big.Int, error) {
 	if n < 0 {
-		return nil, ErrArgument
+		return nil, ErrArgument.refusal()
 	}
 	if len(a) > n {
 		a = a[:n]
 	}
 	input := copyToC(a)
 	if input == nil {
-		return nil, ErrOutOfMemory
+		return nil, ErrOutOfMemory.refusal()
 	}
 	defer C.free(unsafe.Pointer(input))
 
