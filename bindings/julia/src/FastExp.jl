@@ -41,25 +41,15 @@ struct Why
     text::NTuple{256,UInt8}
 end
 
-"What a refusal says. It takes no part in comparing errors."
-struct Cause
-    text::String
-end
-
-Base.:(==)(::Cause, ::Cause)::Bool = true
-Base.hash(::Cause, h::UInt)::UInt = h
-
-"A refusal. `status` is one of the `FASTEXP_ERR_` values of `fastexp.h`, and alone tells errors apart."
+"A refusal. `status` is one of the `FASTEXP_ERR_` values of `fastexp.h`, and `message` says why."
 struct FastExpError <: Exception
     status::Int32
-    cause::Cause
+    message::String
 end
 
-FastExpError(status::Integer) = FastExpError(status, Cause(unsafe_string(ccall((:fastexp_strerror, lib), Cstring, (Int32,), status))))
+FastExpError(status::Integer) = FastExpError(status, unsafe_string(ccall((:fastexp_strerror, lib), Cstring, (Int32,), status)))
 
-Base.:(==)(a::FastExpError, b::FastExpError)::Bool = a.status == b.status
-Base.hash(err::FastExpError, h::UInt)::UInt = hash(err.status, h)
-Base.showerror(io::IO, err::FastExpError)::Nothing = print(io, "FastExpError: ", err.cause.text)
+Base.showerror(io::IO, err::FastExpError)::Nothing = print(io, "FastExpError: ", err.message)
 
 sentence(why::Why)::String = String(UInt8[Iterators.takewhile(!iszero, why.text)...])
 
@@ -147,7 +137,7 @@ function check(ctx::AnyContext, status::Int32)::Nothing
     status == 0 && return nothing
     why = Ref{Why}()
     ask(ctx, status, why)
-    throw(FastExpError(status, Cause(sentence(why[]))))
+    throw(FastExpError(status, sentence(why[])))
 end
 
 # A copy of the fields would share the handle, and go on using it after the original has freed it.

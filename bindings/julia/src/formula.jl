@@ -29,7 +29,7 @@ function check(status::Int32, why::Ref{Why}, text::String)::Nothing
         marks = max(1, min(length(rest), length(String(bytes[start+1:stop]))))
         cause *= "\n  $before$rest\n  " * " "^length(before) * "^"^marks
     end
-    throw(FastExpError(status, Cause(cause)))
+    throw(FastExpError(status, cause))
 end
 
 "The C interface's `fastexp_request`."

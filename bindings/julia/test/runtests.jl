@@ -2,6 +2,26 @@ using FastExp
 using Test
 import Serialization
 
+# The statuses of fastexp.h that the tests expect.
+const ERR_NULL_POINTER = 1
+const ERR_MODULUS = 2
+const ERR_UNREDUCED = 3
+const ERR_NOT_INVERTIBLE = 5
+const ERR_OUT_OF_MEMORY = 7
+const ERR_NOT_FINITE = 9
+const ERR_CANCELLED = 13
+
+"Returns the `FastExpError` that `call` throws."
+function refusal(call)
+    try
+        call()
+    catch err
+        err isa FastExpError || rethrow()
+        return err
+    end
+    error("the call was not refused")
+end
+
 @testset "modular" begin
     ctx = Context(101)
     set_algorithm!(ctx, FastExp.BLOCK)
@@ -32,7 +52,7 @@ end
     set_memory_limit!(ctx, 1)
     twin = deepcopy(ctx)
     finalize(ctx)
-    @test_throws FastExpError(7) exp_series(twin, [0, 1], 5)
+    @test refusal(() -> exp_series(twin, [0, 1], 5)).status == ERR_OUT_OF_MEMORY
 end
 
 @testset "integers" begin
@@ -42,18 +62,18 @@ end
     @test euler_transform(ctx, [0, -24, -24], 3) == [1, -24, 252]
     @test inverse_euler_transform(ctx, [1, 2, 4, 8], 4) == [0, 2, 1, 2]
     set_progress!(ctx, done -> done < 1)
-    @test_throws FastExpError(13) exp_egf(ctx, [0, 1], 4)
+    @test refusal(() -> exp_egf(ctx, [0, 1], 4)).status == ERR_CANCELLED
 end
 
 @testset "errors" begin
     ctx = Context(101)
-    @test_throws FastExpError(2) Context(1)
-    @test_throws FastExpError(3) exp_series(ctx, UInt64[0, 101], 2)
-    @test_throws FastExpError(5) exp_series(ctx, [0, 1], 102)
+    @test refusal(() -> Context(1)).status == ERR_MODULUS
+    @test refusal(() -> exp_series(ctx, UInt64[0, 101], 2)).status == ERR_UNREDUCED
+    @test refusal(() -> exp_series(ctx, [0, 1], 102)).status == ERR_NOT_INVERTIBLE
     set_memory_limit!(ctx, 1)
-    @test_throws FastExpError(7) exp_series(ctx, [0, 1], 5)
+    @test refusal(() -> exp_series(ctx, [0, 1], 5)).status == ERR_OUT_OF_MEMORY
     finalize(ctx)
-    @test_throws FastExpError(1) exp_series(ctx, [0, 1], 5)
+    @test refusal(() -> exp_series(ctx, [0, 1], 5)).status == ERR_NULL_POINTER
 end
 
 @testset "only fast mode leaves noise" begin
@@ -72,7 +92,7 @@ end
     @test inv_series(ctx, [1, -2], 3) == div_series(ctx, [1], [1, -2], 3) == [1, 2, 4]
     @test log_series(ctx, [1, 2], 3) == [0, 2, -2]
     @test pow_series(ctx, [1, 1], 0.5, 3) == [1, 0.5, -0.125]
-    @test_throws FastExpError(9) exp_series(ctx, [NaN], 1)
+    @test refusal(() -> exp_series(ctx, [NaN], 1)).status == ERR_NOT_FINITE
 end
 
 @testset "integers of many limbs, while another thread collects garbage" begin
@@ -101,10 +121,14 @@ end
     @test_throws DomainError exp_egf(twin, [0, 1], 4)
 end
 
-message(call) = try
-    call()
-catch err
-    sprint(showerror, err)
+@testset "an error holds a plain message" begin
+    err = refusal(() -> log_series(Context(7), [5], 3))
+    @test err.message == "In log, the constant term of a must be 1 modulo 7, but it is 5."
+    @test sprint(showerror, err) == "FastExpError: " * err.message
+    @test err != refusal(() -> log_series(Context(7), [4], 3))
+
+    misspelt = refusal(() -> formula(IntContext(), "1 − sine(x)", 3))
+    @test endswith(misspelt.message, "\n  1 − sine(x)\n      ^^^^")
 end
 
 @testset "formulas" begin
@@ -124,8 +148,6 @@ end
     third = only(formula(IntContext(), "-1/3", 1; bits = 1000))
     @test precision(third) == 1008 && setprecision(() -> abs(3third + 1), 2000) < big(2.0)^-999
     @test formula(IntContext(), "exp(I*x)", 2; bits = 20, complex = true) == [1, im]
-    @test endswith(message(() -> formula(IntContext(), "1 − sine(x)", 3)), "\n  1 − sine(x)\n      ^^^^")
-    @test endswith(message(() -> log_series(Context(7), [5], 3)), "In log, the constant term of a must be 1 modulo 7, but it is 5.")
 end
 
 struct Offset <: AbstractVector{Int}
@@ -140,7 +162,7 @@ Base.getindex(a::Offset, i::Int) = a.values[i-a.start+1]
     Base.exit_on_sigint(false)
     interrupt(_) = (ccall(:kill, Cint, (Cint, Cint), getpid(), 2); true)
     for (ctx, n) in ((Context(998244353), 1 << 22), (FloatContext(), 1 << 22), (IntContext(), 1 << 14))
-        @test_throws FastExpError(13) formula(ctx, "A = 1 + x*A^3/7", n; progress = _ -> false)
+        @test refusal(() -> formula(ctx, "A = 1 + x*A^3/7", n; progress = _ -> false)).status == ERR_CANCELLED
         sent = Ref(false)
         once(done) = sent[] || (sent[] = interrupt(done))
         @test_throws InterruptException formula(ctx, "A = 1 + x*A^3/7", n; progress = once)
