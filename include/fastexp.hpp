@@ -264,7 +264,6 @@ private:
 
 // A polynomial that a formula calls by name. It copies a temporary, and views anything else.
 template <class Terms> struct named {
-    named() {}
     named(std::string called, Terms given) : name(std::move(called)), terms(std::move(given)) { terms.keep(); }
 
     std::string name;
