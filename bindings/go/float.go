@@ -53,8 +53,6 @@ func (c *FloatContext) compute(call func(*C.fastexp_float_ctx) C.fastexp_status)
 	return c.shared(func(ctx unsafe.Pointer) C.fastexp_status { return call((*C.fastexp_float_ctx)(ctx)) })
 }
 
-func doubles[T float64 | complex128](values []T) *C.double { return (*C.double)(start(values)) }
-
 // Exp writes exp(h), for any finite h.
 func (c *FloatContext) Exp(out, h []float64) error {
 	return c.compute(func(ctx *C.fastexp_float_ctx) C.fastexp_status {

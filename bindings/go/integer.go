@@ -2,14 +2,12 @@ package fastexp
 
 // #include <fastexp.h>
 // #include <stdlib.h>
-// extern int fastexpReport(double done, void *data);
 import "C"
 
 import (
 	"math/big"
 	"runtime"
 	"runtime/cgo"
-	"sync"
 	"unsafe"
 )
 
@@ -19,27 +17,6 @@ type IntContext struct {
 	handle
 	// C memory that holds the handle of the listener, or nil.
 	data *cgo.Handle
-}
-
-type listener struct {
-	progress func(done float64) bool
-	// A panic must not pass through C, so it waits here until the call is back, under its thread.
-	panicked sync.Map
-}
-
-//export fastexpReport
-func fastexpReport(done C.double, data unsafe.Pointer) (cancel C.int) {
-	l := (*cgo.Handle)(data).Value().(*listener)
-	cancel = 1
-	defer func() {
-		if value := recover(); value != nil {
-			l.panicked.Store(threadKey(), value)
-		}
-	}()
-	if l.progress(float64(done)) {
-		cancel = 0
-	}
-	return cancel
 }
 
 // NewInt returns a context for exact integers.
@@ -64,14 +41,6 @@ func (c *IntContext) Close() error {
 	})
 }
 
-func (c *IntContext) dropListener() {
-	if c.data != nil {
-		c.data.Delete()
-		C.free(unsafe.Pointer(c.data))
-		c.data = nil
-	}
-}
-
 func (c *IntContext) set(call func(*C.fastexp_int_ctx) C.fastexp_status) error {
 	return c.exclusive(func(ctx unsafe.Pointer) C.fastexp_status { return call((*C.fastexp_int_ctx)(ctx)) })
 }
@@ -88,23 +57,6 @@ func (c *IntContext) SetThreads(threads uint) error {
 func (c *IntContext) SetMemoryLimit(bytes uint64) error {
 	return c.set(func(ctx *C.fastexp_int_ctx) C.fastexp_status {
 		return C.fastexp_int_ctx_set_memory_limit(ctx, C.size_t(bytes))
-	})
-}
-
-// SetProgress has calls tell progress now and then the share that is done. If it returns false, the
-// call returns ErrCancelled. It must not change or close the context. nil is for no callback.
-func (c *IntContext) SetProgress(progress func(done float64) bool) error {
-	return c.set(func(ctx *C.fastexp_int_ctx) C.fastexp_status {
-		status := C.fastexp_int_ctx_set_progress(ctx, nil, nil)
-		c.dropListener()
-		if progress == nil || status != C.FASTEXP_OK {
-			return status
-		}
-		if c.data = (*cgo.Handle)(C.calloc(1, C.sizeof_uintptr_t)); c.data == nil {
-			return C.FASTEXP_ERR_OUT_OF_MEMORY
-		}
-		*c.data = cgo.NewHandle(&listener{progress: progress})
-		return C.fastexp_int_ctx_set_progress(ctx, (*[0]byte)(C.fastexpReport), unsafe.Pointer(c.data))
 	})
 }
 
@@ -133,60 +85,6 @@ func (c *IntContext) compute(n int, a []*big.Int, call exact) ([]*big.Int, error
 		return nil, err
 	}
 	return takeFromC(result), nil
-}
-
-// listening makes a call, and goes on with the panic of its own callback.
-func (c *IntContext) listening(call func() C.fastexp_status) C.fastexp_status {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	status := call()
-	if status == C.FASTEXP_ERR_CANCELLED && c.data != nil {
-		if value, found := c.data.Value().(*listener).panicked.LoadAndDelete(threadKey()); found {
-			panic(value)
-		}
-	}
-	return status
-}
-
-// takeFromC copies a result, and frees it.
-func takeFromC(result *C.fastexp_ints) []*big.Int {
-	defer C.fastexp_ints_free(result)
-	out := make([]*big.Int, C.fastexp_ints_len(result))
-	for k, x := range unsafe.Slice(C.fastexp_ints_data(result), len(out)) {
-		count := x.size
-		if count < 0 {
-			count = -count
-		}
-		out[k] = new(big.Int).SetBits(append([]big.Word(nil), unsafe.Slice((*big.Word)(unsafe.Pointer(x.limbs)), count)...))
-		if x.size < 0 {
-			out[k].Neg(out[k])
-		}
-	}
-	return out
-}
-
-// copyToC returns one block with the headers and then the limbs, since C may not be given Go memory
-// that holds pointers. It returns nil without memory.
-func copyToC(a []*big.Int) *C.fastexp_int {
-	total := 2*len(a) + 1
-	for _, x := range a {
-		if x != nil {
-			total += len(x.Bits())
-		}
-	}
-	block := C.calloc(C.size_t(total), C.sizeof_uint64_t)
-	if block == nil {
-		return nil
-	}
-	headers, free := unsafe.Slice((*C.fastexp_int)(block), len(a)), unsafe.Slice((*big.Word)(block), total)[2*len(a):]
-	for k, x := range a {
-		if x != nil {
-			count := copy(free, x.Bits())
-			headers[k] = C.fastexp_int{limbs: (*C.uint64_t)(start(free)), size: C.int64_t(count * x.Sign())}
-			free = free[count:]
-		}
-	}
-	return (*C.fastexp_int)(block)
 }
 
 // ExpEGF returns the exponential of an exponential generating function whose constant term is 0.

@@ -227,6 +227,8 @@ end
 include("series.jl")
 include("float.jl")
 include("integer.jl")
+include("inputs.jl")
+include("request.jl")
 include("formula.jl")
 
 end

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._exact_array import ExactArray
-from ._sequences import Length, items, residue, unrounded
+from ._numbers import residue, unrounded
+from ._sequences import Length, items
 
 Words = NDArray[np.uint64]
 UINT64, INT64 = np.dtype(np.uint64), np.dtype(np.int64)

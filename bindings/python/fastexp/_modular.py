@@ -11,10 +11,12 @@ import numpy as np
 
 from . import _series
 from ._arrays import UINT64, Words, reduced, words
+from ._big_o import within_precision
 from ._exact_array import ExactArray
 from ._handle import Handle
-from ._integers import Fractions
 from ._library import Status, check, ffi, length, lib, text, word
+from ._limbs import Fractions
+from ._numbers import ratio, residue
 from ._request import Keywords, Request
 from ._sequences import (
     Items,
@@ -22,10 +24,7 @@ from ._sequences import (
     as_series,
     items,
     radicand,
-    ratio,
-    residue,
     shared_length,
-    within_precision,
 )
 from ._watch import watched
 

@@ -5,25 +5,18 @@ They are known by their protocols, so that none of those packages is imported.
 
 from __future__ import annotations
 
-import numbers
-from collections.abc import Callable, Iterable, Mapping, Set
-from decimal import Decimal
-from fractions import Fraction
+from collections.abc import Iterable, Mapping, Set
 from itertools import chain, islice
-from operator import index
-from typing import Any, SupportsIndex, TypeVar, Union
+from typing import Any, SupportsIndex, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._library import MAX_LEN, Error, Status, length
+from ._numbers import Residue
 
 Length = Union[SupportsIndex, None]
 Items = Union[list[Any], NDArray[Any]]
-Result = TypeVar("Result")
-_MAX_DECIMAL_EXPONENT = 100_000
-# These stand in for the terms that a big O hides.
-_ARBITRARY_TERMS = [pow(5, k, 103) for k in range(100)]
 
 
 def is_row(item: object) -> bool:
@@ -109,35 +102,6 @@ def shared_length(n: Length, *series: object) -> Length:
     return min(counts, default=None)
 
 
-def within_precision(
-    inputs: Mapping[str, Any] | None, compute: Callable[[Mapping[str, Any]], Result]
-) -> Result:
-    """The result of a formula, unless it changes with the terms that a big O hides."""
-    given = inputs or {}
-    result = compute(given)
-    continued = {}
-    for name, series in given.items():
-        if (known := known_terms(series)) is not None:
-            terms = list(items(series, None))
-            continued[name] = [*terms, *[0] * (known - len(terms)), *_ARBITRARY_TERMS]
-    if continued and not _agree(result, compute({**given, **continued})):
-        cause = f"This needs terms of {' or '.join(continued)} past its prec."
-        raise Error(Status.UNDETERMINED, cause)
-    return result
-
-
-def _agree(first: Any, second: Any) -> bool:  # noqa: ANN401
-    """Rounded numbers may differ in their last digits."""
-    if isinstance(first, np.ndarray) and first.dtype.kind in "fc":
-        return bool(np.allclose(first, second, rtol=1e-9, atol=0))
-    if is_row(first):
-        return all(map(_agree, first, second))
-    if isinstance(first, Decimal):
-        last_digit = Decimal(1).scaleb(first.adjusted() + 1 - len(first.as_tuple().digits))
-        return bool(abs(first - second) <= 2 * last_digit if first else not second)
-    return bool(first == second)
-
-
 def _of_polynomial(series: Any) -> object:  # noqa: ANN401
     if isinstance(series, (list, tuple, range, np.ndarray)):
         return series
@@ -164,72 +128,3 @@ def _of_polynomial(series: Any) -> object:  # noqa: ANN401
             return [Residue(int(x), int(series.modulus())) for x in values]
         return values
     return series
-
-
-class Residue:
-    """A number that is known only modulo another, as python-flint's nmod."""
-
-    def __init__(self, value: int, modulus: int) -> None:
-        self._value, self._modulus = value, modulus
-
-    def __int__(self) -> int:
-        return self._value
-
-    def modulus(self) -> int:
-        return self._modulus
-
-
-def ratio(x: Any, what: str = "each coefficient") -> tuple[int, int]:  # noqa: ANN401
-    """The numerator and the denominator of any integer or rational number."""
-    if isinstance(x, np.bool_):
-        return int(x), 1
-    for names in ("numerator", "denominator"), ("p", "q"):
-        if isinstance(x, numbers.Rational) or all(hasattr(x, name) for name in names):
-            parts = (getattr(x, name) for name in names)
-            above, below = (int(part() if callable(part) else part) for part in parts)
-            return above, below
-    try:
-        return index(x), 1
-    except TypeError:
-        kind = type(x).__name__
-        raise TypeError(f"{what} must be an integer or a Fraction, not {kind}") from None
-
-
-def residue(x: Any, modulus: int, what: str = "each coefficient") -> int:  # noqa: ANN401
-    if callable(getattr(x, "modulus", None)):
-        if x.modulus() % modulus:
-            raise ValueError(f"a number modulo {x.modulus()} has no value modulo {modulus}")
-        return int(x) % modulus
-    above, below = ratio(x, what)
-    try:
-        return above * pow(below, -1, modulus) % modulus
-    except ValueError:
-        cause = f"The denominator of {x} must be a unit modulo {modulus}."
-        raise Error(Status.NOT_INVERTIBLE, cause) from None
-
-
-def _double_or_fraction(x: Fraction) -> float | Fraction:
-    try:
-        rounded = float(x)
-    except OverflowError:
-        return x
-    return rounded if rounded == x else x
-
-
-def unrounded(x: Any) -> complex | Fraction:  # noqa: ANN401
-    """A `float`, unless x is complex, or a rational or decimal that no double holds."""
-    if isinstance(x, numbers.Complex) and not isinstance(x, numbers.Real):
-        return complex(x)
-    if isinstance(x, Decimal) and x.is_finite() and x:
-        if abs(x.adjusted()) > _MAX_DECIMAL_EXPONENT:
-            raise ValueError(f"the exponent of {x} is too large")
-        return _double_or_fraction(Fraction(x))
-    if hasattr(x, "denominator") or hasattr(x, "__index__"):
-        return _double_or_fraction(Fraction(*ratio(x)))
-    if hasattr(x, "__float__") or hasattr(x, "__complex__"):
-        try:
-            value = complex(x)
-            return value if value.imag else value.real
-        except TypeError:
-            pass
-    raise TypeError(f"each coefficient must be a number, not {type(x).__name__}")

@@ -21,11 +21,14 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, SupportsIndex, Union
 
 from . import _integers
+from ._big_o import within_precision
 from ._by_formula import ByFormula
 from ._integers import Exact, Options
 from ._library import ffi, length, lib
+from ._limbs import Fractions, unpack
+from ._numbers import ratio
 from ._request import Keywords, Request
-from ._sequences import Length, items, ratio, shared_length, within_precision
+from ._sequences import Length, items, shared_length
 from ._series import Series
 
 if TYPE_CHECKING:
@@ -151,12 +154,12 @@ def _run(
     settings: tuple[SupportsIndex, SupportsIndex],
     inputs: Mapping[str, object],
 ) -> list[Any]:
-    fractions = _integers.Fractions(inputs)
+    fractions = Fractions(inputs)
 
     def work(context: object) -> list[Exact]:
         slots = [ffi.new("fastexp_ints **") for _ in range(2)]
         request.run("int", [context, *slots], ("int", fractions.fields))
-        return [*map(_integers.exact, *[_integers.unpack(slot[0]) for slot in slots])]
+        return [*map(_integers.exact, *[unpack(slot[0]) for slot in slots])]
 
     return request.rows(
         _integers.in_a_context(work, request.size, *settings, request.progress)

@@ -23,12 +23,14 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _series
 from ._arrays import COMPLEX128, FLOAT64, doubles, is_complex, rounded
+from ._big_o import within_precision
 from ._by_formula import ByFormula
 from ._handle import Handle
-from ._integers import Fractions, Options
+from ._integers import Options
 from ._library import Error, Status, check, ffi, length, lib, word
+from ._limbs import Fractions
 from ._request import Keywords, Request
-from ._sequences import Length, as_series, shared_length, within_precision
+from ._sequences import Length, as_series, shared_length
 from ._watch import watched
 
 if TYPE_CHECKING:

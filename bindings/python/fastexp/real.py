@@ -11,10 +11,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
-from ._integers import Fractions, in_a_context, unpack
+from ._big_o import within_precision
+from ._integers import in_a_context
 from ._library import ffi, lib, word
+from ._limbs import Fractions, unpack
+from ._numbers import ratio
 from ._request import Keywords, Request
-from ._sequences import ratio, within_precision
 from ._series import Series
 
 if TYPE_CHECKING:
