@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 DOUBLES = np.ctypeslib.ndpointer(np.float64, ndim=1, flags=("C_CONTIGUOUS", "ALIGNED"))
-HANDLE, SIZE = ctypes.c_void_p, ctypes.c_size_t
+HANDLE = ctypes.c_void_p
+SIZE = ctypes.c_size_t
 
 lib = ctypes.CDLL("libfastexp.so.1")
 lib.fastexp_strerror.restype = ctypes.c_char_p
@@ -25,8 +26,9 @@ def check(status: int) -> None:
 
 
 def exp_series(h: NDArray[np.float64], n: int) -> NDArray[np.float64]:
-    """The first n coefficients of exp(h). To call it often, keep the context."""
-    ctx, out = HANDLE(), np.empty(n)
+    """Returns n coefficients of exp(h). A frequent caller should keep the context."""
+    out = np.empty(n)
+    ctx = HANDLE()
     check(lib.fastexp_float_ctx_new(ctypes.byref(ctx), 0))
     try:
         check(lib.fastexp_exp_f64(ctx, out, n, h, len(h)))
@@ -36,9 +38,11 @@ def exp_series(h: NDArray[np.float64], n: int) -> NDArray[np.float64]:
 
 
 def main() -> None:
-    d, n = 0.4, 100_000
+    d = 0.4
+    n = 100_000
     k = np.arange(1, n, dtype=np.float64)
-    weights = exp_series(np.concatenate(([0.0], -d / k)), n)
+    logarithm = np.concatenate(([0.0], -d / k))
+    weights = exp_series(logarithm, n)
     binomials = np.cumprod((k - 1 - d) / k)
     np.testing.assert_allclose(weights[1:], binomials, rtol=0, atol=1e-14)
     print(f"(1 - x)^{d} starts with {weights[:4]}")

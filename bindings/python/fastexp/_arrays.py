@@ -1,4 +1,4 @@
-"""From what people pass to the arrays that the C interface reads."""
+"""Converts what people pass to the arrays that the C interface reads."""
 
 from __future__ import annotations
 
@@ -15,16 +15,23 @@ from ._numbers import residue, unrounded
 from ._sequences import Length, items
 
 Words = NDArray[np.uint64]
-UINT64, INT64 = np.dtype(np.uint64), np.dtype(np.int64)
-FLOAT64, COMPLEX128 = np.dtype(np.float64), np.dtype(np.complex128)
+UINT64 = np.dtype(np.uint64)
+INT64 = np.dtype(np.int64)
+FLOAT64 = np.dtype(np.float64)
+COMPLEX128 = np.dtype(np.complex128)
 _REALS = frozenset([int, float])
 # Doubles hold every integer up to this size.
 _EXACT_LIMIT = 2**53
+# C reads an array in place only if it is contiguous and aligned.
+_C_LAYOUT: Any = ["C", "A"]
 
 
-def _array(series: object, n: Length, most: int) -> NDArray[Any]:
-    """A sequence becomes an array of objects, since numpy would round large integers."""
-    values = items(series, n, most)
+def _array(series: object, n: Length, max_ndim: int) -> NDArray[Any]:
+    """Returns the coefficients as an array.
+
+    A sequence becomes an array of objects, since numpy would round large integers.
+    """
+    values = items(series, n, max_ndim)
     if isinstance(values, np.ndarray):
         return np.asarray(values)
     array = np.empty(len(values), object)
@@ -33,89 +40,121 @@ def _array(series: object, n: Length, most: int) -> NDArray[Any]:
     return array
 
 
-def _is_ready(array: NDArray[Any]) -> bool:
+def _has_c_layout(array: NDArray[Any]) -> bool:
     flags = array.flags
     return flags.c_contiguous and flags.aligned
 
 
-def words(series: object, modulus: int, n: Length, most: int = 1) -> Words:
-    """Integers in up to `most` dimensions. They may be left for the library to refuse
-    as unreduced, which spares most arrays a copy: see `reduced`."""
+def words(series: object, modulus: int, n: Length, max_ndim: int = 1) -> Words:
+    """Returns the coefficients as unsigned integers, in up to `max_ndim` dimensions.
+
+    The result may be unreduced, which spares most arrays a copy. The library then refuses
+    it, and the caller tries again with `reduced`.
+    """
     if type(series) is ExactArray:
         series = np.asarray(series)
-    if type(series) is np.ndarray and series.ndim == 1 and _is_ready(series):
+    if type(series) is np.ndarray and series.ndim == 1 and _has_c_layout(series):
         if series.dtype is UINT64:
             return series
     elif type(series) is list or type(series) is tuple:
         try:
             return np.array([index(x) % modulus for x in series], UINT64)
         except TypeError:
-            pass  # It has rows, or an item for the message below to name.
-    array = _array(series, n, most)
+            pass  # The general code below reads rows and fractions, or names the bad item.
+
+    array = _array(series, n, max_ndim)
     if array.dtype.kind == "O" or array.size == 0:
         residues = [
             x % modulus if type(x) is int else residue(x, modulus) for x in array.flat
         ]
         return np.array(residues, UINT64).reshape(array.shape)
     if array.dtype.kind in "bu":
-        return np.require(array, UINT64, ["C", "A"])
-    if array.dtype.kind != "i":
-        raise TypeError(f"coefficients must be integers, not {array.dtype}")
-    signed = np.require(array, INT64, ["C", "A"])
-    unsigned, top = signed.view(UINT64), np.uint64(modulus - 1)
+        return np.require(array, UINT64, _C_LAYOUT)
+    if array.dtype.kind == "i":
+        return _without_signs(array, modulus)
+    raise TypeError(f"coefficients must be integers, not {array.dtype}")
+
+
+def _without_signs(array: NDArray[Any], modulus: int) -> Words:
+    """Replaces each negative integer by its residue."""
+    signed = np.require(array, INT64, _C_LAYOUT)
+    unsigned = signed.view(UINT64)
     if signed.min() >= 0:
         return unsigned
-    # ~x is -x - 1, which cannot overflow.
-    return np.where(signed < 0, top - reduced(~unsigned, modulus), unsigned)
+    # x is -1 - ~x, and ~x cannot overflow where -x can.
+    minus_one = np.uint64(modulus - 1)
+    residues = minus_one - reduced(~unsigned, modulus)
+    return np.where(signed < 0, residues, unsigned)
 
 
 def reduced(array: Words, modulus: int) -> Words:
     return array % np.uint64(modulus)
 
 
-def doubles(series: object, n: Length, most: int = 1) -> NDArray[Any]:
-    """Real or complex numbers in up to `most` dimensions. If doubles would round one of
-    them, it is a `Fraction` in an array of objects."""
-    if type(series) is np.ndarray and series.ndim == 1 and _is_ready(series):
+def doubles(series: object, n: Length, max_ndim: int = 1) -> NDArray[Any]:
+    """Returns the coefficients as real or complex doubles, in up to `max_ndim` dimensions.
+
+    If doubles would round a coefficient, the result is an array of objects, and holds the
+    coefficient as a `Fraction`.
+    """
+    if type(series) is np.ndarray and series.ndim == 1 and _has_c_layout(series):
         if series.dtype is FLOAT64 or series.dtype is COMPLEX128:
             return series
     elif (type(series) is list or type(series) is tuple) and _are_doubles(series):
         return np.array(series, FLOAT64)
-    array = _array(series, n, most)
-    if array.dtype.kind != "O" and not _has_long_integers(array):
-        dtype = COMPLEX128 if array.dtype.kind == "c" else FLOAT64
-        if array.dtype.kind not in "biufc" or array.dtype.itemsize > dtype.itemsize:
-            raise TypeError(f"coefficients must fit doubles, which {array.dtype} does not")
-        return np.require(array, dtype, ["C", "A"])
+
+    array = _array(series, n, max_ndim)
+    if array.dtype.kind == "O" or _has_long_integers(array):
+        return _unrounded_array(array)
+    dtype = COMPLEX128 if array.dtype.kind == "c" else FLOAT64
+    if array.dtype.kind not in "biufc" or array.dtype.itemsize > dtype.itemsize:
+        raise TypeError(f"coefficients must fit doubles, which {array.dtype} does not")
+    return np.require(array, dtype, _C_LAYOUT)
+
+
+def _unrounded_array(array: NDArray[Any]) -> NDArray[Any]:
+    """Converts each item, and takes the narrowest dtype that rounds none."""
     values = [x if type(x) is float else unrounded(x) for x in array.flat]
     types = set(map(type, values))
-    widest = next((kind for kind in (Fraction, complex) if kind in types), float)
-    return np.array(values, widest).reshape(array.shape)
+    dtype: type
+    if Fraction in types:
+        dtype = object
+    elif complex in types:
+        dtype = complex
+    else:
+        dtype = float
+    return np.array(values, dtype).reshape(array.shape)
 
 
 def _are_doubles(values: Sequence[Any]) -> bool:
+    """Returns whether the values are plain real numbers that surely fit doubles."""
     types = set(map(type, values))
+    if not types <= _REALS:
+        return False
     if int not in types:
-        return types <= _REALS
-    return types <= _REALS and min(values) >= -_EXACT_LIMIT and max(values) <= _EXACT_LIMIT
+        return True
+    return bool(min(values) >= -_EXACT_LIMIT and max(values) <= _EXACT_LIMIT)
 
 
 def _has_long_integers(array: NDArray[Any]) -> bool:
+    """Returns whether an array has integers that doubles might round."""
     if array.dtype.kind not in "iu" or not array.size:
         return False
-    return max(-int(array.min()), int(array.max())) > _EXACT_LIMIT
+    magnitude = max(-int(array.min()), int(array.max()))
+    return magnitude > _EXACT_LIMIT
 
 
 def is_complex(array: NDArray[Any]) -> bool:
-    """For what `doubles` gives."""
+    """Returns whether a result of `doubles` has complex numbers."""
     if array.dtype.kind == "O":
         return complex in map(type, array.flat)
     return array.dtype.kind == "c"
 
 
 def rounded(array: NDArray[Any]) -> NDArray[Any]:
-    """What `doubles` gives, with its fractions rounded."""
+    """Rounds the fractions in a result of `doubles`."""
+    dtype = COMPLEX128 if is_complex(array) else FLOAT64
     try:
-        return array.astype(COMPLEX128 if is_complex(array) else FLOAT64, copy=False)
+        return array.astype(dtype, copy=False)
     except OverflowError:
         raise ValueError("a coefficient is too large for a double") from None

@@ -12,34 +12,55 @@ from ._library import Error, Status
 from ._sequences import is_row, items, known_terms
 
 Result = TypeVar("Result")
-# These stand in for the terms that a big O hides.
+# These stand in for the terms that a big O hides. They are all different, and none is 0.
 _ARBITRARY_TERMS = [pow(5, k, 103) for k in range(100)]
+# Two results in doubles are each right to 1e-10, so they agree well within this.
+_TOLERANCE = 1e-9
 
 
 def within_precision(
     inputs: Mapping[str, Any] | None, compute: Callable[[Mapping[str, Any]], Result]
 ) -> Result:
-    """The result of a formula, unless it changes with the terms that a big O hides."""
+    """Returns `compute(inputs)`, unless it changes with the terms that a big O hides."""
     given = inputs or {}
     result = compute(given)
-    continued = {}
-    for name, series in given.items():
-        if (known := known_terms(series)) is not None:
-            terms = list(items(series, None))
-            continued[name] = [*terms, *[0] * (known - len(terms)), *_ARBITRARY_TERMS]
-    if continued and not _agree(result, compute({**given, **continued})):
+    continued = _continued_series(given)
+    if not continued:
+        return result
+    other_result = compute({**given, **continued})
+    if not _agree(result, other_result):
         cause = f"This needs terms of {' or '.join(continued)} past its prec."
         raise Error(Status.UNDETERMINED, cause)
     return result
 
 
+def _continued_series(inputs: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """Returns each input that has a big O, with arbitrary terms in place of the big O."""
+    continued = {}
+    for name, series in inputs.items():
+        known = known_terms(series)
+        if known is not None:
+            terms = list(items(series, None))
+            zeros = [0] * (known - len(terms))
+            continued[name] = terms + zeros + _ARBITRARY_TERMS
+    return continued
+
+
 def _agree(first: Any, second: Any) -> bool:  # noqa: ANN401
-    """Rounded numbers may differ in their last digits."""
+    """Returns whether two results are equal, but for the last digits of rounded numbers."""
     if isinstance(first, np.ndarray) and first.dtype.kind in "fc":
-        return bool(np.allclose(first, second, rtol=1e-9, atol=0))
+        return bool(np.allclose(first, second, rtol=_TOLERANCE, atol=0))
     if is_row(first):
         return all(map(_agree, first, second))
     if isinstance(first, Decimal):
-        last_digit = Decimal(1).scaleb(first.adjusted() + 1 - len(first.as_tuple().digits))
-        return bool(abs(first - second) <= 2 * last_digit if first else not second)
+        return _decimals_agree(first, second)
     return bool(first == second)
+
+
+def _decimals_agree(first: Decimal, second: Decimal) -> bool:
+    """Allows each of the two numbers to be off by one in its last digit."""
+    if not first:
+        return not second
+    digits = len(first.as_tuple().digits)
+    last_digit = Decimal(1).scaleb(first.adjusted() + 1 - digits)
+    return abs(first - second) <= 2 * last_digit

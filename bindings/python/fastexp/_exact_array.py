@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-# Each of these gives the largest size of a result, from those of its operands.
+# Each function bounds the magnitude of a result, given the magnitudes of the operands.
 _BOUNDS: dict[np.ufunc, Callable[..., int]] = {
     np.add: lambda a, b: a + b,
     np.subtract: lambda a, b: a + b,
@@ -18,18 +18,22 @@ _BOUNDS: dict[np.ufunc, Callable[..., int]] = {
     np.floor_divide: max,
     np.remainder: max,
 }
-# These take Python's integers whatever their operands are.
+# These ufuncs always compute in Python's integers.
 _UNBOUNDED = frozenset([np.power, np.left_shift, np.matmul, np.lcm])
 # These functions of numpy multiply without a ufunc.
 _MULTIPLYING = frozenset(
     "convolve correlate cross dot einsum inner kron outer polyadd polyder polydiv polymul"
     " polysub polyval tensordot trace vdot".split()
 )
+# These functions of numpy turn signed and unsigned integers into doubles to join them.
 _JOINING = frozenset(
     "append block choose column_stack concatenate diff hstack select stack vstack"
     " where".split()
 )
+# A larger exponent or shift is likely a residue, whose power would not fit in memory.
 _MAX_EXPONENT = 2**16
+# These methods of a ufunc take only numbers. The others also take axes or indices.
+_ELEMENTWISE = ("__call__", "outer")
 
 
 class ExactArray(np.ndarray):
@@ -53,20 +57,23 @@ class ExactArray(np.ndarray):
         **keywords: Any,  # noqa: ANN401
     ) -> Any:  # noqa: ANN401
         operands = [_plain(x) for x in inputs]
-        may_wrap = ufunc in _BOUNDS or ufunc in _UNBOUNDED
-        numbers = operands if method in ("__call__", "outer") else operands[:1]
-        is_exact = may_wrap and all(map(_is_integral, numbers))
-        if not is_exact or np.dtype(keywords.get("dtype") or int).kind not in "iuO":
-            plain = {name: _plain(x) for name, x in keywords.items()}
-            return _guarded(getattr(ufunc, method)(*operands, **plain))
+        numbers = operands if method in _ELEMENTWISE else operands[:1]
+        compute = getattr(ufunc, method)
+        if not _may_wrap(ufunc, numbers, keywords.get("dtype")):
+            plain_keywords = {name: _plain(x) for name, x in keywords.items()}
+            return _guarded(compute(*operands, **plain_keywords))
         if method == "at" or keywords.get("where", True) is not True:
             raise TypeError(f"this {ufunc.__name__} may wrap around: use astype(object)")
-        out = keywords.pop("out", None)
+
+        outputs = keywords.pop("out", None)
         keywords.pop("dtype", None)
         dtype = _wide_enough(ufunc, method, numbers)
         widened: list[Any] = [np.asarray(x).astype(dtype, copy=False) for x in numbers]
-        result = getattr(ufunc, method)(*widened, *operands[len(numbers) :], **keywords)
-        return _guarded(_narrowed(result)) if out is None else _stored(result, out[0])
+        other_operands = operands[len(numbers) :]
+        result = compute(*widened, *other_operands, **keywords)
+        if outputs is not None:
+            return _stored(result, outputs[0])
+        return _guarded(_narrowed(result))
 
     def __array_function__(
         self,
@@ -77,11 +84,13 @@ class ExactArray(np.ndarray):
     ) -> Any:  # noqa: ANN401
         if function.__name__ not in _MULTIPLYING:
             result = super().__array_function__(function, types, arguments, keywords)
-            # numpy joins signed and unsigned integers as doubles.
-            if function.__name__ not in _JOINING or not _is_rounded(result):
+            lost_digits = function.__name__ in _JOINING and _is_rounded(result)
+            if not lost_digits:
                 return _guarded(result)
-        widened = {name: _as_objects(x) for name, x in keywords.items()}
-        return _guarded(_narrowed(function(*_as_objects(arguments), **widened)))
+        exact_arguments = _as_objects(arguments)
+        exact_keywords = {name: _as_objects(x) for name, x in keywords.items()}
+        result = function(*exact_arguments, **exact_keywords)
+        return _guarded(_narrowed(result))
 
     def take(self, *arguments: Any, **keywords: Any) -> Any:  # noqa: ANN401
         return _guarded(np.asarray(self).take(*arguments, **keywords))
@@ -104,13 +113,14 @@ class ExactArray(np.ndarray):
 
 
 def _plain(x: Any) -> Any:  # noqa: ANN401
+    """Replaces each `ExactArray` by a plain view, which numpy computes with directly."""
     if isinstance(x, tuple):
         return tuple(map(_plain, x))
     return np.asarray(x) if isinstance(x, ExactArray) else x
 
 
 def _guarded(x: Any) -> Any:  # noqa: ANN401
-    """An integer of numpy's, or an array of them, as one that does not wrap around."""
+    """Replaces numpy's integers, and its arrays of them, by types that do not wrap."""
     if type(x) in (tuple, list):
         return type(x)(map(_guarded, x))
     if isinstance(x, np.ndarray) and x.dtype.kind in "iuO":
@@ -119,61 +129,86 @@ def _guarded(x: Any) -> Any:  # noqa: ANN401
 
 
 def _as_objects(x: Any) -> Any:  # noqa: ANN401
+    """Replaces each `ExactArray` by a plain array of Python's integers."""
     if type(x) in (tuple, list):
         return type(x)(map(_as_objects, x))
     return np.asarray(x).astype(object) if isinstance(x, ExactArray) else x
 
 
 def _is_rounded(result: object) -> bool:
-    """Whether an array has doubles that may stand for integers."""
+    """Returns whether an array has doubles that may stand for integers."""
     is_float = isinstance(result, np.ndarray) and result.dtype.kind == "f"
     return is_float and bool(np.all(np.asarray(result) % 1 == 0))
 
 
 def _is_integral(x: object) -> bool:
-    """An array of objects computes exactly whatever it holds."""
+    """Counts an array of objects as integral, since it is exact whatever it holds."""
     return isinstance(x, int) or np.asarray(x).dtype.kind in "biuO"
 
 
-def _range(x: object) -> tuple[int, int]:
+def _may_wrap(ufunc: np.ufunc, numbers: list[Any], dtype: Any) -> bool:  # noqa: ANN401
+    """Returns whether a ufunc computes in integers, and can outgrow its operands."""
+    if ufunc not in _BOUNDS and ufunc not in _UNBOUNDED:
+        return False
+    if not all(map(_is_integral, numbers)):
+        return False
+    return np.dtype(dtype or int).kind in "iuO"
+
+
+class _Range(NamedTuple):
+    least: int
+    largest: int
+
+
+def _range(x: object) -> _Range:
     array = np.asarray(x)
-    return (int(array.min()), int(array.max())) if array.size else (0, 0)
+    if not array.size:
+        return _Range(0, 0)
+    return _Range(int(array.min()), int(array.max()))
 
 
 def _wide_enough(ufunc: np.ufunc, method: str, operands: list[Any]) -> type:
-    """A dtype that holds the operands and the result."""
+    """Returns a dtype that holds the operands and the result."""
     if any(np.asarray(x).dtype.kind == "O" for x in operands):
         return object
     ranges = [_range(x) for x in operands]
-    sizes = [max(-least, largest) for least, largest in ranges]
-    if ufunc in (np.power, np.left_shift) and sizes[-1] > _MAX_EXPONENT:
+    magnitudes = [max(-least, largest) for least, largest in ranges]
+    if ufunc in (np.power, np.left_shift) and magnitudes[-1] > _MAX_EXPONENT:
         raise OverflowError("this power is too large: use pow(x, e, m) on each item")
-    if method in ("__call__", "outer") and ufunc in _BOUNDS:
-        bound = max(_BOUNDS[ufunc](*sizes), *sizes)
+
+    if method in _ELEMENTWISE and ufunc in _BOUNDS:
+        bound = max(_BOUNDS[ufunc](*magnitudes), *magnitudes)
     elif ufunc is np.add:
-        bound = sizes[0] * np.size(operands[0])
+        # A reduction adds up at most all items of its operand.
+        bound = magnitudes[0] * np.size(operands[0])
     else:
         return object
-    has_signs = ufunc in (np.subtract, np.negative) or min(ranges)[0] < 0
-    if bound < 2**63 or not has_signs and bound < 2**64:
-        return np.int64 if has_signs else np.uint64
-    return object
+
+    has_negative_operand = any(least < 0 for least, _ in ranges)
+    if has_negative_operand or ufunc in (np.subtract, np.negative):
+        return np.int64 if bound < 2**63 else object
+    return np.uint64 if bound < 2**64 else object
 
 
 def _fits(result: NDArray[Any], dtype: Any) -> bool:  # noqa: ANN401
+    """Returns whether a dtype of integers holds every item of a result."""
     if result.dtype.kind == "O" and not all(type(x) is int for x in result.flat):
         return False
     least, largest = _range(result)
-    return bool(np.iinfo(dtype).min <= least and largest <= np.iinfo(dtype).max)
+    limits = np.iinfo(dtype)
+    return bool(limits.min <= least and largest <= limits.max)
 
 
 def _narrowed(result: Any) -> Any:  # noqa: ANN401
-    """An array as `uint64`, if that holds it."""
+    """Converts an array to `uint64` if every item fits."""
     is_wide = isinstance(result, np.ndarray) and result.dtype.kind in "iO"
-    return result.astype(np.uint64) if is_wide and _fits(result, np.uint64) else result
+    if is_wide and _fits(result, np.uint64):
+        return result.astype(np.uint64)
+    return result
 
 
 def _stored(result: Any, out: NDArray[Any]) -> NDArray[Any]:  # noqa: ANN401
+    """Writes a result to `out`, unless it would wrap around there."""
     if out.dtype.kind in "iu" and not _fits(np.asarray(result), out.dtype):
         raise OverflowError(
             f"the result does not fit {out.dtype}: write f = f - g, not f -= g"

@@ -16,8 +16,11 @@ Self = TypeVar("Self", bound="Handle")
 class Handle(abc.ABC):
     """A C context that never changes once it is shared.
 
-    A new setting makes a new one. Each call holds a reference to the one that it began
-    with, which is freed with its last reference, so calls need no lock.
+    A new setting makes a new C context. Each call holds a reference to the context that it
+    began with, and a context is freed with its last reference, so calls need no lock.
+
+    `_native` is `None` after `close`, and in a child of fork. So a call takes
+    `self._native or self._reopen()`, which costs no method call in the usual case.
     """
 
     def __init__(self, settings: dict[str, Any]) -> None:
@@ -29,21 +32,31 @@ class Handle(abc.ABC):
 
     @abc.abstractmethod
     def _open(self, settings: dict[str, Any]) -> object:
-        """A new C context, which frees itself."""
+        """Returns a new C context, which frees itself."""
 
     def _change(self, **changes: object) -> object:
+        """Replaces the C context by one with these settings changed, and returns it."""
         with self._lock:
             if self._is_closed:
                 raise ValueError("the context is closed")
             settings = {**self._settings, **changes}
-            self._native, self._settings = self._open(settings), settings
+            self._native = self._open(settings)
+            self._settings = settings
             return self._native
 
+    def _reopen(self) -> object:
+        """Returns a new C context in a child of fork, and raises after `close`."""
+        return self._change()
+
     def _forget(self) -> None:
-        """In a child of fork, where a thread that is gone may have held its locks."""
+        """Drops the C context in a child of fork, without freeing it.
+
+        A thread that the child does not have may have held the locks of the context.
+        """
         if self._native is not None:
             ffi.gc(self._native, None)
-        self._lock, self._native = threading.Lock(), None
+        self._lock = threading.Lock()
+        self._native = None
 
     @property
     def memory_limit(self) -> int:
@@ -57,7 +70,8 @@ class Handle(abc.ABC):
     def close(self) -> None:
         """Frees the tables and threads, once the calls in flight have ended."""
         with self._lock:
-            self._is_closed, self._native = True, None
+            self._is_closed = True
+            self._native = None
 
     def __enter__(self: Self) -> Self:
         return self

@@ -22,6 +22,9 @@ for _path in Path(_native.__path__[0]).iterdir():
 
 MAX_LEN: int = lib.FASTEXP_MAX_LEN
 """The largest `n`."""
+# A message shows at most so many characters of a formula, before and from its place.
+_SHOWN_BEFORE = 50
+_SHOWN_AFTER = 100
 
 
 class Status(enum.IntEnum):
@@ -47,8 +50,8 @@ class Status(enum.IntEnum):
 
 
 class Error(ValueError):
-    """The library refused its input. `status` is the kind of cause, and `cause` says it.
-    For a formula, `place` is the slice of `formula` that it is about."""
+    """The library refused its input. `status` is the kind of refusal, and `cause` says
+    why. For a formula, `place` is the slice of `formula` that the refusal is about."""
 
     def __init__(
         self, status: int, cause: str = "", formula: str = "", place: slice | None = None
@@ -56,19 +59,27 @@ class Error(ValueError):
         super().__init__(int(status))
         self.status = Status(status)
         self.cause = cause or text(lib.fastexp_strerror(status))
-        self.formula, self.place = formula, place
+        self.formula = formula
+        self.place = place
 
     def __str__(self) -> str:
         if self.place is None:
             return self.cause
-        before = self.formula[: self.place.start].rpartition("\n")[2][-50:]
-        rest = self.formula[self.place.start :].partition("\n")[0][:100]
-        marks = "^" * max(1, min(len(rest), self.place.stop - self.place.start))
-        line = (before + rest).replace("\t", " ")
-        return f"{self.cause}\n  {line}\n  {' ' * len(before)}{marks}"
+        start = self.place.start
+        _, _, before = self.formula[:start].rpartition("\n")
+        after, _, _ = self.formula[start:].partition("\n")
+        before = before[-_SHOWN_BEFORE:]
+        after = after[:_SHOWN_AFTER]
+
+        # A tab would shift the line against its marks.
+        line = (before + after).replace("\t", " ")
+        width = min(len(after), self.place.stop - start)
+        marks = " " * len(before) + "^" * max(1, width)
+        return f"{self.cause}\n  {line}\n  {marks}"
 
 
 def text(string: object) -> str:
+    """Decodes a C string."""
     return str(ffi.string(string), "utf-8")
 
 
@@ -79,7 +90,7 @@ def version() -> str:
 def check(
     status: int, ask: Callable[..., None] | None = None, context: object = None
 ) -> None:
-    """`ask` is the function that has the `context` say why."""
+    """Raises for any status but 0. `ask` is the C function that has `context` say why."""
     if status:
         why = ffi.new("fastexp_why *")
         if ask:
@@ -88,10 +99,14 @@ def check(
 
 
 def exception(error: Error) -> Exception:
-    return MemoryError(str(error)) if error.status == Status.OUT_OF_MEMORY else error
+    """Returns what to raise for a refusal, since Python has its own error for memory."""
+    if error.status == Status.OUT_OF_MEMORY:
+        return MemoryError(str(error))
+    return error
 
 
 def integer(value: SupportsIndex, name: str) -> int:
+    """Returns the argument that is called `name` as an `int`."""
     try:
         return operator.index(value)
     except TypeError:
@@ -100,17 +115,17 @@ def integer(value: SupportsIndex, name: str) -> int:
 
 
 def word(value: SupportsIndex, name: str) -> int:
-    """A value that fits an unsigned 64-bit argument."""
+    """Returns an argument as an `int` that fits an unsigned 64-bit word."""
     number = integer(value, name)
     if number < 0:
         raise ValueError(f"{name} must not be negative")
-    if number >> 64:
+    if number >= 2**64:
         raise ValueError(f"{name} must be below 2**64")
     return number
 
 
 def length(n: SupportsIndex | None, default: int) -> int:
-    """The number of coefficients to compute."""
+    """Returns the number of coefficients to compute: `n`, or else the `default`."""
     count = default if n is None else integer(n, "n")
     if count < 0:
         raise ValueError("n must not be negative")

@@ -1,72 +1,69 @@
-"""Converts Python's integers and fractions to the limbs of `fastexp_int`, and back."""
+"""Converts Python's integers to the limbs of `fastexp_int`, and back."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._library import ffi, lib
-from ._numbers import ratio
-from ._sequences import as_series, items
+
+_LIMB_BITS = 64
+_LIMB_BYTES = 8
+# numpy's view of `fastexp_int`.
+_HEADER = np.dtype([("limbs", np.uint64), ("size", np.int64)])
 
 
-class Fractions:
-    """Inputs as the fields of `fastexp_named_int`, with the memory that those point to."""
+class Packed(NamedTuple):
+    """Integers as the C interface takes them. The headers are valid while this lives."""
 
-    def __init__(
-        self,
-        inputs: Mapping[str, object] | None,
-        read: Callable[[Any], tuple[int, int]] = ratio,
-    ) -> None:
-        self.fields: dict[str, tuple[object, ...]] = {}
-        self._memory: list[object] = []
-        for name, series in (inputs or {}).items():
-            terms = items(as_series(series), None)
-            if isinstance(terms, np.ndarray) and terms.dtype.kind in "iu":
-                parts = [_pack_words(terms), (ffi.NULL, None)]
-            else:
-                ratios = [read(x) for x in terms]
-                parts = [pack([x[part] for x in ratios]) for part in (0, 1)]
-            self.fields[name] = parts[0][0], parts[1][0], len(terms)
-            self._memory.append(parts)
+    headers: object
+    """An array of `fastexp_int`."""
+    limbs: object
+    """The memory that the headers point to."""
 
 
-def _pack_words(series: NDArray[Any]) -> tuple[object, object]:
-    """As `pack`, without a loop in Python."""
-    limbs, headers = series.astype(np.uint64), np.empty((len(series), 2), np.uint64)
-    np.negative(limbs, out=limbs, where=series < 0)
-    headers[:, 0] = np.uint64(limbs.ctypes.data) + 8 * np.arange(
-        len(series), dtype=np.uint64
+def pack(series: list[int]) -> Packed:
+    sizes = [(x.bit_length() + _LIMB_BITS - 1) // _LIMB_BITS for x in series]
+    data = b"".join(
+        abs(x).to_bytes(_LIMB_BYTES * size, "little") for x, size in zip(series, sizes)
     )
-    headers[:, 1] = np.sign(series).astype(np.uint64)
-    return ffi.from_buffer("fastexp_int[]", headers), limbs
-
-
-def pack(series: list[int]) -> tuple[object, object]:
-    """The headers, and the limbs that they point to."""
-    sizes = [(x.bit_length() + 63) // 64 for x in series]
-    data = b"".join(abs(x).to_bytes(8 * size, "little") for x, size in zip(series, sizes))
-    start = limbs = ffi.new("uint64_t[]", sum(sizes))
+    limbs = ffi.new("uint64_t[]", sum(sizes))
     ffi.memmove(limbs, data, len(data))
+
     headers = []
+    start = limbs
     for x, size in zip(series, sizes):
-        headers.append((start, -size if x < 0 else size))
+        signed_size = -size if x < 0 else size
+        headers.append((start, signed_size))
         start = start + size
-    return ffi.new("fastexp_int[]", headers), limbs
+    return Packed(ffi.new("fastexp_int[]", headers), limbs)
+
+
+def pack_array(series: NDArray[Any]) -> Packed:
+    """Packs an array of machine integers, one limb each, without a loop in Python."""
+    limbs = series.astype(np.uint64)
+    np.negative(limbs, out=limbs, where=series < 0)
+
+    offsets = _LIMB_BYTES * np.arange(len(series), dtype=np.uint64)
+    headers = np.empty(len(series), _HEADER)
+    headers["limbs"] = np.uint64(limbs.ctypes.data) + offsets
+    headers["size"] = np.sign(series)
+    return Packed(ffi.from_buffer("fastexp_int[]", headers), limbs)
 
 
 def unpack(result: object) -> list[int]:
-    """Also frees the result."""
+    """Returns the integers of a `fastexp_ints`, and frees it."""
     try:
-        terms = lib.fastexp_ints_data(result)[0 : lib.fastexp_ints_len(result)]
-        return [_value(x.limbs, x.size) for x in terms]
+        count = lib.fastexp_ints_len(result)
+        headers = lib.fastexp_ints_data(result)[0:count]
+        return [_value(header.limbs, header.size) for header in headers]
     finally:
         lib.fastexp_ints_free(result)
 
 
 def _value(limbs: object, size: int) -> int:
-    value = int.from_bytes(ffi.buffer(limbs, 8 * abs(size)), "little")
-    return -value if size < 0 else value
+    data = ffi.buffer(limbs, _LIMB_BYTES * abs(size))
+    magnitude = int.from_bytes(data, "little")
+    return -magnitude if size < 0 else magnitude

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, Union, get_args
 
 import numpy as np
 
-from . import _series
 from ._arrays import UINT64, Words, reduced, words
 from ._big_o import within_precision
 from ._exact_array import ExactArray
 from ._handle import Handle
+from ._inputs import array_inputs, fraction_inputs
 from ._library import Status, check, ffi, length, lib, text, word
-from ._limbs import Fractions
 from ._numbers import ratio, residue
 from ._request import Keywords, Request
 from ._sequences import (
@@ -23,24 +22,26 @@ from ._sequences import (
     Length,
     as_series,
     items,
+    product_length,
     radicand,
     shared_length,
 )
-from ._watch import watched
+from ._series import Series
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Number = Union[SupportsIndex, Fraction]
-Series = Iterable[Number]
+Coefficients = Iterable[Number]
 Algorithm = Literal["auto", "bostan_schost", "block", "relaxed"]
 _WORDS = ffi.typeof("uint64_t[]")
 _pointer = ffi.from_buffer
 
 
 def _as_residues(terms: Items, modulus: int) -> Words | None:
-    """Unless one would have to be reduced."""
+    """Returns the terms as words, or `None` if a term would have to be reduced."""
     if isinstance(terms, np.ndarray) and terms.dtype.kind != "O":
+        # This also refuses a dtype that holds no integers.
         array = words(terms, modulus, None)
         are_reduced = not terms.size or 0 <= int(terms.min()) <= int(terms.max()) < modulus
         return array if are_reduced else None
@@ -53,8 +54,8 @@ class Context(Handle):
 
     Any integers and fractions are taken, and reduced. A result is an `ExactArray` of
     `numpy.uint64`, whose arithmetic never wraps around. Threads may share a context, also
-    while one of them changes or closes it. A function that
-    "divides by indices" needs `n` to be at most the least prime factor of the modulus.
+    while one of them changes or closes it. A function that "divides by indices" needs `n`
+    to be at most the least prime factor of the modulus.
 
     >>> with Context(101) as ctx:
     ...     ctx.inv([1, -1, -1], 6).tolist()
@@ -79,16 +80,17 @@ class Context(Handle):
         )
 
     def _open(self, settings: dict[str, Any]) -> object:
-        algorithms, slot = get_args(Algorithm), ffi.new("fastexp_ctx **")
+        algorithms = get_args(Algorithm)
         if settings["algorithm"] not in algorithms:
             raise ValueError(f"algorithm must be one of {algorithms}")
+        algorithm = algorithms.index(settings["algorithm"])
+
+        slot = ffi.new("fastexp_ctx **")
         check(lib.fastexp_ctx_new(slot, settings["modulus"], 0))
         native = ffi.gc(slot[0], lib.fastexp_ctx_free)
         check(lib.fastexp_ctx_set_threads(native, settings["threads"]))
         check(lib.fastexp_ctx_set_memory_limit(native, settings["memory_limit"]))
-        check(
-            lib.fastexp_ctx_set_algorithm(native, algorithms.index(settings["algorithm"]))
-        )
+        check(lib.fastexp_ctx_set_algorithm(native, algorithm))
         return native
 
     def __repr__(self) -> str:
@@ -101,7 +103,7 @@ class Context(Handle):
     @property
     def backend(self) -> str:
         """The instruction set in use: portable, avx2, avx512 or neon."""
-        return text(lib.fastexp_ctx_backend(self._native or self._change()))
+        return text(lib.fastexp_ctx_backend(self._native or self._reopen()))
 
     @property
     def threads(self) -> int:
@@ -130,36 +132,44 @@ class Context(Handle):
         inputs: list[Words],
         scalars: tuple[int, ...],
     ) -> Words:
-        """Inputs are reduced only once the library has asked for it."""
-        arguments = [self._native or self._change(), _pointer(_WORDS, out), n]
+        """Calls a C function on arrays, whose arguments end with the `scalars`.
+
+        The inputs are reduced only if the library refuses them, which spares most a copy.
+        """
+        context = self._native or self._reopen()
+        arguments = [context, _pointer(_WORDS, out), n]
         for array in inputs:
-            arguments += _pointer(_WORDS, array), array.shape[-1]
+            arguments += [_pointer(_WORDS, array), array.shape[-1]]
         status = function(*arguments, *scalars)
-        if not status:
-            return out.view(ExactArray)
-        if status != Status.UNREDUCED:
-            check(status, lib.fastexp_ctx_why, arguments[0])
-        return self._run(
-            function, out, n, [reduced(a, self.modulus) for a in inputs], scalars
-        )
+        if status:
+            if status == Status.UNREDUCED:
+                residues = [reduced(array, self.modulus) for array in inputs]
+                return self._run(function, out, n, residues, scalars)
+            check(status, lib.fastexp_ctx_why, context)
+        return out.view(ExactArray)
 
     def _unary(
-        self, function: Callable[..., int], a: Series, n: Length, *scalars: int
+        self, function: Callable[..., int], a: Coefficients, n: Length, *scalars: int
     ) -> Words:
         array = words(a, self._settings["modulus"], n)
         count = length(n, len(array))
-        return self._run(function, np.empty(count, UINT64), count, [array], scalars)
+        out = np.empty(count, UINT64)
+        return self._run(function, out, count, [array], scalars)
 
     def _binary(
-        self, function: Callable[..., int], a: Series, b: Series, n: Length, *scalars: int
+        self,
+        function: Callable[..., int],
+        a: Coefficients,
+        b: Coefficients,
+        n: Length,
+        *scalars: int,
     ) -> Words:
         n = shared_length(n, a, b)
-        inputs = [
-            words(a, self._settings["modulus"], n),
-            words(b, self._settings["modulus"], n),
-        ]
-        count = length(n, max(map(len, inputs)))
-        return self._run(function, np.empty(count, UINT64), count, inputs, scalars)
+        a_words = words(a, self._settings["modulus"], n)
+        b_words = words(b, self._settings["modulus"], n)
+        count = length(n, max(len(a_words), len(b_words)))
+        out = np.empty(count, UINT64)
+        return self._run(function, out, count, [a_words, b_words], scalars)
 
     def _reduced(self, a: object, n: Length) -> Words:
         return reduced(words(a, self.modulus, n), self.modulus)
@@ -169,7 +179,7 @@ class Context(Handle):
         text: object,
         n: SupportsIndex,
         *,
-        inputs: Mapping[str, Series | Number] | None = None,
+        inputs: Mapping[str, Coefficients | Number] | None = None,
         **keywords: Unpack[Keywords],
     ) -> Words:
         """The series of a formula or of equations: the exact one, reduced. It may call
@@ -184,7 +194,7 @@ class Context(Handle):
         >>> Context(1000).formula("x/(1 - x - x^2)", 2, first=10**18).tolist()
         [875, 501]
         """
-        request = Request(text, n, False, keywords)
+        request = Request(text, n, keywords, has_powers=False)
         return within_precision(inputs, partial(self._fill, request))
 
     def expand(
@@ -192,37 +202,42 @@ class Context(Handle):
         text: object,
         n: SupportsIndex,
         *,
-        inputs: Mapping[str, Series | Number] | None = None,
+        inputs: Mapping[str, Coefficients | Number] | None = None,
         **keywords: Unpack[Keywords],
-    ) -> _series.Series[Words]:
+    ) -> Series[Words]:
         """As `formula`, for a series that may have poles and branch points."""
-        request = Request(text, n, True, keywords)
-        return request.series(within_precision(inputs, partial(self._fill, request)))
+        request = Request(text, n, keywords, has_powers=True)
+        terms = within_precision(inputs, partial(self._fill, request))
+        return request.series(terms)
 
     def _fill(self, request: Request, inputs: Mapping[str, object]) -> Words:
-        out, m = np.empty(request.shape, UINT64), self.modulus
-        front = [self._native or self._change(), _pointer(_WORDS, out)]
+        """Returns the terms that a request asks for."""
+        out = np.empty(request.shape, UINT64)
+        context = self._native or self._reopen()
         given = {name: items(as_series(a), None) for name, a in inputs.items()}
-        arrays = {name: _as_residues(a, m) for name, a in given.items()}
-        named: tuple[str, Mapping[str, tuple[object, ...]]]
-        if any(a is None for a in arrays.values()):
-            fractions = Fractions(
-                given, lambda x: (residue(x, m), 1) if hasattr(x, "modulus") else ratio(x)
-            )
-            kind, named = "u64_of_int", ("int", fractions.fields)
+        arrays = {}
+        for name, terms in given.items():
+            residues = _as_residues(terms, self.modulus)
+            if residues is not None:
+                arrays[name] = residues
+
+        if len(arrays) == len(given):
+            function = lib.fastexp_expand_u64
+            named = array_inputs(arrays, "fastexp_named_u64", _WORDS)
         else:
-            fields = {
-                name: (_pointer(_WORDS, a), len(given[name])) for name, a in arrays.items()
-            }
-            kind, named = "u64", ("u64", fields)
-        watched(
-            lambda watch: request.run(kind, front, named, watch),
-            request.size,
-            request.progress,
-        )
+            # An input may be an exponent or a bound, so it must not be reduced.
+            function = lib.fastexp_expand_u64_of_int
+            named = fraction_inputs(given, self._ratio)
+        request.run_watched(function, [context, _pointer(_WORDS, out)], named)
         return out.view(ExactArray)
 
-    def add(self, a: Series, b: Series, n: Length = None) -> Words:
+    def _ratio(self, x: object) -> tuple[int, int]:
+        """Returns the numerator and the denominator of a term, which may be a residue."""
+        if hasattr(x, "modulus"):
+            return residue(x, self.modulus), 1
+        return ratio(x)
+
+    def add(self, a: Coefficients, b: Coefficients, n: Length = None) -> Words:
         """a + b.
 
         >>> Context(101).add([100, 2], [3]).tolist()
@@ -231,21 +246,28 @@ class Context(Handle):
         n = shared_length(n, a, b)
         return self.sub(a, self.neg(b, n), n)
 
-    def sub(self, a: Series, b: Series, n: Length = None) -> Words:
+    def sub(self, a: Coefficients, b: Coefficients, n: Length = None) -> Words:
         """a - b.
 
         >>> Context(101).sub([1], [3, 1]).tolist()
         [99, 100]
         """
         n = shared_length(n, a, b)
-        x, y = self._reduced(a, n), self._reduced(b, n)
-        out = np.zeros(length(n, max(len(x), len(y))), UINT64)
-        out[: len(x)], y = x[: len(out)], y[: len(out)]
-        front = out[: len(y)]
-        front -= np.where(front < y, y - np.uint64(self.modulus), y)
+        minuend = self._reduced(a, n)
+        subtrahend = self._reduced(b, n)
+        count = length(n, max(len(minuend), len(subtrahend)))
+        out = np.zeros(count, UINT64)
+        out[: len(minuend)] = minuend[:count]
+
+        subtrahend = subtrahend[:count]
+        front = out[: len(subtrahend)]
+        # Words wrap around modulo 2**64, so subtracting b - m adds m - b.
+        front -= np.where(
+            front < subtrahend, subtrahend - np.uint64(self.modulus), subtrahend
+        )
         return out.view(ExactArray)
 
-    def neg(self, a: Series, n: Length = None) -> Words:
+    def neg(self, a: Coefficients, n: Length = None) -> Words:
         """-a.
 
         >>> Context(101).neg([0, 1]).tolist()
@@ -253,30 +275,32 @@ class Context(Handle):
         """
         return self.sub([], self._reduced(a, n), n)
 
-    def scale(self, a: Series, c: Number, n: Length = None) -> Words:
+    def scale(self, a: Coefficients, c: Number, n: Length = None) -> Words:
         """a times the number c.
 
         >>> Context(101).scale([2, 3], Fraction(1, 2)).tolist()
         [1, 52]
         """
-        return self.mul(self._reduced(a, n), [residue(c, self.modulus, "c")], n)
+        terms = self._reduced(a, n)
+        factor = residue(c, self.modulus, "c")
+        return self.mul(terms, [factor], n)
 
-    def exp(self, h: Series | Iterable[Series], n: Length = None) -> Words:
-        """exp(h), for h[0] = 0, or that of each row of a matrix. Divides by indices.
+    def exp(self, h: Coefficients | Iterable[Coefficients], n: Length = None) -> Words:
+        """exp(h), for h[0] = 0, or exp of each row of a matrix. Divides by indices.
 
         >>> Context(101).exp([[0, 2], [0, 6]], 3).tolist()
         [[1, 2, 2], [1, 6, 18]]
         """
-        array = words(h, self._settings["modulus"], n, 2)
+        array = words(h, self._settings["modulus"], n, max_ndim=2)
         count = length(n, array.shape[-1])
         if array.ndim == 1:
-            return self._run(
-                lib.fastexp_exp_u64, np.empty(count, UINT64), count, [array], ()
-            )
-        out = np.empty((len(array), count), UINT64)
-        return self._run(lib.fastexp_exp_batch_u64, out, count, [array], (len(array),))
+            out = np.empty(count, UINT64)
+            return self._run(lib.fastexp_exp_u64, out, count, [array], ())
+        rows = len(array)
+        matrix = np.empty((rows, count), UINT64)
+        return self._run(lib.fastexp_exp_batch_u64, matrix, count, [array], (rows,))
 
-    def exp_expinv(self, h: Series, n: Length = None) -> tuple[Words, Words]:
+    def exp_expinv(self, h: Coefficients, n: Length = None) -> tuple[Words, Words]:
         """exp(h) and exp(-h), for h[0] = 0. Divides by indices.
 
         >>> [f.tolist() for f in Context(101).exp_expinv([0, 2], 3)]
@@ -284,47 +308,47 @@ class Context(Handle):
         """
         array = words(h, self.modulus, n)
         count = length(n, len(array))
+        exponential = np.empty(count, UINT64)
         inverse = np.empty(count, UINT64)
 
-        def both(ctx: object, out: object, *rest: object) -> int:
-            return int(
-                lib.fastexp_exp_expinv_u64(ctx, out, _pointer(_WORDS, inverse), *rest)
-            )
+        def with_both_outputs(context: object, out: object, *rest: object) -> int:
+            out_inv = _pointer(_WORDS, inverse)
+            return int(lib.fastexp_exp_expinv_u64(context, out, out_inv, *rest))
 
-        result = self._run(both, np.empty(count, UINT64), count, [array], ())
-        return result, inverse.view(ExactArray)
+        self._run(with_both_outputs, exponential, count, [array], ())
+        return exponential.view(ExactArray), inverse.view(ExactArray)
 
-    def mul(self, a: Series, b: Series, n: Length = None) -> Words:
+    def mul(self, a: Coefficients, b: Coefficients, n: Length = None) -> Words:
         """ab. By default all of it.
 
         >>> Context(101).mul([1, 2], [3, 4]).tolist()
         [3, 10, 8]
         """
         n = shared_length(n, a, b)
-        x, y = (
-            words(a, self._settings["modulus"], n),
-            words(b, self._settings["modulus"], n),
-        )
-        count = length(n, len(x) and len(y) and len(x) + len(y) - 1)
-        return self._run(lib.fastexp_mul_u64, np.empty(count, UINT64), count, [x, y], ())
+        a_words = words(a, self._settings["modulus"], n)
+        b_words = words(b, self._settings["modulus"], n)
+        count = length(n, product_length(a_words, b_words))
+        out = np.empty(count, UINT64)
+        return self._run(lib.fastexp_mul_u64, out, count, [a_words, b_words], ())
 
-    def pow(self, a: Series, e: SupportsIndex | Fraction, n: Length = None) -> Words:
+    def pow(self, a: Coefficients, e: SupportsIndex | Fraction, n: Length = None) -> Words:
         """a**e. A negative e needs a unit a[0]. A fraction needs a[0] = 1, and a
         denominator that is a unit.
 
         >>> Context(101).pow([1, -4], Fraction(-1, 2), 5).tolist()
         [1, 2, 6, 20, 70]
         """
-        num, den = ratio(e, "e")
-        if den == 1 and num >= 0:
-            return self._unary(lib.fastexp_pow_u64, a, n, word(num, "e"))
-        if not -(2**63) <= num < 2**63:
+        numerator, denominator = ratio(e, "e")
+        if denominator == 1 and numerator >= 0:
+            return self._unary(lib.fastexp_pow_u64, a, n, word(numerator, "e"))
+        if not -(2**63) <= numerator < 2**63:
             raise ValueError("the numerator of e must be from -2**63 to 2**63 - 1")
-        return self._unary(
-            lib.fastexp_pow_ratio_u64, a, n, num, word(den, "the denominator of e")
-        )
+        denominator = word(denominator, "the denominator of e")
+        return self._unary(lib.fastexp_pow_ratio_u64, a, n, numerator, denominator)
 
-    def solve_ode(self, a: Series, b: Series, y0: Number, n: Length = None) -> Words:
+    def solve_ode(
+        self, a: Coefficients, b: Coefficients, y0: Number, n: Length = None
+    ) -> Words:
         """The y with y' = ay + b and y(0) = y0. Divides by indices.
 
         >>> Context(101).solve_ode([2], [1], 3, 3).tolist()
@@ -333,7 +357,7 @@ class Context(Handle):
         start = residue(y0, self.modulus, "y0")
         return self._binary(lib.fastexp_solve_ode_u64, a, b, n, start)
 
-    def inv(self, a: Series, n: Length = None) -> Words:
+    def inv(self, a: Coefficients, n: Length = None) -> Words:
         """1/a, where a[0] is a unit.
 
         >>> Context(101).inv([1, -2], 4).tolist()
@@ -341,7 +365,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_inv_u64, a, n)
 
-    def div(self, a: Series, b: Series, n: Length = None) -> Words:
+    def div(self, a: Coefficients, b: Coefficients, n: Length = None) -> Words:
         """a/b, where b[0] is a unit.
 
         >>> Context(101).div([2, 1], [1, -1], 3).tolist()
@@ -349,7 +373,7 @@ class Context(Handle):
         """
         return self._binary(lib.fastexp_div_u64, a, b, n)
 
-    def log(self, a: Series, n: Length = None) -> Words:
+    def log(self, a: Coefficients, n: Length = None) -> Words:
         """log(a), for a[0] = 1. Divides by indices.
 
         >>> Context(101).log([1, 6, 18]).tolist()
@@ -357,9 +381,9 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_log_u64, a, n)
 
-    def sqrt(self, a: Series, n: Length = None) -> Words:
+    def sqrt(self, a: Coefficients, n: Length = None) -> Words:
         """The square root, modulo an odd number, whose lowest term is the smaller root
-        of that of a. Modulo a composite number that term must be 1.
+        of a's lowest term. Modulo a composite number, a's lowest term must be 1.
 
         >>> Context(101).sqrt([0, 0, 1, 2, 1]).tolist()
         [0, 1, 1, 0, 0]
@@ -368,7 +392,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_sqrt_u64, radicand(a, n), n)
 
-    def compose(self, a: Series, b: Series, n: Length = None) -> Words:
+    def compose(self, a: Coefficients, b: Coefficients, n: Length = None) -> Words:
         """a(b(x)), for b[0] = 0.
 
         >>> Context(101).compose([1, 1, 1], [0, 2, 1]).tolist()
@@ -376,7 +400,7 @@ class Context(Handle):
         """
         return self._binary(lib.fastexp_compose_u64, a, b, n)
 
-    def revert(self, a: Series, n: Length = None) -> Words:
+    def revert(self, a: Coefficients, n: Length = None) -> Words:
         """The b with a(b(x)) = x, for a[0] = 0 and a unit a[1].
 
         >>> Context(101).revert([0, 1, -1], 6).tolist()
@@ -384,7 +408,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_revert_u64, a, n)
 
-    def euler_transform(self, c: Series, n: Length = None) -> Words:
+    def euler_transform(self, c: Coefficients, n: Length = None) -> Words:
         """The product of (1 - x**k)**-c[k], for c[0] = 0. Divides by indices.
 
         >>> Context(101).euler_transform([0, 1, 1], 5).tolist()
@@ -392,7 +416,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_euler_transform_u64, c, n)
 
-    def inverse_euler_transform(self, a: Series, n: Length = None) -> Words:
+    def inverse_euler_transform(self, a: Coefficients, n: Length = None) -> Words:
         """The c whose Euler transform is a, for a[0] = 1. Divides by indices.
 
         >>> Context(101).inverse_euler_transform([1, 2, 4, 8]).tolist()
@@ -400,7 +424,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_inverse_euler_transform_u64, a, n)
 
-    def poly_from_power_sums(self, p: Series, n: Length = None) -> Words:
+    def poly_from_power_sums(self, p: Coefficients, n: Length = None) -> Words:
         """The monic polynomial of degree n - 1 whose roots have the power sums p.
         p[0] is ignored. Divides by indices.
 
@@ -409,15 +433,17 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_poly_from_power_sums_u64, p, n)
 
-    def power_sums(self, a: Series, n: Length = None) -> Words:
+    def power_sums(self, a: Coefficients, n: Length = None) -> Words:
         """The power sums of the roots of the polynomial a, whose last term is a unit.
 
         >>> Context(101).power_sums([6, -5, 1]).tolist()
         [2, 5, 13]
         """
-        return self._unary(lib.fastexp_power_sums_u64, words(a, self.modulus, None), n)
+        # All terms of a count, whatever n is.
+        polynomial = words(a, self.modulus, None)
+        return self._unary(lib.fastexp_power_sums_u64, polynomial, n)
 
-    def sin(self, a: Series, n: Length = None) -> Words:
+    def sin(self, a: Coefficients, n: Length = None) -> Words:
         """sin(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).sin([0, 6], 4).tolist()
@@ -425,7 +451,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_SIN)
 
-    def cos(self, a: Series, n: Length = None) -> Words:
+    def cos(self, a: Coefficients, n: Length = None) -> Words:
         """cos(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).cos([0, 6], 4).tolist()
@@ -433,7 +459,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_COS)
 
-    def tan(self, a: Series, n: Length = None) -> Words:
+    def tan(self, a: Coefficients, n: Length = None) -> Words:
         """tan(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).tan([0, 6], 4).tolist()
@@ -441,7 +467,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_TAN)
 
-    def sinh(self, a: Series, n: Length = None) -> Words:
+    def sinh(self, a: Coefficients, n: Length = None) -> Words:
         """sinh(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).sinh([0, 6], 4).tolist()
@@ -449,7 +475,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_SINH)
 
-    def cosh(self, a: Series, n: Length = None) -> Words:
+    def cosh(self, a: Coefficients, n: Length = None) -> Words:
         """cosh(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).cosh([0, 6], 4).tolist()
@@ -457,7 +483,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_COSH)
 
-    def tanh(self, a: Series, n: Length = None) -> Words:
+    def tanh(self, a: Coefficients, n: Length = None) -> Words:
         """tanh(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).tanh([0, 6], 4).tolist()
@@ -465,7 +491,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_TANH)
 
-    def asin(self, a: Series, n: Length = None) -> Words:
+    def asin(self, a: Coefficients, n: Length = None) -> Words:
         """asin(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).asin([0, 6], 4).tolist()
@@ -473,7 +499,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_ASIN)
 
-    def atan(self, a: Series, n: Length = None) -> Words:
+    def atan(self, a: Coefficients, n: Length = None) -> Words:
         """atan(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).atan([0, 6], 4).tolist()
@@ -481,7 +507,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_ATAN)
 
-    def asinh(self, a: Series, n: Length = None) -> Words:
+    def asinh(self, a: Coefficients, n: Length = None) -> Words:
         """asinh(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).asinh([0, 6], 4).tolist()
@@ -489,7 +515,7 @@ class Context(Handle):
         """
         return self._unary(lib.fastexp_elementary_u64, a, n, lib.FASTEXP_FUNCTION_ASINH)
 
-    def atanh(self, a: Series, n: Length = None) -> Words:
+    def atanh(self, a: Coefficients, n: Length = None) -> Words:
         """atanh(a), for a[0] = 0 and an odd modulus. Divides by indices.
 
         >>> Context(101).atanh([0, 6], 4).tolist()

@@ -1,11 +1,11 @@
-"""From the containers, polynomials and numbers of other packages to plain ones.
+"""Reads the containers and polynomials of other packages as plain sequences.
 
-They are known by their protocols, so that none of those packages is imported.
+They are known by their protocols, so that none of the packages is imported.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set, Sized
 from itertools import chain, islice
 from typing import Any, SupportsIndex, Union
 
@@ -24,70 +24,111 @@ def is_row(item: object) -> bool:
 
 
 def as_series(value: object) -> object:
-    """An input of a formula, where a number is a series of one term."""
+    """Returns an input of a formula as a series. A number is a series of one term."""
     series = _of_polynomial(value)
     if isinstance(series, np.ndarray):
         return np.atleast_1d(series)
     return series if is_row(series) else [series]
 
 
-def check_array(array: NDArray[Any], most: int) -> None:
-    if not 1 <= array.ndim <= most:
+def items(series: object, n: Length, max_ndim: int = 1) -> Items:
+    """Returns the coefficients, lowest first.
+
+    Only `n` are taken from an iterable that may be endless. If `max_ndim` is 2, the series
+    may be a batch, with rows of coefficients.
+    """
+    if n is not None:
+        _check_known(series, length(n, 0))
+    series = _of_polynomial(series)
+    if isinstance(series, np.ndarray):
+        _check_array(series, max_ndim)
+        return np.asarray(series)
+
+    rest = iter(_as_iterable(series))
+    front = list(islice(rest, 1))
+    all_items = chain(front, rest)
+    if front and is_row(front[0]) and front[0] is not np.ma.masked:
+        if max_ndim == 1:
+            raise ValueError("a series must have one dimension, not the shape of a matrix")
+        return _batch(all_items, n)
+
+    # `len` overflows for a very long range, but a slice does not.
+    if n is None and isinstance(series, range) and series[MAX_LEN:]:
+        raise Error(Status.TOO_LONG)
+    if n is None or isinstance(series, (list, tuple)):
+        values = list(all_items)
+    else:
+        values = list(islice(all_items, length(n, 0)))
+    if any(x is np.ma.masked for x in values):
+        raise ValueError("a series cannot have masked coefficients: fill them first")
+    return values
+
+
+def _check_array(array: NDArray[Any], max_ndim: int) -> None:
+    if not 1 <= array.ndim <= max_ndim:
         raise ValueError(f"a series must have one dimension, not the shape {array.shape}")
     if type(array) is not np.ndarray and np.ma.is_masked(array):
         raise ValueError("a series cannot have masked coefficients: fill them first")
 
 
-def items(series: object, n: Length, most: int = 1) -> Items:
-    """The coefficients, lowest first. Of what may be endless only `n` are taken. With
-    `most` = 2 they may be rows of coefficients."""
-    if n is not None:
-        _check_known(series, length(n, 0))
-    series = _of_polynomial(series)
-    if isinstance(series, np.ndarray):
-        check_array(series, most)
-        return np.asarray(series)
+def _as_iterable(series: object) -> Iterable[Any]:
+    """Returns the series, unless iterating would not give its coefficients in order."""
     kind = type(series).__name__
     if hasattr(series, "columns"):
         raise TypeError(f"a series cannot be a {kind}: pass one column, or .to_numpy()")
     if isinstance(series, (str, Set, Mapping)) or not isinstance(series, Iterable):
         hint = ": `formula` takes an expression" if hasattr(series, "subs") else ""
         raise TypeError(f"a series must be a sequence of coefficients, not {kind}{hint}")
-    rest = iter(series)
-    first = list(islice(rest, 1))
-    if first and is_row(first[0]) and first[0] is not np.ma.masked:
-        if most == 1:
-            raise ValueError("a series must have one dimension, not the shape of a matrix")
-        rows = [items(row, n) for row in chain(first, rest)]
-        if len(set(map(len, rows))) > 1:
-            raise ValueError("the rows of a batch must all have one shape")
-        return np.array([list(row) for row in rows], dtype=object)
-    if n is None and isinstance(series, range) and series[MAX_LEN:]:
-        raise Error(Status.TOO_LONG)
-    is_lazy = n is not None and not isinstance(series, (list, tuple))
-    values = list(islice(chain(first, rest), length(n, 0) if is_lazy else None))
-    if any(x is np.ma.masked for x in values):
-        raise ValueError("a series cannot have masked coefficients: fill them first")
-    return values
+    return series
+
+
+def _batch(rows: Iterable[object], n: Length) -> NDArray[Any]:
+    """Returns the coefficients of all rows as a matrix of objects."""
+    coefficients = [items(row, n) for row in rows]
+    lengths = {len(row) for row in coefficients}
+    if len(lengths) > 1:
+        raise ValueError("the rows of a batch must all have one shape")
+    return np.array([list(row) for row in coefficients], dtype=object)
+
+
+def product_length(a: Sized, b: Sized) -> int:
+    """Returns the number of terms in the whole product of two polynomials."""
+    return len(a) + len(b) - 1 if len(a) and len(b) else 0
+
+
+def valuation(terms: Items, default: int) -> int:
+    """Returns the index of the first term that is not 0, or else the `default`."""
+    for k, x in enumerate(terms):
+        if x != 0:
+            return k
+    return default
 
 
 def radicand(series: object, n: Length) -> Items:
-    """The coefficients that `n` terms of a square root may depend on."""
+    """Returns the coefficients that `n` terms of a square root may depend on.
+
+    A series of valuation v needs n + v/2 terms, and v matters only if it is below 2n.
+    """
     if known_terms(series) is None:
-        return items(series, None if n is None else min(2 * length(n, 0), MAX_LEN))
+        max_needed = None if n is None else min(2 * length(n, 0), MAX_LEN)
+        return items(series, max_needed)
     terms = items(series, None)
-    order = next((k for k, x in enumerate(terms) if x != 0), 2 * length(n, 0))
+    order = valuation(terms, default=2 * length(n, 0))
     _check_known(series, length(n, len(terms)) + order // 2)
     return terms
 
 
 def known_terms(series: object) -> int | None:
-    """How many terms a series of python-flint has before its big O."""
+    """Returns how many terms a series of python-flint has before its big O.
+
+    Anything else has no big O, and gives `None`.
+    """
     is_truncated = type(series).__name__.endswith("_series")
     return getattr(series, "prec", None) if is_truncated else None
 
 
 def _check_known(series: object, count: int) -> None:
+    """Refuses to read `count` terms of a series whose big O comes earlier."""
     known = known_terms(series)
     if known is not None and count > known:
         cause = f"This needs {count} terms of a series whose prec is {known}."
@@ -95,7 +136,7 @@ def _check_known(series: object, count: int) -> None:
 
 
 def shared_length(n: Length, *series: object) -> Length:
-    """Without an `n`, a result ends at the first big O of its inputs."""
+    """Returns `n`. Without an `n`, a result ends at the first big O of its inputs."""
     if n is not None:
         return n
     counts = [known for known in map(known_terms, series) if known is not None]
@@ -103,28 +144,47 @@ def shared_length(n: Length, *series: object) -> Length:
 
 
 def _of_polynomial(series: Any) -> object:  # noqa: ANN401
+    """Returns the coefficients of a polynomial, lowest first. Anything else is kept."""
     if isinstance(series, (list, tuple, range, np.ndarray)):
         return series
     if isinstance(series, np.poly1d):
         return series.coeffs[::-1]
-    if hasattr(series, "mapparms"):  # numpy.polynomial, in any basis and domain
-        powers = np.polynomial.Polynomial
-        is_plain = isinstance(series, powers) and series.mapparms() == (0, 1)
-        return (series if is_plain else series.convert(kind=powers)).coef
-    is_sparse = hasattr(series, "to_dense") and hasattr(series, "ring")
-    if is_sparse or hasattr(series, "all_coeffs"):  # SymPy
-        owner = series.ring if is_sparse else series
-        if len(owner.gens) != 1:
-            raise TypeError("a series must be a polynomial in one variable")
-        values = (series.to_dense() if is_sparse else series.all_coeffs())[::-1]
-        if owner.domain.is_FiniteField:
-            return [Residue(int(x), owner.domain.characteristic()) for x in values]
-        return values
-    if callable(getattr(series, "coeffs", None)):  # python-flint
-        if hasattr(series, "monoms"):
-            raise TypeError("a series must be a polynomial in one variable")
-        values = series.coeffs()
-        if hasattr(series, "modulus"):
-            return [Residue(int(x), int(series.modulus())) for x in values]
-        return values
+    if hasattr(series, "mapparms"):
+        return _of_numpy(series)
+    if hasattr(series, "to_dense") and hasattr(series, "ring"):
+        return _of_sympy(series, is_sparse=True)
+    if hasattr(series, "all_coeffs"):
+        return _of_sympy(series, is_sparse=False)
+    if callable(getattr(series, "coeffs", None)):
+        return _of_flint(series)
     return series
+
+
+def _of_numpy(polynomial: Any) -> object:  # noqa: ANN401
+    """Reads a polynomial of `numpy.polynomial`, in any basis and domain."""
+    power_basis = np.polynomial.Polynomial
+    if isinstance(polynomial, power_basis) and polynomial.mapparms() == (0, 1):
+        return polynomial.coef
+    return polynomial.convert(kind=power_basis).coef
+
+
+def _of_sympy(polynomial: Any, is_sparse: bool) -> object:  # noqa: ANN401
+    """Reads a `Poly` of SymPy, or an element of one of its sparse rings."""
+    ring = polynomial.ring if is_sparse else polynomial
+    if len(ring.gens) != 1:
+        raise TypeError("a series must be a polynomial in one variable")
+    highest_first = polynomial.to_dense() if is_sparse else polynomial.all_coeffs()
+    values = highest_first[::-1]
+    if ring.domain.is_FiniteField:
+        return [Residue(int(x), ring.domain.characteristic()) for x in values]
+    return values
+
+
+def _of_flint(polynomial: Any) -> object:  # noqa: ANN401
+    """Reads a polynomial or a series of python-flint."""
+    if hasattr(polynomial, "monoms"):
+        raise TypeError("a series must be a polynomial in one variable")
+    values = polynomial.coeffs()
+    if hasattr(polynomial, "modulus"):
+        return [Residue(int(x), int(polynomial.modulus())) for x in values]
+    return values

@@ -11,9 +11,17 @@ from typing import Any, Generic, TypeVar
 from ._sequences import is_row
 
 Terms = TypeVar("Terms", bound=Any)
-_INFINITY = "inf", "infinity", "oo", "∞"
+# The library's spellings of infinity, in lower case.
+_INFINITY = ("inf", "infinity", "oo", "∞")
+_MINUS_SIGNS = "-\u2212"
 # The most terms that a notebook shows.
-_SHOWN = 30
+_MAX_SHOWN = 30
+
+# These find what LaTeX writes differently: x**(-1) or x**2, the e-5 of 1e-5, and a
+# fraction outside the braces of an exponent.
+_EXPONENT = re.compile(r"\*\*(?:\((.*?)\)|(\d+))")
+_POWER_OF_TEN = re.compile(r"(?<=\d)[eE]\+?(-?\d+)")
+_FRACTION = re.compile(r"(\d+)/(\d+)(?![^{]*})")
 
 
 class Series(Generic[Terms]):
@@ -24,34 +32,47 @@ class Series(Generic[Terms]):
         self, terms: Terms, powers: list[Fraction], variables: list[str], at: str
     ) -> None:
         """The last of the `powers` is the first that is left out."""
-        self.terms, self.powers, self._end = terms, powers[:-1], powers[-1]
+        self.terms = terms
+        self.powers = powers[:-1]
+        self._end = powers[-1]
         self.variables = variables
-        """The name of the variable, and with columns that of the second one."""
-        at = at.strip()
-        self._is_at_infinity = at.lower().lstrip("+-\u2212 ") in _INFINITY
-        self._at = at or "0"
-        if self._is_at_infinity:
-            self._at = "-oo" if at[0] in "-\u2212" else "oo"
+        """The name of the variable, and with columns the name of the second one."""
 
-    def _power(self, exponent: Fraction) -> str:
+        at = at.strip()
+        unsigned = at.lower().lstrip("+ " + _MINUS_SIGNS)
+        self._is_at_infinity = unsigned in _INFINITY
+        if self._is_at_infinity:
+            self._at = "-oo" if at[0] in _MINUS_SIGNS else "oo"
+        else:
+            self._at = at or "0"
+
+    def _monomial(self, exponent: Fraction) -> str:
+        """Writes a power of x - a, or at infinity of 1/x."""
         x = self.variables[0]
         if self._is_at_infinity:
             return _power(x, -exponent)
-        return _power(x if self._at == "0" else f"({x} - {_enclosed(self._at)})", exponent)
+        base = x if self._at == "0" else f"({x} - {_enclosed(self._at)})"
+        return _power(base, exponent)
 
     def _coefficient(self, term: Any) -> str:  # noqa: ANN401
+        """Writes a number, or a row as a series in the second variable."""
         if not is_row(term):
             return _number(term)
-        y, width = self.variables[1], Fraction(len(term))
-        parts = ((_number(c), _power(y, Fraction(j))) for j, c in enumerate(term))
-        return f"({_sum(parts, f'O({_power(y, width)})')})"
+        y = self.variables[1]
+        coefficients = map(_number, term)
+        monomials = (_power(y, Fraction(j)) for j in range(len(term)))
+        big_o = f"O({_power(y, Fraction(len(term)))})"
+        return f"({_sum(coefficients, monomials, big_o)})"
 
     def _written(self, count: int, point: str) -> str:
-        powers = map(self._power, self.powers[:count])
-        end = self._power([*self.powers, self._end][min(count, len(self.powers))])
-        return _sum(zip(map(self._coefficient, self.terms), powers), f"O({end}{point})")
+        """Writes up to `count` terms, and a big O that ends with the text `point`."""
+        coefficients = map(self._coefficient, self.terms)
+        monomials = map(self._monomial, self.powers[:count])
+        end = self.powers[count] if count < len(self.powers) else self._end
+        return _sum(coefficients, monomials, f"O({self._monomial(end)}{point})")
 
     def __str__(self) -> str:
+        # SymPy has to be told the variable of O(1), and any point but 0.
         is_plain = self._at == "0" and self._end != 0
         point = "" if is_plain else f", ({self.variables[0]}, {self._at})"
         return self._written(len(self.powers), point)
@@ -60,21 +81,28 @@ class Series(Generic[Terms]):
         return str(self)
 
     def _repr_latex_(self) -> str:
-        formula = re.sub(r"\*\*(?:\((.*?)\)|(\d+))", r"^{\1\2}", self._written(_SHOWN, ""))
-        formula = re.sub(r"(?<=\d)[eE]\+?(-?\d+)", r"\\cdot 10^{\1}", formula)
-        formula = re.sub(r"(\d+)/(\d+)(?![^{]*})", r"\\frac{\1}{\2}", formula)
-        return "$" + formula.replace("*", r"\,").replace("pi", r"\pi ") + "$"
+        latex = self._written(_MAX_SHOWN, "")
+        latex = _EXPONENT.sub(r"^{\1\2}", latex)
+        latex = _POWER_OF_TEN.sub(r"\\cdot 10^{\1}", latex)
+        latex = _FRACTION.sub(r"\\frac{\1}{\2}", latex)
+        latex = latex.replace("*", r"\,")
+        latex = latex.replace("pi", r"\pi ")
+        return f"${latex}$"
 
 
 def _enclosed(text: str) -> str:
+    """Puts a text in brackets if it has a sign, so that it can be subtracted."""
     return f"({text})" if "+" in text or "-" in text else text
 
 
 def _power(base: str, exponent: Fraction) -> str:
-    if exponent in (0, 1):
-        return base if exponent else "1"
-    is_plain = exponent > 0 and exponent.denominator == 1
-    return f"{base}**{exponent}" if is_plain else f"{base}**({exponent})"
+    if exponent == 0:
+        return "1"
+    if exponent == 1:
+        return base
+    if exponent > 0 and exponent.denominator == 1:
+        return f"{base}**{exponent}"
+    return f"{base}**({exponent})"
 
 
 def _number(x: Any) -> str:  # noqa: ANN401
@@ -82,16 +110,28 @@ def _number(x: Any) -> str:  # noqa: ANN401
         return "0"
     if isinstance(x, (int, Fraction)):
         # Python refuses to print a long integer, but not a long Decimal.
-        above = str(Decimal(x.numerator))
-        return above if x.denominator == 1 else f"{above}/{Decimal(x.denominator)}"
-    return f"({x.real} + {x.imag}*I)" if isinstance(x, complex) else str(x)
+        numerator = str(Decimal(x.numerator))
+        return numerator if x.denominator == 1 else f"{numerator}/{Decimal(x.denominator)}"
+    if isinstance(x, complex):
+        return f"({x.real} + {x.imag}*I)"
+    return str(x)
 
 
-def _sum(parts: Iterable[tuple[str, str]], end: str) -> str:
-    """Of coefficients times powers."""
-    products = [
-        c if power == "1" else c[:-1] + power if c in ("1", "-1") else f"{c}*{power}"
-        for c, power in parts
-        if c != "0"
+def _product(coefficient: str, monomial: str) -> str:
+    if monomial == "1":
+        return coefficient
+    if coefficient == "1":
+        return monomial
+    if coefficient == "-1":
+        return f"-{monomial}"
+    return f"{coefficient}*{monomial}"
+
+
+def _sum(coefficients: Iterable[str], monomials: Iterable[str], big_o: str) -> str:
+    """Writes the sum of the terms that are not 0, and then the big O."""
+    terms = [
+        _product(coefficient, monomial)
+        for coefficient, monomial in zip(coefficients, monomials)
+        if coefficient != "0"
     ]
-    return " + ".join([*products, end]).replace("+ -", "- ")
+    return " + ".join([*terms, big_o]).replace("+ -", "- ")

@@ -15,20 +15,22 @@ Each function also takes these keywords:
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, SupportsIndex, Union
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex, Union, cast
 
 from . import _integers
 from ._big_o import within_precision
-from ._by_formula import ByFormula
-from ._integers import Exact, Options
+from ._by_formula import ByFormula, ConstantTerm
+from ._inputs import fraction_inputs
+from ._integers import Options
 from ._library import ffi, length, lib
-from ._limbs import Fractions, unpack
+from ._limbs import unpack
 from ._numbers import ratio
 from ._request import Keywords, Request
-from ._sequences import Length, items, shared_length
+from ._sequences import Length, items, product_length, shared_length
 from ._series import Series
 
 if TYPE_CHECKING:
@@ -70,11 +72,31 @@ __all__ = [
     "tanh",
 ]
 
+Exact = Union[int, Fraction]
 Integers = Iterable[SupportsIndex]
 Rationals = Iterable[Union[SupportsIndex, Fraction]]
 
 
+class _Coprime(NamedTuple):
+    """A rational in lowest terms, which `Fraction` copies without seeking a gcd."""
+
+    numerator: int
+    denominator: int
+
+
+numbers.Rational.register(_Coprime)
+
+
+def _exact(numerator: int, denominator: int) -> Exact:
+    """Returns a fraction in lowest terms as an `int` if it is whole."""
+    if denominator == 1:
+        return numerator
+    return Fraction(cast(Fraction, _Coprime(numerator, denominator)))
+
+
 class _Rationals(ByFormula[list[Exact]]):
+    """The functions that the library has only as formulas over the rationals."""
+
     def _evaluate(
         self,
         text: object,
@@ -126,8 +148,8 @@ def formula(
     >>> formula("1/(1 - x - x*y)", 3, columns=3)
     [[1, 0, 0], [1, 1, 0], [1, 2, 1]]
     """
-    request = Request(text, n, False, keywords)
-    return within_precision(inputs, partial(_run, request, (threads, memory_limit)))
+    request = Request(text, n, keywords, has_powers=False)
+    return within_precision(inputs, partial(_run, request, threads, memory_limit))
 
 
 def expand(
@@ -144,26 +166,34 @@ def expand(
     >>> expand("cot(x)", 3)
     x**(-1) - 1/3*x + O(x**2)
     """
-    request = Request(text, n, True, keywords)
-    terms = within_precision(inputs, partial(_run, request, (threads, memory_limit)))
+    request = Request(text, n, keywords, has_powers=True)
+    terms = within_precision(inputs, partial(_run, request, threads, memory_limit))
     return request.series(terms)
 
 
 def _run(
     request: Request,
-    settings: tuple[SupportsIndex, SupportsIndex],
+    threads: SupportsIndex,
+    memory_limit: SupportsIndex,
     inputs: Mapping[str, object],
 ) -> list[Any]:
-    fractions = Fractions(inputs)
+    """Returns the terms or rows that a request asks for."""
+    named = fraction_inputs(inputs)
 
     def work(context: object) -> list[Exact]:
-        slots = [ffi.new("fastexp_ints **") for _ in range(2)]
-        request.run("int", [context, *slots], ("int", fractions.fields))
-        return [*map(_integers.exact, *[unpack(slot[0]) for slot in slots])]
+        numerator_slot = ffi.new("fastexp_ints **")
+        denominator_slot = ffi.new("fastexp_ints **")
+        request.run(
+            lib.fastexp_expand_int, [context, numerator_slot, denominator_slot], named
+        )
+        numerators = unpack(numerator_slot[0])
+        denominators = unpack(denominator_slot[0])
+        return list(map(_exact, numerators, denominators))
 
-    return request.rows(
-        _integers.in_a_context(work, request.size, *settings, request.progress)
+    terms = _integers.in_a_context(
+        work, request.size, threads, memory_limit, request.progress
     )
+    return request.rows(terms)
 
 
 def mul(
@@ -175,21 +205,24 @@ def mul(
     [3, 10, 8]
     """
     n = shared_length(n, a, b)
-    x, y = items(a, n), items(b, n)
-    count = length(n, len(x) and len(y) and len(x) + len(y) - 1)
-    return _shared._apply("mul", "a*b", count, options, {"a": x, "b": y})
+    a_terms = items(a, n)
+    b_terms = items(b, n)
+    count = length(n, product_length(a_terms, b_terms))
+    return _shared._apply("mul", "a*b", count, options, {"a": a_terms, "b": b_terms})
 
 
 def inv(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Exact]:
     """1/a, where a[0] is not 0."""
-    return _shared._apply("inv", "1/a", n, options, {"a": a}, ("a", "other than 0"))
+    constant = ConstantTerm("a", must_be="other than 0")
+    return _shared._apply("inv", "1/a", n, options, {"a": a}, constant)
 
 
 def div(
     a: Rationals, b: Rationals, n: Length = None, **options: Unpack[Options]
 ) -> list[Exact]:
     """a/b, where b[0] is not 0. `formula` also cancels powers of x."""
-    return _shared._apply("div", "a/b", n, options, {"a": a, "b": b}, ("b", "other than 0"))
+    constant = ConstantTerm("b", must_be="other than 0")
+    return _shared._apply("div", "a/b", n, options, {"a": a, "b": b}, constant)
 
 
 def pow(
@@ -197,11 +230,11 @@ def pow(
 ) -> list[Exact]:
     """a**e. Unless e is whole and 0 or more, a[0] must not be 0, and a[0]**e must be
     rational."""
-    above, below = ratio(e, "e")
-    constant = None if below == 1 and above >= 0 else ("a", "other than 0")
-    return _shared._apply(
-        "pow", "a^r", n, options, {"a": a}, constant, r=[Fraction(above, below)]
-    )
+    numerator, denominator = ratio(e, "e")
+    is_natural = denominator == 1 and numerator >= 0
+    constant = None if is_natural else ConstantTerm("a", must_be="other than 0")
+    exponent = Fraction(numerator, denominator)
+    return _shared._apply("pow", "a^r", n, options, {"a": a}, constant, r=[exponent])
 
 
 def exp_egf(a: Integers, n: Length = None, **options: Unpack[Options]) -> list[int]:
@@ -248,9 +281,9 @@ def exp(h: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Frac
     >>> exp([0, Fraction(1, 2)], 3)
     [Fraction(1, 1), Fraction(1, 2), Fraction(1, 8)]
     """
-    return [
-        *map(Fraction, _shared._apply("exp", "exp(h)", n, options, {"h": h}, ("h", "0")))
-    ]
+    constant = ConstantTerm("h", must_be="0")
+    terms = _shared._apply("exp", "exp(h)", n, options, {"h": h}, constant)
+    return list(map(Fraction, terms))
 
 
 def log(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Fraction]:
@@ -259,9 +292,9 @@ def log(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Frac
     >>> log([1, 1], 3)
     [Fraction(0, 1), Fraction(1, 1), Fraction(-1, 2)]
     """
-    return [
-        *map(Fraction, _shared._apply("log", "log(a)", n, options, {"a": a}, ("a", "1")))
-    ]
+    constant = ConstantTerm("a", must_be="1")
+    terms = _shared._apply("log", "log(a)", n, options, {"a": a}, constant)
+    return list(map(Fraction, terms))
 
 
 def _on_integers(
@@ -273,9 +306,10 @@ def _on_integers(
 
 
 def _integer(x: object) -> int:
-    above, below = (x, 1) if type(x) is int else ratio(x)
-    if below != 1:
-        raise TypeError(
-            f"each coefficient must be an integer, not the {type(x).__name__} {x}"
-        )
-    return above
+    if type(x) is int:
+        return x
+    numerator, denominator = ratio(x)
+    if denominator != 1:
+        kind = type(x).__name__
+        raise TypeError(f"each coefficient must be an integer, not the {kind} {x}")
+    return numerator

@@ -7,14 +7,15 @@
 from __future__ import annotations
 
 import decimal
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from ._big_o import within_precision
+from ._inputs import fraction_inputs
 from ._integers import in_a_context
 from ._library import ffi, lib, word
-from ._limbs import Fractions, unpack
+from ._limbs import unpack
 from ._numbers import ratio
 from ._request import Keywords, Request
 from ._series import Series
@@ -23,6 +24,13 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 __all__ = ["expand", "formula"]
+
+# The bits for so many digits are within the library's limit of 2**20.
+_MAX_DIGITS = 300_000
+# The library gets this many more bits than the digits hold, to settle the last digit.
+_GUARD_BITS = 12
+# A power of two gets this many more digits than the result, so its rounding does not show.
+_GUARD_DIGITS = 25
 
 
 def formula(
@@ -37,13 +45,16 @@ def formula(
     **keywords: Unpack[Keywords],
 ) -> list[Any]:
     """The series of a formula or of equations, as `Decimal`s of so many `digits`. The last
-    is right give or take one. If it is `complex`, each term is a pair of them. The `inputs`
-    are real, and count as the exact numbers that they hold."""
-    request = Request(text, n, False, keywords)
-    return within_precision(
-        inputs,
-        lambda given: _evaluate(request, given, (digits, complex), (threads, memory_limit)),
-    )
+    digit is right give or take one. With `complex`, each term is a pair of `Decimal`s. The
+    `inputs` are real, and count as the exact numbers that they hold."""
+    request = Request(text, n, keywords, has_powers=False)
+
+    def compute(given: Mapping[str, object]) -> list[Any]:
+        return _evaluate(
+            request, given, digits, threads, memory_limit, is_complex=bool(complex)
+        )
+
+    return within_precision(inputs, compute)
 
 
 def expand(
@@ -57,58 +68,79 @@ def expand(
     **keywords: Unpack[Keywords],
 ) -> Series[list[Any]]:
     """As `formula`, for a real series that may have poles and branch points."""
-    request = Request(text, n, True, keywords)
-    return request.series(
-        within_precision(
-            inputs,
-            lambda given: _evaluate(
-                request, given, (digits, False), (threads, memory_limit)
-            ),
-        )
-    )
+    request = Request(text, n, keywords, has_powers=True)
+
+    def compute(given: Mapping[str, object]) -> list[Any]:
+        return _evaluate(request, given, digits, threads, memory_limit, is_complex=False)
+
+    terms = within_precision(inputs, compute)
+    return request.series(terms)
 
 
-def _exactly(x: Any) -> tuple[int, int]:  # noqa: ANN401
+def _exact_ratio(x: Any) -> tuple[int, int]:  # noqa: ANN401
+    """Returns the numerator and the denominator of a term, which may be a float."""
     return x.as_integer_ratio() if hasattr(x, "as_integer_ratio") else ratio(x)
+
+
+def _bits_for(digits: int) -> int:
+    # A digit holds log2(10) bits, which is just below 10/3.
+    return digits * 10 // 3 + _GUARD_BITS
 
 
 def _evaluate(
     request: Request,
-    inputs: Mapping[str, object] | None,
-    kind: tuple[SupportsIndex, bool],
-    settings: tuple[SupportsIndex, SupportsIndex],
+    inputs: Mapping[str, object],
+    digits: SupportsIndex,
+    threads: SupportsIndex,
+    memory_limit: SupportsIndex,
+    *,
+    is_complex: bool,
 ) -> list[Any]:
-    digits, is_complex, fractions = (
-        word(kind[0], "digits"),
-        bool(kind[1]),
-        Fractions(inputs, _exactly),
-    )
-    if not 1 <= digits <= 300_000:
-        raise ValueError("digits must be from 1 to 300000")
-    request.flags |= lib.FASTEXP_FORMULA_COMPLEX * is_complex
-    exponents = ffi.new("int64_t[]", request.size << is_complex)
+    """Returns the terms or rows that a request asks for."""
+    digit_count = word(digits, "digits")
+    named = fraction_inputs(inputs, _exact_ratio)
+    if not 1 <= digit_count <= _MAX_DIGITS:
+        raise ValueError(f"digits must be from 1 to {_MAX_DIGITS}")
+    bits = _bits_for(digit_count)
+    if is_complex:
+        request.flags |= lib.FASTEXP_FORMULA_COMPLEX
+    parts = 2 if is_complex else 1
+    exponents = ffi.new("int64_t[]", parts * request.size)
 
     def work(context: object) -> list[int]:
         slot = ffi.new("fastexp_ints **")
-        front = [context, slot, exponents, digits * 10 // 3 + 12]
-        request.run("real", front, ("int", fractions.fields))
+        request.run(lib.fastexp_expand_real, [context, slot, exponents, bits], named)
         return unpack(slot[0])
 
-    mantissas = in_a_context(work, request.size, *settings, request.progress)
-    own, wider = (
-        decimal.Context(
-            count,
-            decimal.ROUND_HALF_EVEN,
-            decimal.MIN_EMIN,
-            decimal.MAX_EMAX,
-            traps=[decimal.Overflow, decimal.Underflow],
-        )
-        for count in (digits, digits + 25)
+    mantissas = in_a_context(work, request.size, threads, memory_limit, request.progress)
+    numbers = _decimals(mantissas, exponents, digit_count)
+    if not is_complex:
+        return request.rows(numbers)
+    real_parts = numbers[0::2]
+    imaginary_parts = numbers[1::2]
+    return request.rows(list(zip(real_parts, imaginary_parts)))
+
+
+def _decimals(mantissas: list[int], exponents: Iterable[int], digits: int) -> list[Decimal]:
+    """Rounds each mantissa times 2**exponent to so many digits."""
+    final = _decimal_context(digits)
+    guarded = _decimal_context(digits + _GUARD_DIGITS)
+    numbers = []
+    for mantissa, exponent in zip(mantissas, exponents):
+        if mantissa:
+            scale = guarded.power(2, exponent)
+            numbers.append(final.multiply(Decimal(mantissa), scale))
+        else:
+            numbers.append(Decimal(0))
+    return numbers
+
+
+def _decimal_context(digits: int) -> decimal.Context:
+    """Returns a context with the widest range, which raises beyond it."""
+    return decimal.Context(
+        prec=digits,
+        rounding=decimal.ROUND_HALF_EVEN,
+        Emin=decimal.MIN_EMIN,
+        Emax=decimal.MAX_EMAX,
+        traps=[decimal.Overflow, decimal.Underflow],
     )
-    numbers: list[Any] = [
-        own.multiply(Decimal(mantissa), wider.power(2, exponent))
-        if mantissa
-        else Decimal(0)
-        for mantissa, exponent in zip(mantissas, exponents)
-    ]
-    return request.rows([*zip(numbers[::2], numbers[1::2])] if is_complex else numbers)

@@ -23,14 +23,13 @@ def test_a_sympy_expression():
     f = sympy.sqrt(1 + sympy.sin(x)) / (2 - sympy.exp(x)) + sympy.LambertW(x)
     expected = sympy.Poly(f.series(x, 0, 7).removeO()).all_coeffs()[::-1]
     assert exact.formula(f, 7) == [Fraction(c.p, c.q) for c in expected]
-    assert floating.formula(sympy.E * sympy.exp(sympy.I * x), 2).tolist() == [
-        np.e,
-        np.e * 1j,
-    ]
+    rotation = sympy.E * sympy.exp(sympy.I * x)
+    assert floating.formula(rotation, 2).tolist() == [np.e, np.e * 1j]
 
 
 def test_sympy_sums_and_equations():
-    x, k, a = sympy.Symbol("x"), sympy.Symbol("k"), sympy.Function("A")
+    x, k = sympy.symbols("x k")
+    a = sympy.Function("A")
     assert exact.formula(sympy.Sum(k * x**k, (k, 1, sympy.oo)), 4) == [0, 1, 2, 3]
     assert exact.formula(sympy.Eq(a(x), 1 + x * a(x) ** 2), 4) == [1, 1, 2, 5]
     system = [sympy.Eq(a(x).diff(x), 2 * a(x)), sympy.Eq(a(0), 3)]
@@ -46,7 +45,8 @@ AT_ZERO = "erf erfc erfi airyai airybi fresnels fresnelc Si elliptic_k elliptic_
 
 @pytest.mark.parametrize("seed", range(60))
 def test_what_sympy_prints_has_the_digits_of_mpmath(seed):
-    draw, x = random.Random(seed), sympy.Symbol("x")
+    draw = random.Random(seed)
+    x = sympy.Symbol("x")
 
     def leaf(name):
         rest = x * draw.choice([1, -2, sympy.Rational(1, 3)]) + x**2 * draw.randrange(3)
@@ -54,7 +54,8 @@ def test_what_sympy_prints_has_the_digits_of_mpmath(seed):
         return getattr(sympy, name)(start + rest)
 
     names = FUNCTIONS + AT_ZERO
-    a, b = leaf(names[seed % len(names)]), leaf(draw.choice(names))
+    a = leaf(names[seed % len(names)])
+    b = leaf(draw.choice(names))
     f = draw.choice([a * b + sympy.exp(x), a / (9 + b), (9 + a) ** b - x])
     with mpmath.workdps(60):
         expected = mpmath.taylor(sympy.lambdify(x, f, "mpmath"), 0, 3, chop=1e-45)
@@ -73,9 +74,9 @@ def test_what_pari_reads_and_prints():
     def text(depth):
         if depth == 0:
             return f"({draw.randint(1, 3)} + x/{draw.randint(1, 3)} + O(x^20))"
-        return (
-            "(" + draw.choice(shapes).strip().format(text(depth - 1), text(depth - 1)) + ")"
-        )
+        shape = draw.choice(shapes).strip()
+        filled = shape.format(text(depth - 1), text(depth - 1))
+        return f"({filled})"
 
     texts = [text(draw.randint(1, 2)) for _ in range(60)]
     script = "".join(f"print({x} + O(x^7))\n" for x in texts)
@@ -90,7 +91,8 @@ def test_what_pari_reads_and_prints():
     [("cot(x)", 0), ("sqrt(x + x^2)", 0), ("1/log(x)", 1), ("x/(x + 2)", "oo")],
 )
 def test_sympy_reads_a_series(text, at):
-    series, x = exact.expand(text, 5, at=at), sympy.Symbol("x")
+    series = exact.expand(text, 5, at=at)
+    x = sympy.Symbol("x")
     error = sympy.sympify(str(series)).removeO() - sympy.sympify(text)
     near = 1e4 if at == "oo" else at + 1e-4
     assert abs(error.subs(x, sympy.Float(near, 60))) < 1e-4 ** float(series.powers[-1])
@@ -137,13 +139,16 @@ def test_an_error_marks_its_place():
     with pytest.raises(fastexp.Error) as caught:
         exact.formula("1 − sine(x)", 3)
     error = pickle.loads(pickle.dumps(caught.value))
-    assert error.status == Status.SYNTAX and error.formula[error.place] == "sine"
+    assert error.status == Status.SYNTAX
+    assert error.formula[error.place] == "sine"
     assert str(error).endswith("\n  1 − sine(x)\n      ^^^^")
     with pytest.raises(fastexp.Error):
         Context(7).formula("1\0 + x", 3)
 
 
-A, B, UNIT = [0, 2, -1, 3], [0, 1, 4], [1, -2, 5]
+A = [0, 2, -1, 3]
+B = [0, 1, 4]
+UNIT = [1, -2, 5]
 ARGUMENTS = {
     **dict.fromkeys("exp neg revert euler_transform poly_from_power_sums".split(), [A]),
     **dict.fromkeys("sin cos tan sinh cosh tanh asin atan asinh atanh".split(), [A]),
@@ -168,8 +173,8 @@ def test_every_kind_agrees_with_the_modular_function(name, n):
     results = [
         getattr(kind, name)(*ARGUMENTS[name], n) for kind in (Context(P), exact, floating)
     ]
-    for residues, fractions, doubles in (
-        zip(*results) if name == "exp_expinv" else [results]
-    ):
+    # exp_expinv gives two series in each kind.
+    triples = zip(*results) if name == "exp_expinv" else [results]
+    for residues, fractions, doubles in triples:
         assert Context(P).add(fractions, [], n).tolist() == residues.tolist()
         assert doubles == pytest.approx([float(x) for x in fractions], rel=1e-12, abs=1e-12)

@@ -22,21 +22,27 @@ X = sympy.Symbol("x")
 @pytest.mark.parametrize("m", [2, 101, 2**63, 2**64 - 59, 2**64 - 1])
 @pytest.mark.parametrize("dtype", ["i1", "u1", ">i2", "<u4", "i8", ">i8", "u8", ">u8"])
 def test_every_integer_array_is_reduced(m, dtype):
-    limits, ctx = np.iinfo(dtype), Context(m)
+    ctx = Context(m)
+    limits = np.iinfo(dtype)
     values = [limits.min, limits.max, limits.min // 3, 0, 1, limits.max - 1]
-    array, expected = np.array(values, dtype), [x % m for x in values]
+    expected = [x % m for x in values]
+    array = np.array(values, dtype)
+    strided = array.repeat(2)[::2]
+    backwards = array[::-1].copy()[::-1]
     misaligned = np.frombuffer(b"\0" + array.tobytes(), dtype, offset=1)
-    for a in array, array.repeat(2)[::2], array[::-1].copy()[::-1], misaligned, values:
+    for a in array, strided, backwards, misaligned, values:
         assert ctx.mul(a, [1]).tolist() == expected
     assert array.tolist() == values
 
 
 def test_sequences_of_any_integers():
-    ctx, values = Context(101), [-1, 2**63, -(10**40), True, np.int8(-3)]
+    ctx = Context(101)
+    values = [-1, 2**63, -(10**40), True, np.int8(-3)]
     expected = [int(x) % 101 for x in values]
     for a in values, tuple(values), iter(values), np.array(values, object):
         assert ctx.mul(a, range(1, 2)).tolist() == expected
-    assert ctx.exp([]).dtype == np.uint64 and len(ctx.mul([], [1, 2])) == 0
+    assert ctx.exp([]).dtype == np.uint64
+    assert len(ctx.mul([], [1, 2])) == 0
     assert exact.exp_egf(np.array([0, -3], ">i2"), 3) == [1, -3, 9]
     assert exact.exp([], 0) == exact.log_egf([]) == []
     assert floating.mul([Fraction(1, 4), 10**30], np.ones(1, "f4")).tolist() == [0.25, 1e30]
@@ -59,7 +65,7 @@ def test_a_fitting_array_is_not_copied(function, dtype):
     a = np.ones(100_000, dtype)
     tracemalloc.start()
     function(a, 5)
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 50_000
 
@@ -173,7 +179,9 @@ def test_endless_input_is_read_up_to_n():
 
 @pytest.mark.parametrize("m", [101, 2**63 + 9, 2**64 - 59])
 def test_arithmetic_that_does_not_wrap(m):
-    ctx, a, b = Context(m), [m - 1, 0, m // 2, 5], [m - 2, m - 1, 7]
+    ctx = Context(m)
+    a = [m - 1, 0, m // 2, 5]
+    b = [m - 2, m - 1, 7]
     pairs = list(itertools.zip_longest(a, b, fillvalue=0))
     assert ctx.add(a, b).tolist() == [(x + y) % m for x, y in pairs]
     assert ctx.sub(b, a, 5).tolist() == [(y - x) % m for x, y in pairs] + [0]
@@ -182,9 +190,13 @@ def test_arithmetic_that_does_not_wrap(m):
 
 @pytest.mark.parametrize("m", [2, 101, 998244353, 2**32 + 15, 2**63 + 9, 2**64 - 59])
 def test_numpy_arithmetic_on_results_is_exact(m):
-    ctx, a, b = Context(m), [m - 1, 0, m // 2, 1], [1, m - 1, m - 1, m - 1]
-    f, g = ctx.mul(a, [1]), ctx.formula("b", 4, inputs={"b": b})
-    x, y = np.array(a, object), np.array(b, object)
+    ctx = Context(m)
+    a = [m - 1, 0, m // 2, 1]
+    b = [1, m - 1, m - 1, m - 1]
+    f = ctx.mul(a, [1])
+    g = ctx.formula("b", 4, inputs={"b": b})
+    x = np.array(a, object)
+    y = np.array(b, object)
     for operation in [
         lambda f, g: (f - g) % m,
         lambda f, g: -f * g * g - 3 * f + g**3,

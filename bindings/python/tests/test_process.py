@@ -19,17 +19,21 @@ H = np.arange(50_000, dtype=np.uint64)
 
 
 def test_other_threads_run_during_a_call():
-    ctx, a, ticks = fastexp.Context(2**64 - 59), np.arange(200_000, dtype=np.uint64), 0
+    ctx = fastexp.Context(2**64 - 59)
+    a = np.arange(200_000, dtype=np.uint64)
+    ticks = 0
     with ThreadPoolExecutor(1) as pool:
         call = pool.submit(ctx.compose, a, a)
         while not call.done():
             ticks += 1
             time.sleep(0.001)
-    assert ticks > 10 and call.result()[1] == 1
+    assert ticks > 10
+    assert call.result()[1] == 1
 
 
 def test_changing_and_closing_during_calls():
-    ctx, started = fastexp.Context(P), threading.Barrier(4)
+    ctx = fastexp.Context(P)
+    started = threading.Barrier(4)
     expected = ctx.exp(H)
 
     def work():
@@ -42,23 +46,23 @@ def test_changing_and_closing_during_calls():
         calls = [pool.submit(work) for _ in range(3)]
         started.wait()
         for i in range(40):
-            ctx.threads, ctx.algorithm = 1 + i % 2, ("block", "relaxed")[i % 2]
+            ctx.threads = 1 + i % 2
+            ctx.algorithm = "relaxed" if i % 2 else "block"
         ctx.close()
     for call in calls:
         call.result()
 
 
 def test_pickle_keeps_settings_and_errors():
-    ctx = pickle.loads(
-        pickle.dumps(fastexp.Context(7, 2, memory_limit=99, algorithm="block"))
-    )
-    assert (ctx.modulus, ctx.threads, ctx.memory_limit, ctx.algorithm) == (
-        7,
-        2,
-        99,
-        "block",
-    )
-    assert pickle.loads(pickle.dumps(fastexp.Error(4))).status == 4
+    original = fastexp.Context(7, 2, memory_limit=99, algorithm="block")
+    ctx = pickle.loads(pickle.dumps(original))
+    assert ctx.modulus == 7
+    assert ctx.threads == 2
+    assert ctx.memory_limit == 99
+    assert ctx.algorithm == "block"
+
+    error = fastexp.Error(fastexp.Status.CONSTANT_TERM)
+    assert pickle.loads(pickle.dumps(error)).status == fastexp.Status.CONSTANT_TERM
 
 
 inherited = fastexp.Context(P, threads=2)
@@ -88,7 +92,8 @@ def test_an_exception_from_progress_stops_the_call():
 
     with pytest.raises(KeyError, match="enough"):
         fastexp.exact.exp_egf([0] + [1] * 999, progress=progress)
-    assert shares == sorted(shares) and shares[-2] <= 0.2
+    assert shares == sorted(shares)
+    assert shares[-2] <= 0.2
 
 
 def test_ctrl_c_stops_the_call():
@@ -121,4 +126,5 @@ assert fastexp.exact.exp_egf([0, 1], 600, progress=abs)[599] == 1""",
 def test_the_process_ends_well(program):
     imports = "import atexit, ctypes, sys, threading, time, fastexp\n"
     ended = subprocess.run([sys.executable, "-c", imports + program], capture_output=True)
-    assert (ended.returncode, ended.stderr) == (0, b"")
+    assert ended.stderr == b""
+    assert ended.returncode == 0

@@ -26,8 +26,11 @@ def padded(polynomial, n):
 @seeded
 @given(primes, integers, integers, st.integers(2, 80), st.integers(0, 2**62))
 def test_modular_functions_agree_with_flint(p, a, b, n, e):
-    ctx, unit, inner = fastexp.Context(p), [1, *a], [0, 1, *b]
-    x, y = flint.nmod_poly(unit, p), flint.nmod_poly(inner, p)
+    ctx = fastexp.Context(p)
+    unit = [1, *a]
+    inner = [0, 1, *b]
+    x = flint.nmod_poly(unit, p)
+    y = flint.nmod_poly(inner, p)
     assert ctx.mul(unit, inner).tolist() == padded(x * y, len(unit) + len(inner) - 1)
     assert ctx.inv(unit, n).tolist() == padded(x.inverse_series_trunc(n), n)
     assert ctx.div(inner, unit, n).tolist() == padded(y * x.inverse_series_trunc(n), n)
@@ -41,8 +44,10 @@ def test_modular_functions_agree_with_flint(p, a, b, n, e):
     "name", "exp log sqrt revert sin cos tan sinh cosh tanh asin atan asinh atanh".split()
 )
 def test_modular_functions_agree_with_flints_rational_series(name, p, rest):
-    a = [int(name in ("log", "sqrt")), 3, *rest]
-    theirs = getattr(flint.fmpq_series(a, prec=10), name.replace("revert", "reversion"))()
+    constant = 1 if name in ("log", "sqrt") else 0
+    a = [constant, 3, *rest]
+    flint_name = "reversion" if name == "revert" else name
+    theirs = getattr(flint.fmpq_series(a, prec=10), flint_name)()
     expected = [int(x.p) * pow(int(x.q), -1, p) % p for x in theirs.coeffs()] + [0] * 10
     assert getattr(fastexp.Context(p), name)(a, 10).tolist() == expected[:10]
 
@@ -67,15 +72,13 @@ def test_exact_sequences_agree_with_flint():
     partitions = [int(flint.fmpz(k).partitions_p()) for k in range(600)]
     assert fastexp.exact.exp_egf(ones, threads=2) == bell
     assert fastexp.exact.euler_transform(ones) == partitions
-    assert (
-        fastexp.exact.log_egf(bell)
-        == fastexp.exact.inverse_euler_transform(partitions)
-        == ones
-    )
+    assert fastexp.exact.log_egf(bell) == ones
+    assert fastexp.exact.inverse_euler_transform(partitions) == ones
 
 
 def test_tails_agree_with_scipy():
-    k, floating = np.arange(3000), fastexp.floating
+    floating = fastexp.floating
+    k = np.arange(3000)
 
     def assert_close(ours, theirs):
         np.testing.assert_allclose(ours, theirs, rtol=1e-10, atol=1e-300)
