@@ -83,7 +83,7 @@ class Context(Handle):
         algorithms = get_args(Algorithm)
         if settings["algorithm"] not in algorithms:
             raise ValueError(f"algorithm must be one of {algorithms}")
-        algorithm = algorithms.index(settings["algorithm"])
+        algorithm = getattr(lib, "FASTEXP_ALGORITHM_" + settings["algorithm"].upper())
 
         slot = ffi.new("fastexp_ctx **")
         check(lib.fastexp_ctx_new(slot, settings["modulus"], 0))

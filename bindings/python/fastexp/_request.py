@@ -213,5 +213,5 @@ class Request:
         start = self._powers.start + self.first
         root = self._powers.root
         powers = [Fraction(start + k, root) for k in range(self.n + 1)]
-        variables = self.variable_names(self._input_names) if self.n else ["x", "y"]
+        variables = self.variable_names(self._input_names)
         return Series(terms, powers, variables, self.at)

@@ -114,10 +114,13 @@ def _check_result_is_named(request: Request, inputs: Collection[str]) -> None:
     if "=" not in first:
         return
     head = re.match(r"(?P<name>\w+)'*\s*=", first)
-    if not head or head["name"] in inputs or head["name"] in "xztq":
-        raise ValueError(
-            "with both complex inputs and fractions, name the result first, as in 'A; …'"
-        )
+    if head:
+        name = head["name"]
+        if name not in inputs and name not in request.variable_names(inputs):
+            return
+    raise ValueError(
+        "with both complex inputs and fractions, name the result first, as in 'A; …'"
+    )
 
 
 def _as_fractions(request: Request, arrays: Mapping[str, Doubles]) -> NamedInputs:
@@ -126,6 +129,7 @@ def _as_fractions(request: Request, arrays: Mapping[str, Doubles]) -> NamedInput
     Fractions are real, so a complex input is passed as its two parts, and the request gets
     a definition that joins them.
     """
+    # The check below is about the caller's text, without the definitions of an earlier run.
     request.definitions = ""
     definitions = ""
     real_inputs: dict[str, object] = {}

@@ -238,6 +238,7 @@ def test_a_formula_keeps_its_digits_and_its_variable():
     assert floating.formula(1 / 3 + X, 1)[0] == 1 / 3
     assert str(exact.expand("1/(1 - q*t); t = 2", 2)) == "1 + 2*q + O(q**2)"
     assert exact.expand("1/(1 - q*t)", 2, inputs={"t": 2}).variables == ["q"]
+    assert exact.expand("1/(1 - q)", 0).variables == ["q"]
     assert repr(exact.expand("10^5000/3", 1)) == "1" + "0" * 5000 + "/3 + O(x)"
 
 
@@ -248,6 +249,11 @@ def test_complex_inputs_beside_fractions():
     assert floating.formula("A; a*A = x", 2, inputs=inputs)[1] == pytest.approx(-1j)
     with pytest.raises(ValueError, match="name the result"):
         floating.formula("a*A = 1", 1, inputs=inputs)
+
+    # The library tells whether an equation starts with its variable or with its result.
+    assert floating.formula("t = a*x", 2, inputs=inputs)[1] == pytest.approx(1j)
+    with pytest.raises(ValueError, match="name the result"):
+        floating.formula("s = a*A", 2, inputs=inputs, variables="s")
 
 
 @pytest.mark.parametrize("tenth", [Fraction(1, 10), Decimal("0.1")])
