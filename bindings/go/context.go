@@ -104,9 +104,10 @@ func (c *Context) Exp(out, h []uint64) error {
 
 // ExpBatch is Exp of count series. Both slices are count equal rows, back to back.
 func (c *Context) ExpBatch(out, h []uint64, count int) error {
-	n, hLen := 0, 0
+	var n, hLen int
 	if count > 0 {
-		n, hLen = len(out)/count, len(h)/count
+		n = len(out) / count
+		hLen = len(h) / count
 	}
 	if count < 0 || n*count != len(out) || hLen*count != len(h) {
 		return ErrArgument.refusal()
@@ -199,7 +200,7 @@ func (c *Context) InverseEulerTransform(out, a []uint64) error {
 }
 
 // Sqrt writes the square root of a, modulo an odd number, whose lowest term is the smaller root of
-// that of a.
+// the lowest term of a.
 func (c *Context) Sqrt(out, a []uint64) error {
 	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
 		return C.fastexp_sqrt_u64(ctx, words(out), size(out), words(a), size(a))
@@ -228,7 +229,7 @@ func (c *Context) Revert(out, a []uint64) error {
 	})
 }
 
-// Elementary writes that function of a, which has the constant term 0, modulo an odd number.
+// Elementary writes function(a), where a has the constant term 0, modulo an odd number.
 func (c *Context) Elementary(out, a []uint64, function Function) error {
 	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
 		return C.fastexp_elementary_u64(ctx, words(out), size(out), words(a), size(a), C.uint32_t(function))

@@ -6,7 +6,7 @@ import "C"
 // Status is the kind of a Refusal. Test for it with errors.Is.
 type Status int32
 
-// The statuses of fastexp.h. ErrClosed is its null context.
+// The statuses of fastexp.h. ErrClosed stands for a null context.
 const (
 	ErrClosed        Status = C.FASTEXP_ERR_NULL_POINTER
 	ErrModulus       Status = C.FASTEXP_ERR_MODULUS
@@ -49,7 +49,7 @@ type Refusal struct {
 	Status Status
 	// Cause names the function, the condition that failed and the value.
 	Cause string
-	// Start and End are the bytes of a formula that it is about, or both 0.
+	// Start and End are the bytes of a formula that the refusal is about, or both 0.
 	Start, End int
 }
 
@@ -58,13 +58,20 @@ func (r *Refusal) Error() string { return "fastexp: " + r.Cause }
 // Unwrap returns the Status.
 func (r *Refusal) Unwrap() error { return r.Status }
 
-func refusal(status C.fastexp_status, why *C.fastexp_why) error {
+// checkWithCause returns nil for success, and else a *Refusal with the particulars in why.
+func checkWithCause(status C.fastexp_status, why *C.fastexp_why) error {
 	if status == C.FASTEXP_OK || Status(status) == ErrClosed {
 		return check(status)
 	}
-	return &Refusal{Status(status), C.GoString(&why.text[0]), int(why.start), int(why.end)}
+	return &Refusal{
+		Status: Status(status),
+		Cause:  C.GoString(&why.text[0]),
+		Start:  int(why.start),
+		End:    int(why.end),
+	}
 }
 
+// check returns nil for success, and else a *Refusal without particulars.
 func check(status C.fastexp_status) error {
 	if status == C.FASTEXP_OK {
 		return nil

@@ -1,5 +1,5 @@
 // Package fastexp computes exponentials of truncated power series, and the functions that go with
-// them, through the C library that pkg-config finds under the same name. On Windows, CGO_CFLAGS and
+// them, through the C library that pkg-config finds as fastexp. On Windows, CGO_CFLAGS and
 // CGO_LDFLAGS must lead to fastexp.h and fastexp.dll.
 //
 // Making a context reads the environment, so it must not run at the same time as os.Setenv.
@@ -20,7 +20,7 @@ import "C"
 // MaxLen is the largest n.
 const MaxLen = C.FASTEXP_MAX_LEN
 
-// threadKey tells apart the threads that goroutines are locked to.
+// threadKey tells apart the threads that goroutines are locked to, by the address of a thread-local variable.
 func threadKey() uintptr { return uintptr(C.thread_key()) }
 
 // Version returns the version of the C library.

@@ -13,9 +13,7 @@ type series = []uint64
 
 func open(t *testing.T) *Context {
 	ctx, err := New(101, 50)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	t.Cleanup(func() { ctx.Close() })
 	return ctx
 }
@@ -124,11 +122,10 @@ func TestCloseWaitsForCallsInFlight(t *testing.T) {
 
 func TestFloat(t *testing.T) {
 	c, err := NewFloat(0)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	defer c.Close()
-	reals, turned := make([]float64, 3), make([]complex128, 3)
+	reals := make([]float64, 3)
+	turned := make([]complex128, 3)
 	if err := c.Exp(reals, []float64{0, 2}); err != nil || !reflect.DeepEqual(reals, []float64{1, 2, 2}) {
 		t.Error(reals, err)
 	}
@@ -142,40 +139,35 @@ func TestFloat(t *testing.T) {
 
 func TestEveryFloatFunction(t *testing.T) {
 	c, err := NewFloat(0)
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	defer c.Close()
-	x, z, a, b := make([]float64, 2), make([]complex128, 2), []float64{1, 1}, []complex128{1, 1i}
-	shown := func(err error, out any) string { return fmt.Sprint(err, out) }
-	for i, test := range [][2]string{
-		{shown(c.ExpLn(x, a), x), "[1 1]"},
-		{shown(c.Mul(x, a, []float64{3, 4}), x), "[3 7]"},
-		{shown(c.Inv(x, a), x), "[1 -1]"},
-		{shown(c.Div(x, []float64{3}, a), x), "[3 -3]"},
-		{shown(c.Log(x, a), x), "[0 1]"},
-		{shown(c.Pow(x, a, 0.5), x), "[1 0.5]"},
-		{shown(c.MulComplex(z, b, b), z), "[(1+0i) (0+2i)]"},
-		{shown(c.InvComplex(z, b), z), "[(1+0i) (0-1i)]"},
-		{shown(c.DivComplex(z, []complex128{2}, b), z), "[(2+0i) (0-2i)]"},
-		{shown(c.LogComplex(z, b), z), "[(0+0i) (0+1i)]"},
-		{shown(c.PowComplex(z, b, 3), z), "[(1+0i) (0+3i)]"},
-	} {
-		if test[0] != "<nil> "+test[1] {
-			t.Errorf("case %d: got %v, want %v", i, test[0], test[1])
-		}
-	}
-	if c.SetMemoryLimit(1) != nil || !errors.Is(c.Exp(x, a), ErrOutOfMemory) {
-		t.Error("the limit does not hold")
-	}
+	reals := make([]float64, 2)
+	a := []float64{1, 1}
+	expect(t, reals, c.ExpLn(reals, a), "[1 1]")
+	expect(t, reals, c.Mul(reals, a, []float64{3, 4}), "[3 7]")
+	expect(t, reals, c.Inv(reals, a), "[1 -1]")
+	expect(t, reals, c.Div(reals, []float64{3}, a), "[3 -3]")
+	expect(t, reals, c.Log(reals, a), "[0 1]")
+	expect(t, reals, c.Pow(reals, a, 0.5), "[1 0.5]")
+
+	pairs := make([]complex128, 2)
+	b := []complex128{1, 1i}
+	expect(t, pairs, c.MulComplex(pairs, b, b), "[(1+0i) (0+2i)]")
+	expect(t, pairs, c.InvComplex(pairs, b), "[(1+0i) (0-1i)]")
+	expect(t, pairs, c.DivComplex(pairs, []complex128{2}, b), "[(2+0i) (0-2i)]")
+	expect(t, pairs, c.LogComplex(pairs, b), "[(0+0i) (0+1i)]")
+	expect(t, pairs, c.PowComplex(pairs, b, 3), "[(1+0i) (0+3i)]")
+
+	must(t, c.SetMemoryLimit(1))
+	expectRefusal(t, c.Exp(reals, a), ErrOutOfMemory)
 }
 
 func TestIntegers(t *testing.T) {
 	c, err := NewInt()
-	if err != nil || c.SetThreads(2) != nil || c.SetMemoryLimit(1<<20) != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
 	defer c.Close()
+	must(t, c.SetThreads(2))
+	must(t, c.SetMemoryLimit(1<<20))
 	a := []*big.Int{nil, big.NewInt(-1e12), big.NewInt(0)}
 	powers, _ := c.ExpEGF(4, a)
 	logarithm, _ := c.LogEGF(3, powers)

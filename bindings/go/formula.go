@@ -8,6 +8,38 @@ import (
 	"unsafe"
 )
 
+func layOutWords(memory *arena, name *C.char, terms []uint64) C.fastexp_named_u64 {
+	copied := (*C.uint64_t)(copyOf(memory, terms))
+	return C.fastexp_named_u64{name: name, terms: copied, len: size(terms)}
+}
+
+func layOutDoubles[T float64 | complex128](memory *arena, name *C.char, terms []T) C.fastexp_named_f64 {
+	copied := (*C.double)(copyOf(memory, terms))
+	return C.fastexp_named_f64{name: name, terms: copied, len: size(terms)}
+}
+
+// layOutFractions reads a nil term as zero.
+func layOutFractions(memory *arena, name *C.char, terms []*big.Rat) C.fastexp_named_int {
+	numerators := make([]*big.Int, len(terms))
+	denominators := make([]*big.Int, len(terms))
+	for k, x := range terms {
+		if x == nil {
+			x = new(big.Rat)
+		}
+		numerators[k] = x.Num()
+		denominators[k] = x.Denom()
+	}
+	named := C.fastexp_named_int{
+		name:         name,
+		numerators:   copyToC(numerators),
+		denominators: copyToC(denominators),
+		len:          size(terms),
+	}
+	memory.keep(unsafe.Pointer(named.numerators))
+	memory.keep(unsafe.Pointer(named.denominators))
+	return named
+}
+
 // Formula writes the first coefficients of f: the exact ones, reduced.
 func (c *Context) Formula(out []uint64, f Formula[uint64]) error {
 	return c.Expand(out, Request[uint64]{Formula: f})
@@ -15,16 +47,10 @@ func (c *Context) Formula(out []uint64, f Formula[uint64]) error {
 
 // Expand is Formula for a request.
 func (c *Context) Expand(out []uint64, r Request[uint64]) error {
-	lay := func(b *blocks, name *C.char, terms []uint64) C.fastexp_named_u64 {
-		return C.fastexp_named_u64{name: name, terms: (*C.uint64_t)(copyOf(b, terms)), len: size(terms)}
-	}
-	return evaluate(&c.handle, r, len(out), lay, func(ctx unsafe.Pointer, a arguments[C.fastexp_named_u64]) C.fastexp_status {
+	call := func(ctx unsafe.Pointer, a arguments[C.fastexp_named_u64]) C.fastexp_status {
 		return C.fastexp_expand_u64((*C.fastexp_ctx)(ctx), words(out), a.powers, a.request, a.inputs, a.count, a.why)
-	})
-}
-
-func layDoubles[T float64 | complex128](b *blocks, name *C.char, terms []T) C.fastexp_named_f64 {
-	return C.fastexp_named_f64{name: name, terms: (*C.double)(copyOf(b, terms)), len: size(terms)}
+	}
+	return evaluate(&c.handle, r, len(out), layOutWords, call)
 }
 
 // Formula writes the first coefficients of f, each right to 1e-10 of itself.
@@ -34,9 +60,10 @@ func (c *FloatContext) Formula(out []float64, f Formula[float64]) error {
 
 // Expand is Formula for a request.
 func (c *FloatContext) Expand(out []float64, r Request[float64]) error {
-	return evaluate(&c.handle, r, len(out), layDoubles[float64], func(ctx unsafe.Pointer, a arguments[C.fastexp_named_f64]) C.fastexp_status {
+	call := func(ctx unsafe.Pointer, a arguments[C.fastexp_named_f64]) C.fastexp_status {
 		return C.fastexp_expand_f64((*C.fastexp_float_ctx)(ctx), doubles(out), a.powers, a.request, a.inputs, a.count, a.why)
-	})
+	}
+	return evaluate(&c.handle, r, len(out), layOutDoubles[float64], call)
 }
 
 // FormulaComplex is Formula over the complex numbers.
@@ -46,45 +73,42 @@ func (c *FloatContext) FormulaComplex(out []complex128, f Formula[complex128]) e
 
 // ExpandComplex is FormulaComplex for a request.
 func (c *FloatContext) ExpandComplex(out []complex128, r Request[complex128]) error {
-	return evaluate(&c.handle, r, len(out), layDoubles[complex128], func(ctx unsafe.Pointer, a arguments[C.fastexp_named_f64]) C.fastexp_status {
+	call := func(ctx unsafe.Pointer, a arguments[C.fastexp_named_f64]) C.fastexp_status {
 		return C.fastexp_expand_cf64((*C.fastexp_float_ctx)(ctx), doubles(out), a.powers, a.request, a.inputs, a.count, a.why)
-	})
+	}
+	return evaluate(&c.handle, r, len(out), layOutDoubles[complex128], call)
 }
 
 // ExpandFractions is Expand for inputs that are fractions, which are not rounded first.
 func (c *FloatContext) ExpandFractions(out []float64, r Request[*big.Rat]) error {
-	return evaluate(&c.handle, r, len(out), layFractions, func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
+	call := func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
 		return C.fastexp_expand_f64_of_int((*C.fastexp_float_ctx)(ctx), doubles(out), a.powers, a.request, a.inputs, a.count, a.why)
-	})
+	}
+	return evaluate(&c.handle, r, len(out), layOutFractions, call)
 }
 
 // ExpandComplexFractions is ExpandFractions over the complex numbers.
 func (c *FloatContext) ExpandComplexFractions(out []complex128, r Request[*big.Rat]) error {
-	return evaluate(&c.handle, r, len(out), layFractions, func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
+	call := func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
 		return C.fastexp_expand_cf64_of_int((*C.fastexp_float_ctx)(ctx), doubles(out), a.powers, a.request, a.inputs, a.count, a.why)
-	})
+	}
+	return evaluate(&c.handle, r, len(out), layOutFractions, call)
 }
 
-func layFractions(b *blocks, name *C.char, terms []*big.Rat) C.fastexp_named_int {
-	above, below := make([]*big.Int, len(terms)), make([]*big.Int, len(terms))
-	for k, x := range terms {
-		if x == nil {
-			x = new(big.Rat)
-		}
-		above[k], below[k] = x.Num(), x.Denom()
-	}
-	keep := func(part []*big.Int) *C.fastexp_int { return (*C.fastexp_int)(b.keep(unsafe.Pointer(copyToC(part)))) }
-	return C.fastexp_named_int{name: name, numerators: keep(above), denominators: keep(below), len: size(terms)}
-}
+// A number at any precision is made of so many floats.
+const (
+	realParts    = 1
+	complexParts = 2
+)
 
 // ExpandReal returns n terms or rows, each number right to 2^-bits of itself.
 func (c *IntContext) ExpandReal(n int, bits uint, r Request[*big.Rat]) ([]*big.Float, error) {
-	return c.atPrecision(n, bits, r, 1)
+	return c.atPrecision(n, bits, r, realParts)
 }
 
 // ExpandComplex is ExpandReal over the complex numbers, with real and imaginary parts in turn.
 func (c *IntContext) ExpandComplex(n int, bits uint, r Request[*big.Rat]) ([]*big.Float, error) {
-	return c.atPrecision(n, bits, r, 2)
+	return c.atPrecision(n, bits, r, complexParts)
 }
 
 func (c *IntContext) atPrecision(n int, bits uint, r Request[*big.Rat], parts int) ([]*big.Float, error) {
@@ -94,21 +118,29 @@ func (c *IntContext) atPrecision(n int, bits uint, r Request[*big.Rat], parts in
 	}
 	var mantissas *C.fastexp_ints
 	exponents := make([]C.int64_t, parts*numbers)
-	err = evaluate(&c.handle, r, numbers, layFractions, func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
-		if parts == 2 {
+	call := func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
+		if parts == complexParts {
 			a.request.flags |= C.FASTEXP_FORMULA_COMPLEX
 		}
-		return c.listening(func() C.fastexp_status {
-			return C.fastexp_expand_real((*C.fastexp_int_ctx)(ctx), &mantissas, (*C.int64_t)(start(exponents)), C.size_t(bits), a.powers, a.request, a.inputs, a.count, a.why)
+		return c.resumingPanics(func() C.fastexp_status {
+			return C.fastexp_expand_real((*C.fastexp_int_ctx)(ctx), &mantissas, (*C.int64_t)(start(exponents)),
+				C.size_t(bits), a.powers, a.request, a.inputs, a.count, a.why)
 		})
-	})
-	if err != nil {
+	}
+	if err := evaluate(&c.handle, r, numbers, layOutFractions, call); err != nil {
 		return nil, err
 	}
+	return bigFloats(takeFromC(mantissas), exponents)
+}
+
+// bigFloats returns each mantissa times 2 to the power of its exponent.
+func bigFloats(mantissas []*big.Int, exponents []C.int64_t) ([]*big.Float, error) {
 	out := make([]*big.Float, len(exponents))
-	for k, mantissa := range takeFromC(mantissas) {
-		out[k] = new(big.Float).SetMantExp(new(big.Float).SetInt(mantissa), int(exponents[k]))
-		if out[k].IsInf() || out[k].Sign() != mantissa.Sign() {
+	for k, mantissa := range mantissas {
+		unscaled := new(big.Float).SetInt(mantissa)
+		out[k] = new(big.Float).SetMantExp(unscaled, int(exponents[k]))
+		hasUnderflowed := out[k].Sign() != mantissa.Sign()
+		if out[k].IsInf() || hasUnderflowed {
 			return nil, &Refusal{Status: ErrNotFinite, Cause: "A term is out of the range of a big.Float."}
 		}
 	}
@@ -126,20 +158,26 @@ func (c *IntContext) Expand(n int, r Request[*big.Rat]) ([]*big.Rat, error) {
 	if err != nil {
 		return nil, err
 	}
-	var above, below *C.fastexp_ints
-	err = evaluate(&c.handle, r, numbers, layFractions, func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
-		return c.listening(func() C.fastexp_status {
-			return C.fastexp_expand_int((*C.fastexp_int_ctx)(ctx), &above, &below, a.powers, a.request, a.inputs, a.count, a.why)
+	var numerators, denominators *C.fastexp_ints
+	call := func(ctx unsafe.Pointer, a arguments[C.fastexp_named_int]) C.fastexp_status {
+		return c.resumingPanics(func() C.fastexp_status {
+			return C.fastexp_expand_int((*C.fastexp_int_ctx)(ctx), &numerators, &denominators,
+				a.powers, a.request, a.inputs, a.count, a.why)
 		})
-	})
-	if err != nil {
+	}
+	if err := evaluate(&c.handle, r, numbers, layOutFractions, call); err != nil {
 		return nil, err
 	}
-	out, denominators := make([]*big.Rat, numbers), takeFromC(below)
-	for k, numerator := range takeFromC(above) {
-		// They are in lowest terms already, and Denom refers into a Rat that has been set.
+	return bigRats(takeFromC(numerators), takeFromC(denominators)), nil
+}
+
+// bigRats joins fractions that are in lowest terms already, without the gcd that SetFrac would seek.
+func bigRats(numerators, denominators []*big.Int) []*big.Rat {
+	out := make([]*big.Rat, len(numerators))
+	for k, numerator := range numerators {
 		out[k] = new(big.Rat).SetInt(numerator)
+		// Denom returns a reference into a Rat that has been set.
 		out[k].Denom().Set(denominators[k])
 	}
-	return out, nil
+	return out
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 )
 
+// expect checks that a call has succeeded, and that its result prints as want.
 func expect(t *testing.T, got any, err error, want string) {
 	t.Helper()
 	if err != nil || fmt.Sprint(got) != want {
@@ -17,11 +18,13 @@ func expect(t *testing.T, got any, err error, want string) {
 }
 
 func TestFormulas(t *testing.T) {
-	residues, reals, pairs := make(series, 5), make([]float64, 2), make([]complex128, 2)
+	residues := make(series, 5)
 	err := open(t).Formula(residues, Formula[uint64]{Text: "C = 1 + f*C^2", Inputs: map[string]series{"f": {0, 1}}})
 	expect(t, residues, err, "[1 1 2 5 14]")
 
 	floating, _ := NewFloat(0)
+	reals := make([]float64, 2)
+	pairs := make([]complex128, 2)
 	err = floating.Formula(reals, Formula[float64]{Text: "1/f", Inputs: map[string][]float64{"f": {2, 1}}})
 	expect(t, reals, err, "[0.5 -0.25]")
 	err = floating.FormulaComplex(pairs, Formula[complex128]{Text: "I*f", Inputs: map[string][]complex128{"f": {1, 2i}}})
@@ -54,7 +57,8 @@ func TestRequests(t *testing.T) {
 }
 
 func TestParticulars(t *testing.T) {
-	c, out := open(t), make(series, 3)
+	c := open(t)
+	out := make(series, 3)
 	var refusal *Refusal
 	err := c.Formula(out, Formula[uint64]{Text: "1 + 1/x"})
 	if !errors.Is(err, ErrNoSeries) || !errors.As(err, &refusal) || refusal.End != 7 {

@@ -18,6 +18,7 @@ type handle struct {
 	ask func(unsafe.Pointer, C.fastexp_status, *C.fastexp_why)
 }
 
+// shared makes a call that computes, beside any others.
 func (h *handle) shared(call func(unsafe.Pointer) C.fastexp_status) error {
 	h.mutex.RLock()
 	defer h.mutex.RUnlock()
@@ -30,15 +31,17 @@ func (h *handle) shared(call func(unsafe.Pointer) C.fastexp_status) error {
 	}
 	var why C.fastexp_why
 	h.ask(h.ctx, status, &why)
-	return refusal(status, &why)
+	return checkWithCause(status, &why)
 }
 
+// exclusive makes a call that changes the context, once all others have ended.
 func (h *handle) exclusive(call func(unsafe.Pointer) C.fastexp_status) error {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	return check(call(h.ctx))
 }
 
+// close frees the context. Later calls pass nil, which the library refuses and free ignores.
 func (h *handle) close(free func(unsafe.Pointer)) error {
 	return h.exclusive(func(ctx unsafe.Pointer) C.fastexp_status {
 		free(ctx)

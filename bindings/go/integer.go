@@ -15,8 +15,9 @@ import (
 // the first n coefficients, and read a nil term as zero.
 type IntContext struct {
 	handle
-	// C memory that holds the handle of the listener, or nil.
-	data *cgo.Handle
+	// listenerHandle is C memory that holds the handle of the listener, or nil. The library keeps this
+	// pointer, which it may not do with Go's memory.
+	listenerHandle *cgo.Handle
 }
 
 // NewInt returns a context for exact integers.
@@ -60,12 +61,14 @@ func (c *IntContext) SetMemoryLimit(bytes uint64) error {
 	})
 }
 
-type exact func(*C.fastexp_int_ctx, **C.fastexp_ints, C.size_t, *C.fastexp_int, C.size_t) C.fastexp_status
+// intFunction is a C function on one series of integers.
+type intFunction func(*C.fastexp_int_ctx, **C.fastexp_ints, C.size_t, *C.fastexp_int, C.size_t) C.fastexp_status
 
-func (c *IntContext) compute(n int, a []*big.Int, call exact) ([]*big.Int, error) {
+func (c *IntContext) compute(n int, a []*big.Int, call intFunction) ([]*big.Int, error) {
 	if n < 0 {
 		return nil, ErrArgument.refusal()
 	}
+	// The library reads only n terms, so the others need no copy.
 	if len(a) > n {
 		a = a[:n]
 	}
@@ -77,7 +80,7 @@ func (c *IntContext) compute(n int, a []*big.Int, call exact) ([]*big.Int, error
 
 	var result *C.fastexp_ints
 	err := c.shared(func(ctx unsafe.Pointer) C.fastexp_status {
-		return c.listening(func() C.fastexp_status {
+		return c.resumingPanics(func() C.fastexp_status {
 			return call((*C.fastexp_int_ctx)(ctx), &result, C.size_t(n), input, size(a))
 		})
 	})
@@ -101,14 +104,14 @@ func (c *IntContext) LogEGF(n int, terms []*big.Int) ([]*big.Int, error) {
 	})
 }
 
-// EulerTransform returns the Euler transform of c, whose constant term is 0.
+// EulerTransform returns the Euler transform of a series whose constant term is 0.
 func (c *IntContext) EulerTransform(n int, terms []*big.Int) ([]*big.Int, error) {
 	return c.compute(n, terms, func(ctx *C.fastexp_int_ctx, out **C.fastexp_ints, n C.size_t, a *C.fastexp_int, aLen C.size_t) C.fastexp_status {
 		return C.fastexp_euler_transform_int(ctx, out, n, a, aLen)
 	})
 }
 
-// InverseEulerTransform returns the c whose Euler transform is a, where a has the constant term 1.
+// InverseEulerTransform returns the series whose Euler transform has these terms. The first must be 1.
 func (c *IntContext) InverseEulerTransform(n int, terms []*big.Int) ([]*big.Int, error) {
 	return c.compute(n, terms, func(ctx *C.fastexp_int_ctx, out **C.fastexp_ints, n C.size_t, a *C.fastexp_int, aLen C.size_t) C.fastexp_status {
 		return C.fastexp_inverse_euler_transform_int(ctx, out, n, a, aLen)

@@ -9,42 +9,62 @@ import (
 	"unsafe"
 )
 
+// A fastexp_int is a pointer and a size. The library runs only on 64-bit machines, where each of the two is
+// one big.Word, and so is a limb.
+const wordsPerHeader = 2
+
 // takeFromC copies a result, and frees it.
 func takeFromC(result *C.fastexp_ints) []*big.Int {
 	defer C.fastexp_ints_free(result)
 	out := make([]*big.Int, C.fastexp_ints_len(result))
-	for k, x := range unsafe.Slice(C.fastexp_ints_data(result), len(out)) {
-		count := x.size
-		if count < 0 {
-			count = -count
-		}
-		out[k] = new(big.Int).SetBits(append([]big.Word(nil), unsafe.Slice((*big.Word)(unsafe.Pointer(x.limbs)), count)...))
-		if x.size < 0 {
-			out[k].Neg(out[k])
-		}
+	headers := unsafe.Slice(C.fastexp_ints_data(result), len(out))
+	for k, header := range headers {
+		out[k] = bigInt(header)
 	}
 	return out
 }
 
+// bigInt copies one integer out of C memory.
+func bigInt(header C.fastexp_int) *big.Int {
+	count := header.size
+	if count < 0 {
+		count = -count
+	}
+	limbs := unsafe.Slice((*big.Word)(unsafe.Pointer(header.limbs)), count)
+	// SetBits keeps the slice that it is given, so the limbs have to move to Go's memory.
+	ownLimbs := append([]big.Word(nil), limbs...)
+	value := new(big.Int).SetBits(ownLimbs)
+	if header.size < 0 {
+		value.Neg(value)
+	}
+	return value
+}
+
 // copyToC returns one block with the headers and then the limbs, since C may not be given Go memory
-// that holds pointers. It returns nil without memory.
-func copyToC(a []*big.Int) *C.fastexp_int {
-	total := 2*len(a) + 1
-	for _, x := range a {
+// that holds pointers. The caller frees the block. Without memory, copyToC returns nil.
+func copyToC(terms []*big.Int) *C.fastexp_int {
+	headerWords := wordsPerHeader * len(terms)
+	// One spare word keeps calloc from returning nil where there are no terms.
+	totalWords := headerWords + 1
+	for _, x := range terms {
 		if x != nil {
-			total += len(x.Bits())
+			totalWords += len(x.Bits())
 		}
 	}
-	block := C.calloc(C.size_t(total), C.sizeof_uint64_t)
+	block := C.calloc(C.size_t(totalWords), C.sizeof_uint64_t)
 	if block == nil {
 		return nil
 	}
-	headers, free := unsafe.Slice((*C.fastexp_int)(block), len(a)), unsafe.Slice((*big.Word)(block), total)[2*len(a):]
-	for k, x := range a {
+
+	headers := unsafe.Slice((*C.fastexp_int)(block), len(terms))
+	allWords := unsafe.Slice((*big.Word)(block), totalWords)
+	unused := allWords[headerWords:]
+	for k, x := range terms {
+		// The header of a nil term stays all zeros, which is the integer 0.
 		if x != nil {
-			count := copy(free, x.Bits())
-			headers[k] = C.fastexp_int{limbs: (*C.uint64_t)(start(free)), size: C.int64_t(count * x.Sign())}
-			free = free[count:]
+			count := copy(unused, x.Bits())
+			headers[k] = C.fastexp_int{limbs: (*C.uint64_t)(start(unused)), size: C.int64_t(count * x.Sign())}
+			unused = unused[count:]
 		}
 	}
 	return (*C.fastexp_int)(block)

@@ -12,19 +12,22 @@ import (
 	"unsafe"
 )
 
+// listener is the progress callback of an IntContext.
 type listener struct {
 	progress func(done float64) bool
-	// A panic must not pass through C, so it waits here until the call is back, under its thread.
-	panicked sync.Map
+	// panics holds what the callback has panicked with, by threadKey. A panic must not pass through C, so it
+	// waits here until the call is back.
+	panics sync.Map
 }
 
 //export fastexpReport
 func fastexpReport(done C.double, data unsafe.Pointer) (cancel C.int) {
 	l := (*cgo.Handle)(data).Value().(*listener)
+	// If the callback panics, this value is returned, and cancels the call.
 	cancel = 1
 	defer func() {
 		if value := recover(); value != nil {
-			l.panicked.Store(threadKey(), value)
+			l.panics.Store(threadKey(), value)
 		}
 	}()
 	if l.progress(float64(done)) {
@@ -33,16 +36,8 @@ func fastexpReport(done C.double, data unsafe.Pointer) (cancel C.int) {
 	return cancel
 }
 
-func (c *IntContext) dropListener() {
-	if c.data != nil {
-		c.data.Delete()
-		C.free(unsafe.Pointer(c.data))
-		c.data = nil
-	}
-}
-
-// SetProgress has calls tell progress now and then the share that is done. If it returns false, the
-// call returns ErrCancelled. It must not change or close the context. nil is for no callback.
+// SetProgress has calls tell progress now and then the share that is done. If progress returns false, the
+// call ends with ErrCancelled. It must not change or close the context. nil is for no callback.
 func (c *IntContext) SetProgress(progress func(done float64) bool) error {
 	return c.set(func(ctx *C.fastexp_int_ctx) C.fastexp_status {
 		status := C.fastexp_int_ctx_set_progress(ctx, nil, nil)
@@ -50,21 +45,32 @@ func (c *IntContext) SetProgress(progress func(done float64) bool) error {
 		if progress == nil || status != C.FASTEXP_OK {
 			return status
 		}
-		if c.data = (*cgo.Handle)(C.calloc(1, C.sizeof_uintptr_t)); c.data == nil {
+		c.listenerHandle = (*cgo.Handle)(C.calloc(1, C.sizeof_uintptr_t))
+		if c.listenerHandle == nil {
 			return C.FASTEXP_ERR_OUT_OF_MEMORY
 		}
-		*c.data = cgo.NewHandle(&listener{progress: progress})
-		return C.fastexp_int_ctx_set_progress(ctx, (*[0]byte)(C.fastexpReport), unsafe.Pointer(c.data))
+		*c.listenerHandle = cgo.NewHandle(&listener{progress: progress})
+		return C.fastexp_int_ctx_set_progress(ctx, (*[0]byte)(C.fastexpReport), unsafe.Pointer(c.listenerHandle))
 	})
 }
 
-// listening makes a call, and goes on with the panic of its own callback.
-func (c *IntContext) listening(call func() C.fastexp_status) C.fastexp_status {
+func (c *IntContext) dropListener() {
+	if c.listenerHandle != nil {
+		c.listenerHandle.Delete()
+		C.free(unsafe.Pointer(c.listenerHandle))
+		c.listenerHandle = nil
+	}
+}
+
+// resumingPanics makes a call. If the callback has panicked during the call, the panic goes on from here.
+func (c *IntContext) resumingPanics(call func() C.fastexp_status) C.fastexp_status {
+	// The callback runs on the calling thread, and files its panic under the key of the thread.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	status := call()
-	if status == C.FASTEXP_ERR_CANCELLED && c.data != nil {
-		if value, found := c.data.Value().(*listener).panicked.LoadAndDelete(threadKey()); found {
+	if status == C.FASTEXP_ERR_CANCELLED && c.listenerHandle != nil {
+		l := c.listenerHandle.Value().(*listener)
+		if value, found := l.panics.LoadAndDelete(threadKey()); found {
 			panic(value)
 		}
 	}
