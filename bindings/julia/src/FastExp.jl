@@ -3,8 +3,8 @@ Exponentials of truncated power series, and the functions that go with them, fro
 fastexp. The system's loader must be able to find it: `libfastexp.so.1`, `libfastexp.1.dylib` or `fastexp.dll`.
 
 Coefficients go lowest first, so the first of `h` is the constant term, whether its axis starts at 1 or 0.
-Each function returns the first `n`
-coefficients of its result, and throws a [`FastExpError`](@ref) if the library refuses.
+Each function returns the first `n` coefficients of its result, and throws a [`FastExpError`](@ref) if the
+library refuses.
 """
 module FastExp
 
@@ -19,19 +19,29 @@ export formula, expand_series, add_series, sub_series, neg_series, scale_series
 
 const lib = Sys.iswindows() ? "fastexp.dll" : Sys.isapple() ? "libfastexp.1.dylib" : "libfastexp.so.1"
 const MAX_LEN = 268435456
+
+# The statuses of `fastexp.h` that this package names.
+const OK = Int32(0)
+const ERR_TOO_LONG = Int32(6)
+
 const Integers = AbstractVector{<:Integer}
 
 @enum Algorithm::UInt32 AUTO = 0 BOSTAN_SCHOST = 1 BLOCK = 2 RELAXED = 3
 @enum Elementary::UInt32 SIN = 0 COS = 1 TAN = 2 SINH = 3 COSH = 4 TANH = 5 ASIN = 6 ATAN = 7 ASINH = 8 ATANH = 9
 
-# Lets the collector run while a long foreign call does, which Julia offers from 1.12 on.
+# Lets the collector run while a long foreign call does, which Julia offers from 1.12 on. Only the macro
+# form of a foreign call takes `gc_safe`, so the call is rewritten to `lib.name(value::Type, ...)::Result`.
 macro long(call::Expr)
     VERSION >= v"1.12" || return esc(call)
-    target, result, types = call.args[2:4]
-    symbol = Expr(:., target.args[2], target.args[1])
-    typed = [Expr(:(::), value, kind) for (value, kind) in zip(call.args[5:end], types.args)]
-    signature = Expr(:(::), Expr(:call, symbol, typed...), result)
-    return esc(Expr(:macrocall, Symbol("@ccall"), __source__, Expr(:(=), :gc_safe, true), signature))
+    _, target, result_type, argument_types = call.args
+    arguments = call.args[5:end]
+    name, library = target.args
+
+    callee = Expr(:., library, name)
+    typed_arguments = [Expr(:(::), argument, kind) for (argument, kind) in zip(arguments, argument_types.args)]
+    signature = Expr(:(::), Expr(:call, callee, typed_arguments...), result_type)
+    gc_safe = Expr(:(=), :gc_safe, true)
+    return esc(Expr(:macrocall, Symbol("@ccall"), __source__, gc_safe, signature))
 end
 
 "The C interface's `fastexp_why`."
@@ -47,20 +57,35 @@ struct FastExpError <: Exception
     message::String
 end
 
-FastExpError(status::Integer) = FastExpError(status, unsafe_string(ccall((:fastexp_strerror, lib), Cstring, (Int32,), status)))
+function FastExpError(status::Integer)
+    message = ccall((:fastexp_strerror, lib), Cstring, (Int32,), status)
+    return FastExpError(status, unsafe_string(message))
+end
 
 Base.showerror(io::IO, err::FastExpError)::Nothing = print(io, "FastExpError: ", err.message)
 
+"Returns the text of a refusal, up to its zero byte."
 sentence(why::Why)::String = String(UInt8[Iterators.takewhile(!iszero, why.text)...])
 
-check(status::Int32)::Nothing = status == 0 ? nothing : throw(FastExpError(status))
+"Throws for any status but success."
+function check(status::Int32)::Nothing
+    status == OK || throw(FastExpError(status))
+    return nothing
+end
 
-# At exit Julia finalizes what is still in use, also under a call on another thread.
+# At exit Julia finalizes what is still in use, even under a call on another thread. So no context is freed then.
 const is_exiting = Ref(false)
-__init__()::Nothing = (atexit(() -> is_exiting[] = true); nothing)
+
+function __init__()::Nothing
+    atexit(() -> is_exiting[] = true)
+    return nothing
+end
 
 "The version of the C library."
-version()::VersionNumber = VersionNumber(unsafe_string(ccall((:fastexp_version, lib), Cstring, ())))
+function version()::VersionNumber
+    text = ccall((:fastexp_version, lib), Cstring, ())
+    return VersionNumber(unsafe_string(text))
+end
 
 "The latest value that each setter was given."
 const Settings = Dict{Function,Any}
@@ -73,8 +98,10 @@ mutable struct Context
 
     function Context(modulus::Integer; reserve::Integer = 0)
         handle = Ref{Ptr{Cvoid}}(C_NULL)
-        check(ccall((:fastexp_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}}, UInt64, Csize_t), handle, modulus, reserve))
-        return finalizer(new(handle[], modulus, Settings())) do ctx
+        status = ccall((:fastexp_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}}, UInt64, Csize_t), handle, modulus, reserve)
+        check(status)
+        context = new(handle[], modulus, Settings())
+        return finalizer(context) do ctx
             is_exiting[] && return
             ccall((:fastexp_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
             ctx.handle = C_NULL
@@ -89,8 +116,10 @@ mutable struct FloatContext
 
     function FloatContext(; reserve::Integer = 0)
         handle = Ref{Ptr{Cvoid}}(C_NULL)
-        check(ccall((:fastexp_float_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}}, Csize_t), handle, reserve))
-        return finalizer(new(handle[], Settings())) do ctx
+        status = ccall((:fastexp_float_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}}, Csize_t), handle, reserve)
+        check(status)
+        context = new(handle[], Settings())
+        return finalizer(context) do ctx
             is_exiting[] && return
             ccall((:fastexp_float_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
             ctx.handle = C_NULL
@@ -106,8 +135,10 @@ mutable struct IntContext
 
     function IntContext()
         handle = Ref{Ptr{Cvoid}}(C_NULL)
-        check(ccall((:fastexp_int_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}},), handle))
-        return finalizer(new(handle[], Settings(), nothing)) do ctx
+        status = ccall((:fastexp_int_ctx_new, lib), Int32, (Ref{Ptr{Cvoid}},), handle)
+        check(status)
+        context = new(handle[], Settings(), nothing)
+        return finalizer(context) do ctx
             is_exiting[] && return
             ccall((:fastexp_int_ctx_free, lib), Cvoid, (Ptr{Cvoid},), ctx.handle)
             ctx.handle = C_NULL
@@ -123,20 +154,23 @@ Base.unsafe_convert(::Type{Ptr{Cvoid}}, ctx::AnyContext)::Ptr{Cvoid} = ctx.handl
 Base.broadcastable(ctx::AnyContext)::Ref = Ref(ctx)
 
 function Serialization.serialize(::Serialization.AbstractSerializer, ctx::AnyContext)::Nothing
-    throw(ArgumentError("a $(nameof(typeof(ctx))) lives in one process and cannot be serialised: make one where it is used"))
+    kind = nameof(typeof(ctx))
+    throw(ArgumentError("a $kind lives in one process and cannot be serialised: make one where it is used"))
 end
 
-ask(ctx::Context, status::Int32, why::Ref{Why})::Nothing =
+"Has a context write why it refused the latest call of this thread."
+ask_why(ctx::Context, status::Int32, why::Ref{Why})::Nothing =
     ccall((:fastexp_ctx_why, lib), Cvoid, (Ptr{Cvoid}, Int32, Ref{Why}), ctx, status, why)
-ask(ctx::FloatContext, status::Int32, why::Ref{Why})::Nothing =
+ask_why(ctx::FloatContext, status::Int32, why::Ref{Why})::Nothing =
     ccall((:fastexp_float_ctx_why, lib), Cvoid, (Ptr{Cvoid}, Int32, Ref{Why}), ctx, status, why)
-ask(ctx::IntContext, status::Int32, why::Ref{Why})::Nothing =
+ask_why(ctx::IntContext, status::Int32, why::Ref{Why})::Nothing =
     ccall((:fastexp_int_ctx_why, lib), Cvoid, (Ptr{Cvoid}, Int32, Ref{Why}), ctx, status, why)
 
+"Throws the refusal of a function on arrays, with its particulars."
 function check(ctx::AnyContext, status::Int32)::Nothing
-    status == 0 && return nothing
+    status == OK && return nothing
     why = Ref{Why}()
-    ask(ctx, status, why)
+    ask_why(ctx, status, why)
     throw(FastExpError(status, sentence(why[])))
 end
 
@@ -151,39 +185,52 @@ function Base.deepcopy_internal(ctx::AnyContext, copies::IdDict)::AnyContext
     end
 end
 
+"Checks the status of a setter, and records the value for `deepcopy`."
 function remember!(ctx::AnyContext, status::Int32, setter::Function, value::Any)::Nothing
     check(status)
     ctx.settings[setter] = value
     return nothing
 end
 
-"`convert` of each term, in an array whose axes start at 1."
-function plain(convert::Function, ::Type{T}, a::AbstractArray{<:Any,N})::Array{T,N} where {T,N}
+"Returns `f` of each term, in an array of `T` whose axes start at 1."
+function map_terms(f::Function, ::Type{T}, a::AbstractArray{<:Any,N})::Array{T,N} where {T,N}
     start = firstindex(a, 1)
-    start in (0, 1) || throw(ArgumentError("the axis of a series must start at 0 or 1, with its constant term, not at $start"))
+    if !(start in (0, 1))
+        throw(ArgumentError("the axis of a series must start at 0 or 1, with its constant term, not at $start"))
+    end
     out = Array{T,N}(undef, size(a))
     for (i, x) in enumerate(a)
-        out[i] = convert(x)
+        out[i] = f(x)
     end
     return out
 end
 
-plain(::Type{T}, a::AbstractVector) where {T} = a isa Vector{T} ? a : plain(identity, T, a)
+"Returns a series as a `Vector{T}`, and copies it only if it is none."
+as_array(::Type{T}, a::AbstractVector) where {T} = a isa Vector{T} ? a : map_terms(identity, T, a)
+
+"Reduces a number modulo the modulus of a context."
+residue(ctx::Context, x::Integer)::UInt64 = UInt64(mod(x, Int128(ctx.modulus)))
+
+function residue(ctx::Context, x::Rational)::UInt64
+    inverse = invmod(big(denominator(x)), big(ctx.modulus))
+    return residue(ctx, big(numerator(x)) * inverse)
+end
 
 # An Array of UInt64 is passed as it is, and must be reduced. Other numbers are reduced here.
-residue(ctx::Context, x::Integer)::UInt64 = UInt64(mod(x, Int128(ctx.modulus)))
-residue(ctx::Context, x::Rational)::UInt64 =
-    residue(ctx, big(numerator(x)) * invmod(big(denominator(x)), big(ctx.modulus)))
 words(::Context, a::Array{UInt64})::Array{UInt64} = a
-words(ctx::Context, a::AbstractArray)::Array{UInt64} = plain(x -> residue(ctx, x), UInt64, a)
+words(ctx::Context, a::AbstractArray)::Array{UInt64} = map_terms(x -> residue(ctx, x), UInt64, a)
 
+"Allocates a result of `n` terms, or of so many `columns` of them, unless the library would refuse `n`."
 function output(::Type{T}, n::Integer, columns::Integer...)::Array{T} where {T}
-    n <= MAX_LEN || throw(FastExpError(6))
+    n <= MAX_LEN || throw(FastExpError(ERR_TOO_LONG))
     return Array{T}(undef, n, columns...)
 end
 
 "The instruction set in use: portable, avx2, avx512 or neon."
-backend(ctx::Context)::String = unsafe_string(ccall((:fastexp_ctx_backend, lib), Cstring, (Ptr{Cvoid},), ctx))
+function backend(ctx::Context)::String
+    name = ccall((:fastexp_ctx_backend, lib), Cstring, (Ptr{Cvoid},), ctx)
+    return unsafe_string(name)
+end
 
 "Choose how exponentials are computed, such as `FastExp.BLOCK`."
 function set_algorithm!(ctx::Context, algorithm::Algorithm)::Nothing

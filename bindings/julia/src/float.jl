@@ -1,106 +1,134 @@
+# The functions on arrays of real and complex doubles.
+
 const Reals = AbstractVector{<:Real}
 const Numbers = AbstractVector{<:Number}
 
 "exp(h)."
 function exp_series(ctx::FloatContext, h::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(ctx, @long ccall((:fastexp_exp_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                           ctx, out, n, plain(Float64, h), length(h)))
+    status = @long ccall((:fastexp_exp_f64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                         ctx, out, n, as_array(Float64, h), length(h))
+    check(ctx, status)
     return out
 end
 
-"The same over the complex numbers."
+"exp(h) over the complex numbers."
 function exp_series(ctx::FloatContext, h::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(ctx, @long ccall((:fastexp_exp_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                           ctx, out, n, plain(ComplexF64, h), length(h)))
+    status = @long ccall((:fastexp_exp_cf64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                         ctx, out, n, as_array(ComplexF64, h), length(h))
+    check(ctx, status)
     return out
 end
 
 "The logarithm of each coefficient of exp(h), where no term of h past the first is negative."
 function exp_ln(ctx::FloatContext, h::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(ctx, @long ccall((:fastexp_exp_ln_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                           ctx, out, n, plain(Float64, h), length(h)))
+    status = @long ccall((:fastexp_exp_ln_f64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                         ctx, out, n, as_array(Float64, h), length(h))
+    check(ctx, status)
     return out
 end
 
 "ab."
 function mul_series(ctx::FloatContext, a::Reals, b::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(ctx, @long ccall((:fastexp_mul_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                           ctx, out, n, plain(Float64, a), length(a), plain(Float64, b), length(b)))
+    status = @long ccall((:fastexp_mul_f64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                         ctx, out, n, as_array(Float64, a), length(a), as_array(Float64, b), length(b))
+    check(ctx, status)
     return out
 end
 
-"The same over the complex numbers."
+"ab over the complex numbers."
 function mul_series(ctx::FloatContext, a::Numbers, b::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(ctx, @long ccall((:fastexp_mul_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                           ctx, out, n, plain(ComplexF64, a), length(a), plain(ComplexF64, b), length(b)))
+    status = @long ccall((:fastexp_mul_cf64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                         ctx, out, n, as_array(ComplexF64, a), length(a), as_array(ComplexF64, b), length(b))
+    check(ctx, status)
     return out
 end
 
 "1/a, where the constant term of a is not 0."
 function inv_series(ctx::FloatContext, a::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(ctx, @long ccall((:fastexp_inv_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                           ctx, out, n, plain(Float64, a), length(a)))
+    status = @long ccall((:fastexp_inv_f64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                         ctx, out, n, as_array(Float64, a), length(a))
+    check(ctx, status)
     return out
 end
 
-"The same over the complex numbers."
+"1/a over the complex numbers, where the constant term of a is not 0."
 function inv_series(ctx::FloatContext, a::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(ctx, @long ccall((:fastexp_inv_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                           ctx, out, n, plain(ComplexF64, a), length(a)))
+    status = @long ccall((:fastexp_inv_cf64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                         ctx, out, n, as_array(ComplexF64, a), length(a))
+    check(ctx, status)
     return out
 end
 
 "a/b, where the constant term of b is not 0."
 function div_series(ctx::FloatContext, a::Reals, b::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(ctx, @long ccall((:fastexp_div_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                           ctx, out, n, plain(Float64, a), length(a), plain(Float64, b), length(b)))
+    status = @long ccall((:fastexp_div_f64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                         ctx, out, n, as_array(Float64, a), length(a), as_array(Float64, b), length(b))
+    check(ctx, status)
     return out
 end
 
-"The same over the complex numbers."
+"a/b over the complex numbers, where the constant term of b is not 0."
 function div_series(ctx::FloatContext, a::Numbers, b::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(ctx, @long ccall((:fastexp_div_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                           ctx, out, n, plain(ComplexF64, a), length(a), plain(ComplexF64, b), length(b)))
+    status = @long ccall((:fastexp_div_cf64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                         ctx, out, n, as_array(ComplexF64, a), length(a), as_array(ComplexF64, b), length(b))
+    check(ctx, status)
     return out
 end
 
 "log(a), on the principal branch."
 function log_series(ctx::FloatContext, a::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(ctx, @long ccall((:fastexp_log_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
-                           ctx, out, n, plain(Float64, a), length(a)))
+    status = @long ccall((:fastexp_log_f64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t),
+                         ctx, out, n, as_array(Float64, a), length(a))
+    check(ctx, status)
     return out
 end
 
-"The same over the complex numbers."
+"log(a) over the complex numbers, on the principal branch."
 function log_series(ctx::FloatContext, a::Numbers, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(ctx, @long ccall((:fastexp_log_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
-                           ctx, out, n, plain(ComplexF64, a), length(a)))
+    status = @long ccall((:fastexp_log_cf64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t),
+                         ctx, out, n, as_array(ComplexF64, a), length(a))
+    check(ctx, status)
     return out
 end
 
 "a^e, on the principal branch."
 function pow_series(ctx::FloatContext, a::Reals, e::Real, n::Integer)::Vector{Float64}
     out = output(Float64, n)
-    check(ctx, @long ccall((:fastexp_pow_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Float64),
-                           ctx, out, n, plain(Float64, a), length(a), e))
+    status = @long ccall((:fastexp_pow_f64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Float64),
+                         ctx, out, n, as_array(Float64, a), length(a), e)
+    check(ctx, status)
     return out
 end
 
-"The same over the complex numbers."
+"a^e over the complex numbers, on the principal branch."
 function pow_series(ctx::FloatContext, a::Numbers, e::Real, n::Integer)::Vector{ComplexF64}
     out = output(ComplexF64, n)
-    check(ctx, @long ccall((:fastexp_pow_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Float64),
-                           ctx, out, n, plain(ComplexF64, a), length(a), e))
+    status = @long ccall((:fastexp_pow_cf64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{ComplexF64}, Csize_t, Ptr{ComplexF64}, Csize_t, Float64),
+                         ctx, out, n, as_array(ComplexF64, a), length(a), e)
+    check(ctx, status)
     return out
 end

@@ -1,88 +1,148 @@
+# Formulas in each kind of number.
+
+# Each method of `evaluate` calls the C function for one kind of output and of input.
 evaluate(ctx::Context, out::Vector{UInt64}, named::Vector{Named}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_expand_u64, lib), Int32, (Ptr{Cvoid}, Ptr{UInt64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
+    @long ccall((:fastexp_expand_u64, lib), Int32,
+                (Ptr{Cvoid}, Ptr{UInt64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
                 ctx, out, powers, raw, named, length(named), why)
 
 evaluate(ctx::Context, out::Vector{UInt64}, named::Vector{NamedInt}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_expand_u64_of_int, lib), Int32, (Ptr{Cvoid}, Ptr{UInt64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
+    @long ccall((:fastexp_expand_u64_of_int, lib), Int32,
+                (Ptr{Cvoid}, Ptr{UInt64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
                 ctx, out, powers, raw, named, length(named), why)
 
 evaluate(ctx::FloatContext, out::Vector{Float64}, named::Vector{Named}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_expand_f64, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
+    @long ccall((:fastexp_expand_f64, lib), Int32,
+                (Ptr{Cvoid}, Ptr{Float64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
                 ctx, out, powers, raw, named, length(named), why)
 
 evaluate(ctx::FloatContext, out::Vector{ComplexF64}, named::Vector{Named}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_expand_cf64, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
+    @long ccall((:fastexp_expand_cf64, lib), Int32,
+                (Ptr{Cvoid}, Ptr{ComplexF64}, Ptr{Int64}, Ref{RawRequest}, Ptr{Named}, Csize_t, Ref{Why}),
                 ctx, out, powers, raw, named, length(named), why)
 
 evaluate(ctx::FloatContext, out::Vector{Float64}, named::Vector{NamedInt}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_expand_f64_of_int, lib), Int32, (Ptr{Cvoid}, Ptr{Float64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
+    @long ccall((:fastexp_expand_f64_of_int, lib), Int32,
+                (Ptr{Cvoid}, Ptr{Float64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
                 ctx, out, powers, raw, named, length(named), why)
 
 evaluate(ctx::FloatContext, out::Vector{ComplexF64}, named::Vector{NamedInt}, powers::Ptr{Int64}, raw::Ref{RawRequest}, why::Ref{Why})::Int32 =
-    @long ccall((:fastexp_expand_cf64_of_int, lib), Int32, (Ptr{Cvoid}, Ptr{ComplexF64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
+    @long ccall((:fastexp_expand_cf64_of_int, lib), Int32,
+                (Ptr{Cvoid}, Ptr{ComplexF64}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
                 ctx, out, powers, raw, named, length(named), why)
 
-function filled(ctx::AnyContext, ::Type{T}, request::Request, named::Vector)::Vector{T} where {T}
+"Returns the numbers of a request as an array of `T`."
+function compute_array(ctx::AnyContext, ::Type{T}, request::Request, named::Vector)::Vector{T} where {T}
     out = output(T, numbers(request))
-    ask((rest...) -> evaluate(ctx, out, named, rest...), request)
+    run_request(request) do powers, raw, why
+        evaluate(ctx, out, named, powers, raw, why)
+    end
     return out
 end
 
-function compute(ctx::Context, request::Request, inputs::Inputs)::Vector{UInt64}
-    fill_in(named::Vector) = filled(ctx, UInt64, request, named)
-    are_residues = all(a -> a isa Vector{UInt64} || all(x -> x isa Integer && 0 <= x < ctx.modulus, a), values(inputs))
-    return are_residues ? with_arrays(fill_in, UInt64, inputs) : with_fractions(fill_in, inputs)
+"Returns whether an input can be passed as words. The library checks a `Vector{UInt64}` itself."
+function are_residues(ctx::Context, input::Any)::Bool
+    return input isa Vector{UInt64} || all(x -> x isa Integer && 0 <= x < ctx.modulus, input)
 end
+
+function compute(ctx::Context, request::Request, inputs::Inputs)::Vector{UInt64}
+    work(named::Vector) = compute_array(ctx, UInt64, request, named)
+    if all(input -> are_residues(ctx, input), values(inputs))
+        return with_arrays(work, UInt64, inputs)
+    end
+    # An input may be an exponent or a bound, so it must not be reduced.
+    return with_fractions(work, inputs)
+end
+
+has_complex(inputs::Inputs)::Bool = any(input -> eltype(input) <: Complex, values(inputs))
+
+is_fraction(x::Any)::Bool = x isa Union{Integer,Rational,AbstractFloat} && isfinite(x)
 
 function compute(ctx::FloatContext, request::Request, inputs::Inputs;
-                 complex::Bool = any(a -> eltype(a) <: Complex, values(inputs)))::Union{Vector{Float64},Vector{ComplexF64}}
+                 complex::Bool = has_complex(inputs))::Union{Vector{Float64},Vector{ComplexF64}}
     T = complex ? ComplexF64 : Float64
-    fill_in(named::Vector) = filled(ctx, T, request, named)
-    all_terms(holds::Function) = all(a -> all(holds, a), values(inputs))
-    are_fractions = all_terms(x -> x isa Union{Integer,Rational,AbstractFloat} && isfinite(x))
-    would_be_rounded = are_fractions && !all_terms(x -> Float64(x) == x)
-    return would_be_rounded ? with_fractions(fill_in, inputs) : with_arrays(fill_in, T, inputs)
+    work(named::Vector) = compute_array(ctx, T, request, named)
+    would_be_rounded = all_terms(is_fraction, inputs) && !all_terms(x -> Float64(x) == x, inputs)
+    return would_be_rounded ? with_fractions(work, inputs) : with_arrays(work, T, inputs)
 end
 
-function compute(ctx::IntContext, request::Request, inputs::Inputs; bits::Union{Integer,Nothing} = nothing, complex::Bool = false)::Vector
-    bits === nothing || return at_precision(ctx, request, inputs, Int(bits), complex)
-    above, below = Ref{Ptr{Cvoid}}(C_NULL), Ref{Ptr{Cvoid}}(C_NULL)
+function compute(ctx::IntContext, request::Request, inputs::Inputs;
+                 bits::Union{Integer,Nothing} = nothing, complex::Bool = false)::Vector
+    # Without `bits`, the library refuses this flag.
+    flags = complex ? FORMULA_COMPLEX : NO_FLAGS
+    if bits === nothing
+        return compute_rationals(ctx, request, inputs, flags)
+    end
+    return compute_big_floats(ctx, request, inputs, Int(bits), flags)
+end
+
+function compute_rationals(ctx::IntContext, request::Request, inputs::Inputs, flags::UInt32)::Vector{Rational{BigInt}}
+    numerator_slot = Ref{Ptr{Cvoid}}(C_NULL)
+    denominator_slot = Ref{Ptr{Cvoid}}(C_NULL)
     with_fractions(inputs) do named
-        ask(request, 4complex) do powers, raw, why
+        run_request(request, flags) do powers, raw, why
             @long ccall((:fastexp_expand_int, lib), Int32,
                         (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Ref{Ptr{Cvoid}}, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
-                        ctx, above, below, powers, raw, named, length(named), why)
+                        ctx, numerator_slot, denominator_slot, powers, raw, named, length(named), why)
         end
     end
-    # They are in lowest terms already.
-    return Rational{BigInt}[Base.unsafe_rational(a, b) for (a, b) in zip(unpack(above[]), unpack(below[]))]
+    numerators = unpack(numerator_slot[])
+    denominators = unpack(denominator_slot[])
+    # The fractions are in lowest terms already, so they need no gcd.
+    return Rational{BigInt}[Base.unsafe_rational(p, q) for (p, q) in zip(numerators, denominators)]
 end
 
-# Arithmetic on a BigFloat rounds to a precision that all tasks share. Parsing takes one of its own.
+# A BigFloat has this many more bits than are asked for, so that rounding to it adds next to no error.
+const GUARD_BITS = 8
+
+"""
+Returns `mantissa` times 2^`exponent`.
+
+It goes through text, since arithmetic on a BigFloat rounds to a precision that all tasks share, while parsing
+takes a precision of its own.
+"""
 function big_float(mantissa::BigInt, exponent::Int64, precision::Int)::BigFloat
     sign = mantissa < 0 ? "-" : ""
-    return BigFloat("$(sign)0x$(string(abs(mantissa); base = 16))p$exponent", RoundNearest; precision)
+    hexadecimal = string(abs(mantissa); base = 16)
+    return BigFloat("$(sign)0x$(hexadecimal)p$(exponent)", RoundNearest; precision)
 end
 
-function at_precision(ctx::IntContext, request::Request, inputs::Inputs, bits::Int, complex::Bool)::Vector
-    mantissas, exponents = Ref{Ptr{Cvoid}}(C_NULL), Vector{Int64}(undef, numbers(request) << complex)
+function compute_big_floats(ctx::IntContext, request::Request, inputs::Inputs, bits::Int, flags::UInt32)::Vector
+    is_complex = (flags & FORMULA_COMPLEX) != 0
+    parts_per_number = is_complex ? 2 : 1
+    mantissa_slot = Ref{Ptr{Cvoid}}(C_NULL)
+    exponents = Vector{Int64}(undef, parts_per_number * numbers(request))
     with_fractions(inputs) do named
-        ask(request, 4complex) do powers, raw, why
+        run_request(request, flags) do powers, raw, why
             @long ccall((:fastexp_expand_real, lib), Int32,
                         (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Ptr{Int64}, Csize_t, Ptr{Int64}, Ref{RawRequest}, Ptr{NamedInt}, Csize_t, Ref{Why}),
-                        ctx, mantissas, exponents, bits, powers, raw, named, length(named), why)
+                        ctx, mantissa_slot, exponents, bits, powers, raw, named, length(named), why)
         end
     end
-    parts = BigFloat[big_float(m, e, bits + 8) for (m, e) in zip(unpack(mantissas[]), exponents)]
-    return complex ? Complex.(parts[1:2:end], parts[2:2:end]) : parts
+    mantissas = unpack(mantissa_slot[])
+    parts = BigFloat[big_float(mantissa, exponent, bits + GUARD_BITS) for (mantissa, exponent) in zip(mantissas, exponents)]
+    is_complex || return parts
+    real_parts = parts[1:2:end]
+    imaginary_parts = parts[2:2:end]
+    return Complex.(real_parts, imaginary_parts)
 end
 
-function terms_of(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer, powers::Vector{Int64};
-                  inputs::Inputs = (;), progress::Union{Function,Nothing} = ctx isa IntContext ? ctx.progress : nothing, keywords...)::Array
-    of_kind(keyword::Pair) = first(keyword) in (:complex, :bits)
-    request = Request(text, n, powers; progress, Iterators.filter(!of_kind, keywords)...)
-    terms = compute(ctx, request, inputs; Iterators.filter(of_kind, keywords)...)
-    return request.columns == 0 ? terms : permutedims(reshape(terms, request.columns, request.n))
+default_progress(ctx::AnyContext)::Union{Function,Nothing} = ctx isa IntContext ? ctx.progress : nothing
+
+"Returns whether a keyword chooses the kind of number, and so is no part of a `Request`."
+chooses_kind(keyword::Pair)::Bool = keyword.first in (:complex, :bits)
+
+"Returns the terms of a formula, or with columns the matrix of its rows. `powers` is as in a `Request`."
+function terms_of(ctx::AnyContext, text::AbstractString, n::Integer, powers::Vector{Int64};
+                  inputs::Inputs = (;), progress::Union{Function,Nothing} = default_progress(ctx), keywords...)::Array
+    request_keywords = Iterators.filter(!chooses_kind, keywords)
+    kind_keywords = Iterators.filter(chooses_kind, keywords)
+    request = Request(text, n, powers; progress, request_keywords...)
+    terms = compute(ctx, request, inputs; kind_keywords...)
+    request.columns == 0 && return terms
+    # The library writes a row at a time, while Julia stores a column at a time.
+    transposed = reshape(terms, request.columns, request.n)
+    return permutedims(transposed)
 end
 
 """
@@ -98,24 +158,30 @@ A `FloatContext` gives complex numbers if an input has them, or with `complex = 
 not look for terms that cancel. Where all inputs are real, none is rounded first.
 An `IntContext` gives `Rational{BigInt}`, or with `bits = 200` `BigFloat`s with so many right bits, which may be `complex` too.
 """
-formula(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer; keywords...)::Array =
+formula(ctx::AnyContext, text::AbstractString, n::Integer; keywords...)::Array =
     terms_of(ctx, text, n, Int64[]; keywords...)
 
 "As `formula`, for a series that may have poles and branch points. It returns `(; terms, powers)`."
-function expand_series(ctx::Union{Context,FloatContext,IntContext}, text::AbstractString, n::Integer; first::Integer = 0, keywords...)::NamedTuple
-    powers = Int64[0, 1]
-    terms = terms_of(ctx, text, n, powers; first, keywords...)
-    return (; terms, powers = (powers[1] + first .+ (0:n-1)) .// powers[2])
+function expand_series(ctx::AnyContext, text::AbstractString, n::Integer; first::Integer = 0, keywords...)::NamedTuple
+    raw_powers = Int64[0, 1]
+    terms = terms_of(ctx, text, n, raw_powers; first, keywords...)
+    start, root = raw_powers
+    powers = (start + first .+ (0:n-1)) .// root
+    return (; terms, powers)
 end
+
+# `fastexp_variables` writes at most this many bytes more than the text and the variables have.
+const VARIABLES_MARGIN = 8
 
 "The variables that a text is read with: `\"q\"`, or with `columns` `\"z,t\"`. It takes the keywords of `formula`."
 function variable_names(text::AbstractString; inputs::Inputs = (;), keywords...)::String
     request = Request(text, 0, Int64[]; keywords...)
-    names = String[String(name) for name in keys(inputs)]
-    out = zeros(UInt8, sizeof(request.text) + sizeof(request.variables) + 8)
-    ask(request) do _, raw, why
+    names = input_names(inputs)
+    out = zeros(UInt8, sizeof(request.text) + sizeof(request.variables) + VARIABLES_MARGIN)
+    run_request(request) do _, raw, why
         ccall((:fastexp_variables, lib), Int32, (Ptr{UInt8}, Csize_t, Ref{RawRequest}, Ptr{Cstring}, Csize_t, Ref{Why}),
               out, length(out), raw, names, length(names), why)
     end
-    return String(out[1:findfirst(iszero, out)-1])
+    terminator = findfirst(iszero, out)
+    return String(out[1:terminator-1])
 end

@@ -1,12 +1,19 @@
+# The functions on arrays of integers, and their progress callback.
+
 "The C interface's `fastexp_int`, which has the layout of a BigInt's limbs."
 struct RawInt
     limbs::Ptr{UInt64}
     size::Int64
 end
 
+const LIMB_BITS = 64
+
+limb_count(x::Union{RawInt,BigInt})::Int = abs(x.size)
+
 function to_big(x::RawInt)::BigInt
-    count = abs(x.size)
-    value = BigInt(; nbits = 64 * max(count, 1))
+    count = limb_count(x)
+    value = BigInt(; nbits = LIMB_BITS * max(count, 1))
+    # `nbits` has made room for `count` limbs.
     GC.@preserve value unsafe_copyto!(value.d, x.limbs, count)
     value.size = x.size
     return value
@@ -19,11 +26,16 @@ struct Packed
 end
 
 function Packed(a::Integers)
-    terms = plain(BigInt, a)
-    limbs, headers, start = Vector{UInt64}(undef, sum(x -> Int(abs(x.size)), terms; init = 0)), RawInt[], 1
+    terms = as_array(BigInt, a)
+    limbs = Vector{UInt64}(undef, sum(limb_count, terms; init = 0))
+    headers = RawInt[]
+    start = 1
+    # `limbs` has room for the limbs of all terms, and is never resized, so pointers into it stay valid.
     GC.@preserve terms limbs for x in terms
-        push!(headers, RawInt(unsafe_copyto!(pointer(limbs, start), x.d, abs(x.size)), x.size))
-        start += abs(x.size)
+        destination = pointer(limbs, start)
+        unsafe_copyto!(destination, x.d, limb_count(x))
+        push!(headers, RawInt(destination, x.size))
+        start += limb_count(x)
     end
     return Packed(limbs, headers)
 end
@@ -39,30 +51,44 @@ function unpack(result::Ptr{Cvoid})::Vector{BigInt}
     end
 end
 
-"Goes on with what the callback has thrown."
-function rethrown(status::Int32)::Int32
-    thrown = pop!(task_local_storage(), :fastexp_thrown, nothing)
-    return thrown === nothing ? status : throw(thrown)
-end
+"""
+Runs a callback, and returns 1 if the call has to end: if the callback has returned `false`, or has thrown.
 
-"Has `call(result, terms)` compute."
-function exactly(call::Function, ctx::IntContext, a::Integers)::Vector{BigInt}
-    terms, result = Packed(a), Ref{Ptr{Cvoid}}(C_NULL)
-    check(ctx, rethrown(GC.@preserve terms call(result, terms.headers)))
-    return unpack(result[])
-end
-
-# An exception must not pass through C, so it waits in the task until the call is back.
-function cancels(goes_on::Function)::Cint
+An exception must not pass through C, so it waits in the task for `rethrow_from_callback`.
+"""
+function should_cancel(callback::Function)::Cint
     try
-        return goes_on() === false
+        return callback() === false
     catch thrown
         task_local_storage(:fastexp_thrown, thrown)
         return 1
     end
 end
 
-report(done::Float64, ctx::Ptr{Cvoid})::Cint = cancels(() -> (unsafe_pointer_to_objref(ctx)::IntContext).progress(done))
+"Throws what a callback has thrown during the latest call of this task, if anything."
+function rethrow_from_callback()::Nothing
+    thrown = pop!(task_local_storage(), :fastexp_thrown, nothing)
+    thrown === nothing || throw(thrown)
+    return nothing
+end
+
+"Has `call(result, terms)` compute from the series `a`, and returns the result."
+function compute_integers(call::Function, ctx::IntContext, a::Integers)::Vector{BigInt}
+    terms = Packed(a)
+    result = Ref{Ptr{Cvoid}}(C_NULL)
+    status = GC.@preserve terms call(result, terms.headers)
+    rethrow_from_callback()
+    check(ctx, status)
+    return unpack(result[])
+end
+
+"The C callback of an `IntContext`. `data` points to the context, which the running call keeps alive."
+function report(done::Float64, data::Ptr{Cvoid})::Cint
+    return should_cancel() do
+        ctx = unsafe_pointer_to_objref(data)::IntContext
+        ctx.progress(done)
+    end
+end
 
 """
 Have calls run `progress(done)` now and then, with the share that is done. If it returns `false` or
@@ -78,7 +104,7 @@ end
 
 "The exponential of an exponential generating function whose constant term is 0."
 function exp_egf(ctx::IntContext, a::Integers, n::Integer)::Vector{BigInt}
-    return exactly(ctx, a) do result, terms
+    return compute_integers(ctx, a) do result, terms
         @long ccall((:fastexp_exp_egf_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Csize_t, Ptr{RawInt}, Csize_t),
                     ctx, result, n, terms, length(terms))
     end
@@ -86,7 +112,7 @@ end
 
 "The logarithm of an exponential generating function whose constant term is 1."
 function log_egf(ctx::IntContext, b::Integers, n::Integer)::Vector{BigInt}
-    return exactly(ctx, b) do result, terms
+    return compute_integers(ctx, b) do result, terms
         @long ccall((:fastexp_log_egf_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Csize_t, Ptr{RawInt}, Csize_t),
                     ctx, result, n, terms, length(terms))
     end
@@ -94,7 +120,7 @@ end
 
 "The Euler transform of c, whose constant term is 0."
 function euler_transform(ctx::IntContext, c::Integers, n::Integer)::Vector{BigInt}
-    return exactly(ctx, c) do result, terms
+    return compute_integers(ctx, c) do result, terms
         @long ccall((:fastexp_euler_transform_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Csize_t, Ptr{RawInt}, Csize_t),
                     ctx, result, n, terms, length(terms))
     end
@@ -102,7 +128,7 @@ end
 
 "The c whose Euler transform is a, where a has the constant term 1."
 function inverse_euler_transform(ctx::IntContext, a::Integers, n::Integer)::Vector{BigInt}
-    return exactly(ctx, a) do result, terms
+    return compute_integers(ctx, a) do result, terms
         @long ccall((:fastexp_inverse_euler_transform_int, lib), Int32, (Ptr{Cvoid}, Ref{Ptr{Cvoid}}, Csize_t, Ptr{RawInt}, Csize_t),
                     ctx, result, n, terms, length(terms))
     end

@@ -56,7 +56,8 @@ end
 end
 
 @testset "integers" begin
-    ctx, x = IntContext(), -big(10)^30
+    ctx = IntContext()
+    x = -big(10)^30
     @test exp_egf(ctx, [0, x], 4) == [1, x, x^2, x^3]
     @test log_egf(ctx, [1, 1, 2, 5], 4) == [0, 1, 1, 1]
     @test euler_transform(ctx, [0, -24, -24], 3) == [1, -24, 252]
@@ -96,11 +97,13 @@ end
 end
 
 @testset "integers of many limbs, while another thread collects garbage" begin
-    ctx, n = IntContext(), 600
+    ctx = IntContext()
+    n = 600
     set_threads!(ctx, 2)
     set_progress!(ctx, _ -> GC.gc(false))
-    # Bell's triangle: each row is the running sum of the last, from that row's end.
-    bell, row = BigInt[], BigInt[1]
+    # Bell's triangle: each row is the running sum of the previous row, and starts with its last item.
+    bell = BigInt[]
+    row = BigInt[1]
     for _ in 1:n
         push!(bell, row[1])
         row = cumsum([row[end]; row])
@@ -136,7 +139,8 @@ end
     @test formula(FloatContext(), "1/(c + x)", 2; inputs = Dict("c" => 2)) == [0.5, -0.25]
     for complex in (false, true)
         terms = formula(FloatContext(), "f/(1 - x)", 3; inputs = (; f = [1, 2, -3] .// 10), complex)
-        @test terms[2] ≈ 0.3 && terms[3] == 0
+        @test terms[2] ≈ 0.3
+        @test terms[3] == 0
     end
     @test formula(FloatContext(), "I*f", 2; inputs = (; f = [1, 2im])) == [im, -2]
     @test formula(IntContext(), "exp(f)", 3; inputs = (; f = [0, -1//2]), egf = true) == [1, -1//2, 1//4]
@@ -146,7 +150,8 @@ end
     @test abs(formula(IntContext(), "log(x)", 1; at = 2, bits = 200)[1] - log(big(2))) < 2.0^-200
     @test variable_names("1/(1 - q*t)"; inputs = (; t = 2)) == "q"
     third = only(formula(IntContext(), "-1/3", 1; bits = 1000))
-    @test precision(third) == 1008 && setprecision(() -> abs(3third + 1), 2000) < big(2.0)^-999
+    @test precision(third) == 1008
+    @test setprecision(() -> abs(3third + 1), 2000) < big(2.0)^-999
     @test formula(IntContext(), "exp(I*x)", 2; bits = 20, complex = true) == [1, im]
 end
 
@@ -160,18 +165,25 @@ Base.getindex(a::Offset, i::Int) = a.values[i-a.start+1]
 
 @testset "progress and Ctrl-C end a formula in every kind of number" begin
     Base.exit_on_sigint(false)
-    interrupt(_) = (ccall(:kill, Cint, (Cint, Cint), getpid(), 2); true)
+    sigint = 2
     for (ctx, n) in ((Context(998244353), 1 << 22), (FloatContext(), 1 << 22), (IntContext(), 1 << 14))
         @test refusal(() -> formula(ctx, "A = 1 + x*A^3/7", n; progress = _ -> false)).status == ERR_CANCELLED
         sent = Ref(false)
-        once(done) = sent[] || (sent[] = interrupt(done))
-        @test_throws InterruptException formula(ctx, "A = 1 + x*A^3/7", n; progress = once)
+        function interrupt_once(_)
+            if !sent[]
+                ccall(:kill, Cint, (Cint, Cint), getpid(), sigint)
+                sent[] = true
+            end
+            return true
+        end
+        @test_throws InterruptException formula(ctx, "A = 1 + x*A^3/7", n; progress = interrupt_once)
     end
     Base.exit_on_sigint(true)
 end
 
 @testset "what Julia programs expect" begin
-    ctx, m = Context(101), typemax(UInt64) - 58
+    ctx = Context(101)
+    m = typemax(UInt64) - 58
     for (kind, f) in ((ctx, exp_series), (FloatContext(), exp_series), (IntContext(), exp_egf))
         @test f(kind, Offset([0, 1], 0), 2) == [1, 1]
         @test_throws ArgumentError f(kind, Offset([0, 1], 2), 2)
