@@ -14,6 +14,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
+#include <cstring>
 #include <exception>
 #include <functional>
 #include <initializer_list>
@@ -35,13 +36,14 @@ public:
         : std::runtime_error(cause), status_(status), start_(start), end_(end) {}
 
     fastexp_status status() const noexcept { return status_; }
-    // The bytes of a formula that it is about.
+    // The error is about the bytes from start() to end() - 1 of a formula. Both are 0 if it has no place.
     std::size_t start() const noexcept { return start_; }
     std::size_t end() const noexcept { return end_; }
 
 private:
     fastexp_status status_;
-    std::size_t start_, end_;
+    std::size_t start_;
+    std::size_t end_;
 };
 
 // A view of a vector, an array, a std::span, a braced list, or a pointer with a length. It is meant
@@ -53,7 +55,7 @@ template <class T> class span {
 
 public:
     span() noexcept : data_(nullptr), size_(0) {}
-    // A template, so that the series {0, 1} is never read as a null pointer and a length.
+    // This is a template, so that the series {0, 1} is never read as a null pointer and a length.
     template <class Pointer, class = if_pointer<Pointer>>
     span(Pointer data, std::size_t size) noexcept : data_(data), size_(size) {}
     template <class Range, class = if_pointer<decltype(std::declval<Range &>().data())>>
@@ -104,7 +106,7 @@ inline void check(fastexp_status status, const fastexp_why &why) {
     if (status != FASTEXP_OK) throw error(status, why.text, why.start, why.end);
 }
 
-// Has the context say why.
+// Throws the refusal of a function on arrays. `ask` is the C function that has the context say why.
 template <class Ctx>
 void check(fastexp_status status, const Ctx *ctx, void (*ask)(const Ctx *, fastexp_status, fastexp_why *)) {
     if (status == FASTEXP_OK) return;
@@ -113,62 +115,71 @@ void check(fastexp_status status, const Ctx *ctx, void (*ask)(const Ctx *, faste
     check(status, why);
 }
 
-// An integer of any built-in type.
-struct whole {
+// An integer of any built-in type, as a sign and a magnitude.
+struct small_integer {
+    // The sign is not tested by x < 0, which draws a warning for an unsigned type.
     template <class T, class = only_if<std::is_integral<T>::value || std::is_enum<T>::value>>
-    whole(T x) noexcept : is_negative(x < T(1) && x != T(0)), size(static_cast<std::uint64_t>(x)) {
-        static_assert(sizeof x <= sizeof size, "fastexp takes built-in integers of up to 64 bits");
-        if (is_negative) size = 0 - size;
+    small_integer(T x) noexcept
+        : is_negative(x < T(1) && x != T(0)), magnitude(static_cast<std::uint64_t>(x)) {
+        static_assert(sizeof x <= sizeof magnitude, "fastexp takes built-in integers of up to 64 bits");
+        if (is_negative) magnitude = 0 - magnitude;
     }
 
     std::uint64_t modulo(std::uint64_t m) const noexcept {
-        return is_negative && size % m ? m - size % m : size % m;
+        const std::uint64_t remainder = magnitude % m;
+        return is_negative && remainder != 0 ? m - remainder : remainder;
     }
 
     bool is_negative;
-    std::uint64_t size;
+    std::uint64_t magnitude;
 };
 
-// An exponent. A double must be a whole number over at most 1024: any other has been rounded.
+// A double that serves as an exponent must be a whole number over this. Any other has probably been rounded.
+constexpr std::uint64_t exponent_denominator = 1024;
+constexpr double two_to_the_63 = 9223372036854775808.0;
+
+// The exponent of a modular power.
 struct ratio {
     template <class T> static ratio of(T e, std::true_type /* is floating */) {
-        const double scaled = std::fabs(static_cast<double>(e)) * 1024;
-        if (!(scaled <= 9223372036854775808.0) || scaled - std::floor(scaled) > 0)
+        const double scaled = std::fabs(static_cast<double>(e)) * static_cast<double>(exponent_denominator);
+        // This is false for a NaN too.
+        const bool fits = scaled <= two_to_the_63;
+        const bool has_fraction = scaled - std::floor(scaled) > 0;
+        if (!fits || has_fraction)
             throw error(FASTEXP_ERR_ARGUMENT, "In pow, the exponent " + std::to_string(e) +
                                                   " is no exact fraction: use integers, and pow_ratio.");
-        return ratio{e < 0, static_cast<std::uint64_t>(scaled), 1024}.lowest();
+        ratio exponent = {e < 0, static_cast<std::uint64_t>(scaled), exponent_denominator};
+        while (exponent.numerator % 2 == 0 && exponent.denominator % 2 == 0) {
+            exponent.numerator /= 2;
+            exponent.denominator /= 2;
+        }
+        return exponent;
     }
-    template <class T> static ratio of(T e, std::false_type) {
-        return {whole(e).is_negative, whole(e).size, 1};
+    template <class T> static ratio of(T e, std::false_type /* is floating */) {
+        const small_integer exponent(e);
+        return {exponent.is_negative, exponent.magnitude, 1};
     }
     template <class T> static ratio of(T e) { return of(e, std::is_floating_point<T>()); }
 
     template <class Num, class Den> static ratio of_parts(Num num, Den den) {
-        const ratio above = of(num), below = of(den);
-        if (above.den > 1 || below.den > 1 || below.size == 0)
+        const ratio dividend = of(num);
+        const ratio divisor = of(den);
+        if (dividend.denominator > 1 || divisor.denominator > 1 || divisor.numerator == 0)
             throw error(FASTEXP_ERR_ARGUMENT,
                         "In pow_ratio, both parts of the exponent must be whole, and den not 0.");
-        return {above.is_negative != below.is_negative, above.size, below.size};
-    }
-
-    ratio lowest() const noexcept {
-        return den % 2 || size % 2 ? *this : ratio{is_negative, size / 2, den / 2}.lowest();
+        return {dividend.is_negative != divisor.is_negative, dividend.numerator, divisor.numerator};
     }
 
     bool is_negative;
-    std::uint64_t size, den;
+    std::uint64_t numerator;
+    std::uint64_t denominator;
 };
 
+// Allocates an output of so many rows of n terms. It refuses a size that the library would refuse.
 template <class T> std::vector<T> zeros(std::size_t n, std::size_t rows = 1) {
-    if (n > FASTEXP_MAX_LEN || (n > 0 && rows > std::vector<T>().max_size() / n))
-        throw error(FASTEXP_ERR_TOO_LONG);
+    const bool overflows = n > 0 && rows > std::vector<T>().max_size() / n;
+    if (n > FASTEXP_MAX_LEN || overflows) throw error(FASTEXP_ERR_TOO_LONG);
     return std::vector<T>(n * rows);
-}
-
-template <class T, class Fill> std::vector<T> filled(std::size_t n, Fill fill) {
-    std::vector<T> out = zeros<T>(n);
-    fill(out);
-    return out;
 }
 
 struct deleter {
@@ -178,14 +189,7 @@ struct deleter {
     void operator()(fastexp_ints *ints) const noexcept { fastexp_ints_free(ints); }
 };
 
-// Lays out the named inputs of a formula, which must outlive the result.
-template <class Raw, class Inputs, class Make> std::vector<Raw> lay_out(const Inputs &inputs, Make make) {
-    std::vector<Raw> raw;
-    for (const auto &input : inputs) raw.push_back(make(input));
-    return raw;
-}
-
-// Whether the terms at `data` end with the range, as those of a vector or an array do and those of a span do not.
+// Returns whether the terms at `data` end with the range, as a vector's or an array's do and a span's do not.
 template <class Range> bool owns(const Range &range, const void *data) noexcept {
     const std::less<const void *> is_before;
     const bool is_inside = !is_before(data, &range) && is_before(data, &range + 1);
@@ -199,9 +203,39 @@ inline const char *c_text(const std::string &text) {
     return text.c_str();
 }
 
+// Decimal text is converted nine digits at a time. 10^9 is below 2^32, so a step on half a limb fits 64 bits.
+constexpr int chunk_digits = 9;
+constexpr std::uint64_t chunk_base = 1000000000;
+constexpr int half_bits = 32;
+constexpr std::uint64_t half_mask = 0xffffffff;
+
+// Sets limbs to limbs * factor + addend. Neither number may be above chunk_base.
+inline void multiply_add(std::vector<std::uint64_t> &limbs, std::uint64_t factor, std::uint64_t addend) {
+    std::uint64_t carry = addend;
+    for (std::uint64_t &limb : limbs) {
+        const std::uint64_t low = (limb & half_mask) * factor + carry;
+        const std::uint64_t high = (limb >> half_bits) * factor + (low >> half_bits);
+        limb = (high << half_bits) | (low & half_mask);
+        carry = high >> half_bits;
+    }
+    if (carry != 0) limbs.push_back(carry);
+}
+
+// Divides the limbs by chunk_base, and returns the remainder.
+inline std::uint64_t take_chunk(std::vector<std::uint64_t> &limbs) noexcept {
+    std::uint64_t remainder = 0;
+    for (auto limb = limbs.rbegin(); limb != limbs.rend(); ++limb) {
+        const std::uint64_t high = (remainder << half_bits) | (*limb >> half_bits);
+        const std::uint64_t low = ((high % chunk_base) << half_bits) | (*limb & half_mask);
+        *limb = ((high / chunk_base) << half_bits) | (low / chunk_base);
+        remainder = low % chunk_base;
+    }
+    return remainder;
+}
+
 } // namespace detail
 
-// An input: a view of terms of the type T, or a copy of others as the type Held.
+// An input. It views terms of the type T, and holds a copy of any other terms, converted to the type Held.
 template <class T, class Held = T> class terms : public span<const T> {
     template <class Range, class Element = detail::element<Range>>
     using if_other = detail::only_if<!std::is_constructible<span<const T>, const Range &>::value &&
@@ -224,7 +258,7 @@ public:
         for (const auto &x : range) held_->push_back(Held(static_cast<detail::element<Range>>(x)));
     }
 
-    // The terms as the C interface takes them. A copy goes through `convert`, into `room`.
+    // Returns the terms as the C interface takes them. Held terms go through `convert`, into `room`.
     template <class Convert> span<const T> view(std::vector<T> &room, Convert convert) const {
         if (!held_) return span<const T>(this->data(), this->size());
         room.resize(held_->size());
@@ -264,14 +298,16 @@ private:
 
 // A polynomial that a formula calls by name. It copies a temporary, and views anything else.
 template <class Terms> struct named {
-    named(std::string called, Terms given) : name(std::move(called)), terms(std::move(given)) { terms.keep(); }
+    named(std::string called, Terms given) : name(std::move(called)), terms(std::move(given)) {
+        terms.keep();
+    }
 
     std::string name;
     Terms terms;
 };
 
-// What is asked of a formula, as in request().columns(4).egf(). A bool alone is that for egf, and an integer
-// holds FASTEXP_FORMULA_ flags.
+// What is asked of a formula, as in request().columns(4).egf(). An integer converts to a request with
+// its FASTEXP_FORMULA_ flags, and so `true` asks for an EGF.
 class request {
 public:
     request() {}
@@ -283,50 +319,88 @@ public:
     request &egf(bool is_set = true) { return flag(FASTEXP_FORMULA_EGF, is_set); }
     request &fast(bool is_set = true) { return flag(FASTEXP_FORMULA_FAST, is_set); }
     request &complex(bool is_set = true) { return flag(FASTEXP_FORMULA_COMPLEX, is_set); }
-    request &first(std::uint64_t skipped) { return first_ = skipped, *this; }
-    request &columns(std::size_t count) { return columns_ = count, *this; }
-    request &variables(std::string names) { return variables_ = std::move(names), *this; }
-    request &at(std::string point) { return at_ = std::move(point), *this; }
+    request &first(std::uint64_t skipped) {
+        first_ = skipped;
+        return *this;
+    }
+    request &columns(std::size_t count) {
+        columns_ = count;
+        return *this;
+    }
+    request &variables(std::string names) {
+        variables_ = std::move(names);
+        return *this;
+    }
+    request &at(std::string point) {
+        at_ = std::move(point);
+        return *this;
+    }
     // Allows poles and branch points. The call writes `out`.
-    request &powers(fastexp_powers &out) { return powers_ = &out, *this; }
-    // For progress and cancelling, from another thread.
-    request &watch(fastexp_watch &watched) { return watch_ = &watched, *this; }
+    request &powers(fastexp_powers &out) {
+        powers_ = &out;
+        return *this;
+    }
+    // Lets another thread read the progress of the call, and cancel it.
+    request &watch(fastexp_watch &watched) {
+        watch_ = &watched;
+        return *this;
+    }
 
     fastexp_powers *powers() const noexcept { return powers_; }
-    // The numbers in n terms or rows.
+
+    // Returns how many numbers n terms or rows have. It refuses too many before they are allocated.
     std::size_t numbers(std::size_t n) const {
         if (n > FASTEXP_MAX_LEN / width()) throw error(FASTEXP_ERR_TOO_LONG);
         return n * width();
     }
-    // For an output of so many numbers. It points into this and the text.
+
+    // Returns the C request for an output of `len` numbers. It points into this object and into the text.
     fastexp_request get(const std::string &text, std::size_t len) const {
-        if (len % width()) throw error(FASTEXP_ERR_ARGUMENT, "The output must hold whole rows.");
-        return {sizeof(fastexp_request), detail::c_text(text), len / width(), columns_, first_,
-                detail::c_text(variables_), detail::c_text(at_), flags_, nullptr, nullptr, watch_};
+        if (len % width() != 0) throw error(FASTEXP_ERR_ARGUMENT, "The output must hold whole rows.");
+        fastexp_request c_request = fastexp_request();
+        c_request.size = sizeof(fastexp_request);
+        c_request.text = detail::c_text(text);
+        c_request.n = len / width();
+        c_request.columns = columns_;
+        c_request.first = first_;
+        c_request.variables = detail::c_text(variables_);
+        c_request.at = detail::c_text(at_);
+        c_request.flags = flags_;
+        c_request.watch = watch_;
+        return c_request;
     }
 
 private:
     request &flag(std::uint32_t bit, bool is_set) {
-        return flags_ = is_set ? flags_ | bit : flags_ & ~bit, *this;
+        flags_ = is_set ? (flags_ | bit) : (flags_ & ~bit);
+        return *this;
     }
-    std::size_t width() const noexcept { return columns_ ? columns_ : 1; }
+    // Returns how many numbers a term or a row has.
+    std::size_t width() const noexcept { return columns_ > 0 ? columns_ : 1; }
 
     std::uint32_t flags_ = 0;
     std::uint64_t first_ = 0;
     std::size_t columns_ = 0;
-    std::string variables_, at_;
+    std::string variables_;
+    std::string at_;
     fastexp_powers *powers_ = nullptr;
     fastexp_watch *watch_ = nullptr;
 };
 
-// The variables that a text is read with: "q", or with columns "z,t". An input is no variable.
+// Returns the variables that a text is read with: "q", or with columns "z,t". An input is no variable.
 inline std::string variables(const std::string &text, const std::vector<std::string> &input_names = {},
                              const request &asked = {}) {
-    const auto names = detail::lay_out<const char *>(input_names, detail::c_text);
-    const fastexp_request whole = asked.get(text, 0);
-    std::vector<char> out(text.size() + std::string(whole.variables).size() + 8);
+    std::vector<const char *> names;
+    for (const std::string &name : input_names) names.push_back(detail::c_text(name));
+    const fastexp_request c_request = asked.get(text, 0);
+
+    // fastexp_variables writes at most this many bytes more than the text and the variables have.
+    const std::size_t margin = 8;
+    std::vector<char> out(text.size() + std::strlen(c_request.variables) + margin);
     fastexp_why why;
-    detail::check(fastexp_variables(out.data(), out.size(), &whole, names.data(), names.size(), &why), why);
+    const fastexp_status status =
+        fastexp_variables(out.data(), out.size(), &c_request, names.data(), names.size(), &why);
+    detail::check(status, why);
     return out.data();
 }
 
@@ -337,8 +411,9 @@ class context {
 
 public:
     using series = std::vector<std::uint64_t>;
-    // Unless its terms are std::uint64_t, they are reduced. In a formula they count as they are given.
-    using input = terms<std::uint64_t, detail::whole>;
+    // Terms of the type std::uint64_t must be below the modulus. The functions on arrays reduce terms of any
+    // other type, and a formula takes them as they are given.
+    using input = terms<std::uint64_t, detail::small_integer>;
     using output = span<std::uint64_t>;
 
     explicit context(std::uint64_t modulus, std::size_t reserve_len = 0) : modulus_(modulus) {
@@ -385,19 +460,24 @@ public:
     void exp_expinv(output out, output out_inv, const input &h) const {
         if (out.size() != out_inv.size()) throw error(FASTEXP_ERR_ARGUMENT);
         series room;
-        const words terms = view(h, room);
-        check(fastexp_exp_expinv_u64(get(), out.data(), out_inv.data(), out.size(), terms.data(),
-                                     terms.size()));
+        const words h_words = view(h, room);
+        const fastexp_status status = fastexp_exp_expinv_u64(get(), out.data(), out_inv.data(), out.size(),
+                                                             h_words.data(), h_words.size());
+        check(status);
     }
     // Both spans are `count` equal rows, back to back.
     void exp_batch(output out, const input &rows, std::size_t count) const {
         series room;
         const words h = view(rows, room);
-        if (count == 0 ? out.size() || h.size() : out.size() % count || h.size() % count)
-            throw error(FASTEXP_ERR_ARGUMENT);
-        if (count > 0)
-            call(fastexp_exp_batch_u64, {out.data(), out.size() / count}, {h.data(), h.size() / count},
-                 count);
+        if (count == 0) {
+            if (out.size() > 0 || h.size() > 0) throw error(FASTEXP_ERR_ARGUMENT);
+            return;
+        }
+        if (out.size() % count != 0 || h.size() % count != 0) throw error(FASTEXP_ERR_ARGUMENT);
+        // The C function takes the lengths of one row.
+        const output out_row(out.data(), out.size() / count);
+        const input h_row(h.data(), h.size() / count);
+        call(fastexp_exp_batch_u64, out_row, h_row, count);
     }
 
     // An exponent of another type may be negative, or a double such as 0.5.
@@ -410,19 +490,15 @@ public:
     }
     template <class Y, class = detail::only_if<std::is_integral<Y>::value && std::is_signed<Y>::value>>
     void solve_ode(output out, const input &a, const input &b, Y y0) const {
-        solve_ode(out, a, b, detail::whole(y0).modulo(modulus_));
+        solve_ode(out, a, b, detail::small_integer(y0).modulo(modulus_));
     }
     void formula(output out, const std::string &text, const std::vector<named<input>> &inputs = {},
                  const request &asked = {}) const {
-        const auto is_copy = [](const named<input> &x) { return x.terms.held() != nullptr; };
-        if (std::any_of(inputs.begin(), inputs.end(), is_copy)) return of_integers(out, text, inputs, asked);
-        const auto raw = detail::lay_out<fastexp_named_u64>(inputs, [](const named<input> &x) {
-            return fastexp_named_u64{x.name.c_str(), x.terms.data(), x.terms.size()};
-        });
-        fastexp_why why;
-        const fastexp_request whole = asked.get(text, out.size());
-        detail::check(
-            fastexp_expand_u64(get(), out.data(), asked.powers(), &whole, raw.data(), raw.size(), &why), why);
+        const auto is_converted = [](const named<input> &x) { return x.terms.held() != nullptr; };
+        if (std::any_of(inputs.begin(), inputs.end(), is_converted))
+            expand_integers(out, text, inputs, asked);
+        else
+            expand_residues(out, text, inputs, asked);
     }
 
     series exp(std::size_t n, const input &h) const { return make(fastexp_exp_u64, n, h); }
@@ -430,7 +506,9 @@ public:
     series inv(std::size_t n, const input &a) const { return make(fastexp_inv_u64, n, a); }
     series div(std::size_t n, const input &a, const input &b) const { return make(fastexp_div_u64, n, a, b); }
     series log(std::size_t n, const input &a) const { return make(fastexp_log_u64, n, a); }
-    series pow(std::size_t n, const input &a, std::uint64_t e) const { return make(fastexp_pow_u64, n, a, e); }
+    series pow(std::size_t n, const input &a, std::uint64_t e) const {
+        return make(fastexp_pow_u64, n, a, e);
+    }
     series solve_ode(std::size_t n, const input &a, const input &b, std::uint64_t y0) const {
         return make(fastexp_solve_ode_u64, n, a, b, y0);
     }
@@ -456,9 +534,10 @@ public:
         return make(fastexp_elementary_u64, n, a, static_cast<std::uint32_t>(f));
     }
     std::pair<series, series> exp_expinv(std::size_t n, const input &h) const {
-        auto both = std::make_pair(detail::zeros<std::uint64_t>(n), detail::zeros<std::uint64_t>(n));
-        exp_expinv(both.first, both.second, h);
-        return both;
+        series out = detail::zeros<std::uint64_t>(n);
+        series out_inv = detail::zeros<std::uint64_t>(n);
+        exp_expinv(out, out_inv, h);
+        return std::make_pair(std::move(out), std::move(out_inv));
     }
     series exp_batch(std::size_t n, const input &h, std::size_t count) const {
         series out = detail::zeros<std::uint64_t>(n, count);
@@ -466,20 +545,25 @@ public:
         return out;
     }
     template <class E, class = if_number<E>> series pow(std::size_t n, const input &a, E e) const {
-        return detail::filled<std::uint64_t>(n, [&](output out) { pow(out, a, e); });
+        series out = detail::zeros<std::uint64_t>(n);
+        pow(output(out), a, e);
+        return out;
     }
     template <class Num, class Den, class = if_number<Num>, class = if_number<Den>>
     series pow_ratio(std::size_t n, const input &a, Num num, Den den) const {
-        return detail::filled<std::uint64_t>(n, [&](output out) { pow_ratio(out, a, num, den); });
+        series out = detail::zeros<std::uint64_t>(n);
+        pow_ratio(output(out), a, num, den);
+        return out;
     }
     template <class Y, class = detail::only_if<std::is_integral<Y>::value && std::is_signed<Y>::value>>
     series solve_ode(std::size_t n, const input &a, const input &b, Y y0) const {
-        return solve_ode(n, a, b, detail::whole(y0).modulo(modulus_));
+        return solve_ode(n, a, b, detail::small_integer(y0).modulo(modulus_));
     }
     series formula(std::size_t n, const std::string &text, const std::vector<named<input>> &inputs = {},
                    const request &asked = {}) const {
-        return detail::filled<std::uint64_t>(asked.numbers(n),
-                                             [&](output out) { formula(out, text, inputs, asked); });
+        series out = detail::zeros<std::uint64_t>(asked.numbers(n));
+        formula(output(out), text, inputs, asked);
+        return out;
     }
 
 private:
@@ -487,50 +571,73 @@ private:
 
     void check(fastexp_status status) const { detail::check(status, get(), fastexp_ctx_why); }
 
-    // The terms as they were given. They point into `a`.
-    static std::vector<fastexp_int> unreduced(const input &a) {
-        std::vector<fastexp_int> terms;
-        if (a.held())
-            for (const detail::whole &x : *a.held()) terms.push_back({&x.size, x.is_negative ? -1 : 1});
-        else
-            for (std::size_t k = 0; k < a.size(); k++) terms.push_back({a.data() + k, 1});
-        return terms;
-    }
-
-    // An input may be an exponent or a bound, which must not be reduced.
-    void of_integers(output out, const std::string &text, const std::vector<named<input>> &inputs,
-                     const request &asked) const {
-        std::vector<std::vector<fastexp_int>> rooms;
-        rooms.reserve(inputs.size());
-        const auto raw = detail::lay_out<fastexp_named_int>(inputs, [&](const named<input> &x) {
-            rooms.push_back(unreduced(x.terms));
-            return fastexp_named_int{x.name.c_str(), rooms.back().data(), nullptr, rooms.back().size()};
-        });
-        const fastexp_request whole = asked.get(text, out.size());
+    // Expands a formula whose inputs all have the type std::uint64_t.
+    void expand_residues(output out, const std::string &text, const std::vector<named<input>> &inputs,
+                         const request &asked) const {
+        std::vector<fastexp_named_u64> c_inputs;
+        for (const named<input> &x : inputs)
+            c_inputs.push_back(fastexp_named_u64{x.name.c_str(), x.terms.data(), x.terms.size()});
+        const fastexp_request c_request = asked.get(text, out.size());
         fastexp_why why;
-        const fastexp_status status =
-            fastexp_expand_u64_of_int(get(), out.data(), asked.powers(), &whole, raw.data(), raw.size(), &why);
+        const fastexp_status status = fastexp_expand_u64(get(), out.data(), asked.powers(), &c_request,
+                                                         c_inputs.data(), c_inputs.size(), &why);
         detail::check(status, why);
     }
 
-    words view(const input &a, series &room) const {
-        return a.view(room, [this](detail::whole x) { return x.modulo(modulus_); });
+    // Expands a formula whose inputs are any integers. They are not reduced, since an input may be an
+    // exponent or a bound.
+    void expand_integers(output out, const std::string &text, const std::vector<named<input>> &inputs,
+                         const request &asked) const {
+        std::vector<std::vector<fastexp_int>> rooms(inputs.size());
+        std::vector<fastexp_named_int> c_inputs;
+        for (std::size_t k = 0; k < inputs.size(); k++) {
+            rooms[k] = unreduced(inputs[k].terms);
+            const char *name = inputs[k].name.c_str();
+            c_inputs.push_back(fastexp_named_int{name, rooms[k].data(), nullptr, rooms[k].size()});
+        }
+        const fastexp_request c_request = asked.get(text, out.size());
+        fastexp_why why;
+        const fastexp_status status = fastexp_expand_u64_of_int(get(), out.data(), asked.powers(), &c_request,
+                                                                c_inputs.data(), c_inputs.size(), &why);
+        detail::check(status, why);
     }
 
+    // Returns the terms as they were given, with one limb each. The limbs lie in `a`.
+    static std::vector<fastexp_int> unreduced(const input &a) {
+        std::vector<fastexp_int> integers;
+        if (a.held()) {
+            for (const detail::small_integer &x : *a.held())
+                integers.push_back({&x.magnitude, x.is_negative ? -1 : 1});
+        } else {
+            for (std::size_t k = 0; k < a.size(); k++) integers.push_back({a.data() + k, 1});
+        }
+        return integers;
+    }
+
+    // Returns the terms as words. Terms of another type are reduced into `room`.
+    words view(const input &a, series &room) const {
+        return a.view(room, [this](detail::small_integer x) { return x.modulo(modulus_); });
+    }
+
+    // Calls a C function on one input. Its further arguments are `rest`.
     template <class Call, class... Rest>
     void call(Call c_function, output out, const input &a, Rest... rest) const {
         series room;
-        const words terms = view(a, room);
-        check(c_function(get(), out.data(), out.size(), terms.data(), terms.size(), rest...));
+        const words a_words = view(a, room);
+        const fastexp_status status =
+            c_function(get(), out.data(), out.size(), a_words.data(), a_words.size(), rest...);
+        check(status);
     }
 
+    // Calls a C function on two inputs.
     template <class Call, class... Rest>
     void call(Call c_function, output out, const input &a, input b, Rest... rest) const {
         series room;
-        const words terms = view(b, room);
-        call(c_function, out, a, terms.data(), terms.size(), rest...);
+        const words b_words = view(b, room);
+        call(c_function, out, a, b_words.data(), b_words.size(), rest...);
     }
 
+    // Returns n terms from a C function.
     template <class Call, class... Rest> series make(Call c_function, std::size_t n, Rest... rest) const {
         series out = detail::zeros<std::uint64_t>(n);
         call(c_function, out, rest...);
@@ -538,11 +645,16 @@ private:
     }
 
     void power(output out, const input &a, detail::ratio e) const {
-        if (e.den == 1 && !e.is_negative) return call(fastexp_pow_u64, out, a, e.size);
-        if (e.size > (std::uint64_t(1) << 63) - !e.is_negative)
+        if (e.denominator == 1 && !e.is_negative) {
+            call(fastexp_pow_u64, out, a, e.numerator);
+            return;
+        }
+        const std::uint64_t max_positive = INT64_MAX;
+        const std::uint64_t max_magnitude = e.is_negative ? max_positive + 1 : max_positive;
+        if (e.numerator > max_magnitude)
             throw error(FASTEXP_ERR_ARGUMENT, "In pow_ratio, the numerator must fit std::int64_t.");
-        call(fastexp_pow_ratio_u64, out, a, static_cast<std::int64_t>(e.is_negative ? 0 - e.size : e.size),
-             e.den);
+        const auto numerator = static_cast<std::int64_t>(e.is_negative ? 0 - e.numerator : e.numerator);
+        call(fastexp_pow_ratio_u64, out, a, numerator, e.denominator);
     }
 
     std::uint64_t modulus_;
@@ -553,72 +665,89 @@ private:
 class integer {
 public:
     template <class T, class = detail::only_if<std::is_integral<T>::value>>
-    integer(T x) : limbs_(1, detail::whole(x).size), is_negative_(detail::whole(x).is_negative) {}
+    integer(T x)
+        : limbs_(1, detail::small_integer(x).magnitude), is_negative_(detail::small_integer(x).is_negative) {}
+
+    // Here and below, the unused template parameters keep the signatures of the constructors apart.
     template <class Z, class = decltype(std::declval<const Z &>().get_mpz_t()), class = void>
     integer(const Z &x) : is_negative_(x.get_mpz_t()->_mp_size < 0) {
-        static_assert(sizeof *x.get_mpz_t()->_mp_d == sizeof(std::uint64_t),
-                      "fastexp needs limbs of 64 bits");
-        limbs_.assign(x.get_mpz_t()->_mp_d, x.get_mpz_t()->_mp_d + std::abs(x.get_mpz_t()->_mp_size));
+        const auto mpz = x.get_mpz_t();
+        static_assert(sizeof *mpz->_mp_d == sizeof(std::uint64_t), "fastexp needs limbs of 64 bits");
+        limbs_.assign(mpz->_mp_d, mpz->_mp_d + std::abs(mpz->_mp_size));
     }
+
     template <class Text, class = detail::only_if<std::is_convertible<const Text &, std::string>::value>,
               class = void, class = void>
     integer(const Text &decimal) {
         const std::string text = decimal;
         is_negative_ = text[0] == '-';
-        const std::size_t start = is_negative_ || text[0] == '+';
-        if (start == text.size() || text.find_first_not_of("0123456789", start) != std::string::npos)
-            throw error(FASTEXP_ERR_ARGUMENT, "This is no decimal integer: \"" + text.substr(0, 40) + "\".");
-        for (std::size_t i = start; i < text.size();) {
-            std::uint64_t carry = 0, factor = 1;
-            for (; i < text.size() && factor < 1000000000; i++, factor *= 10)
-                carry = 10 * carry + static_cast<std::uint64_t>(text[i] - '0');
-            for (std::uint64_t &limb : limbs_) {
-                const std::uint64_t low = (limb & 0xffffffff) * factor + carry,
-                                    high = (limb >> 32) * factor + (low >> 32);
-                limb = high << 32 | (low & 0xffffffff);
-                carry = high >> 32;
-            }
-            if (carry) limbs_.push_back(carry);
+        const std::size_t start = is_negative_ || text[0] == '+' ? 1 : 0;
+        if (start == text.size() || text.find_first_not_of("0123456789", start) != std::string::npos) {
+            const std::size_t max_shown = 40;
+            throw error(FASTEXP_ERR_ARGUMENT,
+                        "This is no decimal integer: \"" + text.substr(0, max_shown) + "\".");
         }
+        read_digits(text, start);
     }
 
-    explicit integer(fastexp_int x) : limbs_(x.limbs, x.limbs + std::llabs(x.size)), is_negative_(x.size < 0) {}
+    explicit integer(fastexp_int x)
+        : limbs_(x.limbs, x.limbs + std::llabs(x.size)), is_negative_(x.size < 0) {}
 
-    // It is valid while this is.
+    // Returns the integer as the C interface takes it. The result points into this object.
     fastexp_int get() const noexcept {
         const auto size = static_cast<std::int64_t>(limbs_.size());
         return {limbs_.data(), is_negative_ ? -size : size};
     }
 
 private:
+    // Sets the limbs from the decimal digits that begin at text[start].
+    void read_digits(const std::string &text, std::size_t start) {
+        std::size_t i = start;
+        while (i < text.size()) {
+            std::uint64_t chunk = 0;
+            std::uint64_t factor = 1;
+            while (i < text.size() && factor < detail::chunk_base) {
+                chunk = 10 * chunk + static_cast<std::uint64_t>(text[i] - '0');
+                factor *= 10;
+                i++;
+            }
+            detail::multiply_add(limbs_, factor, chunk);
+        }
+    }
+
     std::vector<std::uint64_t> limbs_;
     bool is_negative_;
 };
 
-// In decimal, in quadratic time.
+// Returns an integer in decimal. This takes quadratic time.
 inline std::string to_string(fastexp_int x) {
     std::vector<std::uint64_t> limbs(x.limbs, x.limbs + std::llabs(x.size));
+    // The digits are found lowest first.
     std::string digits;
     while (!limbs.empty()) {
-        std::uint64_t rest = 0;
-        for (auto limb = limbs.rbegin(); limb != limbs.rend(); ++limb) {
-            const std::uint64_t high = rest << 32 | *limb >> 32,
-                                low = high % 1000000000 << 32 | (*limb & 0xffffffff);
-            *limb = high / 1000000000 << 32 | low / 1000000000;
-            rest = low % 1000000000;
+        std::uint64_t chunk = detail::take_chunk(limbs);
+        for (int i = 0; i < detail::chunk_digits; i++) {
+            digits += static_cast<char>('0' + chunk % 10);
+            chunk /= 10;
         }
-        for (int i = 0; i < 9; i++, rest /= 10) digits += static_cast<char>('0' + rest % 10);
         if (limbs.back() == 0) limbs.pop_back();
     }
-    digits.erase(digits.find_last_not_of('0') + 1);
-    return digits.empty() ? "0" : (x.size < 0 ? "-" : "") + std::string(digits.rbegin(), digits.rend());
+    while (!digits.empty() && digits.back() == '0') digits.pop_back();
+    if (digits.empty()) return "0";
+    if (x.size < 0) digits += '-';
+    std::reverse(digits.begin(), digits.end());
+    return digits;
 }
 
-// Include <gmpxx.h> first for this.
+// to_mpz exists only if <gmpxx.h> is included before this header.
 #ifdef __GMP_PLUSPLUS__
 inline mpz_class to_mpz(fastexp_int x) {
+    const auto count = static_cast<std::size_t>(std::llabs(x.size));
+    const int least_limb_first = -1;
+    const int native_byte_order = 0;
+    const std::size_t unused_bits = 0;
     mpz_class value;
-    mpz_import(value.get_mpz_t(), static_cast<std::size_t>(std::llabs(x.size)), -1, sizeof *x.limbs, 0, 0,
+    mpz_import(value.get_mpz_t(), count, least_limb_first, sizeof *x.limbs, native_byte_order, unused_bits,
                x.limbs);
     return x.size < 0 ? mpz_class(-value) : value;
 }
@@ -641,7 +770,8 @@ private:
 
 // The exact result of a formula, in lowest terms.
 struct fractions {
-    ints numerators, denominators;
+    ints numerators;
+    ints denominators;
 };
 
 // A result at any precision. Number k is mantissas[k] times 2^exponents[k].
@@ -650,22 +780,23 @@ struct floats {
     std::vector<std::int64_t> exponents;
 };
 
-// Such as "-1/2", or "3" for a whole term.
+// Returns term k in decimal, such as "-1/2", or "3" for a whole term.
 inline std::string to_string(const fractions &terms, std::size_t k) {
-    const std::string below = to_string(terms.denominators[k]);
-    return to_string(terms.numerators[k]) + (below == "1" ? "" : "/" + below);
+    const std::string numerator = to_string(terms.numerators[k]);
+    const std::string denominator = to_string(terms.denominators[k]);
+    return denominator == "1" ? numerator : numerator + "/" + denominator;
 }
 
-// Series over the integers, under the same rules.
+// Series over the integers. It can be moved but not copied. Threads may share its const functions.
 class int_context {
 public:
-    // fastexp_int, or a range of anything that makes an `integer`.
+    // A range of fastexp_int, or of anything that makes an `integer`.
     struct input : terms<fastexp_int, integer> {
         using terms::terms;
         input() noexcept {}
         input(std::initializer_list<integer> list) : terms(std::vector<integer>(list)) {}
     };
-    // Without denominators, they are all 1.
+    // A polynomial that a formula calls by name. If no denominators are given, they are all 1.
     struct named {
         named(std::string called, input above, input below = {})
             : name(std::move(called)), numerators(above), denominators(below) {
@@ -673,7 +804,8 @@ public:
             denominators.keep();
         }
         std::string name;
-        input numerators, denominators;
+        input numerators;
+        input denominators;
     };
     // Takes the share that is done, and says whether to go on. What it throws comes out of the call.
     using progress = std::function<bool(double)>;
@@ -690,7 +822,9 @@ public:
         detail::check(fastexp_int_ctx_set_memory_limit(get(), bytes));
     }
     void set_progress(progress callback) {
-        std::unique_ptr<progress> owned(callback ? new progress(std::move(callback)) : nullptr);
+        // The callback lies on the heap, so that its address stays valid when the context is moved.
+        std::unique_ptr<progress> owned;
+        if (callback) owned.reset(new progress(std::move(callback)));
         detail::check(fastexp_int_ctx_set_progress(get(), owned ? report : nullptr, owned.get()));
         progress_ = std::move(owned);
     }
@@ -703,50 +837,74 @@ public:
     }
     fractions formula(std::size_t n, const std::string &text, const std::vector<named> &inputs = {},
                       const request &asked = {}) const {
-        rooms_of_inputs rooms(2 * inputs.size());
-        const auto raw = lay_out(inputs, rooms);
-        const fastexp_request whole = asked.get(text, asked.numbers(n));
-        fastexp_ints *above = nullptr, *below = nullptr;
+        const fraction_inputs c_inputs(inputs);
+        const fastexp_request c_request = asked.get(text, asked.numbers(n));
+        fastexp_ints *numerators = nullptr;
+        fastexp_ints *denominators = nullptr;
         fastexp_why why;
-        const fastexp_status status =
-            fastexp_expand_int(get(), &above, &below, asked.powers(), &whole, raw.data(), raw.size(), &why);
-        detail::check(rethrown(status), why);
-        return {ints(above), ints(below)};
+        const fastexp_status status = fastexp_expand_int(get(), &numerators, &denominators, asked.powers(),
+                                                         &c_request, c_inputs.data(), c_inputs.size(), &why);
+        rethrow_from_callback(status);
+        detail::check(status, why);
+        return {ints(numerators), ints(denominators)};
     }
-    // At any precision: each term is right to 2^-bits of itself.
+    // Computes at any precision: each term is right to 2^-bits of itself.
     floats formula_real(std::size_t n, std::size_t bits, const std::string &text,
                         const std::vector<named> &inputs = {}, const request &asked = {}) const {
-        rooms_of_inputs rooms(2 * inputs.size());
-        const auto raw = lay_out(inputs, rooms);
-        const fastexp_request whole = asked.get(text, asked.numbers(n));
-        std::vector<std::int64_t> exponents(asked.numbers(n) << !!(whole.flags & FASTEXP_FORMULA_COMPLEX));
+        const fraction_inputs c_inputs(inputs);
+        const std::size_t numbers = asked.numbers(n);
+        const fastexp_request c_request = asked.get(text, numbers);
+        const bool is_complex = (c_request.flags & FASTEXP_FORMULA_COMPLEX) != 0;
+        std::vector<std::int64_t> exponents(is_complex ? 2 * numbers : numbers);
         fastexp_ints *mantissas = nullptr;
         fastexp_why why;
-        const fastexp_status status = fastexp_expand_real(get(), &mantissas, exponents.data(), bits,
-                                                          asked.powers(), &whole, raw.data(), raw.size(), &why);
-        detail::check(rethrown(status), why);
+        const fastexp_status status =
+            fastexp_expand_real(get(), &mantissas, exponents.data(), bits, asked.powers(), &c_request,
+                                c_inputs.data(), c_inputs.size(), &why);
+        rethrow_from_callback(status);
+        detail::check(status, why);
         return {ints(mantissas), std::move(exponents)};
     }
 
 private:
+    // A float_context also takes fraction_inputs.
     friend class float_context;
-    using rooms_of_inputs = std::vector<std::vector<fastexp_int>>;
 
-    static std::vector<fastexp_named_int> lay_out(const std::vector<named> &inputs, rooms_of_inputs &rooms) {
-        return detail::lay_out<fastexp_named_int>(inputs, [&](const named &x) {
-            const auto i = 2 * static_cast<std::size_t>(&x - inputs.data());
-            const auto above = view(x.numerators, rooms[i]), below = view(x.denominators, rooms[i + 1]);
-            if (below.size() && below.size() != above.size())
-                throw error(FASTEXP_ERR_ARGUMENT,
-                            "The input " + x.name + " must have as many denominators as numerators.");
-            return fastexp_named_int{x.name.c_str(), above.data(), below.size() ? below.data() : nullptr,
-                                     above.size()};
-        });
-    }
-
+    // Returns the terms as fastexp_int. For terms of another type, the result lies in `room`.
     static span<const fastexp_int> view(const input &a, std::vector<fastexp_int> &room) {
         return a.view(room, [](const integer &x) { return x.get(); });
     }
+
+    // The inputs of a formula as the C interface takes them. The inputs must outlive this object.
+    class fraction_inputs {
+    public:
+        explicit fraction_inputs(const std::vector<named> &inputs)
+            : numerator_rooms_(inputs.size()), denominator_rooms_(inputs.size()) {
+            for (std::size_t k = 0; k < inputs.size(); k++) {
+                const named &x = inputs[k];
+                const auto numerators = view(x.numerators, numerator_rooms_[k]);
+                const auto denominators = view(x.denominators, denominator_rooms_[k]);
+                const bool has_denominators = denominators.size() > 0;
+                if (has_denominators && denominators.size() != numerators.size())
+                    throw error(FASTEXP_ERR_ARGUMENT,
+                                "The input " + x.name + " must have as many denominators as numerators.");
+                const fastexp_int *c_denominators = has_denominators ? denominators.data() : nullptr;
+                structs_.push_back(
+                    fastexp_named_int{x.name.c_str(), numerators.data(), c_denominators, numerators.size()});
+            }
+        }
+        // A copy would point into the rooms of the original.
+        fraction_inputs(const fraction_inputs &) = delete;
+        fraction_inputs &operator=(const fraction_inputs &) = delete;
+
+        const fastexp_named_int *data() const noexcept { return structs_.data(); }
+        std::size_t size() const noexcept { return structs_.size(); }
+
+    private:
+        std::vector<std::vector<fastexp_int>> numerator_rooms_;
+        std::vector<std::vector<fastexp_int>> denominator_rooms_;
+        std::vector<fastexp_named_int> structs_;
+    };
 
     // An exception must not pass through C, so it waits here until the call is back.
     static std::exception_ptr &thrown() noexcept {
@@ -754,28 +912,34 @@ private:
         return exception;
     }
 
-    static int report(double done, void *callback) noexcept {
+    // The C callback. It returns 1 to cancel the call.
+    static int report(double done, void *data) noexcept {
         try {
-            return !(*static_cast<progress *>(callback))(done);
+            const progress &callback = *static_cast<progress *>(data);
+            const bool goes_on = callback(done);
+            return goes_on ? 0 : 1;
         } catch (...) {
             thrown() = std::current_exception();
             return 1;
         }
     }
 
-    static fastexp_status rethrown(fastexp_status status) {
+    // If a call has ended because the callback threw, throws the callback's exception.
+    static void rethrow_from_callback(fastexp_status status) {
+        if (status != FASTEXP_ERR_CANCELLED) return;
         std::exception_ptr exception;
-        if (status == FASTEXP_ERR_CANCELLED) std::swap(exception, thrown());
+        std::swap(exception, thrown());
         if (exception) std::rethrow_exception(exception);
-        return status;
     }
 
+    // Returns n terms from a C function.
     template <class Call> ints make(Call c_function, std::size_t n, const input &a) const {
         std::vector<fastexp_int> room;
-        const auto terms = view(a, room);
+        const auto a_terms = view(a, room);
         fastexp_ints *out = nullptr;
-        detail::check(rethrown(c_function(get(), &out, n, terms.data(), terms.size())), get(),
-                      fastexp_int_ctx_why);
+        const fastexp_status status = c_function(get(), &out, n, a_terms.data(), a_terms.size());
+        rethrow_from_callback(status);
+        detail::check(status, get(), fastexp_int_ctx_why);
         return ints(out);
     }
 
@@ -783,7 +947,8 @@ private:
     std::unique_ptr<fastexp_int_ctx, detail::deleter> ctx_;
 };
 
-// Series over the real and complex numbers, under the same rules.
+// Series over the real and complex numbers. It can be moved but not copied. Threads may share its const
+// functions.
 class float_context {
 public:
     using complex = std::complex<double>;
@@ -800,7 +965,7 @@ public:
     void set_memory_limit(std::size_t bytes) {
         detail::check(fastexp_float_ctx_set_memory_limit(get(), bytes));
     }
-    // The functions on arrays then take one pass, and do not look for terms that cancel.
+    // In fast mode, the functions on arrays take one pass, and do not look for terms that cancel.
     void set_fast(bool is_fast) { detail::check(fastexp_float_ctx_set_fast(get(), is_fast)); }
 
     void exp(span<double> out, const reals &h) const { call(fastexp_exp_f64, out, h); }
@@ -859,76 +1024,72 @@ public:
 
     void formula(span<double> out, const std::string &text, const std::vector<named<reals>> &inputs = {},
                  const request &asked = {}) const {
-        evaluate(fastexp_expand_f64, out, text, inputs, asked);
+        expand_doubles(fastexp_expand_f64, out, text, inputs, asked);
     }
     std::vector<double> formula(std::size_t n, const std::string &text,
                                 const std::vector<named<reals>> &inputs = {},
                                 const request &asked = {}) const {
-        return detail::filled<double>(asked.numbers(n),
-                                      [&](span<double> out) { formula(out, text, inputs, asked); });
+        std::vector<double> out = detail::zeros<double>(asked.numbers(n));
+        formula(span<double>(out), text, inputs, asked);
+        return out;
     }
     void formula_complex(span<complex> out, const std::string &text,
                          const std::vector<named<complexes>> &inputs = {}, const request &asked = {}) const {
-        evaluate(fastexp_expand_cf64, out, text, inputs, asked);
+        expand_doubles(fastexp_expand_cf64, out, text, inputs, asked);
     }
     std::vector<complex> formula_complex(std::size_t n, const std::string &text,
                                          const std::vector<named<complexes>> &inputs = {},
                                          const request &asked = {}) const {
-        return detail::filled<complex>(asked.numbers(n),
-                                       [&](span<complex> out) { formula_complex(out, text, inputs, asked); });
+        std::vector<complex> out = detail::zeros<complex>(asked.numbers(n));
+        formula_complex(span<complex>(out), text, inputs, asked);
+        return out;
     }
 
-    // The inputs of these two are fractions, which are not rounded first.
+    // These two functions take inputs that are fractions, and do not round them first.
     std::vector<double> formula_of_fractions(std::size_t n, const std::string &text,
                                              const std::vector<int_context::named> &inputs,
                                              const request &asked = {}) const {
-        return of_fractions<double>(fastexp_expand_f64_of_int, n, text, inputs, asked);
+        return expand_fractions<double>(fastexp_expand_f64_of_int, n, text, inputs, asked);
     }
     std::vector<complex> formula_complex_of_fractions(std::size_t n, const std::string &text,
                                                       const std::vector<int_context::named> &inputs,
                                                       const request &asked = {}) const {
-        return of_fractions<complex>(fastexp_expand_cf64_of_int, n, text, inputs, asked);
+        return expand_fractions<complex>(fastexp_expand_cf64_of_int, n, text, inputs, asked);
     }
 
 private:
-    template <class T, class Call>
-    std::vector<T> of_fractions(Call c_function, std::size_t n, const std::string &text,
-                                const std::vector<int_context::named> &inputs, const request &asked) const {
-        std::vector<T> out = detail::zeros<T>(asked.numbers(n));
-        int_context::rooms_of_inputs rooms(2 * inputs.size());
-        const auto raw = int_context::lay_out(inputs, rooms);
-        const fastexp_request whole = asked.get(text, out.size());
-        fastexp_why why;
-        const fastexp_status status = c_function(get(), reinterpret_cast<double *>(out.data()),
-                                                 asked.powers(), &whole, raw.data(), raw.size(), &why);
-        detail::check(status, why);
-        return out;
-    }
-
-    template <class T> static const double *parts(const T *values) noexcept {
+    // Returns real or complex numbers as doubles. The standard lays out a std::complex<double> as two.
+    template <class T> static const double *input_parts(const T *values) noexcept {
         return reinterpret_cast<const double *>(values);
     }
+    template <class T> static double *output_parts(T *values) noexcept {
+        return reinterpret_cast<double *>(values);
+    }
 
+    // Returns the terms as T. Terms of another type are copied into `room`.
     template <class T> static span<const T> view(const terms<T> &a, std::vector<T> &room) {
         return a.view(room, [](T x) { return x; });
     }
 
+    // Calls a C function on one input. Its further arguments are `rest`.
     template <class Call, class T, class... Rest>
     void call(Call c_function, span<T> out, const terms<T> &a, Rest... rest) const {
         std::vector<T> room;
-        const span<const T> terms = view(a, room);
-        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), out.size(),
-                                 parts(terms.data()), terms.size(), rest...),
-                      get(), fastexp_float_ctx_why);
+        const span<const T> a_terms = view(a, room);
+        const fastexp_status status = c_function(get(), output_parts(out.data()), out.size(),
+                                                 input_parts(a_terms.data()), a_terms.size(), rest...);
+        detail::check(status, get(), fastexp_float_ctx_why);
     }
 
+    // Calls a C function on two inputs.
     template <class Call, class T>
     void call(Call c_function, span<T> out, const terms<T> &a, terms<T> b) const {
         std::vector<T> room;
-        const span<const T> terms = view(b, room);
-        call(c_function, out, a, parts(terms.data()), terms.size());
+        const span<const T> b_terms = view(b, room);
+        call(c_function, out, a, input_parts(b_terms.data()), b_terms.size());
     }
 
+    // Returns n terms from a C function.
     template <class Call, class T, class... Rest>
     std::vector<T> make(Call c_function, std::size_t n, const terms<T> &a, Rest... rest) const {
         std::vector<T> out = detail::zeros<T>(n);
@@ -936,19 +1097,37 @@ private:
         return out;
     }
 
+    // Expands a formula whose inputs are doubles.
     template <class Call, class T>
-    void evaluate(Call c_function, span<T> out, const std::string &text,
-                  const std::vector<named<terms<T>>> &inputs, const request &asked) const {
+    void expand_doubles(Call c_function, span<T> out, const std::string &text,
+                        const std::vector<named<terms<T>>> &inputs, const request &asked) const {
         std::vector<std::vector<T>> rooms(inputs.size());
-        const auto raw = detail::lay_out<fastexp_named_f64>(inputs, [&](const named<terms<T>> &x) {
-            const span<const T> terms = view(x.terms, rooms[static_cast<std::size_t>(&x - inputs.data())]);
-            return fastexp_named_f64{x.name.c_str(), parts(terms.data()), terms.size()};
-        });
+        std::vector<fastexp_named_f64> c_inputs;
+        for (std::size_t k = 0; k < inputs.size(); k++) {
+            const span<const T> values = view(inputs[k].terms, rooms[k]);
+            const char *name = inputs[k].name.c_str();
+            c_inputs.push_back(fastexp_named_f64{name, input_parts(values.data()), values.size()});
+        }
+        const fastexp_request c_request = asked.get(text, out.size());
         fastexp_why why;
-        const fastexp_request whole = asked.get(text, out.size());
-        detail::check(c_function(get(), reinterpret_cast<double *>(out.data()), asked.powers(), &whole,
-                                 raw.data(), raw.size(), &why),
-                      why);
+        const fastexp_status status = c_function(get(), output_parts(out.data()), asked.powers(), &c_request,
+                                                 c_inputs.data(), c_inputs.size(), &why);
+        detail::check(status, why);
+    }
+
+    // Returns n terms or rows of a formula whose inputs are fractions.
+    template <class T, class Call>
+    std::vector<T> expand_fractions(Call c_function, std::size_t n, const std::string &text,
+                                    const std::vector<int_context::named> &inputs,
+                                    const request &asked) const {
+        std::vector<T> out = detail::zeros<T>(asked.numbers(n));
+        const int_context::fraction_inputs c_inputs(inputs);
+        const fastexp_request c_request = asked.get(text, out.size());
+        fastexp_why why;
+        const fastexp_status status = c_function(get(), output_parts(out.data()), asked.powers(), &c_request,
+                                                 c_inputs.data(), c_inputs.size(), &why);
+        detail::check(status, why);
+        return out;
     }
 
     std::unique_ptr<fastexp_float_ctx, detail::deleter> ctx_;

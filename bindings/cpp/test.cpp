@@ -30,7 +30,8 @@ template <class Call> static fastexp_status status_of(Call call) {
     } while (false)
 
 static void modular() {
-    fastexp::context first(101), ctx(std::move(first));
+    fastexp::context first(101);
+    fastexp::context ctx(std::move(first));
     ctx.set_algorithm(fastexp::algorithm::block);
     BOTH((series{1, 6, 18, 36}), exp, {0, 6});
     BOTH((series{3, 10, 8}), mul, {1, 2}, {3, 4});
@@ -52,7 +53,8 @@ static void modular() {
     const std::array<std::uint64_t, 4> rows = {{0, 2, 0, 4}};
     const auto both = ctx.exp_expinv(3, {rows.data(), 2});
     const auto batch = ctx.exp_batch(3, rows, 2);
-    assert((both.first == series{1, 2, 2} && both.second == series{1, 99, 2}));
+    assert((both.first == series{1, 2, 2}));
+    assert((both.second == series{1, 99, 2}));
     assert((batch == series{1, 2, 2, 1, 4, 8}));
 
     assert(status_of([] { fastexp::context bad(1); }) == FASTEXP_ERR_MODULUS);
@@ -76,14 +78,16 @@ static void floating() {
     fastexp::float_context ctx;
     const auto real = ctx.exp(3, {0.0, 2.0});
     const auto turned = ctx.exp_complex(3, {complex(0), complex(0, 2)});
-    assert((real == std::vector<double>{1, 2, 2} && turned == std::vector<complex>{1, {0, 2}, -2}));
+    assert((real == std::vector<double>{1, 2, 2}));
+    assert((turned == std::vector<complex>{1, {0, 2}, -2}));
     BOTH((reals{3, 3}), exp_ln, {3, 1});
     BOTH((reals{3, 10, 8}), mul, {1, 2}, {3, 4});
     BOTH((reals{1, 2, 4}), inv, {1, -2});
     BOTH((reals{2, 3, 3}), div, {2, 1}, {1, -1});
     BOTH((reals{0, 2, -2}), log, {1, 2});
     BOTH((reals{1, 3, 3}), pow, {1, 1}, 3);
-    const complex one = 1, i(0, 1);
+    const complex one = 1;
+    const complex i(0, 1);
     BOTH((complexes{i, -1}), mul_complex, {i}, {one, i});
     BOTH((complexes{1, -i}), inv_complex, {one, i});
     BOTH((complexes{i, 1}), div_complex, {i}, {one, i});
@@ -100,10 +104,15 @@ static void exact() {
     ones[0].size = 0;
     fastexp::int_context ctx;
     ctx.set_threads(2);
-    const auto bell = ctx.exp_egf(6, ones), partitions = ctx.euler_transform(6, ones);
-    assert(bell.end() - bell.begin() == 6 && *bell[5].limbs == 52 && *partitions[5].limbs == 7);
-    const auto groups = ctx.log_egf(6, bell), parts = ctx.inverse_euler_transform(6, partitions);
-    assert(*groups[5].limbs == 1 && *parts[5].limbs == 1);
+    const auto bell = ctx.exp_egf(6, ones);
+    const auto partitions = ctx.euler_transform(6, ones);
+    assert(bell.end() - bell.begin() == 6);
+    assert(*bell[5].limbs == 52);
+    assert(*partitions[5].limbs == 7);
+    const auto groups = ctx.log_egf(6, bell);
+    const auto parts = ctx.inverse_euler_transform(6, partitions);
+    assert(*groups[5].limbs == 1);
+    assert(*parts[5].limbs == 1);
 
     ctx.set_progress([](double done) { return done < 1; });
     assert(status_of([&] { ctx.exp_egf(6, ones); }) == FASTEXP_ERR_CANCELLED);
@@ -147,22 +156,33 @@ static void formulas() {
     assert(fastexp::variables("1/(1 - q*t)", {"t"}) == "q");
     const auto two_variables = fastexp::request().columns(2);
     assert(fastexp::variables("1/(1 - z*r)", {}, two_variables) == "z,r");
+}
 
-    // A named input outlives a temporary, and follows a variable.
+// A named input outlives a temporary, and follows a variable.
+static void lifetimes() {
     std::vector<double> live = {1};
     const std::vector<fastexp::named<fastexp::float_context::reals>> kept = {
         {"a", std::vector<double>(50, 2)}, {"b", {3, 4}}, {"c", live}};
-    const std::vector<fastexp::int_context::named> results = {{"f", fastexp::int_context().exp_egf(3, {0, 5})}};
+    const std::vector<fastexp::int_context::named> results = {
+        {"f", fastexp::int_context().exp_egf(3, {0, 5})}};
     const std::vector<double> in_their_place(50, 9);
     live[0] = 10;
-    assert(fastexp::float_context().formula(50, "a + b + c", kept)[0] == 15 && in_their_place[0] == 9);
+    assert(fastexp::float_context().formula(50, "a + b + c", kept)[0] == 15);
+    assert(in_their_place[0] == 9);
     assert(fastexp::to_string(fastexp::int_context().formula(3, "f", results), 2) == "25");
+}
 
+static void fractions_as_inputs() {
     const std::vector<fastexp::int_context::named> tenths = {{"f", {1, 2, -3}, {10, 10, 10}}};
     assert(fastexp::float_context().formula_of_fractions(3, "f/(1 - x)", tenths)[2] == 0);
     assert(fastexp::float_context().formula_complex_of_fractions(3, "I*f/(1 - x)", tenths)[2] == 0.0);
     const auto halves = fastexp::int_context().formula(2, "f^2", {{"f", {1, 3}, {2, -1}}});
-    assert(fastexp::to_string(halves, 0) == "1/4" && fastexp::to_string(halves, 1) == "-3");
+    assert(fastexp::to_string(halves, 0) == "1/4");
+    assert(fastexp::to_string(halves, 1) == "-3");
+}
+
+static void requests() {
+    const fastexp::context ctx(101);
     const auto rows = fastexp::request().first(2).columns(3);
     assert((ctx.formula(2, "1/(1 - x - x*y)", {}, rows) == series{1, 2, 1, 1, 3, 3}));
     fastexp_powers powers;
@@ -172,6 +192,10 @@ static void formulas() {
     const auto pi = fastexp::int_context().formula_real(1, 40, "pi");
     const double mantissa = std::stod(fastexp::to_string(pi.mantissas[0]));
     assert(std::fabs(std::ldexp(mantissa, static_cast<int>(pi.exponents[0])) - 3.14159265358979) < 1e-11);
+}
+
+static void particulars() {
+    const fastexp::context ctx(101);
     try {
         ctx.formula(3, "1 + sine(x)");
         assert(false);
@@ -212,6 +236,10 @@ int main() {
     unreduced_inputs();
     other_types();
     formulas();
+    lifetimes();
+    fractions_as_inputs();
+    requests();
+    particulars();
     modular();
     floating();
     exact();
