@@ -164,9 +164,8 @@ struct ratio {
     template <class Num, class Den> static ratio of_parts(Num num, Den den) {
         const ratio dividend = of(num);
         const ratio divisor = of(den);
-        if (dividend.denominator > 1 || divisor.denominator > 1 || divisor.numerator == 0)
-            throw error(FASTEXP_ERR_ARGUMENT,
-                        "In pow_ratio, both parts of the exponent must be whole, and den not 0.");
+        if (dividend.denominator > 1 || divisor.denominator > 1)
+            throw error(FASTEXP_ERR_ARGUMENT, "In pow_ratio, both parts of the exponent must be whole.");
         return {dividend.is_negative != divisor.is_negative, dividend.numerator, divisor.numerator};
     }
 

@@ -134,6 +134,7 @@ static void other_types() {
     BOTH((series{100, 5}), solve_ode, {}, std::vector<short>{5}, -1);
     assert(status_of([&] { ctx.pow(3, plain, 1.0 / 3); }) == FASTEXP_ERR_ARGUMENT);
     assert(status_of([&] { ctx.pow_ratio(3, plain, UINT64_MAX, 2); }) == FASTEXP_ERR_ARGUMENT);
+    assert(status_of([&] { ctx.pow_ratio(3, plain, 1, 0); }) == FASTEXP_ERR_ARGUMENT);
     assert((fastexp::float_context().mul(2, plain, std::vector<float>{2}) == std::vector<double>{2, -8}));
 
     const fastexp::int_context exact;
