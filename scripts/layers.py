@@ -1,4 +1,4 @@
-"""Checks that no files or folders of src/ use each other in a circle, and that formula/ stays optional.
+"""Checks the order of the layers, that no files form a circle, and that formula/ is optional.
 
 A name counts as used from the file that defines it, whatever re-exports lie between. Tests are left out.
 """
@@ -12,21 +12,25 @@ from pathlib import Path
 
 Module = tuple[str, ...]
 
-SOURCE = Path(__file__).resolve().parent.parent / "src"
+ROOT = Path(__file__).resolve().parent.parent
+# A folder may use only those that come after it. docs/architecture.md has the same order.
+LAYERS = "ffi context formula precise integer float series engine ring transform threads lanes memory system".split()
 MAY_USE_FORMULAS = {"context", "ffi", "formula"}
 USE = re.compile(r"\b(pub(?:\(\w+\))? )?use ([^;]*);")
 INLINE_PATH = re.compile(r"(?<![\w:])[a-z_][a-z0-9_]*(?:::\w+)+")
 
 
-def read_modules() -> dict[Module, str]:
+def read_modules(source: Path) -> dict[Module, str]:
     """Returns the code of each module, without its comments and tests."""
     modules = {}
-    for path in SOURCE.rglob("*.rs"):
-        parts = path.relative_to(SOURCE).with_suffix("").parts
+    for path in source.rglob("*.rs"):
+        parts = path.relative_to(source).with_suffix("").parts
         if "tests" in parts:
             continue
         code = re.sub(r"//.*", "", path.read_text())
-        modules[parts[:-1] if parts[-1] in ("mod", "lib") else parts] = code.split("mod tests {")[0]
+        modules[parts[:-1] if parts[-1] in ("mod", "lib", "main") else parts] = code.split(
+            "mod tests {"
+        )[0]
     return modules
 
 
@@ -53,7 +57,12 @@ def definer(modules: dict[Module, str], module: Module, path: Module) -> Module 
         elif (*module, name) in modules:
             module = (*module, name)
         else:
-            exports = (path for use in USE.finditer(modules[module]) if use[1] for path in paths_of(use[2]))
+            exports = (
+                path
+                for use in USE.finditer(modules[module])
+                if use[1]
+                for path in paths_of(use[2])
+            )
             export = next((path for path in exports if path[-1] == name), None)
             return definer(modules, module, export) if export else module
     return module
@@ -62,24 +71,37 @@ def definer(modules: dict[Module, str], module: Module, path: Module) -> Module 
 def uses(modules: dict[Module, str]) -> Iterator[tuple[Module, Module]]:
     """Yields each module with each other one that it uses."""
     for module, code in modules.items():
-        imported = [path for use in USE.finditer(code) if not use[1] for path in paths_of(use[2])]
-        inline = [tuple(path.split("::")) for path in INLINE_PATH.findall(USE.sub("", code))]
+        imported = [
+            path for use in USE.finditer(code) if not use[1] for path in paths_of(use[2])
+        ]
+        inline = [
+            tuple(path.split("::")) for path in INLINE_PATH.findall(USE.sub("", code))
+        ]
         for path in imported + inline:
             used = definer(modules, module, path)
             if used is not None and used != module:
                 yield module, used
 
 
-def faults() -> Iterator[str]:
+def faults(source: Path) -> Iterator[str]:
     """Yields a sentence for each use that breaks a rule."""
     graph: dict[str, set[str]] = {}
-    for user, used in uses(read_modules()):
+    for user, used in uses(read_modules(source)):
+        ranks = [
+            LAYERS.index(module[0])
+            for module in (user, used)
+            if module and module[0] in LAYERS
+        ]
+        if ranks != sorted(ranks):
+            yield f"{'/'.join(user)} uses {'/'.join(used)}, which lies above it."
         if used[:1] == ("formula",) and user[0] not in MAY_USE_FORMULAS:
             yield f"{'/'.join(user)} uses {'/'.join(used)}."
         # Two modules are compared as the two entries of the deepest folder that holds both.
         user, used = (*user, "mod.rs"), (*used, "mod.rs")
         depth = next(i for i, (a, b) in enumerate(zip(user, used, strict=False)) if a != b)
-        graph.setdefault("/".join(user[: depth + 1]), set()).add("/".join(used[: depth + 1]))
+        graph.setdefault("/".join(user[: depth + 1]), set()).add(
+            "/".join(used[: depth + 1])
+        )
     while True:
         try:
             TopologicalSorter(graph).prepare()
@@ -92,4 +114,5 @@ def faults() -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    sys.exit("\n".join(sorted(set(faults()))) or None)
+    found = {*faults(ROOT / "src"), *faults(ROOT / "cli" / "src")}
+    sys.exit("\n".join(sorted(found)) or None)
