@@ -6,6 +6,7 @@ use super::exp::{self, Algorithm};
 use super::over_sqrt::over_sqrt;
 use super::{circular, newton_steps, product, quotient, sqrt};
 use crate::elementary::Elementary;
+use crate::elementary::InverseDerivative;
 use crate::engine::{Coef, Modular};
 use crate::error::Result;
 use crate::memory::{Scratch, clip, trim};
@@ -27,8 +28,8 @@ pub fn elementary<E: Modular>(
     match function {
         Asin | Atan | Asinh | Atanh => {
             // δ of the result is δa over 1 ± a², or over the root of that.
-            one_plus_square(engine, other, a, matches!(function, Asin | Atanh), scratch.nested())?;
-            let has_root = matches!(function, Asin | Asinh);
+            let InverseDerivative { subtracts_square, has_root } = function.inverse_derivative();
+            one_plus_square(engine, other, a, subtracts_square, scratch.nested())?;
             if has_root && out.len() > engine.tuning().doubling {
                 ring.times_indices(a, 0);
                 over_sqrt(engine, out, a, other, scratch)?;

@@ -8,6 +8,7 @@ use super::planner::Planner;
 use super::powers::{div, exp, pow, split, transcendent};
 use super::sides::{over_i, real_sign, times_i};
 use crate::elementary::Elementary::{self, *};
+use crate::elementary::InverseDerivative;
 use crate::formula::ir::{Constant, ConstantTerm, Op, RowOp, Transcendent, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
@@ -75,8 +76,8 @@ fn by_integral(p: &mut Planner, function: Elementary, a: Value, c: Value, rest: 
     if slope.is_zero() {
         return at_constant(p, function, c);
     }
-    let has_root = matches!(function, Asin | Asinh);
-    let signed_square = if matches!(function, Atan | Asinh) { square } else { square.negated() };
+    let InverseDerivative { subtracts_square, has_root } = function.inverse_derivative();
+    let signed_square = if subtracts_square { square.negated() } else { square };
     let quadratic = p.plus(Value::ONE, signed_square)?;
 
     let is_branch_point = p.tighten(quadratic, 1)?.shift != 0;

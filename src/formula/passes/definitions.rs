@@ -2,6 +2,7 @@
 
 use super::pass::{Pass, Target};
 use crate::elementary::Elementary::{self, Asin, Asinh, Atan, Atanh};
+use crate::elementary::InverseDerivative;
 use crate::formula::ir::{ConstantTerm, Graph, Id, Op, PowerFactor, Routine, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
@@ -46,9 +47,10 @@ fn integral_over(graph: &mut Graph, a: Value, b: Value) -> Result<Value> {
 /// Returns atan or atanh of a as ∫a′/(1 ± a²), and asinh or asin as ∫a′/√(1 ± a²).
 fn inverse_function(graph: &mut Graph, function: Elementary, a: Value) -> Result<Value> {
     let square = graph.times(a, a)?;
-    let signed_square = if matches!(function, Atan | Asinh) { square } else { square.negated() };
+    let InverseDerivative { subtracts_square, has_root } = function.inverse_derivative();
+    let signed_square = if subtracts_square { square.negated() } else { square };
     let divisor = graph.plus(Value::ONE, signed_square)?;
-    if matches!(function, Atan | Atanh) {
+    if !has_root {
         return integral_over(graph, a, divisor);
     }
     let inverse_root =
