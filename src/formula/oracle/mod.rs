@@ -3,6 +3,7 @@
 //! [`probe`] answers the questions of lowering, by short runs modulo random primes. Where constants are
 //! irrational, [`search`] looks at their digits. [`zeros`] proves the zeros of a rounded result.
 
+mod cached_prime;
 mod probe;
 mod search;
 mod zeros;

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 
 use num_integer::gcd;
 
+use super::cached_prime::CachedPrime;
 use super::search::{self, Finding};
 use crate::error::ErrorCode;
 use crate::formula::call::Call;
@@ -20,12 +21,9 @@ use crate::formula::ratio::Ratio;
 use crate::formula::run::{Cache, Fault, Program};
 use crate::formula::source::Stop;
 use crate::integer::{random_prime, small_fraction};
-use crate::memory::{Budget, List};
+use crate::memory::List;
 use crate::precise::zeros::CHECKS;
-use crate::ring::Modulus;
 
-/// The most terms of a node that are remembered.
-const REMEMBERED: usize = 40;
 /// A number whose size may be above this is not asked for as a ratio of words.
 const MAX_RATIO_BITS: f64 = 1e6;
 /// The terms of a row that are looked at first, and the most that are looked at before it counts as zero.
@@ -33,41 +31,6 @@ const FIRST_COLUMNS: usize = 32;
 const MAX_ROW_DEPTH: usize = 1 << 14;
 /// A row that would need more than that is refused if so many of its terms are zero.
 const DEPTH_BEFORE_REFUSAL: usize = 1 << 11;
-
-/// A random prime, with the first terms of the nodes that have been computed modulo it. A chain of definitions then
-/// takes linear time.
-struct CachedPrime {
-    modulus: Modulus,
-    /// By node, where its terms start and end.
-    places: List<[u32; 2]>,
-    terms: List<u64>,
-}
-
-impl CachedPrime {
-    fn new(budget: &Budget) -> Self {
-        Self {
-            modulus: Modulus::of_prime(random_prime()),
-            places: List::new(budget),
-            terms: List::new(budget),
-        }
-    }
-}
-
-impl Cache<u64> for CachedPrime {
-    fn recall(&self, node: Id) -> &[u64] {
-        self.places.get(node as usize).map_or(&[], |&[start, end]| &self.terms[start as usize..end as usize])
-    }
-
-    fn remember(&mut self, node: Id, terms: &[u64]) -> Result<(), ErrorCode> {
-        if terms.len() <= REMEMBERED && self.terms.len() < u32::MAX as usize / 2 {
-            self.places.resize(self.places.len().max(node as usize + 1), [0; 2])?;
-            self.terms.extend_from_slice(terms)?;
-            self.places[node as usize] =
-                [self.terms.len() - terms.len(), self.terms.len()].map(|end| end as u32);
-        }
-        Ok(())
-    }
-}
 
 pub struct Probe<'a> {
     call: &'a Call<'a>,

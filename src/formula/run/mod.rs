@@ -9,6 +9,7 @@ mod cells;
 mod composition;
 mod explain;
 mod far_terms;
+mod fault;
 mod kind;
 mod linear_system;
 mod program;
@@ -16,76 +17,6 @@ mod sequences;
 mod stepping;
 
 pub use arrays::Cache;
+pub use fault::Fault;
 pub use kind::{Kind, OnlineProducts, ProductShape, Routines, Summand, WatchesErrors, WithProducts};
 pub use program::Program;
-
-use super::ir::{Graph, Id, Op, Routine};
-use crate::error::{Error, ErrorCode};
-
-/// The error of a run, with the node at which it arose.
-#[derive(Clone, Copy)]
-pub struct Fault {
-    pub code: ErrorCode,
-    /// This is 0 if no node is to blame.
-    pub node: Id,
-    /// Whether the rows in the second variable were too short, so that longer ones may succeed.
-    pub has_narrow_rows: bool,
-}
-
-impl From<ErrorCode> for Fault {
-    fn from(code: ErrorCode) -> Self {
-        Self::at(code, 0)
-    }
-}
-
-impl Fault {
-    /// A row of the result has fewer right terms than are wanted.
-    pub const NARROW_ROWS: Self = Self { code: ErrorCode::Precision, node: 0, has_narrow_rows: true };
-
-    pub fn at(code: ErrorCode, node: Id) -> Self {
-        Self { code, node, has_narrow_rows: false }
-    }
-
-    /// Whether the call has to end, whatever the work was for.
-    pub fn ends_the_call(self) -> bool {
-        matches!(self.code, ErrorCode::OutOfMemory | ErrorCode::Cancelled)
-    }
-
-    /// Puts the fault in words, at the place of its node in the text.
-    #[cold]
-    pub fn explain(self, graph: &Graph) -> Error {
-        let node = graph[self.node];
-        let cause = match (self.code, node.op) {
-            (
-                ErrorCode::NotInvertible,
-                Op::Routine(Routine::Exp | Routine::Euler | Routine::Log | Routine::Elementary(_), ..)
-                | Op::OverIndices { .. },
-            ) => {
-                "This divides by an index that is no unit: take a modulus whose prime factors are odd and at least n."
-            }
-            (ErrorCode::NotInvertible, _) => "This divides by a number that is no unit modulo the modulus.",
-            (ErrorCode::Undetermined, Op::FixedPoint(_)) => {
-                "The equations leave a later term open, or contradict each other there."
-            }
-            (ErrorCode::ConstantTerm, Op::Rows(..)) => {
-                "This needs terms that are polynomials in the second variable, and that cannot be proven."
-            }
-            (ErrorCode::ConstantTerm, _) => {
-                "This function has no finite value of this kind at the constant term of its argument."
-            }
-            (ErrorCode::NoSeries, Op::Rows(..)) => {
-                "This is no power series in the second variable: it has a pole or a logarithm."
-            }
-            (ErrorCode::NoSeries, _) => "This divides by a number that is zero.",
-            (ErrorCode::NotFinite, _) => "This is too large even on the way to a rounded result.",
-            (ErrorCode::TooLong, _) if self.node != 0 => {
-                "This number is too large: it has more than 2^24 bits."
-            }
-            (ErrorCode::Precision, _) if self.node != 0 => {
-                "Terms cancel here, beyond what the limits on precision can make up for."
-            }
-            (error, _) => return error.into(),
-        };
-        node.place.refuse(self.code, format_args!("{cause}"))
-    }
-}

@@ -2,62 +2,15 @@
 
 use bytemuck::Pod;
 
-use super::row::{EXACT, Row, Rows, power_sum};
-use super::scalars::Scalars;
+use super::arithmetic::Rows;
+use super::row::{EXACT, Row};
 use crate::error::{ErrorCode, Result};
-use crate::formula::call::Call;
-use crate::formula::ir::{Graph, Op, Routine, RowOp, Special};
+use crate::formula::ir::{Op, Routine, RowOp, Special};
 use crate::formula::kinds::generic;
 use crate::formula::ratio::Ratio;
-use crate::formula::run::{Fault, ProductShape, Program, Routines, WatchesErrors, WithProducts};
+use crate::formula::run::{ProductShape, Routines, WatchesErrors, WithProducts};
 use crate::memory::{Generation, List, Scratch};
-use crate::series::generic::product::{Block, Multiplies, fill_terms};
-use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
-
-/// Sees each row of a result with its number and its terms.
-pub type Reader<'a, C> = &'a mut dyn FnMut(usize, Row, &[C]) -> std::result::Result<(), Fault>;
-
-/// Runs a program with rows of this `width`, or with a `point` for the second variable. Returns the sum of the powers of
-/// that variable that it has divided by.
-pub fn run<C: Pod>(
-    call: &Call,
-    scalars: &dyn Scalars<C>,
-    (graph, program): (&Graph, &Program),
-    (width, point): (usize, Option<C>),
-    mut scratch: Scratch,
-    read: Reader<C>,
-) -> std::result::Result<i64, Fault> {
-    let rows = Rows::new(scalars, call.resources, width, point)?;
-    let result = program.run(&rows, graph, &mut scratch).map_err(|fault| {
-        // Substituting a constant needs a row that is a polynomial, and a wider one may show its end.
-        let needs_polynomial = fault.code == ErrorCode::ConstantTerm
-            && matches!(graph[fault.node].op, Op::Rows(RowOp::At, ..) | Op::FixedPoint(_));
-        let may_end = needs_polynomial && width < 1024.max(4 * call.request.end());
-        Fault { has_narrow_rows: fault.code == ErrorCode::Precision || may_end, ..fault }
-    })?;
-    result.iter().enumerate().try_for_each(|(k, &row)| read(k, row, &rows.heap.get(row.terms)))?;
-    Ok(rows.inverted.get())
-}
-
-/// Writes the terms of a row from the constant one on, and returns those before.
-pub fn write<'t, C: Pod>(out: &mut [C], row: Row, terms: &'t [C]) -> std::result::Result<&'t [C], Fault> {
-    if row.precision() < out.len() as i64 {
-        return Err(Fault::NARROW_ROWS);
-    }
-    let (poles, terms) = terms.split_at((-row.start()).clamp(0, terms.len() as i64) as usize);
-    let (zeros, rest) = out.split_at_mut(row.start().clamp(0, out.len() as i64) as usize);
-    zeros.fill(C::zeroed());
-    crate::memory::assign(rest, terms);
-    Ok(poles)
-}
-
-/// The powers from the first of any row to the last, or as many as there is room for.
-fn span(rows: &[Row], room: usize) -> Option<(i64, usize)> {
-    let filled = rows.iter().filter(|row| row.len() > 0);
-    let start = filled.clone().map(|row| row.start()).min()?;
-    let end = filled.map(|row| row.end()).max()?;
-    Some((start, ((end - start) as usize).min(room)))
-}
+use crate::series::generic::{Arithmetic, Collector};
 
 impl<C: Pod> Rows<'_, C> {
     /// Has `fill` write numbers, which become the rows.
@@ -71,74 +24,6 @@ impl<C: Pod> Rows<'_, C> {
         numbers.fill(C::zeroed());
         fill(numbers, scratch)?;
         out.iter_mut().zip(numbers).try_for_each(|(out, x)| self.number(*x).map(|row| *out = row))
-    }
-}
-
-impl<C: Pod> Multiplies for Rows<'_, C> {
-    /// By Kronecker's substitution.
-    fn add_product(
-        &self,
-        out: &mut [Row],
-        skip: usize,
-        blocks: [Block<Row>; 2],
-        mut scratch: Scratch,
-    ) -> Result<()> {
-        let factors = blocks.map(|block| block.terms);
-        let [a, b] = factors.map(|rows| span(rows, self.width).unwrap_or((0, 1)));
-        let slot = a.1 + b.1 - 1;
-        let mut pack = |rows: &[Row], (start, len): (i64, usize)| -> Result<&[C]> {
-            let packed = scratch.take(rows.len() * slot)?;
-            packed.fill(C::zeroed());
-            for (packed, row) in packed
-                .chunks_mut(slot)
-                .zip(rows)
-                .filter(|(_, row)| row.len() > 0 && row.start() < start + len as i64)
-            {
-                crate::memory::assign(
-                    &mut packed[(row.start() - start) as usize..len],
-                    &self.heap.get(row.terms),
-                );
-            }
-            Ok(packed)
-        };
-        let packed = [pack(factors[0], a)?, pack(factors[1], b)?];
-        let product = scratch.take(out.len() * slot)?;
-        scratch
-            .reporter()
-            .report(0.0)
-            .and_then(|()| self.scalars.middle(product, skip * slot, packed, scratch))?;
-
-        // The least precision and the least power among the rows so far, of each factor.
-        let mut least = [[EXACT; 2]; 2];
-        for k in 0..skip + out.len() {
-            for ((least, rows), (start, len)) in least.iter_mut().zip(factors).zip([a, b]) {
-                let row = rows.get(k).copied().unwrap_or(Row::ZERO);
-                let cut =
-                    if row.len() > 0 && row.end() > start + len as i64 { start + len as i64 } else { EXACT };
-                *least = [least[0].min(row.precision()).min(cut), least[1].min(row.start())];
-            }
-            let precision = power_sum(least[0][0], least[1][1]).min(power_sum(least[0][1], least[1][0]));
-            if let Some(i) = k.checked_sub(skip) {
-                out[i] = self.sum(
-                    out[i],
-                    self.store(&product[i * slot..][..slot], a.0 + b.0, precision)?,
-                    Ratio::ONE,
-                )?;
-            }
-        }
-        Ok(())
-    }
-
-    fn is_exact_zero(&self, x: Row) -> bool {
-        x.is_zero()
-    }
-
-    fn is_regular(&self, terms: &[Row]) -> bool {
-        terms.iter().all(|row| row.start() >= 0)
-    }
-
-    fn rounds(&self) -> bool {
-        self.scalars.rounds()
     }
 }
 
@@ -194,18 +79,6 @@ impl<C: Pod> Collector for Rows<'_, C> {
             roots.iter_mut().flat_map(|roots| roots.iter_mut()).map(|row| &mut row.terms),
         )?;
         self.heap.with_young(*generation, |numbers| self.scalars.collect(generation, numbers))
-    }
-}
-
-impl<C: Pod> SeriesProduct for Rows<'_, C> {
-    fn product(&self, out: &mut [Row], factors: [&[Row]; 2], scratch: Scratch) -> Result<()> {
-        match [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() == 1) {
-            Some([factor, rows]) => out
-                .iter_mut()
-                .zip(rows)
-                .try_for_each(|(out, &row)| Rows::product(self, row, factor[0]).map(|row| *out = row)),
-            None => fill_terms(self, out, 0, factors, scratch),
-        }
     }
 }
 

@@ -1,7 +1,10 @@
 //! The second variable.
 
-pub mod kind;
+mod arithmetic;
+mod kind;
+mod product;
+mod result;
 pub mod row;
 pub mod scalars;
 
-pub use kind::{Reader, run, write};
+pub use result::{Reader, run, write};
