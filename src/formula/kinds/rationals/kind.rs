@@ -1,4 +1,4 @@
-//! Fractions of any size as a kind of number, for a few that are huge.
+//! Fractions of any size as a kind of number, for programs with only a few numbers that are huge.
 
 use std::cell::RefCell;
 
@@ -22,16 +22,53 @@ use crate::primes::primes_below;
 use crate::series::generic::product::{Block, Multiplies, fill_terms};
 use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
 
+/// Fractions have only the basic routines, and their sizes vary.
 pub const CAPABILITIES: Capabilities = Capabilities { has_fixed_size: false, ..BASIC };
 
-/// In lowest terms. A denominator of 1 is empty.
+/// Limbs are no handles, so their heap is at the lowest level.
+const HEAP_LEVEL: usize = 0;
+/// The exponent of a prime in a multinomial coefficient has at most this many bits.
+const EXPONENT_BITS: u32 = 32;
+
+/// A fraction in lowest terms, whose limbs live in a heap.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Fraction {
-    parts: [Handle; 2],
-    is_negative: u64,
+    numerator: Handle,
+    /// A denominator of 1 is empty, so that zero is all zero bits.
+    denominator: Handle,
+    /// This is 1 for a negative fraction, and otherwise 0. A `bool` would not be plain data.
+    sign_bit: u64,
 }
 
+impl Fraction {
+    fn is_zero(self) -> bool {
+        self.numerator.len == 0
+    }
+
+    fn is_negative(self) -> bool {
+        self.sign_bit == 1
+    }
+}
+
+/// A prime with its exponent in a fraction.
+#[derive(Clone, Copy)]
+struct PrimeFactor {
+    prime: i64,
+    exponent: i64,
+}
+
+impl PrimeFactor {
+    fn exponent_in_numerator(self) -> i64 {
+        self.exponent.max(0)
+    }
+
+    fn exponent_in_denominator(self) -> i64 {
+        (-self.exponent).max(0)
+    }
+}
+
+/// The rational numbers.
 pub struct Rationals<'a> {
     heap: Heap<u64>,
     multiplier: BigMultiplier<'a>,
@@ -41,16 +78,19 @@ pub struct Rationals<'a> {
 
 impl<'a> Rationals<'a> {
     pub fn new(call: &Call<'a>) -> Result<Self> {
-        let heap = Heap::new(0, call.budget());
-        let euclid = Euclid::new(call.budget()).into();
-        Ok(Self { heap, multiplier: BigMultiplier::new(call.resources)?, inputs: call.inputs, euclid })
+        let heap = Heap::new(HEAP_LEVEL, call.budget());
+        let euclid = RefCell::new(Euclid::new(call.budget()));
+        let multiplier = BigMultiplier::new(call.resources)?;
+        Ok(Self { heap, multiplier, inputs: call.inputs, euclid })
     }
 
+    /// Copies the `terms` out of the heap.
     pub fn export(&self, terms: &[Fraction]) -> Result<Fractions> {
         let mut fractions = Fractions::new(self.budget());
-        for x in terms {
-            let [above, below] = self.parts(*x)?;
-            fractions.push(Int::new(&above, x.is_negative == 1), &below)?;
+        for &x in terms {
+            let numerator = self.numerator(x)?;
+            let denominator = self.denominator(x)?;
+            fractions.push(Int::new(&numerator, x.is_negative()), &denominator)?;
         }
         Ok(fractions)
     }
@@ -59,26 +99,33 @@ impl<'a> Rationals<'a> {
         self.multiplier.resources.workspaces.budget()
     }
 
-    fn parts(&self, x: Fraction) -> Result<[Natural; 2]> {
-        let [above, below] = x.parts.map(|part| self.heap.get(part));
-        Ok([
-            self.multiplier.natural(&above)?,
-            self.multiplier.natural(if below.is_empty() { &[1] } else { &below })?,
-        ])
+    /// Returns a copy of the numerator, without its sign.
+    fn numerator(&self, x: Fraction) -> Result<Natural> {
+        let limbs = self.heap.get(x.numerator);
+        self.multiplier.natural(&limbs)
     }
 
-    /// For parts without a common factor.
-    fn store(&self, [above, below]: [&[u64]; 2], is_negative: bool) -> Result<Fraction> {
-        if bits(above).max(bits(below)) as f64 > MAX_BITS {
+    /// Returns a copy of the denominator.
+    fn denominator(&self, x: Fraction) -> Result<Natural> {
+        let limbs = self.heap.get(x.denominator);
+        if limbs.is_empty() { self.multiplier.natural(&[1]) } else { self.multiplier.natural(&limbs) }
+    }
+
+    /// Stores a fraction whose two parts have no common factor.
+    fn store(&self, numerator: &[u64], denominator: &[u64], is_negative: bool) -> Result<Fraction> {
+        if bits(numerator).max(bits(denominator)) as f64 > MAX_BITS {
             return Err(ErrorCode::TooLong);
         }
-        let below = if below == [1] || above.is_empty() { &[] } else { below };
+        let is_zero = numerator.is_empty();
+        let denominator: &[u64] = if denominator == [1] || is_zero { &[] } else { denominator };
         Ok(Fraction {
-            parts: [self.heap.store(above)?, self.heap.store(below)?],
-            is_negative: (is_negative && !above.is_empty()).into(),
+            numerator: self.heap.store(numerator)?,
+            denominator: self.heap.store(denominator)?,
+            sign_bit: u64::from(is_negative && !is_zero),
         })
     }
 
+    /// Returns ab, unless it has more bits than two numbers of the largest size.
     fn times(&self, a: &[u64], b: &[u64]) -> Result<Natural> {
         if (bits(a) + bits(b)) as f64 > 2.0 * MAX_BITS {
             return Err(ErrorCode::TooLong);
@@ -86,72 +133,135 @@ impl<'a> Rationals<'a> {
         self.multiplier.product(a, b)
     }
 
-    /// Divides both by their greatest common divisor, and returns that.
-    fn cancel(&self, pair: [&mut Natural; 2]) -> Result<Natural> {
-        if pair.iter().any(|part| part.is_one()) {
+    /// Divides a and b by their greatest common divisor, and returns the divisor.
+    fn cancel(&self, a: &mut Natural, b: &mut Natural) -> Result<Natural> {
+        if a.is_one() || b.is_one() {
             return self.multiplier.natural(&[1]);
         }
-        let common =
-            self.multiplier.natural(self.euclid.borrow_mut().gcd(&self.multiplier, pair[0], pair[1])?)?;
-        for part in pair.into_iter().filter(|_| !common.is_one()) {
-            let mut quotient = Natural::new(self.budget());
-            self.multiplier.divide(part, &common, &mut quotient).map(|()| *part = quotient)?;
+        let mut euclid = self.euclid.borrow_mut();
+        let gcd = euclid.gcd(&self.multiplier, a, b)?;
+        let common = self.multiplier.natural(gcd)?;
+        if !common.is_one() {
+            for multiple in [a, b] {
+                let mut quotient = Natural::new(self.budget());
+                self.multiplier.divide(multiple, &common, &mut quotient)?;
+                *multiple = quotient;
+            }
         }
         Ok(common)
     }
 
-    fn reduced(&self, [above, below]: [Int; 2]) -> Result<Fraction> {
-        let [mut a, mut b] =
-            [self.multiplier.natural(above.limbs())?, self.multiplier.natural(below.limbs())?];
-        self.cancel([&mut a, &mut b])
-            .and_then(|_| self.store([&a, &b], above.is_negative() != below.is_negative()))
+    /// Stores any quotient of whole numbers in lowest terms.
+    fn reduced(&self, numerator: Int, denominator: Int) -> Result<Fraction> {
+        let mut a = self.multiplier.natural(numerator.limbs())?;
+        let mut b = self.multiplier.natural(denominator.limbs())?;
+        self.cancel(&mut a, &mut b)?;
+        self.store(&a, &b, numerator.is_negative() != denominator.is_negative())
     }
 
-    /// By Henrici's rule, whose divisors are short.
-    fn sum(&self, x: Fraction, y: Fraction) -> Result<Fraction> {
-        let [a, mut b] = self.parts(x)?;
-        let [c, mut d] = self.parts(y)?;
-        let mut common = self.cancel([&mut b, &mut d])?;
-        let mut sum = self.times(&a, &d)?;
-        let right = self.times(&c, &b)?;
-        let turns = if x.is_negative == y.is_negative {
-            sum.add_product(&right, &[1]).map(|()| false)
-        } else {
-            sum.set_distance(&right)
-        }?;
-        self.cancel([&mut sum, &mut common])?;
-        self.store([&sum, &self.times(&self.times(&b, &d)?, &common)?], (x.is_negative == 1) != turns)
-    }
+    /// Returns x + y = ±a/b ± c/d by Henrici's rule: only the common factor of b and d can cancel in the sum, so
+    /// the divisors are short.
+    fn try_add(&self, x: Fraction, y: Fraction) -> Result<Fraction> {
+        let a = self.numerator(x)?;
+        let mut b = self.denominator(x)?;
+        let c = self.numerator(y)?;
+        let mut d = self.denominator(y)?;
+        let mut common = self.cancel(&mut b, &mut d)?;
 
-    /// From the exponents of its primes, by Legendre's formula, with a tree for the primes that have each bit.
-    fn multinomial(&self, above: i64, below: [i64; 2], mut scratch: Scratch) -> Result<Fraction> {
-        let legendre =
-            |k: i64, p: i64| std::iter::successors(Some(k / p), |&k| (k > 0).then(|| k / p)).sum::<i64>();
-        let primes =
-            primes_below(scratch.take(above.max(below[0]).max(below[1]) as usize + 1)?).map(|p| p as i64);
-        let powers = List::collect(
-            primes.map(|p| (p, legendre(above, p) - legendre(below[0], p) - legendre(below[1], p))),
-            self.budget(),
-        )?;
-        let part = |sign: i64| {
-            (0..32).rev().try_fold(self.multiplier.natural(&[1])?, |power, bit| {
-                let factors = powers
-                    .iter()
-                    .filter(|&&(_, e)| (sign * e).max(0) >> bit & 1 == 1)
-                    .map(|&(p, _)| p as u64);
-                let product = self.multiplier.product_of(&List::collect(factors, self.budget())?, &|&p| p)?;
-                self.times(&self.times(&power, &power)?, &product)
-            })
-        };
-        let size = |sign: i64| {
-            powers.iter().map(|&(p, e)| (sign * e).max(0) as f64 * (p as f64).log2()).sum::<f64>()
-        };
-        if size(1).max(size(-1)) > MAX_BITS {
-            Err(ErrorCode::TooLong)
+        let mut numerator = self.times(&a, &d)?;
+        let summand = self.times(&c, &b)?;
+        let mut is_negative = x.is_negative();
+        if x.is_negative() == y.is_negative() {
+            numerator.add_product(&summand, &[1])?;
         } else {
-            self.store([&part(1)?, &part(-1)?], false)
+            let is_y_larger = numerator.set_distance(&summand)?;
+            if is_y_larger {
+                is_negative = y.is_negative();
+            }
         }
+
+        self.cancel(&mut numerator, &mut common)?;
+        let coprime_parts = self.times(&b, &d)?;
+        let denominator = self.times(&coprime_parts, &common)?;
+        self.store(&numerator, &denominator, is_negative)
     }
+
+    /// Returns xy = ±(a/b)·(c/d). Cancelling crosswise leaves the product in lowest terms.
+    fn try_mul(&self, x: Fraction, y: Fraction) -> Result<Fraction> {
+        let mut a = self.numerator(x)?;
+        let mut b = self.denominator(x)?;
+        let mut c = self.numerator(y)?;
+        let mut d = self.denominator(y)?;
+        // Nothing cancels in a square.
+        let is_square = x.numerator == y.numerator && x.denominator == y.denominator;
+        if !is_square {
+            self.cancel(&mut a, &mut d)?;
+            self.cancel(&mut c, &mut b)?;
+        }
+        let numerator = self.times(&a, &c)?;
+        let denominator = self.times(&b, &d)?;
+        self.store(&numerator, &denominator, x.is_negative() != y.is_negative())
+    }
+
+    /// Returns n!/(j!·k!), from the exponents of its primes.
+    fn multinomial(&self, n: i64, [j, k]: [i64; 2], mut scratch: Scratch) -> Result<Fraction> {
+        let sieve = scratch.take::<u8>(n.max(j).max(k) as usize + 1)?;
+        let factors = primes_below(sieve).map(|prime| {
+            let prime = prime as i64;
+            let exponent =
+                factorial_exponent(n, prime) - factorial_exponent(j, prime) - factorial_exponent(k, prime);
+            PrimeFactor { prime, exponent }
+        });
+        let factors = List::collect(factors, self.budget())?;
+
+        let numerator_bits = product_bits(&factors, PrimeFactor::exponent_in_numerator);
+        let denominator_bits = product_bits(&factors, PrimeFactor::exponent_in_denominator);
+        if numerator_bits.max(denominator_bits) > MAX_BITS {
+            return Err(ErrorCode::TooLong);
+        }
+        let numerator = self.product_of_powers(&factors, PrimeFactor::exponent_in_numerator)?;
+        let denominator = self.product_of_powers(&factors, PrimeFactor::exponent_in_denominator)?;
+        self.store(&numerator, &denominator, false)
+    }
+
+    /// Returns the product of each prime to its `exponent`. From the highest bit down, it squares the product and
+    /// multiplies by the primes whose exponent has the bit.
+    fn product_of_powers(
+        &self,
+        factors: &[PrimeFactor],
+        exponent: impl Fn(PrimeFactor) -> i64,
+    ) -> Result<Natural> {
+        let mut product = self.multiplier.natural(&[1])?;
+        for bit in (0..EXPONENT_BITS).rev() {
+            let with_bit = factors.iter().filter(|&&factor| (exponent(factor) >> bit) & 1 == 1);
+            let of_primes = self.product_of_words(with_bit.map(|factor| factor.prime as u64))?;
+            let square = self.times(&product, &product)?;
+            product = self.times(&square, &of_primes)?;
+        }
+        Ok(product)
+    }
+
+    /// Returns the product of some `words`, by a product tree.
+    fn product_of_words(&self, words: impl Iterator<Item = u64>) -> Result<Natural> {
+        let words = List::collect(words, self.budget())?;
+        self.multiplier.product_of(&words[..], &|&word: &u64| word)
+    }
+}
+
+/// Returns the exponent of a `prime` in n!, by Legendre's formula.
+fn factorial_exponent(n: i64, prime: i64) -> i64 {
+    let mut multiples = n / prime;
+    let mut exponent = multiples;
+    while multiples > 0 {
+        multiples /= prime;
+        exponent += multiples;
+    }
+    exponent
+}
+
+/// Returns the binary logarithm of the product of each prime to its `exponent`.
+fn product_bits(factors: &[PrimeFactor], exponent: impl Fn(PrimeFactor) -> i64) -> f64 {
+    factors.iter().map(|&factor| exponent(factor) as f64 * (factor.prime as f64).log2()).sum()
 }
 
 impl Multiplies for Rationals<'_> {
@@ -163,9 +273,13 @@ impl Multiplies for Rationals<'_> {
         scratch: Scratch,
     ) -> Result<()> {
         let mut generation = self.generation();
-        for (i, &x) in a.terms.iter().enumerate().filter(|&(_, &x)| self.size(x).is_some()) {
+        for (i, &x) in a.terms.iter().enumerate() {
+            if x.is_zero() {
+                continue;
+            }
             self.add_row(out, skip, x, b.terms, i);
-            self.collect(&mut generation, &mut [out]).and_then(|()| scratch.reporter().report(0.0))?;
+            self.collect(&mut generation, &mut [out])?;
+            scratch.reporter().report(0.0)?;
         }
         Ok(())
     }
@@ -174,50 +288,54 @@ impl Multiplies for Rationals<'_> {
 impl Arithmetic for Rationals<'_> {
     type Coef = Fraction;
 
-    const ZERO: Fraction = Fraction { parts: [Handle::EMPTY; 2], is_negative: 0 };
+    const ZERO: Fraction = Fraction { numerator: Handle::EMPTY, denominator: Handle::EMPTY, sign_bit: 0 };
     const NEAR: usize = 16;
 
     fn whole(&self, k: i64) -> Fraction {
-        self.heap.or_zero(|| self.store([Int::new(&[k.unsigned_abs()], false).limbs(), &[1]], k < 0))
+        let magnitude = [k.unsigned_abs()];
+        let limbs: &[u64] = if k == 0 { &[] } else { &magnitude };
+        self.heap.or_zero(|| self.store(limbs, &[1], k < 0))
     }
 
     fn add(&self, x: Fraction, y: Fraction) -> Fraction {
-        match (self.size(x), self.size(y)) {
-            (None, _) => y,
-            (_, None) => x,
-            _ => self.heap.or_zero(|| self.sum(x, y)),
+        if x.is_zero() {
+            return y;
         }
+        if y.is_zero() {
+            return x;
+        }
+        self.heap.or_zero(|| self.try_add(x, y))
     }
 
     fn neg(&self, x: Fraction) -> Fraction {
-        self.size(x).map_or(x, |_| Fraction { is_negative: x.is_negative ^ 1, ..x })
+        if x.is_zero() { x } else { Fraction { sign_bit: x.sign_bit ^ 1, ..x } }
     }
 
     fn mul(&self, x: Fraction, y: Fraction) -> Fraction {
-        if self.size(x).and(self.size(y)).is_none() {
+        if x.is_zero() || y.is_zero() {
             return Self::ZERO;
         }
-        self.heap.or_zero(|| {
-            let [mut a, mut b] = self.parts(x)?;
-            let [mut c, mut d] = self.parts(y)?;
-            if x.parts != y.parts {
-                self.cancel([&mut a, &mut d]).and_then(|_| self.cancel([&mut c, &mut b]))?;
-            }
-            self.store([&self.times(&a, &c)?, &self.times(&b, &d)?], x.is_negative != y.is_negative)
-        })
+        self.heap.or_zero(|| self.try_mul(x, y))
     }
 
     fn inverse(&self, x: Fraction) -> Result<Fraction> {
-        let [above, below] = self.heap.check().and_then(|()| self.parts(x))?;
-        self.size(x).map_or(Err(ErrorCode::NoSeries), |_| self.store([&below, &above], x.is_negative == 1))
+        // A zero may stand for arithmetic that has failed, whose error comes first.
+        self.heap.check()?;
+        let numerator = self.numerator(x)?;
+        let denominator = self.denominator(x)?;
+        if x.is_zero() {
+            return Err(ErrorCode::NoSeries);
+        }
+        self.store(&denominator, &numerator, x.is_negative())
     }
 
     fn over(&self, x: Fraction, k: i64) -> Result<Fraction> {
-        Ok(self.mul(x, self.store([&[1], &[k as u64]], false)?))
+        let reciprocal = self.store(&[1], &[k as u64], false)?;
+        Ok(self.mul(x, reciprocal))
     }
 
     fn size(&self, x: Fraction) -> Option<i64> {
-        (x.parts[0].len > 0).then_some(0)
+        if x.is_zero() { None } else { Some(0) }
     }
 }
 
@@ -230,11 +348,9 @@ impl Collector for Rationals<'_> {
 
     fn collect(&self, generation: &mut Generation, roots: &mut [&mut [Fraction]]) -> Result<()> {
         let count = roots.iter().map(|roots| roots.len()).sum();
-        self.heap.collect(
-            generation,
-            count,
-            roots.iter_mut().flat_map(|roots| roots.iter_mut()).flat_map(|x| &mut x.parts),
-        )
+        let fractions = roots.iter_mut().flat_map(|roots| roots.iter_mut());
+        let handles = fractions.flat_map(|x| [&mut x.numerator, &mut x.denominator]);
+        self.heap.collect(generation, count, handles)
     }
 }
 
@@ -246,12 +362,13 @@ impl SeriesProduct for Rationals<'_> {
 
 impl Routines for Rationals<'_> {
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [Fraction], _: Scratch) -> Result<()> {
-        out.iter_mut().zip((start..).step_by(step)).try_for_each(|(out, k)| {
-            match self.inputs.exact(input, k) {
-                Exact::Fraction(parts) => self.reduced(parts).map(|x| *out = x),
+        for (out, k) in out.iter_mut().zip((start..).step_by(step)) {
+            *out = match self.inputs.exact(input, k) {
+                Exact::Fraction([numerator, denominator]) => self.reduced(numerator, denominator)?,
                 Exact::Word(_) | Exact::Doubles(_) => unreachable!("an exact call has fractions"),
-            }
-        })
+            };
+        }
+        Ok(())
     }
 
     fn constant(&self, op: Op, _: Fraction, scratch: Scratch) -> Result<Fraction> {

@@ -11,14 +11,15 @@ use crate::ring::Modulus;
 /// A function that fills a slice with residues modulo a prime.
 type Fill<'a> = dyn Fn(&Modulus, &mut [u64], Scratch) -> Result<(), Fault> + Sync + 'a;
 
-/// This value starts the row of an unlucky prime, which divides something that it must not.
+/// This value starts the row of an unlucky prime: one that divides a divisor or a determinant of the run.
 const UNLUCKY: u64 = u64::MAX;
 
 /// Numbers that are known by their residues.
 #[derive(Clone, Copy)]
 pub struct ByResidues<'a> {
+    /// How many numbers there are.
     pub len: usize,
-    /// Fills a slice with the last of the numbers, modulo a prime.
+    /// A function that fills a slice with the last of the numbers, modulo a prime.
     pub modulo: &'a Fill<'a>,
 }
 
@@ -70,7 +71,8 @@ impl<'a> ResidueTable<'a> {
             }
         }
         self.tried += count;
-        Ok(self.batches.push(Batch { first, rows, lucky })?)
+        self.batches.push(Batch { first, rows, lucky })?;
+        Ok(())
     }
 
     /// Returns a row for each of the `primes`, back to back, with the coefficients from `first` on. The
@@ -86,7 +88,7 @@ impl<'a> ResidueTable<'a> {
     ) -> Result<Buffer, Fault> {
         let len = self.task.len - first;
         // A worker can only return an error code, so the first whole fault is kept here.
-        let fault = OnceLock::new();
+        let first_fault = OnceLock::<Fault>::new();
         let mut rows = Buffer::new::<u64>(primes.len().saturating_mul(len), self.moduli.budget())?;
         let steps = primes.iter().zip(rows.as_mut_slice().chunks_mut(len)).zip(0..);
         let steps = steps.map(|(work, i)| {
@@ -95,19 +97,18 @@ impl<'a> ResidueTable<'a> {
         });
         let outcome = self.resources.share(primes.len() * self.task.len, steps, |steps, mut scratch| {
             for (&prime, row) in steps {
-                match (self.task.modulo)(&Modulus::of_prime(prime), row, scratch.nested()) {
-                    Ok(()) => {}
-                    Err(Fault { code: ErrorCode::NotInvertible | ErrorCode::Undetermined, .. })
-                        if may_be_unlucky =>
-                    {
-                        row[0] = UNLUCKY
-                    }
-                    Err(found) => return Err(fault.get_or_init(|| found).code),
+                let modulus = Modulus::of_prime(prime);
+                let Err(fault) = (self.task.modulo)(&modulus, row, scratch.nested()) else { continue };
+                let is_unlucky = matches!(fault.code, ErrorCode::NotInvertible | ErrorCode::Undetermined);
+                if is_unlucky && may_be_unlucky {
+                    row[0] = UNLUCKY;
+                } else {
+                    return Err(first_fault.get_or_init(|| fault).code);
                 }
             }
             Ok(())
         });
-        outcome.map_err(|error| fault.into_inner().unwrap_or(error.into()))?;
+        outcome.map_err(|error| first_fault.into_inner().unwrap_or(error.into()))?;
         Ok(rows)
     }
 
