@@ -1,7 +1,8 @@
-//! A bound on the errors of a formula in which no terms of opposite sign meet. Only that lets a run go unchecked.
+//! A bound on the errors of a formula in which no terms of opposite sign meet. A run may go unchecked only if it
+//! has such a bound.
 //!
-//! Without signs, relative errors add up along a product, and a sum has the largest of its terms'. Term k of a
-//! quotient or of an exponential is a product of up to k terms of its operand, so it has their errors k times.
+//! Without signs, relative errors add up along a product, and a sum has the largest error of its terms. Term k of
+//! a quotient or of an exponential is a product of up to k terms of its operand, so it has their errors k times.
 
 use crate::error::Result;
 use crate::formula::ir::{
@@ -15,7 +16,7 @@ use crate::memory::List;
 const DIRECT_TERMS: f64 = 64.0;
 /// The roundings of one sum of products, which is added up in short pieces.
 const SUM_OF_PRODUCTS: f64 = 2.0;
-/// No index has more divisors.
+/// No index has more divisors than this.
 const MAX_DIVISORS: f64 = 1000.0;
 
 /// Term k of a series is off by at most `fixed + per_index·k` roundings.
@@ -29,11 +30,12 @@ impl ErrorGrowth {
     const EXACT: Self = Self::flat(0.0);
     const UNBOUNDED: Self = Self::flat(f64::INFINITY);
 
+    /// Returns the growth that gives each term the `fixed` roundings.
     const fn flat(fixed: f64) -> Self {
         Self { fixed, per_index: 0.0 }
     }
 
-    /// The roundings in term k.
+    /// Returns the roundings in term k.
     pub fn at(self, k: f64) -> f64 {
         if k > 0.0 { self.fixed + self.per_index * k } else { self.fixed }
     }
@@ -46,17 +48,17 @@ impl ErrorGrowth {
         Self { fixed: self.fixed.max(other.fixed), per_index: self.per_index.max(other.per_index) }
     }
 
-    /// The growth of a product of series, whose terms share the index.
+    /// Returns the growth of a product of series, whose terms share the index.
     fn times(self, other: Self) -> Self {
         Self { fixed: self.fixed + other.fixed, per_index: self.per_index.max(other.per_index) }
     }
 
-    /// The growth of a product whose factors each have the whole index.
+    /// Returns the growth of a product whose factors each have the whole index.
     fn termwise(self, other: Self) -> Self {
         Self { fixed: self.fixed + other.fixed, per_index: self.per_index + other.per_index }
     }
 
-    /// The growth of a recurrence on this kernel, each of whose steps adds so many `roundings`.
+    /// Returns the growth of a recurrence on this kernel, each of whose steps adds so many `roundings`.
     fn recurrence(self, roundings: f64) -> Self {
         Self { fixed: 0.0, per_index: self.at(1.0) + roundings }
     }
@@ -71,7 +73,7 @@ pub struct Losses {
     pub function: f64,
 }
 
-/// The growth of errors in the result of a program.
+/// Returns the growth of errors in the result of a program.
 pub fn growth(graph: &Graph, program: &Program, losses: Losses) -> Result<ErrorGrowth> {
     let mut walk = BoundWalk::new(graph, losses)?;
     for step in program.steps.iter() {
@@ -83,40 +85,38 @@ pub fn growth(graph: &Graph, program: &Program, losses: Losses) -> Result<ErrorG
     Ok(walk.of(program.root()))
 }
 
+/// A walk over the steps of a program, which bounds each node's errors by its operands' errors.
 struct BoundWalk<'g> {
     graph: &'g Graph<'g>,
     losses: Losses,
-    /// By node, as far as the walk has come.
+    /// The growth of each node that the walk has reached.
     growths: List<ErrorGrowth>,
 }
 
 impl<'g> BoundWalk<'g> {
     fn new(graph: &'g Graph<'g>, losses: Losses) -> Result<Self> {
-        Ok(Self {
-            graph,
-            losses,
-            growths: List::filled(ErrorGrowth::EXACT, graph.nodes().len(), graph.budget())?,
-        })
+        let growths = List::filled(ErrorGrowth::EXACT, graph.nodes().len(), graph.budget())?;
+        Ok(Self { graph, losses, growths })
     }
 
+    /// Returns the growth of a node that the walk has reached.
     fn of(&self, id: Id) -> ErrorGrowth {
-        match self.graph[id].op {
-            Op::Recursion(_) => self.growths[self.graph.storage(id) as usize],
-            _ => self.growths[id as usize],
-        }
+        let is_recursion = matches!(self.graph[id].op, Op::Recursion(_));
+        let stored = if is_recursion { self.graph.storage(id) } else { id };
+        self.growths[stored as usize]
     }
 
-    /// The roundings that transforms add, where the shorter factor has so many terms.
+    /// Returns the roundings that transforms add, where the shorter factor has so many terms.
     fn by_transforms(&self, len: f64) -> f64 {
         if len > DIRECT_TERMS { self.losses.transform } else { 0.0 }
     }
 
-    /// The growth of a node with `len` terms, from that of its operands.
+    /// Returns the growth of a node with `len` terms, from the growths of its operands.
     fn of_node(&self, id: Id, len: f64) -> ErrorGrowth {
         let node = &self.graph[id];
         let operands = node.op.ids().map(|operand| operand.unwrap_or(0));
         let [a, b] = operands.map(|operand| self.of(operand));
-        let lens = operands.map(|operand| len.min(self.graph[operand].degree as f64 + 1.0));
+        let [a_len, b_len] = operands.map(|operand| len.min(self.graph[operand].degree as f64 + 1.0));
         match node.op {
             Op::One | Op::Theta { .. } => ErrorGrowth::EXACT,
             Op::Sieved(Sieved::Power(0 | 1) | Sieved::Totient | Sieved::Moebius) => ErrorGrowth::EXACT,
@@ -131,10 +131,12 @@ impl<'g> BoundWalk<'g> {
                 ErrorGrowth { fixed: a.at(first as f64), per_index: a.per_index * step as f64 }
             }
             Op::Truncated(..) => a,
-            Op::Product(..) => match lens[0].min(lens[1]) {
-                1.0 => a.times(b).plus(1.0),
-                shorter => a.times(b).plus(SUM_OF_PRODUCTS + self.by_transforms(shorter)),
-            },
+            Op::Product(..) => {
+                let shorter = a_len.min(b_len);
+                let roundings =
+                    if shorter == 1.0 { 1.0 } else { SUM_OF_PRODUCTS + self.by_transforms(shorter) };
+                a.times(b).plus(roundings)
+            }
             // In a loop, each step would add the errors of its whole index again.
             Op::Hadamard(..) if node.is_open => ErrorGrowth::flat(a.termwise(b).at(len) + 1.0),
             Op::Hadamard(..) => a.termwise(b).plus(1.0),
@@ -153,8 +155,16 @@ impl<'g> BoundWalk<'g> {
             Op::Transcendent(..) => ErrorGrowth::flat(a.fixed * self.losses.function + 2.0),
             Op::Rows(RowOp::At, ..) => ErrorGrowth::UNBOUNDED,
             Op::Rows(RowOp::ToRow(terms), ..) => ErrorGrowth::flat(a.at(terms as f64)),
-            Op::Rows(..) => a.plus(1.0),
-            // These subtract by their nature, or no program has them as a step of their own.
+            Op::Rows(
+                RowOp::Variable
+                | RowOp::Derivative
+                | RowOp::Integral
+                | RowOp::Spread(_)
+                | RowOp::From(_)
+                | RowOp::ToSeries,
+                ..,
+            ) => a.plus(1.0),
+            // These operations subtract by their nature, or no program has them as a step of their own.
             Op::Termwise(_, Termwise::RealPart)
             | Op::Special(..)
             | Op::FarTerms { .. }
@@ -174,28 +184,36 @@ impl<'g> BoundWalk<'g> {
         }
     }
 
+    /// Returns the growth of a `Linear` node with `len` terms.
     fn of_sum(&self, id: Id, len: f64) -> ErrorGrowth {
         let mut largest = ErrorGrowth::EXACT;
         let mut additions = 0.0;
-        let mut reached = i64::MIN;
+        let mut last_power = i64::MIN;
         for term in self.graph.summands(id, len as i64) {
             let own = self.of(term.node);
-            let skipped = term.before(0).max(0) as f64;
-            let scaling =
-                u8::from(!term.scale.is_double()) + u8::from(term.node != 0 && !is_power_of_two(term.scale));
+            // A negative shift drops the first terms of the node, so the sum starts with a later one.
+            let dropped = term.before(0).max(0) as f64;
+            let scale_rounds = !term.scale.is_double();
+            let product_rounds = term.node != 0 && !is_power_of_two(term.scale);
+            let scaling = f64::from(scale_rounds) + f64::from(product_rounds);
             let per_index = own.per_index / term.stride.max(1) as f64;
-            largest = largest.max(ErrorGrowth { fixed: own.at(skipped) + f64::from(scaling), per_index });
-            additions += f64::from(term.shift <= reached);
-            reached = reached.max(term.index(self.graph[term.node].degree));
+            largest = largest.max(ErrorGrowth { fixed: own.at(dropped) + scaling, per_index });
+
+            // A summand that starts after all earlier ones have ended is added only to zeros.
+            if term.shift <= last_power {
+                additions += 1.0;
+            }
+            last_power = last_power.max(term.index(self.graph[term.node].degree));
         }
         largest.plus(additions)
     }
 
+    /// Returns the growth of a routine with `len` terms, from the nodes of its two operands.
     fn of_routine(&self, routine: Routine, [first, second]: [Id; 2], len: f64) -> ErrorGrowth {
         let a = self.of(first);
         let b = self.of(second);
         let by_transforms = |operand: Id| self.by_transforms(len.min(self.graph[operand].degree as f64));
-        // Each step divides by the constant term.
+        // Each step of a recurrence divides by the constant term of the divisor.
         let of_constant = |divisor: Id| match self.graph[divisor].constant {
             ConstantTerm::Is(constant) if is_power_of_two(constant) => 0.0,
             _ => self.of(divisor).fixed + 1.0,
@@ -221,8 +239,10 @@ impl<'g> BoundWalk<'g> {
         }
     }
 
+    /// Returns the growth of a fixed point with `len` terms, whose body has this `program`.
+    ///
     /// Each reading of an earlier term uses up a unit of the index. So a unit adds at most the roundings of one
-    /// step, together with those of the first terms that the step reads.
+    /// step, together with the roundings of the first terms that the step reads.
     fn of_fixed_point(&self, id: Id, program: &Program, len: f64) -> Result<ErrorGrowth> {
         let fixed_point = self.graph.fixed_point(id).expect("it is a fixed point");
         let body = &fixed_point.body;
@@ -233,6 +253,7 @@ impl<'g> BoundWalk<'g> {
         }
         let mut walk = BoundWalk::new(body, Losses { transform: 0.0, ..self.losses })?;
         let mut of_step = ErrorGrowth::EXACT;
+        // The first round takes the earlier terms as exact, and the second gives them the errors of the first.
         for _ in 0..2 {
             for step in program.steps.iter().filter(|step| !matches!(body[step.node].op, Op::Unknown(_))) {
                 walk.growths[step.node as usize] = if step.is_given {
@@ -242,10 +263,13 @@ impl<'g> BoundWalk<'g> {
                 };
             }
             for reader in 0..body.nodes().len() as Id {
-                let source = match body[reader].op {
-                    Op::Unknown(i) => fixed_point.equations[i as usize].node(),
-                    Op::BackEdge(_) => body.storage(reader),
-                    _ => continue,
+                let op = body[reader].op;
+                let source = if let Op::Unknown(i) = op {
+                    fixed_point.equations[i as usize].node()
+                } else if matches!(op, Op::BackEdge(_)) {
+                    body.storage(reader)
+                } else {
+                    continue;
                 };
                 of_step = of_step.max(walk.of(source));
                 walk.growths[reader as usize] = ErrorGrowth::flat(walk.of(source).fixed);

@@ -7,7 +7,8 @@ use crate::memory::{List, Scratch, clip};
 use crate::series::generic::product::{Block, Multiplies, add_terms};
 use crate::series::generic::{SeriesProduct, compose, solvers};
 
-/// Online products by doubling blocks: the pairs whose smaller index is from s to 2s are taken s by s.
+/// Online products by doubling blocks. The pairs of terms whose smaller index is from s up to 2s are multiplied
+/// in blocks of s terms.
 pub struct OnlineGeneric<'a, 's, K> {
     pub kind: &'a K,
     pub shapes: &'a [ProductShape],
@@ -22,7 +23,8 @@ impl<K: Multiplies> OnlineGeneric<'_, '_, K> {
         out: &mut [K::Coef],
         k: usize,
         size: usize,
-        [early, late]: [&[K::Coef]; 2],
+        early: &[K::Coef],
+        late: &[K::Coef],
     ) -> Result<()> {
         let blocks = [Block { first: size, terms: early }, Block { first: k - size, terms: late }];
         add_terms(self.kind, out, k, blocks, self.scratch.nested())
@@ -46,13 +48,14 @@ impl<K: Multiplies> OnlineProducts<K::Coef> for OnlineGeneric<'_, '_, K> {
             let late = |factor| clip(clip(factor, k - size..k), 0..len);
             if k == 2 * size {
                 // The early block is the late one, so this pair has no mirror image.
-                self.add_blocks(out, k, size, [early(a), late(b)])?;
+                self.add_blocks(out, k, size, early(a), late(b))?;
             } else if self.shapes[product].is_square {
+                // A pair and its mirror image are equal, so one product with a doubled factor serves both.
                 let doubled = List::collect(early(a).iter().map(|&x| kind.add(x, x)), self.scratch.budget())?;
-                self.add_blocks(out, k, size, [&doubled, late(b)])?;
+                self.add_blocks(out, k, size, &doubled, late(b))?;
             } else {
-                self.add_blocks(out, k, size, [early(a), late(b)])?;
-                self.add_blocks(out, k, size, [early(b), late(a)])?;
+                self.add_blocks(out, k, size, early(a), late(b))?;
+                self.add_blocks(out, k, size, early(b), late(a))?;
             }
             size *= 2;
         }
@@ -98,6 +101,8 @@ pub fn revert<K: SeriesProduct>(
         return Ok(());
     }
     let mut x_over_a = List::filled(K::ZERO, out.len() - 1, scratch.budget())?;
-    divide(&mut x_over_a, [&[kind.whole(1)], &a[1..]], scratch.nested())?;
+    let one = [kind.whole(1)];
+    let a_over_x = &a[1..];
+    divide(&mut x_over_a, [&one[..], a_over_x], scratch.nested())?;
     compose::revert(kind, out, &x_over_a, scratch)
 }

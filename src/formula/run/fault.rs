@@ -7,7 +7,7 @@ use crate::formula::ir::{Graph, Id, Op, Routine};
 #[derive(Clone, Copy)]
 pub struct Fault {
     pub code: ErrorCode,
-    /// This is 0 if no node is to blame.
+    /// The node to blame, or 0 if there is none.
     pub node: Id,
     /// Whether the rows in the second variable were too short, so that longer ones may succeed.
     pub has_narrow_rows: bool,
@@ -23,6 +23,7 @@ impl Fault {
     /// A row of the result has fewer right terms than are wanted.
     pub const NARROW_ROWS: Self = Self { code: ErrorCode::Precision, node: 0, has_narrow_rows: true };
 
+    /// Returns the fault with this code at a node.
     pub fn at(code: ErrorCode, node: Id) -> Self {
         Self { code, node, has_narrow_rows: false }
     }
@@ -36,36 +37,39 @@ impl Fault {
     #[cold]
     pub fn explain(self, graph: &Graph) -> Error {
         let node = graph[self.node];
-        let cause = match (self.code, node.op) {
-            (
-                ErrorCode::NotInvertible,
-                Op::Routine(Routine::Exp | Routine::Euler | Routine::Log | Routine::Elementary(_), ..)
-                | Op::OverIndices { .. },
-            ) => {
+        let divides_by_indices = matches!(
+            node.op,
+            Op::Routine(Routine::Exp | Routine::Euler | Routine::Log | Routine::Elementary(_), ..)
+                | Op::OverIndices { .. }
+        );
+        let is_fixed_point = matches!(node.op, Op::FixedPoint(_));
+        let is_row_operation = matches!(node.op, Op::Rows(..));
+        let is_blamed = self.node != 0;
+
+        let cause = match self.code {
+            ErrorCode::NotInvertible if divides_by_indices => {
                 "This divides by an index that is no unit: take a modulus whose prime factors are odd and at least n."
             }
-            (ErrorCode::NotInvertible, _) => "This divides by a number that is no unit modulo the modulus.",
-            (ErrorCode::Undetermined, Op::FixedPoint(_)) => {
+            ErrorCode::NotInvertible => "This divides by a number that is no unit modulo the modulus.",
+            ErrorCode::Undetermined if is_fixed_point => {
                 "The equations leave a later term open, or contradict each other there."
             }
-            (ErrorCode::ConstantTerm, Op::Rows(..)) => {
+            ErrorCode::ConstantTerm if is_row_operation => {
                 "This needs terms that are polynomials in the second variable, and that cannot be proven."
             }
-            (ErrorCode::ConstantTerm, _) => {
+            ErrorCode::ConstantTerm => {
                 "This function has no finite value of this kind at the constant term of its argument."
             }
-            (ErrorCode::NoSeries, Op::Rows(..)) => {
+            ErrorCode::NoSeries if is_row_operation => {
                 "This is no power series in the second variable: it has a pole or a logarithm."
             }
-            (ErrorCode::NoSeries, _) => "This divides by a number that is zero.",
-            (ErrorCode::NotFinite, _) => "This is too large even on the way to a rounded result.",
-            (ErrorCode::TooLong, _) if self.node != 0 => {
-                "This number is too large: it has more than 2^24 bits."
-            }
-            (ErrorCode::Precision, _) if self.node != 0 => {
+            ErrorCode::NoSeries => "This divides by a number that is zero.",
+            ErrorCode::NotFinite => "This is too large even on the way to a rounded result.",
+            ErrorCode::TooLong if is_blamed => "This number is too large: it has more than 2^24 bits.",
+            ErrorCode::Precision if is_blamed => {
                 "Terms cancel here, beyond what the limits on precision can make up for."
             }
-            (error, _) => return error.into(),
+            code => return code.into(),
         };
         node.place.refuse(self.code, format_args!("{cause}"))
     }

@@ -1,7 +1,7 @@
 //! Evaluating a graph over one kind of number.
 //!
 //! A [`Program`] says how many terms each node needs. `arrays` computes its nodes in turn, each at once, and `stepping`
-//! solves a fixed point one term at a time.
+//! solves a fixed point one term at a time. A run that fails returns a [`Fault`].
 
 mod arena;
 mod arrays;
