@@ -1,9 +1,9 @@
 //! Formulas past the least prime factor of the modulus: each small prime of it takes a run with more digits.
 //!
-//! Euler products go after Lairez and Vaccon (2016).
-//! If f is whole, solving x·f′ = a·f modulo p^e puts an error with a valuation of e − ⌊log_p k⌋ or more into term k,
-//! however many indices are multiples of p. Sums, products, compositions and further Euler products keep errors within
-//! that bound, as long as no term moves to an earlier place. Other formulas are tried in p-adic numbers.
+//! Euler products go after Lairez and Vaccon (2016). If f is whole, solving x·f′ = a·f modulo p^e puts an error with a
+//! valuation of e − ⌊log_p k⌋ or more into term k, however many indices are multiples of p. Sums, products,
+//! compositions and further Euler products keep their errors within this bound, as long as no term moves to an
+//! earlier place. Other formulas are tried in p-adic numbers.
 
 use num_modular::ModularUnaryOps;
 
@@ -19,11 +19,13 @@ use crate::formula::run::Fault;
 use crate::memory::{List, MAX_LEN, Scratch};
 use crate::ring::Modulus;
 
-/// An Euler product divides exactly, and no other exponential can.
-const LIFTED: Capabilities = Capabilities { has: |routine| routine != Routine::Exp, ..CAPABILITIES };
+/// The capabilities of a run with exact divisions. An Euler product divides exactly, and no other exponential does.
+const EXACT_DIVISIONS: Capabilities = Capabilities { has: |routine| routine != Routine::Exp, ..CAPABILITIES };
 
-/// A longer p-adic run first shows on half this many terms that it keeps its digits.
-const SAMPLE: usize = 1 << 11;
+/// A p-adic run of more terms than this first shows on half as many that it keeps its digits.
+const SAMPLED_LEN: usize = 1 << 11;
+/// Where a program skips terms, the p-adic tables reach this many times as far as its longest step.
+const TABLE_LEN_PER_TERM: usize = 4;
 
 /// The power of one prime in the modulus.
 #[derive(Clone, Copy)]
@@ -32,23 +34,23 @@ struct PrimePower {
     power: u64,
 }
 
-/// Fills a slice with the result modulo the power of a small prime.
+/// A function that fills a slice with the result modulo the power of a small prime.
 type RunModulo<'a> = dyn Fn(PrimePower, &mut [u64], Scratch) -> Result<(), Fault> + 'a;
 
 /// How p-adic numbers are run.
 #[derive(Clone, Copy)]
 pub struct AdicRun {
     pub capabilities: Capabilities,
-    /// The transform primes that products take. More of them hold more digits.
-    pub primes: usize,
+    /// The number of primes that a product takes transforms modulo. More of them hold more digits.
+    pub transform_primes: usize,
 }
 
 /// Whether the formula has an Euler product, and moves no term to an earlier place.
 pub fn suits_exact_divisions(trial: &Trial) -> bool {
     let Compiled { graph, lowered, attempt, .. } = &trial.compiled;
-    let is_product = |node: &Node| matches!(node.op, Op::Routine(Routine::Euler, ..));
+    let is_euler_product = |node: &Node| matches!(node.op, Op::Routine(Routine::Euler, ..));
     !trial.call.has_rows()
-        && graph.nodes().iter().any(is_product)
+        && graph.nodes().iter().any(is_euler_product)
         && !lowered.notes.shifts_down
         && attempt.root == 1
 }
@@ -56,13 +58,16 @@ pub fn suits_exact_divisions(trial: &Trial) -> bool {
 /// Runs the formula modulo a higher power of each small prime, where Euler products divide exactly.
 pub fn by_exact_divisions(trial: &mut Trial, modulus: &Modulus) -> Result<List<u64>, Setback> {
     let call = trial.call;
-    let lifted = trial.program(LIFTED, call.request.n)?;
+    let lifted = trial.program(EXACT_DIVISIONS, call.request.n)?;
     // No index that is divided by, and no power of x that a term reaches, is above this.
     let end = (lifted.indices.max(call.request.end()) + 1) as u64;
     by_prime_powers(trial, modulus.value, end, &|PrimePower { prime, power }, out, scratch| {
+        // Term k loses up to ⌊log_p k⌋ digits.
         let spare_digits = prime.pow(end.ilog(prime));
-        let wide = Modulus::new(power.checked_mul(spare_digits).ok_or(ErrorCode::NotInvertible)?);
-        let mode = Mode::ExactDivisions { prime, inverses: &unit_inverses(call, &wide, prime, end)? };
+        let higher_power = power.checked_mul(spare_digits).ok_or(ErrorCode::NotInvertible)?;
+        let wide = Modulus::new(higher_power);
+        let inverses = unit_inverses(call, &wide, prime, end)?;
+        let mode = Mode::ExactDivisions { prime, inverses: &inverses };
         let run = Modulo { mode, ..Modulo::new(call, &trial.compiled.graph, &lifted, &wide) };
         run.fill(out, scratch).map(drop)
     })
@@ -78,17 +83,19 @@ pub fn suits_adic_numbers(trial: &Trial) -> bool {
 pub fn in_adic_numbers(trial: &mut Trial, modulus: &Modulus, run: AdicRun) -> Result<List<u64>, Setback> {
     let call = trial.call;
     let n = call.request.n;
-    let sample = if n > SAMPLE { Some(trial.program(run.capabilities, SAMPLE / 2)?) } else { None };
+    let sample = if n > SAMPLED_LEN { Some(trial.program(run.capabilities, SAMPLED_LEN / 2)?) } else { None };
     let whole = trial.program(run.capabilities, n)?;
     let Compiled { graph, program, .. } = &trial.compiled;
 
-    // Far terms skip those before them, so the tables need only reach as far as the longest step.
+    // Far terms skip the terms before them, so the tables need only reach as far as the longest step.
     let is_far = program.steps.iter().any(|step| matches!(graph[step.node].op, Op::FarTerms { .. }));
     let longest = program.steps.iter().map(|step| step.len as usize).max().unwrap_or(0);
-    let end = SAMPLE + if is_far || call.request.end() > MAX_LEN { 4 * longest } else { call.request.end() };
+    let skips_terms = is_far || call.request.end() > MAX_LEN;
+    let reach = if skips_terms { TABLE_LEN_PER_TERM * longest } else { call.request.end() };
+    let end = SAMPLED_LEN + reach;
 
     by_prime_powers(trial, modulus.value, end as u64, &|PrimePower { prime, power }, out, mut scratch| {
-        let kind = Adics::new(call, [prime, power], end, run.primes)?;
+        let kind = Adics::new(call, prime, power, end, run.transform_primes)?;
         for program in sample.iter().chain([&whole]) {
             let mut scratch = scratch.nested();
             let terms = program.run(&kind, graph, &mut scratch)?;
@@ -120,7 +127,9 @@ fn join_runs(trial: &Trial, m: u64, end: u64, run: &RunModulo) -> Result<List<u6
     let mut least_prime = 2;
     while rest > 1 {
         let scratch = lease.scratch().watched(call.resources.reporter);
-        let factor = match (least_prime..=end.min(rest)).find(|&p| rest.is_multiple_of(p)) {
+        // All smaller primes have been divided out, so the first divisor is a prime.
+        let small_prime = (least_prime..=end.min(rest)).find(|&p| rest.is_multiple_of(p));
+        let factor = match small_prime {
             Some(prime) => {
                 least_prime = prime;
                 let power = num_integer::gcd(rest, prime.pow(rest.ilog(prime)));
@@ -128,7 +137,8 @@ fn join_runs(trial: &Trial, m: u64, end: u64, run: &RunModulo) -> Result<List<u6
                 power
             }
             None => {
-                Modulo::new(call, graph, program, &Modulus::new(rest)).fill(&mut residues, scratch)?;
+                let modulus = Modulus::new(rest);
+                Modulo::new(call, graph, program, &modulus).fill(&mut residues, scratch)?;
                 rest
             }
         };

@@ -4,7 +4,8 @@ use num_modular::ModularPow;
 
 use super::strategy::{Method, Setback, Strategy, Trial};
 use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode};
-use crate::formula::kinds::residues::modulo::Modulo;
+use crate::formula::kinds::residues::modulo::{Modulo, random_point};
+use crate::formula::kinds::rows::Shape;
 use crate::formula::kinds::rows::row::{EXACT, Row};
 use crate::formula::passes::Capabilities;
 use crate::integer::random_prime;
@@ -25,13 +26,13 @@ impl Strategy for LongestRow {
     }
 }
 
-/// A row knows if it has never been cut. One that has is a polynomial too, if its terms give its value at a random
-/// point.
+/// Returns the length of the longest row, if all rows are polynomials. A row that has never been cut off is one.
+/// Another row is a polynomial if its known terms give its value at a random point.
 fn longest_row(trial: &Trial) -> Result<Option<usize>, Setback> {
     let call = trial.call;
     let compiled = &trial.compiled;
     let prime = Modulus::of_prime(random_prime());
-    let point = random_prime() >> 1;
+    let point = random_point();
     let run =
         Modulo { mode: Mode::AnyConstants, ..Modulo::new(call, &compiled.graph, &compiled.program, &prime) };
     let mut lease = call.resources.workspaces.lease()?;
@@ -42,8 +43,8 @@ fn longest_row(trial: &Trial) -> Result<Option<usize>, Setback> {
         values[k] = Some(terms.first().copied().unwrap_or(0));
         Ok(())
     };
-    let outcome =
-        run.rows((1, Some(point)), lease.scratch().watched(call.resources.reporter), &mut read_value);
+    let scratch = lease.scratch().watched(call.resources.reporter);
+    let outcome = run.rows(Shape { width: 1, point: Some(point) }, scratch, &mut read_value);
     if let Err(fault) = outcome
         && fault.ends_the_call()
     {
@@ -59,8 +60,9 @@ fn longest_row(trial: &Trial) -> Result<Option<usize>, Setback> {
         are_polynomials &= row.precision() == EXACT || values[k] == Some(value_at(&prime, row, terms, point));
         Ok(())
     };
-    run.rows((call.request.width, None), lease.scratch().watched(call.resources.reporter), &mut read_row)
-        .map_err(|fault| trial.setback(fault))?;
+    let shape = Shape { width: call.request.width, point: None };
+    let scratch = lease.scratch().watched(call.resources.reporter);
+    run.rows(shape, scratch, &mut read_row).map_err(|fault| trial.setback(fault))?;
     Ok(are_polynomials.then_some(longest))
 }
 

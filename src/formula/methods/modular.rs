@@ -1,6 +1,6 @@
 //! Formulas modulo a number. Where a step divides by a factor of the modulus, the result may still have a residue.
 
-use super::exact::Front;
+use super::exact::FirstTerms;
 use super::lifting::{self, AdicRun};
 use super::strategy::{Method, Setback, Strategy, Trial};
 use crate::engine::{self, Coef};
@@ -12,6 +12,7 @@ use crate::formula::ir::Op;
 use crate::formula::kinds::residues::kind::{CAPABILITIES, Mode, OverResidues};
 use crate::formula::kinds::residues::modulo::{Modulo, write_row};
 use crate::formula::kinds::rows;
+use crate::formula::kinds::rows::row::Row;
 use crate::formula::kinds::rows::scalars::AsScalars;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::Fault;
@@ -23,8 +24,15 @@ use crate::series::exp::Algorithm;
 /// The largest exact result that is worth computing only to reduce it, in bytes and in primes.
 const MAX_DETOUR_BYTES: f64 = (1 << 29) as f64;
 const MAX_DETOUR_PRIMES: usize = 1 << 12;
+/// The exact result is first computed to this many terms.
+const FIRST_DETOUR_LEN: usize = 32;
+/// Each further exact result has this many times the terms of the last.
+const DETOUR_LEN_FACTOR: usize = 8;
+/// The growth of more than this many terms is trusted to predict the size of all.
+const TRUSTED_LEN: usize = 1000;
 
-/// Has the context of the modulus call [`run_on_engine`]. It returns the result, and what that function returns.
+/// A function that has the context of the modulus call [`run_on_engine`]. It returns the result, and the sum of the
+/// powers of the second variable that the run divided by.
 pub type RunInContext<'a, R> = dyn Fn(&Call, &Compiled) -> Result<(R, i64), Fault> + 'a;
 
 /// The strategy for residues.
@@ -35,9 +43,9 @@ pub struct Modular<'a, R> {
 
 /// The residues of a result.
 pub enum ModularResult<R> {
-    /// A run has left them with its context.
+    /// A run has left the residues with its context.
     InContext(R),
-    /// They have come another way.
+    /// Another method has found the residues.
     Words(List<u64>),
 }
 
@@ -58,20 +66,18 @@ impl<R> Strategy for Modular<'_, R> {
                 applies: |trial| Ok(lifting::suits_exact_divisions(trial)),
                 ..Method::new(
                     "exact divisions, modulo higher powers of the small primes",
-                    |own: &Self, trial| {
-                        lifting::by_exact_divisions(trial, own.modulus).map(ModularResult::Words)
-                    },
+                    Self::by_exact_divisions,
                 )
             },
             // Newton's iteration is faster, but a recurrence keeps the digits of more series.
-            adic("p-adic numbers", |own: &Self, trial| {
-                own.in_adic_numbers(trial, AdicRun { capabilities: SOLVING, primes: 2 })
+            adic("p-adic numbers", |strategy: &Self, trial| {
+                strategy.in_adic_numbers(trial, AdicRun { capabilities: SOLVING, transform_primes: 2 })
             }),
-            adic("p-adic numbers with more digits", |own, trial| {
-                own.in_adic_numbers(trial, AdicRun { capabilities: SOLVING, primes: 3 })
+            adic("p-adic numbers with more digits", |strategy, trial| {
+                strategy.in_adic_numbers(trial, AdicRun { capabilities: SOLVING, transform_primes: 3 })
             }),
-            adic("p-adic numbers, by recurrences", |own, trial| {
-                own.in_adic_numbers(trial, AdicRun { capabilities: BASIC, primes: 3 })
+            adic("p-adic numbers, by recurrences", |strategy, trial| {
+                strategy.in_adic_numbers(trial, AdicRun { capabilities: BASIC, transform_primes: 3 })
             }),
             // A sum is cheap term by term, and a product is not. So a failed routine tries the exact result first.
             Method { applies: |trial| Ok(has_failed_in_routine(trial)), ..exact() },
@@ -86,7 +92,7 @@ impl<R> Strategy for Modular<'_, R> {
 }
 
 impl<R> Modular<'_, R> {
-    /// Makes one run on the context's engine. It is unable if it divides by what is no unit.
+    /// Makes one run on the context's engine. The method is unable if the run divides by a number that is no unit.
     fn directly(&self, trial: &mut Trial) -> Result<ModularResult<R>, Setback> {
         let call = trial.call;
         let unable = |node| Setback::Unable(Some(Fault::at(ErrorCode::NotInvertible, node)));
@@ -96,9 +102,12 @@ impl<R> Modular<'_, R> {
         // The first term of a row, or the determinant of a linear system, may vanish only modulo the modulus. A
         // run modulo a random prime tells that from a zero over the rationals.
         match (self.run_in_context)(call, &trial.compiled) {
-            Ok((result, inverted)) => {
-                if inverted != 0 && run_modulo_random_prime(trial).map_err(setback)? != inverted {
-                    return Err(unable(0));
+            Ok((result, divided_powers)) => {
+                if divided_powers != 0 {
+                    let true_powers = run_modulo_random_prime(trial).map_err(setback)?;
+                    if true_powers != divided_powers {
+                        return Err(unable(0));
+                    }
                 }
                 Ok(ModularResult::InContext(result))
             }
@@ -114,6 +123,10 @@ impl<R> Modular<'_, R> {
         }
     }
 
+    fn by_exact_divisions(&self, trial: &mut Trial) -> Result<ModularResult<R>, Setback> {
+        lifting::by_exact_divisions(trial, self.modulus).map(ModularResult::Words)
+    }
+
     fn in_adic_numbers(&self, trial: &mut Trial, run: AdicRun) -> Result<ModularResult<R>, Setback> {
         lifting::in_adic_numbers(trial, self.modulus, run).map(ModularResult::Words)
     }
@@ -122,12 +135,12 @@ impl<R> Modular<'_, R> {
     /// large, shows early.
     fn by_exact_result(&self, trial: &mut Trial) -> Result<ModularResult<R>, Setback> {
         let call = trial.call;
-        let all = trial.compiled.program.len();
-        let front = Front { call, compiled: &trial.compiled, primes: &Primes::default() };
-        let mut len = 32;
+        let whole_len = trial.compiled.program.len();
+        let first_terms = FirstTerms { call, compiled: &trial.compiled, primes: &Primes::default() };
+        let mut len = FIRST_DETOUR_LEN;
         loop {
-            let (fractions, growth) = match front.compute(&call.resources, len, MAX_DETOUR_PRIMES) {
-                Ok(front) => front,
+            let (fractions, growth) = match first_terms.compute(&call.resources, len, MAX_DETOUR_PRIMES) {
+                Ok(computed) => computed,
                 Err(fault) if fault.code == ErrorCode::TooLong => return Err(Setback::Unable(None)),
                 Err(fault) => return Err(trial.setback(fault)),
             };
@@ -137,14 +150,14 @@ impl<R> Modular<'_, R> {
                 );
                 return Err(call.refuse(ErrorCode::NotInvertible, cause).into());
             }
-            if len >= all {
+            if len >= whole_len {
                 let words = List::collect(fractions.residues(self.modulus).flatten(), call.budget())?;
                 return Ok(ModularResult::Words(words));
             }
-            if len > 1000 && growth.bytes(call.numbers(all)) > MAX_DETOUR_BYTES {
+            if len > TRUSTED_LEN && growth.bytes(call.numbers(whole_len)) > MAX_DETOUR_BYTES {
                 return Err(Setback::Unable(None));
             }
-            len *= 8;
+            len *= DETOUR_LEN_FACTOR;
         }
     }
 }
@@ -161,7 +174,8 @@ fn run_modulo_random_prime(trial: &Trial) -> Result<i64, Fault> {
     let prime = Modulus::of_prime(random_prime());
     let mut lease = call.resources.workspaces.lease()?;
     let run = Modulo::new(call, &trial.compiled.graph, &trial.compiled.program, &prime);
-    run.fill(&mut [], lease.scratch().watched(call.resources.reporter))
+    let scratch = lease.scratch().watched(call.resources.reporter);
+    run.fill(&mut [], scratch)
 }
 
 /// Fills `out` with the result, on the engine of a context. Returns the sum of the powers of the second variable
@@ -179,10 +193,11 @@ pub fn run_on_engine<E: engine::Modular>(
     let kind = OverResidues { engine, algorithm, backend, inputs: call.inputs, mode: Mode::Plain };
     let mut scratch = scratch.watched(call.resources.reporter);
     if !call.has_rows() {
-        assign(out, program.run(&kind, graph, &mut scratch)?);
+        let terms = program.run(&kind, graph, &mut scratch)?;
+        assign(out, terms);
         return Ok(0);
     }
     bytemuck::fill_zeroes(out);
-    let mut read = |k, row, terms: &[Coef<E>]| write_row(call, out, k, row, terms);
+    let mut read = |k: usize, row: Row, terms: &[Coef<E>]| write_row(call, out, k, row, terms);
     rows::run(call, &AsScalars(&kind), (graph, program), (call.request.width, None), scratch, &mut read)
 }

@@ -7,23 +7,33 @@ use crate::integer::random_prime;
 use crate::memory::{Budget, List};
 use crate::ring::Modulus;
 
-/// The most terms of a node that are remembered.
-const REMEMBERED: usize = 40;
+/// A node with more terms than this is not remembered.
+const MAX_NODE_TERMS: usize = 40;
+/// No node is remembered once all nodes have this many terms, so that each place fits in 32 bits.
+const MAX_TOTAL_TERMS: usize = u32::MAX as usize / 2;
 
-/// A random prime, with the first terms of the nodes that have been computed modulo it. A chain of definitions then
-/// takes linear time.
+/// Where the terms of one node are in the list of all terms.
+#[derive(Clone, Copy, Default)]
+struct TermRange {
+    start: u32,
+    end: u32,
+}
+
+/// A random prime, with the first terms of the nodes that have been computed modulo it. The cache lets a chain
+/// of definitions take linear time.
 pub struct CachedPrime {
     pub modulus: Modulus,
-    /// By node, where its terms start and end.
-    places: List<[u32; 2]>,
+    /// The range of each node. It is empty for a node that is not remembered.
+    ranges: List<TermRange>,
     terms: List<u64>,
 }
 
 impl CachedPrime {
+    /// Draws a prime.
     pub fn new(budget: &Budget) -> Self {
         Self {
             modulus: Modulus::of_prime(random_prime()),
-            places: List::new(budget),
+            ranges: List::new(budget),
             terms: List::new(budget),
         }
     }
@@ -31,16 +41,21 @@ impl CachedPrime {
 
 impl Cache<u64> for CachedPrime {
     fn recall(&self, node: Id) -> &[u64] {
-        self.places.get(node as usize).map_or(&[], |&[start, end]| &self.terms[start as usize..end as usize])
+        let range = self.ranges.get(node as usize).copied().unwrap_or_default();
+        &self.terms[range.start as usize..range.end as usize]
     }
 
     fn remember(&mut self, node: Id, terms: &[u64]) -> Result<(), ErrorCode> {
-        if terms.len() <= REMEMBERED && self.terms.len() < u32::MAX as usize / 2 {
-            self.places.resize(self.places.len().max(node as usize + 1), [0; 2])?;
-            self.terms.extend_from_slice(terms)?;
-            self.places[node as usize] =
-                [self.terms.len() - terms.len(), self.terms.len()].map(|end| end as u32);
+        if terms.len() > MAX_NODE_TERMS || self.terms.len() >= MAX_TOTAL_TERMS {
+            return Ok(());
         }
+        let node_count = self.ranges.len().max(node as usize + 1);
+        self.ranges.resize(node_count, TermRange::default())?;
+
+        let start = self.terms.len() as u32;
+        self.terms.extend_from_slice(terms)?;
+        let end = self.terms.len() as u32;
+        self.ranges[node as usize] = TermRange { start, end };
         Ok(())
     }
 }

@@ -19,8 +19,8 @@ pub struct ZeroFinder {
 }
 
 impl ZeroFinder {
-    /// Finds all zeros of a rational program. Of another it finds those where the irrational constants cancel
-    /// whatever their values are, or none.
+    /// Finds all zeros of a rational program. In another program it may find none, and at most the zeros where the
+    /// irrational constants cancel whatever their values are.
     pub fn find(&self, call: &Call, graph: &Graph, program: &Program) -> Result<Zeros, Fault> {
         if graph[program.root()].is_rational {
             return self.find_in(Mode::Plain, call, graph, program);
@@ -34,13 +34,15 @@ impl ZeroFinder {
         }
     }
 
+    /// Finds the numbers of the result that are zero modulo each prime, by runs in this `mode`.
     fn find_in(&self, mode: Mode, call: &Call, graph: &Graph, program: &Program) -> Result<Zeros, Fault> {
         let mut lease = call.resources.workspaces.lease()?;
         let reporter = call.resources.reporter.within(0.0, 0.0);
         let primes = self.primes.iter().map(|prime| *prime.get_or_init(|| Modulus::of_prime(random_prime())));
         Zeros::find(call.numbers(program.len()), primes, call.budget(), |prime, out| {
             let run = Modulo { mode, ..Modulo::new(call, graph, program, prime) };
-            run.fill(out, lease.scratch().watched(reporter)).map(drop)
+            let scratch = lease.scratch().watched(reporter);
+            run.fill(out, scratch).map(drop)
         })
     }
 }

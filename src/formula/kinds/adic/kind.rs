@@ -10,12 +10,13 @@ use crate::memory::Scratch;
 
 impl Routines for Adics<'_> {
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [Adic], _: Scratch) -> Result<()> {
-        out.iter_mut().zip((start..).step_by(step)).try_for_each(|(out, k)| {
-            self.ratio(self.call.inputs.small(input, k).ok_or(ErrorCode::NotInvertible)?).map(|x| *out = x)
-        })
+        for (out, k) in out.iter_mut().zip((start..).step_by(step)) {
+            let term = self.call.inputs.small(input, k).ok_or(ErrorCode::NotInvertible)?;
+            *out = self.ratio(term)?;
+        }
+        Ok(())
     }
 
-    /// A composition would lose its digits.
     fn routine(
         &self,
         routine: Routine,
@@ -23,11 +24,11 @@ impl Routines for Adics<'_> {
         operands: [&[Adic]; 2],
         scratch: Scratch,
     ) -> Result<()> {
+        // A composition or a reversion would lose its digits.
         if (BASIC.has)(routine) {
-            Err(ErrorCode::NotInvertible)
-        } else {
-            generic::routine(self, routine, out, operands, scratch)
+            return Err(ErrorCode::NotInvertible);
         }
+        generic::routine(self, routine, out, operands, scratch)
     }
 
     fn with_products(

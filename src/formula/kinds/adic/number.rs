@@ -11,13 +11,20 @@ use crate::memory::List;
 use crate::ring::Modulus;
 use crate::series::generic::{Arithmetic, Collector};
 
-/// The `start` of an exact zero, and of nothing else.
-const NEVER: i64 = 1 << 60;
-/// A series may be one in x^stride, less so many of its first powers of x.
+/// The `start` of an exact zero. No other number starts this late.
+const INFINITE: i64 = 1 << 60;
+/// A product bounds the denominator of term k by (stride·k + shift)!, with a stride and a shift up to these.
+/// The bound suits an EGF that has become a series in x^stride, less `shift` of its first powers of x.
 pub(super) const MAX_STRIDE: usize = 3;
 pub(super) const MAX_SHIFT: usize = 3;
+/// Each transform prime has more bits than this.
+const TRANSFORM_PRIME_BITS: u32 = 49;
+/// The digits of a number take at most this many bits, so that a sum of two fits in a word.
+const MAX_DIGIT_BITS: u32 = 62;
+/// No word has more digits than this, whatever the prime.
+const WORD_DIGITS: usize = 64;
 
-/// p^start·(digits + O(p^len))
+/// The number p^start·(digits + O(p^len)).
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Adic {
@@ -27,72 +34,95 @@ pub struct Adic {
 }
 
 impl Adic {
-    /// Numbers whose size is out of all range keep no digits.
+    /// Returns the number with these parts. It keeps no digits if its `start` is so far out that a sum of
+    /// exponents could overflow.
     pub(super) fn new(digits: u64, start: i64, len: i64) -> Self {
-        Self {
-            digits,
-            start: start.clamp(-NEVER / 2, NEVER / 2),
-            len: if start.abs() < NEVER / 4 { len } else { -NEVER },
-        }
+        let is_in_range = start.abs() < INFINITE / 4;
+        let len = if is_in_range { len } else { -INFINITE };
+        Self { digits, start: start.clamp(-INFINITE / 2, INFINITE / 2), len }
     }
 
+    /// Whether the number is exactly zero.
     pub(super) fn is_zero(self) -> bool {
-        self.start == NEVER
+        self.start == INFINITE
     }
 }
 
+/// The p-adic numbers for one prime, with a fixed number of digits.
 pub struct Adics<'a> {
     pub(super) call: &'a Call<'a>,
     pub(super) prime: u64,
-    /// Digits are kept modulo the last of these powers of the prime.
-    powers: ArrayVec<u64, 64>,
+    /// The powers of the prime, from 1 up to the `modulus`.
+    powers: ArrayVec<u64, WORD_DIGITS>,
+    /// The power of the prime modulo which digits are kept.
     pub(super) modulus: Modulus,
     /// The exponent of the prime in each factorial.
-    pub(super) in_factorials: List<u32>,
-    /// As [`unit_inverses`] makes them.
+    pub(super) factorial_exponents: List<u32>,
+    /// The table of [`unit_inverses`].
     inverses: List<u64>,
+    /// One convolver for each transform prime.
     pub(super) convolvers: ArrayVec<PrimeConvolver<'a>, 3>,
 }
 
 impl<'a> Adics<'a> {
-    /// For series below x^end, with as many digits as so many transform primes allow. Those have to hold the `power`.
-    pub fn new(call: &'a Call, [prime, power]: [u64; 2], end: usize, count: usize) -> Result<Self> {
-        let last = MAX_STRIDE * end + 2 * MAX_SHIFT;
-        let bits = ((49 * count as u32).saturating_sub(2 * (last.ilog2() + 1)) / 2).min(62);
-        let powers: ArrayVec<_, 64> = (0..=(1u64 << bits).ilog(prime)).map(|e| prime.pow(e)).collect();
-        let modulus = Modulus::new(
-            *powers.last().filter(|&&largest| largest >= power).ok_or(ErrorCode::NotInvertible)?,
-        );
-        let mut in_factorials = List::filled(0, last + 1, call.budget())?;
-        (1..=last)
-            .for_each(|k| in_factorials[k] = (k / prime as usize) as u32 + in_factorials[k / prime as usize]);
-        let convolvers =
-            LARGEST_PRIMES[..count].iter().map(|&q| PrimeConvolver::new(q, call.resources)).collect();
+    /// Prepares series below x^end, with as many digits as a product modulo so many `transform_primes` allows.
+    /// Fails if the digits cannot hold a residue modulo `power`, which is a power of the `prime`.
+    pub fn new(call: &'a Call, prime: u64, power: u64, end: usize, transform_primes: usize) -> Result<Self> {
+        let last_factorial = MAX_STRIDE * end + 2 * MAX_SHIFT;
+
+        // The transform primes have to hold a sum of products of two numbers. The count of its summands, and
+        // the power of p in a binomial coefficient, each take up to the bits of an index.
+        let product_bits = TRANSFORM_PRIME_BITS * transform_primes as u32;
+        let index_bits = last_factorial.ilog2() + 1;
+        let digit_bits = (product_bits.saturating_sub(2 * index_bits) / 2).min(MAX_DIGIT_BITS);
+        let width = (1u64 << digit_bits).ilog(prime);
+        let largest_power = prime.pow(width);
+        if largest_power < power {
+            return Err(ErrorCode::NotInvertible);
+        }
+        let powers = (0..=width).map(|e| prime.pow(e)).collect();
+        let modulus = Modulus::new(largest_power);
+
+        // Legendre's formula gives each exponent from an earlier one.
+        let mut factorial_exponents = List::filled(0u32, last_factorial + 1, call.budget())?;
+        for k in 1..=last_factorial {
+            let multiples = k / prime as usize;
+            factorial_exponents[k] = multiples as u32 + factorial_exponents[multiples];
+        }
+
+        let convolvers = LARGEST_PRIMES[..transform_primes]
+            .iter()
+            .map(|&q| PrimeConvolver::new(q, call.resources))
+            .collect();
         let inverses = unit_inverses(call, &modulus, prime, end as u64)?;
-        Ok(Self { call, prime, powers, modulus, in_factorials, inverses, convolvers })
+        Ok(Self { call, prime, powers, modulus, factorial_exponents, inverses, convolvers })
     }
 
-    /// Modulo a power of the prime, if x is whole and known that far.
+    /// Returns x modulo a `power` of the prime, if x is whole and known that far.
     pub fn residue(&self, x: Adic, power: u64) -> Option<u64> {
         let x = self.normalised(x);
-        let is_known = x.start >= 0 && x.start + x.len >= power.ilog(self.prime).into();
-        is_known.then(|| self.raised(x.digits, x.start) % power)
+        let is_known = x.start >= 0 && x.start + x.len >= i64::from(power.ilog(self.prime));
+        is_known.then(|| self.shifted(x.digits, x.start) % power)
     }
 
+    /// Returns the most digits that a number keeps.
     pub(super) fn width(&self) -> i64 {
         self.powers.len() as i64 - 1
     }
 
+    /// Returns digits·p^exponent modulo the modulus, for an exponent that is not negative.
     #[inline]
-    pub(super) fn raised(&self, digits: u64, exponent: i64) -> u64 {
-        match exponent {
-            0 => digits,
-            _ if exponent < self.width() => self.modulus.mul(digits, self.powers[exponent as usize]),
-            _ => 0,
+    pub(super) fn shifted(&self, digits: u64, exponent: i64) -> u64 {
+        if exponent == 0 {
+            digits
+        } else if exponent < self.width() {
+            self.modulus.mul(digits, self.powers[exponent as usize])
+        } else {
+            0
         }
     }
 
-    /// Its first digit is not zero, unless it has none.
+    /// Returns x in the form whose first digit is not zero, unless it has no digits.
     fn normalised(&self, mut x: Adic) -> Adic {
         while x.len > 0 && x.digits.is_multiple_of(self.prime) {
             x = Adic { digits: x.digits / self.prime, start: x.start + 1, len: x.len - 1 };
@@ -104,17 +134,17 @@ impl<'a> Adics<'a> {
 impl Arithmetic for Adics<'_> {
     type Coef = Adic;
 
-    const ZERO: Adic = Adic { digits: 0, start: NEVER, len: 0 };
+    const ZERO: Adic = Adic { digits: 0, start: INFINITE, len: 0 };
     const NEAR: usize = 32;
 
     fn whole(&self, k: i64) -> Adic {
         if k == 0 {
             return Self::ZERO;
         }
-        let Adic { digits, start, .. } =
-            self.normalised(Adic { digits: k.unsigned_abs(), start: 0, len: 64 });
-        let size = Adic { digits: digits % self.modulus.value, start, len: self.width() };
-        if k < 0 { self.neg(size) } else { size }
+        let exact = self.normalised(Adic { digits: k.unsigned_abs(), start: 0, len: WORD_DIGITS as i64 });
+        let magnitude =
+            Adic { digits: exact.digits % self.modulus.value, start: exact.start, len: self.width() };
+        if k < 0 { self.neg(magnitude) } else { magnitude }
     }
 
     #[inline]
@@ -124,9 +154,9 @@ impl Arithmetic for Adics<'_> {
             return low;
         }
         let gap = high.start - low.start;
-        let m = self.modulus.value;
-        let sum = low.digits + self.raised(high.digits, gap);
-        Adic { digits: sum.min(sum.wrapping_sub(m)), start: low.start, len: low.len.min(gap + high.len) }
+        let sum = low.digits + self.shifted(high.digits, gap);
+        let digits = sum.min(sum.wrapping_sub(self.modulus.value));
+        Adic { digits, start: low.start, len: low.len.min(gap + high.len) }
     }
 
     fn neg(&self, x: Adic) -> Adic {
@@ -143,53 +173,76 @@ impl Arithmetic for Adics<'_> {
 
     fn inverse(&self, x: Adic) -> Result<Adic> {
         let x = self.normalised(x);
-        let digits = self.modulus.inverse(x.digits).filter(|_| x.len > 0).ok_or(ErrorCode::NotInvertible)?;
-        Ok(Adic { digits, start: -x.start, ..x })
+        if x.len <= 0 {
+            return Err(ErrorCode::NotInvertible);
+        }
+        let digits = self.modulus.inverse(x.digits).ok_or(ErrorCode::NotInvertible)?;
+        Ok(Adic { digits, start: -x.start, len: x.len })
     }
 
     fn over(&self, x: Adic, k: i64) -> Result<Adic> {
-        let Some(&digits) = self.inverses.get(k as usize) else {
-            return Ok(self.mul(x, self.inverse(self.whole(k))?));
+        let index = k as usize;
+        let inverse = match self.inverses.get(index) {
+            Some(&digits) => {
+                let exponent = self.factorial_exponents[index] - self.factorial_exponents[index - 1];
+                Adic { digits, start: -i64::from(exponent), len: self.width() }
+            }
+            None => self.inverse(self.whole(k))?,
         };
-        let start = i64::from(self.in_factorials[k as usize - 1]) - i64::from(self.in_factorials[k as usize]);
-        Ok(self.mul(x, Adic { digits, start, len: self.width() }))
+        Ok(self.mul(x, inverse))
     }
 
-    /// Montgomery's trick.
+    /// Takes one modular inverse for all terms, by Montgomery's trick.
     fn invert_each(&self, out: &mut [Adic], terms: &[Adic]) -> Result<()> {
         let mut product = 1;
-        for (out, &x) in out.iter_mut().zip(terms) {
-            let x = Some(self.normalised(x)).filter(|x| x.len > 0).ok_or(ErrorCode::NotInvertible)?;
-            (*out, product) =
-                (Adic { digits: product, start: -x.start, len: x.len }, self.modulus.mul(product, x.digits));
+        for (out, &term) in out.iter_mut().zip(terms) {
+            let term = self.normalised(term);
+            if term.len <= 0 {
+                return Err(ErrorCode::NotInvertible);
+            }
+            *out = Adic { digits: product, start: -term.start, len: term.len };
+            product = self.modulus.mul(product, term.digits);
         }
         let mut inverse = self.modulus.inverse(product).ok_or(ErrorCode::NotInvertible)?;
-        for (out, &x) in out.iter_mut().zip(terms).rev() {
-            (out.digits, inverse) =
-                (self.modulus.mul(inverse, out.digits), self.modulus.mul(inverse, self.normalised(x).digits));
+        for (out, &term) in out.iter_mut().zip(terms).rev() {
+            out.digits = self.modulus.mul(inverse, out.digits);
+            inverse = self.modulus.mul(inverse, self.normalised(term).digits);
         }
         Ok(())
     }
 
+    /// The best pivot has the fewest powers of p. A number without digits is the worst.
     fn size(&self, x: Adic) -> Option<i64> {
-        (!x.is_zero()).then(|| self.normalised(x)).map(|x| if x.len > 0 { -x.start } else { -NEVER })
+        if x.is_zero() {
+            return None;
+        }
+        let x = self.normalised(x);
+        Some(if x.len > 0 { -x.start } else { -INFINITE })
     }
 }
 
 impl Collector for Adics<'_> {}
 
-/// For each index below `end`, the inverse of its part that is prime to p. Montgomery's trick.
+/// Returns, for each index below `end`, the inverse modulo m of its part that is prime to p.
 pub fn unit_inverses(call: &Call, m: &Modulus, p: u64, end: u64) -> Result<List<u64>> {
-    let mut table = List::filled(1, end as usize, call.budget())?;
-    let mut product = 1;
+    let mut table = List::filled(1u64, end as usize, call.budget())?;
+
+    // Montgomery's trick takes one modular inverse for all indices that are prime to p.
     let units = (1..end).filter(|k| !k.is_multiple_of(p));
+    let mut product = 1;
     for k in units.clone() {
-        (table[k as usize], product) = (product, m.mul(product, k));
+        table[k as usize] = product;
+        product = m.mul(product, k);
     }
     let mut inverse = m.inverse(product).ok_or(ErrorCode::NotInvertible)?;
     for k in units.rev() {
-        (table[k as usize], inverse) = (m.mul(inverse, table[k as usize]), m.mul(inverse, k));
+        table[k as usize] = m.mul(inverse, table[k as usize]);
+        inverse = m.mul(inverse, k);
     }
-    (p..end).step_by(p as usize).zip(1..).for_each(|(k, quotient)| table[k as usize] = table[quotient]);
+
+    // A multiple of p shares the entry of its quotient by p.
+    for quotient in 1..end.div_ceil(p) {
+        table[(quotient * p) as usize] = table[quotient as usize];
+    }
     Ok(table)
 }

@@ -1,4 +1,8 @@
 //! The product of series of p-adic numbers.
+//!
+//! The terms of a factor have about the powers of p of a factorial in their denominators. A product takes those
+//! powers out and multiplies modulo transform primes, where p is a unit. All that is left of the powers in a term
+//! of the product is the power of p in a binomial coefficient, which is at most the length.
 
 use num_modular::ModularPow;
 
@@ -11,73 +15,188 @@ use crate::ring::{ModularRing, Ring};
 use crate::series::generic::product::{Block, Multiplies, fill_terms};
 use crate::series::generic::{Arithmetic, SeriesProduct};
 
-/// A bound for some terms from index `first` on: term k is a multiple of p^scale/(stride·k + shift)!, and known to
-/// `len` more digits.
+/// This many numbers are multiplied by their powers in one vectorised call.
+const CHUNK: usize = 256;
+/// The powers below this exponent come from a table. Consecutive exponents seldom differ by more.
+const TABLED_POWERS: usize = 32;
+
+/// A bound on the terms of a block: term k is a multiple of p^scale/(stride·k + shift)!, and is known to `len`
+/// more digits.
 #[derive(Clone, Copy)]
 struct Profile {
     stride: usize,
     shift: usize,
     scale: i64,
     len: i64,
-    /// How far the terms are from it, in all.
+    /// The powers of p that the terms have beyond the bound, added up.
     slack: i64,
 }
 
 impl Adics<'_> {
-    /// For the terms that have these indices.
+    /// Yields the exponent of p in (stride·k + shift)!, for each k from `first` on.
     fn exponents(&self, first: usize, stride: usize, shift: usize) -> impl Iterator<Item = i64> + Clone {
-        self.in_factorials[stride * first + shift..].iter().step_by(stride).map(|&exponent| exponent.into())
+        let exponents = &self.factorial_exponents[stride * first + shift..];
+        exponents.iter().step_by(stride).map(|&exponent| i64::from(exponent))
     }
 
-    /// The closest with this stride.
-    fn profile(&self, terms: &[Adic], first: usize, stride: usize) -> Profile {
-        let mut best: Option<Profile> = None;
-        for shift in 0..=MAX_SHIFT {
-            let bounds = terms.iter().zip(self.exponents(first, stride, shift)).filter(|(x, _)| !x.is_zero());
-            let bounds = bounds.map(|(x, exponent)| (x.start + exponent, x.len));
-            let scale = bounds.clone().map(|(start, _)| start).min().unwrap_or(0);
-            let add = |(len, slack): (i64, i64), (start, own)| {
-                (len.min(start - scale + own), slack.saturating_add(start - scale))
-            };
-            let (len, slack) = bounds.fold((self.width(), 0), add);
-            best = best.filter(|best| best.slack <= slack).or(Some(Profile {
-                stride,
-                shift,
-                scale,
-                len,
-                slack,
-            }));
-            if slack == 0 {
+    /// Returns the profile of a block that has this stride and this shift.
+    fn profile(&self, block: Block<Adic>, stride: usize, shift: usize) -> Profile {
+        let exponents = self.exponents(block.first, stride, shift);
+        let non_zero = block.terms.iter().zip(exponents).filter(|(x, _)| !x.is_zero());
+        let scale = non_zero.clone().map(|(x, exponent)| x.start + exponent).min().unwrap_or(0);
+
+        let mut len = self.width();
+        let mut slack = 0i64;
+        for (x, exponent) in non_zero {
+            let excess = x.start + exponent - scale;
+            len = len.min(excess + x.len);
+            slack = slack.saturating_add(excess);
+        }
+        Profile { stride, shift, scale, len, slack }
+    }
+
+    /// Returns the profile of a block that has this stride and the least slack.
+    fn closest_profile(&self, block: Block<Adic>, stride: usize) -> Profile {
+        let mut best = self.profile(block, stride, 0);
+        for shift in 1..=MAX_SHIFT {
+            if best.slack == 0 {
                 break;
             }
+            let candidate = self.profile(block, stride, shift);
+            if candidate.slack < best.slack {
+                best = candidate;
+            }
         }
-        best.expect("there is a shift")
+        best
     }
 
-    /// Multiplies each number by the power of `base` that its exponent says.
-    fn weigh(
-        numbers: &mut [u64],
-        mut exponents: impl Iterator<Item = i64>,
-        base: u64,
-        convolver: &PrimeConvolver,
-    ) {
-        let q = &convolver.modulus;
-        let mut weights = [0; 256];
-        let mut weight = 1;
-        let mut reached = 0;
-        let mut powers = [1; 32];
-        (1..powers.len()).for_each(|e| powers[e] = q.mul(powers[e - 1], base));
-        for chunk in numbers.chunks_mut(weights.len()) {
-            for (slot, exponent) in weights.iter_mut().zip(exponents.by_ref()) {
-                *slot = match std::mem::replace(&mut reached, exponent).abs_diff(exponent) {
-                    0 => weight,
-                    steps @ ..32 => q.mul(weight, powers[steps as usize]),
-                    steps => q.mul(weight, base.powm(steps, &q.value)),
-                };
-                weight = *slot;
+    /// Returns the profiles of two factors that share their stride and have the least slack together.
+    fn closest_profiles(&self, factors: [Block<Adic>; 2]) -> [Profile; 2] {
+        let with_stride = |stride: usize| factors.map(|block| self.closest_profile(block, stride));
+        let slack = |[a, b]: [Profile; 2]| a.slack.saturating_add(b.slack);
+        let mut best = with_stride(1);
+        for stride in 2..=MAX_STRIDE {
+            if slack(best) == 0 {
+                break;
             }
-            convolver.ring().multiply(chunk, &weights);
+            let candidate = with_stride(stride);
+            if slack(candidate) < slack(best) {
+                best = candidate;
+            }
         }
+        best
+    }
+
+    /// Fills `out` with the terms of a block over p^scale, modulo the transform prime of a `convolver`.
+    fn fill_residues(
+        &self,
+        out: &mut [u64],
+        block: Block<Adic>,
+        profile: Profile,
+        convolver: &PrimeConvolver,
+    ) -> Result<()> {
+        let q = convolver.modulus.value;
+        let exponents = self.exponents(block.first, profile.stride, profile.shift);
+        // Each term is first made whole by the powers of p in its factorial, and divided by them again modulo q.
+        for ((out, x), exponent) in out.iter_mut().zip(block.terms).zip(exponents.clone()) {
+            let whole = self.shifted(x.digits, x.start + exponent - profile.scale);
+            *out = if whole < q { whole } else { whole % q };
+        }
+        multiply_by_powers(out, inverse_modulo(self.prime, convolver)?, exponents, convolver);
+        Ok(())
+    }
+
+    /// Returns whole number k modulo the modulus. Row i of the `garner_digits` has digit i of `len` numbers.
+    #[inline]
+    fn join_garner_digits(&self, garner_digits: &[u64], len: usize, k: usize) -> u64 {
+        let mut sum = 0u64;
+        for i in (0..self.convolvers.len()).rev() {
+            let higher = u128::from(sum) * u128::from(LARGEST_PRIMES[i]);
+            sum = self.modulus.reduce_wide(higher + u128::from(garner_digits[i * len + k]));
+        }
+        sum
+    }
+
+    /// Adds the terms of a product to `out`, but for the first `skip`, by transforms.
+    fn add_long_product(
+        &self,
+        out: &mut [Adic],
+        skip: usize,
+        [a, b]: [Block<Adic>; 2],
+        mut scratch: Scratch,
+    ) -> Result<()> {
+        let len = out.len();
+        let first = a.first + b.first + skip;
+        if MAX_STRIDE * (first + len) + 2 * MAX_SHIFT >= self.factorial_exponents.len() {
+            return Err(ErrorCode::NotInvertible);
+        }
+        let [a_profile, b_profile] = self.closest_profiles([a, b]);
+        let exponents = self.exponents(first, a_profile.stride, a_profile.shift + b_profile.shift);
+
+        // Times p to these exponents, the terms of the product are whole. Each transform prime gives one digit
+        // of them, by Garner's algorithm.
+        let a_residues = scratch.take::<u64>(a.terms.len())?;
+        let b_residues = scratch.take::<u64>(b.terms.len())?;
+        let garner_digits = scratch.take::<u64>(self.convolvers.len() * len)?;
+        let product = scratch.take::<u64>(len)?;
+        for (i, convolver) in self.convolvers.iter().enumerate() {
+            self.fill_residues(a_residues, a, a_profile, convolver)?;
+            self.fill_residues(b_residues, b, b_profile, convolver)?;
+            convolver.convolve(product, skip, [a_residues, b_residues], scratch.nested())?;
+            multiply_by_powers(product, self.prime, exponents.clone(), convolver);
+            for (earlier, &radix) in garner_digits.chunks(len).zip(&LARGEST_PRIMES[..i]) {
+                // The primes rise, so an earlier digit is reduced.
+                convolver.ring().sub_assign(product, earlier);
+                convolver.ring().scale(product, inverse_modulo(radix, convolver)?);
+            }
+            garner_digits[i * len..][..len].copy_from_slice(product);
+        }
+
+        let scale = a_profile.scale + b_profile.scale;
+        let known_digits = a_profile.len.min(b_profile.len);
+        for (k, (out, exponent)) in out.iter_mut().zip(exponents).enumerate() {
+            let digits = self.join_garner_digits(garner_digits, len, k);
+            *out = self.add(*out, Adic::new(digits, scale - exponent, known_digits));
+        }
+        Ok(())
+    }
+}
+
+/// Returns 1/x modulo the transform prime of a `convolver`.
+fn inverse_modulo(x: u64, convolver: &PrimeConvolver) -> Result<u64> {
+    let q = &convolver.modulus;
+    q.inverse(x % q.value).ok_or(ErrorCode::NotInvertible)
+}
+
+/// Multiplies each number by `base` to its exponent, modulo the transform prime of a `convolver`. The
+/// `exponents` never fall, so each power follows from the one before.
+fn multiply_by_powers(
+    numbers: &mut [u64],
+    base: u64,
+    mut exponents: impl Iterator<Item = i64>,
+    convolver: &PrimeConvolver,
+) {
+    let q = &convolver.modulus;
+    let mut small_powers = [1u64; TABLED_POWERS];
+    for e in 1..TABLED_POWERS {
+        small_powers[e] = q.mul(small_powers[e - 1], base);
+    }
+
+    let mut factors = [0u64; CHUNK];
+    let mut power = 1u64;
+    let mut last_exponent = 0i64;
+    for chunk in numbers.chunks_mut(CHUNK) {
+        for (factor, exponent) in factors.iter_mut().zip(exponents.by_ref()) {
+            let rise = exponent.abs_diff(last_exponent);
+            if rise >= TABLED_POWERS as u64 {
+                power = q.mul(power, base.powm(rise, &q.value));
+            } else if rise > 0 {
+                power = q.mul(power, small_powers[rise as usize]);
+            }
+            last_exponent = exponent;
+            *factor = power;
+        }
+        convolver.ring().multiply(chunk, &factors);
     }
 }
 
@@ -86,68 +205,15 @@ impl Multiplies for Adics<'_> {
         &self,
         out: &mut [Adic],
         skip: usize,
-        blocks: [Block<Adic>; 2],
-        mut scratch: Scratch,
+        [a, b]: [Block<Adic>; 2],
+        scratch: Scratch,
     ) -> Result<()> {
-        let factors = blocks.map(|block| block.terms);
-        let firsts = blocks.map(|block| block.first);
-        let len = out.len();
-        let first = firsts[0] + firsts[1] + skip;
-        if let Some([short, long]) =
-            [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() < Self::NEAR)
-        {
-            for (i, &x) in short.iter().enumerate() {
-                self.add_row(out, skip, x, long, i);
-            }
-            return Ok(());
+        if a.terms.len().min(b.terms.len()) >= Self::NEAR {
+            return self.add_long_product(out, skip, [a, b], scratch);
         }
-        if MAX_STRIDE * (first + len) + 2 * MAX_SHIFT >= self.in_factorials.len() {
-            return Err(ErrorCode::NotInvertible);
-        }
-        let with = |stride| [0, 1].map(|side| self.profile(factors[side], firsts[side], stride));
-        let slack = |pair: &[Profile; 2]| pair[0].slack.saturating_add(pair[1].slack);
-        let profiles = (2..=MAX_STRIDE).fold(with(1), |best, stride| {
-            if slack(&best) == 0 { best } else { std::cmp::min_by_key(best, with(stride), slack) }
-        });
-        let [a, b] = profiles;
-        let exponents = self.exponents(first, a.stride, a.shift + b.shift);
-
-        // Garner's digits of the whole numbers, a prime at a time.
-        let mut parts = [scratch.take(factors[0].len())?, scratch.take(factors[1].len())?];
-        let count = self.convolvers.len();
-        let digits = scratch.take::<u64>(count * len)?;
-        let product = scratch.take(len)?;
-        for (i, convolver) in self.convolvers.iter().enumerate() {
-            let q = &convolver.modulus;
-            let inverse = |x: u64| q.inverse(x % q.value).ok_or(ErrorCode::NotInvertible);
-            for (side, part) in parts.iter_mut().enumerate() {
-                let Profile { stride, shift, scale, .. } = profiles[side];
-                let own = self.exponents(firsts[side], stride, shift);
-                for ((part, x), exponent) in part.iter_mut().zip(factors[side]).zip(own.clone()) {
-                    let digits = self.raised(x.digits, x.start + exponent - scale);
-                    *part = if digits < q.value { digits } else { digits % q.value };
-                }
-                Self::weigh(part, own, inverse(self.prime)?, convolver);
-            }
-            convolver.convolve(product, skip, [parts[0], parts[1]], scratch.nested())?;
-            Self::weigh(product, exponents.clone(), self.prime, convolver);
-            for (earlier, &radix) in digits.chunks(len).zip(&LARGEST_PRIMES[..i]) {
-                // The primes rise, so an earlier digit is reduced.
-                convolver.ring().sub_assign(product, earlier);
-                convolver.ring().scale(product, inverse(radix)?);
-            }
-            digits[i * len..][..len].copy_from_slice(product);
-        }
-        for (k, (out, exponent)) in out[..len].iter_mut().zip(exponents).enumerate() {
-            let horner = |sum: u64, i: usize| {
-                self.modulus.reduce_wide(
-                    u128::from(sum) * u128::from(LARGEST_PRIMES[i]) + u128::from(digits[i * len + k]),
-                )
-            };
-            *out = self.add(
-                *out,
-                Adic::new((0..count).rfold(0, horner), a.scale + b.scale - exponent, a.len.min(b.len)),
-            );
+        let (short, long) = if a.terms.len() < Self::NEAR { (a, b) } else { (b, a) };
+        for (i, &x) in short.terms.iter().enumerate() {
+            self.add_row(out, skip, x, long.terms, i);
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 
+use bytemuck::Pod;
 use rustc_hash::FxBuildHasher;
 
 use super::online::OnlineResidues;
@@ -20,11 +21,12 @@ use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
 use crate::series::power::{self, Exponent};
 use crate::series::{compose, elementary, far_term, product, quotient};
 
-/// A part of a sum this long is worth a vectorised call.
-const LONG: usize = 48;
-/// The terms that are inverted side by side.
-const ROW: usize = 64;
+/// A summand of this many terms is worth a vectorised call.
+const LONG_SUMMAND: usize = 48;
+/// This many terms are inverted side by side.
+const INVERTED_AT_ONCE: usize = 64;
 
+/// Residues have every routine.
 pub const CAPABILITIES: Capabilities =
     Capabilities { has: |_| true, rounds: false, composes_fast: true, has_fixed_size: true };
 
@@ -34,13 +36,14 @@ pub enum Mode<'a> {
     /// The run only computes modulo its modulus.
     #[default]
     Plain,
-    /// The modulus is a power of this prime, with digits to spare for exact divisions by it. The table has the
-    /// inverse of each index's part that is prime to it.
+    /// The modulus is a power of this prime, with digits to spare for exact divisions by it. For each index,
+    /// `inverses` has the inverse of its largest factor that the prime does not divide.
     ExactDivisions { prime: u64, inverses: &'a [u64] },
-    /// An irrational constant stands for any number.
+    /// An irrational constant stands for an arbitrary residue, which is a hash of how it was made.
     AnyConstants,
 }
 
+/// The residues of an engine, as a kind of number.
 pub struct OverResidues<'a, E> {
     pub engine: &'a E,
     pub algorithm: Algorithm,
@@ -50,18 +53,67 @@ pub struct OverResidues<'a, E> {
 }
 
 impl<E: Modular> OverResidues<'_, E> {
+    /// Fails unless 1, …, n − 1 are units.
     fn check_indices(&self, n: usize) -> Result<()> {
-        self.engine.ring().divides_below(n).then_some(()).ok_or(ErrorCode::NotInvertible)
+        if self.engine.ring().divides_below(n) { Ok(()) } else { Err(ErrorCode::NotInvertible) }
+    }
+
+    /// Fails unless x is a unit.
+    fn check_unit(&self, x: Coef<E>) -> Result<()> {
+        self.inverse(x)?;
+        Ok(())
+    }
+
+    /// Fills `out` with a/b.
+    fn run_quotient(
+        &self,
+        out: &mut [Coef<E>],
+        a: &[Coef<E>],
+        b: &[Coef<E>],
+        scratch: Scratch,
+    ) -> Result<()> {
+        if a == [E::Ring::ONE] {
+            return quotient::inv(self.engine, out, b, self.inverse(b[0])?, scratch);
+        }
+        assign(out, a);
+        quotient::div(self.engine, out, b, self.inverse(b[0])?, scratch)
+    }
+
+    /// Fills `out` with the Euler product f that has x·f′ = a·f.
+    fn run_euler(&self, out: &mut [Coef<E>], a: &[Coef<E>], scratch: Scratch) -> Result<()> {
+        if !matches!(self.mode, Mode::ExactDivisions { .. }) {
+            self.check_indices(out.len())?;
+            return exp::exp(self.engine, self.algorithm, out, a, scratch);
+        }
+        let divide_exactly = |terms: &mut [Coef<E>], first: usize| -> Result<()> {
+            for (x, k) in terms.iter_mut().zip(first as i64..) {
+                *x = self.over_index(*x, k, true)?;
+            }
+            Ok(())
+        };
+        exp::whole(self.engine, out, a, &divide_exactly, scratch)
+    }
+
+    /// Fills `out` with (a/a(0))^e.
+    fn run_power(&self, out: &mut [Coef<E>], a: &[Coef<E>], e: Ratio, mut scratch: Scratch) -> Result<()> {
+        self.check_unit(self.whole(e.den))?;
+        let base = copy(trim(a, out.len().max(1)), &mut scratch)?;
+        if a[0] != E::Ring::ONE {
+            self.engine.ring().scale(base, self.inverse(a[0])?);
+        }
+        let exponent = Exponent::ratio(e.num, e.den as u64);
+        power::pow(self.engine, self.algorithm, out, base, exponent, scratch)
     }
 }
 
-fn copy<'s, C: bytemuck::Pod>(terms: &[C], scratch: &mut Scratch<'s>) -> Result<&'s mut [C]> {
+/// Returns a copy of the `terms` in scratch.
+fn copy<'s, C: Pod>(terms: &[C], scratch: &mut Scratch<'s>) -> Result<&'s mut [C]> {
     let copy = scratch.take(terms.len())?;
     copy.copy_from_slice(terms);
     Ok(copy)
 }
 
-/// Adds what `map` makes of the terms at every `stride`-th place.
+/// Adds what `map` makes of each term to every `stride`-th place of `out`.
 #[inline(always)]
 fn add_spread<R: Ring>(
     ring: &R,
@@ -84,9 +136,9 @@ impl<E: Modular> Arithmetic for OverResidues<'_, E> {
     #[inline(always)]
     fn whole(&self, k: i64) -> Coef<E> {
         let ring = self.engine.ring();
-        let size = k.unsigned_abs();
-        let size = if size < ring.modulus().value { Word::truncate(size) } else { ring.residue(size) };
-        if k < 0 { ring.neg(size) } else { size }
+        let word = k.unsigned_abs();
+        let magnitude = if word < ring.modulus().value { Word::truncate(word) } else { ring.residue(word) };
+        if k < 0 { ring.neg(magnitude) } else { magnitude }
     }
 
     #[inline(always)]
@@ -105,6 +157,7 @@ impl<E: Modular> Arithmetic for OverResidues<'_, E> {
         if size_of::<Coef<E>>() == size_of::<u64>() {
             return self.engine.ring().product(x, y);
         }
+        // A product of narrow residues fits in a word.
         let rest = m.nearly_reduce(x.into() * y.into());
         Word::truncate(rest.min(rest.wrapping_sub(m.value)))
     }
@@ -131,44 +184,54 @@ impl<E: Modular> Arithmetic for OverResidues<'_, E> {
     #[inline(always)]
     fn dot(&self, start: Coef<E>, a: &[Coef<E>], b: &[Coef<E>]) -> Coef<E> {
         let ring = self.engine.ring();
-        // A fixed length unrolls.
-        ring.reduce(match (a.first_chunk::<GROUP>(), b.first_chunk::<GROUP>()) {
+        // The first arm differs only in its fixed length, which lets the loop unroll.
+        let sum = match (a.first_chunk::<GROUP>(), b.first_chunk::<GROUP>()) {
             (Some(a), Some(b)) => ring.dot(start, b, a),
             _ => ring.dot(start, b, a),
-        })
+        };
+        ring.reduce(sum)
     }
 
     #[inline(always)]
     fn over_index(&self, x: Coef<E>, k: i64, is_exact: bool) -> Result<Coef<E>> {
-        let (true, Mode::ExactDivisions { prime, inverses }) = (is_exact, self.mode) else {
+        let Mode::ExactDivisions { prime, inverses } = self.mode else { return self.over(x, k) };
+        if !is_exact {
             return self.over(x, k);
-        };
-        let (mut x, mut unit): (u64, u64) = (x.into(), k as u64);
-        while unit.is_multiple_of(prime) {
-            (x, unit) =
-                (x.is_multiple_of(prime).then(|| x / prime).ok_or(ErrorCode::NotInvertible)?, unit / prime);
         }
-        let inverse = inverses
-            .get(k as usize)
-            .map_or_else(|| self.inverse(self.whole(unit as i64)), |&inverse| Ok(Word::truncate(inverse)))?;
-        Ok(self.mul(Word::truncate(x), inverse))
+
+        // The powers of the prime in k divide x as a whole number. What is left of k is a unit.
+        let mut dividend: u64 = x.into();
+        let mut unit = k as u64;
+        while unit.is_multiple_of(prime) {
+            if !dividend.is_multiple_of(prime) {
+                return Err(ErrorCode::NotInvertible);
+            }
+            dividend /= prime;
+            unit /= prime;
+        }
+        let inverse: Coef<E> = match inverses.get(k as usize) {
+            Some(&inverse) => Word::truncate(inverse),
+            None => self.inverse(self.whole(unit as i64))?,
+        };
+        Ok(self.mul(Word::truncate(dividend), inverse))
     }
 
-    /// Montgomery's trick, down the columns of a table so that its products are whole rows.
+    /// Lays the terms out as a table, and takes Montgomery's trick down each column. All products are then
+    /// between whole lines of the table, which are vectorised.
     fn invert_each(&self, out: &mut [Coef<E>], terms: &[Coef<E>]) -> Result<()> {
         let ring = self.engine.ring();
-        let mut running = [E::Ring::ONE; ROW];
-        for (out, row) in out.chunks_mut(ROW).zip(terms.chunks(ROW)) {
+        let mut running = [E::Ring::ONE; INVERTED_AT_ONCE];
+        for (out, line) in out.chunks_mut(INVERTED_AT_ONCE).zip(terms.chunks(INVERTED_AT_ONCE)) {
             out.copy_from_slice(&running[..out.len()]);
-            ring.multiply(&mut running[..out.len()], row);
+            ring.multiply(&mut running[..out.len()], line);
         }
-        running[..out.len().min(ROW)]
-            .iter_mut()
-            .try_for_each(|total| self.inverse(*total).map(|inverse| *total = inverse))?;
+        for product in &mut running[..out.len().min(INVERTED_AT_ONCE)] {
+            *product = self.inverse(*product)?;
+        }
         let terms = &terms[..out.len()];
-        for (out, row) in out.chunks_mut(ROW).zip(terms.chunks(ROW)).rev() {
+        for (out, line) in out.chunks_mut(INVERTED_AT_ONCE).zip(terms.chunks(INVERTED_AT_ONCE)).rev() {
             ring.multiply(out, &running);
-            ring.multiply(&mut running[..row.len()], row);
+            ring.multiply(&mut running[..line.len()], line);
         }
         Ok(())
     }
@@ -199,17 +262,14 @@ impl<E: Modular> SeriesProduct for OverResidues<'_, E> {
 
 impl<E: Modular> Routines for OverResidues<'_, E> {
     #[inline]
-    fn add_part(
-        &self,
-        out: &mut [Coef<E>],
-        Summand { scale, start, stride, terms }: Summand<Coef<E>>,
-    ) -> Result<()> {
+    fn add_part(&self, out: &mut [Coef<E>], part: Summand<Coef<E>>) -> Result<()> {
+        let Summand { scale, start, stride, terms } = part;
         if terms.is_empty() {
             return Ok(());
         }
         let ring = self.engine.ring();
         let out = &mut out[start..];
-        let is_long = stride == 1 && terms.len() >= LONG;
+        let is_long = stride == 1 && terms.len() >= LONG_SUMMAND;
         match (scale.num, scale.den, is_long) {
             (1, 1, true) => ring.add_assign(out, terms),
             (-1, 1, true) => ring.sub_assign(out, terms),
@@ -238,26 +298,26 @@ impl<E: Modular> Routines for OverResidues<'_, E> {
             return ring.import(out, &words[start..][..len]);
         }
         let words = scratch.take(len)?;
-        self.inputs.reduce(
-            input,
-            (start..usize::MAX).step_by(step),
-            (ring.modulus(), self.backend),
-            words,
-            scratch,
-        )?;
+        let indices = (start..usize::MAX).step_by(step);
+        self.inputs.reduce(input, indices, (ring.modulus(), self.backend), words, scratch)?;
         ring.import(out, words)
     }
 
     fn constant(&self, op: Op, operand: Coef<E>, _: Scratch) -> Result<Coef<E>> {
+        if !matches!(self.mode, Mode::AnyConstants) {
+            return Err(ErrorCode::ConstantTerm);
+        }
         let word: u64 = operand.into();
-        let any = self.engine.ring().residue(FxBuildHasher.hash_one((op, word)));
-        matches!(self.mode, Mode::AnyConstants).then_some(any).ok_or(ErrorCode::ConstantTerm)
+        let hash = FxBuildHasher.hash_one((op, word));
+        Ok(self.engine.ring().residue(hash))
     }
 
     fn far_term(&self, [a, b]: [&[Coef<E>]; 2], index: u64, scratch: Scratch) -> Result<Option<Coef<E>>> {
-        far_term::is_suited(self.engine, a, b)
-            .then(|| far_term::far_term(self.engine, [a, b], index, scratch))
-            .transpose()
+        if !far_term::is_suited(self.engine, a, b) {
+            return Ok(None);
+        }
+        let term = far_term::far_term(self.engine, [a, b], index, scratch)?;
+        Ok(Some(term))
     }
 
     fn routine(
@@ -271,52 +331,32 @@ impl<E: Modular> Routines for OverResidues<'_, E> {
         let ring = self.engine.ring();
         let n = out.len();
         match routine {
-            Routine::Quotient if a == [E::Ring::ONE] => {
-                quotient::inv(engine, out, b, self.inverse(b[0])?, scratch)
-            }
-            Routine::Quotient => {
-                assign(out, a);
-                quotient::div(engine, out, b, self.inverse(b[0])?, scratch)
-            }
+            Routine::Quotient => self.run_quotient(out, a, b, scratch),
             Routine::Exp => {
                 self.check_indices(n)?;
                 let dh = copy(a, &mut scratch)?;
                 ring.times_indices(dh, 0);
                 exp::exp(engine, self.algorithm, out, dh, scratch)
             }
-            Routine::Euler if matches!(self.mode, Mode::ExactDivisions { .. }) => {
-                let divide = |terms: &mut [Coef<E>], first: usize| {
-                    terms
-                        .iter_mut()
-                        .zip(first as i64..)
-                        .try_for_each(|(x, k)| self.over_index(*x, k, true).map(|quotient| *x = quotient))
-                };
-                exp::whole(engine, out, a, &divide, scratch)
-            }
-            Routine::Euler => {
-                self.check_indices(n).and_then(|()| exp::exp(engine, self.algorithm, out, a, scratch))
-            }
+            Routine::Euler => self.run_euler(out, a, scratch),
             Routine::Log => {
                 self.check_indices(n)?;
                 quotient::derivative_over(engine, out, a, a, self.inverse(a[0])?, scratch)?;
                 ring.over_indices(&mut out[1..], 1);
                 Ok(())
             }
-            Routine::Power(Ratio { num, den }) => {
-                self.inverse(self.whole(den))?;
-                let unit = copy(trim(a, n.max(1)), &mut scratch)?;
-                if a[0] != E::Ring::ONE {
-                    ring.scale(unit, self.inverse(a[0])?);
-                }
-                power::pow(engine, self.algorithm, out, unit, Exponent::ratio(num, den as u64), scratch)
-            }
+            Routine::Power(e) => self.run_power(out, a, e, scratch),
             Routine::WholePower(e) => power::pow(engine, self.algorithm, out, a, Exponent::whole(e), scratch),
             Routine::Elementary(function) => {
-                self.check_indices(n).and_then(|()| self.inverse(self.whole(2)))?;
-                elementary::elementary(engine, self.algorithm, function, out, copy(a, &mut scratch)?, scratch)
+                self.check_indices(n)?;
+                self.check_unit(self.whole(2))?;
+                let argument = copy(a, &mut scratch)?;
+                elementary::elementary(engine, self.algorithm, function, out, argument, scratch)
             }
             Routine::Revert => {
-                a.get(1).map(|&slope| self.inverse(slope)).transpose()?;
+                if let Some(&slope) = a.get(1) {
+                    self.check_unit(slope)?;
+                }
                 compose::revert(engine, self.algorithm, out, a, scratch)
             }
             Routine::Compose(_) => compose::compose(engine, out, a, b, scratch),
@@ -329,7 +369,8 @@ impl<E: Modular> Routines for OverResidues<'_, E> {
         mut scratch: Scratch,
         work: &mut WithProducts<Coef<E>>,
     ) -> Result<()> {
-        work(&mut OnlineResidues::new(self.engine, shapes, &mut scratch)?)
+        let mut products = OnlineResidues::new(self.engine, shapes, &mut scratch)?;
+        work(&mut products)
     }
 }
 

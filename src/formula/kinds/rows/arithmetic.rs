@@ -13,19 +13,24 @@ use crate::memory::{Heap, Lease, List};
 
 /// The largest power of y.
 const MAX_POWER: i64 = 1 << 40;
+/// The terms of a row may be handles into a heap of level 0, so the heap of the rows is one level above.
+const HEAP_LEVEL: usize = 1;
 
+/// The rows over one kind of number.
 pub struct Rows<'a, C> {
     pub scalars: &'a dyn Scalars<C>,
     pub heap: Heap<C>,
     /// The most terms in a row.
     pub width: usize,
-    /// If present, the second variable is this number.
+    /// The value of the second variable, if it is a number.
     pub point: Option<C>,
-    /// The sum of the first powers of all rows that have been inverted.
-    pub inverted: Cell<i64>,
+    /// The sum of the first powers of all rows that have been inverted, without their signs.
+    pub divided_powers: Cell<i64>,
     pub resources: Resources<'a>,
-    pub lease: RefCell<Lease<'a>>,
-    spare: RefCell<List<C>>,
+    /// Arithmetic on single numbers is lent no scratch, so rows have their own.
+    lease: RefCell<Lease<'a>>,
+    /// The terms of the row that is being built.
+    draft: RefCell<List<C>>,
 }
 
 impl<'a, C: Pod> Rows<'a, C> {
@@ -36,37 +41,41 @@ impl<'a, C: Pod> Rows<'a, C> {
         point: Option<C>,
     ) -> Result<Self> {
         let budget = resources.workspaces.budget();
-        let lease = resources.workspaces.lease()?.into();
+        let lease = resources.workspaces.lease()?;
         Ok(Self {
             scalars,
-            heap: Heap::new(1, budget),
+            heap: Heap::new(HEAP_LEVEL, budget),
             width,
             point,
-            inverted: 0.into(),
+            divided_powers: Cell::new(0),
             resources,
-            lease,
-            spare: List::new(budget).into(),
+            lease: RefCell::new(lease),
+            draft: RefCell::new(List::new(budget)),
         })
     }
 
-    /// Drops the zeros at both ends, and what lies beyond the precision or the width.
+    /// Returns the row y^start·terms + O(y^precision). It drops the zeros at both ends, and the terms beyond the
+    /// precision or the width.
     pub fn store(&self, terms: &[C], start: i64, precision: i64) -> Result<Row> {
-        let terms = &terms[..(precision - start).clamp(0, terms.len() as i64) as usize];
+        let known = (precision - start).clamp(0, terms.len() as i64) as usize;
+        let terms = &terms[..known];
         let Some(first) = terms.iter().position(|&x| !self.scalars.is_zero(x)) else {
             return Ok(Row::unknown(precision));
         };
-        let end = terms.iter().rposition(|&x| !self.scalars.is_zero(x)).unwrap_or(first) + 1;
+        let last = terms.iter().rposition(|&x| !self.scalars.is_zero(x)).unwrap_or(first);
+        let terms = &terms[first..last + 1];
         let start = start + first as i64;
-        let precision = if end - first > self.width { start + self.width as i64 } else { precision };
         if start.abs() > MAX_POWER {
             return Err(ErrorCode::TooLong);
         }
-        let terms = self.heap.store(&terms[first..end.min(first + self.width)])?;
-        Ok(Row { terms, below_start: EXACT - start, below_precision: EXACT - precision })
+
+        let precision = if terms.len() > self.width { start + self.width as i64 } else { precision };
+        let handle = self.heap.store(&terms[..terms.len().min(self.width)])?;
+        Ok(Row::new(handle, start, precision))
     }
 
-    /// The row whose `len` terms `fill` writes over zeros.
-    pub fn build(
+    /// Returns the row whose `len` terms `fill` writes over zeros. `fill` may be asked for only the first ones.
+    fn build(
         &self,
         len: usize,
         start: i64,
@@ -75,80 +84,101 @@ impl<'a, C: Pod> Rows<'a, C> {
     ) -> Result<Row> {
         // Terms that cancel or are zero may come first, so there is room for more than the width.
         let room = 2 * self.width + 1;
-        let mut spare = self.spare.borrow_mut();
         let precision = if len > room { precision.min(start + room as i64) } else { precision };
-        spare.truncate(0);
-        spare.resize(len.min(room).min((precision - start).max(0) as usize), C::zeroed())?;
-        if !spare.is_empty() {
-            fill(&mut spare)?;
+        let known = (precision - start).max(0) as usize;
+
+        let mut draft = self.draft.borrow_mut();
+        draft.truncate(0);
+        draft.resize(len.min(room).min(known), C::zeroed())?;
+        if !draft.is_empty() {
+            fill(&mut draft)?;
         }
-        self.store(&spare, start, precision)
+        self.store(&draft, start, precision)
     }
 
+    /// Returns the row that is the number x.
     pub fn number(&self, x: C) -> Result<Row> {
         self.store(&[x], 0, EXACT)
     }
 
-    /// Of a row that is a number.
+    /// Returns the value of a row that is a number.
     pub fn constant_term(&self, row: Row) -> C {
-        if row.start() == 0 && row.len() > 0 { self.heap.get(row.terms)[0] } else { C::zeroed() }
+        if row.start() == 0 && row.has_terms() { self.heap.get(row.terms)[0] } else { C::zeroed() }
     }
 
-    /// x + scale·y
-    pub fn sum(&self, x: Row, y: Row, scale: Ratio) -> Result<Row> {
-        if y.is_zero() || x.is_zero() && scale == Ratio::ONE {
-            return Ok(if y.is_zero() { x } else { y });
+    /// Returns the coefficient of y^power as a row. The power is below the precision of x.
+    pub fn coefficient(&self, x: Row, power: i64) -> Result<Row> {
+        if power < x.start() || power >= x.end() {
+            return Ok(Row::ZERO);
         }
-        let parts = || [(x, Ratio::ONE), (y, scale)].into_iter().filter(|part| part.0.len() > 0);
+        let term = self.heap.get(x.terms)[(power - x.start()) as usize];
+        self.number(term)
+    }
+
+    /// Returns x + scale·y.
+    pub fn plus_scaled(&self, x: Row, y: Row, scale: Ratio) -> Result<Row> {
+        if y.is_zero() {
+            return Ok(x);
+        }
+        if x.is_zero() && scale == Ratio::ONE {
+            return Ok(y);
+        }
         let start = x.start().min(y.start());
-        let end = parts().map(|part| part.0.end()).max().unwrap_or(i64::MIN / 2);
-        self.build((end - start).max(0) as usize, start, x.precision().min(y.precision()), |out| {
-            parts().try_for_each(|(row, scale)| {
-                let from = ((row.start() - start) as usize).min(out.len());
-                self.scalars.add_scaled(&mut out[from..], &self.heap.get(row.terms), scale)
-            })
+        let end = [x, y].into_iter().filter(|row| row.has_terms()).map(Row::end).max().unwrap_or(start);
+        let precision = x.precision().min(y.precision());
+        self.build((end - start) as usize, start, precision, |out| {
+            self.add_to_terms(out, start, x, Ratio::ONE)?;
+            self.add_to_terms(out, start, y, scale)
         })
     }
 
-    pub fn product(&self, x: Row, y: Row) -> Result<Row> {
+    /// Adds scale·x to the terms in `out`, the first of which belongs to y^start.
+    fn add_to_terms(&self, out: &mut [C], start: i64, x: Row, scale: Ratio) -> Result<()> {
+        if !x.has_terms() {
+            return Ok(());
+        }
+        let offset = ((x.start() - start) as usize).min(out.len());
+        let terms = self.heap.get(x.terms);
+        self.scalars.add_scaled(&mut out[offset..], &terms, scale)
+    }
+
+    /// Returns the product of two rows.
+    pub fn times(&self, x: Row, y: Row) -> Result<Row> {
         let precision = power_sum(x.precision(), y.start()).min(power_sum(x.start(), y.precision()));
-        if x.len() == 0 || y.len() == 0 {
+        if !x.has_terms() || !y.has_terms() {
             return Ok(Row::unknown(precision));
         }
         let len = x.len() + y.len() - 1;
         let start = x.start() + y.start();
         let precision = if len > self.width { precision.min(start + self.width as i64) } else { precision };
         self.build(len, start, precision, |out| {
-            self.scalars.product(
-                out,
-                [&self.heap.get(x.terms), &self.heap.get(y.terms)],
-                self.lease.borrow_mut().scratch(),
-            )
+            let x_terms = self.heap.get(x.terms);
+            let y_terms = self.heap.get(y.terms);
+            let mut lease = self.lease.borrow_mut();
+            self.scalars.product(out, [&x_terms, &y_terms], lease.scratch())
         })
     }
 
-    /// A row without terms has none, as far as this width can tell.
-    pub fn inverse(&self, x: Row) -> Result<Row> {
-        if x.len() == 0 {
+    /// Returns 1/x. A row without terms has no reciprocal at this width, but may have one in wider rows.
+    pub fn reciprocal(&self, x: Row) -> Result<Row> {
+        if !x.has_terms() {
             return Err(if x.is_zero() { ErrorCode::NotInvertible } else { ErrorCode::Precision });
         }
-        self.inverted.set(self.inverted.get().saturating_add(x.start().abs()));
-        let is_exact = x.len() == 1 && x.precision() == EXACT;
-        let len = (x.precision() - x.start()).min(self.width as i64);
-        self.build(
-            if is_exact { 1 } else { len as usize },
-            -x.start(),
-            if is_exact { EXACT } else { len - x.start() },
-            |out| {
-                self.scalars.inverse(
-                    out,
-                    &self.heap.get(x.terms),
-                    self.lease.borrow_mut().scratch().watched(self.resources.reporter.within(0.0, 0.0)),
-                )
-            },
-        )
+        self.divided_powers.set(self.divided_powers.get().saturating_add(x.start().abs()));
+
+        let is_monomial = x.len() == 1 && x.precision() == EXACT;
+        let start = -x.start();
+        let len = if is_monomial { 1 } else { (x.precision() - x.start()).min(self.width as i64) };
+        let precision = if is_monomial { EXACT } else { start + len };
+        self.build(len as usize, start, precision, |out| {
+            let terms = self.heap.get(x.terms);
+            let mut lease = self.lease.borrow_mut();
+            let scratch = lease.scratch().watched(self.resources.reporter.within(0.0, 0.0));
+            self.scalars.inverse(out, &terms, scratch)
+        })
     }
 
+    /// Returns x without its terms below y^power.
     pub fn without_powers_below(&self, x: Row, power: i64) -> Result<Row> {
         let dropped = (power - x.start()).clamp(0, x.len() as i64) as usize;
         if dropped == 0 {
@@ -160,58 +190,71 @@ impl<'a, C: Pod> Rows<'a, C> {
         })
     }
 
-    /// Its derivative, or its integral from 0.
-    pub fn calculus(&self, x: Row, is_integral: bool) -> Result<Row> {
-        let step = if is_integral { 1 } else { -1 };
-        if is_integral && x.start() < 0 && x.len() > 0 {
-            return Err(ErrorCode::NoSeries);
-        }
-        self.build(x.len(), power_sum(x.start(), step), power_sum(x.precision(), step), |out| {
+    /// Returns the derivative of a row.
+    pub fn derivative(&self, x: Row) -> Result<Row> {
+        self.build(x.len(), power_sum(x.start(), -1), power_sum(x.precision(), -1), |out| {
             out.copy_from_slice(&self.heap.get(x.terms)[..out.len()]);
-            self.scalars.by_indices(out, x.start() + i64::from(is_integral), is_integral)
+            self.scalars.times_indices(out, x.start());
+            Ok(())
         })
     }
 
-    /// At y^k.
-    pub fn spread(&self, x: Row, k: i64) -> Result<Row> {
-        let times = |power: i64| {
-            if power == EXACT { EXACT } else { power.saturating_mul(k).clamp(-2 * MAX_POWER, 2 * MAX_POWER) }
-        };
-        self.build(
-            (x.len().saturating_sub(1)).saturating_mul(k as usize) + x.len().min(1),
-            times(x.start()),
-            times(x.precision()),
-            |out| {
-                out.iter_mut()
-                    .step_by(k as usize)
-                    .zip(self.heap.get(x.terms).iter())
-                    .for_each(|(out, &term)| *out = term);
-                Ok(())
-            },
-        )
+    /// Returns the integral of a row from 0. A row with a pole has none.
+    pub fn integral(&self, x: Row) -> Result<Row> {
+        if x.start() < 0 && x.has_terms() {
+            return Err(ErrorCode::NoSeries);
+        }
+        self.build(x.len(), power_sum(x.start(), 1), power_sum(x.precision(), 1), |out| {
+            out.copy_from_slice(&self.heap.get(x.terms)[..out.len()]);
+            self.scalars.over_indices(out, x.start() + 1)
+        })
     }
 
-    /// At another row, which has no constant term unless this one is a polynomial.
-    pub fn at(&self, x: Row, point: Row) -> Result<Row> {
+    /// Returns x with y^k in the place of y.
+    pub fn spread(&self, x: Row, k: i64) -> Result<Row> {
+        // A power that is cut here cannot overflow, and is still too large for `store`.
+        let spread_power = |power: i64| {
+            if power == EXACT { EXACT } else { power.saturating_mul(k).clamp(-2 * MAX_POWER, 2 * MAX_POWER) }
+        };
+        let len = if x.has_terms() { (x.len() - 1).saturating_mul(k as usize) + 1 } else { 0 };
+        self.build(len, spread_power(x.start()), spread_power(x.precision()), |out| {
+            let terms = self.heap.get(x.terms);
+            for (out, &term) in out.iter_mut().step_by(k as usize).zip(terms.iter()) {
+                *out = term;
+            }
+            Ok(())
+        })
+    }
+
+    /// Returns x with the row `point` in the place of y. The point must have no constant term, unless x is a
+    /// Laurent polynomial.
+    pub fn value_at(&self, x: Row, point: Row) -> Result<Row> {
         if x.precision() < EXACT && point.start() < 1 {
             return Err(ErrorCode::ConstantTerm);
         }
-        let tail = if x.precision() == EXACT { Row::ZERO } else { Row::unknown(0) };
-        let top = if x.precision() == EXACT { x.end() } else { x.precision() };
-        let mut sum = (0..top.saturating_sub(x.start()) as usize).rev().try_fold(tail, |sum, k| {
-            let term = self.heap.get(x.terms).get(k).copied();
-            self.sum(
-                self.product(sum, point)?,
-                term.map_or(Ok(Row::ZERO), |term| self.number(term))?,
-                Ratio::ONE,
-            )
-        })?;
-        let mut base = if x.start() < 0 { self.inverse(point)? } else { point };
-        let mut e = if x.is_zero() { 0 } else { x.start().abs() };
-        while e > 0 {
-            sum = if e % 2 == 1 { self.product(sum, base)? } else { sum };
-            (base, e) = (if e > 1 { self.product(base, base)? } else { base }, e / 2);
+
+        // Horner's rule gives the value of x/y^start. It begins with O(1) for the terms that are not known.
+        let is_polynomial = x.precision() == EXACT;
+        let end = if is_polynomial { x.end() } else { x.precision() };
+        let mut value = if is_polynomial { Row::ZERO } else { Row::unknown(0) };
+        for power in (x.start()..end).rev() {
+            let higher = self.times(value, point)?;
+            let coefficient = self.coefficient(x, power)?;
+            value = self.plus_scaled(higher, coefficient, Ratio::ONE)?;
         }
-        Ok(sum)
+
+        // Repeated squaring multiplies it by point^start.
+        let mut base = if x.start() < 0 { self.reciprocal(point)? } else { point };
+        let mut exponent = if x.is_zero() { 0 } else { x.start().abs() };
+        while exponent > 0 {
+            if exponent % 2 == 1 {
+                value = self.times(value, base)?;
+            }
+            if exponent > 1 {
+                base = self.times(base, base)?;
+            }
+            exponent /= 2;
+        }
+        Ok(value)
     }
 }

@@ -1,4 +1,7 @@
-//! The product of series whose terms are rows.
+//! The product of series whose terms are rows, by Kronecker's substitution.
+//!
+//! Each row of a factor gets a slot in one long series of numbers. A slot has room for a product of two rows, so
+//! slot k of the long product is row k of the product.
 
 use bytemuck::Pod;
 
@@ -6,68 +9,108 @@ use super::arithmetic::Rows;
 use super::row::{EXACT, Row, power_sum};
 use crate::error::Result;
 use crate::formula::ratio::Ratio;
-use crate::memory::Scratch;
+use crate::memory::{Scratch, assign};
 use crate::series::generic::SeriesProduct;
 use crate::series::generic::product::{Block, Multiplies, fill_terms};
 
-/// The powers from the first of any row to the last, or as many as there is room for.
-fn span(rows: &[Row], room: usize) -> Option<(i64, usize)> {
-    let filled = rows.iter().filter(|row| row.len() > 0);
-    let start = filled.clone().map(|row| row.start()).min()?;
-    let end = filled.map(|row| row.end()).max()?;
-    Some((start, ((end - start) as usize).min(room)))
+/// The powers of the second variable that are packed of each row of a factor.
+#[derive(Clone, Copy)]
+struct Span {
+    start: i64,
+    len: usize,
+}
+
+impl Span {
+    /// Returns the powers from the first of any row to the last, or the first `max_len` of them. Rows without
+    /// any terms get the one power 0.
+    fn of(rows: &[Row], max_len: usize) -> Self {
+        let with_terms = rows.iter().filter(|row| row.has_terms());
+        let Some(start) = with_terms.clone().map(|row| row.start()).min() else {
+            return Self { start: 0, len: 1 };
+        };
+        let end = with_terms.map(|row| row.end()).fold(start, i64::max);
+        Self { start, len: ((end - start) as usize).min(max_len) }
+    }
+
+    fn end(self) -> i64 {
+        self.start + self.len as i64
+    }
+}
+
+/// The least first power and the least precision among some packed rows of a factor.
+#[derive(Clone, Copy)]
+struct LeastPowers {
+    start: i64,
+    precision: i64,
+}
+
+impl LeastPowers {
+    const OF_NO_ROWS: Self = Self { start: EXACT, precision: EXACT };
+
+    /// Takes in one more row. A row that its `span` cuts off is known only up to the cut.
+    fn include(&mut self, row: Row, span: Span) {
+        self.start = self.start.min(row.start());
+        self.precision = self.precision.min(row.precision());
+        if row.has_terms() && row.end() > span.end() {
+            self.precision = self.precision.min(span.end());
+        }
+    }
+
+    /// Returns a precision that each product of one of these rows and one of the `other` rows has.
+    fn product_precision(self, other: Self) -> i64 {
+        power_sum(self.precision, other.start).min(power_sum(self.start, other.precision))
+    }
+}
+
+impl<C: Pod> Rows<'_, C> {
+    /// Returns the `span` of each row, at the front of a slot of `slot_len` numbers.
+    fn pack<'s>(
+        &self,
+        rows: &[Row],
+        span: Span,
+        slot_len: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<&'s [C]> {
+        let packed = scratch.take::<C>(rows.len() * slot_len)?;
+        packed.fill(C::zeroed());
+        for (slot, row) in packed.chunks_mut(slot_len).zip(rows) {
+            if row.has_terms() && row.start() < span.end() {
+                let offset = (row.start() - span.start) as usize;
+                assign(&mut slot[offset..span.len], &self.heap.get(row.terms));
+            }
+        }
+        Ok(packed)
+    }
 }
 
 impl<C: Pod> Multiplies for Rows<'_, C> {
-    /// By Kronecker's substitution.
     fn add_product(
         &self,
         out: &mut [Row],
         skip: usize,
-        blocks: [Block<Row>; 2],
+        [a, b]: [Block<Row>; 2],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let factors = blocks.map(|block| block.terms);
-        let [a, b] = factors.map(|rows| span(rows, self.width).unwrap_or((0, 1)));
-        let slot = a.1 + b.1 - 1;
-        let mut pack = |rows: &[Row], (start, len): (i64, usize)| -> Result<&[C]> {
-            let packed = scratch.take(rows.len() * slot)?;
-            packed.fill(C::zeroed());
-            for (packed, row) in packed
-                .chunks_mut(slot)
-                .zip(rows)
-                .filter(|(_, row)| row.len() > 0 && row.start() < start + len as i64)
-            {
-                crate::memory::assign(
-                    &mut packed[(row.start() - start) as usize..len],
-                    &self.heap.get(row.terms),
-                );
-            }
-            Ok(packed)
-        };
-        let packed = [pack(factors[0], a)?, pack(factors[1], b)?];
-        let product = scratch.take(out.len() * slot)?;
-        scratch
-            .reporter()
-            .report(0.0)
-            .and_then(|()| self.scalars.middle(product, skip * slot, packed, scratch))?;
+        let a_span = Span::of(a.terms, self.width);
+        let b_span = Span::of(b.terms, self.width);
+        let slot_len = a_span.len + b_span.len - 1;
+        let a_packed = self.pack(a.terms, a_span, slot_len, &mut scratch)?;
+        let b_packed = self.pack(b.terms, b_span, slot_len, &mut scratch)?;
+        let product = scratch.take::<C>(out.len() * slot_len)?;
+        scratch.reporter().report(0.0)?;
+        self.scalars.middle(product, skip * slot_len, [a_packed, b_packed], scratch)?;
 
-        // The least precision and the least power among the rows so far, of each factor.
-        let mut least = [[EXACT; 2]; 2];
+        // Row k of the product takes its precision from the rows of both factors up to k.
+        let start = a_span.start + b_span.start;
+        let mut a_least = LeastPowers::OF_NO_ROWS;
+        let mut b_least = LeastPowers::OF_NO_ROWS;
         for k in 0..skip + out.len() {
-            for ((least, rows), (start, len)) in least.iter_mut().zip(factors).zip([a, b]) {
-                let row = rows.get(k).copied().unwrap_or(Row::ZERO);
-                let cut =
-                    if row.len() > 0 && row.end() > start + len as i64 { start + len as i64 } else { EXACT };
-                *least = [least[0].min(row.precision()).min(cut), least[1].min(row.start())];
-            }
-            let precision = power_sum(least[0][0], least[1][1]).min(power_sum(least[0][1], least[1][0]));
+            a_least.include(a.terms.get(k).copied().unwrap_or(Row::ZERO), a_span);
+            b_least.include(b.terms.get(k).copied().unwrap_or(Row::ZERO), b_span);
             if let Some(i) = k.checked_sub(skip) {
-                out[i] = self.sum(
-                    out[i],
-                    self.store(&product[i * slot..][..slot], a.0 + b.0, precision)?,
-                    Ratio::ONE,
-                )?;
+                let slot = &product[i * slot_len..][..slot_len];
+                let row = self.store(slot, start, a_least.product_precision(b_least))?;
+                out[i] = self.plus_scaled(out[i], row, Ratio::ONE)?;
             }
         }
         Ok(())
@@ -87,13 +130,15 @@ impl<C: Pod> Multiplies for Rows<'_, C> {
 }
 
 impl<C: Pod> SeriesProduct for Rows<'_, C> {
-    fn product(&self, out: &mut [Row], factors: [&[Row]; 2], scratch: Scratch) -> Result<()> {
-        match [factors, [factors[1], factors[0]]].into_iter().find(|pair| pair[0].len() == 1) {
-            Some([factor, rows]) => out
-                .iter_mut()
-                .zip(rows)
-                .try_for_each(|(out, &row)| Rows::product(self, row, factor[0]).map(|row| *out = row)),
-            None => fill_terms(self, out, 0, factors, scratch),
+    fn product(&self, out: &mut [Row], [a, b]: [&[Row]; 2], scratch: Scratch) -> Result<()> {
+        if a.len() != 1 && b.len() != 1 {
+            return fill_terms(self, out, 0, [a, b], scratch);
         }
+        // A factor of one row multiplies each row of the other by itself.
+        let (single, rows) = if a.len() == 1 { (a, b) } else { (b, a) };
+        for (out, &row) in out.iter_mut().zip(rows) {
+            *out = self.times(row, single[0])?;
+        }
+        Ok(())
     }
 }

@@ -1,25 +1,32 @@
-//! A kind of number behind a pointer, with what rows need of it. So their code is compiled once for each type of
-//! coefficient, and not for each engine.
+//! A kind of number behind a pointer, with what rows need of it. The code of rows is thus compiled once for each
+//! type of coefficient, and not for each engine.
 
 use crate::error::Result;
 use crate::formula::ir::{Op, Routine, Special};
 use crate::formula::ratio::Ratio;
 use crate::formula::run::{Kind, Summand};
-use crate::memory::{Generation, Scratch};
+use crate::memory::{Generation, Scratch, clip};
 
 /// A product of up to this many terms is not worth a kernel.
-const FEW: usize = 8;
+const FEW_TERMS: usize = 8;
 
+/// The numbers in a row. A method without a comment does what its namesake in a [`Kind`] does.
 pub trait Scalars<C> {
+    /// Whether results are rounded.
     fn rounds(&self) -> bool;
     fn whole(&self, k: i64) -> C;
+    /// Whether x is zero.
     fn is_zero(&self, x: C) -> bool;
     /// Adds `scale` times the `terms` to the front of `out`.
     fn add_scaled(&self, out: &mut [C], terms: &[C], scale: Ratio) -> Result<()>;
-    /// Term k times, or over, `first + k`.
-    fn by_indices(&self, terms: &mut [C], first: i64, divides: bool) -> Result<()>;
+    /// Multiplies term k by `first + k`.
+    fn times_indices(&self, terms: &mut [C], first: i64);
+    /// Divides term k by `first + k`. A term whose divisor is 0 becomes zero.
+    fn over_indices(&self, terms: &mut [C], first: i64) -> Result<()>;
+    /// Fills `out` with the first terms of a product. The factors may be longer than `out`.
     fn product(&self, out: &mut [C], factors: [&[C]; 2], scratch: Scratch) -> Result<()>;
     fn middle(&self, out: &mut [C], first: usize, factors: [&[C]; 2], scratch: Scratch) -> Result<()>;
+    /// Fills `out` with the first terms of 1/b.
     fn inverse(&self, out: &mut [C], b: &[C], scratch: Scratch) -> Result<()>;
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [C], scratch: Scratch) -> Result<()>;
     fn constant(&self, op: Op, operand: C, scratch: Scratch) -> Result<C>;
@@ -28,8 +35,15 @@ pub trait Scalars<C> {
     fn collect(&self, generation: &mut Generation, roots: &mut [C]) -> Result<()>;
 }
 
-/// Gives a kind that interface.
+/// Any kind of number as the [`Scalars`] of rows.
 pub struct AsScalars<'a, K>(pub &'a K);
+
+impl<K> AsScalars<'_, K> {
+    #[inline]
+    fn kind(&self) -> &K {
+        self.0
+    }
+}
 
 impl<K: Kind> Scalars<K::Coef> for AsScalars<'_, K> {
     fn rounds(&self) -> bool {
@@ -37,46 +51,48 @@ impl<K: Kind> Scalars<K::Coef> for AsScalars<'_, K> {
     }
 
     fn whole(&self, k: i64) -> K::Coef {
-        self.0.whole(k)
+        self.kind().whole(k)
     }
 
     fn is_zero(&self, x: K::Coef) -> bool {
-        self.0.size(x).is_none()
+        self.kind().size(x).is_none()
     }
 
     fn add_scaled(&self, out: &mut [K::Coef], terms: &[K::Coef], scale: Ratio) -> Result<()> {
-        self.0.add_part(
-            out,
-            Summand { scale, start: 0, stride: 1, terms: &terms[..terms.len().min(out.len())] },
-        )
+        let terms = clip(terms, 0..out.len());
+        self.kind().add_part(out, Summand { scale, start: 0, stride: 1, terms })
     }
 
-    fn by_indices(&self, terms: &mut [K::Coef], first: i64, divides: bool) -> Result<()> {
+    fn times_indices(&self, terms: &mut [K::Coef], first: i64) {
+        let kind = self.kind();
         for (x, k) in terms.iter_mut().zip(first..) {
-            *x = match (divides, k) {
-                (true, 0) => K::ZERO,
-                (true, _) => self.0.over(if k < 0 { self.0.neg(*x) } else { *x }, k.abs())?,
-                (false, _) => self.0.mul(*x, self.0.whole(k)),
-            };
+            *x = kind.mul(*x, kind.whole(k));
+        }
+    }
+
+    fn over_indices(&self, terms: &mut [K::Coef], first: i64) -> Result<()> {
+        let kind = self.kind();
+        for (x, k) in terms.iter_mut().zip(first..) {
+            let signed = if k < 0 { kind.neg(*x) } else { *x };
+            *x = if k == 0 { K::ZERO } else { kind.over(signed, k.abs())? };
         }
         Ok(())
     }
 
-    fn product(&self, out: &mut [K::Coef], factors: [&[K::Coef]; 2], scratch: Scratch) -> Result<()> {
-        let [a, b] = factors;
-        if out.len() <= K::NEAR.min(FEW) {
-            for (k, out) in out.iter_mut().enumerate() {
-                let from = (k + 1).saturating_sub(b.len());
-                let to = a.len().min(k + 1);
-                *out = if from < to {
-                    self.0.dot(K::ZERO, &a[from..to], &b[k + 1 - to..=k - from])
-                } else {
-                    K::ZERO
-                };
-            }
-            return Ok(());
+    fn product(&self, out: &mut [K::Coef], [a, b]: [&[K::Coef]; 2], scratch: Scratch) -> Result<()> {
+        let kind = self.kind();
+        let len = out.len();
+        if len > K::NEAR.min(FEW_TERMS) {
+            return kind.product(out, [clip(a, 0..len), clip(b, 0..len)], scratch);
         }
-        self.0.product(out, factors.map(|factor| &factor[..factor.len().min(out.len())]), scratch)
+        for (k, out) in out.iter_mut().enumerate() {
+            // The terms of a from `from` up to `to` have a partner in b.
+            let from = (k + 1).saturating_sub(b.len());
+            let to = a.len().min(k + 1);
+            *out =
+                if from < to { kind.dot(K::ZERO, &a[from..to], &b[k + 1 - to..=k - from]) } else { K::ZERO };
+        }
+        Ok(())
     }
 
     fn middle(
@@ -86,12 +102,13 @@ impl<K: Kind> Scalars<K::Coef> for AsScalars<'_, K> {
         factors: [&[K::Coef]; 2],
         scratch: Scratch,
     ) -> Result<()> {
-        self.0.middle(out, first, factors, scratch)
+        self.kind().middle(out, first, factors, scratch)
     }
 
     fn inverse(&self, out: &mut [K::Coef], b: &[K::Coef], scratch: Scratch) -> Result<()> {
-        let operands = [&[self.0.whole(1)][..], &b[..b.len().min(out.len())]];
-        self.0.routine(Routine::Quotient, out, operands, scratch)
+        let one = [self.kind().whole(1)];
+        let operands = [&one[..], clip(b, 0..out.len())];
+        self.kind().routine(Routine::Quotient, out, operands, scratch)
     }
 
     fn input(
@@ -102,11 +119,11 @@ impl<K: Kind> Scalars<K::Coef> for AsScalars<'_, K> {
         out: &mut [K::Coef],
         scratch: Scratch,
     ) -> Result<()> {
-        self.0.input(input, start, step, out, scratch)
+        self.kind().input(input, start, step, out, scratch)
     }
 
     fn constant(&self, op: Op, operand: K::Coef, scratch: Scratch) -> Result<K::Coef> {
-        self.0.constant(op, operand, scratch)
+        self.kind().constant(op, operand, scratch)
     }
 
     fn special(
@@ -116,14 +133,14 @@ impl<K: Kind> Scalars<K::Coef> for AsScalars<'_, K> {
         point: K::Coef,
         scratch: Scratch,
     ) -> Result<()> {
-        self.0.special(function, out, point, scratch)
+        self.kind().special(function, out, point, scratch)
     }
 
     fn generation(&self) -> Generation {
-        self.0.generation()
+        self.kind().generation()
     }
 
     fn collect(&self, generation: &mut Generation, roots: &mut [K::Coef]) -> Result<()> {
-        self.0.collect(generation, &mut [roots])
+        self.kind().collect(generation, &mut [roots])
     }
 }

@@ -10,14 +10,20 @@ use crate::formula::run::Program;
 use crate::integer::Fractions;
 use crate::memory::List;
 
-/// From this size on, a few numbers are cheaper as they are than modulo primes.
+/// From this size on, a few numbers are cheaper as fractions than modulo primes.
 const HUGE_BITS: f64 = (1 << 14) as f64;
-/// The most numbers in all steps, and the most terms in the result, of a program that runs on fractions.
-const FEW_NUMBERS: i64 = 1 << 14;
+/// A power with a larger exponent counts as huge if the size of its base is not known.
+const HUGE_EXPONENT: u64 = 1 << 10;
+/// The most terms in the result of a program that runs on fractions.
 const FEW_TERMS: usize = 256;
+/// The most terms in one step of a program that runs on fractions.
+const FEW_STEP_TERMS: i64 = 4 * FEW_TERMS as i64;
+/// The most numbers in all steps of a program that runs on fractions.
+const FEW_NUMBERS: i64 = 1 << 14;
 /// This many of the nodes that may be too large are computed first, so that a refusal is quick.
 const MAX_SUSPECTS: usize = 8;
 
+/// Whether the program has a step that skips to far terms of a quotient.
 pub fn has_far_terms(compiled: &Compiled) -> bool {
     compiled.program.steps.iter().any(|step| matches!(compiled.graph[step.node].op, Op::FarTerms { .. }))
 }
@@ -27,7 +33,7 @@ fn sudden_bits(node: &Node) -> f64 {
     use Op::*;
     let if_known = if node.size.bits.is_finite() { node.size.bits } else { 0.0 };
     match node.op {
-        Routine(self::Routine::WholePower(e), ..) if e > 1 << 10 => node.size.bits,
+        Routine(self::Routine::WholePower(e), ..) if e > HUGE_EXPONENT => node.size.bits,
         Routine(self::Routine::WholePower(_), ..) | Digits(_) | Multinomial { .. } | Product(..) => if_known,
         Sieved(self::Sieved::Power(e)) => (e as f64).min(MAX_BITS),
         One | Constant(_) | Input { .. } | Sieved(_) | Theta { .. } | Transcendent(..) | Special(..) => 0.0,
@@ -49,21 +55,24 @@ fn nodes_of_size(compiled: &Compiled, is_large: impl Fn(f64) -> bool) -> Result<
         return Ok(List::new(graph.budget()));
     }
     let used = graph.reachable([compiled.lowered.root], |_| true)?;
-    Ok(List::collect(used.iter().copied().filter(|&id| is_large(sudden_bits(&graph[id]))), graph.budget())?)
+    let large = used.iter().copied().filter(|&id| is_large(sudden_bits(&graph[id])));
+    Ok(List::collect(large, graph.budget())?)
 }
 
-/// Whether the program has so few numbers, and such huge ones, that they are cheaper as they are.
+/// Whether the program has so few numbers, and such huge ones, that they are cheaper as fractions.
 pub fn has_few_huge_numbers(trial: &mut Trial) -> Result<bool, Error> {
     if trial.call.has_rows() || trial.compiled.program.len() > FEW_TERMS {
         return Ok(false);
     }
-    if !has_far_terms(&trial.compiled) && nodes_of_size(&trial.compiled, |bits| bits >= HUGE_BITS)?.is_empty()
-    {
-        return Ok(false);
+    if !has_far_terms(&trial.compiled) {
+        let huge_nodes = nodes_of_size(&trial.compiled, |bits| bits >= HUGE_BITS)?;
+        if huge_nodes.is_empty() {
+            return Ok(false);
+        }
     }
     let program = trial.program(rationals::CAPABILITIES, trial.call.request.n)?;
     let lens = || program.steps.iter().map(|step| step.len);
-    Ok(lens().all(|len| len <= 4 * FEW_TERMS as i64) && lens().sum::<i64>() <= FEW_NUMBERS)
+    Ok(lens().all(|len| len <= FEW_STEP_TERMS) && lens().sum::<i64>() <= FEW_NUMBERS)
 }
 
 /// Refuses a power or a product whose first term is too large. Residues would show that only at great cost.
@@ -81,6 +90,7 @@ pub fn refuse_huge_numbers(trial: &mut Trial) -> Result<(), Error> {
     Ok(())
 }
 
+/// Runs a program on fractions of any size.
 pub fn run_on_fractions(trial: &Trial, program: &Program) -> Result<Fractions, Error> {
     let call = trial.call;
     let graph = &trial.compiled.graph;

@@ -1,9 +1,12 @@
 //! Formulas over the rationals.
+//!
+//! Most results come from runs modulo many primes, which `first_terms` makes. `huge_numbers` finds the programs
+//! that are cheaper on fractions of any size.
 
 mod first_terms;
 mod huge_numbers;
 
-pub use first_terms::Front;
+pub use first_terms::FirstTerms;
 use huge_numbers::{has_far_terms, has_few_huge_numbers, refuse_huge_numbers, run_on_fractions};
 
 use super::strategy::{Method, Setback, Strategy, Trial};
@@ -13,7 +16,7 @@ use crate::formula::passes::Capabilities;
 use crate::integer::{Fractions, Primes};
 
 /// The most primes for far terms of a long quotient, whose size shows in no other way.
-const FAR_PRIMES: usize = 1 << 10;
+const MAX_FAR_PRIMES: usize = 1 << 10;
 
 /// The strategy for exact fractions.
 pub struct Exact<'a> {
@@ -46,14 +49,14 @@ impl Exact<'_> {
     fn modulo_primes(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
         refuse_huge_numbers(trial)?;
         let call = trial.call;
-        let front = Front { call, compiled: &trial.compiled, primes: self.primes };
+        let first_terms = FirstTerms { call, compiled: &trial.compiled, primes: self.primes };
         let max_primes = if has_far_terms(&trial.compiled) {
-            FAR_PRIMES
+            MAX_FAR_PRIMES
         } else {
-            front.refuse_if_too_large().map_err(|fault| trial.setback(fault))?;
+            first_terms.refuse_if_too_large().map_err(|fault| trial.setback(fault))?;
             usize::MAX
         };
-        let outcome = front.compute(&call.resources, trial.compiled.program.len(), max_primes);
+        let outcome = first_terms.compute(&call.resources, trial.compiled.program.len(), max_primes);
         let (fractions, _) = outcome.map_err(|fault| trial.setback(fault))?;
         Ok(fractions)
     }
