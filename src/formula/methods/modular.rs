@@ -199,5 +199,6 @@ pub fn run_on_engine<E: engine::Modular>(
     }
     bytemuck::fill_zeroes(out);
     let mut read = |k: usize, row: Row, terms: &[Coef<E>]| write_row(call, out, k, row, terms);
-    rows::run(call, &AsScalars(&kind), (graph, program), (call.request.width, None), scratch, &mut read)
+    let shape = rows::Shape { width: call.request.width, point: None };
+    rows::run(call, &AsScalars(&kind), graph, program, shape, scratch, &mut read)
 }

@@ -86,7 +86,8 @@ impl<'a> PreciseRun<'_, 'a> {
                 goes_on.push(row.precision() < EXACT || row.len() > 0 && row.end() > columns as i64)?;
                 Ok(())
             };
-            rows::run(call, &AsScalars(kind), (graph, program), (width, None), scratch, &mut read)?;
+            let shape = rows::Shape { width, point: None };
+            rows::run(call, &AsScalars(kind), graph, program, shape, scratch, &mut read)?;
         } else {
             values.extend_from_slice(program.run(kind, graph, &mut scratch)?)?;
         }

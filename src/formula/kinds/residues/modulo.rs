@@ -80,14 +80,9 @@ impl<'a> Modulo<'a> {
         let engine = &Transforms::alone(backend, modulus, &roots, inverses);
         let kind = OverResidues { engine, algorithm: Algorithm::Auto, backend, inputs: call.inputs, mode };
         match destination {
-            Destination::Rows { shape, read } => rows::run(
-                call,
-                &AsScalars(&kind),
-                (graph, program),
-                (shape.width, shape.point),
-                scratch,
-                read,
-            ),
+            Destination::Rows { shape, read } => {
+                rows::run(call, &AsScalars(&kind), graph, program, shape, scratch, read)
+            }
             Destination::Terms { out, cache } => {
                 let terms = match cache {
                     Some(cache) => program.run_with(&kind, graph, cache, &mut scratch)?,

@@ -33,12 +33,13 @@ pub struct Shape<C> {
 pub fn run<C: Pod>(
     call: &Call,
     scalars: &dyn Scalars<C>,
-    (graph, program): (&Graph, &Program),
-    (width, point): (usize, Option<C>),
+    graph: &Graph,
+    program: &Program,
+    shape: Shape<C>,
     mut scratch: Scratch,
     read: Reader<C>,
 ) -> Result<i64, Fault> {
-    let rows = Rows::new(scalars, call.resources, width, point)?;
+    let rows = Rows::new(scalars, call.resources, shape.width, shape.point)?;
     let result = program.run(&rows, graph, &mut scratch).map_err(|fault| {
         let has_narrow_rows = may_pass_in_wider_rows(fault, call, graph, rows.width);
         Fault { has_narrow_rows, ..fault }
