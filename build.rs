@@ -10,7 +10,7 @@ use std::{env, fs};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The files of `src/ffi/` in the order of the header, each with the heading of its functions.
-const SECTIONS: [(&str, &str); 13] = [
+const SECTIONS: [(&str, &str); 14] = [
     ("context", "Contexts for one modulus"),
     ("exp", "The exponential"),
     ("status", "Statuses and the version"),
@@ -23,6 +23,7 @@ const SECTIONS: [(&str, &str); 13] = [
     ("integer", "Series over the integers"),
     ("formula", "Formulas and equations"),
     ("variables", "The variables of a formula"),
+    ("rules", "What a caller needs to allocate or to print the result of a formula"),
     ("why", "The particulars of a refusal"),
 ];
 /// The files of `src/ffi/` that have types and constants, but no function.

@@ -160,6 +160,9 @@ fastexp_status fastexp_exp_expinv_u64(const struct fastexp_ctx *ctx,
 /* Has fastexp_elementary_u64 write atanh(a). */
 #define FASTEXP_FUNCTION_ATANH 9
 
+/* The most decimal digits that fastexp_expand_real can give. */
+#define FASTEXP_MAX_DIGITS 300000
+
 /* The roots and scratch memory that floating-point calls share. */
 typedef struct fastexp_float_ctx fastexp_float_ctx;
 
@@ -869,6 +872,19 @@ fastexp_status fastexp_variables(char *out,
                                  const char *const *input_names,
                                  size_t count,
                                  struct fastexp_why *why);
+
+/* ==== What a caller needs to allocate or to print the result of a formula ==== */
+
+/* Stores in *len how many coefficients a formula writes for a request with this n and these columns.
+ * A result that is too long gets FASTEXP_ERR_TOO_LONG, so ask before you allocate one. */
+fastexp_status fastexp_expand_len(size_t *len, size_t n, size_t columns);
+
+/* Returns the bits to ask of fastexp_expand_real for up to FASTEXP_MAX_DIGITS decimal digits. */
+size_t fastexp_expand_bits(size_t digits);
+
+/* Returns 1 if a request reads this text in its field `at` as infinity, -1 if as minus infinity, and
+ * otherwise 0. Null is allowed. */
+int fastexp_expand_infinity(const char *at);
 
 /* ==== The particulars of a refusal ==== */
 

@@ -349,8 +349,9 @@ public:
 
     // Returns how many numbers n terms or rows have. It refuses too many before they are allocated.
     std::size_t numbers(std::size_t n) const {
-        if (n > FASTEXP_MAX_LEN / width()) throw error(FASTEXP_ERR_TOO_LONG);
-        return n * width();
+        std::size_t len = 0;
+        detail::check(fastexp_expand_len(&len, n, columns_));
+        return len;
     }
 
     // Returns the C request for an output of `len` numbers. It points into this object and into the text.

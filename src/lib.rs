@@ -65,7 +65,7 @@ mod verdict;
 
 pub use context::{Context, FloatContext, IntContext};
 #[cfg(feature = "formula")]
-pub use context::{Formula, NumberKind};
+pub use context::{Formula, MAX_DIGITS, NumberKind, bits_for_digits, expansion_len, infinity_sign};
 pub use elementary::Elementary;
 pub use error::{Error, ErrorCode};
 #[cfg(feature = "formula")]

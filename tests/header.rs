@@ -36,6 +36,7 @@ fn julia_type(function: &str, declaration: &str) -> &'static str {
         ("fastexp_powers" | "int64_t", 1) => "Ptr{Int64}",
         ("fastexp_request", 1) => "Ref{RawRequest}",
         ("size_t", 0) => "Csize_t",
+        ("size_t", 1) => "Ref{Csize_t}",
         ("char", 1) if declaration.contains("*out") => "Ptr{UInt8}",
         ("char", 1) => "Cstring",
         ("char", 2) => "Ptr{Cstring}",
@@ -74,10 +75,10 @@ fn julia_calls_every_function_with_the_types_of_the_header() {
         GENERATED.split("*/\n").filter(|text| text.lines().next().is_some_and(|line| line.contains('(')))
     {
         let (front, parameters) = declaration.split_once('(').unwrap();
-        // Julia has callbacks, and needs no watch. It makes whole requests.
-        let is_called = |name: &&str| {
-            name.starts_with("fastexp_") && !name.ends_with("watch") && !name.contains("formula")
-        };
+        // Julia has callbacks, and needs no watch. It makes whole requests, takes bits, and prints no series.
+        let unused = ["watch", "formula", "expand_bits", "expand_infinity"];
+        let is_called =
+            |name: &&str| name.starts_with("fastexp_") && !unused.iter().any(|part| name.contains(part));
         let Some(name) = front.rsplit([' ', '*']).next().filter(is_called) else {
             continue;
         };
@@ -87,9 +88,8 @@ fn julia_calls_every_function_with_the_types_of_the_header() {
         );
     }
 
-    let source = ["FastExp", "series", "float", "integer", "formula"]
-        .map(|name| fs::read_to_string(format!("bindings/julia/src/{name}.jl")).unwrap())
-        .concat();
+    let files = fs::read_dir("bindings/julia/src").unwrap();
+    let source: String = files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()).collect();
     let mut called = BTreeMap::new();
     for call in source.split("ccall(").skip(1).map(items) {
         let name = items(&call[0][2..])[0];

@@ -55,10 +55,9 @@ func (r Request[T]) numbers(n int) (int, error) {
 	if n < 0 {
 		return 0, &Refusal{Status: ErrArgument, Cause: "n must not be negative."}
 	}
-	if n > MaxLen/r.width() {
-		return 0, &Refusal{Status: ErrTooLong, Cause: "The result would have more than 2^28 numbers."}
-	}
-	return n * r.width(), nil
+	var numbers C.size_t
+	status := C.fastexp_expand_len(&numbers, C.size_t(n), C.size_t(r.width()))
+	return int(numbers), check(status)
 }
 
 // toC returns the C request for n terms or rows, with its strings in the arena.

@@ -5,9 +5,6 @@ use fastexp::Formula;
 
 use crate::constant::{parse_bytes, parse_u64};
 
-/// The most digits of a term. They take just under 2^20 bits, which is the library's highest precision.
-const MAX_DIGITS: i64 = 300_000;
-
 const EXAMPLES: &str = "\
 Examples:
   fastexp 'prod(k>=1, 1/(1 - x^k))'
@@ -44,7 +41,7 @@ pub struct Arguments {
     #[arg(long)]
     pub complex: bool,
     /// Compute so many right digits of each term
-    #[arg(long, value_name = "D", value_parser = clap::value_parser!(u32).range(1..=MAX_DIGITS))]
+    #[arg(long, value_name = "D", value_parser = clap::value_parser!(u32).range(1..=fastexp::MAX_DIGITS as i64))]
     pub digits: Option<u32>,
     /// In doubles, take one pass and do not look for terms that cancel
     #[arg(long)]

@@ -6,8 +6,6 @@ use fastexp::Int;
 
 /// log10(2), times 2^64.
 const LOG10_OF_2: i128 = 5_553_023_288_523_357_132;
-/// The bits that are computed beyond the wanted digits, so that the last digit is nearly always the nearest.
-const GUARD_BITS: usize = 12;
 /// The further bits that a power of 5 keeps. Each of its up to 64 squarings doubles its relative error.
 const POWER_GUARD_BITS: usize = 128;
 /// A number below 10 to this power is written with an exponent.
@@ -20,11 +18,6 @@ pub fn shortest(x: f64) -> String {
         1e-4..1e16 => format!("{x}"),
         _ => format!("{x:e}"),
     }
-}
-
-/// Returns the precision to compute with for this many digits. A digit takes log2(10) < 10/3 bits.
-pub fn bits_for(digits: usize) -> usize {
-    digits * 10 / 3 + GUARD_BITS
 }
 
 /// Returns mantissa·2^exponent to this many significant digits, without the zeros that end a fraction.
@@ -48,7 +41,7 @@ struct Scientific {
 impl Scientific {
     /// Rounds magnitude·2^exponent to `count` digits.
     fn round(magnitude: &UBig, exponent: i64, count: usize) -> Self {
-        let bits = bits_for(count) + POWER_GUARD_BITS;
+        let bits = fastexp::bits_for_digits(count) + POWER_GUARD_BITS;
         let top_bit = i128::from(exponent) + magnitude.bit_len() as i128 - 1;
         // The power starts too low, and rises until no digit is left over.
         let mut power = ((top_bit * LOG10_OF_2) >> 64) as i64 - 1;

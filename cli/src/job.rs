@@ -3,7 +3,6 @@
 use fastexp::{Context, Error, ErrorCode, FloatContext, Formula, Int, IntContext, NumberKind};
 
 use crate::arguments::Arguments;
-use crate::decimal;
 use crate::failure::Failure;
 use crate::inputs::Input;
 use crate::number::Fraction;
@@ -127,7 +126,7 @@ impl<'a> Job<'a> {
     }
 
     fn compute_digits(&self, digits: usize) -> Result<Expansion, Failure> {
-        let bits = decimal::bits_for(digits);
+        let bits = fastexp::bits_for_digits(digits);
         let mut exponents: Vec<i64> = self.allocate_output()?;
         let context = self.int_context()?;
         let (mantissas, powers) = self.with_formula(|formula| {
@@ -167,10 +166,7 @@ impl<'a> Job<'a> {
     /// Returns zeros for all numbers of the result, unless they alone would exceed the memory limit.
     fn allocate_output<T: Clone + Default>(&self) -> Result<Vec<T>, ErrorCode> {
         let arguments = self.arguments;
-        let coefficients = (arguments.n as usize).saturating_mul(arguments.width());
-        if coefficients > fastexp::MAX_LEN {
-            return Err(ErrorCode::TooLong);
-        }
+        let coefficients = fastexp::expansion_len(arguments.n as usize, arguments.width())?;
         let len = if arguments.complex { 2 * coefficients } else { coefficients };
         let has_limit = arguments.memory_limit > 0;
         if has_limit && len * size_of::<T>() > arguments.memory_limit {

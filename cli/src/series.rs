@@ -96,7 +96,7 @@ struct Basis {
 
 impl Basis {
     fn new(variable: &str, point: &str, root: u64) -> Self {
-        let is_at_infinity = is_infinity(point);
+        let is_at_infinity = fastexp::infinity_sign(point) != 0;
         let is_at_zero = matches!(point, "" | "0");
         let base =
             if is_at_infinity || is_at_zero { variable.to_owned() } else { difference(variable, point) };
@@ -128,19 +128,13 @@ impl Basis {
     }
 }
 
-/// Returns whether a point is infinity, with either sign.
-fn is_infinity(point: &str) -> bool {
-    let point = point.to_lowercase();
-    let unsigned = point.trim_start_matches(['+', '-', '−', ' ']);
-    matches!(unsigned, "inf" | "infinity" | "oo" | "∞")
-}
-
 /// Returns the variable minus the point, in brackets.
 fn difference(variable: &str, point: &str) -> String {
-    let has_sign = |text: &str| text.contains(['+', '-']);
+    // Any character but these may be a sign, in one of its many forms.
+    let is_one_term = |text: &str| text.chars().all(|c| c.is_alphanumeric() || "*/^().,!_ ".contains(c));
     match point.strip_prefix('-') {
-        Some(negated) if !has_sign(negated) => format!("({variable} + {negated})"),
-        _ if has_sign(point) => format!("({variable} - ({point}))"),
+        Some(negated) if is_one_term(negated) => format!("({variable} + {negated})"),
+        _ if !is_one_term(point) => format!("({variable} - ({point}))"),
         _ => format!("({variable} - {point})"),
     }
 }

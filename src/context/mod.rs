@@ -16,7 +16,7 @@ pub use answer::Answer;
 pub use float::FloatContext;
 pub use float_job::FloatJob;
 #[cfg(feature = "formula")]
-pub use formula::{Formula, NumberKind, Options};
+pub use formula::{Formula, MAX_DIGITS, NumberKind, Options, bits_for_digits, expansion_len, infinity_sign};
 pub use integer::IntContext;
 pub use lengths::{array_len, check_len};
 pub use modular::Context;

@@ -1,7 +1,7 @@
 //! The C interface: pointers to slices, errors to statuses, and the one panic guard.
 //!
 //! The doc comments of public items here are the text of `include/fastexp.h`, in the order that
-//! `tests/header/generate.rs` gives. The header's opening rules, which come from `cbindgen.toml`, are the safety
+//! `build.rs` gives. The header's opening rules, which come from `cbindgen.toml`, are the safety
 //! contract of every function.
 
 #![allow(non_camel_case_types, rustdoc::broken_intra_doc_links, rustdoc::invalid_html_tags)]
@@ -22,6 +22,8 @@ mod pointers;
 mod progress;
 #[cfg(feature = "formula")]
 mod request;
+#[cfg(feature = "formula")]
+mod rules;
 mod series;
 mod settings;
 mod status;

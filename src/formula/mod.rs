@@ -39,3 +39,4 @@ pub use compile::{Compiled, variables};
 pub use lower::Field;
 pub use request::{InputNames, Point, Powers, Request};
 pub use run::Fault;
+pub use syntax::is_infinity;

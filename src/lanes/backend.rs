@@ -14,7 +14,6 @@ use crate::error::{ErrorCode, Result};
 /// The backend of every context. It is `None` if the environment names one that this processor lacks.
 static CHOSEN: OnceLock<Option<Backend>> = OnceLock::new();
 
-/// The loader runs this. A later `getenv` would race with a `setenv` on another thread of the host.
 // SAFETY: each of these sections is a list of such functions, and this one needs nothing but the C library.
 /// The loader runs this hook. A later `getenv` would race with a `setenv` on another thread of the host.
 #[used]

@@ -15,6 +15,7 @@ static_assert(FASTEXP_VERSION_MAJOR * 1000000 + FASTEXP_VERSION_MINOR * 1000 + F
               "");
 
 VALUE(FASTEXP_MAX_LEN, 268435456);
+VALUE(FASTEXP_MAX_DIGITS, 300000);
 VALUE(FASTEXP_ALGORITHM_AUTO, 0);
 VALUE(FASTEXP_ALGORITHM_BOSTAN_SCHOST, 1);
 VALUE(FASTEXP_ALGORITHM_BLOCK, 2);
@@ -172,6 +173,9 @@ using expand_f64_of_int = expand<fastexp_named_int, const float_ctx *, double *>
 
 FUNCTION(fastexp_expand_f64_of_int, expand_f64_of_int);
 FUNCTION(fastexp_expand_cf64_of_int, expand_f64_of_int);
+FUNCTION(fastexp_expand_len, int32_t(size_t *, size_t, size_t));
+FUNCTION(fastexp_expand_bits, size_t(size_t));
+FUNCTION(fastexp_expand_infinity, int(const char *));
 FUNCTION(fastexp_variables, int32_t(char *, size_t, const fastexp_request *, const char *const *, size_t, why));
 FUNCTION(fastexp_float_ctx_set_fast, int32_t(float_ctx *, int));
 

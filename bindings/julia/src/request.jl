@@ -70,8 +70,7 @@ function Request(text::AbstractString, n::Integer, powers::Vector{Int64};
                  variables::AbstractString = "", at::Union{AbstractString,Integer} = "",
                  progress::Union{Function,Nothing} = nothing)
     min(n, columns, first) >= 0 || throw(ArgumentError("n, columns and first must not be negative"))
-    # An output is allocated before the library can refuse its size.
-    widemul(max(n, 1), max(columns, 1)) <= MAX_LEN || throw(FastExpError(ERR_TOO_LONG))
+    numbers(n, columns) # This refuses a result that is too long.
     flags = NO_FLAGS
     if egf
         flags |= FORMULA_EGF
@@ -82,8 +81,17 @@ function Request(text::AbstractString, n::Integer, powers::Vector{Int64};
     return Request(String(text), n, columns, first, String(variables), string(at), flags, powers, progress)
 end
 
-"Returns how many numbers the result has."
-numbers(request::Request)::Int = request.n * max(request.columns, 1)
+"Returns how many numbers a result has. It refuses too many before they are allocated."
+function numbers(n::Integer, columns::Integer)::Int
+    len = Ref{Csize_t}(0)
+    # A larger integer is too long as well, and has no C type.
+    c_n = min(n, typemax(Int))
+    c_columns = min(columns, typemax(Int))
+    check(ccall((:fastexp_expand_len, lib), Int32, (Ref{Csize_t}, Csize_t, Csize_t), len, c_n, c_columns))
+    return len[]
+end
+
+numbers(request::Request)::Int = numbers(request.n, request.columns)
 
 "The C callback of a formula. `data` points to the `Ref` of its request, which `run_request` preserves."
 function report_request(done::Float64, data::Ptr{Cvoid})::Cint

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar, ca
 
 from ._integers import Options
 from ._library import Error, Status, length
+from ._numbers import Residue
 from ._sequences import Items, Length, items, radicand, shared_length, valuation
 
 if TYPE_CHECKING:
@@ -26,6 +27,8 @@ class ConstantTerm(NamedTuple):
     def check(self, function: str, terms: Items) -> None:
         """Refuses the terms in the words that the functions on arrays use."""
         constant = terms[0] if len(terms) else 0
+        if isinstance(constant, Residue):
+            return  # The conversion of the terms refuses it, with a better message.
         if self.must_be == "other than 0":
             holds = constant != 0
         else:

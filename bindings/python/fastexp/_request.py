@@ -10,7 +10,7 @@ from typing import Any, SupportsIndex, TypedDict, TypeVar
 import numpy as np
 
 from ._inputs import NamedInputs
-from ._library import MAX_LEN, Error, Status, exception, ffi, length, lib, text, word
+from ._library import check, exception, ffi, length, lib, text, word
 from ._series import Series
 from ._watch import Progress, watched
 
@@ -109,11 +109,10 @@ class Request:
             self.flags |= lib.FASTEXP_FORMULA_FAST
 
         self.shape = (self.n, self.columns) if self.columns else (self.n,)
-        self.size = self.n * (self.columns or 1)
+        size = ffi.new("size_t *")
+        check(lib.fastexp_expand_len(size, self.n, self.columns))
+        self.size: int = size[0]
         """How many numbers the result has."""
-        # An output is allocated before the library can refuse its size.
-        if max(self.size, self.columns) > MAX_LEN:
-            raise Error(Status.TOO_LONG)
 
         self._input_names: list[str] = []
         """The names of the inputs in the latest `run`."""

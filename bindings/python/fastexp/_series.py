@@ -8,12 +8,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
+from ._library import lib
 from ._sequences import is_row
 
 Terms = TypeVar("Terms", bound=Any)
-# The library's spellings of infinity, in lower case.
-_INFINITY = ("inf", "infinity", "oo", "∞")
-_MINUS_SIGNS = "-\u2212"
 # The most terms that a notebook shows.
 _MAX_SHOWN = 30
 
@@ -38,13 +36,12 @@ class Series(Generic[Terms]):
         self.variables = variables
         """The name of the variable, and with columns the name of the second one."""
 
-        at = at.strip()
-        unsigned = at.lower().lstrip("+ " + _MINUS_SIGNS)
-        self._is_at_infinity = unsigned in _INFINITY
+        infinity_sign = lib.fastexp_expand_infinity(at.encode(errors="replace"))
+        self._is_at_infinity = infinity_sign != 0
         if self._is_at_infinity:
-            self._at = "-oo" if at[0] in _MINUS_SIGNS else "oo"
+            self._at = "-oo" if infinity_sign < 0 else "oo"
         else:
-            self._at = at or "0"
+            self._at = at.strip() or "0"
 
     def _monomial(self, exponent: Fraction) -> str:
         """Writes a power of x - a, or at infinity of 1/x."""
@@ -91,8 +88,9 @@ class Series(Generic[Terms]):
 
 
 def _enclosed(text: str) -> str:
-    """Puts a text in brackets if it has a sign, so that it can be subtracted."""
-    return f"({text})" if "+" in text or "-" in text else text
+    """Puts a text in brackets if it may have a sign, so that it can be subtracted."""
+    # Any character but these may be a sign, in one of its many forms.
+    return text if re.fullmatch(r"[\w*/^().,! ]*", text) else f"({text})"
 
 
 def _power(base: str, exponent: Fraction) -> str:

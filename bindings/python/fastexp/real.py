@@ -25,10 +25,6 @@ if TYPE_CHECKING:
 
 __all__ = ["expand", "formula"]
 
-# The bits for so many digits are within the library's limit of 2**20.
-_MAX_DIGITS = 300_000
-# The library gets this many more bits than the digits hold, to settle the last digit.
-_GUARD_BITS = 12
 # A power of two gets this many more digits than the result, so its rounding does not show.
 _GUARD_DIGITS = 25
 
@@ -82,11 +78,6 @@ def _exact_ratio(x: Any) -> tuple[int, int]:  # noqa: ANN401
     return x.as_integer_ratio() if hasattr(x, "as_integer_ratio") else ratio(x)
 
 
-def _bits_for(digits: int) -> int:
-    # A digit holds log2(10) bits, which is just below 10/3.
-    return digits * 10 // 3 + _GUARD_BITS
-
-
 def _evaluate(
     request: Request,
     inputs: Mapping[str, object],
@@ -99,9 +90,9 @@ def _evaluate(
     """Returns the terms or rows that a request asks for."""
     digit_count = word(digits, "digits")
     named = fraction_inputs(inputs, _exact_ratio)
-    if not 1 <= digit_count <= _MAX_DIGITS:
-        raise ValueError(f"digits must be from 1 to {_MAX_DIGITS}")
-    bits = _bits_for(digit_count)
+    if not 1 <= digit_count <= lib.FASTEXP_MAX_DIGITS:
+        raise ValueError(f"digits must be from 1 to {lib.FASTEXP_MAX_DIGITS}")
+    bits = lib.fastexp_expand_bits(digit_count)
     if is_complex:
         request.flags |= lib.FASTEXP_FORMULA_COMPLEX
     parts = 2 if is_complex else 1

@@ -6,8 +6,10 @@ mod exact;
 mod expansion;
 mod modular;
 mod options;
+mod rules;
 mod throttle;
 
 pub use builder::Formula;
 pub use exact::NumberKind;
 pub use options::Options;
+pub use rules::{MAX_DIGITS, bits_for_digits, expansion_len, infinity_sign};

@@ -2,13 +2,14 @@
 
 use std::fmt;
 
+use super::rules::{expansion_len, read_point};
 use super::throttle::Throttle;
 use crate::error::{Error, ErrorCode};
 use crate::formula::inputs::Numbers;
-use crate::formula::{Call, Field, Point, Request};
+use crate::formula::{Call, Field, Request};
 use crate::integer::{ProgressFn, Resources};
 use crate::lanes::DefaultFloatMode;
-use crate::memory::{MAX_LEN, Reporter};
+use crate::memory::Reporter;
 
 /// The text of a formula, and all that is asked of it. The setters of [`Formula`](super::Formula) describe the
 /// fields.
@@ -40,11 +41,6 @@ impl fmt::Debug for Options<'_> {
     }
 }
 
-/// Returns whether a word spells infinity, without a sign.
-fn is_infinity(word: &str) -> bool {
-    ["inf", "infinity", "oo", "∞"].iter().any(|spelling| spelling.eq_ignore_ascii_case(word.trim()))
-}
-
 /// Returns whether a word can name a variable.
 fn is_name(word: &str) -> bool {
     word.starts_with(char::is_alphabetic) && word.chars().all(|c| c.is_alphanumeric() || c == '_')
@@ -71,11 +67,7 @@ impl<'a> Options<'a> {
 
     /// Returns the number of coefficients in a result of `n` terms, or rows, unless there are too many.
     pub(crate) fn result_len(&self, n: usize) -> Result<usize, ErrorCode> {
-        let len = n.checked_mul(self.row_len()).ok_or(ErrorCode::TooLong)?;
-        if len > MAX_LEN || self.columns > MAX_LEN {
-            return Err(ErrorCode::TooLong);
-        }
-        Ok(len)
+        Ok(expansion_len(n, self.columns)?)
     }
 
     /// Returns how many real numbers make up a rounded coefficient.
@@ -107,16 +99,6 @@ impl<'a> Options<'a> {
         Ok([first, second])
     }
 
-    /// Returns the point to expand at.
-    fn point(&self) -> Point<&'a str> {
-        match self.at.trim() {
-            "" | "0" => Point::Zero,
-            at if is_infinity(at.trim_start_matches('+')) => Point::Infinity,
-            at if at.strip_prefix(['-', '−']).is_some_and(is_infinity) => Point::MinusInfinity,
-            at => Point::At(at),
-        }
-    }
-
     /// Returns the request for `n` terms. The driver sets its width.
     pub(super) fn request(&self, n: usize) -> Result<Request<'a, &'a str>, Error> {
         Ok(Request {
@@ -124,7 +106,7 @@ impl<'a> Options<'a> {
             first: self.first,
             width: 0,
             variables: self.variable_names()?,
-            point: self.point(),
+            point: read_point(self.at),
             is_egf: self.is_egf,
             has_powers: self.has_powers,
         })
