@@ -11,6 +11,7 @@
 pub mod arrays;
 pub mod check;
 mod functions;
+mod inputs;
 mod number;
 mod operation;
 mod product;
@@ -19,6 +20,7 @@ pub mod schedule;
 pub mod zeros;
 
 pub use functions::MAX_SIZE;
-pub use number::{Exact, ExactInputs, Number, Precise, real};
+pub use inputs::{Exact, ExactInputs};
+pub use number::{Number, Precise, real};
 pub use operation::Operation;
 pub use real::Real;

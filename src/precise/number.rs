@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::inputs::{Exact, ExactInputs};
 use super::product;
 use super::real::{Real, Reals};
 use crate::error::{ErrorCode, Result};
@@ -10,21 +11,6 @@ use crate::memory::{Budget, Generation, List, Scratch};
 use crate::noise::Noise;
 use crate::series::generic::product::{Block, Multiplies, fill_terms};
 use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
-
-/// A coefficient of an input, as the exact number that it is.
-pub enum Exact<'a> {
-    Word(u64),
-    /// A real and an imaginary part.
-    Doubles([f64; 2]),
-    /// A numerator and a denominator.
-    Fraction([Int<'a>; 2]),
-}
-
-/// Series whose terms are exact numbers, so that they can be read at any precision.
-pub trait ExactInputs {
-    /// Returns term k of an input.
-    fn exact(&self, input: usize, k: usize) -> Exact<'_>;
-}
 
 /// A real and an imaginary part.
 pub type Number = [Real; 2];

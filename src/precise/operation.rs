@@ -3,7 +3,8 @@
 use bytemuck::fill_zeroes;
 use num_complex::Complex64;
 
-use super::number::{Exact, ExactInputs, Number, Precise};
+use super::inputs::{Exact, ExactInputs};
+use super::number::{Number, Precise};
 use super::zeros::residue_of_double;
 use crate::engine::Modular;
 use crate::error::Result;

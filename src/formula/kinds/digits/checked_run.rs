@@ -1,5 +1,6 @@
 //! A program's result at one precision, with an estimate of each term's error.
 
+use super::rules::is_arithmetic;
 use crate::error::ErrorCode;
 use crate::formula::call::Call;
 use crate::formula::ir::{Graph, Id, Op};
@@ -191,23 +192,6 @@ impl<'a> PreciseRun<'_, 'a> {
 /// Returns the bits through which noise has to last, where numbers lie up to `size` bits from the point.
 fn depth_for(size: f64) -> usize {
     DEPTH + 4 * size.min(1e9) as usize
-}
-
-/// Whether an operation is made of sums, products and quotients, in an order that no digits decide.
-fn is_arithmetic(op: Op) -> bool {
-    use Op::*;
-    match op {
-        Transcendent(..) | Special(..) | Limit { .. } | Rows(..) | FixedPoint(_) => false,
-        One | Digits(_) | Constant(_) | Input { .. } | Multinomial { .. } | Sieved(_) | Theta { .. } => true,
-        Linear(..) | Polya { .. } | Dirichlet(..) | DivisorSums(_) | Product(..) | Reciprocal(_) => true,
-        Coefficient(..) | Section { .. } | Truncated(..) | Hadamard(..) | Termwise(..) | Guess(_) => true,
-        TimesIndices { .. } | OverIndices { .. } | Routine(..) | OnlineComposition(..) | FarTerms { .. } => {
-            true
-        }
-        // No program has these as steps outside a body.
-        From(..) | LambertW { .. } | BigO { .. } | Undefined => false,
-        Argument(_) | Unknown(_) | BackEdge(_) | Recursion(_) => false,
-    }
 }
 
 /// Whether a fault may come from rounding alone, so that more precision could mend it.

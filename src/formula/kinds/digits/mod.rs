@@ -2,5 +2,6 @@
 
 pub mod checked_run;
 pub mod kind;
+mod rules;
 mod special;
 mod transcendent;

@@ -3,12 +3,12 @@
 use num_complex::Complex64;
 
 use super::online::{NEAR, OnlineDoubles};
-use super::review::{Review, are_opposed};
+use super::review::Review;
+use super::sums::{add_terms, are_opposed, sum_of_products};
 use super::transcendent;
 use crate::error::{ErrorCode, Result};
-use crate::float::numbers::wide::{DEPTH, LAST_BITS, Series, Wide, ZERO_EXPONENT, two_to, weight};
-use crate::float::operations::{self, Divisor};
-use crate::float::solvers::power::Squaring;
+use crate::float::numbers::wide::{LAST_BITS, Wide, ZERO_EXPONENT, two_to, weight};
+use crate::float::operations;
 use crate::float::{Scalar, Tools};
 use crate::formula::ir::{Constant, Id, Op, Routine};
 use crate::formula::kinds::generic;
@@ -17,10 +17,7 @@ use crate::formula::ratio::Ratio;
 use crate::formula::run::{ProductShape, Routines, Summand, WatchesErrors, WithProducts};
 use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::noise::NoiseTable;
 use crate::series::generic::{Arithmetic, Collector, SeriesProduct, compose};
-
-type OnSeries<'a, T> = dyn Fn(&mut Series<T>, [&mut Series<T>; 2], Scratch) -> Result<()> + 'a;
 
 pub const CAPABILITIES: Capabilities = Capabilities {
     has: |routine| !matches!(routine, Routine::Elementary(_) | Routine::Euler),
@@ -41,101 +38,6 @@ pub struct OverDoubles<'a, T> {
     pub input: &'a dyn Fn(usize, usize) -> Wide<T>,
     pub find_zeros: FindZeros<'a>,
     pub review: Review,
-}
-
-impl<T: Scalar> OverDoubles<'_, T> {
-    fn import<'s>(&self, terms: &[Wide<T>], len: usize, scratch: &mut Scratch<'s>) -> Result<Series<'s, T>> {
-        let mut series = Series::new(len, scratch)?;
-        series.part(terms.len()..len).clear();
-        let front = &mut series;
-        vectorized!(self.tools.backend, front.assign(terms.iter().copied()));
-        Ok(series)
-    }
-
-    /// Has `work` turn a series that starts as the `numerator` into the result.
-    fn on_series(
-        &self,
-        out: &mut [Wide<T>],
-        [numerator, a, b]: [&[Wide<T>]; 3],
-        mut scratch: Scratch,
-        work: &OnSeries<T>,
-    ) -> Result<()> {
-        let mut result = self.import(numerator, out.len(), &mut scratch)?;
-        let mut a = self.import(a, a.len(), &mut scratch)?;
-        let mut b = self.import(b, b.len(), &mut scratch)?;
-        work(&mut result, [&mut a, &mut b], scratch)?;
-        out.iter_mut().zip(result.terms().iter()).for_each(|(out, term)| *out = term);
-        Ok(())
-    }
-
-    /// Has a linear `solve` turn a right side into its solution, at the scale of this run.
-    fn rescaled(&self, f: &mut Series<T>, solve: impl FnOnce(&mut Series<T>) -> Result<()>) -> Result<()> {
-        self.scale(f, self.review.scale());
-        solve(f)?;
-        self.scale(f, self.review.scale().recip());
-        Ok(())
-    }
-
-    fn scale(&self, series: &mut Series<T>, factor: f64) {
-        if factor != 1.0 {
-            series.scale(self.tools.backend, factor);
-        }
-    }
-
-    fn solve(
-        &self,
-        routine: Routine,
-        out: &mut Series<T>,
-        [a, b]: [&mut Series<T>; 2],
-        scratch: Scratch,
-    ) -> Result<()> {
-        let tools = self.tools;
-        let n = out.len();
-        let divisor = match routine {
-            Routine::Quotient => Some(b.terms().at(0)),
-            Routine::Log | Routine::Power(_) => Some(a.terms().at(0)),
-            Routine::Exp
-            | Routine::Euler
-            | Routine::WholePower(_)
-            | Routine::Elementary(_)
-            | Routine::Revert
-            | Routine::Compose(_) => None,
-        };
-        divisor.map(|x| self.inverse(x)).transpose()?;
-        match routine {
-            Routine::Quotient => {
-                self.rescaled(out, |out| Divisor::new(tools, b, n, ZERO_EXPONENT).divide(tools, out, scratch))
-            }
-            Routine::Exp => self.rescaled(out, |out| operations::exp(tools, out, a, ZERO_EXPONENT, scratch)),
-            Routine::Log => {
-                self.rescaled(out, |out| Divisor::new(tools, a, n, ZERO_EXPONENT).log(tools, out, scratch))
-            }
-            Routine::Power(e) => {
-                let e = self.review.noisy_exponent(e);
-                self.rescaled(out, |out| operations::power_of_rest(tools, out, a, e, ZERO_EXPONENT, scratch))
-            }
-            Routine::WholePower(e) => {
-                out.clear();
-                let zeros = a.terms().trim().start;
-                let end = a.terms().trim().end();
-                match (zeros as u64).saturating_mul(e) as usize {
-                    start if start >= n || zeros == end => Ok(()),
-                    // A double holds 53 bits of an exponent.
-                    _ if e as f64 as u64 != e => Err(ErrorCode::Precision),
-                    start => {
-                        let a = &mut a.part(zeros..end.min(zeros + n - start));
-                        let is_signed = a.terms().has_both_signs();
-                        let noise = self.review.noise().filter(|_| is_signed);
-                        let squaring = Squaring { e: e as f64, floor: ZERO_EXPONENT, is_signed, noise };
-                        squaring.run(tools, &mut out.part(start..n), a, scratch)
-                    }
-                }
-            }
-            Routine::Revert | Routine::Compose(_) | Routine::Euler | Routine::Elementary(_) => {
-                unreachable!("it is no solver on wide series")
-            }
-        }
-    }
 }
 
 impl<T: Scalar> Arithmetic for OverDoubles<'_, T> {
@@ -339,45 +241,4 @@ impl<T: Scalar> WatchesErrors for OverDoubles<'_, T> {
     fn review_system(&self) {
         self.review.note_cancellation(true);
     }
-}
-
-/// Adds a term to each sum, which comes with the exponent of its largest term. Says whether opposite signs have met.
-#[inline(always)]
-fn add_terms<'s, T: Scalar>(
-    sums: impl Iterator<Item = (&'s mut Wide<T>, &'s mut i64)>,
-    terms: impl Iterator<Item = Wide<T>>,
-    noise: Option<NoiseTable>,
-) -> bool {
-    let mut has_cancelled = false;
-    for (k, ((sum, largest), term)) in sums.zip(terms).enumerate() {
-        has_cancelled |= are_opposed(*sum, term);
-        *sum = match noise {
-            Some(noise) => sum.plus_noisy(term, noise, k),
-            None => *sum + term,
-        };
-        *largest = term.exponent.max(*largest);
-    }
-    has_cancelled
-}
-
-/// Σ a[i]·b[len − 1 − i] over 2^top, and whether no product is too large for that.
-#[inline(always)]
-fn sum_of_products<T: Scalar>(a: &[Wide<T>], b: &[Wide<T>], top: i64) -> (T, bool) {
-    let mut products = [T::ZERO; NEAR];
-    let mut room = 0;
-    let len = a.len();
-    let slots = &mut products[..len];
-    let b = &b[..len];
-    // Unlike a reversed iterator, an index vectorises.
-    for i in 0..len {
-        let x = a[i];
-        let y = b[len - 1 - i];
-        let shift = x.exponent + y.exponent - top;
-        (slots[i], room) = (x.mantissa * y.mantissa * weight(shift), room | (DEPTH - shift));
-    }
-    for half in [NEAR / 2, NEAR / 4, NEAR / 8] {
-        let (low, high) = products.split_at_mut(half);
-        low.iter_mut().zip(high).for_each(|(x, y)| *x += *y);
-    }
-    (products[..NEAR / 8].iter().fold(T::ZERO, |sum, &x| sum + x), room >= 0)
 }

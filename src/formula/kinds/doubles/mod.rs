@@ -3,4 +3,7 @@
 pub mod kind;
 pub mod online;
 pub mod review;
+mod routines;
+mod rules;
+mod sums;
 pub mod transcendent;

@@ -1,0 +1,57 @@
+//! The inner loops of sums in doubles.
+
+use super::online::NEAR;
+use crate::float::Scalar;
+use crate::float::numbers::wide::{DEPTH, Wide, ZERO_EXPONENT, weight};
+use crate::noise::NoiseTable;
+
+/// Whether the sum of two numbers may be smaller than one of them.
+#[inline(always)]
+pub fn are_opposed<T: Scalar>(x: Wide<T>, y: Wide<T>) -> bool {
+    if T::PARTS > 1 {
+        (x.exponent != ZERO_EXPONENT) & (y.exponent != ZERO_EXPONENT)
+    } else {
+        x.mantissa.parts()[0] * y.mantissa.parts()[0] < 0.0
+    }
+}
+
+/// Adds a term to each sum, which comes with the exponent of its largest term. Says whether opposite signs have met.
+#[inline(always)]
+pub fn add_terms<'s, T: Scalar>(
+    sums: impl Iterator<Item = (&'s mut Wide<T>, &'s mut i64)>,
+    terms: impl Iterator<Item = Wide<T>>,
+    noise: Option<NoiseTable>,
+) -> bool {
+    let mut has_cancelled = false;
+    for (k, ((sum, largest), term)) in sums.zip(terms).enumerate() {
+        has_cancelled |= are_opposed(*sum, term);
+        *sum = match noise {
+            Some(noise) => sum.plus_noisy(term, noise, k),
+            None => *sum + term,
+        };
+        *largest = term.exponent.max(*largest);
+    }
+    has_cancelled
+}
+
+/// Σ a[i]·b[len − 1 − i] over 2^top, and whether no product is too large for that.
+#[inline(always)]
+pub fn sum_of_products<T: Scalar>(a: &[Wide<T>], b: &[Wide<T>], top: i64) -> (T, bool) {
+    let mut products = [T::ZERO; NEAR];
+    let mut room = 0;
+    let len = a.len();
+    let slots = &mut products[..len];
+    let b = &b[..len];
+    // Unlike a reversed iterator, an index vectorises.
+    for i in 0..len {
+        let x = a[i];
+        let y = b[len - 1 - i];
+        let shift = x.exponent + y.exponent - top;
+        (slots[i], room) = (x.mantissa * y.mantissa * weight(shift), room | (DEPTH - shift));
+    }
+    for half in [NEAR / 2, NEAR / 4, NEAR / 8] {
+        let (low, high) = products.split_at_mut(half);
+        low.iter_mut().zip(high).for_each(|(x, y)| *x += *y);
+    }
+    (products[..NEAR / 8].iter().fold(T::ZERO, |sum, &x| sum + x), room >= 0)
+}
