@@ -1,9 +1,9 @@
 //! Formulas in real and complex doubles, with every coefficient right.
 //!
 //! The check is skipped only by a proof: no terms of opposite sign have met, and the
-//! [bound](crate::formula::kinds::error_bound) on the roundings is within the promise. Otherwise a second run,
-//! with noise in every input, constant and node, estimates each term's error. If that is too large, the formula
-//! runs at any precision.
+//! [bound](crate::formula::kinds::error_bound) on the roundings is within the promise. Otherwise a second
+//! run, with noise in every input, constant and node, estimates each term's error. If an error is too large,
+//! the formula runs at any precision.
 
 use std::marker::PhantomData;
 
@@ -36,15 +36,19 @@ use crate::verdict::{Goal, TermEstimate};
 
 /// The two runs may differ by 3e-11 of a term, and by 2e-12 of an early one, which few errors have reached.
 const GOAL: Goal = Goal { bits: [36, 40], floor: DOUBLE_FLOOR, allows_dips: true, allows_gaps: false };
-/// Where no signs meet, errors only add up along the index, and noise is about ten times as large as a rounding. So
-/// two noisy runs may each be off by about the promise.
+/// Where no signs meet, errors only add up along the index, and noise is about ten times as large as a
+/// rounding. So two noisy runs may each be off by about the promise.
 const GOAL_WITHOUT_SIGNS: Goal = Goal { bits: [33, 40], ..GOAL };
-/// So many roundings add up to 1e-10.
+/// This many roundings add up to the promised relative error of 1e-10.
 const MAX_ROUNDINGS: f64 = 9e5;
-/// So many roundings leave a term too small to show.
+/// After this many roundings, a term that is too small to show in a double is still too small.
 const MAX_HIDDEN_ROUNDINGS: f64 = 1e15;
 /// The roundings that transforms may add to a term of one product or routine.
 const TRANSFORM_ROUNDINGS: f64 = 32768.0;
+/// The seed of the first noisy run.
+const FIRST_SEED: u64 = 0;
+/// The seed of the second noisy run.
+const SECOND_SEED: u64 = 1;
 /// A result of up to this many terms is compared with two noisy runs.
 const SHORT: usize = 256;
 
@@ -83,6 +87,7 @@ impl<'a, T: Scalar> Strategy for Doubles<'a, T> {
 }
 
 impl<'a, T: Scalar> Doubles<'a, T> {
+    /// Runs the formula in doubles. The method is unable unless each term is found to be right.
     fn in_doubles(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
         let call = trial.call;
         let mut lease = self.workspaces.lease()?;
@@ -99,6 +104,7 @@ impl<'a, T: Scalar> Doubles<'a, T> {
         Ok(lease)
     }
 
+    /// Makes the next run at any precision, and rounds its terms to doubles once they are right.
     fn at_any_precision(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
         let call = trial.call;
         if trial.refinement.is_none() {
@@ -128,18 +134,20 @@ impl<'a, T: Scalar> Doubles<'a, T> {
     ) -> Result<bool, Fault> {
         let Compiled { graph, program, .. } = compiled;
         let zero_finder = ZeroFinder::default();
-        let find_zeros = &|node: Id, len: usize, report: &mut dyn FnMut(usize)| {
+        let find_zeros = &|node: Id, len: usize, report: &mut dyn FnMut(usize)| -> Result<(), ErrorCode> {
             if graph[node].is_rational {
                 let program = Program::new(graph, node, len).map_err(|stop| Error::from(stop).code())?;
                 let zeros = zero_finder.find(call, graph, &program).map_err(|fault| fault.code)?;
-                zeros.indices().for_each(report);
+                for k in zeros.indices() {
+                    report(k);
+                }
             }
             Ok(())
         };
         let input = &|input, k| wide(call.inputs.exact(input, k));
-        let kind_with = |review| OverDoubles { tools: self.tools, input, find_zeros, review };
+        let plain: OverDoubles<T> =
+            OverDoubles { tools: self.tools, input, find_zeros, review: Review::default() };
 
-        let plain = kind_with(Review::default());
         let mut first_scratch = scratch.nested();
         let terms = program.run(&plain, graph, &mut first_scratch)?;
         Wide::export(self.tools.backend, out, terms);
@@ -147,41 +155,84 @@ impl<'a, T: Scalar> Doubles<'a, T> {
             return Ok(true);
         }
 
+        // The noisy runs reuse the scratch, so the terms move out of it.
         let terms = List::collect(terms.iter().copied(), call.budget())?;
         let without_errors = terms.iter().map(|&x| TermEstimate::new(plain.size(x), None));
         let mut estimates = List::collect(without_errors, call.budget())?;
-        let has_no_signs = plain.review.gain().is_some();
-        let mut goal = GOAL;
-        for seed in 0..2 {
-            // A long result gets a second noisy run only to earn the looser goal.
-            if seed > 0 && terms.len() > SHORT {
-                if !has_no_signs || GOAL.unsettled(&estimates).next().is_none() {
-                    break;
-                }
-                goal = GOAL_WITHOUT_SIGNS;
-            }
-            let noisy = kind_with(Review::with_noise(Noise::new(seed)));
-            let mut later_scratch = scratch.nested();
-            let others = program.run(&noisy, graph, &mut later_scratch)?;
-            // A divisor or a pivot that the runs disagree on may be zero.
-            if !plain.review.has_same_divisors(&noisy.review) && !iterates(graph, program) {
-                return Ok(false);
-            }
-            for (estimate, (&x, &y)) in estimates.iter_mut().zip(terms.iter().zip(others)) {
-                estimate.error = estimate.error.max(plain.size(x + -y).unwrap_or(estimate.error));
-            }
-        }
+        let run = PlainRun { compiled, kind: &plain, terms: &terms };
+        let Some(goal) = run.estimate_errors(&mut estimates, scratch)? else { return Ok(false) };
 
         if goal.unsettled(&estimates).any(|(k, _)| estimates[k].is_noise()) {
-            zero_finder.find(call, graph, program)?.apply(0, &mut estimates);
+            let zeros = zero_finder.find(call, graph, program)?;
+            zeros.apply(0, &mut estimates);
         }
         for (out, estimate) in out.iter_mut().zip(estimates.iter()) {
             if estimate.is_zero() || estimate.is_noise() {
                 *out = T::ZERO;
             }
         }
-        Ok(goal.unsettled(&estimates).next().is_none())
+        Ok(is_met(goal, &estimates))
     }
+}
+
+/// A finished run without noise, which noisy runs are compared with.
+struct PlainRun<'r, 'c, 'k, T> {
+    compiled: &'r Compiled<'c>,
+    kind: &'r OverDoubles<'k, T>,
+    terms: &'r [Wide<T>],
+}
+
+impl<T: Scalar> PlainRun<'_, '_, '_, T> {
+    /// Fills in the errors of the `estimates` from one or two noisy runs, and returns the goal that they have
+    /// to meet. Returns `None` if a divisor may be zero.
+    fn estimate_errors(
+        &self,
+        estimates: &mut [TermEstimate],
+        mut scratch: Scratch,
+    ) -> Result<Option<Goal>, Fault> {
+        if !self.compare(FIRST_SEED, estimates, scratch.nested())? {
+            return Ok(None);
+        }
+        let is_long = self.terms.len() > SHORT;
+        // A long result gets a second noisy run only to earn the looser goal.
+        let may_have_cancelled = self.kind.review.gain().is_none();
+        if is_long && (may_have_cancelled || is_met(GOAL, estimates)) {
+            return Ok(Some(GOAL));
+        }
+        if !self.compare(SECOND_SEED, estimates, scratch.nested())? {
+            return Ok(None);
+        }
+        Ok(Some(if is_long { GOAL_WITHOUT_SIGNS } else { GOAL }))
+    }
+
+    /// Makes a noisy run, and raises the error of each estimate to the difference between the two runs.
+    /// Returns whether the runs agree on their divisors. A divisor or a pivot that they disagree on may be
+    /// zero.
+    fn compare(
+        &self,
+        seed: u64,
+        estimates: &mut [TermEstimate],
+        mut scratch: Scratch,
+    ) -> Result<bool, Fault> {
+        let Compiled { graph, program, .. } = self.compiled;
+        let plain = self.kind;
+        let noisy = OverDoubles { review: Review::with_noise(Noise::new(seed)), ..*plain };
+        let noisy_terms = program.run(&noisy, graph, &mut scratch)?;
+        if !plain.review.has_same_divisors(&noisy.review) && !iterates(graph, program) {
+            return Ok(false);
+        }
+        for (estimate, (&x, &y)) in estimates.iter_mut().zip(self.terms.iter().zip(noisy_terms)) {
+            if let Some(distance) = plain.size(x + -y) {
+                estimate.error = estimate.error.max(distance);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Whether all terms meet a goal.
+fn is_met(goal: Goal, estimates: &[TermEstimate]) -> bool {
+    goal.unsettled(estimates).next().is_none()
 }
 
 /// Refuses a result with a term that is too large for a double.
@@ -196,11 +247,11 @@ fn refuse_overflow<T: Scalar>(call: &Call, result: &[T]) -> Result<(), Error> {
 /// Whether the `terms` of a run are right without a check.
 fn is_proven<T: Scalar>(compiled: &Compiled, review: &Review, terms: &[Wide<T>]) -> Result<bool, ErrorCode> {
     let Some(function) = review.gain() else { return Ok(false) };
-    let growth =
-        growth(&compiled.graph, &compiled.program, Losses { transform: TRANSFORM_ROUNDINGS, function })?;
+    let losses = Losses { transform: TRANSFORM_ROUNDINGS, function };
+    let growth = growth(&compiled.graph, &compiled.program, losses)?;
     // A complex product rounds about twice as much as a real one.
     let roundings = |k: usize| growth.at(k as f64) * T::PARTS as f64;
-    // Terms that are too small to show need only stay that small.
+    // Terms that are too small to show need only stay too small.
     let last_shown = terms.iter().rposition(|term| term.exponent > DOUBLE_FLOOR).unwrap_or(0);
     Ok(roundings(last_shown) <= MAX_ROUNDINGS && roundings(terms.len()) <= MAX_HIDDEN_ROUNDINGS)
 }
@@ -211,13 +262,20 @@ fn wide<T: Scalar>(number: Exact) -> Wide<T> {
     match number {
         Exact::Word(word) => Wide::of(T::from_real(word as f64)),
         Exact::Doubles([re, im]) => Wide::of(T::from_complex(Complex64::new(re, im))),
-        Exact::Fraction([above, _]) if above.limbs().is_empty() => Wide::ZERO,
-        Exact::Fraction([above, below]) => {
-            let size = |x: Int| bits(x.limbs());
-            let top_bits = |x: Int| u128::from(window(x.limbs(), size(x)));
-            let quotient = ((top_bits(above) << 64) / top_bits(below)) as f64;
-            let mantissa = if above.is_negative() == below.is_negative() { quotient } else { -quotient };
-            Wide::new(T::from_real(mantissa), size(above) as i64 - size(below) as i64 - 64)
-        }
+        Exact::Fraction([numerator, denominator]) => wide_fraction(numerator, denominator),
     }
+}
+
+/// Rounds a fraction to a double's precision, from the leading 64 bits of its numerator and its denominator.
+#[inline]
+fn wide_fraction<T: Scalar>(numerator: Int, denominator: Int) -> Wide<T> {
+    if numerator.limbs().is_empty() {
+        return Wide::ZERO;
+    }
+    let size = |x: Int| bits(x.limbs());
+    let top_bits = |x: Int| u128::from(window(x.limbs(), size(x)));
+    let quotient = ((top_bits(numerator) << 64) / top_bits(denominator)) as f64;
+    let mantissa = if numerator.is_negative() == denominator.is_negative() { quotient } else { -quotient };
+    let exponent = size(numerator) as i64 - size(denominator) as i64 - 64;
+    Wide::new(T::from_real(mantissa), exponent)
 }

@@ -2,18 +2,19 @@
 
 use std::cell::Cell;
 
-use super::rules::{gain, may_cancel};
+use super::rules::{Rounding, gain_bits, may_cancel};
 use crate::error::{ErrorCode, Result};
 use crate::float::Scalar;
-use crate::float::numbers::wide::{BEYOND, LAST_BITS, Wide, two_to};
+use crate::float::numbers::wide::{BEYOND, LAST_BITS, Wide, ZERO_EXPONENT, two_to};
 use crate::formula::ir::Op;
 use crate::formula::ratio::Ratio;
 use crate::formula::run::Summand;
 use crate::noise::{Noise, NoiseTable, RESCALE};
 
-/// Two runs have met the same divisors if the sums of their binary logarithms differ by less than this.
+/// Two runs have met equal divisors if the sums of their binary logarithms differ by less than this.
 const SAME_DIVISORS: f64 = 1e-3;
 
+/// The notes of one run. The default is a plain run, which adds no noise.
 #[derive(Default)]
 pub struct Review {
     noise: Option<Noise>,
@@ -22,94 +23,142 @@ pub struct Review {
     /// Whether terms of opposite sign may have met. Even a loss of one bit counts, since a loop repeats it.
     has_cancelled: Cell<bool>,
     /// The most bits by which one function of a constant may have magnified errors.
-    gain: Cell<i64>,
+    gain_bits: Cell<i64>,
     /// The sum of the binary logarithms of all divisors.
-    inverted: Cell<f64>,
+    divisor_logs: Cell<f64>,
 }
 
 impl Review {
+    /// Returns the review of a run that adds this `noise`.
     pub fn with_noise(noise: Noise) -> Self {
         Self { noise: Some(noise), ..Self::default() }
     }
 
-    /// Spares a sum such as 1 − x or 1 − 4x². Neither it nor the ratio of its terms is ever rounded, while noise in it
-    /// would grow in line with the index in its reciprocal.
+    /// Spares a sum the noise if it is a binomial such as 1 − x or 1 − 4x². Neither such a sum nor the ratio
+    /// of its terms is ever rounded, while noise in it would grow in line with the index in its reciprocal.
     pub fn begin_sum<'p, T: Scalar>(&self, mut parts: impl Iterator<Item = Summand<'p, Wide<T>>>) {
-        let is_plain = |part: &Summand<Wide<T>>| {
-            let is_one = matches!(part.terms, [term] if term.exponent == Wide::<T>::ONE.exponent && term.mantissa == Wide::<T>::ONE.mantissa);
-            is_one && [part.scale.num, part.scale.den].iter().all(|k| k.unsigned_abs().is_power_of_two())
+        let first_parts = [parts.next(), parts.next(), parts.next()];
+        let is_exact = match first_parts {
+            [Some(a), Some(b), None] => a.start != b.start && is_power_of_two(a) && is_power_of_two(b),
+            _ => false,
         };
-        let is_exact = matches!([parts.next(), parts.next(), parts.next()], [Some(a), Some(b), None] if a.start != b.start && is_plain(&a) && is_plain(&b));
         self.is_exact.set(self.noise.is_some() && is_exact);
     }
 
-    /// If signs have shown that nothing cancels, the factor by which a function of a constant may magnify errors.
+    /// Returns the factor by which a function of a constant may have magnified errors, or `None` if terms may
+    /// have cancelled.
     pub fn gain(&self) -> Option<f64> {
-        (!self.has_cancelled.get()).then(|| two_to(self.gain.get()))
+        if self.has_cancelled.get() { None } else { Some(two_to(self.gain_bits.get())) }
     }
 
+    /// Returns x with noise in its last bits, if the node that is being made gets any.
     #[inline(always)]
     pub fn noisy<T: Scalar>(&self, x: Wide<T>) -> Wide<T> {
-        let (Some(noise), false) = (&self.noise, self.is_exact.get()) else { return x };
-        x.with_noise(LAST_BITS, noise.table(), 0)
+        match self.noise_table() {
+            Some(noise) => x.with_noise(LAST_BITS, noise, 0),
+            None => x,
+        }
     }
 
-    /// The noise for an array, if the node that is being made gets any.
+    /// Draws the noise for an array, if the node that is being made gets any.
     #[inline(always)]
     pub fn noise_table(&self) -> Option<NoiseTable> {
-        self.noise.as_ref().filter(|_| !self.is_exact.get()).map(Noise::table)
+        match &self.noise {
+            Some(noise) if !self.is_exact.get() => Some(noise.table()),
+            Some(_) | None => None,
+        }
     }
 
-    /// The factor that an operation on arrays computes its result with.
+    /// Returns the factor that an operation on arrays scales its work by, so that a noisy run rounds
+    /// differently.
     pub fn scale(&self) -> f64 {
         if self.noise.is_some() { RESCALE } else { 1.0 }
     }
 
+    /// Returns the source of the noise, if this run has any.
     pub fn noise(&self) -> Option<&Noise> {
         self.noise.as_ref()
     }
 
-    /// The nearest double to an exponent, with noise if that is not the exponent itself.
+    /// Returns the nearest double to an exponent, with noise unless the double is exact.
     pub fn exponent(&self, e: Ratio) -> f64 {
         if e.is_double() { e.to_double() } else { self.noisy_exponent(e) }
     }
 
-    /// The power of a series may hang on the last bits of its exponent, where it hangs on no other operand's.
+    /// Returns the nearest double to an exponent, with noise even if the double is exact. The power of a
+    /// series may be sensitive to the last bits of its exponent, and yet to those of no other operand.
     pub fn noisy_exponent(&self, e: Ratio) -> f64 {
         self.noisy(Wide::of(e.to_double())).narrow()
     }
 
+    /// Notes whether one more step may have added terms of opposite sign.
     pub fn note_cancellation(&self, has_cancelled: bool) {
         self.has_cancelled.set(self.has_cancelled.get() || has_cancelled);
     }
 
-    pub fn note_divisor<T: Scalar>(&self, x: Wide<T>) {
-        self.inverted.set(self.inverted.get() + x.exponent as f64 + x.mantissa.size().log2());
-    }
-
-    pub fn has_same_divisors(&self, other: &Self) -> bool {
-        (self.inverted.get() - other.inverted.get()).abs() < SAME_DIVISORS
-    }
-
-    #[inline(always)]
-    pub fn node<T: Scalar>(&self, op: Op, out: &mut [Wide<T>], operands: [&[Wide<T>]; 2]) -> Result<()> {
-        if let Op::Transcendent(_, function) = op {
-            let bits = gain(function, operands[0][0].exponent, out[0].exponent);
-            self.gain.set(self.gain.get().max(bits));
+    /// Refuses a divisor that is zero, and notes the size of any other.
+    pub fn check_divisor<T: Scalar>(&self, x: Wide<T>) -> Result<()> {
+        if x.exponent == ZERO_EXPONENT {
+            return Err(ErrorCode::NoSeries);
         }
-        // Inputs get noise too. A routine on exact operands would repeat its own roundings, and both runs would agree.
-        if let Some(noise) = self.noise_table().filter(|_| !matches!(op, Op::One | Op::Unknown(_))) {
-            out.iter_mut().enumerate().for_each(|(k, term)| *term = term.with_noise(LAST_BITS, noise, k));
+        self.divisor_logs.set(self.divisor_logs.get() + x.exponent as f64 + x.mantissa.size().log2());
+        Ok(())
+    }
+
+    /// Whether two runs agree on the sizes of their divisors.
+    pub fn has_same_divisors(&self, other: &Self) -> bool {
+        (self.divisor_logs.get() - other.divisor_logs.get()).abs() < SAME_DIVISORS
+    }
+
+    /// Reviews the terms in `out`, which an operation has made of its `operands`. A noisy run adds its noise
+    /// to them, and a plain run notes whether they may have cancelled.
+    #[inline(always)]
+    pub fn finish_node<T: Scalar>(
+        &self,
+        op: Op,
+        out: &mut [Wide<T>],
+        operands: [&[Wide<T>]; 2],
+    ) -> Result<()> {
+        let rounding = Rounding::of(op);
+        if let Rounding::Magnifying(function) = rounding {
+            let [argument, _] = operands;
+            let bits = gain_bits(function, argument[0].exponent, out[0].exponent);
+            self.gain_bits.set(self.gain_bits.get().max(bits));
+        }
+
+        if let Some(noise) = self.noise_table()
+            && rounding != Rounding::Absent
+        {
+            for (k, term) in out.iter_mut().enumerate() {
+                *term = term.with_noise(LAST_BITS, noise, k);
+            }
         } else if !self.has_cancelled.get() {
             self.has_cancelled.set(may_cancel(op, operands));
         }
         self.is_exact.set(false);
-        // Exponents beyond this have been clamped, and a few more products would overflow them.
-        let limit = BEYOND as i64;
-        out.iter_mut().filter(|term| term.exponent < -limit).for_each(|term| *term = Wide::ZERO);
-        out.iter()
-            .fold(true, |all, term| all & (term.exponent <= limit))
-            .then_some(())
-            .ok_or(ErrorCode::NotFinite)
+        keep_in_range(out)
     }
+}
+
+/// Whether a summand is one term, which is a power of two or its negative.
+fn is_power_of_two<T: Scalar>(part: Summand<Wide<T>>) -> bool {
+    let [term] = part.terms else { return false };
+    let is_one = term.exponent == 0 && term.mantissa == T::ONE;
+    let Ratio { num, den } = part.scale;
+    is_one && num.unsigned_abs().is_power_of_two() && den.unsigned_abs().is_power_of_two()
+}
+
+/// Sets the terms below 2^−[`BEYOND`] to zero, and refuses a term above 2^`BEYOND`. Such exponents have been
+/// clamped, and a few more products would overflow them.
+#[inline(always)]
+fn keep_in_range<T: Scalar>(terms: &mut [Wide<T>]) -> Result<()> {
+    let limit = BEYOND as i64;
+    for term in terms.iter_mut() {
+        if term.exponent < -limit {
+            *term = Wide::ZERO;
+        }
+    }
+    // Unlike `all`, a fold has no early exit, so it vectorises.
+    let are_finite = terms.iter().fold(true, |all, term| all & (term.exponent <= limit));
+    if are_finite { Ok(()) } else { Err(ErrorCode::NotFinite) }
 }

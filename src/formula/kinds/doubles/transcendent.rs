@@ -1,88 +1,161 @@
-//! The functions of a formula at a constant.
+//! The functions of a formula at a constant, in doubles.
 
 use std::cmp::Ordering;
 
 use num_complex::Complex64;
 
 use super::review::Review;
-use crate::elementary::Elementary;
+use crate::elementary::Elementary::{self, Asin, Asinh, Atan, Atanh, Cos, Cosh, Sin, Sinh, Tan, Tanh};
 use crate::float::Scalar;
 use crate::float::numbers::constant::{self, has_logarithm};
 use crate::float::numbers::wide::{Wide, two_to};
 use crate::formula::ir::Transcendent;
 
-/// On the principal branch, if that is finite and of this type.
+/// For an argument with a smaller exponent, a function equals the first term of its Taylor series.
+const TINY_EXPONENT: i64 = -100;
+/// An argument with a larger exponent is at the end of the range of plain doubles, or beyond it.
+const HUGE_EXPONENT: i64 = 1000;
+/// In an angle with a larger exponent, the last place is worth more than the promised accuracy.
+const MAX_ANGLE_EXPONENT: i64 = 52;
+/// An imaginary part that rounding has lost comes back this many bits below the real part.
+const LOST_PART_BITS: i64 = 300;
+/// Below this absolute value, two terms of its Taylor series give an inverse function to the last bit.
+const SMALL_ARGUMENT: f64 = 1e-4;
+
+/// The square root that measures the distance to the branch point of W counts as zero below this value.
+const AT_BRANCH_POINT: f64 = two_to(-24);
+/// The number of steps of Halley's iteration for W.
+const HALLEY_STEPS: usize = 40;
+/// Halley's iteration has converged if its residual is at most this share of its value.
+const HALLEY_TOLERANCE: f64 = 1e-12;
+
+/// Returns the value of a function on its principal branch, or `None` unless that is finite and of the type
+/// `T`.
 pub fn at<T: Scalar>(function: Transcendent, c: Wide<T>, review: &Review) -> Option<Wide<T>> {
-    // Adding zero turns −0 into 0, so that its sign picks no side of a cut.
-    let z = (c.narrow() + T::ZERO).to_complex();
-    let value = match function {
-        Transcendent::OnSide(side) => on_side(c, side),
-        Transcendent::Exp => return z.im.is_finite().then(|| Wide::exp(c.narrow())),
-        Transcendent::Log | Transcendent::Power(_) if !has_logarithm(c.mantissa) => return None,
-        Transcendent::Log => Wide::of(constant::ln(Wide { mantissa: c.mantissa + T::ZERO, ..c })),
-        Transcendent::Power(e) => {
-            return Some(constant::power(Wide { mantissa: c.mantissa + T::ZERO, ..c }, review.exponent(e)));
-        }
-        Transcendent::Elementary(Elementary::Cos | Elementary::Cosh) if c.exponent < -100 => Wide::ONE,
-        _ if c.exponent < -100 => c,
-        // Beyond this, the last place of an angle is worth more than the promise.
-        _ if c.exponent > 1000
-            || c.exponent > 52
-                && matches!(
-                    function,
-                    Transcendent::Elementary(Elementary::Sin | Elementary::Cos | Elementary::Tan)
-                ) =>
-        {
-            return None;
-        }
-        Transcendent::LambertW => checked(lambert_w(z)?)?,
-        Transcendent::Elementary(function) if z.im == 0.0 && real(function, z.re).is_finite() => {
-            checked(real(function, z.re).into())?
-        }
-        Transcendent::Elementary(function) => checked(complex(function, z))?,
-    };
-    Some(value)
+    match function {
+        Transcendent::OnSide(side) => Some(on_side(c, side)),
+        Transcendent::Exp => to_complex(c).im.is_finite().then(|| Wide::exp(c.narrow())),
+        Transcendent::Log | Transcendent::Power(_) if !has_logarithm(c.mantissa) => None,
+        Transcendent::Log => Some(Wide::of(constant::ln(without_negative_zero(c)))),
+        Transcendent::Power(e) => Some(constant::power(without_negative_zero(c), review.exponent(e))),
+        Transcendent::LambertW if c.exponent < TINY_EXPONENT => Some(c),
+        Transcendent::LambertW if c.exponent > HUGE_EXPONENT => None,
+        Transcendent::LambertW => from_complex(lambert_w(to_complex(c))?),
+        Transcendent::Elementary(function) => elementary(function, c),
+    }
 }
 
-/// As [`Transcendent::OnSide`]. An imaginary part that rounding has lost comes back far below the last bit.
+/// Turns a part that is −0 into 0, so that its sign picks no side of a branch cut. Adding zero does that.
+fn without_negative_zero<T: Scalar>(c: Wide<T>) -> Wide<T> {
+    Wide { mantissa: c.mantissa + T::ZERO, ..c }
+}
+
+/// Returns the nearest complex double, in which no part is −0.
+fn to_complex<T: Scalar>(c: Wide<T>) -> Complex64 {
+    (c.narrow() + T::ZERO).to_complex()
+}
+
+/// Converts z, unless it is not finite or not of the type `T`.
+fn from_complex<T: Scalar>(z: Complex64) -> Option<Wide<T>> {
+    let fits = T::PARTS == 2 || z.im == 0.0;
+    (z.is_finite() && fits).then(|| Wide::of(T::from_complex(z)))
+}
+
+/// Computes [`Transcendent::OnSide`]. An imaginary part that rounding has lost comes back far below the last
+/// bit.
 fn on_side<T: Scalar>(c: Wide<T>, side: Ordering) -> Wide<T> {
     let z = c.mantissa.to_complex();
-    let im = z.im.abs().max(z.re.abs() * two_to(-300)) * f64::from(side as i8);
+    let least = z.re.abs() * two_to(-LOST_PART_BITS);
+    let im = z.im.abs().max(least) * f64::from(side as i8);
     Wide::new(T::from_complex(Complex64::new(z.re, im)), c.exponent)
 }
 
-fn checked<T: Scalar>(z: Complex64) -> Option<Wide<T>> {
-    (z.is_finite() && (T::PARTS == 2 || z.im == 0.0)).then(|| Wide::of(T::from_complex(z)))
+/// Returns a circular or hyperbolic function or an inverse of one, under the conditions of [`at`].
+fn elementary<T: Scalar>(function: Elementary, c: Wide<T>) -> Option<Wide<T>> {
+    if c.exponent < TINY_EXPONENT {
+        return Some(match function {
+            Cos | Cosh => Wide::ONE,
+            Sin | Tan | Sinh | Tanh | Asin | Atan | Asinh | Atanh => c,
+        });
+    }
+    let max_exponent = match function {
+        Sin | Cos | Tan => MAX_ANGLE_EXPONENT,
+        Sinh | Cosh | Tanh | Asin | Atan | Asinh | Atanh => HUGE_EXPONENT,
+    };
+    if c.exponent > max_exponent {
+        return None;
+    }
+
+    let z = to_complex(c);
+    if z.im == 0.0 {
+        let value = of_real(function, z.re);
+        if value.is_finite() {
+            return from_complex(value.into());
+        }
+    }
+    from_complex(of_complex(function, z))
 }
 
-fn real(function: Elementary, x: f64) -> f64 {
-    use libm::*;
-    [sin, cos, tan, sinh, cosh, tanh, asin, atan, asinh, atanh][function as usize](x)
-}
-
-fn complex(function: Elementary, z: Complex64) -> Complex64 {
-    type Z = Complex64;
-    // The inverse functions go through logarithms, which lose a small argument.
-    let cubic = [1.0 / 6.0, -1.0 / 3.0, -1.0 / 6.0, 1.0 / 3.0];
-    match (function as usize).checked_sub(Elementary::Asin as usize) {
-        Some(i) if z.norm() < 1e-4 => z + z.powu(3) * cubic[i],
-        _ => [Z::sin, Z::cos, Z::tan, Z::sinh, Z::cosh, Z::tanh, Z::asin, Z::atan, Z::asinh, Z::atanh]
-            [function as usize](z),
+/// Returns a function of a real number. The value is not finite outside the real domain.
+fn of_real(function: Elementary, x: f64) -> f64 {
+    match function {
+        Sin => libm::sin(x),
+        Cos => libm::cos(x),
+        Tan => libm::tan(x),
+        Sinh => libm::sinh(x),
+        Cosh => libm::cosh(x),
+        Tanh => libm::tanh(x),
+        Asin => libm::asin(x),
+        Atan => libm::atan(x),
+        Asinh => libm::asinh(x),
+        Atanh => libm::atanh(x),
     }
 }
 
-/// By Halley's iteration, from the series at the branch point, at 0 or at infinity.
+/// Returns a function of a complex number.
+fn of_complex(function: Elementary, z: Complex64) -> Complex64 {
+    // The inverse functions go through logarithms, which lose a small argument.
+    let is_small = z.norm() < SMALL_ARGUMENT;
+    let taylor = |cubic: f64| z + z.powu(3) * cubic;
+    match function {
+        Asin if is_small => taylor(1.0 / 6.0),
+        Atan if is_small => taylor(-1.0 / 3.0),
+        Asinh if is_small => taylor(-1.0 / 6.0),
+        Atanh if is_small => taylor(1.0 / 3.0),
+        Sin => z.sin(),
+        Cos => z.cos(),
+        Tan => z.tan(),
+        Sinh => z.sinh(),
+        Cosh => z.cosh(),
+        Tanh => z.tanh(),
+        Asin => z.asin(),
+        Atan => z.atan(),
+        Asinh => z.asinh(),
+        Atanh => z.atanh(),
+    }
+}
+
+/// Returns Lambert's W on its principal branch by Halley's iteration, or `None` if the iteration does not
+/// converge.
 pub fn lambert_w(z: Complex64) -> Option<Complex64> {
+    // At the branch point −1/e, W is a power series in p.
     let p = (2.0 * (std::f64::consts::E * z + 1.0)).sqrt();
-    let mut w = match () {
-        () if p.norm() < two_to(-24) => return Some((-1.0).into()),
-        () if p.norm() < 2.0 && z.re < 0.0 => p * (1.0 - p / 3.0 + p * p * (11.0 / 72.0)) - 1.0,
-        () if z.norm() < 3.0 && z.re > -0.5 => (z + 1.0).ln(),
-        () => z.ln() - z.ln().ln(),
+    if p.norm() < AT_BRANCH_POINT {
+        return Some((-1.0).into());
+    }
+    // The start comes from the series at the branch point, at 0 or at infinity.
+    let mut w = if p.norm() < 2.0 && z.re < 0.0 {
+        p * (1.0 - p / 3.0 + p * p * (11.0 / 72.0)) - 1.0
+    } else if z.norm() < 3.0 && z.re > -0.5 {
+        (z + 1.0).ln()
+    } else {
+        z.ln() - z.ln().ln()
     };
-    for _ in 0..40 {
-        let error = w - z * (-w).exp();
+
+    let residual = |w: Complex64| w - z * (-w).exp();
+    for _ in 0..HALLEY_STEPS {
+        let error = residual(w);
         w -= error / (w + 1.0 - (w + 2.0) * error / (2.0 * w + 2.0));
     }
-    ((w - z * (-w).exp()).norm() <= 1e-12 * w.norm()).then_some(w)
+    (residual(w).norm() <= HALLEY_TOLERANCE * w.norm()).then_some(w)
 }
