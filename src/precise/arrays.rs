@@ -1,4 +1,5 @@
-//! The operations on arrays that doubles could not settle, at a precision that rises until each term is right.
+//! The operations on arrays that doubles could not settle, at a precision that rises until each term is
+//! right.
 
 use num_complex::Complex64;
 
@@ -16,7 +17,8 @@ use crate::ring::Modulus;
 use crate::series::generic::Arithmetic;
 use crate::verdict::TermEstimate;
 
-/// Fills `out` with the result of an operation, rounded to doubles. A term that is too large becomes infinite.
+/// Fills `out` with the result of an operation, rounded to doubles. A term that is too large becomes
+/// infinite.
 pub fn fill<T: Scalar>(
     resources: Resources,
     out: &mut [T],
@@ -26,9 +28,10 @@ pub fn fill<T: Scalar>(
     let n = out.len();
     let goal = goal_of_doubles();
     let mut schedule = Schedule::new(goal, LOST_IN_DOUBLES, n, operation.is_real());
+    let is_complex = T::PARTS == 2;
     let mut zeros = None;
     loop {
-        let kind = Precise::new(resources, &operation, schedule.bits, T::PARTS == 2)?;
+        let kind = Precise::new(resources, &operation, schedule.bits, is_complex)?;
         kind.limit_effort(schedule.max_effort);
         let mut terms = operation.run(&kind, n, scratch.nested())?;
         let mut estimates = estimate(&kind, operation, &terms, schedule.bits, scratch.nested())?;

@@ -8,6 +8,8 @@ use crate::verdict::TermEstimate;
 
 /// The bits of a run that only measures errors.
 const SHORT_BITS: usize = 96;
+/// A short run measures an error only if it has more than this many right bits of the term itself.
+const CONCLUSIVE_BITS: i64 = 16;
 
 /// The precisions of a plain run and of the noisy one that checks it.
 #[derive(Clone, Copy)]
@@ -22,8 +24,9 @@ impl Comparison {
         Self { bits, noisy_bits: bits }
     }
 
-    /// Returns a comparison with a short noisy run, if that saves much. In sums and products, errors shrink at
-    /// least in step with the noise. So a short run tells them too, if it [is conclusive](Self::is_conclusive).
+    /// Returns a comparison with a short noisy run, if it saves much. In sums and products, errors shrink at
+    /// least in step with the noise. So a short run measures them too, if it
+    /// [is conclusive](Self::is_conclusive).
     pub fn short(bits: usize) -> Option<Self> {
         (bits >= 2 * SHORT_BITS).then_some(Self { bits, noisy_bits: SHORT_BITS })
     }
@@ -49,9 +52,11 @@ impl Comparison {
 
     /// Whether the noisy run itself still knew the first bits of each term.
     pub fn is_conclusive(self, estimates: &[TermEstimate]) -> bool {
-        estimates.iter().all(|term| term.is_zero() || term.error + self.saved_bits() < term.size - 16)
+        let is_known = |term: &TermEstimate| term.error + self.saved_bits() < term.size - CONCLUSIVE_BITS;
+        estimates.iter().all(|term| term.is_zero() || is_known(term))
     }
 
+    /// Returns by how many bits the noisy run is shorter than the plain one.
     fn saved_bits(self) -> i64 {
         (self.bits - self.noisy_bits) as i64
     }

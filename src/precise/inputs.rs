@@ -4,6 +4,7 @@ use crate::integer::Int;
 
 /// A coefficient of an input, as the exact number that it is.
 pub enum Exact<'a> {
+    /// A whole number.
     Word(u64),
     /// A real and an imaginary part.
     Doubles([f64; 2]),

@@ -1,10 +1,12 @@
 //! Real and complex numbers of any precision, for formulas and for the arrays that doubles cannot settle.
 //!
 //! [`real`] has one operation, a sum of products that is rounded once, and [`product`] multiplies series with
-//! every coefficient accurate. [`number`] builds complex numbers of those, and [`functions`] their functions.
+//! every coefficient accurate. [`number`] builds complex numbers from real ones, [`functions`] has their
+//! functions, and [`inputs`] lets a run read its inputs at any precision.
 //!
 //! A result is right by three rules. [`check`] estimates each term's error from a run with noise, [`zeros`]
-//! proves which terms are zero, and [`schedule`] raises the precision. [`arrays`] applies them to one [`operation`].
+//! proves which terms are zero, and [`schedule`] raises the precision. [`arrays`] applies them to one
+//! [`operation`].
 //!
 //! All memory is charged to the context's limit, which the allocations of a crate of big floats would escape.
 
@@ -21,6 +23,6 @@ pub mod zeros;
 
 pub use functions::MAX_SIZE;
 pub use inputs::{Exact, ExactInputs};
-pub use number::{Number, Precise, real};
+pub use number::{IM, Number, Precise, real};
 pub use operation::Operation;
 pub use real::Real;

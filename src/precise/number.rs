@@ -6,6 +6,7 @@ use super::inputs::{Exact, ExactInputs};
 use super::product;
 use super::real::{Real, Reals};
 use crate::error::{ErrorCode, Result};
+use crate::integer::natural::window;
 use crate::integer::{Int, Resources};
 use crate::memory::{Budget, Generation, List, Scratch};
 use crate::noise::Noise;
@@ -15,123 +16,50 @@ use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
 /// A real and an imaginary part.
 pub type Number = [Real; 2];
 
+/// The index of the real part in a [`Number`].
+const RE: usize = 0;
+/// The index of the imaginary part in a [`Number`].
+pub const IM: usize = 1;
+
 /// The most sizes that a run notes.
 const MAX_NOTED: usize = 1 << 16;
 
+/// Arithmetic on [`Number`]s at some precision, with the notes that the check of a run needs.
 pub struct Precise<'a> {
     pub reals: Reals<'a>,
+    /// Whether a result may have an imaginary part.
     pub is_complex: bool,
     inputs: &'a dyn ExactInputs,
-    /// The sum of the binary logarithms of all that has been inverted.
-    inverted: Cell<f64>,
-    /// The binary logarithms of the numbers on the way, in the order in which they came.
+    /// The sum of the binary logarithms of all divisors.
+    divisor_logs: Cell<f64>,
+    /// The binary logarithms of the intermediate numbers, in the order in which they came.
     sizes: RefCell<List<f64>>,
 }
 
+/// Returns x as a complex number.
 pub fn real(x: Real) -> Number {
     [x, Real::ZERO]
 }
 
 impl<'a> Precise<'a> {
+    /// Returns the arithmetic of so many `bits`, without noise and without a limit on its work.
     pub fn new(
         resources: Resources<'a>,
         inputs: &'a dyn ExactInputs,
         bits: usize,
         is_complex: bool,
     ) -> Result<Self> {
-        let sizes = List::new(resources.workspaces.budget()).into();
-        Ok(Self { reals: Reals::new(resources, bits)?, is_complex, inputs, inverted: 0.0.into(), sizes })
+        Ok(Self {
+            reals: Reals::new(resources, bits)?,
+            is_complex,
+            inputs,
+            divisor_logs: Cell::new(0.0),
+            sizes: RefCell::new(List::new(resources.workspaces.budget())),
+        })
     }
 
-    /// The work so far, in about cycles.
-    pub fn effort(&self) -> u64 {
-        self.reals.effort.get()
-    }
-
-    /// Beyond this much work in all, arithmetic fails with [`ErrorCode::Precision`].
-    pub fn limit_effort(&self, cycles: u64) {
-        self.reals.max_effort.set(cycles);
-    }
-
-    /// The binary logarithms of the numbers on the way since the last call. That of zero is −∞.
-    pub fn take_sizes(&self) -> List<f64> {
-        self.sizes.replace(List::new(self.reals.multiplier.resources.workspaces.budget()))
-    }
-
-    pub fn note_sizes(&self, sizes: impl IntoIterator<Item = f64>) -> Result<()> {
-        let mut noted = self.sizes.borrow_mut();
-        if noted.len() < MAX_NOTED { noted.extend(sizes) } else { Ok(()) }
-    }
-
-    pub fn note_numbers(&self, numbers: &[Number]) -> Result<()> {
-        let parts = numbers.iter().flat_map(|number| &number[..1 + usize::from(self.is_complex)]);
-        self.note_sizes(parts.map(|&part| self.log_2(part)))
-    }
-
-    fn log_2(&self, x: Real) -> f64 {
-        let size = self.reals.size(x).unwrap_or(0);
-        size as f64 + self.reals.to_double(x, size).abs().log2()
-    }
-
-    /// From now on, results have so many `bits`, and the last of those are random unless a result is exact.
-    pub fn add_noise(&self, bits: usize) {
-        self.reals.bits.set(bits);
-        self.reals.noise.replace(Some(Noise::new(bits as u64)));
-    }
-
-    /// The sum of the binary logarithms of all that has been inverted since the last call.
-    pub fn take_inverted(&self) -> f64 {
-        self.inverted.take()
-    }
-
-    pub fn remove_noise(&self, bits: usize) {
-        self.reals.bits.set(bits);
-        self.reals.noise.replace(None);
-    }
-
-    pub fn has_cancelled(&self) -> bool {
-        self.reals.has_cancelled.get()
-    }
-
-    pub fn sub(&self, x: Number, y: Number) -> Number {
-        self.add(x, self.neg(y))
-    }
-
-    /// At least log₂|x − y| less 1.
-    pub fn distance(&self, x: Number, y: Number) -> Option<i64> {
-        self.size(self.sub(x, y))
-    }
-
-    pub fn to_doubles(&self, x: Number) -> [f64; 2] {
-        x.map(|part| self.reals.to_double(part, 0))
-    }
-
-    /// Lends `read` a whole number of up to so many `bits` and an exponent of 2, for one part of x.
-    pub fn read<R>(
-        &self,
-        x: Number,
-        part: usize,
-        bits: usize,
-        read: impl FnOnce(Int, i64) -> Result<R>,
-    ) -> Result<R> {
-        let reals = &self.reals;
-        let x = x[part];
-        let Some(size) = reals.size(x) else { return read(Int::default(), 0) };
-        // Half a unit in the last place turns cutting off into rounding.
-        let last = size - bits as i64;
-        let mut mantissa = List::new(reals.multiplier.resources.workspaces.budget());
-        let x = reals.add(x, reals.scaled_word(1, last - 1, x.is_negative()));
-        let limbs = reals.heap.check().map(|()| reals.heap.get(x.limbs))?;
-        let window = |from: i64| {
-            usize::try_from(from + 64 - 64 * x.exponent())
-                .map_or(0, |end| crate::integer::natural::window(&limbs, end))
-        };
-        let lowest = (last..=size)
-            .step_by(64)
-            .find(|&from| window(from) != 0)
-            .map_or(last, |from| from + i64::from(window(from).trailing_zeros()));
-        mantissa.extend((lowest..=size).step_by(64).map(window))?;
-        read(Int::new(&mantissa, x.is_negative()), lowest)
+    pub fn budget(&self) -> &Budget {
+        self.reals.multiplier.resources.workspaces.budget()
     }
 
     /// Returns the error of the first operation that has failed, and has given zero.
@@ -139,8 +67,105 @@ impl<'a> Precise<'a> {
         self.reals.heap.check()
     }
 
-    pub fn budget(&self) -> &Budget {
-        self.reals.multiplier.resources.workspaces.budget()
+    /// Returns the work so far, roughly in cycles.
+    pub fn effort(&self) -> u64 {
+        self.reals.effort.get()
+    }
+
+    /// Makes arithmetic fail with [`ErrorCode::Precision`] beyond this much work in all.
+    pub fn limit_effort(&self, cycles: u64) {
+        self.reals.max_effort.set(cycles);
+    }
+
+    /// Sets the precision to so many `bits`, and makes the last bits of each inexact result random.
+    pub fn add_noise(&self, bits: usize) {
+        self.reals.bits.set(bits);
+        self.reals.noise.replace(Some(Noise::new(bits as u64)));
+    }
+
+    /// Sets the precision to so many `bits`, and ends the noise.
+    pub fn remove_noise(&self, bits: usize) {
+        self.reals.bits.set(bits);
+        self.reals.noise.replace(None);
+    }
+
+    /// Whether terms of opposite sign may have been added.
+    pub fn has_cancelled(&self) -> bool {
+        self.reals.has_cancelled.get()
+    }
+
+    /// Returns the sum of the binary logarithms of all divisors since the last call.
+    pub fn take_divisor_logs(&self) -> f64 {
+        self.divisor_logs.take()
+    }
+
+    /// Returns the binary logarithms that have been noted since the last call. The logarithm of zero is −∞.
+    pub fn take_sizes(&self) -> List<f64> {
+        self.sizes.replace(List::new(self.budget()))
+    }
+
+    /// Notes the binary logarithms of some intermediate numbers, unless enough have been noted.
+    pub fn note_sizes(&self, sizes: impl IntoIterator<Item = f64>) -> Result<()> {
+        let mut noted = self.sizes.borrow_mut();
+        if noted.len() < MAX_NOTED { noted.extend(sizes) } else { Ok(()) }
+    }
+
+    /// Notes the binary logarithm of each part of some intermediate numbers.
+    pub fn note_numbers(&self, numbers: &[Number]) -> Result<()> {
+        let part_count: usize = if self.is_complex { 2 } else { 1 };
+        let parts = numbers.iter().flat_map(|number| &number[..part_count]);
+        self.note_sizes(parts.map(|&part| self.log_2(part)))
+    }
+
+    /// Returns log₂|x|.
+    fn log_2(&self, x: Real) -> f64 {
+        let size = self.reals.size(x).unwrap_or(0);
+        size as f64 + self.reals.to_double(x, size).abs().log2()
+    }
+
+    pub fn sub(&self, x: Number, y: Number) -> Number {
+        self.add(x, self.neg(y))
+    }
+
+    /// Returns the size of x − y, which is at least log₂|x − y| − 1, or `None` if x equals y.
+    pub fn distance(&self, x: Number, y: Number) -> Option<i64> {
+        self.size(self.sub(x, y))
+    }
+
+    /// Returns the nearest double to each part, or an infinity.
+    pub fn to_doubles(&self, x: Number) -> [f64; 2] {
+        x.map(|part| self.reals.to_double(part, 0))
+    }
+
+    /// Rounds x to so many `bits`, and lends it to `read` as a whole mantissa and an exponent of 2. The
+    /// mantissa is odd or zero.
+    pub fn read_rounded<R>(
+        &self,
+        x: Real,
+        bits: usize,
+        read: impl FnOnce(Int, i64) -> Result<R>,
+    ) -> Result<R> {
+        let reals = &self.reals;
+        let Some(size) = reals.size(x) else { return read(Int::default(), 0) };
+        // Half a unit in the last place turns cutting off into rounding.
+        let last_place = size - bits as i64;
+        let half_unit = reals.scaled_word(1, last_place - 1, x.is_negative());
+        let x = reals.add(x, half_unit);
+        self.check()?;
+
+        let limbs = reals.heap.get(x.limbs);
+        // A word holds the 64 bits of x from the bit of 2^place up.
+        let word_at = |place: i64| {
+            let end = place + 64 - 64 * x.exponent();
+            usize::try_from(end).map_or(0, |end| window(&limbs, end))
+        };
+        let first_word = (last_place..=size).step_by(64).find(|&place| word_at(place) != 0);
+        let exponent = match first_word {
+            Some(place) => place + i64::from(word_at(place).trailing_zeros()),
+            None => last_place,
+        };
+        let mantissa = List::collect((exponent..=size).step_by(64).map(word_at), self.budget())?;
+        read(Int::new(&mantissa, x.is_negative()), exponent)
     }
 
     /// Fills `out` with every `step`-th term of an input from `start` on.
@@ -149,29 +174,32 @@ impl<'a> Precise<'a> {
             *out = match self.inputs.exact(input, start + k * step) {
                 Exact::Word(word) => real(self.reals.exact(&[word], 0, false)?),
                 Exact::Doubles(parts) => parts.map(|part| self.reals.of_double(part)),
-                Exact::Fraction([above, below]) => {
-                    real(self.reals.div(self.of_int(above)?, self.of_int(below)?))
+                Exact::Fraction([numerator, denominator]) => {
+                    real(self.reals.div(self.of_int(numerator)?, self.of_int(denominator)?))
                 }
             };
         }
         Ok(())
     }
 
+    /// Returns the exact value of an integer.
     fn of_int(&self, x: Int) -> Result<Real> {
         self.reals.exact(x.limbs(), 0, x.is_negative())
     }
 
-    /// Σ xy + `start`
+    /// Returns `start` + Σ xy, with each part rounded once.
     fn sum_of(&self, start: Number, pairs: impl Iterator<Item = (Number, Number)> + Clone) -> Number {
         let reals = &self.reals;
-        let one = self.reals.one;
-        let re = pairs.clone().map(|(x, y)| [x[0], y[0]]).chain([[start[0], one]]);
-        let im = pairs.clone().map(|(x, y)| [x[0], y[1]]);
-        if start[1].is_zero() && pairs.clone().all(|(x, y)| x[1].is_zero() && y[1].is_zero()) {
+        let re_re = pairs.clone().map(|(x, y)| [x[RE], y[RE]]);
+        let re = re_re.chain([[start[RE], reals.one]]);
+        if start[IM].is_zero() && pairs.clone().all(|(x, y)| x[IM].is_zero() && y[IM].is_zero()) {
             return real(reals.sum(re));
         }
-        let im = im.chain(pairs.clone().map(|(x, y)| [x[1], y[0]])).chain([[start[1], one]]);
-        [reals.sum(re.chain(pairs.map(|(x, y)| [-x[1], y[1]]))), reals.sum(im)]
+        let minus_im_im = pairs.clone().map(|(x, y)| [-x[IM], y[IM]]);
+        let re_im = pairs.clone().map(|(x, y)| [x[RE], y[IM]]);
+        let im_re = pairs.map(|(x, y)| [x[IM], y[RE]]);
+        let im = re_im.chain(im_re).chain([[start[IM], reals.one]]);
+        [reals.sum(re.chain(minus_im_im)), reals.sum(im)]
     }
 }
 
@@ -185,13 +213,22 @@ impl Multiplies for Precise<'_> {
     ) -> Result<()> {
         let [a, b] = blocks.map(|block| block.terms);
         let budget = scratch.budget().clone();
-        let has = |terms: &[Number], part: usize| terms.iter().any(|x| !x[part].is_zero());
-        for (i, j) in [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().filter(|&(i, j)| has(a, i) && has(b, j)) {
-            let left = List::collect(a.iter().map(|x| if i + j == 2 { -x[i] } else { x[i] }), &budget)?;
-            let right = List::collect(b.iter().map(|y| y[j]), &budget)?;
-            let mut sums = List::collect(out.iter().map(|sum| sum[i ^ j]), &budget)?;
+        let has_part = |terms: &[Number], part: usize| terms.iter().any(|x| !x[part].is_zero());
+        // A complex product is four real ones, of which real factors need only the first.
+        for [a_part, b_part] in [[RE, RE], [IM, IM], [RE, IM], [IM, RE]] {
+            if !has_part(a, a_part) || !has_part(b, b_part) {
+                continue;
+            }
+            let is_negated = a_part == IM && b_part == IM;
+            let out_part = if a_part == b_part { RE } else { IM };
+            let left =
+                List::collect(a.iter().map(|x| if is_negated { -x[a_part] } else { x[a_part] }), &budget)?;
+            let right = List::collect(b.iter().map(|y| y[b_part]), &budget)?;
+            let mut sums = List::collect(out.iter().map(|sum| sum[out_part]), &budget)?;
             product::add_product(&self.reals, &mut sums, skip, [&left, &right], scratch.nested())?;
-            out.iter_mut().zip(sums.iter()).for_each(|(out, &sum)| out[i ^ j] = sum);
+            for (out, &sum) in out.iter_mut().zip(sums.iter()) {
+                out[out_part] = sum;
+            }
         }
         Ok(())
     }
@@ -209,7 +246,7 @@ impl Arithmetic for Precise<'_> {
     }
 
     fn add(&self, x: Number, y: Number) -> Number {
-        [0, 1].map(|part| self.reals.add(x[part], y[part]))
+        [RE, IM].map(|part| self.reals.add(x[part], y[part]))
     }
 
     fn neg(&self, x: Number) -> Number {
@@ -226,13 +263,20 @@ impl Arithmetic for Precise<'_> {
 
     fn inverse(&self, [re, im]: Number) -> Result<Number> {
         let reals = &self.reals;
-        let norm = if im.is_zero() { re } else { self.reals.sum([[re, re], [im, im]].into_iter()) };
-        let log_2 = self.log_2(norm) / if im.is_zero() { 1.0 } else { 2.0 };
-        self.inverted.set(self.inverted.get() + log_2);
-        match (norm.is_zero(), im.is_zero()) {
-            (true, _) => reals.heap.check().and(Err(ErrorCode::NoSeries)),
-            (_, true) => Ok(real(reals.div(reals.one, re))),
-            _ => Ok([reals.div(re, norm), reals.div(-im, norm)]),
+        let is_real = im.is_zero();
+        // The inverse of a complex number is its conjugate over the square of its absolute value.
+        let divisor = if is_real { re } else { reals.sum([[re, re], [im, im]].into_iter()) };
+        let log_2 = if is_real { self.log_2(divisor) } else { self.log_2(divisor) / 2.0 };
+        self.divisor_logs.set(self.divisor_logs.get() + log_2);
+        if divisor.is_zero() {
+            // An operation that has failed gives zero too, and is then the true cause.
+            self.check()?;
+            return Err(ErrorCode::NoSeries);
+        }
+        if is_real {
+            Ok(real(reals.div(reals.one, re)))
+        } else {
+            Ok([reals.div(re, divisor), reals.div(-im, divisor)])
         }
     }
 
@@ -241,8 +285,8 @@ impl Arithmetic for Precise<'_> {
         Ok(x.map(|part| if part.is_zero() { part } else { self.reals.div(part, divisor) }))
     }
 
-    fn size(&self, x: Number) -> Option<i64> {
-        self.reals.size(x[0]).max(self.reals.size(x[1]))
+    fn size(&self, [re, im]: Number) -> Option<i64> {
+        self.reals.size(re).max(self.reals.size(im))
     }
 }
 
@@ -255,7 +299,8 @@ impl Collector for Precise<'_> {
 
     fn collect(&self, generation: &mut Generation, roots: &mut [&mut [Number]]) -> Result<()> {
         let count = roots.iter().map(|roots| roots.len()).sum();
-        let handles = roots.iter_mut().flat_map(|roots| roots.as_flattened_mut()).map(|part| &mut part.limbs);
+        let parts = roots.iter_mut().flat_map(|roots| roots.as_flattened_mut());
+        let handles = parts.map(|part| &mut part.limbs);
         self.reals.heap.collect(generation, count, handles)
     }
 }

@@ -18,8 +18,11 @@ use crate::verdict::{LOG_OF_ZERO, TermEstimate};
 
 /// A power of a series with up to this many terms goes by its recurrence, term by term.
 const SHORT_BASE: usize = 17;
+/// The logarithm of a double has at most this many bits before the point.
+const LOG_BITS: i64 = 11;
 
-/// An operation whose inputs meet its conditions. No input is empty, longer than the result, or ends in zeros.
+/// An operation whose inputs meet its conditions. No input is empty, longer than the result, or ends in
+/// zeros.
 #[derive(Clone, Copy)]
 pub enum Operation<'a, T> {
     Exp(&'a [T]),
@@ -46,8 +49,8 @@ impl<'a, T: Scalar> Operation<'a, T> {
         }
     }
 
-    /// Returns `n` terms of the result, without the function of the constant term that [`Self::finish`] brings.
-    /// This takes only sums, products and quotients.
+    /// Returns `n` terms of the result, without the function of the constant term that [`Self::finish`]
+    /// brings. This takes only sums, products and quotients.
     pub fn run(self, kind: &Precise, n: usize, scratch: Scratch) -> Result<List<Number>> {
         let read = |input: usize| -> Result<List<Number>> {
             let mut terms = List::filled(Precise::ZERO, self.inputs()[input].len(), kind.budget())?;
@@ -77,9 +80,10 @@ impl<'a, T: Scalar> Operation<'a, T> {
     }
 
     /// Completes the `terms` of a [run](Self::run), and their `estimates`, with the function of the constant
-    /// term. That number has far more right bits than a double, and no later step magnifies its error.
+    /// term. Its value has far more right bits than a double, and no later step magnifies its error.
     pub fn finish(self, kind: &Precise, terms: &mut [Number], estimates: &mut [TermEstimate]) -> Result<()> {
-        let constant = self.inputs()[0][0].to_complex();
+        let [a, _] = self.inputs();
+        let constant = a[0].to_complex();
         let factor = match self {
             Self::Mul(..) | Self::Div(..) => return Ok(()),
             Self::Log(_) => {
@@ -104,11 +108,13 @@ impl<'a, T: Scalar> Operation<'a, T> {
 
     /// Whether [`Self::run_modulo`] can reduce all the terms that it reads.
     pub fn is_real(self) -> bool {
+        // The constant term of an exponent only scales the result, so it moves no zero.
         let skipped = usize::from(matches!(self, Self::Exp(_)));
         self.inputs().into_iter().flatten().skip(skipped).all(|term| term.to_complex().im == 0.0)
     }
 
-    /// Fills `out` with residues that are zero where the terms of a [run](Self::run) are, modulo a large prime.
+    /// Fills `out` with residues that are zero where the terms of a [run](Self::run) are, modulo a large
+    /// prime.
     pub fn run_modulo<E>(self, engine: &E, out: &mut [u64], mut scratch: Scratch) -> Result<()>
     where
         E: Modular<Ring: Ring<Coef = u64>>,
@@ -116,13 +122,12 @@ impl<'a, T: Scalar> Operation<'a, T> {
         let ring = engine.ring();
         let m = ring.modulus();
         let reduce = |terms: &[T]| {
-            List::collect(
-                terms.iter().map(|term| residue_of_double(m, term.to_complex().re)),
-                scratch.budget(),
-            )
+            let residues = terms.iter().map(|term| residue_of_double(m, term.to_complex().re));
+            List::collect(residues, scratch.budget())
         };
-        let mut a = reduce(self.inputs()[0])?;
-        let b = reduce(self.inputs()[1])?;
+        let [a, b] = self.inputs();
+        let mut a = reduce(a)?;
+        let b = reduce(b)?;
         match self {
             Self::Exp(_) => {
                 ring.times_indices(&mut a, 0);
@@ -233,14 +238,16 @@ fn log_of_constant(kind: &Precise, z: Complex64) -> Result<Number> {
 
 /// Returns z^e on the principal branch, for an e that is not a positive whole word.
 fn power_of_constant(kind: &Precise, z: Complex64, e: f64) -> Result<Number> {
-    // The error of the base or of its logarithm is multiplied by e, and a logarithm is below 2^11 in size.
-    let guard_bits = i64::from(libm::frexp(e).1.max(0)) + 11;
+    // The error of the base is multiplied by e, and so is the error of its logarithm.
+    let (_, exponent_bits) = libm::frexp(e);
+    let guard_bits = i64::from(exponent_bits.max(0)) + LOG_BITS;
     kind.guarded(guard_bits, || {
         if let Some(e) = whole_exponent(e) {
             return kind.inverse(kind.power(kind.of_complex(z), e.unsigned_abs()));
         }
         // A whole double that is too large for a word is even, so the sign of a real base does not count.
         let base = if e.fract() == 0.0 && z.im == 0.0 { z.re.abs().into() } else { z };
-        kind.exp(kind.mul(log_of_constant(kind, base)?, kind.of_complex(e.into())))
+        let log = log_of_constant(kind, base)?;
+        kind.exp(kind.mul(log, kind.of_complex(e.into())))
     })
 }

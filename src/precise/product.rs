@@ -18,8 +18,21 @@ const SIZE_OF_ZERO: i64 = -1 << 61;
 const NEGLIGIBLE_BITS: i64 = 64;
 /// A block with at most this many terms is always multiplied by plain sums.
 const FEW_TERMS: usize = 4;
-/// This many plain sums lie between two chances to cancel.
+/// This many plain sums lie between two reports of progress, at which the caller may cancel.
 const REPORT_SUMS: usize = 16;
+/// A pair of blocks is multiplied whole if its heights add up to at most twice the precision and this many
+/// bits.
+const SPARE_HEIGHT: i64 = 256;
+
+/// The estimated cycles that any product by transforms takes.
+const TRANSFORM_SETUP_CYCLES: usize = 12_000;
+/// The estimated cycles of a product by transforms for each digit of its factors.
+const CYCLES_PER_DIGIT: usize = 70;
+/// The estimated cycles that any product of two numbers takes.
+const PRODUCT_SETUP_CYCLES: usize = 60;
+/// The estimated cycles for each limb of a product of two numbers stop growing here, since transforms take
+/// over.
+const MAX_CYCLES_PER_LIMB: usize = 256;
 
 /// Some consecutive terms of a factor, with their sizes.
 #[derive(Clone, Copy)]
@@ -44,8 +57,8 @@ impl RealBlock<'_> {
     fn reaching(self, wanted: &Range<usize>, other: Self) -> Self {
         let origin = self.first + other.first;
         let limit = wanted.end.saturating_sub(origin).min(self.len());
-        let to =
-            self.sizes[..limit].iter().rposition(|&size| size != SIZE_OF_ZERO).map_or(0, |last| last + 1);
+        let last = self.sizes[..limit].iter().rposition(|&size| size != SIZE_OF_ZERO);
+        let to = last.map_or(0, |last| last + 1);
         let from = (wanted.start + 1).saturating_sub(origin + other.len()).min(to);
         let zeros = self.sizes[from..to].iter().take_while(|&&size| size == SIZE_OF_ZERO).count();
         self.part(from + zeros, to)
@@ -124,12 +137,12 @@ impl<'a> TiltedPair<'a> {
 
     /// Returns whether the terms are near enough in size to be multiplied by transforms without a cut.
     fn is_level(&self, bits: i64) -> bool {
-        self.a_extent.height() + self.b_extent.height() <= 2 * bits + 256
+        self.a_extent.height() + self.b_extent.height() <= 2 * bits + SPARE_HEIGHT
     }
 
     /// Estimates the cycles of a product by transforms that gives each term a `slot` of so many digits.
     fn transform_cycles(&self, slot: usize) -> usize {
-        12_000 + 70 * (self.a.len() + self.b.len()) * slot
+        TRANSFORM_SETUP_CYCLES + CYCLES_PER_DIGIT * (self.a.len() + self.b.len()) * slot
     }
 
     /// Returns whether plain sums give `wanted` terms of ab in fewer cycles than transforms.
@@ -137,10 +150,10 @@ impl<'a> TiltedPair<'a> {
         let shorter = self.a.len().min(self.b.len());
         let products = (self.a.len() * self.b.len()).min(wanted * shorter);
         let limbs = bits as usize / 64 + 2;
-        let cycles_per_product = 60 + limbs.min(256) * limbs;
+        let cycles_per_product = PRODUCT_SETUP_CYCLES + limbs.min(MAX_CYCLES_PER_LIMB) * limbs;
 
         // Blocks that are too high are cut, at about the same cost.
-        let span = (self.a_extent.span() + self.b_extent.span()).min(4 * bits + 256);
+        let span = (self.a_extent.span() + self.b_extent.span()).min(4 * bits + SPARE_HEIGHT);
         let slot = span as usize / DIGIT_BITS + 1;
         shorter <= FEW_TERMS || products.saturating_mul(cycles_per_product) <= self.transform_cycles(slot)
     }
@@ -162,7 +175,9 @@ pub fn add_product(
     // The floor of a sum is the size of one of its summands. What lies far below it does not matter.
     let mut floors = sizes(out)?;
     raise_floors(&mut floors, first, &a_sizes, &b_sizes);
-    reals.has_cancelled.set(reals.has_cancelled.get() || has_both_signs(a) || has_both_signs(b));
+    if !reals.has_cancelled.get() {
+        reals.note_cancellation(has_both_signs(a) || has_both_signs(b));
+    }
 
     let whole_a = RealBlock { first: 0, terms: a, sizes: &a_sizes };
     let whole_b = RealBlock { first: 0, terms: b, sizes: &b_sizes };
@@ -186,7 +201,8 @@ pub fn add_product(
 
         let pair = TiltedPair::new(reals, a, b);
         if pair.is_negligible(&floors[wanted.clone()], skip, bits) {
-            for (size, k) in dropped_sizes.iter_mut().skip(wanted.start).take(wanted.len()).zip(skip..) {
+            let wanted_sizes = dropped_sizes.iter_mut().skip(wanted.start).take(wanted.len());
+            for (size, k) in wanted_sizes.zip(skip..) {
                 *size = pair.size_bound(k).max(*size);
             }
         } else if pair.are_sums_cheaper(wanted.len(), bits) {
@@ -214,7 +230,7 @@ fn has_both_signs(terms: &[Real]) -> bool {
 }
 
 /// Raises the floor of each term from `first` on to the size of one product in its sum. The factors have the
-/// sizes a and b. Where those are concave, it finds the largest product.
+/// sizes a and b. Where the sizes are concave, it finds the largest product.
 fn raise_floors(floors: &mut [i64], first: usize, a: &[i64], b: &[i64]) {
     let meeting = (first + 1).saturating_sub(b.len())..a.len().min(first + 1);
     let mut best = meeting.max_by_key(|&i| a[i] + b[first - i]).unwrap_or(0);
@@ -237,7 +253,7 @@ fn add_by_sums(reals: &Reals, out: &mut [Real], skip: usize, a: RealBlock, b: Re
         let products = indices.map(|i| [a.terms[i], b.terms[k - i]]);
         *out = reals.sum(products.chain([[*out, reals.one]]));
         if k % REPORT_SUMS == REPORT_SUMS - 1 {
-            reals.multiplier.resources.reporter.report(0.0)?;
+            reals.report_progress()?;
         }
     }
     Ok(())

@@ -20,6 +20,12 @@ const MAX_EXPONENT: i64 = 1 << 50;
 const GUARD_BITS: usize = 16;
 /// Noise is a whole number of units that lie this many bits below the last right bit.
 const NOISE_BITS: usize = 8;
+/// A sum takes this many limbs beyond those that it keeps. The two leading limbs of a product may be nearly
+/// empty, and the last limb lacks its carries.
+const SPARE_LIMBS: i64 = 3;
+/// From this many limbs on, a product in a sum goes by transforms. Unlike columns, they cannot skip the limbs
+/// that are cut off.
+const LONG_LIMBS: usize = 2 * TRANSFORM_LIMBS;
 /// A binary exponent beyond this is far outside the range of doubles.
 const MAX_DOUBLE_SHIFT: i64 = 9999;
 
@@ -86,6 +92,7 @@ pub struct Reals<'a> {
 }
 
 impl<'a> Reals<'a> {
+    /// Returns the arithmetic of so many `bits`, without noise and without a limit on its work.
     pub fn new(resources: Resources<'a>, bits: usize) -> Result<Self> {
         let budget = resources.workspaces.budget();
         let multiplier = BigMultiplier::new(resources)?;
@@ -109,6 +116,16 @@ impl<'a> Reals<'a> {
     pub fn spend(&self, cycles: usize) -> Result<()> {
         self.effort.set(self.effort.get().saturating_add(cycles as u64));
         if self.effort.get() <= self.max_effort.get() { Ok(()) } else { Err(ErrorCode::Precision) }
+    }
+
+    /// Tells the caller that the work goes on, and fails if the caller cancels it.
+    pub fn report_progress(&self) -> Result<()> {
+        self.multiplier.resources.reporter.report(0.0)
+    }
+
+    /// Notes whether one more step may have added terms of opposite sign.
+    pub fn note_cancellation(&self, has_cancelled: bool) {
+        self.has_cancelled.set(self.has_cancelled.get() || has_cancelled);
     }
 
     /// Returns the most bits in a result. They hold the noise too.
@@ -154,8 +171,8 @@ impl<'a> Reals<'a> {
     /// Returns ±k·2^exponent.
     pub fn scaled_word(&self, k: u64, exponent: i64, is_negative: bool) -> Real {
         let wide = u128::from(k) << exponent.rem_euclid(64);
-        self.heap
-            .or_zero(|| self.exact(&[wide as u64, (wide >> 64) as u64], exponent.div_euclid(64), is_negative))
+        let limbs = [wide as u64, (wide >> 64) as u64];
+        self.heap.or_zero(|| self.exact(&limbs, exponent.div_euclid(64), is_negative))
     }
 
     /// Returns the exact value of a finite double.
@@ -177,6 +194,13 @@ impl<'a> Reals<'a> {
         libm::scalbn(mantissa, shift as i32) + 0.0
     }
 
+    /// Returns the double of [`Self::to_double`], except that a negative number keeps its sign if it
+    /// underflows. On a branch cut, the sign picks the side.
+    pub fn to_signed_double(&self, x: Real, exponent: i64) -> f64 {
+        let sign = if x.is_negative() { -1.0 } else { 1.0 };
+        self.to_double(x, exponent).copysign(sign)
+    }
+
     /// Returns x + y. It is rounded unless one of them is zero.
     pub fn add(&self, x: Real, y: Real) -> Real {
         if x.is_zero() {
@@ -195,8 +219,7 @@ impl<'a> Reals<'a> {
         let Some(Range { start, end }) = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
             return Real::ZERO;
         };
-        // The two leading limbs of a product may be nearly empty, and the last that are kept lack carries.
-        let bottom = start.max(end - self.kept_limbs() as i64 - 3);
+        let bottom = start.max(end - self.kept_limbs() as i64 - SPARE_LIMBS);
         self.heap.or_zero(|| self.accumulate(&mut pairs, bottom..end + 1, bottom > start))
     }
 
@@ -220,14 +243,14 @@ impl<'a> Reals<'a> {
             has_sign[side] = true;
             let [a, b] = [x, y].map(|factor| self.heap.get(factor.limbs));
             let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-            self.spend(150 + 8 * len + long.len() * short.len().min(4 * TRANSFORM_LIMBS))?;
+            self.spend(product_cycles(len, long.len(), short.len()))?;
 
             // The product starts at `offset` in the sum. If that is negative, its lowest limbs are skipped.
             let offset = x.exponent() + y.exponent() - range.start;
             let skipped = (-offset).max(0) as usize;
             let product_len = long.len() + short.len();
             let product_end = offset + product_len as i64;
-            if short.len() >= 2 * TRANSFORM_LIMBS && product_end > 2 * TRANSFORM_LIMBS as i64 {
+            if short.len() >= LONG_LIMBS && product_end > LONG_LIMBS as i64 {
                 spare.resize(2 * len + product_len, 0)?;
                 let (sums, product) = spare.split_at_mut(2 * len);
                 self.multiplier.multiply(product, &long, &short)?;
@@ -239,7 +262,7 @@ impl<'a> Reals<'a> {
                 add_columns(sum, &long, &short, skipped);
             }
         }
-        self.has_cancelled.set(self.has_cancelled.get() || has_sign == [true; 2]);
+        self.note_cancellation(has_sign == [true; 2]);
         self.round_difference(spare, range.start, is_cut)
     }
 
@@ -286,12 +309,12 @@ impl<'a> Reals<'a> {
     pub fn div(&self, x: Real, y: Real) -> Real {
         self.heap.or_zero(|| {
             let [rest, quotient] = &mut *self.division.borrow_mut();
+            let x_len = x.limbs.len as usize;
+            let y_len = y.limbs.len as usize;
             // The dividend is padded with zeros, so that the quotient has enough limbs.
-            let zeros = (self.kept_limbs() + 1 + y.limbs.len as usize).saturating_sub(x.limbs.len as usize);
-            rest.fill(zeros + x.limbs.len as usize, |limbs| {
-                limbs[zeros..].copy_from_slice(&self.heap.get(x.limbs))
-            })?;
-            self.spend(400 + self.kept_limbs() * (20 + 2 * (y.limbs.len as usize).min(8 * TRANSFORM_LIMBS)))?;
+            let zeros = (self.kept_limbs() + 1 + y_len).saturating_sub(x_len);
+            rest.fill(zeros + x_len, |limbs| limbs[zeros..].copy_from_slice(&self.heap.get(x.limbs)))?;
+            self.spend(quotient_cycles(self.kept_limbs(), y_len))?;
             self.multiplier.divide(rest, &self.heap.get(y.limbs), quotient)?;
             // A remainder shows in the last bit.
             quotient.set_last_bit(!rest.is_empty());
@@ -319,6 +342,24 @@ impl<'a> Reals<'a> {
             self.nearest(limbs, x.exponent() - self.kept_limbs() as i64, x.is_negative())
         })
     }
+}
+
+/// Estimates the cycles that it takes to add a product to a sum, from the lengths of all three in limbs.
+/// Transforms cap the cost of each limb of the long factor.
+#[inline]
+fn product_cycles(sum_len: usize, long_len: usize, short_len: usize) -> usize {
+    const FIXED: usize = 150;
+    const PER_SUM_LIMB: usize = 8;
+    FIXED + PER_SUM_LIMB * sum_len + long_len * short_len.min(4 * TRANSFORM_LIMBS)
+}
+
+/// Estimates the cycles of a division, from the lengths of its quotient and its divisor in limbs. Transforms
+/// cap the cost of each limb of the quotient.
+#[inline]
+fn quotient_cycles(quotient_len: usize, divisor_len: usize) -> usize {
+    const FIXED: usize = 400;
+    const PER_QUOTIENT_LIMB: usize = 20;
+    FIXED + quotient_len * (PER_QUOTIENT_LIMB + 2 * divisor_len.min(8 * TRANSFORM_LIMBS))
 }
 
 /// Turns a random word into an amount of noise: from one to four times the last right bit.

@@ -7,13 +7,26 @@ pub const MAX_BITS: usize = 1 << 20;
 /// The most bits in all numbers of a result.
 const MAX_TOTAL_BITS: usize = 1 << 30;
 /// The first run has this many bits beyond those that are wanted.
-const GUARD: usize = 48;
-/// Noise counts as zero once it has lasted through this many bits, and more for large or tiny numbers on the way.
+const GUARD_BITS: usize = 48;
+/// Noise counts as zero once it has lasted through this many bits, and more if intermediate numbers are large
+/// or tiny.
 pub const DEPTH: usize = 1024;
-/// The work, in about cycles, that a call may spend on runs that settle nothing.
+/// The work, roughly in cycles, that a call may spend on runs that settle nothing.
 pub const IDLE_EFFORT: u64 = 3 << 29;
-/// Beyond that, while more bits settle no more terms, a run may take this many times the work of the last that did.
+/// While more bits settle no more terms, a run may take [`IDLE_EFFORT`] plus this many times the work of the
+/// last run that settled any.
 const PATIENCE: u64 = 256;
+/// A term that is only noise is taken to lack at most this many times the bits of its run.
+const MAX_NOISE_FACTOR: usize = 3;
+/// The next run takes an eighth of its predecessor's bits and this many beyond what seems to be lacking,
+/// since the lack is only an estimate.
+const MARGIN_BITS: usize = 32;
+/// An error falls in step with the precision if it loses more than this many bits for each bit that is added.
+const IN_STEP_GAIN: f64 = 0.5;
+/// An error is still sinking if it loses more than this many bits for each bit that is added.
+const SINKING_GAIN: f64 = 0.1;
+/// The count of a [`Shortfall`] in which no number is known.
+const ALL_NUMBERS: usize = usize::MAX;
 
 /// Errors below 2^DOUBLE_FLOOR do not show in a double.
 pub const DOUBLE_FLOOR: i64 = -1080;
@@ -30,16 +43,22 @@ pub fn goal_of_doubles() -> Goal {
     Goal { floor: DOUBLE_FLOOR, allows_dips: true, ..goal_of_bits(f64::MANTISSA_DIGITS as usize) }
 }
 
+/// Returns the right bits that a goal asks of any term, however late it comes.
+fn wanted_bits(goal: Goal) -> usize {
+    let [of_any_term, _] = goal.bits;
+    of_any_term as usize
+}
+
 /// What a result at one precision still lacks.
 #[derive(Clone, Copy)]
 pub struct Shortfall {
     /// The precision of the result.
     bits: usize,
-    /// The wanted numbers that are not right yet.
+    /// How many of the wanted numbers are not right yet.
     count: usize,
-    /// The binary logarithm of the largest error among them.
+    /// The binary logarithm of the largest error of a wanted number that is not right.
     worst_error: i64,
-    /// The most bits that one of them lacks.
+    /// The most bits that a wanted number lacks.
     worst_lack: usize,
 }
 
@@ -51,20 +70,21 @@ impl Shortfall {
 
     /// Stands for a result of which nothing is known, since a divisor was noise.
     pub fn total(bits: usize) -> Self {
-        Self { bits, count: usize::MAX, worst_error: 0, worst_lack: 0 }
+        Self { bits, count: ALL_NUMBERS, worst_error: 0, worst_lack: 0 }
     }
 
+    /// Whether every wanted number is right.
     pub fn is_none(self) -> bool {
         self.count == 0
     }
 
-    /// Counts those of the first `wanted` terms of a row that miss the goal.
+    /// Counts each term that misses the goal, among the first `wanted` terms of a row.
     pub fn add_row(&mut self, goal: Goal, row: &[TermEstimate], wanted: usize) {
         for (k, lack) in goal.unsettled(row).take_while(|&(k, _)| k < wanted) {
             let term = row[k];
             let lack = if term.is_noise() {
                 // Noise hides the size of the term. Such a loss mostly grows in line with the index.
-                let guess = self.bits * (wanted / (k + 1)).clamp(1, 3);
+                let guess = self.bits * (wanted / (k + 1)).clamp(1, MAX_NOISE_FACTOR);
                 (guess as i64).min(term.error.saturating_sub(goal.floor))
             } else {
                 lack
@@ -78,13 +98,15 @@ impl Shortfall {
     /// Counts noise that has to be zero, and has not lasted long enough to count as zero.
     pub fn add_doubtful_zero(&mut self) {
         self.count += 1;
-        self.worst_lack = self.worst_lack.max(3 * self.bits);
+        self.worst_lack = self.worst_lack.max(MAX_NOISE_FACTOR * self.bits);
     }
 
     /// Returns the precision for the next run.
     fn next_bits(self) -> usize {
-        let more = if self.count == usize::MAX { self.bits } else { self.worst_lack + self.bits / 8 + 32 };
-        self.bits + more
+        if self.count == ALL_NUMBERS {
+            return 2 * self.bits;
+        }
+        self.bits + self.worst_lack + self.bits / 8 + MARGIN_BITS
     }
 }
 
@@ -93,25 +115,26 @@ pub struct Schedule {
     goal: Goal,
     /// The precision of the next run.
     pub bits: usize,
-    /// The most work, in about cycles, that the next run may take.
+    /// The most work, roughly in cycles, that the next run may take.
     pub max_effort: u64,
     max_bits: usize,
     /// The precision from which noise counts as zero.
     deep_bits: usize,
     /// Whether all zeros of the result are known exactly, so that noise which keeps sinking will end.
     knows_zeros: bool,
+    /// What the latest run lacked.
     previous: Option<Shortfall>,
 }
 
 impl Schedule {
     /// Starts the runs for a result of `len` numbers, which is known to lose about `lost_bits`.
     pub fn new(goal: Goal, lost_bits: usize, len: usize, knows_zeros: bool) -> Self {
-        let wanted = goal.bits[0] as usize;
+        let wanted = wanted_bits(goal);
         Self {
             goal,
-            bits: wanted + GUARD + lost_bits,
+            bits: wanted + GUARD_BITS + lost_bits,
             max_effort: u64::MAX,
-            max_bits: MAX_BITS.min(MAX_TOTAL_BITS / len).max(wanted + 4 * GUARD),
+            max_bits: MAX_BITS.min(MAX_TOTAL_BITS / len).max(wanted + 4 * GUARD_BITS),
             deep_bits: wanted + DEPTH,
             knows_zeros,
             previous: None,
@@ -120,7 +143,7 @@ impl Schedule {
 
     /// Has noise count as zero only once it has lasted through `depth` bits below the wanted ones.
     pub fn deepen(&mut self, depth: usize) {
-        self.deep_bits = self.deep_bits.max(self.goal.bits[0] as usize + depth);
+        self.deep_bits = self.deep_bits.max(wanted_bits(self.goal) + depth);
     }
 
     /// Whether noise at the present precision counts as zero.
@@ -128,8 +151,8 @@ impl Schedule {
         self.bits >= self.deep_bits
     }
 
-    /// Doubles the precision after a run that took this `effort` and failed, perhaps by rounding alone. Returns
-    /// false if the precision is so high that the failure counts.
+    /// Doubles the precision after a run that took this `effort` and failed, perhaps by rounding alone.
+    /// Returns false if the precision is so high that the failure counts.
     pub fn advance_after_failure(&mut self, effort: u64) -> bool {
         if self.bits >= self.deep_bits.min(self.max_bits) {
             return false;
@@ -155,6 +178,7 @@ impl Schedule {
         true
     }
 
+    /// Limits the work of later runs, after a run that took `latest_effort` and settled no more terms.
     fn limit_effort(&mut self, latest_effort: u64) {
         let patience = IDLE_EFFORT.saturating_add(latest_effort.saturating_mul(PATIENCE));
         self.max_effort = self.max_effort.min(patience);
@@ -167,11 +191,11 @@ impl Schedule {
         let is_for_doubles = self.goal.floor > LOG_OF_ZERO;
         // An error that falls in step with the precision may still end above the largest double.
         let least_error = now.worst_error as f64 - 2.0 * gain_per_bit * (self.max_bits - now.bits) as f64;
-        if is_for_doubles && gain_per_bit > 0.5 && least_error > f64::from(f64::MAX_EXP) {
+        if is_for_doubles && gain_per_bit > IN_STEP_GAIN && least_error > f64::from(f64::MAX_EXP) {
             return true;
         }
         // Noise that only sinks is a zero that cannot be proven. In doubles it ends below the floor.
-        let may_end = gain_per_bit > 0.1 && (self.knows_zeros || is_for_doubles);
+        let may_end = gain_per_bit > SINKING_GAIN && (self.knows_zeros || is_for_doubles);
         now.count >= before.count && now.bits >= 4 * self.deep_bits && !may_end
     }
 }

@@ -23,7 +23,7 @@ impl Zeros {
         Self { residues: List::new(budget) }
     }
 
-    /// Finds the zeros among `len` numbers, which `fill` computes modulo the prime that it is given.
+    /// Finds the zeros among `len` numbers, which `fill` computes modulo each prime in turn.
     pub fn find<E: From<ErrorCode>>(
         len: usize,
         primes: impl IntoIterator<Item = Modulus>,
@@ -49,7 +49,7 @@ impl Zeros {
         (0..self.residues.len()).filter(|&k| self.residues[k] == 0)
     }
 
-    /// Makes each estimate exactly zero whose number is. The `estimates` start at number `first`.
+    /// Marks the estimate of each zero as exact. The `estimates` start at number `first`.
     pub fn apply(&self, first: usize, estimates: &mut [TermEstimate]) {
         for (estimate, &residue) in estimates.iter_mut().zip(self.residues.iter().skip(first)) {
             if residue == 0 {
@@ -62,7 +62,9 @@ impl Zeros {
 /// Returns the fraction that the bits of a finite double spell, modulo an odd m.
 pub fn residue_of_double(m: &Modulus, x: f64) -> u64 {
     let (mantissa, exponent, sign) = FloatCore::integer_decode(x);
+    // Modulo an odd m, the inverse of 2 is (m + 1)/2.
     let base = if exponent < 0 { m.value / 2 + 1 } else { 2 };
-    let size = m.mul(base.powm(u64::from(exponent.unsigned_abs()), &m.value), mantissa);
-    if sign < 0 { m.neg(size) } else { size }
+    let power = base.powm(u64::from(exponent.unsigned_abs()), &m.value);
+    let magnitude = m.mul(power, mantissa);
+    if sign < 0 { m.neg(magnitude) } else { magnitude }
 }

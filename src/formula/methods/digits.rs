@@ -10,13 +10,15 @@ use crate::formula::lower::Field;
 use crate::formula::passes::Capabilities;
 use crate::integer::{Fractions, Int};
 use crate::memory::List;
-use crate::precise::real;
 use crate::precise::schedule::goal_of_bits;
 use crate::series::generic::Arithmetic;
 use crate::verdict::LOG_OF_ZERO;
 
 /// This many terms past the wanted ones may show that a last one is zero.
 const LOOKAHEAD: usize = 16;
+/// A mantissa has this many bits beyond those that must be right, so that its rounding adds little to the
+/// error.
+const SPARE_BITS: i64 = 3;
 
 /// The strategy for a result whose terms are each right to 2^−`bits` of themselves.
 pub struct Digits {
@@ -25,7 +27,7 @@ pub struct Digits {
 
 /// Numbers as whole mantissas times powers of 2. A complex number is two.
 pub struct BinaryFloats {
-    /// Each has the denominator 1.
+    /// The mantissas, each with the denominator 1.
     pub mantissas: Fractions,
     pub exponents: List<i64>,
 }
@@ -53,13 +55,15 @@ impl Strategy for Digits {
 }
 
 impl Digits {
-    /// Where constants are irrational, noise counts as zero only between larger terms. So the last wanted terms
-    /// need later ones, which a formula may not have.
+    /// Makes the next run with some terms past the wanted ones. Where constants are irrational, noise counts
+    /// as zero only between larger terms, so the last wanted terms need later ones. The method is unable if
+    /// the formula has no later terms.
     fn looking_ahead(&self, trial: &mut Trial) -> Result<BinaryFloats, Setback> {
         let goal = goal_of_bits(self.bits);
         if trial.refinement.is_none() {
-            let program = trial.program(CAPABILITIES, trial.call.request.n + LOOKAHEAD);
-            refinement::begin(trial, program.map_err(|_| Setback::Unable(None))?, goal, 0);
+            let len = trial.call.request.n + LOOKAHEAD;
+            let program = trial.program(CAPABILITIES, len).map_err(|_| Setback::Unable(None))?;
+            refinement::begin(trial, program, goal, 0);
         }
         let run = refinement::step(trial, goal, |trial, fault| {
             if may_come_from_rounding(fault) { Setback::Unable(None) } else { trial.setback(fault) }
@@ -67,6 +71,7 @@ impl Digits {
         Ok(self.export(trial.call, &run)?)
     }
 
+    /// Makes the next run with only the wanted terms.
     fn plainly(&self, trial: &mut Trial) -> Result<BinaryFloats, Setback> {
         let goal = goal_of_bits(self.bits);
         if trial.refinement.is_none() {
@@ -79,7 +84,7 @@ impl Digits {
 
     /// Rounds the numbers of a run to the bits that are right.
     fn export(&self, call: &Call, run: &CheckedRun) -> Result<BinaryFloats, ErrorCode> {
-        let parts = if call.field == Field::Complex { 2 } else { 1 };
+        let part_count: usize = if call.field == Field::Complex { 2 } else { 1 };
         let mut mantissas = Fractions::new(call.budget());
         let mut exponents = List::new(call.budget());
         let mut push = |mantissa: Int, exponent: i64| {
@@ -87,12 +92,13 @@ impl Digits {
             exponents.push(exponent)
         };
         for number in refinement::numbers(call, run) {
-            let sizes = number.map(|part| run.kind.size(real(part)).unwrap_or(LOG_OF_ZERO));
-            for part in 0..parts {
+            let size = run.kind.size(number).unwrap_or(LOG_OF_ZERO);
+            for &part in &number[..part_count] {
                 // A complex number is right as a whole, so its smaller part has fewer digits.
-                let own_bits = self.bits as i64 + 3 - (sizes[1 - part] - sizes[part]).max(0);
+                let own_size = run.kind.reals.size(part).unwrap_or(LOG_OF_ZERO);
+                let own_bits = self.bits as i64 + SPARE_BITS - (size - own_size);
                 if own_bits > 0 {
-                    run.kind.read(number, part, own_bits as usize, &mut push)?;
+                    run.kind.read_rounded(part, own_bits as usize, &mut push)?;
                 } else {
                     push(Int::default(), 0)?;
                 }

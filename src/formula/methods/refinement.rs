@@ -18,7 +18,8 @@ pub fn begin(trial: &mut Trial, program: Program, goal: Goal, lost_bits: usize) 
     let graph = &trial.compiled.graph;
     let is_rational = graph[program.root()].is_rational;
     let mut schedule = Schedule::new(goal, lost_bits, call.numbers(program.len()), is_rational);
-    schedule.deepen(PreciseRun { call, graph, program: &program, columns: call.columns }.least_depth());
+    let task = PreciseRun { call, graph, program: &program, columns: call.columns };
+    schedule.deepen(task.least_depth());
     trial.refinement = Some(Refinement { program, schedule, zeros: None });
 }
 
@@ -40,6 +41,7 @@ pub fn step<'a>(
 pub fn numbers(call: &Call, run: &CheckedRun) -> impl Iterator<Item = Number> {
     let columns = call.columns;
     let all = run.values.iter().zip(run.estimates.iter()).enumerate();
+    // In two variables, the first number of each row stands for its pole.
     let without_poles = all.filter(move |(k, _)| columns == 0 || k % (columns + 1) != 0);
     let wanted = without_poles.take(call.numbers(call.request.n));
     wanted.map(|(_, (&value, &estimate))| settled(value, estimate))
@@ -57,6 +59,7 @@ impl Refinement {
         let task = PreciseRun { call, graph, program: &self.program, columns: call.columns };
         let mut effort = 0;
         let outcome = task.checked(self.schedule.bits, self.schedule.max_effort, &mut effort);
+        // A run is in doubt if rounding may hide an exact zero: in a pole, in a divisor or in a term.
         let is_doubtful = match &outcome {
             Ok(run) => {
                 call.has_rows() || run.divides_by_noise || run.estimates.iter().any(|term| term.is_noise())
@@ -74,7 +77,8 @@ impl Refinement {
         };
 
         self.schedule.deepen(run.depth);
-        let shortfall = self.judge(call, &mut run, goal, graph[self.program.root()].is_rational)?;
+        let is_rational = graph[self.program.root()].is_rational;
+        let shortfall = self.judge(call, &mut run, goal, is_rational)?;
         if shortfall.is_none() {
             Ok(Some(run))
         } else if self.schedule.advance(shortfall, effort) {
@@ -97,13 +101,14 @@ impl Refinement {
         }
         let is_deep = self.schedule.is_deep();
         let goal = Goal { allows_gaps: is_deep && !is_rational, ..goal };
-        let poles = usize::from(call.has_rows());
-        let len = if call.has_rows() { call.columns } else { run.estimates.len() };
+        // In one variable, the whole result counts as one row, which has no number for a pole.
+        let pole_len = usize::from(call.has_rows());
+        let row_len = if call.has_rows() { call.columns } else { run.estimates.len() };
         let wanted = if call.has_rows() { call.columns } else { call.request.n };
 
         let mut shortfall = Shortfall::none(self.schedule.bits);
-        for (i, row) in run.estimates.chunks_mut(poles + len).enumerate() {
-            let (pole, row) = row.split_at_mut(poles);
+        for (i, row) in run.estimates.chunks_mut(pole_len + row_len).enumerate() {
+            let (pole, row) = row.split_at_mut(pole_len);
             // The run modulo a prime has shown that a rational formula has no pole.
             for term in pole.iter().filter(|term| !is_rational && !term.is_zero()) {
                 if !term.is_noise() {
@@ -114,7 +119,7 @@ impl Refinement {
                 }
             }
             if let Some(zeros) = &self.zeros {
-                zeros.apply(i * len, row);
+                zeros.apply(i * row_len, row);
             }
             shortfall.add_row(goal, row, wanted);
         }

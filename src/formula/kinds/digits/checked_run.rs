@@ -1,6 +1,6 @@
 //! A program's result at one precision, with an estimate of each term's error.
 
-use super::rules::is_arithmetic;
+use super::rules::Steps;
 use crate::error::ErrorCode;
 use crate::formula::call::Call;
 use crate::formula::ir::{Graph, Id, Op};
@@ -17,8 +17,12 @@ use crate::precise::{Number, Precise};
 use crate::series::generic::Arithmetic;
 use crate::verdict::TermEstimate;
 
-/// Two runs have met the same number if its binary logarithms differ by less than this.
+/// Two runs agree on a number if their binary logarithms of it differ by less than this.
 const SAME_SIZE: f64 = 1e-3;
+/// Noise has to last through this many more bits for each bit between the point and an intermediate number.
+const DEPTH_PER_BIT: usize = 4;
+/// A larger size counts as this one, so that the depth cannot overflow.
+const MAX_COUNTED_SIZE: f64 = 1e9;
 
 /// A program to run at any precision.
 #[derive(Clone, Copy)]
@@ -32,21 +36,22 @@ pub struct PreciseRun<'t, 'a> {
 
 /// The numbers of one run.
 pub struct RunValues {
-    /// Each row starts with one more number: the largest term of its pole.
+    /// The terms. In two variables, each row starts with one more number: the largest term of its pole.
     pub values: List<Number>,
     /// For each row, whether it may have terms beyond its columns.
     goes_on: List<bool>,
     /// The sum of the binary logarithms of all divisors.
-    inverted: f64,
-    /// The binary logarithms of the numbers on the way.
+    divisor_logs: f64,
+    /// The binary logarithms of the intermediate numbers.
     sizes: List<f64>,
 }
 
 /// The numbers of a run, with what is known of their errors.
 pub struct CheckedRun<'a> {
     pub kind: Precise<'a>,
-    /// Each row starts with one more number: the largest term of its pole.
+    /// The terms. In two variables, each row starts with one more number: the largest term of its pole.
     pub values: List<Number>,
+    /// The size and the error of each value.
     pub estimates: List<TermEstimate>,
     /// For each row, whether it may have terms beyond its columns.
     pub goes_on: List<bool>,
@@ -60,8 +65,14 @@ pub struct CheckedRun<'a> {
 struct Findings {
     estimates: List<TermEstimate>,
     divides_by_noise: bool,
-    /// The most bits between the point and a number on the way.
+    /// The most bits between the point and an intermediate number.
     largest_size: f64,
+}
+
+/// A plain run, with the findings of its check.
+struct Outcome {
+    plain: RunValues,
+    findings: Findings,
 }
 
 impl<'a> PreciseRun<'_, 'a> {
@@ -79,12 +90,15 @@ impl<'a> PreciseRun<'_, 'a> {
         let mut goes_on = List::new(call.budget());
         if call.has_rows() {
             values.resize(program.len() * (columns + 1), Precise::ZERO)?;
-            let width = call.request.width.max(if columns == call.columns { 0 } else { 2 * columns });
+            // The call's width has room to spare only for the call's own columns.
+            let least_width = if columns == call.columns { 0 } else { 2 * columns };
+            let width = call.request.width.max(least_width);
             let mut read = |k: usize, row: Row, terms: &[Number]| {
                 let (pole, out) = values[k * (columns + 1)..][..columns + 1].split_at_mut(1);
                 let poles = rows::write(out, row, terms)?;
                 pole[0] = poles.iter().copied().max_by_key(|&x| kind.size(x)).unwrap_or(Precise::ZERO);
-                goes_on.push(row.precision() < EXACT || row.len() > 0 && row.end() > columns as i64)?;
+                let has_later_terms = row.len() > 0 && row.end() > columns as i64;
+                goes_on.push(row.precision() < EXACT || has_later_terms)?;
                 Ok(())
             };
             let shape = rows::Shape { width, point: None };
@@ -92,7 +106,7 @@ impl<'a> PreciseRun<'_, 'a> {
         } else {
             values.extend_from_slice(program.run(kind, graph, &mut scratch)?)?;
         }
-        Ok(RunValues { values, goes_on, inverted: kind.take_inverted(), sizes: kind.take_sizes() })
+        Ok(RunValues { values, goes_on, divisor_logs: kind.take_divisor_logs(), sizes: kind.take_sizes() })
     }
 
     /// Runs the program with so many `bits`, and checks it. Beyond `max_effort` it ends with
@@ -100,13 +114,13 @@ impl<'a> PreciseRun<'_, 'a> {
     pub fn checked(self, bits: usize, max_effort: u64, effort: &mut u64) -> Result<CheckedRun<'a>, Fault> {
         let kind = self.kind(bits)?;
         kind.limit_effort(max_effort);
-        let outcome = self.run(&kind).and_then(|plain| Ok((self.check(&kind, &plain, bits)?, plain)));
+        let outcome = self.run_and_check(&kind, bits);
         *effort = kind.effort();
         if *effort > max_effort {
             return Err(self.cancellation());
         }
         kind.limit_effort(u64::MAX);
-        let (findings, plain) = outcome?;
+        let Outcome { plain, findings } = outcome?;
         Ok(CheckedRun {
             kind,
             values: plain.values,
@@ -117,13 +131,22 @@ impl<'a> PreciseRun<'_, 'a> {
         })
     }
 
+    fn run_and_check(self, kind: &Precise, bits: usize) -> Result<Outcome, Fault> {
+        let plain = self.run(kind)?;
+        let findings = self.check(kind, &plain, bits)?;
+        Ok(Outcome { plain, findings })
+    }
+
     /// Estimates the errors of a `plain` run. Only a proof spares it the run with noise.
     fn check(self, kind: &Precise, plain: &RunValues, bits: usize) -> Result<Findings, Fault> {
         if !kind.has_cancelled()
             && let Some(lost) = self.proven_loss()?
         {
-            let estimate =
-                |&x| TermEstimate::new(kind.size(x), kind.size(x).map(|size| size + lost - bits as i64));
+            let estimate = |&x: &Number| {
+                let size = kind.size(x);
+                let error = size.map(|size| size + lost - bits as i64);
+                TermEstimate::new(size, error)
+            };
             let estimates = List::collect(plain.values.iter().map(estimate), self.call.budget())?;
             return Ok(Findings { estimates, divides_by_noise: false, largest_size: 0.0 });
         }
@@ -156,7 +179,7 @@ impl<'a> PreciseRun<'_, 'a> {
         let estimates = comparison.estimates(kind, &plain.values, &noisy.values)?;
         let are_same = |x: f64, y: f64| (x - y).abs() < SAME_SIZE;
         let divides_by_noise =
-            !are_same(plain.inverted, noisy.inverted) && !iterates(self.graph, self.program);
+            !are_same(plain.divisor_logs, noisy.divisor_logs) && !iterates(self.graph, self.program);
         // A number that the runs disagree on is noise, whose size says nothing.
         let sizes = plain.sizes.iter().zip(noisy.sizes.iter()).filter(|&(&x, &y)| are_same(x, y));
         let largest_size = sizes.map(|(size, _)| size.abs()).fold(0.0, f64::max);
@@ -165,7 +188,7 @@ impl<'a> PreciseRun<'_, 'a> {
 
     /// Whether the program takes only sums, products and quotients, in an order that no digits decide.
     fn has_only_arithmetic(self) -> bool {
-        self.program.steps.iter().all(|step| is_arithmetic(self.graph[step.node].op))
+        self.program.steps.iter().all(|step| Steps::of(self.graph[step.node].op) == Steps::Arithmetic)
     }
 
     /// Returns the depth for noise that the formula's own numbers ask for, by their bits as fractions.
@@ -177,7 +200,8 @@ impl<'a> PreciseRun<'_, 'a> {
         depth_for(of_constants.chain(of_factors).fold(0.0, f64::max))
     }
 
-    /// Returns the lack of precision as a fault: at the last node where terms may cancel, or else at the result.
+    /// Returns the lack of precision as a fault: at the last node where terms may cancel, or else at the
+    /// result.
     pub fn cancellation(self) -> Fault {
         let may_cancel = |&id: &Id| {
             let terms = self.graph.terms(id);
@@ -191,7 +215,7 @@ impl<'a> PreciseRun<'_, 'a> {
 
 /// Returns the bits through which noise has to last, where numbers lie up to `size` bits from the point.
 fn depth_for(size: f64) -> usize {
-    DEPTH + 4 * size.min(1e9) as usize
+    DEPTH + DEPTH_PER_BIT * size.min(MAX_COUNTED_SIZE) as usize
 }
 
 /// Whether a fault may come from rounding alone, so that more precision could mend it.
@@ -202,5 +226,5 @@ pub fn may_come_from_rounding(fault: Fault) -> bool {
 
 /// Whether a program iterates until its numbers settle. Two runs of it then take different steps.
 pub fn iterates(graph: &Graph, program: &Program) -> bool {
-    program.steps.iter().any(|step| matches!(graph[step.node].op, Op::Limit { .. }))
+    program.steps.iter().any(|step| Steps::of(graph[step.node].op) == Steps::Iteration)
 }

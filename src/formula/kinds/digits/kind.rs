@@ -13,7 +13,8 @@ use crate::series::generic::Arithmetic;
 
 pub const CAPABILITIES: Capabilities = Capabilities { rounds: Precise::ROUNDS, ..SOLVING };
 
-/// The sizes of this many terms of each node are noted.
+/// The sizes of this many terms of each node are noted. They decide how deep noise has to last to count as
+/// zero.
 const NOTED_TERMS: usize = 4;
 
 impl Routines for Precise<'_> {
@@ -22,26 +23,25 @@ impl Routines for Precise<'_> {
     }
 
     fn constant(&self, op: Op, operand: Number, _: Scratch) -> Result<Number> {
-        match op {
-            Op::Transcendent(_, function) => {
-                let value = transcendent::at(self, function, operand)?;
-                // Rows show their nodes to no review, so the numbers of a function are noted here too.
-                self.note_numbers(&[operand, value])?;
-                Ok(value)
-            }
-            Op::Constant(Constant::Pi) => self.pi(),
-            Op::Constant(Constant::I) => Ok([Real::ZERO, self.reals.one]),
-            Op::Constant(Constant::Double(parts)) => {
-                Ok(parts.map(|part| self.reals.of_double(f64::from_bits(part))))
-            }
-            _ => unreachable!("factorials come from a table"),
+        if let Op::Transcendent(_, function) = op {
+            let value = transcendent::at(self, function, operand)?;
+            // Rows show their nodes to no review, so the numbers of a function are noted here too.
+            self.note_numbers(&[operand, value])?;
+            return Ok(value);
+        }
+        let Op::Constant(constant) = op else { unreachable!("factorials come from a table") };
+        match constant {
+            Constant::Pi => self.pi(),
+            Constant::I => Ok([Real::ZERO, self.reals.one]),
+            Constant::Double(parts) => Ok(parts.map(|part| self.reals.of_double(f64::from_bits(part)))),
         }
     }
 
     fn special(&self, function: Special, out: &mut [Number], point: Number, _: Scratch) -> Result<()> {
         if function == Special::Zeta {
-            // ζ(s) is 1 + 2^−s + ….
-            self.note_sizes([self.to_doubles(point)[0]])?;
+            // ζ(s) is 1 + 2^−s + …, so it holds a number that lies Re s bits from the point.
+            let [re, _] = self.to_doubles(point);
+            self.note_sizes([re])?;
         }
         special::taylor(self, function, out, point)
     }
