@@ -21,10 +21,10 @@ pub struct Call<'a> {
     pub text: &'a str,
     pub inputs: &'a dyn Numbers,
     pub request: Request<'a, &'a str>,
-    /// The terms that are wanted of each row, or 0 in one variable.
+    /// The number of terms that are wanted of each row, or 0 in one variable.
     pub columns: usize,
     pub field: Field,
-    /// The work, in about cycles, that searches for zeros have taken from their shared allowance.
+    /// The work, roughly in cycles, that searches for zeros have taken from their shared allowance.
     pub search_effort: AtomicU64,
 }
 
@@ -43,7 +43,7 @@ impl<'a> Call<'a> {
         len * self.columns.max(1)
     }
 
-    /// Returns a kind's capabilities, without those that do not work in two variables if the call has two.
+    /// Returns the capabilities of a kind that this call can use. Rows have only the generic solvers.
     pub fn usable(&self, capabilities: Capabilities) -> Capabilities {
         if self.has_rows() {
             Capabilities { has: SOLVING.has, composes_fast: false, ..capabilities }
@@ -59,7 +59,8 @@ impl<'a> Call<'a> {
         capabilities: Capabilities,
         len: usize,
     ) -> Result<Program, Error> {
-        Ok(compiled.program_for(self.usable(capabilities), compiled.lowered.root, len)?)
+        let root = compiled.lowered.root;
+        Ok(compiled.program_for(self.usable(capabilities), root, len)?)
     }
 
     /// Returns a refusal that is about the whole text.

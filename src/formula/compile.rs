@@ -25,11 +25,13 @@ pub struct Parsed<'a> {
 pub struct Compiled<'a> {
     pub graph: Graph<'a>,
     pub lowered: Lowered,
+    /// The attempt that has succeeded.
     pub attempt: Attempt,
     pub program: Program,
 }
 
 impl<'a> Parsed<'a> {
+    /// Reads a text, and the point of a request.
     pub fn new(
         request: &Request<'a, &'a str>,
         text: &'a str,
@@ -38,6 +40,7 @@ impl<'a> Parsed<'a> {
     ) -> Result<Self, Error> {
         let scope = scope(request, inputs);
         let tree = syntax::read(text, scope, budget)?;
+        // The point is a constant, so its text may use no variable.
         let without_variables = Scope { variables: [None; 2], has_second: false, ..scope };
         let point = request.point.try_map(|text| syntax::read(text, without_variables, budget))?;
         Ok(Self { text, inputs, request: *request, tree, point, budget })

@@ -5,20 +5,33 @@ use crate::memory::MAX_LEN;
 
 /// The polynomials that a formula may call by name.
 pub trait Inputs: Sync {
+    /// Returns the number of inputs.
     fn count(&self) -> usize;
+
     fn name(&self, input: usize) -> &str;
+
+    /// Returns the number of terms in an input.
     fn len(&self, input: usize) -> usize;
+
+    /// Whether term k of an input is zero.
     fn is_zero(&self, input: usize, k: usize) -> bool;
-    /// Term k, if it is a ratio of words.
+
+    /// Returns term k of an input, if it is a ratio of words.
     fn small(&self, input: usize, k: usize) -> Option<Ratio>;
+
+    /// Whether all terms of all inputs are rational, as any real double is.
     fn are_rational(&self) -> bool;
-    /// At least the bits of term k's numerator and denominator, and whether it is whole.
+
+    /// Returns an upper bound on the bits of term k's numerator and denominator, and whether the term is
+    /// whole.
     fn size(&self, input: usize, k: usize) -> (f64, bool);
-    /// The same for all terms, over their common denominator.
+
+    /// Returns an upper bound on the bits of an input's terms over their common denominator, and whether all
+    /// are whole.
     fn joint_size(&self, input: usize) -> (f64, bool);
 }
 
-/// Inputs of which only the names are known. That is enough to read a text.
+/// Inputs of which only the names are known, which are enough to read a text.
 pub struct InputNames<'a>(pub &'a [&'a str]);
 
 impl Inputs for InputNames<'_> {
@@ -65,6 +78,7 @@ pub enum Point<T> {
 }
 
 impl<T> Point<T> {
+    /// Converts a finite point other than zero by `map`, and keeps any other point.
     pub(super) fn try_map<U, E>(self, map: impl FnOnce(T) -> Result<U, E>) -> Result<Point<U>, E> {
         Ok(match self {
             Self::Zero => Point::Zero,
@@ -84,27 +98,32 @@ impl<T> Point<T> {
     }
 }
 
-/// `T` is the text of the point, and later its tree.
+/// The options of a call that decide which terms it wants. `T` is the text of the point, and later its tree.
 #[derive(Clone, Copy)]
 pub struct Request<'a, T> {
-    /// The terms, or rows, from the `first` on. There is at least one.
+    /// The number of terms or rows that are wanted. It is at least 1.
     pub n: usize,
+    /// The index of the first wanted term.
     pub first: u64,
-    /// The terms that a row is computed to, or 0 for one variable.
+    /// The number of terms that each row is computed to, or 0 in one variable.
     pub width: usize,
+    /// The names of the first and the second variable, where the caller has chosen them.
     pub variables: [Option<&'a str>; 2],
     pub point: Point<T>,
+    /// Whether term k of the result is multiplied by k!.
     pub is_egf: bool,
-    /// Whether it may start at any power, and have fractional ones.
+    /// Whether the result may start at any power of x, and have fractional powers.
     pub has_powers: bool,
 }
 
 impl<'a, T> Request<'a, T> {
-    /// The terms up to the last that is wanted, as far as those can be computed.
+    /// Returns the index after the last wanted term. A `first` beyond [`MAX_LEN`] counts as `MAX_LEN`, since
+    /// no run computes all terms before it.
     pub fn end(&self) -> usize {
         self.first.min(MAX_LEN as u64) as usize + self.n
     }
 
+    /// Returns this request with another form of its point.
     pub(super) fn with_point<U>(&self, point: Point<U>) -> Request<'a, U> {
         let &Self { n, first, width, variables, is_egf, has_powers, .. } = self;
         Request { n, first, width, variables, point, is_egf, has_powers }

@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use crate::error::{Error, ErrorCode};
 
+/// A message quotes at most this many characters of the text.
+const MAX_QUOTED_CHARS: usize = 40;
+
 /// A range of bytes in the text.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Place {
@@ -22,23 +25,29 @@ impl Place {
         self.start as usize..self.end as usize
     }
 
+    /// Returns the shortest place that covers both places.
     pub fn and(self, other: Self) -> Self {
         Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
-    /// Its piece of the text, cut to suit a sentence.
+    /// Returns this place's piece of the text, cut to suit a sentence.
     pub fn quote(self, text: &str) -> &str {
         let piece = &text[self.range()];
-        &piece[..piece.char_indices().nth(40).map_or(piece.len(), |(end, _)| end)]
+        match piece.char_indices().nth(MAX_QUOTED_CHARS) {
+            Some((end, _)) => &piece[..end],
+            None => piece,
+        }
     }
 
+    /// Returns a refusal that blames this place.
     #[cold]
     pub fn refuse(self, error: ErrorCode, cause: fmt::Arguments) -> Error {
         Error::new(error, self.start..self.end, cause)
     }
 }
 
-/// Returns the refusal with a place, the name of an [`ErrorCode`] and a sentence.
+/// Returns from the calling function with a refusal. It takes a place, the name of an [`ErrorCode`] and a
+/// sentence.
 macro_rules! refuse {
     ($place:expr, $error:ident, $($sentence:tt)+) => {
         return Err($place.refuse($crate::error::ErrorCode::$error, format_args!($($sentence)+)).into())
@@ -46,8 +55,11 @@ macro_rules! refuse {
 }
 pub(crate) use refuse;
 
+/// Why an attempt at compiling has ended. Each case holds the refusal that stands if no other attempt
+/// follows.
 #[derive(Clone, Copy, Debug)]
 pub enum Stop {
+    /// No other attempt would succeed.
     Refused(Error),
     /// A big O hides this many terms that are needed. More precision may show them.
     Short(usize, Error),
@@ -56,9 +68,12 @@ pub enum Stop {
 }
 
 impl Stop {
-    /// The error of a refusal that another try would not mend.
+    /// Returns the code of the refusal, unless another attempt may succeed.
     pub fn code(&self) -> Option<ErrorCode> {
-        if let Self::Refused(refusal) = self { Some(refusal.code()) } else { None }
+        match self {
+            Self::Refused(refusal) => Some(refusal.code()),
+            Self::Short(..) | Self::Ramified(..) => None,
+        }
     }
 }
 
@@ -77,8 +92,9 @@ impl From<ErrorCode> for Stop {
 
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Self {
-        let (Stop::Refused(refusal) | Stop::Short(_, refusal) | Stop::Ramified(_, refusal)) = stop;
-        refusal
+        match stop {
+            Stop::Refused(refusal) | Stop::Short(_, refusal) | Stop::Ramified(_, refusal) => refusal,
+        }
     }
 }
 

@@ -13,11 +13,19 @@ use crate::memory::{MAX_LEN, Scratch};
 use crate::precise::{Exact, ExactInputs};
 use crate::ring::Modulus;
 
-/// Inputs that are rational numbers.
+/// The bits of a term that is a word.
+const WORD_BITS: f64 = u64::BITS as f64;
+/// The bits of a double's mantissa.
+const MANTISSA_BITS: f64 = f64::MANTISSA_DIGITS as f64;
+/// Over a common denominator, no doubles need more bits than this. Their bits lie between 2^−1074 and 2^1024.
+const JOINT_DOUBLE_BITS: f64 = 2200.0;
+
+/// Inputs that a run modulo m can read.
 pub trait Reducible: Inputs {
-    /// An input as it is, if it is known to be reduced modulo m.
+    /// Returns the terms of an input as they are, if they are known to be reduced modulo m.
     fn reduced(&self, input: usize, m: &Modulus) -> Option<&[u64]>;
-    /// Fills `out` with the terms of an input at these indices, modulo m.
+
+    /// Fills `out` with the terms of an input at these indices, modulo m. The backend does the arithmetic.
     fn reduce(
         &self,
         input: usize,
@@ -33,15 +41,18 @@ pub trait Numbers: Reducible + ExactInputs {}
 
 impl<T: InputTerm> Numbers for Checked<'_, T> {}
 
-/// Inputs that have passed their checks. Residues are below the `bound`.
+/// Inputs that have passed their checks.
 pub struct Checked<'a, T> {
+    /// The name and the terms of each input.
     inputs: &'a [(&'a str, &'a [T])],
+    /// If the terms are words, each is below this bound.
     bound: u64,
     are_real: bool,
 }
 
 impl<'a, T: InputTerm> Checked<'a, T> {
-    /// Refuses the first term that `is_good` does not take, since it `must` be otherwise.
+    /// Checks each term with `is_good`, and refuses the first bad one with the code `error`. The message says
+    /// what a term `must` do, such as "be finite".
     pub fn new(
         inputs: &'a [(&'a str, &'a [T])],
         bound: u64,
@@ -53,17 +64,34 @@ impl<'a, T: InputTerm> Checked<'a, T> {
             if terms.len() > MAX_LEN {
                 return Err(ErrorCode::TooLong.into());
             }
-            if !terms.iter().fold(true, |all, &term| all & is_good(term)) {
+            // Unlike `all`, a fold has no early exit, so it vectorises.
+            let are_good = terms.iter().fold(true, |all, &term| all & is_good(term));
+            if !are_good {
                 let k = terms.iter().take_while(|&&term| is_good(term)).count();
-                return Err(Error::new(
-                    error,
-                    0..0,
-                    format_args!("The coefficient of x^{k} in the input {name:.40} must {must}."),
-                ));
+                let cause = format_args!("The coefficient of x^{k} in the input {name:.40} must {must}.");
+                return Err(Error::new(error, 0..0, cause));
             }
         }
         let are_real = inputs.iter().all(|(_, terms)| terms.iter().all(|term| term.is_real()));
         Ok(Self { inputs, bound, are_real })
+    }
+
+    fn terms(&self, input: usize) -> &'a [T] {
+        let (_, terms) = self.inputs[input];
+        terms
+    }
+
+    /// Returns the [joint size](Inputs::joint_size) of an input of fractions.
+    fn joint_size_of_fractions(&self, input: usize) -> (f64, bool) {
+        let mut joint_bits: f64 = 0.0;
+        let mut are_whole = true;
+        for k in 0..self.terms(input).len() {
+            let (own_bits, is_whole) = self.size(input, k);
+            are_whole &= is_whole;
+            // A common denominator may be as large as the product of all denominators.
+            joint_bits = if are_whole { own_bits.max(joint_bits) } else { own_bits + joint_bits };
+        }
+        (joint_bits, are_whole)
     }
 }
 
@@ -73,19 +101,20 @@ impl<T: InputTerm> Inputs for Checked<'_, T> {
     }
 
     fn name(&self, input: usize) -> &str {
-        self.inputs[input].0
+        let (name, _) = self.inputs[input];
+        name
     }
 
     fn len(&self, input: usize) -> usize {
-        self.inputs[input].1.len()
+        self.terms(input).len()
     }
 
     fn is_zero(&self, input: usize, k: usize) -> bool {
-        self.inputs[input].1[k].is_zero()
+        self.terms(input)[k].is_zero()
     }
 
     fn small(&self, input: usize, k: usize) -> Option<Ratio> {
-        self.inputs[input].1[k].small()
+        self.terms(input)[k].small()
     }
 
     fn are_rational(&self) -> bool {
@@ -94,53 +123,55 @@ impl<T: InputTerm> Inputs for Checked<'_, T> {
 
     fn size(&self, input: usize, k: usize) -> (f64, bool) {
         match self.exact(input, k) {
-            Exact::Word(_) => (64.0, true),
-            Exact::Doubles(parts) => (
-                53.0 + parts.iter().map(|&part| libm::frexp(part).1.abs()).max().map_or(0.0, f64::from),
-                false,
-            ),
-            Exact::Fraction([above, below]) => {
-                (bits(above.limbs()).max(bits(below.limbs())) as f64, below.limbs() == [1])
+            Exact::Word(_) => (WORD_BITS, true),
+            Exact::Doubles([re, im]) => (bits_of_double(re).max(bits_of_double(im)), false),
+            Exact::Fraction([numerator, denominator]) => {
+                let larger_bits = bits(numerator.limbs()).max(bits(denominator.limbs()));
+                (larger_bits as f64, denominator.limbs() == [1])
             }
         }
     }
 
     fn joint_size(&self, input: usize) -> (f64, bool) {
-        let sizes = (0..self.len(input)).map(|k| self.size(input, k));
+        // All terms have the type of the first.
         match self.exact(input, 0) {
-            Exact::Word(_) => (64.0, true),
-            Exact::Doubles(_) => (2200.0, false),
-            Exact::Fraction(_) => sizes.fold((0.0, true), |(all, are_whole), (own, is_whole)| {
-                if are_whole && is_whole { (own.max(all), true) } else { (own + all, false) }
-            }),
+            Exact::Word(_) => (WORD_BITS, true),
+            Exact::Doubles(_) => (JOINT_DOUBLE_BITS, false),
+            Exact::Fraction(_) => self.joint_size_of_fractions(input),
         }
     }
 }
 
+/// Returns an upper bound on the bits of a double's numerator and denominator.
+fn bits_of_double(x: f64) -> f64 {
+    let (_, exponent) = libm::frexp(x);
+    MANTISSA_BITS + f64::from(exponent.abs())
+}
+
 impl<T: InputTerm> ExactInputs for Checked<'_, T> {
     fn exact(&self, input: usize, k: usize) -> Exact<'_> {
-        self.inputs[input].1[k].exact()
+        self.terms(input)[k].exact()
     }
 }
 
 impl<T: InputTerm> Reducible for Checked<'_, T> {
     fn reduced(&self, input: usize, m: &Modulus) -> Option<&[u64]> {
-        T::words(self.inputs[input].1).filter(|_| self.bound <= m.value)
+        if self.bound <= m.value { T::words(self.terms(input)) } else { None }
     }
 
     fn reduce(
         &self,
         input: usize,
         indices: StepBy<Range<usize>>,
-        m: (&Modulus, Backend),
+        (m, backend): (&Modulus, Backend),
         out: &mut [u64],
         scratch: Scratch,
     ) -> Result<()> {
-        T::reduce(
-            out,
-            &|k| self.inputs[input].1[indices.clone().nth(k).expect("there are enough")],
-            m,
-            scratch,
-        )
+        let terms = self.terms(input);
+        let term = |k: usize| {
+            let index = indices.clone().nth(k).expect("there are enough");
+            terms[index]
+        };
+        T::reduce(out, &term, m, backend, scratch)
     }
 }

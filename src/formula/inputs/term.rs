@@ -13,21 +13,29 @@ use crate::ring::Modulus;
 
 /// A coefficient of an input.
 pub trait InputTerm: Copy + Sync {
+    /// Whether the term has no imaginary part.
     fn is_real(self) -> bool {
         true
     }
 
+    /// Returns the exact number that the term is.
     fn exact(&self) -> Exact<'_>;
+
     fn is_zero(self) -> bool;
+
+    /// Returns the term as a ratio of words, if it is one.
     fn small(self) -> Option<Ratio>;
+
     /// Sets each `out[k]` to `term(k)` modulo m.
     fn reduce(
         out: &mut [u64],
         term: &(dyn Fn(usize) -> Self + Sync),
-        m: (&Modulus, Backend),
+        m: &Modulus,
+        backend: Backend,
         scratch: Scratch,
     ) -> Result<()>;
 
+    /// Returns the terms as words, if they have this type.
     fn words(_terms: &[Self]) -> Option<&[u64]> {
         None
     }
@@ -49,10 +57,13 @@ impl InputTerm for u64 {
     fn reduce(
         out: &mut [u64],
         term: &(dyn Fn(usize) -> Self + Sync),
-        (m, _): (&Modulus, Backend),
+        m: &Modulus,
+        _: Backend,
         _: Scratch,
     ) -> Result<()> {
-        (0..out.len()).for_each(|k| out[k] = m.reduce_wide(term(k).into()));
+        for (k, out) in out.iter_mut().enumerate() {
+            *out = m.reduce_wide(term(k).into());
+        }
         Ok(())
     }
 
@@ -78,7 +89,8 @@ impl InputTerm for f64 {
     fn reduce(
         out: &mut [u64],
         term: &(dyn Fn(usize) -> Self + Sync),
-        (m, _): (&Modulus, Backend),
+        m: &Modulus,
+        _: Backend,
         _: Scratch,
     ) -> Result<()> {
         for (k, out) in out.iter_mut().enumerate() {
@@ -102,58 +114,88 @@ impl InputTerm for Complex64 {
     }
 
     fn small(self) -> Option<Ratio> {
-        self.re.small().filter(|_| self.im == 0.0)
+        if self.is_real() { self.re.small() } else { None }
     }
 
     fn reduce(
         out: &mut [u64],
         term: &(dyn Fn(usize) -> Self + Sync),
-        m: (&Modulus, Backend),
+        m: &Modulus,
+        backend: Backend,
         scratch: Scratch,
     ) -> Result<()> {
         let are_real = (0..out.len()).all(|k| term(k).is_real());
-        if are_real { f64::reduce(out, &|k| term(k).re, m, scratch) } else { Err(ErrorCode::ConstantTerm) }
+        if !are_real {
+            return Err(ErrorCode::ConstantTerm);
+        }
+        f64::reduce(out, &|k| term(k).re, m, backend, scratch)
     }
 }
 
-/// A numerator and a denominator.
+/// The index of the numerator in a fraction.
+const NUMERATOR: usize = 0;
+/// The index of the denominator in a fraction.
+const DENOMINATOR: usize = 1;
+
+/// A fraction is a numerator and a denominator.
 impl InputTerm for [Int<'_>; 2] {
     fn exact(&self) -> Exact<'_> {
         Exact::Fraction(*self)
     }
 
     fn is_zero(self) -> bool {
-        self[0].limbs().is_empty()
+        self[NUMERATOR].limbs().is_empty()
     }
 
     fn small(self) -> Option<Ratio> {
-        let [num, den] = self.map(|x| match *x.limbs() {
-            [] => Some(0),
-            [size] => i64::try_from(size).ok().map(|size| if x.is_negative() { -size } else { size }),
-            _ => None,
-        });
-        if num == Some(0) { Some(Ratio::ZERO) } else { Ratio::new(num?, den?) }
+        let numerator = to_word(self[NUMERATOR])?;
+        // Zero is small whatever its denominator is.
+        if numerator == 0 {
+            return Some(Ratio::ZERO);
+        }
+        Ratio::new(numerator, to_word(self[DENOMINATOR])?)
     }
 
     fn reduce(
         out: &mut [u64],
         term: &(dyn Fn(usize) -> Self + Sync),
-        (m, backend): (&Modulus, Backend),
+        m: &Modulus,
+        backend: Backend,
         mut scratch: Scratch,
     ) -> Result<()> {
         let len = out.len();
-        let denominators = scratch.take(out.len())?;
-        reduce(backend, m, out, Input { len, term: &|k| term(k)[0] });
-        reduce(backend, m, denominators, Input { len, term: &|k| term(k)[1] });
-        // Montgomery's trick: each numerator takes the denominators before it, and then the inverse of those up to it.
-        let mut product = 1;
-        for (out, &denominator) in out.iter_mut().zip(&*denominators) {
-            (*out, product) = (m.mul(*out, product), m.mul(product, denominator));
-        }
-        let mut inverse = m.inverse(product).ok_or(ErrorCode::NotInvertible)?;
-        for (out, &denominator) in out.iter_mut().zip(&*denominators).rev() {
-            (*out, inverse) = (m.mul(*out, inverse), m.mul(inverse, denominator));
-        }
-        Ok(())
+        let denominators = scratch.take(len)?;
+        reduce(backend, m, out, Input { len, term: &|k| term(k)[NUMERATOR] });
+        reduce(backend, m, denominators, Input { len, term: &|k| term(k)[DENOMINATOR] });
+        divide_each(m, out, denominators)
     }
+}
+
+/// Returns an integer as a signed word, if its absolute value fits in one.
+fn to_word(x: Int) -> Option<i64> {
+    match *x.limbs() {
+        [] => Some(0),
+        [limb] => {
+            let magnitude = i64::try_from(limb).ok()?;
+            Some(if x.is_negative() { -magnitude } else { magnitude })
+        }
+        _ => None,
+    }
+}
+
+/// Divides each numerator by its denominator modulo m, with only one inversion. This is Montgomery's trick.
+fn divide_each(m: &Modulus, numerators: &mut [u64], denominators: &[u64]) -> Result<()> {
+    // Each numerator is multiplied by all earlier denominators.
+    let mut product = 1;
+    for (numerator, &denominator) in numerators.iter_mut().zip(denominators) {
+        *numerator = m.mul(*numerator, product);
+        product = m.mul(product, denominator);
+    }
+    // Then it is divided by all denominators up to its own.
+    let mut inverse = m.inverse(product).ok_or(ErrorCode::NotInvertible)?;
+    for (numerator, &denominator) in numerators.iter_mut().zip(denominators).rev() {
+        *numerator = m.mul(*numerator, inverse);
+        inverse = m.mul(inverse, denominator);
+    }
+    Ok(())
 }
