@@ -142,7 +142,6 @@ impl<T: Scalar> Arithmetic for OverDoubles<'_, T> {
         let first = exponents.clone().next();
         let last = exponents.clone().next_back();
         let mut top = start.exponent.max(first.max(last).unwrap_or(ZERO_EXPONENT));
-        let has_terms = top > ZERO_EXPONENT / 2;
         let products = loop {
             let attempt = vectorized!(self.tools.backend, sum_of_products(a, b, top));
             match attempt {
@@ -154,6 +153,7 @@ impl<T: Scalar> Arithmetic for OverDoubles<'_, T> {
         let sum = start.mantissa * weight(start.exponent - top) + products;
         let Some(noise) = self.review.noise_table() else { return Wide::new(sum, top) };
         // The sum may cancel, so it gets noise in the last place of its terms as well as in its own.
+        let has_terms = top > ZERO_EXPONENT / 2;
         let term_noise = if has_terms {
             T::from_real(two_to(-TERM_NOISE_BITS) * noise.signed(TERM_NOISE_INDEX))
         } else {
