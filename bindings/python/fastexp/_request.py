@@ -10,7 +10,7 @@ from typing import Any, SupportsIndex, TypedDict, TypeVar
 import numpy as np
 
 from ._inputs import NamedInputs
-from ._library import check, exception, ffi, length, lib, text, word
+from ._library import Error, check, exception, ffi, length, lib, text, word
 from ._series import Series
 from ._watch import Progress, watched
 
