@@ -3,6 +3,7 @@
 #![allow(dead_code)]
 
 pub mod c_api;
+mod c_declarations;
 pub mod exact;
 pub mod formulas;
 pub mod oracle;

@@ -4,72 +4,17 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod generator;
+mod harness;
 mod methods;
 mod reference;
 mod requests;
 mod rounded;
 
-use std::ops::Range;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
-use fastexp::{Error, ErrorCode, Formula, Int, IntContext};
+use fastexp::{ErrorCode, Formula, IntContext};
 
 use common::formulas::*;
-use common::oracle::Random;
-use generator::Case;
-use reference::{Q, factorial};
-
-const MODULI: [u64; 8] = [2, 3, 4, 7, 12, 1 << 32, P, u64::MAX - 58];
-
-fn seeds(count: u64) -> Range<u64> {
-    let Ok(range) = std::env::var("NET") else { return 0..count };
-    let (from, to) = range.split_once("..").expect("NET is a range");
-    from.parse().unwrap()..to.parse().unwrap()
-}
-
-/// Checks a case for each seed on a small stack, and lists all that fail.
-fn for_each_case(count: u64, check: fn(&Case, u64, &mut Random)) {
-    let mut failed = Vec::new();
-    let mut checked = 0;
-    for seed in seeds(count) {
-        let mut random = Random(seed);
-        let modulus = MODULI[(random.word() % 8) as usize];
-        let n = 1 + (random.word() % 10) as usize;
-        let Some(case) = Case::draw(&mut random, modulus, n) else { continue };
-        let work = || catch_unwind(AssertUnwindSafe(|| check(&case, modulus, &mut random)));
-        let thread = std::thread::Builder::new().stack_size(128 << 10);
-        if std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap()).is_err() {
-            eprintln!("seed {seed}, n = {n}, modulo {modulus}, f = {:?}: {}\n", case.input, case.text());
-            failed.push(seed);
-        }
-        checked += 1;
-    }
-    println!("{checked} cases");
-    assert!(checked > 0 && failed.is_empty(), "{} of {checked}: {failed:?}", failed.len());
-}
-
-fn input_of(case: &Case) -> Vec<[Int<'_>; 2]> {
-    case.input.chunks(1).map(|limb| [Int::new(limb, false), Int::new(&[1], false)]).collect()
-}
-
-fn exactly(case: &Case, text: &str) -> Result<Vec<Q>, Error> {
-    exact_with(
-        &IntContext::new().unwrap(),
-        Formula::new(text).inputs(&[("f", &input_of(case))]),
-        case.terms.len(),
-    )
-}
-
-/// Whether it is solved. Only an equation that looks ahead may be refused.
-fn is_answered(case: &Case) -> bool {
-    match exactly(case, &case.text()) {
-        Err(refusal) if case.may_be_refused && refusal.code() != ErrorCode::Syntax => false,
-        terms => {
-            assert_eq!(terms.as_ref(), Ok(&case.terms));
-            true
-        }
-    }
-}
+use harness::{for_each_case, input_of, is_answered};
+use reference::factorial;
 
 #[test]
 fn exact_terms_and_residues_are_the_reference() {

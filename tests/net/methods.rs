@@ -6,9 +6,9 @@ use num_traits::ToPrimitive;
 use crate::common::formulas::*;
 use crate::common::oracle::{Oracle, Random};
 use crate::generator::Case;
+use crate::harness::{MODULI, for_each_case, input_of, is_answered, seeds};
 use crate::reference::Q;
 use crate::rounded::{assert_doubles, check_digits};
-use crate::{MODULI, for_each_case, input_of, is_answered, seeds};
 
 fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
     choices[random.word() as usize % choices.len()]

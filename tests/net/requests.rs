@@ -4,9 +4,9 @@ use fastexp::{Context, ErrorCode, Formula, IntContext};
 use num_traits::{ToPrimitive, Zero};
 
 use crate::common::formulas::*;
+use crate::harness::{exactly, for_each_case, input_of, is_answered};
 use crate::reference::{Q, number};
 use crate::rounded::assert_doubles;
-use crate::{exactly, for_each_case, input_of, is_answered};
 
 #[test]
 fn skipped_and_shifted_terms_are_the_plain_ones() {

@@ -5,8 +5,8 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::common::formulas::{big, doubles};
 use crate::generator::Case;
+use crate::harness::{for_each_case, input_of, is_answered};
 use crate::reference::{Q, number};
-use crate::{for_each_case, input_of, is_answered};
 
 const PATTERNS: [&str; 4] =
     ["{}", "{}*pi/pi", "({} + exp(20 + x)) - exp(20)*exp(x)", "log(exp(sqrt(2) + x*{}))/x - sqrt(2)/x"];
