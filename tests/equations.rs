@@ -2,8 +2,9 @@
 
 mod common;
 
+use std::f64::consts::TAU;
+
 use fastexp::{Context, Error, ErrorCode, Formula};
-use num_traits::ToPrimitive;
 
 use common::CLASSES;
 use common::formulas::*;
@@ -47,7 +48,8 @@ fn known_solutions() {
 fn nested_products_that_diverge_are_not_tried_again_and_again() {
     let text = format!("A = 1 + x*A*{}x{}", "prod(k>0, ".repeat(8), ")".repeat(8));
     let refusal = exact(&text, 9, false).unwrap_err();
-    assert_eq!((refusal.code(), &text[refusal.place()]), (ErrorCode::NoSeries, "prod(k>0, x)"));
+    assert_eq!(refusal.code(), ErrorCode::NoSeries, "{refusal}");
+    assert_eq!(&text[refusal.place()], "prod(k>0, x)", "{refusal}");
 }
 
 #[test]
@@ -72,79 +74,107 @@ fn what_fixes_no_solution_is_refused() {
             doubles(Formula::new(text), 60).unwrap_err(),
         ];
         for refusal in refusals {
-            assert_eq!(
-                (refusal.code(), &text[refusal.place()]),
-                (ErrorCode::Undetermined, place),
-                "{refusal}"
-            );
-            assert!(refusal.to_string().to_lowercase().contains(&cause.to_lowercase()), "{text}: {refusal}");
+            assert_eq!(refusal.code(), ErrorCode::Undetermined, "{text}: {refusal}");
+            assert_eq!(&text[refusal.place()], place, "{text}: {refusal}");
+            let sentence = refusal.to_string().to_lowercase();
+            assert!(sentence.contains(&cause.to_lowercase()), "{text}: {refusal}");
         }
+    }
+}
+
+/// Returns the `n` terms that a function on arrays writes.
+fn output(n: usize, function: impl FnOnce(&mut [u64]) -> Result<(), Error>) -> Vec<u64> {
+    let mut out = vec![0; n];
+    function(&mut out).unwrap();
+    out
+}
+
+/// Returns `n` terms of the solution modulo `m`. The text may use the input f.
+fn solve(m: u64, text: &str, f: &[u64], n: usize) -> Vec<u64> {
+    modular(m, Formula::new(text).inputs(&[("f", f)]), n).unwrap()
+}
+
+/// Checks equations that need no division, and so have solutions modulo any number.
+fn check_algebraic_equations(m: u64, n: usize) {
+    let context = Context::new(m).unwrap();
+    let f = Random(m).starting_with(0, m, n);
+    let mul = |a: &[u64], b: &[u64]| output(n - 1, |out| context.mul(out, a, b));
+
+    let catalan = solve(m, "C = 1 + x*C^2", &f, n);
+    assert_eq!(catalan[0], 1, "m = {m}");
+    assert!(catalan[1..] == mul(&catalan, &catalan), "m = {m}");
+
+    let a = solve(m, "A = 1 + x*f*A^3", &f, n);
+    let cube = output(n - 1, |out| context.pow(out, &a, 3));
+    assert!(a[1..] == mul(&cube, &f), "m = {m}");
+
+    let a = solve(m, "A*(1 + A) = x*f", &f, n);
+    let one_plus_a = [&[1], &a[1..]].concat();
+    assert!(f[..n - 1] == mul(&a[1..], &one_plus_a), "m = {m}");
+}
+
+/// Checks equations that divide by indices, modulo a large prime.
+fn check_transcendental_equations(m: u64, n: usize) {
+    let context = Context::new(m).unwrap();
+    let f = Random(m).starting_with(0, m, n);
+
+    let trees = solve(m, "T = x*mset(T)", &f, n);
+    let forests = output(n - 1, |out| context.euler_transform(out, &trees));
+    assert!(trees[1..] == forests, "m = {m}");
+
+    let labelled_trees = solve(m, "T = x*exp(T)", &f, n);
+    let labelled_forests = output(n - 1, |out| context.exp(out, &labelled_trees));
+    assert!(labelled_trees[1..] == labelled_forests, "m = {m}");
+
+    for (equation, solution) in [("y' = f'*(1 + y^2)", "tan(f)"), ("sin(A) = f", "asin(f)")] {
+        assert!(solve(m, equation, &f, n) == solve(m, solution, &f, n), "{equation} modulo {m}");
     }
 }
 
 #[test]
 fn long_solutions_satisfy_their_equations() {
-    for (m, n) in
-        CLASSES.into_iter().zip([70_001, 9000, 17_000, 5000]).chain([(2, 3000), (1_000_000_000, 20_000)])
-    {
-        let context = Context::new(m).unwrap();
-        let mut f = Random(m).series(m, n);
-        f[0] = 0;
-        let solve = |text: &str| modular(m, Formula::new(text).inputs(&[("f", &f)]), n).unwrap();
-        let with = |call: &dyn Fn(&mut [u64]) -> Result<(), Error>| {
-            let mut out = vec![0; n - 1];
-            call(&mut out).map(|()| out).unwrap()
-        };
-        let c = solve("C = 1 + x*C^2");
-        assert!(c[0] == 1 && c[1..] == with(&|out| context.mul(out, &c, &c)), "{m}");
-        let a = solve("A = 1 + x*f*A^3");
-        let cube = with(&|out| context.pow(out, &a, 3));
-        assert!(a[1..] == with(&|out| context.mul(out, &cube, &f)), "{m}");
-        let a = solve("A*(1 + A) = x*f");
-        let factor = [&[1], &a[1..]].concat();
-        assert!(f[..n - 1] == with(&|out| context.mul(out, &a[1..], &factor)), "{m}");
-        if CLASSES.contains(&m) {
-            let t = solve("T = x*mset(T)");
-            assert!(t[1..] == with(&|out| context.euler_transform(out, &t)), "{m}");
-            let t = solve("T = x*exp(T)");
-            assert!(t[1..] == with(&|out| context.exp(out, &t)), "{m}");
-            assert!(
-                solve("y' = f'*(1 + y^2)") == solve("tan(f)") && solve("sin(A) = f") == solve("asin(f)"),
-                "{m}"
-            );
-        }
+    for (m, n) in CLASSES.into_iter().zip([70_001, 9000, 17_000, 5000]) {
+        check_algebraic_equations(m, n);
+        check_transcendental_equations(m, n);
     }
+    check_algebraic_equations(2, 3000);
+    check_algebraic_equations(1_000_000_000, 20_000);
+}
+
+/// Returns ln k! less the logarithm of Stirling's approximation.
+fn stirling_error(k: f64) -> f64 {
+    if k < 50.0 {
+        libm::lgamma(k + 1.0) - (k + 0.5) * k.ln() + k - 0.5 * TAU.ln()
+    } else {
+        (1.0 / 12.0 - (1.0 / 360.0 - 1.0 / (1260.0 * k * k)) / (k * k)) / k
+    }
+}
+
+/// Returns term k of Borel's distribution, which is e^(−rate·k)·(rate·k)^(k−1)/k!.
+fn borel(rate: f64, k: f64) -> f64 {
+    let exponent = k * (1.0 - rate + rate.ln()) - stirling_error(k);
+    exponent.exp() / (rate * k * (TAU * k).sqrt())
 }
 
 #[test]
 fn outbreaks_keep_their_tails() {
     for rate in [0.9f64, 1.0] {
-        // Borel's distribution: term k is e^(−rate·k)·(rate·k)^(k−1)/k!, here by Stirling's series.
-        let borel = |k: f64| {
-            let rest = if k < 50.0 {
-                libm::lgamma(k + 1.0) - (k + 0.5) * k.ln() + k - 0.5 * std::f64::consts::TAU.ln()
-            } else {
-                (1.0 / 12.0 - (1.0 / 360.0 - 1.0 / (1260.0 * k * k)) / (k * k)) / k
-            };
-            (k * (1.0 - rate + rate.ln()) - rest).exp() / (rate * k * (std::f64::consts::TAU * k).sqrt())
-        };
         let text = format!("G = x*exp({rate}*(G - 1))");
-        assert_near(
-            &text,
-            &doubles(Formula::new(&text), 1 << 16).unwrap()[1..],
-            (1..).map(|k| borel(k.into())),
-        );
+        let terms = doubles(Formula::new(&text), 1 << 16).unwrap();
+        assert_near(&text, &terms[1..], (1..).map(|k: i32| borel(rate, f64::from(k))));
     }
+
     for text in ["T = x*mset(T)", "A = x*(1 + A^2)/2", "A - A^2 = x/4", "y' = 1 + y^2"] {
         let expected = exact(text, 600, false).unwrap();
-        let terms = doubles(Formula::new(&format!("pi*{}/pi; {text}", &text[..1])), 600).unwrap();
-        assert_near(text, &terms, expected.iter().map(|x| x.to_f64().unwrap()));
+        // The factor pi keeps the exact result from standing in.
+        let unknown = &text[..1];
+        let terms = doubles(Formula::new(&format!("pi*{unknown}/pi; {text}")), 600).unwrap();
+        assert_near(text, &terms, to_doubles(&expected));
     }
-    // The chance of dying out is where iterating settles.
+
+    // The constant term is the chance of dying out, which is the root where iterating settles.
+    let text = "G = 0.25 + G^2/2 + x/4";
     let root = 1.0 - 0.5f64.sqrt();
-    assert_near(
-        "",
-        &doubles(Formula::new("G = 0.25 + G^2/2 + x/4"), 2).unwrap(),
-        [root, 0.25 / (1.0 - root)],
-    );
+    let terms = doubles(Formula::new(text), 2).unwrap();
+    assert_near(text, &terms, [root, 0.25 / (1.0 - root)]);
 }

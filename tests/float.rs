@@ -4,85 +4,118 @@ mod common;
 
 use std::f64::consts::{LN_2, PI};
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use fastexp::{ErrorCode, FloatContext};
+use num_complex::Complex64;
 use twofloat::TwoFloat;
 
 use common::oracle::Random;
+use common::promises::{NORMWISE_ERROR, complex, real};
 
 const N: usize = 1 << 14;
 
-/// Σ x·y in twice the working precision, after Ogita, Rump and Oishi.
-fn dot(x: &[TwoFloat], y: &[TwoFloat]) -> TwoFloat {
+/// The size above which the reference scales its terms down, long before a product could overflow.
+const RESCALE_ABOVE: f64 = 1e100;
+/// The bits by which the reference then scales.
+const RESCALE_BITS: i32 = 300;
+
+/// Returns Σ x[i]·y[len − 1 − i] in twice the working precision, after Ogita, Rump and Oishi.
+fn reversed_dot(x: &[TwoFloat], y: &[TwoFloat]) -> TwoFloat {
     let mut high = 0.0;
     let mut low = 0.0;
     for (x, y) in x.iter().zip(y.iter().rev()) {
         let product = TwoFloat::new_mul(x.hi(), y.hi());
         let sum = TwoFloat::new_add(high, product.hi());
-        (high, low) = (sum.hi(), low + (sum.lo() + product.lo() + (x.hi() * y.lo() + x.lo() * y.hi())));
+        let cross_terms = x.hi() * y.lo() + x.lo() * y.hi();
+        high = sum.hi();
+        low += sum.lo() + product.lo() + cross_terms;
     }
     TwoFloat::new_add(high, low)
 }
 
-fn reference(h: &[[f64; 2]], n: usize) -> Vec<[f64; 2]> {
-    let dh =
-        [0, 1].map(|part| (1..h.len()).map(|j| TwoFloat::new_mul(j as f64, h[j][part])).collect::<Vec<_>>());
-    let is_real = h.iter().all(|x| x[1] == 0.0);
-    let mut f = [vec![TwoFloat::from(h[0][1].cos())], vec![TwoFloat::from(h[0][1].sin())]];
-    // e^h(0) = mantissa·2^exponent.
-    let mut exponent = (h[0][0] / LN_2).round();
-    let mantissa = (h[0][0] - twofloat::consts::LN_2 * exponent).hi().exp();
-    let mut out = Vec::new();
+/// Returns zero for a number below the `threshold`. This keeps the reference clear of subnormal numbers.
+fn flushed(x: TwoFloat, threshold: f64) -> TwoFloat {
+    if x.hi().abs() < threshold { TwoFloat::from(0.0) } else { x }
+}
+
+/// Returns `n` terms of exp(h), by the recurrence k·f[k] = Σ j·h[j]·f[k − j].
+fn reference(h: &[Complex64], n: usize) -> Vec<Complex64> {
+    let is_real = h.iter().all(|z| z.im == 0.0);
+    let dh_re: Vec<_> = (1..h.len()).map(|j| TwoFloat::new_mul(j as f64, h[j].re)).collect();
+    let dh_im: Vec<_> = (1..h.len()).map(|j| TwoFloat::new_mul(j as f64, h[j].im)).collect();
+
+    // The true terms are the terms of f times mantissa·2^exponent, which starts as the size of exp(h(0)).
+    let mut f_re = vec![TwoFloat::from(h[0].im.cos())];
+    let mut f_im = vec![TwoFloat::from(h[0].im.sin())];
+    let mut exponent = (h[0].re / LN_2).round() as i32;
+    let mantissa = (h[0].re - twofloat::consts::LN_2 * f64::from(exponent)).hi().exp();
+
+    let mut terms = Vec::new();
     for k in 1..=n {
-        out.push([0, 1].map(|part| libm::scalbn(f[part][k - 1].hi() * mantissa, exponent as i32)));
-        if f[0][k - 1].hi().abs() > 1e100 {
-            f.iter_mut()
-                .flatten()
-                .for_each(|x| *x = if x.hi().abs() < 1e-100 { 0.0.into() } else { *x * 0.5f64.powi(300) });
-            exponent += 300.0;
+        let true_value = |x: TwoFloat| libm::scalbn(x.hi() * mantissa, exponent);
+        terms.push(Complex64::new(true_value(f_re[k - 1]), true_value(f_im[k - 1])));
+        if f_re[k - 1].hi().abs() > RESCALE_ABOVE {
+            for x in f_re.iter_mut().chain(&mut f_im) {
+                *x = flushed(*x, 1e-100) * 0.5f64.powi(RESCALE_BITS);
+            }
+            exponent += RESCALE_BITS;
         }
-        let reach = k.min(dh[0].len());
-        let sum = |i: usize, j: usize| {
-            if is_real && i + j > 0 { 0.0.into() } else { dot(&dh[i][..reach], &f[j][k - reach..k]) }
-        };
-        let next = [sum(0, 0) - sum(1, 1), sum(0, 1) + sum(1, 0)].map(|x| x / k as f64);
-        f.iter_mut().zip(next).for_each(|(f, x)| f.push(if x.hi().abs() < 1e-200 { 0.0.into() } else { x }));
+
+        let reach = k.min(dh_re.len());
+        let convolve = |dh: &[TwoFloat], f: &[TwoFloat]| reversed_dot(&dh[..reach], &f[k - reach..k]);
+        let mut re = convolve(&dh_re, &f_re);
+        let mut im = TwoFloat::from(0.0);
+        if !is_real {
+            re -= convolve(&dh_im, &f_im);
+            im = convolve(&dh_re, &f_im) + convolve(&dh_im, &f_re);
+        }
+        f_re.push(flushed(re / k as f64, 1e-200));
+        f_im.push(flushed(im / k as f64, 1e-200));
     }
-    out
+    terms
 }
 
-/// Asserts the bound on the largest error over the largest coefficient. Run with `--nocapture` to see it.
-fn assert_close(name: &str, f: &[[f64; 2]], expected: &[[f64; 2]]) {
-    let size = |x: [f64; 2]| x[0].hypot(x[1]);
-    let largest = expected.iter().map(|&x| size(x)).fold(0.0, f64::max);
-    let error = f.iter().zip(expected).map(|(x, y)| size([x[0] - y[0], x[1] - y[1]])).fold(0.0, f64::max);
-    println!("{name}: {:.1e}", error / largest);
-    assert!(largest > 1e-300 && error <= 1e-12 * largest, "{name}: {:e}", error / largest);
+/// Asserts that each error is small beside the largest coefficient. `--nocapture` shows the worst ratio.
+fn assert_close(name: &str, f: &[Complex64], expected: &[Complex64]) {
+    let largest = expected.iter().map(|z| z.norm()).fold(0.0, f64::max);
+    assert!(largest > 1e-300, "{name}: the expected terms are too small to compare with");
+    let mut worst = 0f64;
+    for (k, (term, right)) in f.iter().zip(expected).enumerate() {
+        let error = (term - right).norm();
+        assert!(error <= NORMWISE_ERROR * largest, "{name}, term {k}: {:e}", error / largest);
+        worst = worst.max(error);
+    }
+    println!("{name}: {:.1e}", worst / largest);
 }
 
-fn complex(series: &[f64]) -> Vec<[f64; 2]> {
-    series.iter().map(|&x| [x, 0.0]).collect()
+#[track_caller]
+fn assert_near(x: f64, expected: f64, tolerance: f64) {
+    assert!((x / expected - 1.0).abs() < tolerance, "{x:e}, not {expected:e}");
 }
 
+/// Returns `n` terms of exp(h) by the library, and asserts that they are finite.
 fn exp(h: &[f64], n: usize) -> Result<Vec<f64>, ErrorCode> {
-    let mut f = vec![7.0; n];
-    let result = FloatContext::new()?.exp(&mut f, h);
-    assert!(if result.is_ok() { f.iter().all(|x| x.is_finite()) } else { f.iter().all(|&x| x == 7.0) });
-    result?;
+    let f = real(n, |out| FloatContext::new()?.exp(out, h))?;
+    assert!(f.iter().all(|x| x.is_finite()));
     Ok(f)
 }
 
 fn check_real(name: &str, h: &[f64], n: usize) {
-    assert_close(name, &complex(&exp(h, n).unwrap()), &reference(&complex(h), n));
+    let f = exp(h, n).unwrap();
+    assert_close(name, &complex(&f), &reference(&complex(h), n));
 }
 
+/// Returns a series that starts with `constant`, and has `term(k)` at each later index k.
 fn series(constant: f64, len: usize, term: impl Fn(f64) -> f64) -> Vec<f64> {
     (0..len).map(|k| if k == 0 { constant } else { term(k as f64) }).collect()
 }
 
+/// Checks compound Poisson distributions whose claims are below `len`, with chances in proportion to `weight`.
 fn compound_poisson(name: &str, len: usize, weight: impl Fn(f64) -> f64) {
     let total: f64 = series(0.0, len, &weight).iter().sum();
     for rate in [1.0, 50.0, 1000.0, 10_000.0] {
-        check_real(&format!("{name}, rate {rate}"), &series(-rate, len, |k| rate * weight(k) / total), N);
+        let h = series(-rate, len, |k| rate * weight(k) / total);
+        check_real(&format!("{name}, rate {rate}"), &h, N);
     }
 }
 
@@ -101,38 +134,44 @@ fn compound_poisson_with_heavy_tails() {
 #[test]
 fn compound_poisson_with_large_claims() {
     for (rate, mean) in [(20.0, 500.0), (100.0, 100.0), (1000.0, 15.0)] {
-        let density =
-            |k: f64| (-0.5 * ((k - mean) / (0.1 * mean)).powi(2)).exp() / (0.1 * mean * (2.0 * PI).sqrt());
-        check_real(
-            &format!("claims near {mean}, rate {rate}"),
-            &series(-rate, 1000, |k| rate * density(k)),
-            N,
-        );
+        let deviation: f64 = 0.1 * mean;
+        let density = |k: f64| {
+            let z: f64 = (k - mean) / deviation;
+            (-0.5 * z.powi(2)).exp() / (deviation * (2.0 * PI).sqrt())
+        };
+        let h = series(-rate, 1000, |k| rate * density(k));
+        check_real(&format!("claims near {mean}, rate {rate}"), &h, N);
     }
 }
 
 #[test]
 fn powers_of_one_minus_x() {
-    for d in (-16..=16).map(|i| f64::from(i) / 2.0).chain([-0.4, 0.4]) {
-        let mut binomials = vec![TwoFloat::from(1.0)];
-        (1..N)
-            .for_each(|k| binomials.push(binomials[k - 1] * TwoFloat::new_sub(k as f64 - 1.0, d) / k as f64));
-        let expected: Vec<_> = binomials.iter().map(|x| [x.hi(), 0.0]).collect();
-        assert_close(
-            &format!("(1 - x)^{d}"),
-            &complex(&exp(&series(0.0, N, |k| -d / k), N).unwrap()),
-            &expected,
-        );
+    let halves = (-16..=16).map(|i| f64::from(i) / 2.0);
+    for d in halves.chain([-0.4, 0.4]) {
+        let mut binomial = TwoFloat::from(1.0);
+        let mut expected = vec![1.0];
+        for k in 1..N {
+            binomial = binomial * TwoFloat::new_sub(k as f64 - 1.0, d) / k as f64;
+            expected.push(binomial.hi());
+        }
+        let logarithm = series(0.0, N, |k| -d / k);
+        let power = exp(&logarithm, N).unwrap();
+        assert_close(&format!("(1 - x)^{d}"), &complex(&power), &complex(&expected));
     }
 }
 
 #[test]
 fn partition_numbers() {
-    let mut h = vec![0.0; N];
-    (1..N).for_each(|d| (d..N).step_by(d).for_each(|k| h[k] += d as f64));
-    (1..N).for_each(|k| h[k] /= k as f64);
+    let mut divisor_sums = vec![0f64; N];
+    for divisor in 1..N {
+        for sum in divisor_sums[divisor..].iter_mut().step_by(divisor) {
+            *sum += divisor as f64;
+        }
+    }
+    let h = series(0.0, N, |k| divisor_sums[k as usize] / k);
     check_real("partitions", &h, N);
-    assert!((exp(&h, 101).unwrap()[100] - 190_569_292.0).abs() < 1e-4);
+    let partitions_of_100 = exp(&h, 101).unwrap()[100];
+    assert!((partitions_of_100 - 190_569_292.0).abs() < 1e-4, "{partitions_of_100}");
 }
 
 #[test]
@@ -141,28 +180,52 @@ fn alternating_terms() {
     check_real("exp(-30x), padded", &series(0.0, 500, |k| if k == 1.0 { -30.0 } else { 0.0 }), N);
 }
 
+/// Draws the cepstrum of a filter with twelve zeros and twelve poles, some close to the unit circle.
+fn filter_cepstrum(random: &mut Random) -> Vec<Complex64> {
+    let mut cepstrum = vec![Complex64::ZERO; N];
+    for i in 0..24i32 {
+        let radius = 1.0 - 0.5f64.powi(1 + i / 3);
+        let angle = PI * random.real();
+        let is_pole = i % 2 == 0;
+        let sign = if is_pole { 1.0 } else { -1.0 };
+        for (k, term) in cepstrum.iter_mut().enumerate().skip(1) {
+            let k = k as f64;
+            *term += Complex64::from_polar(sign * radius.powf(k), k * angle) / k;
+        }
+    }
+    cepstrum[0] = Complex64::new(0.3, 2.0);
+    cepstrum
+}
+
+/// Draws terms that decay as 1/k.
+fn random_cepstrum(random: &mut Random) -> Vec<Complex64> {
+    let mut cepstrum = Vec::new();
+    for k in 1..=N {
+        let re = 3.0 * random.real();
+        let im = 3.0 * random.real();
+        cepstrum.push(Complex64::new(re, im) / k as f64);
+    }
+    cepstrum
+}
+
+/// Returns the exponent of a compound Poisson distribution with geometric claims and a large complex rate.
+fn complex_poisson() -> Vec<Complex64> {
+    let mut h = vec![Complex64::new(-5000.0, 1.0)];
+    h.extend((1..300).map(|k| Complex64::new(5000.0, 3.0) * 0.5f64.powi(k)));
+    h
+}
+
 #[test]
 fn complex_cepstra() {
     let context = FloatContext::new().unwrap();
     let mut random = Random(1);
-    // Twelve zeros and twelve poles, some close to the unit circle.
-    let roots: Vec<_> = (0..24)
-        .map(|i| (1.0 - 0.5f64.powi(1 + i / 3), PI * random.real(), f64::from(1 - i % 2 * 2)))
-        .collect();
-    let term = |k: f64, turn: fn(f64) -> f64| {
-        roots.iter().map(|(r, angle, sign)| sign * r.powf(k) * turn(k * angle) / k).sum()
-    };
-    let filter: Vec<_> = (0..N)
-        .map(|k| if k == 0 { [0.3, 2.0] } else { [f64::cos, f64::sin].map(|turn| term(k as f64, turn)) })
-        .collect();
-    let noise: Vec<_> = (1..=N).map(|k| [0, 1].map(|_| 3.0 * random.real() / k as f64)).collect();
-    let strong: Vec<_> = [[-5000.0, 1.0]]
-        .into_iter()
-        .chain((1..300).map(|k| [5000.0, 3.0].map(|x| x * 0.5f64.powi(k))))
-        .collect();
-    for (name, h) in [("filter cepstrum", filter), ("random cepstrum", noise), ("complex Poisson", strong)] {
-        let mut f = vec![[0.0; 2]; N];
-        context.exp_complex(&mut f, &h).unwrap();
+    for (name, h) in [
+        ("filter cepstrum", filter_cepstrum(&mut random)),
+        ("random cepstrum", random_cepstrum(&mut random)),
+        ("complex Poisson", complex_poisson()),
+    ] {
+        let mut f = vec![Complex64::ZERO; N];
+        context.exp_complex(cast_slice_mut(&mut f), cast_slice(&h)).unwrap();
         assert_close(name, &f, &reference(&h, N));
     }
 }
@@ -173,7 +236,10 @@ fn every_short_length() {
     let h: Vec<_> = (1..=700).map(|k| random.real() / f64::from(k)).collect();
     let expected = reference(&complex(&h), 700);
     for n in 1..=700 {
-        assert!(exp(&h, n).unwrap().iter().zip(&expected).all(|(x, y)| (x - y[0]).abs() < 1e-14), "n = {n}");
+        let f = exp(&h, n).unwrap();
+        for (k, (term, right)) in f.iter().zip(&expected).enumerate() {
+            assert!((term - right.re).abs() < 1e-14, "n = {n}, term {k}: {term}, not {}", right.re);
+        }
     }
     assert_eq!(exp(&[], 3), Ok(vec![1.0, 0.0, 0.0]));
 }
@@ -189,9 +255,13 @@ fn terms_of_h_that_grow() {
 
 #[test]
 fn short_inputs_keep_even_their_tiny_coefficients() {
-    let f = exp(&[-600.0, 600.0], 2000).unwrap();
-    let expected = reference(&complex(&[-600.0, 600.0]), 2000);
-    assert!(f[0] < 1e-260 && (0..1200).all(|k| (f[k] / expected[k][0] - 1.0).abs() < 1e-13));
+    let h = [-600.0, 600.0];
+    let f = exp(&h, 2000).unwrap();
+    let expected = reference(&complex(&h), 2000);
+    assert!(f[0] < 1e-260, "{:e}", f[0]);
+    for (&term, right) in f[..1200].iter().zip(&expected) {
+        assert_near(term, right.re, 1e-13);
+    }
     assert_eq!(exp(&[0.0, 1e-200], 3), Ok(vec![1.0, 1e-200, 0.0]));
 }
 
@@ -203,18 +273,19 @@ fn the_edges_of_the_range() {
                 let mut h = vec![0.001; n];
                 h[k] = bad;
                 assert_eq!(exp(&h, n), Err(ErrorCode::NotFinite));
-                assert!(exp(&h, k).is_ok());
+                assert!(exp(&h, k).is_ok(), "term {k} is not read for {k} terms");
             }
         }
         assert_eq!(exp(&[710.0], n), Err(ErrorCode::NotFinite));
         assert_eq!(exp(&[0.0, 1e200], n), Err(ErrorCode::NotFinite));
         assert_eq!(exp(&[-1e300, 5.0], n), Ok(vec![0.0; n]));
-        assert!((exp(&[709.0], n).unwrap()[0] / 709f64.exp() - 1.0).abs() < 1e-15);
+        assert_near(exp(&[709.0], n).unwrap()[0], 709f64.exp(), 1e-15);
     }
     assert_eq!(exp(&vec![30.0; 20_000], 20_000), Err(ErrorCode::NotFinite));
-    assert!((exp(&[0.0, 0.0, 1e308], 4).unwrap()[2] / 1e308 - 1.0).abs() < 1e-15);
-    assert!(
-        (exp(&[-2000.0, 1e300], 4).unwrap()[3].ln() - (900.0 * 10f64.ln() - 2000.0 - 6f64.ln())).abs()
-            < 1e-10
-    );
+    assert_near(exp(&[0.0, 0.0, 1e308], 4).unwrap()[2], 1e308, 1e-15);
+
+    // This term is e^−2000·10^900/3!, of which neither factor fits a double.
+    let term = exp(&[-2000.0, 1e300], 4).unwrap()[3];
+    let expected_ln = 900.0 * 10f64.ln() - 2000.0 - 6f64.ln();
+    assert!((term.ln() - expected_ln).abs() < 1e-10, "{term:e}");
 }

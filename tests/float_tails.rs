@@ -2,13 +2,15 @@
 
 mod common;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use fastexp::{ErrorCode, FloatContext};
 use num_bigint::BigUint;
 use num_complex::Complex64;
 use num_traits::ToPrimitive;
+use twofloat::TwoFloat;
 
-use common::precise::{self, lift};
-use common::promises::{complex, each_is_right, real};
+use common::precise::{self, lift_reals};
+use common::promises::{RELATIVE_ERROR, each_is_right, real};
 
 fn context() -> FloatContext {
     FloatContext::new().unwrap()
@@ -33,6 +35,7 @@ fn tails_that_a_plain_transform_loses() {
     assert_near(exp(&[0.0, 700.0], 4000)[2135], 1.495_395_373_952_21e-109, 1e-13);
     assert_near(exp(&[-100_000.1, 0.0, 0.0, 100_000.1], 300_001)[300_000], 1.261_565_146_627_083_7e-3, 1e-10);
 
+    // This exponent belongs to a negative binomial distribution.
     let mut h: Vec<_> = (0..385).map(|k| 50.0 * (31.0f64 / 63.0).powi(k) / f64::from(k)).collect();
     h[0] = 50.0 * (32.0f64 / 63.0).ln();
     assert_near(exp(&h, 385)[251..].iter().sum(), 1.460_458_510_976e-35, 1e-11);
@@ -44,15 +47,23 @@ fn claims_on_a_lattice_leave_zeros_between() {
         (0..7000).map(|k| if k % 7 == 0 { 1e3 / f64::from(k + 7).powi(2) } else { 0.0 }).collect();
     let f = exp(&h, 7000);
     let logarithms = real(7000, |out| context().exp_ln(out, &h)).unwrap();
-    assert!((0..7000).all(|k| (f[k] > 0.0) == (k % 7 == 0) && (f[k] == 0.0) == logarithms[k].is_infinite()));
+    for (k, (&term, logarithm)) in f.iter().zip(&logarithms).enumerate() {
+        let is_on_lattice = k % 7 == 0;
+        assert_eq!(term > 0.0, is_on_lattice, "term {k} is {term:e}");
+        assert_eq!(term == 0.0, logarithm.is_infinite(), "term {k} is {term:e}, with logarithm {logarithm}");
+    }
 }
 
+/// One event has the chance 0.9, and nineteen have the chance 0.1.
 #[test]
 fn twenty_events_all_happen() {
-    let all = [0.1; 19].iter().fold(vec![0.1, 0.9], |p, &chance| {
-        real(p.len() + 1, |out| context().mul(out, &p, &[1.0 - chance, chance])).unwrap()
-    });
-    assert_near(all[20], 9e-20, 1e-14);
+    let chance = 0.1;
+    let mut distribution = vec![0.1, 0.9];
+    for _ in 0..19 {
+        let n = distribution.len() + 1;
+        distribution = real(n, |out| context().mul(out, &distribution, &[1.0 - chance, chance])).unwrap();
+    }
+    assert_near(distribution[20], 9e-20, 1e-14);
 }
 
 #[test]
@@ -64,64 +75,94 @@ fn logarithms_beyond_a_doubles_range() {
     assert_eq!(logarithms(&[0.0, 1.0, -1e-300], 3), Err(ErrorCode::Negative));
 }
 
-#[test]
-fn a_thousand_dice() {
-    let mut counts = vec![BigUint::from(1u8)];
-    for _ in 0..1000 {
-        counts = (0..counts.len() + 6)
-            .map(|k| counts[k.saturating_sub(6)..k.min(counts.len())].iter().sum())
-            .collect();
+/// Returns the number of ways to throw each total with so many dice.
+fn ways_to_throw(dice: u32) -> Vec<BigUint> {
+    let mut ways = vec![BigUint::from(1u8)];
+    for _ in 0..dice {
+        let one_more_die = |total: usize| -> BigUint {
+            let totals_before = total.saturating_sub(6)..total.min(ways.len());
+            ways[totals_before].iter().sum()
+        };
+        ways = (0..ways.len() + 6).map(one_more_die).collect();
     }
-    let total = BigUint::from(6u8).pow(1000);
-    let sixth = 1.0 / 6.0;
-    let p = pow(&[0.0, sixth, sixth, sixth, sixth, sixth, sixth], 1000.0, 6001).unwrap();
-    for (x, count) in p.iter().zip(counts) {
-        let scaled = (count << 1200u32) / &total;
-        let shift = scaled.bits().saturating_sub(64);
-        let expected = libm::scalbn((scaled >> shift).to_f64().unwrap(), shift as i32 - 1200);
-        assert!((x - expected).abs() <= 1e-10 * expected.max(f64::MIN_POSITIVE), "{x:e}, not {expected:e}");
-    }
-    assert!(p.iter().any(|&x| x > 0.0 && x < 1e-307));
+    ways
 }
 
-/// Pollaczek and Khinchine: the chances of ruin solve a defective renewal equation.
+/// Returns a ratio of at most 1 as a double.
+fn ratio_as_double(numerator: BigUint, denominator: &BigUint) -> f64 {
+    /// More bits behind the point than the least double has.
+    const FRACTION_BITS: i32 = 1200;
+    let scaled = (numerator << FRACTION_BITS) / denominator;
+    let dropped_bits = scaled.bits().saturating_sub(64);
+    let mantissa = (scaled >> dropped_bits).to_f64().unwrap();
+    libm::scalbn(mantissa, dropped_bits as i32 - FRACTION_BITS)
+}
+
+#[test]
+fn a_thousand_dice() {
+    let throws = BigUint::from(6u8).pow(1000);
+    let sixth = 1.0 / 6.0;
+    let chances = pow(&[0.0, sixth, sixth, sixth, sixth, sixth, sixth], 1000.0, 6001).unwrap();
+    for (chance, ways) in chances.iter().zip(ways_to_throw(1000)) {
+        let expected = ratio_as_double(ways, &throws);
+        let allowed = RELATIVE_ERROR * expected.max(f64::MIN_POSITIVE);
+        assert!((chance - expected).abs() <= allowed, "{chance:e}, not {expected:e}");
+    }
+    assert!(chances.iter().any(|&x| x > 0.0 && x < 1e-307), "no term is near the least double");
+}
+
+/// By Pollaczek and Khinchine, the chances of ruin solve a defective renewal equation.
 #[test]
 fn ruin_probabilities() {
-    let ladder: Vec<_> =
-        (0..3000).map(|k| if k == 0 { 0.0 } else { 0.05 * (-f64::from(k).powf(0.8) / 9.0).exp() }).collect();
-    let tails: Vec<f64> = (1..=3000).map(|k| ladder[k..].iter().rev().sum()).collect();
-    let b: Vec<_> = ladder.iter().zip(0..).map(|(x, k)| f64::from(k == 0) - x).collect();
-    let truth = |a: &[f64]| precise::div(&lift(&complex(a)), &lift(&complex(&b)), 3000);
-    each_is_right("ruin", real(3000, |out| context().div(out, &tails, &b)), &truth(&tails));
-    each_is_right("renewal", real(3000, |out| context().inv(out, &b)), &truth(&[1.0]));
+    let n: usize = 3000;
+    let height = |k: usize| if k == 0 { 0.0 } else { 0.05 * (-(k as f64).powf(0.8) / 9.0).exp() };
+    let ladder_heights: Vec<f64> = (0..n).map(height).collect();
+    let tails: Vec<f64> = (1..=n).map(|k| ladder_heights[k..].iter().rev().sum()).collect();
+    let mut divisor: Vec<f64> = ladder_heights.iter().map(|x| -x).collect();
+    divisor[0] = 1.0;
+    let truth = |a: &[f64]| precise::div(&lift_reals(a), &lift_reals(&divisor), n);
+
+    let ruin = real(n, |out| context().div(out, &tails, &divisor));
+    each_is_right("ruin", ruin, &truth(&tails));
+    let renewal = real(n, |out| context().inv(out, &divisor));
+    each_is_right("renewal", renewal, &truth(&[1.0]));
 }
 
 #[test]
 fn a_complex_cepstrum_and_back() {
-    let filter: Vec<_> =
-        (0..5000).map(|k| Complex64::from_polar(0.99, 0.3).powi(k) * Complex64::new(-2.0, 1.0)).collect();
-    let mut cepstrum = vec![[0.0; 2]; 5000];
-    let mut back = vec![[0.0; 2]; 5000];
-    context().log_complex(&mut cepstrum, bytemuck::cast_slice(&filter)).unwrap();
-    context().exp_complex(&mut back, &cepstrum).unwrap();
-    assert_near(cepstrum[0][1], filter[0].arg(), 1e-15);
-    assert_near(cepstrum[100][0], (filter[100] / filter[0]).re / 100.0, 1e-11);
-    assert!(back.iter().zip(&filter).all(|(x, y)| (Complex64::new(x[0], x[1]) - y).norm() < 1e-12));
+    let pole = Complex64::from_polar(0.99, 0.3);
+    let gain = Complex64::new(-2.0, 1.0);
+    let filter: Vec<Complex64> = (0..5000).map(|k| pole.powi(k) * gain).collect();
+    let mut cepstrum = vec![Complex64::ZERO; 5000];
+    context().log_complex(cast_slice_mut(&mut cepstrum), cast_slice(&filter)).unwrap();
+    assert_near(cepstrum[0].im, filter[0].arg(), 1e-15);
+    assert_near(cepstrum[100].re, (filter[100] / filter[0]).re / 100.0, 1e-11);
+
+    let mut back = vec![Complex64::ZERO; 5000];
+    context().exp_complex(cast_slice_mut(&mut back), cast_slice(&cepstrum)).unwrap();
+    for (k, (term, right)) in back.iter().zip(&filter).enumerate() {
+        assert!((term - right).norm() < 1e-12, "term {k}: {term}, not {right}");
+    }
 }
 
 /// Each term descends from thousands of others, and all of them through transforms.
 #[test]
 fn errors_do_not_pile_up_in_long_series() {
-    let n = 1 << 19;
-    let h: Vec<_> = (0..n).map(|k| if k == 0 { 0.0 } else { 40.0 / f64::from(k) }).collect();
-    let mut binomial = twofloat::TwoFloat::from(1.0);
-    for (x, k) in exp(&h, n as usize).into_iter().zip(1..) {
-        assert_near(x, binomial.hi(), 1e-12);
-        binomial = binomial * f64::from(39 + k) / f64::from(k);
+    let n: usize = 1 << 19;
+    // The exponential of h is (1 − x)^−40.
+    let h: Vec<f64> = (0..n).map(|k| if k == 0 { 0.0 } else { 40.0 / k as f64 }).collect();
+    let mut binomial = TwoFloat::from(1.0);
+    for (k, term) in exp(&h, n).into_iter().enumerate() {
+        assert_near(term, binomial.hi(), 1e-12);
+        binomial = binomial * (k + 40) as f64 / (k + 1) as f64;
     }
-    // Steps of 130 to 385, equally likely: renewals settle at one for each mean step.
-    let b: Vec<_> = (0..386).map(|k| f64::from(k == 0) - f64::from(k >= 130) / 256.0).collect();
-    assert_near(real(n as usize, |out| context().inv(out, &b)).unwrap()[n as usize - 1], 1.0 / 257.5, 1e-11);
+
+    // With steps of 130 to 385 that are equally likely, renewals settle at one for each mean step.
+    let mut divisor = vec![0.0; 386];
+    divisor[0] = 1.0;
+    divisor[130..].fill(-1.0 / 256.0);
+    let renewals = real(n, |out| context().inv(out, &divisor)).unwrap();
+    assert_near(renewals[n - 1], 1.0 / 257.5, 1e-11);
 }
 
 #[test]
@@ -163,10 +204,17 @@ fn quotients_and_products_at_their_edges() {
 fn a_tail_that_underflows_may_come_back() {
     let n = 30_000;
     let mut h = vec![0.0; 12_001];
-    (h[0], h[1], h[12_000]) = (-2.0, 2.0, 1e-200);
-    h[2..11_000].iter_mut().zip(2..).for_each(|(x, k)| *x = 1e-30 * (-f64::from(k) / 4.0).exp());
+    h[0] = -2.0;
+    h[1] = 2.0;
+    for (k, term) in h[..11_000].iter_mut().enumerate().skip(2) {
+        *term = 1e-30 * (-(k as f64) / 4.0).exp();
+    }
+    h[12_000] = 1e-200;
+
     let f = exp(&h, n);
-    assert!(f[5_000..12_000].iter().all(|&x| x == 0.0));
-    (0..20).for_each(|k| assert_near(f[12_000 + k], 1e-200 * f[k], 1e-10));
-    assert!(f[20_000..].iter().all(|&x| x == 0.0));
+    assert!(f[5_000..12_000].iter().all(|&x| x == 0.0), "the first tail does not underflow");
+    for (&later, &early) in f[12_000..].iter().zip(&f[..20]) {
+        assert_near(later, 1e-200 * early, 1e-10);
+    }
+    assert!(f[20_000..].iter().all(|&x| x == 0.0), "the second tail does not underflow");
 }

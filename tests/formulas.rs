@@ -7,11 +7,10 @@ use std::sync::{Arc, Mutex};
 use fastexp::{Context, Error, ErrorCode, FloatContext, Formula, Int, IntContext};
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::ToPrimitive;
 
-use common::CLASSES;
 use common::formulas::*;
 use common::oracle::Random;
+use common::{CLASSES, on_small_stack};
 
 #[test]
 fn known_series() {
@@ -51,7 +50,7 @@ fn known_series() {
 #[test]
 fn bad_text_gets_its_cause_and_place() {
     let deep = "(".repeat(10_001);
-    for (text, error, place, cause) in [
+    for (text, code, place, cause) in [
         ("x + exp(1 + x)", ErrorCode::ConstantTerm, "exp(1 + x)", "must be 0, but it is 1"),
         ("sqrt(2 + x)", ErrorCode::ConstantTerm, "sqrt(2 + x)", "(2)^(1/2)"),
         ("pi*x", ErrorCode::ConstantTerm, "pi", "doubles"),
@@ -83,7 +82,8 @@ fn bad_text_gets_its_cause_and_place() {
         ("sum(k=1..10^12, k*x)", ErrorCode::TooLong, "sum(k=1..10^12, k*x)", "too many"),
     ] {
         let refusal = exact(text, 9, false).unwrap_err();
-        assert_eq!((refusal.code(), &text[refusal.place()]), (error, place), "{refusal}");
+        assert_eq!(refusal.code(), code, "{refusal}");
+        assert_eq!(&text[refusal.place()], place, "{refusal}");
         assert!(refusal.to_string().contains(cause), "{refusal}");
         assert!(modular(P, Formula::new(text), 9).is_err(), "{text}");
     }
@@ -93,17 +93,24 @@ fn bad_text_gets_its_cause_and_place() {
 #[test]
 fn long_and_deep_texts_need_little_stack() {
     let work = || {
-        let pasted: Vec<_> = (0..100_000).map(|k| format!("{}*x^{k}", k + 1)).collect();
-        assert!(modular(P, Formula::new(&pasted.join(" + ")), 100_000).unwrap().into_iter().eq(1..=100_000));
-        let fraction = format!("{}1{}", "1/(1 - x*(".repeat(2500), "))".repeat(2500));
-        assert_gives(&fraction, false, &fractions("1 1 2 5 14"));
-        assert_gives(&format!("{}x", "-".repeat(100_000)), false, &fractions("0 1"));
-        let chain: String = (0..5000).map(|k| format!("A{k} = x + A{};", k + 1)).collect();
-        assert_gives(&format!("{chain} A5000 = 1"), false, &fractions("1 5000"));
-        let nested = format!("{}exp(x*T){}", "sum(k=1..1, ".repeat(8), ")".repeat(8));
-        assert!(doubles(Formula::new(&format!("T = 0.3*{nested} + sin(x)/9")), 3000).is_ok());
+        let monomials: Vec<_> = (0..100_000).map(|k| format!("{}*x^{k}", k + 1)).collect();
+        let polynomial = modular(P, Formula::new(&monomials.join(" + ")), 100_000).unwrap();
+        assert!(polynomial.into_iter().eq(1..=100_000));
+
+        let continued_fraction = format!("{}1{}", "1/(1 - x*(".repeat(2500), "))".repeat(2500));
+        assert_gives(&continued_fraction, false, &fractions("1 1 2 5 14"));
+
+        let many_signs = format!("{}x", "-".repeat(100_000));
+        assert_gives(&many_signs, false, &fractions("0 1"));
+
+        let definitions: String = (0..5000).map(|k| format!("A{k} = x + A{};", k + 1)).collect();
+        assert_gives(&format!("{definitions} A5000 = 1"), false, &fractions("1 5000"));
+
+        let nested_sums = format!("{}exp(x*T){}", "sum(k=1..1, ".repeat(8), ")".repeat(8));
+        let equation = format!("T = 0.3*{nested_sums} + sin(x)/9");
+        assert_eq!(doubles(Formula::new(&equation), 3000).err(), None);
     };
-    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+    on_small_stack(work).unwrap();
 }
 
 #[test]
@@ -116,28 +123,28 @@ fn a_residue_is_that_of_the_exact_result() {
     ] {
         let terms = exact(text, 300, is_egf).unwrap();
         for m in [2, 7, 1_000_000_000, u64::MAX] {
-            assert_eq!(
-                modular(m, Formula::new(text).egf(is_egf), 300).ok(),
-                residues(&terms, m),
-                "{text} modulo {m}"
-            );
+            let reduced = modular(m, Formula::new(text).egf(is_egf), 300);
+            assert_eq!(reduced.ok(), residues(&terms, m), "{text} modulo {m}");
         }
     }
-    for (text, error) in [
+    for (text, code) in [
         ("exp(x)", ErrorCode::NotInvertible),
         ("x/(7x + x^2)", ErrorCode::NotInvertible),
         ("exp(7 + x)", ErrorCode::ConstantTerm),
     ] {
-        assert_eq!(modular(7, Formula::new(text), 100_000).unwrap_err().code(), error);
+        assert_eq!(modular(7, Formula::new(text), 100_000).unwrap_err().code(), code, "{text}");
     }
-    let by_tree = modular(2, Formula::new("prod(k>=1, 1/(1 - x^k)^c[k])").inputs(&[("c", &[1; 200])]), 200);
-    assert_eq!(by_tree, modular(2, Formula::new("mset(x/(1 - x))"), 200));
+
+    let exponents = [("c", &[1; 200][..])];
+    let product = modular(2, Formula::new("prod(k>=1, 1/(1 - x^k)^c[k])").inputs(&exponents), 200).unwrap();
+    let multisets = modular(2, Formula::new("mset(x/(1 - x))"), 200).unwrap();
+    assert_eq!(product, multisets);
 }
 
-/// Only a sum of a(x^k) over every k is sieved.
+/// Only a sum of a(x^k) over every k is sieved. Some of these texts have this form, and some only come close.
 #[test]
 fn sums_over_divisors() {
-    /// What the k-th term adds at x^(k·m).
+    /// A function of k and m that returns what summand k adds at x^(k·m).
     type Weight = fn(usize, usize) -> usize;
     let sums: [(&str, Weight); 7] = [
         ("sum(k>=1, x^k/(1 - x^k))", |_, _| 1),
@@ -149,13 +156,18 @@ fn sums_over_divisors() {
         ("sum(k>=1, x^k/(1 - x^k)) + x^97/(1 - x^97)", |k, _| 1 + usize::from(k == 97)),
     ];
     for (text, weight) in sums {
-        let term =
-            |n: usize| (1..=n).filter(|&k| n.is_multiple_of(k)).map(|k| weight(k, n / k)).sum::<usize>();
-        assert_gives(text, false, &(0..150).map(|n| BigInt::from(term(n)).into()).collect::<Vec<_>>());
+        let mut expected = Vec::new();
+        for n in 0..150usize {
+            let divisors = (1..=n).filter(|&k| n.is_multiple_of(k));
+            let term: usize = divisors.map(|k| weight(k, n / k)).sum();
+            expected.push(BigRational::from_integer(BigInt::from(term)));
+        }
+        assert_gives(text, false, &expected);
     }
 }
 
-/// A long range lowers what is a series in x^k only once. One that starts at 0 or is short does not.
+/// A long range lowers a body that is a series in x^k only once. A range that is short, or starts at 0, lowers
+/// each term by itself.
 #[test]
 fn long_ranges_agree_with_their_terms() {
     for (range, body) in [
@@ -166,14 +178,11 @@ fn long_ranges_agree_with_their_terms() {
         ("prod", "(1 + x^k/2)^(1/k)/(1 - x^k)^3"),
         ("prod", "1 + x^k + k*x^(2k)"),
     ] {
-        let terms: Vec<_> = (2..100).map(|k| format!("{range}(k={k}..{k}, {body})")).collect();
-        let expected =
-            modular(P, Formula::new(&terms.join(if range == "sum" { " + " } else { "*" })), 100).unwrap();
-        assert_eq!(
-            modular(P, Formula::new(&format!("{range}(k>=2, {body})")), 100).unwrap(),
-            expected,
-            "{body}"
-        );
+        let operator = if range == "sum" { " + " } else { "*" };
+        let short_ranges: Vec<_> = (2..100).map(|k| format!("{range}(k={k}..{k}, {body})")).collect();
+        let expected = modular(P, Formula::new(&short_ranges.join(operator)), 100).unwrap();
+        let terms = modular(P, Formula::new(&format!("{range}(k>=2, {body})")), 100).unwrap();
+        assert_eq!(terms, expected, "{body}");
     }
 }
 
@@ -188,76 +197,96 @@ fn inputs_agree_with_the_functions_on_arrays() {
     for (m, n) in CLASSES.into_iter().zip([20_000, 3000, 1500, 700]) {
         let mut random = Random(m);
         let context = Context::new(m).unwrap();
-        let [mut f, mut g, long] = [n, n, 2 * n].map(|len| random.series(m, len));
-        (f[0], g[0]) = (0, 1);
-        let inputs = [("f", &f[..]), ("g", &g), ("h", &long)];
+        let f = random.starting_with(0, m, n);
+        let g = random.starting_with(1, m, n);
+        let h = random.series(m, 2 * n);
+        let inputs = [("f", &f[..]), ("g", &g[..]), ("h", &h[..])];
         let check = |text: &str, call: &dyn Fn(&mut [u64]) -> Result<(), Error>| {
-            let mut out = vec![0; n];
-            call(&mut out).unwrap();
-            assert!(modular(m, Formula::new(text).inputs(&inputs), n).unwrap() == out, "{text} modulo {m}");
+            let mut expected = vec![0; n];
+            call(&mut expected).unwrap();
+            let terms = modular(m, Formula::new(text).inputs(&inputs), n).unwrap();
+            assert!(terms == expected, "{text} modulo {m}");
         };
         check("exp(f)", &|out| context.exp(out, &f));
         check("log(g*h/h)", &|out| context.log(out, &g));
-        check("f/h", &|out| context.div(out, &f, &long));
+        check("f/h", &|out| context.div(out, &f, &h));
         check("g^(-2/3)", &|out| context.pow_ratio(out, &g, -2, 3));
-        check("h(f)", &|out| context.compose(out, &long, &f));
+        check("h(f)", &|out| context.compose(out, &h, &f));
         check("revert(f)", &|out| context.revert(out, &f));
         check("mset(f)", &|out| context.euler_transform(out, &f));
         check("prod(k>=1, (1 - x^k)^(-f[k]))", &|out| context.euler_transform(out, &f));
-        check("(h - h[0])/x*g", &|out| context.mul(out, &long[1..], &g));
+        check("(h - h[0])/x*g", &|out| context.mul(out, &h[1..], &g));
     }
-    // All terms of an input count, whatever its argument.
+
+    // All terms of an input count, whatever its argument and however few terms are asked for.
     let ones = [("f", &[1; 20][..])];
-    assert_eq!(modular(P, Formula::new("f(1/(1 - x)) + x^19*f(1/x)").inputs(&ones), 2).unwrap(), [21, 191]);
-    assert_eq!(
-        modular(7, Formula::new("f").inputs(&[("f", &[0, 0, 7])]), 1).unwrap_err().code(),
-        ErrorCode::Unreduced
-    );
+    let terms = modular(P, Formula::new("f(1/(1 - x)) + x^19*f(1/x)").inputs(&ones), 2).unwrap();
+    assert_eq!(terms, [21, 191]);
+    let unreduced = [("f", &[0, 0, 7][..])];
+    let refusal = modular(7, Formula::new("f").inputs(&unreduced), 1).unwrap_err();
+    assert_eq!(refusal.code(), ErrorCode::Unreduced);
+}
+
+/// Returns 700 exact terms of a text, and asserts that they agree with its residues.
+fn long_exact_terms(text: &str, is_egf: bool) -> Vec<BigRational> {
+    let terms = exact(text, 700, is_egf).unwrap();
+    let reduced = modular(P, Formula::new(text).egf(is_egf), 700);
+    assert_eq!(reduced.ok(), residues(&terms, P), "{text}");
+    terms
 }
 
 #[test]
 fn large_exact_results() {
-    // Bernoulli numbers, by the theorem of von Staudt and Clausen, and by their residues.
-    for (text, is_egf) in [
-        ("x/(exp(x) - 1)", true),
-        ("tan(x)", false),
-        ("exp(x/(3 - 2x))", false),
-        ("sum(k>=1, x^k/(k^3 + 1)^9)", false),
-    ] {
-        let terms = exact(text, 700, is_egf).unwrap();
-        assert_eq!(modular(P, Formula::new(text).egf(is_egf), 700).ok(), residues(&terms, P), "{text}");
-        assert!(!is_egf || *terms[698].denom() == BigInt::from(6));
+    // The theorem of von Staudt and Clausen gives the denominator of a Bernoulli number.
+    let bernoulli = long_exact_terms("x/(exp(x) - 1)", true);
+    assert_eq!(*bernoulli[698].denom(), BigInt::from(6));
+    for text in ["tan(x)", "exp(x/(3 - 2x))", "sum(k>=1, x^k/(k^3 + 1)^9)"] {
+        long_exact_terms(text, false);
     }
-    // The primes that it starts with are no secret.
-    let first = (1..1u64 << 28).rev().map(|k| k << 22 | 1).filter(|&p| primal_check::miller_rabin(p));
-    let product: BigInt = first.take(40).map(BigInt::from).product();
-    let text = format!("{product}*x + x^2/{product} + x^3/({product}x + x^2)*x");
-    let inverse = BigRational::new(1.into(), product.clone());
-    assert_gives(&text, false, &[BigInt::ZERO.into(), product.into(), inverse.clone(), inverse]);
+}
 
-    let large = [u64::MAX; 3];
-    let three = Int::new(&[3], true);
-    let inputs = [("f", &[[three, three], [Int::new(&large, false), three]][..])];
+/// The primes that the library starts with are no secret, so a text may contain their product.
+#[test]
+fn multiples_of_the_first_primes_are_not_taken_for_zero() {
+    let candidates = (1..1u64 << 28).rev().map(|k| (k << 22) | 1);
+    let primes = candidates.filter(|&p| primal_check::miller_rabin(p));
+    let product: BigInt = primes.take(40).map(BigInt::from).product();
+    let text = format!("{product}*x + x^2/{product} + x^3/({product}x + x^2)*x");
+    assert_gives(&text, false, &fractions(&format!("0 {product} 1/{product} 1/{product}")));
+}
+
+#[test]
+fn inputs_may_be_large_fractions_in_any_form() {
+    let limbs = [u64::MAX; 3];
+    let large = Int::new(&limbs, false);
+    let minus_three = Int::new(&[3], true);
+    // The input is 1 − cx with c = (2^192 − 1)/3, so term 2 of its inverse is c².
+    let f = [[minus_three, minus_three], [large, minus_three]];
+    let inputs = [("f", &f[..])];
     let terms = exact_with(&IntContext::new().unwrap(), Formula::new("1/f").inputs(&inputs), 3).unwrap();
-    assert_eq!(terms[2], (((BigInt::from(1) << 192u8) - 1u8) / 3u8).pow(2).into());
+    let c: BigInt = ((BigInt::from(1) << 192u8) - 1u8) / 3u8;
+    assert_eq!(terms[2], BigRational::from_integer(c.pow(2)));
 }
 
 #[test]
 fn threads_progress_and_the_limit() {
     let mut context = IntContext::new().unwrap();
-    let shares = Arc::new(Mutex::new(vec![]));
     let bell = Formula::new("exp(exp(x) - 1)").egf(true);
     let expected = exact_with(&context, bell, 1500).unwrap();
-    let told = shares.clone();
+
+    let reports = Arc::new(Mutex::new(Vec::<f64>::new()));
+    let recorder = Arc::clone(&reports);
     context.set_threads(2).unwrap();
-    context.set_progress(Some(Box::new(move |done| (told.lock().unwrap().push(done), true).1)));
+    context.set_progress(Some(Box::new(move |done| {
+        recorder.lock().unwrap().push(done);
+        true
+    })));
     assert!(exact_with(&context, bell, 1500).unwrap() == expected);
-    let shares = shares.lock().unwrap().clone();
-    assert!(
-        shares.is_sorted()
-            && shares.last() == Some(&1.0)
-            && shares.iter().any(|done| (0.3..0.7).contains(done))
-    );
+    let shares = reports.lock().unwrap().clone();
+    assert!(shares.is_sorted(), "{shares:?}");
+    assert_eq!(shares.last(), Some(&1.0));
+    assert!(shares.iter().any(|done| (0.3..0.7).contains(done)), "no report near the middle: {shares:?}");
+
     context.set_progress(Some(Box::new(|done| done < 0.2)));
     assert_eq!(context.expand(1500, bell).unwrap_err().code(), ErrorCode::Cancelled);
     context.set_memory_limit(200_000);
@@ -284,32 +313,43 @@ fn doubles_keep_every_coefficient_where_nothing_cancels() {
         let expected = exact(text, n, false).unwrap();
         let (main, definitions) = text.split_once(';').unwrap_or((text, ""));
         let terms = doubles(Formula::new(&format!("pi*({main})/pi; {definitions}")), n).unwrap();
-        assert_near(text, &terms, expected.iter().map(|x| x.to_f64().unwrap()));
+        assert_near(text, &terms, to_doubles(&expected));
     }
+}
 
-    let p: Vec<_> = (0..3000).map(|k| 1.0 / f64::from(k % 50 + 2)).collect();
-    let mut expected = vec![1.0];
-    for p in &p {
-        expected = (0..=expected.len())
-            .map(|k| {
-                expected.get(k).map_or(0.0, |x| x * (1.0 - p)) + if k > 0 { expected[k - 1] * p } else { 0.0 }
-            })
-            .collect();
+/// Returns the distribution of the number of successes in independent trials with these chances.
+fn poisson_binomial(chances: &[f64]) -> Vec<f64> {
+    let mut distribution = vec![1f64];
+    for &chance in chances {
+        let mut next = vec![0f64; distribution.len() + 1];
+        for (successes, &weight) in distribution.iter().enumerate() {
+            next[successes] += weight * (1.0 - chance);
+            next[successes + 1] += weight * chance;
+        }
+        distribution = next;
     }
-    let terms =
-        doubles(Formula::new("prod(k=0..2999, 1 - p[k] + p[k]*x)").inputs(&[("p", &p)]), 800).unwrap();
-    assert!(terms[799] < 1e-200);
-    assert_near("Poisson binomial", &terms, expected);
+    distribution
+}
+
+#[test]
+fn a_long_product_in_doubles_keeps_its_tail() {
+    let chances: Vec<f64> = (0..3000).map(|k| 1.0 / f64::from(k % 50 + 2)).collect();
+    let inputs = [("p", &chances[..])];
+    let formula = Formula::new("prod(k=0..2999, 1 - p[k] + p[k]*x)").inputs(&inputs);
+    let terms = doubles(formula, 800).unwrap();
+    assert!(terms[799] < 1e-200, "{:e}", terms[799]);
+    assert_near("Poisson binomial", &terms, poisson_binomial(&chances));
 }
 
 #[test]
 fn constants_in_doubles() {
-    let s = 1f64.sin();
-    let c = 1f64.cos();
+    let sin = 1f64.sin();
+    let cos = 1f64.cos();
+    // This is W(1), the solution of w·e^w = 1.
     let w = 0.567_143_290_409_783_8;
     for (text, expected) in [
-        ("sin(1 + x)", [s, c, -s / 2.0]),
-        ("tan(1 + x)", [s / c, 1.0 / c / c, s / c / c / c]),
+        ("sin(1 + x)", [sin, cos, -sin / 2.0]),
+        ("tan(1 + x)", [sin / cos, 1.0 / cos / cos, sin / cos / cos / cos]),
         ("x/sin(pi + x)", [-1.0, 0.0, -1.0 / 6.0]),
         ("(exp(1 + x) - e)/x/e", [1.0, 0.5, 1.0 / 6.0]),
         ("x/(sqrt(2 + x)^2 - 2)", [1.0, 0.0, 0.0]),
@@ -319,24 +359,25 @@ fn constants_in_doubles() {
     ] {
         assert_near(text, &doubles(Formula::new(text), 3).unwrap(), expected);
     }
-    for (text, error) in [
+    for (text, code) in [
         ("log(x - 1)", ErrorCode::ConstantTerm),
         ("I", ErrorCode::ConstantTerm),
         ("asin(1 + x)", ErrorCode::NoSeries),
         ("1/(1 - 1e200x)", ErrorCode::NotFinite),
         ("9^9^9^9", ErrorCode::NotFinite),
     ] {
-        assert_eq!(doubles(Formula::new(text), 3).unwrap_err().code(), error, "{text}");
+        assert_eq!(doubles(Formula::new(text), 3).unwrap_err().code(), code, "{text}");
     }
+
+    let f = [[-1.0, 0.0]; 2];
+    let inputs = [("f", &f[..])];
+    let formula = Formula::new("exp(I*x) + log(f)").inputs(&inputs);
     let mut out = [[0.0; 2]; 3];
-    FloatContext::new()
-        .unwrap()
-        .expand_complex(&mut out, Formula::new("exp(I*x) + log(f)").inputs(&[("f", &[[-1.0, 0.0]; 2])]))
-        .unwrap();
+    FloatContext::new().unwrap().expand_complex(&mut out, formula).unwrap();
     assert_eq!(out, [[1.0, std::f64::consts::PI], [1.0, 1.0], [-1.0, 0.0]]);
 }
 
-/// Touchard's congruence.
+/// Touchard's congruence says that B(k + p) = B(k) + B(k + 1) modulo a prime p.
 #[test]
 fn bell_numbers_modulo_small_primes() {
     let bell = modular(2 * 7 * 101, Formula::new("exp(exp(x) - 1)").egf(true), 50_000).unwrap();

@@ -11,23 +11,27 @@ use num_complex::{Complex, Complex64};
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
+use common::float_cases;
+use common::operation::Operation;
 use common::oracle::Random;
-use common::promises::{complex, first_wrong_term};
+use common::promises::{complex, first_wrong_term, real_parts};
 
 type Exact = Complex<BigRational>;
 
+/// The way in which a problem is put to the library.
 #[derive(Clone, Copy, Debug)]
-enum Function {
-    Mul,
-    Div,
-    Exp,
-    Log,
-    Pow(f64),
+enum Interface {
+    Arrays,
+    Formula,
 }
 
+const INTERFACES: [Interface; 2] = [Interface::Arrays, Interface::Formula];
+
+/// An operation on a and b, of which `n` terms are wanted. An exponential has a(0) = 0, and a logarithm or a
+/// power has a(0) = 1.
 #[derive(Debug)]
 struct Problem {
-    function: Function,
+    operation: Operation,
     a: Vec<Complex64>,
     b: Vec<Complex64>,
     n: usize,
@@ -41,7 +45,7 @@ fn exact(series: &[Complex64]) -> Vec<Exact> {
     series.iter().map(|z| Complex::new(rational(z.re), rational(z.im))).collect()
 }
 
-/// The sum of weight(j)·a[j]·f[k − j], over the terms that both series have.
+/// Returns the sum of weight(j)·a[j]·f[k − j], over the terms that both series have.
 fn weighted_sum(a: &[Exact], f: &[Exact], k: usize, weight: impl Fn(f64) -> BigRational) -> Exact {
     let lags = (k + 1).saturating_sub(f.len())..a.len().min(k + 1);
     lags.map(|j| &a[j] * &f[k - j] * weight(j as f64)).sum()
@@ -60,101 +64,110 @@ fn exact_quotient(a: &[Exact], b: &[Exact], n: usize) -> Vec<Exact> {
     q
 }
 
+fn exact_exponential(a: &[Exact], n: usize) -> Vec<Exact> {
+    let mut f = vec![Exact::one()];
+    for k in 1..n {
+        let sum = weighted_sum(a, &f, k, rational);
+        f.push(sum / rational(k as f64));
+    }
+    f
+}
+
+fn exact_logarithm(a: &[Exact], n: usize) -> Vec<Exact> {
+    let slope: Vec<Exact> = a.iter().enumerate().map(|(k, term)| term * rational(k as f64)).collect();
+    let quotient = exact_quotient(&slope, a, n);
+    // The constant term of the quotient is 0, and stays so.
+    quotient.iter().enumerate().map(|(k, term)| term / rational(k.max(1) as f64)).collect()
+}
+
+/// Returns a^e by J. C. P. Miller's recurrence.
+fn exact_power(a: &[Exact], e: f64, n: usize) -> Vec<Exact> {
+    let mut f = vec![Exact::one()];
+    for k in 1..n {
+        let weight = |j: f64| rational(e) * rational(j) + rational(j - k as f64);
+        let sum = weighted_sum(a, &f, k, weight);
+        f.push(sum / rational(k as f64));
+    }
+    f
+}
+
 impl Problem {
-    /// An exponential has a(0) = 0, and a logarithm or a power has a(0) = 1.
+    /// Returns the exact result, rounded to doubles.
     fn truth(&self) -> Vec<Complex64> {
         let a = exact(&self.a);
         let b = exact(&self.b);
-        let mut f = vec![Exact::one()];
-        match self.function {
-            Function::Mul => f = exact_product(&a, &b, self.n),
-            Function::Div => f = exact_quotient(&a, &b, self.n),
-            Function::Exp => {
-                for k in 1..self.n {
-                    f.push(weighted_sum(&a, &f, k, rational) / rational(k as f64));
-                }
-            }
-            Function::Log => {
-                let slope: Vec<_> = a.iter().zip(0..).map(|(x, k)| x * rational(k.into())).collect();
-                let quotient = exact_quotient(&slope, &a, self.n);
-                f = quotient.iter().zip(0..).map(|(x, k)| x / rational(k.max(1).into())).collect();
-            }
-            Function::Pow(e) => {
-                for k in 1..self.n {
-                    let weight = |j: f64| rational(e) * rational(j) + rational(j - k as f64);
-                    f.push(weighted_sum(&a, &f, k, weight) / rational(k as f64));
-                }
-            }
-        }
-        f.iter().map(|z| Complex64::new(z.re.to_f64().unwrap(), z.im.to_f64().unwrap())).collect()
+        let result = match self.operation {
+            Operation::Mul => exact_product(&a, &b, self.n),
+            Operation::Div => exact_quotient(&a, &b, self.n),
+            Operation::Exp => exact_exponential(&a, self.n),
+            Operation::Log => exact_logarithm(&a, self.n),
+            Operation::Pow(e) => exact_power(&a, e, self.n),
+        };
+        result.iter().map(|z| Complex64::new(z.re.to_f64().unwrap(), z.im.to_f64().unwrap())).collect()
     }
 
     fn text(&self) -> &'static str {
-        match self.function {
-            Function::Mul => "a*b",
-            Function::Div => "a/b",
-            Function::Exp => "exp(a)",
-            Function::Log => "log(a)",
-            Function::Pow(_) => "a^p",
+        match self.operation {
+            Operation::Mul => "a*b",
+            Operation::Div => "a/b",
+            Operation::Exp => "exp(a)",
+            Operation::Log => "log(a)",
+            Operation::Pow(_) => "a^p",
         }
     }
 
-    fn real(&self, as_formula: bool) -> Result<Vec<Complex64>, ErrorCode> {
+    /// Returns the name and the terms of the input that the text has beside a.
+    fn second_input(&self) -> (&'static str, Vec<Complex64>) {
+        if let Operation::Pow(e) = self.operation { ("p", complex(&[e])) } else { ("b", self.b.clone()) }
+    }
+
+    fn solve_real(&self, interface: Interface) -> Result<Vec<Complex64>, ErrorCode> {
         let context = FloatContext::new()?;
-        let [a, b] = [&self.a, &self.b].map(|series| series.iter().map(|z| z.re).collect::<Vec<_>>());
+        let a = real_parts(&self.a);
         let mut out = vec![0.0; self.n];
-        match self.function {
-            Function::Pow(e) if as_formula => {
-                context.expand(&mut out, Formula::new(self.text()).inputs(&[("a", &a), ("p", &[e])]))?;
+        match interface {
+            Interface::Arrays => self.operation.on_reals(&context, &mut out, &a, &real_parts(&self.b))?,
+            Interface::Formula => {
+                let (name, terms) = self.second_input();
+                let second = real_parts(&terms);
+                let inputs = [("a", &a[..]), (name, &second[..])];
+                context.expand(&mut out, Formula::new(self.text()).inputs(&inputs))?;
             }
-            _ if as_formula => {
-                context.expand(&mut out, Formula::new(self.text()).inputs(&[("a", &a), ("b", &b)]))?;
-            }
-            Function::Mul => context.mul(&mut out, &a, &b)?,
-            Function::Div => context.div(&mut out, &a, &b)?,
-            Function::Exp => context.exp(&mut out, &a)?,
-            Function::Log => context.log(&mut out, &a)?,
-            Function::Pow(e) => context.pow(&mut out, &a, e)?,
         }
-        Ok(out.into_iter().map(Complex64::from).collect())
+        Ok(complex(&out))
     }
 
-    fn complex(&self, as_formula: bool) -> Result<Vec<Complex64>, ErrorCode> {
+    fn solve_complex(&self, interface: Interface) -> Result<Vec<Complex64>, ErrorCode> {
         let context = FloatContext::new()?;
-        let a = cast_slice(&self.a);
-        let b = cast_slice(&self.b);
-        let mut terms = vec![Complex64::ZERO; self.n];
-        let out = cast_slice_mut(&mut terms);
-        match self.function {
-            Function::Pow(e) if as_formula => {
-                context
-                    .expand_complex(out, Formula::new(self.text()).inputs(&[("a", a), ("p", &[[e, 0.0]])]))?;
+        let a: &[[f64; 2]] = cast_slice(&self.a);
+        let mut result = vec![Complex64::ZERO; self.n];
+        let out: &mut [[f64; 2]] = cast_slice_mut(&mut result);
+        match interface {
+            Interface::Arrays => self.operation.on_complexes(&context, out, a, cast_slice(&self.b))?,
+            Interface::Formula => {
+                let (name, terms) = self.second_input();
+                let second: &[[f64; 2]] = cast_slice(&terms);
+                let inputs = [("a", a), (name, second)];
+                context.expand_complex(out, Formula::new(self.text()).inputs(&inputs))?;
             }
-            _ if as_formula => {
-                context.expand_complex(out, Formula::new(self.text()).inputs(&[("a", a), ("b", b)]))?;
-            }
-            Function::Mul => context.mul_complex(out, a, b)?,
-            Function::Div => context.div_complex(out, a, b)?,
-            Function::Exp => context.exp_complex(out, a)?,
-            Function::Log => context.log_complex(out, a)?,
-            Function::Pow(e) => context.pow_complex(out, a, e)?,
         }
-        Ok(terms)
+        Ok(result)
     }
 
-    /// What is wrong with its result, if anything is.
-    fn complaint(&self, truth: &[Complex64], as_formula: bool) -> Option<String> {
+    /// Describes what is wrong with the library's result, if anything is.
+    fn complaint(&self, truth: &[Complex64], interface: Interface) -> Option<String> {
         let is_real = self.a.iter().chain(&self.b).all(|z| z.im == 0.0);
-        let outcome = if is_real { self.real(as_formula) } else { self.complex(as_formula) };
+        let outcome = if is_real { self.solve_real(interface) } else { self.solve_complex(interface) };
         let fits = truth.iter().all(|z| z.is_finite());
         match outcome {
             Err(ErrorCode::NotFinite) if !fits => None,
-            Err(error) => Some(format!("{error:?}")),
+            Err(code) => Some(format!("{code:?}")),
             Ok(terms) => first_wrong_term(&terms, truth),
         }
     }
 }
 
+/// The source of the random parts of one problem.
 struct Draw {
     random: Random,
     is_complex: bool,
@@ -162,23 +175,35 @@ struct Draw {
 
 impl Draw {
     fn below(&mut self, bound: usize) -> usize {
-        self.random.word() as usize % bound
+        self.random.below(bound)
     }
 
-    /// A number of about this size with few bits, so that short products of such numbers are exact.
+    /// Draws a number of about this size. It is a multiple of 1/16, so that short products of such numbers are
+    /// exact.
     fn number(&mut self, size: f64) -> Complex64 {
         let angle = if self.is_complex { PI * self.random.real() } else { PI * self.below(2) as f64 };
-        let z = Complex64::from_polar(size * (1.0 + 0.3 * self.random.real()), angle);
+        let radius = size * (1.0 + 0.3 * self.random.real());
+        let z = Complex64::from_polar(radius, angle);
         Complex64::new((16.0 * z.re).round(), (16.0 * z.im).round()) / 16.0
     }
 
-    /// The product of `count` factors 1 − rx, whose r have about this size.
-    fn polynomial(&mut self, count: usize, size: f64) -> Vec<Complex64> {
-        (0..count).fold(vec![Complex64::ONE], |p, _| times(&p, &[Complex64::ONE, -self.number(size)]))
+    /// Draws a product of `degree` factors 1 − rx, whose r have about this size.
+    fn polynomial(&mut self, degree: usize, size: f64) -> Vec<Complex64> {
+        let mut product = vec![Complex64::ONE];
+        for _ in 0..degree {
+            let r = self.number(size);
+            product = times(&product, &[Complex64::ONE, -r]);
+        }
+        product
+    }
+
+    /// Draws `n` terms with all their bits, so that products of them are rounded.
+    fn inexact_series(&mut self, n: usize) -> Vec<Complex64> {
+        (0..n).map(|_| self.number(1.0) * 0.7).collect()
     }
 }
 
-/// The whole product, in plain doubles.
+/// Returns the whole product, in plain doubles.
 fn times(a: &[Complex64], b: &[Complex64]) -> Vec<Complex64> {
     let mut product = vec![Complex64::ZERO; a.len() + b.len() - 1];
     for (i, x) in a.iter().enumerate() {
@@ -189,37 +214,47 @@ fn times(a: &[Complex64], b: &[Complex64]) -> Vec<Complex64> {
     product
 }
 
-/// The first terms of exp(cx), in plain doubles.
+/// Returns the first terms of exp(cx), in plain doubles.
 fn exponential(c: Complex64, len: usize) -> Vec<Complex64> {
-    let next = |term: &mut Complex64, k: usize| Some(std::mem::replace(term, *term * c / k as f64));
-    (1..=len).scan(Complex64::ONE, next).collect()
+    let mut terms = Vec::new();
+    let mut term = Complex64::ONE;
+    for k in 1..=len {
+        terms.push(term);
+        term = term * c / k as f64;
+    }
+    terms
 }
 
-fn check(name: &str, count: u64, draw: impl Fn(&mut Draw) -> Problem) {
-    let count = std::env::var("FLOAT_CASES").map_or(count, |count| count.parse().unwrap());
+/// Draws a problem for each of `count` seeds, and lists all wrong results. Every fourth problem is complex.
+fn check(name: &str, count: u64, draw_problem: impl Fn(&mut Draw) -> Problem) {
+    let count = float_cases(count);
     let mut complaints = Vec::new();
     for seed in 0..count {
-        let problem = draw(&mut Draw { random: Random(seed), is_complex: seed % 4 == 3 });
+        let problem = draw_problem(&mut Draw { random: Random(seed), is_complex: seed % 4 == 3 });
         let truth = problem.truth();
-        for as_formula in [false, true] {
-            let complaint = problem.complaint(&truth, as_formula);
-            complaints.extend(complaint.map(|text| format!("seed {seed}, formula {as_formula}: {text}")));
+        for interface in INTERFACES {
+            if let Some(complaint) = problem.complaint(&truth, interface) {
+                complaints.push(format!("seed {seed}, {interface:?}: {complaint}"));
+            }
         }
     }
     assert!(complaints.is_empty(), "{name}: {} of {}: {complaints:#?}", complaints.len(), 2 * count);
 }
 
-/// The common factor would grow, and what is left decays or ends.
+/// The inverse of the common factor grows, while the quotient decays or ends.
 #[test]
 fn quotients_with_a_common_factor() {
     check("common factor", 60, |draw| {
-        let counts = [1 + draw.below(2), draw.below(3), draw.below(3)];
-        let size = [1.2, 2.0, 5.0][draw.below(3)];
-        let common = draw.polynomial(counts[0], size);
-        let a = times(&common, &draw.polynomial(counts[1], 1.0));
-        let b = times(&common, &draw.polynomial(counts[2], 0.5));
-        let b = times(&b, &[Complex64::from([3.0, 7.0, 1.0][draw.below(3)])]);
-        Problem { function: Function::Div, a, b, n: 5 + draw.below(120) }
+        let common_degree = 1 + draw.below(2);
+        let a_degree = draw.below(3);
+        let b_degree = draw.below(3);
+        let size: f64 = draw.random.pick(&[1.2, 2.0, 5.0]);
+        let common = draw.polynomial(common_degree, size);
+        let a = times(&common, &draw.polynomial(a_degree, 1.0));
+        let b = times(&common, &draw.polynomial(b_degree, 0.5));
+        let constant: f64 = draw.random.pick(&[3.0, 7.0, 1.0]);
+        let b = times(&b, &[Complex64::from(constant)]);
+        Problem { operation: Operation::Div, a, b, n: 5 + draw.below(120) }
     });
 }
 
@@ -228,22 +263,27 @@ fn quotients_with_a_common_factor() {
 fn narrow_filters() {
     check("filter", 8, |draw| {
         let mut b = vec![Complex64::ONE];
-        for _ in 0..3 + draw.below(3) {
-            let pole = Complex64::from_polar(0.99 + 0.005 * draw.random.real(), 0.05 * draw.random.real());
-            b = times(&b, &[1.0, -2.0 * pole.re, pole.norm_sqr()].map(Complex64::from));
+        let pairs_of_poles = 3 + draw.below(3);
+        for _ in 0..pairs_of_poles {
+            let radius = 0.99 + 0.005 * draw.random.real();
+            let angle = 0.05 * draw.random.real();
+            let pole = Complex64::from_polar(radius, angle);
+            b = times(&b, &complex(&[1.0, -2.0 * pole.re, pole.norm_sqr()]));
         }
         let a = draw.polynomial(3, 1.0);
-        Problem { function: Function::Div, a, b, n: 150 + draw.below(100) }
+        Problem { operation: Operation::Div, a, b, n: 150 + draw.below(100) }
     });
 }
 
+/// The factors exp(cx) and exp((rest − c)x) have large terms, and their product has small ones.
 #[test]
 fn products_that_cancel() {
     check("product", 24, |draw| {
         let n = 10 + draw.below(90);
         let c = draw.number(8.0);
-        let rest = draw.below(2) as f64 * draw.number(0.5);
-        Problem { function: Function::Mul, a: exponential(c, n), b: exponential(rest - c, n), n }
+        let zero_or_one = draw.below(2) as f64;
+        let rest = zero_or_one * draw.number(0.5);
+        Problem { operation: Operation::Mul, a: exponential(c, n), b: exponential(rest - c, n), n }
     });
 }
 
@@ -255,7 +295,7 @@ fn exponentials_that_cancel() {
         let roots = [draw.number(1.5), draw.number(0.7), draw.number(1.0)];
         let term = |k: usize| -roots.iter().map(|root| root.powu(k as u32)).sum::<Complex64>() / k as f64;
         let a = (0..n).map(|k| if k == 0 { Complex64::ZERO } else { term(k) }).collect();
-        Problem { function: Function::Exp, a, b: vec![], n }
+        Problem { operation: Operation::Exp, a, b: vec![], n }
     });
 }
 
@@ -264,11 +304,11 @@ fn logarithms_that_cancel() {
     check("log", 24, |draw| {
         let n = 3 + draw.below(30);
         let a = exponential(draw.number(5.0), n);
-        Problem { function: Function::Log, a, b: vec![], n }
+        Problem { operation: Operation::Log, a, b: vec![], n }
     });
 }
 
-/// A root of a power, whose recurrence also has a growing solution, or a whole power with signs.
+/// Each problem is a root of a power, whose recurrence also has a growing solution, or a whole power with signs.
 #[test]
 fn powers_that_cancel() {
     check("pow", 40, |draw| {
@@ -280,7 +320,7 @@ fn powers_that_cancel() {
             2 => (exponential(draw.number(3.0), 12), -2.0),
             _ => (draw.polynomial(3, 1.0), 20.0),
         };
-        Problem { function: Function::Pow(e), a, b: vec![], n: 5 + draw.below(40) }
+        Problem { operation: Operation::Pow(e), a, b: vec![], n: 5 + draw.below(40) }
     });
 }
 
@@ -292,7 +332,7 @@ fn numbers_beyond_the_range_of_doubles() {
         let a = times(&steep, &draw.polynomial(1, 1.0));
         let b = times(&steep, &draw.polynomial(2, 0.7));
         let b = times(&b, &[Complex64::from(3.0)]);
-        Problem { function: Function::Div, a, b, n: 20 + draw.below(40) }
+        Problem { operation: Operation::Div, a, b, n: 20 + draw.below(40) }
     });
 }
 
@@ -320,25 +360,26 @@ fn a_butterworth_band_pass() {
     assert!((response[3002] / -0.057888432313667665 - 1.0).abs() < 1e-10, "{}", response[3002]);
 }
 
-/// Plain doubles round these to an exact zero, or to the same wrong number in any run.
+/// Plain doubles round these to an exact zero, or to one wrong number in every run.
 #[test]
 fn roundings_that_look_exact() {
     let near_one = 1.0 + f64::EPSILON;
-    let cases: [(Function, &[f64], &[f64], usize); 9] = [
-        (Function::Div, &[1.0, -0.1, -0.2, -0.7], &[1.0, -1.0], 12),
-        (Function::Div, &[0.1, -0.1 * 3.0], &[1.0, -3.0], 60),
-        (Function::Div, &[1.0, -1.0 / 3.0], &[3.0, -1.0], 9),
-        (Function::Div, &[1.0, 1e-200, -1.0], &[1.0, -1.0], 8),
-        (Function::Pow(1.0 / 3.0), &[1.0, -3.0, 3.0, -1.0], &[], 12),
-        (Function::Pow(near_one), &[1.0, 0.1, 0.1], &[], 4),
-        (Function::Pow(near_one), &[1.0, 0.6, 0.1, 0.3, 0.7, 0.1], &[], 7),
-        (Function::Pow(1.0 + 2f64.powi(-24)), &[1.0, 0.1, 0.7], &[], 4),
-        (Function::Pow(2.0 + 2f64.powi(-30)), &[1.0, 0.1, 0.1], &[], 6),
+    let cases: [(Operation, &[f64], &[f64], usize); 9] = [
+        (Operation::Div, &[1.0, -0.1, -0.2, -0.7], &[1.0, -1.0], 12),
+        (Operation::Div, &[0.1, -0.1 * 3.0], &[1.0, -3.0], 60),
+        (Operation::Div, &[1.0, -1.0 / 3.0], &[3.0, -1.0], 9),
+        (Operation::Div, &[1.0, 1e-200, -1.0], &[1.0, -1.0], 8),
+        (Operation::Pow(1.0 / 3.0), &[1.0, -3.0, 3.0, -1.0], &[], 12),
+        (Operation::Pow(near_one), &[1.0, 0.1, 0.1], &[], 4),
+        (Operation::Pow(near_one), &[1.0, 0.6, 0.1, 0.3, 0.7, 0.1], &[], 7),
+        (Operation::Pow(1.0 + 2f64.powi(-24)), &[1.0, 0.1, 0.7], &[], 4),
+        (Operation::Pow(2.0 + 2f64.powi(-30)), &[1.0, 0.1, 0.1], &[], 6),
     ];
-    for (function, a, b, n) in cases {
-        let problem = Problem { function, a: complex(a), b: complex(b), n };
-        for as_formula in [false, true] {
-            assert_eq!(problem.complaint(&problem.truth(), as_formula), None, "{problem:?}");
+    for (operation, a, b, n) in cases {
+        let problem = Problem { operation, a: complex(a), b: complex(b), n };
+        let truth = problem.truth();
+        for interface in INTERFACES {
+            assert_eq!(problem.complaint(&truth, interface), None, "{interface:?}: {problem:?}");
         }
     }
 }
@@ -348,20 +389,23 @@ fn roundings_that_look_exact() {
 fn a_last_term_that_cancels() {
     check("last term", 200, |draw| {
         let n = 7 + draw.below(6);
-        let function = [
-            Function::Mul,
-            Function::Div,
-            Function::Exp,
-            Function::Log,
-            Function::Pow(2.0),
-            Function::Pow(0.5),
-        ][draw.below(6)];
-        let mut series = || (0..n).map(|_| draw.number(1.0) * 0.7).collect::<Vec<_>>();
-        let mut problem = Problem { function, a: series(), b: series(), n };
-        problem.a[0] = if matches!(function, Function::Exp) { Complex64::ZERO } else { Complex64::ONE };
+        let operation = draw.random.pick(&[
+            Operation::Mul,
+            Operation::Div,
+            Operation::Exp,
+            Operation::Log,
+            Operation::Pow(2.0),
+            Operation::Pow(0.5),
+        ]);
+        let a = draw.inexact_series(n);
+        let b = draw.inexact_series(n);
+        let mut problem = Problem { operation, a, b, n };
+        problem.a[0] = if matches!(operation, Operation::Exp) { Complex64::ZERO } else { Complex64::ONE };
         problem.b[0] = Complex64::ONE;
+
+        // The last term of the result is linear in the last term of a, with this slope.
+        let slope = if let Operation::Pow(e) = operation { e } else { 1.0 };
         problem.a[n - 1] = Complex64::ZERO;
-        let slope = if let Function::Pow(e) = function { e } else { 1.0 };
         problem.a[n - 1] = -problem.truth()[n - 1] / slope;
         problem
     });

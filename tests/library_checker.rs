@@ -3,7 +3,7 @@
 
 mod common;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
@@ -13,28 +13,59 @@ use common::oracle::Oracle;
 
 const RING: Oracle = Oracle(998_244_353);
 
-/// The answer −1, for no root, becomes no numbers.
+/// Reads the numbers of a gzipped file. The answer −1, for no root, becomes no numbers.
 fn numbers(path: &Path) -> Vec<u64> {
-    let text = Command::new("gzip").arg("-dc").arg(path).output().unwrap().stdout;
-    String::from_utf8(text)
-        .unwrap()
-        .split_whitespace()
-        .filter(|&word| word != "-1")
-        .map(|word| word.parse().unwrap())
-        .collect()
+    let gzip = Command::new("gzip").arg("-dc").arg(path).output().unwrap();
+    assert!(gzip.status.success(), "gzip cannot read {}", path.display());
+    let text = String::from_utf8(gzip.stdout).unwrap();
+    text.split_whitespace().filter(|&word| word != "-1").map(|word| word.parse().unwrap()).collect()
 }
 
-/// From a count, then pairs of an index and a coefficient.
+/// Reads `n` terms from a list that has a count, and then pairs of an index and a coefficient.
 fn from_pairs(n: usize, list: &[u64]) -> Vec<u64> {
     let mut series = vec![0; n];
-    list[1..].chunks(2).for_each(|term| series[term[0] as usize] = term[1]);
+    let (pairs, _) = list[1..].as_chunks::<2>();
+    for &[index, coefficient] in pairs {
+        series[index as usize] = coefficient;
+    }
     series
+}
+
+/// Fills `out` with the Bell numbers, whose EGF is exp(exp(x) − 1).
+fn bell_numbers(context: &Context, out: &mut [u64]) -> Result<(), ErrorCode> {
+    let mut h = vec![0; out.len()];
+    context.exp(&mut h, &[0, 1])?;
+    h[0] = 0;
+    context.exp(out, &h)?;
+    let mut factorial = 1;
+    for (k, term) in out.iter_mut().enumerate().skip(1) {
+        factorial = RING.times(factorial, k as u64);
+        *term = RING.times(*term, factorial);
+    }
+    Ok(())
+}
+
+/// Counts the subsets of the `items` with each sum from 1 to `largest_sum`.
+fn subset_sums(context: &Context, largest_sum: usize, items: &[u64]) -> Result<Vec<u64>, ErrorCode> {
+    // Each factor 1 + x^s is (1 − x^2s)/(1 − x^s), so the product is an Euler transform.
+    let mut exponents = vec![0; 2 * largest_sum + 1];
+    for &item in items {
+        let s = item as usize;
+        exponents[s] = RING.add(exponents[s], 1);
+        exponents[2 * s] = RING.sub(exponents[2 * s], 1);
+    }
+    let mut counts = vec![0; largest_sum + 1];
+    context.euler_transform(&mut counts, &exponents)?;
+    counts.remove(0);
+    Ok(counts)
 }
 
 fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, ErrorCode> {
     let n = input[0] as usize;
     let rest = &input[1..];
-    let mut out = vec![0; if problem.contains("formal_power_series") { n } else { n + 1 }];
+    // The problems on series ask for n terms, and the problems on sequences for the terms up to n.
+    let len = if problem.contains("formal_power_series") { n } else { n + 1 };
+    let mut out = vec![0; len];
     match problem {
         "exp_of_formal_power_series" => context.exp(&mut out, rest)?,
         "log_of_formal_power_series" => context.log(&mut out, rest)?,
@@ -46,27 +77,8 @@ fn solve(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, Er
         "composition_of_formal_power_series_large" => context.compose(&mut out, &rest[..n], &rest[n..])?,
         "compositional_inverse_of_formal_power_series_large" => context.revert(&mut out, rest)?,
         "partition_function" => context.euler_transform(&mut out, &[vec![0], vec![1; n]].concat())?,
-        "bell_number" => {
-            let mut h = vec![0; n + 1];
-            let mut factorial = 1;
-            context.exp(&mut h, &[0, 1])?;
-            h[0] = 0;
-            context.exp(&mut out, &h)?;
-            for (k, x) in out.iter_mut().enumerate().skip(1) {
-                factorial = RING.times(factorial, k as u64);
-                *x = RING.times(*x, factorial);
-            }
-        }
-        "sharp_p_subset_sum" => {
-            // 1 + x^s = (1 − x^2s)/(1 − x^s).
-            let mut c = vec![0; 2 * rest[0] as usize + 1];
-            for s in rest[1..].iter().map(|&s| s as usize) {
-                (c[s], c[2 * s]) = (RING.add(c[s], 1), RING.sub(c[2 * s], 1));
-            }
-            out = vec![0; rest[0] as usize + 1];
-            context.euler_transform(&mut out, &c)?;
-            out.remove(0);
-        }
+        "bell_number" => bell_numbers(context, &mut out)?,
+        "sharp_p_subset_sum" => return subset_sums(context, rest[0] as usize, &rest[1..]),
         _ => panic!("no solution for {problem}"),
     }
     Ok(out)
@@ -78,28 +90,40 @@ fn square(context: &Context, a: &[u64]) -> Vec<u64> {
     out
 }
 
+fn entries(folder: &Path) -> Vec<PathBuf> {
+    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
+}
+
+/// Checks the case whose two files start with `stem`.
+fn check_case(context: &Context, problem: &str, stem: &str) {
+    let input = numbers(Path::new(&format!("{stem}.in.gz")));
+    let expected = numbers(Path::new(&format!("{stem}.out.gz")));
+    match solve(context, problem, &input) {
+        Err(code) => {
+            assert_eq!(code, ErrorCode::NoRoot, "{stem}");
+            assert!(expected.is_empty(), "{stem} has a root");
+        }
+        // The judge takes any root.
+        Ok(out) if problem.starts_with("sqrt") => {
+            assert!(square(context, &out) == square(context, &expected), "{stem}");
+        }
+        Ok(out) => assert!(out == expected, "{stem}"),
+    }
+}
+
 #[test]
 #[ignore = "needs the cases; `make test` runs it if they are there"]
 fn every_case_is_reproduced() {
     let context = Context::new(RING.0).unwrap();
+    let root = PathBuf::from(env::var("LIBRARY_CHECKER").unwrap());
     let mut count = 0;
-    let folders =
-        fs::read_dir(env::var("LIBRARY_CHECKER").unwrap()).unwrap().map(|entry| entry.unwrap().path());
-    for folder in folders.filter(|path| path.is_dir()) {
-        for path in fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()) {
+    for folder in entries(&root).into_iter().filter(|path| path.is_dir()) {
+        let problem = folder.file_name().unwrap().to_str().unwrap();
+        for path in entries(&folder) {
             let Some(stem) = path.to_str().unwrap().strip_suffix(".in.gz") else { continue };
-            let problem = folder.file_name().unwrap().to_str().unwrap();
-            let expected = numbers(Path::new(&format!("{stem}.out.gz")));
-            match solve(&context, problem, &numbers(&path)) {
-                Err(error) => assert!(error == ErrorCode::NoRoot && expected.is_empty(), "{stem}"),
-                // The judge takes any root.
-                Ok(out) if problem.starts_with("sqrt") => {
-                    assert!(square(&context, &out) == square(&context, &expected), "{stem}")
-                }
-                Ok(out) => assert!(out == expected, "{stem}"),
-            }
+            check_case(&context, problem, stem);
             count += 1;
         }
     }
-    assert!(count > 0);
+    assert!(count > 0, "{} has no cases", root.display());
 }

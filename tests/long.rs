@@ -1,10 +1,13 @@
-//! Very long series. Run with `cargo test --release --test long -- --ignored`, in 4 GB of memory.
+//! Checks very long series. Run it with `cargo test --release --test long -- --ignored`, in 4 GB of memory.
 
 mod common;
 
 use fastexp::{Algorithm, Context};
 
 use common::oracle::{Oracle, Random};
+
+/// The most terms that the slower algorithms are asked for.
+const MAX_SLOW_LEN: usize = 10 << 20;
 
 #[test]
 #[ignore = "takes minutes"]
@@ -18,13 +21,15 @@ fn exponentials_satisfy_their_differential_equation() {
         Context::new(m).unwrap().exp(&mut f, &h).unwrap();
         assert!(ring.is_exp_at_samples(&f, &h, 16), "m = {m}");
 
+        // The whole equation f′ = h′f is checked with the library's own product.
         let mut product = vec![0; n - 1];
         Context::new(m).unwrap().mul(&mut product, &ring.derivative(&h), &f).unwrap();
         assert!(product == ring.derivative(&f), "m = {m}");
 
         for algorithm in [Algorithm::BostanSchost, Algorithm::Relaxed] {
             let mut context = Context::new(m).unwrap();
-            let out = &mut product[..(n - 1).min(10 << 20)];
+            // The product's buffer is used again, to save memory.
+            let out = &mut product[..(n - 1).min(MAX_SLOW_LEN)];
             context.set_algorithm(algorithm);
             context.exp(out, &h).unwrap();
             assert!(f.starts_with(out), "m = {m}, {algorithm:?}");

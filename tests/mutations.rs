@@ -6,7 +6,7 @@ use common::formulas::exact;
 
 const TERMS: usize = 12;
 
-/// Each has what is read as mathematics, and then what is rightly skipped.
+/// Texts in two parts: the mathematics that is read, and the prose behind it that is rightly skipped.
 const TEXTS: [[&str; 2]; 12] = [
     ["G.f.: 1/(1-2*q) - q", ". - Ann Example, Mar 03 2005"],
     ["G.f.: 1/(1-3*x) - x + 2", " (see Comtet, p. 12)."],
@@ -22,6 +22,7 @@ const TEXTS: [[&str; 2]; 12] = [
     ["Expansion of eta(q)^24*(1+2*q)", " in powers of q."],
 ];
 
+/// Returns each text that differs from `mathematics` in one sign or one digit.
 fn mutations(mathematics: &str) -> Vec<String> {
     let mut texts = Vec::new();
     for (at, c) in mathematics.char_indices() {
@@ -38,10 +39,10 @@ fn mutations(mathematics: &str) -> Vec<String> {
 
 #[test]
 fn a_changed_sign_or_number_shows() {
-    for [mathematics, rest] in TEXTS {
-        let terms = exact(&format!("{mathematics}{rest}"), TERMS, false).unwrap();
+    for [mathematics, prose] in TEXTS {
+        let terms = exact(&format!("{mathematics}{prose}"), TERMS, false).unwrap();
         for changed in mutations(mathematics) {
-            let text = format!("{changed}{rest}");
+            let text = format!("{changed}{prose}");
             assert_ne!(exact(&text, TERMS, false).as_ref(), Ok(&terms), "{text}");
         }
     }
@@ -49,12 +50,12 @@ fn a_changed_sign_or_number_shows() {
 
 #[test]
 fn a_further_word_is_refused() {
-    for [mathematics, rest] in TEXTS {
-        assert!(exact(&format!("{mathematics}{rest}"), TERMS, false).is_ok());
-        let blanks = rest.match_indices(' ').map(|(at, _)| at);
-        for at in blanks.chain([0, rest.len()]) {
+    for [mathematics, prose] in TEXTS {
+        assert!(exact(&format!("{mathematics}{prose}"), TERMS, false).is_ok(), "{mathematics}");
+        let blanks = prose.match_indices(' ').map(|(at, _)| at);
+        for at in blanks.chain([0, prose.len()]) {
             for word in ["squared", "doubled", "negated", "bisection", "twice"] {
-                let text = format!("{mathematics}{} {word}{}", &rest[..at], &rest[at..]);
+                let text = format!("{mathematics}{} {word}{}", &prose[..at], &prose[at..]);
                 assert!(exact(&text, TERMS, false).is_err(), "{text}");
             }
         }

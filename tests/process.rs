@@ -1,4 +1,4 @@
-//! Living in someone else's process: their threads, stacks, forks and floating-point modes.
+//! The library in a host's process: with its threads, stacks, forks and floating-point modes.
 
 mod common;
 
@@ -9,45 +9,63 @@ use std::thread;
 
 use fastexp::{Algorithm, Context, FloatContext};
 
-use common::CLASSES;
 use common::c_api::{FUNCTIONS, Handle, OK};
 use common::oracle::{Oracle, Random};
+use common::{CLASSES, on_small_stack};
 
-/// A series and its exponential, checked against the oracle.
-fn problem(m: u64, n: usize) -> (Vec<u64>, Vec<u64>) {
-    let h = Random(m).starting_with(0, m, n);
-    let mut f = vec![0; n];
-    Context::new(m).unwrap().exp(&mut f, &h).unwrap();
-    assert!(Oracle(m).is_exp_at_samples(&f, &h, 30));
-    (h, f)
+/// A random series h and its exponential f.
+struct Problem {
+    h: Vec<u64>,
+    f: Vec<u64>,
 }
 
-fn solves(context: &Context, (h, f): &(Vec<u64>, Vec<u64>), n: usize) -> bool {
-    let mut out = vec![0; n];
-    context.exp(&mut out, h).is_ok() && out == f[..n]
+impl Problem {
+    /// Computes `n` terms modulo `m`, and checks them against the oracle.
+    fn new(m: u64, n: usize) -> Self {
+        let h = Random(m).starting_with(0, m, n);
+        let mut f = vec![0; n];
+        Context::new(m).unwrap().exp(&mut f, &h).unwrap();
+        assert!(Oracle(m).is_exp_at_samples(&f, &h, 30));
+        Self { h, f }
+    }
+
+    /// Returns whether a context gives the first `n` terms of f.
+    fn is_solved_by(&self, context: &Context, n: usize) -> bool {
+        let mut out = vec![0; n];
+        let result = context.exp(&mut out, &self.h);
+        result.is_ok() && out == self.f[..n]
+    }
+}
+
+/// Solves a problem at random lengths, which about double until they reach its own length.
+fn solve_at_growing_lengths(context: &Context, problem: &Problem, seed: u64) {
+    let mut random = Random(seed);
+    for halvings in (0..12).rev() {
+        let longest: usize = problem.f.len() >> halvings;
+        let n = longest - random.below(longest / 2);
+        assert!(problem.is_solved_by(context, n), "{context:?}, n = {n}");
+    }
 }
 
 #[test]
 fn many_threads_share_a_context_while_its_tables_grow() {
-    for (m, threads) in CLASSES.into_iter().flat_map(|m| [(m, 1), (m, 2)]) {
-        let problem = problem(m, 40_000);
-        let mut context = Context::new(m).unwrap();
-        let start = Barrier::new(8);
-        context.set_threads(threads).unwrap();
-        thread::scope(|scope| {
-            for seed in 0..8 {
-                let context = &context;
-                let problem = &problem;
-                let start = &start;
-                let mut random = Random(seed);
-                scope.spawn(move || {
-                    start.wait();
-                    for longest in (0..12).rev().map(|halvings| 40_000 >> halvings) {
-                        assert!(solves(context, problem, longest - random.word() as usize % (longest / 2)));
-                    }
-                });
-            }
-        });
+    const CALLERS: usize = 8;
+    for m in CLASSES {
+        let problem = &Problem::new(m, 40_000);
+        for threads in [1, 2] {
+            let mut context = Context::new(m).unwrap();
+            context.set_threads(threads).unwrap();
+            let context = &context;
+            let start = &Barrier::new(CALLERS);
+            thread::scope(|scope| {
+                for seed in 0..CALLERS as u64 {
+                    scope.spawn(move || {
+                        start.wait();
+                        solve_at_growing_lengths(context, problem, seed);
+                    });
+                }
+            });
+        }
     }
 }
 
@@ -55,94 +73,111 @@ fn many_threads_share_a_context_while_its_tables_grow() {
 #[test]
 fn a_caller_runs_none_of_its_hosts_tasks() {
     thread_local!(static IS_IN_CALL: Cell<bool> = const { Cell::new(false) });
-    let problem = problem(CLASSES[0], 1 << 14);
+    let n = 1 << 14;
+    let problem = Problem::new(CLASSES[0], n);
     let mut context = Context::new(CLASSES[0]).unwrap();
     context.set_threads(2).unwrap();
     context.set_memory_limit(16 << 20);
-    rayon_core::ThreadPoolBuilder::new().num_threads(4).build().unwrap().scope(|scope| {
+    let host = rayon_core::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+    host.scope(|scope| {
         for _ in 0..600 {
             scope.spawn(|_| {
-                assert!(!IS_IN_CALL.replace(true) && solves(&context, &problem, 1 << 14));
+                assert!(!IS_IN_CALL.get(), "a task of the host runs inside a call");
+                IS_IN_CALL.set(true);
+                assert!(problem.is_solved_by(&context, n));
                 IS_IN_CALL.set(false);
             });
         }
     });
 }
 
+/// Checks `n` terms of exp(Σ x^k/k), which is 1/(1 − x).
+fn check_geometric_series(context: &FloatContext, n: usize) {
+    let h: Vec<f64> = (0..n).map(|k| if k == 0 { 0.0 } else { 1.0 / k as f64 }).collect();
+    let mut f = vec![0f64; n];
+    context.exp(&mut f, &h).unwrap();
+    assert!(f.iter().all(|x| (x - 1.0).abs() < 1e-12), "n = {n}");
+}
+
 #[test]
 fn many_threads_share_a_floating_point_context() {
-    let context = FloatContext::new().unwrap();
+    let context = &FloatContext::new().unwrap();
     thread::scope(|scope| {
-        for n in (1..9).map(|i| 150 << i) {
-            let context = &context;
-            scope.spawn(move || {
-                // exp(Σ x^k/k) = 1/(1 − x).
-                let (h, mut f): (Vec<_>, _) = (
-                    (0..n).map(|k| f64::from(k.min(1)) / f64::from(k.max(1))).collect(),
-                    vec![0.0; n as usize],
-                );
-                context.exp(&mut f, &h).unwrap();
-                assert!(f.iter().all(|x| (x - 1.0).abs() < 1e-12));
-            });
+        for doublings in 1..9 {
+            scope.spawn(move || check_geometric_series(context, 150 << doublings));
         }
     });
+}
+
+/// Calls every modular function, and exp by every algorithm, on long series.
+fn run_long_modular_calls(m: u64) {
+    let problem = Problem::new(m, 1 << 18);
+    let mut context = Context::new(m).unwrap();
+    for algorithm in [Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed] {
+        context.set_algorithm(algorithm);
+        assert!(problem.is_solved_by(&context, 200_000), "m = {m}, {algorithm:?}");
+    }
+    let n = 40_000;
+    for function in FUNCTIONS {
+        let handle = Handle::new(m, 0).unwrap();
+        let a = function.input(m, n);
+        let mut out = vec![0; n * function.rows()];
+        assert_eq!(handle.call(function, &mut out, &a, &a[1..], 1000), OK, "m = {m}, {function:?}");
+    }
 }
 
 #[test]
 fn a_stack_of_128_kib_is_enough() {
     let work = || {
         for m in CLASSES {
-            let problem = problem(m, 1 << 18);
-            let mut context = Context::new(m).unwrap();
-            for algorithm in [Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed] {
-                context.set_algorithm(algorithm);
-                assert!(solves(&context, &problem, 200_000));
-            }
-            for function in FUNCTIONS {
-                let a = function.input(m, 40_000);
-                let mut out = vec![0; 40_000 * function.rows()];
-                assert_eq!(Handle::new(m, 0).unwrap().call(function, &mut out, &a, &a[1..], 1000), OK);
-            }
+            run_long_modular_calls(m);
         }
-        FloatContext::new()
-            .unwrap()
-            .exp_complex(&mut vec![[0.0; 2]; 1 << 18], &vec![[1e-6; 2]; 1 << 18])
-            .unwrap();
+        let h = vec![[1e-6; 2]; 1 << 18];
+        let mut f = vec![[0.0; 2]; 1 << 18];
+        FloatContext::new().unwrap().exp_complex(&mut f, &h).unwrap();
     };
-    thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+    on_small_stack(work).unwrap();
 }
 
 #[test]
 fn a_child_of_fork_computes_without_the_workers() {
-    let problem = problem(CLASSES[0], 1 << 17);
+    /// The seconds after which a child that hangs is ended.
+    const TIMEOUT: u32 = 60;
+    let problem = Problem::new(CLASSES[0], 1 << 17);
     let mut context = Context::new(CLASSES[0]).unwrap();
     context.set_threads(2).unwrap();
-    assert!(solves(&context, &problem, 1 << 16));
+    assert!(problem.is_solved_by(&context, 1 << 16));
     // SAFETY: the child only uses its copy of the context and the allocator, then exits at once.
     unsafe {
         let child = libc::fork();
         if child == 0 {
-            libc::alarm(60);
-            let is_right = solves(&context, &problem, 1 << 17);
+            libc::alarm(TIMEOUT);
+            let is_right = problem.is_solved_by(&context, 1 << 17);
             drop(context);
-            libc::_exit((!is_right).into());
+            libc::_exit(c_int::from(!is_right));
         }
         let mut status = -1;
-        assert_eq!((libc::waitpid(child, &mut status, 0), status), (child, 0));
+        assert_eq!(libc::waitpid(child, &mut status, 0), child);
+        assert_eq!(status, 0, "the child has failed");
     }
 }
 
 #[cfg(target_env = "gnu")]
 #[test]
 fn a_call_raises_no_floating_point_flag() {
+    /// A mask that has the bit of every flag, on any processor.
+    const ALL_FLAGS: c_int = -1;
     unsafe extern "C" {
         safe fn feclearexcept(exceptions: c_int) -> c_int;
         safe fn fetestexcept(exceptions: c_int) -> c_int;
     }
 
     let context = FloatContext::new().unwrap();
-    feclearexcept(-1);
-    assert_eq!((context.exp(&mut [0.0; 3], &[0.1, 1e200]).is_err(), fetestexcept(-1)), (true, 0));
+    feclearexcept(ALL_FLAGS);
+    let overflowing = context.exp(&mut [0.0; 3], &[0.1, 1e200]);
+    let raised = fetestexcept(ALL_FLAGS);
+    assert!(overflowing.is_err());
+    assert_eq!(raised, 0);
 }
 
 #[cfg(all(target_arch = "x86_64", target_env = "gnu"))]
@@ -150,32 +185,49 @@ fn a_call_raises_no_floating_point_flag() {
 fn the_callers_floating_point_mode_neither_matters_nor_changes() {
     const UPWARD: c_int = 0x800;
     const ALL_EXCEPTIONS: c_int = 0x3d;
+
+    /// The C library's `fenv_t`.
+    #[derive(Default)]
+    #[repr(C)]
+    struct Environment {
+        x87: [u32; 7],
+        mxcsr: u32,
+    }
+
     unsafe extern "C" {
         fn fesetround(mode: c_int) -> c_int;
         fn feenableexcept(exceptions: c_int) -> c_int;
-        fn fegetenv(environment: *mut [u32; 8]) -> c_int;
-        fn fesetenv(environment: *const [u32; 8]) -> c_int;
+        fn fegetenv(environment: *mut Environment) -> c_int;
+        fn fesetenv(environment: *const Environment) -> c_int;
     }
 
-    let problem = problem(CLASSES[3], 50_000);
-    let float = FloatContext::new().unwrap();
-    let mut default = [0; 8];
-    let mut before = [0; 8];
-    let mut after = [0; 8];
+    let n = 50_000;
+    let problem = Problem::new(CLASSES[3], n);
+    let float_context = FloatContext::new().unwrap();
+    let mut default = Environment::default();
+    let mut before = Environment::default();
+    let mut after = Environment::default();
     let mut f = [0.0; 3];
-    // SAFETY: nothing here computes in floating point, outside the library, until the mode is back.
-    let outcomes = unsafe {
+    // SAFETY: nothing here computes in floating point, outside the library, until the default mode is back.
+    unsafe {
         fegetenv(&mut default);
         fesetround(UPWARD);
         feenableexcept(ALL_EXCEPTIONS);
         fegetenv(&mut before);
-        let mut context = Context::new(CLASSES[3]).unwrap();
-        let alone = solves(&context, &problem, 50_000);
-        context.set_threads(2).unwrap();
-        let outcomes = [alone, solves(&context, &problem, 50_000), float.exp(&mut f, &[0.0, 1e200]).is_err()];
+    }
+    let mut context = Context::new(CLASSES[3]).unwrap();
+    let is_right_alone = problem.is_solved_by(&context, n);
+    context.set_threads(2).unwrap();
+    let is_right_on_threads = problem.is_solved_by(&context, n);
+    let overflowing = float_context.exp(&mut f, &[0.0, 1e200]);
+    // SAFETY: both pointers are valid, and `default` holds what the C library has written.
+    unsafe {
         fegetenv(&mut after);
         fesetenv(&default);
-        outcomes
-    };
-    assert_eq!((outcomes, after[7]), ([true; 3], before[7]));
+    }
+
+    assert!(is_right_alone);
+    assert!(is_right_on_threads);
+    assert!(overflowing.is_err());
+    assert_eq!(after.mxcsr, before.mxcsr);
 }

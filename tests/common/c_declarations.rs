@@ -2,6 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
+// No Rust item of the library is named here, so it would not be linked without this line.
 use fastexp as _;
 
 pub const OK: i32 = 0;
@@ -18,12 +19,26 @@ pub const NO_ROOT: i32 = 11;
 pub const NEGATIVE: i32 = 12;
 pub const CANCELLED: i32 = 13;
 
+/// The header's `FASTEXP_MAX_LEN`.
+pub const MAX_LEN: usize = 1 << 28;
+
+pub const ALGORITHM_AUTO: u32 = 0;
+pub const ALGORITHM_BOSTAN_SCHOST: u32 = 1;
+pub const ALGORITHM_BLOCK: u32 = 2;
+pub const ALGORITHM_RELAXED: u32 = 3;
+
+/// A context of any of the three types.
 pub type Ctx = *mut c_void;
 pub type Out = *mut u64;
 pub type In = *const u64;
 
+/// A big integer as C passes it.
 #[repr(C)]
-pub struct RawInt(pub *const u64, pub i64);
+pub struct RawInt {
+    pub limbs: *const u64,
+    /// The number of limbs, negated for a negative integer.
+    pub size: i64,
+}
 
 unsafe extern "C" {
     pub safe fn fastexp_strerror(status: i32) -> *const c_char;

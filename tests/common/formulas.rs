@@ -1,84 +1,107 @@
-//! A formula in each kind of number, with exact results as fractions.
+//! Runs a formula in each kind of number. Exact results are fractions.
 
 use fastexp::{Context, Error, FloatContext, Formula, Int, IntContext};
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-pub const P: u64 = 998_244_353;
+use super::exact::big;
+use super::promises::{RELATIVE_ERROR, UNWRITTEN};
 
+/// A Fourier prime that fits 32 bits.
+pub const P: u64 = 998_244_353;
+/// The largest prime that fits 64 bits.
+pub const WIDE_PRIME: u64 = u64::MAX - 58;
+
+/// Parses fractions that blanks separate.
 pub fn fractions(terms: &str) -> Vec<BigRational> {
     terms.split_whitespace().map(|term| term.parse().unwrap()).collect()
 }
 
-pub fn big(x: Int) -> BigInt {
-    let sign = if x.is_negative() { Sign::Minus } else { Sign::Plus };
-    BigInt::from_biguint(sign, BigUint::from_bytes_le(bytemuck::cast_slice(x.limbs())))
-}
-
-/// Also checks that they are in lowest terms.
+/// Returns `n` exact terms, or rows. Asserts that the library gives them in lowest terms.
 pub fn exact_with(
     context: &IntContext,
     formula: Formula<[Int; 2]>,
     n: usize,
 ) -> Result<Vec<BigRational>, Error> {
-    let ([above, below], _) = context.expand(n, formula)?;
-    let fraction = |(above, below)| {
-        let fraction = BigRational::new(big(above), big(below));
-        assert_eq!(*fraction.denom(), big(below), "{formula:?}");
-        fraction
-    };
-    Ok(above.iter().zip(below.iter()).map(fraction).collect())
+    let ([numerators, denominators], _) = context.expand(n, formula)?;
+    let mut terms = Vec::new();
+    for (numerator, denominator) in numerators.iter().zip(denominators.iter()) {
+        let reduced = BigRational::new(big(numerator), big(denominator));
+        assert_eq!(*reduced.denom(), big(denominator), "{formula:?}");
+        terms.push(reduced);
+    }
+    Ok(terms)
 }
 
+/// Returns `n` exact terms of a text without inputs.
 pub fn exact(text: &str, n: usize, is_egf: bool) -> Result<Vec<BigRational>, Error> {
     exact_with(&IntContext::new().unwrap(), Formula::new(text).egf(is_egf), n)
 }
 
-/// A refusal must leave the output alone.
+/// Returns `n` residues modulo `m`. Asserts that a refusal leaves the output alone.
 pub fn modular(m: u64, formula: Formula<u64>, n: usize) -> Result<Vec<u64>, Error> {
     let mut out = vec![u64::MAX; n];
-    let result = Context::new(m).unwrap().expand(&mut out, formula);
-    assert!(result.is_ok() || out.iter().all(|&x| x == u64::MAX));
-    result.map(|_| out)
+    if let Err(refusal) = Context::new(m).unwrap().expand(&mut out, formula) {
+        assert!(out.iter().all(|&x| x == u64::MAX), "a refusal changed the output: {refusal}");
+        return Err(refusal);
+    }
+    Ok(out)
 }
 
+/// Returns `n` doubles. Asserts that a refusal leaves the output alone.
 pub fn doubles(formula: Formula<f64>, n: usize) -> Result<Vec<f64>, Error> {
-    let mut out = vec![7.0; n];
-    let result = FloatContext::new().unwrap().expand(&mut out, formula);
-    assert!(result.is_ok() || out.iter().all(|&x| x == 7.0));
-    result.map(|_| out)
+    let mut out = vec![UNWRITTEN; n];
+    if let Err(refusal) = FloatContext::new().unwrap().expand(&mut out, formula) {
+        assert!(out.iter().all(|&x| x == UNWRITTEN), "a refusal changed the output: {refusal}");
+        return Err(refusal);
+    }
+    Ok(out)
 }
 
+/// Reduces fractions modulo `m`. Returns `None` if a denominator is no unit.
 pub fn residues(terms: &[BigRational], m: u64) -> Option<Vec<u64>> {
     let m = BigInt::from(m);
-    terms.iter().map(|x| ((x.numer() * x.denom().modinv(&m)? % &m + &m) % &m).to_u64()).collect()
+    let mut reduced = Vec::new();
+    for term in terms {
+        let inverse = term.denom().modinv(&m)?;
+        let signed = term.numer() * inverse % &m;
+        let residue = (signed + &m) % &m;
+        reduced.push(residue.to_u64()?);
+    }
+    Some(reduced)
 }
 
+/// Rounds fractions to doubles, which may be infinite.
+pub fn to_doubles(terms: &[BigRational]) -> Vec<f64> {
+    terms.iter().map(|term| term.to_f64().unwrap()).collect()
+}
+
+/// Returns whether no term is too large for a double.
+pub fn fits_doubles(terms: &[BigRational]) -> bool {
+    to_doubles(terms).into_iter().all(f64::is_finite)
+}
+
+/// Asserts that each of the `terms` is right relative to itself. There may be more `expected` terms.
 #[track_caller]
 pub fn assert_near(text: &str, terms: &[f64], expected: impl IntoIterator<Item = f64>) {
-    for (k, (x, y)) in terms.iter().zip(expected).enumerate() {
-        assert!(
-            (x - y).abs() <= 1e-10 * y.abs().max(f64::MIN_POSITIVE),
-            "{text}, term {k}: {x:e}, not {y:e}"
-        );
+    for (k, (term, right)) in terms.iter().zip(expected).enumerate() {
+        let allowed = RELATIVE_ERROR * right.abs().max(f64::MIN_POSITIVE);
+        assert!((term - right).abs() <= allowed, "{text}, term {k}: {term:e}, not {right:e}");
     }
 }
 
-/// The text gives these terms exactly, modulo a narrow and a wide prime, and in doubles.
+/// Asserts that a text gives these terms exactly, modulo a narrow and a wide prime, and in doubles.
 #[track_caller]
 pub fn assert_gives(text: &str, is_egf: bool, expected: &[BigRational]) {
     let n = expected.len();
     assert_eq!(exact(text, n, is_egf).as_deref(), Ok(expected), "{text}");
-    for m in [P, u64::MAX - 58] {
-        assert_eq!(
-            modular(m, Formula::new(text).egf(is_egf), n).ok(),
-            residues(expected, m),
-            "{text} modulo {m}"
-        );
+    for m in [P, WIDE_PRIME] {
+        let terms = modular(m, Formula::new(text).egf(is_egf), n);
+        assert_eq!(terms.ok(), residues(expected, m), "{text} modulo {m}");
     }
-    let rounded = expected.iter().map(|x| x.to_f64().unwrap());
-    if rounded.clone().all(f64::is_finite) {
-        assert_near(text, &doubles(Formula::new(text).egf(is_egf), n).unwrap(), rounded);
+    if fits_doubles(expected) {
+        let terms = doubles(Formula::new(text).egf(is_egf), n).unwrap();
+        assert_near(text, &terms, to_doubles(expected));
     }
 }

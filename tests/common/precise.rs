@@ -6,6 +6,7 @@ use std::f64::consts::LN_2;
 use num_complex::Complex64;
 use twofloat::TwoFloat;
 
+/// A complex number that the recurrences can run on.
 pub trait Number: Copy {
     fn of(z: Complex64) -> Self;
     fn exp(z: Complex64) -> Self;
@@ -45,82 +46,121 @@ impl Number for Complex64 {
     }
 }
 
-/// (re + i·im)·2^(128·scale), with the larger part within 2^128 of 1, or zero.
+/// The number (re + i·im)·2^(128·scale). Its larger part is within a factor of 2^128 of 1, or is zero.
 #[derive(Clone, Copy)]
 pub struct Precise {
-    parts: [TwoFloat; 2],
+    re: TwoFloat,
+    im: TwoFloat,
     scale: i64,
 }
 
+/// The bits that one step of a scale stands for.
+const STEP_BITS: i64 = 128;
+/// The factor 2^128, to which the largest `u128` rounds.
 const STEP: f64 = u128::MAX as f64;
+/// The scale of zero. It is below any other scale, so that a sum never drops a term in favour of a zero.
+const SCALE_OF_ZERO: i64 = -1 << 50;
+/// A scale far outside the range of doubles, whose number of bits still fits an `i32`.
+const FAR_SCALE: i64 = 99;
 
 impl Precise {
-    fn new(mut parts: [TwoFloat; 2], mut scale: i64) -> Self {
+    /// Brings the parts into their range.
+    fn new(mut re: TwoFloat, mut im: TwoFloat, mut scale: i64) -> Self {
         loop {
-            let size = parts[0].hi().abs().max(parts[1].hi().abs());
-            let step = i64::from(size > STEP) - i64::from(size < 1.0 / STEP);
-            if size == 0.0 || step == 0 {
-                return Self { parts, scale: if size == 0.0 { -1 << 50 } else { scale } };
+            let size = re.hi().abs().max(im.hi().abs());
+            if size == 0.0 {
+                return Self { re, im, scale: SCALE_OF_ZERO };
             }
-            (parts, scale) = (parts.map(|x| x * STEP.powi(-step as i32)), scale + step);
+            let step = i32::from(size > STEP) - i32::from(size < 1.0 / STEP);
+            if step == 0 {
+                return Self { re, im, scale };
+            }
+            let factor = STEP.powi(-step);
+            re *= factor;
+            im *= factor;
+            scale += i64::from(step);
         }
     }
 
+    /// Returns the logarithm of the real part.
     pub fn ln(self) -> f64 {
-        let whole = twofloat::consts::LN_2 * (128 * self.scale) as f64;
-        if self.parts[0] == 0.0 { f64::NEG_INFINITY } else { (whole + self.parts[0].hi().ln()).hi() }
+        if self.re == 0.0 {
+            return f64::NEG_INFINITY;
+        }
+        let ln_of_scale = twofloat::consts::LN_2 * (STEP_BITS * self.scale) as f64;
+        (ln_of_scale + self.re.hi().ln()).hi()
     }
 }
 
 impl Number for Precise {
     fn of(z: Complex64) -> Self {
-        Self::new([z.re.into(), z.im.into()], 0)
+        Self::new(z.re.into(), z.im.into(), 0)
     }
 
     fn exp(z: Complex64) -> Self {
-        let whole = (z.re / LN_2).round();
-        let rest = (z.re - twofloat::consts::LN_2 * whole).hi().exp() * whole.rem_euclid(128.0).exp2();
-        Self::new([z.im.cos(), z.im.sin()].map(|x| (x * rest).into()), whole.div_euclid(128.0) as i64)
+        // The real part is split as bits·ln 2 + rest, so that no double overflows.
+        let bits = (z.re / LN_2).round();
+        let rest = (z.re - twofloat::consts::LN_2 * bits).hi();
+        let size = rest.exp() * bits.rem_euclid(STEP_BITS as f64).exp2();
+        let scale = bits.div_euclid(STEP_BITS as f64) as i64;
+        Self::new(TwoFloat::from(z.im.cos() * size), TwoFloat::from(z.im.sin() * size), scale)
     }
 
     fn plus(self, other: Self) -> Self {
-        let (large, small) = if self.scale >= other.scale { (self, other) } else { (other, self) };
-        let powers = [1.0, 1.0 / STEP, 1.0 / STEP / STEP, 1.0 / STEP / STEP / STEP];
-        let Some(&factor) = powers.get((large.scale - small.scale) as usize) else { return large };
-        Self::new([0, 1].map(|i| large.parts[i] + small.parts[i] * factor), large.scale)
+        if self.scale < other.scale {
+            return other.plus(self);
+        }
+        // A term that is more steps below the other than this table has cannot change the sum.
+        let factors = [1.0, 1.0 / STEP, 1.0 / STEP / STEP, 1.0 / STEP / STEP / STEP];
+        let Some(&factor) = factors.get((self.scale - other.scale) as usize) else { return self };
+        Self::new(self.re + other.re * factor, self.im + other.im * factor, self.scale)
     }
 
     fn times(self, other: Self) -> Self {
-        let [a, b] = self.parts;
-        let [c, d] = other.parts;
-        let parts = if b == 0.0 && d == 0.0 { [a * c, b] } else { [a * c - b * d, a * d + b * c] };
-        Self::new(parts, self.scale + other.scale)
+        let scale = self.scale + other.scale;
+        if self.im == 0.0 && other.im == 0.0 {
+            return Self::new(self.re * other.re, self.im, scale);
+        }
+        let re = self.re * other.re - self.im * other.im;
+        let im = self.re * other.im + self.im * other.re;
+        Self::new(re, im, scale)
     }
 
-    /// One step of Newton's method from the inverse in doubles.
+    /// Takes one step of Newton's method from the inverse in doubles.
     fn over(self, other: Self) -> Self {
-        let rough = Self::of(Self { scale: 0, ..other }.rounded().inv());
-        let rough = Self { scale: rough.scale - other.scale, ..rough };
-        self.times(rough).times(Self::real(2.0).plus(Self::real(-1.0).times(rough).times(other)))
+        let unscaled = Self { scale: 0, ..other };
+        let mut rough_inverse = Self::of(unscaled.rounded().inv());
+        rough_inverse.scale -= other.scale;
+        let near_minus_one = Self::real(-1.0).times(rough_inverse).times(other);
+        let correction = Self::real(2.0).plus(near_minus_one);
+        self.times(rough_inverse).times(correction)
     }
 
     fn rounded(self) -> Complex64 {
-        let [re, im] = self.parts.map(|x| libm::scalbn(x.hi(), 128 * self.scale.clamp(-99, 99) as i32));
-        Complex64::new(re, im)
+        let bits = (STEP_BITS * self.scale.clamp(-FAR_SCALE, FAR_SCALE)) as i32;
+        Complex64::new(libm::scalbn(self.re.hi(), bits), libm::scalbn(self.im.hi(), bits))
     }
 }
 
+/// Converts a complex series.
 pub fn lift<N: Number>(a: &[Complex64]) -> Vec<N> {
     a.iter().map(|&z| N::of(z)).collect()
 }
 
-/// Coefficient k of ab, from the terms that they have.
-fn coefficient<N: Number>(a: &[N], b: &[N], k: usize) -> N {
-    ((k + 1).saturating_sub(b.len())..a.len().min(k + 1))
-        .fold(N::real(0.0), |sum, i| sum.plus(a[i].times(b[k - i])))
+/// Converts a real series.
+pub fn lift_reals(a: &[f64]) -> Vec<Precise> {
+    a.iter().map(|&x| Precise::real(x)).collect()
 }
 
-fn delta<N: Number>(a: &[N]) -> Vec<N> {
+/// Returns coefficient k of ab, from the terms that a and b have.
+fn coefficient<N: Number>(a: &[N], b: &[N], k: usize) -> N {
+    let first = (k + 1).saturating_sub(b.len());
+    let end = a.len().min(k + 1);
+    (first..end).map(|i| a[i].times(b[k - i])).fold(N::real(0.0), N::plus)
+}
+
+/// Returns x·a′, which is a with term k multiplied by k.
+fn times_indices<N: Number>(a: &[N]) -> Vec<N> {
     a.iter().enumerate().map(|(k, x)| x.times(N::real(k as f64))).collect()
 }
 
@@ -129,26 +169,34 @@ pub fn mul<N: Number>(a: &[N], b: &[N], n: usize) -> Vec<N> {
 }
 
 pub fn exp<N: Number>(h: &[Complex64], n: usize) -> Vec<N> {
-    let dh = delta(&lift(h));
+    let dh = times_indices(&lift::<N>(h));
     let mut f = vec![N::exp(h[0])];
-    (1..n).for_each(|k| f.push(coefficient(&f, &dh, k).over(N::real(k as f64))));
+    for k in 1..n {
+        let sum = coefficient(&f, &dh, k);
+        f.push(sum.over(N::real(k as f64)));
+    }
     f
 }
 
 pub fn div<N: Number>(a: &[N], b: &[N], n: usize) -> Vec<N> {
-    let mut q = Vec::new();
+    let mut q: Vec<N> = Vec::new();
     for k in 0..n {
-        let rest = coefficient(&q, b, k).times(N::real(-1.0));
-        q.push(a.get(k).map_or(rest, |&x| rest.plus(x)).over(b[0]));
+        let mut rest = coefficient(&q, b, k).times(N::real(-1.0));
+        if let Some(&term) = a.get(k) {
+            rest = rest.plus(term);
+        }
+        q.push(rest.over(b[0]));
     }
     q
 }
 
 pub fn log<N: Number>(a: &[Complex64], n: usize) -> Vec<N> {
-    let q = div(&delta(&lift::<N>(a)), &lift(a), n);
+    let lifted = lift::<N>(a);
+    let q = div(&times_indices(&lifted), &lifted, n);
     (0..n).map(|k| if k == 0 { N::of(a[0].ln()) } else { q[k].over(N::real(k as f64)) }).collect()
 }
 
+/// Returns a^e by repeated squaring. It has fewer than `n` terms if the whole power is shorter.
 pub fn whole_power<N: Number>(a: &[N], e: u64, n: usize) -> Vec<N> {
     if e == 0 {
         return vec![N::real(1.0)];
@@ -158,14 +206,18 @@ pub fn whole_power<N: Number>(a: &[N], e: u64, n: usize) -> Vec<N> {
     if e % 2 == 1 { mul(&square, a, n.min(square.len() + a.len() - 1)) } else { square }
 }
 
-/// By J. C. P. Miller's recurrence.
+/// Returns a^e by J. C. P. Miller's recurrence.
 pub fn power<N: Number>(a: &[Complex64], e: f64, n: usize) -> Vec<N> {
     let mut f = vec![N::exp(a[0].ln() * e)];
     let a = lift::<N>(a);
     for k in 1..n {
-        let weight = |j: usize| N::real(e).times(N::real(j as f64)).plus(N::real(j as f64 - k as f64));
-        let terms = (1..a.len().min(k + 1)).map(|j| weight(j).times(a[j]).times(f[k - j]));
-        f.push(terms.fold(N::real(0.0), N::plus).over(a[0].times(N::real(k as f64))));
+        let mut sum = N::real(0.0);
+        for j in 1..a.len().min(k + 1) {
+            let weight = N::real(e).times(N::real(j as f64)).plus(N::real(j as f64 - k as f64));
+            sum = sum.plus(weight.times(a[j]).times(f[k - j]));
+        }
+        let divisor = a[0].times(N::real(k as f64));
+        f.push(sum.over(divisor));
     }
     f
 }

@@ -6,20 +6,27 @@ use std::rc::Rc;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
+/// The rational numbers.
 pub type Q = BigRational;
-/// `None` for a term that is defined by itself.
+/// A term of a series, or `None` if the term is defined by itself.
 pub type Term = Option<Q>;
 
+/// The definition of a series. It gives term k, and may read the earlier terms from its first argument.
 type Rule = dyn Fn(&Series, usize) -> Term;
 
-struct Lazy {
+struct State {
+    /// The terms that are known so far.
     terms: RefCell<Vec<Q>>,
+    /// Whether the next term is being computed. A request for it then shows a circular definition.
     is_busy: Cell<bool>,
     rule: Box<Rule>,
 }
 
+/// A series that computes its terms when they are asked for. Its clones share them.
 #[derive(Clone)]
-pub struct Series(Rc<Lazy>);
+pub struct Series {
+    state: Rc<State>,
+}
 
 pub fn number(k: usize) -> Q {
     Q::from_integer(k.into())
@@ -29,16 +36,18 @@ pub fn factorial(k: usize) -> Q {
     (1..=k).map(number).product()
 }
 
+/// Returns (−1)^k.
 pub fn sign(k: usize) -> Q {
     (-number(1)).pow(k as i32)
 }
 
 impl Series {
-    /// The `rule` for term k may read the terms before it.
-    pub fn new(rule: impl Fn(&Self, usize) -> Term + 'static) -> Self {
-        Self(Rc::new(Lazy { terms: RefCell::default(), is_busy: Cell::new(false), rule: Box::new(rule) }))
+    fn new(rule: impl Fn(&Self, usize) -> Term + 'static) -> Self {
+        let state = State { terms: RefCell::default(), is_busy: Cell::new(false), rule: Box::new(rule) };
+        Self { state: Rc::new(state) }
     }
 
+    /// Returns the series whose term k is `term(k)`.
     pub fn of(term: impl Fn(usize) -> Q + 'static) -> Self {
         Self::new(move |_, k| Some(term(k)))
     }
@@ -47,32 +56,46 @@ impl Series {
         Self::of(move |k| terms.get(k).cloned().unwrap_or_default())
     }
 
-    /// A series that is what the cell will hold.
-    pub fn unknown() -> (Self, Rc<OnceCell<Self>>) {
-        let definition = Rc::new(OnceCell::<Self>::new());
-        let read = Rc::downgrade(&definition);
-        (Self::new(move |_, k| read.upgrade()?.get()?.term(k)), definition)
+    pub fn monomial(coefficient: Q, power: usize) -> Self {
+        Self::polynomial(vec![coefficient]).shifted_up(power)
     }
 
+    pub fn one() -> Self {
+        Self::polynomial(vec![Q::one()])
+    }
+
+    /// Returns a series that equals what `definition` will hold. The definition may use the series, so the
+    /// series refers to it weakly, and the caller has to keep it alive.
+    pub fn unknown(definition: &Rc<OnceCell<Self>>) -> Self {
+        let weak = Rc::downgrade(definition);
+        Self::new(move |_, k| {
+            let definition = weak.upgrade()?;
+            definition.get()?.term(k)
+        })
+    }
+
+    /// Returns term k, and computes all terms before it.
     pub fn term(&self, k: usize) -> Term {
-        while self.0.terms.borrow().len() <= k {
-            if self.0.is_busy.replace(true) {
+        let State { terms, is_busy, rule } = &*self.state;
+        while terms.borrow().len() <= k {
+            if is_busy.get() {
                 return None;
             }
-            let next = self.0.terms.borrow().len();
-            let term = (self.0.rule)(self, next);
-            self.0.is_busy.set(false);
-            self.0.terms.borrow_mut().push(term?);
+            is_busy.set(true);
+            let next = terms.borrow().len();
+            let term = rule(self, next);
+            is_busy.set(false);
+            terms.borrow_mut().push(term?);
         }
-        Some(self.0.terms.borrow()[k].clone())
+        Some(terms.borrow()[k].clone())
     }
 
-    pub fn front(&self, n: usize) -> Option<Vec<Q>> {
+    pub fn first_terms(&self, n: usize) -> Option<Vec<Q>> {
         (0..n).map(|k| self.term(k)).collect()
     }
 
-    /// Term k is what `rule` makes of this series.
-    pub fn map(&self, rule: impl Fn(&Self, usize) -> Term + 'static) -> Self {
+    /// Returns the series whose term k is `rule(self, k)`.
+    fn map(&self, rule: impl Fn(&Self, usize) -> Term + 'static) -> Self {
         let a = self.clone();
         Self::new(move |_, k| rule(&a, k))
     }
@@ -86,16 +109,26 @@ impl Series {
         self.map(move |a, k| Some(a.term(k)? * &c))
     }
 
-    /// Times x^shift, without the negative powers.
-    pub fn shifted(&self, shift: isize) -> Self {
-        self.map(move |a, k| k.checked_add_signed(-shift).map_or(Some(Q::zero()), |j| a.term(j)))
+    pub fn negated(&self) -> Self {
+        self.scaled(-Q::one())
     }
 
-    /// At x^stride.
-    pub fn spread(&self, stride: usize) -> Self {
+    /// Multiplies by x^`shift`.
+    pub fn shifted_up(&self, shift: usize) -> Self {
+        self.map(move |a, k| if k < shift { Some(Q::zero()) } else { a.term(k - shift) })
+    }
+
+    /// Divides by x^`shift`, and drops the negative powers.
+    pub fn shifted_down(&self, shift: usize) -> Self {
+        self.map(move |a, k| a.term(k + shift))
+    }
+
+    /// Substitutes x^`stride` for x.
+    pub fn at_power(&self, stride: usize) -> Self {
         self.map(move |a, k| if k % stride == 0 { a.term(k / stride) } else { Some(Q::zero()) })
     }
 
+    /// Replaces the constant term by c.
     pub fn with_constant(&self, c: Q) -> Self {
         self.map(move |a, k| if k == 0 { Some(c.clone()) } else { a.term(k) })
     }
@@ -105,16 +138,22 @@ impl Series {
         self.map(move |a, k| (0..=k).map(|j| Some(a.term(j)? * b.term(k - j)?)).sum())
     }
 
-    pub fn power(&self, e: usize) -> Self {
-        (0..e).fold(Self::polynomial(vec![Q::one()]), |power, _| power.times(self))
+    pub fn power(&self, exponent: usize) -> Self {
+        (0..exponent).fold(Self::one(), |power, _| power.times(self))
     }
 
+    /// Divides by a series. The quotient has no terms if the divisor's constant term is zero.
     pub fn over(&self, divisor: &Self) -> Self {
         let a = self.clone();
         let b = divisor.clone();
-        Self::new(move |q, k| {
-            let known: Q = (0..k).map(|j| Some(q.term(j)? * b.term(k - j)?)).sum::<Term>()?;
-            Some((a.term(k)? - known) / b.term(0).filter(|first| !first.is_zero())?)
+        Self::new(move |quotient, k| {
+            let mut known = Q::zero();
+            for j in 0..k {
+                known += quotient.term(j)? * b.term(k - j)?;
+            }
+            let rest = a.term(k)? - known;
+            let constant = b.term(0)?;
+            if constant.is_zero() { None } else { Some(rest / constant) }
         })
     }
 
@@ -126,28 +165,31 @@ impl Series {
         self.map(|a, k| if k == 0 { Some(Q::zero()) } else { Some(a.term(k - 1)? / number(k)) })
     }
 
-    /// The sum of a family whose member j starts at x^j or later.
-    pub fn sum(member: impl Fn(&[Self]) -> Self + 'static) -> Self {
-        let members = RefCell::new(Vec::new());
+    /// Returns the sum of `member(j)` over all j ≥ 0. Member j has to start at x^j or later.
+    pub fn sum(member: impl Fn(usize) -> Self + 'static) -> Self {
+        let members = RefCell::new(Vec::<Self>::new());
         Self::new(move |_, k| {
-            while members.borrow().len() <= k {
-                let next = member(&members.borrow());
-                members.borrow_mut().push(next);
+            let mut members = members.borrow_mut();
+            while members.len() <= k {
+                let next = member(members.len());
+                members.push(next);
             }
-            members.borrow().iter().map(|member| member.term(k)).sum()
+            members.iter().map(|member| member.term(k)).sum()
         })
     }
 
-    /// At an argument without a constant term.
+    /// Substitutes for x a series without a constant term.
     pub fn at(&self, inner: &Self) -> Self {
-        let inner = inner.shifted(-1);
-        let powers = RefCell::new(vec![Self::polynomial(vec![Q::one()])]);
+        let inner_over_x = inner.shifted_down(1);
+        // Entry j is the j-th power of `inner_over_x`.
+        let powers = RefCell::new(vec![Self::one()]);
         self.map(move |outer, k| {
-            while powers.borrow().len() <= k {
-                let next = powers.borrow().last()?.times(&inner);
-                powers.borrow_mut().push(next);
+            let mut powers = powers.borrow_mut();
+            while powers.len() <= k {
+                let next = powers.last()?.times(&inner_over_x);
+                powers.push(next);
             }
-            (0..=k).map(|j| Some(outer.term(j)? * powers.borrow()[j].term(k - j)?)).sum()
+            (0..=k).map(|j| Some(outer.term(j)? * powers[j].term(k - j)?)).sum()
         })
     }
 
@@ -155,14 +197,14 @@ impl Series {
         Self::of(|j| factorial(j).recip()).at(self)
     }
 
-    /// Of 1 plus this.
-    pub fn log(&self) -> Self {
+    pub fn log_of_one_plus(&self) -> Self {
         Self::of(|j| if j == 0 { Q::zero() } else { -sign(j) / number(j) }).at(self)
     }
 
-    /// By Lagrange's formula.
+    /// Returns the reversion of a series a. By Lagrange's formula, its term k is term k − 1 of (x/a)^k, over k.
     pub fn reverted(&self) -> Self {
-        let ratio = Self::polynomial(vec![Q::one()]).over(&self.shifted(-1));
+        let ratio = Self::one().over(&self.shifted_down(1));
+        // Terms are computed in their order, so this is the k-th power of `ratio` when term k needs it.
         let power = RefCell::new(ratio.clone());
         Self::new(move |_, k| {
             if k == 0 {
@@ -174,8 +216,11 @@ impl Series {
         })
     }
 
-    /// Σ weight(k)·a(x^k) over all k ≥ 1.
-    pub fn lambert(&self, weight: impl Fn(usize) -> Q + 'static) -> Self {
-        self.map(move |a, n| (1..=n).filter(|k| n % k == 0).map(|k| Some(a.term(n / k)? * weight(k))).sum())
+    /// Returns Σ weight(k)·a(x^k) over all k ≥ 1, for a series a without a constant term.
+    pub fn lambert_sum(&self, weight: impl Fn(usize) -> Q + 'static) -> Self {
+        self.map(move |a, n| {
+            let divisors = (1..=n).filter(|k| n % k == 0);
+            divisors.map(|k| Some(a.term(n / k)? * weight(k))).sum()
+        })
     }
 }

@@ -1,75 +1,141 @@
-//! Right digits, in doubles and at any precision, also where irrational constants cancel.
+//! Checks that digits are right, in doubles and at any precision, also where irrational constants cancel.
 
 use fastexp::{Error, ErrorCode, FloatContext, Formula, IntContext};
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::common::formulas::{big, doubles};
+use crate::common::exact::big;
+use crate::common::formulas::{doubles, fits_doubles};
 use crate::generator::Case;
-use crate::harness::{for_each_case, input_of, is_answered};
+use crate::harness::{for_each_case, input_as_doubles, input_as_fractions, is_answered};
 use crate::reference::{Q, number};
 
+/// The pattern that leaves a text as it is.
+const PLAIN: &str = "{}";
+/// Texts that equal the expression in place of `{}`. All but the first have irrational constants that cancel.
 const PATTERNS: [&str; 4] =
-    ["{}", "{}*pi/pi", "({} + exp(20 + x)) - exp(20)*exp(x)", "log(exp(sqrt(2) + x*{}))/x - sqrt(2)/x"];
+    [PLAIN, "{}*pi/pi", "({} + exp(20 + x)) - exp(20)*exp(x)", "log(exp(sqrt(2) + x*{}))/x - sqrt(2)/x"];
 
-/// Each term is right to a `share` of itself, or where it dips of the smaller neighbour that is not zero. The terms that
-/// follow the expected ones are not known, so last zeros must be exact.
-fn assert_right(terms: &[Q], expected: &[Q], (share, floor): (Q, Q)) {
-    let nearest = |terms: &mut dyn Iterator<Item = &Q>| terms.map(Q::abs).find(|size| !size.is_zero());
-    for (k, (term, right)) in terms.iter().zip(expected).enumerate() {
-        let beside = match (nearest(&mut expected[..k].iter().rev()), nearest(&mut expected[k + 1..].iter()))
-        {
-            (Some(before), Some(after)) => before.min(after),
-            (None, Some(first)) if right.is_zero() => first,
-            _ => Q::zero(),
-        };
-        let error = (term - right).abs();
-        assert!(
-            error <= right.abs().max(beside) * &share + &floor,
-            "term {k} is {:?}, not {:?}",
-            term.to_f64(),
-            right.to_f64()
-        );
+/// The error that a term may have, which is the sum of two parts.
+struct Tolerance {
+    relative: Q,
+    absolute: Q,
+}
+
+/// Returns the size that the error of term k is measured against. That is the term's own size, or in a dip the
+/// size of the smaller of its nearest non-zero neighbours. A leading zero takes the first non-zero term.
+///
+/// What follows the `expected` terms is not known, so their last zeros have to be exact.
+fn scale_of_term(expected: &[Q], k: usize) -> Q {
+    let own = expected[k].abs();
+    let before = expected[..k].iter().map(Q::abs).rfind(|size| !size.is_zero());
+    let after = expected[k + 1..].iter().map(Q::abs).find(|size| !size.is_zero());
+    match (before, after) {
+        (Some(before), Some(after)) => own.max(before.min(after)),
+        (None, Some(after)) if own.is_zero() => after,
+        _ => own,
     }
 }
 
-pub fn assert_doubles(terms: &[f64], expected: &[Q]) {
-    let terms: Vec<_> = terms.iter().map(|&term| Q::from_float(term).unwrap()).collect();
-    assert_right(&terms, expected, (number(10).pow(-10), number(2).pow(-1074)));
+fn assert_right(terms: &[Q], expected: &[Q], tolerance: &Tolerance) {
+    assert_eq!(terms.len(), expected.len());
+    for (k, (term, right)) in terms.iter().zip(expected).enumerate() {
+        let error = (term - right).abs();
+        let allowed = scale_of_term(expected, k) * &tolerance.relative + &tolerance.absolute;
+        assert!(error <= allowed, "term {k} is {:?}, not {:?}", term.to_f64(), right.to_f64());
+    }
 }
 
-/// Only zeros that irrational constants hide may stay in doubt.
-fn accepted<T>(outcome: Result<T, Error>, pattern: &str, expected: &[Q]) -> Option<T> {
-    let is_too_large = expected.iter().any(|term| !term.to_f64().unwrap().is_finite());
-    let has_hidden_zero = pattern != "{}" && expected.last().unwrap().is_zero();
-    let is_fair = |refusal: &Error| match refusal.code() {
-        ErrorCode::NotFinite => is_too_large,
-        error => error == ErrorCode::Precision && has_hidden_zero,
+/// Asserts the promise for doubles: ten right digits, up to the step between subnormal numbers.
+fn assert_doubles(terms: &[f64], expected: &[Q]) {
+    let terms: Vec<_> = terms.iter().map(|&term| Q::from_float(term).unwrap()).collect();
+    let tolerance = Tolerance { relative: number(10).pow(-10), absolute: number(2).pow(-1074) };
+    assert_right(&terms, expected, &tolerance);
+}
+
+/// Asserts that a refusal has a fair cause. Either a term is too large for a double, or the last term is a
+/// zero that stays in doubt, which needs a text that `has_irrationals`.
+fn assert_fair(refusal: &Error, has_irrationals: bool, expected: &[Q], text: &str) {
+    let is_fair = match refusal.code() {
+        ErrorCode::NotFinite => !fits_doubles(expected),
+        ErrorCode::Precision => has_irrationals && expected.last().unwrap().is_zero(),
+        _ => false,
     };
-    outcome.inspect_err(|refusal| assert!(is_fair(refusal), "{pattern}: {refusal}")).ok()
+    assert!(is_fair, "{text}: {refusal}");
+}
+
+fn check_real_doubles(case: &Case, pattern: &str) {
+    let text = case.within(pattern);
+    let input = input_as_doubles(case);
+    let inputs = [("f", &input[..])];
+    match doubles(Formula::new(&text).inputs(&inputs), case.terms.len()) {
+        Ok(terms) => assert_doubles(&terms, &case.terms),
+        Err(refusal) => assert_fair(&refusal, pattern != PLAIN, &case.terms, &text),
+    }
+}
+
+/// Multiplies a case by 1 + i, so that both parts of the result have its terms.
+fn check_complex_doubles(case: &Case, pattern: &str) {
+    let text = case.within(&format!("(1 + I)*({pattern})"));
+    let input: Vec<[f64; 2]> = input_as_doubles(case).into_iter().map(|re| [re, 0.0]).collect();
+    let inputs = [("f", &input[..])];
+    let mut terms = vec![[0.0; 2]; case.terms.len()];
+    let outcome =
+        FloatContext::new().unwrap().expand_complex(&mut terms, Formula::new(&text).inputs(&inputs));
+    if let Err(refusal) = outcome {
+        // The constant i is irrational, whatever the pattern.
+        assert_fair(&refusal, true, &case.terms, &text);
+        return;
+    }
+    let real_parts: Vec<f64> = terms.iter().map(|&[re, _]| re).collect();
+    assert_doubles(&real_parts, &case.terms);
+    let imaginary_parts: Vec<f64> = terms.iter().map(|&[_, im]| im).collect();
+    assert_doubles(&imaginary_parts, &case.terms);
+}
+
+/// Asserts that a text in x and y gives its `exact` rows in doubles, if they fit.
+pub fn check_rows_in_doubles(case: &Case, text: &str, columns: usize, exact: &[Q]) {
+    if !fits_doubles(exact) {
+        return;
+    }
+    let input = input_as_doubles(case);
+    let inputs = [("f", &input[..])];
+    let formula = Formula::new(text).inputs(&inputs).variables("x,y").columns(columns);
+    let terms = doubles(formula, exact.len()).unwrap();
+    for (row, exact_row) in terms.chunks(columns).zip(exact.chunks(columns)) {
+        assert_doubles(row, exact_row);
+    }
+}
+
+/// Asserts that a case within a pattern gives the `expected` terms to so many `bits`.
+pub fn check_digits(case: &Case, pattern: &str, bits: usize, expected: &[Q]) {
+    let text = case.within(pattern);
+    let input = input_as_fractions(case);
+    let inputs = [("f", &input[..])];
+    let context = IntContext::new().unwrap();
+    let mut exponents = vec![0i64; expected.len()];
+    let mantissas = match context.expand_real(&mut exponents, bits, Formula::new(&text).inputs(&inputs)) {
+        Ok((mantissas, _)) => mantissas,
+        Err(refusal) => {
+            assert_fair(&refusal, pattern != PLAIN, expected, &text);
+            return;
+        }
+    };
+    let mut terms: Vec<Q> = Vec::new();
+    for (mantissa, exponent) in mantissas.iter().zip(exponents) {
+        terms.push(number(2).pow(exponent as i32) * big(mantissa));
+    }
+    let tolerance = Tolerance { relative: number(2).pow(-(bits as i32)), absolute: Q::zero() };
+    assert_right(&terms, expected, &tolerance);
 }
 
 #[test]
 fn doubles_are_the_reference() {
     for_each_case(400, |case, _, random| {
-        let pattern = PATTERNS[(random.word() % 6).saturating_sub(2) as usize];
-        let n = case.terms.len();
-        let text = case.within(pattern);
-        let input = case.input.iter().map(|&term| term as f64);
-        if !is_answered(case) {
-            return;
-        }
-        let real = doubles(Formula::new(&text).inputs(&[("f", &input.clone().collect::<Vec<_>>())]), n);
-        if let Some(terms) = accepted(real, pattern, &case.terms) {
-            assert_doubles(&terms, &case.terms);
-        }
-        let text = case.within(&format!("(1 + I)*({pattern})"));
-        let mut terms = vec![[0.0; 2]; n];
-        let input: Vec<_> = input.map(|re| [re, 0.0]).collect();
-        let complex = FloatContext::new()
-            .unwrap()
-            .expand_complex(&mut terms, Formula::new(&text).inputs(&[("f", &input)]));
-        for part in accepted(complex, "complex", &case.terms).map_or(0..0, |_| 0..2) {
-            assert_doubles(&terms.iter().map(|term| term[part]).collect::<Vec<_>>(), &case.terms);
+        // Half of the cases take the plain pattern.
+        let pattern = PATTERNS[random.below(6).saturating_sub(2)];
+        if is_answered(case) {
+            check_real_doubles(case, pattern);
+            check_complex_doubles(case, pattern);
         }
     });
 }
@@ -77,26 +143,10 @@ fn doubles_are_the_reference() {
 #[test]
 fn digits_are_the_reference() {
     for_each_case(300, |case, _, random| {
-        let pattern = PATTERNS[(random.word() % 4) as usize];
-        let bits = 1 + (random.word() % 400) as usize;
+        let pattern = random.pick(&PATTERNS);
+        let bits = 1 + random.below(400);
         if is_answered(case) {
             check_digits(case, pattern, bits, &case.terms);
         }
     });
-}
-
-pub fn check_digits(case: &Case, pattern: &str, bits: usize, expected: &[Q]) {
-    let text = case.within(pattern);
-    let input = input_of(case);
-    let mut exponents = vec![0; expected.len()];
-    let outcome = IntContext::new().unwrap().expand_real(
-        &mut exponents,
-        bits,
-        Formula::new(&text).inputs(&[("f", &input)]),
-    );
-    if let Some((mantissas, _)) = accepted(outcome, pattern, expected) {
-        let term = |(mantissa, &exponent)| number(2).pow(exponent as i32) * big(mantissa);
-        let terms: Vec<_> = mantissas.iter().zip(&exponents).map(term).collect();
-        assert_right(&terms, expected, (number(2).pow(-(bits as i32)), Q::zero()));
-    }
 }
