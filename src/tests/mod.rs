@@ -1,4 +1,4 @@
-//! Tests that need the inside of the crate: every backend, the counting engine, and internal bounds.
+//! The tests that need the inside of the crate: every backend, the counting engine, and internal bounds.
 
 mod complex;
 mod counts;
@@ -13,7 +13,7 @@ mod product;
 mod rounded;
 
 use crate::lanes::Backend;
-use crate::{Algorithm, Context, Error};
+use crate::{Algorithm, Context, Error, ErrorCode};
 
 const ALGORITHMS: [Algorithm; 4] =
     [Algorithm::Auto, Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed];
@@ -50,18 +50,56 @@ const MODULI: [u64; 24] = [
     u64::MAX,
 ];
 
+/// Yields a context for each backend that this processor can run, slowest first.
 fn contexts(m: u64) -> impl Iterator<Item = Context> {
     Backend::available().map(move |backend| Context::on(backend, m).unwrap())
 }
 
-/// What a function writes over a dirty buffer.
+/// Returns a context on the fastest backend, for tests that are too long to run on all.
+fn fastest_context(m: u64) -> Context {
+    contexts(m).last().unwrap()
+}
+
+/// Returns whether a backend is the software copy of AVX-512, which is so slow that it gets fewer cases.
+fn is_emulated(backend: Backend) -> bool {
+    backend.name() == c"portable16"
+}
+
+/// Returns the `n` terms that a function writes. They start unreduced, so that a term left out shows.
+#[track_caller]
 fn output(n: usize, function: impl FnOnce(&mut [u64]) -> Result<(), Error>) -> Vec<u64> {
     let mut out = vec![u64::MAX; n];
     function(&mut out).unwrap();
     out
 }
 
-/// Series with every term at an extreme, of the residues or of their centred forms.
+/// Returns the code with which a call was refused, or `None` if it succeeded.
+fn refusal(result: Result<(), Error>) -> Option<ErrorCode> {
+    result.err().map(|error| error.code())
+}
+
+/// Returns three constant series: of the largest residue, and of the largest and the least centred residue.
 fn extremes(m: u64, len: usize) -> [Vec<u64>; 3] {
     [m - 1, m / 2, (m / 2 + 1) % m].map(|x| vec![x; len])
+}
+
+/// Returns `len` terms that repeat a `period`.
+fn periodic<T: Copy>(period: &[T], len: usize) -> Vec<T> {
+    period.iter().copied().cycle().take(len).collect()
+}
+
+/// Returns x^`shift` times a series.
+fn shifted(a: &[u64], shift: usize) -> Vec<u64> {
+    let mut terms = vec![0; shift];
+    terms.extend_from_slice(a);
+    terms
+}
+
+/// Multiplies `q` by a copy of itself that starts with 1, and returns whether dividing by the copy gives `q`.
+fn divides_back(context: &Context, q: &[u64]) -> bool {
+    let mut divisor = q.to_vec();
+    divisor[0] = 1;
+    let product = output(q.len(), |out| context.mul(out, q, &divisor));
+    let quotient = output(q.len(), |out| context.div(out, &product, &divisor));
+    quotient == q
 }

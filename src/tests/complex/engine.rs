@@ -9,8 +9,7 @@ use crate::engine::{
     Begun, Engine, FullPlan, Grid, MIN_LEN, Part, Plan, ProductPairs, Spectrum, TILE, Tuning,
 };
 use crate::error::Result;
-use crate::memory::assign;
-use crate::memory::{Line, Scratch};
+use crate::memory::{Line, Scratch, assign};
 
 impl Engine for Complexes {
     type Ring = Self;
@@ -42,10 +41,17 @@ fn points(spectrum: &Spectrum) -> &[Complex64] {
     cast_slice(spectrum)
 }
 
+fn points_mut(spectrum: &mut Spectrum) -> &mut [Complex64] {
+    cast_slice_mut(spectrum)
+}
+
+/// Transforms `points` back, and fills `out` with the coefficients from `part` on.
 fn inverse(planner: &mut FftPlanner<f64>, out: &mut [Complex64], part: Part, mut points: Vec<Complex64>) {
     let len = points.len();
     planner.plan_fft_inverse(len).process(&mut points);
-    out.iter_mut().zip(&points[part.start(len)..]).for_each(|(out, x)| *out = x / len as f64);
+    for (coef, unscaled) in out.iter_mut().zip(&points[part.start(len)..]) {
+        *coef = unscaled / len as f64;
+    }
 }
 
 impl Plan for FftPlanner<f64> {
@@ -56,9 +62,11 @@ impl Plan for FftPlanner<f64> {
     }
 
     fn forward(&mut self, spectrum: &mut Spectrum, part: Part, coefs: &[Complex64]) {
-        let len = points(spectrum).len();
-        let points = cast_slice_mut(spectrum);
-        assign(points, &[&vec![Complex64::ZERO; part.start(len)], coefs].concat());
+        let points = points_mut(spectrum);
+        let len = points.len();
+        let (zeros, rest) = points.split_at_mut(part.start(len));
+        zeros.fill(Complex64::ZERO);
+        assign(rest, coefs);
         self.plan_fft_forward(len).process(points);
     }
 
@@ -69,8 +77,14 @@ impl Plan for FftPlanner<f64> {
     }
 
     fn sum_onto(&mut self, out: &mut [Complex64], part: Part, _: Option<Begun>, terms: &ProductPairs) {
-        let point = |i: usize| terms.iter().map(|[a, b]| points(a)[i] * points(b)[i]).sum();
-        inverse(self, out, part, (0..points(terms[0][0]).len()).map(point).collect());
+        let [first_factor, _] = terms[0];
+        let mut sum = vec![Complex64::ZERO; points(first_factor).len()];
+        for [a, b] in terms {
+            for ((point, x), y) in sum.iter_mut().zip(points(a)).zip(points(b)) {
+                *point += x * y;
+            }
+        }
+        inverse(self, out, part, sum);
     }
 
     fn sum_ahead(&mut self, _: [&mut Spectrum; TILE], _: [&ProductPairs; TILE]) -> [usize; TILE] {
@@ -78,8 +92,11 @@ impl Plan for FftPlanner<f64> {
     }
 
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum) {
-        let pairs = cast_slice_mut::<_, Complex64>(spectrum).iter_mut().zip(points(other));
-        pairs.zip([1.0, -1.0].iter().cycle()).for_each(|((x, y), sign)| *x += y * sign);
+        // The values of x^(len/2) at the roots of unity alternate between 1 and −1.
+        let signs = [1.0f64, -1.0].into_iter().cycle();
+        for ((x, y), sign) in points_mut(spectrum).iter_mut().zip(points(other)).zip(signs) {
+            *x += y * sign;
+        }
     }
 }
 
@@ -111,7 +128,10 @@ impl FullPlan for FftPlanner<f64> {
     }
 
     fn halve(&mut self, short: &mut Spectrum, long: &Spectrum) {
-        cast_slice_mut(short).iter_mut().zip(points(long).iter().step_by(2)).for_each(|(x, y)| *x = *y);
+        let even_points = points(long).iter().step_by(2);
+        for (point, even) in points_mut(short).iter_mut().zip(even_points) {
+            *point = *even;
+        }
     }
 
     fn extend(&mut self, long: &mut Spectrum, _short: &Spectrum, coefs: &[Complex64]) {
@@ -123,6 +143,7 @@ impl FullPlan for FftPlanner<f64> {
     }
 
     fn triple(&mut self, out: &mut [Complex64], a: &Spectrum, b: &Spectrum) {
-        inverse(self, out, Part::Low, points(a).iter().zip(points(b)).map(|(x, y)| x * y * y).collect());
+        let products = points(a).iter().zip(points(b)).map(|(x, y)| x * y * y).collect();
+        inverse(self, out, Part::Low, products);
     }
 }

@@ -51,31 +51,45 @@ impl Ring for Complexes {
 
     fn add_product(&self, out: &mut [Complex64], first: usize, x: &[Complex64], w: &[Complex64]) {
         for (out, k) in out.iter_mut().zip(first..) {
-            *out += x.iter().zip(0..=k).filter_map(|(x, i)| Some(x * w.get(k - i)?)).sum::<Complex64>();
+            let indices = (k + 1).saturating_sub(w.len())..x.len().min(k + 1);
+            let coefficient: Complex64 = indices.map(|i| x[i] * w[k - i]).sum();
+            *out += coefficient;
         }
     }
 
     fn times_indices(&self, series: &mut [Complex64], first: usize) {
-        series.iter_mut().zip(first..).for_each(|(x, k)| *x *= k as f64);
+        for (x, k) in series.iter_mut().zip(first..) {
+            *x *= k as f64;
+        }
     }
 
     fn over_indices(&self, series: &mut [Complex64], first: usize) {
-        series.iter_mut().zip(first..).for_each(|(x, k)| *x /= k as f64);
+        for (x, k) in series.iter_mut().zip(first..) {
+            *x /= k as f64;
+        }
     }
 
     fn add_assign(&self, series: &mut [Complex64], other: &[Complex64]) {
-        series.iter_mut().zip(other).for_each(|(x, y)| *x += y);
+        for (x, y) in series.iter_mut().zip(other) {
+            *x += y;
+        }
     }
 
     fn sub_assign(&self, series: &mut [Complex64], other: &[Complex64]) {
-        series.iter_mut().zip(other).for_each(|(x, y)| *x -= y);
+        for (x, y) in series.iter_mut().zip(other) {
+            *x -= y;
+        }
     }
 
     fn scale(&self, series: &mut [Complex64], factor: Complex64) {
-        series.iter_mut().for_each(|x| *x *= factor);
+        for x in series {
+            *x *= factor;
+        }
     }
 
     fn negate(&self, series: &mut [Complex64]) {
-        series.iter_mut().for_each(|x| *x = -*x);
+        for x in series {
+            *x = -*x;
+        }
     }
 }
