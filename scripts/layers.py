@@ -1,6 +1,7 @@
-"""Checks the order of the layers, that no files form a circle, and that formula/ is optional.
+"""Checks that the layers keep their order, and that no files form a circle.
 
-A name counts as used from the file that defines it, whatever re-exports lie between. Tests are left out.
+Only the two interfaces may use formula/. A name counts as used from the file that defines
+it, whatever re-exports lie between. Tests are left out.
 """
 
 import re
@@ -14,7 +15,8 @@ Module = tuple[str, ...]
 
 ROOT = Path(__file__).resolve().parent.parent
 # A folder may use only those that come after it. docs/architecture.md has the same order.
-LAYERS = "ffi context formula precise integer float series engine ring transform threads lanes memory system".split()
+LAYERS = """ffi context formula precise integer float series engine ring transform threads
+    lanes memory system""".split()
 MAY_USE_FORMULAS = {"context", "ffi", "formula"}
 USE = re.compile(r"\b(pub(?:\(\w+\))? )?use ([^;]*);")
 INLINE_PATH = re.compile(r"(?<![\w:])[a-z_][a-z0-9_]*(?:::\w+)+")
@@ -46,7 +48,7 @@ def paths_of(tree: str) -> Iterator[Module]:
 
 
 def definer(modules: dict[Module, str], module: Module, path: Module) -> Module | None:
-    """Returns the module that defines what `module` calls `path`, or None for another crate's item."""
+    """Returns the module that defines what `module` calls `path`, if this crate does."""
     if path[0] not in ("crate", "super") and (*module, path[0]) not in modules:
         return None
     for name in path:

@@ -6,8 +6,8 @@
 //! 1. `transforms.rs` has picked the cheapest plan for the modulus and the length.
 //! 2. `choice.rs` passes the call on to that plan, on the instruction set of this processor.
 //! 3. `planes.rs` runs one transform of `crate::transform` for each prime. A codec translates between
-//!    coefficients and residues modulo those primes. `words.rs` has the simplest, and `crt.rs` and
-//!    `word_crt.rs` take Chinese remainders.
+//!    coefficients and residues modulo those primes. `words.rs` serves one prime in 32-bit lanes, such as
+//!    998244353. `crt.rs` takes Chinese remainders in doubles, and `word_crt.rs` in 64-bit integers.
 //!
 //! The plans in `rounded/` replace primes by a complex transform, and prove each result.
 
@@ -138,8 +138,9 @@ pub trait Plan {
     /// Adds x^(len/2) times `other` to `spectrum`. The two must then have no term in common.
     fn add_shifted(&mut self, spectrum: &mut Spectrum, other: &Spectrum);
 
-    /// Turns `half` from the low half of ab into `from` less the high half of ab, with no transform. Returns
-    /// whether it can: under Chinese remainders the halves would be integers that do not fit.
+    /// On entry, `half` is the spectrum of the low half of ab. On return, it is that of `from` minus the high half
+    /// of ab. This takes no transform. Under Chinese remainders the halves would not fit, so it returns false and
+    /// changes nothing.
     fn subtract_high_half(&mut self, _half: &mut Spectrum, _from: &Spectrum, _ab: [&Spectrum; 2]) -> bool {
         false
     }

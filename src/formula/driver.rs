@@ -1,4 +1,4 @@
-//! The pipeline of a formula, and the only place that tries again.
+//! The pipeline of a formula, and the only place that compiles it again or moves on to another method.
 //!
 //! An attempt that ends without a result says with a [`Setback`] or a [`Stop`] what another has to change:
 //!

@@ -12,7 +12,7 @@
 //! | [`kinds`] | are the numbers: residues, fractions, doubles, floats of any precision, and rows of those |
 //! | [`oracle`] | answers the questions of lowering, by short runs |
 //! | [`methods`] | list the ways to each kind of result, in order |
-//! | [`driver`] | tries the methods, and is the only part that tries again |
+//! | [`driver`] | tries the methods in their order |
 //!
 //! Nothing recurses on the depth of a formula, and all memory is fallible.
 

@@ -2,6 +2,10 @@
 //!
 //! Spectra stay in the order that the butterflies leave them in. DFT(f, m) is then the first half of
 //! DFT(f, 2m), and the paper's DFT′(f, m) is the second.
+//!
+//! `outer_layer.rs` loads coefficients, `walk.rs` orders the passes, and `passes.rs` has their loops.
+//! `boundary.rs` reads coefficients back. The passes are written over the trait in `butterflies.rs`, which
+//! `modular.rs` implements for [`Lanes`], and `complex.rs` for complex doubles.
 
 mod boundary;
 mod butterflies;

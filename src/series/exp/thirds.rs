@@ -1,5 +1,8 @@
 //! The exponential by blocks, with a Newton step of order three, in 10⅔ E(n).
 //!
+//! In this file f[k] is block k of f, as `spectra.rs` defines it. A product of two blocks has 2B terms: low() is
+//! its first B terms, and high() is the rest.
+//!
 //! Let g be exp(−h) modulo x^B. Then F = g·f is 1 modulo x^B, so dividing by it leaves no block to solve. It
 //! obeys
 //!
@@ -192,7 +195,8 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         let terms = |k: usize| {
             let of_q = (1..k.min(third + 1)).map(move |i| SpectrumPair {
                 factors: [blocks.get(i), windows.get(k - i)],
-                since: 1 + if k - i < third { i } else { k - i },
+                // The windows of the first third are known from the start. Any other is final after its turn.
+                since: if k - i < third { i + 1 } else { k - i + 1 },
             });
             let of_head = [[f.get(k - 1), head.get(U)], [blocks.get(0), head.get(MINUS_DH)]];
             let of_head = of_head.map(|factors| SpectrumPair { factors, since: k + 1 });

@@ -1,7 +1,8 @@
 //! Products whose factors arrive one term at a time, after van der Hoeven (2002), *Relax, but don't be too lazy*.
 //!
-//! A pair of terms belongs to the *level* of its smaller index. The caller takes the pairs of the first level,
-//! and the second level goes by schoolbook products. Each later level cuts the factors into blocks and keeps
+//! A pair of terms belongs to the *level* of its smaller index. The first level has the indices below 16, and
+//! `run/cells/near_pairs.rs` takes it. The second level, up to 63, goes by schoolbook products.
+//! Each later level cuts the factors into blocks and keeps
 //! their spectra. It takes the pairs of blocks whose smaller number is at least 1 and below the level's *ways*.
 //! All pairs that meet at a block of the product are complete when that block begins. So a block costs three
 //! transforms, however many ways there are.
