@@ -11,6 +11,7 @@ mod integer;
 pub mod jobs;
 mod lengths;
 mod modular;
+mod short;
 
 pub use answer::Answer;
 pub use float::FloatContext;

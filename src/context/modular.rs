@@ -9,6 +9,7 @@ use crate::engine::RootTables;
 use crate::error::{Error, ErrorCode, Result};
 use crate::lanes::{Backend, DefaultFloatMode};
 use crate::memory::{Budget, Buffer, Lease, Scratch, Table, Workspaces};
+use crate::ring::short::{SHORT_LEN, ShortIndices};
 use crate::ring::{Modulus, Units};
 use crate::series::exp::Algorithm;
 use crate::threads::{Pool, Threads};
@@ -21,6 +22,7 @@ use crate::threads::{Pool, Threads};
 pub struct Context {
     pub(super) modulus: Modulus,
     pub(super) units: Units,
+    pub(super) short_indices: ShortIndices,
     pub(super) pool: Pool,
     pub(super) workspaces: Workspaces,
     pub(super) backend: Backend,
@@ -43,9 +45,12 @@ impl Context {
 
     /// Makes a context on a given backend, for a modulus of at least 2.
     pub(crate) fn on(backend: Backend, modulus: u64) -> Result<Self> {
+        let modulus = Modulus::new(modulus);
+        let units = Units::default();
         Ok(Self {
-            modulus: Modulus::new(modulus),
-            units: Units::default(),
+            short_indices: ShortIndices::new(&modulus, units.longest(&modulus, SHORT_LEN)),
+            modulus,
+            units,
             pool: Pool::default(),
             workspaces: Workspaces::new()?,
             backend,

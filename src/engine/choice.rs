@@ -10,13 +10,14 @@ use super::word_crt::WordCrt;
 use super::words::Words;
 use super::{Begun, FullPlan, Grid, Part, Plan, ProductPairs, Spectrum, TILE};
 use crate::error::Result;
-use crate::lanes::{OnBackend, PerBackend, Simd, with_simd};
+use crate::lanes::{Int30, Int31, OnBackend, PerBackend, Simd, with_simd};
 use crate::ring::Word;
 
 /// An exact plan on the backend `S`, by the arithmetic of its transforms.
 #[allow(clippy::large_enum_variant, reason = "a box could fail to allocate")]
 pub enum ByPrimes<'a, 's, S: Simd, W: Word> {
-    Words(Planes<'a, 's, Words<S, W>>),
+    Words(Planes<'a, 's, Words<Int30<S>, W>>),
+    FullWords(Planes<'a, 's, Words<Int31<S>, W>>),
     Doubles(Planes<'a, 's, Crt<'a, S, W>>),
     Integers(Planes<'a, 's, WordCrt<W>>),
 }
@@ -69,10 +70,22 @@ macro_rules! if_fused {
     };
 }
 
+/// Keeps the compiler from building a plan for moduli from 2^30 up over 32-bit coefficients.
+macro_rules! if_wide {
+    ($plan:expr) => {
+        if const { size_of::<W>() == size_of::<u64>() } {
+            $plan
+        } else {
+            unreachable!("the modulus is not narrow")
+        }
+    };
+}
+
 impl<S: Simd, W: Word> ByPrimes<'_, '_, S, W> {
     fn plan(&self) -> &dyn FullPlan<Coef = W> {
         match self {
             Self::Words(plan) => plan,
+            Self::FullWords(plan) => if_wide!(plan),
             Self::Doubles(plan) => if_fused!(plan),
             Self::Integers(plan) => plan,
         }
@@ -81,6 +94,7 @@ impl<S: Simd, W: Word> ByPrimes<'_, '_, S, W> {
     fn plan_mut(&mut self) -> &mut dyn FullPlan<Coef = W> {
         match self {
             Self::Words(plan) => plan,
+            Self::FullWords(plan) => if_wide!(plan),
             Self::Doubles(plan) => if_fused!(plan),
             Self::Integers(plan) => plan,
         }

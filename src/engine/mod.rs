@@ -83,6 +83,24 @@ pub trait Engine: Sync {
         (self.fast_len() / 2, usize::MAX)
     }
 
+    /// Returns whether [`Self::try_rounded_product`] is likely to succeed for factors of these lengths.
+    fn has_rounded_product(&self, _factor_lens: [usize; 2], _len: usize) -> bool {
+        false
+    }
+
+    /// Fills `out` with the low terms of a product modulo x^`len` − 1, by one complex transform in place of two
+    /// primes. `len` is a power of two, and no factor is longer. If the result cannot be proven, it returns false,
+    /// and `out` is untouched.
+    fn try_rounded_product(
+        &self,
+        _out: &mut [Coef<Self>],
+        _factors: [&[Coef<Self>]; 2],
+        _len: usize,
+        _scratch: Scratch,
+    ) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Prepares transforms up to `len`, for results in which each coefficient is a sum of at most
     /// `depth` products of two coefficients.
     fn full_plan<'s>(

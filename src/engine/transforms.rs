@@ -14,7 +14,7 @@ use super::word_crt::{WordCrt, word_primes};
 use super::words::{Words, is_tiny};
 use super::{Engine, MIN_LEN, Tuning};
 use crate::error::Result;
-use crate::lanes::{DOUBLE_LIMIT, Double50, Int62, Lanes, Simd, with_simd};
+use crate::lanes::{DOUBLE_LIMIT, Double50, Int31, Int62, Lanes, Simd, with_simd};
 use crate::memory::{Scratch, Table};
 use crate::ring::{Residues, Word};
 use crate::transform::{self, ComplexRoots, Roots, Transform};
@@ -80,10 +80,10 @@ impl<'a, W: Word> Transforms<'a, W> {
         len > self.direct_len() && self.ring.backend.is_fused() && !is_tiny(self.ring.modulus, len, depth)
     }
 
-    /// Returns the lattice of the modulus, if a complex transform would spare a plan of this `len` and
+    /// Returns the lattice of the modulus, if a complex transform would spare a product of this `len` and
     /// `depth` its second prime.
-    fn lattice(&self, len: usize, depth: usize) -> Option<Lattice> {
-        let Residues { backend, modulus, .. } = self.ring;
+    fn useful_lattice(&self, len: usize, depth: usize) -> Option<Lattice> {
+        let modulus = self.ring.modulus;
         if !modulus.is_narrow()
             || !self.may_round(len, depth)
             || primes_needed(modulus.value, depth).len() == 1
@@ -92,7 +92,12 @@ impl<'a, W: Word> Transforms<'a, W> {
         }
         // The search runs outside the lock, which a fork must not find held.
         let found = self.roots.lattice.get().copied().unwrap_or_else(|| Lattice::find(modulus));
-        self.roots.lattice.get_or_init(|| found).filter(|lattice| lattice.serves(len, depth, backend))
+        *self.roots.lattice.get_or_init(|| found)
+    }
+
+    /// Returns the [useful](Self::useful_lattice) lattice, if it serves products by blocks.
+    fn lattice(&self, len: usize, depth: usize) -> Option<Lattice> {
+        self.useful_lattice(len, depth).filter(|lattice| lattice.serves(len, depth, self.ring.backend))
     }
 
     /// Returns a plan with a complex transform, if one spares a prime and can be proven.
@@ -137,6 +142,10 @@ impl<'a, W: Word> Transforms<'a, W> {
             let table = if words.is_direct() { &self.roots.direct } else { &self.roots.for_tiny };
             let transforms = [self.transform(words.lanes, table, len, scratch)?].into_iter().collect();
             return Planes::new(words, transforms, len, scratch).map(ByPrimes::Words);
+        }
+        if is_direct && let Some(lanes) = Int31::new(simd, modulus.value) {
+            let transforms = [self.transform(lanes, &self.roots.direct, len, scratch)?].into_iter().collect();
+            return Planes::new(Words::direct(lanes), transforms, len, scratch).map(ByPrimes::FullWords);
         }
         let direct = is_direct.then_some(PrimeWithRoots { prime: modulus.value, roots: &self.roots.direct });
         if !S::IS_FUSED {
@@ -227,6 +236,28 @@ impl<'a, W: Word> Engine for Transforms<'a, W> {
             }
         }
         (self.fast_len() / 2, usize::MAX)
+    }
+
+    fn has_rounded_product(&self, factor_lens: [usize; 2], len: usize) -> bool {
+        let lattice = self.useful_lattice(len, factor_lens[0].min(factor_lens[1]));
+        lattice.is_some_and(|lattice| lattice.serves_product(factor_lens, len, self.ring.backend))
+    }
+
+    fn try_rounded_product(
+        &self,
+        out: &mut [W],
+        factors: [&[W]; 2],
+        len: usize,
+        scratch: Scratch,
+    ) -> Result<bool> {
+        let Residues { backend, modulus, threads, .. } = self.ring;
+        let depth = factors[0].len().min(factors[1].len());
+        let Some(lattice) = self.useful_lattice(len, depth) else { return Ok(false) };
+        let roots = self.roots.cyclic.at_least(len, || ComplexRoots::cyclic(len, scratch.budget()))?;
+        with_simd!(backend, simd => {
+            let boundary = Boundary { modulus: Double50::new(simd, modulus.value), lattice, threads };
+            boundary.try_product(out, factors, len, roots, scratch)
+        })
     }
 
     fn plan<'s>(&self, len: usize, depth: usize, scratch: &mut Scratch<'s>) -> Result<Self::Plan<'s>> {

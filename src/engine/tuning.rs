@@ -1,8 +1,6 @@
 //! Crossovers between algorithms, from `cargo bench --bench crossovers` with AVX2 on a Zen 3, and with
-//! AVX-512 on a Zen 5. Narrower backends take the values for AVX2.
-//!
-//! The values for AVX-512 were measured with primes alone, and without products in bytes. Its values for
-//! narrow remainders, and for the schoolbook product modulo 2 and 3, follow those for AVX2.
+//! AVX-512 on a Zen 5. Narrower backends take the values for AVX2. Those of `FULL_WORDS` are both from the
+//! Zen 5.
 
 use crate::ring::{Dot, Modulus};
 
@@ -18,14 +16,12 @@ pub struct Tuning {
     pub doubling: usize,
     /// Up to this length, the relaxed exponential beats the exponential by blocks.
     pub relaxed: usize,
-    /// The relaxed exponential also wins at any length, if h has up to this many terms.
-    pub relaxed_reach: usize,
     /// Up to this many non-zero terms, a recurrence over them beats any transform.
     pub sparse: usize,
     /// Up to this many consecutive terms, a dense recurrence beats any transform.
     pub short: usize,
     /// Up to this length of the shorter factor, the schoolbook product wins. The limit is half as much for a
-    /// lopsided product, and a third more for the low half alone.
+    /// lopsided product, and a third more for the low half alone. It leaves the rounded product out of account.
     pub schoolbook: usize,
     /// Up to this length, baby steps and giant steps compose faster than Graeffe steps.
     pub composition: usize,
@@ -44,6 +40,7 @@ impl Tuning {
             Dot::Bits8 => &BYTES,
             Dot::Bits16 => &TINY,
             _ if is_direct && modulus.is_narrow() => &NARROW_DIRECT,
+            _ if is_direct && modulus.value < 1 << 31 => &FULL_WORDS,
             _ if is_direct => &WIDE_DIRECT,
             Dot::Bits32 if modulus.is_narrow() => &SMALL,
             Dot::Bits32 | Dot::Montgomery => &NARROW_REMAINDERS,
@@ -59,7 +56,6 @@ impl Tuning {
         quadratic: 240,
         doubling: 290,
         relaxed: 550,
-        relaxed_reach: 0,
         sparse: 11,
         short: 44,
         schoolbook: 88,
@@ -88,11 +84,19 @@ impl Tuning {
         composition: 100,
         ..Self::NARROW_DIRECT
     };
+    const FULL_WORDS: Self = Self {
+        doubling: 195,
+        relaxed: 282,
+        sparse: 7,
+        short: 7,
+        schoolbook: 49,
+        composition: 79,
+        ..Self::WIDE_DIRECT
+    };
     const NARROW_REMAINDERS: Self = Self {
         quadratic: 400,
         doubling: 540,
         relaxed: 900,
-        relaxed_reach: 90,
         sparse: 24,
         short: 144,
         schoolbook: 320,
@@ -103,7 +107,6 @@ impl Tuning {
         quadratic: 340,
         doubling: 490,
         relaxed: 1050,
-        relaxed_reach: 0,
         sparse: 30,
         short: 100,
         schoolbook: 160,
@@ -123,7 +126,6 @@ impl Tuning {
         quadratic: 256,
         doubling: 300,
         relaxed: 1800,
-        relaxed_reach: 0,
         sparse: 56,
         short: 88,
         schoolbook: 100,
@@ -144,13 +146,12 @@ struct ByWidth {
 static TINY: ByWidth = ByWidth {
     avx2: Tuning::TINY,
     avx512: Tuning {
-        quadratic: 282,
-        doubling: 954,
+        quadratic: 223,
+        doubling: 600,
         relaxed: 489,
-        relaxed_reach: 0,
-        sparse: 7,
+        sparse: 6,
         short: 0,
-        schoolbook: 296,
+        schoolbook: 209,
         composition: 202,
         tiled_blocks: 32,
         ..Tuning::TINY
@@ -161,30 +162,44 @@ static TINY: ByWidth = ByWidth {
 static NARROW_DIRECT: ByWidth = ByWidth {
     avx2: Tuning::NARROW_DIRECT,
     avx512: Tuning {
-        quadratic: 280,
-        doubling: 392,
-        relaxed: 489,
-        relaxed_reach: 0,
-        sparse: 8,
+        quadratic: 222,
+        doubling: 277,
+        relaxed: 690,
+        sparse: 6,
         short: 0,
-        schoolbook: 98,
-        composition: 101,
+        schoolbook: 87,
+        composition: 113,
         tiled_blocks: 32,
         ..Tuning::NARROW_DIRECT
     },
 };
 
-/// Transform primes from 2^30 up.
+/// Transform primes between 2^30 and 2^31, whose transforms go in 32-bit lanes and whose sums go in doubles.
+static FULL_WORDS: ByWidth = ByWidth {
+    avx2: Tuning::FULL_WORDS,
+    avx512: Tuning {
+        quadratic: 100,
+        doubling: 158,
+        relaxed: 226,
+        sparse: 8,
+        short: 8,
+        schoolbook: 49,
+        composition: 79,
+        tiled_blocks: 32,
+        ..Tuning::FULL_WORDS
+    },
+};
+
+/// Transform primes from 2^31 up.
 static WIDE_DIRECT: ByWidth = ByWidth {
     avx2: Tuning::WIDE_DIRECT,
     avx512: Tuning {
-        quadratic: 160,
-        doubling: 282,
-        relaxed: 226,
-        relaxed_reach: 0,
-        sparse: 11,
-        short: 18,
-        schoolbook: 89,
+        quadratic: 100,
+        doubling: 177,
+        relaxed: 284,
+        sparse: 13,
+        short: 9,
+        schoolbook: 70,
         composition: 89,
         tiled_blocks: 32,
         ..Tuning::WIDE_DIRECT
@@ -195,14 +210,13 @@ static WIDE_DIRECT: ByWidth = ByWidth {
 static SMALL: ByWidth = ByWidth {
     avx2: Tuning::SMALL,
     avx512: Tuning {
-        quadratic: 247,
-        doubling: 463,
+        quadratic: 196,
+        doubling: 367,
         relaxed: 489,
-        relaxed_reach: 0,
-        sparse: 8,
-        short: 14,
-        schoolbook: 156,
-        composition: 180,
+        sparse: 6,
+        short: 7,
+        schoolbook: 98,
+        composition: 160,
         tiled_blocks: 32,
         ..Tuning::SMALL
     },
@@ -212,12 +226,11 @@ static SMALL: ByWidth = ByWidth {
 static NARROW_REMAINDERS: ByWidth = ByWidth {
     avx2: Tuning::NARROW_REMAINDERS,
     avx512: Tuning {
-        quadratic: 400,
-        doubling: 610,
-        relaxed: 0,
-        relaxed_reach: 100,
-        sparse: 25,
-        short: 144,
+        quadratic: 448,
+        doubling: 484,
+        relaxed: 634,
+        sparse: 19,
+        short: 128,
         schoolbook: 320,
         composition: 327,
         tiled_blocks: 32,
@@ -229,14 +242,13 @@ static NARROW_REMAINDERS: ByWidth = ByWidth {
 static MIDDLE_REMAINDERS: ByWidth = ByWidth {
     avx2: Tuning::MIDDLE_REMAINDERS,
     avx512: Tuning {
-        quadratic: 212,
+        quadratic: 188,
         doubling: 490,
         relaxed: 650,
-        relaxed_reach: 0,
         sparse: 25,
         short: 55,
         schoolbook: 160,
-        composition: 151,
+        composition: 169,
         tiled_blocks: 32,
         ..Tuning::MIDDLE_REMAINDERS
     },
@@ -246,13 +258,12 @@ static MIDDLE_REMAINDERS: ByWidth = ByWidth {
 static WRAPPING: ByWidth = ByWidth {
     avx2: Tuning::WRAPPING,
     avx512: Tuning {
-        quadratic: 650,
-        doubling: 729,
+        quadratic: 459,
+        doubling: 649,
         relaxed: 1571,
-        relaxed_reach: 0,
-        sparse: 44,
-        short: 178,
-        schoolbook: 296,
+        sparse: 27,
+        short: 99,
+        schoolbook: 166,
         composition: 201,
         tiled_blocks: 32,
         ..Tuning::WRAPPING
@@ -263,14 +274,13 @@ static WRAPPING: ByWidth = ByWidth {
 static WIDE_REMAINDERS: ByWidth = ByWidth {
     avx2: Tuning::WIDE_REMAINDERS,
     avx512: Tuning {
-        quadratic: 287,
-        doubling: 377,
+        quadratic: 202,
+        doubling: 266,
         relaxed: 1571,
-        relaxed_reach: 0,
-        sparse: 62,
-        short: 121,
-        schoolbook: 147,
-        composition: 142,
+        sparse: 43,
+        short: 60,
+        schoolbook: 73,
+        composition: 159,
         tiled_blocks: 32,
         ..Tuning::WIDE_REMAINDERS
     },
@@ -280,14 +290,13 @@ static WIDE_REMAINDERS: ByWidth = ByWidth {
 static BYTES: ByWidth = ByWidth {
     avx2: Tuning::BYTES,
     avx512: Tuning {
-        quadratic: 282,
+        quadratic: 223,
         doubling: 954,
         relaxed: 489,
-        relaxed_reach: 0,
-        sparse: 7,
+        sparse: 6,
         short: 0,
-        schoolbook: 370,
-        composition: 202,
+        schoolbook: 329,
+        composition: 320,
         tiled_blocks: 32,
         ..Tuning::BYTES
     },

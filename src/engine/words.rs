@@ -7,7 +7,7 @@ use bytemuck::cast_slice_mut;
 
 use super::Part;
 use super::planes::Codec;
-use crate::lanes::{Int30, Lanes, Montgomery, Simd};
+use crate::lanes::{Int30, Lanes, Montgomery, Reg, Simd};
 use crate::ring::{Modulus, Word, barrett, convert};
 use crate::threads::Threads;
 use crate::transform::{Coefficients, RUN, write_coefficients};
@@ -36,18 +36,25 @@ struct TinyModulus {
 /// The codec for 32-bit lanes. Coefficients modulo the prime are residues already. Coefficients modulo a tiny
 /// modulus are centred around zero, and so is the result.
 #[derive(Clone, Copy)]
-pub struct Words<S, W> {
-    pub lanes: Int30<S>,
+pub struct Words<L, W> {
+    pub lanes: L,
     /// The modulus, unless it is the prime.
     tiny: Option<TinyModulus>,
     word: PhantomData<W>,
 }
 
-impl<S: Simd, W: Word> Words<S, W> {
+impl<L, W> Words<L, W> {
+    /// Returns the codec for a modulus that is the prime of these `lanes`.
+    pub fn direct(lanes: L) -> Self {
+        Self { lanes, tiny: None, word: PhantomData }
+    }
+}
+
+impl<S: Simd, W: Word> Words<Int30<S>, W> {
     /// Returns the codec, if it serves a plan of this `len` and `depth`.
     pub fn new(simd: S, modulus: &Modulus, len: usize, depth: usize) -> Option<Self> {
         if modulus.is_narrow() && len <= modulus.fourier_len {
-            Some(Self { lanes: modulus.narrow_lanes(simd), tiny: None, word: PhantomData })
+            Some(Self::direct(modulus.narrow_lanes(simd)))
         } else if is_tiny(modulus, len, depth) {
             let tiny = TinyModulus { m: modulus.value as u32, reciprocal: modulus.reciprocal };
             Some(Self { lanes: Int30::new(simd, OF_PRIME), tiny: Some(tiny), word: PhantomData })
@@ -57,8 +64,8 @@ impl<S: Simd, W: Word> Words<S, W> {
     }
 }
 
-impl<S: Simd, W: Word> Codec for Words<S, W> {
-    type Lanes = Int30<S>;
+impl<L: Lanes<Word = u32>, W: Word> Codec for Words<L, W> {
+    type Lanes = L;
     type Coef = W;
 
     #[inline(always)]
@@ -71,7 +78,7 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
     }
 
     #[inline(always)]
-    fn encode(&self, _prime: Int30<S>, coefs: &[W; RUN], registers: &mut [S::Reg]) {
+    fn encode(&self, _prime: L, coefs: &[W; RUN], registers: &mut [Reg<L>]) {
         let words = &mut cast_slice_mut::<_, u32>(registers)[..RUN];
         convert(words, coefs, |coef| coef.into() as u32);
         if let Some(TinyModulus { m, .. }) = self.tiny {
@@ -81,7 +88,7 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
         }
     }
 
-    fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<Int30<S>>], threads: Threads) {
+    fn decode(&self, out: &mut [W], part: Part, planes: &[Coefficients<L>], threads: Threads) {
         let Self { lanes, tiny, .. } = *self;
         let simd = self.lanes.simd();
         let minus_prime = tiny.map_or(0, |TinyModulus { m, .. }| m - PRIME as u32 % m);
@@ -92,7 +99,7 @@ impl<S: Simd, W: Word> Codec for Words<S, W> {
             threads,
             #[inline(always)]
             move |_, [residues], out| {
-                for k in (0..RUN).step_by(Int30::<S>::WIDTH) {
+                for k in (0..RUN).step_by(L::WIDTH) {
                     simd.store(lanes.reduce_tight(simd.load(&residues[k..])), &mut residues[k..]);
                 }
                 if let Some(TinyModulus { m, reciprocal }) = tiny {

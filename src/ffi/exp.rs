@@ -1,9 +1,11 @@
 //! The exponential modulo the modulus.
 
+use std::ptr::slice_from_raw_parts as array;
+
 use super::causes::begin_call;
 use super::context::fastexp_ctx;
 use super::pointers::{Output, input};
-use super::series::call;
+use super::series::call_in_place;
 use super::status::{fastexp_status, guard};
 use crate::context::{array_len, check_len, jobs};
 use crate::error::ErrorCode;
@@ -18,12 +20,10 @@ pub unsafe extern "C" fn fastexp_exp_u64(
     h: *const u64,
     h_len: usize,
 ) -> fastexp_status {
+    let inputs = [array(h, h_len)];
     // SAFETY: the caller keeps the header's rules.
     unsafe {
-        call(ctx, out, n, || {
-            let h = input(h, h_len, n)?;
-            Ok(jobs::Exp { h })
-        })
+        call_in_place(ctx, out, n, inputs, |context, out, [h]| context.exp(out, h), |[h]| jobs::Exp { h })
     }
 }
 

@@ -1,11 +1,14 @@
 //! Series modulo the modulus.
 
+use std::ptr::slice_from_raw_parts as array;
+
 use super::causes::begin_call;
 use super::context::fastexp_ctx;
 use super::pointers::{Output, input, whole_input};
 use super::status::{Failure, fastexp_status, guard};
-use crate::context::check_len;
 use crate::context::jobs::{self, Job};
+use crate::context::{Context, check_len};
+use crate::error::Error;
 use crate::series::power::Exponent;
 
 /// Runs the job that `make_job` makes from the inputs, and writes its `n` coefficients.
@@ -31,6 +34,39 @@ pub(super) unsafe fn call<J: Job>(
     })
 }
 
+/// Does what [`call`] does, for a function that reads the first `n` terms of its `inputs`, and that has a
+/// `method` which may write straight into an output that overlaps none of them.
+///
+/// # Safety
+/// `ctx`, `out` and the `inputs` keep the header's rules.
+#[inline(always)]
+pub(super) unsafe fn call_in_place<'a, J: Job, const COUNT: usize>(
+    ctx: *const fastexp_ctx,
+    out: *mut u64,
+    n: usize,
+    inputs: [*const [u64]; COUNT],
+    method: impl FnOnce(&Context, &mut [u64], [&[u64]; COUNT]) -> Result<(), Error>,
+    make_job: impl FnOnce([&'a [u64]; COUNT]) -> J,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules. The output becomes a slice only if it overlaps no input, or
+    // once the inputs are no longer used.
+    guard(|| unsafe {
+        let fastexp_ctx { context, causes } = begin_call(ctx)?;
+        check_len(n)?;
+        let out = Output::new(out, n)?;
+        let mut slices = [&[][..]; COUNT];
+        for (slice, array) in slices.iter_mut().zip(inputs) {
+            *slice = input(array.cast::<u64>(), array.len(), n)?;
+        }
+        if slices.iter().all(|&slice| !out.overlaps(slice)) {
+            return method(context, out.into_slice(), slices).map_err(|error| causes.keep(error));
+        }
+        let answer = context.compute(make_job(slices), n).map_err(|error| causes.keep(error))?;
+        out.write(&answer);
+        Ok(())
+    })
+}
+
 /// Writes the product ab: all of it when n = a_len + b_len - 1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fastexp_mul_u64(
@@ -42,22 +78,18 @@ pub unsafe extern "C" fn fastexp_mul_u64(
     b: *const u64,
     b_len: usize,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules. The output becomes a slice only if it overlaps no input, or
-    // once the inputs are no longer used.
-    guard(|| unsafe {
-        let fastexp_ctx { context, causes } = begin_call(ctx)?;
-        check_len(n)?;
-        let out = Output::new(out, n)?;
-        let a = input(a, a_len, n)?;
-        let b = input(b, b_len, n)?;
-        // Without an overlap, the context may write straight into the caller's array.
-        if !out.overlaps(a) && !out.overlaps(b) {
-            return context.mul(out.into_slice(), a, b).map_err(|error| causes.keep(error));
-        }
-        let answer = context.compute(jobs::Mul { a, b }, n).map_err(|error| causes.keep(error))?;
-        out.write(&answer);
-        Ok(())
-    })
+    let inputs = [array(a, a_len), array(b, b_len)];
+    // SAFETY: the caller keeps the header's rules.
+    unsafe {
+        call_in_place(
+            ctx,
+            out,
+            n,
+            inputs,
+            |context, out, [a, b]| context.mul(out, a, b),
+            |[a, b]| jobs::Mul { a, b },
+        )
+    }
 }
 
 /// Writes 1/a. a[0] must be a unit.
@@ -69,21 +101,11 @@ pub unsafe extern "C" fn fastexp_inv_u64(
     a: *const u64,
     a_len: usize,
 ) -> fastexp_status {
-    // SAFETY: the caller keeps the header's rules. The output becomes a slice only if it overlaps no input, or
-    // once the inputs are no longer used.
-    guard(|| unsafe {
-        let fastexp_ctx { context, causes } = begin_call(ctx)?;
-        check_len(n)?;
-        let out = Output::new(out, n)?;
-        let a = input(a, a_len, n)?;
-        // Without an overlap, the context may write straight into the caller's array.
-        if !out.overlaps(a) {
-            return context.inv(out.into_slice(), a).map_err(|error| causes.keep(error));
-        }
-        let answer = context.compute(jobs::Inv { a }, n).map_err(|error| causes.keep(error))?;
-        out.write(&answer);
-        Ok(())
-    })
+    let inputs = [array(a, a_len)];
+    // SAFETY: the caller keeps the header's rules.
+    unsafe {
+        call_in_place(ctx, out, n, inputs, |context, out, [a]| context.inv(out, a), |[a]| jobs::Inv { a })
+    }
 }
 
 /// Writes a/b. b[0] must be a unit.
@@ -97,13 +119,17 @@ pub unsafe extern "C" fn fastexp_div_u64(
     b: *const u64,
     b_len: usize,
 ) -> fastexp_status {
+    let inputs = [array(a, a_len), array(b, b_len)];
     // SAFETY: the caller keeps the header's rules.
     unsafe {
-        call(ctx, out, n, || {
-            let a = input(a, a_len, n)?;
-            let b = input(b, b_len, n)?;
-            Ok(jobs::Div { a, b })
-        })
+        call_in_place(
+            ctx,
+            out,
+            n,
+            inputs,
+            |context, out, [a, b]| context.div(out, a, b),
+            |[a, b]| jobs::Div { a, b },
+        )
     }
 }
 
@@ -116,12 +142,10 @@ pub unsafe extern "C" fn fastexp_log_u64(
     a: *const u64,
     a_len: usize,
 ) -> fastexp_status {
+    let inputs = [array(a, a_len)];
     // SAFETY: the caller keeps the header's rules.
     unsafe {
-        call(ctx, out, n, || {
-            let a = input(a, a_len, n)?;
-            Ok(jobs::Log { a })
-        })
+        call_in_place(ctx, out, n, inputs, |context, out, [a]| context.log(out, a), |[a]| jobs::Log { a })
     }
 }
 

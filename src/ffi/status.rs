@@ -101,6 +101,7 @@ pub(super) fn code_of(status: fastexp_status) -> Option<ErrorCode> {
 ///
 /// A panic cannot leave a context broken: tables are replaced whole, and the contents of scratch memory mean
 /// nothing between calls.
+#[inline(always)]
 pub(super) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> fastexp_status {
     let _errno = SavedErrno::new();
     match catch_unwind(AssertUnwindSafe(body)) {

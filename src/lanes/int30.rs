@@ -32,7 +32,12 @@ pub struct Montgomery {
 impl Montgomery {
     /// Returns `None` unless p is odd and below 2^30.
     pub const fn new(p: u64) -> Option<Self> {
-        if p.is_multiple_of(2) || p >= 1 << 30 {
+        if p < 1 << 30 { Self::below_31_bits(p) } else { None }
+    }
+
+    /// Returns `None` unless p is odd and below 2^31.
+    pub(super) const fn below_31_bits(p: u64) -> Option<Self> {
+        if p.is_multiple_of(2) || p >= 1 << 31 {
             return None;
         }
         let inverse = word_inverse(p) as u32;
@@ -57,22 +62,62 @@ impl<S: Simd> Int30<S> {
     /// Returns xR, which is tight, for a loose x or one below 2^31.
     #[inline(always)]
     pub fn times_radix(self, x: S::Reg) -> S::Reg {
+        self.mul(x, self.radix_factor())
+    }
+
+    /// Returns R as a multiplier.
+    #[inline(always)]
+    pub(super) fn radix_factor(self) -> Factor<S::Reg> {
         let s = self.simd;
-        let radix = Factor { value: s.splat_u32(self.m.radix), quotient: s.splat_u32(self.m.radix_quotient) };
-        self.mul(x, radix)
+        Factor { value: s.splat_u32(self.m.radix), quotient: s.splat_u32(self.m.radix_quotient) }
+    }
+
+    /// Returns w as a multiplier, given wR, both reduced. The quotient ⌊wR/p⌋ = (wR − (wR mod p))/p is an exact
+    /// division, so it can be done modulo R.
+    #[inline(always)]
+    pub(super) fn factor_from(self, w: S::Reg, w_times_radix: S::Reg) -> Factor<S::Reg> {
+        debug_assert!(self.below(1, w));
+        let quotient = self.simd.mul_u32(w_times_radix, self.simd.splat_u32(self.m.neg_inverse));
+        Factor { value: w, quotient }
+    }
+
+    /// Returns the sum of [`Lanes::middle_product`]. It passes through `after_pair` after every two products.
+    ///
+    /// The odd lanes of one load are the even lanes of the next, which spares the shuffles.
+    #[inline(always)]
+    pub(super) fn middle_sum(
+        self,
+        x: &[u32],
+        y: &[u32],
+        after_pair: impl Fn([S::Reg; 2]) -> [S::Reg; 2],
+    ) -> [S::Reg; 2] {
+        let s = self.simd;
+        let [mut even, mut odd] = self.zero();
+        let mut next = s.load(&x[Self::WIDTH + 1..]);
+        for j in 0..Self::WIDTH {
+            let this = s.load(&x[Self::WIDTH - j..]);
+            let y = s.splat_u32(y[j]);
+            even = s.add_u64(even, s.mul_even(this, y));
+            odd = s.add_u64(odd, s.mul_even(next, y));
+            next = this;
+            if j % 2 == 1 {
+                [even, odd] = after_pair([even, odd]);
+            }
+        }
+        [even, odd]
     }
 
     /// Returns x − bound where that is not negative. Elsewhere the difference wraps around to more than x, so
     /// the minimum is x.
     #[inline(always)]
-    fn sub_if_fits(self, x: S::Reg, bound: S::Reg) -> S::Reg {
+    pub(super) fn sub_if_fits(self, x: S::Reg, bound: S::Reg) -> S::Reg {
         self.simd.min_u32(x, self.simd.sub_u32(x, bound))
     }
 
     /// Does Montgomery's reduction of each 64-bit t. It returns (t + mp)/R with m = −t/p mod R, which is
     /// below t/R + p.
     #[inline(always)]
-    fn divide_by_radix(self, [even, odd]: [S::Reg; 2]) -> S::Reg {
+    pub(super) fn divide_by_radix(self, [even, odd]: [S::Reg; 2]) -> S::Reg {
         let s = self.simd;
         let p = s.splat_u32(self.m.p);
         let neg_inverse = s.splat_u32(self.m.neg_inverse);
@@ -83,7 +128,7 @@ impl<S: Simd> Int30<S> {
 
     /// Whether every lane is below `multiple`·p. Only assertions call it.
     #[inline(never)]
-    fn below(self, multiple: u32, x: S::Reg) -> bool {
+    pub(super) fn below(self, multiple: u32, x: S::Reg) -> bool {
         cast_slice(&[x]).iter().all(|&lane: &u32| lane < multiple * self.m.p)
     }
 }
@@ -125,13 +170,9 @@ impl<S: Simd> Lanes for Int30<S> {
         self.simd.repeat_u32(words, times)
     }
 
-    /// The quotient ⌊wR/p⌋ = (wR − (wR mod p))/p is an exact division, so it can be done modulo R.
     #[inline(always)]
     fn factor(self, value: S::Reg) -> Factor<S::Reg> {
-        debug_assert!(self.below(1, value));
-        let shifted = self.reduce_tight(self.times_radix(value));
-        let quotient = self.simd.mul_u32(shifted, self.simd.splat_u32(self.m.neg_inverse));
-        Factor { value, quotient }
+        self.factor_from(value, self.reduce_tight(self.times_radix(value)))
     }
 
     #[inline(always)]
@@ -213,21 +254,11 @@ impl<S: Simd> Lanes for Int30<S> {
         self.tighten(self.divide_by_radix(self.fold(sum)))
     }
 
-    /// The odd lanes of one load are the even lanes of the next, which spares the shuffles. Sixteen products
-    /// stay below 4pR < 2^64, and a fold brings that below 2pR.
+    /// Sixteen products stay below 4pR < 2^64, and a fold brings that below 2pR.
     #[inline(always)]
     fn middle_product(self, x: &[u32], y: &[u32]) -> S::Reg {
-        let s = self.simd;
-        let [mut even, mut odd] = self.zero();
-        let mut next = s.load(&x[Self::WIDTH + 1..]);
-        for j in 0..Self::WIDTH {
-            let this = s.load(&x[Self::WIDTH - j..]);
-            let y = s.splat_u32(y[j]);
-            even = s.add_u64(even, s.mul_even(this, y));
-            odd = s.add_u64(odd, s.mul_even(next, y));
-            next = this;
-        }
-        let sum = if Self::WIDTH > SUM_TERMS { self.fold([even, odd]) } else { [even, odd] };
+        let sum = self.middle_sum(x, y, |sum| sum);
+        let sum = if Self::WIDTH > SUM_TERMS { self.fold(sum) } else { sum };
         self.tighten(self.divide_by_radix(sum))
     }
 

@@ -1,8 +1,8 @@
 //! Modular arithmetic on one register.
 //!
 //! [`Simd`] is what an instruction set provides, one file each. [`Lanes`] is the arithmetic that
-//! transforms need, written over it twice: [`Int30`] in 32-bit integers and [`Double50`] in doubles.
-//! Without fused multiply-add, the scalar [`Int62`] stands in for the second. Wider moduli have no
+//! transforms need, written over it: [`Int30`] and [`Int31`] in 32-bit integers, and [`Double50`] in doubles.
+//! Without fused multiply-add, the scalar [`Int62`] stands in for the last. Wider moduli have no
 //! transforms, and [`Double64`] has the little that they need.
 
 #[cfg(target_arch = "x86_64")]
@@ -21,6 +21,7 @@ mod float_mode;
 #[allow(unsafe_code)]
 mod hidden;
 mod int30;
+mod int31;
 mod int62;
 #[cfg(target_arch = "aarch64")]
 #[allow(unsafe_code)]
@@ -36,6 +37,7 @@ pub use double50::{DOUBLE_LIMIT, Double50, ROUNDER};
 pub use double64::Double64;
 pub use float_mode::DefaultFloatMode;
 pub use int30::{Int30, Montgomery, word_inverse};
+pub use int31::Int31;
 pub use int62::Int62;
 #[cfg(test)]
 pub use portable::Portable;

@@ -63,10 +63,16 @@ pub trait Simd: Copy + Send + Sync + 'static {
 
     /// Returns Shoup's product xw modulo p, in [0, 2p), given ⌊2^32·w/p⌋, for p < 2^30 and an x below 4p or
     /// 2^31.
+    #[inline(always)]
+    fn mul_shoup(self, x: Self::Reg, w: Self::Reg, quotient: Self::Reg, p: Self::Reg) -> Self::Reg {
+        self.mul_shoup_unsigned(x, w, quotient, p)
+    }
+
+    /// Does [`Self::mul_shoup`] for p < 2^31 and any x.
     ///
     /// q = ⌊x·quotient/2^32⌋ is less than 2 below xw/p, so xw − qp fits 32 bits.
     #[inline(always)]
-    fn mul_shoup(self, x: Self::Reg, w: Self::Reg, quotient: Self::Reg, p: Self::Reg) -> Self::Reg {
+    fn mul_shoup_unsigned(self, x: Self::Reg, w: Self::Reg, quotient: Self::Reg, p: Self::Reg) -> Self::Reg {
         let even_products = self.mul_even(x, quotient);
         let odd_products = self.mul_even(self.odd(x), self.odd(quotient));
         let q = self.upper_halves(even_products, odd_products);

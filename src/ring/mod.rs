@@ -7,6 +7,7 @@ mod narrow;
 pub mod quadratic;
 mod residues;
 mod runs;
+pub mod short;
 mod wide;
 mod word;
 
@@ -15,6 +16,7 @@ pub use indices::{Units, fill_inverses, inverse_table};
 pub use modulus::{Modulus, barrett};
 pub use residues::Residues;
 pub use runs::{all_below, convert};
+use word::Multipliers;
 pub use word::Word;
 
 use bytemuck::Pod;

@@ -24,7 +24,7 @@ pub struct Modulus {
     /// The 32 bits of 2^64/m that follow the point.
     finer_reciprocal: u32,
     /// 2^128 modulo m.
-    word_squared: u64,
+    pub word_squared: u64,
     /// 2^192 modulo m.
     pub word_cubed: u64,
     /// 2^256 modulo m.
@@ -192,8 +192,52 @@ impl Modulus {
     }
 
     /// Returns 1/x modulo m, if x is a unit.
+    #[inline]
     pub fn inverse(&self, x: u64) -> Option<u64> {
-        if x == 1 { Some(1) } else { x.invm(&self.value) }
+        if x == 1 {
+            Some(1)
+        } else if self.value % 2 == 1 && x != 0 {
+            self.binary_inverse(x)
+        } else {
+            x.invm(&self.value)
+        }
+    }
+
+    /// Inverts x > 0 modulo an odd m by Kaliski's binary gcd, which needs no division.
+    ///
+    /// It keeps x·`of_a` ≡ ±a·2^`shifts` and x·`of_b` ≡ ∓b·2^`shifts`. Neither cofactor overflows, since
+    /// a·`of_b` + b·`of_a` = m.
+    #[inline(never)]
+    fn binary_inverse(&self, x: u64) -> Option<u64> {
+        let mut shifts = x.trailing_zeros();
+        let mut a = x >> shifts;
+        let mut b = self.value;
+        let mut of_a: u64 = 1;
+        let mut of_b: u64 = 0;
+        let mut is_negative = false;
+        while a != b {
+            // The larger number becomes the difference, and the smaller one becomes b.
+            let swaps = a < b;
+            let zeros = a.wrapping_sub(b).trailing_zeros();
+            let smaller = a.min(b);
+            let of_smaller = select_unpredictable(swaps, of_a, of_b);
+            a = a.abs_diff(b) >> zeros;
+            b = smaller;
+            of_a += of_b;
+            of_b = of_smaller << zeros;
+            is_negative ^= swaps;
+            shifts += zeros;
+        }
+        if a != 1 {
+            return None;
+        }
+        // Each shift has halved ab, so there were fewer than 128.
+        if shifts > 64 {
+            of_a = self.over_word(of_a.into());
+            shifts -= 64;
+        }
+        let inverse = self.over_word(u128::from(of_a) << (64 - shifts));
+        Some(if is_negative { self.neg(inverse) } else { inverse })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Moduli below 2^30, in 32-bit words.
 
-use super::{Modulus, Word};
+use super::{Modulus, Multipliers, Word};
 use crate::lanes::{Int30, Lanes, Simd, vectorized};
 
 impl Word for u32 {
@@ -51,21 +51,23 @@ impl Word for u32 {
         rest.min(rest.wrapping_sub(m.value)) as Self
     }
 
-    fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]) {
+    fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: Multipliers<Self>) {
         let width = Int30::<S>::WIDTH;
         // Only an odd modulus has lanes. The rest goes one term at a time.
         let whole_len = if m.montgomery.is_some() { series.len() / width * width } else { 0 };
         let (whole, rest) = series.split_at_mut(whole_len);
         vectorized!(simd, {
-            if let Some(lanes) = m.montgomery.map(|constants| Int30::new(simd, constants)) {
-                for (x, y) in whole.chunks_exact_mut(width).zip(factors.chunks_exact(width)) {
-                    let factor = lanes.times_radix(simd.load(y));
-                    let product = lanes.product(factor, simd.load(x));
-                    simd.store(lanes.reduce_tight(product), x);
-                }
+            if !whole.is_empty() {
+                let lanes = m.narrow_lanes(simd);
+                factors.apply(
+                    simd,
+                    whole,
+                    #[inline(always)]
+                    |x, factor| lanes.reduce_tight(lanes.product(lanes.times_radix(factor), x)),
+                );
             }
-            for (x, &y) in rest.iter_mut().zip(&factors[whole.len()..]) {
-                *x = m.mul((*x).into(), y.into()) as Self;
+            for (x, k) in rest.iter_mut().zip(whole_len..) {
+                *x = m.mul((*x).into(), factors.at(k)) as Self;
             }
         });
     }

@@ -5,14 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::cast_slice;
 
-use super::{GROUP, ModularRing, Modulus, Ring, Word, all_below, convert, quadratic};
+use super::{GROUP, ModularRing, Modulus, Multipliers, Ring, Word, all_below, convert, quadratic};
 use crate::error::{ErrorCode, Result};
 use crate::lanes::{Backend, prefetch, vectorized, with_simd};
 use crate::memory::Scratch;
 use crate::threads::Threads;
 
-/// The number of multipliers that [`Residues::multiply_by`] lays out at a time.
-const CHUNK: usize = 64;
 /// The number of terms that are copied and checked together, while they are in the first-level cache.
 const CACHED: usize = 256;
 
@@ -32,25 +30,10 @@ impl<'a, W: Word> Residues<'a, W> {
         Self { backend, modulus, threads, inverses: &[] }
     }
 
-    /// Multiplies term by term, on the calling thread alone.
-    #[inline]
-    fn multiply_here(&self, series: &mut [W], factors: &[W]) {
-        with_simd!(self.backend, simd => W::multiply(simd, self.modulus, series, factors));
-    }
-
-    /// Multiplies `series[k]` by `factor(k)`.
-    fn multiply_by(&self, series: &mut [W], factor: impl Fn(usize) -> W + Copy + Sync) {
+    /// Multiplies term by term.
+    fn multiply_by(&self, series: &mut [W], factors: Multipliers<W>) {
         self.threads.for_each(series, |offset, series| {
-            let mut factors = [W::zero(); CHUNK];
-            for (chunk, start) in series.chunks_mut(CHUNK).zip((offset..).step_by(CHUNK)) {
-                let slots = &mut factors[..chunk.len()];
-                vectorized!(self.backend, {
-                    for (k, slot) in slots.iter_mut().enumerate() {
-                        *slot = factor(start + k);
-                    }
-                });
-                self.multiply_here(chunk, &factors);
-            }
+            with_simd!(self.backend, simd => W::multiply(simd, self.modulus, series, factors.skip(offset)));
         });
     }
 
@@ -145,9 +128,7 @@ impl<W: Word> ModularRing for Residues<'_, W> {
     }
 
     fn multiply(&self, series: &mut [W], factors: &[W]) {
-        self.threads.for_each(series, |offset, series| {
-            self.multiply_here(series, &factors[offset..][..series.len()]);
-        });
+        self.multiply_by(series, Multipliers::Table(&factors[..series.len()]));
     }
 }
 
@@ -214,7 +195,7 @@ impl<W: Word> Ring for Residues<'_, W> {
     }
 
     fn times_indices(&self, series: &mut [W], first: usize) {
-        self.multiply_by(series, move |k| W::truncate((first + k) as u64));
+        self.multiply_by(series, Multipliers::IndicesFrom(first));
     }
 
     fn over_indices(&self, series: &mut [W], first: usize) {
@@ -222,7 +203,7 @@ impl<W: Word> Ring for Residues<'_, W> {
     }
 
     fn scale(&self, series: &mut [W], factor: W) {
-        self.multiply_by(series, |_| factor);
+        self.multiply_by(series, Multipliers::Constant(factor));
     }
 
     fn add_assign(&self, series: &mut [W], other: &[W]) {

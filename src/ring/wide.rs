@@ -1,6 +1,6 @@
 //! Any modulus, in 64-bit words.
 
-use super::{Modulus, Word};
+use super::{Modulus, Multipliers, Word};
 use crate::lanes::{DOUBLE_LIMIT, Double50, Double64, Factor, Lanes, Simd, vectorized};
 
 impl Word for u64 {
@@ -59,33 +59,37 @@ impl Word for u64 {
         m.over_word(u128::from(over_two_words(m, sum)) * u128::from(factor))
     }
 
-    fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: &[Self]) {
+    fn multiply<S: Simd>(simd: S, m: &Modulus, series: &mut [Self], factors: Multipliers<Self>) {
         let width = Double50::<S>::WIDTH;
         let (whole, rest) = series.split_at_mut(if S::IS_FUSED { series.len() / width * width } else { 0 });
-        for (x, &y) in rest.iter_mut().zip(&factors[whole.len()..]) {
-            *x = m.mul(*x, y);
+        for (x, k) in rest.iter_mut().zip(whole.len()..) {
+            *x = m.mul(*x, factors.at(k));
         }
         if !S::IS_FUSED || whole.is_empty() {
             return;
         }
         vectorized!(simd, {
-            let width = Double50::<S>::WIDTH;
-            let pairs = whole.chunks_exact_mut(width).zip(factors.chunks_exact(width));
             if m.value < DOUBLE_LIMIT {
                 // The quotient xy/m is below 2^50 and off by at most 1/4, so y need not be centred.
                 let lanes = Double50::new(simd, m.value);
-                for (x, y) in pairs {
-                    let term = lanes.to_doubles(simd.load(x));
-                    let value = lanes.to_doubles(simd.load(y));
-                    let quotient = simd.mul_f64(value, simd.splat_f64(lanes.reciprocal()));
-                    let product = lanes.mul(term, Factor { value, quotient });
-                    simd.store(lanes.to_residues(product), x);
-                }
+                factors.apply(
+                    simd,
+                    whole,
+                    #[inline(always)]
+                    |x, y| {
+                        let value = lanes.to_doubles(y);
+                        let quotient = simd.mul_f64(value, simd.splat_f64(lanes.reciprocal()));
+                        lanes.to_residues(lanes.mul(lanes.to_doubles(x), Factor { value, quotient }))
+                    },
+                );
             } else {
                 let lanes = Double64::new(simd, m.value);
-                for (x, y) in pairs {
-                    simd.store(lanes.mul(simd.load(x), simd.load(y)), x);
-                }
+                factors.apply(
+                    simd,
+                    whole,
+                    #[inline(always)]
+                    |x, y| lanes.mul(x, y),
+                );
             }
         });
     }

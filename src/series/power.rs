@@ -130,11 +130,12 @@ pub fn pow<E: Modular>(
         sparse_power::pow(ring, out, a, a0_inverse, e.residue(ring));
         return Ok(());
     }
-    let dh = scratch.take(len)?;
-    quotient::derivative_over(engine, dh, a, a, a0_inverse, scratch.nested())?;
-    ring.scale(dh, e.residue(ring));
-    exp::exp(engine, algorithm, out, dh, scratch)?;
-    ring.scale(out, first);
+    quotient::derivative_over(engine, out, a, a, a0_inverse, scratch.nested())?;
+    ring.scale(out, e.residue(ring));
+    exp::of_own_terms(engine, algorithm, out, scratch)?;
+    if first != E::Ring::ONE {
+        ring.scale(out, first);
+    }
     Ok(())
 }
 

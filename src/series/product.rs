@@ -5,13 +5,17 @@ use bytemuck::fill_zeroes;
 use super::ahead::Ahead;
 use super::block_product::{Factors, product_blocks};
 use super::spectra::{Spectra, block_len};
-use crate::engine::{Coef, Engine, FullPlan, MAX_TERMS, Part, Plan};
+use crate::engine::{Coef, Engine, FullPlan, MAX_TERMS, MIN_LEN, Part, Plan};
 use crate::error::Result;
 use crate::memory::{Scratch, assign, trim};
 use crate::ring::Ring;
 
 /// A lopsided product takes transforms about this many times as long as its short factor.
 const PIECE_RATIO: usize = 8;
+/// The cost of a point modulo two primes, in tenths of the cost of a complex point.
+const PRIMES_COST: usize = 16;
+/// The crossover of the schoolbook product with the rounded one.
+const ROUNDED_SCHOOLBOOK: usize = 112;
 
 /// Fills `out` with the low terms of ab. It writes only once nothing can fail.
 pub fn mul<E: Engine>(
@@ -60,7 +64,10 @@ pub fn is_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Co
     } else {
         6
     };
+    let has_rounded =
+        || long <= 2 * short && rounded_len(engine, [long, short], engine.round_up(long + short)).is_some();
     6 * short <= sixths * engine.tuning().schoolbook
+        && (6 * short <= sixths * ROUNDED_SCHOOLBOOK || !has_rounded())
 }
 
 /// Fills `out` with the low terms of ab, in quadratic time and without scratch.
@@ -78,12 +85,20 @@ fn by_transforms<E: Engine>(
     long: &[Coef<E>],
     short: &[Coef<E>],
     check: &dyn Fn() -> Result<()>,
-    scratch: Scratch,
+    mut scratch: Scratch,
 ) -> Result<()> {
     let total = long.len() + short.len() - 1;
     // Pieces shrink to stay on the fastest transforms, but not so far that they are mostly overlap.
     let piece = (PIECE_RATIO * short.len()).next_power_of_two().min(engine.fast_len().max(4 * short.len()));
     let len = engine.round_up(if piece < total { piece.next_power_of_two() } else { total });
+    if total <= len
+        && let Some(rounded_len) = rounded_len(engine, [long.len(), short.len()], len)
+    {
+        check()?;
+        if try_rounded(engine, out, [long, short], rounded_len, scratch.nested())? {
+            return Ok(());
+        }
+    }
     let block = block_len(engine, long.len(), short.len());
     if len > engine.fast_len() && 2 * block <= engine.fast_len() && short.len().div_ceil(block) <= MAX_TERMS {
         check()?;
@@ -97,6 +112,46 @@ fn by_transforms<E: Engine>(
         check()?;
         by_pieces(engine, out, long, short, len, scratch)
     }
+}
+
+/// Returns the length of a rounded product that is faster than transforms of `exact_len` modulo primes, if there
+/// is one. It is a power of two, and may be too short by a few terms.
+fn rounded_len<E: Engine>(engine: &E, factor_lens: [usize; 2], exact_len: usize) -> Option<usize> {
+    let [long, short] = factor_lens;
+    let total = long + short - 1;
+    let whole = total.next_power_of_two().max(MIN_LEN);
+    let half = whole / 2;
+    // The terms that wrap around take a product of their own, of twice their number.
+    let may_wrap = long <= half && half >= MIN_LEN && total - half <= half / 4;
+    let len = if may_wrap { half } else { whole };
+    let is_faster = may_wrap || 10 * whole <= PRIMES_COST * exact_len;
+    (is_faster && engine.has_rounded_product(factor_lens, len)).then_some(len)
+}
+
+/// Fills `out` with the low terms of ab, from their product modulo x^`len` − 1. If that cannot be proven, it
+/// returns false, and `out` is untouched.
+fn try_rounded<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    [a, b]: [&[Coef<E>]; 2],
+    len: usize,
+    mut scratch: Scratch,
+) -> Result<bool> {
+    let wrapped = (a.len() + b.len() - 1).saturating_sub(len);
+    if wrapped == 0 {
+        return engine.try_rounded_product(out, [a, b], len, scratch);
+    }
+    // Term len + k has landed on term k, so the lowest terms are computed by themselves.
+    let lowest = scratch.take(wrapped)?;
+    mul(engine, lowest, a, b, scratch.nested())?;
+    let (low, high) = out.split_at_mut(out.len().min(len));
+    if !engine.try_rounded_product(low, [a, b], len, scratch)? {
+        return Ok(false);
+    }
+    assign(high, low);
+    engine.ring().sub_assign(high, lowest);
+    low[..wrapped].copy_from_slice(lowest);
+    Ok(true)
 }
 
 /// Fills `out` with the terms of ab from `first` on.

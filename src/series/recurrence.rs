@@ -118,7 +118,7 @@ fn dense<R: Ring>(
             }
             small_triangle(ring, group, a, &factors);
         } else {
-            let sum_of = |x| ring.sum_of(x);
+            let sum_of = |x, _| ring.sum_of(x);
             let mul_add = |sum, x, y| ring.mul_add(sum, x, y);
             vectorized!(
                 ring.backend(),

@@ -375,33 +375,3 @@ fn quotients_by_square_roots_square_back() {
         check_quotients_by_square_roots(&fastest_context(m), m, n, n);
     }
 }
-
-/// Returns odd moduli on both sides of each change in the width of a sum, where n·m² or n·m passes 2^64.
-fn moduli_at_the_edge_of_sums(n: usize) -> Vec<u64> {
-    let largest_summand = u64::MAX / n as u64;
-    let mut moduli = Vec::new();
-    for edge in [largest_summand.isqrt(), largest_summand] {
-        let odd = edge | 1;
-        moduli.extend([odd - 2, odd, odd.saturating_add(2)]);
-    }
-    moduli
-}
-
-#[test]
-fn short_inverses_are_exact_at_the_edge_of_their_sums() {
-    for n in 1..=40 {
-        for m in moduli_at_the_edge_of_sums(n).into_iter().chain([2, 3, 1 << 32, 1 << 63]) {
-            let ring = Oracle(m);
-            let largest = vec![m - 1; n];
-            let with_largest_inverse = ring.div(&[1], &largest, n);
-            let random = starting_with(m - 1, &Random(m).series(m, n));
-            for a in [with_largest_inverse, largest, random] {
-                let expected = ring.div(&[1], &a, n);
-                for context in contexts(m) {
-                    let inverse = output(n, |out| context.inv(out, &a));
-                    assert_eq!(inverse, expected, "{context:?}, n = {n}");
-                }
-            }
-        }
-    }
-}

@@ -11,6 +11,7 @@ mod known;
 mod oracle;
 mod product;
 mod rounded;
+mod short;
 
 use crate::lanes::Backend;
 use crate::{Algorithm, Context, Error, ErrorCode};
@@ -18,12 +19,13 @@ use crate::{Algorithm, Context, Error, ErrorCode};
 const ALGORITHMS: [Algorithm; 4] =
     [Algorithm::Auto, Algorithm::BostanSchost, Algorithm::Block, Algorithm::Relaxed];
 
-/// One modulus for each way to multiply: directly in 32-bit lanes, by remainders from 32-bit words,
-/// directly in doubles, and by remainders from 64-bit words, reconstructed in doubles and in integers.
-const CLASSES: [u64; 5] = [998_244_353, 1_000_000_007, 1_108_307_720_798_209, (1 << 31) - 1, u64::MAX - 58];
+/// One modulus for each way to multiply: directly in 32-bit lanes with and without spare bits, by remainders from
+/// 32-bit words, directly in doubles, and by remainders from 64-bit words, reconstructed in doubles and in integers.
+const CLASSES: [u64; 6] =
+    [998_244_353, 2_130_706_433, 1_000_000_007, 1_108_307_720_798_209, (1 << 31) - 1, u64::MAX - 58];
 
 /// Moduli that people bring, and primes on both sides of each boundary between kernels.
-const MODULI: [u64; 24] = [
+const MODULI: [u64; 25] = [
     2,
     3,
     101,
@@ -36,6 +38,7 @@ const MODULI: [u64; 24] = [
     (1 << 30) + 3,  // the least above
     1_073_750_017,  // the least above that is 1 modulo 2^11
     2_013_265_921,
+    2_147_473_409, // the largest prime below 2^31 that is 1 modulo 2^11
     1 << 32,
     1_000_003 * 1_000_033,
     1_125_899_906_826_241, // the largest prime below 2^50 that is 1 modulo 2^11

@@ -3,7 +3,7 @@
 use bytemuck::cast_slice_mut;
 
 use super::oracle::{Oracle, Random, padded};
-use super::{divides_back, fastest_context, is_emulated, output, periodic};
+use super::{contexts, divides_back, fastest_context, is_emulated, output, periodic};
 use crate::engine::{AnyPlan, Engine, Part, Plan, RootTables, Spectrum, TILE, Transforms};
 use crate::lanes::Backend;
 use crate::memory::Workspaces;
@@ -125,4 +125,53 @@ fn any_modulus_has_a_right_inverse() {
             assert!(one == padded(&[1], n), "m = {m}");
         }
     }
+}
+
+#[test]
+fn lone_products_are_exact_whether_or_not_terms_wrap_around() {
+    let shapes = [(512, 512), (513, 513), (640, 641), (1024, 257), (1025, 600), (900, 450), (2100, 2000)];
+    for m in MODULI {
+        for (a_len, b_len) in shapes {
+            let a = Random(1).series(m, a_len);
+            let b = Random(2).series(m, b_len);
+            let expected = Oracle(m).mul(&a, &b, a_len + b_len);
+            for context in contexts(m) {
+                for n in [a_len + b_len, a_len + b_len / 2, a_len] {
+                    let product = output(n, |out| context.mul(out, &a, &b));
+                    assert!(product == expected[..n], "{context:?}, {a_len} by {b_len} terms, n = {n}");
+                }
+            }
+        }
+    }
+}
+
+/// Constant factors have forms of every size, so the proof covers some at once, some by their distance, and
+/// some not at all.
+#[test]
+fn a_lone_product_is_exact_or_declined() {
+    const N: usize = 1 << 17;
+    let m = MODULI[0];
+    let ring = Oracle(m);
+    let modulus = Modulus::new(m);
+    let roots = RootTables::default();
+    let workspaces = Workspaces::new().unwrap();
+    let backend = Backend::available().last().unwrap();
+    let engine = Transforms { ring: Residues::<u64>::new(backend, &modulus, Threads::ONE), roots: &roots };
+    let context = fastest_context(m);
+    let mut declined = 0;
+    for x in candidates(m) {
+        let a = vec![x; N];
+        let b = a.clone();
+        let expected: Vec<_> = (1..=N as u64).map(|pairs| ring.times(ring.times(x, x), pairs)).collect();
+        let mut out = vec![u64::MAX; N];
+        let mut lease = workspaces.lease().unwrap();
+        if engine.try_rounded_product(&mut out, [&a, &b], 2 * N, lease.scratch()).unwrap() {
+            assert!(out == expected, "x = {x}");
+        } else {
+            declined += 1;
+            assert!(out.iter().all(|&term| term == u64::MAX), "x = {x}");
+            assert!(output(N, |out| context.mul(out, &a, &a)) == expected, "x = {x}");
+        }
+    }
+    assert!((1..candidates(m).len() / 2).contains(&declined), "{declined} were declined");
 }

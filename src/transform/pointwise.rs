@@ -87,7 +87,7 @@ pub fn add_difference<L: Lanes, const NEGATED: bool>(
             let ab = lanes.product(a, b);
             let ab = if lanes.radix() == 1 { ab } else { lanes.mul(ab, radix) };
             let result = if NEGATED {
-                lanes.sub(lanes.add(c, *x), ab)
+                lanes.sub(lanes.tighten(lanes.add(c, *x)), ab)
             } else {
                 lanes.add(lanes.tighten(lanes.sub(c, *x)), ab)
             };

@@ -1,20 +1,56 @@
 //! Exponentials and linear differential equations.
 
-use bytemuck::Zeroable;
+use bytemuck::{Zeroable, cast_slice_mut};
 
 use super::job::{require, truncated};
 use super::{Job, Signature};
 use crate::context::{Context, check_len};
-use crate::engine::{Coef, Modular};
+use crate::engine::{Coef, Modular, Transforms};
 use crate::error::{Error, ErrorCode, Result};
+use crate::lanes::DefaultFloatMode;
 use crate::memory::{Scratch, clip};
-use crate::ring::{ModularRing, Ring, Word};
+use crate::ring::{ModularRing, Residues, Ring, Word};
 use crate::series::exp::{self, Algorithm};
 
 impl Context {
     /// Computes exp(h), for h(0) = 0. The indices 1, …, n − 1 must be units.
     pub fn exp(&self, out: &mut [u64], h: &[u64]) -> Result<(), Error> {
-        self.fill(out, Exp { h })
+        if self.try_short_exp(out, h) {
+            return Ok(());
+        }
+        self.long_exp(out, truncated(h, out.len()))
+    }
+
+    /// Builds a dense exponential in the caller's own array, if that has the words of the engine. The method takes
+    /// all memory before it writes, so an error still leaves `out` untouched.
+    #[inline(never)]
+    fn long_exp(&self, out: &mut [u64], h: &[u64]) -> Result<(), Error> {
+        let n = out.len();
+        let job = Exp { h };
+        check_len(n)?;
+        let threads = self.pool.threads(n);
+        let engine = Transforms {
+            ring: Residues::<u64>::new(self.backend, &self.modulus, threads),
+            roots: &self.roots,
+        };
+        if self.modulus.is_narrow()
+            || self.algorithm != Algorithm::Auto
+            || !exp::suits_in_place(&engine, n, h)
+        {
+            return self.fill(out, job);
+        }
+
+        let explain = |code| job.signature().explain(self, n, code);
+        let inverse_count = job.check(self, n).map_err(explain)?;
+        engine.ring.check(h).map_err(explain)?;
+        let _mode = DefaultFloatMode::enter();
+        let work = |mut scratch: Scratch| {
+            // The first buffer is left to the results of other calls, so that all calls can share the later ones.
+            scratch.take::<u64>(0)?;
+            self.run(job, inverse_count, cast_slice_mut(out), scratch, threads)
+        };
+        self.with_scratch(work).map_err(explain)?;
+        Ok(())
     }
 }
 
@@ -41,7 +77,11 @@ impl Job for Exp<'_> {
         out: &mut [Coef<E>],
         mut scratch: Scratch,
     ) -> Result<()> {
-        let dh = delta(engine.ring(), truncated(self.h, out.len()), &mut scratch)?;
+        let h = truncated(self.h, out.len());
+        if algorithm == Algorithm::Auto && exp::suits_in_place(engine, out.len(), h) {
+            return exp::in_place(engine, out, |dh| engine.ring().import_times_indices(dh, h), scratch);
+        }
+        let dh = delta(engine.ring(), h, &mut scratch)?;
         exp::exp(engine, algorithm, out, dh, scratch)
     }
 }
@@ -170,10 +210,14 @@ impl Job for Reserve {
         out: &mut [Coef<E>],
         mut scratch: Scratch,
     ) -> Result<()> {
+        out.fill(E::Ring::ONE);
+        if exp::suits_in_place(engine, out.len(), out) {
+            return exp::reserve_in_place(engine, out.len(), scratch);
+        }
         let dh = scratch.take(out.len())?;
         dh.fill(E::Ring::ONE);
         dh[0] = Zeroable::zeroed();
-        exp::reserve(engine, out, dh, scratch)
+        exp::exp(engine, Algorithm::Auto, out, dh, scratch)
     }
 }
 

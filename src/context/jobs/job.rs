@@ -40,6 +40,7 @@ pub trait Job: Copy {
 
 impl Context {
     /// Fills `out` with the result of a job.
+    #[inline(never)]
     pub(super) fn fill(&self, out: &mut [u64], job: impl Job) -> Result<(), Error> {
         let answer = self.compute(job, out.len())?;
         answer.write(out);
@@ -87,13 +88,25 @@ impl Context {
         scratch: Scratch,
         threads: Threads,
     ) -> Result<()> {
+        self.with_ring(inverse_count, threads, |ring| {
+            job.run(&Transforms { ring, roots: &self.roots }, self.algorithm, out, scratch)
+        })
+    }
+
+    /// Lends `work` a ring that divides by the first `inverse_count` indices.
+    #[inline]
+    pub(in crate::context) fn with_ring<W: Word>(
+        &self,
+        inverse_count: usize,
+        threads: Threads,
+        work: impl FnOnce(Residues<W>) -> Result<()>,
+    ) -> Result<()> {
         let ring = Residues::<W>::new(self.backend, &self.modulus, Threads::ONE);
         let build = || inverse_table(&ring, inverse_count, self.workspaces.budget());
         let table =
             if inverse_count > 0 { Some(self.inverses.at_least(inverse_count, build)?) } else { None };
         let inverses = table.as_ref().map_or(&[][..], |table| &table.as_slice()[..inverse_count]);
-        let engine = Transforms { ring: Residues { threads, inverses, ..ring }, roots: &self.roots };
-        job.run(&engine, self.algorithm, out, scratch)
+        work(Residues { threads, inverses, ..ring })
     }
 
     /// Returns the coefficient `x`, or zero for a missing one. Fails unless it is below the modulus.

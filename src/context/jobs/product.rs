@@ -15,12 +15,15 @@ impl Context {
     /// Computes the product ab, which is whole if n = `a.len() + b.len() − 1`.
     pub fn mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<(), Error> {
         check_len(out.len())?;
+        if self.try_short_mul(out, a, b) {
+            return Ok(());
+        }
         self.mul_in_place(out, a, b).map_err(|code| Mul { a, b }.signature().explain(self, out.len(), code))
     }
 
     /// Multiplies in the caller's own arrays, without a copy. A product can fail only before it writes, so an
     /// error still leaves `out` untouched.
-    #[inline]
+    #[inline(never)]
     fn mul_in_place(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<()> {
         let a = truncated(a, out.len());
         let b = truncated(b, out.len());

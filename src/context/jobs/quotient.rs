@@ -5,34 +5,18 @@ use super::{Job, Signature};
 use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, ErrorCode, Result};
-use crate::lanes::vectorized;
 use crate::memory::Scratch;
-use crate::ring::quadratic::{has_short_inverse, short_inverse};
-use crate::ring::{ModularRing, all_below};
+use crate::ring::ModularRing;
 use crate::series::exp::Algorithm;
 use crate::series::quotient;
 
 impl Context {
     /// Computes 1/a, where a(0) is a unit.
     pub fn inv(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
-        if !has_short_inverse(&self.modulus, out.len()) {
-            return self.fill(out, Inv { a });
+        if self.try_short_div(out, &[1], a) {
+            return Ok(());
         }
-        self.short_inv(out, a).map_err(|code| Inv { a }.signature().explain(self, out.len(), code))
-    }
-
-    /// Inverts a short series in the caller's own arrays, without a copy. It can fail only before it writes.
-    #[inline]
-    fn short_inv(&self, out: &mut [u64], a: &[u64]) -> Result<()> {
-        let m = &self.modulus;
-        let a = truncated(a, out.len());
-        let a0 = self.reduced_term(a.first())?;
-        let a0_inverse = m.inverse(a0).ok_or(ErrorCode::ConstantTerm)?;
-        vectorized!(self.backend, {
-            require(all_below(a, m.value), ErrorCode::Unreduced)?;
-            short_inverse(m, out, a, a0_inverse);
-            Ok(())
-        })
+        self.fill(out, Inv { a })
     }
 }
 
@@ -69,6 +53,9 @@ impl Job for Inv<'_> {
 impl Context {
     /// Computes a/b, where b(0) is a unit.
     pub fn div(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<(), Error> {
+        if self.try_short_div(out, a, b) {
+            return Ok(());
+        }
         self.fill(out, Div { a, b })
     }
 }
@@ -107,6 +94,9 @@ impl Job for Div<'_> {
 impl Context {
     /// Computes log(a), for a(0) = 1. The indices 1, …, n − 1 must be units.
     pub fn log(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
+        if self.try_short_log(out, a) {
+            return Ok(());
+        }
         self.fill(out, Log { a })
     }
 }

@@ -23,6 +23,9 @@ const U: f64 = f64::EPSILON / 2.0;
 /// A factor that covers all terms in u², and the rounding of the bounds themselves.
 const MARGIN: f64 = 1.001;
 
+/// A test shows that the cyclic roots up to this length are nearer than their proof says.
+const MAX_TESTED_LEN: usize = 1 << 15;
+
 /// The most threads of a transform. With more, it would take further layers one by one.
 pub const MAX_THREADS: usize = 4;
 
@@ -41,7 +44,7 @@ impl Path {
     /// the size.
     pub fn cyclic(len: usize, width: usize) -> Self {
         let passes = width.ilog2() + (len / width).ilog2() / 2;
-        let root_error = 0.75;
+        let root_error = if len <= MAX_TESTED_LEN { 0.75 } else { 1.0 };
         let boundary_error = 2.4;
         Self::new(len, passes, root_error, boundary_error)
     }

@@ -8,6 +8,7 @@
 mod bound;
 mod estimated;
 mod lattice;
+mod lone_product;
 mod on_lattice;
 mod tally;
 

@@ -20,7 +20,7 @@ use crate::ring::Word;
 use crate::threads::Threads;
 use crate::transform::{Complex, ComplexRoots, ComplexTransform, Pair, sums};
 
-/// The accuracy of the roots is tested up to this length.
+/// Longer blocks would cut their sums into too many pieces.
 const MAX_LEN: usize = 1 << 15;
 /// If ordinary operands would cut a sum into more pieces, a prime is faster.
 const MAX_PIECES: f64 = 4.5;
@@ -144,13 +144,13 @@ impl<S: Simd> Boundary<'_, S> {
     const WIDTH: usize = Complex::<S>::WIDTH;
 
     #[inline(always)]
-    fn simd(&self) -> S {
+    pub(super) fn simd(&self) -> S {
         self.modulus.simd()
     }
 
     /// Fills `data` from the polynomial that has `coefs` from `part` on. Returns the sum of the squares of
     /// their sizes.
-    fn load<W: Word>(self, data: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
+    pub(super) fn load<W: Word>(self, data: &mut [Pair<S>], part: Part, coefs: &[W]) -> f64 {
         let s = self.simd();
         let lanes = Complex(self.simd());
         let sum = Tally::new(1.0);
@@ -191,7 +191,7 @@ impl<S: Simd> Boundary<'_, S> {
 
     /// Fills `out` from `part` on of the `data` that an inverse transform left, or `adds` to it. Returns a
     /// bound on how far rounding moved any of those numbers.
-    fn write<W: Word>(self, out: &mut [W], part: Part, data: &[Pair<S>], adds: bool) -> f64 {
+    pub(super) fn write<W: Word>(self, out: &mut [W], part: Part, data: &[Pair<S>], adds: bool) -> f64 {
         let first = part.start(data.len());
         let squares = Tally::new(1e-12);
         self.threads.for_each(out, |offset, out| {

@@ -2,20 +2,20 @@
 
 use bytemuck::Pod;
 
-/// Sets each `f[k]` to `finish(f[k] + Σ a[j]·f[k − 1 − j], k)`.
+/// Sets each `f[k]` to `finish(start(f[k], k) + Σ a[j]·f[k − 1 − j], k)`.
 #[inline(always)]
 pub fn triangle<C: Pod, T: Copy>(
     f: &mut [C],
     a: &[C],
-    sum_of: impl Fn(C) -> T,
+    start: impl Fn(C, usize) -> T,
     mul_add: impl Fn(T, C, C) -> T,
     finish: impl Fn(T, usize) -> C,
 ) {
     // Two terms a round share their pass over the earlier ones, which halves the loads and the loops.
     for k in (0..f.len()).step_by(2) {
         let (earlier, later) = f.split_at_mut(k);
-        let mut first_sum = sum_of(later[0]);
-        let mut second_sum = sum_of(*later.get(1).unwrap_or(&later[0]));
+        let mut first_sum = start(later[0], k);
+        let mut second_sum = start(*later.get(1).unwrap_or(&later[0]), k + 1);
         let reach = k.min(a.len());
         // An earlier term is one place further from the second term than from the first.
         let mut second_weight = a.get(reach).copied().unwrap_or(C::zeroed());

@@ -12,6 +12,9 @@ mod thirds;
 
 pub use block::whole;
 
+use bytemuck::{Pod, Zeroable};
+
+use self::thirds::ThirdsExp;
 use crate::engine::{Coef, Engine};
 use crate::error::Result;
 use crate::memory::{Scratch, assign, trim};
@@ -55,9 +58,7 @@ fn choose<'a, E: Engine>(
     Ok(match algorithm {
         Algorithm::Auto => match Recurrence::if_fastest(engine.tuning(), n, dh, scratch)? {
             Some(recurrence) => ExpMethod::Recurrence(recurrence),
-            None if n <= engine.tuning().relaxed || dh.len() <= engine.tuning().relaxed_reach => {
-                ExpMethod::Relaxed
-            }
+            None if n <= engine.tuning().relaxed => ExpMethod::Relaxed,
             None => ExpMethod::Block,
         },
         _ if n <= MIN_BLOCK => ExpMethod::Recurrence(Recurrence::Dense(dh)),
@@ -79,8 +80,12 @@ pub fn exp<E: Engine>(
     let mut scratch = scratch.nested();
     match choose(engine, algorithm, f.len(), dh, &mut scratch)? {
         ExpMethod::BostanSchost => bostan_schost::exp(engine, f, dh, scratch),
-        ExpMethod::Block if thirds::is_fastest(engine, f.len(), dh) => {
-            thirds::ThirdsExp::new(engine, f, dh, &mut scratch)?.finish(f)
+        ExpMethod::Block if thirds::is_fastest(engine, f.len(), dh.len()) => {
+            let copy_dh = |terms: &mut [Coef<E>]| {
+                assign(terms, dh);
+                Ok(())
+            };
+            in_place(engine, f, copy_dh, scratch)
         }
         ExpMethod::Block => block::exp(engine, f, dh, scratch),
         method @ (ExpMethod::Recurrence(_) | ExpMethod::Relaxed) => {
@@ -90,13 +95,56 @@ pub fn exp<E: Engine>(
     }
 }
 
-/// Takes the memory and tables that [`exp`] would by default, with little of the work.
-pub fn reserve<E: Engine>(engine: &E, f: &mut [Coef<E>], dh: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
-    if f.len() > engine.tuning().relaxed && thirds::is_fastest(engine, f.len(), dh) {
-        thirds::ThirdsExp::new(engine, f, dh, &mut scratch).map(drop)
-    } else {
-        exp(engine, Algorithm::Auto, f, dh, scratch)
+/// Returns whether [`exp`] would take the method of [`in_place`] by default, for `n` terms and an h with the same
+/// zeros as these `terms`.
+pub fn suits_in_place<E: Engine, T: Pod + PartialEq>(engine: &E, n: usize, terms: &[T]) -> bool {
+    let tuning = engine.tuning();
+    let is_dense = || terms.iter().filter(|&&x| x != T::zeroed()).nth(tuning.sparse).is_some();
+    n > tuning.quadratic.max(tuning.relaxed)
+        && thirds::is_fastest(engine, n, trim(terms, n).len())
+        && is_dense()
+}
+
+/// Fills `f` with exp(h) in three thirds, and keeps δh nowhere but in `f`. `fill_dh` writes as many of the first
+/// terms of δh as it is asked for. It gets `f` only once all memory has been taken.
+pub fn in_place<E: Engine>(
+    engine: &E,
+    f: &mut [Coef<E>],
+    fill_dh: impl Fn(&mut [Coef<E>]) -> Result<()>,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let thirds = ThirdsExp::new(engine, f.len(), &fill_dh, &mut scratch)?;
+    fill_dh(f)?;
+    thirds.finish(f)
+}
+
+/// Turns `f` from δh into exp(h).
+pub fn of_own_terms<E: Engine>(
+    engine: &E,
+    algorithm: Algorithm,
+    f: &mut [Coef<E>],
+    mut scratch: Scratch,
+) -> Result<()> {
+    if algorithm == Algorithm::Auto && suits_in_place(engine, f.len(), f) {
+        let copy_first_block = |dh: &mut [Coef<E>]| {
+            assign(dh, f);
+            Ok(())
+        };
+        return ThirdsExp::new(engine, f.len(), copy_first_block, &mut scratch)?.finish(f);
     }
+    let dh = scratch.take(f.len())?;
+    dh.copy_from_slice(f);
+    exp(engine, algorithm, f, dh, scratch)
+}
+
+/// Takes the memory and tables that [`in_place`] would for `n` terms, with little of the work.
+pub fn reserve_in_place<E: Engine>(engine: &E, n: usize, mut scratch: Scratch) -> Result<()> {
+    let fill_dense = |dh: &mut [Coef<E>]| {
+        dh.fill(E::Ring::ONE);
+        dh[0] = Zeroable::zeroed();
+        Ok(())
+    };
+    ThirdsExp::new(engine, n, fill_dense, &mut scratch).map(drop)
 }
 
 /// Fills `f` with exp(h) and `g` with exp(−h), given δh.

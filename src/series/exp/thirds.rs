@@ -19,13 +19,15 @@
 //!
 //! Modulo a transform's own prime, the spectrum of S follows from that of the P before. Step 1 then takes
 //! five, for 9⅓ E(n).
+//!
+//! The method works in place: each block of δh is replaced by that of f, or first by that of ε.
 
 use bytemuck::fill_zeroes;
 
 use super::block;
 use crate::engine::{Coef, Engine, Part, Plan};
 use crate::error::Result;
-use crate::memory::{Reporter, Scratch, assign, clip, trim};
+use crate::memory::{Reporter, Scratch, assign, trim};
 use crate::ring::Ring;
 use crate::series::ahead::{Ahead, SpectrumPair};
 use crate::series::block_product::{Factors, product_block};
@@ -36,8 +38,8 @@ const MIN_BLOCKS: usize = 7;
 
 /// Returns whether this method beats [`block::exp`] for `n` terms. It loses for a short δh, where the other
 /// keeps only as many blocks as δh reaches back.
-pub fn is_fastest<E: Engine>(engine: &E, n: usize, dh: &[Coef<E>]) -> bool {
-    2 * dh.len() > n && n.div_ceil(exp_block_len(engine, n, dh.len())) >= MIN_BLOCKS
+pub fn is_fastest<E: Engine>(engine: &E, n: usize, dh_len: usize) -> bool {
+    2 * dh_len > n && n.div_ceil(exp_block_len(engine, n, n)) >= MIN_BLOCKS
 }
 
 /// The place of g in [`ThirdsExp::head`].
@@ -50,7 +52,6 @@ const MINUS_DH: usize = 2;
 /// The spectra and buffers of the three steps. The letters are those at the top of this file.
 pub struct ThirdsExp<'a, 's, E: Engine> {
     ring: &'a E::Ring,
-    dh: &'a [Coef<E>],
     plan: E::Plan<'s>,
     ahead: Ahead<'s>,
     /// The block length B.
@@ -70,27 +71,30 @@ pub struct ThirdsExp<'a, 's, E: Engine> {
     windows: Spectra<'s>,
     /// The terms of the latest window.
     window: &'s mut [Coef<E>],
+    /// One block that is put aside: the first of f, and later the last of δh in the first third.
+    aside: &'s mut [Coef<E>],
     reporter: Reporter<'s>,
 }
 
 impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
-    /// Takes all memory, and fills the first block of `f`, which must have more than one.
+    /// Takes all memory for `n` terms, and computes the first block of f. `fill_dh` writes the first block of δh.
     pub fn new(
         engine: &'a E,
-        f: &mut [Coef<E>],
-        dh: &'a [Coef<E>],
+        n: usize,
+        fill_dh: impl FnOnce(&mut [Coef<E>]) -> Result<()>,
         scratch: &mut Scratch<'s>,
     ) -> Result<Self> {
-        let block = exp_block_len(engine, f.len(), dh.len());
-        let count = f.len().div_ceil(block);
-        let third = f.len().div_ceil(3 * block);
+        let block = exp_block_len(engine, n, n);
+        let count = n.div_ceil(block);
+        let third = n.div_ceil(3 * block);
         let plan = engine.plan(2 * block, (third + 1) * block, scratch)?;
-        let window = scratch.take(2 * block)?;
-        block::both(engine, &mut f[..block], &mut window[..block], trim(dh, block), scratch.nested())?;
+        let (window, aside) = scratch.take(3 * block)?.split_at_mut(2 * block);
+        let (g, dh) = window.split_at_mut(block);
+        fill_dh(dh)?;
+        block::both(engine, aside, g, trim(dh, block), scratch.nested())?;
         let mut all = Spectra::new(&plan, block, 3 + 3 * third, scratch)?;
         Ok(Self {
             ring: engine.ring(),
-            dh,
             block,
             third,
             count,
@@ -101,11 +105,12 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
             ahead: Ahead::new(engine, &plan, block, count, scratch)?,
             plan,
             window,
+            aside,
             reporter: scratch.reporter(),
         })
     }
 
-    /// Fills `f` after its first block.
+    /// Turns `f` from δh into exp(h). It fails only if the reporter cancels it.
     pub fn finish(mut self, f: &mut [Coef<E>]) -> Result<()> {
         let (low, high) = f.split_at_mut(self.third * self.block);
         self.fill_head();
@@ -115,13 +120,12 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         self.multiply(high)
     }
 
-    /// Fills the head, from the g that is in the window.
+    /// Fills the head, from the g and the δh[0] that are in the window.
     fn fill_head(&mut self) {
         let plan = &mut self.plan;
         let head = &mut self.head;
         let (g, spare) = self.window.split_at_mut(self.block);
         plan.forward(head.get_mut(G), Part::Low, g);
-        assign(spare, self.dh);
         self.ring.negate(spare);
         plan.forward(head.get_mut(MINUS_DH), Part::Low, spare);
         // δg cancels the low half of g·δh[0], so u is its high half.
@@ -130,17 +134,19 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         plan.forward(head.get_mut(U), Part::High, spare);
     }
 
-    /// Does step 1: fills `f` after its first block, and keeps the spectra of the blocks of f and of F.
+    /// Does step 1: turns the first third of δh into that of f, and keeps the spectra of the blocks of f and of F.
     fn first_third(&mut self, f: &mut [Coef<E>]) -> Result<()> {
         for j in 1..self.third {
-            self.windows.set_window(&mut self.plan, j, self.dh);
+            self.windows.set_window(&mut self.plan, j, f);
         }
+        f[..self.block].copy_from_slice(self.aside);
+        self.aside.copy_from_slice(&f[f.len() - self.block..]);
         self.f.set_block(&mut self.plan, 0, f);
         // The first P is 1, which adds nothing to a high half.
         fill_zeroes(self.blocks.get_mut(0));
         for (out, k) in f.chunks_mut(self.block).zip(0..).skip(1) {
             // The equation gives block k of F.
-            self.sum(out, k)?;
+            self.sum(self.block, k)?;
             self.integrate(out, k);
 
             // Taking away S, the high half of g·f[k − 1], leaves P.
@@ -162,31 +168,33 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         Ok(())
     }
 
-    /// Does step 2: fills `high` with ε. Each sum is a block of −q, but for δS in the first, since F ends
+    /// Does step 2: turns `high` from δh into ε. Each sum is a block of −q, but for δS in the first, since F ends
     /// with that S.
     fn epsilon(&mut self, high: &mut [Coef<E>]) -> Result<()> {
         for (out, k) in high.chunks_mut(self.block).zip(self.third..) {
-            self.sum(out, k)?;
+            self.sum(out.len(), k)?;
             if k == self.third {
-                let (s, before) = self.window.split_at_mut(self.block);
+                let (s, sum) = self.window.split_at_mut(self.block);
                 self.plan.sum(s, Part::High, &[[self.f.get(k - 1), self.head.get(G)]]);
                 self.plan.forward(self.blocks.get_mut(k), Part::Low, s);
-                self.ring.times_indices(&mut s[..out.len()], k * self.block);
-                self.ring.sub_assign(out, s);
-                assign(before, clip(self.dh, (k - 1) * self.block..k * self.block));
-            }
-            if k + 1 < self.count {
-                self.slide(out);
-                self.ring.negate(&mut self.window[self.block..]);
-                self.plan.forward(self.windows.get_mut(k), Part::Low, self.window);
+                self.ring.times_indices(s, k * self.block);
+                self.ring.sub_assign(sum, s);
+                s.copy_from_slice(self.aside);
             }
             self.integrate(out, k);
+            if k + 1 < self.count {
+                self.ring.negate(&mut self.window[self.block..]);
+                self.plan.forward(self.windows.get_mut(k), Part::Low, self.window);
+                self.window.copy_within(self.block.., 0);
+            }
         }
         Ok(())
     }
 
-    /// Fills `out` with block `k` of (F − 1)·q + δg·f, without the terms that cancel.
-    fn sum(&mut self, out: &mut [Coef<E>], k: usize) -> Result<()> {
+    /// Fills the upper half of the window with `len` terms of block `k` of (F − 1)·q + δg·f, without the terms
+    /// that cancel.
+    fn sum(&mut self, len: usize, k: usize) -> Result<()> {
+        let out = &mut self.window[self.block..][..len];
         let head = &self.head;
         let f = &self.f;
         let blocks = &self.blocks;
@@ -206,9 +214,9 @@ impl<'a, 's, E: Engine> ThirdsExp<'a, 's, E> {
         self.reporter.report(0.0)
     }
 
-    /// Adds block `k` of δh, and undoes δ.
+    /// Adds the latest sum to block `k` of δh, and undoes δ.
     fn integrate(&self, out: &mut [Coef<E>], k: usize) {
-        self.ring.add_assign(out, clip(self.dh, k * self.block..usize::MAX));
+        self.ring.add_assign(out, &self.window[self.block..]);
         self.ring.over_indices(out, k * self.block);
     }
 
