@@ -5,7 +5,7 @@
 # lint       every formatter and linter
 # install    under PREFIX, staged in DESTDIR; `uninstall` takes the same
 # bench      fastexp beside the FLINT in FLINT_PREFIX; SECTIONS picks parts of it
-# bench-against  fastexp beside the build of the commit BASE
+# bench-against  fastexp beside the build of the commit BASE; FUNCTIONS picks some
 # header     refreshes include/fastexp.h
 
 include packaging/common.mk
@@ -61,7 +61,7 @@ bench-against: $(STATIC_LIBRARY)
 	@git archive "$(BASE)" | tar -x -C "$(TARGET)/against/$(BASE)"
 	@cd "$(TARGET)/against/$(BASE)" && $(CARGO) build -q --release --locked --lib --target-dir target
 	@$(CC) -O2 -Iinclude benches/against.c -ldl -o $(TARGET)/against/run
-	@$(TARGET)/against/run "$(TARGET)/against/$(BASE)/target/release/libfastexp.so" $(DIST)/libfastexp.so.*
+	@$(TARGET)/against/run "$(TARGET)/against/$(BASE)/target/release/libfastexp.so" $(DIST)/libfastexp.so.* $(FUNCTIONS)
 
 header:
 	REFRESH_HEADER=1 $(CARGO) test --test header the_header_is_current

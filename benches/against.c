@@ -1,8 +1,9 @@
-/* This build beside an earlier one, in one process: `against EARLIER.so THIS.so`. */
+/* This build beside an earlier one, in one process: `against EARLIER.so THIS.so [FUNCTION...]`. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <fastexp.h>
 #include <inttypes.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,13 +15,18 @@
 /* Looks up a function in a library, with the type that the header gives it. */
 #define LOOK_UP(library, name) ((__typeof__(&name))need(dlsym(library, #name), #name))
 
-typedef enum { EXP, LOG, INV, DIV, MUL, SQRT, INVSQRT, EQUATION, FUNCTIONS } function;
+typedef enum { EXP, LOG, INV, DIV, MUL, SQRT, INVSQRT, POW, BATCH, EQUATION, FUNCTIONS } function;
 
 /* The name of the equation is also its text. */
-static const char *const names[FUNCTIONS] = {"exp", "log",  "inv",      "div",
-                                             "mul", "sqrt", "pow -1/2", "T = x*exp(T)"};
-static const uint64_t moduli[] = {998244353, 1000000007, UINT64_C(1108307720798209), UINT64_MAX - 58};
-static const size_t timed_lengths[] = {16, 128, 1024, 1 << 14, 1 << 16, 1 << 18, 500000};
+static const char *const names[FUNCTIONS] = {"exp",  "log",      "inv", "div",       "mul",
+                                             "sqrt", "pow -1/2", "pow", "exp_batch", "T = x*exp(T)"};
+static const uint64_t moduli[] = {998244353, 1000000007, 2013265921, UINT64_C(1108307720798209),
+                                  UINT64_MAX - 58};
+static const size_t timed_lengths[] = {4, 16, 128, 1024, 1 << 14, 1 << 16, 1 << 18, 500000};
+/* A batch has this many terms in all, in rows of each of these lengths. */
+enum { BATCH_TERMS = 1 << 16 };
+static const size_t row_lengths[COUNT(timed_lengths)] = {4, 8, 16, 32, 64, 128, 256, 512};
+static const uint64_t large_exponent = UINT64_C(1000000000000000009);
 static const size_t peak_lengths[] = {1 << 16, 1 << 18, 500000};
 
 enum { MIN_ROUNDS = 9, MAX_ROUNDS = 99 };
@@ -38,7 +44,9 @@ typedef struct {
 typedef struct {
     void *library;
     function f;
+    /* The terms in all, and in each row. Only a batch has several rows. */
     size_t n;
+    size_t row_len;
     fastexp_ctx *ctx;
     /* The input has 2n terms. Its upper half is a second factor, or a dividend. */
     uint64_t *a;
@@ -77,8 +85,9 @@ static uint64_t next_random(uint64_t state) {
 }
 
 /* Returns a call whose random input does not depend on the library. */
-static library_call call_new(void *library, function f, uint64_t modulus, size_t n) {
-    library_call call = {.library = library, .f = f, .n = n};
+static library_call call_new(void *library, function f, uint64_t modulus, size_t row_len) {
+    size_t n = f == BATCH ? BATCH_TERMS : row_len;
+    library_call call = {.library = library, .f = f, .n = n, .row_len = row_len};
     call.a = need(malloc(2 * n * sizeof *call.a), "memory");
     call.out = need(malloc(n * sizeof *call.out), "memory");
     uint64_t state = 2009;
@@ -88,7 +97,7 @@ static library_call call_new(void *library, function f, uint64_t modulus, size_t
     }
     /* Writing to the output maps its pages, so that they do not count towards the peak of a call. */
     memcpy(call.out, call.a, n * sizeof *call.out);
-    call.a[0] = f == EXP ? 0 : 1;
+    for (size_t k = 0; k < n; k += row_len) call.a[k] = f == EXP || f == BATCH ? 0 : 1;
     check(LOOK_UP(library, fastexp_ctx_new)(&call.ctx, modulus, 0));
     return call;
 }
@@ -102,7 +111,7 @@ static void call_free(library_call *call) {
 /* Returns the mean seconds of a call. The function is looked up before the clock starts. */
 static double time_call(const library_call *call, size_t repeats) {
     const uint64_t *a = call->a;
-    size_t n = call->n;
+    size_t n = call->row_len;
     double start = 0;
 #define REPEAT(name, ...)                                                                                    \
     do {                                                                                                     \
@@ -118,6 +127,8 @@ static double time_call(const library_call *call, size_t repeats) {
     case MUL: REPEAT(fastexp_mul_u64, a + n, n, a, n); break;
     case SQRT: REPEAT(fastexp_sqrt_u64, a, n); break;
     case INVSQRT: REPEAT(fastexp_pow_ratio_u64, a, n, -1, 2); break;
+    case POW: REPEAT(fastexp_pow_u64, a, n, large_exponent); break;
+    case BATCH: REPEAT(fastexp_exp_batch_u64, a, n, call->n / n); break;
     case EQUATION: REPEAT(fastexp_formula_u64, names[EQUATION], NULL, 0, 0, NULL); break;
     case FUNCTIONS: abort();
     }
@@ -136,7 +147,7 @@ static double speedup(library_pair libraries, function f, uint64_t modulus, size
     library_call current = call_new(libraries.current, f, modulus, n);
     time_call(&earlier, 1);
     time_call(&current, 1);
-    if (memcmp(earlier.out, current.out, n * sizeof *earlier.out) != 0)
+    if (memcmp(earlier.out, current.out, earlier.n * sizeof *earlier.out) != 0)
         fail_to_get("the same result from both");
 
     size_t repeats = 1 + (size_t)(MIN_TIMED_SECONDS / time_call(&earlier, 1));
@@ -184,9 +195,10 @@ static void print_peak(void *library, function f, uint64_t modulus, size_t n) {
     wait(NULL);
 }
 
-static void print_peaks(library_pair libraries) {
+static void print_peaks(library_pair libraries, const bool *is_wanted) {
     puts("Peak bytes a coefficient, earlier and now, at n = 2^16, 2^18, 500000");
     for (function f = EXP; f < FUNCTIONS; f++) {
+        if (!is_wanted[f] || f == BATCH) continue;
         for (size_t i = 0; i < COUNT(moduli); i++) {
             printf("%-12s %20" PRIu64, names[f], moduli[i]);
             for (size_t j = 0; j < COUNT(peak_lengths); j++) {
@@ -199,13 +211,16 @@ static void print_peaks(library_pair libraries) {
     }
 }
 
-static void print_speedups(library_pair libraries) {
-    puts("\nThe earlier time over that now, at n = 16, 128, 1024, 2^14, 2^16, 2^18, 500000");
+static void print_speedups(library_pair libraries, const bool *is_wanted) {
+    puts("\nThe earlier time over that now, at n = 4, 16, 128, 1024, 2^14, 2^16, 2^18, 500000");
+    puts("(for a batch, with rows of 4, 8, 16, 32, 64, 128, 256 and 512 terms)");
     for (function f = EXP; f < FUNCTIONS; f++) {
+        if (!is_wanted[f]) continue;
+        const size_t *lengths = f == BATCH ? row_lengths : timed_lengths;
         for (size_t i = 0; i < COUNT(moduli); i++) {
             printf("%-12s %20" PRIu64, names[f], moduli[i]);
             for (size_t j = 0; j < COUNT(timed_lengths); j++) {
-                printf(" %6.2f", speedup(libraries, f, moduli[i], timed_lengths[j]));
+                printf(" %6.2f", speedup(libraries, f, moduli[i], lengths[j]));
             }
             puts("");
             fflush(stdout);
@@ -214,11 +229,16 @@ static void print_speedups(library_pair libraries) {
 }
 
 int main(int argc, char **argv) {
-    if (argc != 3) fail_to_get("the two libraries from the arguments");
+    if (argc < 3) fail_to_get("the two libraries from the arguments");
     library_pair libraries;
     libraries.earlier = need(dlopen(argv[1], RTLD_NOW), argv[1]);
     libraries.current = need(dlopen(argv[2], RTLD_NOW), argv[2]);
-    print_peaks(libraries);
-    print_speedups(libraries);
+    bool is_wanted[FUNCTIONS];
+    for (function f = EXP; f < FUNCTIONS; f++) {
+        is_wanted[f] = argc == 3;
+        for (int k = 3; k < argc; k++) is_wanted[f] |= strcmp(argv[k], names[f]) == 0;
+    }
+    print_peaks(libraries, is_wanted);
+    print_speedups(libraries, is_wanted);
     return EXIT_SUCCESS;
 }

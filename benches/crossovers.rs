@@ -42,8 +42,18 @@ use threads::Threads;
 /// The length of the result where the input's length is what varies.
 const LONG: usize = 1 << 15;
 /// One modulus for each class that has its own crossovers.
-const MODULI: [u64; 9] =
-    [998_244_353, 3, 31, 251, 1_108_307_720_798_209, 1_000_000_007, (1 << 40) - 87, 1 << 63, u64::MAX - 58];
+const MODULI: [u64; 10] = [
+    998_244_353,
+    2_013_265_921,
+    3,
+    31,
+    251,
+    1_108_307_720_798_209,
+    1_000_000_007,
+    (1 << 40) - 87,
+    1 << 63,
+    u64::MAX - 58,
+];
 /// The distance between two non-zero terms of a sparse input.
 const SPARSE_STRIDE: usize = 16;
 /// A short job is repeated until it has computed this many terms, so that the clock resolves it.
@@ -65,7 +75,6 @@ enum Crossover {
     Quadratic,
     Doubling,
     Relaxed,
-    RelaxedReach,
     Sparse,
     Short,
     Schoolbook,
@@ -79,7 +88,6 @@ impl Crossover {
             Quadratic => &mut tuning.quadratic,
             Doubling => &mut tuning.doubling,
             Relaxed => &mut tuning.relaxed,
-            RelaxedReach => &mut tuning.relaxed_reach,
             Sparse => &mut tuning.sparse,
             Short => &mut tuning.short,
             Schoolbook => &mut tuning.schoolbook,
@@ -118,7 +126,7 @@ impl Crossover {
     /// of that length, a quotient stands in for it.
     fn time<E: Modular>(self, engine: &E, size: usize, mut scratch: Scratch) -> Result<f64> {
         let ring = engine.ring();
-        let n = if matches!(self, RelaxedReach | Sparse | Short) { LONG } else { size };
+        let n = if matches!(self, Sparse | Short) { LONG } else { size };
         let h = self.input(engine, size);
         let unit = [&[E::Ring::ONE], &h[1..]].concat();
         let mut out = vec![E::Ring::ONE; 2 * n];
@@ -130,7 +138,7 @@ impl Crossover {
                 Schoolbook => mul(engine, &mut out, &unit, &h, scratch.nested())?,
                 Composition => compose(engine, &mut out[..n], &unit, &h, scratch.nested())?,
                 Doubling => inv(engine, &mut out[..n], &unit, E::Ring::ONE, scratch.nested())?,
-                Quadratic | Relaxed | RelaxedReach | Sparse | Short => {
+                Quadratic | Relaxed | Sparse | Short => {
                     if ring.divides_below(n) {
                         exp(engine, Algorithm::Auto, &mut out[..n], &h, scratch.nested())?;
                     } else {
@@ -231,8 +239,8 @@ fn print_row<W: Word>(backend: Backend, modulus: &Modulus) -> Result<()> {
 
 fn print_crossovers(engine: &impl Modular, mut scratch: Scratch) -> Result<()> {
     print!("modulo {}:", engine.ring().modulus().value);
-    for crossover in [Quadratic, Doubling, Relaxed, RelaxedReach, Sparse, Short, Schoolbook, Composition] {
-        let needs_exponential = matches!(crossover, Relaxed | RelaxedReach);
+    for crossover in [Quadratic, Doubling, Relaxed, Sparse, Short, Schoolbook, Composition] {
+        let needs_exponential = matches!(crossover, Relaxed);
         if needs_exponential && !engine.ring().divides_below(LONG) {
             continue;
         }

@@ -149,6 +149,7 @@ fastexp_request request_for(const char *text, size_t n, size_t columns, uint32_t
 
 void section_exp(void);
 void section_grid(void);
+void section_batches(void);
 void section_algebraic(void);
 void section_integers(void);
 void section_large_integers(void);

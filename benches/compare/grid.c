@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* How many of the slowest cells are listed. */
 enum { WORST_CELLS = 8 };
@@ -97,9 +98,55 @@ void section_grid(void) {
                                65537, P30, 2013265921, P50, GOLDILOCKS,
                                /* Plain primes of 30, 40, 61 and 64 bits. */
                                P1E9, POW2(40) - 87, P61, P64};
-    const size_t lengths[] = {16, 20, 35, 70, 120, 200, 450, 1100, 3000, 12000, 60000};
+    const size_t lengths[] = {4, 8, 16, 24, 35, 70, 120, 200, 450, 1100, 3000, 12000, 60000};
     const grid_axes axes = {functions, COUNT(functions), moduli, COUNT(moduli), lengths, COUNT(lengths)};
     print_grid(&axes);
+}
+
+/* A batch has this many terms in all. */
+enum { BATCH_TERMS = 1 << 14 };
+
+/* The state of these two runners is a modular_call whose n is the length of a row. */
+static void run_batch(void *state) {
+    const modular_call *call = state;
+    check(fastexp_exp_batch_u64(call->ctx, call->out, call->n, call->a, call->n, BATCH_TERMS / call->n));
+}
+
+static void run_flint_on_rows(void *state) {
+    modular_call row = *(const modular_call *)state;
+    for (size_t i = 0; i < BATCH_TERMS / row.n; i++) {
+        run_flint(&row);
+        row.a += row.n;
+        row.out += row.n;
+    }
+}
+
+/* Returns the speedup of a batch over a loop that calls FLINT, and checks that they agree. */
+static double batch_speedup(uint64_t modulus, size_t row_len) {
+    modular_call ours = dense_call(EXP, modulus, BATCH_TERMS);
+    ours.n = row_len;
+    ours.len = row_len;
+    for (size_t k = 0; k < BATCH_TERMS; k += row_len) ours.a[k] = 0;
+    modular_call theirs = ours;
+    theirs.out = allocate(BATCH_TERMS, sizeof *theirs.out);
+
+    double speedup = time_ratio(runner_new(run_flint_on_rows, &theirs), runner_new(run_batch, &ours));
+    if (memcmp(ours.out, theirs.out, BATCH_TERMS * sizeof *ours.out) != 0) check(FASTEXP_ERR_INTERNAL);
+    free(theirs.out);
+    call_free(&ours);
+    return speedup;
+}
+
+void section_batches(void) {
+    const uint64_t moduli[] = {65537, P30, P1E9, 2013265921, P50, P61, P64};
+    const size_t row_lengths[] = {4, 8, 16, 32, 64, 128, 256, 512};
+    printf("%-20s", "exp_batch, rows of");
+    for (size_t k = 0; k < COUNT(row_lengths); k++) printf(" %6zu", row_lengths[k]);
+    for (size_t j = 0; j < COUNT(moduli); j++) {
+        printf("\n%20" PRIu64, moduli[j]);
+        for (size_t k = 0; k < COUNT(row_lengths); k++) printf(" %6.2f", batch_speedup(moduli[j], row_lengths[k]));
+    }
+    puts("");
 }
 
 void section_algebraic(void) {

@@ -27,6 +27,7 @@ static const struct {
     {"float-patterns", section_float_patterns, true},
     {"checked", section_checked, true},
     {"grid", section_grid, true},
+    {"batches", section_batches, true},
     {"algebraic", section_algebraic, true},
     {"integers", section_integers, true},
     {"large-integers", section_large_integers, true},
