@@ -208,6 +208,7 @@ fn the_callers_floating_point_mode_neither_matters_nor_changes() {
     let mut before = Environment::default();
     let mut after = Environment::default();
     let mut f = [0.0; 3];
+    let mut wrong_products = 0;
     // SAFETY: nothing here computes in floating point, outside the library, until the default mode is back.
     unsafe {
         fegetenv(&mut default);
@@ -220,12 +221,22 @@ fn the_callers_floating_point_mode_neither_matters_nor_changes() {
     context.set_threads(2).unwrap();
     let is_right_on_threads = problem.is_solved_by(&context, n);
     let overflowing = float_context.exp(&mut f, &[0.0, 1e200]);
+    // Short calls do not switch the mode, so each way to multiply has to be tried.
+    for m in CLASSES.into_iter().chain([3, 65_521, 1_000_000_000]) {
+        for len in [3, 15, 50, 100, 150, 300, 600] {
+            let ones = vec![1; len];
+            let mut square = vec![0; 2 * len - 1];
+            Context::new(m).unwrap().mul(&mut square, &ones, &ones).unwrap();
+            wrong_products += usize::from(square[len - 1] != len as u64 % m);
+        }
+    }
     // SAFETY: both pointers are valid, and `default` holds what the C library has written.
     unsafe {
         fegetenv(&mut after);
         fesetenv(&default);
     }
 
+    assert_eq!(wrong_products, 0);
     assert!(is_right_alone);
     assert!(is_right_on_threads);
     assert!(overflowing.is_err());

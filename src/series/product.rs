@@ -51,11 +51,29 @@ pub fn mul_checked<E: Engine>(
     Ok(())
 }
 
+/// Returns whether the schoolbook product is fastest for `n` terms of ab. Unlike [`is_for_schoolbook`], it leaves
+/// out the cases that take floating point to decide.
+#[inline]
+pub fn is_surely_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Coef<E>]) -> bool {
+    is_below_crossover(engine.tuning().schoolbook.min(ROUNDED_SCHOOLBOOK), n, [a.len(), b.len()])
+}
+
 /// Returns whether a factor is so short that the schoolbook product is fastest for `n` terms of ab.
 #[inline]
-pub fn is_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Coef<E>]) -> bool {
+fn is_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Coef<E>]) -> bool {
     let long = a.len().max(b.len());
     let short = a.len().min(b.len());
+    let has_rounded =
+        || long <= 2 * short && rounded_len(engine, [long, short], engine.round_up(long + short)).is_some();
+    is_surely_for_schoolbook(engine, n, a, b)
+        || is_below_crossover(engine.tuning().schoolbook, n, [long, short]) && !has_rounded()
+}
+
+/// Returns whether `n` terms of a product lie below the `crossover` of the whole product of two equal lengths.
+#[inline]
+fn is_below_crossover(crossover: usize, n: usize, [a_len, b_len]: [usize; 2]) -> bool {
+    let long = a_len.max(b_len);
+    let short = a_len.min(b_len);
     // A transform costs less for each term of a lopsided product, and no less for the low half alone.
     let sixths = if long > 4 * short {
         3
@@ -64,10 +82,7 @@ pub fn is_for_schoolbook<E: Engine>(engine: &E, n: usize, a: &[Coef<E>], b: &[Co
     } else {
         6
     };
-    let has_rounded =
-        || long <= 2 * short && rounded_len(engine, [long, short], engine.round_up(long + short)).is_some();
-    6 * short <= sixths * engine.tuning().schoolbook
-        && (6 * short <= sixths * ROUNDED_SCHOOLBOOK || !has_rounded())
+    6 * short <= sixths * crossover
 }
 
 /// Fills `out` with the low terms of ab, in quadratic time and without scratch.
@@ -185,6 +200,22 @@ pub fn middle<E: Engine>(
     }
     out.copy_from_slice(&all[first..]);
     Ok(())
+}
+
+/// Fills `out` with the low terms of a product modulo x^`len` − 1. `len` is a power of two from [`MIN_LEN`] up, and
+/// no factor is longer.
+pub fn cyclic<E: Engine>(
+    engine: &E,
+    out: &mut [Coef<E>],
+    factors: [&[Coef<E>]; 2],
+    len: usize,
+    mut scratch: Scratch,
+) -> Result<()> {
+    let may_round = engine.has_rounded_product(factors.map(<[_]>::len), len);
+    if may_round && engine.try_rounded_product(out, factors, len, scratch.nested())? {
+        return Ok(());
+    }
+    at_once(engine, out, factors, len, scratch)
 }
 
 /// Fills `out` with the low terms of the product, by three transforms of length `len`.

@@ -173,5 +173,5 @@ fn a_lone_product_is_exact_or_declined() {
             assert!(output(N, |out| context.mul(out, &a, &a)) == expected, "x = {x}");
         }
     }
-    assert!((1..candidates(m).len() / 2).contains(&declined), "{declined} were declined");
+    assert!((5..candidates(m).len() - 5).contains(&declined), "{declined} were declined");
 }

@@ -34,7 +34,7 @@ impl Context {
             engine.ring.check(a)?;
             engine.ring.check(b)
         };
-        if product::is_for_schoolbook(&engine, out.len(), a, b) {
+        if product::is_surely_for_schoolbook(&engine, out.len(), a, b) {
             // Only sums in doubles depend on the floating-point mode, so the others save the time to switch it.
             let _mode = (self.modulus.dot == Dot::Doubles).then(DefaultFloatMode::enter);
             check()?;
