@@ -10,13 +10,14 @@ use std::{env, fs};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The files of `src/ffi/` in the order of the header, each with the heading of its functions.
-const SECTIONS: [(&str, &str); 14] = [
+const SECTIONS: [(&str, &str); 15] = [
     ("context", "Contexts for one modulus"),
     ("exp", "The exponential"),
     ("status", "Statuses and the version"),
     ("settings", "Settings of a context for one modulus"),
     ("series", "Series modulo the modulus"),
     ("algebraic", "Roots, composition and elementary functions modulo the modulus"),
+    ("polynomial", "Whole polynomials modulo the modulus"),
     ("float_context", "Contexts for floating point"),
     ("float", "Series in floating point"),
     ("integer_context", "Contexts for exact integers"),

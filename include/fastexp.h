@@ -294,7 +294,7 @@ typedef struct fastexp_named_f64 {
 /* A null context, or a null array with a length above 0. */
 #define FASTEXP_ERR_NULL_POINTER 1
 
-/* The modulus is below 2. */
+/* The modulus is below 2, or it is not prime where the function needs that. */
 #define FASTEXP_ERR_MODULUS 2
 
 /* A coefficient that is read is not below the modulus. */
@@ -338,7 +338,7 @@ typedef struct fastexp_named_f64 {
 /* A formula is no power series: it has a pole, a branch point, a division by zero or a divergent sum. */
 #define FASTEXP_ERR_NO_SERIES 15
 
-/* The equations have no solution, or do not fix one. */
+/* The equations have no solution, or do not fix one. Or a Pade approximant does not exist. */
 #define FASTEXP_ERR_UNDETERMINED 16
 
 /* Terms cancel so far that the promised accuracy cannot be reached within the limits on precision. */
@@ -503,6 +503,73 @@ fastexp_status fastexp_elementary_u64(const struct fastexp_ctx *ctx,
                                       const uint64_t *a,
                                       size_t a_len,
                                       uint32_t function);
+
+/* ==== Whole polynomials modulo the modulus ==== */
+
+/* Divides the polynomial a by b, so that a = quotient*b + remainder. quotient gets a_len - b_len + 1 terms, or
+ * none, and remainder gets b_len - 1. Either may be null if it is not wanted, and they must not overlap each
+ * other. All terms of a and b are read, and the last term of b must be a unit. */
+fastexp_status fastexp_divrem_u64(const struct fastexp_ctx *ctx,
+                                  uint64_t *quotient,
+                                  uint64_t *remainder,
+                                  const uint64_t *a,
+                                  size_t a_len,
+                                  const uint64_t *b,
+                                  size_t b_len);
+
+/* Writes the first n terms of a(x + c). All terms of a are read. */
+fastexp_status fastexp_taylor_shift_u64(const struct fastexp_ctx *ctx,
+                                        uint64_t *out,
+                                        size_t n,
+                                        const uint64_t *a,
+                                        size_t a_len,
+                                        uint64_t c);
+
+/* Writes the first n terms of the product of count polynomials. They lie back to back in factors, and number i
+ * has lens[i] terms, which are all read. The product of no polynomials is 1. */
+fastexp_status fastexp_mul_many_u64(const struct fastexp_ctx *ctx,
+                                    uint64_t *out,
+                                    size_t n,
+                                    const uint64_t *factors,
+                                    const size_t *lens,
+                                    size_t count);
+
+/* Writes the values of the polynomial a at n points. All terms of a are read. */
+fastexp_status fastexp_evaluate_u64(const struct fastexp_ctx *ctx,
+                                    uint64_t *out,
+                                    size_t n,
+                                    const uint64_t *a,
+                                    size_t a_len,
+                                    const uint64_t *points);
+
+/* Writes the n terms of the polynomial that has these values at n points. The differences of the points must be
+ * units, so modulo a prime the points must differ. */
+fastexp_status fastexp_interpolate_u64(const struct fastexp_ctx *ctx,
+                                       uint64_t *out,
+                                       size_t n,
+                                       const uint64_t *points,
+                                       const uint64_t *values);
+
+/* Finds the shortest recurrence a[k] = out[0]*a[k - 1] + ... + out[d - 1]*a[k - d] that holds for all k from d
+ * on, and stores d in *order. out has room for a_len terms, of which d are written. If 2d > a_len, other
+ * recurrences are as short. A modulus that is not prime gets FASTEXP_ERR_MODULUS. */
+fastexp_status fastexp_find_recurrence_u64(const struct fastexp_ctx *ctx,
+                                           uint64_t *out,
+                                           size_t *order,
+                                           const uint64_t *a,
+                                           size_t a_len);
+
+/* Writes the fraction in lowest terms, with denominator[0] = 1, that agrees with a modulo
+ * x^(numerator_len + denominator_len - 1). Both parts are padded with zeros, and must not overlap each other. If
+ * there is no such fraction, the status is FASTEXP_ERR_UNDETERMINED. A modulus that is not prime gets
+ * FASTEXP_ERR_MODULUS. */
+fastexp_status fastexp_pade_u64(const struct fastexp_ctx *ctx,
+                                uint64_t *numerator,
+                                size_t numerator_len,
+                                uint64_t *denominator,
+                                size_t denominator_len,
+                                const uint64_t *a,
+                                size_t a_len);
 
 /* ==== Contexts for floating point ==== */
 

@@ -16,7 +16,7 @@ const MAX_SENTENCE_LEN: usize = 255;
 // pieces, each of which stalls until the one before is stored.
 #[repr(u64)]
 pub enum ErrorCode {
-    /// The modulus is below 2.
+    /// The modulus is below 2, or it is not prime where the function needs that.
     Modulus,
     /// A coefficient is not below the modulus.
     Unreduced,
@@ -42,7 +42,7 @@ pub enum ErrorCode {
     Syntax,
     /// A formula is no power series: it has a pole, a branch point, a division by zero or a divergent sum.
     NoSeries,
-    /// The equations have no solution, or do not fix one.
+    /// The equations have no solution, or do not fix one. Or a Padé approximant does not exist.
     Undetermined,
     /// Terms cancel so far that the digits cannot be had within the limits on precision.
     Precision,
@@ -55,7 +55,7 @@ impl ErrorCode {
     /// Returns the sentence of this code, as a C string for `fastexp_strerror`.
     pub(crate) const fn message(self) -> &'static CStr {
         match self {
-            Self::Modulus => c"The modulus is below 2: pass one from 2 to 2^64 - 1.",
+            Self::Modulus => c"The modulus is below 2, or the function needs a prime: pass one from 2 to 2^64 - 1.",
             Self::Unreduced => {
                 c"A coefficient is not below the modulus: reduce the input first, negative numbers too."
             }

@@ -30,6 +30,8 @@ pub struct Context {
     pub(super) algorithm: Algorithm,
     /// The inverses of the indices 1, 2, …, as far as a call has needed them.
     pub(super) inverses: Table<Buffer>,
+    /// The factorials and their inverses, with the number of each, as far as a Taylor shift has needed them.
+    pub(super) factorials: Table<(Buffer, usize)>,
 }
 
 impl Context {
@@ -57,6 +59,7 @@ impl Context {
             algorithm: Algorithm::Auto,
             roots: RootTables::default(),
             inverses: Table::default(),
+            factorials: Table::default(),
         })
     }
 
@@ -123,6 +126,7 @@ impl Context {
     pub(super) fn release_tables(&self) {
         self.roots.release();
         self.inverses.release();
+        self.factorials.release();
     }
 }
 

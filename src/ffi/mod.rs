@@ -19,6 +19,7 @@ mod inputs;
 mod integer;
 mod integer_context;
 mod pointers;
+mod polynomial;
 mod progress;
 #[cfg(feature = "formula")]
 mod request;

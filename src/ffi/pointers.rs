@@ -133,7 +133,7 @@ impl<T: Pod> Output<T> {
         self.array.as_ptr()
     }
 
-    pub fn overlaps(&self, other: *const [T]) -> bool {
+    pub fn overlaps<U>(&self, other: *const [U]) -> bool {
         let own = addresses(self.as_ptr());
         let other = addresses(other);
         own.start < other.end && other.start < own.end

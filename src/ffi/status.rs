@@ -13,7 +13,7 @@ pub type fastexp_status = i32;
 pub const FASTEXP_OK: fastexp_status = 0;
 /// A null context, or a null array with a length above 0.
 pub const FASTEXP_ERR_NULL_POINTER: fastexp_status = 1;
-/// The modulus is below 2.
+/// The modulus is below 2, or it is not prime where the function needs that.
 pub const FASTEXP_ERR_MODULUS: fastexp_status = 2;
 /// A coefficient that is read is not below the modulus.
 pub const FASTEXP_ERR_UNREDUCED: fastexp_status = 3;
@@ -43,7 +43,7 @@ pub const FASTEXP_ERR_CANCELLED: fastexp_status = 13;
 pub const FASTEXP_ERR_SYNTAX: fastexp_status = 14;
 /// A formula is no power series: it has a pole, a branch point, a division by zero or a divergent sum.
 pub const FASTEXP_ERR_NO_SERIES: fastexp_status = 15;
-/// The equations have no solution, or do not fix one.
+/// The equations have no solution, or do not fix one. Or a Pade approximant does not exist.
 pub const FASTEXP_ERR_UNDETERMINED: fastexp_status = 16;
 /// Terms cancel so far that the promised accuracy cannot be reached within the limits on precision.
 pub const FASTEXP_ERR_PRECISION: fastexp_status = 17;

@@ -17,6 +17,7 @@ pub mod exp;
 pub mod far_term;
 pub mod generic;
 mod over_sqrt;
+pub mod polynomial;
 pub mod power;
 pub mod product;
 pub mod quotient;

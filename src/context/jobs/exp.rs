@@ -145,10 +145,7 @@ pub struct SolveOde<'a> {
 
 impl Job for SolveOde<'_> {
     fn signature(&self) -> Signature<'_> {
-        Signature::of("solve_ode")
-            .input("a", self.a)
-            .input("b", self.b)
-            .input("y0", std::slice::from_ref(&self.y0))
+        Signature::of("solve_ode").input("a", self.a).input("b", self.b).number("y0", &self.y0)
     }
 
     fn check(self, context: &Context, n: usize) -> Result<usize> {

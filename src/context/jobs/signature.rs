@@ -27,6 +27,15 @@ pub struct Signature<'a> {
 struct NamedInput<'a> {
     name: &'static str,
     terms: &'a [u64],
+    form: InputForm,
+}
+
+/// How a sentence names one term of an input.
+#[derive(Clone, Copy)]
+enum InputForm {
+    Series,
+    List,
+    Number,
 }
 
 impl NamedInput<'_> {
@@ -53,9 +62,23 @@ impl<'a> Signature<'a> {
         Self { function, ..Self::default() }
     }
 
-    /// Adds an input.
-    pub fn input(mut self, name: &'static str, terms: &'a [u64]) -> Self {
-        self.inputs.push(NamedInput { name, terms });
+    /// Adds an input that is a series or a polynomial.
+    pub fn input(self, name: &'static str, terms: &'a [u64]) -> Self {
+        self.with(NamedInput { name, terms, form: InputForm::Series })
+    }
+
+    /// Adds an input that is a list of numbers.
+    pub fn list(self, name: &'static str, terms: &'a [u64]) -> Self {
+        self.with(NamedInput { name, terms, form: InputForm::List })
+    }
+
+    /// Adds an input that is one number.
+    pub fn number(self, name: &'static str, value: &'a u64) -> Self {
+        self.with(NamedInput { name, terms: std::slice::from_ref(value), form: InputForm::Number })
+    }
+
+    fn with(mut self, input: NamedInput<'a>) -> Self {
+        self.inputs.push(input);
         self
     }
 
@@ -83,20 +106,29 @@ impl<'a> Signature<'a> {
             ErrorCode::Unreduced => self.explain_unreduced(m),
             ErrorCode::ConstantTerm => self.explain_constant_term(m),
             ErrorCode::NotInvertible => self.explain_not_invertible(context, n),
+            ErrorCode::Modulus => Error::in_function(
+                code,
+                self.function,
+                format_args!("the modulus must be prime, but it is {m}"),
+            ),
             ErrorCode::NoRoot => self.explain_no_root(m),
             _ => Error::plain_in(code, self.function),
         }
     }
 
     fn explain_unreduced(&self, m: u64) -> Error {
-        for &NamedInput { name, terms } in &self.inputs {
-            if let Some(k) = terms.iter().position(|&x| x >= m) {
-                let x = terms[k];
-                let cause = format_args!(
-                    "the coefficient of x^{k} in {name} must be below the modulus {m}, but it is {x}"
-                );
-                return Error::in_function(ErrorCode::Unreduced, self.function, cause);
-            }
+        for &NamedInput { name, terms, form } in &self.inputs {
+            let Some(k) = terms.iter().position(|&x| x >= m) else { continue };
+            let x = terms[k];
+            let refuse = |term: fmt::Arguments| {
+                let cause = format_args!("{term} must be below the modulus {m}, but it is {x}");
+                Error::in_function(ErrorCode::Unreduced, self.function, cause)
+            };
+            return match form {
+                InputForm::Series => refuse(format_args!("the coefficient of x^{k} in {name}")),
+                InputForm::List => refuse(format_args!("{name}[{k}]")),
+                InputForm::Number => refuse(format_args!("{name}")),
+            };
         }
         Error::plain_in(ErrorCode::Unreduced, self.function)
     }
