@@ -3,6 +3,7 @@
 // fastexp.h says what each function computes and requires. Each comes in two forms here. One takes n
 // and returns a vector. The other fills the span it is given first, and allocates nothing. Exact
 // integers have only the first form. An input of another type of number is converted, at the cost of a copy.
+// A function on whole polynomials takes no n where its inputs fix the length of its result.
 #ifndef FASTEXP_HPP
 #define FASTEXP_HPP
 
@@ -408,6 +409,7 @@ inline std::string variables(const std::string &text, const std::vector<std::str
 class context {
     template <class T>
     using if_number = detail::only_if<std::is_arithmetic<T>::value || std::is_enum<T>::value>;
+    template <class T> using if_integer = detail::only_if<std::is_integral<T>::value>;
 
 public:
     using series = std::vector<std::uint64_t>;
@@ -566,8 +568,143 @@ public:
         return out;
     }
 
+    // The functions below take whole polynomials: all terms of their inputs count.
+
+    // An empty output is not wanted. Any other must have exactly the length of its result.
+    void divrem(output quotient, output remainder, const input &a, const input &b) const {
+        series a_room;
+        series b_room;
+        const words a_words = view(a, a_room);
+        const words b_words = view(b, b_room);
+        // The library refuses an empty b, so nothing is written then.
+        const bool has_divisor = b_words.size() > 0;
+        std::uint64_t *c_quotient = has_divisor ? if_wanted(quotient, quotient_len(a, b)) : nullptr;
+        std::uint64_t *c_remainder = has_divisor ? if_wanted(remainder, remainder_len(b)) : nullptr;
+        const fastexp_status status = fastexp_divrem_u64(get(), c_quotient, c_remainder, a_words.data(),
+                                                         a_words.size(), b_words.data(), b_words.size());
+        check(status);
+    }
+    // Returns the quotient and the remainder.
+    std::pair<series, series> divrem(const input &a, const input &b) const {
+        series quotient = detail::zeros<std::uint64_t>(quotient_len(a, b));
+        series remainder = detail::zeros<std::uint64_t>(remainder_len(b));
+        divrem(quotient, remainder, a, b);
+        return std::make_pair(std::move(quotient), std::move(remainder));
+    }
+
+    // A c of a signed type is reduced. Any other must be below the modulus.
+    template <class C, class = if_integer<C>> void taylor_shift(output out, const input &a, C c) const {
+        const detail::small_integer given(c);
+        const std::uint64_t shift = std::is_signed<C>::value ? given.modulo(modulus_) : given.magnitude;
+        call(fastexp_taylor_shift_u64, out, a, shift);
+    }
+    template <class C, class = if_integer<C>> series taylor_shift(std::size_t n, const input &a, C c) const {
+        series out = detail::zeros<std::uint64_t>(n);
+        taylor_shift(output(out), a, c);
+        return out;
+    }
+    // Returns all terms.
+    template <class C, class = if_integer<C>> series taylor_shift(const input &a, C c) const {
+        return taylor_shift(length(a), a, c);
+    }
+
+    // `factors` is a range or a braced list of inputs. Every form copies them, to lay them back to back.
+    template <class Factors = std::initializer_list<input>>
+    void mul_many(output out, const Factors &factors) const {
+        multiply(out, pack(factors));
+    }
+    template <class Factors = std::initializer_list<input>>
+    series mul_many(std::size_t n, const Factors &factors) const {
+        series out = detail::zeros<std::uint64_t>(n);
+        multiply(out, pack(factors));
+        return out;
+    }
+    // Returns the whole product.
+    template <class Factors = std::initializer_list<input>> series mul_many(const Factors &factors) const {
+        const packed_factors packed = pack(factors);
+        series out = detail::zeros<std::uint64_t>(product_len(packed.lens));
+        multiply(out, packed);
+        return out;
+    }
+
+    // The output must be as long as the points.
+    void evaluate(output out, const input &a, const input &points) const {
+        if (out.size() != length(points))
+            throw error(FASTEXP_ERR_ARGUMENT, "In evaluate, the output must be as long as the points.");
+        series room;
+        const words point_words = view(points, room);
+        call(fastexp_evaluate_u64, out, a, point_words.data());
+    }
+    series evaluate(const input &a, const input &points) const {
+        series out = detail::zeros<std::uint64_t>(length(points));
+        evaluate(out, a, points);
+        return out;
+    }
+
+    // The output, the points and the values must be equally long.
+    void interpolate(output out, const input &points, const input &values) const {
+        if (out.size() != length(points) || out.size() != length(values))
+            throw error(FASTEXP_ERR_ARGUMENT,
+                        "In interpolate, the output, the points and the values must be equally long.");
+        series point_room;
+        series value_room;
+        const words point_words = view(points, point_room);
+        const words value_words = view(values, value_room);
+        const fastexp_status status =
+            fastexp_interpolate_u64(get(), out.data(), out.size(), point_words.data(), value_words.data());
+        check(status);
+    }
+    series interpolate(const input &points, const input &values) const {
+        series out = detail::zeros<std::uint64_t>(length(points));
+        interpolate(out, points, values);
+        return out;
+    }
+
+    // Returns the order, and writes only so many terms. The output must be at least as long as a.
+    std::size_t find_recurrence(output out, const input &a) const {
+        if (out.size() < length(a))
+            throw error(FASTEXP_ERR_ARGUMENT, "In find_recurrence, the output must not be shorter than a.");
+        series room;
+        const words a_words = view(a, room);
+        std::size_t order = 0;
+        const fastexp_status status =
+            fastexp_find_recurrence_u64(get(), out.data(), &order, a_words.data(), a_words.size());
+        check(status);
+        return order;
+    }
+    // The size of the result is the order.
+    series find_recurrence(const input &a) const {
+        series out = detail::zeros<std::uint64_t>(length(a));
+        const std::size_t order = find_recurrence(out, a);
+        out.resize(order);
+        return out;
+    }
+
+    void pade(output numerator, output denominator, const input &a) const {
+        series room;
+        const words a_words = view(a, room);
+        const fastexp_status status =
+            fastexp_pade_u64(get(), numerator.data(), numerator.size(), denominator.data(),
+                             denominator.size(), a_words.data(), a_words.size());
+        check(status);
+    }
+    // Returns the numerator and the denominator.
+    std::pair<series, series> pade(std::size_t numerator_len, std::size_t denominator_len,
+                                   const input &a) const {
+        series numerator = detail::zeros<std::uint64_t>(numerator_len);
+        series denominator = detail::zeros<std::uint64_t>(denominator_len);
+        pade(numerator, denominator, a);
+        return std::make_pair(std::move(numerator), std::move(denominator));
+    }
+
 private:
     using words = span<const std::uint64_t>;
+
+    // The factors of a product lie back to back in `coefficients`, and number i has lens[i] terms.
+    struct packed_factors {
+        series coefficients;
+        std::vector<std::size_t> lens;
+    };
 
     void check(fastexp_status status) const { detail::check(status, get(), fastexp_ctx_why); }
 
@@ -642,6 +779,54 @@ private:
         series out = detail::zeros<std::uint64_t>(n);
         call(c_function, out, rest...);
         return out;
+    }
+
+    // Returns the number of terms, whether the input views them or holds them.
+    static std::size_t length(const input &a) noexcept { return a.held() ? a.held()->size() : a.size(); }
+
+    static std::size_t quotient_len(const input &a, const input &b) noexcept {
+        if (length(b) == 0 || length(a) < length(b)) return 0;
+        return length(a) - length(b) + 1;
+    }
+
+    static std::size_t remainder_len(const input &b) noexcept { return length(b) == 0 ? 0 : length(b) - 1; }
+
+    // Returns where divrem writes a result of `len` terms, or null if the result is not wanted.
+    static std::uint64_t *if_wanted(output out, std::size_t len) {
+        if (out.size() == 0) return nullptr;
+        if (out.size() != len)
+            throw error(FASTEXP_ERR_ARGUMENT, "In divrem, an output must be empty or as long as its result.");
+        return out.data();
+    }
+
+    // Returns the number of terms in the whole product of factors with these lengths.
+    static std::size_t product_len(const std::vector<std::size_t> &lens) noexcept {
+        std::size_t degree = 0;
+        for (const std::size_t len : lens) {
+            if (len == 0) return 0;
+            degree += len - 1;
+        }
+        return degree + 1;
+    }
+
+    template <class Factors> packed_factors pack(const Factors &factors) const {
+        packed_factors packed;
+        series room;
+        for (const auto &factor : factors) {
+            const input &given = factor;
+            const words factor_words = view(given, room);
+            const std::uint64_t *first = factor_words.data();
+            packed.coefficients.insert(packed.coefficients.end(), first, first + factor_words.size());
+            packed.lens.push_back(factor_words.size());
+        }
+        return packed;
+    }
+
+    void multiply(output out, const packed_factors &factors) const {
+        const fastexp_status status =
+            fastexp_mul_many_u64(get(), out.data(), out.size(), factors.coefficients.data(),
+                                 factors.lens.data(), factors.lens.size());
+        check(status);
     }
 
     void power(output out, const input &a, detail::ratio e) const {

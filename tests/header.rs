@@ -36,6 +36,7 @@ fn julia_type(function: &str, declaration: &str) -> &'static str {
         ("fastexp_powers" | "int64_t", 1) => "Ptr{Int64}",
         ("fastexp_request", 1) => "Ref{RawRequest}",
         ("size_t", 0) => "Csize_t",
+        ("size_t", 1) if declaration.starts_with("const ") => "Ptr{Csize_t}",
         ("size_t", 1) => "Ref{Csize_t}",
         ("char", 1) if declaration.contains("*out") => "Ptr{UInt8}",
         ("char", 1) => "Cstring",

@@ -66,6 +66,72 @@ static void modular() {
     assert(status_of([&] { ctx.exp(3, {}); }) == FASTEXP_ERR_OUT_OF_MEMORY);
 }
 
+static void division_with_remainder() {
+    const fastexp::context ctx(101);
+    const std::vector<int> a = {5, 4, 3, 2, -100};
+    const series b = {1, 0, 1};
+    const auto both = ctx.divrem(a, b);
+    assert((both.first == series{2, 2, 1}));
+    assert((both.second == series{3, 2}));
+    const auto of_short = ctx.divrem({7}, b);
+    assert(of_short.first.empty());
+    assert((of_short.second == series{7, 0}));
+
+    series remainder(2);
+    ctx.divrem({}, remainder, a, b);
+    assert(remainder == both.second);
+    assert(status_of([&] { ctx.divrem(remainder, {}, a, b); }) == FASTEXP_ERR_ARGUMENT);
+    assert(status_of([&] { ctx.divrem(a, series()); }) == FASTEXP_ERR_NOT_INVERTIBLE);
+}
+
+static void shifts_and_products() {
+    const fastexp::context ctx(101);
+    BOTH((series{17, 14}), taylor_shift, {1, 2, 3}, 2);
+    assert((ctx.taylor_shift(std::vector<int>{1, 2, 3}, -1) == series{2, 97, 3}));
+    assert(status_of([&] { ctx.taylor_shift({1, 2, 3}, 101u); }) == FASTEXP_ERR_UNREDUCED);
+
+    const std::vector<series> factors = {series{1, 1}, series{2, 1}, series{3, 0, 1}};
+    const std::vector<std::array<int, 2>> linear = {{{-2, 1}}, {{-3, 1}}};
+    BOTH((series{6, 9, 5}), mul_many, factors);
+    assert((ctx.mul_many(factors) == series{6, 9, 5, 3, 1}));
+    assert((ctx.mul_many(linear) == series{6, 96, 1}));
+    assert((ctx.mul_many({{1, 2}, {3, 4}}) == series{3, 10, 8}));
+    assert((ctx.mul_many(std::vector<series>()) == series{1}));
+    assert(ctx.mul_many({series{1, 2}, series()}).empty());
+    assert(status_of([&] { ctx.mul_many({{1, 2}, {3, 101}}); }) == FASTEXP_ERR_UNREDUCED);
+}
+
+static void points_and_values() {
+    const fastexp::context ctx(101);
+    const std::vector<int> points = {0, 1, 2, -1};
+    const series values = {1, 6, 17, 2};
+    assert(ctx.evaluate({1, 2, 3}, points) == values);
+    assert((ctx.interpolate(points, values) == series{1, 2, 3, 0}));
+
+    series too_short(3);
+    assert(status_of([&] { ctx.evaluate(too_short, {1, 2, 3}, points); }) == FASTEXP_ERR_ARGUMENT);
+    assert(status_of([&] { ctx.interpolate(points, too_short); }) == FASTEXP_ERR_ARGUMENT);
+    assert(status_of([&] { ctx.interpolate({5, 5}, {1, 2}); }) == FASTEXP_ERR_NOT_INVERTIBLE);
+}
+
+static void recurrences() {
+    const fastexp::context ctx(101);
+    const series pell = {0, 1, 2, 5, 12, 29};
+    assert((ctx.find_recurrence(pell) == series{2, 1}));
+    series out(6, 99);
+    assert(ctx.find_recurrence(out, pell) == 2);
+    assert((out == series{2, 1, 99, 99, 99, 99}));
+    out.pop_back();
+    assert(status_of([&] { ctx.find_recurrence(out, pell); }) == FASTEXP_ERR_ARGUMENT);
+    assert(status_of([&] { fastexp::context(100).find_recurrence(pell); }) == FASTEXP_ERR_MODULUS);
+
+    // The Lucas numbers have the series (2 - x)/(1 - x - x^2).
+    const auto fraction = ctx.pade(2, 3, {2, 1, 3, 4});
+    assert((fraction.first == series{2, 100}));
+    assert((fraction.second == series{1, 100, 100}));
+    assert(status_of([&] { ctx.pade(1, 2, {0, 1}); }) == FASTEXP_ERR_UNDETERMINED);
+}
+
 static void floating() {
     using complex = std::complex<double>;
     using reals = std::vector<double>;
@@ -242,6 +308,10 @@ int main() {
     requests();
     particulars();
     modular();
+    division_with_remainder();
+    shifts_and_products();
+    points_and_values();
+    recurrences();
     floating();
     exact();
 }

@@ -6,7 +6,8 @@
 //
 // Coefficients go lowest first. A function fills its output, whose length is n: it reads the first n
 // terms of each input, and pads a shorter one with zeros. An output may overlap an input. After an
-// error the output is untouched and the context stays usable.
+// error the output is untouched and the context stays usable. The functions on whole polynomials, such
+// as DivRem and Evaluate, read all terms of their inputs.
 //
 // Every error is a *Refusal. Test for its Status with errors.Is, as in errors.Is(err, ErrModulus).
 package fastexp

@@ -179,4 +179,13 @@ FUNCTION(fastexp_expand_infinity, int(const char *));
 FUNCTION(fastexp_variables, int32_t(char *, size_t, const fastexp_request *, const char *const *, size_t, why));
 FUNCTION(fastexp_float_ctx_set_fast, int32_t(float_ctx *, int));
 
+// Since 2.0.
+FUNCTION(fastexp_divrem_u64, int32_t(const ctx *, out, out, in, size_t, in, size_t));
+FUNCTION(fastexp_taylor_shift_u64, int32_t(const ctx *, out, size_t, in, size_t, uint64_t));
+FUNCTION(fastexp_mul_many_u64, int32_t(const ctx *, out, size_t, in, const size_t *, size_t));
+FUNCTION(fastexp_evaluate_u64, int32_t(const ctx *, out, size_t, in, size_t, in));
+FUNCTION(fastexp_interpolate_u64, int32_t(const ctx *, out, size_t, in, in));
+FUNCTION(fastexp_find_recurrence_u64, int32_t(const ctx *, out, size_t *, in, size_t));
+FUNCTION(fastexp_pade_u64, int32_t(const ctx *, out, size_t, out, size_t, in, size_t));
+
 int main() {}

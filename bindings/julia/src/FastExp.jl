@@ -14,6 +14,7 @@ export Context, FloatContext, FastExpError, backend, set_algorithm!, set_threads
 export exp_series, exp_batch, exp_expinv, mul_series, inv_series, div_series, log_series, pow_series
 export solve_ode, euler_transform, poly_from_power_sums, power_sums, inverse_euler_transform
 export sqrt_series, pow_ratio, compose_series, revert_series, elementary_series, exp_ln
+export divrem_poly, taylor_shift, mul_many, evaluate_poly, interpolate_poly, find_recurrence, pade
 export IntContext, set_progress!, exp_egf, log_egf
 export formula, expand_series, add_series, sub_series, neg_series, scale_series
 
@@ -272,6 +273,7 @@ function set_fast!(ctx::FloatContext, is_fast::Bool)::Nothing
 end
 
 include("series.jl")
+include("polynomial.jl")
 include("float.jl")
 include("integer.jl")
 include("inputs.jl")

@@ -10,6 +10,7 @@ const ERR_NOT_INVERTIBLE = 5
 const ERR_OUT_OF_MEMORY = 7
 const ERR_NOT_FINITE = 9
 const ERR_CANCELLED = 13
+const ERR_UNDETERMINED = 16
 
 "Returns the `FastExpError` that `call` throws."
 function refusal(call)
@@ -45,6 +46,39 @@ end
     @test compose_series(ctx, [1, 1, 1], [0, 2, 1], 3) == [1, 2, 5]
     @test revert_series(ctx, [0, 1, -1], 5) == [0, 1, 1, 2, 5]
     @test elementary_series(ctx, [0, 6], FastExp.TAN, 4) == [0, 6, 0, 72]
+end
+
+@testset "whole polynomials" begin
+    ctx = Context(101)
+    @test divrem_poly(ctx, [5, 4, 3, 2, -100], [1, 0, 1]) == ([2, 2, 1], [3, 2])
+    @test divrem_poly(ctx, [7], [1, 0, 1]) == (UInt64[], [7, 0])
+    @test refusal(() -> divrem_poly(ctx, [1, 2], Int[])).status == ERR_NOT_INVERTIBLE
+
+    @test taylor_shift(ctx, [1, 2, 3], -1) == [2, 97, 3]
+    @test taylor_shift(ctx, [1, 2, 3], 101 * big(10)^30 + 2, 2) == [17, 14]
+    @test refusal(() -> taylor_shift(ctx, UInt64[1, 101], 2)).status == ERR_UNREDUCED
+
+    @test mul_many(ctx, [[1, 1], [2, 1], [3, 0, 1]]) == [6, 9, 5, 3, 1]
+    @test mul_many(ctx, [[1, 1], [2, 1], [3, 0, 1]], 2) == [6, 9]
+    @test mul_many(ctx, [-2 -3; 1 1]) == [6, 96, 1]
+    @test mul_many(ctx, Vector{Int}[]) == [1]
+    @test isempty(mul_many(ctx, [[1, 2], Int[]]))
+    @test refusal(() -> mul_many(ctx, [UInt64[1, 101]])).status == ERR_UNREDUCED
+
+    @test evaluate_poly(ctx, [1, 2, 3], [0, 1, 2, -1]) == [1, 6, 17, 2]
+    @test refusal(() -> evaluate_poly(ctx, [1, 2, 3], UInt64[101])).status == ERR_UNREDUCED
+
+    @test interpolate_poly(ctx, [0, 1, 2, -1], [1, 6, 17, 2]) == [1, 2, 3, 0]
+    @test refusal(() -> interpolate_poly(ctx, [5, 106], [1, 2])).status == ERR_NOT_INVERTIBLE
+    @test_throws DimensionMismatch interpolate_poly(ctx, [0, 1], [1])
+
+    @test find_recurrence(ctx, [0, 1, 2, 5, 12, 29]) == [2, 1]
+    @test isempty(find_recurrence(ctx, [0, 0]))
+    @test refusal(() -> find_recurrence(Context(100), [1, 2])).status == ERR_MODULUS
+
+    # The Lucas numbers have the series (2 - x)/(1 - x - x^2).
+    @test pade(ctx, [2, 1, 3, 4], 2, 3) == ([2, 100], [1, 100, 100])
+    @test refusal(() -> pade(ctx, [0, 1], 1, 2)).status == ERR_UNDETERMINED
 end
 
 @testset "a deep copy has its own handle, and the same settings" begin

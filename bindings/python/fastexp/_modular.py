@@ -12,6 +12,7 @@ import numpy as np
 from ._arrays import UINT64, Words, reduced, words
 from ._big_o import within_precision
 from ._exact_array import ExactArray
+from ._factors import pack_factors
 from ._handle import Handle
 from ._inputs import array_inputs, fraction_inputs
 from ._library import Status, check, ffi, length, lib, text, word
@@ -22,6 +23,7 @@ from ._sequences import (
     Length,
     as_series,
     items,
+    known_terms,
     product_length,
     radicand,
     shared_length,
@@ -35,6 +37,7 @@ Number = Union[SupportsIndex, Fraction]
 Coefficients = Iterable[Number]
 Algorithm = Literal["auto", "bostan_schost", "block", "relaxed"]
 _WORDS = ffi.typeof("uint64_t[]")
+_SIZES = ffi.typeof("size_t[]")
 _pointer = ffi.from_buffer
 
 
@@ -442,6 +445,130 @@ class Context(Handle):
         # All terms of a count, whatever n is.
         polynomial = words(a, self.modulus, None)
         return self._unary(lib.fastexp_power_sums_u64, polynomial, n)
+
+    def divrem(self, a: Coefficients, b: Coefficients) -> tuple[Words, Words]:
+        """The quotient and the remainder of the polynomial a by b, whose last term is a
+        unit. The remainder has one term less than b.
+
+        >>> [f.tolist() for f in Context(101).divrem([5, 4, 3, 2, 1], [1, 0, 1])]
+        [[2, 2, 1], [3, 2]]
+        """
+        a_words = words(a, self.modulus, None)
+        b_words = words(b, self.modulus, None)
+        quotient = np.empty(max(len(a_words) - len(b_words) + 1, 0), UINT64)
+        remainder = np.empty(max(len(b_words) - 1, 0), UINT64)
+
+        def divide(context: object, out: object, _n: int, *inputs: object) -> int:
+            out_remainder = _pointer(_WORDS, remainder)
+            return int(lib.fastexp_divrem_u64(context, out, out_remainder, *inputs))
+
+        self._run(divide, quotient, len(quotient), [a_words, b_words], ())
+        return quotient.view(ExactArray), remainder.view(ExactArray)
+
+    def taylor_shift(self, a: Coefficients, c: Number, n: Length = None) -> Words:
+        """a(x + c), for the polynomial a. By default all of it.
+
+        >>> Context(101).taylor_shift([1, 2, 3], 2).tolist()
+        [17, 14, 3]
+        """
+        # All terms of a count, whatever n is.
+        polynomial = words(a, self.modulus, None)
+        shift = residue(c, self.modulus, "c")
+        return self._unary(lib.fastexp_taylor_shift_u64, polynomial, n, shift)
+
+    def mul_many(self, factors: Iterable[Coefficients], n: Length = None) -> Words:
+        """The product of polynomials, or of the rows of a matrix. By default all of it.
+
+        >>> Context(101).mul_many([[1, 1], [2, 1], [3, 0, 1]]).tolist()
+        [6, 9, 5, 3, 1]
+        """
+        packed = pack_factors(factors, self.modulus, n)
+        out = np.empty(packed.n, UINT64)
+
+        def multiply(context: object, out: object, n: int, terms: object, _len: int) -> int:
+            lens = _pointer(_SIZES, packed.lens)
+            return int(lib.fastexp_mul_many_u64(context, out, n, terms, lens, len(lens)))
+
+        return self._run(multiply, out, len(out), [packed.terms], ())
+
+    def evaluate(self, a: Coefficients, points: Coefficients) -> Words:
+        """The values of the polynomial a at the points.
+
+        >>> Context(101).evaluate([1, 2, 3], [0, 1, 2, -1]).tolist()
+        [1, 6, 17, 2]
+        """
+        a_words = words(a, self.modulus, None)
+        point_words = words(points, self.modulus, None)
+        out = np.empty(len(point_words), UINT64)
+
+        def without_last_length(*arguments: object) -> int:
+            return int(lib.fastexp_evaluate_u64(*arguments[:-1]))
+
+        return self._run(without_last_length, out, len(out), [a_words, point_words], ())
+
+    def interpolate(self, points: Coefficients, values: Coefficients) -> Words:
+        """The polynomial with these values at the points, whose differences are units.
+        It has as many terms as there are points.
+
+        >>> Context(101).interpolate([0, 1, 2], [1, 6, 17]).tolist()
+        [1, 2, 3]
+        """
+        point_words = words(points, self.modulus, None)
+        value_words = words(values, self.modulus, None)
+        if len(point_words) != len(value_words):
+            raise ValueError("there must be as many values as points")
+        out = np.empty(len(point_words), UINT64)
+
+        def without_lengths(context: object, out: object, n: int, *inputs: object) -> int:
+            c_points, _, c_values, _ = inputs
+            return int(lib.fastexp_interpolate_u64(context, out, n, c_points, c_values))
+
+        return self._run(without_lengths, out, len(out), [point_words, value_words], ())
+
+    def find_recurrence(self, a: Coefficients) -> Words:
+        """The shortest c with a[k] = c[0]*a[k - 1] + ... + c[d - 1]*a[k - d] for all k
+        from d = len(c) on. The modulus must be prime.
+
+        >>> Context(101).find_recurrence([0, 1, 2, 5, 12, 29]).tolist()
+        [2, 1]
+        """
+        terms = words(a, self.modulus, None)
+        known = known_terms(a)
+        if known is not None and known > len(terms):
+            # A series of python-flint leaves out the zeros before its big O.
+            terms = np.pad(terms, (0, length(known, 0) - len(terms)))
+        out = np.empty(len(terms), UINT64)
+        order = ffi.new("size_t *")
+
+        def with_order(context: object, out: object, _n: int, *inputs: object) -> int:
+            return int(lib.fastexp_find_recurrence_u64(context, out, order, *inputs))
+
+        self._run(with_order, out, len(out), [terms], ())
+        return out[: order[0]].copy().view(ExactArray)
+
+    def pade(
+        self, a: Coefficients, numerator_len: SupportsIndex, denominator_len: SupportsIndex
+    ) -> tuple[Words, Words]:
+        """The numerator and the denominator, padded to these lengths, of the fraction that
+        agrees with a in numerator_len + denominator_len - 1 terms. It is in lowest terms,
+        and its denominator starts with 1. The modulus must be prime.
+
+        >>> [f.tolist() for f in Context(101).pade([2, 1, 3, 4], 2, 3)]
+        [[2, 100], [1, 100, 100]]
+        """
+        numerator_count = word(numerator_len, "numerator_len")
+        denominator_count = word(denominator_len, "denominator_len")
+        total = length(numerator_count + denominator_count, 0)
+        terms = words(a, self.modulus, max(total - 1, 0))
+        numerator = np.empty(numerator_count, UINT64)
+        denominator = np.empty(denominator_count, UINT64)
+
+        def with_both_outputs(context: object, out: object, n: int, *inputs: object) -> int:
+            second = _pointer(_WORDS, denominator)
+            return int(lib.fastexp_pade_u64(context, out, n, second, len(second), *inputs))
+
+        self._run(with_both_outputs, numerator, len(numerator), [terms], ())
+        return numerator.view(ExactArray), denominator.view(ExactArray)
 
     def sin(self, a: Coefficients, n: Length = None) -> Words:
         """sin(a), for a[0] = 0 and an odd modulus. Divides by indices.

@@ -164,7 +164,9 @@ ARGUMENTS = {
 
 def test_no_function_is_missing():
     settings = "modulus backend threads algorithm memory_limit close formula expand".split()
-    assert {name for name in dir(Context) if name[0] != "_"} == {*ARGUMENTS, *settings}
+    only_modular = "divrem taylor_shift mul_many evaluate interpolate find_recurrence pade"
+    expected = {*ARGUMENTS, *settings, *only_modular.split()}
+    assert {name for name in dir(Context) if name[0] != "_"} == expected
 
 
 @pytest.mark.parametrize("name", ARGUMENTS)
