@@ -151,6 +151,8 @@ void section_exp(void);
 void section_grid(void);
 void section_batches(void);
 void section_algebraic(void);
+void section_polynomials(void);
+void section_long_polynomials(void);
 void section_integers(void);
 void section_large_integers(void);
 void section_formulas(void);

@@ -29,6 +29,7 @@ static const struct {
     {"grid", section_grid, true},
     {"batches", section_batches, true},
     {"algebraic", section_algebraic, true},
+    {"polynomials", section_polynomials, true},
     {"integers", section_integers, true},
     {"large-integers", section_large_integers, true},
     {"formulas", section_formulas, true},
@@ -40,6 +41,7 @@ static const struct {
     {"precision", section_precision, true},
     {"cancel", section_cancel, true},
     {"curves", section_curves, false},
+    {"long-polynomials", section_long_polynomials, false},
 };
 
 static bool starts_with(const char *text, const char *prefix) {
