@@ -9,6 +9,8 @@ mod known;
 #[allow(dead_code)]
 #[path = "../../tests/common/oracle.rs"]
 mod oracle;
+mod polynomial_oracle;
+mod polynomials;
 mod product;
 mod rounded;
 mod short;
