@@ -30,7 +30,8 @@ demo:
 test:
 	bash scripts/need.sh test
 	$(CARGO) test --locked --workspace
-	if [ -d "$$LIBRARY_CHECKER" ]; then $(CARGO) test --locked --workspace --test library_checker -- --ignored; fi
+	if [ -d "$$LIBRARY_CHECKER" ]; then $(CARGO) test --locked --workspace --test library_checker -- --ignored on_series; fi
+	if [ -d "$$LIBRARY_CHECKER_POLYNOMIALS" ]; then $(CARGO) test --locked --workspace --test library_checker -- --ignored on_polynomials; fi
 	if [ -d "$$FORMULAS" ]; then $(CARGO) test --locked --workspace --test public_formulas -- --ignored; fi
 	$(MAKE) -C c-examples test valgrind
 	$(MAKE) -C c-examples FORMULA=0 test

@@ -1,5 +1,6 @@
-//! The cases of the Library Checker judge, if `LIBRARY_CHECKER` names a folder that holds them: one
-//! subfolder a problem, with gzipped `.in` and `.out` files.
+//! The cases of the Library Checker judge. `LIBRARY_CHECKER` names the folder of those on series, and
+//! `LIBRARY_CHECKER_POLYNOMIALS` the folder of those on whole polynomials. Each has one subfolder a problem,
+//! with gzipped `.in` and `.out` files.
 
 mod common;
 
@@ -111,19 +112,112 @@ fn check_case(context: &Context, problem: &str, stem: &str) {
     }
 }
 
-#[test]
-#[ignore = "needs the cases; `make test` runs it if they are there"]
-fn every_case_is_reproduced() {
+/// Returns the lengths of the quotient and the remainder without trailing zeros, and then both.
+fn divide(context: &Context, a: &[u64], b: &[u64]) -> Result<Vec<u64>, ErrorCode> {
+    let mut quotient = vec![0; (a.len() + 1).saturating_sub(b.len())];
+    let mut remainder = vec![0; b.len() - 1];
+    context.divrem(Some(&mut quotient[..]), Some(&mut remainder[..]), a, b)?;
+    for polynomial in [&mut quotient, &mut remainder] {
+        while polynomial.last() == Some(&0) {
+            polynomial.pop();
+        }
+    }
+    let lens = vec![quotient.len() as u64, remainder.len() as u64];
+    Ok([lens, quotient, remainder].concat())
+}
+
+/// Multiplies the polynomials of a list that has the degree of each, and then its terms.
+fn multiply_all(context: &Context, mut list: &[u64]) -> Result<Vec<u64>, ErrorCode> {
+    let mut factors = Vec::new();
+    let mut lens = Vec::new();
+    while let Some((&degree, rest)) = list.split_first() {
+        let (factor, later) = rest.split_at(degree as usize + 1);
+        factors.extend_from_slice(factor);
+        lens.push(factor.len());
+        list = later;
+    }
+    let mut product = vec![0; factors.len() - lens.len() + 1];
+    context.mul_many(&mut product, &factors, &lens)?;
+    Ok(product)
+}
+
+/// Returns the order of the shortest recurrence, and then its coefficients.
+fn shortest_recurrence(context: &Context, a: &[u64]) -> Result<Vec<u64>, ErrorCode> {
+    let mut out = vec![0; a.len()];
+    let order = context.find_recurrence(&mut out, a)?;
+    out.truncate(order);
+    out.insert(0, order as u64);
+    Ok(out)
+}
+
+fn solve_on_polynomials(context: &Context, problem: &str, input: &[u64]) -> Result<Vec<u64>, ErrorCode> {
+    let n = input[0] as usize;
+    let rest = &input[1..];
+    let mut out = vec![0; n];
+    match problem {
+        "polynomial_taylor_shift" => context.taylor_shift(&mut out, &rest[1..], rest[0])?,
+        "polynomial_interpolation" => context.interpolate(&mut out, &rest[..n], &rest[n..])?,
+        "multipoint_evaluation" => {
+            let (a, points) = rest[1..].split_at(n);
+            out.resize(points.len(), 0);
+            context.evaluate(&mut out, a, points)?;
+        }
+        "division_of_polynomials" => {
+            let (a, b) = rest[1..].split_at(n);
+            return divide(context, a, b);
+        }
+        "product_of_polynomial_sequence" => return multiply_all(context, rest),
+        "find_linear_recurrence" => return shortest_recurrence(context, rest),
+        _ => panic!("no solution for {problem}"),
+    }
+    Ok(out)
+}
+
+/// Returns whether each term of `a` past the order follows from the terms before it by the `recurrence`.
+fn recurrence_holds(recurrence: &[u64], a: &[u64]) -> bool {
+    let mut connection = RING.negated(recurrence);
+    connection.insert(0, 1);
+    (recurrence.len()..a.len()).all(|k| RING.coefficient(&connection, a, k) == 0)
+}
+
+/// Checks the case on whole polynomials whose two files start with `stem`.
+fn check_polynomial_case(context: &Context, problem: &str, stem: &str) {
+    let input = numbers(Path::new(&format!("{stem}.in.gz")));
+    let expected = numbers(Path::new(&format!("{stem}.out.gz")));
+    let out = solve_on_polynomials(context, problem, &input).expect(stem);
+    if problem == "find_linear_recurrence" {
+        // The judge takes any recurrence of the least order.
+        assert_eq!(out[0], expected[0], "{stem}");
+        assert!(recurrence_holds(&out[1..], &input[1..]), "{stem}");
+    } else {
+        assert!(out == expected, "{stem}");
+    }
+}
+
+/// Checks each case in the folder that an environment `variable` names.
+fn check_folder(variable: &str, check: fn(&Context, &str, &str)) {
     let context = Context::new(RING.0).unwrap();
-    let root = PathBuf::from(env::var("LIBRARY_CHECKER").unwrap());
+    let root = PathBuf::from(env::var(variable).expect(variable));
     let mut count = 0;
     for folder in entries(&root).into_iter().filter(|path| path.is_dir()) {
         let problem = folder.file_name().unwrap().to_str().unwrap();
         for path in entries(&folder) {
             let Some(stem) = path.to_str().unwrap().strip_suffix(".in.gz") else { continue };
-            check_case(&context, problem, stem);
+            check(&context, problem, stem);
             count += 1;
         }
     }
     assert!(count > 0, "{} has no cases", root.display());
+}
+
+#[test]
+#[ignore = "needs the cases; `make test` runs it if they are there"]
+fn every_case_on_series_is_reproduced() {
+    check_folder("LIBRARY_CHECKER", check_case);
+}
+
+#[test]
+#[ignore = "needs the cases; `make test` runs it if they are there"]
+fn every_case_on_polynomials_is_reproduced() {
+    check_folder("LIBRARY_CHECKER_POLYNOMIALS", check_polynomial_case);
 }

@@ -18,6 +18,7 @@ pub const NOT_FINITE: i32 = 9;
 pub const NO_ROOT: i32 = 11;
 pub const NEGATIVE: i32 = 12;
 pub const CANCELLED: i32 = 13;
+pub const UNDETERMINED: i32 = 16;
 
 /// The header's `FASTEXP_MAX_LEN`.
 pub const MAX_LEN: usize = 1 << 28;
@@ -40,6 +41,15 @@ pub struct RawInt {
     pub size: i64,
 }
 
+/// The cause of a refusal as C gets it.
+#[repr(C)]
+pub struct RawWhy {
+    pub start: usize,
+    pub end: usize,
+    /// A C string.
+    pub text: [u8; 256],
+}
+
 unsafe extern "C" {
     pub safe fn fastexp_strerror(status: i32) -> *const c_char;
     pub safe fn fastexp_version() -> *const c_char;
@@ -49,6 +59,7 @@ unsafe extern "C" {
     pub fn fastexp_ctx_set_algorithm(ctx: Ctx, algorithm: u32) -> i32;
     pub fn fastexp_ctx_set_threads(ctx: Ctx, threads: usize) -> i32;
     pub fn fastexp_ctx_set_memory_limit(ctx: Ctx, bytes: usize) -> i32;
+    pub fn fastexp_ctx_why(ctx: Ctx, status: i32, why: *mut RawWhy);
     pub fn fastexp_exp_u64(ctx: Ctx, out: Out, n: usize, h: In, h_len: usize) -> i32;
     pub fn fastexp_exp_batch_u64(ctx: Ctx, out: Out, n: usize, h: In, h_len: usize, count: usize) -> i32;
     pub fn fastexp_exp_expinv_u64(ctx: Ctx, out: Out, out_inv: Out, n: usize, h: In, h_len: usize) -> i32;
@@ -85,6 +96,36 @@ unsafe extern "C" {
     -> i32;
     pub fn fastexp_revert_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize) -> i32;
     pub fn fastexp_elementary_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, function: u32) -> i32;
+    pub fn fastexp_divrem_u64(
+        ctx: Ctx,
+        quotient: Out,
+        remainder: Out,
+        a: In,
+        a_len: usize,
+        b: In,
+        b_len: usize,
+    ) -> i32;
+    pub fn fastexp_taylor_shift_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, c: u64) -> i32;
+    pub fn fastexp_mul_many_u64(
+        ctx: Ctx,
+        out: Out,
+        n: usize,
+        factors: In,
+        lens: *const usize,
+        count: usize,
+    ) -> i32;
+    pub fn fastexp_evaluate_u64(ctx: Ctx, out: Out, n: usize, a: In, a_len: usize, points: In) -> i32;
+    pub fn fastexp_interpolate_u64(ctx: Ctx, out: Out, n: usize, points: In, values: In) -> i32;
+    pub fn fastexp_find_recurrence_u64(ctx: Ctx, out: Out, order: *mut usize, a: In, a_len: usize) -> i32;
+    pub fn fastexp_pade_u64(
+        ctx: Ctx,
+        numerator: Out,
+        numerator_len: usize,
+        denominator: Out,
+        denominator_len: usize,
+        a: In,
+        a_len: usize,
+    ) -> i32;
     pub fn fastexp_float_ctx_new(ctx: *mut Ctx, reserve_len: usize) -> i32;
     pub fn fastexp_int_ctx_new(ctx: *mut Ctx) -> i32;
     pub fn fastexp_int_ctx_free(ctx: Ctx);
