@@ -5,7 +5,7 @@ include ../packaging/common.mk
 CFLAGS ?= -O2
 WARNINGS = -std=c99 -Wall -Wextra -Wpedantic -Werror
 OUT = $(TARGET)/c-examples$(VARIANT)
-ON_ARRAYS = bell errors partitions ode sum_of_roots trees aggregate_loss tail
+ON_ARRAYS = bell errors partitions ode rational sum_of_roots trees aggregate_loss tail
 ON_FORMULAS = formula equation digits triangle
 PORTABLE = $(ON_ARRAYS) $(if $(WITHOUT_FORMULAS),,$(ON_FORMULAS))
 # One example needs GMP, and is left out on a machine without it.
