@@ -14,7 +14,7 @@ fn read_terms<'a>(input: &'a [u64], out: &[u64]) -> &'a [u64] {
 
 impl Context {
     #[inline(always)]
-    fn is_reduced(&self, terms: &[u64]) -> bool {
+    pub(super) fn is_reduced(&self, terms: &[u64]) -> bool {
         terms.iter().all(|&x| x < self.modulus.value)
     }
 
@@ -56,7 +56,8 @@ impl Context {
     pub(super) fn try_short_mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
         let a = read_terms(a, out);
         let b = read_terms(b, out);
-        let serves = has_short_product(&self.modulus, a, b) && self.is_reduced(a) && self.is_reduced(b);
+        let serves =
+            has_short_product(&self.modulus, out.len(), a, b) && self.is_reduced(a) && self.is_reduced(b);
         if serves {
             short_product(&self.modulus, out, a, b);
         }

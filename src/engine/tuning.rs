@@ -1,6 +1,6 @@
 //! Crossovers between algorithms, from `cargo bench --bench crossovers` with AVX2 on a Zen 3, and with
-//! AVX-512 on a Zen 5. Narrower backends take the values for AVX2. Those of `FULL_WORDS` are both from the
-//! Zen 5.
+//! AVX-512 on a Zen 4. Narrower backends take the values for AVX2. Those of `FULL_WORDS` are both from the
+//! Zen 4.
 
 use crate::ring::{Dot, Modulus};
 

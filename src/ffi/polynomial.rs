@@ -37,16 +37,13 @@ pub unsafe extern "C" fn fastexp_divrem_u64(
         let a = polynomial(a, a_len)?;
         let b = polynomial(b, b_len)?;
         let job = jobs::Divrem { a, b, wants_remainder: !remainder.is_null() };
-        let quotient_len = job.quotient_len();
-        let quotient = Output::new(quotient, if quotient.is_null() { 0 } else { quotient_len })?;
+        let quotient = Output::new(quotient, if quotient.is_null() { 0 } else { job.quotient_len() })?;
         let remainder = Output::new(remainder, if remainder.is_null() { 0 } else { job.remainder_len() })?;
         if quotient.overlaps(remainder.as_ptr()) {
             return Err(ErrorCode::Argument.into());
         }
-        let answer = job.compute(context).map_err(|error| causes.keep(error))?;
-        quotient.write(&answer);
-        answer.write_from(quotient_len, remainder.into_slice());
-        Ok(())
+        let outputs = || [quotient.into_slice(), remainder.into_slice()];
+        job.compute(context, outputs).map_err(|error| causes.keep(error))
     })
 }
 

@@ -6,9 +6,10 @@ use super::causes::begin_call;
 use super::context::fastexp_ctx;
 use super::pointers::{Output, input, whole_input};
 use super::status::{Failure, fastexp_status, guard};
-use crate::context::jobs::{self, Job};
+use crate::context::jobs::{self, Job, ShortTerms};
 use crate::context::{Context, check_len};
 use crate::error::Error;
+use crate::memory::assign;
 use crate::series::power::Exponent;
 
 /// Runs the job that `make_job` makes from the inputs, and writes its `n` coefficients.
@@ -27,6 +28,12 @@ pub(super) unsafe fn call<J: Job>(
         check_len(n)?;
         let out = Output::new(out, n)?;
         let job = make_job()?;
+        let mut terms = ShortTerms::new();
+        if job.try_short(context, &mut terms) {
+            // SAFETY: the caller promises that `out` is writable, and the job's inputs are no longer used.
+            assign(unsafe { out.into_slice() }, &terms);
+            return Ok(());
+        }
         let answer = context.compute(job, n).map_err(|error| causes.keep(error))?;
         // SAFETY: the caller promises that `out` is writable, and the job's inputs are no longer used.
         unsafe { out.write(&answer) };

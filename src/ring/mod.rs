@@ -101,6 +101,8 @@ pub trait ModularRing: Ring<Coef: Word> {
 
     /// Returns x modulo m.
     fn residue(&self, x: u64) -> Self::Coef;
+    /// Returns the residue of a sum.
+    fn reduce(&self, sum: Self::Sum) -> Self::Coef;
     /// Returns 1/x, if x is a unit.
     fn inverse(&self, x: Self::Coef) -> Option<Self::Coef>;
     /// Multiplies `series` by `factors` term by term.
@@ -113,12 +115,6 @@ pub trait ModularRing: Ring<Coef: Word> {
     /// Returns 1/2, for an odd modulus.
     fn half(&self) -> Self::Coef {
         Word::truncate(self.modulus().value / 2 + 1)
-    }
-
-    /// Returns the residue of a sum. It goes through the factor −1, for which [`Ring::times`] has a shortcut.
-    #[inline(always)]
-    fn reduce(&self, sum: Self::Sum) -> Self::Coef {
-        self.neg(self.times(sum, self.neg(Self::ONE)))
     }
 
     /// Returns 1/x, for an x that the conditions of the series function make a unit.

@@ -39,6 +39,12 @@ impl Word for u32 {
         m.nearly_reduce(sum)
     }
 
+    #[inline(always)]
+    fn reduce(m: &Modulus, sum: u64) -> Self {
+        let rest = m.nearly_reduce(sum);
+        rest.min(rest.wrapping_sub(m.value)) as Self
+    }
+
     /// A recurrence waits for this product, but knows the factor early. In most quotients the factor is −1.
     #[inline(always)]
     fn times(m: &Modulus, sum: u64, factor: Self) -> Self {

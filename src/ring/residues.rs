@@ -123,6 +123,11 @@ impl<W: Word> ModularRing for Residues<'_, W> {
         self.modulus.inverse(x.into()).map(W::truncate)
     }
 
+    #[inline(always)]
+    fn reduce(&self, sum: W::Sum) -> W {
+        W::reduce(self.modulus, sum)
+    }
+
     fn residue(&self, x: u64) -> W {
         W::truncate(x % self.modulus.value)
     }

@@ -41,6 +41,11 @@ impl Word for u64 {
         sum
     }
 
+    #[inline(always)]
+    fn reduce(m: &Modulus, sum: Self::Sum) -> Self {
+        reduce(m, sum)
+    }
+
     /// A recurrence waits for this product, and three of Montgomery's steps are quicker than three divisions.
     /// The factor is known early, and makes up for their 2^−192.
     #[inline(always)]

@@ -27,6 +27,8 @@ pub trait Word: Pod + PrimInt + WrappingAdd + WrappingSub + Into<u64> + Send + S
     fn mul_add(sum: Self::Sum, x: Self, y: Self) -> Self::Sum;
     /// Makes room in a sum for [`GROUP`](super::GROUP) more products.
     fn fold(m: &Modulus, sum: Self::Sum) -> Self::Sum;
+    /// Returns `sum` modulo m.
+    fn reduce(m: &Modulus, sum: Self::Sum) -> Self;
     /// Returns `sum` times `factor`, reduced modulo m.
     fn times(m: &Modulus, sum: Self::Sum, factor: Self) -> Self;
     /// Multiplies term by term.

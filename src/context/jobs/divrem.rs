@@ -1,14 +1,15 @@
 //! Division with a remainder.
 
 use super::job::{NO_INVERSES, require};
-use super::{Job, Signature};
-use crate::context::{Answer, Context, check_len};
+use super::{Job, ShortTerms, Signature};
+use crate::context::Context;
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, ErrorCode, Result};
-use crate::memory::Scratch;
-use crate::ring::ModularRing;
+use crate::memory::{Scratch, assign};
+use crate::ring::{ModularRing, Residues, Ring};
 use crate::series::exp::Algorithm;
 use crate::series::polynomial;
+use crate::threads::Threads;
 
 impl Context {
     /// Divides the polynomial a by b, whose last term must be a unit. The quotient has `a.len() − b.len() + 1` terms,
@@ -34,10 +35,7 @@ impl Context {
                 ),
             ));
         }
-        let answer = job.compute(self)?;
-        answer.write(quotient.unwrap_or_default());
-        answer.write_from(job.quotient_len(), remainder.unwrap_or_default());
-        Ok(())
+        job.compute(self, || [quotient.unwrap_or_default(), remainder.unwrap_or_default()])
     }
 }
 
@@ -58,11 +56,27 @@ impl Divrem<'_> {
         self.b.len().saturating_sub(1)
     }
 
-    /// Computes the result. It has room for a term even if it has none, so that b is always checked.
-    pub fn compute(self, context: &Context) -> Result<Answer<'_>, Error> {
-        let len = self.a.len().max(self.b.len()).max(1);
-        check_len(len)?;
-        context.compute(self, len)
+    /// Computes the result, and only then asks for the `outputs`. Each is whole, or empty if it is not wanted.
+    #[inline]
+    pub fn compute<'o>(
+        self,
+        context: &Context,
+        outputs: impl FnOnce() -> [&'o mut [u64]; 2],
+    ) -> Result<(), Error> {
+        let quotient_len = self.quotient_len();
+        let mut terms = ShortTerms::new();
+        if self.try_short(context, &mut terms) {
+            let [quotient, remainder] = outputs();
+            assign(quotient, &terms);
+            assign(remainder, &terms[quotient_len..]);
+            return Ok(());
+        }
+        // The result has room for a term even if it has none, so that b is always checked.
+        let answer = context.compute(self, self.a.len().max(self.b.len()).max(1))?;
+        let [quotient, remainder] = outputs();
+        answer.write(quotient);
+        answer.write_from(quotient_len, remainder);
+        Ok(())
     }
 }
 
@@ -72,6 +86,34 @@ impl Job for Divrem<'_> {
             .input("a", self.a)
             .input("b", self.b)
             .dividing_by("the last coefficient of b", self.b.last())
+    }
+
+    fn try_short(self, context: &Context, terms: &mut ShortTerms) -> bool {
+        const LEN: usize = 32;
+        let Self { a, b, .. } = self;
+        let quotient_len = self.quotient_len();
+        let is_short = (1..=LEN).contains(&quotient_len) && (1..=LEN).contains(&b.len());
+        if !is_short || !context.is_reduced(a) || !context.is_reduced(b) {
+            return false;
+        }
+        let q = &mut [0; LEN][..quotient_len];
+        let dividend = &mut [0; LEN][..quotient_len];
+        let divisor = &mut [0; LEN][..quotient_len.min(b.len())];
+        polynomial::copy_reversed(dividend, a);
+        polynomial::copy_reversed(divisor, b);
+        if !context.try_short_div(q, dividend, divisor) {
+            return false;
+        }
+        q.reverse();
+
+        let product = &mut [0; LEN][..self.remainder_len()];
+        if context.mul(product, q, b).is_err() {
+            return false;
+        }
+        let ring = Residues::<u64>::new(context.backend, &context.modulus, Threads::ONE);
+        terms.extend(q.iter().copied());
+        terms.extend(a.iter().zip(&*product).map(|(&x, &y)| ring.add(x, ring.neg(y))));
+        true
     }
 
     fn check(self, context: &Context, _: usize) -> Result<usize> {

@@ -1,18 +1,22 @@
 //! What every modular function does: it checks its inputs, picks the engine, and builds its result in scratch.
 
+use arrayvec::ArrayVec;
 use bytemuck::cast_slice_mut;
 
 use super::signature::Signature;
 use crate::context::{Answer, Context, check_len};
 use crate::engine::{Coef, Modular, Transforms};
 use crate::error::{Error, ErrorCode, Result};
-use crate::memory::{Scratch, clip};
+use crate::memory::{Scratch, assign, clip};
 use crate::ring::{Residues, Word, inverse_table};
 use crate::series::exp::Algorithm;
 use crate::threads::Threads;
 
 /// What [`Job::check`] returns for a job that divides by no index.
 pub(super) const NO_INVERSES: usize = 0;
+
+/// The whole result of a short job, on the stack.
+pub type ShortTerms = ArrayVec<u64, 64>;
 
 /// A function with its inputs.
 pub trait Job: Copy {
@@ -21,6 +25,13 @@ pub trait Job: Copy {
 
     /// Returns what a refusal needs to know of the job.
     fn signature(&self) -> Signature<'_>;
+
+    /// Appends the whole result to `terms` and returns true, if the inputs are valid and so short that this needs
+    /// no scratch and no floating-point mode.
+    #[inline(always)]
+    fn try_short(self, _context: &Context, _terms: &mut ShortTerms) -> bool {
+        false
+    }
 
     /// Makes the checks that need no memory. Returns how many of the indices 1, 2, … the job divides by.
     fn check(self, context: &Context, n: usize) -> Result<usize>;
@@ -42,6 +53,12 @@ impl Context {
     /// Fills `out` with the result of a job.
     #[inline(never)]
     pub(super) fn fill(&self, out: &mut [u64], job: impl Job) -> Result<(), Error> {
+        check_len(out.len())?;
+        let mut terms = ShortTerms::new();
+        if job.try_short(self, &mut terms) {
+            assign(out, &terms);
+            return Ok(());
+        }
         let answer = self.compute(job, out.len())?;
         answer.write(out);
         Ok(())

@@ -19,7 +19,7 @@ pub use compose::{Compose, Revert};
 pub use divrem::Divrem;
 pub use elementary::Apply;
 pub use exp::{Exp, ExpExpinv, SolveOde};
-pub use job::Job;
+pub use job::{Job, ShortTerms};
 pub use points::Evaluate;
 pub use polynomial::{MulMany, TaylorShift};
 pub use power::{Pow, Sqrt};

@@ -1,14 +1,34 @@
 //! Taylor shifts and products of many factors.
 
 use super::job::NO_INVERSES;
-use super::{Job, Signature};
+use super::{Job, ShortTerms, Signature};
 use crate::context::{Context, check_len};
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, ErrorCode, Result};
 use crate::memory::{Buffer, Scratch};
-use crate::ring::{ModularRing, Word};
+use crate::ring::{ModularRing, Residues, Word, convert};
 use crate::series::exp::Algorithm;
 use crate::series::polynomial::{self, Factorials, MAX_SHORT_SHIFT};
+use crate::threads::Threads;
+
+/// The most terms of an input that a short job copies to the stack.
+const STACK_LEN: usize = 32;
+const _: () = assert!(MAX_SHORT_SHIFT <= STACK_LEN);
+
+/// Lends `work` a copy of an `input` in words of the type `W`. It leaves its result there, and returns the length.
+#[inline(always)]
+fn on_stack<W: Word>(
+    context: &Context,
+    input: &[u64],
+    terms: &mut ShortTerms,
+    work: impl FnOnce(&Residues<W>, &mut [W]) -> usize,
+) {
+    let ring = Residues::new(context.backend, &context.modulus, Threads::ONE);
+    let words = &mut [W::ZERO; STACK_LEN][..input.len()];
+    convert(words, input, W::truncate);
+    let len = work(&ring, words);
+    terms.extend(words[..len].iter().map(|&word| word.into()));
+}
 
 impl Context {
     /// Computes the first terms of a(x + c). All of the polynomial a is read.
@@ -29,6 +49,21 @@ pub struct TaylorShift<'a> {
 impl Job for TaylorShift<'_> {
     fn signature(&self) -> Signature<'_> {
         Signature::of("taylor_shift").input("a", self.a).number("c", &self.c)
+    }
+
+    fn try_short(self, context: &Context, terms: &mut ShortTerms) -> bool {
+        fn shift<W: Word>(job: TaylorShift, terms: &mut ShortTerms) {
+            on_stack(job.context, job.a, terms, |ring: &Residues<W>, a| {
+                polynomial::short_shift(ring, a, W::truncate(job.c));
+                a.len()
+            });
+        }
+        let serves =
+            self.a.len() <= MAX_SHORT_SHIFT && context.is_reduced(self.a) && context.is_reduced(&[self.c]);
+        if serves {
+            if context.modulus.is_narrow() { shift::<u32>(self, terms) } else { shift::<u64>(self, terms) }
+        }
+        serves
     }
 
     fn check(self, context: &Context, _: usize) -> Result<usize> {
@@ -93,6 +128,26 @@ impl MulMany<'_> {
 impl Job for MulMany<'_> {
     fn signature(&self) -> Signature<'_> {
         Signature::of("mul_many").list("factors", self.factors)
+    }
+
+    fn try_short(self, context: &Context, terms: &mut ShortTerms) -> bool {
+        fn multiply<W: Word>(job: MulMany, context: &Context, terms: &mut ShortTerms) {
+            on_stack(context, job.factors, terms, |ring: &Residues<W>, factors| {
+                polynomial::short_product_of_many(ring, factors, job.lens)
+            });
+        }
+        let Self { factors, lens } = self;
+        let is_short =
+            factors.len() <= STACK_LEN && polynomial::is_short_product_of_many(factors.len(), lens);
+        let serves = is_short && context.is_reduced(factors);
+        if serves {
+            if context.modulus.is_narrow() {
+                multiply::<u32>(self, context, terms)
+            } else {
+                multiply::<u64>(self, context, terms)
+            }
+        }
+        serves
     }
 
     fn check(self, _: &Context, _: usize) -> Result<usize> {

@@ -4,15 +4,23 @@ use super::{mul_add_in_two_words, mul_add_in_word, product_over_word};
 use crate::ring::wide::{over_two_words, reduce};
 use crate::ring::{Dot, Modulus, Word};
 
-/// Factors of up to this many terms are multiplied without loops. A word holds a sum of so many narrow products.
+/// Factors of up to this many terms are multiplied without loops.
 const UNROLLED_LEN: usize = 12;
+/// Up to this many low terms of any product take no loops either. A word holds a sum of so many narrow products.
+const LOW_LEN: usize = 16;
 /// The most terms in a factor, where lanes would have to cut it into limbs.
 const MAX_LEN: usize = 18;
 
-/// Whether [`short_product`] serves these factors.
+/// Whether [`short_product`] serves `n` terms of the product of these factors.
 #[inline(always)]
-pub fn has_short_product(m: &Modulus, a: &[u64], b: &[u64]) -> bool {
-    let max_len = if m.dot == Dot::Limbs { MAX_LEN } else { UNROLLED_LEN };
+pub fn has_short_product(m: &Modulus, n: usize, a: &[u64], b: &[u64]) -> bool {
+    let max_len = if m.dot == Dot::Limbs {
+        MAX_LEN
+    } else if n <= LOW_LEN {
+        LOW_LEN
+    } else {
+        UNROLLED_LEN
+    };
     a.len().max(b.len()) <= max_len
 }
 
@@ -26,6 +34,7 @@ pub fn short_product(m: &Modulus, out: &mut [u64], a: &[u64], b: &[u64]) {
         7..=8 => product_up_to::<8>(m, out, a, b),
         9..=10 => product_up_to::<10>(m, out, a, b),
         11..=UNROLLED_LEN => product_up_to::<UNROLLED_LEN>(m, out, a, b),
+        ..=LOW_LEN if out.len() <= LOW_LEN => product_up_to::<LOW_LEN>(m, out, a, b),
         _ => product_up_to::<MAX_LEN>(m, out, a, b),
     }
 }
@@ -34,10 +43,7 @@ pub fn short_product(m: &Modulus, out: &mut [u64], a: &[u64], b: &[u64]) {
 fn product_up_to<const N: usize>(m: &Modulus, out: &mut [u64], a: &[u64], b: &[u64]) {
     let pairs = a.len().min(b.len()) as u128;
     if m.is_narrow() {
-        let finish = |sum: u64| {
-            let rest = m.nearly_reduce(sum);
-            rest.min(rest.wrapping_sub(m.value))
-        };
+        let finish = |sum| u32::reduce(m, sum).into();
         convolve::<_, N>(out, [a, b], |x| x, 0, mul_add_in_word, finish);
     } else if m.value.is_power_of_two() {
         convolve::<_, N>(out, [a, b], |x| x, 0, mul_add_in_word, |sum| sum & (m.value - 1));
@@ -65,7 +71,7 @@ fn convolve<T: Copy, const N: usize>(
     finish: impl Fn(T) -> u64,
 ) {
     let weights: [u64; N] = padded(a, weight);
-    if N > UNROLLED_LEN {
+    if N > LOW_LEN {
         return in_pairs(out, &weights[..a.len()], b, zero, mul_add, finish);
     }
 
@@ -73,7 +79,7 @@ fn convolve<T: Copy, const N: usize>(
     let b: [u64; N] = padded(b, |x| x);
     macro_rules! write_terms {
         ($($k:literal)+) => {$(
-            if $k < 2 * N - 1 {
+            if $k < if N == LOW_LEN { N } else { 2 * N - 1 } {
                 let Some(term) = out.get_mut($k) else { return };
                 let mut sum = zero;
                 for i in usize::saturating_sub($k + 1, N)..N.min($k + 1) {

@@ -26,7 +26,7 @@ pub fn quotient<E: Modular>(
 }
 
 /// Fills `out` with the last terms of `terms`, the last one first.
-fn copy_reversed<C: Copy>(out: &mut [C], terms: &[C]) {
+pub fn copy_reversed<C: Copy>(out: &mut [C], terms: &[C]) {
     for (out, &term) in out.iter_mut().zip(terms.iter().rev()) {
         *out = term;
     }

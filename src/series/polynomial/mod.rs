@@ -13,10 +13,10 @@ mod pade;
 mod taylor_shift;
 mod tree;
 
-pub use divrem::{quotient, remainder};
+pub use divrem::{copy_reversed, quotient, remainder};
 pub use evaluate::evaluate;
 pub use find_recurrence::find_recurrence;
 pub use interpolate::interpolate;
-pub use mul_many::mul_many;
+pub use mul_many::{is_short_product_of_many, mul_many, short_product_of_many};
 pub use pade::pade;
-pub use taylor_shift::{Factorials, MAX_SHORT_SHIFT, taylor_shift};
+pub use taylor_shift::{Factorials, MAX_SHORT_SHIFT, short_shift, taylor_shift};

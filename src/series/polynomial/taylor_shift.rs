@@ -135,14 +135,20 @@ fn by_halves<E: Modular>(engine: &E, a: &mut [Coef<E>], c: Coef<E>, mut scratch:
     Ok(())
 }
 
+/// Shifts up to [`MAX_SHORT_SHIFT`] terms in place, without lanes.
+pub fn short_shift<R: ModularRing>(ring: &R, a: &mut [R::Coef], c: R::Coef) {
+    by_horner(ring, a, &binomials(ring, c));
+}
+
 /// Returns the terms of (x + c)^j, for j up to [`STEP`].
 fn binomials<R: ModularRing>(ring: &R, c: R::Coef) -> [[R::Coef; STEP + 1]; STEP + 1] {
     let mut rows = [[R::Coef::zeroed(); STEP + 1]; STEP + 1];
     rows[0][0] = R::ONE;
     for j in 1..=STEP {
-        rows[j][0] = ring.product(rows[j - 1][0], c);
-        for k in 1..j {
-            rows[j][k] = ring.add(rows[j - 1][k - 1], ring.product(rows[j - 1][k], c));
+        for k in 0..j {
+            // The top term of the row before is 1.
+            let times_c = if k + 1 == j { c } else { ring.product(rows[j - 1][k], c) };
+            rows[j][k] = if k == 0 { times_c } else { ring.add(rows[j - 1][k - 1], times_c) };
         }
         rows[j][j] = R::ONE;
     }
