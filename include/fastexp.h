@@ -560,9 +560,9 @@ fastexp_status fastexp_find_recurrence_u64(const struct fastexp_ctx *ctx,
                                            size_t a_len);
 
 /* Writes the fraction in lowest terms, with denominator[0] = 1, that agrees with a modulo
- * x^(numerator_len + denominator_len - 1). Both parts are padded with zeros, and must not overlap each other. If
- * there is no such fraction, the status is FASTEXP_ERR_UNDETERMINED. A modulus that is not prime gets
- * FASTEXP_ERR_MODULUS. */
+ * x^(numerator_len + denominator_len - 1). Both parts are padded with zeros, and must not overlap each other. All
+ * terms of a are read. If there is no such fraction, as for denominator_len = 0, the status is
+ * FASTEXP_ERR_UNDETERMINED. A modulus that is not prime gets FASTEXP_ERR_MODULUS. */
 fastexp_status fastexp_pade_u64(const struct fastexp_ctx *ctx,
                                 uint64_t *numerator,
                                 size_t numerator_len,

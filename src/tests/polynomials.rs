@@ -396,6 +396,22 @@ fn find_recurrence_has_the_order_of_berlekamp_and_massey() {
 }
 
 #[test]
+fn a_short_recurrence_is_taken_only_if_it_holds_to_the_end() {
+    const N: usize = 500;
+    for m in [2, CLASSES[0], u64::MAX - 58] {
+        let ring = Oracle(m);
+        let contexts = [fastest_context(m)];
+        let short = ring.div(&[1, 1], &[1, 1, m - 1, 1], N);
+        check_recurrence(&contexts, m, &short);
+        for place in [29, 30, 59, 60, 61, 120, 300, N - 1] {
+            let mut spoilt = short.clone();
+            spoilt[place] = ring.add(spoilt[place], 1);
+            check_recurrence(&contexts, m, &spoilt);
+        }
+    }
+}
+
+#[test]
 fn pade_is_the_extended_euclidean_algorithm() {
     for_each_case(|case| {
         if !primal_check::miller_rabin(case.m) {

@@ -5,7 +5,7 @@ use super::{Job, ShortTerms, Signature};
 use crate::context::{Context, check_len};
 use crate::engine::{Coef, Modular};
 use crate::error::{Error, ErrorCode, Result};
-use crate::memory::{Buffer, Scratch};
+use crate::memory::{Buffer, Scratch, trim};
 use crate::ring::{ModularRing, Residues, Word, convert};
 use crate::series::exp::Algorithm;
 use crate::series::polynomial::{self, Factorials, MAX_SHORT_SHIFT};
@@ -81,7 +81,7 @@ impl Job for TaylorShift<'_> {
     ) -> Result<()> {
         let Self { context, c, .. } = self;
         let ring = engine.ring();
-        let len = self.a.len();
+        let len = trim(self.a, self.a.len()).len();
         let a = scratch.take(len)?;
         ring.import(a, self.a)?;
 
@@ -90,7 +90,8 @@ impl Job for TaylorShift<'_> {
             Factorials::fill(ring, &mut buffer.as_mut_slice()[..2 * len]);
             Ok((buffer, len))
         };
-        let has_factorials = len > MAX_SHORT_SHIFT && c != 0 && context.require_unit_indices(len).is_ok();
+        let has_factorials =
+            len.min(out.len()) > MAX_SHORT_SHIFT && c != 0 && context.require_unit_indices(len).is_ok();
         let table = if has_factorials { Some(context.factorials.at_least(len, build)?) } else { None };
         let factorials = table.as_deref().map(|(buffer, len)| Factorials::of(&buffer.as_slice()[..2 * len]));
         polynomial::taylor_shift(engine, out, a, Word::truncate(c), factorials, scratch)

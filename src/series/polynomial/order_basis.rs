@@ -16,6 +16,7 @@ use crate::engine::{Coef, Modular, Part, Plan, Spectrum};
 use crate::error::Result;
 use crate::memory::{Scratch, assign, trim};
 use crate::ring::{GROUP, ModularRing, Ring};
+use crate::series::product;
 use crate::series::spectra::MIN_BLOCK;
 
 /// The highest order that goes step by step. The entries of a basis have about half as many terms as its order,
@@ -49,6 +50,13 @@ impl<'a, C: Copy> Basis<'a, C> {
         &self.terms[(2 * row + column) * (self.terms.len() / 4)..][..self.len]
     }
 
+    fn copy_from(&mut self, other: &Basis<C>) {
+        self.len = other.len;
+        for [row, column] in ENTRIES {
+            self.entry_mut(row, column).copy_from_slice(other.entry(row, column));
+        }
+    }
+
     fn entry_mut(&mut self, row: usize, column: usize) -> &mut [C] {
         let pitch = self.terms.len() / 4;
         &mut self.terms[(2 * row + column) * pitch..][..self.len]
@@ -59,7 +67,7 @@ impl<'a, C: Copy> Basis<'a, C> {
 const ENTRIES: [[usize; 2]; 4] = [[0, 0], [0, 1], [1, 0], [1, 1]];
 
 /// Returns the basis for a modulo x^`a.len()`. The modulus is prime. `degrees` come in as the shifts of Q and of P,
-/// and leave as the degrees of the rows.
+/// and leave as the degrees of the rows. A row without a constant term may be given as zero.
 pub fn order_basis<'s, E: Modular>(
     engine: &E,
     a: &[Coef<E>],
@@ -71,7 +79,7 @@ pub fn order_basis<'s, E: Modular>(
     let mut basis = Basis::split_off(&mut arena, order);
     let (minus_one, arena) = arena.split_at_mut(order);
     assign(minus_one, &[engine.ring().neg(E::Ring::ONE)]);
-    solve(engine, &mut basis, [a, minus_one], degrees, arena, &mut scratch.nested())?;
+    solve(engine, &mut basis, [a, minus_one], degrees, Some(a), arena, &mut scratch.nested())?;
     Ok(basis)
 }
 
@@ -92,18 +100,22 @@ fn arena_len<C: Copy>(order: usize) -> usize {
 }
 
 /// Fills `basis` for two `residuals`, whose length is the order.
+///
+/// If they are the first terms of the `whole` series, a row may turn out to solve all of it. Every later step would
+/// then only multiply the other row by x. So it sets that row to zero, and returns true.
 fn solve<E: Modular>(
     engine: &E,
     basis: &mut Basis<Coef<E>>,
     residuals: [&[Coef<E>]; 2],
     degrees: &mut [i64; 2],
+    whole: Option<&[Coef<E>]>,
     mut arena: &mut [Coef<E>],
     scratch: &mut Scratch,
-) -> Result<()> {
+) -> Result<bool> {
     let order = residuals[0].len();
     if order <= LEAF_ORDER {
         by_steps(engine.ring(), basis, residuals, degrees);
-        return Ok(());
+        return Ok(false);
     }
     let first_order = first_part(order);
     let second_order = order - first_order;
@@ -112,10 +124,42 @@ fn solve<E: Modular>(
     let (later, arena) = arena.split_at_mut(2 * second_order);
     let (upper, lower) = later.split_at_mut(second_order);
 
-    solve(engine, &mut first, residuals.map(|terms| &terms[..first_order]), degrees, arena, scratch)?;
+    let first_residuals = residuals.map(|terms| &terms[..first_order]);
+    if solve(engine, &mut first, first_residuals, degrees, whole, arena, scratch)? {
+        basis.copy_from(&first);
+        return Ok(true);
+    }
     fill_later_residuals(engine, [upper, lower], &first, residuals, scratch.nested())?;
-    solve(engine, &mut second, [upper, lower], degrees, arena, scratch)?;
-    multiply(engine, basis, &second, &first, scratch.nested())
+    let solved_row = [&*upper, &*lower].iter().position(|terms| is_zero(terms));
+    if let Some((row, a)) = solved_row.zip(whole)
+        && solves_from(engine, first.entry(row, 0), a, order, scratch.nested())?
+    {
+        basis.copy_from(&first);
+        fill_zeroes(basis.entry_mut(1 - row, 0));
+        fill_zeroes(basis.entry_mut(1 - row, 1));
+        degrees[1 - row] += (a.len() - first_order) as i64;
+        return Ok(true);
+    }
+    solve(engine, &mut second, [upper, lower], degrees, None, arena, scratch)?;
+    multiply(engine, basis, &second, &first, scratch.nested())?;
+    Ok(false)
+}
+
+fn is_zero<C: Zeroable + PartialEq>(terms: &[C]) -> bool {
+    terms.iter().all(|term| *term == C::zeroed())
+}
+
+/// Returns whether qa has no terms from `first` up to the length of `a`.
+fn solves_from<E: Modular>(
+    engine: &E,
+    q: &[Coef<E>],
+    a: &[Coef<E>],
+    first: usize,
+    mut scratch: Scratch,
+) -> Result<bool> {
+    let terms = scratch.take(a.len() - first)?;
+    product::middle(engine, terms, first, q, a, scratch)?;
+    Ok(is_zero(terms))
 }
 
 /// Fills `later` with the last terms of `basis` times the `residuals`.

@@ -9,6 +9,7 @@ use crate::engine::{Coef, Modular};
 use crate::error::{ErrorCode, Result};
 use crate::memory::{Scratch, assign};
 use crate::ring::{ModularRing, Ring};
+use crate::series::product;
 
 /// Fills `numerator` and `denominator` with the fraction that agrees with `a`, which has one term fewer than the
 /// two together. The modulus is prime, and the denominator has a term.
@@ -20,13 +21,16 @@ pub fn pade<E: Modular>(
     mut scratch: Scratch,
 ) -> Result<()> {
     let ring = engine.ring();
-    let mut degrees = [1 - denominator.len() as i64, 1 - numerator.len() as i64];
-    let basis = order_basis(engine, a, &mut degrees, &mut scratch)?;
-    let row = usize::from(degrees[0] > 0);
-    let factor = ring.inverse(basis.entry(row, 0)[0]).ok_or(ErrorCode::Undetermined)?;
-    for (column, out) in [denominator, numerator].into_iter().enumerate() {
-        assign(out, basis.entry(row, column));
-        ring.scale(out, factor);
+    // A numerator that is longer than the denominator takes up the first terms of a, whatever they are.
+    let skipped = numerator.len().saturating_sub(denominator.len());
+    let mut degrees = [1 - denominator.len() as i64, 1 - (numerator.len() - skipped) as i64];
+    {
+        let mut scratch = scratch.nested();
+        let basis = order_basis(engine, &a[skipped..], &mut degrees, &mut scratch)?;
+        let q = basis.entry(usize::from(degrees[0] > 0), 0);
+        let factor = ring.inverse(q[0]).ok_or(ErrorCode::Undetermined)?;
+        assign(denominator, q);
+        ring.scale(denominator, factor);
     }
-    Ok(())
+    product::mul(engine, numerator, denominator, a, scratch)
 }

@@ -57,7 +57,7 @@ pub fn taylor_shift<E: Modular>(
         if let Some(factorials) = factorials {
             return by_one_product(engine, out, a, c, factorials, scratch);
         }
-        by_halves(engine, a, c, scratch)?;
+        by_halves(engine, a, out.len(), c, scratch)?;
     }
     assign(out, a);
     Ok(())
@@ -101,8 +101,14 @@ fn fill_powers<R: ModularRing>(ring: &R, powers: &mut [R::Coef], c: R::Coef) {
     }
 }
 
-/// Shifts `a` in place. Two neighbouring pieces of s terms that are shifted join as low + (x + c)^s·high.
-fn by_halves<E: Modular>(engine: &E, a: &mut [Coef<E>], c: Coef<E>, mut scratch: Scratch) -> Result<()> {
+/// Shifts `a` in place, but only its first `n` terms come out right. Two neighbouring pieces of s terms that are shifted join as low + (x + c)^s·high.
+fn by_halves<E: Modular>(
+    engine: &E,
+    a: &mut [Coef<E>],
+    n: usize,
+    c: Coef<E>,
+    mut scratch: Scratch,
+) -> Result<()> {
     let ring = engine.ring();
     let binomials = binomials(ring, c);
     for piece in a.chunks_mut(MAX_SHORT_SHIFT) {
@@ -112,23 +118,25 @@ fn by_halves<E: Modular>(engine: &E, a: &mut [Coef<E>], c: Coef<E>, mut scratch:
         return Ok(());
     }
 
-    let power = scratch.take(a.len())?;
-    let joined = scratch.take(a.len())?;
+    let n = n.min(a.len());
+    let power = scratch.take(n)?;
+    let joined = scratch.take(n)?;
     assign(power, &binomials[STEP]);
     let mut size = STEP;
     while size < a.len() {
+        let known = &power[..n.min(size + 1)];
         if size >= MAX_SHORT_SHIFT {
             for pair in a.chunks_mut(2 * size).filter(|pair| pair.len() > size) {
-                let joined = &mut joined[..pair.len()];
-                product::mul(engine, joined, &pair[size..], &power[..=size], scratch.nested())?;
+                let joined = &mut joined[..n.min(pair.len())];
+                product::mul(engine, joined, &pair[size..], known, scratch.nested())?;
                 ring.add_assign(joined, &pair[..size]);
-                pair.copy_from_slice(joined);
+                pair[..joined.len()].copy_from_slice(joined);
             }
         }
         if 2 * size < a.len() {
-            let root = &power[..=size];
-            product::mul(engine, &mut joined[..=2 * size], root, root, scratch.nested())?;
-            power[..=2 * size].copy_from_slice(&joined[..=2 * size]);
+            let square = &mut joined[..n.min(2 * size + 1)];
+            product::mul(engine, square, known, known, scratch.nested())?;
+            power[..square.len()].copy_from_slice(square);
         }
         size *= 2;
     }
