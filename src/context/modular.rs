@@ -119,6 +119,7 @@ impl Context {
         self.workspaces.run(|| self.release_tables(), work)
     }
 
+    #[inline]
     pub(crate) fn budget(&self) -> &Budget {
         self.workspaces.budget()
     }

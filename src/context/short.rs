@@ -18,6 +18,13 @@ impl Context {
         terms.iter().all(|&x| x < self.modulus.value)
     }
 
+    /// Whether the memory limit has room for a result. A short exponential, logarithm or quotient counts
+    /// against the limit as a long one does.
+    #[inline(always)]
+    pub(super) fn limit_allows(&self, out: &[u64]) -> bool {
+        self.budget().limit().is_none_or(|limit| limit >= size_of_val(out))
+    }
+
     #[inline(always)]
     pub(super) fn try_short_exp(&self, out: &mut [u64], h: &[u64]) -> bool {
         let h = read_terms(h, out);

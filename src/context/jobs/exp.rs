@@ -15,7 +15,7 @@ use crate::series::exp::{self, Algorithm};
 impl Context {
     /// Computes exp(h), for h(0) = 0. The indices 1, …, n − 1 must be units.
     pub fn exp(&self, out: &mut [u64], h: &[u64]) -> Result<(), Error> {
-        if self.try_short_exp(out, h) {
+        if self.limit_allows(out) && self.try_short_exp(out, h) {
             return Ok(());
         }
         self.long_exp(out, truncated(h, out.len()))

@@ -53,7 +53,7 @@ impl Job for Inv<'_> {
 impl Context {
     /// Computes a/b, where b(0) is a unit.
     pub fn div(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> Result<(), Error> {
-        if self.try_short_div(out, a, b) {
+        if self.limit_allows(out) && self.try_short_div(out, a, b) {
             return Ok(());
         }
         self.fill(out, Div { a, b })
@@ -94,7 +94,7 @@ impl Job for Div<'_> {
 impl Context {
     /// Computes log(a), for a(0) = 1. The indices 1, …, n − 1 must be units.
     pub fn log(&self, out: &mut [u64], a: &[u64]) -> Result<(), Error> {
-        if self.try_short_log(out, a) {
+        if self.limit_allows(out) && self.try_short_log(out, a) {
             return Ok(());
         }
         self.fill(out, Log { a })
