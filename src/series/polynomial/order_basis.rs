@@ -129,7 +129,11 @@ fn solve<E: Modular>(
         basis.copy_from(&first);
         return Ok(true);
     }
-    fill_later_residuals(engine, [upper, lower], &first, residuals, scratch.nested())?;
+    let scratch = &mut scratch.nested();
+    let has_transforms = first.len.min(second_order) > MAX_SCHOOLBOOK_LEN;
+    let spectra =
+        if has_transforms { Some(Transformed::new(engine, &first, first.len, scratch)?) } else { None };
+    fill_later_residuals(engine, [upper, lower], &first, spectra, residuals, scratch.nested())?;
     let solved_row = [&*upper, &*lower].iter().position(|terms| is_zero(terms));
     if let Some((row, a)) = solved_row.zip(whole)
         && solves_from(engine, first.entry(row, 0), a, order, scratch.nested())?
@@ -141,7 +145,7 @@ fn solve<E: Modular>(
         return Ok(true);
     }
     solve(engine, &mut second, [upper, lower], degrees, None, arena, scratch)?;
-    multiply(engine, basis, &second, &first, scratch.nested())?;
+    multiply(engine, basis, &second, &first, spectra, scratch.nested())?;
     Ok(false)
 }
 
@@ -162,17 +166,18 @@ fn solves_from<E: Modular>(
     Ok(is_zero(terms))
 }
 
-/// Fills `later` with the last terms of `basis` times the `residuals`.
+/// Fills `later` with the last terms of `basis` times the `residuals`, by schoolbook unless it has `spectra`.
 fn fill_later_residuals<E: Modular>(
     engine: &E,
     mut later: [&mut [Coef<E>]; 2],
     basis: &Basis<Coef<E>>,
+    spectra: Option<Transformed>,
     residuals: [&[Coef<E>]; 2],
     mut scratch: Scratch,
 ) -> Result<()> {
     let count = later[0].len();
     let first = residuals[0].len() - count;
-    if basis.len.min(count) <= MAX_SCHOOLBOOK_LEN {
+    let Some(Transformed { block, entries }) = spectra else {
         for (row, out) in later.iter_mut().enumerate() {
             fill_zeroes(out);
             for (column, residual) in residuals.iter().enumerate() {
@@ -180,14 +185,12 @@ fn fill_later_residuals<E: Modular>(
             }
         }
         return Ok(());
-    }
+    };
 
     // Each block of the result is the upper half of the entries times a window of the residuals.
-    let block = basis.len.next_power_of_two().max(MIN_BLOCK);
-    let mut plan = engine.plan(2 * block, 2 * basis.len, &mut scratch)?;
-    let [entries @ .., upper, lower] = take_spectra::<6>(plan.lines(2 * block), &mut scratch)?;
+    let mut plan = plan_for(engine, block, &mut scratch)?;
+    let [upper, lower] = take_spectra(plan.lines(2 * block), &mut scratch)?;
     let padded = scratch.take(2 * block)?;
-    let entries = transformed(&mut plan, entries, basis);
     for start in (0..count).step_by(block) {
         let end = count.min(start + block);
         for (spectrum, residual) in [&mut *upper, &mut *lower].into_iter().zip(residuals) {
@@ -211,12 +214,14 @@ fn fill_later_residuals<E: Modular>(
     Ok(())
 }
 
-/// Sets `product` to the matrix product ab. Each entry is transformed once, and each sum back once.
+/// Sets `product` to the matrix product ab. Each entry is transformed once, and each sum back once. The `spectra`
+/// of b are reused if they are long enough.
 fn multiply<E: Modular>(
     engine: &E,
     product: &mut Basis<Coef<E>>,
     a: &Basis<Coef<E>>,
     b: &Basis<Coef<E>>,
+    spectra: Option<Transformed>,
     mut scratch: Scratch,
 ) -> Result<()> {
     product.len = a.len + b.len - 1;
@@ -229,10 +234,13 @@ fn multiply<E: Modular>(
             }
         }
     } else {
-        let len = 2 * a.len.max(b.len).next_power_of_two().max(MIN_BLOCK);
-        let mut plan = engine.plan(len, 2 * a.len.min(b.len), &mut scratch)?;
-        let [of_b @ .., left, right] = take_spectra::<6>(plan.lines(len), &mut scratch)?;
-        let of_b = transformed(&mut plan, of_b, b);
+        let mut scratch = scratch.nested();
+        let Transformed { block, entries: of_b } = match spectra {
+            Some(spectra) if a.len <= spectra.block => spectra,
+            _ => Transformed::new(engine, b, a.len.max(b.len), &mut scratch)?,
+        };
+        let mut plan = plan_for(engine, block, &mut scratch)?;
+        let [left, right] = take_spectra(plan.lines(2 * block), &mut scratch)?;
         for row in 0..2 {
             plan.forward(left, Part::Low, a.entry(row, 0));
             plan.forward(right, Part::Low, a.entry(row, 1));
@@ -259,16 +267,38 @@ fn take_spectra<'s, const COUNT: usize>(
     Ok(std::array::from_fn(|_| spectra.next().expect("the buffer has them all")))
 }
 
-/// Fills the `spectra` with those of the entries of a basis, and returns them.
-fn transformed<'s, P: Plan>(
-    plan: &mut P,
-    mut spectra: [&'s mut Spectrum; 4],
-    basis: &Basis<P::Coef>,
-) -> [&'s Spectrum; 4] {
-    for (spectrum, [row, column]) in spectra.iter_mut().zip(ENTRIES) {
-        plan.forward(spectrum, Part::Low, basis.entry(row, column));
+/// Returns the plan for sums of two products, whose factors have up to a `block` of terms.
+fn plan_for<'s, E: Modular>(engine: &E, block: usize, scratch: &mut Scratch<'s>) -> Result<E::Plan<'s>> {
+    engine.plan(2 * block, 2 * block, scratch)
+}
+
+/// The spectra of the entries of a basis.
+#[derive(Clone, Copy)]
+struct Transformed<'s> {
+    /// Half the length of the spectra.
+    block: usize,
+    entries: [&'s Spectrum; 4],
+}
+
+impl<'s> Transformed<'s> {
+    /// Transforms a `basis`, for factors of up to `len` terms. It holds only one buffer, since each level of the
+    /// recursion keeps its own.
+    fn new<E: Modular>(
+        engine: &E,
+        basis: &Basis<Coef<E>>,
+        len: usize,
+        scratch: &mut Scratch<'s>,
+    ) -> Result<Self> {
+        let block = len.next_power_of_two().max(MIN_BLOCK);
+        let lines = plan_for(engine, block, &mut scratch.nested())?.lines(2 * block);
+        let mut spectra: [_; 4] = take_spectra(lines, scratch)?;
+        let mut scratch = scratch.nested();
+        let mut plan = plan_for(engine, block, &mut scratch)?;
+        for (spectrum, [row, column]) in spectra.iter_mut().zip(ENTRIES) {
+            plan.forward(spectrum, Part::Low, basis.entry(row, column));
+        }
+        Ok(Self { block, entries: spectra.map(|spectrum| &*spectrum) })
     }
-    spectra.map(|spectrum| &*spectrum)
 }
 
 /// One row of a basis of up to [`LEAF_ORDER`].
