@@ -7,9 +7,8 @@ use super::{Answer, Context, array_len, check_len};
 use crate::engine::Transforms;
 use crate::error::{Error, ErrorCode, Result};
 use crate::memory::{Scratch, clip};
-use crate::ring::quadratic::Rows;
 use crate::ring::short::SHORT_LEN;
-use crate::ring::{ModularRing, Residues, Word, convert};
+use crate::ring::{ModularRing, Residues, Rows, Word, convert};
 use crate::threads::Threads;
 
 /// The rows are cut into this many groups for each thread, so that one slow thread holds up little.

@@ -1,5 +1,6 @@
 //! Coefficients and the linear-time work on them.
 
+mod across_rows;
 mod dot;
 mod indices;
 mod modulus;
@@ -11,6 +12,7 @@ pub mod short;
 mod wide;
 mod word;
 
+pub use across_rows::Rows;
 pub use dot::Dot;
 pub use indices::{Units, fill_inverses, inverse_table};
 pub use modulus::{Modulus, barrett};

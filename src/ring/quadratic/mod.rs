@@ -1,11 +1,9 @@
 //! The quadratic kernels, which are the base case of every algorithm.
 
-mod across_rows;
 mod scalar;
 mod schoolbook;
 mod triangle;
 
-pub use across_rows::Rows;
 pub use schoolbook::add_product;
 pub use triangle::triangle;
 

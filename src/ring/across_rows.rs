@@ -137,7 +137,7 @@ fn exp_of_tile<L: RowLanes, W: Word>(
     store(lanes, out, n, f);
 }
 
-/// Fills `f` by k·f[k] = Σ `a[j]`·f[k − 1 − j]/R. As in `triangle.rs`, two terms share a pass over the earlier ones.
+/// Fills `f` by k·f[k] = Σ `a[j]`·f[k − 1 − j]/R. As in `quadratic/triangle.rs`, two terms share a pass over the earlier ones.
 #[inline(always)]
 fn recurrence<L: Lanes, W: Word>(lanes: L, f: &mut [Column<L>], a: &[Column<L>], inverses: &[W]) {
     f[0] = [lanes.splat(1); SIDE_BY_SIDE];
