@@ -4,15 +4,11 @@
 //! input that is to be refused: the function's job then computes the result, or finds the cause.
 
 use super::Context;
+use crate::memory::clip;
 use crate::ring::short::{has_short_product, has_short_quotient, short_product, short_quotient};
 
-/// Returns the terms of an input that reach the output.
-#[inline(always)]
-fn read_terms<'a>(input: &'a [u64], out: &[u64]) -> &'a [u64] {
-    &input[..input.len().min(out.len())]
-}
-
 impl Context {
+    /// Does what `all_below` does, in a plain loop, since these calls enable no vector instructions.
     #[inline(always)]
     pub(super) fn is_reduced(&self, terms: &[u64]) -> bool {
         terms.iter().all(|&x| x < self.modulus.value)
@@ -27,7 +23,7 @@ impl Context {
 
     #[inline(always)]
     pub(super) fn try_short_exp(&self, out: &mut [u64], h: &[u64]) -> bool {
-        let h = read_terms(h, out);
+        let h = clip(h, 0..out.len());
         let starts_with_zero = h.first().is_none_or(|&constant| constant == 0);
         let serves = self.short_indices.serve(out.len()) && starts_with_zero && self.is_reduced(h);
         if serves {
@@ -38,7 +34,7 @@ impl Context {
 
     #[inline(always)]
     pub(super) fn try_short_log(&self, out: &mut [u64], a: &[u64]) -> bool {
-        let a = read_terms(a, out);
+        let a = clip(a, 0..out.len());
         let serves = self.short_indices.serve(out.len()) && a.first() == Some(&1) && self.is_reduced(a);
         if serves {
             self.short_indices.log(&self.modulus, out, a);
@@ -49,8 +45,8 @@ impl Context {
     #[inline(always)]
     pub(super) fn try_short_div(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
         let m = &self.modulus;
-        let a = read_terms(a, out);
-        let b = read_terms(b, out);
+        let a = clip(a, 0..out.len());
+        let b = clip(b, 0..out.len());
         if !has_short_quotient(m, out.len()) || !self.is_reduced(a) || !self.is_reduced(b) {
             return false;
         }
@@ -61,8 +57,8 @@ impl Context {
 
     #[inline(always)]
     pub(super) fn try_short_mul(&self, out: &mut [u64], a: &[u64], b: &[u64]) -> bool {
-        let a = read_terms(a, out);
-        let b = read_terms(b, out);
+        let a = clip(a, 0..out.len());
+        let b = clip(b, 0..out.len());
         let serves =
             has_short_product(&self.modulus, out.len(), a, b) && self.is_reduced(a) && self.is_reduced(b);
         if serves {

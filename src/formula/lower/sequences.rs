@@ -294,7 +294,9 @@ impl Sequence {
         let above = top.factorial(p)?;
         let left = k.factorial(p)?;
         let right = rest.factorial(p)?;
-        let (Some(above), Some(left), Some(right)) = (above, left, right) else { return Ok(None) };
+        let Some(above) = above else { return Ok(None) };
+        let Some(left) = left else { return Ok(None) };
+        let Some(right) = right else { return Ok(None) };
         left.times(p, right)?.reciprocal(p)?.times(p, above).map(Some)
     }
 
