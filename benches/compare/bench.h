@@ -3,6 +3,7 @@
 #define BENCH_H
 
 #include <fastexp.h>
+#include <gmp.h>
 #include <stdbool.h>
 
 /* P30, P50 and GOLDILOCKS are Fourier primes. The other moduli are plain primes. */
@@ -109,6 +110,50 @@ void run_flint(void *state);
 /* Races both libraries on one input, and checks that they agree. */
 timing time_both(function f, uint64_t modulus, size_t n, size_t len, uint32_t algorithm);
 
+/* ==== texts.c ==== */
+
+/* Ends the program with the library's reason if a formula was refused. */
+void check_formula(fastexp_status status, const char *text, const fastexp_why *why);
+/* Ends the program unless term k of a formula is right. */
+void check_term(bool is_right, const char *text, size_t k);
+/* Prints the time of fastexp, the time of the yardstick, and the first over the second. */
+void print_times(const char *job, size_t n, timing times, const char *yardstick);
+
+/* An exact call of a formula, with its latest result. The caller may set the inputs, and owns them. */
+typedef struct {
+    fastexp_request request;
+    const fastexp_named_int *inputs;
+    size_t input_count;
+    fastexp_int_ctx *ctx;
+    fastexp_ints *numerators;
+    fastexp_ints *denominators;
+} exact_text;
+
+exact_text exact_text_new(fastexp_request request);
+void exact_text_free(exact_text *call);
+/* The state is an exact_text. Each run frees the previous result. */
+void run_exact_text(void *state);
+/* Makes `view` a read-only alias of term k, and returns it. A view is neither initialised nor cleared. */
+mpz_srcptr view_term(mpz_ptr view, const fastexp_ints *terms, size_t k);
+/* Ends the program unless term k of the result is the expected whole number. */
+void check_whole_term(const exact_text *call, size_t k, mpz_srcptr expected);
+
+/* A call of a formula modulo P30, with its latest result. The caller may set the inputs, and owns them. */
+typedef struct {
+    fastexp_request request;
+    const fastexp_named_u64 *inputs;
+    size_t input_count;
+    fastexp_ctx *ctx;
+    uint64_t *out;
+} modular_text;
+
+modular_text modular_text_new(fastexp_request request);
+void modular_text_free(modular_text *call);
+/* The state is a modular_text. */
+void run_modular_text(void *state);
+/* Races a formula with the exponential of a dense series that is as long as the formula's result. */
+timing race_with_exp(modular_text *call);
+
 /* ==== Peaks of memory ==== */
 
 /* Returns the most memory that this process has held. Each peak is measured in a child, which starts
@@ -160,6 +205,11 @@ void section_equations(void);
 void section_rationals(void);
 void section_methods(void);
 void section_rows(void);
+void section_recurrences(void);
+void section_far_memory(void);
+void section_ranges(void);
+void section_small_integers(void);
+void section_short_calls(void);
 void section_digits(void);
 void section_cancel(void);
 void section_precision(void);

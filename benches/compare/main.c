@@ -13,6 +13,7 @@ static const struct {
 } sections[] = {
     /* Peaks of memory come first, while this process is still small. */
     {"memory", section_memory, true},
+    {"far-memory", section_far_memory, true},
     {"first-call", section_first_call, true},
     {"exp", section_exp, true},
     {"small", section_small, true},
@@ -37,6 +38,10 @@ static const struct {
     {"rationals", section_rationals, true},
     {"methods", section_methods, true},
     {"rows", section_rows, true},
+    {"recurrences", section_recurrences, true},
+    {"ranges", section_ranges, true},
+    {"small-integers", section_small_integers, true},
+    {"short-calls", section_short_calls, true},
     {"digits", section_digits, true},
     {"precision", section_precision, true},
     {"cancel", section_cancel, true},
