@@ -70,6 +70,9 @@ pub use elementary::Elementary;
 pub use error::{Error, ErrorCode};
 #[cfg(feature = "formula")]
 pub use formula::Powers;
+#[cfg(feature = "formula")]
+#[doc(hidden)]
+pub use formula::Shortcuts;
 pub use integer::{Int, Ints};
 pub use memory::MAX_LEN;
 pub use series::exp::Algorithm;

@@ -9,7 +9,7 @@ use super::inputs::Numbers;
 use super::ir::Graph;
 use super::lower::Field;
 use super::passes::Capabilities;
-use super::request::Request;
+use super::request::{Request, Shortcuts};
 use super::run::{Fault, Program};
 use crate::error::{Error, ErrorCode};
 use crate::integer::Resources;
@@ -24,6 +24,7 @@ pub struct Call<'a> {
     /// The number of terms that are wanted of each row, or 0 in one variable.
     pub columns: usize,
     pub field: Field,
+    pub shortcuts: Shortcuts,
     /// The work, roughly in cycles, that searches for zeros have taken from their shared allowance.
     pub search_effort: AtomicU64,
 }
@@ -46,7 +47,7 @@ impl<'a> Call<'a> {
     /// Returns the capabilities of a kind that this call can use. Rows have only the generic solvers.
     pub fn usable(&self, capabilities: Capabilities) -> Capabilities {
         if self.has_rows() {
-            Capabilities { has: SOLVING.has, composes_fast: false, ..capabilities }
+            Capabilities { has: SOLVING.has, composes_fast: false, shifts_fast: false, ..capabilities }
         } else {
             capabilities
         }

@@ -5,7 +5,7 @@ use super::passes::Capabilities;
 
 /// The capabilities that every kind has: composition and reversion. All other routines become recurrences.
 pub const BASIC: Capabilities =
-    Capabilities { has: is_basic, rounds: false, composes_fast: false, has_fixed_size: true };
+    Capabilities { has: is_basic, rounds: false, composes_fast: false, shifts_fast: false, has_fixed_size: true };
 
 /// The capabilities of a kind whose products are fast. It also has the
 /// [generic solvers](crate::series::generic::solvers).

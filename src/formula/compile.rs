@@ -1,6 +1,6 @@
 //! One attempt at turning a text into a program.
 
-use super::ir::{Graph, Id};
+use super::ir::{Graph, Id, Op};
 use super::lower::{self, Attempt, Lowered, Oracle, Style};
 use super::passes::{Capabilities, Optimizer, Target};
 use super::request::{Inputs, Point, Request};
@@ -67,6 +67,11 @@ impl<'a> Parsed<'a> {
 }
 
 impl Compiled<'_> {
+    /// Whether the program has a step that skips to far terms of a quotient.
+    pub fn has_far_terms(&self) -> bool {
+        self.program.steps.iter().any(|step| matches!(self.graph[step.node].op, Op::FarTerms { .. }))
+    }
+
     /// Returns the program for the first `len` terms of a node, for a kind with other capabilities.
     pub fn program_for(&mut self, capabilities: Capabilities, node: Id, len: usize) -> Result<Program, Stop> {
         let target = Target { capabilities, precision: self.attempt.precision };

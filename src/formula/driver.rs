@@ -15,10 +15,11 @@ use std::fmt::Write;
 use super::call::Call;
 use super::compile::{Compiled, Parsed};
 use super::lower::{Attempt, Style};
-use super::methods::{Method, Setback, Strategy, Trial};
+use super::methods::{Form, Method, Setback, Strategy, Trial};
 use super::oracle::Probe;
 use super::passes::Capabilities;
 use super::request::Powers;
+use super::run::Fault;
 use super::source::Stop;
 use crate::error::{Error, ErrorCode};
 use crate::memory::MAX_LEN;
@@ -46,9 +47,13 @@ pub fn explain<S: Strategy>(call: &mut Call, out: &mut dyn Write) -> Result<(), 
     with_wide_rows(call, |call| {
         let mut trial = Trial::new(call, compile(call, S::CAPABILITIES, false)?);
         for method in S::methods() {
-            if (method.applies)(&mut trial)? {
-                return Ok(trial.explain(&method, out)?);
+            if !(method.applies)(&mut trial)? {
+                continue;
             }
+            if method.form == Form::Recurrence {
+                return Ok(trial.with_recurrence(S::CAPABILITIES, |trial| trial.explain(&method, out))??);
+            }
+            return Ok(trial.explain(&method, out)?);
         }
         unreachable!("some method applies to every formula")
     })
@@ -80,10 +85,10 @@ fn by_methods<S: Strategy>(call: &Call, strategy: &S) -> Result<(S::Output, Powe
         if !(method.applies)(&mut trial)? {
             continue;
         }
-        let outcome = if method.is_literal {
-            by_method(strategy, &method, &mut Trial::new(call, compile(call, S::CAPABILITIES, true)?))
-        } else {
-            by_method(strategy, &method, &mut trial)
+        let outcome = match method.form {
+            Form::Compiled => by_method(strategy, &method, &mut trial),
+            Form::Literal => by_method(strategy, &method, &mut Trial::new(call, compile(call, S::CAPABILITIES, true)?)),
+            Form::Recurrence => by_recurrence(strategy, &method, &mut trial),
         };
         match outcome {
             Ok(output) => return Ok((output, trial.compiled.lowered.powers)),
@@ -106,6 +111,16 @@ fn by_method<S: Strategy>(strategy: &S, method: &Method<S>, trial: &mut Trial) -
     }
 }
 
+/// Runs one method on the recurrence of the result, at one precision. A recurrence may be unstable, or divide where the
+/// formula does not. So whatever goes wrong with it is left to the plain way.
+fn by_recurrence<S: Strategy>(strategy: &S, method: &Method<S>, trial: &mut Trial) -> Result<S::Output, Setback> {
+    match trial.with_recurrence(S::CAPABILITIES, |trial| (method.run)(strategy, trial)) {
+        Ok(Ok(output)) => Ok(output),
+        Err(error) | Ok(Err(Setback::Refused(error))) if Fault::from(error.code()).ends_the_call() => Err(error.into()),
+        Err(_) | Ok(Err(_)) => Err(Setback::Unable(None)),
+    }
+}
+
 /// Compiles the text of a call for a kind with these capabilities. If it `is_literal`, sums and products are
 /// taken term by term.
 ///
@@ -118,7 +133,7 @@ fn compile<'a>(
     is_literal: bool,
 ) -> Result<Compiled<'a>, Setback> {
     let parsed = Parsed::new(&call.request, call.text, call.inputs, call.budget())?;
-    let style = Style { field: call.field, avoids_signs: capabilities.rounds, is_literal };
+    let style = Style { field: call.field, avoids_signs: capabilities.rounds, is_literal, shortcuts: call.shortcuts };
     let mut probe = Probe::new(call);
     let mut margin = FIRST_MARGIN;
     let mut root = 1;

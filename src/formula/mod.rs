@@ -11,6 +11,7 @@
 //! | [`compile`] | makes one attempt at those four stages |
 //! | [`kinds`] | are the numbers: residues, fractions, doubles, floats of any precision, and rows of those |
 //! | [`oracle`] | answers the questions of lowering, by short runs |
+//! | [`holonomic`] | finds a linear recurrence for the terms of a graph |
 //! | [`methods`] | list the ways to each kind of result, in order |
 //! | [`driver`] | tries the methods in their order |
 //!
@@ -21,6 +22,7 @@ mod call;
 mod capabilities;
 mod compile;
 pub mod driver;
+mod holonomic;
 pub mod inputs;
 mod ir;
 mod kinds;
@@ -37,6 +39,6 @@ mod syntax;
 pub use call::Call;
 pub use compile::{Compiled, variables};
 pub use lower::Field;
-pub use request::{InputNames, Point, Powers, Request};
+pub use request::{InputNames, Point, Powers, Request, Shortcuts};
 pub use run::Fault;
 pub use syntax::is_infinity;

@@ -144,3 +144,23 @@ impl Default for Powers {
         Self { start: 0, root: 1 }
     }
 }
+
+/// When a formula takes a recurrence, a range as a whole, a proven bound or small fractions, in place of the plain
+/// way to the same result. Tests compare the ways with each other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shortcuts {
+    /// A shortcut is taken where it is likely to be faster.
+    #[default]
+    WhereFaster,
+    /// No shortcut is taken.
+    Never,
+    /// A shortcut is taken wherever it is right, however short the job.
+    Always,
+}
+
+impl Shortcuts {
+    /// Says whether to try a shortcut, given whether it `pays`.
+    pub(super) fn allow(self, pays: bool) -> bool {
+        self == Self::Always || (self == Self::WhereFaster && pays)
+    }
+}

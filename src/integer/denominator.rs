@@ -86,13 +86,13 @@ impl Denominator {
 }
 
 /// Divides x by a `divisor` that divides it. The `quotient` is only a buffer.
-fn divide_exactly(
+pub fn divide_exactly(
     multiplier: &BigMultiplier,
     x: &mut Natural,
-    divisor: &Natural,
+    divisor: &[u64],
     quotient: &mut Natural,
 ) -> Result<()> {
-    if !divisor.is_one() {
+    if divisor != [1] {
         multiplier.divide(x, divisor, quotient)?;
         swap(x, quotient);
     }

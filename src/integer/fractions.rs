@@ -36,6 +36,11 @@ impl Fractions {
         self.iter().take(len).flatten().map(|x| bits(x.limbs())).sum::<usize>() / 8
     }
 
+    /// Returns the number of limbs in all fractions.
+    pub fn limbs(&self) -> usize {
+        self.limbs[NUMERATOR].len() + self.limbs[DENOMINATOR].len()
+    }
+
     /// Appends a fraction that is in lowest terms.
     #[inline]
     pub fn push(&mut self, numerator: Int, denominator: &[u64]) -> Result<()> {
@@ -48,7 +53,7 @@ impl Fractions {
     }
 
     /// Yields the numerator and the denominator of each fraction.
-    fn iter(&self) -> impl Iterator<Item = [Int<'_>; 2]> {
+    pub fn iter(&self) -> impl Iterator<Item = [Int<'_>; 2]> {
         let all_limbs = [&self.limbs[NUMERATOR][..], &self.limbs[DENOMINATOR][..]];
         self.sizes.iter().scan(all_limbs, |rest, sizes| {
             let numerator = rest[NUMERATOR].split_off(..sizes[NUMERATOR].unsigned_abs() as usize)?;

@@ -1,5 +1,6 @@
 //! Arithmetic on slices of 64-bit limbs, least significant first. Nothing here allocates.
 
+use crate::lanes::word_inverse;
 use crate::ring::Word;
 
 /// Returns how many limbs hold `count` times the product of `count` primes of up to 50 bits, and a sign.
@@ -113,13 +114,20 @@ pub fn distance_to_multiple(out: &mut [u64], x: &[u64], t: u64, y: &[u64]) -> bo
     carry < 0
 }
 
-/// Yields the limbs of x/`divisor`, least first. The divisor is odd and divides x, and `inverse` is its
-/// inverse modulo 2^64.
-pub fn exact_quotient(x: &[u64], divisor: u64, inverse: u64) -> impl Iterator<Item = u64> {
-    x.iter().scan(0, move |borrow: &mut u64, &limb| {
-        let (rest, wraps) = limb.overflowing_sub(*borrow);
-        let digit = rest.wrapping_mul(inverse);
-        *borrow = ((u128::from(digit) * u128::from(divisor)) >> 64) as u64 + u64::from(wraps);
-        Some(digit)
-    })
+/// Fills `out` with the limbs of x/`divisor`, for an odd divisor. Returns whether the division is exact, and
+/// otherwise `out` has no meaning. The limbs of x come least first.
+#[inline]
+pub fn divide_exactly<'o>(
+    out: impl IntoIterator<Item = &'o mut u64>,
+    x: impl Iterator<Item = u64>,
+    divisor: u64,
+) -> bool {
+    let inverse = word_inverse(divisor);
+    let mut borrow = 0u64;
+    for (digit, limb) in out.into_iter().zip(x) {
+        let (rest, wraps) = limb.overflowing_sub(borrow);
+        *digit = rest.wrapping_mul(inverse);
+        borrow = ((u128::from(*digit) * u128::from(divisor)) >> 64) as u64 + u64::from(wraps);
+    }
+    borrow == 0
 }

@@ -5,7 +5,7 @@
 //!
 //! | job | files |
 //! | --- | --- |
-//! | quadratic arithmetic | `limbs` on slices, `natural` on numbers that grow |
+//! | quadratic arithmetic | `limbs` on slices, `natural` and `signed` on numbers that grow |
 //! | fast products | `big`, by the transforms of `convolution` |
 //! | quotients and gcds | `long`, `euclid`, `denominator` |
 //! | integers to residues and back | `primes`, `reduce`, `remainders`, `tree` |
@@ -30,6 +30,7 @@ pub mod reduce;
 pub mod remainders;
 mod residues;
 mod resources;
+pub mod signed;
 mod tree;
 
 pub use bound::MAX_BYTES;

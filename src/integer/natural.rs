@@ -82,11 +82,45 @@ impl Natural {
         Ok(())
     }
 
+    /// Sets the number to x·`factor`.
+    pub fn set_multiple(&mut self, x: &[u64], factor: u64) -> Result<()> {
+        self.0.resize(x.len() + 1, 0)?;
+        let mut carry = 0u64;
+        for (limb, &x) in self.0.iter_mut().zip(x) {
+            let product = u128::from(x) * u128::from(factor) + u128::from(carry);
+            *limb = product as u64;
+            carry = (product >> 64) as u64;
+        }
+        self.0[x.len()] = carry;
+        self.trim();
+        Ok(())
+    }
+
+    /// Sets the number to x/`divisor` if that is whole, and returns whether it is. The divisor is not zero.
+    pub fn set_exact_quotient(&mut self, x: &[u64], divisor: u64) -> Result<bool> {
+        let shift = divisor.trailing_zeros();
+        let odd = divisor >> shift;
+        if x.first().is_some_and(|low| low.trailing_zeros() < shift) {
+            return Ok(false);
+        }
+        self.0.resize(x.len(), 0)?;
+        let higher = x.iter().skip(1).chain(&[0]);
+        let shifted = x.iter().zip(higher).map(|(&low, &high)| ((u128::from(high) << 64 | u128::from(low)) >> (shift % 64)) as u64);
+        let is_exact = limbs::divide_exactly(self.0.iter_mut(), shifted, odd);
+        self.trim();
+        Ok(is_exact)
+    }
+
     /// Replaces the number by its distance from y, and returns whether y was larger.
     pub fn set_distance(&mut self, y: &[u64]) -> Result<bool> {
+        self.set_distance_to_multiple(y, 1)
+    }
+
+    /// Replaces the number by its distance from y·`factor`, and returns whether the multiple was larger.
+    pub fn set_distance_to_multiple(&mut self, y: &[u64], factor: u64) -> Result<bool> {
         self.0.resize(self.len().max(y.len()) + 1, 0)?;
         let (low, high) = self.0.split_at_mut(y.len() + 1);
-        let borrows = subtract_multiple(low, y, 1);
+        let borrows = subtract_multiple(low, y, factor);
         let is_negative = if borrows { decrement(high) } else { false };
         if is_negative {
             negate(&mut self.0);

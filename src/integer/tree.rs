@@ -12,7 +12,7 @@ use bytemuck::cast_slice;
 use super::limbs::{self, for_primes};
 use crate::engine::{Engine, Part, Plan, Spectrum};
 use crate::error::Result;
-use crate::lanes::{vectorized, word_inverse};
+use crate::lanes::vectorized;
 use crate::memory::{Scratch, assign};
 use crate::ring::{Modulus, Ring};
 
@@ -225,9 +225,7 @@ fn build_leaf(primes: &[u64], matrix: &mut [u64], product: &mut [u64]) {
     }
     for (i, &p) in primes.iter().enumerate() {
         let column = matrix[i..].iter_mut().step_by(primes.len());
-        for (entry, limb) in column.zip(limbs::exact_quotient(product, p, word_inverse(p))) {
-            *entry = limb;
-        }
+        limbs::divide_exactly(column, product.iter().copied(), p);
     }
 }
 

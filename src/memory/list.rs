@@ -54,6 +54,11 @@ impl<T> List<T> {
         self.items.truncate(len);
     }
 
+    /// Removes the items that `keep` does not accept.
+    pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        self.items.retain(keep);
+    }
+
     /// Makes room for `more` further items.
     #[inline]
     pub fn reserve(&mut self, more: usize) -> Result<()> {

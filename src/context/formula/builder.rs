@@ -5,7 +5,7 @@ use std::fmt;
 use super::options::{Options, bad_argument};
 use crate::error::{Error, ErrorCode};
 use crate::formula::inputs::Checked;
-use crate::formula::{self, InputNames, Request};
+use crate::formula::{self, InputNames, Request, Shortcuts};
 use crate::integer::Int;
 use crate::memory::{Budget, List};
 
@@ -101,6 +101,13 @@ impl<'a, T> Formula<'a, T> {
     /// the share that is done. If it returns `false`, the call ends with [`ErrorCode::Cancelled`].
     pub fn progress(mut self, progress: &'a (dyn Fn(f64) -> bool + Sync)) -> Self {
         self.options.progress = Some(progress);
+        self
+    }
+
+    /// Sets when the formula takes shortcuts. It is for tests, and no part of the stable interface.
+    #[doc(hidden)]
+    pub fn shortcuts(mut self, shortcuts: Shortcuts) -> Self {
+        self.options.shortcuts = shortcuts;
         self
     }
 

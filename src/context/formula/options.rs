@@ -6,7 +6,7 @@ use super::rules::{expansion_len, read_point};
 use super::throttle::Throttle;
 use crate::error::{Error, ErrorCode};
 use crate::formula::inputs::Numbers;
-use crate::formula::{Call, Field, Request};
+use crate::formula::{Call, Field, Request, Shortcuts};
 use crate::integer::{ProgressFn, Resources};
 use crate::lanes::DefaultFloatMode;
 use crate::memory::Reporter;
@@ -25,6 +25,7 @@ pub struct Options<'a> {
     pub variables: &'a str,
     pub at: &'a str,
     pub progress: Option<ProgressFn<'a>>,
+    pub shortcuts: Shortcuts,
 }
 
 // A callback is only called: what it holds is no part of any state that a panic could break.
@@ -128,8 +129,8 @@ impl<'a> Options<'a> {
         let listener = |done| throttle.as_ref().map_or(Ok(()), |throttle| throttle.report_if_due(done));
         let reporter = if throttle.is_some() { Reporter::new(&listener) } else { Reporter::default() };
         let resources = Resources { progress: &progress, reporter, ..resources };
-        let Self { text, columns, .. } = *self;
-        let mut call = Call { resources, text, inputs, request, columns, field, search_effort: 0.into() };
+        let Self { text, columns, shortcuts, .. } = *self;
+        let mut call = Call { resources, text, inputs, request, columns, field, shortcuts, search_effort: 0.into() };
 
         resources.report(0.0)?;
         let result = work(&mut call)?;

@@ -129,6 +129,8 @@ pub enum Reads {
     Composition { order: i64 },
     /// It reads this many terms, whatever n is.
     Fixed(i64),
+    /// It reads all terms of the first operand, which is a polynomial, and n of the second.
+    Whole,
     /// It reads the terms that its body reads.
     Body,
 }

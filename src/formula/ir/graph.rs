@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 use std::ops;
 
-use super::{Axis, ConstantTerm, ENDLESS, Equation, Id, Node, Op, Reads, Size, Value};
+use super::{Axis, ConstantTerm, ENDLESS, Equation, Id, Node, Op, RangeShape, Reads, Recurrence, Size, Value};
 use crate::error::{ErrorCode, Result};
 use crate::formula::ratio::Ratio;
 use crate::formula::request::Inputs;
@@ -20,6 +20,10 @@ pub struct Graph<'a> {
     pub stack: List<Value>,
     /// The largest `row_reach` of any node.
     pub row_reach: f32,
+    /// The rules that the `Recurrence` nodes name by number.
+    pub recurrences: List<Recurrence>,
+    /// The shapes that the `Range` nodes name by number.
+    pub ranges: List<RangeShape>,
     pub(super) nodes: List<Node>,
     /// The terms of all `Linear` nodes, each of which has a range here.
     pub(super) terms: List<Value>,
@@ -79,6 +83,7 @@ impl<'a> Graph<'a> {
             place: Place::default(),
             stack: List::new(budget),
             row_reach: 0.0,
+recurrences: List::new(budget), ranges: List::new(budget),
             nodes: List::collect([one], budget)?,
             terms: List::new(budget),
             fixed_points: List::new(budget),

@@ -135,6 +135,7 @@ impl Graph<'_> {
             | Op::OnlineComposition(..)
             | Op::LambertW { .. }
             | Op::FarTerms { .. }
+| Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
             | Op::BigO { .. }
             | Op::Undefined
             | Op::FixedPoint(_)
@@ -159,7 +160,7 @@ impl Graph<'_> {
                 let through_outer = if a < 0 { a } else { a.saturating_mul(order) };
                 b.min(through_outer)
             }
-            Reads::Alike | Reads::Fixed(_) | Reads::Body => a.min(b),
+            Reads::Alike | Reads::Fixed(_) | Reads::Whole | Reads::Body => a.min(b),
         }
     }
 }

@@ -100,6 +100,23 @@ pub enum Op {
         b: Id,
         first: u64,
     },
+    /// The terms from `first` on of the series that begins with the polynomial `start`, and goes on by the
+    /// graph's [`Recurrence`](super::Recurrence) with this number.
+    Recurrence {
+        start: Id,
+        rule: u32,
+        first: u64,
+    },
+    /// A product of matrices of polynomials, one for each index of a range. The polynomial `table` has their
+    /// coefficients, and the graph's [`RangeShape`](super::RangeShape) with this number says where they belong.
+    Range {
+        table: Id,
+        shape: u32,
+    },
+    /// The polynomial a(x + c), for a polynomial a and a constant c.
+    TaylorShift(Id, Id),
+    /// Term k is the value of a polynomial at term k of the second operand.
+    Values(Id, Id),
     /// An operation in the second variable.
     Rows(RowOp, Id, Id),
 
@@ -238,6 +255,7 @@ impl Op {
             | Hadamard(a, b)
             | OnlineComposition(a, b)
             | Dirichlet(a, b)
+| TaylorShift(a, b) | Values(a, b)
             | Routine(_, a, b)
             | Rows(_, a, b)
             | LambertW { a, w: b }
@@ -255,6 +273,7 @@ impl Op {
             | Special(a, _)
             | Truncated(a, _)
             | From(a, _)
+| Recurrence { start: a, .. } | Range { table: a, .. }
             | Recursion(a)
             | Guess(a) => [Some(a), None],
             One

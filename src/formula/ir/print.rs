@@ -93,6 +93,10 @@ impl Graph<'_> {
             }
             Op::Theta { a, b, sign } => write!(out, ", ({sign})^k*x^(({a}k^2 + {b}k)/2)"),
             Op::Coefficient(_, k) | Op::Truncated(_, k) => write!(out, ", {k}"),
+            Op::Recurrence { rule, first, .. } => {
+                write!(out, ", from {first}: {}", self.recurrences[rule as usize])
+            }
+            Op::Range { shape, .. } => write!(out, ", {}", self.ranges[shape as usize]),
             Op::Argument(i) | Op::Unknown(i) => write!(out, " {i}"),
             Op::BackEdge(_) => write!(out, " to %{}", self.storage(id)),
             Op::Section { first, step, .. }
@@ -131,7 +135,7 @@ impl Graph<'_> {
             | Op::FixedPoint(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::Limit { .. } => Ok(()),
+            | Op::TaylorShift(..) | Op::Values(..) | Op::Limit { .. } => Ok(()),
         }
     }
 }

@@ -168,6 +168,17 @@ impl Graph<'_> {
                 rules("far terms", "Bostan and Mori's halving", Unknown, ENDLESS, size)
                     .reading(Reads::Fixed(ENDLESS))
             }
+            Op::Recurrence { .. } => {
+                unknown_series("recurrence", "a few products by words for each term").reading(Reads::Whole)
+            }
+            Op::Range { shape, .. } => {
+                let degree = self.ranges[shape as usize].degree();
+                rules("range", "a product tree", Unknown, degree, Size::UNKNOWN).reading(Reads::Whole)
+            }
+            Op::TaylorShift(..) => {
+                rules("Taylor shift", ARRAY_ROUTINE, Unknown, a.degree, Size::UNKNOWN).reading(Reads::Whole)
+            }
+            Op::Values(..) => unknown_series("values", "evaluation at all points at once").reading(Reads::Whole),
             Op::Rows(op, ..) => rules_of_rows(op, a),
 
             Op::BigO { .. } => unknown_series("big O", ""),

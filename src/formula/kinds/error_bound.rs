@@ -6,7 +6,7 @@
 
 use crate::error::Result;
 use crate::formula::ir::{
-    ConstantTerm, Equation, Graph, Id, Op, Routine, RowOp, Sieved, Termwise, Transcendent,
+    ConstantTerm, Equation, Graph, Id, Op, RangeShape, Routine, RowOp, Sieved, Termwise, Transcendent,
 };
 use crate::formula::ratio::Ratio;
 use crate::formula::run::Program;
@@ -153,6 +153,12 @@ impl<'g> BoundWalk<'g> {
                 ErrorGrowth::flat((a.fixed + 1.0) * self.losses.function + 2.0)
             }
             Op::Transcendent(..) => ErrorGrowth::flat(a.fixed * self.losses.function + 2.0),
+            Op::Range { shape, .. } => self.of_range(&self.graph.ranges[shape as usize], a, len),
+            Op::Values(polynomial, _) => {
+                // Each step of Horner's rule multiplies by the point, and adds a term.
+                let degree = self.graph[polynomial].degree as f64;
+                ErrorGrowth::flat(a.at(degree) + degree * (b.at(len) + 2.0))
+            }
             Op::Rows(RowOp::At, ..) => ErrorGrowth::UNBOUNDED,
             Op::Rows(RowOp::ToRow(terms), ..) => ErrorGrowth::flat(a.at(terms as f64)),
             Op::Rows(
@@ -168,6 +174,7 @@ impl<'g> BoundWalk<'g> {
             Op::Termwise(_, Termwise::RealPart)
             | Op::Special(..)
             | Op::FarTerms { .. }
+| Op::Recurrence { .. } | Op::TaylorShift(..)
             | Op::Guess(_)
             | Op::Limit { .. }
             | Op::OnlineComposition(..)
@@ -182,6 +189,17 @@ impl<'g> BoundWalk<'g> {
             | Op::BackEdge(_)
             | Op::Recursion(_) => ErrorGrowth::UNBOUNDED,
         }
+    }
+
+    /// Returns the growth of a `Range` with `len` terms, from the growth of its `table`.
+    fn of_range(&self, shape: &RangeShape, table: ErrorGrowth, len: f64) -> ErrorGrowth {
+        // A term is a sum of products with one factor from each step. Each join of the tree adds at most one
+        // rounding for each column to it, and only the joins of long halves take transforms.
+        let count = shape.count as f64;
+        let columns = shape.columns.len() as f64;
+        let of_step = table.at(count * columns) + SUM_OF_PRODUCTS + columns;
+        let long_joins = 2.0 * shape.degree() as f64 / DIRECT_TERMS;
+        ErrorGrowth::flat(count * of_step + long_joins.min(count) * self.by_transforms(len))
     }
 
     /// Returns the growth of a `Linear` node with `len` terms.

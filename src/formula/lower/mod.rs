@@ -43,6 +43,7 @@ use std::cmp::Ordering;
 
 use crate::formula::ir::{Graph, Id};
 use crate::formula::ratio::Ratio;
+use crate::formula::request::Shortcuts;
 use crate::formula::source::Result;
 
 /// The numbers among which constants may lie.
@@ -61,6 +62,7 @@ pub struct Style {
     pub avoids_signs: bool,
     /// Whether sums and products are taken term by term, without closed forms and logarithms.
     pub is_literal: bool,
+    pub shortcuts: Shortcuts,
 }
 
 /// The assumptions of one try at lowering. A [`Stop`](super::source::Stop) says what the next try has to

@@ -1,6 +1,6 @@
 //! Formulas to any number of right digits.
 
-use super::refinement;
+use super::{recurrence, refinement};
 use super::strategy::{Method, Setback, Strategy, Trial};
 use crate::error::ErrorCode;
 use crate::formula::call::Call;
@@ -39,6 +39,7 @@ impl Strategy for Digits {
 
     fn methods() -> impl IntoIterator<Item = Method<Self>> {
         [
+            recurrence::on_big_numbers(Self::plainly),
             Method {
                 applies: |trial| {
                     let is_rational = trial.compiled.graph[trial.compiled.lowered.root].is_rational;

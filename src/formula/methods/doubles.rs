@@ -9,8 +9,8 @@ use std::marker::PhantomData;
 
 use num_complex::Complex64;
 
-use super::refinement;
-use super::strategy::{Method, Setback, Strategy, Trial};
+use super::{recurrence, refinement};
+use super::strategy::{Form, Method, Setback, Strategy, Trial};
 use crate::error::{Error, ErrorCode};
 use crate::float::{Scalar, Tools, Wide};
 use crate::formula::call::Call;
@@ -69,12 +69,13 @@ impl<'a, T: Scalar> Strategy for Doubles<'a, T> {
 
     fn methods() -> impl IntoIterator<Item = Method<Self>> {
         [
+            recurrence::on_words(Self::by_recurrence),
             Method {
                 applies: |trial| Ok(!trial.call.has_rows()),
                 ..Method::new("doubles", Self::in_doubles)
             },
             Method {
-                is_literal: true,
+                form: Form::Literal,
                 applies: |trial| Ok(!trial.call.has_rows() && trial.compiled.lowered.notes.has_literal_form),
                 ..Method::new("doubles, with sums and products term by term", Self::in_doubles)
             },
@@ -87,6 +88,11 @@ impl<'a, T: Scalar> Strategy for Doubles<'a, T> {
 }
 
 impl<'a, T: Scalar> Doubles<'a, T> {
+    /// Runs a recurrence in doubles. It may be unstable where the formula is not, so it never goes unchecked.
+    fn by_recurrence(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
+        if self.is_fast { Err(Setback::Unable(None)) } else { self.in_doubles(trial) }
+    }
+
     /// Runs the formula in doubles. The method is unable unless each term is found to be right.
     fn in_doubles(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
         let call = trial.call;

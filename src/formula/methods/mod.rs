@@ -14,6 +14,7 @@ mod exact;
 mod lifting;
 mod longest_row;
 mod modular;
+mod recurrence;
 mod refinement;
 mod strategy;
 
@@ -22,4 +23,4 @@ pub use doubles::Doubles;
 pub use exact::Exact;
 pub use longest_row::LongestRow;
 pub use modular::{Modular, ModularResult, run_on_engine};
-pub use strategy::{Method, Setback, Strategy, Trial};
+pub use strategy::{Form, Method, Setback, Strategy, Trial};

@@ -2,7 +2,8 @@
 
 use super::exact::FirstTerms;
 use super::lifting::{self, AdicRun};
-use super::strategy::{Method, Setback, Strategy, Trial};
+use super::recurrence;
+use super::strategy::{Form, Method, Setback, Strategy, Trial};
 use crate::engine::{self, Coef};
 use crate::error::ErrorCode;
 use crate::formula::call::Call;
@@ -61,6 +62,7 @@ impl<R> Strategy for Modular<'_, R> {
         };
         let exact = || Method::new("the exact result, reduced", Self::by_exact_result);
         [
+            recurrence::on_words(Self::directly),
             Method::new("one run modulo the modulus", Self::directly),
             Method {
                 applies: |trial| Ok(lifting::suits_exact_divisions(trial)),
@@ -82,7 +84,7 @@ impl<R> Strategy for Modular<'_, R> {
             // A sum is cheap term by term, and a product is not. So a failed routine tries the exact result first.
             Method { applies: |trial| Ok(has_failed_in_routine(trial)), ..exact() },
             Method {
-                is_literal: true,
+                form: Form::Literal,
                 applies: |trial| Ok(trial.compiled.lowered.notes.has_literal_form),
                 ..Method::new("one run, with sums and products term by term", Self::directly)
             },

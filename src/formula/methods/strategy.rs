@@ -1,10 +1,12 @@
 //! What the driver and the methods say to each other.
 
 use std::fmt::Write;
+use std::mem::replace;
 
 use crate::error::{Error, ErrorCode};
 use crate::formula::call::Call;
 use crate::formula::compile::Compiled;
+use crate::formula::ir::Id;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
 use crate::precise::schedule::Schedule;
@@ -21,12 +23,22 @@ pub trait Strategy: Sized {
     fn methods() -> impl IntoIterator<Item = Method<Self>>;
 }
 
+/// The form of the formula that a method runs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// The formula runs as it was compiled.
+    Compiled,
+    /// The formula is compiled again, with its sums and products taken term by term.
+    Literal,
+    /// The [recurrence](Trial::recurrence) of the result takes the place of the result.
+    Recurrence,
+}
+
 /// One way to a result.
 pub struct Method<S: Strategy> {
     /// What `--explain` calls it.
     pub name: &'static str,
-    /// Whether it needs the formula compiled again, with its sums and products taken term by term.
-    pub is_literal: bool,
+    pub form: Form,
     /// The capabilities of the kind that it runs over, if they are not the strategy's.
     pub capabilities: Option<Capabilities>,
     /// Says whether it is worth trying.
@@ -37,7 +49,7 @@ pub struct Method<S: Strategy> {
 impl<S: Strategy> Method<S> {
     /// Returns a method that always applies, and runs the program as it was compiled.
     pub fn new(name: &'static str, run: fn(&S, &mut Trial) -> Result<S::Output, Setback>) -> Self {
-        Self { name, is_literal: false, capabilities: None, applies: |_| Ok(true), run }
+        Self { name, form: Form::Compiled, capabilities: None, applies: |_| Ok(true), run }
     }
 }
 
@@ -74,6 +86,8 @@ pub struct Trial<'t, 'a> {
     pub first_fault: Option<Fault>,
     /// What the present method keeps from one precision to the next.
     pub refinement: Option<Refinement>,
+    /// The node that gives the result by a recurrence, once one has been found.
+    pub recurrence: Option<Id>,
 }
 
 /// What a method at any precision keeps between its runs.
@@ -86,12 +100,28 @@ pub struct Refinement {
 
 impl<'t, 'a> Trial<'t, 'a> {
     pub fn new(call: &'t Call<'a>, compiled: Compiled<'a>) -> Self {
-        Self { call, compiled, first_fault: None, refinement: None }
+        Self { call, compiled, first_fault: None, refinement: None, recurrence: None }
     }
 
     /// Returns a program for `len` terms of the result, for a kind with other capabilities.
     pub fn program(&mut self, capabilities: Capabilities, len: usize) -> Result<Program, Error> {
         self.call.program(&mut self.compiled, capabilities, len)
+    }
+
+    /// Lends `work` this trial with the recurrence that has been found in place of the result.
+    pub fn with_recurrence<R>(
+        &mut self,
+        capabilities: Capabilities,
+        work: impl FnOnce(&mut Self) -> R,
+    ) -> Result<R, Error> {
+        let node = self.recurrence.expect("the method applies");
+        let program = self.compiled.program_for(capabilities, node, self.call.request.n)?;
+        let plain_program = replace(&mut self.compiled.program, program);
+        let plain_root = replace(&mut self.compiled.lowered.root, node);
+        let result = work(self);
+        self.compiled.program = plain_program;
+        self.compiled.lowered.root = plain_root;
+        Ok(result)
     }
 
     /// Returns what a fault means where no other method would help.

@@ -13,6 +13,8 @@ pub struct Capabilities {
     pub rounds: bool,
     /// Whether a composition costs the kind a few products for each doubling of the length.
     pub composes_fast: bool,
+    /// Whether the kind has a routine for Taylor shifts.
+    pub shifts_fast: bool,
     /// Whether the kind's numbers are all about as large, so that a table of factorials is cheap.
     pub has_fixed_size: bool,
 }

@@ -2,9 +2,9 @@
 
 use super::arena::Others;
 use super::program::Step;
-use super::{Fault, Kind, Program, Summand, far_terms, sequences, stepping};
+use super::{Fault, Kind, Program, Summand, far_terms, recurrences, sequences, stepping};
 use crate::error::{ErrorCode, Result};
-use crate::formula::ir::{FixedPoint, Graph, Id, Op, Routine};
+use crate::formula::ir::{FixedPoint, Graph, Id, Op, Reads, Routine};
 use crate::formula::syntax::digits;
 use crate::memory::{List, Scratch, assign, clip};
 
@@ -99,8 +99,8 @@ impl Program {
 /// Estimates the work of a step, for the reports of progress.
 fn cost(graph: &Graph, step: &Step) -> f64 {
     let weight = match graph[step.node].op {
-        Op::FixedPoint(_) => 200.0,
-        Op::Routine(..) => 40.0,
+        Op::FixedPoint(_) | Op::Range { .. } | Op::Values(..) => 200.0,
+        Op::Routine(..) | Op::Recurrence { .. } | Op::TaylorShift(..) => 40.0,
         Op::Product(..) => 20.0,
         Op::One
         | Op::Digits(_)
@@ -206,9 +206,12 @@ impl<K: Kind> Execution<'_, K> {
         let (out, others) = Others::split(arena, step.range());
         let len = out.len();
         let terms = |node| others.get(program.range(node));
-        // a and b have all terms that their nodes have, and the `operands` are cut to the result's length.
+        // a and b have all terms that their nodes have, and the `operands` are cut to the terms that count.
         let [a, b] = op.ids().map(|id| id.map_or(&[][..], terms));
-        let operands = [a, b].map(|operand| clip(operand, 0..len));
+        let mut operands = [a, b].map(|operand| clip(operand, 0..len));
+        if graph[step.node].reads == Reads::Whole {
+            operands[0] = a;
+        }
         match op {
             Op::One => out[0] = kind.whole(1),
             Op::Digits(place) => {
@@ -256,6 +259,12 @@ impl<K: Kind> Execution<'_, K> {
             Op::Routine(routine, ..) => kind.routine(routine, out, operands, scratch)?,
             Op::OnlineComposition(..) => kind.routine(Routine::Compose(1), out, operands, scratch)?,
             Op::FarTerms { first, .. } => far_terms::fill(kind, out, a, b, first, scratch)?,
+            Op::Recurrence { rule, first, .. } => {
+                recurrences::fill(kind, out, &graph.recurrences[rule as usize], a, first, scratch)?;
+            }
+            Op::Range { shape, .. } => kind.range(out, &graph.ranges[shape as usize], a, scratch)?,
+            Op::TaylorShift(..) => kind.taylor_shift(out, a, term_or_zero::<K>(b, 0), scratch)?,
+            Op::Values(..) => kind.values(out, a, operands[1], scratch)?,
             Op::Rows(op, ..) => kind.rows(op, out, [a, b])?,
             Op::Guess(_) => {
                 for (k, out) in out.iter_mut().enumerate() {

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::{ranges, steps};
 use crate::error::{ErrorCode, Result};
-use crate::formula::ir::{Id, Op, Routine, RowOp, Special, Value};
+use crate::formula::ir::{Id, Op, RangeShape, Recurrence, Routine, RowOp, Special, Value};
 use crate::formula::ratio::Ratio;
 use crate::memory::Scratch;
 use crate::series::generic::{Arithmetic, SeriesProduct};
@@ -54,6 +55,44 @@ pub trait Routines: SeriesProduct {
         _scratch: Scratch,
     ) -> Result<Option<Self::Coef>> {
         Ok(None)
+    }
+
+    /// Fills the `window` past its first terms by a recurrence. Those are as many as the rule's order, and the
+    /// first new term has the index `first`.
+    fn recur(&self, rule: &Recurrence, window: &mut [Self::Coef], first: u64, scratch: Scratch) -> Result<()> {
+        steps::recur(self, rule, window, first, scratch.budget())
+    }
+
+    /// Takes a `window` of as many terms as a rule's order past the `skipped` indices, if the kind has a faster
+    /// way than by [`Self::recur`]. Returns whether it did.
+    fn skip(&self, _rule: &Recurrence, _window: &mut [Self::Coef], _skipped: Range<u64>) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// Fills `out` with the result of a range, from its `table`.
+    fn range(&self, out: &mut [Self::Coef], shape: &RangeShape, table: &[Self::Coef], scratch: Scratch) -> Result<()> {
+        ranges::fill(self, out, shape, table, scratch)
+    }
+
+    /// Fills `out` with the first terms of a(x + c), if the kind's capabilities have that.
+    fn taylor_shift(&self, _out: &mut [Self::Coef], _a: &[Self::Coef], _c: Self::Coef, _: Scratch) -> Result<()> {
+        Err(ErrorCode::Argument)
+    }
+
+    /// Fills `out` with the values of the polynomial a at the `points`. Missing points are zero.
+    fn values(&self, out: &mut [Self::Coef], a: &[Self::Coef], points: &[Self::Coef], scratch: Scratch) -> Result<()> {
+        let mut generation = self.generation();
+        out.fill(a[a.len() - 1]);
+        out[points.len()..].fill(a[0]);
+        // Horner's rule takes all points side by side, since each of its steps waits for the last.
+        for &term in a.iter().rev().skip(1) {
+            for (value, &point) in out.iter_mut().zip(points) {
+                *value = self.add(term, self.mul(*value, point));
+            }
+            self.collect(&mut generation, &mut [out])?;
+            scratch.reporter().report(0.0)?;
+        }
+        Ok(())
     }
 
     /// Returns the value of a `Constant`, of a `Multinomial`, or of a `Transcendent` function at the operand.

@@ -13,6 +13,9 @@ mod fault;
 mod kind;
 mod linear_system;
 mod program;
+pub mod ranges;
+mod recurrences;
+mod steps;
 mod sequences;
 mod stepping;
 

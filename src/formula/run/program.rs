@@ -189,6 +189,7 @@ impl Program {
                     | Op::Transcendent(..)
                     | Op::Special(..)
                     | Op::FarTerms { .. }
+| Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
                     | Op::Rows(..)
                     | Op::Argument(_)
                     | Op::Unknown(_)
@@ -333,7 +334,7 @@ fn wanted_inverses(graph: &Graph, node: Id, len: i64) -> i64 {
         | Op::BackEdge(_)
         | Op::Recursion(_)
         | Op::Guess(_)
-        | Op::Limit { .. } => 0,
+        | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..) | Op::Limit { .. } => 0,
     }
 }
 
@@ -367,6 +368,7 @@ impl Needs {
         let lens = match node.reads {
             Reads::Alike | Reads::Body => [len; 2],
             Reads::Fixed(len) => [len; 2],
+            Reads::Whole => [ENDLESS, len],
             Reads::Composition { order } => [(len + order - 1) / order, len],
             Reads::Spread { first, step: stride } => {
                 if let Op::Coefficient(a, _) = node.op {

@@ -3,6 +3,7 @@
 mod brent_kung;
 mod graeffe;
 mod kinoshita_li;
+mod moebius;
 mod revert;
 
 pub use revert::{revert, revert_dividing_len};
@@ -22,7 +23,7 @@ pub fn compose<E: Modular>(
     out: &mut [Coef<E>],
     a: &[Coef<E>],
     b: &[Coef<E>],
-    scratch: Scratch,
+    mut scratch: Scratch,
 ) -> Result<()> {
     let n = out.len();
     let b = trim(b, out.len());
@@ -38,6 +39,8 @@ pub fn compose<E: Modular>(
     assign(zeros, &[]);
     if a.len() <= SHORT || out.len() <= engine.tuning().composition {
         brent_kung::compose(engine, out, a, b, order, scratch)
+    } else if moebius::compose(engine, out, a, b, scratch.nested())? {
+        Ok(())
     } else {
         kinoshita_li::compose(engine, out, a, b, scratch)
     }

@@ -19,4 +19,4 @@ pub use find_recurrence::find_recurrence;
 pub use interpolate::interpolate;
 pub use mul_many::{is_short_product_of_many, mul_many, short_product_of_many};
 pub use pade::pade;
-pub use taylor_shift::{Factorials, MAX_SHORT_SHIFT, short_shift, taylor_shift};
+pub use taylor_shift::{Factorials, MAX_SHORT_SHIFT, fill_powers, short_shift, taylor_shift};

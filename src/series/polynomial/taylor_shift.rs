@@ -12,6 +12,8 @@ use crate::series::product;
 pub const MAX_SHORT_SHIFT: usize = 32;
 /// Horner's rule takes this many terms at a time, which share one reduction.
 const STEP: usize = 4;
+/// A table of factorials is filled in this many pieces at once, since each product waits for the last in its piece.
+const CHAINS: usize = 4;
 
 /// The tables of k! and of 1/k!, from k = 0.
 #[derive(Clone, Copy)]
@@ -21,20 +23,40 @@ pub struct Factorials<'a, C> {
 }
 
 impl<'a, C: Word> Factorials<'a, C> {
-    /// Fills the two halves of `table`. The indices below half its length must be units.
-    pub fn fill<R: ModularRing<Coef = C>>(ring: &R, table: &mut [C]) {
+    /// Fills the two halves of `table`, and returns whether the indices below half its length are units. If they are
+    /// not, the table has no meaning.
+    pub fn fill<R: ModularRing<Coef = C>>(ring: &R, table: &mut [C]) -> bool {
         let (values, inverses) = table.split_at_mut(table.len() / 2);
         let m = ring.modulus();
-        let mut factorial = 1;
-        for (k, value) in values.iter_mut().enumerate() {
-            factorial = m.mul(factorial, k.max(1) as u64);
-            *value = Word::truncate(factorial);
+        let len = values.len();
+        let piece = len.div_ceil(CHAINS).max(1);
+
+        // Each piece first gets the products of its own indices, from its start and from its end.
+        let mut rising = [1; CHAINS];
+        let mut falling = [1; CHAINS];
+        for i in 0..piece {
+            for chain in 0..CHAINS {
+                let k = chain * piece + i;
+                if k < len {
+                    rising[chain] = m.mul(rising[chain], k.max(1) as u64);
+                    values[k] = Word::truncate(rising[chain]);
+                }
+                let k = (chain + 1) * piece - 1 - i;
+                if k < len {
+                    inverses[k] = Word::truncate(falling[chain]);
+                    falling[chain] = m.mul(falling[chain], k as u64);
+                }
+            }
         }
-        let mut inverse = m.inverse(factorial).expect("the indices are units");
-        for (k, value) in inverses.iter_mut().enumerate().rev() {
-            *value = Word::truncate(inverse);
-            inverse = m.mul(inverse, k as u64);
+
+        let mut factorial = R::ONE;
+        for (values, inverses) in values.chunks_mut(piece).zip(inverses.chunks_mut(piece)) {
+            ring.scale(values, factorial);
+            factorial = values[values.len() - 1];
+            let Some(inverse) = ring.inverse(factorial) else { return false };
+            ring.scale(inverses, inverse);
         }
+        true
     }
 
     /// Reads a table that [`Self::fill`] has filled.
@@ -88,7 +110,7 @@ fn by_one_product<E: Modular>(
 }
 
 /// Fills `powers` with 1, c, c², …, and doubles their number in each step.
-fn fill_powers<R: ModularRing>(ring: &R, powers: &mut [R::Coef], c: R::Coef) {
+pub fn fill_powers<R: ModularRing>(ring: &R, powers: &mut [R::Coef], c: R::Coef) {
     powers[0] = R::ONE;
     let mut known = 1;
     let mut factor = c;

@@ -66,7 +66,8 @@ impl Rounding {
             | Op::BackEdge(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::Limit { .. } => Self::Plain,
+            | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
+| Op::Limit { .. } => Self::Plain,
         }
     }
 }
@@ -105,7 +106,9 @@ pub fn may_cancel<T: Scalar>(op: Op, [a, b]: [&[Wide<T>]; 2]) -> bool {
         Op::Dirichlet(..) | Op::DivisorSums(_) => has_both_signs(a) || has_both_signs(b),
         Op::Polya { sign, .. } => sign < 0 || has_both_signs(a),
         Op::Routine(routine, ..) => routine_may_cancel(routine, a, b),
-        Op::FarTerms { .. } | Op::Limit { .. } | Op::OnlineComposition(..) => true,
+        Op::FarTerms { .. } | Op::Recurrence { .. } | Op::Limit { .. } | Op::OnlineComposition(..) => true,
+        Op::Range { .. } => has_both_signs(a),
+        Op::TaylorShift(..) | Op::Values(..) => has_both_signs(a) || has_sign(b, -1.0),
         // A sum is watched while it is made, and so is each step in the body of a fixed point.
         Op::Linear(..) | Op::FixedPoint(_) => false,
         // These operations add up no rounded terms.

@@ -2,4 +2,5 @@
 
 pub mod kind;
 pub mod reconstruct;
+pub mod recurrence;
 pub mod table;

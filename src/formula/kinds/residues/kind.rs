@@ -5,30 +5,30 @@ use std::hash::BuildHasher;
 use bytemuck::Pod;
 use rustc_hash::FxBuildHasher;
 
+use super::inverses::invert_each;
 use super::online::OnlineResidues;
+use super::recurrence;
 use crate::engine::{Coef, Modular};
 use crate::error::{ErrorCode, Result};
 use crate::formula::inputs::Reducible;
-use crate::formula::ir::{Op, Routine};
+use crate::formula::ir::{Entry, Op, RangeShape, Recurrence, Routine};
 use crate::formula::passes::Capabilities;
 use crate::formula::ratio::Ratio;
-use crate::formula::run::{ProductShape, Routines, Summand, WatchesErrors, WithProducts};
+use crate::formula::run::{ProductShape, Routines, Summand, WatchesErrors, WithProducts, ranges};
 use crate::lanes::Backend;
 use crate::memory::{Scratch, assign, trim};
 use crate::ring::{GROUP, ModularRing, Ring, Word};
 use crate::series::exp::{self, Algorithm};
 use crate::series::generic::{Arithmetic, Collector, SeriesProduct};
+use crate::series::polynomial::{self, Factorials};
 use crate::series::power::{self, Exponent};
 use crate::series::{compose, elementary, far_term, product, quotient};
 
 /// A summand of this many terms is worth a vectorised call.
 const LONG_SUMMAND: usize = 48;
-/// This many terms are inverted side by side.
-const INVERTED_AT_ONCE: usize = 64;
-
 /// Residues have every routine.
 pub const CAPABILITIES: Capabilities =
-    Capabilities { has: |_| true, rounds: false, composes_fast: true, has_fixed_size: true };
+    Capabilities { has: |_| true, rounds: false, composes_fast: true, shifts_fast: true, has_fixed_size: true };
 
 /// What a run may do beyond arithmetic modulo its modulus.
 #[derive(Clone, Copy, Default)]
@@ -216,24 +216,8 @@ impl<E: Modular> Arithmetic for OverResidues<'_, E> {
         Ok(self.mul(Word::truncate(dividend), inverse))
     }
 
-    /// Lays the terms out as a table, and takes Montgomery's trick down each column. All products are then
-    /// between whole lines of the table, which are vectorised.
     fn invert_each(&self, out: &mut [Coef<E>], terms: &[Coef<E>]) -> Result<()> {
-        let ring = self.engine.ring();
-        let mut running = [E::Ring::ONE; INVERTED_AT_ONCE];
-        for (out, line) in out.chunks_mut(INVERTED_AT_ONCE).zip(terms.chunks(INVERTED_AT_ONCE)) {
-            out.copy_from_slice(&running[..out.len()]);
-            ring.multiply(&mut running[..out.len()], line);
-        }
-        for product in &mut running[..out.len().min(INVERTED_AT_ONCE)] {
-            *product = self.inverse(*product)?;
-        }
-        let terms = &terms[..out.len()];
-        for (out, line) in out.chunks_mut(INVERTED_AT_ONCE).zip(terms.chunks(INVERTED_AT_ONCE)).rev() {
-            ring.multiply(out, &running);
-            ring.multiply(&mut running[..line.len()], line);
-        }
-        Ok(())
+        invert_each(self.engine.ring(), out, terms)
     }
 
     fn hadamard(&self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2]) {
@@ -310,6 +294,41 @@ impl<E: Modular> Routines for OverResidues<'_, E> {
         let word: u64 = operand.into();
         let hash = FxBuildHasher.hash_one((op, word));
         Ok(self.engine.ring().residue(hash))
+    }
+
+    fn recur(&self, rule: &Recurrence, window: &mut [Coef<E>], first: u64, scratch: Scratch) -> Result<()> {
+        recurrence::recur(self.engine.ring(), rule, window, first, scratch)
+    }
+
+    fn range(&self, out: &mut [Coef<E>], shape: &RangeShape, table: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
+        if shape.wanted != [Entry::A] {
+            return ranges::fill(self, out, shape, table, scratch);
+        }
+        let width = shape.columns.len();
+        let len = shape.columns[width - 1].power + 1;
+        let factors = scratch.take(shape.count * len)?;
+        factors.fill(Self::ZERO);
+        for (factor, row) in factors.chunks_mut(len).zip(table.chunks(width)) {
+            for (column, &term) in shape.columns.iter().zip(row) {
+                factor[column.power] = term;
+            }
+        }
+        let lens = scratch.take(shape.count)?;
+        lens.fill(len);
+        polynomial::mul_many(self.engine, out, factors, lens, scratch)
+    }
+
+    fn taylor_shift(&self, out: &mut [Coef<E>], a: &[Coef<E>], c: Coef<E>, mut scratch: Scratch) -> Result<()> {
+        let a = copy(a, &mut scratch)?;
+        let table = scratch.take(2 * a.len())?;
+        let has_factorials = Factorials::fill(self.engine.ring(), table);
+        polynomial::taylor_shift(self.engine, out, a, c, has_factorials.then(|| Factorials::of(table)), scratch)
+    }
+
+    fn values(&self, out: &mut [Coef<E>], a: &[Coef<E>], points: &[Coef<E>], scratch: Scratch) -> Result<()> {
+        let (values, at_zero) = out.split_at_mut(points.len());
+        at_zero.fill(a[0]);
+        polynomial::evaluate(self.engine, values, a, points, scratch)
     }
 
     fn far_term(&self, [a, b]: [&[Coef<E>]; 2], index: u64, scratch: Scratch) -> Result<Option<Coef<E>>> {

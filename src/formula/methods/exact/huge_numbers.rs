@@ -23,11 +23,6 @@ const FEW_NUMBERS: i64 = 1 << 14;
 /// This many of the nodes that may be too large are computed first, so that a refusal is quick.
 const MAX_SUSPECTS: usize = 8;
 
-/// Whether the program has a step that skips to far terms of a quotient.
-pub fn has_far_terms(compiled: &Compiled) -> bool {
-    compiled.program.steps.iter().any(|step| matches!(compiled.graph[step.node].op, Op::FarTerms { .. }))
-}
-
 /// Returns about the bits of a node's numbers, if one step can make them huge. Other nodes count as 0.
 fn sudden_bits(node: &Node) -> f64 {
     use Op::*;
@@ -43,6 +38,7 @@ fn sudden_bits(node: &Node) -> f64 {
             0.0
         }
         LambertW { .. } | BigO { .. } | Undefined | FixedPoint(_) | Argument(_) | Unknown(_) => 0.0,
+        Recurrence { .. } | Range { .. } | TaylorShift(..) | Values(..) => 0.0,
         BackEdge(_) | Recursion(_) | Guess(_) | Limit { .. } => 0.0,
     }
 }
@@ -64,7 +60,7 @@ pub fn has_few_huge_numbers(trial: &mut Trial) -> Result<bool, Error> {
     if trial.call.has_rows() || trial.compiled.program.len() > FEW_TERMS {
         return Ok(false);
     }
-    if !has_far_terms(&trial.compiled) {
+    if !trial.compiled.has_far_terms() {
         let huge_nodes = nodes_of_size(&trial.compiled, |bits| bits >= HUGE_BITS)?;
         if huge_nodes.is_empty() {
             return Ok(false);

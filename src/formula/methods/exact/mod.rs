@@ -7,10 +7,13 @@ mod first_terms;
 mod huge_numbers;
 
 pub use first_terms::FirstTerms;
-use huge_numbers::{has_far_terms, has_few_huge_numbers, refuse_huge_numbers, run_on_fractions};
+use huge_numbers::{has_few_huge_numbers, refuse_huge_numbers, run_on_fractions};
 
+use super::recurrence;
 use super::strategy::{Method, Setback, Strategy, Trial};
-use crate::formula::kinds::rationals::kind as rationals;
+use crate::error::Error;
+use crate::formula::ir::Op;
+use crate::formula::kinds::rationals::{kind as rationals, recurrence as stepping};
 use crate::formula::kinds::residues;
 use crate::formula::passes::Capabilities;
 use crate::integer::{Fractions, Primes};
@@ -30,6 +33,7 @@ impl Strategy for Exact<'_> {
 
     fn methods() -> impl IntoIterator<Item = Method<Self>> {
         [
+            recurrence::on_big_numbers(Self::by_recurrence),
             Method {
                 capabilities: Some(rationals::CAPABILITIES),
                 applies: has_few_huge_numbers,
@@ -41,6 +45,22 @@ impl Strategy for Exact<'_> {
 }
 
 impl Exact<'_> {
+    /// Runs a recurrence on big integers. The method is unable if the result threatens to be too large.
+    fn by_recurrence(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
+        let program = &trial.compiled.program;
+        let len = program.len();
+        let ops = program.steps.iter().map(|step| trial.compiled.graph[step.node].op);
+        let Some(Op::Recurrence { start, rule, first }) = ops.rev().find(|op| matches!(op, Op::Recurrence { .. })) else {
+            unreachable!("the method applies")
+        };
+        let count = trial.compiled.graph.recurrences[rule as usize].start;
+        let program = trial.compiled.program_for(rationals::CAPABILITIES, start, count).map_err(Error::from)?;
+        let start = run_on_fractions(trial, &program)?;
+        let rule = &trial.compiled.graph.recurrences[rule as usize];
+        let terms = stepping::terms(trial.call.resources, rule, &start, first..first + len as u64)?;
+        terms.ok_or(Setback::Unable(None))
+    }
+
     fn on_fractions(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
         let program = trial.program(rationals::CAPABILITIES, trial.call.request.n)?;
         Ok(run_on_fractions(trial, &program)?)
@@ -50,7 +70,7 @@ impl Exact<'_> {
         refuse_huge_numbers(trial)?;
         let call = trial.call;
         let first_terms = FirstTerms { call, compiled: &trial.compiled, primes: self.primes };
-        let max_primes = if has_far_terms(&trial.compiled) {
+        let max_primes = if trial.compiled.has_far_terms() {
             MAX_FAR_PRIMES
         } else {
             first_terms.refuse_if_too_large().map_err(|fault| trial.setback(fault))?;

@@ -1,0 +1,66 @@
+//! When a strategy looks for a linear recurrence of its result.
+
+use super::strategy::{Form, Method, Setback, Strategy, Trial};
+use crate::error::Error;
+use crate::formula::holonomic;
+use crate::formula::ir::{ENDLESS, Op, Routine};
+use crate::formula::lower::Oracle;
+use crate::formula::oracle::Probe;
+
+/// From this many terms on, the search is cheap beside a run on big numbers.
+const MIN_BIG_TERMS: usize = 48;
+/// From this many terms on, the search is cheap beside a run on words or doubles.
+const MIN_WORD_TERMS: usize = 1 << 12;
+/// The most coefficients in a recurrence that beats transforms on words.
+const MAX_WORD_COEFFICIENTS: usize = 48;
+
+/// Returns the method that runs a recurrence on exact numbers or floats of any precision.
+pub fn on_big_numbers<S: Strategy>(run: fn(&S, &mut Trial) -> Result<S::Output, Setback>) -> Method<S> {
+    Method { form: Form::Recurrence, applies: suits_big_numbers, ..Method::new("a linear recurrence", run) }
+}
+
+/// Returns the method that runs a recurrence on residues or doubles.
+pub fn on_words<S: Strategy>(run: fn(&S, &mut Trial) -> Result<S::Output, Setback>) -> Method<S> {
+    Method { applies: suits_words, ..on_big_numbers(run) }
+}
+
+fn suits_big_numbers(trial: &mut Trial) -> Result<bool, Error> {
+    search(trial, trial.call.request.end() >= MIN_BIG_TERMS)
+}
+
+fn suits_words(trial: &mut Trial) -> Result<bool, Error> {
+    let request = &trial.call.request;
+    let is_far = request.first > request.n as u64;
+    let pays = request.end() >= MIN_WORD_TERMS && (is_far || has_slow_step(trial));
+    if !search(trial, pays)? {
+        return Ok(false);
+    }
+    let size = trial.compiled.graph.recurrences.last().map_or(0, |rule| rule.coefficients.len());
+    Ok(trial.call.shortcuts.allow(size <= MAX_WORD_COEFFICIENTS))
+}
+
+/// Says whether the plain way takes more than a few passes. The routines on a short polynomial are recurrences already.
+fn has_slow_step(trial: &Trial) -> bool {
+    let graph = &trial.compiled.graph;
+    let is_long = |id| graph[id].degree == ENDLESS;
+    trial.compiled.program.steps.iter().any(|step| match graph[step.node].op {
+        Op::Product(a, b) => is_long(a) && is_long(b),
+        Op::Routine(Routine::Quotient, _, divisor) => is_long(divisor),
+        Op::Routine(Routine::Elementary(_), ..) => true,
+        Op::Routine(_, a, b) => is_long(a) || is_long(b),
+        op => matches!(op, Op::FixedPoint(_)),
+    })
+}
+
+/// Looks for the recurrence if that `pays`, and says whether there is one. Far terms of a quotient have a faster way.
+fn search(trial: &mut Trial, pays: bool) -> Result<bool, Error> {
+    let call = trial.call;
+    let compiled = &mut trial.compiled;
+    if call.has_rows() || !call.shortcuts.allow(pays) || compiled.has_far_terms() {
+        return Ok(false);
+    }
+    let mut probe = Probe::new(call);
+    probe.begin(compiled.attempt);
+    trial.recurrence = holonomic::find(&mut compiled.graph, &mut probe, compiled.lowered.root, call.request.n)?;
+    Ok(trial.recurrence.is_some())
+}
