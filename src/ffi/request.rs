@@ -177,7 +177,7 @@ impl fastexp_request {
             variables,
             at,
             progress: if has_callback { Some(&report) } else { None },
-..Options::default()
+            ..Options::default()
         };
         work(Formula { inputs, options }).map_err(refuse)
     }

@@ -4,8 +4,14 @@ use super::ir::Routine;
 use super::passes::Capabilities;
 
 /// The capabilities that every kind has: composition and reversion. All other routines become recurrences.
-pub const BASIC: Capabilities =
-    Capabilities { has: is_basic, rounds: false, composes_fast: false, shifts_fast: false, has_fixed_size: true };
+pub const BASIC: Capabilities = Capabilities {
+    has: is_basic,
+    rounds: false,
+    composes_fast: false,
+    shifts_fast: false,
+    bounds_products: false,
+    has_fixed_size: true,
+};
 
 /// The capabilities of a kind whose products are fast. It also has the
 /// [generic solvers](crate::series::generic::solvers).

@@ -19,7 +19,6 @@ use super::methods::{Form, Method, Setback, Strategy, Trial};
 use super::oracle::Probe;
 use super::passes::Capabilities;
 use super::request::Powers;
-use super::run::Fault;
 use super::source::Stop;
 use crate::error::{Error, ErrorCode};
 use crate::memory::MAX_LEN;
@@ -87,7 +86,9 @@ fn by_methods<S: Strategy>(call: &Call, strategy: &S) -> Result<(S::Output, Powe
         }
         let outcome = match method.form {
             Form::Compiled => by_method(strategy, &method, &mut trial),
-            Form::Literal => by_method(strategy, &method, &mut Trial::new(call, compile(call, S::CAPABILITIES, true)?)),
+            Form::Literal => {
+                by_method(strategy, &method, &mut Trial::new(call, compile(call, S::CAPABILITIES, true)?))
+            }
             Form::Recurrence => by_recurrence(strategy, &method, &mut trial),
         };
         match outcome {
@@ -113,12 +114,13 @@ fn by_method<S: Strategy>(strategy: &S, method: &Method<S>, trial: &mut Trial) -
 
 /// Runs one method on the recurrence of the result, at one precision. A recurrence may be unstable, or divide where the
 /// formula does not. So whatever goes wrong with it is left to the plain way.
-fn by_recurrence<S: Strategy>(strategy: &S, method: &Method<S>, trial: &mut Trial) -> Result<S::Output, Setback> {
-    match trial.with_recurrence(S::CAPABILITIES, |trial| (method.run)(strategy, trial)) {
-        Ok(Ok(output)) => Ok(output),
-        Err(error) | Ok(Err(Setback::Refused(error))) if Fault::from(error.code()).ends_the_call() => Err(error.into()),
-        Err(_) | Ok(Err(_)) => Err(Setback::Unable(None)),
-    }
+fn by_recurrence<S: Strategy>(
+    strategy: &S,
+    method: &Method<S>,
+    trial: &mut Trial,
+) -> Result<S::Output, Setback> {
+    let outcome = trial.with_recurrence(S::CAPABILITIES, |trial| (method.run)(strategy, trial));
+    outcome.unwrap_or_else(|error| Err(error.into())).map_err(Setback::unless_fatal)
 }
 
 /// Compiles the text of a call for a kind with these capabilities. If it `is_literal`, sums and products are
@@ -133,7 +135,13 @@ fn compile<'a>(
     is_literal: bool,
 ) -> Result<Compiled<'a>, Setback> {
     let parsed = Parsed::new(&call.request, call.text, call.inputs, call.budget())?;
-    let style = Style { field: call.field, avoids_signs: capabilities.rounds, is_literal, shortcuts: call.shortcuts };
+    let style = Style {
+        field: call.field,
+        avoids_signs: capabilities.rounds,
+        is_literal,
+        prefers_products: capabilities.bounds_products,
+        shortcuts: call.shortcuts,
+    };
     let mut probe = Probe::new(call);
     let mut margin = FIRST_MARGIN;
     let mut root = 1;

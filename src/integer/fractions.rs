@@ -41,6 +41,12 @@ impl Fractions {
         self.limbs[NUMERATOR].len() + self.limbs[DENOMINATOR].len()
     }
 
+    /// Makes room for `count` more fractions, whose numerators have so many `limbs` in all.
+    pub fn reserve(&mut self, count: usize, limbs: usize) -> Result<()> {
+        self.limbs[NUMERATOR].reserve(limbs)?;
+        self.sizes.reserve(count)
+    }
+
     /// Appends a fraction that is in lowest terms.
     #[inline]
     pub fn push(&mut self, numerator: Int, denominator: &[u64]) -> Result<()> {

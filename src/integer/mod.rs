@@ -39,6 +39,6 @@ pub use euclid::{Euclid, small_fraction};
 pub use fractions::Fractions;
 pub use input::{Input, IntFunction};
 pub use ints::{Int, Ints};
-pub use primes::{Primes, random_prime};
+pub use primes::{Primes, kept_prime, random_prime};
 pub use reduce::reduce;
 pub use resources::{ProgressFn, RESIDUES_SHARE, Resources, WorkItem};

@@ -105,7 +105,10 @@ impl Natural {
         }
         self.0.resize(x.len(), 0)?;
         let higher = x.iter().skip(1).chain(&[0]);
-        let shifted = x.iter().zip(higher).map(|(&low, &high)| ((u128::from(high) << 64 | u128::from(low)) >> (shift % 64)) as u64);
+        let shifted = x
+            .iter()
+            .zip(higher)
+            .map(|(&low, &high)| ((u128::from(high) << 64 | u128::from(low)) >> (shift % 64)) as u64);
         let is_exact = limbs::divide_exactly(self.0.iter_mut(), shifted, odd);
         self.trim();
         Ok(is_exact)

@@ -1,6 +1,7 @@
 //! The moduli: the primes that are 1 modulo 2^22, downward from the largest that doubles hold.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::error::{ErrorCode, Result};
 use crate::lanes::DOUBLE_LIMIT;
@@ -17,6 +18,8 @@ pub const PRIME_BITS: f64 = 49.8;
 pub const MAX_PRIMES: usize = 1_800_000;
 /// This many primes are sought between two chances to cancel.
 const BATCH: usize = 1024;
+/// The number of random primes that a process keeps.
+const KEPT_PRIMES: usize = 5;
 
 /// The primes that a context has found so far, in falling order.
 #[derive(Default)]
@@ -59,4 +62,16 @@ pub fn random_prime() -> u64 {
             }
         }
     }
+}
+
+/// Returns random prime number i of this process, for i below [`KEPT_PRIMES`]. The search for one would be most of a
+/// short call. No result shows the primes, so a later input can no more have chosen them than the first.
+pub fn kept_prime(i: usize) -> u64 {
+    static KEPT: [AtomicU64; KEPT_PRIMES] = [const { AtomicU64::new(0) }; _];
+    let mut prime = KEPT[i].load(Relaxed);
+    if prime == 0 {
+        prime = random_prime();
+        KEPT[i].store(prime, Relaxed);
+    }
+    prime
 }

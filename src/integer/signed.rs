@@ -88,7 +88,9 @@ impl<'a> WordArithmetic<'a> {
         match u64::try_from(factor) {
             Ok(1) => return Ok(()),
             Ok(word) => self.result.set_multiple(x, word)?,
-            Err(_) => self.multiplier.set_product(&mut self.result, x, &[factor as u64, (factor >> 64) as u64])?,
+            Err(_) => {
+                self.multiplier.set_product(&mut self.result, x, &[factor as u64, (factor >> 64) as u64])?
+            }
         }
         swap(x, &mut self.result);
         Ok(())

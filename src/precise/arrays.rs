@@ -11,7 +11,7 @@ use super::zeros::{CHECKS, Zeros};
 use crate::engine::{RootTables, Transforms};
 use crate::error::{ErrorCode, Result};
 use crate::float::Scalar;
-use crate::integer::{Resources, random_prime};
+use crate::integer::{Resources, kept_prime};
 use crate::memory::{List, Scratch};
 use crate::ring::Modulus;
 use crate::series::generic::Arithmetic;
@@ -101,7 +101,7 @@ fn find_zeros<T: Scalar>(
     if !operation.is_real() {
         return Ok(Zeros::unknown(budget));
     }
-    let primes = (0..CHECKS).map(|_| Modulus::of_prime(random_prime()));
+    let primes = (0..CHECKS).map(|i| Modulus::of_prime(kept_prime(i)));
     Zeros::find(n, primes, budget, |prime, out| {
         let mut scratch = scratch.nested();
         let roots = RootTables::default();

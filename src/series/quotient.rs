@@ -16,6 +16,9 @@ use crate::error::Result;
 use crate::memory::{Reporter, Scratch, assign, trim};
 use crate::ring::{GROUP, Ring};
 
+/// From this gap after its constant term on, a sparse divisor takes vectorised runs.
+const MIN_VECTOR_LAG: usize = 8;
+
 /// Divides `q` by b, given the inverse of its constant term.
 pub fn div<E: Engine>(
     engine: &E,
@@ -136,10 +139,38 @@ fn by_recurrence<'a, E: Engine>(
     let Some(recurrence) = Recurrence::if_fastest(engine.tuning(), q.len(), b, &mut scratch)? else {
         return Ok(false);
     };
+    if let Recurrence::Sparse { lags, coefs } = recurrence
+        && lags.first().is_some_and(|&lag| lag >= MIN_VECTOR_LAG)
+        && b0_inverse == E::Ring::ONE
+    {
+        by_runs(ring, q, lags, coefs);
+        return Ok(true);
+    }
     let factor = ring.neg(b0_inverse);
     ring.negate(q);
     recurrence.run(ring, q, 0, |_| factor);
     Ok(true)
+}
+
+/// Divides `q` by 1 + Σ c·x^lag. The terms of a run as long as the least lag do not wait for each other.
+fn by_runs<R: Ring>(ring: &R, q: &mut [R::Coef], lags: &[usize], coefs: &[R::Coef]) {
+    let minus_one = ring.neg(R::ONE);
+    let n = q.len();
+    for start in (lags[0]..n).step_by(lags[0]) {
+        let (earlier, later) = q.split_at_mut(start);
+        let len = lags[0].min(n - start);
+        for (&lag, &c) in lags.iter().zip(coefs).take_while(|&(&lag, _)| lag < start + len) {
+            let run = &mut later[lag.saturating_sub(start)..len];
+            let source = &earlier[start.saturating_sub(lag)..][..run.len()];
+            if c == minus_one {
+                ring.add_assign(run, source);
+            } else if c == R::ONE {
+                ring.sub_assign(run, source);
+            } else {
+                ring.add_product(run, 0, &[ring.neg(c)], source);
+            }
+        }
+    }
 }
 
 /// The buffers and spectra that a division starts from.

@@ -130,7 +130,8 @@ impl<'a> Options<'a> {
         let reporter = if throttle.is_some() { Reporter::new(&listener) } else { Reporter::default() };
         let resources = Resources { progress: &progress, reporter, ..resources };
         let Self { text, columns, shortcuts, .. } = *self;
-        let mut call = Call { resources, text, inputs, request, columns, field, shortcuts, search_effort: 0.into() };
+        let mut call =
+            Call { resources, text, inputs, request, columns, field, shortcuts, search_effort: 0.into() };
 
         resources.report(0.0)?;
         let result = work(&mut call)?;

@@ -86,7 +86,8 @@ impl Algebra {
 
     /// Returns a root of a `square`. The root that `is_principal` starts with 1, and any other has either sign.
     pub fn root(&mut self, square: Rational, is_principal: bool) -> Result<Expression> {
-        let is_same = |atom: &Atom| atom.is_principal && atom.square.as_ref().is_some_and(|own| own.is_same(&square));
+        let is_same =
+            |atom: &Atom| atom.is_principal && atom.square.as_ref().is_some_and(|own| own.is_same(&square));
         if is_principal && let Some(atom) = self.atoms.iter().position(is_same) {
             return self.atom(atom);
         }
@@ -99,7 +100,12 @@ impl Algebra {
     }
 
     /// Adds a term to a `sum`, after it has replaced the squares of roots.
-    fn add_reduced(&self, sum: &mut Expression, mut factor: Rational, mut exponents: Exponents) -> Result<()> {
+    fn add_reduced(
+        &self,
+        sum: &mut Expression,
+        mut factor: Rational,
+        mut exponents: Exponents,
+    ) -> Result<()> {
         for (atom, exponent) in self.atoms.iter().zip(&mut exponents) {
             let squares = exponent.div_euclid(2);
             if let Some(square) = &atom.square
@@ -116,7 +122,11 @@ impl Algebra {
         let mut product = Expression::zero(self.budget());
         for x in a.terms.iter() {
             for y in b.terms.iter() {
-                self.add_reduced(&mut product, x.factor.times(&y.factor)?, joined(x.exponents, y.exponents)?)?;
+                self.add_reduced(
+                    &mut product,
+                    x.factor.times(&y.factor)?,
+                    joined(x.exponents, y.exponents)?,
+                )?;
             }
         }
         Ok(product)
@@ -154,7 +164,8 @@ impl Algebra {
         let mut sum = Expression::zero(self.budget());
         for term in a.terms.iter() {
             sum.add_term(term.factor.derivative()?, term.exponents)?;
-            for (atom, &exponent) in term.exponents.iter().enumerate().filter(|&(_, &exponent)| exponent != 0) {
+            for (atom, &exponent) in term.exponents.iter().enumerate().filter(|&(_, &exponent)| exponent != 0)
+            {
                 let factor = term.factor.times(&Rational::whole(exponent.into(), self.budget())?)?;
                 let others = Expression::term(factor, joined(term.exponents, power_of(atom, -1))?)?;
                 sum = sum.plus(&self.times(&others, present(self.atoms[atom].slope.as_ref())?)?)?;
@@ -195,7 +206,8 @@ impl Algebra {
         let mut sum = Expression::zero(self.budget());
         for term in a.terms.iter() {
             let mut exponents = [0; MAX_ATOMS];
-            for (atom, &exponent) in term.exponents.iter().enumerate().filter(|&(_, &exponent)| exponent != 0) {
+            for (atom, &exponent) in term.exponents.iter().enumerate().filter(|&(_, &exponent)| exponent != 0)
+            {
                 exponents[self.image(atom, argument)?] = exponent;
             }
             sum.add_term(term.factor.at(argument)?, exponents)?;
@@ -209,7 +221,9 @@ impl Algebra {
         if is_constant {
             return Ok(atom);
         }
-        if let Some(known) = self.images.iter().find(|known| known.atom == atom && known.argument.is_same(argument)) {
+        if let Some(known) =
+            self.images.iter().find(|known| known.atom == atom && known.argument.is_same(argument))
+        {
             return Ok(known.image);
         }
         let image = self.new_atom()?;

@@ -13,7 +13,12 @@ use crate::formula::ratio::Ratio;
 const SMALL_EXPONENT: u64 = 8;
 
 /// Returns the result of a routine on a and b.
-pub fn routine(algebra: &mut Algebra, routine: Routine, a: &Expression, b: &Expression) -> Result<Expression> {
+pub fn routine(
+    algebra: &mut Algebra,
+    routine: Routine,
+    a: &Expression,
+    b: &Expression,
+) -> Result<Expression> {
     match routine {
         Routine::Quotient => algebra.times(a, &algebra.reciprocal(b)?),
         Routine::Exp => algebra.exponential(&algebra.derivative(a)?),
@@ -47,7 +52,11 @@ fn small_power(algebra: &mut Algebra, a: &Expression, e: Ratio) -> Result<Expres
     let a = a.to_rational()?;
     let base = a.over(&a.at_zero()?)?;
     let whole_power = base.power(e.num.div_euclid(e.den))?;
-    if e.den == 1 { Expression::rational(whole_power) } else { algebra.root(base, true)?.scaled(&whole_power) }
+    if e.den == 1 {
+        Expression::rational(whole_power)
+    } else {
+        algebra.root(base, true)?.scaled(&whole_power)
+    }
 }
 
 /// Returns an elementary function of a.
@@ -68,8 +77,11 @@ fn elementary(algebra: &mut Algebra, function: Elementary, a: &Expression) -> Re
             let square = algebra.times(a, a)?;
             let one = Expression::rational(Rational::whole(1, algebra.budget())?)?;
             let divisor = if subtracts_square { one.minus(&square)? } else { one.plus(&square)? };
-            let factor =
-                if has_root { small_power(algebra, &divisor, -Ratio::HALF)? } else { algebra.reciprocal(&divisor)? };
+            let factor = if has_root {
+                small_power(algebra, &divisor, -Ratio::HALF)?
+            } else {
+                algebra.reciprocal(&divisor)?
+            };
             algebra.integral(algebra.times(&slope, &factor)?)
         }
         Tan | Tanh => Err(Obstacle::Unsuited),

@@ -51,7 +51,8 @@ pub fn find(
 }
 
 fn recurrence(graph: &mut Graph, oracle: &mut dyn Oracle, root: Id, n: usize) -> Result<Id> {
-    let (series, first) = if let Op::From(series, first) = graph[root].op { (series, first) } else { (root, 0) };
+    let (series, first) =
+        if let Op::From(series, first) = graph[root].op { (series, first) } else { (root, 0) };
     require(graph.nodes().len() <= MAX_GRAPH_NODES && first < MAX_LEN as u64)?;
     require(is_cheap(graph, series, 1)?)?;
     let end = first + n as u64;

@@ -16,7 +16,11 @@ pub type Result<T> = std::result::Result<T, Obstacle>;
 
 impl From<ErrorCode> for Obstacle {
     fn from(code: ErrorCode) -> Self {
-        if matches!(code, ErrorCode::OutOfMemory | ErrorCode::Cancelled) { Self::Fatal(code) } else { Self::Unsuited }
+        if matches!(code, ErrorCode::OutOfMemory | ErrorCode::Cancelled) {
+            Self::Fatal(code)
+        } else {
+            Self::Unsuited
+        }
     }
 }
 

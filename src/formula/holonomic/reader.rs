@@ -57,7 +57,14 @@ impl<'r, 'a> Reader<'r, 'a> {
     pub fn new(graph: &'r mut Graph<'a>, oracle: &'r mut dyn Oracle) -> Self {
         let budget = &graph.budget().clone();
         let algebra = Algebra::new(budget);
-        Self { algebra, graph, oracle, expressions: List::new(budget), named_terms: List::new(budget), unknown: None }
+        Self {
+            algebra,
+            graph,
+            oracle,
+            expressions: List::new(budget),
+            named_terms: List::new(budget),
+            unknown: None,
+        }
     }
 
     /// Returns the expression of a node. A fixed point calls this again for its body, which has no further one.
@@ -124,7 +131,9 @@ impl<'r, 'a> Reader<'r, 'a> {
             Op::Unknown(_) => self.algebra.atom(present(self.unknown.as_ref())?.first),
             _ if node.is_open => Err(Obstacle::Unsuited),
             Op::OverIndices { a, first, step, .. } => self.over_indices(a, first, step),
-            Op::Input { input, start, step, degree } => self.input(input as usize, start, step, degree as usize),
+            Op::Input { input, start, step, degree } => {
+                self.input(input as usize, start, step, degree as usize)
+            }
             Op::FixedPoint(_) => self.fixed_point(id),
             Op::Truncated(..) if node.degree < MAX_LOOKUPS => self.first_terms(id, node.degree + 1),
             _ => self.sequence(id),
@@ -165,7 +174,8 @@ impl<'r, 'a> Reader<'r, 'a> {
         let mut sum = Expression::zero(self.graph.budget());
         for i in 0..self.graph.terms(id).len() {
             let term = self.graph.terms(id)[i];
-            let dropped = if term.shift < 0 { term.before(0).min(self.graph[term.node].degree + 1) } else { 0 };
+            let dropped =
+                if term.shift < 0 { term.before(0).min(self.graph[term.node].degree + 1) } else { 0 };
             let mut kept = self.of(term.node)?.minus(&self.first_terms(term.node, dropped)?)?;
             if term.stride > 1 {
                 require(!self.graph.is_open(term))?;
@@ -212,7 +222,8 @@ impl<'r, 'a> Reader<'r, 'a> {
         let Rational { num: p, den: q } = &ratios.function;
         let budget = &self.graph.budget().clone();
         let later_p = p.at_line(1, 1)?;
-        let factor_at = |own: i128, earlier: i128| Rational::polynomial(Polynomial::new([own, -earlier], budget)?);
+        let factor_at =
+            |own: i128, earlier: i128| Rational::polynomial(Polynomial::new([own, -earlier], budget)?);
         let mut rest = Expression::zero(budget);
         require(ratios.from <= MAX_LOOKUPS)?;
         for k in 0..ratios.from {
@@ -229,7 +240,8 @@ impl<'r, 'a> Reader<'r, 'a> {
         let mut atoms = List::<usize>::new(budget);
         for i in 0..order {
             atoms.push(self.algebra.new_atom()?)?;
-            rest = rest.minus(&self.algebra.atom(atoms[i])?.scaled(&factor_at(q.term(i), later_p.term(i))?)?)?;
+            rest =
+                rest.minus(&self.algebra.atom(atoms[i])?.scaled(&factor_at(q.term(i), later_p.term(i))?)?)?;
         }
         let mut next = rest.scaled(&factor_at(q.term(order), later_p.term(order))?.inverse()?)?;
         for &atom in atoms.iter().rev() {

@@ -93,7 +93,8 @@ impl Relation {
         // The monomial x^j·y⁽ⁱ⁾ puts term n + i − j of y at x^n. The latest term that any puts there is k.
         let monomials = || {
             let with_orders = factors.iter().zip(0i64..);
-            let all = with_orders.flat_map(|(factor, i)| factor.num.iter().zip(0i64..).map(move |(&c, j)| (c, i, j)));
+            let all = with_orders
+                .flat_map(|(factor, i)| factor.num.iter().zip(0i64..).map(move |(&c, j)| (c, i, j)));
             all.filter(|&(c, ..)| c != 0)
         };
         let lead = present(monomials().map(|(_, i, j)| i - j).max())?;
@@ -140,9 +141,13 @@ impl Relation {
         for polynomial in &self.polynomials[1..] {
             common = common.common_divisor(polynomial)?;
         }
-        let len = self.polynomials.iter().map(|polynomial| polynomial.len()).max().unwrap_or(0) - common.degree();
-        let mut rule = Recurrence { start: start as usize, lags: List::new(budget), coefficients: List::new(budget) };
-        for (lag, polynomial) in self.polynomials.iter().enumerate().filter(|(_, polynomial)| !polynomial.is_zero()) {
+        let len =
+            self.polynomials.iter().map(|polynomial| polynomial.len()).max().unwrap_or(0) - common.degree();
+        let mut rule =
+            Recurrence { start: start as usize, lags: List::new(budget), coefficients: List::new(budget) };
+        for (lag, polynomial) in
+            self.polynomials.iter().enumerate().filter(|(_, polynomial)| !polynomial.is_zero())
+        {
             let reduced = polynomial.over(&common)?;
             let largest = reduced.iter().rfold(0.0, |higher, &c| higher * end as f64 + c.abs() as f64);
             require(largest.log2() < MAX_VALUE_BITS)?;

@@ -102,8 +102,12 @@ impl Patterns<'_> {
     fn law_of_terms(&self, id: Id) -> Result<Law> {
         let budget = self.graph.budget();
         match self.graph[id].op {
-            Op::Sieved(Sieved::Power(e)) => Law { function: Rational::line(1, 1, budget)?, from: 0 }.power(e as i64),
-            Op::TimesIndices { a, first, step } => self.terms(a)?.scaled(&Rational::line(first, step, budget)?),
+            Op::Sieved(Sieved::Power(e)) => {
+                Law { function: Rational::line(1, 1, budget)?, from: 0 }.power(e as i64)
+            }
+            Op::TimesIndices { a, first, step } => {
+                self.terms(a)?.scaled(&Rational::line(first, step, budget)?)
+            }
             Op::Hadamard(a, b) => self.terms(a)?.times(self.terms(b)?),
             Op::Termwise(a, Termwise::Reciprocal) => self.terms(a)?.power(-1),
             Op::Termwise(a, Termwise::Power(e)) => self.terms(a)?.power(e as i64),
@@ -132,7 +136,8 @@ impl Patterns<'_> {
             Op::Hadamard(a, b) => self.ratios(a)?.times(&self.ratios(b)?),
             Op::TimesIndices { a, first, step } => {
                 let ratios = self.ratios(a)?;
-                ratios.times(&Law { function: Rational::line(first, step, graph.budget())?, from: 0 }.ratios()?)
+                ratios
+                    .times(&Law { function: Rational::line(first, step, graph.budget())?, from: 0 }.ratios()?)
             }
             Op::Section { a, first, step: step @ 1..=MAX_FACTORS } => {
                 let ratios = self.ratios(a)?;
@@ -146,7 +151,9 @@ impl Patterns<'_> {
                 Ok(ratios)
             }
             Op::Linear(..) => {
-                let &[Value { node, shift, stride: 1, .. }] = graph.terms(id) else { return Err(Obstacle::Unsuited) };
+                let &[Value { node, shift, stride: 1, .. }] = graph.terms(id) else {
+                    return Err(Obstacle::Unsuited);
+                };
                 self.ratios(node)?.at_line(-shift, 1, 1)
             }
             _ => Err(Obstacle::Unsuited),

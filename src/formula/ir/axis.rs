@@ -61,8 +61,11 @@ impl Graph<'_> {
             | Op::BackEdge(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
-| Op::Limit { .. } => if_real,
+            | Op::Recurrence { .. }
+            | Op::Range { .. }
+            | Op::TaylorShift(..)
+            | Op::Values(..)
+            | Op::Limit { .. } => if_real,
         }
     }
 

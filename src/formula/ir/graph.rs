@@ -3,7 +3,9 @@
 use std::collections::BinaryHeap;
 use std::ops;
 
-use super::{Axis, ConstantTerm, ENDLESS, Equation, Id, Node, Op, RangeShape, Reads, Recurrence, Size, Value};
+use super::{
+    Axis, ConstantTerm, ENDLESS, Equation, Id, Node, Op, RangeShape, Reads, Recurrence, Size, Value,
+};
 use crate::error::{ErrorCode, Result};
 use crate::formula::ratio::Ratio;
 use crate::formula::request::Inputs;
@@ -83,7 +85,8 @@ impl<'a> Graph<'a> {
             place: Place::default(),
             stack: List::new(budget),
             row_reach: 0.0,
-recurrences: List::new(budget), ranges: List::new(budget),
+            recurrences: List::new(budget),
+            ranges: List::new(budget),
             nodes: List::collect([one], budget)?,
             terms: List::new(budget),
             fixed_points: List::new(budget),

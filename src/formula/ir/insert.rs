@@ -135,7 +135,10 @@ impl Graph<'_> {
             | Op::OnlineComposition(..)
             | Op::LambertW { .. }
             | Op::FarTerms { .. }
-| Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
+            | Op::Recurrence { .. }
+            | Op::Range { .. }
+            | Op::TaylorShift(..)
+            | Op::Values(..)
             | Op::BigO { .. }
             | Op::Undefined
             | Op::FixedPoint(_)

@@ -255,7 +255,8 @@ impl Op {
             | Hadamard(a, b)
             | OnlineComposition(a, b)
             | Dirichlet(a, b)
-| TaylorShift(a, b) | Values(a, b)
+            | TaylorShift(a, b)
+            | Values(a, b)
             | Routine(_, a, b)
             | Rows(_, a, b)
             | LambertW { a, w: b }
@@ -273,7 +274,8 @@ impl Op {
             | Special(a, _)
             | Truncated(a, _)
             | From(a, _)
-| Recurrence { start: a, .. } | Range { table: a, .. }
+            | Recurrence { start: a, .. }
+            | Range { table: a, .. }
             | Recursion(a)
             | Guess(a) => [Some(a), None],
             One

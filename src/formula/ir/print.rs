@@ -135,7 +135,9 @@ impl Graph<'_> {
             | Op::FixedPoint(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::TaylorShift(..) | Op::Values(..) | Op::Limit { .. } => Ok(()),
+            | Op::TaylorShift(..)
+            | Op::Values(..)
+            | Op::Limit { .. } => Ok(()),
         }
     }
 }

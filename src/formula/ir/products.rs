@@ -281,8 +281,11 @@ impl Graph<'_> {
             | Op::BackEdge(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
-| Op::Limit { .. } => return None,
+            | Op::Recurrence { .. }
+            | Op::Range { .. }
+            | Op::TaylorShift(..)
+            | Op::Values(..)
+            | Op::Limit { .. } => return None,
         };
         Some([Some(only_part), None])
     }

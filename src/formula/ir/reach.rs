@@ -92,8 +92,11 @@ impl Graph<'_> {
             | Op::BackEdge(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
-| Op::Limit { .. } => Reach { degree: total, is_rational_function: false },
+            | Op::Recurrence { .. }
+            | Op::Range { .. }
+            | Op::TaylorShift(..)
+            | Op::Values(..)
+            | Op::Limit { .. } => Reach { degree: total, is_rational_function: false },
         }
     }
 
@@ -152,8 +155,11 @@ impl Graph<'_> {
             | Op::BackEdge(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
-| Op::Limit { .. } => largest,
+            | Op::Recurrence { .. }
+            | Op::Range { .. }
+            | Op::TaylorShift(..)
+            | Op::Values(..)
+            | Op::Limit { .. } => largest,
         };
         reach.min(f32::MAX)
     }

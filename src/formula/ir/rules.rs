@@ -178,7 +178,9 @@ impl Graph<'_> {
             Op::TaylorShift(..) => {
                 rules("Taylor shift", ARRAY_ROUTINE, Unknown, a.degree, Size::UNKNOWN).reading(Reads::Whole)
             }
-            Op::Values(..) => unknown_series("values", "evaluation at all points at once").reading(Reads::Whole),
+            Op::Values(..) => {
+                unknown_series("values", "evaluation at all points at once").reading(Reads::Whole)
+            }
             Op::Rows(op, ..) => rules_of_rows(op, a),
 
             Op::BigO { .. } => unknown_series("big O", ""),

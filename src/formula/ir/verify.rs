@@ -70,8 +70,11 @@ impl FixedPoint<'_> {
                 | Op::FixedPoint(_)
                 | Op::Recursion(_)
                 | Op::Guess(_)
-                | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
-| Op::Limit { .. } => assert!(body[id].is_open, "%{id} belongs outside its body"),
+                | Op::Recurrence { .. }
+                | Op::Range { .. }
+                | Op::TaylorShift(..)
+                | Op::Values(..)
+                | Op::Limit { .. } => assert!(body[id].is_open, "%{id} belongs outside its body"),
             }
         }
         for equation in self.equations.iter() {

@@ -174,7 +174,8 @@ impl<'g> BoundWalk<'g> {
             Op::Termwise(_, Termwise::RealPart)
             | Op::Special(..)
             | Op::FarTerms { .. }
-| Op::Recurrence { .. } | Op::TaylorShift(..)
+            | Op::Recurrence { .. }
+            | Op::TaylorShift(..)
             | Op::Guess(_)
             | Op::Limit { .. }
             | Op::OnlineComposition(..)

@@ -8,6 +8,7 @@ use super::expression::{Binding, Frame, Lowering, MAX_PARAMETERS, Recursion};
 use super::operators::Operators;
 use super::planner::is_fatal;
 use super::powers::split;
+use super::ranges::Run;
 use crate::error::ErrorCode;
 use crate::formula::ir::{ConstantTerm, ENDLESS, Value};
 use crate::formula::source::{Result, refuse};
@@ -18,6 +19,8 @@ use crate::memory::List;
 const MAX_DEPTH: usize = 4;
 /// A recursion starts this many levels down for each power of x.
 const LEVELS: i64 = 3;
+/// Where a tree does not suit all levels of a recursion, it is tried without this many first ones.
+const IRREGULAR_LEVELS: i64 = 3;
 
 impl Lowering<'_, '_, '_> {
     /// Evaluates the derivative of a series with so many `primes`, at the arguments on the stack from
@@ -51,7 +54,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// Returns the derivative of a series with so many `primes`, at 0.
-    fn derived(&mut self, series: SeriesCall, primes: u32) -> Result<Value> {
+    pub fn derived(&mut self, series: SeriesCall, primes: u32) -> Result<Value> {
         self.p.notes.shifts_down |= primes > 0;
         let f = self.named(series)?;
         self.nth_derivative(f, primes.into())
@@ -235,24 +238,50 @@ impl Lowering<'_, '_, '_> {
 
     /// Evaluates a function that calls itself at the argument `first`, starting from a far larger one.
     fn recurse(&mut self, name: u32, first: i64) -> Result<Value> {
-        let deepest = first + LEVELS * self.p.attempt.precision;
+        let mut deepest = first + LEVELS * self.p.attempt.precision;
         self.p.afford(deepest - first)?;
-        let values = List::new(self.p.budget());
+        let mut values = List::new(self.p.budget());
+        for top in [first, first + IRREGULAR_LEVELS].into_iter().filter(move |&top| top < deepest) {
+            if let Some(value) = self.later_levels(name, top, deepest)? {
+                values.push(value)?;
+                deepest = top;
+                break;
+            }
+        }
         let outer = self.recursion.replace(Recursion { name, deepest, values });
-        let value = self.evaluate_levels(name, first, deepest);
+        let value = self.evaluate_levels(name, first);
         self.recursion = outer;
         value
     }
 
-    /// Records the recursion's values from the argument `deepest` down, and returns the value at `first`.
-    fn evaluate_levels(&mut self, name: u32, first: i64, deepest: i64) -> Result<Value> {
-        let mut value = Value::ZERO;
-        for k in (first..=deepest).rev() {
-            value = self.body_at(name, &[Value::whole(k)])?;
-            if let Some(recursion) = &mut self.recursion {
-                recursion.values.push(value)?;
+    /// Returns a recursion at the argument `top` by a tree, if its levels down to `deepest` suit one.
+    fn later_levels(&mut self, name: u32, top: i64, deepest: i64) -> Result<Option<Value>> {
+        let run = Run {
+            first: top,
+            step: 1,
+            count: deepest - top + 1,
+            depth: 0,
+            is_cut: true,
+            recursion: Some(name),
+        };
+        let body = self.right_of(name as usize);
+        let frame = self.enter(&[Value::whole(top)])?;
+        let value = self.attempt(|lowering| lowering.recursion_by_tree(body, run));
+        self.leave(frame);
+        value
+    }
+
+    /// Records the recursion's values that are not known yet, from its deepest argument down. Returns the value at
+    /// `first`.
+    fn evaluate_levels(&mut self, name: u32, first: i64) -> Result<Value> {
+        loop {
+            let recursion = self.recursion.as_ref().expect("it is under way");
+            let k = recursion.deepest - recursion.values.len() as i64;
+            if k < first {
+                return Ok(recursion.values[recursion.values.len() - 1]);
             }
+            let value = self.body_at(name, &[Value::whole(k)])?;
+            self.recursion.as_mut().expect("it is under way").values.push(value)?;
         }
-        Ok(value)
     }
 }

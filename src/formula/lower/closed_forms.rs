@@ -21,6 +21,9 @@ use crate::formula::source::Result;
 use crate::formula::syntax::{Item, SeriesCall, Tree};
 use crate::memory::List;
 
+/// The highest power of Euler's function that is taken by products, where those are preferred.
+const MAX_EULER_POWER: i64 = 48;
+
 /// The terms first·ratio^j.
 struct Geometric {
     first: Value,
@@ -33,16 +36,6 @@ struct EulerFactor {
     base: Value,
     powers: Line,
     exponent: Sequence,
-}
-
-/// Unwraps an option, or returns `Ok(None)` from the function.
-macro_rules! some {
-    ($option:expr) => {
-        match $option {
-            Some(value) => value,
-            None => return Ok(None),
-        }
-    };
 }
 
 /// Says whether a branch is a power whose base is the variable itself.
@@ -77,12 +70,16 @@ fn sign_of_binomial(p: &Planner, base: Value) -> Option<i64> {
 
 impl Lowering<'_, '_, '_> {
     /// Says whether a branch is free of the run's index, and of the indices of inner ranges.
-    fn is_fixed(&self, position: usize, run: Run) -> bool {
+    pub fn is_fixed(&self, position: usize, run: Run) -> bool {
+        if run.recursion.is_some() {
+            let branches = &self.tree.branches[self.tree.subtree(position)];
+            return !branches.iter().any(|branch| matches!(branch.item, Item::Parameter(_) | Item::Apply(_)));
+        }
         self.tree.branches[position].indices >> run.depth == 0
     }
 
     /// Returns a branch as a sequence, if it is a number for each index.
-    fn sequence(&mut self, root: usize, run: Run) -> Result<Option<Sequence>> {
+    pub fn sequence(&mut self, root: usize, run: Run) -> Result<Option<Sequence>> {
         let tree = self.tree;
         let budget = self.p.budget();
         let visits = List::collect(tree.pruned(root, |at| self.is_fixed(at, run)), budget)?;
@@ -118,7 +115,7 @@ impl Lowering<'_, '_, '_> {
         }
         let p = &mut *self.p;
         match (item, children) {
-            (Item::Index(_), _) => Ok(Some(Sequence::line(run.first, run.step))),
+            (Item::Index(_) | Item::Parameter(_), _) => Ok(Some(Sequence::line(run.first, run.step))),
             (Item::Negative, &[a]) => a.times(p, Sequence::number(-Ratio::ONE)).map(Some),
             (Item::Divisor, &[a]) => a.power(p, -1),
             (Item::Sum, [first, rest @ ..]) => {
@@ -138,6 +135,10 @@ impl Lowering<'_, '_, '_> {
                 let input = self.named(input)?;
                 let input = self.p.plain(input, 1)?;
                 Sequence::section(self.p, input, some!(k.as_line()), false)
+            }
+            (Item::Call(series, primes), &[points]) if p.attempt.width == 0 && p.takes_shortcut(true) => {
+                let f = self.derived(series, primes)?;
+                Sequence::values(self.p, f, points)
             }
             _ => Ok(None),
         }
@@ -336,7 +337,8 @@ impl Lowering<'_, '_, '_> {
             let is_euler_function = sign == Some(-1) && powers.start == powers.slope && run.count == ENDLESS;
             if is_euler_function
                 && euler_factors.len() == 1
-                && let Some(e @ -1..=1) = exponent.as_whole()
+                && let Some(e @ -1..=MAX_EULER_POWER) = exponent.as_whole()
+                && (e <= 1 || p.style.prefers_products)
             {
                 let series = euler_function(p, Value::ONE.shifted(powers.start))?;
                 product = pow(p, series, Ratio::whole(e))?;

@@ -8,6 +8,8 @@ use crate::formula::source::{Result, refuse};
 
 /// Up to this degree, a polynomial is evaluated by its powers.
 const LOW_DEGREE: i64 = 8;
+/// Above this degree, a polynomial is shifted or evaluated by one routine.
+const LONG_DEGREE: i64 = 32;
 /// The leading zeros of an unknown's argument are sought up to this power of x.
 const MAX_ARGUMENT_ORDER: i64 = 64;
 
@@ -64,6 +66,9 @@ fn evaluate_polynomial(p: &mut Planner, f: Id, b: Value) -> Result<Value> {
             "The argument of a series that is no polynomial must have no constant term."
         );
     }
+    if let Some(value) = as_a_whole(p, f, b)? {
+        return Ok(value);
+    }
     p.afford(degree)?;
     if b.shift < 0 || p[b.node].degree <= 1 || degree <= LOW_DEGREE {
         return p.evaluate(f, b, degree + 1);
@@ -74,6 +79,26 @@ fn evaluate_polynomial(p: &mut Planner, f: Id, b: Value) -> Result<Value> {
     let line = p.plus(c, Value::X)?;
     let shifted = p.evaluate(f, line, degree + 1)?;
     compose(p, shifted, rest)
+}
+
+/// Returns f(b) with no node for each term of the polynomial f, if b is a number or starts with one.
+fn as_a_whole(p: &mut Planner, f: Id, b: Value) -> Result<Option<Value>> {
+    let is_plain = |id: Id| !p[id].is_open && !p[id].has_rows && !p[id].has_guess;
+    if b.shift != 0 || !is_plain(f) || !is_plain(b.node) || !p.takes_shortcut(p[f].degree > LONG_DEGREE) {
+        return Ok(None);
+    }
+    let c = p.leading(b)?;
+    let c = p.plain(c, 1)?;
+    if b.is_constant() {
+        let values = p.add(Op::Values(f, c))?;
+        return p.coefficient(values, 0).map(Some);
+    }
+    if p.style.avoids_signs {
+        return Ok(None);
+    }
+    let shifted = p.node(Op::TaylorShift(f, c))?;
+    let rest = p.rest(b)?;
+    compose(p, shifted, rest).map(Some)
 }
 
 /// Returns the series with the terms 1, c, c², ….

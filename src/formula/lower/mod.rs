@@ -12,6 +12,16 @@
 //! an unknown that no fixed point has bound yet. A *row* is a coefficient that is a series in the second
 //! variable. A *constant* is free of the first variable, and may be a row.
 
+/// Unwraps an option, or returns `Ok(None)` from the function.
+macro_rules! some {
+    ($option:expr) => {
+        match $option {
+            Some(value) => value,
+            None => return Ok(None),
+        }
+    };
+}
+
 mod calls;
 mod checks;
 mod closed_forms;
@@ -24,6 +34,7 @@ mod elementary;
 mod equations;
 mod expression;
 mod functions;
+mod matrices;
 mod operators;
 mod planner;
 mod powers;
@@ -34,6 +45,9 @@ mod sides;
 mod special;
 mod starting_values;
 mod statements;
+mod steps;
+mod telescoping;
+mod trees;
 mod whole_numbers;
 
 pub use functions::spelling;
@@ -62,6 +76,8 @@ pub struct Style {
     pub avoids_signs: bool,
     /// Whether sums and products are taken term by term, without closed forms and logarithms.
     pub is_literal: bool,
+    /// Whether a power of a sparse series is better than the exponential that it equals.
+    pub prefers_products: bool,
     pub shortcuts: Shortcuts,
 }
 

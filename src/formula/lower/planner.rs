@@ -73,6 +73,11 @@ impl Planner<'_, '_> {
         self.style.field >= field
     }
 
+    /// Says whether to take a range or a polynomial as a whole, given whether that `pays`.
+    pub fn takes_shortcut(&self, pays: bool) -> bool {
+        !self.style.is_literal && self.style.shortcuts.allow(pays)
+    }
+
     /// Refuses if `count` more nodes or terms would make the graph too large. It also lets the caller cancel.
     pub fn afford(&self, count: i64) -> Result<()> {
         let limit = MAX_SIZE + self.text.len() + SIZE_PER_TERM * self.wanted.min(MAX_COUNTED_TERMS) as usize;

@@ -1,7 +1,6 @@
 //! Sums, products and continued fractions over an index, unrolled as far as their terms matter.
 
 use super::expression::Lowering;
-use super::planner::is_fatal;
 use super::powers::{div, exp, power};
 use super::sequences::Line;
 use super::whole_numbers::{divisors, factorable};
@@ -13,7 +12,7 @@ use crate::formula::syntax::{Domain, Form, Item};
 use crate::memory::List;
 
 /// A range this short is unrolled whole, and its product goes by a tree.
-const SHORT: i64 = 64;
+pub const SHORT: i64 = 64;
 /// A sum is cut into parts of this many new nodes, so that only one part has to be in memory.
 const PART: usize = 256;
 /// The search for the end of a run stops doubling at this many terms.
@@ -54,12 +53,14 @@ pub struct Run {
     /// The depth of the range, which says which index this is.
     pub depth: u8,
     /// Whether terms were left out after these indices.
-    is_cut: bool,
+    pub is_cut: bool,
+    /// The function whose parameter the index is, if it belongs to no range.
+    pub recursion: Option<u32>,
 }
 
 impl Run {
     /// Returns the j-th index.
-    fn index(self, j: i64) -> i64 {
+    pub fn index(self, j: i64) -> i64 {
         self.first + j * self.step
     }
 }
@@ -72,7 +73,7 @@ impl Lowering<'_, '_, '_> {
             unreachable!("it is a range")
         };
         let bound = self.p.whole(first, "The first index")?;
-        let run = |first, step, count| Run { first, step, count, depth, is_cut: false };
+        let run = |first, step, count| Run { first, step, count, depth, is_cut: false, recursion: None };
         let runs = match domain {
             Domain::UpTo | Domain::Integers | Domain::Divisors if form == Form::ContinuedFraction => {
                 refuse!(self.p.place, Syntax, "The index of a continued fraction must count up.")
@@ -125,6 +126,9 @@ impl Lowering<'_, '_, '_> {
             }
             run = self.cut(position, form, run)?;
         }
+        if let Some(value) = self.as_a_whole(position, form, run)? {
+            return Ok(value);
+        }
         if run.count > SHORT && self.starting.is_empty() {
             for factor in factors.iter_mut() {
                 factor.dilated = self.dilated(factor.base, run)?;
@@ -139,8 +143,7 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    /// Returns the closed form of a sum or a product, if it has one. A refusal gives `None` too: what is
-    /// wrong with a term shows when the range is unrolled.
+    /// Returns the closed form of a sum or a product, if it has one.
     #[inline(never)]
     fn closed_form(
         &mut self,
@@ -149,22 +152,25 @@ impl Lowering<'_, '_, '_> {
         factors: &[Factor],
         run: Run,
     ) -> Result<Option<Value>> {
-        let start = self.p.stack.len();
-        let outcome = if self.p.style.is_literal || !self.starting.is_empty() {
-            Ok(None)
-        } else if form == Form::Product {
-            self.closed_product(factors, run)
-        } else {
-            let sum = self.closed_sum(factors, run);
-            self.p.notes.has_literal_form |= matches!(sum, Ok(Some(_))) && !self.p.style.avoids_signs;
-            sum
-        };
-        self.p.stack.truncate(start);
         self.set_place(position);
-        match outcome {
-            Err(stop) if !is_fatal(&stop) => Ok(None),
-            outcome => outcome,
+        if form == Form::Product {
+            return self.attempt(|lowering| lowering.closed_product(factors, run));
         }
+        let sum = self.attempt(|lowering| lowering.closed_sum(factors, run))?;
+        self.p.notes.has_literal_form |= sum.is_some() && !self.p.style.avoids_signs;
+        Ok(sum)
+    }
+
+    /// Returns a sum or a product by a tree or by Horner's rule, if it suits one of them.
+    #[inline(never)]
+    fn as_a_whole(&mut self, position: usize, form: Form, run: Run) -> Result<Option<Value>> {
+        self.set_place(position);
+        if form == Form::Product {
+            return self.attempt(|lowering| lowering.product_by_tree(position - 1, run));
+        }
+        let sum = some!(self.attempt(|lowering| lowering.sum_by_horner(position - 1, run))?);
+        let rest = self.rest(run)?;
+        self.p.plus(sum, rest).map(Some)
     }
 
     /// Returns a power of x below which the terms from the j-th on are proven not to change the result.
@@ -396,12 +402,14 @@ impl Lowering<'_, '_, '_> {
         let precision = self.p.attempt.precision;
         let mut count = run.count;
         let mut tail = Value::ZERO;
+        let mut irregular = 0;
         for j in (0..CONVERGENCE_TRIES).map(|i| (1_i64 << i) - 1).take_while(|&j| j + precision < run.count) {
             let later = Interval::line(run.first + j, 1);
             let numerator = self.bound(above, run.depth, later)?;
             let denominator = self.bound(below, run.depth, later)?;
             let is_unit = denominator.order() >= 0.0 && denominator.reciprocal().order() >= 0.0;
             if numerator.order() >= 1.0 && is_unit {
+                irregular = j;
                 count = j + precision;
                 tail = self.p.big_o(1, false)?;
                 break;
@@ -417,6 +425,17 @@ impl Lowering<'_, '_, '_> {
             );
         }
         self.p.afford(count)?;
+        // The first level is often unlike the others, so the levels are also tried without it.
+        for top in [irregular, irregular + 1].into_iter().filter(move |&top| top < count) {
+            let levels = Run { first: run.first + top, count: count - top, is_cut: !tail.is_zero(), ..run };
+            if let Some(value) =
+                self.attempt(|lowering| lowering.fraction_as_a_whole([above, below], levels))?
+            {
+                tail = value;
+                count = top;
+                break;
+            }
+        }
         for k in (run.first..run.first + count).rev() {
             self.set_index(run.depth, k)?;
             let numerator = self.lower(above)?;

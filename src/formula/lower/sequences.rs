@@ -7,6 +7,7 @@ use crate::formula::analysis::{Polynomial, Shape};
 use crate::formula::ir::{ENDLESS, Id, Op, Sieved, Termwise, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Result;
+use crate::memory::MAX_LEN;
 
 /// A polynomial of degree 1 is one node if its whole coefficients are below this.
 const MAX_LINE_COEFFICIENT: i64 = 1 << 30;
@@ -241,6 +242,20 @@ impl Sequence {
         let Some(ratios) = Self::exponential(p, base, difference)? else { return Ok(None) };
         let ratios = ratios.node(p)?;
         Self::of(p, Op::Termwise(ratios, Termwise::Products), true)?.times(p, first).map(Some)
+    }
+
+    /// Returns the values of f at the terms of a sequence, if f is a polynomial that is not open.
+    pub fn values(p: &mut Planner, f: Value, points: Self) -> Result<Option<Self>> {
+        if f.shift < 0
+            || p.is_open(f)
+            || p[f.node].degree == ENDLESS
+            || f.index(p[f.node].degree) >= MAX_LEN as i64
+        {
+            return Ok(None);
+        }
+        let polynomial = p.plain(f, 1)?;
+        let points = points.node(p)?;
+        Self::of(p, Op::Values(polynomial, points), false).map(Some)
     }
 
     /// Returns the factorial of each term, if the terms lie on a suitable line.

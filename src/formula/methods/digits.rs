@@ -1,7 +1,7 @@
 //! Formulas to any number of right digits.
 
-use super::{recurrence, refinement};
 use super::strategy::{Method, Setback, Strategy, Trial};
+use super::{recurrence, refinement};
 use crate::error::ErrorCode;
 use crate::formula::call::Call;
 use crate::formula::kinds::digits::checked_run::{CheckedRun, may_come_from_rounding};

@@ -9,8 +9,8 @@ use std::marker::PhantomData;
 
 use num_complex::Complex64;
 
-use super::{recurrence, refinement};
 use super::strategy::{Form, Method, Setback, Strategy, Trial};
+use super::{recurrence, refinement};
 use crate::error::{Error, ErrorCode};
 use crate::float::{Scalar, Tools, Wide};
 use crate::formula::call::Call;
@@ -21,7 +21,7 @@ use crate::formula::kinds::digits::checked_run::iterates;
 use crate::formula::kinds::doubles::kind::{CAPABILITIES, OverDoubles};
 use crate::formula::kinds::doubles::review::Review;
 use crate::formula::kinds::error_bound::{Losses, growth};
-use crate::formula::oracle::ZeroFinder;
+use crate::formula::oracle;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
 use crate::integer::Int;
@@ -139,11 +139,10 @@ impl<'a, T: Scalar> Doubles<'a, T> {
         mut scratch: Scratch,
     ) -> Result<bool, Fault> {
         let Compiled { graph, program, .. } = compiled;
-        let zero_finder = ZeroFinder::default();
         let find_zeros = &|node: Id, len: usize, report: &mut dyn FnMut(usize)| -> Result<(), ErrorCode> {
             if graph[node].is_rational {
                 let program = Program::new(graph, node, len).map_err(|stop| Error::from(stop).code())?;
-                let zeros = zero_finder.find(call, graph, &program).map_err(|fault| fault.code)?;
+                let zeros = oracle::find_zeros(call, graph, &program).map_err(|fault| fault.code)?;
                 for k in zeros.indices() {
                     report(k);
                 }
@@ -169,7 +168,7 @@ impl<'a, T: Scalar> Doubles<'a, T> {
         let Some(goal) = run.estimate_errors(&mut estimates, scratch)? else { return Ok(false) };
 
         if goal.unsettled(&estimates).any(|(k, _)| estimates[k].is_noise()) {
-            let zeros = zero_finder.find(call, graph, program)?;
+            let zeros = oracle::find_zeros(call, graph, program)?;
             zeros.apply(0, &mut estimates);
         }
         for (out, estimate) in out.iter_mut().zip(estimates.iter()) {

@@ -8,7 +8,7 @@ use crate::formula::kinds::residues::modulo::{Modulo, random_point};
 use crate::formula::kinds::rows::Shape;
 use crate::formula::kinds::rows::row::{EXACT, Row};
 use crate::formula::passes::Capabilities;
-use crate::integer::random_prime;
+use crate::integer::kept_prime;
 use crate::memory::List;
 use crate::ring::Modulus;
 
@@ -31,7 +31,7 @@ impl Strategy for LongestRow {
 fn longest_row(trial: &Trial) -> Result<Option<usize>, Setback> {
     let call = trial.call;
     let compiled = &trial.compiled;
-    let prime = Modulus::of_prime(random_prime());
+    let prime = Modulus::of_prime(kept_prime(0));
     let point = random_point();
     let run =
         Modulo { mode: Mode::AnyConstants, ..Modulo::new(call, &compiled.graph, &compiled.program, &prime) };

@@ -17,7 +17,7 @@ use crate::formula::kinds::rows::row::Row;
 use crate::formula::kinds::rows::scalars::AsScalars;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::Fault;
-use crate::integer::{Primes, random_prime};
+use crate::integer::{Primes, kept_prime};
 use crate::memory::{List, Scratch, assign};
 use crate::ring::Modulus;
 use crate::series::exp::Algorithm;
@@ -173,7 +173,7 @@ fn has_failed_in_routine(trial: &Trial) -> bool {
 /// Runs the program modulo a random prime. Returns the sum of the powers of the second variable that it divided by.
 fn run_modulo_random_prime(trial: &Trial) -> Result<i64, Fault> {
     let call = trial.call;
-    let prime = Modulus::of_prime(random_prime());
+    let prime = Modulus::of_prime(kept_prime(0));
     let mut lease = call.resources.workspaces.lease()?;
     let run = Modulo::new(call, &trial.compiled.graph, &trial.compiled.program, &prime);
     let scratch = lease.scratch().watched(call.resources.reporter);

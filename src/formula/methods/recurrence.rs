@@ -61,6 +61,7 @@ fn search(trial: &mut Trial, pays: bool) -> Result<bool, Error> {
     }
     let mut probe = Probe::new(call);
     probe.begin(compiled.attempt);
-    trial.recurrence = holonomic::find(&mut compiled.graph, &mut probe, compiled.lowered.root, call.request.n)?;
+    trial.recurrence =
+        holonomic::find(&mut compiled.graph, &mut probe, compiled.lowered.root, call.request.n)?;
     Ok(trial.recurrence.is_some())
 }

@@ -5,7 +5,7 @@ use crate::error::ErrorCode;
 use crate::formula::call::Call;
 use crate::formula::compile::Compiled;
 use crate::formula::kinds::digits::checked_run::{CheckedRun, PreciseRun, may_come_from_rounding};
-use crate::formula::oracle::ZeroFinder;
+use crate::formula::oracle::find_zeros;
 use crate::formula::run::{Fault, Program};
 use crate::precise::Number;
 use crate::precise::arrays::settled;
@@ -68,7 +68,7 @@ impl Refinement {
         };
         // For a rational formula, the run modulo a prime also finds what is singular or has a pole.
         if is_doubtful && self.zeros.is_none() {
-            self.zeros = Some(ZeroFinder::default().find(call, graph, &compiled.program)?);
+            self.zeros = Some(find_zeros(call, graph, &compiled.program)?);
         }
         let mut run = match outcome {
             Ok(run) => run,

@@ -66,6 +66,16 @@ pub enum Setback {
     NarrowRows,
 }
 
+impl Setback {
+    /// Turns the setback of a shortcut into a move to the next method, unless it has to end the call.
+    pub fn unless_fatal(self) -> Self {
+        match self {
+            Self::Refused(error) if Fault::from(error.code()).ends_the_call() => self,
+            _ => Self::Unable(None),
+        }
+    }
+}
+
 impl From<Error> for Setback {
     fn from(error: Error) -> Self {
         Self::Refused(error)

@@ -3,7 +3,7 @@
 use crate::error::ErrorCode;
 use crate::formula::ir::Id;
 use crate::formula::run::Cache;
-use crate::integer::random_prime;
+use crate::integer::kept_prime;
 use crate::memory::{Budget, List};
 use crate::ring::Modulus;
 
@@ -29,10 +29,10 @@ pub struct CachedPrime {
 }
 
 impl CachedPrime {
-    /// Draws a prime.
-    pub fn new(budget: &Budget) -> Self {
+    /// Takes the kept prime with the number i.
+    pub fn new(i: usize, budget: &Budget) -> Self {
         Self {
-            modulus: Modulus::of_prime(random_prime()),
+            modulus: Modulus::of_prime(kept_prime(i)),
             ranges: List::new(budget),
             terms: List::new(budget),
         }

@@ -9,4 +9,4 @@ mod search;
 mod zeros;
 
 pub use probe::Probe;
-pub use zeros::ZeroFinder;
+pub use zeros::find_zeros;

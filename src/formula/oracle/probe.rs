@@ -49,7 +49,7 @@ pub struct Probe<'a> {
     residue_optimizer: Option<Optimizer>,
     /// The optimizer for runs on rows or on floats of any precision, which have only the basic routines.
     basic_optimizer: Option<Optimizer>,
-    /// Each prime is drawn when it is first needed.
+    /// Each prime is prepared when it is first needed.
     primes: [Option<CachedPrime>; PRIME_COUNT],
     /// A row counts as zero only if it is zero to at least this depth.
     pub least_depth: usize,
@@ -144,7 +144,8 @@ impl<'a> Probe<'a> {
         needs_all: bool,
     ) -> Result<List<u64>, Stop> {
         let call = self.call;
-        let prime = self.primes[prime_index].get_or_insert_with(|| CachedPrime::new(call.budget()));
+        let prime =
+            self.primes[prime_index].get_or_insert_with(|| CachedPrime::new(prime_index, call.budget()));
         let is_cached = |node: Id, len: usize| prime.recall(node).len() >= len;
         let program = Program::after(graph, root, len, &is_cached)?;
         let modulus = prime.modulus;

@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::zeros::ZeroFinder;
+use super::zeros::find_zeros;
 use crate::error::ErrorCode;
 use crate::formula::kinds::digits::checked_run::{CheckedRun, PreciseRun, may_come_from_rounding};
 use crate::formula::run::Fault;
@@ -137,7 +137,7 @@ fn resolve<'a>(task: PreciseRun<'_, 'a>, needs_all: bool) -> Result<CheckedRun<'
 fn mark_exact_zeros(task: PreciseRun, run: &mut CheckedRun, zeros: &mut Option<Zeros>) -> Result<(), Fault> {
     let zeros = match zeros {
         Some(zeros) => zeros,
-        None => zeros.insert(ZeroFinder::default().find(task.call, task.graph, task.program)?),
+        None => zeros.insert(find_zeros(task.call, task.graph, task.program)?),
     };
     zeros.apply(0, &mut run.estimates);
     Ok(())

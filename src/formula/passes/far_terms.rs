@@ -166,8 +166,11 @@ fn fraction_of_node(graph: &mut Graph, fractions: &Fractions, id: Id) -> Result<
         | Op::BackEdge(_)
         | Op::Recursion(_)
         | Op::Guess(_)
-        | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
-| Op::Limit { .. } => return Ok(None),
+        | Op::Recurrence { .. }
+        | Op::Range { .. }
+        | Op::TaylorShift(..)
+        | Op::Values(..)
+        | Op::Limit { .. } => return Ok(None),
     };
     Ok(Some(fraction))
 }

@@ -22,8 +22,15 @@ use super::source::Result;
 use crate::memory::{Budget, List};
 
 /// The passes, in the order in which they run.
-const PASSES: [Pass; 7] =
-    [far_terms::PASS, tables::PASS, shifts::PASS, signs::PASS, definitions::PASS, common_factors::PASS, recurrences::PASS];
+const PASSES: [Pass; 7] = [
+    far_terms::PASS,
+    tables::PASS,
+    shifts::PASS,
+    signs::PASS,
+    definitions::PASS,
+    common_factors::PASS,
+    recurrences::PASS,
+];
 
 /// Runs all passes on one graph, for one target.
 pub struct Optimizer {

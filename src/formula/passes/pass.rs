@@ -15,6 +15,8 @@ pub struct Capabilities {
     pub composes_fast: bool,
     /// Whether the kind has a routine for Taylor shifts.
     pub shifts_fast: bool,
+    /// Whether a proven bound on the terms saves the kind work. Products have one, and exponentials have none.
+    pub bounds_products: bool,
     /// Whether the kind's numbers are all about as large, so that a table of factorials is cheap.
     pub has_fixed_size: bool,
 }

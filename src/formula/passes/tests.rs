@@ -36,8 +36,14 @@ impl Oracle for Silent {
 }
 
 /// The capabilities of an exact kind that has every routine.
-const PLAIN: Capabilities =
-    Capabilities { has: |_| true, rounds: false, composes_fast: true, shifts_fast: true, has_fixed_size: true };
+const PLAIN: Capabilities = Capabilities {
+    has: |_| true,
+    rounds: false,
+    composes_fast: true,
+    shifts_fast: true,
+    bounds_products: false,
+    has_fixed_size: true,
+};
 
 /// The capabilities of a kind that has no routine.
 const LACKING: Capabilities = Capabilities { has: |_| false, composes_fast: false, ..PLAIN };
@@ -73,7 +79,13 @@ fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> 
         is_egf: false,
         has_powers: false,
     };
-    let style = Style { field: Field::Rational, avoids_signs: capabilities.rounds, is_literal: false, shortcuts: Default::default() };
+    let style = Style {
+        field: Field::Rational,
+        avoids_signs: capabilities.rounds,
+        is_literal: false,
+        prefers_products: false,
+        shortcuts: Default::default(),
+    };
     let work = || -> Result<_> {
         let tree = syntax::read(text, scope, &budget)?;
         let mut graph = Graph::new(text, &crate::formula::InputNames(&[]), &budget)?;

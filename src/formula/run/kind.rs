@@ -59,7 +59,13 @@ pub trait Routines: SeriesProduct {
 
     /// Fills the `window` past its first terms by a recurrence. Those are as many as the rule's order, and the
     /// first new term has the index `first`.
-    fn recur(&self, rule: &Recurrence, window: &mut [Self::Coef], first: u64, scratch: Scratch) -> Result<()> {
+    fn recur(
+        &self,
+        rule: &Recurrence,
+        window: &mut [Self::Coef],
+        first: u64,
+        scratch: Scratch,
+    ) -> Result<()> {
         steps::recur(self, rule, window, first, scratch.budget())
     }
 
@@ -70,17 +76,35 @@ pub trait Routines: SeriesProduct {
     }
 
     /// Fills `out` with the result of a range, from its `table`.
-    fn range(&self, out: &mut [Self::Coef], shape: &RangeShape, table: &[Self::Coef], scratch: Scratch) -> Result<()> {
+    fn range(
+        &self,
+        out: &mut [Self::Coef],
+        shape: &RangeShape,
+        table: &[Self::Coef],
+        scratch: Scratch,
+    ) -> Result<()> {
         ranges::fill(self, out, shape, table, scratch)
     }
 
     /// Fills `out` with the first terms of a(x + c), if the kind's capabilities have that.
-    fn taylor_shift(&self, _out: &mut [Self::Coef], _a: &[Self::Coef], _c: Self::Coef, _: Scratch) -> Result<()> {
+    fn taylor_shift(
+        &self,
+        _out: &mut [Self::Coef],
+        _a: &[Self::Coef],
+        _c: Self::Coef,
+        _: Scratch,
+    ) -> Result<()> {
         Err(ErrorCode::Argument)
     }
 
     /// Fills `out` with the values of the polynomial a at the `points`. Missing points are zero.
-    fn values(&self, out: &mut [Self::Coef], a: &[Self::Coef], points: &[Self::Coef], scratch: Scratch) -> Result<()> {
+    fn values(
+        &self,
+        out: &mut [Self::Coef],
+        a: &[Self::Coef],
+        points: &[Self::Coef],
+        scratch: Scratch,
+    ) -> Result<()> {
         let mut generation = self.generation();
         out.fill(a[a.len() - 1]);
         out[points.len()..].fill(a[0]);

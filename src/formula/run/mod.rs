@@ -15,9 +15,9 @@ mod linear_system;
 mod program;
 pub mod ranges;
 mod recurrences;
-mod steps;
 mod sequences;
 mod stepping;
+mod steps;
 
 pub use arrays::Cache;
 pub use fault::Fault;

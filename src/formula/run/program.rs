@@ -189,7 +189,10 @@ impl Program {
                     | Op::Transcendent(..)
                     | Op::Special(..)
                     | Op::FarTerms { .. }
-| Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
+                    | Op::Recurrence { .. }
+                    | Op::Range { .. }
+                    | Op::TaylorShift(..)
+                    | Op::Values(..)
                     | Op::Rows(..)
                     | Op::Argument(_)
                     | Op::Unknown(_)
@@ -334,7 +337,11 @@ fn wanted_inverses(graph: &Graph, node: Id, len: i64) -> i64 {
         | Op::BackEdge(_)
         | Op::Recursion(_)
         | Op::Guess(_)
-        | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..) | Op::Limit { .. } => 0,
+        | Op::Recurrence { .. }
+        | Op::Range { .. }
+        | Op::TaylorShift(..)
+        | Op::Values(..)
+        | Op::Limit { .. } => 0,
     }
 }
 

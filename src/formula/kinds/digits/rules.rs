@@ -42,7 +42,10 @@ impl Steps {
             | Op::Routine(..)
             | Op::OnlineComposition(..)
             | Op::FarTerms { .. }
-| Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
+            | Op::Recurrence { .. }
+            | Op::Range { .. }
+            | Op::TaylorShift(..)
+            | Op::Values(..)
             | Op::Guess(_) => Self::Arithmetic,
             Op::Limit { .. } => Self::Iteration,
             Op::Transcendent(..) | Op::Special(..) | Op::Rows(..) | Op::FixedPoint(_) => Self::Other,

@@ -22,7 +22,9 @@ use crate::series::generic::{Arithmetic, Collector, SeriesProduct, compose};
 pub const CAPABILITIES: Capabilities = Capabilities {
     has: has_routine,
     rounds: <OverDoubles<f64>>::ROUNDS,
-    composes_fast: false, shifts_fast: false,
+    composes_fast: false,
+    shifts_fast: false,
+    bounds_products: false,
     has_fixed_size: true,
 };
 

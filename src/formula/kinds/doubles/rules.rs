@@ -66,8 +66,11 @@ impl Rounding {
             | Op::BackEdge(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
-| Op::Limit { .. } => Self::Plain,
+            | Op::Recurrence { .. }
+            | Op::Range { .. }
+            | Op::TaylorShift(..)
+            | Op::Values(..)
+            | Op::Limit { .. } => Self::Plain,
         }
     }
 }

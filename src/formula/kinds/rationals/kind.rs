@@ -1,4 +1,4 @@
-//! Fractions of any size as a kind of number, for programs with only a few numbers that are huge.
+//! Fractions of any size as a kind of number, for programs with only a few numbers.
 
 use std::cell::RefCell;
 
@@ -12,6 +12,7 @@ use crate::formula::inputs::Numbers;
 use crate::formula::ir::{Op, Routine};
 use crate::formula::kinds::generic;
 use crate::formula::passes::Capabilities;
+use crate::formula::ratio::Ratio;
 use crate::formula::run::{ProductShape, Routines, WatchesErrors, WithProducts};
 use crate::integer::big::BigMultiplier;
 use crate::integer::natural::{Natural, bits};
@@ -30,20 +31,31 @@ const HEAP_LEVEL: usize = 0;
 /// The exponent of a prime in a multinomial coefficient has at most this many bits.
 const EXPONENT_BITS: u32 = 32;
 
-/// A fraction in lowest terms, whose limbs live in a heap.
+/// A fraction in lowest terms. Its limbs live in a heap, unless it is a ratio of words.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Fraction {
+    /// The numerator and the denominator less 1, if the heap has no limbs of this fraction.
+    small: [i64; 2],
     numerator: Handle,
-    /// A denominator of 1 is empty, so that zero is all zero bits.
+    /// A denominator of 1 is empty.
     denominator: Handle,
     /// This is 1 for a negative fraction, and otherwise 0. A `bool` would not be plain data.
     sign_bit: u64,
 }
 
 impl Fraction {
+    fn of(ratio: Ratio) -> Self {
+        Self { small: [ratio.num, ratio.den - 1], sign_bit: u64::from(ratio.num < 0), ..Rationals::ZERO }
+    }
+
+    /// Returns the fraction as a ratio of words, if it is kept as one.
+    fn ratio(self) -> Option<Ratio> {
+        (self.numerator.len == 0).then_some(Ratio { num: self.small[0], den: self.small[1] + 1 })
+    }
+
     fn is_zero(self) -> bool {
-        self.numerator.len == 0
+        self.numerator.len == 0 && self.small[0] == 0
     }
 
     fn is_negative(self) -> bool {
@@ -88,6 +100,10 @@ impl<'a> Rationals<'a> {
     pub fn export(&self, terms: &[Fraction]) -> Result<Fractions> {
         let mut fractions = Fractions::new(self.budget());
         for &x in terms {
+            if let Some(Ratio { num, den }) = x.ratio() {
+                fractions.push(Int::new(&[num.unsigned_abs()], num < 0), &[den as u64])?;
+                continue;
+            }
             let numerator = self.numerator(x)?;
             let denominator = self.denominator(x)?;
             fractions.push(Int::new(&numerator, x.is_negative()), &denominator)?;
@@ -101,12 +117,18 @@ impl<'a> Rationals<'a> {
 
     /// Returns a copy of the numerator, without its sign.
     fn numerator(&self, x: Fraction) -> Result<Natural> {
+        if let Some(ratio) = x.ratio() {
+            return self.multiplier.natural(&[ratio.num.unsigned_abs()]);
+        }
         let limbs = self.heap.get(x.numerator);
         self.multiplier.natural(&limbs)
     }
 
     /// Returns a copy of the denominator.
     fn denominator(&self, x: Fraction) -> Result<Natural> {
+        if let Some(ratio) = x.ratio() {
+            return self.multiplier.natural(&[ratio.den as u64]);
+        }
         let limbs = self.heap.get(x.denominator);
         if limbs.is_empty() { self.multiplier.natural(&[1]) } else { self.multiplier.natural(&limbs) }
     }
@@ -116,12 +138,19 @@ impl<'a> Rationals<'a> {
         if bits(numerator).max(bits(denominator)) as f64 > MAX_BITS {
             return Err(ErrorCode::TooLong);
         }
-        let is_zero = numerator.is_empty();
-        let denominator: &[u64] = if denominator == [1] || is_zero { &[] } else { denominator };
+        if numerator.is_empty() {
+            return Ok(Self::ZERO);
+        }
+        if bits(numerator).max(bits(denominator)) < i64::BITS as usize {
+            let magnitude = Ratio { num: numerator[0] as i64, den: denominator[0] as i64 };
+            return Ok(Fraction::of(if is_negative { -magnitude } else { magnitude }));
+        }
+        let denominator: &[u64] = if denominator == [1] { &[] } else { denominator };
         Ok(Fraction {
+            small: [0; 2],
             numerator: self.heap.store(numerator)?,
             denominator: self.heap.store(denominator)?,
-            sign_bit: u64::from(is_negative && !is_zero),
+            sign_bit: u64::from(is_negative),
         })
     }
 
@@ -193,7 +222,7 @@ impl<'a> Rationals<'a> {
         let mut c = self.numerator(y)?;
         let mut d = self.denominator(y)?;
         // Nothing cancels in a square.
-        let is_square = x.numerator == y.numerator && x.denominator == y.denominator;
+        let is_square = x.small == y.small && x.numerator == y.numerator && x.denominator == y.denominator;
         if !is_square {
             self.cancel(&mut a, &mut d)?;
             self.cancel(&mut c, &mut b)?;
@@ -288,13 +317,15 @@ impl Multiplies for Rationals<'_> {
 impl Arithmetic for Rationals<'_> {
     type Coef = Fraction;
 
-    const ZERO: Fraction = Fraction { numerator: Handle::EMPTY, denominator: Handle::EMPTY, sign_bit: 0 };
+    const ZERO: Fraction =
+        Fraction { small: [0; 2], numerator: Handle::EMPTY, denominator: Handle::EMPTY, sign_bit: 0 };
     const NEAR: usize = 16;
 
     fn whole(&self, k: i64) -> Fraction {
-        let magnitude = [k.unsigned_abs()];
-        let limbs: &[u64] = if k == 0 { &[] } else { &magnitude };
-        self.heap.or_zero(|| self.store(limbs, &[1], k < 0))
+        if k > i64::MIN {
+            return Fraction::of(Ratio::whole(k));
+        }
+        self.heap.or_zero(|| self.store(&[k.unsigned_abs()], &[1], true))
     }
 
     fn add(&self, x: Fraction, y: Fraction) -> Fraction {
@@ -304,23 +335,28 @@ impl Arithmetic for Rationals<'_> {
         if y.is_zero() {
             return x;
         }
-        self.heap.or_zero(|| self.try_add(x, y))
+        let small = x.ratio().zip(y.ratio()).and_then(|(x, y)| x.plus(y));
+        small.map_or_else(|| self.heap.or_zero(|| self.try_add(x, y)), Fraction::of)
     }
 
     fn neg(&self, x: Fraction) -> Fraction {
-        if x.is_zero() { x } else { Fraction { sign_bit: x.sign_bit ^ 1, ..x } }
+        x.ratio().map_or(Fraction { sign_bit: x.sign_bit ^ 1, ..x }, |ratio| Fraction::of(-ratio))
     }
 
     fn mul(&self, x: Fraction, y: Fraction) -> Fraction {
         if x.is_zero() || y.is_zero() {
             return Self::ZERO;
         }
-        self.heap.or_zero(|| self.try_mul(x, y))
+        let small = x.ratio().zip(y.ratio()).and_then(|(x, y)| x.times(y));
+        small.map_or_else(|| self.heap.or_zero(|| self.try_mul(x, y)), Fraction::of)
     }
 
     fn inverse(&self, x: Fraction) -> Result<Fraction> {
         // A zero may stand for arithmetic that has failed, whose error comes first.
         self.heap.check()?;
+        if let Some(inverse) = x.ratio().and_then(Ratio::inverse) {
+            return Ok(Fraction::of(inverse));
+        }
         let numerator = self.numerator(x)?;
         let denominator = self.denominator(x)?;
         if x.is_zero() {
@@ -330,8 +366,7 @@ impl Arithmetic for Rationals<'_> {
     }
 
     fn over(&self, x: Fraction, k: i64) -> Result<Fraction> {
-        let reciprocal = self.store(&[1], &[k as u64], false)?;
-        Ok(self.mul(x, reciprocal))
+        Ok(self.mul(x, Fraction::of(Ratio { num: 1, den: k })))
     }
 
     fn size(&self, x: Fraction) -> Option<i64> {

@@ -14,7 +14,7 @@ use crate::integer::denominator::Denominator;
 use crate::integer::euclid::{Euclid, SLACK_BITS};
 use crate::integer::fractions::Fractions;
 use crate::integer::natural::{Natural, bits};
-use crate::integer::primes::{PRIME_BITS, random_prime};
+use crate::integer::primes::{PRIME_BITS, kept_prime};
 use crate::integer::reduce::by_limbs;
 use crate::integer::remainders::{Combiner, PrimeWeights};
 use crate::integer::{Int, Primes, RESIDUES_SHARE, Resources};
@@ -69,7 +69,7 @@ pub fn compute(
     let n = task.len;
     let mut lease = resources.workspaces.lease()?;
     let mut table = ResidueTable::new(resources, primes, task, budget);
-    let checks: [u64; CHECKS] = std::array::from_fn(|_| random_prime());
+    let checks: [u64; CHECKS] = std::array::from_fn(kept_prime);
     let check_rows = table.rows(&checks, 0, 0.0, 0.0, false)?;
     let mut search = Search::new(resources, checks, check_rows, n, budget)?;
     let mut weights = PrimeWeights::new(budget);

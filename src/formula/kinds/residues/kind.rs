@@ -27,8 +27,14 @@ use crate::series::{compose, elementary, far_term, product, quotient};
 /// A summand of this many terms is worth a vectorised call.
 const LONG_SUMMAND: usize = 48;
 /// Residues have every routine.
-pub const CAPABILITIES: Capabilities =
-    Capabilities { has: |_| true, rounds: false, composes_fast: true, shifts_fast: true, has_fixed_size: true };
+pub const CAPABILITIES: Capabilities = Capabilities {
+    has: |_| true,
+    rounds: false,
+    composes_fast: true,
+    shifts_fast: true,
+    bounds_products: false,
+    has_fixed_size: true,
+};
 
 /// What a run may do beyond arithmetic modulo its modulus.
 #[derive(Clone, Copy, Default)]
@@ -300,7 +306,13 @@ impl<E: Modular> Routines for OverResidues<'_, E> {
         recurrence::recur(self.engine.ring(), rule, window, first, scratch)
     }
 
-    fn range(&self, out: &mut [Coef<E>], shape: &RangeShape, table: &[Coef<E>], mut scratch: Scratch) -> Result<()> {
+    fn range(
+        &self,
+        out: &mut [Coef<E>],
+        shape: &RangeShape,
+        table: &[Coef<E>],
+        mut scratch: Scratch,
+    ) -> Result<()> {
         if shape.wanted != [Entry::A] {
             return ranges::fill(self, out, shape, table, scratch);
         }
@@ -318,11 +330,24 @@ impl<E: Modular> Routines for OverResidues<'_, E> {
         polynomial::mul_many(self.engine, out, factors, lens, scratch)
     }
 
-    fn taylor_shift(&self, out: &mut [Coef<E>], a: &[Coef<E>], c: Coef<E>, mut scratch: Scratch) -> Result<()> {
+    fn taylor_shift(
+        &self,
+        out: &mut [Coef<E>],
+        a: &[Coef<E>],
+        c: Coef<E>,
+        mut scratch: Scratch,
+    ) -> Result<()> {
         let a = copy(a, &mut scratch)?;
         let table = scratch.take(2 * a.len())?;
         let has_factorials = Factorials::fill(self.engine.ring(), table);
-        polynomial::taylor_shift(self.engine, out, a, c, has_factorials.then(|| Factorials::of(table)), scratch)
+        polynomial::taylor_shift(
+            self.engine,
+            out,
+            a,
+            c,
+            has_factorials.then(|| Factorials::of(table)),
+            scratch,
+        )
     }
 
     fn values(&self, out: &mut [Coef<E>], a: &[Coef<E>], points: &[Coef<E>], scratch: Scratch) -> Result<()> {

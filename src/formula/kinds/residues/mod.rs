@@ -2,6 +2,6 @@
 
 mod inverses;
 pub mod kind;
-mod recurrence;
 pub mod modulo;
 pub mod online;
+mod recurrence;

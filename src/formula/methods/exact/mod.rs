@@ -1,8 +1,9 @@
 //! Formulas over the rationals.
 //!
 //! Most results come from runs modulo many primes, which `first_terms` makes. `huge_numbers` finds the programs
-//! that are cheaper on fractions of any size.
+//! that are cheaper on fractions of any size, and `bounded` those whose whole terms have a small proven bound.
 
+mod bounded;
 mod first_terms;
 mod huge_numbers;
 
@@ -21,6 +22,11 @@ use crate::integer::{Fractions, Primes};
 /// The most primes for far terms of a long quotient, whose size shows in no other way.
 const MAX_FAR_PRIMES: usize = 1 << 10;
 
+/// The most terms of a result, of one of its steps and of all its steps, that run on fractions though they are small.
+const SHORT_RESULT: usize = 20;
+const SHORT_STEP: i64 = 64;
+const SHORT_PROGRAM: i64 = 1 << 11;
+
 /// The strategy for exact fractions.
 pub struct Exact<'a> {
     pub primes: &'a Primes,
@@ -29,7 +35,7 @@ pub struct Exact<'a> {
 impl Strategy for Exact<'_> {
     type Output = Fractions;
 
-    const CAPABILITIES: Capabilities = residues::kind::CAPABILITIES;
+    const CAPABILITIES: Capabilities = Capabilities { bounds_products: true, ..residues::kind::CAPABILITIES };
 
     fn methods() -> impl IntoIterator<Item = Method<Self>> {
         [
@@ -38,6 +44,16 @@ impl Strategy for Exact<'_> {
                 capabilities: Some(rationals::CAPABILITIES),
                 applies: has_few_huge_numbers,
                 ..Method::new("fractions of any size", Self::on_fractions)
+            },
+            Method {
+                capabilities: Some(rationals::CAPABILITIES),
+                applies: |trial| Ok(is_short(trial)),
+                ..Method::new("small fractions", Self::on_small_fractions)
+            },
+            Method {
+                capabilities: Some(bounded::CAPABILITIES),
+                applies: bounded::has_small_bound,
+                ..Method::new("modulo as many primes as a proven bound needs", Self::within_bound)
             },
             Method::new("modulo many primes, and Chinese remainders", Self::modulo_primes),
         ]
@@ -50,11 +66,14 @@ impl Exact<'_> {
         let program = &trial.compiled.program;
         let len = program.len();
         let ops = program.steps.iter().map(|step| trial.compiled.graph[step.node].op);
-        let Some(Op::Recurrence { start, rule, first }) = ops.rev().find(|op| matches!(op, Op::Recurrence { .. })) else {
+        let Some(Op::Recurrence { start, rule, first }) =
+            ops.rev().find(|op| matches!(op, Op::Recurrence { .. }))
+        else {
             unreachable!("the method applies")
         };
         let count = trial.compiled.graph.recurrences[rule as usize].start;
-        let program = trial.compiled.program_for(rationals::CAPABILITIES, start, count).map_err(Error::from)?;
+        let program =
+            trial.compiled.program_for(rationals::CAPABILITIES, start, count).map_err(Error::from)?;
         let start = run_on_fractions(trial, &program)?;
         let rule = &trial.compiled.graph.recurrences[rule as usize];
         let terms = stepping::terms(trial.call.resources, rule, &start, first..first + len as u64)?;
@@ -64,6 +83,17 @@ impl Exact<'_> {
     fn on_fractions(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
         let program = trial.program(rationals::CAPABILITIES, trial.call.request.n)?;
         Ok(run_on_fractions(trial, &program)?)
+    }
+
+    /// Runs a short program on fractions. A refusal is left to the runs modulo primes, so that it reads the same at any
+    /// length.
+    fn on_small_fractions(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
+        self.on_fractions(trial).map_err(Setback::unless_fatal)
+    }
+
+    fn within_bound(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
+        let program = trial.program(bounded::CAPABILITIES, trial.call.request.n)?;
+        bounded::compute(trial, &program, self.primes).map_err(|fault| trial.setback(fault))
     }
 
     fn modulo_primes(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
@@ -80,4 +110,11 @@ impl Exact<'_> {
         let (fractions, _) = outcome.map_err(|fault| trial.setback(fault))?;
         Ok(fractions)
     }
+}
+
+/// Says whether a program has so few terms that one run on fractions is cheaper than several modulo primes.
+fn is_short(trial: &Trial) -> bool {
+    let lens = || trial.compiled.program.steps.iter().map(|step| step.len);
+    let is_short = lens().all(|len| len <= SHORT_STEP) && lens().sum::<i64>() <= SHORT_PROGRAM;
+    !trial.call.has_rows() && is_short && trial.call.shortcuts.allow(trial.call.request.end() <= SHORT_RESULT)
 }

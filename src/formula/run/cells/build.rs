@@ -98,8 +98,11 @@ impl<'a, K: Kind> Cells<'a, K> {
             | Op::BackEdge(_)
             | Op::Recursion(_)
             | Op::Guess(_)
-            | Op::Recurrence { .. } | Op::Range { .. } | Op::TaylorShift(..) | Op::Values(..)
-| Op::Limit { .. } => unreachable!("the passes leave no other operation in a body"),
+            | Op::Recurrence { .. }
+            | Op::Range { .. }
+            | Op::TaylorShift(..)
+            | Op::Values(..)
+            | Op::Limit { .. } => unreachable!("the passes leave no other operation in a body"),
         })
     }
 

@@ -38,7 +38,12 @@ impl Chains {
     }
 
     /// Computes the next term from the two `values` of the rule's polynomials, and appends it to the `terms`.
-    pub fn step(&mut self, arithmetic: &mut WordArithmetic, values: &[i128], terms: &mut Fractions) -> Result<()> {
+    pub fn step(
+        &mut self,
+        arithmetic: &mut WordArithmetic,
+        values: &[i128],
+        terms: &mut Fractions,
+    ) -> Result<()> {
         let chain = self.next;
         self.next = (chain + 1) % self.links.len();
         let Link { numerator, denominator } = &mut self.links[chain];

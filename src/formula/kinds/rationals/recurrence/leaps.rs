@@ -38,7 +38,12 @@ struct Leaper<'l, 'a> {
 
 /// Takes a window that has taken no step past the `skipped` indices. Returns false if its terms threaten to pass the
 /// limit on their size.
-pub fn skip(arithmetic: &mut WordArithmetic, rule: &Recurrence, window: &mut Window, skipped: Range<u64>) -> Result<bool> {
+pub fn skip(
+    arithmetic: &mut WordArithmetic,
+    rule: &Recurrence,
+    window: &mut Window,
+    skipped: Range<u64>,
+) -> Result<bool> {
     let budget = &window.numerators.budget().clone();
     let mut leaper = Leaper { arithmetic, rule };
     let mut values = List::filled(0, rule.lags.len(), budget)?;
@@ -112,7 +117,9 @@ impl<'a> Leaper<'_, 'a> {
                 sum.magnitude.set(&[])?;
                 for (&lag, &value) in rule.lags.iter().zip(values.iter()).skip(1) {
                     let earlier = columns.entries[(rule.order() - lag) * width + column].as_int();
-                    with_wide(value * values[0].signum(), |factor| sum.add_product(self.multiplier(), earlier, factor))?;
+                    with_wide(value * values[0].signum(), |factor| {
+                        sum.add_product(self.multiplier(), earlier, factor)
+                    })?;
                 }
                 std::mem::swap(&mut columns.entries[column], &mut sum);
             }

@@ -30,7 +30,12 @@ const FIRST_FORECAST: u64 = 1 << 10;
 
 /// Returns the `wanted` terms of the series that begins with `start`, and goes on by a `rule`. Returns `None` if they
 /// threaten to pass the limits on size, which the plain way then decides.
-pub fn terms(resources: Resources, rule: &Recurrence, start: &Fractions, wanted: Range<u64>) -> Result<Option<Fractions>> {
+pub fn terms(
+    resources: Resources,
+    rule: &Recurrence,
+    start: &Fractions,
+    wanted: Range<u64>,
+) -> Result<Option<Fractions>> {
     let budget = resources.workspaces.budget();
     let mut arithmetic = WordArithmetic::new(BigMultiplier::new(resources)?)?;
     let zero = [Int::default(), Int::new(&[1], false)];
@@ -47,7 +52,8 @@ pub fn terms(resources: Resources, rule: &Recurrence, start: &Fractions, wanted:
         return Ok(None);
     }
 
-    let mut chains = if rule.lags.len() == 2 { Some(Chains::new(&arithmetic.multiplier, &mut window)?) } else { None };
+    let mut chains =
+        if rule.lags.len() == 2 { Some(Chains::new(&arithmetic.multiplier, &mut window)?) } else { None };
     let mut values = List::filled(0, rule.lags.len(), budget)?;
     let mut forecast = first.max(FIRST_FORECAST);
     let mut work = 0;

@@ -72,7 +72,9 @@ impl Window {
             for i in (0..order).filter(|&i| i != self.oldest) {
                 arithmetic.scale(&mut self.numerators[i].magnitude, factor)?;
             }
-            with_wide(factor as i128, |factor| self.denominator.multiply(&arithmetic.multiplier, factor.limbs()))?;
+            with_wide(factor as i128, |factor| {
+                self.denominator.multiply(&arithmetic.multiplier, factor.limbs())
+            })?;
         }
         let latest = self.oldest;
         swap(&mut self.numerators[latest], &mut self.sum);
