@@ -6,6 +6,7 @@ use std::ptr;
 use super::integer::fastexp_int;
 use super::pointers::{as_utf8, c_string, whole_input};
 use super::status::Failure;
+use super::whole_terms::WholeTerm;
 use crate::context::check_len;
 use crate::integer::Int;
 use crate::memory::{Budget, List};
@@ -123,6 +124,35 @@ pub(super) unsafe fn with_fractions<R>(
         unsafe { push_input(&mut list, input.name, fractions.as_ptr(), input.len) }?;
     }
     work(&list)
+}
+
+/// Returns the inputs without a copy of their terms, if none has denominators.
+///
+/// # Safety
+/// The pointers keep the header's rules.
+pub(super) unsafe fn read_whole_terms<'a>(
+    inputs: *const fastexp_named_int,
+    count: usize,
+    budget: &Budget,
+) -> Result<Option<InputList<'a, WholeTerm>>, Failure> {
+    // SAFETY: the caller promises that `count` inputs are readable.
+    let inputs = unsafe { whole_input(inputs, count) }?;
+    if inputs.iter().any(|input| !input.denominators.is_null()) {
+        return Ok(None);
+    }
+    let mut list = List::new(budget);
+    for input in inputs {
+        check_len(input.len)?;
+        // SAFETY: the caller promises that there are `len` numerators, each with as many limbs as its size says, and
+        // that the name is a C string. A `WholeTerm` is a `fastexp_int` that has been read.
+        unsafe {
+            for numerator in whole_input(input.numerators, input.len)? {
+                numerator.read()?;
+            }
+            push_input(&mut list, input.name, input.numerators.cast::<WholeTerm>(), input.len)?;
+        }
+    }
+    Ok(Some(list))
 }
 
 /// Adds one input to a list.

@@ -11,6 +11,7 @@ use crate::integer::{Input, Int, IntFunction, Ints};
 
 /// An integer of |size| limbs, least first, and negative if size is: the layout that GMP's mpz_roinit_n
 /// takes. Zero has size 0. An input may have leading zero limbs; a result has none.
+#[derive(Clone, Copy)]
 #[repr(C)]
 pub struct fastexp_int {
     pub limbs: *const u64,

@@ -24,6 +24,8 @@ mod progress;
 #[cfg(feature = "formula")]
 mod request;
 #[cfg(feature = "formula")]
+mod whole_terms;
+#[cfg(feature = "formula")]
 mod rules;
 mod series;
 mod settings;

@@ -39,6 +39,7 @@ mod syntax;
 pub use call::Call;
 pub use compile::{Compiled, variables};
 pub use lower::Field;
+pub use ratio::Ratio;
 pub use request::{InputNames, Point, Powers, Request, Shortcuts};
 pub use run::Fault;
 pub use syntax::is_infinity;

@@ -6,10 +6,14 @@ use bytemuck::{Pod, Zeroable};
 
 use super::limbs::trimmed;
 use crate::error::Result;
-use crate::memory::{Budget, Buffer};
+use crate::memory::{Budget, Buffer, List};
 
 /// A result is copied to a smaller buffer if its room exceeds twice its limbs by more than this many.
 const MAX_WASTED_LIMBS: usize = 4096;
+/// A result that grows starts with room for at least this many limbs.
+const MIN_LIMBS: usize = 32;
+/// Each further buffer of such a result has at least this many limbs.
+const GROWN_LIMBS: usize = 1 << 10;
 
 /// A borrowed integer of any size. The default is zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,9 +62,13 @@ impl IntHeader {
 /// The coefficients of an exact result. It may outlive its context.
 pub struct Ints {
     len: usize,
-    /// Each coefficient has an [`IntHeader`], which points into `limbs`.
+    /// Each coefficient has an [`IntHeader`], which points into `limbs` or into one of the `full` buffers.
     headers: Buffer,
     limbs: Buffer,
+    /// The number of `limbs` that [`Self::store`] has taken.
+    used: usize,
+    /// The earlier buffers of limbs. A result that grows takes a new buffer, so that no limb moves.
+    full: List<Buffer>,
 }
 
 impl Ints {
@@ -70,7 +78,59 @@ impl Ints {
             len,
             headers: Buffer::new::<IntHeader>(len, budget)?,
             limbs: Buffer::new::<u64>(limbs, budget)?,
+ used: 0, full: List::new(budget),
         })
+    }
+
+    /// Returns no coefficients, with room for `capacity` of them and for about so many `limbs`.
+    pub(super) fn with_capacity(capacity: usize, limbs: usize, budget: &Budget) -> Result<Self> {
+        Ok(Self { len: 0, ..Self::new(capacity, limbs.max(MIN_LIMBS), budget)? })
+    }
+
+    /// Copies the limbs of x into the result, and returns a header for them.
+    #[inline]
+    pub(super) fn store(&mut self, x: Int) -> Result<IntHeader> {
+        let len = x.limbs.len();
+        if self.used + len > self.limbs.as_slice::<u64>().len() {
+            self.grow(len)?;
+        }
+        let limbs = &mut self.limbs.as_mut_slice()[self.used..][..len];
+        match *x.limbs {
+            [only] => limbs[0] = only,
+            _ => limbs.copy_from_slice(x.limbs),
+        }
+        self.used += len;
+        Ok(IntHeader::of(Int { limbs, ..x }))
+    }
+
+    /// Takes a new buffer with room for `len` limbs at least, and for half of all so far.
+    #[cold]
+    fn grow(&mut self, len: usize) -> Result<()> {
+        let total: usize = self.buffers().map(<[u64]>::len).sum();
+        let buffer = Buffer::new::<u64>((total / 2).max(len).max(GROWN_LIMBS), self.limbs.budget())?;
+        self.full.reserve(1)?;
+        self.full.push(std::mem::replace(&mut self.limbs, buffer))?;
+        self.used = 0;
+        Ok(())
+    }
+
+    /// Appends `count` coefficients with a `header` that [`Self::store`] has returned.
+    #[inline]
+    pub(super) fn push(&mut self, header: IntHeader, count: usize) -> Result<()> {
+        let end = self.len + count;
+        if end > self.headers.as_slice::<IntHeader>().len() {
+            let mut longer = Buffer::new::<IntHeader>(end.max(2 * self.len), self.headers.budget())?;
+            longer.as_mut_slice()[..self.len].copy_from_slice(self.headers());
+            self.headers = longer;
+        }
+        self.headers.as_mut_slice()[self.len..end].fill(header);
+        self.len = end;
+        Ok(())
+    }
+
+    /// Yields all buffers of limbs, the latest first.
+    fn buffers(&self) -> impl Iterator<Item = &[u64]> {
+        [&self.limbs].into_iter().chain(self.full.iter().rev()).map(Buffer::as_slice)
     }
 
     /// Returns the number of coefficients.
@@ -103,10 +163,13 @@ impl Ints {
     }
 
     /// Returns the integer that a header points to.
-    fn int(&self, IntHeader { address, size }: IntHeader) -> Int<'_> {
-        let limbs = self.limbs.as_slice::<u64>();
-        let start = (address - limbs.as_ptr().addr()) / size_of::<u64>();
-        Int { limbs: &limbs[start..][..size.unsigned_abs() as usize], is_negative: size < 0 }
+    fn int<'i>(&'i self, IntHeader { address, size }: IntHeader) -> Int<'i> {
+        let within = |buffer: &'i [u64]| {
+            let start = address.checked_sub(buffer.as_ptr().addr())? / size_of::<u64>();
+            buffer.get(start..)?.get(..size.unsigned_abs() as usize)
+        };
+        let limbs = self.buffers().find_map(within).expect("a header points into its result");
+        Int { limbs, is_negative: size < 0 }
     }
 
     /// Gives back the room that a loose bound left unused, and stops counting against the limit.
@@ -124,8 +187,15 @@ impl Ints {
             }
             self = compact;
         }
-        self.headers.refund();
-        self.limbs.refund();
+        self.refunded()
+    }
+
+    /// Stops counting against the limit.
+    pub(super) fn refunded(mut self) -> Self {
+        for buffer in self.full.iter_mut().chain([&mut self.headers, &mut self.limbs]) {
+            buffer.refund();
+        }
+        self.full.refund();
         self
     }
 }

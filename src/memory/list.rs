@@ -59,6 +59,11 @@ impl<T> List<T> {
         self.items.retain(keep);
     }
 
+    /// Stops counting the present capacity against the budget.
+    pub fn refund(&mut self) {
+        self.charge = Charge::nothing(self.budget());
+    }
+
     /// Makes room for `more` further items.
     #[inline]
     pub fn reserve(&mut self, more: usize) -> Result<()> {

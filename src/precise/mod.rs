@@ -25,4 +25,4 @@ pub use functions::MAX_SIZE;
 pub use inputs::{Exact, ExactInputs};
 pub use number::{IM, Number, Precise, real};
 pub use operation::Operation;
-pub use real::Real;
+pub use real::{NOISE_BITS, Real, Reals, noise_units};

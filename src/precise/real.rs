@@ -19,7 +19,7 @@ const MAX_EXPONENT: i64 = 1 << 50;
 /// A result keeps this many bits beyond those that must be right.
 const GUARD_BITS: usize = 16;
 /// Noise is a whole number of units that lie this many bits below the last right bit.
-const NOISE_BITS: usize = 8;
+pub const NOISE_BITS: usize = 8;
 /// A sum takes this many limbs beyond those that it keeps. The two leading limbs of a product may be nearly
 /// empty, and the last limb lacks its carries.
 const SPARE_LIMBS: i64 = 3;
@@ -364,7 +364,7 @@ fn quotient_cycles(quotient_len: usize, divisor_len: usize) -> usize {
 
 /// Turns a random word into an amount of noise: from one to four times the last right bit.
 #[inline]
-fn noise_units(word: u64) -> u64 {
+pub fn noise_units(word: u64) -> u64 {
     const LAST_BIT: u64 = 1 << NOISE_BITS;
     LAST_BIT + word % (3 * LAST_BIT)
 }

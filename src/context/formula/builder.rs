@@ -4,9 +4,8 @@ use std::fmt;
 
 use super::options::{Options, bad_argument};
 use crate::error::{Error, ErrorCode};
-use crate::formula::inputs::Checked;
+use crate::formula::inputs::{Checked, InputTerm};
 use crate::formula::{self, InputNames, Request, Shortcuts};
-use crate::integer::Int;
 use crate::memory::{Budget, List};
 
 /// The bound that [`Checked::new`] takes for inputs that are not residues.
@@ -131,16 +130,15 @@ impl<'a, T> Formula<'a, T> {
     }
 }
 
-impl<'a> Formula<'a, [Int<'a>; 2]> {
+impl<'a, T: InputTerm> Formula<'a, T> {
     /// Returns the inputs, unless a denominator is 0.
-    pub(super) fn checked_inputs(&self) -> Result<Checked<'a, [Int<'a>; 2]>, Error> {
-        let has_denominator = |[_, denominator]: [Int; 2]| !denominator.limbs().is_empty();
+    pub(super) fn checked_inputs(&self) -> Result<Checked<'a, T>, Error> {
         Checked::new(
             self.inputs,
             NOT_RESIDUES,
             ErrorCode::Argument,
             "not have the denominator 0",
-            has_denominator,
+            T::has_denominator,
         )
     }
 }

@@ -6,6 +6,7 @@ use super::builder::Formula;
 use super::options::Options;
 use crate::context::IntContext;
 use crate::error::{Error, ErrorCode, Result};
+use crate::formula::inputs::InputTerm;
 use crate::formula::methods::{BinaryFloats, Digits, Doubles, Exact, LongestRow, Modular};
 use crate::formula::{Call, Field, Powers, driver};
 use crate::integer::{Fractions, Int, Ints};
@@ -30,14 +31,19 @@ impl IntContext {
     /// Returns the first `n` coefficients of a formula, as numerators and positive denominators in lowest terms,
     /// and the powers that they belong to. A term of an input is a numerator and a denominator too.
     pub fn expand(&self, n: usize, formula: Formula<[Int; 2]>) -> Result<([Ints; 2], Powers), Error> {
+        self.expand_terms(n, formula)
+    }
+
+    /// Does what [`Self::expand`] does, for inputs of any exact type.
+    pub(crate) fn expand_terms<T: InputTerm>(&self, n: usize, formula: Formula<T>) -> Result<([Ints; 2], Powers), Error> {
         let len = formula.options.result_len(n)?;
         if n == 0 {
-            let no_terms = Fractions::new(self.budget()).to_ints(0)?;
+            let no_terms = Fractions::new(0, self.budget())?.into_ints(0)?;
             return Ok((no_terms, Powers::default()));
         }
         self.with_call(n, formula, Field::Rational, |call| {
             let (fractions, powers) = driver::expand(call, &Exact { primes: &self.primes }, &|| {})?;
-            Ok((fractions.to_ints(len)?, powers))
+            Ok((fractions.into_ints(len)?, powers))
         })
     }
 
@@ -75,12 +81,12 @@ impl IntContext {
             ));
         }
         let finish = |floats: BinaryFloats, powers: Powers| {
-            let [mantissas, _denominators] = floats.mantissas.to_ints(len)?;
+            let [mantissas, _denominators] = floats.mantissas.into_ints(len)?;
             Ok(RealResult { mantissas, exponents: floats.exponents, powers })
         };
         if n == 0 {
             let no_terms = BinaryFloats {
-                mantissas: Fractions::new(self.budget()),
+                mantissas: Fractions::new(0, self.budget())?,
                 exponents: List::new(self.budget()),
             };
             return finish(no_terms, Powers::default());
@@ -127,10 +133,10 @@ impl IntContext {
     }
 
     /// Lends `work` the call for `n` ≥ 1 terms. A formula without a callback gets the context's.
-    fn with_call<R>(
+    fn with_call<T: InputTerm, R>(
         &self,
         n: usize,
-        formula: Formula<[Int; 2]>,
+        formula: Formula<T>,
         field: Field,
         work: impl FnOnce(&mut Call) -> Result<R, Error>,
     ) -> Result<R, Error> {

@@ -121,13 +121,14 @@ impl<T: InputTerm> Inputs for Checked<'_, T> {
         self.are_real
     }
 
+    #[inline]
     fn size(&self, input: usize, k: usize) -> (f64, bool) {
         match self.exact(input, k) {
             Exact::Word(_) => (WORD_BITS, true),
             Exact::Doubles([re, im]) => (bits_of_double(re).max(bits_of_double(im)), false),
             Exact::Fraction([numerator, denominator]) => {
                 let larger_bits = bits(numerator.limbs()).max(bits(denominator.limbs()));
-                (larger_bits as f64, denominator.limbs() == [1])
+                (larger_bits as f64, matches!(denominator.limbs(), [1]))
             }
         }
     }
@@ -149,6 +150,7 @@ fn bits_of_double(x: f64) -> f64 {
 }
 
 impl<T: InputTerm> ExactInputs for Checked<'_, T> {
+    #[inline]
     fn exact(&self, input: usize, k: usize) -> Exact<'_> {
         self.terms(input)[k].exact()
     }
@@ -172,6 +174,6 @@ impl<T: InputTerm> Reducible for Checked<'_, T> {
             let index = indices.clone().nth(k).expect("there are enough");
             terms[index]
         };
-        T::reduce(out, &term, m, backend, scratch)
+        T::reduce(out, term, m, backend, scratch)
     }
 }

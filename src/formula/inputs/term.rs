@@ -18,6 +18,11 @@ pub trait InputTerm: Copy + Sync {
         true
     }
 
+    /// Whether the term is no fraction with the denominator 0.
+    fn has_denominator(self) -> bool {
+        true
+    }
+
     /// Returns the exact number that the term is.
     fn exact(&self) -> Exact<'_>;
 
@@ -29,7 +34,7 @@ pub trait InputTerm: Copy + Sync {
     /// Sets each `out[k]` to `term(k)` modulo m.
     fn reduce(
         out: &mut [u64],
-        term: &(dyn Fn(usize) -> Self + Sync),
+        term: impl Fn(usize) -> Self + Sync,
         m: &Modulus,
         backend: Backend,
         scratch: Scratch,
@@ -56,7 +61,7 @@ impl InputTerm for u64 {
 
     fn reduce(
         out: &mut [u64],
-        term: &(dyn Fn(usize) -> Self + Sync),
+        term: impl Fn(usize) -> Self + Sync,
         m: &Modulus,
         _: Backend,
         _: Scratch,
@@ -88,7 +93,7 @@ impl InputTerm for f64 {
 
     fn reduce(
         out: &mut [u64],
-        term: &(dyn Fn(usize) -> Self + Sync),
+        term: impl Fn(usize) -> Self + Sync,
         m: &Modulus,
         _: Backend,
         _: Scratch,
@@ -119,7 +124,7 @@ impl InputTerm for Complex64 {
 
     fn reduce(
         out: &mut [u64],
-        term: &(dyn Fn(usize) -> Self + Sync),
+        term: impl Fn(usize) -> Self + Sync,
         m: &Modulus,
         backend: Backend,
         scratch: Scratch,
@@ -128,7 +133,7 @@ impl InputTerm for Complex64 {
         if !are_real {
             return Err(ErrorCode::ConstantTerm);
         }
-        f64::reduce(out, &|k| term(k).re, m, backend, scratch)
+        f64::reduce(out, |k| term(k).re, m, backend, scratch)
     }
 }
 
@@ -139,6 +144,10 @@ const DENOMINATOR: usize = 1;
 
 /// A fraction is a numerator and a denominator.
 impl InputTerm for [Int<'_>; 2] {
+    fn has_denominator(self) -> bool {
+        !self[DENOMINATOR].limbs().is_empty()
+    }
+
     fn exact(&self) -> Exact<'_> {
         Exact::Fraction(*self)
     }
@@ -158,14 +167,17 @@ impl InputTerm for [Int<'_>; 2] {
 
     fn reduce(
         out: &mut [u64],
-        term: &(dyn Fn(usize) -> Self + Sync),
+        term: impl Fn(usize) -> Self + Sync,
         m: &Modulus,
         backend: Backend,
         mut scratch: Scratch,
     ) -> Result<()> {
         let len = out.len();
-        let denominators = scratch.take(len)?;
         reduce(backend, m, out, Input { len, term: &|k| term(k)[NUMERATOR] });
+        if (0..len).all(|k| matches!(term(k)[DENOMINATOR].limbs(), [1]) && !term(k)[DENOMINATOR].is_negative()) {
+            return Ok(());
+        }
+        let denominators = scratch.take(len)?;
         reduce(backend, m, denominators, Input { len, term: &|k| term(k)[DENOMINATOR] });
         divide_each(m, out, denominators)
     }

@@ -86,7 +86,7 @@ impl Digits {
     /// Rounds the numbers of a run to the bits that are right.
     fn export(&self, call: &Call, run: &CheckedRun) -> Result<BinaryFloats, ErrorCode> {
         let part_count: usize = if call.field == Field::Complex { 2 } else { 1 };
-        let mut mantissas = Fractions::new(call.budget());
+        let mut mantissas = Fractions::new(call.numbers(call.request.n) * part_count, call.budget())?;
         let mut exponents = List::new(call.budget());
         let mut push = |mantissa: Int, exponent: i64| {
             mantissas.push(mantissa, &[1])?;

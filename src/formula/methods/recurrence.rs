@@ -48,7 +48,7 @@ fn has_slow_step(trial: &Trial) -> bool {
         Op::Routine(Routine::Quotient, _, divisor) => is_long(divisor),
         Op::Routine(Routine::Elementary(_), ..) => true,
         Op::Routine(_, a, b) => is_long(a) || is_long(b),
-        op => matches!(op, Op::FixedPoint(_)),
+        op => matches!(op, Op::FixedPoint(_) | Op::Termwise(..)),
     })
 }
 

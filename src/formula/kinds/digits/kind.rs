@@ -1,9 +1,11 @@
 //! Floats of any precision as a kind of number for formulas.
 
-use super::{special, transcendent};
+use std::ops::Range;
+
+use super::{skipping, special, transcendent};
 use crate::error::Result;
 use crate::formula::capabilities::SOLVING;
-use crate::formula::ir::{Constant, Op, Routine, Special};
+use crate::formula::ir::{Constant, Op, Recurrence, Routine, Special};
 use crate::formula::kinds::generic;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::{ProductShape, Routines, WatchesErrors, WithProducts};
@@ -35,6 +37,11 @@ impl Routines for Precise<'_> {
             Constant::I => Ok([Real::ZERO, self.reals.one]),
             Constant::Double(parts) => Ok(parts.map(|part| self.reals.of_double(f64::from_bits(part)))),
         }
+    }
+
+    fn skip(&self, rule: &Recurrence, window: &mut [Number], skipped: Range<u64>) -> Result<bool> {
+        skipping::skip(&self.reals, rule, window, skipped)?;
+        Ok(true)
     }
 
     fn special(&self, function: Special, out: &mut [Number], point: Number, _: Scratch) -> Result<()> {

@@ -6,5 +6,6 @@
 pub mod checked_run;
 pub mod kind;
 mod rules;
+mod skipping;
 mod special;
 mod transcendent;

@@ -98,7 +98,7 @@ impl<'a> Rationals<'a> {
 
     /// Copies the `terms` out of the heap.
     pub fn export(&self, terms: &[Fraction]) -> Result<Fractions> {
-        let mut fractions = Fractions::new(self.budget());
+        let mut fractions = Fractions::new(terms.len(), self.budget())?;
         for &x in terms {
             if let Some(Ratio { num, den }) = x.ratio() {
                 fractions.push(Int::new(&[num.unsigned_abs()], num < 0), &[den as u64])?;

@@ -154,7 +154,7 @@ impl<'a> Search<'a> {
         Ok(Self {
             resources,
             n,
-            found: Fractions::new(budget),
+            found: Fractions::new(n, budget)?,
             needed: List::new(budget),
             done: 0.0,
             primes: List::collect(primes, budget)?,

@@ -81,9 +81,10 @@ impl<'b> Bounds<'b> {
             Op::Sieved(Sieved::Totient) => Norms::up_to(count),
             Op::Sieved(Sieved::Power(e)) => Norms::up_to(count.powf(e as f64)),
             Op::Digits(_) => Norms::up_to(graph[id].size.bits.exp2()),
-            Op::Input { input, .. } => {
-                let (bits, is_whole) = graph.inputs.joint_size(input as usize);
-                is_whole.then_some(Norms::up_to(bits.exp2()))?
+            Op::Input { .. } => {
+                // The growth of an input is the joint size of its terms.
+                let size = graph[id].size;
+                size.is_whole.then_some(Norms::up_to(size.bits.max(size.growth).exp2()))?
             }
             Op::Linear(..) | Op::Polya { .. } => self.of_sum(id, len)?,
             Op::Coefficient(..) | Op::Section { .. } | Op::Truncated(..) => a,
@@ -171,9 +172,8 @@ pub fn compute(trial: &Trial, program: &Program, primes: &Primes) -> Result<Frac
     let scratch = lease.scratch().watched(resources.reporter.within(0.0, 0.0));
     Modulo::new(call, graph, program, &first_prime).fill_with_cache(first_row, &mut bounds, scratch)?;
 
-    let mut fractions = Fractions::new(call.budget());
+    let mut fractions = Fractions::new(len, call.budget())?;
     let count = bounds.norms[program.root() as usize].primes();
-    fractions.reserve(len, len)?;
     if count == 1 {
         for &residue in first_row.iter() {
             let complement = moduli[0] - residue;

@@ -42,7 +42,7 @@ pub fn terms(
     let mut known = List::filled(zero, rule.order(), budget)?;
     known.extend(start.iter().chain(std::iter::repeat(zero)).take(rule.start))?;
 
-    let mut terms = Fractions::new(budget);
+    let mut terms = Fractions::new((wanted.end - wanted.start) as usize, budget)?;
     for &[numerator, denominator] in known[rule.order()..].iter().skip(wanted.start as usize) {
         terms.push(numerator, denominator.limbs())?;
     }
