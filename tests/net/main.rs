@@ -10,6 +10,8 @@ mod methods;
 mod reference;
 mod requests;
 mod rounded;
+mod shapes;
+mod shortcuts;
 
 use fastexp::Formula;
 

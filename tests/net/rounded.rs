@@ -1,6 +1,6 @@
 //! Checks that digits are right, in doubles and at any precision, also where irrational constants cancel.
 
-use fastexp::{Error, ErrorCode, FloatContext, Formula, IntContext};
+use fastexp::{Error, ErrorCode, FloatContext, Formula, Int, IntContext};
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use crate::common::exact::big;
@@ -46,7 +46,7 @@ fn assert_right(terms: &[Q], expected: &[Q], tolerance: &Tolerance) {
 }
 
 /// Asserts the promise for doubles: ten right digits, up to the step between subnormal numbers.
-fn assert_doubles(terms: &[f64], expected: &[Q]) {
+pub fn assert_doubles(terms: &[f64], expected: &[Q]) {
     let terms: Vec<_> = terms.iter().map(|&term| Q::from_float(term).unwrap()).collect();
     let tolerance = Tolerance { relative: number(10).pow(-10), absolute: number(2).pow(-1074) };
     assert_right(&terms, expected, &tolerance);
@@ -54,7 +54,7 @@ fn assert_doubles(terms: &[f64], expected: &[Q]) {
 
 /// Asserts that a refusal has a fair cause. Either a term is too large for a double, or the last term is a
 /// zero that stays in doubt, which needs a text that `has_irrationals`.
-fn assert_fair(refusal: &Error, has_irrationals: bool, expected: &[Q], text: &str) {
+pub fn assert_fair(refusal: &Error, has_irrationals: bool, expected: &[Q], text: &str) {
     let is_fair = match refusal.code() {
         ErrorCode::NotFinite => !fits_doubles(expected),
         ErrorCode::Precision => has_irrationals && expected.last().unwrap().is_zero(),
@@ -106,26 +106,33 @@ pub fn check_rows_in_doubles(case: &Case, text: &str, columns: usize, exact: &[Q
     }
 }
 
+/// Returns `n` terms of a formula to so many `bits`, as fractions.
+pub fn digits(formula: Formula<[Int; 2]>, n: usize, bits: usize) -> Result<Vec<Q>, Error> {
+    let context = IntContext::new().unwrap();
+    let mut exponents = vec![0i64; n];
+    let (mantissas, _) = context.expand_real(&mut exponents, bits, formula)?;
+    let mut terms: Vec<Q> = Vec::new();
+    for (mantissa, exponent) in mantissas.iter().zip(exponents) {
+        terms.push(number(2).pow(exponent as i32) * big(mantissa));
+    }
+    Ok(terms)
+}
+
+/// Asserts the promise for any precision: each term is right to so many `bits`.
+pub fn assert_digits(terms: &[Q], bits: usize, expected: &[Q]) {
+    let tolerance = Tolerance { relative: number(2).pow(-(bits as i32)), absolute: Q::zero() };
+    assert_right(terms, expected, &tolerance);
+}
+
 /// Asserts that a case within a pattern gives the `expected` terms to so many `bits`.
 pub fn check_digits(case: &Case, pattern: &str, bits: usize, expected: &[Q]) {
     let text = case.within(pattern);
     let input = input_as_fractions(case);
     let inputs = [("f", &input[..])];
-    let context = IntContext::new().unwrap();
-    let mut exponents = vec![0i64; expected.len()];
-    let mantissas = match context.expand_real(&mut exponents, bits, Formula::new(&text).inputs(&inputs)) {
-        Ok((mantissas, _)) => mantissas,
-        Err(refusal) => {
-            assert_fair(&refusal, pattern != PLAIN, expected, &text);
-            return;
-        }
-    };
-    let mut terms: Vec<Q> = Vec::new();
-    for (mantissa, exponent) in mantissas.iter().zip(exponents) {
-        terms.push(number(2).pow(exponent as i32) * big(mantissa));
+    match digits(Formula::new(&text).inputs(&inputs), expected.len(), bits) {
+        Ok(terms) => assert_digits(&terms, bits, expected),
+        Err(refusal) => assert_fair(&refusal, pattern != PLAIN, expected, &text),
     }
-    let tolerance = Tolerance { relative: number(2).pow(-(bits as i32)), absolute: Q::zero() };
-    assert_right(&terms, expected, &tolerance);
 }
 
 #[test]
