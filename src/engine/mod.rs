@@ -28,7 +28,7 @@ mod words;
 pub use choice::AnyPlan;
 #[cfg(test)]
 pub use primes::primes_needed;
-pub use primes::{LARGEST_COFACTOR_INVERSES, LARGEST_PRIMES};
+pub use primes::{LARGEST_COFACTOR_INVERSES, LARGEST_PRIMES, ROOMY_PRIME};
 pub use transforms::{RootTables, Transforms};
 pub use tuning::Tuning;
 

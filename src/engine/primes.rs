@@ -96,3 +96,6 @@ pub const fn quotient(x: u64, y: u64, p: u64) -> u64 {
     }
     x as u64
 }
+
+/// A roomy prime, whose transforms are cheaper than those of a 50-bit prime.
+pub const ROOMY_PRIME: u64 = 9 << 43 | 1;

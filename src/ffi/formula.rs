@@ -9,7 +9,8 @@ use super::causes::begin_call;
 use super::context::fastexp_ctx;
 use super::float_context::fastexp_float_ctx;
 use super::inputs::{
-    fastexp_named_f64, fastexp_named_int, fastexp_named_u64, read_doubles, read_residues, read_whole_terms, with_fractions,
+    fastexp_named_f64, fastexp_named_int, fastexp_named_u64, read_doubles, read_residues, read_whole_terms,
+    with_fractions,
 };
 use super::integer::fastexp_ints;
 use super::integer_context::fastexp_int_ctx;
@@ -327,9 +328,12 @@ pub unsafe extern "C" fn fastexp_expand_int(
             let options =
                 CallOptions { extra_flags: 0, context_progress: progress, wants_powers: slot.is_set() };
             let (fractions, powers) = match read_whole_terms(inputs, count, context.budget())? {
-                Some(inputs) => request.with_formula(&inputs, options, refuse, |formula| context.expand_terms(request.n, formula))?,
+                Some(inputs) => request.with_formula(&inputs, options, refuse, |formula| {
+                    context.expand_terms(request.n, formula)
+                })?,
                 None => with_fractions(inputs, count, context.budget(), |inputs| {
-                    request.with_formula(inputs, options, refuse, |formula| context.expand(request.n, formula))
+                    request
+                        .with_formula(inputs, options, refuse, |formula| context.expand(request.n, formula))
                 })?,
             };
             store_fractions(numerators, denominators, fractions)?;

@@ -24,12 +24,12 @@ mod progress;
 #[cfg(feature = "formula")]
 mod request;
 #[cfg(feature = "formula")]
-mod whole_terms;
-#[cfg(feature = "formula")]
 mod rules;
 mod series;
 mod settings;
 mod status;
 #[cfg(feature = "formula")]
 mod variables;
+#[cfg(feature = "formula")]
+mod whole_terms;
 mod why;

@@ -18,13 +18,17 @@ use crate::ring::Modulus;
 pub(super) struct WholeTerm(fastexp_int);
 
 impl WholeTerm {
+    /// Returns the limbs, which may have leading zeros.
     #[inline]
-    fn fraction<'a>(self) -> [Int<'a>; 2] {
+    fn limbs<'a>(self) -> &'a [u64] {
         let fastexp_int { limbs, size } = self.0;
         // SAFETY: `read` has found these limbs to be aligned and not null unless there are none. The caller promises
         // that they are readable and unchanged during the call.
-        let limbs = if size == 0 { &[] } else { unsafe { slice::from_raw_parts(limbs, size.unsigned_abs() as usize) } };
-        [Int::new(limbs, size < 0), Int::new(&[1], false)]
+        if size == 0 { &[] } else { unsafe { slice::from_raw_parts(limbs, size.unsigned_abs() as usize) } }
+    }
+
+    fn fraction<'a>(self) -> [Int<'a>; 2] {
+        [Int::new(self.limbs(), self.0.size < 0), Int::new(&[1], false)]
     }
 }
 
@@ -32,6 +36,15 @@ impl InputTerm for WholeTerm {
     #[inline]
     fn exact(&self) -> Exact<'_> {
         Exact::Fraction(self.fraction())
+    }
+
+    #[inline]
+    fn word(self) -> Option<i64> {
+        match *self.limbs() {
+            [] => Some(0),
+            [limb] => Some(i64::try_from(limb).ok()? * self.0.size),
+            _ => None,
+        }
     }
 
     fn is_zero(self) -> bool {
@@ -42,7 +55,13 @@ impl InputTerm for WholeTerm {
         self.fraction().small()
     }
 
-    fn reduce(out: &mut [u64], term: impl Fn(usize) -> Self + Sync, m: &Modulus, backend: Backend, _: Scratch) -> Result<()> {
+    fn reduce(
+        out: &mut [u64],
+        term: impl Fn(usize) -> Self + Sync,
+        m: &Modulus,
+        backend: Backend,
+        _: Scratch,
+    ) -> Result<()> {
         let input = Input { len: out.len(), term: &|k| term(k).fraction()[0] };
         reduce(backend, m, out, input);
         Ok(())

@@ -27,6 +27,16 @@ impl Fractions {
         Ok(Self { numerators, denominators, one, limbs: 0 })
     }
 
+    /// Returns the fractions that are these whole numbers.
+    pub fn of_words(words: impl ExactSizeIterator<Item = i64>, budget: &Budget) -> Result<Self> {
+        let len = words.len();
+        let mut fractions = Self::new(len, budget)?;
+        fractions.numerators.fill_with_words(words);
+        fractions.denominators.push(fractions.one, len)?;
+        fractions.limbs = len;
+        Ok(fractions)
+    }
+
     pub fn len(&self) -> usize {
         self.numerators.len()
     }

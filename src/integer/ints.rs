@@ -78,7 +78,8 @@ impl Ints {
             len,
             headers: Buffer::new::<IntHeader>(len, budget)?,
             limbs: Buffer::new::<u64>(limbs, budget)?,
- used: 0, full: List::new(budget),
+            used: 0,
+            full: List::new(budget),
         })
     }
 
@@ -103,6 +104,18 @@ impl Ints {
         Ok(IntHeader::of(Int { limbs, ..x }))
     }
 
+    /// Fills an empty result that has room for these `words`.
+    pub(super) fn fill_with_words(&mut self, words: impl ExactSizeIterator<Item = i64>) {
+        self.len = words.len();
+        self.used = words.len();
+        let (headers, limbs) = self.parts();
+        for ((header, limb), word) in headers.iter_mut().zip(limbs).zip(words) {
+            *limb = word.unsigned_abs();
+            *header =
+                IntHeader { address: std::ptr::from_ref(limb).expose_provenance(), size: word.signum() };
+        }
+    }
+
     /// Takes a new buffer with room for `len` limbs at least, and for half of all so far.
     #[cold]
     fn grow(&mut self, len: usize) -> Result<()> {
@@ -115,16 +128,23 @@ impl Ints {
     }
 
     /// Appends `count` coefficients with a `header` that [`Self::store`] has returned.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, header: IntHeader, count: usize) -> Result<()> {
         let end = self.len + count;
         if end > self.headers.as_slice::<IntHeader>().len() {
-            let mut longer = Buffer::new::<IntHeader>(end.max(2 * self.len), self.headers.budget())?;
-            longer.as_mut_slice()[..self.len].copy_from_slice(self.headers());
-            self.headers = longer;
+            self.lengthen(end)?;
         }
         self.headers.as_mut_slice()[self.len..end].fill(header);
         self.len = end;
+        Ok(())
+    }
+
+    /// Moves the headers to a buffer with room for `len` at least.
+    #[cold]
+    fn lengthen(&mut self, len: usize) -> Result<()> {
+        let mut longer = Buffer::new::<IntHeader>(len.max(2 * self.len), self.headers.budget())?;
+        longer.as_mut_slice()[..self.len].copy_from_slice(self.headers());
+        self.headers = longer;
         Ok(())
     }
 

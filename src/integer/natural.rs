@@ -96,6 +96,40 @@ impl Natural {
         Ok(())
     }
 
+    /// Sets the number to px + qy, or if it `subtracts` to |px − qy|, in one pass. Returns whether px − qy is negative.
+    /// The factors p and q are below 2^63.
+    pub fn set_combination(
+        &mut self,
+        [x, y]: [&[u64]; 2],
+        [p, q]: [u64; 2],
+        subtracts: bool,
+    ) -> Result<bool> {
+        let len = x.len().max(y.len());
+        self.0.resize(len + 1, 0)?;
+        // The negative of y is its complement, plus 1, less a unit above its limbs.
+        let mask = if subtracts { u64::MAX } else { 0 };
+        let mut carry = q & mask;
+        let mut next_limb = |x: u64, y: u64| {
+            let total =
+                u128::from(x) * u128::from(p) + u128::from(y ^ mask) * u128::from(q) + u128::from(carry);
+            carry = (total >> 64) as u64;
+            total as u64
+        };
+        for ((limb, &x), &y) in self.0.iter_mut().zip(x).zip(y) {
+            *limb = next_limb(x, y);
+        }
+        for i in x.len().min(y.len())..len {
+            self.0[i] = next_limb(x.get(i).copied().unwrap_or(0), y.get(i).copied().unwrap_or(0));
+        }
+        let (top, is_negative) = carry.overflowing_sub(q & mask);
+        self.0[len] = top;
+        if is_negative {
+            negate(&mut self.0);
+        }
+        self.trim();
+        Ok(is_negative)
+    }
+
     /// Sets the number to x/`divisor` if that is whole, and returns whether it is. The divisor is not zero.
     pub fn set_exact_quotient(&mut self, x: &[u64], divisor: u64) -> Result<bool> {
         let shift = divisor.trailing_zeros();

@@ -5,7 +5,7 @@ use std::mem::swap;
 use super::Int;
 use super::big::BigMultiplier;
 use super::limbs::trimmed;
-use super::natural::Natural;
+use super::natural::{Natural, bits};
 use crate::error::Result;
 use crate::memory::Budget;
 
@@ -44,6 +44,39 @@ impl Signed {
     pub fn set(&mut self, x: Int) -> Result<()> {
         self.is_negative = x.is_negative();
         self.magnitude.set(x.limbs())
+    }
+
+    /// Sets the number to the sum of some `terms`, each times its factor. Two with factors below 2^63 take one pass.
+    pub fn set_sum<'t>(
+        &mut self,
+        multiplier: &BigMultiplier,
+        terms: impl Iterator<Item = (Int<'t>, i128)> + Clone,
+    ) -> Result<()> {
+        let mut first_two =
+            terms.clone().map(|(term, factor)| Some((term, i64::try_from(factor.abs()).ok()?, factor < 0)));
+        let mut done = 0;
+        if let Some(Some((x, p, is_p_negative))) = first_two.next()
+            && let Some(Some((y, q, is_q_negative))) = first_two.next()
+        {
+            // The product that is likely to be larger goes first, which spares negating the difference.
+            let mut limbs = [x.limbs(), y.limbs()];
+            let mut factors = [p as u64, q as u64];
+            let mut signs = [x.is_negative() != is_p_negative, y.is_negative() != is_q_negative];
+            if bits(limbs[0]) + bits(&factors[..1]) < bits(limbs[1]) + bits(&factors[1..]) {
+                limbs.reverse();
+                factors.reverse();
+                signs.reverse();
+            }
+            self.is_negative =
+                signs[0] != self.magnitude.set_combination(limbs, factors, signs[0] != signs[1])?;
+            done = 2;
+        } else {
+            self.magnitude.set(&[])?;
+        }
+        for (term, factor) in terms.skip(done) {
+            with_wide(factor, |factor| self.add_product(multiplier, term, factor))?;
+        }
+        Ok(())
     }
 
     /// Adds xy. It takes one pass if y is a word.

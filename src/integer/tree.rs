@@ -10,7 +10,7 @@
 use bytemuck::cast_slice;
 
 use super::limbs::{self, for_primes};
-use crate::engine::{Engine, Part, Plan, Spectrum};
+use crate::engine::{Engine, Part, Plan, ROOMY_PRIME, Spectrum};
 use crate::error::Result;
 use crate::lanes::vectorized;
 use crate::memory::{Scratch, assign};
@@ -24,7 +24,6 @@ const LEAF_PRIMES: usize = 128;
 /// Returns a modulus above each coefficient of a join of `count` primes. It is a roomy prime, whose
 /// transforms are cheaper, while that is enough.
 pub fn modulus(count: usize) -> Modulus {
-    const ROOMY_PRIME: u64 = 9 << 43 | 1;
     const LARGEST_PRIME: u64 = u64::MAX - 58;
 
     // A coefficient is a sum of at most `depth` products of two digits, each below 2^32.

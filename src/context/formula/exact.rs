@@ -35,7 +35,11 @@ impl IntContext {
     }
 
     /// Does what [`Self::expand`] does, for inputs of any exact type.
-    pub(crate) fn expand_terms<T: InputTerm>(&self, n: usize, formula: Formula<T>) -> Result<([Ints; 2], Powers), Error> {
+    pub(crate) fn expand_terms<T: InputTerm>(
+        &self,
+        n: usize,
+        formula: Formula<T>,
+    ) -> Result<([Ints; 2], Powers), Error> {
         let len = formula.options.result_len(n)?;
         if n == 0 {
             let no_terms = Fractions::new(0, self.budget())?.into_ints(0)?;

@@ -83,6 +83,10 @@ impl<'a, T: InputTerm> Checked<'a, T> {
 
     /// Returns the [joint size](Inputs::joint_size) of an input of fractions.
     fn joint_size_of_fractions(&self, input: usize) -> (f64, bool) {
+        let mut words = self.terms(input).iter().map(|term| term.word());
+        if let Some(all_bits) = words.try_fold(0, |all, word| Some(all | word?.unsigned_abs())) {
+            return (f64::from(u64::BITS - all_bits.leading_zeros()), true);
+        }
         let mut joint_bits: f64 = 0.0;
         let mut are_whole = true;
         for k in 0..self.terms(input).len() {
@@ -174,6 +178,15 @@ impl<T: InputTerm> Reducible for Checked<'_, T> {
             let index = indices.clone().nth(k).expect("there are enough");
             terms[index]
         };
+        let mut pairs = out.iter_mut().zip(indices.clone());
+        let are_small = pairs.all(|(out, index)| {
+            let Some(word) = terms[index].word() else { return false };
+            *out = if word < 0 { m.value.wrapping_add_signed(word) } else { word as u64 };
+            word.unsigned_abs() < m.value
+        });
+        if are_small {
+            return Ok(());
+        }
         T::reduce(out, term, m, backend, scratch)
     }
 }

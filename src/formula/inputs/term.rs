@@ -23,6 +23,12 @@ pub trait InputTerm: Copy + Sync {
         true
     }
 
+    /// Returns the term if it is plainly a whole number of one signed word. Loops over such terms are several times
+    /// as fast.
+    fn word(self) -> Option<i64> {
+        None
+    }
+
     /// Returns the exact number that the term is.
     fn exact(&self) -> Exact<'_>;
 
@@ -144,6 +150,11 @@ const DENOMINATOR: usize = 1;
 
 /// A fraction is a numerator and a denominator.
 impl InputTerm for [Int<'_>; 2] {
+    #[inline]
+    fn word(self) -> Option<i64> {
+        to_word(self[NUMERATOR]).filter(|_| to_word(self[DENOMINATOR]) == Some(1))
+    }
+
     fn has_denominator(self) -> bool {
         !self[DENOMINATOR].limbs().is_empty()
     }
@@ -174,7 +185,7 @@ impl InputTerm for [Int<'_>; 2] {
     ) -> Result<()> {
         let len = out.len();
         reduce(backend, m, out, Input { len, term: &|k| term(k)[NUMERATOR] });
-        if (0..len).all(|k| matches!(term(k)[DENOMINATOR].limbs(), [1]) && !term(k)[DENOMINATOR].is_negative()) {
+        if (0..len).all(|k| to_word(term(k)[DENOMINATOR]) == Some(1)) {
             return Ok(());
         }
         let denominators = scratch.take(len)?;
@@ -184,6 +195,7 @@ impl InputTerm for [Int<'_>; 2] {
 }
 
 /// Returns an integer as a signed word, if its absolute value fits in one.
+#[inline]
 fn to_word(x: Int) -> Option<i64> {
     match *x.limbs() {
         [] => Some(0),

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::inverses::invert_each;
 use super::online::OnlineResidues;
-use super::recurrence;
+use super::{recurrence, sparse};
 use crate::engine::{Coef, Modular};
 use crate::error::{ErrorCode, Result};
 use crate::formula::inputs::Reducible;
@@ -236,6 +236,9 @@ impl<E: Modular> Collector for OverResidues<'_, E> {}
 
 impl<E: Modular> SeriesProduct for OverResidues<'_, E> {
     fn product(&self, out: &mut [Coef<E>], [a, b]: [&[Coef<E>]; 2], scratch: Scratch) -> Result<()> {
+        if sparse::product(self.engine.ring(), out, [a, b], scratch.budget())? {
+            return Ok(());
+        }
         product::mul(self.engine, out, a, b, scratch)
     }
 

@@ -5,3 +5,4 @@ pub mod kind;
 pub mod modulo;
 pub mod online;
 mod recurrence;
+mod sparse;

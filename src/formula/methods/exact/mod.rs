@@ -13,6 +13,7 @@ use huge_numbers::{has_few_huge_numbers, refuse_huge_numbers, run_on_fractions};
 use super::recurrence;
 use super::strategy::{Method, Setback, Strategy, Trial};
 use crate::error::Error;
+use crate::formula::capabilities::SOLVING;
 use crate::formula::ir::Op;
 use crate::formula::kinds::rationals::{kind as rationals, recurrence as stepping};
 use crate::formula::kinds::residues;
@@ -26,6 +27,9 @@ const MAX_FAR_PRIMES: usize = 1 << 10;
 const SHORT_RESULT: usize = 20;
 const SHORT_STEP: i64 = 64;
 const SHORT_PROGRAM: i64 = 1 << 11;
+
+/// On a few small fractions, the generic solvers spare setting up a fixed point.
+const SMALL_FRACTIONS: Capabilities = Capabilities { has: SOLVING.has, ..rationals::CAPABILITIES };
 
 /// The strategy for exact fractions.
 pub struct Exact<'a> {
@@ -46,7 +50,7 @@ impl Strategy for Exact<'_> {
                 ..Method::new("fractions of any size", Self::on_fractions)
             },
             Method {
-                capabilities: Some(rationals::CAPABILITIES),
+                capabilities: Some(SMALL_FRACTIONS),
                 applies: |trial| Ok(is_short(trial)),
                 ..Method::new("small fractions", Self::on_small_fractions)
             },
@@ -88,7 +92,10 @@ impl Exact<'_> {
     /// Runs a short program on fractions. A refusal is left to the runs modulo primes, so that it reads the same at any
     /// length.
     fn on_small_fractions(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
-        self.on_fractions(trial).map_err(Setback::unless_fatal)
+        let outcome = trial
+            .program(SMALL_FRACTIONS, trial.call.request.n)
+            .and_then(|program| run_on_fractions(trial, &program));
+        outcome.map_err(|error| Setback::from(error).unless_fatal())
     }
 
     fn within_bound(&self, trial: &mut Trial) -> Result<Fractions, Setback> {

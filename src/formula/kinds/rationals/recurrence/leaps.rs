@@ -12,7 +12,7 @@ use crate::formula::kinds::rationals::reconstruct::MAX_BITS;
 use crate::integer::Int;
 use crate::integer::big::BigMultiplier;
 use crate::integer::natural::{Natural, bits};
-use crate::integer::signed::{Signed, WordArithmetic, with_wide};
+use crate::integer::signed::{Signed, WordArithmetic};
 use crate::memory::List;
 
 /// Up to this many steps are multiplied one after another.
@@ -114,13 +114,11 @@ impl<'a> Leaper<'_, 'a> {
         for k in steps {
             rule.evaluate(k, &mut values);
             for column in 0..width {
-                sum.magnitude.set(&[])?;
-                for (&lag, &value) in rule.lags.iter().zip(values.iter()).skip(1) {
-                    let earlier = columns.entries[(rule.order() - lag) * width + column].as_int();
-                    with_wide(value * values[0].signum(), |factor| {
-                        sum.add_product(self.multiplier(), earlier, factor)
-                    })?;
-                }
+                let earlier = rule.lags[1..]
+                    .iter()
+                    .map(|lag| columns.entries[(rule.order() - lag) * width + column].as_int());
+                sum.set_sum(self.multiplier(), earlier.zip(values[1..].iter().copied()))?;
+                sum.is_negative ^= values[0] < 0;
                 std::mem::swap(&mut columns.entries[column], &mut sum);
             }
             for entry in &mut columns.entries[width..] {

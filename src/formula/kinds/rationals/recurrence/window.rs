@@ -59,11 +59,9 @@ impl Window {
         terms: &mut Fractions,
     ) -> Result<()> {
         let order = self.numerators.len();
-        self.sum.magnitude.set(&[])?;
-        for (&lag, &value) in rule.lags.iter().zip(values).skip(1) {
-            let earlier = self.numerators[(self.oldest + order - lag) % order].as_int();
-            with_wide(value, |factor| self.sum.add_product(&arithmetic.multiplier, earlier, factor))?;
-        }
+        let earlier =
+            rule.lags[1..].iter().map(|lag| self.numerators[(self.oldest + order - lag) % order].as_int());
+        self.sum.set_sum(&arithmetic.multiplier, earlier.zip(values[1..].iter().copied()))?;
         self.sum.is_negative ^= values[0] < 0;
 
         // The part of the divisor that does not cancel goes into the denominator.
