@@ -4,6 +4,7 @@ use crate::lanes::word_inverse;
 use crate::ring::Word;
 
 /// Returns how many limbs hold `count` times the product of `count` primes of up to 50 bits, and a sign.
+#[inline]
 pub fn for_primes(count: usize) -> usize {
     (50 * count + count.ilog2() as usize + 2).div_ceil(64)
 }
@@ -101,6 +102,7 @@ pub fn distance(x: &mut [u64], y: &[u64]) -> bool {
 }
 
 /// Sets `out` to |x − t·y|, and returns whether x − t·y is negative. It reads as many limbs as `out` has.
+#[inline]
 pub fn distance_to_multiple(out: &mut [u64], x: &[u64], t: u64, y: &[u64]) -> bool {
     let mut carry = 0i128;
     for ((out, &x), &y) in out.iter_mut().zip(x).zip(y) {

@@ -19,6 +19,8 @@ use crate::threads::Threads;
 const REPORT_PRODUCTS: usize = 1 << 14;
 /// With more new primes than this, the cofactors come down a remainder tree.
 const TREE_PRIMES: usize = 2048;
+/// With up to this many primes, a sum is too short to gain from a call of its own.
+const FEW_PRIMES: usize = 3;
 /// The primes in a leaf of the remainder tree.
 const LEAF_PRIMES: usize = 256;
 
@@ -178,7 +180,19 @@ impl<E: Engine<Ring: Ring<Coef = u64>>> Combiner for TreeCombiner<'_, '_, E> {
     }
 
     fn combine(&mut self, out: &mut [u64], residues: &mut [u64]) -> bool {
-        let primes = &self.weights.0[..];
+        // The first arms differ only in their fixed lengths, which let the loops unroll.
+        match residues.len() {
+            2 => self.combine_all(&mut out[..limbs::for_primes(2)], &mut residues[..2]),
+            3 => self.combine_all(&mut out[..limbs::for_primes(3)], &mut residues[..3]),
+            _ => self.combine_all(out, residues),
+        }
+    }
+}
+
+impl<E: Engine<Ring: Ring<Coef = u64>>> TreeCombiner<'_, '_, E> {
+    #[inline(always)]
+    fn combine_all(&mut self, out: &mut [u64], residues: &mut [u64]) -> bool {
+        let primes = &self.weights.0[..residues.len()];
         // A bound may be loose, and a number that is smaller than the primes shows in all its residues.
         let is_negative = residues[0] > primes[0].value / 2;
         let magnitude = |residue: u64, p: u64| if is_negative { p - residue } else { residue };
@@ -196,7 +210,16 @@ impl<E: Engine<Ring: Ring<Coef = u64>>> Combiner for TreeCombiner<'_, '_, E> {
             *y = rest.min(rest.wrapping_sub(prime.value));
             wraps += (u128::from(*y) * u128::from(prime.reciprocal)) >> 49;
         }
-        self.walker.sum(self.tree, residues, self.stack);
-        limbs::distance_to_multiple(out, self.stack, (wraps >> 64) as u64, self.product)
+        if residues.len() <= FEW_PRIMES {
+            self.tree.leaf_sum(residues, self.stack);
+        } else {
+            self.walker.sum(self.tree, residues, self.stack);
+        }
+        limbs::distance_to_multiple(
+            out,
+            &self.stack[..out.len()],
+            (wraps >> 64) as u64,
+            &self.product[..out.len()],
+        )
     }
 }

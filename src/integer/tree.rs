@@ -85,6 +85,15 @@ pub struct ProductTree<'a> {
     spectra: &'a Spectrum,
 }
 
+impl ProductTree<'_> {
+    /// Leaves the sum for the `ys` of a single leaf at the front of `stack`.
+    #[inline(always)]
+    pub fn leaf_sum(self, ys: &[u64], stack: &mut [u64]) {
+        let width = for_primes(ys.len());
+        times_matrix(&mut stack[..width], &self.matrices[..width * ys.len()], ys);
+    }
+}
+
 impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
     /// Returns a walker for a tree of `count` primes.
     pub fn new(engine: &'a E, count: usize, scratch: &mut Scratch<'s>) -> Result<Self> {
@@ -163,10 +172,7 @@ impl<'a, 's, E: Engine<Ring: Ring<Coef = u64>>> Walker<'a, 's, E> {
     pub fn sum(&mut self, tree: ProductTree, ys: &[u64], stack: &mut [u64]) {
         let node = Subtree { primes: ys.len() };
         let Some([left, right]) = node.halves() else {
-            return vectorized!(
-                self.engine.ring().backend(),
-                times_matrix(&mut stack[..node.limbs()], tree.matrices, ys)
-            );
+            return vectorized!(self.engine.ring().backend(), tree.leaf_sum(ys, stack));
         };
         let (own, below) = tree.spectra.split_at(2 * self.spectrum_lines(node));
         let (left_ys, right_ys) = ys.split_at(left.primes);

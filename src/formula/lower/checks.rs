@@ -53,14 +53,27 @@ impl Lowering<'_, '_, '_> {
         Ok(())
     }
 
-    /// Compares two formulas of a chain, in the terms that are wanted and a few more. Rational functions are
-    /// compared in all the terms that decide whether they are equal.
-    pub fn check_sides(&mut self, statement: usize) -> Result<()> {
+    /// Compares the formulas of each chain, once the result has been lowered. They are compared in the terms that the
+    /// result may read, and a few more.
+    pub fn check_chains(&mut self) -> Result<()> {
+        let notes = self.p.notes;
+        let wanted = self.p.wanted.saturating_mul(self.p.attempt.root).max(notes.farthest_term);
+        let count = wanted.saturating_add(notes.lost_powers).saturating_add(CHECKED_BEYOND);
+        for &statement in
+            self.system.checks.iter().filter(|&&statement| self.tree.statements[statement].is_check)
+        {
+            self.check_sides(statement, count)?;
+        }
+        Ok(())
+    }
+
+    /// Compares two formulas of a chain in `count` terms. Rational functions are compared in all the terms that decide
+    /// whether they are equal.
+    fn check_sides(&mut self, statement: usize, mut count: i64) -> Result<()> {
         let left = self.lower(self.left_of(statement))?;
         let right = self.lower(self.tree.statements[statement].right)?;
         self.p.place = self.tree.place_of(statement);
         let difference = self.p.minus(left, right)?;
-        let mut count = self.p.wanted + CHECKED_BEYOND;
         let reach = self.p.reach(difference.node)?;
         if reach.is_rational_function {
             let deciding = reach.degree.saturating_mul(difference.stride).saturating_add(difference.shift);

@@ -224,6 +224,7 @@ pub fn derivative(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
         rest = &rest[usize::from(count.is_some())..];
         let count = count.unwrap_or(1);
         p.afford(count)?;
+        p.notes.lose(count);
         for _ in 0..count {
             a = if by_second {
                 p.by_rows(RowOp::Derivative, a, 0)?

@@ -31,12 +31,10 @@ impl<'l> Lowering<'l, '_, '_> {
                 _ => self.solve(names).map_err(without_ramification)?,
             }
         }
-        for &statement in self.system.checks.iter() {
-            if self.tree.statements[statement].is_check {
-                self.check_sides(statement)?;
-            } else {
-                self.check_terms(statement)?;
-            }
+        for &statement in
+            self.system.checks.iter().filter(|&&statement| !self.tree.statements[statement].is_check)
+        {
+            self.check_terms(statement)?;
         }
         Ok(())
     }

@@ -362,6 +362,7 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
 
     /// Differentiates `count` times by the graph's variable.
     pub fn nth_derivative(&mut self, mut f: Value, count: i64) -> Result<Value> {
+        self.p.notes.lose(count);
         for _ in 0..count {
             f = self.p.derivative(f)?;
         }
@@ -424,6 +425,7 @@ impl<'l, 'p, 'a> Lowering<'l, 'p, 'a> {
         if self.p.is_open(series) || self.starting.contains(&(name as usize)) {
             refuse!(self.p.place, Syntax, "A series cannot be defined by its own coefficients.");
         }
+        self.p.notes.farthest_term = self.p.notes.farthest_term.max(k);
         let offset = k.saturating_sub(series.shift);
         let stride = series.stride.max(1);
         if offset < 0 || offset % stride != 0 {

@@ -5,8 +5,9 @@
 //! `elementary`, `counting`, `whole_numbers`, `sequences` and `special`, then the table in `functions`.
 //!
 //! The upper half walks the tree in `expression`, and has a file for each kind of branch that takes more
-//! than its children's values. `statements` orders the equations, and `equations` solves them. `result`
-//! turns the last value into what was asked for.
+//! than its children's values. `ranges` unrolls a sum or a product, unless `closed_forms` or `trees`
+//! takes it as a whole. `statements` orders the equations, and `equations` solves them. `result` turns the last
+//! value into what was asked for.
 //!
 //! A *unit* is a value whose node has a constant term that is not zero. A value is *open* if it depends on
 //! an unknown that no fixed point has bound yet. A *row* is a coefficient that is a series in the second

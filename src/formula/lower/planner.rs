@@ -32,6 +32,19 @@ pub struct Notes {
     pub has_literal_form: bool,
     /// Whether a later term may have moved to an earlier place.
     pub shifts_down: bool,
+    /// The total of the powers of x that divisions, roots and derivatives have moved terms down by.
+    pub lost_powers: i64,
+    /// The highest index of a coefficient that the text takes of a series that it defines.
+    pub farthest_term: i64,
+    /// Whether a sum or a continued fraction has been taken by Horner's rule.
+    pub has_horner_form: bool,
+}
+
+impl Notes {
+    /// Notes that terms move down by so many powers of x.
+    pub fn lose(&mut self, powers: i64) {
+        self.lost_powers = self.lost_powers.saturating_add(powers.max(0));
+    }
 }
 
 /// A graph under construction, with the oracle and the settings that lowering needs.

@@ -14,6 +14,7 @@ fn divisor(p: &mut Planner, b: Value) -> Result<Value> {
         refuse!(p.place, NoSeries, "This divides by zero.");
     }
     p.notes.shifts_down |= b.shift > 0;
+    p.notes.lose(b.shift);
     p.with_true_first_row(b)
 }
 
@@ -45,6 +46,7 @@ pub fn pow(p: &mut Planner, a: Value, e: Ratio) -> Result<Value> {
         return Err(Stop::Ramified(shift.den, p.place.refuse(ErrorCode::NoSeries, cause)));
     }
     p.notes.shifts_down |= a.shift > 0;
+    p.notes.lose(a.shift.saturating_sub(shift.num));
     let first = p.leading(a)?;
     let mut power = constant_power(p, first, e)?;
     // At a zero or a pole, no constant term takes the principal value, so the series picks the side.

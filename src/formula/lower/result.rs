@@ -112,7 +112,7 @@ fn lower_statements(p: &mut Planner, tree: &Tree, system: &System, variable: Val
     lowering.solve_all()?;
 
     let expression = tree.statements[0].right;
-    match wanted_unknown(tree) {
+    let value = match wanted_unknown(tree) {
         None if variable == Value::X => lowering.lower(expression),
         None => lowering.with_variable(variable, expression),
         Some(name) if variable != Value::X && system.is_plain(name) => {
@@ -123,7 +123,9 @@ fn lower_statements(p: &mut Planner, tree: &Tree, system: &System, variable: Val
             let series = lowering.named(SeriesCall::Unknown(name as u32))?;
             compose(lowering.p, series, variable)
         }
-    }
+    }?;
+    lowering.check_chains()?;
+    Ok(value)
 }
 
 /// Returns the unknown that the text asks for, or `None` if its first statement is an expression.

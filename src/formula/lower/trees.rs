@@ -94,6 +94,7 @@ impl Lowering<'_, '_, '_> {
         for j in (0..run.count).rev() {
             sum = some!(self.horner_step(&terms, run, j, sum)?);
         }
+        self.p.notes.has_horner_form = true;
         Ok(Some(sum))
     }
 
@@ -171,6 +172,7 @@ impl Lowering<'_, '_, '_> {
             denominator = sum;
         }
         let value = div(self.p, numerator, denominator)?;
+        self.p.notes.has_horner_form = true;
         self.with_rest(value, run.is_cut, gain)
     }
 

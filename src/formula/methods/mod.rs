@@ -3,10 +3,12 @@
 //! | strategy | its methods |
 //! | --- | --- |
 //! | [`Modular`] | one run; past the least prime factor, more digits of each small prime, or the exact result |
-//! | [`Exact`] | one run on fractions if the numbers are few and huge, or else runs modulo many primes |
+//! | [`Exact`] | one run on fractions if the numbers are few; else runs modulo primes, by a bound or until they settle |
 //! | [`Doubles`] | one run, and a second with noise if terms may cancel; then any precision |
 //! | [`Digits`] | pairs of runs at a rising precision, until each term is right |
 //! | [`LongestRow`] | one run modulo a prime, which finds how long the rows of a triangle are |
+//!
+//! All but the last first try a linear [`recurrence`] of the result.
 
 mod digits;
 mod doubles;

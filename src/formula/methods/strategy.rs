@@ -152,6 +152,9 @@ impl<'t, 'a> Trial<'t, 'a> {
         let program = own_program.as_ref().unwrap_or(&self.compiled.program);
         let mut write = || {
             writeln!(out, "method: {}", method.name)?;
+            if self.compiled.lowered.notes.has_horner_form {
+                writeln!(out, "ranges: Horner's rule, with a pass for each factor")?;
+            }
             writeln!(out, "{:>9}  step  [method]", "terms")?;
             program.explain(&self.compiled.graph, 0, out)
         };

@@ -232,6 +232,23 @@ impl<'a> Rationals<'a> {
         self.store(&numerator, &denominator, x.is_negative() != y.is_negative())
     }
 
+    /// Fills `out` with (a/a(0))^e, by Miller's recurrence k·a[0]·f[k] = Σ ((e + 1)·j − k)·a[j]·f[k − j]. It is quadratic,
+    /// and only for a few terms.
+    fn power_by_recurrence(&self, out: &mut [Fraction], a: &[Fraction], e: Ratio) -> Result<()> {
+        let inverse = self.inverse(a[0])?;
+        let rate = self.add(Fraction::of(e), self.whole(1));
+        out[0] = self.whole(1);
+        for k in 1..out.len() {
+            let mut sum = Self::ZERO;
+            for j in 1..a.len().min(k + 1) {
+                let factor = self.add(self.mul(rate, self.whole(j as i64)), self.whole(-(k as i64)));
+                sum = self.add(sum, self.mul(self.mul(factor, a[j]), out[k - j]));
+            }
+            out[k] = self.over(self.mul(sum, inverse), k as i64)?;
+        }
+        Ok(())
+    }
+
     /// Returns n!/(j!·k!), from the exponents of its primes.
     fn multinomial(&self, n: i64, [j, k]: [i64; 2], mut scratch: Scratch) -> Result<Fraction> {
         let sieve = scratch.take::<u8>(n.max(j).max(k) as usize + 1)?;
@@ -421,6 +438,9 @@ impl Routines for Rationals<'_> {
         operands: [&[Fraction]; 2],
         scratch: Scratch,
     ) -> Result<()> {
+        if let Routine::Power(e) = routine {
+            return self.power_by_recurrence(out, operands[0], e);
+        }
         generic::routine(self, routine, out, operands, scratch)
     }
 

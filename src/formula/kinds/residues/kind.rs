@@ -290,8 +290,13 @@ impl<E: Modular> Routines for OverResidues<'_, E> {
         if let Some(words) = self.inputs.reduced(input, ring.modulus()).filter(|_| step == 1) {
             return ring.import(out, &words[start..][..len]);
         }
-        let words = scratch.take(len)?;
         let indices = (start..usize::MAX).step_by(step);
+        if let Ok(words) = bytemuck::try_cast_slice_mut(out)
+            && words.len() == len
+        {
+            return self.inputs.reduce(input, indices, (ring.modulus(), self.backend), words, scratch);
+        }
+        let words = scratch.take(len)?;
         self.inputs.reduce(input, indices, (ring.modulus(), self.backend), words, scratch)?;
         ring.import(out, words)
     }

@@ -23,10 +23,12 @@ pub fn product<R: ModularRing>(
     let Some(left) = few_terms(a, most, budget)? else { return Ok(false) };
     let Some(right) = few_terms(b, most, budget)? else { return Ok(false) };
     out.fill(Word::ZERO);
+    let m = ring.modulus();
     for &(i, x) in left.iter() {
+        let weight = u128::from(m.weight(x.into()));
         for &(j, y) in right.iter() {
             let Some(term) = out.get_mut(i + j) else { break };
-            *term = ring.add(*term, ring.product(x, y));
+            *term = ring.add(*term, Word::truncate(m.reduce_weighted(weight * u128::from(y.into()))));
         }
     }
     Ok(true)

@@ -14,7 +14,7 @@ use super::recurrence;
 use super::strategy::{Method, Setback, Strategy, Trial};
 use crate::error::Error;
 use crate::formula::capabilities::SOLVING;
-use crate::formula::ir::Op;
+use crate::formula::ir::{Op, Routine};
 use crate::formula::kinds::rationals::{kind as rationals, recurrence as stepping};
 use crate::formula::kinds::residues;
 use crate::formula::passes::Capabilities;
@@ -28,8 +28,11 @@ const SHORT_RESULT: usize = 20;
 const SHORT_STEP: i64 = 64;
 const SHORT_PROGRAM: i64 = 1 << 11;
 
-/// On a few small fractions, the generic solvers spare setting up a fixed point.
-const SMALL_FRACTIONS: Capabilities = Capabilities { has: SOLVING.has, ..rationals::CAPABILITIES };
+/// On a few small fractions, routines spare setting up a fixed point.
+const SMALL_FRACTIONS: Capabilities = Capabilities {
+    has: |routine| (SOLVING.has)(routine) || matches!(routine, Routine::Power(_)),
+    ..rationals::CAPABILITIES
+};
 
 /// The strategy for exact fractions.
 pub struct Exact<'a> {
