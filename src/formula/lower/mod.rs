@@ -35,6 +35,7 @@ mod elementary;
 mod equations;
 mod expression;
 mod functions;
+mod horner;
 mod matrices;
 mod operators;
 mod planner;
@@ -47,7 +48,6 @@ mod special;
 mod starting_values;
 mod statements;
 mod steps;
-mod telescoping;
 mod trees;
 mod whole_numbers;
 
