@@ -6,7 +6,7 @@ use super::passes::{Capabilities, Optimizer, Target};
 use super::request::{Inputs, Point, Request};
 use super::run::Program;
 use super::source::Stop;
-use super::syntax::{self, Role, Scope, Tree};
+use super::syntax::{self, Item, Role, Scope, Tree};
 use crate::error::Error;
 use crate::memory::Budget;
 
@@ -44,6 +44,16 @@ impl<'a> Parsed<'a> {
         let without_variables = Scope { variables: [None; 2], has_second: false, ..scope };
         let point = request.point.try_map(|text| syntax::read(text, without_variables, budget))?;
         Ok(Self { text, inputs, request: *request, tree, point, budget })
+    }
+
+    /// Says whether a style could take a range or a recursion of this text as a whole.
+    pub fn may_take_shortcuts(&self, style: Style) -> bool {
+        let has_range = self
+            .tree
+            .branches
+            .iter()
+            .any(|branch| matches!(branch.item, Item::Range { .. } | Item::Apply(_)));
+        has_range && !style.is_literal && style.shortcuts.allow(true)
     }
 
     /// Lowers the tree, rewrites the graph for a kind with these `capabilities`, and lays out its program.

@@ -8,7 +8,8 @@
 //! | a division by the second variable leaves a row too short | widens the rows | [`with_wide_rows`] |
 //! | a method is unable to give the result | takes the kind's next method | [`by_methods`] |
 //! | a rounded result lacks digits | runs its method at the next precision | [`by_method`] |
-//! | lowering lacks terms, a root of x, or a deeper look at a row | compiles again | [`compile`] |
+//! | lowering lacks terms, a root of x, or a deeper look at a row | compiles again | [`compile_in_style`] |
+//! | lowering refuses a text whose ranges it took as a whole | unrolls them | [`compile`] |
 
 use std::fmt::Write;
 
@@ -18,7 +19,8 @@ use super::lower::{Attempt, Style};
 use super::methods::{Form, Method, Setback, Strategy, Trial};
 use super::oracle::Probe;
 use super::passes::Capabilities;
-use super::request::Powers;
+use super::request::{Powers, Shortcuts};
+use super::run::Fault;
 use super::source::Stop;
 use crate::error::{Error, ErrorCode};
 use crate::memory::MAX_LEN;
@@ -125,10 +127,6 @@ fn by_recurrence<S: Strategy>(
 
 /// Compiles the text of a call for a kind with these capabilities. If it `is_literal`, sums and products are
 /// taken term by term.
-///
-/// What an attempt lacks shows only at its end. A division by x needs more terms of a sum that was cut off, a
-/// fractional power needs a root of x as the variable, and a high power of the second variable puts in doubt
-/// a row that was taken for zero.
 fn compile<'a>(
     call: &Call<'a>,
     capabilities: Capabilities,
@@ -142,6 +140,29 @@ fn compile<'a>(
         prefers_products: capabilities.bounds_products,
         shortcuts: call.shortcuts,
     };
+    let outcome = compile_in_style(call, &parsed, capabilities, style);
+    let may_be_answered =
+        |error: &Error| error.code() != ErrorCode::Syntax && !Fault::from(error.code()).ends_the_call();
+    match outcome {
+        // A shortcut hides some of a range's shape, such as its exact degree, which the rest of the text may need.
+        Err(Setback::Refused(error)) if may_be_answered(&error) && parsed.may_take_shortcuts(style) => {
+            compile_in_style(call, &parsed, capabilities, Style { shortcuts: Shortcuts::Never, ..style })
+        }
+        outcome => outcome,
+    }
+}
+
+/// Makes attempts at compiling a text in one style.
+///
+/// What an attempt lacks shows only at its end. A division by x needs more terms of a sum that was cut off, a
+/// fractional power needs a root of x as the variable, and a high power of the second variable puts in doubt
+/// a row that was taken for zero.
+fn compile_in_style<'a>(
+    call: &Call<'a>,
+    parsed: &Parsed<'a>,
+    capabilities: Capabilities,
+    style: Style,
+) -> Result<Compiled<'a>, Setback> {
     let mut probe = Probe::new(call);
     let mut margin = FIRST_MARGIN;
     let mut root = 1;

@@ -137,8 +137,7 @@ impl Algebra {
         (1..e).try_fold(a.copy()?, |power, _| self.times(&power, a))
     }
 
-    /// Returns the reciprocal of a series that is not zero. It gives up unless multiplying by conjugates leaves one
-    /// term.
+    /// Returns the reciprocal of a series. It gives up unless multiplying by conjugates leaves one term.
     pub fn reciprocal(&self, a: &Expression) -> Result<Expression> {
         let mut numerator = Expression::rational(Rational::whole(1, self.budget())?)?;
         let mut norm = a.copy()?;
@@ -150,8 +149,8 @@ impl Algebra {
                 norm = self.times(&norm, &conjugate)?;
             }
         }
-        // A conjugate may be zero as a series, so the norm has to be known not to be. It is if it is `a` itself, or
-        // has no atoms but roots.
+        // A conjugate may be zero as a series. That cannot happen where `a` has one term and needs no conjugate, or
+        // where all atoms of the norm are roots.
         require(norm.terms.len() == 1 && (a.terms.len() == 1 || self.is_algebraic(&norm)))?;
         let mut inverse = Expression::zero(self.budget());
         let term = &norm.terms[0];

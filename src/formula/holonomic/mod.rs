@@ -40,17 +40,30 @@ const MAX_GRAPH_NODES: usize = 1 << 11;
 /// The most terms of any node that the starting terms of a recurrence may need.
 const MAX_START_STEP: i64 = 1 << 9;
 
-/// Returns an [`Op::Recurrence`] that has the first n terms of `root`, if the search finds one.
+/// A recurrence that has been added to a graph.
+#[derive(Clone, Copy)]
+pub struct Found {
+    /// The node that can take the place of the result.
+    pub root: Id,
+    /// The polynomial of the starting terms.
+    pub start: Id,
+    /// The number of the rule in the graph.
+    pub rule: usize,
+    /// The index of the first wanted term.
+    pub first: u64,
+}
+
+/// Returns a recurrence for the first n terms of `root`, if the search finds one.
 pub fn find(
     graph: &mut Graph,
     oracle: &mut dyn Oracle,
     root: Id,
     n: usize,
-) -> std::result::Result<Option<Id>, ErrorCode> {
+) -> std::result::Result<Option<Found>, ErrorCode> {
     if_suited(recurrence(graph, oracle, root, n))
 }
 
-fn recurrence(graph: &mut Graph, oracle: &mut dyn Oracle, root: Id, n: usize) -> Result<Id> {
+fn recurrence(graph: &mut Graph, oracle: &mut dyn Oracle, root: Id, n: usize) -> Result<Found> {
     let (series, first) =
         if let Op::From(series, first) = graph[root].op { (series, first) } else { (root, 0) };
     require(graph.nodes().len() <= MAX_GRAPH_NODES && first < MAX_LEN as u64)?;
@@ -62,12 +75,14 @@ fn recurrence(graph: &mut Graph, oracle: &mut dyn Oracle, root: Id, n: usize) ->
     graph.place = graph[series].place;
     let start = graph.add(Op::Truncated(series, rule.start as i64 - 1))?;
     graph.recurrences.push(rule)?;
-    let node = graph.add(Op::Recurrence { start, rule: graph.recurrences.len() as u32 - 1, first })?;
+    let rule = graph.recurrences.len() - 1;
+    let node = graph.add(Op::Recurrence { start, rule: rule as u32, first })?;
 
     // No step has to compute the zeros after a polynomial.
     let last = graph[series].degree - first as i64;
     require(last >= 0)?;
-    Ok(if last < n as i64 - 1 { graph.add(Op::Truncated(node, last))? } else { node })
+    let root = if last < n as i64 - 1 { graph.add(Op::Truncated(node, last))? } else { node };
+    Ok(Found { root, start, rule, first })
 }
 
 /// Says whether the first `len` terms of a series take few terms of each node. They may not, if the series has a far

@@ -23,6 +23,11 @@ impl Recurrence {
         self.lags[self.lags.len() - 1]
     }
 
+    /// Returns the greatest common divisor of the lags.
+    pub fn stride(&self) -> usize {
+        self.lags.iter().copied().fold(0, num_integer::gcd)
+    }
+
     /// Returns the highest degree of any pᵢ.
     pub fn degree(&self) -> usize {
         self.coefficients.len() / self.lags.len() - 1

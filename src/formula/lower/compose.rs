@@ -10,6 +10,8 @@ use crate::formula::source::{Result, refuse};
 const LOW_DEGREE: i64 = 8;
 /// Above this degree, a polynomial is shifted or evaluated by one routine.
 const LONG_DEGREE: i64 = 32;
+/// A number with at least this many bits is huge.
+const HUGE_BITS: f64 = 256.0;
 /// The leading zeros of an unknown's argument are sought up to this power of x.
 const MAX_ARGUMENT_ORDER: i64 = 64;
 
@@ -66,7 +68,7 @@ fn evaluate_polynomial(p: &mut Planner, f: Id, b: Value) -> Result<Value> {
             "The argument of a series that is no polynomial must have no constant term."
         );
     }
-    if let Some(value) = as_a_whole(p, f, b)? {
+    if let Some(value) = by_one_routine(p, f, b)? {
         return Ok(value);
     }
     p.afford(degree)?;
@@ -82,13 +84,17 @@ fn evaluate_polynomial(p: &mut Planner, f: Id, b: Value) -> Result<Value> {
 }
 
 /// Returns f(b) with no node for each term of the polynomial f, if b is a number or starts with one.
-fn as_a_whole(p: &mut Planner, f: Id, b: Value) -> Result<Option<Value>> {
+fn by_one_routine(p: &mut Planner, f: Id, b: Value) -> Result<Option<Value>> {
     let is_plain = |id: Id| !p[id].is_open && !p[id].has_rows && !p[id].has_guess;
     if b.shift != 0 || !is_plain(f) || !is_plain(b.node) || !p.takes_shortcut(p[f].degree > LONG_DEGREE) {
         return Ok(None);
     }
     let c = p.leading(b)?;
     let c = p.plain(c, 1)?;
+    // The powers of a huge number have nodes of their own, which show an exact result how large it will be.
+    if (HUGE_BITS..f64::INFINITY).contains(&p[c].size.bits) {
+        return Ok(None);
+    }
     if b.is_constant() {
         let values = p.add(Op::Values(f, c))?;
         return p.coefficient(values, 0).map(Some);

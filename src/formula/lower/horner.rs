@@ -7,7 +7,7 @@ use super::expression::Lowering;
 use super::functions::item_of;
 use super::matrices::Step;
 use super::powers::{div, pow};
-use super::ranges::Run;
+use super::ranges::{Run, SHORT};
 use super::sequences::Sequence;
 use crate::formula::ir::{ENDLESS, Value};
 use crate::formula::ratio::Ratio;
@@ -216,14 +216,20 @@ impl Lowering<'_, '_, '_> {
         for chain in terms.chains.iter() {
             let from = if j == 0 { 0 } else { self.length(chain, run, j - 1)? };
             let to = self.length(chain, run, j)?;
+            // A product that loses factors would divide where the text does not. Only a power of x is free to.
+            let is_power_of_x =
+                matches!(chain.link, Link::Base { value, .. } if value == Value::ONE.shifted(value.shift));
+            if (from < 0 || to < from) && !is_power_of_x {
+                return Ok(None);
+            }
             if let Link::Base { value: base, .. } = chain.link {
                 value = some!(self.times_power(value, base, some!((to - from).checked_mul(chain.e)))?);
                 continue;
             }
-            if from < 0 || to < from {
+            // A long product has faster ways of its own.
+            if to - from > SHORT {
                 return Ok(None);
             }
-            self.p.afford(to - from)?;
             for i in from..to {
                 value = some!(self.times_link(value, chain, i)?);
             }
@@ -241,9 +247,15 @@ impl Lowering<'_, '_, '_> {
                 let product = self.p.times(a, power)?;
                 self.p.minus(Value::ONE, product)?
             }
-            Link::Body { ref pieces, depth, first, .. } => {
+            Link::Body { position, ref pieces, depth, first } => {
                 self.set_index(depth, first + i)?;
-                return self.times_pieces(value, pieces, chain.e);
+                // A quotient that comes out even stays whole, since it is then a polynomial and may have no signs.
+                let has_divisor = pieces.list.iter().any(|piece| piece.e < 0);
+                let whole = if has_divisor { Some(self.lower(position)?) } else { None };
+                match whole.filter(|whole| self.p[whole.node].degree < ENDLESS) {
+                    Some(polynomial) => polynomial,
+                    None => return self.times_pieces(value, pieces, chain.e),
+                }
             }
         };
         self.times_power(value, factor, chain.e)

@@ -298,7 +298,14 @@ impl Matrix {
     ) -> Result<Option<Value>> {
         let both = some!(self.node(p, count, column)?).node;
         let numerator = p.node(Op::Section { a: both, first: 2 * order, step: 2 })?;
-        let denominator = p.node(Op::Section { a: both, first: 1, step: 2 })?;
+        let is_constant = |&(cell, _): &(Column, Sequence)| {
+            cell.entry < Entry::C || cell == Column { entry: Entry::D, power: 0 }
+        };
+        let denominator = if self.cells.iter().all(is_constant) {
+            p.coefficient(both, 1)?
+        } else {
+            p.node(Op::Section { a: both, first: 1, step: 2 })?
+        };
         p.learn(denominator.node, ConstantTerm::NonZero);
         div(p, numerator.shifted(order), denominator).map(Some)
     }

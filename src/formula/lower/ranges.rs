@@ -54,7 +54,8 @@ pub struct Run {
     pub depth: u8,
     /// Whether terms were left out after these indices.
     pub is_cut: bool,
-    /// The function whose parameter the index is, if it belongs to no range.
+    /// The recursion whose parameter is the index. The `depth` then has no meaning, and a branch is fixed if it uses
+    /// no parameter and no function of the text.
     pub recursion: Option<u32>,
 }
 

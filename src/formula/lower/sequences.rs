@@ -16,6 +16,9 @@ const MAX_TABLE_START: i64 = 1 << 16;
 /// A table is read only in steps of at most this.
 const MAX_TABLE_STEP: i64 = 64;
 
+/// A short polynomial may be written out with this many more zeros.
+const MAX_ADDED_ZEROS: i64 = 32;
+
 /// The whole numbers start + j·slope, for j = 0, 1, 2, ….
 #[derive(Clone, Copy, PartialEq)]
 pub struct Line {
@@ -244,12 +247,14 @@ impl Sequence {
         Self::of(p, Op::Termwise(ratios, Termwise::Products), true)?.times(p, first).map(Some)
     }
 
-    /// Returns the values of f at the terms of a sequence, if f is a polynomial that is not open.
+    /// Returns the values of f at the terms of a sequence, if f is a polynomial that is not open. Its shift and stride
+    /// must not make it much longer than its node, since each of its terms costs a step.
     pub fn values(p: &mut Planner, f: Value, points: Self) -> Result<Option<Self>> {
+        let degree = p[f.node].degree;
         if f.shift < 0
             || p.is_open(f)
-            || p[f.node].degree == ENDLESS
-            || f.index(p[f.node].degree) >= MAX_LEN as i64
+            || degree >= MAX_LEN as i64
+            || f.index(degree) > 2 * degree + MAX_ADDED_ZEROS
         {
             return Ok(None);
         }

@@ -1,9 +1,11 @@
 //! Ranges as a whole: by one product tree where each step is a short rational function, and else by Horner's rule.
 //!
 //! A tree multiplies its divisors out, which brings in signs. So where numbers are rounded, it takes only products of
-//! polynomials. Each function returns `None` for a range that has to be unrolled.
+//! polynomials. Horner's rule divides by the factors that the text divides by, and serves every kind. Each function
+//! returns `None` for a range that has to be unrolled.
 
 use super::expression::Lowering;
+use super::horner::Terms;
 use super::matrices::{Matrix, Step};
 use super::planner::is_fatal;
 use super::powers::div;
@@ -37,11 +39,12 @@ impl Lowering<'_, '_, '_> {
     /// Says whether a tree is worth trying for `count` steps that are this branch. Numbers alone need none.
     fn suits_tree(&self, root: usize, count: i64) -> bool {
         let has_series = self.tree.branches[root].has_series;
-        has_series && count > 1 && self.p.attempt.width == 0 && self.p.takes_shortcut(count > SHORT)
+        let is_affordable = count > 1 && self.p.afford(count).is_ok();
+        has_series && self.p.attempt.width == 0 && self.p.takes_shortcut(count > SHORT) && is_affordable
     }
 
-    /// Notes that a tree has been built. It may divide by a multiple of the modulus that the plain way cancels.
-    fn note_tree(&mut self, value: Option<Value>) -> Option<Value> {
+    /// Notes that a range has been taken as a whole. It may then divide by a multiple of the modulus that the plain way cancels.
+    fn note_shortcut(&mut self, value: Option<Value>) -> Option<Value> {
         self.p.notes.has_literal_form |= value.is_some() && !self.p.style.avoids_signs;
         value
     }
@@ -49,7 +52,8 @@ impl Lowering<'_, '_, '_> {
     /// Returns the product of a `body` over a run.
     #[inline(never)]
     pub fn product_by_tree(&mut self, body: usize, run: Run) -> Result<Option<Value>> {
-        if run.is_cut || !self.suits_tree(body, run.count) {
+        // Equal factors share their nodes when they are unrolled.
+        if run.is_cut || self.is_fixed(body, run) || !self.suits_tree(body, run.count) {
             return Ok(None);
         }
         let step = some!(self.step_of(body, run)?);
@@ -57,7 +61,7 @@ impl Lowering<'_, '_, '_> {
             return Ok(None);
         }
         let product = step.product(self.p, run.count)?;
-        Ok(self.note_tree(product))
+        Ok(self.note_shortcut(product))
     }
 
     /// Returns the sum of a `body` over a run, without the terms that the run has left out.
@@ -71,31 +75,36 @@ impl Lowering<'_, '_, '_> {
         }
         let terms = self.terms(body, run)?;
 
-        // A sum of polynomials has no denominators for a tree to save.
-        if !self.p.style.avoids_signs
-            && self.suits_tree(body, run.count)
-            && (self.has_divisor(body) || terms.have_shared_factors())
-            && let Some(step) = self.later_steps(&terms, run)?
-            && (step.divides() || terms.have_shared_factors())
-            && !step.is_number()
-            && let Some(matrix) = step.matrix(self.p)?
-            && matrix.order(Entry::D) == 0
-            && let Some(later) = matrix.at_zero(self.p, run.count - 1)?
-        {
-            let sum = self.horner_step(&terms, run, 0, later)?;
-            return Ok(self.note_tree(sum));
-        }
-
-        if !terms.have_shared_factors() {
+        let mut sum = Value::ZERO;
+        let mut count = run.count;
+        if let Some(later) = self.later_terms_by_tree(body, &terms, run)? {
+            sum = later;
+            count = 1;
+        } else if terms.have_shared_factors() {
+            self.p.afford(count)?;
+            self.p.notes.has_horner_form = true;
+        } else {
             return Ok(None);
         }
-        self.p.afford(run.count)?;
-        let mut sum = Value::ZERO;
-        for j in (0..run.count).rev() {
+        for j in (0..count).rev() {
             sum = some!(self.horner_step(&terms, run, j, sum)?);
         }
-        self.p.notes.has_horner_form = true;
-        Ok(Some(sum))
+        Ok(self.note_shortcut(Some(sum)))
+    }
+
+    /// Returns what Horner's rule makes of all terms of a sum but the first, by a tree. That pays only if the terms have
+    /// denominators or shared factors.
+    fn later_terms_by_tree(&mut self, body: usize, terms: &Terms, run: Run) -> Result<Option<Value>> {
+        let may_pay = terms.have_shared_factors() || self.has_divisor(body);
+        if self.p.style.avoids_signs || !may_pay || !self.suits_tree(body, run.count) {
+            return Ok(None);
+        }
+        let step = some!(self.later_steps(terms, run)?);
+        if step.is_number() || !(step.divides() || terms.have_shared_factors()) {
+            return Ok(None);
+        }
+        let matrix = some!(step.matrix(self.p)?);
+        if matrix.order(Entry::D) == 0 { matrix.at_zero(self.p, run.count - 1) } else { Ok(None) }
     }
 
     /// Says whether a branch may divide by a series.
@@ -134,7 +143,7 @@ impl Lowering<'_, '_, '_> {
     fn with_rest(&mut self, value: Value, is_cut: bool, end: i64) -> Result<Option<Value>> {
         let rest = if is_cut { self.p.big_o(end, false)? } else { Value::ZERO };
         let sum = self.p.plus(value, rest)?;
-        Ok(self.note_tree(Some(sum)))
+        Ok(self.note_shortcut(Some(sum)))
     }
 
     /// Returns the levels of a continued fraction as one quotient, if they are sparse polynomials that soon reach the

@@ -3,8 +3,8 @@
 use super::strategy::{Form, Method, Setback, Strategy, Trial};
 use crate::error::Error;
 use crate::formula::holonomic;
-use crate::formula::ir::{ENDLESS, Op, Routine};
-use crate::formula::lower::Oracle;
+use crate::formula::ir::{ENDLESS, Op, Recurrence, Routine};
+use crate::formula::lower::{Field, Oracle};
 use crate::formula::oracle::Probe;
 
 /// From this many terms on, the search is cheap beside a run on big numbers.
@@ -13,6 +13,10 @@ const MIN_BIG_TERMS: usize = 48;
 const MIN_WORD_TERMS: usize = 1 << 12;
 /// The most coefficients in a recurrence that beats transforms on words.
 const MAX_WORD_COEFFICIENTS: usize = 48;
+/// The most lags in a recurrence on big numbers that beats a plain way of a few passes.
+const MAX_QUICK_LAGS: usize = 24;
+/// The plain way computes only every s-th term of a series in x^s, and wins for an s past this.
+const MAX_STRIDE: usize = 8;
 
 /// Returns the method that runs a recurrence on exact numbers or floats of any precision.
 pub fn on_big_numbers<S: Strategy>(run: fn(&S, &mut Trial) -> Result<S::Output, Setback>) -> Method<S> {
@@ -25,18 +29,17 @@ pub fn on_words<S: Strategy>(run: fn(&S, &mut Trial) -> Result<S::Output, Setbac
 }
 
 fn suits_big_numbers(trial: &mut Trial) -> Result<bool, Error> {
-    search(trial, trial.call.request.end() >= MIN_BIG_TERMS)
+    let is_slow = has_slow_step(trial);
+    let pays = trial.call.request.end() >= MIN_BIG_TERMS;
+    search(trial, pays, |rule| is_slow || rule.lags.len() <= MAX_QUICK_LAGS)
 }
 
 fn suits_words(trial: &mut Trial) -> Result<bool, Error> {
     let request = &trial.call.request;
-    let is_far = request.first > request.n as u64;
-    let pays = request.end() >= MIN_WORD_TERMS && (is_far || has_slow_step(trial));
-    if !search(trial, pays)? {
-        return Ok(false);
-    }
-    let size = trial.compiled.graph.recurrences.last().map_or(0, |rule| rule.coefficients.len());
-    Ok(trial.call.shortcuts.allow(size <= MAX_WORD_COEFFICIENTS))
+    // Residues skip terms quickly. Doubles would have to repeat all steps to check them.
+    let skips = request.first > request.n as u64 && trial.call.field == Field::Rational;
+    let pays = request.end() >= MIN_WORD_TERMS && (skips || has_slow_step(trial));
+    search(trial, pays, |rule| rule.coefficients.len() <= MAX_WORD_COEFFICIENTS)
 }
 
 /// Says whether the plain way takes more than a few passes. The routines on a short polynomial are recurrences already.
@@ -52,8 +55,9 @@ fn has_slow_step(trial: &Trial) -> bool {
     })
 }
 
-/// Looks for the recurrence if that `pays`, and says whether there is one. Far terms of a quotient have a faster way.
-fn search(trial: &mut Trial, pays: bool) -> Result<bool, Error> {
+/// Looks for the recurrence if that `pays`, and says whether there is one that `is_quick`. Far terms of a quotient have
+/// a faster way.
+fn search(trial: &mut Trial, pays: bool, is_quick: impl Fn(&Recurrence) -> bool) -> Result<bool, Error> {
     let call = trial.call;
     let compiled = &mut trial.compiled;
     if call.has_rows() || !call.shortcuts.allow(pays) || compiled.has_far_terms() {
@@ -63,5 +67,7 @@ fn search(trial: &mut Trial, pays: bool) -> Result<bool, Error> {
     probe.begin(compiled.attempt);
     trial.recurrence =
         holonomic::find(&mut compiled.graph, &mut probe, compiled.lowered.root, call.request.n)?;
-    Ok(trial.recurrence.is_some())
+    let Some(found) = trial.recurrence else { return Ok(false) };
+    let rule = &compiled.graph.recurrences[found.rule];
+    Ok(call.shortcuts.allow(rule.stride() <= MAX_STRIDE && is_quick(rule)))
 }

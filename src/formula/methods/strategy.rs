@@ -6,7 +6,7 @@ use std::mem::replace;
 use crate::error::{Error, ErrorCode};
 use crate::formula::call::Call;
 use crate::formula::compile::Compiled;
-use crate::formula::ir::Id;
+use crate::formula::holonomic::Found;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
 use crate::precise::schedule::Schedule;
@@ -96,8 +96,8 @@ pub struct Trial<'t, 'a> {
     pub first_fault: Option<Fault>,
     /// What the present method keeps from one precision to the next.
     pub refinement: Option<Refinement>,
-    /// The node that gives the result by a recurrence, once one has been found.
-    pub recurrence: Option<Id>,
+    /// The recurrence of the result, once one has been found.
+    pub recurrence: Option<Found>,
 }
 
 /// What a method at any precision keeps between its runs.
@@ -124,7 +124,7 @@ impl<'t, 'a> Trial<'t, 'a> {
         capabilities: Capabilities,
         work: impl FnOnce(&mut Self) -> R,
     ) -> Result<R, Error> {
-        let node = self.recurrence.expect("the method applies");
+        let node = self.recurrence.expect("the method applies").root;
         let program = self.compiled.program_for(capabilities, node, self.call.request.n)?;
         let plain_program = replace(&mut self.compiled.program, program);
         let plain_root = replace(&mut self.compiled.lowered.root, node);

@@ -49,6 +49,7 @@ impl<'a, C: Word> Factorials<'a, C> {
             }
         }
 
+        // The factorial before a piece completes its values. With L for its last index, 1/k! is (k + 1)…L over L!.
         let mut factorial = R::ONE;
         for (values, inverses) in values.chunks_mut(piece).zip(inverses.chunks_mut(piece)) {
             ring.scale(values, factorial);

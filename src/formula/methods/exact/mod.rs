@@ -14,7 +14,8 @@ use super::recurrence;
 use super::strategy::{Method, Setback, Strategy, Trial};
 use crate::error::Error;
 use crate::formula::capabilities::SOLVING;
-use crate::formula::ir::{Op, Routine};
+use crate::formula::holonomic::Found;
+use crate::formula::ir::Routine;
 use crate::formula::kinds::rationals::{kind as rationals, recurrence as stepping};
 use crate::formula::kinds::residues;
 use crate::formula::passes::Capabilities;
@@ -68,21 +69,15 @@ impl Strategy for Exact<'_> {
 }
 
 impl Exact<'_> {
-    /// Runs a recurrence on big integers. The method is unable if the result threatens to be too large.
+    /// Runs a recurrence on big integers. The method is unable where the plain way is faster, or has to refuse.
     fn by_recurrence(&self, trial: &mut Trial) -> Result<Fractions, Setback> {
-        let program = &trial.compiled.program;
-        let len = program.len();
-        let ops = program.steps.iter().map(|step| trial.compiled.graph[step.node].op);
-        let Some(Op::Recurrence { start, rule, first }) =
-            ops.rev().find(|op| matches!(op, Op::Recurrence { .. }))
-        else {
-            unreachable!("the method applies")
-        };
-        let count = trial.compiled.graph.recurrences[rule as usize].start;
+        let len = trial.compiled.program.len();
+        let Found { start, rule, first, .. } = trial.recurrence.expect("the method applies");
+        let count = trial.compiled.graph.recurrences[rule].start;
         let program =
             trial.compiled.program_for(rationals::CAPABILITIES, start, count).map_err(Error::from)?;
         let start = run_on_fractions(trial, &program)?;
-        let rule = &trial.compiled.graph.recurrences[rule as usize];
+        let rule = &trial.compiled.graph.recurrences[rule];
         let terms = stepping::terms(trial.call.resources, rule, &start, first..first + len as u64)?;
         terms.ok_or(Setback::Unable(None))
     }

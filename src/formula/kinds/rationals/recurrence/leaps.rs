@@ -1,7 +1,7 @@
 //! Skipping the terms of a recurrence, by products of the matrices of its steps.
 //!
 //! The steps of one *leap* are multiplied by halves. A leap is about as large as the terms that it is applied to, so
-//! the products are balanced, and the memory stays that of a few terms.
+//! the products are balanced, and the memory stays that of a few terms. Terms that stay small are left to the plain way.
 
 use std::ops::Range;
 
@@ -19,6 +19,10 @@ use crate::memory::List;
 const LEAF_STEPS: u64 = 32;
 /// The fewest steps of a leap.
 const MIN_LEAP: u64 = 256;
+/// From this index on, the size of the terms shows how they grow.
+const FIRST_FORECAST: u64 = 4 * MIN_LEAP;
+/// Terms that take more steps than this to gain a bit count as small.
+const MAX_STEPS_PER_BIT: u64 = 32;
 /// From this order on, products of matrices cost more than they save, and the steps go straight to the terms.
 const MAX_ORDER: usize = 6;
 
@@ -36,8 +40,8 @@ struct Leaper<'l, 'a> {
     rule: &'l Recurrence,
 }
 
-/// Takes a window that has taken no step past the `skipped` indices. Returns false if its terms threaten to pass the
-/// limit on their size.
+/// Takes a window that has taken no step past the `skipped` indices. Returns false if its terms stay small, or
+/// threaten to pass the limit on their size.
 pub fn skip(
     arithmetic: &mut WordArithmetic,
     rule: &Recurrence,
@@ -51,8 +55,9 @@ pub fn skip(
     while k < skipped.end {
         let sizes = window.numerators.iter().map(|numerator| bits(&numerator.magnitude));
         let size = sizes.fold(bits(&window.denominator.common), usize::max) as u64;
-        let growth = if k > 4 * MIN_LEAP && size > k / 8 { skipped.end as f64 / k as f64 } else { 1.0 };
-        if size as f64 * growth > MAX_BITS {
+        let is_small = size < k / MAX_STEPS_PER_BIT;
+        let final_size = size as f64 * skipped.end as f64 / k as f64;
+        if size as f64 > MAX_BITS || (k > FIRST_FORECAST && (is_small || final_size > MAX_BITS)) {
             return Ok(false);
         }
         rule.evaluate(k, &mut values);

@@ -28,8 +28,8 @@ const STEP_LIMBS: usize = 16;
 /// The size of the result is first predicted at this index, and again whenever the index has doubled.
 const FIRST_FORECAST: u64 = 1 << 10;
 
-/// Returns the `wanted` terms of the series that begins with `start`, and goes on by a `rule`. Returns `None` if they
-/// threaten to pass the limits on size, which the plain way then decides.
+/// Returns the `wanted` terms of the series that begins with `start`, and goes on by a `rule`. Returns `None` for the
+/// plain way to take over: far terms that are small, and terms that threaten to pass the limits on size.
 pub fn terms(
     resources: Resources,
     rule: &Recurrence,
@@ -66,7 +66,8 @@ pub fn terms(
         }
 
         let limbs = terms.limbs() - limbs_before;
-        if 32.0 * limbs as f64 > MAX_BITS {
+        // The numerator or the denominator has at least half of the limbs.
+        if f64::from(u64::BITS) * limbs as f64 / 2.0 > MAX_BITS {
             return Ok(None);
         }
         if k >= forecast && limbs > 0 {

@@ -160,7 +160,6 @@ impl Known {
 /// Returns the integers that have the `first_row` modulo the first of the `moduli`, and the later `rows` modulo the rest.
 fn combine(
     trial: &Trial,
-
     moduli: &[u64],
     first_row: &[u64],
     rows: &[u64],
