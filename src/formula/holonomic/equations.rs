@@ -1,6 +1,7 @@
-//! The solution of one equation as an expression, if the equation is quadratic, or linear in the derivatives.
+//! The solution of one equation as an expression, if the equation is a polynomial in it, or linear in the derivatives.
 
 use super::algebra::Algebra;
+use super::algebraic;
 use super::expression::Expression;
 use super::obstacle::{Result, present, require};
 use super::rational::Rational;
@@ -43,6 +44,9 @@ impl Unknown {
         }
         let atoms = self.first..self.first + DERIVATIVES;
         let highest = present(atoms.clone().rfind(|&atom| residual.has(atom)))?;
+        if highest == self.first && !residual.has_degree(highest, 2) {
+            return algebraic::root(algebra, highest, &residual);
+        }
         if highest == self.first && !residual.has_degree(highest, 1) {
             return self.solve_quadratic(algebra, &residual);
         }
@@ -59,7 +63,6 @@ impl Unknown {
 
     /// Returns the y with ay² + by + c = 0, as (s − b)/2a. The series s = 2ay + b is a root of b² − 4ac.
     fn solve_quadratic(&self, algebra: &mut Algebra, residual: &Expression) -> Result<Expression> {
-        require(residual.has_degree(self.first, 2))?;
         let coefficient = |exponent: i8| residual.coefficient(self.first, exponent)?.to_rational();
         let a = coefficient(2)?;
         let b = coefficient(1)?;

@@ -10,7 +10,7 @@ use crate::formula::ir::Routine;
 use crate::formula::ratio::Ratio;
 
 /// A power up to this exponent is multiplied out. Any other becomes an atom.
-const SMALL_EXPONENT: u64 = 8;
+pub const SMALL_EXPONENT: u64 = 8;
 
 /// Returns the result of a routine on a and b.
 pub fn routine(

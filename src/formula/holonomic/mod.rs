@@ -8,13 +8,14 @@
 //! | `polynomial`, `rational` | small polynomials and their quotients |
 //! | `expression`, `algebra` | polynomials in *atoms*, which are series with a known derivative |
 //! | `sequences` | the nodes whose terms have a rational ratio |
-//! | `functions`, `equations`, `reader` | a node as an expression |
+//! | `functions`, `equations`, `algebraic`, `reader` | a node as an expression |
 //! | `relation` | the differential equation of an expression, and its recurrence |
 //!
 //! The recurrence holds only from some index on. The terms before come from the graph as it is, so no constant of
 //! integration, sign of a root or irrational factor has to be known here.
 
 mod algebra;
+mod algebraic;
 mod equations;
 mod expression;
 mod functions;

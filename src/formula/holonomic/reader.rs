@@ -122,7 +122,8 @@ impl<'r, 'a> Reader<'r, 'a> {
             }
             Op::Routine(routine, a, b) => {
                 // Any other routine of an unknown would have an atom that outlives the equation.
-                let is_algebraic = matches!(routine, Routine::Quotient | Routine::WholePower(..=2));
+                let is_algebraic =
+                    matches!(routine, Routine::Quotient | Routine::WholePower(..=functions::SMALL_EXPONENT));
                 require(is_algebraic || !node.is_open)?;
                 let [a, b] = [self.of(a)?, self.of(b)?];
                 functions::routine(&mut self.algebra, routine, &a, &b)
