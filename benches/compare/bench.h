@@ -43,6 +43,8 @@ runner runner_new(void (*run)(void *), void *state);
 /* Times the runners in turn, round after round, and leaves in each its median time. */
 void race(runner *runners, size_t count);
 timing race_pair(runner ours, runner theirs);
+/* Races two runners, unless one run of each takes longer than race_seconds. Then it returns those times. */
+timing race_briefly(runner ours, runner theirs);
 /* Returns the time of the first runner over the time of the second. */
 double time_ratio(runner first, runner second);
 
@@ -138,7 +140,7 @@ mpz_srcptr view_term(mpz_ptr view, const fastexp_ints *terms, size_t k);
 /* Ends the program unless term k of the result is the expected whole number. */
 void check_whole_term(const exact_text *call, size_t k, mpz_srcptr expected);
 
-/* A call of a formula modulo P30, with its latest result. The caller may set the inputs, and owns them. */
+/* A modular call of a formula, with its latest result. The caller may set the inputs, and owns them. */
 typedef struct {
     fastexp_request request;
     const fastexp_named_u64 *inputs;
@@ -147,12 +149,28 @@ typedef struct {
     uint64_t *out;
 } modular_text;
 
+modular_text text_modulo(uint64_t modulus, fastexp_request request);
+/* Returns a call modulo P30. */
 modular_text modular_text_new(fastexp_request request);
 void modular_text_free(modular_text *call);
 /* The state is a modular_text. */
 void run_modular_text(void *state);
 /* Races a formula with the exponential of a dense series that is as long as the formula's result. */
 timing race_with_exp(modular_text *call);
+
+/* A call of a formula in doubles, with its latest result. The caller may set the inputs, and owns them. */
+typedef struct {
+    fastexp_request request;
+    const fastexp_named_f64 *inputs;
+    size_t input_count;
+    fastexp_float_ctx *ctx;
+    double *out;
+} float_text;
+
+float_text float_text_new(fastexp_request request);
+void float_text_free(float_text *call);
+/* The state is a float_text. */
+void run_float_text(void *state);
 
 /* ==== Peaks of memory ==== */
 
@@ -227,5 +245,7 @@ void section_float(void);
 void section_float_lengths(void);
 void section_float_patterns(void);
 void section_checked(void);
+void section_doubles(void);
+void section_real_functions(void);
 
 #endif

@@ -1,41 +1,10 @@
 /* Right digits: beside one pass in doubles, and beside Arb at the least precision that gives as many. */
 #include "bench.h"
 
-#include <flint/arb_poly.h>
+#include "arb_call.h"
+
 #include <stdio.h>
 #include <stdlib.h>
-
-enum {
-    /* The ten digits that the library promises for a double. */
-    PROMISED_BITS = 34,
-    DOUBLE_BITS = 53,
-    /* An error below 2 to this power is smaller than any double. */
-    INVISIBLE_EXPONENT = -1080
-};
-
-/* ==== fastexp in doubles ==== */
-
-typedef struct {
-    fastexp_request request;
-    fastexp_float_ctx *ctx;
-    double *out;
-} doubles_call;
-
-static doubles_call doubles_call_new(const char *text, size_t n) {
-    doubles_call call = {.request = request_for(text, n, 0, 0), .out = allocate(n, sizeof(double))};
-    check(fastexp_float_ctx_new(&call.ctx, 0));
-    return call;
-}
-
-static void doubles_call_free(doubles_call *call) {
-    fastexp_float_ctx_free(call->ctx);
-    free(call->out);
-}
-
-static void run_in_doubles(void *state) {
-    const doubles_call *call = state;
-    check(fastexp_expand_f64(call->ctx, call->out, NULL, &call->request, NULL, 0, NULL));
-}
 
 /* ==== fastexp at any precision ==== */
 
@@ -59,34 +28,6 @@ static void run_in_digits(void *state) {
 static uint64_t input_denominator(slong k) { return (uint64_t)((k + 1) * (k + 1) + k % 7); }
 
 /* ==== The formulas in Arb's routines ==== */
-
-typedef struct arb_call arb_call;
-typedef void (*arb_formula)(arb_call *call);
-
-struct arb_call {
-    arb_formula formula;
-    slong n;
-    slong bits;
-    arb_poly_t out;
-    /* Intermediate results. */
-    arb_poly_t a;
-    arb_poly_t b;
-    /* The input, which is set up outside the race. */
-    arb_poly_t f;
-};
-
-static void run_arb(void *state) {
-    arb_call *call = state;
-    call->formula(call);
-}
-
-/* Sets the line to (constant + slope x)/divisor. */
-static void set_line(arb_poly_t line, slong constant, slong slope, ulong divisor, slong bits) {
-    arb_poly_zero(line);
-    arb_poly_set_coeff_si(line, 0, constant);
-    arb_poly_set_coeff_si(line, 1, slope);
-    for (slong k = 0; k < line->length; k++) arb_div_ui(line->coeffs + k, line->coeffs + k, divisor, bits);
-}
 
 /* Computes (exp(5(x - 1)) - 1)/(x - 1). */
 static void poisson_tail(arb_call *call) {
@@ -172,53 +113,28 @@ static void set_arb_input(arb_call *call) {
     }
 }
 
-/* Returns whether each term has this many right bits, or else an error that a double could not show. */
-static bool is_accurate(const arb_poly_t series, slong bits) {
-    bool is_for_doubles = bits < DOUBLE_BITS;
-    for (slong k = 0; k < series->length; k++) {
-        const arb_struct *term = series->coeffs + k;
-        if (is_for_doubles && mag_cmp_2exp_si(arb_radref(term), INVISIBLE_EXPONENT) < 0) continue;
-        if (arb_rel_accuracy_bits(term) < bits) return false;
-    }
-    return true;
-}
-
-/* Raises Arb's precision step by step until each term has this many right bits, and then races it. */
+/* Races Arb at the least precision that gives each term this many right bits. */
 static void beside_arb(const char *text, runner ours, arb_formula formula, slong n, slong bits) {
-    arb_call call = {.formula = formula, .n = n, .bits = bits};
-    arb_poly_init(call.out);
-    arb_poly_init(call.a);
-    arb_poly_init(call.b);
-    arb_poly_init(call.f);
-    do {
-        slong guard_bits = call.bits - bits;
-        call.bits += 8 + guard_bits / 2;
-        set_arb_input(&call);
-        formula(&call);
-    } while (!is_accurate(call.out, bits));
-
+    arb_call call = arb_call_new(formula, set_arb_input, n, bits);
     timing times = race_pair(ours, runner_new(run_arb, &call));
     printf("%-46s n %-6ld %4ld bits, Arb at %-5ld %9.2g s %7.2f times as fast\n", text, n, bits, call.bits,
            times.ours, times.theirs / times.ours);
-    arb_poly_clear(call.out);
-    arb_poly_clear(call.a);
-    arb_poly_clear(call.b);
-    arb_poly_clear(call.f);
+    arb_call_free(&call);
 }
 
 static void over_one_pass(const char *text, size_t n) {
-    doubles_call checked = doubles_call_new(text, n);
-    doubles_call fast = checked;
+    float_text checked = float_text_new(request_for(text, n, 0, 0));
+    float_text fast = checked;
     fast.request.flags = FASTEXP_FORMULA_FAST;
-    double ratio = time_ratio(runner_new(run_in_doubles, &checked), runner_new(run_in_doubles, &fast));
+    double ratio = time_ratio(runner_new(run_float_text, &checked), runner_new(run_float_text, &fast));
     printf("%-58s n %-6zu %7.2f times one pass\n", text, n, ratio);
-    doubles_call_free(&checked);
+    float_text_free(&checked);
 }
 
 static void doubles_beside_arb(const char *text, arb_formula formula, size_t n) {
-    doubles_call call = doubles_call_new(text, n);
-    beside_arb(text, runner_new(run_in_doubles, &call), formula, (slong)n, PROMISED_BITS);
-    doubles_call_free(&call);
+    float_text call = float_text_new(request_for(text, n, 0, 0));
+    beside_arb(text, runner_new(run_float_text, &call), formula, (slong)n, PROMISED_BITS);
+    float_text_free(&call);
 }
 
 static void digits_beside_arb(const char *text, arb_formula formula, size_t n, size_t bits) {

@@ -72,6 +72,14 @@ timing race_pair(runner ours, runner theirs) {
     return (timing){.ours = runners[0].seconds, .theirs = runners[1].seconds};
 }
 
+timing race_briefly(runner ours, runner theirs) {
+    timing first;
+    first.ours = time_once(&ours);
+    first.theirs = time_once(&theirs);
+    if (first.ours + first.theirs > race_seconds) return first;
+    return race_pair(ours, theirs);
+}
+
 double time_ratio(runner first, runner second) {
     timing times = race_pair(first, second);
     return times.ours / times.theirs;

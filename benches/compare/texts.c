@@ -21,6 +21,12 @@ void print_times(const char *job, size_t n, timing times, const char *yardstick)
            yardstick, 1e3 * times.theirs, times.ours / times.theirs);
 }
 
+static size_t result_len(const fastexp_request *request) {
+    size_t len;
+    check(fastexp_expand_len(&len, request->n, request->columns));
+    return len;
+}
+
 /* ==== Exactly ==== */
 
 exact_text exact_text_new(fastexp_request request) {
@@ -62,14 +68,16 @@ void check_whole_term(const exact_text *call, size_t k, mpz_srcptr expected) {
     check_term(is_right, call->request.text, call->request.first + k);
 }
 
-/* ==== Modulo 998244353 ==== */
+/* ==== Modulo a number ==== */
 
-modular_text modular_text_new(fastexp_request request) {
+modular_text text_modulo(uint64_t modulus, fastexp_request request) {
     modular_text call = {.request = request};
-    call.out = allocate(request.n, sizeof *call.out);
-    check(fastexp_ctx_new(&call.ctx, P30, 0));
+    call.out = allocate(result_len(&request), sizeof *call.out);
+    check(fastexp_ctx_new(&call.ctx, modulus, 0));
     return call;
 }
+
+modular_text modular_text_new(fastexp_request request) { return text_modulo(P30, request); }
 
 void modular_text_free(modular_text *call) {
     fastexp_ctx_free(call->ctx);
@@ -89,4 +97,26 @@ timing race_with_exp(modular_text *call) {
     timing times = race_pair(runner_new(run_modular_text, call), runner_new(run_fastexp, &exponential));
     call_free(&exponential);
     return times;
+}
+
+/* ==== In doubles ==== */
+
+float_text float_text_new(fastexp_request request) {
+    float_text call = {.request = request};
+    call.out = allocate(result_len(&request), sizeof *call.out);
+    check(fastexp_float_ctx_new(&call.ctx, 0));
+    return call;
+}
+
+void float_text_free(float_text *call) {
+    fastexp_float_ctx_free(call->ctx);
+    free(call->out);
+}
+
+void run_float_text(void *state) {
+    const float_text *call = state;
+    fastexp_why why;
+    fastexp_status status =
+        fastexp_expand_f64(call->ctx, call->out, NULL, &call->request, call->inputs, call->input_count, &why);
+    check_formula(status, call->request.text, &why);
 }
