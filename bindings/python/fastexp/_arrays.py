@@ -12,14 +12,17 @@ from numpy.typing import NDArray
 
 from ._exact_array import ExactArray
 from ._numbers import residue, unrounded
-from ._sequences import Length, items
+from ._sequences import Length, has_residues_for, items
 
 Words = NDArray[np.uint64]
 UINT64 = np.dtype(np.uint64)
 INT64 = np.dtype(np.int64)
 FLOAT64 = np.dtype(np.float64)
 COMPLEX128 = np.dtype(np.complex128)
-_REALS = frozenset([int, float])
+_REALS = frozenset([int, float, np.float64])
+_COMPLEXES = _REALS | {complex, np.complex128}
+# A loop is faster than numpy for up to this many terms.
+_MAX_LOOPED = 40
 # Doubles hold every integer up to this size.
 _EXACT_LIMIT = 2**53
 # C reads an array in place only if it is contiguous and aligned.
@@ -53,14 +56,21 @@ def words(series: object, modulus: int, n: Length, max_ndim: int = 1) -> Words:
     """
     if type(series) is ExactArray:
         series = np.asarray(series)
+    elif type(series) is range:
+        series = items(series, n)
     if type(series) is np.ndarray and series.ndim == 1 and _has_c_layout(series):
         if series.dtype is UINT64:
             return series
     elif type(series) is list or type(series) is tuple:
+        if len(series) > _MAX_LOOPED and set(map(type, series)) == {int}:
+            return _words_of_integers(series, modulus)
         try:
             return np.array([index(x) % modulus for x in series], UINT64)
         except TypeError:
             pass  # The general code below reads rows and fractions, or names the bad item.
+    elif has_residues_for(series, modulus):
+        polynomial: Any = series
+        return _words_of_integers(list(map(int, polynomial.coeffs())), modulus)
 
     array = _array(series, n, max_ndim)
     if array.dtype.kind == "O" or array.size == 0:
@@ -73,6 +83,17 @@ def words(series: object, modulus: int, n: Length, max_ndim: int = 1) -> Words:
     if array.dtype.kind == "i":
         return _without_signs(array, modulus)
     raise TypeError(f"coefficients must be integers, not {array.dtype}")
+
+
+def _words_of_integers(integers: Sequence[int], modulus: int) -> Words:
+    """Converts Python's integers, in bulk if they fit 64 bits with a sign."""
+    try:
+        signed = np.fromiter(integers, INT64, len(integers))
+    except OverflowError:
+        return np.array([x % modulus for x in integers], UINT64)
+    if not signed.size:
+        return signed.view(UINT64)
+    return reduced(_without_signs(signed, modulus), modulus)
 
 
 def _without_signs(array: NDArray[Any], modulus: int) -> Words:
@@ -100,8 +121,10 @@ def doubles(series: object, n: Length, max_ndim: int = 1) -> NDArray[Any]:
     if type(series) is np.ndarray and series.ndim == 1 and _has_c_layout(series):
         if series.dtype is FLOAT64 or series.dtype is COMPLEX128:
             return series
-    elif (type(series) is list or type(series) is tuple) and _are_doubles(series):
-        return np.array(series, FLOAT64)
+    elif type(series) is list or type(series) is tuple:
+        plain = _plain_doubles(series)
+        if plain is not None:
+            return plain
 
     array = _array(series, n, max_ndim)
     if array.dtype.kind == "O" or _has_long_integers(array):
@@ -126,14 +149,27 @@ def _unrounded_array(array: NDArray[Any]) -> NDArray[Any]:
     return np.array(values, dtype).reshape(array.shape)
 
 
-def _are_doubles(values: Sequence[Any]) -> bool:
-    """Returns whether the values are plain real numbers that surely fit doubles."""
+def _plain_doubles(values: Sequence[Any]) -> NDArray[Any] | None:
+    """Converts the values in bulk if they are plain numbers that surely fit doubles."""
     types = set(map(type, values))
-    if not types <= _REALS:
-        return False
+    if types <= _REALS:
+        dtype: np.dtype[Any] = FLOAT64
+    elif types <= _COMPLEXES:
+        dtype = COMPLEX128
+    else:
+        return None
+    try:
+        array = np.array(values, dtype)
+    except OverflowError:
+        return None
     if int not in types:
-        return True
-    return bool(min(values) >= -_EXACT_LIMIT and max(values) <= _EXACT_LIMIT)
+        return array
+    # An integer that was rounded has become a double of at least the limit.
+    if len(values) <= _MAX_LOOPED:
+        largest = max(map(abs, array.real.tolist()))
+    else:
+        largest = np.abs(array.real).max()
+    return array if largest < _EXACT_LIMIT else None
 
 
 def _has_long_integers(array: NDArray[Any]) -> bool:

@@ -22,12 +22,13 @@ def within_precision(
     inputs: Mapping[str, Any] | None, compute: Callable[[Mapping[str, Any]], Result]
 ) -> Result:
     """Returns `compute(inputs)`, unless it changes with the terms that a big O hides."""
-    given = inputs or {}
-    result = compute(given)
-    continued = _continued_series(given)
+    if not inputs:
+        return compute({})
+    result = compute(inputs)
+    continued = _continued_series(inputs)
     if not continued:
         return result
-    other_result = compute({**given, **continued})
+    other_result = compute({**inputs, **continued})
     if not _agree(result, other_result):
         cause = f"This needs terms of {' or '.join(continued)} past its prec."
         raise Error(Status.UNDETERMINED, cause)

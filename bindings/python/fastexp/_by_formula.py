@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import operator
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar, cast
 
@@ -10,12 +11,20 @@ from ._integers import Options
 from ._library import Error, Status, length
 from ._numbers import Residue
 from ._sequences import Items, Length, items, radicand, shared_length, valuation
+from ._termwise import Operation
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Coefficients = Iterable[Any]
 Result = TypeVar("Result")
+# These functions work on each term by itself. Each has an operator and a formula.
+_TERMWISE: dict[str, tuple[Operation, str]] = {
+    "add": (operator.add, "a + b"),
+    "sub": (operator.sub, "a - b"),
+    "neg": (operator.neg, "-a"),
+    "scale": (operator.mul, "c*a"),
+}
 
 
 class ConstantTerm(NamedTuple):
@@ -46,6 +55,19 @@ def _truncated(terms: Items, count: int) -> Items:
     return front if len(front) > 1 else [*front, 0, 0]
 
 
+def _read(series: Mapping[str, Coefficients], n: Length) -> tuple[dict[str, Items], int]:
+    """Returns the terms of each series, and n, which by default is the longest length."""
+    if len(series) > 1:
+        n = shared_length(n, *series.values())
+    terms_of = {}
+    longest = 0
+    for key, a in series.items():
+        terms = items(a, n)
+        terms_of[key] = terms
+        longest = max(longest, len(terms))
+    return terms_of, length(n, longest)
+
+
 class ByFormula(abc.ABC, Generic[Result]):
     """The functions on arrays, for a kind of number that can evaluate a formula."""
 
@@ -58,6 +80,12 @@ class ByFormula(abc.ABC, Generic[Result]):
         options: Options,
     ) -> Result:
         """Returns n terms of a formula."""
+
+    @abc.abstractmethod
+    def _combine(
+        self, operation: Operation, series: list[Items], factor: Items, n: int
+    ) -> Result | None:
+        """Returns n terms of a sum or a multiple, or `None` if that needs the formula."""
 
     def _apply(
         self,
@@ -74,42 +102,70 @@ class ByFormula(abc.ABC, Generic[Result]):
         The `series` are cut to n terms, and give n its default. The `whole_inputs` are
         passed as they are.
         """
-        if len(series) > 1:
-            n = shared_length(n, *series.values())
-        terms_of = {key: items(a, n) for key, a in series.items()}
-        longest = max(map(len, terms_of.values()), default=0)
-        count = length(n, longest)
+        terms_of, count = _read(series, n)
         if constant and count:
             constant.check(name, terms_of[constant.series])
+        return self._apply_to_terms(name, text, count, options, terms_of, **whole_inputs)
 
-        inputs = {key: _truncated(terms, count) for key, terms in terms_of.items()}
+    def _apply_to_terms(
+        self,
+        name: str,
+        text: str,
+        n: int,
+        options: Options,
+        series: Mapping[str, Items],
+        **whole_inputs: object,
+    ) -> Result:
+        """Does what `_apply` does, for series that have been read and checked."""
+        inputs: dict[str, object] = {key: _truncated(a, n) for key, a in series.items()}
+        inputs.update(whole_inputs)
         try:
-            return self._evaluate(text, count, {**inputs, **whole_inputs}, options)
+            return self._evaluate(text, n, inputs, options)
         except Error as error:
             # The caller has not written the text, so the message leaves it out.
             raise Error(error.status, f"In {name}: {error.cause}") from None
+
+    def _apply_termwise(
+        self,
+        name: str,
+        n: Length,
+        options: Options,
+        series: Mapping[str, Coefficients],
+        factor: Items,
+    ) -> Result:
+        """Computes a function of `_TERMWISE`. The `factor` holds one number or none."""
+        operation, text = _TERMWISE[name]
+        terms_of, count = _read(series, n)
+        # Only the library can limit its memory and report its progress.
+        if not options:
+            fronts = [a if len(a) <= count else a[:count] for a in terms_of.values()]
+            result = self._combine(operation, fronts, factor, count)
+            if result is not None:
+                return result
+        factors = {"c": factor} if len(factor) else {}
+        return self._apply_to_terms(name, text, count, options, terms_of, **factors)
 
     def add(
         self, a: Coefficients, b: Coefficients, n: Length = None, **options: Unpack[Options]
     ) -> Result:
         """a + b."""
-        return self._apply("add", "a + b", n, options, {"a": a, "b": b})
+        return self._apply_termwise("add", n, options, {"a": a, "b": b}, [])
 
     def sub(
         self, a: Coefficients, b: Coefficients, n: Length = None, **options: Unpack[Options]
     ) -> Result:
         """a - b."""
-        return self._apply("sub", "a - b", n, options, {"a": a, "b": b})
+        return self._apply_termwise("sub", n, options, {"a": a, "b": b}, [])
 
     def neg(self, a: Coefficients, n: Length = None, **options: Unpack[Options]) -> Result:
         """-a."""
-        return self._apply("neg", "-a", n, options, {"a": a})
+        return self._apply_termwise("neg", n, options, {"a": a}, [])
 
     def scale(
         self, a: Coefficients, c: object, n: Length = None, **options: Unpack[Options]
     ) -> Result:
         """a times the number c."""
-        return self._apply("scale", "c*a", n, options, {"a": a}, c=[c])
+        return self._apply_termwise("scale", n, options, {"a": a}, items([c], None))
 
     def exp_expinv(
         self, h: Coefficients, n: Length = None, **options: Unpack[Options]

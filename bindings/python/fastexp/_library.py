@@ -116,7 +116,7 @@ def integer(value: SupportsIndex, name: str) -> int:
 
 def word(value: SupportsIndex, name: str) -> int:
     """Returns an argument as an `int` that fits an unsigned 64-bit word."""
-    number = integer(value, name)
+    number = value if type(value) is int else integer(value, name)
     if number < 0:
         raise ValueError(f"{name} must not be negative")
     if number >= 2**64:
@@ -126,7 +126,9 @@ def word(value: SupportsIndex, name: str) -> int:
 
 def length(n: SupportsIndex | None, default: int) -> int:
     """Returns the number of coefficients to compute: `n`, or else the `default`."""
-    count = default if n is None else integer(n, "n")
+    if n is None:
+        n = default
+    count = n if type(n) is int else integer(n, "n")
     if count < 0:
         raise ValueError("n must not be negative")
     if count > MAX_LEN:

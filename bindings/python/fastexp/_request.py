@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
 from typing import Any, SupportsIndex, TypedDict, TypeVar
 
 import numpy as np
 
-from ._inputs import NamedInputs
+from ._inputs import NamedInputs, c_name
 from ._library import Error, check, exception, ffi, length, lib, text, word
 from ._series import Series
 from ._watch import Progress, watched
@@ -18,6 +17,7 @@ Terms = TypeVar("Terms", bound=Any)
 Item = TypeVar("Item")
 # `fastexp_variables` writes at most this many bytes more than the text and the field have.
 _VARIABLES_MARGIN = 8
+_REQUEST_BYTES = ffi.sizeof("fastexp_request")
 
 
 class Keywords(TypedDict, total=False):
@@ -41,6 +41,8 @@ class Keywords(TypedDict, total=False):
 
 def _written(value: Any, separator: str) -> str:  # noqa: ANN401
     """Returns a value as text, with the `separator` between the parts of a list."""
+    if type(value) is str:
+        return value
     # The text of numpy's polynomials lacks digits, and that of a residue lacks the modulus.
     is_numpy_polynomial = isinstance(value, np.poly1d) or hasattr(value, "mapparms")
     if is_numpy_polynomial or hasattr(value, "modulus"):
@@ -65,17 +67,7 @@ def _with_all_digits(value: Any) -> object:  # noqa: ANN401
 
 def _c_text(string: str) -> bytes:
     """Encodes a string for C. A zero byte is replaced, since it would end the text."""
-    return string.replace("\0", "\ufffd").encode(errors="replace")
-
-
-def _c_names(names: Iterable[object]) -> list[object]:
-    """Returns the names of inputs as C strings."""
-    c_names = []
-    for name in names:
-        if not isinstance(name, str) or not name.isidentifier():
-            raise ValueError(f"the name of an input must be an identifier, not {name!r}")
-        c_names.append(ffi.new("char[]", name.encode()))
-    return c_names
+    return string.replace("\0", "\ufffd").encode("utf-8", "replace")
 
 
 def _characters_before(data: bytes, offset: int) -> int:
@@ -86,39 +78,55 @@ def _characters_before(data: bytes, offset: int) -> int:
 class Request:
     """A text with its options. With `has_powers` it may have poles and branch points."""
 
+    # These defaults spare a short call the work on what it does not ask for.
+    definitions = ""
+    """Further lines of the text, which the caller has not written."""
+    first = 0
+    columns = 0
+    variables = ""
+    at = ""
+    flags = 0
+    progress: Progress | None = None
+    _input_names: Iterable[str] = ()
+    """The names of the inputs in the latest `run`."""
+    _powers = ffi.NULL
+
     def __init__(
         self, formula: object, n: SupportsIndex, keywords: Keywords, *, has_powers: bool
     ) -> None:
+        self.formula = _written(formula, "; ") or str(formula)
+        self.n = length(n, 0)
+        self.size = self.n
+        """How many numbers the result has."""
+        self.shape: tuple[int, ...] = (self.n,)
+        if keywords:
+            self._read(keywords)
+        if has_powers:
+            self._powers = ffi.new("fastexp_powers *", {"start": 0, "root": 1})
+
+    def _read(self, keywords: Keywords) -> None:
+        """Replaces the defaults by the caller's keywords."""
         for name in keywords:
             if name not in Keywords.__annotations__:
                 raise TypeError(f"got an unexpected keyword argument {name!r}")
-        self.formula = _written(formula, "; ") or str(formula)
-        self.definitions = ""
-        """Further lines of the text, which the caller has not written."""
-        self.n = length(n, 0)
-        self.first = word(keywords.get("first", 0), "first")
-        self.columns = word(keywords.get("columns") or 0, "columns")
-        self.variables = _written(keywords.get("variables"), ",")
-        self.at = _written(keywords.get("at"), "")
-        self.progress = keywords.get("progress")
-
-        self.flags = 0
+        if "first" in keywords:
+            self.first = word(keywords["first"], "first")
+        if "variables" in keywords:
+            self.variables = _written(keywords["variables"], ",")
+        if "at" in keywords:
+            self.at = _written(keywords["at"], "")
         if keywords.get("egf"):
             self.flags |= lib.FASTEXP_FORMULA_EGF
         if keywords.get("fast"):
             self.flags |= lib.FASTEXP_FORMULA_FAST
+        self.progress = keywords.get("progress")
 
-        self.shape = (self.n, self.columns) if self.columns else (self.n,)
-        size = ffi.new("size_t *")
-        check(lib.fastexp_expand_len(size, self.n, self.columns))
-        self.size: int = size[0]
-        """How many numbers the result has."""
-
-        self._input_names: list[str] = []
-        """The names of the inputs in the latest `run`."""
-        self._powers = ffi.NULL
-        if has_powers:
-            self._powers = ffi.new("fastexp_powers *", {"start": 0, "root": 1})
+        self.columns = word(keywords.get("columns") or 0, "columns")
+        if self.columns:
+            size = ffi.new("size_t *")
+            check(lib.fastexp_expand_len(size, self.n, self.columns))
+            self.size = size[0]
+            self.shape = (self.n, self.columns)
 
     def run(
         self,
@@ -131,17 +139,10 @@ class Request:
 
         The `first_arguments` are all that come before `powers`.
         """
-        self._input_names = list(inputs.fields)
-        names = _c_names(self._input_names)
-        structs = [
-            {"name": name, **fields} for name, fields in zip(names, inputs.fields.values())
-        ]
-        named = ffi.new(f"{inputs.struct}[]", structs)
-
-        def call(request: object, why: object) -> int:
-            return function(*first_arguments, self._powers, request, named, len(names), why)
-
-        self._call(call, watch)
+        self._input_names = inputs.names
+        count = len(inputs.structs)
+        named = ffi.new(inputs.array_type, inputs.structs) if count else ffi.NULL
+        self._call(function, [*first_arguments, self._powers], named, count, watch)
 
     def run_watched(
         self,
@@ -157,29 +158,34 @@ class Request:
         watched(work, self.size, self.progress)
 
     def _call(
-        self, call: Callable[[object, object], int], watch: object = ffi.NULL
+        self,
+        function: Callable[..., int],
+        first_arguments: Sequence[object],
+        inputs: object,
+        input_count: int,
+        watch: object = ffi.NULL,
     ) -> None:
-        """Gives `call` a `fastexp_request` and a `fastexp_why`, and raises its refusal."""
+        """Calls a C function that ends with a request, inputs and a `fastexp_why`."""
         data = _c_text(self.formula + self.definitions)
+        request = ffi.new("fastexp_request *")
+        request.size = _REQUEST_BYTES
+        request.n = self.n
+        request.columns = self.columns
+        request.first = self.first
+        request.flags = self.flags
+        request.watch = watch
         # A field does not keep its string alive, so each string needs a variable.
         c_text = ffi.new("char[]", data)
-        c_variables = ffi.new("char[]", _c_text(self.variables))
-        c_at = ffi.new("char[]", _c_text(self.at))
-        fields = {
-            "size": ffi.sizeof("fastexp_request"),
-            "text": c_text,
-            "n": self.n,
-            "columns": self.columns,
-            "first": self.first,
-            "variables": c_variables,
-            "at": c_at,
-            "flags": self.flags,
-            "watch": watch,
-        }
-        request = ffi.new("fastexp_request *", fields)
+        request.text = c_text
+        if self.variables:
+            c_variables = ffi.new("char[]", _c_text(self.variables))
+            request.variables = c_variables
+        if self.at:
+            c_at = ffi.new("char[]", _c_text(self.at))
+            request.at = c_at
         why = ffi.new("fastexp_why *")
 
-        status = call(request, why)
+        status = function(*first_arguments, request, inputs, input_count, why)
         if status:
             start = _characters_before(data, why.start)
             stop = _characters_before(data, why.end)
@@ -191,13 +197,9 @@ class Request:
         """Asks the library which variables it reads the text with."""
         size = len(_c_text(self.formula + self.variables)) + _VARIABLES_MARGIN
         out = ffi.new("char[]", size)
-        names = _c_names(input_names)
+        names = list(map(c_name, input_names))
         pointers = ffi.new("char *[]", names)
-
-        def call(request: object, why: object) -> int:
-            return int(lib.fastexp_variables(out, size, request, pointers, len(names), why))
-
-        self._call(call)
+        self._call(lib.fastexp_variables, [out, size], pointers, len(names))
         return text(out).split(",")
 
     def rows(self, numbers: list[Item]) -> list[Any]:
@@ -210,7 +212,6 @@ class Request:
     def series(self, terms: Terms) -> Series[Terms]:
         """Returns the terms with the powers that the latest `run` has found."""
         start = self._powers.start + self.first
-        root = self._powers.root
-        powers = [Fraction(start + k, root) for k in range(self.n + 1)]
+        numerators = range(start, start + self.n)
         variables = self.variable_names(self._input_names)
-        return Series(terms, powers, variables, self.at)
+        return Series(terms, numerators, self._powers.root, variables, self.at)

@@ -6,7 +6,9 @@ They are known by their protocols, so that none of the packages is imported.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set, Sized
-from itertools import chain, islice
+from fractions import Fraction
+from itertools import chain, islice, repeat
+from operator import is_
 from typing import Any, SupportsIndex, Union
 
 import numpy as np
@@ -17,6 +19,7 @@ from ._numbers import Residue
 
 Length = Union[SupportsIndex, None]
 Items = Union[list[Any], NDArray[Any]]
+_PLAIN_NUMBERS = frozenset([int, float, complex, Fraction, np.float64, np.complex128])
 
 
 def is_row(item: object) -> bool:
@@ -35,8 +38,12 @@ def items(series: object, n: Length, max_ndim: int = 1) -> Items:
     """Returns the coefficients, lowest first.
 
     Only `n` are taken from an iterable that may be endless. If `max_ndim` is 2, the series
-    may be a batch, with rows of coefficients.
+    may be a batch, with rows of coefficients. The result may be the caller's own series.
     """
+    if type(series) is list and _PLAIN_NUMBERS.issuperset(map(type, series)):
+        return series
+    if type(series) is np.ndarray and series.ndim == 1:
+        return series
     if n is not None:
         _check_known(series, length(n, 0))
     series = _of_polynomial(series)
@@ -59,7 +66,7 @@ def items(series: object, n: Length, max_ndim: int = 1) -> Items:
         values = list(all_items)
     else:
         values = list(islice(all_items, length(n, 0)))
-    if any(x is np.ma.masked for x in values):
+    if any(map(is_, values, repeat(np.ma.masked))):
         raise ValueError("a series cannot have masked coefficients: fill them first")
     return values
 
@@ -123,8 +130,16 @@ def known_terms(series: object) -> int | None:
 
     Anything else has no big O, and gives `None`.
     """
+    if type(series) is list:
+        return None
     is_truncated = type(series).__name__.endswith("_series")
     return getattr(series, "prec", None) if is_truncated else None
+
+
+def has_residues_for(series: Any, modulus: int) -> bool:  # noqa: ANN401
+    """Returns whether python-flint holds the series modulo a multiple of `modulus`."""
+    is_modular = type(series).__name__ in ("nmod_poly", "fmpz_mod_poly")
+    return is_modular and int(series.modulus()) % modulus == 0
 
 
 def _check_known(series: object, count: int) -> None:
@@ -139,8 +154,11 @@ def shared_length(n: Length, *series: object) -> Length:
     """Returns `n`. Without an `n`, a result ends at the first big O of its inputs."""
     if n is not None:
         return n
-    counts = [known for known in map(known_terms, series) if known is not None]
-    return min(counts, default=None)
+    least = None
+    for known in map(known_terms, series):
+        if known is not None and (least is None or known < least):
+            least = known
+    return least
 
 
 def _of_polynomial(series: Any) -> object:  # noqa: ANN401
@@ -186,5 +204,8 @@ def _of_flint(polynomial: Any) -> object:  # noqa: ANN401
         raise TypeError("a series must be a polynomial in one variable")
     values = polynomial.coeffs()
     if hasattr(polynomial, "modulus"):
-        return [Residue(int(x), int(polynomial.modulus())) for x in values]
+        modulus = int(polynomial.modulus())
+        return [Residue(int(x), modulus) for x in values]
+    if type(polynomial).__name__ in ("fmpz_poly", "fmpz_series"):
+        return list(map(int, values))
     return values

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from ._library import lib
@@ -27,12 +28,13 @@ class Series(Generic[Terms]):
     SymPy reads its `str`, and a notebook shows it as a formula."""
 
     def __init__(
-        self, terms: Terms, powers: list[Fraction], variables: list[str], at: str
+        self, terms: Terms, numerators: range, root: int, variables: list[str], at: str
     ) -> None:
-        """The last of the `powers` is the first that is left out."""
+        """The powers of the terms are the `numerators` over the `root`."""
         self.terms = terms
-        self.powers = powers[:-1]
-        self._end = powers[-1]
+        self._numerators = numerators
+        self._root = root
+        self._end = Fraction(numerators.stop, root)
         self.variables = variables
         """The name of the variable, and with columns the name of the second one."""
 
@@ -42,6 +44,11 @@ class Series(Generic[Terms]):
             self._at = "-oo" if infinity_sign < 0 else "oo"
         else:
             self._at = at.strip() or "0"
+
+    @cached_property
+    def powers(self) -> list[Fraction]:
+        """The power that each term belongs to."""
+        return [Fraction(numerator, self._root) for numerator in self._numerators]
 
     def _monomial(self, exponent: Fraction) -> str:
         """Writes a power of x - a, or at infinity of 1/x."""

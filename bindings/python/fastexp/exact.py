@@ -15,22 +15,24 @@ Each function also takes these keywords:
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex, Union, cast
+from typing import TYPE_CHECKING, Any, SupportsIndex, Union
 
-from . import _integers
+import numpy as np
+
+from . import _integers, _termwise
 from ._big_o import within_precision
 from ._by_formula import ByFormula, ConstantTerm
+from ._fractions import Exact, as_fractions, quotients
 from ._inputs import fraction_inputs
 from ._integers import Options
 from ._library import ffi, length, lib
 from ._limbs import unpack
 from ._numbers import ratio
 from ._request import Keywords, Request
-from ._sequences import Length, items, product_length, shared_length
+from ._sequences import Items, Length, items, product_length, shared_length
 from ._series import Series
 
 if TYPE_CHECKING:
@@ -72,26 +74,8 @@ __all__ = [
     "tanh",
 ]
 
-Exact = Union[int, Fraction]
 Integers = Iterable[SupportsIndex]
 Rationals = Iterable[Union[SupportsIndex, Fraction]]
-
-
-class _Coprime(NamedTuple):
-    """A rational in lowest terms, which `Fraction` copies without seeking a gcd."""
-
-    numerator: int
-    denominator: int
-
-
-numbers.Rational.register(_Coprime)
-
-
-def _exact(numerator: int, denominator: int) -> Exact:
-    """Returns a fraction in lowest terms as an `int` if it is whole."""
-    if denominator == 1:
-        return numerator
-    return Fraction(cast(Fraction, _Coprime(numerator, denominator)))
 
 
 class _Rationals(ByFormula[list[Exact]]):
@@ -104,7 +88,14 @@ class _Rationals(ByFormula[list[Exact]]):
         inputs: Mapping[str, object],
         options: Options,
     ) -> list[Exact]:
-        return formula(text, n, inputs=inputs, **options)
+        if options:
+            return formula(text, n, inputs=inputs, **options)
+        return _run(Request(text, n, {}, has_powers=False), 1, 0, inputs)
+
+    def _combine(
+        self, operation: _termwise.Operation, series: list[Items], factor: Items, n: int
+    ) -> list[Exact]:
+        return _termwise.of_rationals(operation, series, factor, n)
 
 
 _shared = _Rationals()
@@ -181,14 +172,16 @@ def _run(
     named = fraction_inputs(inputs)
 
     def work(context: object) -> list[Exact]:
-        numerator_slot = ffi.new("fastexp_ints **")
-        denominator_slot = ffi.new("fastexp_ints **")
-        request.run(
-            lib.fastexp_expand_int, [context, numerator_slot, denominator_slot], named
-        )
-        numerators = unpack(numerator_slot[0])
-        denominators = unpack(denominator_slot[0])
-        return list(map(_exact, numerators, denominators))
+        # The library stores the numerators in the first slot, and the denominators next.
+        slots = ffi.new("fastexp_ints *[2]")
+        try:
+            request.run(lib.fastexp_expand_int, [context, slots, slots + 1], named)
+            numerators = unpack(slots[0], request.size)
+            denominators = unpack(slots[1], request.size)
+        finally:
+            lib.fastexp_ints_free(slots[0])
+            lib.fastexp_ints_free(slots[1])
+        return quotients(numerators, denominators)
 
     terms = _integers.in_a_context(
         work, request.size, threads, memory_limit, request.progress
@@ -208,7 +201,9 @@ def mul(
     a_terms = items(a, n)
     b_terms = items(b, n)
     count = length(n, product_length(a_terms, b_terms))
-    return _shared._apply("mul", "a*b", count, options, {"a": a_terms, "b": b_terms})
+    return _shared._apply_to_terms(
+        "mul", "a*b", count, options, {"a": a_terms, "b": b_terms}
+    )
 
 
 def inv(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Exact]:
@@ -283,7 +278,7 @@ def exp(h: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Frac
     """
     constant = ConstantTerm("h", must_be="0")
     terms = _shared._apply("exp", "exp(h)", n, options, {"h": h}, constant)
-    return list(map(Fraction, terms))
+    return as_fractions(terms)
 
 
 def log(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Fraction]:
@@ -294,20 +289,22 @@ def log(a: Rationals, n: Length = None, **options: Unpack[Options]) -> list[Frac
     """
     constant = ConstantTerm("a", must_be="1")
     terms = _shared._apply("log", "log(a)", n, options, {"a": a}, constant)
-    return list(map(Fraction, terms))
+    return as_fractions(terms)
 
 
 def _on_integers(
     function: Callable[..., int], series: Integers, n: Length, options: Options
 ) -> list[int]:
-    values = [_integer(x) for x in items(series, n)]
+    terms = items(series, n)
+    is_integer_array = isinstance(terms, np.ndarray) and terms.dtype.kind in "iu"
+    values = np.asarray(terms).tolist() if is_integer_array else list(terms)
+    if set(map(type, values)) != {int}:
+        values = list(map(_integer, values))
     count = length(n, len(values))
     return _integers.call(function, values[:count], count, options)
 
 
 def _integer(x: object) -> int:
-    if type(x) is int:
-        return x
     numerator, denominator = ratio(x)
     if denominator != 1:
         kind = type(x).__name__

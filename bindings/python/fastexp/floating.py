@@ -22,6 +22,7 @@ from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, Union
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from . import _termwise
 from ._arrays import COMPLEX128, FLOAT64, doubles, is_complex, rounded
 from ._big_o import within_precision
 from ._by_formula import ByFormula, ConstantTerm
@@ -30,7 +31,7 @@ from ._inputs import NamedInputs, array_inputs, fraction_inputs
 from ._integers import Options
 from ._library import Error, Status, check, ffi, length, lib, word
 from ._request import Keywords, Request
-from ._sequences import Length, as_series, product_length, shared_length
+from ._sequences import Items, Length, as_series, product_length, shared_length
 from ._series import Series
 
 if TYPE_CHECKING:
@@ -247,6 +248,13 @@ class Context(Handle, ByFormula[Doubles]):
         if options:
             raise TypeError(f"only exact functions take {', '.join(options)}")
         return self.formula(text, n, inputs=inputs, fast=self.fast)
+
+    def _combine(
+        self, operation: _termwise.Operation, series: list[Items], factor: Items, n: int
+    ) -> Doubles | None:
+        if self._is_closed:
+            raise ValueError("the context is closed")
+        return _termwise.of_doubles(operation, series, factor, n)
 
     def formula(
         self,

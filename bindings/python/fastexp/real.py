@@ -6,12 +6,11 @@
 
 from __future__ import annotations
 
-import decimal
-from collections.abc import Iterable, Mapping
-from decimal import Decimal
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from ._big_o import within_precision
+from ._decimals import decimals
 from ._inputs import fraction_inputs
 from ._integers import in_a_context
 from ._library import ffi, lib, word
@@ -24,9 +23,6 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 __all__ = ["expand", "formula"]
-
-# A power of two gets this many more digits than the result, so its rounding does not show.
-_GUARD_DIGITS = 25
 
 
 def formula(
@@ -95,43 +91,21 @@ def _evaluate(
     bits = lib.fastexp_expand_bits(digit_count)
     if is_complex:
         request.flags |= lib.FASTEXP_FORMULA_COMPLEX
-    parts = 2 if is_complex else 1
-    exponents = ffi.new("int64_t[]", parts * request.size)
+    count = 2 * request.size if is_complex else request.size
+    exponents = ffi.new("int64_t[]", count)
 
     def work(context: object) -> list[int]:
         slot = ffi.new("fastexp_ints **")
-        request.run(lib.fastexp_expand_real, [context, slot, exponents, bits], named)
-        return unpack(slot[0])
+        try:
+            request.run(lib.fastexp_expand_real, [context, slot, exponents, bits], named)
+            return unpack(slot[0], count)
+        finally:
+            lib.fastexp_ints_free(slot[0])
 
     mantissas = in_a_context(work, request.size, threads, memory_limit, request.progress)
-    numbers = _decimals(mantissas, exponents, digit_count)
+    numbers = decimals(mantissas, exponents, digit_count)
     if not is_complex:
         return request.rows(numbers)
     real_parts = numbers[0::2]
     imaginary_parts = numbers[1::2]
     return request.rows(list(zip(real_parts, imaginary_parts)))
-
-
-def _decimals(mantissas: list[int], exponents: Iterable[int], digits: int) -> list[Decimal]:
-    """Rounds each mantissa times 2**exponent to so many digits."""
-    final = _decimal_context(digits)
-    guarded = _decimal_context(digits + _GUARD_DIGITS)
-    numbers = []
-    for mantissa, exponent in zip(mantissas, exponents):
-        if mantissa:
-            scale = guarded.power(2, exponent)
-            numbers.append(final.multiply(Decimal(mantissa), scale))
-        else:
-            numbers.append(Decimal(0))
-    return numbers
-
-
-def _decimal_context(digits: int) -> decimal.Context:
-    """Returns a context with the widest range, which raises beyond it."""
-    return decimal.Context(
-        prec=digits,
-        rounding=decimal.ROUND_HALF_EVEN,
-        Emin=decimal.MIN_EMIN,
-        Emax=decimal.MAX_EMAX,
-        traps=[decimal.Overflow, decimal.Underflow],
-    )
