@@ -351,10 +351,25 @@ class Context(Handle, ByFormula[Doubles]):
         count = length(n, array.shape[-1])
         if array.ndim == 1:
             return self._run("exp", count, [array])
+        if array.dtype == FLOAT64 and len(array):
+            return self._exp_of_real_rows(array, count)
         dtype = COMPLEX128 if is_complex(array) else FLOAT64
         out = np.empty((len(array), count), dtype)
         for result, row in zip(out, array):
             result[:] = self._run("exp", count, [row])
+        return out
+
+    def _exp_of_real_rows(self, rows: Doubles, n: int) -> Doubles:
+        """Computes the exponentials of all rows of a real matrix in one call."""
+        row_count, row_length = rows.shape
+        out = np.empty((row_count, n), FLOAT64)
+        context = self._native or self._reopen()
+        results = _pointer(_DOUBLES, out)
+        terms = _pointer(_DOUBLES, rows)
+        status = lib.fastexp_exp_batch_f64(
+            context, results, n, terms, row_length, row_count
+        )
+        check(status, lib.fastexp_float_ctx_why, context)
         return out
 
     def exp_ln(self, h: Coefficients, n: Length = None) -> Doubles:

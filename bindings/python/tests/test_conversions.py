@@ -211,3 +211,33 @@ def test_long_integers_among_doubles_are_not_rounded(filler, n):
         difference = floating.sub([filler] * n + [x], [0] * n + [float(x)])
         expected = [filler] * n + [x - int(float(x))]
         np.testing.assert_allclose(difference, expected, rtol=1e-10)
+
+
+def exp_of_fractions(h, n):
+    """Returns exp(h - h[0]) by the recurrence from f' = h'f."""
+    h = fitted(list(map(Fraction, h)), n)
+    f = [Fraction(1)]
+    for k in range(1, n):
+        f.append(sum(j * h[j] * f[k - j] for j in range(1, k + 1)) / k)
+    return f[:n]
+
+
+@pytest.mark.parametrize(("row_length", "n"), [(16, 16), (3, 20), (9, 4), (5, 0), (0, 2)])
+def test_a_batch_of_real_rows(row_length, n):
+    h = np.random.default_rng(1).normal(size=(row_length, 37)).T
+    result = floating.exp(h, n)
+    assert result.shape == (37, n)
+    for ours, row in zip(result, h):
+        constant = math.exp(row[0]) if row_length else 1
+        theirs = [constant * float(x) for x in exp_of_fractions(row, n)]
+        np.testing.assert_allclose(ours, theirs, rtol=1e-10)
+
+
+def test_a_batch_settles_terms_that_cancel_and_refuses_a_bad_row():
+    h = np.tile([0, 0.1, -0.005], (20, 1))
+    theirs = list(map(float, exp_of_fractions(h[0], 3)))
+    np.testing.assert_allclose(floating.exp(h), [theirs] * 20, rtol=1e-10)
+    h[13, 1] = math.nan
+    with pytest.raises(fastexp.Error) as caught:
+        floating.exp(h)
+    assert caught.value.status == fastexp.Status.NOT_FINITE
