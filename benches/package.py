@@ -3,9 +3,12 @@
 pip install . python-flint sympy && python benches/package.py
 """
 
+from __future__ import annotations
+
 import functools
 import importlib
 import math
+import random
 import statistics
 import timeit
 from collections.abc import Callable
@@ -14,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import fastexp
-from fastexp._library import ffi, lib
+from fastexp._library import check, ffi, lib
 
 # These packages lack complete type hints, so they are imported past the type checker.
 flint = importlib.import_module("flint")
@@ -23,6 +26,7 @@ rs_exp = importlib.import_module("sympy.polys.ring_series").rs_exp
 
 P = 998244353
 N = 1 << 16
+LONG = 10**5
 # A short call is repeated for this long, so that the clock resolves it.
 MIN_SECONDS = 0.002
 
@@ -58,6 +62,17 @@ def panjer(h: NDArray[np.float64]) -> NDArray[np.float64]:
     for k in range(1, n):
         f[k] = f[:k] @ backwards[n - 1 - k : n - 1] / k
     return f
+
+
+def exp_across_rows(h: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Returns exp of each row by Panjer's recursion, which takes all rows at each step."""
+    n = h.shape[1]
+    weighted = (np.arange(n) * h).T.copy()
+    f = np.empty_like(weighted)
+    f[0] = np.exp(h[:, 0])
+    for k in range(1, n):
+        f[k] = np.einsum("ij,ij->j", f[:k], weighted[k:0:-1]) / k
+    return f.T
 
 
 def connected_graphs(n: int) -> list[int]:
@@ -113,6 +128,110 @@ def compare_with_flint(ctx: fastexp.Context) -> None:
     print(f"inv at 2^16 modulo {P}: {times:.1f} times as fast as python-flint")
 
 
+def compare_integer_products() -> None:
+    generator = random.Random(1)
+    a = [generator.randrange(-1000, 1000) for _ in range(LONG)]
+    b = a[::-1]
+
+    def theirs() -> list[int]:
+        product = flint.fmpz_poly(a) * flint.fmpz_poly(b)
+        return list(map(int, product.coeffs()))
+
+    times = speedup(theirs, lambda: fastexp.exact.mul(a, b), rounds=7)
+    print(f"exact mul of lists of 10^5 integers: {times:.1f} times as fast as python-flint")
+
+
+def compare_sums() -> None:
+    x = np.random.default_rng(1).normal(size=LONG)
+    y = x[::-1].copy()
+    a = (1000 * x).astype(int).tolist()
+    b = a[::-1]
+    exact = fastexp.exact
+    floating = fastexp.floating
+    comprehensions: dict[str, tuple[Call, Call]] = {
+        "add": (lambda: [p + q for p, q in zip(a, b)], lambda: exact.add(a, b)),
+        "sub": (lambda: [p - q for p, q in zip(a, b)], lambda: exact.sub(a, b)),
+        "neg": (lambda: [-p for p in a], lambda: exact.neg(a)),
+        "scale": (lambda: [3 * p for p in a], lambda: exact.scale(a, 3)),
+    }
+    for name, (theirs, ours) in comprehensions.items():
+        times = speedup(theirs, ours, rounds=11)
+        print(f"exact {name}, 10^5 terms: {times:.2f} times as fast as a comprehension")
+    ufuncs: dict[str, tuple[Call, Call]] = {
+        "add": (lambda: x + y, lambda: floating.add(x, y)),
+        "sub": (lambda: x - y, lambda: floating.sub(x, y)),
+        "neg": (lambda: -x, lambda: floating.neg(x)),
+        "scale": (lambda: 0.3 * x, lambda: floating.scale(x, 0.3)),
+    }
+    for name, (theirs, ours) in ufuncs.items():
+        times = speedup(theirs, ours, rounds=51)
+        print(f"floating {name}, 10^5 terms: {times:.2f} times as fast as numpy")
+
+
+def compare_batches() -> None:
+    generator = np.random.default_rng(1)
+    batches = {
+        "positive": generator.random((2000, 16)),
+        "signed": generator.normal(size=(2000, 16)),
+    }
+    for name, h in batches.items():
+        theirs = functools.partial(exp_across_rows, h)
+        ours = functools.partial(fastexp.floating.exp, h)
+        times = speedup(theirs, ours, rounds=21)
+        print(f"exp of 2000 {name} rows of 16 terms: {times:.2f} times as fast as numpy")
+
+
+def formula_in_c(text: str, n: int, digits: int | None) -> Call:
+    """Returns the bare C call for a formula, on a context that it keeps."""
+    slot = ffi.new("fastexp_int_ctx **")
+    check(lib.fastexp_int_ctx_new(slot))
+    context = ffi.gc(slot[0], lib.fastexp_int_ctx_free)
+    c_text = ffi.new("char[]", text.encode())
+    request = ffi.new("fastexp_request *", {"size": ffi.sizeof("fastexp_request"), "n": n})
+    results = ffi.new("fastexp_ints *[2]")
+    if digits is None:
+        function = lib.fastexp_expand_int
+        outputs = [results, results + 1]
+    else:
+        function = lib.fastexp_expand_real
+        outputs = [results, ffi.new("int64_t[]", n), lib.fastexp_expand_bits(digits)]
+
+    def call() -> None:
+        request.text = c_text
+        check(function(context, *outputs, ffi.NULL, request, ffi.NULL, 0, ffi.NULL))
+        lib.fastexp_ints_free(results[0])
+        lib.fastexp_ints_free(results[1])
+
+    return call
+
+
+def extra_seconds(bare: Call, ours: Call, rounds: int) -> float:
+    """Returns our best time less the bare call's, from rounds in which both take turns."""
+    bare_times = []
+    our_times = []
+    repeats = repeats_for(timeit.Timer(ours))
+    for _ in range(rounds):
+        bare_times.append(timeit.timeit(bare, number=repeats))
+        our_times.append(timeit.timeit(ours, number=repeats))
+    return (min(our_times) - min(bare_times)) / repeats
+
+
+def compare_formulas_with_c() -> None:
+    short = "exp(x)"
+    bare = formula_in_c(short, 8, None)
+    extra = extra_seconds(bare, lambda: fastexp.exact.formula(short, 8), rounds=101)
+    print(f"exact {short}, 8 terms: {1e6 * extra:.0f} µs over the C call")
+
+    bare = formula_in_c(short, 8, 50)
+    extra = extra_seconds(bare, lambda: fastexp.real.formula(short, 8, 50), rounds=101)
+    print(f"real {short}, 8 terms of 50 digits: {1e6 * extra:.0f} µs over the C call")
+
+    eisenstein = "1+240*sum(k>=1,sigma(k,3)*x^k)"
+    bare = formula_in_c(eisenstein, LONG, None)
+    times = speedup(bare, lambda: fastexp.exact.formula(eisenstein, LONG), rounds=11)
+    print(f"10^5 terms of an Eisenstein series: {times:.2f} times as fast as the C call")
+
+
 def compare_with_sympy() -> None:
     n = 200
     _, x = sympy.ring("x", sympy.QQ)
@@ -143,6 +262,10 @@ def main() -> None:
     compare_with_c(ctx)
     compare_tiny_calls(ctx)
     compare_with_flint(ctx)
+    compare_integer_products()
+    compare_sums()
+    compare_batches()
+    compare_formulas_with_c()
     compare_with_sympy()
     compare_with_panjer()
     compare_graph_counts()
