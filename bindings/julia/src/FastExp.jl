@@ -23,7 +23,10 @@ const MAX_LEN = 268435456
 
 # The statuses of `fastexp.h` that this package names.
 const OK = Int32(0)
+const ERR_CONSTANT_TERM = Int32(4)
+const ERR_NOT_INVERTIBLE = Int32(5)
 const ERR_TOO_LONG = Int32(6)
+const ERR_NOT_FINITE = Int32(9)
 
 const Integers = AbstractVector{<:Integer}
 
@@ -206,8 +209,8 @@ function map_terms(f::Function, ::Type{T}, a::AbstractArray{<:Any,N})::Array{T,N
     return out
 end
 
-"Returns a series as a `Vector{T}`, and copies it only if it is none."
-as_array(::Type{T}, a::AbstractVector) where {T} = a isa Vector{T} ? a : map_terms(identity, T, a)
+"Returns a series or a batch as an `Array{T}`, and copies it only if it is none."
+as_array(::Type{T}, a::AbstractVecOrMat) where {T} = a isa Array{T} ? a : map_terms(identity, T, a)
 
 "Reduces a number modulo the modulus of a context."
 residue(ctx::Context, x::Integer)::UInt64 = UInt64(mod(x, Int128(ctx.modulus)))
@@ -279,5 +282,8 @@ include("integer.jl")
 include("inputs.jl")
 include("request.jl")
 include("formula.jl")
+include("coefficients.jl")
+include("linear.jl")
+include("by_formula.jl")
 
 end

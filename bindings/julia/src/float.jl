@@ -23,6 +23,25 @@ function exp_series(ctx::FloatContext, h::Numbers, n::Integer)::Vector{ComplexF6
     return out
 end
 
+"exp of each column of `h`."
+function exp_batch(ctx::FloatContext, h::AbstractMatrix{<:Real}, n::Integer)::Matrix{Float64}
+    out = output(Float64, n, size(h, 2))
+    status = @long ccall((:fastexp_exp_batch_f64, lib), Int32,
+                         (Ptr{Cvoid}, Ptr{Float64}, Csize_t, Ptr{Float64}, Csize_t, Csize_t),
+                         ctx, out, n, as_array(Float64, h), size(h, 1), size(h, 2))
+    check(ctx, status)
+    return out
+end
+
+"exp of each column of `h`, over the complex numbers."
+function exp_batch(ctx::FloatContext, h::AbstractMatrix{<:Number}, n::Integer)::Matrix{ComplexF64}
+    out = output(ComplexF64, n, size(h, 2))
+    for (result, column) in zip(eachcol(out), eachcol(h))
+        result .= exp_series(ctx, as_array(ComplexF64, column), n)
+    end
+    return out
+end
+
 "The logarithm of each coefficient of exp(h), where no term of h past the first is negative."
 function exp_ln(ctx::FloatContext, h::Reals, n::Integer)::Vector{Float64}
     out = output(Float64, n)

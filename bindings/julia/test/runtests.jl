@@ -6,7 +6,9 @@ import Serialization
 const ERR_NULL_POINTER = 1
 const ERR_MODULUS = 2
 const ERR_UNREDUCED = 3
+const ERR_CONSTANT_TERM = 4
 const ERR_NOT_INVERTIBLE = 5
+const ERR_TOO_LONG = 6
 const ERR_OUT_OF_MEMORY = 7
 const ERR_NOT_FINITE = 9
 const ERR_CANCELLED = 13
@@ -130,6 +132,16 @@ end
     @test refusal(() -> exp_series(ctx, [NaN], 1)).status == ERR_NOT_FINITE
 end
 
+@testset "a batch of doubles" begin
+    ctx = FloatContext()
+    @test exp_batch(ctx, [0 0; 2 -4], 3) == [1 1; 2 -4; 2 8]
+    @test exp_batch(ctx, [0 0; 2im 4], 3) == [1 1; 2im 4; -2 8]
+    h = [sin(k * j) for k in 1:16, j in 1:37]
+    @test exp_batch(ctx, h, 20) ≈ reduce(hcat, [exp_series(ctx, column, 20) for column in eachcol(h)])
+    @test size(exp_batch(ctx, zeros(2, 0), 3)) == (3, 0)
+    @test refusal(() -> exp_batch(ctx, [0 NaN], 1)).status == ERR_NOT_FINITE
+end
+
 @testset "integers of many limbs, while another thread collects garbage" begin
     ctx = IntContext()
     n = 600
@@ -196,6 +208,8 @@ end
 Base.size(a::Offset) = size(a.values)
 Base.axes(a::Offset) = (Base.IdentityUnitRange(a.start:a.start+length(a.values)-1),)
 Base.getindex(a::Offset, i::Int) = a.values[i-a.start+1]
+
+include("by_formula.jl")
 
 @testset "progress and Ctrl-C end a formula in every kind of number" begin
     Base.exit_on_sigint(false)
