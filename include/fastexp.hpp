@@ -182,6 +182,13 @@ template <class T> std::vector<T> zeros(std::size_t n, std::size_t rows = 1) {
     return std::vector<T>(n * rows);
 }
 
+// Returns the length of one row, where `len` terms must make `count` equal rows.
+inline std::size_t row_length(std::size_t len, std::size_t count) {
+    const std::size_t row_len = count == 0 ? 0 : len / count;
+    if (row_len * count != len) throw error(FASTEXP_ERR_ARGUMENT);
+    return row_len;
+}
+
 struct deleter {
     void operator()(fastexp_ctx *ctx) const noexcept { fastexp_ctx_free(ctx); }
     void operator()(fastexp_float_ctx *ctx) const noexcept { fastexp_float_ctx_free(ctx); }
@@ -471,14 +478,9 @@ public:
     void exp_batch(output out, const input &rows, std::size_t count) const {
         series room;
         const words h = view(rows, room);
-        if (count == 0) {
-            if (out.size() > 0 || h.size() > 0) throw error(FASTEXP_ERR_ARGUMENT);
-            return;
-        }
-        if (out.size() % count != 0 || h.size() % count != 0) throw error(FASTEXP_ERR_ARGUMENT);
         // The C function takes the lengths of one row.
-        const output out_row(out.data(), out.size() / count);
-        const input h_row(h.data(), h.size() / count);
+        const output out_row(out.data(), detail::row_length(out.size(), count));
+        const input h_row(h.data(), detail::row_length(h.size(), count));
         call(fastexp_exp_batch_u64, out_row, h_row, count);
     }
 
@@ -1160,6 +1162,15 @@ public:
     void div(span<double> out, const reals &a, const reals &b) const { call(fastexp_div_f64, out, a, b); }
     void log(span<double> out, const reals &a) const { call(fastexp_log_f64, out, a); }
     void pow(span<double> out, const reals &a, double e) const { call(fastexp_pow_f64, out, a, e); }
+    // Both spans are `count` equal rows, back to back.
+    void exp_batch(span<double> out, const reals &rows, std::size_t count) const {
+        std::vector<double> room;
+        const span<const double> h = view(rows, room);
+        // The C function takes the lengths of one row.
+        const span<double> out_row(out.data(), detail::row_length(out.size(), count));
+        const reals h_row(h.data(), detail::row_length(h.size(), count));
+        call(fastexp_exp_batch_f64, out_row, h_row, count);
+    }
 
     std::vector<double> exp(std::size_t n, const reals &h) const { return make(fastexp_exp_f64, n, h); }
     std::vector<double> exp_ln(std::size_t n, const reals &h) const { return make(fastexp_exp_ln_f64, n, h); }
@@ -1173,6 +1184,11 @@ public:
     std::vector<double> log(std::size_t n, const reals &a) const { return make(fastexp_log_f64, n, a); }
     std::vector<double> pow(std::size_t n, const reals &a, double e) const {
         return make(fastexp_pow_f64, n, a, e);
+    }
+    std::vector<double> exp_batch(std::size_t n, const reals &h, std::size_t count) const {
+        std::vector<double> out = detail::zeros<double>(n, count);
+        exp_batch(span<double>(out), h, count);
+        return out;
     }
 
     void exp_complex(span<complex> out, const complexes &h) const { call(fastexp_exp_cf64, out, h); }

@@ -152,6 +152,12 @@ static void floating() {
     BOTH((reals{2, 3, 3}), div, {2, 1}, {1, -1});
     BOTH((reals{0, 2, -2}), log, {1, 2});
     BOTH((reals{1, 3, 3}), pow, {1, 1}, 3);
+    const reals rows = {0, 2, 0, -4};
+    assert((ctx.exp_batch(3, rows, 2) == reals{1, 2, 2, 1, -4, 8}));
+    assert((ctx.exp_batch(2, std::vector<int>{0, 2, 0, -4}, 2) == reals{1, 2, 1, -4}));
+    assert(ctx.exp_batch(3, reals(), 0).empty());
+    assert(status_of([&] { ctx.exp_batch(3, rows, 3); }) == FASTEXP_ERR_ARGUMENT);
+    assert(status_of([&] { ctx.exp_batch(1, {0.0, 1000.0}, 2); }) == FASTEXP_ERR_NOT_FINITE);
     const complex one = 1;
     const complex i(0, 1);
     BOTH((complexes{i, -1}), mul_complex, {i}, {one, i});

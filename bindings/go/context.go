@@ -104,16 +104,12 @@ func (c *Context) Exp(out, h []uint64) error {
 
 // ExpBatch is Exp of count series. Both slices are count equal rows, back to back.
 func (c *Context) ExpBatch(out, h []uint64, count int) error {
-	var n, hLen int
-	if count > 0 {
-		n = len(out) / count
-		hLen = len(h) / count
-	}
-	if count < 0 || n*count != len(out) || hLen*count != len(h) {
-		return ErrArgument.refusal()
+	shape, err := newBatchShape(len(out), len(h), count)
+	if err != nil {
+		return err
 	}
 	return c.compute(func(ctx *C.fastexp_ctx) C.fastexp_status {
-		return C.fastexp_exp_batch_u64(ctx, words(out), C.size_t(n), words(h), C.size_t(hLen), C.size_t(count))
+		return C.fastexp_exp_batch_u64(ctx, words(out), shape.n, words(h), shape.hLen, shape.count)
 	})
 }
 

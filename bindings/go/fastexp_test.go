@@ -137,6 +137,18 @@ func TestFloat(t *testing.T) {
 	}
 }
 
+func TestFloatBatch(t *testing.T) {
+	c, err := NewFloat(0)
+	must(t, err)
+	defer c.Close()
+	out := make([]float64, 6)
+	rows := []float64{0, 2, 0, -4}
+	expect(t, out, c.ExpBatch(out, rows, 2), "[1 2 2 1 -4 8]")
+	must(t, c.ExpBatch(nil, nil, 0))
+	expectRefusal(t, c.ExpBatch(out, rows, 3), ErrArgument)
+	expectRefusal(t, c.ExpBatch(out, []float64{0, 1000}, 2), ErrNotFinite)
+}
+
 func TestEveryFloatFunction(t *testing.T) {
 	c, err := NewFloat(0)
 	must(t, err)

@@ -60,6 +60,17 @@ func (c *FloatContext) Exp(out, h []float64) error {
 	})
 }
 
+// ExpBatch is Exp of count series. Both slices are count equal rows, back to back.
+func (c *FloatContext) ExpBatch(out, h []float64, count int) error {
+	shape, err := newBatchShape(len(out), len(h), count)
+	if err != nil {
+		return err
+	}
+	return c.compute(func(ctx *C.fastexp_float_ctx) C.fastexp_status {
+		return C.fastexp_exp_batch_f64(ctx, doubles(out), shape.n, doubles(h), shape.hLen, shape.count)
+	})
+}
+
 // ExpComplex is Exp over the complex numbers.
 func (c *FloatContext) ExpComplex(out, h []complex128) error {
 	return c.compute(func(ctx *C.fastexp_float_ctx) C.fastexp_status {
