@@ -611,6 +611,15 @@ fastexp_status fastexp_exp_f64(const struct fastexp_float_ctx *ctx,
                                const double *h,
                                size_t h_len);
 
+/* Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
+ * count rows of n. If any row is refused, none is written. */
+fastexp_status fastexp_exp_batch_f64(const struct fastexp_float_ctx *ctx,
+                                     double *out,
+                                     size_t n,
+                                     const double *h,
+                                     size_t h_len,
+                                     size_t count);
+
 /* Writes the natural logarithm of each coefficient of exp(h), also where that is beyond a double's
  * range, and -infinity for a zero. h[1], h[2], ... must not be negative. */
 fastexp_status fastexp_exp_ln_f64(const struct fastexp_float_ctx *ctx,

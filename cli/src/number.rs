@@ -7,6 +7,8 @@ use fastexp::Int;
 
 /// The largest exponent after an `e`. Without a limit, a short text could stand for a huge number.
 const MAX_EXPONENT: u32 = 100_000;
+/// So many digits always fit into 128 bits.
+const MAX_SHORT_DIGITS: i64 = 38;
 /// The hyphen, the minus sign and the en dash.
 const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
 /// The slash and the fraction slash.
@@ -34,6 +36,9 @@ impl Fraction {
 
     /// Reads a whole number, a decimal or a percentage, or a quotient of two such numbers.
     pub fn parse(text: &str) -> Option<Self> {
+        if let Some(short) = Self::parse_short(text.as_bytes()) {
+            return Some(short);
+        }
         let (dividend, divisor) = text.split_once(SLASHES).unwrap_or((text, "1"));
         let dividend = Self::parse_decimal(dividend.trim())?;
         let divisor = Self::parse_decimal(divisor.trim())?;
@@ -45,6 +50,38 @@ impl Fraction {
             numerator: dividend.numerator * divisor.denominator,
             denominator: dividend.denominator * divisor.numerator,
         })
+    }
+
+    /// Reads a decimal such as `-2.5e-1` whose digits fit into two words. That takes far less time than any other number.
+    pub fn parse_short(text: &[u8]) -> Option<Self> {
+        let unsigned = text.strip_prefix(b"-").unwrap_or(text);
+        let mut significand = 0u128;
+        let mut digits = 0;
+        let mut whole_digits = None;
+        let mut exponent = 0;
+        for (position, &byte) in unsigned.iter().enumerate() {
+            match byte {
+                b'0'..=b'9' if digits < MAX_SHORT_DIGITS => {
+                    significand = 10 * significand + u128::from(byte - b'0');
+                    digits += 1;
+                }
+                b'.' if whole_digits.is_none() => whole_digits = Some(digits),
+                b'e' | b'E' => {
+                    exponent = parse_exponent(str::from_utf8(&unsigned[position + 1..]).ok()?)?;
+                    break;
+                }
+                _ => return None,
+            }
+        }
+        let decimals = digits - whole_digits.unwrap_or(digits);
+        (digits > 0)
+            .then(|| Self::scaled(unsigned.len() < text.len(), significand.into(), exponent - decimals))
+    }
+
+    /// Returns ±significand·10^exponent.
+    fn scaled(is_negative: bool, significand: UBig, exponent: i64) -> Self {
+        let numerator = if exponent > 0 { significand * power_of_ten(exponent) } else { significand };
+        Self { is_negative, numerator, denominator: power_of_ten((-exponent).max(0)) }
     }
 
     /// Reads a number such as `12`, `-2.5e-1` or `25%`.
@@ -65,11 +102,7 @@ impl Fraction {
             exponent -= 2;
         }
         let significand = digits.parse::<UBig>().ok()?;
-        Some(Self {
-            is_negative,
-            numerator: significand * power_of_ten(exponent.max(0)),
-            denominator: power_of_ten((-exponent).max(0)),
-        })
+        Some(Self::scaled(is_negative, significand, exponent))
     }
 
     /// Returns the value if it can be the index of a term: a whole number from 0 on.
@@ -105,11 +138,17 @@ impl fmt::Display for Fraction {
 }
 
 fn parse_exponent(text: &str) -> Option<i64> {
-    let exponent: i32 = text.replace('−', "-").parse().ok()?;
+    let exponent: i32 = match text.strip_prefix('−') {
+        Some(digits) => format!("-{digits}").parse().ok()?,
+        None => text.parse().ok()?,
+    };
     if exponent.unsigned_abs() <= MAX_EXPONENT { Some(i64::from(exponent)) } else { None }
 }
 
 /// Returns 10^exponent, for an exponent from 0 on.
 fn power_of_ten(exponent: i64) -> UBig {
-    UBig::from(10u8).pow(exponent as usize)
+    match 10u128.checked_pow(exponent as u32) {
+        Some(power) => power.into(),
+        None => UBig::from(10u8).pow(exponent as usize),
+    }
 }

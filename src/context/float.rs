@@ -41,6 +41,7 @@ impl FloatContext {
 
     /// Builds the roots and scratch of any real or complex exponential of length `n` now.
     pub fn reserve(&self, n: usize) -> Result<(), Error> {
+        check_len(n)?;
         let _unused = self.build_answer(n, functions::reserve::<Complex64>)?;
         Ok(())
     }
@@ -171,35 +172,44 @@ impl FloatContext {
 
     /// Computes `n` terms of a job: in doubles if they settle each term, and otherwise at any precision.
     pub(crate) fn compute<T: Scalar>(&self, job: FloatJob<T>, n: usize) -> Result<Answer<'_>, Error> {
+        check_len(n).map_err(|code| job.explain(n, 0, code))?;
         let first_overflow = Cell::new(0);
-        let fill = |tools: Tools, out: &mut [T], mut scratch: Scratch| {
-            let mut outcome = job.run(tools, out, scratch.nested());
-            if outcome == Err(ErrorCode::Precision) {
-                let pool = Pool::default();
-                let resources = Resources::new(self.backend, &pool, &self.workspaces);
-                outcome = job.run_precisely(resources, out, scratch);
-            }
-            if outcome.is_err() {
-                let position = out.iter().position(|&term| check_finite(&[term]).is_err());
-                first_overflow.set(position.unwrap_or(0));
-            }
-            outcome
+        let fill = |tools: Tools, out: &mut [T], scratch: Scratch| {
+            self.settle(job, tools, out, scratch, &first_overflow)
         };
-        self.build_answer(n, fill).map_err(|code| {
-            // The explanation compares and prints doubles, which the caller's mode must not affect.
-            let _mode = DefaultFloatMode::enter();
-            job.explain(n, first_overflow.get(), code)
-        })
+        self.build_answer(n, fill).map_err(|code| job.explain(n, first_overflow.get(), code))
+    }
+
+    /// Fills `out` with the result of a job. After a failure, `first_overflow` has the first term that is not finite.
+    #[inline]
+    pub(super) fn settle<T: Scalar>(
+        &self,
+        job: FloatJob<T>,
+        tools: Tools,
+        out: &mut [T],
+        mut scratch: Scratch,
+        first_overflow: &Cell<usize>,
+    ) -> Result<()> {
+        let mut outcome = job.run(tools, out, scratch.nested());
+        if outcome == Err(ErrorCode::Precision) {
+            let pool = Pool::default();
+            let resources = Resources::new(self.backend, &pool, &self.workspaces);
+            outcome = job.run_precisely(resources, out, scratch);
+        }
+        if outcome.is_err() {
+            let position = out.iter().position(|&term| check_finite(&[term]).is_err());
+            first_overflow.set(position.unwrap_or(0));
+        }
+        outcome
     }
 
     /// Has `fill` build a result of `n` terms in scratch memory.
     #[inline]
-    fn build_answer<T: Scalar>(
+    pub(super) fn build_answer<T: Scalar>(
         &self,
         n: usize,
         fill: impl Fn(Tools, &mut [T], Scratch) -> Result<()>,
     ) -> Result<Answer<'_>> {
-        check_len(n)?;
         if n == 0 {
             return Ok(Answer::EMPTY);
         }

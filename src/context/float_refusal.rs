@@ -7,6 +7,7 @@ use super::FloatJob;
 use crate::error::{Error, ErrorCode};
 use crate::float::Scalar;
 use crate::float::functions::check_finite;
+use crate::lanes::DefaultFloatMode;
 
 /// An input, with the name that messages give it.
 #[derive(Clone, Copy)]
@@ -27,6 +28,8 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
     /// of the first term of the result that is not finite.
     #[cold]
     pub(super) fn explain(self, n: usize, first_overflow: usize, code: ErrorCode) -> Error {
+        // The explanation compares and prints doubles, which the caller's mode must not affect.
+        let _mode = DefaultFloatMode::enter();
         match code {
             ErrorCode::NotFinite => self.explain_not_finite(n, first_overflow),
             ErrorCode::Negative => self.explain_negative(n),

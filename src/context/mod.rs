@@ -3,6 +3,7 @@
 mod answer;
 mod batch;
 mod float;
+mod float_batch;
 mod float_job;
 mod float_refusal;
 #[cfg(feature = "formula")]

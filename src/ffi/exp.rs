@@ -4,10 +4,10 @@ use std::ptr::slice_from_raw_parts as array;
 
 use super::causes::begin_call;
 use super::context::fastexp_ctx;
-use super::pointers::{Output, input};
+use super::pointers::{Output, batch, input};
 use super::series::call_in_place;
 use super::status::{fastexp_status, guard};
-use crate::context::{array_len, check_len, jobs};
+use crate::context::{check_len, jobs};
 use crate::error::ErrorCode;
 
 /// Writes the first n coefficients of exp(h) to out, where h has h_len coefficients. h[0] must be 0. Divides
@@ -41,13 +41,7 @@ pub unsafe extern "C" fn fastexp_exp_batch_u64(
     // SAFETY: the caller keeps the header's rules, and the input is gone before the output is written.
     guard(|| unsafe {
         let fastexp_ctx { context, causes } = begin_call(ctx)?;
-        check_len(n)?;
-        let out_len = array_len(n, count)?;
-        let all_rows_len = array_len(h_len, count)?;
-        let out = Output::new(out, out_len)?;
-        // The last row is read only up to its first n terms, so the caller's array may end there.
-        let unread_len = h_len.saturating_sub(n);
-        let h = input(h, all_rows_len, all_rows_len.saturating_sub(unread_len))?;
+        let (out, h) = batch(out, n, h, h_len, count)?;
         let answer = context.compute_batch(n, h, h_len, count).map_err(|error| causes.keep(error))?;
         out.write(&answer);
         Ok(())

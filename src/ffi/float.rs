@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::causes::begin_call;
 use super::float_context::fastexp_float_ctx;
-use super::pointers::{Output, input};
+use super::pointers::{Output, batch, input};
 use super::status::{Failure, fastexp_status, guard};
 use crate::context::{FloatJob, check_len};
 use crate::float::Scalar;
@@ -53,6 +53,27 @@ pub unsafe extern "C" fn fastexp_exp_f64(
             Ok(FloatJob::Exp(h))
         })
     }
+}
+
+/// Writes exp of each of count series. h holds count rows of h_len terms, back to back, and out gets
+/// count rows of n. If any row is refused, none is written.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fastexp_exp_batch_f64(
+    ctx: *const fastexp_float_ctx,
+    out: *mut f64,
+    n: usize,
+    h: *const f64,
+    h_len: usize,
+    count: usize,
+) -> fastexp_status {
+    // SAFETY: the caller keeps the header's rules, and the input is gone before the output is written.
+    guard(|| unsafe {
+        let fastexp_float_ctx { context, causes } = begin_call(ctx)?;
+        let (out, h) = batch(out, n, h, h_len, count)?;
+        let answer = context.compute_batch(n, h, h_len, count).map_err(|error| causes.keep(error))?;
+        out.write(&answer);
+        Ok(())
+    })
 }
 
 /// Writes the natural logarithm of each coefficient of exp(h), also where that is beyond a double's

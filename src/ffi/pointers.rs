@@ -9,7 +9,7 @@ use std::slice;
 use bytemuck::Pod;
 
 use super::status::{FASTEXP_ERR_NULL_POINTER, Failure};
-use crate::context::{Answer, array_len};
+use crate::context::{Answer, array_len, check_len};
 use crate::error::ErrorCode;
 
 /// Refuses a pointer that is null or misaligned.
@@ -92,6 +92,26 @@ pub unsafe fn input<'a, T>(start: *const T, len: usize, limit: usize) -> Result<
 pub unsafe fn whole_input<'a, T>(start: *const T, len: usize) -> Result<&'a [T], Failure> {
     // SAFETY: the caller promises what `input` needs.
     unsafe { input(start, len, len) }
+}
+
+/// Returns the output and the input of a batch of `count` rows, with `n` and `h_len` terms each.
+///
+/// # Safety
+/// `out` is as [`Output::new`] needs it, and `h` as [`input`] does.
+pub unsafe fn batch<'a, T: Pod>(
+    out: *mut T,
+    n: usize,
+    h: *const T,
+    h_len: usize,
+    count: usize,
+) -> Result<(Output<T>, &'a [T]), Failure> {
+    check_len(n)?;
+    let out_len = array_len(n, count)?;
+    let all_rows_len = array_len(h_len, count)?;
+    // The last row is read only up to its first n terms, so the caller's array may end there.
+    let read_len = all_rows_len.saturating_sub(h_len.saturating_sub(n));
+    // SAFETY: the caller promises what both need.
+    unsafe { Ok((Output::new(out, out_len)?, input(h, all_rows_len, read_len)?)) }
 }
 
 /// Returns the bytes of a C string, without its final zero.

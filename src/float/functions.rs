@@ -2,6 +2,8 @@
 //!
 //! Inputs are finite and no longer than the output, which is not empty.
 
+use bytemuck::{cast_slice, cast_slice_mut};
+
 use super::checks::{self, recurrence::Problem};
 use super::numbers::constant::{self, has_logarithm};
 use super::numbers::scalar::constant_term;
@@ -13,7 +15,7 @@ use super::short_exp::{SHORT, exp_in_plain, is_tame};
 use super::solvers::leaf::RecurrenceForm;
 use super::solvers::power;
 use super::solvers::relaxed::Fading;
-use super::{Accuracy, Scalar, Tools};
+use super::{Accuracy, Scalar, Tools, filters};
 use crate::error::{ErrorCode, Result};
 use crate::lanes::vectorized;
 use crate::memory::{Scratch, assign, clip};
@@ -84,8 +86,19 @@ fn exp_of_the_rest<'s, T: Scalar>(
     Ok(f)
 }
 
+/// Says whether n terms of a product or a quotient are those of a real `signal` through a short filter.
+fn is_filter<T: Scalar>(signal: &[T], taps: &[T], n: usize) -> bool {
+    T::PARTS == 1 && filters::suit(cast_slice(signal), cast_slice(taps), n)
+}
+
 /// Fills `out` with ab.
 pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
+    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    if is_filter(long, short, out.len())
+        && filters::multiply(tools, cast_slice_mut(out), cast_slice(long), cast_slice(short))
+    {
+        return Ok(());
+    }
     let (a_zeros, a) = strip_leading_zeros(a);
     let (b_zeros, b) = strip_leading_zeros(b);
     let lattice = IndexLattice::new(a_zeros + b_zeros, [a, b]);
@@ -102,6 +115,11 @@ pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch
 pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
     if constant_term(b).is_zero() {
         return Err(ErrorCode::ConstantTerm);
+    }
+    if is_filter(a, b, out.len())
+        && filters::divide(tools, cast_slice_mut(out), cast_slice(a), cast_slice(b), scratch.nested())?
+    {
+        return Ok(());
     }
     // If b lies on a lattice, each class of indices is a quotient of its own.
     let step = IndexLattice::new(0, [b]).step;
@@ -220,7 +238,7 @@ fn export<T: Scalar>(tools: Tools, mut series: Series<T>, convert: impl Fn(Wide<
 
 /// Fails with `ErrorCode::NotFinite` if a term is infinite or NaN.
 pub fn check_finite<T: Scalar>(series: &[T]) -> Result<()> {
-    let parts = bytemuck::cast_slice::<T, f64>(series);
+    let parts = cast_slice::<T, f64>(series);
     let is_finite = parts.iter().fold(true, |all, part| all & part.is_finite());
     if is_finite { Ok(()) } else { Err(ErrorCode::NotFinite) }
 }

@@ -9,14 +9,15 @@
 //! [`products`] builds on [`numbers`], and [`solvers`] on both. Where terms may cancel, [`checks`] finds out
 //! whether each coefficient is right. [`operations`] picks the solver and the check for each operation.
 //! [`functions`] applies the operations to arrays of doubles, and `formula/kinds/doubles` applies them to the
-//! nodes of a formula.
+//! nodes of a formula. [`short_exp`] and [`filters`] first try plain doubles, where a bound can show them right.
 
 mod checks;
+mod filters;
 pub mod functions;
 pub mod numbers;
 pub mod operations;
 pub mod products;
-mod short_exp;
+pub mod short_exp;
 pub mod solvers;
 
 pub use numbers::scalar::Scalar;

@@ -14,6 +14,11 @@ pub const SHORT: usize = 384;
 /// Up to this length, an exponential takes no scratch, which would cost more than the terms do.
 pub const TINY: usize = 16;
 
+/// The rows of a batch go side by side up to this length.
+pub const MAX_TILE_LEN: usize = 64;
+/// The number of rows that go side by side.
+pub const TILE_ROWS: usize = 16;
+
 /// A term of a short exponential is right if the sizes that lead to it add up to at most this many times
 /// itself.
 const MAX_SIZES: f64 = two_to(13);
@@ -66,6 +71,65 @@ fn tiny_terms<T: Scalar, const IS_SIGNED: bool>(out: &mut [T; TINY], n: usize, h
         }
     }
     fits
+}
+
+/// One number for each row of a tile.
+type Lanes = [f64; TILE_ROWS];
+
+/// Fills `out` with n terms of the exponential of up to [`TILE_ROWS`] rows, side by side. `row` gives the terms of each.
+/// Returns for each row whether it stayed in range and is right, by the rules of [`exp_in_plain`].
+#[inline(always)]
+pub fn exp_of_tile<'h>(
+    out: &mut [f64],
+    n: usize,
+    row: impl Fn(usize) -> &'h [f64],
+    work: &mut [Lanes],
+) -> [bool; TILE_ROWS] {
+    let (dh, work) = work.split_at_mut(n);
+    let (f, sizes) = work.split_at_mut(n);
+    let rows = out.len() / n;
+    dh.fill([0.0; TILE_ROWS]);
+    for lane in 0..rows {
+        for (k, (dh, &h)) in dh.iter_mut().zip(row(lane)).enumerate() {
+            dh[lane] = h * k as f64;
+        }
+    }
+
+    f[0] = [1.0; TILE_ROWS];
+    sizes[0] = [1.0; TILE_ROWS];
+    for k in 1..n {
+        let mut sum = [0.0; TILE_ROWS];
+        let mut earlier_sizes = [0.0; TILE_ROWS];
+        for i in 0..k {
+            for lane in 0..TILE_ROWS {
+                sum[lane] += f[i][lane] * dh[k - i][lane];
+                earlier_sizes[lane] += sizes[i][lane] * dh[k - i][lane].abs();
+            }
+        }
+        for lane in 0..TILE_ROWS {
+            f[k][lane] = sum[lane] / k as f64;
+            sizes[k][lane] = earlier_sizes[lane] * (1.0 / k as f64) + f[k][lane].abs();
+        }
+    }
+
+    let mut are_right = [true; TILE_ROWS];
+    for k in 1..n {
+        // A term in a dip need only be right beside the smaller of its neighbours.
+        let next = f.get(k + 1).unwrap_or(&[0.0; TILE_ROWS]);
+        for lane in 0..TILE_ROWS {
+            let scale = f[k][lane].abs().max(next[lane].abs().min(f[k - 1][lane].abs()));
+            are_right[lane] &= is_in_range(f[k][lane]) & (sizes[k][lane] <= MAX_SIZES * scale);
+        }
+    }
+    for (lane, out) in out.chunks_mut(n).enumerate() {
+        let constant = constant_term(row(lane));
+        are_right[lane] &= constant.abs() < MAX_CONSTANT;
+        let scale = constant.exp();
+        for (out, f) in out.iter_mut().zip(f.iter()) {
+            *out = f[lane] * scale;
+        }
+    }
+    are_right
 }
 
 /// Returns the sum of the absolute values of the parts.

@@ -1,7 +1,12 @@
 //! Arithmetic on slices of 64-bit limbs, least significant first. Nothing here allocates.
 
+use num_modular::Normalized2by1Divisor;
+
 use crate::lanes::word_inverse;
 use crate::ring::Word;
+
+/// A product by up to this many limbs is faster by rows than by columns.
+const MAX_ROWS: usize = 4;
 
 /// Returns how many limbs hold `count` times the product of `count` primes of up to 50 bits, and a sign.
 #[inline]
@@ -31,6 +36,30 @@ pub fn multiply(x: &mut [u64], factor: u64) {
         let product = u128::from(*limb) * u128::from(factor) + carry;
         *limb = product as u64;
         carry = product >> 64;
+    }
+}
+
+/// Divides x by a word that is not zero, and returns the remainder.
+#[inline]
+pub fn divide(x: &mut [u64], divisor: u64) -> u64 {
+    let shift = divisor.leading_zeros();
+    let by_top = Normalized2by1Divisor::<u64>::new(divisor << shift);
+    let mut rest = 0u64;
+    for limb in x.iter_mut().rev() {
+        (*limb, rest) = by_top.div_rem_2by1((u128::from(rest) << 64) | (u128::from(*limb) << shift));
+    }
+    rest >> shift
+}
+
+/// Subtracts a number from x, which is no smaller.
+pub fn subtract(x: &mut [u64], mut amount: u128) {
+    for limb in x {
+        let (rest, wraps) = limb.overflowing_sub(amount as u64);
+        *limb = rest;
+        amount = (amount >> 64) + u128::from(wraps);
+        if amount == 0 {
+            break;
+        }
     }
 }
 
@@ -64,9 +93,18 @@ pub fn add_product(sum: &mut [u64], a: &[u64], b: &[u64]) {
 }
 
 /// Adds the columns of ab from `first` on to `sum`, which has room for the carry. The carries of earlier
-/// columns are left out.
+/// columns are left out. b is no longer than a.
 #[inline(always)]
 pub fn add_columns(sum: &mut [u64], a: &[u64], b: &[u64], first: usize) {
+    if b.len() <= MAX_ROWS {
+        for (i, &factor) in b.iter().enumerate() {
+            let skipped = first.saturating_sub(i);
+            if skipped < a.len() {
+                add_multiple(&mut sum[i + skipped - first..], &a[skipped..], factor);
+            }
+        }
+        return;
+    }
     let (columns, above) = sum.split_at_mut((a.len() + b.len() - 1).saturating_sub(first));
     let mut carry = 0u128;
     for (limb, k) in columns.iter_mut().zip(first..) {

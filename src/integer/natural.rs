@@ -210,15 +210,11 @@ impl Natural {
 
     /// Replaces the number by its remainder modulo a word that is not zero, and sets the `quotient`.
     fn divide_by_word(&mut self, divisor: u64, quotient: &mut Self) -> Result<()> {
-        let shift = divisor.leading_zeros();
-        let by_top = Normalized2by1Divisor::<u64>::new(divisor << shift);
-        let mut rest = 0u64;
-        quotient.fill(self.len(), |digits| {
-            for (digit, &limb) in digits.iter_mut().zip(self.iter()).rev() {
-                (*digit, rest) = by_top.div_rem_2by1(u128::from(rest) << 64 | u128::from(limb) << shift);
-            }
+        let rest = quotient.fill(self.len(), |digits| {
+            digits.copy_from_slice(self);
+            super::limbs::divide(digits, divisor)
         })?;
-        self.set(&[rest >> shift])
+        self.set(&[rest])
     }
 
     /// Sets (a, b) to (pa + qb, ra + sb), where the `matrix` has the rows (p, q) and (r, s). Its entries are

@@ -4,9 +4,10 @@ use std::slice;
 
 use num_complex::Complex64;
 
-use super::number::{Number, Precise, real};
+use super::number::{IM, Number, Precise, real};
 use crate::elementary::Elementary::{self, Asin, Asinh, Atan, Atanh, Cos, Cosh, Sin, Sinh, Tan, Tanh};
 use crate::error::{ErrorCode, Result};
+use crate::memory::List;
 use crate::series::generic::{Arithmetic, Collector};
 
 /// The most bits before the point in an exponential's argument.
@@ -14,6 +15,18 @@ pub const MAX_SIZE: i64 = 1 << 16;
 /// The steps of a function take at least this many bits beyond those of its result, which absorb their
 /// roundings.
 const GUARD_BITS: usize = 128;
+/// A power takes this many more bits, since its exponent multiplies the error of a root.
+const POWER_GUARD_BITS: i64 = 128;
+/// Up to this many bits, a function takes no start from a lower precision, and does not look for a small fraction.
+const FEW_BITS: i64 = 512;
+/// An exponential of a small fraction takes its series directly if the fraction has at most this size.
+const MAX_RATIO_SIZE: i64 = 4;
+/// A logarithm starts from a value with this share of its bits, and takes about as many terms of a series.
+const LOG_ORDER: i64 = 8;
+/// Beyond this size, a logarithm takes a power of 2 out of its argument, so that its start in doubles is close.
+const MAX_LOG_SIZE: i64 = 1 << 10;
+/// A root starts from a value with this many bits beyond half of its own. They make up for a large degree.
+const ROOT_START_BITS: i64 = 96;
 
 impl Precise<'_> {
     /// Runs `work` with so many `bits`, and without noise.
@@ -56,68 +69,116 @@ impl Precise<'_> {
         if size > MAX_SIZE {
             return Err(ErrorCode::NotFinite);
         }
-        // An argument near 2^−√bits balances the terms of the series against the squarings.
-        let halvings = (size + self.bits().isqrt()).max(0);
+        // This size of the argument balances the products in the series against the squarings.
+        let small_size = -(1.5 * (self.bits() as f64).cbrt()) as i64;
+        let halvings = (size - small_size).max(0);
         // Each squaring doubles the error, and so costs one bit.
         self.guarded(halvings, || {
+            if let Some(value) = self.exp_near_ratios(z)? {
+                return Ok(value);
+            }
             let small = self.times_two_to(z, -halvings);
-            let mut power = self.exp_of_small(small, halvings - size)?;
+            let mut power = self.exp_of_small(small, halvings - size - 1)?;
+            let mut generation = self.generation();
             for _ in 0..halvings {
                 power = self.mul(power, power);
+                self.collect(&mut generation, &mut [slice::from_mut(&mut power)])?;
             }
             Ok(power)
         })
     }
 
-    /// Returns e^z by Horner's rule, for a z that is about `bits_per_term` bits below 1.
+    /// Returns e^z if both parts of z are small fractions, but for their last bits.
+    fn exp_near_ratios(&self, z: Number) -> Result<Option<Number>> {
+        if self.bits() <= FEW_BITS || self.size(z) > Some(MAX_RATIO_SIZE) {
+            return Ok(None);
+        }
+        let [Some(re), Some(im)] = z.map(|part| self.near_ratio(part)) else { return Ok(None) };
+        let mut value = self.add(self.whole(1), [re.rest, im.rest]);
+        if re.num != 0 {
+            value = self.mul(value, real(self.exp_of_ratio(re.num, re.den)?));
+        }
+        if im.num != 0 {
+            value = self.mul(value, self.rotation_by_ratio(im.num, im.den)?);
+        }
+        Ok(Some(value))
+    }
+
+    /// Returns e^z, for a z that is at least `bits_per_term` bits below 1. The terms come in blocks that share their
+    /// powers of z, so that most steps only divide by a word. A later block needs fewer bits.
     fn exp_of_small(&self, z: Number, bits_per_term: i64) -> Result<Number> {
-        let one = self.whole(1);
-        let degree = self.bits() / bits_per_term + 1;
-        let mut sum = one;
+        let bits = self.bits();
+        let mut len = 1i64;
+        let mut last_term_bits = 0;
+        while last_term_bits < bits {
+            last_term_bits += bits_per_term + i64::from(len.ilog2());
+            len += 1;
+        }
+        let block = len.isqrt();
+        let mut powers = List::collect([self.whole(1), z], self.budget())?;
+        for i in 2..=block as usize {
+            powers.push(self.mul(powers[i / 2], powers[i - i / 2]))?;
+        }
+
+        let mut sum = Self::ZERO;
         let mut generation = self.generation();
-        for k in (1..=degree).rev() {
-            sum = self.add(one, self.over(self.mul(sum, z), k)?);
+        for first in (0..=(len - 1) / block).rev().map(|index| index * block) {
+            let block_bits = (bits - first * bits_per_term).max(GUARD_BITS as i64);
+            sum = self.at_precision(block_bits as usize, || {
+                let mut inner = self.mul(sum, powers[block as usize]);
+                for k in (first..len.min(first + block)).rev() {
+                    inner = self.add(powers[(k - first) as usize], self.over(inner, k + 1)?);
+                }
+                Ok(inner)
+            })?;
             self.collect(&mut generation, &mut [slice::from_mut(&mut sum)])?;
             self.reals.report_progress()?;
         }
         Ok(sum)
     }
 
-    /// Returns log z on the principal branch, by Newton's iteration from a start in doubles.
+    /// Returns log z on the principal branch.
     pub fn log(&self, z: Number) -> Result<Number> {
         let size = self.size(z).ok_or(ErrorCode::ConstantTerm)?;
+        if size.abs() > MAX_LOG_SIZE {
+            return self.guarded(0, || {
+                let of_power = self.times_ratio(real(self.log_of_step(2)?), size, 1);
+                Ok(self.add(self.refined_log(self.times_two_to(z, -size))?, of_power))
+            });
+        }
         let rest = self.sub(z, self.whole(1));
         let Some(rest_size) = self.size(rest) else { return Ok(Self::ZERO) };
         if rest_size < -self.bits() - GUARD_BITS as i64 {
             // In log(1 + r) = r − r²/2 + …, the square does not show.
             return Ok(rest);
         }
-
-        let [re, im] = z.map(|part| self.reals.to_signed_double(part, size));
-        let start = self.of_complex(Complex64::new(re, im).ln() + size as f64 * std::f64::consts::LN_2);
         // Near 1 the logarithm is as small as z − 1, so it needs as many more bits after the point.
-        self.guarded((-rest_size).max(0), || {
-            // A step doubles the bits that are right, of which the start may have few.
-            let steps = self.bits().ilog2() + 2;
-            let mut log = start;
-            for steps_left in (0..steps).rev() {
-                let bits = (self.bits() >> steps_left) as usize + GUARD_BITS;
-                log = self.at_precision(bits, || self.improve_log(log, z))?;
-            }
-            Ok(log)
-        })
+        self.guarded((-rest_size).max(0), || self.refined_log(z))
     }
 
-    /// Returns y + z·e^−y − 1, which is one step of Newton's iteration from y towards log z.
-    fn improve_log(&self, y: Number, z: Number) -> Result<Number> {
-        let ratio = self.mul(z, self.exp(self.neg(y))?);
-        Ok(self.add(y, self.sub(ratio, self.whole(1))))
+    /// Returns log z as y + log(z·e^−y), for a y that has fewer right bits. The second logarithm is a short series.
+    fn refined_log(&self, z: Number) -> Result<Number> {
+        let start = if self.bits() <= FEW_BITS {
+            let size = self.size(z).ok_or(ErrorCode::ConstantTerm)?;
+            let [re, im] = z.map(|part| self.reals.to_signed_double(part, size));
+            self.of_complex(Complex64::new(re, im).ln() + size as f64 * std::f64::consts::LN_2)
+        } else {
+            self.at_precision((self.bits() / LOG_ORDER) as usize + GUARD_BITS, || self.refined_log(z))?
+        };
+        let one = self.whole(1);
+        let rest = self.sub(self.mul(z, self.exp(self.neg(start))?), one);
+        let Some(rest_size) = self.size(rest) else { return Ok(start) };
+        let bits_per_term = (-rest_size - 1).max(1);
+        let mut sum = Self::ZERO;
+        for k in (1..=self.bits() / bits_per_term + 1).rev() {
+            sum = self.mul(rest, self.sub(self.over(one, k)?, sum));
+        }
+        Ok(self.add(start, sum))
     }
 
-    /// Returns π, as the angle of −1.
+    /// Returns π.
     pub fn pi(&self) -> Result<Number> {
-        let [_, angle] = self.log(self.whole(-1))?;
-        Ok(real(angle))
+        self.guarded(0, || self.pi_by_series().map(real))
     }
 
     /// Returns the principal square root.
@@ -125,7 +186,34 @@ impl Precise<'_> {
         if self.size(z).is_none() {
             return Ok(z);
         }
-        self.exp(self.over(self.log(z)?, 2)?)
+        self.guarded(0, || Ok(self.mul(z, self.inverse_root(z, 2)?)))
+    }
+
+    /// Returns z^(num/den) on the principal branch, for a positive `den`.
+    pub fn rational_power(&self, z: Number, num: i64, den: i64) -> Result<Number> {
+        self.guarded(POWER_GUARD_BITS, || {
+            let inverse_root = self.inverse_root(z, den)?;
+            let base = if num < 0 { inverse_root } else { self.reciprocal(inverse_root)? };
+            Ok(self.power(base, num.unsigned_abs()))
+        })
+    }
+
+    /// Returns z^(−1/degree) on the principal branch, by Newton's iteration. Up to 64 of its last bits may be wrong.
+    fn inverse_root(&self, z: Number, degree: i64) -> Result<Number> {
+        if self.size(z).is_none() {
+            return Err(ErrorCode::ConstantTerm);
+        }
+        if degree == 1 {
+            return self.reciprocal(z);
+        }
+        if self.bits() <= FEW_BITS {
+            return self.exp(self.times_ratio(self.log(z)?, -1, degree as u64));
+        }
+        let start_bits = self.bits() / 2 + ROOT_START_BITS;
+        let start = self.at_precision(start_bits as usize, || self.inverse_root(z, degree))?;
+        let error = self.sub(self.whole(1), self.mul(z, self.power(start, degree as u64)));
+        self.reals.report_progress()?;
+        Ok(self.add(start, self.mul(start, self.over(error, degree)?)))
     }
 
     /// Returns a circular or hyperbolic function or an inverse of one. Its formula may cancel, so the caller
@@ -133,17 +221,24 @@ impl Precise<'_> {
     pub fn elementary(&self, function: Elementary, z: Number) -> Result<Number> {
         let one = self.whole(1);
         match function {
+            Sin | Cos if z[IM].is_zero() => {
+                let [cosine, sine] = self.exp(times_i(z))?;
+                Ok(real(if function == Sin { sine } else { cosine }))
+            }
             Sin => Ok(over_i(self.elementary(Sinh, times_i(z))?)),
             Cos => self.elementary(Cosh, times_i(z)),
             Atan => Ok(over_i(self.elementary(Atanh, times_i(z))?)),
             Asin => Ok(over_i(self.elementary(Asinh, times_i(z))?)),
+            // The larger of the two exponentials is computed, since the smaller may be below the range of numbers.
+            Sinh if z[0].is_negative() => Ok(self.neg(self.elementary(Sinh, self.neg(z))?)),
+            Cosh if z[0].is_negative() => self.elementary(Cosh, self.neg(z)),
             Sinh => {
-                let difference = self.sub(self.exp(z)?, self.exp(self.neg(z))?);
-                self.over(difference, 2)
+                let power = self.exp(z)?;
+                self.over(self.sub(power, self.reciprocal(power)?), 2)
             }
             Cosh => {
-                let sum = self.add(self.exp(z)?, self.exp(self.neg(z))?);
-                self.over(sum, 2)
+                let power = self.exp(z)?;
+                self.over(self.add(power, self.reciprocal(power)?), 2)
             }
             Asinh => {
                 let root = self.sqrt(self.add(self.mul(z, z), one))?;

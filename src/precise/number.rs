@@ -1,12 +1,13 @@
 //! Complex numbers of any precision. A real one has a zero for its imaginary part, which costs nothing.
 
 use std::cell::{Cell, RefCell};
+use std::f64::consts::LN_2;
 
 use super::inputs::{Exact, ExactInputs};
 use super::product;
 use super::real::{Real, Reals};
 use crate::error::{ErrorCode, Result};
-use crate::integer::natural::window;
+use crate::integer::natural::{Natural, window};
 use crate::integer::{Int, Resources};
 use crate::memory::{Budget, Generation, List, Scratch};
 use crate::noise::Noise;
@@ -34,6 +35,8 @@ pub struct Precise<'a> {
     divisor_logs: Cell<f64>,
     /// The binary logarithms of the intermediate numbers, in the order in which they came.
     sizes: RefCell<List<f64>>,
+    /// The tangent numbers that have been computed. They are exact, so both runs of a check share them.
+    pub(super) tangent_numbers: RefCell<List<Natural>>,
 }
 
 /// Returns x as a complex number.
@@ -55,6 +58,7 @@ impl<'a> Precise<'a> {
             inputs,
             divisor_logs: Cell::new(0.0),
             sizes: RefCell::new(List::new(resources.workspaces.budget())),
+            tangent_numbers: RefCell::new(List::new(resources.workspaces.budget())),
         })
     }
 
@@ -125,6 +129,28 @@ impl<'a> Precise<'a> {
 
     pub fn sub(&self, x: Number, y: Number) -> Number {
         self.add(x, self.neg(y))
+    }
+
+    /// Returns x·above/below, for a divisor that is not zero.
+    pub fn times_ratio(&self, x: Number, above: i64, below: u64) -> Number {
+        x.map(|part| self.reals.times_ratio(part, above, below))
+    }
+
+    /// Returns 1/x, and does not note the divisor. It serves steps that two runs need not share.
+    pub fn reciprocal(&self, [re, im]: Number) -> Result<Number> {
+        let reals = &self.reals;
+        // The inverse of a complex number is its conjugate over the square of its absolute value.
+        let divisor = if im.is_zero() { re } else { reals.sum([[re, re], [im, im]].into_iter()) };
+        if divisor.is_zero() {
+            // An operation that has failed gives zero too, and is then the true cause.
+            self.check()?;
+            return Err(ErrorCode::NoSeries);
+        }
+        if im.is_zero() {
+            Ok(real(reals.div(reals.one, re)))
+        } else {
+            Ok([reals.div(re, divisor), reals.div(-im, divisor)])
+        }
     }
 
     /// Returns the size of x − y, which is at least log₂|x − y| − 1, or `None` if x equals y.
@@ -254,35 +280,33 @@ impl Arithmetic for Precise<'_> {
     }
 
     fn mul(&self, x: Number, y: Number) -> Number {
-        self.sum_of(Self::ZERO, [(x, y)].into_iter())
+        match [x, y] {
+            [[factor, im], other] | [other, [factor, im]] if im.is_zero() => {
+                other.map(|part| if part.is_zero() { part } else { self.reals.mul(part, factor) })
+            }
+            _ => self.sum_of(Self::ZERO, [(x, y)].into_iter()),
+        }
     }
 
     fn dot(&self, start: Number, a: &[Number], b: &[Number]) -> Number {
         self.sum_of(start, a.iter().copied().zip(b.iter().rev().copied()))
     }
 
-    fn inverse(&self, [re, im]: Number) -> Result<Number> {
-        let reals = &self.reals;
-        let is_real = im.is_zero();
-        // The inverse of a complex number is its conjugate over the square of its absolute value.
-        let divisor = if is_real { re } else { reals.sum([[re, re], [im, im]].into_iter()) };
-        let log_2 = if is_real { self.log_2(divisor) } else { self.log_2(divisor) / 2.0 };
+    fn inverse(&self, x: Number) -> Result<Number> {
+        let [re_log, im_log] = x.map(|part| self.log_2(part));
+        let larger = re_log.max(im_log);
+        let log_2 = larger + (2.0 * (re_log.min(im_log) - larger)).exp2().ln_1p() / (2.0 * LN_2);
+        let inverse = self.reciprocal(x)?;
         self.divisor_logs.set(self.divisor_logs.get() + log_2);
-        if divisor.is_zero() {
-            // An operation that has failed gives zero too, and is then the true cause.
-            self.check()?;
-            return Err(ErrorCode::NoSeries);
-        }
-        if is_real {
-            Ok(real(reals.div(reals.one, re)))
-        } else {
-            Ok([reals.div(re, divisor), reals.div(-im, divisor)])
-        }
+        Ok(inverse)
     }
 
     fn over(&self, x: Number, k: i64) -> Result<Number> {
-        let divisor = self.reals.exact(&[k as u64], 0, false)?;
-        Ok(x.map(|part| if part.is_zero() { part } else { self.reals.div(part, divisor) }))
+        Ok(self.times_ratio(x, 1, k as u64))
+    }
+
+    fn times_fraction(&self, x: Number, above: i64, below: i64) -> Result<Number> {
+        Ok(self.times_ratio(x, above, below as u64))
     }
 
     fn size(&self, [re, im]: Number) -> Option<i64> {

@@ -1,6 +1,6 @@
 //! Floating point in base 2^64, so that no operation shifts bits.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 use std::ops::{Neg, Range};
 
 use bytemuck::{Pod, Zeroable};
@@ -9,7 +9,7 @@ use num_traits::float::FloatCore;
 use crate::error::{ErrorCode, Result};
 use crate::integer::Resources;
 use crate::integer::big::{BigMultiplier, TRANSFORM_LIMBS};
-use crate::integer::limbs::{add_columns, add_multiple, distance, trimmed};
+use crate::integer::limbs::{self, add_columns, add_multiple, distance, trimmed};
 use crate::integer::natural::{Natural, bits, window};
 use crate::memory::{Handle, Heap, List};
 use crate::noise::Noise;
@@ -66,6 +66,13 @@ impl Neg for Real {
     fn neg(self) -> Self {
         Self { scale: self.scale ^ 1, ..self }
     }
+}
+
+/// The noise in one result: `units` times 2^`place`, up or down.
+struct Nudge {
+    place: usize,
+    units: u64,
+    is_up: bool,
 }
 
 /// Arithmetic on [`Real`]s at some precision.
@@ -144,6 +151,7 @@ impl<'a> Reals<'a> {
     }
 
     /// Returns ±limbs·2^(64·exponent), without rounding.
+    #[inline]
     pub fn exact(&self, limbs: &[u64], exponent: i64, is_negative: bool) -> Result<Real> {
         let limbs = trimmed(limbs);
         let zeros = limbs.iter().take_while(|&&limb| limb == 0).count();
@@ -166,6 +174,12 @@ impl<'a> Reals<'a> {
     /// Returns the integer k.
     pub fn whole(&self, k: i64) -> Real {
         self.heap.or_zero(|| self.exact(&[k.unsigned_abs()], 0, k < 0))
+    }
+
+    /// Returns an integer of two words.
+    pub fn wide(&self, k: i128) -> Real {
+        let size = k.unsigned_abs();
+        self.heap.or_zero(|| self.exact(&[size as u64, (size >> 64) as u64], 0, k < 0))
     }
 
     /// Returns ±k·2^exponent.
@@ -212,6 +226,51 @@ impl<'a> Reals<'a> {
         }
     }
 
+    /// Returns xy, rounded.
+    pub fn mul(&self, x: Real, y: Real) -> Real {
+        let (long, short) = if x.limbs.len >= y.limbs.len { (x, y) } else { (y, x) };
+        let short_len = short.limbs.len as usize;
+        if short_len == 0 || short_len >= LONG_LIMBS {
+            return self.sum([[x, y]].into_iter());
+        }
+        self.heap.or_zero(|| {
+            let product_len = long.limbs.len as usize + short_len;
+            let skipped = product_len.saturating_sub(self.kept_limbs() + SPARE_LIMBS as usize);
+            let len = product_len - skipped + 1;
+            self.spend(product_cycles(len, long.limbs.len as usize, short_len))?;
+            let mut product = self.zeros(len)?;
+            add_columns(&mut product, &self.heap.get(long.limbs), &self.heap.get(short.limbs), skipped);
+            let exponent = x.exponent() + y.exponent() + skipped as i64;
+            self.round(&mut product, exponent, x.is_negative() != y.is_negative(), skipped > 0)
+        })
+    }
+
+    /// Returns x·above/below, rounded. The divisor must not be zero.
+    pub fn times_ratio(&self, x: Real, above: i64, below: u64) -> Real {
+        if x.is_zero() {
+            return x;
+        }
+        self.heap.or_zero(|| {
+            // The quotient gets enough limbs from zeros after the dividend. Two more limbs take the carries.
+            let x_len = x.limbs.len as usize;
+            let zeros = if below == 1 { 0 } else { (self.kept_limbs() + 1).saturating_sub(x_len) };
+            self.spend(quotient_cycles(zeros + x_len, 1))?;
+            let mut result = self.zeros(zeros + x_len + 2)?;
+            add_multiple(&mut result[zeros..], &self.heap.get(x.limbs), above.unsigned_abs());
+            let is_cut = below != 1 && limbs::divide(&mut result[..=zeros + x_len], below) != 0;
+            self.round(&mut result, x.exponent() - zeros as i64, x.is_negative() != (above < 0), is_cut)
+        })
+    }
+
+    /// Lends `len` limbs of zeros.
+    #[inline]
+    fn zeros(&self, len: usize) -> Result<RefMut<'_, List<u64>>> {
+        let mut spare = self.spare.borrow_mut();
+        spare.truncate(0);
+        spare.resize(len, 0)?;
+        Ok(spare)
+    }
+
     /// Returns Σ xy, rounded once.
     pub fn sum(&self, pairs: impl Iterator<Item = [Real; 2]> + Clone) -> Real {
         let mut pairs = pairs.filter(|[x, y]| !x.is_zero() && !y.is_zero());
@@ -233,9 +292,7 @@ impl<'a> Reals<'a> {
     ) -> Result<Real> {
         // The first `len` limbs sum the positive products, and the next `len` the negative ones.
         let len = (range.end - range.start) as usize;
-        let spare = &mut *self.spare.borrow_mut();
-        spare.truncate(0);
-        spare.resize(2 * len, 0)?;
+        let spare = &mut *self.zeros(2 * len)?;
 
         let mut has_sign = [false; 2];
         for [x, y] in pairs {
@@ -262,8 +319,12 @@ impl<'a> Reals<'a> {
                 add_columns(sum, &long, &short, skipped);
             }
         }
-        self.note_cancellation(has_sign == [true; 2]);
-        self.round_difference(spare, range.start, is_cut)
+        if let [true, true] = has_sign {
+            self.note_cancellation(true);
+            return self.round_difference(spare, range.start, is_cut);
+        }
+        let [_, is_negative] = has_sign;
+        self.round(&mut spare[usize::from(is_negative) * len..][..len], range.start, is_negative, is_cut)
     }
 
     /// Returns ±limbs·2^(64·exponent), rounded.
@@ -272,37 +333,57 @@ impl<'a> Reals<'a> {
         let (dropped, kept) = limbs.split_at(limbs.len().saturating_sub(self.kept_limbs() + 1));
         let is_cut = dropped.iter().any(|&limb| limb != 0);
 
-        let len = kept.len() + 1;
-        let spare = &mut *self.spare.borrow_mut();
-        spare.truncate(0);
-        spare.resize(2 * len, 0)?;
-        spare[usize::from(is_negative) * len..][..kept.len()].copy_from_slice(kept);
-        self.round_difference(spare, exponent + dropped.len() as i64, is_cut)
+        let mut magnitude = self.zeros(kept.len() + 1)?;
+        magnitude[..kept.len()].copy_from_slice(kept);
+        self.round(&mut magnitude, exponent + dropped.len() as i64, is_negative, is_cut)
+    }
+
+    /// Returns ±magnitude·2^(64·exponent), rounded toward zero. The magnitude has a limb to spare. `is_cut` says
+    /// whether the caller has left lower limbs out.
+    #[inline]
+    fn round(&self, magnitude: &mut [u64], exponent: i64, is_negative: bool, is_cut: bool) -> Result<Real> {
+        if let Some(Nudge { place, units, is_up }) = self.nudge(&[magnitude], is_cut) {
+            let above = &mut magnitude[place / 64..];
+            if is_up {
+                add_multiple(above, &[1 << (place % 64)], units);
+            } else {
+                limbs::subtract(above, u128::from(units) << (place % 64));
+            }
+        }
+        self.cut(magnitude, exponent, is_negative)
+    }
+
+    /// Draws the noise for a sum or a difference of some `parts`, unless it is exact or the run has no noise.
+    #[inline]
+    fn nudge(&self, parts: &[&[u64]], is_cut: bool) -> Option<Nudge> {
+        let noise = self.noise.borrow();
+        let noise = noise.as_ref()?;
+        let top_bit = parts.iter().map(|part| bits(trimmed(part))).max()?;
+        let lowest_bit = parts.iter().filter_map(|part| lowest_bit(part)).min()?;
+        let is_inexact = is_cut || top_bit > lowest_bit + self.kept_bits();
+        let place = top_bit.checked_sub(self.bits.get() + NOISE_BITS).filter(|_| is_inexact)?;
+        let word = noise.word();
+        Some(Nudge { place, units: noise_units(word >> 1), is_up: word % 2 == 0 })
+    }
+
+    /// Stores the leading bits of ±magnitude·2^(64·exponent).
+    #[inline]
+    fn cut(&self, magnitude: &mut [u64], exponent: i64, is_negative: bool) -> Result<Real> {
+        let dropped = bits(trimmed(magnitude)).saturating_sub(self.kept_bits());
+        magnitude[dropped / 64] &= u64::MAX << (dropped % 64);
+        self.exact(&magnitude[dropped / 64..], exponent + (dropped / 64) as i64, is_negative)
     }
 
     /// Returns the first half of `parts` less the second, times 2^(64·exponent), rounded toward zero. Each
     /// half has a limb to spare. `is_cut` says whether the caller has left lower limbs out.
     fn round_difference(&self, parts: &mut [u64], exponent: i64, is_cut: bool) -> Result<Real> {
         let (positive, negative) = parts.split_at_mut(parts.len() / 2);
-        let top_bit = bits(trimmed(positive)).max(bits(trimmed(negative)));
-        let lowest_limb = positive.iter().zip(&*negative).position(|(x, y)| x | y != 0).unwrap_or(0);
-        let low_zeros = (positive[lowest_limb] | negative[lowest_limb]).trailing_zeros() as usize;
-        let lowest_bit = 64 * lowest_limb + low_zeros;
-
-        let is_inexact = is_cut || top_bit > lowest_bit + self.kept_bits();
-        if is_inexact
-            && let Some(noise) = &*self.noise.borrow()
-            && let Some(place) = top_bit.checked_sub(self.bits.get() + NOISE_BITS)
-        {
-            let units = noise_units(noise.word());
-            let part = if noise.word() % 2 == 0 { &mut *positive } else { &mut *negative };
+        if let Some(Nudge { place, units, is_up }) = self.nudge(&[positive, negative], is_cut) {
+            let part = if is_up { &mut *positive } else { &mut *negative };
             add_multiple(&mut part[place / 64..], &[1 << (place % 64)], units);
         }
-
         let is_negative = distance(positive, negative);
-        let dropped = bits(trimmed(positive)).saturating_sub(self.kept_bits());
-        positive[dropped / 64] &= u64::MAX << (dropped % 64);
-        self.exact(&positive[dropped / 64..], exponent + (dropped / 64) as i64, is_negative)
+        self.cut(positive, exponent, is_negative)
     }
 
     /// Returns x/y, rounded. The divisor must not be zero.
@@ -342,6 +423,13 @@ impl<'a> Reals<'a> {
             self.nearest(limbs, x.exponent() - self.kept_limbs() as i64, x.is_negative())
         })
     }
+}
+
+/// Returns the number of zero bits below the lowest one, or `None` for zero.
+#[inline]
+fn lowest_bit(limbs: &[u64]) -> Option<usize> {
+    let lowest = limbs.iter().position(|&limb| limb != 0)?;
+    Some(64 * lowest + limbs[lowest].trailing_zeros() as usize)
 }
 
 /// Estimates the cycles that it takes to add a product to a sum, from the lengths of all three in limbs.

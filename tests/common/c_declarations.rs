@@ -152,6 +152,14 @@ unsafe extern "C" {
     pub fn fastexp_ints_data(ints: *const c_void) -> *const RawInt;
     pub fn fastexp_ints_free(ints: *mut c_void);
     pub fn fastexp_float_ctx_free(ctx: Ctx);
+    pub fn fastexp_exp_batch_f64(
+        ctx: Ctx,
+        out: *mut f64,
+        n: usize,
+        h: *const f64,
+        h_len: usize,
+        count: usize,
+    ) -> i32;
     pub fn fastexp_exp_f64(ctx: Ctx, out: *mut f64, n: usize, h: *const f64, h_len: usize) -> i32;
     pub fn fastexp_exp_cf64(ctx: Ctx, out: *mut f64, n: usize, h: *const f64, h_len: usize) -> i32;
 }

@@ -59,6 +59,7 @@ FUNCTION(fastexp_poly_from_power_sums_u64, int32_t(const ctx *, out, size_t, in,
 FUNCTION(fastexp_power_sums_u64, int32_t(const ctx *, out, size_t, in, size_t));
 FUNCTION(fastexp_float_ctx_new, int32_t(float_ctx **, size_t));
 FUNCTION(fastexp_float_ctx_free, void(float_ctx *));
+FUNCTION(fastexp_exp_batch_f64, int32_t(const float_ctx *, double *, size_t, const double *, size_t, size_t));
 FUNCTION(fastexp_exp_f64, int32_t(const float_ctx *, double *, size_t, const double *, size_t));
 FUNCTION(fastexp_exp_cf64, int32_t(const float_ctx *, double *, size_t, const double *, size_t));
 

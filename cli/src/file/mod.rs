@@ -29,8 +29,16 @@ pub fn read_text(path: &str) -> Result<String, String> {
             "{path} is no text in UTF-8, or in UTF-16 with a byte order mark. If it is a workbook, save it as CSV in UTF-8."
         ));
     }
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    Ok(text.replace(INVISIBLE, ""))
+    let mut text = text.into_owned();
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    for mark in INVISIBLE {
+        if text.contains(mark) {
+            text = text.replace(mark, "");
+        }
+    }
+    Ok(text)
 }
 
 fn read_bytes(path: &str) -> io::Result<Vec<u8>> {
@@ -45,7 +53,18 @@ fn read_bytes(path: &str) -> io::Result<Vec<u8>> {
 /// Returns the numbers in one row, in one column, or in a column beside their indices. A `column` is a
 /// heading, or a number that counts from 1.
 pub fn parse_terms(text: &str, column: Option<&str>) -> Result<Vec<Fraction>, String> {
+    if column.is_none()
+        && let Some(terms) = parse_plain_column(text)
+    {
+        return Ok(terms);
+    }
     let rows = cells::split(text)?;
     let sections = headings::separate(&rows)?;
     table::terms(sections.heading, sections.body, column)
+}
+
+/// Returns the terms of a text that has one short decimal on each line, and nothing else. No rule of tables applies to it.
+fn parse_plain_column(text: &str) -> Option<Vec<Fraction>> {
+    let lines = text.trim_end_matches('\n').as_bytes().split(|&byte| byte == b'\n');
+    lines.map(Fraction::parse_short).collect()
 }

@@ -1,17 +1,21 @@
 //! Hypergeometric series, q-series, and the gamma and zeta functions.
 
 use super::compose::compose;
+use super::elementary::elementary;
 use super::planner::Planner;
 use super::powers::{div, exp, log, pow, power, split};
 use super::sequences::Sequence;
 use super::{Field, whole_numbers};
+use crate::elementary::Elementary;
 use crate::formula::analysis::Polynomial;
-use crate::formula::ir::{Op, Special, Termwise, Value};
+use crate::formula::ir::{Constant, Op, Special, Termwise, Value};
 use crate::formula::ratio::Ratio;
 use crate::formula::source::{Result, refuse};
 
 /// A constant is moved at most this many steps to the right.
 const MAX_STEPS: f64 = 1e15;
+/// More steps to the left of 0 than this, ζ comes from its functional equation, since its sums would cancel.
+const MAX_ZETA_STEPS: i64 = 8;
 
 /// The numerator or the denominator of the ratio between consecutive terms of a hypergeometric series.
 struct Parameters {
@@ -74,6 +78,12 @@ pub fn hypergeometric(p: &mut Planner, arguments: &[Value]) -> Result<Value> {
     let mut series = p.add(Op::Termwise(steps, Termwise::Products))?;
     if upper.first_zero < i64::MAX {
         series = p.add(Op::Truncated(series, upper.first_zero))?;
+    } else if !z.is_zero() && z.shift <= 0 && !p[z.node].has_rows && !p.is_open(z) {
+        refuse!(
+            p.place,
+            ConstantTerm,
+            "This function expands only at 0: its argument must have no constant term."
+        );
     }
     compose(p, p.value(series), z)
 }
@@ -248,11 +258,38 @@ pub fn zeta(p: &mut Planner, a: Value) -> Result<Value> {
         return p.scaled(number, Ratio { num: if k == 0 { 1 } else { -1 }, den: 1 - k });
     }
     let (c, rest) = split(p, a)?;
+    let steps = steps_to_the_right(p, c)?;
+    if steps > MAX_ZETA_STEPS && p.has(Field::Real) {
+        return reflected_zeta(p, a, steps);
+    }
     // The Taylor series is that of (s − 1)·ζ(s), which has no pole.
     let series = taylor(p, Special::Zeta, c)?;
     let divisor = p.minus(a, Value::ONE)?;
     let numerator = compose(p, series, rest)?;
     div(p, numerator, divisor)
+}
+
+/// Returns ζ(a) as 2·(2π)^(a − 1)·sin(πa/2)·Γ(1 − a)·ζ(1 − a), for an a that is about so many `steps` to the left of 0.
+fn reflected_zeta(p: &mut Planner, a: Value, steps: i64) -> Result<Value> {
+    // The angle loses its half turns before it is multiplied by π, so that the sine of an even a is exactly zero.
+    let half_turns = steps / 2;
+    let reduced = p.plus(a, Value::whole(2 * half_turns))?;
+    let pi = p.node(Op::Constant(Constant::Pi))?;
+    let right_angle = p.scaled(pi, Ratio::HALF)?;
+    let angle = p.times(right_angle, reduced)?;
+    let sine = elementary(p, Elementary::Sin, angle)?;
+    let front = p.scaled(sine, Ratio::whole(if half_turns % 2 == 0 { 2 } else { -2 }))?;
+
+    let mirrored = p.minus(Value::ONE, a)?;
+    let turn = p.scaled(pi, Ratio::whole(2))?;
+    let log_of_turn = log(p, turn)?;
+    let log_of_power = p.times(mirrored, log_of_turn)?;
+    let log_of_gamma = shifted_gamma(p, mirrored)?.log;
+    let exponent = p.minus(log_of_gamma, log_of_power)?;
+    let size = exp(p, exponent)?;
+    let factor = p.times(front, size)?;
+    let right = zeta(p, mirrored)?;
+    p.times(factor, right)
 }
 
 /// Returns a!, which is Γ(a + 1).

@@ -16,6 +16,8 @@ use crate::verdict::LOG_OF_ZERO;
 
 /// This many terms past the wanted ones may show that a last one is zero.
 const LOOKAHEAD: usize = 16;
+/// A result of up to this many terms first gets one run without later terms.
+const MAX_SHORT_LEN: usize = 4 * LOOKAHEAD;
 /// A mantissa has this many bits beyond those that must be right, so that its rounding adds little to the
 /// error.
 const SPARE_BITS: i64 = 3;
@@ -62,6 +64,13 @@ impl Digits {
     fn looking_ahead(&self, trial: &mut Trial) -> Result<BinaryFloats, Setback> {
         let goal = goal_of_bits(self.bits);
         if trial.refinement.is_none() {
+            if trial.call.request.n <= MAX_SHORT_LEN {
+                // Most results have no zero, and a short one would spend much of its time on the later terms.
+                match self.plainly(trial).map_err(Setback::unless_fatal) {
+                    Err(Setback::Unable(_)) => {}
+                    outcome => return outcome,
+                }
+            }
             let len = trial.call.request.n + LOOKAHEAD;
             let program = trial.program(CAPABILITIES, len).map_err(|_| Setback::Unable(None))?;
             refinement::begin(trial, program, goal, 0);

@@ -16,11 +16,11 @@ use crate::float::{Scalar, Tools, Wide};
 use crate::formula::call::Call;
 use crate::formula::compile::Compiled;
 use crate::formula::ir::Id;
-use crate::formula::kinds::digits;
 use crate::formula::kinds::digits::checked_run::iterates;
 use crate::formula::kinds::doubles::kind::{CAPABILITIES, OverDoubles};
 use crate::formula::kinds::doubles::review::Review;
 use crate::formula::kinds::error_bound::{Losses, growth};
+use crate::formula::kinds::{digits, doubles};
 use crate::formula::oracle;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
@@ -81,6 +81,11 @@ impl<'a, T: Scalar> Strategy for Doubles<'a, T> {
             },
             Method {
                 capabilities: Some(digits::kind::CAPABILITIES),
+                applies: |trial| Ok(trial.call.has_rows() && T::PARTS == 1),
+                ..Method::new("rows of doubles, if no terms cancel", Self::in_rows)
+            },
+            Method {
+                capabilities: Some(digits::kind::CAPABILITIES),
                 ..Method::new("any precision, rounded to doubles", Self::at_any_precision)
             },
         ]
@@ -107,6 +112,45 @@ impl<'a, T: Scalar> Doubles<'a, T> {
             // Any other fault may come from rounding.
             Ok(false) | Err(_) => return Err(Setback::Unable(None)),
         }
+        Ok(lease)
+    }
+
+    /// Runs a formula in two variables in doubles. The method is unable unless no terms cancel, and a noisy run agrees.
+    fn in_rows(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
+        let call = trial.call;
+        let program = trial.program(digits::kind::CAPABILITIES, call.request.n)?;
+        let mut lease = self.workspaces.lease()?;
+        let mut scratch = lease.scratch().watched(call.resources.reporter);
+        let out = scratch.take::<T>(call.numbers(call.request.n))?;
+        let input = &|input, k| wide(call.inputs.exact(input, k));
+        let mut run = |review: Review| {
+            let kind = OverDoubles { tools: self.tools, input, find_zeros: &|_, _, _| Ok(()), review };
+            doubles::rows::run(call, &kind, &trial.compiled.graph, &program, scratch.nested()).map_err(
+                |fault| {
+                    if fault.ends_the_call() || fault.has_narrow_rows {
+                        trial.setback(fault)
+                    } else {
+                        Setback::Unable(None)
+                    }
+                },
+            )
+        };
+        let terms = run(Review::default())?;
+        if !self.is_fast {
+            let mut right_bits = |seed: u64| -> Result<i64, Setback> {
+                Ok(agreeing_bits(&terms, &run(Review::with_noise(Noise::new(seed)))?))
+            };
+            let [strict_bits, _] = GOAL.bits;
+            let [loose_bits, _] = GOAL_WITHOUT_SIGNS.bits;
+            let first_bits = right_bits(FIRST_SEED)?;
+            if first_bits < strict_bits && (first_bits < loose_bits || right_bits(SECOND_SEED)? < loose_bits)
+            {
+                return Err(Setback::Unable(None));
+            }
+        }
+        out.fill(T::ZERO);
+        Wide::export(self.tools.backend, &mut out[..terms.len()], &terms);
+        refuse_overflow(call, out)?;
         Ok(lease)
     }
 
@@ -233,6 +277,15 @@ impl<T: Scalar> PlainRun<'_, '_, '_, T> {
         }
         Ok(true)
     }
+}
+
+/// Returns the fewest bits to which a term agrees with its `noisy` twin, where their difference shows in a double.
+fn agreeing_bits<T: Scalar>(terms: &[Wide<T>], noisy: &[Wide<T>]) -> i64 {
+    let of_term = |(&x, &y): (&Wide<T>, &Wide<T>)| {
+        let error = (x + -y).exponent;
+        if error <= DOUBLE_FLOOR { i64::MAX } else { x.exponent - error }
+    };
+    terms.iter().zip(noisy).map(of_term).min().unwrap_or(i64::MAX)
 }
 
 /// Whether all terms meet a goal.

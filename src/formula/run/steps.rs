@@ -24,6 +24,12 @@ pub fn recur<K: Arithmetic + ?Sized>(
     for (position, k) in (rule.order()..window.len()).zip(first..) {
         rule.evaluate(k, &mut values);
         let sign = values[0].signum();
+        if let [divisor, factor] = values[..]
+            && let (Ok(above), Ok(below)) = (i64::try_from(sign * factor), i64::try_from(sign * divisor))
+        {
+            window[position] = kind.times_fraction(window[position - rule.order()], above, below)?;
+            continue;
+        }
         for i in 0..count {
             factors[i] = wide(kind, sign * values[i + 1]);
             // A dot product reads its second operand backwards.

@@ -26,6 +26,12 @@ pub trait Arithmetic {
     /// Says how good a pivot x is, or `None` for zero. Where numbers are rounded, the size is about log₂|x|.
     fn size(&self, x: Self::Coef) -> Option<i64>;
 
+    /// Returns x·above/below, for a positive divisor.
+    fn times_fraction(&self, x: Self::Coef, above: i64, below: i64) -> Result<Self::Coef> {
+        let product = self.long_dot(Self::ZERO, &[self.whole(above)], &[x]);
+        if below == 1 { Ok(product) } else { self.over(product, below) }
+    }
+
     /// Returns x/k, for k ≥ 1. If the division `is_exact`, x is known to be a multiple of k.
     #[inline(always)]
     fn over_index(&self, x: Self::Coef, k: i64, _is_exact: bool) -> Result<Self::Coef> {

@@ -8,12 +8,9 @@ use crate::elementary::Elementary::{self, Asin, Asinh, Atan, Atanh, Cos, Cosh, S
 use crate::error::{ErrorCode, Result};
 use crate::formula::ir::Transcendent;
 use crate::formula::kinds::doubles;
-use crate::formula::ratio::Ratio;
 use crate::precise::{IM, MAX_SIZE, Number, Precise, real};
 use crate::series::generic::Arithmetic;
 
-/// A power takes this many more bits, since its exponent multiplies the error of a logarithm.
-const POWER_GUARD_BITS: i64 = 128;
 /// A number this many bits below the last right bit of another changes no digit of it.
 const NEGLIGIBLE_BITS: i64 = 64;
 /// In a function of a real number, an imaginary part this many bits below the last right bit is only
@@ -33,7 +30,7 @@ pub fn at(kind: &Precise, function: Transcendent, z: Number) -> Result<Number> {
         Transcendent::OnSide(side) => return Ok(on_side(kind, z, side)),
         Transcendent::Exp => kind.exp(z)?,
         Transcendent::Log => kind.log(z)?,
-        Transcendent::Power(e) => kind.guarded(POWER_GUARD_BITS, || power(kind, z, e))?,
+        Transcendent::Power(e) => kind.rational_power(z, e.num, e.den)?,
         Transcendent::LambertW => kind.guarded(kind.bits(), || lambert_w(kind, z))?,
         Transcendent::Elementary(function) => elementary(kind, function, z)?,
     };
@@ -55,13 +52,6 @@ fn round_value(kind: &Precise, value: Number, has_real_argument: bool) -> Result
     // The value is right as a whole, so its smaller part is as uncertain as its larger one.
     let Some(size) = kind.size([re, im]) else { return Ok(Precise::ZERO) };
     Ok([re, im].map(|part| reals.with_noise_of(part, size)))
-}
-
-/// Returns z^e, as exp(e·log z).
-fn power(kind: &Precise, z: Number, e: Ratio) -> Result<Number> {
-    let log = kind.log(z)?;
-    let exponent = kind.over(kind.whole(e.num), e.den)?;
-    kind.exp(kind.mul(log, exponent))
 }
 
 /// Returns a circular or hyperbolic function or an inverse of one, with enough bits for what its formula

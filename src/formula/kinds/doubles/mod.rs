@@ -8,6 +8,7 @@ pub mod kind;
 pub mod online;
 pub mod review;
 mod routines;
+pub mod rows;
 mod rules;
 mod sums;
 pub mod transcendent;

@@ -15,6 +15,17 @@ pub fn are_opposed<T: Scalar>(x: Wide<T>, y: Wide<T>) -> bool {
     }
 }
 
+/// Adds a term to a `sum`, with entry k of the noise. Returns whether opposite signs have met.
+#[inline(always)]
+pub fn add_term<T: Scalar>(sum: &mut Wide<T>, term: Wide<T>, noise: Option<NoiseTable>, k: usize) -> bool {
+    let has_cancelled = are_opposed(*sum, term);
+    *sum = match noise {
+        Some(noise) => sum.plus_noisy(term, noise, k),
+        None => *sum + term,
+    };
+    has_cancelled
+}
+
 /// Adds a term to each of the `sums`, and updates the exponent of the largest term that comes with each sum.
 /// Returns whether opposite signs have met.
 #[inline(always)]
@@ -25,11 +36,7 @@ pub fn add_terms<'s, T: Scalar>(
 ) -> bool {
     let mut has_cancelled = false;
     for (k, ((sum, largest), term)) in sums.zip(terms).enumerate() {
-        has_cancelled |= are_opposed(*sum, term);
-        *sum = match noise {
-            Some(noise) => sum.plus_noisy(term, noise, k),
-            None => *sum + term,
-        };
+        has_cancelled |= add_term(sum, term, noise, k);
         *largest = term.exponent.max(*largest);
     }
     has_cancelled

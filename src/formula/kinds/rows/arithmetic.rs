@@ -89,7 +89,7 @@ impl<'a, C: Pod> Rows<'a, C> {
 
         let mut draft = self.draft.borrow_mut();
         draft.truncate(0);
-        draft.resize(len.min(room).min(known), C::zeroed())?;
+        draft.resize(len.min(room).min(known), self.scalars.zero())?;
         if !draft.is_empty() {
             fill(&mut draft)?;
         }
@@ -103,7 +103,7 @@ impl<'a, C: Pod> Rows<'a, C> {
 
     /// Returns the value of a row that is a number.
     pub fn constant_term(&self, row: Row) -> C {
-        if row.start() == 0 && row.has_terms() { self.heap.get(row.terms)[0] } else { C::zeroed() }
+        if row.start() == 0 && row.has_terms() { self.heap.get(row.terms)[0] } else { self.scalars.zero() }
     }
 
     /// Returns the coefficient of y^power as a row. The power is below the precision of x.

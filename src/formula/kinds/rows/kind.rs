@@ -21,7 +21,7 @@ impl<C: Pod> Rows<'_, C> {
         fill: impl FnOnce(&mut [C], Scratch) -> Result<()>,
     ) -> Result<()> {
         let numbers = scratch.take::<C>(out.len())?;
-        numbers.fill(C::zeroed());
+        numbers.fill(self.scalars.zero());
         fill(numbers, scratch)?;
         for (out, &x) in out.iter_mut().zip(numbers.iter()) {
             *out = self.number(x)?;
@@ -103,7 +103,7 @@ impl<C: Pod> Arithmetic for Rows<'_, C> {
 
     fn over(&self, x: Row, k: i64) -> Result<Row> {
         // The divisor has to be a unit even if the row has no terms.
-        self.scalars.over_indices(&mut [C::zeroed()], k)?;
+        self.scalars.over_indices(&mut [self.scalars.zero()], k)?;
         self.plus_scaled(Row::ZERO, x, Ratio { num: 1, den: k })
     }
 

@@ -9,7 +9,7 @@ use super::arithmetic::Rows;
 use super::row::{EXACT, Row, power_sum};
 use crate::error::Result;
 use crate::formula::ratio::Ratio;
-use crate::memory::{Scratch, assign};
+use crate::memory::Scratch;
 use crate::series::generic::SeriesProduct;
 use crate::series::generic::product::{Block, Multiplies, fill_terms};
 
@@ -72,11 +72,12 @@ impl<C: Pod> Rows<'_, C> {
         scratch: &mut Scratch<'s>,
     ) -> Result<&'s [C]> {
         let packed = scratch.take::<C>(rows.len() * slot_len)?;
-        packed.fill(C::zeroed());
+        packed.fill(self.scalars.zero());
         for (slot, row) in packed.chunks_mut(slot_len).zip(rows) {
             if row.has_terms() && row.start() < span.end() {
                 let offset = (row.start() - span.start) as usize;
-                assign(&mut slot[offset..span.len], &self.heap.get(row.terms));
+                let len = row.len().min(span.len - offset);
+                slot[offset..][..len].copy_from_slice(&self.heap.get(row.terms)[..len]);
             }
         }
         Ok(packed)

@@ -44,6 +44,7 @@ pub fn run<C: Pod>(
         let has_narrow_rows = may_pass_in_wider_rows(fault, call, graph, rows.width);
         Fault { has_narrow_rows, ..fault }
     })?;
+    rows.heap.check()?;
     for (k, &row) in result.iter().enumerate() {
         let terms = rows.heap.get(row.terms);
         read(k, row, &terms)?;

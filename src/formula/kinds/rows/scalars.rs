@@ -14,6 +14,7 @@ const FEW_TERMS: usize = 8;
 pub trait Scalars<C> {
     /// Whether results are rounded.
     fn rounds(&self) -> bool;
+    fn zero(&self) -> C;
     fn whole(&self, k: i64) -> C;
     /// Whether x is zero.
     fn is_zero(&self, x: C) -> bool;
@@ -48,6 +49,10 @@ impl<K> AsScalars<'_, K> {
 impl<K: Kind> Scalars<K::Coef> for AsScalars<'_, K> {
     fn rounds(&self) -> bool {
         K::ROUNDS
+    }
+
+    fn zero(&self) -> K::Coef {
+        K::ZERO
     }
 
     fn whole(&self, k: i64) -> K::Coef {

@@ -1,0 +1,212 @@
+//! A long real signal times or over a short polynomial, in plain doubles.
+//!
+//! Both functions prove that each term is right, or else return false. In their bounds, u is 2^−53, and ‖·‖ is the sum
+//! of the absolute values of a series' terms.
+
+use super::Tools;
+use super::numbers::scalar::{fold_lanes, larger, total_size};
+use super::numbers::twice::Twice;
+use super::numbers::wide::two_to;
+use crate::error::Result;
+use crate::lanes::vectorized;
+use crate::memory::{Scratch, assign, clip};
+
+/// The most terms in a short polynomial.
+const MAX_TAPS: usize = 17;
+/// The fewest terms in a signal.
+const MIN_SIGNAL: usize = 64;
+/// This many terms are summed side by side.
+const BLOCK: usize = 256;
+/// A plain sum is right if it is at least this share of the sizes of its products, since it is off by 17u of them.
+const PLAIN_SHARE: f64 = two_to(-15);
+/// A sum in twice the precision is off by (17u)² of the sizes, and is right if it is at least this share of them.
+const TWICE_SHARE: f64 = two_to(-60);
+/// The products that underflow do not matter beside sizes of at least this much.
+const MIN_SIZES: f64 = two_to(-900);
+/// The terms of a divisor are zero, or at most this factor away from 1. So is the largest term of a quotient.
+const MAX_SCALE: f64 = two_to(200);
+/// A recurrence leaves a residual of at most this share of ‖b‖ times the largest term of its solution.
+const RESIDUAL_SHARE: f64 = two_to(-47);
+/// A residual in twice the precision is off by at most this share of the same product.
+const TWICE_RESIDUAL_SHARE: f64 = two_to(-96);
+/// A term is right if it is this many times its error.
+const MIN_TERM_PER_ERROR: f64 = two_to(34);
+
+/// Says whether a `signal` and some `taps` have the lengths of a filter with n terms.
+pub fn suit(signal: &[f64], taps: &[f64], n: usize) -> bool {
+    signal.len() >= MIN_SIGNAL.max(n / 2) && (1..=MAX_TAPS).contains(&taps.len())
+}
+
+/// Fills `out` with a `signal` times the `taps`, and says whether each term is right.
+pub fn multiply(tools: Tools, out: &mut [f64], signal: &[f64], taps: &[f64]) -> bool {
+    for (out, start) in out.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
+        let sizes = &mut [0.0; BLOCK][..out.len()];
+        let sums = &mut *out;
+        let own_sizes = &mut *sizes;
+        if vectorized!(tools.backend, plain_sums(sums, own_sizes, start, signal, taps)) {
+            continue;
+        }
+        for ((sum, &size), k) in out.iter_mut().zip(&*sizes).zip(start..) {
+            if !is_right(*sum, size, PLAIN_SHARE) {
+                let Some(better) = careful_term(signal, taps, k, size) else { return false };
+                *sum = better;
+            }
+        }
+    }
+    true
+}
+
+/// Fills `sums` with the terms of a product from `start` on, and adds the sizes of their products to `sizes`. Says whether
+/// all are right.
+#[inline(always)]
+fn plain_sums(sums: &mut [f64], sizes: &mut [f64], start: usize, signal: &[f64], taps: &[f64]) -> bool {
+    sums.fill(0.0);
+    for (lag, &tap) in taps.iter().enumerate() {
+        let (offset, earlier) = delayed(signal, lag, start, sums.len());
+        for ((sum, size), &x) in sums[offset..].iter_mut().zip(&mut sizes[offset..]).zip(earlier) {
+            *sum += tap * x;
+            *size += (tap * x).abs();
+        }
+    }
+    // Unlike `all`, a fold has no early exit, so it vectorises.
+    sums.iter().zip(&*sizes).fold(true, |all, (&sum, &size)| all & is_right(sum, size, PLAIN_SHARE))
+}
+
+/// Says whether a finite sum is at least a `share` of the `sizes` of its products.
+#[inline(always)]
+fn is_right(sum: f64, sizes: f64, share: f64) -> bool {
+    (sum.abs() >= share * sizes) & (sizes >= MIN_SIZES) & (sizes <= f64::MAX)
+}
+
+/// Returns term k of a product from a sum in twice the precision, if that is right.
+fn careful_term(signal: &[f64], taps: &[f64], k: usize, sizes: f64) -> Option<f64> {
+    let mut sum = Twice::of(0.0);
+    let mut is_exact = true;
+    for (lag, &tap) in taps.iter().enumerate().take(k + 1) {
+        let x = signal.get(k - lag).copied().unwrap_or(0.0);
+        if x != 0.0 && tap != 0.0 {
+            let product = Twice::product(x, tap);
+            sum = sum + product;
+            is_exact &= product.high().abs() >= MIN_SIZES && product.low() == 0.0 && sum.low() == 0.0;
+        }
+    }
+    let term = sum.rounded() + 0.0;
+    (is_exact || is_right(term, sizes, TWICE_SHARE)).then_some(term)
+}
+
+/// Returns the terms of a series that lie a `lag` before a block of `len` terms from `start` on, and the first place in
+/// the block that has one.
+#[inline(always)]
+fn delayed(series: &[f64], lag: usize, start: usize, len: usize) -> (usize, &[f64]) {
+    let offset = lag.saturating_sub(start).min(len);
+    (offset, clip(series, start.saturating_sub(lag)..(start + len).saturating_sub(lag)))
+}
+
+/// Fills `out` with a `signal` over a divisor b, and says whether each term is right. The first solution is corrected
+/// once, by the solution for its residual. What errors are left are at most ‖1/b‖ times a second residual.
+pub fn divide(
+    tools: Tools,
+    out: &mut [f64],
+    signal: &[f64],
+    b: &[f64],
+    mut scratch: Scratch,
+) -> Result<bool> {
+    if !b.iter().all(|&term| term == 0.0 || is_in_scale(term)) {
+        return Ok(false);
+    }
+    // The leading zeros are exact, and would be no match for any error.
+    let zeros = signal.iter().take_while(|&&term| term == 0.0).count();
+    let signal = &signal[zeros..];
+    let (leading, out) = out.split_at_mut(zeros);
+    leading.fill(0.0);
+    let correction = scratch.take::<f64>(out.len())?;
+    let Some(gain) = gain(correction, b) else { return Ok(false) };
+
+    assign(out, signal);
+    solve(out, b);
+    let first = &*out;
+    let largest = vectorized!(tools.backend, largest_size(first));
+    if !is_in_scale(largest) {
+        return Ok(false);
+    }
+    let rest = &mut *correction;
+    vectorized!(tools.backend, residual(rest, signal, b, first));
+    solve(correction, b);
+    Ok(vectorized!(tools.backend, {
+        let error = gain * (RESIDUAL_SHARE * largest_size(correction) + TWICE_RESIDUAL_SHARE * largest);
+        let mut are_right = true;
+        for (term, &correction) in out.iter_mut().zip(correction.iter()) {
+            *term += correction;
+            are_right &= (term.abs() >= MIN_TERM_PER_ERROR * error) & (term.abs() <= f64::MAX);
+        }
+        are_right
+    }))
+}
+
+fn is_in_scale(x: f64) -> bool {
+    (MAX_SCALE.recip()..=MAX_SCALE).contains(&x.abs())
+}
+
+#[inline(always)]
+fn largest_size(series: &[f64]) -> f64 {
+    fold_lanes(series, |largest, x| larger(x.abs(), largest)).into_iter().fold(0.0, larger)
+}
+
+/// Returns a bound on ‖b‖·‖1/b‖, over as many terms as `work` has, unless that is large. If some terms g of 1/b have
+/// ‖1 − bg‖ ≤ 1/2, then ‖1/b‖ ≤ 2‖g‖.
+fn gain(work: &mut [f64], b: &[f64]) -> Option<f64> {
+    const MAX_GAIN: f64 = two_to(28);
+    let n = work.len();
+    let mut len = BLOCK;
+    loop {
+        let g = &mut work[..len.min(n)];
+        assign(g, &[1.0]);
+        solve(g, b);
+        let gain = Some(2.0 * total_size(b) * total_size(g)).filter(|&gain| gain <= MAX_GAIN)?;
+        // Roundings add less than 2^−19 to 1 − bg. The rest of it comes from the last terms of g.
+        if len >= n || total_size(b) * total_size(&g[len - MAX_TAPS..]) <= 0.25 {
+            return Some(gain);
+        }
+        len *= 4;
+    }
+}
+
+/// Fills `out` with a − bq, from sums in twice the precision.
+#[inline(always)]
+fn residual(out: &mut [f64], a: &[f64], b: &[f64], q: &[f64]) {
+    assign(out, a);
+    for (highs, start) in out.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
+        let lows = &mut [0.0; BLOCK][..highs.len()];
+        for (lag, &tap) in b.iter().enumerate() {
+            let (offset, earlier) = delayed(q, lag, start, highs.len());
+            for ((high, low), &x) in highs[offset..].iter_mut().zip(&mut lows[offset..]).zip(earlier) {
+                Twice([*high, *low]) = Twice([*high, *low]) + Twice::product(x, -tap);
+            }
+        }
+        for (high, low) in highs.iter_mut().zip(&*lows) {
+            *high += low;
+        }
+    }
+}
+
+/// Divides a series by b in place.
+fn solve(series: &mut [f64], b: &[f64]) {
+    match b.len() - 1 {
+        0..=2 => solve_with_lags::<2>(series, b),
+        3..=4 => solve_with_lags::<4>(series, b),
+        5..=8 => solve_with_lags::<8>(series, b),
+        _ => solve_with_lags::<{ MAX_TAPS - 1 }>(series, b),
+    }
+}
+
+/// Divides a series by a b with at most so many lags. The latest terms stay in registers.
+fn solve_with_lags<const LAGS: usize>(series: &mut [f64], b: &[f64]) {
+    let reciprocal = b[0].recip();
+    let factors: [f64; LAGS] = std::array::from_fn(|i| b.get(i + 1).map_or(0.0, |term| -term / b[0]));
+    let mut latest = [0.0; LAGS];
+    for term in series {
+        // The latest term comes last, so that a step waits for only one product and one sum.
+        *term = (0..LAGS).rev().fold(*term * reciprocal, |sum, i| sum + factors[i] * latest[i]);
+        latest = std::array::from_fn(|i| if i == 0 { *term } else { latest[i - 1] });
+    }
+}

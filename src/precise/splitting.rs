@@ -1,0 +1,129 @@
+//! Series in which each term is the one before times a ratio of integers, by binary splitting.
+
+use super::number::Precise;
+use super::real::Real;
+use crate::error::Result;
+use crate::memory::List;
+use crate::series::generic::Arithmetic;
+
+/// A series ends once its terms lie this many bits below the last right bit of 1, which leaves room for their weights.
+const SPARE_BITS: f64 = 64.0;
+/// A join of this many runs reports its progress.
+const REPORTED_RUNS: usize = 256;
+
+/// What one index adds to a series. Its term is `weight` times the product of `above`/`below` over all indices so far.
+struct Step {
+    above: i128,
+    below: i128,
+    weight: i128,
+}
+
+/// Consecutive steps. Their ratios multiply to `above`/`below`, and their terms add up to `sum`/`below`.
+#[derive(Clone, Copy)]
+struct Run<T> {
+    above: T,
+    below: T,
+    sum: T,
+}
+
+impl Run<i128> {
+    const EMPTY: Self = Self { above: 1, below: 1, sum: 0 };
+
+    /// Returns the run with one more step, unless it overflows.
+    fn then(self, step: Step) -> Option<Self> {
+        let above = self.above.checked_mul(step.above)?;
+        let below = self.below.checked_mul(step.below)?;
+        let sum = self.sum.checked_mul(step.below)?.checked_add(above.checked_mul(step.weight)?)?;
+        Some(Self { above, below, sum })
+    }
+}
+
+impl Precise<'_> {
+    /// Returns π, by the series of the Chudnovskys.
+    pub(super) fn pi_by_series(&self) -> Result<Real> {
+        const FIRST_WEIGHT: i128 = 13_591_409;
+        let step = |k: i128| Step {
+            above: -(6 * k - 5) * (2 * k - 1) * (6 * k - 1),
+            below: k * k * k * (640_320_i128.pow(3) / 24),
+            weight: FIRST_WEIGHT + 545_140_134 * k,
+        };
+        let [above, below] = self.series(FIRST_WEIGHT, &step)?;
+        let [root, _] = self.sqrt(self.whole(10_005))?;
+        let scaled = self.reals.times_ratio(self.reals.mul(root, below), 426_880, 1);
+        self.quotient([scaled, above])
+    }
+
+    /// Returns exp(p/q), for p and q below 2^48.
+    pub(super) fn exp_of_ratio(&self, p: i64, q: i64) -> Result<Real> {
+        let step = |k: i128| Step { above: p.into(), below: k * i128::from(q), weight: 1 };
+        self.quotient(self.series(1, &step)?)
+    }
+
+    /// Returns cos(p/q) and sin(p/q), for p and q below 2^32.
+    pub(super) fn rotation_by_ratio(&self, p: i64, q: i64) -> Result<[Real; 2]> {
+        let part = |first_power: i128| {
+            let step = |k: i128| {
+                let power = first_power + 2 * k;
+                let below = i128::from(q).pow(2) * power * (power - 1);
+                Step { above: -i128::from(p).pow(2), below, weight: 1 }
+            };
+            self.quotient(self.series(1, &step)?)
+        };
+        Ok([part(0)?, self.reals.times_ratio(part(1)?, p, q as u64)])
+    }
+
+    /// Returns log(j/(j − 1)), which is 2·atanh(1/(2j − 1)), for a j from 2 up to 2^32.
+    pub fn log_of_step(&self, j: i64) -> Result<Real> {
+        let odd = 2 * j - 1;
+        let step =
+            |k: i128| Step { above: 2 * k - 1, below: (2 * k + 1) * i128::from(odd).pow(2), weight: 1 };
+        let sum = self.quotient(self.series(1, &step)?)?;
+        Ok(self.reals.times_ratio(sum, 2, odd as u64))
+    }
+
+    fn quotient(&self, [above, below]: [Real; 2]) -> Result<Real> {
+        // An operation that has failed gives zero, which must not become a divisor.
+        self.check()?;
+        Ok(self.reals.div(above, below))
+    }
+
+    /// Returns the numerator and the denominator of `first` plus the terms of all steps from 1 on. Once the terms are
+    /// tiny, they have to fall at least as fast as the powers of 1/2.
+    fn series(&self, first: i128, step: &dyn Fn(i128) -> Step) -> Result<[Real; 2]> {
+        let mut runs = List::new(self.budget());
+        let mut k = 1;
+        let mut log_of_term = 0.0;
+        while log_of_term > -(self.bits() as f64) - SPARE_BITS {
+            let mut run = Run::EMPTY.then(step(k)).expect("one step fits");
+            k += 1;
+            while let Some(longer) = run.then(step(k)) {
+                run = longer;
+                k += 1;
+            }
+            log_of_term += (run.above as f64 / run.below as f64).abs().log2();
+            runs.push(run)?;
+        }
+        let Run { below, sum, .. } = self.join(&runs, false)?;
+        let reals = &self.reals;
+        Ok([reals.sum([[sum, reals.one], [reals.wide(first), below]].into_iter()), below])
+    }
+
+    /// Joins some runs by halves. Their `above` is computed only if a later run `is_next`.
+    fn join(&self, runs: &[Run<i128>], is_next: bool) -> Result<Run<Real>> {
+        let reals = &self.reals;
+        if let [Run { above, below, sum }] = *runs {
+            return Ok(Run { above: reals.wide(above), below: reals.wide(below), sum: reals.wide(sum) });
+        }
+        let (earlier, later) = runs.split_at(runs.len() / 2);
+        let earlier = self.join(earlier, true)?;
+        let later = self.join(later, is_next)?;
+        if runs.len() >= REPORTED_RUNS {
+            reals.report_progress()?;
+        }
+        Ok(Run {
+            above: if is_next { reals.mul(earlier.above, later.above) } else { Real::ZERO },
+            below: reals.mul(earlier.below, later.below),
+            sum: reals.sum([[earlier.sum, later.below], [earlier.above, later.sum]].into_iter()),
+        })
+    }
+}
