@@ -17,13 +17,13 @@ const MAX_TAPS: usize = 17;
 const MIN_SIGNAL: usize = 64;
 /// This many terms are summed side by side.
 const BLOCK: usize = 256;
-/// A plain sum is right if it is at least this share of the sizes of its products, since it is off by 17u of them.
+/// A plain sum is right if it is at least this share of the sizes of its products, since it is off by at most 17u of them.
 const PLAIN_SHARE: f64 = two_to(-15);
-/// A sum in twice the precision is off by (17u)² of the sizes, and is right if it is at least this share of them.
+/// A sum in twice the precision is off by at most (17u)² of the sizes, and is right if it is at least this share of them.
 const TWICE_SHARE: f64 = two_to(-60);
-/// The products that underflow do not matter beside sizes of at least this much.
-const MIN_SIZES: f64 = two_to(-900);
-/// The terms of a divisor are zero, or at most this factor away from 1. So is the largest term of a quotient.
+/// A term of a signal that is not zero has at least this size, so that no product underflows.
+const MIN_TERM: f64 = two_to(-700);
+/// The terms of a short polynomial are zero, or at most this factor away from 1. So is the largest term of a quotient.
 const MAX_SCALE: f64 = two_to(200);
 /// A recurrence leaves a residual of at most this share of ‖b‖ times the largest term of its solution.
 const RESIDUAL_SHARE: f64 = two_to(-47);
@@ -32,15 +32,23 @@ const TWICE_RESIDUAL_SHARE: f64 = two_to(-96);
 /// A term is right if it is this many times its error.
 const MIN_TERM_PER_ERROR: f64 = two_to(34);
 
-/// Says whether a `signal` and some `taps` have the lengths of a filter with n terms.
+/// Says whether a `signal` and some `taps` make a filter with n terms.
 pub fn suit(signal: &[f64], taps: &[f64], n: usize) -> bool {
-    signal.len() >= MIN_SIGNAL.max(n / 2) && (1..=MAX_TAPS).contains(&taps.len())
+    let has_lengths = signal.len() >= MIN_SIGNAL.max(n / 2) && (1..=MAX_TAPS).contains(&taps.len());
+    has_lengths && taps.iter().all(|&tap| tap == 0.0 || is_in_scale(tap))
 }
 
 /// Fills `out` with a `signal` times the `taps`, and says whether each term is right.
 pub fn multiply(tools: Tools, out: &mut [f64], signal: &[f64], taps: &[f64]) -> bool {
     for (out, start) in out.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
         let sizes = &mut [0.0; BLOCK][..out.len()];
+        let read = clip(signal, start..start + BLOCK);
+        if vectorized!(
+            tools.backend,
+            read.iter().fold(false, |any, x| any | ((x.abs() < MIN_TERM) & (*x != 0.0)))
+        ) {
+            return false;
+        }
         let sums = &mut *out;
         let own_sizes = &mut *sizes;
         if vectorized!(tools.backend, plain_sums(sums, own_sizes, start, signal, taps)) {
@@ -75,7 +83,7 @@ fn plain_sums(sums: &mut [f64], sizes: &mut [f64], start: usize, signal: &[f64],
 /// Says whether a finite sum is at least a `share` of the `sizes` of its products.
 #[inline(always)]
 fn is_right(sum: f64, sizes: f64, share: f64) -> bool {
-    (sum.abs() >= share * sizes) & (sizes >= MIN_SIZES) & (sizes <= f64::MAX)
+    (sum.abs() >= share * sizes) & (sizes <= f64::MAX)
 }
 
 /// Returns term k of a product from a sum in twice the precision, if that is right.
@@ -84,11 +92,9 @@ fn careful_term(signal: &[f64], taps: &[f64], k: usize, sizes: f64) -> Option<f6
     let mut is_exact = true;
     for (lag, &tap) in taps.iter().enumerate().take(k + 1) {
         let x = signal.get(k - lag).copied().unwrap_or(0.0);
-        if x != 0.0 && tap != 0.0 {
-            let product = Twice::product(x, tap);
-            sum = sum + product;
-            is_exact &= product.high().abs() >= MIN_SIZES && product.low() == 0.0 && sum.low() == 0.0;
-        }
+        let product = Twice::product(x, tap);
+        sum = sum + product;
+        is_exact &= product.low() == 0.0 && sum.low() == 0.0;
     }
     let term = sum.rounded() + 0.0;
     (is_exact || is_right(term, sizes, TWICE_SHARE)).then_some(term)
@@ -103,7 +109,7 @@ fn delayed(series: &[f64], lag: usize, start: usize, len: usize) -> (usize, &[f6
 }
 
 /// Fills `out` with a `signal` over a divisor b, and says whether each term is right. The first solution is corrected
-/// once, by the solution for its residual. What errors are left are at most ‖1/b‖ times a second residual.
+/// once, by the solution for its residual. What errors are left are at most ‖1/b‖ times a bound on what that leaves.
 pub fn divide(
     tools: Tools,
     out: &mut [f64],
@@ -111,14 +117,16 @@ pub fn divide(
     b: &[f64],
     mut scratch: Scratch,
 ) -> Result<bool> {
-    if !b.iter().all(|&term| term == 0.0 || is_in_scale(term)) {
-        return Ok(false);
-    }
-    // The leading zeros are exact, and would be no match for any error.
+    // The leading zeros are exact, and would fail the test against the bound on errors.
     let zeros = signal.iter().take_while(|&&term| term == 0.0).count();
     let signal = &signal[zeros..];
     let (leading, out) = out.split_at_mut(zeros);
     leading.fill(0.0);
+    // In a long silence the quotient dies away, and would fail that test too.
+    let is_silent = |start: usize| clip(signal, start..start + BLOCK).iter().all(|&term| term == 0.0);
+    if (0..out.len().saturating_sub(BLOCK)).step_by(BLOCK).any(is_silent) {
+        return Ok(false);
+    }
     let correction = scratch.take::<f64>(out.len())?;
     let Some(gain) = gain(correction, b) else { return Ok(false) };
 

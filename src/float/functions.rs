@@ -2,6 +2,8 @@
 //!
 //! Inputs are finite and no longer than the output, which is not empty.
 
+use std::cmp::Ordering;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::checks::{self, recurrence::Problem};
@@ -121,8 +123,7 @@ pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch
     {
         return Ok(());
     }
-    // If b lies on a lattice, each class of indices is a quotient of its own.
-    let step = IndexLattice::new(0, [b]).step;
+    let step = step_of_classes(tools, a, b);
     let mut b = IndexLattice { start: 0, step }.import(tools, b, &mut scratch)?;
     let divisor = Divisor::new(tools, &mut b, out.len(), UNDERFLOW);
     if step == 1 {
@@ -147,6 +148,23 @@ pub fn div<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch
         }
     }
     check_finite(out)
+}
+
+/// Returns a step for which each class of indices of a/b is a quotient of its own. A check lets a small term have the
+/// error of its neighbours, which are not those in its class. So where terms may cancel, only one class may have any.
+fn step_of_classes<T: Scalar>(tools: Tools, a: &[T], b: &[T]) -> usize {
+    let step = IndexLattice::new(0, [b]).step;
+    let sign = |term: &T| term.parts()[0].partial_cmp(&0.0);
+    let has_sign = |terms: &[T], wanted| terms.iter().any(|term| sign(term) == wanted);
+    let may_cancel = || {
+        let has_both_signs = has_sign(a, Some(Ordering::Less)) && has_sign(a, Some(Ordering::Greater));
+        T::PARTS > 1 || has_both_signs || has_sign(&b[1..], sign(&b[0]))
+    };
+    if step == 1 || tools.accuracy != Accuracy::Checked || !may_cancel() {
+        return step;
+    }
+    let (_, numerator) = strip_leading_zeros(a);
+    IndexLattice::new(0, [numerator, b]).step
 }
 
 /// Fills `out` with log(a), on the principal branch.

@@ -22,7 +22,7 @@ pub const TILE_ROWS: usize = 16;
 /// A term of a short exponential is right if the sizes that lead to it add up to at most this many times
 /// itself.
 const MAX_SIZES: f64 = two_to(13);
-/// Each part of a tiny exponential's h(0) must be smaller than this, so that e^h(0) leaves the terms in
+/// In a tiny exponential and in a tile, each part of h(0) must be smaller than this, so that e^h(0) leaves the terms in
 /// range.
 const MAX_CONSTANT: f64 = 300.0;
 /// The exponential of sizes with this total stays below 150 times its first term.
@@ -77,7 +77,7 @@ fn tiny_terms<T: Scalar, const IS_SIGNED: bool>(out: &mut [T; TINY], n: usize, h
 type Lanes = [f64; TILE_ROWS];
 
 /// Fills `out` with n terms of the exponential of up to [`TILE_ROWS`] rows, side by side. `row` gives the terms of each.
-/// Returns for each row whether it stayed in range and is right, by the rules of [`exp_in_plain`].
+/// Returns for each row whether it stayed in range and is right.
 #[inline(always)]
 pub fn exp_of_tile<'h>(
     out: &mut [f64],

@@ -30,7 +30,7 @@ const ROOT_START_BITS: i64 = 96;
 
 impl Precise<'_> {
     /// Runs `work` with so many `bits`, and without noise.
-    fn at_precision<R>(&self, bits: usize, work: impl FnOnce() -> Result<R>) -> Result<R> {
+    pub fn at_precision<R>(&self, bits: usize, work: impl FnOnce() -> Result<R>) -> Result<R> {
         let earlier_bits = self.reals.bits.replace(bits);
         let noise = self.reals.noise.take();
         let result = work();

@@ -121,6 +121,21 @@ impl<'a> Precise<'a> {
         self.note_sizes(parts.map(|&part| self.log_2(part)))
     }
 
+    /// Notes the size of a divisor, on which two runs have to agree.
+    pub fn note_divisor(&self, x: Number) {
+        let [re_log, im_log] = x.map(|part| self.log_2(part));
+        let larger = re_log.max(im_log);
+        let log_2 = larger + (2.0 * (re_log.min(im_log) - larger)).exp2().ln_1p() / (2.0 * LN_2);
+        self.divisor_logs.set(self.divisor_logs.get() + log_2);
+    }
+
+    /// Notes 1 + |x| as a divisor, for the argument x of a function. Two runs may agree on the value of a function that
+    /// levels off, such as atan, although its argument is a large number without any right digit.
+    pub fn note_argument(&self, x: Number) {
+        let [re, im] = x.map(|part| if part.is_negative() { -part } else { part });
+        self.note_divisor(real(self.reals.add(self.reals.add(re, im), self.reals.one)));
+    }
+
     /// Returns log₂|x|.
     fn log_2(&self, x: Real) -> f64 {
         let size = self.reals.size(x).unwrap_or(0);
@@ -293,11 +308,8 @@ impl Arithmetic for Precise<'_> {
     }
 
     fn inverse(&self, x: Number) -> Result<Number> {
-        let [re_log, im_log] = x.map(|part| self.log_2(part));
-        let larger = re_log.max(im_log);
-        let log_2 = larger + (2.0 * (re_log.min(im_log) - larger)).exp2().ln_1p() / (2.0 * LN_2);
         let inverse = self.reciprocal(x)?;
-        self.divisor_logs.set(self.divisor_logs.get() + log_2);
+        self.note_divisor(x);
         Ok(inverse)
     }
 

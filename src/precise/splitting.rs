@@ -1,6 +1,8 @@
 //! Series in which each term is the one before times a ratio of integers, by binary splitting.
 
-use super::number::Precise;
+use std::f64::consts::LN_2;
+
+use super::number::{Number, Precise, real};
 use super::real::Real;
 use crate::error::Result;
 use crate::memory::List;
@@ -70,6 +72,24 @@ impl Precise<'_> {
             self.quotient(self.series(1, &step)?)
         };
         Ok([part(0)?, self.reals.times_ratio(part(1)?, p, q as u64)])
+    }
+
+    /// Returns log Γ(a) for a = p/q between 0 and 8, with q below 2^32. Its error is small beside 1. The value is that of
+    /// the integral of t^(a − 1)·e^−t up to an N past which nothing shows: N^a·e^−N·Σ N^k/(a(a + 1)…(a + k)).
+    pub fn log_gamma_of_ratio(&self, p: i64, q: i64) -> Result<Number> {
+        self.guarded(0, || {
+            let bits = self.bits() as f64;
+            let end = ((bits + 8.0 * bits.log2()) * LN_2) as i64;
+            let step = |k: i128| Step {
+                above: (end * q).into(),
+                below: i128::from(p) + k * i128::from(q),
+                weight: 1,
+            };
+            let sum = real(self.quotient(self.series(1, &step)?)?);
+            let log_of_sum = self.log(self.times_ratio(sum, q, p as u64))?;
+            let log_of_power = self.times_ratio(self.log(self.whole(end))?, p, q as u64);
+            Ok(self.add(self.sub(log_of_sum, self.whole(end)), log_of_power))
+        })
     }
 
     /// Returns log(j/(j − 1)), which is 2·atanh(1/(2j − 1)), for a j from 2 up to 2^32.

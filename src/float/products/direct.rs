@@ -74,3 +74,57 @@ pub fn recurrence<T: Scalar>(f: &mut [T], known: usize, b: &[T], divide: impl Fn
     }
     f.len()
 }
+
+/// Does what [`recurrence`] does for a power, where lag j of term k has the weight e·j − (k − j). `f[0]` is the term with
+/// the index `first`, and `b` has no padding.
+#[inline(always)]
+pub fn power_recurrence<T: Scalar, const MAX_LAGS: usize>(
+    f: &mut [T],
+    known: usize,
+    b: &[T],
+    e: f64,
+    first: usize,
+    divide: impl Fn(T, usize) -> T,
+) -> usize {
+    // The kernel is reversed, and ends where its buffer does, so that whole groups of lags line up with the terms.
+    let mut kernel = [T::ZERO; MAX_LAGS];
+    for (reversed, &term) in kernel.iter_mut().rev().zip(b) {
+        *reversed = term;
+    }
+    let lags: [f64; MAX_LAGS] = std::array::from_fn(|i| (MAX_LAGS - i) as f64);
+    let reach = b.len().next_multiple_of(GROUP).min(MAX_LAGS);
+    for i in known..f.len() {
+        let k = (first + i) as f64;
+        // The difference may cancel, so the product in it is not rounded.
+        let product = |x: T, b: T, lag: f64| x * b * e.mul_add(lag, lag - k);
+        let len = reach.min(i);
+        let (far_terms, terms) = f[i - len..i].as_rchunks::<GROUP>();
+        let (far_kernel, kernel) = kernel[MAX_LAGS - len..].as_rchunks::<GROUP>();
+        let (far_lags, lags) = lags[MAX_LAGS - len..].as_rchunks::<GROUP>();
+        let mut sums = [T::ZERO; GROUP];
+        for ((terms, kernel), lags) in terms.iter().zip(kernel).zip(lags) {
+            for lane in 0..GROUP {
+                sums[lane] += product(terms[lane], kernel[lane], lags[lane]);
+            }
+        }
+        let far = (0..far_terms.len()).map(|j| product(far_terms[j], far_kernel[j], far_lags[j]));
+        let sum = far.fold(f[i], |sum, product| sum + product) + sum_by_halves(sums);
+        f[i] = divide(sum, i);
+        if !is_in_range(f[i]) {
+            return i;
+        }
+    }
+    f.len()
+}
+
+/// Adds up a group. Adding one half to the other vectorises, where a running sum would not.
+#[inline(always)]
+fn sum_by_halves<T: Scalar>(mut group: [T; GROUP]) -> T {
+    for half in [GROUP / 2, GROUP / 4, GROUP / 8, GROUP / 16] {
+        let (low, high) = group.split_at_mut(half);
+        for (x, y) in low.iter_mut().zip(high) {
+            *x += *y;
+        }
+    }
+    group[0]
+}

@@ -8,7 +8,7 @@ use arrayvec::ArrayVec;
 use crate::float::Scalar;
 use crate::float::numbers::sums::Sums;
 use crate::float::numbers::wide::{Series, Terms, Wide, ZERO_EXPONENT, weight};
-use crate::float::products::direct::{CEILING, GROUP, recurrence};
+use crate::float::products::direct::{CEILING, GROUP, power_recurrence, recurrence};
 
 /// A leaf finishes this many terms at a time. Lags of at least this size are far.
 pub const LEAF: usize = 128;
@@ -16,6 +16,8 @@ pub const LEAF: usize = 128;
 const SPARSE: usize = 24;
 /// Where plain doubles fail, they are tried again after this many wide terms.
 const DETOUR: usize = 8;
+/// The weights of a power with a larger exponent could make the terms matter that plain doubles drop.
+const MAX_PLAIN_EXPONENT: f64 = 64.0;
 /// This many partial sums are kept side by side.
 const LANES: usize = 8;
 
@@ -140,8 +142,10 @@ impl<'a, T: Scalar> Leaf<'a, T> {
     pub fn solve(&mut self, f: &mut Series<T>, far: &mut Sums<T>) {
         let Range { start: mut k, end } = far.range();
         let is_dense = (2..=LEAF.min(16 * self.support.len())).contains(&self.near.end());
+        let has_large_weights =
+            matches!(self.equation, RecurrenceForm::Power { e, .. } if e.abs() > MAX_PLAIN_EXPONENT);
         while k < end {
-            if is_dense && !matches!(self.equation, RecurrenceForm::Power { .. }) {
+            if is_dense && !has_large_weights {
                 k = self.solve_in_plain(f, &far.part(k..end));
             }
             for k in k..end.min(k + DETOUR) {
@@ -238,7 +242,10 @@ impl<'a, T: Scalar> Leaf<'a, T> {
 
         let kernel = &self.plain[..reach + GROUP];
         let divisor = |i: usize| equation.divisor(start + i - known);
-        let good = if self.takes_reciprocals {
+        let good = if let RecurrenceForm::Power { e, .. } = equation {
+            let divide = |sum: T, i: usize| sum / divisor(i);
+            power_recurrence::<T, LEAF>(&mut plain[..len], known, &kernel[..reach], e, start - known, divide)
+        } else if self.takes_reciprocals {
             recurrence(&mut plain[..len], known, kernel, |sum, i| sum * (T::ONE / divisor(i)))
         } else {
             recurrence(&mut plain[..len], known, kernel, |sum, i| sum / divisor(i))

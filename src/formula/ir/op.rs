@@ -197,6 +197,15 @@ pub enum Transcendent {
 impl Transcendent {
     /// The function that drops the imaginary part.
     pub const REAL_PART: Self = Self::OnSide(Ordering::Equal);
+
+    /// Says whether the function grows without bound near 0, as a quotient does with its divisor.
+    pub fn is_unbounded_at_zero(self) -> bool {
+        match self {
+            Self::Log => true,
+            Self::Power(e) => e.num < 0,
+            Self::Exp | Self::LambertW | Self::Elementary(_) | Self::OnSide(_) => false,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -206,7 +206,11 @@ fn shifted_gamma(p: &mut Planner, a: Value) -> Result<ShiftedGamma> {
     let steps = steps_to_the_right(p, c)?;
     let divisor = whole_numbers::progression(p, a, 1, steps)?;
     let point = p.plus(c, Value::whole(steps))?;
-    let series = taylor(p, Special::LogGamma, point)?;
+    let mut series = taylor(p, Special::LogGamma, point)?;
+    if let Some(Ratio { num: 1 | 2, den: 1 }) = p.small(point)? {
+        // The constant term is exactly zero, which no run could show.
+        series = p.rest(series)?;
+    }
     Ok(ShiftedGamma { log: compose(p, series, rest)?, divisor })
 }
 

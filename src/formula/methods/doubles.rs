@@ -115,7 +115,7 @@ impl<'a, T: Scalar> Doubles<'a, T> {
         Ok(lease)
     }
 
-    /// Runs a formula in two variables in doubles. The method is unable unless no terms cancel, and a noisy run agrees.
+    /// Runs a formula in two variables in doubles. The method is unable if terms may cancel, or if its check fails.
     fn in_rows(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
         let call = trial.call;
         let program = trial.program(digits::kind::CAPABILITIES, call.request.n)?;
@@ -123,22 +123,29 @@ impl<'a, T: Scalar> Doubles<'a, T> {
         let mut scratch = lease.scratch().watched(call.resources.reporter);
         let out = scratch.take::<T>(call.numbers(call.request.n))?;
         let input = &|input, k| wide(call.inputs.exact(input, k));
-        let mut run = |review: Review| {
-            let kind = OverDoubles { tools: self.tools, input, find_zeros: &|_, _, _| Ok(()), review };
-            doubles::rows::run(call, &kind, &trial.compiled.graph, &program, scratch.nested()).map_err(
-                |fault| {
-                    if fault.ends_the_call() || fault.has_narrow_rows {
-                        trial.setback(fault)
-                    } else {
-                        Setback::Unable(None)
-                    }
-                },
-            )
+        let graph = &trial.compiled.graph;
+        let kind =
+            |review: Review| OverDoubles { tools: self.tools, input, find_zeros: &|_, _, _| Ok(()), review };
+        let mut run = |kind: &OverDoubles<T>| {
+            doubles::rows::run(call, kind, graph, &program, scratch.nested()).map_err(|fault| {
+                if fault.ends_the_call() || fault.has_narrow_rows {
+                    trial.setback(fault)
+                } else {
+                    Setback::Unable(None)
+                }
+            })
         };
-        let terms = run(Review::default())?;
+        let plain = kind(Review::default());
+        let terms = run(&plain)?;
         if !self.is_fast {
             let mut right_bits = |seed: u64| -> Result<i64, Setback> {
-                Ok(agreeing_bits(&terms, &run(Review::with_noise(Noise::new(seed)))?))
+                let noisy = kind(Review::with_noise(Noise::new(seed)));
+                let noisy_terms = run(&noisy)?;
+                Ok(if plain.review.has_same_divisors(&noisy.review) {
+                    agreeing_bits(&terms, &noisy_terms)
+                } else {
+                    0
+                })
             };
             let [strict_bits, _] = GOAL.bits;
             let [loose_bits, _] = GOAL_WITHOUT_SIGNS.bits;

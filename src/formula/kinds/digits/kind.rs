@@ -27,6 +27,11 @@ impl Routines for Precise<'_> {
     fn constant(&self, op: Op, operand: Number, _: Scratch) -> Result<Number> {
         if let Op::Transcendent(_, function) = op {
             let value = transcendent::at(self, function, operand)?;
+            if function.is_unbounded_at_zero() {
+                self.note_divisor(operand);
+            } else {
+                self.note_argument(operand);
+            }
             // Rows show their nodes to no review, so the numbers of a function are noted here too.
             self.note_numbers(&[operand, value])?;
             return Ok(value);

@@ -6,7 +6,7 @@ use super::rules::{Rounding, gain_bits, may_cancel};
 use crate::error::{ErrorCode, Result};
 use crate::float::Scalar;
 use crate::float::numbers::wide::{BEYOND, LAST_BITS, Wide, ZERO_EXPONENT, two_to};
-use crate::formula::ir::Op;
+use crate::formula::ir::{Op, Transcendent};
 use crate::formula::ratio::Ratio;
 use crate::formula::run::Summand;
 use crate::noise::{Noise, NoiseTable, RESCALE};
@@ -24,7 +24,7 @@ pub struct Review {
     has_cancelled: Cell<bool>,
     /// The most bits by which one function of a constant may have magnified errors.
     gain_bits: Cell<i64>,
-    /// The sum of the binary logarithms of all divisors.
+    /// The sum of the binary logarithms of all divisors, and of the arguments of functions.
     divisor_logs: Cell<f64>,
 }
 
@@ -101,8 +101,21 @@ impl Review {
         if x.exponent == ZERO_EXPONENT {
             return Err(ErrorCode::NoSeries);
         }
-        self.divisor_logs.set(self.divisor_logs.get() + x.exponent as f64 + x.mantissa.size().log2());
+        self.note_size(x);
         Ok(())
+    }
+
+    fn note_size<T: Scalar>(&self, x: Wide<T>) {
+        self.divisor_logs.set(self.divisor_logs.get() + x.exponent as f64 + x.mantissa.size().log2());
+    }
+
+    /// Notes the argument x of a function as if it were a divisor. Two runs may agree on a value that levels off, or
+    /// that a small factor hides, although the argument has no right digit. Where the function is smooth at 0, a tiny
+    /// argument does no harm, so 1 + |x| is noted.
+    fn note_argument<T: Scalar>(&self, function: Transcendent, x: Wide<T>) {
+        let size = Wide { mantissa: x.mantissa.size(), exponent: x.exponent };
+        let is_singular = matches!(function, Transcendent::Log | Transcendent::Power(_));
+        self.note_size(if is_singular { size } else { size + Wide::ONE });
     }
 
     /// Whether two runs agree on the sizes of their divisors.
@@ -122,6 +135,7 @@ impl Review {
         let rounding = Rounding::of(op);
         if let Rounding::Magnifying(function) = rounding {
             let [argument, _] = operands;
+            self.note_argument(function, argument[0]);
             let bits = gain_bits(function, argument[0].exponent, out[0].exponent);
             self.gain_bits.set(self.gain_bits.get().max(bits));
         }

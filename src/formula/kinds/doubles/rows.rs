@@ -1,7 +1,8 @@
 //! Doubles as the numbers in the rows of a second variable.
 //!
-//! Rows show no node to a review, so each operation on their terms is reviewed here. A run ends as soon as terms may
-//! cancel. Until then each zero is exact, so a plain and a noisy run have rows of the same shapes.
+//! Rows show no node to a review, so each operation on their terms is reviewed here. A run ends as soon as a sum may
+//! cancel, or a function gives zero. Until then each zero is exact, so a plain and a noisy run have rows of the same
+//! shapes.
 
 use std::slice;
 
@@ -19,8 +20,8 @@ use crate::formula::run::{Fault, Program, Routines, WatchesErrors};
 use crate::lanes::vectorized;
 use crate::memory::{Generation, List, Scratch};
 
-/// The code that ends a run in which terms may cancel. Rows would take `Precision` for a lack of width.
-const MAY_CANCEL: ErrorCode = ErrorCode::Undetermined;
+/// The code that ends a run which doubles cannot finish. It is not `Precision`, which would bring wider rows.
+const NEEDS_DIGITS: ErrorCode = ErrorCode::Undetermined;
 
 /// Runs a program over rows, and returns the wanted columns of each. It fails if terms may cancel.
 pub fn run<T: Scalar>(
@@ -48,7 +49,7 @@ pub fn run<T: Scalar>(
 }
 
 fn refuse_cancellation<T>(kind: &OverDoubles<T>) -> Result<()> {
-    if kind.review.gain().is_some() { Ok(()) } else { Err(MAY_CANCEL) }
+    if kind.review.gain().is_some() { Ok(()) } else { Err(NEEDS_DIGITS) }
 }
 
 /// The operations of a run in doubles, each followed by its review.
@@ -151,11 +152,11 @@ impl<T: Scalar> Scalars<Wide<T>> for Reviewed<'_, '_, T> {
         let mut value = self.plain().constant(op, operand, scratch)?;
         self.finish(op, slice::from_mut(&mut value), [&[operand], &[]])?;
         // A function may have a zero that only rounding has made.
-        if self.is_zero(value) { Err(MAY_CANCEL) } else { Ok(value) }
+        if self.is_zero(value) { Err(NEEDS_DIGITS) } else { Ok(value) }
     }
 
     fn special(&self, _: Special, _: &mut [Wide<T>], _: Wide<T>, _: Scratch) -> Result<()> {
-        Err(MAY_CANCEL)
+        Err(NEEDS_DIGITS)
     }
 
     fn generation(&self) -> Generation {

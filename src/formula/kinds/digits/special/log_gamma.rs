@@ -11,7 +11,7 @@ use num_complex::Complex64;
 use super::SPARE_BITS;
 use super::point::Point;
 use crate::error::Result;
-use crate::precise::{Number, Precise, Real};
+use crate::precise::{Number, Precise, Real, real};
 use crate::series::generic::{Arithmetic, Collector};
 
 /// A larger point counts as this one. That only lengthens the sums.
@@ -19,6 +19,11 @@ const MAX_ESTIMATE: f64 = 1e300;
 
 /// From this many bits on, the time of the Bernoulli numbers matters.
 const MANY_BITS: f64 = 2000.0;
+
+/// Below this point, a value alone comes from one series.
+const MAX_SERIES_POINT: i64 = 8;
+/// A slope has this many bits beyond those that show in its product with a rest.
+const SLOPE_BITS: i64 = 64;
 
 /// What decides the lengths of the sums.
 struct Lengths {
@@ -85,6 +90,22 @@ pub fn fill(kind: &Precise, out: &mut [Number], c: Point) -> Result<()> {
     for out in out.iter_mut().skip(1).step_by(2) {
         *out = kind.neg(*out);
     }
+    Ok(())
+}
+
+/// Does what [`fill`] does, where `out` has the value, and perhaps a slope that only serves to multiply a tiny `rest`.
+pub fn fill_value(kind: &Precise, out: &mut [Number], c: Point, rest: Number) -> Result<()> {
+    let Point::Ratio { num, den } = c else { return fill(kind, out, c) };
+    if !(1..MAX_SERIES_POINT * den).contains(&num) {
+        return fill(kind, out, c);
+    }
+    if let Some(rest_size) = kind.size(rest) {
+        let bits = (kind.bits() + rest_size).max(0) + SLOPE_BITS;
+        kind.at_precision(bits as usize, || fill(kind, out, c))?;
+    }
+    let [value, _] = kind.log_gamma_of_ratio(num, den)?;
+    // The value has the errors of a number near 1, however small it is.
+    out[0] = real(kind.reals.with_noise_of(value, 0));
     Ok(())
 }
 

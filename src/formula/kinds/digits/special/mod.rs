@@ -33,6 +33,7 @@ pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) 
     let has_rest = kind.size(rest).is_some();
     let mut series = List::filled(Precise::ZERO, out.len() + usize::from(has_rest), kind.budget())?;
     match function {
+        Special::LogGamma if out.len() == 1 => log_gamma::fill_value(kind, &mut series, point, rest)?,
         Special::LogGamma => log_gamma::fill(kind, &mut series, point)?,
         Special::Zeta => zeta::fill(kind, &mut series, point)?,
     }
