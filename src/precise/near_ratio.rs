@@ -6,11 +6,11 @@
 use super::number::Precise;
 use super::real::Real;
 
-/// The largest denominator of a small fraction, and the largest size of one.
+/// The largest denominator of a small fraction, and its largest absolute value.
 const MAX_DENOMINATOR: f64 = (1 << 20) as f64;
 /// A fraction that agrees with a double to this share of it is worth a closer look.
 const AGREEMENT: f64 = 4.0 * f64::EPSILON;
-/// The square of a rest lies twice this many bits below the last right bit, which leaves room for a large second
+/// The square of a rest lies at least twice this many bits below the last right bit, which leaves room for a large second
 /// derivative.
 const SPARE_BITS: i64 = 48;
 

@@ -9,6 +9,14 @@ use super::rational::Rational;
 /// The number of derivatives that an unknown gets atoms for, counting itself.
 const DERIVATIVES: usize = 7;
 
+/// How long a search may take.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    Quick,
+    /// The search also takes equations of a degree above 2, which may cost milliseconds.
+    Thorough,
+}
+
 /// The atoms of an unknown and of its derivatives, while its equation is read.
 pub struct Unknown {
     /// The atom of the unknown itself. Those of its derivatives follow.
@@ -36,7 +44,12 @@ impl Unknown {
     }
 
     /// Returns the unknown, given that a `residual` is zero.
-    pub fn solve(self, algebra: &mut Algebra, mut residual: Expression) -> Result<Expression> {
+    pub fn solve(
+        self,
+        algebra: &mut Algebra,
+        mut residual: Expression,
+        effort: Effort,
+    ) -> Result<Expression> {
         if let Some((atom, divisor)) = &self.reciprocal {
             require(residual.has_degree(*atom, 1))?;
             let cleared = algebra.times(&residual.coefficient(*atom, 0)?, divisor)?;
@@ -45,6 +58,7 @@ impl Unknown {
         let atoms = self.first..self.first + DERIVATIVES;
         let highest = present(atoms.clone().rfind(|&atom| residual.has(atom)))?;
         if highest == self.first && !residual.has_degree(highest, 2) {
+            require(effort == Effort::Thorough)?;
             return algebraic::root(algebra, highest, &residual);
         }
         if highest == self.first && !residual.has_degree(highest, 1) {

@@ -26,6 +26,7 @@ mod reader;
 mod relation;
 mod sequences;
 
+pub use equations::Effort;
 use obstacle::{Result, if_suited, require};
 use reader::Reader;
 use relation::Relation;
@@ -60,17 +61,24 @@ pub fn find(
     oracle: &mut dyn Oracle,
     root: Id,
     n: usize,
+    effort: Effort,
 ) -> std::result::Result<Option<Found>, ErrorCode> {
-    if_suited(recurrence(graph, oracle, root, n))
+    if_suited(recurrence(graph, oracle, root, n, effort))
 }
 
-fn recurrence(graph: &mut Graph, oracle: &mut dyn Oracle, root: Id, n: usize) -> Result<Found> {
+fn recurrence(
+    graph: &mut Graph,
+    oracle: &mut dyn Oracle,
+    root: Id,
+    n: usize,
+    effort: Effort,
+) -> Result<Found> {
     let (series, first) =
         if let Op::From(series, first) = graph[root].op { (series, first) } else { (root, 0) };
     require(graph.nodes().len() <= MAX_GRAPH_NODES && first < MAX_LEN as u64)?;
     require(is_cheap(graph, series, 1)?)?;
     let end = first + n as u64;
-    let rule = relation(graph, oracle, series)?.solved(end)?;
+    let rule = relation(graph, oracle, series, effort)?.solved(end)?;
     require((rule.start as u64) < end && is_cheap(graph, series, rule.start)?)?;
 
     graph.place = graph[series].place;
@@ -94,7 +102,7 @@ fn is_cheap(graph: &Graph, series: Id, len: usize) -> Result<bool> {
 }
 
 /// Returns a relation between the terms of a series. It may have been multiplied by factorials, term by term.
-fn relation(graph: &mut Graph, oracle: &mut dyn Oracle, series: Id) -> Result<Relation> {
+fn relation(graph: &mut Graph, oracle: &mut dyn Oracle, series: Id, effort: Effort) -> Result<Relation> {
     if let Some(ratios) = if_suited(sequences::ratios(graph, series))? {
         return Relation::of_ratios(&ratios);
     }
@@ -104,7 +112,7 @@ fn relation(graph: &mut Graph, oracle: &mut dyn Oracle, series: Id) -> Result<Re
         weights = Some(sequences::ratios(graph, b)?);
         inner = a;
     }
-    let mut reader = Reader::new(graph, oracle);
+    let mut reader = Reader::new(graph, oracle, effort);
     let expression = reader.read(inner)?;
     let relation = Relation::of_series(&reader.algebra, &expression)?;
     match weights {

@@ -1,7 +1,7 @@
 //! Reads the nodes of a graph as expressions.
 
 use super::algebra::Algebra;
-use super::equations::Unknown;
+use super::equations::{Effort, Unknown};
 use super::expression::Expression;
 use super::obstacle::{Obstacle, Result, if_suited, present, require};
 use super::polynomial::{MAX_DEGREE, Polynomial};
@@ -33,6 +33,7 @@ pub struct Reader<'r, 'a> {
     named_terms: List<NamedTerm>,
     /// The unknown of the equation that is being read.
     unknown: Option<Unknown>,
+    effort: Effort,
 }
 
 /// Returns the operands that [`Reader::translate`] needs expressions for. It gives up at once where it has no rule.
@@ -54,7 +55,7 @@ fn needed_operands(graph: &Graph, id: Id) -> Result<impl Iterator<Item = Id>> {
 }
 
 impl<'r, 'a> Reader<'r, 'a> {
-    pub fn new(graph: &'r mut Graph<'a>, oracle: &'r mut dyn Oracle) -> Self {
+    pub fn new(graph: &'r mut Graph<'a>, oracle: &'r mut dyn Oracle, effort: Effort) -> Self {
         let budget = &graph.budget().clone();
         let algebra = Algebra::new(budget);
         Self {
@@ -64,6 +65,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             expressions: List::new(budget),
             named_terms: List::new(budget),
             unknown: None,
+            effort,
         }
     }
 
@@ -266,7 +268,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         // The open nodes will stand for other series in the next equation.
         self.expressions.retain(|(node, _)| !self.graph[*node].is_open);
         self.named_terms.retain(|named| !self.graph[named.node].is_open);
-        present(self.unknown.take())?.solve(&mut self.algebra, residual)
+        present(self.unknown.take())?.solve(&mut self.algebra, residual, self.effort)
     }
 
     /// Returns an expression that is zero if `left` is the node `right`. Integrals on the right become derivatives on

@@ -7,6 +7,7 @@ use super::powers::{div, exp, log, pow, power, split};
 use super::sequences::Sequence;
 use super::{Field, whole_numbers};
 use crate::elementary::Elementary;
+use crate::error::ErrorCode;
 use crate::formula::analysis::Polynomial;
 use crate::formula::ir::{Constant, Op, Special, Termwise, Value};
 use crate::formula::ratio::Ratio;
@@ -262,7 +263,11 @@ pub fn zeta(p: &mut Planner, a: Value) -> Result<Value> {
         return p.scaled(number, Ratio { num: if k == 0 { 1 } else { -1 }, den: 1 - k });
     }
     let (c, rest) = split(p, a)?;
-    let steps = steps_to_the_right(p, c)?;
+    let steps = match steps_to_the_right(p, c) {
+        // A constant beyond the range of doubles is left to the sums.
+        Err(stop) if stop.code() == Some(ErrorCode::NotFinite) => 0,
+        steps => steps?,
+    };
     if steps > MAX_ZETA_STEPS && p.has(Field::Real) {
         return reflected_zeta(p, a, steps);
     }
@@ -288,6 +293,7 @@ fn reflected_zeta(p: &mut Planner, a: Value, steps: i64) -> Result<Value> {
     let turn = p.scaled(pi, Ratio::whole(2))?;
     let log_of_turn = log(p, turn)?;
     let log_of_power = p.times(mirrored, log_of_turn)?;
+    // This far to the right, Γ needs no shift, and has no divisor.
     let log_of_gamma = shifted_gamma(p, mirrored)?.log;
     let exponent = p.minus(log_of_gamma, log_of_power)?;
     let size = exp(p, exponent)?;

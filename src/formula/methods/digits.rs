@@ -60,7 +60,7 @@ impl Strategy for Digits {
 impl Digits {
     /// Makes the next run with some terms past the wanted ones. Where constants are irrational, noise counts
     /// as zero only between larger terms, so the last wanted terms need later ones. The method is unable if
-    /// the formula has no later terms.
+    /// the formula has no later terms. A short result first gets one run without them.
     fn looking_ahead(&self, trial: &mut Trial) -> Result<BinaryFloats, Setback> {
         let goal = goal_of_bits(self.bits);
         if trial.refinement.is_none() {

@@ -8,12 +8,13 @@ use std::slice;
 
 use num_complex::Complex64;
 
-use super::SPARE_BITS;
 use super::point::Point;
 use crate::error::Result;
 use crate::precise::{Number, Precise, Real, real};
 use crate::series::generic::{Arithmetic, Collector};
 
+/// A remainder lies this many bits below the last right bit of the largest summand.
+const SPARE_BITS: f64 = 16.0;
 /// A larger point counts as this one. That only lengthens the sums.
 const MAX_ESTIMATE: f64 = 1e300;
 
@@ -37,7 +38,8 @@ struct Lengths {
 }
 
 impl Lengths {
-    /// Takes an N for which Stirling's series gains over twice the bits, on all terms that the tail reaches.
+    /// Takes an N for which Stirling's series can reach the precision, in each term that the tail matters to. For
+    /// term k, a |z| of k plus a quarter of the bits is enough.
     fn new(kind: &Precise, c: Point, len: usize) -> Self {
         let mut lengths = Self { c: c.estimate(kind), len, bits: kind.bits() as f64 + SPARE_BITS, end: 0 };
         // Many Bernoulli numbers take longer than a direct sum that is twice as long.
@@ -77,7 +79,7 @@ impl Lengths {
     }
 }
 
-/// Fills `out`, which is zero, with the Taylor series of log Γ at c.
+/// Fills `out`, which starts as zeros, with the Taylor series of log Γ at c.
 pub fn fill(kind: &Precise, out: &mut [Number], c: Point) -> Result<()> {
     let lengths = Lengths::new(kind, c, out.len());
     let log_of_product = add_direct_sum(kind, out, c, &lengths)?;

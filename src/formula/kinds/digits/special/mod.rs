@@ -16,9 +16,6 @@ use crate::memory::List;
 use crate::precise::{NearRatio, Number, Precise, real};
 use crate::series::generic::Arithmetic;
 
-/// A remainder lies this many bits below the last right bit of the largest summand.
-const SPARE_BITS: f64 = 16.0;
-
 /// Fills `out` with the Taylor series of a special function at c.
 pub fn taylor(kind: &Precise, function: Special, out: &mut [Number], c: Number) -> Result<()> {
     // No bound covers the errors of these sums, so the run needs its check.

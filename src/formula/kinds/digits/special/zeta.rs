@@ -2,7 +2,7 @@
 //!
 //! (s − 1)·(Σ j^−s + N^−s·(1/2 + Σ B₂ₘ/(2m)!·s(s + 1)…(s + 2m − 2)·N^(1 − 2m))) + N^(1 − s).
 //!
-//! N and M depend on the precision, and not on the number of terms. So a late term may have a remainder that is larger
+//! N and M do not grow in line with the number of terms. So a late term may have a remainder that is larger
 //! than its roundings. A run with noise adds as much noise as the remainder can be, and the check sees it.
 
 use std::f64::consts::{SQRT_2, TAU};
@@ -10,20 +10,21 @@ use std::iter::successors;
 
 use num_complex::Complex64;
 
-use super::SPARE_BITS;
 use super::point::Point;
 use crate::error::{ErrorCode, Result};
 use crate::memory::List;
 use crate::precise::{Number, Precise, real};
 use crate::series::generic::{Arithmetic, Collector};
 
-/// If ζ is wanted farther upwards or to the left than this, the direct sum would take too long.
+/// A remainder lies this many bits below the last right bit of the largest summand.
+const SPARE_BITS: f64 = 16.0;
+/// If a point is farther than this from the positive real axis, the direct sum would take too long.
 const MAX_DISTANCE: f64 = 1e5;
 /// A point farther to the right counts as this one. That only lengthens the sums.
 const MAX_ESTIMATE: f64 = 1e15;
 /// This many summands for each bit balance the direct sum against the tail.
 const SUMMANDS_PER_BIT: f64 = 0.3;
-/// The tail has a Bernoulli number for at most this many bits, so that more bits shrink the remainder of every term.
+/// The tail has at least one Bernoulli number for every so many bits, so that more bits shrink the remainder of every term.
 const MAX_BITS_PER_BERNOULLI: usize = 16;
 /// The least radius of a circle around c on which the remainder is bounded.
 const MIN_RADIUS: f64 = 0.125;
