@@ -6,6 +6,7 @@ use crate::error::{ErrorCode, Result};
 use crate::float::functions::{self, check_finite};
 use crate::float::{Scalar, Tools};
 use crate::integer::Resources;
+use crate::lanes::vectorized;
 use crate::memory::{Scratch, clip, trim};
 use crate::precise::{Operation, arrays};
 
@@ -29,7 +30,7 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
         let n = out.len();
         let read = |input: &'a [T]| -> Result<&'a [T]> {
             let terms = clip(input, 0..n);
-            check_finite(terms)?;
+            vectorized!(tools.backend, check_finite(terms))?;
             Ok(terms)
         };
         match self {

@@ -7,6 +7,7 @@ use super::Tools;
 use super::numbers::scalar::{fold_lanes, larger, total_size};
 use super::numbers::twice::Twice;
 use super::numbers::wide::two_to;
+use super::products::direct::GROUP;
 use crate::error::Result;
 use crate::lanes::vectorized;
 use crate::memory::{Scratch, assign, clip};
@@ -15,7 +16,7 @@ use crate::memory::{Scratch, assign, clip};
 const MAX_TAPS: usize = 17;
 /// The fewest terms in a signal.
 const MIN_SIGNAL: usize = 64;
-/// This many terms are summed side by side.
+/// A signal is taken in blocks of this many terms.
 const BLOCK: usize = 256;
 /// A plain sum is right if it is at least this share of the sizes of its products, since it is off by at most 17u of them.
 const PLAIN_SHARE: f64 = two_to(-15);
@@ -40,21 +41,19 @@ pub fn suit(signal: &[f64], taps: &[f64], n: usize) -> bool {
 
 /// Fills `out` with a `signal` times the `taps`, and says whether each term is right.
 pub fn multiply(tools: Tools, out: &mut [f64], signal: &[f64], taps: &[f64]) -> bool {
+    let mut window = [0.0; MAX_TAPS + BLOCK];
+    let mut sums = [0.0; BLOCK];
+    let mut sizes = [0.0; BLOCK];
     for (out, start) in out.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
-        let sizes = &mut [0.0; BLOCK][..out.len()];
-        let read = clip(signal, start..start + BLOCK);
-        if vectorized!(
-            tools.backend,
-            read.iter().fold(false, |any, x| any | ((x.abs() < MIN_TERM) & (*x != 0.0)))
-        ) {
-            return false;
-        }
-        let sums = &mut *out;
-        let own_sizes = &mut *sizes;
-        if vectorized!(tools.backend, plain_sums(sums, own_sizes, start, signal, taps)) {
+        window.copy_within(BLOCK.., 0);
+        assign(&mut window[MAX_TAPS..], clip(signal, start..start + BLOCK));
+        let block = Block { window: &window, sums: &mut sums, sizes: &mut sizes };
+        let Some(are_right) = vectorized!(tools.backend, block.multiply(taps)) else { return false };
+        out.copy_from_slice(&sums[..out.len()]);
+        if are_right {
             continue;
         }
-        for ((sum, &size), k) in out.iter_mut().zip(&*sizes).zip(start..) {
+        for ((sum, &size), k) in out.iter_mut().zip(&sizes).zip(start..) {
             if !is_right(*sum, size, PLAIN_SHARE) {
                 let Some(better) = careful_term(signal, taps, k, size) else { return false };
                 *sum = better;
@@ -64,20 +63,39 @@ pub fn multiply(tools: Tools, out: &mut [f64], signal: &[f64], taps: &[f64]) -> 
     true
 }
 
-/// Fills `sums` with the terms of a product from `start` on, and adds the sizes of their products to `sizes`. Says whether
-/// all are right.
-#[inline(always)]
-fn plain_sums(sums: &mut [f64], sizes: &mut [f64], start: usize, signal: &[f64], taps: &[f64]) -> bool {
-    sums.fill(0.0);
-    for (lag, &tap) in taps.iter().enumerate() {
-        let (offset, earlier) = delayed(signal, lag, start, sums.len());
-        for ((sum, size), &x) in sums[offset..].iter_mut().zip(&mut sizes[offset..]).zip(earlier) {
-            *sum += tap * x;
-            *size += (tap * x).abs();
+/// A block of a product.
+struct Block<'b> {
+    /// The block's terms of the signal, after the [`MAX_TAPS`] that come before them.
+    window: &'b [f64; MAX_TAPS + BLOCK],
+    sums: &'b mut [f64; BLOCK],
+    /// For each sum, the sum of the sizes of its products.
+    sizes: &'b mut [f64; BLOCK],
+}
+
+impl Block<'_> {
+    /// Fills the sums and their sizes, and says whether all are right. Returns `None` if a product may underflow.
+    #[inline(always)]
+    fn multiply(self, taps: &[f64]) -> Option<bool> {
+        // Unlike `any` and `all`, a fold has no early exit, so it vectorises.
+        if self.window.iter().fold(false, |any, x| any | ((x.abs() < MIN_TERM) & (*x != 0.0))) {
+            return None;
         }
+        for first in (0..BLOCK).step_by(GROUP) {
+            let mut sums = [0.0; GROUP];
+            let mut sizes = [0.0; GROUP];
+            for (lag, &tap) in taps.iter().enumerate() {
+                let earlier = &self.window[MAX_TAPS + first - lag..][..GROUP];
+                for lane in 0..GROUP {
+                    sums[lane] += tap * earlier[lane];
+                    sizes[lane] += (tap * earlier[lane]).abs();
+                }
+            }
+            self.sums[first..][..GROUP].copy_from_slice(&sums);
+            self.sizes[first..][..GROUP].copy_from_slice(&sizes);
+        }
+        let pairs = self.sums.iter().zip(&*self.sizes);
+        Some(pairs.fold(true, |all, (&sum, &size)| all & is_right(sum, size, PLAIN_SHARE)))
     }
-    // Unlike `all`, a fold has no early exit, so it vectorises.
-    sums.iter().zip(&*sizes).fold(true, |all, (&sum, &size)| all & is_right(sum, size, PLAIN_SHARE))
 }
 
 /// Says whether a finite sum is at least a `share` of the `sizes` of its products.

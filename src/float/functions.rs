@@ -255,6 +255,7 @@ fn export<T: Scalar>(tools: Tools, mut series: Series<T>, convert: impl Fn(Wide<
 }
 
 /// Fails with `ErrorCode::NotFinite` if a term is infinite or NaN.
+#[inline(always)]
 pub fn check_finite<T: Scalar>(series: &[T]) -> Result<()> {
     let parts = cast_slice::<T, f64>(series);
     let is_finite = parts.iter().fold(true, |all, part| all & part.is_finite());

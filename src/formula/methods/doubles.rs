@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use num_complex::Complex64;
 
 use super::strategy::{Form, Method, Setback, Strategy, Trial};
-use super::{recurrence, refinement};
+use super::{recurrence, refinement, tail};
 use crate::error::{Error, ErrorCode};
 use crate::float::{Scalar, Tools, Wide};
 use crate::formula::call::Call;
@@ -24,9 +24,10 @@ use crate::formula::kinds::{digits, doubles};
 use crate::formula::oracle;
 use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
+use crate::formula::source::Stop;
 use crate::integer::Int;
 use crate::integer::natural::{bits, window};
-use crate::memory::{Lease, List, Scratch, Workspaces};
+use crate::memory::{Lease, List, MAX_LEN, Scratch, Workspaces};
 use crate::noise::Noise;
 use crate::precise::Exact;
 use crate::precise::arrays::to_scalar;
@@ -51,6 +52,11 @@ const FIRST_SEED: u64 = 0;
 const SECOND_SEED: u64 = 1;
 /// A result of up to this many terms is compared with two noisy runs.
 const SHORT: usize = 256;
+/// A tail takes at most this many times its own number of terms from the series that it sums.
+const MAX_TAIL_FACTOR: usize = 32;
+
+/// A function that makes one run, and returns the terms of the result.
+type Run<'r, T> = dyn FnMut(&OverDoubles<T>, Scratch) -> Result<List<Wide<T>>, Setback> + 'r;
 
 /// The strategy for a result of the type `T`, which is `f64` or `Complex64`.
 pub struct Doubles<'a, T> {
@@ -69,6 +75,12 @@ impl<'a, T: Scalar> Strategy for Doubles<'a, T> {
 
     fn methods() -> impl IntoIterator<Item = Method<Self>> {
         [
+            Method {
+                applies: |trial| {
+                    Ok(T::PARTS == 1 && trial.call.shortcuts.allow(true) && tail::has_shape(trial))
+                },
+                ..Method::new("a tail, summed from its far end", Self::as_tail)
+            },
             recurrence::on_words(Self::by_recurrence),
             Method {
                 applies: |trial| Ok(!trial.call.has_rows()),
@@ -119,28 +131,64 @@ impl<'a, T: Scalar> Doubles<'a, T> {
     fn in_rows(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
         let call = trial.call;
         let program = trial.program(digits::kind::CAPABILITIES, call.request.n)?;
+        self.by_agreement(call, &mut |kind, scratch| {
+            let outcome = doubles::rows::run(call, kind, &trial.compiled.graph, &program, scratch);
+            outcome.map_err(|fault| setback_in_doubles(trial, fault))
+        })
+    }
+
+    /// Sums a [tail](tail) from its far end. The plain run finds how far that is.
+    fn as_tail(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
+        let call = trial.call;
+        let n = call.request.n;
+        let unable = |stop: Stop| Setback::from(Error::from(stop)).unless_fatal();
+        let found = tail::find(trial).map_err(unable)?.ok_or(Setback::Unable(None))?;
+        let degree = trial.compiled.graph[found.exponent].degree as usize;
+        let max_len = MAX_LEN.min(MAX_TAIL_FACTOR * n.max(SHORT));
+        let mut len = 2 * (n + degree);
+        self.by_agreement(call, &mut |kind, mut scratch| {
+            let mut terms_of = |node: Id, len: usize| -> Result<List<Wide<T>>, Setback> {
+                let program = trial.compiled.program_for(CAPABILITIES, node, len).map_err(unable)?;
+                let mut scratch = scratch.nested();
+                let outcome = program.run(kind, &trial.compiled.graph, &mut scratch);
+                let terms = outcome.map_err(|fault| setback_in_doubles(trial, fault))?;
+                Ok(List::collect(terms.iter().copied(), call.budget())?)
+            };
+            while len <= max_len {
+                let h = terms_of(found.exponent, degree + 1)?;
+                if !tail::may_end(&h, max_len) {
+                    break;
+                }
+                let sums = tail::sums_from_the_end(&terms_of(found.series, len)?, call.budget())?;
+                if tail::is_complete(&h, &sums, n) {
+                    return Ok(List::collect(sums[1..=n].iter().copied(), call.budget())?);
+                }
+                if kind.review.noise().is_some() {
+                    break;
+                }
+                len *= 2;
+                // The longer run notes the same divisors again.
+                kind.review.forget_divisors();
+            }
+            Err(Setback::Unable(None))
+        })
+    }
+
+    /// Returns the terms of a plain `run`, if one noisy run agrees closely on each, or two agree within the promise. No
+    /// term may be a sum that cancels.
+    fn by_agreement(&self, call: &Call, run: &mut Run<T>) -> Result<Lease<'a>, Setback> {
         let mut lease = self.workspaces.lease()?;
         let mut scratch = lease.scratch().watched(call.resources.reporter);
         let out = scratch.take::<T>(call.numbers(call.request.n))?;
         let input = &|input, k| wide(call.inputs.exact(input, k));
-        let graph = &trial.compiled.graph;
         let kind =
             |review: Review| OverDoubles { tools: self.tools, input, find_zeros: &|_, _, _| Ok(()), review };
-        let mut run = |kind: &OverDoubles<T>| {
-            doubles::rows::run(call, kind, graph, &program, scratch.nested()).map_err(|fault| {
-                if fault.ends_the_call() || fault.has_narrow_rows {
-                    trial.setback(fault)
-                } else {
-                    Setback::Unable(None)
-                }
-            })
-        };
         let plain = kind(Review::default());
-        let terms = run(&plain)?;
+        let terms = run(&plain, scratch.nested())?;
         if !self.is_fast {
             let mut right_bits = |seed: u64| -> Result<i64, Setback> {
                 let noisy = kind(Review::with_noise(Noise::new(seed)));
-                let noisy_terms = run(&noisy)?;
+                let noisy_terms = run(&noisy, scratch.nested())?;
                 Ok(if plain.review.has_same_divisors(&noisy.review) {
                     agreeing_bits(&terms, &noisy_terms)
                 } else {
@@ -284,6 +332,11 @@ impl<T: Scalar> PlainRun<'_, '_, '_, T> {
         }
         Ok(true)
     }
+}
+
+/// Returns what the fault of a run in doubles means. Most may come from rounding, and are left to the next method.
+fn setback_in_doubles(trial: &Trial, fault: Fault) -> Setback {
+    if fault.ends_the_call() || fault.has_narrow_rows { trial.setback(fault) } else { Setback::Unable(None) }
 }
 
 /// Returns the fewest bits to which a term agrees with its `noisy` twin, where their difference shows in a double.

@@ -19,6 +19,7 @@ mod modular;
 mod recurrence;
 mod refinement;
 mod strategy;
+mod tail;
 
 pub use digits::{BinaryFloats, Digits};
 pub use doubles::Doubles;

@@ -118,6 +118,11 @@ impl Review {
         self.note_size(if is_singular { size } else { size + Wide::ONE });
     }
 
+    /// Forgets the divisors so far, for a run that starts again.
+    pub fn forget_divisors(&self) {
+        self.divisor_logs.set(0.0);
+    }
+
     /// Whether two runs agree on the sizes of their divisors.
     pub fn has_same_divisors(&self, other: &Self) -> bool {
         (self.divisor_logs.get() - other.divisor_logs.get()).abs() < SAME_DIVISORS
