@@ -27,7 +27,7 @@ use crate::formula::run::{Fault, Program};
 use crate::formula::source::Stop;
 use crate::integer::Int;
 use crate::integer::natural::{bits, window};
-use crate::memory::{Lease, List, MAX_LEN, Scratch, Workspaces};
+use crate::memory::{Lease, List, Scratch, Workspaces};
 use crate::noise::Noise;
 use crate::precise::Exact;
 use crate::precise::arrays::to_scalar;
@@ -52,8 +52,6 @@ const FIRST_SEED: u64 = 0;
 const SECOND_SEED: u64 = 1;
 /// A result of up to this many terms is compared with two noisy runs.
 const SHORT: usize = 256;
-/// A tail takes at most this many times its own number of terms from the series that it sums.
-const MAX_TAIL_FACTOR: usize = 32;
 
 /// A function that makes one run, and returns the terms of the result.
 type Run<'r, T> = dyn FnMut(&OverDoubles<T>, Scratch) -> Result<List<Wide<T>>, Setback> + 'r;
@@ -144,8 +142,7 @@ impl<'a, T: Scalar> Doubles<'a, T> {
         let unable = |stop: Stop| Setback::from(Error::from(stop)).unless_fatal();
         let found = tail::find(trial).map_err(unable)?.ok_or(Setback::Unable(None))?;
         let degree = trial.compiled.graph[found.exponent].degree as usize;
-        let max_len = MAX_LEN.min(MAX_TAIL_FACTOR * n.max(SHORT));
-        let mut len = 2 * (n + degree);
+        let (mut len, max_len) = found.lens(&trial.compiled.graph, n).into_inner();
         self.by_agreement(call, &mut |kind, mut scratch| {
             let mut terms_of = |node: Id, len: usize| -> Result<List<Wide<T>>, Setback> {
                 let program = trial.compiled.program_for(CAPABILITIES, node, len).map_err(unable)?;

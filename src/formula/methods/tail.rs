@@ -3,6 +3,8 @@
 //! As it is written, the tail cancels. But its term k is the sum of G's terms after k, and those are all positive. So G
 //! gets more terms than the tail has, until a bound shows that the rest do not matter.
 
+use std::ops::RangeInclusive;
+
 use super::strategy::Trial;
 use crate::error::ErrorCode;
 use crate::float::{Scalar, Wide};
@@ -11,11 +13,14 @@ use crate::formula::lower::Oracle;
 use crate::formula::oracle::Probe;
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Stop;
-use crate::memory::{Budget, List};
+use crate::memory::{Budget, List, MAX_LEN};
 use crate::precise::schedule::DOUBLE_FLOOR;
 
 /// The terms that are left out lie this many bits below the last term of the tail.
 const NEGLIGIBLE_BITS: i64 = 42;
+/// G gets at most this many times the terms of the tail, and [`FREE_TERMS`] more.
+const MAX_FACTOR: usize = 32;
+const FREE_TERMS: usize = 1 << 13;
 /// A sum goes in blocks of this many terms, so that no term meets many roundings.
 const BLOCK: usize = 1 << 10;
 
@@ -36,9 +41,19 @@ struct Parts {
     divisor: Id,
 }
 
-/// Says whether the result is written as a tail is, whatever its constants are.
+impl Tail {
+    /// Returns the numbers of G's terms that are worth trying for n terms of the tail. There may be none.
+    pub fn lens(self, graph: &Graph, n: usize) -> RangeInclusive<usize> {
+        let degree = graph[self.exponent].degree.min(MAX_LEN as i64) as usize;
+        2 * (n + degree)..=MAX_LEN.min(MAX_FACTOR * n + FREE_TERMS)
+    }
+}
+
+/// Says whether the result is written as a tail that is worth trying, whatever its constants are.
 pub fn has_shape(trial: &Trial) -> bool {
-    !trial.call.has_rows() && parts(&trial.compiled.graph, trial.compiled.lowered.root).is_some()
+    let graph = &trial.compiled.graph;
+    let is_worth_trying = |parts: Parts| !parts.tail.lens(graph, trial.call.request.n).is_empty();
+    !trial.call.has_rows() && parts(graph, trial.compiled.lowered.root).is_some_and(is_worth_trying)
 }
 
 /// Returns the result as a tail, if the constant in it is exactly G(1).
