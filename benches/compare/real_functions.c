@@ -135,7 +135,7 @@ static void check_real_text(const real_text *ours, const arb_call *theirs) {
     arb_t term;
     arb_init(term);
     for (size_t k = 0; k < ours->request.n; k++) {
-        mpz_t mantissa;
+        mpz_t mantissa = {0};
         arb_zero(term);
         arf_set_mpz(arb_midref(term), view_term(mantissa, ours->mantissas, k));
         arb_mul_2exp_si(term, term, ours->exponents[k]);

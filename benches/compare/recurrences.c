@@ -276,7 +276,7 @@ static void run_mpfr_apery(void *state) {
 }
 
 static double relative_error(const rounded_call *call, mpfr_srcptr expected) {
-    mpz_t mantissa;
+    mpz_t mantissa = {0};
     view_term(mantissa, call->mantissa, 0);
     mpfr_t error;
     mpfr_init2(error, LOOP_BITS);

@@ -129,7 +129,7 @@ enum { SHORT_TERMS = 10 };
 /* Ends the program unless each exact fraction reduces to its modular term. */
 static void check_reduction(const exact_text *exact, const modular_text *modular) {
     for (size_t k = 0; k < SHORT_TERMS; k++) {
-        mpz_t view;
+        mpz_t view = {0};
         uint64_t numerator = mpz_fdiv_ui(view_term(view, exact->numerators, k), P30);
         uint64_t denominator = mpz_fdiv_ui(view_term(view, exact->denominators, k), P30);
         check_term(modular->out[k] * denominator % P30 == numerator, exact->request.text, k);

@@ -60,8 +60,8 @@ mpz_srcptr view_term(mpz_ptr view, const fastexp_ints *terms, size_t k) {
 }
 
 void check_whole_term(const exact_text *call, size_t k, mpz_srcptr expected) {
-    mpz_t numerator;
-    mpz_t denominator;
+    mpz_t numerator = {0};
+    mpz_t denominator = {0};
     view_term(numerator, call->numerators, k);
     view_term(denominator, call->denominators, k);
     bool is_right = mpz_cmp(numerator, expected) == 0 && mpz_cmp_ui(denominator, 1) == 0;
