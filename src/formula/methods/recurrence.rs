@@ -59,8 +59,8 @@ fn has_slow_step(trial: &Trial) -> bool {
     })
 }
 
-/// Looks for the recurrence if the result has `min_terms`, and says whether there is one that `is_quick`. Far terms of a quotient have
-/// a faster way.
+/// Looks for the recurrence if the result has `min_terms`, and says whether there is one that `is_quick`. Far terms
+/// of a quotient have a faster way.
 fn search(
     trial: &mut Trial,
     min_terms: usize,

@@ -25,7 +25,8 @@ pub fn recur<K: Arithmetic + ?Sized>(
         rule.evaluate(k, &mut values);
         let sign = values[0].signum();
         if let [divisor, factor] = values[..]
-            && let (Ok(above), Ok(below)) = (i64::try_from(sign * factor), i64::try_from(sign * divisor))
+            && let Ok(above) = i64::try_from(sign * factor)
+            && let Ok(below) = i64::try_from(sign * divisor)
         {
             window[position] = kind.times_fraction(window[position - rule.order()], above, below)?;
             continue;
