@@ -198,11 +198,10 @@ impl Transcendent {
     /// The function that drops the imaginary part.
     pub const REAL_PART: Self = Self::OnSide(Ordering::Equal);
 
-    /// Says whether the function grows without bound near 0, as a quotient does with its divisor.
-    pub fn is_unbounded_at_zero(self) -> bool {
+    /// Says whether the function has a branch point at 0, so that the size and the sign of a tiny argument matter.
+    pub fn is_singular_at_zero(self) -> bool {
         match self {
-            Self::Log => true,
-            Self::Power(e) => e.num < 0,
+            Self::Log | Self::Power(_) => true,
             Self::Exp | Self::LambertW | Self::Elementary(_) | Self::OnSide(_) => false,
         }
     }

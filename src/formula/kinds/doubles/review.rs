@@ -114,8 +114,7 @@ impl Review {
     /// argument does no harm, so 1 + |x| is noted.
     fn note_argument<T: Scalar>(&self, function: Transcendent, x: Wide<T>) {
         let size = Wide { mantissa: x.mantissa.size(), exponent: x.exponent };
-        let is_singular = matches!(function, Transcendent::Log | Transcendent::Power(_));
-        self.note_size(if is_singular { size } else { size + Wide::ONE });
+        self.note_size(if function.is_singular_at_zero() { size } else { size + Wide::ONE });
     }
 
     /// Forgets the divisors so far, for a run that starts again.
