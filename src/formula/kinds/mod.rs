@@ -4,6 +4,7 @@ pub mod adic;
 pub mod digits;
 pub mod doubles;
 pub mod error_bound;
+mod gain;
 pub mod generic;
 pub mod rationals;
 pub mod residues;

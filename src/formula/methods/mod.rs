@@ -19,7 +19,6 @@ mod modular;
 mod recurrence;
 mod refinement;
 mod strategy;
-mod tail;
 
 pub use digits::{BinaryFloats, Digits};
 pub use doubles::Doubles;

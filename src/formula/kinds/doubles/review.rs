@@ -2,11 +2,12 @@
 
 use std::cell::Cell;
 
-use super::rules::{Rounding, gain_bits, may_cancel};
+use super::rules::{Rounding, may_cancel};
 use crate::error::{ErrorCode, Result};
 use crate::float::Scalar;
 use crate::float::numbers::wide::{BEYOND, LAST_BITS, Wide, ZERO_EXPONENT, two_to};
 use crate::formula::ir::{Op, Transcendent};
+use crate::formula::kinds::gain::gain_bits;
 use crate::formula::ratio::Ratio;
 use crate::formula::run::Summand;
 use crate::noise::{Noise, NoiseTable, RESCALE};

@@ -2,16 +2,9 @@
 //!
 //! Each rule lists every operation, so that the compiler asks for the rules of a new one.
 
-use crate::elementary::Elementary::{Asin, Asinh, Atan, Atanh, Cos, Cosh, Sin, Sinh, Tan, Tanh};
 use crate::float::Scalar;
 use crate::float::numbers::wide::Wide;
 use crate::formula::ir::{Op, Routine, Transcendent};
-
-/// A gain of this many bits leaves no digit of a double, so it also stands for a gain that has no bound.
-const MAX_GAIN_BITS: i64 = 64;
-/// A number whose exponent is below this is nearer to 0 than 1/e, where the first singular point of a
-/// function lies.
-const REGULAR_EXPONENT: i64 = -2;
 
 /// How an operation's result comes by its own rounding errors.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +13,7 @@ pub enum Rounding {
     Absent,
     /// Each term may be rounded.
     Plain,
-    /// The value of this function is rounded, and the function may also [magnify](gain_bits) earlier errors.
+    /// The value of this function is rounded, and the function may also magnify earlier errors.
     Magnifying(Transcendent),
 }
 
@@ -73,32 +66,6 @@ impl Rounding {
             | Op::Limit { .. } => Self::Plain,
         }
     }
-}
-
-/// Returns an upper bound on the binary logarithm of a function's condition number, from the exponents of its
-/// argument and of its value.
-pub fn gain_bits(function: Transcendent, argument: i64, value: i64) -> i64 {
-    let bits = match function {
-        Transcendent::Exp => argument + 1,
-        Transcendent::Log => -value,
-        Transcendent::Power(e) => {
-            // The rounding of the exponent counts as many times as the value has bits before or after the
-            // point.
-            let gain = e.to_double().abs().max(value.abs() as f64);
-            Wide::of(gain).exponent + 1
-        }
-        Transcendent::OnSide(_) => MAX_GAIN_BITS,
-        Transcendent::Elementary(Sin | Cos | Sinh | Cosh) => argument + 1 - value.min(0),
-        // These functions have singular points, so their gain is bounded only near 0.
-        Transcendent::LambertW | Transcendent::Elementary(Tan | Tanh | Asin | Atan | Asinh | Atanh) => {
-            if argument < REGULAR_EXPONENT {
-                0
-            } else {
-                MAX_GAIN_BITS
-            }
-        }
-    };
-    bits.clamp(0, MAX_GAIN_BITS)
 }
 
 /// Whether an operation may add products of both signs, given the terms of its operands.

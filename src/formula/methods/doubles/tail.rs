@@ -5,11 +5,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::strategy::Trial;
 use crate::error::ErrorCode;
 use crate::float::{Scalar, Wide};
 use crate::formula::ir::{ENDLESS, Graph, Id, Op, Routine, Transcendent, Value};
 use crate::formula::lower::Oracle;
+use crate::formula::methods::strategy::Trial;
 use crate::formula::oracle::Probe;
 use crate::formula::ratio::Ratio;
 use crate::formula::source::Stop;

@@ -1,37 +1,25 @@
-//! Formulas in real and complex doubles, with every coefficient right.
+//! Runs in doubles, and the check of their terms.
 //!
 //! The check is skipped only by a proof: no terms of opposite sign have met, and the
 //! [bound](crate::formula::kinds::error_bound) on the roundings is within the promise. Otherwise a second
-//! run, with noise in every input, constant and node, estimates each term's error. If an error is too large,
-//! the formula runs at any precision.
+//! run, with noise in every input, constant and node, estimates each term's error.
 
-use std::marker::PhantomData;
-
-use num_complex::Complex64;
-
-use super::strategy::{Form, Method, Setback, Strategy, Trial};
-use super::{recurrence, refinement, tail};
+use super::inputs::wide;
 use crate::error::{Error, ErrorCode};
 use crate::float::{Scalar, Tools, Wide};
 use crate::formula::call::Call;
 use crate::formula::compile::Compiled;
 use crate::formula::ir::Id;
 use crate::formula::kinds::digits::checked_run::iterates;
-use crate::formula::kinds::doubles::kind::{CAPABILITIES, OverDoubles};
+use crate::formula::kinds::doubles::kind::OverDoubles;
 use crate::formula::kinds::doubles::review::Review;
 use crate::formula::kinds::error_bound::{Losses, growth};
-use crate::formula::kinds::{digits, doubles};
+use crate::formula::methods::strategy::Setback;
 use crate::formula::oracle;
-use crate::formula::passes::Capabilities;
 use crate::formula::run::{Fault, Program};
-use crate::formula::source::Stop;
-use crate::integer::Int;
-use crate::integer::natural::{bits, window};
 use crate::memory::{Lease, List, Scratch, Workspaces};
 use crate::noise::Noise;
-use crate::precise::Exact;
-use crate::precise::arrays::to_scalar;
-use crate::precise::schedule::{DOUBLE_FLOOR, LOST_IN_DOUBLES, goal_of_doubles};
+use crate::precise::schedule::DOUBLE_FLOOR;
 use crate::series::generic::Arithmetic;
 use crate::verdict::{Goal, TermEstimate};
 
@@ -56,124 +44,18 @@ const SHORT: usize = 256;
 /// A function that makes one run, and returns the terms of the result.
 type Run<'r, T> = dyn FnMut(&OverDoubles<T>, Scratch) -> Result<List<Wide<T>>, Setback> + 'r;
 
-/// The strategy for a result of the type `T`, which is `f64` or `Complex64`.
-pub struct Doubles<'a, T> {
+/// What the runs of one call share.
+pub struct Checker<'a> {
     pub tools: Tools<'a>,
     pub workspaces: &'a Workspaces,
-    /// Whether one run in doubles is trusted without a check.
+    /// Whether one run is trusted without a check.
     pub is_fast: bool,
-    pub scalar: PhantomData<T>,
 }
 
-impl<'a, T: Scalar> Strategy for Doubles<'a, T> {
-    /// The first buffer of the lease holds the result.
-    type Output = Lease<'a>;
-
-    const CAPABILITIES: Capabilities = CAPABILITIES;
-
-    fn methods() -> impl IntoIterator<Item = Method<Self>> {
-        [
-            Method {
-                applies: |trial| {
-                    Ok(T::PARTS == 1 && trial.call.shortcuts.allow(true) && tail::has_shape(trial))
-                },
-                ..Method::new("a tail, summed from its far end", Self::as_tail)
-            },
-            recurrence::on_words(Self::by_recurrence),
-            Method {
-                applies: |trial| Ok(!trial.call.has_rows()),
-                ..Method::new("doubles", Self::in_doubles)
-            },
-            Method {
-                form: Form::Literal,
-                applies: |trial| Ok(!trial.call.has_rows() && trial.compiled.lowered.notes.has_literal_form),
-                ..Method::new("doubles, with sums and products term by term", Self::in_doubles)
-            },
-            Method {
-                capabilities: Some(digits::kind::CAPABILITIES),
-                applies: |trial| Ok(trial.call.has_rows() && T::PARTS == 1),
-                ..Method::new("rows of doubles, if no terms cancel", Self::in_rows)
-            },
-            Method {
-                capabilities: Some(digits::kind::CAPABILITIES),
-                ..Method::new("any precision, rounded to doubles", Self::at_any_precision)
-            },
-        ]
-    }
-}
-
-impl<'a, T: Scalar> Doubles<'a, T> {
-    /// Runs a recurrence in doubles. It may be unstable where the formula is not, so it never goes unchecked.
-    fn by_recurrence(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
-        if self.is_fast { Err(Setback::Unable(None)) } else { self.in_doubles(trial) }
-    }
-
-    /// Runs the formula in doubles. The method is unable unless each term is found to be right.
-    fn in_doubles(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
-        let call = trial.call;
-        let mut lease = self.workspaces.lease()?;
-        let mut scratch = lease.scratch().watched(call.resources.reporter);
-        let out = scratch.take(call.request.n)?;
-        match self.run_and_check(call, &trial.compiled, out, scratch) {
-            Ok(true) => refuse_overflow(call, out)?,
-            Err(fault) if fault.ends_the_call() || fault.code == ErrorCode::TooLong => {
-                return Err(trial.setback(fault));
-            }
-            // Any other fault may come from rounding.
-            Ok(false) | Err(_) => return Err(Setback::Unable(None)),
-        }
-        Ok(lease)
-    }
-
-    /// Runs a formula in two variables in doubles. The method is unable if terms may cancel, or if its check fails.
-    fn in_rows(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
-        let call = trial.call;
-        let program = trial.program(digits::kind::CAPABILITIES, call.request.n)?;
-        self.by_agreement(call, &mut |kind, scratch| {
-            let outcome = doubles::rows::run(call, kind, &trial.compiled.graph, &program, scratch);
-            outcome.map_err(|fault| setback_in_doubles(trial, fault))
-        })
-    }
-
-    /// Sums a [tail](tail) from its far end. The plain run finds how far that is.
-    fn as_tail(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
-        let call = trial.call;
-        let n = call.request.n;
-        let unable = |stop: Stop| Setback::from(Error::from(stop)).unless_fatal();
-        let found = tail::find(trial).map_err(unable)?.ok_or(Setback::Unable(None))?;
-        let degree = trial.compiled.graph[found.exponent].degree as usize;
-        let (mut len, max_len) = found.lens(&trial.compiled.graph, n).into_inner();
-        self.by_agreement(call, &mut |kind, mut scratch| {
-            let mut terms_of = |node: Id, len: usize| -> Result<List<Wide<T>>, Setback> {
-                let program = trial.compiled.program_for(CAPABILITIES, node, len).map_err(unable)?;
-                let mut scratch = scratch.nested();
-                let outcome = program.run(kind, &trial.compiled.graph, &mut scratch);
-                let terms = outcome.map_err(|fault| setback_in_doubles(trial, fault))?;
-                Ok(List::collect(terms.iter().copied(), call.budget())?)
-            };
-            while len <= max_len {
-                let h = terms_of(found.exponent, degree + 1)?;
-                if !tail::may_end(&h, max_len) {
-                    break;
-                }
-                let sums = tail::sums_from_the_end(&terms_of(found.series, len)?, call.budget())?;
-                if tail::is_complete(&h, &sums, n) {
-                    return Ok(List::collect(sums[1..=n].iter().copied(), call.budget())?);
-                }
-                if kind.review.noise().is_some() {
-                    break;
-                }
-                len *= 2;
-                // The longer run notes the same divisors again.
-                kind.review.forget_divisors();
-            }
-            Err(Setback::Unable(None))
-        })
-    }
-
+impl<'a> Checker<'a> {
     /// Returns the terms of a plain `run`, if one noisy run agrees closely on each, or two agree within the promise. No
     /// term may be a sum that cancels.
-    fn by_agreement(&self, call: &Call, run: &mut Run<T>) -> Result<Lease<'a>, Setback> {
+    pub fn by_agreement<T: Scalar>(&self, call: &Call, run: &mut Run<T>) -> Result<Lease<'a>, Setback> {
         let mut lease = self.workspaces.lease()?;
         let mut scratch = lease.scratch().watched(call.resources.reporter);
         let out = scratch.take::<T>(call.numbers(call.request.n))?;
@@ -206,28 +88,8 @@ impl<'a, T: Scalar> Doubles<'a, T> {
         Ok(lease)
     }
 
-    /// Makes the next run at any precision, and rounds its terms to doubles once they are right.
-    fn at_any_precision(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
-        let call = trial.call;
-        if trial.refinement.is_none() {
-            let program = trial.program(digits::kind::CAPABILITIES, call.request.n)?;
-            let lost_bits = if call.has_rows() { 0 } else { LOST_IN_DOUBLES };
-            refinement::begin(trial, program, goal_of_doubles(), lost_bits);
-        }
-        let run = refinement::step(trial, goal_of_doubles(), |trial, fault| trial.setback(fault))?;
-
-        let mut lease = self.workspaces.lease()?;
-        let out = lease.scratch().take::<T>(call.numbers(call.request.n))?;
-        out.fill(T::ZERO);
-        for (out, number) in out.iter_mut().zip(refinement::numbers(call, &run)) {
-            *out = to_scalar(&run.kind, number);
-        }
-        refuse_overflow(call, out)?;
-        Ok(lease)
-    }
-
     /// Fills `out` from a run in doubles, and says whether each term is right.
-    fn run_and_check(
+    pub fn run_and_check<T: Scalar>(
         &self,
         call: &Call,
         compiled: &Compiled,
@@ -331,11 +193,6 @@ impl<T: Scalar> PlainRun<'_, '_, '_, T> {
     }
 }
 
-/// Returns what the fault of a run in doubles means. Most may come from rounding, and are left to the next method.
-fn setback_in_doubles(trial: &Trial, fault: Fault) -> Setback {
-    if fault.ends_the_call() || fault.has_narrow_rows { trial.setback(fault) } else { Setback::Unable(None) }
-}
-
 /// Returns the fewest bits to which a term agrees with its `noisy` twin, where their difference shows in a double.
 fn agreeing_bits<T: Scalar>(terms: &[Wide<T>], noisy: &[Wide<T>]) -> i64 {
     let of_term = |(&x, &y): (&Wide<T>, &Wide<T>)| {
@@ -351,7 +208,7 @@ fn is_met(goal: Goal, estimates: &[TermEstimate]) -> bool {
 }
 
 /// Refuses a result with a term that is too large for a double.
-fn refuse_overflow<T: Scalar>(call: &Call, result: &[T]) -> Result<(), Error> {
+pub fn refuse_overflow<T: Scalar>(call: &Call, result: &[T]) -> Result<(), Error> {
     let is_infinite = |term: &T| term.parts().iter().any(|part| !part.is_finite());
     let Some(number) = result.iter().position(is_infinite) else { return Ok(()) };
     let k = number / call.columns.max(1);
@@ -369,28 +226,4 @@ fn is_proven<T: Scalar>(compiled: &Compiled, review: &Review, terms: &[Wide<T>])
     // Terms that are too small to show need only stay too small.
     let last_shown = terms.iter().rposition(|term| term.exponent > DOUBLE_FLOOR).unwrap_or(0);
     Ok(roundings(last_shown) <= MAX_ROUNDINGS && roundings(terms.len()) <= MAX_HIDDEN_ROUNDINGS)
-}
-
-/// Rounds a coefficient of an input to a double's precision but not to its range.
-#[inline]
-fn wide<T: Scalar>(number: Exact) -> Wide<T> {
-    match number {
-        Exact::Word(word) => Wide::of(T::from_real(word as f64)),
-        Exact::Doubles([re, im]) => Wide::of(T::from_complex(Complex64::new(re, im))),
-        Exact::Fraction([numerator, denominator]) => wide_fraction(numerator, denominator),
-    }
-}
-
-/// Rounds a fraction to a double's precision, from the leading 64 bits of its numerator and its denominator.
-#[inline]
-fn wide_fraction<T: Scalar>(numerator: Int, denominator: Int) -> Wide<T> {
-    if numerator.limbs().is_empty() {
-        return Wide::ZERO;
-    }
-    let size = |x: Int| bits(x.limbs());
-    let top_bits = |x: Int| u128::from(window(x.limbs(), size(x)));
-    let quotient = ((top_bits(numerator) << 64) / top_bits(denominator)) as f64;
-    let mantissa = if numerator.is_negative() == denominator.is_negative() { quotient } else { -quotient };
-    let exponent = size(numerator) as i64 - size(denominator) as i64 - 64;
-    Wide::new(T::from_real(mantissa), exponent)
 }
