@@ -64,6 +64,30 @@ fn long_rows_at_a_number_are_one_variable() {
     });
 }
 
+/// Texts that rows of doubles take by a short divisor, from a first row, and by columns.
+const PATTERNS_WITHOUT_SIGNS: [&str; 6] = [
+    "1/(1 - x/3 - y/4)",
+    "(1 + x*y^2)/(y^2*(3 - y - y^3) - x*y^3*f)*y^2",
+    "exp(3*x + 2*x*y + x^2*y^2)/(1 - y/2)",
+    "exp(4*y + x*(3 + 2*y))",
+    "exp(y*x*f/(2 - x))",
+    "exp(y*x^3/(1 - x^2))",
+];
+
+#[test]
+fn long_rows_without_signs_are_the_exact_ones() {
+    for_each_case(30, |case, _, random| {
+        let text = random.pick(&PATTERNS_WITHOUT_SIGNS);
+        let n = 20 + random.below(30);
+        let columns = 1 + random.below(60);
+        let input = input_as_fractions(case);
+        let inputs = [("f", &input[..])];
+        let formula = Formula::new(text).inputs(&inputs).variables("x,y").columns(columns);
+        let rows = exact_with(&IntContext::new().unwrap(), formula, n).unwrap();
+        check_rows_in_doubles(case, text, columns, &rows);
+    });
+}
+
 /// Returns whether the first terms of a case are whole numbers of moderate size.
 fn starts_with_small_integers(case: &Case) -> bool {
     let terms = exact_terms(case, &case.text(), 24).unwrap();

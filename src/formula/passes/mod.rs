@@ -10,6 +10,7 @@ mod pass;
 mod recurrences;
 mod shifts;
 mod signs;
+mod starts;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -22,11 +23,12 @@ use super::source::Result;
 use crate::memory::{Budget, List};
 
 /// The passes, in the order in which they run.
-const PASSES: [Pass; 7] = [
+const PASSES: [Pass; 8] = [
     far_terms::PASS,
     tables::PASS,
     shifts::PASS,
     signs::PASS,
+    starts::PASS,
     definitions::PASS,
     common_factors::PASS,
     recurrences::PASS,

@@ -62,18 +62,20 @@ fn steps(graph: &Graph, root: Id) -> String {
 /// Returns the steps for a text's terms from `first` on, before a pass and after it.
 fn rewritten(pass: Pass, capabilities: Capabilities, text: &str, first: u64) -> [String; 2] {
     let budget = Budget::new().unwrap();
-    let attempt = Attempt { precision: first as i64 + 104, root: 1, width: 0 };
+    let has_second = text.contains('y');
+    let width = if has_second { 10 } else { 0 };
+    let attempt = Attempt { precision: first as i64 + 104, root: 1, width: width as i64 };
     let scope = syntax::Scope {
         vocabulary: lower::spelling,
         inputs: &crate::formula::InputNames(&[]),
         variables: [None; 2],
-        has_second: false,
+        has_second,
         parameters: &[],
     };
     let request = Request {
         n: 100,
         first,
-        width: 0,
+        width,
         variables: [None; 2],
         point: Point::Zero,
         is_egf: false,
@@ -119,6 +121,14 @@ fn rounded_numbers_divide_by_each_factor() {
         rewritten(signs::PASS, Capabilities { rounds: true, ..PLAIN }, "1/((1 - x)*(1 - 2x))", 0);
     assert_eq!(before, "%1 = 1 + -1*x; %2 = 1 + -2*x; %3 = product %1 %2; %4 = quotient %3, of 1");
     assert_eq!(after, "%1 = 1 + -1*x; %2 = 1 + -2*x; %5 = quotient %1, of 1; %6 = quotient %5 %2");
+}
+
+#[test]
+fn an_exponential_starts_from_the_row_that_multiplies_it() {
+    let rounding = Capabilities { rounds: true, ..PLAIN };
+    let [before, after] = rewritten(starts::PASS, rounding, "(1 + y)*exp(x*y + x)", 0);
+    assert!(before.contains("exp") && !before.contains("fixed point"), "{before}");
+    assert!(after.contains("fixed point") && !after.contains("exp"), "{after}");
 }
 
 #[test]

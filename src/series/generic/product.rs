@@ -59,6 +59,11 @@ pub trait Multiplies: SeriesProduct {
         }
     }
 
+    /// Returns x over a `divisor` whose `inverse` is known.
+    fn divided(&self, x: Self::Coef, _divisor: Self::Coef, inverse: Self::Coef) -> Self::Coef {
+        self.mul(x, inverse)
+    }
+
     /// Whether x is known to be exactly zero.
     fn is_exact_zero(&self, x: Self::Coef) -> bool {
         self.size(x).is_none()

@@ -27,7 +27,7 @@ pub fn quotient<K: Multiplies>(
     let minus_b = List::collect(b.iter().map(|&x| kind.neg(x)), scratch.budget())?;
     let divide_by_recurrence = |q: &mut [K::Coef], a: &[K::Coef], scratch: Scratch| {
         assign::<K>(q, a);
-        recurrence(kind, q, &minus_b[1..], &|sum, _| Ok(kind.mul(sum, factor)), scratch)
+        recurrence(kind, q, &minus_b[1..], &|sum, _| Ok(kind.divided(sum, b[0], factor)), scratch)
     };
     let is_cheap = n <= 2 * K::NEAR || few_lags(kind, &b[1..]).is_some();
     if is_cheap || !kind.is_regular(b) || !kind.is_regular(&[factor]) {

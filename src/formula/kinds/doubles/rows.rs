@@ -18,38 +18,54 @@ use crate::formula::kinds::rows::{self, Shape};
 use crate::formula::ratio::Ratio;
 use crate::formula::run::{Fault, Program, Routines, WatchesErrors};
 use crate::lanes::vectorized;
-use crate::memory::{Generation, List, Scratch};
+use crate::memory::{Generation, Scratch};
 
 /// The code that ends a run which doubles cannot finish. It is not `Precision`, which would bring wider rows.
 const NEEDS_DIGITS: ErrorCode = ErrorCode::Undetermined;
 
-/// Runs a program over rows, and returns the wanted columns of each. It fails if terms may cancel.
+/// A factor of up to this many terms multiplies a row by passes.
+const MAX_PASSES: usize = 4;
+
+/// Runs a program over rows, and writes the wanted columns of each to `numbers`. It fails if terms may cancel.
 pub fn run<T: Scalar>(
     call: &Call,
     kind: &OverDoubles<T>,
     graph: &Graph,
     program: &Program,
+    numbers: &mut [Wide<T>],
     scratch: Scratch,
-) -> std::result::Result<List<Wide<T>>, Fault> {
+) -> std::result::Result<(), Fault> {
     let columns = call.columns;
-    let mut numbers = List::filled(Wide::ZERO, program.len() * columns, call.budget())?;
+    numbers[program.len() * columns..].fill(Wide::ZERO);
     let mut read = |k: usize, row: Row, terms: &[Wide<T>]| {
         let out = &mut numbers[k * columns..][..columns];
         let poles = rows::write(out, row, terms)?;
         // The padding of a row is zero bits, which are not yet a wide zero.
-        for number in out {
-            *number = Wide::new(number.mantissa, number.exponent);
-        }
+        vectorized!(kind.tools.backend, {
+            for number in out {
+                *number = Wide::new(number.mantissa, number.exponent);
+            }
+        });
         if poles.is_empty() { Ok(()) } else { Err(ErrorCode::NoSeries.into()) }
     };
     let shape = Shape { width: call.request.width, point: None };
     rows::run(call, &Reviewed(kind), graph, program, shape, scratch, &mut read)?;
-    refuse_cancellation(kind)?;
-    Ok(numbers)
+    Ok(refuse_cancellation(kind)?)
 }
 
 fn refuse_cancellation<T>(kind: &OverDoubles<T>) -> Result<()> {
     if kind.review.gain().is_some() { Ok(()) } else { Err(NEEDS_DIGITS) }
+}
+
+/// Fills `out` with the first terms of a product, by one pass for each term of the `short` factor.
+#[inline(always)]
+fn multiply_by_passes<T: Scalar>(out: &mut [Wide<T>], short: &[Wide<T>], long: &[Wide<T>]) {
+    out.fill(Wide::ZERO);
+    for (shift, &factor) in short.iter().enumerate().take(out.len()) {
+        for (sum, &term) in out[shift..].iter_mut().zip(long) {
+            *sum = *sum + term * factor;
+        }
+    }
 }
 
 /// The operations of a run in doubles, each followed by its review.
@@ -74,6 +90,10 @@ impl<'k, T: Scalar> Reviewed<'_, 'k, T> {
 
 impl<T: Scalar> Scalars<Wide<T>> for Reviewed<'_, '_, T> {
     fn rounds(&self) -> bool {
+        true
+    }
+
+    fn avoids_products(&self) -> bool {
         true
     }
 
@@ -116,7 +136,13 @@ impl<T: Scalar> Scalars<Wide<T>> for Reviewed<'_, '_, T> {
     }
 
     fn product(&self, out: &mut [Wide<T>], factors: [&[Wide<T>]; 2], scratch: Scratch) -> Result<()> {
-        self.plain().product(out, factors, scratch)?;
+        match factors {
+            [short, long] | [long, short] if short.len() <= MAX_PASSES => {
+                let sums = &mut *out;
+                vectorized!(self.0.tools.backend, multiply_by_passes(sums, short, long));
+            }
+            _ => self.plain().product(out, factors, scratch)?,
+        }
         self.finish(Op::Product(0, 0), out, factors)
     }
 
@@ -131,9 +157,9 @@ impl<T: Scalar> Scalars<Wide<T>> for Reviewed<'_, '_, T> {
         self.finish(Op::Product(0, 0), out, factors)
     }
 
-    fn inverse(&self, out: &mut [Wide<T>], b: &[Wide<T>], scratch: Scratch) -> Result<()> {
-        self.plain().inverse(out, b, scratch)?;
-        self.finish(Op::Routine(Routine::Quotient, 0, 0), out, [&[Wide::ONE], b])
+    fn quotient(&self, out: &mut [Wide<T>], operands: [&[Wide<T>]; 2], scratch: Scratch) -> Result<()> {
+        self.plain().quotient(out, operands, scratch)?;
+        self.finish(Op::Routine(Routine::Quotient, 0, 0), out, operands)
     }
 
     fn input(

@@ -9,12 +9,14 @@ use super::scalars::Scalars;
 use crate::error::{ErrorCode, Result};
 use crate::formula::ratio::Ratio;
 use crate::integer::Resources;
-use crate::memory::{Heap, Lease, List};
+use crate::memory::{Heap, Lease, List, Scratch};
 
 /// The largest power of y.
 const MAX_POWER: i64 = 1 << 40;
 /// The terms of a row may be handles into a heap of level 0, so the heap of the rows is one level above.
 const HEAP_LEVEL: usize = 1;
+/// The most terms in a polynomial that rows may divide by directly.
+const MAX_SHORT_DIVISOR: usize = 16;
 
 /// The rows over one kind of number.
 pub struct Rows<'a, C> {
@@ -144,6 +146,29 @@ impl<'a, C: Pod> Rows<'a, C> {
 
     /// Returns the product of two rows.
     pub fn times(&self, x: Row, y: Row) -> Result<Row> {
+        self.shaped_as_product(x, y, |out, x_terms, scratch| {
+            self.scalars.product(out, [x_terms, &self.heap.get(y.terms)], scratch)
+        })
+    }
+
+    /// Returns x/`divisor`, given the divisor's `reciprocal`. A short polynomial divides faster than that multiplies.
+    pub fn over_row(&self, x: Row, divisor: Row, reciprocal: Row) -> Result<Row> {
+        let is_short = divisor.precision() == EXACT && (2..=MAX_SHORT_DIVISOR).contains(&divisor.len());
+        if !is_short || !self.scalars.avoids_products() {
+            return self.times(x, reciprocal);
+        }
+        self.shaped_as_product(x, reciprocal, |out, x_terms, scratch| {
+            self.scalars.quotient(out, [x_terms, &self.heap.get(divisor.terms)], scratch)
+        })
+    }
+
+    /// Returns a row with the powers and the precision of xy, whose terms `fill` computes from those of x.
+    fn shaped_as_product(
+        &self,
+        x: Row,
+        y: Row,
+        fill: impl FnOnce(&mut [C], &[C], Scratch) -> Result<()>,
+    ) -> Result<Row> {
         let precision = power_sum(x.precision(), y.start()).min(power_sum(x.start(), y.precision()));
         if !x.has_terms() || !y.has_terms() {
             return Ok(Row::unknown(precision));
@@ -152,10 +177,8 @@ impl<'a, C: Pod> Rows<'a, C> {
         let start = x.start() + y.start();
         let precision = if len > self.width { precision.min(start + self.width as i64) } else { precision };
         self.build(len, start, precision, |out| {
-            let x_terms = self.heap.get(x.terms);
-            let y_terms = self.heap.get(y.terms);
             let mut lease = self.lease.borrow_mut();
-            self.scalars.product(out, [&x_terms, &y_terms], lease.scratch())
+            fill(out, &self.heap.get(x.terms), lease.scratch())
         })
     }
 
@@ -174,7 +197,7 @@ impl<'a, C: Pod> Rows<'a, C> {
             let terms = self.heap.get(x.terms);
             let mut lease = self.lease.borrow_mut();
             let scratch = lease.scratch().watched(self.resources.reporter.within(0.0, 0.0));
-            self.scalars.inverse(out, &terms, scratch)
+            self.scalars.quotient(out, [&[self.scalars.whole(1)], &terms], scratch)
         })
     }
 

@@ -183,6 +183,10 @@ impl<C: Pod> Routines for Rows<'_, C> {
         operands: [&[Row]; 2],
         scratch: Scratch,
     ) -> Result<()> {
+        let [a, _] = operands;
+        if routine == Routine::Exp && self.suits_columns(a) {
+            return self.exp_by_columns(out, a, scratch);
+        }
         generic::routine(self, routine, out, operands, scratch)
     }
 

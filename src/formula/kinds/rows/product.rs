@@ -117,6 +117,10 @@ impl<C: Pod> Multiplies for Rows<'_, C> {
         Ok(())
     }
 
+    fn divided(&self, x: Row, divisor: Row, inverse: Row) -> Row {
+        self.heap.or_zero(|| self.over_row(x, divisor, inverse))
+    }
+
     fn is_exact_zero(&self, x: Row) -> bool {
         x.is_zero()
     }

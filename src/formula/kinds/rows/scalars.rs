@@ -14,6 +14,11 @@ const FEW_TERMS: usize = 8;
 pub trait Scalars<C> {
     /// Whether results are rounded.
     fn rounds(&self) -> bool;
+    /// Whether a long product costs so many passes that rows do well to avoid one. Rows may then divide more often, so
+    /// no rounding may change which of them are zero.
+    fn avoids_products(&self) -> bool {
+        false
+    }
     fn zero(&self) -> C;
     fn whole(&self, k: i64) -> C;
     /// Whether x is zero.
@@ -27,8 +32,8 @@ pub trait Scalars<C> {
     /// Fills `out` with the first terms of a product. The factors may be longer than `out`.
     fn product(&self, out: &mut [C], factors: [&[C]; 2], scratch: Scratch) -> Result<()>;
     fn middle(&self, out: &mut [C], first: usize, factors: [&[C]; 2], scratch: Scratch) -> Result<()>;
-    /// Fills `out` with the first terms of 1/b.
-    fn inverse(&self, out: &mut [C], b: &[C], scratch: Scratch) -> Result<()>;
+    /// Fills `out` with the first terms of a/b. The operands may be longer than `out`.
+    fn quotient(&self, out: &mut [C], operands: [&[C]; 2], scratch: Scratch) -> Result<()>;
     fn input(&self, input: usize, start: usize, step: usize, out: &mut [C], scratch: Scratch) -> Result<()>;
     fn constant(&self, op: Op, operand: C, scratch: Scratch) -> Result<C>;
     fn special(&self, function: Special, out: &mut [C], point: C, scratch: Scratch) -> Result<()>;
@@ -110,9 +115,8 @@ impl<K: Kind> Scalars<K::Coef> for AsScalars<'_, K> {
         self.kind().middle(out, first, factors, scratch)
     }
 
-    fn inverse(&self, out: &mut [K::Coef], b: &[K::Coef], scratch: Scratch) -> Result<()> {
-        let one = [self.kind().whole(1)];
-        let operands = [&one[..], clip(b, 0..out.len())];
+    fn quotient(&self, out: &mut [K::Coef], operands: [&[K::Coef]; 2], scratch: Scratch) -> Result<()> {
+        let operands = operands.map(|operand| clip(operand, 0..out.len()));
         self.kind().routine(Routine::Quotient, out, operands, scratch)
     }
 

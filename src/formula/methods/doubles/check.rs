@@ -17,6 +17,7 @@ use crate::formula::kinds::error_bound::{Losses, growth};
 use crate::formula::methods::strategy::Setback;
 use crate::formula::oracle;
 use crate::formula::run::{Fault, Program};
+use crate::lanes::vectorized;
 use crate::memory::{Lease, List, Scratch, Workspaces};
 use crate::noise::Noise;
 use crate::precise::schedule::DOUBLE_FLOOR;
@@ -41,8 +42,8 @@ const SECOND_SEED: u64 = 1;
 /// A result of up to this many terms is compared with two noisy runs.
 const SHORT: usize = 256;
 
-/// A function that makes one run, and returns the terms of the result.
-type Run<'r, T> = dyn FnMut(&OverDoubles<T>, Scratch) -> Result<List<Wide<T>>, Setback> + 'r;
+/// A function that makes one run, and writes all terms of the result.
+type Run<'r, T> = dyn FnMut(&OverDoubles<T>, &mut [Wide<T>], Scratch) -> Result<(), Setback> + 'r;
 
 /// What the runs of one call share.
 pub struct Checker<'a> {
@@ -63,13 +64,16 @@ impl<'a> Checker<'a> {
         let kind =
             |review: Review| OverDoubles { tools: self.tools, input, find_zeros: &|_, _, _| Ok(()), review };
         let plain = kind(Review::default());
-        let terms = run(&plain, scratch.nested())?;
+        let terms = scratch.take(out.len())?;
+        run(&plain, terms, scratch.nested())?;
         if !self.is_fast {
+            let noisy_terms = scratch.take(out.len())?;
             let mut right_bits = |seed: u64| -> Result<i64, Setback> {
                 let noisy = kind(Review::with_noise(Noise::new(seed)));
-                let noisy_terms = run(&noisy, scratch.nested())?;
+                run(&noisy, noisy_terms, scratch.nested())?;
                 Ok(if plain.review.has_same_divisors(&noisy.review) {
-                    agreeing_bits(&terms, &noisy_terms)
+                    let [plain_terms, noisy_terms] = [&terms[..], &noisy_terms[..]];
+                    vectorized!(self.tools.backend, agreeing_bits(plain_terms, noisy_terms))
                 } else {
                     0
                 })
@@ -82,8 +86,7 @@ impl<'a> Checker<'a> {
                 return Err(Setback::Unable(None));
             }
         }
-        out.fill(T::ZERO);
-        Wide::export(self.tools.backend, &mut out[..terms.len()], &terms);
+        Wide::export(self.tools.backend, out, terms);
         refuse_overflow(call, out)?;
         Ok(lease)
     }
@@ -194,12 +197,13 @@ impl<T: Scalar> PlainRun<'_, '_, '_, T> {
 }
 
 /// Returns the fewest bits to which a term agrees with its `noisy` twin, where their difference shows in a double.
+#[inline(always)]
 fn agreeing_bits<T: Scalar>(terms: &[Wide<T>], noisy: &[Wide<T>]) -> i64 {
     let of_term = |(&x, &y): (&Wide<T>, &Wide<T>)| {
         let error = (x + -y).exponent;
         if error <= DOUBLE_FLOOR { i64::MAX } else { x.exponent - error }
     };
-    terms.iter().zip(noisy).map(of_term).min().unwrap_or(i64::MAX)
+    terms.iter().zip(noisy).map(of_term).fold(i64::MAX, i64::min)
 }
 
 /// Whether all terms meet a goal.

@@ -101,8 +101,8 @@ impl<'a, T: Scalar> Doubles<'a, T> {
     fn in_rows(&self, trial: &mut Trial) -> Result<Lease<'a>, Setback> {
         let call = trial.call;
         let program = trial.program(digits::kind::CAPABILITIES, call.request.n)?;
-        self.checker().by_agreement(call, &mut |kind: &OverDoubles<T>, scratch| {
-            let outcome = doubles::rows::run(call, kind, &trial.compiled.graph, &program, scratch);
+        self.checker().by_agreement(call, &mut |kind: &OverDoubles<T>, out, scratch| {
+            let outcome = doubles::rows::run(call, kind, &trial.compiled.graph, &program, out, scratch);
             outcome.map_err(|fault| setback_in_doubles(trial, fault))
         })
     }
@@ -115,13 +115,15 @@ impl<'a, T: Scalar> Doubles<'a, T> {
         let found = tail::find(trial).map_err(unable)?.ok_or(Setback::Unable(None))?;
         let degree = trial.compiled.graph[found.exponent].degree as usize;
         let (mut len, max_len) = found.lens(&trial.compiled.graph, n).into_inner();
-        self.checker().by_agreement(call, &mut |kind, mut scratch| {
+        self.checker().by_agreement(call, &mut |kind, out, mut scratch| {
             let mut terms_of = |node: Id, len: usize| -> Result<List<Wide<T>>, Setback> {
                 let program = trial.compiled.program_for(CAPABILITIES, node, len).map_err(unable)?;
                 let mut scratch = scratch.nested();
                 let outcome = program.run(kind, &trial.compiled.graph, &mut scratch);
                 let terms = outcome.map_err(|fault| setback_in_doubles(trial, fault))?;
-                Ok(List::collect(terms.iter().copied(), call.budget())?)
+                let mut kept = List::new(call.budget());
+                kept.extend_from_slice(terms)?;
+                Ok(kept)
             };
             while len <= max_len {
                 let h = terms_of(found.exponent, degree + 1)?;
@@ -130,7 +132,8 @@ impl<'a, T: Scalar> Doubles<'a, T> {
                 }
                 let sums = tail::sums_from_the_end(&terms_of(found.series, len)?, call.budget())?;
                 if tail::is_complete(&h, &sums, n) {
-                    return Ok(List::collect(sums[1..=n].iter().copied(), call.budget())?);
+                    out.copy_from_slice(&sums[1..=n]);
+                    return Ok(());
                 }
                 if kind.review.noise().is_some() {
                     break;
