@@ -51,6 +51,19 @@ fn signals_times_and_over_short_polynomials() {
 }
 
 #[test]
+fn a_signal_is_checked_at_every_place() {
+    let mut random = Random(4);
+    for place in [0, 16, 255, 256, 511, 599] {
+        let mut signal = noise(&mut random, 600);
+        signal[place] = random.pick(&[f64::NAN, f64::INFINITY]);
+        assert_eq!(real(600, |out| context().mul(out, &signal, &[0.0, 0.5])), Err(ErrorCode::NotFinite));
+        signal[place] = 1e-300;
+        let product = real(600, |out| context().mul(out, &signal, &[1e-5])).unwrap();
+        assert_right("a tiny term", &product, &precise::mul(&lift_reals(&signal), &lift_reals(&[1e-5]), 600));
+    }
+}
+
+#[test]
 fn differences_of_a_smooth_signal_keep_their_digits() {
     let signal: Vec<f64> = (0..500).map(|k| (f64::from(k) * 1e-3).exp()).collect();
     let taps = [0.1, -0.3, 0.3, -0.1];

@@ -39,6 +39,7 @@ impl<'a, T: Scalar> FloatJob<'a, T> {
                 let h = read(h)?;
                 functions::exp_ln(tools, cast_slice_mut(out), cast_slice(h), scratch)
             }
+            Self::Mul(a, b) if functions::try_filter(tools, out, clip(a, 0..n), clip(b, 0..n)) => Ok(()),
             Self::Mul(a, b) => functions::mul(tools, out, read(a)?, read(b)?, scratch),
             Self::Inv(a) => functions::div(tools, out, &[T::ONE], read(a)?, scratch),
             Self::Div(a, b) => functions::div(tools, out, read(a)?, read(b)?, scratch),

@@ -39,63 +39,59 @@ pub fn suit(signal: &[f64], taps: &[f64], n: usize) -> bool {
     has_lengths && taps.iter().all(|&tap| tap == 0.0 || is_in_scale(tap))
 }
 
-/// Fills `out` with a `signal` times the `taps`, and says whether each term is right.
+/// Fills `out` with a `signal` times the `taps`, and says whether each term is right. The signal need not be finite.
 pub fn multiply(tools: Tools, out: &mut [f64], signal: &[f64], taps: &[f64]) -> bool {
-    let mut window = [0.0; MAX_TAPS + BLOCK];
-    let mut sums = [0.0; BLOCK];
-    let mut sizes = [0.0; BLOCK];
+    let mut padded = [0.0; MAX_TAPS + BLOCK];
+    let mut last_sums = [0.0; BLOCK];
     for (out, start) in out.chunks_mut(BLOCK).zip((0..).step_by(BLOCK)) {
-        window.copy_within(BLOCK.., 0);
-        assign(&mut window[MAX_TAPS..], clip(signal, start..start + BLOCK));
-        let block = Block { window: &window, sums: &mut sums, sizes: &mut sizes };
-        let Some(are_right) = vectorized!(tools.backend, block.multiply(taps)) else { return false };
-        out.copy_from_slice(&sums[..out.len()]);
+        let (offset, terms) = delayed(signal, MAX_TAPS, start, MAX_TAPS + BLOCK);
+        let window = terms.first_chunk().unwrap_or_else(|| {
+            assign(&mut padded[offset..], terms);
+            &padded
+        });
+        let sums = out.first_chunk_mut().unwrap_or(&mut last_sums);
+        let Some(are_right) = vectorized!(tools.backend, multiply_block(sums, window, taps)) else {
+            return false;
+        };
+        if out.len() < BLOCK {
+            assign(out, &last_sums);
+        }
         if are_right {
             continue;
         }
-        for ((sum, &size), k) in out.iter_mut().zip(&sizes).zip(start..) {
-            if !is_right(*sum, size, PLAIN_SHARE) {
-                let Some(better) = careful_term(signal, taps, k, size) else { return false };
-                *sum = better;
-            }
+        for (sum, i) in out.iter_mut().zip(MAX_TAPS..) {
+            let Some(better) = careful_term(*sum, &window[..=i], taps) else { return false };
+            *sum = better;
         }
     }
     true
 }
 
-/// A block of a product.
-struct Block<'b> {
-    /// The block's terms of the signal, after the [`MAX_TAPS`] that come before them.
-    window: &'b [f64; MAX_TAPS + BLOCK],
-    sums: &'b mut [f64; BLOCK],
-    /// For each sum, the sum of the sizes of its products.
-    sizes: &'b mut [f64; BLOCK],
-}
-
-impl Block<'_> {
-    /// Fills the sums and their sizes, and says whether all are right. Returns `None` if a product may underflow.
-    #[inline(always)]
-    fn multiply(self, taps: &[f64]) -> Option<bool> {
-        // Unlike `any` and `all`, a fold has no early exit, so it vectorises.
-        if self.window.iter().fold(false, |any, x| any | ((x.abs() < MIN_TERM) & (*x != 0.0))) {
-            return None;
-        }
-        for first in (0..BLOCK).step_by(GROUP) {
-            let mut sums = [0.0; GROUP];
-            let mut sizes = [0.0; GROUP];
-            for (lag, &tap) in taps.iter().enumerate() {
-                let earlier = &self.window[MAX_TAPS + first - lag..][..GROUP];
-                for lane in 0..GROUP {
-                    sums[lane] += tap * earlier[lane];
-                    sizes[lane] += (tap * earlier[lane]).abs();
-                }
+/// Fills a block of `sums`, and says whether all are right. The `window` has the block's terms of the signal, after the
+/// [`MAX_TAPS`] that come before them. Returns `None` if a product may underflow.
+#[inline(always)]
+fn multiply_block(sums: &mut [f64; BLOCK], window: &[f64; MAX_TAPS + BLOCK], taps: &[f64]) -> Option<bool> {
+    // Each lane counts for itself, in words as wide as the terms, so that the counts vectorise.
+    let mut tiny_terms = [0u64; GROUP];
+    let mut doubtful_sums = [0u64; GROUP];
+    for first in (0..BLOCK).step_by(GROUP) {
+        let mut group = [0.0; GROUP];
+        let mut sizes = [0.0; GROUP];
+        for (lag, &tap) in taps.iter().enumerate() {
+            let earlier = &window[MAX_TAPS + first - lag..][..GROUP];
+            for lane in 0..GROUP {
+                group[lane] += tap * earlier[lane];
+                sizes[lane] += (tap * earlier[lane]).abs();
             }
-            self.sums[first..][..GROUP].copy_from_slice(&sums);
-            self.sizes[first..][..GROUP].copy_from_slice(&sizes);
         }
-        let pairs = self.sums.iter().zip(&*self.sizes);
-        Some(pairs.fold(true, |all, (&sum, &size)| all & is_right(sum, size, PLAIN_SHARE)))
+        let terms = &window[MAX_TAPS + first..][..GROUP];
+        for lane in 0..GROUP {
+            tiny_terms[lane] += u64::from((terms[lane].abs() < MIN_TERM) & (terms[lane] != 0.0));
+            doubtful_sums[lane] += u64::from(!is_right(group[lane], sizes[lane], PLAIN_SHARE));
+        }
+        sums[first..][..GROUP].copy_from_slice(&group);
     }
+    (tiny_terms == [0; GROUP]).then_some(doubtful_sums == [0; GROUP])
 }
 
 /// Says whether a finite sum is at least a `share` of the `sizes` of its products.
@@ -104,12 +100,17 @@ fn is_right(sum: f64, sizes: f64, share: f64) -> bool {
     (sum.abs() >= share * sizes) & (sizes <= f64::MAX)
 }
 
-/// Returns term k of a product from a sum in twice the precision, if that is right.
-fn careful_term(signal: &[f64], taps: &[f64], k: usize, sizes: f64) -> Option<f64> {
+/// Returns a `plain` sum if it is right, or else the sum in twice the precision if that is. The `signal` ends with the
+/// term that has the index of the sum.
+fn careful_term(plain: f64, signal: &[f64], taps: &[f64]) -> Option<f64> {
+    let pairs = taps.iter().zip(signal.iter().rev());
+    let sizes = pairs.clone().map(|(tap, x)| (tap * x).abs()).sum();
+    if is_right(plain, sizes, PLAIN_SHARE) {
+        return Some(plain);
+    }
     let mut sum = Twice::of(0.0);
     let mut is_exact = true;
-    for (lag, &tap) in taps.iter().enumerate().take(k + 1) {
-        let x = signal.get(k - lag).copied().unwrap_or(0.0);
+    for (&tap, &x) in pairs {
         let product = Twice::product(x, tap);
         sum = sum + product;
         is_exact &= product.low() == 0.0 && sum.low() == 0.0;

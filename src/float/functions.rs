@@ -93,14 +93,16 @@ fn is_filter<T: Scalar>(signal: &[T], taps: &[T], n: usize) -> bool {
     T::PARTS == 1 && filters::suit(cast_slice(signal), cast_slice(taps), n)
 }
 
+/// Fills `out` with ab if that is a filter whose terms are all right, and says whether it did. The inputs need not be
+/// finite, since a pass of its own to check them would take a good share of the time.
+pub fn try_filter<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T]) -> bool {
+    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    is_filter(long, short, out.len())
+        && filters::multiply(tools, cast_slice_mut(out), cast_slice(long), cast_slice(short))
+}
+
 /// Fills `out` with ab.
 pub fn mul<T: Scalar>(tools: Tools, out: &mut [T], a: &[T], b: &[T], mut scratch: Scratch) -> Result<()> {
-    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    if is_filter(long, short, out.len())
-        && filters::multiply(tools, cast_slice_mut(out), cast_slice(long), cast_slice(short))
-    {
-        return Ok(());
-    }
     let (a_zeros, a) = strip_leading_zeros(a);
     let (b_zeros, b) = strip_leading_zeros(b);
     let lattice = IndexLattice::new(a_zeros + b_zeros, [a, b]);
