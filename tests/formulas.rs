@@ -193,6 +193,13 @@ fn a_divisor_that_cancels_in_doubles_is_found_exactly() {
 }
 
 #[test]
+fn a_short_input_of_doubles_leaves_room_to_find_a_zero() {
+    let text = "log(exp(sqrt(2) + x*(f + 3*x^2 - 1 - x - 4*x^2)/x^3))/x - sqrt(2)/x";
+    let inputs = [("f", &[1.0; 5][..])];
+    assert_near(text, &doubles(Formula::new(text).inputs(&inputs), 2).unwrap(), [1.0, 1.0]);
+}
+
+#[test]
 fn inputs_agree_with_the_functions_on_arrays() {
     for (m, n) in CLASSES.into_iter().zip([20_000, 3000, 1500, 700]) {
         let mut random = Random(m);

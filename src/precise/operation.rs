@@ -5,7 +5,7 @@ use num_complex::Complex64;
 
 use super::inputs::{Exact, ExactInputs};
 use super::number::{Number, Precise};
-use super::zeros::residue_of_double;
+use super::zeros::DoubleResidues;
 use crate::engine::Modular;
 use crate::error::Result;
 use crate::float::Scalar;
@@ -120,10 +120,9 @@ impl<'a, T: Scalar> Operation<'a, T> {
         E: Modular<Ring: Ring<Coef = u64>>,
     {
         let ring = engine.ring();
-        let m = ring.modulus();
+        let residues = DoubleResidues::new(ring.modulus());
         let reduce = |terms: &[T]| {
-            let residues = terms.iter().map(|term| residue_of_double(m, term.to_complex().re));
-            List::collect(residues, scratch.budget())
+            List::collect(terms.iter().map(|term| residues.of(term.to_complex().re)), scratch.budget())
         };
         let [a, b] = self.inputs();
         let mut a = reduce(a)?;
@@ -145,7 +144,7 @@ impl<'a, T: Scalar> Operation<'a, T> {
             Self::Pow(_, e) => {
                 let slope = scratch.take(out.len())?;
                 quotient::derivative_over(engine, slope, &a, &a, ring.unit_inverse(a[0]), scratch.nested())?;
-                ring.scale(slope, residue_of_double(m, e));
+                ring.scale(slope, residues.of(e));
                 exp::exp(engine, Algorithm::Auto, out, slope, scratch)
             }
         }

@@ -10,6 +10,10 @@ use crate::verdict::TermEstimate;
 
 /// This many random primes of 64 bits tell a zero, or check a fraction. No input can have chosen them.
 pub const CHECKS: usize = 3;
+/// The least exponent of a double whose mantissa is read as a whole number.
+const LEAST_EXPONENT: i16 = -1075;
+/// The exponents of all doubles span this many words.
+const POWER_COUNT: usize = 32;
 
 /// Which numbers of a result are exactly zero.
 pub struct Zeros {
@@ -59,12 +63,31 @@ impl Zeros {
     }
 }
 
-/// Returns the fraction that the bits of a finite double spell, modulo an odd m.
-pub fn residue_of_double(m: &Modulus, x: f64) -> u64 {
-    let (mantissa, exponent, sign) = FloatCore::integer_decode(x);
-    // Modulo an odd m, the inverse of 2 is (m + 1)/2.
-    let base = if exponent < 0 { m.value / 2 + 1 } else { 2 };
-    let power = base.powm(u64::from(exponent.unsigned_abs()), &m.value);
-    let magnitude = m.mul(power, mantissa);
-    if sign < 0 { m.neg(magnitude) } else { magnitude }
+/// Takes doubles to their residues modulo an odd m.
+pub struct DoubleResidues<'m> {
+    m: &'m Modulus,
+    /// Entry i is 2^(64i + [`LEAST_EXPONENT`]).
+    powers: [u64; POWER_COUNT],
+}
+
+impl<'m> DoubleResidues<'m> {
+    pub fn new(m: &'m Modulus) -> Self {
+        // Modulo an odd m, the inverse of 2 is (m + 1)/2.
+        let half = m.value / 2 + 1;
+        let mut powers = [half.powm(u64::from(LEAST_EXPONENT.unsigned_abs()), &m.value); POWER_COUNT];
+        for i in 1..POWER_COUNT {
+            powers[i] = m.reduce_wide(u128::from(powers[i - 1]) << 64);
+        }
+        Self { m, powers }
+    }
+
+    /// Returns the residue of the fraction that the bits of a finite double spell.
+    pub fn of(&self, x: f64) -> u64 {
+        let m = self.m;
+        let (mantissa, exponent, sign) = FloatCore::integer_decode(x);
+        let shift = (exponent - LEAST_EXPONENT) as usize;
+        let power = m.mul(self.powers[shift / 64], 1 << (shift % 64));
+        let magnitude = m.mul(power, mantissa);
+        if sign < 0 { m.neg(magnitude) } else { magnitude }
+    }
 }

@@ -81,6 +81,19 @@ impl<'a, T: InputTerm> Checked<'a, T> {
         terms
     }
 
+    /// Returns the bits of an input of doubles over a common denominator. Each term adds at most its own bits.
+    fn joint_bits_of_doubles(&self, input: usize) -> f64 {
+        let mut joint_bits: f64 = 0.0;
+        for k in 0..self.terms(input).len() {
+            let (own_bits, _) = self.size(input, k);
+            joint_bits += own_bits;
+            if joint_bits >= JOINT_DOUBLE_BITS {
+                return JOINT_DOUBLE_BITS;
+            }
+        }
+        joint_bits
+    }
+
     /// Returns the [joint size](Inputs::joint_size) of an input of fractions.
     fn joint_size_of_fractions(&self, input: usize) -> (f64, bool) {
         let mut words = self.terms(input).iter().map(|term| term.word());
@@ -141,7 +154,7 @@ impl<T: InputTerm> Inputs for Checked<'_, T> {
         // All terms have the type of the first.
         match self.exact(input, 0) {
             Exact::Word(_) => (WORD_BITS, true),
-            Exact::Doubles(_) => (JOINT_DOUBLE_BITS, false),
+            Exact::Doubles(_) => (self.joint_bits_of_doubles(input), false),
             Exact::Fraction(_) => self.joint_size_of_fractions(input),
         }
     }

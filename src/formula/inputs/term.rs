@@ -8,7 +8,7 @@ use crate::integer::{Input, Int, reduce};
 use crate::lanes::Backend;
 use crate::memory::Scratch;
 use crate::precise::Exact;
-use crate::precise::zeros::residue_of_double;
+use crate::precise::zeros::DoubleResidues;
 use crate::ring::Modulus;
 
 /// A coefficient of an input.
@@ -104,8 +104,9 @@ impl InputTerm for f64 {
         _: Backend,
         _: Scratch,
     ) -> Result<()> {
+        let residues = DoubleResidues::new(m);
         for (k, out) in out.iter_mut().enumerate() {
-            *out = residue_of_double(m, term(k));
+            *out = residues.of(term(k));
         }
         Ok(())
     }
