@@ -56,9 +56,16 @@ impl Lowering<'_, '_, '_> {
 
     /// Bounds a value that does not depend on the index.
     fn bound_of(&mut self, mut value: Value) -> Result<Bound> {
-        match self.p.tighten(value, value.shift + SEARCHED_POWERS) {
-            Err(stop) if matches!(stop, Stop::Short(..)) || stop.code() == Some(ErrorCode::Undetermined) => {}
-            tight => value = tight?,
+        // A series that is cut off may lack the terms for the whole search, and still show that its first term is zero.
+        for powers in [SEARCHED_POWERS, 1] {
+            match self.p.tighten(value, value.shift + powers) {
+                Err(stop)
+                    if matches!(stop, Stop::Short(..)) || stop.code() == Some(ErrorCode::Undetermined) => {}
+                tight => {
+                    value = tight?;
+                    break;
+                }
+            }
         }
         let first = match self.p.first_term(value) {
             ConstantTerm::Is(first) => Interval::of(first),
