@@ -4,6 +4,7 @@ use std::slice;
 
 use num_complex::Complex64;
 
+use super::near_ratio::NearRatio;
 use super::number::{IM, Number, Precise, real};
 use crate::elementary::Elementary::{self, Asin, Asinh, Atan, Atanh, Cos, Cosh, Sin, Sinh, Tan, Tanh};
 use crate::error::{ErrorCode, Result};
@@ -21,12 +22,18 @@ const POWER_GUARD_BITS: i64 = 128;
 const FEW_BITS: i64 = 512;
 /// An exponential of a small fraction takes its series directly if the fraction has at most this size.
 const MAX_RATIO_SIZE: i64 = 4;
+/// A logarithm of a fraction takes its series directly if neither part of the fraction exceeds this.
+const MAX_LOG_RATIO_PART: i64 = 32;
 /// A logarithm starts from a value with this share of its bits, and takes about as many terms of a series.
 const LOG_ORDER: i64 = 8;
 /// Beyond this size, a logarithm takes a power of 2 out of its argument, so that its start in doubles is close.
 const MAX_LOG_SIZE: i64 = 1 << 10;
 /// A root starts from a value with this many bits beyond half of its own. They make up for a large degree.
 const ROOT_START_BITS: i64 = 96;
+/// Up to this degree, a root of few bits starts from doubles.
+const MAX_NEWTON_DEGREE: i64 = 64;
+/// Such a start has at least this many right bits.
+const DOUBLE_ROOT_BITS: i64 = 46;
 
 impl Precise<'_> {
     /// Runs `work` with so many `bits`, and without noise.
@@ -142,7 +149,7 @@ impl Precise<'_> {
         let size = self.size(z).ok_or(ErrorCode::ConstantTerm)?;
         if size.abs() > MAX_LOG_SIZE {
             return self.guarded(0, || {
-                let of_power = self.times_ratio(real(self.log_of_step(2)?), size, 1);
+                let of_power = self.times_ratio(real(self.log_of_ratio(2, 1)?), size, 1);
                 Ok(self.add(self.refined_log(self.times_two_to(z, -size))?, of_power))
             });
         }
@@ -153,7 +160,26 @@ impl Precise<'_> {
             return Ok(rest);
         }
         // Near 1 the logarithm is as small as z − 1, so it needs as many more bits after the point.
-        self.guarded((-rest_size).max(0), || self.refined_log(z))
+        self.guarded((-rest_size).max(0), || match self.log_near_ratio(z)? {
+            Some(log) => Ok(log),
+            None => self.refined_log(z),
+        })
+    }
+
+    /// Returns log z if z is a positive fraction of short numbers, but for its last bits.
+    fn log_near_ratio(&self, z: Number) -> Result<Option<Number>> {
+        let [re, im] = z;
+        let near = if self.bits() > FEW_BITS && im.is_zero() { self.near_ratio(re) } else { None };
+        let is_short = |near: &NearRatio| near.num > 0 && near.num.max(near.den) <= MAX_LOG_RATIO_PART;
+        let Some(NearRatio { num, den, rest }) = near.filter(is_short) else { return Ok(None) };
+
+        // A power of 2 takes the fraction to within a factor of √2 of 1.
+        let twos = (num as f64 / den as f64).log2().round() as i64;
+        let mut log = real(self.log_of_ratio(num << (-twos).max(0), den << twos.max(0))?);
+        if twos != 0 {
+            log = self.add(log, self.times_ratio(real(self.log_of_ratio(2, 1)?), twos, 1));
+        }
+        Ok(Some(self.add(log, self.times_ratio(real(rest), den, num as u64))))
     }
 
     /// Returns log z as y + log(z·e^−y), for a y that has fewer right bits. The second logarithm is a short series.
@@ -200,19 +226,39 @@ impl Precise<'_> {
 
     /// Returns z^(−1/degree) on the principal branch, by Newton's iteration. Up to 64 of its last bits may be wrong.
     fn inverse_root(&self, z: Number, degree: i64) -> Result<Number> {
-        if self.size(z).is_none() {
-            return Err(ErrorCode::ConstantTerm);
-        }
+        let size = self.size(z).ok_or(ErrorCode::ConstantTerm)?;
         if degree == 1 {
             return self.reciprocal(z);
         }
         if self.bits() <= FEW_BITS {
-            return self.exp(self.times_ratio(self.log(z)?, -1, degree as u64));
+            return self.short_inverse_root(z, size, degree);
         }
         let start_bits = self.bits() / 2 + ROOT_START_BITS;
         let start = self.at_precision(start_bits as usize, || self.inverse_root(z, degree))?;
-        let error = self.sub(self.whole(1), self.mul(z, self.power(start, degree as u64)));
         self.reals.report_progress()?;
+        self.improved_inverse_root(start, z, degree)
+    }
+
+    /// Does what [`Self::inverse_root`] does at few bits, for a z of this `size`.
+    fn short_inverse_root(&self, z: Number, size: i64, degree: i64) -> Result<Number> {
+        if degree > MAX_NEWTON_DEGREE {
+            return self.exp(self.times_ratio(self.log(z)?, -1, degree as u64));
+        }
+        let root_size = size / degree;
+        let [re, im] = z.map(|part| self.reals.to_signed_double(part, root_size * degree));
+        let start = self.of_complex(Complex64::new(re, im).powf(-1.0 / degree as f64));
+        let mut root = self.times_two_to(start, -root_size);
+        let mut right_bits = DOUBLE_ROOT_BITS;
+        while right_bits < self.bits() {
+            root = self.improved_inverse_root(root, z, degree)?;
+            right_bits = 2 * right_bits - i64::from(MAX_NEWTON_DEGREE.ilog2());
+        }
+        Ok(root)
+    }
+
+    /// Takes one step of Newton's iteration from a `start` towards z^(−1/degree).
+    fn improved_inverse_root(&self, start: Number, z: Number, degree: i64) -> Result<Number> {
+        let error = self.sub(self.whole(1), self.mul(z, self.power(start, degree as u64)));
         Ok(self.add(start, self.mul(start, self.over(error, degree)?)))
     }
 
@@ -227,6 +273,7 @@ impl Precise<'_> {
             }
             Sin => Ok(over_i(self.elementary(Sinh, times_i(z))?)),
             Cos => self.elementary(Cosh, times_i(z)),
+            Atan if z[IM].is_zero() => Ok(real(self.log(self.add(one, times_i(z)))?[IM])),
             Atan => Ok(over_i(self.elementary(Atanh, times_i(z))?)),
             Asin => Ok(over_i(self.elementary(Asinh, times_i(z))?)),
             // The larger of the two exponentials is computed, since the smaller may be below the range of numbers.

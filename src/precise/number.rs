@@ -7,7 +7,8 @@ use super::inputs::{Exact, ExactInputs};
 use super::product;
 use super::real::{Real, Reals};
 use crate::error::{ErrorCode, Result};
-use crate::integer::natural::{Natural, window};
+use crate::float::numbers::wide::two_to;
+use crate::integer::natural::Natural;
 use crate::integer::{Int, Resources};
 use crate::memory::{Budget, Generation, List, Scratch};
 use crate::noise::Noise;
@@ -24,6 +25,8 @@ pub const IM: usize = 1;
 
 /// The most sizes that a run notes.
 const MAX_NOTED: usize = 1 << 16;
+/// A function that magnifies errors by more bits than this counts as a cancellation.
+const MAX_GAIN_BITS: i64 = 12;
 
 /// Arithmetic on [`Number`]s at some precision, with the notes that the check of a run needs.
 pub struct Precise<'a> {
@@ -33,6 +36,8 @@ pub struct Precise<'a> {
     inputs: &'a dyn ExactInputs,
     /// The sum of the binary logarithms of all divisors.
     divisor_logs: Cell<f64>,
+    /// The most bits by which one function of a constant may have magnified errors.
+    gain_bits: Cell<i64>,
     /// The binary logarithms of the intermediate numbers, in the order in which they came.
     sizes: RefCell<List<f64>>,
     /// The tangent numbers that have been computed. They are exact, so both runs of a check share them.
@@ -57,6 +62,7 @@ impl<'a> Precise<'a> {
             is_complex,
             inputs,
             divisor_logs: Cell::new(0.0),
+            gain_bits: Cell::new(0),
             sizes: RefCell::new(List::new(resources.workspaces.budget())),
             tangent_numbers: RefCell::new(List::new(resources.workspaces.budget())),
         })
@@ -93,9 +99,33 @@ impl<'a> Precise<'a> {
         self.reals.noise.replace(None);
     }
 
-    /// Whether terms of opposite sign may have been added.
-    pub fn has_cancelled(&self) -> bool {
-        self.reals.has_cancelled.get()
+    /// Returns the factor by which a function of a constant may have magnified errors, or `None` if terms may have
+    /// cancelled.
+    pub fn gain(&self) -> Option<f64> {
+        if self.reals.has_cancelled.get() { None } else { Some(two_to(self.gain_bits.get())) }
+    }
+
+    /// Notes that a function has magnified errors by at most so many `bits`. `None` stands for no bound.
+    pub fn note_gain(&self, bits: Option<i64>) {
+        match bits {
+            Some(bits @ ..=MAX_GAIN_BITS) => self.gain_bits.set(self.gain_bits.get().max(bits)),
+            _ => self.reals.note_cancellation(true),
+        }
+    }
+
+    /// Computes a function whose guard bits cover its own sums, so that those do not count as cancellations. If it has an
+    /// argument, the caller has to [note its gain](Self::note_gain).
+    pub fn unwatched<R>(&self, work: impl FnOnce() -> R) -> R {
+        let had_cancelled = self.reals.has_cancelled.get();
+        let result = work();
+        self.reals.has_cancelled.set(had_cancelled);
+        result
+    }
+
+    /// Returns ⌊log₂|x|⌋ for a real x that is not zero.
+    pub fn real_exponent(&self, [re, im]: Number) -> Option<i64> {
+        let size = self.reals.size(re).filter(|_| im.is_zero())?;
+        Some(size - 1)
     }
 
     /// Returns the sum of the binary logarithms of all divisors since the last call.
@@ -176,37 +206,6 @@ impl<'a> Precise<'a> {
     /// Returns the nearest double to each part, or an infinity.
     pub fn to_doubles(&self, x: Number) -> [f64; 2] {
         x.map(|part| self.reals.to_double(part, 0))
-    }
-
-    /// Rounds x to so many `bits`, and lends it to `read` as a whole mantissa and an exponent of 2. The
-    /// mantissa is odd or zero.
-    pub fn read_rounded<R>(
-        &self,
-        x: Real,
-        bits: usize,
-        read: impl FnOnce(Int, i64) -> Result<R>,
-    ) -> Result<R> {
-        let reals = &self.reals;
-        let Some(size) = reals.size(x) else { return read(Int::default(), 0) };
-        // Half a unit in the last place turns cutting off into rounding.
-        let last_place = size - bits as i64;
-        let half_unit = reals.scaled_word(1, last_place - 1, x.is_negative());
-        let x = reals.add(x, half_unit);
-        self.check()?;
-
-        let limbs = reals.heap.get(x.limbs);
-        // A word holds the 64 bits of x from the bit of 2^place up.
-        let word_at = |place: i64| {
-            let end = place + 64 - 64 * x.exponent();
-            usize::try_from(end).map_or(0, |end| window(&limbs, end))
-        };
-        let first_word = (last_place..=size).step_by(64).find(|&place| word_at(place) != 0);
-        let exponent = match first_word {
-            Some(place) => place + i64::from(word_at(place).trailing_zeros()),
-            None => last_place,
-        };
-        let mantissa = List::collect((exponent..=size).step_by(64).map(word_at), self.budget())?;
-        read(Int::new(&mantissa, x.is_negative()), exponent)
     }
 
     /// Fills `out` with every `step`-th term of an input from `start` on.

@@ -7,10 +7,10 @@ use bytemuck::{Pod, Zeroable};
 use num_traits::float::FloatCore;
 
 use crate::error::{ErrorCode, Result};
-use crate::integer::Resources;
 use crate::integer::big::{BigMultiplier, TRANSFORM_LIMBS};
 use crate::integer::limbs::{self, add_columns, add_multiple, distance, trimmed};
 use crate::integer::natural::{Natural, bits, window};
+use crate::integer::{Int, Resources};
 use crate::memory::{Handle, Heap, List};
 use crate::noise::Noise;
 
@@ -85,7 +85,7 @@ pub struct Reals<'a> {
     pub bits: Cell<usize>,
     /// If there is noise, it goes into the last right bits of each result that is not exact.
     pub noise: RefCell<Option<Noise>>,
-    /// Whether terms of both signs have been added.
+    /// Whether terms of both signs have been added, or anything else has happened that no bound on errors covers.
     pub has_cancelled: Cell<bool>,
     /// The work so far, roughly in cycles.
     pub effort: Cell<u64>,
@@ -159,8 +159,9 @@ impl<'a> Reals<'a> {
             [] => Ok(Real::ZERO),
             _ if exponent > MAX_EXPONENT => Err(ErrorCode::NotFinite),
             _ if exponent < -MAX_EXPONENT => {
-                // A number below the range stays at its end. A run with noise has another end, so a
-                // result that depends on such a number shows its error.
+                // A number below the range stays at its end, so no bound covers this run. A run with noise has
+                // another end, so a result that depends on such a number shows its error.
+                self.note_cancellation(true);
                 let end = if self.noise.borrow().is_some() { MAX_EXPONENT / 2 } else { MAX_EXPONENT };
                 self.exact(&[1], -end, is_negative)
             }
@@ -213,6 +214,39 @@ impl<'a> Reals<'a> {
     pub fn to_signed_double(&self, x: Real, exponent: i64) -> f64 {
         let sign = if x.is_negative() { -1.0 } else { 1.0 };
         self.to_double(x, exponent).copysign(sign)
+    }
+
+    /// Rounds x to so many `bits`, and lends it to `read` as a whole mantissa and an exponent of 2. The
+    /// mantissa is odd or zero.
+    pub fn read_rounded<R>(
+        &self,
+        x: Real,
+        bits: usize,
+        read: impl FnOnce(Int, i64) -> Result<R>,
+    ) -> Result<R> {
+        let Some(size) = self.size(x) else { return read(Int::default(), 0) };
+        let limbs = self.heap.get(x.limbs);
+        // A word holds the 64 bits of x from the bit of 2^place up.
+        let word_at = |place: i64| {
+            let end = place + 64 - 64 * x.exponent();
+            usize::try_from(end).map_or(0, |end| window(&limbs, end))
+        };
+        // The mantissa ends at its lowest one. Rounding up clears a run of ones, and sets the zero above them.
+        let last_place = size - bits as i64;
+        let rounds_up = word_at(last_place - 1) % 2 == 1;
+        let skipped_word = if rounds_up { u64::MAX } else { 0 };
+        let mut exponent = last_place;
+        while word_at(exponent) == skipped_word {
+            exponent += 64;
+        }
+        exponent += i64::from((word_at(exponent) ^ skipped_word).trailing_zeros());
+
+        let mut mantissa = self.zeros((size - exponent) as usize / 64 + 1)?;
+        for (limb, place) in mantissa.iter_mut().zip((exponent..).step_by(64)) {
+            *limb = word_at(place);
+        }
+        mantissa[0] |= 1;
+        read(Int::new(&mantissa, x.is_negative()), exponent)
     }
 
     /// Returns x + y. It is rounded unless one of them is zero.

@@ -25,6 +25,8 @@ const MARGIN_BITS: usize = 32;
 const IN_STEP_GAIN: f64 = 0.5;
 /// An error is still sinking if it loses more than this many bits for each bit that is added.
 const SINKING_GAIN: f64 = 0.1;
+/// An error that lies more bits than this from the point is about as far as numbers go.
+const RANGE_END: i64 = 1 << 54;
 /// The count of a [`Shortfall`] in which no number is known.
 const ALL_NUMBERS: usize = usize::MAX;
 
@@ -101,6 +103,11 @@ impl Shortfall {
         self.worst_lack = self.worst_lack.max(MAX_NOISE_FACTOR * self.bits);
     }
 
+    /// Whether the worst error comes from a number at the end of the range, which no precision moves.
+    fn is_out_of_range(self) -> bool {
+        self.worst_error != LOG_OF_ZERO && self.worst_error.abs() > RANGE_END
+    }
+
     /// Returns the precision for the next run.
     fn next_bits(self) -> usize {
         if self.count == ALL_NUMBERS {
@@ -166,7 +173,10 @@ impl Schedule {
     /// limits will make up for the `shortfall`.
     pub fn advance(&mut self, shortfall: Shortfall, effort: u64) -> bool {
         let previous = self.previous.replace(shortfall);
-        if self.bits >= self.max_bits || previous.is_some_and(|before| self.is_hopeless(before, shortfall)) {
+        if self.bits >= self.max_bits
+            || shortfall.is_out_of_range()
+            || previous.is_some_and(|before| self.is_hopeless(before, shortfall))
+        {
             return false;
         }
         if previous.is_some_and(|before| shortfall.count < before.count) {

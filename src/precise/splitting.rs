@@ -10,6 +10,8 @@ use crate::series::generic::Arithmetic;
 
 /// A series ends once its terms lie this many bits below the last right bit of 1, which leaves room for their weights.
 const SPARE_BITS: f64 = 64.0;
+/// Even the last terms of a series are joined with this many bits.
+const MIN_BITS: i64 = 128;
 /// A join of this many runs reports its progress.
 const REPORTED_RUNS: usize = 256;
 
@@ -18,6 +20,13 @@ struct Step {
     above: i128,
     below: i128,
     weight: i128,
+}
+
+impl Step {
+    /// Returns step k of Σ (6k)!/((3k)!·k!³·(−base)^k), for a `base` that is a multiple of 24.
+    fn of_ramanujan(k: i128, base: i128) -> Self {
+        Self { above: -(6 * k - 5) * (2 * k - 1) * (6 * k - 1), below: k * k * k * (base / 24), weight: 1 }
+    }
 }
 
 /// Consecutive steps. Their ratios multiply to `above`/`below`, and their terms add up to `sum`/`below`.
@@ -45,9 +54,8 @@ impl Precise<'_> {
     pub(super) fn pi_by_series(&self) -> Result<Real> {
         const FIRST_WEIGHT: i128 = 13_591_409;
         let step = |k: i128| Step {
-            above: -(6 * k - 5) * (2 * k - 1) * (6 * k - 1),
-            below: k * k * k * (640_320_i128.pow(3) / 24),
             weight: FIRST_WEIGHT + 545_140_134 * k,
+            ..Step::of_ramanujan(k, 640_320_i128.pow(3))
         };
         let [above, below] = self.series(FIRST_WEIGHT, &step)?;
         let [root, _] = self.sqrt(self.whole(10_005))?;
@@ -78,6 +86,11 @@ impl Precise<'_> {
     /// the integral of t^(a − 1)·e^−t up to an N past which nothing shows: N^a·e^−N·Σ N^k/(a(a + 1)…(a + k)).
     pub fn log_gamma_of_ratio(&self, p: i64, q: i64) -> Result<Number> {
         self.guarded(0, || {
+            if q == 3 && p % 3 == 1 {
+                let factors = (1..p).step_by(3);
+                let gamma = factors.fold(self.gamma_of_third()?, |gamma, j| self.times_ratio(gamma, j, 3));
+                return self.log(gamma);
+            }
             let bits = self.bits() as f64;
             let end = ((bits + 8.0 * bits.log2()) * LN_2) as i64;
             let step = |k: i128| Step {
@@ -92,13 +105,24 @@ impl Precise<'_> {
         })
     }
 
-    /// Returns log(j/(j − 1)), which is 2·atanh(1/(2j − 1)), for a j from 2 up to 2^32.
-    pub fn log_of_step(&self, j: i64) -> Result<Real> {
-        let odd = 2 * j - 1;
-        let step =
-            |k: i128| Step { above: 2 * k - 1, below: (2 * k + 1) * i128::from(odd).pow(2), weight: 1 };
+    /// Returns Γ(1/3), which the Airy functions need. Its sixth power is 12π⁴/√10 times a series that gains 12 bits a term.
+    fn gamma_of_third(&self) -> Result<Number> {
+        let step = |k: i128| Step::of_ramanujan(k, 3 * 160_i128.pow(3));
+        let sum = real(self.quotient(self.series(1, &step)?)?);
+        let product = self.mul(sum, self.power(self.pi()?, 4));
+        let twelfth_power = self.times_ratio(self.power(product, 2), 144, 10);
+        self.rational_power(twelfth_power, 1, 12)
+    }
+
+    /// Returns log(p/q), which is 2·atanh((p − q)/(p + q)), for p and q below 2^32 and within a factor of 5 of each other.
+    pub fn log_of_ratio(&self, p: i64, q: i64) -> Result<Real> {
+        let step = |k: i128| Step {
+            above: (2 * k - 1) * i128::from(p - q).pow(2),
+            below: (2 * k + 1) * i128::from(p + q).pow(2),
+            weight: 1,
+        };
         let sum = self.quotient(self.series(1, &step)?)?;
-        Ok(self.reals.times_ratio(sum, 2, odd as u64))
+        Ok(self.reals.times_ratio(sum, 2 * (p - q), (p + q) as u64))
     }
 
     fn quotient(&self, [above, below]: [Real; 2]) -> Result<Real> {
@@ -107,8 +131,8 @@ impl Precise<'_> {
         Ok(self.reals.div(above, below))
     }
 
-    /// Returns the numerator and the denominator of `first` plus the terms of all steps from 1 on. Once the terms are
-    /// tiny, they have to fall at least as fast as the powers of 1/2.
+    /// Returns the numerator and the denominator of `first` plus the terms of all steps from 1 on. The terms must not
+    /// grow again once they fall. Once they are tiny, they have to fall at least as fast as the powers of 1/2.
     fn series(&self, first: i128, step: &dyn Fn(i128) -> Step) -> Result<[Real; 2]> {
         let mut runs = List::new(self.budget());
         let mut k = 1;
@@ -136,7 +160,13 @@ impl Precise<'_> {
         }
         let (earlier, later) = runs.split_at(runs.len() / 2);
         let earlier = self.join(earlier, true)?;
-        let later = self.join(later, is_next)?;
+        // The earlier ratios scale all later terms down, so those need as many bits fewer.
+        let shrinkage = reals
+            .size(earlier.below)
+            .zip(reals.size(earlier.above))
+            .map_or(0, |(below, above)| below - above);
+        let later_bits = (self.bits() - shrinkage.max(0)).max(MIN_BITS);
+        let later = self.at_precision(later_bits as usize, || self.join(later, is_next))?;
         if runs.len() >= REPORTED_RUNS {
             reals.report_progress()?;
         }

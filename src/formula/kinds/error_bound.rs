@@ -6,7 +6,8 @@
 
 use crate::error::Result;
 use crate::formula::ir::{
-    ConstantTerm, Equation, Graph, Id, Op, RangeShape, Routine, RowOp, Sieved, Termwise, Transcendent,
+    ConstantTerm, Equation, Graph, Id, Op, RangeShape, Recurrence, Routine, RowOp, Sieved, Termwise,
+    Transcendent,
 };
 use crate::formula::ratio::Ratio;
 use crate::formula::run::Program;
@@ -16,6 +17,8 @@ use crate::memory::List;
 const DIRECT_TERMS: f64 = 64.0;
 /// The roundings of one sum of products, which is added up in short pieces.
 const SUM_OF_PRODUCTS: f64 = 2.0;
+/// The roundings of a step of a linear recurrence beside its sum, for a factor and a divisor of up to three digits each.
+const RECURRENCE_STEP: f64 = 10.0;
 /// No index has more divisors than this.
 const MAX_DIVISORS: f64 = 1000.0;
 
@@ -153,6 +156,10 @@ impl<'g> BoundWalk<'g> {
                 ErrorGrowth::flat((a.fixed + 1.0) * self.losses.function + 2.0)
             }
             Op::Transcendent(..) => ErrorGrowth::flat(a.fixed * self.losses.function + 2.0),
+            Op::Special(..) if len == 1.0 => ErrorGrowth::flat((a.fixed + 2.0) * self.losses.function),
+            Op::Recurrence { rule, first, .. } => {
+                of_recurrence(&self.graph.recurrences[rule as usize], a, first)
+            }
             Op::Range { shape, .. } => self.of_range(&self.graph.ranges[shape as usize], a, len),
             Op::Values(polynomial, _) => {
                 // Each step of Horner's rule multiplies by the point, and adds a term.
@@ -174,7 +181,6 @@ impl<'g> BoundWalk<'g> {
             Op::Termwise(_, Termwise::RealPart)
             | Op::Special(..)
             | Op::FarTerms { .. }
-            | Op::Recurrence { .. }
             | Op::TaylorShift(..)
             | Op::Guess(_)
             | Op::Limit { .. }
@@ -296,6 +302,16 @@ impl<'g> BoundWalk<'g> {
         }
         Ok(ErrorGrowth { fixed: of_step.fixed + self.by_transforms(len), per_index: of_step.at(1.0) })
     }
+}
+
+/// Returns the growth of the terms from `first` on of a recurrence, from the growth of its `start`.
+fn of_recurrence(rule: &Recurrence, start: ErrorGrowth, first: u64) -> ErrorGrowth {
+    // Nothing watches the sums in the steps that are skipped.
+    if first > rule.start as u64 {
+        return ErrorGrowth::UNBOUNDED;
+    }
+    let per_index = RECURRENCE_STEP + rule.lags.len() as f64;
+    ErrorGrowth { fixed: start.at(rule.start as f64) + per_index * first as f64, per_index }
 }
 
 /// Whether a product by this number is exact.

@@ -9,3 +9,4 @@ pub mod generic;
 pub mod rationals;
 pub mod residues;
 pub mod rows;
+mod special;

@@ -146,10 +146,10 @@ pub static FUNCTIONS: &[Function] = &[
     row(&["besselj"], TWO, Number, Code(|p, a| special::bessel(p, a[0], a[1], -1))),
     row(&["besseli"], TWO, Number, Code(|p, a| special::bessel(p, a[0], a[1], 1))),
     row(&["airyai"], ONE, Number,
-        Text("hypergeom([], [2/3], a^3/9)/(3^(2/3)*gamma(2/3)) \
+        Text("hypergeom([], [2/3], a^3/9)*gamma(1/3)/(2*pi*3^(1/6)) \
               - a*hypergeom([], [4/3], a^3/9)/(3^(1/3)*gamma(1/3))")),
     row(&["airybi"], ONE, Number,
-        Text("hypergeom([], [2/3], a^3/9)/(3^(1/6)*gamma(2/3)) \
+        Text("hypergeom([], [2/3], a^3/9)*gamma(1/3)*3^(1/3)/(2*pi) \
               + a*hypergeom([], [4/3], a^3/9)*3^(1/6)/gamma(1/3)")),
     row(&["fresnels"], ONE, Number, Text("pi*a^3/6*hypergeom([3/4], [3/2, 7/4], -pi^2*a^4/16)")),
     row(&["fresnelc"], ONE, Number, Text("a*hypergeom([1/4], [1/2, 5/4], -pi^2*a^4/16)")),

@@ -108,7 +108,7 @@ impl Digits {
                 let own_size = run.kind.reals.size(part).unwrap_or(LOG_OF_ZERO);
                 let own_bits = self.bits as i64 + SPARE_BITS - (size - own_size);
                 if own_bits > 0 {
-                    run.kind.read_rounded(part, own_bits as usize, &mut push)?;
+                    run.kind.reals.read_rounded(part, own_bits as usize, &mut push)?;
                 } else {
                     push(Int::default(), 0)?;
                 }

@@ -23,6 +23,8 @@ const SAME_SIZE: f64 = 1e-3;
 const DEPTH_PER_BIT: usize = 4;
 /// A larger size counts as this one, so that the depth cannot overflow.
 const MAX_COUNTED_SIZE: f64 = 1e9;
+/// A bound of more roundings would use up the guard bits of a first run, so a noisy run measures the errors instead.
+const MAX_PROVEN_ROUNDINGS: f64 = 1e13;
 
 /// A program to run at any precision.
 #[derive(Clone, Copy)]
@@ -139,9 +141,7 @@ impl<'a> PreciseRun<'_, 'a> {
 
     /// Estimates the errors of a `plain` run. Only a proof spares it the run with noise.
     fn check(self, kind: &Precise, plain: &RunValues, bits: usize) -> Result<Findings, Fault> {
-        if !kind.has_cancelled()
-            && let Some(lost) = self.proven_loss()?
-        {
+        if let Some(lost) = self.proven_loss(kind)? {
             let estimate = |&x: &Number| {
                 let size = kind.size(x);
                 let error = size.map(|size| size + lost - bits as i64);
@@ -164,13 +164,14 @@ impl<'a> PreciseRun<'_, 'a> {
         self.compare(kind, plain, Comparison::full(bits))
     }
 
-    /// Returns the bits that a run can have lost if no terms of opposite sign have met.
-    fn proven_loss(self) -> Result<Option<i64>, ErrorCode> {
-        let growth = growth(self.graph, self.program, Losses { transform: 0.0, function: 1.0 })?;
+    /// Returns the bits that a run can have lost, if no terms of opposite sign have met and those bits are few.
+    fn proven_loss(self, kind: &Precise) -> Result<Option<i64>, ErrorCode> {
+        let Some(function) = kind.gain() else { return Ok(None) };
+        let growth = growth(self.graph, self.program, Losses { transform: 0.0, function })?;
         // The terms of a row gather errors along it as the rows do.
         let width = self.call.request.width.max(2 * self.columns).max(1);
         let roundings = growth.at(self.program.len() as f64) * width as f64;
-        Ok(roundings.is_finite().then(|| (roundings + 1.0).log2().ceil() as i64))
+        Ok((roundings < MAX_PROVEN_ROUNDINGS).then(|| (roundings + 1.0).log2().ceil() as i64))
     }
 
     /// Compares a `plain` run with one that has noise.

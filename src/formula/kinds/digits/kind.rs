@@ -38,7 +38,7 @@ impl Routines for Precise<'_> {
         }
         let Op::Constant(constant) = op else { unreachable!("factorials come from a table") };
         match constant {
-            Constant::Pi => self.pi(),
+            Constant::Pi => self.unwatched(|| self.pi()),
             Constant::I => Ok([Real::ZERO, self.reals.one]),
             Constant::Double(parts) => Ok(parts.map(|part| self.reals.of_double(f64::from_bits(part)))),
         }
@@ -49,13 +49,13 @@ impl Routines for Precise<'_> {
         Ok(true)
     }
 
-    fn special(&self, function: Special, out: &mut [Number], point: Number, _: Scratch) -> Result<()> {
+    fn special(&self, function: Special, out: &mut [Number], point: Number, scratch: Scratch) -> Result<()> {
         if function == Special::Zeta {
             // ζ(s) is 1 + 2^−s + …, so it holds a number that lies Re s bits from the point.
             let [re, _] = self.to_doubles(point);
             self.note_sizes([re])?;
         }
-        special::taylor(self, function, out, point)
+        special::taylor(self, function, out, point, &scratch)
     }
 
     fn routine(

@@ -2,12 +2,11 @@
 
 use std::cmp::Ordering;
 
-use num_complex::Complex64;
-
+use super::lambert_w;
 use crate::elementary::Elementary::{self, Asin, Asinh, Atan, Atanh, Cos, Cosh, Sin, Sinh, Tan, Tanh};
 use crate::error::{ErrorCode, Result};
 use crate::formula::ir::Transcendent;
-use crate::formula::kinds::doubles;
+use crate::formula::kinds::gain::gain_bits;
 use crate::precise::{IM, MAX_SIZE, Number, Precise, real};
 use crate::series::generic::Arithmetic;
 
@@ -16,22 +15,23 @@ const NEGLIGIBLE_BITS: i64 = 64;
 /// In a function of a real number, an imaginary part this many bits below the last right bit is only
 /// rounding.
 const STRAY_PART_BITS: i64 = 32;
-/// Where 2(e·z + 1) has a smaller size, z is too near the branch point of W for a start from doubles.
-const BRANCH_POINT_SIZE: i64 = -20;
-/// Doubles give the start for W only if the size of its argument is within this many bits of 0.
-const MAX_DOUBLE_SIZE: i64 = 900;
 
 /// Returns the value of a function on its principal branch. It fails unless the value is finite and of this
 /// kind.
 pub fn at(kind: &Precise, function: Transcendent, z: Number) -> Result<Number> {
-    // The sums within a function are not watched term by term, so the run needs its check.
-    kind.reals.note_cancellation(true);
+    let value = kind.unwatched(|| value_at(kind, function, z))?;
+    let exponents = kind.real_exponent(z).zip(kind.real_exponent(value));
+    kind.note_gain(exponents.map(|(of_argument, of_value)| gain_bits(function, of_argument, of_value)));
+    Ok(value)
+}
+
+fn value_at(kind: &Precise, function: Transcendent, z: Number) -> Result<Number> {
     let value = match function {
         Transcendent::OnSide(side) => return Ok(on_side(kind, z, side)),
         Transcendent::Exp => kind.exp(z)?,
         Transcendent::Log => kind.log(z)?,
         Transcendent::Power(e) => kind.rational_power(z, e.num, e.den)?,
-        Transcendent::LambertW => kind.guarded(kind.bits(), || lambert_w(kind, z))?,
+        Transcendent::LambertW => lambert_w::at(kind, z)?,
         Transcendent::Elementary(function) => elementary(kind, function, z)?,
     };
     round_value(kind, value, z[IM].is_zero())
@@ -70,47 +70,6 @@ fn elementary(kind: &Precise, function: Elementary, z: Number) -> Result<Number>
     }
     let guard_bits = 2 * size.abs().min(kind.bits() + MAX_SIZE);
     kind.guarded(guard_bits, || kind.elementary(function, z))
-}
-
-/// Returns Lambert's W on its principal branch, by Newton's iteration.
-fn lambert_w(kind: &Precise, z: Number) -> Result<Number> {
-    let one = kind.whole(1);
-    let mut w = lambert_w_start(kind, z)?;
-    // Each step doubles the bits that are right.
-    for _ in 0..kind.bits().ilog2() + 2 {
-        let error = kind.sub(w, kind.mul(z, kind.exp(kind.neg(w))?));
-        let slope = kind.add(w, one);
-        // The slope is zero at the branch point, where the start is already right.
-        if let Ok(inverse) = kind.inverse(slope) {
-            w = kind.sub(w, kind.mul(error, inverse));
-        }
-    }
-    Ok(w)
-}
-
-/// Returns the first bits of W(z). They come from doubles where those can tell, and else from the series at
-/// the branch point −1/e, at infinity or at 0.
-fn lambert_w_start(kind: &Precise, z: Number) -> Result<Number> {
-    let one = kind.whole(1);
-    let scaled = kind.mul(z, kind.exp(one)?);
-    let gap = kind.times_two_to(kind.add(scaled, one), 1);
-    if kind.size(gap).is_none_or(|size| size < BRANCH_POINT_SIZE) {
-        return Ok(kind.sub(kind.sqrt(gap)?, one));
-    }
-
-    let Some(size) = kind.size(z) else { return Ok(z) };
-    if size < -MAX_DOUBLE_SIZE {
-        return Ok(z);
-    }
-    if size >= MAX_DOUBLE_SIZE {
-        let log = kind.log(z)?;
-        return Ok(kind.sub(log, kind.log(log)?));
-    }
-    // The sign of a tiny imaginary part picks the side of the cut.
-    let [re, im] = z;
-    let rounded = Complex64::new(kind.reals.to_double(re, 0), kind.reals.to_signed_double(im, 0));
-    let start = doubles::transcendent::lambert_w(rounded).ok_or(ErrorCode::ConstantTerm)?;
-    Ok(kind.of_complex(start))
 }
 
 /// Computes [`Transcendent::OnSide`]. An imaginary part that rounding has lost comes back below the last bit.

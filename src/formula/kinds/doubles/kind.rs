@@ -10,8 +10,9 @@ use super::transcendent;
 use crate::error::{ErrorCode, Result};
 use crate::float::numbers::wide::{LAST_BITS, Wide, ZERO_EXPONENT, two_to, weight};
 use crate::float::{Scalar, Tools};
-use crate::formula::ir::{Constant, Id, Op, Routine};
+use crate::formula::ir::{Constant, Id, Op, Routine, Special};
 use crate::formula::kinds::generic;
+use crate::formula::kinds::special::{Analytic, Point, log_gamma};
 use crate::formula::passes::Capabilities;
 use crate::formula::ratio::Ratio;
 use crate::formula::run::{ProductShape, Routines, Summand, WatchesErrors, WithProducts};
@@ -35,6 +36,8 @@ const TERM_NOISE_BITS: i64 = 54;
 /// The entry of a noise table for the terms of a sum of products. The two parts of the sum itself take 0 and
 /// 1.
 const TERM_NOISE_INDEX: usize = 2;
+/// The planner moves each point of log Γ to 1/2 or beyond, so a point below this one has lost its digits.
+const MIN_GAMMA_POINT: f64 = 0.25;
 
 /// A function that takes a node and a number of its first terms, and reports the index of each of them that
 /// is proven to be zero.
@@ -231,6 +234,21 @@ impl<T: Scalar> Routines for OverDoubles<'_, T> {
             Constant::Double(parts) => parts.map(f64::from_bits),
         };
         Ok(Wide::of(T::from_complex(Complex64::new(re, im))))
+    }
+
+    /// Computes log Γ at a real point. All else is left to any precision.
+    fn special(
+        &self,
+        function: Special,
+        out: &mut [Wide<T>],
+        point: Wide<T>,
+        scratch: Scratch,
+    ) -> Result<()> {
+        if T::PARTS > 1 || function != Special::LogGamma || self.estimate(point).re < MIN_GAMMA_POINT {
+            return Err(ErrorCode::Precision);
+        }
+        self.review.check_divisor(point)?;
+        log_gamma::fill(self, out, Point::Any(point), &scratch)
     }
 
     fn routine(

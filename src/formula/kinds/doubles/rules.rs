@@ -76,7 +76,11 @@ pub fn may_cancel<T: Scalar>(op: Op, [a, b]: [&[Wide<T>]; 2]) -> bool {
         Op::Dirichlet(..) | Op::DivisorSums(_) => has_both_signs(a) || has_both_signs(b),
         Op::Polya { sign, .. } => sign < 0 || has_both_signs(a),
         Op::Routine(routine, ..) => routine_may_cancel(routine, a, b),
-        Op::FarTerms { .. } | Op::Recurrence { .. } | Op::Limit { .. } | Op::OnlineComposition(..) => true,
+        Op::FarTerms { .. }
+        | Op::Recurrence { .. }
+        | Op::Limit { .. }
+        | Op::OnlineComposition(..)
+        | Op::Special(..) => true,
         Op::Range { .. } => has_both_signs(a),
         Op::TaylorShift(..) | Op::Values(..) => has_both_signs(a) || has_sign(b, -1.0),
         // A sum is watched while it is made, and so is each step in the body of a fixed point.
@@ -104,12 +108,7 @@ pub fn may_cancel<T: Scalar>(op: Op, [a, b]: [&[Wide<T>]; 2]) -> bool {
         | Op::Recursion(_)
         | Op::Guess(_) => false,
         // No run in doubles completes these operations.
-        Op::Special(..)
-        | Op::Rows(..)
-        | Op::From(..)
-        | Op::LambertW { .. }
-        | Op::BigO { .. }
-        | Op::Undefined => false,
+        Op::Rows(..) | Op::From(..) | Op::LambertW { .. } | Op::BigO { .. } | Op::Undefined => false,
     }
 }
 

@@ -22,7 +22,7 @@ const LOST_PART_BITS: i64 = 300;
 /// Below this absolute value, two terms of its Taylor series give an inverse function to the last bit.
 const SMALL_ARGUMENT: f64 = 1e-4;
 
-/// The square root that measures the distance to the branch point of W counts as zero below this value.
+/// If the square root that measures the distance to the branch point of W is below this value, it has no right digit.
 const AT_BRANCH_POINT: f64 = two_to(-24);
 /// The number of steps of Halley's iteration for W.
 const HALLEY_STEPS: usize = 40;
@@ -135,13 +135,13 @@ fn of_complex(function: Elementary, z: Complex64) -> Complex64 {
     }
 }
 
-/// Returns Lambert's W on its principal branch by Halley's iteration, or `None` if the iteration does not
-/// converge.
+/// Returns Lambert's W on its principal branch by Halley's iteration, or `None` if z is too near the branch
+/// point or the iteration does not converge.
 pub fn lambert_w(z: Complex64) -> Option<Complex64> {
     // At the branch point −1/e, W is a power series in p.
     let p = (2.0 * (std::f64::consts::E * z + 1.0)).sqrt();
     if p.norm() < AT_BRANCH_POINT {
-        return Some((-1.0).into());
+        return None;
     }
     // The start comes from the series at the branch point, at 0 or at infinity.
     let mut w = if p.norm() < 2.0 && z.re < 0.0 {

@@ -10,8 +10,8 @@ use std::iter::successors;
 
 use num_complex::Complex64;
 
-use super::point::Point;
 use crate::error::{ErrorCode, Result};
+use crate::formula::kinds::special::Point;
 use crate::memory::List;
 use crate::precise::{Number, Precise, real};
 use crate::series::generic::{Arithmetic, Collector};
@@ -40,15 +40,13 @@ struct Lengths {
 
 impl Lengths {
     /// Returns the lengths for `len` terms at c.
-    fn new(kind: &Precise, c: Point, len: usize) -> Result<Self> {
+    fn new(kind: &Precise, c: Point<Number>, len: usize) -> Result<Self> {
         let estimate = c.estimate(kind);
         let c = Complex64::new(estimate.re.min(MAX_ESTIMATE), estimate.im);
         let distance = c.im.abs() - c.re.min(0.0);
-        if distance > MAX_DISTANCE {
-            return Err(ErrorCode::Precision);
-        }
         let bits = kind.bits() as f64 + SPARE_BITS;
-        let end = (SUMMANDS_PER_BIT * bits + distance / 2.0) as usize;
+        let is_too_far = distance > MAX_DISTANCE;
+        let end = (SUMMANDS_PER_BIT * bits + if is_too_far { 0.0 } else { distance / 2.0 }) as usize;
 
         // Far to the right, a few terms of the direct sum are all of ζ.
         let is_enough = |&end: &usize| {
@@ -58,6 +56,9 @@ impl Lengths {
         };
         if let Some(end) = (3..end).find(is_enough) {
             return Ok(Self { c, end, bernoulli_count: 1 });
+        }
+        if is_too_far {
+            return Err(ErrorCode::Precision);
         }
 
         let largest_summand = if c.re > 1.0 { -c.re } else { (1.0 - c.re) * (end as f64).log2() };
@@ -112,7 +113,7 @@ struct Summands {
 
 impl Summands {
     /// Only a prime takes a logarithm and a power. Any other j takes those of two factors.
-    fn new(kind: &Precise, c: Point, end: usize) -> Result<Self> {
+    fn new(kind: &Precise, c: Point<Number>, end: usize) -> Result<Self> {
         let mut values = List::filled(kind.whole(1), end, kind.budget())?;
         let mut rates = List::filled(Precise::ZERO, end, kind.budget())?;
         let mut generation = kind.generation();
@@ -122,7 +123,7 @@ impl Summands {
                 values[j - 1] = kind.mul(values[factor - 1], values[j / factor - 1]);
                 continue;
             }
-            rates[j - 1] = kind.sub(rates[j - 2], real(kind.log_of_step(j as i64)?));
+            rates[j - 1] = kind.sub(rates[j - 2], real(kind.log_of_ratio(j as i64, j as i64 - 1)?));
             values[j - 1] = match c {
                 Point::Ratio { num, den } => kind.rational_power(kind.whole(j as i64), -num, den)?,
                 Point::Any(c) => kind.exp(kind.mul(rates[j - 1], c))?,
@@ -158,7 +159,7 @@ impl Summands {
 }
 
 /// Fills `out` with the Taylor series of (s − 1)·ζ(s) at c.
-pub fn fill(kind: &Precise, out: &mut [Number], c: Point) -> Result<()> {
+pub fn fill(kind: &Precise, out: &mut [Number], c: Point<Number>) -> Result<()> {
     let lengths = Lengths::new(kind, c, out.len())?;
     let of_end = Summands::new(kind, c, lengths.end)?.add_up(kind, out)?;
     let tail = tail_polynomial(kind, c, &lengths, out.len())?;
@@ -176,7 +177,7 @@ pub fn fill(kind: &Precise, out: &mut [Number], c: Point) -> Result<()> {
 }
 
 /// Returns at most `len` terms of the polynomial that multiplies N^−s, by Horner's rule.
-fn tail_polynomial(kind: &Precise, c: Point, lengths: &Lengths, len: usize) -> Result<List<Number>> {
+fn tail_polynomial(kind: &Precise, c: Point<Number>, lengths: &Lengths, len: usize) -> Result<List<Number>> {
     let end = lengths.end as u64;
     let mut weights = kind.bernoulli_numbers(lengths.bernoulli_count)?;
     // In step m, the factor is N^(1 − 2m)/(2m − 1)!.
@@ -203,7 +204,7 @@ fn tail_polynomial(kind: &Precise, c: Point, lengths: &Lengths, len: usize) -> R
 }
 
 /// Multiplies a series by c + x.
-fn times_linear(kind: &Precise, series: &mut [Number], c: Point) {
+fn times_linear(kind: &Precise, series: &mut [Number], c: Point<Number>) {
     for k in (0..series.len()).rev() {
         let previous = if k > 0 { series[k - 1] } else { Precise::ZERO };
         series[k] = kind.add(c.times(kind, series[k]), previous);

@@ -8,10 +8,9 @@ use std::slice;
 
 use num_complex::Complex64;
 
-use super::point::Point;
+use super::{Analytic, Point};
 use crate::error::Result;
-use crate::precise::{Number, Precise, Real, real};
-use crate::series::generic::{Arithmetic, Collector};
+use crate::memory::Scratch;
 
 /// A remainder lies this many bits below the last right bit of the largest summand.
 const SPARE_BITS: f64 = 16.0;
@@ -20,11 +19,6 @@ const MAX_ESTIMATE: f64 = 1e300;
 
 /// From this many bits on, the time of the Bernoulli numbers matters.
 const MANY_BITS: f64 = 2000.0;
-
-/// Below this point, a value alone comes from one series.
-const MAX_SERIES_POINT: i64 = 8;
-/// A slope has this many bits beyond those that show in its product with a rest.
-const SLOPE_BITS: i64 = 64;
 
 /// What decides the lengths of the sums.
 struct Lengths {
@@ -40,8 +34,9 @@ struct Lengths {
 impl Lengths {
     /// Takes an N for which Stirling's series can reach the precision, in each term that the tail matters to. For
     /// term k, a |z| of k plus a quarter of the bits is enough.
-    fn new(kind: &Precise, c: Point, len: usize) -> Self {
-        let mut lengths = Self { c: c.estimate(kind), len, bits: kind.bits() as f64 + SPARE_BITS, end: 0 };
+    fn new<K: Analytic>(kind: &K, c: Point<K::Coef>, len: usize) -> Self {
+        let mut lengths =
+            Self { c: c.estimate(kind), len, bits: kind.precision() as f64 + SPARE_BITS, end: 0 };
         // Many Bernoulli numbers take longer than a direct sum that is twice as long.
         let distance = lengths.bits / if lengths.bits < MANY_BITS { 4.0 } else { 2.0 };
         while lengths.size_at(lengths.end) < lengths.reach(lengths.end) as f64 + distance {
@@ -79,40 +74,31 @@ impl Lengths {
     }
 }
 
-/// Fills `out`, which starts as zeros, with the Taylor series of log Γ at c.
-pub fn fill(kind: &Precise, out: &mut [Number], c: Point) -> Result<()> {
+/// Fills `out` with the Taylor series of log Γ at c.
+pub fn fill<K: Analytic>(kind: &K, out: &mut [K::Coef], c: Point<K::Coef>, scratch: &Scratch) -> Result<()> {
+    out.fill(K::ZERO);
     let lengths = Lengths::new(kind, c, out.len());
-    let log_of_product = add_direct_sum(kind, out, c, &lengths)?;
+    let log_of_product = add_direct_sum(kind, out, c, &lengths, scratch)?;
     for (out, k) in out.iter_mut().zip(0i64..).skip(1) {
         *out = kind.over(*out, k)?;
     }
     let z = c.plus(kind, lengths.end);
-    add_stirling_series(kind, &mut out[..lengths.reach(lengths.end)], z, lengths.bernoulli_count())?;
-    out[0] = kind.sub(out[0], log_of_product);
+    add_stirling_series(kind, &mut out[..lengths.reach(lengths.end)], z, lengths.bernoulli_count(), scratch)?;
+    out[0] = kind.minus(out[0], log_of_product);
     for out in out.iter_mut().skip(1).step_by(2) {
         *out = kind.neg(*out);
     }
     Ok(())
 }
 
-/// Does what [`fill`] does, where `out` has the value, and perhaps a slope that only serves to multiply a tiny `rest`.
-pub fn fill_value(kind: &Precise, out: &mut [Number], c: Point, rest: Number) -> Result<()> {
-    let Point::Ratio { num, den } = c else { return fill(kind, out, c) };
-    if !(1..MAX_SERIES_POINT * den).contains(&num) {
-        return fill(kind, out, c);
-    }
-    if let Some(rest_size) = kind.size(rest) {
-        let bits = (kind.bits() + rest_size).max(0) + SLOPE_BITS;
-        kind.at_precision(bits as usize, || fill(kind, out, c))?;
-    }
-    let [value, _] = kind.log_gamma_of_ratio(num, den)?;
-    // The value has the errors of a number near 1, however small it is.
-    out[0] = real(kind.reals.with_noise_of(value, 0));
-    Ok(())
-}
-
 /// Adds (c + j)^−k to term k, for k ≥ 1 and j < N. Returns the sum of log(c + j).
-fn add_direct_sum(kind: &Precise, out: &mut [Number], c: Point, lengths: &Lengths) -> Result<Number> {
+fn add_direct_sum<K: Analytic>(
+    kind: &K,
+    out: &mut [K::Coef],
+    c: Point<K::Coef>,
+    lengths: &Lengths,
+    scratch: &Scratch,
+) -> Result<K::Coef> {
     let mut product = kind.whole(1);
     let mut angle = 0.0;
     let mut generation = kind.generation();
@@ -129,35 +115,32 @@ fn add_direct_sum(kind: &Precise, out: &mut [Number], c: Point, lengths: &Length
             }
         }
         kind.collect(&mut generation, &mut [out, slice::from_mut(&mut product)])?;
-        kind.reals.report_progress()?;
+        scratch.reporter().report(0.0)?;
     }
-
-    // The logarithm of the product lacks the whole turns that the sum of the angles shows.
-    let log = kind.log(product)?;
-    let [_, own_angle] = kind.to_doubles(log);
-    let turns = ((angle - own_angle) / TAU).round() as i64;
-    if turns == 0 {
-        return Ok(log);
-    }
-    let [missing_angle, _] = kind.times_ratio(kind.pi()?, 2 * turns, 1);
-    Ok(kind.add(log, [Real::ZERO, missing_angle]))
+    kind.log_near(product, angle)
 }
 
 /// Adds the Taylor series of log Γ(z − x), for a large z. With s = z − x, Stirling's series is
 ///
 /// (s − 1/2)·log s − s + log(2π)/2 + Σ B₂ₘ/(2m·(2m − 1))·s^(1 − 2m).
-fn add_stirling_series(kind: &Precise, out: &mut [Number], z: Point, bernoulli_count: usize) -> Result<()> {
+fn add_stirling_series<K: Analytic>(
+    kind: &K,
+    out: &mut [K::Coef],
+    z: Point<K::Coef>,
+    bernoulli_count: usize,
+    scratch: &Scratch,
+) -> Result<()> {
     let reciprocal = z.reciprocal(kind)?;
-    let mut summands = kind.bernoulli_numbers(bernoulli_count)?;
+    let mut summands = kind.bernoulli_numbers(bernoulli_count, scratch.budget())?;
     let mut odd_power = reciprocal.value(kind);
     for (summand, m) in summands.iter_mut().zip(1i64..) {
         *summand = kind.over(kind.mul(*summand, odd_power), 2 * m - 1)?;
         odd_power = reciprocal.times(kind, reciprocal.times(kind, odd_power));
     }
     let value = z.value(kind);
-    let log = kind.log(value)?;
+    let log = kind.log_near(value, z.estimate(kind).arg())?;
     let half = kind.over(kind.whole(1), 2)?;
-    let log_of_turn = kind.log(kind.times_ratio(kind.pi()?, 2, 1))?;
+    let log_of_turn = kind.log_of_turn()?;
 
     // In step k, the power is z^−k.
     let mut power = kind.whole(1);
@@ -165,22 +148,22 @@ fn add_stirling_series(kind: &Precise, out: &mut [Number], z: Point, bernoulli_c
     for k in 0..out.len() {
         let index = k as i64;
         let leading = match k {
-            0 => kind.dot(kind.neg(value), &[kind.sub(value, half), half], &[log_of_turn, log]),
-            1 => kind.sub(kind.mul(half, power), log),
+            0 => kind.dot(kind.neg(value), &[kind.minus(value, half), half], &[log_of_turn, log]),
+            1 => kind.minus(kind.mul(half, power), log),
             _ => kind.mul(power, kind.over(kind.add(kind.over(value, index - 1)?, half), index)?),
         };
         let term = kind.dot(leading, &[power], &[binomial_sum(kind, &summands, index)]);
         out[k] = kind.add(out[k], term);
         power = reciprocal.times(kind, power);
         kind.collect(&mut generation, &mut [out, slice::from_mut(&mut power)])?;
-        kind.reals.report_progress()?;
+        scratch.reporter().report(0.0)?;
     }
     Ok(())
 }
 
 /// Returns the sum of summand m times binomial(2m + k − 2, k), for m from 1 on, by Horner's rule.
-fn binomial_sum(kind: &Precise, summands: &[Number], k: i64) -> Number {
-    let mut sum = Precise::ZERO;
+fn binomial_sum<K: Analytic>(kind: &K, summands: &[K::Coef], k: i64) -> K::Coef {
+    let mut sum = K::ZERO;
     for (i, &summand) in summands.iter().enumerate().rev() {
         let even = 2 * (i as i64 + 1);
         let later = kind.times_ratio(sum, (even + k) * (even + k - 1), (even * (even - 1)) as u64);

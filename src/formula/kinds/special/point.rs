@@ -2,22 +2,21 @@
 
 use num_complex::Complex64;
 
+use super::Analytic;
 use crate::error::Result;
-use crate::precise::{Number, Precise};
-use crate::series::generic::Arithmetic;
 
 #[derive(Clone, Copy)]
-pub enum Point {
+pub enum Point<C> {
     /// A small fraction with a positive denominator.
     Ratio {
         num: i64,
         den: i64,
     },
-    Any(Number),
+    Any(C),
 }
 
-impl Point {
-    pub fn plus(self, kind: &Precise, steps: i64) -> Self {
+impl<C: Copy> Point<C> {
+    pub fn plus(self, kind: &impl Analytic<Coef = C>, steps: i64) -> Self {
         match self {
             Self::Ratio { num, den } => Self::Ratio { num: num + steps * den, den },
             Self::Any(z) => Self::Any(kind.add(z, kind.whole(steps))),
@@ -25,7 +24,7 @@ impl Point {
     }
 
     /// Returns the reciprocal of a point that is not zero.
-    pub fn reciprocal(self, kind: &Precise) -> Result<Self> {
+    pub fn reciprocal(self, kind: &impl Analytic<Coef = C>) -> Result<Self> {
         Ok(match self {
             Self::Ratio { num, den } => Self::Ratio { num: den * num.signum(), den: num.abs() },
             Self::Any(z) => Self::Any(kind.reciprocal(z)?),
@@ -33,25 +32,22 @@ impl Point {
     }
 
     /// Returns the point times x.
-    pub fn times(self, kind: &Precise, x: Number) -> Number {
+    pub fn times(self, kind: &impl Analytic<Coef = C>, x: C) -> C {
         match self {
             Self::Ratio { num, den } => kind.times_ratio(x, num, den as u64),
             Self::Any(z) => kind.mul(x, z),
         }
     }
 
-    pub fn value(self, kind: &Precise) -> Number {
+    pub fn value(self, kind: &impl Analytic<Coef = C>) -> C {
         self.times(kind, kind.whole(1))
     }
 
     /// Returns the nearest complex double. A part may be infinite.
-    pub fn estimate(self, kind: &Precise) -> Complex64 {
+    pub fn estimate(self, kind: &impl Analytic<Coef = C>) -> Complex64 {
         match self {
             Self::Ratio { num, den } => (num as f64 / den as f64).into(),
-            Self::Any(z) => {
-                let [re, im] = kind.to_doubles(z);
-                Complex64::new(re, im)
-            }
+            Self::Any(z) => kind.estimate(z),
         }
     }
 }
