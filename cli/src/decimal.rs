@@ -43,8 +43,8 @@ impl Scientific {
     fn round(magnitude: &UBig, exponent: i64, count: usize) -> Self {
         let bits = fastexp::bits_for_digits(count) + POWER_GUARD_BITS;
         let top_bit = i128::from(exponent) + magnitude.bit_len() as i128 - 1;
-        // The power starts too low, and rises until no digit is left over.
-        let mut power = ((top_bit * LOG10_OF_2) >> 64) as i64 - 1;
+        // The power starts no higher than it should, however the constant is rounded, and rises until no digit is left over.
+        let mut power = ((top_bit * LOG10_OF_2 - top_bit.abs()) >> 64) as i64;
         loop {
             let last_power = power + 1 - count as i64;
             let digits = over_power_of_ten(magnitude, exponent, last_power, bits).to_string();
@@ -99,7 +99,7 @@ impl PowerOfFive {
     fn new(power: u64, bits: usize) -> Self {
         let mut leading = UBig::ONE;
         let mut dropped_bits = 0;
-        for bit in (0..u64::BITS).rev() {
+        for bit in (0..u64::BITS - power.leading_zeros()).rev() {
             let factor: u8 = if (power >> bit) & 1 == 1 { 5 } else { 1 };
             let product = leading.sqr() * factor;
             let excess = product.bit_len().saturating_sub(bits);

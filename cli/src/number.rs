@@ -53,6 +53,7 @@ impl Fraction {
     }
 
     /// Reads a decimal such as `-2.5e-1` whose digits fit into two words. That takes far less time than any other number.
+    #[inline(always)]
     pub fn parse_short(text: &[u8]) -> Option<Self> {
         let unsigned = text.strip_prefix(b"-").unwrap_or(text);
         let mut significand = 0u128;
@@ -79,9 +80,15 @@ impl Fraction {
     }
 
     /// Returns ±significand·10^exponent.
+    #[inline]
     fn scaled(is_negative: bool, significand: UBig, exponent: i64) -> Self {
-        let numerator = if exponent > 0 { significand * power_of_ten(exponent) } else { significand };
-        Self { is_negative, numerator, denominator: power_of_ten((-exponent).max(0)) }
+        match exponent {
+            0 => Self { is_negative, numerator: significand, denominator: UBig::ONE },
+            1.. => {
+                Self { is_negative, numerator: significand * power_of_ten(exponent), denominator: UBig::ONE }
+            }
+            ..0 => Self { is_negative, numerator: significand, denominator: power_of_ten(-exponent) },
+        }
     }
 
     /// Reads a number such as `12`, `-2.5e-1` or `25%`.

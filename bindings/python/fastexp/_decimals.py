@@ -15,6 +15,8 @@ _CACHED_POWERS = 256
 # Powers of up to this many digits are kept between calls, for a few precisions.
 _MAX_KEPT_DIGITS = 1000
 _KEPT_PRECISIONS = 4
+# Python converts an integer in quadratic time, so one of more bits than this goes by halves.
+_MAX_DIRECT_BITS = 4096
 _ZERO = Decimal(0)
 
 
@@ -23,7 +25,18 @@ class _Precision:
 
     def __init__(self, digits: int) -> None:
         self.multiply = _context(digits).multiply
-        self.power_of_two = _powers_of_two(_context(digits + _GUARD_DIGITS))
+        self.guarded = _context(digits + _GUARD_DIGITS)
+        self.power_of_two = _powers_of_two(self.guarded)
+
+    def whole(self, mantissa: int) -> Decimal:
+        """Converts a mantissa exactly, which the guard digits leave room for."""
+        if mantissa.bit_length() <= _MAX_DIRECT_BITS:
+            return Decimal(mantissa)
+        # The split is at a power of two, so that few powers serve all parts.
+        low_bits = 1 << ((mantissa.bit_length() - 2).bit_length() - 1)
+        high = self.whole(mantissa >> low_bits)
+        low = self.whole(mantissa & ((1 << low_bits) - 1))
+        return self.guarded.fma(high, self.power_of_two(low_bits), low)
 
 
 _kept_precision = lru_cache(_KEPT_PRECISIONS)(_Precision)
@@ -31,14 +44,17 @@ _kept_precision = lru_cache(_KEPT_PRECISIONS)(_Precision)
 
 def decimals(mantissas: list[int], exponents: Iterable[int], digits: int) -> list[Decimal]:
     """Rounds each mantissa times 2**exponent to so many digits."""
-    precision = (
-        _kept_precision(digits) if digits <= _MAX_KEPT_DIGITS else _Precision(digits)
-    )
+    factors: Iterable[int | Decimal] = mantissas
+    if digits <= _MAX_KEPT_DIGITS:
+        precision = _kept_precision(digits)
+    else:
+        precision = _Precision(digits)
+        factors = map(precision.whole, mantissas)
     multiply = precision.multiply
     power_of_two = precision.power_of_two
     return [
         multiply(mantissa, power_of_two(exponent)) if mantissa else _ZERO
-        for mantissa, exponent in zip(mantissas, exponents)
+        for mantissa, exponent in zip(factors, exponents)
     ]
 
 

@@ -1,5 +1,6 @@
 """Formulas, and the functions that are made of them."""
 
+import decimal
 import pickle
 import random
 import subprocess
@@ -61,6 +62,14 @@ def test_what_sympy_prints_has_the_digits_of_mpmath(seed):
         expected = mpmath.taylor(sympy.lambdify(x, f, "mpmath"), 0, 3, chop=1e-45)
         for term, right in zip(real.formula(f, 3, digits=30), expected):
             assert abs(mpmath.mpf(str(term)) - right) <= 2e-29 * abs(right), f
+
+
+@pytest.mark.parametrize("digits", [1001, 1300, 9000])
+def test_long_decimals_have_every_digit(digits):
+    terms = real.formula("sqrt(2) - x/3 + 2^4097*x^2", 3, digits=digits)
+    context = decimal.Context(prec=digits)
+    assert terms[0] == context.sqrt(2)
+    assert terms[1:] == [context.divide(-1, 3), context.plus(2**4097)]
 
 
 def test_what_pari_reads_and_prints():

@@ -66,5 +66,9 @@ pub fn parse_terms(text: &str, column: Option<&str>) -> Result<Vec<Fraction>, St
 /// Returns the terms of a text that has one short decimal on each line, and nothing else. No rule of tables applies to it.
 fn parse_plain_column(text: &str) -> Option<Vec<Fraction>> {
     let lines = text.trim_end_matches('\n').as_bytes().split(|&byte| byte == b'\n');
-    lines.map(Fraction::parse_short).collect()
+    let mut terms = Vec::new();
+    for line in lines {
+        terms.push(Fraction::parse_short(line)?);
+    }
+    Some(terms)
 }
