@@ -34,7 +34,7 @@ test:
 	if [ -d "$$LIBRARY_CHECKER_POLYNOMIALS" ]; then $(CARGO) test --locked --workspace --test library_checker -- --ignored on_polynomials; fi
 	if [ -d "$$FORMULAS" ]; then $(CARGO) test --locked --workspace --test public_formulas -- --ignored; fi
 	$(MAKE) -C c-examples test valgrind
-	$(MAKE) -C c-examples FORMULA=0 test
+	CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_TARGET_DIR=$(TARGET)/unoptimised $(MAKE) -C c-examples FORMULA=0 test
 	bash tests/install/run.sh
 
 test-cross:

@@ -3,14 +3,17 @@
 set -euxo pipefail
 target=$(realpath "${CARGO_TARGET_DIR:-target}")
 
+# In a folder of their own, these builds never hold the lock that the tests wait for.
+builds=$target/lint
+
 cargo fmt --check --all
-cargo clippy --locked --workspace --all-targets -- -D warnings
-cargo clippy --locked --lib --no-default-features -- -D warnings
+cargo clippy --locked --workspace --all-targets --target-dir "$builds" -- -D warnings
+cargo clippy --locked --lib --no-default-features --target-dir "$builds" -- -D warnings
 python3 scripts/layers.py
 # Clippy knows only this machine's target, and the AArch64 code must not rot.
 RUSTFLAGS='-D warnings' scripts/cross-cargo.sh check --locked --lib --target aarch64-unknown-linux-gnu --target-dir "$target/cross-check"
 cargo fmt --check --manifest-path fuzz/Cargo.toml
-cargo clippy --manifest-path fuzz/Cargo.toml --target-dir "$target" -- -D warnings
+cargo clippy --manifest-path fuzz/Cargo.toml --target-dir "$builds" -- -D warnings
 
 warnings=(-fsyntax-only -Wall -Wextra -Wpedantic -Wconversion -Werror -Iinclude)
 cc -std=c99 "${warnings[@]}" -x c include/fastexp.h c-examples/*.c
