@@ -45,8 +45,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define FASTEXP_VERSION_MAJOR 1
-#define FASTEXP_VERSION_MINOR 3
+#define FASTEXP_VERSION_MAJOR 2
+#define FASTEXP_VERSION_MINOR 0
 #define FASTEXP_VERSION_PATCH 0
 
 /* A modulus, with the tables and scratch memory that calls share. */

@@ -45,7 +45,7 @@ if [[ $SYSTEM == Darwin ]]; then
     (cd objects && "${AR:-$(tool ar)}" x "$archive")
     "${cc[@]}" -r -nostdlib -Wl,-exported_symbols_list,exports objects/*.o -o fastexp.o
     "${cc[@]}" -dynamiclib "${roots[@]}" -Wl,-exported_symbols_list,exports,-dead_strip -install_name "@rpath/$soname" \
-        -compatibility_version "${version%%.*}" -current_version "$version" -headerpad_max_install_names \
+        -compatibility_version "$abi" -current_version "$version" -headerpad_max_install_names \
         "$archive" "${link_flags[@]}" -o "$real_name"
 else
     "${cc[@]}" -r -nostdlib "${roots[@]}" -Wl,--gc-sections,--force-group-allocation "$archive" -o fastexp.o

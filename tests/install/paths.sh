@@ -44,6 +44,8 @@ runs_under "$work/merged"
 
 echo "== versions and word sizes"
 configure "$work/relative" '1.0...<2'
+configure "$work/relative" 2.0
+refused configure "$work/relative" 3.0
 refused configure "$work/relative" '0.1...<1.0'
 refused configure "$work/relative" '0.1...0.9'
 refused configure "$work/relative" 1.0 'set(CMAKE_SIZEOF_VOID_P 4)'
