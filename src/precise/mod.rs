@@ -2,7 +2,7 @@
 //!
 //! [`real`] has one operation, a sum of products that is rounded once, and [`product`] multiplies series with
 //! every coefficient accurate. [`number`] builds complex numbers from real ones, [`functions`] has their
-//! functions, and [`inputs`] lets a run read its inputs at any precision.
+//! functions, [`inputs`] lets a run read its inputs at any precision, and [`conversion`] hands its numbers out.
 //!
 //! [`splitting`] sums series of ratios, which serve π and any argument that is [a small fraction](near_ratio).
 //! [`bernoulli`] has the numbers that the special functions need.
@@ -16,6 +16,7 @@
 pub mod arrays;
 mod bernoulli;
 pub mod check;
+mod conversion;
 mod functions;
 mod inputs;
 mod near_ratio;
