@@ -179,7 +179,7 @@ class Context(Handle, ByFormula[Doubles]):
     @property
     def fast(self) -> bool:
         """Whether the functions on arrays take one pass without a check."""
-        return bool(self._settings["fast"])
+        return bool(self._settings.get("fast"))
 
     @fast.setter
     def fast(self, value: bool) -> None:
@@ -190,7 +190,7 @@ class Context(Handle, ByFormula[Doubles]):
         check(lib.fastexp_float_ctx_new(slot, 0))
         native = ffi.gc(slot[0], lib.fastexp_float_ctx_free)
         check(lib.fastexp_float_ctx_set_memory_limit(native, settings["memory_limit"]))
-        check(lib.fastexp_float_ctx_set_fast(native, settings["fast"]))
+        check(lib.fastexp_float_ctx_set_fast(native, settings.get("fast", False)))
         return native
 
     def _run(self, name: str, n: int, inputs: list[Doubles], *scalars: float) -> Doubles:

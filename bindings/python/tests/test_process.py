@@ -53,6 +53,13 @@ def test_changing_and_closing_during_calls():
         call.result()
 
 
+def test_a_pickle_without_the_fast_mode_opens():
+    ctx = fastexp.floating.Context.__new__(fastexp.floating.Context)
+    ctx.__setstate__({"memory_limit": 0})
+    assert not ctx.fast
+    assert ctx.exp([0.0, 1.0], 3).tolist() == [1.0, 1.0, 0.5]
+
+
 def test_pickle_keeps_settings_and_errors():
     original = fastexp.Context(7, 2, memory_limit=99, algorithm="block")
     ctx = pickle.loads(pickle.dumps(original))
