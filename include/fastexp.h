@@ -25,9 +25,9 @@
  *             FASTEXP_ERR_NOT_INVERTIBLE, whatever the coefficients are.
  * Threads     Any number of threads may compute with one context at once. The setters and _free need
  *             it to themselves. No thread is started unless a _set_threads function asks for one.
- * Memory      No call keeps state outside its context. A context keeps its tables and scratch, so a
- *             repeated one-thread call of the same size allocates nothing, unless it is over the
- *             integers or a formula, or needs more precision than doubles have.
+ * Memory      Outside its contexts, the library keeps only a few random primes. A context keeps its
+ *             tables and scratch, so a repeated one-thread call of the same size allocates nothing,
+ *             unless it is over the integers or a formula, or needs more precision than doubles have.
  * Results     Modular and integer results are exact, and the same on every backend, algorithm and
  *             thread count. Modular ones are fully reduced. Doubles are right to 1e-10 of each
  *             coefficient, with the exceptions that are listed at fastexp_float_ctx_new.

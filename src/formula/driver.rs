@@ -179,6 +179,10 @@ fn compile_in_style<'a>(
             Err(Stop::Short(missing, _)) if margin < MAX_LEN => margin = 2 * margin + missing,
             Err(Stop::Ramified(factor, _)) if factor.saturating_mul(root) <= MAX_ROOT => root *= factor,
             Err(_) if probe.has_met_narrow_rows => return Err(Setback::NarrowRows),
+            Err(Stop::Ramified(..)) if call.request.has_powers => {
+                let cause = format_args!("The powers of x need a common denominator above {MAX_ROOT}.");
+                return Err(Setback::Refused(call.refuse(ErrorCode::NoSeries, cause)));
+            }
             Err(stop) => return Err(Setback::Refused(stop.into())),
         }
     }
