@@ -91,12 +91,14 @@ impl<'a> Precise<'a> {
     pub fn add_noise(&self, bits: usize) {
         self.reals.bits.set(bits);
         self.reals.noise.replace(Some(Noise::new(bits as u64)));
+        self.reals.is_checking.set(true);
     }
 
     /// Sets the precision to so many `bits`, and ends the noise.
     pub fn remove_noise(&self, bits: usize) {
         self.reals.bits.set(bits);
         self.reals.noise.replace(None);
+        self.reals.is_checking.set(false);
     }
 
     /// Returns the factor by which a function of a constant may have magnified errors, or `None` if terms may have

@@ -15,6 +15,8 @@ use crate::noise::Noise;
 
 /// The most limbs between the point and a number.
 const MAX_EXPONENT: i64 = 1 << 50;
+/// The limb and the exponent of the least number in a checking run. No power of it is the least number of a plain run.
+const CHECKING_END: (u64, i64) = (3, -MAX_EXPONENT / 4 * 3);
 /// A result keeps this many bits beyond those that must be right.
 const GUARD_BITS: usize = 16;
 /// Noise is a whole number of units that lie this many bits below the last right bit.
@@ -82,6 +84,8 @@ pub struct Reals<'a> {
     pub bits: Cell<usize>,
     /// If there is noise, it goes into the last right bits of each result that is not exact.
     pub noise: RefCell<Option<Noise>>,
+    /// Whether this run checks a plain one. That holds also inside a function, which pauses the noise.
+    pub is_checking: Cell<bool>,
     /// Whether terms of both signs have been added, or anything else has happened that no bound on errors covers.
     pub has_cancelled: Cell<bool>,
     /// The work so far, roughly in cycles.
@@ -107,6 +111,7 @@ impl<'a> Reals<'a> {
             multiplier,
             bits: bits.into(),
             noise: None.into(),
+            is_checking: false.into(),
             has_cancelled: false.into(),
             effort: 0.into(),
             max_effort: u64::MAX.into(),
@@ -159,8 +164,8 @@ impl<'a> Reals<'a> {
                 // A number below the range stays at its end, so no bound covers this run. A run with noise has
                 // another end, so a result that depends on such a number shows its error.
                 self.note_cancellation(true);
-                let end = if self.noise.borrow().is_some() { MAX_EXPONENT / 2 } else { MAX_EXPONENT };
-                self.exact(&[1], -end, is_negative)
+                let (limb, end) = if self.is_checking.get() { CHECKING_END } else { (1, -MAX_EXPONENT) };
+                self.exact(&[limb], end, is_negative)
             }
             _ => Ok(Real {
                 limbs: self.heap.store(&limbs[zeros..])?,

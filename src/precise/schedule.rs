@@ -104,7 +104,7 @@ impl Shortfall {
     }
 
     /// Whether the worst error comes from a number at the end of the range, which no precision moves.
-    fn is_out_of_range(self) -> bool {
+    pub fn is_out_of_range(self) -> bool {
         self.worst_error != LOG_OF_ZERO && self.worst_error.abs() > RANGE_END
     }
 
@@ -173,10 +173,7 @@ impl Schedule {
     /// limits will make up for the `shortfall`.
     pub fn advance(&mut self, shortfall: Shortfall, effort: u64) -> bool {
         let previous = self.previous.replace(shortfall);
-        if self.bits >= self.max_bits
-            || shortfall.is_out_of_range()
-            || previous.is_some_and(|before| self.is_hopeless(before, shortfall))
-        {
+        if self.bits >= self.max_bits || previous.is_some_and(|before| self.is_hopeless(before, shortfall)) {
             return false;
         }
         if previous.is_some_and(|before| shortfall.count < before.count) {

@@ -81,6 +81,8 @@ impl Refinement {
         let shortfall = self.judge(call, &mut run, goal, is_rational)?;
         if shortfall.is_none() {
             Ok(Some(run))
+        } else if shortfall.is_out_of_range() {
+            Err(Fault::at(ErrorCode::NotFinite, self.program.root()))
         } else if self.schedule.advance(shortfall, effort) {
             Ok(None)
         } else {

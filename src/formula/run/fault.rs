@@ -64,7 +64,9 @@ impl Fault {
                 "This is no power series in the second variable: it has a pole or a logarithm."
             }
             ErrorCode::NoSeries => "This divides by a number that is zero.",
-            ErrorCode::NotFinite => "This is too large even on the way to a rounded result.",
+            ErrorCode::NotFinite => {
+                "This is too large or too small for the range of numbers, even on the way to a rounded result."
+            }
             ErrorCode::TooLong if is_blamed => "This number is too large: it has more than 2^24 bits.",
             ErrorCode::Precision if is_blamed => {
                 "Terms cancel here, beyond what the limits on precision can make up for."
