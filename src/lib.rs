@@ -22,6 +22,7 @@
 /// cbindgen:ignore
 mod context;
 /// cbindgen:ignore
+mod divisors;
 mod elementary;
 /// cbindgen:ignore
 mod engine;

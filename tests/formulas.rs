@@ -7,7 +7,9 @@ use std::sync::{Arc, Mutex};
 use fastexp::{Context, Error, ErrorCode, FloatContext, Formula, Int, IntContext};
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use num_traits::ToPrimitive;
 
+use common::exact::big;
 use common::formulas::*;
 use common::oracle::Random;
 use common::{CLASSES, on_small_stack};
@@ -385,6 +387,35 @@ fn constants_in_doubles() {
 }
 
 /// Touchard's congruence says that B(k + p) = B(k) + B(k + 1) modulo a prime p.
+#[test]
+fn inverse_functions_of_complex_doubles_have_the_digits_of_any_precision() {
+    let points = [
+        "10^7",
+        "10^12 + I",
+        "10^5*I",
+        "3 + 10^6*I",
+        "(2 + I)/10^4",
+        "2",
+        "2*I",
+        "1 + I/10^3",
+        "(3 + 4*I)/5",
+    ];
+    for function in ["asin", "atan", "asinh", "atanh"] {
+        for (point, sign) in points.into_iter().flat_map(|point| [(point, ""), (point, "-")]) {
+            let text = format!("{function}({sign}({point}))");
+            let mut value = [[0.0; 2]];
+            FloatContext::new().unwrap().expand_complex(&mut value, Formula::new(&text)).unwrap();
+            let mut exponents = [0; 2];
+            let formula = Formula::new(&text).complex(true);
+            let (mantissas, _) = IntContext::new().unwrap().expand_real(&mut exponents, 60, formula).unwrap();
+            let right = [0, 1]
+                .map(|i| big(mantissas.get(i).unwrap()).to_f64().unwrap() * (exponents[i] as f64).exp2());
+            let error = (value[0][0] - right[0]).hypot(value[0][1] - right[1]);
+            assert!(error <= 1e-13 * right[0].hypot(right[1]), "{text}: {value:?}, not {right:?}");
+        }
+    }
+}
+
 #[test]
 fn bell_numbers_modulo_small_primes() {
     let bell = modular(2 * 7 * 101, Formula::new("exp(exp(x) - 1)").egf(true), 50_000).unwrap();

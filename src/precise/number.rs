@@ -6,6 +6,7 @@ use std::f64::consts::LN_2;
 use super::inputs::{Exact, ExactInputs};
 use super::product;
 use super::real::{Real, Reals};
+use crate::divisors::DivisorLogs;
 use crate::error::{ErrorCode, Result};
 use crate::float::numbers::wide::two_to;
 use crate::integer::natural::Natural;
@@ -34,8 +35,7 @@ pub struct Precise<'a> {
     /// Whether a result may have an imaginary part.
     pub is_complex: bool,
     inputs: &'a dyn ExactInputs,
-    /// The sum of the binary logarithms of all divisors.
-    divisor_logs: Cell<f64>,
+    pub divisor_logs: DivisorLogs,
     /// The most bits by which one function of a constant may have magnified errors.
     gain_bits: Cell<i64>,
     /// The binary logarithms of the intermediate numbers, in the order in which they came.
@@ -61,7 +61,7 @@ impl<'a> Precise<'a> {
             reals: Reals::new(resources, bits)?,
             is_complex,
             inputs,
-            divisor_logs: Cell::new(0.0),
+            divisor_logs: DivisorLogs::default(),
             gain_bits: Cell::new(0),
             sizes: RefCell::new(List::new(resources.workspaces.budget())),
             tangent_numbers: RefCell::new(List::new(resources.workspaces.budget())),
@@ -130,11 +130,6 @@ impl<'a> Precise<'a> {
         Some(size - 1)
     }
 
-    /// Returns the sum of the binary logarithms of all divisors since the last call.
-    pub fn take_divisor_logs(&self) -> f64 {
-        self.divisor_logs.take()
-    }
-
     /// Returns the binary logarithms that have been noted since the last call. The logarithm of zero is −∞.
     pub fn take_sizes(&self) -> List<f64> {
         self.sizes.replace(List::new(self.budget()))
@@ -155,17 +150,26 @@ impl<'a> Precise<'a> {
 
     /// Notes the size of a divisor, on which two runs have to agree.
     pub fn note_divisor(&self, x: Number) {
-        let [re_log, im_log] = x.map(|part| self.log_2(part));
-        let larger = re_log.max(im_log);
-        let log_2 = larger + (2.0 * (re_log.min(im_log) - larger)).exp2().ln_1p() / (2.0 * LN_2);
-        self.divisor_logs.set(self.divisor_logs.get() + log_2);
+        self.divisor_logs.add_divisor(self.complex_log_2(x));
     }
 
-    /// Notes 1 + |x| as a divisor, for the argument x of a function. Two runs may agree on the value of a function that
-    /// levels off, such as atan, although its argument is a large number without any right digit.
-    pub fn note_argument(&self, x: Number) {
-        let [re, im] = x.map(|part| if part.is_negative() { -part } else { part });
-        self.note_divisor(real(self.reals.add(self.reals.add(re, im), self.reals.one)));
+    /// Notes the size of a function's argument likewise. A tiny argument does no harm unless the function
+    /// `is_singular_at_zero`, so otherwise 1 + |x| is noted.
+    pub fn note_argument(&self, x: Number, is_singular_at_zero: bool) {
+        let noted = if is_singular_at_zero {
+            x
+        } else {
+            let [re, im] = x.map(|part| if part.is_negative() { -part } else { part });
+            real(self.reals.add(self.reals.add(re, im), self.reals.one))
+        };
+        self.divisor_logs.add_argument(self.complex_log_2(noted));
+    }
+
+    /// Returns log₂|x| for a complex x.
+    fn complex_log_2(&self, x: Number) -> f64 {
+        let [re_log, im_log] = x.map(|part| self.log_2(part));
+        let larger = re_log.max(im_log);
+        larger + (2.0 * (re_log.min(im_log) - larger)).exp2().ln_1p() / (2.0 * LN_2)
     }
 
     /// Returns log₂|x|.

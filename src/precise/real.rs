@@ -15,8 +15,8 @@ use crate::noise::Noise;
 
 /// The most limbs between the point and a number.
 const MAX_EXPONENT: i64 = 1 << 50;
-/// The limb and the exponent of the least number in a checking run. No power of it is the least number of a plain run.
-const CHECKING_END: (u64, i64) = (3, -MAX_EXPONENT / 4 * 3);
+/// The exponent that a checking run gives a number below the range.
+const CHECKING_END: i64 = -MAX_EXPONENT / 4 * 3;
 /// A result keeps this many bits beyond those that must be right.
 const GUARD_BITS: usize = 16;
 /// Noise is a whole number of units that lie this many bits below the last right bit.
@@ -88,6 +88,8 @@ pub struct Reals<'a> {
     pub is_checking: Cell<bool>,
     /// Whether terms of both signs have been added, or anything else has happened that no bound on errors covers.
     pub has_cancelled: Cell<bool>,
+    /// How many numbers have been below the range.
+    underflow_count: Cell<u64>,
     /// The work so far, roughly in cycles.
     pub effort: Cell<u64>,
     /// The most work that is allowed.
@@ -113,6 +115,7 @@ impl<'a> Reals<'a> {
             noise: None.into(),
             is_checking: false.into(),
             has_cancelled: false.into(),
+            underflow_count: 0.into(),
             effort: 0.into(),
             max_effort: u64::MAX.into(),
             one,
@@ -160,18 +163,30 @@ impl<'a> Reals<'a> {
         match limbs {
             [] => Ok(Real::ZERO),
             _ if exponent > MAX_EXPONENT => Err(ErrorCode::NotFinite),
-            _ if exponent < -MAX_EXPONENT => {
-                // A number below the range stays at its end, so no bound covers this run. A run with noise has
-                // another end, so a result that depends on such a number shows its error.
-                self.note_cancellation(true);
-                let (limb, end) = if self.is_checking.get() { CHECKING_END } else { (1, -MAX_EXPONENT) };
-                self.exact(&[limb], end, is_negative)
-            }
+            _ if exponent < -MAX_EXPONENT => self.underflow(is_negative),
             _ => Ok(Real {
                 limbs: self.heap.store(&limbs[zeros..])?,
                 scale: 2 * (exponent + zeros as i64) + i64::from(is_negative),
             }),
         }
+    }
+
+    /// Returns what stands for a number below the range. A plain run takes the end of the range. A checking run has
+    /// another end, and a new mantissa each time, so a result that depends on such numbers shows its error.
+    #[cold]
+    fn underflow(&self, is_negative: bool) -> Result<Real> {
+        self.note_cancellation(true);
+        self.underflow_count.set(self.underflow_count.get() + 1);
+        if !self.is_checking.get() {
+            return self.exact(&[1], -MAX_EXPONENT, is_negative);
+        }
+        let mantissa = Noise::new(self.underflow_count.get()).word() | 1;
+        self.exact(&[mantissa], CHECKING_END, is_negative)
+    }
+
+    /// Whether any number has been below the range.
+    pub fn has_underflowed(&self) -> bool {
+        self.underflow_count.get() > 0
     }
 
     /// Returns the integer k.

@@ -62,7 +62,9 @@ impl Squaring<'_> {
         let mut scale = constant::power(first, e);
         out.clear();
         if scale.exponent.abs() as f64 > BEYOND {
-            return if scale.exponent < 0 { Ok(()) } else { Err(ErrorCode::NotFinite) };
+            // Without a floor, later factors could bring even so small a power back.
+            let is_below_floor = scale.exponent < 0 && floor > ZERO_EXPONENT;
+            return if is_below_floor { Ok(()) } else { Err(ErrorCode::NotFinite) };
         }
         // An error in a^m reaches the result through e/m products by at most (Σ |a|)^(e − m).
         let total: f64 = a.terms().iter().map(|term| term.narrow().to_complex().norm()).sum();

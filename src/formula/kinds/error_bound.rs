@@ -7,7 +7,7 @@
 use crate::error::Result;
 use crate::formula::ir::{
     ConstantTerm, Equation, Graph, Id, Op, RangeShape, Recurrence, Routine, RowOp, Sieved, Termwise,
-    Transcendent,
+    Transcendent, Value,
 };
 use crate::formula::ratio::Ratio;
 use crate::formula::run::Program;
@@ -266,14 +266,15 @@ impl<'g> BoundWalk<'g> {
 
     /// Returns the growth of a fixed point with `len` terms, whose body has this `program`.
     ///
-    /// Each reading of an earlier term uses up a unit of the index. So a unit adds at most the roundings of one
-    /// step, together with the roundings of the first terms that the step reads.
+    /// Each reading of an earlier term uses up a unit of the index, unless a step gives units back. So a unit adds at
+    /// most the roundings of one step, together with the roundings of the first terms that the step reads.
     fn of_fixed_point(&self, id: Id, program: &Program, len: f64) -> Result<ErrorGrowth> {
         let fixed_point = self.graph.fixed_point(id).expect("it is a fixed point");
         let body = &fixed_point.body;
         let is_direct =
             |equation: &Equation| matches!(*equation, Equation::Explicit(node) if body[node].delay > 0);
-        if !fixed_point.equations.iter().all(is_direct) {
+        let reads_later = program.steps.iter().any(|step| reads_later_terms(body, step.node));
+        if reads_later || !fixed_point.equations.iter().all(is_direct) {
             return Ok(ErrorGrowth::UNBOUNDED);
         }
         let mut walk = BoundWalk::new(body, Losses { transform: 0.0, ..self.losses })?;
@@ -302,6 +303,13 @@ impl<'g> BoundWalk<'g> {
         }
         Ok(ErrorGrowth { fixed: of_step.fixed + self.by_transforms(len), per_index: of_step.at(1.0) })
     }
+}
+
+/// Whether a node of a body moves terms that depend on the unknowns to lower indices, as a derivative does.
+fn reads_later_terms(body: &Graph, id: Id) -> bool {
+    let is_moved_down = |term: &Value| term.shift < 0 && body[term.node].is_open;
+    let picks_terms = matches!(body[id].op, Op::Coefficient(_, 1..) | Op::Section { .. });
+    body[id].is_open && (picks_terms || body.terms(id).iter().any(is_moved_down))
 }
 
 /// Returns the growth of the terms from `first` on of a recurrence, from the growth of its `start`.

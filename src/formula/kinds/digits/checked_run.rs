@@ -1,6 +1,7 @@
 //! A program's result at one precision, with an estimate of each term's error.
 
 use super::rules::Steps;
+use crate::divisors::DivisorLogs;
 use crate::error::ErrorCode;
 use crate::formula::call::Call;
 use crate::formula::ir::{Graph, Id, Op};
@@ -42,8 +43,7 @@ pub struct RunValues {
     pub values: List<Number>,
     /// For each row, whether it may have terms beyond its columns.
     goes_on: List<bool>,
-    /// The sum of the binary logarithms of all divisors.
-    divisor_logs: f64,
+    divisor_logs: DivisorLogs,
     /// The binary logarithms of the intermediate numbers.
     sizes: List<f64>,
 }
@@ -108,7 +108,7 @@ impl<'a> PreciseRun<'_, 'a> {
         } else {
             values.extend_from_slice(program.run(kind, graph, &mut scratch)?)?;
         }
-        Ok(RunValues { values, goes_on, divisor_logs: kind.take_divisor_logs(), sizes: kind.take_sizes() })
+        Ok(RunValues { values, goes_on, divisor_logs: kind.divisor_logs.take(), sizes: kind.take_sizes() })
     }
 
     /// Runs the program with so many `bits`, and checks it. Beyond `max_effort` it ends with
@@ -123,13 +123,15 @@ impl<'a> PreciseRun<'_, 'a> {
         }
         kind.limit_effort(u64::MAX);
         let Outcome { plain, findings } = outcome?;
+        // No depth reaches the end of the range, so no noise counts as zero once a number has been there.
+        let largest_size = if kind.reals.has_underflowed() { f64::INFINITY } else { findings.largest_size };
         Ok(CheckedRun {
             kind,
             values: plain.values,
             estimates: findings.estimates,
             goes_on: plain.goes_on,
             divides_by_noise: findings.divides_by_noise,
-            depth: self.least_depth().max(depth_for(findings.largest_size)),
+            depth: self.least_depth().max(depth_for(largest_size)),
         })
     }
 
@@ -180,7 +182,7 @@ impl<'a> PreciseRun<'_, 'a> {
         let estimates = comparison.estimates(kind, &plain.values, &noisy.values)?;
         let are_same = |x: f64, y: f64| (x - y).abs() < SAME_SIZE;
         let divides_by_noise =
-            !are_same(plain.divisor_logs, noisy.divisor_logs) && !iterates(self.graph, self.program);
+            !plain.divisor_logs.agrees_with(&noisy.divisor_logs) && !iterates(self.graph, self.program);
         // A number that the runs disagree on is noise, whose size says nothing.
         let sizes = plain.sizes.iter().zip(noisy.sizes.iter()).filter(|&(&x, &y)| are_same(x, y));
         let largest_size = sizes.map(|(size, _)| size.abs()).fold(0.0, f64::max);

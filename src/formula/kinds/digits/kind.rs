@@ -27,11 +27,7 @@ impl Routines for Precise<'_> {
     fn constant(&self, op: Op, operand: Number, _: Scratch) -> Result<Number> {
         if let Op::Transcendent(_, function) = op {
             let value = transcendent::at(self, function, operand)?;
-            if function.is_singular_at_zero() {
-                self.note_divisor(operand);
-            } else {
-                self.note_argument(operand);
-            }
+            self.note_argument(operand, function.is_singular_at_zero());
             // Rows show their nodes to no review, so the numbers of a function are noted here too.
             self.note_numbers(&[operand, value])?;
             return Ok(value);

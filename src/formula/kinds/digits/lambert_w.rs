@@ -30,7 +30,7 @@ pub fn at(kind: &Precise, z: Number) -> Result<Number> {
     // Two runs have to agree on the distance to the branch point, which decides whether W is real.
     let slope = kind.add(w, kind.whole(1));
     if kind.size(slope).is_some() {
-        kind.note_divisor(slope);
+        kind.note_argument(slope, true);
     }
     Ok(w)
 }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::rules::{Rounding, may_cancel};
+use crate::divisors::DivisorLogs;
 use crate::error::{ErrorCode, Result};
 use crate::float::Scalar;
 use crate::float::numbers::wide::{BEYOND, LAST_BITS, Wide, ZERO_EXPONENT, two_to};
@@ -11,9 +12,6 @@ use crate::formula::kinds::gain::gain_bits;
 use crate::formula::ratio::Ratio;
 use crate::formula::run::Summand;
 use crate::noise::{Noise, NoiseTable, RESCALE};
-
-/// Two runs have met equal divisors if the sums of their binary logarithms differ by less than this.
-const SAME_DIVISORS: f64 = 1e-3;
 
 /// The notes of one run. The default is a plain run, which adds no noise.
 #[derive(Default)]
@@ -25,8 +23,7 @@ pub struct Review {
     has_cancelled: Cell<bool>,
     /// The most bits by which one function of a constant may have magnified errors.
     gain_bits: Cell<i64>,
-    /// The sum of the binary logarithms of all divisors, and of the arguments of functions.
-    divisor_logs: Cell<f64>,
+    divisor_logs: DivisorLogs,
 }
 
 impl Review {
@@ -102,12 +99,8 @@ impl Review {
         if x.exponent == ZERO_EXPONENT {
             return Err(ErrorCode::NoSeries);
         }
-        self.note_size(x);
+        self.divisor_logs.add_divisor(log_2(x));
         Ok(())
-    }
-
-    fn note_size<T: Scalar>(&self, x: Wide<T>) {
-        self.divisor_logs.set(self.divisor_logs.get() + x.exponent as f64 + x.mantissa.size().log2());
     }
 
     /// Notes the argument x of a function as if it were a divisor. Two runs may agree on a value that levels off, or
@@ -115,17 +108,18 @@ impl Review {
     /// argument does no harm, so 1 + |x| is noted.
     fn note_argument<T: Scalar>(&self, function: Transcendent, x: Wide<T>) {
         let size = Wide { mantissa: x.mantissa.size(), exponent: x.exponent };
-        self.note_size(if function.is_singular_at_zero() { size } else { size + Wide::ONE });
+        let noted = if function.is_singular_at_zero() { size } else { size + Wide::ONE };
+        self.divisor_logs.add_argument(log_2(noted));
     }
 
     /// Forgets the divisors so far, for a run that starts again.
     pub fn forget_divisors(&self) {
-        self.divisor_logs.set(0.0);
+        self.divisor_logs.take();
     }
 
     /// Whether two runs agree on the sizes of their divisors.
     pub fn has_same_divisors(&self, other: &Self) -> bool {
-        (self.divisor_logs.get() - other.divisor_logs.get()).abs() < SAME_DIVISORS
+        self.divisor_logs.agrees_with(&other.divisor_logs)
     }
 
     /// Reviews the terms in `out`, which an operation has made of its `operands`. A noisy run adds its noise
@@ -155,7 +149,7 @@ impl Review {
             self.has_cancelled.set(may_cancel(op, operands));
         }
         self.is_exact.set(false);
-        keep_in_range(out)
+        check_range(out)
     }
 }
 
@@ -167,17 +161,21 @@ fn is_power_of_two<T: Scalar>(part: Summand<Wide<T>>) -> bool {
     is_one && num.unsigned_abs().is_power_of_two() && den.unsigned_abs().is_power_of_two()
 }
 
-/// Sets the terms below 2^−[`BEYOND`] to zero, and refuses a term above 2^`BEYOND`. Such exponents have been
-/// clamped, and a few more products would overflow them.
+/// Returns the binary logarithm of the size of x.
+fn log_2<T: Scalar>(x: Wide<T>) -> f64 {
+    x.exponent as f64 + x.mantissa.size().log2()
+}
+
+/// Refuses a term that lies more than [`BEYOND`] bits from the point. Such an exponent has been clamped, and a few
+/// more products would overflow it. Not even a tiny term may count as zero, since large factors could bring it back.
 #[inline(always)]
-fn keep_in_range<T: Scalar>(terms: &mut [Wide<T>]) -> Result<()> {
-    let limit = BEYOND as i64;
-    for term in terms.iter_mut() {
-        if term.exponent < -limit {
-            *term = Wide::ZERO;
-        }
-    }
+fn check_range<T: Scalar>(terms: &[Wide<T>]) -> Result<()> {
+    let is_in_range =
+        |term: &Wide<T>| (term.exponent.abs() <= BEYOND as i64) | (term.exponent == ZERO_EXPONENT);
     // Unlike `all`, a fold has no early exit, so it vectorises.
-    let are_finite = terms.iter().fold(true, |all, term| all & (term.exponent <= limit));
-    if are_finite { Ok(()) } else { Err(ErrorCode::NotFinite) }
+    if terms.iter().fold(true, |all, term| all & is_in_range(term)) {
+        Ok(())
+    } else {
+        Err(ErrorCode::NotFinite)
+    }
 }

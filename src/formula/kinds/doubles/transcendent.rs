@@ -19,8 +19,6 @@ const HUGE_EXPONENT: i64 = 1000;
 const MAX_ANGLE_EXPONENT: i64 = 52;
 /// An imaginary part that rounding has lost comes back this many bits below the real part.
 const LOST_PART_BITS: i64 = 300;
-/// Below this absolute value, two terms of its Taylor series give an inverse function to the last bit.
-const SMALL_ARGUMENT: f64 = 1e-4;
 
 /// If the square root that measures the distance to the branch point of W is below this value, it has no right digit.
 const AT_BRANCH_POINT: f64 = two_to(-24);
@@ -114,25 +112,41 @@ fn of_real(function: Elementary, x: f64) -> f64 {
 
 /// Returns a function of a complex number.
 fn of_complex(function: Elementary, z: Complex64) -> Complex64 {
-    // The inverse functions go through logarithms, which lose a small argument.
-    let is_small = z.norm() < SMALL_ARGUMENT;
-    let taylor = |cubic: f64| z + z.powu(3) * cubic;
     match function {
-        Asin if is_small => taylor(1.0 / 6.0),
-        Atan if is_small => taylor(-1.0 / 3.0),
-        Asinh if is_small => taylor(-1.0 / 6.0),
-        Atanh if is_small => taylor(1.0 / 3.0),
         Sin => z.sin(),
         Cos => z.cos(),
         Tan => z.tan(),
         Sinh => z.sinh(),
         Cosh => z.cosh(),
         Tanh => z.tanh(),
-        Asin => z.asin(),
-        Atan => z.atan(),
-        Asinh => z.asinh(),
-        Atanh => z.atanh(),
+        Asin => asin(z),
+        Atan => atanh(z * Complex64::I) / Complex64::I,
+        Asinh => asin(z * Complex64::I) / Complex64::I,
+        Atanh => atanh(z),
     }
+}
+
+/// Returns z with the sign of a zero that picks its side of the cuts of asin and atanh. The right cut belongs to the
+/// lower half of the plane, and the left cut to the upper half.
+fn beside_cut(z: Complex64) -> Complex64 {
+    if z.im == 0.0 { Complex64::new(z.re, 0f64.copysign(-z.re)) } else { z }
+}
+
+/// Returns asin z by Kahan's formula. The usual logarithm cancels, and does so alike in two runs.
+fn asin(z: Complex64) -> Complex64 {
+    let Complex64 { re, im } = beside_cut(z);
+    let left = Complex64::new(1.0 - re, -im).sqrt();
+    let right = Complex64::new(1.0 + re, im).sqrt();
+    Complex64::new(re.atan2((left * right).re), libm::asinh((left.conj() * right).im))
+}
+
+/// Returns atanh z, by formulas that do not cancel in the right half of the plane.
+fn atanh(z: Complex64) -> Complex64 {
+    let Complex64 { re, im } = beside_cut(z);
+    let x = re.abs();
+    let log = (4.0 * x / ((1.0 - x).powi(2) + im * im)).ln_1p();
+    let angle = (2.0 * im).atan2((1.0 - x) * (1.0 + x) - im * im);
+    Complex64::new(log.copysign(re) / 4.0, angle / 2.0)
 }
 
 /// Returns Lambert's W on its principal branch by Halley's iteration, or `None` if z is too near the branch
