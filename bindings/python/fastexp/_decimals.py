@@ -15,7 +15,7 @@ _CACHED_POWERS = 256
 # Powers of up to this many digits are kept between calls, for a few precisions.
 _MAX_KEPT_DIGITS = 1000
 _KEPT_PRECISIONS = 4
-# Python converts an integer in quadratic time, so one of more bits than this goes by halves.
+# Python converts an integer in quadratic time, so one of more bits goes by halves.
 _MAX_DIRECT_BITS = 4096
 _ZERO = Decimal(0)
 
