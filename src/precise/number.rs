@@ -178,10 +178,6 @@ impl<'a> Precise<'a> {
         size as f64 + self.reals.to_double(x, size).abs().log2()
     }
 
-    pub fn sub(&self, x: Number, y: Number) -> Number {
-        self.add(x, self.neg(y))
-    }
-
     /// Returns x·above/below, for a divisor that is not zero.
     pub fn times_ratio(&self, x: Number, above: i64, below: u64) -> Number {
         x.map(|part| self.reals.times_ratio(part, above, below))

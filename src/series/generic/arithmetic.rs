@@ -26,6 +26,10 @@ pub trait Arithmetic {
     /// Says how good a pivot x is, or `None` for zero. Where numbers are rounded, the size is about log₂|x|.
     fn size(&self, x: Self::Coef) -> Option<i64>;
 
+    fn sub(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef {
+        self.add(x, self.neg(y))
+    }
+
     /// Returns x·above/below, for a positive divisor.
     fn times_fraction(&self, x: Self::Coef, above: i64, below: i64) -> Result<Self::Coef> {
         let product = self.long_dot(Self::ZERO, &[self.whole(above)], &[x]);

@@ -12,7 +12,7 @@ use crate::memory::{List, Scratch, clip};
 use crate::series::newton_steps;
 
 /// A recurrence with up to this many lags needs no products.
-const FEW_LAGS: usize = 12;
+pub const FEW_LAGS: usize = 12;
 
 /// Fills `q` with a/b.
 pub fn quotient<K: Multiplies>(

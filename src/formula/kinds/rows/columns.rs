@@ -7,17 +7,16 @@ use super::row::{EXACT, Row};
 use crate::error::Result;
 use crate::formula::ratio::Ratio;
 use crate::memory::Scratch;
-
-/// Up to this many terms in g, the recurrence on rows takes no product, and is faster.
-const FEW_TERMS: usize = 12;
+use crate::series::generic::solvers::FEW_LAGS;
 
 impl<C: Pod> Rows<'_, C> {
-    /// Says whether h − h(0) is y times a series in x that is worth taking by columns.
+    /// Says whether h − h(0) is y times a series in x that is worth taking by columns. With few lags, the
+    /// recurrence on rows takes no product, and is faster.
     pub(super) fn suits_columns(&self, h: &[Row]) -> bool {
         let rows = h.iter().skip(1).filter(|row| !row.is_zero());
         let is_multiple_of_y = |row: &Row| row.start() == 1 && row.len() == 1 && row.precision() == EXACT;
         self.scalars.avoids_products()
-            && rows.clone().count() > FEW_TERMS
+            && rows.clone().count() > FEW_LAGS
             && rows.clone().all(is_multiple_of_y)
     }
 

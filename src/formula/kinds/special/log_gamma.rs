@@ -84,7 +84,7 @@ pub fn fill<K: Analytic>(kind: &K, out: &mut [K::Coef], c: Point<K::Coef>, scrat
     }
     let z = c.plus(kind, lengths.end);
     add_stirling_series(kind, &mut out[..lengths.reach(lengths.end)], z, lengths.bernoulli_count(), scratch)?;
-    out[0] = kind.minus(out[0], log_of_product);
+    out[0] = kind.sub(out[0], log_of_product);
     for out in out.iter_mut().skip(1).step_by(2) {
         *out = kind.neg(*out);
     }
@@ -148,8 +148,8 @@ fn add_stirling_series<K: Analytic>(
     for k in 0..out.len() {
         let index = k as i64;
         let leading = match k {
-            0 => kind.dot(kind.neg(value), &[kind.minus(value, half), half], &[log_of_turn, log]),
-            1 => kind.minus(kind.mul(half, power), log),
+            0 => kind.dot(kind.neg(value), &[kind.sub(value, half), half], &[log_of_turn, log]),
+            1 => kind.sub(kind.mul(half, power), log),
             _ => kind.mul(power, kind.over(kind.add(kind.over(value, index - 1)?, half), index)?),
         };
         let term = kind.dot(leading, &[power], &[binomial_sum(kind, &summands, index)]);

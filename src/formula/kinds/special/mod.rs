@@ -31,8 +31,4 @@ pub trait Analytic: Collector {
     fn log_of_turn(&self) -> Result<Self::Coef>;
     /// Returns B₂ₘ/2m for m from 1 to `count`.
     fn bernoulli_numbers(&self, count: usize, budget: &Budget) -> Result<List<Self::Coef>>;
-
-    fn minus(&self, x: Self::Coef, y: Self::Coef) -> Self::Coef {
-        self.add(x, self.neg(y))
-    }
 }

@@ -72,7 +72,8 @@ impl<'a> Checker<'a> {
                 let noisy = kind(Review::with_noise(Noise::new(seed)));
                 run(&noisy, noisy_terms, scratch.nested())?;
                 Ok(if plain.review.has_same_divisors(&noisy.review) {
-                    let [plain_terms, noisy_terms] = [&terms[..], &noisy_terms[..]];
+                    let plain_terms = &*terms;
+                    let noisy_terms = &*noisy_terms;
                     vectorized!(self.tools.backend, agreeing_bits(plain_terms, noisy_terms))
                 } else {
                     0

@@ -24,7 +24,8 @@ pub fn taylor(
 ) -> Result<()> {
     let [re, im] = c;
     let near = kind.unwatched(|| kind.near_ratio(re)).filter(|near| im.is_zero() && near.num != 0);
-    if let ([out], Some(near)) = (&mut *out, near)
+    if let [out] = out
+        && let Some(near) = near
         && let Some(value) = values::at(kind, function, near, scratch)?
     {
         *out = value;
