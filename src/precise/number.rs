@@ -102,9 +102,10 @@ impl<'a> Precise<'a> {
     }
 
     /// Returns the factor by which a function of a constant may have magnified errors, or `None` if terms may have
-    /// cancelled.
+    /// cancelled or a number has been below the range.
     pub fn gain(&self) -> Option<f64> {
-        if self.reals.has_cancelled.get() { None } else { Some(two_to(self.gain_bits.get())) }
+        let is_unbounded = self.reals.has_cancelled.get() || self.reals.has_underflowed();
+        if is_unbounded { None } else { Some(two_to(self.gain_bits.get())) }
     }
 
     /// Notes that a function has magnified errors by at most so many `bits`. `None` stands for no bound.

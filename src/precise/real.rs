@@ -175,7 +175,6 @@ impl<'a> Reals<'a> {
     /// another end, and a new mantissa each time, so a result that depends on such numbers shows its error.
     #[cold]
     fn underflow(&self, is_negative: bool) -> Result<Real> {
-        self.note_cancellation(true);
         self.underflow_count.set(self.underflow_count.get() + 1);
         if !self.is_checking.get() {
             return self.exact(&[1], -MAX_EXPONENT, is_negative);
